@@ -1,0 +1,35 @@
+const MIB = 1024 * 1024;
+
+/** Each is set well above real use. docs/operations.md lists them. */
+export const LIMITS = {
+  /** A file as uploaded or downloaded. */
+  fileBytes: 512 * MIB,
+  /** A file after decompression. */
+  expandedBytes: 1024 * MIB,
+  lineBytes: MIB,
+  locations: 200_000,
+  locationIdLength: 200,
+  metrics: 200,
+  /** Days from each series' first report to its last, added up over a file: what reading it holds in memory. */
+  cells: 50_000_000,
+  firstYear: 1900,
+  lastYear: 2099,
+  /** Calendar years that one dataset may reach into. */
+  spanYears: 60,
+  /** Keeps sums of squares finite. */
+  magnitude: 1e15,
+  datasets: 200,
+  queuedIngestions: 100,
+  optionLength: 300,
+  optionRepeats: 300,
+} as const;
+
+/** Why a dataset cannot hold days from the one year to the other, or undefined when it can. */
+export function yearSpanFault(firstYear: number, lastYear: number): string | undefined {
+  if (firstYear < LIMITS.firstYear || lastYear > LIMITS.lastYear) {
+    const year = firstYear < LIMITS.firstYear ? firstYear : lastYear;
+    return `the year ${year} is outside ${LIMITS.firstYear} to ${LIMITS.lastYear}`;
+  }
+  if (lastYear - firstYear < LIMITS.spanYears) return undefined;
+  return `the dates would run from ${firstYear} to ${lastYear}, and the limit is ${LIMITS.spanYears} years`;
+}

@@ -1,0 +1,79 @@
+import { type Day, yearOf, yearStart } from './day';
+
+/** One number for each of some consecutive days. NaN stands for a day that has none. */
+export interface Run {
+  readonly start: Day;
+  readonly values: Float64Array;
+}
+
+export const EMPTY_RUN: Run = { start: 0, values: new Float64Array(0) };
+
+/** The day after the run's last. */
+export function runEnd(run: Run): Day {
+  return run.start + run.values.length;
+}
+
+/** A run from `start` up to but not including `end`, with no number yet. */
+export function blankRun(start: Day, end: Day): Run {
+  return { start, values: new Float64Array(end - start).fill(NaN) };
+}
+
+export function valueOn(run: Run, day: Day): number {
+  return run.values[day - run.start] ?? NaN;
+}
+
+/** The part from `start` up to but not including `end`. Shares the run's memory. */
+export function sliceRun(run: Run, start: Day, end: Day): Run {
+  const from = Math.max(start, run.start);
+  const to = Math.min(end, runEnd(run));
+  if (from >= to) return EMPTY_RUN;
+  if (to - from === run.values.length) return run;
+  return { start: from, values: run.values.subarray(from - run.start, to - run.start) };
+}
+
+/** Drops the blank days at both ends. Shares the run's memory. */
+export function trimRun(run: Run): Run {
+  const { values } = run;
+  let from = 0;
+  let to = values.length;
+  while (from < to && Number.isNaN(values[from])) from++;
+  while (to > from && Number.isNaN(values[to - 1])) to--;
+  return sliceRun(run, run.start + from, run.start + to);
+}
+
+export function countValues({ values }: Run): number {
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) count++;
+  return count;
+}
+
+/** The run's part in each calendar year that it reaches, in order. Shares the run's memory. */
+export function splitByYear(run: Run): Run[] {
+  const parts: Run[] = [];
+  if (run.values.length === 0) return parts;
+  for (let year = yearOf(run.start); yearStart(year) < runEnd(run); year++) {
+    parts.push(sliceRun(run, yearStart(year), yearStart(year + 1)));
+  }
+  return parts;
+}
+
+/** From the first day of any run up to but not including `end`. Empty runs count for nothing. */
+export function spanOf(runs: Iterable<Run>): { start: Day; end: Day } {
+  let start = Infinity;
+  let end = -Infinity;
+  for (const run of runs) {
+    if (run.values.length === 0) continue;
+    start = Math.min(start, run.start);
+    end = Math.max(end, runEnd(run));
+  }
+  return start < end ? { start, end } : { start: 0, end: 0 };
+}
+
+/** Lays the runs over each other in order, so a later one wins even where it is blank. */
+export function joinRuns(runs: readonly Run[]): Run {
+  if (runs.length === 1) return runs[0]!;
+  const { start, end } = spanOf(runs);
+  const joined = blankRun(start, end);
+  for (const run of runs) if (run.values.length > 0) joined.values.set(run.values, run.start - start);
+  return joined;
+}

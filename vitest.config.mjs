@@ -1,0 +1,21 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const libs = fileURLToPath(new URL('libs', import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^@epistream\/adapters\/(.+)$/, replacement: `${libs}/adapters/src/$1/index.ts` },
+      { find: /^@epistream\/([^/]+)$/, replacement: `${libs}/$1/src/index.ts` },
+    ],
+  },
+  test: {
+    include: ['{apps,libs,test,deploy}/**/*.test.ts'],
+    // Generous on purpose: a time-out here catches a hang. Speed is the benchmarks' business.
+    testTimeout: 180_000,
+    hookTimeout: 300_000,
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 50 } },
+    maxWorkers: 2,
+  },
+});
