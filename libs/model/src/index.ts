@@ -7,5 +7,6 @@ export * from './errors';
 export * from './limits';
 export * from './location';
 export * from './options';
+export * from './random';
 export * from './run';
 export * from './text';

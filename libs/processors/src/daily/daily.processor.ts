@@ -1,0 +1,76 @@
+import { groupBy } from '@epistream/model';
+import type { Observation } from '../messages';
+import type { Batch, ChangeSink, Entry, Processor } from '../ports';
+import { readAllJson } from '../storage/json-tables';
+import { tables } from '../storage/layout';
+import type { Transaction } from '../storage/transaction';
+import { closeVersion } from './close-version';
+import { OpenVersion } from './open-version';
+import type { DailyState } from './state';
+
+/** Cuts after each marker. */
+function segmentsOf(entries: readonly Entry<Observation>[]): Entry<Observation>[][] {
+  const segments: Entry<Observation>[][] = [[]];
+  for (const [i, entry] of entries.entries()) {
+    segments.at(-1)!.push(entry);
+    if (entry.message.type === 'marker' && i < entries.length - 1) segments.push([]);
+  }
+  return segments;
+}
+
+/** A record may be sent on twice, and its second coming must not undo a correction made in between. */
+async function withoutRepeats(transaction: Transaction, entries: Entry<Observation>[]): Promise<Entry<Observation>[]> {
+  if (!entries.some(({ origin }) => origin)) return entries;
+  const lastOffsets = await readAllJson<number>(transaction.store, transaction.scope, tables.forwarded);
+  return entries.filter(({ origin }) => {
+    if (!origin) return true;
+    const field = String(origin.partition);
+    if (origin.offset <= (lastOffsets.get(field) ?? -1)) return false;
+    lastOffsets.set(field, origin.offset);
+    transaction.putJson(tables.forwarded, field, origin.offset);
+    return true;
+  });
+}
+
+/** Keeps each location's reports with their history, and at each marker publishes the daily values that changed. */
+export class DailyProcessor implements Processor<Observation> {
+  readonly name = 'daily';
+
+  constructor(
+    private readonly partitions: number,
+    private readonly sink: ChangeSink,
+  ) {}
+
+  async process(transaction: Transaction, batch: Batch<Observation>): Promise<void> {
+    const { partition } = batch;
+    const segments = segmentsOf(batch.entries);
+    for (const [i, segment] of segments.entries()) {
+      const byDataset = groupBy(await withoutRepeats(transaction, segment), ({ message }) => message.dataset);
+      const outcomes = await Promise.all(
+        [...byDataset].map(async ([dataset, entries]) => ({
+          dataset,
+          ...(await OpenVersion.apply(transaction, dataset, entries, this.partitions)),
+        })),
+      );
+      const rejections = outcomes.flatMap((outcome) => outcome.rejections);
+      if (rejections.length > 0) await batch.reject(rejections);
+
+      for (const { dataset, closing: state } of outcomes) {
+        if (!state?.closing) continue;
+        // The offset stays on the marker until its changes are out, so after a crash the marker comes again.
+        await transaction.commit(segment.at(-1)!.offset);
+        await closeVersion({ transaction, partition, dataset, state }, state.closing, this.sink);
+      }
+      await transaction.commit(segments[i + 1]?.[0]?.offset ?? batch.end);
+    }
+  }
+
+  async recover(transaction: Transaction, partition: number): Promise<void> {
+    const states = await readAllJson<DailyState>(transaction.store, transaction.scope, tables.datasets);
+    for (const [dataset, state] of states) {
+      if (!state.closing) continue;
+      await closeVersion({ transaction, partition, dataset, state }, state.closing, this.sink);
+      await transaction.commit();
+    }
+  }
+}

@@ -1,0 +1,169 @@
+import {
+  countValues,
+  LIMITS,
+  type Location,
+  type Metric,
+  spanOf,
+  suggestion,
+  yearOf,
+  yearSpanFault,
+} from '@epistream/model';
+import { describeLocation } from '@epistream/places';
+import type { Marker, Observation, Reports } from '../messages';
+import type { Entry, Rejection } from '../ports';
+import { valueAt, withLocation } from '../storage/history';
+import { tables } from '../storage/layout';
+import type { Transaction } from '../storage/transaction';
+import { ReportEdits } from './report-edits';
+import { type DailyState, emptyDailyState, type IngestionEntry } from './state';
+
+/**
+ * Stores messages of one dataset in the version that the next marker will close. Nothing is published yet. Whether a
+ * message is accepted follows from the log before it, never from where a batch ends, so a replay decides alike.
+ */
+export class OpenVersion {
+  private readonly edits: ReportEdits;
+
+  private constructor(
+    private readonly transaction: Transaction,
+    private readonly dataset: string,
+    private readonly state: DailyState,
+    private readonly descriptions: Map<string, Uint8Array | undefined>,
+    private readonly mostLocations: number,
+  ) {
+    this.edits = new ReportEdits(dataset);
+  }
+
+  /** A marker may only be the last entry. `closing` is the dataset's state when that marker now has to be closed. */
+  static async apply(
+    transaction: Transaction,
+    dataset: string,
+    entries: readonly Entry<Observation>[],
+    partitions: number,
+  ): Promise<{ rejections: Rejection<Observation>[]; closing: DailyState | undefined }> {
+    const ids = [...new Set(entries.flatMap(({ message }) => ('location' in message ? message.location : [])))];
+    const [stored, histories] = await Promise.all([
+      transaction.readJson<DailyState>(tables.datasets, dataset),
+      transaction.read(tables.locations(dataset), ids),
+    ]);
+    const state = stored ?? emptyDailyState();
+    const descriptions = new Map(ids.map((id, i) => [id, histories[i]]));
+    // Twice an even share, so that an uneven spread never refuses a dataset that is within the limit.
+    const mostLocations = Math.min(LIMITS.locations, (2 * LIMITS.locations) / partitions);
+    const open = new OpenVersion(transaction, dataset, state, descriptions, mostLocations);
+
+    const rejections: Rejection<Observation>[] = [];
+    for (const entry of entries) {
+      const { message } = entry;
+      const reason = open.faultOf(message);
+      if (reason !== undefined) {
+        rejections.push({ entry, reason });
+        continue;
+      }
+      if (message.type === 'reports' && !open.has(message.location)) {
+        const { location: id } = message;
+        open.describe(id, await describeLocation({ id, country: id.split('/')[0]! }));
+      }
+      open.accept(message);
+    }
+    if (rejections.length < entries.length) {
+      await open.edits.write(transaction, open.version);
+      transaction.putJson(tables.datasets, dataset, state);
+    }
+    return { rejections, closing: state.closing ? state : undefined };
+  }
+
+  private get version(): number {
+    return this.state.version + 1;
+  }
+
+  private has(location: string): boolean {
+    return valueAt(this.descriptions.get(location), this.version) !== undefined;
+  }
+
+  private faultOf(message: Observation): string | undefined {
+    if (message.type === 'metrics' || message.type === 'refusal' || message.type === 'location') return undefined;
+    if (message.type === 'marker') {
+      const { version } = message.marker;
+      return version > this.version ? `version ${version} cannot be closed before version ${this.version}` : undefined;
+    }
+    const known = this.state.holds.metrics.map(({ name }) => name);
+    if (known.length === 0) return `there is no dataset ${JSON.stringify(this.dataset)}`;
+    const named = message.type === 'reports' ? [...message.runs.keys()] : [message.metric];
+    const unknown = named.find((name) => !known.includes(name));
+    if (unknown !== undefined)
+      return `the dataset has no metric ${JSON.stringify(unknown)}${suggestion(unknown, known)}`;
+    if (message.type === 'withdrawal') return undefined;
+    if (!this.has(message.location) && this.state.holds.locations >= this.mostLocations) {
+      return `the dataset has reached the limit of ${LIMITS.locations} locations`;
+    }
+    return yearSpanFault(...this.yearsWith(message));
+  }
+
+  private yearsWith({ runs }: Reports): [number, number] {
+    const { start, end } = spanOf(runs.values());
+    const [first, last] = this.state.years ?? [Infinity, -Infinity];
+    return [Math.min(first, yearOf(start)), Math.max(last, yearOf(end - 1))];
+  }
+
+  private accept(message: Observation): void {
+    switch (message.type) {
+      case 'reports':
+        this.state.years = this.yearsWith(message);
+        for (const [metric, run] of message.runs) {
+          this.edits.report(message.location, metric, run);
+          this.state.received += countValues(run);
+        }
+        return;
+      case 'withdrawal':
+        return this.edits.withdraw(message.location, message.metric, message.days);
+      case 'location':
+        return this.describe(message.location, message.description);
+      case 'metrics':
+        this.state.holds.generated ||= message.generated;
+        return this.define(message.metrics);
+      case 'refusal': {
+        const entry: IngestionEntry = { ...message.label, warnings: [], error: message.error };
+        return recordIngestion(this.transaction, this.dataset, this.state, entry);
+      }
+      case 'marker':
+        return this.noteMarker(message.marker);
+    }
+  }
+
+  private define(metrics: readonly Metric[]): void {
+    const known = this.state.holds.metrics;
+    for (const { name, kind } of metrics) {
+      if (known.some((metric) => metric.name === name)) continue;
+      known.push({ name, kind, cells: 0, locations: 0, firstDay: null, lastDay: null });
+    }
+  }
+
+  private describe(id: string, description: Location | null): void {
+    const { holds } = this.state;
+    holds.locations += Number(description !== null) - Number(this.has(id));
+    for (const name of Object.keys(description?.attributes ?? {})) {
+      if (!holds.attributes.includes(name)) holds.attributes.push(name);
+    }
+    const history = withLocation(this.descriptions.get(id), this.version, description);
+    this.descriptions.set(id, history);
+    this.transaction.put(tables.locations(this.dataset), id, history);
+    this.transaction.putJson(tables.openLocations(this.dataset), id, description);
+  }
+
+  /** A marker of a version that is closed already is a repeat, and means nothing. */
+  private noteMarker(marker: Marker): void {
+    if (marker.version === this.version) this.state.closing = marker;
+  }
+}
+
+export function recordIngestion(
+  transaction: Transaction,
+  dataset: string,
+  state: DailyState,
+  entry: IngestionEntry,
+): void {
+  transaction.putJson(tables.ingestions(dataset), String(entry.ingestion), entry);
+  state.lastJob = entry.job;
+  state.lastIngestion = Math.max(state.lastIngestion, entry.ingestion);
+}

@@ -1,0 +1,110 @@
+import type { Day, Metric, Refusal } from '@epistream/model';
+import type { IngestionLabel, Marker } from '../messages';
+
+export interface MetricExtent extends Metric {
+  cells: number;
+  locations: number;
+  firstDay: Day | null;
+  lastDay: Day | null;
+}
+
+export interface Tally {
+  added: number;
+  revised: number;
+  withdrawn: number;
+  /** Cells that arrived, whether or not they changed anything. */
+  received: number;
+}
+
+/** What one partition holds of a dataset. One is kept for every version. */
+export interface Receipt {
+  /** The latest ingestion closed, and when it was accepted. */
+  ingestion: number;
+  updatedAt: string | null;
+  /** A paced replay has brought only part of the next ingestion. */
+  partial: boolean;
+  generated: boolean;
+  metrics: MetricExtent[];
+  locations: number;
+  attributes: string[];
+  /** Of the latest ingestion, or of the partial one. */
+  tally: Tally;
+}
+
+/** How far one partition has come with a dataset. */
+export interface DailyState {
+  /** The last version closed, and its marker. */
+  version: number;
+  marker: Marker | null;
+  /** The version of the last deletion, or 0. */
+  since: number;
+  /** A marker whose changes may not all have been published yet. */
+  closing: Marker | null;
+  /** Cells received since the last marker. */
+  received: number;
+  /** The first and last year that has ever had a report. */
+  years: [number, number] | null;
+  /** On partition 0: the last job that ended, refused ones included, and the highest number used. */
+  lastJob: string | null;
+  lastIngestion: number;
+  holds: Receipt;
+}
+
+/** An ingestion that closed as `version`, or was refused. */
+export interface IngestionEntry extends IngestionLabel {
+  readonly warnings: readonly string[];
+  readonly cells?: number | undefined;
+  readonly version?: number;
+  readonly error?: Refusal;
+}
+
+export function emptyTally(): Tally {
+  return { added: 0, revised: 0, withdrawn: 0, received: 0 };
+}
+
+export function emptyReceipt(): Receipt {
+  return {
+    ingestion: 0,
+    updatedAt: null,
+    partial: false,
+    generated: false,
+    metrics: [],
+    locations: 0,
+    attributes: [],
+    tally: emptyTally(),
+  };
+}
+
+export function emptyDailyState(): DailyState {
+  return {
+    version: 0,
+    marker: null,
+    since: 0,
+    closing: null,
+    received: 0,
+    years: null,
+    lastJob: null,
+    lastIngestion: 0,
+    holds: emptyReceipt(),
+  };
+}
+
+export function widenExtent(
+  extent: Pick<MetricExtent, 'firstDay' | 'lastDay'>,
+  firstDay: Day | null,
+  lastDay: Day | null,
+): void {
+  if (firstDay === null || lastDay === null) return;
+  extent.firstDay = Math.min(extent.firstDay ?? firstDay, firstDay);
+  extent.lastDay = Math.max(extent.lastDay ?? lastDay, lastDay);
+}
+
+/** Names one patch log in the table of open reports. Names hold no control characters. */
+export function openReportsField(metric: string, location: string, year: number): string {
+  return `${metric}\t${location}\t${year}`;
+}
+
+export function parseOpenReportsField(field: string): { metric: string; location: string; year: number } {
+  const [metric, location, year] = field.split('\t');
+  return { metric: metric!, location: location!, year: Number(year) };
+}

@@ -1,0 +1,18 @@
+export * from './daily/daily.processor';
+export type { DailyState, IngestionEntry, MetricExtent } from './daily/state';
+export * from './messages';
+export * from './partitioner';
+export * from './ports';
+export * from './reading/board';
+export * from './reading/dataset-status';
+export * from './reading/ingestions';
+export * from './reading/snapshot';
+export * from './reading/standing';
+export * from './rollups/monthly.rollup';
+export * from './rollups/rollup.processor';
+export * from './rollups/weekly.rollup';
+export { bytesToFloats, floatsToBytes } from './storage/bytes';
+export * from './storage/layout';
+export * from './storage/partitioned';
+export { reportsAt, sameCell } from './storage/patch-log';
+export * from './storage/transaction';

@@ -1,0 +1,68 @@
+import type { Day, Location, Metric, Refusal, Run } from '@epistream/model';
+
+/** Which ingestion something belongs to. */
+export interface IngestionLabel {
+  /** Unique for ever, whereas numbers start again when a dataset is deleted. */
+  readonly job: string;
+  readonly ingestion: number;
+  readonly source: string;
+  readonly acceptedAt: string;
+}
+
+/**
+ * Sent on every partition, it closes all that the dataset has received there since the last marker into the next
+ * version. Versions count from 1 with no gap, and go on counting after a deletion.
+ */
+export type Marker = { readonly version: number } & (
+  | { readonly closes: 'deletion'; readonly job: string }
+  // A paced replay shows its progress in steps before its last marker.
+  | { readonly closes: 'step'; readonly job: string }
+  | (IngestionLabel & {
+      readonly closes: 'ingestion';
+      readonly warnings: readonly string[];
+      /** How many cells the file holds, published or not. Absent for outside records. */
+      readonly cells?: number;
+    })
+);
+
+export interface Reports {
+  readonly type: 'reports';
+  readonly dataset: string;
+  readonly location: string;
+  /** By metric. A blank day reports nothing. */
+  readonly runs: ReadonlyMap<string, Run>;
+}
+
+/** The system's own messages. Each is plain JSON. */
+export type Control = { readonly dataset: string } & (
+  | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
+  | { readonly type: 'location'; readonly location: string; readonly description: Location | null }
+  | { readonly type: 'withdrawal'; readonly location: string; readonly metric: string; readonly days: readonly Day[] }
+  | { readonly type: 'marker'; readonly marker: Marker }
+  | { readonly type: 'refusal'; readonly label: IngestionLabel; readonly error: Refusal }
+);
+
+export type Observation = Reports | Control;
+
+/** All of one location's daily values in one calendar year. Empty when the year no longer has any. */
+export interface YearValues {
+  readonly location: string;
+  readonly metric: string;
+  readonly year: number;
+  readonly values: Run;
+}
+
+/**
+ * One part of what a version changed in one partition. The parts follow from the log alone, so whoever publishes
+ * them, however often, publishes the same.
+ */
+export interface Change {
+  readonly dataset: string;
+  readonly version: number;
+  /** Counts from 0. */
+  readonly part: number;
+  readonly last: boolean;
+  readonly deleted: boolean;
+  readonly locations: readonly (readonly [id: string, description: Location | null])[];
+  readonly years: readonly YearValues[];
+}

@@ -1,0 +1,143 @@
+import {
+  compareText,
+  type DatasetSummary,
+  type Day,
+  formatDay,
+  type ProcessorName,
+  PROCESSORS,
+  type SourceStatus,
+  sumOf,
+} from '@epistream/model';
+import { type DailyState, emptyDailyState } from '../daily/state';
+import type { Store } from '../ports';
+import { finalisedVersion } from '../rollups/finaliser';
+import { readAllJson } from '../storage/json-tables';
+import { scopes, tables } from '../storage/layout';
+import { PartitionedDataset } from '../storage/partitioned';
+import type { Board, QueuedJob } from './board';
+import { daySpanOf, emptyStanding, readStandings, type Standing } from './standing';
+
+/** Where a dataset stands with each processor, at one moment. */
+export interface DatasetStatus {
+  readonly id: string;
+  readonly daily: PartitionedDataset;
+  /** The latest version that each processor has applied in full. None is ahead of `daily`. */
+  readonly applied: Readonly<Record<ProcessorName, Standing>>;
+  /** Accepted ingestions that the daily processor has not seen the end of. */
+  readonly queue: readonly QueuedJob[];
+  /** Nothing has been accepted or received beyond what `daily` has applied. */
+  readonly settled: boolean;
+  /** The highest number that has been applied or refused. */
+  readonly lastIngestion: number;
+  readonly sources: readonly SourceStatus[];
+}
+
+/** Each dataset's state in every partition, deleted datasets included. */
+export async function readDailyStates(store: Store, partitions: number): Promise<Map<string, DailyState[]>> {
+  const byPartition = await Promise.all(
+    scopes.partitions('daily', partitions).map((scope) => readAllJson<DailyState>(store, scope, tables.datasets)),
+  );
+  const ids = new Set(byPartition.flatMap((states) => [...states.keys()]));
+  return new Map([...ids].map((id) => [id, byPartition.map((states) => states.get(id) ?? emptyDailyState())]));
+}
+
+async function readStatus(
+  daily: PartitionedDataset,
+  board: Board,
+  states: readonly DailyState[],
+  earlier: DatasetStatus | undefined,
+): Promise<DatasetStatus | undefined> {
+  const { store, dataset: id } = daily;
+  const { lastJob, lastIngestion } = states[0]!;
+  const version = Math.min(...states.map((state) => state.version));
+  const since = Math.max(...states.map((state) => state.since));
+  const jobs = board.queue.filter((job) => job.dataset === id);
+  const queue = jobs.slice(jobs.findIndex(({ job }) => job === lastJob) + 1);
+  const deleting = since > version || queue.some(({ deletes }) => deletes);
+  if (deleting || (version === since && lastIngestion === 0 && queue.length === 0)) return undefined;
+
+  const known = new Map(Object.values(earlier?.applied ?? {}).map((standing) => [standing.version, standing]));
+  const standingAt = async (wanted: number): Promise<Standing> => {
+    if (wanted <= since) return emptyStanding(since);
+    return known.get(wanted) ?? (await readStandings(daily, [wanted]))[0]!;
+  };
+  const [latest, weekly, monthly] = await Promise.all([
+    standingAt(version),
+    finalisedVersion(store, 'weekly', id),
+    finalisedVersion(store, 'monthly', id),
+  ]);
+  known.set(version, latest);
+  return {
+    id,
+    daily,
+    applied: {
+      daily: latest,
+      weekly: await standingAt(Math.min(weekly, version)),
+      monthly: await standingAt(Math.min(monthly, version)),
+    },
+    queue,
+    settled:
+      queue.length === 0 &&
+      !latest.partial &&
+      states.every((state) => state.version === version && state.received === 0 && !state.closing),
+    lastIngestion,
+    sources: board.sources.filter(({ dataset }) => dataset === id),
+  };
+}
+
+/**
+ * Every dataset that exists, in id order. Read the board before calling: a job leaves it only after the daily
+ * processor has closed it, so in that order no job goes unseen. An `earlier` answer saves reads.
+ */
+export async function readStatuses(
+  store: Store,
+  board: Board,
+  earlier?: ReadonlyMap<string, DatasetStatus>,
+): Promise<Map<string, DatasetStatus>> {
+  const states = await readDailyStates(store, board.partitions);
+  const ids = [...new Set([...states.keys(), ...board.queue.map(({ dataset }) => dataset)])].sort(compareText);
+  const statuses = await Promise.all(
+    ids.map((id) => {
+      const daily = new PartitionedDataset(store, 'daily', id, board.partitions);
+      return readStatus(daily, board, states.get(id) ?? [emptyDailyState()], earlier?.get(id));
+    }),
+  );
+  return new Map(statuses.flatMap((status) => (status ? [[status.id, status]] : [])));
+}
+
+/** False for a name that only refused files were ever sent to. */
+export function holdsData({ applied, settled }: DatasetStatus): boolean {
+  return applied.daily.ingestion > 0 || !settled;
+}
+
+export function isComplete({ applied, settled }: DatasetStatus, processor: ProcessorName): boolean {
+  return settled && applied[processor].version === applied.daily.version;
+}
+
+export function formatOptionalDay(day: Day | null): string | null {
+  return day === null ? null : formatDay(day);
+}
+
+export function summarise(status: DatasetStatus): DatasetSummary {
+  const { daily, weekly, monthly } = status.applied;
+  const span = daySpanOf(daily.metrics);
+  return {
+    id: status.id,
+    generated: daily.generated,
+    metrics: daily.metrics.map(({ firstDay, lastDay, ...metric }) => ({
+      ...metric,
+      firstDate: formatOptionalDay(firstDay),
+      lastDate: formatOptionalDay(lastDay),
+    })),
+    attributes: daily.attributes,
+    locations: daily.locations,
+    cells: sumOf(daily.metrics, ({ cells }) => cells),
+    firstDate: formatOptionalDay(span.firstDay),
+    lastDate: formatOptionalDay(span.lastDay),
+    ingestion: Math.min(weekly.ingestion, monthly.ingestion),
+    complete: PROCESSORS.every((processor) => isComplete(status, processor)),
+    updatedAt: daily.updatedAt,
+    services: { daily: daily.ingestion, weekly: weekly.ingestion, monthly: monthly.ingestion },
+    sources: status.sources,
+  };
+}

@@ -1,0 +1,52 @@
+import { type Ingestion, PROCESSORS, range } from '@epistream/model';
+import type { IngestionEntry } from '../daily/state';
+import type { IngestionLabel } from '../messages';
+import { bytesToJson } from '../storage/bytes';
+import { tables } from '../storage/layout';
+import type { QueuedJob } from './board';
+import type { DatasetStatus } from './dataset-status';
+import { readStandings, type Standing } from './standing';
+
+/** Of those numbers, the ingestions that have been closed or refused, in the order asked. */
+export async function readIngestionEntries(
+  { daily, lastIngestion }: DatasetStatus,
+  numbers: readonly number[] = range(1, lastIngestion + 1),
+): Promise<IngestionEntry[]> {
+  const fields = numbers.filter((number) => number <= lastIngestion).map(String);
+  const rows = await daily.store.read(daily.scopes[0]!, tables.ingestions(daily.dataset), fields);
+  return rows.flatMap((bytes) => (bytes ? bytesToJson<IngestionEntry>(bytes) : []));
+}
+
+function running(dataset: string, { ingestion, source, acceptedAt }: IngestionLabel): Ingestion {
+  const counts = { added: 0, revised: 0, withdrawn: 0, unchanged: 0 };
+  return { dataset, ingestion, status: 'running', ...counts, warnings: [], source, acceptedAt };
+}
+
+export function describeQueued(job: QueuedJob): Ingestion {
+  return { ...running(job.dataset, job), progress: job.progress };
+}
+
+function describeEntry(status: DatasetStatus, entry: IngestionEntry, standing: Standing | undefined): Ingestion {
+  const base = { ...running(status.id, entry), warnings: entry.warnings };
+  if (entry.error) return { ...base, status: 'failed', error: entry.error };
+  const applying = { progress: { phase: 'applying', done: 0, total: 0 } } as const;
+  if (!standing) return { ...base, ...applying };
+
+  const { added, revised, withdrawn, received } = standing.tally;
+  const unchanged = Math.max(0, (entry.cells ?? received) - added - revised);
+  const applied = PROCESSORS.every((processor) => status.applied[processor].version >= standing.version);
+  return { ...base, added, revised, withdrawn, unchanged, ...(applied ? { status: 'applied' } : applying) };
+}
+
+/** Those numbers, or all, oldest first. Numbers that the dataset has not reached are left out. */
+export async function readIngestions(status: DatasetStatus, numbers?: readonly number[]): Promise<Ingestion[]> {
+  const entries = await readIngestionEntries(status, numbers);
+  const closed = entries.flatMap(({ version }) => (version && version <= status.applied.daily.version ? version : []));
+  const standings = new Map(
+    (await readStandings(status.daily, closed)).map((standing) => [standing.version, standing]),
+  );
+  return [
+    ...entries.map((entry) => describeEntry(status, entry, standings.get(entry.version ?? 0))),
+    ...status.queue.filter(({ ingestion }) => numbers?.includes(ingestion) ?? true).map(describeQueued),
+  ];
+}

@@ -1,0 +1,84 @@
+import { groupBy } from '@epistream/model';
+import type { Store } from '../ports';
+import { bytesToFloats } from '../storage/bytes';
+import { valueAt } from '../storage/history';
+import { readJson } from '../storage/json-tables';
+import { type RollupName, scopes, tables } from '../storage/layout';
+import { PartitionedDataset } from '../storage/partitioned';
+import { ConflictError, Transaction } from '../storage/transaction';
+import { emptyRollupState, resultField, type Rollup, type RollupState, type Summaries, VERSION_FIELD } from './rollup';
+
+/** The version that a rollup's kept results reflect; 0 before the first. */
+export async function finalisedVersion(store: Store, rollup: RollupName, dataset: string): Promise<number> {
+  return (await readJson<number>(store, scopes.results(rollup, dataset), tables.results, VERSION_FIELD)) ?? 0;
+}
+
+function distinctYears(blocks: readonly { year: number }[]): number[] {
+  return [...new Set(blocks.map(({ year }) => year))].sort((a, b) => a - b);
+}
+
+async function readStates(held: PartitionedDataset): Promise<RollupState[]> {
+  return (await held.states<RollupState>()).map((state) => state ?? emptyRollupState());
+}
+
+/**
+ * Combines the partitions' summaries once all have closed a version. Summaries are read as of that version, so
+ * partitions that have gone further do not show. Any replica may do it, any number of times.
+ */
+export class Finaliser {
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly rollup: Rollup,
+    private readonly partitions: number,
+  ) {}
+
+  /** Calls take turns, since partitions that close together would otherwise all do the same work. */
+  catchUp(store: Store, dataset: string): Promise<void> {
+    const held = new PartitionedDataset(store, this.rollup.name, dataset, this.partitions);
+    const turn = this.queue.then(async () => {
+      for (;;) {
+        try {
+          return await this.finalise(held);
+        } catch (error) {
+          // The replica that got in first may have finalised an earlier version than is ready now.
+          if (!(error instanceof ConflictError)) throw error;
+        }
+      }
+    });
+    this.queue = turn.catch(() => undefined);
+    return turn;
+  }
+
+  private async finalise(held: PartitionedDataset): Promise<void> {
+    const states = await readStates(held);
+    const version = Math.min(...states.map((state) => state.version));
+    const since = Math.max(...states.map((state) => state.since));
+    const results = await Transaction.open(held.store, scopes.results(this.rollup.name, held.dataset));
+    const done = (await results.readJson<number>(tables.results, VERSION_FIELD)) ?? 0;
+    if (version <= done || version < since) return;
+
+    if (done < since) results.drop(tables.results);
+    const locations = (await held.locations(version)).filter(({ aggregate }) => !aggregate);
+    const redescribed = states.some(({ described }) => described > done);
+    const blocks = states.flatMap(({ touched }) => touched);
+    for (const [metric, years] of groupBy(blocks, (block) => block.metric)) {
+      const touchedYears = distinctYears(years.filter((block) => redescribed || block.version > done));
+      if (touchedYears.length === 0) continue;
+      const read: Summaries<string>['read'] = async (kind, year, wanted) => {
+        const ids = wanted.map(({ id }) => id);
+        return (await held.read(tables.summaries(held.dataset, kind, year, metric), ids)).map((history) => {
+          const bytes = valueAt(history, version);
+          return bytes && bytesToFloats(bytes);
+        });
+      };
+      const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, read });
+      for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
+    }
+
+    const intact = (await readStates(held)).every((state) => state.since <= version && version <= state.version);
+    if (!intact) throw new ConflictError(results.scope);
+    results.putJson(tables.results, VERSION_FIELD, version);
+    await results.commit();
+  }
+}

@@ -1,0 +1,34 @@
+import { groupBy } from '@epistream/model';
+import { CLUSTER_DEFAULTS, clusterYear, type MonthSum, summariseMonths, sumMonths } from '@epistream/statistics';
+import type { Rollup } from './rollup';
+
+export type CountrySums = [country: string, months: MonthSum[]];
+
+/** The names under which a metric's `CountrySums[]` and `MonthClusters[]` are kept, year by year. */
+export const monthlyResults = {
+  sums: (year: number): string => `sums-${year}`,
+  clusters: (year: number): string => `clusters-${year}`,
+};
+
+export const monthlyRollup: Rollup<'months'> = {
+  name: 'monthly',
+  summarise: { months: summariseMonths },
+
+  async combine(summaries) {
+    const results = new Map<string, unknown>();
+    for (const year of summaries.touchedYears) {
+      const found = await summaries.read('months', year, summaries.locations);
+      const located = summaries.locations.flatMap(({ id, country }, i) => {
+        const summary = found[i];
+        return summary ? { id, country, summary } : [];
+      });
+      const sums = [...groupBy(located, ({ country }) => country)].map(([country, members]): CountrySums => {
+        const parts = members.map(({ summary }) => summary);
+        return [country, sumMonths(year, parts)];
+      });
+      results.set(monthlyResults.sums(year), sums);
+      results.set(monthlyResults.clusters(year), await clusterYear(year, located, CLUSTER_DEFAULTS));
+    }
+    return results;
+  },
+};

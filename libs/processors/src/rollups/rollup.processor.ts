@@ -1,0 +1,100 @@
+import { groupBy } from '@epistream/model';
+import type { Change } from '../messages';
+import type { Batch, Processor } from '../ports';
+import { floatsToBytes } from '../storage/bytes';
+import { withLocation, withValue } from '../storage/history';
+import { type RollupName, tables } from '../storage/layout';
+import type { Transaction } from '../storage/transaction';
+import { finalisedVersion, Finaliser } from './finaliser';
+import { emptyRollupState, type Rollup, type RollupState } from './rollup';
+
+/** Runs a rollup over the changes. Parts are taken strictly in turn, so repeats and stale copies change nothing. */
+export class RollupProcessor implements Processor<Change> {
+  readonly name: RollupName;
+  private readonly finaliser: Finaliser;
+
+  constructor(
+    private readonly rollup: Rollup,
+    partitions: number,
+  ) {
+    this.name = rollup.name;
+    this.finaliser = new Finaliser(rollup, partitions);
+  }
+
+  async process(transaction: Transaction, { entries, end }: Batch<Change>): Promise<void> {
+    const closed = new Set<string>();
+    for (const [i, { message: change }] of entries.entries()) {
+      const [stored, oldestRead] = await Promise.all([
+        transaction.readJson<RollupState>(tables.datasets, change.dataset),
+        finalisedVersion(transaction.store, this.name, change.dataset),
+      ]);
+      const state = stored ?? emptyRollupState();
+      if (change.version !== state.version + 1 || change.part !== state.nextPart) continue;
+      transaction.putJson(tables.datasets, change.dataset, await this.apply(transaction, state, change, oldestRead));
+      await transaction.commit(entries[i + 1]?.offset ?? end);
+      if (change.last) closed.add(change.dataset);
+    }
+    await transaction.commit(end);
+    for (const dataset of closed) await this.finaliser.catchUp(transaction.store, dataset);
+  }
+
+  /** Results belong to no one partition, so the owner of the first looks after them. */
+  async recover({ store, scope }: Transaction, partition: number): Promise<void> {
+    if (partition !== 0) return;
+    for (const dataset of await store.fields(scope, tables.datasets)) await this.finaliser.catchUp(store, dataset);
+  }
+
+  private async apply(
+    transaction: Transaction,
+    state: RollupState,
+    change: Change,
+    oldestRead: number,
+  ): Promise<RollupState> {
+    const { dataset, version } = change;
+    if (change.deleted) {
+      this.dropTables(transaction, dataset, state);
+      return { ...emptyRollupState(), version, since: version };
+    }
+    await Promise.all([this.describe(transaction, change), this.summarise(transaction, state, change, oldestRead)]);
+    if (change.locations.length > 0) state.described = version;
+    return change.last ? { ...state, version, nextPart: 0 } : { ...state, nextPart: change.part + 1 };
+  }
+
+  private async describe(transaction: Transaction, { dataset, version, locations }: Change): Promise<void> {
+    const table = tables.locations(dataset);
+    const ids = locations.map(([id]) => id);
+    const histories = await transaction.read(table, ids);
+    locations.forEach(([id, location], i) => transaction.put(table, id, withLocation(histories[i], version, location)));
+  }
+
+  private async summarise(
+    transaction: Transaction,
+    state: RollupState,
+    { dataset, version, years }: Change,
+    oldestRead: number,
+  ): Promise<void> {
+    const writes = [...groupBy(years, ({ year, metric }) => `${year}/${metric}`).values()].flatMap((blocks) => {
+      const { metric, year } = blocks[0]!;
+      state.touched = state.touched.filter((other) => other.year !== year || other.metric !== metric);
+      state.touched.push({ metric, year, version });
+      const locations = blocks.map(({ location }) => location);
+
+      return Object.entries(this.rollup.summarise).map(async ([kind, summarise]) => {
+        const table = tables.summaries(dataset, kind, year, metric);
+        const histories = await transaction.read(table, locations);
+        blocks.forEach(({ location, values }, i) => {
+          const summary = values.values.length > 0 ? floatsToBytes(summarise(values)) : undefined;
+          transaction.put(table, location, withValue(histories[i], version, summary, oldestRead));
+        });
+      });
+    });
+    await Promise.all(writes);
+  }
+
+  private dropTables(transaction: Transaction, dataset: string, { touched }: RollupState): void {
+    transaction.drop(tables.locations(dataset));
+    for (const kind of Object.keys(this.rollup.summarise)) {
+      for (const { metric, year } of touched) transaction.drop(tables.summaries(dataset, kind, year, metric));
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import type { Location, Run } from '@epistream/model';
+import type { RollupName } from '../storage/layout';
+
+/** One metric's summaries across all partitions, as they stood at one version. */
+export interface Summaries<Kind extends string> {
+  /** In id order, without aggregates. */
+  readonly locations: readonly Location[];
+  readonly years: readonly number[];
+  /** The years in which something has changed since results were last finalised. */
+  readonly touchedYears: readonly number[];
+  /** In the order of `locations`; undefined for one that has no value in the year. */
+  read(kind: Kind, year: number, locations: readonly Location[]): Promise<(Float64Array | undefined)[]>;
+}
+
+/** What the weekly or the monthly processor does: summarise each location's years, then combine the locations. */
+export interface Rollup<Kind extends string = string> {
+  readonly name: RollupName;
+  /** Each is given one location's daily values within one calendar year. */
+  readonly summarise: Readonly<Record<Kind, (values: Run) => Float64Array>>;
+  /** The results to keep, by a name of the rollup's choosing. Those left out stay as they are. */
+  combine(summaries: Summaries<Kind>): Promise<Map<string, unknown>>;
+}
+
+/** How far one partition has come with a dataset. */
+export interface RollupState {
+  /** The last version of which every part has arrived. */
+  version: number;
+  nextPart: number;
+  /** The version of the last deletion, or 0. */
+  since: number;
+  /** The last version that changed a location's description. */
+  described: number;
+  /** Each metric and year that has summaries, with the last version that changed them. */
+  touched: { metric: string; year: number; version: number }[];
+}
+
+export function emptyRollupState(): RollupState {
+  return { version: 0, nextPart: 0, since: 0, described: 0, touched: [] };
+}
+
+/** The field of the results table that says which version the others reflect. */
+export const VERSION_FIELD = 'version';
+
+export function resultField(name: string, metric: string): string {
+  return `${name}/${metric}`;
+}

@@ -1,0 +1,62 @@
+// A value and its earlier versions, oldest first. Each is a 32-bit version, a 32-bit length and that many bytes.
+// No bytes mean that the value was removed.
+import type { Location } from '@epistream/model';
+import { bytesToJson, jsonToBytes } from './bytes';
+
+const HEADER_BYTES = 8;
+
+function uint32At(bytes: Uint8Array, at: number): number {
+  return (bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24)) >>> 0;
+}
+
+/** Where the latest entry no later than `version` starts and ends. Both are 0 when there is none. */
+function entryAt(history: Uint8Array, version: number): { start: number; end: number } {
+  let start = 0;
+  let end = 0;
+  while (end < history.length && uint32At(history, end) <= version) {
+    start = end;
+    end += HEADER_BYTES + uint32At(history, end + 4);
+  }
+  return { start, end };
+}
+
+export function valueAt(history: Uint8Array | undefined, version: number): Uint8Array | undefined {
+  if (!history) return undefined;
+  const { start, end } = entryAt(history, version);
+  return end - start > HEADER_BYTES ? history.subarray(start + HEADER_BYTES, end) : undefined;
+}
+
+const NOTHING = new Uint8Array(0);
+
+/** Sets the value from `version` on, and forgets what no reader of `oldestRead` or later needs. */
+export function withValue(
+  history: Uint8Array | undefined,
+  version: number,
+  value: Uint8Array | undefined,
+  oldestRead = 0,
+): Uint8Array {
+  const kept = history?.subarray(entryAt(history, oldestRead).start, entryAt(history, version - 1).end) ?? NOTHING;
+  const { length } = value ?? NOTHING;
+  const next = Buffer.allocUnsafe(kept.length + HEADER_BYTES + length);
+  next.set(kept);
+  next.writeUInt32LE(version, kept.length);
+  next.writeUInt32LE(length, kept.length + 4);
+  if (value) next.set(value, kept.length + HEADER_BYTES);
+  return next;
+}
+
+export function locationAt(history: Uint8Array | undefined, version: number): Location | null {
+  const bytes = valueAt(history, version);
+  return bytes ? bytesToJson<Location>(bytes) : null;
+}
+
+/** Looks past removals. Null only when the location was first described after `version`. */
+export function lastLocationBy(history: Uint8Array, version: number): Location | null {
+  const { start, end } = entryAt(history, version);
+  if (end === 0) return null;
+  return locationAt(history, version) ?? lastLocationBy(history, uint32At(history, start) - 1);
+}
+
+export function withLocation(history: Uint8Array | undefined, version: number, location: Location | null): Uint8Array {
+  return withValue(history, version, location ? jsonToBytes(location) : undefined);
+}

@@ -1,0 +1,57 @@
+// Every scope and table name in the store. They are part of the stored format: see docs/architecture.md.
+import { type ProcessorName, range } from '@epistream/model';
+import type { Store } from '../ports';
+import { Transaction } from './transaction';
+
+export const FORMAT_VERSION = 1;
+
+export type RollupName = Exclude<ProcessorName, 'daily'>;
+
+export const scopes = {
+  format: 'format',
+  ingestor: 'ingestor',
+  partition: (processor: ProcessorName, partition: number): string => `${processor}:${partition}`,
+  partitions: (processor: ProcessorName, partitions: number): string[] =>
+    range(0, partitions).map((partition) => scopes.partition(processor, partition)),
+  results: (rollup: RollupName, dataset: string): string => `results:${rollup}:${dataset}`,
+};
+
+/** A metric's name always comes last, so whatever it holds cannot make two names alike. */
+export const tables = {
+  /** By dataset: how far the partition has come. */
+  datasets: 'datasets',
+  /** By partition: the last offset there whose record was sent on to this one. */
+  forwarded: 'forwarded',
+  /** The one table of a results scope. */
+  results: 'results',
+  /** By location: the history of its description. */
+  locations: (dataset: string): string => `${dataset}/locations`,
+  /** By location: a patch log. */
+  reports: (dataset: string, year: number, metric: string): string => `${dataset}/reports/${year}/${metric}`,
+  /** By location: where its reports start and end in each year. */
+  edges: (dataset: string, metric: string): string => `${dataset}/edges/${metric}`,
+  /** The patch logs, and the locations, that have changed since the last marker. */
+  openReports: (dataset: string): string => `${dataset}/open-reports`,
+  openLocations: (dataset: string): string => `${dataset}/open-locations`,
+  /** By version: what the partition held then. */
+  receipts: (dataset: string): string => `${dataset}/receipts`,
+  /** By number, on partition 0 only. */
+  ingestions: (dataset: string): string => `${dataset}/ingestions`,
+  /** By location: the history of one kind of summary of one year. */
+  summaries: (dataset: string, kind: string, year: number, metric: string): string =>
+    `${dataset}/${kind}/${year}/${metric}`,
+};
+
+/** Stamps an empty store with the format version, and refuses a store that has another. */
+export async function ensureFormat(store: Store): Promise<void> {
+  const transaction = await Transaction.open(store, scopes.format);
+  const version = await transaction.readJson<number>('format', 'version');
+  if (version === undefined) {
+    transaction.putJson('format', 'version', FORMAT_VERSION);
+    await transaction.commit();
+  } else if (version !== FORMAT_VERSION) {
+    throw new Error(
+      `the stored data has format ${version}, and this release reads format ${FORMAT_VERSION}: upgrade epistream`,
+    );
+  }
+}

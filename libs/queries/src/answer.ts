@@ -1,0 +1,107 @@
+import {
+  type Cell,
+  formatDay,
+  InputError,
+  NotFoundError,
+  type OptionSet,
+  type OptionValues,
+  type RawOptions,
+  readOptions,
+  type ResultMeta,
+} from '@epistream/model';
+import {
+  type DatasetStatus,
+  daySpanOf,
+  emptyStanding,
+  formatOptionalDay,
+  isComplete,
+  type MetricExtent,
+  readIngestionEntries,
+  readStandings,
+  Snapshot,
+  type Standing,
+} from '@epistream/processors';
+import type { CommonOptions } from './common-options';
+import type { Query, Table } from './query';
+import { View } from './view';
+
+export interface QueryRequest {
+  readonly query: Query;
+  readonly options: OptionValues<OptionSet> & CommonOptions;
+}
+
+export interface Answer {
+  readonly meta: ResultMeta;
+  /** Can be gone through once. */
+  readonly rows: Table['rows'];
+}
+
+/** Refuses what is wrong whatever the data, so that this can be done before any is read. */
+export function parseRequest(query: Query, raw: RawOptions): QueryRequest {
+  const options = readOptions(query.options, raw) as QueryRequest['options'];
+  if (options.from !== undefined && options.to !== undefined && options.from > options.to) {
+    throw new InputError(`option from (${formatDay(options.from)}) is after option to (${formatDay(options.to)})`);
+  }
+  return { query, options };
+}
+
+/** A refused ingestion left the dataset as the one before did. */
+async function standingAfter(status: DatasetStatus, ingestion: number): Promise<Standing> {
+  for (let number = ingestion; number > 0; number--) {
+    const [entry] = await readIngestionEntries(status, [number]);
+    if (entry?.error) continue;
+    if (entry?.version && entry.version <= status.applied.daily.version) {
+      return (await readStandings(status.daily, [entry.version]))[0]!;
+    }
+    const latest = status.applied.daily.ingestion;
+    throw new NotFoundError(`dataset ${status.id} has no finished ingestion ${ingestion}; its latest is ${latest}`);
+  }
+  return emptyStanding(0);
+}
+
+/** A metric that a lagging processor has not reached is empty there, not unknown. */
+function metricsIn(standing: Standing, latest: Standing): MetricExtent[] {
+  const empty = { cells: 0, locations: 0, firstDay: null, lastDay: null };
+  return latest.metrics.map(
+    (metric) => standing.metrics.find(({ name }) => name === metric.name) ?? { ...metric, ...empty },
+  );
+}
+
+function optionsInForce({ query, options }: QueryRequest): ResultMeta['options'] {
+  const entries = Object.entries(query.options).map(([name, { schema }]) => {
+    const value = options[name] as Cell | readonly string[] | undefined;
+    return [name, schema.format === 'date' && typeof value === 'number' ? formatDay(value) : (value ?? null)] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Answers from one version of the dataset, so a result never mixes two. */
+export async function answer(status: DatasetStatus, request: QueryRequest): Promise<Answer> {
+  const { query, options } = request;
+  const asOf = options['as-of'];
+  const standing = asOf === undefined ? status.applied[query.processor] : await standingAfter(status, asOf);
+  const metrics = metricsIn(standing, asOf === undefined ? status.applied.daily : standing);
+  const view = new View(new Snapshot(status.daily, standing), metrics, () => readIngestionEntries(status), options);
+  const hasData = standing.ingestion > 0 || standing.partial;
+  const table: Table = hasData ? await query.run(view, options) : { rows: [] };
+
+  const inForce = {
+    ...optionsInForce(request),
+    metric:
+      hasData && typeof options.metric === 'string' ? view.metric(options.metric).name : (metrics[0]?.name ?? null),
+    ...table.settled,
+  };
+  const used = metrics.filter(({ name }) => [inForce.metric ?? name].flat().includes(name));
+  const meta: ResultMeta = {
+    dataset: status.id,
+    query: query.name,
+    ingestion: standing.ingestion,
+    lastDate: formatOptionalDay(daySpanOf(used).lastDay),
+    complete: asOf !== undefined || isComplete(status, query.processor),
+    generated: (hasData ? standing : status.applied.daily).generated,
+    columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
+    options: inForce,
+    ...table.meta,
+  };
+  return { meta, rows: table.rows };
+}

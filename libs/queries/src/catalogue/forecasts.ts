@@ -1,0 +1,54 @@
+import { compareText, formatDay, groupBy, InputError, listOption, sliceRun, topOption } from '@epistream/model';
+import { type MetricExtent, yearsOf } from '@epistream/processors';
+import { rank, readLine } from '@epistream/statistics';
+import { startOfMonth, trendsByMonth } from '../cohorts';
+import { defineQuery, type Row } from '../query';
+import { within } from '../series';
+import type { View } from '../view';
+
+function matchMetrics(view: View, pattern: string): MetricExtent[] {
+  if (!pattern.endsWith('*')) return [view.metric(pattern)];
+  const matches = view.metrics.filter(({ name }) => name.startsWith(pattern.slice(0, -1)));
+  if (matches.length > 0) return matches;
+  const names = view.metrics.map(({ name }) => name).join(', ');
+  throw new InputError(`no metric matches ${JSON.stringify(pattern)}; the dataset has ${names}`);
+}
+
+export const forecasts = defineQuery({
+  name: 'forecasts',
+  summary: "The locations with the highest forecast for each next month's first day",
+  definition:
+    "Fits a line to each month's values and reads it on the first day of the next month (`date`). A location needs " +
+    'two days above 0 in the month.',
+  processor: 'monthly',
+  columns: { metric: 'string', date: 'string', rank: 'integer', location: 'string', forecast: 'number' },
+  options: {
+    metric: listOption("which series, by default the dataset's first; may end in *", 'NAME'),
+    top: topOption('how many locations a metric and date', 5),
+  },
+
+  async run(view, options) {
+    const named =
+      options.metric.length > 0 ? options.metric.flatMap((name) => matchMetrics(view, name)) : [view.metric(undefined)];
+    const metrics = [...new Set(named)].sort((a, b) => compareText(a.name, b.name));
+    const locations = await view.locations();
+
+    async function* rows(): AsyncGenerator<Row[]> {
+      for (const metric of metrics) {
+        const firstYear = yearsOf(metric)[0] ?? 0;
+        const found = await view.mapSeries(metric, locations, (series) => {
+          const values = within(series.values(), view.window);
+          return trendsByMonth(values, firstYear).flatMap(([index, trend]) => {
+            const day = startOfMonth(firstYear, index + 1);
+            const active = sliceRun(values, trend.origin, day).values.filter((value) => value > 0);
+            return active.length >= 2 ? { id: series.location.id, day, score: readLine(trend, day) } : [];
+          });
+        });
+        for (const [day, scored] of [...groupBy(found.flat(), ({ day }) => day)].sort((a, b) => a[0] - b[0])) {
+          yield rank(scored, options.top).map(({ id, score }, i) => [metric.name, formatDay(day), i + 1, id, score]);
+        }
+      }
+    }
+    return { rows: rows(), settled: { metric: metrics.map(({ name }) => name) } };
+  },
+});

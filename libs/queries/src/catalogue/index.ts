@@ -1,0 +1,34 @@
+import { NotFoundError, suggestion } from '@epistream/model';
+import type { Query } from '../query';
+import { anomalies } from './anomalies';
+import { clusters } from './clusters';
+import { compare } from './compare';
+import { daily } from './daily';
+import { forecasts } from './forecasts';
+import { locations } from './locations';
+import { monthlyMeans } from './monthly-means';
+import { revisions } from './revisions';
+import { thresholds } from './thresholds';
+import { trends } from './trends';
+import { weeklyStats } from './weekly-stats';
+
+export const QUERIES: readonly Query[] = [
+  monthlyMeans,
+  weeklyStats,
+  clusters,
+  trends,
+  daily,
+  forecasts,
+  thresholds,
+  compare,
+  locations,
+  revisions,
+  anomalies,
+];
+
+export function findQuery(name: string): Query {
+  const query = QUERIES.find((other) => other.name === name);
+  if (query) return query;
+  const names = QUERIES.map((other) => other.name);
+  throw new NotFoundError(`unknown query ${JSON.stringify(name)}${suggestion(name, names)}`);
+}

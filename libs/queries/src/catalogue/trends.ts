@@ -1,0 +1,28 @@
+import { topOption } from '@epistream/model';
+import { slopeOf } from '@epistream/statistics';
+import { defineQuery, orNull } from '../query';
+import { orderOption, rankLocations } from '../ranked-locations';
+
+export const trends = defineQuery({
+  name: 'trends',
+  summary: 'Locations ranked by the slope, sum or peak of their daily values',
+  definition:
+    'Ranks over all days, highest first. A slope favours places whose waves came late, so use `order=sum` for the ' +
+    'largest outbreaks.',
+  processor: 'weekly',
+  columns: { rank: 'integer', location: 'string', continent: 'string', slope: 'number', sum: 'number', peak: 'number' },
+  options: { order: orderOption, top: topOption('how many locations', 'all') },
+
+  async run(view, options) {
+    const ranked = await rankLocations(view, view.metric(options.metric), await view.locations(), options);
+    const rows = ranked.map(({ location: { id, continent }, trend }, i) => [
+      i + 1,
+      id,
+      continent,
+      orNull(slopeOf(trend)),
+      trend.sum,
+      trend.peak,
+    ]);
+    return { rows: [rows] };
+  },
+});

@@ -1,0 +1,59 @@
+import { choiceOption, type Run, splitByYear, topOption } from '@epistream/model';
+import { WEEKLY_RESULT } from '@epistream/processors';
+import { summariseWeeks, WEEK_STYLES, WEEKLY_DEFAULTS, type WeekRow, WeekTable } from '@epistream/statistics';
+import { groupIntoAreas, sumAreas } from '../areas';
+import { defineQuery, hasDefaults } from '../query';
+import { orderOption, rankLocations } from '../ranked-locations';
+import { within } from '../series';
+
+export const weeklyStats = defineQuery({
+  name: 'weekly-stats',
+  summary: 'Weekly statistics by continent over the most affected locations',
+  definition:
+    'Takes the top locations that have a continent, ranked as in `trends`, and describes their daily values by ' +
+    'continent and week. `week` is its first day, or with `pooled` the ISO week number of all years together. ' +
+    '`stddev` is the sample standard deviation.',
+  processor: 'weekly',
+  columns: {
+    continent: 'string',
+    week: ['string', 'integer'],
+    count: 'integer',
+    mean: 'number',
+    stddev: 'number',
+    min: 'number',
+    max: 'number',
+  },
+  options: {
+    top: topOption('how many locations', WEEKLY_DEFAULTS.top),
+    order: orderOption,
+    weeks: choiceOption(
+      'the day on which weeks start, or ISO weeks pooled over the years',
+      WEEK_STYLES,
+      WEEKLY_DEFAULTS.weeks,
+    ),
+    over: choiceOption('one value a location a day, or one a continent a day', ['locations', 'totals'], 'locations'),
+  },
+
+  async run(view, options) {
+    const metric = view.metric(options.metric);
+    if (hasDefaults(options, { ...WEEKLY_DEFAULTS, over: 'locations' })) {
+      const kept = await view.kept<WeekRow[]>('weekly', metric, [WEEKLY_RESULT]);
+      if (kept) return { rows: kept };
+    }
+
+    const candidates = (await view.locations()).filter(({ continent }) => continent !== null);
+    const cohort = (await rankLocations(view, metric, candidates, options)).map(({ location }) => location);
+    const table = new WeekTable(options.weeks);
+    const add = (continent: string, values: Run): void => {
+      for (const year of splitByYear(within(values, view.window)))
+        table.add(continent, summariseWeeks(year, options.weeks));
+    };
+    if (options.over === 'locations') {
+      await view.mapSeries(metric, cohort, (series) => add(series.location.continent!, series.values()));
+    } else {
+      for await (const [area, sum] of sumAreas(view, metric, groupIntoAreas(cohort, 'continent')))
+        add(area.name, sum.values());
+    }
+    return { rows: [table.rows()] };
+  },
+});

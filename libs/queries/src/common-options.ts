@@ -1,0 +1,38 @@
+import {
+  choiceOption,
+  dayOption,
+  listOption,
+  numberOption,
+  type Option,
+  type OptionValues,
+  textOption,
+} from '@epistream/model';
+
+export const COMMON_OPTIONS = {
+  metric: textOption("which series; by default the dataset's first", 'NAME'),
+  from: dayOption('keep this day and later ones'),
+  to: dayOption('keep this day and earlier ones'),
+  location: listOption('keep this location, even an aggregate', 'NAME'),
+  country: listOption("keep this country's locations; ISO codes and common names work", 'NAME'),
+  continent: listOption("keep this continent's locations", 'NAME'),
+  exclude: listOption('drop this location', 'NAME'),
+  assign: listOption('put a location on another continent, as in Russia:Asia', 'LOCATION:CONTINENT'),
+  first: choiceOption("a cumulative series' first value: zero, or its first total", ['zero', 'total'], 'zero'),
+  'as-of': numberOption(
+    'answer as the dataset stood after this ingestion',
+    { min: 1, max: 1_000_000_000, whole: true },
+    undefined,
+  ),
+};
+
+/** Each query has its own idea of `metric`. */
+export type CommonOptions = OptionValues<Omit<typeof COMMON_OPTIONS, 'metric'>>;
+
+const AREA_LEVELS = ['location', 'country', 'continent', 'world'] as const;
+export type AreaLevel = (typeof AREA_LEVELS)[number];
+
+export function byOption(fallback: AreaLevel): Option<AreaLevel> {
+  return choiceOption('how locations are grouped into areas', AREA_LEVELS, fallback);
+}
+
+export const perOption = textOption("divide by the area's sum of this attribute, such as population", 'ATTRIBUTE');

@@ -1,0 +1,88 @@
+import { InputError, type Location, suggestion } from '@epistream/model';
+import {
+  type IngestionEntry,
+  type MetricExtent,
+  reportsOf,
+  type RollupName,
+  type Snapshot,
+  yearsOf,
+} from '@epistream/processors';
+import type { CommonOptions } from './common-options';
+import { selectLocations } from './selection';
+import { Series, type Window } from './series';
+
+/** A dataset at one version, seen through the options that all queries share. */
+export class View {
+  readonly window: Window;
+
+  constructor(
+    readonly snapshot: Snapshot,
+    /** Includes those that only a later version has, which are empty here. The first is the default. */
+    readonly metrics: readonly MetricExtent[],
+    readonly ingestions: () => Promise<IngestionEntry[]>,
+    private readonly options: CommonOptions,
+  ) {
+    this.window = { start: options.from ?? -Infinity, end: (options.to ?? Infinity) + 1 };
+  }
+
+  metric(name: string | undefined): MetricExtent {
+    const metric = name === undefined ? this.metrics[0] : this.metrics.find((other) => other.name === name);
+    if (metric) return metric;
+    if (name === undefined) throw new InputError('the dataset has no metric yet, only attributes');
+    const names = this.metrics.map((other) => other.name);
+    throw new InputError(`unknown metric ${JSON.stringify(name)}${suggestion(name, names)}`);
+  }
+
+  /** For what needs running totals. */
+  cumulativeMetric(name: string | undefined, need: string): MetricExtent {
+    const metric = this.metric(name);
+    if (metric.kind === 'cumulative') return metric;
+    throw new InputError(`${need} needs running totals, and ${JSON.stringify(metric.name)} is a daily metric`);
+  }
+
+  checkAttribute(name: string | undefined): void {
+    const { attributes } = this.snapshot.standing;
+    if (name === undefined || attributes.includes(name)) return;
+    const hint = suggestion(name, attributes) || '; the dataset has none';
+    throw new InputError(`unknown attribute ${JSON.stringify(name)}${hint}`);
+  }
+
+  /** In id order. `removed` adds those that a replacement has since done away with. */
+  async locations({ aggregates = false, removed = false } = {}): Promise<Location[]> {
+    return selectLocations(await this.snapshot.locations(removed), this.options, aggregates);
+  }
+
+  /** The locations' series in the order given, a few at a time. */
+  async *series(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<Series[]> {
+    const { version } = this.snapshot.standing;
+    for await (const chunk of this.snapshot.patches(metric.name, yearsOf(metric), locations)) {
+      yield chunk.map(
+        ([location, years]) => new Series(location, reportsOf(years, version), metric.kind, this.options.first),
+      );
+    }
+  }
+
+  /** One figure, or small summary, for each location in the order given. */
+  async mapSeries<Summary>(
+    metric: MetricExtent,
+    locations: readonly Location[],
+    summarise: (series: Series) => Summary,
+  ): Promise<Summary[]> {
+    const summaries: Summary[] = [];
+    for await (const chunk of this.series(metric, locations)) summaries.push(...chunk.map(summarise));
+    return summaries;
+  }
+
+  /** What a rollup keeps; undefined when the common options ask for something else, or it keeps another version. */
+  async kept<Result>(
+    rollup: RollupName,
+    metric: MetricExtent,
+    names: readonly string[],
+  ): Promise<Result[] | undefined> {
+    const { from, to, location, country, continent, exclude, assign, first } = this.options;
+    const filtered = [location, country, continent, exclude, assign].some((names) => names.length > 0);
+    if (filtered || from !== undefined || to !== undefined || first !== 'zero') return undefined;
+    const results = await this.snapshot.kept<Result>(rollup, metric.name, names);
+    return results?.filter((result) => result !== undefined);
+  }
+}
