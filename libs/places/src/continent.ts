@@ -1,0 +1,48 @@
+import { CONTINENTS, type Continent, type Coordinates, type LocationFacts } from '@epistream/model';
+import { territoryHolding, territoryWithCode } from './gazetteer';
+import type { Box, Territory } from './gazetteer-format';
+
+/** Ships, games and catch-all rows. Files give them the coordinates of a port or a host city. */
+const NOT_A_COUNTRY =
+  /\b(ships?|cruises?|conveyances?|princess|olympics?|paralympics?)\b|^(m\/?[sv]|ss|uss) |^(others?|international)$/i;
+const THE_AMERICAS = /^(the )?((north|northern|south|central|latin) )?americas?$/;
+
+/** Reads a continent's name, in any case. North and South America are America. */
+export function parseContinent(text: string): Continent | undefined {
+  const name = text.trim().toLowerCase().replace(/\s+/g, ' ');
+  return THE_AMERICAS.test(name) ? 'America' : CONTINENTS.find((continent) => continent.toLowerCase() === name);
+}
+
+/** Loads the borders, which takes a good part of a short command's time. */
+async function territoryAt({ latitude, longitude }: Coordinates): Promise<Territory | undefined> {
+  const { featuresContaining } = await import('@rapideditor/country-coder');
+  // The smallest feature comes first.
+  return featuresContaining([longitude, latitude])
+    .map(({ properties }) => territoryWithCode(properties.iso1A2) ?? territoryHolding(properties.nameEn))
+    .find((territory) => territory !== undefined);
+}
+
+function isInside({ latitude, longitude }: Coordinates, [west, south, east, north]: Box): boolean {
+  return longitude >= west && longitude <= east && latitude >= south && latitude <= north;
+}
+
+/** The country's own dependency that the location's province or coordinates point to, or else the country. */
+async function territoryWithin(country: Territory, facts: LocationFacts): Promise<Territory> {
+  const [, province] = facts.id.slice(facts.country.length).split('/');
+  const named = province ? territoryHolding(province) : undefined;
+  if (named?.sovereign === country.code) return named;
+
+  const { coordinates } = facts;
+  if (!coordinates || !country.overseas?.some((box) => isInside(coordinates, box))) return country;
+  const located = await territoryAt(coordinates);
+  return located?.sovereign === country.code ? located : country;
+}
+
+/** The UN M49 region of the location's ISO 3166-1 territory; null when it has none. */
+export async function lookUpContinent(facts: LocationFacts): Promise<Continent | null> {
+  const named = territoryHolding(facts.country);
+  if (!named && NOT_A_COUNTRY.test(facts.country.trim())) return null;
+  const country = (facts.code ? territoryHolding(facts.code) : undefined) ?? named;
+  if (country) return (await territoryWithin(country, facts)).continent;
+  return (facts.coordinates && (await territoryAt(facts.coordinates))?.continent) ?? null;
+}

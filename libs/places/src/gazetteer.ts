@@ -1,0 +1,26 @@
+import type { Gazetteer, Territory } from './gazetteer-format';
+import generated from './gazetteer.generated.json';
+import { looseNameKey, nameKey } from './name-key';
+
+const { territories, names, looseNames, parts } = generated as unknown as Gazetteer;
+const byCode = new Map(territories.map((territory) => [territory.code, territory]));
+
+function codeIn(index: Readonly<Record<string, string>>, key: string): string | undefined {
+  return Object.hasOwn(index, key) ? index[key] : undefined;
+}
+
+/** The ISO 3166-1 alpha-2 code for a code or a common name, in any case: `KR`, `kor`, `Korea, South`. */
+export function territoryCode(name: string): string | undefined {
+  // Andorra's alpha-3 code is a word that keys drop.
+  const key = nameKey(name) || name.trim().toLowerCase();
+  return codeIn(names, key) ?? codeIn(looseNames, looseNameKey(name));
+}
+
+export function territoryWithCode(code: string | undefined): Territory | undefined {
+  return code === undefined ? undefined : byCode.get(code);
+}
+
+/** The territory of that name or code, or else the one that holds a place of that name. */
+export function territoryHolding(name: string): Territory | undefined {
+  return territoryWithCode(territoryCode(name) ?? codeIn(parts, nameKey(name)));
+}

@@ -1,0 +1,3 @@
+export { parseContinent } from './continent';
+export { describeLocation } from './describe-location';
+export { territoryCode } from './gazetteer';
