@@ -1,0 +1,3 @@
+export { type OutbreakOptions, generateOutbreak } from './generate';
+export { type RevisionOptions, reviseOutbreak } from './revise';
+export { toTimeSeriesCsv } from './time-series-csv';
