@@ -1,0 +1,49 @@
+import { FileError, LIMITS, TooLargeError } from '@epistream/model';
+import { mebibytes } from '../wording';
+
+export interface FileInput {
+  /** A regular file on disk. */
+  readonly path: string;
+  /** What the user calls it, which may give a metric or a day. May be empty. */
+  readonly name: string;
+}
+
+/** A chunk is valid only until the next is asked for. */
+export type Chunks = AsyncGenerator<Buffer, void>;
+export type OnProgress = (done: number, total: number) => void;
+
+/** Something in a file that may be a table: the file itself, an entry of an archive or a sheet of a workbook. */
+export interface Content {
+  /** The names that it goes by, the most telling first. */
+  readonly names: readonly string[];
+  /** The option that picks it from among its neighbours. */
+  readonly pickedBy?: { readonly option: 'entry' | 'sheet'; readonly value: string };
+  /** A sheet comes as comma-separated UTF-8, and its rows stop at their last filled cell. */
+  readonly isSheet?: boolean;
+  /** Starts from the beginning each time. */
+  chunks(onProgress?: OnProgress): Chunks;
+}
+
+/** The bytes break off or fail their check. Whoever reads them adds the line reached. */
+export class DamagedError extends FileError {
+  constructor(format: string, cause: string) {
+    super(`the ${format} is damaged or cut short (${cause}); download or save it again`);
+  }
+}
+
+export function checkExpandedSize(bytes: number): void {
+  if (bytes <= LIMITS.expandedBytes) return;
+  throw new TooLargeError(`the file expands to more than the limit of ${mebibytes(LIMITS.expandedBytes)}; split it`);
+}
+
+/** A copy of the first `length` bytes, or of all if there are fewer. */
+export async function firstBytes(chunks: Chunks, length: number): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let missing = length;
+  for await (const chunk of chunks) {
+    parts.push(Buffer.from(chunk.subarray(0, missing)));
+    missing -= chunk.length;
+    if (missing <= 0) break;
+  }
+  return Buffer.concat(parts);
+}

@@ -1,0 +1,59 @@
+import { FileError, type FilePosition, InputError } from '@epistream/model';
+import { quote } from '../wording';
+import { checkExpandedSize, type Chunks, type Content } from './content';
+
+const BYTE_ORDER_MARKS = [
+  ['efbbbf', 'utf-8'],
+  ['fffe0000', 'utf-32le'],
+  ['0000feff', 'utf-32be'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+] as const;
+
+/** UTF-16 with no mark still shows itself, since every other byte of a header is zero. */
+function markedEncoding(head: Buffer): string | undefined {
+  const start = head.toString('hex', 0, 8);
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
+  if (marked) return marked[1];
+  if (/^((?!00)..00){4}$/.test(start)) return 'utf-16le';
+  return /^(00(?!00)..){4}$/.test(start) ? 'utf-16be' : undefined;
+}
+
+async function* transcode(chunks: Chunks, encoding: string): Chunks {
+  const { default: iconv } = await import('iconv-lite');
+  const unknown = new InputError(`option encoding must name one such as windows-1252, not ${quote(encoding)}`);
+  if (!iconv.encodingExists(encoding)) throw unknown;
+  const decoder = iconv.getDecoder(encoding);
+  let size = 0;
+  for await (const chunk of chunks) {
+    const bytes = Buffer.from(decoder.write(chunk));
+    checkExpandedSize((size += bytes.length));
+    yield bytes;
+  }
+  yield Buffer.from(decoder.end() ?? '');
+}
+
+/** The content as UTF-8. What the file says of itself wins over `named`, the user's choice. */
+export function decoded(content: Content, head: Buffer, named: string | undefined): Content {
+  const encoding = markedEncoding(head);
+  const source = encoding ?? named;
+  if (source === undefined || encoding === 'utf-8') return content;
+  return { ...content, chunks: (onProgress) => transcode(content.chunks(onProgress), source) };
+}
+
+/** Bytes 0x80 to 0x9f, the only ones in which Windows-1252 differs from Latin-1. */
+const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ';
+/** Other code pages come out as symbols, as runs of accents, or as capitals in the middle of a word. */
+const UNLIKE_WESTERN = /[^\t-~À-ÖØ-öø-ÿŠŒŽšœžŸ\xa0‘’“”–—°ºª]|[À-ž]{3}|[a-z][À-ÞŠŒŽŸ]|[A-Z][À-ÞŠŒŽŸ][a-z]/;
+const NO_PLAIN_LETTER = /^[^a-z]*[À-ž]{2}[^a-z]*$/i;
+
+export function decodeWindows1252(bytes: Buffer): string {
+  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]!);
+}
+
+/** Refuses text that was not UTF-8, unless Windows-1252 has made a likely Western European name of it. */
+export function checkWestern(text: string, position: FilePosition): void {
+  if (!UNLIKE_WESTERN.test(text) && !NO_PLAIN_LETTER.test(text)) return;
+  const advice = 'name the right one with --encoding, such as windows-1250, windows-1251, shift_jis or gbk';
+  throw new FileError(`${quote(text)} is in an unknown encoding; ${advice}`, position);
+}

@@ -1,0 +1,136 @@
+import { FileError, listSome, TooLargeError } from '@epistream/model';
+import type { ReadOptions } from '../options';
+import { mebibytes, quote } from '../wording';
+import type { Archive } from './archive';
+import type { Content } from './content';
+import { sheetAsCsv, type SheetContext, TextRuns } from './sheet';
+import { readXml, type XmlVisitor } from './xml';
+
+/** Everything but the sheets' cells is held in memory, within this size. */
+const HELD_BYTES = 64 * 1024 * 1024;
+const BYTES_PER_ITEM = 32;
+
+/** The built-in number formats that show a date (ECMA-376, 18.8.30), the East Asian ones included. */
+const BUILT_IN_DATE_FORMAT = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
+const FORMAT_LITERALS = /"[^"]*"|\[[^\]]*\]|[\\_*].|General/gi;
+
+interface Sheet {
+  readonly name: string;
+  readonly relation: string | undefined;
+  readonly hidden: boolean;
+}
+
+/** Reads the parts that the sheets depend on. */
+class Workbook {
+  private heldBytes = 0;
+
+  constructor(private readonly archive: Archive) {}
+
+  async outline(): Promise<{ sheets: Sheet[]; from1904: boolean }> {
+    const sheets: Sheet[] = [];
+    let from1904 = false;
+    await this.read('xl/workbook.xml', {
+      open(name, attributes) {
+        if (name === 'workbookPr') from1904 ||= /^(1|true)$/.test(attributes.date1904 ?? '');
+        if (name !== 'sheet') return;
+        const relation = Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
+        sheets.push({ name: attributes.name ?? '', relation, hidden: /hidden/i.test(attributes.state ?? '') });
+      },
+    });
+    return { sheets, from1904 };
+  }
+
+  /** Each part's path, by its relation's id and by the last word of its type. */
+  async paths(): Promise<Map<string | undefined, string>> {
+    const paths = new Map<string | undefined, string>();
+    await this.read('xl/_rels/workbook.xml.rels', {
+      open(_, { Id, Type, Target }) {
+        if (Id === undefined || Target === undefined) return;
+        const path = Target.startsWith('/') ? Target.slice(1) : `xl/${Target}`;
+        paths.set(Id, path).set(Type?.split('/').at(-1), path);
+      },
+    });
+    return paths;
+  }
+
+  async sharedStrings(path: string): Promise<string[]> {
+    const strings: string[] = [];
+    const runs = new TextRuns();
+    await this.read(path, {
+      open: (name) => runs.open(name),
+      text: (text) => runs.text(text),
+      close: (name) => (name === 'si' ? strings.push(runs.take()) : runs.close(name)),
+    });
+    return strings;
+  }
+
+  /** Whether each cell style shows a date. */
+  async dateStyles(path: string): Promise<boolean[]> {
+    const customFormats = new Map<string, boolean>();
+    const styles: boolean[] = [];
+    let inCellStyles = false;
+    await this.read(path, {
+      open(name, { numFmtId = '', formatCode = '' }) {
+        if (name === 'cellXfs') inCellStyles = true;
+        if (name === 'numFmt')
+          customFormats.set(numFmtId, /[dy]/i.test(formatCode.slice(0, 255).replace(FORMAT_LITERALS, '')));
+        if (name === 'xf' && inCellStyles)
+          styles.push(customFormats.get(numFmtId) ?? BUILT_IN_DATE_FORMAT.test(numFmtId));
+      },
+      close(name) {
+        if (name === 'cellXfs') inCellStyles = false;
+      },
+    });
+    return styles;
+  }
+
+  private async read(path: string, visitor: XmlVisitor): Promise<void> {
+    if (!this.archive.has(path)) return;
+    await readXml(this.archive.read(path), {
+      ...visitor,
+      open: (name, attributes) => {
+        this.hold(BYTES_PER_ITEM + Object.values(attributes).join('').length);
+        visitor.open?.(name, attributes);
+      },
+      text: (text) => {
+        this.hold(text.length);
+        visitor.text?.(text);
+      },
+    });
+  }
+
+  private hold(bytes: number): void {
+    if ((this.heldBytes += bytes) <= HELD_BYTES) return;
+    throw new TooLargeError(
+      `the workbook's texts and styles pass the limit of ${mebibytes(HELD_BYTES)}; save it as CSV`,
+    );
+  }
+}
+
+function pick(sheets: readonly Sheet[], wanted: string | undefined): Sheet[] {
+  if (wanted === undefined) return sheets.filter((sheet) => !sheet.hidden);
+  const sheet = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
+  if (sheet) return [sheet];
+  const names = listSome(sheets.map(({ name }) => quote(name)));
+  throw new FileError(`the workbook has no sheet ${quote(wanted)}; --sheet may be ${names}`);
+}
+
+export async function sheetsOf(archive: Archive, outer: Content, options: ReadOptions): Promise<Content[]> {
+  const workbook = new Workbook(archive);
+  const { sheets, from1904 } = await workbook.outline();
+  const picked = pick(sheets, options.sheet);
+  const paths = await workbook.paths();
+  const context: SheetContext = {
+    strings: await workbook.sharedStrings(paths.get('sharedStrings') ?? 'xl/sharedStrings.xml'),
+    dateStyles: await workbook.dateStyles(paths.get('styles') ?? 'xl/styles.xml'),
+    from1904,
+    decimal: options.decimal ?? 'point',
+  };
+  return picked.map(({ name, relation }) => ({
+    // A lone sheet often keeps the name of a file that it no longer holds.
+    names: sheets.length > 1 ? [name, ...outer.names] : [...outer.names, name],
+    pickedBy: sheets.length > 1 ? { option: 'sheet', value: name } : outer.pickedBy,
+    isSheet: true,
+    chunks: (onProgress) => sheetAsCsv(archive.read(paths.get(relation) ?? '', onProgress), context),
+  }));
+}

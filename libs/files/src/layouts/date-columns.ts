@@ -1,0 +1,48 @@
+import { type Day, dayOf, FileError, formatDay } from '@epistream/model';
+import { parseDate } from '../table/date-text';
+import type { DateHabits } from '../table/dates';
+import type { Table } from '../table/table';
+
+/** Text that was meant as a date, whether or not it is one. */
+const DATE_LIKE = /^\d+[-/.]\w*[-/.]|^\d+[-/]\d/;
+
+/** R puts an X before a name that starts with a digit. */
+const withoutPrefix = (name: string): string => (name.startsWith('X') ? name.replace(/^X(?=\d)/, '') : name);
+
+export function namesDate(name: string): boolean {
+  const text = withoutPrefix(name);
+  return DATE_LIKE.test(text) || parseDate(text) !== undefined;
+}
+
+const areConsecutive = (days: readonly Day[]): boolean => days.every((day, i) => day === days[0]! + i);
+
+function swapDayAndMonth(day: Day): Day {
+  const [year, month, dayOfMonth] = formatDay(day).split('-').map(Number);
+  return dayOf(year!, dayOfMonth!, month!) ?? day;
+}
+
+/** The columns of a table that has one for each day, and their days, in the order of the days. */
+export function dateColumns(table: Table, habits: DateHabits): { columns: Int32Array; days: readonly Day[] } {
+  const { header, dates } = table;
+  const columns = header.unclaimed().filter((column) => namesDate(header.names[column]!));
+  const days = columns.map((column) =>
+    dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column),
+  );
+  dates.settle(habits);
+  if (areConsecutive(days)) return { columns: Int32Array.from(columns), days };
+
+  // A day-first spreadsheet takes 2/1/20 for 2 January, and leaves 2/13/20 as text.
+  const swapped = days.map(swapDayAndMonth);
+  if (areConsecutive(swapped) && days.some((day, i) => day < days[i - 1]!)) {
+    table.warnings.addAt(header.line, 'a spreadsheet had swapped day and month in some dates; they were swapped back');
+    return { columns: Int32Array.from(columns), days: swapped };
+  }
+
+  const sorted = columns.map((column, i) => ({ column, day: days[i]! })).sort((a, b) => a.day - b.day);
+  for (const [i, { column, day }] of sorted.entries()) {
+    const before = sorted[i - 1];
+    if (before?.day !== day) continue;
+    throw new FileError(`${formatDay(day)} also heads column ${before.column + 1}; remove one`, header.at(column));
+  }
+  return { columns: Int32Array.from(sorted, ({ column }) => column), days: sorted.map(({ day }) => day) };
+}

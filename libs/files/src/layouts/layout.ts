@@ -1,0 +1,26 @@
+import type { Publication } from '@epistream/model';
+import type { ReadOptions } from '../options';
+import type { DateHabits } from '../table/dates';
+import type { Header } from '../table/header';
+import type { Table } from '../table/table';
+
+export type Figures = Pick<Publication, 'metrics' | 'locations'>;
+
+export interface RowReader {
+  /** Takes the table's current row. */
+  read(): void;
+  finish(): Figures;
+}
+
+/** One publisher's way of laying out a table. */
+export interface Layout {
+  /** As it stands in a sentence. */
+  readonly title: string;
+  /** The columns that it cannot do without, and whether the header has each. With all of them, the table is its own. */
+  needs(header: Header, options: ReadOptions): Readonly<Record<string, boolean>>;
+  dataset(header: Header): string | undefined;
+  /** Matches the keys (see `columnKey`) of the publisher's columns that are not read. Any other draws a warning. */
+  readonly unread: RegExp;
+  readonly dates?: DateHabits;
+  open(table: Table): RowReader | Promise<RowReader>;
+}

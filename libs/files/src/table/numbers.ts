@@ -1,0 +1,97 @@
+import { FileError, LIMITS } from '@epistream/model';
+import type { DecimalMark } from '../options';
+import type { Warnings } from '../warnings';
+import { quote } from '../wording';
+import type { Convention } from './convention';
+import { EMPTY, type Scanner } from './scanner';
+
+/** What R, pandas and databases write for an empty cell. */
+export const EXPORTED_BLANK = /^(NA|NaN|nan|NULL|null|\\N)$/;
+
+const MARK_BYTES = { point: 0x2e, comma: 0x2c };
+const COMMA = MARK_BYTES.comma;
+const NO_MARK = -1;
+/** Digits are plain, or grouped in thousands by one sign throughout, or in lakhs. */
+const WITH_POINT =
+  /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}([, '’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?(e[+-]?\d+)?$/i;
+
+/** The text's value when written with that decimal mark, or NaN. */
+export function parseNumber(text: string, mark: DecimalMark): number {
+  let plain = text.normalize('NFKC').replace('−', '-');
+  if (mark === 'comma') plain = plain.replace(/[.,]/g, (sign) => (sign === '.' ? ',' : '.'));
+  return WITH_POINT.test(plain) ? Number(plain.replace(/[, '’]/g, '')) + 0 : NaN;
+}
+
+/** Reads the current row's numbers, all by one decimal mark. A blank cell is NaN. */
+export class Numbers {
+  /** The mark that makes whole numbers of the counts in doubt. */
+  private markOfWholeCounts: DecimalMark | undefined;
+
+  constructor(
+    private readonly row: Scanner,
+    private readonly mark: Convention<DecimalMark>,
+    private readonly blanks: readonly string[],
+    private readonly warnings: Warnings,
+  ) {}
+
+  /** `isCount` says that the publisher gives whole numbers there, which tells 1,234 from 1.234. */
+  read(column: number, isCount: boolean): number {
+    const integer = this.row.integers[column]!;
+    if (integer >= 0 && integer <= LIMITS.magnitude) return integer;
+    if (integer === EMPTY) return NaN;
+    const plain = this.row.decimal(column, this.mark.settled ? MARK_BYTES[this.mark.choice] : NO_MARK);
+    return Number.isNaN(plain) || this.blanks.length > 0 ? this.readText(column, isCount) : plain;
+  }
+
+  /** The counts in the given columns. */
+  readCounts(columns: Int32Array): Float64Array {
+    const { integers } = this.row;
+    const { magnitude } = LIMITS;
+    const counts = new Float64Array(columns.length);
+    for (let i = 0; i < columns.length; i++) {
+      const integer = integers[columns[i]!]!;
+      counts[i] = integer >= 0 && integer <= magnitude ? integer : this.read(columns[i]!, true);
+    }
+    return counts;
+  }
+
+  /** Decides the mark if the whole file has not shown it. */
+  settle(): void {
+    const { doubt } = this.mark;
+    if (doubt === undefined) return;
+    if (this.markOfWholeCounts) return this.mark.settle(this.markOfWholeCounts);
+    const [point, comma] = [parseNumber(doubt.text, 'point'), parseNumber(doubt.text, 'comma')];
+    // Programs that write a decimal comma do not also put commas between fields.
+    if (this.row.delimiter === COMMA && point > comma === point > 0) {
+      const advice = 'pass --decimal comma if that is wrong';
+      return this.warnings.addAt(doubt.position.line!, `${quote(doubt.text)} was read as ${point}; ${advice}`);
+    }
+    const readings = `${point} (--decimal point) or ${comma} (--decimal comma)`;
+    throw new FileError(`${quote(doubt.text)} may be ${readings}, and no other number shows which`, doubt.position);
+  }
+
+  private readText(column: number, isCount: boolean): number {
+    const { row, mark } = this;
+    const text = row.text(column);
+    if (text === '' || this.blanks.includes(text)) return NaN;
+    if (EXPORTED_BLANK.test(text)) {
+      this.warnings.addAt(row.line, `${quote(text)} was read as a figure not reported`);
+      return NaN;
+    }
+    const sighting = { text, position: row.at(column) };
+    const readings = { point: parseNumber(text, 'point'), comma: parseNumber(text, 'comma') };
+    if (Number.isNaN(readings.point) && Number.isNaN(readings.comma)) {
+      const advice = `correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
+      throw new FileError(`${quote(text)} is not a number; ${advice}`, sighting.position);
+    }
+    if (Number.isNaN(readings.comma)) mark.prove('point', sighting);
+    else if (Number.isNaN(readings.point)) mark.prove('comma', sighting);
+    else if (!mark.settled && readings.point !== readings.comma) {
+      mark.doubt ??= sighting;
+      if (isCount && !Number.isInteger(readings.point)) this.markOfWholeCounts ??= 'comma';
+      if (isCount && !Number.isInteger(readings.comma)) this.markOfWholeCounts ??= 'point';
+    }
+    if (Math.abs(readings[mark.choice]) <= LIMITS.magnitude) return readings[mark.choice];
+    throw new FileError(`${quote(text)} is beyond the limit of ${LIMITS.magnitude.toExponential()}`, sighting.position);
+  }
+}

@@ -1,0 +1,123 @@
+import { FileError } from '@epistream/model';
+import type { Warnings } from '../warnings';
+import { counted, quote } from '../wording';
+import type { Header } from './header';
+import type { Scanner } from './scanner';
+
+const COMMA = 0x2c;
+const TOTAL = /^((grand )?totals?|totale|sum):?$/i;
+const REMARK = /^(#|```|(sources?|notes?|fonte) ?:)/i;
+const FIGURE = /^[+-]?[\d., ]+$/;
+
+type Kind = 'blank' | 'number' | 'text';
+
+/** Tells a table's data from what people put around it, and refuses rows whose fields are not under their names. */
+export class RowFilter {
+  /** Fields up to the last that has a name. */
+  private readonly namedWidth: number;
+  private readonly unnamed: readonly number[];
+  private readonly kindsInLastColumn = new Set<Kind>();
+  /** The first row that is too wide, for each kind of field that it may have pushed over the edge. */
+  private readonly overflows = new Map<Kind, FileError>();
+  private isFirstRow = true;
+
+  constructor(
+    private readonly row: Scanner,
+    private readonly header: Header,
+    private readonly isRagged: boolean,
+    private readonly warnings: Warnings,
+  ) {
+    this.namedWidth = header.names.findLastIndex((name) => name !== '') + 1;
+    this.unnamed = header.names.flatMap((name, column) => (name === '' ? column : []));
+  }
+
+  /** Whether the current row is data. If so, it has a field for every column. */
+  admits(): boolean {
+    const { row, header } = this;
+    let first = 0;
+    while (first < row.width && row.isBlank(first)) first++;
+    if (first === row.width || this.isAside(first)) return false;
+    if (row.width < this.namedWidth && !this.isRagged) {
+      const cause = `it has ${counted(row.width, 'field')} and the header has ${this.namedWidth}`;
+      throw new FileError(`the row is cut short: ${cause}`, row.at(row.width));
+    }
+    if (row.width > header.names.length) {
+      this.noteOverflow();
+    } else {
+      row.pad(header.names.length);
+      this.kindsInLastColumn.add(this.kindOf(row.width - 1));
+    }
+    for (const column of this.unnamed) if (!row.isBlank(column)) this.warnOfStray(column);
+    return true;
+  }
+
+  /** A field past the header is a stray note, unless it is just what the last column holds on other rows. */
+  finish(): void {
+    for (const [kind, error] of this.overflows) if (this.kindsInLastColumn.has(kind)) throw error;
+  }
+
+  private kindOf(column: number): Kind {
+    const { row } = this;
+    if (row.integers[column]! >= 0) return 'number';
+    const text = row.text(column);
+    return text === '' ? 'blank' : FIGURE.test(text) ? 'number' : 'text';
+  }
+
+  private isAside(first: number): boolean {
+    const { row, header } = this;
+    const lead = row.text(first);
+    const rest = (): string[] =>
+      row
+        .texts()
+        .slice(first + 1)
+        .filter(Boolean);
+    let what: string | undefined;
+    if (lead === header.names[first] && row.texts().every((text, column) => text === (header.names[column] ?? ''))) {
+      what = 'a repeat of the header';
+    } else if (TOTAL.test(lead) && rest().every((text) => FIGURE.test(text))) {
+      what = 'a row of totals';
+    } else if (REMARK.test(lead) && !rest().some((text) => FIGURE.test(text))) {
+      what = 'a remark';
+    } else if (this.isFirstRow && row.width >= this.namedWidth && this.isUnits()) {
+      what = 'a row of units';
+    }
+    this.isFirstRow = false;
+    if (what) this.warnings.addAt(row.line, `skipped ${what}`);
+    return what !== undefined;
+  }
+
+  /** Units stand in brackets, which sets them apart from a first row of bad data. */
+  private isUnits(): boolean {
+    const { row } = this;
+    for (let column = 0; column < row.width; column++) if (!/^([[(]\D*[\])]|-)?$/.test(row.text(column))) return false;
+    return true;
+  }
+
+  private noteOverflow(): void {
+    const { row } = this;
+    const edge = this.header.names.length;
+    let stray = edge;
+    while (stray < row.width && row.isBlank(stray)) stray++;
+    if (stray < row.width) this.warnOfStray(stray);
+    const kind = this.kindOf(edge);
+    if (this.isRagged || this.overflows.has(kind) || (kind === 'blank' && !this.hasSplitNumber())) return;
+    const cause = `the row has ${row.width} fields and the header has ${edge}`;
+    const error = new FileError(`${cause}; put quotes around any field that holds the delimiter`, row.at(edge));
+    if (kind === 'number') throw error;
+    this.overflows.set(kind, error);
+  }
+
+  /** Whether two neighbouring fields could be one number, such as 1,234 without its quotes. */
+  private hasSplitNumber(): boolean {
+    return this.row.delimiter === COMMA && /,-?[1-9]\d{0,2},\d{3}[,.]/.test(this.row.texts().join());
+  }
+
+  private warnOfStray(column: number): void {
+    const { row } = this;
+    this.warnings.addAt(
+      row.line,
+      `ignored ${quote(row.text(column))} in column ${column + 1}, which has no name`,
+      'stray',
+    );
+  }
+}

@@ -1,0 +1,219 @@
+import { isUtf8 } from 'node:buffer';
+import { FileError, type FilePosition, LIMITS } from '@epistream/model';
+import { decodeWindows1252 } from '../content/encoding';
+import { mebibytes } from '../wording';
+
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const MINUS = 0x2d;
+const ZERO = 0x30;
+const NINE = 0x39;
+
+/** What `integers` holds for a field that is not plain digits. */
+export const EMPTY = -1;
+const OTHER = -2;
+
+/** So many digits fit a double exactly, and dividing them by a power of ten then rounds as `Number` does. */
+const EXACT_DIGITS = 15;
+const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+
+const TIDY_TEXT = /^[!#-~]+( [!#-~]+)*$/;
+const QUOTED_TEXT = /^ *"(.*)" *$/s;
+const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
+
+/**
+ * Splits UTF-8 bytes into rows and fields, and is itself the current row. Columns count from 0.
+ *
+ * A CSV library makes a string of every field, and nearly all of ours are counts. This reads their digits in the pass
+ * that finds the delimiters, and makes a string only of a field that is asked for as text.
+ */
+export class Scanner {
+  /** The line on which the row starts. */
+  line = 0;
+  /** How many fields the row has. */
+  width = 0;
+  /** Each field's value if it is plain digits, else a negative number. */
+  integers = new Float64Array(2048);
+  /** The line on which the next row starts. */
+  nextLine = 1;
+  /** Field `i` runs from `starts[i]` to the byte before `starts[i + 1]`. */
+  private starts = new Int32Array(2048);
+  private bytes = Buffer.alloc(1, LF);
+  /** Where the bytes end. A line feed is kept there, so that no loop needs a second test. */
+  private length = 0;
+  private position = 0;
+  private ended = false;
+  private breaksInRow = 0;
+
+  constructor(readonly delimiter: number) {}
+
+  /** Adds the next bytes, or with none says that the file has ended. The current row is lost. */
+  feed(chunk: Buffer | undefined): void {
+    if (chunk === undefined) {
+      this.ended = true;
+      return;
+    }
+    const rest = this.bytes.subarray(this.position, this.length);
+    this.length = rest.length + chunk.length;
+    if (this.length >= this.bytes.length) this.bytes = Buffer.allocUnsafe(2 * this.length);
+    this.bytes.set(rest);
+    this.bytes.set(chunk, rest.length);
+    this.bytes[this.length] = LF;
+    this.position = 0;
+  }
+
+  /** Moves to the next line that is not empty. False when the bytes so far hold no further whole row. */
+  next(): boolean {
+    this.skipEmptyLines();
+    const { bytes, length, position } = this;
+    if (position >= length) return false;
+    this.line = this.nextLine;
+    this.breaksInRow = 0;
+    const end = this.split(position);
+    if (end - position > LIMITS.lineBytes) {
+      const cause = this.breaksInRow > 0 ? 'a quotation mark is not closed within' : 'the line is longer than';
+      throw new FileError(`${cause} the limit of ${mebibytes(LIMITS.lineBytes)} a row`, { line: this.line });
+    }
+    // A carriage return at the very end may be half of a line break.
+    if (!this.ended && end >= length - (bytes[end] === CR ? 1 : 0)) return false;
+    if (this.width >= this.starts.length) {
+      this.reserve(this.width);
+      return this.next();
+    }
+    this.position = Math.min(length, end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1));
+    this.nextLine += this.breaksInRow + 1;
+    return true;
+  }
+
+  /** Gives a short row empty fields up to `width`, which is at most that of an earlier row. */
+  pad(width: number): void {
+    this.integers.fill(EMPTY, this.width, width);
+    this.width = width;
+  }
+
+  at(column: number): FilePosition {
+    return { line: this.line, column: column + 1 };
+  }
+
+  /** The field without quotes or padding, with single spaces and composed accents. Empty for the column -1. */
+  text(column: number): string {
+    if (column < 0 || this.integers[column] === EMPTY) return '';
+    let text = this.bytes.toString('utf8', this.starts[column], this.starts[column + 1]! - 1);
+    if (TIDY_TEXT.test(text)) return text;
+    if (text.includes('\ufffd') && !this.isUtf8(column)) text = decodeWindows1252(this.raw(column));
+    text = text.replace(/^\ufeff/, '');
+    text = QUOTED_TEXT.exec(text)?.[1]!.replaceAll('""', '"') ?? text;
+    return text.replace(PADDING, '').replace(/\s+/g, ' ').normalize();
+  }
+
+  texts(): string[] {
+    return Array.from({ length: this.width }, (_, column) => this.text(column));
+  }
+
+  isBlank(column: number): boolean {
+    const integer = this.integers[column]!;
+    return integer === EMPTY || (integer === OTHER && this.text(column) === '');
+  }
+
+  isUtf8(column: number): boolean {
+    return isUtf8(this.raw(column));
+  }
+
+  /** The value of a field such as `-12` or `"12.5"`, where `mark` is the decimal mark's byte. NaN for any other. */
+  decimal(column: number, mark: number): number {
+    const { bytes } = this;
+    let at = this.starts[column]!;
+    let end = this.starts[column + 1]! - 1;
+    if (bytes[at] === QUOTE && bytes[end - 1] === QUOTE) [at, end] = [at + 1, end - 1];
+    const negative = bytes[at] === MINUS;
+    if (negative) at++;
+    if (at >= end || end - at > EXACT_DIGITS) return NaN;
+    let digits = 0;
+    let decimals = 0;
+    for (; at < end; at++) {
+      const byte = bytes[at]!;
+      if (byte >= ZERO && byte <= NINE) digits = digits * 10 + (byte - ZERO);
+      else if (byte === mark && decimals === 0 && at < end - 1) decimals = end - 1 - at;
+      else return NaN;
+    }
+    return (negative ? 0 - digits : digits) / POWERS_OF_TEN[decimals]!;
+  }
+
+  private raw(column: number): Buffer {
+    return this.bytes.subarray(this.starts[column], this.starts[column + 1]! - 1);
+  }
+
+  private reserve(width: number): void {
+    this.starts = new Int32Array(2 * width);
+    this.integers = new Float64Array(2 * width);
+  }
+
+  private skipEmptyLines(): void {
+    const { bytes } = this;
+    const end = this.ended ? this.length : this.length - 1;
+    let at = this.position;
+    for (; at < end && (bytes[at] === LF || bytes[at] === CR); at++) {
+      if (bytes[at] === LF || bytes[at + 1] !== LF) this.nextLine++;
+    }
+    this.position = at;
+  }
+
+  /** Notes the fields of the row that starts at `at`, as far as there is room, and returns where it ends. */
+  private split(at: number): number {
+    const { bytes, delimiter, starts, integers } = this;
+    let width = 0;
+    for (; ; at++) {
+      const start = at;
+      let integer = 0;
+      let byte = bytes[at]!;
+      while (byte >= ZERO && byte <= NINE) {
+        integer = integer * 10 + (byte - ZERO);
+        byte = bytes[++at]!;
+      }
+      if (byte !== delimiter && byte !== LF && byte !== CR) {
+        at = this.fieldEnd(at === start ? this.afterQuotes(start, width) : at);
+        byte = bytes[at]!;
+        integer = OTHER;
+      }
+      starts[width] = start;
+      integers[width++] = at === start ? EMPTY : integer;
+      if (byte !== delimiter) break;
+    }
+    starts[width] = at + 1;
+    this.width = width;
+    return at;
+  }
+
+  private fieldEnd(at: number): number {
+    const { bytes, delimiter } = this;
+    for (let byte = bytes[at]; byte !== delimiter && byte !== LF && byte !== CR;) byte = bytes[++at];
+    return at;
+  }
+
+  /** Where the quoted text that opens a field ends, or `start` if there is none. */
+  private afterQuotes(start: number, column: number): number {
+    const { bytes, length } = this;
+    let at = start;
+    if (bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf && at + 3 <= length) at += 3;
+    while (bytes[at] === SPACE) at++;
+    if (bytes[at] !== QUOTE) return start;
+    const breaksBefore = this.breaksInRow;
+    for (at++; at < length && (bytes[at] !== QUOTE || bytes[++at] === QUOTE); at++) {
+      if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) this.breaksInRow++;
+    }
+    const closed = at < length || this.closesAtEnd(start);
+    // Text straight after quotes that span lines shows that they were two stray marks, with whole rows between.
+    const stray = this.breaksInRow > breaksBefore && bytes.toString('latin1', at, this.fieldEnd(at)).trim() !== '';
+    if (closed ? stray : this.ended) throw new FileError('a quotation mark is never closed', this.at(column));
+    return at;
+  }
+
+  /** Whether the quotation marks from `start` to the end of the bytes pair up. */
+  private closesAtEnd(start: number): boolean {
+    let marks = 0;
+    for (let at = start; at < this.length; at++) if (this.bytes[at] === QUOTE) marks++;
+    return marks % 2 === 0;
+  }
+}

@@ -1,0 +1,90 @@
+import { type Coordinates, type DatasetOutline, type Day, FileError, locationIdFault } from '@epistream/model';
+import { checkWestern } from '../content/encoding';
+import type { DateOrder, DecimalMark, ReadOptions } from '../options';
+import { Warnings } from '../warnings';
+import { quote } from '../wording';
+import { Convention } from './convention';
+import { Dates } from './dates';
+import type { Header } from './header';
+import { EXPORTED_BLANK, Numbers, parseNumber } from './numbers';
+import type { Scanner } from './scanner';
+
+/** All that a layout may take into account besides the table. One serves every pass over a file. */
+export class Reading {
+  readonly dateOrder: Convention<DateOrder>;
+  readonly decimalMark: Convention<DecimalMark>;
+  /** A cell that two rows disagree on. The next pass looks for the earlier row, to name its line. */
+  disputed: { readonly id: string; readonly metric: string; readonly day: Day } | undefined;
+
+  constructor(
+    readonly options: ReadOptions,
+    /** The names that the file goes by, without their folders, the most telling first. */
+    readonly fileNames: readonly string[],
+    readonly outline: DatasetOutline | undefined,
+    readonly alsoRead: readonly string[],
+  ) {
+    this.dateOrder = new Convention('--date-order', options['date-order'], 'month-first');
+    this.decimalMark = new Convention('--decimal', options.decimal, 'point');
+  }
+}
+
+/** One pass over a table, standing on its current row. Whatever the dialect, its cells read the same. */
+export class Table {
+  readonly warnings = new Warnings();
+  readonly numbers: Numbers;
+  readonly dates: Dates;
+
+  constructor(
+    readonly header: Header,
+    readonly row: Scanner,
+    readonly reading: Reading,
+  ) {
+    this.numbers = new Numbers(row, reading.decimalMark, reading.options.blank, this.warnings);
+    this.dates = new Dates(reading.dateOrder);
+  }
+
+  day(column: number): Day {
+    return this.dates.read(this.row.text(column), this.row.line, column);
+  }
+
+  /** Text that will be stored, and so has to be in a known encoding. */
+  name(column: number): string {
+    const { row } = this;
+    const text = row.text(column);
+    if (!/[^ -~]/.test(text)) return text;
+    if (!row.isUtf8(column)) {
+      checkWestern(text, row.at(column));
+      const warning = `${quote(text)} is not UTF-8 and was read as windows-1252; if it looks wrong, pass --encoding`;
+      this.warnings.addAt(row.line, warning, 'encoding');
+    } else if (text.includes('\ufffd') && this.reading.options.encoding !== undefined) {
+      throw new FileError(`${quote(text)} does not fit --encoding ${this.reading.options.encoding}`, row.at(column));
+    }
+    return text;
+  }
+
+  /** The country, then those of the province and the county that the row has: the parts of a location's id. */
+  place(columns: readonly number[]): string[] {
+    const path: string[] = [];
+    for (const column of columns) {
+      const part = this.name(column);
+      if (path.length > 0 && (part === '' || EXPORTED_BLANK.test(part))) continue;
+      path.push(part);
+      const fault = locationIdFault(path.join('/'));
+      if (fault) throw new FileError(fault, this.row.at(column));
+    }
+    return path;
+  }
+
+  /** Coordinates only help to place a location, so bad ones cost a warning and not the file. */
+  coordinates(latitudeColumn: number, longitudeColumn: number): Coordinates | undefined {
+    const texts = [this.row.text(latitudeColumn), this.row.text(longitudeColumn)];
+    if (texts.some((text) => text === '' || EXPORTED_BLANK.test(text))) return undefined;
+    // Degrees never reach a thousand, so either mark is a decimal one.
+    const [latitude = NaN, longitude = NaN] = texts.map((text) => parseNumber(text.replace(',', '.'), 'point'));
+    if (latitude === 0 && longitude === 0) return undefined;
+    if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) return { latitude, longitude };
+    const warning = `ignored ${texts.map(quote).join(' and ')}, which are not a latitude and a longitude`;
+    this.warnings.addAt(this.row.line, warning, 'coordinates');
+    return undefined;
+  }
+}

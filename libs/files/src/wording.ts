@@ -1,0 +1,16 @@
+import { formatCount } from '@epistream/model';
+
+const LONGEST_QUOTE = 60;
+
+/** A user's text as it stands in a message: short, and with control characters escaped. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function mebibytes(bytes: number): string {
+  return `${formatCount(bytes / 2 ** 20)} MiB`;
+}
