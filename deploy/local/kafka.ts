@@ -1,0 +1,112 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { Child, type Observer } from './child';
+import { resolveKafkaJars } from './kafka-jars';
+import { LOOPBACK, freePort } from './ports';
+import { type LocalServer, startServer } from './server';
+import { checkNoneMissing, missingForKafka } from './tools';
+
+type Properties = Readonly<Record<string, string | number | boolean>>;
+
+export interface KafkaOptions extends Observer {
+  /** Holds its settings, its data and kafka.log. */
+  readonly folder: string;
+  readonly port?: number;
+  /** Of the listener for clients, which also takes this name. */
+  readonly protocol?: 'PLAINTEXT' | 'SSL' | 'SASL_PLAINTEXT' | 'SASL_SSL';
+  /** Broker properties, which win over the launcher's own. */
+  readonly properties?: Properties;
+}
+
+export interface LocalKafka extends LocalServer {
+  /** `host:port`. */
+  readonly brokers: string;
+}
+
+export const KAFKA_READY_LINE = /Kafka Server started/;
+
+/** One small node that is broker and controller, with listeners named INTERNAL and CONTROLLER for its own use. */
+export const SINGLE_NODE_PROPERTIES: Properties = {
+  'node.id': 1,
+  'process.roles': 'broker,controller',
+  'controller.listener.names': 'CONTROLLER',
+  'inter.broker.listener.name': 'INTERNAL',
+  'auto.create.topics.enable': false,
+  'offsets.topic.num.partitions': 2,
+  'offsets.topic.replication.factor': 1,
+  'transaction.state.log.num.partitions': 2,
+  'transaction.state.log.replication.factor': 1,
+  'transaction.state.log.min.isr': 1,
+  'share.coordinator.state.topic.replication.factor': 1,
+  'share.coordinator.state.topic.min.isr': 1,
+  'group.initial.rebalance.delay.ms': 0,
+  'group.min.session.timeout.ms': 1000,
+  'log.cleaner.dedupe.buffer.size': 8 * 1024 * 1024,
+  // A broker that was killed cannot come back until its old session has expired.
+  'broker.session.timeout.ms': 4000,
+  'broker.heartbeat.interval.ms': 500,
+};
+
+const JVM_FLAGS = [
+  '-Xms256m',
+  '-Xmx768m',
+  '-XX:+UseSerialGC',
+  '-XX:TieredStopAtLevel=1',
+  '-XX:-UsePerfData',
+  '-XX:+ExitOnOutOfMemoryError',
+  '-Djava.net.preferIPv4Stack=true',
+  ...[
+    'showDateTime=true',
+    "dateTimeFormat=yyyy-MM-dd'T'HH:mm:ss.SSSXXX",
+    'defaultLogLevel=warn',
+    'log.kafka.server.KafkaRaftServer=info',
+    'log.org.apache.kafka.coordinator.group.GroupMetadataManager=info',
+  ].map((setting) => `-Dorg.slf4j.simpleLogger.${setting}`),
+];
+const SETTINGS_FILE = 'server.properties';
+const DATA_FOLDER = 'data';
+
+/** Java reads these files as Latin-1, with backslash escapes. */
+function propertiesText(properties: Properties): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return Object.entries(properties)
+    .map(([name, value]) => `${name}=${String(value).replace(/[^ -~]|\\/g, escape)}\n`)
+    .join('');
+}
+
+async function listenerProperties(protocol: string, brokers: string): Promise<Properties> {
+  const controller = `${LOOPBACK}:${await freePort()}`;
+  const listeners = `${protocol}://${brokers},INTERNAL://${LOOPBACK}:${await freePort()},CONTROLLER://${controller}`;
+  return {
+    listeners,
+    'advertised.listeners': listeners,
+    'listener.security.protocol.map': `${protocol}:${protocol},INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT`,
+    'controller.quorum.voters': `1@${controller}`,
+  };
+}
+
+/** Runs Apache Kafka in KRaft mode on the loopback address. Resolves when it serves clients. */
+export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
+  const { protocol = 'PLAINTEXT', properties, onLine, onDeath } = options;
+  checkNoneMissing(missingForKafka());
+  const jvm = [...JVM_FLAGS, '-cp', join(await resolveKafkaJars(), '*')];
+  const folder = resolve(options.folder);
+  const port = options.port ?? (await freePort());
+  const brokers = `${LOOPBACK}:${port}`;
+
+  await mkdir(folder, { recursive: true });
+  const listeners = await listenerProperties(protocol, brokers);
+  const settings = propertiesText({ ...SINGLE_NODE_PROPERTIES, ...listeners, 'log.dirs': DATA_FOLDER, ...properties });
+  await writeFile(join(folder, SETTINGS_FILE), settings, { mode: 0o600 });
+
+  const java = { command: 'java', cwd: folder, logFile: join(folder, 'kafka.log') };
+  if (!existsSync(join(folder, DATA_FOLDER, 'meta.properties'))) {
+    const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`;
+    const args = [...jvm, 'kafka.tools.StorageTool', 'format', '--config', SETTINGS_FILE, clusterId];
+    await new Child({ ...java, name: "Kafka's storage tool", args }).run();
+  }
+  const broker = { ...java, name: 'kafka', args: [...jvm, 'kafka.Kafka', SETTINGS_FILE], onLine, onDeath };
+  return { ...(await startServer(broker, port, KAFKA_READY_LINE)), brokers };
+}
