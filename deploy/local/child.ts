@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -78,22 +78,25 @@ export class Child {
   }
 
   spawn(): void {
-    const { name, command, args, cwd, env, onDeath } = this.options;
+    const { name, command, args, cwd, env, logFile, onDeath } = this.options;
     if (closing) throw new Error(`${name} was not started, because everything is stopping`);
     if (this.isRunning) throw new Error(`${name} is already running`);
+    const file = logFile === undefined ? undefined : openSync(logFile, 'a');
     // A process group of its own keeps Ctrl-C from it, so that children can be stopped in order.
     const child = spawn(command, args, { cwd, env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
     guard(child);
     running.add(this);
     this.process = child;
     this.toldToEnd = false;
-    for (const input of [child.stdout, child.stderr]) createInterface({ input }).on('line', (line) => this.log(line));
+    for (const input of [child.stdout, child.stderr])
+      createInterface({ input }).on('line', (line) => this.log(line, file));
 
     let spawnFault: string | undefined;
     child.on('error', (error) => (spawnFault = `could not be run (${error.message})`));
     this.ended = new Promise((resolve) => {
       child.once('close', (code, signal) => {
         running.delete(this);
+        if (file !== undefined) closeSync(file);
         this.fate = spawnFault ?? (signal ? `was killed by ${signal}` : `exited with code ${code}`);
         if (!this.toldToEnd) onDeath?.(this.failure(this.fate));
         resolve(code);
@@ -149,11 +152,11 @@ export class Child {
     await this.ended;
   }
 
-  private log(line: string): void {
-    const { name, logFile, onLine } = this.options;
+  private log(line: string, file: number | undefined): void {
+    const { name, onLine } = this.options;
     if (this.lines.push(line) > 2 * KEPT_LINES) this.lines = this.lines.slice(-KEPT_LINES);
     if (this.awaited?.test(line)) this.awaited = undefined;
-    if (logFile) appendFileSync(logFile, `${line}\n`);
+    if (file !== undefined) appendFileSync(file, `${line}\n`);
     onLine?.(name, line);
   }
 

@@ -39,8 +39,8 @@ async function shutDown(reason: string, exitCode: number): Promise<void> {
 
 const observer: Observer = {
   onLine(name, line) {
-    // The rest of Kafka's chatter is in its log file.
-    if (name !== 'kafka' || !line.includes('] INFO ')) print(name, line);
+    // Kafka and Redis have log files for the rest.
+    if ((name !== 'kafka' && name !== 'redis') || /\b(error|fatal)\b/i.test(line)) print(name, line);
   },
   onDeath: (error) => void shutDown(`Stopping, because ${error.message}`, 1),
 };
