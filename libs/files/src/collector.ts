@@ -62,11 +62,11 @@ export class Collector {
     return place;
   }
 
-  /** Keeps the current row's figure. Rows that repeat a day may fill each other's blanks, but not disagree. */
-  merge(place: Place, day: Day, { name, column, isCount }: MetricColumn): void {
+  /** Keeps the current row's figure, and says if there is one. Rows that repeat a day may not disagree. */
+  merge(place: Place, day: Day, { name, column, isCount }: MetricColumn): boolean {
     const { numbers, reading, row } = this.table;
     const value = numbers.read(column, isCount);
-    if (Number.isNaN(value)) return;
+    if (Number.isNaN(value)) return false;
     const address = this.seriesOf(place, name).addressOf(day);
     const earlier = this.pages.get(address);
     const { disputed } = reading;
@@ -83,6 +83,7 @@ export class Collector {
       reading.disputed = { id, metric: name, day };
       throw new Reread();
     }
+    return true;
   }
 
   /** Adds the current row's figure to what other rows gave. */

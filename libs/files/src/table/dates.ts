@@ -62,6 +62,16 @@ export class Dates {
     return day;
   }
 
+  /** Returns the day if the file's days, with it, keep to the limit on years. */
+  check(day: Day, text: string, position: FilePosition): Day {
+    const year = yearOf(day);
+    this.firstYear = Math.min(this.firstYear, year);
+    this.lastYear = Math.max(this.lastYear, year);
+    const fault = yearSpanFault(this.firstYear, this.lastYear);
+    if (fault) throw new FileError(`${quote(text)} cannot be kept: ${fault}`, position);
+    return day;
+  }
+
   /** Decides the order if the dates have not shown it. Call it after the last date. */
   settle({ regular, own }: DateHabits = {}): void {
     const { order, inOrder, firstNumeric } = this;
@@ -89,8 +99,7 @@ export class Dates {
       const cause = text === '' ? 'the date is missing' : `${quote(text)} is not a date`;
       throw new FileError(`${cause}; write it as YYYY-MM-DD`, position);
     }
-    this.checkYears(day, text, position);
-    return day;
+    return this.check(day, text, position);
   }
 
   private choose(readings: DateReadings, sighting: Sighting): Day | undefined {
@@ -107,14 +116,6 @@ export class Dates {
     inOrder['month-first'].add(monthFirst);
     inOrder['year-first'].add(readings['year-first']);
     return readings[order.choice];
-  }
-
-  private checkYears(day: Day, text: string, position: FilePosition): void {
-    const year = yearOf(day);
-    this.firstYear = Math.min(this.firstYear, year);
-    this.lastYear = Math.max(this.lastYear, year);
-    const fault = yearSpanFault(this.firstYear, this.lastYear);
-    if (fault) throw new FileError(`${quote(text)} cannot be kept: ${fault}`, position);
   }
 }
 

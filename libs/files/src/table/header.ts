@@ -41,6 +41,10 @@ export class Header {
     return column;
   }
 
+  isClaimed(name: string): boolean {
+    return [...this.found].some((column) => this.keys[column] === columnKey(name));
+  }
+
   /** The columns that nobody has asked for, less those whose key is `expected`. */
   unclaimed(expected?: RegExp): number[] {
     return this.keys.flatMap((key, column) => (this.found.has(column) || expected?.test(key) ? [] : column));

@@ -1,10 +1,11 @@
-import { FileError } from '@epistream/model';
+import { FileError, getOrCreate, range } from '@epistream/model';
 import type { Warnings } from '../warnings';
 import { counted, quote } from '../wording';
 import type { Header } from './header';
 import type { Scanner } from './scanner';
 
 const COMMA = 0x2c;
+const MOST_SEAMS = 8;
 const TOTAL = /^((grand )?totals?|totale|sum):?$/i;
 const REMARK = /^(#|```|(sources?|notes?|fonte) ?:)/i;
 const FIGURE = /^[+-]?[\d., ]+$/;
@@ -20,6 +21,8 @@ export class RowFilter {
   /** The first row that is too wide, for each kind of field that it may have pushed over the edge. */
   private readonly overflows = new Map<Kind, FileError>();
   private isFirstRow = true;
+  /** That of the row before. */
+  private usualWidth = Infinity;
 
   constructor(
     private readonly row: Scanner,
@@ -28,7 +31,7 @@ export class RowFilter {
     private readonly warnings: Warnings,
   ) {
     this.namedWidth = header.names.findLastIndex((name) => name !== '') + 1;
-    this.unnamed = header.names.flatMap((name, column) => (name === '' ? column : []));
+    this.unnamed = header.names.slice(0, this.namedWidth).flatMap((name, column) => (name === '' ? column : []));
   }
 
   /** Whether the current row is data. If so, it has a field for every column. */
@@ -41,12 +44,12 @@ export class RowFilter {
       const cause = `it has ${counted(row.width, 'field')} and the header has ${this.namedWidth}`;
       throw new FileError(`the row is cut short: ${cause}`, row.at(row.width));
     }
-    if (row.width > header.names.length) {
-      this.noteOverflow();
-    } else {
-      row.pad(header.names.length);
-      this.kindsInLastColumn.add(this.kindOf(row.width - 1));
-    }
+    if (row.width > this.namedWidth) this.mendSplitNames();
+    this.usualWidth = row.width;
+    if (row.width < header.names.length) row.pad(header.names.length);
+    const end = this.filledWidth();
+    if (end > this.namedWidth || row.width > header.names.length) this.noteOverflow(end);
+    else this.kindsInLastColumn.add(this.kindOf(this.namedWidth - 1));
     for (const column of this.unnamed) if (!row.isBlank(column)) this.warnOfStray(column);
     return true;
   }
@@ -93,18 +96,55 @@ export class RowFilter {
     return true;
   }
 
-  private noteOverflow(): void {
-    const { row } = this;
-    const edge = this.header.names.length;
-    let stray = edge;
-    while (stray < row.width && row.isBlank(stray)) stray++;
-    if (stray < row.width) this.warnOfStray(stray);
-    const kind = this.kindOf(edge);
-    if (this.isRagged || this.overflows.has(kind) || (kind === 'blank' && !this.hasSplitNumber())) return;
-    const cause = `the row has ${row.width} fields and the header has ${edge}`;
-    const error = new FileError(`${cause}; put quotes around any field that holds the delimiter`, row.at(edge));
-    if (kind === 'number') throw error;
-    this.overflows.set(kind, error);
+  /** The row's width without the blank fields that follow the named ones. */
+  private filledWidth(): number {
+    let width = this.row.width;
+    while (width > this.namedWidth && this.row.isBlank(width - 1)) width--;
+    return width;
+  }
+
+  /** A name such as `Korea, South` that has lost its quotes makes the row too wide, and the space shows where. */
+  private mendSplitNames(): void {
+    const { row, header } = this;
+    const surplus = Math.max(
+      this.filledWidth() - this.namedWidth,
+      row.width - Math.max(header.names.length, this.usualWidth),
+    );
+    if (surplus === 0 || row.delimiter !== COMMA || this.isRagged) return;
+    const seams = range(1, row.width).filter((column) => row.startsWithSpace(column));
+    const splitsText = (column: number): boolean =>
+      this.kindOf(column - 1) === 'text' && this.kindOf(column) === 'text';
+    if (
+      seams.length !== surplus ||
+      seams.length > MOST_SEAMS ||
+      seams[0]! >= this.namedWidth ||
+      !seams.every(splitsText)
+    )
+      return;
+    for (const column of seams.toReversed()) row.joinToPrevious(column);
+    this.warnings.addAt(
+      row.line,
+      `${quote(row.text(seams[0]! - 1))} lacks its quotes, and was read as one field`,
+      'seam',
+    );
+  }
+
+  private noteOverflow(filledWidth: number): void {
+    const { row, namedWidth } = this;
+    if (filledWidth > namedWidth) this.warnOfStray(filledWidth - 1);
+    const kind = this.kindOf(namedWidth);
+    const isTooWide = row.width > this.header.names.length;
+    if (this.isRagged || (!isTooWide && row.delimiter !== COMMA)) return;
+    if (kind === 'blank' && (this.overflows.has(kind) || !isTooWide || !this.hasSplitNumber())) return;
+    const refusal = (): FileError => {
+      const cause = `the row has ${Math.max(filledWidth, namedWidth + 1)} fields and the header names ${namedWidth}`;
+      return new FileError(
+        `${cause}; remove what is extra, or quote any field that holds the delimiter`,
+        row.at(namedWidth),
+      );
+    };
+    if (kind === 'number' && isTooWide) throw refusal();
+    getOrCreate(this.overflows, kind, refusal);
   }
 
   /** Whether two neighbouring fields could be one number, such as 1,234 without its quotes. */

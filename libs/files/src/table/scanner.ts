@@ -19,7 +19,7 @@ const OTHER = -2;
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-const TIDY_TEXT = /^[!#-~]+( [!#-~]+)*$/;
+const TIDY_TEXT = /^(?! |.* $|.* {2})[ !#-~]{1,200}$/;
 const QUOTED_TEXT = /^ *"(.*)" *$/s;
 const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
 
@@ -46,6 +46,8 @@ export class Scanner {
   private position = 0;
   private ended = false;
   private breaksInRow = 0;
+  /** The last plain text of each column, since a location's name repeats for many rows. */
+  private readonly tidyTexts: (string | undefined)[] = [];
 
   constructor(readonly delimiter: number) {}
 
@@ -93,6 +95,16 @@ export class Scanner {
     this.width = width;
   }
 
+  joinToPrevious(column: number): void {
+    this.starts.copyWithin(column, column + 1, this.width + 1);
+    this.integers.copyWithin(column, column + 1, this.width--);
+    this.integers[column - 1] = OTHER;
+  }
+
+  startsWithSpace(column: number): boolean {
+    return this.bytes[this.starts[column]!] === SPACE;
+  }
+
   at(column: number): FilePosition {
     return { line: this.line, column: column + 1 };
   }
@@ -100,8 +112,12 @@ export class Scanner {
   /** The field without quotes or padding, with single spaces and composed accents. Empty for the column -1. */
   text(column: number): string {
     if (column < 0 || this.integers[column] === EMPTY) return '';
-    let text = this.bytes.toString('utf8', this.starts[column], this.starts[column + 1]! - 1);
-    if (TIDY_TEXT.test(text)) return text;
+    const start = this.starts[column]!;
+    const end = this.starts[column + 1]! - 1;
+    const above = this.tidyTexts[column];
+    if (above?.length === end - start && this.spells(above, start)) return above;
+    let text = this.bytes.toString('utf8', start, end);
+    if (TIDY_TEXT.test(text)) return (this.tidyTexts[column] = text);
     if (text.includes('\ufffd') && !this.isUtf8(column)) text = decodeWindows1252(this.raw(column));
     text = text.replace(/^\ufeff/, '');
     text = QUOTED_TEXT.exec(text)?.[1]!.replaceAll('""', '"') ?? text;
@@ -139,6 +155,11 @@ export class Scanner {
       else return NaN;
     }
     return (negative ? 0 - digits : digits) / POWERS_OF_TEN[decimals]!;
+  }
+
+  private spells(text: string, start: number): boolean {
+    for (let i = text.length - 1; i >= 0; i--) if (this.bytes[start + i] !== text.charCodeAt(i)) return false;
+    return true;
   }
 
   private raw(column: number): Buffer {

@@ -1,0 +1,31 @@
+import { FileError, suggestion } from '@epistream/model';
+import { columnKey } from '../table/header';
+import type { Table } from '../table/table';
+import { quote } from '../wording';
+
+/** Those of the names that `pattern` stands for. It may end in `*`. */
+export function matching(pattern: string, names: readonly string[]): string[] {
+  const key = columnKey(pattern);
+  return names.filter((name) =>
+    key.endsWith('*') ? columnKey(name).startsWith(key.slice(0, -1)) : columnKey(name) === key,
+  );
+}
+
+/**
+ * Which of the metrics that a file offers to read: the usual ones or those of `--metrics`, and then any that the
+ * dataset already holds or a query mentions.
+ */
+export function selectMetrics({ reading, header }: Table, offered: readonly string[], usual = offered): string[] {
+  const patterns = reading.options.metrics
+    .flatMap((list) => list.split(',').map((name) => name.trim()))
+    .filter(Boolean);
+  const asked = patterns.flatMap((pattern) => {
+    const names = matching(pattern, offered);
+    if (names.length > 0) return names;
+    const cause = `--metrics names ${quote(pattern)}, which the file does not have`;
+    throw new FileError(cause + suggestion(pattern, offered), { line: header.line });
+  });
+  const wanted = [...(reading.outline?.metrics.map(({ name }) => name) ?? []), ...reading.alsoRead];
+  const first = asked.length > 0 ? asked : usual.filter((name) => offered.includes(name));
+  return [...new Set([...first, ...wanted.flatMap((pattern) => matching(pattern, offered))])];
+}

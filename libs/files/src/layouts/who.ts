@@ -1,0 +1,48 @@
+import type { MetricKind } from '@epistream/model';
+import { Collector } from '../collector';
+import { EXPORTED_BLANK } from '../table/numbers';
+import type { Layout } from './layout';
+import { selectMetrics } from './selection';
+
+const METRICS = new Map<string, { title: string; kind: MetricKind }>([
+  ['cases', { title: 'Cumulative_cases', kind: 'cumulative' }],
+  ['deaths', { title: 'Cumulative_deaths', kind: 'cumulative' }],
+  ['new_cases', { title: 'New_cases', kind: 'daily' }],
+  ['new_deaths', { title: 'New_deaths', kind: 'daily' }],
+]);
+
+export const who: Layout = {
+  title: "WHO's global data",
+  needs: (header) => ({
+    Date_reported: header.has('Date_reported'),
+    Country: header.has('Country'),
+    Cumulative_cases: header.has('Cumulative_cases', 'Cumulative_deaths'),
+  }),
+  dataset: () => 'who',
+  unread: /^(whoregion|(new|cumulative)(cases|deaths))$/,
+  dates: { regular: true },
+  open(table) {
+    const { header, row } = table;
+    const dateColumn = header.find('Date_reported');
+    const countryColumn = header.find('Country');
+    const codeColumn = header.find('Country_code');
+    const offered = [...METRICS].filter(([, { title }]) => header.has(title)).map(([name]) => name);
+    const metrics = selectMetrics(table, offered, ['cases', 'deaths']).map((name) => {
+      const { title, kind } = METRICS.get(name)!;
+      return { name, kind, column: header.find(title), isCount: true };
+    });
+    const collector = new Collector(table, metrics);
+    const describe = (): { code?: string } => (row.text(codeColumn) ? { code: row.text(codeColumn) } : {});
+    return {
+      read() {
+        const country = row.text(countryColumn);
+        if (country === '' || EXPORTED_BLANK.test(country))
+          return table.warnings.addAt(row.line, 'skipped a row with no country');
+        const place = collector.place(table.place([countryColumn]), describe);
+        const day = table.day(dateColumn);
+        for (const metric of metrics) collector.merge(place, day, metric);
+      },
+      finish: () => collector.figures(),
+    };
+  },
+};
