@@ -1,0 +1,44 @@
+import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { basename, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { COUNTRY_CENTRE_INPUTS, countryCentres } from './country-centres.mjs';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+/**
+ * Writes the web app to `dist/dashboard`, and the script and styles that a report embeds to `dist/report`.
+ * Returns the paths of the bundled files, from the repository's root.
+ */
+export async function buildDashboard(dist) {
+  const [app, report] = [resolve(dist, 'dashboard'), resolve(dist, 'report')];
+  const shared = {
+    absWorkingDir: here('../..'),
+    tsconfig: here('tsconfig.json'),
+    bundle: true,
+    minify: true,
+    metafile: true,
+    write: false,
+    format: 'iife',
+    target: ['chrome111', 'firefox120', 'safari17.5'],
+    legalComments: 'none',
+    define: { 'process.env.NODE_ENV': '"production"', COUNTRY_CENTRES: JSON.stringify(countryCentres()) },
+  };
+  const results = await Promise.all([
+    build({ ...shared, entryPoints: [here('src/main.tsx')], outdir: join(app, 'assets'), entryNames: 'app-[hash]' }),
+    build({ ...shared, entryPoints: [here('src/report/main.tsx')], outdir: report, entryNames: 'report' }),
+  ]);
+
+  await rm(join(app, 'assets'), { recursive: true, force: true });
+  await Promise.all([join(app, 'assets'), report].map((folder) => mkdir(folder, { recursive: true })));
+  await Promise.all(
+    results.flatMap(({ outputFiles }) => outputFiles.map((file) => writeFile(file.path, file.contents))),
+  );
+
+  const asset = (ending) => `assets/${basename(results[0].outputFiles.find(({ path }) => path.endsWith(ending)).path)}`;
+  const page = await readFile(here('src/index.html'), 'utf8');
+  await writeFile(join(app, 'index.html'), page.replace('app.css', asset('.css')).replace('app.js', asset('.js')));
+
+  const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  return [...new Set([...bundled.filter((path) => !path.startsWith('<define:')), ...COUNTRY_CENTRE_INPUTS])];
+}

@@ -1,0 +1,93 @@
+// Paths are relative to the page, so that the dashboard works under a proxy's prefix.
+import {
+  type DatasetSummary,
+  type Ingestion,
+  InputError,
+  type Problem,
+  type RawOptions,
+  type SystemStatus,
+} from '@epistream/model';
+import { queryPath } from '../components/calls';
+import { type RunQuery, searchOf } from '../figures/ask';
+
+const UNREACHABLE = 'the server cannot be reached';
+
+/** A refusal of what was asked is an InputError. Anything else may pass, and is worth trying again. */
+function failureOf(status: number, body: string): Error {
+  let detail: string | undefined;
+  try {
+    detail = (JSON.parse(body) as Partial<Problem>).detail;
+  } catch {
+    // A proxy's error page is no problem document.
+  }
+  const message = detail ?? `the server answered with status ${status}`;
+  return status >= 500 || status === 429 ? new Error(message) : new InputError(message);
+}
+
+async function request(path: string, init?: RequestInit): Promise<Response> {
+  const response = await fetch(path, init).catch(() => Promise.reject(new Error(UNREACHABLE)));
+  if (!response.ok) throw failureOf(response.status, await response.text());
+  return response;
+}
+
+async function read<Document>(path: string): Promise<Document> {
+  const response = await request(path, { cache: 'no-cache', headers: { accept: 'application/json' } });
+  return (await response.json()) as Document;
+}
+
+function datasetPath(id: string): string {
+  return `v1/datasets/${encodeURIComponent(id)}`;
+}
+
+function authorisation(token: string): Record<string, string> {
+  return token ? { authorization: `Bearer ${token}` } : {};
+}
+
+export function readStatus(): Promise<SystemStatus> {
+  return read('v1/status');
+}
+
+export async function readDatasets(): Promise<DatasetSummary[]> {
+  return (await read<{ data: DatasetSummary[] }>('v1/datasets')).data;
+}
+
+/** Oldest first. */
+export async function readIngestions(dataset: string): Promise<Ingestion[]> {
+  return (await read<{ data: Ingestion[] }>(`${datasetPath(dataset)}/ingestions`)).data;
+}
+
+export function queriesOf(dataset: string): RunQuery {
+  return (name, options) => read(queryPath(dataset, name, options));
+}
+
+export async function deleteDataset(id: string, token: string): Promise<void> {
+  await request(datasetPath(id), { method: 'DELETE', headers: authorisation(token) });
+}
+
+export interface Submission {
+  /** Empty to let the file's layout choose. */
+  readonly dataset: string;
+  readonly options: RawOptions;
+  readonly file?: File;
+  readonly token: string;
+}
+
+/** Uses XMLHttpRequest because `fetch` reports no upload progress. */
+export function submit(
+  { dataset, options, file, token }: Submission,
+  onSent: (bytes: number) => void,
+): Promise<Ingestion> {
+  return new Promise((resolve, reject) => {
+    const upload = new XMLHttpRequest();
+    upload.open('POST', `${dataset ? datasetPath(dataset) : 'v1'}/ingestions?${searchOf(options).toString()}`);
+    const headers = { ...authorisation(token), ...(file && { 'content-type': 'application/octet-stream' }) };
+    for (const [name, value] of Object.entries(headers)) upload.setRequestHeader(name, value);
+    upload.upload.onprogress = ({ loaded }) => onSent(loaded);
+    upload.onerror = () => reject(new Error(`the upload was cut off: ${UNREACHABLE}, or the file cannot be read`));
+    upload.onload = () => {
+      if (upload.status < 300) resolve(JSON.parse(upload.responseText) as Ingestion);
+      else reject(failureOf(upload.status, upload.responseText));
+    };
+    upload.send(file);
+  });
+}

@@ -1,0 +1,87 @@
+import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { DARK, LIGHT } from '../charts/theme';
+import { Link } from '../components/link';
+import { type Navigation, SurroundingsContext, useNavigation } from '../components/surroundings';
+import { DataPage } from '../data/data-page';
+import { Freshness, Notices } from './freshness';
+import { Header } from './header';
+import { type Live, useLive } from './live';
+import { hrefOf, keeping, toView, useRoute } from './route';
+import { type Dashboard, useDashboard } from './use-dashboard';
+import { useDarkTheme } from './use-theme';
+import { Failure, Message, Skeleton, ViewPage } from './view-page';
+
+const DATA_TAB = { id: 'data', title: 'Data' };
+
+function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly live: Live }): JSX.Element {
+  const { params } = useNavigation();
+  const { datasets, dataset, view, ingestions, page } = dashboard;
+  if (!datasets.value) return datasets.error ? <Failure error={datasets.error} /> : <Skeleton />;
+  if (dataset && view) {
+    return (
+      <>
+        <Notices dataset={dataset} />
+        <ViewPage key={view.id} view={view} dataset={dataset} ingestions={ingestions} loaded={page} />
+      </>
+    );
+  }
+  if (!dataset && params.has('dataset') && params.get('view') !== DATA_TAB.id) {
+    return (
+      <Message alert title={`There is no dataset “${params.get('dataset')}”`}>
+        <p>It may have been deleted, or not be loaded yet. It will show here as soon as it exists.</p>
+        <Link to={{ ...keeping(params, []), view: DATA_TAB.id }}>See the datasets</Link>
+      </Message>
+    );
+  }
+  return <DataPage datasets={datasets.value} dataset={dataset} ingestions={ingestions} live={live} />;
+}
+
+export function App(): JSX.Element {
+  const [params, change] = useRoute();
+  const [dark, flipTheme] = useDarkTheme();
+  const live = useLive();
+  const dashboard = useDashboard(params, live);
+  const { datasets, dataset, view, views, places, ingestions, page } = dashboard;
+  const { id: current, title } = view ?? DATA_TAB;
+
+  useEffect(
+    () => void (document.title = [title, dataset?.id, 'epistream'].filter(Boolean).join(' · ')),
+    [title, dataset?.id],
+  );
+  // A copied URL must keep showing this dataset when others are added.
+  useEffect(() => {
+    if (dataset && view && !params.has('dataset')) change({ dataset: dataset.id }, true);
+  }, [params, dataset?.id, view]);
+
+  const navigation: Navigation = {
+    params,
+    change,
+    busy: page.busy,
+    hrefOf: (changes) => hrefOf(params, changes),
+    toPlace: (place) => ({ ...toView(params, 'place'), place }),
+  };
+  const running = ingestions.find(({ status }) => status === 'running');
+  return (
+    <SurroundingsContext.Provider
+      value={{ theme: dark ? DARK : LIGHT, origin: dataset ?? { id: '', generated: false }, navigation }}
+    >
+      <Header
+        datasets={datasets.value ?? []}
+        dataset={dataset}
+        tabs={[...views, DATA_TAB]}
+        current={current}
+        places={places}
+        dark={dark}
+        onFlipTheme={flipTheme}
+      />
+      <main id="content" tabIndex={-1}>
+        <div class="heading">
+          <h1>{datasets.value ? title : 'epistream'}</h1>
+          {dataset && <Freshness dataset={dataset} connection={live.connection} running={running} />}
+        </div>
+        <Content dashboard={dashboard} live={live} />
+      </main>
+    </SurroundingsContext.Provider>
+  );
+}

@@ -1,0 +1,108 @@
+import type { EChartsOption, TooltipComponentOption } from 'echarts';
+import type { Details, Item } from '../figures/drawing';
+import { showCompact } from '../figures/format';
+import { FONT, type Theme } from './theme';
+
+export interface Canvas {
+  readonly theme: Theme;
+  readonly width: number;
+}
+
+export interface Plot {
+  readonly option: EChartsOption;
+  readonly height: number;
+  /** How many marks the first series has. The arrow keys step through them. */
+  readonly steps: number;
+  /** The place that a mark of the first series stands for. */
+  readonly placeAt?: (index: number) => string | undefined;
+  /** Shapes and text to add once the vertical scale is known. */
+  readonly overlay?: (pixelOf: (y: number) => number) => object[];
+}
+
+export const NARROW = 480;
+
+/** ECharts reads `{name|text}` in a label as markup only when it has rich styles, which no label here has. */
+export function labelStyle(theme: Theme): { color: string; fontSize: number; fontFamily: string } {
+  return { color: theme.faint, fontSize: 12, fontFamily: FONT };
+}
+
+let ruler: CanvasRenderingContext2D | undefined;
+
+/** The width in pixels of the widest of some labels. */
+export function widest(labels: readonly string[]): number {
+  ruler ??= document.createElement('canvas').getContext('2d')!;
+  ruler.font = `12px ${FONT}`;
+  return Math.ceil(labels.reduce((most, label) => Math.max(most, ruler!.measureText(label).width), 0));
+}
+
+export function valueAxis(theme: Theme, log = false): object {
+  return {
+    type: log ? 'log' : 'value',
+    axisLine: { show: false },
+    axisTick: { show: false },
+    axisLabel: { ...labelStyle(theme), formatter: showCompact, hideOverlap: true },
+    splitLine: { lineStyle: { color: theme.grid } },
+    splitNumber: 4,
+  };
+}
+
+/** Names down the left side, first at the top, cut short where they would crowd out the chart. */
+export function nameAxis(names: readonly string[], { theme, width }: Canvas): { axis: object; room: number } {
+  const room = Math.min(widest(names) + 4, Math.round(width * 0.32));
+  const axisLabel = { ...labelStyle(theme), color: theme.text, interval: 0, width: room, overflow: 'truncate' };
+  const hidden = { show: false };
+  return {
+    axis: { type: 'category', data: names, inverse: true, axisLine: hidden, axisTick: hidden, axisLabel },
+    room: room + 10,
+  };
+}
+
+export type TipRow = readonly [label: string, text: string, colour?: string];
+
+function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children);
+  return made;
+}
+
+/** Built from nodes and never from markup, so that any name stays text. */
+export function tip(title: string, rows: readonly TipRow[] | Details): HTMLElement {
+  const lines = rows.map(([label, text, colour]) => {
+    const swatch = element('span', 'swatch swatch-circle');
+    swatch.style.color = colour ?? '';
+    return element(
+      'div',
+      'tip-row',
+      ...(colour ? [swatch] : []),
+      element('span', 'tip-label', label),
+      element('b', '', text),
+    );
+  });
+  return element('div', 'tip', element('div', 'tip-title', title), ...lines);
+}
+
+export function tooltip(theme: Theme, more: TooltipComponentOption): TooltipComponentOption {
+  return {
+    confine: true,
+    transitionDuration: 0,
+    backgroundColor: theme.surface,
+    borderColor: theme.muted,
+    textStyle: { color: theme.text, fontFamily: FONT, fontSize: 13 },
+    ...more,
+  };
+}
+
+/** For a chart whose one series has a mark for each item. */
+export function itemPlot(items: readonly Item[], theme: Theme, height: number, option: EChartsOption): Plot {
+  const formatter = (params: unknown): HTMLElement => {
+    const { name, details } = items[(params as { dataIndex: number }).dataIndex]!;
+    return tip(name, details);
+  };
+  return {
+    height,
+    steps: items.length,
+    placeAt: (index) => items[index]?.name,
+    option: { ...option, tooltip: tooltip(theme, { trigger: 'item', formatter }) },
+  };
+}

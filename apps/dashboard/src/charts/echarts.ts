@@ -1,0 +1,25 @@
+// The parts of ECharts that are bundled.
+import { HeatmapChart, BarChart, LineChart, ScatterChart } from 'echarts/charts';
+import {
+  GeoComponent,
+  GraphicComponent,
+  GridComponent,
+  TooltipComponent,
+  VisualMapPiecewiseComponent,
+} from 'echarts/components';
+import { use } from 'echarts/core';
+import { LabelLayout } from 'echarts/features';
+import { SVGRenderer } from 'echarts/renderers';
+
+use([BarChart, HeatmapChart, LineChart, ScatterChart]);
+use([
+  GeoComponent,
+  GraphicComponent,
+  GridComponent,
+  TooltipComponent,
+  VisualMapPiecewiseComponent,
+  LabelLayout,
+  SVGRenderer,
+]);
+
+export { type EChartsType, init, registerMap } from 'echarts/core';

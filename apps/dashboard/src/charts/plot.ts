@@ -1,0 +1,83 @@
+import { listSome } from '@epistream/model';
+import type { Drawing, LegendEntry } from '../figures/drawing';
+import type { Figure } from '../figures/figure';
+import { showNumber } from '../figures/format';
+import type { Canvas, Plot } from './common';
+import type { EChartsType } from './echarts';
+import { heatChart } from './heat-chart';
+import { mapChart, positionOf } from './map-chart';
+import { rankingChart } from './ranking-chart';
+import { scatterChart } from './scatter-chart';
+import { FONT, repeatsColour } from './theme';
+import { hasEndLabels, timeChart } from './time-chart';
+
+const MOST_UNMAPPED = 20;
+
+/** A map none of whose places has a position gives way to a ranking. */
+function drawable(drawing: Drawing): Drawing {
+  if (drawing.kind !== 'map' || drawing.items.some(positionOf)) return drawing;
+  const items = drawing.items.slice(0, MOST_UNMAPPED).map((item) => ({ ...item, label: showNumber(item.value) }));
+  return { kind: 'ranking', items };
+}
+
+function plotOf(drawing: Drawing, canvas: Canvas): Plot {
+  switch (drawing.kind) {
+    case 'time':
+      return timeChart(drawing, canvas);
+    case 'ranking':
+      return rankingChart(drawing, canvas);
+    case 'heat':
+      return heatChart(drawing, canvas);
+    case 'map':
+      return mapChart(drawing, canvas);
+    case 'scatter':
+      return scatterChart(drawing, canvas);
+  }
+}
+
+/** Sizes the chart and replaces what it shows. The drawing is not empty. */
+export function draw(chart: EChartsType, drawing: Drawing, canvas: Canvas): Plot {
+  const plot = plotOf(drawable(drawing), canvas);
+  if (chart.getWidth() !== canvas.width || chart.getHeight() !== plot.height) {
+    chart.clear();
+    chart.resize({ width: canvas.width, height: plot.height });
+  }
+  chart.setOption({ ...plot.option, animation: false, textStyle: { fontFamily: FONT } }, { notMerge: true });
+  if (plot.overlay) chart.setOption({ graphic: plot.overlay((y) => chart.convertToPixel({ yAxisIndex: 0 }, y)) });
+  return plot;
+}
+
+/** The figure's own legend, or else what its drawing calls for at this width. */
+export function legendOf({ legend, drawing }: Figure, width: number): readonly LegendEntry[] {
+  if (legend) return legend;
+  if (drawing?.kind === 'heat') return drawing.bins;
+  if (drawing?.kind !== 'time' || hasEndLabels(drawing, width)) return [];
+  const { lines, bands = [], marks = [] } = drawing;
+  const entries = [
+    ...lines.map(({ name, colour, style }): LegendEntry => {
+      const dashed = style === 'dashed' || repeatsColour(colour);
+      return { name, colour, shape: dashed ? 'dashed' : style === 'area' ? 'box' : 'line' };
+    }),
+    ...bands.map(({ name, colour, opacity }): LegendEntry => ({ name, colour, shape: 'box', opacity: opacity * 1.3 })),
+    ...marks,
+  ];
+  return entries.length > 1 || drawing.labelled ? entries : [];
+}
+
+/** The figure's note, and what a reader of its drawing should know. */
+export function notesOf({ note, drawing }: Figure): string {
+  const notes = [note];
+  if (drawing?.kind === 'time' && drawing.log) notes.push('Log scale: values of 0 or below are left out.');
+  if (drawing?.kind === 'map') {
+    const unplaced = drawing.items.filter((item) => !positionOf(item)).map(({ name }) => name);
+    if (unplaced.length === drawing.items.length) {
+      notes.push(
+        `These places have no known position, so bars show the ${drawing.measure} of the first ${Math.min(unplaced.length, MOST_UNMAPPED)}.`,
+      );
+    } else {
+      notes.push(`A circle’s area shows the ${drawing.measure}, down to a least size.`);
+      if (unplaced.length > 0) notes.push(`No known position: ${listSome(unplaced, 3)}.`);
+    }
+  }
+  return notes.filter(Boolean).join(' ');
+}

@@ -1,0 +1,202 @@
+import { formatDay } from '@epistream/model';
+import type { SeriesOption } from 'echarts';
+import type { Band, Line, Marks, TimeDrawing } from '../figures/drawing';
+import { showDate, showMonth, showNumber } from '../figures/format';
+import { type Canvas, labelStyle, NARROW, type Plot, tip, type TipRow, tooltip, valueAxis, widest } from './common';
+import { paint, repeatsColour, type Theme } from './theme';
+import { dayTicks } from './time-axis';
+
+const MOST_TIP_ROWS = 12;
+const MOST_END_LABELS = 12;
+const LABEL_HEIGHT = 15;
+
+const TIP_TITLES: Record<TimeDrawing['step'], (x: number) => string> = {
+  day: showDate,
+  week: (day) => `Week from ${showDate(day)}`,
+  month: (day) => showMonth(formatDay(day)),
+  'week-number': (week) => `Week ${week}`,
+};
+
+export function hasEndLabels(drawing: TimeDrawing, width: number): boolean {
+  return !!drawing.labelled && width >= NARROW && drawing.lines.length <= MOST_END_LABELS;
+}
+
+function lineSeries({ colour, points, style, onRightAxis }: Line, drawing: TimeDrawing, theme: Theme): SeriesOption {
+  const color = paint(colour, theme);
+  const width = colour === 'muted' ? 0.8 : style === 'thin' ? 1.3 : 1.9;
+  return {
+    type: 'line',
+    data: points.map(([x, y]) => [x, drawing.log && y !== null && y <= 0 ? null : y]),
+    yAxisIndex: onRightAxis ? 1 : 0,
+    color,
+    symbol: 'circle',
+    symbolSize: 5,
+    showSymbol: points.length === 1 || (drawing.step === 'month' && points.length <= 48),
+    lineStyle: { width, type: style === 'dashed' || repeatsColour(colour) ? 'dashed' : 'solid' },
+    areaStyle:
+      style === 'area'
+        ? { opacity: colour === 'muted' ? 0.35 : 0.12, origin: drawing.log ? 'start' : 'auto' }
+        : undefined,
+    emphasis: { disabled: style === 'thin' },
+    silent: true,
+  };
+}
+
+/** An unseen line at the band's low edge, and an area stacked on it. */
+function bandSeries({ name, colour, opacity, points }: Band, theme: Theme): SeriesOption[] {
+  const edge = {
+    type: 'line',
+    stack: name,
+    stackStrategy: 'all',
+    symbol: 'none',
+    silent: true,
+    z: 1,
+    lineStyle: { opacity: 0 },
+  } as const;
+  return [
+    { ...edge, data: points.map(([x, low]) => [x, low]) },
+    {
+      ...edge,
+      data: points.map(([x, low, high]) => [x, high - low]),
+      areaStyle: { color: paint(colour, theme), opacity },
+    },
+  ];
+}
+
+function markSeries({ colour, shape, points }: Marks, theme: Theme): SeriesOption {
+  return {
+    type: 'scatter',
+    symbol: shape,
+    symbolSize: shape === 'circle' ? 7 : 11,
+    itemStyle: { color: paint(colour, theme), opacity: 1, borderColor: theme.surface, borderWidth: 0.5 },
+    data: points.map(([x, y]) => [x, y]),
+    silent: true,
+    z: 5,
+  };
+}
+
+function tipAt(x: number, { step, lines, bands = [], marks = [] }: TimeDrawing, theme: Theme): HTMLElement {
+  const at = <Point extends readonly [number, ...unknown[]]>(points: readonly Point[]): Point[] =>
+    points.filter((point) => point[0] === x);
+  const values = lines.flatMap((line) => at(line.points).flatMap(([, y]) => (y === null ? [] : { line, y })));
+  if (values.length > 2) values.sort((a, b) => b.y - a.y);
+  return tip(TIP_TITLES[step](x), [
+    ...values
+      .slice(0, MOST_TIP_ROWS)
+      .map(({ line, y }): TipRow => [line.name, showNumber(y), paint(line.colour, theme)]),
+    ...(values.length > MOST_TIP_ROWS ? [[`and ${values.length - MOST_TIP_ROWS} lower`, ''] as const] : []),
+    ...bands.flatMap(({ name, points }) =>
+      at(points).map(([, low, high]): TipRow => [name, `${showNumber(low)} to ${showNumber(high)}`]),
+    ),
+    ...marks.flatMap(({ name, colour, points }) =>
+      at(points).map(([, , note]): TipRow => [name, note, paint(colour, theme)]),
+    ),
+  ]);
+}
+
+/** A small correction below 0 gets the room that it needs, and not a whole step of the axis. */
+function yAxis(drawing: TimeDrawing, lines: readonly Line[], theme: Theme, tinted: boolean): object {
+  const ys = [
+    ...lines.flatMap(({ points }) => points.map(([, y]) => y ?? 0)),
+    ...(drawing.bands ?? []).flatMap(({ points }) => points.map(([, low]) => low)),
+  ];
+  const lowest = ys.reduce((least, y) => Math.min(least, y), 0);
+  const axis = valueAxis(theme, drawing.log) as { axisLabel: object };
+  const tight = lowest < 0 && !drawing.log && !tinted;
+  return {
+    ...axis,
+    ...(tight && { min: lowest }),
+    axisLabel: {
+      ...axis.axisLabel,
+      showMinLabel: !tight,
+      ...(tinted && { color: paint(lines[0]!.colour, theme), fontWeight: 600 }),
+    },
+  };
+}
+
+/** Labels sit level with their lines' ends, and are pushed apart where they would touch. */
+export function endLabels(
+  { lines, log }: TimeDrawing,
+  pixelOf: (y: number) => number,
+  floor: number,
+): { line: Line; top: number }[] {
+  const labels = lines
+    .flatMap((line) => {
+      const y = line.points.findLast(([, y]) => y !== null && (!log || y > 0))?.[1];
+      return typeof y === 'number' ? { line, top: pixelOf(y) } : [];
+    })
+    .sort((a, b) => a.top - b.top);
+  labels.forEach((label, i) => (label.top = Math.max(label.top, (labels[i - 1]?.top ?? -8) + LABEL_HEIGHT)));
+  labels.reduceRight((below, label) => (label.top = Math.min(label.top, below - LABEL_HEIGHT)), floor + LABEL_HEIGHT);
+  return labels;
+}
+
+export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot {
+  const { lines, bands = [], marks = [], step } = drawing;
+  const ends = lines.flatMap(({ points }) => (points.length > 0 ? [points[0]![0], points.at(-1)![0]] : []));
+  const [first, last] = [Math.min(...ends), Math.max(...ends)];
+  const rightLines = lines.filter(({ onRightAxis }) => onRightAxis);
+  const leftLines = lines.filter(({ onRightAxis }) => !onRightAxis);
+  const twoAxes = rightLines.length > 0;
+  const labelled = hasEndLabels(drawing, width);
+  const labelRoom = labelled ? Math.min(widest(lines.map(({ name }) => name)) + 4, 150) : 0;
+  const grid = { left: 46, right: labelled ? labelRoom + 22 : twoAxes ? 46 : 24, top: 12, bottom: 26 };
+  const height = Math.min(drawing.height ?? 320, width < NARROW ? 260 : Infinity);
+  const ticks =
+    step === 'week-number'
+      ? { values: [1, 13, 26, 39, 52], label: (week: number) => `Week ${week}` }
+      : dayTicks(first, last, width - grid.left - grid.right, step === 'month');
+  const formatter = (params: unknown): HTMLElement =>
+    tipAt((params as { value: [number] }[])[0]!.value[0], drawing, theme);
+
+  return {
+    height,
+    steps: lines[0]?.points.length ?? 0,
+    option: {
+      grid: { ...grid, outerBoundsMode: 'none' },
+      tooltip: tooltip(theme, { trigger: 'axis', formatter, axisPointer: { lineStyle: { color: theme.muted } } }),
+      xAxis: {
+        type: 'value',
+        min: first === last ? first - 1 : first,
+        max: first === last ? last + 1 : last,
+        splitLine: { show: false },
+        axisLine: { onZero: false, lineStyle: { color: theme.muted } },
+        axisTick: { customValues: ticks.values },
+        axisLabel: { ...labelStyle(theme), customValues: ticks.values, formatter: ticks.label, hideOverlap: false },
+      },
+      yAxis: [
+        yAxis(drawing, leftLines, theme, twoAxes),
+        ...(twoAxes
+          ? [{ ...yAxis(drawing, rightLines, theme, true), alignTicks: true, splitLine: { show: false } }]
+          : []),
+      ],
+      series: [
+        ...lines.map((line) => lineSeries(line, drawing, theme)),
+        ...bands.flatMap((band) => bandSeries(band, theme)),
+        ...marks.map((mark) => markSeries(mark, theme)),
+      ],
+    },
+    overlay: labelled
+      ? (pixelOf) =>
+          endLabels(drawing, pixelOf, height - grid.bottom).flatMap(({ line, top }) => {
+            const left = width - grid.right + 6;
+            const style = {
+              ...labelStyle(theme),
+              fill: theme.text,
+              verticalAlign: 'middle',
+              width: labelRoom,
+              overflow: 'truncate',
+            };
+            return [
+              {
+                type: 'circle',
+                silent: true,
+                shape: { cx: left + 4, cy: top, r: 4 },
+                style: { fill: paint(line.colour, theme) },
+              },
+              { type: 'text', silent: true, x: left + 12, y: top, style: { ...style, text: line.name } },
+            ];
+          })
+      : undefined,
+  };
+}

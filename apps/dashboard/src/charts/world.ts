@@ -1,0 +1,58 @@
+import type { Coordinates } from '@epistream/model';
+import { geoEqualEarth, geoStream } from 'd3-geo';
+import { feature } from 'topojson-client';
+import type { GeometryCollection, Topology } from 'topojson-specification';
+import atlas from 'world-atlas/countries-110m.json';
+import { fold } from '../figures/format';
+
+export type Position = [x: number, y: number];
+
+const ANTARCTICA = '010';
+const projection = geoEqualEarth().rotate([-11, 0]).reflectY(true);
+
+/** On the flat map, where y grows northwards. */
+export function project({ longitude, latitude }: Coordinates): Position {
+  return projection([longitude, latitude])!;
+}
+
+/** The countries as flat polygons, cut where they cross the map's edge. */
+export function flatWorld(): GeoJSON.FeatureCollection {
+  const topology = atlas as unknown as Topology<{ countries: GeometryCollection }>;
+  const rings: Position[][] = [];
+  const nothing = (): void => undefined;
+  const collector = projection.stream({
+    lineStart: () => rings.push([]),
+    point: (x, y) => rings.at(-1)!.push([x, y]),
+    lineEnd: nothing,
+    polygonStart: nothing,
+    polygonEnd: nothing,
+  });
+  for (const country of feature(topology, topology.objects.countries).features) {
+    if (country.id !== ANTARCTICA) geoStream(country, collector);
+  }
+  const geometry = { type: 'MultiPolygon' as const, coordinates: rings.map((ring) => [ring]) };
+  return { type: 'FeatureCollection', features: [{ type: 'Feature', properties: { name: 'land' }, geometry }] };
+}
+
+/** Publishers differ in word order, asides and small words: "Korea, South", "Iran (Islamic Republic of)". */
+function keyOf(name: string): string {
+  const words = fold(name)
+    .replace(/\(.*\)/, '')
+    .split(/[^a-z]+/);
+  const kept = words.filter((word) => !['', 'the', 'of', 'and'].includes(word));
+  return kept
+    .map((word) => (word === 'st' ? 'saint' : word))
+    .sort()
+    .join(' ');
+}
+
+let centres: Map<string, Coordinates> | undefined;
+
+export function centreOfCountry(name: string): Coordinates | undefined {
+  centres ??= new Map(
+    COUNTRY_CENTRES.flatMap(([longitude, latitude, ...names]) =>
+      names.map((known) => [keyOf(known), { longitude, latitude }]),
+    ),
+  );
+  return centres.get(keyOf(name));
+}

@@ -1,0 +1,201 @@
+import type { JSX } from 'preact';
+import { useEffect, useId, useState } from 'preact/hooks';
+import { type ChoiceControl, type Control, labelOf, type NumberControl, type PlacesControl } from '../figures/controls';
+import { PlaceSearch } from './place-search';
+import { useNavigation } from './surroundings';
+
+const FRAME_MS = 900;
+
+/** The control's value, which follows the URL at once while the page that it asks for is still loading. */
+function useChoice(control: ChoiceControl): [string, (value: string, replace?: boolean) => void] {
+  const { params, change, busy } = useNavigation();
+  const asked = busy ? control.choices.find(([value]) => value === params.get(control.param)) : undefined;
+  const resets = Object.fromEntries((control.resets ?? []).map((param) => [param, undefined]));
+  return [
+    asked?.[0] ?? control.value,
+    (value, replace) => change({ ...resets, [control.param]: value || undefined }, replace),
+  ];
+}
+
+export function Menu({ control }: { readonly control: ChoiceControl }): JSX.Element {
+  const [value, set] = useChoice(control);
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{control.label}</label>
+      <select id={id} value={value} onChange={({ currentTarget }) => set(currentTarget.value)}>
+        {control.choices.map(([choice, label]) => (
+          <option key={choice} value={choice}>
+            {label}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+function Switch({ control }: { readonly control: ChoiceControl }): JSX.Element {
+  const [value, set] = useChoice(control);
+  const id = useId();
+  return (
+    <div class="field" role="radiogroup" aria-labelledby={id}>
+      <span id={id}>{control.label}</span>
+      <div class="switch">
+        {control.choices.map(([choice, label]) => (
+          <label key={choice}>
+            <input type="radio" name={id} checked={choice === value} onChange={() => set(choice)} />
+            {label}
+          </label>
+        ))}
+      </div>
+    </div>
+  );
+}
+
+function Timeline({ control }: { readonly control: ChoiceControl }): JSX.Element {
+  const [value, set] = useChoice(control);
+  const { busy } = useNavigation();
+  const [playing, setPlaying] = useState(false);
+  const steps = control.choices.map(([step]) => step);
+  const index = steps.indexOf(value);
+  const next = steps[index + 1];
+
+  // Each frame waits for the one before to be drawn.
+  useEffect(() => {
+    if (!playing || busy) return;
+    if (next === undefined) return setPlaying(false);
+    const timer = setTimeout(() => set(next, true), FRAME_MS);
+    return () => clearTimeout(timer);
+  }, [playing, busy, next]);
+
+  const toggle = (): void => {
+    if (!playing && next === undefined) set(steps[0]!, true);
+    setPlaying(!playing);
+  };
+  const label = labelOf({ ...control, value });
+  return (
+    <div class="timeline">
+      <button type="button" class="primary" onClick={toggle}>
+        {playing ? 'Pause' : 'Play'}
+      </button>
+      <input
+        type="range"
+        min={0}
+        max={steps.length - 1}
+        value={index}
+        aria-label={control.label}
+        aria-valuetext={label}
+        onInput={({ currentTarget }) => set(steps[currentTarget.valueAsNumber]!, true)}
+      />
+      <b>{label}</b>
+    </div>
+  );
+}
+
+interface EntryProps {
+  readonly label: string;
+  readonly type: 'number' | 'date';
+  readonly value: string;
+  readonly min?: string;
+  readonly max?: string;
+  readonly onEnter: (value: string | undefined) => void;
+}
+
+/** Keeps what is being typed while the page redraws, and passes it on only when it is valid. */
+export function Entry({ label, value, onEnter, ...input }: EntryProps): JSX.Element {
+  const [draft, setDraft] = useState<string>();
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <input
+        {...(input as { type: 'number' })}
+        id={id}
+        step="any"
+        value={draft ?? value}
+        onInput={({ currentTarget }) => setDraft(currentTarget.value)}
+        onChange={({ currentTarget }) => currentTarget.validity.valid && onEnter(currentTarget.value || undefined)}
+        onBlur={() => setDraft(undefined)}
+      />
+    </div>
+  );
+}
+
+function NumberEntry({ control: { param, label, value } }: { readonly control: NumberControl }): JSX.Element {
+  const { params, change } = useNavigation();
+  return (
+    <Entry
+      type="number"
+      label={label}
+      value={params.get(param) ?? value}
+      onEnter={(text) => change({ [param]: text })}
+    />
+  );
+}
+
+function Places({ control: { kind, param, label, names, values } }: { readonly control: PlacesControl }): JSX.Element {
+  const { params, change } = useNavigation();
+  const id = useId();
+  if (kind === 'place') {
+    return (
+      <div class="field">
+        <label for={id}>{label}</label>
+        <PlaceSearch
+          id={id}
+          open
+          label={label}
+          value={values[0]}
+          names={names}
+          onChoose={(name) => change({ [param]: name })}
+        />
+      </div>
+    );
+  }
+  const chosen = params.has(param) ? [...new Set(params.getAll(param))].filter(Boolean) : values;
+  const set = (places: readonly string[]): void => change({ [param]: places.length > 0 ? places : '' });
+  const remove = (name: string): void => {
+    document.getElementById(id)?.focus();
+    set(chosen.filter((other) => other !== name));
+  };
+  return (
+    <div class="chips">
+      <PlaceSearch
+        id={id}
+        label={label}
+        names={names.filter((name) => !chosen.includes(name))}
+        onChoose={(name) => set([...chosen, name])}
+      />
+      {chosen.map((name) => (
+        <button type="button" class="chip" key={name} aria-label={`Remove ${name}`} onClick={() => remove(name)}>
+          {name}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+export function ControlField({ control }: { readonly control: Control }): JSX.Element {
+  switch (control.kind) {
+    case 'menu':
+      return <Menu control={control} />;
+    case 'switch':
+      return <Switch control={control} />;
+    case 'timeline':
+      return <Timeline control={control} />;
+    case 'number':
+      return <NumberEntry control={control} />;
+    case 'place':
+    case 'places':
+      return <Places control={control} />;
+  }
+}
+
+export function Controls({ controls }: { readonly controls: readonly Control[] }): JSX.Element {
+  return (
+    <div class="controls">
+      {controls.map((control) => (
+        <ControlField key={control.param} control={control} />
+      ))}
+    </div>
+  );
+}

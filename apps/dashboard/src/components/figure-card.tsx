@@ -1,0 +1,125 @@
+import { csvLine, messageOf } from '@epistream/model';
+import type { ComponentChildren, JSX } from 'preact';
+import { useId, useState } from 'preact/hooks';
+import { figureImage } from '../charts/image';
+import { notesOf } from '../charts/plot';
+import { isEmpty } from '../figures/drawing';
+import type { Figure, RefusedFigure } from '../figures/figure';
+import { capitalise, showDate } from '../figures/format';
+import { creditOf } from '../figures/wording';
+import { Calls } from './calls';
+import { Chart, Swatch } from './chart';
+import { Controls } from './controls';
+import { DataTable } from './data-table';
+import { Link } from './link';
+import { useSurroundings } from './surroundings';
+
+type Face = 'chart' | 'table' | 'calls';
+
+function save(name: string, content: Blob): void {
+  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+function Groups({ groups }: Required<Pick<Figure, 'groups'>>): JSX.Element {
+  const { navigation } = useSurroundings();
+  return (
+    <dl class="groups" tabIndex={0}>
+      {groups.map(({ name, colour, places }) => (
+        <div>
+          <dt>
+            <Swatch colour={colour} shape="circle" />
+            {name}
+          </dt>
+          {places.map((place) => (
+            <dd key={place}>{navigation ? <Link to={navigation.toPlace(place)}>{place}</Link> : place}</dd>
+          ))}
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function Body({ figure }: { readonly figure: Figure }): JSX.Element {
+  const { origin, navigation } = useSurroundings();
+  const [wanted, setFace] = useState<Face>('chart');
+  const [failure, setFailure] = useState('');
+  const { table, title, lastDate, ingestion } = figure;
+  const drawing = figure.drawing && !isEmpty(figure.drawing) ? figure.drawing : undefined;
+  const face = wanted === 'chart' && !figure.drawing ? 'table' : wanted;
+  const faces = { ...(figure.drawing && { chart: 'Chart' }), table: 'Table', calls: navigation ? 'API' : 'Options' };
+  const source = `${creditOf(origin)}${lastDate ? `, to ${showDate(lastDate)}` : ''}`;
+  const fileName = `${origin.id}${origin.generated ? '-generated' : ''}-${figure.id}`;
+  const notes = face === 'chart' && drawing ? notesOf(figure) : '';
+  const nothing = <p class="nothing">{figure.whenEmpty ?? 'There are no values for these days and places.'}</p>;
+
+  const saveCsv = (): void =>
+    save(`${fileName}.csv`, new Blob([table.columns, ...table.rows].map(csvLine), { type: 'text/csv' }));
+  const saveImage = (): void => {
+    figureImage(figure, drawing!, `${source}. Ingestion ${ingestion}. Drawn by epistream.`).then(
+      (image) => save(`${fileName}.png`, image),
+      (error: unknown) => setFailure(`The image was not saved: ${messageOf(error)}`),
+    );
+  };
+
+  return (
+    <>
+      <div class="figure-body">
+        {face === 'chart' && (drawing ? <Chart figure={figure} drawing={drawing} /> : nothing)}
+        {face === 'chart' && figure.groups && <Groups groups={figure.groups} />}
+        {face === 'table' && (table.rows.length > 0 ? <DataTable table={table} label={title} /> : nothing)}
+        {face === 'calls' && <Calls calls={figure.calls} label={title} />}
+      </div>
+      {notes && <p class="note">{notes}</p>}
+      {failure && (
+        <p class="note" role="alert">
+          {failure}
+        </p>
+      )}
+      <div class="figure-foot">
+        <span class={origin.generated ? 'source generated' : 'source'}>{source}</span>
+        <div class="tools" role="group" aria-label={`Tools for ${title}`}>
+          {Object.entries(faces).map(([name, label]) => (
+            <button type="button" key={name} aria-pressed={face === name} onClick={() => setFace(name as Face)}>
+              {label}
+            </button>
+          ))}
+          <button type="button" class="download" aria-label="Download CSV" onClick={saveCsv}>
+            CSV
+          </button>
+          {drawing && (
+            <button type="button" class="download" aria-label="Download PNG" onClick={saveImage}>
+              PNG
+            </button>
+          )}
+        </div>
+      </div>
+    </>
+  );
+}
+
+export function FigureCard({ figure }: { readonly figure: Figure | RefusedFigure }): JSX.Element {
+  const { navigation } = useSurroundings();
+  const titleId = useId();
+  // A report has a heading for each view above its figures.
+  const Heading = navigation ? 'h2' : 'h3';
+  const refused = 'refusal' in figure;
+  const content: ComponentChildren = refused ? (
+    <p class="nothing problem" role="alert">
+      {capitalise(figure.refusal)}
+    </p>
+  ) : (
+    <Body figure={figure} />
+  );
+  return (
+    <figure class={`card width-${figure.width}`} data-figure={figure.id} aria-labelledby={titleId}>
+      <figcaption>
+        <Heading id={titleId}>{figure.title}</Heading>
+        {!refused && <p>{figure.subtitle}</p>}
+      </figcaption>
+      {!!figure.controls?.length && <Controls controls={figure.controls} />}
+      {content}
+    </figure>
+  );
+}

@@ -1,0 +1,75 @@
+import { getOrCreate, type QueryResult, type RawOptions, type ResultMeta } from '@epistream/model';
+
+/** The rows of each query. */
+export interface Rows {
+  'monthly-means': { area: string; month: string; days: number; sum: number; mean: number | null };
+  'weekly-stats': {
+    continent: string;
+    week: string | number;
+    count: number;
+    mean: number;
+    stddev: number | null;
+    min: number;
+    max: number;
+  };
+  clusters: { month: string; rank: number; location: string; slope: number; cluster: number; centroid: number };
+  trends: { rank: number; location: string; continent: string | null; slope: number | null; sum: number; peak: number };
+  daily: { area: string; date: string; value: number | null; total: number | null };
+  forecasts: { metric: string; date: string; rank: number; location: string; forecast: number };
+  thresholds: { rank: number; area: string; date: string; total: number };
+  compare: { location: string; continent: string | null; x: number; y: number };
+  locations: {
+    location: string;
+    country: string;
+    continent: string | null;
+    latitude: number | null;
+    longitude: number | null;
+    aggregate: boolean;
+  };
+  revisions: { ingestion: number; location: string; metric: string; date: string; old: number; new: number | null };
+  anomalies: { location: string; date: string; kind: string; value: number };
+}
+
+export interface Answer<Row = unknown> {
+  readonly meta: ResultMeta;
+  readonly data: readonly Row[];
+  /** As they were asked. */
+  readonly options: RawOptions;
+}
+
+export type RunQuery = (name: string, options: RawOptions) => Promise<QueryResult>;
+export type Ask = <Name extends keyof Rows>(name: Name, options?: RawOptions) => Promise<Answer<Rows[Name]>>;
+
+/** Options as a query string: a repeated option repeats, and an undefined one is left out. */
+export function searchOf(options: RawOptions): URLSearchParams {
+  const pairs = Object.entries(options).flatMap(([name, values]) =>
+    [values ?? []].flat().map((value): [string, string] => [name, String(value)]),
+  );
+  return new URLSearchParams(pairs);
+}
+
+const REMEMBERED = 100;
+
+/** Runs each distinct query once. Failures are not remembered. */
+export function remembering(run: RunQuery): RunQuery {
+  const results = new Map<string, Promise<QueryResult>>();
+  return (name, options) => {
+    const key = `${name}?${searchOf(options).toString()}`;
+    if (results.size > REMEMBERED) results.delete(results.keys().next().value!);
+    return getOrCreate(results, key, () =>
+      run(name, options).catch((error: unknown) => {
+        results.delete(key);
+        throw error;
+      }),
+    );
+  };
+}
+
+/** Adds the shared options to each query's own. */
+export function asking(run: RunQuery, shared: RawOptions): Ask {
+  return async <Name extends keyof Rows>(name: Name, own: RawOptions = {}) => {
+    const options = { ...shared, ...own };
+    const { meta, data } = await run(name, options);
+    return { meta, options, data: data as unknown as Rows[Name][] };
+  };
+}

@@ -1,0 +1,101 @@
+// What a chart shows, as plain JSON: no library, theme or size. A report stores these; src/charts draws them.
+import type { Coordinates } from '@epistream/model';
+
+/** A seat in the palette of categories, grey, or a step from 0 to 1 on one of the ordered scales. */
+export type Colour = number | 'muted' | { readonly scale: 'heat' | 'cluster'; readonly at: number };
+
+export type Shape = 'line' | 'dashed' | 'box' | 'circle' | 'triangle' | 'diamond' | 'rect';
+
+export interface LegendEntry {
+  readonly name: string;
+  readonly colour: Colour;
+  readonly shape: Shape;
+  readonly opacity?: number;
+}
+
+/** A tooltip's lines, as label and text. */
+export type Details = readonly (readonly [string, string])[];
+
+export interface Line {
+  readonly name: string;
+  readonly colour: Colour;
+  /** `x` is a day, except where the step is `week-number`. */
+  readonly points: readonly (readonly [x: number, y: number | null])[];
+  readonly style?: 'area' | 'dashed' | 'thin';
+  readonly onRightAxis?: boolean;
+}
+
+export interface Band {
+  readonly name: string;
+  readonly colour: Colour;
+  readonly opacity: number;
+  readonly points: readonly (readonly [x: number, low: number, high: number])[];
+}
+
+export interface Marks {
+  readonly name: string;
+  readonly colour: Colour;
+  readonly shape: Shape;
+  readonly points: readonly (readonly [x: number, y: number, note: string])[];
+}
+
+export interface TimeDrawing {
+  readonly kind: 'time';
+  readonly step: 'day' | 'week' | 'month' | 'week-number';
+  readonly lines: readonly Line[];
+  readonly bands?: readonly Band[];
+  readonly marks?: readonly Marks[];
+  readonly log?: boolean;
+  /** Names each line at its end, where there is room. */
+  readonly labelled?: boolean;
+  readonly height?: number;
+}
+
+/** One mark that stands for a place. Choosing it opens that place. */
+export interface Item {
+  readonly name: string;
+  readonly colour: Colour;
+  readonly details: Details;
+}
+
+export interface RankingDrawing {
+  readonly kind: 'ranking';
+  /** With `dates`, each value is a day and is drawn as a dot. */
+  readonly dates?: boolean;
+  /** The items are continents, which have no view of their own. */
+  readonly continents?: boolean;
+  readonly items: readonly (Item & { readonly value: number; readonly label: string })[];
+}
+
+export interface HeatDrawing {
+  readonly kind: 'heat';
+  readonly rows: readonly string[];
+  /** As `YYYY-MM`. */
+  readonly months: readonly string[];
+  readonly bins: readonly LegendEntry[];
+  readonly cells: readonly (readonly [month: number, row: number, bin: number, text: string])[];
+  readonly measure: string;
+}
+
+export interface MapDrawing {
+  readonly kind: 'map';
+  readonly items: readonly (Item & { readonly value: number; readonly coordinates: Coordinates | null })[];
+  /** What a circle's area shows. */
+  readonly measure: string;
+}
+
+export interface ScatterDrawing {
+  readonly kind: 'scatter';
+  readonly items: readonly (Item & { readonly x: number; readonly y: number })[];
+  readonly x: { readonly name: string; readonly log?: boolean };
+  readonly y: { readonly name: string; readonly log?: boolean };
+  readonly labelled?: boolean;
+  readonly height?: number;
+}
+
+export type Drawing = TimeDrawing | RankingDrawing | HeatDrawing | MapDrawing | ScatterDrawing;
+
+export function isEmpty(drawing: Drawing): boolean {
+  if (drawing.kind === 'time') return drawing.lines.every(({ points }) => points.every(([, y]) => y === null));
+  return (drawing.kind === 'heat' ? drawing.cells : drawing.items).length === 0;
+}

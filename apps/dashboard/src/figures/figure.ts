@@ -1,0 +1,68 @@
+import { type Cell, InputError, type RawOptions } from '@epistream/model';
+import type { Answer } from './ask';
+import type { Control } from './controls';
+import type { Colour, Drawing, LegendEntry } from './drawing';
+
+export interface Table {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly Cell[])[];
+}
+
+export interface Call {
+  readonly query: string;
+  readonly options: RawOptions;
+  /** With the defaults filled in. */
+  readonly inForce: Answer['meta']['options'];
+}
+
+interface Frame {
+  readonly id: string;
+  readonly title: string;
+  /** Its share of a wide screen. */
+  readonly width: 'full' | 'wide' | 'half' | 'narrow' | 'third';
+  readonly controls?: readonly Control[];
+}
+
+interface Content {
+  readonly subtitle: string;
+  /** Without one, the figure is its table. */
+  readonly drawing?: Drawing;
+  readonly legend?: readonly LegendEntry[];
+  /** Lists of places, shown under the chart. */
+  readonly groups?: readonly { readonly name: string; readonly colour: Colour; readonly places: readonly string[] }[];
+  readonly table: Table;
+  readonly note?: string;
+  /** What to say when there is nothing to show. */
+  readonly whenEmpty?: string;
+}
+
+export interface Figure extends Frame, Content {
+  readonly calls: readonly Call[];
+  readonly lastDate: string | null;
+  readonly ingestion: number;
+}
+
+export interface RefusedFigure extends Frame {
+  readonly refusal: string;
+}
+
+/** A figure's content, with the answers that it was made from. */
+export type Made = Content & { readonly from: readonly [Answer<unknown>, ...Answer<unknown>[]] };
+
+/** A query that refuses its options costs this figure alone. Any other failure is the whole page's. */
+export async function figure(frame: Frame, make: () => Made | Promise<Made>): Promise<Figure | RefusedFigure> {
+  try {
+    const { from, ...content } = await make();
+    const calls = from.map(({ meta, options }) => ({ query: meta.query, options, inForce: meta.options }));
+    return { ...frame, ...content, calls, lastDate: from[0].meta.lastDate, ingestion: from[0].meta.ingestion };
+  } catch (error) {
+    if (error instanceof InputError) return { ...frame, refusal: error.message };
+    throw error;
+  }
+}
+
+/** The answer's rows, or some of them, under its own columns. */
+export function tableOf<Row>(answer: Answer<Row>, rows: readonly Row[] = answer.data): Table {
+  const { columns } = answer.meta;
+  return { columns, rows: rows.map((row) => columns.map((column) => (row as Record<string, Cell>)[column] ?? null)) };
+}

@@ -1,0 +1,77 @@
+import { type Day, formatDay, parseDay } from '@epistream/model';
+
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+
+const whole = new Intl.NumberFormat('en', { maximumFractionDigits: 0 });
+const significant = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });
+const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+const decimals = new Intl.NumberFormat('en', { maximumFractionDigits: 2 });
+const relative = new Intl.RelativeTimeFormat('en', { numeric: 'always' });
+const ordinals = new Intl.PluralRules('en', { type: 'ordinal' });
+
+/** Whole from 100 up, else to three significant digits. */
+export function showNumber(value: number): string {
+  return (Math.abs(value) >= 100 ? whole : significant).format(value || 0);
+}
+
+/** For tables, which keep two decimals. */
+export function showPrecise(value: number): string {
+  return (Math.abs(value) >= 1 ? decimals : significant).format(value || 0);
+}
+
+export function showCompact(value: number): string {
+  return compact.format(value || 0);
+}
+
+export function showSigned(value: number): string {
+  return `${value > 0 ? '+' : ''}${showNumber(value)}`;
+}
+
+/** Undefined where a percentage would mean nothing. */
+export function showChange(before: number, after: number): string | undefined {
+  return before > 0 && after >= 0 ? `${showSigned(Math.round((after / before - 1) * 100))}%` : undefined;
+}
+
+export function showOrdinal(rank: number): string {
+  const endings: Partial<Record<Intl.LDMLPluralRule, string>> = { one: 'st', two: 'nd', few: 'rd' };
+  return `${whole.format(rank)}${endings[ordinals.select(rank)] ?? 'th'}`;
+}
+
+export function showCount(count: number, noun: string): string {
+  return `${whole.format(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Takes `YYYY-MM` or `YYYY-MM-DD`. */
+export function showMonth(month: string): string {
+  return month === 'all' ? 'all months' : `${MONTHS[Number(month.slice(5, 7)) - 1]} ${month.slice(0, 4)}`;
+}
+
+export function showDate(date: string | Day): string {
+  const text = typeof date === 'number' ? formatDay(date) : date;
+  return `${Number(text.slice(8, 10))} ${showMonth(text)}`;
+}
+
+export function showTime(time: string): string {
+  return `${showDate(time)}, ${time.slice(11, 16)} UTC`;
+}
+
+export function showAge(time: string, nowMs: number): string {
+  const minutes = (nowMs - Date.parse(time)) / 60_000;
+  const units = [['year', 525_960], ['month', 43_830], ['day', 1440], ['hour', 60], ['minute', 1]] as const; // prettier-ignore
+  const unit = units.find(([, length]) => Math.abs(minutes) >= length);
+  return unit ? relative.format(-Math.trunc(minutes / unit[1]), unit[0]) : 'just now';
+}
+
+/** The day of an API date, or the first day of an API month. */
+export function dayFrom(text: string): Day {
+  return parseDay(text.length === 7 ? `${text}-01` : text)!;
+}
+
+export function capitalise(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** Without accents or case, for matching names. */
+export function fold(text: string): string {
+  return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+}

@@ -1,0 +1,45 @@
+import { range } from '@epistream/model';
+import type { HeatDrawing, LegendEntry } from './drawing';
+import { showCompact, showNumber } from './format';
+
+const MOST_BINS = 8;
+
+/** Round edges, in steps of about three or of ten, that span the positive values but for the lowest twentieth. */
+function binEdges(values: readonly number[]): number[] {
+  const positive = values.filter((value) => value > 0).sort((a, b) => a - b);
+  if (positive.length === 0) return [];
+  const [low, high] = [positive[Math.floor(positive.length / 20)]!, positive.at(-1)!];
+  const powers = range(Math.floor(Math.log10(low)), Math.floor(Math.log10(high)) + 1);
+  const ladders = [[1, 2, 5], [1, 3], [1]].map((steps) =>
+    powers
+      .flatMap((power) => steps.map((step) => Number(`${step}e${power}`)))
+      .filter((edge) => edge > low && edge <= high),
+  );
+  return ladders.find((edges) => edges.length < MOST_BINS) ?? ladders.at(-1)!.slice(1 - MOST_BINS);
+}
+
+function binName(low: number | undefined, high: number | undefined): string {
+  if (low === undefined) return high === undefined ? 'above 0' : `under ${showCompact(high)}`;
+  return high === undefined ? `${showCompact(low)} or more` : `${showCompact(low)}–${showCompact(high)}`;
+}
+
+/** Colours each value by its order of magnitude, since outbreaks differ by several. Negative ones stand apart. */
+export function magnitudeHeat(
+  rows: readonly string[],
+  values: readonly { readonly row: string; readonly month: string; readonly value: number }[],
+  measure: string,
+): HeatDrawing {
+  const months = [...new Set(values.map(({ month }) => month))].sort();
+  const edges = binEdges(values.map(({ value }) => value));
+  const bins = range(0, edges.length + 1).map((i): LegendEntry => ({
+    name: binName(edges[i - 1], edges[i]),
+    colour: { scale: 'heat', at: i / Math.max(1, edges.length) },
+    shape: 'box',
+  }));
+  if (values.some(({ value }) => value < 0)) bins.push({ name: 'negative', colour: 1, shape: 'box' });
+  const cells = values.map(({ row, month, value }) => {
+    const bin = value < 0 ? edges.length + 1 : edges.filter((edge) => edge <= value).length;
+    return [months.indexOf(month), rows.indexOf(row), bin, showNumber(value)] as const;
+  });
+  return { kind: 'heat', rows, months, bins, cells, measure };
+}

@@ -1,0 +1,81 @@
+import {
+  CONTINENTS,
+  type Coordinates,
+  type DatasetSummary,
+  type MetricSummary,
+  type RawOptions,
+} from '@epistream/model';
+import type { Answer, Ask, Rows } from './ask';
+import type { ChoiceControl, Settings } from './controls';
+import type { Colour, LegendEntry, Line } from './drawing';
+import { dayFrom } from './format';
+import { isRate } from './wording';
+
+export type Place = Rows['locations'];
+
+/** All that a view works from. */
+export interface Scope {
+  readonly dataset: DatasetSummary;
+  readonly metric: MetricSummary;
+  readonly settings: Settings;
+  readonly places: ReadonlyMap<string, Place>;
+  readonly ask: Ask;
+}
+
+/** How many different countries or continents the dataset's locations are in. */
+export function spreadOf({ places }: Scope, level: 'country' | 'continent'): number {
+  const parts = [...places.values()].filter(({ aggregate }) => !aggregate);
+  return new Set(parts.map((place) => place[level]).filter(Boolean)).size;
+}
+
+/** Locations, and the countries that only their parts stand for. */
+export function placeNames(places: Iterable<Place>): string[] {
+  return [...new Set([...places].flatMap(({ location, country }) => [country, location]))];
+}
+
+export function coordinatesOf({ places }: Scope, id: string): Coordinates | null {
+  const { latitude = null, longitude = null } = places.get(id) ?? {};
+  return latitude === null || longitude === null ? null : { latitude, longitude };
+}
+
+export async function largestLocations({ ask }: Scope, top: number): Promise<string[]> {
+  return (await ask('trends', { order: 'sum', top })).data.map(({ location }) => location);
+}
+
+/** Settles every option that changes what a value means, so that none comes in from a report's own options. */
+export function askDaily(scope: Scope, options: RawOptions, metric = scope.metric): Promise<Answer<Rows['daily']>> {
+  const stat = isRate(metric) ? 'mean' : 'sum';
+  return scope.ask('daily', { metric: metric.name, by: 'location', stat, smooth: 1, per: undefined, ...options });
+}
+
+/** Keeps just these locations, whatever a report's own options keep. */
+export function only(locations: readonly string[]): RawOptions {
+  return { location: locations, country: undefined, continent: undefined };
+}
+
+export function smoothing({ settings, metric }: Scope): ChoiceControl {
+  const choices = Object.entries({ 1: 'None', 7: '7 days', 14: '14 days', 28: '28 days' });
+  return settings.option('menu', 'smooth', 'Smoothing', choices, metric.name.includes('smoothed') ? '1' : '7');
+}
+
+export function smoothingText({ value }: ChoiceControl): string {
+  return value === '1' ? 'As reported each day' : `Trailing ${value}-day mean`;
+}
+
+export function dailyPoints(rows: readonly Rows['daily'][], column: 'value' | 'total' = 'value'): Line['points'] {
+  return rows.map((row) => [dayFrom(row.date), row[column]]);
+}
+
+const CONTINENT_COLOURS = new Map<string | null, Colour>(
+  Object.entries({ Europe: 0, America: 1, Asia: 2, Africa: 3, Oceania: 4, Antarctica: 5 }),
+);
+
+export function continentColour(continent: string | null): Colour {
+  return CONTINENT_COLOURS.get(continent) ?? 'muted';
+}
+
+export function continentLegend(rows: readonly { continent: string | null }[]): LegendEntry[] {
+  return [...CONTINENTS, null]
+    .filter((continent) => rows.some((row) => row.continent === continent))
+    .map((continent) => ({ name: continent ?? 'No continent', colour: continentColour(continent), shape: 'circle' }));
+}

@@ -1,0 +1,9 @@
+import { render } from 'preact';
+import { App } from './app/app';
+import './styles/base.css';
+import './styles/controls.css';
+import './styles/figures.css';
+import './styles/app.css';
+import './styles/data.css';
+
+render(<App />, document.getElementById('app')!);

@@ -1,0 +1,16 @@
+import type { DatasetSummary } from '@epistream/model';
+import type { Page, View } from '../figures/page';
+
+export interface Section extends Pick<View, 'id' | 'title' | 'definitions'>, Omit<Page, 'controls'> {}
+
+/** What report.html holds, as JSON, for its script to draw. */
+export interface Report {
+  readonly title: string;
+  readonly dataset: DatasetSummary;
+  readonly sources: readonly string[];
+  /** As the user gave them. */
+  readonly options: readonly (readonly [name: string, value: string])[];
+  readonly sections: readonly Section[];
+}
+
+export const REPORT_DATA_ID = 'report-data';

@@ -1,0 +1,74 @@
+// Runs in Node: nothing here, or in what it imports, may touch the DOM.
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { DatasetSummary, QueryResult, RawOptions } from '@epistream/model';
+import { remembering, searchOf } from '../figures/ask';
+import { composePage, type View } from '../figures/page';
+import { creditOf } from '../figures/wording';
+import { viewsFor } from '../views';
+import { familiesOf } from '../views/forecasts';
+import { type Report, REPORT_DATA_ID, type Section } from './report';
+
+export interface ReportInput {
+  readonly dataset: DatasetSummary;
+  readonly sources: readonly string[];
+  /** Those that the user gave. */
+  readonly options: RawOptions;
+  /** Holds report.js and report.css. */
+  readonly assetsFolder: string;
+  /** Adds those of the user's options that the query takes. The options passed here win, even when undefined. */
+  readonly query: (name: string, options: RawOptions) => Promise<QueryResult>;
+}
+
+/** Vaccination data is about regions and age bands, where continents and clusters have nothing to say. */
+function viewsOfReport(dataset: DatasetSummary): View[] {
+  const hasCentres = dataset.attributes.includes('centres');
+  const wanted =
+    hasCentres || familiesOf(dataset).length > 0 || dataset.id === 'italy-vaccines'
+      ? ['overview', hasCentres ? 'centres' : 'monthly', 'forecasts']
+      : ['overview', 'monthly', 'weekly', 'clusters', 'compare', 'thresholds'];
+  return viewsFor(dataset).filter(({ id }) => wanted.includes(id));
+}
+
+function escapeText(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+}
+
+function hashOf(inline: string): string {
+  return `'sha256-${createHash('sha256').update(inline).digest('base64')}'`;
+}
+
+/** The whole of report.html, which loads nothing from anywhere. */
+export async function renderReport({ dataset, sources, options, assetsFolder, query }: ReportInput): Promise<string> {
+  const params = searchOf(options);
+  const run = remembering(query);
+  const sections: Section[] = [];
+  for (const view of viewsOfReport(dataset)) {
+    const { facts, figures } = await composePage(view, dataset, params, run);
+    const { id, title, definitions } = view;
+    sections.push({ id, title, definitions, facts, figures: figures.map((figure) => ({ ...figure, controls: [] })) });
+  }
+  const report: Report = { title: creditOf(dataset), dataset, sources, options: [...params], sections };
+
+  const readAsset = (name: string): Promise<string> => readFile(join(assetsFolder, name), 'utf8');
+  const [script, styles] = await Promise.all([readAsset('report.js'), readAsset('report.css')]);
+  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(styles)}; img-src data: blob:; base-uri 'none'`;
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeText(report.title)}: epistream report</title>
+<style>${styles}</style>
+</head>
+<body>
+<noscript>This report needs JavaScript to draw its charts. The CSV files beside it hold the figures.</noscript>
+<div id="app"></div>
+<script type="application/json" id="${REPORT_DATA_ID}">${JSON.stringify(report).replaceAll('<', '\\u003c')}</script>
+<script>${script}</script>
+</body>
+</html>
+`;
+}

@@ -1,0 +1,167 @@
+import type { MetricSummary } from '@epistream/model';
+import type { ChoiceControl, Choices } from '../figures/controls';
+import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
+import { capitalise, showCount, showNumber } from '../figures/format';
+import type { View } from '../figures/page';
+import {
+  askDaily,
+  continentColour,
+  continentLegend,
+  dailyPoints,
+  only,
+  placeNames,
+  type Scope,
+  smoothing,
+  smoothingText,
+} from '../figures/scope';
+import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
+
+const EVERYWHERE = 'All locations';
+
+function choicesOf(names: readonly string[]): Choices {
+  return names.map((name) => [name, capitalise(wordsOf(name))]);
+}
+
+/** The first of the names that a pattern matches, trying the patterns in order. */
+function prefer(names: readonly string[], patterns: readonly RegExp[]): string | undefined {
+  return patterns.flatMap((pattern) => names.filter((name) => pattern.test(name)))[0] ?? names[0];
+}
+
+function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
+  const { settings, dataset, places } = scope;
+  const names = dataset.metrics.map(({ name }) => name);
+  const left = settings.choice('menu', 'left', 'Left axis', choicesOf(names), scope.metric.name);
+  const others = names.filter((name) => name !== left.value);
+  const right = settings.choice(
+    'menu',
+    'right',
+    'Right axis',
+    choicesOf(others),
+    prefer(others, [/^new_vacc.*smoothed$/, /vacc/, /death/]),
+  );
+  const where = settings.place('place', 'Place', [EVERYWHERE, ...placeNames(places.values())], EVERYWHERE);
+  const smooth = smoothing(scope);
+  const name = where.values[0]!;
+  const metricOf = ({ value }: ChoiceControl): MetricSummary =>
+    dataset.metrics.find((metric) => metric.name === value)!;
+  const [first, second] = [metricOf(left), metricOf(right)];
+
+  const title = `Daily ${valuesOf(first)} and ${valuesOf(second)}: ${name === EVERYWHERE ? name.toLowerCase() : name}`;
+  return figure({ id: 'two-metrics', title, width: 'full', controls: [left, right, where, smooth] }, async () => {
+    const options = { ...(name !== EVERYWHERE && only([name])), by: 'world', smooth: smooth.value };
+    const [lefts, rights] = await Promise.all([askDaily(scope, options, first), askDaily(scope, options, second)]);
+    const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));
+    const dates = [...new Set(columns.flatMap((values) => [...values.keys()]))].sort();
+    return {
+      subtitle: `${smoothingText(smooth)}. Each line has its own axis, so compare their shapes and not their heights.`,
+      drawing: {
+        kind: 'time',
+        step: 'day',
+        height: 360,
+        lines: [
+          { name: `${capitalise(valuesOf(first))} (left)`, colour: 0, points: dailyPoints(lefts.data) },
+          {
+            name: `${capitalise(valuesOf(second))} (right)`,
+            colour: 1,
+            points: dailyPoints(rights.data),
+            onRightAxis: true,
+          },
+        ],
+      },
+      note:
+        name === EVERYWHERE && [first, second].some(isRate)
+          ? 'A rate is the unweighted mean of the locations.'
+          : undefined,
+      table: {
+        columns: ['date', first.name, second.name],
+        rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),
+      },
+      from: [lefts, rights],
+    };
+  });
+}
+
+function measureName({ dataset }: Scope, name: string): string {
+  const metric = dataset.attributes.includes(name) ? undefined : dataset.metrics.find((other) => other.name === name);
+  if (!metric) return wordsOf(name);
+  return metric.kind === 'cumulative' ? `total ${nounOf(metric)}` : `mean daily ${valuesOf(metric)}`;
+}
+
+function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
+  const { settings, dataset } = scope;
+  const names = [...new Set([...dataset.metrics.map(({ name }) => name), ...dataset.attributes])];
+  const x = settings.choice(
+    'menu',
+    'x',
+    'Across',
+    choicesOf(names),
+    prefer(names, [/^median_age$/, /^population$/, /^centres$/]),
+  );
+  const others = names.filter((name) => name !== x.value);
+  const y = settings.choice(
+    'menu',
+    'y',
+    'Up',
+    choicesOf(others),
+    prefer(others, [/^total_deaths_per_million$/, /deaths$/]),
+  );
+  // Counts run over orders of magnitude; rates and ages do not.
+  const scaleOf = (name: string): string =>
+    /_per_(million|hundred|thousand)|_age$|_rate$|^centres$/.test(name) ? 'linear' : 'log';
+  const xScale = settings.scale('x-scale', 'Scale across', scaleOf(x.value));
+  const yScale = settings.scale('y-scale', 'Scale up', scaleOf(y.value));
+  const [xName, yName] = [measureName(scope, x.value), measureName(scope, y.value)];
+
+  const frame = { id: 'scatter', title: `${capitalise(yName)} against ${xName}`, controls: [x, xScale, y, yScale] };
+  return figure({ ...frame, width: 'full' }, async () => {
+    const answer = await scope.ask('compare', { metric: undefined, x: x.value, y: y.value });
+    const [xLog, yLog] = [xScale.value === 'log', yScale.value === 'log'];
+    const rows = answer.data.filter((row) => (!xLog || row.x > 0) && (!yLog || row.y > 0));
+    const hidden = answer.data.length - rows.length;
+    const { r } = answer.meta;
+    const correlation =
+      typeof r === 'number' ? ` Pearson’s r is ${r.toFixed(2)}, on the plain values; it shows no cause.` : '';
+    return {
+      subtitle: `${showCount(answer.data.length, 'location')} with both measures.${correlation}`,
+      drawing: {
+        kind: 'scatter',
+        labelled: true,
+        x: { name: capitalise(xName), log: xLog },
+        y: { name: capitalise(yName), log: yLog },
+        items: rows.map((row) => ({
+          name: row.location,
+          colour: continentColour(row.continent),
+          x: row.x,
+          y: row.y,
+          details: [
+            [capitalise(xName), showNumber(row.x)],
+            [capitalise(yName), showNumber(row.y)],
+          ],
+        })),
+      },
+      legend: continentLegend(rows),
+      note: hidden > 0 ? `A log scale cannot show ${showCount(hidden, 'location')} at 0 or below.` : undefined,
+      table: tableOf(answer),
+      from: [answer],
+    };
+  });
+}
+
+export const compare: View = {
+  id: 'compare',
+  title: 'Compare',
+  choosesMetrics: true,
+  definitions: [
+    [
+      'A measure',
+      'One figure for a location: an attribute such as its population, the last total of a cumulative metric, or ' +
+        'the mean of a daily one.',
+    ],
+  ],
+  suits: ({ metrics, attributes }) => metrics.length + attributes.length > 1,
+
+  async compose(scope) {
+    const figures = [...(scope.dataset.metrics.length > 1 ? [twoAxes(scope)] : []), scatter(scope)];
+    return { controls: [], figures: await Promise.all(figures) };
+  },
+};

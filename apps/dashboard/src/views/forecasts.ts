@@ -1,0 +1,93 @@
+import { type DatasetSummary, groupBy, range } from '@epistream/model';
+import { type Choices, plain } from '../figures/controls';
+import { figure, tableOf } from '../figures/figure';
+import { capitalise, showDate, showNumber, showOrdinal } from '../figures/format';
+import type { View } from '../figures/page';
+import { valuesOf, wordsOf } from '../figures/wording';
+
+/** Metrics named `female.20-29`, `female.30-39` and so on are the family `female.*`. */
+export function familiesOf({ metrics }: DatasetSummary): string[] {
+  const named = metrics.filter(({ name }) => name.includes('.'));
+  const families = groupBy(named, ({ name }) => `${name.slice(0, name.indexOf('.'))}.*`);
+  return [...families].filter(([, members]) => members.length > 1).map(([pattern]) => pattern);
+}
+
+export const forecasts: View = {
+  id: 'forecasts',
+  title: 'Forecasts',
+  choosesMetrics: true,
+  definitions: [
+    [
+      'Forecast',
+      'A straight line is fitted to a location’s daily values in one month, and read on the first day of the next. ' +
+        'It needs two days above 0. This extends a trend and models no epidemic; a month that has just begun gives ' +
+        'a shaky line.',
+    ],
+  ],
+
+  async compose({ settings, dataset, metric, ask }) {
+    const families = familiesOf(dataset);
+    const choices: Choices = [
+      ...families.map((pattern) => [pattern, `${capitalise(pattern.slice(0, -2))}, every band`] as const),
+      ...dataset.metrics.map(({ name }) => [name, capitalise(wordsOf(name))] as const),
+    ];
+    const fallback = settings.params.get('metric') ?? families[0] ?? metric.name;
+    const series = settings.option('menu', 'series', 'Metric', choices, fallback);
+    const top = settings.option('menu', 'top', 'Top', plain([5, 10, 20]));
+    const answer = await ask('forecasts', { metric: series.value, top: top.value });
+    const dates = [...new Set(answer.data.map((row) => row.date))].sort();
+    if (dates.length === 0) return { controls: [series, top], figures: [] };
+
+    // The last month may hold only a few days, so the default is the latest date that the data has reached.
+    const reached = dates.findLast((day) => day <= (answer.meta.lastDate ?? '')) ?? dates[0];
+    const date = settings.choice(
+      'menu',
+      'date',
+      'Forecast for',
+      dates.map((day) => [day, showDate(day)]),
+      reached,
+    );
+    const onDate = [
+      ...groupBy(
+        answer.data.filter((row) => row.date === date.value),
+        (row) => row.metric,
+      ),
+    ];
+    const rankings = onDate.map(([name, rows]) => {
+      const values = valuesOf(dataset.metrics.find((other) => other.name === name) ?? { name, kind: 'daily' });
+      const width = onDate.length > 1 ? 'third' : 'full';
+      return figure({ id: `forecast-${name}`, title: `Forecast ${values}`, width }, () => ({
+        subtitle: `The top ${rows.length} for ${showDate(date.value)}.`,
+        drawing: {
+          kind: 'ranking',
+          items: rows.map(({ location, forecast, rank }) => ({
+            name: location,
+            colour: 0,
+            value: forecast,
+            label: showNumber(forecast),
+            details: [['Forecast', `${showNumber(forecast)} (${showOrdinal(rank)})`]],
+          })),
+        },
+        table: tableOf(answer, rows),
+        from: [answer],
+      }));
+    });
+    const all = figure({ id: 'rankings', title: 'Rankings for every month', width: 'full' }, () => {
+      const lists = [...groupBy(answer.data, (row) => `${row.date} ${row.metric}`).values()];
+      const places = range(0, Math.max(...lists.map((rows) => rows.length)));
+      return {
+        subtitle: 'The locations with the highest forecast for each month’s first day, with that forecast in brackets.',
+        table: {
+          columns: ['metric', 'date', ...places.map((i) => showOrdinal(i + 1))],
+          rows: lists.map((rows) => [
+            rows[0]!.metric,
+            rows[0]!.date,
+            ...places.map((i) => (rows[i] ? `${rows[i].location} (${showNumber(rows[i].forecast)})` : null)),
+          ]),
+        },
+        from: [answer],
+      };
+    });
+    return { controls: [series, date, top], figures: await Promise.all([...rankings, all]) };
+  },
+};

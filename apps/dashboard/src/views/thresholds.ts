@@ -1,0 +1,77 @@
+import { figure, tableOf } from '../figures/figure';
+import { dayFrom, showDate, showNumber } from '../figures/format';
+import type { View } from '../figures/page';
+import { spreadOf } from '../figures/scope';
+import { nounOf } from '../figures/wording';
+
+const SHOWN = 15;
+
+export const thresholds: View = {
+  id: 'thresholds',
+  title: 'Thresholds',
+  choosesMetrics: true,
+  definitions: [
+    [
+      'Passing a threshold',
+      'The first day on which an area’s running total is above it. An area that was already above it when the data ' +
+        'begins gets that first day.',
+    ],
+  ],
+  suits: ({ metrics }) => metrics.some(({ kind }) => kind === 'cumulative'),
+
+  async compose(scope) {
+    const { settings, dataset, ask } = scope;
+    const totals = dataset.metrics.filter(({ kind }) => kind === 'cumulative');
+    const metric = settings.choice(
+      'menu',
+      'metric',
+      'Total of',
+      totals.map((total) => [total.name, nounOf(total)]),
+    );
+    const above = settings.number('above', 'Threshold', 1000);
+    const levels = Object.entries({ country: 'Country', location: 'Location', continent: 'Continent' });
+    const by = settings.option('menu', 'by', 'Areas', levels, spreadOf(scope, 'country') > 1 ? 'country' : 'location');
+    const options = { metric: metric.value, above: above.value, by: by.value, top: 'all' };
+    const mark = `${showNumber(Number(above.value))} ${nounOf(totals.find(({ name }) => name === metric.value)!)}`;
+    const whenEmpty = `No ${by.value} has passed ${mark}.`;
+
+    const ends = Object.entries({ earliest: 'First', latest: 'Last' }).map(([sort, word], colour) =>
+      figure({ id: sort, title: `${word} to pass ${mark}`, width: 'half' }, async () => {
+        const answer = await ask('thresholds', { ...options, sort });
+        const items = answer.data.slice(0, SHOWN).map(({ area, date, total }) => ({
+          name: area,
+          colour,
+          value: dayFrom(date),
+          label: showDate(date),
+          details: Object.entries({ 'Passed on': showDate(date), 'Total that day': showNumber(total) }),
+        }));
+        return {
+          subtitle: `The ${sort} ${items.length} of the ${showNumber(answer.data.length)} that have passed it. The table has them all.`,
+          drawing: { kind: 'ranking', dates: true, continents: by.value === 'continent', items },
+          whenEmpty,
+          table: tableOf(answer),
+          from: [answer],
+        };
+      }),
+    );
+    const spread = figure({ id: 'passed', title: `How many had passed ${mark}`, width: 'full' }, async () => {
+      const answer = await ask('thresholds', { ...options, sort: 'earliest' });
+      const counts = [...new Map(answer.data.map(({ date, rank }) => [date, rank]))];
+      return {
+        subtitle: `Each ${by.value} counts from the day on which it passed.`,
+        drawing: {
+          kind: 'time',
+          step: 'day',
+          height: 260,
+          lines: [
+            { name: 'Passed', colour: 0, style: 'area', points: counts.map(([date, count]) => [dayFrom(date), count]) },
+          ],
+        },
+        whenEmpty,
+        table: { columns: ['date', 'passed'], rows: counts },
+        from: [answer],
+      };
+    });
+    return { controls: [metric, above, by], figures: await Promise.all([...ends, spread]) };
+  },
+};
