@@ -20,7 +20,7 @@ export async function buildDashboard(dist) {
     metafile: true,
     write: false,
     format: 'iife',
-    target: ['chrome111', 'firefox120', 'safari17.5'],
+    target: ['chrome123', 'firefox120', 'safari17.5'],
     legalComments: 'none',
     define: { 'process.env.NODE_ENV': '"production"', COUNTRY_CENTRES: JSON.stringify(countryCentres()) },
   };

@@ -4,24 +4,35 @@ import { geoArea, geoCentroid } from 'd3-geo';
 import { feature } from 'topojson-client';
 
 const ATLAS = 'world-atlas/countries-50m.json';
+const require = createRequire(import.meta.url);
 
 export const COUNTRY_CENTRE_INPUTS = [`node_modules/${ATLAS}`, 'node_modules/@rapideditor/country-coder/package.json'];
 
-function mainland(geometry) {
-  if (geometry.type === 'Polygon') return geometry;
-  const parts = geometry.coordinates.map((coordinates) => ({ type: 'Polygon', coordinates }));
-  return parts.reduce((largest, part) => (geoArea(part) > geoArea(largest) ? part : largest));
+function polygonsOf({ type, coordinates }) {
+  return (type === 'Polygon' ? [coordinates] : coordinates).map((rings) => ({ type: 'Polygon', coordinates: rings }));
 }
 
-/** Each country's longitude, latitude and English names, for drawing datasets that have no coordinates. */
+/** The centre of the largest piece of land; for a territory that the atlas lacks, that of its rough border. */
+function centreOf(code, countries) {
+  const { properties, geometry } = findTerritory(code);
+  const shapes = countries.filter(({ id, properties: { name } }) =>
+    id ? id === properties.iso1N3 : name === properties.nameEn,
+  );
+  const [mainland] = shapes.flatMap((shape) => polygonsOf(shape.geometry)).sort((a, b) => geoArea(b) - geoArea(a));
+  if (mainland) return geoCentroid(mainland);
+  return geometry
+    ? geoCentroid({ type: 'MultiPoint', coordinates: polygonsOf(geometry)[0].coordinates[0] })
+    : undefined;
+}
+
+/** Each country's longitude, latitude and names, for drawing datasets that have no coordinates. */
 export function countryCentres() {
-  const atlas = createRequire(import.meta.url)(ATLAS);
-  const regionNames = new Intl.DisplayNames('en', { type: 'region' });
-  // Smallest first: where an island shares its country's code, the later entry wins.
-  const countries = feature(atlas, atlas.objects.countries).features.sort((a, b) => geoArea(a) - geoArea(b));
-  return countries.map(({ id, properties, geometry }) => {
-    const { nameEn, iso1A2, iso1A3 } = (id && findTerritory(id)?.properties) || {};
-    const names = [properties.name, nameEn, iso1A3, iso1A2 && regionNames.of(iso1A2)].filter(Boolean);
-    return [...geoCentroid(mainland(geometry)).map((degrees) => Number(degrees.toFixed(1))), ...new Set(names)];
+  const atlas = require(ATLAS);
+  const countries = feature(atlas, atlas.objects.countries).features;
+  const { territories, names } = require('../../libs/places/src/gazetteer.generated.json');
+  return territories.flatMap(({ code }) => {
+    const centre = centreOf(code, countries)?.map((degrees) => Number(degrees.toFixed(1)));
+    const known = Object.keys(names).filter((name) => names[name] === code && name.length > 2);
+    return centre ? [[...centre, ...known]] : [];
   });
 }

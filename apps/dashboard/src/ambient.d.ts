@@ -1,4 +1,4 @@
 declare module '*.css';
 
 /** Put in by build.mjs. */
-declare const COUNTRY_CENTRES: readonly (readonly [longitude: number, latitude: number, ...names: string[]])[];
+declare const COUNTRY_CENTRES: readonly (readonly [longitude: number, latitude: number, ...nameKeys: string[]])[];

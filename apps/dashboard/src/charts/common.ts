@@ -15,13 +15,13 @@ export interface Plot {
   readonly steps: number;
   /** The place that a mark of the first series stands for. */
   readonly placeAt?: (index: number) => string | undefined;
-  /** Shapes and text to add once the vertical scale is known. */
-  readonly overlay?: (pixelOf: (y: number) => number) => object[];
+  /** Shapes and text to add once the axes' scales are known. */
+  readonly overlay?: (pixelOf: (axis: 'x' | 'y', value: number) => number) => object[];
 }
 
 export const NARROW = 480;
 
-/** ECharts reads `{name|text}` in a label as markup only when it has rich styles, which no label here has. */
+/** Has no rich styles: with them, ECharts would read `{name|text}` in a place's name as markup. */
 export function labelStyle(theme: Theme): { color: string; fontSize: number; fontFamily: string } {
   return { color: theme.faint, fontSize: 12, fontFamily: FONT };
 }

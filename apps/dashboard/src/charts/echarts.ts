@@ -8,18 +8,9 @@ import {
   VisualMapPiecewiseComponent,
 } from 'echarts/components';
 import { use } from 'echarts/core';
-import { LabelLayout } from 'echarts/features';
 import { SVGRenderer } from 'echarts/renderers';
 
 use([BarChart, HeatmapChart, LineChart, ScatterChart]);
-use([
-  GeoComponent,
-  GraphicComponent,
-  GridComponent,
-  TooltipComponent,
-  VisualMapPiecewiseComponent,
-  LabelLayout,
-  SVGRenderer,
-]);
+use([GeoComponent, GraphicComponent, GridComponent, TooltipComponent, VisualMapPiecewiseComponent, SVGRenderer]);
 
 export { type EChartsType, init, registerMap } from 'echarts/core';

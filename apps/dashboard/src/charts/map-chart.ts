@@ -8,10 +8,10 @@ import { centreOfCountry, flatWorld, type Position, project } from './world';
 type MapItem = MapDrawing['items'][number];
 
 const WORLD = {
-  left: project({ longitude: -150, latitude: 10 })[0],
+  left: project({ longitude: -160, latitude: 10 })[0],
   right: project({ longitude: -175, latitude: 10 })[0],
-  top: project({ longitude: 0, latitude: 84 })[1],
-  bottom: project({ longitude: 0, latitude: -57 })[1],
+  top: project({ longitude: 0, latitude: 86 })[1],
+  bottom: project({ longitude: 0, latitude: -58 })[1],
 };
 const ASPECT = (WORLD.right - WORLD.left) / (WORLD.top - WORLD.bottom);
 

@@ -43,7 +43,10 @@ export function draw(chart: EChartsType, drawing: Drawing, canvas: Canvas): Plot
     chart.resize({ width: canvas.width, height: plot.height });
   }
   chart.setOption({ ...plot.option, animation: false, textStyle: { fontFamily: FONT } }, { notMerge: true });
-  if (plot.overlay) chart.setOption({ graphic: plot.overlay((y) => chart.convertToPixel({ yAxisIndex: 0 }, y)) });
+  if (plot.overlay)
+    chart.setOption({
+      graphic: plot.overlay((axis, value) => chart.convertToPixel({ [`${axis}AxisIndex`]: 0 }, value)),
+    });
   return plot;
 }
 
@@ -75,7 +78,10 @@ export function notesOf({ note, drawing }: Figure): string {
         `These places have no known position, so bars show the ${drawing.measure} of the first ${Math.min(unplaced.length, MOST_UNMAPPED)}.`,
       );
     } else {
-      notes.push(`A circle’s area shows the ${drawing.measure}, down to a least size.`);
+      const largest = drawing.items.filter(positionOf).reduce((a, b) => (b.value > a.value ? b : a));
+      notes.push(
+        `A circle’s area shows the ${drawing.measure}, from a fixed smallest size up to ${showNumber(largest.value)} (${largest.name}).`,
+      );
       if (unplaced.length > 0) notes.push(`No known position: ${listSome(unplaced, 3)}.`);
     }
   }

@@ -10,9 +10,9 @@ const TICK_WIDTH = 74;
 
 /** Evenly spaced days, weeks, months or years, as many as the width has room for. */
 export function dayTicks(first: Day, last: Day, width: number, monthly: boolean): Ticks {
-  const most = Math.max(2, Math.floor(width / TICK_WIDTH));
+  const most = Math.max(3, Math.floor(width / TICK_WIDTH));
   const within = (day: Day): boolean => day >= first && day <= last;
-  const days = monthly ? undefined : [1, 2, 7, 14, 28].find((step) => (last - first) / step < most);
+  const days = monthly ? undefined : [1, 2, 4, 7, 14].find((step) => (last - first) / step < most);
   if (days !== undefined) {
     const start = days < 7 ? first : weekStart(first + 6, 'monday');
     const values = range(0, most + 1).map((i) => start + i * days);

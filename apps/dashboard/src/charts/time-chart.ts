@@ -115,7 +115,7 @@ function yAxis(drawing: TimeDrawing, lines: readonly Line[], theme: Theme, tinte
 }
 
 /** Labels sit level with their lines' ends, and are pushed apart where they would touch. */
-export function endLabels(
+function endLabels(
   { lines, log }: TimeDrawing,
   pixelOf: (y: number) => number,
   floor: number,
@@ -178,7 +178,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
     },
     overlay: labelled
       ? (pixelOf) =>
-          endLabels(drawing, pixelOf, height - grid.bottom).flatMap(({ line, top }) => {
+          endLabels(drawing, (y) => pixelOf('y', y), height - grid.bottom).flatMap(({ line, top }) => {
             const left = width - grid.right + 6;
             const style = {
               ...labelStyle(theme),
@@ -189,9 +189,9 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
             };
             return [
               {
-                type: 'circle',
+                type: 'rect',
                 silent: true,
-                shape: { cx: left + 4, cy: top, r: 4 },
+                shape: { x: left + 2, y: top - 6, width: 5, height: 11 },
                 style: { fill: paint(line.colour, theme) },
               },
               { type: 'text', silent: true, x: left + 12, y: top, style: { ...style, text: line.name } },

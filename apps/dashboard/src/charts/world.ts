@@ -1,5 +1,5 @@
 import type { Coordinates } from '@epistream/model';
-import { geoEqualEarth, geoStream } from 'd3-geo';
+import { geoNaturalEarth1, geoStream } from 'd3-geo';
 import { feature } from 'topojson-client';
 import type { GeometryCollection, Topology } from 'topojson-specification';
 import atlas from 'world-atlas/countries-110m.json';
@@ -8,7 +8,7 @@ import { fold } from '../figures/format';
 export type Position = [x: number, y: number];
 
 const ANTARCTICA = '010';
-const projection = geoEqualEarth().rotate([-11, 0]).reflectY(true);
+const projection = geoNaturalEarth1().rotate([-11, 0]).reflectY(true);
 
 /** On the flat map, where y grows northwards. */
 export function project({ longitude, latitude }: Coordinates): Position {
@@ -34,14 +34,14 @@ export function flatWorld(): GeoJSON.FeatureCollection {
   return { type: 'FeatureCollection', features: [{ type: 'Feature', properties: { name: 'land' }, geometry }] };
 }
 
-/** Publishers differ in word order, asides and small words: "Korea, South", "Iran (Islamic Republic of)". */
+/** Like the gazetteer's keys, which ignore word order, asides and small words. */
 function keyOf(name: string): string {
   const words = fold(name)
-    .replace(/\(.*\)/, '')
-    .split(/[^a-z]+/);
+    .replace(/\(.*\)|['’.]/g, '')
+    .split(/[^\p{L}\p{N}]+/u);
   const kept = words.filter((word) => !['', 'the', 'of', 'and'].includes(word));
   return kept
-    .map((word) => (word === 'st' ? 'saint' : word))
+    .map((word) => (word === 'st' || word === 'sint' ? 'saint' : word))
     .sort()
     .join(' ');
 }
@@ -50,9 +50,7 @@ let centres: Map<string, Coordinates> | undefined;
 
 export function centreOfCountry(name: string): Coordinates | undefined {
   centres ??= new Map(
-    COUNTRY_CENTRES.flatMap(([longitude, latitude, ...names]) =>
-      names.map((known) => [keyOf(known), { longitude, latitude }]),
-    ),
+    COUNTRY_CENTRES.flatMap(([longitude, latitude, ...keys]) => keys.map((key) => [key, { longitude, latitude }])),
   );
   return centres.get(keyOf(name));
 }

@@ -109,7 +109,7 @@ export function Entry({ label, value, onEnter, ...input }: EntryProps): JSX.Elem
     <div class="field">
       <label for={id}>{label}</label>
       <input
-        {...(input as { type: 'number' })}
+        {...input}
         id={id}
         step="any"
         value={draft ?? value}

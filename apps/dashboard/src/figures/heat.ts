@@ -2,13 +2,13 @@ import { range } from '@epistream/model';
 import type { HeatDrawing, LegendEntry } from './drawing';
 import { showCompact, showNumber } from './format';
 
-const MOST_BINS = 8;
+const MOST_BINS = 9;
 
-/** Round edges, in steps of about three or of ten, that span the positive values but for the lowest twentieth. */
+/** Round edges, as close as the count of bins allows, that span the positive values but for the lowest eighth. */
 function binEdges(values: readonly number[]): number[] {
   const positive = values.filter((value) => value > 0).sort((a, b) => a - b);
   if (positive.length === 0) return [];
-  const [low, high] = [positive[Math.floor(positive.length / 20)]!, positive.at(-1)!];
+  const [low, high] = [positive[Math.floor(positive.length / 8)]!, positive.at(-1)!];
   const powers = range(Math.floor(Math.log10(low)), Math.floor(Math.log10(high)) + 1);
   const ladders = [[1, 2, 5], [1, 3], [1]].map((steps) =>
     powers
@@ -19,7 +19,7 @@ function binEdges(values: readonly number[]): number[] {
 }
 
 function binName(low: number | undefined, high: number | undefined): string {
-  if (low === undefined) return high === undefined ? 'above 0' : `under ${showCompact(high)}`;
+  if (low === undefined) return high === undefined ? '0 or more' : `under ${showCompact(high)}`;
   return high === undefined ? `${showCompact(low)} or more` : `${showCompact(low)}–${showCompact(high)}`;
 }
 

@@ -75,7 +75,11 @@ export function continentColour(continent: string | null): Colour {
 }
 
 export function continentLegend(rows: readonly { continent: string | null }[]): LegendEntry[] {
-  return [...CONTINENTS, null]
-    .filter((continent) => rows.some((row) => row.continent === continent))
-    .map((continent) => ({ name: continent ?? 'No continent', colour: continentColour(continent), shape: 'circle' }));
+  const present = [...CONTINENTS, null].filter((continent) => rows.some((row) => row.continent === continent));
+  if (present.length < 2) return [];
+  return present.map((continent) => ({
+    name: continent ?? 'No continent',
+    colour: continentColour(continent),
+    shape: 'circle',
+  }));
 }

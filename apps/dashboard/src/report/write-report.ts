@@ -21,14 +21,31 @@ export interface ReportInput {
   readonly query: (name: string, options: RawOptions) => Promise<QueryResult>;
 }
 
+interface ReportView extends View {
+  /** The family of metrics to forecast. */
+  readonly series?: string;
+}
+
 /** Vaccination data is about regions and age bands, where continents and clusters have nothing to say. */
-function viewsOfReport(dataset: DatasetSummary): View[] {
+function viewsOfReport(dataset: DatasetSummary, options: RawOptions): ReportView[] {
+  const families = familiesOf(dataset);
   const hasCentres = dataset.attributes.includes('centres');
   const wanted =
-    hasCentres || familiesOf(dataset).length > 0 || dataset.id === 'italy-vaccines'
+    hasCentres || families.length > 0 || dataset.id === 'italy-vaccines'
       ? ['overview', hasCentres ? 'centres' : 'monthly', 'forecasts']
       : ['overview', 'monthly', 'weekly', 'clusters', 'compare', 'thresholds'];
-  return viewsFor(dataset).filter(({ id }) => wanted.includes(id));
+  return viewsFor(dataset)
+    .filter(({ id }) => wanted.includes(id))
+    .flatMap((view) => {
+      if (view.id !== 'forecasts' || families.length === 0 || options.metric !== undefined) return view;
+      return families.map((series, i) => ({
+        ...view,
+        series,
+        id: `${view.id}-${i + 1}`,
+        title: `${view.title}: ${series.slice(0, -2)}`,
+        definitions: i === 0 ? view.definitions : [],
+      }));
+    });
 }
 
 function escapeText(text: string): string {
@@ -41,15 +58,14 @@ function hashOf(inline: string): string {
 
 /** The whole of report.html, which loads nothing from anywhere. */
 export async function renderReport({ dataset, sources, options, assetsFolder, query }: ReportInput): Promise<string> {
-  const params = searchOf(options);
   const run = remembering(query);
   const sections: Section[] = [];
-  for (const view of viewsOfReport(dataset)) {
-    const { facts, figures } = await composePage(view, dataset, params, run);
-    const { id, title, definitions } = view;
+  for (const view of viewsOfReport(dataset, options)) {
+    const { id, title, definitions, series } = view;
+    const { facts, figures } = await composePage(view, dataset, searchOf({ ...options, series }), run);
     sections.push({ id, title, definitions, facts, figures: figures.map((figure) => ({ ...figure, controls: [] })) });
   }
-  const report: Report = { title: creditOf(dataset), dataset, sources, options: [...params], sections };
+  const report: Report = { title: creditOf(dataset), dataset, sources, options: [...searchOf(options)], sections };
 
   const readAsset = (name: string): Promise<string> => readFile(join(assetsFolder, name), 'utf8');
   const [script, styles] = await Promise.all([readAsset('report.js'), readAsset('report.css')]);

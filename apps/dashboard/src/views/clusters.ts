@@ -1,6 +1,7 @@
 import { compareText, formatDay, groupBy, monthStart, range } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import { plain } from '../figures/controls';
+import type { Line } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, showCount, showMonth, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
@@ -12,27 +13,37 @@ import { clusterColour, clusterItem, clusterLegend, type Member } from './cluste
 const MOST_CURVES = 100;
 const HISTORY_ROWS = 25;
 
+function lastDayOf(month: string): string {
+  const [year, number] = month.split('-').map(Number) as [number, number];
+  return formatDay(monthStart(year, number + 1) - 1);
+}
+
 /** The month's days, within those that the page keeps. */
 function daysOf({ settings: { params } }: Scope, month: string): { from?: string; to?: string } {
   if (month === 'all') return {};
-  const [year, number] = month.split('-').map(Number) as [number, number];
-  const [first, last] = [`${month}-01`, formatDay(monthStart(year, number + 1) - 1)];
+  const [first, last] = [`${month}-01`, lastDayOf(month)];
   const [from, to] = [params.get('from') || first, params.get('to') || last];
   return { from: from > first ? from : first, to: to < last ? to : last };
 }
 
+function scaledPoints(rows: readonly Rows['daily'][]): Line['points'] {
+  const largest = rows.reduce((most, { value }) => Math.max(most, Math.abs(value ?? 0)), 0) || 1;
+  return dailyPoints(rows).map(([day, value]) => [day, value && value / largest]);
+}
+
 async function memberCurves(scope: Scope, answer: Answer<Member>, members: Member[], k: number): Promise<Made> {
+  const byShape = answer.meta.options.feature === 'curve';
   const drawn = members.slice(0, MOST_CURVES);
   const daily = await askDaily(scope, {
     ...only(drawn.map(({ location }) => location)),
     ...daysOf(scope, members[0]!.month),
-    smooth: 7,
+    smooth: byShape ? 1 : 7,
   });
   const days = groupBy(daily.data, ({ area }) => area);
   const clusterOf = new Map(members.map(({ location, cluster }) => [location, cluster]));
   const groups = [...groupBy(members, ({ cluster }) => cluster)].sort((a, b) => b[0] - a[0]);
   return {
-    subtitle: `Daily ${valuesOf(scope.metric)}, trailing 7-day mean.`,
+    subtitle: `Daily ${valuesOf(scope.metric)}, ${byShape ? 'each as a share of its largest' : 'trailing 7-day mean'}.`,
     drawing: {
       kind: 'time',
       step: 'day',
@@ -41,7 +52,7 @@ async function memberCurves(scope: Scope, answer: Answer<Member>, members: Membe
         name: location,
         colour: clusterColour(cluster, k),
         style: 'thin',
-        points: dailyPoints(days.get(location) ?? []),
+        points: (byShape ? scaledPoints : dailyPoints)(days.get(location) ?? []),
       })),
     },
     legend: [],
@@ -142,12 +153,14 @@ export const clusters: View = {
     const answer = await ask('clusters', { ...options, algorithm: algorithm.value });
     const byMonth = groupBy(answer.data, ({ month }) => month);
     const months = [...byMonth.keys()];
+    // A month that has just begun has too few days to open on.
+    const whole = months.findLast((name) => name !== 'all' && lastDayOf(name) <= (answer.meta.lastDate ?? ''));
     const month = settings.choice(
       'timeline',
       'month',
       'Month',
       months.map((name) => [name, capitalise(showMonth(name))]),
-      months.at(-1),
+      whole ?? months.at(-1),
     );
     const members = byMonth.get(month.value) ?? [];
     if (members.length === 0) return { controls, figures: [] };

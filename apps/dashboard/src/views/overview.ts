@@ -131,8 +131,8 @@ export const overview: View = {
   definitions: [
     [
       'Daily value',
-      'For a running total, the day’s total less that of the day before: 0 on the first day and on days without a ' +
-        'report, and negative after a downward correction. Any other metric is taken as reported.',
+      'For a running total, the day’s total less that of the day before: 0 on days without a report and, by default, ' +
+        'on the first; negative after a downward correction. Any other metric is taken as reported.',
     ],
     [
       'World and continents',
@@ -151,29 +151,28 @@ export const overview: View = {
     const byContinent = spreadOf(scope, 'continent') > 1;
     const daily = `Daily ${valuesOf(scope.metric)}`;
     const last = world.data.at(-1);
+    const everywhere =
+      scope.places.size < scope.dataset.locations ? 'selected locations' : byContinent ? 'world' : 'all locations';
     const locations = showCount([...scope.places.values()].filter(({ aggregate }) => !aggregate).length, 'location');
 
-    const whole = figure(
-      { id: 'world', title: `${daily}, ${byContinent ? 'world' : 'all locations'}`, width: 'half' },
-      () => ({
-        subtitle: `${smoothingText(smooth)}. The ${isRate(scope.metric) ? 'unweighted mean' : 'sum'} of ${locations}.`,
-        drawing: {
-          kind: 'time',
-          step: 'day',
-          log,
-          lines: [
-            {
-              name: byContinent ? 'World' : 'All locations',
-              colour: 0,
-              style: 'area',
-              points: dailyPoints(smoothed.data),
-            },
-          ],
-        },
-        table: tableOf(smoothed),
-        from: [smoothed],
-      }),
-    );
+    const whole = figure({ id: 'world', title: `${daily}, ${everywhere}`, width: 'half' }, () => ({
+      subtitle: `${smoothingText(smooth)}. The ${isRate(scope.metric) ? 'unweighted mean' : 'sum'} of ${locations}.`,
+      drawing: {
+        kind: 'time',
+        step: 'day',
+        log,
+        lines: [
+          {
+            name: capitalise(everywhere),
+            colour: 0,
+            style: 'area',
+            points: dailyPoints(smoothed.data),
+          },
+        ],
+      },
+      table: tableOf(smoothed),
+      from: [smoothed],
+    }));
     const parts = figure(
       { id: 'parts', title: `${daily} ${byContinent ? 'by continent' : 'in the largest locations'}`, width: 'half' },
       () => partCurves(scope, byContinent, smooth, log),

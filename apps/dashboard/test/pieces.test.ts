@@ -1,0 +1,103 @@
+import { formatDay, parseDay } from '@epistream/model';
+import { describe, expect, it } from 'vitest';
+import { dayTicks } from '../src/charts/time-axis';
+import { parseReadingOptions } from '../src/data/reading-options';
+import { remembering, searchOf } from '../src/figures/ask';
+import { showAge, showChange, showNumber, showOrdinal } from '../src/figures/format';
+import { magnitudeHeat } from '../src/figures/heat';
+
+describe('numbers and times', () => {
+  it('keeps small values from reading as 0', () => {
+    expect([1234567.8, 99.94, 0.000012345, -0].map(showNumber)).toEqual(['1,234,568', '99.9', '0.0000123', '0']);
+  });
+
+  it('gives no percentage from or to a figure that has none', () => {
+    expect([showChange(200, 250), showChange(200, 0), showChange(0, 5), showChange(5, -1)]).toEqual([
+      '+25%',
+      '-100%',
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it('spells ranks', () => {
+    expect([1, 2, 3, 11, 112, 289, 1001].map(showOrdinal).join(' ')).toBe('1st 2nd 3rd 11th 112th 289th 1,001st');
+  });
+
+  it('tells an age in its largest whole unit', () => {
+    const now = Date.parse('2024-03-10T12:00:00Z');
+    const ages = ['2024-03-10T11:59:30Z', '2024-03-10T10:30:00Z', '2024-03-08', '2021-01-01'].map((time) =>
+      showAge(time, now),
+    );
+    expect(ages).toEqual(['just now', '1 hour ago', '2 days ago', '3 years ago']);
+  });
+});
+
+describe('the time axis', () => {
+  const labels = (first, last, width) => {
+    const { values, label } = dayTicks(parseDay(first), parseDay(last), width, false);
+    return values.map(label);
+  };
+
+  it('picks the finest round step that fits', () => {
+    expect(labels('2020-01-22', '2023-03-09', 300)).toEqual(['2021', '2022', '2023']);
+    expect(labels('2020-01-22', '2021-03-09', 300)).toEqual(['Jul 2020', 'Jan 2021']);
+    expect(labels('2024-02-01', '2024-02-29', 400)).toEqual(['5 Feb', '12 Feb', '19 Feb', '26 Feb']);
+  });
+
+  it('has a tick for any span, however narrow the chart', () => {
+    const first = parseDay('2020-01-22');
+    const spans = Array.from({ length: 3000 }, (_, days) => first + days);
+    expect(spans.filter((last) => dayTicks(first, last, 150, false).values.length === 0).map(formatDay)).toEqual([]);
+  });
+});
+
+describe('a heat map', () => {
+  const binsOf = (values) => {
+    const { cells, bins } = magnitudeHeat(
+      ['A'],
+      values.map((value, i) => ({ row: 'A', month: `2024-0${i + 1}`, value })),
+      'Mean',
+    );
+    return cells.map(([, , bin]) => bins[bin].name);
+  };
+
+  it('puts each value in the bin that names it, and corrections apart', () => {
+    expect(binsOf([0, 3, 10, 999, 250_000, -4])).toEqual([
+      'under 10',
+      'under 10',
+      '10–100',
+      '100–1K',
+      '100K or more',
+      'negative',
+    ]);
+  });
+
+  it('steps more finely over a narrow range', () => {
+    expect(binsOf([0.012, 0.03, 0.11])).toEqual(['under 0.02', '0.02–0.05', '0.1 or more']);
+  });
+
+  it('does not call zeros positive', () => {
+    expect(binsOf([0, 0])).toEqual(['0 or more', '0 or more']);
+  });
+});
+
+describe('options for reading a file', () => {
+  it('are read as flags or as lines, with spaces and repeats', () => {
+    const options = parseReadingOptions('--date-column "Day of report" --daily=a --daily b c\nblank --\n');
+    expect(decodeURIComponent(searchOf(options).toString())).toBe(
+      'date-column=Day+of+report&daily=a&daily=b+c&blank=--',
+    );
+  });
+});
+
+describe('remembered queries', () => {
+  it('run once, but again after a failure', async () => {
+    let runs = 0;
+    const run = remembering(async () => (++runs === 1 ? Promise.reject(new Error('down')) : runs));
+    await expect(run('daily', { by: 'world' })).rejects.toThrow('down');
+    expect([await run('daily', { by: 'world' }), await run('daily', { by: 'world' }), await run('daily', {})]).toEqual([
+      2, 2, 3,
+    ]);
+  });
+});
