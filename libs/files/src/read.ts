@@ -1,4 +1,4 @@
-import { type DatasetOutline, FileError, listSome, type Publication } from '@epistream/model';
+import { type DatasetOutline, FileError, groupBy, listSome, type Publication } from '@epistream/model';
 import type { Content, FileInput, OnProgress } from './content/content';
 import { contentsOf } from './content/unpack';
 import type { Figures } from './layouts/layout';
@@ -7,6 +7,7 @@ import { feed, type OpenTable, openTable } from './recognise';
 import { Reread } from './table/convention';
 import { RowFilter } from './table/rows';
 import { Reading, Table } from './table/table';
+import type { Warnings } from './warnings';
 import { quote } from './wording';
 
 /** An archive or a workbook with more parts than this is not searched for its table. */
@@ -37,7 +38,7 @@ async function withTable<Result>(
 }
 
 /** The file's only content or, among several, the only one that is a table. */
-async function pickContent(file: FileInput, options: ReadOptions): Promise<Content> {
+async function pickContent(file: FileInput, options: ReadOptions): Promise<{ content: Content; warnings: string[] }> {
   const parts: (Content | FileError)[] = [];
   for await (const part of contentsOf(file, options)) if (parts.push(part) > MOST_PARTS) break;
   const tables: Content[] = [];
@@ -50,8 +51,14 @@ async function pickContent(file: FileInput, options: ReadOptions): Promise<Conte
   }
   const [table] = tables;
   if (table === undefined) throw refusal ?? new FileError('the file is empty');
-  if (tables.length === 1 && parts.length <= MOST_PARTS) return table;
   const choices = tables.map(({ pickedBy }) => `--${pickedBy?.option} ${quote(pickedBy?.value ?? '')}`);
+  if (parts.length === 1) return { content: table, warnings: [] };
+  if (tables.length === 1 && parts.length <= MOST_PARTS) {
+    return {
+      content: table,
+      warnings: [`of the file's ${parts.length} parts, only one is a known table; it was read as with ${choices[0]}`],
+    };
+  }
   throw new FileError(`the file holds several tables; pick one with ${listSome(choices)}`);
 }
 
@@ -64,6 +71,25 @@ function check({ metrics, locations }: Figures, outline: DatasetOutline | undefi
     if (held === undefined || held.kind === kind) continue;
     throw new FileError(`${quote(name)} is ${held.kind} in the dataset and cannot become ${kind}; use another dataset`);
   }
+}
+
+/** Ids keep the file's spelling, so a slip of the hand makes a second location. */
+function warnOfLookalikes({ locations }: Figures, warnings: Warnings): void {
+  const alike = groupBy(locations, ({ location }) =>
+    location.id
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[ .,*'’-]/g, ''),
+  );
+  const groups = [...alike.values()].filter((group) => group.length > 1);
+  if (groups.length === 0) return;
+  const names = groups.map((group) =>
+    group
+      .slice(0, 2)
+      .map(({ location }) => quote(location.id))
+      .join(' and '),
+  );
+  warnings.add(`locations spelled almost alike were kept apart: ${listSome(names)}`);
 }
 
 async function readTable(
@@ -93,8 +119,10 @@ async function readTable(
   rows.finish();
   table.dates.settle(layout.dates);
   table.numbers.settle();
+  if (reading.dateOrder.inference) table.warnings.add(reading.dateOrder.inference);
   const figures = reader.finish();
   check(figures, reading.outline, header.line);
+  warnOfLookalikes(figures, table.warnings);
   return { dataset: layout.dataset(header), ...figures, warnings: table.warnings.list() };
 }
 
@@ -104,7 +132,7 @@ export async function readPublication(
   options: ReadOptions,
   context: ReadContext = {},
 ): Promise<Publication> {
-  const content = await pickContent(file, options);
+  const { content, warnings } = await pickContent(file, options);
   const fileNames = content.names.map((name) => name.replace(/^.*[/\\]/s, ''));
   const reading = new Reading(options, fileNames, context.outline, context.alsoRead ?? []);
   // The order of dates and the decimal mark each settle once, and a dispute ends in a refusal, so the passes are few.
@@ -114,7 +142,7 @@ export async function readPublication(
         readTable(table, content, reading),
       );
       if (outcome instanceof FileError) throw outcome;
-      return outcome;
+      return { ...outcome, warnings: [...warnings, ...outcome.warnings] };
     } catch (error) {
       if (!(error instanceof Reread)) throw error;
     }
@@ -123,7 +151,7 @@ export async function readPublication(
 
 /** The dataset that the file's layout feeds, from its header alone. Undefined for a table whose columns the user names. */
 export async function detectDataset(file: FileInput, options: ReadOptions): Promise<string | undefined> {
-  const content = await pickContent(file, options);
+  const { content } = await pickContent(file, options);
   const outcome = await withTable(content, options, undefined, ({ layout, header }) => layout.dataset(header));
   if (outcome instanceof FileError) throw outcome;
   return outcome;

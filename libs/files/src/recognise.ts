@@ -1,15 +1,19 @@
-import { FileError, InputError, listSome } from '@epistream/model';
+import { FileError, formatCount, InputError, LIMITS, listSome, TooLargeError } from '@epistream/model';
 import { type Chunks, type Content, DamagedError } from './content/content';
 import { layoutsFor } from './layouts';
 import type { Layout } from './layouts/layout';
 import type { ReadOptions } from './options';
 import { Header } from './table/header';
 import { Scanner } from './table/scanner';
-import { quote } from './wording';
+import { LONG_TABLE_ADVICE, quote } from './wording';
 
 const DELIMITERS = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t', pipe: '|' }));
 /** How far down the header may be, in rows that are not empty. */
 const HEADER_ROWS = 50;
+/** A column for every day that a dataset can hold, and some to spare. */
+const MOST_COLUMNS = LIMITS.spanYears * 400;
+/** Twice the empty rows that a spreadsheet can leave. It stops a small archive of line breaks early. */
+const MOST_LINES_WITHOUT_DATA = 2 ** 21;
 
 /** A table with its scanner on the header, and the bytes that the scanner has yet to see. */
 export interface OpenTable {
@@ -21,7 +25,7 @@ export interface OpenTable {
 
 function delimitersToTry(content: Content, { delimiter }: ReadOptions): string[] {
   if (content.isSheet) return [','];
-  if (delimiter === undefined) return [...DELIMITERS.values()];
+  if (delimiter === undefined) return [...new Set([content.delimiter ?? ',', ...DELIMITERS.values()])];
   const character = delimiter === '\\t' ? '\t' : (DELIMITERS.get(delimiter.toLowerCase()) ?? delimiter);
   if (/^(?![\w"])[\t!-~]$/.test(character)) return [character];
   const names = [...DELIMITERS.keys()].join(', ');
@@ -30,18 +34,32 @@ function delimitersToTry(content: Content, { delimiter }: ReadOptions): string[]
 
 /** Gives the scanners the next chunk, or tells them of the end and returns false. */
 export async function feed(scanners: readonly Scanner[], chunks: Chunks): Promise<boolean> {
+  const { nextLine, lastDataLine } = scanners[0]!;
+  if (nextLine - lastDataLine > MOST_LINES_WITHOUT_DATA) {
+    const limit = `the limit of ${formatCount(MOST_LINES_WITHOUT_DATA)} lines without data`;
+    throw new TooLargeError(`the file passes ${limit}`, { line: lastDataLine + 1 });
+  }
   try {
     const chunk = (await chunks.next()).value ?? undefined;
     for (const scanner of scanners) scanner.feed(chunk);
     return chunk !== undefined;
   } catch (error) {
-    throw error instanceof DamagedError ? new FileError(error.reason, { line: scanners[0]!.nextLine }) : error;
+    throw error instanceof DamagedError ? new FileError(error.reason, { line: nextLine }) : error;
   }
+}
+
+interface NearMiss {
+  readonly header: Header;
+  readonly named: number;
+  readonly layout: Layout;
+  readonly lacking: readonly string[];
+  /** The part of the layout's needs that the header meets. */
+  readonly share: number;
 }
 
 /** Tries rows as headers, and remembers the one that came nearest so that a refusal can say what it lacks. */
 class HeaderSearch {
-  private nearest: { header: Header; layout: Layout; lacking: string[]; score: number } | undefined;
+  private nearest: NearMiss | undefined;
   private fault: FileError | undefined;
   private readonly rowsTried = new Map<Scanner, number>();
 
@@ -56,6 +74,9 @@ class HeaderSearch {
     try {
       while (!this.isOver(row) && row.next()) {
         this.rowsTried.set(row, (this.rowsTried.get(row) ?? 0) + 1);
+        if (row.width > MOST_COLUMNS) {
+          throw new FileError(`the row passes the limit of ${formatCount(MOST_COLUMNS)} columns`, { line: row.line });
+        }
         const header = new Header(row.texts(), row.line);
         const layout = layoutsFor(this.options).find((layout) => this.fits(header, layout));
         if (layout) return { header, layout };
@@ -71,16 +92,14 @@ class HeaderSearch {
   refusal(): FileError {
     const { nearest, fault } = this;
     if (nearest === undefined) return fault ?? new FileError('the file is empty');
-    const { header, layout, lacking, score } = nearest;
+    const { header, layout, lacking, share } = nearest;
     const found = listSome(header.names.filter(Boolean).map(quote), 8);
     const isOnlyLayout = layoutsFor(this.options).length === 1;
     const guess =
-      score >= 1 || isOnlyLayout
+      share >= 0.5 || isOnlyLayout
         ? `to be ${layout.title} it lacks ${lacking.join(' and ')}`
         : 'it is of no known layout';
-    const advice = isOnlyLayout
-      ? ''
-      : '. For any other table with a row for each location and day, pass --location-column, --date-column, and --cumulative or --daily';
+    const advice = isOnlyLayout ? '' : `. If it has a row for each location and day, ${LONG_TABLE_ADVICE}`;
     return new FileError(`the header is not recognised: ${guess}. Its columns are ${found}${advice}`, {
       line: header.line,
       column: 1,
@@ -91,18 +110,20 @@ class HeaderSearch {
     const needs = Object.entries(layout.needs(header, this.options));
     const lacking = needs.filter(([, met]) => !met).map(([name]) => name);
     if (lacking.length === 0) return true;
-    const named = header.names.filter(Boolean).length;
-    // Needs met count most. Among equals, a row with several fields is likelier than a title or a wrong delimiter.
-    const met = needs.length - lacking.length;
-    const score = (met >= lacking.length ? 1 + met / needs.length : 0) + Math.min(named, 3) / 100;
-    if (named > 0 && score > (this.nearest?.score ?? 0)) this.nearest = { header, layout, lacking, score };
+    // The first row with several names is the likely header: a title or a wrong delimiter gives fewer, and data follows.
+    const named = Math.min(header.names.filter(Boolean).length, 3);
+    const share = 1 - lacking.length / needs.length;
+    const { nearest } = this;
+    if (named > (nearest?.named ?? 0) || (header === nearest?.header && share > nearest.share)) {
+      this.nearest = { header, named, layout, lacking, share };
+    }
     return false;
   }
 }
 
 /**
  * Finds the header, under any titles, and with it the delimiter: the one that splits some row into a layout's columns.
- * Returns the reason if there is none. The caller closes the chunks of a table.
+ * Returns the reason if there is none.
  */
 export async function openTable(
   content: Content,

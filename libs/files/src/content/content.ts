@@ -20,6 +20,8 @@ export interface Content {
   readonly pickedBy?: { readonly option: 'entry' | 'sheet'; readonly value: string };
   /** A sheet comes as comma-separated UTF-8, and its rows stop at their last filled cell. */
   readonly isSheet?: boolean;
+  /** The delimiter that a first line such as `sep=;` announces. */
+  readonly delimiter?: string;
   /** Starts from the beginning each time. */
   chunks(onProgress?: OnProgress): Chunks;
 }
@@ -34,6 +36,18 @@ export class DamagedError extends FileError {
 export function checkExpandedSize(bytes: number): void {
   if (bytes <= LIMITS.expandedBytes) return;
   throw new TooLargeError(`the file expands to more than the limit of ${mebibytes(LIMITS.expandedBytes)}; split it`);
+}
+
+/** Memory for what cannot be streamed: a workbook's texts and styles, and an archive inside another packing. */
+export class HeldBytes {
+  private static readonly LIMIT = 64 * 2 ** 20;
+  remaining = HeldBytes.LIMIT;
+
+  claim(bytes: number): void {
+    if ((this.remaining -= bytes) >= 0) return;
+    const limit = `the limit of ${mebibytes(HeldBytes.LIMIT)} for a workbook's texts and for archives within archives`;
+    throw new TooLargeError(`the file passes ${limit}; unpack it, or save it as CSV`);
+  }
 }
 
 /** A copy of the first `length` bytes, or of all if there are fewer. */

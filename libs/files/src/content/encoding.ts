@@ -45,15 +45,22 @@ export function decoded(content: Content, head: Buffer, named: string | undefine
 const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ';
 /** Other code pages come out as symbols, as runs of accents, or as capitals in the middle of a word. */
 const UNLIKE_WESTERN = /[^\t-~À-ÖØ-öø-ÿŠŒŽšœžŸ\xa0‘’“”–—°ºª]|[À-ž]{3}|[a-z][À-ÞŠŒŽŸ]|[A-Z][À-ÞŠŒŽŸ][a-z]/;
-const NO_PLAIN_LETTER = /^[^a-z]*[À-ž]{2}[^a-z]*$/i;
 
+const UTF8_OR_SPECIAL = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\x9f]/g;
+
+/** Whatever is still UTF-8 stays so, since a file may have been edited on two systems. */
 export function decodeWindows1252(bytes: Buffer): string {
-  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]!);
+  return bytes
+    .toString('latin1')
+    .replace(UTF8_OR_SPECIAL, (match) =>
+      match.length > 1 ? Buffer.from(match, 'latin1').toString() : WINDOWS_1252[match.charCodeAt(0) - 0x80]!,
+    );
 }
 
 /** Refuses text that was not UTF-8, unless Windows-1252 has made a likely Western European name of it. */
 export function checkWestern(text: string, position: FilePosition): void {
-  if (!UNLIKE_WESTERN.test(text) && !NO_PLAIN_LETTER.test(text)) return;
+  const isAllAccents = /[À-ž]/.test(text) && !/[a-z]/i.test(text);
+  if (!UNLIKE_WESTERN.test(text) && !isAllAccents) return;
   const advice = 'name the right one with --encoding, such as windows-1250, windows-1251, shift_jis or gbk';
   throw new FileError(`${quote(text)} is in an unknown encoding; ${advice}`, position);
 }

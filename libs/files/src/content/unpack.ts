@@ -2,15 +2,23 @@ import { open, stat } from 'node:fs/promises';
 import { FileError, LIMITS, TooLargeError } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { mebibytes } from '../wording';
-import { type Chunks, type Content, type FileInput, firstBytes, type OnProgress } from './content';
+import {
+  type Chunks,
+  type Content,
+  DamagedError,
+  type FileInput,
+  firstBytes,
+  HeldBytes,
+  type OnProgress,
+} from './content';
 import { decoded } from './encoding';
 
-const CHUNK_BYTES = 256 * 1024;
+const FIRST_CHUNK_BYTES = 32 * 1024;
+const CHUNK_BYTES = 512 * 1024;
 const HEAD_BYTES = 1024;
 const DEEPEST_PACKING = 3;
-/** A zip archive is read from its end, so one inside another packing has to be held in memory. */
-const INNER_ZIP_BYTES = 64 * 1024 * 1024;
 
+const ANNOUNCED_DELIMITER = /^(?:\xef\xbb\xbf)?sep=((?![\w"])[!-~])[\r\n]/;
 const GZIP = '\x1f\x8b';
 const ZIP = ['PK\x03\x04', 'PK\x05\x06'];
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
@@ -22,15 +30,26 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer; fetch the real file with git lfs pull'],
 ];
 
+/** Two buffers take turns, so that the disk fills one while the other is scanned. The first chunk is small, for a glance. */
 async function* fileChunks(path: string, size: number, onProgress?: OnProgress): Chunks {
   const handle = await open(path);
+  const buffers: Buffer[] = [];
+  const read = async (turn: number, position: number): Promise<Buffer> => {
+    const length = Math.min(turn === 0 ? FIRST_CHUNK_BYTES : CHUNK_BYTES, size - position);
+    const buffer = turn === 0 ? Buffer.allocUnsafe(length) : (buffers[turn % 2] ??= Buffer.allocUnsafe(length));
+    const { bytesRead } = await handle.read(buffer, 0, length, position);
+    if (bytesRead === 0) throw new FileError('the file shrank while it was being read; try again');
+    return buffer.subarray(0, bytesRead);
+  };
+  let ahead: Promise<Buffer> | undefined;
   try {
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-    for (let done = 0; done < size;) {
-      const { bytesRead } = await handle.read(buffer, 0, Math.min(CHUNK_BYTES, size - done), done);
-      if (bytesRead === 0) throw new FileError('the file shrank while it was being read; try again');
-      done += bytesRead;
-      yield buffer.subarray(0, bytesRead);
+    for (let turn = 0, done = 0; done < size; turn++) {
+      const chunk = await (ahead ?? read(turn, done));
+      done += chunk.length;
+      ahead = turn > 0 && done < size ? read(turn + 1, done) : undefined;
+      // Its failure is met at the next turn, if there is one.
+      ahead?.catch(() => {});
+      yield chunk;
       onProgress?.(done, size);
     }
   } finally {
@@ -47,6 +66,8 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
     );
   }
 
+  const held = new HeldBytes();
+
   async function* unpack(content: Content, depth: number): AsyncGenerator<Content | FileError, void> {
     if (depth > DEEPEST_PACKING) throw new FileError('the file is packed too many times over; unpack it first');
     const head = await firstBytes(content.chunks(), HEAD_BYTES);
@@ -55,25 +76,31 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
       const { gunzipped } = await import('./gzip');
       yield* unpack(gunzipped(content, head), depth + 1);
     } else if (ZIP.some((signature) => start.startsWith(signature))) {
-      const { zipContents } = await import('./zip');
-      const source = depth === 0 ? file.path : await innerZip(content);
-      for await (const inner of zipContents(source, content, options)) {
-        if (inner.isSheet) yield inner;
-        else yield* unpack(inner, depth + 1);
-      }
+      yield* unzip(content, depth);
     } else {
       const other = OTHER_FORMATS.find(([signature]) => signature.test(start));
-      yield other ? new FileError(`the file is ${other[1]}`) : decoded(content, head, options.encoding);
+      const delimiter = ANNOUNCED_DELIMITER.exec(start)?.[1];
+      yield other
+        ? new FileError(`the file is ${other[1]}`)
+        : decoded({ ...content, delimiter }, head, options.encoding);
+    }
+  }
+
+  async function* unzip(content: Content, depth: number): AsyncGenerator<Content | FileError, void> {
+    const { zipContents } = await import('./zip');
+    // A zip archive is read from its end, so one inside another packing has to be held in memory.
+    const source = depth === 0 ? file.path : await firstBytes(content.chunks(), held.remaining + 1);
+    if (typeof source !== 'string') held.claim(source.length);
+    for await (const inner of zipContents(source, content, options, held)) {
+      try {
+        yield* inner.isSheet ? [inner] : unpack(inner, depth + 1);
+      } catch (error) {
+        if (!(error instanceof FileError) || error instanceof TooLargeError || error instanceof DamagedError)
+          throw error;
+        yield error;
+      }
     }
   }
 
   yield* unpack({ names: [file.name], chunks: (onProgress) => fileChunks(file.path, size, onProgress) }, 0);
-}
-
-async function innerZip(content: Content): Promise<Buffer> {
-  const bytes = await firstBytes(content.chunks(), INNER_ZIP_BYTES + 1);
-  if (bytes.length <= INNER_ZIP_BYTES) return bytes;
-  throw new TooLargeError(
-    `a workbook or archive inside another may be ${mebibytes(INNER_ZIP_BYTES)} at most; unpack it`,
-  );
 }

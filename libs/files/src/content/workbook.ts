@@ -1,13 +1,12 @@
-import { FileError, listSome, TooLargeError } from '@epistream/model';
+import { FileError, listSome } from '@epistream/model';
 import type { ReadOptions } from '../options';
-import { mebibytes, quote } from '../wording';
+import { quote } from '../wording';
 import type { Archive } from './archive';
-import type { Content } from './content';
+import type { Content, HeldBytes } from './content';
 import { sheetAsCsv, type SheetContext, TextRuns } from './sheet';
 import { readXml, type XmlVisitor } from './xml';
 
-/** Everything but the sheets' cells is held in memory, within this size. */
-const HELD_BYTES = 64 * 1024 * 1024;
+/** About what an element costs to keep, besides its text. */
 const BYTES_PER_ITEM = 32;
 
 /** The built-in number formats that show a date (ECMA-376, 18.8.30), the East Asian ones included. */
@@ -22,9 +21,10 @@ interface Sheet {
 
 /** Reads the parts that the sheets depend on. */
 class Workbook {
-  private heldBytes = 0;
-
-  constructor(private readonly archive: Archive) {}
+  constructor(
+    private readonly archive: Archive,
+    private readonly held: HeldBytes,
+  ) {}
 
   async outline(): Promise<{ sheets: Sheet[]; from1904: boolean }> {
     const sheets: Sheet[] = [];
@@ -89,21 +89,14 @@ class Workbook {
     await readXml(this.archive.read(path), {
       ...visitor,
       open: (name, attributes) => {
-        this.hold(BYTES_PER_ITEM + Object.values(attributes).join('').length);
+        this.held.claim(BYTES_PER_ITEM + Object.values(attributes).join('').length);
         visitor.open?.(name, attributes);
       },
       text: (text) => {
-        this.hold(text.length);
+        this.held.claim(text.length);
         visitor.text?.(text);
       },
     });
-  }
-
-  private hold(bytes: number): void {
-    if ((this.heldBytes += bytes) <= HELD_BYTES) return;
-    throw new TooLargeError(
-      `the workbook's texts and styles pass the limit of ${mebibytes(HELD_BYTES)}; save it as CSV`,
-    );
   }
 }
 
@@ -115,8 +108,13 @@ function pick(sheets: readonly Sheet[], wanted: string | undefined): Sheet[] {
   throw new FileError(`the workbook has no sheet ${quote(wanted)}; --sheet may be ${names}`);
 }
 
-export async function sheetsOf(archive: Archive, outer: Content, options: ReadOptions): Promise<Content[]> {
-  const workbook = new Workbook(archive);
+export async function sheetsOf(
+  archive: Archive,
+  outer: Content,
+  options: ReadOptions,
+  held: HeldBytes,
+): Promise<Content[]> {
+  const workbook = new Workbook(archive, held);
   const { sheets, from1904 } = await workbook.outline();
   const picked = pick(sheets, options.sheet);
   const paths = await workbook.paths();

@@ -2,7 +2,7 @@ import { FileError, listSome } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { quote } from '../wording';
 import { Archive } from './archive';
-import type { Content } from './content';
+import type { Content, HeldBytes } from './content';
 
 /** Folders, and what file managers leave behind. */
 const CLUTTER = /\/$|(^|\/)(__MACOSX\/|\.[^/]*$)/;
@@ -12,11 +12,12 @@ export async function* zipContents(
   source: string | Buffer,
   outer: Content,
   options: ReadOptions,
+  held: HeldBytes,
 ): AsyncGenerator<Content, void> {
   const archive = await Archive.open(source);
   if (archive.has('xl/workbook.xml')) {
     const { sheetsOf } = await import('./workbook');
-    yield* await sheetsOf(archive, outer, options);
+    yield* await sheetsOf(archive, outer, options, held);
     return;
   }
   if (archive.has('mimetype') || archive.has('[Content_Types].xml')) {

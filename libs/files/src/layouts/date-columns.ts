@@ -14,28 +14,43 @@ export function namesDate(name: string): boolean {
   return DATE_LIKE.test(text) || parseDate(text) !== undefined;
 }
 
-const areConsecutive = (days: readonly Day[]): boolean => days.every((day, i) => day === days[0]! + i);
+const areConsecutive = (list: readonly number[]): boolean => list.every((item, i) => item === list[0]! + i);
+
+/** All in the order of the days. */
+export interface DateColumns {
+  readonly days: readonly Day[];
+  readonly columns: readonly number[];
+  /** The current row's count for each day. */
+  readonly readCounts: () => Float64Array;
+}
+
+function withReader({ numbers }: Table, columns: readonly number[], days: readonly Day[]): DateColumns {
+  const readCounts = areConsecutive(columns)
+    ? (): Float64Array => numbers.readCounts(columns[0]!, columns[0]! + columns.length)
+    : (): Float64Array => Float64Array.from(columns, (column) => numbers.read(column, true));
+  return { days, columns, readCounts };
+}
 
 function swapDayAndMonth(day: Day): Day {
   const [year, month, dayOfMonth] = formatDay(day).split('-').map(Number);
   return dayOf(year!, dayOfMonth!, month!) ?? day;
 }
 
-/** The columns of a table that has one for each day, and their days, in the order of the days. */
-export function dateColumns(table: Table, habits: DateHabits): { columns: Int32Array; days: readonly Day[] } {
+/** Finds the days in the header of a table that has a column for each. */
+export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   const { header, dates } = table;
   const columns = header.unclaimed().filter((column) => namesDate(header.names[column]!));
   const days = columns.map((column) =>
     dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column),
   );
   dates.settle(habits);
-  if (areConsecutive(days)) return { columns: Int32Array.from(columns), days };
+  if (areConsecutive(days)) return withReader(table, columns, days);
 
   // A day-first spreadsheet takes 2/1/20 for 2 January, and leaves 2/13/20 as text.
   const swapped = days.map(swapDayAndMonth);
   if (areConsecutive(swapped) && days.some((day, i) => day < days[i - 1]!)) {
     table.warnings.addAt(header.line, 'a spreadsheet had swapped day and month in some dates; they were swapped back');
-    return { columns: Int32Array.from(columns), days: swapped };
+    return withReader(table, columns, swapped);
   }
 
   const sorted = columns.map((column, i) => ({ column, day: days[i]! })).sort((a, b) => a.day - b.day);
@@ -44,5 +59,9 @@ export function dateColumns(table: Table, habits: DateHabits): { columns: Int32A
     if (before?.day !== day) continue;
     throw new FileError(`${formatDay(day)} also heads column ${before.column + 1}; remove one`, header.at(column));
   }
-  return { columns: Int32Array.from(sorted, ({ column }) => column), days: sorted.map(({ day }) => day) };
+  return withReader(
+    table,
+    sorted.map(({ column }) => column),
+    sorted.map(({ day }) => day),
+  );
 }

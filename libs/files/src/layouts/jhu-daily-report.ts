@@ -1,8 +1,8 @@
 import { type Day, FileError, formatDay, LIMITS, listSome, type LocationFacts } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
-import { parseDate } from '../table/date-text';
+import { dayInOrder, parseDate } from '../table/date-text';
 import type { Reading, Table } from '../table/table';
-import { counted, quote } from '../wording';
+import { counted, LONG_TABLE_ADVICE, quote } from '../wording';
 import { JHU_COUNTRY, placeColumns } from './jhu';
 import type { Layout, RowReader } from './layout';
 import { selectMetrics } from './selection';
@@ -15,7 +15,7 @@ function dayOfReport({ options, fileNames }: Reading): Day {
   if (options.date !== undefined) return options.date;
   for (const name of fileNames) {
     const date = parseDate(DATE_IN_NAME.exec(name)?.[0] ?? '');
-    const day = typeof date === 'object' ? date[options['date-order'] ?? 'month-first'] : date;
+    const day = typeof date === 'object' ? dayInOrder(date, options['date-order'] ?? 'month-first') : date;
     if (day !== undefined) return day;
   }
   throw new FileError(
@@ -35,6 +35,13 @@ async function countryRenamer(ids: ReadonlySet<string>): Promise<(country: strin
 
 async function open(table: Table): Promise<RowReader> {
   const { header, reading, warnings, row } = table;
+  const dateColumn = header.find('Date', 'ObservationDate');
+  if (dateColumn >= 0) {
+    throw new FileError(
+      `a daily report holds one day, and this table has a date on each row; ${LONG_TABLE_ADVICE}`,
+      header.at(dateColumn),
+    );
+  }
   const day = dayOfReport(reading);
   table.dates.check(day, formatDay(day), {});
   const place = placeColumns(header);
@@ -85,12 +92,7 @@ async function open(table: Table): Promise<RowReader> {
 
 export const jhuDailyReport: Layout = {
   title: 'a Johns Hopkins daily report',
-  needs: (header) => ({
-    [JHU_COUNTRY]: header.has(JHU_COUNTRY),
-    Confirmed: header.has('Confirmed'),
-    // A table with a date on each row holds many days, which must not be added into one.
-    'Last Update in place of its dates': header.has('Confirmed') && !header.has('Date', 'ObservationDate'),
-  }),
+  needs: (header) => ({ [JHU_COUNTRY]: header.has(JHU_COUNTRY), Confirmed: header.has('Confirmed') }),
   dataset: () => 'jhu',
   unread:
     /^(confirmed|deaths|recovered|active|fips|uid|iso3|lastupdate|combinedkey|totaltestresults|people.+|.+(rate|ratio))$/,

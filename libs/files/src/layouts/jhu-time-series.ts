@@ -52,14 +52,14 @@ function open(table: Table): RowReader {
   const place = placeColumns(header);
   const codeColumn = header.find('iso2');
   const populationColumn = header.find('Population');
-  const { columns, days } = dateColumns(table, DATES);
+  const { columns, days, readCounts } = dateColumns(table, DATES);
   const metric = metricOf(table);
   const allowance = new Allowance(row);
   allowance.claimMetric(metric);
   const rows = new Map<string, SeriesRow>();
 
   function describe(id: string, country: string): LocationFacts {
-    const code = row.text(codeColumn);
+    const code = table.code(codeColumn);
     const coordinates = table.coordinates(place.latitude, place.longitude);
     const population = populationColumn < 0 ? NaN : numbers.read(populationColumn, true);
     return {
@@ -89,10 +89,10 @@ function open(table: Table): RowReader {
       const path = table.place(place.path);
       const id = path.join('/');
       const earlier = rows.get(id);
-      if (earlier) return merge(earlier, numbers.readCounts(columns));
+      if (earlier) return merge(earlier, readCounts());
       allowance.claimLocation();
       allowance.claimCells(days.at(-1)! - days[0]! + 1);
-      rows.set(id, { location: describe(id, path[0]!), line: row.line, totals: numbers.readCounts(columns) });
+      rows.set(id, { location: describe(id, path[0]!), line: row.line, totals: readCounts() });
     },
     finish: () => ({
       metrics: [{ name: metric, kind: 'cumulative' }],

@@ -52,7 +52,7 @@ function classify(facts: LocationFacts, hasContinents: boolean): LocationFacts {
 }
 
 async function open(table: Table): Promise<RowReader> {
-  const { header, row, numbers } = table;
+  const { header, numbers } = table;
   const locationColumns = [header.find(...LOCATION)];
   const dateColumn = header.find(...DATE);
   const codeColumn = header.find(...CODE);
@@ -85,7 +85,7 @@ async function open(table: Table): Promise<RowReader> {
       // The first row of a location may leave out what a later one gives.
       if (!place.facts.continent || !place.facts.code) {
         const { continent, code } = place.facts;
-        place.facts = { ...place.facts, continent: continent ?? readContinent(), code: code || row.text(codeColumn) };
+        place.facts = { ...place.facts, continent: continent ?? readContinent(), code: code ?? table.code(codeColumn) };
       }
       for (const metric of metrics) collector.merge(place, day, metric);
       for (const { name, column, isCount } of attributes)

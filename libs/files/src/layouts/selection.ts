@@ -1,4 +1,4 @@
-import { FileError, suggestion } from '@epistream/model';
+import { FileError, LIMITS, suggestion } from '@epistream/model';
 import { columnKey } from '../table/header';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
@@ -27,5 +27,9 @@ export function selectMetrics({ reading, header }: Table, offered: readonly stri
   });
   const wanted = [...(reading.outline?.metrics.map(({ name }) => name) ?? []), ...reading.alsoRead];
   const first = asked.length > 0 ? asked : usual.filter((name) => offered.includes(name));
-  return [...new Set([...first, ...wanted.flatMap((pattern) => matching(pattern, offered))])];
+  const selected = [...new Set([...first, ...wanted.flatMap((pattern) => matching(pattern, offered))])];
+  if (selected.length <= LIMITS.metrics) return selected;
+  throw new FileError(`${selected.length} columns were asked for, and the limit is ${LIMITS.metrics} metrics`, {
+    line: header.line,
+  });
 }

@@ -32,7 +32,10 @@ export const who: Layout = {
       return { name, kind, column: header.find(title), isCount: true };
     });
     const collector = new Collector(table, metrics);
-    const describe = (): { code?: string } => (row.text(codeColumn) ? { code: row.text(codeColumn) } : {});
+    const describe = (): { code?: string } => {
+      const code = table.code(codeColumn);
+      return code ? { code } : {};
+    };
     return {
       read() {
         const country = row.text(countryColumn);

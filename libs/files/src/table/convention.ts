@@ -18,6 +18,8 @@ export class Convention<Choice extends string> {
   settled: boolean;
   /** The first cell that was read on the guess and would read otherwise on another choice. */
   doubt: Sighting | undefined;
+  /** A warning, if the choice was inferred and not shown. */
+  inference: string | undefined;
   private proof: Sighting | undefined;
 
   constructor(

@@ -1,8 +1,8 @@
 import { type Day, dayOf } from '@epistream/model';
 import type { DateOrder } from '../options';
 
-/** The day that a text stands for in each order; undefined where the calendar has no such day. */
-export type DateReadings = Readonly<Record<DateOrder, Day | undefined>>;
+/** The three numbers of a date such as 01/02/20, as written. Which day it is depends on their order. */
+export type NumericDate = readonly [string, string, string];
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const SERIAL_OF_1970 = 25_569;
@@ -27,20 +27,18 @@ function calendarDay(year: string, month: string | number, day: string): Day | u
   return dayOf(century + Number(year), Number(month), Number(day));
 }
 
-/** A day where the text has one reading, or all its readings where the order matters. The time of day is ignored. */
-export function parseDate(written: string): Day | DateReadings | undefined {
+/** Undefined where the calendar has no such day. */
+export function dayInOrder(date: NumericDate, order: DateOrder): Day | undefined {
+  if (order === 'month-first') return calendarDay(date[2], date[0], date[1]);
+  if (order === 'day-first') return calendarDay(date[2], date[1], date[0]);
+  return date[0].length === 2 && date[2].length === 2 ? calendarDay(date[0], date[1], date[2]) : undefined;
+}
+
+/** A day where the text has one reading, or its numbers where their order matters. The time of day is ignored. */
+export function parseDate(written: string): Day | NumericDate | undefined {
   const text = written.includes(':') ? written.replace(TIME_OF_DAY, '') : written;
   const yearLast = YEAR_LAST.exec(text);
-  if (yearLast) {
-    const first = yearLast[1]!;
-    const second = yearLast[3]!;
-    const third = yearLast[4]!;
-    return {
-      'day-first': calendarDay(third, second, first),
-      'month-first': calendarDay(third, first, second),
-      'year-first': first.length === 2 && third.length === 2 ? calendarDay(first, second, third) : undefined,
-    };
-  }
+  if (yearLast) return [yearLast[1]!, yearLast[3]!, yearLast[4]!];
   const parts = YEAR_FIRST.exec(text);
   if (parts) return calendarDay(parts[1] ?? parts[5]!, parts[3] ?? parts[6]!, parts[4] ?? parts[7]!);
   if (SERIAL.test(text)) return serialDay(parseInt(text));

@@ -1,11 +1,13 @@
-import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFault } from '@epistream/model';
+import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFault, yearStart } from '@epistream/model';
 import type { DateOrder } from '../options';
 import { quote } from '../wording';
 import type { Convention, Sighting } from './convention';
-import { type DateReadings, parseDate } from './date-text';
+import { dayInOrder, type NumericDate, parseDate } from './date-text';
 
 /** Times of day can make every cell's text new. */
 const MOST_REMEMBERED = 50_000;
+/** No country puts the month first between points. */
+const DOTTED = /^\d+\.\d+\./;
 const ORDERS = ['month-first', 'day-first'] as const;
 
 /** What a publisher's habits say about dates that could be read either way. */
@@ -16,39 +18,15 @@ export interface DateHabits {
   readonly own?: { readonly spelling: RegExp; readonly order: DateOrder };
 }
 
-/** The days that a file's dates would be in one order. */
-class Days {
-  private readonly days = new Set<Day>();
-  /** False once a date has been impossible in this order. */
-  possible = true;
-
-  add(day: Day | undefined): void {
-    if (day === undefined) this.possible = false;
-    else this.days.add(day);
-  }
-
-  private sorted(): Int32Array {
-    return Int32Array.from(this.days).sort();
-  }
-
-  get span(): number {
-    const days = this.sorted();
-    return (days.at(-1) ?? 0) - (days[0] ?? 0);
-  }
-
-  /** Whether at least two of them lie a day or a week apart. */
-  get hasNeighbours(): boolean {
-    return [...this.days].some((day) => this.days.has(day + 1) || this.days.has(day + 7));
-  }
-}
-
 /** Reads a file's dates, all in one order, and holds them to the limit on years. */
 export class Dates {
   private readonly known = new Map<string, Day>();
-  private readonly inOrder = { 'day-first': new Days(), 'month-first': new Days(), 'year-first': new Days() };
+  /** The dates whose order matters, by the day that each was read as. */
+  private readonly numeric = new Map<Day, NumericDate>();
   private firstNumeric: Sighting | undefined;
-  private firstYear = Infinity;
-  private lastYear = -Infinity;
+  /** The whole years that the dates so far reach into. */
+  private start = Infinity;
+  private end = -Infinity;
 
   constructor(private readonly order: Convention<DateOrder>) {}
 
@@ -64,63 +42,85 @@ export class Dates {
 
   /** Returns the day if the file's days, with it, keep to the limit on years. */
   check(day: Day, text: string, position: FilePosition): Day {
-    const year = yearOf(day);
-    this.firstYear = Math.min(this.firstYear, year);
-    this.lastYear = Math.max(this.lastYear, year);
-    const fault = yearSpanFault(this.firstYear, this.lastYear);
+    if (day >= this.start && day < this.end) return day;
+    this.start = Math.min(this.start, yearStart(yearOf(day)));
+    this.end = Math.max(this.end, yearStart(yearOf(day) + 1));
+    const fault = yearSpanFault(yearOf(this.start), yearOf(this.end - 1));
     if (fault) throw new FileError(`${quote(text)} cannot be kept: ${fault}`, position);
     return day;
   }
 
   /** Decides the order if the dates have not shown it. Call it after the last date. */
   settle({ regular, own }: DateHabits = {}): void {
-    const { order, inOrder, firstNumeric } = this;
+    const { order, firstNumeric } = this;
     if (order.given || firstNumeric === undefined) return;
     if (order.doubt) {
-      const { text } = order.doubt;
-      const [likely, rival] = ORDERS.filter((choice) => regular && inOrder[choice].hasNeighbours);
-      if (likely && !rival) order.settle(likely);
-      else if (own?.spelling.test(text)) order.settle(own.order);
-      // No country puts the month first between points.
-      else if (/^\d+\.\d+\./.test(text)) order.settle('day-first');
-      else throw ambiguity(order.doubt, ORDERS);
+      const { text, position } = order.doubt;
+      const [likely, rival] = ORDERS.filter((choice) => regular && isOneStretch(this.daysIn(choice)!));
+      const habitual = own?.spelling.test(text) ? own.order : DOTTED.test(text) ? 'day-first' : undefined;
+      const choice = (rival ? undefined : likely) ?? habitual;
+      if (choice === undefined) throw ambiguity(order.doubt, ORDERS);
+      if (choice !== habitual) {
+        order.inference = `line ${position.line}: dates such as ${quote(text)} were read ${choice}, which puts them days apart and not months; if that is wrong, pass --date-order`;
+      }
+      order.settle(choice);
     }
-    const yearFirst = inOrder['year-first'];
-    if (yearFirst.possible && yearFirst.span < inOrder[order.choice].span) {
+    // 20-03-14 can nearly always be read day first too, so the only sign is that it then scatters the dates over years.
+    const yearFirst = this.daysIn('year-first');
+    if (yearFirst && daysSpanned(yearFirst) < daysSpanned(this.daysIn(order.choice)!)) {
       throw ambiguity(firstNumeric, [order.choice, 'year-first']);
     }
   }
 
-  private parse(sighting: Sighting): Day {
-    const { text, position } = sighting;
-    const readings = parseDate(text);
-    const day = typeof readings === 'object' ? this.choose(readings, sighting) : readings;
-    if (day === undefined) {
-      const cause = text === '' ? 'the date is missing' : `${quote(text)} is not a date`;
-      throw new FileError(`${cause}; write it as YYYY-MM-DD`, position);
+  /** Undefined if some date is impossible in that order. */
+  private daysIn(order: DateOrder): Set<Day> | undefined {
+    const days = new Set<Day>();
+    for (const date of this.numeric.values()) {
+      const day = dayInOrder(date, order);
+      if (day === undefined) return undefined;
+      days.add(day);
     }
-    return this.check(day, text, position);
+    return days;
   }
 
-  private choose(readings: DateReadings, sighting: Sighting): Day | undefined {
-    const { order, inOrder } = this;
-    const { 'day-first': dayFirst, 'month-first': monthFirst } = readings;
-    if (order.given && readings[order.given] !== undefined) return readings[order.given];
-    if (dayFirst === undefined && monthFirst === undefined) return undefined;
-    if (order.given) throw order.misfit(sighting);
-    if (dayFirst === undefined) order.prove('month-first', sighting);
-    else if (monthFirst === undefined) order.prove('day-first', sighting);
-    else if (!order.settled && dayFirst !== monthFirst) order.doubt ??= sighting;
+  private parse(sighting: Sighting): Day {
+    const { text, position } = sighting;
+    const date = parseDate(text);
+    const day = typeof date === 'object' ? this.choose(date, sighting) : date;
+    if (day !== undefined) return this.check(day, text, position);
+    const cause = text === '' ? 'the date is missing' : `${quote(text)} is not a date`;
+    throw new FileError(`${cause}; write it as YYYY-MM-DD`, position);
+  }
+
+  private choose(date: NumericDate, sighting: Sighting): Day | undefined {
+    const { order } = this;
+    let day = dayInOrder(date, order.choice);
+    if (day === undefined || !order.settled) {
+      const [fitting, rival] = ORDERS.filter((choice) => dayInOrder(date, choice) !== undefined);
+      if (fitting === undefined) return undefined;
+      if (order.settled) throw order.misfit(sighting);
+      if (rival === undefined) order.prove(fitting, sighting);
+      else if (Number(date[0]) !== Number(date[1])) order.doubt ??= sighting;
+      day = dayInOrder(date, order.choice)!;
+    }
     this.firstNumeric ??= sighting;
-    inOrder['day-first'].add(dayFirst);
-    inOrder['month-first'].add(monthFirst);
-    inOrder['year-first'].add(readings['year-first']);
-    return readings[order.choice];
+    this.numeric.set(day, date);
+    return day;
   }
 }
 
+/** Whether several days lie within one month's first twelve, as those of a daily or weekly file in doubt must. */
+function isOneStretch(days: ReadonlySet<Day>): boolean {
+  return days.size > 1 && daysSpanned(days) < 12;
+}
+
+function daysSpanned(days: ReadonlySet<Day>): number {
+  const sorted = Int32Array.from(days).sort();
+  return sorted.at(-1)! - sorted[0]!;
+}
+
 function ambiguity({ text, position }: Sighting, orders: readonly DateOrder[]): FileError {
-  const readings = parseDate(text) as DateReadings;
-  const choices = orders.map((order) => `${formatDay(readings[order]!)} (--date-order ${order})`).join(' or ');
+  const date = parseDate(text) as NumericDate;
+  const choices = orders.map((order) => `${formatDay(dayInOrder(date, order)!)} (--date-order ${order})`).join(' or ');
   return new FileError(`${quote(text)} may be ${choices}, and no other date shows which`, position);
 }

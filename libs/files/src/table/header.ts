@@ -1,5 +1,8 @@
-import { FileError, type FilePosition } from '@epistream/model';
+import { FileError, type FilePosition, range } from '@epistream/model';
 import { quote } from '../wording';
+
+/** No name holds it, so a thousand names can be keyed in one call. */
+const SEAM = '\ud800';
 
 /** What is left of a column's name when case, spacing and punctuation are ignored. */
 export function columnKey(name: string): string {
@@ -15,18 +18,21 @@ export class Header {
     readonly names: readonly string[],
     readonly line: number,
   ) {
-    this.keys = names.map(columnKey);
+    this.keys = columnKey(names.join(SEAM)).split(SEAM);
   }
 
   has(...spellings: readonly string[]): boolean {
     return spellings.some((spelling) => this.keys.includes(columnKey(spelling)));
   }
 
-  /** The column with the first of these names that the table has. Two of that name are refused. */
+  /** The column with the first of these names that the table has. Of two alike, one must be spelled exactly so. */
   find(...spellings: readonly string[]): number {
     const spelling = spellings.find((spelling) => this.has(spelling));
     if (spelling === undefined) return -1;
-    const alike = this.keys.flatMap((key, column) => (key === columnKey(spelling) ? column : []));
+    const key = columnKey(spelling);
+    const first = this.keys.indexOf(key);
+    if (first === this.keys.lastIndexOf(key)) return this.claim(first);
+    const alike = this.columnsWhere((other) => other === key);
     const exact = alike.filter((column) => this.names[column] === spelling);
     const [column, twin] = exact.length === 1 ? exact : alike;
     if (twin !== undefined) {
@@ -47,7 +53,11 @@ export class Header {
 
   /** The columns that nobody has asked for, less those whose key is `expected`. */
   unclaimed(expected?: RegExp): number[] {
-    return this.keys.flatMap((key, column) => (this.found.has(column) || expected?.test(key) ? [] : column));
+    return this.columnsWhere((key, column) => !this.found.has(column) && !expected?.test(key));
+  }
+
+  private columnsWhere(holds: (key: string, column: number) => boolean): number[] {
+    return range(0, this.keys.length).filter((column) => holds(this.keys[column]!, column));
   }
 
   at(column: number): FilePosition {

@@ -8,16 +8,18 @@ import { EMPTY, type Scanner } from './scanner';
 /** What R, pandas and databases write for an empty cell. */
 export const EXPORTED_BLANK = /^(NA|NaN|nan|NULL|null|\\N)$/;
 
-const MARK_BYTES = { point: 0x2e, comma: 0x2c };
+export const MARK_BYTES = { point: 0x2e, comma: 0x2c };
 const COMMA = MARK_BYTES.comma;
 const NO_MARK = -1;
 /** Digits are plain, or grouped in thousands by one sign throughout, or in lakhs. */
 const WITH_POINT =
   /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}([, '’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?(e[+-]?\d+)?$/i;
 
+const ACCOUNTING_NEGATIVE = /^\((\d.*)\)$|^(\d.*)-$/;
+
 /** The text's value when written with that decimal mark, or NaN. */
 export function parseNumber(text: string, mark: DecimalMark): number {
-  let plain = text.normalize('NFKC').replace('−', '-');
+  let plain = text.normalize('NFKC').replace('−', '-').replace(ACCOUNTING_NEGATIVE, '-$1$2');
   if (mark === 'comma') plain = plain.replace(/[.,]/g, (sign) => (sign === '.' ? ',' : '.'));
   return WITH_POINT.test(plain) ? Number(plain.replace(/[, '’]/g, '')) + 0 : NaN;
 }
@@ -36,22 +38,19 @@ export class Numbers {
 
   /** `isCount` says that the publisher gives whole numbers there, which tells 1,234 from 1.234. */
   read(column: number, isCount: boolean): number {
+    if (this.blanks.length > 0) return this.readText(column, isCount);
     const integer = this.row.integers[column]!;
-    if (integer >= 0 && integer <= LIMITS.magnitude) return integer;
+    if (integer >= 0) return integer;
     if (integer === EMPTY) return NaN;
     const plain = this.row.decimal(column, this.mark.settled ? MARK_BYTES[this.mark.choice] : NO_MARK);
-    return Number.isNaN(plain) || this.blanks.length > 0 ? this.readText(column, isCount) : plain;
+    return Number.isNaN(plain) ? this.readText(column, isCount) : plain;
   }
 
-  /** The counts in the given columns. */
-  readCounts(columns: Int32Array): Float64Array {
-    const { integers } = this.row;
-    const { magnitude } = LIMITS;
-    const counts = new Float64Array(columns.length);
-    for (let i = 0; i < columns.length; i++) {
-      const integer = integers[columns[i]!]!;
-      counts[i] = integer >= 0 && integer <= magnitude ? integer : this.read(columns[i]!, true);
-    }
+  /** The counts in the columns from `start` up to but not including `end`. Mostly one copy of memory. */
+  readCounts(start: number, end: number): Float64Array {
+    const counts = this.row.integers.slice(start, end);
+    const plainFrom = this.blanks.length > 0 ? end : Math.min(this.row.plainFrom, end);
+    for (let column = start; column < plainFrom; column++) counts[column - start] = this.read(column, true);
     return counts;
   }
 

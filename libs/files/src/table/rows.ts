@@ -31,10 +31,10 @@ export class RowFilter {
     private readonly warnings: Warnings,
   ) {
     this.namedWidth = header.names.findLastIndex((name) => name !== '') + 1;
-    this.unnamed = header.names.slice(0, this.namedWidth).flatMap((name, column) => (name === '' ? column : []));
+    this.unnamed = range(0, this.namedWidth).filter((column) => header.names[column] === '');
   }
 
-  /** Whether the current row is data. If so, it has a field for every column. */
+  /** Whether the current row is data. If so, it has a field for every named column. */
   admits(): boolean {
     const { row, header } = this;
     let first = 0;
@@ -46,11 +46,12 @@ export class RowFilter {
     }
     if (row.width > this.namedWidth) this.mendSplitNames();
     this.usualWidth = row.width;
-    if (row.width < header.names.length) row.pad(header.names.length);
+    if (row.width < this.namedWidth) row.pad(this.namedWidth);
     const end = this.filledWidth();
     if (end > this.namedWidth || row.width > header.names.length) this.noteOverflow(end);
     else this.kindsInLastColumn.add(this.kindOf(this.namedWidth - 1));
     for (const column of this.unnamed) if (!row.isBlank(column)) this.warnOfStray(column);
+    row.lastDataLine = row.line;
     return true;
   }
 

@@ -19,7 +19,7 @@ const OTHER = -2;
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-const TIDY_TEXT = /^(?! |.* $|.* {2})[ !#-~]{1,200}$/;
+const TIDY_TEXT = /^[!#-~]{1,40}(?: [!#-~]{1,40}){0,9}$/;
 const QUOTED_TEXT = /^ *"(.*)" *$/s;
 const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
 
@@ -27,15 +27,20 @@ const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
  * Splits UTF-8 bytes into rows and fields, and is itself the current row. Columns count from 0.
  *
  * A CSV library makes a string of every field, and nearly all of ours are counts. This reads their digits in the pass
- * that finds the delimiters, and makes a string only of a field that is asked for as text.
+ * that finds the delimiters, and makes a string only of a field that is asked for as text. With udsv, splitting and
+ * converting alone take twice as long as all of our reading on a large time series. It also gives no line numbers.
  */
 export class Scanner {
   /** The line on which the row starts. */
   line = 0;
   /** How many fields the row has. */
   width = 0;
-  /** Each field's value if it is plain digits, else a negative number. */
+  /** Every field from this one on is plain digits. */
+  plainFrom = 0;
+  /** Each field's value if it is plain digits, few enough to be exact, else a negative number. */
   integers = new Float64Array(2048);
+  /** The latest line that its reader found to hold data. */
+  lastDataLine = 0;
   /** The line on which the next row starts. */
   nextLine = 1;
   /** Field `i` runs from `starts[i]` to the byte before `starts[i + 1]`. */
@@ -92,7 +97,7 @@ export class Scanner {
   /** Gives a short row empty fields up to `width`, which is at most that of an earlier row. */
   pad(width: number): void {
     this.integers.fill(EMPTY, this.width, width);
-    this.width = width;
+    this.width = this.plainFrom = width;
   }
 
   joinToPrevious(column: number): void {
@@ -140,9 +145,13 @@ export class Scanner {
   /** The value of a field such as `-12` or `"12.5"`, where `mark` is the decimal mark's byte. NaN for any other. */
   decimal(column: number, mark: number): number {
     const { bytes } = this;
+    if (this.integers[column] === EMPTY) return NaN;
     let at = this.starts[column]!;
     let end = this.starts[column + 1]! - 1;
-    if (bytes[at] === QUOTE && bytes[end - 1] === QUOTE) [at, end] = [at + 1, end - 1];
+    if (bytes[at] === QUOTE && bytes[end - 1] === QUOTE) {
+      at++;
+      end--;
+    }
     const negative = bytes[at] === MINUS;
     if (negative) at++;
     if (at >= end || end - at > EXACT_DIGITS) return NaN;
@@ -185,6 +194,7 @@ export class Scanner {
   private split(at: number): number {
     const { bytes, delimiter, starts, integers } = this;
     let width = 0;
+    let plainFrom = 0;
     for (; ; at++) {
       const start = at;
       let integer = 0;
@@ -193,17 +203,21 @@ export class Scanner {
         integer = integer * 10 + (byte - ZERO);
         byte = bytes[++at]!;
       }
-      if (byte !== delimiter && byte !== LF && byte !== CR) {
+      if ((byte !== delimiter && byte !== LF && byte !== CR) || at - start > EXACT_DIGITS) {
         at = this.fieldEnd(at === start ? this.afterQuotes(start, width) : at);
         byte = bytes[at]!;
         integer = OTHER;
+      } else if (at === start) {
+        integer = EMPTY;
       }
       starts[width] = start;
-      integers[width++] = at === start ? EMPTY : integer;
+      integers[width++] = integer;
+      if (integer < 0) plainFrom = width;
       if (byte !== delimiter) break;
     }
     starts[width] = at + 1;
     this.width = width;
+    this.plainFrom = plainFrom;
     return at;
   }
 

@@ -6,7 +6,7 @@ import { quote } from '../wording';
 import { Convention } from './convention';
 import { Dates } from './dates';
 import type { Header } from './header';
-import { EXPORTED_BLANK, Numbers, parseNumber } from './numbers';
+import { EXPORTED_BLANK, MARK_BYTES, Numbers, parseNumber } from './numbers';
 import type { Scanner } from './scanner';
 
 /** All that a layout may take into account besides the table. One serves every pass over a file. */
@@ -75,16 +75,29 @@ export class Table {
     return path;
   }
 
+  /** The row's ISO 3166-1 code, or a publisher's own such as `OWID_WRL`. Anything else is no help, and is left out. */
+  code(column: number): string | undefined {
+    const code = this.row.text(column).toUpperCase();
+    return /^([A-Z]{2,3}|[A-Z]{2,8}_\w{1,16})$/.test(code) ? code : undefined;
+  }
+
   /** Coordinates only help to place a location, so bad ones cost a warning and not the file. */
   coordinates(latitudeColumn: number, longitudeColumn: number): Coordinates | undefined {
-    const texts = [this.row.text(latitudeColumn), this.row.text(longitudeColumn)];
-    if (texts.some((text) => text === '' || EXPORTED_BLANK.test(text))) return undefined;
-    // Degrees never reach a thousand, so either mark is a decimal one.
-    const [latitude = NaN, longitude = NaN] = texts.map((text) => parseNumber(text.replace(',', '.'), 'point'));
+    if (latitudeColumn < 0 || longitudeColumn < 0) return undefined;
+    const latitude = this.degrees(latitudeColumn);
+    const longitude = this.degrees(longitudeColumn);
     if (latitude === 0 && longitude === 0) return undefined;
     if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) return { latitude, longitude };
+    const texts = [this.row.text(latitudeColumn), this.row.text(longitudeColumn)];
+    if (texts.some((text) => text === '' || EXPORTED_BLANK.test(text))) return undefined;
     const warning = `ignored ${texts.map(quote).join(' and ')}, which are not a latitude and a longitude`;
     this.warnings.addAt(this.row.line, warning, 'coordinates');
     return undefined;
+  }
+
+  /** Degrees never reach a thousand, so either mark is a decimal one. */
+  private degrees(column: number): number {
+    const plain = this.row.decimal(column, MARK_BYTES.point);
+    return Number.isNaN(plain) ? parseNumber(this.row.text(column).replace(',', '.'), 'point') : plain;
   }
 }
