@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const libs = fileURLToPath(new URL('libs', import.meta.url));
+const folders = '{apps,libs,test,deploy,bench}';
 
 export default defineConfig({
   resolve: {
@@ -11,7 +12,17 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['{apps,libs,test,deploy}/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'node', include: [`${folders}/**/*.test.ts`], exclude: ['**/*.kafka.test.ts'] } },
+      {
+        extends: true,
+        test: {
+          name: 'kafka',
+          include: [`${folders}/**/*.kafka.test.ts`],
+          globalSetup: 'test/support/backends.setup.ts',
+        },
+      },
+    ],
     // Generous on purpose: a time-out here catches a hang. Speed is the benchmarks' business.
     testTimeout: 180_000,
     hookTimeout: 300_000,

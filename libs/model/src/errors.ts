@@ -33,6 +33,21 @@ export class NotFoundError extends InputError {
   override readonly name: string = 'NotFoundError';
 }
 
+/** A write lacks the token, or has the wrong one: status 401. */
+export class UnauthorizedError extends InputError {
+  override readonly name: string = 'UnauthorizedError';
+}
+
+/** No token could make this write allowed: status 403. */
+export class ForbiddenError extends InputError {
+  override readonly name: string = 'ForbiddenError';
+}
+
+/** Too many requests: status 429. */
+export class RateLimitError extends Error {
+  override readonly name: string = 'RateLimitError';
+}
+
 /** A dependency is down or not ready, and trying again later may work: status 503. */
 export class UnavailableError extends Error {
   override readonly name: string = 'UnavailableError';

@@ -1,5 +1,5 @@
 export * from './daily/daily.processor';
-export type { DailyState, IngestionEntry, MetricExtent } from './daily/state';
+export { type DailyState, emptyDailyState, type IngestionEntry, type MetricExtent } from './daily/state';
 export * from './messages';
 export * from './partitioner';
 export * from './ports';
@@ -9,9 +9,11 @@ export * from './reading/ingestions';
 export * from './reading/snapshot';
 export * from './reading/standing';
 export * from './rollups/monthly.rollup';
+export type { Rollup } from './rollups/rollup';
 export * from './rollups/rollup.processor';
 export * from './rollups/weekly.rollup';
 export { bytesToFloats, floatsToBytes } from './storage/bytes';
+export * from './storage/format';
 export * from './storage/layout';
 export * from './storage/partitioned';
 export { reportsAt, sameCell } from './storage/patch-log';

@@ -39,7 +39,11 @@ export interface ObservationLog {
   /** Keeps the order within each partition, and resolves once the messages are durable. */
   append(messages: readonly Addressed[]): Promise<void>;
   /** Resolves once the daily processor has applied all that the log held when this was called. */
-  settle(): Promise<void>;
+  settle(signal: AbortSignal): Promise<void>;
+  /** Throws, without delay, when the log or the store cannot be reached. */
+  probe(): Promise<void>;
+  /** How many records each processor has yet to read. */
+  lag(): Promise<Record<ProcessorName, number>>;
 }
 
 /** Hands a change on to the weekly and monthly processors, and resolves once that is durable. */

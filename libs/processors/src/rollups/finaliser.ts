@@ -1,4 +1,4 @@
-import { groupBy } from '@epistream/model';
+import { groupBy, Turns } from '@epistream/model';
 import type { Store } from '../ports';
 import { bytesToFloats } from '../storage/bytes';
 import { valueAt } from '../storage/history';
@@ -26,7 +26,7 @@ async function readStates(held: PartitionedDataset): Promise<RollupState[]> {
  * partitions that have gone further do not show. Any replica may do it, any number of times.
  */
 export class Finaliser {
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly rollup: Rollup,
@@ -36,7 +36,7 @@ export class Finaliser {
   /** Calls take turns, since partitions that close together would otherwise all do the same work. */
   catchUp(store: Store, dataset: string): Promise<void> {
     const held = new PartitionedDataset(store, this.rollup.name, dataset, this.partitions);
-    const turn = this.queue.then(async () => {
+    return this.turns.take(async () => {
       for (;;) {
         try {
           return await this.finalise(held);
@@ -46,8 +46,6 @@ export class Finaliser {
         }
       }
     });
-    this.queue = turn.catch(() => undefined);
-    return turn;
   }
 
   private async finalise(held: PartitionedDataset): Promise<void> {

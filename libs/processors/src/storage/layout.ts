@@ -1,9 +1,5 @@
 // Every scope and table name in the store. They are part of the stored format: see docs/architecture.md.
 import { type ProcessorName, range } from '@epistream/model';
-import type { Store } from '../ports';
-import { Transaction } from './transaction';
-
-export const FORMAT_VERSION = 1;
 
 export type RollupName = Exclude<ProcessorName, 'daily'>;
 
@@ -41,17 +37,3 @@ export const tables = {
   summaries: (dataset: string, kind: string, year: number, metric: string): string =>
     `${dataset}/${kind}/${year}/${metric}`,
 };
-
-/** Stamps an empty store with the format version, and refuses a store that has another. */
-export async function ensureFormat(store: Store): Promise<void> {
-  const transaction = await Transaction.open(store, scopes.format);
-  const version = await transaction.readJson<number>('format', 'version');
-  if (version === undefined) {
-    transaction.putJson('format', 'version', FORMAT_VERSION);
-    await transaction.commit();
-  } else if (version !== FORMAT_VERSION) {
-    throw new Error(
-      `the stored data has format ${version}, and this release reads format ${FORMAT_VERSION}: upgrade epistream`,
-    );
-  }
-}

@@ -12,6 +12,11 @@ export class ConflictError extends UnavailableError {
   }
 }
 
+/** The offset of the first record that each scope does not reflect yet. */
+export function readOffsets(store: Store, scopes: readonly string[]): Promise<number[]> {
+  return Promise.all(scopes.map(async (scope) => (await Transaction.open(store, scope)).offset));
+}
+
 /** Gathers writes to one scope, and commits them together with the scope's offset in its log. */
 export class Transaction {
   private drops: string[] = [];

@@ -1,0 +1,17 @@
+// What the package exports.
+export { Analysis, type LoadOptions, type LoadProgress } from '@epistream/analysis';
+export { GatewayClient, type UploadRequest } from '@epistream/client';
+export {
+  type Cell,
+  type DatasetSummary,
+  DownloadError,
+  FileError,
+  type Ingestion,
+  InputError,
+  type Metric,
+  NotFoundError,
+  type QueryResult,
+  type RawOptions,
+  type ResultMeta,
+  UnavailableError,
+} from '@epistream/model';

@@ -1,0 +1,71 @@
+import { appendFileSync, closeSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type Analysis, MAIN_QUERIES, suitedTables } from '@epistream/analysis';
+import { InputError, messageOf, pickOptions, type RawOptions, readOptions } from '@epistream/model';
+import { findQuery, parseRequest, renderCsv } from '@epistream/queries';
+import type { Command } from 'commander';
+import { givenFlags } from '../flags';
+import { analysisOptions, ANALYZE_OPTIONS } from '../options';
+import { print } from '../terminal/output';
+import { load } from './load';
+
+/** The file appears whole or not at all. */
+async function writeWhole(path: string, pieces: AsyncIterable<string> | Iterable<string>): Promise<void> {
+  const partial = `${path}.partial`;
+  try {
+    const file = openSync(partial, 'w');
+    try {
+      for await (const piece of pieces) appendFileSync(file, piece);
+    } finally {
+      closeSync(file);
+    }
+    renameSync(partial, path);
+  } catch (error) {
+    rmSync(partial, { force: true });
+    throw error;
+  }
+  await print([`${path}\n`]);
+}
+
+function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw new InputError(`cannot write to the folder ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** Those of the user's options that the query takes. `top` means something else outside the main queries. */
+function optionsFor(name: string, given: RawOptions): RawOptions {
+  return pickOptions(findQuery(name).options, MAIN_QUERIES.includes(name) ? given : { ...given, top: undefined });
+}
+
+async function reportOf(analysis: Analysis, options: RawOptions): Promise<string> {
+  const { renderReport } = await import('../../../dashboard/src/report/write-report');
+  return renderReport({
+    dataset: analysis.dataset,
+    sources: analysis.ingestions.map(({ source }) => source),
+    options,
+    assetsFolder: fileURLToPath(new URL('report', import.meta.url)),
+    query: (name, own) => analysis.query(name, { ...optionsFor(name, options), ...own }),
+  });
+}
+
+export async function analyze(sources: readonly string[], command: Command): Promise<void> {
+  const own = readOptions(ANALYZE_OPTIONS, givenFlags(command, ANALYZE_OPTIONS));
+  if (own.out === undefined) throw new InputError('analyze needs --out DIR');
+  const options = givenFlags(command, analysisOptions());
+  for (const name of MAIN_QUERIES) parseRequest(findQuery(name), optionsFor(name, options));
+
+  const analysis = await load(sources, command, own, options);
+  // Every table is begun before any is written, so that a bad option leaves the folder as it was.
+  const tables = [];
+  for (const { file, query, options: fixed } of suitedTables(analysis.dataset)) {
+    const { of, ...shared } = optionsFor(query, options);
+    tables.push({ file, result: await analysis.answer(query, { ...shared, ...(file === query && { of }), ...fixed }) });
+  }
+  makeFolder(own.out);
+  for (const { file, result } of tables) await writeWhole(join(own.out, `${file}.csv`), renderCsv(result));
+  if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, options)]);
+}

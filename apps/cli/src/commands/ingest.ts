@@ -1,0 +1,69 @@
+import { createReadStream, statSync } from 'node:fs';
+import { withScratch } from '@epistream/analysis';
+import type { GatewayClient, UploadRequest } from '@epistream/client';
+import { READ_OPTIONS } from '@epistream/files';
+import { APPLY_OPTIONS, contentsOf, obtain, parseSource, type Source } from '@epistream/ingestion';
+import { FileError, formatCount, type Ingestion, type RawOptions, readOptions } from '@epistream/model';
+import type { Command } from 'commander';
+import { givenFlags } from '../flags';
+import { INGEST_OPTIONS } from '../options';
+import { print } from '../terminal/output';
+import { ProgressBar } from '../terminal/progress-bar';
+import { connectTo } from './connect';
+
+function describe({ dataset, ingestion, added, revised, withdrawn, unchanged }: Ingestion): string {
+  const counts = Object.entries({ added, revised, withdrawn, unchanged }).map(
+    ([name, n]) => `${formatCount(n)} ${name}`,
+  );
+  return `${dataset} ingestion ${ingestion}: ${counts.join(', ')}`;
+}
+
+async function* counted(chunks: AsyncIterable<Buffer>, onSent: (bytes: number) => void): AsyncGenerator<Buffer> {
+  let bytes = 0;
+  for await (const chunk of chunks) {
+    yield chunk;
+    onSent((bytes += chunk.length));
+  }
+}
+
+/** The server fetches a built-in source itself. Anything else is fetched here, and uploaded. */
+function send(client: GatewayClient, source: Source, request: UploadRequest, bar: ProgressBar): Promise<Ingestion> {
+  const { label } = source;
+  const withOptions = (more: RawOptions): UploadRequest => ({ ...request, options: { ...request.options, ...more } });
+  if (source.kind === 'sample' || (source.kind === 'remote' && source.builtIn)) {
+    return client.upload(withOptions({ source: label }));
+  }
+  return withScratch(async (newPath) => {
+    const onProgress = (done: number, total: number): void =>
+      bar.show({ source: label, phase: 'downloading', done, total });
+    const [file] = contentsOf(await obtain(source, { options: {}, newPath, onProgress }));
+    if (file?.kind !== 'file') throw new Error(`${label} gave no file`);
+    const { size } = statSync(file.path);
+    const body = counted(createReadStream(file.path), (done) =>
+      bar.show({ source: label, phase: 'uploading', done, total: size }),
+    );
+    return client.upload({ ...withOptions({ name: file.name || undefined }), body, bytes: size });
+  });
+}
+
+export async function ingest(sources: readonly string[], command: Command): Promise<void> {
+  const own = readOptions(INGEST_OPTIONS, givenFlags(command, INGEST_OPTIONS));
+  const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
+  const client = connectTo(own.server);
+  const bar = new ProgressBar();
+  let { dataset } = own;
+  for (const source of sources.map(parseSource)) {
+    const onProgress = ({ progress }: Ingestion): void =>
+      progress && bar.show({ ...progress, source: `${progress.date ?? ''} ${source.label}`.trim() });
+    const applied = await send(client, source, { dataset, options }, bar)
+      .then((accepted) => client.applied(accepted, onProgress))
+      .catch((error: unknown) => {
+        if (error instanceof FileError) error.message = `${source.label}: ${error.message}`;
+        throw error;
+      })
+      .finally(bar.clear);
+    ({ dataset } = applied);
+    for (const warning of applied.warnings) bar.warn(`${source.label}: ${warning}`);
+    await print([`${own.format === 'json' ? JSON.stringify(applied) : describe(applied)}\n`]);
+  }
+}

@@ -1,0 +1,31 @@
+import { READ_OPTIONS } from '@epistream/files';
+import { InputError, readOptions } from '@epistream/model';
+import { collect, parseRequest, type Query, renderCsv, renderJson } from '@epistream/queries';
+import type { Command } from 'commander';
+import { givenFlags } from '../flags';
+import { QUERY_COMMAND_OPTIONS } from '../options';
+import { print } from '../terminal/output';
+import { renderTable } from '../terminal/table';
+import { load } from './load';
+
+export async function query(declared: Query, sources: readonly string[], command: Command): Promise<void> {
+  const own = readOptions(QUERY_COMMAND_OPTIONS, givenFlags(command, QUERY_COMMAND_OPTIONS));
+  const options = givenFlags(command, declared.options);
+  parseRequest(declared, options);
+  const format = own.format ?? (process.stdout.isTTY ? 'table' : 'csv');
+
+  if (sources.length > 0) {
+    if (own.server !== undefined) throw new InputError('give sources or --server, not both');
+    const result = await (await load(sources, command, own, options)).answer(declared.name, options);
+    return print(
+      format === 'table' ? [renderTable(await collect(result))] : (format === 'csv' ? renderCsv : renderJson)(result),
+    );
+  }
+
+  if (!own.server && !process.env.EPISTREAM_SERVER)
+    throw new InputError('give a source, such as a file or sample, or --server URL');
+  const [forFiles] = Object.keys(givenFlags(command, { ...READ_OPTIONS, replace: QUERY_COMMAND_OPTIONS.replace }));
+  if (forFiles) throw new InputError(`--${forFiles} says how to load a source, so it has no meaning with --server`);
+  const { queryServer } = await import('./query-server');
+  return queryServer(declared.name, options, own, format);
+}

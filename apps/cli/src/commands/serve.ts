@@ -1,0 +1,56 @@
+import { READ_OPTIONS } from '@epistream/files';
+import { APPLY_OPTIONS, parseSource, statSource } from '@epistream/ingestion';
+import { formatCount, readOptions } from '@epistream/model';
+import { feedsOf } from '@epistream/service';
+import type { Command } from 'commander';
+import { type Started, runEmbedded } from '../embedded';
+import { givenFlags } from '../flags';
+import { SERVE_OPTIONS } from '../options';
+import { listenFlags, runService } from './run-service';
+
+function banner({ url, folder, datasets }: Started): string {
+  const start = process.env.npm_lifecycle_event === 'start' ? 'npm start --' : 'epistream serve';
+  const held = datasets.map(({ id, generated, locations, lastDate }) => {
+    const extent = lastDate ? `${formatCount(locations)} locations, up to ${lastDate}` : 'loading';
+    return `  ${id}: ${extent}${generated ? ' (generated, not real)' : ''}`;
+  });
+  const howToLoad = [
+    'To load real data, drop a file on the Data page, or start with a source:',
+    `  ${start} jhu         downloads the Johns Hopkins file`,
+    `  ${start} FILE        reads one of your own`,
+    '',
+  ];
+  return [
+    '',
+    `epistream is serving on ${url}`,
+    `  API: ${url}/docs`,
+    `  state: ${folder}`,
+    ...held,
+    '',
+    ...(datasets.every(({ generated }) => generated) ? howToLoad : []),
+    'Ctrl-C stops it.\n',
+  ].join('\n');
+}
+
+export async function serve(given: readonly string[], command: Command): Promise<void> {
+  const own = readOptions(SERVE_OPTIONS, givenFlags(command, SERVE_OPTIONS));
+  const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
+  readOptions({ ...APPLY_OPTIONS, ...READ_OPTIONS }, options);
+  const sources = given.map(parseSource);
+  for (const source of sources) if (source.kind === 'path') statSource(source.path);
+
+  const environment = {
+    ...process.env,
+    ...listenFlags(command),
+    ...(own.dataset && { EPISTREAM_DATASET: own.dataset }),
+  };
+  await runService('embedded', environment, (context) => {
+    const configured = feedsOf(context.settings);
+    const named = sources.length > 0 && { sources, fromCommandLine: true };
+    return runEmbedded(context, {
+      feeds: { ...configured, options: { ...configured.options, ...options }, ...named },
+      sampleIfEmpty: own['sample-if-empty'],
+      onStarted: (started) => process.stdout.write(banner(started)),
+    });
+  });
+}

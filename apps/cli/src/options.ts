@@ -1,0 +1,59 @@
+// The options of the commands themselves. Those of queries and files come from their catalogues.
+import { MAIN_QUERIES } from '@epistream/analysis';
+import { APPLY_OPTIONS } from '@epistream/ingestion';
+import { choiceOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
+import { findQuery } from '@epistream/queries';
+
+const dataset = textOption("the dataset's name; by default the one that the first source's layout feeds", 'ID');
+const server = textOption('a running gateway; also EPISTREAM_SERVER', 'URL');
+const { replace } = APPLY_OPTIONS;
+
+export const QUERY_COMMAND_OPTIONS = {
+  format: choiceOption('by default a table on a terminal, and CSV when piped', ['csv', 'json', 'table'], undefined),
+  server,
+  dataset,
+  replace,
+};
+
+export const ANALYZE_OPTIONS = {
+  out: textOption('the folder to write to (required)', 'DIR'),
+  report: switchOption('also write report.html, which opens offline'),
+  dataset,
+  replace,
+};
+
+/** Each goes to the tables whose query takes it. */
+export function analysisOptions(): OptionSet {
+  const options = Object.assign({}, ...MAIN_QUERIES.map((name) => findQuery(name).options)) as OptionSet;
+  const top = textOption('how many locations weekly-stats (default: 100) and clusters (default: 50) take', 'N|all');
+  return { ...options, top };
+}
+
+export const LISTEN_OPTIONS = {
+  port: numberOption(
+    'also EPISTREAM_PORT; 3000 by default, and 0 for any that is free',
+    { min: 0, max: 65535, whole: true },
+    undefined,
+  ),
+  host: textOption('the address to listen on; also EPISTREAM_HOST; 127.0.0.1 by default', 'ADDRESS'),
+  data: textOption('where state is kept; also EPISTREAM_DATA; .epistream by default', 'DIR'),
+};
+
+export const SERVE_OPTIONS = {
+  ...LISTEN_OPTIONS,
+  'sample-if-empty': switchOption('load the generated sample when there is no source and nothing is stored'),
+  dataset,
+  ...APPLY_OPTIONS,
+};
+
+export const REMOTE_OPTIONS = { server };
+
+export const INGEST_OPTIONS = {
+  server,
+  format: choiceOption('how each ingestion is reported', ['text', 'json'], 'text'),
+  dataset,
+  ...APPLY_OPTIONS,
+};
+
+export const SERVICE_NAMES = ['ingestor', 'daily', 'weekly', 'monthly', 'gateway'] as const;
+export type ServiceName = (typeof SERVICE_NAMES)[number];

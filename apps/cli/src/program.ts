@@ -1,0 +1,107 @@
+import { READ_OPTIONS } from '@epistream/files';
+import { NAMED_SOURCES } from '@epistream/ingestion';
+import { VERSION } from '@epistream/model';
+import { QUERIES } from '@epistream/queries';
+import { Argument, Command } from 'commander';
+import { analyze } from './commands/analyze';
+import { query } from './commands/query';
+import { addFlags } from './flags';
+import {
+  analysisOptions,
+  ANALYZE_OPTIONS,
+  INGEST_OPTIONS,
+  LISTEN_OPTIONS,
+  QUERY_COMMAND_OPTIONS,
+  REMOTE_OPTIONS,
+  SERVE_OPTIONS,
+  SERVICE_NAMES,
+  type ServiceName,
+} from './options';
+
+const OPTIONS = 'Options:';
+const READING = 'Reading files:';
+const SOURCES = `a path, - for standard input, an http(s) URL, or one of ${NAMED_SOURCES.map(({ name }) => name).join(', ')}`;
+
+const EXAMPLES = `
+Examples:
+  epistream query monthly-means jhu --country France
+  epistream query trends cases.csv --order sum --top 10
+  epistream analyze cases.csv --out results --report
+  epistream serve jhu
+  epistream ingest newer.csv --server http://127.0.0.1:3000`;
+
+function addQueries(program: Command): void {
+  const parent = program
+    .command('query')
+    .description('answer one query, from sources or from a server')
+    .helpCommand(false);
+  parent.usage('NAME [SOURCE...] [options]').commandsGroup('Queries (each has its own --help):');
+  for (const declared of QUERIES) {
+    const command = parent
+      .command(declared.name)
+      .summary(declared.summary)
+      .description(
+        `${declared.summary}. ${declared.definition}\n\nColumns: ${Object.keys(declared.columns).join(', ')}`,
+      )
+      .argument('[SOURCE...]', SOURCES)
+      .action((sources: string[]): Promise<void> => query(declared, sources, command));
+    // Only the query that is asked for needs its flags, and declaring all would slow every start.
+    const declareFlags = (): void => {
+      addFlags(command, 'Query:', { ...declared.ownOptions, ...declared.options });
+      addFlags(addFlags(command, OPTIONS, QUERY_COMMAND_OPTIONS), READING, READ_OPTIONS);
+    };
+    parent.hook('preSubcommand', (_parent, chosen) => void (chosen === command && declareFlags()));
+  }
+}
+
+/** Commands that need Nest, Kafka or HTTP import them only when they run. */
+export function createProgram(): Command {
+  const program = new Command('epistream')
+    .description('Live, exact answers from published outbreak counts.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('(--help shows the usage)')
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'epistream:')) })
+    .addHelpText('after', EXAMPLES);
+  addQueries(program);
+
+  const analyzing = program.command('analyze').description('write the tables that suit the data, and a report');
+  addFlags(
+    addFlags(addFlags(analyzing, OPTIONS, ANALYZE_OPTIONS), 'Queries:', analysisOptions()),
+    READING,
+    READ_OPTIONS,
+  )
+    .argument('<SOURCE...>', SOURCES)
+    .action((sources: string[]) => analyze(sources, analyzing));
+
+  const serving = program.command('serve').description('run every service in one process, with the dashboard');
+  addFlags(addFlags(serving, OPTIONS, SERVE_OPTIONS), READING, READ_OPTIONS)
+    .argument('[SOURCE...]', `${SOURCES}; each is kept up to date`)
+    .action(async (sources: string[]) => (await import('./commands/serve')).serve(sources, serving));
+
+  const ingesting = program.command('ingest').description('send sources to a server, and wait until they are applied');
+  addFlags(addFlags(ingesting, OPTIONS, INGEST_OPTIONS), READING, READ_OPTIONS)
+    .argument('<SOURCE...>', SOURCES)
+    .addHelpText('after', '\nA server that has a write token needs it in EPISTREAM_TOKEN.')
+    .action(async (sources: string[]) => (await import('./commands/ingest')).ingest(sources, ingesting));
+
+  const deleting = program.command('delete').description('delete a dataset from a server');
+  addFlags(deleting, OPTIONS, REMOTE_OPTIONS)
+    .argument('<DATASET>')
+    .action(async (dataset: string) => (await import('./commands/delete')).deleteDataset(dataset, deleting));
+
+  const service = program.command('service').description('run one service, on Kafka and Redis');
+  addFlags(service, OPTIONS, LISTEN_OPTIONS)
+    .addArgument(new Argument('<NAME>', 'which service').choices(SERVICE_NAMES))
+    .addHelpText(
+      'after',
+      '\nSettings come from EPISTREAM_* variables, such as EPISTREAM_KAFKA_BROKERS and EPISTREAM_REDIS_URL.',
+    )
+    .action(async (name: ServiceName) => (await import('./commands/service')).service(name, service));
+
+  program
+    .command('rebuild')
+    .description('rebuild what Redis lacks from Kafka, and wait until it is whole')
+    .action(async () => (await import('./commands/rebuild')).rebuild());
+  return program;
+}

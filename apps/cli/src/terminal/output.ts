@@ -1,0 +1,10 @@
+/** Writes to standard output no faster than it is read. */
+export async function print(pieces: AsyncIterable<string | Uint8Array> | Iterable<string>): Promise<void> {
+  for await (const piece of pieces) {
+    if (!process.stdout.write(piece)) await new Promise((resolve) => process.stdout.once('drain', resolve));
+  }
+}
+
+export function noteIfGenerated({ generated }: { readonly generated: boolean }): void {
+  if (generated) process.stderr.write('note: these figures are generated, not real\n');
+}

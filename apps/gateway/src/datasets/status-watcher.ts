@@ -1,0 +1,129 @@
+import { Bell, type Logger, NotFoundError, suggestion, Turns, UnavailableError } from '@epistream/model';
+import {
+  type Board,
+  type DatasetStatus,
+  holdsData,
+  readBoard,
+  readFormat,
+  readStatuses,
+  type Store,
+} from '@epistream/processors';
+
+/** Covers notices that are lost. */
+const POLL_MS = 1000;
+
+export interface Overview {
+  readonly board: Board;
+  readonly statuses: ReadonlyMap<string, DatasetStatus>;
+}
+
+type Listener = (overview: Overview) => Promise<void> | void;
+
+/** Keeps every dataset's status in memory, so that a request needs no trip to the store to know what is current. */
+export class StatusWatcher {
+  lastTickAt = Date.now();
+  private latest: Overview | UnavailableError = new UnavailableError('the gateway is starting');
+  private stopped = false;
+  private queued: Promise<void> | undefined;
+  private readonly turns = new Turns();
+  private readonly listeners: Listener[] = [];
+  private readonly waiters = new Set<() => void>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly logger: Logger,
+  ) {}
+
+  /** Throws while the store cannot be answered from. */
+  get overview(): Overview {
+    if (this.latest instanceof Error) throw new UnavailableError(this.latest.message);
+    return this.latest;
+  }
+
+  /** With `orRefused`, also a name that only refused files were sent to. */
+  dataset(id: string, orRefused = false): DatasetStatus {
+    const { statuses } = this.overview;
+    const status = statuses.get(id);
+    if (status && (orRefused || holdsData(status))) return status;
+    const known = [...statuses.values()].filter(holdsData).map((other) => other.id);
+    throw new NotFoundError(`there is no dataset ${JSON.stringify(id)}${suggestion(id, known)}`);
+  }
+
+  /** The listener is awaited after each reading of the store. */
+  listen(listener: Listener): void {
+    this.listeners.push(listener);
+  }
+
+  /** What the store holds at some moment after the call. */
+  async refresh(): Promise<Overview> {
+    await this.readSoon();
+    return this.overview;
+  }
+
+  /** Asks again after each reading until the check gives a value, or throws when the signal ends the wait. */
+  async until<Value>(
+    check: (overview: Overview) => Promise<Value | undefined> | Value | undefined,
+    signal: AbortSignal,
+  ): Promise<Value> {
+    const bell = new Bell();
+    this.waiters.add(bell.ring);
+    try {
+      await this.readSoon();
+      for (;;) {
+        const value = await check(this.overview);
+        if (value !== undefined) return value;
+        if (this.stopped || signal.aborted) throw new UnavailableError('the gateway has stopped waiting');
+        await bell.wait(Infinity, signal);
+      }
+    } finally {
+      this.waiters.delete(bell.ring);
+    }
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const bell = new Bell();
+    const stopWatching = this.store.watch(bell.ring);
+    try {
+      while (!signal.aborted) {
+        await this.readSoon();
+        this.lastTickAt = Date.now();
+        await bell.wait(POLL_MS, signal);
+      }
+    } finally {
+      stopWatching();
+      this.stopped = true;
+      for (const wake of this.waiters) wake();
+    }
+  }
+
+  /** Calls made during a reading share the next. */
+  private readSoon(): Promise<void> {
+    return (this.queued ??= this.turns.take(async () => {
+      this.queued = undefined;
+      const before = this.latest instanceof Error ? this.latest.message : undefined;
+      try {
+        const overview = (this.latest = await this.read());
+        for (const listener of this.listeners) await listener(overview);
+      } catch (error) {
+        if (!(error instanceof UnavailableError)) throw error;
+        if (error.message !== before) this.logger.warn({ cause: error.message }, 'answering 503');
+        this.latest = error;
+      }
+      for (const wake of this.waiters) wake();
+    }));
+  }
+
+  private async read(): Promise<Overview> {
+    const [board] = await Promise.all([readBoard(this.store), readFormat(this.store)]);
+    if (board) {
+      const statuses = await readStatuses(
+        this.store,
+        board,
+        this.latest instanceof Error ? undefined : this.latest.statuses,
+      );
+      // A store that was emptied in the middle would seem to have no datasets.
+      if (await readBoard(this.store)) return { board, statuses };
+    }
+    throw new UnavailableError('the store is new or being rebuilt: waiting for the ingestor and the daily service');
+  }
+}

@@ -1,0 +1,97 @@
+import type { ServerResponse } from 'node:http';
+import { range, type ServerEvents, UnavailableError } from '@epistream/model';
+import { type DatasetStatus, holdsData, readIngestions, summarise } from '@epistream/processors';
+import type { Overview, StatusWatcher } from '../datasets/status-watcher';
+
+const MOST_CLIENTS = 1000;
+/** A client that falls this far behind is dropped. Browsers then connect again. */
+const MOST_UNSENT_BYTES = 1024 * 1024;
+/** Keeps proxies from closing a quiet stream. */
+const KEEP_ALIVE_MS = 15_000;
+
+/** What clients have been told of one dataset. */
+interface Told {
+  /** The end of every ingestion up to this number. */
+  finished: number;
+  /** The last word on each later one. */
+  readonly ingestions: Map<number, string>;
+  summary?: string;
+}
+
+/** Turns each change of status into server-sent events. */
+export class EventFeed {
+  private readonly clients = new Set<ServerResponse>();
+  private readonly told = new Map<string, Told>();
+  private readonly keepAlive = setInterval(() => this.broadcast(':\n\n'), KEEP_ALIVE_MS).unref();
+  private started = false;
+
+  constructor(private readonly watcher: StatusWatcher) {
+    watcher.listen((overview) => this.update(overview));
+  }
+
+  /** Throws before `open` is called when the client cannot be served. */
+  add(open: () => ServerResponse): void {
+    void this.watcher.overview;
+    if (this.clients.size >= MOST_CLIENTS) throw new UnavailableError(`${MOST_CLIENTS} clients are listening already`);
+    const response = open();
+    response.writeHead(200, {
+      'content-type': 'text/event-stream',
+      'cache-control': 'no-store',
+      'x-accel-buffering': 'no',
+    });
+    response.write('retry: 1000\n\n');
+    this.clients.add(response.once('close', () => this.clients.delete(response)));
+  }
+
+  close(): void {
+    clearInterval(this.keepAlive);
+    for (const client of this.clients) client.end();
+    this.clients.clear();
+  }
+
+  private async update({ statuses }: Overview): Promise<void> {
+    for (const dataset of this.told.keys()) {
+      if (!statuses.has(dataset) && this.told.delete(dataset)) this.send('deleted', { dataset });
+    }
+    // A dataset that is deleted while it is being read shows as deleted next time.
+    for (const status of statuses.values()) await this.updateDataset(status).catch(ignoreUnavailable);
+    this.started = true;
+  }
+
+  private async updateDataset(status: DatasetStatus): Promise<void> {
+    const summary = summarise(status);
+    const last = status.queue.at(-1)?.ingestion ?? status.lastIngestion;
+    let told = this.told.get(status.id);
+    if (!told || told.finished > last) {
+      told = { finished: this.started ? 0 : summary.ingestion, ingestions: new Map() };
+      this.told.set(status.id, told);
+    }
+
+    const summaryText = JSON.stringify(summary);
+    if (summaryText !== told.summary && holdsData(status)) this.send('dataset', summary);
+    told.summary = summaryText;
+
+    for (const ingestion of await readIngestions(status, range(told.finished + 1, last + 1))) {
+      const { ingestion: number, status: state } = ingestion;
+      const text = JSON.stringify(ingestion);
+      if (text !== told.ingestions.get(number)) this.send(state === 'running' ? 'progress' : state, ingestion);
+      told.ingestions.set(number, text);
+      if (state !== 'running' && number === told.finished + 1) told.ingestions.delete(++told.finished);
+    }
+  }
+
+  private send<Name extends keyof ServerEvents>(name: Name, data: ServerEvents[Name]): void {
+    this.broadcast(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);
+  }
+
+  private broadcast(text: string): void {
+    for (const client of this.clients) {
+      if (client.writableLength > MOST_UNSENT_BYTES) client.destroy();
+      else client.write(text);
+    }
+  }
+}
+
+function ignoreUnavailable(error: unknown): void {
+  if (!(error instanceof UnavailableError)) throw error;
+}

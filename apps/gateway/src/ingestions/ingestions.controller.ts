@@ -1,0 +1,56 @@
+import { UPLOAD_OPTIONS } from '@epistream/ingestion';
+import { type Ingestion, pickOptions, type RawOptions, readOptions, switchOption } from '@epistream/model';
+import { definitionOf, uploadOf, WriteGuard } from '@epistream/service';
+import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Res, UseGuards } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { IngestionsService } from './ingestions.service';
+
+export const POST_OPTIONS = {
+  wait: switchOption('answer only when every service has applied the file, or it is refused'),
+  ...UPLOAD_OPTIONS,
+};
+
+function whenClientLeaves(reply: FastifyReply): AbortSignal {
+  const left = new AbortController();
+  reply.raw.once('close', () => left.abort());
+  return left.signal;
+}
+
+@Controller('v1')
+export class IngestionsController {
+  constructor(@Inject(IngestionsService) private readonly ingestions: IngestionsService) {}
+
+  @Get('datasets/:id/ingestions')
+  async list(@Param('id') id: string): Promise<{ data: Ingestion[] }> {
+    return { data: await this.ingestions.list(id) };
+  }
+
+  @Get('datasets/:id/ingestions/:number')
+  one(@Param('id') id: string, @Param('number') number: string): Promise<Ingestion> {
+    return this.ingestions.one(id, number);
+  }
+
+  @Post(['ingestions', 'datasets/:id/ingestions'])
+  @UseGuards(WriteGuard)
+  async upload(@Res() reply: FastifyReply, @Query() options: RawOptions, @Param('id') id?: string): Promise<void> {
+    const { wait } = readOptions(POST_OPTIONS, options);
+    const left = whenClientLeaves(reply);
+    const accepted = await this.ingestions.upload(uploadOf(reply.request, id, pickOptions(UPLOAD_OPTIONS, options)));
+    reply.header('location', `/v1/datasets/${accepted.dataset}/ingestions/${accepted.ingestion}`);
+    const ingestion = wait ? await this.ingestions.applied(accepted, left) : accepted;
+    await reply.status(wait ? 200 : 202).send(ingestion);
+  }
+
+  @Put('datasets/:id')
+  @UseGuards(WriteGuard)
+  async define(@Res({ passthrough: true }) reply: FastifyReply, @Param('id') id: string): Promise<Ingestion> {
+    return this.ingestions.define(id, await definitionOf(reply.request), whenClientLeaves(reply));
+  }
+
+  @Delete('datasets/:id')
+  @UseGuards(WriteGuard)
+  @HttpCode(204)
+  delete(@Param('id') id: string): Promise<void> {
+    return this.ingestions.delete(id);
+  }
+}

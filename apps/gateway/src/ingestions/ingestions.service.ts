@@ -1,0 +1,61 @@
+import type { Intake, Upload } from '@epistream/ingestion';
+import { type Ingestion, type Metric, NotFoundError, refusalError, UnavailableError } from '@epistream/model';
+import { readIngestions } from '@epistream/processors';
+import type { Overview, StatusWatcher } from '../datasets/status-watcher';
+
+/** A dataset is out of sight as soon as its deletion is accepted. The wait only frees its name for the next write. */
+const LONGEST_DELETION_WAIT_MS = 10_000;
+
+export class IngestionsService {
+  constructor(
+    private readonly watcher: StatusWatcher,
+    private readonly intake: Intake,
+  ) {}
+
+  list(dataset: string): Promise<Ingestion[]> {
+    return readIngestions(this.watcher.dataset(dataset, true));
+  }
+
+  async one(dataset: string, number: string): Promise<Ingestion> {
+    const status = this.watcher.dataset(dataset, true);
+    const [ingestion] = /^[1-9]\d{0,9}$/.test(number) ? await readIngestions(status, [Number(number)]) : [];
+    if (ingestion) return ingestion;
+    throw new NotFoundError(`dataset ${dataset} has no ingestion ${JSON.stringify(number)}`);
+  }
+
+  /** Once this resolves, results from this gateway no longer claim to be complete. */
+  async upload(upload: Upload): Promise<Ingestion> {
+    const accepted = await this.intake.upload(upload);
+    await this.watcher.refresh().catch(() => undefined);
+    return accepted;
+  }
+
+  async define(dataset: string, metrics: readonly Metric[], signal: AbortSignal): Promise<Ingestion> {
+    return this.applied(await this.intake.define(dataset, metrics), signal);
+  }
+
+  async delete(dataset: string): Promise<void> {
+    this.watcher.dataset(dataset, true);
+    await this.intake.delete(dataset);
+    const done = ({ board }: Overview): true | undefined =>
+      board.queue.some((job) => job.dataset === dataset && job.deletes) ? undefined : true;
+    await this.watcher.until(done, AbortSignal.timeout(LONGEST_DELETION_WAIT_MS)).catch(() => undefined);
+  }
+
+  /** Waits until every service has applied it. Any error carries its number, since it was accepted all the same. */
+  async applied({ dataset, ingestion: number }: Ingestion, signal: AbortSignal): Promise<Ingestion> {
+    let seen = false;
+    const finished = async ({ statuses }: Overview): Promise<Ingestion | undefined> => {
+      const status = statuses.get(dataset);
+      const [ingestion] = status ? await readIngestions(status, [number]) : [];
+      if (!ingestion && seen) throw new NotFoundError(`dataset ${dataset} was deleted meanwhile`);
+      seen = ingestion !== undefined;
+      if (ingestion?.error) throw refusalError(ingestion.error);
+      return ingestion?.status === 'applied' ? ingestion : undefined;
+    };
+    return this.watcher.until(finished, signal).catch((error: Error) => {
+      if (error instanceof UnavailableError) error.message += `; ingestion ${number} is accepted, and will go on`;
+      throw Object.assign(error, { ingestion: number });
+    });
+  }
+}

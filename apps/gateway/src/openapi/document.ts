@@ -1,0 +1,156 @@
+import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
+import { QUERIES, type Query } from '@epistream/queries';
+import { z } from 'zod';
+import { POST_OPTIONS } from '../ingestions/ingestions.controller';
+import { FORMAT_OPTION } from '../results/results.service';
+import { SCHEMAS } from './schemas';
+
+type Json = Readonly<Record<string, unknown>>;
+
+const ref = (name: keyof typeof SCHEMAS): Json => ({ $ref: `#/components/schemas/${name}` });
+const text = { schema: { type: 'string' } };
+const id = { name: 'id', in: 'path', required: true, schema: { type: 'string', pattern: DATASET_ID.source } };
+const number = { name: 'number', in: 'path', required: true, schema: { type: 'integer', minimum: 1 } };
+const guarded = { security: [{ token: [] }, {}] };
+
+function json(description: string, schema: Json): Json {
+  return { description, content: { 'application/json': { schema } } };
+}
+
+function listOf(items: Json, more: Json = {}): Json {
+  return {
+    type: 'object',
+    required: [...Object.keys(more), 'data'],
+    properties: { ...more, data: { type: 'array', items } },
+  };
+}
+
+function parametersOf(options: OptionSet): Json[] {
+  return Object.entries(options).map(([name, { description, schema }]) => ({ name, in: 'query', description, schema }));
+}
+
+function operation(tag: string, operationId: string, summary: string, responses: Json, more: Json = {}): Json {
+  const problem = { $ref: '#/components/responses/Problem' };
+  return { tags: [tag], operationId, summary, ...more, responses: { ...responses, default: problem } };
+}
+
+function queryPath(query: Query): [string, Json] {
+  const columns = Object.entries(query.columns).map(([name, type]) => [name, { type: [type, 'null'].flat() }] as const);
+  const row = { type: 'object', required: Object.keys(query.columns), properties: Object.fromEntries(columns) };
+  const content = { 'application/json': { schema: listOf(row, { meta: ref('Meta') }) }, 'text/csv': text };
+  const responses = { 200: { description: 'The rows', content }, 304: { description: 'The ETag still holds' } };
+  const more = {
+    description: query.definition,
+    parameters: [id, ...parametersOf({ ...query.options, ...FORMAT_OPTION })],
+  };
+  return [`/v1/datasets/{id}/${query.name}`, { get: operation('queries', query.name, query.summary, responses, more) }];
+}
+
+function uploadOperation(operationId: string, summary: string, parameters: Json[]): Json {
+  const responses = {
+    200: json('With wait: every service has applied it', ref('Ingestion')),
+    202: json('The file is safely stored', ref('Ingestion')),
+  };
+  return operation('ingestions', operationId, summary, responses, {
+    ...guarded,
+    parameters: [...parameters, ...parametersOf(POST_OPTIONS)],
+    requestBody: { content: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } } },
+  });
+}
+
+function datasetPaths(): Json {
+  const parameters = [id];
+  const definition = {
+    ...guarded,
+    parameters,
+    requestBody: { required: true, ...json('The metrics', ref('Definition')) },
+  };
+  return {
+    '/v1/datasets': {
+      get: operation('datasets', 'list-datasets', 'Every dataset', {
+        200: json('In id order', listOf(ref('Dataset'))),
+      }),
+    },
+    '/v1/datasets/{id}': {
+      get: operation(
+        'datasets',
+        'get-dataset',
+        'One dataset',
+        { 200: json('Its status', ref('Dataset')) },
+        { parameters },
+      ),
+      put: operation(
+        'datasets',
+        'define-dataset',
+        'Create a dataset or add metrics, for other producers to fill',
+        { 200: json('Applied', ref('Ingestion')) },
+        definition,
+      ),
+      delete: operation(
+        'datasets',
+        'delete-dataset',
+        'Delete a dataset',
+        { 204: { description: 'Deleted' } },
+        { ...guarded, parameters },
+      ),
+    },
+    '/v1/ingestions': { post: uploadOperation('ingest', 'Ingest a file into the dataset that its layout feeds', []) },
+    '/v1/datasets/{id}/ingestions': {
+      get: operation(
+        'ingestions',
+        'list-ingestions',
+        "A dataset's ingestions",
+        { 200: json('Oldest first', listOf(ref('Ingestion'))) },
+        { parameters },
+      ),
+      post: uploadOperation('ingest-into', 'Ingest a file into this dataset', parameters),
+    },
+    '/v1/datasets/{id}/ingestions/{number}': {
+      get: operation(
+        'ingestions',
+        'get-ingestion',
+        'One ingestion',
+        { 200: json('Its status', ref('Ingestion')) },
+        { parameters: [id, number] },
+      ),
+    },
+  };
+}
+
+function systemPaths(): Json {
+  const get = (operationId: string, summary: string, response: Json): Json => ({
+    get: operation('system', operationId, summary, { 200: response }),
+  });
+  const events = '`progress`, `applied` and `failed` carry an Ingestion, `dataset` a Dataset, and `deleted` its id';
+  return {
+    '/v1/status': get('status', 'Lag, sources and write access', json('The status', ref('Status'))),
+    '/v1/events': get('events', 'Server-sent events', { description: events, content: { 'text/event-stream': text } }),
+    '/healthz': get('health', 'Whether the process is alive', { description: 'Alive' }),
+    '/readyz': get('readiness', 'Whether it can answer', { description: 'Ready' }),
+    '/metrics': get('metrics', 'Prometheus metrics', { description: 'The metrics', content: { 'text/plain': text } }),
+  };
+}
+
+export function openApiDocument(): Json {
+  const schemas = Object.entries(SCHEMAS).map(([name, schema]) => {
+    // As input, an object may have further fields, which a later release is free to add.
+    const { $schema, ...described } = z.toJSONSchema(schema, { io: 'input' });
+    return [name, described] as const;
+  });
+  return {
+    openapi: '3.1.0',
+    info: { title: 'epistream', version: VERSION, description: 'Live, exact answers from published outbreak counts.' },
+    servers: [{ url: '.' }],
+    paths: { ...Object.fromEntries(QUERIES.map(queryPath)), ...datasetPaths(), ...systemPaths() },
+    components: {
+      schemas: Object.fromEntries(schemas),
+      responses: {
+        Problem: {
+          description: 'An RFC 9457 problem document: 400, 401, 403, 404, 413, 422, 429, 502 or 503',
+          content: { 'application/problem+json': { schema: ref('Problem') } },
+        },
+      },
+      securitySchemes: { token: { type: 'http', scheme: 'bearer', description: 'The value of EPISTREAM_TOKEN' } },
+    },
+  };
+}

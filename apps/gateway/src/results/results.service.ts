@@ -1,0 +1,129 @@
+import { createHash } from 'node:crypto';
+import { choiceOption, PROCESSORS, type RawOptions, readOptions, type ResultMeta, VERSION } from '@epistream/model';
+import type { DatasetStatus } from '@epistream/processors';
+import { answer, findQuery, parseRequest, type QueryRequest, renderCsv, renderJson } from '@epistream/queries';
+import type { FastifyReply } from 'fastify';
+import type { StatusWatcher } from '../datasets/status-watcher';
+import { preferred } from '../http/negotiation';
+import { type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
+import { ResultCache } from './result-cache';
+import { Slots } from './slots';
+
+const MIB = 1024 * 1024;
+const CACHE_BYTES = 64 * MIB;
+/** A larger result is streamed, and not kept. */
+const MOST_KEPT_BYTES = 8 * MIB;
+
+export const FORMAT_OPTION = { format: choiceOption('overrides the Accept header', ['json', 'csv'], undefined) };
+
+/** The start of a result that is too large to hold. */
+interface Started {
+  readonly headers: Headers;
+  readonly pieces: AsyncIterable<Buffer | string>;
+}
+
+interface Wanted {
+  readonly status: DatasetStatus;
+  readonly request: QueryRequest;
+  readonly csv: boolean;
+  readonly etag: string;
+}
+
+const stamps = new WeakMap<DatasetStatus, string>();
+
+/** Differs whenever any result of the dataset could, and is the same on every gateway. */
+function stampOf(status: DatasetStatus): string {
+  let stamp = stamps.get(status);
+  if (stamp === undefined) {
+    const { applied, settled, lastIngestion, queue } = status;
+    const versions = PROCESSORS.map((processor) => applied[processor].version);
+    stamp = [VERSION, ...versions, settled, lastIngestion, applied.daily.updatedAt ?? queue[0]?.job].join();
+    stamps.set(status, stamp);
+  }
+  return stamp;
+}
+
+function cacheHeaders(etag: string): Headers & { etag: string } {
+  return { etag, 'cache-control': 'no-cache', vary: 'accept, accept-encoding' };
+}
+
+/** CSV has no room for `meta`, so what matters most of it goes in headers. */
+function headersOf(
+  { dataset, query, ingestion, complete, generated }: ResultMeta,
+  { csv, etag }: Wanted,
+): Representation['headers'] {
+  const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.csv`;
+  return {
+    ...cacheHeaders(etag),
+    'content-type': `${csv ? 'text/csv' : 'application/json'}; charset=utf-8`,
+    'x-content-type-options': 'nosniff',
+    ...(csv && {
+      'content-disposition': `inline; filename="${fileName}"`,
+      'epistream-ingestion': ingestion,
+      'epistream-complete': String(complete),
+      'epistream-generated': String(generated),
+    }),
+  };
+}
+
+async function* resume(begun: Buffer[], rest: AsyncIterable<string>): AsyncGenerator<Buffer | string> {
+  yield* begun.splice(0);
+  yield* rest;
+}
+
+async function compute(wanted: Wanted): Promise<Representation | Started> {
+  const result = await answer(wanted.status, wanted.request);
+  const headers = headersOf(result.meta, wanted);
+  const pieces = (wanted.csv ? renderCsv : renderJson)(result);
+  const begun: Buffer[] = [];
+  for (let bytes = 0; bytes <= MOST_KEPT_BYTES; bytes += begun.at(-1)!.length) {
+    const next = await pieces.next();
+    if (next.done) return new Representation(headers, Buffer.concat(begun));
+    begun.push(Buffer.from(next.value));
+  }
+  return { headers, pieces: resume(begun, pieces) };
+}
+
+export class ResultsService {
+  private readonly cache = new ResultCache(CACHE_BYTES);
+  private readonly underWay = new Map<string, Promise<Representation | Started>>();
+  /** Requests with no option are cheap or soon cached, so they do not queue behind custom ones. */
+  private readonly slots = { plain: new Slots(8, 1000), custom: new Slots(4, 1000) };
+
+  constructor(private readonly watcher: StatusWatcher) {}
+
+  send(reply: FastifyReply, dataset: string, query: string): Promise<void> {
+    const { url, headers } = reply.request;
+    const status = this.watcher.dataset(dataset);
+    const acceptsCsv = preferred(headers.accept, ['application/json', 'text/csv']) === 'text/csv';
+    const key = acceptsCsv ? `csv ${url}` : url;
+    return this.cache.get(key, stampOf(status))?.send(reply) ?? this.sendAnew(reply, status, query, key, acceptsCsv);
+  }
+
+  private async sendAnew(
+    reply: FastifyReply,
+    status: DatasetStatus,
+    query: string,
+    key: string,
+    acceptsCsv: boolean,
+  ): Promise<void> {
+    const { format: given, ...options } = reply.request.query as RawOptions;
+    const request = parseRequest(findQuery(query), options);
+    const { format = acceptsCsv ? 'csv' : 'json' } = readOptions(FORMAT_OPTION, { format: given });
+    const stamp = stampOf(status);
+    const etag = `W/"${createHash('sha256').update(`${stamp} ${key}`).digest('base64url').slice(0, 27)}"`;
+    if (sendIfUnmodified(reply, cacheHeaders(etag))) return;
+
+    // A stream has one reader, so only a whole result can be shared.
+    let result = await this.underWay.get(etag);
+    if (!(result instanceof Representation)) {
+      const slots = Object.keys(options).length === 0 ? this.slots.plain : this.slots.custom;
+      const computing = slots.use(() => compute({ status, request, csv: format === 'csv', etag }));
+      this.underWay.set(etag, computing);
+      result = await computing.finally(() => this.underWay.delete(etag));
+      if (result instanceof Representation) this.cache.set(key, stamp, result);
+    }
+    if (result instanceof Representation) await result.send(reply);
+    else sendStream(reply, result.headers, result.pieces);
+  }
+}

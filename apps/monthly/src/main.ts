@@ -1,0 +1,4 @@
+import { monthlyRollup } from '@epistream/processors';
+import { processorService, rollupStage, type Service } from '@epistream/service';
+
+export const run: Service = processorService(rollupStage(monthlyRollup));

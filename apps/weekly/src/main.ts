@@ -1,0 +1,4 @@
+import { weeklyRollup } from '@epistream/processors';
+import { processorService, rollupStage, type Service } from '@epistream/service';
+
+export const run: Service = processorService(rollupStage(weeklyRollup));

@@ -1,0 +1,76 @@
+import { groupBy, type ProcessorName, range, Turns } from '@epistream/model';
+import {
+  type Addressed,
+  type Change,
+  DailyProcessor,
+  monthlyRollup,
+  type ObservationLog,
+  type Processor,
+  type Rejection,
+  RollupProcessor,
+  scopes,
+  type Store,
+  Transaction,
+  weeklyRollup,
+} from '@epistream/processors';
+
+/** The ingestor checks all that it sends, and nothing else writes here. */
+function rejectNothing([first]: readonly Rejection<unknown>[]): never {
+  throw new Error(`a checked message was rejected: ${first?.reason}`);
+}
+
+/** The embedded runtime's log: appending calls the processors, and a message is durable once they have stored it. */
+export class DirectLog implements ObservationLog {
+  private readonly turns = new Turns();
+  private readonly rollups: readonly RollupProcessor[];
+  private readonly daily: DailyProcessor;
+
+  constructor(
+    private readonly store: Store,
+    readonly partitions: number = 1,
+  ) {
+    this.rollups = [new RollupProcessor(weeklyRollup, partitions), new RollupProcessor(monthlyRollup, partitions)];
+    this.daily = new DailyProcessor(partitions, async (partition, change) => {
+      for (const rollup of this.rollups) await this.deliver<Change>(rollup, partition, [change]);
+    });
+  }
+
+  append(messages: readonly Addressed[]): Promise<void> {
+    return this.turns.take(async () => {
+      for (const [partition, addressed] of groupBy(messages, (item) => item.partition)) {
+        const batch = addressed.map(({ message }) => message);
+        await this.deliver(this.daily, partition, batch);
+      }
+    });
+  }
+
+  /** Only a crash can have left anything to do. */
+  settle(): Promise<void> {
+    return this.turns.take(async () => {
+      for (const processor of [this.daily, ...this.rollups]) {
+        for (const partition of range(0, this.partitions)) {
+          await processor.recover(await this.open(processor.name, partition), partition);
+        }
+      }
+    });
+  }
+
+  probe(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  lag(): Promise<Record<ProcessorName, number>> {
+    return Promise.resolve({ daily: 0, weekly: 0, monthly: 0 });
+  }
+
+  private open(processor: ProcessorName, partition: number): Promise<Transaction> {
+    return Transaction.open(this.store, scopes.partition(processor, partition));
+  }
+
+  private async deliver<Message>(processor: Processor<Message>, partition: number, messages: Message[]): Promise<void> {
+    const transaction = await this.open(processor.name, partition);
+    const start = transaction.offset;
+    const entries = messages.map((message, i) => ({ message, offset: start + i }));
+    await processor.process(transaction, { partition, entries, end: start + entries.length, reject: rejectNothing });
+  }
+}

@@ -1,0 +1,58 @@
+// A change is one record: the 32-bit length of a JSON header, the header, then every year's values as doubles.
+import { type Logger, messageOf } from '@epistream/model';
+import { type Batch, bytesToFloats, type Change, type ChangeSink, floatsToBytes } from '@epistream/processors';
+import type { Fetched, RecordIntake } from './partition-feed';
+import type { Topics } from './topics';
+
+type YearHeader = [location: string, metric: string, year: number, start: number, days: number];
+type Header = Omit<Change, 'years'> & { readonly years: YearHeader[] };
+
+export function encodeChange(change: Change): Buffer {
+  const years = change.years.map(({ location, metric, year, values }): YearHeader => {
+    return [location, metric, year, values.start, values.values.length];
+  });
+  const header = Buffer.from(JSON.stringify({ ...change, years } satisfies Header));
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(header.length);
+  return Buffer.concat([length, header, ...change.years.map(({ values }) => floatsToBytes(values.values))]);
+}
+
+export function decodeChange(bytes: Buffer): Change {
+  const headerEnd = 4 + bytes.readUInt32LE(0);
+  const header = JSON.parse(bytes.toString('utf8', 4, headerEnd)) as Header;
+  const floats = bytesToFloats(bytes.subarray(headerEnd));
+  let at = 0;
+  const years = header.years.map(([location, metric, year, start, days]) => {
+    return { location, metric, year, values: { start, values: floats.subarray(at, (at += days)) } };
+  });
+  return { ...header, years };
+}
+
+/** A partition's changes go to the same partition of the changes topic. */
+export function changeSink(topics: Topics): ChangeSink {
+  return (partition, change) =>
+    topics.sender.send(topics.changes, [{ partition, key: change.dataset, value: encodeChange(change) }]);
+}
+
+export class ChangeIntake implements RecordIntake<Change> {
+  readonly topic: string;
+
+  constructor(
+    topics: Topics,
+    private readonly logger: Logger,
+  ) {
+    this.topic = topics.changes;
+  }
+
+  read({ partition, records, end }: Fetched): Promise<Batch<Change>> {
+    const entries = records.flatMap(({ value, offset }) => {
+      try {
+        return { message: decodeChange(value!), offset: Number(offset) };
+      } catch (error) {
+        this.logger.error({ partition, offset, cause: messageOf(error) }, `${this.topic} holds a foreign record`);
+        return [];
+      }
+    });
+    return Promise.resolve({ partition, entries, end, reject: () => Promise.resolve() });
+  }
+}

@@ -1,0 +1,175 @@
+import { Bell, pause, UnavailableError, untilAvailable } from '@epistream/model';
+import type { Consumer, ConsumerEndBatchProcessEvent, EachBatchPayload } from 'kafkajs';
+import { kafkaUnavailable, QUICK_RETRY } from './client';
+import { type FeedParts, PartitionFeed } from './partition-feed';
+
+const CHECK_INTERVAL_MS = 2000;
+const RETRY_MS = 500;
+/** Bounds memory: a fetch is decoded whole, into objects about ten times its size. */
+const FETCH = { maxBytes: 4 * 1024 * 1024, maxBytesPerPartition: 512 * 1024, maxWaitTimeInMs: 1000 };
+
+/** One member of a processor's consumer group. It rejoins after any outage, and fails on any other error. */
+export class ProcessorConsumer<Message> {
+  /** When the loop last showed life, which it does while waiting for a dependency too. */
+  lastTickAt = Date.now();
+  private readonly groupId: string;
+  private readonly bell = new Bell();
+  private feeds = new Map<number, PartitionFeed<Message>>();
+  private fault: string | undefined = 'the consumer has not joined its group yet';
+  private ending: Error | undefined;
+
+  constructor(private readonly parts: FeedParts<Message>) {
+    this.groupId = parts.topics.groupOf(parts.processor.name);
+  }
+
+  /** Resolves after the signal, once the batches in hand are stored and the group is left. */
+  async run(signal: AbortSignal): Promise<void> {
+    await untilAvailable(() => this.session(signal), this.parts.logger, signal).catch((error: unknown) => {
+      if (error !== signal.reason) throw error;
+    });
+  }
+
+  assertReady(): void {
+    if (this.fault !== undefined) throw new UnavailableError(this.fault);
+  }
+
+  get assignedPartitions(): number {
+    return this.feeds.size;
+  }
+
+  private async session(signal: AbortSignal): Promise<void> {
+    const consumer = this.create();
+    try {
+      await this.join(consumer, signal);
+      while (!signal.aborted) {
+        this.lastTickAt = Date.now();
+        if (this.ending) throw this.ending;
+        await this.checkPartitions(consumer);
+        await this.bell.wait(CHECK_INTERVAL_MS, signal);
+      }
+      await this.commitGroupOffsets(consumer);
+    } catch (error) {
+      if (error instanceof UnavailableError) this.fault = error.message;
+      throw error;
+    } finally {
+      await consumer.disconnect().catch(() => undefined);
+      this.feeds = new Map();
+      this.lastTickAt = Date.now();
+    }
+  }
+
+  private create(): Consumer {
+    const { sessionTimeoutMs } = this.parts.topics.settings;
+    const consumer = this.parts.topics.client.consumer({
+      ...FETCH,
+      groupId: this.groupId,
+      sessionTimeout: sessionTimeoutMs,
+      heartbeatInterval: Math.min(1000, sessionTimeoutMs / 4),
+      allowAutoTopicCreation: false,
+      retry: { ...QUICK_RETRY, restartOnFailure: () => Promise.resolve(false) },
+    });
+    let crashed = false;
+    this.ending = undefined;
+    consumer.on(consumer.events.CRASH, ({ payload }) => {
+      if (!crashed) this.end(kafkaUnavailable(payload.error));
+      crashed = true;
+    });
+    consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
+      this.assign(consumer, payload.memberAssignment[this.parts.intake.topic] ?? []);
+    });
+    consumer.on(consumer.events.END_BATCH_PROCESS, (event) => void this.passFiltered(event));
+    return consumer;
+  }
+
+  private async join(consumer: Consumer, signal: AbortSignal): Promise<void> {
+    try {
+      await consumer.connect();
+      await consumer.subscribe({ topics: [this.parts.intake.topic], fromBeginning: true });
+      // This resolves even when the join has failed, which the CRASH event then tells.
+      await consumer.run({
+        autoCommit: false,
+        eachBatchAutoResolve: false,
+        partitionsConsumedConcurrently: 8,
+        eachBatch: (payload) => this.handle(payload, signal),
+      });
+    } catch (error) {
+      throw kafkaUnavailable(error);
+    }
+  }
+
+  private assign(consumer: Consumer, partitions: readonly number[]): void {
+    const { topic } = this.parts.intake;
+    this.parts.logger.info({ group: this.groupId, partitions }, 'joined the consumer group');
+    const feeds = partitions.map((partition) => {
+      const seek = (offset: number): void => {
+        if (this.feeds.get(partition) === feed) consumer.seek({ topic, partition, offset: String(offset) });
+      };
+      const feed: PartitionFeed<Message> = new PartitionFeed(this.parts, partition, seek);
+      return [partition, feed] as const;
+    });
+    this.feeds = new Map(feeds);
+    this.bell.ring();
+  }
+
+  private async handle(payload: EachBatchPayload, signal: AbortSignal): Promise<void> {
+    const batch = payload.batch as EachBatchPayload['batch'] & { fetchedOffset: string };
+    const feed = this.feeds.get(batch.partition);
+    if (!feed || payload.isStale()) return;
+    // kafkajs sends no heartbeat of its own while a batch is in hand.
+    const heartbeats = setInterval(() => void payload.heartbeat().catch(() => undefined), RETRY_MS);
+    const applied = await this.attempt(() =>
+      feed.apply(Number(batch.fetchedOffset), Number(batch.lastOffset()) + 1, batch.messages),
+    );
+    clearInterval(heartbeats);
+    this.lastTickAt = Date.now();
+    if (applied) payload.resolveOffset(batch.lastOffset());
+    else if (applied === undefined) await pause(RETRY_MS, signal);
+  }
+
+  /** kafkajs hands over no batch that holds only transaction markers and aborted records, yet the offset must pass. */
+  private async passFiltered({ payload }: ConsumerEndBatchProcessEvent): Promise<void> {
+    const feed = this.feeds.get(payload.partition);
+    if (!feed || payload.batchSize > 0 || payload.firstOffset === null) return;
+    const end = Number(payload.lastOffset) + 1;
+    if ((await this.attempt(() => feed.apply(Number(payload.firstOffset), end, []))) === undefined)
+      feed.position = undefined;
+  }
+
+  private async checkPartitions(consumer: Consumer): Promise<void> {
+    const feeds = [...this.feeds.values()];
+    const checked = await this.attempt(() => Promise.all(feeds.map((feed) => feed.check())));
+    if (checked) this.fault = undefined;
+    await this.commitGroupOffsets(consumer);
+  }
+
+  /** Only for Kafka's own lag tools, and to tell a rebuild what has been seen before. They never go back. */
+  private async commitGroupOffsets(consumer: Consumer): Promise<void> {
+    const { topic } = this.parts.intake;
+    const moved = [...this.feeds].flatMap(([partition, feed]) => {
+      const { position = 0, seenUpTo = Infinity } = feed;
+      return position > Math.max(0, seenUpTo) ? { feed, position, partition } : [];
+    });
+    if (moved.length === 0) return;
+    await consumer
+      .commitOffsets(moved.map(({ partition, position }) => ({ topic, partition, offset: String(position) })))
+      .then(() => moved.forEach(({ feed, position }) => (feed.seenUpTo = position)))
+      .catch(() => undefined);
+  }
+
+  /** Undefined when the work failed. */
+  private async attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof UnavailableError)) this.end(error as Error);
+      else if (error.message !== this.fault) this.parts.logger.warn({ cause: error.message }, 'waiting to try again');
+      this.fault = (error as Error).message;
+      return undefined;
+    }
+  }
+
+  private end(error: Error): void {
+    this.ending ??= error;
+    this.bell.ring();
+  }
+}

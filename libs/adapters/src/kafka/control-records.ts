@@ -1,0 +1,67 @@
+import {
+  CONTINENTS,
+  DATASET_ID,
+  LIMITS,
+  locationIdFault,
+  METRIC_KINDS,
+  metricNameFault,
+  yearStart,
+} from '@epistream/model';
+import type { Control } from '@epistream/processors';
+import { z } from 'zod';
+import { parseObject, RecordError } from './observation-records';
+
+const dataset = z.string().regex(DATASET_ID);
+const location = z.string().refine((id) => !locationIdFault(id));
+const name = z.string().refine((text) => !metricNameFault(text));
+const count = z.int().nonnegative();
+const day = z
+  .int()
+  .min(yearStart(LIMITS.firstYear))
+  .lt(yearStart(LIMITS.lastYear + 1));
+
+const label = z.object({ job: z.string(), ingestion: count, source: z.string(), acceptedAt: z.string() });
+
+const marker = z.discriminatedUnion('closes', [
+  z.object({ version: count, closes: z.literal('deletion'), job: z.string() }),
+  z.object({ version: count, closes: z.literal('step'), job: z.string() }),
+  label.extend({
+    version: count,
+    closes: z.literal('ingestion'),
+    warnings: z.array(z.string()),
+    cells: count.optional(),
+  }),
+]);
+
+const description = z.object({
+  id: location,
+  country: z.string(),
+  continent: z.enum(CONTINENTS).nullable(),
+  coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
+  aggregate: z.boolean(),
+  attributes: z.record(name, z.number()),
+});
+
+const metrics = z.array(z.object({ name, kind: z.enum(METRIC_KINDS) }));
+const error = z.object({
+  detail: z.string(),
+  line: count.optional(),
+  column: count.optional(),
+  tooLarge: z.boolean().optional(),
+});
+
+const control: z.ZodType<Control> = z.discriminatedUnion('type', [
+  z.object({ dataset, type: z.literal('metrics'), metrics, generated: z.boolean() }),
+  z.object({ dataset, type: z.literal('location'), location, description: description.nullable() }),
+  z.object({ dataset, type: z.literal('withdrawal'), location, metric: name, days: z.array(day) }),
+  z.object({ dataset, type: z.literal('marker'), marker }),
+  z.object({ dataset, type: z.literal('refusal'), label, error }),
+]);
+
+/** The topic is public, so even a record that claims to be the system's own is checked. */
+export function parseControl(value: Buffer | null): Control {
+  const parsed = control.safeParse(parseObject(value));
+  if (parsed.success) return parsed.data;
+  const { path, message } = parsed.error.issues[0]!;
+  throw new RecordError(`the control record is malformed at ${path.join('.').slice(0, 120)}: ${message}`);
+}

@@ -1,0 +1,66 @@
+import { Bell, type ProcessorName, sumOf } from '@epistream/model';
+import { type Addressed, type ObservationLog, readOffsets, scopes, type Store } from '@epistream/processors';
+import { toRecords } from './observation-records';
+import { assertWithinLog } from './partition-feed';
+import type { Bounds, Topics } from './topics';
+
+const POLL_MS = 500;
+
+/** The public topic, as the ingestor sees it. */
+export class KafkaLog implements ObservationLog {
+  constructor(
+    private readonly topics: Topics,
+    private readonly store: Store,
+    readonly partitions: number,
+  ) {}
+
+  append(messages: readonly Addressed[]): Promise<void> {
+    return this.topics.sender.send(this.topics.observations, toRecords(messages));
+  }
+
+  async settle(signal: AbortSignal): Promise<void> {
+    const { observations, sender } = this.topics;
+    const before = await this.offsetsOf('daily');
+    const sent = [...(sender.reached.get(observations) ?? [])];
+    // Another producer's open transaction hides what was sent after it from the bounds.
+    const ends = (await this.topics.bounds(observations)).map(({ end }, i) => Math.max(end, sent[i] ?? 0));
+    before.forEach((stored, i) => assertWithinLog(observations, stored, ends[i]!));
+
+    const bell = new Bell();
+    const stopWatching = this.store.watch(bell.ring);
+    try {
+      while ((await this.offsetsOf('daily')).some((stored, i) => stored < ends[i]!)) {
+        await bell.wait(POLL_MS, signal);
+        signal.throwIfAborted();
+      }
+    } finally {
+      stopWatching();
+    }
+  }
+
+  async probe(): Promise<void> {
+    await Promise.all([this.topics.probe(), this.store.head(scopes.format)]);
+  }
+
+  async lag(): Promise<Record<ProcessorName, number>> {
+    const { topics } = this;
+    const [observations, changes] = await Promise.all([
+      topics.bounds(topics.observations),
+      topics.bounds(topics.changes),
+    ]);
+    const lagOf = async (processor: ProcessorName, bounds: readonly Bounds[]): Promise<number> => {
+      const offsets = await this.offsetsOf(processor);
+      return sumOf(bounds.entries(), ([i, { start, end }]) => Math.max(0, end - Math.max(start, offsets[i] ?? 0)));
+    };
+    const [daily, weekly, monthly] = await Promise.all([
+      lagOf('daily', observations),
+      lagOf('weekly', changes),
+      lagOf('monthly', changes),
+    ]);
+    return { daily, weekly, monthly };
+  }
+
+  private offsetsOf(processor: ProcessorName): Promise<number[]> {
+    return readOffsets(this.store, scopes.partitions(processor, this.partitions));
+  }
+}

@@ -1,0 +1,119 @@
+// The public record, one a location a day, and the system's own control records. Both are a stored format.
+import {
+  DATASET_ID,
+  type Day,
+  formatDay,
+  LIMITS,
+  locationIdFault,
+  metricNameFault,
+  parseDay,
+  spanOf,
+  valueOn,
+  yearOf,
+  yearSpanFault,
+} from '@epistream/model';
+import { type Addressed, recordKey, type Reports } from '@epistream/processors';
+import type { OutgoingRecord } from './sender';
+
+export const CONTROL_HEADER = 'epistream-control';
+
+function addReports(records: OutgoingRecord[], partition: number, { dataset, location, runs }: Reports): void {
+  const key = Buffer.from(recordKey(dataset, location));
+  const opening = `{"dataset":${JSON.stringify(dataset)},"location":${JSON.stringify(location)},"date":"`;
+  const series = [...runs].map(([metric, run]) => ({ label: `${JSON.stringify(metric)}:`, run }));
+  const { start, end } = spanOf(runs.values());
+  for (let day = start; day < end; day++) {
+    let values = '';
+    for (const { label, run } of series) {
+      const value = valueOn(run, day);
+      if (!Number.isNaN(value)) values += `${values && ','}${label}${value}`;
+    }
+    if (values) records.push({ partition, key, value: `${opening}${formatDay(day)}","values":{${values}}}` });
+  }
+}
+
+export function toRecords(messages: readonly Addressed[]): OutgoingRecord[] {
+  const records: OutgoingRecord[] = [];
+  for (const { partition, message } of messages) {
+    if (message.type === 'reports') {
+      addReports(records, partition, message);
+      continue;
+    }
+    const key = 'location' in message ? recordKey(message.dataset, message.location) : message.dataset;
+    records.push({ partition, key, value: JSON.stringify(message), headers: { [CONTROL_HEADER]: message.type } });
+  }
+  return records;
+}
+
+/** Why a record cannot be applied. */
+export class RecordError extends Error {}
+
+/** One public record. `metrics` and `values` leave out what it reports as null. */
+export interface DayReport {
+  readonly dataset: string;
+  readonly location: string;
+  readonly day: Day;
+  readonly metrics: string[];
+  readonly values: number[];
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function shown(value: unknown): string {
+  return JSON.stringify(value)?.slice(0, 120) ?? 'missing';
+}
+
+export function parseObject(value: Buffer | null): Record<string, unknown> {
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(value?.toString() ?? '');
+  } catch {
+    throw new RecordError(value?.length ? 'the record is not JSON' : 'the record is empty');
+  }
+  if (isObject(parsed)) return parsed;
+  throw new RecordError('the record is not a JSON object');
+}
+
+function checkNames({ dataset, location, metrics }: DayReport): void {
+  if (!DATASET_ID.test(dataset)) throw new RecordError(`${shown(dataset)} is not a dataset id`);
+  const fault = locationIdFault(location) ?? metrics.map(metricNameFault).find(Boolean);
+  if (fault) throw new RecordError(fault);
+  if (location.includes('\ufffd')) throw new RecordError('the location is not UTF-8 text');
+}
+
+export function sameSeries(a: DayReport, b: DayReport): boolean {
+  if (a.location !== b.location || a.dataset !== b.dataset || a.metrics.length !== b.metrics.length) return false;
+  for (let i = 0; i < a.metrics.length; i++) if (a.metrics[i] !== b.metrics[i]) return false;
+  return true;
+}
+
+/** Checked by hand, since this runs for every record. Names that `previous` shares are not checked again. */
+export function parseDayReport(value: Buffer | null, previous?: DayReport): DayReport {
+  const { dataset, location, date, values } = parseObject(value);
+  if (typeof dataset !== 'string') throw new RecordError(`"dataset" must be text, and is ${shown(dataset)}`);
+  if (typeof location !== 'string') throw new RecordError(`"location" must be text, and is ${shown(location)}`);
+  const day = typeof date === 'string' ? parseDay(date) : undefined;
+  if (day === undefined) throw new RecordError(`"date" must be a day written YYYY-MM-DD, and is ${shown(date)}`);
+  const year = yearOf(day);
+  const fault = yearSpanFault(year, year);
+  if (fault) throw new RecordError(fault);
+  const names = isObject(values) ? Object.keys(values) : [];
+  if (names.length === 0 || names.length > LIMITS.metrics) {
+    throw new RecordError(`"values" must give 1 to ${LIMITS.metrics} numbers by metric, and is ${shown(values)}`);
+  }
+
+  const report: DayReport = { dataset, location, day, metrics: [], values: [] };
+  for (const metric of names) {
+    const figure = (values as Record<string, unknown>)[metric];
+    if (figure === null) continue;
+    if (typeof figure !== 'number' || !(Math.abs(figure) <= LIMITS.magnitude)) {
+      throw new RecordError(`the value of ${shown(metric)} must be a number within ±1e15, and is ${shown(figure)}`);
+    }
+    report.metrics.push(metric);
+    report.values.push(figure + 0);
+  }
+  if (!previous || !sameSeries(previous, report)) checkNames(report);
+  return report;
+}

@@ -1,0 +1,119 @@
+import { type Logger, Turns, UnavailableError } from '@epistream/model';
+import { type Batch, type Processor, scopes, type Store, Transaction } from '@epistream/processors';
+import type { KafkaMessage } from 'kafkajs';
+import type { Topics } from './topics';
+
+export interface Fetched {
+  readonly partition: number;
+  readonly records: readonly KafkaMessage[];
+  /** The offset to go on from afterwards. */
+  readonly end: number;
+  /** The consumer group has been through the records before this offset already. */
+  readonly seenUpTo: number;
+}
+
+export interface RecordIntake<Message> {
+  readonly topic: string;
+  read(fetched: Fetched): Promise<Batch<Message>>;
+}
+
+export interface FeedParts<Message> {
+  readonly topics: Topics;
+  readonly store: Store;
+  readonly intake: RecordIntake<Message>;
+  readonly processor: Processor<Message>;
+  readonly logger: Logger;
+  readonly onApplied: (records: number) => void;
+}
+
+/**
+ * Feeds one partition to a processor. The offset in the store is the only truth about where to go on: records before
+ * it are dropped, and a fetch that starts after it is refused. So nothing depends on when a seek takes effect.
+ */
+export class PartitionFeed<Message> {
+  /** The stored offset when it was last seen. */
+  position: number | undefined;
+  /** The group's committed offset, once it is known. */
+  seenUpTo: number | undefined;
+  private readonly turns = new Turns();
+
+  constructor(
+    private readonly parts: FeedParts<Message>,
+    private readonly partition: number,
+    private readonly seek: (offset: number) => void,
+  ) {}
+
+  /** `records` are all that there is from the offset `from` up to `end`. False when the fetch has to be redone. */
+  apply(from: number, end: number, records: readonly KafkaMessage[]): Promise<boolean> {
+    return this.turns.take(async () => {
+      const { intake, processor, onApplied } = this.parts;
+      const transaction = await this.open();
+      const stored = transaction.offset;
+      const needed = from > stored ? await this.firstNeeded(stored) : stored;
+      if (from > needed) {
+        this.position = stored;
+        this.seek(needed);
+        return false;
+      }
+      if (end > stored) {
+        const fresh = from >= stored ? records : records.filter(({ offset }) => Number(offset) >= stored);
+        const { partition } = this;
+        const seenUpTo = await this.groupOffset();
+        await processor.process(transaction, await intake.read({ partition, records: fresh, end, seenUpTo }));
+        onApplied(fresh.length);
+      }
+      this.position = transaction.offset;
+      return true;
+    });
+  }
+
+  /** Finishes what a crash left half done, and follows the store when it has lost state. */
+  check(): Promise<void> {
+    return this.turns.take(async () => {
+      const transaction = await this.open();
+      if (this.position === undefined) await this.checkWithinLog(transaction.offset);
+      if (this.position === undefined || transaction.offset < this.position) {
+        this.position = transaction.offset;
+        this.seek(transaction.offset);
+      }
+      await this.groupOffset();
+      await this.parts.processor.recover(transaction, this.partition);
+    });
+  }
+
+  private async groupOffset(): Promise<number> {
+    const { topics, intake, processor } = this.parts;
+    return (this.seenUpTo ??= (await topics.groupOffsets(processor.name, intake.topic)).get(this.partition) ?? -1);
+  }
+
+  private open(): Promise<Transaction> {
+    return Transaction.open(this.parts.store, scopes.partition(this.parts.processor.name, this.partition));
+  }
+
+  private async checkWithinLog(stored: number): Promise<void> {
+    const { topics, intake } = this.parts;
+    if (stored > 0) assertWithinLog(intake.topic, stored, (await topics.bounds(intake.topic))[this.partition]!.end);
+  }
+
+  /** The stored offset, unless retention has removed that record. */
+  private async firstNeeded(stored: number): Promise<number> {
+    const { topics, intake, logger } = this.parts;
+    const { start } = (await topics.bounds(intake.topic))[this.partition]!;
+    if (start <= stored) return stored;
+    if (intake.topic === topics.observations) {
+      throw new UnavailableError(
+        `${intake.topic} has lost records that the store lacks: its retention must be unlimited`,
+      );
+    }
+    // In a rebuild the daily processor publishes every change again.
+    if (stored > 0) logger.error({ partition: this.partition }, 'changes expired before they were read: rebuild');
+    return start;
+  }
+}
+
+export function assertWithinLog(topic: string, stored: number, end: number): void {
+  if (stored <= end) return;
+  throw new UnavailableError(
+    `Redis is ahead of ${topic}, which has been cut short or made anew: empty Redis to rebuild`,
+  );
+}

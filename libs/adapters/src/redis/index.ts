@@ -1,0 +1,2 @@
+export type { RedisSettings } from './connection';
+export * from './redis.store';

@@ -1,0 +1,128 @@
+import { DirectLog } from '@epistream/adapters/direct';
+import { MemoryStore } from '@epistream/adapters/memory';
+import { READ_OPTIONS } from '@epistream/files';
+import {
+  type Content,
+  contentsOf,
+  defaultDatasetOf,
+  obtain,
+  parseSource,
+  Publisher,
+  readContent,
+} from '@epistream/ingestion';
+import {
+  checkDatasetId,
+  type DatasetSummary,
+  type Ingestion,
+  InputError,
+  type QueryResult,
+  type RawOptions,
+  readOptions,
+} from '@epistream/model';
+import { type DatasetStatus, readIngestions, readStatuses, summarise } from '@epistream/processors';
+import { type Answer, answer, collect, findQuery, parseRequest } from '@epistream/queries';
+import { withScratch } from './scratch';
+
+export interface LoadProgress {
+  readonly source: string;
+  readonly phase: string;
+  /** `total` is 0 when it is not known. */
+  readonly done: number;
+  readonly total: number;
+}
+
+export interface LoadOptions {
+  /** Only a name: by default, the one that the first source's layout feeds. */
+  readonly dataset?: string | undefined;
+  /** Each source is the whole truth for its metrics. */
+  readonly replace?: boolean | undefined;
+  /** How files are read, named as the flags: `as`, `date`, `metrics`, `date-order` and so on. */
+  readonly reading?: RawOptions;
+  /** Columns to read besides the layout's usual ones, where a file has them. */
+  readonly alsoRead?: readonly string[];
+  readonly onProgress?: (progress: LoadProgress) => void;
+  readonly onWarning?: (warning: string) => void;
+}
+
+const UNNAMED_DATASET = 'data';
+
+/** Runs the processors in memory, as one ingestion after another. */
+class Loader {
+  private readonly store = new MemoryStore();
+  private readonly publisher = new Publisher(this.store, new DirectLog(this.store));
+  private readonly signal = new AbortController().signal;
+  private dataset: string | undefined;
+  private ingestions = 0;
+
+  constructor(private readonly options: LoadOptions) {
+    if (options.dataset !== undefined) this.dataset = checkDatasetId(options.dataset);
+  }
+
+  async ingest(content: Content, source: string): Promise<void> {
+    const { replace = false, alsoRead, onProgress } = this.options;
+    const dataset = (this.dataset ??= (await defaultDatasetOf(content)) ?? UNNAMED_DATASET);
+    const ingestion = ++this.ingestions;
+    const label = { job: String(ingestion), ingestion, source, acceptedAt: new Date().toISOString() };
+    const onRead = (done: number, total: number): void => onProgress?.({ source, phase: 'reading', done, total });
+    const refusal = await this.publisher.publish(
+      { dataset, label, signal: this.signal, assertIntact: () => Promise.resolve() },
+      {
+        replace,
+        read: (outline) => readContent(content, { outline, alsoRead, onProgress: onRead }),
+        onProgress: (progress) => onProgress?.({ source, ...progress }),
+      },
+    );
+    if (refusal) throw refusal;
+  }
+
+  async status(): Promise<DatasetStatus> {
+    return (await readStatuses(this.store, { partitions: 1, queue: [], sources: [] })).get(this.dataset!)!;
+  }
+}
+
+/** Sources loaded into memory, to be queried any number of times. */
+export class Analysis {
+  private constructor(
+    private readonly status: DatasetStatus,
+    readonly ingestions: readonly Ingestion[],
+  ) {}
+
+  /** Ingests the sources in order into one dataset. Each is a path, a URL, `-` or a built-in name. */
+  static async load(sources: readonly string[], options: LoadOptions = {}): Promise<Analysis> {
+    if (sources.length === 0) throw new InputError('give at least one source');
+    const { reading = {}, onProgress, onWarning } = options;
+    readOptions(READ_OPTIONS, reading);
+    const loader = new Loader(options);
+    for (const source of sources.map(parseSource)) {
+      await withScratch(async (newPath) => {
+        const { label } = source;
+        const onDownload = (done: number, total: number): void =>
+          onProgress?.({ source: label, phase: 'downloading', done, total });
+        for (const content of contentsOf(await obtain(source, { options: reading, newPath, onProgress: onDownload }))) {
+          await loader.ingest(content, content.name || label).catch((error: unknown) => {
+            if (error instanceof InputError) error.message = `${label}: ${error.message}`;
+            throw error;
+          });
+        }
+      });
+    }
+    const status = await loader.status();
+    const ingestions = await readIngestions(status);
+    for (const { source, warnings } of ingestions) for (const warning of warnings) onWarning?.(`${source}: ${warning}`);
+    return new Analysis(status, ingestions);
+  }
+
+  get dataset(): DatasetSummary {
+    return summarise(this.status);
+  }
+
+  /** The whole result, shaped as the gateway's JSON. Options are named as the flags. */
+  async query(name: string, options: RawOptions = {}): Promise<QueryResult> {
+    return collect(await this.answer(name, options));
+  }
+
+  /** The result in batches of rows, for one that is too large to hold. */
+  answer(name: string, options: RawOptions = {}): Promise<Answer> {
+    return answer(this.status, parseRequest(findQuery(name), options));
+  }
+}

@@ -1,0 +1,3 @@
+export * from './analysis';
+export * from './scratch';
+export * from './suited-tables';

@@ -1,0 +1,99 @@
+import {
+  type DatasetSummary,
+  type Ingestion,
+  InputError,
+  type Metric,
+  pause,
+  type QueryResult,
+  type RawOptions,
+  refusalError,
+  UnavailableError,
+} from '@epistream/model';
+import { Remote } from './remote';
+
+export interface UploadRequest {
+  /** By default, the one that the file's layout feeds. */
+  readonly dataset?: string | undefined;
+  /** As the HTTP parameters: `name`, `source`, `replace`, `pace`, `as`, `date` and so on. */
+  readonly options?: RawOptions;
+  /** The file. Leave it out when `options.source` names a built-in one. */
+  readonly body?: AsyncIterable<Uint8Array> | string;
+  readonly bytes?: number;
+}
+
+/** An accepted ingestion outlasts an outage, so waiting for one does too, for this long. */
+const LONGEST_OUTAGE_MS = 120_000;
+
+/** A running gateway. Every failure is thrown as an error that names the cause. */
+export class GatewayClient {
+  private readonly remote: Remote;
+
+  constructor(url: string, { token, name = 'the gateway' }: { token?: string | undefined; name?: string } = {}) {
+    this.remote = new Remote(name, url, token);
+  }
+
+  async datasets(): Promise<DatasetSummary[]> {
+    return (await this.remote.json<{ data: DatasetSummary[] }>({ path: ['v1', 'datasets'] })).data;
+  }
+
+  dataset(id: string): Promise<DatasetSummary> {
+    return this.remote.json({ path: ['v1', 'datasets', id] });
+  }
+
+  /** The only dataset, or else `jhu`. */
+  async defaultDataset(): Promise<string> {
+    const ids = (await this.datasets()).map(({ id }) => id);
+    const id = ids.length === 1 ? ids[0] : ids.find((other) => other === 'jhu');
+    if (id !== undefined) return id;
+    throw new InputError(
+      ids.length > 0 ? `name one of ${ids.join(', ')} with --dataset` : 'the server has no dataset yet',
+    );
+  }
+
+  query(dataset: string, name: string, options: RawOptions = {}): Promise<QueryResult> {
+    return this.remote.json({ path: ['v1', 'datasets', dataset, name], options });
+  }
+
+  /** The result's bytes as they come, for one that is too large to hold. */
+  stream(
+    dataset: string,
+    name: string,
+    options: RawOptions,
+    format: 'csv' | 'json',
+  ): Promise<AsyncIterable<Uint8Array>> {
+    return this.remote.stream({ path: ['v1', 'datasets', dataset, name], options: { ...options, format } });
+  }
+
+  /** Resolves once the file is safely stored. */
+  upload({ dataset, ...request }: UploadRequest): Promise<Ingestion> {
+    const path = ['v1', ...(dataset === undefined ? [] : ['datasets', dataset]), 'ingestions'];
+    return this.remote.json({ ...request, method: 'POST', path });
+  }
+
+  /** Creates the dataset or adds metrics to it, so that other producers can send records for them. */
+  define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion> {
+    return this.remote.json({ method: 'PUT', path: ['v1', 'datasets', dataset], body: JSON.stringify({ metrics }) });
+  }
+
+  delete(dataset: string): Promise<void> {
+    return this.remote.json({ method: 'DELETE', path: ['v1', 'datasets', dataset] });
+  }
+
+  /** Resolves once every service has applied the ingestion, and throws the cause when the file is refused. */
+  async applied(accepted: Ingestion, onProgress?: (ingestion: Ingestion) => void): Promise<Ingestion> {
+    const path = ['v1', 'datasets', accepted.dataset, 'ingestions', accepted.ingestion];
+    let latest = accepted;
+    for (let waitMs = 10, heardAt = Date.now(); latest.status === 'running'; waitMs = Math.min(200, waitMs * 1.3)) {
+      onProgress?.(latest);
+      await pause(waitMs);
+      try {
+        latest = await this.remote.json({ path });
+        heardAt = Date.now();
+      } catch (error) {
+        if (!(error instanceof UnavailableError) || Date.now() - heardAt > LONGEST_OUTAGE_MS) throw error;
+      }
+    }
+    if (latest.error) throw refusalError(latest.error);
+    return latest;
+  }
+}

@@ -1,0 +1,3 @@
+export * from './environment';
+export * from './gateway-client';
+export * from './remote';

@@ -1,0 +1,108 @@
+import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { createGunzip } from 'node:zlib';
+import { errorOf, InputError, messageOf, type Problem, type RawOptions, UnavailableError } from '@epistream/model';
+
+export interface RemoteRequest {
+  readonly method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Each is one segment, whatever it holds. */
+  readonly path: readonly (string | number)[];
+  readonly options?: RawOptions;
+  readonly body?: AsyncIterable<Uint8Array> | string;
+  /** The body's length, when it is a stream and that is known. */
+  readonly bytes?: number;
+  /** The longest silence to put up with. */
+  readonly timeoutMs?: number;
+}
+
+const DEFAULT_TIMEOUT_MS = 10 * 60_000;
+
+function searchOf(options: RawOptions): string {
+  const pairs = Object.entries(options).flatMap(([name, given]) =>
+    [given ?? []].flat().map((value): [string, string] => [name, String(value)]),
+  );
+  return new URLSearchParams(pairs).toString();
+}
+
+/** An epistream service over HTTP. `fetch` is not used, because it keeps a whole upload in memory. */
+export class Remote {
+  private readonly base: URL;
+
+  constructor(
+    private readonly name: string,
+    url: string,
+    private readonly token: string | undefined,
+  ) {
+    const address = url.includes('://') ? url : `http://${url}`;
+    if (!/^https?:/i.test(address) || !URL.canParse(address)) {
+      throw new InputError(`the address of ${name} must be an http or https URL`);
+    }
+    this.base = new URL(address.replace(/\/*$/, '/'));
+  }
+
+  /** The body of a successful answer. A problem document is thrown as the error that it describes. */
+  async stream(request: RemoteRequest): Promise<AsyncIterable<Buffer>> {
+    const response = await this.send(request);
+    const status = response.statusCode!;
+    if (status < 300) return this.bodyOf(response);
+    const body = await text(this.bodyOf(response));
+    if (response.headers['content-type']?.includes('problem+json')) throw errorOf(JSON.parse(body) as Problem);
+    throw new UnavailableError(`${this.base.origin} answered ${status}, and does not seem to be ${this.name}`);
+  }
+
+  async json<Document>(request: RemoteRequest): Promise<Document> {
+    const body = await text(await this.stream(request));
+    try {
+      return (body === '' ? undefined : JSON.parse(body)) as Document;
+    } catch {
+      throw new UnavailableError(`${this.base.origin} did not answer in JSON, and does not seem to be ${this.name}`);
+    }
+  }
+
+  private async *bodyOf(response: IncomingMessage): AsyncGenerator<Buffer> {
+    try {
+      yield* response.headers['content-encoding'] === 'gzip' ? response.compose(createGunzip()) : response;
+    } catch (error) {
+      throw new UnavailableError(`the answer from ${this.name} was cut off: ${messageOf(error)}`);
+    }
+  }
+
+  private send({
+    method = 'GET',
+    path,
+    options = {},
+    body,
+    bytes,
+    timeoutMs,
+  }: RemoteRequest): Promise<IncomingMessage> {
+    const url = new URL(path.map(encodeURIComponent).join('/'), this.base);
+    url.search = searchOf(options);
+    const headers = {
+      'accept-encoding': 'gzip',
+      ...(this.token && method !== 'GET' && { authorization: `Bearer ${this.token}` }),
+      ...(bytes && { 'content-length': bytes }),
+    };
+    const open = url.protocol === 'https:' ? httpsRequest : httpRequest;
+    return new Promise((resolve, reject) => {
+      // A connection of its own, since one kept alive may be closed just as a write is sent on it.
+      const request = open(url, { method, headers, agent: false, timeout: timeoutMs ?? DEFAULT_TIMEOUT_MS }, resolve);
+      request.on('timeout', () => request.destroy(new Error('it does not answer')));
+      request.on('error', (error) => {
+        reject(new UnavailableError(`cannot reach ${this.name} at ${this.base.origin}: ${messageOf(error)}`));
+      });
+      if (typeof body !== 'object') return void request.end(body);
+      // Otherwise Node asks for the connection to be closed, and a refusal that comes early is lost with it.
+      request.setHeader('connection', 'keep-alive');
+      const source = Readable.from(body, { objectMode: false });
+      source.on('error', (error) => {
+        reject(error);
+        request.destroy();
+      });
+      request.on('response', (response) => response.on('end', () => request.destroy()));
+      request.on('close', () => source.destroy());
+      source.pipe(request);
+    });
+  }
+}

@@ -1,0 +1,42 @@
+import { READ_OPTIONS } from '@epistream/files';
+import {
+  type Ingestion,
+  type Metric,
+  numberOption,
+  type ProcessorName,
+  type RawOptions,
+  switchOption,
+  textOption,
+} from '@epistream/model';
+
+/** How a file is applied, as opposed to how it is read. */
+export const APPLY_OPTIONS = {
+  replace: switchOption('take the file as the whole truth for its metrics, and withdraw cells that it lacks'),
+  pace: numberOption('replay history at this many days a second', { min: 0.01, max: 100_000 }, undefined),
+};
+
+export const UPLOAD_OPTIONS = {
+  name: textOption("the file's name, which gives the metric of a time series and the day of a daily report", 'NAME'),
+  source: textOption('a built-in source to load, in place of a body', 'NAME'),
+  ...APPLY_OPTIONS,
+  ...READ_OPTIONS,
+};
+
+export interface Upload {
+  /** Undefined for the dataset that the file's layout feeds. */
+  readonly dataset: string | undefined;
+  /** Of `UPLOAD_OPTIONS`. */
+  readonly options: RawOptions;
+  readonly body: AsyncIterable<Uint8Array>;
+  /** As the client declared it, or 0. */
+  readonly bytes: number;
+}
+
+/** The ingestor as a gateway sees it, in the same process or over HTTP. Each write resolves once it is durable. */
+export interface Intake {
+  /** A built-in source of several files makes several ingestions, and this gives the last. */
+  upload(upload: Upload): Promise<Ingestion>;
+  define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion>;
+  delete(dataset: string): Promise<void>;
+  lag(): Promise<Record<ProcessorName, number>>;
+}

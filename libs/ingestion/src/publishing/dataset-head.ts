@@ -1,0 +1,61 @@
+import { type DatasetOutline, type Location, type Metric, range } from '@epistream/model';
+import {
+  type Addressed,
+  type Control,
+  type DailyState,
+  emptyDailyState,
+  PartitionedDataset,
+  type Store,
+} from '@epistream/processors';
+
+/** All that the daily processor has stored of a dataset, the open version included. */
+export class DatasetHead {
+  private constructor(
+    readonly daily: PartitionedDataset,
+    readonly states: readonly DailyState[],
+  ) {}
+
+  static async read(store: Store, dataset: string, partitions: number): Promise<DatasetHead> {
+    const daily = new PartitionedDataset(store, 'daily', dataset, partitions);
+    const states = (await daily.states<DailyState>()).map((state) => state ?? emptyDailyState());
+    return new DatasetHead(daily, states);
+  }
+
+  /** The version that the next marker closes. */
+  get openVersion(): number {
+    return Math.max(...this.states.map(({ version }) => version)) + 1;
+  }
+
+  get metrics(): readonly Metric[] {
+    return this.states[0]!.holds.metrics;
+  }
+
+  /** The first and last year that has ever had a report; empty when none has. */
+  get yearBounds(): number[] {
+    const bounds = this.states.flatMap(({ years }) => years ?? []);
+    return bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : [];
+  }
+
+  async locations(): Promise<Map<string, Location>> {
+    return new Map((await this.daily.locations(this.openVersion)).map((location) => [location.id, location]));
+  }
+
+  /** Leaves out the open version's locations, so that a file reads the same when it is tried again. */
+  async outline(): Promise<DatasetOutline> {
+    const closed = await this.daily.locations(this.openVersion - 1);
+    return { metrics: this.metrics, locationIds: new Set(closed.map(({ id }) => id)) };
+  }
+
+  /** The last marker again, for the partitions that a failure kept it from. */
+  missingMarkers(): Addressed[] {
+    const { dataset } = this.daily;
+    const { marker } = this.states.find(({ version }) => version === this.openVersion - 1)!;
+    return this.states.flatMap(({ version }, partition) =>
+      marker && version < marker.version ? { partition, message: { type: 'marker', dataset, marker } } : [],
+    );
+  }
+
+  toEveryPartition(message: Control): Addressed[] {
+    return range(0, this.states.length).map((partition) => ({ partition, message }));
+  }
+}

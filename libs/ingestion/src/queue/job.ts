@@ -1,0 +1,23 @@
+import type { IngestionLabel } from '@epistream/processors';
+import type { Content } from '../sources/content';
+
+export type Task =
+  | {
+      readonly kind: 'publish';
+      readonly content: Content;
+      readonly replace: boolean;
+      readonly daysPerSecond?: number | undefined;
+    }
+  | { readonly kind: 'close-outside-records' }
+  | { readonly kind: 'delete' };
+
+/** An accepted piece of work. It is stored as JSON until it is done. */
+export interface Job {
+  /** Orders the queue. */
+  readonly sequence: number;
+  readonly dataset: string;
+  readonly label: IngestionLabel;
+  readonly task: Task;
+  /** Times that the process has ended while reading the file. */
+  readonly fatalReads: number;
+}

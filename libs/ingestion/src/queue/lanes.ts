@@ -1,0 +1,46 @@
+import { getOrCreate, type IngestionProgress, type InputError, Turns } from '@epistream/model';
+import type { QueuedJob } from '@epistream/processors';
+import type { Job } from './job';
+
+export interface ActiveJob {
+  readonly job: Job;
+  /** Aborted on shutdown, and when a deletion makes the job pointless. */
+  readonly abort: AbortController;
+  progress: IngestionProgress;
+}
+
+export function describeActive({ job: { label, dataset, task }, progress }: ActiveJob): QueuedJob {
+  return { ...label, dataset, deletes: task.kind === 'delete', progress };
+}
+
+/** The jobs in hand. Those of one dataset run in order, and datasets run side by side. */
+export class Lanes {
+  readonly jobs: ActiveJob[] = [];
+  private readonly turns = new Map<string, Turns>();
+
+  of(dataset: string): ActiveJob[] {
+    return this.jobs.filter(({ job }) => job.dataset === dataset);
+  }
+
+  isDeleting(dataset: string): boolean {
+    return this.of(dataset).some(({ job }) => job.task.kind === 'delete');
+  }
+
+  add(job: Job, run: (active: ActiveJob) => Promise<InputError | void>): Promise<InputError | void> {
+    if (job.task.kind === 'delete') for (const { abort } of this.of(job.dataset)) abort.abort();
+    const active: ActiveJob = { job, abort: new AbortController(), progress: { phase: 'queued', done: 0, total: 0 } };
+    this.jobs.push(active);
+    return getOrCreate(this.turns, job.dataset, () => new Turns()).take(() => run(active));
+  }
+
+  remove(active: ActiveJob): void {
+    this.jobs.splice(this.jobs.indexOf(active), 1);
+    if (this.of(active.job.dataset).length === 0) this.turns.delete(active.job.dataset);
+  }
+
+  /** Interrupts every job, and resolves when all have let go. */
+  async stop(): Promise<void> {
+    for (const { abort } of this.jobs) abort.abort();
+    await Promise.all([...this.turns.values()].map((turns) => turns.take(() => undefined)));
+  }
+}

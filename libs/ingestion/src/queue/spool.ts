@@ -1,0 +1,83 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { flush, readJsonFile, writeJsonFile } from './durable-files';
+import type { Job } from './job';
+
+/**
+ * Accepted jobs on disk: `queue/JOB.json`, and `queue/JOB.data` for a file. A job exists once its JSON does. Files on
+ * their way in are kept in `incoming/`, which means nothing after a restart.
+ */
+export class Spool {
+  private readonly queue: string;
+  private readonly incoming: string;
+
+  constructor(private readonly folder: string) {
+    this.queue = join(folder, 'queue');
+    this.incoming = join(folder, 'incoming');
+  }
+
+  /** Clears what a crash left behind, and gives the jobs in order, with the id that this folder goes by. */
+  async open(): Promise<{ id: string; jobs: Job[] }> {
+    await rm(this.incoming, { recursive: true, force: true });
+    await Promise.all([this.queue, this.incoming].map((folder) => mkdir(folder, { recursive: true })));
+    const names = new Set(await readdir(this.queue));
+    const jobs: Job[] = [];
+    for (const name of names) {
+      const path = join(this.queue, name);
+      if (name.endsWith('.json')) jobs.push(this.located((await readJsonFile<Job>(path))!));
+      else if (!names.has(name.replace(/\.data$/, '.json')) || name.endsWith('.new')) await rm(path);
+    }
+    return { id: await this.identity(), jobs: jobs.sort((a, b) => a.sequence - b.sequence) };
+  }
+
+  /** Lends paths to save files at, and afterwards removes those that were not taken into the queue. */
+  async receive<Result>(work: (newPath: () => string) => Promise<Result>): Promise<Result> {
+    const paths: string[] = [];
+    try {
+      return await work(() => (paths[paths.length] = join(this.incoming, randomUUID())));
+    } finally {
+      await Promise.all(paths.map((path) => rm(path, { force: true })));
+    }
+  }
+
+  /** Takes over the job's file, which must be at a lent path. */
+  async add(job: Job): Promise<Job> {
+    const { task } = job;
+    if (task.kind === 'publish' && task.content.kind === 'file') {
+      await flush(task.content.path, 'file');
+      await rename(task.content.path, this.pathOf(job, 'data'));
+    }
+    await this.update(job);
+    return this.located(job);
+  }
+
+  update(job: Job): Promise<void> {
+    return writeJsonFile(this.pathOf(job, 'json'), job);
+  }
+
+  async remove(job: Job): Promise<void> {
+    await rm(this.pathOf(job, 'json'), { force: true });
+    await flush(this.queue, 'folder');
+    await rm(this.pathOf(job, 'data'), { force: true });
+  }
+
+  private pathOf({ label }: Job, extension: 'json' | 'data'): string {
+    return join(this.queue, `${label.job}.${extension}`);
+  }
+
+  /** The stored path is not relied on, so that the folder can be moved. */
+  private located(job: Job): Job {
+    const { task } = job;
+    if (task.kind !== 'publish' || task.content.kind !== 'file') return job;
+    return { ...job, task: { ...task, content: { ...task.content, path: this.pathOf(job, 'data') } } };
+  }
+
+  private async identity(): Promise<string> {
+    const path = join(this.folder, 'id.json');
+    const id = await readJsonFile<string>(path);
+    if (id !== undefined) return id;
+    await writeJsonFile(path, randomUUID());
+    return this.identity();
+  }
+}

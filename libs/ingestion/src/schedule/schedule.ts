@@ -1,0 +1,197 @@
+import { READ_OPTIONS } from '@epistream/files';
+import {
+  backoffMs,
+  DownloadError,
+  InputError,
+  type Logger,
+  pause,
+  pickOptions,
+  type RawOptions,
+  readOptions,
+  type SourceStatus,
+  UnavailableError,
+  untilAvailable,
+} from '@epistream/model';
+import { APPLY_OPTIONS } from '../intake';
+import type { Ingestor } from '../queue/ingestor';
+import { requireDataset, submitContents } from '../queue/local-intake';
+import { contentsOf, obtain } from '../sources/obtain';
+import { NAMED_SOURCES, type Source } from '../sources/source';
+import { type SourceRecord, SourceRecords } from './source-records';
+import type { SourceEvent, SourceListener } from './webhook';
+
+const LONGEST_RETRY_MS = 60 * 60_000;
+/** Timers do not count the time that a machine sleeps, so the clock is read at least this often. */
+const LONGEST_WAIT_MS = 60_000;
+
+export interface ScheduleSettings {
+  readonly sources: readonly Source[];
+  /** Of `APPLY_OPTIONS` and `READ_OPTIONS`. */
+  readonly options: RawOptions;
+  readonly dataset: string | undefined;
+  /** Named by the user just now: they all feed the first one's dataset, even if that has been deleted. */
+  readonly fromCommandLine: boolean;
+  /** The first scheduled time after the one given; undefined when there is none. */
+  readonly nextRun: (after: number) => number | undefined;
+  readonly firstRetryMs: number;
+  readonly idleTimeoutMs: number;
+  readonly staleAfterMs: number;
+}
+
+export interface ScheduleParts {
+  readonly ingestor: Ingestor;
+  readonly folder: string;
+  readonly logger: Logger;
+  readonly onEvent?: SourceListener | undefined;
+  /** Called when every source has been tried once, with what went wrong. */
+  readonly onFirstRound?: ((failures: { source: Source; error: Error }[]) => void) | undefined;
+}
+
+interface Feed {
+  readonly source: Source;
+  readonly record: SourceRecord;
+  dueAt: number | undefined;
+}
+
+function formatTime(time: number | null | undefined): string | null {
+  return typeof time === 'number' ? new Date(time).toISOString() : null;
+}
+
+/** Keeps sources loaded. Each is fetched at the start, which makes up for any downtime, and then on schedule. */
+export class Schedule {
+  private feeds: Feed[] = [];
+
+  constructor(
+    private readonly settings: ScheduleSettings,
+    private readonly parts: ScheduleParts,
+  ) {}
+
+  get statuses(): SourceStatus[] {
+    return this.feeds.map((feed) => this.statusOf(feed));
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const { ingestor, logger, folder, onFirstRound } = this.parts;
+    const { sources, options, dataset } = this.settings;
+    try {
+      await ingestor.whenReady(signal);
+      const records = await SourceRecords.open(folder);
+      this.feeds = sources.map((source) => ({ source, record: records.of(source, [options, dataset]), dueAt: 0 }));
+      for (const { record } of this.feeds) this.forgetIfLost(record);
+      for (let round = 0; round === 0 || this.feeds.length > 0; round++) {
+        const failures = [];
+        for (const feed of this.feeds.filter(({ dueAt = Infinity }) => dueAt <= Date.now())) {
+          const error = await untilAvailable(() => this.refresh(feed, records, signal), logger, signal);
+          await this.conclude(feed, error);
+          await records.save();
+          if (error) failures.push({ source: feed.source, error });
+        }
+        for (const feed of this.feeds) if (await this.noteStaleness(feed)) await records.save();
+        ingestor.showSources(this.statuses);
+        if (round === 0) onFirstRound?.(failures);
+        const dueAt = Math.min(...this.feeds.map((feed) => feed.dueAt ?? Infinity));
+        if (this.feeds.length > 0) await pause(Math.max(0, Math.min(LONGEST_WAIT_MS, dueAt - Date.now())), signal);
+        signal.throwIfAborted();
+      }
+    } catch (error) {
+      if (error !== signal.reason) throw error;
+    }
+  }
+
+  /** An unchanged file is normally passed over, which must not leave its dataset missing for ever. */
+  private forgetIfLost(record: SourceRecord): void {
+    const { ingestor } = this.parts;
+    const { fromCommandLine } = this.settings;
+    if (record.dataset === null) return;
+    const present = fromCommandLine ? ingestor.has(record.dataset) : ingestor.hasEverHad(record.dataset);
+    if (!present || (fromCommandLine && record.refused)) Object.assign(record, { validators: [], refused: false });
+  }
+
+  /** Gives the reason why the source could not be loaded, if it could not. */
+  private async refresh(feed: Feed, records: SourceRecords, signal: AbortSignal): Promise<Error | undefined> {
+    const { source, record } = feed;
+    const { ingestor } = this.parts;
+    const { options, idleTimeoutMs, dataset, fromCommandLine } = this.settings;
+    record.lastAttemptAt = Date.now();
+    try {
+      const submitted = await ingestor.spool.receive(async (newPath) => {
+        const how = { options: pickOptions(READ_OPTIONS, options), known: record.validators, copy: true };
+        const obtained = await obtain(source, { ...how, newPath, idleTimeoutMs, signal });
+        const contents = contentsOf(obtained);
+        if (contents.length === 0 && record.refused) throw new InputError(record.error ?? 'the file was refused');
+        if (contents.length === 0) return [];
+        const shared = fromCommandLine && feed !== this.feeds[0] ? this.feeds[0]!.record.dataset : null;
+        record.dataset = dataset ?? shared ?? (await requireDataset(contents[0]!));
+        const applying = readOptions(APPLY_OPTIONS, pickOptions(APPLY_OPTIONS, options));
+        const jobs = await submitContents(ingestor, record.dataset, contents, applying);
+        Object.assign(record, { validators: obtained.map(({ validators }) => validators), refused: false });
+        return jobs;
+      });
+      if (submitted.length === 0) return undefined;
+      await records.save();
+      ingestor.showSources(this.statuses);
+      const refusal = (await Promise.all(submitted.map(({ finished }) => finished))).find(Boolean);
+      if (!refusal) record.lastChangeAt = Date.now();
+      // A body that was cut off unnoticed has the whole file's ETag, so only its hash may stand for it.
+      else
+        Object.assign(record, { refused: true, validators: record.validators.map((v) => v && { sha256: v.sha256 }) });
+      return refusal ?? undefined;
+    } catch (error) {
+      if (signal.aborted) throw new UnavailableError('the ingestor is stopping');
+      if (error instanceof InputError || error instanceof DownloadError) return error;
+      throw error;
+    }
+  }
+
+  private async conclude(feed: Feed, error: Error | undefined): Promise<void> {
+    const { record, source } = feed;
+    const { failures: failuresBefore, error: causeBefore } = record;
+    const now = Date.now();
+    Object.assign(
+      record,
+      error ? { failures: failuresBefore + 1, error: error.message } : { failures: 0, error: null },
+    );
+    if (!error) record.lastSuccessAt = now;
+
+    const scheduled = this.settings.nextRun(now);
+    const retry = now + backoffMs(record.failures, this.settings.firstRetryMs, LONGEST_RETRY_MS);
+    if (source.kind === 'stdin' || source.kind === 'sample') feed.dueAt = undefined;
+    else feed.dueAt = error ? Math.min(retry, scheduled ?? Infinity) : scheduled;
+
+    if (error && error.message !== causeBefore) await this.tell('failed', feed);
+    if (!error && failuresBefore > 0) await this.tell('recovered', feed);
+  }
+
+  /** True when the record has changed. */
+  private async noteStaleness(feed: Feed): Promise<boolean> {
+    const { stale } = this.statusOf(feed);
+    if (stale === feed.record.reportedStale) return false;
+    feed.record.reportedStale = stale;
+    if (stale) await this.tell('stale', feed);
+    return true;
+  }
+
+  private async tell(event: SourceEvent, feed: Feed): Promise<void> {
+    const status = this.statusOf(feed);
+    const fields = { source: status.source, cause: status.error ?? undefined };
+    if (event === 'recovered') this.parts.logger.info(fields, 'a source has recovered');
+    else this.parts.logger.warn(fields, event === 'stale' ? 'a source is stale' : 'a source could not be loaded');
+    await this.parts.onEvent?.(event, status);
+  }
+
+  private statusOf({ source, record, dueAt }: Feed): SourceStatus {
+    const { dataset, staleAfterMs } = this.settings;
+    const isFeed = source.kind === 'remote' || source.kind === 'path';
+    return {
+      source: source.label,
+      dataset: record.dataset ?? dataset ?? NAMED_SOURCES.find(({ name }) => name === source.label)?.dataset ?? null,
+      lastAttemptAt: formatTime(record.lastAttemptAt),
+      lastSuccessAt: formatTime(record.lastSuccessAt),
+      lastChangeAt: formatTime(record.lastChangeAt),
+      nextAttemptAt: formatTime(dueAt === 0 ? Date.now() : dueAt),
+      failures: record.failures,
+      error: record.error,
+      stale: isFeed && Date.now() - (record.lastChangeAt ?? record.addedAt) > staleAfterMs,
+    };
+  }
+}

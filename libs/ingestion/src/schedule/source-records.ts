@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import { join, resolve } from 'node:path';
+import { readJsonFile, writeJsonFile } from '../queue/durable-files';
+import type { Validators } from '../sources/download';
+import type { Source } from '../sources/source';
+
+/** What is remembered of a scheduled source across restarts. Times are in milliseconds since 1970. */
+export interface SourceRecord {
+  readonly addedAt: number;
+  dataset: string | null;
+  validators: (Validators | undefined)[];
+  lastAttemptAt: number | null;
+  lastSuccessAt: number | null;
+  lastChangeAt: number | null;
+  failures: number;
+  error: string | null;
+  /** The files that the validators describe were refused, so fetching them again is no success. */
+  refused: boolean;
+  reportedStale: boolean;
+}
+
+function newRecord(): SourceRecord {
+  const never = { lastAttemptAt: null, lastSuccessAt: null, lastChangeAt: null };
+  const well = { failures: 0, error: null, refused: false, reportedStale: false };
+  return { addedAt: Date.now(), dataset: null, validators: [], ...never, ...well };
+}
+
+export class SourceRecords {
+  private constructor(
+    private readonly path: string,
+    private readonly records: Record<string, SourceRecord>,
+  ) {}
+
+  static async open(folder: string): Promise<SourceRecords> {
+    const path = join(folder, 'sources.json');
+    return new SourceRecords(path, (await readJsonFile(path)) ?? {});
+  }
+
+  /** The same source read in another way starts afresh. The key is a hash, since a URL may hold a password. */
+  of(source: Source, howRead: unknown): SourceRecord {
+    const where = source.kind === 'path' ? resolve(source.path) : source;
+    const key = createHash('sha256')
+      .update(JSON.stringify([where, howRead]))
+      .digest('hex');
+    return (this.records[key] ??= newRecord());
+  }
+
+  save(): Promise<void> {
+    return writeJsonFile(this.path, this.records);
+  }
+}

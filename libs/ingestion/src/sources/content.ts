@@ -1,0 +1,32 @@
+import { detectDataset, type FileInput, READ_OPTIONS, readPublication } from '@epistream/files';
+import { type DatasetOutline, type Metric, type Publication, type RawOptions, readOptions } from '@epistream/model';
+import { SAMPLE_DATASET, type SampleSize } from './source';
+
+/** What one ingestion brings. It is plain JSON, since the queue stores it. */
+export type Content =
+  | ({ readonly kind: 'file'; readonly options: RawOptions } & FileInput)
+  | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
+  | { readonly kind: 'definition'; readonly name: string; readonly metrics: readonly Metric[] };
+
+export interface ReadingContext {
+  readonly outline: DatasetOutline;
+  readonly alsoRead?: readonly string[];
+  readonly onProgress?: (bytes: number, totalBytes: number) => void;
+}
+
+export async function readContent(content: Content, context: ReadingContext): Promise<Publication> {
+  switch (content.kind) {
+    case 'file':
+      return readPublication(content, readOptions(READ_OPTIONS, content.options), context);
+    case 'sample':
+      return (await import('@epistream/sample')).generateOutbreak(content.size);
+    case 'definition':
+      return { dataset: undefined, metrics: content.metrics, locations: [], warnings: [] };
+  }
+}
+
+/** The dataset that the content feeds unless the user names another; undefined for a layout that has none. */
+export async function defaultDatasetOf(content: Content): Promise<string | undefined> {
+  if (content.kind === 'file') return detectDataset(content, readOptions(READ_OPTIONS, content.options));
+  return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
+}

@@ -1,0 +1,57 @@
+import { BUILT_IN_SOURCES } from '@epistream/files';
+import { formatCount, InputError, LIMITS } from '@epistream/model';
+
+export interface SampleSize {
+  readonly locations?: number | undefined;
+  readonly days?: number | undefined;
+  readonly seed?: number | undefined;
+}
+
+/** Where data comes from. `label` is safe to show: it holds no password or query. */
+export type Source = { readonly label: string } & (
+  | { readonly kind: 'sample'; readonly size: SampleSize }
+  | { readonly kind: 'remote'; readonly urls: readonly string[]; readonly builtIn: boolean }
+  | { readonly kind: 'path'; readonly path: string }
+  | { readonly kind: 'stdin' }
+);
+
+export const SAMPLE_DATASET = 'sample';
+
+/** What a client may name over HTTP. */
+export const NAMED_SOURCES = [
+  { name: 'sample', dataset: SAMPLE_DATASET, title: 'Generated outbreak (made-up figures)' },
+  ...BUILT_IN_SOURCES.map(({ name, dataset, title }) => ({ name, dataset, title })),
+];
+
+const SAMPLE_METRICS = 3;
+const MOST_SAMPLE_DAYS = 20_000;
+
+function parseSampleSize(text: string): SampleSize {
+  if (text === 'sample') return {};
+  const [locations = 0, days = 0, seed] =
+    /^sample:(\d{1,9})x(\d{1,9})(?::(\d{1,9}))?$/.exec(text)?.slice(1).filter(Boolean).map(Number) ?? [];
+  const cells = locations * days * SAMPLE_METRICS;
+  if (cells > 0 && cells <= LIMITS.cells && locations <= LIMITS.locations && days <= MOST_SAMPLE_DAYS) {
+    return { locations, days, seed };
+  }
+  throw new InputError(
+    `${JSON.stringify(text)} must be sample:LOCATIONSxDAYS or sample:LOCATIONSxDAYS:SEED, ` +
+      `with at most ${formatCount(Math.floor(LIMITS.cells / SAMPLE_METRICS))} location-days`,
+  );
+}
+
+/** A built-in name, or undefined. */
+export function namedSource(text: string): Source | undefined {
+  if (/^sample(:|$)/.test(text)) return { kind: 'sample', label: text, size: parseSampleSize(text) };
+  const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === text);
+  return builtIn && { kind: 'remote', label: text, urls: builtIn.urls, builtIn: true };
+}
+
+/** Built-in names win over files: write `./jhu` for a file of that name. */
+export function parseSource(text: string): Source {
+  if (text === '-') return { kind: 'stdin', label: 'standard input' };
+  if (!/^https?:\/\//i.test(text)) return namedSource(text) ?? { kind: 'path', label: text, path: text };
+  if (!URL.canParse(text)) throw new InputError('a source starts like a URL but is not one');
+  const { origin, pathname } = new URL(text);
+  return { kind: 'remote', label: origin + pathname, urls: [text], builtIn: false };
+}

@@ -1,0 +1,44 @@
+/** Runs tasks one at a time, in the order given. A task that fails does not hold up the next. */
+export class Turns {
+  private last: Promise<unknown> = Promise.resolve();
+
+  take<Result>(task: () => Promise<Result> | Result): Promise<Result> {
+    const turn = this.last.then(task);
+    this.last = turn.catch(() => undefined);
+    return turn;
+  }
+}
+
+/** Wakes a loop early. A ring that comes while the loop is busy ends its next wait at once, so none is lost. */
+export class Bell {
+  private rung = false;
+  private wake: (() => void) | undefined;
+
+  readonly ring = (): void => {
+    this.rung = true;
+    this.wake?.();
+  };
+
+  /** For one waiter at a time. Ends without an error on a ring, on the time-out or on the signal. */
+  async wait(timeoutMs: number, signal?: AbortSignal): Promise<void> {
+    if (!this.rung && !signal?.aborted) {
+      const timer = timeoutMs === Infinity ? undefined : setTimeout(this.ring, timeoutMs);
+      signal?.addEventListener('abort', this.ring);
+      await new Promise<void>((resolve) => (this.wake = resolve));
+      signal?.removeEventListener('abort', this.ring);
+      clearTimeout(timer);
+    }
+    this.rung = false;
+    this.wake = undefined;
+  }
+}
+
+/** Ends early, without an error, on the signal. */
+export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
+  return new Bell().wait(durationMs, signal);
+}
+
+/** Doubles with each failure after the first. */
+export function backoffMs(failures: number, firstMs: number, mostMs: number): number {
+  return Math.min(mostMs, firstMs * 2 ** (failures - 1));
+}

@@ -1,0 +1,80 @@
+import { KafkaLog, Topics } from '@epistream/adapters/kafka';
+import { RedisStore } from '@epistream/adapters/redis';
+import { UnavailableError, untilAvailable } from '@epistream/model';
+import { ensureFormat } from '@epistream/processors';
+import type { ServiceContext } from './service';
+
+/** Long enough for the largest commit on a busy machine. */
+const REDIS_TIMEOUT_MS = 20_000;
+
+export function openRedis({ settings, logger }: ServiceContext, timeoutMs: number = REDIS_TIMEOUT_MS): RedisStore {
+  return new RedisStore(
+    {
+      mode: settings.REDIS_MODE,
+      urls: settings.REDIS_URL.map((url) => new URL(url)),
+      password: settings.REDIS_PASSWORD,
+      ca: settings.REDIS_CA,
+      sentinelName: settings.REDIS_SENTINEL_NAME,
+      sentinelPassword: settings.REDIS_SENTINEL_PASSWORD,
+      namespace: settings.NAMESPACE,
+      timeoutMs,
+    },
+    logger,
+  );
+}
+
+function openKafka({ settings, logger }: ServiceContext): Topics {
+  const { KAFKA_CA: ca, KAFKA_CERT: cert, KAFKA_KEY: key, KAFKA_SASL_MECHANISM: mechanism } = settings;
+  return new Topics(
+    {
+      brokers: settings.KAFKA_BROKERS,
+      tls: settings.KAFKA_TLS || ca || cert ? { ca, cert, key } : undefined,
+      sasl: mechanism && { mechanism, username: settings.KAFKA_USERNAME!, password: settings.KAFKA_PASSWORD! },
+      namespace: settings.NAMESPACE,
+      partitions: settings.PARTITIONS,
+      replicationFactor: settings.REPLICATION_FACTOR,
+      sessionTimeoutMs: settings.KAFKA_SESSION_TIMEOUT_MS,
+    },
+    logger,
+  );
+}
+
+/** A service's Kafka and Redis. */
+export class Backends {
+  readonly topics: Topics;
+  readonly store: RedisStore;
+  private connected: KafkaLog | undefined;
+  private fault = 'the service is starting';
+
+  constructor(private readonly context: ServiceContext) {
+    this.topics = openKafka(context);
+    this.store = openRedis(context);
+  }
+
+  /** Throws until `connect` has resolved. */
+  get log(): KafkaLog {
+    if (this.connected) return this.connected;
+    throw new UnavailableError(this.fault);
+  }
+
+  /** Waits for both, creates the topics, and checks that the store suits them. */
+  async connect(signal: AbortSignal): Promise<KafkaLog> {
+    const attempt = async (): Promise<number> => {
+      try {
+        const partitions = await this.topics.ensure();
+        await ensureFormat(this.store, partitions);
+        await this.topics.sender.connect();
+        return partitions;
+      } catch (error) {
+        this.fault = (error as Error).message;
+        throw error;
+      }
+    };
+    this.connected = new KafkaLog(this.topics, this.store, await untilAvailable(attempt, this.context.logger, signal));
+    return this.connected;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.topics.close(), this.store.close()]);
+  }
+}

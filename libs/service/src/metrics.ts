@@ -1,0 +1,96 @@
+import { type DatasetSummary, type ProcessorName, PROCESSORS } from '@epistream/model';
+import { holdsData, readBoard, readStatuses, type Store, summarise } from '@epistream/processors';
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+
+type Sample = readonly [labels: Record<string, string>, value: number];
+
+/** One service's Prometheus metrics. docs/operations.md lists them. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly records = this.counter('records_applied_total', 'Records that this process has applied');
+  readonly deadLetters = this.counter('dead_letters_total', 'Records that this process has set aside');
+  readonly forwarded = this.counter(
+    'records_forwarded_total',
+    'Records that this process has sent on to their partition',
+  );
+  readonly ingestions = this.counter('ingestions_total', 'Ingestions that this process has finished', ['outcome']);
+  readonly requests = new Histogram({
+    name: 'epistream_http_request_duration_seconds',
+    help: 'Time taken to answer',
+    labelNames: ['route', 'status'],
+    buckets: [0.005, 0.025, 0.1, 0.5, 2.5, 10],
+    registers: [this.registry],
+  });
+
+  constructor(store: Store, lag: () => Promise<Record<ProcessorName, number>>) {
+    // The default resolution of the event loop's monitor would wake an idle process a hundred times a second.
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 200 });
+    // An alert on an increase needs the series to be there beforehand.
+    for (const outcome of ['published', 'refused']) this.ingestions.inc({ outcome }, 0);
+    this.gauge('lag_records', 'Records that a processor has yet to read', ['processor'], async () => {
+      const lags = await lag();
+      return PROCESSORS.map((processor) => [{ processor }, lags[processor]]);
+    });
+    this.describeDatasets(store);
+    this.describeSources(store);
+  }
+
+  /** Read at each scrape. While it cannot be read it has no samples, rather than old ones. */
+  gauge(name: string, help: string, labelNames: string[], read: () => Promise<Sample[]> | Sample[]): void {
+    const gauge: Gauge = new Gauge({
+      name: `epistream_${name}`,
+      help,
+      labelNames,
+      registers: [this.registry],
+      async collect(): Promise<void> {
+        const samples = await Promise.resolve()
+          .then(read)
+          .catch(() => []);
+        gauge.reset();
+        for (const [labels, value] of samples) gauge.set(labels, value);
+      },
+    });
+  }
+
+  private counter(name: string, help: string, labelNames: string[] = []): Counter {
+    return new Counter({ name: `epistream_${name}`, help, labelNames, registers: [this.registry] });
+  }
+
+  private describeDatasets(store: Store): void {
+    const each = (measure: (dataset: DatasetSummary) => number | null) => async (): Promise<Sample[]> => {
+      const board = await readBoard(store);
+      const statuses = board ? [...(await readStatuses(store, board)).values()] : [];
+      return statuses.filter(holdsData).flatMap((status): Sample[] => {
+        const value = measure(summarise(status));
+        return value === null ? [] : [[{ dataset: status.id }, value]];
+      });
+    };
+    const age = (time: string | null): number | null => (time === null ? null : (Date.now() - Date.parse(time)) / 1000);
+    const labels = ['dataset'];
+    this.gauge(
+      'data_age_seconds',
+      "Time since the start of the dataset's last day",
+      labels,
+      each(({ lastDate }) => age(lastDate)),
+    );
+    this.gauge(
+      'ingestion_age_seconds',
+      'Time since the latest ingestion',
+      labels,
+      each(({ updatedAt }) => age(updatedAt)),
+    );
+    this.gauge(
+      'dataset_cells',
+      'Cells stored',
+      labels,
+      each(({ cells }) => cells),
+    );
+  }
+
+  private describeSources(store: Store): void {
+    const each = (field: 'failures' | 'stale') => async (): Promise<Sample[]> =>
+      ((await readBoard(store))?.sources ?? []).map((status) => [{ source: status.source }, Number(status[field])]);
+    this.gauge('source_failures', 'Failed attempts since the last success', ['source'], each('failures'));
+    this.gauge('source_stale', '1 when the source has brought nothing new for too long', ['source'], each('stale'));
+  }
+}

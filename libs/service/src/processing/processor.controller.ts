@@ -1,0 +1,31 @@
+import type { Batch, Processor, Transaction } from '@epistream/processors';
+import { Catch, Controller, Inject, type RpcExceptionFilter, UseFilters } from '@nestjs/common';
+import { EventPattern, Payload } from '@nestjs/microservices';
+import { type Observable, throwError } from 'rxjs';
+import { PROCESS, RECOVER } from './batch.transport';
+
+export const PROCESSOR = Symbol('processor');
+
+/** Nest would replace the error with a bare "Internal server error", and the consumer goes by its kind. */
+@Catch()
+class KeepErrorFilter implements RpcExceptionFilter {
+  catch(error: unknown): Observable<never> {
+    return throwError(() => error);
+  }
+}
+
+@Controller()
+@UseFilters(new KeepErrorFilter())
+export class ProcessorController<Message> {
+  constructor(@Inject(PROCESSOR) private readonly processor: () => Processor<Message>) {}
+
+  @EventPattern(PROCESS)
+  process(@Payload() { transaction, batch }: { transaction: Transaction; batch: Batch<Message> }): Promise<void> {
+    return this.processor().process(transaction, batch);
+  }
+
+  @EventPattern(RECOVER)
+  recover(@Payload() { transaction, partition }: { transaction: Transaction; partition: number }): Promise<void> {
+    return this.processor().recover(transaction, partition);
+  }
+}

@@ -1,0 +1,37 @@
+// Behind the npm scripts: installs and builds if need be, then runs the program in this process, so that it gets signals.
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isBuilt, isInstalled, root } from './stamps.mjs';
+
+const PROGRAMS = {
+  start: ['dist/cli.js', 'serve', '--sample-if-empty'],
+  test: ['node_modules/vitest/vitest.mjs', 'run'],
+  stack: ['deploy/local/stack.ts'],
+  chaos: ['test/chaos/long-run.ts'],
+  bench: ['bench/run.ts'],
+};
+
+function step(title, command, args, options) {
+  console.error(title);
+  const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const [major, minor] = process.versions.node.split('.').map(Number);
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`epistream needs Node 20.19 or later, and this is ${process.version}.`);
+  process.exit(1);
+}
+
+if (!isInstalled()) {
+  const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
+  step('Installing dependencies…', 'npm', args, { shell: process.platform === 'win32' });
+}
+if (!isBuilt()) step('Building…', process.execPath, [fileURLToPath(new URL('build.mjs', import.meta.url))]);
+
+const [name, ...given] = process.argv.slice(2);
+const [program, ...args] = PROGRAMS[name];
+process.argv = [process.execPath, join(root, program), ...args, ...given];
+if (program.endsWith('.ts')) (await import('tsx/esm/api')).register({ tsconfig: join(root, 'tsconfig.base.json') });
+await import(pathToFileURL(join(root, program)).href);

@@ -1,0 +1,40 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const cliPath = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+
+/** This process's variables without the project's own, which would change what a child does. */
+export function cleanEnvironment(env = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('EPISTREAM_'));
+  return { ...Object.fromEntries(inherited), ...env };
+}
+
+export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'epistream-test-'));
+
+/** The embedded runtime on a free port. Without `folder`, its state is in a temporary one that `stop` removes. */
+export async function startServer({ args = [], env = {}, folder = undefined, nodeArgs = [] } = {}) {
+  const data = folder ?? temporaryFolder();
+  const command = [...nodeArgs, cliPath, 'serve', '--port', '0', '--data', data, ...args];
+  const child = spawn(process.execPath, command, { env: cleanEnvironment(env), stdio: ['ignore', 'pipe', 'pipe'] });
+  const closed = once(child, 'close');
+  let output = '';
+  child.stderr.on('data', (text) => (output += text));
+  const url = await new Promise((resolve, reject) => {
+    child.stdout.on('data', (text) => {
+      const address = /serving on (\S+)\n/.exec((output += text));
+      if (address) resolve(address[1]);
+    });
+    closed.then(([code]) => reject(new Error(`serve ended with code ${code}: ${output}`)));
+  });
+  const end = async (signal) => {
+    child.kill(signal);
+    const [code] = await closed;
+    if (!folder) rmSync(data, { recursive: true, force: true });
+    return code;
+  };
+  return { url, pid: child.pid, output: () => output, stop: () => end('SIGTERM'), kill: () => end('SIGKILL') };
+}
