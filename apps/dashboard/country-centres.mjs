@@ -29,8 +29,9 @@ function centreOf(code, countries) {
 export function countryCentres() {
   const atlas = require(ATLAS);
   const countries = feature(atlas, atlas.objects.countries).features;
-  const { territories, names } = require('../../libs/places/src/gazetteer.generated.json');
-  return territories.flatMap(({ code }) => {
+  const gazetteer = require('../../libs/places/src/gazetteer.generated.json');
+  const names = { ...gazetteer.looseNames, ...gazetteer.names };
+  return gazetteer.territories.flatMap(({ code }) => {
     const centre = centreOf(code, countries)?.map((degrees) => Number(degrees.toFixed(1)));
     const known = Object.keys(names).filter((name) => names[name] === code && name.length > 2);
     return centre ? [[...centre, ...known]] : [];

@@ -15,6 +15,8 @@ describe('the map, for locations without coordinates', () => {
     ['Iran (Islamic Republic of)', 33, 54],
     ['Côte d’Ivoire', 8, -6],
     ['Réunion', -21, 55],
+    ['Denmark', 56, 9],
+    ['Ireland', 53, -8],
     ['Kosovo', 43, 21],
   ])('puts %s on its own land', (name, latitude, longitude) => {
     const centre = centreOfCountry(name);

@@ -52,7 +52,7 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
   const places = useOwned(views.length > 0 ? dataset!.id : undefined, '', run, async () =>
     placeNames((await asking(run, {})('locations')).data),
   );
-  const stored = useOwned(dataset?.id, '', live.revision, () => readIngestions(dataset!.id));
+  const stored = useOwned(dataset?.id, '', datasets.value, () => readIngestions(dataset!.id));
   const ingestions = (stored.value ?? []).map((ingestion) =>
     ingestion.status === 'running' ? (live.ingestions.get(ingestionKey(ingestion)) ?? ingestion) : ingestion,
   );

@@ -23,11 +23,11 @@ export function positionOf({ name, coordinates }: MapItem): Coordinates | undefi
 }
 
 /** The whole world, or the part around places that are all near each other. */
-function bounds(positions: readonly Position[]): [Position, Position] {
+function bounds(positions: readonly Position[], regional: boolean): [Position, Position] {
   const [xs, ys] = [positions.map(([x]) => x), positions.map(([, y]) => y)];
   const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
   const half = Math.max(right - left, (top - bottom) * ASPECT, 60) * 0.62;
-  if (half > (WORLD.right - WORLD.left) / 4)
+  if (!regional || half > (WORLD.right - WORLD.left) / 4)
     return [
       [WORLD.left, WORLD.top],
       [WORLD.right, WORLD.bottom],
@@ -57,7 +57,7 @@ export function mapChart(drawing: MapDrawing, { theme, width }: Canvas): Plot {
       right: 0,
       top: 0,
       bottom: 0,
-      boundingCoords: bounds(positions),
+      boundingCoords: bounds(positions, drawing.regional),
       itemStyle: { areaColor: theme.land, borderColor: theme.surface, borderWidth: 0.5 },
     },
     series: [

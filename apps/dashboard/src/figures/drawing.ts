@@ -80,6 +80,8 @@ export interface HeatDrawing {
 export interface MapDrawing {
   readonly kind: 'map';
   readonly items: readonly (Item & { readonly value: number; readonly coordinates: Coordinates | null })[];
+  /** Shows just the part of the world that the items are in. */
+  readonly regional: boolean;
   /** What a circle's area shows. */
   readonly measure: string;
 }

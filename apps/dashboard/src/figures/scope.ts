@@ -28,6 +28,10 @@ export function spreadOf({ places }: Scope, level: 'country' | 'continent'): num
   return new Set(parts.map((place) => place[level]).filter(Boolean)).size;
 }
 
+export function isRegional(scope: Scope): boolean {
+  return spreadOf(scope, 'country') === 1 || spreadOf(scope, 'continent') === 1;
+}
+
 /** Locations, and the countries that only their parts stand for. */
 export function placeNames(places: Iterable<Place>): string[] {
   return [...new Set([...places].flatMap(({ location, country }) => [country, location]))];

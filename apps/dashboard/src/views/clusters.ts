@@ -5,7 +5,7 @@ import type { Line } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, showCount, showMonth, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
-import { askDaily, coordinatesOf, dailyPoints, only, type Scope } from '../figures/scope';
+import { askDaily, coordinatesOf, dailyPoints, isRegional, only, type Scope } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
 import { ALGORITHMS, compareAlgorithms } from './cluster-algorithms';
 import { clusterColour, clusterItem, clusterLegend, type Member } from './cluster-marks';
@@ -178,6 +178,7 @@ export const clusters: View = {
         drawing: {
           kind: 'map',
           measure: 'slope',
+          regional: isRegional(scope),
           items: members.map((row) => ({
             ...clusterItem(row, count),
             value: row.slope,

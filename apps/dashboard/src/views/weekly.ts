@@ -5,7 +5,7 @@ import type { Band, TimeDrawing } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { dayFrom, showCount, showNumber, showOrdinal } from '../figures/format';
 import type { View } from '../figures/page';
-import { continentColour, continentLegend, coordinatesOf, type Scope } from '../figures/scope';
+import { continentColour, continentLegend, coordinatesOf, isRegional, type Scope } from '../figures/scope';
 import { valuesOf } from '../figures/wording';
 import { slopeOrSum } from './slope-or-sum';
 
@@ -34,7 +34,7 @@ function cohortMap(scope: Scope, ranked: Answer<Rows['trends']>, cohort: Rows['t
   }));
   return {
     subtitle: `The locations behind these statistics, ranked by the ${order} of their daily ${valuesOf(scope.metric)}.`,
-    drawing: { kind: 'map', items, measure: order },
+    drawing: { kind: 'map', items, measure: order, regional: isRegional(scope) },
     legend: continentLegend(cohort),
     table: tableOf(ranked, cohort),
     from: [ranked],

@@ -1,0 +1,136 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { startServer } from '../../../test/support/serve';
+import { accessibilityFaults, describeInChromium } from './support/browser';
+import { clientOf, days, timeSeries } from './support/data';
+import { figureOf, settled, tipAfter } from './support/figures';
+
+const TOKEN = 'a-token-for-the-dashboard-test';
+
+const steady = (count) => timeSeries({ France: days(count, () => 10), Japan: days(count, () => 5) });
+
+describeInChromium('loading data in the dashboard', (open) => {
+  let server;
+  let api;
+  const openDataPage = async (token = TOKEN) => {
+    const page = await open(`${server.url}/?view=data`);
+    await page.getByLabel('Token').fill(token);
+    return page;
+  };
+  const choose = (page, name, text) =>
+    page.locator('input[type=file]').setInputFiles({ name, mimeType: 'text/csv', buffer: Buffer.from(text) });
+  const total = (page) => page.locator('.fact').nth(1).innerText();
+
+  beforeAll(async () => {
+    server = await startServer({ env: { EPISTREAM_TOKEN: TOKEN } });
+    api = clientOf(server.url, { authorization: `Bearer ${TOKEN}` });
+  });
+  afterAll(() => server?.stop());
+
+  it('leads from an empty server to the charts of an uploaded file', async () => {
+    const page = await open(server.url);
+    await page.getByRole('heading', { name: 'There is no data yet' }).waitFor();
+    expect(
+      await page.getByRole('group', { name: 'Lag of each service' }).locator('tbody td:first-child').allTextContents(),
+    ).toEqual(['daily', 'weekly', 'monthly']);
+    await page.getByLabel('Token').fill(TOKEN);
+    await choose(page, 'confirmed.csv', steady(20));
+    await page.locator('.attempts').getByText('Cells: 40 added.').waitFor();
+    await page.getByRole('link', { name: 'Open jhu' }).click();
+    expect(await total(page)).toBe('300');
+  });
+
+  it('gives a refusal’s cause, and takes the dropped file once that is mended', async () => {
+    const page = await openDataPage('not-the-token');
+    page.tolerate(/status of 401/);
+    const dataTransfer = await page.evaluateHandle((text) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], 'measles.csv'));
+      return transfer;
+    }, 'where,when,count\nPeru,2024-01-01,4\nPeru,2024-01-02,n.d.\nPeru,2024-01-03,6\n');
+    await page.getByLabel('Into dataset').fill('measles');
+    await page.getByText('Options for reading the file').click();
+    const options = '--location-column where --date-column when --daily count';
+    await page.locator('textarea').fill(options);
+    await page.locator('.drop').dispatchEvent('drop', { dataTransfer });
+    const outcome = () => page.locator('.attempts').innerText();
+    await expect.poll(outcome).toMatch(/Not loaded.*token/i);
+
+    await page.getByLabel('Token').fill(TOKEN);
+    await page.getByRole('button', { name: 'Try again' }).click();
+    await expect.poll(outcome).toMatch(/Not loaded\. Line 3, column 3: .*n\.d\./);
+    expect(await accessibilityFaults(page)).toEqual([]);
+
+    await page.locator('textarea').fill(`${options} --blank n.d.`);
+    await page.getByRole('button', { name: 'Try again' }).click();
+    await expect.poll(outcome).toContain('2 added');
+  });
+
+  it('shows a correction as it arrives, marks it, and can go back to before it', async () => {
+    await api.ingest('live', steady(20));
+    const page = await open(`${server.url}/?dataset=live&view=place&place=France`);
+    await page.getByText('Live', { exact: true }).waitFor();
+    expect(await total(page)).toBe('200');
+
+    await api.ingest('live', timeSeries({ France: days(21, (day) => (day === 19 ? 17 : 10)) }));
+    await expect.poll(() => total(page)).toBe('217');
+    await tipAfter(figureOf(page, 'daily'), 'End');
+    expect(await tipAfter(figureOf(page, 'daily'), 'ArrowLeft')).toContain('200 → 207 in ingestion 2');
+
+    await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
+    await page.getByRole('link', { name: 'View as of 1' }).click();
+    expect(await total(page)).toBe('300');
+    await page.getByRole('button', { name: 'Show the latest' }).click();
+    await expect.poll(() => total(page)).not.toBe('300');
+  });
+
+  it('plays a paced replay out on screen', async () => {
+    await api.ingest('paced', steady(2));
+    const page = await open(`${server.url}/?dataset=paced`);
+    await page.getByText('Live', { exact: true }).waitFor();
+    await settled(page);
+    await page.evaluate(() => {
+      const date = document.querySelector('.fact');
+      window.datesShown = [];
+      new MutationObserver(() => window.datesShown.push(date.textContent)).observe(date, {
+        subtree: true,
+        characterData: true,
+      });
+    });
+    await api.ingest('paced', steady(30), 'pace=8');
+    await page.getByText(/^Replaying/).waitFor();
+    await page.locator('.fact', { hasText: '30 Mar 2024' }).waitFor();
+    const shown = (await page.evaluate(() => window.datesShown)).map((date) => parseInt(date));
+    expect(shown.length).toBeGreaterThan(1);
+    expect(shown).toEqual(shown.toSorted((a, b) => a - b));
+  });
+
+  it('loads the built-in sample, marks it as generated, and deletes it after asking', async () => {
+    const page = await openDataPage();
+    await page.getByRole('button', { name: 'sample', exact: true }).click();
+    await page.getByRole('link', { name: 'Open sample' }).click();
+    await settled(page);
+    expect(await page.locator('.banner').innerText()).toContain('generated');
+    expect(await figureOf(page, 'world').locator('.source').innerText()).toContain('Generated data, not real');
+
+    await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
+    await page.getByLabel('Token').fill(TOKEN);
+    await page.getByRole('button', { name: 'Delete sample' }).click();
+    // A request about the dataset may be on its way as it goes.
+    page.tolerate(/status of 404/);
+    await page.getByRole('button', { name: 'Delete it' }).click();
+    await page.getByRole('button', { name: 'Delete sample' }).waitFor({ state: 'detached' });
+    await expect(api.query('sample', 'daily')).rejects.toThrow('404');
+  });
+
+  it('says when the server is out of reach, and recovers by itself', async () => {
+    await api.ingest('flaky', steady(10));
+    const page = await open(`${server.url}/?dataset=flaky`);
+    await settled(page);
+    page.tolerate(/ERR_INTERNET_DISCONNECTED/);
+    await page.context().setOffline(true);
+    await page.getByRole('link', { name: 'Monthly means' }).click();
+    expect(await page.getByRole('alert').innerText()).toContain('The server cannot be reached');
+    await page.context().setOffline(false);
+    await figureOf(page, 'heat').waitFor();
+  });
+});

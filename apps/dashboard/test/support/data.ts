@@ -1,0 +1,56 @@
+import { generateOutbreak, toTimeSeriesCsv } from '@epistream/sample';
+
+export const HOSTILE_NAME = '<img src=x onerror=alert(1)>';
+
+export const outbreak = generateOutbreak({
+  locations: 24,
+  days: 150,
+  start: '2024-01-01',
+  metrics: ['cases', 'deaths'],
+});
+
+export const csvOf = (publication, metric) => [...toTimeSeriesCsv(publication, metric)].join('');
+
+/** A Johns Hopkins time series from 1 March 2024, from each country's daily values. */
+export function timeSeries(valuesByCountry) {
+  const days = Object.values(valuesByCountry)[0].map((_, i) => new Date(Date.UTC(2024, 2, 1 + i)));
+  const headings = days.map((day) => `${day.getUTCMonth() + 1}/${day.getUTCDate()}/24`);
+  const rows = Object.entries(valuesByCountry).map(([country, values]) => {
+    let total = 0;
+    return ['', `"${country}"`, 48, 2, ...values.map((value) => (total += value))];
+  });
+  return [['Province/State', 'Country/Region', 'Lat', 'Long', ...headings], ...rows]
+    .map((row) => `${row.join(',')}\n`)
+    .join('');
+}
+
+export const days = (count, valueOn) => Array.from({ length: count }, (_, day) => valueOn(day));
+
+/** The API of a running server, as a client sees it. */
+export function clientOf(url, headers = {}) {
+  const json = async (path, init) => {
+    const response = await fetch(`${url}/v1/${path}`, init);
+    if (!response.ok) throw new Error(`${path}: ${await response.text()}`);
+    return response.json();
+  };
+  return {
+    query: (dataset, nameAndOptions) => json(`datasets/${dataset}/${nameAndOptions}`),
+    ingest: (dataset, body, options = 'wait=true') =>
+      json(`datasets/${dataset}/ingestions?${options}`, { method: 'POST', body, headers }),
+  };
+}
+
+const vaccinationRows = (row) =>
+  days(35, (day) => new Date(Date.UTC(2021, 2, 1 + day)).toISOString().slice(0, 10))
+    .flatMap((date, day) => [row(date, 'LAZ', day + 1), row(date, 'LOM', 2 * (day + 1))])
+    .join('');
+
+/** Italy's summary, doses and centres files. Each band rises by 1 a day in LAZ and by 2 in LOM; both have two centres. */
+export const vaccinationFiles = [
+  `data_somministrazione,area,totale\n${vaccinationRows((date, area, n) => `${date},${area},${10 * n}\n`)}`,
+  'data_somministrazione,fornitore,area,fascia_anagrafica,sesso_maschile,sesso_femminile\n' +
+    vaccinationRows((date, area, n) =>
+      ['20-29', '30-39'].map((age) => `${date},X,${area},${age},${n},${n}\n`).join(''),
+    ),
+  'area,denominazione_struttura\nLAZ,A\nLAZ,B\nLOM,C\nLOM,D\n',
+];

@@ -1,0 +1,46 @@
+import { readFile } from 'node:fs/promises';
+
+export const figureOf = (page, id) => page.locator(`[data-figure="${id}"]`);
+
+/** Waits until the page shows what its URL asks for. */
+export async function settled(page) {
+  await page.locator('.results[aria-busy="false"] :is(figure, .message, .nothing)').first().waitFor();
+}
+
+/** The text that is drawn inside a chart. */
+export const drawnText = (figure) => figure.locator('.chart svg text').allTextContents();
+
+/** The shapes of a chart that are filled and have an area, with their boxes in pixels. */
+export function drawnShapes(figure) {
+  return figure
+    .locator('.chart svg path')
+    .evaluateAll((paths) =>
+      paths
+        .filter((path) => !['none', 'transparent'].includes(path.getAttribute('fill')) && !path.closest('defs'))
+        .map((path) => ({ fill: path.getAttribute('fill'), ...path.getBoundingClientRect().toJSON() })),
+    );
+}
+
+/** The corners of each line in a chart, in pixels. */
+export async function drawnLines(figure) {
+  const paths = await figure
+    .locator('.chart svg path[stroke-linejoin="bevel"]')
+    .evaluateAll((all) => all.map((path) => path.getAttribute('d')));
+  return paths.map((path) => [...path.matchAll(/[ML]([-\d.]+) ([-\d.]+)/g)].map(([, x, y]) => [Number(x), Number(y)]));
+}
+
+/** Presses a key in a chart and reads the tooltip that it brings up. */
+export async function tipAfter(figure, key) {
+  await figure.locator('.chart').press(key);
+  return (await figure.locator('.tip').innerText()).split('\n');
+}
+
+export async function download(page, figure, format) {
+  const [file] = await Promise.all([
+    page.waitForEvent('download'),
+    figure.getByRole('button', { name: `Download ${format}` }).click(),
+  ]);
+  return { name: file.suggestedFilename(), bytes: await readFile(await file.path()) };
+}
+
+export const grouped = (number) => Math.round(number).toLocaleString('en');

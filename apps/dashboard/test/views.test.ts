@@ -1,0 +1,192 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { startServer } from '../../../test/support/serve';
+import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
+import { clientOf, csvOf, days, HOSTILE_NAME, outbreak, timeSeries, vaccinationFiles } from './support/data';
+import { download, drawnLines, drawnShapes, drawnText, figureOf, grouped, settled, tipAfter } from './support/figures';
+
+describeInChromium('the views of the dashboard', (open) => {
+  let server;
+  let api;
+  const visit = async (search, options) => {
+    const page = await open(`${server.url}/?${search}`, options);
+    await settled(page);
+    return page;
+  };
+
+  beforeAll(async () => {
+    server = await startServer();
+    api = clientOf(server.url);
+    await api.ingest('world', csvOf(outbreak, 'cases'));
+    await api.ingest('world', csvOf(outbreak, 'deaths'), 'as=deaths&wait=true');
+    for (const file of vaccinationFiles) await api.ingest('vaccines', file);
+    const countries = ['Peru', 'Chile', 'Kenya', 'Ghana', 'Japan', 'Nepal', 'Spain', 'Italy', 'Fiji', 'Cuba'];
+    const rising = countries.map((country, i) => [country, days(40, (day) => (i + 1) * day)]);
+    const early = days(40, (day) => (day > 0 && day < 11 ? 700 : 0));
+    await api.ingest('waves', timeSeries({ ...Object.fromEntries(rising), Norway: early }));
+    await api.ingest(
+      'names',
+      timeSeries({
+        [HOSTILE_NAME]: days(40, (day) => day * 90),
+        '=1+1': days(40, (day) => day),
+        '{a|b}': days(40, (day) => 2 * day),
+      }),
+    );
+  });
+  afterAll(() => server?.stop());
+
+  it('draws each day of the world curve at the height that the API gives', async () => {
+    const page = await visit('dataset=world');
+    const { data } = await api.query('world', 'daily?by=world&smooth=7');
+    const [corners] = await drawnLines(figureOf(page, 'world'));
+    const values = data.map(({ value }) => value);
+    const peak = Math.max(...values);
+    const [bottom, top] = [corners[0][1], corners[values.indexOf(peak)][1]];
+    expect(corners).toHaveLength(150);
+    corners.forEach(([, y], day) => expect((bottom - y) / (bottom - top)).toBeCloseTo(values[day] / peak, 2));
+    expect(await tipAfter(figureOf(page, 'world'), 'End')).toEqual(['29 May 2024', 'World', grouped(values.at(-1))]);
+    expect(await page.locator('.facts').innerText()).toContain(grouped(data.at(-1).total));
+  });
+
+  it('draws and labels bars with the figures of the API', async () => {
+    const figure = figureOf(await visit('dataset=world'), 'highest');
+    const { data } = await api.query('world', 'trends?order=sum&top=10&from=2024-05-23');
+    const bars = await drawnShapes(figure);
+    expect(await drawnText(figure)).toEqual([
+      ...data.map(({ location }) => location),
+      ...data.map(({ sum }) => grouped(sum)),
+    ]);
+    expect(bars).toHaveLength(10);
+    bars.forEach(({ width }, i) => expect(width / bars[0].width).toBeCloseTo(data[i].sum / data[0].sum, 2));
+  });
+
+  it('keeps chosen countries in the URL, and offers them as a table, CSV, image and API call', async () => {
+    const page = await visit('dataset=world&view=monthly&area=India');
+    const search = page.getByRole('combobox', { name: 'Add a country' });
+    await search.fill('braz');
+    await search.press('Enter');
+    await page.reload();
+    await settled(page);
+    const figure = figureOf(page, 'means');
+    expect(await drawnLines(figure)).toHaveLength(2);
+
+    const { data } = await api.query('world', 'monthly-means');
+    const rows = ['India', 'Brazil'].flatMap((country) => data.filter(({ area }) => area === country));
+    const csv = await download(page, figure, 'CSV');
+    expect(String(csv.bytes)).toBe(
+      [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => `${row}\n`).join(''),
+    );
+    const image = await download(page, figure, 'PNG');
+    expect([image.name, image.bytes.toString('latin1', 1, 4)]).toEqual(['world-means.png', 'PNG']);
+
+    await figure.getByRole('button', { name: 'Table' }).click();
+    expect(await figure.locator('tbody td:nth-child(4)').allTextContents()).toEqual(
+      rows.map(({ sum }) => grouped(sum)),
+    );
+    await figure.getByRole('button', { name: 'API' }).click();
+    const url = await figure.getByRole('link', { name: 'Open as JSON' }).getAttribute('href');
+    expect((await (await fetch(url)).json()).data).toEqual(data);
+
+    await page.goBack();
+    await expect.poll(() => page.locator('.chip').allTextContents()).toEqual(['India']);
+  });
+
+  it('shows how a slope passes over a large early wave, and that the sum does not', async () => {
+    const page = await visit('dataset=waves&view=weekly&top=10');
+    expect(await figureOf(page, 'slope-example').locator('h2').innerText()).toBe(
+      'Norway is 3rd by sum, but 11th of 11 by slope',
+    );
+    expect(await figureOf(page, 'slope-or-sum').innerText()).toContain('misses 1 of the 10 largest');
+    await figureOf(page, 'cohort').getByRole('button', { name: 'Table' }).click();
+    const cohort = () => figureOf(page, 'cohort').locator('tbody td:nth-child(2)').allTextContents();
+    expect(await cohort()).not.toContain('Norway');
+    await page.getByRole('radio', { name: 'Sum' }).check();
+    await expect.poll(cohort).toContain('Norway');
+  });
+
+  it('plays the clusters month by month, with each algorithm’s inertia', async () => {
+    const page = await visit('dataset=world&view=clusters&month=2024-04');
+    await page.getByRole('button', { name: 'Play' }).click();
+    await page.getByRole('heading', { name: /in May 2024/ }).waitFor();
+    await page.getByRole('button', { name: 'Play' }).waitFor();
+    expect(page.url()).toContain('month=2024-05');
+
+    for (const [id, algorithm] of Object.entries({ algorithm: 'optimal', versus: 'lloyd' })) {
+      const { meta } = await api.query('world', `clusters?algorithm=${algorithm}`);
+      expect(await figureOf(page, id).innerText()).toContain(`Inertia ${grouped(meta.inertia['2024-05'])} in May 2024`);
+    }
+    const members = (await api.query('world', 'clusters')).data.filter(({ month }) => month === '2024-05');
+    expect(await figureOf(page, 'members').locator('dd').allTextContents()).toEqual(
+      members.map(({ location }) => location),
+    );
+    expect((await tipAfter(figureOf(page, 'map'), 'Home'))[0]).toBe(members[0].location);
+  });
+
+  it('is worked by keyboard, from the search to a place known by its code', async () => {
+    const page = await visit('dataset=world');
+    await page.getByRole('combobox', { name: 'Find a place' }).waitFor();
+    for (let i = 0; i < 4; i++) await page.keyboard.press('Tab');
+    await page.keyboard.type('ZAF');
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'ZAF: daily new cases' }).waitFor();
+    const { data } = await api.query('world', 'daily?location=South+Africa');
+    expect(await page.locator('.facts').innerText()).toContain(grouped(data.at(-1).total));
+  });
+
+  it('draws doses per centre and forecasts for vaccination data alone', async () => {
+    const page = await visit('dataset=vaccines&view=centres');
+    expect(await tipAfter(figureOf(page, 'means'), 'Home')).toEqual([
+      'Mar 2021',
+      'Italy/LOM',
+      '160',
+      'Italy/LAZ',
+      '80',
+    ]);
+    await page.getByRole('link', { name: 'Forecasts' }).click();
+    const forecast = figureOf(page, 'forecast-female.20-29');
+    await expect.poll(() => drawnText(forecast)).toEqual(['Italy/LOM', 'Italy/LAZ', '64', '32']);
+    expect(await page.locator('nav a').allTextContents()).not.toContain('Thresholds');
+  });
+
+  it('names the cause when a view is refused, and offers a way back', async () => {
+    const page = await open(`${server.url}/?dataset=world`);
+    page.tolerate(/status of 400/);
+    await page.goto(`${server.url}/?dataset=waves&view=place&place=Norwai`);
+    expect(await page.getByRole('alert').innerText()).toContain('did you mean "Norway"?');
+    await page.getByRole('link', { name: 'Reset the view' }).click();
+    await figureOf(page, 'daily').waitFor();
+    await page.goto(`${server.url}/?dataset=nothing`);
+    expect(await page.getByRole('alert').innerText()).toContain('There is no dataset “nothing”');
+  });
+
+  it('shows names as text, whatever they hold', async () => {
+    const page = await visit('dataset=names');
+    expect((await drawnText(figureOf(page, 'highest'))).slice(0, 3)).toEqual([HOSTILE_NAME, '{a|b}', '=1+1']);
+    expect((await tipAfter(figureOf(page, 'highest'), 'Home'))[0]).toBe(HOSTILE_NAME);
+    expect(await tipAfter(figureOf(page, 'parts'), 'End')).toContain(HOSTILE_NAME);
+    expect(String((await download(page, figureOf(page, 'highest'), 'CSV')).bytes)).toContain(",'=1+1,");
+    expect((await download(page, figureOf(page, 'highest'), 'PNG')).bytes.length).toBeGreaterThan(1000);
+    await figureOf(page, 'highest').locator('.chart').press('Enter');
+    await page.getByRole('heading', { name: `${HOSTILE_NAME}: daily new cases` }).waitFor();
+    expect(await page.locator('img').count()).toBe(0);
+  });
+
+  it.each([
+    ['wide and light', { colorScheme: 'light' }],
+    ['narrow and dark', { colorScheme: 'dark', viewport: { width: 360, height: 740 } }],
+  ])('fits every view to the window, with no serious accessibility fault, when %s', async (_, options) => {
+    const page = await visit('dataset=world', options);
+    const titles = await page.locator('nav a').allTextContents();
+    expect(titles).toHaveLength(9);
+    for (const title of titles) {
+      await page.getByRole('navigation').getByRole('link', { name: title }).click();
+      await page.getByRole('heading', { name: title, level: 1 }).waitFor();
+      await (title === 'Data' ? page.getByRole('link', { name: 'View as of 1' }).waitFor() : settled(page));
+      const found = {
+        refusals: await page.locator('main .problem:visible').count(),
+        overflow: await overflowOf(page),
+        faults: await accessibilityFaults(page),
+      };
+      expect(found, title).toEqual({ refusals: 0, overflow: 0, faults: [] });
+    }
+  });
+});
