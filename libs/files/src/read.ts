@@ -118,6 +118,7 @@ async function readTable(
   readRows();
   rows.finish();
   table.dates.settle(layout.dates);
+  table.dates.refuseHalfConverted();
   table.numbers.settle();
   if (reading.dateOrder.inference) table.warnings.add(reading.dateOrder.inference);
   const figures = reader.finish();

@@ -56,6 +56,11 @@ describe('dates', () => {
     expect([seriesOf(own).A, own.warnings]).toEqual(['2023-03-09 1', []]);
   });
 
+  it('refuses rows in which a spreadsheet swapped day and month, but not a mere mix of spellings', async () => {
+    expect(await refusalText(withDates('2021-12-03', '13/03/2021'), LONG)).toMatch(/^line 2, column 2: .*swapped/);
+    expect(firstDays(await read(withDates('2021-03-12', '13/03/2021'), LONG))).toEqual(['2021-03-12', '2021-03-13']);
+  });
+
   it('mends a header in which a spreadsheet swapped day and month', async () => {
     const publication = await read(['Country/Region,1/31/20,2020-01-02,2020-02-02', 'A,1,2,3']);
     expect([seriesOf(publication).A, publication.warnings]).toEqual([

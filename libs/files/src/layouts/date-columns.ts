@@ -1,6 +1,6 @@
-import { type Day, dayOf, FileError, formatDay } from '@epistream/model';
-import { parseDate } from '../table/date-text';
-import type { DateHabits } from '../table/dates';
+import { type Day, FileError, formatDay } from '@epistream/model';
+import { parseDate, swapDayAndMonth } from '../table/date-text';
+import { type DateHabits, Dates } from '../table/dates';
 import type { Table } from '../table/table';
 
 /** Text that was meant as a date, whether or not it is one. */
@@ -31,14 +31,10 @@ function withReader({ numbers }: Table, columns: readonly number[], days: readon
   return { days, columns, readCounts };
 }
 
-function swapDayAndMonth(day: Day): Day {
-  const [year, month, dayOfMonth] = formatDay(day).split('-').map(Number);
-  return dayOf(year!, dayOfMonth!, month!) ?? day;
-}
-
 /** Finds the days in the header of a table that has a column for each. */
 export function dateColumns(table: Table, habits: DateHabits): DateColumns {
-  const { header, dates } = table;
+  const { header } = table;
+  const dates = new Dates(table.reading.dateOrder);
   const columns = header.unclaimed().filter((column) => namesDate(header.names[column]!));
   const days = columns.map((column) =>
     dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column),

@@ -1,4 +1,4 @@
-import { type Day, dayOf } from '@epistream/model';
+import { type Day, dayOf, formatDay } from '@epistream/model';
 import type { DateOrder } from '../options';
 
 /** The three numbers of a date such as 01/02/20, as written. Which day it is depends on their order. */
@@ -20,6 +20,12 @@ const SERIAL = /^[345]\d{4}([.,]\d+)?$/;
 /** The day of a spreadsheet's serial number. Spreadsheets count a 29 February 1900 that never was. */
 export function serialDay(serial: number): Day {
   return Math.floor(serial) - SERIAL_OF_1970 + (serial < 60 ? 1 : 0);
+}
+
+/** 1 February for 2 January. A day past the twelfth stays as it is. */
+export function swapDayAndMonth(day: Day): Day {
+  const [year, month, dayOfMonth] = formatDay(day).split('-').map(Number);
+  return dayOf(year!, dayOfMonth!, month!) ?? day;
 }
 
 function calendarDay(year: string, month: string | number, day: string): Day | undefined {

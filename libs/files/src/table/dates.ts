@@ -2,7 +2,7 @@ import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFaul
 import type { DateOrder } from '../options';
 import { quote } from '../wording';
 import type { Convention, Sighting } from './convention';
-import { dayInOrder, type NumericDate, parseDate } from './date-text';
+import { dayInOrder, type NumericDate, parseDate, swapDayAndMonth } from './date-text';
 
 /** Times of day can make every cell's text new. */
 const MOST_REMEMBERED = 50_000;
@@ -23,6 +23,8 @@ export class Dates {
   private readonly known = new Map<string, Day>();
   /** The dates whose order matters, by the day that each was read as. */
   private readonly numeric = new Map<Day, NumericDate>();
+  /** The days that were written in some form with one reading, and where first. */
+  private readonly plain = new Map<Day, Sighting>();
   private firstNumeric: Sighting | undefined;
   /** The whole years that the dates so far reach into. */
   private start = Infinity;
@@ -72,6 +74,26 @@ export class Dates {
     }
   }
 
+  /**
+   * A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest as text.
+   * The sign is that swapping the converted ones back brings all the dates closer together.
+   */
+  refuseHalfConverted(): void {
+    const { order, numeric, plain } = this;
+    if (order.given || numeric.size === 0) return;
+    const isEarlyInMonth = (day: Day): boolean => Number(formatDay(day).slice(-2)) <= 12;
+    const [asText, converted] = [[...numeric.keys()], [...plain.keys()]];
+    if (asText.some(isEarlyInMonth) || !converted.every(isEarlyInMonth)) return;
+    const spanWith = (days: Day[]): number => daysSpanned(new Set([...asText, ...days]));
+    if (spanWith(converted.map(swapDayAndMonth)) >= spanWith(converted)) return;
+    const { text, position } = plain.get(converted.find((day) => swapDayAndMonth(day) !== day)!)!;
+    const advice = `use the file as it was before, or pass --date-order ${order.choice} if the dates are right`;
+    throw new FileError(
+      `a spreadsheet seems to have swapped day and month in dates such as ${quote(text)}; ${advice}`,
+      position,
+    );
+  }
+
   /** Undefined if some date is impossible in that order. */
   private daysIn(order: DateOrder): Set<Day> | undefined {
     const days = new Set<Day>();
@@ -87,6 +109,7 @@ export class Dates {
     const { text, position } = sighting;
     const date = parseDate(text);
     const day = typeof date === 'object' ? this.choose(date, sighting) : date;
+    if (typeof date === 'number' && !this.plain.has(date)) this.plain.set(date, sighting);
     if (day !== undefined) return this.check(day, text, position);
     const cause = text === '' ? 'the date is missing' : `${quote(text)} is not a date`;
     throw new FileError(`${cause}; write it as YYYY-MM-DD`, position);
