@@ -57,7 +57,8 @@ export class ObservationIntake implements RecordIntake<Observation> {
       partition: 0,
       key: record.key?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
       value: record.value?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
-      headers: { 'epistream-reason': reason, [ORIGIN_HEADER]: `${fetched.partition}:${record.offset}` },
+      // Not the origin header: a letter that is mended and sent again with its headers would be taken for a repeat.
+      headers: { 'epistream-reason': reason, 'epistream-position': `${fetched.partition}:${record.offset}` },
     }));
     if (letters.length === 0) return;
     await this.topics.sender.send(this.topics.deadLetters, letters);
