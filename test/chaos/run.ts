@@ -1,0 +1,115 @@
+import { messageOf, pause, seededRandom, sumOf } from '@epistream/model';
+import { ask, deploy, type Deployment, SERVICES, until } from '../kafka/support/deployment';
+import { ALL_TABLES, checkResult, checkTables } from '../kafka/support/tables';
+import { FAULTS, type Plan, planFor } from './faults';
+import { readThroughout } from './reader';
+import { checkDeadLetters, endMarkers, ledgerOfFiles, ledgerOfRecords } from './truth';
+import { FILED, STREAMED, Workload } from './workload';
+
+export interface Outcome {
+  /** `inFlight`: at each of its blows, a file had been accepted and its end was not yet in the log. */
+  readonly faults: { readonly name: string; readonly inFlight: boolean }[];
+  readonly ingestions: number;
+  /** Distinct results that said `complete: true` while the faults went on. */
+  readonly liveResults: number;
+  readonly cells: number;
+}
+
+const LONGEST_AIM_MS = 350;
+
+async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan, failure: AbortController) {
+  const { signal } = failure;
+  const workload = new Workload(system, seed, seededRandom(seed), signal);
+  const progress = () => workload.next('accepted').then(() => workload.next('applied'));
+  const faults: { name: string; blows: number[] }[] = [];
+  async function runLane(lane: readonly string[], index: number) {
+    const random = seededRandom(1000 * seed + index);
+    for (const name of lane) {
+      const blows = [];
+      async function strike(deed) {
+        await workload.next('accepted');
+        await pause(random() * LONGEST_AIM_MS);
+        blows.push(Date.now());
+        await deed();
+      }
+      await FAULTS[name]({ backends, system, random, signal, strike, progress });
+      faults.push({ name, blows });
+    }
+  }
+  const orFail = (task) => task.catch((error) => failure.abort(error));
+  const done = new AbortController();
+  const reading = orFail(readThroughout(system.client, done.signal));
+  const lanes = Promise.all(plan.map((lane, index) => orFail(runLane(lane, index))));
+  await Promise.all([orFail(workload.run()), lanes.then(() => workload.finish())]);
+  await orFail(settle(system, signal));
+  done.abort();
+  const results = await reading;
+  signal.throwIfAborted();
+  return { faults, results, attempts: workload.attempts };
+}
+
+/** A record that has been sent but not yet read shows in the lag alone. */
+async function settle(system: Deployment, signal: AbortSignal) {
+  const isSettled = async () => {
+    const { services } = JSON.parse((await ask(system, '/v1/status')).text);
+    return services.every(({ lag }) => lag === 0) && (await system.client.datasets()).every(({ complete }) => complete);
+  };
+  for (const name of SERVICES) await system[name].ready();
+  // Twice, since the first reading of the lag may be from before a record was sent on.
+  for (const wait of [600, 0]) await until('all is applied', isSettled, signal).then(() => pause(wait));
+}
+
+/** Every table as it is now, and for each earlier ingestion its cells and one other table. */
+async function checkDataset({ client }: Deployment, dataset: string, ledger, listed): Promise<number> {
+  let cells = await checkTables(client, dataset, ledger);
+  for (const { ingestion: asOf } of listed.filter(({ status }) => status === 'applied')) {
+    const tables = [['daily', {}], ALL_TABLES[asOf % ALL_TABLES.length]];
+    cells += await checkTables(client, dataset, ledger, { tables, asOf });
+  }
+  return cells;
+}
+
+async function judge(system: Deployment, { faults, results, attempts }): Promise<Outcome> {
+  const { outsider } = system;
+  const [log, letters] = await Promise.all([outsider.read(), outsider.read('dead-letters')]);
+  const list = async (dataset) => JSON.parse((await ask(system, `/v1/datasets/${dataset}/ingestions`)).text).data;
+  const [filed, streamed] = await Promise.all([list(FILED), list(STREAMED)]);
+  const ledgers = {
+    [FILED]: await ledgerOfFiles(filed, attempts),
+    [STREAMED]: await ledgerOfRecords(streamed, log, outsider),
+  };
+  checkDeadLetters(log, letters);
+  const markers = endMarkers(log, FILED);
+  const wasBusy = (time) =>
+    markers.some(({ acceptedAt, timestamp }) => Date.parse(acceptedAt) < time && time < timestamp);
+  return {
+    faults: faults.map(({ name, blows }) => ({ name, inFlight: blows.every(wasBusy) })),
+    ingestions: filed.length + streamed.length,
+    liveResults: results.length,
+    cells:
+      sumOf(results, (result) => checkResult(ledgers[result.meta.dataset], {}, result)) +
+      (await checkDataset(system, FILED, ledgers[FILED], filed)) +
+      (await checkDataset(system, STREAMED, ledgers[STREAMED], streamed)),
+  };
+}
+
+/**
+ * Feeds a new deployment while the faults strike, then holds all its answers to the batch computation. The seed fixes
+ * the data, the faults and their aim, but not how the processes are scheduled. `backends` must be the caller's own.
+ */
+export async function chaosRun(backends, seed: number, plan = planFor(seed, seededRandom(-seed))): Promise<Outcome> {
+  const failure = new AbortController();
+  const system = await deploy(backends, { onDeath: (error) => failure.abort(error) });
+  let outcome: Outcome;
+  try {
+    outcome = await judge(system, await wreakHavoc(backends, system, seed, plan, failure));
+  } catch (cause) {
+    const summary = `Seed ${seed} failed, with the faults ${JSON.stringify(plan)}: ${messageOf(cause)}`;
+    throw new Error(`${summary}\n\n${system.logs()}\n\n${summary}`, { cause });
+  } finally {
+    await system.remove();
+  }
+  // Otherwise each restart of a server would take longer than the last.
+  await Promise.all([system.outsider.deleteTopics(), system.emptyRedis()]);
+  return outcome;
+}
