@@ -70,11 +70,12 @@ describeInChromium('loading data in the dashboard', (open) => {
     const page = await open(`${server.url}/?dataset=live&view=place&place=France`);
     await page.getByText('Live', { exact: true }).waitFor();
     expect(await total(page)).toBe('200');
+    expect(await tipAfter(figureOf(page, 'daily'), 'End')).toContain('20 Mar 2024');
 
     await api.ingest('live', timeSeries({ France: days(21, (day) => (day === 19 ? 17 : 10)) }));
     await expect.poll(() => total(page)).toBe('217');
-    await tipAfter(figureOf(page, 'daily'), 'End');
-    expect(await tipAfter(figureOf(page, 'daily'), 'ArrowLeft')).toContain('200 → 207 in ingestion 2');
+    // The tooltip that was open stays open, with the news.
+    await expect.poll(() => figureOf(page, 'daily').locator('.tip').innerText()).toContain('200 → 207 in ingestion 2');
 
     await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
     await page.getByRole('link', { name: 'View as of 1' }).click();

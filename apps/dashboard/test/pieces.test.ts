@@ -42,6 +42,7 @@ describe('the time axis', () => {
   it('picks the finest round step that fits', () => {
     expect(labels('2020-01-22', '2023-03-09', 300)).toEqual(['2021', '2022', '2023']);
     expect(labels('2020-01-22', '2021-03-09', 300)).toEqual(['Jul 2020', 'Jan 2021']);
+    expect(labels('2020-01-22', '2023-03-09', 200)).toEqual(['2021', '2022', '2023']);
     expect(labels('2024-02-01', '2024-02-29', 400)).toEqual(['5 Feb', '12 Feb', '19 Feb', '26 Feb']);
   });
 

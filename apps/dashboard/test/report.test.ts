@@ -81,7 +81,7 @@ describeInChromium('the report', (open) => {
       );
     });
 
-    it('maps Our World in Data, which has no coordinates, and counts no aggregate twice', async () => {
+    it('maps Our World in Data, which has no coordinates, and leaves its aggregates out', async () => {
       const page = await openReport([reference('data/owid/owid-covid-data_2022-01-21.csv.gz')]);
       expect(await figureOf(page, 'cohort').locator('.note').innerText()).toMatch(/\(United States\)\.$/);
       expect((await drawnText(figureOf(page, 'earliest')))[0]).toBe('China');

@@ -125,11 +125,43 @@ describeInChromium('the views of the dashboard', (open) => {
     const page = await visit('dataset=world');
     await page.getByRole('combobox', { name: 'Find a place' }).waitFor();
     for (let i = 0; i < 4; i++) await page.keyboard.press('Tab');
-    await page.keyboard.type('ZAF');
+    await page.keyboard.type('FR');
     await page.keyboard.press('Enter');
-    await page.getByRole('heading', { name: 'ZAF: daily new cases' }).waitFor();
-    const { data } = await api.query('world', 'daily?location=South+Africa');
+    await page.getByRole('heading', { name: 'FR: daily new cases' }).waitFor();
+    const { data } = await api.query('world', 'daily?location=France&by=world');
     expect(await page.locator('.facts').innerText()).toContain(grouped(data.at(-1).total));
+  });
+
+  it('compares two metrics, and ranks who passed a threshold, as the API does', async () => {
+    const page = await visit('dataset=world&view=compare&smooth=1');
+    const latest = async (metric) =>
+      grouped((await api.query('world', `daily?by=world&metric=${metric}`)).data.at(-1).value);
+    expect((await tipAfter(figureOf(page, 'two-metrics'), 'End')).slice(1)).toEqual([
+      'New cases (left)',
+      await latest('cases'),
+      'New deaths (right)',
+      await latest('deaths'),
+    ]);
+    const { meta } = await api.query('world', 'compare?x=cases&y=deaths');
+    expect(await figureOf(page, 'scatter').innerText()).toContain(`r is ${meta.r.toFixed(2)}`);
+
+    await page.getByRole('link', { name: 'Thresholds' }).click();
+    await page.getByLabel('Threshold', { exact: true }).fill('50000');
+    await page.keyboard.press('Enter');
+    await page.getByRole('heading', { name: 'First to pass 50,000 cases' }).waitFor();
+    const first = (await api.query('world', 'thresholds?above=50000&top=3')).data.map(({ area }) => area);
+    expect((await drawnText(figureOf(page, 'earliest'))).slice(0, 3)).toEqual(first);
+  });
+
+  it('folds its controls away on a phone, and remembers the theme', async () => {
+    const page = await visit('dataset=world', { viewport: { width: 360, height: 740 } });
+    expect(await page.getByLabel('Smoothing').isVisible()).toBe(false);
+    await page.getByRole('button', { name: 'Options and dates' }).click();
+    expect([await page.getByLabel('Smoothing').isVisible(), await overflowOf(page)]).toEqual([true, 0]);
+    await page.getByRole('button', { name: 'Use the dark theme' }).click();
+    await page.reload();
+    await settled(page);
+    expect(await page.evaluate(() => getComputedStyle(document.documentElement).colorScheme)).toBe('dark');
   });
 
   it('draws doses per centre and forecasts for vaccination data alone', async () => {

@@ -1,5 +1,6 @@
 import { type DatasetSummary, type Ingestion, InputError, LIMITS } from '@epistream/model';
 import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { ControlField, Entry, Menu } from '../components/controls';
 import { Link } from '../components/link';
 import { Definitions, PageBody } from '../components/page-body';
@@ -98,8 +99,13 @@ function SharedControls({ view, dataset, ingestions }: Omit<Props, 'loaded'>): J
 }
 
 export function ViewPage({ loaded: { value: page, error, busy }, ...props }: Props): JSX.Element {
+  const [unfolded, setUnfolded] = useState(false);
   return (
     <>
+      {' '}
+      <button type="button" class="fold" aria-expanded={unfolded} onClick={() => setUnfolded(!unfolded)}>
+        Options and dates
+      </button>
       <div class="toolbar">
         <div class="controls">
           {page?.controls.map((control) => (

@@ -35,14 +35,15 @@ export function widest(labels: readonly string[]): number {
   return Math.ceil(labels.reduce((most, label) => Math.max(most, ruler!.measureText(label).width), 0));
 }
 
-export function valueAxis(theme: Theme, log = false): object {
+export function valueAxis(theme: Theme, log = false, steps = 4): object {
   return {
     type: log ? 'log' : 'value',
     axisLine: { show: false },
     axisTick: { show: false },
     axisLabel: { ...labelStyle(theme), formatter: showCompact, hideOverlap: true },
     splitLine: { lineStyle: { color: theme.grid } },
-    splitNumber: 4,
+    // A log axis with fewer steps than powers of ten jumps to steps of ten powers.
+    splitNumber: log ? 20 : steps,
   };
 }
 

@@ -11,7 +11,7 @@ import { scatterChart } from './scatter-chart';
 import { FONT, repeatsColour } from './theme';
 import { hasEndLabels, timeChart } from './time-chart';
 
-const MOST_UNMAPPED = 20;
+const MOST_UNMAPPED = 25;
 
 /** A map none of whose places has a position gives way to a ranking. */
 function drawable(drawing: Drawing): Drawing {

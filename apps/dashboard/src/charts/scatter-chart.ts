@@ -57,8 +57,7 @@ export function scatterChart(
       nameTruncate,
     },
     yAxis: {
-      ...valueAxis(theme, y.log),
-      splitNumber: height > 400 ? 6 : 4,
+      ...valueAxis(theme, y.log, height > 400 ? 6 : 4),
       name: y.name,
       nameTextStyle: { ...nameTextStyle, align: 'left', padding: [0, 0, 0, -grid.left] },
       nameTruncate,

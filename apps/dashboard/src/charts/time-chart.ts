@@ -21,7 +21,11 @@ export function hasEndLabels(drawing: TimeDrawing, width: number): boolean {
   return !!drawing.labelled && width >= NARROW && drawing.lines.length <= MOST_END_LABELS;
 }
 
-function lineSeries({ colour, points, style, onRightAxis }: Line, drawing: TimeDrawing, theme: Theme): SeriesOption {
+function lineSeries(
+  { colour, points, style, onRightAxis }: Line,
+  drawing: TimeDrawing,
+  { theme, width: room }: Canvas,
+): SeriesOption {
   const color = paint(colour, theme);
   const width = colour === 'muted' ? 0.8 : style === 'thin' ? 1.3 : 1.9;
   return {
@@ -31,7 +35,7 @@ function lineSeries({ colour, points, style, onRightAxis }: Line, drawing: TimeD
     color,
     symbol: 'circle',
     symbolSize: 5,
-    showSymbol: points.length === 1 || (drawing.step === 'month' && points.length <= 48),
+    showSymbol: points.length === 1 || (drawing.step === 'month' && points.length * 12 < room),
     lineStyle: { width, type: style === 'dashed' || repeatsColour(colour) ? 'dashed' : 'solid' },
     areaStyle:
       style === 'area'
@@ -171,7 +175,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
           : []),
       ],
       series: [
-        ...lines.map((line) => lineSeries(line, drawing, theme)),
+        ...lines.map((line) => lineSeries(line, drawing, { theme, width })),
         ...bands.flatMap((band) => bandSeries(band, theme)),
         ...marks.map((mark) => markSeries(mark, theme)),
       ],

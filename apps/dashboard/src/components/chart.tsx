@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Plot } from '../charts/common';
 import { type EChartsType, init } from '../charts/echarts';
 import { draw, legendOf } from '../charts/plot';
@@ -29,10 +29,20 @@ function stepFor(key: string, at: number | undefined, steps: number): number | u
   return Math.min(steps - 1, Math.max(0, (at ?? (key === 'ArrowLeft' ? steps : -1)) + move));
 }
 
+interface ChartState {
+  chart?: EChartsType;
+  plot?: Plot;
+  /** The mark that the keys have reached. */
+  at?: number;
+  /** Where the tooltip is showing. A redraw removes it, and a live update must not take it from the reader. */
+  tip?: { x: number; y: number } | { seriesIndex: 0; dataIndex: number };
+  open?: (index: number) => void;
+}
+
 export function Chart({ figure, drawing }: { readonly figure: Figure; readonly drawing: Drawing }): JSX.Element {
   const { theme, navigation } = useSurroundings();
   const host = useRef<HTMLDivElement>(null);
-  const live = useRef<{ chart?: EChartsType; plot?: Plot; at?: number; open?: (index: number) => void }>({}).current;
+  const live = useRef<ChartState>({}).current;
   const [width, setWidth] = useState(0);
   const [spoken, setSpoken] = useState('');
 
@@ -46,6 +56,8 @@ export function Chart({ figure, drawing }: { readonly figure: Figure; readonly d
     const chart = (live.chart = init(element, null, { renderer: 'svg', width: element.clientWidth || 1, height: 1 }));
     // On a touch screen a tap is the only way to see the tooltip, so it must not also leave the page.
     chart.on('click', ({ dataIndex }) => void (matchMedia('(hover: hover)').matches && live.open?.(dataIndex)));
+    chart.getZr().on('mousemove', ({ offsetX, offsetY }) => void (live.tip = { x: offsetX, y: offsetY }));
+    chart.getZr().on('globalout', () => void (live.tip = undefined));
     const observer = new ResizeObserver(() => requestAnimationFrame(() => setWidth(element.clientWidth)));
     observer.observe(element);
     setWidth(element.clientWidth);
@@ -55,13 +67,20 @@ export function Chart({ figure, drawing }: { readonly figure: Figure; readonly d
     };
   }, [live]);
 
+  // Most changes to a page leave most of its charts as they were.
+  const content = useMemo(() => JSON.stringify(drawing), [drawing]);
   useLayoutEffect(() => {
-    if (width > 0) live.plot = draw(live.chart!, drawing, { theme, width });
-  }, [live, drawing, theme, width]);
+    if (width === 0) return;
+    live.plot = draw(live.chart!, drawing, { theme, width });
+    // Paper gets no redraw, so there the chart is scaled to fit.
+    host.current!.querySelector('svg')?.setAttribute('viewBox', `0 0 ${width} ${live.plot.height}`);
+    if (live.tip) live.chart!.dispatchAction({ type: 'showTip', ...live.tip });
+  }, [live, content, theme, width]);
 
-  useEffect(() => void (live.at = undefined), [live, drawing]);
-
-  const hideTip = (): void => live.chart?.dispatchAction({ type: 'hideTip' });
+  const hideTip = (): void => {
+    live.tip = undefined;
+    live.chart?.dispatchAction({ type: 'hideTip' });
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
     if (event.key === 'Escape') hideTip();
     if (event.key === 'Enter' && live.at !== undefined) live.open?.(live.at);
@@ -69,7 +88,8 @@ export function Chart({ figure, drawing }: { readonly figure: Figure; readonly d
     if (next === undefined) return;
     event.preventDefault();
     live.at = next;
-    live.chart!.dispatchAction({ type: 'showTip', seriesIndex: 0, dataIndex: next });
+    live.tip = { seriesIndex: 0, dataIndex: next };
+    live.chart!.dispatchAction({ type: 'showTip', ...live.tip });
     setSpoken(host.current!.querySelector<HTMLElement>('.tip')?.innerText ?? '');
   };
 

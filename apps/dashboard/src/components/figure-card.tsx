@@ -45,7 +45,7 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
   const { origin, navigation } = useSurroundings();
   const [wanted, setFace] = useState<Face>('chart');
   const [failure, setFailure] = useState('');
-  const { table, title, lastDate, ingestion } = figure;
+  const { table, exported = table, title, lastDate, ingestion } = figure;
   const drawing = figure.drawing && !isEmpty(figure.drawing) ? figure.drawing : undefined;
   const face = wanted === 'chart' && !figure.drawing ? 'table' : wanted;
   const faces = { ...(figure.drawing && { chart: 'Chart' }), table: 'Table', calls: navigation ? 'API' : 'Options' };
@@ -55,7 +55,7 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
   const nothing = <p class="nothing">{figure.whenEmpty ?? 'There are no values for these days and places.'}</p>;
 
   const saveCsv = (): void =>
-    save(`${fileName}.csv`, new Blob([table.columns, ...table.rows].map(csvLine), { type: 'text/csv' }));
+    save(`${fileName}.csv`, new Blob([exported.columns, ...exported.rows].map(csvLine), { type: 'text/csv' }));
   const saveImage = (): void => {
     figureImage(figure, drawing!, `${source}. Ingestion ${ingestion}. Drawn by epistream.`).then(
       (image) => save(`${fileName}.png`, image),

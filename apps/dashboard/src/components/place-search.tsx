@@ -5,7 +5,7 @@ import { fold } from '../figures/format';
 const MOST_MATCHES = 8;
 
 /** Names that hold every word typed, in any order: those that start with the text first, then the shortest. */
-export function matchNames(names: readonly string[], text: string): string[] {
+function matchNames(names: readonly string[], text: string): string[] {
   const typed = fold(text).trim();
   const words = typed.split(/[\s,]+/);
   const distance = (name: string): number => name.length + (fold(name).startsWith(typed) ? 0 : 1000);
@@ -28,7 +28,12 @@ export function PlaceSearch({ id, label, value = '', names, open, onChoose }: Pr
   const listId = useId();
   const [text, setText] = useState<string>();
   const [active, setActive] = useState(0);
-  const matches = useMemo(() => (text === undefined ? [] : matchNames(names, text)), [names, text]);
+  const matches = useMemo(() => {
+    if (text === undefined) return [];
+    // Capitals are a code first: KR is not meant to find Ukraine.
+    const code = open && /^[A-Z]{2,3}$/.test(text) ? [text] : [];
+    return [...new Set([...code, ...matchNames(names, text)])];
+  }, [names, text, open]);
   const choose = (name: string | undefined): void => {
     if (!name) return;
     setText(undefined);

@@ -98,25 +98,25 @@ function Ingestions({
     return [
       number,
       number,
-      ingestion.source,
-      showTime(ingestion.acceptedAt),
-      <div class="outcome">
-        <Outcome ingestion={ingestion} />
+      <div class="ingestion">
+        <div class="outcome">
+          {' '}
+          <p>
+            {ingestion.source} <span class="note">{showTime(ingestion.acceptedAt)}</span>
+          </p>
+          <Outcome ingestion={ingestion} />
+        </div>{' '}
+        {ingestion.status === 'applied' && (
+          <Link to={{ ...keeping(params, []), dataset: dataset.id, view: 'overview', 'as-of': number }}>
+            View as of {number}
+          </Link>
+        )}
       </div>,
-      ingestion.status === 'applied' && (
-        <Link to={{ ...keeping(params, []), dataset: dataset.id, view: 'overview', 'as-of': number }}>
-          View as of {number}
-        </Link>
-      ),
     ] as const;
   });
   return (
     <Panel title={`Ingestions of ${dataset.id}`} width="full">
-      <Listing
-        label="List of ingestions"
-        columns={['#No.', 'Source', 'Accepted', 'Outcome', 'Charts']}
-        rows={rows.reverse()}
-      />
+      <Listing label="List of ingestions" columns={['#No.', 'Source and outcome']} rows={rows.reverse()} />
       {shown < ingestions.length && (
         <p class="row">
           <button type="button" onClick={() => setShown(shown + INGESTIONS_AT_A_TIME)}>

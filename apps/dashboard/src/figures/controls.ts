@@ -34,6 +34,11 @@ export function plain(values: readonly (string | number)[]): Choices {
   return values.map((value) => [String(value), String(value)]);
 }
 
+/** The queries take their choices in any case. */
+function findChoice(choices: Choices, given: string | null): Choices[number] | undefined {
+  return choices.find(([value]) => value === given) ?? choices.find(([value]) => value === given?.toLowerCase());
+}
+
 /** Reads controls' values from the URL. The first choice is the default unless another is given. */
 export class Settings {
   constructor(readonly params: URLSearchParams) {}
@@ -41,7 +46,7 @@ export class Settings {
   /** For an option of a query: a value that is not listed is kept, for the query to take or refuse. */
   option(kind: 'menu' | 'switch', param: string, label: string, choices: Choices, fallback?: string): ChoiceControl {
     const given = this.params.get(param) ?? fallback ?? choices[0]?.[0] ?? '';
-    const listed = choices.find(([value]) => value === given || value === given.toLowerCase());
+    const listed = findChoice(choices, given);
     return {
       kind,
       param,
@@ -59,7 +64,7 @@ export class Settings {
     choices: Choices,
     fallback?: string,
   ): ChoiceControl {
-    const given = choices.find(([value]) => value === this.params.get(param));
+    const given = findChoice(choices, this.params.get(param));
     return { kind, param, label, choices, value: given?.[0] ?? fallback ?? choices[0]?.[0] ?? '' };
   }
 

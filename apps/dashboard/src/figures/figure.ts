@@ -31,6 +31,8 @@ interface Content {
   /** Lists of places, shown under the chart. */
   readonly groups?: readonly { readonly name: string; readonly colour: Colour; readonly places: readonly string[] }[];
   readonly table: Table;
+  /** What the CSV holds, where the table is laid out for reading and not for reuse. */
+  readonly exported?: Table;
   readonly note?: string;
   /** What to say when there is nothing to show. */
   readonly whenEmpty?: string;
@@ -53,7 +55,12 @@ export type Made = Content & { readonly from: readonly [Answer<unknown>, ...Answ
 export async function figure(frame: Frame, make: () => Made | Promise<Made>): Promise<Figure | RefusedFigure> {
   try {
     const { from, ...content } = await make();
-    const calls = from.map(({ meta, options }) => ({ query: meta.query, options, inForce: meta.options }));
+    const distinct = new Map(from.map((answer) => [answer.meta, answer]));
+    const calls = [...distinct.values()].map(({ meta, options }) => ({
+      query: meta.query,
+      options,
+      inForce: meta.options,
+    }));
     return { ...frame, ...content, calls, lastDate: from[0].meta.lastDate, ingestion: from[0].meta.ingestion };
   } catch (error) {
     if (error instanceof InputError) return { ...frame, refusal: error.message };

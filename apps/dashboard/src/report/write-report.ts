@@ -62,7 +62,9 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
   const sections: Section[] = [];
   for (const view of viewsOfReport(dataset, options)) {
     const { id, title, definitions, series } = view;
-    const { facts, figures } = await composePage(view, dataset, searchOf({ ...options, series }), run);
+    // The user's `top` sizes the weekly and cluster cohorts, not the forecast rankings.
+    const params = searchOf({ ...options, series, ...(id.startsWith('forecasts') && { top: undefined }) });
+    const { facts, figures } = await composePage(view, dataset, params, run);
     sections.push({ id, title, definitions, facts, figures: figures.map((figure) => ({ ...figure, controls: [] })) });
   }
   const report: Report = { title: creditOf(dataset), dataset, sources, options: [...searchOf(options)], sections };

@@ -93,7 +93,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
   const x = settings.choice(
     'menu',
     'x',
-    'Across',
+    'Horizontal',
     choicesOf(names),
     prefer(names, [/^median_age$/, /^population$/, /^centres$/]),
   );
@@ -101,15 +101,15 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
   const y = settings.choice(
     'menu',
     'y',
-    'Up',
+    'Vertical',
     choicesOf(others),
     prefer(others, [/^total_deaths_per_million$/, /deaths$/]),
   );
   // Counts run over orders of magnitude; rates and ages do not.
   const scaleOf = (name: string): string =>
     /_per_(million|hundred|thousand)|_age$|_rate$|^centres$/.test(name) ? 'linear' : 'log';
-  const xScale = settings.scale('x-scale', 'Scale across', scaleOf(x.value));
-  const yScale = settings.scale('y-scale', 'Scale up', scaleOf(y.value));
+  const xScale = settings.scale('x-scale', 'Horizontal scale', scaleOf(x.value));
+  const yScale = settings.scale('y-scale', 'Vertical scale', scaleOf(y.value));
   const [xName, yName] = [measureName(scope, x.value), measureName(scope, y.value)];
 
   const frame = { id: 'scatter', title: `${capitalise(yName)} against ${xName}`, controls: [x, xScale, y, yScale] };

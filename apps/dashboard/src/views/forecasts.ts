@@ -85,6 +85,7 @@ export const forecasts: View = {
             ...places.map((i) => (rows[i] ? `${rows[i].location} (${showNumber(rows[i].forecast)})` : null)),
           ]),
         },
+        exported: tableOf(answer),
         from: [answer],
       };
     });

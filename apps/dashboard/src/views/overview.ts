@@ -44,7 +44,7 @@ export function latestFacts({ metric }: Scope, rows: readonly Rows['daily'][]): 
       value: showNumber(meanOfWeek(0)),
       detail: change ? `${change} on the week before` : valuesOf(metric),
     },
-    { label: 'Highest day', value: showNumber(peak.value ?? 0), detail: showDate(peak.date) },
+    { label: 'Most reported in a day', value: showNumber(peak.value ?? 0), detail: showDate(peak.date) },
   ];
 }
 

@@ -1,5 +1,5 @@
 import { figure, tableOf } from '../figures/figure';
-import { dayFrom, showDate, showNumber } from '../figures/format';
+import { capitalise, dayFrom, showDate, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
 import { spreadOf } from '../figures/scope';
 import { nounOf } from '../figures/wording';
@@ -26,7 +26,7 @@ export const thresholds: View = {
       'menu',
       'metric',
       'Total of',
-      totals.map((total) => [total.name, nounOf(total)]),
+      totals.map((total) => [total.name, capitalise(nounOf(total))]),
     );
     const above = settings.number('above', 'Threshold', 1000);
     const levels = Object.entries({ country: 'Country', location: 'Location', continent: 'Continent' });

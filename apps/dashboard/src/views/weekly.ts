@@ -145,8 +145,13 @@ export const weekly: View = {
       cohortMap(scope, ranked, cohort, order.value as Order),
     );
     const spreads = continents.map(([name, rows]) =>
-      figure({ id: `spread-${name.toLowerCase()}`, title: `${name}: weekly spread`, width: 'third' }, () =>
-        spread(answer, rows, step, cohort.filter(({ continent }) => continent === name).length),
+      figure(
+        {
+          id: `spread-${name.toLowerCase()}`,
+          title: `${name}: weekly spread`,
+          width: (['full', 'half'] as const)[continents.length - 1] ?? 'third',
+        },
+        () => spread(answer, rows, step, cohort.filter(({ continent }) => continent === name).length),
       ),
     );
     const explanation = await slopeOrSum(scope, most, order.value);
