@@ -5,6 +5,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isBuilt, isInstalled, root } from './stamps.mjs';
 
 const PROGRAMS = {
+  build: ['scripts/build.mjs'],
+  prepare: ['scripts/declarations.mjs'],
   start: ['dist/cli.js', 'serve', '--sample-if-empty'],
   test: ['node_modules/vitest/vitest.mjs', 'run'],
   stack: ['deploy/local/stack.ts'],
@@ -24,13 +26,26 @@ if (major < 20 || (major === 20 && minor < 19)) {
   process.exit(1);
 }
 
+const [name, ...given] = process.argv.slice(2);
 if (!isInstalled()) {
-  const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
+  // An install that leaves out the build tools on purpose has nothing to prepare.
+  if (name === 'prepare' && process.env.NODE_ENV === 'production' && process.env.npm_command !== 'pack')
+    process.exit(0);
+  const args = [
+    'ci',
+    '--include=dev',
+    '--no-global',
+    '--no-dry-run',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+  ];
   step('Installing dependencies…', 'npm', args, { shell: process.platform === 'win32' });
 }
-if (!isBuilt()) step('Building…', process.execPath, [fileURLToPath(new URL('build.mjs', import.meta.url))]);
+if (name !== 'build' && !isBuilt())
+  step('Building…', process.execPath, [fileURLToPath(new URL('build.mjs', import.meta.url))]);
 
-const [name, ...given] = process.argv.slice(2);
 const [program, ...args] = PROGRAMS[name];
 process.argv = [process.execPath, join(root, program), ...args, ...given];
 if (program.endsWith('.ts')) (await import('tsx/esm/api')).register({ tsconfig: join(root, 'tsconfig.base.json') });

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
 
 export const cliPath = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
@@ -14,6 +15,13 @@ export function cleanEnvironment(env = {}) {
 }
 
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'epistream-test-'));
+
+/** A temporary folder that is removed when the running test ends. */
+export function scratchFolder() {
+  const folder = temporaryFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
 
 /** The embedded runtime on a free port. Without `folder`, its state is in a temporary one that `stop` removes. */
 export async function startServer({ args = [], env = {}, folder = undefined, nodeArgs = [] } = {}) {

@@ -1,3 +1,5 @@
+import { UnavailableError } from './errors';
+
 /** Runs tasks one at a time, in the order given. A task that fails does not hold up the next. */
 export class Turns {
   private last: Promise<unknown> = Promise.resolve();
@@ -41,4 +43,13 @@ export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
 /** Doubles with each failure after the first. */
 export function backoffMs(failures: number, firstMs: number, mostMs: number): number {
   return Math.min(mostMs, firstMs * 2 ** (failures - 1));
+}
+
+/** The work's outcome, unless it takes too long. The work itself goes on. */
+export async function beforeDeadline<Result>(work: Promise<Result>, timeoutMs: number, cause: string): Promise<Result> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new UnavailableError(cause)), timeoutMs);
+  });
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }

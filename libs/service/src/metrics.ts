@@ -1,8 +1,11 @@
-import { type DatasetSummary, type ProcessorName, PROCESSORS } from '@epistream/model';
+import { beforeDeadline, type DatasetSummary, type ProcessorName, PROCESSORS } from '@epistream/model';
 import { holdsData, readBoard, readStatuses, type Store, summarise } from '@epistream/processors';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 
 type Sample = readonly [labels: Record<string, string>, value: number];
+
+/** Well inside a scrape's time-out, so that the counters come through an outage. */
+const READ_TIMEOUT_MS = 3000;
 
 /** One service's Prometheus metrics. docs/operations.md lists them. */
 export class Metrics {
@@ -43,9 +46,8 @@ export class Metrics {
       labelNames,
       registers: [this.registry],
       async collect(): Promise<void> {
-        const samples = await Promise.resolve()
-          .then(read)
-          .catch(() => []);
+        const reading = Promise.resolve().then(read);
+        const samples = await beforeDeadline(reading, READ_TIMEOUT_MS, `${name} took too long`).catch(() => []);
         gauge.reset();
         for (const [labels, value] of samples) gauge.set(labels, value);
       },

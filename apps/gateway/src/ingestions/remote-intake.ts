@@ -1,21 +1,41 @@
 import { GatewayClient, Remote } from '@epistream/client';
-import type { Intake } from '@epistream/ingestion';
-import type { ProcessorName } from '@epistream/model';
+import type { Intake, Upload } from '@epistream/ingestion';
+import type { Ingestion, Metric, ProcessorName } from '@epistream/model';
 import type { Settings } from '@epistream/service';
 
 const NAME = 'the ingestor';
-const LAG_TIMEOUT_MS = 2000;
+/** A little longer than the ingestor's own probes take to give up, so that their cause comes through. */
+const PROBE_TIMEOUT_MS = 4000;
 
 /** The ingestor service. It has the same write routes as a gateway, so uploads stream straight through. */
-export class RemoteIntake extends GatewayClient implements Intake {
-  private readonly ingestor: Remote;
+export class RemoteIntake implements Intake {
+  private readonly remote: Remote;
+  private readonly client: GatewayClient;
 
   constructor({ INGESTOR_URL: url, TOKEN: token }: Settings) {
-    super(url, { token, name: NAME });
-    this.ingestor = new Remote(NAME, url, token);
+    this.remote = new Remote(NAME, url, token);
+    this.client = new GatewayClient(url, { token, name: NAME });
+  }
+
+  async upload(upload: Upload): Promise<Ingestion> {
+    return (await this.awake()).upload(upload);
+  }
+
+  async define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion> {
+    return (await this.awake()).define(dataset, metrics);
+  }
+
+  async delete(dataset: string): Promise<void> {
+    return (await this.awake()).delete(dataset);
   }
 
   lag(): Promise<Record<ProcessorName, number>> {
-    return this.ingestor.json({ path: ['v1', 'lag'], timeoutMs: LAG_TIMEOUT_MS });
+    return this.remote.json({ path: ['v1', 'lag'], timeoutMs: PROBE_TIMEOUT_MS });
+  }
+
+  /** A write may be silent for minutes while a source downloads, so a frozen ingestor has to be found out first. */
+  private async awake(): Promise<GatewayClient> {
+    await this.remote.json({ path: ['healthz'], timeoutMs: PROBE_TIMEOUT_MS });
+    return this.client;
   }
 }
