@@ -65,7 +65,7 @@ export async function startKafkaContainer() {
 
 export async function startRedisContainer() {
   const redis = await startContainer({
-    image: process.env.EPISTREAM_REDIS_IMAGE || 'redis:7.4-alpine',
+    image: process.env.EPISTREAM_REDIS_IMAGE || 'redis:7.4.7-alpine',
     containerPort: 6379,
     readyLine: REDIS_READY_LINE,
     // The official image turns protected mode off; another might not, and then refuses the forwarded port.
