@@ -3,17 +3,15 @@ import { createWriteStream, existsSync } from 'node:fs';
 import { mkdir, rename } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { EMPTY_RUN, parseDay, type Publication, range, valueOn } from '@epistream/model';
+import { EMPTY_RUN, type Publication, range, valueOn } from '@epistream/model';
 import { generateOutbreak, toTimeSeriesCsv } from '@epistream/sample';
 import { CACHE } from './folders';
+import { JHU } from './shape';
 
 export interface Input {
   readonly name: string;
   readonly path: string;
 }
-
-/** The shape of the final Johns Hopkins file. */
-export const JHU = { locations: 289, days: 1143, start: parseDay('2020-01-22')! };
 
 const referenceFile = resolve(process.env.EPISTREAM_REFERENCE ?? '../shared', 'data/jhu/confirmed_global.csv');
 

@@ -10,9 +10,19 @@ import { pinnedPackages } from './batch';
 import { RESULTS } from './folders';
 import { INPUT_NOTE } from './inputs';
 import { analyze } from './parts/analyze';
+import { clustering } from './parts/clustering';
+import { consumers } from './parts/consumers';
+import { gateway } from './parts/gateway';
+import { huge } from './parts/huge';
+import { memory } from './parts/memory';
+import { replay } from './parts/replay';
+import { scaling } from './parts/scaling';
+import { update } from './parts/update';
 import { markdownTable, type Part, type Settings } from './report';
 
-const PARTS = new Map<string, Part>(Object.entries({ analyze }));
+const PARTS = new Map<string, Part>(
+  Object.entries({ analyze, replay, update, gateway, scaling, memory, clustering, consumers, huge }),
+);
 const USUAL_PARTS = [...PARTS.keys()].filter((name) => name !== 'huge');
 const DEFAULTS: Settings = { rounds: 3, sizes: [1, 10], scale: 10 };
 
@@ -21,7 +31,7 @@ const USAGE = `Usage: npm run bench [-- PART... OPTIONS]
 Parts: ${USUAL_PARTS.join(', ')}; and huge, which runs only when named.
 
   --rounds N    timed rounds (3 to 9, by part)
-  --sizes 1,10  multiples of the Johns Hopkins file's locations, for analyze and replay
+  --sizes 1,10  multiples of the Johns Hopkins file's locations, for analyze, replay and update
   --scale N     the larger multiple in update, scaling and memory (10), consumers (3) and huge (100)
 
   EPISTREAM_REFERENCE  the folder that holds data/jhu/confirmed_global.csv (../shared)

@@ -1,0 +1,52 @@
+// What a stack's processes use: CPU time, memory and disk.
+import { readFile } from 'node:fs/promises';
+import { PROCESSORS } from '@epistream/model';
+import { Redis } from 'ioredis';
+import type { LocalService } from '../deploy/local';
+import { execute } from './measure';
+import { type Figure, figure, judge, type Row } from './report';
+import type { Stack } from './stack';
+
+const SERVICES = ['ingestor', ...PROCESSORS, 'gateway'] as const;
+
+function numberAfter(label: string, text: string): number {
+  const found = new RegExp(`^${label}\\s*([\\d.e+-]+)`, 'm').exec(text);
+  if (!found) throw new Error(`no figure is given for ${label}`);
+  return Number(found[1]);
+}
+
+export function megabytes(bytes: number): Figure {
+  return figure(bytes / 1e6, ' MB');
+}
+
+/** One of the service's Prometheus metrics that has no labels. */
+export async function metric({ url }: LocalService, name: string): Promise<number> {
+  return numberAfter(`${name} `, await (await fetch(`${url}/metrics`)).text());
+}
+
+export async function cpuMs(service: LocalService): Promise<number> {
+  return 1000 * (await metric(service, 'process_cpu_seconds_total'));
+}
+
+export async function diskBytes(folder: string): Promise<number> {
+  return 1024 * parseInt(await execute('du', ['-sk', folder]));
+}
+
+/** All that Redis has allocated, less the passing buffers of its clients and its log. */
+export async function redisBytes({ redisUrl }: Stack): Promise<number> {
+  const redis = new Redis(redisUrl);
+  const info = await redis.info('memory').finally(() => redis.disconnect());
+  const field = (name: string): number => numberAfter(`${name}:`, info);
+  return field('used_memory') - field('mem_clients_normal') - field('mem_aof_buffer');
+}
+
+/** Each service's peak resident memory since it started, which only Linux tells. */
+export function peakMemoryRows({ services }: Stack, limitMb?: number): Promise<Row[]> {
+  const rows = SERVICES.map(async (name): Promise<Row> => {
+    const measure = `${name}, peak RSS`;
+    if (process.platform !== 'linux') return { measure, figure: 'needs Linux' };
+    const peak = megabytes(1024 * numberAfter('VmHWM:', await readFile(`/proc/${services[name].pid}/status`, 'utf8')));
+    return { measure, figure: peak, ...(limitMb && { target: judge(peak, ['under', limitMb]) }) };
+  });
+  return Promise.all(rows);
+}
