@@ -51,8 +51,8 @@ function findLocation(all: readonly Location[], name: string): Location[] {
     (location) => !!code && lastPart(location).length > 3 && territoryCode(lastPart(location)) === code,
   ]);
   if (matches) return matches;
-  const ids = all.map(({ id }) => id);
-  throw new InputError(`unknown location ${JSON.stringify(name)}${suggestion(name, ids)}`);
+  const names = new Set(all.flatMap((location) => [location.id, location.country, lastPart(location)]));
+  throw new InputError(`unknown location ${JSON.stringify(name)}${suggestion(name, names)}`);
 }
 
 function findContinent(name: string): Continent | null {

@@ -1,19 +1,26 @@
 import { attributeOf } from '../areas';
 import { defineQuery, orNull } from '../query';
 
+const COLUMNS = {
+  location: 'string',
+  country: 'string',
+  continent: 'string',
+  latitude: 'number',
+  longitude: 'number',
+  aggregate: 'boolean',
+} as const;
+
+/** No two columns may share a name, or one would hide the other in JSON. */
+function columnOf(attribute: string): string {
+  return Object.hasOwn(COLUMNS, attribute.replace(/^(attribute\.)+/, '')) ? `attribute.${attribute}` : attribute;
+}
+
 export const locations = defineQuery({
   name: 'locations',
   summary: "The dataset's locations and their attributes",
   definition: 'Lists aggregates too. One more column follows for each attribute, in name order.',
   processor: 'daily',
-  columns: {
-    location: 'string',
-    country: 'string',
-    continent: 'string',
-    latitude: 'number',
-    longitude: 'number',
-    aggregate: 'boolean',
-  },
+  columns: COLUMNS,
   options: {},
 
   async run(view) {
@@ -27,6 +34,6 @@ export const locations = defineQuery({
       location.aggregate,
       ...attributes.map((name) => orNull(attributeOf(location, name))),
     ]);
-    return { rows: [rows], moreColumns: attributes };
+    return { rows: [rows], moreColumns: attributes.map(columnOf) };
   },
 });
