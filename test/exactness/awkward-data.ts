@@ -1,0 +1,129 @@
+// Small seeded datasets with all that is easy to get wrong: gaps, late starts, falls, fractions, ties and aggregates.
+import { formatDay, parseDay, range, seededRandom } from '@epistream/model';
+import { dailyFigures, DATASET } from '../support/pipeline';
+
+export class Dice {
+  readonly next: () => number;
+
+  constructor(seed: number) {
+    this.next = seededRandom(seed);
+  }
+
+  below = (limit: number) => Math.floor(this.next() * limit);
+  chance = (probability: number) => this.next() < probability;
+  pick = <Item>(items: readonly Item[]) => items[this.below(items.length)];
+  some = <Item>(items: readonly Item[], probability: number) => items.filter(() => this.chance(probability));
+}
+
+export const METRICS = [
+  { name: 'cases', kind: 'cumulative' },
+  { name: 'doses.first', kind: 'daily' },
+  { name: 'doses.second', kind: 'daily' },
+  { name: 'litres', kind: 'cumulative' },
+];
+
+export const PLACES = [
+  { id: 'France', coordinates: { latitude: 46.2, longitude: 2.2 } },
+  { id: 'France/Reunion' },
+  { id: 'Canada/Ontario' },
+  { id: 'Canada/Quebec' },
+  { id: 'Japan' },
+  { id: 'Korea, South' },
+  { id: 'Russia' },
+  { id: 'Kenya' },
+  { id: 'Fiji' },
+  { id: 'Diamond Princess' },
+  { id: 'World', aggregate: true, continent: null },
+  { id: 'France/Mainland', aggregate: true },
+  // UTF-16 puts these two in the opposite order to their code points.
+  { id: 'Ｚone', continent: 'Europe' },
+  { id: '𝐙one', continent: 'Europe' },
+].map((facts) => ({ ...facts, country: facts.id.split('/')[0] }));
+
+/** Before an ISO week 53, before a leap day, and more than a year later. */
+const STARTS = ['2020-11-20', '2020-11-20', '2020-12-25', '2020-12-25', '2020-02-10', '2022-01-01'].map(parseDay);
+
+/** Quarters add up without rounding, so true ties stay ties. `litres` has fractions that do round. */
+function figureOf(metric: string, size: number, dice: Dice): number {
+  if (metric === 'litres') return dice.next() * 40 - 4;
+  const whole = dice.below(size) * (dice.chance(0.02) ? 40 : 1) * (dice.chance(0.06) ? -1 : 1);
+  return (metric === 'doses.first' ? whole / 4 : whole) + 0;
+}
+
+function seriesOf({ name, kind }, start: number, days: number, dice: Dice) {
+  const size = dice.pick([1, 2, 3, 60, 400]);
+  const blanks = dice.pick([0, 0, 0.2, 0.8]);
+  const silence = dice.below(2 * days);
+  let total = dice.pick([0, 0, 500, -20]);
+  const values = range(0, dice.chance(0.1) ? 1 : days - dice.below(days / 3)).map((i) => {
+    const figure = i >= silence && i < silence + 17 && name !== 'litres' ? 0 : figureOf(name, size, dice);
+    total += figure;
+    return dice.chance(blanks) ? NaN : kind === 'daily' ? figure : total;
+  });
+  return { start: start + dice.below(days / 3), values: Float64Array.from(values) };
+}
+
+export function awkwardFile(
+  dice: Dice,
+  { places = PLACES, metrics = METRICS, start = dice.pick(STARTS), days = 5 + dice.below(70) } = {},
+) {
+  const previous = new Map();
+  const locations = places.map((facts) => {
+    for (const metric of metrics) {
+      // Now and then a place repeats the figures of the one before, and so ties with it in every ranking.
+      if (!previous.has(metric.name) || dice.chance(0.75))
+        previous.set(metric.name, seriesOf(metric, start, days, dice));
+    }
+    const attributes = {
+      ...(dice.chance(0.8) && { population: 1 + dice.below(5000) }),
+      ...(dice.chance(0.4) && { centres: dice.below(3) }),
+    };
+    const moved = dice.chance(0.03) && { continent: dice.pick(['Asia', null]) };
+    return { location: { ...facts, ...moved, attributes }, reports: new Map(dice.some([...previous], 0.9)) };
+  });
+  return { dataset: DATASET, metrics, locations, warnings: [] };
+}
+
+/** The file again, with some cells corrected and some blank. */
+function reissued(file, dice: Dice) {
+  const edit = (value) => (dice.chance(0.04) ? value + dice.below(9) - 4 : dice.chance(0.03) ? NaN : value);
+  const locations = dice.some(file.locations, 0.85).map(({ location, reports }) => ({
+    location,
+    reports: new Map([...reports].map(([name, run]) => [name, { ...run, values: run.values.map(edit) }])),
+  }));
+  return { ...file, locations };
+}
+
+/** Outside records: days in any order, some cells written several times, some records repeated. */
+function recordsOf(dice: Dice) {
+  const start = dice.pick(STARTS) + dice.below(40);
+  const ids = [...dice.some(PLACES, 0.4).map(({ id }) => id), 'Peru/Lima'];
+  return range(0, 1 + dice.below(40)).flatMap(() => {
+    const { name } = dice.pick(METRICS.slice(0, 3));
+    const record = [dice.pick(ids), name, formatDay(start + dice.below(6)), dice.below(900) - 30];
+    return dice.chance(0.2) ? [record, record] : [record];
+  });
+}
+
+/** A dataset's ingestions: a first file, then merges, replacements, outside records and refused files. */
+export function awkwardHistory(dice: Dice, length: number) {
+  const first = awkwardFile(dice);
+  let file = first;
+  const later = range(1, length).map(() => {
+    const kind = dice.pick(['reissue', 'reissue', 'reissue', 'other', 'other', 'records', 'records', 'odd']);
+    if (kind === 'records') return { records: recordsOf(dice) };
+    if (kind === 'odd' && dice.chance(0.5)) return { refused: true };
+    if (kind === 'reissue') return { file: (file = reissued(file, dice)), replace: dice.chance(0.5) };
+    const metrics = kind === 'odd' ? [] : dice.chance(0.4) ? METRICS : dice.some(METRICS, 0.6);
+    return { file: awkwardFile(dice, { places: dice.some(PLACES, 0.6), metrics }), replace: dice.chance(0.4) };
+  });
+  return [{ file: first }, ...later];
+}
+
+/** Gives one ingestion to the ledger, then to the pipeline. */
+export async function applyToBoth({ file, replace = false, records = [], refused = false }, ledger, pipeline) {
+  for (const record of records) for (const target of [ledger, pipeline]) target.report(...record);
+  await (file ? ledger.ingest(file, { replace }) : ledger.closeIngestion());
+  if (refused) return pipeline.ingest(dailyFigures('France', '2021-01-01', [1], { metric: 'cases' }));
+  return file ? pipeline.ingest(file, { replace }) : pipeline.closeIngestion();
+}
