@@ -9,6 +9,7 @@ x-long-running: &long-running
 
 x-epistream: &epistream
   image: ${EPISTREAM_IMAGE:-epistream:local}
+  pull_policy: never # `setup` builds it for all.
   init: true
   read_only: true
   tmpfs: [/tmp]
@@ -29,7 +30,6 @@ x-token: &token
 # Each listens on port 3000 of its own container, and has the image's health check.
 x-service: &service
   <<: [*epistream, *long-running]
-  pull_policy: never # `setup` builds or pulls the image for all.
   environment: *settings
   depends_on:
     setup: { condition: service_completed_successfully }
