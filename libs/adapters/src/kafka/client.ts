@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module';
 import { type Logger, messageOf, UnavailableError } from '@epistream/model';
 import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
 import { registerCodecs } from './codecs';
+import { mendKafkajs } from './kafkajs-mends';
 
 export interface KafkaSettings {
   readonly brokers: readonly string[];
@@ -25,22 +25,7 @@ export interface KafkaSettings {
 /** Short, because callers try again themselves. Stated, because NODE_ENV changes the defaults. */
 export const QUICK_RETRY = { retries: 2, initialRetryTime: 100, maxRetryTime: 1000, factor: 0.2, multiplier: 2 };
 
-interface RequestQueue {
-  readonly pending: readonly unknown[];
-  scheduleCheckPendingRequests: (this: RequestQueue) => void;
-}
-
-/** kafkajs 2.2.4 polls an empty request queue every millisecond (tulios/kafkajs#1556). */
-function stopIdleSpinning(): void {
-  const load = createRequire(import.meta.url);
-  const { prototype } = load('kafkajs/src/network/requestQueue') as { prototype: RequestQueue };
-  const schedule = prototype.scheduleCheckPendingRequests;
-  prototype.scheduleCheckPendingRequests = function () {
-    if (this.pending.length > 0) schedule.call(this);
-  };
-}
-
-stopIdleSpinning();
+mendKafkajs();
 registerCodecs();
 
 export function createClient({ brokers, tls, sasl, namespace }: KafkaSettings, logger: Logger): Kafka {
