@@ -33,16 +33,21 @@ const marker = z.discriminatedUnion('closes', [
   }),
 ]);
 
-const description = z.object({
-  id: location,
-  country: z.string(),
-  continent: z.enum(CONTINENTS).nullable(),
-  coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
-  aggregate: z.boolean(),
-  attributes: z.record(name, z.number()),
-});
+/** It has to fit in a change record. */
+const MOST_DESCRIPTION_BYTES = 256 * 1024;
 
-const metrics = z.array(z.object({ name, kind: z.enum(METRIC_KINDS) }));
+const description = z
+  .object({
+    id: location,
+    country: z.string(),
+    continent: z.enum(CONTINENTS).nullable(),
+    coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
+    aggregate: z.boolean(),
+    attributes: z.record(name, z.number()),
+  })
+  .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MOST_DESCRIPTION_BYTES, 'it is too long');
+
+const metrics = z.array(z.object({ name, kind: z.enum(METRIC_KINDS) })).max(LIMITS.metrics);
 const error = z.object({
   detail: z.string(),
   line: count.optional(),
@@ -52,7 +57,12 @@ const error = z.object({
 
 const control: z.ZodType<Control> = z.discriminatedUnion('type', [
   z.object({ dataset, type: z.literal('metrics'), metrics, generated: z.boolean() }),
-  z.object({ dataset, type: z.literal('location'), location, description: description.nullable() }),
+  z
+    .object({ dataset, type: z.literal('location'), location, description: description.nullable() })
+    .refine((given) => (given.description?.id ?? given.location) === given.location, {
+      path: ['description'],
+      error: 'it is of another location',
+    }),
   z.object({ dataset, type: z.literal('withdrawal'), location, metric: name, days: z.array(day) }),
   z.object({ dataset, type: z.literal('marker'), marker }),
   z.object({ dataset, type: z.literal('refusal'), label, error }),

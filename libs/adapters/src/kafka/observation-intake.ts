@@ -7,6 +7,9 @@ import type { Topics } from './topics';
 /** A dead letter has to fit in a record itself, with its reason. */
 const MOST_DEAD_LETTER_BYTES = 256 * 1024;
 
+/** Each is found at its own point in a batch's course, so offsets rise only within one. */
+type Kind = 'misplaced' | 'unreadable' | 'rejected';
+
 export interface IntakeCounters {
   deadLetters(count: number): void;
   forwarded(count: number): void;
@@ -15,6 +18,8 @@ export interface IntakeCounters {
 /** Turns records of the public topic into runs, sends misplaced ones on, and sets bad ones aside. */
 export class ObservationIntake implements RecordIntake<Observation> {
   readonly topic: string;
+  /** By kind and partition: the offset after the last record that was sent on or set aside. */
+  private readonly dealtWith = new Map<string, number>();
 
   constructor(
     private readonly topics: Topics,
@@ -27,13 +32,14 @@ export class ObservationIntake implements RecordIntake<Observation> {
   async read(fetched: Fetched): Promise<Batch<Observation>> {
     const { partition, records, end } = fetched;
     const { entries, unreadable, misplaced } = new ObservationBatch(records, partition, this.partitions);
-    await Promise.all([this.forward(fetched, misplaced), this.setAside(fetched, unreadable)]);
+    await Promise.all([this.forward(fetched, misplaced), this.setAside('unreadable', fetched, unreadable)]);
     return {
       partition,
       entries,
       end,
       reject: (rejections) =>
         this.setAside(
+          'rejected',
           fetched,
           rejections.flatMap(({ entry, reason }) =>
             (entry as ObservationEntry).records.map((record) => ({ record, reason })),
@@ -42,33 +48,48 @@ export class ObservationIntake implements RecordIntake<Observation> {
     };
   }
 
-  private async forward(fetched: Fetched, misplaced: ObservationBatch['misplaced']): Promise<void> {
-    const copies = firstSeen(fetched, misplaced).map(({ record, key, partition }) => {
-      const headers = { [ORIGIN_HEADER]: `${fetched.partition}:${record.offset}` };
-      return { partition, key, value: withoutFurtherFields(record.value!), headers };
+  private forward(fetched: Fetched, misplaced: ObservationBatch['misplaced']): Promise<void> {
+    return this.once('misplaced', fetched, misplaced, async (fresh) => {
+      const copies = fresh.map(({ record, key, partition }) => {
+        const headers = { [ORIGIN_HEADER]: `${fetched.partition}:${record.offset}` };
+        return { partition, key, value: withoutFurtherFields(record.value!), headers };
+      });
+      await this.topics.sender.send(this.topic, copies);
+      this.counters.forwarded(copies.length);
     });
-    if (copies.length === 0) return;
-    await this.topics.sender.send(this.topic, copies);
-    this.counters.forwarded(copies.length);
   }
 
-  private async setAside(fetched: Fetched, bad: ObservationBatch['unreadable']): Promise<void> {
-    const letters = firstSeen(fetched, bad).map(({ record, reason }) => ({
-      partition: 0,
-      key: record.key?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
-      value: record.value?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
-      // Not the origin header: a letter that is mended and sent again with its headers would be taken for a repeat.
-      headers: { 'epistream-reason': reason, 'epistream-position': `${fetched.partition}:${record.offset}` },
-    }));
-    if (letters.length === 0) return;
-    await this.topics.sender.send(this.topics.deadLetters, letters);
-    this.counters.deadLetters(letters.length);
+  private setAside(kind: Kind, fetched: Fetched, bad: ObservationBatch['unreadable']): Promise<void> {
+    return this.once(kind, fetched, bad, async (fresh) => {
+      const letters = fresh.map(({ record, reason }) => ({
+        partition: 0,
+        key: record.key?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
+        value: record.value?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
+        // Not the origin header: a letter that is mended and sent again with its headers would be taken for a repeat.
+        headers: { 'epistream-reason': reason, 'epistream-position': `${fetched.partition}:${record.offset}` },
+      }));
+      await this.topics.sender.send(this.topics.deadLetters, letters);
+      this.counters.deadLetters(letters.length);
+    });
   }
-}
 
-/** A rebuild reads the whole topic again, and what was sent on or set aside the first time need not be again. */
-function firstSeen<Item extends { record: KafkaMessage }>({ seenUpTo }: Fetched, items: readonly Item[]): Item[] {
-  return items.filter(({ record }) => Number(record.offset) >= seenUpTo);
+  /**
+   * A rebuild reads the whole topic again, and a batch that the store refuses comes again until it is taken. What the
+   * group or this process has dealt with already is left out, so only a crash or a rebalance can repeat a record.
+   */
+  private async once<Item extends { record: KafkaMessage }>(
+    kind: Kind,
+    { partition, seenUpTo }: Fetched,
+    items: readonly Item[],
+    send: (fresh: Item[]) => Promise<void>,
+  ): Promise<void> {
+    const stream = `${kind} ${partition}`;
+    const from = Math.max(seenUpTo, this.dealtWith.get(stream) ?? 0);
+    const fresh = items.filter(({ record }) => Number(record.offset) >= from);
+    if (fresh.length === 0) return;
+    await send(fresh);
+    this.dealtWith.set(stream, 1 + fresh.reduce((last, { record }) => Math.max(last, Number(record.offset)), 0));
+  }
 }
 
 /** A record that came compressed could be too large to send as it is. The fields that count never are. */

@@ -59,7 +59,12 @@ export class PartitionFeed<Message> {
         const fresh = from >= stored ? records : records.filter(({ offset }) => Number(offset) >= stored);
         const { partition } = this;
         const seenUpTo = await this.groupOffset();
-        await processor.process(transaction, await intake.read({ partition, records: fresh, end, seenUpTo }));
+        const batch = await intake.read({ partition, records: fresh, end, seenUpTo });
+        await processor.process(transaction, {
+          ...batch,
+          // Judged by state that has since moved, or been lost, good records would be set aside.
+          reject: (rejections) => transaction.assertCurrent().then(() => batch.reject(rejections)),
+        });
         onApplied(fresh.length);
       }
       this.position = transaction.offset;
