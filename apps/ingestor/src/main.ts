@@ -28,10 +28,11 @@ export const run: Service = async (context) => {
     },
   });
   try {
-    const log = await backends.connect(signal);
-    await topics.warnOfRetention();
-    runtime = new IngestionRuntime(context, { store, log, folder, metrics, feeds, shared: true });
-    await runtime.run(signal);
+    await backends.use(async (log) => {
+      await topics.warnOfRetention();
+      runtime = new IngestionRuntime(context, { store, log, folder, metrics, feeds, shared: true });
+      await runtime.run(signal);
+    });
   } finally {
     await server.close();
     await backends.close();

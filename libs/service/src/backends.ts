@@ -1,11 +1,14 @@
 import { KafkaLog, Topics } from '@epistream/adapters/kafka';
 import { RedisStore } from '@epistream/adapters/redis';
-import { UnavailableError, untilAvailable } from '@epistream/model';
+import { beforeDeadline, pause, UnavailableError, untilAvailable } from '@epistream/model';
 import { ensureFormat } from '@epistream/processors';
 import type { ServiceContext } from './service';
 
 /** Long enough for the largest commit on a busy machine. */
 const REDIS_TIMEOUT_MS = 20_000;
+/** After these a service stops as a crash would, which loses nothing. */
+const DRAIN_MS = 5000;
+const CLOSE_MS = 1000;
 
 export function openRedis({ settings, logger }: ServiceContext, timeoutMs: number = REDIS_TIMEOUT_MS): RedisStore {
   return new RedisStore(
@@ -74,7 +77,19 @@ export class Backends {
     return this.connected;
   }
 
+  /** Connects and does the work. Once the service is told to stop, a server that has frozen holds it only briefly. */
+  async use(work: (log: KafkaLog) => Promise<void>): Promise<void> {
+    const { signal, logger } = this.context;
+    const working = this.connect(signal).then(work);
+    await Promise.race([working, pause(Infinity, signal)]);
+    await beforeDeadline(working, DRAIN_MS, 'Kafka or Redis does not answer').catch((error: unknown) => {
+      if (!(error instanceof UnavailableError)) throw error;
+      logger.warn({}, 'stopping with work in hand, which the next start will do again');
+    });
+  }
+
   async close(): Promise<void> {
-    await Promise.all([this.topics.close(), this.store.close()]);
+    const closing = Promise.all([this.topics.close(), this.store.close()]);
+    await beforeDeadline(closing, CLOSE_MS, 'Kafka does not answer').catch(() => undefined);
   }
 }

@@ -6,7 +6,7 @@ import { type FeedParts, PartitionFeed } from './partition-feed';
 const CHECK_INTERVAL_MS = 2000;
 const RETRY_MS = 500;
 /** Bounds memory: a fetch is decoded whole, into objects about ten times its size. */
-const FETCH = { maxBytes: 4 * 1024 * 1024, maxBytesPerPartition: 512 * 1024, maxWaitTimeInMs: 1000 };
+const FETCH = { maxBytes: 4 * 1024 * 1024, maxBytesPerPartition: 512 * 1024 };
 
 /** One member of a processor's consumer group. It rejoins after any outage, and fails on any other error. */
 export class ProcessorConsumer<Message> {
@@ -60,11 +60,14 @@ export class ProcessorConsumer<Message> {
 
   private create(): Consumer {
     const { sessionTimeoutMs } = this.parts.topics.settings;
+    const beatMs = Math.min(1000, Math.floor(sessionTimeoutMs / 4));
     const consumer = this.parts.topics.client.consumer({
       ...FETCH,
       groupId: this.groupId,
       sessionTimeout: sessionTimeoutMs,
-      heartbeatInterval: Math.min(1000, sessionTimeoutMs / 4),
+      heartbeatInterval: beatMs,
+      // Heartbeats go out only between fetches, so an idle fetch must end well within the session.
+      maxWaitTimeInMs: beatMs,
       allowAutoTopicCreation: false,
       retry: { ...QUICK_RETRY, restartOnFailure: () => Promise.resolve(false) },
     });

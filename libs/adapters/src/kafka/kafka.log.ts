@@ -1,10 +1,16 @@
-import { Bell, type ProcessorName, sumOf } from '@epistream/model';
+import { beforeDeadline, Bell, type ProcessorName, sumOf } from '@epistream/model';
 import { type Addressed, type ObservationLog, readOffsets, scopes, type Store } from '@epistream/processors';
 import { toRecords } from './observation-records';
 import { assertWithinLog } from './partition-feed';
 import type { Bounds, Topics } from './topics';
 
 const POLL_MS = 500;
+const PROMPT_MS = 3000;
+
+/** A server that has frozen keeps its connections open, and the clients would wait far longer than a probe may. */
+function promptly<Result>(server: 'Kafka' | 'Redis', asking: Promise<Result>): Promise<Result> {
+  return beforeDeadline(asking, PROMPT_MS, `${server} is unavailable: it does not answer`);
+}
 
 /** The public topic, as the ingestor sees it. */
 export class KafkaLog implements ObservationLog {
@@ -39,17 +45,17 @@ export class KafkaLog implements ObservationLog {
   }
 
   async probe(): Promise<void> {
-    await Promise.all([this.topics.probe(), this.store.head(scopes.format)]);
+    await Promise.all([promptly('Kafka', this.topics.probe()), promptly('Redis', this.store.head(scopes.format))]);
   }
 
   async lag(): Promise<Record<ProcessorName, number>> {
     const { topics } = this;
-    const [observations, changes] = await Promise.all([
-      topics.bounds(topics.observations),
-      topics.bounds(topics.changes),
-    ]);
+    const [observations, changes] = await promptly(
+      'Kafka',
+      Promise.all([topics.bounds(topics.observations), topics.bounds(topics.changes)]),
+    );
     const lagOf = async (processor: ProcessorName, bounds: readonly Bounds[]): Promise<number> => {
-      const offsets = await this.offsetsOf(processor);
+      const offsets = await promptly('Redis', this.offsetsOf(processor));
       return sumOf(bounds.entries(), ([i, { start, end }]) => Math.max(0, end - Math.max(start, offsets[i] ?? 0)));
     };
     const [daily, weekly, monthly] = await Promise.all([

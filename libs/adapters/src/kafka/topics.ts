@@ -1,6 +1,6 @@
-import { Bell, type Logger, MS_PER_DAY, type ProcessorName, UnavailableError } from '@epistream/model';
+import { type Logger, MS_PER_DAY, type ProcessorName, UnavailableError } from '@epistream/model';
 import kafkajs, { type Admin, type ITopicConfig, type Kafka } from 'kafkajs';
-import { Connection, createClient, type KafkaSettings, kafkaUnavailable } from './client';
+import { Connection, createClient, type KafkaSettings } from './client';
 import { Sender } from './sender';
 
 export interface Bounds {
@@ -10,7 +10,6 @@ export interface Bounds {
 
 /** Changes can be derived again from the observations, so they only have to outlast a stopped consumer. */
 const SIDE_RETENTION_MS = 30 * MS_PER_DAY;
-const PROBE_TIMEOUT_MS = 3000;
 
 /** One deployment's topics and consumer groups. */
 export class Topics {
@@ -74,11 +73,8 @@ export class Topics {
       .map(({ low, high }) => ({ start: Number(low), end: Number(high) }));
   }
 
-  /** Throws within a moment when no broker answers, even one that has frozen with its connections open. */
   async probe(): Promise<void> {
-    const timeout = new Bell();
-    const silent = timeout.wait(PROBE_TIMEOUT_MS).then(() => Promise.reject(kafkaUnavailable('no broker answers')));
-    await Promise.race([this.admin.use((admin) => admin.describeCluster()), silent]).finally(timeout.ring);
+    await this.admin.use((admin) => admin.describeCluster());
   }
 
   groupOf(processor: ProcessorName): string {

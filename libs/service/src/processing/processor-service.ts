@@ -64,13 +64,14 @@ export function processorService<Message>(stage: Stage<Message>): Service {
       },
     });
     try {
-      const { partitions } = await backends.connect(signal);
-      const { processor, intake } = stage({ topics, partitions, metrics, logger });
-      const onApplied = (records: number): void => metrics.records.inc(records);
-      const transport = new BatchTransport(processor.name, { topics, store, intake, logger, onApplied });
-      running = { processor, transport };
-      await server.app.connectMicroservice({ strategy: transport }).listen();
-      await transport.consumer.run(signal);
+      await backends.use(async ({ partitions }) => {
+        const { processor, intake } = stage({ topics, partitions, metrics, logger });
+        const onApplied = (records: number): void => metrics.records.inc(records);
+        const transport = new BatchTransport(processor.name, { topics, store, intake, logger, onApplied });
+        running = { processor, transport };
+        await server.app.connectMicroservice({ strategy: transport }).listen();
+        await transport.consumer.run(signal);
+      });
     } finally {
       await server.close();
       await backends.close();
