@@ -13,6 +13,8 @@ import {
 /** An ingestor renews its claim far more often than this. */
 const CLAIM_LAPSES_AFTER_MS = 20_000;
 
+export const RIVAL_AT_WORK = 'another ingestor, with another data folder, is at work: run only one';
+
 /**
  * Holds the ingestor's scope, and posts the board there. Holding it proves two things: no other ingestor is at work,
  * and the store has lost nothing since the daily processor caught up with the log.
@@ -33,10 +35,16 @@ export class BoardKeeper {
     return this.held?.caughtUp ?? false;
   }
 
+  /** When it last looked, another ingestor held the scope. */
+  get hasRival(): boolean {
+    return this.rival !== undefined;
+  }
+
   /** Claims the scope, waits for the daily processor, lets the caller look at the store, and only then posts. */
   async restore(signal: AbortSignal, onCaughtUp: () => Promise<void>): Promise<void> {
     const transaction = await Transaction.open(this.store, scopes.ingestor);
     await this.checkNoRival(transaction);
+    this.rival = undefined;
     await ensureFormat(this.store, this.log.partitions);
     const held = (this.held = { transaction, caughtUp: false as boolean });
     await this.renew();
@@ -97,6 +105,6 @@ export class BoardKeeper {
     const head = await this.store.head(scopes.ingestor);
     if (!this.rival || this.rival.head !== head) this.rival = { head, seenAt: performance.now() };
     if (performance.now() - this.rival.seenAt > CLAIM_LAPSES_AFTER_MS) return;
-    throw new UnavailableError('another ingestor, with another data folder, is at work: run only one');
+    throw new UnavailableError(RIVAL_AT_WORK);
   }
 }

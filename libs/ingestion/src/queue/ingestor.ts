@@ -13,9 +13,16 @@ import {
   UnavailableError,
   untilAvailable,
 } from '@epistream/model';
-import { type Board, describeQueued, type ObservationLog, readDailyStates, type Store } from '@epistream/processors';
+import {
+  type Board,
+  type DailyState,
+  describeQueued,
+  type ObservationLog,
+  readDailyStates,
+  type Store,
+} from '@epistream/processors';
 import { Publisher } from '../publishing/publisher';
-import { BoardKeeper } from './board-keeper';
+import { BoardKeeper, RIVAL_AT_WORK } from './board-keeper';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
 import { type ActiveJob, describeActive, Lanes } from './lanes';
@@ -39,6 +46,12 @@ export interface Submitted {
   readonly ingestion: Ingestion;
   /** Resolves when the job has left the queue, or the ingestor stops, with the file's refusal if there was one. */
   readonly finished: Promise<InputError | void>;
+}
+
+/** A cluster can lose one partition alone, and the cells that it then reads again are of versions long closed. */
+function hasUnclosedCells(states: readonly DailyState[], lastNumber: number): boolean {
+  const { version: closed, lastIngestion } = states[0]!;
+  return lastIngestion >= lastNumber && states.some(({ version, received }) => version >= closed && received > 0);
 }
 
 /** Numbers accepted jobs, keeps them on disk, and sees each through to the log, whatever fails on the way. */
@@ -85,6 +98,7 @@ export class Ingestor {
 
   assertReady(): void {
     if (this.stopping) throw new UnavailableError('the ingestor is stopping');
+    if (this.board?.hasRival) throw new UnavailableError(RIVAL_AT_WORK);
     if (!this.board?.isPosted)
       throw new UnavailableError('the ingestor is waiting for Kafka, Redis or the daily service');
   }
@@ -149,7 +163,7 @@ export class Ingestor {
     let refusal: InputError | void = undefined;
     try {
       refusal = await untilAvailable(() => this.attempt(active), logger, abort.signal);
-      const fields = { dataset, ingestion: label.ingestion, source: label.source, cause: refusal?.message };
+      const fields = { dataset, ingestion: active.job.label.ingestion, source: label.source, cause: refusal?.message };
       if (task.kind === 'delete') logger.info({ dataset }, 'deleted a dataset');
       else if (refusal) logger.warn(fields, 'refused a file');
       else logger.info(fields, 'published an ingestion');
@@ -165,8 +179,8 @@ export class Ingestor {
   }
 
   private async attempt(active: ActiveJob): Promise<InputError | void> {
+    await this.whenReady(active.abort.signal);
     const { job, abort } = active;
-    await this.whenReady(abort.signal);
     const assertIntact = this.board!.watchHold();
     const attempt = { dataset: job.dataset, label: job.label, signal: abort.signal, assertIntact };
     return this.runner.run(job, attempt, (progress) => {
@@ -188,11 +202,10 @@ export class Ingestor {
     }
   }
 
-  /** Queued jobs have the later numbers, so they stand. */
+  /** Queued jobs keep their numbers, unless an ingestor with another folder has used those meanwhile. */
   private async readNumbers(): Promise<void> {
-    const busy = new Set(this.lanes.jobs.map(({ job }) => job.dataset));
     for (const [dataset, [first]] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
-      if (!busy.has(dataset)) this.numbers.set(dataset, first!.lastIngestion);
+      this.numbers.set(dataset, this.lanes.renumber(dataset, first!));
     }
   }
 
@@ -215,9 +228,9 @@ export class Ingestor {
     const assertIntact = board.watchHold();
     const idle = new Map([...this.numbers].filter(([dataset]) => this.lanes.of(dataset).length === 0));
     for (const [dataset, states] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
-      if (!states.some(({ received }) => received > 0)) continue;
+      if (!hasUnclosedCells(states, idle.get(dataset) ?? Infinity)) continue;
       await assertIntact();
-      if (!idle.has(dataset) || idle.get(dataset) !== this.numbers.get(dataset)) continue;
+      if (idle.get(dataset) !== this.numbers.get(dataset)) continue;
       await this.submit(dataset, 'outside records', { kind: 'close-outside-records' });
     }
   }

@@ -1,9 +1,9 @@
 import { getOrCreate, type IngestionProgress, type InputError, Turns } from '@epistream/model';
-import type { QueuedJob } from '@epistream/processors';
+import type { DailyState, QueuedJob } from '@epistream/processors';
 import type { Job } from './job';
 
 export interface ActiveJob {
-  readonly job: Job;
+  job: Job;
   /** Aborted on shutdown, and when a deletion makes the job pointless. */
   readonly abort: AbortController;
   progress: IngestionProgress;
@@ -31,6 +31,17 @@ export class Lanes {
     const active: ActiveJob = { job, abort: new AbortController(), progress: { phase: 'queued', done: 0, total: 0 } };
     this.jobs.push(active);
     return getOrCreate(this.turns, job.dataset, () => new Turns()).take(() => run(active));
+  }
+
+  /** Gives the jobs after the one that ended last the numbers that follow. Returns the highest number now in use. */
+  renumber(dataset: string, { lastJob, lastIngestion }: Pick<DailyState, 'lastJob' | 'lastIngestion'>): number {
+    if (this.isDeleting(dataset)) return 0;
+    const jobs = this.of(dataset);
+    let ingestion = lastIngestion;
+    for (const active of jobs.slice(jobs.findIndex(({ job }) => job.label.job === lastJob) + 1)) {
+      active.job = { ...active.job, label: { ...active.job.label, ingestion: ++ingestion } };
+    }
+    return ingestion;
   }
 
   remove(active: ActiveJob): void {
