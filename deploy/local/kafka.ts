@@ -18,6 +18,8 @@ export interface KafkaOptions extends Observer {
   readonly protocol?: 'PLAINTEXT' | 'SSL' | 'SASL_PLAINTEXT' | 'SASL_SSL';
   /** Broker properties, which win over the launcher's own. */
   readonly properties?: Properties;
+  /** More arguments for formatting a new folder, such as `--add-scram`. */
+  readonly formatArgs?: readonly string[];
 }
 
 export interface LocalKafka extends LocalServer {
@@ -89,7 +91,7 @@ async function listenerProperties(protocol: string, brokers: string): Promise<Pr
 
 /** Runs Apache Kafka in KRaft mode on the loopback address. Resolves when it serves clients. */
 export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
-  const { protocol = 'PLAINTEXT', properties, onLine, onDeath } = options;
+  const { protocol = 'PLAINTEXT', properties, formatArgs = [], onLine, onDeath } = options;
   checkNoneMissing(missingForKafka());
   const jvm = [...JVM_FLAGS, '-cp', join(await resolveKafkaJars(), '*')];
   const folder = resolve(options.folder);
@@ -104,7 +106,7 @@ export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
   const java = { command: 'java', cwd: folder, logFile: join(folder, 'kafka.log') };
   if (!existsSync(join(folder, DATA_FOLDER, 'meta.properties'))) {
     const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`;
-    const args = [...jvm, 'kafka.tools.StorageTool', 'format', '--config', SETTINGS_FILE, clusterId];
+    const args = [...jvm, 'kafka.tools.StorageTool', 'format', '--config', SETTINGS_FILE, clusterId, ...formatArgs];
     await new Child({ ...java, name: "Kafka's storage tool", args }).run();
   }
   const broker = { ...java, name: 'kafka', args: [...jvm, 'kafka.Kafka', SETTINGS_FILE], onLine, onDeath };

@@ -10,6 +10,9 @@ export interface LocalServer {
   stop(): Promise<void>;
   /** By SIGKILL. */
   kill(): Promise<void>;
+  /** By SIGSTOP, so its connections stay open and nothing answers. */
+  pause(): void;
+  resume(): void;
   /** Its recent log. */
   output(): string;
 }
@@ -27,6 +30,8 @@ export async function startServer(options: ChildOptions, port: number, readyLine
       await child.stop();
     },
     kill: () => child.kill(),
+    pause: () => child.signal('SIGSTOP'),
+    resume: () => child.signal('SIGCONT'),
     output: () => child.output(),
   };
   await server.start();

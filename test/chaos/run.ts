@@ -1,5 +1,5 @@
 import { messageOf, pause, seededRandom, sumOf } from '@epistream/model';
-import { ask, deploy, type Deployment, SERVICES, until } from '../kafka/support/deployment';
+import { ask, deploy, type Deployment, ingestionsOf, SERVICES, until } from '../kafka/support/deployment';
 import { ALL_TABLES, checkResult, checkTables } from '../kafka/support/tables';
 import { FAULTS, type Plan, planFor } from './faults';
 import { readThroughout } from './reader';
@@ -72,8 +72,7 @@ async function checkDataset({ client }: Deployment, dataset: string, ledger, lis
 async function judge(system: Deployment, { faults, results, attempts }): Promise<Outcome> {
   const { outsider } = system;
   const [log, letters] = await Promise.all([outsider.read(), outsider.read('dead-letters')]);
-  const list = async (dataset) => JSON.parse((await ask(system, `/v1/datasets/${dataset}/ingestions`)).text).data;
-  const [filed, streamed] = await Promise.all([list(FILED), list(STREAMED)]);
+  const [filed, streamed] = await Promise.all([ingestionsOf(system, FILED), ingestionsOf(system, STREAMED)]);
   const ledgers = {
     [FILED]: await ledgerOfFiles(filed, attempts),
     [STREAMED]: await ledgerOfRecords(streamed, log, outsider),

@@ -1,8 +1,9 @@
 // What the tables must be, worked out from what was sent and from the public topic.
 import assert from 'node:assert/strict';
 import { groupBy, type Ingestion, range } from '@epistream/model';
-import { recordsOf } from '../kafka/support/files';
+import { DEFINITION, recordsOf } from '../kafka/support/files';
 import type { Outsider, SeenRecord } from '../kafka/support/outsider';
+import { ledgerOf } from '../kafka/support/tables';
 import { Ledger } from '../oracle';
 import { type Attempt, FILED, STREAMED } from './workload';
 
@@ -70,13 +71,7 @@ export async function ledgerOfRecords(listed: readonly Ingestion[], log: readonl
   });
   assert.ok(Math.max(...byIngestion.keys()) <= listed.length, 'every outside record is in an ingestion');
 
-  const ledger = new Ledger();
-  await ledger.ingest({
-    dataset: STREAMED,
-    metrics: [{ name: 'cases', kind: 'cumulative' }],
-    locations: [],
-    warnings: [],
-  });
+  const ledger = await ledgerOf(DEFINITION);
   for (const number of range(2, listed.length + 1)) {
     const reports = byIngestion.get(number) ?? [];
     for (const { location, date, values } of reports) ledger.report(location, 'cases', date, values.cases);

@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { formatDay, parseDay, pause, type Publication, range, sliceRun, UnavailableError } from '@epistream/model';
 import { type Deployment, PARTITIONS, until } from '../kafka/support/deployment';
-import { firstFile, nextFile } from '../kafka/support/files';
+import { CASES, firstFile, nextFile } from '../kafka/support/files';
 import { keyed } from '../kafka/support/outsider';
 import { shuffled } from './faults';
 
@@ -45,7 +45,7 @@ export class Workload {
   }
 
   async run(): Promise<void> {
-    await this.system.client.define(STREAMED, [{ name: 'cases', kind: 'cumulative' }]);
+    await this.system.client.define(STREAMED, CASES);
     for (let burst = 0; !this.finishing; burst++) {
       const [last] = await Promise.all([this.sendFiles(burst), this.sendRecords()]);
       const isApplied = async () => (await this.system.client.dataset(FILED)).ingestion >= last;

@@ -50,6 +50,12 @@ export async function metricsOf(service) {
   return Object.fromEntries([...text.matchAll(/^epistream_(.+) (\S+)$/gm)].map(([, name, value]) => [name, +value]));
 }
 
+export async function ingestionsOf(gateway, dataset) {
+  const { status, text } = await ask(gateway, `/v1/datasets/${dataset}/ingestions`);
+  if (status !== 200) throw new Error(text);
+  return JSON.parse(text).data;
+}
+
 export async function withRedis(url, work, options = {}) {
   const redis = new Redis(url, { lazyConnect: true, retryStrategy: () => null, ...options });
   redis.on('error', () => undefined);

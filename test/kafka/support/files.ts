@@ -19,6 +19,18 @@ export function firstFile(seed = 1, { locations = 16, days = 60 } = {}): Publica
 /** A day longer, with some history rewritten. */
 export const nextFile = (file, seed = 1) => reviseOutbreak(file, { seed, newDays: 1, corrections: 20 });
 
+/** A first file and those that follow it. */
+export function editions(count, seed = 1): Publication[] {
+  const files = [firstFile(seed)];
+  while (files.length < count) files.push(nextFile(files.at(-1), seed));
+  return files;
+}
+
+export const CASES = [{ name: 'cases', kind: 'cumulative' }] as const;
+
+/** What defining `CASES` amounts to. */
+export const DEFINITION: Publication = { dataset: undefined, metrics: CASES, locations: [], warnings: [] };
+
 export const csvOf = (file) => (typeof file === 'string' ? file : [...toTimeSeriesCsv(file)].join(''));
 
 /** The file as the public topic has it: one record a location a day. */

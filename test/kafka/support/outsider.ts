@@ -57,7 +57,7 @@ export class Outsider {
   async send(messages, compression = CompressionTypes.None) {
     try {
       this.sender ??= await this.producer({ retry: { retries: 0 } });
-      await this.sender.send({ topic: this.topic, messages, compression });
+      return await this.sender.send({ topic: this.topic, messages, compression });
     } catch (error) {
       this.sender = undefined;
       throw error;

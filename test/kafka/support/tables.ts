@@ -1,4 +1,4 @@
-import { batchAnswer, differences } from '../../oracle';
+import { batchAnswer, differences, Ledger } from '../../oracle';
 
 export const MAIN_TABLES = [
   ['monthly-means', {}],
@@ -39,4 +39,10 @@ export async function checkTables(client, dataset, ledger, { tables = ALL_TABLES
     cells += checkResult(ledger, options, result);
   }
   return cells;
+}
+
+export async function ledgerOf(...files) {
+  const ledger = new Ledger();
+  for (const file of files) await ledger.ingest(file);
+  return ledger;
 }

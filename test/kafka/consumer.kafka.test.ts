@@ -1,0 +1,195 @@
+// The consumer against a real broker, with processors made to tread on the known traps of kafkajs and Nest.
+import 'reflect-metadata';
+import { createHook } from 'node:async_hooks';
+import { ObservationIntake, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
+import { pause, range, UnavailableError, untilAvailable } from '@epistream/model';
+import { DailyProcessor, Transaction } from '@epistream/processors';
+import { Module } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { expect, it, onTestFinished } from 'vitest';
+import { BatchTransport } from '../../libs/service/src/processing/batch.transport';
+import { PROCESSOR, ProcessorController } from '../../libs/service/src/processing/processor.controller';
+import { describeWithBackends, uniqueNamespace } from '../support/backends';
+import { silent } from '../support/logger';
+import { openRedisStore } from '../support/redis';
+import { until } from './support/deployment';
+import { keyed, Outsider } from './support/outsider';
+
+const SESSION_MS = 1500;
+const SCOPE = 'daily:0';
+
+const faultOf = (consumer) =>
+  Promise.resolve()
+    .then(() => consumer.assertReady())
+    .catch(String);
+
+describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
+  const settingsOf = (namespace) => ({
+    brokers: [brokers],
+    namespace,
+    partitions: 1,
+    replicationFactor: 1,
+    sessionTimeoutMs: SESSION_MS,
+  });
+  const ensure = (topics) => untilAvailable(() => topics.ensure(), silent, AbortSignal.timeout(60_000));
+
+  /** One partition with `count` records, whose messages are their offsets. */
+  async function given(count) {
+    const namespace = uniqueNamespace();
+    const topics = new Topics(settingsOf(namespace), silent);
+    const store = await openRedisStore(redisUrl, namespace);
+    const outsider = new Outsider(brokers, namespace, 1);
+    const stop = new AbortController();
+    const runs = [];
+    onTestFinished(async () => {
+      stop.abort();
+      await Promise.allSettled(runs);
+      await Promise.all([topics.close(), store.close(), outsider.close()]);
+    });
+    await ensure(topics);
+    const send = (messages) => until('the topic takes records', () => outsider.send(messages));
+    if (count > 0) await send(Array(count).fill({ value: 'x' }));
+
+    const read = async ({ partition, records, end }) => {
+      return { partition, end, entries: records.map(({ offset }) => ({ message: +offset, offset: +offset })) };
+    };
+    const intake = { topic: topics.observations, read };
+    const parts = { topics, store, intake, logger: silent, onApplied() {} };
+    const run = (consumer) => (runs[runs.length] = consumer.run(stop.signal));
+    const stored = async () => (await Transaction.open(store, SCOPE)).offset;
+    return { ...parts, parts, outsider, send, run, stored };
+  }
+
+  /** Notes the messages that it has stored, after calling `before` with each batch. */
+  function recorder(before = async () => undefined) {
+    const taken = [];
+    async function process(transaction, { entries, end }) {
+      await before();
+      await transaction.commit(end);
+      taken.push(...entries.map(({ message }) => message));
+    }
+    return { name: 'daily', taken, process, recover: async () => undefined };
+  }
+
+  async function throughNest(parts, processor) {
+    class Root {}
+    Module({ controllers: [ProcessorController], providers: [{ provide: PROCESSOR, useValue: () => processor }] })(
+      Root,
+    );
+    const strategy = new BatchTransport('daily', parts);
+    const app = await NestFactory.createMicroservice(Root, { strategy, logger: false });
+    onTestFinished(() => app.close());
+    await app.listen();
+    return strategy.consumer;
+  }
+
+  it('finds its topics when several services create them at once', async () => {
+    const settings = { ...settingsOf(uniqueNamespace()), partitions: 3 };
+    const rivals = range(0, 4).map(() => new Topics(settings, silent));
+    onTestFinished(() => Promise.all(rivals.map((topics) => topics.close())));
+    expect(await Promise.all(rivals.map(ensure))).toEqual([3, 3, 3, 3]);
+  });
+
+  it("goes on from the store's offset, whether that is ahead of the group's or behind it", async () => {
+    const { parts, store, topics, run } = await given(10);
+    await (await Transaction.open(store, SCOPE)).commit(6);
+    const processor = recorder();
+    run(new ProcessorConsumer({ ...parts, processor }));
+    await expect.poll(async () => (await topics.groupOffsets('daily', topics.observations)).get(0)).toBe(10);
+    await (await Transaction.open(store, SCOPE)).commit(3);
+    await expect.poll(() => processor.taken).toEqual([...range(6, 10), ...range(3, 10)]);
+  });
+
+  it('hands Nest whole batches, and hands one over again when its handler meets an outage', async () => {
+    const { parts, run } = await given(50);
+    let calls = 0;
+    const processor = recorder(async () => {
+      if (++calls < 3) throw new UnavailableError('not now');
+    });
+    run(await throughNest(parts, processor));
+    await expect.poll(() => processor.taken).toEqual(range(0, 50));
+    expect(calls).toBe(3);
+  });
+
+  it.each([TypeError, Error])('fails with the %o of a handler, rather than stall or skip the batch', async (kind) => {
+    const { parts, run, stored } = await given(5);
+    const bug = new kind('a bug');
+    const processor = recorder(() => Promise.reject(bug));
+    await expect(run(await throughNest(parts, processor))).rejects.toBe(bug);
+    expect(await stored()).toBe(0);
+  });
+
+  it('keeps its place in the group through a batch that outlasts the session', async () => {
+    const { parts, outsider, topics, run, stored } = await given(5);
+    const members = async () =>
+      (await outsider.withAdmin((admin) => admin.describeGroups([topics.groupOf('daily')]))).groups[0].members.length;
+    const counts = [];
+    const slow = recorder(async () => {
+      await pause(2 * SESSION_MS);
+      counts.push(await members());
+    });
+    run(new ProcessorConsumer({ ...parts, processor: slow }));
+    await expect.poll(stored).toBe(5);
+    expect(counts).toEqual([1]);
+  });
+
+  it('is not ready while the broker refuses to let it join', async () => {
+    const { parts, topics, run } = await given(0);
+    const refused = new Topics({ ...topics.settings, sessionTimeoutMs: 100_000_000 }, silent);
+    const consumer = new ProcessorConsumer({ ...parts, topics: refused, processor: recorder() });
+    run(consumer);
+    await expect.poll(() => faultOf(consumer)).toMatch(/session timeout/);
+    expect(consumer.assignedPartitions).toBe(0);
+  });
+
+  it('sets no timer going for a request queue that is empty', async () => {
+    const { topics } = await given(0);
+    const stacks = [];
+    const hook = createHook({ init: (_id, type) => type === 'Timeout' && stacks.push(new Error().stack) }).enable();
+    onTestFinished(() => void hook.disable());
+    await topics.probe();
+    await pause(1);
+    expect(stacks.length).toBeGreaterThan(0);
+    expect(stacks.filter((stack) => stack.includes('scheduleCheckPendingRequests'))).toEqual([]);
+  });
+
+  it('sets a record aside once however often its batch fails, and never on the word of lost state', async () => {
+    const { parts, topics, store, outsider, send, run, stored } = await given(0);
+    const report = keyed({ dataset: 'none', location: 'Peru', date: '2024-01-01', values: { cases: 1 } });
+    await send([{ value: 'no JSON' }, report]);
+    const daily = new DailyProcessor(1, async () => undefined);
+    const counts = [];
+    let letters = 0;
+    async function process(transaction, batch) {
+      const rival = await Transaction.open(store, SCOPE);
+      rival.putJson('rival', 'rival', 1);
+      if (counts.length < 2) await rival.commit();
+      await daily.process(transaction, batch).finally(() => counts.push(letters));
+    }
+    const intake = new ObservationIntake(topics, 1, { deadLetters: (count) => (letters += count), forwarded() {} });
+    run(new ProcessorConsumer({ ...parts, intake, processor: { ...recorder(), process } }));
+    await expect.poll(stored).toBe(2);
+    expect(await outsider.read('dead-letters')).toHaveLength(2);
+    expect(counts).toEqual([1, 1, 2]);
+  });
+
+  it('waits, and says why, when the store and the log do not belong together', async () => {
+    const [ahead, cut] = await Promise.all([given(5), given(5)]);
+    await (await Transaction.open(ahead.store, SCOPE)).commit(9);
+    const partitions = [{ partition: 0, offset: '3' }];
+    const { topic } = cut.outsider;
+    await cut.outsider.withAdmin((admin) =>
+      admin.fetchTopicOffsets(topic).then(() => admin.deleteTopicRecords({ topic, partitions })),
+    );
+    const processor = recorder();
+    for (const [{ parts, run }, cause] of [
+      [ahead, /Redis is ahead of/],
+      [cut, /has lost records that the store lacks/],
+    ]) {
+      const consumer = new ProcessorConsumer({ ...parts, processor });
+      run(consumer);
+      await expect.poll(() => faultOf(consumer)).toMatch(cause);
+    }
+    expect(processor.taken).toEqual([]);
+  });
+});

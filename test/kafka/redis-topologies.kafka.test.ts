@@ -1,0 +1,129 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { range } from '@epistream/model';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { freePort, startRedis } from '../../deploy/local';
+import { LOOPBACK } from '../../deploy/local/ports';
+import { startServer } from '../../deploy/local/server';
+import { missingForRedis } from '../../deploy/local/tools';
+import { describeWithBackends } from '../support/backends';
+import { ask, ingestionsOf, until, withRedis } from './support/deployment';
+import { editions } from './support/files';
+import { describeUnlessMissing, sharedDeployment, suiteFolder } from './support/suites';
+import { checkTables, ledgerOf } from './support/tables';
+
+const SLOTS = 16_384;
+const PASSWORD = 'for-the-data';
+const call = ({ url }, ...command) => withRedis(url, (redis) => redis.call(...command), { password: PASSWORD });
+
+async function startCluster(folder, nodes) {
+  for (const i of range(0, 3)) {
+    const bus = await freePort();
+    const args = ['--cluster-enabled', 'yes', '--cluster-port', `${bus}`, '--requirepass', PASSWORD];
+    const node = (nodes[i] = await startRedis({ folder: join(folder, `node-${i}`), args }));
+    await call(node, 'cluster', 'addslotsrange', Math.floor((i * SLOTS) / 3), Math.floor(((i + 1) * SLOTS) / 3) - 1);
+    await call(node, 'cluster', 'set-config-epoch', i + 1);
+    if (i > 0) await call(nodes[0], 'cluster', 'meet', LOOPBACK, node.port, bus);
+  }
+  for (const node of nodes) {
+    await until('the cluster has formed', async () => /cluster_state:ok/.test(await call(node, 'cluster', 'info')));
+  }
+}
+
+async function startSentinel(cwd, settings) {
+  const port = await freePort();
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, 'sentinel.conf'), [`bind ${LOOPBACK}`, `port ${port}`, ...settings].join('\n'));
+  const program = { name: 'sentinel', command: 'redis-server', args: ['sentinel.conf', '--sentinel'], cwd };
+  return { ...(await startServer(program, port, /\+slave/)), url: `redis://${LOOPBACK}:${port}` };
+}
+
+describeWithBackends('the services', ({ brokers }) => {
+  const files = editions(2);
+
+  /** Does the deed in the middle of a replay, and gives the cells compared afterwards. */
+  async function replayDuring(system, dataset, deed) {
+    await system.upload(dataset, files[0], { pace: '30' });
+    const last = await system.upload(dataset, files[1]);
+    await until('part of the replay shows', async () => (await system.client.dataset(dataset)).cells > 0);
+    await deed();
+    await system.client.applied(last);
+    await system.complete(dataset);
+    const ledger = await ledgerOf(...files);
+    expect(await ingestionsOf(system, dataset)).toMatchObject([ledger.counts(1), ledger.counts(2)]);
+    await checkTables(system.client, dataset, ledger, { asOf: 1 });
+    return checkTables(system.client, dataset, ledger);
+  }
+
+  describeUnlessMissing('on several Redis servers', missingForRedis(), () => {
+    const folder = suiteFolder();
+
+    describe('in a cluster of three', () => {
+      const backends = { brokers, redisUrl: '' };
+      const nodes = [];
+      beforeAll(async () => {
+        await startCluster(folder, nodes);
+        backends.redisUrl = `${nodes[0].url},${nodes[1].url}`;
+      });
+      afterAll(() => Promise.all(nodes.map((node) => node.kill())));
+      const env = { EPISTREAM_REDIS_MODE: 'cluster', EPISTREAM_REDIS_PASSWORD: PASSWORD };
+      const system = sharedDeployment(backends, { env });
+
+      it('spread the state over the nodes, and outlast the death of one', async () => {
+        const cells = await replayDuring(system, 'spread', async () => {
+          const sizes = await Promise.all(nodes.map((node) => call(node, 'dbsize')));
+          const fullest = nodes[sizes.indexOf(Math.max(...sizes))];
+          expect(sizes.filter(Boolean).length).toBeGreaterThan(1);
+          await fullest.kill();
+          await expect.poll(() => ask(system, '/v1/datasets')).toMatchObject({ status: 503 });
+          await fullest.start();
+        });
+        expect(cells).toBeGreaterThan(4000);
+      });
+
+      it('restore a node that has lost all that it held', async () => {
+        const ledger = await ledgerOf(...files);
+        for (const node of nodes) {
+          await call(node, 'flushall');
+          await system.ingestor.ready();
+          await until('all is restored', () => checkTables(system.client, 'spread', ledger));
+        }
+        const { ingestion } = await until('a file is accepted', () => system.upload('spread', files[1]));
+        expect(ingestion).toBe(3);
+      });
+    });
+
+    describe('behind Sentinel', () => {
+      const backends = { brokers, redisUrl: '' };
+      let primary, replica, sentinel;
+      beforeAll(async () => {
+        const args = ['--requirepass', PASSWORD, '--masterauth', PASSWORD, '--repl-diskless-sync-delay', '0'];
+        primary = await startRedis({ folder: join(folder, 'primary'), args });
+        const following = ['--replicaof', LOOPBACK, `${primary.port}`];
+        replica = await startRedis({ folder: join(folder, 'replica'), args: [...args, ...following] });
+        await until('the replica follows', async () => /state=online/.test(await call(primary, 'info', 'replication')));
+        sentinel = await startSentinel(join(folder, 'sentinel'), [
+          'requirepass for-the-sentinel',
+          `sentinel monitor main ${LOOPBACK} ${primary.port} 1`,
+          `sentinel auth-pass main ${PASSWORD}`,
+          'sentinel down-after-milliseconds main 1500',
+          'sentinel failover-timeout main 3000',
+        ]);
+        backends.redisUrl = sentinel.url;
+      });
+      afterAll(() => Promise.all([sentinel, primary, replica].map((server) => server?.kill())));
+      const env = {
+        EPISTREAM_REDIS_MODE: 'sentinel',
+        EPISTREAM_REDIS_PASSWORD: PASSWORD,
+        EPISTREAM_REDIS_SENTINEL_NAME: 'main',
+        EPISTREAM_REDIS_SENTINEL_PASSWORD: 'for-the-sentinel',
+      };
+      const system = sharedDeployment(backends, { env });
+
+      it('follow a failover in the middle of a replay', async () => {
+        expect(await replayDuring(system, 'moved', primary.kill)).toBeGreaterThan(4000);
+        expect((await call(replica, 'role'))[0]).toBe('master');
+      });
+    });
+  });
+});

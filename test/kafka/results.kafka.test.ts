@@ -1,0 +1,112 @@
+import { createReadStream } from 'node:fs';
+import { basename } from 'node:path';
+import { compareText, PROCESSORS } from '@epistream/model';
+import kafkajs from 'kafkajs';
+import { expect, it } from 'vitest';
+import { casesByInput, referenceCases, referenceRows } from '../exactness/reference-cases';
+import { differences } from '../oracle';
+import { describeWithBackends } from '../support/backends';
+import { describeWithReference, reference } from '../support/reference';
+import { ingestionsOf, metricsOf, PARTITIONS, SERVICES } from './support/deployment';
+import { editions, recordsOf } from './support/files';
+import { keyed } from './support/outsider';
+import { sharedDeployment } from './support/suites';
+import { checkResult, checkTables, ledgerOf } from './support/tables';
+
+const byValue = (a, b) => compareText(a.value, b.value);
+
+describeWithBackends('the services on Kafka and Redis', (backends) => {
+  const system = sharedDeployment(backends);
+  const [first, second] = editions(2);
+
+  async function published(dataset) {
+    const records = await system.outsider.read();
+    return records
+      .filter(({ key, headers }) => !headers['epistream-control'] && key.startsWith(`${dataset}/`))
+      .map(({ partition, key, value }) => ({ partition, key, value }))
+      .sort(byValue);
+  }
+  const asPublished = (records) =>
+    records
+      .map(keyed)
+      .map((record) => ({ partition: system.outsider.homeOf(record.key), ...record }))
+      .sort(byValue);
+
+  it('give the batch answer in every table, now and as of before', async () => {
+    await system.ingest('tables', first);
+    await system.ingest('tables', second);
+    const ledger = await ledgerOf(first, second);
+    expect(await checkTables(system.client, 'tables', ledger)).toBeGreaterThan(4000);
+    expect(await checkTables(system.client, 'tables', ledger, { asOf: 1 })).toBeGreaterThan(4000);
+  });
+
+  it('publish one record a location a day, placed as the Java client would, and then only what changes', async () => {
+    await system.ingest('public', first);
+    const original = recordsOf('public', first);
+    expect(await published('public')).toEqual(asPublished(original));
+    expect(new Set(asPublished(original).map(({ partition }) => partition)).size).toBe(PARTITIONS);
+
+    const { added, revised } = await system.ingest('public', second);
+    const known = new Set(original.map((record) => JSON.stringify(record)));
+    const changed = recordsOf('public', second).filter((record) => !known.has(JSON.stringify(record)));
+    expect({ added, revised, changed: changed.length }).toEqual({ added: 16, revised: 20, changed: 36 });
+    expect(await system.ingest('public', second)).toMatchObject({ added: 0, revised: 0 });
+    expect(await published('public')).toEqual(asPublished([...original, ...changed]));
+  });
+
+  it('keep the public topic for ever, uncompacted', async () => {
+    const configNames = ['cleanup.policy', 'retention.bytes', 'retention.ms'];
+    const resources = [{ type: kafkajs.ConfigResourceTypes.TOPIC, name: system.outsider.topic, configNames }];
+    const described = await system.outsider.withAdmin((admin) => admin.describeConfigs({ resources }));
+    const settings = described.resources[0].configEntries.map((entry) => `${entry.configName}=${entry.configValue}`);
+    expect(settings.sort()).toEqual(['cleanup.policy=delete', 'retention.bytes=-1', 'retention.ms=-1']);
+  });
+
+  it('each report lag, throughput, dead letters and the age of the data', async () => {
+    await system.ingest('measured', first);
+    const ageSeconds = (Date.now() - Date.parse((await system.client.dataset('measured')).lastDate)) / 1000;
+    for (const name of SERVICES) {
+      const metrics = await metricsOf(system[name]);
+      for (const processor of PROCESSORS) expect(metrics[`lag_records{processor="${processor}"}`], name).toBe(0);
+      expect(metrics['data_age_seconds{dataset="measured"}'] / ageSeconds, name).toBeCloseTo(1, 4);
+      expect(metrics.dead_letters_total, name).toBe(0);
+      expect(metrics.records_applied_total > 0, name).toBe(PROCESSORS.includes(name));
+    }
+  });
+
+  it('go on without weekly, whose old answer says it is incomplete until weekly is back', async () => {
+    const { client, weekly } = system;
+    const ledger = await ledgerOf(first, second);
+    await system.ingest('lagging', first);
+    expect(await weekly.stop()).toBe(0);
+    const accepted = await system.upload('lagging', second);
+
+    const monthly = () => client.query('lagging', 'monthly-means');
+    await expect.poll(async () => (await monthly()).meta).toMatchObject({ ingestion: 2, complete: true });
+    checkResult(ledger, {}, await monthly());
+    const stale = await client.query('lagging', 'weekly-stats');
+    expect(stale.meta).toMatchObject({ ingestion: 1, complete: false });
+    checkResult(ledger, {}, stale);
+    expect((await ingestionsOf(system, 'lagging')).map(({ status }) => status)).toEqual(['applied', 'running']);
+    expect((await metricsOf(system.gateway))['lag_records{processor="weekly"}']).toBe(PARTITIONS);
+
+    await weekly.start();
+    await client.applied(accepted);
+    await checkTables(client, 'lagging', ledger);
+  });
+
+  describeWithReference('given the real Johns Hopkins files', () => {
+    const inputs = casesByInput(referenceCases().filter(({ name }) => name.startsWith('core-')));
+
+    it.each(inputs)('give the expected tables of %s', async (source, cases) => {
+      const { client } = system;
+      const dataset = basename(source, '.csv');
+      const body = createReadStream(reference(source));
+      await client.applied(await client.upload({ dataset, body, options: { name: basename(source) } }));
+      for (const { name, query, options, expected } of cases) {
+        const { data } = await client.query(dataset, query, options);
+        expect(differences(data, referenceRows(expected)), name).toEqual([]);
+      }
+    });
+  });
+});
