@@ -91,9 +91,12 @@ describe('clustering by slope', () => {
     expect(clustersOf(await few.query('clusters', { algorithm, location: 'Chad/0' }))).toEqual({ 0: 0 });
   });
 
-  it.each(ALGORITHMS)('with %s separates slopes however small they are', async (algorithm) => {
-    const tiny = await given(places([1, 2, 3, 101, 102, 103].map((slope) => [0, slope * 1e-9])));
-    expect(Object.values(clustersOf(await tiny.query('clusters', { algorithm, k: 2 })))).toEqual([0, 0, 0, 1, 1, 1]);
+  it.each(ALGORITHMS)('with %s finds the same clusters however small the unit', async (algorithm) => {
+    const inUnitsOf = async (unit) => {
+      const own = await given(places(range(0, 50).map((i) => [0, i * i * unit])));
+      return clustersOf(await own.query('clusters', { algorithm, k: 6 }));
+    };
+    expect(await inUnitsOf(2 ** -40)).toEqual(await inUnitsOf(1));
   });
 });
 

@@ -58,6 +58,15 @@ describe('deletion', () => {
     },
   );
 
+  it('leaves nothing in a year that the new dataset spans and has no value in', async () => {
+    const pipeline = await given(MAY);
+    await pipeline.delete();
+    for (const date of ['2020-12-31', '2022-01-01']) {
+      await pipeline.ingest(dailyFigures('Chile', date, [6], { metric: 'cases' }));
+    }
+    expect((await pipeline.rows('monthly-means')).map(([, month]) => month)).toEqual(['2020-12', '2022-01']);
+  });
+
   it('fails a query that began before it, and does not answer with the new data', async () => {
     const pipeline = await given(MAY);
     const before = pipeline.status();
