@@ -30,10 +30,10 @@ module.exports = {
     forbid(
       'libraries-by-their-index',
       { path: '^((?:apps|libs)/[^/]+)/' },
-      { path: '^libs/', pathNot: ['^$1/', '/src/([^/]+/)?index\\.ts$'] },
+      { path: '^libs/', pathNot: ['^$1/', '/index\\.ts$', '\\.generated\\.json$'] },
     ),
     forbid('only-the-cli-joins-apps', { path: '^apps/(?!cli/)([^/]+)/' }, { path: '^apps/', pathNot: '^apps/$1/' }),
-    forbid('dashboard-knows-only-the-model', { path: '^apps/dashboard/' }, { path: '^libs/(?!model/)' }),
+    forbid('dashboard-knows-only-the-model', { path: '^apps/dashboard/src/' }, { path: '^libs/(?!model/)' }),
     forbid('nest-stays-in-services', { path: '^libs/(?!service/)' }, { path: '(^|/)(@nestjs|fastify)(/|$)' }),
     forbid(
       'clients-stay-in-adapters',

@@ -2,11 +2,10 @@
 // Run it with `npx tsx scripts/generate-gazetteer.ts` after a change to the aliases or to country-coder's version.
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { type Continent, groupBy } from '@epistream/model';
+import { type Continent, groupBy, looseNameKey, nameKey } from '@epistream/model';
 import { borders } from '@rapideditor/country-coder';
 import { ALIASES, M49_REGIONS, PARTS } from '../libs/places/src/aliases';
 import type { Box, Gazetteer, Territory } from '../libs/places/src/gazetteer-format';
-import { looseNameKey, nameKey } from '../libs/places/src/name-key';
 
 type Feature = (typeof borders.features)[number];
 type Naming = readonly [name: string, code: string];

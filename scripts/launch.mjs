@@ -20,9 +20,9 @@ function step(title, command, args, options) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-const [major, minor] = process.versions.node.split('.').map(Number);
-if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`epistream needs Node 20.19 or later, and this is ${process.version}.`);
+// The build is CommonJS and NestJS is not, which Node allows from these versions on.
+if (!process.features.require_module) {
+  console.error(`epistream needs Node 20.19, or 22.12 or later, and this is ${process.version}.`);
   process.exit(1);
 }
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
@@ -53,14 +53,16 @@ it('serves the dashboard and the API page, and takes an ingestion', async () => 
   expect(await succeed(bin, ['ingest', 'sample:5x5', '--server', url])).toContain('sample ingestion 1');
 });
 
-it('can load every part of itself', async () => {
-  const chunks = readdirSync(join(cwd, 'node_modules/epistream/dist')).filter(
-    (name) => name.endsWith('.js') && name !== 'cli.js',
-  );
-  const imports = chunks.map((name) => `await import('./node_modules/epistream/dist/${name}');`).join('');
-  expect(await succeed(process.execPath, ['--input-type=module', '-e', `${imports} console.log('loaded')`])).toBe(
-    'loaded\n',
-  );
+it('declares every package that it loads', () => {
+  const folder = join(cwd, 'node_modules/epistream');
+  const { dependencies } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const loaded = [
+    ...readFileSync(join(folder, 'dist/cli.js'), 'utf8').matchAll(
+      /\b(?:require|import)\("(?!node:)((?:@[^/"]+\/)?[^/"]+)/g,
+    ),
+  ];
+  expect(loaded.length).toBeGreaterThan(10);
+  expect(loaded.map(([, name]) => name).filter((name) => !(name in dependencies))).toEqual([]);
 });
 
 it('has types that catch a mistake', async () => {

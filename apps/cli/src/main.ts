@@ -18,8 +18,12 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? 0 : exitCodeOf(error)),
 );
 
-const exitCode = await createProgram()
+/** A service that has failed may leave sockets open, so the process is ended once all output is out. */
+function exit(code: number): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
+}
+
+void createProgram()
   .parseAsync()
-  .then(() => 0, exitCodeOf);
-// A service that has failed may leave sockets open, so the process is ended once all output is out.
-process.stdout.write('', () => process.stderr.write('', () => process.exit(exitCode)));
+  .then(() => 0, exitCodeOf)
+  .then(exit);

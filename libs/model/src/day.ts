@@ -4,7 +4,7 @@ export type Day = number;
 export const MS_PER_DAY = 86_400_000;
 
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
-const ISO_DAY = /^(\d{4})-(\d{2})-(\d{2})$/;
+const ISO_DAY = /^\d{4}-\d{2}-\d{2}$/;
 
 function leapDaysBefore(year: number): number {
   return Math.floor((year - 1) / 4) - Math.floor((year - 1) / 100) + Math.floor((year - 1) / 400);
@@ -33,10 +33,14 @@ export function dayOf(year: number, month: number, dayOfMonth: number): Day | un
   return day < monthStart(year, month + 1) ? day : undefined;
 }
 
+function twoDigits(text: string, at: number): number {
+  return 10 * (text.charCodeAt(at) - 48) + text.charCodeAt(at + 1) - 48;
+}
+
 /** Reads `YYYY-MM-DD` and nothing else. */
 export function parseDay(text: string): Day | undefined {
-  const parts = ISO_DAY.exec(text);
-  return parts ? dayOf(Number(parts[1]), Number(parts[2]), Number(parts[3])) : undefined;
+  if (!ISO_DAY.test(text)) return undefined;
+  return dayOf(100 * twoDigits(text, 0) + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8));
 }
 
 const formattedDays = new Map<Day, string>();

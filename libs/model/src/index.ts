@@ -7,6 +7,8 @@ export * from './errors';
 export * from './limits';
 export * from './location';
 export * from './logger';
+export * from './memory';
+export * from './name-key';
 export * from './options';
 export * from './problems';
 export * from './random';

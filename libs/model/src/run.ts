@@ -1,4 +1,5 @@
 import { type Day, yearOf, yearStart } from './day';
+import { allocateFloats } from './memory';
 
 /** One number for each of some consecutive days. NaN stands for a day that has none. */
 export interface Run {
@@ -15,7 +16,7 @@ export function runEnd(run: Run): Day {
 
 /** A run from `start` up to but not including `end`, with no number yet. */
 export function blankRun(start: Day, end: Day): Run {
-  return { start, values: new Float64Array(end - start).fill(NaN) };
+  return { start, values: allocateFloats(end - start).fill(NaN) };
 }
 
 export function valueOn(run: Run, day: Day): number {
@@ -69,9 +70,9 @@ export function spanOf(runs: Iterable<Run>): { start: Day; end: Day } {
   return start < end ? { start, end } : { start: 0, end: 0 };
 }
 
-/** Lays the runs over each other in order, so a later one wins even where it is blank. */
+/** Lays the runs over each other in order, so a later one wins even where it is blank. May share their memory. */
 export function joinRuns(runs: readonly Run[]): Run {
-  if (runs.length === 1) return runs[0]!;
+  if (runs.length <= 1) return runs[0] ?? EMPTY_RUN;
   const { start, end } = spanOf(runs);
   const joined = blankRun(start, end);
   for (const run of runs) if (run.values.length > 0) joined.values.set(run.values, run.start - start);

@@ -1,7 +1,7 @@
 // What country-coder's data lacks. After a change, run `npx tsx scripts/generate-gazetteer.ts`.
 import type { Continent } from '@epistream/model';
 
-/** Other names of ISO 3166-1 territories, where the rules in name-key.ts do not reach the usual one. */
+/** Other names of ISO 3166-1 territories, where the rules of `nameKey` do not reach the usual one. */
 export const ALIASES: Readonly<Record<string, readonly string[]>> = {
   AE: ['UAE'],
   BA: ['Bosnia'],

@@ -1,6 +1,6 @@
+import { looseNameKey, nameKey } from '@epistream/model';
 import type { Gazetteer, Territory } from './gazetteer-format';
 import generated from './gazetteer.generated.json';
-import { looseNameKey, nameKey } from './name-key';
 
 const { territories, names, looseNames, parts } = generated as unknown as Gazetteer;
 const byCode = new Map(territories.map((territory) => [territory.code, territory]));

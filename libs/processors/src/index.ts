@@ -16,5 +16,5 @@ export { bytesToFloats, floatsToBytes } from './storage/bytes';
 export * from './storage/format';
 export * from './storage/layout';
 export * from './storage/partitioned';
-export { reportsAt, sameCell } from './storage/patch-log';
+export type { Patch } from './storage/patch-log';
 export * from './storage/transaction';

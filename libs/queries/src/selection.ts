@@ -1,4 +1,4 @@
-import { CONTINENTS, type Continent, InputError, type Location, suggestion } from '@epistream/model';
+import { CONTINENTS, type Continent, fold, InputError, type Location, suggestion } from '@epistream/model';
 import { parseContinent, territoryCode } from '@epistream/places';
 import type { CommonOptions } from './common-options';
 
@@ -6,10 +6,6 @@ import type { CommonOptions } from './common-options';
 export const NO_CONTINENT = 'Other';
 
 type Test = (location: Location) => boolean;
-
-function fold(name: string): string {
-  return name.normalize('NFD').replace(/\p{M}/gu, '').trim().toLowerCase();
-}
 
 function lastPart({ id }: Location): string {
   return id.slice(id.lastIndexOf('/') + 1);

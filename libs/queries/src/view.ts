@@ -57,7 +57,7 @@ export class View {
     const { version } = this.snapshot.standing;
     for await (const chunk of this.snapshot.patches(metric.name, yearsOf(metric), locations)) {
       yield chunk.map(
-        ([location, years]) => new Series(location, reportsOf(years, version), metric.kind, this.options.first),
+        ([location, patches]) => new Series(location, reportsOf(patches, version), metric.kind, this.options.first),
       );
     }
   }

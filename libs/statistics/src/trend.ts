@@ -1,4 +1,4 @@
-import { type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
+import { allocateFloats, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
 
 /** The sums behind a least-squares line, with x in days from `origin`. Merging two equals fitting their union. */
 export interface Trend {
@@ -97,7 +97,9 @@ export function trendMeasure(trend: Trend, order: TrendOrder): number {
 }
 
 export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend): Float64Array {
-  return Float64Array.of(origin, count, sumX, sumXX, sum, sumXY, peak);
+  const packed = allocateFloats(7);
+  packed.set([origin, count, sumX, sumXX, sum, sumXY, peak]);
+  return packed;
 }
 
 export function unpackTrend(packed: Float64Array): Trend {

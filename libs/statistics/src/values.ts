@@ -1,4 +1,4 @@
-import { type Day, EMPTY_RUN, type MetricKind, type Run, runEnd, trimRun } from '@epistream/model';
+import { allocateFloats, type Day, EMPTY_RUN, type MetricKind, type Run, runEnd, trimRun } from '@epistream/model';
 
 /** What lies around a stretch of a cumulative series that is derived apart from the rest. */
 export interface Surroundings {
@@ -24,7 +24,7 @@ export function deriveValues(reports: Run, kind: MetricKind, around?: Surroundin
   const start = reportedBefore ? around.start : trimmed.start;
   const end = around?.reportedAfter ? around.end : runEnd(trimmed);
 
-  const values = new Float64Array(end - start);
+  const values = allocateFloats(end - start);
   const shift = trimmed.start - start;
   let previous = reportedBefore ? around.totalBefore : totals[0]!;
   for (let i = 0; i < totals.length; i++) {

@@ -1,4 +1,5 @@
 import {
+  allocateFloats,
   compareText,
   type Day,
   type FirstWeekday,
@@ -22,7 +23,7 @@ const FIELDS = 5;
 export function summariseWeeks(run: Run, style: WeekStyle): WeekSummary {
   const firstWeekday: FirstWeekday = style === 'sunday' ? 'sunday' : 'monday';
   const first = weekStart(run.start, firstWeekday);
-  const summary = new Float64Array(1 + FIELDS * Math.ceil((runEnd(run) - first) / 7));
+  const summary = allocateFloats(1 + FIELDS * Math.ceil((runEnd(run) - first) / 7));
   summary[0] = first;
   for (let at = 1, from = first - run.start; at < summary.length; at += FIELDS, from += 7) {
     const moments = momentsOf(run.values, Math.max(from, 0), Math.min(from + 7, run.values.length));

@@ -1,9 +1,8 @@
-import type { Coordinates } from '@epistream/model';
+import { type Coordinates, looseNameKey, nameKey } from '@epistream/model';
 import { geoNaturalEarth1, geoStream } from 'd3-geo';
 import { feature } from 'topojson-client';
 import type { GeometryCollection, Topology } from 'topojson-specification';
 import atlas from 'world-atlas/countries-110m.json';
-import { fold } from '../figures/format';
 
 export type Position = [x: number, y: number];
 
@@ -34,23 +33,11 @@ export function flatWorld(): GeoJSON.FeatureCollection {
   return { type: 'FeatureCollection', features: [{ type: 'Feature', properties: { name: 'land' }, geometry }] };
 }
 
-/** Like the gazetteer's keys, which ignore word order, asides and small words. */
-function keyOf(name: string): string {
-  const words = fold(name)
-    .replace(/\(.*\)|['’.]/g, '')
-    .split(/[^\p{L}\p{N}]+/u);
-  const kept = words.filter((word) => !['', 'the', 'of', 'and'].includes(word));
-  return kept
-    .map((word) => (word === 'st' || word === 'sint' ? 'saint' : word))
-    .sort()
-    .join(' ');
-}
-
 let centres: Map<string, Coordinates> | undefined;
 
 export function centreOfCountry(name: string): Coordinates | undefined {
   centres ??= new Map(
     COUNTRY_CENTRES.flatMap(([longitude, latitude, ...keys]) => keys.map((key) => [key, { longitude, latitude }])),
   );
-  return centres.get(keyOf(name));
+  return centres.get(nameKey(name)) ?? centres.get(looseNameKey(name));
 }

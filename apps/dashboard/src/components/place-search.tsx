@@ -1,12 +1,12 @@
+import { fold } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
-import { fold } from '../figures/format';
 
 const MOST_MATCHES = 8;
 
 /** Names that hold every word typed, in any order: those that start with the text first, then the shortest. */
 function matchNames(names: readonly string[], text: string): string[] {
-  const typed = fold(text).trim();
+  const typed = fold(text);
   const words = typed.split(/[\s,]+/);
   const distance = (name: string): number => name.length + (fold(name).startsWith(typed) ? 0 : 1000);
   const matches = names.filter((name) => words.every((word) => fold(name).includes(word)));

@@ -11,6 +11,8 @@ import {
 
 /** Covers notices that are lost. */
 const POLL_MS = 1000;
+/** Every start begins with a moment of waiting, which is not worth a warning. */
+const QUIET_START_MS = 3000;
 
 export interface Overview {
   readonly board: Board;
@@ -24,6 +26,8 @@ export class StatusWatcher {
   lastTickAt = Date.now();
   private latest: Overview | UnavailableError = new UnavailableError('the gateway is starting');
   private stopped = false;
+  private loggedCause: string | undefined;
+  private quietUntil = Date.now() + QUIET_START_MS;
   private queued: Promise<void> | undefined;
   private readonly turns = new Turns();
   private readonly listeners: Listener[] = [];
@@ -100,17 +104,24 @@ export class StatusWatcher {
   private readSoon(): Promise<void> {
     return (this.queued ??= this.turns.take(async () => {
       this.queued = undefined;
-      const before = this.latest instanceof Error ? this.latest.message : undefined;
       try {
         const overview = (this.latest = await this.read());
+        this.quietUntil = 0;
+        this.loggedCause = undefined;
         for (const listener of this.listeners) await listener(overview);
       } catch (error) {
         if (!(error instanceof UnavailableError)) throw error;
-        if (error.message !== before) this.logger.warn({ cause: error.message }, 'answering 503');
-        this.latest = error;
+        this.noteOutage(error);
       }
       for (const wake of this.waiters) wake();
     }));
+  }
+
+  private noteOutage(error: UnavailableError): void {
+    this.latest = error;
+    if (error.message === this.loggedCause || Date.now() < this.quietUntil) return;
+    this.loggedCause = error.message;
+    this.logger.warn({ cause: error.message }, 'answering 503');
   }
 
   private async read(): Promise<Overview> {

@@ -62,6 +62,8 @@ function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 function shown(value: unknown): string {
+  // Writing out a deeply nested value would overflow the stack.
+  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object';
   return JSON.stringify(value)?.slice(0, 120) ?? 'missing';
 }
 
@@ -101,7 +103,7 @@ export function parseDayReport(value: Buffer | null, previous?: DayReport): DayR
   if (fault) throw new RecordError(fault);
   const names = isObject(values) ? Object.keys(values) : [];
   if (names.length === 0 || names.length > LIMITS.metrics) {
-    throw new RecordError(`"values" must give 1 to ${LIMITS.metrics} numbers by metric, and is ${shown(values)}`);
+    throw new RecordError(`"values" must give 1 to ${LIMITS.metrics} numbers by metric`);
   }
 
   const report: DayReport = { dataset, location, day, metrics: [], values: [] };

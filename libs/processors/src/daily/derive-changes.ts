@@ -1,4 +1,4 @@
-import { groupBy, type Run } from '@epistream/model';
+import { countValues, groupBy, type Run } from '@epistream/model';
 import { deriveValues } from '@epistream/statistics';
 import type { YearValues } from '../messages';
 import { tables } from '../storage/layout';
@@ -40,24 +40,27 @@ async function readYears(
   const reads = [...groupBy(wanted, ({ year }) => year)].map(async ([year, blocks]) => {
     const locations = blocks.map(({ location }) => location);
     const logs = await transaction.read(tables.reports(dataset, year, extent.name), locations);
-    blocks.forEach(({ index }, i) => found[index]!.set(year, readPatches(logs[i])));
+    blocks.forEach(({ index }, i) => found[index]!.set(year, readPatches(logs[i], year)));
   });
   await Promise.all(reads);
   return found;
 }
 
-/** Adds the differences to the counts, and says whether there were any. */
-function tallyChanges(before: Float64Array, after: Float64Array, { tally, extent }: ClosingMetric): boolean {
-  let added = 0;
+/** Adds the differences to the counts, and says whether there were any. `after` covers every day of `before`. */
+function tallyChanges(before: Run, after: Run, { tally, extent }: ClosingMetric): boolean {
+  const shift = before.start - after.start;
+  let kept = 0;
   let revised = 0;
   let withdrawn = 0;
-  for (let i = 0; i < after.length; i++) {
-    const old = before[i]!;
-    const now = after[i]!;
-    if (Number.isNaN(old)) added += Number.isNaN(now) ? 0 : 1;
-    else if (Number.isNaN(now)) withdrawn++;
-    else if (old !== now) revised++;
+  for (let i = 0; i < before.values.length; i++) {
+    const old = before.values[i]!;
+    const now = after.values[i + shift]!;
+    if (Number.isNaN(old)) continue;
+    if (Number.isNaN(now)) withdrawn++;
+    else if (old === now) kept++;
+    else revised++;
   }
+  const added = countValues(after) - kept - revised;
   tally.added += added;
   tally.revised += revised;
   tally.withdrawn += withdrawn;
@@ -74,8 +77,8 @@ function rework(
   const { transaction, dataset, version, extent } = closing;
   const years = new Map<number, Run>();
   for (const [year, patches] of written) {
-    const reports = reportsAt(patches, year, version);
-    if (tallyChanges(reportsAt(patches, year, version - 1).values, reports.values, closing)) years.set(year, reports);
+    const reports = reportsAt(patches, version);
+    if (tallyChanges(reportsAt(patches, version - 1), reports, closing)) years.set(year, reports);
   }
   const edges = withYears(before, years);
   transaction.put(tables.edges(dataset, extent.name), location, edgesToBytes(edges));
@@ -103,7 +106,7 @@ export async function deriveChanges(
   );
 
   const changes = reworked.flatMap(({ location, edges, years }, i) => {
-    for (const [year, patches] of disturbed[i]!) years.set(year, reportsAt(patches, year, version));
+    for (const [year, patches] of disturbed[i]!) years.set(year, reportsAt(patches, version));
     return [...years]
       .sort((a, b) => a[0] - b[0])
       .map(([year, reports]): YearValues => {

@@ -1,6 +1,6 @@
 // Where a series' reports start and end in each year. They are all that one year's values need of the other years,
 // so a new day costs the same however long the history is. Stored as four doubles a year, in order.
-import { type Day, type Run, runEnd, trimRun, yearStart } from '@epistream/model';
+import { allocateFloats, type Day, type Run, runEnd, trimRun, yearStart } from '@epistream/model';
 import type { Surroundings } from '@epistream/statistics';
 import { bytesToFloats, floatsToBytes } from '../storage/bytes';
 import { sameCell } from '../storage/patch-log';
@@ -26,7 +26,7 @@ export function readEdges(bytes: Uint8Array | undefined): YearEdges[] {
 
 export function edgesToBytes(edges: readonly YearEdges[]): Uint8Array | undefined {
   if (edges.length === 0) return undefined;
-  const floats = new Float64Array(edges.length * FIELDS);
+  const floats = allocateFloats(edges.length * FIELDS);
   edges.forEach(({ year, firstDay, lastDay, lastReport }, i) => {
     floats[i * FIELDS] = year;
     floats[i * FIELDS + 1] = firstDay;

@@ -1,6 +1,6 @@
-import { type Day, getOrCreate, type Run, splitByYear, yearOf } from '@epistream/model';
+import { type Day, getOrCreate, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
 import { tables } from '../storage/layout';
-import { readPatches, reportsAt, withPatches } from '../storage/patch-log';
+import { readPatches, withPatches } from '../storage/patch-log';
 import type { Transaction } from '../storage/transaction';
 import { openReportsField } from './state';
 
@@ -9,15 +9,30 @@ type Edit = Run | Day;
 
 const PRESENT = Uint8Array.of(1);
 
-function applyEdit(year: Run, edit: Edit): void {
-  if (typeof edit === 'number') {
-    year.values[edit - year.start] = NaN;
-    return;
-  }
-  const { values } = edit;
-  const target = year.values;
-  const shift = edit.start - year.start;
+// One year by day, before and after its edits. They are reused, so nothing may be awaited while they are filled.
+const before = new Float64Array(366);
+const after = new Float64Array(366);
+
+function overlay(target: Float64Array, values: Float64Array, shift: number): void {
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) target[i + shift] = values[i]!;
+}
+
+/** Undefined when the edits change nothing. */
+function editLog(
+  log: Uint8Array | undefined,
+  year: number,
+  version: number,
+  edits: readonly Edit[],
+): Uint8Array | undefined {
+  const firstDay = yearStart(year);
+  before.fill(NaN);
+  for (const { start, values } of readPatches(log, year)) before.set(values, start - firstDay);
+  after.set(before);
+  for (const edit of edits) {
+    if (typeof edit === 'number') after[edit - firstDay] = NaN;
+    else overlay(after, edit.values, edit.start - firstDay);
+  }
+  return withPatches(log, version, before, after);
 }
 
 /** Gathers a batch's edits of one dataset, so that each patch log is read and written once. */
@@ -41,10 +56,7 @@ export class ReportEdits {
       const locations = [...byLocation.keys()];
       const logs = await transaction.read(table, locations);
       locations.forEach((location, i) => {
-        const reports = reportsAt(readPatches(logs[i]), year, version);
-        const before = reports.values.slice();
-        for (const edit of byLocation.get(location)!) applyEdit(reports, edit);
-        const log = withPatches(logs[i], version, before, reports.values);
+        const log = editLog(logs[i], year, version, byLocation.get(location)!);
         if (!log) return;
         transaction.put(table, location, log);
         transaction.put(tables.openReports(this.dataset), openReportsField(metric, location, year), PRESENT);

@@ -1,5 +1,5 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { chunksOf, EMPTY_RUN, joinRuns, type Location, range, type Run, trimRun, yearOf } from '@epistream/model';
+import { chunksOf, type Location, range, type Run, trimRun, yearOf } from '@epistream/model';
 import type { DailyState, MetricExtent } from '../daily/state';
 import { resultField, VERSION_FIELD } from '../rollups/rollup';
 import { bytesToJson } from '../storage/bytes';
@@ -11,32 +11,24 @@ import { type Standing, vanished } from './standing';
 /** Years of one location read at once: a few milliseconds of work, and about a megabyte. */
 const BLOCKS_PER_READ = 400;
 
-export interface YearPatches {
-  readonly year: number;
-  readonly patches: readonly Patch[];
-}
-
 export function yearsOf({ firstDay, lastDay }: Pick<MetricExtent, 'firstDay' | 'lastDay'>): number[] {
   return firstDay === null || lastDay === null ? [] : range(yearOf(firstDay), yearOf(lastDay) + 1);
 }
 
-/** For each location in turn, the patches of those years that have any. */
+/** For each location in turn, the patches of those years: year by year, and within a year in order. */
 export async function readYearPatches(
   daily: PartitionedDataset,
   metric: string,
   years: readonly number[],
   ids: readonly string[],
-): Promise<YearPatches[][]> {
+): Promise<Patch[][]> {
   const logs = await Promise.all(years.map((year) => daily.read(tables.reports(daily.dataset, year, metric), ids)));
-  return ids.map((_, i) =>
-    years.flatMap((year, y) => (logs[y]![i] ? { year, patches: readPatches(logs[y]![i]) } : [])),
-  );
+  return ids.map((_, i) => years.flatMap((year, y) => readPatches(logs[y]![i], year)));
 }
 
-/** From the first report to the last, as they stood at the version. */
-export function reportsOf(years: readonly YearPatches[], version: number): Run {
-  if (years.length === 0) return EMPTY_RUN;
-  return trimRun(joinRuns(years.map(({ year, patches }) => reportsAt(patches, year, version))));
+/** From the first report to the last, as they stood at the version. Not to be altered. */
+export function reportsOf(patches: readonly Patch[], version: number): Run {
+  return trimRun(reportsAt(patches, version));
 }
 
 /** A dataset exactly as it stood at one version, whatever has arrived since. */
@@ -64,7 +56,7 @@ export class Snapshot {
     metric: string,
     years: readonly number[],
     locations: readonly Location[],
-  ): AsyncGenerator<[Location, YearPatches[]][]> {
+  ): AsyncGenerator<[Location, Patch[]][]> {
     for (const chunk of chunksOf(locations, Math.ceil(BLOCKS_PER_READ / (years.length || 1)))) {
       const ids = chunk.map(({ id }) => id);
       const found = await readYearPatches(this.daily, metric, years, ids);

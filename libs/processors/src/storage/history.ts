@@ -1,12 +1,16 @@
 // A value and its earlier versions, oldest first. Each is a 32-bit version, a 32-bit length and that many bytes.
 // No bytes mean that the value was removed.
 import type { Location } from '@epistream/model';
-import { bytesToJson, jsonToBytes } from './bytes';
+import { allocateBytes, bytesToJson, jsonToBytes } from './bytes';
 
 const HEADER_BYTES = 8;
 
 function uint32At(bytes: Uint8Array, at: number): number {
   return (bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24)) >>> 0;
+}
+
+function setUint32(bytes: Uint8Array, at: number, value: number): void {
+  for (let i = 0; i < 4; i++) bytes[at + i] = value >>> (8 * i);
 }
 
 /** Where the latest entry no later than `version` starts and ends. Both are 0 when there is none. */
@@ -37,10 +41,10 @@ export function withValue(
 ): Uint8Array {
   const kept = history?.subarray(entryAt(history, oldestRead).start, entryAt(history, version - 1).end) ?? NOTHING;
   const { length } = value ?? NOTHING;
-  const next = Buffer.allocUnsafe(kept.length + HEADER_BYTES + length);
+  const next = allocateBytes(kept.length + HEADER_BYTES + length);
   next.set(kept);
-  next.writeUInt32LE(version, kept.length);
-  next.writeUInt32LE(length, kept.length + 4);
+  setUint32(next, kept.length, version);
+  setUint32(next, kept.length + 4, length);
   if (value) next.set(value, kept.length + HEADER_BYTES);
   return next;
 }

@@ -1,40 +1,33 @@
 // One location's reports for one calendar year, as every change ever made to them. Any version can be had again by
 // applying the patches up to it. A patch is a header, then its cells, all doubles; NaN is a day with no report.
-import { blankRun, type Run, yearStart } from '@epistream/model';
+import { allocateFloats, joinRuns, type Run, yearStart } from '@epistream/model';
 import { bytesToFloats, floatsToBytes } from './bytes';
 
 /** A header is version × 2¹⁸ + day of the year × 2⁹ + number of cells. */
 const DAY_UNIT = 2 ** 9;
 const VERSION_UNIT = 2 ** 18;
 
-export interface Patch {
+export interface Patch extends Run {
   readonly version: number;
-  /** Days since 1 January. */
-  readonly at: number;
-  readonly cells: Float64Array;
 }
 
-export function readPatches(log: Uint8Array | undefined): Patch[] {
+export function readPatches(log: Uint8Array | undefined, year: number): Patch[] {
   const patches: Patch[] = [];
   if (!log) return patches;
   const floats = bytesToFloats(log);
+  const firstDay = yearStart(year);
   for (let next = 0; next < floats.length;) {
     const header = floats[next++]!;
-    const at = Math.floor((header % VERSION_UNIT) / DAY_UNIT);
-    const cells = floats.subarray(next, (next += header % DAY_UNIT));
-    patches.push({ version: Math.floor(header / VERSION_UNIT), at, cells });
+    const start = firstDay + Math.floor((header % VERSION_UNIT) / DAY_UNIT);
+    const values = floats.subarray(next, (next += header % DAY_UNIT));
+    patches.push({ start, values, version: Math.floor(header / VERSION_UNIT) });
   }
   return patches;
 }
 
-/** The whole year as it stood at a version. The caller may alter it. */
-export function reportsAt(patches: readonly Patch[], year: number, version: number): Run {
-  const reports = blankRun(yearStart(year), yearStart(year + 1));
-  for (const patch of patches) {
-    if (patch.version > version) break;
-    reports.values.set(patch.cells, patch.at);
-  }
-  return reports;
+/** The reports as they stood at a version, over every day that had been written to by then. Not to be altered. */
+export function reportsAt(patches: readonly Patch[], version: number): Run {
+  return joinRuns(patches.filter((patch) => patch.version <= version));
 }
 
 export function sameCell(a: number, b: number): boolean {
@@ -67,7 +60,7 @@ export function withPatches(
   let length = next;
   for (let i = 0; i < bounds.length; i += 2) length += 1 + bounds[i + 1]! - bounds[i]!;
 
-  const floats = new Float64Array(length);
+  const floats = allocateFloats(length);
   for (let i = 0; i < bounds.length; i += 2) {
     const cells = after.subarray(bounds[i], bounds[i + 1]);
     floats[next] = version * VERSION_UNIT + bounds[i]! * DAY_UNIT + cells.length;

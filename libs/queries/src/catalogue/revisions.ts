@@ -1,8 +1,8 @@
-import { compareText, type Day, formatDay, groupBy, textOption } from '@epistream/model';
-import { reportsAt, type YearPatches } from '@epistream/processors';
+import { blankRun, compareText, type Day, formatDay, groupBy, spanOf, textOption, valueOn } from '@epistream/model';
+import type { Patch } from '@epistream/processors';
 import { defineQuery, orNull, type Row } from '../query';
 
-/** One series' revised and withdrawn cells in one ingestion and year, as triples of day, old and new. */
+/** One series' revised and withdrawn cells in one ingestion, as triples of day, old and new. */
 interface Revised {
   readonly ingestion: number;
   readonly location: string;
@@ -13,22 +13,19 @@ interface Revised {
 /** The ingestion that each version belongs to. A paced replay has several versions. */
 type IngestionOf = (version: number) => number;
 
-function revisedCells(
-  { year, patches }: YearPatches,
-  ingestionOf: IngestionOf,
-): [ingestion: number, cells: number[]][] {
-  const now = reportsAt([], year, 0);
-  return [...groupBy(patches, ({ version }) => ingestionOf(version))].map(([ingestion, written]) => {
+function revisedCells(patches: readonly Patch[], ingestionOf: IngestionOf): [ingestion: number, cells: number[]][] {
+  const byIngestion = [...groupBy(patches, ({ version }) => ingestionOf(version))].sort((a, b) => a[0] - b[0]);
+  if (byIngestion.length < 2) return [];
+  const span = spanOf(patches);
+  const now = blankRun(span.start, span.end);
+  return byIngestion.map(([ingestion, written]) => {
     const old = new Map<Day, number>();
-    for (const { at, cells } of written) {
-      cells.forEach((_, i) => old.has(at + i) || old.set(at + i, now.values[at + i]!));
-      now.values.set(cells, at);
+    for (const { start, values } of written) {
+      values.forEach((_, i) => old.has(start + i) || old.set(start + i, valueOn(now, start + i)));
+      now.values.set(values, start - now.start);
     }
-    const changed = [...old].filter(([at, value]) => !Number.isNaN(value) && value !== now.values[at]);
-    return [
-      ingestion,
-      changed.sort((a, b) => a[0] - b[0]).flatMap(([at, value]) => [now.start + at, value, now.values[at]!]),
-    ];
+    const changed = [...old].filter(([day, value]) => !Number.isNaN(value) && value !== valueOn(now, day));
+    return [ingestion, changed.sort((a, b) => a[0] - b[0]).flatMap(([day, value]) => [day, value, valueOn(now, day)])];
   });
 }
 
@@ -52,21 +49,14 @@ export const revisions = defineQuery({
     const found: Revised[] = [];
     for (const { name: metric } of metrics) {
       for await (const chunk of snapshot.patches(metric, years, locations)) {
-        for (const [{ id: location }, blocks] of chunk) {
-          for (const { year, patches } of blocks) {
-            const visible = patches.filter(({ version }) => version < byVersion.length);
-            if (visible.length < 2) continue;
-            for (const [ingestion, cells] of revisedCells(
-              { year, patches: visible },
-              (version) => byVersion[version]!,
-            )) {
-              if (cells.length > 0) found.push({ ingestion, location, metric, cells: new Float64Array(cells) });
-            }
+        for (const [{ id: location }, patches] of chunk) {
+          const visible = patches.filter(({ version }) => version < byVersion.length);
+          for (const [ingestion, cells] of revisedCells(visible, (version) => byVersion[version]!)) {
+            if (cells.length > 0) found.push({ ingestion, location, metric, cells: new Float64Array(cells) });
           }
         }
       }
     }
-    // The sort is stable, so a series' years stay in order.
     found.sort(
       (a, b) => a.ingestion - b.ingestion || compareText(a.location, b.location) || compareText(a.metric, b.metric),
     );

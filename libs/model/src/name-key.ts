@@ -33,3 +33,8 @@ export function looseNameKey(name: string): string {
     .sort()
     .join(' ');
 }
+
+/** Ignores only case, accents and padding. */
+export function fold(name: string): string {
+  return name.normalize('NFD').replace(/\p{M}/gu, '').trim().toLowerCase();
+}
