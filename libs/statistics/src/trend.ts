@@ -82,9 +82,10 @@ export function slopeOf({ count, sumX, sumXX, sum, sumXY }: Trend): number {
   return Number(numerator / divisor) / Number(denominator / divisor);
 }
 
-/** The fitted line's height on a day. */
-export function readLine(trend: Trend, day: Day): number {
-  return trend.sum / trend.count + slopeOf(trend) * (day - trend.origin - trend.sumX / trend.count);
+/** The fitted line's height on a day. There is one division, so that whole counts with equal heights tie. */
+export function readLine({ origin, count, sumX, sumXX, sum, sumXY }: Trend, day: Day): number {
+  const spread = count * sumXX - sumX * sumX;
+  return (sum * spread + (count * sumXY - sumX * sum) * (count * (day - origin) - sumX)) / (count * spread);
 }
 
 export const TREND_ORDERS = ['slope', 'sum', 'peak'] as const;
