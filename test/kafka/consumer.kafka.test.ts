@@ -1,11 +1,14 @@
 // The consumer against a real broker, with processors made to tread on the known traps of kafkajs and Nest.
 import 'reflect-metadata';
 import { createHook } from 'node:async_hooks';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { ObservationIntake, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
 import { pause, range, UnavailableError, untilAvailable } from '@epistream/model';
 import { DailyProcessor, Transaction } from '@epistream/processors';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import kafkajs from 'kafkajs';
 import { expect, it, onTestFinished } from 'vitest';
 import { BatchTransport } from '../../libs/service/src/processing/batch.transport';
 import { PROCESSOR, ProcessorController } from '../../libs/service/src/processing/processor.controller';
@@ -151,6 +154,16 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     await pause(1);
     expect(stacks.length).toBeGreaterThan(0);
     expect(stacks.filter((stack) => stack.includes('scheduleCheckPendingRequests'))).toEqual([]);
+  });
+
+  it('still times out a request that gets no answer', async () => {
+    const mute = createServer().listen(0, '127.0.0.1');
+    await once(mute, 'listening');
+    onTestFinished(() => void mute.close());
+    const options = { requestTimeout: 100, retry: { retries: 0 }, logLevel: kafkajs.logLevel.NOTHING };
+    const admin = new kafkajs.Kafka({ brokers: [`127.0.0.1:${mute.address().port}`], ...options }).admin();
+    await expect(admin.connect()).rejects.toThrow('timed out');
+    await admin.disconnect();
   });
 
   it('sets a record aside once however often its batch fails, and never on the word of lost state', async () => {
