@@ -130,6 +130,7 @@ services:
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
     ports: ['127.0.0.1:${EPISTREAM_KAFKA_PORT:-9092}:9092']
     volumes: ['kafka:/var/lib/kafka/data']
+    tmpfs: [/etc/kafka/secrets, /mnt/shared/config] # Unused; each `down` would leave a volume of each behind.
     healthcheck:
       # The port opens once the broker has recovered its log. Kafka's own tools would start a JVM each time.
       test: [CMD, bash, -c, ': < /dev/tcp/127.0.0.1/19092']
