@@ -6,7 +6,7 @@ export interface Scene {
   readonly system: Deployment;
   readonly random: () => number;
   readonly signal: AbortSignal;
-  /** Does the deed a little after the next burst of files has been accepted, and notes when. */
+  /** Does the deed in the middle of the next burst of files, and notes when. */
   strike(deed: () => unknown): Promise<void>;
   /** Resolves once a burst that starts after the call has been applied. */
   progress(): Promise<void>;

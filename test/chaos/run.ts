@@ -1,6 +1,8 @@
-import { messageOf, pause, seededRandom, sumOf } from '@epistream/model';
+import { Bell, messageOf, pause, PROCESSORS, seededRandom, sumOf } from '@epistream/model';
+import type { Store } from '@epistream/processors';
 import { ask, deploy, type Deployment, ingestionsOf, SERVICES, until } from '../kafka/support/deployment';
 import { ALL_TABLES, checkResult, checkTables } from '../kafka/support/tables';
+import { openRedisStore } from '../support/redis';
 import { FAULTS, type Plan, planFor } from './faults';
 import { readThroughout } from './reader';
 import { checkDeadLetters, endMarkers, ledgerOfFiles, ledgerOfRecords } from './truth';
@@ -15,10 +17,20 @@ export interface Outcome {
   readonly cells: number;
 }
 
-const LONGEST_AIM_MS = 350;
+const LONGEST_DELAY_MS = 250;
+const LONGEST_AIM_MS = 150;
+
+/** Ends at the processor's next commit, or anyone's, since its other partitions are then in the middle of a step. */
+async function aimAt(victim: string, store: Store): Promise<void> {
+  const prefix = PROCESSORS.includes(victim) ? `${victim}:` : '';
+  const bell = new Bell();
+  const stopWatching = store.watch((scope) => scope.startsWith(prefix) && bell.ring());
+  await bell.wait(LONGEST_AIM_MS).finally(stopWatching);
+}
 
 async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan, failure: AbortController) {
   const { signal } = failure;
+  const store = await openRedisStore(backends.redisUrl, system.namespace);
   const workload = new Workload(system, seed, seededRandom(seed), signal);
   const progress = () => workload.next('accepted').then(() => workload.next('applied'));
   const faults: { name: string; blows: number[] }[] = [];
@@ -28,7 +40,8 @@ async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan
       const blows = [];
       async function strike(deed) {
         await workload.next('accepted');
-        await pause(random() * LONGEST_AIM_MS);
+        await pause(random() * LONGEST_DELAY_MS);
+        await aimAt(name.split(' ')[1], store);
         blows.push(Date.now());
         await deed();
       }
@@ -44,6 +57,7 @@ async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan
   await orFail(settle(system, signal));
   done.abort();
   const results = await reading;
+  await store.close();
   signal.throwIfAborted();
   return { faults, results, attempts: workload.attempts };
 }
