@@ -1,7 +1,6 @@
 import { type Logger, messageOf, UnavailableError } from '@epistream/model';
-import kafkajs, { type Kafka, type SASLOptions } from 'kafkajs';
-import { registerCodecs } from './codecs';
-import { mendKafkajs } from './kafkajs-mends';
+import type { Kafka, SASLOptions } from 'kafkajs';
+import { kafkajs } from './kafkajs';
 
 export interface KafkaSettings {
   readonly brokers: readonly string[];
@@ -24,9 +23,6 @@ export interface KafkaSettings {
 
 /** Short, because callers try again themselves. Stated, because NODE_ENV changes the defaults. */
 export const QUICK_RETRY = { retries: 2, initialRetryTime: 100, maxRetryTime: 1000, factor: 0.2, multiplier: 2 };
-
-mendKafkajs();
-registerCodecs();
 
 export function createClient({ brokers, tls, sasl, namespace }: KafkaSettings, logger: Logger): Kafka {
   return new kafkajs.Kafka({

@@ -1,12 +1,13 @@
 import { getOrCreate, groupBy, sumOf, Turns } from '@epistream/model';
-import kafkajs, { type Kafka, type Message, type Producer } from 'kafkajs';
+import type { Kafka, Message, Producer } from 'kafkajs';
 import { Connection, QUICK_RETRY } from './client';
+import { kafkajs } from './kafkajs';
 
 export type OutgoingRecord = Message & { readonly partition: number; readonly value: Buffer | string | null };
 
-/** For one partition in one request. Brokers take a megabyte by default, and kafkajs slows with the count squared. */
+/** For one partition in one request. Brokers take a megabyte by default, and consumers hold a batch of each partition at once. */
 const MOST_BYTES = 900 * 1024;
-const MOST_RECORDS = 600;
+const MOST_RECORDS = 2000;
 /** Allows for the key and the headers. Text may take three bytes a character. */
 const RECORD_OVERHEAD_BYTES = 200;
 

@@ -1,6 +1,7 @@
 import { type Logger, MS_PER_DAY, type ProcessorName, UnavailableError } from '@epistream/model';
-import kafkajs, { type Admin, type ITopicConfig, type Kafka } from 'kafkajs';
+import type { Admin, ITopicConfig, Kafka } from 'kafkajs';
 import { Connection, createClient, type KafkaSettings } from './client';
+import { kafkajs } from './kafkajs';
 import { Sender } from './sender';
 
 export interface Bounds {

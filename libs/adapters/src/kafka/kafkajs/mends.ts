@@ -1,7 +1,5 @@
-// Faults of kafkajs 2.2.4, mended in place. They reach into its files, which is why its version is pinned.
-import { createRequire } from 'node:module';
-
-const load = createRequire(import.meta.url);
+// Faults of kafkajs 2.2.4, mended in place.
+import { load, replaceModule } from './internals';
 
 interface RequestQueue {
   readonly pending: readonly unknown[];
@@ -95,8 +93,6 @@ const BATCH = { lengthAt: 8, headerBytes: 12, versionAt: 16, version: 2 };
 
 /** It passes a batch's records as arguments, so a batch of over 100,000 would block its partition for good. */
 function decodeBatchesOfAnySize(): void {
-  const path = load.resolve('kafkajs/src/protocol/requests/fetch/v4/decodeMessages');
-  const original = load(path) as (response: Decoder) => Promise<unknown[]>;
   const decodeBatch = load('kafkajs/src/protocol/recordBatch/v0/decoder') as (
     batches: Decoder,
   ) => Promise<{ records: unknown[] }>;
@@ -105,7 +101,8 @@ function decodeBatchesOfAnySize(): void {
     batches.canReadBytes(BATCH.headerBytes) &&
     batches.canReadBytes(BATCH.headerBytes + batches.buffer.readInt32BE(batches.offset + BATCH.lengthAt));
 
-  load.cache[path]!.exports = async (response: Decoder): Promise<unknown[]> => {
+  type Decode = (response: Decoder) => Promise<unknown[]>;
+  replaceModule<Decode>('kafkajs/src/protocol/requests/fetch/v4/decodeMessages', (original) => async (response) => {
     if (response.buffer[response.offset + 4 + BATCH.versionAt] !== BATCH.version) return original(response);
     const bytes = Math.max(0, response.readInt32());
     const batches = response.slice(bytes);
@@ -113,7 +110,7 @@ function decodeBatchesOfAnySize(): void {
     const records: unknown[] = [];
     while (hasWholeBatch(batches)) for (const record of (await decodeBatch(batches)).records) records.push(record);
     return records;
-  };
+  });
 }
 
 /** To be called once, before any client is made. */

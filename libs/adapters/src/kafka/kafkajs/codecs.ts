@@ -1,6 +1,6 @@
 // kafkajs brings only gzip. These are plain JavaScript, so that installing needs no compiler. They only decompress.
 import { decompress as unzstd } from 'fzstd';
-import kafkajs from 'kafkajs';
+import type Kafkajs from 'kafkajs';
 import lz4 from 'lz4js';
 import snappy from 'snappyjs';
 
@@ -19,8 +19,7 @@ function unsnappy(bytes: Buffer): Uint8Array {
   return Buffer.concat(blocks);
 }
 
-export function registerCodecs(): void {
-  const { CompressionCodecs, CompressionTypes } = kafkajs;
+export function registerCodecs({ CompressionCodecs, CompressionTypes }: typeof Kafkajs): void {
   const decoders = [
     [CompressionTypes.Snappy, unsnappy],
     [CompressionTypes.LZ4, (bytes: Buffer) => lz4.decompress(bytes)],

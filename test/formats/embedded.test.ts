@@ -1,0 +1,42 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { LmdbStore } from '@epistream/adapters/lmdb';
+import { FORMAT_VERSION, scopes, Transaction } from '@epistream/processors';
+import { expect, it, onTestFinished } from 'vitest';
+import { epistream } from '../support/cli';
+import { getJson, upload } from '../support/http';
+import { scratchFolder, startServer } from '../support/serve';
+import { answersOf, fixturesOf } from './fixture';
+
+it.each(['embedded', 'deployed'])('has a fixture of the %s runtime for every format so far', (runtime) => {
+  expect(fixturesOf(runtime)).toHaveLength(FORMAT_VERSION);
+});
+
+it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on', async (_, fixture) => {
+  const folder = scratchFolder();
+  for (const [path, base64] of Object.entries(fixture.files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), base64, 'base64');
+  }
+  const { url, stop } = await startServer({ folder });
+  onTestFinished(stop);
+  expect(await answersOf(url, Object.keys(fixture.answers))).toMatchObject(fixture.answers);
+  await expect
+    .poll(() => getJson(`${url}/v1/datasets/queued/ingestions/1`))
+    .toMatchObject({ status: 'applied', added: 2 });
+  await upload(url, 'kept', fixture.next);
+  expect(await answersOf(url, Object.keys(fixture.answersAfter))).toMatchObject(fixture.answersAfter);
+});
+
+it('refuses a store of a later format', async () => {
+  const folder = scratchFolder();
+  const store = new LmdbStore(join(folder, 'state.mdb'));
+  const transaction = await Transaction.open(store, scopes.format);
+  transaction.putJson('format', 'format', { version: FORMAT_VERSION + 1, partitions: 1 });
+  await transaction.commit();
+  await store.close();
+  expect(await epistream(['serve', '--port', '0', '--data', folder])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('upgrade epistream'),
+  });
+});

@@ -1,0 +1,25 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { getJson } from '../support/http';
+
+const folder = new URL('.', import.meta.url);
+
+/** Every committed fixture of a runtime, as its name and its content. None is ever changed or removed. */
+export function fixturesOf(runtime) {
+  return readdirSync(folder)
+    .filter((name) => name.endsWith(`-${runtime}.json.gz`))
+    .map((name) => [name, JSON.parse(gunzipSync(readFileSync(new URL(name, folder))).toString())]);
+}
+
+export function writeFixture(format, runtime, fixture) {
+  writeFileSync(new URL(`format-${format}-${runtime}.json.gz`, folder), gzipSync(JSON.stringify(fixture)), {
+    flag: 'wx',
+  });
+}
+
+/** By path, what the gateway answers. */
+export async function answersOf(url, paths) {
+  return Object.fromEntries(
+    await Promise.all(paths.map(async (path) => [path, await getJson(`${url}/v1/datasets/${path}`)])),
+  );
+}
