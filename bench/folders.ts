@@ -1,13 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-
-const { EPISTREAM_CACHE, XDG_CACHE_HOME } = process.env;
-const userCache = XDG_CACHE_HOME || join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+import { cacheFolder } from '../deploy/local/kafka-jars';
 
 /** Holds the Python environment and generated inputs from run to run, beside Kafka's jars. */
-export const CACHE = resolve(EPISTREAM_CACHE || join(userCache, 'epistream'), 'bench');
+export const CACHE = cacheFolder('bench');
 export const RESULTS = fileURLToPath(new URL('../.cache/bench', import.meta.url));
 
 const scratch = mkdtempSync(join(tmpdir(), 'epistream-bench-'));

@@ -26,10 +26,15 @@ const POM = `<project xmlns="http://maven.apache.org/POM/4.0.0">
 </project>
 `;
 
-function jarFolder(): string {
+/** What is fetched once and kept, for every checkout. */
+export function cacheFolder(name: string): string {
   const { EPISTREAM_CACHE, XDG_CACHE_HOME } = process.env;
   const userCache = XDG_CACHE_HOME || join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
-  return resolve(EPISTREAM_CACHE || join(userCache, 'epistream'), `kafka-${KAFKA_VERSION}`);
+  return resolve(EPISTREAM_CACHE || join(userCache, 'epistream'), name);
+}
+
+function jarFolder(): string {
+  return cacheFolder(`kafka-${KAFKA_VERSION}`);
 }
 
 export function hasKafkaJars(): boolean {
