@@ -57,7 +57,7 @@ it('declares every package that it loads', () => {
   const folder = join(cwd, 'node_modules/epistream');
   const { dependencies } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const loaded = [
-    ...readFileSync(join(folder, 'dist/cli.js'), 'utf8').matchAll(
+    ...readFileSync(join(folder, 'dist/program.js'), 'utf8').matchAll(
       /\b(?:require|import)\("(?!node:)((?:@[^/"]+\/)?[^/"]+)/g,
     ),
   ];

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { DownloadError, InputError, messageOf, RateLimitError, UnavailableError } from '@epistream/model';
 import { CommanderError } from 'commander';
 import { createProgram } from './program';

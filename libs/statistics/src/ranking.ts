@@ -1,4 +1,5 @@
 import { compareText, type Top } from '@epistream/model';
+import { quickselect } from 'simple-statistics';
 
 export interface Scored {
   readonly id: string;
@@ -9,8 +10,10 @@ export interface Scored {
 export function rank<Item extends Scored>(items: readonly Item[], top: Top): Item[] {
   let ranked = items.filter(({ score }) => !Number.isNaN(score));
   if (top !== 'all' && ranked.length > top) {
-    // Sorting bare numbers is much quicker than sorting items, and leaves few items to sort.
-    const lowest = new Float64Array(ranked.map(({ score }) => score)).sort()[ranked.length - top]!;
+    // Finding the lowest score that can be kept leaves few items to sort.
+    const scores = ranked.map(({ score }) => score);
+    quickselect(scores, scores.length - top);
+    const lowest = scores[scores.length - top]!;
     ranked = ranked.filter(({ score }) => score >= lowest);
   }
   ranked.sort((a, b) => b.score - a.score || compareText(a.id, b.id));

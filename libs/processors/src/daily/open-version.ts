@@ -11,7 +11,8 @@ import {
 import { describeLocation } from '@epistream/places';
 import type { Marker, Observation, Reports } from '../messages';
 import type { Entry, Rejection } from '../ports';
-import { valueAt, withLocation } from '../storage/history';
+import { jsonToBytes } from '../storage/bytes';
+import { valueAt, withValue } from '../storage/history';
 import { tables } from '../storage/layout';
 import type { Transaction } from '../storage/transaction';
 import { ReportEdits } from './report-edits';
@@ -145,10 +146,11 @@ export class OpenVersion {
     for (const name of Object.keys(description?.attributes ?? {})) {
       if (!holds.attributes.includes(name)) holds.attributes.push(name);
     }
-    const history = withLocation(this.descriptions.get(id), this.version, description);
+    const bytes = jsonToBytes(description);
+    const history = withValue(this.descriptions.get(id), this.version, description ? bytes : undefined);
     this.descriptions.set(id, history);
     this.transaction.put(tables.locations(this.dataset), id, history);
-    this.transaction.putJson(tables.openLocations(this.dataset), id, description);
+    this.transaction.put(tables.openLocations(this.dataset), id, bytes);
   }
 
   /** A marker of a version that is closed already is a repeat, and means nothing. */

@@ -51,6 +51,7 @@ export class ReportEdits {
   }
 
   async write(transaction: Transaction, version: number): Promise<void> {
+    const openReports = tables.openReports(this.dataset);
     const writeYear = async (metric: string, year: number, byLocation: Map<string, Edit[]>): Promise<void> => {
       const table = tables.reports(this.dataset, year, metric);
       const locations = [...byLocation.keys()];
@@ -59,7 +60,7 @@ export class ReportEdits {
         const log = editLog(logs[i], year, version, byLocation.get(location)!);
         if (!log) return;
         transaction.put(table, location, log);
-        transaction.put(tables.openReports(this.dataset), openReportsField(metric, location, year), PRESENT);
+        transaction.put(openReports, openReportsField(metric, location, year), PRESENT);
       });
     };
     await Promise.all(

@@ -42,7 +42,7 @@ export function withValue(
   const kept = history?.subarray(entryAt(history, oldestRead).start, entryAt(history, version - 1).end) ?? NOTHING;
   const { length } = value ?? NOTHING;
   const next = allocateBytes(kept.length + HEADER_BYTES + length);
-  next.set(kept);
+  if (history) next.set(kept);
   setUint32(next, kept.length, version);
   setUint32(next, kept.length + 4, length);
   if (value) next.set(value, kept.length + HEADER_BYTES);

@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+// Runs program.js with the bytecode that the build kept for it, since compiling is a fifth of a short command's time.
+// Another version of Node finds no cache of its own, and compiles as usual.
+const { existsSync, readFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { Script } = require('node:vm');
+
+const filename = join(__dirname, 'program.js');
+const cachePath = join(__dirname, `program-${process.version}-${process.platform}-${process.arch}.cache`);
+const script = new Script(readFileSync(filename, 'utf8'), {
+  // The cache keeps this name for stack traces, so it must not be the path at which it was built.
+  filename: 'epistream/dist/program.js',
+  cachedData: existsSync(cachePath) ? readFileSync(cachePath) : undefined,
+});
+
+/** Commander and the services import these at once, but a short command never uses them. */
+const SLOW_TO_LOAD = ['node:child_process', 'node:crypto'];
+
+function requireLazily(name) {
+  return SLOW_TO_LOAD.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
+}
+
+module.exports = { script, cachePath };
+script.runInThisContext()(requireLazily, filename);

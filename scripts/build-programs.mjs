@@ -1,0 +1,72 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { root } from './stamps.mjs';
+
+/** Every command needs these, and finding them on disk would cost more than their code. */
+const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'simple-statistics'];
+
+const resolvePackages = {
+  name: 'resolve-packages',
+  setup(bundler) {
+    // With no side effects, importing from a library starts up only those of its files that are used.
+    bundler.onResolve({ filter: /^@epistream\// }, ({ path }) => {
+      const [, library, part = ''] = path.split('/');
+      return { path: join(root, 'libs', library, 'src', part, 'index.ts'), sideEffects: false };
+    });
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
+      kind === 'entry-point' || BUNDLED_PACKAGES.includes(path) ? undefined : { path, external: true },
+    );
+  },
+};
+
+/** One CommonJS file, in which what is imported lazily also starts up lazily. ES modules take twice as long to load. */
+async function bundle(entry, outfile, { opening = '', closing = '' } = {}) {
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20.19',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'importMetaUrl' },
+    banner: {
+      js: `${opening}'use strict';\nconst importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
+    },
+    footer: { js: closing },
+    metafile: true,
+    plugins: [resolvePackages],
+  });
+  return Object.keys(metafile.inputs);
+}
+
+/** V8 compiles a function when it is first called, so the cache is taken at the end of a small analysis. */
+function keepBytecode(cli, scratch) {
+  const file = `${scratch}.csv`;
+  const rows = ['France', '"Korea, South"', 'Peru', 'Chad', 'Fiji'].map((name, i) => `,${name},1,2,0,1,${2 + i}`);
+  writeFileSync(file, ['Province/State,Country/Region,Lat,Long,1/22/20,1/23/20,1/24/20', ...rows].join('\n'));
+  const run = `
+    const { script, cachePath } = require(process.argv[1]);
+    process.on('exit', () => require('node:fs').writeFileSync(cachePath, script.createCachedData()));`;
+  writeFileSync(`${scratch}.cjs`, `process.argv.splice(1, 1);${run}`);
+  execFileSync(process.execPath, [`${scratch}.cjs`, cli, 'analyze', file, '--out', scratch]);
+  for (const path of [file, `${scratch}.cjs`, scratch]) rmSync(path, { recursive: true });
+}
+
+/** Writes the command line, which holds the services, and the exported API. Gives the files that went into them. */
+export async function buildPrograms(dist) {
+  const asFunction = { opening: '(function (require, __filename) {', closing: '})' };
+  const inputs = await Promise.all([
+    bundle('./apps/cli/src/main.ts', join(dist, 'program.js'), asFunction),
+    bundle('./apps/api/src/index.ts', join(dist, 'index.js')),
+  ]);
+  const cli = join(dist, 'cli.js');
+  writeFileSync(join(dist, 'package.json'), '{ "type": "commonjs" }\n');
+  cpSync(join(root, 'apps/cli/bin.cjs'), cli);
+  chmodSync(cli, 0o755);
+  keepBytecode(cli, join(dist, 'warm-up'));
+  return inputs.flat();
+}
