@@ -1,13 +1,25 @@
+import { getOrCreate } from './collections';
 import { UnavailableError } from './errors';
 
 /** Runs tasks one at a time, in the order given. A task that fails does not hold up the next. */
 export class Turns {
   private last: Promise<unknown> = Promise.resolve();
+  private readonly waiting = new Map<string, Promise<void>>();
 
   take<Result>(task: () => Promise<Result> | Result): Promise<Result> {
     const turn = this.last.then(task);
     this.last = turn.catch(() => undefined);
     return turn;
+  }
+
+  /** Joins the task of that name if one is waiting. Either way, the task that counts starts after this call. */
+  share(name: string, task: () => Promise<void>): Promise<void> {
+    return getOrCreate(this.waiting, name, () =>
+      this.take(() => {
+        this.waiting.delete(name);
+        return task();
+      }),
+    );
   }
 }
 

@@ -6,11 +6,14 @@ import {
   readBoard,
   readFormat,
   readStatuses,
+  scopes,
   type Store,
 } from '@epistream/processors';
 
 /** Covers notices that are lost. */
 const POLL_MS = 1000;
+/** The daily processor commits many times for each version, and a rollup's commit soon follows the one that counts. */
+const DAILY_GATHERING_MS = 100;
 /** Every start begins with a moment of waiting, which is not worth a warning. */
 const QUIET_START_MS = 3000;
 
@@ -28,7 +31,6 @@ export class StatusWatcher {
   private stopped = false;
   private loggedCause: string | undefined;
   private quietUntil = Date.now() + QUIET_START_MS;
-  private queued: Promise<void> | undefined;
   private readonly turns = new Turns();
   private readonly listeners: Listener[] = [];
   private readonly waiters = new Set<() => void>();
@@ -86,9 +88,16 @@ export class StatusWatcher {
 
   async run(signal: AbortSignal): Promise<void> {
     const bell = new Bell();
-    const stopWatching = this.store.watch(bell.ring);
+    let gathering: NodeJS.Timeout | undefined;
+    const stopWatching = this.store.watch((scope) => {
+      const processor = scopes.processorOf(scope);
+      if (!processor) bell.ring();
+      else if (processor === 'daily') gathering ??= setTimeout(bell.ring, DAILY_GATHERING_MS);
+    });
     try {
       while (!signal.aborted) {
+        clearTimeout(gathering);
+        gathering = undefined;
         await this.readSoon();
         this.lastTickAt = Date.now();
         await bell.wait(POLL_MS, signal);
@@ -102,8 +111,7 @@ export class StatusWatcher {
 
   /** Calls made during a reading share the next. */
   private readSoon(): Promise<void> {
-    return (this.queued ??= this.turns.take(async () => {
-      this.queued = undefined;
+    return this.turns.share('read', async () => {
       try {
         const overview = (this.latest = await this.read());
         this.quietUntil = 0;
@@ -114,7 +122,7 @@ export class StatusWatcher {
         this.noteOutage(error);
       }
       for (const wake of this.waiters) wake();
-    }));
+    });
   }
 
   private noteOutage(error: UnavailableError): void {

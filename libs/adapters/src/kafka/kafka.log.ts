@@ -32,15 +32,9 @@ export class KafkaLog implements ObservationLog {
     const ends = (await this.topics.bounds(observations)).map(({ end }, i) => Math.max(end, sent[i] ?? 0));
     before.forEach((stored, i) => assertWithinLog(observations, stored, ends[i]!));
 
-    const bell = new Bell();
-    const stopWatching = this.store.watch(bell.ring);
-    try {
-      while ((await this.offsetsOf('daily')).some((stored, i) => stored < ends[i]!)) {
-        await bell.wait(POLL_MS, signal);
-        signal.throwIfAborted();
-      }
-    } finally {
-      stopWatching();
+    // One at a time, so that only one partition's commits are followed.
+    for (const [partition, end] of ends.entries()) {
+      if (before[partition]! < end) await this.awaitOffset(scopes.partition('daily', partition), end, signal);
     }
   }
 
@@ -64,6 +58,19 @@ export class KafkaLog implements ObservationLog {
       lagOf('monthly', changes),
     ]);
     return { daily, weekly, monthly };
+  }
+
+  private async awaitOffset(scope: string, offset: number, signal: AbortSignal): Promise<void> {
+    const bell = new Bell();
+    const stopWatching = this.store.watch((committed) => committed === scope && bell.ring());
+    try {
+      while ((await readOffsets(this.store, [scope]))[0]! < offset) {
+        await bell.wait(POLL_MS, signal);
+        signal.throwIfAborted();
+      }
+    } finally {
+      stopWatching();
+    }
   }
 
   private offsetsOf(processor: ProcessorName): Promise<number[]> {

@@ -72,3 +72,14 @@ export function connect(settings: RedisSettings): RedisClient {
     reconnectOnError: ({ message }) => message.includes('READONLY'),
   });
 }
+
+/**
+ * Has the commands of this tick go out in one write. ioredis's own pipelining would do as much, but holds commands
+ * back while a cluster is away.
+ */
+export function gatherWrites(client: RedisClient): void {
+  if (client instanceof Cluster || client.status !== 'ready' || client.stream.writableCorked > 0) return;
+  const { stream } = client;
+  stream.cork();
+  process.nextTick(() => stream.uncork());
+}

@@ -2,7 +2,7 @@ import { type Logger, messageOf, UnavailableError } from '@epistream/model';
 import type { Commit, Store } from '@epistream/processors';
 import { Notices } from '../notices';
 import { changeArguments, COMMIT_SCRIPT, type ScriptArgument } from './commit-script';
-import { connect, type RedisClient, type RedisSettings } from './connection';
+import { connect, gatherWrites, type RedisClient, type RedisSettings } from './connection';
 
 interface Scripts {
   commitScope(keys: number, keysAndArguments: ScriptArgument[]): Promise<number>;
@@ -34,28 +34,28 @@ export class RedisStore implements Store {
   }
 
   async head(scope: string): Promise<string | undefined> {
-    return (await this.reply(this.client.get(this.headKey(scope)))) ?? undefined;
+    return (await this.reply(() => this.client.get(this.headKey(scope)))) ?? undefined;
   }
 
   async read(scope: string, table: string, fields: readonly string[]): Promise<(Uint8Array | undefined)[]> {
     if (fields.length === 0) return [];
-    const rows = await this.reply(this.client.callBuffer('hmget', [this.tableKey(scope, table), ...fields]));
+    const rows = await this.reply(() => this.client.callBuffer('hmget', [this.tableKey(scope, table), ...fields]));
     return (rows as (Buffer | null)[]).map((bytes) => bytes ?? undefined);
   }
 
   async readAll(scope: string, table: string): Promise<Map<string, Uint8Array>> {
-    return new Map(Object.entries(await this.reply(this.client.hgetallBuffer(this.tableKey(scope, table)))));
+    return new Map(Object.entries(await this.reply(() => this.client.hgetallBuffer(this.tableKey(scope, table)))));
   }
 
   fields(scope: string, table: string): Promise<string[]> {
-    return this.reply(this.client.hkeys(this.tableKey(scope, table)));
+    return this.reply(() => this.client.hkeys(this.tableKey(scope, table)));
   }
 
   async commit(scope: string, commit: Commit): Promise<boolean> {
     const tables = [...commit.drops, ...commit.writes.keys()];
     const keys = [this.headKey(scope), ...tables.map((table) => this.tableKey(scope, table))];
     const values = [commit.expectedHead ?? '', commit.head, this.channel, scope, ...changeArguments(commit)];
-    return (await this.reply(this.client.commitScope(keys.length, [...keys, ...values]))) === 1;
+    return (await this.reply(() => this.client.commitScope(keys.length, [...keys, ...values]))) === 1;
   }
 
   watch(listener: (scope: string) => void): () => void {
@@ -77,9 +77,10 @@ export class RedisStore implements Store {
     return `${this.headKey(scope)}:${table}`;
   }
 
-  private async reply<Reply>(command: Promise<Reply>): Promise<Reply> {
+  private async reply<Reply>(command: () => Promise<Reply>): Promise<Reply> {
+    gatherWrites(this.client);
     try {
-      return await command;
+      return await command();
     } catch (error) {
       const cause = this.client.status === 'ready' ? messageOf(error) : this.connectionFault;
       throw new UnavailableError(`Redis is unavailable: ${cause}`);

@@ -1,4 +1,4 @@
-import { type DatasetOutline, type Location, type Metric, range } from '@epistream/model';
+import { type DatasetOutline, type Location, type Metric, type Publication, range } from '@epistream/model';
 import {
   type Addressed,
   type Control,
@@ -53,6 +53,14 @@ export class DatasetHead {
     return this.states.flatMap(({ version }, partition) =>
       marker && version < marker.version ? { partition, message: { type: 'marker', dataset, marker } } : [],
     );
+  }
+
+  /** The file's metrics, unless every partition knows them all. */
+  missingMetrics({ metrics, generated = false }: Publication): Addressed[] {
+    const knows = ({ holds }: DailyState): boolean =>
+      (holds.generated || !generated) && metrics.every(({ name }) => holds.metrics.some((held) => held.name === name));
+    if (this.states.every(knows)) return [];
+    return this.toEveryPartition({ type: 'metrics', dataset: this.daily.dataset, metrics, generated });
   }
 
   toEveryPartition(message: Control): Addressed[] {

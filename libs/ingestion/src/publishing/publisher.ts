@@ -15,8 +15,8 @@ import { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
 import { pace } from './pacing';
 
-/** Days of one location handed to the log at once. It bounds the memory that their records take. */
-const DAYS_PER_APPEND = 40_000;
+/** Handed to the log at once. It bounds the memory that their records take. */
+const CELLS_PER_APPEND = 20_000;
 
 /** One attempt at one job. Each method may be tried again after any failure, and ends as if it had run once. */
 export interface Attempt {
@@ -36,8 +36,8 @@ export interface Delivery {
   onProgress(progress: IngestionProgress): void;
 }
 
-function daysIn(message: LocationMessage): number {
-  return message.type === 'reports' ? Math.max(...[...message.runs.values()].map(({ values }) => values.length)) : 1;
+function sizeOf(message: LocationMessage): number {
+  return message.type === 'reports' ? sumOf(message.runs.values(), ({ values }) => values.length) : 1;
 }
 
 /** Writes ingestions to the log. Jobs of one dataset must not overlap. */
@@ -67,8 +67,7 @@ export class Publisher {
     }
     await delivery.onAccepted?.();
 
-    const { metrics, generated = false } = publication;
-    await this.log.append(head.toEveryPartition({ type: 'metrics', dataset: attempt.dataset, metrics, generated }));
+    await this.log.append(head.missingMetrics(publication));
     const differences = new Differences(publication, head, stored, delivery.replace);
     const cells = sumOf(publication.locations, ({ reports }) => sumOf(reports.values(), countValues));
     const report = (share: number, date?: string): void =>
@@ -126,14 +125,14 @@ export class Publisher {
     report: (share: number) => void,
   ): Promise<number> {
     let gathered: LocationMessage[] = [];
-    let days = 0;
+    let cells = 0;
     for await (const { messages, share } of differences.messages()) {
       gathered.push(...messages);
-      days += sumOf(messages, daysIn);
-      if (days < DAYS_PER_APPEND) continue;
+      cells += sumOf(messages, sizeOf);
+      if (cells < CELLS_PER_APPEND) continue;
       await this.send(attempt, gathered);
       report(share);
-      [gathered, days] = [[], 0];
+      [gathered, cells] = [[], 0];
     }
     await this.send(attempt, gathered);
     return head.openVersion;

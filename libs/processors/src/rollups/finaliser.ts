@@ -36,7 +36,7 @@ export class Finaliser {
   /** Calls take turns, since partitions that close together would otherwise all do the same work. */
   catchUp(store: Store, dataset: string): Promise<void> {
     const held = new PartitionedDataset(store, this.rollup.name, dataset, this.partitions);
-    return this.turns.take(async () => {
+    return this.turns.share(dataset, async () => {
       for (;;) {
         try {
           return await this.finalise(held);
@@ -53,7 +53,7 @@ export class Finaliser {
     const version = Math.min(...states.map((state) => state.version));
     const since = Math.max(...states.map((state) => state.since));
     const results = await Transaction.open(held.store, scopes.results(this.rollup.name, held.dataset));
-    const done = (await results.readJson<number>(tables.results, VERSION_FIELD)) ?? 0;
+    const done = await finalisedVersion(held.store, this.rollup.name, held.dataset);
     if (version <= done || version < since) return;
 
     if (done < since) results.drop(tables.results);

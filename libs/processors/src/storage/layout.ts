@@ -1,5 +1,5 @@
 // Every scope and table name in the store. They are part of the stored format: see docs/architecture.md.
-import { type ProcessorName, range } from '@epistream/model';
+import { type ProcessorName, PROCESSORS, range } from '@epistream/model';
 
 export type RollupName = Exclude<ProcessorName, 'daily'>;
 
@@ -9,6 +9,8 @@ export const scopes = {
   partition: (processor: ProcessorName, partition: number): string => `${processor}:${partition}`,
   partitions: (processor: ProcessorName, partitions: number): string[] =>
     range(0, partitions).map((partition) => scopes.partition(processor, partition)),
+  /** Undefined for a scope that is not a partition's. */
+  processorOf: (scope: string): ProcessorName | undefined => PROCESSORS.find((name) => scope.startsWith(`${name}:`)),
   results: (rollup: RollupName, dataset: string): string => `results:${rollup}:${dataset}`,
 };
 
