@@ -81,6 +81,9 @@ export const update: Part = {
         against: usual.name,
         ...versus(times.longer, times.usual, ['at most', 2]),
       });
+      // The results themselves are ten times as long, so this shows the part that need not grow.
+      const [longerMs, usualMs] = [updates.longer, updates.usual].map(({ appliedMs }) => appliedMs.slice(-rounds));
+      rows.push({ history: `${longer.name}, to applied only`, against: usual.name, ...versus(longerMs!, usualMs!) });
       return rows;
     }),
 };
