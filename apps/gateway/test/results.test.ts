@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { get } from 'node:http';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { epistream } from '../../../test/support/cli';
@@ -67,8 +69,8 @@ describe('a result', () => {
   });
 
   it.each(['weekly-stats', 'daily'])('%s is the same compressed or not, kept or streamed', async (query) => {
-    const get = (encoding) => send(at(`sample/${query}`), { headers: { 'accept-encoding': encoding } });
-    const [plain, gzip, br] = await Promise.all(['gzip;q=0', 'gzip', 'gzip, br'].map(get));
+    const encoded = (encoding) => send(at(`sample/${query}`), { headers: { 'accept-encoding': encoding } });
+    const [plain, gzip, br] = await Promise.all(['gzip;q=0', 'gzip', 'gzip, br'].map(encoded));
     expect([plain, gzip, br].map(({ headers }) => headers['content-encoding'])).toEqual([undefined, 'gzip', 'br']);
     expect([gunzipSync(gzip.bytes).equals(plain.bytes), brotliDecompressSync(br.bytes).equals(plain.bytes)]).toEqual([
       true,
@@ -79,6 +81,17 @@ describe('a result', () => {
       JSON.parse((await epistream(['query', query, 'sample:300x730', '--format', 'json'])).stdout).data,
     );
   });
+});
+
+it('sends only so many large results at once, and frees the place of a client that leaves', async () => {
+  const begin = async () => (await once(get(at('sample/daily')), 'response'))[0];
+  const unread = [];
+  while (unread.length < 16) unread.push(await begin());
+  expect(new Set(unread.map(({ statusCode }) => statusCode))).toEqual(new Set([200]));
+  expect((await send(at('sample/daily'))).json).toMatchObject({ status: 503 });
+  expect((await send(at('sample/trends'))).status).toBe(200);
+  for (const response of unread) response.destroy();
+  await expect.poll(async () => (await send(at('sample/daily'))).status).toBe(200);
 });
 
 describe('a bad request', () => {

@@ -63,7 +63,8 @@ export class Remote {
 
   private async *bodyOf(response: IncomingMessage): AsyncGenerator<Buffer> {
     try {
-      yield* response.headers['content-encoding'] === 'gzip' ? response.compose(createGunzip()) : response;
+      const body = response.headers['content-encoding'] === 'gzip' ? response.compose(createGunzip()) : response;
+      for await (const chunk of body) yield chunk as Buffer;
     } catch (error) {
       throw new UnavailableError(`the answer from ${this.name} was cut off: ${messageOf(error)}`);
     }

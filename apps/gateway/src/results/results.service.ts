@@ -1,5 +1,13 @@
 import { createHash } from 'node:crypto';
-import { choiceOption, PROCESSORS, type RawOptions, readOptions, type ResultMeta, VERSION } from '@epistream/model';
+import {
+  choiceOption,
+  PROCESSORS,
+  type RawOptions,
+  readOptions,
+  type ResultMeta,
+  UnavailableError,
+  VERSION,
+} from '@epistream/model';
 import type { DatasetStatus } from '@epistream/processors';
 import { answer, findQuery, parseRequest, type QueryRequest, renderCsv, renderJson } from '@epistream/queries';
 import type { FastifyReply } from 'fastify';
@@ -13,6 +21,10 @@ const MIB = 1024 * 1024;
 const CACHE_BYTES = 64 * MIB;
 /** A larger result is streamed, and not kept. */
 const MOST_KEPT_BYTES = 8 * MIB;
+/** Each holds that much memory until its client has read it. */
+const MOST_STREAMS = 16;
+/** Frees the place of a client that has stopped reading. */
+const STREAM_IDLE_MS = 120_000;
 
 export const FORMAT_OPTION = { format: choiceOption('overrides the Accept header', ['json', 'csv'], undefined) };
 
@@ -89,6 +101,7 @@ export class ResultsService {
   private readonly underWay = new Map<string, Promise<Representation | Started>>();
   /** Requests with no option are cheap or soon cached, so they do not queue behind custom ones. */
   private readonly slots = { plain: new Slots(8, 1000), custom: new Slots(4, 1000) };
+  private streams = 0;
 
   constructor(private readonly watcher: StatusWatcher) {}
 
@@ -124,6 +137,15 @@ export class ResultsService {
       if (result instanceof Representation) this.cache.set(key, stamp, result);
     }
     if (result instanceof Representation) await result.send(reply);
-    else sendStream(reply, result.headers, result.pieces);
+    else this.stream(reply, result);
+  }
+
+  private stream(reply: FastifyReply, { headers, pieces }: Started): void {
+    if (reply.raw.closed) return;
+    if (this.streams >= MOST_STREAMS)
+      throw new UnavailableError(`${MOST_STREAMS} large results are being sent already`);
+    this.streams++;
+    reply.raw.once('close', () => this.streams--).setTimeout(STREAM_IDLE_MS);
+    sendStream(reply, headers, pieces);
   }
 }
