@@ -1,6 +1,7 @@
 // Behind the npm scripts: installs and builds if need be, then runs the program in this process, so that it gets signals.
 import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isBuilt, isInstalled, root } from './stamps.mjs';
 
@@ -18,6 +19,22 @@ function step(title, command, args, options) {
   console.error(title);
   const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
   if (status !== 0) process.exit(status ?? 1);
+}
+
+/** npm runs scripts in the project's root, whatever folder the user named a file from. */
+function fromCallersFolder(argument) {
+  const path = resolve(process.env.INIT_CWD ?? '', argument);
+  return path !== resolve(argument) && statSync(path, { throwIfNoEntry: false })?.isFile() ? path : argument;
+}
+
+/** npm signals only the shell between us. `exec` would do away with that shell, but Windows has none. */
+function stopWithParent() {
+  const parent = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid === parent) return;
+    clearInterval(watch);
+    process.kill(process.pid, 'SIGTERM');
+  }, 200).unref();
 }
 
 // The build is CommonJS and NestJS is not, which Node allows from these versions on.
@@ -47,6 +64,7 @@ if (name !== 'build' && !isBuilt())
   step('Building…', process.execPath, [fileURLToPath(new URL('build.mjs', import.meta.url))]);
 
 const [program, ...args] = PROGRAMS[name];
-process.argv = [process.execPath, join(root, program), ...args, ...given];
+process.argv = [process.execPath, join(root, program), ...args, ...given.map(fromCallersFolder)];
+if (name === 'start' && process.env.npm_lifecycle_event === 'start') stopWithParent();
 if (program.endsWith('.ts')) (await import('tsx/esm/api')).register({ tsconfig: join(root, 'tsconfig.base.json') });
 await import(pathToFileURL(join(root, program)).href);

@@ -24,7 +24,7 @@ function blocksOf(page, language) {
   return [...blocks].map(([, code]) => code.replaceAll('http://127.0.0.1:3000', server.url));
 }
 
-it.each(['README.md', 'docs/api.md'])('runs the commands of %s', async (page) => {
+it.each(['README.md', 'docs/api.md', 'docs/command-line.md'])('runs the commands of %s', async (page) => {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'epistream'), `#!/bin/sh\nexec "${process.execPath}" "${cliPath}" "$@"\n`);
   chmodSync(join(cwd, 'epistream'), 0o755);

@@ -11,7 +11,7 @@ const { replace } = APPLY_OPTIONS;
 export const QUERY_COMMAND_OPTIONS = {
   format: choiceOption('by default a table on a terminal, and CSV when piped', ['csv', 'json', 'table'], undefined),
   server,
-  dataset,
+  dataset: textOption("which of a server's datasets; by default its only one, or else jhu", 'ID'),
   replace,
 };
 

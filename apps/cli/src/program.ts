@@ -20,10 +20,10 @@ import {
 
 const OPTIONS = 'Options:';
 const READING = 'Reading files:';
-const SOURCES = `a path, - for standard input, an http(s) URL, or one of ${NAMED_SOURCES.map(({ name }) => name).join(', ')}`;
+const SOURCES = `a path, - for standard input, an http(s) URL, or one of ${NAMED_SOURCES.map(({ name }) => name).join(', ')}; sample:LOCATIONSxDAYS sets the sample's size`;
 
 const EXAMPLES = `
-Examples:
+Each command and each query has its own --help. Examples:
   epistream query monthly-means jhu --country France
   epistream query trends cases.csv --order sum --top 10
   epistream analyze cases.csv --out results --report
@@ -59,6 +59,7 @@ export function createProgram(): Command {
   const program = new Command('epistream')
     .description('Live, exact answers from published outbreak counts.')
     .version(VERSION)
+    .helpCommand(false)
     .exitOverride()
     .showHelpAfterError('(--help shows the usage)')
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'epistream:')) })

@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GatewayClient } from '@epistream/client';
@@ -7,7 +9,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
 import { getJson, send, upload } from '../../../test/support/http';
 import { seriesFile } from '../../../test/support/series-file';
-import { scratchFolder, startServer } from '../../../test/support/serve';
+import { cleanEnvironment, cliPath, scratchFolder, startServer } from '../../../test/support/serve';
 
 async function serve(folder, args = []) {
   const server = await startServer({ folder, args });
@@ -42,6 +44,44 @@ it('ingests a named file again only when it has changed, or its dataset is gone'
   const remove = ({ url }) => send(`${url}/v1/datasets/jhu`, { method: 'DELETE' });
   expect(await restartWith([1, 2], remove)).toEqual({ ingestion: 2, cells: 2 });
   expect(await restartWith([1, 2])).toEqual({ ingestion: 1, cells: 2 });
+});
+
+it('ends with what its sources say in order, whichever it has seen before', async () => {
+  const folder = scratchFolder();
+  const [older, newer] = ['older.csv', 'newer.csv'].map((name) => join(folder, name));
+  const totalsAfter = async (...files) => {
+    const server = await serve(folder, files);
+    const { data } = await getJson(`${server.url}/v1/datasets/jhu/daily?location=Peru`);
+    await server.stop();
+    return [data.map(({ total }) => total), server.output()];
+  };
+  writeFileSync(older, seriesFile({ Peru: [1, 2], Chad: [1, 1] }));
+  writeFileSync(newer, seriesFile({ Peru: [1, 5] }));
+  expect(await totalsAfter(older, newer)).toEqual([
+    [1, 5],
+    expect.stringContaining('the file lacks 1 stored location'),
+  ]);
+  writeFileSync(older, seriesFile({ Peru: [1, 3] }));
+  expect((await totalsAfter(older, newer))[0]).toEqual([1, 5]);
+  expect((await totalsAfter(older))[0]).toEqual([1, 3]);
+  expect((await totalsAfter(newer))[0]).toEqual([1, 5]);
+  expect((await totalsAfter(older))[0]).toEqual([1, 3]);
+});
+
+it('stops with `npm start`, which reads a file from the folder that it was run in', async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'mine.csv'), seriesFile({ Peru: [1, 2] }));
+  const env = cleanEnvironment({ EPISTREAM_PORT: '0', EPISTREAM_DATA: folder });
+  const npm = spawn('npm', ['start', '--silent', '--prefix', join(cliPath, '../..'), '--', 'mine.csv'], {
+    cwd: folder,
+    env,
+  });
+  // The pipes close only when the server, which shares them, has ended too.
+  const closed = once(npm, 'close');
+  expect(String((await once(npm.stdout, 'data'))[0])).toContain('jhu: 1 location,');
+  npm.kill('SIGTERM');
+  npm.stderr.resume();
+  await closed;
 });
 
 it('exits 2 for a refused file, a folder in use, a port in use and a bad setting', async () => {

@@ -121,6 +121,15 @@ it('defines metrics for other producers, and never changes their kind', async ()
   }
 });
 
+it('warns of a file that rewrites nearly everything, or belongs to another dataset', async () => {
+  const rising = (step) => seriesFile({ Peru: Array.from({ length: 1100 }, (_, day) => step * (day + 1)) });
+  await post('owid', rising(10));
+  expect((await post('owid', rising(1))).json.warnings).toEqual([
+    expect.stringContaining('for the dataset jhu was mixed into owid'),
+    expect.stringContaining('--as NAME'),
+  ]);
+});
+
 it('keeps generated figures out of a dataset of published ones', async () => {
   await post('real', seriesFile({ Peru: [1] }));
   expect((await post('real', '', 'source=sample:5x5&wait=true')).json.detail).toContain('generated');

@@ -10,7 +10,7 @@ function promisesOf(node, at = '') {
   if (typeof node !== 'object' || node === null) return [`${at} = ${node}`];
   if (Array.isArray(node)) return node.flatMap((item) => promisesOf(item, `${at}[${item?.name ?? ''}]`));
   return Object.entries(node).flatMap(([key, value]) =>
-    key === 'description' || key === 'summary' ? [`${at}/${key}`] : promisesOf(value, `${at}/${key}`),
+    ['description', 'summary', 'example'].includes(key) ? [`${at}/${key}`] : promisesOf(value, `${at}/${key}`),
   );
 }
 

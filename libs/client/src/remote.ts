@@ -1,6 +1,6 @@
 import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { Readable } from 'node:stream';
+import { type Duplex, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { errorOf, InputError, messageOf, type Problem, type RawOptions, UnavailableError } from '@epistream/model';
@@ -39,7 +39,7 @@ export class Remote {
     if (!/^https?:/i.test(address) || !URL.canParse(address)) {
       throw new InputError(`the address of ${name} must be an http or https URL`);
     }
-    this.base = new URL(address.replace(/\/*$/, '/'));
+    this.base = new URL(address.replace(/(\/v1)?\/*$/, '/'));
   }
 
   /** The body of a successful answer. A problem document is thrown as the error that it describes. */
@@ -63,7 +63,8 @@ export class Remote {
 
   private async *bodyOf(response: IncomingMessage): AsyncGenerator<Buffer> {
     try {
-      const body = response.headers['content-encoding'] === 'gzip' ? response.compose(createGunzip()) : response;
+      const body =
+        response.headers['content-encoding'] === 'gzip' ? response.compose<Duplex>(createGunzip()) : response;
       for await (const chunk of body) yield chunk as Buffer;
     } catch (error) {
       throw new UnavailableError(`the answer from ${this.name} was cut off: ${messageOf(error)}`);

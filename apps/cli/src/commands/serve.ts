@@ -11,7 +11,9 @@ import { listenFlags, runService } from './run-service';
 function banner({ url, folder, datasets }: Started): string {
   const start = process.env.npm_lifecycle_event === 'start' ? 'npm start --' : 'epistream serve';
   const held = datasets.map(({ id, generated, locations, lastDate }) => {
-    const extent = lastDate ? `${formatCount(locations)} locations, up to ${lastDate}` : 'loading';
+    const extent = lastDate
+      ? `${formatCount(locations)} location${locations === 1 ? '' : 's'}, up to ${lastDate}`
+      : 'loading';
     return `  ${id}: ${extent}${generated ? ' (generated, not real)' : ''}`;
   });
   const howToLoad = [

@@ -8,3 +8,8 @@ export async function print(pieces: AsyncIterable<string | Uint8Array> | Iterabl
 export function noteIfGenerated({ generated }: { readonly generated: boolean }): void {
   if (generated) process.stderr.write('note: these figures are generated, not real\n');
 }
+
+/** Text from files and servers must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, '\ufffd');
+}

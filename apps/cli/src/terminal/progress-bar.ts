@@ -1,15 +1,11 @@
 import type { LoadProgress } from '@epistream/analysis';
+import { printable } from './output';
 
 /** Quick work shows no bar at all. */
 const FIRST_DRAW_MS = 300;
 const REDRAW_MS = 100;
 const BAR_CELLS = 24;
 const CLEAR_LINE = '\r\x1b[K';
-
-/** Text from files and servers must not steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, '\ufffd');
-}
 
 /** One line on standard error, drawn only on a terminal. */
 export class ProgressBar {

@@ -1,5 +1,5 @@
 import type { Cell, QueryResult } from '@epistream/model';
-import { printable } from './progress-bar';
+import { printable } from './output';
 
 function widest(texts: readonly string[]): number {
   return texts.reduce((most, text) => Math.max(most, text.length), 0);

@@ -9,7 +9,13 @@ type Json = Readonly<Record<string, unknown>>;
 
 const ref = (name: keyof typeof SCHEMAS): Json => ({ $ref: `#/components/schemas/${name}` });
 const text = { schema: { type: 'string' } };
-const id = { name: 'id', in: 'path', required: true, schema: { type: 'string', pattern: DATASET_ID.source } };
+const id = {
+  name: 'id',
+  in: 'path',
+  required: true,
+  example: 'sample',
+  schema: { type: 'string', pattern: DATASET_ID.source },
+};
 const number = { name: 'number', in: 'path', required: true, schema: { type: 'integer', minimum: 1 } };
 const guarded = { security: [{ token: [] }, {}] };
 

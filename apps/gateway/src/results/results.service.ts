@@ -29,7 +29,7 @@ const STREAM_IDLE_MS = 120_000;
 export const FORMAT_OPTION = { format: choiceOption('overrides the Accept header', ['json', 'csv'], undefined) };
 
 /** The start of a result that is too large to hold. */
-interface Started {
+interface LargeResult {
   readonly headers: Headers;
   readonly pieces: AsyncIterable<Buffer | string>;
 }
@@ -83,7 +83,7 @@ async function* resume(begun: Buffer[], rest: AsyncIterable<string>): AsyncGener
   yield* rest;
 }
 
-async function compute(wanted: Wanted): Promise<Representation | Started> {
+async function compute(wanted: Wanted): Promise<Representation | LargeResult> {
   const result = await answer(wanted.status, wanted.request);
   const headers = headersOf(result.meta, wanted);
   const pieces = (wanted.csv ? renderCsv : renderJson)(result);
@@ -98,7 +98,7 @@ async function compute(wanted: Wanted): Promise<Representation | Started> {
 
 export class ResultsService {
   private readonly cache = new ResultCache(CACHE_BYTES);
-  private readonly underWay = new Map<string, Promise<Representation | Started>>();
+  private readonly underWay = new Map<string, Promise<Representation | LargeResult>>();
   /** Requests with no option are cheap or soon cached, so they do not queue behind custom ones. */
   private readonly slots = { plain: new Slots(8, 1000), custom: new Slots(4, 1000) };
   private streams = 0;
@@ -140,7 +140,7 @@ export class ResultsService {
     else this.stream(reply, result);
   }
 
-  private stream(reply: FastifyReply, { headers, pieces }: Started): void {
+  private stream(reply: FastifyReply, { headers, pieces }: LargeResult): void {
     if (reply.raw.closed) return;
     if (this.streams >= MOST_STREAMS)
       throw new UnavailableError(`${MOST_STREAMS} large results are being sent already`);

@@ -8,6 +8,7 @@ import {
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
+import { NAMED_SOURCES } from '../sources/source';
 import type { DatasetHead } from './dataset-head';
 
 function checkMetrics({ metrics }: Publication, head: DatasetHead): void {
@@ -44,4 +45,15 @@ export function checkPublication(publication: Publication, head: DatasetHead, st
   if (publication.generated && stored.size > 0 && !head.states[0]!.holds.generated) {
     throw new FileError('generated data cannot be added to a dataset of published figures');
   }
+}
+
+/** Publishers name places differently, so two of them in one dataset count some places twice. */
+export function mixingWarnings(
+  { dataset: own }: Publication,
+  dataset: string,
+  stored: Map<string, Location>,
+): string[] {
+  const isAnothers = NAMED_SOURCES.some((source) => source.dataset === dataset);
+  if (own === undefined || own === dataset || !isAnothers || stored.size === 0) return [];
+  return [`a file for the dataset ${own} was mixed into ${dataset}, so places may be counted twice`];
 }

@@ -10,7 +10,7 @@ import {
   UnavailableError,
 } from '@epistream/model';
 import { type IngestionLabel, type Marker, type ObservationLog, partitionOf, type Store } from '@epistream/processors';
-import { checkPublication } from './check-publication';
+import { checkPublication, mixingWarnings } from './check-publication';
 import { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
 import { pace } from './pacing';
@@ -33,6 +33,7 @@ export interface Delivery {
   readonly daysPerSecond?: number | undefined;
   /** Called once the file has been found sound, before anything is published. */
   onAccepted?(): Promise<void>;
+  onWarning?(warning: string): void;
   onProgress(progress: IngestionProgress): void;
 }
 
@@ -72,7 +73,9 @@ export class Publisher {
     const cells = sumOf(publication.locations, ({ reports }) => sumOf(reports.values(), countValues));
     const report = (share: number, date?: string): void =>
       delivery.onProgress({ phase: 'publishing', done: Math.round(share * cells), total: cells, date });
-    const warnings = [...publication.warnings, ...(await differences.warnings())];
+    const mixing = mixingWarnings(publication, attempt.dataset, stored);
+    const warnings = [...publication.warnings, ...mixing, ...(await differences.warnings())];
+    for (const warning of warnings) delivery.onWarning?.(warning);
     const version = delivery.daysPerSecond
       ? await this.sendPaced(attempt, head, differences, delivery.daysPerSecond, report)
       : await this.sendAll(attempt, head, differences, report);

@@ -9,7 +9,7 @@ import {
 } from '@epistream/model';
 import type { Attempt, Publisher } from '../publishing/publisher';
 import { readContent } from '../sources/content';
-import type { Job, Task } from './job';
+import { FOUND_SOUND, type Job, type Task } from './job';
 import type { Spool } from './spool';
 
 /** A file that ends the process this often, most likely for want of memory, is refused. */
@@ -45,12 +45,12 @@ export class JobRunner {
       replace,
       daysPerSecond,
       onProgress,
+      onWarning: (warning) => this.logger.warn({ dataset: job.dataset, source: job.label.source }, warning),
       read: (outline) =>
         this.guardedRead(job, () =>
           readContent(content, { outline, onProgress: (done, total) => onProgress({ phase: 'reading', done, total }) }),
         ),
-      // From here on part of the file may be in the log, so it must never be refused.
-      onAccepted: () => this.spool.update({ ...job, fatalReads: -1 }),
+      onAccepted: () => this.spool.update({ ...job, fatalReads: FOUND_SOUND }),
     });
   }
 
@@ -60,7 +60,7 @@ export class JobRunner {
     if (fatalReads >= MOST_FATAL_READS) {
       throw new FileError(`the ingestor ended ${fatalReads} times while reading this file: it may need more memory`);
     }
-    if (fatalReads >= 0) await this.spool.update({ ...job, fatalReads: fatalReads + 1 });
+    if (fatalReads !== FOUND_SOUND) await this.spool.update({ ...job, fatalReads: fatalReads + 1 });
     try {
       return await read();
     } catch (error) {

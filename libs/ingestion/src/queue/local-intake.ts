@@ -70,7 +70,12 @@ export class LocalIntake implements Intake {
       };
       const contents = source ? contentsOf(await obtain(source, { options, newPath })) : [await saveBody(newPath())];
       const target = dataset ?? (await requireDataset(contents[0]!));
-      return (await submitContents(this.ingestor, target, contents, given)).at(-1)!.ingestion;
+      // The client follows only the last ingestion, so it would not hear of an earlier file's refusal.
+      for (const { finished } of await submitContents(this.ingestor, target, contents.slice(0, -1), given)) {
+        const refusal = await finished;
+        if (refusal) throw refusal;
+      }
+      return (await submitContents(this.ingestor, target, contents.slice(-1), given))[0]!.ingestion;
     });
   }
 

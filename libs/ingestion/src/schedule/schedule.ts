@@ -76,11 +76,13 @@ export class Schedule {
     try {
       await ingestor.whenReady(signal);
       const records = await SourceRecords.open(folder);
-      this.feeds = sources.map((source) => ({ source, record: records.of(source, [options, dataset]), dueAt: 0 }));
+      const setting = [options, dataset, sources.length];
+      this.feeds = sources.map((source, i) => ({ source, record: records.of(source, [i, setting]), dueAt: 0 }));
       for (const { record } of this.feeds) this.forgetIfLost(record);
       for (let round = 0; round === 0 || this.feeds.length > 0; round++) {
         const failures = [];
-        for (const feed of this.feeds.filter(({ dueAt = Infinity }) => dueAt <= Date.now())) {
+        for (const feed of this.feeds) {
+          if ((feed.dueAt ?? Infinity) > Date.now()) continue;
           const error = await untilAvailable(() => this.refresh(feed, records, signal), logger, signal);
           await this.conclude(feed, error);
           await records.save();
@@ -107,6 +109,15 @@ export class Schedule {
     if (!present || (fromCommandLine && record.refused)) Object.assign(record, { validators: [], refused: false });
   }
 
+  /** Of two sources of one dataset the later wins, so it has to follow the earlier again. */
+  private repeatThoseAfter(feed: Feed): void {
+    for (const later of this.feeds.slice(this.feeds.indexOf(feed) + 1)) {
+      if (later.record.dataset !== feed.record.dataset || later.dueAt === undefined) continue;
+      Object.assign(later.record, { validators: [], refused: false });
+      later.dueAt = 0;
+    }
+  }
+
   /** Gives the reason why the source could not be loaded, if it could not. */
   private async refresh(feed: Feed, records: SourceRecords, signal: AbortSignal): Promise<Error | undefined> {
     const { source, record } = feed;
@@ -128,6 +139,7 @@ export class Schedule {
         return jobs;
       });
       if (submitted.length === 0) return undefined;
+      this.repeatThoseAfter(feed);
       await records.save();
       ingestor.showSources(this.statuses);
       const refusal = (await Promise.all(submitted.map(({ finished }) => finished))).find(Boolean);

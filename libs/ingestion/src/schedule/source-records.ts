@@ -25,7 +25,10 @@ function newRecord(): SourceRecord {
   return { addedAt: Date.now(), dataset: null, validators: [], ...never, ...well };
 }
 
+/** Saving forgets the sources that are no longer configured, so one that comes back is loaded again. */
 export class SourceRecords {
+  private readonly inUse: Record<string, SourceRecord> = {};
+
   private constructor(
     private readonly path: string,
     private readonly records: Record<string, SourceRecord>,
@@ -36,16 +39,16 @@ export class SourceRecords {
     return new SourceRecords(path, (await readJsonFile(path)) ?? {});
   }
 
-  /** The same source read in another way starts afresh. The key is a hash, since a URL may hold a password. */
-  of(source: Source, howRead: unknown): SourceRecord {
+  /** The same source in another setting starts afresh. The key is a hash, since a URL may hold a password. */
+  of(source: Source, setting: unknown): SourceRecord {
     const where = source.kind === 'path' ? resolve(source.path) : source;
     const key = createHash('sha256')
-      .update(JSON.stringify([where, howRead]))
+      .update(JSON.stringify([where, setting]))
       .digest('hex');
-    return (this.records[key] ??= newRecord());
+    return (this.inUse[key] ??= this.records[key] ?? newRecord());
   }
 
   save(): Promise<void> {
-    return writeJsonFile(this.path, this.records);
+    return writeJsonFile(this.path, this.inUse);
   }
 }

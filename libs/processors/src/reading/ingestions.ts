@@ -7,6 +7,11 @@ import type { QueuedJob } from './board';
 import type { DatasetStatus } from './dataset-status';
 import { readStandings, type Standing } from './standing';
 
+const FEW_REVISIONS = 1000;
+const MOSTLY_REVISED =
+  'the file revised most of the stored cells that it has; if it holds another metric, ' +
+  'ingest the right file again, and this one with --as NAME';
+
 /** Of those numbers, the ingestions that have been closed or refused, in the order asked. */
 export async function readIngestionEntries(
   { daily, lastIngestion }: DatasetStatus,
@@ -35,6 +40,8 @@ function describeEntry(status: DatasetStatus, entry: IngestionEntry, standing: S
   const { added, revised, withdrawn, received } = standing.tally;
   const unchanged = Math.max(0, (entry.cells ?? received) - added - revised);
   const applied = PROCESSORS.every((processor) => status.applied[processor].version >= standing.version);
+  const suspect = entry.cells !== undefined && revised > Math.max(unchanged, FEW_REVISIONS);
+  if (suspect) base.warnings = [...entry.warnings, MOSTLY_REVISED];
   return { ...base, added, revised, withdrawn, unchanged, ...(applied ? { status: 'applied' } : applying) };
 }
 
