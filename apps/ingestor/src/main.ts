@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { lockFolder } from '@epistream/adapters/lmdb';
 import type { LocalIntake } from '@epistream/ingestion';
 import { UnavailableError } from '@epistream/model';
@@ -6,6 +7,8 @@ import { Backends, feedsOf, HttpServer, IngestionRuntime, Metrics, type Service 
 import { INTAKE, IntakeController } from './intake.controller';
 
 export const run: Service = async (context) => {
+  // This process holds a whole file. On a large machine V8 would let garbage grow to four times the live heap on top.
+  setFlagsFromString('--heap-growing-percent=30');
   const { settings, signal } = context;
   const feeds = feedsOf(settings);
   const folder = join(settings.DATA, 'ingestor');
