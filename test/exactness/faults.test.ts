@@ -64,7 +64,7 @@ describe('under any interleaving, batch size, repeat and crash', () => {
     const dice = new Dice(1);
     const pipeline = new UnrulyPipeline(3, dice, () => dice.chance(0.2));
     const ledger = new Ledger();
-    for (const step of awkwardHistory(dice, 8)) await applyToBoth(step, ledger, pipeline);
+    for (const step of awkwardHistory(dice, 30)) await applyToBoth(step, ledger, pipeline);
     expect(Object.entries(pipeline.troubles).filter(([, count]) => count === 0)).toEqual([]);
   });
 });
