@@ -3,7 +3,7 @@ import 'reflect-metadata';
 import { createHook } from 'node:async_hooks';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { ObservationIntake, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
+import { ObservationIntake, PartitionFeed, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
 import { pause, range, UnavailableError, untilAvailable } from '@epistream/model';
 import { DailyProcessor, Transaction } from '@epistream/processors';
 import { Module } from '@nestjs/common';
@@ -195,6 +195,8 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
       admin.fetchTopicOffsets(topic).then(() => admin.deleteTopicRecords({ topic, partitions })),
     );
     const processor = recorder();
+    const unchecked = new PartitionFeed({ ...ahead.parts, processor }, 0, () => undefined);
+    await expect(unchecked.apply(0, 5, [])).rejects.toThrow(/Redis is ahead of/);
     for (const [{ parts, run }, cause] of [
       [ahead, /Redis is ahead of/],
       [cut, /has lost records that the store lacks/],

@@ -76,7 +76,6 @@ export class PartitionFeed<Message> {
   check(): Promise<void> {
     return this.turns.take(async () => {
       const transaction = await this.open();
-      if (this.position === undefined) await this.checkWithinLog(transaction.offset);
       if (this.position === undefined || transaction.offset < this.position) {
         this.position = transaction.offset;
         this.seek(transaction.offset);
@@ -91,8 +90,12 @@ export class PartitionFeed<Message> {
     return (this.seenUpTo ??= (await topics.groupOffsets(processor.name, intake.topic)).get(this.partition) ?? -1);
   }
 
-  private open(): Promise<Transaction> {
-    return Transaction.open(this.parts.store, scopes.partition(this.parts.processor.name, this.partition));
+  /** A batch may come before the first check, and must not be dropped on the word of an offset from another log. */
+  private async open(): Promise<Transaction> {
+    const { store, processor } = this.parts;
+    const transaction = await Transaction.open(store, scopes.partition(processor.name, this.partition));
+    if (this.position === undefined) await this.checkWithinLog(transaction.offset);
+    return transaction;
   }
 
   private async checkWithinLog(stored: number): Promise<void> {
