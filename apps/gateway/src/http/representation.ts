@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { constants, createBrotliCompress, createGzip } from 'node:zlib';
@@ -18,6 +19,11 @@ type Encoding = keyof typeof COMPRESSORS;
 
 function encodingFor({ request }: FastifyReply): Encoding | undefined {
   return preferred(request.headers['accept-encoding'], ['br', 'gzip']);
+}
+
+/** Weak, since one tag stands for every compressed form. */
+export function etagOf(content: Buffer | string): string {
+  return `W/"${createHash('sha256').update(content).digest('base64url').slice(0, 27)}"`;
 }
 
 /** Answers 304 and gives true when the client has this version already. */

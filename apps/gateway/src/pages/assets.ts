@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NotFoundError } from '@epistream/model';
-import { Representation } from '../http/representation';
+import { etagOf, Representation } from '../http/representation';
 import { openApiDocument } from '../openapi/document';
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -22,7 +21,7 @@ const CONTENT_SECURITY_POLICY =
 
 function represent(path: string, body: Buffer): Representation {
   const headers = {
-    etag: `W/"${createHash('sha256').update(body).digest('base64url').slice(0, 27)}"`,
+    etag: etagOf(body),
     'content-type': TYPES[extname(path)] ?? 'application/octet-stream',
     // The dashboard's assets have a hash of their content in their names.
     'cache-control': path.startsWith('dashboard/assets/') ? 'public, max-age=31536000, immutable' : 'no-cache',

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import {
   choiceOption,
   PROCESSORS,
@@ -13,7 +12,7 @@ import { answer, findQuery, parseRequest, type QueryRequest, renderCsv, renderJs
 import type { FastifyReply } from 'fastify';
 import type { StatusWatcher } from '../datasets/status-watcher';
 import { preferred } from '../http/negotiation';
-import { type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
+import { etagOf, type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
 import { ResultCache } from './result-cache';
 import { Slots } from './slots';
 
@@ -124,7 +123,7 @@ export class ResultsService {
     const request = parseRequest(findQuery(query), options);
     const { format = acceptsCsv ? 'csv' : 'json' } = readOptions(FORMAT_OPTION, { format: given });
     const stamp = stampOf(status);
-    const etag = `W/"${createHash('sha256').update(`${stamp} ${key}`).digest('base64url').slice(0, 27)}"`;
+    const etag = etagOf(`${stamp} ${key}`);
     if (sendIfUnmodified(reply, cacheHeaders(etag))) return;
 
     // A stream has one reader, so only a whole result can be shared.

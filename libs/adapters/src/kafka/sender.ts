@@ -48,7 +48,7 @@ export class Sender {
   readonly reached = new Map<string, number[]>();
   private readonly producer: Connection<Producer>;
   private readonly turns = new Turns();
-  private gathering: { waiting: Waiting[]; sent: Promise<void> } | undefined;
+  private readonly waiting: Waiting[] = [];
 
   constructor(client: Kafka) {
     this.producer = new Connection(() =>
@@ -63,12 +63,8 @@ export class Sender {
 
   /** Resolves once every in-sync replica has the records. Calls made during a send share the next one. */
   send(topic: string, records: readonly OutgoingRecord[]): Promise<void> {
-    if (!this.gathering) {
-      const waiting: Waiting[] = [];
-      this.gathering = { waiting, sent: this.turns.take(() => this.flush(waiting)) };
-    }
-    this.gathering.waiting.push({ topic, records });
-    return this.gathering.sent;
+    this.waiting.push({ topic, records });
+    return this.turns.share('send', () => this.flush(this.waiting.splice(0)));
   }
 
   /** Spares the first send the wait for a connection. */
@@ -81,7 +77,6 @@ export class Sender {
   }
 
   private async flush(waiting: readonly Waiting[]): Promise<void> {
-    this.gathering = undefined;
     for (const [topic, calls] of groupBy(waiting, (call) => call.topic)) {
       for (const messages of requestsOf(calls.flatMap(({ records }) => records))) {
         const receipts = await this.producer.use((producer) => producer.send({ topic, messages, acks: -1 }));
