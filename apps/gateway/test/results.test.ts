@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { range } from '@epistream/model';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
 import { getJson, send, upload } from '../../../test/support/http';
 import { seriesFile } from '../../../test/support/series-file';
@@ -84,14 +85,24 @@ describe('a result', () => {
 });
 
 it('sends only so many large results at once, and frees the place of a client that leaves', async () => {
-  const begin = async () => (await once(get(at('sample/daily')), 'response'))[0];
+  // Socket buffers can grow to tens of megabytes and take a smaller result whole. Long names make this one 240 MB.
+  const totals = range(0, 1000).map((i) => [`Peru/${String(i).padStart(190, 'x')}`, range(0, 1000)]);
+  await upload(server.url, 'wordy', seriesFile(Object.fromEntries(totals)));
   const unread = [];
-  while (unread.length < 16) unread.push(await begin());
-  expect(new Set(unread.map(({ statusCode }) => statusCode))).toEqual(new Set([200]));
-  expect((await send(at('sample/daily'))).json).toMatchObject({ status: 503 });
+  const begin = async () => {
+    const [response] = await once(get(at('wordy/daily'), { agent: false }), 'response');
+    unread.push(response);
+    return response.statusCode;
+  };
+  const leave = () => unread.splice(0).forEach((response) => response.destroy());
+  onTestFinished(leave);
+
+  const statuses = [];
+  while (statuses.length < 17) statuses.push(await begin());
+  expect(statuses).toEqual([...Array(16).fill(200), 503]);
   expect((await send(at('sample/trends'))).status).toBe(200);
-  for (const response of unread) response.destroy();
-  await expect.poll(async () => (await send(at('sample/daily'))).status).toBe(200);
+  leave();
+  await expect.poll(begin).toBe(200);
 });
 
 describe('a bad request', () => {
