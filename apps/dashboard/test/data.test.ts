@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../../../test/support/serve';
 import { accessibilityFaults, describeInChromium } from './support/browser';
 import { clientOf, days, timeSeries } from './support/data';
@@ -36,7 +36,7 @@ describeInChromium('loading data in the dashboard', (open) => {
     await choose(page, 'confirmed.csv', steady(20));
     await page.locator('.attempts').getByText('Cells: 40 added.').waitFor();
     await page.getByRole('link', { name: 'Open jhu' }).click();
-    expect(await total(page)).toBe('300');
+    await expect.poll(() => total(page)).toBe('300');
   });
 
   it('gives a refusal’s cause, and takes the dropped file once that is mended', async () => {
@@ -79,9 +79,9 @@ describeInChromium('loading data in the dashboard', (open) => {
 
     await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
     await page.getByRole('link', { name: 'View as of 1' }).click();
-    expect(await total(page)).toBe('300');
+    await expect.poll(() => total(page)).toBe('300');
     await page.getByRole('button', { name: 'Show the latest' }).click();
-    await expect.poll(() => total(page)).not.toBe('300');
+    await expect.poll(() => total(page)).toBe('317');
   });
 
   it('plays a paced replay out on screen', async () => {
@@ -89,20 +89,12 @@ describeInChromium('loading data in the dashboard', (open) => {
     const page = await open(`${server.url}/?dataset=paced`);
     await page.getByText('Live', { exact: true }).waitFor();
     await settled(page);
-    await page.evaluate(() => {
-      const date = document.querySelector('.fact');
-      window.datesShown = [];
-      new MutationObserver(() => window.datesShown.push(date.textContent)).observe(date, {
-        subtree: true,
-        characterData: true,
-      });
-    });
-    await api.ingest('paced', steady(30), 'pace=8');
+    // It would take over ten minutes, so no browser is too slow to see it under way.
+    onTestFinished(() => api.remove('paced'));
+    await api.ingest('paced', steady(3000), 'pace=4');
     await page.getByText(/^Replaying/).waitFor();
-    await page.locator('.fact', { hasText: '30 Mar 2024' }).waitFor();
-    const shown = (await page.evaluate(() => window.datesShown)).map((date) => parseInt(date));
-    expect(shown.length).toBeGreaterThan(1);
-    expect(shown).toEqual(shown.toSorted((a, b) => a - b));
+    const dateShown = async () => Date.parse(await page.locator('.fact').first().innerText());
+    for (let step = 0; step < 2; step++) await expect.poll(dateShown).toBeGreaterThan(await dateShown());
   });
 
   it('loads the built-in sample, marks it as generated, and deletes it after asking', async () => {

@@ -8,7 +8,7 @@ import { describeWithReference, reference } from '../../../test/support/referenc
 import { cleanEnvironment, cliPath, temporaryFolder } from '../../../test/support/serve';
 import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
 import { days, HOSTILE_NAME, timeSeries, vaccinationFiles } from './support/data';
-import { download, drawnText, figureOf, tipAfter } from './support/figures';
+import { download, drawn, drawnText, figureOf, tipAfter } from './support/figures';
 
 describeInChromium('the report', (open) => {
   let folder;
@@ -23,7 +23,9 @@ describeInChromium('the report', (open) => {
     await promisify(execFile)(process.execPath, [cliPath, 'analyze', ...args, '--out', folder, '--report'], {
       env: cleanEnvironment(),
     });
-    return open(pathToFileURL(join(folder, 'report.html')).href, { offline: true, ...options });
+    const page = await open(pathToFileURL(join(folder, 'report.html')).href, { offline: true, ...options });
+    await drawn(page);
+    return page;
   };
   const sectionsOf = (page) => page.locator('section > h2').allTextContents();
 

@@ -2,7 +2,17 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { startServer } from '../../../test/support/serve';
 import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
 import { clientOf, csvOf, days, HOSTILE_NAME, outbreak, timeSeries, vaccinationFiles } from './support/data';
-import { download, drawnLines, drawnShapes, drawnText, figureOf, grouped, settled, tipAfter } from './support/figures';
+import {
+  download,
+  drawnLines,
+  drawnShapes,
+  drawnText,
+  figureOf,
+  grouped,
+  ROOMY,
+  settled,
+  tipAfter,
+} from './support/figures';
 
 describeInChromium('the views of the dashboard', (open) => {
   let server;
@@ -48,7 +58,7 @@ describeInChromium('the views of the dashboard', (open) => {
   });
 
   it('draws and labels bars with the figures of the API', async () => {
-    const figure = figureOf(await visit('dataset=world'), 'highest');
+    const figure = figureOf(await visit('dataset=world', ROOMY), 'highest');
     const { data } = await api.query('world', 'trends?order=sum&top=10&from=2024-05-23');
     const bars = await drawnShapes(figure);
     expect(await drawnText(figure)).toEqual([
@@ -79,9 +89,9 @@ describeInChromium('the views of the dashboard', (open) => {
     expect([image.name, image.bytes.toString('latin1', 1, 4)]).toEqual(['world-means.png', 'PNG']);
 
     await figure.getByRole('button', { name: 'Table' }).click();
-    expect(await figure.locator('tbody td:nth-child(4)').allTextContents()).toEqual(
-      rows.map(({ sum }) => grouped(sum)),
-    );
+    await expect
+      .poll(() => figure.locator('tbody td:nth-child(4)').allTextContents())
+      .toEqual(rows.map(({ sum }) => grouped(sum)));
     await figure.getByRole('button', { name: 'API' }).click();
     const url = await figure.getByRole('link', { name: 'Open as JSON' }).getAttribute('href');
     expect((await (await fetch(url)).json()).data).toEqual(data);
@@ -98,6 +108,7 @@ describeInChromium('the views of the dashboard', (open) => {
     expect(await figureOf(page, 'slope-or-sum').innerText()).toContain('misses 1 of the 10 largest');
     await figureOf(page, 'cohort').getByRole('button', { name: 'Table' }).click();
     const cohort = () => figureOf(page, 'cohort').locator('tbody td:nth-child(2)').allTextContents();
+    await expect.poll(cohort).toHaveLength(10);
     expect(await cohort()).not.toContain('Norway');
     await page.getByRole('radio', { name: 'Sum' }).check();
     await expect.poll(cohort).toContain('Norway');
@@ -133,7 +144,7 @@ describeInChromium('the views of the dashboard', (open) => {
   });
 
   it('compares two metrics, and ranks who passed a threshold, as the API does', async () => {
-    const page = await visit('dataset=world&view=compare&smooth=1');
+    const page = await visit('dataset=world&view=compare&smooth=1', ROOMY);
     const latest = async (metric) =>
       grouped((await api.query('world', `daily?by=world&metric=${metric}`)).data.at(-1).value);
     expect((await tipAfter(figureOf(page, 'two-metrics'), 'End')).slice(1)).toEqual([
@@ -150,14 +161,15 @@ describeInChromium('the views of the dashboard', (open) => {
     await page.keyboard.press('Enter');
     await page.getByRole('heading', { name: 'First to pass 50,000 cases' }).waitFor();
     const first = (await api.query('world', 'thresholds?above=50000&top=3')).data.map(({ area }) => area);
-    expect((await drawnText(figureOf(page, 'earliest'))).slice(0, 3)).toEqual(first);
+    await expect.poll(async () => (await drawnText(figureOf(page, 'earliest'))).slice(0, 3)).toEqual(first);
   });
 
   it('folds its controls away on a phone, and remembers the theme', async () => {
     const page = await visit('dataset=world', { viewport: { width: 360, height: 740 } });
     expect(await page.getByLabel('Smoothing').isVisible()).toBe(false);
     await page.getByRole('button', { name: 'Options and dates' }).click();
-    expect([await page.getByLabel('Smoothing').isVisible(), await overflowOf(page)]).toEqual([true, 0]);
+    await page.getByLabel('Smoothing').waitFor();
+    expect(await overflowOf(page)).toBe(0);
     await page.getByRole('button', { name: 'Use the dark theme' }).click();
     await page.reload();
     await settled(page);
@@ -180,9 +192,8 @@ describeInChromium('the views of the dashboard', (open) => {
   });
 
   it('names the cause when a view is refused, and offers a way back', async () => {
-    const page = await open(`${server.url}/?dataset=world`);
+    const page = await open(`${server.url}/?dataset=waves&view=place&place=Norwai`);
     page.tolerate(/status of 400/);
-    await page.goto(`${server.url}/?dataset=waves&view=place&place=Norwai`);
     expect(await page.getByRole('alert').innerText()).toContain('did you mean "Norway"?');
     await page.getByRole('link', { name: 'Reset the view' }).click();
     await figureOf(page, 'daily').waitFor();
@@ -191,7 +202,7 @@ describeInChromium('the views of the dashboard', (open) => {
   });
 
   it('shows names as text, whatever they hold', async () => {
-    const page = await visit('dataset=names');
+    const page = await visit('dataset=names', ROOMY);
     expect((await drawnText(figureOf(page, 'highest'))).slice(0, 3)).toEqual([HOSTILE_NAME, '{a|b}', '=1+1']);
     expect((await tipAfter(figureOf(page, 'highest'), 'Home'))[0]).toBe(HOSTILE_NAME);
     expect(await tipAfter(figureOf(page, 'parts'), 'End')).toContain(HOSTILE_NAME);

@@ -13,6 +13,8 @@ const FLAGS = [
   '--disable-component-update',
   '--disable-sync',
 ];
+/** Chromium drops its requests when a network interface of the machine comes or goes. The page then asks again. */
+const MACHINE_NOISE = /ERR_NETWORK_CHANGED/;
 
 const executablePath =
   process.env.EPISTREAM_CHROMIUM ??
@@ -23,7 +25,8 @@ const executablePath =
 
 /**
  * A suite that gets `open(url, contextOptions)`, which gives a page in a fresh profile. A test fails when one of its
- * pages logs an error that `page.tolerate(pattern)` did not allow, throws, opens an alert, or calls another host.
+ * pages logs an error, throws, opens an alert, or calls another host. `page.tolerate(pattern)` allows some errors, at
+ * any point of the test.
  * Without Chromium the suite says so and skips, except in CI, where it fails.
  */
 export function describeInChromium(name, suite) {
@@ -36,10 +39,12 @@ export function describeInChromium(name, suite) {
   return describe(name, () => {
     let browser;
     const faults = [];
+    const tolerated = [];
     beforeAll(async () => void (browser = await chromium.launch({ executablePath, args: FLAGS })));
     afterAll(() => browser?.close());
     afterEach(async () => {
-      const found = faults.splice(0);
+      const allowed = [MACHINE_NOISE, ...tolerated.splice(0)];
+      const found = faults.filter((fault) => !allowed.some((pattern) => pattern.test(fault)));
       await Promise.all(browser.contexts().map((context) => context.close()));
       faults.length = 0;
       if (found.length > 0) throw new Error(`The page misbehaved:\n${found.join('\n')}`);
@@ -48,12 +53,8 @@ export function describeInChromium(name, suite) {
     suite(async (url, options = {}) => {
       const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, ...options });
       const page = await context.newPage();
-      const tolerated = [];
       page.setDefaultTimeout(60_000);
-      page.on('console', (message) => {
-        const text = message.text();
-        if (message.type() === 'error' && !tolerated.some((pattern) => pattern.test(text))) faults.push(text);
-      });
+      page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
       page.on('pageerror', (error) => faults.push(error.stack));
       page.on('dialog', (dialog) => faults.push(`alert: ${dialog.message()}`) && dialog.dismiss());
       page.on('request', (request) => {

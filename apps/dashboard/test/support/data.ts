@@ -14,7 +14,7 @@ export const csvOf = (publication, metric) => [...toTimeSeriesCsv(publication, m
 /** A Johns Hopkins time series from 1 March 2024, from each country's daily values. */
 export function timeSeries(valuesByCountry) {
   const days = Object.values(valuesByCountry)[0].map((_, i) => new Date(Date.UTC(2024, 2, 1 + i)));
-  const headings = days.map((day) => `${day.getUTCMonth() + 1}/${day.getUTCDate()}/24`);
+  const headings = days.map((day) => `${day.getUTCMonth() + 1}/${day.getUTCDate()}/${day.getUTCFullYear() % 100}`);
   const rows = Object.entries(valuesByCountry).map(([country, values]) => {
     let total = 0;
     return ['', `"${country}"`, 48, 2, ...values.map((value) => (total += value))];
@@ -37,6 +37,7 @@ export function clientOf(url, headers = {}) {
     query: (dataset, nameAndOptions) => json(`datasets/${dataset}/${nameAndOptions}`),
     ingest: (dataset, body, options = 'wait=true') =>
       json(`datasets/${dataset}/ingestions?${options}`, { method: 'POST', body, headers }),
+    remove: (dataset) => fetch(`${url}/v1/datasets/${dataset}`, { method: 'DELETE', headers }),
   };
 }
 

@@ -2,9 +2,15 @@ import { readFile } from 'node:fs/promises';
 
 export const figureOf = (page, id) => page.locator(`[data-figure="${id}"]`);
 
-/** Waits until the page shows what its URL asks for. */
+/** Charts cut names short by their width in the machine's fonts. In this window, any font leaves them whole. */
+export const ROOMY = { viewport: { width: 990, height: 900 } };
+
+export const drawn = (page) => page.locator('.chart:not(:has(svg[viewBox]))').first().waitFor({ state: 'detached' });
+
+/** Waits until the page shows what its URL asks for, with every chart drawn. */
 export async function settled(page) {
   await page.locator('.results[aria-busy="false"] :is(figure, .message, .nothing)').first().waitFor();
+  await drawn(page);
 }
 
 /** The text that is drawn inside a chart. */
@@ -31,6 +37,8 @@ export async function drawnLines(figure) {
 
 /** Presses a key in a chart and reads the tooltip that it brings up. */
 export async function tipAfter(figure, key) {
+  // A pointer that rests where the chart scrolls to would bring up a tooltip of its own.
+  await figure.page().mouse.move(0, 0);
   await figure.locator('.chart').press(key);
   return (await figure.locator('.tip').innerText()).split('\n');
 }
