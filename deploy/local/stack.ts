@@ -2,9 +2,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
+import { lockFolder } from '@epistream/adapters/lmdb';
 import { InputError, messageOf, numberOption } from '@epistream/model';
 import { type Observer, stopAllChildren } from './child';
-import { lockFolder } from './folder-lock';
 import { startKafka } from './kafka';
 import { KAFKA_VERSION, hasKafkaJars } from './kafka-jars';
 import { LOOPBACK, checkPortIsFree, freePort } from './ports';
@@ -23,6 +23,7 @@ Runs Kafka, Redis and the five services as local processes until Ctrl-C, and ing
 /** npm runs scripts in the project's root, but the user's paths start where the command was typed. */
 const userFolder = process.env.INIT_CWD ?? process.cwd();
 const stopping = new AbortController();
+let unlock: (() => Promise<void>) | undefined;
 
 function print(name: string, line: string): void {
   console.error(`${name.padEnd(8)} | ${line}`);
@@ -34,6 +35,7 @@ async function shutDown(reason: string, exitCode: number): Promise<void> {
   stopping.abort();
   print('stack', reason);
   await stopAllChildren();
+  await unlock?.();
   process.exit(exitCode);
 }
 
@@ -68,7 +70,8 @@ async function runStack(sources: readonly string[]): Promise<void> {
   const folder = join(EPISTREAM_DATA ? resolve(userFolder, EPISTREAM_DATA) : resolve('.epistream'), 'stack');
   const port = gatewayPort();
   checkNoneMissing(missingTools());
-  lockFolder(folder);
+  // Two brokers, or two Redis servers, on one folder would corrupt it.
+  unlock = lockFolder(folder);
   await checkPortIsFree('the gateway (EPISTREAM_PORT)', port, EPISTREAM_HOST || LOOPBACK);
 
   if (!hasKafkaJars()) print('stack', `Fetching Apache Kafka ${KAFKA_VERSION} with Maven, this once.`);
