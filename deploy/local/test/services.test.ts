@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { freePort, missingTools, startService, startServices } from '..';
+import { runProgram } from '../../../test/support/cli';
 
+const WITH_TYPESCRIPT = ['--import', 'tsx', '--input-type', 'module', '--eval'];
 const cli = fileURLToPath(new URL('probe-service.mjs', import.meta.url));
 const settingsOf = async ({ url }) => (await fetch(url)).json();
 const isListening = (service) => settingsOf(service).then(Boolean, () => false);
@@ -52,7 +54,7 @@ describe('a service run as a process', () => {
       const service = await startService('daily', {}, { cli: ${JSON.stringify(cli)} });
       await service.ready();
       process.send(service.url);`;
-    const parent = spawn(process.execPath, ['--import', 'tsx', '--input-type', 'module', '--eval', script], {
+    const parent = spawn(process.execPath, [...WITH_TYPESCRIPT, script], {
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
     const [url] = await once(parent, 'message');
@@ -91,6 +93,14 @@ describe('the five services', () => {
     );
     expect(await isListening({ url: `http://127.0.0.1:${port}` })).toBe(false);
   });
+});
+
+it('gives no other process a port that it has picked and not yet used', async () => {
+  const port = await freePort();
+  const script = `console.log(String(await (await import('./deploy/local/ports.ts')).freePort(${port})))`;
+  const { stdout } = await runProgram(process.execPath, [...WITH_TYPESCRIPT, script]);
+  expect(stdout).toMatch(/^\d+\n$/);
+  expect(Number(stdout)).not.toBe(port);
 });
 
 it('says which tools are missing and how to get them', () => {
