@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { runProgram } from './support/cli';
 import { send } from './support/http';
-import { cleanEnvironment, temporaryFolder } from './support/serve';
+import { cleanEnvironment, temporaryFolder, whenServing } from './support/serve';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const cwd = temporaryFolder();
@@ -43,8 +43,9 @@ it('analyses with every algorithm, and writes the report', async () => {
 
 it('serves the dashboard and the API page, and takes an ingestion', async () => {
   const server = spawn(bin, ['serve', '--port', '0'], { cwd, env: cleanEnvironment() });
-  onTestFinished(() => (server.kill(), once(server, 'close')));
-  const [url] = /http\S+/.exec((await once(server.stdout, 'data')).toString());
+  const closed = once(server, 'close');
+  onTestFinished(() => (server.kill(), closed));
+  const { url } = await whenServing(server);
   for (const page of ['/', '/docs']) {
     const links = [...(await send(url + page)).text.matchAll(/(?:src|href)="((?:\.\/)?(?:assets|docs)\/[^"]+)"/g)];
     expect(links.length).toBeGreaterThan(1);

@@ -66,7 +66,10 @@ async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan
 async function settle(system: Deployment, signal: AbortSignal) {
   const isSettled = async () => {
     const { services } = JSON.parse((await ask(system, '/v1/status')).text);
-    return services.every(({ lag }) => lag === 0) && (await system.client.datasets()).every(({ complete }) => complete);
+    if (!services.every(({ lag }) => lag === 0)) return false;
+    // This has the gateway read the store, so that the datasets are seen no earlier than the lag.
+    await system.gateway.ready();
+    return (await system.client.datasets()).every(({ complete }) => complete);
   };
   for (const name of SERVICES) await system[name].ready();
   // Twice, since the first reading of the lag may be from before a record was sent on.

@@ -19,6 +19,8 @@ import { until } from './support/deployment';
 import { keyed, Outsider } from './support/outsider';
 
 const SESSION_MS = 1500;
+/** For a test that must not lose its place in the group when the machine stalls for a second or two. */
+const STEADY_SESSION_MS = 5000;
 const SCOPE = 'daily:0';
 
 const faultOf = (consumer) =>
@@ -27,19 +29,19 @@ const faultOf = (consumer) =>
     .catch(String);
 
 describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
-  const settingsOf = (namespace) => ({
+  const settingsOf = (namespace, sessionTimeoutMs = SESSION_MS) => ({
     brokers: [brokers],
     namespace,
     partitions: 1,
     replicationFactor: 1,
-    sessionTimeoutMs: SESSION_MS,
+    sessionTimeoutMs,
   });
   const ensure = (topics) => untilAvailable(() => topics.ensure(), silent, AbortSignal.timeout(60_000));
 
   /** One partition with `count` records, whose messages are their offsets. */
-  async function given(count) {
+  async function given(count, sessionTimeoutMs = SESSION_MS) {
     const namespace = uniqueNamespace();
-    const topics = new Topics(settingsOf(namespace), silent);
+    const topics = new Topics(settingsOf(namespace, sessionTimeoutMs), silent);
     const store = await openRedisStore(redisUrl, namespace);
     const outsider = new Outsider(brokers, namespace, 1);
     const stop = new AbortController();
@@ -123,12 +125,12 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
   });
 
   it('keeps its place in the group through a batch that outlasts the session', async () => {
-    const { parts, outsider, topics, run, stored } = await given(5);
+    const { parts, outsider, topics, run, stored } = await given(5, STEADY_SESSION_MS);
     const members = async () =>
       (await outsider.withAdmin((admin) => admin.describeGroups([topics.groupOf('daily')]))).groups[0].members.length;
     const counts = [];
     const slow = recorder(async () => {
-      await pause(2 * SESSION_MS);
+      await pause(1.5 * STEADY_SESSION_MS);
       counts.push(await members());
     });
     run(new ProcessorConsumer({ ...parts, processor: slow }));
@@ -160,7 +162,12 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     const mute = createServer().listen(0, '127.0.0.1');
     await once(mute, 'listening');
     onTestFinished(() => void mute.close());
-    const options = { requestTimeout: 100, retry: { retries: 0 }, logLevel: kafkajs.logLevel.NOTHING };
+    const options = {
+      connectionTimeout: 60_000,
+      requestTimeout: 100,
+      retry: { retries: 0 },
+      logLevel: kafkajs.logLevel.NOTHING,
+    };
     const admin = new kafkajs.Kafka({ brokers: [`127.0.0.1:${mute.address().port}`], ...options }).admin();
     await expect(admin.connect()).rejects.toThrow('timed out');
     await admin.disconnect();

@@ -106,7 +106,12 @@ describeWithBackends("other producers' records", (backends) => {
       await system.client.define('vast', CASES);
       const records = [...Array(139_999).fill(report('vast', 'Peru', 10, null)), report('vast', 'Peru', 11, 5)];
       const limits = ['batch.size', 'message.max.bytes'].map((name) => `${name}=50000000`);
-      const settings = ['batch.num.messages=140000', 'queue.buffering.max.messages=0', 'linger.ms=60000', ...limits];
+      const settings = [
+        'batch.num.messages=140000',
+        'queue.buffering.max.messages=200000',
+        'linger.ms=60000',
+        ...limits,
+      ];
       expect(await kcat(records, 'zstd', ...settings, 'partitioner=murmur2')).toContain('with 140000 message(s)');
       await expectApplied('vast', records.slice(-1));
     });

@@ -16,11 +16,19 @@ describeWithBackends('recovery', (backends) => {
   const files = editions(6);
 
   it('applies accepted files, once each, after the ingestor is killed in the middle of the first', async () => {
-    const { client, ingestor } = system;
+    const { client, ingestor, daily, outsider } = system;
+    // Without daily, a replay cannot get past its first step.
+    await daily.stop();
     await system.upload('orphaned', files[0], { pace: '30' });
     const queued = await system.upload('orphaned', files[1]);
-    await until('part of the first shows', async () => (await client.dataset('orphaned')).cells > 0);
+    const markers = async () =>
+      (await outsider.read()).filter(
+        ({ key, headers }) => key === 'orphaned' && headers['epistream-control'] === 'marker',
+      );
+    await expect.poll(markers).toHaveLength(outsider.partitions);
     await ingestor.kill();
+    await daily.start();
+    await until('part of the first shows', async () => (await client.dataset('orphaned')).cells > 0);
     expect(await client.dataset('orphaned')).toMatchObject({ ingestion: 0, complete: false });
 
     await ingestor.start();
@@ -163,7 +171,8 @@ describeWithBackends('recovery', (backends) => {
       expect(await Promise.all(SERVICES.map((name) => system[name].stop()))).toEqual([0, 0, 0, 0, 0]);
       await system.emptyRedis();
       const { code, stdout, stderr } = await rebuild();
-      expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+      const complaints = stderr.split('\n').filter((line) => line && !line.includes('waiting to try again'));
+      expect({ code, complaints }).toEqual({ code: 0, complaints: [] });
       expect(stdout.match(/^[^:]+/gm)).toEqual(before.datasets.map(({ id }) => id));
 
       // With the processors still stopped, all that shows is the command's work.

@@ -70,22 +70,25 @@ describeWithBackends('the services', ({ brokers }) => {
       const system = sharedDeployment(backends, { env });
 
       it('spread the state over the nodes, and outlast the death of one', async () => {
+        const countKeys = () => Promise.all(nodes.map((node) => call(node, 'dbsize')));
         const cells = await replayDuring(system, 'spread', async () => {
-          const sizes = await Promise.all(nodes.map((node) => call(node, 'dbsize')));
+          const sizes = await countKeys();
           const fullest = nodes[sizes.indexOf(Math.max(...sizes))];
-          expect(sizes.filter(Boolean).length).toBeGreaterThan(1);
           await fullest.kill();
           await expect.poll(() => ask(system, '/v1/datasets')).toMatchObject({ status: 503 });
           await fullest.start();
         });
         expect(cells).toBeGreaterThan(4000);
+        expect((await countKeys()).filter(Boolean).length).toBeGreaterThan(1);
       });
 
       it('restore a node that has lost all that it held', async () => {
         const ledger = await ledgerOf(...files);
         for (const node of nodes) {
           await call(node, 'flushall');
-          await system.ingestor.ready();
+          // A new gateway has no answer in its cache.
+          await system.gateway.kill();
+          await system.gateway.start();
           await until('all is restored', () => checkTables(system.client, 'spread', ledger));
         }
         const { ingestion } = await until('a file is accepted', () => system.upload('spread', files[1]));

@@ -88,7 +88,8 @@ describeWithBackends('the services on Kafka and Redis', (backends) => {
     expect(stale.meta).toMatchObject({ ingestion: 1, complete: false });
     checkResult(ledger, {}, stale);
     expect((await ingestionsOf(system, 'lagging')).map(({ status }) => status)).toEqual(['applied', 'running']);
-    expect((await metricsOf(system.gateway))['lag_records{processor="weekly"}']).toBe(PARTITIONS);
+    // A change for each partition, and again if a rebalance came between.
+    expect((await metricsOf(system.gateway))['lag_records{processor="weekly"}']).toBeGreaterThanOrEqual(PARTITIONS);
 
     await weekly.start();
     await client.applied(accepted);

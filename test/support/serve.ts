@@ -23,26 +23,32 @@ export function scratchFolder() {
   return folder;
 }
 
+/** Resolves once a `serve` process has printed its address. `output` gives all that it has printed so far. */
+export function whenServing(child) {
+  let [stdout, stderr] = ['', ''];
+  const output = () => stdout + stderr;
+  child.stderr.setEncoding('utf8').on('data', (text) => (stderr += text));
+  return new Promise((resolve, reject) => {
+    child.stdout.setEncoding('utf8').on('data', (text) => {
+      const address = /serving on (\S+)\n/.exec((stdout += text));
+      if (address) resolve({ url: address[1], output });
+    });
+    child.once('close', (code) => reject(new Error(`serve ended with code ${code}: ${output()}`)));
+  });
+}
+
 /** The embedded runtime on a free port. Without `folder`, its state is in a temporary one that `stop` removes. */
 export async function startServer({ args = [], env = {}, folder = undefined, nodeArgs = [] } = {}) {
   const data = folder ?? temporaryFolder();
   const command = [...nodeArgs, cliPath, 'serve', '--port', '0', '--data', data, ...args];
   const child = spawn(process.execPath, command, { env: cleanEnvironment(env), stdio: ['ignore', 'pipe', 'pipe'] });
   const closed = once(child, 'close');
-  let output = '';
-  child.stderr.on('data', (text) => (output += text));
-  const url = await new Promise((resolve, reject) => {
-    child.stdout.on('data', (text) => {
-      const address = /serving on (\S+)\n/.exec((output += text));
-      if (address) resolve(address[1]);
-    });
-    closed.then(([code]) => reject(new Error(`serve ended with code ${code}: ${output}`)));
-  });
+  const { url, output } = await whenServing(child);
   const end = async (signal) => {
     child.kill(signal);
     const [code] = await closed;
     if (!folder) rmSync(data, { recursive: true, force: true });
     return code;
   };
-  return { url, pid: child.pid, output: () => output, stop: () => end('SIGTERM'), kill: () => end('SIGKILL') };
+  return { url, pid: child.pid, output, stop: () => end('SIGTERM'), kill: () => end('SIGKILL') };
 }

@@ -9,7 +9,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
 import { getJson, send, upload } from '../../../test/support/http';
 import { seriesFile } from '../../../test/support/series-file';
-import { cleanEnvironment, cliPath, scratchFolder, startServer } from '../../../test/support/serve';
+import { cleanEnvironment, cliPath, scratchFolder, startServer, whenServing } from '../../../test/support/serve';
 
 async function serve(folder, args = []) {
   const server = await startServer({ folder, args });
@@ -78,9 +78,9 @@ it('stops with `npm start`, which reads a file from the folder that it was run i
   });
   // The pipes close only when the server, which shares them, has ended too.
   const closed = once(npm, 'close');
-  expect(String((await once(npm.stdout, 'data'))[0])).toContain('jhu: 1 location,');
+  onTestFinished(() => void npm.kill());
+  await expect.poll((await whenServing(npm)).output).toContain('jhu: 1 location,');
   npm.kill('SIGTERM');
-  npm.stderr.resume();
   await closed;
 });
 

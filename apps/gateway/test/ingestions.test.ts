@@ -144,7 +144,11 @@ describe('a paced replay', () => {
       ingestion: 1,
       added: 30,
     });
-    const named = (name) => events.filter((event) => event.name === name).map(({ data }) => data);
+    const named = (name) =>
+      events
+        .filter((event) => event.name === name)
+        .map(({ data }) => data)
+        .filter(({ id, dataset = id }) => dataset === 'paced');
     await expect.poll(() => named('applied')).toMatchObject([{ dataset: 'paced', ingestion: 1 }]);
     const steps = named('dataset').filter(({ lastDate }) => lastDate && lastDate < '2020-04-30');
     expect(steps.length).toBeGreaterThan(0);

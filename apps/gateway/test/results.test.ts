@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { range } from '@epistream/model';
+import { MS_PER_DAY, parseDay, range } from '@epistream/model';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
 import { getJson, send, upload } from '../../../test/support/http';
@@ -157,7 +157,8 @@ it('reports health, readiness and metrics, and logs lines of JSON', async () => 
   const { text } = await send(`${server.url}/metrics`);
   expect(text).toContain('epistream_dataset_cells{dataset="small"} 9');
   expect(text).toContain('epistream_lag_records{processor="weekly"} 0');
-  expect(Number(/epistream_data_age_seconds{dataset="small"} (\S+)/.exec(text)[1])).toBeGreaterThan(5 * 365 * 86_400);
+  const ageSeconds = Number(/epistream_data_age_seconds{dataset="small"} (\S+)/.exec(text)[1]);
+  expect(Math.round((Date.now() - 1000 * ageSeconds) / MS_PER_DAY)).toBe(parseDay('2020-04-03'));
   const logged = server
     .output()
     .split('\n')

@@ -82,10 +82,14 @@ describe('in a process with little memory', () => {
 
   beforeAll(() => {
     const contents = `
+      import { existsSync, readFileSync } from 'node:fs';
       import { READ_OPTIONS, readPublication } from '@epistream/files';
       import { readOptions } from '@epistream/model';
       const error = await readPublication({ path: process.argv[2], name: '' }, readOptions(READ_OPTIONS, {})).catch((e) => e);
-      console.log(JSON.stringify({ message: error.message, peakKiB: process.resourceUsage().maxRSS }));`;
+      // On Linux, maxRSS starts at the size of the parent, which is the test runner.
+      const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
+      const peakKiB = Number(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+      console.log(JSON.stringify({ message: error.message, peakKiB }));`;
     const external = ['iconv-lite', 'saxes', 'yauzl'];
     const stdin = { contents, resolveDir: import.meta.dirname };
     buildSync({

@@ -44,11 +44,11 @@ it('fetches on schedule by conditional GET, and ingests only what has changed', 
   const publisher = await startPublisher([1, 2]);
   const server = await follow(publisher);
   await expect.poll(() => publisher.statuses).toContain(304);
-  expect(await server.dataset()).toMatchObject({ ingestion: 1, cells: 2, sources: [{ failures: 0, stale: false }] });
+  await expect.poll(server.dataset).toMatchObject({ ingestion: 1, cells: 2, sources: [{ failures: 0, stale: false }] });
 
   Object.assign(publisher, { totals: [1, 2, 3], etags: false, statuses: [] });
   await expect.poll(() => publisher.statuses.length).toBeGreaterThan(2);
-  expect(await server.dataset()).toMatchObject({ ingestion: 2, cells: 3 });
+  await expect.poll(server.dataset).toMatchObject({ ingestion: 2, cells: 3, complete: true });
   expect(publisher.events).toEqual([]);
 });
 
@@ -92,11 +92,9 @@ it('changes nothing when a download fails, shows why, tries again, and calls the
     await expect
       .poll(server.dataset)
       .toMatchObject({ ingestion: 1, cells: 2, sources: [{ error: expect.stringContaining(cause) }] });
-    expect(publisher.events.at(-1)).toMatchObject({
-      event: 'failed',
-      dataset: 'jhu',
-      error: expect.stringContaining(cause),
-    });
+    expect(publisher.events).toContainEqual(
+      expect.objectContaining({ event: 'failed', dataset: 'jhu', error: expect.stringContaining(cause) }),
+    );
   }
   expect(await server.metrics()).toMatch(/epistream_source_failures{.*} [1-9]/);
 
@@ -109,6 +107,7 @@ it('reports a source that brings nothing new as stale, once, and shows no secret
   const publisher = await startPublisher([1]);
   const source = `${publisher.url.replace('//', '//reader:made-up-secret@')}?key=made-up-secret`;
   const server = await follow(publisher, { EPISTREAM_SOURCE: source, EPISTREAM_STALE_AFTER_HOURS: '0.0002' });
+  await expect.poll(() => publisher.events).toMatchObject([{ event: 'stale' }]);
   await expect.poll(server.dataset).toMatchObject({ sources: [{ source: publisher.url, stale: true }] });
   const polls = publisher.statuses.length;
   await expect.poll(() => publisher.statuses.length).toBeGreaterThan(polls + 1);
