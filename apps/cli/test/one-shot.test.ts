@@ -1,10 +1,13 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { freePort } from '../../../deploy/local';
 import { epistream, runProgram } from '../../../test/support/cli';
 import { describeWithReference, reference } from '../../../test/support/reference';
 import { seriesFile } from '../../../test/support/series-file';
-import { cliPath, scratchFolder } from '../../../test/support/serve';
+import { cleanEnvironment, cliPath, scratchFolder } from '../../../test/support/serve';
 
 const input = seriesFile({ Peru: [10, 20, 35], Chad: [1, 1, 4] });
 
@@ -34,6 +37,17 @@ describe('query', () => {
     const { stdout, stderr } = await epistream(['query', 'revisions', '-', newer], { input });
     expect(stdout).toBe('ingestion,location,metric,date,old,new\n2,Peru,cases,2020-04-02,20,25\n');
     expect(stderr).toMatch(/^warning: newer.csv: .*Chad\n$/);
+  });
+
+  it.each([
+    ['csv', /^area,date,value,total\n$/],
+    ['table', /^area +date +value +total\n[─ ]+\n$/],
+  ])('says on standard error that a result in %s has no rows', async (format, header) => {
+    expect(await epistream(['query', 'daily', '-', '--from', '2021-01-01', '--format', format], { input })).toEqual({
+      code: 0,
+      stdout: expect.stringMatching(header),
+      stderr: 'note: the result has no rows\n',
+    });
   });
 
   it('says that the sample is generated', async () => {
@@ -71,6 +85,7 @@ describe('bad usage', () => {
     [['query', 'trends', '-', '--topp', '3'], '--top'],
     [['query', 'trends', '-', '--top', 'x'], 'option top must be'],
     [['query', 'trends', '-', '--country', 'Preu'], 'did you mean "Peru"?'],
+    [['query', 'trends', '-', '--country', 'Peru,Chad'], 'repeat the option'],
     [['query', 'trends', '-', '--server', 'http://127.0.0.1:1'], 'not both'],
     [['query', 'trends', 'missing.csv'], 'there is no file missing.csv'],
     [['query', 'trends', 'smaple'], 'did you mean "sample"?'],
@@ -91,6 +106,22 @@ describe('bad usage', () => {
     const { code, stderr } = await epistream(['query', 'trends', '-'], { input: input.replace('35', 'n/k') });
     expect([code, stderr]).toEqual([2, expect.stringMatching(/^epistream: standard input: line 2, column 7: .*n\/k/)]);
   });
+});
+
+it.each([
+  ['query trends', 'SIGINT', 130],
+  ['query trends', 'SIGTERM', 143],
+  ['ingest', 'SIGINT', 130],
+])('%s leaves no copy of its input behind on %s', async (command, signal, code) => {
+  const TMPDIR = scratchFolder();
+  // Standard input never ends, so nothing is sent.
+  const env = cleanEnvironment({ TMPDIR, EPISTREAM_PORT: String(await freePort()) });
+  const child = spawn(process.execPath, [cliPath, ...command.split(' '), '-'], { env });
+  const closed = once(child, 'close');
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await expect.poll(() => readdirSync(TMPDIR, { recursive: true })).toHaveLength(2);
+  child.kill(signal);
+  expect([(await closed)[0], readdirSync(TMPDIR)]).toEqual([code, []]);
 });
 
 it("shows a query's columns and options in its help", async () => {

@@ -7,6 +7,7 @@ import { FileError, formatCount, type Ingestion, type RawOptions, readOptions } 
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { INGEST_OPTIONS } from '../options';
+import { exitingOnSignals } from '../signals';
 import { print } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 import { connectTo } from './connect';
@@ -55,7 +56,7 @@ export async function ingest(sources: readonly string[], command: Command): Prom
   for (const source of sources.map(parseSource)) {
     const onProgress = ({ progress }: Ingestion): void =>
       progress && bar.show({ ...progress, source: `${progress.date ?? ''} ${source.label}`.trim() });
-    const applied = await send(client, source, { dataset, options }, bar)
+    const applied = await exitingOnSignals(() => send(client, source, { dataset, options }, bar))
       .then((accepted) => client.applied(accepted, onProgress))
       .catch((error: unknown) => {
         if (error instanceof FileError) error.message = `${source.label}: ${error.message}`;

@@ -1,8 +1,9 @@
-import { Analysis } from '@epistream/analysis';
+import { Analysis, type LoadOptions } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
 import type { RawOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
+import { exitingOnSignals } from '../signals';
 import { noteIfGenerated } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 
@@ -16,17 +17,16 @@ export async function load(
   { dataset, replace }: { readonly dataset: string | undefined; readonly replace: boolean },
   queryOptions: RawOptions,
 ): Promise<Analysis> {
-  // Exiting, rather than being killed, clears away downloads.
-  process.once('SIGINT', () => process.exit(130));
   const bar = new ProgressBar();
-  const analysis = await Analysis.load(sources, {
+  const options: LoadOptions = {
     dataset,
     replace,
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
     onProgress: bar.show,
     onWarning: bar.warn,
-  }).finally(bar.clear);
+  };
+  const analysis = await exitingOnSignals(() => Analysis.load(sources, options)).finally(bar.clear);
   noteIfGenerated(analysis.dataset);
   return analysis;
 }

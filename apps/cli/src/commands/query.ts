@@ -4,9 +4,10 @@ import { collect, parseRequest, type Query, renderCsv, renderJson } from '@epist
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { QUERY_COMMAND_OPTIONS } from '../options';
-import { print } from '../terminal/output';
-import { renderTable } from '../terminal/table';
+import { printResult } from '../terminal/result';
 import { load } from './load';
+
+const RENDERERS = { csv: renderCsv, json: renderJson };
 
 export async function query(declared: Query, sources: readonly string[], command: Command): Promise<void> {
   const own = readOptions(QUERY_COMMAND_OPTIONS, givenFlags(command, QUERY_COMMAND_OPTIONS));
@@ -17,9 +18,7 @@ export async function query(declared: Query, sources: readonly string[], command
   if (sources.length > 0) {
     if (own.server !== undefined) throw new InputError('give sources or --server, not both');
     const result = await (await load(sources, command, own, options)).answer(declared.name, options);
-    return print(
-      format === 'table' ? [renderTable(await collect(result))] : (format === 'csv' ? renderCsv : renderJson)(result),
-    );
+    return printResult({ whole: () => collect(result), stream: (form) => RENDERERS[form](result) }, format);
   }
 
   if (!own.server && !process.env.EPISTREAM_SERVER)
@@ -27,5 +26,5 @@ export async function query(declared: Query, sources: readonly string[], command
   const [forFiles] = Object.keys(givenFlags(command, { ...READ_OPTIONS, replace: QUERY_COMMAND_OPTIONS.replace }));
   if (forFiles) throw new InputError(`--${forFiles} says how to load a source, so it has no meaning with --server`);
   const { queryServer } = await import('./query-server');
-  return queryServer(declared.name, options, own, format);
+  return printResult(await queryServer(declared.name, options, own), format);
 }

@@ -1,12 +1,18 @@
+export type Pieces = AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>;
+
 /** Writes to standard output no faster than it is read. */
-export async function print(pieces: AsyncIterable<string | Uint8Array> | Iterable<string>): Promise<void> {
+export async function print(pieces: Pieces): Promise<void> {
   for await (const piece of pieces) {
     if (!process.stdout.write(piece)) await new Promise((resolve) => process.stdout.once('drain', resolve));
   }
 }
 
+export function note(text: string): void {
+  process.stderr.write(`note: ${text}\n`);
+}
+
 export function noteIfGenerated({ generated }: { readonly generated: boolean }): void {
-  if (generated) process.stderr.write('note: these figures are generated, not real\n');
+  if (generated) note('these figures are generated, not real');
 }
 
 /** Text from files and servers must not steer the terminal. */

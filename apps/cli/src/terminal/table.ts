@@ -31,7 +31,6 @@ export function renderTable({ meta, data }: QueryResult): string {
       .join('  ')
       .trimEnd(),
   );
-  if (data.length === 0) lines.push('(no rows)');
   if (meta.r !== undefined) lines.push('', `Pearson's r: ${meta.r ?? 'none'}`);
   return `${lines.join('\n')}\n`;
 }
