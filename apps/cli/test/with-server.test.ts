@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { freePort } from '../../../deploy/local';
 import { epistream } from '../../../test/support/cli';
 import { seriesFile } from '../../../test/support/series-file';
@@ -33,6 +33,7 @@ it('ingests sources in order, waits for each, and then answers as the one-shot c
     ['revisions'],
     ['daily', '--metric', 'deaths', '--as-of', '1'],
     ['trends', '--format', 'table'],
+    ['daily', '--from', '2021-01-01'],
   ]) {
     expect(await remote(['query', ...options])).toEqual(await epistream(['query', ...options, ...files]));
   }
@@ -54,6 +55,16 @@ it('exits 2 with the cause for a refused file, and for a missing token however l
   expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('standard input: line 2, column 6') });
   const denied = await remote(['ingest', '-'], { input: 'x'.repeat(30_000_000), env: {} });
   expect(denied).toMatchObject({ code: 2, stderr: expect.stringContaining('EPISTREAM_TOKEN') });
+});
+
+it('goes on waiting for an accepted file when it passes the limit on requests', async () => {
+  const limited = await startServer({ env: { EPISTREAM_RATE_LIMIT: '1' } });
+  onTestFinished(limited.stop);
+  const input = seriesFile({ Peru: [1, 2] });
+  expect(await epistream(['ingest', '-', '--pace', '1', '--server', limited.url], { input })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('2 added'),
+  });
 });
 
 it('exits 1 when the server cannot be reached', async () => {

@@ -5,6 +5,7 @@ import {
   type Metric,
   pause,
   type QueryResult,
+  RateLimitError,
   type RawOptions,
   refusalError,
   UnavailableError,
@@ -90,7 +91,8 @@ export class GatewayClient {
         latest = await this.remote.json({ path });
         heardAt = Date.now();
       } catch (error) {
-        if (!(error instanceof UnavailableError) || Date.now() - heardAt > LONGEST_OUTAGE_MS) throw error;
+        const mayPass = error instanceof UnavailableError || error instanceof RateLimitError;
+        if (!mayPass || Date.now() - heardAt > LONGEST_OUTAGE_MS) throw error;
       }
     }
     if (latest.error) throw refusalError(latest.error);
