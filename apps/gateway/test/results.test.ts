@@ -113,6 +113,12 @@ describe('a bad request', () => {
     ['small/trends?__proto__=1', 400, 'unknown option "__proto__"'],
     ['small/trends?format=xml', 400, 'option format must be one of json, csv'],
     ['small/trends?country=Frnce', 400, 'did you mean "France"?'],
+    ...['country=France,KR', 'location=France,KR', 'exclude=France,KR', 'continent=Asia,Europe'].map((option) => [
+      `small/trends?${option}`,
+      400,
+      'to give several names, repeat the option',
+    ]),
+    ['small/trends?country=Korea,%20Suoth', 400, 'did you mean "Korea, South"?'],
     [`small/trends?country=${'x'.repeat(301)}`, 400, 'longer than 300 characters'],
     ['small/daily?from=9999-99-99', 400, 'YYYY-MM-DD'],
     ['small/trends?as-of=9', 404, 'no finished ingestion 9'],

@@ -20,6 +20,12 @@ function firstMatches(all: readonly Location[], tests: readonly Test[]): Locatio
   return undefined;
 }
 
+/** Some names hold a comma, so it cannot also separate them. */
+function unknown(what: string, name: string, known: Iterable<string>): InputError {
+  const advice = name.includes(',') ? ' (to give several names, repeat the option)' : '';
+  return new InputError(`unknown ${what} ${JSON.stringify(name)}${advice}${suggestion(name, known)}`);
+}
+
 function countryTests(name: string): Test[] {
   const folded = fold(name);
   const code = territoryCode(name);
@@ -30,7 +36,7 @@ function findCountry(all: readonly Location[], name: string): Location[] {
   const matches = firstMatches(all, countryTests(name));
   if (matches) return matches;
   const countries = new Set(all.map(({ country }) => country));
-  throw new InputError(`unknown country ${JSON.stringify(name)}${suggestion(name, countries)}`);
+  throw unknown('country', name, countries);
 }
 
 /** By id; else a country under another name; else all of a country that only has parts; else a province's own name. */
@@ -48,13 +54,13 @@ function findLocation(all: readonly Location[], name: string): Location[] {
   ]);
   if (matches) return matches;
   const names = new Set(all.flatMap((location) => [location.id, location.country, lastPart(location)]));
-  throw new InputError(`unknown location ${JSON.stringify(name)}${suggestion(name, names)}`);
+  throw unknown('location', name, names);
 }
 
 function findContinent(name: string): Continent | null {
   const continent = fold(name) === fold(NO_CONTINENT) ? null : parseContinent(name);
   if (continent !== undefined) return continent;
-  throw new InputError(`unknown continent ${JSON.stringify(name)}${suggestion(name, CONTINENTS)}`);
+  throw unknown('continent', name, CONTINENTS);
 }
 
 function withAssignments(all: readonly Location[], assignments: readonly string[]): readonly Location[] {
