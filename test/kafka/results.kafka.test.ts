@@ -7,8 +7,8 @@ import { casesByInput, referenceCases, referenceRows } from '../exactness/refere
 import { differences } from '../oracle';
 import { describeWithBackends } from '../support/backends';
 import { describeWithReference, reference } from '../support/reference';
-import { ingestionsOf, metricsOf, PARTITIONS, SERVICES } from './support/deployment';
-import { editions, recordsOf } from './support/files';
+import { ask, ingestionsOf, metricsOf, PARTITIONS, SERVICES } from './support/deployment';
+import { csvOf, editions, recordsOf } from './support/files';
 import { keyed } from './support/outsider';
 import { sharedDeployment } from './support/suites';
 import { checkResult, checkTables, ledgerOf } from './support/tables';
@@ -52,6 +52,16 @@ describeWithBackends('the services on Kafka and Redis', (backends) => {
     expect({ added, revised, changed: changed.length }).toEqual({ added: 16, revised: 20, changed: 36 });
     expect(await system.ingest('public', second)).toMatchObject({ added: 0, revised: 0 });
     expect(await published('public')).toEqual(asPublished([...original, ...changed]));
+  });
+
+  it('refuse a file that curl -d has stripped, before the ingestor accepts it', async () => {
+    const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+    const body = csvOf(first).replaceAll('\n', '').repeat(100);
+    expect(await ask(system, '/v1/datasets/stripped/ingestions', { method: 'POST', headers, body })).toEqual({
+      status: 422,
+      text: expect.stringContaining('--data-binary'),
+    });
+    expect(await system.ingest('stripped', first)).toMatchObject({ ingestion: 1 });
   });
 
   it('keep the public topic for ever, uncompacted', async () => {

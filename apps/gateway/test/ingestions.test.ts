@@ -90,6 +90,19 @@ describe('a bad file', () => {
     expect(await totals(dataset)).toEqual([3, 4, 1, 2]);
   });
 
+  it.each([
+    ['a table', Buffer.from(good)],
+    ['a table of several chunks', Buffer.from(good + ',Fiji,0,0,1,2\n'.repeat(100_000))],
+    ['a gzip file', gzipSync(good)],
+  ])('that curl -d has made of %s is refused with the flag to use', async (_, file) => {
+    const curl = (body) => post('stripped', body, 'wait=true', { 'content-type': 'application/x-www-form-urlencoded' });
+    expect(await curl(file.filter((byte) => !Buffer.from('\r\n\0').includes(byte)))).toMatchObject({
+      status: 422,
+      json: { detail: expect.stringContaining('--data-binary') },
+    });
+    expect((await curl(file)).status).toBe(200);
+  });
+
   it('makes no dataset, though its refusal can be read', async () => {
     await post('never', 'nonsense');
     expect((await send(at('never'))).status).toBe(404);

@@ -1,19 +1,38 @@
 import { parseDefinition, type Upload } from '@epistream/ingestion';
-import { InputError, type Metric, type RawOptions, TooLargeError } from '@epistream/model';
+import { FileError, InputError, type Metric, type RawOptions, TooLargeError } from '@epistream/model';
 import type { FastifyRequest } from 'fastify';
 
 const MOST_DEFINITION_BYTES = 128 * 1024;
+const CURL_DEFAULT_TYPE = 'application/x-www-form-urlencoded';
 
 /** Giving up on it leaves the connection open for the answer. */
 function bodyOf({ raw }: FastifyRequest): AsyncIterable<Buffer> {
   return { [Symbol.asyncIterator]: () => raw.iterator({ destroyOnReturn: false }) as AsyncIterator<Buffer> };
 }
 
+/**
+ * `curl -d` drops every line break and zero byte, and no table or archive is without all three. The last chunk is held
+ * back until one has been seen, so that whoever takes the body never gets the whole of such a file.
+ */
+async function* unlessStripped(body: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let isIntact = false;
+  let held: Buffer | undefined;
+  for await (const chunk of body) {
+    if (held) yield held;
+    isIntact ||= chunk.includes('\n') || chunk.includes('\r') || chunk.includes(0);
+    held = isIntact ? undefined : chunk;
+    if (isIntact) yield chunk;
+  }
+  if (held) throw new FileError('the file has no line break, as when curl -d removes them: use --data-binary @FILE');
+}
+
 export function uploadOf(request: FastifyRequest, dataset: string | undefined, options: RawOptions): Upload {
-  if (request.headers['content-type']?.startsWith('multipart/')) {
+  const { 'content-type': type = '', 'content-length': bytes = 0 } = request.headers;
+  if (type.startsWith('multipart/')) {
     throw new InputError('send the file itself as the body, not a form: with curl, --data-binary @FILE');
   }
-  return { dataset, options, body: bodyOf(request), bytes: Number(request.headers['content-length'] ?? 0) };
+  const body = type === CURL_DEFAULT_TYPE ? unlessStripped(bodyOf(request)) : bodyOf(request);
+  return { dataset, options, body, bytes: Number(bytes) };
 }
 
 export async function definitionOf(request: FastifyRequest): Promise<Metric[]> {
