@@ -1,5 +1,15 @@
-import { request } from 'node:http';
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+
+/** Answers requests until the running test ends. Gives its origin. */
+export async function serveOnLoopback(handle) {
+  const server = createServer(handle);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
+}
 
 /** Unlike fetch, it sends exactly the headers given and leaves the body as it came. */
 export function send(url, { method = 'GET', headers = {}, body = undefined } = {}) {

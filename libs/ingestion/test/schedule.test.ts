@@ -1,9 +1,7 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
-import { getJson, send } from '../../../test/support/http';
+import { getJson, send, serveOnLoopback } from '../../../test/support/http';
 import { seriesFile } from '../../../test/support/series-file';
 import { scratchFolder, startServer } from '../../../test/support/serve';
 
@@ -11,20 +9,18 @@ const EVERY_SECOND = '* * * * * *';
 
 /** A publisher on loopback, which also takes webhook calls. `fault` replaces its answer. */
 async function startPublisher(totals) {
-  const publisher = { totals, fault: undefined, etags: true, statuses: [], authorization: undefined, events: [] };
-  const server = createServer(async (request, response) => {
+  const publisher = { totals, fault: undefined, etags: true, statuses: [], logins: {}, events: [] };
+  const origin = await serveOnLoopback(async (request, response) => {
+    publisher.logins[request.method] = request.headers.authorization;
     if (request.method === 'POST') return response.end(void publisher.events.push(JSON.parse(await text(request))));
     const body = seriesFile({ Peru: publisher.totals });
     if (publisher.fault) return publisher.fault(response, body);
     const etag = `"${publisher.totals.join('-')}"`;
     const status = request.headers['if-none-match'] === etag ? 304 : 200;
     publisher.statuses.push(status);
-    publisher.authorization = request.headers.authorization;
     response.writeHead(status, publisher.etags ? { etag } : {}).end(status === 200 ? body : undefined);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return Object.assign(publisher, { url: `http://127.0.0.1:${server.address().port}/cases.csv` });
+  return Object.assign(publisher, { url: `${origin}/cases.csv` });
 }
 
 async function follow(publisher, settings = {}, folder = undefined) {
@@ -103,17 +99,22 @@ it('changes nothing when a download fails, shows why, tries again, and calls the
   expect(publisher.events.at(-1).event).toBe('recovered');
 });
 
-it('reports a source that brings nothing new as stale, once, and shows no secret of its URL', async () => {
+it('reports a source that brings nothing new as stale, once, logs in as its URLs say, and shows no secret of theirs', async () => {
   const publisher = await startPublisher([1]);
-  const source = `${publisher.url.replace('//', '//reader:made-up-secret@')}?key=made-up-secret`;
-  const server = await follow(publisher, { EPISTREAM_SOURCE: source, EPISTREAM_STALE_AFTER_HOURS: '0.0002' });
+  const source = `${publisher.url.replace('//', '//reader:made-up-secret%40100%@')}?key=made-up-secret`;
+  const server = await follow(publisher, {
+    EPISTREAM_SOURCE: source,
+    EPISTREAM_WEBHOOK_URL: source,
+    EPISTREAM_STALE_AFTER_HOURS: '0.0002',
+  });
   await expect.poll(() => publisher.events).toMatchObject([{ event: 'stale' }]);
   await expect.poll(server.dataset).toMatchObject({ sources: [{ source: publisher.url, stale: true }] });
   const polls = publisher.statuses.length;
   await expect.poll(() => publisher.statuses.length).toBeGreaterThan(polls + 1);
   expect(publisher.events).toMatchObject([{ event: 'stale' }]);
   expect(await server.metrics()).toMatch(/epistream_source_stale{.*} 1/);
-  expect(publisher.authorization).toBe(`Basic ${btoa('reader:made-up-secret')}`);
+  const login = `Basic ${btoa('reader:made-up-secret@100%')}`;
+  expect(publisher.logins).toEqual({ GET: login, POST: login });
   expect(server.output() + (await server.metrics()) + JSON.stringify(publisher.events)).not.toContain('made-up-secret');
 });
 

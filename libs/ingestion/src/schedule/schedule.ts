@@ -13,7 +13,7 @@ import {
   untilAvailable,
 } from '@epistream/model';
 import { APPLY_OPTIONS } from '../intake';
-import type { Ingestor } from '../queue/ingestor';
+import type { Ingestor, Submitted } from '../queue/ingestor';
 import { requireDataset, submitContents } from '../queue/local-intake';
 import { contentsOf, obtain } from '../sources/obtain';
 import { NAMED_SOURCES, type Source } from '../sources/source';
@@ -55,6 +55,15 @@ interface Feed {
 
 function formatTime(time: number | null | undefined): string | null {
   return typeof time === 'number' ? new Date(time).toISOString() : null;
+}
+
+/** Waits for every job. Where the source has several files, the refusal names its own. */
+async function firstRefusal(source: Source, submitted: readonly Submitted[]): Promise<InputError | undefined> {
+  const refusals = await Promise.all(submitted.map(({ finished }) => finished));
+  const index = refusals.findIndex(Boolean);
+  const refusal = refusals[index] ?? undefined;
+  if (!refusal || source.kind !== 'remote' || source.urls.length === 1) return refusal;
+  return new InputError(`${submitted[index]!.ingestion.source}: ${refusal.message}`);
 }
 
 /** Keeps sources loaded. Each is fetched at the start, which makes up for any downtime, and then on schedule. */
@@ -126,10 +135,14 @@ export class Schedule {
     record.lastAttemptAt = Date.now();
     try {
       const submitted = await ingestor.spool.receive(async (newPath) => {
-        const how = { options: pickOptions(READ_OPTIONS, options), known: record.validators, copy: true };
+        // Files that were refused are fetched in full, since a body that was cut off unnoticed has the whole one's ETag.
+        // When any has changed they all go again, so that a change in a good one does not pass for a bad one's mending.
+        const known = record.refused ? [] : record.validators;
+        const how = { options: pickOptions(READ_OPTIONS, options), known, copy: true };
         const obtained = await obtain(source, { ...how, newPath, idleTimeoutMs, signal });
+        const isAsBefore = obtained.every(({ validators }, i) => validators?.sha256 === record.validators[i]?.sha256);
+        if (record.refused && isAsBefore) throw new InputError(record.error ?? 'the file was refused');
         const contents = contentsOf(obtained);
-        if (contents.length === 0 && record.refused) throw new InputError(record.error ?? 'the file was refused');
         if (contents.length === 0) return [];
         const shared = fromCommandLine && feed !== this.feeds[0] ? this.feeds[0]!.record.dataset : null;
         record.dataset = dataset ?? shared ?? (await requireDataset(contents[0]!));
@@ -142,12 +155,10 @@ export class Schedule {
       this.repeatThoseAfter(feed);
       await records.save();
       ingestor.showSources(this.statuses);
-      const refusal = (await Promise.all(submitted.map(({ finished }) => finished))).find(Boolean);
-      if (!refusal) record.lastChangeAt = Date.now();
-      // A body that was cut off unnoticed has the whole file's ETag, so only its hash may stand for it.
-      else
-        Object.assign(record, { refused: true, validators: record.validators.map((v) => v && { sha256: v.sha256 }) });
-      return refusal ?? undefined;
+      const refusal = await firstRefusal(source, submitted);
+      if (refusal) record.refused = true;
+      else record.lastChangeAt = Date.now();
+      return refusal;
     } catch (error) {
       if (signal.aborted) throw new UnavailableError('the ingestor is stopping');
       if (error instanceof InputError || error instanceof DownloadError) return error;

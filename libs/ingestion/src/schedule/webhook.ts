@@ -1,4 +1,5 @@
 import { type Logger, messageOf, type SourceStatus } from '@epistream/model';
+import { withoutCredentials } from '../sources/credentials';
 
 export type SourceEvent = 'failed' | 'stale' | 'recovered';
 export type SourceListener = (event: SourceEvent, status: SourceStatus) => Promise<void>;
@@ -12,19 +13,20 @@ function describeEvent(event: SourceEvent, { source, error, lastChangeAt }: Sour
 }
 
 /** Posts each event as JSON, once. `text` is there for chat services. The URL may be a secret, so it is not logged. */
-export function webhook(url: string, logger: Logger): SourceListener {
+export function webhook(address: string, logger: Logger): SourceListener {
+  const { url, headers } = withoutCredentials(address);
   return async (event, status) => {
     try {
       const response = await fetch(url, {
         method: 'POST',
-        headers: { 'content-type': 'application/json' },
+        headers: { ...headers, 'content-type': 'application/json' },
         body: JSON.stringify({ event, text: describeEvent(event, status), ...status }),
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
       await response.body?.cancel();
       if (!response.ok) logger.warn({ event, status: response.status }, 'the webhook refused a call');
     } catch (error) {
-      const cause = messageOf((error as Error).cause ?? error).replaceAll(url, 'its URL');
+      const cause = messageOf((error as Error).cause ?? error).replaceAll(url.href, 'its URL');
       logger.warn({ event, cause }, 'the webhook could not be called');
     }
   };

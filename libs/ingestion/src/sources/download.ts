@@ -1,4 +1,5 @@
 import { DownloadError, InputError, messageOf } from '@epistream/model';
+import { withoutCredentials } from './credentials';
 import { checkFileBytes, saveStream } from './save-stream';
 
 /** What tells whether a file has changed since it was last fetched. */
@@ -20,11 +21,8 @@ const DEFAULT_IDLE_TIMEOUT_MS = 30_000;
 /** Ends a download that only trickles. */
 const TOTAL_TIMEOUT_MS = 60 * 60_000;
 
-function requestHeaders({ username, password }: URL, known: Validators | undefined): Record<string, string> {
-  const credentials = Buffer.from(`${decodeURIComponent(username)}:${decodeURIComponent(password)}`);
+function conditionsOf(known: Validators | undefined): Record<string, string> {
   return {
-    'user-agent': 'epistream',
-    ...(username && { authorization: `Basic ${credentials.toString('base64')}` }),
     ...(known?.etag && { 'if-none-match': known.etag }),
     ...(known?.lastModified && { 'if-modified-since': known.lastModified }),
   };
@@ -37,7 +35,7 @@ export async function download(
   options: DownloadOptions,
 ): Promise<Validators | undefined> {
   const { known, idleTimeoutMs = DEFAULT_IDLE_TIMEOUT_MS, signal, onProgress } = options;
-  const url = new URL(address);
+  const { url, headers: login } = withoutCredentials(address);
   const shown = url.origin + url.pathname;
   const abort = new AbortController();
   const giveUp = (cause: string) => () => abort.abort(new Error(cause));
@@ -46,8 +44,8 @@ export async function download(
   const interrupt = giveUp('it was interrupted');
   signal?.addEventListener('abort', interrupt);
   try {
-    const { status, statusText, headers, body } = await fetch(shown + url.search, {
-      headers: requestHeaders(url, known),
+    const { status, statusText, headers, body } = await fetch(url, {
+      headers: { 'user-agent': 'epistream', ...login, ...conditionsOf(known) },
       signal: abort.signal,
     });
     if (status === 304 && known) return undefined;
