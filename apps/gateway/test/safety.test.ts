@@ -113,3 +113,15 @@ it('limits the rate of requests to the API, but not of probes', async () => {
     .toMatchObject({ status: 429, headers: { 'retry-after': '1' }, json: { status: 429 } });
   expect((await send(`${url}/healthz`)).status).toBe(200);
 });
+
+it.each([
+  ['', 429],
+  ['127.0.0.0/8, ::1', 200],
+])('counts requests by the forwarded address only from a trusted proxy: %j', async (trusted, status) => {
+  const { url } = await serverWith({ env: { EPISTREAM_RATE_LIMIT: '1', EPISTREAM_TRUST_PROXY: trusted } });
+  const from = async (address) =>
+    (await send(`${url}/v1/datasets`, { headers: { 'x-forwarded-for': address } })).status;
+  let others = 0;
+  const statuses = async () => [await from('192.0.2.1'), await from(`2001:db8::${++others}`)];
+  await expect.poll(statuses, { interval: 1 }).toEqual([429, status]);
+});

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { type Environment, readVariable } from '@epistream/client';
 import { DATASET_ID, InputError, suggestion } from '@epistream/model';
 import { Cron } from 'croner';
@@ -39,6 +40,12 @@ function isCron(pattern: string): boolean {
   }
 }
 
+function isAddressRange(text: string): boolean {
+  const [, address = '', bits = 1] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(text) ?? [];
+  const version = isIP(address);
+  return version !== 0 && Number(bits) <= (version === 4 ? 32 : 128);
+}
+
 const flag = z.stringbool({ error: 'must be true or false' }).default(false);
 const text = z.string().optional();
 const httpUrl = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
@@ -59,7 +66,7 @@ const VARIABLES = {
     .optional(),
   LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   RATE_LIMIT: whole(0, 10_000_000, 500),
-  TRUST_PROXY: text,
+  TRUST_PROXY: listOf(z.string().refine(isAddressRange, 'must be IP addresses or ranges such as 10.0.0.0/8'), []),
   INGESTOR_URL: httpUrl.default('http://127.0.0.1:3001'),
   NAMESPACE: z
     .string()

@@ -34,6 +34,10 @@ it.each([
   [{ EPISTREAM_KAFKA_CA: '/etc/ca.pem' }, '_FILE'],
   [{ EPISTREAM_REDIS_MODE: 'sentinel' }, 'EPISTREAM_REDIS_SENTINEL_NAME'],
   [{ EPISTREAM_REDIS_URL: 'redis://a,redis://b' }, 'cluster or sentinel'],
+  ...['true', '1', 'proxy.example', '10.0.0.0/33', '0.0.0.0/0'].map((value) => [
+    { EPISTREAM_TRUST_PROXY: value },
+    'EPISTREAM_TRUST_PROXY must be IP addresses or ranges',
+  ]),
   [{ EPISTREAM_TOKEN_FILE: '/no/such/file' }, 'EPISTREAM_TOKEN_FILE cannot be read'],
 ])('refuses %j', (environment, cause) => {
   expect(() => readSettings(environment)).toThrow(cause);

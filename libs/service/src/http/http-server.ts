@@ -45,7 +45,7 @@ export class HttpServer {
     const { HOST, PORT, TRUST_PROXY } = context.settings;
     const problems = new ProblemFilter(context.logger);
     const adapter = new FastifyAdapter({
-      trustProxy: TRUST_PROXY,
+      trustProxy: TRUST_PROXY.length > 0 && TRUST_PROXY,
       requestTimeout: REQUEST_TIMEOUT_MS,
       return503OnClosing: false,
       routerOptions: { ignoreTrailingSlash: true, maxParamLength: LIMITS.optionLength },
