@@ -1,4 +1,5 @@
 // Starts Kafka and Redis for tests. It does not import vitest, so a global setup or a script can use it.
+import { randomBytes } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +7,9 @@ import { missingTools, startKafka, startRedis } from '../../deploy/local';
 
 // testcontainers is slow to load.
 const docker = () => import('./backends-docker');
+
+/** A prefix of topics, groups and keys that keeps a suite apart from the others on the shared servers. */
+export const uniqueNamespace = () => `test-${randomBytes(6).toString('hex')}`;
 
 /** `{ kind: 'docker' | 'local' }`, or `{ missing }` with a sentence on why neither can be had. */
 export async function chooseBackends() {

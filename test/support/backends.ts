@@ -1,10 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { describe, inject } from 'vitest';
 
-export { startBackends } from './backends-start';
-
-/** A prefix of topics, groups and keys that keeps a suite apart from the others on the shared servers. */
-export const uniqueNamespace = () => `test-${randomBytes(6).toString('hex')}`;
+export { startBackends, uniqueNamespace } from './backends-start';
 
 /**
  * A suite that needs real Kafka and Redis; it gets `{ brokers, redisUrl }` of a pair that all suites share.

@@ -1,10 +1,10 @@
-// Like the rest of this folder, it does not import vitest, so that the long fault run can use it.
-import { randomBytes } from 'node:crypto';
+// It needs no running test, so that the long fault run can use it.
 import { rm } from 'node:fs/promises';
 import { GatewayClient } from '@epistream/client';
 import { messageOf, pause } from '@epistream/model';
 import { Redis } from 'ioredis';
 import { type LocalService, startService, startServices } from '../../../deploy/local';
+import { uniqueNamespace } from '../../support/backends-start';
 import { temporaryFolder } from '../../support/serve';
 import { csvOf } from './files';
 import { Outsider } from './outsider';
@@ -71,7 +71,7 @@ const REMOVE_KEYS = `for _, key in ipairs(redis.call('KEYS', ARGV[1])) do redis.
 
 /** The five services as processes, in a namespace of their own. */
 export async function deploy({ brokers, redisUrl }, { env = {}, onDeath = undefined } = {}) {
-  const namespace = `test-${randomBytes(6).toString('hex')}`;
+  const namespace = uniqueNamespace();
   const folder = temporaryFolder();
   const settings = { ...QUICK_SETTINGS, ...env };
   const services = await startServices({ brokers, redisUrl, folder, namespace, env: settings, onDeath });
