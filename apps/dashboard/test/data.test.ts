@@ -18,6 +18,7 @@ describeInChromium('loading data in the dashboard', (open) => {
   };
   const choose = (page, name, text) =>
     page.locator('input[type=file]').setInputFiles({ name, mimeType: 'text/csv', buffer: Buffer.from(text) });
+  const attemptsOf = (page) => page.getByRole('list', { name: 'What you have loaded' });
   const total = (page) => page.locator('.fact').nth(1).innerText();
 
   beforeAll(async () => {
@@ -30,11 +31,11 @@ describeInChromium('loading data in the dashboard', (open) => {
     const page = await open(server.url);
     await page.getByRole('heading', { name: 'There is no data yet' }).waitFor();
     expect(
-      await page.getByRole('group', { name: 'Lag of each service' }).locator('tbody td:first-child').allTextContents(),
+      await page.getByRole('region', { name: 'Services' }).locator('tbody td:first-child').allTextContents(),
     ).toEqual(['daily', 'weekly', 'monthly']);
     await page.getByLabel('Token').fill(TOKEN);
     await choose(page, 'confirmed.csv', steady(20));
-    await page.locator('.attempts').getByText('Cells: 40 added.').waitFor();
+    await attemptsOf(page).getByText('Cells: 40 added.').waitFor();
     await page.getByRole('link', { name: 'Open jhu' }).click();
     await expect.poll(() => total(page)).toBe('300');
   });
@@ -52,7 +53,7 @@ describeInChromium('loading data in the dashboard', (open) => {
     const options = '--location-column where --date-column when --daily count';
     await page.locator('textarea').fill(options);
     await page.locator('.drop').dispatchEvent('drop', { dataTransfer });
-    const outcome = () => page.locator('.attempts').innerText();
+    const outcome = () => attemptsOf(page).innerText();
     await expect.poll(outcome).toMatch(/Not loaded.*token/i);
 
     await page.getByLabel('Token').fill(TOKEN);
@@ -63,6 +64,44 @@ describeInChromium('loading data in the dashboard', (open) => {
     await page.locator('textarea').fill(`${options} --blank n.d.`);
     await page.getByRole('button', { name: 'Try again' }).click();
     await expect.poll(outcome).toContain('2 added');
+  });
+
+  it('asks for the token, and sends nothing without one that could be right', async () => {
+    await api.ingest('guarded', steady(2));
+    const page = await openDataPage('');
+    const writes = [];
+    page.on('request', (request) => request.method() !== 'GET' && writes.push(request.url()));
+    await choose(page, 'confirmed.csv', steady(2));
+    await expect.poll(() => attemptsOf(page).innerText()).toContain('This server needs its token');
+    await page.getByLabel('Token').fill('ключ');
+    await page.getByRole('button', { name: 'Delete guarded' }).click();
+    await page.getByRole('button', { name: 'Delete it' }).click();
+    await expect.poll(() => page.getByRole('dialog').innerText()).toContain('The token is wrong');
+    expect(writes).toEqual([]);
+  });
+
+  it('offers no way to load or delete when writes are closed', async () => {
+    await api.ingest('guarded', steady(2));
+    const page = await open(`${server.url}/?dataset=guarded`);
+    // A server closes writes only when it listens beyond this machine, which a test's should not.
+    const status = await (await fetch(`${server.url}/v1/status`)).json();
+    await page.route('**/v1/status', (route) => route.fulfill({ json: { ...status, writes: 'closed' } }));
+    await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
+    await page.getByText('This server is read-only.').waitFor();
+    expect(await page.locator('main :is(input, button)').count()).toBe(0);
+  });
+
+  it('shows how each upload ended after its dataset is deleted', async () => {
+    const page = await openDataPage();
+    page.tolerate(/status of 404/);
+    await page.getByLabel('Into dataset').fill('brief');
+    await choose(page, 'whole.csv', steady(2));
+    await attemptsOf(page).getByText('4 added').waitFor();
+    await page.getByLabel('Replay').fill('4');
+    await choose(page, 'replayed.csv', steady(3000));
+    await attemptsOf(page).getByText('Replaying').waitFor();
+    await api.remove('brief');
+    await expect.poll(() => attemptsOf(page).innerText()).toMatch(/Not loaded.*deleted[^]*whole\.csv\s+Applied/);
   });
 
   it('shows a correction as it arrives, marks it, and can go back to before it', async () => {

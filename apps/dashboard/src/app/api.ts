@@ -7,8 +7,7 @@ import {
   type RawOptions,
   type SystemStatus,
 } from '@epistream/model';
-import { queryPath } from '../components/calls';
-import { type RunQuery, searchOf } from '../figures/ask';
+import { datasetPath, queryPath, type RunQuery, searchOf } from '../figures/ask';
 
 const UNREACHABLE = 'the server cannot be reached';
 
@@ -35,12 +34,15 @@ async function read<Document>(path: string): Promise<Document> {
   return (await response.json()) as Document;
 }
 
-function datasetPath(id: string): string {
-  return `v1/datasets/${encodeURIComponent(id)}`;
-}
+/** Undefined where the server needs none. */
+export type Token = string | undefined;
 
-function authorisation(token: string): Record<string, string> {
-  return token ? { authorization: `Bearer ${token}` } : {};
+/** Refuses a token that cannot be right before a whole file is sent with it. */
+function authorisation(token: Token): Record<string, string> {
+  if (token === undefined) return {};
+  if (token === '') throw new InputError('this server needs its token. Enter it under “Load data”, and try again.');
+  if (/[^\x21-\x7e]/.test(token)) throw new InputError('the token is wrong');
+  return { authorization: `Bearer ${token}` };
 }
 
 export function readStatus(): Promise<SystemStatus> {
@@ -56,11 +58,15 @@ export async function readIngestions(dataset: string): Promise<Ingestion[]> {
   return (await read<{ data: Ingestion[] }>(`${datasetPath(dataset)}/ingestions`)).data;
 }
 
+export function readIngestion({ dataset, ingestion }: Ingestion): Promise<Ingestion> {
+  return read(`${datasetPath(dataset)}/ingestions/${ingestion}`);
+}
+
 export function queriesOf(dataset: string): RunQuery {
   return (name, options) => read(queryPath(dataset, name, options));
 }
 
-export async function deleteDataset(id: string, token: string): Promise<void> {
+export async function deleteDataset(id: string, token: Token): Promise<void> {
   await request(datasetPath(id), { method: 'DELETE', headers: authorisation(token) });
 }
 
@@ -69,7 +75,7 @@ export interface Submission {
   readonly dataset: string;
   readonly options: RawOptions;
   readonly file?: File;
-  readonly token: string;
+  readonly token: Token;
 }
 
 /** Uses XMLHttpRequest because `fetch` reports no upload progress. */

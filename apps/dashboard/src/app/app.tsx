@@ -4,13 +4,15 @@ import { DARK, LIGHT } from '../charts/theme';
 import { Link } from '../components/link';
 import { type Navigation, SurroundingsContext, useNavigation } from '../components/surroundings';
 import { DataPage } from '../data/data-page';
-import { Freshness, Notices } from './freshness';
+import { Freshness } from './freshness';
 import { Header } from './header';
 import { type Live, useLive } from './live';
+import { Notices } from './notices';
 import { hrefOf, keeping, toView, useRoute } from './route';
+import { Failure, Message, Skeleton } from './states';
 import { type Dashboard, useDashboard } from './use-dashboard';
 import { useDarkTheme } from './use-theme';
-import { Failure, Message, Skeleton, ViewPage } from './view-page';
+import { ViewPage } from './view-page';
 
 const DATA_TAB = { id: 'data', title: 'Data' };
 
@@ -21,7 +23,7 @@ function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly 
   if (dataset && view) {
     return (
       <>
-        <Notices dataset={dataset} />
+        <Notices dataset={dataset} ingestions={ingestions} />
         <ViewPage key={view.id} view={view} dataset={dataset} ingestions={ingestions} loaded={page} />
       </>
     );

@@ -49,7 +49,7 @@ export function Header({ datasets, dataset, tabs, current, places, dark, onFlipT
           </select>
         )}
         {places.length > 0 && (
-          <PlaceSearch open label="Find a place" names={places} onChoose={(name) => change(toPlace(name))} />
+          <PlaceSearch takesAnyName label="Find a place" names={places} onChoose={(name) => change(toPlace(name))} />
         )}
         <div class="top-end">
           <a href="docs">API</a>

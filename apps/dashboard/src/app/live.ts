@@ -11,8 +11,13 @@ export interface Live {
   readonly ingestions: ReadonlyMap<string, Ingestion>;
 }
 
-export function ingestionKey({ dataset, ingestion }: Pick<Ingestion, 'dataset' | 'ingestion'>): string {
+function ingestionKey({ dataset, ingestion }: Pick<Ingestion, 'dataset' | 'ingestion'>): string {
   return `${dataset}/${ingestion}`;
+}
+
+/** An ingestion that was running when it was read, as the events have told of it since. */
+export function lastHeard(live: Live, ingestion: Ingestion): Ingestion {
+  return (ingestion.status === 'running' && live.ingestions.get(ingestionKey(ingestion))) || ingestion;
 }
 
 function listen(update: (change: (live: Live) => Partial<Live>) => void, onClosed: () => void): EventSource {

@@ -5,7 +5,7 @@ import { composePage, type Page, type View } from '../figures/page';
 import { placeNames } from '../figures/scope';
 import { viewsFor } from '../views';
 import { queriesOf, readDatasets, readIngestions } from './api';
-import { ingestionKey, type Live } from './live';
+import { lastHeard, type Live } from './live';
 import { type Loaded, useLoad } from './use-load';
 
 export interface Dashboard {
@@ -53,8 +53,6 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
     placeNames((await asking(run, {})('locations')).data),
   );
   const stored = useOwned(dataset?.id, '', datasets.value, () => readIngestions(dataset!.id));
-  const ingestions = (stored.value ?? []).map((ingestion) =>
-    ingestion.status === 'running' ? (live.ingestions.get(ingestionKey(ingestion)) ?? ingestion) : ingestion,
-  );
+  const ingestions = (stored.value ?? []).map((ingestion) => lastHeard(live, ingestion));
   return { datasets, dataset, ingestions, places: places.value ?? [], views, view, page };
 }

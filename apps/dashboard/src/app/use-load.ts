@@ -48,13 +48,3 @@ export function useLoad<Value>(key: string, revision: unknown, load: () => Promi
   const busy = state.key !== key;
   return { value: state.value, error: busy ? undefined : state.error, busy };
 }
-
-/** A count that rises every so often. */
-export function useTicks(intervalMs: number): number {
-  const [ticks, setTicks] = useState(0);
-  useEffect(() => {
-    const timer = setInterval(() => document.hidden || setTicks((count) => count + 1), intervalMs);
-    return () => clearInterval(timer);
-  }, [intervalMs]);
-  return ticks;
-}

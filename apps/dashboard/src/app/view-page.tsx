@@ -1,60 +1,17 @@
-import { type DatasetSummary, type Ingestion, InputError, LIMITS } from '@epistream/model';
-import type { ComponentChildren, JSX } from 'preact';
+import { type DatasetSummary, type Ingestion, LIMITS } from '@epistream/model';
+import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { ControlField, Entry, Menu } from '../components/controls';
-import { Link } from '../components/link';
+import { Controls, Entry, Menu } from '../components/controls';
 import { Definitions, PageBody } from '../components/page-body';
 import { useNavigation } from '../components/surroundings';
 import { type Choices, Settings } from '../figures/controls';
 import { capitalise } from '../figures/format';
 import type { Page, View } from '../figures/page';
 import { wordsOf } from '../figures/wording';
-import { keeping } from './route';
+import { Failure, Skeleton } from './states';
 import type { Loaded } from './use-load';
 
 const MOST_INGESTIONS = 50;
-
-export function Message({
-  title,
-  alert,
-  children,
-}: {
-  title: string;
-  alert?: boolean;
-  children: ComponentChildren;
-}): JSX.Element {
-  return (
-    <div class="card message" role={alert ? 'alert' : undefined}>
-      <h2>{title}</h2>
-      {children}
-    </div>
-  );
-}
-
-export function Skeleton(): JSX.Element {
-  return (
-    <div class="grid" role="status">
-      <span class="unseen">Loading</span>
-      <div class="card width-half skeleton" />
-      <div class="card width-half skeleton" />
-    </div>
-  );
-}
-
-export function Failure({ error }: { readonly error: Error }): JSX.Element {
-  const { params } = useNavigation();
-  const refused = error instanceof InputError;
-  return (
-    <Message alert title={refused ? 'This view cannot be shown' : 'The figures did not load'}>
-      <p>{capitalise(error.message)}</p>
-      {refused ? (
-        <Link to={keeping(params, ['dataset', 'view'])}>Reset the view</Link>
-      ) : (
-        <p>Trying again every few seconds.</p>
-      )}
-    </Message>
-  );
-}
 
 interface Props {
   readonly view: View;
@@ -102,16 +59,11 @@ export function ViewPage({ loaded: { value: page, error, busy }, ...props }: Pro
   const [unfolded, setUnfolded] = useState(false);
   return (
     <>
-      {' '}
       <button type="button" class="fold" aria-expanded={unfolded} onClick={() => setUnfolded(!unfolded)}>
         Options and dates
       </button>
       <div class="toolbar">
-        <div class="controls">
-          {page?.controls.map((control) => (
-            <ControlField key={control.param} control={control} />
-          ))}
-        </div>
+        <Controls controls={page?.controls ?? []} />
         <SharedControls {...props} />
       </div>
       <div class="results" aria-busy={busy}>

@@ -13,7 +13,7 @@ function overlap(a: Box, b: Box): boolean {
 }
 
 /** Puts each name beside its dot where that covers no dot or other name, and leaves out those that have no such place. */
-function placeNames(
+function positionLabels(
   dots: readonly { name: string; x: number; y: number }[],
   [left, top, right, bottom]: Box,
 ): { name: string; box: Box }[] {
@@ -79,7 +79,7 @@ export function scatterChart(
     ...plot,
     overlay: (pixelOf) => {
       const dots = items.map((item) => ({ name: item.name, x: pixelOf('x', item.x), y: pixelOf('y', item.y) }));
-      return placeNames(
+      return positionLabels(
         dots.sort((a, b) => a.y - b.y),
         [grid.left, grid.top - 8, width, height - grid.bottom],
       ).map(({ name, box }) => ({

@@ -1,15 +1,8 @@
-import type { RawOptions } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { searchOf } from '../figures/ask';
+import { queryPath } from '../figures/ask';
 import type { Call } from '../figures/figure';
 import { useSurroundings } from './surroundings';
-
-/** Relative to the page, so that it works under a proxy's prefix. */
-export function queryPath(dataset: string, query: string, options: RawOptions): string {
-  const search = searchOf(options).toString();
-  return `v1/datasets/${encodeURIComponent(dataset)}/${query}${search && `?${search}`}`;
-}
 
 function ApiCall({ url }: { readonly url: string }): JSX.Element {
   const [outcome, setOutcome] = useState('');

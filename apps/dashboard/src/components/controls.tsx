@@ -142,7 +142,7 @@ function Places({ control: { kind, param, label, names, values } }: { readonly c
         <label for={id}>{label}</label>
         <PlaceSearch
           id={id}
-          open
+          takesAnyName
           label={label}
           value={values[0]}
           names={names}
@@ -174,7 +174,7 @@ function Places({ control: { kind, param, label, names, values } }: { readonly c
   );
 }
 
-export function ControlField({ control }: { readonly control: Control }): JSX.Element {
+function ControlField({ control }: { readonly control: Control }): JSX.Element {
   switch (control.kind) {
     case 'menu':
       return <Menu control={control} />;

@@ -20,20 +20,20 @@ interface Props {
   readonly value?: string;
   readonly names: readonly string[];
   /** Text that matches no name is passed on as it is, for the server to read as a code or another name. */
-  readonly open?: boolean;
+  readonly takesAnyName?: boolean;
   readonly onChoose: (name: string) => void;
 }
 
-export function PlaceSearch({ id, label, value = '', names, open, onChoose }: Props): JSX.Element {
+export function PlaceSearch({ id, label, value = '', names, takesAnyName, onChoose }: Props): JSX.Element {
   const listId = useId();
   const [text, setText] = useState<string>();
   const [active, setActive] = useState(0);
   const matches = useMemo(() => {
     if (text === undefined) return [];
     // Capitals are a code first: KR is not meant to find Ukraine.
-    const code = open && /^[A-Z]{2,3}$/.test(text) ? [text] : [];
+    const code = takesAnyName && /^[A-Z]{2,3}$/.test(text) ? [text] : [];
     return [...new Set([...code, ...matchNames(names, text)])];
-  }, [names, text, open]);
+  }, [names, text, takesAnyName]);
   const choose = (name: string | undefined): void => {
     if (!name) return;
     setText(undefined);
@@ -47,7 +47,7 @@ export function PlaceSearch({ id, label, value = '', names, open, onChoose }: Pr
     const move = Number(event.key === 'ArrowDown') - Number(event.key === 'ArrowUp');
     if (move !== 0 && text === undefined) type('');
     else if (move !== 0) setActive((active + move + matches.length) % Math.max(1, matches.length));
-    else if (event.key === 'Enter') choose(matches[active] ?? (open ? text?.trim() : undefined));
+    else if (event.key === 'Enter') choose(matches[active] ?? (takesAnyName ? text?.trim() : undefined));
     else if (event.key === 'Escape') setText(undefined);
     else return;
     event.preventDefault();
@@ -91,7 +91,7 @@ export function PlaceSearch({ id, label, value = '', names, open, onChoose }: Pr
       </ul>
       {!!text && matches.length === 0 && (
         <p class="matches" role="status">
-          No name matches.{open && ' Press Enter to try it as a code or another name.'}
+          No name matches.{takesAnyName && ' Press Enter to try it as a code or another name.'}
         </p>
       )}
     </div>

@@ -1,12 +1,12 @@
 import { messageOf } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useId, useRef, useState } from 'preact/hooks';
-import { deleteDataset } from '../app/api';
+import { deleteDataset, type Token } from '../app/api';
 import { keeping } from '../app/route';
 import { useNavigation } from '../components/surroundings';
 import { capitalise } from '../figures/format';
 
-export function DeleteDataset({ id, token }: { readonly id: string; readonly token: string }): JSX.Element {
+export function DeleteDataset({ id, token }: { readonly id: string; readonly token: Token }): JSX.Element {
   const { params, change } = useNavigation();
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();

@@ -1,20 +1,18 @@
-import type { Ingestion, SystemStatus } from '@epistream/model';
+import type { SystemStatus } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import { ingestionKey, type Live } from '../app/live';
+import type { Token } from '../app/api';
+import type { Live } from '../app/live';
 import { keeping } from '../app/route';
-import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
-import { Outcome, Progress, Refused } from './progress';
+import { AttemptRow } from './attempt-row';
 import { parseReadingOptions } from './reading-options';
 import { type Attempt, type Source, useSubmissions } from './use-submissions';
 
 interface Props {
   readonly status: SystemStatus;
-  readonly token: string;
+  readonly token: Token;
   readonly live: Live;
-  /** Of the dataset that is showing. */
-  readonly ingestions: readonly Ingestion[];
 }
 
 function DropZone({ onFiles }: { readonly onFiles: (files: File[]) => void }): JSX.Element {
@@ -44,44 +42,7 @@ function DropZone({ onFiles }: { readonly onFiles: (files: File[]) => void }): J
   );
 }
 
-function AttemptRow({
-  attempt,
-  ingestion,
-  onRetry,
-}: {
-  attempt: Attempt;
-  ingestion?: Ingestion;
-  onRetry: () => void;
-}): JSX.Element {
-  const { params } = useNavigation();
-  const { source, sentBytes, refusal } = attempt;
-  const failed = refusal !== undefined || ingestion?.status === 'failed';
-  const isFile = typeof source !== 'string';
-  return (
-    <li>
-      <b>{isFile ? source.name : source}</b>
-      <div role={failed ? 'alert' : undefined}>
-        {refusal !== undefined && <Refused cause={refusal} />}
-        {ingestion && <Outcome ingestion={ingestion} />}
-        {!ingestion && !failed && (
-          <Progress text={isFile ? 'Uploading' : 'Fetching'} done={sentBytes} total={isFile ? source.size : 0} />
-        )}
-      </div>
-      {failed && (
-        <button type="button" onClick={onRetry}>
-          Try again
-        </button>
-      )}
-      {ingestion && (ingestion.status === 'applied' || ingestion.progress?.date) && (
-        <Link to={{ ...keeping(params, []), dataset: ingestion.dataset, view: 'overview' }}>
-          Open {ingestion.dataset}
-        </Link>
-      )}
-    </li>
-  );
-}
-
-export function Loader({ status, token, live, ingestions }: Props): JSX.Element {
+export function Loader({ status, token, live }: Props): JSX.Element {
   const { params, change } = useNavigation();
   const form = useRef<HTMLFormElement>(null);
   const [attempts, send] = useSubmissions(({ dataset }) => {
@@ -100,10 +61,6 @@ export function Loader({ status, token, live, ingestions }: Props): JSX.Element 
       ...parseReadingOptions(text('more')),
     };
     send(sources, { dataset: text('dataset'), options, token }, replacing);
-  };
-  const latest = (accepted: Ingestion): Ingestion => {
-    const key = ingestionKey(accepted);
-    return ingestions.find((other) => ingestionKey(other) === key) ?? live.ingestions.get(key) ?? accepted;
   };
 
   return (
@@ -145,12 +102,12 @@ export function Loader({ status, token, live, ingestions }: Props): JSX.Element 
         ))}
       </div>
       {attempts.length > 0 && (
-        <ul class="attempts" aria-label="What you have loaded">
+        <ul class="entries" aria-label="What you have loaded">
           {attempts.map((attempt) => (
             <AttemptRow
               key={attempt.id}
               attempt={attempt}
-              ingestion={attempt.accepted && latest(attempt.accepted)}
+              live={live}
               onRetry={() => load([attempt.source], attempt)}
             />
           ))}

@@ -48,6 +48,16 @@ export function searchOf(options: RawOptions): URLSearchParams {
   return new URLSearchParams(pairs);
 }
 
+/** Relative to the page, so that it works under a proxy's prefix. */
+export function datasetPath(id: string): string {
+  return `v1/datasets/${encodeURIComponent(id)}`;
+}
+
+export function queryPath(dataset: string, query: string, options: RawOptions): string {
+  const search = searchOf(options).toString();
+  return `${datasetPath(dataset)}/${query}${search && `?${search}`}`;
+}
+
 const REMEMBERED = 100;
 
 /** Runs each distinct query once. Failures are not remembered. */

@@ -1,0 +1,43 @@
+import type { DatasetSummary } from '@epistream/model';
+import type { JSX } from 'preact';
+import type { Token } from '../app/api';
+import { keeping } from '../app/route';
+import { Link } from '../components/link';
+import { useNavigation } from '../components/surroundings';
+import { showCount, showDate } from '../figures/format';
+import { DeleteDataset } from './delete-dataset';
+import { Panel } from './panel';
+
+interface Props {
+  readonly datasets: readonly DatasetSummary[];
+  readonly writable: boolean;
+  readonly token: Token;
+}
+
+export function Datasets({ datasets, writable, token }: Props): JSX.Element {
+  const afresh = keeping(useNavigation().params, []);
+  return (
+    <Panel title="Datasets">
+      <ul class="entries">
+        {datasets.map(({ id, generated, firstDate, lastDate, locations, metrics, cells }) => (
+          <li key={id}>
+            <div>
+              <Link to={{ ...afresh, dataset: id, view: 'overview' }}>{id}</Link>{' '}
+              {generated && <span class="generated">generated</span>}
+              <p class="note particulars">
+                <span>{firstDate && lastDate ? `${showDate(firstDate)} to ${showDate(lastDate)}` : 'No days yet'}</span>
+                <span>{showCount(locations, 'location')}</span>
+                <span>{showCount(metrics.length, 'metric')}</span>
+                <span>{showCount(cells, 'cell')}</span>
+              </p>
+            </div>
+            <Link to={{ ...afresh, dataset: id, view: 'data' }} label={`Ingestions of ${id}`}>
+              Ingestions
+            </Link>
+            {writable && <DeleteDataset id={id} token={token} />}
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}

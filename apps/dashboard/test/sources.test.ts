@@ -1,0 +1,36 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { expect, it, onTestFinished } from 'vitest';
+import { startServer } from '../../../test/support/serve';
+import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
+import { timeSeries } from './support/data';
+
+describeInChromium('scheduled sources in the dashboard', (open) => {
+  it('warns of a source that is stale or failing, and gives the cause, within a phone’s width', async () => {
+    let down = false;
+    const publisher = createServer((_, response) =>
+      down ? response.writeHead(503).end() : response.end(timeSeries({ France: [1, 2, 3] })),
+    );
+    await once(publisher.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void publisher.close());
+    const source = `http://127.0.0.1:${publisher.address().port}/${'long_folder_'.repeat(8)}/confirmed.csv`;
+    const server = await startServer({
+      env: { EPISTREAM_SOURCE: source, EPISTREAM_SCHEDULE: '* * * * * *', EPISTREAM_STALE_AFTER_HOURS: '0.0001' },
+    });
+    onTestFinished(() => server.stop());
+
+    const page = await open(`${server.url}/?dataset=jhu`, { viewport: { width: 360, height: 740 } });
+    const banner = () => page.locator('.banner').innerText();
+    await expect.poll(banner).toMatch(/out of date\. Nothing new has come from confirmed\.csv since \d.* UTC\./);
+    down = true;
+    await expect.poll(banner).toContain('The last attempt to load confirmed.csv failed.');
+    expect([await overflowOf(page), await accessibilityFaults(page)]).toEqual([0, []]);
+
+    await page.getByRole('link', { name: 'See the sources' }).click();
+    const panel = () => page.getByRole('region', { name: 'Scheduled sources' }).innerText();
+    await expect.poll(panel).toMatch(/into jhu\s+Failing, after \d+ attempts?\. Could not download it: .*503/);
+    expect([await overflowOf(page), await accessibilityFaults(page)]).toEqual([0, []]);
+    down = false;
+    await expect.poll(panel).toContain('Stale.');
+  });
+});
