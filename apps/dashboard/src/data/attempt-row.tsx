@@ -18,7 +18,7 @@ function useFollowed(accepted: Ingestion | undefined, live: Live): Ingestion | u
     if (!accepted || hasEnded()) return undefined;
     // One that was only just accepted may not be listed yet.
     const wasListed = known.current !== accepted;
-    return readIngestion(accepted).catch((error: unknown) => {
+    return readIngestion(accepted).catch((error: unknown): Ingestion => {
       if (!wasListed || !(error instanceof InputError)) throw error;
       return { ...accepted, status: 'failed', error: { detail: 'its dataset was deleted meanwhile' } };
     });
