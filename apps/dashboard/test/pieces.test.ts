@@ -1,5 +1,6 @@
 import { formatDay, parseDay } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
+import { fitName } from '../src/charts/fit-name';
 import { dayTicks } from '../src/charts/time-axis';
 import { parseReadingOptions } from '../src/data/reading-options';
 import { remembering, searchOf } from '../src/figures/ask';
@@ -50,6 +51,18 @@ describe('the time axis', () => {
     const first = parseDay('2020-01-22');
     const spans = Array.from({ length: 3000 }, (_, days) => first + days);
     expect(spans.filter((last) => dayTicks(first, last, 150, false).values.length === 0).map(formatDay)).toEqual([]);
+  });
+});
+
+describe('a long name in a chart', () => {
+  it('loses its leading parts first', () => {
+    const within = (length) => fitName('US/California/Los Angeles', (text) => text.length <= length);
+    expect([25, 24, 13, 5].map(within)).toEqual([
+      'US/California/Los Angeles',
+      '…/California/Los Angeles',
+      '…/Los Angeles',
+      'Los Angeles',
+    ]);
   });
 });
 

@@ -115,14 +115,16 @@ describeInChromium('the views of the dashboard', (open) => {
   });
 
   it('plays the clusters month by month, with each algorithm’s inertia', async () => {
-    const page = await visit('dataset=world&view=clusters&month=2024-04');
+    const page = await visit('dataset=world&view=clusters&from=2024-03-01');
+    const months = [];
+    page.on('framenavigated', (frame) => months.push(new URL(frame.url()).searchParams.get('month')));
     await page.getByRole('button', { name: 'Play' }).click();
     await page.getByRole('heading', { name: /in May 2024/ }).waitFor();
     await page.getByRole('button', { name: 'Play' }).waitFor();
-    expect(page.url()).toContain('month=2024-05');
+    await expect.poll(() => months).toEqual(['2024-03', '2024-04', '2024-05']);
 
     for (const [id, algorithm] of Object.entries({ algorithm: 'optimal', versus: 'lloyd' })) {
-      const { meta } = await api.query('world', `clusters?algorithm=${algorithm}`);
+      const { meta } = await api.query('world', `clusters?from=2024-03-01&algorithm=${algorithm}`);
       expect(await figureOf(page, id).innerText()).toContain(`Inertia ${grouped(meta.inertia['2024-05'])} in May 2024`);
     }
     const members = (await api.query('world', 'clusters')).data.filter(({ month }) => month === '2024-05');
@@ -138,7 +140,7 @@ describeInChromium('the views of the dashboard', (open) => {
     for (let i = 0; i < 4; i++) await page.keyboard.press('Tab');
     await page.keyboard.type('FR');
     await page.keyboard.press('Enter');
-    await page.getByRole('heading', { name: 'FR: daily new cases' }).waitFor();
+    await page.getByRole('heading', { name: 'France: daily new cases' }).waitFor();
     const { data } = await api.query('world', 'daily?location=France&by=world');
     expect(await page.locator('.facts').innerText()).toContain(grouped(data.at(-1).total));
   });
@@ -199,6 +201,30 @@ describeInChromium('the views of the dashboard', (open) => {
     await figureOf(page, 'daily').waitFor();
     await page.goto(`${server.url}/?dataset=nothing`);
     expect(await page.getByRole('alert').innerText()).toContain('There is no dataset “nothing”');
+  });
+
+  it('says when a metric came after the ingestion being viewed, and offers both ways on', async () => {
+    const page = await visit('dataset=world&metric=deaths&as-of=1');
+    expect(await page.locator('.message h2').innerText()).toBe(
+      'As of ingestion 1, the dataset had no figures for “deaths” yet',
+    );
+    await page.getByRole('link', { name: 'Show what it had then' }).click();
+    await page.getByRole('heading', { name: 'Daily new cases, world' }).waitFor();
+    await page.goBack();
+    await page.getByRole('link', { name: 'Show this view with the latest data' }).click();
+    await page.getByRole('heading', { name: 'Daily new deaths, world' }).waitFor();
+  });
+
+  it('draws a count of places in steps, and leaves room for the labels of tiny values', async () => {
+    const page = await visit('dataset=world&view=thresholds');
+    const [corners] = await drawnLines(figureOf(page, 'passed'));
+    expect(corners.length).toBeGreaterThan(2);
+    expect(corners.slice(1).filter(([x, y], i) => x !== corners[i][0] && y !== corners[i][1])).toEqual([]);
+
+    const file = 'place,day,share\nPeru,2024-01-01,0.000001\nPeru,2024-01-02,0.000004\n';
+    await api.ingest('tiny', file, 'location-column=place&date-column=day&daily=share&wait=true');
+    const chart = figureOf(await visit('dataset=tiny&smooth=1'), 'world').locator('.chart');
+    expect((await chart.getByText('0.000004').boundingBox()).x).toBeGreaterThanOrEqual((await chart.boundingBox()).x);
   });
 
   it('shows names as text, whatever they hold', async () => {

@@ -3,6 +3,7 @@ import { InputError } from '@epistream/model';
 import type { ComponentChildren, JSX } from 'preact';
 import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
+import type { NotYet } from '../figures/as-of';
 import { capitalise } from '../figures/format';
 import { keeping } from './route';
 
@@ -44,6 +45,18 @@ export function Failure({ error }: { readonly error: Error }): JSX.Element {
       ) : (
         <p>Trying again every few seconds.</p>
       )}
+    </Message>
+  );
+}
+
+export function TooEarly({ what, instead }: NotYet): JSX.Element {
+  const asOf = useNavigation().params.get('as-of');
+  return (
+    <Message title={`As of ingestion ${asOf}, the dataset had no ${what} yet`}>
+      <p class="row">
+        {instead && <Link to={instead}>Show what it had then</Link>}
+        <Link to={{ 'as-of': undefined }}>Show this view with the latest data</Link>
+      </p>
     </Message>
   );
 }

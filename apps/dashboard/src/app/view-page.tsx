@@ -4,11 +4,10 @@ import { useState } from 'preact/hooks';
 import { Controls, Entry, Menu } from '../components/controls';
 import { Definitions, PageBody } from '../components/page-body';
 import { useNavigation } from '../components/surroundings';
-import { type Choices, Settings } from '../figures/controls';
+import { type Choices, Settings, worded } from '../figures/controls';
 import { capitalise } from '../figures/format';
 import type { Page, View } from '../figures/page';
-import { wordsOf } from '../figures/wording';
-import { Failure, Skeleton } from './states';
+import { Failure, Skeleton, TooEarly } from './states';
 import type { Loaded } from './use-load';
 
 const MOST_INGESTIONS = 50;
@@ -23,7 +22,7 @@ interface Props {
 function SharedControls({ view, dataset, ingestions }: Omit<Props, 'loaded'>): JSX.Element {
   const { params, change } = useNavigation();
   const settings = new Settings(params);
-  const metrics: Choices = dataset.metrics.map(({ name }) => [name, capitalise(wordsOf(name))]);
+  const metrics = worded(dataset.metrics.map(({ name }) => name));
   const applied = ingestions
     .filter(({ status }) => status === 'applied')
     .slice(-MOST_INGESTIONS)
@@ -55,7 +54,13 @@ function SharedControls({ view, dataset, ingestions }: Omit<Props, 'loaded'>): J
   );
 }
 
-export function ViewPage({ loaded: { value: page, error, busy }, ...props }: Props): JSX.Element {
+function Results({ value: page, error }: Loaded<Page>): JSX.Element {
+  if (error) return <Failure error={error} />;
+  if (!page) return <Skeleton />;
+  return page.notYet ? <TooEarly {...page.notYet} /> : <PageBody {...page} />;
+}
+
+export function ViewPage({ loaded, ...props }: Props): JSX.Element {
   const [unfolded, setUnfolded] = useState(false);
   return (
     <>
@@ -63,11 +68,11 @@ export function ViewPage({ loaded: { value: page, error, busy }, ...props }: Pro
         Options and dates
       </button>
       <div class="toolbar">
-        <Controls controls={page?.controls ?? []} />
+        <Controls controls={loaded.value?.controls ?? []} />
         <SharedControls {...props} />
       </div>
-      <div class="results" aria-busy={busy}>
-        {error ? <Failure error={error} /> : page ? <PageBody {...page} /> : <Skeleton />}
+      <div class="results" aria-busy={loaded.busy}>
+        <Results {...loaded} />
       </div>
       <Definitions definitions={props.view.definitions} />
     </>

@@ -1,6 +1,7 @@
 import type { EChartsOption, TooltipComponentOption } from 'echarts';
 import type { Details, Item } from '../figures/drawing';
 import { showCompact } from '../figures/format';
+import { fitName } from './fit-name';
 import { FONT, type Theme } from './theme';
 
 export interface Canvas {
@@ -35,6 +36,10 @@ export function widest(labels: readonly string[]): number {
   return Math.ceil(labels.reduce((most, label) => Math.max(most, ruler!.measureText(label).width), 0));
 }
 
+export function nameWithin(name: string, room: number): string {
+  return fitName(name, (text) => widest([text]) <= room);
+}
+
 export function valueAxis(theme: Theme, log = false, steps = 4): object {
   return {
     type: log ? 'log' : 'value',
@@ -50,7 +55,14 @@ export function valueAxis(theme: Theme, log = false, steps = 4): object {
 /** Names down the left side, first at the top, cut short where they would crowd out the chart. */
 export function nameAxis(names: readonly string[], { theme, width }: Canvas): { axis: object; room: number } {
   const room = Math.min(widest(names) + 4, Math.round(width * 0.32));
-  const axisLabel = { ...labelStyle(theme), color: theme.text, interval: 0, width: room, overflow: 'truncate' };
+  const axisLabel = {
+    ...labelStyle(theme),
+    color: theme.text,
+    interval: 0,
+    width: room,
+    overflow: 'truncate',
+    formatter: (name: string) => nameWithin(name, room),
+  };
   const hidden = { show: false };
   return {
     axis: { type: 'category', data: names, inverse: true, axisLine: hidden, axisTick: hidden, axisLabel },

@@ -1,14 +1,26 @@
 import { formatDay } from '@epistream/model';
 import type { SeriesOption } from 'echarts';
 import type { Band, Line, Marks, TimeDrawing } from '../figures/drawing';
-import { showDate, showMonth, showNumber } from '../figures/format';
-import { type Canvas, labelStyle, NARROW, type Plot, tip, type TipRow, tooltip, valueAxis, widest } from './common';
+import { showCompact, showDate, showMonth, showNumber } from '../figures/format';
+import {
+  type Canvas,
+  labelStyle,
+  nameWithin,
+  NARROW,
+  type Plot,
+  tip,
+  type TipRow,
+  tooltip,
+  valueAxis,
+  widest,
+} from './common';
 import { paint, repeatsColour, type Theme } from './theme';
 import { dayTicks } from './time-axis';
 
 const MOST_TIP_ROWS = 12;
 const MOST_END_LABELS = 12;
 const LABEL_HEIGHT = 15;
+const LEAST_AXIS_ROOM = 46;
 
 const TIP_TITLES: Record<TimeDrawing['step'], (x: number) => string> = {
   day: showDate,
@@ -31,6 +43,7 @@ function lineSeries(
   return {
     type: 'line',
     data: points.map(([x, y]) => [x, drawing.log && y !== null && y <= 0 ? null : y]),
+    step: drawing.stepped && 'end',
     yAxisIndex: onRightAxis ? 1 : 0,
     color,
     symbol: 'circle',
@@ -67,13 +80,13 @@ function bandSeries({ name, colour, opacity, points }: Band, theme: Theme): Seri
   ];
 }
 
-function markSeries({ colour, shape, points }: Marks, theme: Theme): SeriesOption {
+function markSeries({ colour, shape, points }: Marks, log: boolean, theme: Theme): SeriesOption {
   return {
     type: 'scatter',
     symbol: shape,
     symbolSize: shape === 'circle' ? 7 : 11,
     itemStyle: { color: paint(colour, theme), opacity: 1, borderColor: theme.surface, borderWidth: 0.5 },
-    data: points.map(([x, y]) => [x, y]),
+    data: points.filter(([, y]) => !log || y > 0).map(([x, y]) => [x, y]),
     silent: true,
     z: 5,
   };
@@ -118,6 +131,15 @@ function yAxis(drawing: TimeDrawing, lines: readonly Line[], theme: Theme, tinte
   };
 }
 
+/** The pixels that an axis needs for its labels. Those of small fractions are the long ones. */
+function axisRoom(lines: readonly Line[], log = false): number {
+  const sizes = lines.flatMap(({ points }) => points.flatMap(([, y]) => (y ? Math.abs(y) : [])));
+  const step = log
+    ? 10 ** Math.floor(Math.log10(sizes.reduce((least, size) => Math.min(least, size), 1)))
+    : Number((sizes.reduce((most, size) => Math.max(most, size), 0) / 8).toPrecision(2));
+  return Math.max(LEAST_AXIS_ROOM, widest([showCompact(step)]) + 10);
+}
+
 /** Labels sit level with their lines' ends, and are pushed apart where they would touch. */
 function endLabels(
   { lines, log }: TimeDrawing,
@@ -144,7 +166,12 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
   const twoAxes = rightLines.length > 0;
   const labelled = hasEndLabels(drawing, width);
   const labelRoom = labelled ? Math.min(widest(lines.map(({ name }) => name)) + 4, 150) : 0;
-  const grid = { left: 46, right: labelled ? labelRoom + 22 : twoAxes ? 46 : 24, top: 12, bottom: 26 };
+  const grid = {
+    left: axisRoom(leftLines, drawing.log),
+    right: labelled ? labelRoom + 22 : twoAxes ? axisRoom(rightLines) : 24,
+    top: 12,
+    bottom: 26,
+  };
   const height = Math.min(drawing.height ?? 320, width < NARROW ? 260 : Infinity);
   const ticks =
     step === 'week-number'
@@ -177,7 +204,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
       series: [
         ...lines.map((line) => lineSeries(line, drawing, { theme, width })),
         ...bands.flatMap((band) => bandSeries(band, theme)),
-        ...marks.map((mark) => markSeries(mark, theme)),
+        ...marks.map((mark) => markSeries(mark, !!drawing.log, theme)),
       ],
     },
     overlay: labelled
@@ -198,7 +225,13 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
                 shape: { x: left + 2, y: top - 6, width: 5, height: 11 },
                 style: { fill: paint(line.colour, theme) },
               },
-              { type: 'text', silent: true, x: left + 12, y: top, style: { ...style, text: line.name } },
+              {
+                type: 'text',
+                silent: true,
+                x: left + 12,
+                y: top,
+                style: { ...style, text: nameWithin(line.name, labelRoom) },
+              },
             ];
           })
       : undefined,

@@ -54,7 +54,7 @@ function Switch({ control }: { readonly control: ChoiceControl }): JSX.Element {
 
 function Timeline({ control }: { readonly control: ChoiceControl }): JSX.Element {
   const [value, set] = useChoice(control);
-  const { busy } = useNavigation();
+  const { busy, params } = useNavigation();
   const [playing, setPlaying] = useState(false);
   const steps = control.choices.map(([step]) => step);
   const index = steps.indexOf(value);
@@ -69,7 +69,8 @@ function Timeline({ control }: { readonly control: ChoiceControl }): JSX.Element
   }, [playing, busy, next]);
 
   const toggle = (): void => {
-    if (!playing && next === undefined) set(steps[0]!, true);
+    // The page opens near the end, which is no place to play from unless the reader chose it.
+    if (!playing && (next === undefined || !params.has(control.param))) set(steps[0]!, true);
     setPlaying(!playing);
   };
   const label = labelOf({ ...control, value });

@@ -1,4 +1,6 @@
 // A control sets one parameter of the URL, and carries the value in force.
+import { capitalise } from './format';
+import { wordsOf } from './wording';
 
 export type Choices = readonly (readonly [value: string, label: string])[];
 
@@ -32,6 +34,11 @@ export type Control = ChoiceControl | NumberControl | PlacesControl;
 /** Choices that are their own labels. */
 export function plain(values: readonly (string | number)[]): Choices {
   return values.map((value) => [String(value), String(value)]);
+}
+
+/** Metrics or attributes as choices. */
+export function worded(names: readonly string[]): Choices {
+  return names.map((name) => [name, capitalise(wordsOf(name))]);
 }
 
 /** The queries take their choices in any case. */

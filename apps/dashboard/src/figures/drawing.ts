@@ -46,6 +46,8 @@ export interface TimeDrawing {
   readonly bands?: readonly Band[];
   readonly marks?: readonly Marks[];
   readonly log?: boolean;
+  /** Each value holds until the next. */
+  readonly stepped?: boolean;
   /** Names each line at its end, where there is room. */
   readonly labelled?: boolean;
   readonly height?: number;

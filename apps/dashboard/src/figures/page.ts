@@ -1,4 +1,5 @@
 import type { DatasetSummary } from '@epistream/model';
+import { laterMeasures, laterPlace, narrowedTo, type NotYet } from './as-of';
 import { asking, type RunQuery } from './ask';
 import { type Control, Settings } from './controls';
 import type { Figure, RefusedFigure } from './figure';
@@ -14,6 +15,8 @@ export interface Page {
   readonly controls: readonly Control[];
   readonly facts?: readonly Fact[];
   readonly figures: readonly (Figure | RefusedFigure)[];
+  /** Why there are no figures, as of an earlier ingestion. */
+  readonly notYet?: NotYet;
 }
 
 /** A view turns answers into a page, in the browser for the dashboard and in Node for a report. */
@@ -28,18 +31,33 @@ export interface View {
   compose(scope: Scope): Promise<Page>;
 }
 
-/** The dataset has at least one metric. */
+function unfedView(view: View, dataset: DatasetSummary): NotYet | undefined {
+  if (dataset.metrics.length === 0) return { what: 'figures' };
+  return view.suits?.(dataset) === false ? { what: 'figures for this view', instead: { view: 'overview' } } : undefined;
+}
+
+/** The dataset has at least one metric, and suits the view. */
 export async function composePage(
   view: View,
-  dataset: DatasetSummary,
+  latest: DatasetSummary,
   params: URLSearchParams,
   run: RunQuery,
 ): Promise<Page> {
-  const metric = dataset.metrics.find(({ name }) => name === params.get('metric')) ?? dataset.metrics[0]!;
   const given = (name: string): string | undefined => params.get(name) || undefined;
-  const version = { 'as-of': given('as-of') };
-  const ask = asking(run, { metric: metric.name, from: given('from'), to: given('to'), ...version });
-  const { data } = await asking(run, version)('locations');
-  const places = new Map(data.map((place) => [place.location, place]));
+  const asOf = given('as-of');
+  const askThen = asking(run, { 'as-of': asOf });
+  const locations = await askThen('locations');
+  const dataset = asOf ? await narrowedTo(latest, locations, askThen) : latest;
+  if (asOf) {
+    const notYet =
+      unfedView(view, dataset) ??
+      laterMeasures(params, dataset, latest) ??
+      (await laterPlace(params, locations.data, asking(run, { 'as-of': undefined })));
+    if (notYet) return { controls: [], figures: [], notYet };
+  }
+
+  const metric = dataset.metrics.find(({ name }) => name === params.get('metric')) ?? dataset.metrics[0]!;
+  const ask = asking(run, { metric: metric.name, from: given('from'), to: given('to'), 'as-of': asOf });
+  const places = new Map(locations.data.map((place) => [place.location, place]));
   return view.compose({ dataset, metric, settings: new Settings(params), places, ask });
 }

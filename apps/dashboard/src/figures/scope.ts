@@ -2,11 +2,12 @@ import {
   CONTINENTS,
   type Coordinates,
   type DatasetSummary,
+  type Metric,
   type MetricSummary,
   type RawOptions,
 } from '@epistream/model';
 import type { Answer, Ask, Rows } from './ask';
-import type { ChoiceControl, Settings } from './controls';
+import { type ChoiceControl, type Settings, worded } from './controls';
 import type { Colour, LegendEntry, Line } from './drawing';
 import { dayFrom } from './format';
 import { isRate } from './wording';
@@ -26,6 +27,13 @@ export interface Scope {
 export function spreadOf({ places }: Scope, level: 'country' | 'continent'): number {
   const parts = [...places.values()].filter(({ aggregate }) => !aggregate);
   return new Set(parts.map((place) => place[level]).filter(Boolean)).size;
+}
+
+/** Undefined for a rate, which is shown by location alone: an area would add its locations' rates up. */
+export function areaLevel(scope: Scope, metric: Metric, levels: readonly string[]): ChoiceControl | undefined {
+  if (isRate(metric)) return undefined;
+  const usual = spreadOf(scope, 'country') > 1 ? 'country' : 'location';
+  return scope.settings.option('menu', 'by', 'Areas', worded(levels), usual);
 }
 
 export function isRegional(scope: Scope): boolean {

@@ -1,5 +1,5 @@
 import type { MetricSummary } from '@epistream/model';
-import type { ChoiceControl, Choices } from '../figures/controls';
+import { type ChoiceControl, worded } from '../figures/controls';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
 import { capitalise, showCount, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
@@ -15,12 +15,9 @@ import {
   smoothingText,
 } from '../figures/scope';
 import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
+import { identifyPlace } from './identify-place';
 
 const EVERYWHERE = 'All locations';
-
-function choicesOf(names: readonly string[]): Choices {
-  return names.map((name) => [name, capitalise(wordsOf(name))]);
-}
 
 /** The first of the names that a pattern matches, trying the patterns in order. */
 function prefer(names: readonly string[], patterns: readonly RegExp[]): string | undefined {
@@ -30,13 +27,13 @@ function prefer(names: readonly string[], patterns: readonly RegExp[]): string |
 function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
   const { settings, dataset, places } = scope;
   const names = dataset.metrics.map(({ name }) => name);
-  const left = settings.choice('menu', 'left', 'Left axis', choicesOf(names), scope.metric.name);
+  const left = settings.choice('menu', 'left', 'Left axis', worded(names), scope.metric.name);
   const others = names.filter((name) => name !== left.value);
   const right = settings.choice(
     'menu',
     'right',
     'Right axis',
-    choicesOf(others),
+    worded(others),
     prefer(others, [/^new_vacc.*smoothed$/, /vacc/, /death/]),
   );
   const where = settings.place('place', 'Place', [EVERYWHERE, ...placeNames(places.values())], EVERYWHERE);
@@ -50,6 +47,8 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
   return figure({ id: 'two-metrics', title, width: 'full', controls: [left, right, where, smooth] }, async () => {
     const options = { ...(name !== EVERYWHERE && only([name])), by: 'world', smooth: smooth.value };
     const [lefts, rights] = await Promise.all([askDaily(scope, options, first), askDaily(scope, options, second)]);
+    const covered = name === EVERYWHERE ? undefined : await identifyPlace(scope, name);
+    const averaged = !places.has(covered?.name ?? '') && [first, second].some(isRate);
     const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));
     const dates = [...new Set(columns.flatMap((values) => [...values.keys()]))].sort();
     return {
@@ -68,10 +67,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
           },
         ],
       },
-      note:
-        name === EVERYWHERE && [first, second].some(isRate)
-          ? 'A rate is the unweighted mean of the locations.'
-          : undefined,
+      note: [covered?.note, averaged && 'A rate is the unweighted mean of the locations.'].filter(Boolean).join(' '),
       table: {
         columns: ['date', first.name, second.name],
         rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),
@@ -94,7 +90,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
     'menu',
     'x',
     'Horizontal',
-    choicesOf(names),
+    worded(names),
     prefer(names, [/^median_age$/, /^population$/, /^centres$/]),
   );
   const others = names.filter((name) => name !== x.value);
@@ -102,7 +98,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
     'menu',
     'y',
     'Vertical',
-    choicesOf(others),
+    worded(others),
     prefer(others, [/^total_deaths_per_million$/, /deaths$/]),
   );
   // Counts run over orders of magnitude; rates and ages do not.

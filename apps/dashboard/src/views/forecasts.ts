@@ -1,9 +1,9 @@
 import { type DatasetSummary, groupBy, range } from '@epistream/model';
-import { type Choices, plain } from '../figures/controls';
+import { type Choices, plain, worded } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, showDate, showNumber, showOrdinal } from '../figures/format';
 import type { View } from '../figures/page';
-import { valuesOf, wordsOf } from '../figures/wording';
+import { valuesOf } from '../figures/wording';
 
 /** Metrics named `female.20-29`, `female.30-39` and so on are the family `female.*`. */
 export function familiesOf({ metrics }: DatasetSummary): string[] {
@@ -29,7 +29,7 @@ export const forecasts: View = {
     const families = familiesOf(dataset);
     const choices: Choices = [
       ...families.map((pattern) => [pattern, `${capitalise(pattern.slice(0, -2))}, every band`] as const),
-      ...dataset.metrics.map(({ name }) => [name, capitalise(wordsOf(name))] as const),
+      ...worded(dataset.metrics.map(({ name }) => name)),
     ];
     const fallback = settings.params.get('metric') ?? families[0] ?? metric.name;
     const series = settings.option('menu', 'series', 'Metric', choices, fallback);
@@ -57,7 +57,7 @@ export const forecasts: View = {
       const values = valuesOf(dataset.metrics.find((other) => other.name === name) ?? { name, kind: 'daily' });
       const width = onDate.length > 1 ? 'third' : 'full';
       return figure({ id: `forecast-${name}`, title: `Forecast ${values}`, width }, () => ({
-        subtitle: `The top ${rows.length} for ${showDate(date.value)}.`,
+        subtitle: `The top ${rows.length} on ${showDate(date.value)}, by the trend of the month before.`,
         drawing: {
           kind: 'ranking',
           items: rows.map(({ location, forecast, rank }) => ({

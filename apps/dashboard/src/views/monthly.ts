@@ -1,16 +1,20 @@
 import { compareText, groupBy, sumOf } from '@epistream/model';
-import { type Choices, labelOf } from '../figures/controls';
-import { figure, tableOf } from '../figures/figure';
-import { capitalise, dayFrom } from '../figures/format';
+import type { Rows } from '../figures/ask';
+import { type Choices, worded } from '../figures/controls';
+import { figure, type Table, tableOf } from '../figures/figure';
+import { capitalise, dayFrom, showNumber } from '../figures/format';
 import { magnitudeHeat } from '../figures/heat';
 import type { Page, View } from '../figures/page';
-import { largestLocations, only, type Scope, spreadOf } from '../figures/scope';
-import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
+import { areaLevel, largestLocations, only, type Scope } from '../figures/scope';
+import { nounOf, valuesOf, wordsOf } from '../figures/wording';
 
 const HEAT_ROWS = 30;
 const COMPARED = 5;
 /** With more locations than this, only the largest and the chosen ones are fetched. */
 const MOST_FETCHED = 500;
+const POPULATION = 'population';
+/** Incidence is read per this many people, and not as a fraction of one. */
+const PEOPLE = 100_000;
 
 interface Means {
   readonly by: string;
@@ -46,11 +50,20 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
   const compared = chosen.values.filter((name) => areas.has(name));
   const missing = chosen.values.filter((name) => !areas.has(name));
   const scale = settings.scale();
+  const drawn = ({ mean }: Rows['monthly-means']): number => mean! * (per === POPULATION ? PEOPLE : 1);
+  const tableFor = (rows: readonly Rows['monthly-means'][]): Table => {
+    const table = tableOf(answer, rows);
+    if (per !== POPULATION) return table;
+    return {
+      columns: [...table.columns, `mean per ${PEOPLE}`],
+      rows: table.rows.map((cells, i) => [...cells, drawn(rows[i]!)]),
+    };
+  };
 
   const lines = figure(
     { id: 'means', title: `${capitalise(measure)}, month by month`, width: 'full', controls: [chosen, scale] },
     () => ({
-      subtitle: `Each month’s sum over the days on which the ${area} has a value${per ? `, divided by its ${wordsOf(per)}` : ''}.`,
+      subtitle: `Each month’s sum, divided by the days on which the ${area} has a value${per ? ` and by its ${wordsOf(per)}` : ''}.`,
       drawing: {
         kind: 'time',
         step: 'month',
@@ -59,15 +72,12 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
         lines: compared.map((name, colour) => ({
           name,
           colour,
-          points: areas.get(name)!.map(({ month, mean }) => [dayFrom(month), mean]),
+          points: areas.get(name)!.map((row) => [dayFrom(row.month), drawn(row)]),
         })),
       },
       note: missing.length > 0 ? `Nothing to draw for ${missing.join('; ')}.` : undefined,
       whenEmpty: areas.size > 0 ? `Add a ${area} to compare.` : undefined,
-      table: tableOf(
-        answer,
-        compared.flatMap((name) => areas.get(name)!),
-      ),
+      table: tableFor(compared.flatMap((name) => areas.get(name)!)),
       from: [answer],
     }),
   );
@@ -82,10 +92,10 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
       subtitle: `${which}. Colours step by ratio, not by equal amounts.`,
       drawing: magnitudeHeat(
         shown,
-        rows.map((row) => ({ row: row.area, month: row.month, value: row.mean! })),
+        rows.map((row) => ({ row: row.area, month: row.month, value: drawn(row) })),
         capitalise(measure),
       ),
-      table: tableOf(answer, rows),
+      table: tableFor(rows),
       from: [answer],
     };
   });
@@ -105,27 +115,29 @@ export const monthly: View = {
 
   async compose(scope) {
     const { settings, metric, dataset } = scope;
-    const levels = Object.entries({ country: 'Country', location: 'Location', continent: 'Continent', world: 'World' });
-    const finest = spreadOf(scope, 'country') > 1 && !isRate(metric) ? 'country' : 'location';
-    const by = settings.option('menu', 'by', 'Areas', levels, finest);
+    const level = areaLevel(scope, metric, ['country', 'location', 'continent', 'world']);
+    const by = level?.value ?? 'location';
     const of = settings.choice('switch', 'of', 'Mean of', Object.entries({ value: 'Daily value', total: 'Total' }));
-    const divisors: Choices = [
-      ['', 'Nothing'],
-      ...dataset.attributes.map((name) => [name, capitalise(wordsOf(name))] as const),
-    ];
+    const divisors: Choices = [['', 'Nothing'], ...worded(dataset.attributes)];
     const per = settings.choice('menu', 'per', 'Divide by', divisors);
     const cumulative = metric.kind === 'cumulative';
     const ofTotals = cumulative && of.value === 'total';
     const measure = ofTotals ? `mean total ${nounOf(metric)}` : `mean daily ${valuesOf(metric)}`;
 
+    const divided = per.value === POPULATION ? `per ${showNumber(PEOPLE)} people` : `÷ ${wordsOf(per.value)}`;
+
     const page = await monthlyPage(scope, {
-      by: by.value,
+      by,
       of: ofTotals ? 'total' : 'value',
       per: per.value || undefined,
-      measure: per.value ? `${measure} ÷ ${wordsOf(per.value)}` : measure,
-      area: labelOf(by).toLowerCase(),
+      measure: per.value ? `${measure} ${divided}` : measure,
+      area: by.toLowerCase(),
     });
-    const controls = [{ ...by, resets: ['area'] }, ...(cumulative ? [of] : []), ...(divisors.length > 1 ? [per] : [])];
+    const controls = [
+      ...(level ? [{ ...level, resets: ['area'] }] : []),
+      ...(cumulative ? [of] : []),
+      ...(divisors.length > 1 ? [per] : []),
+    ];
     return { ...page, controls };
   },
 };

@@ -3,7 +3,7 @@ import type { Answer, Rows } from '../figures/ask';
 import type { ChoiceControl } from '../figures/controls';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showChange, showCount, showDate, showNumber, showSigned } from '../figures/format';
-import type { Fact, View } from '../figures/page';
+import type { View } from '../figures/page';
 import {
   askDaily,
   continentColour,
@@ -16,37 +16,11 @@ import {
   smoothingText,
   spreadOf,
 } from '../figures/scope';
-import { isRate, nounOf, valuesOf } from '../figures/wording';
+import { isRate, valuesOf } from '../figures/wording';
+import { latestFacts } from './latest-facts';
 
 const RANKED = 10;
-
-/** The latest date, total and week, from unsmoothed rows of one area. */
-export function latestFacts({ metric }: Scope, rows: readonly Rows['daily'][]): Fact[] {
-  const last = rows.at(-1);
-  if (!last) return [];
-  const meanOfWeek = (weeksBack: number): number => {
-    const week = rows.filter(({ date }) => Math.floor((dayFrom(last.date) - dayFrom(date)) / 7) === weeksBack);
-    return week.reduce((sum, { value }) => sum + (value ?? 0), 0) / week.length;
-  };
-  const change = showChange(meanOfWeek(1), meanOfWeek(0));
-  const peak = rows.reduce((best, row) => ((row.value ?? 0) > (best.value ?? 0) ? row : best));
-  const total = last.total ?? rows.reduce((sum, { value }) => sum + (value ?? 0), 0);
-  const totalFact = {
-    label: last.total === null ? 'Sum of all days' : `Total ${nounOf(metric)}`,
-    value: showNumber(total),
-    detail: last.total === null ? valuesOf(metric) : 'as last reported',
-  };
-  return [
-    { label: 'Latest date', value: showDate(last.date), detail: `from ${showDate(rows[0]!.date)}` },
-    ...(isRate(metric) ? [] : [totalFact]),
-    {
-      label: 'Daily mean, last 7 days',
-      value: showNumber(meanOfWeek(0)),
-      detail: change ? `${change} on the week before` : valuesOf(metric),
-    },
-    { label: 'Most reported in a day', value: showNumber(peak.value ?? 0), detail: showDate(peak.date) },
-  ];
-}
+const UNWEIGHTED = 'The unweighted mean of the locations with a value.';
 
 async function partCurves(scope: Scope, byContinent: boolean, smooth: ChoiceControl, log: boolean): Promise<Made> {
   const parts = byContinent ? { by: 'continent' } : only(await largestLocations(scope, 6));
@@ -58,7 +32,7 @@ async function partCurves(scope: Scope, byContinent: boolean, smooth: ChoiceCont
     points: dailyPoints(rows),
   }));
   return {
-    subtitle: `${smoothingText(smooth)}.`,
+    subtitle: `${smoothingText(smooth)}.${byContinent && isRate(scope.metric) ? ` ${UNWEIGHTED}` : ''}`,
     drawing: { kind: 'time', step: 'day', lines, log, labelled: true },
     note: areas.some(([name]) => name === 'Other')
       ? '“Other” holds what is on no continent, such as ships.'
@@ -73,11 +47,14 @@ function askWeek(scope: Scope, lastDay: number): Promise<Answer<Rows['trends']>>
 }
 
 async function fastestRising(scope: Scope, lastDay: number): Promise<Made> {
+  const { kind, firstDate } = scope.metric;
+  // Against a week that is partly missing, every place would seem to rise. A running total's first day has no rise.
+  const hasTwoWeeks = !!firstDate && dayFrom(firstDate) + Number(kind === 'cumulative') <= lastDay - 13;
   const [latest, earlier] = await Promise.all([askWeek(scope, lastDay), askWeek(scope, lastDay - 7)]);
   const sumsBefore = new Map(earlier.data.map(({ location, sum }) => [location, sum]));
   const rising = latest.data
     .map((row) => ({ ...row, before: sumsBefore.get(row.location) ?? NaN }))
-    .filter(({ sum, before }) => before >= 0 && sum > before)
+    .filter(({ sum, before }) => hasTwoWeeks && before >= 0 && sum > before)
     .map((row) => ({ ...row, rise: row.sum - row.before }))
     .sort((a, b) => b.rise - a.rise || compareText(a.location, b.location))
     .slice(0, RANKED);
@@ -96,7 +73,9 @@ async function fastestRising(scope: Scope, lastDay: number): Promise<Made> {
     subtitle: `${capitalise(valuesOf(scope.metric))} in the 7 days to ${showDate(lastDay)}, less the 7 days before.`,
     drawing: { kind: 'ranking', items },
     legend: continentLegend(rising),
-    whenEmpty: 'No place had more in the last 7 days than in the 7 before.',
+    whenEmpty: hasTwoWeeks
+      ? 'No place had more in the last 7 days than in the 7 before.'
+      : 'This needs two whole weeks of figures.',
     table: {
       columns: ['location', 'continent', 'previous 7 days', 'last 7 days', 'rise'],
       rows: rising.map(({ location, continent, before, sum, rise }) => [location, continent, before, sum, rise]),
@@ -156,7 +135,7 @@ export const overview: View = {
     const locations = showCount([...scope.places.values()].filter(({ aggregate }) => !aggregate).length, 'location');
 
     const whole = figure({ id: 'world', title: `${daily}, ${everywhere}`, width: 'half' }, () => ({
-      subtitle: `${smoothingText(smooth)}. The ${isRate(scope.metric) ? 'unweighted mean' : 'sum'} of ${locations}.`,
+      subtitle: `${smoothingText(smooth)}. ${isRate(scope.metric) ? UNWEIGHTED : `The sum of ${locations}.`}`,
       drawing: {
         kind: 'time',
         step: 'day',
@@ -189,7 +168,7 @@ export const overview: View = {
       : [];
     return {
       controls: [smooth, scale],
-      facts: latestFacts(scope, world.data),
+      facts: latestFacts(scope.metric, world.data),
       figures: await Promise.all([whole, parts, ...rankings]),
     };
   },

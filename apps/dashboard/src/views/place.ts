@@ -6,7 +6,8 @@ import { dayFrom, showCount, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
 import { askDaily, dailyPoints, largestLocations, only, placeNames, smoothing, smoothingText } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
-import { latestFacts } from './overview';
+import { identifyPlace } from './identify-place';
+import { latestFacts } from './latest-facts';
 
 const ANOMALIES = [
   { kind: 'spike', name: 'Spike', colour: 1, shape: 'triangle' },
@@ -45,7 +46,8 @@ export const place: View = {
     [
       'Anomalies',
       'Flags that alter no figure. A spike is at least 100, and five times any other value within 14 days. Negative ' +
-        'marks a value or total below 0. Stalled marks the start of 15 or more days with nothing new in a busy place.',
+        'marks a value or total below 0. Stalled marks the start of 15 or more days with nothing new in a busy place. ' +
+        'A place of several locations is marked for any of them.',
     ],
     [
       'Revisions',
@@ -55,11 +57,13 @@ export const place: View = {
 
   async compose(scope) {
     const { settings, metric, places, ask } = scope;
-    const name = settings.params.get('place') || (await largestLocations(scope, 1))[0];
-    if (name === undefined) return { controls: [], figures: [] };
-    const smooth = smoothing(scope);
-    const here = only([name]);
-    const [daily, smoothed, anomalies, revisions] = await Promise.all([
+    const typed = settings.params.get('place') || (await largestLocations(scope, 1))[0];
+    if (typed === undefined) return { controls: [], figures: [] };
+    const [smooth, scale] = [smoothing(scope), settings.scale()];
+    const log = scale.value === 'log';
+    const here = only([typed]);
+    const [{ name, note }, daily, smoothed, anomalies, revisions] = await Promise.all([
+      identifyPlace(scope, typed),
       askDaily(scope, { ...here, by: 'world' }),
       askDaily(scope, { ...here, by: 'world', smooth: smooth.value }),
       ask('anomalies', here),
@@ -79,10 +83,6 @@ export const place: View = {
         ),
       })),
     ];
-    const parts = [...places.keys()].filter((id) => id.startsWith(`${name}/`)).length;
-    const partsNote = places.has(name)
-      ? `Without the ${showCount(parts, 'location')} that the dataset lists under ${name}.`
-      : `The sum of ${showCount(parts, 'location')}. Marks are those of any of them.`;
     const mean = { name: smoothingText(smooth), colour: 0, points: dailyPoints(smoothed.data) };
 
     const figures = [
@@ -92,13 +92,14 @@ export const place: View = {
           kind: 'time',
           step: 'day',
           height: 380,
+          log,
           lines: [
             { name: 'Daily value', colour: 'muted', style: 'area', points: dailyPoints(daily.data) },
             ...(smooth.value === '1' ? [] : [mean]),
           ],
           marks: marks.filter(({ points }) => points.length > 0),
         },
-        note: parts > 0 ? partsNote : undefined,
+        note,
         table: {
           columns: ['date', 'value', 'smoothed', 'total'],
           rows: daily.data.map(({ date, value, total }) => [date, value, means.get(date) ?? null, total]),
@@ -127,6 +128,7 @@ export const place: View = {
             kind: 'time',
             step: 'day',
             height: 240,
+            log,
             lines: [{ name: total, colour: 0, style: 'area', points: dailyPoints(daily.data, 'total') }],
           },
           table: { columns: ['date', 'total'], rows: daily.data.map((row) => [row.date, row.total]) },
@@ -135,8 +137,12 @@ export const place: View = {
       );
     }
     return {
-      controls: [settings.place('place', 'Place', placeNames(places.values()), name), smooth],
-      facts: latestFacts(scope, daily.data),
+      controls: [
+        { ...settings.place('place', 'Place', placeNames(places.values()), name), values: [name] },
+        smooth,
+        scale,
+      ],
+      facts: latestFacts(metric, daily.data),
       figures: await Promise.all(figures),
     };
   },

@@ -65,7 +65,7 @@ export async function slopeOrSum(scope: Scope, top: number, order: string): Prom
       },
       legend: [
         { name: `In the ${cohortName}`, colour: 0, shape: 'box' },
-        { name: 'Left out', colour: 1, shape: 'box' },
+        ...(missed > 0 ? [{ name: 'Left out', colour: 1, shape: 'box' } as const] : []),
       ],
       table: {
         columns: ['location', 'sum', 'rank by sum', 'slope', 'rank by slope'],

@@ -1,7 +1,7 @@
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
-import { spreadOf } from '../figures/scope';
+import { areaLevel } from '../figures/scope';
 import { nounOf } from '../figures/wording';
 
 const SHOWN = 15;
@@ -29,11 +29,12 @@ export const thresholds: View = {
       totals.map((total) => [total.name, capitalise(nounOf(total))]),
     );
     const above = settings.number('above', 'Threshold', 1000);
-    const levels = Object.entries({ country: 'Country', location: 'Location', continent: 'Continent' });
-    const by = settings.option('menu', 'by', 'Areas', levels, spreadOf(scope, 'country') > 1 ? 'country' : 'location');
-    const options = { metric: metric.value, above: above.value, by: by.value, top: 'all' };
-    const mark = `${showNumber(Number(above.value))} ${nounOf(totals.find(({ name }) => name === metric.value)!)}`;
-    const whenEmpty = `No ${by.value} has passed ${mark}.`;
+    const chosen = totals.find(({ name }) => name === metric.value)!;
+    const level = areaLevel(scope, chosen, ['country', 'location', 'continent']);
+    const by = level?.value ?? 'location';
+    const options = { metric: metric.value, above: above.value, by, top: 'all' };
+    const mark = `${showNumber(Number(above.value))} ${nounOf(chosen)}`;
+    const whenEmpty = `No ${by} has passed ${mark}.`;
 
     const ends = Object.entries({ earliest: 'First', latest: 'Last' }).map(([sort, word], colour) =>
       figure({ id: sort, title: `${word} to pass ${mark}`, width: 'half' }, async () => {
@@ -47,7 +48,7 @@ export const thresholds: View = {
         }));
         return {
           subtitle: `The ${sort} ${items.length} of the ${showNumber(answer.data.length)} that have passed it. The table has them all.`,
-          drawing: { kind: 'ranking', dates: true, continents: by.value === 'continent', items },
+          drawing: { kind: 'ranking', dates: true, continents: by === 'continent', items },
           whenEmpty,
           table: tableOf(answer),
           from: [answer],
@@ -58,11 +59,12 @@ export const thresholds: View = {
       const answer = await ask('thresholds', { ...options, sort: 'earliest' });
       const counts = [...new Map(answer.data.map(({ date, rank }) => [date, rank]))];
       return {
-        subtitle: `Each ${by.value} counts from the day on which it passed.`,
+        subtitle: `Each ${by} counts from the day on which it passed.`,
         drawing: {
           kind: 'time',
           step: 'day',
           height: 260,
+          stepped: true,
           lines: [
             { name: 'Passed', colour: 0, style: 'area', points: counts.map(([date, count]) => [dayFrom(date), count]) },
           ],
@@ -72,6 +74,6 @@ export const thresholds: View = {
         from: [answer],
       };
     });
-    return { controls: [metric, above, by], figures: await Promise.all([...ends, spread]) };
+    return { controls: [metric, above, ...(level ? [level] : [])], figures: await Promise.all([...ends, spread]) };
   },
 };

@@ -3,10 +3,10 @@ import type { Answer, Rows } from '../figures/ask';
 import { labelOf, plain } from '../figures/controls';
 import type { Band, TimeDrawing } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
-import { dayFrom, showCount, showNumber, showOrdinal } from '../figures/format';
+import { capitalise, dayFrom, showCount, showNumber, showOrdinal } from '../figures/format';
 import type { View } from '../figures/page';
 import { continentColour, continentLegend, coordinatesOf, isRegional, type Scope } from '../figures/scope';
-import { valuesOf } from '../figures/wording';
+import { isRate, valuesOf } from '../figures/wording';
 import { slopeOrSum } from './slope-or-sum';
 
 type Week = Rows['weekly-stats'];
@@ -41,7 +41,7 @@ function cohortMap(scope: Scope, ranked: Answer<Rows['trends']>, cohort: Rows['t
   };
 }
 
-function spread(answer: Answer<Week>, weeks: Week[], step: TimeDrawing['step'], members: number): Made {
+function spread(answer: Answer<Week>, weeks: Week[], step: TimeDrawing['step'], about: string): Made {
   const colour = continentColour(weeks[0]!.continent);
   const band = (name: string, opacity: number, edges: (week: Week) => [number, number]): Band => ({
     name,
@@ -50,7 +50,7 @@ function spread(answer: Answer<Week>, weeks: Week[], step: TimeDrawing['step'], 
     points: weeks.map((week) => [xOf(week), ...edges(week)]),
   });
   return {
-    subtitle: `${showCount(members, 'location')}. Each continent has its own scale.`,
+    subtitle: `${about}. Each continent has its own scale.`,
     drawing: {
       kind: 'time',
       step,
@@ -96,24 +96,21 @@ export const weekly: View = {
     const top = settings.option('menu', 'top', 'Top', plain([10, 20, 50, 100, 'all']), '100');
     const weekStyles = { monday: 'From Monday', sunday: 'From Sunday', pooled: 'Years pooled' };
     const weeks = settings.option('menu', 'weeks', 'Weeks', Object.entries(weekStyles));
-    const over = settings.option(
-      'menu',
-      'over',
-      'Values of',
-      Object.entries({ locations: 'Each location', totals: 'Each continent' }),
-    );
+    const values = `daily ${valuesOf(scope.metric)}`;
+    const units = Object.entries({ locations: 'Each location', totals: 'Each continent' });
+    // A continent's value adds up its locations', which means nothing for a rate.
+    const over = isRate(scope.metric) ? undefined : settings.option('menu', 'over', 'Values of', units);
     const statistic = settings.choice('menu', 'statistic', 'Statistic', Object.entries(STATISTICS));
     const scale = settings.scale();
 
     const [answer, ranked] = await Promise.all([
-      ask('weekly-stats', { order: order.value, top: top.value, weeks: weeks.value, over: over.value }),
+      ask('weekly-stats', { order: order.value, top: top.value, weeks: weeks.value, over: over?.value }),
       ask('trends', { order: order.value, top: 'all' }),
     ]);
     const most = top.value === 'all' ? Infinity : Number(top.value);
     const cohort = ranked.data.filter(({ continent }) => continent !== null).slice(0, most);
     const continents = [...groupBy(answer.data, ({ continent }) => continent)];
     const step = weeks.value === 'pooled' ? 'week-number' : 'week';
-    const values = `daily ${valuesOf(scope.metric)}`;
 
     const compared = figure(
       {
@@ -123,7 +120,7 @@ export const weekly: View = {
         controls: [statistic, scale],
       },
       () => ({
-        subtitle: `Over the top ${cohort.length} by ${order.value}, with one value a ${over.value === 'totals' ? 'continent' : 'location'} a day.`,
+        subtitle: `Over the top ${cohort.length} by ${order.value}, with one value a ${over?.value === 'totals' ? 'continent' : 'location'} a day.`,
         drawing: {
           kind: 'time',
           step,
@@ -151,12 +148,15 @@ export const weekly: View = {
           title: `${name}: weekly spread`,
           width: (['full', 'half'] as const)[continents.length - 1] ?? 'third',
         },
-        () => spread(answer, rows, step, cohort.filter(({ continent }) => continent === name).length),
+        () => {
+          const members = showCount(cohort.filter(({ continent }) => continent === name).length, 'location');
+          return spread(answer, rows, step, `${capitalise(values)} in ${members}`);
+        },
       ),
     );
     const explanation = await slopeOrSum(scope, most, order.value);
     return {
-      controls: [order, top, weeks, over],
+      controls: [order, top, weeks, ...(over ? [over] : [])],
       figures: await Promise.all([compared, map, ...explanation, ...spreads]),
     };
   },

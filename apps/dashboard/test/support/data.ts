@@ -34,6 +34,7 @@ export function clientOf(url, headers = {}) {
     return response.json();
   };
   return {
+    summary: (dataset) => json(`datasets/${dataset}`),
     query: (dataset, nameAndOptions) => json(`datasets/${dataset}/${nameAndOptions}`),
     ingest: (dataset, body, options = 'wait=true') =>
       json(`datasets/${dataset}/ingestions?${options}`, { method: 'POST', body, headers }),

@@ -1,0 +1,61 @@
+// An earlier ingestion may lack metrics, attributes and places that the dataset has now.
+import type { DatasetSummary } from '@epistream/model';
+import type { Answer, Ask, Rows } from './ask';
+import { only, placeNames } from './scope';
+import { wordsOf } from './wording';
+
+/** The parameters of the URL that name a metric, a family of metrics or an attribute. */
+const MEASURE_PARAMS = ['metric', 'series', 'left', 'right', 'x', 'y', 'per'];
+
+/** What a page needs, but the dataset gained only after the ingestion that is being viewed. */
+export interface NotYet {
+  /** Such as "figures for deaths". */
+  readonly what: string;
+  /** The changes to the URL that show what the ingestion does have; undefined if it has no figures at all. */
+  readonly instead?: Readonly<Record<string, string | undefined>>;
+}
+
+/** Keeps the metrics and attributes that the dataset had when it gave these locations. `ask` asks as of then. */
+export async function narrowedTo(
+  dataset: DatasetSummary,
+  { meta, data }: Answer<Rows['locations']>,
+  ask: Ask,
+): Promise<DatasetSummary> {
+  const attributes = dataset.attributes.filter((name) =>
+    meta.columns.some((column) => column === name || column === `attribute.${name}`),
+  );
+  if (meta.options.metric === null) return { ...dataset, attributes, metrics: [] };
+  // `forecasts` is the query that takes a pattern, and says which metrics match it. One location keeps it cheap.
+  const matched = await ask('forecasts', { metric: '*', ...only(data.slice(0, 1).map(({ location }) => location)) });
+  const names = [matched.meta.options.metric].flat();
+  return { ...dataset, attributes, metrics: dataset.metrics.filter(({ name }) => names.includes(name)) };
+}
+
+function hasMeasure({ metrics, attributes }: DatasetSummary, wanted: string): boolean {
+  const names = [...metrics.map(({ name }) => name), ...attributes];
+  return names.some((name) => (wanted.endsWith('*') ? name.startsWith(wanted.slice(0, -1)) : name === wanted));
+}
+
+export function laterMeasures(params: URLSearchParams, then: DatasetSummary, now: DatasetSummary): NotYet | undefined {
+  const later = [...params].filter(
+    ([param, name]) => MEASURE_PARAMS.includes(param) && hasMeasure(now, name) && !hasMeasure(then, name),
+  );
+  if (later.length === 0) return undefined;
+  const names = new Set(later.map(([, name]) => `“${wordsOf(name.replace(/\.\*$/, ''))}”`));
+  return {
+    what: `figures for ${[...names].join(' or ')}`,
+    instead: Object.fromEntries(later.map(([param]) => [param, undefined])),
+  };
+}
+
+/** `askNow` asks of the latest ingestion. */
+export async function laterPlace(
+  params: URLSearchParams,
+  then: readonly Rows['locations'][],
+  askNow: Ask,
+): Promise<NotYet | undefined> {
+  const place = params.get('place');
+  if (!place || placeNames(then).includes(place)) return undefined;
+  const exists = placeNames((await askNow('locations')).data).includes(place);
+  return exists ? { what: `place called “${place}”`, instead: { place: undefined } } : undefined;
+}

@@ -1,0 +1,24 @@
+import { listSome } from '@epistream/model';
+import { showCount } from '../figures/format';
+import { only, type Scope } from '../figures/scope';
+
+/** The dataset's own name for what was typed, which may be a code or stand for several locations, and what it covers. */
+export async function identifyPlace({ places, ask }: Scope, typed: string): Promise<{ name: string; note?: string }> {
+  const { data } = await ask('locations', only([typed]));
+  const ids = data.map(({ location }) => location);
+  const partsOf = (name: string): number => [...places.keys()].filter((id) => id.startsWith(`${name}/`)).length;
+  if (ids.length > 1) {
+    const { country } = data[0]!;
+    const isCountry = data.every((row) => row.country === country) && ids.length >= partsOf(country);
+    return {
+      name: isCountry ? country : typed,
+      note: `Covers ${showCount(ids.length, 'location')}: ${listSome(ids, 3)}.`,
+    };
+  }
+  const name = ids[0] ?? typed;
+  const parts = partsOf(name);
+  return {
+    name,
+    note: parts > 0 ? `Without the ${showCount(parts, 'location')} that the dataset lists under ${name}.` : undefined,
+  };
+}
