@@ -163,7 +163,7 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     await once(mute, 'listening');
     onTestFinished(() => void mute.close());
     const options = {
-      connectionTimeout: 60_000,
+      connectionTimeout: 3000,
       requestTimeout: 100,
       retry: { retries: 0 },
       logLevel: kafkajs.logLevel.NOTHING,
