@@ -1,5 +1,7 @@
 import { Topics } from '@epistream/adapters/kafka';
 import { Bell, sumOf, untilAvailable } from '@epistream/model';
+import { batchesOf } from '../../libs/adapters/src/kafka/kafkajs';
+import { FetchedRecords } from '../../libs/adapters/src/kafka/records/fetched-records';
 import { silent } from '../support/logger';
 
 const NAMES = ['observations', 'changes'];
@@ -22,10 +24,12 @@ export async function readTopics(brokers, namespace) {
     const consumer = topics.client.consumer({ groupId: `fixture-${name}`, maxWaitTimeInMs: 100 });
     await consumer.subscribe({ topics: [topics[name]], fromBeginning: true });
     await consumer.run({
-      async eachMessage({ partition, message: { key, value, headers } }) {
-        const texts = Object.fromEntries(Object.entries(headers).map(([header, text]) => [header, String(text)]));
-        if (records.push({ partition, key: String(key), value: value.toString('latin1'), headers: texts }) === total)
-          all.ring();
+      async eachBatch({ batch: { partition, messages } }) {
+        for (const { key, value, headers } of new FetchedRecords(batchesOf(messages), 0).list()) {
+          const texts = Object.fromEntries([...headers].map(([header, text]) => [header, String(text)]));
+          records.push({ partition, key: String(key), value: value.toString('latin1'), headers: texts });
+        }
+        if (records.length === total) all.ring();
       },
     });
     await all.wait(Infinity);

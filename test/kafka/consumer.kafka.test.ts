@@ -56,7 +56,7 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     if (count > 0) await send(Array(count).fill({ value: 'x' }));
 
     const read = async ({ partition, records, end }) => {
-      return { partition, end, entries: records.map(({ offset }) => ({ message: +offset, offset: +offset })) };
+      return { partition, end, entries: records.list().map(({ offset }) => ({ message: offset, offset })) };
     };
     const intake = { topic: topics.observations, read };
     const parts = { topics, store, intake, logger: silent, onApplied() {} };

@@ -45,9 +45,9 @@ export class ChangeIntake implements RecordIntake<Change> {
   }
 
   read({ partition, records, end }: Fetched): Promise<Batch<Change>> {
-    const entries = records.flatMap(({ value, offset }) => {
+    const entries = records.list().flatMap(({ value, offset }) => {
       try {
-        return { message: decodeChange(value!), offset: Number(offset) };
+        return { message: decodeChange(value!), offset };
       } catch (error) {
         this.logger.error({ partition, offset, cause: messageOf(error) }, `${this.topic} holds a foreign record`);
         return [];

@@ -1,12 +1,13 @@
 import { Bell, pause, UnavailableError, untilAvailable } from '@epistream/model';
-import type { Consumer, ConsumerEndBatchProcessEvent, EachBatchPayload } from 'kafkajs';
+import type { Consumer, EachBatchPayload } from 'kafkajs';
 import { kafkaUnavailable, QUICK_RETRY } from './client';
+import { batchesOf } from './kafkajs';
 import { type FeedParts, PartitionFeed } from './partition-feed';
 
 const CHECK_INTERVAL_MS = 2000;
 const RETRY_MS = 500;
-/** Bounds memory: a fetch is decoded whole, into objects about ten times its size. */
-const FETCH = { maxBytes: 4 * 1024 * 1024, maxBytesPerPartition: 512 * 1024 };
+/** Bounds memory. Within that, larger batches mean fewer writes to the store. */
+const FETCH = { maxBytes: 16 * 1024 * 1024, maxBytesPerPartition: 2 * 1024 * 1024 };
 
 /** One member of a processor's consumer group. It rejoins after any outage, and fails on any other error. */
 export class ProcessorConsumer<Message> {
@@ -80,7 +81,6 @@ export class ProcessorConsumer<Message> {
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
       this.assign(consumer, payload.memberAssignment[this.parts.intake.topic] ?? []);
     });
-    consumer.on(consumer.events.END_BATCH_PROCESS, (event) => void this.passFiltered(event));
     return consumer;
   }
 
@@ -121,21 +121,12 @@ export class ProcessorConsumer<Message> {
     // kafkajs sends no heartbeat of its own while a batch is in hand.
     const heartbeats = setInterval(() => void payload.heartbeat().catch(() => undefined), RETRY_MS);
     const applied = await this.attempt(() =>
-      feed.apply(Number(batch.fetchedOffset), Number(batch.lastOffset()) + 1, batch.messages),
+      feed.apply(Number(batch.fetchedOffset), Number(batch.lastOffset()) + 1, batchesOf(batch.messages)),
     );
     clearInterval(heartbeats);
     this.lastTickAt = Date.now();
     if (applied) payload.resolveOffset(batch.lastOffset());
     else if (applied === undefined) await pause(RETRY_MS, signal);
-  }
-
-  /** kafkajs hands over no batch that holds only transaction markers and aborted records, yet the offset must pass. */
-  private async passFiltered({ payload }: ConsumerEndBatchProcessEvent): Promise<void> {
-    const feed = this.feeds.get(payload.partition);
-    if (!feed || payload.batchSize > 0 || payload.firstOffset === null) return;
-    const end = Number(payload.lastOffset) + 1;
-    if ((await this.attempt(() => feed.apply(Number(payload.firstOffset), end, []))) === undefined)
-      feed.position = undefined;
   }
 
   private async checkPartitions(consumer: Consumer): Promise<void> {

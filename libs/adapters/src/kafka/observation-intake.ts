@@ -1,7 +1,7 @@
-import type { Batch, Observation } from '@epistream/processors';
-import type { KafkaMessage } from 'kafkajs';
+import type { Batch, Observation, Rejection } from '@epistream/processors';
 import { ObservationBatch, type ObservationEntry, ORIGIN_HEADER } from './observation-batch';
 import type { Fetched, RecordIntake } from './partition-feed';
+import type { KafkaRecord } from './records/record-cursor';
 import type { Topics } from './topics';
 
 /** A dead letter has to fit in a record itself, with its reason. */
@@ -33,19 +33,16 @@ export class ObservationIntake implements RecordIntake<Observation> {
     const { partition, records, end } = fetched;
     const { entries, unreadable, misplaced } = new ObservationBatch(records, partition, this.partitions);
     await Promise.all([this.forward(fetched, misplaced), this.setAside('unreadable', fetched, unreadable)]);
-    return {
-      partition,
-      entries,
-      end,
-      reject: (rejections) =>
-        this.setAside(
-          'rejected',
-          fetched,
-          rejections.flatMap(({ entry, reason }) =>
-            (entry as ObservationEntry).records.map((record) => ({ record, reason })),
-          ),
-        ),
-    };
+    return { partition, entries, end, reject: (rejections) => this.reject(fetched, rejections) };
+  }
+
+  private reject(fetched: Fetched, rejections: readonly Rejection<Observation>[]): Promise<void> {
+    const reasons = new Map(
+      rejections.flatMap(({ entry, reason }) => (entry as ObservationEntry).offsets.map((offset) => [offset, reason])),
+    );
+    const records = fetched.records.list((offset) => reasons.has(offset));
+    const bad = records.map((record) => ({ record, reason: reasons.get(record.offset)! }));
+    return this.setAside('rejected', fetched, bad);
   }
 
   private forward(fetched: Fetched, misplaced: ObservationBatch['misplaced']): Promise<void> {
@@ -77,7 +74,7 @@ export class ObservationIntake implements RecordIntake<Observation> {
    * A rebuild reads the whole topic again, and a batch that the store refuses comes again until it is taken. What the
    * group or this process has dealt with already is left out, so only a crash or a rebalance can repeat a record.
    */
-  private async once<Item extends { record: KafkaMessage }>(
+  private async once<Item extends { record: KafkaRecord }>(
     kind: Kind,
     { partition, seenUpTo }: Fetched,
     items: readonly Item[],
@@ -85,10 +82,10 @@ export class ObservationIntake implements RecordIntake<Observation> {
   ): Promise<void> {
     const stream = `${kind} ${partition}`;
     const from = Math.max(seenUpTo, this.dealtWith.get(stream) ?? 0);
-    const fresh = items.filter(({ record }) => Number(record.offset) >= from);
+    const fresh = items.filter(({ record }) => record.offset >= from);
     if (fresh.length === 0) return;
     await send(fresh);
-    this.dealtWith.set(stream, 1 + fresh.reduce((last, { record }) => Math.max(last, Number(record.offset)), 0));
+    this.dealtWith.set(stream, 1 + fresh.reduce((last, { record }) => Math.max(last, record.offset), 0));
   }
 }
 

@@ -2,7 +2,6 @@
 import {
   DATASET_ID,
   type Day,
-  formatDay,
   LIMITS,
   locationIdFault,
   metricNameFault,
@@ -12,37 +11,35 @@ import {
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
-import { type Addressed, recordKey, type Reports } from '@epistream/processors';
+import { type Addressed, type Control, recordKey } from '@epistream/processors';
+import { RecordTemplate } from './record-template';
 import type { OutgoingRecord } from './sender';
 
 export const CONTROL_HEADER = 'epistream-control';
 
-function addReports(records: OutgoingRecord[], partition: number, { dataset, location, runs }: Reports): void {
-  const key = Buffer.from(recordKey(dataset, location));
-  const opening = `{"dataset":${JSON.stringify(dataset)},"location":${JSON.stringify(location)},"date":"`;
-  const series = [...runs].map(([metric, run]) => ({ label: `${JSON.stringify(metric)}:`, run }));
-  const { start, end } = spanOf(runs.values());
-  for (let day = start; day < end; day++) {
-    let values = '';
-    for (const { label, run } of series) {
-      const value = valueOn(run, day);
-      if (!Number.isNaN(value)) values += `${values && ','}${label}${value}`;
-    }
-    if (values) records.push({ partition, key, value: `${opening}${formatDay(day)}","values":{${values}}}` });
-  }
+function controlRecord(partition: number, message: Control): OutgoingRecord {
+  const key = 'location' in message ? recordKey(message.dataset, message.location) : message.dataset;
+  return { partition, key, value: JSON.stringify(message), headers: { [CONTROL_HEADER]: message.type } };
 }
 
-export function toRecords(messages: readonly Addressed[]): OutgoingRecord[] {
-  const records: OutgoingRecord[] = [];
+/** A record is good only until the next is asked for. */
+export function* toRecords(messages: readonly Addressed[]): Generator<OutgoingRecord> {
   for (const { partition, message } of messages) {
-    if (message.type === 'reports') {
-      addReports(records, partition, message);
+    if (message.type !== 'reports') {
+      yield controlRecord(partition, message);
       continue;
     }
-    const key = 'location' in message ? recordKey(message.dataset, message.location) : message.dataset;
-    records.push({ partition, key, value: JSON.stringify(message), headers: { [CONTROL_HEADER]: message.type } });
+    const { dataset, location, runs } = message;
+    const key = Buffer.from(recordKey(dataset, location));
+    const template = new RecordTemplate(dataset, location, [...runs.keys()]);
+    const series = [...runs.values()];
+    const { start, end } = spanOf(series);
+    for (let day = start; day < end; day++) {
+      for (let m = 0; m < series.length; m++) template.values[m] = valueOn(series[m]!, day);
+      const value = template.write(day);
+      if (value) yield { partition, key, value };
+    }
   }
-  return records;
 }
 
 /** Why a record cannot be applied. */
@@ -91,7 +88,7 @@ export function sameSeries(a: DayReport, b: DayReport): boolean {
   return true;
 }
 
-/** Checked by hand, since this runs for every record. Names that `previous` shares are not checked again. */
+/** Checked by hand, since this may run for every record. Names that `previous` shares are not checked again. */
 export function parseDayReport(value: Buffer | null, previous?: DayReport): DayReport {
   const { dataset, location, date, values } = parseObject(value);
   if (typeof dataset !== 'string') throw new RecordError(`"dataset" must be text, and is ${shown(dataset)}`);

@@ -1,11 +1,11 @@
 import { type Logger, Turns, UnavailableError } from '@epistream/model';
 import { type Batch, type Processor, scopes, type Store, Transaction } from '@epistream/processors';
-import type { KafkaMessage } from 'kafkajs';
+import { type FetchedBatch, FetchedRecords } from './records/fetched-records';
 import type { Topics } from './topics';
 
 export interface Fetched {
   readonly partition: number;
-  readonly records: readonly KafkaMessage[];
+  readonly records: FetchedRecords;
   /** The offset to go on from afterwards. */
   readonly end: number;
   /** The consumer group has been through the records before this offset already. */
@@ -43,8 +43,8 @@ export class PartitionFeed<Message> {
     private readonly seek: (offset: number) => void,
   ) {}
 
-  /** `records` are all that there is from the offset `from` up to `end`. False when the fetch has to be redone. */
-  apply(from: number, end: number, records: readonly KafkaMessage[]): Promise<boolean> {
+  /** `batches` hold all that there is from the offset `from` up to `end`. False when the fetch has to be redone. */
+  apply(from: number, end: number, batches: readonly FetchedBatch[]): Promise<boolean> {
     return this.turns.take(async () => {
       const { intake, processor, onApplied } = this.parts;
       const transaction = await this.open();
@@ -56,7 +56,7 @@ export class PartitionFeed<Message> {
         return false;
       }
       if (end > stored) {
-        const fresh = from >= stored ? records : records.filter(({ offset }) => Number(offset) >= stored);
+        const fresh = new FetchedRecords(batches, Math.max(from, stored));
         const { partition } = this;
         const seenUpTo = await this.groupOffset();
         const batch = await intake.read({ partition, records: fresh, end, seenUpTo });
@@ -65,7 +65,7 @@ export class PartitionFeed<Message> {
           // Judged by state that has since moved, or been lost, good records would be set aside.
           reject: (rejections) => transaction.assertCurrent().then(() => batch.reject(rejections)),
         });
-        onApplied(fresh.length);
+        onApplied(fresh.count);
       }
       this.position = transaction.offset;
       return true;

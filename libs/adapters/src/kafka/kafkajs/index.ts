@@ -1,12 +1,12 @@
 import type Kafkajs from 'kafkajs';
-import { registerCodecs } from './codecs';
+import { stopIdleSpinning } from './idle-spinning';
 import { load } from './internals';
-import { mendKafkajs } from './mends';
-import { speedUpKafkajs } from './speedups';
+import { fetchWholeBatches, produceWholeBatches } from './whole-batches';
 
-speedUpKafkajs();
-mendKafkajs();
+stopIdleSpinning();
+produceWholeBatches();
+fetchWholeBatches();
 
-/** kafkajs with its faults mended, its producer sped up, and every standard codec. */
+/** kafkajs for connections, metadata and groups. Records go through it in whole batches. */
 export const kafkajs = load('kafkajs') as typeof Kafkajs;
-registerCodecs(kafkajs);
+export { batchesOf, messageFor } from './whole-batches';

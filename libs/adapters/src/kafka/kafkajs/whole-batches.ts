@@ -1,0 +1,104 @@
+// kafkajs makes a dozen objects for each record, which would be most of a replay's cost. It also fails on a batch of
+// over 100,000 records, and lets aborted records through when transactions overlap. So it is made to carry whole
+// batches, each passing for one of its messages, and ../records writes and reads them.
+import type { KafkaMessage, Message } from 'kafkajs';
+import type { BatchWriter } from '../records/batch-writer';
+import { type AbortedTransaction, type FetchedBatch, markAborted, readBatches } from '../records/fetched-records';
+import { load, replaceModule } from './internals';
+
+interface OutgoingBatch extends Message {
+  readonly batch: BatchWriter;
+  readonly firstSequence: number;
+}
+
+/** A request may have one for each partition. kafkajs would count it as one record, so the caller keeps the sequence. */
+export function messageFor(partition: number, batch: BatchWriter, firstSequence: number): OutgoingBatch {
+  return { partition, value: null, batch, firstSequence };
+}
+
+interface Encoder {
+  writeString(text: string | null): this;
+  writeInt16(number: number): this;
+  writeInt32(number: number): this;
+  writeBytes(bytes: Buffer): this;
+}
+
+interface Produce {
+  readonly acks: number;
+  readonly timeout: number;
+  readonly producerId: { toString(): string };
+  readonly producerEpoch: number;
+  readonly topicData: { topic: string; partitions: { partition: number; messages: Message[] }[] }[];
+}
+
+function encodeProduce({ acks, timeout, producerId, producerEpoch, topicData }: Produce): Encoder {
+  const origin = { producerId: BigInt(producerId.toString()), producerEpoch, time: Date.now() };
+  const request = new (load('kafkajs/src/protocol/encoder') as new () => Encoder)();
+  request.writeString(null).writeInt16(acks).writeInt32(timeout).writeInt32(topicData.length);
+  for (const { topic, partitions } of topicData) {
+    request.writeString(topic).writeInt32(partitions.length);
+    for (const { partition, messages } of partitions) {
+      const { batch, firstSequence } = messages[0] as OutgoingBatch;
+      request.writeInt32(partition).writeBytes(batch.seal({ ...origin, firstSequence }));
+    }
+  }
+  return request;
+}
+
+function holdsBatches({ topicData }: Produce): boolean {
+  return topicData.some(({ partitions }) => partitions.some(({ messages }) => messages.some((one) => 'batch' in one)));
+}
+
+/** Plain messages are sent as before. */
+export function produceWholeBatches(): void {
+  replaceModule<(produce: Produce) => object>(
+    'kafkajs/src/protocol/requests/produce/v3/request',
+    (original) => (produce) => ({
+      ...original(produce),
+      ...(holdsBatches(produce) && { encode: () => Promise.resolve(encodeProduce(produce)) }),
+    }),
+  );
+}
+
+/** kafkajs goes on from the offset after a message's. */
+interface IncomingBatch {
+  readonly offset: string;
+  readonly batch: FetchedBatch;
+}
+
+export function batchesOf(messages: readonly (KafkaMessage | IncomingBatch)[]): FetchedBatch[] {
+  return messages.map((message) => (message as IncomingBatch).batch);
+}
+
+interface FetchedPartition {
+  readonly messages: readonly IncomingBatch[];
+  abortedTransactions: readonly AbortedTransaction[];
+}
+
+interface Broker {
+  fetch: (this: Broker, request: unknown) => Promise<{ responses: { partitions: FetchedPartition[] }[] }>;
+}
+
+/** It holds for every consumer in the process. */
+export function fetchWholeBatches(): void {
+  replaceModule(
+    'kafkajs/src/protocol/requests/fetch/v4/decodeMessages',
+    () =>
+      async (response: { readBytes(): Buffer | null }): Promise<IncomingBatch[]> =>
+        (await readBatches(response.readBytes() ?? Buffer.alloc(0))).map((batch) => ({
+          offset: String(batch.lastOffset),
+          batch,
+        })),
+  );
+
+  const { prototype } = load('kafkajs/src/broker') as { prototype: Broker };
+  const { fetch } = prototype;
+  prototype.fetch = async function (request) {
+    const fetched = await fetch.call(this, request);
+    for (const partition of fetched.responses.flatMap(({ partitions }) => partitions)) {
+      markAborted(batchesOf(partition.messages), partition.abortedTransactions);
+      partition.abortedTransactions = [];
+    }
+    return fetched;
+  };
+}

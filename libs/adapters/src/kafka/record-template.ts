@@ -1,0 +1,136 @@
+import { type Day, dayOf, formatDay } from '@epistream/model';
+import type { RecordCursor } from './records/record-cursor';
+
+const ZERO = 0x30;
+const NINE = 0x39;
+const POINT = 0x2e;
+const MINUS = 0x2d;
+const COMMA = 0x2c;
+const DATE_BYTES = 10;
+/** The longest that a double gets as text. */
+const MOST_NUMBER_BYTES = 25;
+/** So many digits fit a double exactly, and dividing them by a power of ten then rounds as `JSON.parse` does. */
+const EXACT_DIGITS = 15;
+
+/** Some fixed text of a record. */
+class Piece {
+  readonly bytes: Buffer;
+  private readonly view: DataView;
+
+  constructor(text: string) {
+    this.bytes = Buffer.from(text);
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+  }
+
+  /** Where it ends, when the record's value has it at `at`; else -1. */
+  after({ view, bytes, valueEnd }: RecordCursor, at: number): number {
+    const { length } = this.bytes;
+    if (at < 0 || at + length > valueEnd) return -1;
+    let i = 0;
+    for (; i + 4 <= length; i += 4) if (view.getInt32(at + i, true) !== this.view.getInt32(i, true)) return -1;
+    for (; i < length; i++) if (bytes[at + i] !== this.bytes[i]) return -1;
+    return at + length;
+  }
+}
+
+const AFTER_DATE = new Piece('","values":{');
+const CLOSING = new Piece('}}');
+
+/** NaN unless all are digits. */
+function digitsAt(bytes: Buffer, at: number, count: number): number {
+  let number = 0;
+  for (let i = at; i < at + count; i++) {
+    const byte = bytes[i]!;
+    number = byte >= ZERO && byte <= NINE ? 10 * number + byte - ZERO : NaN;
+  }
+  return number;
+}
+
+function dayAt(bytes: Buffer, at: number): Day | undefined {
+  const [year, month, day] = [digitsAt(bytes, at, 4), digitsAt(bytes, at + 5, 2), digitsAt(bytes, at + 8, 2)];
+  const isDate = bytes[at + 4] === MINUS && bytes[at + 7] === MINUS && !Number.isNaN(year + month + day);
+  return isDate ? dayOf(year, month, day) : undefined;
+}
+
+function writeAscii(target: Buffer, at: number, text: string): number {
+  for (let i = 0; i < text.length; i++) target[at + i] = text.charCodeAt(i);
+  return at + text.length;
+}
+
+/**
+ * One location's public records differ only in the date and the numbers. This holds the rest as bytes, so that neither
+ * writing nor reading a record needs to make a string or an object. It writes what `JSON.stringify` would.
+ */
+export class RecordTemplate {
+  /** The record's numbers, by metric: to be filled before `write`, and filled by `read`. NaN is left out. */
+  readonly values: Float64Array;
+  private readonly opening: Piece;
+  private readonly labels: readonly Piece[];
+  private draft: Buffer | undefined;
+  private readonly draftsByLength: Buffer[] = [];
+
+  constructor(dataset: string, location: string, metrics: readonly string[]) {
+    this.opening = new Piece(`{"dataset":${JSON.stringify(dataset)},"location":${JSON.stringify(location)},"date":"`);
+    this.labels = metrics.map((metric) => new Piece(`${JSON.stringify(metric)}:`));
+    this.values = new Float64Array(metrics.length);
+  }
+
+  /** The record's value, good until the next call. Undefined when it would have no number. */
+  write(day: Day): Buffer | undefined {
+    const draft = (this.draft ??= this.newDraft());
+    const first = writeAscii(draft, this.opening.bytes.length, formatDay(day)) + AFTER_DATE.bytes.length;
+    let at = first;
+    for (let m = 0; m < this.labels.length; m++) {
+      if (Number.isNaN(this.values[m])) continue;
+      if (at > first) draft[at++] = COMMA;
+      const label = this.labels[m]!.bytes;
+      draft.set(label, at);
+      at = writeAscii(draft, at + label.length, String(this.values[m]));
+    }
+    if (at === first) return undefined;
+    at = writeAscii(draft, at, '}}');
+    return (this.draftsByLength[at - first] ??= draft.subarray(0, at));
+  }
+
+  /** The day of a record that is spelled so, with a plain number for every metric. Undefined for any other. */
+  read(record: RecordCursor): Day | undefined {
+    const dateAt = this.opening.after(record, record.valueStart);
+    if (dateAt < 0) return undefined;
+    let at = AFTER_DATE.after(record, dateAt + DATE_BYTES);
+    for (let m = 0; m < this.labels.length && at >= 0; m++) {
+      if (m > 0 && record.bytes[at++] !== COMMA) return undefined;
+      at = this.labels[m]!.after(record, at);
+      if (at >= 0) at = this.readNumber(record, at, m);
+    }
+    return CLOSING.after(record, at) === record.valueEnd ? dayAt(record.bytes, dateAt) : undefined;
+  }
+
+  /** Reads a number such as `-12.5` into `values`, and gives where it ends; -1 when there is none that JSON allows. */
+  private readNumber({ bytes, valueEnd }: RecordCursor, from: number, metric: number): number {
+    const start = bytes[from] === MINUS ? from + 1 : from;
+    let digits = 0;
+    let scale = 1;
+    let pointAt = -1;
+    let at = start;
+    for (; at < valueEnd; at++) {
+      const byte = bytes[at]!;
+      if (byte === POINT && pointAt < 0) pointAt = at;
+      else if (byte < ZERO || byte > NINE) break;
+      else {
+        digits = 10 * digits + (byte - ZERO);
+        if (pointAt >= 0) scale *= 10;
+      }
+    }
+    const whole = (pointAt < 0 ? at : pointAt) - start;
+    const isMalformed = whole === 0 || pointAt === at - 1 || (whole > 1 && bytes[start] === ZERO);
+    if (isMalformed || at - start > EXACT_DIGITS) return -1;
+    this.values[metric] = (start > from ? 0 - digits : digits) / scale;
+    return at;
+  }
+
+  private newDraft(): Buffer {
+    const pieces = [this.opening.bytes, Buffer.alloc(DATE_BYTES), AFTER_DATE.bytes];
+    const rest = this.labels.map(({ bytes }) => Buffer.alloc(1 + bytes.length + MOST_NUMBER_BYTES));
+    return Buffer.concat([...pieces, ...rest, CLOSING.bytes]);
+  }
+}
