@@ -182,7 +182,8 @@ export class Pipeline implements ObservationLog {
   }
 
   protected async publishChange(partition: number, change: Change): Promise<void> {
-    this.changes[partition].push(change);
+    const copy = (page) => ({ ...page, rows: page.rows.map((row) => ({ ...row, values: row.values.slice() })) });
+    this.changes[partition].push({ ...change, values: change.values.map(copy) });
   }
 
   protected attempt(work: () => Promise<unknown>): Promise<unknown> {

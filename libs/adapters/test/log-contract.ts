@@ -1,5 +1,12 @@
 import { parseDay, range } from '@epistream/model';
-import { PartitionedDataset, partitionOf, readDailyStates, readYearPatches, reportsOf } from '@epistream/processors';
+import {
+  daysOfYears,
+  PartitionedDataset,
+  partitionOf,
+  readDailyStates,
+  ReportReader,
+  Roster,
+} from '@epistream/processors';
 import { afterEach, beforeEach, expect, it } from 'vitest';
 
 /** What every log must do. `open` gives `{ log, store, close }` with several partitions and a daily processor at work. */
@@ -20,8 +27,8 @@ export function logContract(open) {
   });
   const stored = async (location) => {
     const daily = new PartitionedDataset(store, 'daily', dataset, log.partitions);
-    const [patches] = await readYearPatches(daily, 'cases', range(2020, 2040), [location]);
-    return [...reportsOf(patches, Infinity).values];
+    const reader = new ReportReader(await Roster.read(daily), 'cases', daysOfYears([2020, 2040]), Infinity);
+    return [...(await reader.reports([location]))[0].values];
   };
 
   beforeEach(async () => {

@@ -69,12 +69,3 @@ export function spanOf(runs: Iterable<Run>): { start: Day; end: Day } {
   }
   return start < end ? { start, end } : { start: 0, end: 0 };
 }
-
-/** Lays the runs over each other in order, so a later one wins even where it is blank. May share their memory. */
-export function joinRuns(runs: readonly Run[]): Run {
-  if (runs.length <= 1) return runs[0] ?? EMPTY_RUN;
-  const { start, end } = spanOf(runs);
-  const joined = blankRun(start, end);
-  for (const run of runs) if (run.values.length > 0) joined.values.set(run.values, run.start - start);
-  return joined;
-}

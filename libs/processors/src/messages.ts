@@ -44,12 +44,26 @@ export type Control = { readonly dataset: string } & (
 
 export type Observation = Reports | Control;
 
+/** What the weekly and monthly processors need to know of a location. */
+export type Member = Pick<Location, 'id' | 'country' | 'continent'>;
+
+/** All of one page's locations, by row. Null for one that is removed, or an aggregate. */
+export interface PageMembers {
+  readonly page: number;
+  readonly rows: readonly (Member | null)[];
+}
+
 /** All of one location's daily values in one calendar year. Empty when the year no longer has any. */
-export interface YearValues {
-  readonly location: string;
+export interface RowValues extends Run {
+  readonly row: number;
+}
+
+/** Those of one page's rows that changed in one year. */
+export interface PageValues {
   readonly metric: string;
   readonly year: number;
-  readonly values: Run;
+  readonly page: number;
+  readonly rows: readonly RowValues[];
 }
 
 /**
@@ -63,6 +77,6 @@ export interface Change {
   readonly part: number;
   readonly last: boolean;
   readonly deleted: boolean;
-  readonly locations: readonly (readonly [id: string, description: Location | null])[];
-  readonly years: readonly YearValues[];
+  readonly members: readonly PageMembers[];
+  readonly values: readonly PageValues[];
 }

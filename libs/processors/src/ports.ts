@@ -46,7 +46,10 @@ export interface ObservationLog {
   lag(): Promise<Record<ProcessorName, number>>;
 }
 
-/** Hands a change on to the weekly and monthly processors, and resolves once that is durable. */
+/**
+ * Hands a change on to the weekly and monthly processors, and resolves once that is durable. The memory of its values
+ * is then reused.
+ */
 export type ChangeSink = (partition: number, change: Change) => Promise<void>;
 
 export interface Entry<Message> {

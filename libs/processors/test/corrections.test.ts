@@ -33,7 +33,7 @@ describe('corrections', () => {
     const pipeline = await given(totals('Chile', '2020-12-29', [10, 20, 30, 40]));
     await pipeline.ingest(totals('Chile', '2020-12-30', [21]));
     const published = pipeline.changes.flat().filter(({ version }) => version === 2);
-    expect(published.flatMap(({ years }) => years.map(({ year }) => year))).toEqual([2020]);
+    expect(published.flatMap(({ values }) => values.map(({ year }) => year))).toEqual([2020]);
   });
 
   it('are not made by blank cells, nor by the same file again', async () => {

@@ -41,7 +41,7 @@ describe('a stale owner', () => {
       return fields(...args);
     };
     await expect(pipeline.replica('daily').recover(stale, 0)).rejects.toThrow(new ConflictError(scope));
-    expect(pipeline.changes[0].map(({ years }) => years.length)).toEqual([1]);
+    expect(pipeline.changes[0].map(({ values }) => values.length)).toEqual([1]);
   });
 });
 

@@ -1,12 +1,5 @@
 import { InputError, type Location, suggestion } from '@epistream/model';
-import {
-  type IngestionEntry,
-  type MetricExtent,
-  reportsOf,
-  type RollupName,
-  type Snapshot,
-  yearsOf,
-} from '@epistream/processors';
+import { type IngestionEntry, type MetricExtent, type RollupName, type Snapshot } from '@epistream/processors';
 import type { CommonOptions } from './common-options';
 import { selectLocations } from './selection';
 import { Series, type Window } from './series';
@@ -54,11 +47,8 @@ export class View {
 
   /** The locations' series in the order given, a few at a time. */
   async *series(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<Series[]> {
-    const { version } = this.snapshot.standing;
-    for await (const chunk of this.snapshot.patches(metric.name, yearsOf(metric), locations)) {
-      yield chunk.map(
-        ([location, patches]) => new Series(location, reportsOf(patches, version), metric.kind, this.options.first),
-      );
+    for await (const chunk of this.snapshot.reports(metric, locations)) {
+      yield chunk.map(([location, reports]) => new Series(location, reports, metric.kind, this.options.first));
     }
   }
 

@@ -1,4 +1,4 @@
-import { allocateFloats, formatMonth, monthStart, type Run, yearOf } from '@epistream/model';
+import { type Allocate, allocateFloats, formatMonth, monthStart, type Run, yearOf } from '@epistream/model';
 import type { Scored } from './ranking';
 import { slopeOf, type Trend, trendBetween } from './trend';
 
@@ -33,8 +33,8 @@ function dayBits({ start, values }: Run, { origin, count }: Trend): number {
 }
 
 /** `run` lies within one calendar year. */
-export function summariseMonths(run: Run): MonthSummary {
-  const summary = allocateFloats(12 * FIELDS);
+export function summariseMonths(run: Run, allocate: Allocate = allocateFloats): MonthSummary {
+  const summary = allocate(12 * FIELDS);
   monthTrends(run).forEach((trend, index) => {
     summary[index * FIELDS] = dayBits(run, trend);
     summary[index * FIELDS + 1] = trend.sum;

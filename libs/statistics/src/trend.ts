@@ -1,4 +1,4 @@
-import { allocateFloats, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
+import { type Allocate, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
 
 /** The sums behind a least-squares line, with x in days from `origin`. Merging two equals fitting their union. */
 export interface Trend {
@@ -97,8 +97,8 @@ export function trendMeasure(trend: Trend, order: TrendOrder): number {
   return trend.count === 0 ? NaN : trend[order];
 }
 
-export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend): Float64Array {
-  const packed = allocateFloats(7);
+export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend, allocate: Allocate): Float64Array {
+  const packed = allocate(7);
   packed.set([origin, count, sumX, sumXX, sum, sumXY, peak]);
   return packed;
 }

@@ -1,4 +1,13 @@
-import { allocateFloats, type Day, EMPTY_RUN, type MetricKind, type Run, runEnd, trimRun } from '@epistream/model';
+import {
+  type Allocate,
+  allocateFloats,
+  type Day,
+  EMPTY_RUN,
+  type MetricKind,
+  type Run,
+  runEnd,
+  trimRun,
+} from '@epistream/model';
 
 /** What lies around a stretch of a cumulative series that is derived apart from the rest. */
 export interface Surroundings {
@@ -12,11 +21,20 @@ export interface Surroundings {
 
 /**
  * Each day's figure. For running totals, every day from the first report to the last has the latest total minus the
- * day before's, and the first has 0.
+ * day before's, and the first has 0. It shares no memory with the reports.
  */
-export function deriveValues(reports: Run, kind: MetricKind, around?: Surroundings): Run {
+export function deriveValues(
+  reports: Run,
+  kind: MetricKind,
+  around?: Surroundings,
+  allocate: Allocate = allocateFloats,
+): Run {
   const trimmed = trimRun(reports);
-  if (kind === 'daily') return trimmed;
+  if (kind === 'daily') {
+    const values = allocate(trimmed.values.length);
+    values.set(trimmed.values);
+    return { start: trimmed.start, values };
+  }
 
   const totals = trimmed.values;
   const reportedBefore = around !== undefined && !Number.isNaN(around.totalBefore);
@@ -24,7 +42,7 @@ export function deriveValues(reports: Run, kind: MetricKind, around?: Surroundin
   const start = reportedBefore ? around.start : trimmed.start;
   const end = around?.reportedAfter ? around.end : runEnd(trimmed);
 
-  const values = allocateFloats(end - start);
+  const values = allocate(end - start);
   const shift = trimmed.start - start;
   let previous = reportedBefore ? around.totalBefore : totals[0]!;
   for (let i = 0; i < totals.length; i++) {

@@ -1,4 +1,5 @@
 import {
+  type Allocate,
   allocateFloats,
   compareText,
   type Day,
@@ -20,10 +21,10 @@ export type WeekSummary = Float64Array;
 
 const FIELDS = 5;
 
-export function summariseWeeks(run: Run, style: WeekStyle): WeekSummary {
+export function summariseWeeks(run: Run, style: WeekStyle, allocate: Allocate = allocateFloats): WeekSummary {
   const firstWeekday: FirstWeekday = style === 'sunday' ? 'sunday' : 'monday';
   const first = weekStart(run.start, firstWeekday);
-  const summary = allocateFloats(1 + FIELDS * Math.ceil((runEnd(run) - first) / 7));
+  const summary = allocate(1 + FIELDS * Math.ceil((runEnd(run) - first) / 7));
   summary[0] = first;
   for (let at = 1, from = first - run.start; at < summary.length; at += FIELDS, from += 7) {
     const moments = momentsOf(run.values, Math.max(from, 0), Math.min(from + 7, run.values.length));

@@ -1,20 +1,29 @@
-// A change is one record: the 32-bit length of a JSON header, the header, then every year's values as doubles.
+// A change is one record: the 32-bit length of a JSON header, the header, then every row's values as doubles.
 import { type Logger, messageOf } from '@epistream/model';
-import { type Batch, bytesToFloats, type Change, type ChangeSink, floatsToBytes } from '@epistream/processors';
+import {
+  type Batch,
+  bytesToFloats,
+  type Change,
+  type ChangeSink,
+  floatsToBytes,
+  type PageValues,
+} from '@epistream/processors';
 import type { Fetched, RecordIntake } from './partition-feed';
 import type { Topics } from './topics';
 
-type YearHeader = [location: string, metric: string, year: number, start: number, days: number];
-type Header = Omit<Change, 'years'> & { readonly years: YearHeader[] };
+type RowHeader = [row: number, start: number, days: number];
+type Header = Omit<Change, 'values'> & { readonly values: (Omit<PageValues, 'rows'> & { rows: RowHeader[] })[] };
 
 export function encodeChange(change: Change): Buffer {
-  const years = change.years.map(({ location, metric, year, values }): YearHeader => {
-    return [location, metric, year, values.start, values.values.length];
-  });
-  const header = Buffer.from(JSON.stringify({ ...change, years } satisfies Header));
+  const values = change.values.map((page) => ({
+    ...page,
+    rows: page.rows.map(({ row, start, values }): RowHeader => [row, start, values.length]),
+  }));
+  const header = Buffer.from(JSON.stringify({ ...change, values } satisfies Header));
   const length = Buffer.alloc(4);
   length.writeUInt32LE(header.length);
-  return Buffer.concat([length, header, ...change.years.map(({ values }) => floatsToBytes(values.values))]);
+  const cells = change.values.flatMap(({ rows }) => rows.map(({ values }) => floatsToBytes(values)));
+  return Buffer.concat([length, header, ...cells]);
 }
 
 export function decodeChange(bytes: Buffer): Change {
@@ -22,10 +31,11 @@ export function decodeChange(bytes: Buffer): Change {
   const header = JSON.parse(bytes.toString('utf8', 4, headerEnd)) as Header;
   const floats = bytesToFloats(bytes.subarray(headerEnd));
   let at = 0;
-  const years = header.years.map(([location, metric, year, start, days]) => {
-    return { location, metric, year, values: { start, values: floats.subarray(at, (at += days)) } };
-  });
-  return { ...header, years };
+  const values = header.values.map((page) => ({
+    ...page,
+    rows: page.rows.map(([row, start, days]) => ({ row, start, values: floats.subarray(at, (at += days)) })),
+  }));
+  return { ...header, values };
 }
 
 /** A partition's changes go to the same partition of the changes topic. */

@@ -33,13 +33,12 @@ const marker = z.discriminatedUnion('closes', [
   }),
 ]);
 
-/** It has to fit in a change record. */
 const MOST_DESCRIPTION_BYTES = 256 * 1024;
 
 const description = z
   .object({
     id: location,
-    country: z.string(),
+    country: z.string().max(LIMITS.locationIdLength),
     continent: z.enum(CONTINENTS).nullable(),
     coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
     aggregate: z.boolean(),

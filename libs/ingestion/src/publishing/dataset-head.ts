@@ -5,6 +5,7 @@ import {
   type DailyState,
   emptyDailyState,
   PartitionedDataset,
+  type Roster,
   type Store,
 } from '@epistream/processors';
 
@@ -36,14 +37,14 @@ export class DatasetHead {
     return bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : [];
   }
 
-  async locations(): Promise<Map<string, Location>> {
-    return new Map((await this.daily.locations(this.openVersion)).map((location) => [location.id, location]));
+  /** By id. */
+  locations(roster: Roster): Map<string, Location> {
+    return new Map(roster.locations(this.openVersion).map((location) => [location.id, location]));
   }
 
   /** Leaves out the open version's locations, so that a file reads the same when it is tried again. */
-  async outline(): Promise<DatasetOutline> {
-    const closed = await this.daily.locations(this.openVersion - 1);
-    return { metrics: this.metrics, locationIds: new Set(closed.map(({ id }) => id)) };
+  outline(roster: Roster): DatasetOutline {
+    return { metrics: this.metrics, locationIds: new Set(roster.locations(this.openVersion - 1).map(({ id }) => id)) };
   }
 
   /** The last marker again, for the partitions that a failure kept it from. */

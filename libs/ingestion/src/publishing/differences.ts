@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   chunksOf,
+  compareText,
   type Day,
   EMPTY_RUN,
   formatCount,
@@ -8,18 +9,20 @@ import {
   type Location,
   type LocationReports,
   type Publication,
-  range,
   type Run,
   spanOf,
+  sumOf,
   trimRun,
   valueOn,
 } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import { type Observation, readYearPatches, reportsOf, tables, yearsOf } from '@epistream/processors';
+import { type Days, daysOfYears, type Observation, ReportReader, type Roster } from '@epistream/processors';
 import type { DatasetHead } from './dataset-head';
 
 /** Years of one location and metric compared at once. */
-const BLOCKS_PER_READ = 2000;
+const BLOCKS_PER_READ = 512;
+/** Handed out at once. It bounds the memory that their records take. */
+const CELLS_AT_ONCE = 100_000;
 
 export type LocationMessage = Extract<Observation, { location: string }>;
 
@@ -41,71 +44,90 @@ function daysLacking(reported: Run, { start, values }: Run): Day[] {
   return days;
 }
 
+function sizeOf(message: LocationMessage): number {
+  if (message.type === 'reports') return sumOf(message.runs.values(), ({ values }) => values.length);
+  return message.type === 'withdrawal' ? message.days.length : 1;
+}
+
 /** Compares a file with what is stored, and gives the messages that make the one into the other. */
 export class Differences {
   private readonly metrics: readonly string[];
-  private readonly years: readonly number[];
+  /** Those on which stored reports matter. */
+  private readonly days: Days;
   private readonly absent: readonly Location[];
 
   constructor(
     private readonly publication: Publication,
     private readonly head: DatasetHead,
+    private readonly roster: Roster,
     private readonly stored: ReadonlyMap<string, Location>,
     private readonly replace: boolean,
   ) {
     this.metrics = publication.metrics.map(({ name }) => name);
     const named = new Set(publication.locations.map(({ location }) => location.id));
     this.absent = this.metrics.length === 0 ? [] : [...stored.values()].filter(({ id }) => !named.has(id));
-    // A merge reads only the file's years, so a new day costs the same however long the history.
-    const { start, end } = spanOf(publication.locations.flatMap(({ reports }) => [...reports.values()]));
-    const [first = 0, last = -1] = head.yearBounds;
-    const fileYears = start < end ? yearsOf({ firstDay: start, lastDay: end - 1 }) : [];
-    this.years = range(first, last + 1).filter((year) => replace || fileYears.includes(year));
+    // A merge reads only the file's days, so a new day costs the same however long the history.
+    this.days = replace
+      ? daysOfYears(head.yearBounds)
+      : spanOf(publication.locations.flatMap(({ reports }) => [...reports.values()]));
   }
 
-  /** One list for each location that differs, with the share of the file that has been gone through. */
+  /** Many locations' at a time, with the share of the file that has been gone through. */
   async *messages(): AsyncGenerator<{ messages: LocationMessage[]; share: number }> {
-    const { locations } = this.publication;
+    const { roster, head } = this;
     const dropped = (this.replace ? this.absent : []).map(({ id, country }): LocationReports => ({
       location: { id, country },
       reports: new Map(),
     }));
-    const otherMetrics = this.head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
-    const stillNeeded = await this.holdersOf(dropped.length > 0 ? otherMetrics : []);
-    const size = Math.ceil(BLOCKS_PER_READ / Math.max(1, this.metrics.length * this.years.length));
+    const items = [...this.inSlotOrder(this.publication.locations), ...this.inSlotOrder(dropped)];
+    const otherMetrics = head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
+    const stillNeeded = await roster.holdersOf(dropped.length > 0 ? otherMetrics : []);
+    const readers = this.metrics.map((metric) => new ReportReader(roster, metric, this.days, head.openVersion));
+    const size = Math.ceil(
+      BLOCKS_PER_READ /
+        Math.max(
+          1,
+          sumOf(readers, ({ years }) => years.length),
+        ),
+    );
 
+    let messages: LocationMessage[] = [];
+    let cells = 0;
     let done = 0;
-    for (const chunk of chunksOf<LocationReports>([...locations, ...dropped], size)) {
-      const stored = await this.readStored(chunk.map(({ location }) => location.id));
+    for (const chunk of chunksOf(items, size)) {
+      const ids = chunk.map(({ location }) => location.id);
+      const byMetric = await Promise.all(readers.map((reader) => reader.reports(ids)));
       for (const [i, item] of chunk.entries()) {
-        const { id } = item.location;
-        const messages = this.compare(item, stored[i]!);
-        if (done++ < locations.length) messages.unshift(...(await this.describe(item)));
-        else if (!stillNeeded.has(id)) messages.push(this.locationMessage(id, null));
-        if (messages.length > 0) yield { messages, share: done / (locations.length + dropped.length) };
+        const own = this.compare(
+          item,
+          byMetric.map((runs) => runs[i]!),
+        );
+        if (done++ < items.length - dropped.length) own.unshift(...(await this.describe(item)));
+        else if (!stillNeeded.has(ids[i]!)) own.push(this.locationMessage(ids[i]!, null));
+        messages.push(...own);
+        cells += sumOf(own, sizeOf);
       }
+      if (cells < CELLS_AT_ONCE && done < items.length) continue;
+      yield { messages, share: done / items.length };
+      [messages, cells] = [[], 0];
     }
   }
 
   async warnings(): Promise<string[]> {
     if (this.replace || this.absent.length === 0) return [];
-    const holders = await this.holdersOf(this.metrics);
+    const holders = await this.roster.holdersOf(this.metrics);
     const lacking = this.absent.map(({ id }) => id).filter((id) => holders.has(id));
     if (lacking.length === 0) return [];
     const count = lacking.length === 1 ? '1 stored location' : `${formatCount(lacking.length)} stored locations`;
     return [`the file lacks ${count}, kept unchanged (--replace withdraws what a file lacks): ${listSome(lacking)}`];
   }
 
-  private async holdersOf(metrics: readonly string[]): Promise<Set<string>> {
-    const { daily } = this.head;
-    return new Set((await Promise.all(metrics.map((name) => daily.idsIn(tables.edges(daily.dataset, name))))).flat());
-  }
-
-  /** By location, then metric. */
-  private async readStored(ids: readonly string[]): Promise<Run[][]> {
-    const { daily, openVersion } = this.head;
-    const byMetric = await Promise.all(this.metrics.map((metric) => readYearPatches(daily, metric, this.years, ids)));
-    return ids.map((_, i) => byMetric.map((patches) => reportsOf(patches[i]!, openVersion)));
+  /** So each page is read once. New locations follow in id order, which gives them slots in the order that queries read. */
+  private inSlotOrder(items: readonly LocationReports[]): LocationReports[] {
+    return items
+      .map((item) => ({ item, slot: this.roster.addressOf(item.location.id)?.slot ?? Number.MAX_SAFE_INTEGER }))
+      .sort((a, b) => a.slot - b.slot || compareText(a.item.location.id, b.item.location.id))
+      .map(({ item }) => item);
   }
 
   private compare({ location: { id: location }, reports }: LocationReports, stored: Run[]): LocationMessage[] {

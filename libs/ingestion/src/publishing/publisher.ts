@@ -9,14 +9,18 @@ import {
   sumOf,
   UnavailableError,
 } from '@epistream/model';
-import { type IngestionLabel, type Marker, type ObservationLog, partitionOf, type Store } from '@epistream/processors';
+import {
+  type IngestionLabel,
+  type Marker,
+  type ObservationLog,
+  partitionOf,
+  Roster,
+  type Store,
+} from '@epistream/processors';
 import { checkPublication, mixingWarnings } from './check-publication';
 import { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
 import { pace } from './pacing';
-
-/** Handed to the log at once. It bounds the memory that their records take. */
-const CELLS_PER_APPEND = 20_000;
 
 /** One attempt at one job. Each method may be tried again after any failure, and ends as if it had run once. */
 export interface Attempt {
@@ -37,10 +41,6 @@ export interface Delivery {
   onProgress(progress: IngestionProgress): void;
 }
 
-function sizeOf(message: LocationMessage): number {
-  return message.type === 'reports' ? sumOf(message.runs.values(), ({ values }) => values.length) : 1;
-}
-
 /** Writes ingestions to the log. Jobs of one dataset must not overlap. */
 export class Publisher {
   constructor(
@@ -52,12 +52,13 @@ export class Publisher {
   async publish(attempt: Attempt, delivery: Delivery): Promise<InputError | undefined> {
     const head = await this.begin(attempt);
     if (!head) return undefined;
-    const [outline, stored] = await Promise.all([head.outline(), head.locations()]);
+    const roster = await Roster.read(head.daily);
+    const stored = head.locations(roster);
     await attempt.assertIntact();
 
     let publication: Publication;
     try {
-      publication = await delivery.read(outline);
+      publication = await delivery.read(head.outline(roster));
       checkPublication(publication, head, stored);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -69,7 +70,7 @@ export class Publisher {
     await delivery.onAccepted?.();
 
     await this.log.append(head.missingMetrics(publication));
-    const differences = new Differences(publication, head, stored, delivery.replace);
+    const differences = new Differences(publication, head, roster, stored, delivery.replace);
     const cells = sumOf(publication.locations, ({ reports }) => sumOf(reports.values(), countValues));
     const report = (share: number, date?: string): void =>
       delivery.onProgress({ phase: 'publishing', done: Math.round(share * cells), total: cells, date });
@@ -127,17 +128,10 @@ export class Publisher {
     differences: Differences,
     report: (share: number) => void,
   ): Promise<number> {
-    let gathered: LocationMessage[] = [];
-    let cells = 0;
     for await (const { messages, share } of differences.messages()) {
-      gathered.push(...messages);
-      cells += sumOf(messages, sizeOf);
-      if (cells < CELLS_PER_APPEND) continue;
-      await this.send(attempt, gathered);
+      await this.send(attempt, messages);
       report(share);
-      [gathered, cells] = [[], 0];
     }
-    await this.send(attempt, gathered);
     return head.openVersion;
   }
 
@@ -149,7 +143,7 @@ export class Publisher {
     report: (share: number, date: string) => void,
   ): Promise<number> {
     const all: LocationMessage[] = [];
-    for await (const { messages } of differences.messages()) all.push(...messages);
+    for await (const { messages } of differences.messages()) for (const message of messages) all.push(message);
     let version = head.openVersion;
     for await (const { messages, day, share } of pace(all, daysPerSecond, attempt.signal)) {
       await this.send(attempt, messages);

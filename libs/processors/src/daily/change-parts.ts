@@ -1,51 +1,54 @@
-import type { Location } from '@epistream/model';
-import type { Change, YearValues } from '../messages';
+import { ScratchFloats, sumOf } from '@epistream/model';
+import type { Change, PageMembers, PageValues } from '../messages';
 
-/** Well under the megabyte that a Kafka broker accepts by default. */
+/** With one page more, well under the megabyte that a Kafka broker accepts by default. */
 const PART_BYTES = 512 * 1024;
 /** The most that a character of a name can take as JSON in UTF-8. */
-const BYTES_PER_CHARACTER = 3;
+const BYTES_PER_CHARACTER = 6;
+/** Allows for the numbers and punctuation around a row. */
+const ROW_BYTES = 32;
 
 /** Cuts a version's changes into numbered parts. Where it cuts depends on the changes alone. */
 export class ChangeParts {
+  /** For the values that are added. Each part reuses the memory of the one before. */
+  readonly scratch = new ScratchFloats();
   private part = 0;
   private bytes = 0;
-  private locations: [string, Location | null][] = [];
-  private years: YearValues[] = [];
+  private members: PageMembers[] = [];
+  private values: PageValues[] = [];
 
   constructor(
     private readonly subject: Pick<Change, 'dataset' | 'version' | 'deleted'>,
     private readonly publish: (change: Change) => Promise<void>,
   ) {}
 
-  async addLocations(
-    locations: Iterable<readonly [id: string, description: Location | null, bytes: number]>,
-  ): Promise<void> {
-    for (const [id, description, bytes] of locations) {
-      this.locations.push([id, description]);
-      this.bytes += bytes + BYTES_PER_CHARACTER * id.length + 8;
-      if (this.bytes >= PART_BYTES) await this.flush(false);
-    }
+  addMembers(page: PageMembers): Promise<void> {
+    this.members.push(page);
+    const characters = sumOf(page.rows, (member) => (member ? member.id.length + member.country.length : 0));
+    return this.grow(BYTES_PER_CHARACTER * characters + 2 * ROW_BYTES * page.rows.length);
   }
 
-  async addYears(years: readonly YearValues[]): Promise<void> {
-    for (const year of years) {
-      this.years.push(year);
-      this.bytes +=
-        year.values.values.byteLength + BYTES_PER_CHARACTER * (year.location.length + year.metric.length) + 32;
-      if (this.bytes >= PART_BYTES) await this.flush(false);
-    }
+  addValues(page: PageValues): Promise<void> {
+    this.values.push(page);
+    const rowBytes = sumOf(page.rows, ({ values }) => values.byteLength + ROW_BYTES);
+    return this.grow(rowBytes + BYTES_PER_CHARACTER * page.metric.length + ROW_BYTES);
   }
 
   finish(): Promise<void> {
     return this.flush(true);
   }
 
-  private flush(last: boolean): Promise<void> {
-    const change = { ...this.subject, part: this.part++, last, locations: this.locations, years: this.years };
-    this.locations = [];
-    this.years = [];
+  private async grow(bytes: number): Promise<void> {
+    this.bytes += bytes;
+    if (this.bytes >= PART_BYTES) await this.flush(false);
+  }
+
+  private async flush(last: boolean): Promise<void> {
+    const change = { ...this.subject, part: this.part++, last, members: this.members, values: this.values };
+    this.members = [];
+    this.values = [];
     this.bytes = 0;
-    return this.publish(change);
+    await this.publish(change);
+    this.scratch.reset();
   }
 }

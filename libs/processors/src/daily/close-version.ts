@@ -1,17 +1,17 @@
-import { chunksOf, compareText, groupBy, type Location, range } from '@epistream/model';
-import type { Marker } from '../messages';
+import { chunksOf, groupBy, range } from '@epistream/model';
+import type { Marker, Member } from '../messages';
 import type { ChangeSink } from '../ports';
-import { bytesToJson } from '../storage/bytes';
+import { locationsAt, readDescriptions } from '../storage/description-log';
 import { tables } from '../storage/layout';
 import type { Transaction } from '../storage/transaction';
 import { ChangeParts } from './change-parts';
-import { type ClosingMetric, deriveChanges, remeasureExtent, type Series } from './derive-changes';
-import type { YearEdges } from './edges';
+import { type ClosingMetric, deriveChanges, remeasureExtent } from './derive-changes';
+import type { PageEdges } from './edges';
 import { recordIngestion } from './open-version';
-import { type DailyState, emptyDailyState, emptyTally, parseOpenReportsField } from './state';
+import { type DailyState, emptyDailyState, emptyTally, parseOpenReportsField, type ReportsId } from './state';
 
 /** Bounds the memory that closing takes, however much the version changed. */
-const SERIES_PER_READ = 128;
+const LOGS_PER_READ = 32;
 
 export interface Closing {
   readonly transaction: Transaction;
@@ -20,38 +20,57 @@ export interface Closing {
   readonly state: DailyState;
 }
 
-async function publishMetric(closing: ClosingMetric, series: readonly Series[], parts: ChangeParts): Promise<void> {
+async function publishMembers(
+  { transaction, dataset }: Closing,
+  version: number,
+  pages: readonly number[],
+  parts: ChangeParts,
+): Promise<void> {
+  for (const chunk of chunksOf(pages, LOGS_PER_READ)) {
+    const logs = await transaction.read(tables.descriptions(dataset), chunk.map(String));
+    for (const [i, page] of chunk.entries()) {
+      const rows = locationsAt(readDescriptions(logs[i]), version).map((location): Member | null =>
+        location && !location.aggregate
+          ? { id: location.id, country: location.country, continent: location.continent }
+          : null,
+      );
+      await parts.addMembers({ page, rows });
+    }
+  }
+}
+
+async function publishMetric(closing: ClosingMetric, written: readonly ReportsId[], parts: ChangeParts): Promise<void> {
   const { withdrawn } = closing.tally;
-  const reworked = new Map<string, readonly YearEdges[]>();
-  for (const chunk of chunksOf(series, SERIES_PER_READ)) {
-    const { changes, edges } = await deriveChanges(closing, chunk);
-    for (const [location, yearEdges] of edges) reworked.set(location, yearEdges);
-    await parts.addYears(changes);
+  const pages = [...groupBy(written, ({ page }) => page)].map(([page, logs]) => ({
+    page,
+    years: logs.map(({ year }) => year),
+  }));
+  const mostYears = pages.reduce((most, { years }) => Math.max(most, years.length), 1);
+  const reworked = new Map<number, PageEdges>();
+  for (const chunk of chunksOf(pages, Math.ceil(LOGS_PER_READ / mostYears))) {
+    for (const [page, edges] of await deriveChanges(closing, chunk, parts)) reworked.set(page, edges);
   }
   if (closing.tally.withdrawn > withdrawn) await remeasureExtent(closing, reworked);
 }
 
-async function publishChanges(
-  { transaction, dataset, state }: Closing,
-  version: number,
-  parts: ChangeParts,
-): Promise<void> {
+async function publishChanges(closing: Closing, version: number, parts: ChangeParts): Promise<void> {
+  const { transaction, dataset, state } = closing;
   const { store, scope } = transaction;
   const [described, written] = await Promise.all([
-    store.readAll(scope, tables.openLocations(dataset)),
+    store.fields(scope, tables.openDescriptions(dataset)),
     store.fields(scope, tables.openReports(dataset)),
   ]);
-  await parts.addLocations(
-    [...described]
-      .sort((a, b) => compareText(a[0], b[0]))
-      .map(([id, bytes]) => [id, bytesToJson<Location | null>(bytes), bytes.length]),
+  await publishMembers(
+    closing,
+    version,
+    described.map(Number).sort((a, b) => a - b),
+    parts,
   );
-  const byMetric = groupBy(written.sort().map(parseOpenReportsField), ({ metric }) => metric);
+  const logs = written.map(parseOpenReportsField).sort((a, b) => a.page - b.page || a.year - b.year);
+  const byMetric = groupBy(logs, ({ metric }) => metric);
   for (const extent of state.holds.metrics) {
-    const series = [...groupBy(byMetric.get(extent.name) ?? [], ({ location }) => location)].map(
-      ([location, blocks]) => ({ location, years: blocks.map(({ year }) => year) }),
-    );
-    await publishMetric({ transaction, dataset, version, extent, tally: state.holds.tally }, series, parts);
+    const metric = { transaction, dataset, version, extent, tally: state.holds.tally };
+    await publishMetric(metric, byMetric.get(extent.name) ?? [], parts);
   }
 }
 
@@ -61,7 +80,8 @@ function deleteDataset({ transaction, dataset, state }: Closing, marker: Marker)
     transaction.drop(tables.edges(dataset, name));
     for (const year of years) transaction.drop(tables.reports(dataset, year, name));
   }
-  for (const table of [tables.locations, tables.receipts, tables.ingestions]) transaction.drop(table(dataset));
+  for (const table of [tables.slots, tables.descriptions, tables.receipts, tables.ingestions])
+    transaction.drop(table(dataset));
   return { ...emptyDailyState(), since: marker.version, lastJob: marker.job };
 }
 
@@ -98,6 +118,6 @@ export async function closeVersion(closing: Closing, marker: Marker, sink: Chang
   const state = deleted ? deleteDataset(closing, marker) : await closeData(closing, marker, parts);
   await parts.finish();
   transaction.drop(tables.openReports(dataset));
-  transaction.drop(tables.openLocations(dataset));
+  transaction.drop(tables.openDescriptions(dataset));
   transaction.putJson(tables.datasets, dataset, { ...state, version, marker, closing: null, received: 0 });
 }

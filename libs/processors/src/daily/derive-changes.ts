@@ -1,10 +1,13 @@
-import { countValues, groupBy, type Run } from '@epistream/model';
+import { getOrCreate, groupBy, type Run } from '@epistream/model';
 import { deriveValues } from '@epistream/statistics';
-import type { YearValues } from '../messages';
+import type { RowValues } from '../messages';
+import { aligned } from '../storage/bytes';
 import { tables } from '../storage/layout';
-import { type Patch, readPatches, reportsAt } from '../storage/patch-log';
+import { PAGE_ROWS } from '../storage/pages';
+import { Sheet } from '../storage/patch-log';
 import type { Transaction } from '../storage/transaction';
-import { disturbedYears, edgesToBytes, readEdges, surroundingsOf, withYears, type YearEdges } from './edges';
+import type { ChangeParts } from './change-parts';
+import { disturbedYears, edgesToBytes, type PageEdges, readEdges, surroundingsOf, withYear } from './edges';
 import { type MetricExtent, type Tally, widenExtent } from './state';
 
 /** One metric of a version that is being closed. `extent` and `tally` are brought up to date in place. */
@@ -16,51 +19,50 @@ export interface ClosingMetric {
   readonly tally: Tally;
 }
 
-export interface Series {
-  readonly location: string;
-  /** The years that were written to. */
+export interface PageYears {
+  readonly page: number;
+  /** In order. */
   readonly years: readonly number[];
 }
 
+/** By year. */
+type Logs = Map<number, Uint8Array | undefined>;
+
 interface Reworked {
-  readonly location: string;
-  readonly edges: readonly YearEdges[];
-  /** The reports of each year whose values have to be derived again. */
-  readonly years: Map<number, Run>;
-  readonly disturbed: readonly number[];
+  readonly page: number;
+  readonly edges: PageEdges;
+  /** By year: the rows whose values have to be derived again. */
+  readonly outdated: Map<number, Set<number>>;
 }
 
-/** Gives, for each series in turn, the patches of each year asked for. */
-async function readYears(
-  { transaction, dataset, extent }: ClosingMetric,
-  series: readonly Series[],
-): Promise<Map<number, Patch[]>[]> {
-  const found = series.map(() => new Map<number, Patch[]>());
-  const wanted = series.flatMap(({ location, years }, index) => years.map((year) => ({ location, year, index })));
+const previous = new Sheet();
+const current = new Sheet();
+
+/** For each page in turn. */
+async function readLogs({ transaction, dataset, extent }: ClosingMetric, pages: readonly PageYears[]): Promise<Logs[]> {
+  const found = pages.map(({ years }): Logs => new Map(years.map((year) => [year, undefined])));
+  const wanted = pages.flatMap(({ page, years }, index) => years.map((year) => ({ page, year, index })));
   const reads = [...groupBy(wanted, ({ year }) => year)].map(async ([year, blocks]) => {
-    const locations = blocks.map(({ location }) => location);
-    const logs = await transaction.read(tables.reports(dataset, year, extent.name), locations);
-    blocks.forEach(({ index }, i) => found[index]!.set(year, readPatches(logs[i], year)));
+    const fields = blocks.map(({ page }) => String(page));
+    const logs = await transaction.read(tables.reports(dataset, year, extent.name), fields);
+    blocks.forEach(({ index }, i) => found[index]!.set(year, logs[i] && aligned(logs[i])));
   });
   await Promise.all(reads);
   return found;
 }
 
-/** Adds the differences to the counts, and says whether there were any. `after` covers every day of `before`. */
-function tallyChanges(before: Run, after: Run, { tally, extent }: ClosingMetric): boolean {
-  const shift = before.start - after.start;
-  let kept = 0;
+/** Adds the differences to the counts, and says whether there were any. The runs have the same days. */
+function tallyChanges({ values: before }: Run, { values: after }: Run, { tally, extent }: ClosingMetric): boolean {
+  let added = 0;
   let revised = 0;
   let withdrawn = 0;
-  for (let i = 0; i < before.values.length; i++) {
-    const old = before.values[i]!;
-    const now = after.values[i + shift]!;
-    if (Number.isNaN(old)) continue;
-    if (Number.isNaN(now)) withdrawn++;
-    else if (old === now) kept++;
-    else revised++;
+  for (let i = 0; i < before.length; i++) {
+    const old = before[i]!;
+    const now = after[i]!;
+    if (Number.isNaN(old)) added += Number.isNaN(now) ? 0 : 1;
+    else if (Number.isNaN(now)) withdrawn++;
+    else if (old !== now) revised++;
   }
-  const added = countValues(after) - kept - revised;
   tally.added += added;
   tally.revised += revised;
   tally.withdrawn += withdrawn;
@@ -68,64 +70,70 @@ function tallyChanges(before: Run, after: Run, { tally, extent }: ClosingMetric)
   return added + revised + withdrawn > 0;
 }
 
-function rework(
-  closing: ClosingMetric,
-  location: string,
-  before: readonly YearEdges[],
-  written: ReadonlyMap<number, Patch[]>,
-): Reworked {
+function rework(closing: ClosingMetric, page: number, before: PageEdges, written: Logs): Reworked {
   const { transaction, dataset, version, extent } = closing;
-  const years = new Map<number, Run>();
-  for (const [year, patches] of written) {
-    const reports = reportsAt(patches, version);
-    if (tallyChanges(reportsAt(patches, version - 1), reports, closing)) years.set(year, reports);
+  const edges = [...before];
+  const outdated = new Map<number, Set<number>>();
+  const outdate = (year: number, row: number): unknown => getOrCreate(outdated, year, () => new Set()).add(row);
+  for (const [year, log] of written) {
+    previous.load(log, year, version - 1);
+    current.load(log, year, version);
+    for (let row = 0; row < PAGE_ROWS; row++) {
+      if (!tallyChanges(previous.rows[row]!, current.rows[row]!, closing)) continue;
+      edges[row] = withYear(edges[row]!, year, current.rows[row]!);
+      outdate(year, row);
+    }
   }
-  const edges = withYears(before, years);
-  transaction.put(tables.edges(dataset, extent.name), location, edgesToBytes(edges));
-  extent.locations += Math.sign(edges.length) - Math.sign(before.length);
-  widenExtent(extent, edges[0]?.firstDay ?? null, edges.at(-1)?.lastDay ?? null);
-  const disturbed = extent.kind === 'cumulative' ? disturbedYears(before, edges) : [];
-  return { location, edges, years, disturbed: disturbed.filter((year) => !years.has(year)) };
+  edges.forEach((after, row) => {
+    if (after === before[row]) return;
+    extent.locations += Math.sign(after.length) - Math.sign(before[row]!.length);
+    widenExtent(extent, after[0]?.firstDay ?? null, after.at(-1)?.lastDay ?? null);
+    if (extent.kind === 'cumulative') for (const year of disturbedYears(before[row]!, after)) outdate(year, row);
+  });
+  transaction.put(tables.edges(dataset, extent.name), String(page), edgesToBytes(edges));
+  return { page, edges, outdated };
 }
 
-/** The daily values of every year that the version changed in these series, and each series' new edges. */
+/** Adds the daily values of every year that the version changed in these pages. Gives each page's new edges. */
 export async function deriveChanges(
   closing: ClosingMetric,
-  series: readonly Series[],
-): Promise<{ changes: YearValues[]; edges: [location: string, edges: readonly YearEdges[]][] }> {
+  pages: readonly PageYears[],
+  parts: ChangeParts,
+): Promise<[page: number, edges: PageEdges][]> {
   const { transaction, dataset, version, extent } = closing;
-  const locations = series.map(({ location }) => location);
+  const fields = pages.map(({ page }) => String(page));
   const [storedEdges, written] = await Promise.all([
-    transaction.read(tables.edges(dataset, extent.name), locations),
-    readYears(closing, series),
+    transaction.read(tables.edges(dataset, extent.name), fields),
+    readLogs(closing, pages),
   ]);
-  const reworked = locations.map((location, i) => rework(closing, location, readEdges(storedEdges[i]), written[i]!));
-  const disturbed = await readYears(
-    closing,
-    reworked.map(({ location, disturbed: years }) => ({ location, years })),
-  );
+  const reworked = pages.map(({ page }, i) => rework(closing, page, readEdges(storedEdges[i]), written[i]!));
 
-  const changes = reworked.flatMap(({ location, edges, years }, i) => {
-    for (const [year, patches] of disturbed[i]!) years.set(year, reportsAt(patches, version));
-    return [...years]
-      .sort((a, b) => a[0] - b[0])
-      .map(([year, reports]): YearValues => {
-        const values = deriveValues(reports, extent.kind, surroundingsOf(edges, year));
-        return { location, metric: extent.name, year, values };
+  for (const [i, { page, edges, outdated }] of reworked.entries()) {
+    const years = [...outdated.keys()].sort((a, b) => a - b);
+    const [disturbed] = await readLogs(closing, [{ page, years: years.filter((year) => !written[i]!.has(year)) }]);
+    for (const year of years) {
+      current.load(written[i]!.get(year) ?? disturbed!.get(year), year, version);
+      const rows = [...outdated.get(year)!].map((row): RowValues => {
+        const around = surroundingsOf(edges[row]!, year);
+        const { start, values } = deriveValues(current.rows[row]!, extent.kind, around, parts.scratch.allocate);
+        return { row, start, values };
       });
-  });
-  return { changes, edges: reworked.map(({ location, edges }) => [location, edges]) };
+      await parts.addValues({ metric: extent.name, year, page, rows });
+    }
+  }
+  return reworked.map(({ page, edges }) => [page, edges]);
 }
 
 /** After a withdrawal the first and last day may have moved inwards, which only a look at every series shows. */
 export async function remeasureExtent(
   { transaction, dataset, extent }: ClosingMetric,
-  reworked: ReadonlyMap<string, readonly YearEdges[]>,
+  reworked: ReadonlyMap<number, PageEdges>,
 ): Promise<void> {
   const stored = await transaction.store.readAll(transaction.scope, tables.edges(dataset, extent.name));
   extent.firstDay = extent.lastDay = null;
-  for (const location of new Set([...stored.keys(), ...reworked.keys()])) {
-    const edges = reworked.get(location) ?? readEdges(stored.get(location));
-    widenExtent(extent, edges[0]?.firstDay ?? null, edges.at(-1)?.lastDay ?? null);
+  for (const page of new Set([...[...stored.keys()].map(Number), ...reworked.keys()])) {
+    for (const edges of reworked.get(page) ?? readEdges(stored.get(String(page)))) {
+      widenExtent(extent, edges[0]?.firstDay ?? null, edges.at(-1)?.lastDay ?? null);
+    }
   }
 }

@@ -1,8 +1,8 @@
 // Where a series' reports start and end in each year. They are all that one year's values need of the other years,
-// so a new day costs the same however long the history is. Stored as four doubles a year, in order.
-import { allocateFloats, type Day, type Run, runEnd, trimRun, yearStart } from '@epistream/model';
+// so a new day costs the same however long the history is. A row is four doubles a year, in order.
+import { allocateFloats, type Day, range, type Run, runEnd, trimRun, yearStart } from '@epistream/model';
 import type { Surroundings } from '@epistream/statistics';
-import { bytesToFloats, floatsToBytes } from '../storage/bytes';
+import { PAGE_ROWS, readRows, rowsToBytes } from '../storage/pages';
 import { sameCell } from '../storage/patch-log';
 
 export interface YearEdges {
@@ -12,20 +12,20 @@ export interface YearEdges {
   readonly lastReport: number;
 }
 
+/** By row, for all of a page's rows. */
+export type PageEdges = readonly (readonly YearEdges[])[];
+
 const FIELDS = 4;
 
-export function readEdges(bytes: Uint8Array | undefined): YearEdges[] {
+function unpack(floats: Float64Array | undefined): YearEdges[] {
   const edges: YearEdges[] = [];
-  if (!bytes) return edges;
-  const floats = bytesToFloats(bytes);
-  for (let at = 0; at < floats.length; at += FIELDS) {
+  for (let at = 0; floats && at < floats.length; at += FIELDS) {
     edges.push({ year: floats[at]!, firstDay: floats[at + 1]!, lastDay: floats[at + 2]!, lastReport: floats[at + 3]! });
   }
   return edges;
 }
 
-export function edgesToBytes(edges: readonly YearEdges[]): Uint8Array | undefined {
-  if (edges.length === 0) return undefined;
+function pack(edges: readonly YearEdges[]): Float64Array {
   const floats = allocateFloats(edges.length * FIELDS);
   edges.forEach(({ year, firstDay, lastDay, lastReport }, i) => {
     floats[i * FIELDS] = year;
@@ -33,18 +33,32 @@ export function edgesToBytes(edges: readonly YearEdges[]): Uint8Array | undefine
     floats[i * FIELDS + 2] = lastDay;
     floats[i * FIELDS + 3] = lastReport;
   });
-  return floatsToBytes(floats);
+  return floats;
 }
 
-/** The edges once these years hold these reports. */
-export function withYears(edges: readonly YearEdges[], years: ReadonlyMap<number, Run>): YearEdges[] {
-  const next = edges.filter(({ year }) => !years.has(year));
-  for (const [year, reports] of years) {
-    const trimmed = trimRun(reports);
-    if (trimmed.values.length === 0) continue;
-    next.push({ year, firstDay: trimmed.start, lastDay: runEnd(trimmed) - 1, lastReport: trimmed.values.at(-1)! });
-  }
-  return next.sort((a, b) => a.year - b.year);
+export function readEdges(bytes: Uint8Array | undefined): PageEdges {
+  const rows = readRows(bytes);
+  return range(0, PAGE_ROWS).map((row) => unpack(rows[row]));
+}
+
+export function edgesToBytes(edges: PageEdges): Uint8Array {
+  return rowsToBytes(edges.map(pack), allocateFloats);
+}
+
+/** The edges once the year holds these reports. */
+export function withYear(edges: readonly YearEdges[], year: number, reports: Run): YearEdges[] {
+  const next = edges.filter((other) => other.year !== year);
+  const trimmed = trimRun(reports);
+  if (trimmed.values.length === 0) return next;
+  const lastReport = trimmed.values[trimmed.values.length - 1]!;
+  const later = next.findIndex((other) => other.year > year);
+  next.splice(later < 0 ? next.length : later, 0, {
+    year,
+    firstDay: trimmed.start,
+    lastDay: runEnd(trimmed) - 1,
+    lastReport,
+  });
+  return next;
 }
 
 function totalBefore(edges: readonly YearEdges[], year: number): number {

@@ -1,20 +1,10 @@
-import {
-  countValues,
-  LIMITS,
-  type Location,
-  type Metric,
-  spanOf,
-  suggestion,
-  yearOf,
-  yearSpanFault,
-} from '@epistream/model';
+import { countValues, LIMITS, type Metric, spanOf, suggestion, yearOf, yearSpanFault } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import type { Marker, Observation, Reports } from '../messages';
 import type { Entry, Rejection } from '../ports';
-import { jsonToBytes } from '../storage/bytes';
-import { valueAt, withValue } from '../storage/history';
 import { tables } from '../storage/layout';
 import type { Transaction } from '../storage/transaction';
+import { LocationEdits } from './location-edits';
 import { ReportEdits } from './report-edits';
 import { type DailyState, emptyDailyState, type IngestionEntry } from './state';
 
@@ -29,7 +19,7 @@ export class OpenVersion {
     private readonly transaction: Transaction,
     private readonly dataset: string,
     private readonly state: DailyState,
-    private readonly descriptions: Map<string, Uint8Array | undefined>,
+    private readonly locations: LocationEdits,
     private readonly mostLocations: number,
   ) {
     this.edits = new ReportEdits(dataset);
@@ -43,15 +33,15 @@ export class OpenVersion {
     partitions: number,
   ): Promise<{ rejections: Rejection<Observation>[]; closing: DailyState | undefined }> {
     const ids = [...new Set(entries.flatMap(({ message }) => ('location' in message ? message.location : [])))];
-    const [stored, histories] = await Promise.all([
+    const [stored, slots] = await Promise.all([
       transaction.readJson<DailyState>(tables.datasets, dataset),
-      transaction.read(tables.locations(dataset), ids),
+      transaction.read(tables.slots(dataset), ids),
     ]);
     const state = stored ?? emptyDailyState();
-    const descriptions = new Map(ids.map((id, i) => [id, histories[i]]));
+    const locations = new LocationEdits(transaction, dataset, state, ids, slots);
     // Twice an even share, so that an uneven spread never refuses a dataset that is within the limit.
     const mostLocations = Math.min(LIMITS.locations, (2 * LIMITS.locations) / partitions);
-    const open = new OpenVersion(transaction, dataset, state, descriptions, mostLocations);
+    const open = new OpenVersion(transaction, dataset, state, locations, mostLocations);
 
     const rejections: Rejection<Observation>[] = [];
     for (const entry of entries) {
@@ -61,14 +51,14 @@ export class OpenVersion {
         rejections.push({ entry, reason });
         continue;
       }
-      if (message.type === 'reports' && !open.has(message.location)) {
+      if (message.type === 'reports' && !locations.has(message.location)) {
         const { location: id } = message;
-        open.describe(id, await describeLocation({ id, country: id.split('/')[0]! }));
+        locations.describe(id, await describeLocation({ id, country: id.split('/')[0]! }));
       }
       open.accept(message);
     }
     if (rejections.length < entries.length) {
-      await open.edits.write(transaction, open.version);
+      await Promise.all([locations.write(), open.edits.write(transaction, open.version)]);
       transaction.putJson(tables.datasets, dataset, state);
     }
     return { rejections, closing: state.closing ? state : undefined };
@@ -76,10 +66,6 @@ export class OpenVersion {
 
   private get version(): number {
     return this.state.version + 1;
-  }
-
-  private has(location: string): boolean {
-    return valueAt(this.descriptions.get(location), this.version) !== undefined;
   }
 
   private faultOf(message: Observation): string | undefined {
@@ -95,7 +81,7 @@ export class OpenVersion {
     if (unknown !== undefined)
       return `the dataset has no metric ${JSON.stringify(unknown)}${suggestion(unknown, known)}`;
     if (message.type === 'withdrawal') return undefined;
-    if (!this.has(message.location) && this.state.holds.locations >= this.mostLocations) {
+    if (!this.locations.has(message.location) && this.state.holds.locations >= this.mostLocations) {
       return `the dataset has reached the limit of ${LIMITS.locations} locations`;
     }
     return yearSpanFault(...this.yearsWith(message));
@@ -112,14 +98,16 @@ export class OpenVersion {
       case 'reports':
         this.state.years = this.yearsWith(message);
         for (const [metric, run] of message.runs) {
-          this.edits.report(message.location, metric, run);
+          this.edits.report(this.locations.slotOf(message.location)!, metric, run);
           this.state.received += countValues(run);
         }
         return;
-      case 'withdrawal':
-        return this.edits.withdraw(message.location, message.metric, message.days);
+      case 'withdrawal': {
+        const slot = this.locations.slotOf(message.location);
+        return slot === undefined ? undefined : this.edits.withdraw(slot, message.metric, message.days);
+      }
       case 'location':
-        return this.describe(message.location, message.description);
+        return this.locations.describe(message.location, message.description);
       case 'metrics':
         this.state.holds.generated ||= message.generated;
         return this.define(message.metrics);
@@ -138,19 +126,6 @@ export class OpenVersion {
       if (known.some((metric) => metric.name === name)) continue;
       known.push({ name, kind, cells: 0, locations: 0, firstDay: null, lastDay: null });
     }
-  }
-
-  private describe(id: string, description: Location | null): void {
-    const { holds } = this.state;
-    holds.locations += Number(description !== null) - Number(this.has(id));
-    for (const name of Object.keys(description?.attributes ?? {})) {
-      if (!holds.attributes.includes(name)) holds.attributes.push(name);
-    }
-    const bytes = jsonToBytes(description);
-    const history = withValue(this.descriptions.get(id), this.version, description ? bytes : undefined);
-    this.descriptions.set(id, history);
-    this.transaction.put(tables.locations(this.dataset), id, history);
-    this.transaction.put(tables.openLocations(this.dataset), id, bytes);
   }
 
   /** A marker of a version that is closed already is a repeat, and means nothing. */

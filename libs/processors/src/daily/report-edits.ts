@@ -1,20 +1,24 @@
-import { type Day, getOrCreate, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
+import { type Day, getOrCreate, type Run, runEnd, yearOf, yearStart } from '@epistream/model';
+import { PRESENT } from '../storage/bytes';
 import { tables } from '../storage/layout';
-import { readPatches, withPatches } from '../storage/patch-log';
+import { PAGE_ROWS, pageOf } from '../storage/pages';
+import { Sheet, withPatches } from '../storage/patch-log';
 import type { Transaction } from '../storage/transaction';
 import { openReportsField } from './state';
 
-/** Reports within one year, or a day to withdraw. */
-type Edit = Run | Day;
+interface Edit {
+  readonly row: number;
+  /** Reports, which may reach into other years, or a day to withdraw. */
+  readonly change: Run | Day;
+}
 
-const PRESENT = Uint8Array.of(1);
+const before = new Sheet();
+const after = new Sheet();
 
-// One year by day, before and after its edits. They are reused, so nothing may be awaited while they are filled.
-const before = new Float64Array(366);
-const after = new Float64Array(366);
-
-function overlay(target: Float64Array, values: Float64Array, shift: number): void {
-  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) target[i + shift] = values[i]!;
+function overlay(target: Run, { start, values }: Run, days: number): void {
+  const shift = start - target.start;
+  const end = Math.min(values.length, days - shift);
+  for (let i = Math.max(0, -shift); i < end; i++) if (!Number.isNaN(values[i])) target.values[i + shift] = values[i]!;
 }
 
 /** Undefined when the edits change nothing. */
@@ -24,43 +28,48 @@ function editLog(
   version: number,
   edits: readonly Edit[],
 ): Uint8Array | undefined {
-  const firstDay = yearStart(year);
-  before.fill(NaN);
-  for (const { start, values } of readPatches(log, year)) before.set(values, start - firstDay);
-  after.set(before);
-  for (const edit of edits) {
-    if (typeof edit === 'number') after[edit - firstDay] = NaN;
-    else overlay(after, edit.values, edit.start - firstDay);
+  before.load(log, year, version);
+  after.copy(before);
+  const days = yearStart(year + 1) - yearStart(year);
+  const rows = new Set<number>();
+  for (const { row, change } of edits) {
+    const target = after.rows[row]!;
+    if (typeof change === 'number') target.values[change - target.start] = NaN;
+    else overlay(target, change, days);
+    rows.add(row);
   }
-  return withPatches(log, version, before, after);
+  return withPatches(log, version, rows, before, after);
 }
 
 /** Gathers a batch's edits of one dataset, so that each patch log is read and written once. */
 export class ReportEdits {
-  /** By metric, year and location, in log order. */
-  private readonly edits = new Map<string, Map<number, Map<string, Edit[]>>>();
+  /** By metric, year and page, in log order. */
+  private readonly edits = new Map<string, Map<number, Map<number, Edit[]>>>();
 
   constructor(private readonly dataset: string) {}
 
-  report(location: string, metric: string, run: Run): void {
-    for (const part of splitByYear(run)) this.editsOf(location, metric, yearOf(part.start)).push(part);
+  report(slot: number, metric: string, run: Run): void {
+    if (run.values.length === 0) return;
+    const edit = { row: slot % PAGE_ROWS, change: run };
+    const lastYear = yearOf(runEnd(run) - 1);
+    for (let year = yearOf(run.start); year <= lastYear; year++) this.editsOf(slot, metric, year).push(edit);
   }
 
-  withdraw(location: string, metric: string, days: readonly Day[]): void {
-    for (const day of days) this.editsOf(location, metric, yearOf(day)).push(day);
+  withdraw(slot: number, metric: string, days: readonly Day[]): void {
+    for (const day of days) this.editsOf(slot, metric, yearOf(day)).push({ row: slot % PAGE_ROWS, change: day });
   }
 
   async write(transaction: Transaction, version: number): Promise<void> {
     const openReports = tables.openReports(this.dataset);
-    const writeYear = async (metric: string, year: number, byLocation: Map<string, Edit[]>): Promise<void> => {
+    const writeYear = async (metric: string, year: number, byPage: Map<number, Edit[]>): Promise<void> => {
       const table = tables.reports(this.dataset, year, metric);
-      const locations = [...byLocation.keys()];
-      const logs = await transaction.read(table, locations);
-      locations.forEach((location, i) => {
-        const log = editLog(logs[i], year, version, byLocation.get(location)!);
+      const pages = [...byPage.keys()];
+      const logs = await transaction.read(table, pages.map(String));
+      pages.forEach((page, i) => {
+        const log = editLog(logs[i], year, version, byPage.get(page)!);
         if (!log) return;
-        transaction.put(table, location, log);
-        transaction.put(openReports, openReportsField(metric, location, year), PRESENT);
+        transaction.put(table, String(page), log);
+        transaction.put(openReports, openReportsField({ metric, page, year }), PRESENT);
       });
     };
     await Promise.all(
@@ -68,9 +77,9 @@ export class ReportEdits {
     );
   }
 
-  private editsOf(location: string, metric: string, year: number): Edit[] {
-    const years = getOrCreate(this.edits, metric, () => new Map<number, Map<string, Edit[]>>());
-    const locations = getOrCreate(years, year, () => new Map<string, Edit[]>());
-    return getOrCreate(locations, location, () => []);
+  private editsOf(slot: number, metric: string, year: number): Edit[] {
+    const years = getOrCreate(this.edits, metric, () => new Map<number, Map<number, Edit[]>>());
+    const pages = getOrCreate(years, year, () => new Map<number, Edit[]>());
+    return getOrCreate(pages, pageOf(slot), () => []);
   }
 }

@@ -42,6 +42,8 @@ export interface DailyState {
   closing: Marker | null;
   /** Cells received since the last marker. */
   received: number;
+  /** How many have been given out. */
+  slots: number;
   /** The first and last year that has ever had a report. */
   years: [number, number] | null;
   /** On partition 0: the last job that ended, refused ones included, and the highest number used. */
@@ -82,6 +84,7 @@ export function emptyDailyState(): DailyState {
     since: 0,
     closing: null,
     received: 0,
+    slots: 0,
     years: null,
     lastJob: null,
     lastIngestion: 0,
@@ -99,12 +102,19 @@ export function widenExtent(
   extent.lastDay = Math.max(extent.lastDay ?? lastDay, lastDay);
 }
 
-/** Names one patch log in the table of open reports. Names hold no control characters. */
-export function openReportsField(metric: string, location: string, year: number): string {
-  return `${metric}\t${location}\t${year}`;
+/** Which patch log. */
+export interface ReportsId {
+  readonly metric: string;
+  readonly page: number;
+  readonly year: number;
 }
 
-export function parseOpenReportsField(field: string): { metric: string; location: string; year: number } {
-  const [metric, location, year] = field.split('\t');
-  return { metric: metric!, location: location!, year: Number(year) };
+/** Its field in the table of open reports. Names hold no control characters. */
+export function openReportsField({ metric, page, year }: ReportsId): string {
+  return `${metric}\t${page}\t${year}`;
+}
+
+export function parseOpenReportsField(field: string): ReportsId {
+  const [metric, page, year] = field.split('\t');
+  return { metric: metric!, page: Number(page), year: Number(year) };
 }

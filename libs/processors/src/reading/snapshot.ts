@@ -1,38 +1,25 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { chunksOf, type Location, range, type Run, trimRun, yearOf } from '@epistream/model';
+import { chunksOf, type Location, range, type Run, yearOf } from '@epistream/model';
 import type { DailyState, MetricExtent } from '../daily/state';
 import { resultField, VERSION_FIELD } from '../rollups/rollup';
 import { bytesToJson } from '../storage/bytes';
 import { type RollupName, scopes, tables } from '../storage/layout';
 import type { PartitionedDataset } from '../storage/partitioned';
-import { type Patch, readPatches, reportsAt } from '../storage/patch-log';
+import { type Days, daysOfYears, type Patch, ReportReader } from './report-reader';
+import { Roster } from './roster';
 import { type Standing, vanished } from './standing';
 
-/** Years of one location read at once: a few milliseconds of work, and about a megabyte. */
-const BLOCKS_PER_READ = 400;
+/** Years of one location read at once: a millisecond or two of work. */
+const BLOCKS_PER_READ = 256;
 
 export function yearsOf({ firstDay, lastDay }: Pick<MetricExtent, 'firstDay' | 'lastDay'>): number[] {
   return firstDay === null || lastDay === null ? [] : range(yearOf(firstDay), yearOf(lastDay) + 1);
 }
 
-/** For each location in turn, the patches of those years: year by year, and within a year in order. */
-export async function readYearPatches(
-  daily: PartitionedDataset,
-  metric: string,
-  years: readonly number[],
-  ids: readonly string[],
-): Promise<Patch[][]> {
-  const logs = await Promise.all(years.map((year) => daily.read(tables.reports(daily.dataset, year, metric), ids)));
-  return ids.map((_, i) => years.flatMap((year, y) => readPatches(logs[y]![i], year)));
-}
-
-/** From the first report to the last, as they stood at the version. Not to be altered. */
-export function reportsOf(patches: readonly Patch[], version: number): Run {
-  return trimRun(reportsAt(patches, version));
-}
-
 /** A dataset exactly as it stood at one version, whatever has arrived since. */
 export class Snapshot {
+  private roster: Promise<Roster> | undefined;
+
   constructor(
     private readonly daily: PartitionedDataset,
     readonly standing: Standing,
@@ -40,30 +27,20 @@ export class Snapshot {
 
   /** In id order. */
   async locations(includeRemoved: boolean): Promise<Location[]> {
-    const locations = await this.daily.locations(this.standing.version, includeRemoved);
+    const locations = (await this.readRoster()).locations(this.standing.version, includeRemoved);
     await this.checkIntact();
     return locations;
   }
 
-  /** The years that have ever had a report, withdrawn ones included. */
-  async yearsEverReported(): Promise<number[]> {
-    const bounds = (await this.daily.states<DailyState>()).flatMap((state) => state?.years ?? []);
-    return range(Math.min(...bounds), Math.max(...bounds) + 1);
+  /** Each location's reports from its first to its last, in the order given, a few locations at a time. */
+  reports(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<[Location, Run][]> {
+    return this.scan(metric.name, daysOfYears(yearsOf(metric)), locations, (reader, ids) => reader.reports(ids));
   }
 
-  /** Visits the locations in order, a few at a time, and lets other work run in between. Later versions show too. */
-  async *patches(
-    metric: string,
-    years: readonly number[],
-    locations: readonly Location[],
-  ): AsyncGenerator<[Location, Patch[]][]> {
-    for (const chunk of chunksOf(locations, Math.ceil(BLOCKS_PER_READ / (years.length || 1)))) {
-      const ids = chunk.map(({ id }) => id);
-      const found = await readYearPatches(this.daily, metric, years, ids);
-      await this.checkIntact();
-      yield chunk.map((location, i) => [location, found[i]!]);
-      await otherWork();
-    }
+  /** Likewise, every change to them. */
+  async *patches(metric: string, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
+    const years = (await this.daily.states<DailyState>()).flatMap((state) => state?.years ?? []);
+    yield* this.scan(metric, daysOfYears(years), locations, (reader, ids) => reader.patches(ids));
   }
 
   /** Results that a rollup keeps, by name; undefined when it has since moved on, or not got this far. */
@@ -77,6 +54,29 @@ export class Snapshot {
     const [version, ...results] = await store.read(scopes.results(rollup, dataset), tables.results, fields);
     if (!version || bytesToJson<number>(version) !== this.standing.version) return undefined;
     return results.map((bytes) => bytes && bytesToJson<Result>(bytes));
+  }
+
+  private readRoster(): Promise<Roster> {
+    return (this.roster ??= Roster.read(this.daily));
+  }
+
+  /** Lets other work run between chunks. */
+  private async *scan<Found>(
+    metric: string,
+    days: Days,
+    locations: readonly Location[],
+    read: (reader: ReportReader, ids: readonly string[]) => Promise<Found[]>,
+  ): AsyncGenerator<[Location, Found][]> {
+    const reader = new ReportReader(await this.readRoster(), metric, days, this.standing.version);
+    for (const chunk of chunksOf(locations, Math.ceil(BLOCKS_PER_READ / (reader.years.length || 1)))) {
+      const found = await read(
+        reader,
+        chunk.map(({ id }) => id),
+      );
+      await this.checkIntact();
+      yield chunk.map((location, i) => [location, found[i]!]);
+      await otherWork();
+    }
   }
 
   /** History is only ever added to, so what was read is right unless it was deleted or lost meanwhile. */

@@ -1,12 +1,23 @@
-import { groupBy, Turns } from '@epistream/model';
+import { compareText, groupBy, Turns } from '@epistream/model';
+import type { PageMembers } from '../messages';
 import type { Store } from '../ports';
-import { bytesToFloats } from '../storage/bytes';
+import { bytesToJson } from '../storage/bytes';
 import { valueAt } from '../storage/history';
 import { readJson } from '../storage/json-tables';
 import { type RollupName, scopes, tables } from '../storage/layout';
+import { PAGE_ROWS } from '../storage/pages';
 import { PartitionedDataset } from '../storage/partitioned';
 import { ConflictError, Transaction } from '../storage/transaction';
-import { emptyRollupState, resultField, type Rollup, type RollupState, type Summaries, VERSION_FIELD } from './rollup';
+import {
+  emptyRollupState,
+  type LocatedMember,
+  resultField,
+  type Rollup,
+  type RollupState,
+  type Summaries,
+  VERSION_FIELD,
+} from './rollup';
+import { readSummaries } from './summary-pages';
 
 /** The version that a rollup's kept results reflect; 0 before the first. */
 export async function finalisedVersion(store: Store, rollup: RollupName, dataset: string): Promise<number> {
@@ -19,6 +30,20 @@ function distinctYears(blocks: readonly { year: number }[]): number[] {
 
 async function readStates(held: PartitionedDataset): Promise<RollupState[]> {
   return (await held.states<RollupState>()).map((state) => state ?? emptyRollupState());
+}
+
+/** In id order. */
+async function readMembers(held: PartitionedDataset, version: number): Promise<LocatedMember[]> {
+  const members: LocatedMember[] = [];
+  for (const { partition, page, bytes: history } of await held.readAll(tables.members(held.dataset))) {
+    const bytes = valueAt(history, version);
+    (bytes ? bytesToJson<PageMembers['rows']>(bytes) : []).forEach((member, row) => {
+      if (!member) return;
+      const { id, country, continent } = member;
+      members.push({ id, country, continent, partition, slot: page * PAGE_ROWS + row });
+    });
+  }
+  return members.sort((a, b) => compareText(a.id, b.id));
 }
 
 /**
@@ -57,19 +82,20 @@ export class Finaliser {
     if (version <= done || version < since) return;
 
     if (done < since) results.drop(tables.results);
-    const locations = (await held.locations(version)).filter(({ aggregate }) => !aggregate);
+    const locations = await readMembers(held, version);
     const redescribed = states.some(({ described }) => described > done);
     const blocks = states.flatMap(({ touched }) => touched);
     for (const [metric, years] of groupBy(blocks, (block) => block.metric)) {
       const touchedYears = distinctYears(years.filter((block) => redescribed || block.version > done));
       if (touchedYears.length === 0) continue;
-      const read: Summaries<string>['read'] = async (kind, year, wanted) => {
-        const ids = wanted.map(({ id }) => id);
-        return (await held.read(tables.summaries(held.dataset, kind, year, metric), ids)).map((history) => {
-          const bytes = valueAt(history, version);
-          return bytes && bytesToFloats(bytes);
-        });
-      };
+      const read: Summaries<string>['read'] = (kind, year, wanted) =>
+        readSummaries(
+          held,
+          tables.summaries(held.dataset, kind, year, metric),
+          this.rollup.kinds[kind]!,
+          wanted,
+          version,
+        );
       const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, read });
       for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
     }

@@ -1,5 +1,6 @@
 import { groupBy } from '@epistream/model';
 import { CLUSTER_DEFAULTS, clusterYear, type MonthSum, summariseMonths, sumMonths } from '@epistream/statistics';
+import { PAGE_ROWS } from '../storage/pages';
 import type { Rollup } from './rollup';
 
 export type CountrySums = [country: string, months: MonthSum[]];
@@ -12,7 +13,7 @@ export const monthlyResults = {
 
 export const monthlyRollup: Rollup<'months'> = {
   name: 'monthly',
-  summarise: { months: summariseMonths },
+  kinds: { months: { summarise: summariseMonths, pageRows: PAGE_ROWS } },
 
   async combine(summaries) {
     const results = new Map<string, unknown>();

@@ -1,12 +1,13 @@
 import { groupBy } from '@epistream/model';
 import type { Change } from '../messages';
 import type { Batch, Processor } from '../ports';
-import { floatsToBytes } from '../storage/bytes';
-import { withLocation, withValue } from '../storage/history';
+import { jsonToBytes } from '../storage/bytes';
+import { withValue } from '../storage/history';
 import { type RollupName, tables } from '../storage/layout';
 import type { Transaction } from '../storage/transaction';
 import { finalisedVersion, Finaliser } from './finaliser';
 import { emptyRollupState, type Rollup, type RollupState } from './rollup';
+import { writeSummaries } from './summary-pages';
 
 /** Runs a rollup over the changes. Parts are taken strictly in turn, so repeats and stale copies change nothing. */
 export class RollupProcessor implements Processor<Change> {
@@ -55,45 +56,45 @@ export class RollupProcessor implements Processor<Change> {
       this.dropTables(transaction, dataset, state);
       return { ...emptyRollupState(), version, since: version };
     }
-    await Promise.all([this.describe(transaction, change), this.summarise(transaction, state, change, oldestRead)]);
-    if (change.locations.length > 0) state.described = version;
+    await Promise.all([
+      this.describe(transaction, change, oldestRead),
+      this.summarise(transaction, state, change, oldestRead),
+    ]);
+    if (change.members.length > 0) state.described = version;
     return change.last ? { ...state, version, nextPart: 0 } : { ...state, nextPart: change.part + 1 };
   }
 
-  private async describe(transaction: Transaction, { dataset, version, locations }: Change): Promise<void> {
-    const table = tables.locations(dataset);
-    const ids = locations.map(([id]) => id);
-    const histories = await transaction.read(table, ids);
-    locations.forEach(([id, location], i) => transaction.put(table, id, withLocation(histories[i], version, location)));
+  private async describe(transaction: Transaction, change: Change, oldestRead: number): Promise<void> {
+    const { dataset, version, members } = change;
+    const table = tables.members(dataset);
+    const fields = members.map(({ page }) => String(page));
+    const histories = await transaction.read(table, fields);
+    members.forEach(({ rows }, i) => {
+      transaction.put(table, fields[i]!, withValue(histories[i], version, jsonToBytes(rows), oldestRead));
+    });
   }
 
   private async summarise(
     transaction: Transaction,
     state: RollupState,
-    { dataset, version, years }: Change,
+    { dataset, version, values }: Change,
     oldestRead: number,
   ): Promise<void> {
-    const writes = [...groupBy(years, ({ year, metric }) => `${year}/${metric}`).values()].flatMap((blocks) => {
-      const { metric, year } = blocks[0]!;
+    const writes = [...groupBy(values, ({ year, metric }) => `${year}/${metric}`).values()].flatMap((pages) => {
+      const { metric, year } = pages[0]!;
       state.touched = state.touched.filter((other) => other.year !== year || other.metric !== metric);
       state.touched.push({ metric, year, version });
-      const locations = blocks.map(({ location }) => location);
-
-      return Object.entries(this.rollup.summarise).map(async ([kind, summarise]) => {
-        const table = tables.summaries(dataset, kind, year, metric);
-        const histories = await transaction.read(table, locations);
-        blocks.forEach(({ location, values }, i) => {
-          const summary = values.values.length > 0 ? floatsToBytes(summarise(values)) : undefined;
-          transaction.put(table, location, withValue(histories[i], version, summary, oldestRead));
-        });
+      return Object.entries(this.rollup.kinds).map(([name, kind]) => {
+        const table = tables.summaries(dataset, name, year, metric);
+        return writeSummaries(transaction, table, kind, pages, { version, oldestRead });
       });
     });
     await Promise.all(writes);
   }
 
   private dropTables(transaction: Transaction, dataset: string, { touched }: RollupState): void {
-    transaction.drop(tables.locations(dataset));
-    for (const kind of Object.keys(this.rollup.summarise)) {
+    transaction.drop(tables.members(dataset));
+    for (const kind of Object.keys(this.rollup.kinds)) {
       for (const { metric, year } of touched) transaction.drop(tables.summaries(dataset, kind, year, metric));
     }
   }

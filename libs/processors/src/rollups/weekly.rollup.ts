@@ -10,6 +10,7 @@ import {
   WeekTable,
   yearTrend,
 } from '@epistream/statistics';
+import { PAGE_ROWS } from '../storage/pages';
 import type { Rollup } from './rollup';
 
 /** The name under which a metric's rows of `weekly-stats` are kept. */
@@ -18,9 +19,9 @@ export const WEEKLY_RESULT = 'weeks';
 /** Any new day can change the top 100, so every location's weeks are kept, and those of the current top are merged. */
 export const weeklyRollup: Rollup<'weeks' | 'trend'> = {
   name: 'weekly',
-  summarise: {
-    weeks: (values) => summariseWeeks(values, WEEKLY_DEFAULTS.weeks),
-    trend: (values) => packTrend(yearTrend(values)),
+  kinds: {
+    weeks: { summarise: (values, allocate) => summariseWeeks(values, WEEKLY_DEFAULTS.weeks, allocate), pageRows: 4 },
+    trend: { summarise: (values, allocate) => packTrend(yearTrend(values), allocate), pageRows: PAGE_ROWS },
   },
 
   async combine(summaries) {

@@ -1,6 +1,9 @@
 // Stored numbers are little-endian doubles: the byte order of every platform that the embedded store runs on.
 import { allocateFloats } from '@epistream/model';
 
+/** The value of a field that only has to be there. */
+export const PRESENT = Uint8Array.of(1);
+
 export function floatsToBytes(floats: Float64Array): Uint8Array {
   return new Uint8Array(floats.buffer, floats.byteOffset, floats.byteLength);
 }
@@ -19,12 +22,21 @@ export function bytesToFloats(bytes: Uint8Array): Float64Array {
   return floats;
 }
 
+/** For bytes that will be read as doubles more than once. */
+export function aligned(bytes: Uint8Array): Uint8Array {
+  return floatsToBytes(bytesToFloats(bytes));
+}
+
 export function jsonToBytes(value: unknown): Uint8Array {
   return Buffer.from(JSON.stringify(value));
 }
 
 const utf8 = new TextDecoder();
 
+export function bytesToText(bytes: Uint8Array): string {
+  return utf8.decode(bytes);
+}
+
 export function bytesToJson<Value>(bytes: Uint8Array): Value {
-  return JSON.parse(utf8.decode(bytes)) as Value;
+  return JSON.parse(bytesToText(bytes)) as Value;
 }

@@ -1,7 +1,5 @@
 // A value and its earlier versions, oldest first. Each is a 32-bit version, a 32-bit length and that many bytes.
-// No bytes mean that the value was removed.
-import type { Location } from '@epistream/model';
-import { allocateBytes, bytesToJson, jsonToBytes } from './bytes';
+import { allocateBytes } from './bytes';
 
 const HEADER_BYTES = 8;
 
@@ -27,7 +25,7 @@ function entryAt(history: Uint8Array, version: number): { start: number; end: nu
 export function valueAt(history: Uint8Array | undefined, version: number): Uint8Array | undefined {
   if (!history) return undefined;
   const { start, end } = entryAt(history, version);
-  return end - start > HEADER_BYTES ? history.subarray(start + HEADER_BYTES, end) : undefined;
+  return end > 0 ? history.subarray(start + HEADER_BYTES, end) : undefined;
 }
 
 const NOTHING = new Uint8Array(0);
@@ -36,31 +34,15 @@ const NOTHING = new Uint8Array(0);
 export function withValue(
   history: Uint8Array | undefined,
   version: number,
-  value: Uint8Array | undefined,
-  oldestRead = 0,
+  value: Uint8Array,
+  oldestRead: number,
 ): Uint8Array {
   const kept = history?.subarray(entryAt(history, oldestRead).start, entryAt(history, version - 1).end) ?? NOTHING;
-  const { length } = value ?? NOTHING;
+  const { length } = value;
   const next = allocateBytes(kept.length + HEADER_BYTES + length);
-  if (history) next.set(kept);
+  next.set(kept);
   setUint32(next, kept.length, version);
   setUint32(next, kept.length + 4, length);
-  if (value) next.set(value, kept.length + HEADER_BYTES);
+  next.set(value, kept.length + HEADER_BYTES);
   return next;
-}
-
-export function locationAt(history: Uint8Array | undefined, version: number): Location | null {
-  const bytes = valueAt(history, version);
-  return bytes ? bytesToJson<Location>(bytes) : null;
-}
-
-/** Looks past removals. Null only when the location was first described after `version`. */
-export function lastLocationBy(history: Uint8Array, version: number): Location | null {
-  const { start, end } = entryAt(history, version);
-  if (end === 0) return null;
-  return locationAt(history, version) ?? lastLocationBy(history, uint32At(history, start) - 1);
-}
-
-export function withLocation(history: Uint8Array | undefined, version: number, location: Location | null): Uint8Array {
-  return withValue(history, version, location ? jsonToBytes(location) : undefined);
 }

@@ -22,20 +22,24 @@ export const tables = {
   forwarded: 'forwarded',
   /** The one table of a results scope. */
   results: 'results',
-  /** By location: the history of its description. */
-  locations: (dataset: string): string => `${dataset}/locations`,
-  /** By location: a patch log. */
+  /** By location: its slot. */
+  slots: (dataset: string): string => `${dataset}/slots`,
+  /** By page: a description log. */
+  descriptions: (dataset: string): string => `${dataset}/descriptions`,
+  /** By page: a patch log. */
   reports: (dataset: string, year: number, metric: string): string => `${dataset}/reports/${year}/${metric}`,
-  /** By location: where its reports start and end in each year. */
+  /** By page: where each row's reports start and end in each year. */
   edges: (dataset: string, metric: string): string => `${dataset}/edges/${metric}`,
-  /** The patch logs, and the locations, that have changed since the last marker. */
+  /** The patch logs, and the description logs, that have changed since the last marker. */
   openReports: (dataset: string): string => `${dataset}/open-reports`,
-  openLocations: (dataset: string): string => `${dataset}/open-locations`,
+  openDescriptions: (dataset: string): string => `${dataset}/open-descriptions`,
   /** By version: what the partition held then. */
   receipts: (dataset: string): string => `${dataset}/receipts`,
   /** By number, on partition 0 only. */
   ingestions: (dataset: string): string => `${dataset}/ingestions`,
-  /** By location: the history of one kind of summary of one year. */
+  /** By page: the history of its members. */
+  members: (dataset: string): string => `${dataset}/members`,
+  /** By page: the history of one kind of summary of one year. */
   summaries: (dataset: string, kind: string, year: number, metric: string): string =>
     `${dataset}/${kind}/${year}/${metric}`,
 };

@@ -1,69 +1,127 @@
-// One location's reports for one calendar year, as every change ever made to them. Any version can be had again by
-// applying the patches up to it. A patch is a header, then its cells, all doubles; NaN is a day with no report.
-import { allocateFloats, joinRuns, type Run, yearStart } from '@epistream/model';
+// One page's reports for one calendar year, as every change ever made to them. Any version can be had again by
+// applying the patches up to it. A patch is two 32-bit words, then its cells as doubles; NaN is a day with no report.
+// The first word is the version, and the second is row × 2¹⁸ + day of the year × 2⁹ + number of cells.
+import { allocateFloats, type Day, range, type Run, yearStart } from '@epistream/model';
 import { bytesToFloats, floatsToBytes } from './bytes';
+import { PAGE_ROWS } from './pages';
 
-/** A header is version × 2¹⁸ + day of the year × 2⁹ + number of cells. */
-const DAY_UNIT = 2 ** 9;
-const VERSION_UNIT = 2 ** 18;
+const DAY_SHIFT = 9;
+const ROW_SHIFT = 18;
+const NINE_BITS = 0x1ff;
+const MOST_DAYS = 366;
+/** Below this, a loop is quicker than making a view to copy from. */
+const FEW_CELLS = 32;
 
-export interface Patch extends Run {
-  readonly version: number;
+function wordsOf({ buffer, byteOffset, length }: Float64Array): Uint32Array {
+  return new Uint32Array(buffer, byteOffset, 2 * length);
 }
 
-export function readPatches(log: Uint8Array | undefined, year: number): Patch[] {
-  const patches: Patch[] = [];
-  if (!log) return patches;
-  const floats = bytesToFloats(log);
-  const firstDay = yearStart(year);
-  for (let next = 0; next < floats.length;) {
-    const header = floats[next++]!;
-    const start = firstDay + Math.floor((header % VERSION_UNIT) / DAY_UNIT);
-    const values = floats.subarray(next, (next += header % DAY_UNIT));
-    patches.push({ start, values, version: Math.floor(header / VERSION_UNIT) });
+/** Walks over a log, and is itself the current patch. A year of daily files has a patch for every cell. */
+export class PatchCursor {
+  version = 0;
+  row = 0;
+  start: Day = 0;
+  length = 0;
+  private readonly floats: Float64Array;
+  private readonly words: Uint32Array;
+  private readonly firstDay: Day;
+  private at = 0;
+
+  constructor(log: Uint8Array | undefined, year: number) {
+    this.floats = log ? bytesToFloats(log) : allocateFloats(0);
+    this.words = wordsOf(this.floats);
+    this.firstDay = yearStart(year);
   }
-  return patches;
+
+  /** False after the last patch that is no later than `version`. */
+  next(version: number): boolean {
+    const header = this.at + this.length;
+    if (header >= this.floats.length) return false;
+    const place = this.words[2 * header + 1]!;
+    this.version = this.words[2 * header]!;
+    this.row = place >>> ROW_SHIFT;
+    this.start = this.firstDay + ((place >>> DAY_SHIFT) & NINE_BITS);
+    this.length = place & NINE_BITS;
+    this.at = header + 1;
+    return this.version <= version;
+  }
+
+  /** Shares the log's memory. */
+  values(): Float64Array {
+    return this.floats.subarray(this.at, this.at + this.length);
+  }
+
+  /** Writes those of its days that the run has. */
+  applyTo({ start, values }: Run): void {
+    const shift = this.start - start;
+    const from = Math.max(0, -shift);
+    const to = Math.min(this.length, values.length - shift);
+    if (to - from >= FEW_CELLS) values.set(this.floats.subarray(this.at + from, this.at + to), shift + from);
+    else for (let i = from; i < to; i++) values[shift + i] = this.floats[this.at + i]!;
+  }
 }
 
-/** The reports as they stood at a version, over every day that had been written to by then. Not to be altered. */
-export function reportsAt(patches: readonly Patch[], version: number): Run {
-  return joinRuns(patches.filter((patch) => patch.version <= version));
+/** One page's year of reports, laid out by row and day. It is reused, so nothing may be awaited while it is needed. */
+export class Sheet {
+  readonly rows: readonly { start: Day; readonly values: Float64Array }[];
+  private readonly cells = new Float64Array(PAGE_ROWS * MOST_DAYS);
+
+  constructor() {
+    const valuesOf = (row: number): Float64Array => this.cells.subarray(row * MOST_DAYS, (row + 1) * MOST_DAYS);
+    this.rows = range(0, PAGE_ROWS).map((row) => ({ start: 0, values: valuesOf(row) }));
+  }
+
+  /** Takes the reports as they stood at a version. */
+  load(log: Uint8Array | undefined, year: number, version: number): void {
+    this.cells.fill(NaN);
+    const start = yearStart(year);
+    for (const row of this.rows) row.start = start;
+    const patch = new PatchCursor(log, year);
+    while (patch.next(version)) patch.applyTo(this.rows[patch.row]!);
+  }
+
+  copy(other: Sheet): void {
+    this.cells.set(other.cells);
+    for (const row of this.rows) row.start = other.rows[0]!.start;
+  }
 }
 
 export function sameCell(a: number, b: number): boolean {
   return a === b || (Number.isNaN(a) && Number.isNaN(b));
 }
 
-/** Where the two differ, as pairs of a start and an end. */
-function differingStretches(before: Float64Array, after: Float64Array): number[] {
-  const bounds: number[] = [];
-  let open = false;
-  for (let at = 0; at < after.length; at++) {
-    if (sameCell(before[at]!, after[at]!) !== open) continue;
-    bounds.push(at);
-    open = !open;
+/** Adds where the two differ, as triples of the row, a start and an end. */
+function addDifferences(stretches: number[], row: number, before: Float64Array, after: Float64Array): void {
+  for (let at = 0; at < MOST_DAYS; at++) {
+    const start = at;
+    while (at < MOST_DAYS && !sameCell(before[at]!, after[at]!)) at++;
+    if (at > start) stretches.push(row, start, at);
   }
-  if (open) bounds.push(after.length);
-  return bounds;
 }
 
-/** The log with patches added that turn the year `before` into `after`; undefined when they do not differ. */
+/** The log with patches added that turn these rows of `before` into those of `after`; undefined when none differs. */
 export function withPatches(
   log: Uint8Array | undefined,
   version: number,
-  before: Float64Array,
-  after: Float64Array,
+  rows: Iterable<number>,
+  before: Sheet,
+  after: Sheet,
 ): Uint8Array | undefined {
-  const bounds = differingStretches(before, after);
-  if (bounds.length === 0) return undefined;
+  const stretches: number[] = [];
+  for (const row of rows) addDifferences(stretches, row, before.rows[row]!.values, after.rows[row]!.values);
+  if (stretches.length === 0) return undefined;
   let next = (log?.length ?? 0) / 8;
   let length = next;
-  for (let i = 0; i < bounds.length; i += 2) length += 1 + bounds[i + 1]! - bounds[i]!;
+  for (let i = 0; i < stretches.length; i += 3) length += 1 + stretches[i + 2]! - stretches[i + 1]!;
 
   const floats = allocateFloats(length);
-  for (let i = 0; i < bounds.length; i += 2) {
-    const cells = after.subarray(bounds[i], bounds[i + 1]);
-    floats[next] = version * VERSION_UNIT + bounds[i]! * DAY_UNIT + cells.length;
+  const words = wordsOf(floats);
+  for (let i = 0; i < stretches.length; i += 3) {
+    const row = stretches[i]!;
+    const start = stretches[i + 1]!;
+    const cells = after.rows[row]!.values.subarray(start, stretches[i + 2]);
+    words[2 * next] = version;
+    words[2 * next + 1] = (row << ROW_SHIFT) | (start << DAY_SHIFT) | cells.length;
     floats.set(cells, next + 1);
     next += 1 + cells.length;
   }

@@ -41,14 +41,13 @@ export const revisions = defineQuery({
     const { snapshot, window } = view;
     const metrics = options.metric === undefined ? view.metrics : [view.metric(options.metric)];
     const locations = await view.locations({ removed: true });
-    const years = await snapshot.yearsEverReported();
     const closed = (await view.ingestions()).filter(({ version }) => version && version <= snapshot.standing.version);
     const byVersion: number[] = [];
     for (const { version, ingestion } of closed) while (byVersion.length <= version!) byVersion.push(ingestion);
 
     const found: Revised[] = [];
     for (const { name: metric } of metrics) {
-      for await (const chunk of snapshot.patches(metric, years, locations)) {
+      for await (const chunk of snapshot.patches(metric, locations)) {
         for (const [{ id: location }, patches] of chunk) {
           const visible = patches.filter(({ version }) => version < byVersion.length);
           for (const [ingestion, cells] of revisedCells(visible, (version) => byVersion[version]!)) {

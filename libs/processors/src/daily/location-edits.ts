@@ -1,0 +1,79 @@
+import { allocateFloats, getOrCreate, type Location } from '@epistream/model';
+import { bytesToFloats, floatsToBytes, PRESENT } from '../storage/bytes';
+import { type Description, withDescriptions } from '../storage/description-log';
+import { tables } from '../storage/layout';
+import { PAGE_ROWS, pageOf } from '../storage/pages';
+import type { Transaction } from '../storage/transaction';
+import type { DailyState } from './state';
+
+/** Stored as two doubles. A removed location keeps its slot, where its history is. */
+interface Seat {
+  readonly slot: number;
+  readonly removed: boolean;
+}
+
+function readSeat(bytes: Uint8Array): Seat {
+  const floats = bytesToFloats(bytes);
+  return { slot: floats[0]!, removed: floats[1] === 1 };
+}
+
+function seatToBytes({ slot, removed }: Seat): Uint8Array {
+  const floats = allocateFloats(2);
+  floats[0] = slot;
+  floats[1] = Number(removed);
+  return floatsToBytes(floats);
+}
+
+/** Knows the slots of a batch's locations, gives out new ones, and gathers descriptions by page. */
+export class LocationEdits {
+  private readonly seats = new Map<string, Seat>();
+  private readonly added = new Map<number, Description[]>();
+
+  /** `stored` is what the table of slots holds for `ids`. `state` is brought up to date in place. */
+  constructor(
+    private readonly transaction: Transaction,
+    private readonly dataset: string,
+    private readonly state: DailyState,
+    ids: readonly string[],
+    stored: readonly (Uint8Array | undefined)[],
+  ) {
+    stored.forEach((bytes, i) => bytes && this.seats.set(ids[i]!, readSeat(bytes)));
+  }
+
+  has(id: string): boolean {
+    return this.seats.get(id)?.removed === false;
+  }
+
+  /** Undefined for a location that has never been described. */
+  slotOf(id: string): number | undefined {
+    return this.seats.get(id)?.slot;
+  }
+
+  describe(id: string, location: Location | null): void {
+    const { state } = this;
+    const change = Number(location !== null) - Number(this.has(id));
+    if (!location && change === 0) return;
+    const slot = this.slotOf(id) ?? state.slots++;
+    if (change !== 0) {
+      const seat = { slot, removed: !location };
+      this.seats.set(id, seat);
+      this.transaction.put(tables.slots(this.dataset), id, seatToBytes(seat));
+      state.holds.locations += change;
+    }
+    for (const name of Object.keys(location?.attributes ?? {})) {
+      if (!state.holds.attributes.includes(name)) state.holds.attributes.push(name);
+    }
+    getOrCreate(this.added, pageOf(slot), () => []).push([state.version + 1, slot % PAGE_ROWS, location]);
+  }
+
+  async write(): Promise<void> {
+    const { transaction, dataset } = this;
+    const table = tables.descriptions(dataset);
+    const fields = [...this.added.keys()].map(String);
+    const logs = await transaction.read(table, fields);
+    [...this.added.values()].forEach((descriptions, i) => {
+      transaction.put(table, fields[i]!, withDescriptions(logs[i], descriptions));
+      transaction.put(tables.openDescriptions(dataset), fields[i]!, PRESENT);
+    });
+  }
+}

@@ -1,0 +1,53 @@
+import { compareText, type Location } from '@epistream/model';
+import { readEdges } from '../daily/edges';
+import { type Description, locationsAt, readDescriptions } from '../storage/description-log';
+import { tables } from '../storage/layout';
+import { type Address, PAGE_ROWS } from '../storage/pages';
+import type { PartitionedDataset } from '../storage/partitioned';
+
+/** The locations that the daily processor has ever had in a dataset, and where it keeps each. */
+export class Roster {
+  private constructor(
+    readonly daily: PartitionedDataset,
+    private readonly pages: readonly Description[][],
+    private readonly addresses: ReadonlyMap<string, Address>,
+  ) {}
+
+  static async read(daily: PartitionedDataset): Promise<Roster> {
+    const addresses = new Map<string, Address>();
+    const pages = (await daily.readAll(tables.descriptions(daily.dataset))).map(({ partition, page, bytes }) => {
+      const descriptions = readDescriptions(bytes);
+      for (const [, row, location] of descriptions) {
+        if (location) addresses.set(location.id, { partition, slot: page * PAGE_ROWS + row });
+      }
+      return descriptions;
+    });
+    return new Roster(daily, pages, addresses);
+  }
+
+  /** In id order. With `includeRemoved`, a removed location is described as it last was. */
+  locations(version: number, includeRemoved = false): Location[] {
+    const locations: Location[] = [];
+    for (const descriptions of this.pages) {
+      for (const location of locationsAt(descriptions, version, includeRemoved)) if (location) locations.push(location);
+    }
+    return locations.sort((a, b) => compareText(a.id, b.id));
+  }
+
+  addressOf(id: string): Address | undefined {
+    return this.addresses.get(id);
+  }
+
+  /** The locations that have a report of any of the metrics in the last version closed. */
+  async holdersOf(metrics: readonly string[]): Promise<Set<string>> {
+    const { daily } = this;
+    const slots = daily.scopes.map(() => new Set<number>());
+    for (const metric of metrics) {
+      for (const { partition, page, bytes } of await daily.readAll(tables.edges(daily.dataset, metric))) {
+        readEdges(bytes).forEach((edges, row) => edges.length > 0 && slots[partition]!.add(page * PAGE_ROWS + row));
+      }
+    }
+    const holders = [...this.addresses].filter(([, { partition, slot }]) => slots[partition]!.has(slot));
+    return new Set(holders.map(([id]) => id));
+  }
+}

@@ -1,0 +1,28 @@
+// Every description that one page's locations have had, oldest first, as the items of a JSON list without its brackets.
+import type { Location } from '@epistream/model';
+import { bytesToText } from './bytes';
+
+/** Null removes the location. A row's first description is never null. */
+export type Description = readonly [version: number, row: number, location: Location | null];
+
+export function readDescriptions(log: Uint8Array | undefined): Description[] {
+  return log ? (JSON.parse(`[${bytesToText(log)}]`) as Description[]) : [];
+}
+
+export function withDescriptions(log: Uint8Array | undefined, added: readonly Description[]): Uint8Array {
+  const items = JSON.stringify(added).slice(1, -1);
+  return log ? Buffer.concat([log, Buffer.from(`,${items}`)]) : Buffer.from(items);
+}
+
+/** By row. With `includeRemoved`, a removed location is described as it last was. */
+export function locationsAt(
+  descriptions: readonly Description[],
+  version: number,
+  includeRemoved = false,
+): (Location | null)[] {
+  const rows: (Location | null)[] = [];
+  for (const description of descriptions) {
+    if (description[0] <= version && (description[2] || !includeRemoved)) rows[description[1]] = description[2];
+  }
+  return rows;
+}

@@ -1,0 +1,65 @@
+// A partition numbers a dataset's locations as it first meets them. Tables keep neighbouring slots together in one
+// field, a page, because a store's cost goes by fields far more than by bytes, and most ingestions touch every location.
+import { type Allocate, getOrCreate } from '@epistream/model';
+import { bytesToFloats, floatsToBytes } from './bytes';
+
+export const PAGE_ROWS = 32;
+
+export interface Address {
+  readonly partition: number;
+  readonly slot: number;
+}
+
+export function pageOf(slot: number, pageRows = PAGE_ROWS): number {
+  return Math.floor(slot / pageRows);
+}
+
+/** A page that holds some of a list of addresses. */
+export interface WantedPage {
+  readonly partition: number;
+  readonly page: number;
+  /** By row: its place in that list. */
+  readonly indices: (number | undefined)[];
+}
+
+/** In the order in which they are first needed. An address may be given only once. */
+export function pagesHolding(addresses: readonly (Address | undefined)[], pageRows = PAGE_ROWS): WantedPage[] {
+  const pages: WantedPage[] = [];
+  const byPartition: Map<number, WantedPage>[] = [];
+  addresses.forEach((address, index) => {
+    if (!address) return;
+    const { partition, slot } = address;
+    const page = pageOf(slot, pageRows);
+    const create = (): WantedPage => (pages[pages.length] = { partition, page, indices: [] });
+    getOrCreate((byPartition[partition] ??= new Map()), page, create).indices[slot % pageRows] = index;
+  });
+  return pages;
+}
+
+/** By row. Stored as doubles: each row's length, then its numbers. */
+export type Rows = (Float64Array | undefined)[];
+
+/** May share the bytes' memory. */
+export function readRows(bytes: Uint8Array | undefined): Rows {
+  const rows: Rows = [];
+  if (!bytes) return rows;
+  const floats = bytesToFloats(bytes);
+  for (let at = 0; at < floats.length;) {
+    const length = floats[at++]!;
+    rows.push(length > 0 ? floats.subarray(at, (at += length)) : undefined);
+  }
+  return rows;
+}
+
+export function rowsToBytes(rows: Rows, allocate: Allocate): Uint8Array {
+  let length = rows.length;
+  for (const row of rows) length += row?.length ?? 0;
+  const floats = allocate(length);
+  let at = 0;
+  for (const row of rows) {
+    floats[at++] = row?.length ?? 0;
+    if (row) floats.set(row, at);
+    at += row?.length ?? 0;
+  }
+  return floatsToBytes(floats);
+}
