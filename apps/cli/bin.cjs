@@ -13,8 +13,8 @@ const script = new Script(readFileSync(filename, 'utf8'), {
   cachedData: existsSync(cachePath) ? readFileSync(cachePath) : undefined,
 });
 
-/** Commander and the services import these at once, but a short command never uses them. */
-const SLOW_TO_LOAD = ['node:child_process', 'node:crypto'];
+/** These are imported at once, but most commands use them late or never. */
+const SLOW_TO_LOAD = ['node:child_process', 'node:crypto', 'node:module', 'node:os'];
 
 function requireLazily(name) {
   return SLOW_TO_LOAD.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);

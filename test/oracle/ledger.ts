@@ -49,7 +49,7 @@ export class Ledger {
       if (replace || !cells.has(name)) cells.set(name, new Map());
     }
     for (const { location, reports } of publication.locations) {
-      locations.set(location.id, await describeLocation(location, locations.get(location.id)));
+      locations.set(location.id, describeLocation(location, locations.get(location.id)));
       for (const [metric, { start, values }] of reports) {
         values.forEach((value, i) => Number.isNaN(value) || this.report(location.id, metric, dateOf(start + i), value));
       }
@@ -82,7 +82,7 @@ export class Ledger {
     const { metrics, locations, everLocated, cells } = this.open;
     for (const [id, series] of [...cells.values()].flatMap((byLocation) => [...byLocation])) {
       if (series.size === 0 || locations.has(id)) continue;
-      locations.set(id, await describeLocation({ id, country: id.split('/')[0] }));
+      locations.set(id, describeLocation({ id, country: id.split('/')[0] }));
     }
     for (const [id, location] of locations) everLocated.set(id, location);
     this.noteEdits();

@@ -8,6 +8,7 @@ import { FetchedRecords, readBatches } from '../src/kafka/records/fetched-record
 
 const load = createRequire(import.meta.url);
 const PRODUCE = 'kafkajs/src/protocol/requests/produce/v3/request';
+const FRAME = 'kafkajs/src/protocol/request';
 
 const sized = fc.constantFrom(0, 63, 64, 8191, 8192, 70_000).map((bytes) => Buffer.alloc(bytes, 7));
 const text = fc.string({ unit: 'grapheme' });
@@ -34,9 +35,10 @@ function batchOf(contents) {
 it('encodes a produce request byte for byte as kafkajs does', async () => {
   vi.useFakeTimers({ toFake: ['Date'] });
   onTestFinished(() => vi.useRealTimers());
-  const original = load(PRODUCE);
+  const [original, originalFrame] = [load(PRODUCE), load(FRAME)];
   produceWholeBatches();
-  const replaced = load(PRODUCE);
+  const [replaced, replacedFrame] = [load(PRODUCE), load(FRAME)];
+  const sent = async (frame, request) => (await frame({ correlationId: 7, clientId: 'test', request })).buffer;
 
   const partition = fc.record({ partition: fc.nat(100), firstSequence: fc.nat(), messages: records });
   const produce = fc.record({
@@ -57,8 +59,10 @@ it('encodes a produce request byte for byte as kafkajs does', async () => {
   });
   await fc.assert(
     fc.asyncProperty(produce, async (request) => {
-      const ours = await replaced({ ...request, topicData: request.topicData.map(inBatches) }).encode();
-      expect(ours.buffer.equals((await original(request).encode()).buffer)).toBe(true);
+      const ours = replaced({ ...request, topicData: request.topicData.map(inBatches) });
+      const expected = await sent(originalFrame, original(request));
+      expect((await sent(replacedFrame, ours)).equals(expected)).toBe(true);
+      expect((await sent(originalFrame, ours)).equals(expected)).toBe(true);
     }),
     { seed: 1, numRuns: 200 },
   );

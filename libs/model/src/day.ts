@@ -20,6 +20,15 @@ export function monthStart(year: number, month: number): Day {
   return yearStart(year) + DAYS_BEFORE_MONTH[month - 1]! + leapDay;
 }
 
+const monthStartsByYear = new Map<number, readonly Day[]>();
+
+/** The first days of the year's twelve months, and of the next January. */
+export function monthStarts(year: number): readonly Day[] {
+  let starts = monthStartsByYear.get(year);
+  if (!starts) monthStartsByYear.set(year, (starts = DAYS_BEFORE_MONTH.map((_, i) => monthStart(year, i + 1))));
+  return starts;
+}
+
 export function yearOf(day: Day): number {
   const estimate = 1970 + Math.floor(day / 365.2425);
   if (day < yearStart(estimate)) return estimate - 1;
@@ -29,8 +38,9 @@ export function yearOf(day: Day): number {
 /** Undefined when the calendar has no such day. `month` and `dayOfMonth` count from 1. */
 export function dayOf(year: number, month: number, dayOfMonth: number): Day | undefined {
   if (month < 1 || month > 12 || dayOfMonth < 1) return undefined;
-  const day = monthStart(year, month) + dayOfMonth - 1;
-  return day < monthStart(year, month + 1) ? day : undefined;
+  const starts = monthStarts(year);
+  const day = starts[month - 1]! + dayOfMonth - 1;
+  return day < starts[month]! ? day : undefined;
 }
 
 function twoDigits(text: string, at: number): number {

@@ -1,4 +1,6 @@
+import { createRequire } from 'node:module';
 import { CONTINENTS, type Continent, type Coordinates, type LocationFacts } from '@epistream/model';
+import type * as CountryCoder from '@rapideditor/country-coder';
 import { territoryHolding, territoryWithCode } from './gazetteer';
 import type { Box, Territory } from './gazetteer-format';
 
@@ -14,8 +16,8 @@ export function parseContinent(text: string): Continent | undefined {
 }
 
 /** Loads the borders, which takes a good part of a short command's time. */
-async function territoryAt({ latitude, longitude }: Coordinates): Promise<Territory | undefined> {
-  const { featuresContaining } = await import('@rapideditor/country-coder');
+function territoryAt({ latitude, longitude }: Coordinates): Territory | undefined {
+  const { featuresContaining } = createRequire(import.meta.url)('@rapideditor/country-coder') as typeof CountryCoder;
   // The smallest feature comes first.
   return featuresContaining([longitude, latitude])
     .map(({ properties }) => territoryWithCode(properties.iso1A2) ?? territoryHolding(properties.nameEn))
@@ -26,23 +28,25 @@ function isInside({ latitude, longitude }: Coordinates, [west, south, east, nort
   return longitude >= west && longitude <= east && latitude >= south && latitude <= north;
 }
 
-/** The country's own dependency that the location's province or coordinates point to, or else the country. */
-async function territoryWithin(country: Territory, facts: LocationFacts): Promise<Territory> {
+/** The dependency on another continent that the location's province or coordinates point to, or else the country. */
+function territoryWithin(country: Territory, facts: LocationFacts): Territory {
+  const { overseas } = country;
+  if (!overseas) return country;
   const [, province] = facts.id.slice(facts.country.length).split('/');
   const named = province ? territoryHolding(province) : undefined;
   if (named?.sovereign === country.code) return named;
 
   const { coordinates } = facts;
-  if (!coordinates || !country.overseas?.some((box) => isInside(coordinates, box))) return country;
-  const located = await territoryAt(coordinates);
+  if (!coordinates || !overseas.some((box) => isInside(coordinates, box))) return country;
+  const located = territoryAt(coordinates);
   return located?.sovereign === country.code ? located : country;
 }
 
 /** The UN M49 region of the location's ISO 3166-1 territory; null when it has none. */
-export async function lookUpContinent(facts: LocationFacts): Promise<Continent | null> {
+export function lookUpContinent(facts: LocationFacts): Continent | null {
   const named = territoryHolding(facts.country);
   if (!named && NOT_A_COUNTRY.test(facts.country.trim())) return null;
   const country = (facts.code ? territoryHolding(facts.code) : undefined) ?? named;
-  if (country) return (await territoryWithin(country, facts)).continent;
-  return (facts.coordinates && (await territoryAt(facts.coordinates))?.continent) ?? null;
+  if (country) return territoryWithin(country, facts).continent;
+  return (facts.coordinates && territoryAt(facts.coordinates)?.continent) ?? null;
 }

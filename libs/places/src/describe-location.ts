@@ -6,7 +6,7 @@ function positionOf({ coordinates }: LocationFacts): Coordinates | undefined {
   return coordinates && (coordinates.latitude !== 0 || coordinates.longitude !== 0) ? coordinates : undefined;
 }
 
-async function continentOf(facts: LocationFacts, known: Location | undefined): Promise<Continent | null> {
+function continentOf(facts: LocationFacts, known: Location | undefined): Continent | null {
   if (facts.continent !== undefined) return facts.continent;
   if (!known) return lookUpContinent(facts);
   const { latitude, longitude } = known.coordinates ?? {};
@@ -14,20 +14,20 @@ async function continentOf(facts: LocationFacts, known: Location | undefined): P
   if (!moved && facts.code === undefined) return known.continent;
 
   // New evidence may improve on an earlier look-up, but not on what an earlier file said.
-  const lookedUp = await lookUpContinent({ ...known, coordinates: known.coordinates ?? undefined });
-  return known.continent === lookedUp ? ((await lookUpContinent(facts)) ?? lookedUp) : known.continent;
+  const lookedUp = lookUpContinent({ ...known, coordinates: known.coordinates ?? undefined });
+  return known.continent === lookedUp ? (lookUpContinent(facts) ?? lookedUp) : known.continent;
 }
 
 /**
  * Completes what a file says about a location. What it leaves out is kept from `known`, or else looked up offline.
  * The same facts over their own result change nothing.
  */
-export async function describeLocation(facts: LocationFacts, known?: Location): Promise<Location> {
+export function describeLocation(facts: LocationFacts, known?: Location): Location {
   const coordinates = positionOf(facts) ?? known?.coordinates ?? undefined;
   return {
     id: facts.id,
     country: facts.country,
-    continent: await continentOf({ ...facts, coordinates }, known),
+    continent: continentOf({ ...facts, coordinates }, known),
     coordinates: coordinates ?? null,
     aggregate: facts.aggregate ?? known?.aggregate ?? false,
     attributes: { ...known?.attributes, ...facts.attributes },

@@ -20,7 +20,12 @@ export function territoryWithCode(code: string | undefined): Territory | undefin
   return code === undefined ? undefined : byCode.get(code);
 }
 
+/** A country's provinces come one after another. */
+let last: { readonly name: string; readonly territory: Territory | undefined } | undefined;
+
 /** The territory of that name or code, or else the one that holds a place of that name. */
 export function territoryHolding(name: string): Territory | undefined {
-  return territoryWithCode(territoryCode(name) ?? codeIn(parts, nameKey(name)));
+  if (last?.name !== name)
+    last = { name, territory: territoryWithCode(territoryCode(name) ?? codeIn(parts, nameKey(name))) };
+  return last.territory;
 }

@@ -59,7 +59,7 @@ describe('a generated outbreak', () => {
     const places = generateOutbreak({ locations, days: 1 }).locations.map(({ location }) => location);
     expect([places.length, new Set(places.map(({ id }) => id)).size]).toEqual([locations, locations]);
     expect(places.some(({ id }) => id.includes('/'))).toBe(locations >= 4);
-    const described = await Promise.all(places.map((place) => describeLocation(place)));
+    const described = places.map((place) => describeLocation(place));
     expect(described.filter(({ continent, attributes }) => !continent || !(attributes.population > 0))).toEqual([]);
   });
 

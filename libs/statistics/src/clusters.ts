@@ -1,9 +1,9 @@
 import { formatMonth, groupBy, seededRandom, sumOf, type Top } from '@epistream/model';
 import { ckmeans } from 'simple-statistics';
 import { lloyd } from './lloyd';
-import { type LocationMonths, monthSlopes } from './months';
+import { type LocationMonths, steepestIn } from './months';
 import { distinctPoints, inertiaOf, type Point } from './points';
-import { rank, type Scored } from './ranking';
+import type { Scored } from './ranking';
 
 export const ALGORITHMS = ['optimal', 'kmeans', 'lloyd'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -87,7 +87,7 @@ export async function clusterYear(
 ): Promise<MonthClusters[]> {
   const months: MonthClusters[] = [];
   for (let month = 1; month <= 12; month++) {
-    const ranked = rank(monthSlopes(locations, month), settings.top);
+    const ranked = steepestIn(month, locations, settings.top);
     if (ranked.length > 0) months.push(await clusterMonth(formatMonth(year, month), ranked, settings));
   }
   return months;

@@ -12,8 +12,11 @@ export function noMoments(): Moments {
   return { count: 0, sum: 0, m2: 0, min: Infinity, max: -Infinity };
 }
 
+/** Packed, they are count, sum, m2, min and max. This layout is stored. */
+export const MOMENTS_LENGTH = 5;
+
 /** Describes `values[from]` up to but not including `values[to]`, passing over NaN. */
-export function momentsOf(values: Float64Array, from: number, to: number): Moments {
+export function packMoments(target: Float64Array, at: number, values: Float64Array, from: number, to: number): void {
   let count = 0;
   let sum = 0;
   let min = Infinity;
@@ -34,7 +37,22 @@ export function momentsOf(values: Float64Array, from: number, to: number): Momen
       if (!Number.isNaN(deviation)) m2 += deviation * deviation;
     }
   }
-  return { count, sum, m2, min, max };
+  target[at] = count;
+  target[at + 1] = sum;
+  target[at + 2] = m2;
+  target[at + 3] = min;
+  target[at + 4] = max;
+}
+
+export function unpackMoments(packed: Float64Array, at: number): Moments {
+  return { count: packed[at]!, sum: packed[at + 1]!, m2: packed[at + 2]!, min: packed[at + 3]!, max: packed[at + 4]! };
+}
+
+const scratch = new Float64Array(MOMENTS_LENGTH);
+
+export function momentsOf(values: Float64Array, from: number, to: number): Moments {
+  packMoments(scratch, 0, values, from, to);
+  return unpackMoments(scratch, 0);
 }
 
 /** The pairwise update of Chan, Golub and LeVeque, which never subtracts two large sums of squares. */

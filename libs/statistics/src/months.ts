@@ -1,5 +1,14 @@
-import { type Allocate, allocateFloats, formatMonth, monthStart, type Run, yearOf } from '@epistream/model';
-import type { Scored } from './ranking';
+import {
+  type Allocate,
+  allocateFloats,
+  type Day,
+  formatMonth,
+  monthStarts,
+  type Run,
+  type Top,
+  yearOf,
+} from '@epistream/model';
+import { cutOff, rank, type Scored } from './ranking';
 import { slopeOf, type Trend, trendBetween } from './trend';
 
 /**
@@ -12,17 +21,11 @@ const FIELDS = 3;
 
 /** The trends of January to December. `run` lies within one calendar year. */
 export function monthTrends(run: Run): Trend[] {
-  const year = yearOf(run.start);
-  const trends: Trend[] = [];
-  for (let month = 1, start = monthStart(year, 1); month <= 12; month++) {
-    const end = monthStart(year, month + 1);
-    trends.push(trendBetween(run, start, end));
-    start = end;
-  }
-  return trends;
+  const starts = monthStarts(yearOf(run.start));
+  return starts.slice(0, 12).map((start, month) => trendBetween(run, start, starts[month + 1]!));
 }
 
-function dayBits({ start, values }: Run, { origin, count }: Trend): number {
+function dayBits({ start, values }: Run, origin: Day, count: number): number {
   let bits = 0;
   for (let i = Math.max(0, origin - start), found = 0; found < count; i++) {
     if (Number.isNaN(values[i])) continue;
@@ -35,11 +38,15 @@ function dayBits({ start, values }: Run, { origin, count }: Trend): number {
 /** `run` lies within one calendar year. */
 export function summariseMonths(run: Run, allocate: Allocate = allocateFloats): MonthSummary {
   const summary = allocate(12 * FIELDS);
-  monthTrends(run).forEach((trend, index) => {
-    summary[index * FIELDS] = dayBits(run, trend);
-    summary[index * FIELDS + 1] = trend.sum;
-    summary[index * FIELDS + 2] = slopeOf(trend);
-  });
+  const starts = monthStarts(yearOf(run.start));
+  for (let month = 0, at = 0; month < 12; month++, at += FIELDS) {
+    const start = starts[month]!;
+    const days = starts[month + 1]! - start;
+    const trend = trendBetween(run, start, start + days);
+    summary[at] = trend.count === days ? -1 >>> (32 - days) : dayBits(run, start, trend.count);
+    summary[at + 1] = trend.sum;
+    summary[at + 2] = slopeOf(trend);
+  }
   return summary;
 }
 
@@ -71,8 +78,15 @@ export interface LocationMonths {
   readonly summary: MonthSummary;
 }
 
-/** Each location's slope in a month of their year; NaN where it has none. */
-export function monthSlopes(locations: readonly LocationMonths[], month: number): Scored[] {
+/** Ranks the locations by their slopes in a month of their year. */
+export function steepestIn(month: number, locations: readonly LocationMonths[], top: Top): Scored[] {
   const at = (month - 1) * FIELDS + 2;
-  return locations.map(({ id, summary }) => ({ id, score: summary[at]! }));
+  const slopes: number[] = [];
+  for (let i = 0; i < locations.length; i++) slopes.push(locations[i]!.summary[at]!);
+  const lowest = cutOff(slopes, top);
+  const contenders: Scored[] = [];
+  for (let i = 0; i < slopes.length; i++) {
+    if (slopes[i]! >= lowest) contenders.push({ id: locations[i]!.id, score: slopes[i]! });
+  }
+  return rank(contenders, top);
 }

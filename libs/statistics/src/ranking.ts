@@ -6,16 +6,23 @@ export interface Scored {
   readonly score: number;
 }
 
+/** The lowest score that can be among the top. Knowing it leaves few items to sort. */
+export function cutOff(scores: readonly number[], top: Top): number {
+  if (top === 'all') return -Infinity;
+  const ranked: number[] = [];
+  for (let i = 0; i < scores.length; i++) if (!Number.isNaN(scores[i])) ranked.push(scores[i]!);
+  if (ranked.length <= top) return -Infinity;
+  quickselect(ranked, ranked.length - top);
+  return ranked[ranked.length - top]!;
+}
+
 /** The highest scores first, with ties going to the lower id. A score of NaN is not ranked. */
 export function rank<Item extends Scored>(items: readonly Item[], top: Top): Item[] {
-  let ranked = items.filter(({ score }) => !Number.isNaN(score));
-  if (top !== 'all' && ranked.length > top) {
-    // Finding the lowest score that can be kept leaves few items to sort.
-    const scores = ranked.map(({ score }) => score);
-    quickselect(scores, scores.length - top);
-    const lowest = scores[scores.length - top]!;
-    ranked = ranked.filter(({ score }) => score >= lowest);
-  }
+  const lowest = cutOff(
+    items.map(({ score }) => score),
+    top,
+  );
+  const ranked = items.filter(({ score }) => score >= lowest);
   ranked.sort((a, b) => b.score - a.score || compareText(a.id, b.id));
   return top === 'all' ? ranked : ranked.slice(0, top);
 }

@@ -24,7 +24,7 @@ export function trendBetween(run: Run, start: Day, end: Day): Trend {
   let sum = 0;
   let sumXY = 0;
   let peak = -Infinity;
-  for (let i = Math.max(0, -shift); i < to; i++) {
+  for (let i = Math.max(0, start - run.start); i < to; i++) {
     const y = values[i]!;
     if (Number.isNaN(y)) continue;
     const x = i + shift;
@@ -99,7 +99,13 @@ export function trendMeasure(trend: Trend, order: TrendOrder): number {
 
 export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend, allocate: Allocate): Float64Array {
   const packed = allocate(7);
-  packed.set([origin, count, sumX, sumXX, sum, sumXY, peak]);
+  packed[0] = origin;
+  packed[1] = count;
+  packed[2] = sumX;
+  packed[3] = sumXX;
+  packed[4] = sum;
+  packed[5] = sumXY;
+  packed[6] = peak;
   return packed;
 }
 

@@ -36,20 +36,17 @@ class Piece {
 const AFTER_DATE = new Piece('","values":{');
 const CLOSING = new Piece('}}');
 
-/** NaN unless all are digits. */
-function digitsAt(bytes: Buffer, at: number, count: number): number {
-  let number = 0;
-  for (let i = at; i < at + count; i++) {
-    const byte = bytes[i]!;
-    number = byte >= ZERO && byte <= NINE ? 10 * number + byte - ZERO : NaN;
-  }
-  return number;
+/** Far below zero unless both are digits. */
+function twoDigitsAt(bytes: Buffer, at: number): number {
+  const tens = bytes[at]! - ZERO;
+  const units = bytes[at + 1]! - ZERO;
+  return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? 10 * tens + units : -10_000;
 }
 
 function dayAt(bytes: Buffer, at: number): Day | undefined {
-  const [year, month, day] = [digitsAt(bytes, at, 4), digitsAt(bytes, at + 5, 2), digitsAt(bytes, at + 8, 2)];
-  const isDate = bytes[at + 4] === MINUS && bytes[at + 7] === MINUS && !Number.isNaN(year + month + day);
-  return isDate ? dayOf(year, month, day) : undefined;
+  const year = 100 * twoDigitsAt(bytes, at) + twoDigitsAt(bytes, at + 2);
+  if (year < 0 || bytes[at + 4] !== MINUS || bytes[at + 7] !== MINUS) return undefined;
+  return dayOf(year, twoDigitsAt(bytes, at + 5), twoDigitsAt(bytes, at + 8));
 }
 
 function writeAscii(target: Buffer, at: number, text: string): number {

@@ -1,4 +1,4 @@
-import { FileError, LIMITS } from '@epistream/model';
+import { allocateFloats, FileError, LIMITS } from '@epistream/model';
 import type { DecimalMark } from '../options';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -48,7 +48,8 @@ export class Numbers {
 
   /** The counts in the columns from `start` up to but not including `end`. Mostly one copy of memory. */
   readCounts(start: number, end: number): Float64Array {
-    const counts = this.row.integers.slice(start, end);
+    const counts = allocateFloats(end - start);
+    counts.set(this.row.integers.subarray(start, end));
     const plainFrom = this.blanks.length > 0 ? end : Math.min(this.row.plainFrom, end);
     for (let column = start; column < plainFrom; column++) counts[column - start] = this.read(column, true);
     return counts;

@@ -15,6 +15,8 @@ const NINE = 0x39;
 export const EMPTY = -1;
 const OTHER = -2;
 
+/** So many digits fit 32 bits. */
+const INTEGER_DIGITS = 9;
 /** So many digits fit a double exactly, and dividing them by a power of ten then rounds as `Number` does. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
@@ -37,8 +39,8 @@ export class Scanner {
   width = 0;
   /** Every field from this one on is plain digits. */
   plainFrom = 0;
-  /** Each field's value if it is plain digits, few enough to be exact, else a negative number. */
-  integers = new Float64Array(2048);
+  /** Each field's value if it is plain digits, up to nine, else a negative number. */
+  integers = new Int32Array(2048);
   /** The latest line that its reader found to hold data. */
   lastDataLine = 0;
   /** The line on which the next row starts. */
@@ -177,7 +179,7 @@ export class Scanner {
 
   private reserve(width: number): void {
     this.starts = new Int32Array(2 * width);
-    this.integers = new Float64Array(2 * width);
+    this.integers = new Int32Array(2 * width);
   }
 
   private skipEmptyLines(): void {
@@ -200,10 +202,10 @@ export class Scanner {
       let integer = 0;
       let byte = bytes[at]!;
       while (byte >= ZERO && byte <= NINE) {
-        integer = integer * 10 + (byte - ZERO);
+        integer = (integer * 10 + (byte - ZERO)) | 0;
         byte = bytes[++at]!;
       }
-      if ((byte !== delimiter && byte !== LF && byte !== CR) || at - start > EXACT_DIGITS) {
+      if ((byte !== delimiter && byte !== LF && byte !== CR) || at - start > INTEGER_DIGITS) {
         at = this.fieldEnd(at === start ? this.afterQuotes(start, width) : at);
         byte = bytes[at]!;
         integer = OTHER;

@@ -32,7 +32,8 @@ function newReports(reported: Run, stored: Run): Run {
   const values = reported.values.slice();
   const shift = reported.start - stored.start;
   const end = Math.min(values.length, stored.values.length - shift);
-  for (let i = Math.max(0, -shift); i < end; i++) if (values[i] === stored.values[i + shift]) values[i] = NaN;
+  for (let i = Math.max(0, stored.start - reported.start); i < end; i++)
+    if (values[i] === stored.values[i + shift]) values[i] = NaN;
   return trimRun({ start: reported.start, values });
 }
 
@@ -102,7 +103,7 @@ export class Differences {
           item,
           byMetric.map((runs) => runs[i]!),
         );
-        if (done++ < items.length - dropped.length) own.unshift(...(await this.describe(item)));
+        if (done++ < items.length - dropped.length) own.unshift(...this.describe(item));
         else if (!stillNeeded.has(ids[i]!)) own.push(this.locationMessage(ids[i]!, null));
         messages.push(...own);
         cells += sumOf(own, sizeOf);
@@ -144,9 +145,9 @@ export class Differences {
     return runs.size > 0 ? [{ type: 'reports', dataset, location, runs }, ...messages] : messages;
   }
 
-  private async describe({ location: facts }: LocationReports): Promise<LocationMessage[]> {
+  private describe({ location: facts }: LocationReports): LocationMessage[] {
     const known = this.stored.get(facts.id);
-    const description = await describeLocation(facts, known);
+    const description = describeLocation(facts, known);
     return known && isDeepStrictEqual(known, description) ? [] : [this.locationMessage(facts.id, description)];
   }
 

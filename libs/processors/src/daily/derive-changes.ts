@@ -1,4 +1,4 @@
-import { getOrCreate, groupBy, type Run } from '@epistream/model';
+import { getOrCreate, groupBy } from '@epistream/model';
 import { deriveValues } from '@epistream/statistics';
 import type { RowValues } from '../messages';
 import { aligned } from '../storage/bytes';
@@ -51,12 +51,14 @@ async function readLogs({ transaction, dataset, extent }: ClosingMetric, pages: 
   return found;
 }
 
-/** Adds the differences to the counts, and says whether there were any. The runs have the same days. */
-function tallyChanges({ values: before }: Run, { values: after }: Run, { tally, extent }: ClosingMetric): boolean {
+/** Adds a row's differences between the two sheets to the counts, and says whether there were any. */
+function tallyChanges(row: number, { tally, extent }: ClosingMetric): boolean {
+  const before = previous.rows[row]!.values;
+  const after = current.rows[row]!.values;
   let added = 0;
   let revised = 0;
   let withdrawn = 0;
-  for (let i = 0; i < before.length; i++) {
+  for (let i = current.from, { to } = current; i < to; i++) {
     const old = before[i]!;
     const now = after[i]!;
     if (Number.isNaN(old)) added += Number.isNaN(now) ? 0 : 1;
@@ -79,8 +81,8 @@ function rework(closing: ClosingMetric, page: number, before: PageEdges, written
     previous.load(log, year, version - 1);
     current.load(log, year, version);
     for (let row = 0; row < PAGE_ROWS; row++) {
-      if (!tallyChanges(previous.rows[row]!, current.rows[row]!, closing)) continue;
-      edges[row] = withYear(edges[row]!, year, current.rows[row]!);
+      if (!tallyChanges(row, closing)) continue;
+      edges[row] = withYear(edges[row]!, year, current.reportsIn(row));
       outdate(year, row);
     }
   }
@@ -115,7 +117,7 @@ export async function deriveChanges(
       current.load(written[i]!.get(year) ?? disturbed!.get(year), year, version);
       const rows = [...outdated.get(year)!].map((row): RowValues => {
         const around = surroundingsOf(edges[row]!, year);
-        const { start, values } = deriveValues(current.rows[row]!, extent.kind, around, parts.scratch.allocate);
+        const { start, values } = deriveValues(current.reportsIn(row), extent.kind, around, parts.scratch.allocate);
         return { row, start, values };
       });
       await parts.addValues({ metric: extent.name, year, page, rows });

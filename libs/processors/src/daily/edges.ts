@@ -1,6 +1,6 @@
 // Where a series' reports start and end in each year. They are all that one year's values need of the other years,
 // so a new day costs the same however long the history is. A row is four doubles a year, in order.
-import { allocateFloats, type Day, range, type Run, runEnd, trimRun, yearStart } from '@epistream/model';
+import { allocateFloats, type Day, range, type Run, runEnd, yearStart } from '@epistream/model';
 import type { Surroundings } from '@epistream/statistics';
 import { PAGE_ROWS, readRows, rowsToBytes } from '../storage/pages';
 import { sameCell } from '../storage/patch-log';
@@ -20,7 +20,12 @@ const FIELDS = 4;
 function unpack(floats: Float64Array | undefined): YearEdges[] {
   const edges: YearEdges[] = [];
   for (let at = 0; floats && at < floats.length; at += FIELDS) {
-    edges.push({ year: floats[at]!, firstDay: floats[at + 1]!, lastDay: floats[at + 2]!, lastReport: floats[at + 3]! });
+    edges.push({
+      year: floats[at]! | 0,
+      firstDay: floats[at + 1]! | 0,
+      lastDay: floats[at + 2]! | 0,
+      lastReport: floats[at + 3]!,
+    });
   }
   return edges;
 }
@@ -45,19 +50,15 @@ export function edgesToBytes(edges: PageEdges): Uint8Array {
   return rowsToBytes(edges.map(pack), allocateFloats);
 }
 
-/** The edges once the year holds these reports. */
+/** The edges once the year holds these reports, which run from its first to its last. */
 export function withYear(edges: readonly YearEdges[], year: number, reports: Run): YearEdges[] {
-  const next = edges.filter((other) => other.year !== year);
-  const trimmed = trimRun(reports);
-  if (trimmed.values.length === 0) return next;
-  const lastReport = trimmed.values[trimmed.values.length - 1]!;
-  const later = next.findIndex((other) => other.year > year);
-  next.splice(later < 0 ? next.length : later, 0, {
-    year,
-    firstDay: trimmed.start,
-    lastDay: runEnd(trimmed) - 1,
-    lastReport,
-  });
+  const { start, values } = reports;
+  const next: YearEdges[] = [];
+  for (const other of edges) if (other.year < year) next.push(other);
+  if (values.length > 0) {
+    next.push({ year, firstDay: start, lastDay: runEnd(reports) - 1, lastReport: values[values.length - 1]! });
+  }
+  for (const other of edges) if (other.year > year) next.push(other);
   return next;
 }
 

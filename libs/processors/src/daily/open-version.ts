@@ -53,7 +53,7 @@ export class OpenVersion {
       }
       if (message.type === 'reports' && !locations.has(message.location)) {
         const { location: id } = message;
-        locations.describe(id, await describeLocation({ id, country: id.split('/')[0]! }));
+        locations.describe(id, describeLocation({ id, country: id.split('/')[0]! }));
       }
       open.accept(message);
     }

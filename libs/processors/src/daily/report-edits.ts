@@ -15,10 +15,14 @@ interface Edit {
 const before = new Sheet();
 const after = new Sheet();
 
-function overlay(target: Run, { start, values }: Run, days: number): void {
+/** Writes the run's reports of the first `days` days of the sheet's year. */
+function overlay(sheet: Sheet, row: number, { start, values }: Run, days: number): void {
+  const target = sheet.rows[row]!;
   const shift = start - target.start;
-  const end = Math.min(values.length, days - shift);
-  for (let i = Math.max(0, -shift); i < end; i++) if (!Number.isNaN(values[i])) target.values[i + shift] = values[i]!;
+  const from = Math.max(0, shift);
+  const to = Math.min(days, shift + values.length);
+  for (let at = from; at < to; at++) if (!Number.isNaN(values[at - shift])) target.values[at] = values[at - shift]!;
+  sheet.reach(from, to);
 }
 
 /** Undefined when the edits change nothing. */
@@ -29,13 +33,12 @@ function editLog(
   edits: readonly Edit[],
 ): Uint8Array | undefined {
   before.load(log, year, version);
-  after.copy(before);
+  after.load(log, year, version);
   const days = yearStart(year + 1) - yearStart(year);
   const rows = new Set<number>();
   for (const { row, change } of edits) {
-    const target = after.rows[row]!;
-    if (typeof change === 'number') target.values[change - target.start] = NaN;
-    else overlay(target, change, days);
+    if (typeof change === 'number') after.rows[row]!.values[change - yearStart(year)] = NaN;
+    else overlay(after, row, change, days);
     rows.add(row);
   }
   return withPatches(log, version, rows, before, after);

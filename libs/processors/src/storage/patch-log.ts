@@ -1,7 +1,7 @@
 // One page's reports for one calendar year, as every change ever made to them. Any version can be had again by
 // applying the patches up to it. A patch is two 32-bit words, then its cells as doubles; NaN is a day with no report.
 // The first word is the version, and the second is row × 2¹⁸ + day of the year × 2⁹ + number of cells.
-import { allocateFloats, type Day, range, type Run, yearStart } from '@epistream/model';
+import { allocateFloats, type Day, range, type Run, trimRun, yearStart } from '@epistream/model';
 import { bytesToFloats, floatsToBytes } from './bytes';
 import { PAGE_ROWS } from './pages';
 
@@ -54,7 +54,7 @@ export class PatchCursor {
   /** Writes those of its days that the run has. */
   applyTo({ start, values }: Run): void {
     const shift = this.start - start;
-    const from = Math.max(0, -shift);
+    const from = Math.max(0, start - this.start);
     const to = Math.min(this.length, values.length - shift);
     if (to - from >= FEW_CELLS) values.set(this.floats.subarray(this.at + from, this.at + to), shift + from);
     else for (let i = from; i < to; i++) values[shift + i] = this.floats[this.at + i]!;
@@ -63,26 +63,42 @@ export class PatchCursor {
 
 /** One page's year of reports, laid out by row and day. It is reused, so nothing may be awaited while it is needed. */
 export class Sheet {
+  /** Each has the whole year. */
   readonly rows: readonly { start: Day; readonly values: Float64Array }[];
-  private readonly cells = new Float64Array(PAGE_ROWS * MOST_DAYS);
+  /** All rows are blank outside these days of the year, so a year that has just begun costs little. */
+  from = MOST_DAYS;
+  to = 0;
 
   constructor() {
-    const valuesOf = (row: number): Float64Array => this.cells.subarray(row * MOST_DAYS, (row + 1) * MOST_DAYS);
-    this.rows = range(0, PAGE_ROWS).map((row) => ({ start: 0, values: valuesOf(row) }));
+    this.rows = range(0, PAGE_ROWS).map(() => ({ start: 0, values: new Float64Array(MOST_DAYS).fill(NaN) }));
   }
 
   /** Takes the reports as they stood at a version. */
   load(log: Uint8Array | undefined, year: number, version: number): void {
-    this.cells.fill(NaN);
     const start = yearStart(year);
-    for (const row of this.rows) row.start = start;
+    for (const row of this.rows) {
+      row.start = start;
+      row.values.fill(NaN, this.from, this.to);
+    }
+    this.from = MOST_DAYS;
+    this.to = 0;
     const patch = new PatchCursor(log, year);
-    while (patch.next(version)) patch.applyTo(this.rows[patch.row]!);
+    while (patch.next(version)) {
+      patch.applyTo(this.rows[patch.row]!);
+      this.reach(patch.start - start, patch.start - start + patch.length);
+    }
   }
 
-  copy(other: Sheet): void {
-    this.cells.set(other.cells);
-    for (const row of this.rows) row.start = other.rows[0]!.start;
+  /** To be called for the days of the year that are written to. */
+  reach(from: number, to: number): void {
+    if (from < this.from) this.from = from;
+    if (to > this.to) this.to = to;
+  }
+
+  /** From its first report to its last. Shares the sheet's memory. */
+  reportsIn(row: number): Run {
+    const { start, values } = this.rows[row]!;
+    return trimRun({ start: start + this.from, values: values.subarray(this.from, this.to) });
   }
 }
 
@@ -91,10 +107,13 @@ export function sameCell(a: number, b: number): boolean {
 }
 
 /** Adds where the two differ, as triples of the row, a start and an end. */
-function addDifferences(stretches: number[], row: number, before: Float64Array, after: Float64Array): void {
-  for (let at = 0; at < MOST_DAYS; at++) {
+function addDifferences(stretches: number[], row: number, before: Sheet, after: Sheet): void {
+  const old = before.rows[row]!.values;
+  const now = after.rows[row]!.values;
+  const { to } = after;
+  for (let at = after.from; at < to; at++) {
     const start = at;
-    while (at < MOST_DAYS && !sameCell(before[at]!, after[at]!)) at++;
+    while (at < to && !sameCell(old[at]!, now[at]!)) at++;
     if (at > start) stretches.push(row, start, at);
   }
 }
@@ -108,7 +127,7 @@ export function withPatches(
   after: Sheet,
 ): Uint8Array | undefined {
   const stretches: number[] = [];
-  for (const row of rows) addDifferences(stretches, row, before.rows[row]!.values, after.rows[row]!.values);
+  for (const row of rows) addDifferences(stretches, row, before, after);
   if (stretches.length === 0) return undefined;
   let next = (log?.length ?? 0) / 8;
   let length = next;

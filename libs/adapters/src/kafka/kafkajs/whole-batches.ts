@@ -17,10 +17,15 @@ export function messageFor(partition: number, batch: BatchWriter, firstSequence:
 }
 
 interface Encoder {
+  readonly buffer: Buffer;
   writeString(text: string | null): this;
   writeInt16(number: number): this;
   writeInt32(number: number): this;
-  writeBytes(bytes: Buffer): this;
+  writeBuffer(bytes: Buffer): this;
+}
+
+function newEncoder(): Encoder {
+  return new (load('kafkajs/src/protocol/encoder') as new () => Encoder)();
 }
 
 interface Produce {
@@ -31,18 +36,34 @@ interface Produce {
   readonly topicData: { topic: string; partitions: { partition: number; messages: Message[] }[] }[];
 }
 
-function encodeProduce({ acks, timeout, producerId, producerEpoch, topicData }: Produce): Encoder {
+function produceBody({ acks, timeout, producerId, producerEpoch, topicData }: Produce): Buffer[] {
   const origin = { producerId: BigInt(producerId.toString()), producerEpoch, time: Date.now() };
-  const request = new (load('kafkajs/src/protocol/encoder') as new () => Encoder)();
-  request.writeString(null).writeInt16(acks).writeInt32(timeout).writeInt32(topicData.length);
+  const pieces = [
+    newEncoder().writeString(null).writeInt16(acks).writeInt32(timeout).writeInt32(topicData.length).buffer,
+  ];
   for (const { topic, partitions } of topicData) {
-    request.writeString(topic).writeInt32(partitions.length);
+    pieces.push(newEncoder().writeString(topic).writeInt32(partitions.length).buffer);
     for (const { partition, messages } of partitions) {
       const { batch, firstSequence } = messages[0] as OutgoingBatch;
-      request.writeInt32(partition).writeBytes(batch.seal({ ...origin, firstSequence }));
+      const sealed = batch.seal({ ...origin, firstSequence });
+      pieces.push(newEncoder().writeInt32(partition).writeInt32(sealed.length).buffer, sealed);
     }
   }
-  return request;
+  return pieces;
+}
+
+interface Envelope {
+  readonly correlationId: number;
+  readonly clientId: string;
+  readonly request: { readonly apiKey: number; readonly apiVersion: number; readonly body?: () => Buffer[] };
+}
+
+/** Copies the batches once, where kafkajs would three times. */
+function frame({ correlationId, clientId, request }: Envelope, body: readonly Buffer[]): { buffer: Buffer } {
+  const header = newEncoder().writeInt32(0).writeInt16(request.apiKey).writeInt16(request.apiVersion);
+  const buffer = Buffer.concat([header.writeInt32(correlationId).writeString(clientId).buffer, ...body]);
+  buffer.writeInt32BE(buffer.length - 4);
+  return { buffer };
 }
 
 function holdsBatches({ topicData }: Produce): boolean {
@@ -55,8 +76,17 @@ export function produceWholeBatches(): void {
     'kafkajs/src/protocol/requests/produce/v3/request',
     (original) => (produce) => ({
       ...original(produce),
-      ...(holdsBatches(produce) && { encode: () => Promise.resolve(encodeProduce(produce)) }),
+      ...(holdsBatches(produce) && {
+        body: () => produceBody(produce),
+        // For a kafkajs that was loaded first, and so frames requests itself.
+        encode: () => Promise.resolve(newEncoder().writeBuffer(Buffer.concat(produceBody(produce)))),
+      }),
     }),
+  );
+  replaceModule<(envelope: Envelope) => Promise<{ buffer: Buffer }>>(
+    'kafkajs/src/protocol/request',
+    (original) => (envelope) =>
+      envelope.request.body ? Promise.resolve(frame(envelope, envelope.request.body())) : original(envelope),
   );
 }
 
