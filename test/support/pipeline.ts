@@ -169,6 +169,10 @@ export class Pipeline implements ObservationLog {
     return this.drain();
   }
 
+  settleOwn(): Promise<void> {
+    return this.settle();
+  }
+
   async probe(): Promise<void> {}
 
   async lag(): Promise<Record<ProcessorName, number>> {

@@ -48,7 +48,7 @@ export function logContract(open) {
 
   it('keeps the order of appends that overlap, so the later report of a cell wins', async () => {
     await Promise.all(range(1, 9).map((n) => log.append([reports('Peru', '2020-05-01', Array(4000 - n).fill(n))])));
-    await log.settle(signal);
+    await log.settleOwn(signal);
     expect(await stored('Peru')).toEqual([...Array(3992).fill(8), 7, 6, 5, 4, 3, 2, 1]);
   });
 

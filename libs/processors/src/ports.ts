@@ -40,6 +40,8 @@ export interface ObservationLog {
   append(messages: readonly Addressed[]): Promise<void>;
   /** Resolves once the daily processor has applied all that the log held when this was called. */
   settle(signal: AbortSignal): Promise<void>;
+  /** Likewise for only what this process has appended, which needs no question to the log. */
+  settleOwn(signal: AbortSignal): Promise<void>;
   /** Throws, without delay, when the log or the store cannot be reached. */
   probe(): Promise<void>;
   /** How many records each processor has yet to read. */

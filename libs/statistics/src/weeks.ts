@@ -63,9 +63,11 @@ export class WeekTable {
     }
   }
 
-  rows(): WeekRow[] {
+  /** Of all weeks, or those that start from `start` up to but not including `end`. */
+  rows(start: Day = -Infinity, end: Day = Infinity): WeekRow[] {
     return [...this.continents.keys()].sort(compareText).flatMap((continent) =>
       [...this.continents.get(continent)!]
+        .filter(([week]) => week >= start && week < end)
         .sort((a, b) => a[0] - b[0])
         .map(([week, moments]): WeekRow => {
           const { count, sum, min, max } = moments;

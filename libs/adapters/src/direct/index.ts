@@ -55,6 +55,11 @@ export class DirectLog implements ObservationLog {
     });
   }
 
+  /** An append that has succeeded is applied. */
+  settleOwn(): Promise<void> {
+    return this.turns.take(() => undefined);
+  }
+
   probe(): Promise<void> {
     return Promise.resolve();
   }

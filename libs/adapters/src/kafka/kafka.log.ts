@@ -31,11 +31,11 @@ export class KafkaLog implements ObservationLog {
     // Another producer's open transaction hides what was sent after it from the bounds.
     const ends = (await this.topics.bounds(observations)).map(({ end }, i) => Math.max(end, sent[i] ?? 0));
     before.forEach((stored, i) => assertWithinLog(observations, stored, ends[i]!));
+    if (ends.some((end, i) => before[i]! < end)) await this.awaitOffsets(ends, signal);
+  }
 
-    // One at a time, so that only one partition's commits are followed.
-    for (const [partition, end] of ends.entries()) {
-      if (before[partition]! < end) await this.awaitOffset(scopes.partition('daily', partition), end, signal);
-    }
+  settleOwn(signal: AbortSignal): Promise<void> {
+    return this.awaitOffsets([...(this.topics.sender.reached.get(this.topics.observations) ?? [])], signal);
   }
 
   async probe(): Promise<void> {
@@ -60,11 +60,17 @@ export class KafkaLog implements ObservationLog {
     return { daily, weekly, monthly };
   }
 
-  private async awaitOffset(scope: string, offset: number, signal: AbortSignal): Promise<void> {
+  /** Follows the commits of only one partition that is behind at a time. */
+  private async awaitOffsets(ends: readonly (number | undefined)[], signal: AbortSignal): Promise<void> {
     const bell = new Bell();
-    const stopWatching = this.store.watch((committed) => committed === scope && bell.ring());
+    let awaited: string | undefined;
+    const stopWatching = this.store.watch((committed) => committed === (awaited ?? committed) && bell.ring());
     try {
-      while ((await readOffsets(this.store, [scope]))[0]! < offset) {
+      for (;;) {
+        awaited = undefined;
+        const behind = (await this.offsetsOf('daily')).findLastIndex((offset, i) => offset < (ends[i] ?? 0));
+        if (behind < 0) return;
+        awaited = scopes.partition('daily', behind);
         await bell.wait(POLL_MS, signal);
         signal.throwIfAborted();
       }

@@ -30,6 +30,6 @@ export function lockFolder(folder: string): () => Promise<void> {
   if (other === undefined) return release;
   void release();
   throw new InputError(
-    `the data folder ${folder} is in use by process ${other}: stop it, or choose another with --data`,
+    `the data folder ${folder} is in use by process ${other}: stop it, or choose another with --data or EPISTREAM_DATA`,
   );
 }

@@ -64,7 +64,7 @@ export class Publisher {
       if (!(error instanceof InputError)) throw error;
       const { dataset, label } = attempt;
       await this.log.append([{ partition: 0, message: { type: 'refusal', dataset, label, error: refusalOf(error) } }]);
-      await this.log.settle(attempt.signal);
+      await this.log.settleOwn(attempt.signal);
       return error;
     }
     await delivery.onAccepted?.();
@@ -100,7 +100,8 @@ export class Publisher {
 
   /** The dataset with all of the log applied; undefined when that shows the job to be done already. */
   private async begin(attempt: Attempt): Promise<DatasetHead | undefined> {
-    const head = await this.settledHead(attempt);
+    await this.log.settle(attempt.signal);
+    const head = await this.readHead(attempt);
     const missing = head.missingMarkers();
     if (missing.length === 0) return head.states[0]!.lastJob === attempt.label.job ? undefined : head;
     await attempt.assertIntact();
@@ -108,8 +109,7 @@ export class Publisher {
     return this.begin(attempt);
   }
 
-  private async settledHead({ dataset, signal }: Attempt): Promise<DatasetHead> {
-    await this.log.settle(signal);
+  private readHead({ dataset }: Attempt): Promise<DatasetHead> {
     return DatasetHead.read(this.store, dataset, this.log.partitions);
   }
 
@@ -157,7 +157,8 @@ export class Publisher {
   private async close(attempt: Attempt, head: DatasetHead, marker: Marker): Promise<void> {
     await attempt.assertIntact();
     await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker }));
-    const { states } = await this.settledHead(attempt);
+    await this.log.settleOwn(attempt.signal);
+    const { states } = await this.readHead(attempt);
     if (states.every((state) => state.version === marker.version && state.marker?.job === marker.job)) return;
     throw new UnavailableError(`version ${marker.version} of ${attempt.dataset} did not close on every partition`);
   }

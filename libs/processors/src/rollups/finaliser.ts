@@ -74,10 +74,10 @@ export class Finaliser {
   }
 
   private async finalise(held: PartitionedDataset): Promise<void> {
-    const states = await readStates(held);
+    const scope = scopes.results(this.rollup.name, held.dataset);
+    const [states, results] = await Promise.all([readStates(held), Transaction.open(held.store, scope)]);
     const version = Math.min(...states.map((state) => state.version));
     const since = Math.max(...states.map((state) => state.since));
-    const results = await Transaction.open(held.store, scopes.results(this.rollup.name, held.dataset));
     const done = await finalisedVersion(held.store, this.rollup.name, held.dataset);
     if (version <= done || version < since) return;
 
@@ -96,7 +96,9 @@ export class Finaliser {
           wanted,
           version,
         );
-      const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, read });
+      const kept: Summaries<string>['kept'] = async (name) =>
+        done < since ? undefined : results.readJson(tables.results, resultField(name, metric));
+      const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, kept, read });
       for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
     }
 

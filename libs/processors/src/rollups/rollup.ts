@@ -19,6 +19,8 @@ export interface Summaries<Kind extends string> {
   readonly years: readonly number[];
   /** The years in which something has changed since results were last finalised. */
   readonly touchedYears: readonly number[];
+  /** A result as it was last finalised. */
+  kept<Result>(name: string): Promise<Result | undefined>;
   /** In the order of `locations`; undefined for one that has no value in the year. */
   read(kind: Kind, year: number, locations: readonly LocatedMember[]): Promise<(Float64Array | undefined)[]>;
 }

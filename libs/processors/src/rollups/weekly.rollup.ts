@@ -1,3 +1,4 @@
+import { compareText, yearStart } from '@epistream/model';
 import {
   mergeTrends,
   NO_TREND,
@@ -11,13 +12,44 @@ import {
   yearTrend,
 } from '@epistream/statistics';
 import { PAGE_ROWS } from '../storage/pages';
-import type { Rollup } from './rollup';
+import type { LocatedMember, Rollup, Summaries } from './rollup';
 
-/** The name under which a metric's rows of `weekly-stats` are kept. */
-export const WEEKLY_RESULT = 'weeks';
+type Kind = 'weeks' | 'trend';
 
-/** Any new day can change the top 100, so every location's weeks are kept, and those of the current top are merged. */
-export const weeklyRollup: Rollup<'weeks' | 'trend'> = {
+const COHORT = 'cohort';
+
+/** The name under which a metric's rows of `weekly-stats` are kept, for the weeks that start in a year. */
+export function weeklyResult(year: number): string {
+  return `weeks-${year}`;
+}
+
+/** The years in which the weeks of these years' days start, in order. */
+export function weekYears(years: readonly number[]): number[] {
+  return [...new Set(years.flatMap((year) => [year - 1, year]))];
+}
+
+/** The top locations, in id order. */
+async function findCohort(summaries: Summaries<Kind>): Promise<LocatedMember[]> {
+  const candidates = summaries.locations.filter(({ continent }) => continent !== null);
+  const trends = candidates.map(() => NO_TREND);
+  for (const year of await Promise.all(summaries.years.map((year) => summaries.read('trend', year, candidates)))) {
+    year.forEach((packed, i) => packed && (trends[i] = mergeTrends(trends[i]!, unpackTrend(packed))));
+  }
+  const scored = candidates.map((location, i) => ({
+    id: location.id,
+    score: trendMeasure(trends[i]!, WEEKLY_DEFAULTS.order),
+    location,
+  }));
+  return rank(scored, WEEKLY_DEFAULTS.top)
+    .map(({ location }) => location)
+    .sort((a, b) => compareText(a.id, b.id));
+}
+
+/**
+ * Any new day can change the top 100, so every location's weeks are kept, and those of the current top are merged.
+ * While the top stays the same, only the years that changed are merged again.
+ */
+export const weeklyRollup: Rollup<Kind> = {
   name: 'weekly',
   kinds: {
     weeks: { summarise: (values, allocate) => summariseWeeks(values, WEEKLY_DEFAULTS.weeks, allocate), pageRows: 4 },
@@ -25,23 +57,20 @@ export const weeklyRollup: Rollup<'weeks' | 'trend'> = {
   },
 
   async combine(summaries) {
-    const candidates = summaries.locations.filter(({ continent }) => continent !== null);
-    const trends = candidates.map(() => NO_TREND);
-    for (const year of await Promise.all(summaries.years.map((year) => summaries.read('trend', year, candidates)))) {
-      year.forEach((packed, i) => packed && (trends[i] = mergeTrends(trends[i]!, unpackTrend(packed))));
-    }
-    const scored = candidates.map((location, i) => ({
-      id: location.id,
-      score: trendMeasure(trends[i]!, WEEKLY_DEFAULTS.order),
-      location,
-    }));
-    const cohort = rank(scored, WEEKLY_DEFAULTS.top).map(({ location }) => location);
+    const [cohort, before] = await Promise.all([findCohort(summaries), summaries.kept<string[]>(COHORT)]);
+    const ids = cohort.map(({ id }) => id);
+    const isSame = before?.length === ids.length && ids.every((id, i) => id === before[i]);
+    const outdated = weekYears(isSame ? summaries.touchedYears : summaries.years);
 
-    const years = await Promise.all(summaries.years.map((year) => summaries.read('weeks', year, cohort)));
+    const needed = summaries.years.filter((year) => outdated.includes(year) || outdated.includes(year - 1));
+    const years = await Promise.all(needed.map((year) => summaries.read('weeks', year, cohort)));
     const table = new WeekTable(WEEKLY_DEFAULTS.weeks);
     cohort.forEach(({ continent }, i) => {
       for (const year of years) if (year[i]) table.add(continent!, year[i]);
     });
-    return new Map([[WEEKLY_RESULT, table.rows()]]);
+    const rows = outdated.map(
+      (year) => [weeklyResult(year), table.rows(yearStart(year), yearStart(year + 1))] as const,
+    );
+    return new Map<string, unknown>([[COHORT, ids], ...rows]);
   },
 };

@@ -1,5 +1,5 @@
-import { choiceOption, type Run, splitByYear, topOption } from '@epistream/model';
-import { WEEKLY_RESULT } from '@epistream/processors';
+import { choiceOption, compareText, type Run, splitByYear, topOption } from '@epistream/model';
+import { weeklyResult, weekYears, yearsOf } from '@epistream/processors';
 import { summariseWeeks, WEEK_STYLES, WEEKLY_DEFAULTS, type WeekRow, WeekTable } from '@epistream/statistics';
 import { groupIntoAreas, sumAreas } from '../areas';
 import { defineQuery, hasDefaults } from '../query';
@@ -37,12 +37,13 @@ export const weeklyStats = defineQuery({
   async run(view, options) {
     const metric = view.metric(options.metric);
     if (hasDefaults(options, { ...WEEKLY_DEFAULTS, over: 'locations' })) {
-      const kept = await view.kept<WeekRow[]>('weekly', metric, [WEEKLY_RESULT]);
-      if (kept) return { rows: kept };
+      const kept = await view.kept<WeekRow[]>('weekly', metric, weekYears(yearsOf(metric)).map(weeklyResult));
+      if (kept) return { rows: [kept.flat().sort((a, b) => compareText(a[0], b[0]))] };
     }
 
     const candidates = (await view.locations()).filter(({ continent }) => continent !== null);
-    const cohort = (await rankLocations(view, metric, candidates, options)).map(({ location }) => location);
+    const top = new Set((await rankLocations(view, metric, candidates, options)).map(({ id }) => id));
+    const cohort = candidates.filter(({ id }) => top.has(id));
     const table = new WeekTable(options.weeks);
     const add = (continent: string, values: Run): void => {
       for (const year of splitByYear(within(values, view.window)))
