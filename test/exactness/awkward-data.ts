@@ -40,6 +40,9 @@ export const PLACES = [
   { id: '𝐙one', continent: 'Europe' },
 ].map((facts) => ({ ...facts, country: facts.id.split('/')[0] }));
 
+/** Enough to fill several pages of the store. */
+export const CROWD = [...PLACES, ...range(0, 110).map((i) => ({ id: `Chad/${i}`, country: 'Chad' }))];
+
 /** Before an ISO week 53, before a leap day, and more than a year later. */
 const STARTS = ['2020-11-20', '2020-11-20', '2020-12-25', '2020-12-25', '2020-02-10', '2022-01-01'].map(parseDay);
 
@@ -95,9 +98,9 @@ function reissued(file, dice: Dice) {
 }
 
 /** Outside records: days in any order, some cells written several times, some records repeated. */
-function recordsOf(dice: Dice) {
+function recordsOf(dice: Dice, places) {
   const start = dice.pick(STARTS) + dice.below(40);
-  const ids = [...dice.some(PLACES, 0.4).map(({ id }) => id), 'Peru/Lima'];
+  const ids = [...dice.some(places, 0.4).map(({ id }) => id), 'Peru/Lima'];
   return range(0, 1 + dice.below(40)).flatMap(() => {
     const { name } = dice.pick(METRICS.slice(0, 3));
     const record = [dice.pick(ids), name, formatDay(start + dice.below(6)), dice.below(900) - 30];
@@ -106,16 +109,17 @@ function recordsOf(dice: Dice) {
 }
 
 /** A dataset's ingestions: a first file, then merges, replacements, outside records and refused files. */
-export function awkwardHistory(dice: Dice, length: number) {
-  const first = awkwardFile(dice);
+export function awkwardHistory(dice: Dice, length: number, places = PLACES) {
+  // A crowd's later arrivals get slots that are out of id order.
+  const first = awkwardFile(dice, { places: places === PLACES ? places : dice.some(places, 0.6) });
   let file = first;
   const later = range(1, length).map(() => {
     const kind = dice.pick(['reissue', 'reissue', 'reissue', 'other', 'other', 'records', 'records', 'odd']);
-    if (kind === 'records') return { records: recordsOf(dice) };
+    if (kind === 'records') return { records: recordsOf(dice, places) };
     if (kind === 'odd' && dice.chance(0.5)) return { refused: true };
     if (kind === 'reissue') return { file: (file = reissued(file, dice)), replace: dice.chance(0.5) };
     const metrics = kind === 'odd' ? [] : dice.chance(0.4) ? METRICS : dice.some(METRICS, 0.6);
-    return { file: awkwardFile(dice, { places: dice.some(PLACES, 0.6), metrics }), replace: dice.chance(0.4) };
+    return { file: awkwardFile(dice, { places: dice.some(places, 0.6), metrics }), replace: dice.chance(0.4) };
   });
   return [{ file: first }, ...later];
 }

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { Ledger } from '../oracle';
 import { together, totals } from '../support/pipeline';
 import { EVERY_QUERY, expectAgreement, expectBatchAnswer, KEPT_QUERIES } from './agreement';
-import { applyToBoth, awkwardHistory, Dice } from './awkward-data';
+import { applyToBoth, awkwardHistory, CROWD, Dice, PLACES } from './awkward-data';
 import { UnrulyPipeline } from './unruly-pipeline';
 
 const SEEDS = range(1, 1 + Number(process.env.EPISTREAM_TEST_SEEDS ?? 16));
@@ -48,7 +48,7 @@ describe('under any interleaving, batch size, repeat and crash', () => {
     }
     const ledger = new Ledger();
     const watcher = watch(pipeline, ledger, dice);
-    for (const step of awkwardHistory(dice, 6)) {
+    for (const step of awkwardHistory(dice, 6, seed % 6 === 0 ? CROWD : PLACES)) {
       if (!step.refused) watcher.accept(ledger.ingestion + 1);
       expect(await applyToBoth(step, ledger, pipeline)).toMatchObject(ledger.counts());
       if (dice.chance(0.3)) await pipeline.drain();

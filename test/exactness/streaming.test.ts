@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { Ledger } from '../oracle';
 import { Pipeline } from '../support/pipeline';
 import { EVERY_QUERY, expectAgreement, KEPT_QUERIES } from './agreement';
-import { applyToBoth, awkwardHistory, Dice, METRICS } from './awkward-data';
+import { applyToBoth, awkwardHistory, CROWD, Dice, METRICS, PLACES } from './awkward-data';
 
 const SEEDS = range(1, 1 + Number(process.env.EPISTREAM_TEST_SEEDS ?? 12));
 
@@ -12,7 +12,7 @@ describe('streaming results equal the batch answer', () => {
   it.each(SEEDS)('after every ingestion of history %i, and as of every earlier one', async (seed) => {
     const [ledger, pipeline] = [new Ledger(), new Pipeline(1 + (seed % 5))];
     const answers = [];
-    for (const step of awkwardHistory(new Dice(seed), 6)) {
+    for (const step of awkwardHistory(new Dice(seed), 6, seed % 5 === 0 || seed % 10 === 1 ? CROWD : PLACES)) {
       expect(await applyToBoth(step, ledger, pipeline)).toMatchObject(ledger.counts());
       for (const [query, options] of EVERY_QUERY) {
         const { meta, data } = await expectAgreement(pipeline, ledger, query, options);

@@ -174,7 +174,7 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
   });
 
   it('sets a record aside once however often its batch fails, and never on the word of lost state', async () => {
-    const { parts, topics, store, outsider, send, run, stored } = await given(0);
+    const { parts, topics, store, send, run, stored } = await given(0);
     const report = keyed({ dataset: 'none', location: 'Peru', date: '2024-01-01', values: { cases: 1 } });
     await send([{ value: 'no JSON' }, report]);
     const daily = new DailyProcessor(1, async () => undefined);
@@ -189,7 +189,7 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     const intake = new ObservationIntake(topics, 1, { deadLetters: (count) => (letters += count), forwarded() {} });
     run(new ProcessorConsumer({ ...parts, intake, processor: { ...recorder(), process } }));
     await expect.poll(stored).toBe(2);
-    expect(await outsider.read('dead-letters')).toHaveLength(2);
+    expect(await topics.bounds(topics.deadLetters)).toEqual([{ start: 0, end: 2 }]);
     expect(counts).toEqual([1, 1, 2]);
   });
 

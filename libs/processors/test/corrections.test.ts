@@ -1,5 +1,6 @@
+import { range } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
-import { dailyFigures, given, together, totals } from '../../../test/support/pipeline';
+import { dailyFigures, given, Pipeline, together, totals } from '../../../test/support/pipeline';
 
 /** Month, days and sum, from what the monthly processor keeps. */
 const months = async (pipeline) => (await pipeline.rows('monthly-means')).map((row) => row.slice(1, 4));
@@ -34,6 +35,19 @@ describe('corrections', () => {
     await pipeline.ingest(totals('Chile', '2020-12-30', [21]));
     const published = pipeline.changes.flat().filter(({ version }) => version === 2);
     expect(published.flatMap(({ values }) => values.map(({ year }) => year))).toEqual([2020]);
+  });
+
+  it("publish only the locations that they touch, and keep the rest of those locations' page", async () => {
+    const pipeline = new Pipeline(1);
+    await pipeline.ingest(together(...range(10, 80).map((i) => totals(`Chad/${i}`, '2021-05-01', [0, 1]))));
+    await pipeline.ingest(totals('Chad/45', '2021-05-02', [31]));
+    expect(pipeline.changes[0].at(-1).values).toMatchObject([{ year: 2021, page: 1, rows: [{ row: 3 }] }]);
+    expect(await months(pipeline)).toEqual([['2021-05', 2, 100]]);
+  });
+
+  it('of January reach the week that began in December', async () => {
+    const pipeline = await given(totals('Chile', '2020-12-31', [0, 4]), totals('Chile', '2021-01-01', [10]));
+    expect((await pipeline.rows('weekly-stats')).map((row) => row.slice(1, 4))).toEqual([['2020-12-28', 2, 5]]);
   });
 
   it('are not made by blank cells, nor by the same file again', async () => {

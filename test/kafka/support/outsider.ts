@@ -70,7 +70,7 @@ export class Outsider {
     return work(admin).finally(() => admin.disconnect());
   }
 
-  /** All that the topic holds now, partition by partition. */
+  /** All that the topic holds now, partition by partition. Not for a process that has loaded the Kafka adapter. */
   async read(name = 'observations'): Promise<SeenRecord[]> {
     const topic = `${this.namespace}.${name}`;
     const bounds = await this.withAdmin((admin) => admin.fetchTopicOffsets(topic));
