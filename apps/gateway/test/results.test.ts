@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { GatewayClient } from '@epistream/client';
 import { MS_PER_DAY, parseDay, range } from '@epistream/model';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
@@ -122,6 +123,10 @@ describe('a bad request', () => {
     [`small/trends?country=${'x'.repeat(301)}`, 400, 'longer than 300 characters'],
     ['small/daily?from=9999-99-99', 400, 'YYYY-MM-DD'],
     ['small/trends?as-of=9', 404, 'no finished ingestion 9'],
+    ['small?as-of=9', 404, 'no finished ingestion 9'],
+    ['small?as-of=0', 400, 'option as-of must be a whole number'],
+    ['small?asof=1', 400, 'unknown option "asof"; did you mean "as-of"?'],
+    ['small?__proto__=1', 400, 'unknown option "__proto__"'],
     ['small/trend', 404, 'did you mean "trends"?'],
     ['smal/trends', 404, 'did you mean "small"?'],
     ['small/ingestions/7', 404, 'has no ingestion "7"'],
@@ -147,6 +152,25 @@ it('lists datasets with their extent', async () => {
     lastDate: '2020-04-03',
     ingestion: 1,
   });
+});
+
+it('describes a dataset as it stood after each ingestion, a refused one included', async () => {
+  const post = (body, options = '') => send(at(`grown/ingestions?wait=true${options}`), { method: 'POST', body });
+  await post(seriesFile({ Peru: [1, 2] }));
+  const first = await getJson(at('grown'));
+  expect((await post(seriesFile({ Peru: [1, 'many'] }))).status).toBe(422);
+  await post(seriesFile({ Peru: [0, 1, 1], Chad: [0, 0, 1] }), '&as=deaths');
+  const latest = await getJson(at('grown'));
+  expect([first, latest]).toMatchObject([
+    { metrics: [{ name: 'cases' }], locations: 1, cells: 2, lastDate: '2020-04-02', ingestion: 1 },
+    { metrics: [{ name: 'cases' }, { name: 'deaths' }], locations: 2, cells: 8, lastDate: '2020-04-03', ingestion: 3 },
+  ]);
+  const client = new GatewayClient(server.url);
+  expect(await Promise.all([1, 2, 3].map((n) => client.dataset('grown', { 'as-of': n })))).toEqual([
+    first,
+    first,
+    latest,
+  ]);
 });
 
 it('serves its pages under a strict policy, and no file besides them', async () => {

@@ -20,7 +20,7 @@ import {
   readOptions,
 } from '@epistream/model';
 import { type DatasetStatus, readIngestions, readStatuses, summarise } from '@epistream/processors';
-import { type Answer, answer, collect, findQuery, parseRequest } from '@epistream/queries';
+import { type Answer, answer, collect, describeDataset, findQuery, parseRequest } from '@epistream/queries';
 import { withScratch } from './scratch';
 
 export interface LoadProgress {
@@ -114,6 +114,11 @@ export class Analysis {
 
   get dataset(): DatasetSummary {
     return summarise(this.status);
+  }
+
+  /** The same as `dataset`, or with the option `as-of`, what it was after that ingestion. */
+  describe(options: RawOptions = {}): Promise<DatasetSummary> {
+    return describeDataset(this.status, options);
   }
 
   /** The whole result, shaped as the gateway's JSON. Options are named as the flags. */

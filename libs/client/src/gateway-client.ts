@@ -37,8 +37,9 @@ export class GatewayClient {
     return (await this.remote.json<{ data: DatasetSummary[] }>({ path: ['v1', 'datasets'] })).data;
   }
 
-  dataset(id: string): Promise<DatasetSummary> {
-    return this.remote.json({ path: ['v1', 'datasets', id] });
+  /** Takes the option `as-of`. */
+  dataset(id: string, options: RawOptions = {}): Promise<DatasetSummary> {
+    return this.remote.json({ path: ['v1', 'datasets', id], options });
   }
 
   /** The only dataset, or else `jhu`. */

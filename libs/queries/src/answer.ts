@@ -1,5 +1,6 @@
 import {
   type Cell,
+  type DatasetSummary,
   formatDay,
   InputError,
   NotFoundError,
@@ -20,8 +21,9 @@ import {
   readStandings,
   Snapshot,
   type Standing,
+  summarise,
 } from '@epistream/processors';
-import type { CommonOptions } from './common-options';
+import { COMMON_OPTIONS, type CommonOptions } from './common-options';
 import type { Query, Table } from './query';
 import { View } from './view';
 
@@ -57,6 +59,17 @@ async function standingAfter(status: DatasetStatus, ingestion: number): Promise<
     throw new NotFoundError(`dataset ${status.id} has no finished ingestion ${ingestion}; its latest is ${latest}`);
   }
   return emptyStanding(0);
+}
+
+export const SUMMARY_OPTIONS = { 'as-of': COMMON_OPTIONS['as-of'] };
+
+/** The dataset now, or as it stood after an ingestion. Sources have no history, so their status is always today's. */
+export async function describeDataset(status: DatasetStatus, raw: RawOptions): Promise<DatasetSummary> {
+  const { 'as-of': asOf } = readOptions(SUMMARY_OPTIONS, raw);
+  if (asOf === undefined) return summarise(status);
+  const standing = await standingAfter(status, asOf);
+  // Answers as of an ingestion come from the stored reports, so they wait for no processor.
+  return summarise({ ...status, applied: { daily: standing, weekly: standing, monthly: standing }, settled: true });
 }
 
 /** A metric that a lagging processor has not reached is empty there, not unknown. */

@@ -1,6 +1,7 @@
-import type { DatasetSummary, SystemStatus } from '@epistream/model';
+import type { DatasetSummary, RawOptions, SystemStatus } from '@epistream/model';
 import { holdsData, summarise } from '@epistream/processors';
-import { Controller, Get, Inject, Param } from '@nestjs/common';
+import { describeDataset } from '@epistream/queries';
+import { Controller, Get, Inject, Param, Query } from '@nestjs/common';
 import { StatusWatcher } from './status-watcher';
 import { SystemService } from './system.service';
 
@@ -22,7 +23,7 @@ export class DatasetsController {
   }
 
   @Get('datasets/:id')
-  one(@Param('id') id: string): DatasetSummary {
-    return summarise(this.watcher.dataset(id));
+  one(@Param('id') id: string, @Query() options: RawOptions): Promise<DatasetSummary> {
+    return describeDataset(this.watcher.dataset(id), options);
   }
 }

@@ -1,5 +1,5 @@
 import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
-import { QUERIES, type Query } from '@epistream/queries';
+import { QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
 import { z } from 'zod';
 import { POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
@@ -83,7 +83,7 @@ function datasetPaths(): Json {
         'get-dataset',
         'One dataset',
         { 200: json('Its status', ref('Dataset')) },
-        { parameters },
+        { parameters: [id, ...parametersOf(SUMMARY_OPTIONS)] },
       ),
       put: operation(
         'datasets',
