@@ -149,6 +149,20 @@ describe('analyze', () => {
     }
   });
 
+  it('chooses its tables as of the ingestion asked for', async () => {
+    const centres = join(scratchFolder(), 'centres.csv');
+    writeFileSync(centres, 'area,denominazione_struttura\nLAZ,A\n');
+    const doses = 'data_somministrazione,area,totale\n2021-03-01,LAZ,10\n2021-03-02,LAZ,20\n';
+    const tablesAsOf = async (ingestion) => {
+      const out = scratchFolder();
+      const { code } = await epistream(['analyze', '-', centres, '--out', out, '--as-of', ingestion], { input: doses });
+      return [code, readdirSync(out)];
+    };
+    expect(await tablesAsOf('1')).toEqual([0, ['clusters.csv', 'monthly-means.csv', 'weekly-stats.csv']]);
+    expect(await tablesAsOf('2')).toEqual([0, expect.arrayContaining(['doses-per-centre.csv'])]);
+    expect(await tablesAsOf('3')).toEqual([2, []]);
+  });
+
   it('writes nothing when an option does not suit the data', async () => {
     const out = join(scratchFolder(), 'out');
     expect((await epistream(['analyze', '-', '--out', out, '--per', 'population'], { input })).code).toBe(2);

@@ -2,8 +2,15 @@ import { appendFileSync, closeSync, mkdirSync, openSync, renameSync, rmSync } fr
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Analysis, MAIN_QUERIES, suitedTables } from '@epistream/analysis';
-import { InputError, messageOf, pickOptions, type RawOptions, readOptions } from '@epistream/model';
-import { findQuery, parseRequest, renderCsv } from '@epistream/queries';
+import {
+  type DatasetSummary,
+  InputError,
+  messageOf,
+  pickOptions,
+  type RawOptions,
+  readOptions,
+} from '@epistream/model';
+import { findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { analysisOptions, ANALYZE_OPTIONS } from '../options';
@@ -41,11 +48,11 @@ function optionsFor(name: string, given: RawOptions): RawOptions {
   return pickOptions(findQuery(name).options, MAIN_QUERIES.includes(name) ? given : { ...given, top: undefined });
 }
 
-async function reportOf(analysis: Analysis, options: RawOptions): Promise<string> {
+async function reportOf(analysis: Analysis, dataset: DatasetSummary, options: RawOptions): Promise<string> {
   const { renderReport } = await import('../../../dashboard/src/report/write-report');
   return renderReport({
-    dataset: analysis.dataset,
-    sources: analysis.ingestions.map(({ source }) => source),
+    dataset,
+    sources: analysis.ingestions.filter(({ ingestion }) => ingestion <= dataset.ingestion).map(({ source }) => source),
     options,
     assetsFolder: fileURLToPath(new URL('report', import.meta.url)),
     query: (name, own) => analysis.query(name, { ...optionsFor(name, options), ...own }),
@@ -59,13 +66,14 @@ export async function analyze(sources: readonly string[], command: Command): Pro
   for (const name of MAIN_QUERIES) parseRequest(findQuery(name), optionsFor(name, options));
 
   const analysis = await load(sources, command, own, options);
+  const dataset = await analysis.describe(pickOptions(SUMMARY_OPTIONS, options));
   // Every table is begun before any is written, so that a bad option leaves the folder as it was.
   const tables = [];
-  for (const { file, query, options: fixed } of suitedTables(analysis.dataset)) {
+  for (const { file, query, options: fixed } of suitedTables(dataset)) {
     const { of, ...shared } = optionsFor(query, options);
     tables.push({ file, result: await analysis.answer(query, { ...shared, ...(file === query && { of }), ...fixed }) });
   }
   makeFolder(own.out);
   for (const { file, result } of tables) await writeWhole(join(own.out, `${file}.csv`), renderCsv(result));
-  if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, options)]);
+  if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, dataset, options)]);
 }
