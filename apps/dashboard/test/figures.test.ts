@@ -12,9 +12,11 @@ describe('the figures of a view', () => {
   let server;
   let api;
   const compose = async (id, viewId, search = '') => {
-    const dataset = await api.summary(id);
-    const view = viewsFor(dataset).find((other) => other.id === viewId);
-    const page = await composePage(view, dataset, new URLSearchParams(search), (name, options) =>
+    const params = new URLSearchParams(search);
+    const latest = await api.summary(id);
+    const dataset = await api.summary(id, searchOf({ 'as-of': params.getAll('as-of') }));
+    const view = viewsFor(latest).find((other) => other.id === viewId);
+    const page = await composePage(view, { dataset, latest }, params, (name, options) =>
       api.query(id, `${name}?${searchOf(options)}`),
     );
     return { ...page, figure: (wanted) => page.figures.find((figure) => figure.id === wanted) };
@@ -58,6 +60,23 @@ describe('the figures of a view', () => {
     ]);
   });
 
+  it('smooth a metric that was published smoothed only when asked to', async () => {
+    const rows = days(7, (day) => `Peru,2024-01-0${day + 1}${`,${day === 6 ? 70 : 0}`.repeat(3)}\n`);
+    const columns = 'location-column=place&date-column=day&daily=cases&daily=cases_smoothed&daily=doses_smoothed';
+    await api.ingest(
+      'means',
+      `place,day,cases,cases_smoothed,doses_smoothed\n${rows.join('')}`,
+      `${columns}&wait=true`,
+    );
+    const lastValues = async (search) =>
+      (await compose('means', 'compare', search)).figure('two-metrics').table.rows.at(-1).slice(1);
+    expect(await lastValues('left=cases&right=doses_smoothed')).toEqual([10, 70]);
+    expect(await lastValues('left=doses_smoothed&right=cases&metric=cases_smoothed')).toEqual([70, 10]);
+    expect(await lastValues('left=cases_smoothed&right=doses_smoothed')).toEqual([70, 70]);
+    expect(await lastValues('left=cases&right=doses_smoothed&smooth=7')).toEqual([10, 10]);
+    expect(await lastValues('left=cases&right=doses_smoothed&smooth=1')).toEqual([70, 70]);
+  });
+
   it('give incidence per 100,000 people', async () => {
     const { title, drawing, table } = (await compose('towns', 'monthly', 'per=population')).figure('means');
     expect(title).toContain('per 100,000 people');
@@ -85,6 +104,21 @@ describe('the figures of a view', () => {
       detail: 'to 5 Apr 2024',
     });
     expect((await compose('grown', 'overview')).facts.at(-1).label).toBe('Most reported in a day');
+  });
+
+  it('open a state as the sum of its counties, apart from counties of the same name', async () => {
+    const counties = ['Texas,Bee,1', 'Texas,Polk,2', 'Oklahoma,Texas,40'].map((row) => `2024-01-01,US,${row},5\n`);
+    const columns = 'location-column=country&location-column=state&location-column=county&date-column=day';
+    const file = `day,country,state,county,cases,deaths\n${counties.join('')}`;
+    await api.ingest('counties', file, `${columns}&daily=cases&daily=deaths&wait=true`);
+    for (const view of ['place', 'compare']) {
+      const { controls, figures } = await compose('counties', view, 'place=us/texas');
+      const [{ note, table }] = figures;
+      expect([note, table.rows[0][1]]).toEqual(['Covers 2 locations: US/Texas/Bee; US/Texas/Polk.', 3]);
+      expect([...controls, ...(figures[0].controls ?? [])].find(({ param }) => param === 'place').names).toContain(
+        'US/Texas',
+      );
+    }
   });
 
   it('say which locations a typed name stands for', async () => {

@@ -75,6 +75,23 @@ describeInChromium('the report', (open) => {
     expect(await drawnText(figureOf(page, 'forecast-male.30-39'))).toEqual(['Italy/LOM', 'Italy/LAZ', '64', '32']);
   });
 
+  it('has the dates, sources, metrics and sections of the ingestion that it is as of', async () => {
+    const later = await saved('deaths.csv', timeSeries({ Peru: days(20, () => 1), Fiji: days(20, () => 1) }));
+    const page = await openReport([
+      await saved('early.csv', timeSeries({ Peru: days(10, () => 5) })),
+      later,
+      '--as-of',
+      '1',
+    ]);
+    expect(await page.locator('header dd').allTextContents()).toEqual([
+      '1 Mar 2024 to 10 Mar 2024, for 1 location',
+      'early.csv',
+      'cases',
+      '--as-of 1',
+    ]);
+    expect(await sectionsOf(page)).not.toContain('Compare');
+  });
+
   describeWithReference('of real files', () => {
     it('shows India second by sum and last by slope in the Johns Hopkins data', async () => {
       const page = await openReport([reference('data/jhu/confirmed_global.csv')]);

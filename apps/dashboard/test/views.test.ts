@@ -215,6 +215,32 @@ describeInChromium('the views of the dashboard', (open) => {
     await page.getByRole('heading', { name: 'Daily new deaths, world' }).waitFor();
   });
 
+  it('has the date, fields, places and views of the chosen ingestion', async () => {
+    await api.ingest('grown', timeSeries({ Peru: days(10, () => 5) }));
+    await api.ingest('grown', timeSeries({ Fiji: days(20, () => 1) }), 'as=deaths&wait=true');
+    const page = await visit('dataset=grown&as-of=1');
+    const frame = async () => {
+      await page.getByRole('combobox', { name: 'Find a place' }).click();
+      return {
+        date: await page.locator('.freshness b').innerText(),
+        to: await page.getByLabel('To', { exact: true }).inputValue(),
+        places: await page.locator('header [role="option"]').allTextContents(),
+        compares: (await page.locator('nav a').allTextContents()).includes('Compare'),
+      };
+    };
+    await expect.poll(frame).toEqual({ date: '10 Mar 2024', to: '2024-03-10', places: ['Peru'], compares: false });
+    await page.getByLabel('As of ingestion').selectOption('');
+    await expect
+      .poll(frame)
+      .toEqual({ date: '20 Mar 2024', to: '2024-03-20', places: ['Fiji', 'Peru'], compares: true });
+
+    await page.goto(`${server.url}/?dataset=grown&view=compare&as-of=1`);
+    await page.getByRole('heading', { name: 'had no figures for this view yet' }).waitFor();
+    page.tolerate(/status of 404/);
+    await page.goto(`${server.url}/?dataset=grown&as-of=9`);
+    expect(await page.getByRole('alert').innerText()).toContain('no finished ingestion 9');
+  });
+
   it('draws a count of places in steps, and leaves room for the labels of tiny values', async () => {
     const page = await visit('dataset=world&view=thresholds');
     const [corners] = await drawnLines(figureOf(page, 'passed'));

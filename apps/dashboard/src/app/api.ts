@@ -53,6 +53,10 @@ export async function readDatasets(): Promise<DatasetSummary[]> {
   return (await read<{ data: DatasetSummary[] }>('v1/datasets')).data;
 }
 
+export function readDataset(id: string, options: RawOptions): Promise<DatasetSummary> {
+  return read(`${datasetPath(id)}?${searchOf(options).toString()}`);
+}
+
 /** Oldest first. */
 export async function readIngestions(dataset: string): Promise<Ingestion[]> {
   return (await read<{ data: Ingestion[] }>(`${datasetPath(dataset)}/ingestions`)).data;

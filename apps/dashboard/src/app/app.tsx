@@ -18,13 +18,13 @@ const DATA_TAB = { id: 'data', title: 'Data' };
 
 function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly live: Live }): JSX.Element {
   const { params } = useNavigation();
-  const { datasets, dataset, view, ingestions, page } = dashboard;
+  const { datasets, dataset, shown, view, ingestions, page } = dashboard;
   if (!datasets.value) return datasets.error ? <Failure error={datasets.error} /> : <Skeleton />;
-  if (dataset && view) {
+  if (dataset && shown && view) {
     return (
       <>
         <Notices dataset={dataset} ingestions={ingestions} />
-        <ViewPage key={view.id} view={view} dataset={dataset} ingestions={ingestions} loaded={page} />
+        <ViewPage key={view.id} view={view} dataset={shown} ingestions={ingestions} loaded={page} />
       </>
     );
   }
@@ -44,7 +44,7 @@ export function App(): JSX.Element {
   const [dark, flipTheme] = useDarkTheme();
   const live = useLive();
   const dashboard = useDashboard(params, live);
-  const { datasets, dataset, view, views, places, ingestions, page } = dashboard;
+  const { datasets, dataset, shown, view, views, places, ingestions, page } = dashboard;
   const { id: current, title } = view ?? DATA_TAB;
 
   useEffect(
@@ -80,7 +80,14 @@ export function App(): JSX.Element {
       <main id="content" tabIndex={-1}>
         <div class="heading">
           <h1>{datasets.value ? title : 'epistream'}</h1>
-          {dataset && <Freshness dataset={dataset} connection={live.connection} running={running} />}
+          {dataset && (
+            <Freshness
+              dataset={(view && shown) ?? dataset}
+              complete={dataset.complete}
+              connection={live.connection}
+              running={running}
+            />
+          )}
         </div>
         <Content dashboard={dashboard} live={live} />
       </main>

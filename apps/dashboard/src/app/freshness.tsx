@@ -9,12 +9,14 @@ const CONNECTIONS = { connecting: 'Connecting', open: 'Live', lost: 'Offline, re
 
 interface Props {
   readonly dataset: DatasetSummary;
+  /** Of the latest data, whichever ingestion is shown. */
+  readonly complete: boolean;
   readonly connection: Live['connection'];
   readonly running: Ingestion | undefined;
 }
 
 /** How old the data is, and whether more is on its way. */
-export function Freshness({ dataset: { lastDate, updatedAt, complete }, connection, running }: Props): JSX.Element {
+export function Freshness({ dataset: { lastDate, updatedAt }, complete, connection, running }: Props): JSX.Element {
   useTicks(30_000);
   const now = Date.now();
   const updating = connection === 'open' && (running || !complete);

@@ -4,13 +4,16 @@ import { asking, remembering } from '../figures/ask';
 import { composePage, type Page, type View } from '../figures/page';
 import { placeNames } from '../figures/scope';
 import { viewsFor } from '../views';
-import { queriesOf, readDatasets, readIngestions } from './api';
+import { queriesOf, readDataset, readDatasets, readIngestions } from './api';
 import { lastHeard, type Live } from './live';
 import { type Loaded, useLoad } from './use-load';
 
 export interface Dashboard {
   readonly datasets: Loaded<DatasetSummary[]>;
+  /** As it stands now. */
   readonly dataset: DatasetSummary | undefined;
+  /** As it stood after the chosen ingestion. The latest stands in until that has loaded, or if there is none such. */
+  readonly shown: DatasetSummary | undefined;
   readonly ingestions: readonly Ingestion[];
   readonly places: readonly string[];
   readonly views: readonly View[];
@@ -39,20 +42,31 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
   const dataset = wanted
     ? all.find(({ id }) => id === wanted)
     : (ready.find(({ generated }) => !generated) ?? ready[0] ?? all[0]);
-  const views = dataset ? viewsFor(dataset) : [];
-  const view =
-    params.get('view') === 'data' ? undefined : (views.find(({ id }) => id === params.get('view')) ?? views[0]);
+  const asOf = params.get('as-of') || undefined;
 
   // Answers are remembered for as long as the dataset's summary stays the same, so another dataset's news costs nothing.
   const state = JSON.stringify({ ...dataset, sources: undefined });
-  const run = useMemo(() => remembering(queriesOf(dataset?.id ?? '')), [state, dataset?.complete === false && dataset]);
-  const page = useOwned(view && `${dataset!.id}/${view.id}`, params.toString(), run, () =>
-    composePage(view!, dataset!, params, run),
+  const [run, describe] = useMemo(
+    () => [remembering(queriesOf(dataset?.id ?? '')), remembering(readDataset)] as const,
+    [state, dataset?.complete === false && dataset],
   );
-  const places = useOwned(views.length > 0 ? dataset!.id : undefined, '', run, async () =>
-    placeNames((await asking(run, {})('locations')).data),
+  const readShown = async (): Promise<DatasetSummary> => (asOf ? describe(dataset!.id, { 'as-of': asOf }) : dataset!);
+  const earlier = useOwned(asOf && dataset?.id, asOf ?? '', run, readShown);
+  const shown = (earlier.error ? undefined : earlier.value) ?? dataset;
+
+  const views = shown ? viewsFor(shown) : [];
+  // A view that only later data can feed is not offered, but a link to it opens and says so.
+  const known = [...views, ...(dataset ? viewsFor(dataset) : [])];
+  const view =
+    params.get('view') === 'data' ? undefined : (known.find(({ id }) => id === params.get('view')) ?? known[0]);
+
+  const page = useOwned(view && `${dataset!.id}/${view.id}`, params.toString(), run, async () =>
+    composePage(view!, { dataset: await readShown(), latest: dataset! }, params, run),
+  );
+  const places = useOwned(views.length > 0 ? dataset!.id : undefined, asOf ?? '', run, async () =>
+    placeNames((await asking(run, { 'as-of': asOf })('locations')).data),
   );
   const stored = useOwned(dataset?.id, '', datasets.value, () => readIngestions(dataset!.id));
   const ingestions = (stored.value ?? []).map((ingestion) => lastHeard(live, ingestion));
-  return { datasets, dataset, ingestions, places: places.value ?? [], views, view, page };
+  return { datasets, dataset, shown, ingestions, places: places.value ?? [], views, view, page };
 }

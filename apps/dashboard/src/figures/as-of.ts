@@ -1,7 +1,7 @@
 // An earlier ingestion may lack metrics, attributes and places that the dataset has now.
 import type { DatasetSummary } from '@epistream/model';
-import type { Answer, Ask, Rows } from './ask';
-import { only, placeNames } from './scope';
+import type { Ask, Rows } from './ask';
+import { placeNames } from './scope';
 import { wordsOf } from './wording';
 
 /** The parameters of the URL that name a metric, a family of metrics or an attribute. */
@@ -13,22 +13,6 @@ export interface NotYet {
   readonly what: string;
   /** The changes to the URL that show what the ingestion does have; undefined if it has no figures at all. */
   readonly instead?: Readonly<Record<string, string | undefined>>;
-}
-
-/** Keeps the metrics and attributes that the dataset had when it gave these locations. `ask` asks as of then. */
-export async function narrowedTo(
-  dataset: DatasetSummary,
-  { meta, data }: Answer<Rows['locations']>,
-  ask: Ask,
-): Promise<DatasetSummary> {
-  const attributes = dataset.attributes.filter((name) =>
-    meta.columns.some((column) => column === name || column === `attribute.${name}`),
-  );
-  if (meta.options.metric === null) return { ...dataset, attributes, metrics: [] };
-  // `forecasts` is the query that takes a pattern, and says which metrics match it. One location keeps it cheap.
-  const matched = await ask('forecasts', { metric: '*', ...only(data.slice(0, 1).map(({ location }) => location)) });
-  const names = [matched.meta.options.metric].flat();
-  return { ...dataset, attributes, metrics: dataset.metrics.filter(({ name }) => names.includes(name)) };
 }
 
 function hasMeasure({ metrics, attributes }: DatasetSummary, wanted: string): boolean {

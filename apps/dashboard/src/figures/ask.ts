@@ -61,8 +61,10 @@ export function queryPath(dataset: string, query: string, options: RawOptions): 
 const REMEMBERED = 100;
 
 /** Runs each distinct query once. Failures are not remembered. */
-export function remembering(run: RunQuery): RunQuery {
-  const results = new Map<string, Promise<QueryResult>>();
+export function remembering<Result>(
+  run: (name: string, options: RawOptions) => Promise<Result>,
+): (name: string, options: RawOptions) => Promise<Result> {
+  const results = new Map<string, Promise<Result>>();
   return (name, options) => {
     const key = `${name}?${searchOf(options).toString()}`;
     if (results.size > REMEMBERED) results.delete(results.keys().next().value!);

@@ -1,5 +1,5 @@
 import type { DatasetSummary } from '@epistream/model';
-import { laterMeasures, laterPlace, narrowedTo, type NotYet } from './as-of';
+import { laterMeasures, laterPlace, type NotYet } from './as-of';
 import { asking, type RunQuery } from './ask';
 import { type Control, Settings } from './controls';
 import type { Figure, RefusedFigure } from './figure';
@@ -36,18 +36,16 @@ function unfedView(view: View, dataset: DatasetSummary): NotYet | undefined {
   return view.suits?.(dataset) === false ? { what: 'figures for this view', instead: { view: 'overview' } } : undefined;
 }
 
-/** The dataset has at least one metric, and suits the view. */
+/** `dataset` is the summary as of the ingestion that the parameters ask for. Without one, it suits the view. */
 export async function composePage(
   view: View,
-  latest: DatasetSummary,
+  { dataset, latest }: { readonly dataset: DatasetSummary; readonly latest: DatasetSummary },
   params: URLSearchParams,
   run: RunQuery,
 ): Promise<Page> {
   const given = (name: string): string | undefined => params.get(name) || undefined;
   const asOf = given('as-of');
-  const askThen = asking(run, { 'as-of': asOf });
-  const locations = await askThen('locations');
-  const dataset = asOf ? await narrowedTo(latest, locations, askThen) : latest;
+  const locations = await asking(run, { 'as-of': asOf })('locations');
   if (asOf) {
     const notYet =
       unfedView(view, dataset) ??

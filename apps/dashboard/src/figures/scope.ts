@@ -10,7 +10,7 @@ import type { Answer, Ask, Rows } from './ask';
 import { type ChoiceControl, type Settings, worded } from './controls';
 import type { Colour, LegendEntry, Line } from './drawing';
 import { dayFrom } from './format';
-import { isRate } from './wording';
+import { isRate, isSmoothed } from './wording';
 
 export type Place = Rows['locations'];
 
@@ -40,9 +40,17 @@ export function isRegional(scope: Scope): boolean {
   return spreadOf(scope, 'country') === 1 || spreadOf(scope, 'continent') === 1;
 }
 
-/** Locations, and the countries that only their parts stand for. */
+/** `US/Texas` for `US/Texas/Bee`; undefined for a location that is no county. */
+export function provinceOf({ location }: Place): string | undefined {
+  const parts = location.split('/');
+  return parts.length > 2 ? parts.slice(0, 2).join('/') : undefined;
+}
+
+/** Locations, and the countries and provinces that only their parts stand for. */
 export function placeNames(places: Iterable<Place>): string[] {
-  return [...new Set([...places].flatMap(({ location, country }) => [country, location]))];
+  return [
+    ...new Set([...places].flatMap((place) => [place.country, provinceOf(place) ?? place.country, place.location])),
+  ];
 }
 
 export function coordinatesOf({ places }: Scope, id: string): Coordinates | null {
@@ -65,12 +73,22 @@ export function only(locations: readonly string[]): RawOptions {
   return { location: locations, country: undefined, continent: undefined };
 }
 
-export function smoothing({ settings, metric }: Scope): ChoiceControl {
+/** The days to average over unless the user chooses. */
+export function usualSmoothing(metric: Metric): string {
+  return isSmoothed(metric) ? '1' : '7';
+}
+
+/** For metrics whose usual smoothing differs, the default is the empty value, which leaves each its own. */
+export function smoothing({ settings, metric }: Scope, metrics: readonly Metric[] = [metric]): ChoiceControl {
   const choices = Object.entries({ 1: 'None', 7: '7 days', 14: '14 days', 28: '28 days' });
-  return settings.option('menu', 'smooth', 'Smoothing', choices, metric.name.includes('smoothed') ? '1' : '7');
+  const usual = [...new Set(metrics.map(usualSmoothing))];
+  if (usual.length > 1)
+    return settings.option('menu', 'smooth', 'Smoothing', [['', '7 days, unless smoothed'], ...choices]);
+  return settings.option('menu', 'smooth', 'Smoothing', choices, usual[0]);
 }
 
 export function smoothingText({ value }: ChoiceControl): string {
+  if (value === '') return 'Trailing 7-day mean, except for the metric that was published smoothed';
   return value === '1' ? 'As reported each day' : `Trailing ${value}-day mean`;
 }
 

@@ -36,6 +36,11 @@ export function valuesOf(metric: Metric): string {
   return metric.kind === 'cumulative' ? `new ${nounOf(metric)}` : wordsOf(metric.name);
 }
 
+/** Its publisher has averaged it over several days already. */
+export function isSmoothed({ name }: Metric): boolean {
+  return name.includes('smoothed');
+}
+
 /** Rates of several places cannot be added up, so charts average them. */
 export function isRate({ name }: Metric): boolean {
   return /_per_|_rate$|_index$/.test(name);

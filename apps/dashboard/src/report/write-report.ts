@@ -11,6 +11,7 @@ import { familiesOf } from '../views/forecasts';
 import { type Report, REPORT_DATA_ID, type Section } from './report';
 
 export interface ReportInput {
+  /** As of the ingestion that the options name, if they name one. */
   readonly dataset: DatasetSummary;
   readonly sources: readonly string[];
   /** Those that the user gave. */
@@ -64,7 +65,7 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
     const { id, title, definitions, series } = view;
     // The user's `top` sizes the weekly and cluster cohorts, not the forecast rankings.
     const params = searchOf({ ...options, series, ...(id.startsWith('forecasts') && { top: undefined }) });
-    const { facts, figures, notYet } = await composePage(view, dataset, params, run);
+    const { facts, figures, notYet } = await composePage(view, { dataset, latest: dataset }, params, run);
     if (notYet) continue;
     sections.push({ id, title, definitions, facts, figures: figures.map((figure) => ({ ...figure, controls: [] })) });
   }

@@ -8,14 +8,14 @@ import {
   continentColour,
   continentLegend,
   dailyPoints,
-  only,
   placeNames,
   type Scope,
   smoothing,
   smoothingText,
+  usualSmoothing,
 } from '../figures/scope';
 import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
-import { identifyPlace } from './identify-place';
+import { identifyPlace, onlyPlace } from './identify-place';
 
 const EVERYWHERE = 'All locations';
 
@@ -37,16 +37,18 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
     prefer(others, [/^new_vacc.*smoothed$/, /vacc/, /death/]),
   );
   const where = settings.place('place', 'Place', [EVERYWHERE, ...placeNames(places.values())], EVERYWHERE);
-  const smooth = smoothing(scope);
   const name = where.values[0]!;
   const metricOf = ({ value }: ChoiceControl): MetricSummary =>
     dataset.metrics.find((metric) => metric.name === value)!;
   const [first, second] = [metricOf(left), metricOf(right)];
+  const smooth = smoothing(scope, [first, second]);
 
   const title = `Daily ${valuesOf(first)} and ${valuesOf(second)}: ${name === EVERYWHERE ? name.toLowerCase() : name}`;
   return figure({ id: 'two-metrics', title, width: 'full', controls: [left, right, where, smooth] }, async () => {
-    const options = { ...(name !== EVERYWHERE && only([name])), by: 'world', smooth: smooth.value };
-    const [lefts, rights] = await Promise.all([askDaily(scope, options, first), askDaily(scope, options, second)]);
+    const options = { ...(name !== EVERYWHERE && onlyPlace(scope, name)), by: 'world' };
+    const askFor = (metric: MetricSummary): ReturnType<typeof askDaily> =>
+      askDaily(scope, { ...options, smooth: smooth.value || usualSmoothing(metric) }, metric);
+    const [lefts, rights] = await Promise.all([askFor(first), askFor(second)]);
     const covered = name === EVERYWHERE ? undefined : await identifyPlace(scope, name);
     const averaged = !places.has(covered?.name ?? '') && [first, second].some(isRate);
     const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));

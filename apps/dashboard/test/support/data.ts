@@ -34,7 +34,7 @@ export function clientOf(url, headers = {}) {
     return response.json();
   };
   return {
-    summary: (dataset) => json(`datasets/${dataset}`),
+    summary: (dataset, options = '') => json(`datasets/${dataset}?${options}`),
     query: (dataset, nameAndOptions) => json(`datasets/${dataset}/${nameAndOptions}`),
     ingest: (dataset, body, options = 'wait=true') =>
       json(`datasets/${dataset}/ingestions?${options}`, { method: 'POST', body, headers }),
