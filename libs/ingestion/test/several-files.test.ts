@@ -1,16 +1,12 @@
 // A built-in source of several files, with its addresses changed to those of a publisher on loopback.
 import { basename } from 'node:path';
-import { DirectLog } from '@epistream/adapters/direct';
-import { MemoryStore } from '@epistream/adapters/memory';
 import { Analysis } from '@epistream/analysis';
 import { BUILT_IN_SOURCES } from '@epistream/files';
-import { DownloadError } from '@epistream/model';
-import { readBoard, readIngestions, readStatuses } from '@epistream/processors';
-import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
+import { DownloadError, FileError, NotFoundError, UnavailableError } from '@epistream/model';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { serveOnLoopback } from '../../../test/support/http';
-import { silent } from '../../../test/support/logger';
-import { scratchFolder } from '../../../test/support/serve';
-import { Ingestor, LocalIntake, parseSource, Schedule } from '../src';
+import { parseSource } from '../src';
+import { startQueue } from './queue';
 
 const NAME = 'italy-vaccines';
 const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === NAME);
@@ -25,48 +21,29 @@ const BAD_DOSES = GOOD[DOSES].replace(',4', ',many');
 const NEXT_DAY = '2021-01-03,LOM,8\n';
 const applied = (source) => ({ source, status: 'applied' });
 
-/** By name, what the publisher has. */
+/** By name, what the publisher has. It never answers for a file that is null. */
 let files;
+let requests;
 
 beforeEach(async () => {
-  files = { ...GOOD };
+  [files, requests] = [{ ...GOOD }, 0];
   const origin = await serveOnLoopback((request, response) => {
     const body = files[basename(request.url)];
-    response.writeHead(body === undefined ? 404 : 200).end(body);
+    requests++;
+    if (body !== null) response.writeHead(body === undefined ? 404 : 200).end(body);
   });
   builtIn.urls = FILES.map((name) => `${origin}/${name}`);
   // Nothing may go on to the real publisher.
   expect(parseSource(NAME).urls).toEqual(builtIn.urls);
 });
 
-/** An ingestor that runs until the test ends. */
-async function startIngestor() {
-  const [store, folder, stop] = [new MemoryStore(), scratchFolder(), new AbortController()];
-  const log = new DirectLog(store);
-  const ingestor = new Ingestor({ store, log, folder, logger: silent, shared: false });
-  const running = [ingestor.run(stop.signal)];
-  onTestFinished(() => (stop.abort(), Promise.all(running)));
-  await ingestor.whenReady(stop.signal);
+async function startIngestor(settings = {}) {
+  const queue = await startQueue(settings);
   return {
-    async ingestions() {
-      const status = (await readStatuses(store, await readBoard(store))).get(NAME);
-      return status ? readIngestions(status) : [];
-    },
-    upload: () => new LocalIntake(ingestor, log).upload({ options: { source: NAME }, body: [], bytes: 0 }),
-    /** Gives a function that waits for a whole fetch more, and then gives the source's status. */
-    follow() {
-      const feeds = { sources: [parseSource(NAME)], options: {}, fromCommandLine: false };
-      const timing = { firstRetryMs: 20, idleTimeoutMs: 60_000, staleAfterMs: Infinity };
-      let rounds = 0;
-      const nextRun = (after) => (rounds++, after + 20);
-      const schedule = new Schedule({ ...feeds, ...timing, nextRun }, { ingestor, folder, logger: silent });
-      running.push(schedule.run(stop.signal));
-      return async () => {
-        const before = rounds;
-        await expect.poll(() => rounds).toBeGreaterThan(before + 1);
-        return schedule.statuses[0];
-      };
-    },
+    ...queue,
+    ingestions: () => queue.ingestions(NAME),
+    upload: (options = {}) => queue.intake.upload({ options: { source: NAME, ...options }, body: [], bytes: 0 }),
+    follow: () => queue.follow([NAME]).round,
   };
 }
 
@@ -79,6 +56,11 @@ describe('a one-shot analysis', () => {
       metrics: [{ name: 'doses' }, { name: 'female.90+' }, { name: 'male.90+' }],
     });
     expect((await analysis.query('monthly-means', { per: 'centres' })).data).toMatchObject([{ sum: 16, mean: 4 }]);
+  });
+
+  it.each(FILES)('names %s when it is refused', async (name) => {
+    files[name] = '<html>Moved</html>';
+    await expect(Analysis.load([NAME])).rejects.toThrow(`${name}: `);
   });
 });
 
@@ -99,8 +81,50 @@ describe("a client's request", () => {
   it('hears of a refusal that comes before the last file, and goes no further', async () => {
     const { upload, ingestions } = await startIngestor();
     files[DOSES] = BAD_DOSES;
-    await expect(upload()).rejects.toThrow('"many" is not a number');
+    const refusal = await upload().catch((error) => error);
+    expect(refusal).toBeInstanceOf(FileError);
+    expect(refusal).toMatchObject({ message: expect.stringMatching(`^${DOSES}: line 2`), position: { line: 2 } });
     expect(await ingestions()).toMatchObject([applied(SUMMARY), { source: DOSES, status: 'failed' }]);
+  });
+
+  it('names a file that does not fit the dataset', async () => {
+    const { upload, intake } = await startIngestor();
+    await intake.define(NAME, [{ name: 'doses', kind: 'cumulative' }]);
+    await expect(upload()).rejects.toThrow(`${SUMMARY}: "doses" is cumulative`);
+  });
+
+  it('leaves the name in the refusal of the last file', async () => {
+    const { upload, ingestions } = await startIngestor();
+    files[CENTRES] = '';
+    await upload();
+    await expect.poll(async () => (await ingestions())[2].error?.detail).toMatch(`${CENTRES}: `);
+  });
+
+  it('gives up on a silent publisher after the time-out', async () => {
+    const { upload } = await startIngestor({ downloadTimeoutMs: 50 });
+    files[SUMMARY] = null;
+    await expect(upload()).rejects.toThrow('nothing came for 0.05 s');
+  });
+
+  it('gives up a download when the ingestor stops', async () => {
+    const { upload, stop } = await startIngestor();
+    files[SUMMARY] = null;
+    const answer = upload().catch((error) => error);
+    await expect.poll(() => requests).toBe(1);
+    await stop();
+    expect(await answer).toBeInstanceOf(UnavailableError);
+  });
+
+  it.each([
+    ['a deletion', ({ intake }) => intake.delete(NAME), NotFoundError, 'deleted meanwhile'],
+    ['a shutdown', ({ stop }) => stop(), UnavailableError, 'the files after it were not taken'],
+  ])('goes no further after %s', async (_, interrupt, kind, cause) => {
+    const queue = await startIngestor();
+    const answer = queue.upload({ pace: '0.01' }).catch((error) => error);
+    await expect.poll(queue.ingestions).toHaveLength(1);
+    await interrupt(queue);
+    expect(await answer).toBeInstanceOf(kind);
+    expect((await answer).message).toContain(cause);
   });
 });
 

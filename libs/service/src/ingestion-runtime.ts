@@ -61,8 +61,9 @@ export class IngestionRuntime {
     metrics.gauge('queued_ingestions', 'Accepted and not yet published', [], () => [[{}, ingestor.queued]]);
     const onEvent = settings.WEBHOOK_URL ? webhook(settings.WEBHOOK_URL, logger) : undefined;
     this.ingestor = ingestor;
-    this.intake = new LocalIntake(ingestor, parts.log);
-    this.schedule = new Schedule({ ...parts.feeds, ...timingOf(settings) }, { ...parts, ingestor, logger, onEvent });
+    const timing = timingOf(settings);
+    this.intake = new LocalIntake(ingestor, parts.log, timing.idleTimeoutMs);
+    this.schedule = new Schedule({ ...parts.feeds, ...timing }, { ...parts, ingestor, logger, onEvent });
   }
 
   run(signal: AbortSignal): Promise<void> {

@@ -2,9 +2,7 @@ import { randomUUID } from 'node:crypto';
 import {
   Bell,
   checkDatasetId,
-  formatCount,
   type Ingestion,
-  InputError,
   LIMITS,
   type Logger,
   pause,
@@ -21,11 +19,12 @@ import {
   readDailyStates,
   type Store,
 } from '@epistream/processors';
-import { Publisher } from '../publishing/publisher';
 import { BoardKeeper, RIVAL_AT_WORK } from './board-keeper';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
 import { type ActiveJob, describeActive, Lanes } from './lanes';
+import { type Outcome, readOutcome } from './outcome';
+import { checkQueueRoom, spareName } from './room';
 import { Spool } from './spool';
 
 const UPKEEP_INTERVAL_MS = 1000;
@@ -44,8 +43,9 @@ export interface IngestorParts {
 
 export interface Submitted {
   readonly ingestion: Ingestion;
-  /** Resolves when the job has left the queue, or the ingestor stops, with the file's refusal if there was one. */
-  readonly finished: Promise<InputError | void>;
+  readonly job: string;
+  /** Resolves when the job has left the queue, or the ingestor stops. */
+  readonly finished: Promise<Outcome>;
 }
 
 /** A cluster can lose one partition alone, and the cells that it then reads again are of versions long closed. */
@@ -67,12 +67,12 @@ export class Ingestor {
   private readonly runner: JobRunner;
   private board: BoardKeeper | undefined;
   private sequence = 0;
-  private stopping = false;
+  private readonly stop = new AbortController();
   private fail: (error: unknown) => void = () => undefined;
 
   constructor(private readonly parts: IngestorParts) {
     this.spool = new Spool(parts.folder);
-    this.runner = new JobRunner(new Publisher(parts.store, parts.log), this.spool, parts.logger);
+    this.runner = new JobRunner(parts.store, parts.log, this.spool, parts.logger);
   }
 
   /** Resolves after the signal. Jobs that it interrupts go on at the next start. */
@@ -80,13 +80,13 @@ export class Ingestor {
     const { id, jobs } = await this.spool.open();
     const board = (this.board = new BoardKeeper(this.parts.store, this.parts.log, id, () => this.describeBoard()));
     const failed = new Promise<never>((_, reject) => (this.fail = reject));
-    for (const job of jobs) void this.enqueue(job);
+    for (const job of jobs) this.enqueue(job);
     try {
       await Promise.race([failed, Promise.all([this.keepBoard(board, signal), this.upkeep(board, signal)])]);
     } catch (error) {
       if (error !== signal.reason) throw error;
     } finally {
-      this.stopping = true;
+      this.stop.abort();
       await this.submissions.take(() => this.lanes.stop());
     }
     if (this.parts.shared) await board.renew(null).catch(() => undefined);
@@ -96,8 +96,12 @@ export class Ingestor {
     return this.lanes.jobs.length;
   }
 
+  get stopping(): AbortSignal {
+    return this.stop.signal;
+  }
+
   assertReady(): void {
-    if (this.stopping) throw new UnavailableError('the ingestor is stopping');
+    if (this.stopping.aborted) throw new UnavailableError('the ingestor is stopping');
     if (this.board?.hasRival) throw new UnavailableError(RIVAL_AT_WORK);
     if (!this.board?.isPosted)
       throw new UnavailableError('the ingestor is waiting for Kafka, Redis or the daily service');
@@ -125,44 +129,87 @@ export class Ingestor {
     this.boardChanged.ring();
   }
 
+  /** Throws what `submit` would throw at present, so that a file need not be fetched or stored in vain. */
+  async checkRoom(dataset: string | undefined, paced: boolean): Promise<void> {
+    this.assertOpen(dataset);
+    checkQueueRoom(this.lanes, dataset, paced);
+    if (dataset !== undefined) await this.nameToFreeFor(dataset);
+  }
+
   /** Resolves once the job is durable. A file must be at a path that the spool has lent. */
   submit(dataset: string, source: string, task: Task): Promise<Submitted> {
     return this.submissions.take(async () => {
-      this.checkRoomFor(checkDatasetId(dataset));
-      const ingestion = task.kind === 'delete' ? 0 : (this.numbers.get(dataset) ?? 0) + 1;
-      const label = { job: randomUUID(), ingestion, source, acceptedAt: new Date().toISOString() };
-      const job = await this.spool.add({ sequence: this.sequence + 1, dataset, label, task, fatalReads: 0 });
-      const finished = this.enqueue(job);
-      const queued = describeQueued(describeActive(this.lanes.jobs.at(-1)!));
-      await this.board!.post().catch(() => this.boardChanged.ring());
-      return { ingestion: queued, finished };
+      this.assertOpen(checkDatasetId(dataset));
+      // A deletion makes room, so no limit holds it back.
+      if (task.kind !== 'delete') {
+        checkQueueRoom(this.lanes, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
+        const spare = await this.nameToFreeFor(dataset);
+        if (spare !== undefined) await this.accept(spare, 'deletion', { kind: 'delete' });
+      }
+      return this.accept(dataset, source, task);
     });
   }
 
-  private checkRoomFor(dataset: string): void {
-    this.assertReady();
-    if (this.lanes.isDeleting(dataset)) throw new UnavailableError(`dataset ${dataset} is being deleted`);
-    if (this.queued >= LIMITS.queuedIngestions) {
-      throw new UnavailableError(`${LIMITS.queuedIngestions} ingestions are waiting already`);
-    }
-    if (!this.has(dataset) && [...this.numbers.values()].filter(Boolean).length >= LIMITS.datasets) {
-      throw new InputError(`the limit is ${formatCount(LIMITS.datasets)} datasets: delete one first`);
-    }
+  /** Also of a job that was accepted before the last start. */
+  async outcomeOf(dataset: string, job: string): Promise<Outcome> {
+    const active = this.lanes.of(dataset).find((other) => other.job.label.job === job);
+    if (active) return active.finished;
+    return this.readIntact(() => readOutcome(this.parts.store, this.parts.log.partitions, dataset, job));
   }
 
-  private enqueue(job: Job): Promise<InputError | void> {
+  private async readIntact<Result>(read: () => Promise<Result>): Promise<Result> {
+    this.assertReady();
+    const assertIntact = this.board!.watchHold();
+    const result = await read();
+    await assertIntact();
+    return result;
+  }
+
+  private assertOpen(dataset: string | undefined): void {
+    this.assertReady();
+    if (dataset && this.lanes.isDeleting(dataset)) throw new UnavailableError(`dataset ${dataset} is being deleted`);
+  }
+
+  /** At the limit, a new dataset takes the place of a name that only ever got refused files. */
+  private async nameToFreeFor(dataset: string): Promise<string | undefined> {
+    if (this.has(dataset) || [...this.numbers.values()].filter(Boolean).length < LIMITS.datasets) return undefined;
+    const { store, log } = this.parts;
+    return spareName(this.idleNumbers(), await this.readIntact(() => readDailyStates(store, log.partitions)));
+  }
+
+  private idleNumbers(): Map<string, number> {
+    return new Map([...this.numbers].filter(([dataset]) => this.lanes.of(dataset).length === 0));
+  }
+
+  private async accept(dataset: string, source: string, task: Task): Promise<Submitted> {
+    const ingestion = task.kind === 'delete' ? 0 : (this.numbers.get(dataset) ?? 0) + 1;
+    const label = { job: randomUUID(), ingestion, source, acceptedAt: new Date().toISOString() };
+    const active = this.enqueue(await this.spool.add({ sequence: this.sequence + 1, dataset, label, task }));
+    const queued = describeQueued(describeActive(active));
+    await this.board!.post().catch(() => this.boardChanged.ring());
+    return { ingestion: queued, job: label.job, finished: active.finished };
+  }
+
+  private enqueue(job: Job): ActiveJob {
     this.sequence = job.sequence;
     this.numbers.set(job.dataset, job.label.ingestion);
-    return this.lanes.add(job, (active) => this.finish(active).catch(this.fail));
+    return this.lanes.add(job, (active) =>
+      this.finish(active).catch((error: unknown) => {
+        this.fail(error);
+        return { status: 'interrupted' };
+      }),
+    );
   }
 
-  private async finish(active: ActiveJob): Promise<InputError | void> {
+  private async finish(active: ActiveJob): Promise<Outcome> {
     const { job, abort } = active;
     const { logger, onFinished } = this.parts;
     const { dataset, label, task } = job;
-    let refusal: InputError | void = undefined;
+    const isOvertaken = (): boolean => task.kind !== 'delete' && this.lanes.isDeleting(dataset);
+    let outcome: Outcome = { status: 'interrupted' };
     try {
-      refusal = await untilAvailable(() => this.attempt(active), logger, abort.signal);
+      outcome = await untilAvailable(() => this.attempt(active), logger, abort.signal);
+      const refusal = outcome.status === 'refused' ? outcome.refusal : undefined;
       const fields = { dataset, ingestion: active.job.label.ingestion, source: label.source, cause: refusal?.message };
       if (task.kind === 'delete') logger.info({ dataset }, 'deleted a dataset');
       else if (refusal) logger.warn(fields, 'refused a file');
@@ -170,15 +217,15 @@ export class Ingestor {
       if (task.kind !== 'delete') onFinished?.(refusal ? 'refused' : 'published');
     } catch (error) {
       if (error !== abort.signal.reason) throw error;
-      if (!this.lanes.isDeleting(dataset) || task.kind === 'delete') return;
+      if (!isOvertaken()) return outcome;
     }
     await this.spool.remove(job);
     this.lanes.remove(active);
     this.boardChanged.ring();
-    return refusal;
+    return isOvertaken() ? { status: 'deleted' } : outcome;
   }
 
-  private async attempt(active: ActiveJob): Promise<InputError | void> {
+  private async attempt(active: ActiveJob): Promise<Outcome> {
     await this.whenReady(active.abort.signal);
     const { job, abort } = active;
     const assertIntact = this.board!.watchHold();
@@ -226,7 +273,7 @@ export class Ingestor {
   /** Cells that have arrived while the dataset had no job can only be another producer's. */
   private async closeOutsideRecords(board: BoardKeeper): Promise<void> {
     const assertIntact = board.watchHold();
-    const idle = new Map([...this.numbers].filter(([dataset]) => this.lanes.of(dataset).length === 0));
+    const idle = this.idleNumbers();
     for (const [dataset, states] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
       if (!hasUnclosedCells(states, idle.get(dataset) ?? Infinity)) continue;
       await assertIntact();

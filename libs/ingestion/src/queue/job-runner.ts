@@ -4,12 +4,15 @@ import {
   InputError,
   type Logger,
   messageOf,
-  type Publication,
   Turns,
+  UnavailableError,
 } from '@epistream/model';
-import type { Attempt, Publisher } from '../publishing/publisher';
+import type { ObservationLog, Store } from '@epistream/processors';
+import { type Attempt, Publisher } from '../publishing/publisher';
 import { readContent } from '../sources/content';
-import { FOUND_SOUND, type Job, type Task } from './job';
+import type { Job, Task } from './job';
+import { type Outcome, readOutcome } from './outcome';
+import { FOUND_SOUND, type Reads } from './read-mark';
 import type { Spool } from './spool';
 
 /** A file that ends the process this often, most likely for want of memory, is refused. */
@@ -17,56 +20,84 @@ const MOST_FATAL_READS = 5;
 
 /** Makes one attempt at a job. */
 export class JobRunner {
-  /** A file is held in memory from reading to publishing, so files take turns. A paced one would hold up the rest. */
+  /** A file is held in memory from reading to publishing, so files take turns. Paced ones have a limit of their own. */
   private readonly fileTurns = new Turns();
+  private readonly publisher: Publisher;
 
   constructor(
-    private readonly publisher: Publisher,
+    private readonly store: Store,
+    private readonly log: ObservationLog,
     private readonly spool: Spool,
     private readonly logger: Logger,
-  ) {}
-
-  /** Gives the refusal of a file that has just been refused. */
-  async run(job: Job, attempt: Attempt, onProgress: (progress: IngestionProgress) => void): Promise<InputError | void> {
-    const { task } = job;
-    if (task.kind === 'delete') return this.publisher.delete(attempt);
-    if (task.kind === 'close-outside-records') return this.publisher.closeOutsideRecords(attempt);
-    const publish = (): Promise<InputError | undefined> => this.publish(job, task, attempt, onProgress);
-    return task.daysPerSecond ? publish() : this.fileTurns.take(publish);
+  ) {
+    this.publisher = new Publisher(store, log);
   }
 
-  private publish(
+  async run(job: Job, attempt: Attempt, onProgress: (progress: IngestionProgress) => void): Promise<Outcome> {
+    const { task } = job;
+    if (task.kind === 'publish') {
+      const publish = (): Promise<Outcome> => this.publish(job, task, attempt, onProgress);
+      return task.daysPerSecond ? publish() : this.fileTurns.take(publish);
+    }
+    await (task.kind === 'delete' ? this.publisher.delete(attempt) : this.publisher.closeOutsideRecords(attempt));
+    return { status: 'published' };
+  }
+
+  private async publish(
     job: Job,
     { content, replace, daysPerSecond }: Extract<Task, { kind: 'publish' }>,
     attempt: Attempt,
     onProgress: (progress: IngestionProgress) => void,
-  ): Promise<InputError | undefined> {
-    return this.publisher.publish(attempt, {
-      replace,
-      daysPerSecond,
-      onProgress,
-      onWarning: (warning) => this.logger.warn({ dataset: job.dataset, source: job.label.source }, warning),
-      read: (outline) =>
-        this.guardedRead(job, () =>
-          readContent(content, { outline, onProgress: (done, total) => onProgress({ phase: 'reading', done, total }) }),
-        ),
-      onAccepted: () => this.spool.update({ ...job, fatalReads: FOUND_SOUND }),
-    });
+  ): Promise<Outcome> {
+    const mark = this.spool.readMarkOf(job);
+    const reads = await mark.get();
+    let [counted, accepted] = [false, false];
+    let refusal: InputError | undefined;
+    try {
+      refusal = await this.publisher.publish(attempt, {
+        replace,
+        daysPerSecond,
+        onProgress,
+        onWarning: (warning) => this.logger.warn({ dataset: job.dataset, source: job.label.source }, warning),
+        read: async (outline) => {
+          if (reads !== FOUND_SOUND) {
+            if (reads >= MOST_FATAL_READS) {
+              throw new FileError(`the ingestor ended ${reads} times while reading this file: it may need more memory`);
+            }
+            await mark.set(reads + 1);
+            counted = true;
+          }
+          const onRead = (done: number, total: number): void => onProgress({ phase: 'reading', done, total });
+          return readContent(content, { outline, onProgress: onRead }).catch((error) =>
+            this.failRead(job, reads, error),
+          );
+        },
+        onAccepted: async () => {
+          await mark.set(FOUND_SOUND);
+          accepted = true;
+        },
+      });
+    } finally {
+      // The process has outlived this read, so it was not a fatal one.
+      if (counted && !accepted) await mark.set(reads);
+    }
+    if (refusal) return { status: 'refused', refusal };
+    if (accepted) return { status: 'published' };
+    // An earlier attempt has ended the job, and may have refused it.
+    const outcome = await readOutcome(this.store, this.log.partitions, job.dataset, job.label.job);
+    await attempt.assertIntact();
+    return outcome;
   }
 
-  /** Whatever goes wrong with one file, the queue goes on. */
-  private async guardedRead(job: Job, read: () => Promise<Publication>): Promise<Publication> {
-    const { fatalReads } = job;
-    if (fatalReads >= MOST_FATAL_READS) {
-      throw new FileError(`the ingestor ended ${fatalReads} times while reading this file: it may need more memory`);
+  /** Whatever goes wrong with a new file, the queue goes on. A sound one can only have met a fault of the machine. */
+  private failRead({ dataset, label }: Job, reads: Reads, error: unknown): never {
+    if (reads === FOUND_SOUND) {
+      throw new UnavailableError(
+        `ingestion ${label.ingestion} of ${dataset} cannot be read again: ${messageOf(error)}`,
+      );
     }
-    if (fatalReads !== FOUND_SOUND) await this.spool.update({ ...job, fatalReads: fatalReads + 1 });
-    try {
-      return await read();
-    } catch (error) {
-      if (error instanceof InputError) throw error;
-      this.logger.error({ err: error, dataset: job.dataset }, 'reading a file failed unexpectedly');
-      throw new FileError(`the file could not be read: ${messageOf(error)}`);
-    }
+    if (error instanceof InputError) throw error;
+    this.logger.error({ err: error, dataset }, 'reading a file failed unexpectedly');
+    throw new FileError(`the file could not be read: ${messageOf(error)}`);
   }
 }

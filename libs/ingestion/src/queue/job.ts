@@ -11,9 +11,6 @@ export type Task =
   | { readonly kind: 'close-outside-records' }
   | { readonly kind: 'delete' };
 
-/** Part of such a file may be in the log already, so it must never be refused. */
-export const FOUND_SOUND = -1;
-
 /** An accepted piece of work. It is stored as JSON until it is done. */
 export interface Job {
   /** Orders the queue. */
@@ -21,6 +18,4 @@ export interface Job {
   readonly dataset: string;
   readonly label: IngestionLabel;
   readonly task: Task;
-  /** Times that the process has ended while reading the file, or `FOUND_SOUND`. */
-  readonly fatalReads: number;
 }

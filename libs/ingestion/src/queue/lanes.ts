@@ -1,12 +1,14 @@
-import { getOrCreate, type IngestionProgress, type InputError, Turns } from '@epistream/model';
+import { getOrCreate, type IngestionProgress, Turns } from '@epistream/model';
 import type { DailyState, QueuedJob } from '@epistream/processors';
 import type { Job } from './job';
+import type { Outcome } from './outcome';
 
 export interface ActiveJob {
   job: Job;
   /** Aborted on shutdown, and when a deletion makes the job pointless. */
   readonly abort: AbortController;
   progress: IngestionProgress;
+  readonly finished: Promise<Outcome>;
 }
 
 export function describeActive({ job: { label, dataset, task }, progress }: ActiveJob): QueuedJob {
@@ -26,11 +28,21 @@ export class Lanes {
     return this.of(dataset).some(({ job }) => job.task.kind === 'delete');
   }
 
-  add(job: Job, run: (active: ActiveJob) => Promise<InputError | void>): Promise<InputError | void> {
+  pacedDatasets(): string[] {
+    const paced = this.jobs.filter(({ job: { task } }) => task.kind === 'publish' && task.daysPerSecond);
+    return [...new Set(paced.map(({ job }) => job.dataset))];
+  }
+
+  add(job: Job, run: (active: ActiveJob) => Promise<Outcome>): ActiveJob {
     if (job.task.kind === 'delete') for (const { abort } of this.of(job.dataset)) abort.abort();
-    const active: ActiveJob = { job, abort: new AbortController(), progress: { phase: 'queued', done: 0, total: 0 } };
+    const active: ActiveJob = {
+      job,
+      abort: new AbortController(),
+      progress: { phase: 'queued', done: 0, total: 0 },
+      finished: getOrCreate(this.turns, job.dataset, () => new Turns()).take(() => run(active)),
+    };
     this.jobs.push(active);
-    return getOrCreate(this.turns, job.dataset, () => new Turns()).take(() => run(active));
+    return active;
   }
 
   /** Gives the jobs after the one that ended last the numbers that follow. Returns the highest number now in use. */

@@ -4,16 +4,18 @@ import {
   type Ingestion,
   InputError,
   type Metric,
+  NotFoundError,
   type OptionValues,
   pickOptions,
   type ProcessorName,
   readOptions,
   suggestion,
+  UnavailableError,
 } from '@epistream/model';
 import type { ObservationLog } from '@epistream/processors';
 import { type APPLY_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
-import { type Content, defaultDatasetOf } from '../sources/content';
-import { contentsOf, obtain } from '../sources/obtain';
+import { type Content, defaultDatasetOf, namingFile } from '../sources/content';
+import { contentsOf, obtain, type Obtaining } from '../sources/obtain';
 import { checkFileBytes, saveStream } from '../sources/save-stream';
 import { NAMED_SOURCES, namedSource, type Source } from '../sources/source';
 import type { Ingestor, Submitted } from './ingestor';
@@ -47,11 +49,22 @@ function builtInSource(name: string): Source {
   throw new InputError(`option source must be one of ${names.join(', ')}${suggestion(name, names)}`);
 }
 
+/** Throws unless the file, one of several, is published. */
+async function requirePublished({ ingestion: { dataset, source }, finished }: Submitted): Promise<void> {
+  const outcome = await finished;
+  if (outcome.status === 'refused') throw namingFile(source, outcome.refusal);
+  if (outcome.status === 'deleted') throw new NotFoundError(`dataset ${dataset} was deleted meanwhile`);
+  if (outcome.status === 'interrupted') {
+    throw new UnavailableError(`the ingestor is stopping: ${source} will go on, but the files after it were not taken`);
+  }
+}
+
 /** Takes clients' requests into the ingestor's queue. */
 export class LocalIntake implements Intake {
   constructor(
     private readonly ingestor: Ingestor,
     private readonly log: ObservationLog,
+    private readonly downloadTimeoutMs: number,
   ) {}
 
   async upload({ dataset, options: raw, body, bytes }: Upload): Promise<Ingestion> {
@@ -61,6 +74,8 @@ export class LocalIntake implements Intake {
     if (dataset !== undefined) checkDatasetId(dataset);
     checkFileBytes(bytes);
     await this.assertAvailable();
+    const known = dataset ?? NAMED_SOURCES.find(({ name }) => name === source?.label)?.dataset;
+    await this.ingestor.checkRoom(known, given.pace !== undefined);
 
     const options = pickOptions(READ_OPTIONS, raw);
     return this.ingestor.spool.receive(async (newPath) => {
@@ -68,12 +83,11 @@ export class LocalIntake implements Intake {
         await saveStream(body, path);
         return { kind: 'file', path, name: given.name ?? '', options };
       };
-      const contents = source ? contentsOf(await obtain(source, { options, newPath })) : [await saveBody(newPath())];
+      const contents = source ? await this.fetch(source, { options, newPath }) : [await saveBody(newPath())];
       const target = dataset ?? (await requireDataset(contents[0]!));
       // The client follows only the last ingestion, so it would not hear of an earlier file's refusal.
-      for (const { finished } of await submitContents(this.ingestor, target, contents.slice(0, -1), given)) {
-        const refusal = await finished;
-        if (refusal) throw refusal;
+      for (const content of contents.slice(0, -1)) {
+        await requirePublished((await submitContents(this.ingestor, target, [content], given))[0]!);
       }
       return (await submitContents(this.ingestor, target, contents.slice(-1), given))[0]!.ingestion;
     });
@@ -98,5 +112,15 @@ export class LocalIntake implements Intake {
   async assertAvailable(): Promise<void> {
     this.ingestor.assertReady();
     await this.log.probe();
+  }
+
+  private async fetch(source: Source, obtaining: Obtaining): Promise<Content[]> {
+    // A signal of its own, since Node warns of more than ten listeners on one.
+    const signal = AbortSignal.any([this.ingestor.stopping]);
+    try {
+      return contentsOf(await obtain(source, { ...obtaining, idleTimeoutMs: this.downloadTimeoutMs, signal }));
+    } catch (error) {
+      throw signal.aborted ? new UnavailableError('the ingestor is stopping') : error;
+    }
   }
 }

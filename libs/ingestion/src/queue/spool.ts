@@ -3,10 +3,12 @@ import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { flush, readJsonFile, writeJsonFile } from './durable-files';
 import type { Job } from './job';
+import { ReadMark } from './read-mark';
 
 /**
- * Accepted jobs on disk: `queue/JOB.json`, and `queue/JOB.data` for a file. A job exists once its JSON does. Files on
- * their way in are kept in `incoming/`, which means nothing after a restart.
+ * Accepted jobs on disk: `queue/JOB.json`, which never changes, `queue/JOB.data` for a file, and `queue/JOB.reads` once
+ * reading has begun. A job exists once its JSON does. Files on their way in are kept in `incoming/`, which means nothing
+ * after a restart.
  */
 export class Spool {
   private readonly queue: string;
@@ -26,7 +28,7 @@ export class Spool {
     for (const name of names) {
       const path = join(this.queue, name);
       if (name.endsWith('.json')) jobs.push(this.located((await readJsonFile<Job>(path))!));
-      else if (!names.has(name.replace(/\.data$/, '.json')) || name.endsWith('.new')) await rm(path);
+      else if (!names.has(name.replace(/\.(data|reads)$/, '.json')) || name.endsWith('.new')) await rm(path);
     }
     return { id: await this.identity(), jobs: jobs.sort((a, b) => a.sequence - b.sequence) };
   }
@@ -48,21 +50,21 @@ export class Spool {
       await flush(task.content.path, 'file');
       await rename(task.content.path, this.pathOf(job, 'data'));
     }
-    await this.update(job);
+    await writeJsonFile(this.pathOf(job, 'json'), job);
     return this.located(job);
   }
 
-  update(job: Job): Promise<void> {
-    return writeJsonFile(this.pathOf(job, 'json'), job);
+  readMarkOf(job: Job): ReadMark {
+    return new ReadMark(this.pathOf(job, 'reads'));
   }
 
   async remove(job: Job): Promise<void> {
     await rm(this.pathOf(job, 'json'), { force: true });
     await flush(this.queue, 'folder');
-    await rm(this.pathOf(job, 'data'), { force: true });
+    await Promise.all((['data', 'reads'] as const).map((kind) => rm(this.pathOf(job, kind), { force: true })));
   }
 
-  private pathOf({ label }: Job, extension: 'json' | 'data'): string {
+  private pathOf({ label }: Job, extension: 'json' | 'data' | 'reads'): string {
     return join(this.queue, `${label.job}.${extension}`);
   }
 

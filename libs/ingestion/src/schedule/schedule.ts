@@ -13,8 +13,10 @@ import {
   untilAvailable,
 } from '@epistream/model';
 import { APPLY_OPTIONS } from '../intake';
-import type { Ingestor, Submitted } from '../queue/ingestor';
+import type { Ingestor } from '../queue/ingestor';
 import { requireDataset, submitContents } from '../queue/local-intake';
+import { QueueFullError } from '../queue/room';
+import { namingFile } from '../sources/content';
 import { contentsOf, obtain } from '../sources/obtain';
 import { NAMED_SOURCES, type Source } from '../sources/source';
 import { type SourceRecord, SourceRecords } from './source-records';
@@ -55,15 +57,6 @@ interface Feed {
 
 function formatTime(time: number | null | undefined): string | null {
   return typeof time === 'number' ? new Date(time).toISOString() : null;
-}
-
-/** Waits for every job. Where the source has several files, the refusal names its own. */
-async function firstRefusal(source: Source, submitted: readonly Submitted[]): Promise<InputError | undefined> {
-  const refusals = await Promise.all(submitted.map(({ finished }) => finished));
-  const index = refusals.findIndex(Boolean);
-  const refusal = refusals[index] ?? undefined;
-  if (!refusal || source.kind !== 'remote' || source.urls.length === 1) return refusal;
-  return new InputError(`${submitted[index]!.ingestion.source}: ${refusal.message}`);
 }
 
 /** Keeps sources loaded. Each is fetched at the start, which makes up for any downtime, and then on schedule. */
@@ -115,14 +108,14 @@ export class Schedule {
     const { fromCommandLine } = this.settings;
     if (record.dataset === null) return;
     const present = fromCommandLine ? ingestor.has(record.dataset) : ingestor.hasEverHad(record.dataset);
-    if (!present || (fromCommandLine && record.refused)) Object.assign(record, { validators: [], refused: false });
+    if (!present || (fromCommandLine && record.refusal)) Object.assign(record, { validators: [], refusal: null });
   }
 
   /** Of two sources of one dataset the later wins, so it has to follow the earlier again. */
   private repeatThoseAfter(feed: Feed): void {
     for (const later of this.feeds.slice(this.feeds.indexOf(feed) + 1)) {
       if (later.record.dataset !== feed.record.dataset || later.dueAt === undefined) continue;
-      Object.assign(later.record, { validators: [], refused: false });
+      Object.assign(later.record, { validators: [], refusal: null });
       later.dueAt = 0;
     }
   }
@@ -134,36 +127,57 @@ export class Schedule {
     const { options, idleTimeoutMs, dataset, fromCommandLine } = this.settings;
     record.lastAttemptAt = Date.now();
     try {
-      const submitted = await ingestor.spool.receive(async (newPath) => {
+      await this.awaitJobs(feed, records);
+      await ingestor.spool.receive(async (newPath) => {
         // Files that were refused are fetched in full, since a body that was cut off unnoticed has the whole one's ETag.
         // When any has changed they all go again, so that a change in a good one does not pass for a bad one's mending.
-        const known = record.refused ? [] : record.validators;
+        const known = record.refusal ? [] : record.validators;
         const how = { options: pickOptions(READ_OPTIONS, options), known, copy: true };
         const obtained = await obtain(source, { ...how, newPath, idleTimeoutMs, signal });
         const isAsBefore = obtained.every(({ validators }, i) => validators?.sha256 === record.validators[i]?.sha256);
-        if (record.refused && isAsBefore) throw new InputError(record.error ?? 'the file was refused');
+        if (record.refusal && isAsBefore) return;
         const contents = contentsOf(obtained);
-        if (contents.length === 0) return [];
+        if (contents.length === 0) return;
         const shared = fromCommandLine && feed !== this.feeds[0] ? this.feeds[0]!.record.dataset : null;
         record.dataset = dataset ?? shared ?? (await requireDataset(contents[0]!));
         const applying = readOptions(APPLY_OPTIONS, pickOptions(APPLY_OPTIONS, options));
         const jobs = await submitContents(ingestor, record.dataset, contents, applying);
-        Object.assign(record, { validators: obtained.map(({ validators }) => validators), refused: false });
-        return jobs;
+        record.validators = obtained.map(({ validators }) => validators);
+        record.awaited = jobs.map(({ job, ingestion }) => ({ job, name: ingestion.source }));
+        record.refusal = null;
+        await records.save();
       });
-      if (submitted.length === 0) return undefined;
-      this.repeatThoseAfter(feed);
-      await records.save();
-      ingestor.showSources(this.statuses);
-      const refusal = await firstRefusal(source, submitted);
-      if (refusal) record.refused = true;
-      else record.lastChangeAt = Date.now();
-      return refusal;
+      await this.awaitJobs(feed, records);
+      return record.refusal ? new InputError(record.refusal) : undefined;
     } catch (error) {
       if (signal.aborted) throw new UnavailableError('the ingestor is stopping');
-      if (error instanceof InputError || error instanceof DownloadError) return error;
+      if (error instanceof InputError || error instanceof DownloadError || error instanceof QueueFullError)
+        return error;
       throw error;
     }
+  }
+
+  /** Records how the source's jobs end, those that were accepted before the last start included. */
+  private async awaitJobs(feed: Feed, records: SourceRecords): Promise<void> {
+    const { source, record } = feed;
+    const { ingestor } = this.parts;
+    if (record.awaited.length === 0) return;
+    ingestor.showSources(this.statuses);
+    const outcomes = await Promise.all(record.awaited.map(({ job }) => ingestor.outcomeOf(record.dataset!, job)));
+    if (outcomes.some(({ status }) => status === 'interrupted')) throw new UnavailableError('the ingestor is stopping');
+    // Files that a deletion overtook have changed nothing, and must not bring the dataset back.
+    if (!outcomes.some(({ status }) => status === 'deleted')) {
+      const hasSeveral = source.kind === 'remote' && source.urls.length > 1;
+      const [refusal] = outcomes.flatMap((outcome, i) => {
+        if (outcome.status !== 'refused') return [];
+        return hasSeveral ? namingFile(record.awaited[i]!.name, outcome.refusal) : outcome.refusal;
+      });
+      if (refusal) record.refusal = refusal.message;
+      else record.lastChangeAt = Date.now();
+      this.repeatThoseAfter(feed);
+    }
+    record.awaited = [];
+    await records.save();
   }
 
   private async conclude(feed: Feed, error: Error | undefined): Promise<void> {
@@ -178,7 +192,8 @@ export class Schedule {
 
     const scheduled = this.settings.nextRun(now);
     const retry = now + backoffMs(record.failures, this.settings.firstRetryMs, LONGEST_RETRY_MS);
-    if (source.kind === 'stdin' || source.kind === 'sample') feed.dueAt = undefined;
+    const isOver = source.kind === 'stdin' || (source.kind === 'sample' && !(error instanceof QueueFullError));
+    if (isOver) feed.dueAt = undefined;
     else feed.dueAt = error ? Math.min(retry, scheduled ?? Infinity) : scheduled;
 
     if (error && error.message !== causeBefore) await this.tell('failed', feed);

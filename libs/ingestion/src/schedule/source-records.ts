@@ -14,15 +14,17 @@ export interface SourceRecord {
   lastChangeAt: number | null;
   failures: number;
   error: string | null;
-  /** The files that the validators describe were refused, so fetching them again is no success. */
-  refused: boolean;
+  /** Why the files that the validators describe were refused, if they were: fetching them again is then no success. */
+  refusal: string | null;
+  /** The jobs of those files, until it is known how they ended. */
+  awaited: { readonly job: string; readonly name: string }[];
   reportedStale: boolean;
 }
 
 function newRecord(): SourceRecord {
   const never = { lastAttemptAt: null, lastSuccessAt: null, lastChangeAt: null };
-  const well = { failures: 0, error: null, refused: false, reportedStale: false };
-  return { addedAt: Date.now(), dataset: null, validators: [], ...never, ...well };
+  const well = { failures: 0, error: null, refusal: null, reportedStale: false };
+  return { addedAt: Date.now(), dataset: null, validators: [], awaited: [], ...never, ...well };
 }
 
 /** Saving forgets the sources that are no longer configured, so one that comes back is loaded again. */
@@ -45,7 +47,7 @@ export class SourceRecords {
     const key = createHash('sha256')
       .update(JSON.stringify([where, setting]))
       .digest('hex');
-    return (this.inUse[key] ??= this.records[key] ?? newRecord());
+    return (this.inUse[key] ??= { ...newRecord(), ...this.records[key] });
   }
 
   save(): Promise<void> {

@@ -1,10 +1,17 @@
 import { detectDataset, type FileInput, READ_OPTIONS, readPublication } from '@epistream/files';
-import { type DatasetOutline, type Metric, type Publication, type RawOptions, readOptions } from '@epistream/model';
+import {
+  type DatasetOutline,
+  InputError,
+  type Metric,
+  type Publication,
+  type RawOptions,
+  readOptions,
+} from '@epistream/model';
 import { SAMPLE_DATASET, type SampleSize } from './source';
 
 /** What one ingestion brings. It is plain JSON, since the queue stores it. */
 export type Content =
-  | ({ readonly kind: 'file'; readonly options: RawOptions } & FileInput)
+  | ({ readonly kind: 'file'; readonly options: RawOptions; readonly oneOfSeveral?: boolean } & FileInput)
   | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
   | { readonly kind: 'definition'; readonly name: string; readonly metrics: readonly Metric[] };
 
@@ -14,10 +21,24 @@ export interface ReadingContext {
   readonly onProgress?: (bytes: number, totalBytes: number) => void;
 }
 
+/** Starts the message with the file's name, unless it does so already. The error keeps its kind and position. */
+export function namingFile(name: string, refusal: InputError): InputError {
+  if (!refusal.message.startsWith(`${name}: `)) refusal.message = `${name}: ${refusal.message}`;
+  return refusal;
+}
+
+/** Where the user has named one source for several files, a refusal has to say which it means. */
+export function namingRefusal<Result>(content: Content, work: Promise<Result>): Promise<Result> {
+  if (content.kind !== 'file' || !content.oneOfSeveral) return work;
+  return work.catch((error: unknown) => {
+    throw error instanceof InputError ? namingFile(content.name, error) : error;
+  });
+}
+
 export async function readContent(content: Content, context: ReadingContext): Promise<Publication> {
   switch (content.kind) {
     case 'file':
-      return readPublication(content, readOptions(READ_OPTIONS, content.options), context);
+      return namingRefusal(content, readPublication(content, readOptions(READ_OPTIONS, content.options), context));
     case 'sample':
       return (await import('@epistream/sample')).generateOutbreak(content.size);
     case 'definition':
@@ -27,6 +48,6 @@ export async function readContent(content: Content, context: ReadingContext): Pr
 
 /** The dataset that the content feeds unless the user names another; undefined for a layout that has none. */
 export async function defaultDatasetOf(content: Content): Promise<string | undefined> {
-  if (content.kind === 'file') return detectDataset(content, readOptions(READ_OPTIONS, content.options));
-  return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
+  if (content.kind !== 'file') return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
+  return namingRefusal(content, detectDataset(content, readOptions(READ_OPTIONS, content.options)));
 }

@@ -43,6 +43,7 @@ export async function download(
   const total = setTimeout(giveUp('it took more than an hour'), TOTAL_TIMEOUT_MS);
   const interrupt = giveUp('it was interrupted');
   signal?.addEventListener('abort', interrupt);
+  if (signal?.aborted) interrupt();
   try {
     const { status, statusText, headers, body } = await fetch(url, {
       headers: { 'user-agent': 'epistream', ...login, ...conditionsOf(known) },

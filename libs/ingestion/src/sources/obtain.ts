@@ -1,7 +1,7 @@
 import { createReadStream, type Stats, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError, messageOf, type RawOptions, suggestion } from '@epistream/model';
-import type { Content } from './content';
+import { type Content, namingRefusal } from './content';
 import type { DownloadOptions, Validators } from './download';
 import { NAMED_SOURCES, type Source } from './source';
 
@@ -68,8 +68,9 @@ async function obtainRemote(urls: readonly string[], obtaining: Obtaining): Prom
       path: obtaining.newPath(),
       name: fileNameOf(url),
       options: obtaining.options,
+      ...(urls.length > 1 && { oneOfSeveral: true }),
     };
-    const validators = await download(url, content.path, { ...obtaining, known });
+    const validators = await namingRefusal(content, download(url, content.path, { ...obtaining, known }));
     obtained.push(unlessKnown(content, validators ?? known!, known));
   }
   return obtained;
