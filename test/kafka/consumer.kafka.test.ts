@@ -204,6 +204,8 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     const processor = recorder();
     const unchecked = new PartitionFeed({ ...ahead.parts, processor }, 0, () => undefined);
     await expect(unchecked.apply(0, 5, [])).rejects.toThrow(/Redis is ahead of/);
+    const lacking = new PartitionFeed({ ...cut.parts, processor }, 0, () => undefined);
+    await expect(lacking.check()).rejects.toThrow(/has lost records/);
     for (const [{ parts, run }, cause] of [
       [ahead, /Redis is ahead of/],
       [cut, /has lost records that the store lacks/],

@@ -9,6 +9,8 @@ import { FetchedRecords, readBatches } from '../src/kafka/records/fetched-record
 const load = createRequire(import.meta.url);
 const PRODUCE = 'kafkajs/src/protocol/requests/produce/v3/request';
 const FRAME = 'kafkajs/src/protocol/request';
+const { RecordBatch } = load('kafkajs/src/protocol/recordBatch/v0');
+const encodeRecord = load('kafkajs/src/protocol/recordBatch/record/v0');
 
 const sized = fc.constantFrom(0, 63, 64, 8191, 8192, 70_000).map((bytes) => Buffer.alloc(bytes, 7));
 const text = fc.string({ unit: 'grapheme' });
@@ -77,8 +79,6 @@ it('fills a batch up to its limit, and takes a first record of any size', () => 
 });
 
 it('reads what kafkajs wrote from any offset on, and leaves a batch that is cut off', async () => {
-  const { RecordBatch } = load('kafkajs/src/protocol/recordBatch/v0');
-  const encodeRecord = load('kafkajs/src/protocol/recordBatch/record/v0');
   const hex = (field) => (field === null ? null : Buffer.from(field).toString('hex'));
   const comparable = ({ offset, key, value }, headers) => [offset, hex(key), hex(value), headers];
   const START = 2 ** 33;
@@ -112,4 +112,10 @@ it('reads what kafkajs wrote from any offset on, and leaves a batch that is cut 
     }),
     { seed: 1, numRuns: 100 },
   );
+});
+
+it('unpacks only so much of a compressed fetch at once', async () => {
+  const records = [encodeRecord({ value: Buffer.alloc(3 * 2 ** 20) })];
+  const { buffer } = await RecordBatch({ compression: 1, records });
+  expect(await readBatches(Buffer.concat(Array(100).fill(buffer)))).toHaveLength(3);
 });

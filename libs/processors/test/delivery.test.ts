@@ -111,6 +111,18 @@ describe('the daily processor', () => {
   });
 });
 
+describe('the publisher', () => {
+  it('does not compare a file with a partition that has been lost', async () => {
+    const pipeline = await given(totals('Chile', '2021-05-01', [1, 4, 9]));
+    const shorter = totals('Chile', '2021-05-01', [1, 4]);
+    const scope = `daily:${pipeline.partitionOf('Chile')}`;
+    const onAccepted = () => [pipeline.store.scopes, pipeline.store.heads].forEach((held) => held.delete(scope));
+    await expect(pipeline.ingest(shorter, { replace: true, onAccepted })).rejects.toThrow('the store lost part');
+    await pipeline.ingest(shorter, { replace: true });
+    expect(await pipeline.values('Chile')).toEqual([0, 3]);
+  });
+});
+
 describe('the partitioner', () => {
   // Utils.murmur2 of Apache Kafka's Java client, for keys of every length modulo 4.
   it.each([

@@ -94,21 +94,19 @@ export class PartitionFeed<Message> {
   private async open(): Promise<Transaction> {
     const { store, processor } = this.parts;
     const transaction = await Transaction.open(store, scopes.partition(processor.name, this.partition));
-    if (this.position === undefined) await this.checkWithinLog(transaction.offset);
+    if (this.position === undefined) await this.firstNeeded(transaction.offset);
     return transaction;
   }
 
-  private async checkWithinLog(stored: number): Promise<void> {
-    const { topics, intake } = this.parts;
-    if (stored > 0) assertWithinLog(intake.topic, stored, (await topics.bounds(intake.topic))[this.partition]!.end);
-  }
-
-  /** The stored offset, unless retention has removed that record. */
+  /** The stored offset, unless retention has removed that record. Throws when the log cannot go on from there. */
   private async firstNeeded(stored: number): Promise<number> {
     const { topics, intake, logger } = this.parts;
-    const { start } = (await topics.bounds(intake.topic))[this.partition]!;
+    const { start, end } = (await topics.bounds(intake.topic))[this.partition]!;
+    assertWithinLog(intake.topic, stored, end);
     if (start <= stored) return stored;
     if (intake.topic === topics.observations) {
+      // So that every check fails too.
+      this.position = undefined;
       throw new UnavailableError(
         `${intake.topic} has lost records that the store lacks: its retention must be unlimited`,
       );

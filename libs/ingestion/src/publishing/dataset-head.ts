@@ -1,4 +1,11 @@
-import { type DatasetOutline, type Location, type Metric, type Publication, range } from '@epistream/model';
+import {
+  type DatasetOutline,
+  type Location,
+  type Metric,
+  type Publication,
+  range,
+  UnavailableError,
+} from '@epistream/model';
 import {
   type Addressed,
   type Control,
@@ -45,6 +52,13 @@ export class DatasetHead {
   /** Leaves out the open version's locations, so that a file reads the same when it is tried again. */
   outline(roster: Roster): DatasetOutline {
     return { metrics: this.metrics, locationIds: new Set(roster.locations(this.openVersion - 1).map(({ id }) => id)) };
+  }
+
+  /** A cluster can lose one partition alone, and what is read there while it is built again is out of date. */
+  async assertNotLost(): Promise<void> {
+    const now = await this.daily.states<DailyState>();
+    if (this.states.every(({ version }, partition) => (now[partition]?.version ?? 0) >= version)) return;
+    throw new UnavailableError(`the store lost part of ${this.daily.dataset} while a file was compared with it`);
   }
 
   /** The last marker again, for the partitions that a failure kept it from. */

@@ -109,6 +109,7 @@ export class Differences {
         cells += sumOf(own, sizeOf);
       }
       if (cells < CELLS_AT_ONCE && done < items.length) continue;
+      await head.assertNotLost();
       yield { messages, share: done / items.length };
       [messages, cells] = [[], 0];
     }

@@ -23,6 +23,9 @@ export interface AbortedTransaction {
 /** The key of the record that ends a transaction is a 16-bit version and a 16-bit type. */
 const ABORT_TYPE = 0;
 
+/** The broker limits a fetch by its compressed size. What is left unread is fetched again. */
+const MOST_PLAIN_BYTES = 8 * 1024 * 1024;
+
 async function readBatch(bytes: Buffer): Promise<FetchedBatch> {
   if (bytes[AT.version] !== BATCH_VERSION) throw new Error('the topic has the message format of Kafka before 0.11');
   const attributes = bytes.readInt16BE(AT.attributes);
@@ -41,10 +44,12 @@ async function readBatch(bytes: Buffer): Promise<FetchedBatch> {
 /** One partition's share of a fetch, which may end in the middle of a batch. */
 export async function readBatches(bytes: Buffer): Promise<FetchedBatch[]> {
   const batches: FetchedBatch[] = [];
-  for (let at = 0; at + AFTER_LENGTH <= bytes.length;) {
+  for (let at = 0, plainBytes = 0; at + AFTER_LENGTH <= bytes.length && plainBytes < MOST_PLAIN_BYTES;) {
     const end = at + AFTER_LENGTH + bytes.readInt32BE(at + AT.length);
     if (end > bytes.length) break;
-    batches.push(await readBatch(bytes.subarray(at, end)));
+    const batch = await readBatch(bytes.subarray(at, end));
+    batches.push(batch);
+    plainBytes += batch.records.length;
     at = end;
   }
   return batches;
