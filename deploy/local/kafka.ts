@@ -10,6 +10,12 @@ import { checkNoneMissing, missingForKafka } from './tools';
 
 type Properties = Readonly<Record<string, string | number | boolean>>;
 
+export interface KafkaCluster {
+  readonly id: string;
+  /** `host:port`. */
+  readonly controller: string;
+}
+
 export interface KafkaOptions extends Observer {
   /** Holds its settings, its data and kafka.log. */
   readonly folder: string;
@@ -18,6 +24,8 @@ export interface KafkaOptions extends Observer {
   readonly protocol?: 'PLAINTEXT' | 'SSL' | 'SASL_PLAINTEXT' | 'SASL_SSL';
   /** Broker properties, which win over the launcher's own. */
   readonly properties?: Properties;
+  /** Makes it the second broker of this cluster, whose one controller is the first. */
+  readonly joins?: KafkaCluster;
   /** More arguments for formatting a new folder, such as `--add-scram`. */
   readonly formatArgs?: readonly string[];
 }
@@ -25,6 +33,8 @@ export interface KafkaOptions extends Observer {
 export interface LocalKafka extends LocalServer {
   /** `host:port`. */
   readonly brokers: string;
+  /** Its id holds only for a new folder. */
+  readonly cluster: KafkaCluster;
 }
 
 export const KAFKA_READY_LINE = /Kafka Server started/;
@@ -78,10 +88,16 @@ function propertiesText(properties: Properties): string {
     .join('');
 }
 
-async function listenerProperties(protocol: string, brokers: string): Promise<Properties> {
-  const controller = `${LOOPBACK}:${await freePort()}`;
-  const listeners = `${protocol}://${brokers},INTERNAL://${LOOPBACK}:${await freePort()},CONTROLLER://${controller}`;
+async function nodeProperties(
+  protocol: string,
+  brokers: string,
+  controller: string,
+  isFirst: boolean,
+): Promise<Properties> {
+  const own = `${protocol}://${brokers},INTERNAL://${LOOPBACK}:${await freePort()}`;
+  const listeners = isFirst ? `${own},CONTROLLER://${controller}` : own;
   return {
+    ...(!isFirst && { 'node.id': 2, 'process.roles': 'broker' }),
     listeners,
     'advertised.listeners': listeners,
     'listener.security.protocol.map': `${protocol}:${protocol},INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT`,
@@ -91,7 +107,7 @@ async function listenerProperties(protocol: string, brokers: string): Promise<Pr
 
 /** Runs Apache Kafka in KRaft mode on the loopback address. Resolves when it serves clients. */
 export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
-  const { protocol = 'PLAINTEXT', properties, formatArgs = [], onLine, onDeath } = options;
+  const { protocol = 'PLAINTEXT', properties, joins, formatArgs = [], onLine, onDeath } = options;
   checkNoneMissing(missingForKafka());
   const jvm = [...JVM_FLAGS, '-cp', join(await resolveKafkaJars(), '*')];
   const folder = resolve(options.folder);
@@ -99,16 +115,17 @@ export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
   const brokers = `${LOOPBACK}:${port}`;
 
   await mkdir(folder, { recursive: true });
-  const listeners = await listenerProperties(protocol, brokers);
-  const settings = propertiesText({ ...SINGLE_NODE_PROPERTIES, ...listeners, 'log.dirs': DATA_FOLDER, ...properties });
+  const cluster = joins ?? { id: randomBytes(16).toString('base64url'), controller: `${LOOPBACK}:${await freePort()}` };
+  const node = await nodeProperties(protocol, brokers, cluster.controller, !joins);
+  const settings = propertiesText({ ...SINGLE_NODE_PROPERTIES, ...node, 'log.dirs': DATA_FOLDER, ...properties });
   await writeFile(join(folder, SETTINGS_FILE), settings, { mode: 0o600 });
 
   const java = { command: 'java', cwd: folder, logFile: join(folder, 'kafka.log') };
   if (!existsSync(join(folder, DATA_FOLDER, 'meta.properties'))) {
-    const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`;
+    const clusterId = `--cluster-id=${cluster.id}`;
     const args = [...jvm, 'kafka.tools.StorageTool', 'format', '--config', SETTINGS_FILE, clusterId, ...formatArgs];
     await new Child({ ...java, name: "Kafka's storage tool", args }).run();
   }
   const broker = { ...java, name: 'kafka', args: [...jvm, 'kafka.Kafka', SETTINGS_FILE], onLine, onDeath };
-  return { ...(await startServer(broker, port, KAFKA_READY_LINE)), brokers };
+  return { ...(await startServer(broker, port, KAFKA_READY_LINE)), brokers, cluster };
 }

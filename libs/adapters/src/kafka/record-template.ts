@@ -56,7 +56,7 @@ function writeAscii(target: Buffer, at: number, text: string): number {
 
 /**
  * One location's public records differ only in the date and the numbers. This holds the rest as bytes, so that neither
- * writing nor reading a record needs to make a string or an object. It writes what `JSON.stringify` would.
+ * writing nor reading a record needs to make a string or an object. It writes compact JSON.
  */
 export class RecordTemplate {
   /** The record's numbers, by metric: to be filled before `write`, and filled by `read`. NaN is left out. */

@@ -79,6 +79,11 @@ export class Sender {
     const sequences = getOrCreate(this.sequences, topic, () => []);
     const messages = [...request].map(([partition, batch]) => messageFor(partition, batch, sequences[partition] ?? 0));
     const receipts = await producer.send({ topic, messages, acks: -1 });
+    // When kafkajs tries again it passes over brokers that have answered, even if they lead more partitions by then.
+    const answered = new Set(receipts.map(({ partition }) => partition));
+    if (answered.size !== request.size || receipts.length !== request.size) {
+      throw new Error('a partition changed its leader during a send');
+    }
     const reached = getOrCreate(this.reached, topic, () => []);
     for (const { partition, baseOffset } of receipts) {
       const { count } = request.get(partition)!;
