@@ -1,7 +1,6 @@
 import { LIMITS, range } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
 import { seriesFile } from '../../../test/support/series-file';
-import { MOST_PACED_DATASETS } from '../src/queue/room';
 import { startQueue } from './queue';
 
 const FILE = seriesFile({ Peru: [1, 2] });
@@ -64,7 +63,7 @@ it('gives the places of names that only got refused files to new datasets, and n
 
 it('replays only so many datasets at once, and lets other files go ahead', async () => {
   const queue = await startQueue();
-  for (const i of range(0, MOST_PACED_DATASETS)) await queue.send(`paced-${i}`, FILE, SLOWLY);
+  for (const i of range(0, LIMITS.pacedDatasets)) await queue.send(`paced-${i}`, FILE, SLOWLY);
   await expect(sendUnread(queue, 'more', SLOWLY)).rejects.toThrow('4 paced replays at once');
   await expect(queue.send(undefined, FILE, SLOWLY)).rejects.toThrow('4 paced replays at once');
   expect(await queue.follow(['sample:2x2'], SLOWLY).round()).toMatchObject({

@@ -20,6 +20,8 @@ export const LIMITS = {
   magnitude: 1e15,
   datasets: 200,
   queuedIngestions: 100,
+  /** A paced file stays in memory for its whole replay. */
+  pacedDatasets: 4,
   optionLength: 300,
   optionRepeats: 300,
 } as const;

@@ -1,5 +1,5 @@
 import { range } from '@epistream/model';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { given, Pipeline, together, totals } from '../../../test/support/pipeline';
 import { ConflictError, partitionOf } from '../src';
 
@@ -112,6 +112,15 @@ describe('the daily processor', () => {
 });
 
 describe('the publisher', () => {
+  it.each([false, true])('hands a large file to the log a part at a time, with replace %s', async (replace) => {
+    const pipeline = new Pipeline(1);
+    const append = vi.spyOn(pipeline, 'append');
+    const long = range(0, 40).map((i) => totals(`Chad/${i}`, '1990-01-01', range(0, 10_000)));
+    await pipeline.ingest(together(...long), { replace });
+    const sizes = append.mock.calls.map(([sent]) => sent.filter(({ message }) => message.type === 'reports').length);
+    expect(sizes.filter(Boolean)).toEqual([10, 10, 10, 10]);
+  });
+
   it('does not compare a file with a partition that has been lost', async () => {
     const pipeline = await given(totals('Chile', '2021-05-01', [1, 4, 9]));
     const shorter = totals('Chile', '2021-05-01', [1, 4]);

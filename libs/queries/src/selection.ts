@@ -39,13 +39,17 @@ function findCountry(all: readonly Location[], name: string): Location[] {
   throw unknown('country', name, countries);
 }
 
-/** By id; else a country under another name; else all of a country that only has parts; else a province's own name. */
+/**
+ * By id; else all of a province that only has counties; else a country under another name; else all of a country that
+ * only has parts; else a province's own name.
+ */
 function findLocation(all: readonly Location[], name: string): Location[] {
   const folded = fold(name);
   const code = territoryCode(name);
   const matches = firstMatches(all, [
     ({ id }) => id === name,
     ({ id }) => fold(id) === folded,
+    ({ id }) => name.includes('/') && fold(id).startsWith(`${folded}/`),
     ({ id, country }) => !!code && id === country && territoryCode(id) === code,
     ...countryTests(name),
     (location) => fold(lastPart(location)) === folded,

@@ -52,15 +52,17 @@ export class View {
     }
   }
 
-  /** One figure, or small summary, for each location in the order given. */
+  /** One figure, or small summary, for each location in the order given. They may be worked out in any order. */
   async mapSeries<Summary>(
     metric: MetricExtent,
     locations: readonly Location[],
     summarise: (series: Series) => Summary,
   ): Promise<Summary[]> {
-    const summaries: Summary[] = [];
-    for await (const chunk of this.series(metric, locations)) summaries.push(...chunk.map(summarise));
-    return summaries;
+    const summaries = new Map<Location, Summary>();
+    for await (const chunk of this.series(metric, await this.snapshot.inStoredOrder(locations))) {
+      for (const series of chunk) summaries.set(series.location, summarise(series));
+    }
+    return locations.map((location) => summaries.get(location)!);
   }
 
   /** What a rollup keeps; undefined when the common options ask for something else, or it keeps another version. */

@@ -30,6 +30,12 @@ async function rendered(from, render, name, options = {}) {
 }
 
 describe('a place', () => {
+  it('that is a state stands for its counties, and for no county of its name', async () => {
+    const ids = ['US/Oklahoma/Texas', 'US/Texas/Bee', 'US/Texas/Polk', 'US/Texas City/Pier'];
+    const counties = await given(together(...ids.map((id) => totals(id, '2021-03-01', [1]))));
+    expect((await counties.rows('locations', { location: 'us/texas' })).map(([id]) => id)).toEqual(ids.slice(1, 3));
+  });
+
   it.each([
     ...['korea, south', 'KR', 'kor', 'South Korea'].map((name) => [{ location: name }, ['Korea, South']]),
     [{ country: 'Republic of Korea' }, ['Korea, South']],

@@ -13,9 +13,10 @@ import {
   smoothing,
   smoothingText,
   usualSmoothing,
+  only,
 } from '../figures/scope';
 import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
-import { identifyPlace, onlyPlace } from './identify-place';
+import { identifyPlace } from './identify-place';
 
 const EVERYWHERE = 'All locations';
 
@@ -45,7 +46,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
 
   const title = `Daily ${valuesOf(first)} and ${valuesOf(second)}: ${name === EVERYWHERE ? name.toLowerCase() : name}`;
   return figure({ id: 'two-metrics', title, width: 'full', controls: [left, right, where, smooth] }, async () => {
-    const options = { ...(name !== EVERYWHERE && onlyPlace(scope, name)), by: 'world' };
+    const options = { ...(name !== EVERYWHERE && only([name])), by: 'world' };
     const askFor = (metric: MetricSummary): ReturnType<typeof askDaily> =>
       askDaily(scope, { ...options, smooth: smooth.value || usualSmoothing(metric) }, metric);
     const [lefts, rights] = await Promise.all([askFor(first), askFor(second)]);

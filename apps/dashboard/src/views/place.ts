@@ -4,9 +4,9 @@ import type { Marks } from '../figures/drawing';
 import { figure, tableOf } from '../figures/figure';
 import { dayFrom, showCount, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
-import { askDaily, dailyPoints, largestLocations, placeNames, smoothing, smoothingText } from '../figures/scope';
+import { askDaily, dailyPoints, largestLocations, only, placeNames, smoothing, smoothingText } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
-import { identifyPlace, onlyPlace } from './identify-place';
+import { identifyPlace } from './identify-place';
 import { latestFacts } from './latest-facts';
 
 const ANOMALIES = [
@@ -61,7 +61,7 @@ export const place: View = {
     if (typed === undefined) return { controls: [], figures: [] };
     const [smooth, scale] = [smoothing(scope), settings.scale()];
     const log = scale.value === 'log';
-    const here = onlyPlace(scope, typed);
+    const here = only([typed]);
     const [{ name, note }, daily, smoothed, anomalies, revisions] = await Promise.all([
       identifyPlace(scope, typed),
       askDaily(scope, { ...here, by: 'world' }),

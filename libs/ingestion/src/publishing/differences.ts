@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   chunksOf,
-  compareText,
   type Day,
   EMPTY_RUN,
   formatCount,
@@ -80,7 +79,10 @@ export class Differences {
       location: { id, country },
       reports: new Map(),
     }));
-    const items = [...this.inSlotOrder(this.publication.locations), ...this.inSlotOrder(dropped)];
+    // So new locations get their slots in id order, which is the order of most results.
+    const items = [this.publication.locations, dropped].flatMap((part) =>
+      roster.inSlotOrder(part, ({ location }) => location.id),
+    );
     const otherMetrics = head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
     const stillNeeded = await roster.holdersOf(dropped.length > 0 ? otherMetrics : []);
     const readers = this.metrics.map((metric) => new ReportReader(roster, metric, this.days, head.openVersion));
@@ -107,11 +109,11 @@ export class Differences {
         else if (!stillNeeded.has(ids[i]!)) own.push(this.locationMessage(ids[i]!, null));
         messages.push(...own);
         cells += sumOf(own, sizeOf);
+        if (cells < CELLS_AT_ONCE && done < items.length) continue;
+        await head.assertNotLost();
+        yield { messages, share: done / items.length };
+        [messages, cells] = [[], 0];
       }
-      if (cells < CELLS_AT_ONCE && done < items.length) continue;
-      await head.assertNotLost();
-      yield { messages, share: done / items.length };
-      [messages, cells] = [[], 0];
     }
   }
 
@@ -122,14 +124,6 @@ export class Differences {
     if (lacking.length === 0) return [];
     const count = lacking.length === 1 ? '1 stored location' : `${formatCount(lacking.length)} stored locations`;
     return [`the file lacks ${count}, kept unchanged (--replace withdraws what a file lacks): ${listSome(lacking)}`];
-  }
-
-  /** So each page is read once. New locations follow in id order, which gives them slots in the order that queries read. */
-  private inSlotOrder(items: readonly LocationReports[]): LocationReports[] {
-    return items
-      .map((item) => ({ item, slot: this.roster.addressOf(item.location.id)?.slot ?? Number.MAX_SAFE_INTEGER }))
-      .sort((a, b) => a.slot - b.slot || compareText(a.item.location.id, b.item.location.id))
-      .map(({ item }) => item);
   }
 
   private compare({ location: { id: location }, reports }: LocationReports, stored: Run[]): LocationMessage[] {

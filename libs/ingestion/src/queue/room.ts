@@ -2,25 +2,22 @@ import { formatCount, InputError, LIMITS, UnavailableError } from '@epistream/mo
 import type { DailyState } from '@epistream/processors';
 import type { Lanes } from './lanes';
 
-/**
- * A paced file stays in memory for its whole replay, and a dataset replays one at a time. One too many is refused, since
- * waiting for another dataset's replay would hold up the files behind it.
- */
-export const MOST_PACED_DATASETS = 4;
-
 /** Unlike an outage, this can last for as long as a replay does. */
 export class QueueFullError extends UnavailableError {}
 
-/** The dataset is undefined while the file's layout has yet to tell it. */
+/**
+ * The dataset is undefined while the file's layout has yet to tell it. One paced dataset too many is refused, since
+ * waiting for another's replay would hold up the files behind it.
+ */
 export function checkQueueRoom(lanes: Lanes, dataset: string | undefined, paced: boolean): void {
   if (lanes.jobs.length >= LIMITS.queuedIngestions) {
     throw new QueueFullError(`${LIMITS.queuedIngestions} ingestions are waiting already`);
   }
   if (!paced || dataset === undefined) return;
   const others = lanes.pacedDatasets().filter((other) => other !== dataset);
-  if (others.length < MOST_PACED_DATASETS) return;
+  if (others.length < LIMITS.pacedDatasets) return;
   throw new QueueFullError(
-    `the limit is ${MOST_PACED_DATASETS} paced replays at once: wait for one of ${others.join(', ')}, or leave out pace`,
+    `the limit is ${LIMITS.pacedDatasets} paced replays at once: wait for one of ${others.join(', ')}, or leave out pace`,
   );
 }
 

@@ -38,6 +38,14 @@ export class Roster {
     return this.addresses.get(id);
   }
 
+  /** The order that reads each page once. Locations that have no slot yet come last, in id order. */
+  inSlotOrder<Item>(items: readonly Item[], idOf: (item: Item) => string): Item[] {
+    return items
+      .map((item) => ({ item, slot: this.addressOf(idOf(item))?.slot ?? Number.MAX_SAFE_INTEGER }))
+      .sort((a, b) => a.slot - b.slot || compareText(idOf(a.item), idOf(b.item)))
+      .map(({ item }) => item);
+  }
+
   /** The locations that have a report of any of the metrics in the last version closed. */
   async holdersOf(metrics: readonly string[]): Promise<Set<string>> {
     const { daily } = this;

@@ -32,6 +32,11 @@ export class Snapshot {
     return locations;
   }
 
+  /** The order in which they are quickest to read. */
+  async inStoredOrder(locations: readonly Location[]): Promise<Location[]> {
+    return (await this.readRoster()).inSlotOrder(locations, ({ id }) => id);
+  }
+
   /** Each location's reports from its first to its last, in the order given, a few locations at a time. */
   reports(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<[Location, Run][]> {
     return this.scan(metric.name, daysOfYears(yearsOf(metric)), locations, (reader, ids) => reader.reports(ids));

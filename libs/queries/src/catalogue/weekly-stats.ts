@@ -50,7 +50,9 @@ export const weeklyStats = defineQuery({
         table.add(continent, summariseWeeks(year, options.weeks));
     };
     if (options.over === 'locations') {
-      await view.mapSeries(metric, cohort, (series) => add(series.location.continent!, series.values()));
+      for await (const chunk of view.series(metric, cohort)) {
+        for (const series of chunk) add(series.location.continent!, series.values());
+      }
     } else {
       for await (const [area, sum] of sumAreas(view, metric, groupIntoAreas(cohort, 'continent')))
         add(area.name, sum.values());
