@@ -3,7 +3,7 @@ import 'reflect-metadata';
 import { createHook } from 'node:async_hooks';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { ObservationIntake, PartitionFeed, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
+import { KafkaLog, ObservationIntake, PartitionFeed, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
 import { pause, range, UnavailableError, untilAvailable } from '@epistream/model';
 import { DailyProcessor, Transaction } from '@epistream/processors';
 import { Module } from '@nestjs/common';
@@ -191,6 +191,22 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     await expect.poll(stored).toBe(2);
     expect(await topics.bounds(topics.deadLetters)).toEqual([{ start: 0, end: 2 }]);
     expect(counts).toEqual([1, 1, 2]);
+  });
+
+  it('is not waited for beyond the end of a topic that has been made anew', async () => {
+    const { topics, store, outsider } = await given(0);
+    const log = new KafkaLog(topics, store, 1);
+    const signal = AbortSignal.timeout(60_000);
+    const message = { type: 'metrics', dataset: 'any', metrics: [], generated: false };
+    await until('the topic takes records', () => log.append([{ partition: 0, message }]).then(() => true));
+    await (await Transaction.open(store, SCOPE)).commit(100);
+    await log.settleOwn(signal);
+
+    await outsider.deleteTopics();
+    await (await Transaction.open(store, SCOPE)).commit(0);
+    const isEmpty = async () => (await topics.ensure()) && (await topics.bounds(topics.observations))[0].end === 0;
+    await until('the topic is new', isEmpty);
+    await expect(untilAvailable(() => log.settle(signal), silent, signal)).resolves.toBeUndefined();
   });
 
   it('waits, and says why, when the store and the log do not belong together', async () => {

@@ -1,9 +1,9 @@
 import { choiceOption, dayOption, listOption, type OptionValues, textOption } from '@epistream/model';
 
-export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
+const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
-export const DECIMAL_MARKS = ['point', 'comma'] as const;
+const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 export const READ_OPTIONS = {

@@ -3,6 +3,7 @@ export * from './collections';
 export * from './csv';
 export * from './dataset';
 export * from './day';
+export * from './decimal';
 export * from './errors';
 export * from './limits';
 export * from './location';

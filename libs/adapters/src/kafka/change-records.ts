@@ -14,7 +14,7 @@ import type { Topics } from './topics';
 type RowHeader = [row: number, start: number, days: number];
 type Header = Omit<Change, 'values'> & { readonly values: (Omit<PageValues, 'rows'> & { rows: RowHeader[] })[] };
 
-export function encodeChange(change: Change): Buffer {
+function encodeChange(change: Change): Buffer {
   const values = change.values.map((page) => ({
     ...page,
     rows: page.rows.map(({ row, start, values }): RowHeader => [row, start, values.length]),
@@ -26,7 +26,7 @@ export function encodeChange(change: Change): Buffer {
   return Buffer.concat([length, header, ...cells]);
 }
 
-export function decodeChange(bytes: Buffer): Change {
+function decodeChange(bytes: Buffer): Change {
   const headerEnd = 4 + bytes.readUInt32LE(0);
   const header = JSON.parse(bytes.toString('utf8', 4, headerEnd)) as Header;
   const floats = bytesToFloats(bytes.subarray(headerEnd));

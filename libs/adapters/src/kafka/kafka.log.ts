@@ -25,17 +25,21 @@ export class KafkaLog implements ObservationLog {
   }
 
   async settle(signal: AbortSignal): Promise<void> {
-    const { observations, sender } = this.topics;
+    const { observations } = this.topics;
     const before = await this.offsetsOf('daily');
-    const sent = [...(sender.reached.get(observations) ?? [])];
+    const sent = [...this.unapplied];
     // Another producer's open transaction hides what was sent after it from the bounds.
     const ends = (await this.topics.bounds(observations)).map(({ end }, i) => Math.max(end, sent[i] ?? 0));
     before.forEach((stored, i) => assertWithinLog(observations, stored, ends[i]!));
     if (ends.some((end, i) => before[i]! < end)) await this.awaitOffsets(ends, signal);
   }
 
-  settleOwn(signal: AbortSignal): Promise<void> {
-    return this.awaitOffsets([...(this.topics.sender.reached.get(this.topics.observations) ?? [])], signal);
+  async settleOwn(signal: AbortSignal): Promise<void> {
+    const { unapplied } = this;
+    const ends = [...unapplied];
+    await this.awaitOffsets(ends, signal);
+    // Were the topic cut short later, nothing would ever reach these offsets again.
+    ends.forEach((end, partition) => end === unapplied[partition] && (unapplied[partition] = 0));
   }
 
   async probe(): Promise<void> {
@@ -58,6 +62,11 @@ export class KafkaLog implements ObservationLog {
       lagOf('monthly', changes),
     ]);
     return { daily, weekly, monthly };
+  }
+
+  /** By partition: the offset after this process's last record, until it is known to be applied. */
+  private get unapplied(): number[] {
+    return this.topics.sender.reached.get(this.topics.observations) ?? [];
   }
 
   /** Follows the commits of only one partition that is behind at a time. */

@@ -1,16 +1,14 @@
-import { type Day, dayOf, formatDay } from '@epistream/model';
+import { type Day, dayOf, decimalAt, formatDay } from '@epistream/model';
 import type { RecordCursor } from './records/record-cursor';
 
 const ZERO = 0x30;
-const NINE = 0x39;
 const POINT = 0x2e;
 const MINUS = 0x2d;
 const COMMA = 0x2c;
+const CLOSING_BRACE = 0x7d;
 const DATE_BYTES = 10;
 /** The longest that a double gets as text. */
 const MOST_NUMBER_BYTES = 25;
-/** So many digits fit a double exactly, and dividing them by a power of ten then rounds as `JSON.parse` does. */
-const EXACT_DIGITS = 15;
 
 /** Some fixed text of a record. */
 class Piece {
@@ -103,26 +101,13 @@ export class RecordTemplate {
   }
 
   /** Reads a number such as `-12.5` into `values`, and gives where it ends; -1 when there is none that JSON allows. */
-  private readNumber({ bytes, valueEnd }: RecordCursor, from: number, metric: number): number {
-    const start = bytes[from] === MINUS ? from + 1 : from;
-    let digits = 0;
-    let scale = 1;
-    let pointAt = -1;
-    let at = start;
-    for (; at < valueEnd; at++) {
-      const byte = bytes[at]!;
-      if (byte === POINT && pointAt < 0) pointAt = at;
-      else if (byte < ZERO || byte > NINE) break;
-      else {
-        digits = 10 * digits + (byte - ZERO);
-        if (pointAt >= 0) scale *= 10;
-      }
-    }
-    const whole = (pointAt < 0 ? at : pointAt) - start;
-    const isMalformed = whole === 0 || pointAt === at - 1 || (whole > 1 && bytes[start] === ZERO);
-    if (isMalformed || at - start > EXACT_DIGITS) return -1;
-    this.values[metric] = (start > from ? 0 - digits : digits) / scale;
-    return at;
+  private readNumber({ bytes, valueEnd }: RecordCursor, start: number, metric: number): number {
+    let end = start;
+    while (end < valueEnd && bytes[end] !== COMMA && bytes[end] !== CLOSING_BRACE) end++;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    if (bytes[first] === POINT || (bytes[first] === ZERO && first + 1 < end && bytes[first + 1] !== POINT)) return -1;
+    this.values[metric] = decimalAt(bytes, start, end, POINT);
+    return Number.isNaN(this.values[metric]) ? -1 : end;
   }
 
   private newDraft(): Buffer {

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { FileError, type FilePosition, LIMITS } from '@epistream/model';
+import { decimalAt, FileError, type FilePosition, LIMITS } from '@epistream/model';
 import { decodeWindows1252 } from '../content/encoding';
 import { mebibytes } from '../wording';
 
@@ -7,7 +7,6 @@ const LF = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
 const QUOTE = 0x22;
-const MINUS = 0x2d;
 const ZERO = 0x30;
 const NINE = 0x39;
 
@@ -17,9 +16,6 @@ const OTHER = -2;
 
 /** So many digits fit 32 bits. */
 const INTEGER_DIGITS = 9;
-/** So many digits fit a double exactly, and dividing them by a power of ten then rounds as `Number` does. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
 const TIDY_TEXT = /^[!#-~]{1,40}(?: [!#-~]{1,40}){0,9}$/;
 const QUOTED_TEXT = /^ *"(.*)" *$/s;
@@ -154,18 +150,7 @@ export class Scanner {
       at++;
       end--;
     }
-    const negative = bytes[at] === MINUS;
-    if (negative) at++;
-    if (at >= end || end - at > EXACT_DIGITS) return NaN;
-    let digits = 0;
-    let decimals = 0;
-    for (; at < end; at++) {
-      const byte = bytes[at]!;
-      if (byte >= ZERO && byte <= NINE) digits = digits * 10 + (byte - ZERO);
-      else if (byte === mark && decimals === 0 && at < end - 1) decimals = end - 1 - at;
-      else return NaN;
-    }
-    return (negative ? 0 - digits : digits) / POWERS_OF_TEN[decimals]!;
+    return decimalAt(bytes, at, end, mark);
   }
 
   private spells(text: string, start: number): boolean {

@@ -86,25 +86,17 @@ export class Differences {
     const otherMetrics = head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
     const stillNeeded = await roster.holdersOf(dropped.length > 0 ? otherMetrics : []);
     const readers = this.metrics.map((metric) => new ReportReader(roster, metric, this.days, head.openVersion));
-    const size = Math.ceil(
-      BLOCKS_PER_READ /
-        Math.max(
-          1,
-          sumOf(readers, ({ years }) => years.length),
-        ),
-    );
+    const blocksEach = sumOf(readers, ({ years }) => years.length) || 1;
 
     let messages: LocationMessage[] = [];
     let cells = 0;
     let done = 0;
-    for (const chunk of chunksOf(items, size)) {
+    for (const chunk of chunksOf(items, Math.ceil(BLOCKS_PER_READ / blocksEach))) {
       const ids = chunk.map(({ location }) => location.id);
       const byMetric = await Promise.all(readers.map((reader) => reader.reports(ids)));
       for (const [i, item] of chunk.entries()) {
-        const own = this.compare(
-          item,
-          byMetric.map((runs) => runs[i]!),
-        );
+        const storedRuns = byMetric.map((runs) => runs[i]!);
+        const own = this.compare(item, storedRuns);
         if (done++ < items.length - dropped.length) own.unshift(...this.describe(item));
         else if (!stillNeeded.has(ids[i]!)) own.push(this.locationMessage(ids[i]!, null));
         messages.push(...own);
