@@ -73,23 +73,19 @@ function check({ metrics, locations }: Figures, outline: DatasetOutline | undefi
   }
 }
 
-/** Ids keep the file's spelling, so a slip of the hand makes a second location. */
+/** Names keep the file's spelling, so a slip of the hand makes a second location, or splits a country in two. */
 function warnOfLookalikes({ locations }: Figures, warnings: Warnings): void {
-  const alike = groupBy(locations, ({ location }) =>
-    location.id
+  const spellings = new Set(locations.flatMap(({ location }) => [location.country, location.id]));
+  const alike = groupBy(spellings, (name) =>
+    name
       .normalize('NFKC')
       .toLowerCase()
       .replace(/[ .,*'’-]/g, ''),
   );
   const groups = [...alike.values()].filter((group) => group.length > 1);
   if (groups.length === 0) return;
-  const names = groups.map((group) =>
-    group
-      .slice(0, 2)
-      .map(({ location }) => quote(location.id))
-      .join(' and '),
-  );
-  warnings.add(`locations spelled almost alike were kept apart: ${listSome(names)}`);
+  const names = groups.map((group) => group.slice(0, 2).map(quote).join(' and '));
+  warnings.add(`places spelled almost alike were kept apart: ${listSome(names)}`);
 }
 
 async function readTable(

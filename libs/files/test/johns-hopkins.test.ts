@@ -29,6 +29,18 @@ describe('a Johns Hopkins time series', () => {
     });
   });
 
+  it('reads totals of up to fifteen digits exactly', async () => {
+    const publication = await read([SERIES_HEADER, ',Peru,0,0,999999999,4294967297,999999999999999']);
+    expect([...publication.locations[0].reports.get('cases').values]).toEqual([999_999_999, 2 ** 32 + 1, 1e15 - 1]);
+  });
+
+  it.each([
+    [',ITALY', '"Italy" and "ITALY"'],
+    ['Anhui,Ｃhina', '"China" and "Ｃhina"'],
+  ])('warns that %s is spelled almost like another place', async (place, names) => {
+    expect((await read([...SERIES, `${place},0,0,1,2,3`])).warnings).toEqual([expect.stringContaining(names)]);
+  });
+
   it('reads counties with their code and population', async () => {
     const header = 'UID,iso2,FIPS,Admin2,Province_State,Country_Region,Lat,Long_,Population,1/22/20';
     const publication = await read([header, '1,US,1,Cook,Illinois,US,,,500,7', '2,GU,2,,Guam,US,,,90,1'], {
