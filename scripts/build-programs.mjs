@@ -48,7 +48,9 @@ function keepBytecode(cli, scratch) {
   const file = `${scratch}.csv`;
   const rows = ['France', '"Korea, South"', 'Peru', 'Chad', 'Fiji'].map((name, i) => `,${name},1,2,0,1,${2 + i}`);
   writeFileSync(file, ['Province/State,Country/Region,Lat,Long,1/22/20,1/23/20,1/24/20', ...rows].join('\n'));
+  // A cache holds only for the flags that it was taken with, and the program starts with the usual ones.
   const run = `
+    require('node:v8').setFlagsFromString = () => {};
     const { script, cachePath } = require(process.argv[1]);
     process.on('exit', () => require('node:fs').writeFileSync(cachePath, script.createCachedData()));`;
   writeFileSync(`${scratch}.cjs`, `process.argv.splice(1, 1);${run}`);

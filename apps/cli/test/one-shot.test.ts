@@ -186,3 +186,8 @@ describeWithReference('analyze on real files', () => {
     for (const name of names) expect(readFileSync(join(out, name), 'utf8').split('\n').length).toBeGreaterThan(5);
   });
 });
+
+it('starts from the bytecode that the build kept', async () => {
+  const check = `const { script } = require(process.argv[1]); console.log(script.cachedDataRejected); process.exit();`;
+  expect((await runProgram(process.execPath, ['-e', check, cliPath])).stdout).toBe('false\n');
+});

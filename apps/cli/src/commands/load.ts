@@ -3,6 +3,7 @@ import { READ_OPTIONS } from '@epistream/files';
 import type { RawOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
+import { tuneForShortRun } from '../short-run';
 import { exitingOnSignals } from '../signals';
 import { noteIfGenerated } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
@@ -17,6 +18,7 @@ export async function load(
   { dataset, replace }: { readonly dataset: string | undefined; readonly replace: boolean },
   queryOptions: RawOptions,
 ): Promise<Analysis> {
+  tuneForShortRun();
   const bar = new ProgressBar();
   const options: LoadOptions = {
     dataset,
