@@ -5,6 +5,7 @@ import {
   type Content,
   contentsOf,
   defaultDatasetOf,
+  namingFile,
   obtain,
   parseSource,
   Publisher,
@@ -100,8 +101,7 @@ export class Analysis {
           onProgress?.({ source: label, phase: 'downloading', done, total });
         for (const content of contentsOf(await obtain(source, { options: reading, newPath, onProgress: onDownload }))) {
           await loader.ingest(content, content.name || label).catch((error: unknown) => {
-            if (error instanceof InputError) error.message = `${label}: ${error.message}`;
-            throw error;
+            throw error instanceof InputError ? namingFile(label, error) : error;
           });
         }
       });

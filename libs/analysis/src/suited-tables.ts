@@ -1,4 +1,4 @@
-import type { DatasetSummary, RawOptions } from '@epistream/model';
+import { type DatasetSummary, matchesPattern, type RawOptions } from '@epistream/model';
 
 export interface TablePlan {
   /** Without `.csv`. */
@@ -43,8 +43,7 @@ const EXTRAS: readonly Extra[] = [
 /** The three main tables, then whichever others the dataset can feed. */
 export function suitedTables({ metrics, attributes }: DatasetSummary): TablePlan[] {
   const names = [...metrics.filter(({ cells }) => cells > 0).map(({ name }) => name), ...attributes];
-  const has = (need: string): boolean =>
-    names.some((name) => (need.endsWith('*') ? name.startsWith(need.slice(0, -1)) : name === need));
+  const has = (need: string): boolean => names.some((name) => matchesPattern(name, need));
   return [
     ...MAIN_QUERIES.map((query) => ({ file: query, query, options: {} })),
     ...EXTRAS.filter(({ needs }) => needs.every(has)),

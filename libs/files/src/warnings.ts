@@ -1,4 +1,4 @@
-import { counted } from './wording';
+import { countOf } from '@epistream/model';
 
 /** What the user should know about a file that was accepted. Each is said once, however often it happens. */
 export class Warnings {
@@ -21,7 +21,7 @@ export class Warnings {
 
   list(): string[] {
     return [...this.byKind.values()].map(({ text, otherLines }) =>
-      otherLines === 0 ? text : `${text} (and likewise on ${counted(otherLines, 'more line')})`,
+      otherLines === 0 ? text : `${text} (and likewise on ${countOf(otherLines, 'more line')})`,
     );
   }
 }

@@ -7,6 +7,12 @@ export interface Run {
   readonly values: Float64Array;
 }
 
+/** The days from `start` up to but not including `end`. */
+export interface Span {
+  readonly start: Day;
+  readonly end: Day;
+}
+
 export const EMPTY_RUN: Run = { start: 0, values: new Float64Array(0) };
 
 /** The day after the run's last. */
@@ -59,7 +65,7 @@ export function splitByYear(run: Run): Run[] {
 }
 
 /** From the first day of any run up to but not including `end`. Empty runs count for nothing. */
-export function spanOf(runs: Iterable<Run>): { start: Day; end: Day } {
+export function spanOf(runs: Iterable<Run>): Span {
   let start = Infinity;
   let end = -Infinity;
   for (const run of runs) {

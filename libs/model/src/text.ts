@@ -34,6 +34,16 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** `1 location`, or `2,500 locations`. */
+export function countOf(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** A pattern is a name, or the start of one followed by `*`. */
+export function matchesPattern(name: string, pattern: string): boolean {
+  return pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern;
+}
+
 /** The first few items, then how many more there are. */
 export function listSome(items: readonly string[], most = 5): string {
   const shown = items.slice(0, most).join('; ');

@@ -6,6 +6,7 @@ import {
   monthStart,
   range,
   type Run,
+  type Span,
   splitByYear,
   sumOf,
   type Top,
@@ -14,7 +15,7 @@ import {
 import { type MetricExtent, yearsOf } from '@epistream/processors';
 import { mergeTrends, monthTrends, NO_TREND, rank, type Scored, slopeOf, type Trend } from '@epistream/statistics';
 import { rankLocations } from './ranked-locations';
-import { type Series, type Window, within } from './series';
+import { type Series, within } from './series';
 import type { View } from './view';
 
 export const TREND_DEFINITIONS = ['daily', 'cumulative', 'running', 'overall'] as const;
@@ -22,7 +23,7 @@ export type TrendDefinition = (typeof TREND_DEFINITIONS)[number];
 
 export interface Cohort {
   readonly month: string;
-  readonly days: Window;
+  readonly days: Span;
   /** Scored by slope, highest first. */
   readonly ranked: readonly Scored[];
 }
@@ -65,7 +66,7 @@ export async function findCohorts(
   top: Top,
 ): Promise<Cohort[]> {
   const locations = await view.locations();
-  const clip = (start: Day, end: Day): Window => ({
+  const clip = (start: Day, end: Day): Span => ({
     start: Math.max(start, view.window.start, metric.firstDay ?? 0),
     end: Math.min(end, view.window.end, (metric.lastDay ?? 0) + 1),
   });
@@ -99,7 +100,7 @@ export async function findCohorts(
 }
 
 /** The days' values over the largest of them in size, with 0 where there is none. */
-function scaledCurve(values: Run, days: Window): number[] {
+function scaledCurve(values: Run, days: Span): number[] {
   const curve = range(days.start, days.end).map((day) => values.values[day - values.start] || 0);
   const largest = curve.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   return largest === 0 ? curve : curve.map((value) => value / largest);

@@ -1,13 +1,7 @@
-import { type Day, EMPTY_RUN, type Location, type MetricKind, type Run, sliceRun } from '@epistream/model';
+import { EMPTY_RUN, type Location, type MetricKind, type Run, sliceRun, type Span } from '@epistream/model';
 import { carryTotals, deriveValues } from '@epistream/statistics';
 
-/** The days that a query keeps: from `start` up to but not including `end`. */
-export interface Window {
-  readonly start: Day;
-  readonly end: Day;
-}
-
-export function within(run: Run, { start, end }: Window): Run {
+export function within(run: Run, { start, end }: Span): Run {
   return sliceRun(run, start, end);
 }
 

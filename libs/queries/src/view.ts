@@ -1,12 +1,13 @@
-import { InputError, type Location, suggestion } from '@epistream/model';
+import { InputError, type Location, type Span, suggestion } from '@epistream/model';
 import { type IngestionEntry, type MetricExtent, type RollupName, type Snapshot } from '@epistream/processors';
 import type { CommonOptions } from './common-options';
 import { selectLocations } from './selection';
-import { Series, type Window } from './series';
+import { Series } from './series';
 
 /** A dataset at one version, seen through the options that all queries share. */
 export class View {
-  readonly window: Window;
+  /** The days that the query keeps. */
+  readonly window: Span;
 
   constructor(
     readonly snapshot: Snapshot,

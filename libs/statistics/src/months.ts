@@ -43,6 +43,7 @@ export function summariseMonths(run: Run, allocate: Allocate = allocateFloats): 
     const start = starts[month]!;
     const days = starts[month + 1]! - start;
     const trend = trendBetween(run, start, start + days);
+    // A month with every day has its lowest `days` bits set.
     summary[at] = trend.count === days ? -1 >>> (32 - days) : dayBits(run, start, trend.count);
     summary[at + 1] = trend.sum;
     summary[at + 2] = slopeOf(trend);

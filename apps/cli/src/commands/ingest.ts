@@ -2,7 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { withScratch } from '@epistream/analysis';
 import type { GatewayClient, UploadRequest } from '@epistream/client';
 import { READ_OPTIONS } from '@epistream/files';
-import { APPLY_OPTIONS, contentsOf, obtain, parseSource, type Source } from '@epistream/ingestion';
+import { APPLY_OPTIONS, contentsOf, namingFile, obtain, parseSource, type Source } from '@epistream/ingestion';
 import { FileError, formatCount, type Ingestion, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
@@ -59,8 +59,7 @@ export async function ingest(sources: readonly string[], command: Command): Prom
     const applied = await exitingOnSignals(() => send(client, source, { dataset, options }, bar))
       .then((accepted) => client.applied(accepted, onProgress))
       .catch((error: unknown) => {
-        if (error instanceof FileError) error.message = `${source.label}: ${error.message}`;
-        throw error;
+        throw error instanceof FileError ? namingFile(source.label, error) : error;
       })
       .finally(bar.clear);
     ({ dataset } = applied);

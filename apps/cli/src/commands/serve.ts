@@ -1,6 +1,6 @@
 import { READ_OPTIONS } from '@epistream/files';
 import { APPLY_OPTIONS, parseSource, statSource } from '@epistream/ingestion';
-import { formatCount, readOptions } from '@epistream/model';
+import { countOf, readOptions } from '@epistream/model';
 import { feedsOf } from '@epistream/service';
 import type { Command } from 'commander';
 import { type Started, runEmbedded } from '../embedded';
@@ -11,9 +11,7 @@ import { listenFlags, runService } from './run-service';
 function banner({ url, folder, datasets }: Started): string {
   const start = process.env.npm_lifecycle_event === 'start' ? 'npm start --' : 'epistream serve';
   const held = datasets.map(({ id, generated, locations, lastDate }) => {
-    const extent = lastDate
-      ? `${formatCount(locations)} location${locations === 1 ? '' : 's'}, up to ${lastDate}`
-      : 'loading';
+    const extent = lastDate ? `${countOf(locations, 'location')}, up to ${lastDate}` : 'loading';
     return `  ${id}: ${extent}${generated ? ' (generated, not real)' : ''}`;
   });
   const howToLoad = [

@@ -1,10 +1,10 @@
-import type { DatasetSummary } from '@epistream/model';
+import { countOf, type DatasetSummary } from '@epistream/model';
 import type { JSX } from 'preact';
 import type { Token } from '../app/api';
 import { keeping } from '../app/route';
 import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
-import { showCount, showDate } from '../figures/format';
+import { showDate } from '../figures/format';
 import { DeleteDataset } from './delete-dataset';
 import { Panel } from './panel';
 
@@ -26,9 +26,9 @@ export function Datasets({ datasets, writable, token }: Props): JSX.Element {
               {generated && <span class="generated">generated</span>}
               <p class="note particulars">
                 <span>{firstDate && lastDate ? `${showDate(firstDate)} to ${showDate(lastDate)}` : 'No days yet'}</span>
-                <span>{showCount(locations, 'location')}</span>
-                <span>{showCount(metrics.length, 'metric')}</span>
-                <span>{showCount(cells, 'cell')}</span>
+                <span>{countOf(locations, 'location')}</span>
+                <span>{countOf(metrics.length, 'metric')}</span>
+                <span>{countOf(cells, 'cell')}</span>
               </p>
             </div>
             <Link to={{ ...afresh, dataset: id, view: 'data' }} label={`Ingestions of ${id}`}>

@@ -1,6 +1,6 @@
-import { type Ingestion, listSome } from '@epistream/model';
+import { countOf, type Ingestion, listSome } from '@epistream/model';
 import type { JSX } from 'preact';
-import { capitalise, showCount, showDate, showNumber } from '../figures/format';
+import { capitalise, showDate, showNumber } from '../figures/format';
 
 export function progressText({ progress }: Ingestion): string {
   if (progress?.date) return `Replaying ${showDate(progress.date)}`;
@@ -36,7 +36,7 @@ export function Outcome({ ingestion }: { readonly ingestion: Ingestion }): JSX.E
       </p>
       {warnings.length > 0 && (
         <details>
-          <summary>{showCount(warnings.length, 'warning')}</summary>
+          <summary>{countOf(warnings.length, 'warning')}</summary>
           <p>{listSome(warnings, 50)}</p>
         </details>
       )}

@@ -1,6 +1,6 @@
-import type { SourceStatus } from '@epistream/model';
+import { countOf, type SourceStatus } from '@epistream/model';
 import type { JSX } from 'preact';
-import { capitalise, showCount, showTime } from '../figures/format';
+import { capitalise, showTime } from '../figures/format';
 import { Panel } from './panel';
 
 function Health({ source, failures, error, stale, lastSuccessAt }: SourceStatus): JSX.Element {
@@ -8,7 +8,7 @@ function Health({ source, failures, error, stale, lastSuccessAt }: SourceStatus)
     const cause = capitalise((error ?? '').replace(`download ${source}:`, 'download it:'));
     return (
       <p>
-        <b class="problem">Failing, after {showCount(failures, 'attempt')}.</b> {cause}
+        <b class="problem">Failing, after {countOf(failures, 'attempt')}.</b> {cause}
       </p>
     );
   }

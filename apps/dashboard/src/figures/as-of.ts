@@ -1,5 +1,5 @@
 // An earlier ingestion may lack metrics, attributes and places that the dataset has now.
-import type { DatasetSummary } from '@epistream/model';
+import { type DatasetSummary, matchesPattern } from '@epistream/model';
 import type { Ask, Rows } from './ask';
 import { placeNames } from './scope';
 import { wordsOf } from './wording';
@@ -17,7 +17,7 @@ export interface NotYet {
 
 function hasMeasure({ metrics, attributes }: DatasetSummary, wanted: string): boolean {
   const names = [...metrics.map(({ name }) => name), ...attributes];
-  return names.some((name) => (wanted.endsWith('*') ? name.startsWith(wanted.slice(0, -1)) : name === wanted));
+  return names.some((name) => matchesPattern(name, wanted));
 }
 
 export function laterMeasures(params: URLSearchParams, then: DatasetSummary, now: DatasetSummary): NotYet | undefined {

@@ -37,10 +37,6 @@ export function showOrdinal(rank: number): string {
   return `${whole.format(rank)}${endings[ordinals.select(rank)] ?? 'th'}`;
 }
 
-export function showCount(count: number, noun: string): string {
-  return `${whole.format(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Takes `YYYY-MM` or `YYYY-MM-DD`. */
 export function showMonth(month: string): string {
   return month === 'all' ? 'all months' : `${MONTHS[Number(month.slice(5, 7)) - 1]} ${month.slice(0, 4)}`;

@@ -1,9 +1,10 @@
+import { countOf } from '@epistream/model';
 import { type JSX, render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { DARK, LIGHT } from '../charts/theme';
 import { Definitions, PageBody } from '../components/page-body';
 import { SurroundingsContext, usePrefersDark } from '../components/surroundings';
-import { showCount, showDate } from '../figures/format';
+import { showDate } from '../figures/format';
 import { GENERATED_WARNING } from '../figures/wording';
 import { type Report, REPORT_DATA_ID } from './report';
 import '../styles/base.css';
@@ -15,7 +16,7 @@ function About({ report: { dataset, sources, options } }: { readonly report: Rep
   const definitions = Object.entries({
     Data:
       firstDate && lastDate
-        ? `${showDate(firstDate)} to ${showDate(lastDate)}, for ${showCount(locations, 'location')}`
+        ? `${showDate(firstDate)} to ${showDate(lastDate)}, for ${countOf(locations, 'location')}`
         : 'None',
     'Read from': sources.join(', '),
     Metrics: metrics.map(({ name }) => name).join(', ') || 'None',

@@ -1,9 +1,9 @@
-import { compareText, formatDay, groupBy, monthStart, range } from '@epistream/model';
+import { compareText, countOf, formatDay, groupBy, monthStart, range } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import { plain } from '../figures/controls';
 import type { Line } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
-import { capitalise, showCount, showMonth, showNumber } from '../figures/format';
+import { capitalise, showMonth, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
 import { askDaily, coordinatesOf, dailyPoints, isRegional, only, type Scope } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
@@ -57,7 +57,7 @@ async function memberCurves(scope: Scope, answer: Answer<Member>, members: Membe
     },
     legend: [],
     groups: groups.map(([cluster, rows]) => ({
-      name: `Cluster ${cluster}: ${showCount(rows.length, 'place')}, mean slope ${showNumber(rows[0]!.centroid)}`,
+      name: `Cluster ${cluster}: ${countOf(rows.length, 'place')}, mean slope ${showNumber(rows[0]!.centroid)}`,
       colour: clusterColour(cluster, k),
       places: rows.map(({ location }) => location),
     })),

@@ -1,7 +1,7 @@
-import type { MetricSummary } from '@epistream/model';
+import { countOf, type MetricSummary } from '@epistream/model';
 import { type ChoiceControl, worded } from '../figures/controls';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
-import { capitalise, showCount, showNumber } from '../figures/format';
+import { capitalise, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
 import {
   askDaily,
@@ -121,7 +121,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
     const correlation =
       typeof r === 'number' ? ` Pearson’s r is ${r.toFixed(2)}, on the plain values; it shows no cause.` : '';
     return {
-      subtitle: `${showCount(answer.data.length, 'location')} with both measures.${correlation}`,
+      subtitle: `${countOf(answer.data.length, 'location')} with both measures.${correlation}`,
       drawing: {
         kind: 'scatter',
         labelled: true,
@@ -139,7 +139,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
         })),
       },
       legend: continentLegend(rows),
-      note: hidden > 0 ? `A log scale cannot show ${showCount(hidden, 'location')} at 0 or below.` : undefined,
+      note: hidden > 0 ? `A log scale cannot show ${countOf(hidden, 'location')} at 0 or below.` : undefined,
       table: tableOf(answer),
       from: [answer],
     };

@@ -1,9 +1,8 @@
-import { fold, listSome } from '@epistream/model';
-import { showCount } from '../figures/format';
+import { countOf, fold, listSome } from '@epistream/model';
 import { only, provinceOf, type Scope } from '../figures/scope';
 
 function covering(ids: readonly string[]): string {
-  return `Covers ${showCount(ids.length, 'location')}: ${listSome(ids, 3)}.`;
+  return `Covers ${countOf(ids.length, 'location')}: ${listSome(ids, 3)}.`;
 }
 
 /** The dataset's own name for what was typed, which may be a code or stand for several locations, and what it covers. */
@@ -23,6 +22,6 @@ export async function identifyPlace(scope: Scope, typed: string): Promise<{ name
   const parts = partsOf(name);
   return {
     name,
-    note: parts > 0 ? `Without the ${showCount(parts, 'location')} that the dataset lists under ${name}.` : undefined,
+    note: parts > 0 ? `Without the ${countOf(parts, 'location')} that the dataset lists under ${name}.` : undefined,
   };
 }

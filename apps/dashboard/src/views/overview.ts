@@ -1,8 +1,8 @@
-import { compareText, formatDay, groupBy } from '@epistream/model';
+import { compareText, countOf, formatDay, groupBy } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import type { ChoiceControl } from '../figures/controls';
 import { figure, type Made, tableOf } from '../figures/figure';
-import { capitalise, dayFrom, showChange, showCount, showDate, showNumber, showSigned } from '../figures/format';
+import { capitalise, dayFrom, showChange, showDate, showNumber, showSigned } from '../figures/format';
 import type { View } from '../figures/page';
 import {
   askDaily,
@@ -132,7 +132,7 @@ export const overview: View = {
     const last = world.data.at(-1);
     const everywhere =
       scope.places.size < scope.dataset.locations ? 'selected locations' : byContinent ? 'world' : 'all locations';
-    const locations = showCount([...scope.places.values()].filter(({ aggregate }) => !aggregate).length, 'location');
+    const locations = countOf([...scope.places.values()].filter(({ aggregate }) => !aggregate).length, 'location');
 
     const whole = figure({ id: 'world', title: `${daily}, ${everywhere}`, width: 'half' }, () => ({
       subtitle: `${smoothingText(smooth)}. ${isRate(scope.metric) ? UNWEIGHTED : `The sum of ${locations}.`}`,

@@ -1,8 +1,8 @@
-import { groupBy } from '@epistream/model';
+import { countOf, groupBy } from '@epistream/model';
 import type { Rows } from '../figures/ask';
 import type { Marks } from '../figures/drawing';
 import { figure, tableOf } from '../figures/figure';
-import { dayFrom, showCount, showNumber } from '../figures/format';
+import { dayFrom, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
 import { askDaily, dailyPoints, largestLocations, only, placeNames, smoothing, smoothingText } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
@@ -16,7 +16,7 @@ const ANOMALIES = [
 ] as const;
 
 function describeAnomaly({ kind, value }: Rows['anomalies']): string {
-  return kind === 'stalled' ? `for ${showCount(value, 'day')}` : showNumber(value);
+  return kind === 'stalled' ? `for ${countOf(value, 'day')}` : showNumber(value);
 }
 
 function describeRevision(revision: Rows['revisions']): string {

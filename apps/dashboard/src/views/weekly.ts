@@ -1,9 +1,9 @@
-import { groupBy } from '@epistream/model';
+import { countOf, groupBy } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import { labelOf, plain } from '../figures/controls';
 import type { Band, TimeDrawing } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
-import { capitalise, dayFrom, showCount, showNumber, showOrdinal } from '../figures/format';
+import { capitalise, dayFrom, showNumber, showOrdinal } from '../figures/format';
 import type { View } from '../figures/page';
 import { continentColour, continentLegend, coordinatesOf, isRegional, type Scope } from '../figures/scope';
 import { isRate, valuesOf } from '../figures/wording';
@@ -149,7 +149,7 @@ export const weekly: View = {
           width: (['full', 'half'] as const)[continents.length - 1] ?? 'third',
         },
         () => {
-          const members = showCount(cohort.filter(({ continent }) => continent === name).length, 'location');
+          const members = countOf(cohort.filter(({ continent }) => continent === name).length, 'location');
           return spread(answer, rows, step, `${capitalise(values)} in ${members}`);
         },
       ),

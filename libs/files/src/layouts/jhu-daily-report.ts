@@ -1,8 +1,8 @@
-import { type Day, FileError, formatDay, LIMITS, listSome, type LocationFacts } from '@epistream/model';
+import { countOf, type Day, FileError, formatDay, LIMITS, listSome, type LocationFacts } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { dayInOrder, parseDate } from '../table/date-text';
 import type { Reading, Table } from '../table/table';
-import { counted, LONG_TABLE_ADVICE, quote } from '../wording';
+import { LONG_TABLE_ADVICE, quote } from '../wording';
 import { JHU_COUNTRY, placeColumns } from './jhu';
 import type { Layout, RowReader } from './layout';
 import { selectMetrics } from './selection';
@@ -79,7 +79,7 @@ async function open(table: Table): Promise<RowReader> {
     finish() {
       const added = [...collector.places.keys()].filter((id) => known.size > 0 && !known.has(id));
       if (added.length > 0)
-        warnings.add(`the report adds ${counted(added.length, 'location')} to the dataset: ${listSome(added)}`);
+        warnings.add(`the report adds ${countOf(added.length, 'location')} to the dataset: ${listSome(added)}`);
       // As in the time series, no recoveries means that nobody counted them.
       for (const { series } of collector.places.values()) {
         if (series.get('recovered')?.toRun().values[0] === 0) series.delete('recovered');

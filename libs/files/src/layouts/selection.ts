@@ -1,4 +1,4 @@
-import { FileError, LIMITS, suggestion } from '@epistream/model';
+import { FileError, LIMITS, matchesPattern, suggestion } from '@epistream/model';
 import { columnKey } from '../table/header';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
@@ -6,9 +6,7 @@ import { quote } from '../wording';
 /** Those of the names that `pattern` stands for. It may end in `*`. */
 export function matching(pattern: string, names: readonly string[]): string[] {
   const key = columnKey(pattern);
-  return names.filter((name) =>
-    key.endsWith('*') ? columnKey(name).startsWith(key.slice(0, -1)) : columnKey(name) === key,
-  );
+  return names.filter((name) => matchesPattern(columnKey(name), key));
 }
 
 /**

@@ -1,6 +1,6 @@
-import { FileError, getOrCreate, range } from '@epistream/model';
+import { countOf, FileError, getOrCreate, range } from '@epistream/model';
 import type { Warnings } from '../warnings';
-import { counted, quote } from '../wording';
+import { quote } from '../wording';
 import type { Header } from './header';
 import type { Scanner } from './scanner';
 
@@ -41,7 +41,7 @@ export class RowFilter {
     while (first < row.width && row.isBlank(first)) first++;
     if (first === row.width || this.isAside(first)) return false;
     if (row.width < this.namedWidth && !this.isRagged) {
-      const cause = `it has ${counted(row.width, 'field')} and the header has ${this.namedWidth}`;
+      const cause = `it has ${countOf(row.width, 'field')} and the header has ${this.namedWidth}`;
       throw new FileError(`the row is cut short: ${cause}`, row.at(row.width));
     }
     if (row.width > this.namedWidth) this.mendSplitNames();

@@ -1,21 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   chunksOf,
+  countOf,
   type Day,
   EMPTY_RUN,
-  formatCount,
   listSome,
   type Location,
   type LocationReports,
   type Publication,
   type Run,
+  type Span,
   spanOf,
   sumOf,
   trimRun,
   valueOn,
 } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import { type Days, daysOfYears, type Observation, ReportReader, type Roster } from '@epistream/processors';
+import { daysOfYears, type Observation, ReportReader, type Roster } from '@epistream/processors';
 import type { DatasetHead } from './dataset-head';
 
 /** Years of one location and metric compared at once. */
@@ -53,7 +54,7 @@ function sizeOf(message: LocationMessage): number {
 export class Differences {
   private readonly metrics: readonly string[];
   /** Those on which stored reports matter. */
-  private readonly days: Days;
+  private readonly days: Span;
   private readonly absent: readonly Location[];
 
   constructor(
@@ -114,7 +115,7 @@ export class Differences {
     const holders = await this.roster.holdersOf(this.metrics);
     const lacking = this.absent.map(({ id }) => id).filter((id) => holders.has(id));
     if (lacking.length === 0) return [];
-    const count = lacking.length === 1 ? '1 stored location' : `${formatCount(lacking.length)} stored locations`;
+    const count = countOf(lacking.length, 'stored location');
     return [`the file lacks ${count}, kept unchanged (--replace withdraws what a file lacks): ${listSome(lacking)}`];
   }
 

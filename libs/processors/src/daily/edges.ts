@@ -17,6 +17,7 @@ export type PageEdges = readonly (readonly YearEdges[])[];
 
 const FIELDS = 4;
 
+/** `| 0` keeps years and days small integers for V8, as they are everywhere else. */
 function unpack(floats: Float64Array | undefined): YearEdges[] {
   const edges: YearEdges[] = [];
   for (let at = 0; floats && at < floats.length; at += FIELDS) {

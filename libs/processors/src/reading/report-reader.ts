@@ -1,18 +1,12 @@
-import { blankRun, type Day, EMPTY_RUN, range, type Run, trimRun, yearOf, yearStart } from '@epistream/model';
+import { blankRun, EMPTY_RUN, range, type Run, type Span, trimRun, yearOf, yearStart } from '@epistream/model';
 import { aligned } from '../storage/bytes';
 import { tables } from '../storage/layout';
 import { pagesHolding, type WantedPage } from '../storage/pages';
 import { PatchCursor } from '../storage/patch-log';
 import type { Roster } from './roster';
 
-/** From `start` up to but not including `end`. */
-export interface Days {
-  readonly start: Day;
-  readonly end: Day;
-}
-
 /** From the earliest of the years to the latest. No days when there is none. */
-export function daysOfYears(years: readonly number[]): Days {
+export function daysOfYears(years: readonly number[]): Span {
   if (years.length === 0) return { start: 0, end: 0 };
   return { start: yearStart(Math.min(...years)), end: yearStart(Math.max(...years) + 1) };
 }
@@ -33,7 +27,7 @@ export class ReportReader {
   constructor(
     private readonly roster: Roster,
     private readonly metric: string,
-    private readonly days: Days,
+    private readonly days: Span,
     private readonly version: number,
   ) {
     this.years = days.start < days.end ? range(yearOf(days.start), yearOf(days.end - 1) + 1) : [];

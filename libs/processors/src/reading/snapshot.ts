@@ -1,11 +1,11 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { chunksOf, type Location, range, type Run, yearOf } from '@epistream/model';
+import { chunksOf, type Location, range, type Run, type Span, yearOf } from '@epistream/model';
 import type { DailyState, MetricExtent } from '../daily/state';
 import { resultField, VERSION_FIELD } from '../rollups/rollup';
 import { bytesToJson } from '../storage/bytes';
 import { type RollupName, scopes, tables } from '../storage/layout';
 import type { PartitionedDataset } from '../storage/partitioned';
-import { type Days, daysOfYears, type Patch, ReportReader } from './report-reader';
+import { daysOfYears, type Patch, ReportReader } from './report-reader';
 import { Roster } from './roster';
 import { type Standing, vanished } from './standing';
 
@@ -68,7 +68,7 @@ export class Snapshot {
   /** Lets other work run between chunks. */
   private async *scan<Found>(
     metric: string,
-    days: Days,
+    days: Span,
     locations: readonly Location[],
     read: (reader: ReportReader, ids: readonly string[]) => Promise<Found[]>,
   ): AsyncGenerator<[Location, Found][]> {

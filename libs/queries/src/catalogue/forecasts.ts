@@ -1,4 +1,13 @@
-import { compareText, formatDay, groupBy, InputError, listOption, sliceRun, topOption } from '@epistream/model';
+import {
+  compareText,
+  formatDay,
+  groupBy,
+  InputError,
+  listOption,
+  matchesPattern,
+  sliceRun,
+  topOption,
+} from '@epistream/model';
 import { type MetricExtent, yearsOf } from '@epistream/processors';
 import { rank, readLine } from '@epistream/statistics';
 import { startOfMonth, trendsByMonth } from '../cohorts';
@@ -8,7 +17,7 @@ import type { View } from '../view';
 
 function matchMetrics(view: View, pattern: string): MetricExtent[] {
   if (!pattern.endsWith('*')) return [view.metric(pattern)];
-  const matches = view.metrics.filter(({ name }) => name.startsWith(pattern.slice(0, -1)));
+  const matches = view.metrics.filter(({ name }) => matchesPattern(name, pattern));
   if (matches.length > 0) return matches;
   const names = view.metrics.map(({ name }) => name).join(', ');
   throw new InputError(`no metric matches ${JSON.stringify(pattern)}; the dataset has ${names}`);

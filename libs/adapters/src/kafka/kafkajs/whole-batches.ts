@@ -70,7 +70,7 @@ function holdsBatches({ topicData }: Produce): boolean {
   return topicData.some(({ partitions }) => partitions.some(({ messages }) => messages.some((one) => 'batch' in one)));
 }
 
-/** Plain messages are sent as before. */
+/** Plain messages are left to kafkajs. */
 export function produceWholeBatches(): void {
   replaceModule<(produce: Produce) => object>(
     'kafkajs/src/protocol/requests/produce/v3/request',
