@@ -8,12 +8,13 @@ const LIBRARIES = {
   sample: [],
   client: [],
   files: ['places'],
-  processors: ['statistics', 'places'],
-  queries: ['statistics', 'places', 'processors'],
-  ingestion: ['files', 'places', 'sample', 'processors'],
-  adapters: ['processors'],
-  analysis: ['adapters', 'files', 'ingestion', 'processors', 'queries'],
-  service: ['adapters', 'client', 'files', 'ingestion', 'processors'],
+  store: ['statistics'],
+  processors: ['statistics', 'places', 'store'],
+  queries: ['statistics', 'places', 'store'],
+  ingestion: ['files', 'places', 'sample', 'store'],
+  adapters: ['processors', 'store'],
+  analysis: ['adapters', 'files', 'ingestion', 'queries', 'store'],
+  service: ['adapters', 'client', 'files', 'ingestion', 'processors', 'store'],
 };
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
@@ -41,6 +42,7 @@ module.exports = {
       { path: '(^|/)(kafkajs|ioredis|lmdb)(/|$)', pathNot: '^libs/' },
     ),
     forbid('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('no-cycles-even-of-types', { path: '^libs/(store|processors)/' }, { circular: true }),
     forbid('no-unresolved', {}, { couldNotResolve: true }),
   ],
   options: {

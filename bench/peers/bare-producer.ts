@@ -1,7 +1,7 @@
 // Arguments: BROKER PARTITIONS FILE. On each request, sends the file's records and answers with their number.
 import { readFileSync } from 'node:fs';
 import { formatDay, groupBy, pause, range } from '@epistream/model';
-import { partitionOf, recordKey } from '@epistream/processors';
+import { partitionOf, recordKey } from '@epistream/store';
 import { parse } from 'csv-parse/sync';
 import kafkajs, { type Message } from 'kafkajs';
 import { JHU } from '../shape';

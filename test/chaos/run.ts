@@ -1,5 +1,5 @@
-import { Bell, messageOf, pause, PROCESSORS, seededRandom, sumOf } from '@epistream/model';
-import type { Store } from '@epistream/processors';
+import { WakeSignal, messageOf, pause, PROCESSORS, seededRandom, sumOf } from '@epistream/model';
+import type { Store } from '@epistream/store';
 import { ask, deploy, type Deployment, ingestionsOf, SERVICES, until } from '../kafka/support/deployment';
 import { ALL_TABLES, checkResult, checkTables } from '../kafka/support/tables';
 import { openRedisStore } from '../support/redis';
@@ -23,9 +23,9 @@ const LONGEST_AIM_MS = 150;
 /** Ends at the processor's next commit, or anyone's, since its other partitions are then in the middle of a step. */
 async function aimAt(victim: string, store: Store): Promise<void> {
   const prefix = PROCESSORS.includes(victim) ? `${victim}:` : '';
-  const bell = new Bell();
-  const stopWatching = store.watch((scope) => scope.startsWith(prefix) && bell.ring());
-  await bell.wait(LONGEST_AIM_MS).finally(stopWatching);
+  const wakeSignal = new WakeSignal();
+  const stopWatching = store.watch((scope) => scope.startsWith(prefix) && wakeSignal.notify());
+  await wakeSignal.wait(LONGEST_AIM_MS).finally(stopWatching);
 }
 
 async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan, failure: AbortController) {

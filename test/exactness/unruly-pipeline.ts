@@ -1,6 +1,6 @@
 import { MemoryStore } from '@epistream/adapters/memory';
 import { PROCESSORS, range } from '@epistream/model';
-import { ConflictError } from '@epistream/processors';
+import { ConflictError } from '@epistream/store';
 import { Pipeline } from '../support/pipeline';
 import type { Dice } from './awkward-data';
 
@@ -93,7 +93,7 @@ export class UnrulyPipeline extends Pipeline {
 
   /** Lets others overtake, without a clock, so that a seed repeats. */
   private async dawdle(): Promise<void> {
-    for (let turns = this.dice.chance(0.1) ? this.dice.below(150) : 0; turns > 0; turns--) await undefined;
+    for (let ticks = this.dice.chance(0.1) ? this.dice.below(150) : 0; ticks > 0; ticks--) await undefined;
   }
 
   private async write(kind, write, exposure = 1) {

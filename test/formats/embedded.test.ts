@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LmdbStore } from '@epistream/adapters/lmdb';
-import { FORMAT_VERSION, scopes, Transaction } from '@epistream/processors';
+import { FORMAT_VERSION, scopes, Transaction } from '@epistream/store';
 import { expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../support/cli';
 import { getJson, upload } from '../support/http';

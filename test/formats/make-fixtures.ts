@@ -4,7 +4,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { pause } from '@epistream/model';
-import { FORMAT_VERSION } from '@epistream/processors';
+import { FORMAT_VERSION } from '@epistream/store';
 import { generateOutbreak, reviseOutbreak, toTimeSeriesCsv } from '@epistream/sample';
 import { Redis } from 'ioredis';
 import { startServices } from '../../deploy/local';

@@ -1,5 +1,5 @@
 import { Topics } from '@epistream/adapters/kafka';
-import { Bell, sumOf, untilAvailable } from '@epistream/model';
+import { WakeSignal, sumOf, untilAvailable } from '@epistream/model';
 import { batchesOf } from '../../libs/adapters/src/kafka/kafkajs';
 import { FetchedRecords } from '../../libs/adapters/src/kafka/records/fetched-records';
 import { silent } from '../support/logger';
@@ -20,7 +20,7 @@ export async function readTopics(brokers, namespace) {
   for (const name of NAMES) {
     const total = sumOf(await topics.bounds(topics[name]), ({ end }) => end);
     const records = (saved[name] = []);
-    const all = new Bell();
+    const all = new WakeSignal();
     const consumer = topics.client.consumer({ groupId: `fixture-${name}`, maxWaitTimeInMs: 100 });
     await consumer.subscribe({ topics: [topics[name]], fromBeginning: true });
     await consumer.run({
@@ -29,7 +29,7 @@ export async function readTopics(brokers, namespace) {
           const texts = Object.fromEntries([...headers].map(([header, text]) => [header, String(text)]));
           records.push({ partition, key: String(key), value: value.toString('latin1'), headers: texts });
         }
-        if (records.length === total) all.ring();
+        if (records.length === total) all.notify();
       },
     });
     await all.wait(Infinity);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { PROCESSORS } from '@epistream/model';
-import { Transaction } from '@epistream/processors';
+import { Transaction } from '@epistream/store';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { describeWithBackends } from '../support/backends';
 import { epistream } from '../support/cli';

@@ -4,7 +4,7 @@ import { grouped, mean, sortedGroups, squaredDeviations, sum } from './arithmeti
 const RELATIVE = 1e-9;
 /** For figures that cancel to 0, where a relative bound means nothing. */
 const ABSOLUTE = 1e-10;
-const MOST_SHOWN = 10;
+const MAX_SHOWN = 10;
 
 function agree(a: unknown, b: unknown): boolean {
   if (typeof a !== 'number' || typeof b !== 'number') return a === b;
@@ -39,7 +39,7 @@ function withEquallyGoodClusters(actual: readonly Row[], expected: readonly Row[
 export function differences(actual: readonly Row[], expected: readonly Row[]): string[] {
   const wanted = expected[0] && 'centroid' in expected[0] ? withEquallyGoodClusters(actual, expected) : expected;
   const found = actual.length === wanted.length ? [] : [`${actual.length} rows, expected ${wanted.length}`];
-  for (let i = 0; i < Math.max(actual.length, wanted.length) && found.length < MOST_SHOWN; i++) {
+  for (let i = 0; i < Math.max(actual.length, wanted.length) && found.length < MAX_SHOWN; i++) {
     const [got, want] = [actual[i] ?? {}, wanted[i] ?? {}];
     const columns = Object.keys(want);
     if (Object.keys(got).join() === columns.join() && columns.every((name) => agree(got[name], want[name]))) continue;

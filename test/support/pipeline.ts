@@ -2,11 +2,10 @@
 import { MemoryStore } from '@epistream/adapters/memory';
 import { Publisher } from '@epistream/ingestion';
 import { parseDay, type ProcessorName, PROCESSORS, type Publication, range } from '@epistream/model';
+import { DailyProcessor, monthlyRollup, RollupProcessor, weeklyRollup } from '@epistream/processors';
 import {
   type Addressed,
   type Change,
-  DailyProcessor,
-  monthlyRollup,
   type Observation,
   type ObservationLog,
   partitionOf,
@@ -14,12 +13,10 @@ import {
   type QueuedJob,
   readIngestions,
   readStatuses,
-  RollupProcessor,
   scopes,
   type Store,
   Transaction,
-  weeklyRollup,
-} from '@epistream/processors';
+} from '@epistream/store';
 import { answer, collect, findQuery, parseRequest } from '@epistream/queries';
 
 export const DATASET = 'test';

@@ -3,7 +3,7 @@ import { DirectLog } from '@epistream/adapters/direct';
 import { LmdbStore, lockFolder } from '@epistream/adapters/lmdb';
 import { parseSource, type ScheduleParts } from '@epistream/ingestion';
 import { type DatasetSummary, InputError, UnavailableError } from '@epistream/model';
-import { ensureFormat, holdsData, readBoard, readStatuses, type Store, summarise } from '@epistream/processors';
+import { ensureFormat, holdsData, readIngestorStatus, readStatuses, type Store, summarise } from '@epistream/store';
 import { type Feeds, IngestionRuntime, Metrics, runTogether, type ServiceContext } from '@epistream/service';
 import { Gateway } from '../../gateway/src/gateway';
 
@@ -22,8 +22,8 @@ export interface EmbeddedOptions {
 type Failures = Parameters<NonNullable<ScheduleParts['onFirstRound']>>[0];
 
 async function isEmpty(store: Store): Promise<boolean> {
-  const board = await readBoard(store);
-  return !board || ![...(await readStatuses(store, board)).values()].some(holdsData);
+  const ingestorStatus = await readIngestorStatus(store);
+  return !ingestorStatus || ![...(await readStatuses(store, ingestorStatus)).values()].some(holdsData);
 }
 
 async function serveStore(

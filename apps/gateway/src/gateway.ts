@@ -1,6 +1,6 @@
 import type { Intake } from '@epistream/ingestion';
 import type { SystemStatus } from '@epistream/model';
-import type { Store } from '@epistream/processors';
+import type { Store } from '@epistream/store';
 import { HttpServer, type Metrics, type ServiceContext } from '@epistream/service';
 import { DatasetsController } from './datasets/datasets.controller';
 import { StatusWatcher } from './datasets/status-watcher';

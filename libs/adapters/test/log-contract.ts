@@ -1,12 +1,12 @@
 import { parseDay, range } from '@epistream/model';
 import {
   daysOfYears,
+  LocationIndex,
   PartitionedDataset,
   partitionOf,
   readDailyStates,
   ReportReader,
-  Roster,
-} from '@epistream/processors';
+} from '@epistream/store';
 import { afterEach, beforeEach, expect, it } from 'vitest';
 
 /** What every log must do. `open` gives `{ log, store, close }` with several partitions and a daily processor at work. */
@@ -27,7 +27,7 @@ export function logContract(open) {
   });
   const stored = async (location) => {
     const daily = new PartitionedDataset(store, 'daily', dataset, log.partitions);
-    const reader = new ReportReader(await Roster.read(daily), 'cases', daysOfYears([2020, 2040]), Infinity);
+    const reader = new ReportReader(await LocationIndex.read(daily), 'cases', daysOfYears([2020, 2040]), Infinity);
     return [...(await reader.reports([location]))[0].values];
   };
 

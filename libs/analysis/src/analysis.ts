@@ -20,7 +20,7 @@ import {
   type RawOptions,
   readOptions,
 } from '@epistream/model';
-import { type DatasetStatus, readIngestions, readStatuses, summarise } from '@epistream/processors';
+import { type DatasetStatus, readIngestions, readStatuses, summarise } from '@epistream/store';
 import { type Answer, answer, collect, describeDataset, findQuery, parseRequest } from '@epistream/queries';
 import { withScratch } from './scratch';
 

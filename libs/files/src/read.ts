@@ -11,7 +11,7 @@ import type { Warnings } from './warnings';
 import { quote } from './wording';
 
 /** An archive or a workbook with more parts than this is not searched for its table. */
-const MOST_PARTS = 50;
+const MAX_PARTS = 50;
 
 export interface ReadContext {
   /** What the receiving dataset already has. */
@@ -40,11 +40,11 @@ async function withTable<Result>(
 /** The file's only content or, among several, the only one that is a table. */
 async function pickContent(file: FileInput, options: ReadOptions): Promise<{ content: Content; warnings: string[] }> {
   const parts: (Content | FileError)[] = [];
-  for await (const part of contentsOf(file, options)) if (parts.push(part) > MOST_PARTS) break;
+  for await (const part of contentsOf(file, options)) if (parts.push(part) > MAX_PARTS) break;
   const tables: Content[] = [];
   let refusal: FileError | undefined;
   for (const part of parts) {
-    const needsProbe = !(part instanceof FileError) && parts.length > 1 && parts.length <= MOST_PARTS;
+    const needsProbe = !(part instanceof FileError) && parts.length > 1 && parts.length <= MAX_PARTS;
     const outcome = needsProbe ? await withTable(part, options, undefined, () => part) : part;
     if (outcome instanceof FileError) refusal ??= outcome;
     else tables.push(outcome);
@@ -53,7 +53,7 @@ async function pickContent(file: FileInput, options: ReadOptions): Promise<{ con
   if (table === undefined) throw refusal ?? new FileError('the file is empty');
   const choices = tables.map(({ pickedBy }) => `--${pickedBy?.option} ${quote(pickedBy?.value ?? '')}`);
   if (parts.length === 1) return { content: table, warnings: [] };
-  if (tables.length === 1 && parts.length <= MOST_PARTS) {
+  if (tables.length === 1 && parts.length <= MAX_PARTS) {
     return {
       content: table,
       warnings: [`of the file's ${parts.length} parts, only one is a known table; it was read as with ${choices[0]}`],

@@ -11,9 +11,9 @@ const DELIMITERS = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t
 /** How far down the header may be, in rows that are not empty. */
 const HEADER_ROWS = 50;
 /** A column for every day that a dataset can hold, and some to spare. */
-const MOST_COLUMNS = LIMITS.spanYears * 400;
+const MAX_COLUMNS = LIMITS.spanYears * 400;
 /** Twice the empty rows that a spreadsheet can leave. It stops a small archive of line breaks early. */
-const MOST_LINES_WITHOUT_DATA = 2 ** 21;
+const MAX_LINES_WITHOUT_DATA = 2 ** 21;
 
 /** A table with its scanner on the header, and the bytes that the scanner has yet to see. */
 export interface OpenTable {
@@ -35,8 +35,8 @@ function delimitersToTry(content: Content, { delimiter }: ReadOptions): string[]
 /** Gives the scanners the next chunk, or tells them of the end and returns false. */
 export async function feed(scanners: readonly Scanner[], chunks: Chunks): Promise<boolean> {
   const { nextLine, lastDataLine } = scanners[0]!;
-  if (nextLine - lastDataLine > MOST_LINES_WITHOUT_DATA) {
-    const limit = `the limit of ${formatCount(MOST_LINES_WITHOUT_DATA)} lines without data`;
+  if (nextLine - lastDataLine > MAX_LINES_WITHOUT_DATA) {
+    const limit = `the limit of ${formatCount(MAX_LINES_WITHOUT_DATA)} lines without data`;
     throw new TooLargeError(`the file passes ${limit}`, { line: lastDataLine + 1 });
   }
   try {
@@ -74,8 +74,8 @@ class HeaderSearch {
     try {
       while (!this.isOver(row) && row.next()) {
         this.rowsTried.set(row, (this.rowsTried.get(row) ?? 0) + 1);
-        if (row.width > MOST_COLUMNS) {
-          throw new FileError(`the row passes the limit of ${formatCount(MOST_COLUMNS)} columns`, { line: row.line });
+        if (row.width > MAX_COLUMNS) {
+          throw new FileError(`the row passes the limit of ${formatCount(MAX_COLUMNS)} columns`, { line: row.line });
         }
         const header = new Header(row.texts(), row.line);
         const layout = layoutsFor(this.options).find((layout) => this.fits(header, layout));

@@ -1,6 +1,6 @@
 import { DirectLog } from '@epistream/adapters/direct';
 import { MemoryStore } from '@epistream/adapters/memory';
-import { readBoard, readIngestions, readStatuses } from '@epistream/processors';
+import { readIngestions, readIngestorStatus, readStatuses } from '@epistream/store';
 import { expect, onTestFinished } from 'vitest';
 import { silent } from '../../../test/support/logger';
 import { scratchFolder } from '../../../test/support/serve';
@@ -22,7 +22,7 @@ export async function startQueue({
   const stop = async () => void (abort.abort(), await Promise.all(running));
   onTestFinished(stop);
   await ingestor.whenReady(abort.signal);
-  const statuses = async () => readStatuses(store, await readBoard(store));
+  const statuses = async () => readStatuses(store, await readIngestorStatus(store));
   return {
     ...{ ingestor, intake, log, folder, causes, stop, statuses },
     restart: () => stop().then(() => startQueue({ store, folder })),

@@ -2,11 +2,11 @@ import { getOrCreate } from './collections';
 import { UnavailableError } from './errors';
 
 /** Runs tasks one at a time, in the order given. A task that fails does not hold up the next. */
-export class Turns {
+export class Mutex {
   private last: Promise<unknown> = Promise.resolve();
   private readonly waiting = new Map<string, Promise<void>>();
 
-  take<Result>(task: () => Promise<Result> | Result): Promise<Result> {
+  runExclusive<Result>(task: () => Promise<Result> | Result): Promise<Result> {
     const turn = this.last.then(task);
     this.last = turn.catch(() => undefined);
     return turn;
@@ -15,7 +15,7 @@ export class Turns {
   /** Joins the task of that name if one is waiting. Either way, the task that counts starts after this call. */
   share(name: string, task: () => Promise<void>): Promise<void> {
     return getOrCreate(this.waiting, name, () =>
-      this.take(() => {
+      this.runExclusive(() => {
         this.waiting.delete(name);
         return task();
       }),
@@ -24,37 +24,37 @@ export class Turns {
 }
 
 /** Wakes a loop early. A ring that comes while the loop is busy ends its next wait at once, so none is lost. */
-export class Bell {
-  private rung = false;
+export class WakeSignal {
+  private notified = false;
   private wake: (() => void) | undefined;
 
-  readonly ring = (): void => {
-    this.rung = true;
+  readonly notify = (): void => {
+    this.notified = true;
     this.wake?.();
   };
 
   /** For one waiter at a time. Ends without an error on a ring, on the time-out or on the signal. */
   async wait(timeoutMs: number, signal?: AbortSignal): Promise<void> {
-    if (!this.rung && !signal?.aborted) {
-      const timer = timeoutMs === Infinity ? undefined : setTimeout(this.ring, timeoutMs);
-      signal?.addEventListener('abort', this.ring);
+    if (!this.notified && !signal?.aborted) {
+      const timer = timeoutMs === Infinity ? undefined : setTimeout(this.notify, timeoutMs);
+      signal?.addEventListener('abort', this.notify);
       await new Promise<void>((resolve) => (this.wake = resolve));
-      signal?.removeEventListener('abort', this.ring);
+      signal?.removeEventListener('abort', this.notify);
       clearTimeout(timer);
     }
-    this.rung = false;
+    this.notified = false;
     this.wake = undefined;
   }
 }
 
 /** Ends early, without an error, on the signal. */
 export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
-  return new Bell().wait(durationMs, signal);
+  return new WakeSignal().wait(durationMs, signal);
 }
 
 /** Doubles with each failure after the first. */
-export function backoffMs(failures: number, firstMs: number, mostMs: number): number {
-  return Math.min(mostMs, firstMs * 2 ** (failures - 1));
+export function backoffMs(failures: number, firstMs: number, maxMs: number): number {
+  return Math.min(maxMs, firstMs * 2 ** (failures - 1));
 }
 
 /** The work's outcome, unless it takes too long. The work itself goes on. */

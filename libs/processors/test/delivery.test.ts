@@ -1,7 +1,7 @@
 import { range } from '@epistream/model';
 import { describe, expect, it, vi } from 'vitest';
 import { given, Pipeline, together, totals } from '../../../test/support/pipeline';
-import { ConflictError, partitionOf } from '../src';
+import { ConflictError, partitionOf } from '@epistream/store';
 
 const sums = async (pipeline) => (await pipeline.query('monthly-means')).data.map(({ sum }) => sum);
 

@@ -13,18 +13,18 @@ import {
 import {
   type DatasetStatus,
   daySpanOf,
-  emptyStanding,
+  emptyVersionMetadata,
   formatOptionalDay,
   isComplete,
   type MetricExtent,
   readIngestionEntries,
-  readStandings,
+  readVersionMetadata,
   Snapshot,
-  type Standing,
   summarise,
-} from '@epistream/processors';
+  type VersionMetadata,
+} from '@epistream/store';
 import { COMMON_OPTIONS, type CommonOptions } from './common-options';
-import type { Query, Table } from './query';
+import type { Query, QueryOutput } from './query';
 import { View } from './view';
 
 export interface QueryRequest {
@@ -35,7 +35,7 @@ export interface QueryRequest {
 export interface Answer {
   readonly meta: ResultMeta;
   /** Can be gone through once. */
-  readonly rows: Table['rows'];
+  readonly rows: QueryOutput['rows'];
 }
 
 /** Refuses what is wrong whatever the data, so that this can be done before any is read. */
@@ -48,17 +48,17 @@ export function parseRequest(query: Query, raw: RawOptions): QueryRequest {
 }
 
 /** A refused ingestion left the dataset as the one before did. */
-async function standingAfter(status: DatasetStatus, ingestion: number): Promise<Standing> {
+async function metadataAfter(status: DatasetStatus, ingestion: number): Promise<VersionMetadata> {
   for (let number = ingestion; number > 0; number--) {
     const [entry] = await readIngestionEntries(status, [number]);
     if (entry?.error) continue;
     if (entry?.version && entry.version <= status.applied.daily.version) {
-      return (await readStandings(status.daily, [entry.version]))[0]!;
+      return (await readVersionMetadata(status.daily, [entry.version]))[0]!;
     }
     const latest = status.applied.daily.ingestion;
     throw new NotFoundError(`dataset ${status.id} has no finished ingestion ${ingestion}; its latest is ${latest}`);
   }
-  return emptyStanding(0);
+  return emptyVersionMetadata(0);
 }
 
 export const SUMMARY_OPTIONS = { 'as-of': COMMON_OPTIONS['as-of'] };
@@ -67,16 +67,16 @@ export const SUMMARY_OPTIONS = { 'as-of': COMMON_OPTIONS['as-of'] };
 export async function describeDataset(status: DatasetStatus, raw: RawOptions): Promise<DatasetSummary> {
   const { 'as-of': asOf } = readOptions(SUMMARY_OPTIONS, raw);
   if (asOf === undefined) return summarise(status);
-  const standing = await standingAfter(status, asOf);
+  const metadata = await metadataAfter(status, asOf);
   // Answers as of an ingestion come from the stored reports, so they wait for no processor.
-  return summarise({ ...status, applied: { daily: standing, weekly: standing, monthly: standing }, settled: true });
+  return summarise({ ...status, applied: { daily: metadata, weekly: metadata, monthly: metadata }, settled: true });
 }
 
 /** A metric that a lagging processor has not reached is empty there, not unknown. */
-function metricsIn(standing: Standing, latest: Standing): MetricExtent[] {
+function metricsIn(metadata: VersionMetadata, latest: VersionMetadata): MetricExtent[] {
   const empty = { cells: 0, locations: 0, firstDay: null, lastDay: null };
   return latest.metrics.map(
-    (metric) => standing.metrics.find(({ name }) => name === metric.name) ?? { ...metric, ...empty },
+    (metric) => metadata.metrics.find(({ name }) => name === metric.name) ?? { ...metric, ...empty },
   );
 }
 
@@ -92,11 +92,11 @@ function optionsInForce({ query, options }: QueryRequest): ResultMeta['options']
 export async function answer(status: DatasetStatus, request: QueryRequest): Promise<Answer> {
   const { query, options } = request;
   const asOf = options['as-of'];
-  const standing = asOf === undefined ? status.applied[query.processor] : await standingAfter(status, asOf);
-  const metrics = metricsIn(standing, asOf === undefined ? status.applied.daily : standing);
-  const view = new View(new Snapshot(status.daily, standing), metrics, () => readIngestionEntries(status), options);
-  const hasData = standing.ingestion > 0 || standing.partial;
-  const table: Table = hasData ? await query.run(view, options) : { rows: [] };
+  const metadata = asOf === undefined ? status.applied[query.processor] : await metadataAfter(status, asOf);
+  const metrics = metricsIn(metadata, asOf === undefined ? status.applied.daily : metadata);
+  const view = new View(new Snapshot(status.daily, metadata), metrics, () => readIngestionEntries(status), options);
+  const hasData = metadata.ingestion > 0 || metadata.partial;
+  const table: QueryOutput = hasData ? await query.run(view, options) : { rows: [] };
 
   const inForce = {
     ...optionsInForce(request),
@@ -108,10 +108,10 @@ export async function answer(status: DatasetStatus, request: QueryRequest): Prom
   const meta: ResultMeta = {
     dataset: status.id,
     query: query.name,
-    ingestion: standing.ingestion,
+    ingestion: metadata.ingestion,
     lastDate: formatOptionalDay(daySpanOf(used).lastDay),
     complete: asOf !== undefined || isComplete(status, query.processor),
-    generated: (hasData ? standing : status.applied.daily).generated,
+    generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,
     ...table.meta,

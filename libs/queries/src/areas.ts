@@ -1,5 +1,5 @@
 import { compareText, groupBy, type Location, sumOf } from '@epistream/model';
-import type { MetricExtent } from '@epistream/processors';
+import type { MetricExtent } from '@epistream/store';
 import { AreaSum } from '@epistream/statistics';
 import type { AreaLevel } from './common-options';
 import { NO_CONTINENT } from './selection';

@@ -12,7 +12,7 @@ import {
   type Top,
   yearOf,
 } from '@epistream/model';
-import { type MetricExtent, yearsOf } from '@epistream/processors';
+import { type MetricExtent, yearsOf } from '@epistream/store';
 import { mergeTrends, monthTrends, NO_TREND, rank, type Scored, slopeOf, type Trend } from '@epistream/statistics';
 import { rankLocations } from './ranked-locations';
 import { type Series, within } from './series';

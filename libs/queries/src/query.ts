@@ -4,7 +4,7 @@ import type { View } from './view';
 
 export type Row = readonly Cell[];
 
-export interface Table {
+export interface QueryOutput {
   /** In batches, so that a long result is never held whole. Bad options are refused before the first. */
   readonly rows: Iterable<readonly Row[]> | AsyncIterable<readonly Row[]>;
   /** Columns that follow the query's own. */
@@ -30,14 +30,14 @@ interface Declaration<Options extends OptionSet> {
 export interface Query extends Declaration<OptionSet> {
   /** Those that it has beyond, or in place of, the common ones. */
   readonly ownOptions: OptionSet;
-  run(view: View, options: OptionValues<OptionSet>): Promise<Table>;
+  run(view: View, options: OptionValues<OptionSet>): Promise<QueryOutput>;
 }
 
 type AllOptions<Own extends OptionSet> = OptionValues<Omit<typeof COMMON_OPTIONS, keyof Own>> & OptionValues<Own>;
 
 /** Declares a query once, for routes, OpenAPI, flags, help and the manual. */
 export function defineQuery<Own extends OptionSet>(
-  query: Declaration<Own> & { run(view: View, options: AllOptions<Own>): Promise<Table> },
+  query: Declaration<Own> & { run(view: View, options: AllOptions<Own>): Promise<QueryOutput> },
 ): Query {
   return {
     ...query,

@@ -1,5 +1,5 @@
 import { choiceOption, type Location, type Top } from '@epistream/model';
-import type { MetricExtent } from '@epistream/processors';
+import type { MetricExtent } from '@epistream/store';
 import {
   rank,
   type Scored,

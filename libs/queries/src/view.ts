@@ -1,5 +1,5 @@
 import { InputError, type Location, type Span, suggestion } from '@epistream/model';
-import { type IngestionEntry, type MetricExtent, type RollupName, type Snapshot } from '@epistream/processors';
+import type { IngestionEntry, MetricExtent, RollupName, Snapshot } from '@epistream/store';
 import type { CommonOptions } from './common-options';
 import { selectLocations } from './selection';
 import { Series } from './series';
@@ -35,7 +35,7 @@ export class View {
   }
 
   checkAttribute(name: string | undefined): void {
-    const { attributes } = this.snapshot.standing;
+    const { attributes } = this.snapshot.metadata;
     if (name === undefined || attributes.includes(name)) return;
     const hint = suggestion(name, attributes) || '; the dataset has none';
     throw new InputError(`unknown attribute ${JSON.stringify(name)}${hint}`);
@@ -67,7 +67,7 @@ export class View {
   }
 
   /** What a rollup keeps; undefined when the common options ask for something else, or it keeps another version. */
-  async kept<Result>(
+  async materialised<Result>(
     rollup: RollupName,
     metric: MetricExtent,
     names: readonly string[],
@@ -75,7 +75,7 @@ export class View {
     const { from, to, location, country, continent, exclude, assign, first } = this.options;
     const filtered = [location, country, continent, exclude, assign].some((names) => names.length > 0);
     if (filtered || from !== undefined || to !== undefined || first !== 'zero') return undefined;
-    const results = await this.snapshot.kept<Result>(rollup, metric.name, names);
+    const results = await this.snapshot.materialised<Result>(rollup, metric.name, names);
     return results?.filter((result) => result !== undefined);
   }
 }

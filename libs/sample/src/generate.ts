@@ -39,7 +39,7 @@ interface SampleMetric extends Metric {
 }
 
 const DAYS_TO_DEATH = 14;
-const MOST_LEAD = 21;
+const MAX_LEAD = 21;
 
 const METRICS: readonly SampleMetric[] = [
   {
@@ -94,11 +94,11 @@ export function generateOutbreak(options: OutbreakOptions = {}): Publication {
   checkCount('locations', locations, 1, LIMITS.locations);
   const span = checkSpan(start, days);
   const metrics = [...new Set(names)].map(metricNamed);
-  const curveDays = days + MOST_LEAD + DAYS_TO_DEATH;
+  const curveDays = days + MAX_LEAD + DAYS_TO_DEATH;
 
   function reportsOf(place: Place, curves: Curves, isFirst: boolean): LocationReports {
     const random = streamFor(seed, place.id);
-    const lead = below(random, MOST_LEAD);
+    const lead = below(random, MAX_LEAD);
     const severity = factor(random, 1.6);
     // The first place has a total for every day, so that the file spans exactly the days asked for.
     const habits = {

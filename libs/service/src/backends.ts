@@ -1,7 +1,7 @@
 import { KafkaLog, Topics } from '@epistream/adapters/kafka';
 import { RedisStore } from '@epistream/adapters/redis';
 import { beforeDeadline, pause, UnavailableError, untilAvailable } from '@epistream/model';
-import { ensureFormat } from '@epistream/processors';
+import { ensureFormat } from '@epistream/store';
 import type { ServiceContext } from './service';
 
 /** Long enough for the largest commit on a busy machine. */

@@ -11,7 +11,7 @@ import {
   webhook,
 } from '@epistream/ingestion';
 import { InputError, messageOf, type RawOptions, readOptions } from '@epistream/model';
-import type { ObservationLog, Store } from '@epistream/processors';
+import type { ObservationLog, Store } from '@epistream/store';
 import { Cron } from 'croner';
 import type { Metrics } from './metrics';
 import { runTogether, type ServiceContext } from './service';

@@ -1,5 +1,5 @@
 import { beforeDeadline, type DatasetSummary, type ProcessorName, PROCESSORS } from '@epistream/model';
-import { holdsData, readBoard, readStatuses, type Store, summarise } from '@epistream/processors';
+import { holdsData, readIngestorStatus, readStatuses, type Store, summarise } from '@epistream/store';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 
 type Sample = readonly [labels: Record<string, string>, value: number];
@@ -60,8 +60,8 @@ export class Metrics {
 
   private describeDatasets(store: Store): void {
     const each = (measure: (dataset: DatasetSummary) => number | null) => async (): Promise<Sample[]> => {
-      const board = await readBoard(store);
-      const statuses = board ? [...(await readStatuses(store, board)).values()] : [];
+      const ingestorStatus = await readIngestorStatus(store);
+      const statuses = ingestorStatus ? [...(await readStatuses(store, ingestorStatus)).values()] : [];
       return statuses.filter(holdsData).flatMap((status): Sample[] => {
         const value = measure(summarise(status));
         return value === null ? [] : [[{ dataset: status.id }, value]];
@@ -91,7 +91,10 @@ export class Metrics {
 
   private describeSources(store: Store): void {
     const each = (field: 'failures' | 'stale') => async (): Promise<Sample[]> =>
-      ((await readBoard(store))?.sources ?? []).map((status) => [{ source: status.source }, Number(status[field])]);
+      ((await readIngestorStatus(store))?.sources ?? []).map((status) => [
+        { source: status.source },
+        Number(status[field]),
+      ]);
     this.gauge('source_failures', 'Failed attempts since the last success', ['source'], each('failures'));
     this.gauge('source_stale', '1 when the source has brought nothing new for too long', ['source'], each('stale'));
   }

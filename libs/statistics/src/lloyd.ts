@@ -1,6 +1,6 @@
 import { centreOf, distinctPoints, type Point, squaredDistance } from './points';
 
-const MOST_ROUNDS = 300;
+const MAX_ROUNDS = 300;
 
 function nearest(point: Point, centres: readonly Point[]): number {
   const distances = centres.map((centre) => squaredDistance(point, centre));
@@ -12,7 +12,7 @@ export function lloyd(points: readonly Point[], k: number, random: () => number)
   const candidates = distinctPoints(points);
   let centres = Array.from({ length: k }, () => candidates.splice(Math.floor(random() * candidates.length), 1)[0]!);
   let labels: number[] = [];
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     const next = points.map((point) => nearest(point, centres));
     if (next.every((label, i) => label === labels[i])) break;
     labels = next;

@@ -1,6 +1,7 @@
 import { ProcessorConsumer } from '@epistream/adapters/kafka';
 import { formatCount, pause, sumOf, untilAvailable } from '@epistream/model';
-import { holdsData, monthlyRollup, readStatuses, summarise, weeklyRollup } from '@epistream/processors';
+import { monthlyRollup, weeklyRollup } from '@epistream/processors';
+import { holdsData, readStatuses, summarise } from '@epistream/store';
 import {
   Backends,
   dailyStage,

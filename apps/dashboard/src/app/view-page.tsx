@@ -10,7 +10,7 @@ import type { Page, View } from '../figures/page';
 import { Failure, Skeleton, TooEarly } from './states';
 import type { Loaded } from './use-load';
 
-const MOST_INGESTIONS = 50;
+const MAX_INGESTIONS = 50;
 
 interface Props {
   readonly view: View;
@@ -25,7 +25,7 @@ function SharedControls({ view, dataset, ingestions }: Omit<Props, 'loaded'>): J
   const metrics = worded(dataset.metrics.map(({ name }) => name));
   const applied = ingestions
     .filter(({ status }) => status === 'applied')
-    .slice(-MOST_INGESTIONS)
+    .slice(-MAX_INGESTIONS)
     .reverse();
   const versions: Choices = [
     ['', 'Latest'],

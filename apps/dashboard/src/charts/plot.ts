@@ -11,12 +11,12 @@ import { scatterChart } from './scatter-chart';
 import { FONT, repeatsColour } from './theme';
 import { hasEndLabels, timeChart } from './time-chart';
 
-const MOST_UNMAPPED = 25;
+const MAX_UNMAPPED = 25;
 
 /** A map none of whose places has a position gives way to a ranking. */
 function drawable(drawing: Drawing): Drawing {
   if (drawing.kind !== 'map' || drawing.items.some(positionOf)) return drawing;
-  const items = drawing.items.slice(0, MOST_UNMAPPED).map((item) => ({ ...item, label: showNumber(item.value) }));
+  const items = drawing.items.slice(0, MAX_UNMAPPED).map((item) => ({ ...item, label: showNumber(item.value) }));
   return { kind: 'ranking', items };
 }
 
@@ -75,7 +75,7 @@ export function notesOf({ note, drawing }: Figure): string {
     const unplaced = drawing.items.filter((item) => !positionOf(item)).map(({ name }) => name);
     if (unplaced.length === drawing.items.length) {
       notes.push(
-        `These places have no known position, so bars show the ${drawing.measure} of the first ${Math.min(unplaced.length, MOST_UNMAPPED)}.`,
+        `These places have no known position, so bars show the ${drawing.measure} of the first ${Math.min(unplaced.length, MAX_UNMAPPED)}.`,
       );
     } else {
       const largest = drawing.items.filter(positionOf).reduce((a, b) => (b.value > a.value ? b : a));

@@ -2,7 +2,7 @@ import type { ScatterDrawing } from '../figures/drawing';
 import { type Canvas, itemPlot, labelStyle, type Plot, valueAxis, widest } from './common';
 import { paint } from './theme';
 
-const MOST_LABELLED = 400;
+const MAX_LABELLED = 400;
 const RADIUS = 4.5;
 const LABEL_HEIGHT = 13;
 
@@ -65,7 +65,7 @@ export function scatterChart(
     series: [
       {
         type: 'scatter',
-        symbolSize: items.length > MOST_LABELLED ? RADIUS : 2 * RADIUS,
+        symbolSize: items.length > MAX_LABELLED ? RADIUS : 2 * RADIUS,
         progressive: 0,
         data: items.map((item) => ({
           value: [item.x, item.y],
@@ -74,7 +74,7 @@ export function scatterChart(
       },
     ],
   });
-  if (!labelled || items.length > MOST_LABELLED) return plot;
+  if (!labelled || items.length > MAX_LABELLED) return plot;
   return {
     ...plot,
     overlay: (pixelOf) => {

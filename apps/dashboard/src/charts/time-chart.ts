@@ -17,8 +17,8 @@ import {
 import { paint, repeatsColour, type Theme } from './theme';
 import { dayTicks } from './time-axis';
 
-const MOST_TIP_ROWS = 12;
-const MOST_END_LABELS = 12;
+const MAX_TIP_ROWS = 12;
+const MAX_END_LABELS = 12;
 const LABEL_HEIGHT = 15;
 const LEAST_AXIS_ROOM = 46;
 
@@ -30,7 +30,7 @@ const TIP_TITLES: Record<TimeDrawing['step'], (x: number) => string> = {
 };
 
 export function hasEndLabels(drawing: TimeDrawing, width: number): boolean {
-  return !!drawing.labelled && width >= NARROW && drawing.lines.length <= MOST_END_LABELS;
+  return !!drawing.labelled && width >= NARROW && drawing.lines.length <= MAX_END_LABELS;
 }
 
 function lineSeries(
@@ -99,9 +99,9 @@ function tipAt(x: number, { step, lines, bands = [], marks = [] }: TimeDrawing, 
   if (values.length > 2) values.sort((a, b) => b.y - a.y);
   return tip(TIP_TITLES[step](x), [
     ...values
-      .slice(0, MOST_TIP_ROWS)
+      .slice(0, MAX_TIP_ROWS)
       .map(({ line, y }): TipRow => [line.name, showNumber(y), paint(line.colour, theme)]),
-    ...(values.length > MOST_TIP_ROWS ? [[`and ${values.length - MOST_TIP_ROWS} lower`, ''] as const] : []),
+    ...(values.length > MAX_TIP_ROWS ? [[`and ${values.length - MAX_TIP_ROWS} lower`, ''] as const] : []),
     ...bands.flatMap(({ name, points }) =>
       at(points).map(([, low, high]): TipRow => [name, `${showNumber(low)} to ${showNumber(high)}`]),
     ),

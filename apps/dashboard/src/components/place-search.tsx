@@ -2,7 +2,7 @@ import { fold } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
 
-const MOST_MATCHES = 8;
+const MAX_MATCHES = 8;
 
 /** Names that hold every word typed, in any order: those that start with the text first, then the shortest. */
 function matchNames(names: readonly string[], text: string): string[] {
@@ -10,7 +10,7 @@ function matchNames(names: readonly string[], text: string): string[] {
   const words = typed.split(/[\s,]+/);
   const distance = (name: string): number => name.length + (fold(name).startsWith(typed) ? 0 : 1000);
   const matches = names.filter((name) => words.every((word) => fold(name).includes(word)));
-  return (typed ? matches.sort((a, b) => distance(a) - distance(b)) : matches).slice(0, MOST_MATCHES);
+  return (typed ? matches.sort((a, b) => distance(a) - distance(b)) : matches).slice(0, MAX_MATCHES);
 }
 
 interface Props {

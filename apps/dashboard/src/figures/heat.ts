@@ -2,7 +2,7 @@ import { range } from '@epistream/model';
 import type { HeatDrawing, LegendEntry } from './drawing';
 import { showCompact, showNumber } from './format';
 
-const MOST_BINS = 9;
+const MAX_BINS = 9;
 
 /** Round edges, as close as the count of bins allows, that span the positive values but for the lowest eighth. */
 function binEdges(values: readonly number[]): number[] {
@@ -15,7 +15,7 @@ function binEdges(values: readonly number[]): number[] {
       .flatMap((power) => steps.map((step) => Number(`${step}e${power}`)))
       .filter((edge) => edge > low && edge <= high),
   );
-  return ladders.find((edges) => edges.length < MOST_BINS) ?? ladders.at(-1)!.slice(1 - MOST_BINS);
+  return ladders.find((edges) => edges.length < MAX_BINS) ?? ladders.at(-1)!.slice(1 - MAX_BINS);
 }
 
 function binName(low: number | undefined, high: number | undefined): string {

@@ -10,7 +10,7 @@ import { nounOf, valuesOf } from '../figures/wording';
 import { ALGORITHMS, compareAlgorithms } from './cluster-algorithms';
 import { clusterColour, clusterItem, clusterLegend, type Member } from './cluster-marks';
 
-const MOST_CURVES = 100;
+const MAX_CURVES = 100;
 const HISTORY_ROWS = 25;
 
 function lastDayOf(month: string): string {
@@ -33,7 +33,7 @@ function scaledPoints(rows: readonly Rows['daily'][]): Line['points'] {
 
 async function memberCurves(scope: Scope, answer: Answer<Member>, members: Member[], k: number): Promise<Made> {
   const byShape = answer.meta.options.feature === 'curve';
-  const drawn = members.slice(0, MOST_CURVES);
+  const drawn = members.slice(0, MAX_CURVES);
   const daily = await askDaily(scope, {
     ...only(drawn.map(({ location }) => location)),
     ...daysOf(scope, members[0]!.month),
@@ -61,7 +61,7 @@ async function memberCurves(scope: Scope, answer: Answer<Member>, members: Membe
       colour: clusterColour(cluster, k),
       places: rows.map(({ location }) => location),
     })),
-    note: drawn.length < members.length ? `Only the ${MOST_CURVES} steepest have a curve.` : undefined,
+    note: drawn.length < members.length ? `Only the ${MAX_CURVES} steepest have a curve.` : undefined,
     table: {
       columns: ['location', 'cluster', 'date', 'value'],
       rows: daily.data.map(({ area, date, value }) => [area, clusterOf.get(area) ?? null, date, value]),

@@ -11,7 +11,7 @@ import { nounOf, valuesOf, wordsOf } from '../figures/wording';
 const HEAT_ROWS = 30;
 const COMPARED = 5;
 /** With more locations than this, only the largest and the chosen ones are fetched. */
-const MOST_FETCHED = 500;
+const MAX_FETCHED = 500;
 const POPULATION = 'population';
 /** Incidence is read per this many people, and not as a fraction of one. */
 const PEOPLE = 100_000;
@@ -30,7 +30,7 @@ interface Means {
 export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: Means): Promise<Page> {
   const { settings, places, ask } = scope;
   const named = by === 'location' ? settings.params.getAll('area').filter((name) => places.has(name)) : [];
-  const crowded = by === 'location' && places.size > MOST_FETCHED;
+  const crowded = by === 'location' && places.size > MAX_FETCHED;
   const answer = await ask('monthly-means', {
     by,
     of,

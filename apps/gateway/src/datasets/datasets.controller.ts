@@ -1,5 +1,5 @@
 import type { DatasetSummary, RawOptions, SystemStatus } from '@epistream/model';
-import { holdsData, summarise } from '@epistream/processors';
+import { holdsData, summarise } from '@epistream/store';
 import { describeDataset } from '@epistream/queries';
 import { Controller, Get, Inject, Param, Query } from '@nestjs/common';
 import { StatusWatcher } from './status-watcher';

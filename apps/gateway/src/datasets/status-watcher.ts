@@ -1,14 +1,14 @@
-import { Bell, type Logger, NotFoundError, suggestion, Turns, UnavailableError } from '@epistream/model';
+import { WakeSignal, type Logger, NotFoundError, suggestion, Mutex, UnavailableError } from '@epistream/model';
 import {
-  type Board,
   type DatasetStatus,
   holdsData,
-  readBoard,
+  type IngestorStatus,
   readFormat,
+  readIngestorStatus,
   readStatuses,
   scopes,
   type Store,
-} from '@epistream/processors';
+} from '@epistream/store';
 
 /** Covers notices that are lost. */
 const POLL_MS = 1000;
@@ -18,7 +18,7 @@ const DAILY_GATHERING_MS = 100;
 const QUIET_START_MS = 3000;
 
 export interface Overview {
-  readonly board: Board;
+  readonly ingestorStatus: IngestorStatus;
   readonly statuses: ReadonlyMap<string, DatasetStatus>;
 }
 
@@ -31,7 +31,7 @@ export class StatusWatcher {
   private stopped = false;
   private loggedCause: string | undefined;
   private quietUntil = Date.now() + QUIET_START_MS;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private readonly listeners: Listener[] = [];
   private readonly waiters = new Set<() => void>();
 
@@ -71,28 +71,28 @@ export class StatusWatcher {
     check: (overview: Overview) => Promise<Value | undefined> | Value | undefined,
     signal: AbortSignal,
   ): Promise<Value> {
-    const bell = new Bell();
-    this.waiters.add(bell.ring);
+    const wakeSignal = new WakeSignal();
+    this.waiters.add(wakeSignal.notify);
     try {
       await this.readSoon();
       for (;;) {
         const value = await check(this.overview);
         if (value !== undefined) return value;
         if (this.stopped || signal.aborted) throw new UnavailableError('the gateway has stopped waiting');
-        await bell.wait(Infinity, signal);
+        await wakeSignal.wait(Infinity, signal);
       }
     } finally {
-      this.waiters.delete(bell.ring);
+      this.waiters.delete(wakeSignal.notify);
     }
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    const bell = new Bell();
+    const wakeSignal = new WakeSignal();
     let gathering: NodeJS.Timeout | undefined;
     const stopWatching = this.store.watch((scope) => {
       const processor = scopes.processorOf(scope);
-      if (!processor) bell.ring();
-      else if (processor === 'daily') gathering ??= setTimeout(bell.ring, DAILY_GATHERING_MS);
+      if (!processor) wakeSignal.notify();
+      else if (processor === 'daily') gathering ??= setTimeout(wakeSignal.notify, DAILY_GATHERING_MS);
     });
     try {
       while (!signal.aborted) {
@@ -100,7 +100,7 @@ export class StatusWatcher {
         gathering = undefined;
         await this.readSoon();
         this.lastTickAt = Date.now();
-        await bell.wait(POLL_MS, signal);
+        await wakeSignal.wait(POLL_MS, signal);
       }
     } finally {
       stopWatching();
@@ -111,7 +111,7 @@ export class StatusWatcher {
 
   /** Calls made during a reading share the next. */
   private readSoon(): Promise<void> {
-    return this.turns.share('read', async () => {
+    return this.mutex.share('read', async () => {
       try {
         const overview = (this.latest = await this.read());
         this.quietUntil = 0;
@@ -133,15 +133,15 @@ export class StatusWatcher {
   }
 
   private async read(): Promise<Overview> {
-    const [board] = await Promise.all([readBoard(this.store), readFormat(this.store)]);
-    if (board) {
+    const [ingestorStatus] = await Promise.all([readIngestorStatus(this.store), readFormat(this.store)]);
+    if (ingestorStatus) {
       const statuses = await readStatuses(
         this.store,
-        board,
+        ingestorStatus,
         this.latest instanceof Error ? undefined : this.latest.statuses,
       );
       // A store that was emptied in the middle would seem to have no datasets.
-      if (await readBoard(this.store)) return { board, statuses };
+      if (await readIngestorStatus(this.store)) return { ingestorStatus, statuses };
     }
     throw new UnavailableError('the store is new or being rebuilt: waiting for the ingestor and the daily service');
   }

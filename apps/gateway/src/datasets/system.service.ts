@@ -16,7 +16,7 @@ export class SystemService {
   ) {}
 
   async status(): Promise<SystemStatus> {
-    const { sources } = this.watcher.overview.board;
+    const { sources } = this.watcher.overview.ingestorStatus;
     if (!this.lag || Date.now() - this.lag.at > LAG_KEPT_MS) {
       this.lag = { at: Date.now(), value: this.parts.intake.lag().catch(() => undefined) };
     }

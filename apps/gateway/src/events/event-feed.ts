@@ -1,11 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import { range, type ServerEvents, UnavailableError } from '@epistream/model';
-import { type DatasetStatus, holdsData, readIngestions, summarise } from '@epistream/processors';
+import { type DatasetStatus, holdsData, readIngestions, summarise } from '@epistream/store';
 import type { Overview, StatusWatcher } from '../datasets/status-watcher';
 
-const MOST_CLIENTS = 1000;
+const MAX_CLIENTS = 1000;
 /** A client that falls this far behind is dropped. Browsers then connect again. */
-const MOST_UNSENT_BYTES = 1024 * 1024;
+const MAX_UNSENT_BYTES = 1024 * 1024;
 /** Keeps proxies from closing a quiet stream. */
 const KEEP_ALIVE_MS = 15_000;
 
@@ -32,7 +32,7 @@ export class EventFeed {
   /** Throws before `open` is called when the client cannot be served. */
   add(open: () => ServerResponse): void {
     void this.watcher.overview;
-    if (this.clients.size >= MOST_CLIENTS) throw new UnavailableError(`${MOST_CLIENTS} clients are listening already`);
+    if (this.clients.size >= MAX_CLIENTS) throw new UnavailableError(`${MAX_CLIENTS} clients are listening already`);
     const response = open();
     response.writeHead(200, {
       'content-type': 'text/event-stream',
@@ -86,7 +86,7 @@ export class EventFeed {
 
   private broadcast(text: string): void {
     for (const client of this.clients) {
-      if (client.writableLength > MOST_UNSENT_BYTES) client.destroy();
+      if (client.writableLength > MAX_UNSENT_BYTES) client.destroy();
       else client.write(text);
     }
   }

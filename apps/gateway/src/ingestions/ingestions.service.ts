@@ -1,6 +1,6 @@
 import type { Intake, Upload } from '@epistream/ingestion';
 import { type Ingestion, type Metric, NotFoundError, refusalError, UnavailableError } from '@epistream/model';
-import { readIngestions } from '@epistream/processors';
+import { readIngestions } from '@epistream/store';
 import type { Overview, StatusWatcher } from '../datasets/status-watcher';
 
 /** A dataset is out of sight as soon as its deletion is accepted. The wait only frees its name for the next write. */
@@ -37,8 +37,8 @@ export class IngestionsService {
   async delete(dataset: string): Promise<void> {
     this.watcher.dataset(dataset, true);
     await this.intake.delete(dataset);
-    const done = ({ board }: Overview): true | undefined =>
-      board.queue.some((job) => job.dataset === dataset && job.deletes) ? undefined : true;
+    const done = ({ ingestorStatus }: Overview): true | undefined =>
+      ingestorStatus.queue.some((job) => job.dataset === dataset && job.deletes) ? undefined : true;
     await this.watcher.until(done, AbortSignal.timeout(LONGEST_DELETION_WAIT_MS)).catch(() => undefined);
   }
 

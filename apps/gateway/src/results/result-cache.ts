@@ -15,7 +15,7 @@ export class ResultCache {
   private readonly entries = new Map<string, Entry>();
   private bytes = 0;
 
-  constructor(private readonly mostBytes: number) {}
+  constructor(private readonly maxBytes: number) {}
 
   get(key: string, stamp: string): Representation | undefined {
     const entry = this.entries.get(key);
@@ -30,7 +30,7 @@ export class ResultCache {
     this.entries.set(key, { stamp, result, bytes, used: true });
     this.bytes += bytes;
     for (const [oldest, entry] of this.entries) {
-      if (this.bytes <= this.mostBytes) return;
+      if (this.bytes <= this.maxBytes) return;
       this.remove(oldest);
       if (!entry.used) continue;
       this.entries.set(oldest, { ...entry, used: false });

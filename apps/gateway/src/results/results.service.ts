@@ -7,21 +7,21 @@ import {
   UnavailableError,
   VERSION,
 } from '@epistream/model';
-import type { DatasetStatus } from '@epistream/processors';
+import type { DatasetStatus } from '@epistream/store';
 import { answer, findQuery, parseRequest, type QueryRequest, renderCsv, renderJson } from '@epistream/queries';
 import type { FastifyReply } from 'fastify';
 import type { StatusWatcher } from '../datasets/status-watcher';
 import { preferred } from '../http/negotiation';
 import { etagOf, type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
 import { ResultCache } from './result-cache';
-import { Slots } from './slots';
+import { Semaphore } from './semaphore';
 
 const MIB = 1024 * 1024;
 const CACHE_BYTES = 64 * MIB;
 /** A larger result is streamed, and not kept. */
-const MOST_KEPT_BYTES = 8 * MIB;
+const MAX_CACHED_BYTES = 8 * MIB;
 /** Each holds that much memory until its client has read it. */
-const MOST_STREAMS = 16;
+const MAX_STREAMS = 16;
 /** Frees the place of a client that has stopped reading. */
 const STREAM_IDLE_MS = 120_000;
 
@@ -87,7 +87,7 @@ async function compute(wanted: Wanted): Promise<Representation | LargeResult> {
   const headers = headersOf(result.meta, wanted);
   const pieces = (wanted.csv ? renderCsv : renderJson)(result);
   const begun: Buffer[] = [];
-  for (let bytes = 0; bytes <= MOST_KEPT_BYTES; bytes += begun.at(-1)!.length) {
+  for (let bytes = 0; bytes <= MAX_CACHED_BYTES; bytes += begun.at(-1)!.length) {
     const next = await pieces.next();
     if (next.done) return new Representation(headers, Buffer.concat(begun));
     begun.push(Buffer.from(next.value));
@@ -99,7 +99,7 @@ export class ResultsService {
   private readonly cache = new ResultCache(CACHE_BYTES);
   private readonly underWay = new Map<string, Promise<Representation | LargeResult>>();
   /** Requests with no option are cheap or soon cached, so they do not queue behind custom ones. */
-  private readonly slots = { plain: new Slots(8, 1000), custom: new Slots(4, 1000) };
+  private readonly semaphores = { plain: new Semaphore(8, 1000), custom: new Semaphore(4, 1000) };
   private streams = 0;
 
   constructor(private readonly watcher: StatusWatcher) {}
@@ -129,8 +129,8 @@ export class ResultsService {
     // A stream has one reader, so only a whole result can be shared.
     let result = await this.underWay.get(etag);
     if (!(result instanceof Representation)) {
-      const slots = Object.keys(options).length === 0 ? this.slots.plain : this.slots.custom;
-      const computing = slots.use(() => compute({ status, request, csv: format === 'csv', etag }));
+      const semaphores = Object.keys(options).length === 0 ? this.semaphores.plain : this.semaphores.custom;
+      const computing = semaphores.use(() => compute({ status, request, csv: format === 'csv', etag }));
       this.underWay.set(etag, computing);
       result = await computing.finally(() => this.underWay.delete(etag));
       if (result instanceof Representation) this.cache.set(key, stamp, result);
@@ -141,8 +141,7 @@ export class ResultsService {
 
   private stream(reply: FastifyReply, { headers, pieces }: LargeResult): void {
     if (reply.raw.closed) return;
-    if (this.streams >= MOST_STREAMS)
-      throw new UnavailableError(`${MOST_STREAMS} large results are being sent already`);
+    if (this.streams >= MAX_STREAMS) throw new UnavailableError(`${MAX_STREAMS} large results are being sent already`);
     this.streams++;
     reply.raw.once('close', () => this.streams--).setTimeout(STREAM_IDLE_MS);
     sendStream(reply, headers, pieces);

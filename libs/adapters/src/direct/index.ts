@@ -1,18 +1,15 @@
-import { groupBy, type ProcessorName, range, Turns } from '@epistream/model';
+import { groupBy, type ProcessorName, range, Mutex } from '@epistream/model';
+import { DailyProcessor, monthlyRollup, RollupProcessor, weeklyRollup } from '@epistream/processors';
 import {
   type Addressed,
   type Change,
-  DailyProcessor,
-  monthlyRollup,
   type ObservationLog,
   type Processor,
   type Rejection,
-  RollupProcessor,
   scopes,
   type Store,
   Transaction,
-  weeklyRollup,
-} from '@epistream/processors';
+} from '@epistream/store';
 
 /** The ingestor checks all that it sends, and nothing else writes here. */
 function rejectNothing([first]: readonly Rejection<unknown>[]): never {
@@ -21,7 +18,7 @@ function rejectNothing([first]: readonly Rejection<unknown>[]): never {
 
 /** The embedded runtime's log: appending calls the processors, and a message is durable once they have stored it. */
 export class DirectLog implements ObservationLog {
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private readonly rollups: readonly RollupProcessor[];
   private readonly daily: DailyProcessor;
 
@@ -36,7 +33,7 @@ export class DirectLog implements ObservationLog {
   }
 
   append(messages: readonly Addressed[]): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.runExclusive(async () => {
       for (const [partition, addressed] of groupBy(messages, (item) => item.partition)) {
         const batch = addressed.map(({ message }) => message);
         await this.deliver(this.daily, partition, batch);
@@ -46,7 +43,7 @@ export class DirectLog implements ObservationLog {
 
   /** Only a crash can have left anything to do. */
   settle(): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.runExclusive(async () => {
       for (const processor of [this.daily, ...this.rollups]) {
         for (const partition of range(0, this.partitions)) {
           await processor.recover(await this.open(processor.name, partition), partition);
@@ -57,7 +54,7 @@ export class DirectLog implements ObservationLog {
 
   /** An append that has succeeded is applied. */
   settleOwn(): Promise<void> {
-    return this.turns.take(() => undefined);
+    return this.mutex.runExclusive(() => undefined);
   }
 
   probe(): Promise<void> {

@@ -7,7 +7,7 @@ import {
   type ChangeSink,
   floatsToBytes,
   type PageValues,
-} from '@epistream/processors';
+} from '@epistream/store';
 import type { Fetched, RecordIntake } from './partition-feed';
 import type { Topics } from './topics';
 

@@ -1,4 +1,4 @@
-import { Bell, pause, UnavailableError, untilAvailable } from '@epistream/model';
+import { WakeSignal, pause, UnavailableError, untilAvailable } from '@epistream/model';
 import type { Consumer, EachBatchPayload } from 'kafkajs';
 import { kafkaUnavailable, QUICK_RETRY } from './client';
 import { batchesOf } from './kafkajs';
@@ -14,7 +14,7 @@ export class ProcessorConsumer<Message> {
   /** When the loop last showed life, which it does while waiting for a dependency too. */
   lastTickAt = Date.now();
   private readonly groupId: string;
-  private readonly bell = new Bell();
+  private readonly wakeSignal = new WakeSignal();
   private feeds = new Map<number, PartitionFeed<Message>>();
   private fault: string | undefined = 'the consumer has not joined its group yet';
   private ending: Error | undefined;
@@ -46,7 +46,7 @@ export class ProcessorConsumer<Message> {
         this.lastTickAt = Date.now();
         if (this.ending) throw this.ending;
         await this.checkPartitions(consumer);
-        await this.bell.wait(CHECK_INTERVAL_MS, signal);
+        await this.wakeSignal.wait(CHECK_INTERVAL_MS, signal);
       }
       await this.commitGroupOffsets(consumer);
     } catch (error) {
@@ -111,7 +111,7 @@ export class ProcessorConsumer<Message> {
       return [partition, feed] as const;
     });
     this.feeds = new Map(feeds);
-    this.bell.ring();
+    this.wakeSignal.notify();
   }
 
   private async handle(payload: EachBatchPayload, signal: AbortSignal): Promise<void> {
@@ -164,6 +164,6 @@ export class ProcessorConsumer<Message> {
 
   private end(error: Error): void {
     this.ending ??= error;
-    this.bell.ring();
+    this.wakeSignal.notify();
   }
 }

@@ -7,7 +7,7 @@ import {
   metricNameFault,
   yearStart,
 } from '@epistream/model';
-import type { Control } from '@epistream/processors';
+import type { Control } from '@epistream/store';
 import { z } from 'zod';
 import { parseObject, RecordError } from './observation-records';
 
@@ -33,7 +33,7 @@ const marker = z.discriminatedUnion('closes', [
   }),
 ]);
 
-const MOST_DESCRIPTION_BYTES = 256 * 1024;
+const MAX_DESCRIPTION_BYTES = 256 * 1024;
 
 const description = z
   .object({
@@ -44,7 +44,7 @@ const description = z
     aggregate: z.boolean(),
     attributes: z.record(name, z.number()),
   })
-  .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MOST_DESCRIPTION_BYTES, 'it is too long');
+  .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_DESCRIPTION_BYTES, 'it is too long');
 
 const metrics = z.array(z.object({ name, kind: z.enum(METRIC_KINDS) })).max(LIMITS.metrics);
 const error = z.object({

@@ -1,5 +1,5 @@
-import { beforeDeadline, Bell, type ProcessorName, sumOf } from '@epistream/model';
-import { type Addressed, type ObservationLog, readOffsets, scopes, type Store } from '@epistream/processors';
+import { beforeDeadline, WakeSignal, type ProcessorName, sumOf } from '@epistream/model';
+import { type Addressed, type ObservationLog, readOffsets, scopes, type Store } from '@epistream/store';
 import { toRecords } from './observation-records';
 import { assertWithinLog } from './partition-feed';
 import type { Bounds, Topics } from './topics';
@@ -71,16 +71,16 @@ export class KafkaLog implements ObservationLog {
 
   /** Follows the commits of only one partition that is behind at a time. */
   private async awaitOffsets(ends: readonly (number | undefined)[], signal: AbortSignal): Promise<void> {
-    const bell = new Bell();
+    const wakeSignal = new WakeSignal();
     let awaited: string | undefined;
-    const stopWatching = this.store.watch((committed) => committed === (awaited ?? committed) && bell.ring());
+    const stopWatching = this.store.watch((committed) => committed === (awaited ?? committed) && wakeSignal.notify());
     try {
       for (;;) {
         awaited = undefined;
         const behind = (await this.offsetsOf('daily')).findLastIndex((offset, i) => offset < (ends[i] ?? 0));
         if (behind < 0) return;
         awaited = scopes.partition('daily', behind);
-        await bell.wait(POLL_MS, signal);
+        await wakeSignal.wait(POLL_MS, signal);
         signal.throwIfAborted();
       }
     } finally {

@@ -1,5 +1,5 @@
 import { blankRun, type Day, type Run, yearOf, yearStart } from '@epistream/model';
-import { type Entry, type Observation, partitionOf, recordKey } from '@epistream/processors';
+import { type Entry, type Observation, partitionOf, recordKey } from '@epistream/store';
 import { parseControl } from './control-records';
 import { CONTROL_HEADER, type DayReport, parseDayReport, RecordError, sameSeries } from './observation-records';
 import { RecordTemplate } from './record-template';

@@ -1,11 +1,11 @@
-import type { Batch, Observation, Rejection } from '@epistream/processors';
+import type { Batch, Observation, Rejection } from '@epistream/store';
 import { ObservationBatch, type ObservationEntry, ORIGIN_HEADER } from './observation-batch';
 import type { Fetched, RecordIntake } from './partition-feed';
 import type { KafkaRecord } from './records/record-cursor';
 import type { Topics } from './topics';
 
 /** A dead letter has to fit in a record itself, with its reason. */
-const MOST_DEAD_LETTER_BYTES = 256 * 1024;
+const MAX_DEAD_LETTER_BYTES = 256 * 1024;
 
 /** Each is found at its own point in a batch's course, so offsets rise only within one. */
 type Kind = 'misplaced' | 'unreadable' | 'rejected';
@@ -60,8 +60,8 @@ export class ObservationIntake implements RecordIntake<Observation> {
     return this.once(kind, fetched, bad, async (fresh) => {
       const letters = fresh.map(({ record, reason }) => ({
         partition: 0,
-        key: record.key?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
-        value: record.value?.subarray(0, MOST_DEAD_LETTER_BYTES) ?? null,
+        key: record.key?.subarray(0, MAX_DEAD_LETTER_BYTES) ?? null,
+        value: record.value?.subarray(0, MAX_DEAD_LETTER_BYTES) ?? null,
         // Not the origin header: a letter that is mended and sent again with its headers would be taken for a repeat.
         headers: { 'epistream-reason': reason, 'epistream-position': `${fetched.partition}:${record.offset}` },
       }));

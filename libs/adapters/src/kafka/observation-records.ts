@@ -11,7 +11,7 @@ import {
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
-import { type Addressed, type Control, recordKey } from '@epistream/processors';
+import { type Addressed, type Control, recordKey } from '@epistream/store';
 import { RecordTemplate } from './record-template';
 import type { OutgoingRecord } from './sender';
 

@@ -1,5 +1,5 @@
-import { type Logger, Turns, UnavailableError } from '@epistream/model';
-import { type Batch, type Processor, scopes, type Store, Transaction } from '@epistream/processors';
+import { type Logger, Mutex, UnavailableError } from '@epistream/model';
+import { type Batch, type Processor, scopes, type Store, Transaction } from '@epistream/store';
 import { type FetchedBatch, FetchedRecords } from './records/fetched-records';
 import type { Topics } from './topics';
 
@@ -35,7 +35,7 @@ export class PartitionFeed<Message> {
   position: number | undefined;
   /** The group's committed offset, once it is known. */
   seenUpTo: number | undefined;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
 
   constructor(
     private readonly parts: FeedParts<Message>,
@@ -45,7 +45,7 @@ export class PartitionFeed<Message> {
 
   /** `batches` hold all that there is from the offset `from` up to `end`. False when the fetch has to be redone. */
   apply(from: number, end: number, batches: readonly FetchedBatch[]): Promise<boolean> {
-    return this.turns.take(async () => {
+    return this.mutex.runExclusive(async () => {
       const { intake, processor, onApplied } = this.parts;
       const transaction = await this.open();
       const stored = transaction.offset;
@@ -74,7 +74,7 @@ export class PartitionFeed<Message> {
 
   /** Finishes what a crash left half done, and follows the store when it has lost state. */
   check(): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.runExclusive(async () => {
       const transaction = await this.open();
       if (this.position === undefined || transaction.offset < this.position) {
         this.position = transaction.offset;

@@ -8,7 +8,7 @@ const COMMA = 0x2c;
 const CLOSING_BRACE = 0x7d;
 const DATE_BYTES = 10;
 /** The longest that a double gets as text. */
-const MOST_NUMBER_BYTES = 25;
+const MAX_NUMBER_BYTES = 25;
 
 /** Some fixed text of a record. */
 class Piece {
@@ -112,7 +112,7 @@ export class RecordTemplate {
 
   private newDraft(): Buffer {
     const pieces = [this.opening.bytes, Buffer.alloc(DATE_BYTES), AFTER_DATE.bytes];
-    const rest = this.labels.map(({ bytes }) => Buffer.alloc(1 + bytes.length + MOST_NUMBER_BYTES));
+    const rest = this.labels.map(({ bytes }) => Buffer.alloc(1 + bytes.length + MAX_NUMBER_BYTES));
     return Buffer.concat([...pieces, ...rest, CLOSING.bytes]);
   }
 }

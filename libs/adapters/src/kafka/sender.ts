@@ -1,4 +1,4 @@
-import { getOrCreate, Turns } from '@epistream/model';
+import { getOrCreate, Mutex } from '@epistream/model';
 import type { Kafka, Producer } from 'kafkajs';
 import { Connection, QUICK_RETRY } from './client';
 import { kafkajs, messageFor } from './kafkajs';
@@ -9,7 +9,7 @@ export interface OutgoingRecord extends RecordContent {
 }
 
 /** Brokers take a megabyte by default. */
-const MOST_BATCH_BYTES = 900 * 1024;
+const MAX_BATCH_BYTES = 900 * 1024;
 const SEQUENCES = 2 ** 31;
 
 /** By partition, in order. */
@@ -25,7 +25,7 @@ export class Sender {
   private readonly producer: Connection<Producer>;
   /** By topic and partition: the present producer's next sequence number. */
   private readonly sequences = new Map<string, number[]>();
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private waiting = new Map<string, Batches>();
 
   constructor(client: Kafka) {
@@ -48,9 +48,9 @@ export class Sender {
     const byPartition = getOrCreate(this.waiting, topic, (): Batches => new Map());
     for (const record of records) {
       const batches = getOrCreate(byPartition, record.partition, () => []);
-      while (!batches[batches.length - 1]?.add(record)) batches.push(new BatchWriter(MOST_BATCH_BYTES));
+      while (!batches[batches.length - 1]?.add(record)) batches.push(new BatchWriter(MAX_BATCH_BYTES));
     }
-    return this.turns.share('send', () => this.flush());
+    return this.mutex.share('send', () => this.flush());
   }
 
   /** Spares the first send the wait for a connection. */
@@ -59,7 +59,7 @@ export class Sender {
   }
 
   close(): Promise<void> {
-    return this.turns.take(() => this.producer.close());
+    return this.mutex.runExclusive(() => this.producer.close());
   }
 
   private async flush(): Promise<void> {
@@ -78,14 +78,14 @@ export class Sender {
   private async produce(producer: Producer, topic: string, request: Map<number, BatchWriter>): Promise<void> {
     const sequences = getOrCreate(this.sequences, topic, () => []);
     const messages = [...request].map(([partition, batch]) => messageFor(partition, batch, sequences[partition] ?? 0));
-    const receipts = await producer.send({ topic, messages, acks: -1 });
+    const partitionMetadata = await producer.send({ topic, messages, acks: -1 });
     // When kafkajs tries again it passes over brokers that have answered, even if they lead more partitions by then.
-    const answered = new Set(receipts.map(({ partition }) => partition));
-    if (answered.size !== request.size || receipts.length !== request.size) {
+    const answered = new Set(partitionMetadata.map(({ partition }) => partition));
+    if (answered.size !== request.size || partitionMetadata.length !== request.size) {
       throw new Error('a partition changed its leader during a send');
     }
     const reached = getOrCreate(this.reached, topic, () => []);
-    for (const { partition, baseOffset } of receipts) {
+    for (const { partition, baseOffset } of partitionMetadata) {
       const { count } = request.get(partition)!;
       reached[partition] = Number(baseOffset) + count;
       sequences[partition] = ((sequences[partition] ?? 0) + count) % SEQUENCES;

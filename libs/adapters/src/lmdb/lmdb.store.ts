@@ -1,5 +1,5 @@
 import { messageOf, UnavailableError } from '@epistream/model';
-import type { Commit, Store } from '@epistream/processors';
+import type { Commit, Store } from '@epistream/store';
 import { open, type RootDatabase } from 'lmdb';
 import { Notices } from '../notices';
 

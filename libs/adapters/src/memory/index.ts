@@ -1,5 +1,5 @@
 import { getOrCreate } from '@epistream/model';
-import type { Commit, Store } from '@epistream/processors';
+import type { Commit, Store } from '@epistream/store';
 import { Notices } from '../notices';
 
 type Table = Map<string, Uint8Array>;

@@ -1,4 +1,4 @@
-import type { Commit } from '@epistream/processors';
+import type { Commit } from '@epistream/store';
 
 /**
  * KEYS: the head, the tables to drop, then the tables to write. ARGV: the expected head, the new head, a channel and

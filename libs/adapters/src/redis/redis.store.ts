@@ -1,5 +1,5 @@
 import { type Logger, messageOf, UnavailableError } from '@epistream/model';
-import type { Commit, Store } from '@epistream/processors';
+import type { Commit, Store } from '@epistream/store';
 import { Notices } from '../notices';
 import { changeArguments, COMMIT_SCRIPT, type ScriptArgument } from './commit-script';
 import { connect, gatherWrites, type RedisClient, type RedisSettings } from './connection';

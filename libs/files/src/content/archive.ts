@@ -3,7 +3,7 @@ import { FileError, formatCount, messageOf } from '@epistream/model';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { checkExpandedSize, type Chunks, DamagedError, type OnProgress } from './content';
 
-const MOST_ENTRIES = 10_000;
+const MAX_ENTRIES = 10_000;
 
 function damaged(error: unknown): unknown {
   const isOurs = error instanceof FileError || (error as NodeJS.ErrnoException).syscall !== undefined;
@@ -20,8 +20,8 @@ export class Archive {
   static async open(source: string | Buffer): Promise<Archive> {
     const zip = await openZip(source);
     try {
-      if (zip.entryCount > MOST_ENTRIES) {
-        throw new FileError(`the archive holds more than ${formatCount(MOST_ENTRIES)} files; unpack the one to read`);
+      if (zip.entryCount > MAX_ENTRIES) {
+        throw new FileError(`the archive holds more than ${formatCount(MAX_ENTRIES)} files; unpack the one to read`);
       }
       const entries = new Map<string, Entry>();
       for await (const entry of zip.eachEntry()) entries.set(entry.fileName, entry);

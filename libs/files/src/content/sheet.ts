@@ -5,8 +5,8 @@ import { mebibytes } from '../wording';
 import { checkExpandedSize, type Chunks, DamagedError } from './content';
 import { walkXml, type XmlVisitor } from './xml';
 
-const MOST_ROWS = 1_048_576;
-const MOST_COLUMNS = 16_384;
+const MAX_ROWS = 1_048_576;
+const MAX_COLUMNS = 16_384;
 const DAYS_FROM_1900_TO_1904 = 1462;
 const LAST_SERIAL = 2_958_465;
 /** A few bytes of XML can stand for a long line, so a chunk is parsed in slices that cannot expand too far. */
@@ -75,12 +75,12 @@ class CsvWriter implements XmlVisitor {
     this.runs.open(name);
     if (name === 'row') {
       const row = Number(attributes.r ?? this.row + 1);
-      if (!(row > this.row && row <= MOST_ROWS)) throw new DamagedError('workbook', 'its rows are out of order');
+      if (!(row > this.row && row <= MAX_ROWS)) throw new DamagedError('workbook', 'its rows are out of order');
       this.csv += '\n'.repeat(row - this.row - 1);
       this.row = row;
     } else if (name === 'c') {
       const column = attributes.r === undefined ? this.column + 1 : columnOf(attributes.r);
-      if (column <= this.column || column >= MOST_COLUMNS)
+      if (column <= this.column || column >= MAX_COLUMNS)
         throw new DamagedError('workbook', 'its cells are out of order');
       this.column = column;
       this.cell = attributes;

@@ -5,7 +5,7 @@ import type { Convention, Sighting } from './convention';
 import { dayInOrder, type NumericDate, parseDate, swapDayAndMonth } from './date-text';
 
 /** Times of day can make every cell's text new. */
-const MOST_REMEMBERED = 50_000;
+const MAX_REMEMBERED = 50_000;
 /** No country puts the month first between points. */
 const DOTTED = /^\d+\.\d+\./;
 const ORDERS = ['month-first', 'day-first'] as const;
@@ -36,7 +36,7 @@ export class Dates {
     let day = this.known.get(text);
     if (day === undefined) {
       day = this.parse({ text, position: { line, column: column + 1 } });
-      if (this.known.size === MOST_REMEMBERED) this.known.clear();
+      if (this.known.size === MAX_REMEMBERED) this.known.clear();
       this.known.set(text, day);
     }
     return day;

@@ -5,7 +5,7 @@ import type { Header } from './header';
 import type { Scanner } from './scanner';
 
 const COMMA = 0x2c;
-const MOST_SEAMS = 8;
+const MAX_SEAMS = 8;
 const TOTAL = /^((grand )?totals?|totale|sum):?$/i;
 const REMARK = /^(#|```|(sources?|notes?|fonte) ?:)/i;
 const FIGURE = /^[+-]?[\d., ]+$/;
@@ -117,7 +117,7 @@ export class RowFilter {
       this.kindOf(column - 1) === 'text' && this.kindOf(column) === 'text';
     if (
       seams.length !== surplus ||
-      seams.length > MOST_SEAMS ||
+      seams.length > MAX_SEAMS ||
       seams[0]! >= this.namedWidth ||
       !seams.every(splitsText)
     )

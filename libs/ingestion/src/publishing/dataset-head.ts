@@ -11,10 +11,10 @@ import {
   type Control,
   type DailyState,
   emptyDailyState,
+  type LocationIndex,
   PartitionedDataset,
-  type Roster,
   type Store,
-} from '@epistream/processors';
+} from '@epistream/store';
 
 /** All that the daily processor has stored of a dataset, the open version included. */
 export class DatasetHead {
@@ -45,13 +45,16 @@ export class DatasetHead {
   }
 
   /** By id. */
-  locations(roster: Roster): Map<string, Location> {
-    return new Map(roster.locations(this.openVersion).map((location) => [location.id, location]));
+  locations(locationIndex: LocationIndex): Map<string, Location> {
+    return new Map(locationIndex.locations(this.openVersion).map((location) => [location.id, location]));
   }
 
   /** Leaves out the open version's locations, so that a file reads the same when it is tried again. */
-  outline(roster: Roster): DatasetOutline {
-    return { metrics: this.metrics, locationIds: new Set(roster.locations(this.openVersion - 1).map(({ id }) => id)) };
+  outline(locationIndex: LocationIndex): DatasetOutline {
+    return {
+      metrics: this.metrics,
+      locationIds: new Set(locationIndex.locations(this.openVersion - 1).map(({ id }) => id)),
+    };
   }
 
   /** A cluster can lose one partition alone, and what is read there while it is built again is out of date. */
@@ -62,7 +65,7 @@ export class DatasetHead {
   }
 
   /** The last marker again, for the partitions that a failure kept it from. */
-  missingMarkers(): Addressed[] {
+  missingBarriers(): Addressed[] {
     const { dataset } = this.daily;
     const { marker } = this.states.find(({ version }) => version === this.openVersion - 1)!;
     return this.states.flatMap(({ version }, partition) =>

@@ -16,7 +16,7 @@ import {
   valueOn,
 } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import { daysOfYears, type Observation, ReportReader, type Roster } from '@epistream/processors';
+import { daysOfYears, type LocationIndex, type Observation, ReportReader } from '@epistream/store';
 import type { DatasetHead } from './dataset-head';
 
 /** Years of one location and metric compared at once. */
@@ -60,7 +60,7 @@ export class Differences {
   constructor(
     private readonly publication: Publication,
     private readonly head: DatasetHead,
-    private readonly roster: Roster,
+    private readonly locationIndex: LocationIndex,
     private readonly stored: ReadonlyMap<string, Location>,
     private readonly replace: boolean,
   ) {
@@ -75,18 +75,18 @@ export class Differences {
 
   /** Many locations' at a time, with the share of the file that has been gone through. */
   async *messages(): AsyncGenerator<{ messages: LocationMessage[]; share: number }> {
-    const { roster, head } = this;
+    const { locationIndex, head } = this;
     const dropped = (this.replace ? this.absent : []).map(({ id, country }): LocationReports => ({
       location: { id, country },
       reports: new Map(),
     }));
     // So new locations get their slots in id order, which is the order of most results.
     const items = [this.publication.locations, dropped].flatMap((part) =>
-      roster.inSlotOrder(part, ({ location }) => location.id),
+      locationIndex.inOrdinalOrder(part, ({ location }) => location.id),
     );
     const otherMetrics = head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
-    const stillNeeded = await roster.holdersOf(dropped.length > 0 ? otherMetrics : []);
-    const readers = this.metrics.map((metric) => new ReportReader(roster, metric, this.days, head.openVersion));
+    const stillNeeded = await locationIndex.holdersOf(dropped.length > 0 ? otherMetrics : []);
+    const readers = this.metrics.map((metric) => new ReportReader(locationIndex, metric, this.days, head.openVersion));
     const blocksEach = sumOf(readers, ({ years }) => years.length) || 1;
 
     let messages: LocationMessage[] = [];
@@ -112,7 +112,7 @@ export class Differences {
 
   async warnings(): Promise<string[]> {
     if (this.replace || this.absent.length === 0) return [];
-    const holders = await this.roster.holdersOf(this.metrics);
+    const holders = await this.locationIndex.holdersOf(this.metrics);
     const lacking = this.absent.map(({ id }) => id).filter((id) => holders.has(id));
     if (lacking.length === 0) return [];
     const count = countOf(lacking.length, 'stored location');

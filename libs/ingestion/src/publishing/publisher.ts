@@ -10,13 +10,13 @@ import {
   UnavailableError,
 } from '@epistream/model';
 import {
+  type Barrier,
   type IngestionLabel,
-  type Marker,
+  LocationIndex,
   type ObservationLog,
   partitionOf,
-  Roster,
   type Store,
-} from '@epistream/processors';
+} from '@epistream/store';
 import { checkPublication, mixingWarnings } from './check-publication';
 import { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
@@ -52,13 +52,13 @@ export class Publisher {
   async publish(attempt: Attempt, delivery: Delivery): Promise<InputError | undefined> {
     const head = await this.begin(attempt);
     if (!head) return undefined;
-    const roster = await Roster.read(head.daily);
-    const stored = head.locations(roster);
+    const locationIndex = await LocationIndex.read(head.daily);
+    const stored = head.locations(locationIndex);
     await attempt.assertIntact();
 
     let publication: Publication;
     try {
-      publication = await delivery.read(head.outline(roster));
+      publication = await delivery.read(head.outline(locationIndex));
       checkPublication(publication, head, stored);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -70,7 +70,7 @@ export class Publisher {
     await delivery.onAccepted?.();
 
     await this.log.append(head.missingMetrics(publication));
-    const differences = new Differences(publication, head, roster, stored, delivery.replace);
+    const differences = new Differences(publication, head, locationIndex, stored, delivery.replace);
     const cells = sumOf(publication.locations, ({ reports }) => sumOf(reports.values(), countValues));
     const report = (share: number, date?: string): void =>
       delivery.onProgress({ phase: 'publishing', done: Math.round(share * cells), total: cells, date });
@@ -102,7 +102,7 @@ export class Publisher {
   private async begin(attempt: Attempt): Promise<DatasetHead | undefined> {
     await this.log.settle(attempt.signal);
     const head = await this.readHead(attempt);
-    const missing = head.missingMarkers();
+    const missing = head.missingBarriers();
     if (missing.length === 0) return head.states[0]!.lastJob === attempt.label.job ? undefined : head;
     await attempt.assertIntact();
     await this.log.append(missing);
@@ -154,7 +154,7 @@ export class Publisher {
     return version;
   }
 
-  private async close(attempt: Attempt, head: DatasetHead, marker: Marker): Promise<void> {
+  private async close(attempt: Attempt, head: DatasetHead, marker: Barrier): Promise<void> {
     await attempt.assertIntact();
     await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker }));
     await this.log.settleOwn(attempt.signal);

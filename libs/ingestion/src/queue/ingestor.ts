@@ -1,30 +1,30 @@
 import { randomUUID } from 'node:crypto';
 import {
-  Bell,
+  WakeSignal,
   checkDatasetId,
   type Ingestion,
   LIMITS,
   type Logger,
   pause,
   type SourceStatus,
-  Turns,
+  Mutex,
   UnavailableError,
   untilAvailable,
 } from '@epistream/model';
 import {
-  type Board,
   type DailyState,
   describeQueued,
+  type IngestorStatus,
   type ObservationLog,
   readDailyStates,
   type Store,
-} from '@epistream/processors';
-import { BoardKeeper, RIVAL_AT_WORK } from './board-keeper';
+} from '@epistream/store';
+import { Lease, RIVAL_AT_WORK } from './lease';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
-import { type ActiveJob, describeActive, Lanes } from './lanes';
+import { type ActiveJob, describeActive, DatasetQueues } from './dataset-queues';
 import { type Outcome, readOutcome } from './outcome';
-import { checkQueueRoom, spareName } from './room';
+import { checkQueueCapacity, spareName } from './capacity';
 import { Spool } from './spool';
 
 const UPKEEP_INTERVAL_MS = 1000;
@@ -59,13 +59,13 @@ export class Ingestor {
   lastTickAt = Date.now();
   readonly spool: Spool;
   private sources: readonly SourceStatus[] = [];
-  private readonly lanes = new Lanes();
-  private readonly submissions = new Turns();
-  private readonly boardChanged = new Bell();
+  private readonly queues = new DatasetQueues();
+  private readonly submissions = new Mutex();
+  private readonly statusChanged = new WakeSignal();
   /** By dataset: the highest number given out. */
   private readonly numbers = new Map<string, number>();
   private readonly runner: JobRunner;
-  private board: BoardKeeper | undefined;
+  private ingestorStatus: Lease | undefined;
   private sequence = 0;
   private readonly stop = new AbortController();
   private fail: (error: unknown) => void = () => undefined;
@@ -78,22 +78,27 @@ export class Ingestor {
   /** Resolves after the signal. Jobs that it interrupts go on at the next start. */
   async run(signal: AbortSignal): Promise<void> {
     const { id, jobs } = await this.spool.open();
-    const board = (this.board = new BoardKeeper(this.parts.store, this.parts.log, id, () => this.describeBoard()));
+    const ingestorStatus = (this.ingestorStatus = new Lease(this.parts.store, this.parts.log, id, () =>
+      this.describeStatus(),
+    ));
     const failed = new Promise<never>((_, reject) => (this.fail = reject));
     for (const job of jobs) this.enqueue(job);
     try {
-      await Promise.race([failed, Promise.all([this.keepBoard(board, signal), this.upkeep(board, signal)])]);
+      await Promise.race([
+        failed,
+        Promise.all([this.keepStatusPosted(ingestorStatus, signal), this.upkeep(ingestorStatus, signal)]),
+      ]);
     } catch (error) {
       if (error !== signal.reason) throw error;
     } finally {
       this.stop.abort();
-      await this.submissions.take(() => this.lanes.stop());
+      await this.submissions.runExclusive(() => this.queues.stop());
     }
-    if (this.parts.shared) await board.renew(null).catch(() => undefined);
+    if (this.parts.shared) await ingestorStatus.renew(null).catch(() => undefined);
   }
 
   get queued(): number {
-    return this.lanes.jobs.length;
+    return this.queues.jobs.length;
   }
 
   get stopping(): AbortSignal {
@@ -102,13 +107,13 @@ export class Ingestor {
 
   assertReady(): void {
     if (this.stopping.aborted) throw new UnavailableError('the ingestor is stopping');
-    if (this.board?.hasRival) throw new UnavailableError(RIVAL_AT_WORK);
-    if (!this.board?.isPosted)
+    if (this.ingestorStatus?.hasRival) throw new UnavailableError(RIVAL_AT_WORK);
+    if (!this.ingestorStatus?.isPosted)
       throw new UnavailableError('the ingestor is waiting for Kafka, Redis or the daily service');
   }
 
   async whenReady(signal: AbortSignal): Promise<void> {
-    while (!this.board?.isPosted) {
+    while (!this.ingestorStatus?.isPosted) {
       await pause(READY_POLL_MS, signal);
       signal.throwIfAborted();
     }
@@ -126,23 +131,23 @@ export class Ingestor {
 
   showSources(sources: readonly SourceStatus[]): void {
     this.sources = sources;
-    this.boardChanged.ring();
+    this.statusChanged.notify();
   }
 
   /** Throws what `submit` would throw at present, so that a file need not be fetched or stored in vain. */
-  async checkRoom(dataset: string | undefined, paced: boolean): Promise<void> {
+  async checkCapacity(dataset: string | undefined, paced: boolean): Promise<void> {
     this.assertOpen(dataset);
-    checkQueueRoom(this.lanes, dataset, paced);
+    checkQueueCapacity(this.queues, dataset, paced);
     if (dataset !== undefined) await this.nameToFreeFor(dataset);
   }
 
   /** Resolves once the job is durable. A file must be at a path that the spool has lent. */
   submit(dataset: string, source: string, task: Task): Promise<Submitted> {
-    return this.submissions.take(async () => {
+    return this.submissions.runExclusive(async () => {
       this.assertOpen(checkDatasetId(dataset));
       // A deletion makes room, so no limit holds it back.
       if (task.kind !== 'delete') {
-        checkQueueRoom(this.lanes, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
+        checkQueueCapacity(this.queues, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
         const spare = await this.nameToFreeFor(dataset);
         if (spare !== undefined) await this.accept(spare, 'deletion', { kind: 'delete' });
       }
@@ -152,14 +157,14 @@ export class Ingestor {
 
   /** Also of a job that was accepted before the last start. */
   async outcomeOf(dataset: string, job: string): Promise<Outcome> {
-    const active = this.lanes.of(dataset).find((other) => other.job.label.job === job);
+    const active = this.queues.of(dataset).find((other) => other.job.label.job === job);
     if (active) return active.finished;
     return this.readIntact(() => readOutcome(this.parts.store, this.parts.log.partitions, dataset, job));
   }
 
   private async readIntact<Result>(read: () => Promise<Result>): Promise<Result> {
     this.assertReady();
-    const assertIntact = this.board!.watchHold();
+    const assertIntact = this.ingestorStatus!.watchHold();
     const result = await read();
     await assertIntact();
     return result;
@@ -167,7 +172,7 @@ export class Ingestor {
 
   private assertOpen(dataset: string | undefined): void {
     this.assertReady();
-    if (dataset && this.lanes.isDeleting(dataset)) throw new UnavailableError(`dataset ${dataset} is being deleted`);
+    if (dataset && this.queues.isDeleting(dataset)) throw new UnavailableError(`dataset ${dataset} is being deleted`);
   }
 
   /** At the limit, a new dataset takes the place of a name that only ever got refused files. */
@@ -178,7 +183,7 @@ export class Ingestor {
   }
 
   private idleNumbers(): Map<string, number> {
-    return new Map([...this.numbers].filter(([dataset]) => this.lanes.of(dataset).length === 0));
+    return new Map([...this.numbers].filter(([dataset]) => this.queues.of(dataset).length === 0));
   }
 
   private async accept(dataset: string, source: string, task: Task): Promise<Submitted> {
@@ -186,14 +191,14 @@ export class Ingestor {
     const label = { job: randomUUID(), ingestion, source, acceptedAt: new Date().toISOString() };
     const active = this.enqueue(await this.spool.add({ sequence: this.sequence + 1, dataset, label, task }));
     const queued = describeQueued(describeActive(active));
-    await this.board!.post().catch(() => this.boardChanged.ring());
+    await this.ingestorStatus!.post().catch(() => this.statusChanged.notify());
     return { ingestion: queued, job: label.job, finished: active.finished };
   }
 
   private enqueue(job: Job): ActiveJob {
     this.sequence = job.sequence;
     this.numbers.set(job.dataset, job.label.ingestion);
-    return this.lanes.add(job, (active) =>
+    return this.queues.add(job, (active) =>
       this.finish(active).catch((error: unknown) => {
         this.fail(error);
         return { status: 'interrupted' };
@@ -205,7 +210,7 @@ export class Ingestor {
     const { job, abort } = active;
     const { logger, onFinished } = this.parts;
     const { dataset, label, task } = job;
-    const isOvertaken = (): boolean => task.kind !== 'delete' && this.lanes.isDeleting(dataset);
+    const isOvertaken = (): boolean => task.kind !== 'delete' && this.queues.isDeleting(dataset);
     let outcome: Outcome = { status: 'interrupted' };
     try {
       outcome = await untilAvailable(() => this.attempt(active), logger, abort.signal);
@@ -220,59 +225,64 @@ export class Ingestor {
       if (!isOvertaken()) return outcome;
     }
     await this.spool.remove(job);
-    this.lanes.remove(active);
-    this.boardChanged.ring();
+    this.queues.remove(active);
+    this.statusChanged.notify();
     return isOvertaken() ? { status: 'deleted' } : outcome;
   }
 
   private async attempt(active: ActiveJob): Promise<Outcome> {
     await this.whenReady(active.abort.signal);
     const { job, abort } = active;
-    const assertIntact = this.board!.watchHold();
+    const assertIntact = this.ingestorStatus!.watchHold();
     const attempt = { dataset: job.dataset, label: job.label, signal: abort.signal, assertIntact };
     return this.runner.run(job, attempt, (progress) => {
       active.progress = progress;
-      this.boardChanged.ring();
+      this.statusChanged.notify();
     });
   }
 
-  private describeBoard(): Board {
-    return { partitions: this.parts.log.partitions, queue: this.lanes.jobs.map(describeActive), sources: this.sources };
+  private describeStatus(): IngestorStatus {
+    return {
+      partitions: this.parts.log.partitions,
+      queue: this.queues.jobs.map(describeActive),
+      sources: this.sources,
+    };
   }
 
-  private async keepBoard(board: BoardKeeper, signal: AbortSignal): Promise<void> {
-    const post = (): Promise<void> => (board.isPosted ? board.post() : board.restore(signal, () => this.readNumbers()));
+  private async keepStatusPosted(ingestorStatus: Lease, signal: AbortSignal): Promise<void> {
+    const post = (): Promise<void> =>
+      ingestorStatus.isPosted ? ingestorStatus.post() : ingestorStatus.restore(signal, () => this.readNumbers());
     for (;;) {
       await untilAvailable(post, this.parts.logger, signal);
       await pause(PROGRESS_INTERVAL_MS, signal);
-      await this.boardChanged.wait(Infinity, signal);
+      await this.statusChanged.wait(Infinity, signal);
     }
   }
 
   /** Queued jobs keep their numbers, unless an ingestor with another folder has used those meanwhile. */
   private async readNumbers(): Promise<void> {
     for (const [dataset, [first]] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
-      this.numbers.set(dataset, this.lanes.renumber(dataset, first!));
+      this.numbers.set(dataset, this.queues.renumber(dataset, first!));
     }
   }
 
-  private async upkeep(board: BoardKeeper, signal: AbortSignal): Promise<void> {
+  private async upkeep(ingestorStatus: Lease, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       this.lastTickAt = Date.now();
       try {
-        if (this.parts.shared) await board.renew();
-        if (this.parts.shared && board.isPosted) await this.closeOutsideRecords(board);
+        if (this.parts.shared) await ingestorStatus.renew();
+        if (this.parts.shared && ingestorStatus.isPosted) await this.closeOutsideRecords(ingestorStatus);
       } catch (error) {
         if (!(error instanceof UnavailableError)) throw error;
       }
-      if (!board.isPosted) this.boardChanged.ring();
+      if (!ingestorStatus.isPosted) this.statusChanged.notify();
       await pause(UPKEEP_INTERVAL_MS, signal);
     }
   }
 
   /** Cells that have arrived while the dataset had no job can only be another producer's. */
-  private async closeOutsideRecords(board: BoardKeeper): Promise<void> {
-    const assertIntact = board.watchHold();
+  private async closeOutsideRecords(ingestorStatus: Lease): Promise<void> {
+    const assertIntact = ingestorStatus.watchHold();
     const idle = this.idleNumbers();
     for (const [dataset, states] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
       if (!hasUnclosedCells(states, idle.get(dataset) ?? Infinity)) continue;

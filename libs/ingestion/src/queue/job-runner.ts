@@ -4,10 +4,10 @@ import {
   InputError,
   type Logger,
   messageOf,
-  Turns,
+  Mutex,
   UnavailableError,
 } from '@epistream/model';
-import type { ObservationLog, Store } from '@epistream/processors';
+import type { ObservationLog, Store } from '@epistream/store';
 import { type Attempt, Publisher } from '../publishing/publisher';
 import { readContent } from '../sources/content';
 import type { Job, Task } from './job';
@@ -16,12 +16,12 @@ import { FOUND_SOUND, type Reads } from './read-mark';
 import type { Spool } from './spool';
 
 /** A file that ends the process this often, most likely for want of memory, is refused. */
-const MOST_FATAL_READS = 5;
+const MAX_FATAL_READS = 5;
 
 /** Makes one attempt at a job. */
 export class JobRunner {
   /** A file is held in memory from reading to publishing, so files take turns. Paced ones have a limit of their own. */
-  private readonly fileTurns = new Turns();
+  private readonly fileMutex = new Mutex();
   private readonly publisher: Publisher;
 
   constructor(
@@ -37,7 +37,7 @@ export class JobRunner {
     const { task } = job;
     if (task.kind === 'publish') {
       const publish = (): Promise<Outcome> => this.publish(job, task, attempt, onProgress);
-      return task.daysPerSecond ? publish() : this.fileTurns.take(publish);
+      return task.daysPerSecond ? publish() : this.fileMutex.runExclusive(publish);
     }
     await (task.kind === 'delete' ? this.publisher.delete(attempt) : this.publisher.closeOutsideRecords(attempt));
     return { status: 'published' };
@@ -61,7 +61,7 @@ export class JobRunner {
         onWarning: (warning) => this.logger.warn({ dataset: job.dataset, source: job.label.source }, warning),
         read: async (outline) => {
           if (reads !== FOUND_SOUND) {
-            if (reads >= MOST_FATAL_READS) {
+            if (reads >= MAX_FATAL_READS) {
               throw new FileError(`the ingestor ended ${reads} times while reading this file: it may need more memory`);
             }
             await mark.set(reads + 1);

@@ -1,4 +1,4 @@
-import type { IngestionLabel } from '@epistream/processors';
+import type { IngestionLabel } from '@epistream/store';
 import type { Content } from '../sources/content';
 
 export type Task =

@@ -12,7 +12,7 @@ import {
   suggestion,
   UnavailableError,
 } from '@epistream/model';
-import type { ObservationLog } from '@epistream/processors';
+import type { ObservationLog } from '@epistream/store';
 import { type APPLY_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
 import { type Content, defaultDatasetOf, namingFile } from '../sources/content';
 import { contentsOf, obtain, type Obtaining } from '../sources/obtain';
@@ -75,7 +75,7 @@ export class LocalIntake implements Intake {
     checkFileBytes(bytes);
     await this.assertAvailable();
     const known = dataset ?? NAMED_SOURCES.find(({ name }) => name === source?.label)?.dataset;
-    await this.ingestor.checkRoom(known, given.pace !== undefined);
+    await this.ingestor.checkCapacity(known, given.pace !== undefined);
 
     const options = pickOptions(READ_OPTIONS, raw);
     return this.ingestor.spool.receive(async (newPath) => {

@@ -1,5 +1,5 @@
 import { type InputError, refusalError } from '@epistream/model';
-import { readIngestionEntries, readStatuses, type Store } from '@epistream/processors';
+import { readIngestionEntries, readStatuses, type Store } from '@epistream/store';
 
 /** How a job ended. An interrupted one goes on at the next start; `deleted` means that its dataset was. */
 export type Outcome =

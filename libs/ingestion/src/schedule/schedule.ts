@@ -15,7 +15,7 @@ import {
 import { APPLY_OPTIONS } from '../intake';
 import type { Ingestor } from '../queue/ingestor';
 import { requireDataset, submitContents } from '../queue/local-intake';
-import { QueueFullError } from '../queue/room';
+import { QueueFullError } from '../queue/capacity';
 import { namingFile } from '../sources/content';
 import { contentsOf, obtain } from '../sources/obtain';
 import { NAMED_SOURCES, type Source } from '../sources/source';

@@ -24,14 +24,14 @@ export const NAMED_SOURCES = [
 ];
 
 const SAMPLE_METRICS = 3;
-const MOST_SAMPLE_DAYS = 20_000;
+const MAX_SAMPLE_DAYS = 20_000;
 
 function parseSampleSize(text: string): SampleSize {
   if (text === 'sample') return {};
   const [locations = 0, days = 0, seed] =
     /^sample:(\d{1,9})x(\d{1,9})(?::(\d{1,9}))?$/.exec(text)?.slice(1).filter(Boolean).map(Number) ?? [];
   const cells = locations * days * SAMPLE_METRICS;
-  if (cells > 0 && cells <= LIMITS.cells && locations <= LIMITS.locations && days <= MOST_SAMPLE_DAYS) {
+  if (cells > 0 && cells <= LIMITS.cells && locations <= LIMITS.locations && days <= MAX_SAMPLE_DAYS) {
     return { locations, days, seed };
   }
   throw new InputError(

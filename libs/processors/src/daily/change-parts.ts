@@ -1,5 +1,5 @@
 import { ScratchFloats, sumOf } from '@epistream/model';
-import type { Change, PageMembers, PageValues } from '../messages';
+import type { Change, PageMembers, PageValues } from '@epistream/store';
 
 /** With one page more, well under the megabyte that a Kafka broker accepts by default. */
 const PART_BYTES = 512 * 1024;

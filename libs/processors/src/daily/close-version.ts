@@ -1,14 +1,22 @@
 import { chunksOf, groupBy, range } from '@epistream/model';
-import type { Marker, Member } from '../messages';
-import type { ChangeSink } from '../ports';
-import { locationsAt, readDescriptions } from '../storage/description-log';
-import { tables } from '../storage/layout';
-import type { Transaction } from '../storage/transaction';
+import {
+  type Barrier,
+  type ChangeSink,
+  type DailyState,
+  emptyDailyState,
+  locationsAt,
+  type Member,
+  noCellChanges,
+  type PageYearBounds,
+  parseOpenReportsField,
+  readDescriptions,
+  type ReportsId,
+  tables,
+  type Transaction,
+} from '@epistream/store';
 import { ChangeParts } from './change-parts';
 import { type ClosingMetric, deriveChanges, remeasureExtent } from './derive-changes';
-import type { PageEdges } from './edges';
 import { recordIngestion } from './open-version';
-import { type DailyState, emptyDailyState, emptyTally, parseOpenReportsField, type ReportsId } from './state';
 
 /** Bounds the memory that closing takes, however much the version changed. */
 const LOGS_PER_READ = 32;
@@ -45,10 +53,10 @@ async function publishMetric(closing: ClosingMetric, written: readonly ReportsId
     page,
     years: logs.map(({ year }) => year),
   }));
-  const mostYears = pages.reduce((most, { years }) => Math.max(most, years.length), 1);
-  const reworked = new Map<number, PageEdges>();
-  for (const chunk of chunksOf(pages, Math.ceil(LOGS_PER_READ / mostYears))) {
-    for (const [page, edges] of await deriveChanges(closing, chunk, parts)) reworked.set(page, edges);
+  const maxYears = pages.reduce((most, { years }) => Math.max(most, years.length), 1);
+  const reworked = new Map<number, PageYearBounds>();
+  for (const chunk of chunksOf(pages, Math.ceil(LOGS_PER_READ / maxYears))) {
+    for (const [page, yearBounds] of await deriveChanges(closing, chunk, parts)) reworked.set(page, yearBounds);
   }
   if (closing.tally.withdrawn > withdrawn) await remeasureExtent(closing, reworked);
 }
@@ -74,21 +82,21 @@ async function publishChanges(closing: Closing, version: number, parts: ChangePa
   }
 }
 
-function deleteDataset({ transaction, dataset, state }: Closing, marker: Marker): DailyState {
+function deleteDataset({ transaction, dataset, state }: Closing, marker: Barrier): DailyState {
   const years = state.years ? range(state.years[0], state.years[1] + 1) : [];
   for (const { name } of state.holds.metrics) {
-    transaction.drop(tables.edges(dataset, name));
+    transaction.drop(tables.yearBounds(dataset, name));
     for (const year of years) transaction.drop(tables.reports(dataset, year, name));
   }
-  for (const table of [tables.slots, tables.descriptions, tables.receipts, tables.ingestions])
+  for (const table of [tables.ordinals, tables.descriptions, tables.partitionMetadata, tables.ingestions])
     transaction.drop(table(dataset));
   return { ...emptyDailyState(), since: marker.version, lastJob: marker.job };
 }
 
-async function closeData(closing: Closing, marker: Marker, parts: ChangeParts): Promise<DailyState> {
+async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts): Promise<DailyState> {
   const { transaction, partition, dataset, state } = closing;
   const { holds } = state;
-  if (!holds.partial) holds.tally = emptyTally();
+  if (!holds.partial) holds.tally = noCellChanges();
   holds.tally.received += state.received;
   holds.partial = marker.closes === 'step';
   await publishChanges(closing, marker.version, parts);
@@ -98,7 +106,7 @@ async function closeData(closing: Closing, marker: Marker, parts: ChangeParts): 
     holds.updatedAt = entry.acceptedAt;
     if (partition === 0) recordIngestion(transaction, dataset, state, entry);
   }
-  transaction.putJson(tables.receipts(dataset), String(marker.version), holds);
+  transaction.putJson(tables.partitionMetadata(dataset), String(marker.version), holds);
   return state;
 }
 
@@ -106,7 +114,7 @@ async function closeData(closing: Closing, marker: Marker, parts: ChangeParts): 
  * Publishes what the version changed, and gathers the writes that close it. A crash before they are committed leaves
  * the marker in `closing`, and the same changes are published again.
  */
-export async function closeVersion(closing: Closing, marker: Marker, sink: ChangeSink): Promise<void> {
+export async function closeVersion(closing: Closing, marker: Barrier, sink: ChangeSink): Promise<void> {
   const { transaction, partition, dataset } = closing;
   const { version } = marker;
   const deleted = marker.closes === 'deletion';

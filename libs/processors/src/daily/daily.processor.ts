@@ -1,12 +1,17 @@
 import { groupBy } from '@epistream/model';
-import type { Observation } from '../messages';
-import type { Batch, ChangeSink, Entry, Processor } from '../ports';
-import { readAllJson } from '../storage/json-tables';
-import { tables } from '../storage/layout';
-import type { Transaction } from '../storage/transaction';
+import {
+  type Batch,
+  type ChangeSink,
+  type DailyState,
+  type Entry,
+  type Observation,
+  type Processor,
+  readAllJson,
+  tables,
+  type Transaction,
+} from '@epistream/store';
 import { closeVersion } from './close-version';
 import { OpenVersion } from './open-version';
-import type { DailyState } from './state';
 
 /** Cuts after each marker. */
 function segmentsOf(entries: readonly Entry<Observation>[]): Entry<Observation>[][] {

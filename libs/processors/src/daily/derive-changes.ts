@@ -1,14 +1,23 @@
 import { getOrCreate, groupBy } from '@epistream/model';
 import { deriveValues } from '@epistream/statistics';
-import type { RowValues } from '../messages';
-import { aligned } from '../storage/bytes';
-import { tables } from '../storage/layout';
-import { PAGE_ROWS } from '../storage/pages';
-import { Sheet } from '../storage/patch-log';
-import type { Transaction } from '../storage/transaction';
+import {
+  aligned,
+  type CellChanges,
+  disturbedYears,
+  type MetricExtent,
+  PAGE_ROWS,
+  type PageYearBounds,
+  readYearBounds,
+  ReportGrid,
+  type RowValues,
+  surroundingsOf,
+  tables,
+  type Transaction,
+  widenExtent,
+  withYear,
+  yearBoundsToBytes,
+} from '@epistream/store';
 import type { ChangeParts } from './change-parts';
-import { disturbedYears, edgesToBytes, type PageEdges, readEdges, surroundingsOf, withYear } from './edges';
-import { type MetricExtent, type Tally, widenExtent } from './state';
 
 /** One metric of a version that is being closed. `extent` and `tally` are brought up to date in place. */
 export interface ClosingMetric {
@@ -16,7 +25,7 @@ export interface ClosingMetric {
   readonly dataset: string;
   readonly version: number;
   readonly extent: MetricExtent;
-  readonly tally: Tally;
+  readonly tally: CellChanges;
 }
 
 export interface PageYears {
@@ -30,13 +39,13 @@ type Logs = Map<number, Uint8Array | undefined>;
 
 interface Reworked {
   readonly page: number;
-  readonly edges: PageEdges;
+  readonly yearBounds: PageYearBounds;
   /** By year: the rows whose values have to be derived again. */
   readonly outdated: Map<number, Set<number>>;
 }
 
-const previous = new Sheet();
-const current = new Sheet();
+const previous = new ReportGrid();
+const current = new ReportGrid();
 
 /** For each page in turn. */
 async function readLogs({ transaction, dataset, extent }: ClosingMetric, pages: readonly PageYears[]): Promise<Logs[]> {
@@ -72,9 +81,9 @@ function tallyChanges(row: number, { tally, extent }: ClosingMetric): boolean {
   return added + revised + withdrawn > 0;
 }
 
-function rework(closing: ClosingMetric, page: number, before: PageEdges, written: Logs): Reworked {
+function rework(closing: ClosingMetric, page: number, before: PageYearBounds, written: Logs): Reworked {
   const { transaction, dataset, version, extent } = closing;
-  const edges = [...before];
+  const yearBounds = [...before];
   const outdated = new Map<number, Set<number>>();
   const outdate = (year: number, row: number): unknown => getOrCreate(outdated, year, () => new Set()).add(row);
   for (const [year, log] of written) {
@@ -82,18 +91,18 @@ function rework(closing: ClosingMetric, page: number, before: PageEdges, written
     current.load(log, year, version);
     for (let row = 0; row < PAGE_ROWS; row++) {
       if (!tallyChanges(row, closing)) continue;
-      edges[row] = withYear(edges[row]!, year, current.reportsIn(row));
+      yearBounds[row] = withYear(yearBounds[row]!, year, current.reportsIn(row));
       outdate(year, row);
     }
   }
-  edges.forEach((after, row) => {
+  yearBounds.forEach((after, row) => {
     if (after === before[row]) return;
     extent.locations += Math.sign(after.length) - Math.sign(before[row]!.length);
     widenExtent(extent, after[0]?.firstDay ?? null, after.at(-1)?.lastDay ?? null);
     if (extent.kind === 'cumulative') for (const year of disturbedYears(before[row]!, after)) outdate(year, row);
   });
-  transaction.put(tables.edges(dataset, extent.name), String(page), edgesToBytes(edges));
-  return { page, edges, outdated };
+  transaction.put(tables.yearBounds(dataset, extent.name), String(page), yearBoundsToBytes(yearBounds));
+  return { page, yearBounds, outdated };
 }
 
 /** Adds the daily values of every year that the version changed in these pages. Gives each page's new edges. */
@@ -101,41 +110,41 @@ export async function deriveChanges(
   closing: ClosingMetric,
   pages: readonly PageYears[],
   parts: ChangeParts,
-): Promise<[page: number, edges: PageEdges][]> {
+): Promise<[page: number, yearBounds: PageYearBounds][]> {
   const { transaction, dataset, version, extent } = closing;
   const fields = pages.map(({ page }) => String(page));
-  const [storedEdges, written] = await Promise.all([
-    transaction.read(tables.edges(dataset, extent.name), fields),
+  const [storedYearBounds, written] = await Promise.all([
+    transaction.read(tables.yearBounds(dataset, extent.name), fields),
     readLogs(closing, pages),
   ]);
-  const reworked = pages.map(({ page }, i) => rework(closing, page, readEdges(storedEdges[i]), written[i]!));
+  const reworked = pages.map(({ page }, i) => rework(closing, page, readYearBounds(storedYearBounds[i]), written[i]!));
 
-  for (const [i, { page, edges, outdated }] of reworked.entries()) {
+  for (const [i, { page, yearBounds, outdated }] of reworked.entries()) {
     const years = [...outdated.keys()].sort((a, b) => a - b);
     const [disturbed] = await readLogs(closing, [{ page, years: years.filter((year) => !written[i]!.has(year)) }]);
     for (const year of years) {
       current.load(written[i]!.get(year) ?? disturbed!.get(year), year, version);
       const rows = [...outdated.get(year)!].map((row): RowValues => {
-        const around = surroundingsOf(edges[row]!, year);
+        const around = surroundingsOf(yearBounds[row]!, year);
         const { start, values } = deriveValues(current.reportsIn(row), extent.kind, around, parts.scratch.allocate);
         return { row, start, values };
       });
       await parts.addValues({ metric: extent.name, year, page, rows });
     }
   }
-  return reworked.map(({ page, edges }) => [page, edges]);
+  return reworked.map(({ page, yearBounds }) => [page, yearBounds]);
 }
 
 /** After a withdrawal the first and last day may have moved inwards, which only a look at every series shows. */
 export async function remeasureExtent(
   { transaction, dataset, extent }: ClosingMetric,
-  reworked: ReadonlyMap<number, PageEdges>,
+  reworked: ReadonlyMap<number, PageYearBounds>,
 ): Promise<void> {
-  const stored = await transaction.store.readAll(transaction.scope, tables.edges(dataset, extent.name));
+  const stored = await transaction.store.readAll(transaction.scope, tables.yearBounds(dataset, extent.name));
   extent.firstDay = extent.lastDay = null;
   for (const page of new Set([...[...stored.keys()].map(Number), ...reworked.keys()])) {
-    for (const edges of reworked.get(page) ?? readEdges(stored.get(String(page)))) {
-      widenExtent(extent, edges[0]?.firstDay ?? null, edges.at(-1)?.lastDay ?? null);
+    for (const yearBounds of reworked.get(page) ?? readYearBounds(stored.get(String(page)))) {
+      widenExtent(extent, yearBounds[0]?.firstDay ?? null, yearBounds.at(-1)?.lastDay ?? null);
     }
   }
 }

@@ -1,25 +1,31 @@
 import { allocateFloats, getOrCreate, type Location } from '@epistream/model';
-import { bytesToFloats, floatsToBytes, PRESENT } from '../storage/bytes';
-import { type Description, withDescriptions } from '../storage/description-log';
-import { tables } from '../storage/layout';
-import { PAGE_ROWS, pageOf } from '../storage/pages';
-import type { Transaction } from '../storage/transaction';
-import type { DailyState } from './state';
+import {
+  bytesToFloats,
+  type DailyState,
+  type Description,
+  floatsToBytes,
+  PAGE_ROWS,
+  pageOf,
+  PRESENT,
+  tables,
+  type Transaction,
+  withDescriptions,
+} from '@epistream/store';
 
 /** Stored as two doubles. A removed location keeps its slot, where its history is. */
 interface Seat {
-  readonly slot: number;
+  readonly ordinal: number;
   readonly removed: boolean;
 }
 
 function readSeat(bytes: Uint8Array): Seat {
   const floats = bytesToFloats(bytes);
-  return { slot: floats[0]!, removed: floats[1] === 1 };
+  return { ordinal: floats[0]!, removed: floats[1] === 1 };
 }
 
-function seatToBytes({ slot, removed }: Seat): Uint8Array {
+function seatToBytes({ ordinal, removed }: Seat): Uint8Array {
   const floats = allocateFloats(2);
-  floats[0] = slot;
+  floats[0] = ordinal;
   floats[1] = Number(removed);
   return floatsToBytes(floats);
 }
@@ -45,25 +51,25 @@ export class LocationEdits {
   }
 
   /** Undefined for a location that has never been described. */
-  slotOf(id: string): number | undefined {
-    return this.seats.get(id)?.slot;
+  ordinalOf(id: string): number | undefined {
+    return this.seats.get(id)?.ordinal;
   }
 
   describe(id: string, location: Location | null): void {
     const { state } = this;
     const change = Number(location !== null) - Number(this.has(id));
     if (!location && change === 0) return;
-    const slot = this.slotOf(id) ?? state.slots++;
+    const ordinal = this.ordinalOf(id) ?? state.slots++;
     if (change !== 0) {
-      const seat = { slot, removed: !location };
+      const seat = { ordinal, removed: !location };
       this.seats.set(id, seat);
-      this.transaction.put(tables.slots(this.dataset), id, seatToBytes(seat));
+      this.transaction.put(tables.ordinals(this.dataset), id, seatToBytes(seat));
       state.holds.locations += change;
     }
     for (const name of Object.keys(location?.attributes ?? {})) {
       if (!state.holds.attributes.includes(name)) state.holds.attributes.push(name);
     }
-    getOrCreate(this.added, pageOf(slot), () => []).push([state.version + 1, slot % PAGE_ROWS, location]);
+    getOrCreate(this.added, pageOf(ordinal), () => []).push([state.version + 1, ordinal % PAGE_ROWS, location]);
   }
 
   async write(): Promise<void> {

@@ -1,12 +1,19 @@
 import { countValues, LIMITS, type Metric, spanOf, suggestion, yearOf, yearSpanFault } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import type { Marker, Observation, Reports } from '../messages';
-import type { Entry, Rejection } from '../ports';
-import { tables } from '../storage/layout';
-import type { Transaction } from '../storage/transaction';
+import {
+  type Barrier,
+  type DailyState,
+  emptyDailyState,
+  type Entry,
+  type IngestionEntry,
+  type Observation,
+  type Rejection,
+  type Reports,
+  tables,
+  type Transaction,
+} from '@epistream/store';
 import { LocationEdits } from './location-edits';
 import { ReportEdits } from './report-edits';
-import { type DailyState, emptyDailyState, type IngestionEntry } from './state';
 
 /**
  * Stores messages of one dataset in the version that the next marker will close. Nothing is published yet. Whether a
@@ -20,7 +27,7 @@ export class OpenVersion {
     private readonly dataset: string,
     private readonly state: DailyState,
     private readonly locations: LocationEdits,
-    private readonly mostLocations: number,
+    private readonly maxLocations: number,
   ) {
     this.edits = new ReportEdits(dataset);
   }
@@ -35,13 +42,13 @@ export class OpenVersion {
     const ids = [...new Set(entries.flatMap(({ message }) => ('location' in message ? message.location : [])))];
     const [stored, slots] = await Promise.all([
       transaction.readJson<DailyState>(tables.datasets, dataset),
-      transaction.read(tables.slots(dataset), ids),
+      transaction.read(tables.ordinals(dataset), ids),
     ]);
     const state = stored ?? emptyDailyState();
     const locations = new LocationEdits(transaction, dataset, state, ids, slots);
     // Twice an even share, so that an uneven spread never refuses a dataset that is within the limit.
-    const mostLocations = Math.min(LIMITS.locations, (2 * LIMITS.locations) / partitions);
-    const open = new OpenVersion(transaction, dataset, state, locations, mostLocations);
+    const maxLocations = Math.min(LIMITS.locations, (2 * LIMITS.locations) / partitions);
+    const open = new OpenVersion(transaction, dataset, state, locations, maxLocations);
 
     const rejections: Rejection<Observation>[] = [];
     for (const entry of entries) {
@@ -81,7 +88,7 @@ export class OpenVersion {
     if (unknown !== undefined)
       return `the dataset has no metric ${JSON.stringify(unknown)}${suggestion(unknown, known)}`;
     if (message.type === 'withdrawal') return undefined;
-    if (!this.locations.has(message.location) && this.state.holds.locations >= this.mostLocations) {
+    if (!this.locations.has(message.location) && this.state.holds.locations >= this.maxLocations) {
       return `the dataset has reached the limit of ${LIMITS.locations} locations`;
     }
     return yearSpanFault(...this.yearsWith(message));
@@ -98,13 +105,13 @@ export class OpenVersion {
       case 'reports':
         this.state.years = this.yearsWith(message);
         for (const [metric, run] of message.runs) {
-          this.edits.report(this.locations.slotOf(message.location)!, metric, run);
+          this.edits.report(this.locations.ordinalOf(message.location)!, metric, run);
           this.state.received += countValues(run);
         }
         return;
       case 'withdrawal': {
-        const slot = this.locations.slotOf(message.location);
-        return slot === undefined ? undefined : this.edits.withdraw(slot, message.metric, message.days);
+        const ordinal = this.locations.ordinalOf(message.location);
+        return ordinal === undefined ? undefined : this.edits.withdraw(ordinal, message.metric, message.days);
       }
       case 'location':
         return this.locations.describe(message.location, message.description);
@@ -116,7 +123,7 @@ export class OpenVersion {
         return recordIngestion(this.transaction, this.dataset, this.state, entry);
       }
       case 'marker':
-        return this.noteMarker(message.marker);
+        return this.noteBarrier(message.marker);
     }
   }
 
@@ -129,7 +136,7 @@ export class OpenVersion {
   }
 
   /** A marker of a version that is closed already is a repeat, and means nothing. */
-  private noteMarker(marker: Marker): void {
+  private noteBarrier(marker: Barrier): void {
     if (marker.version === this.version) this.state.closing = marker;
   }
 }

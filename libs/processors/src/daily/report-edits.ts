@@ -1,10 +1,14 @@
 import { type Day, getOrCreate, type Run, runEnd, yearOf, yearStart } from '@epistream/model';
-import { PRESENT } from '../storage/bytes';
-import { tables } from '../storage/layout';
-import { PAGE_ROWS, pageOf } from '../storage/pages';
-import { Sheet, withPatches } from '../storage/patch-log';
-import type { Transaction } from '../storage/transaction';
-import { openReportsField } from './state';
+import {
+  openReportsField,
+  PAGE_ROWS,
+  pageOf,
+  PRESENT,
+  ReportGrid,
+  tables,
+  type Transaction,
+  withPatches,
+} from '@epistream/store';
 
 interface Edit {
   readonly row: number;
@@ -12,11 +16,11 @@ interface Edit {
   readonly change: Run | Day;
 }
 
-const before = new Sheet();
-const after = new Sheet();
+const before = new ReportGrid();
+const after = new ReportGrid();
 
 /** Writes the run's reports of the first `days` days of the sheet's year. */
-function overlay(sheet: Sheet, row: number, { start, values }: Run, days: number): void {
+function overlay(sheet: ReportGrid, row: number, { start, values }: Run, days: number): void {
   const target = sheet.rows[row]!;
   const shift = start - target.start;
   const from = Math.max(0, shift);
@@ -51,15 +55,15 @@ export class ReportEdits {
 
   constructor(private readonly dataset: string) {}
 
-  report(slot: number, metric: string, run: Run): void {
+  report(ordinal: number, metric: string, run: Run): void {
     if (run.values.length === 0) return;
-    const edit = { row: slot % PAGE_ROWS, change: run };
+    const edit = { row: ordinal % PAGE_ROWS, change: run };
     const lastYear = yearOf(runEnd(run) - 1);
-    for (let year = yearOf(run.start); year <= lastYear; year++) this.editsOf(slot, metric, year).push(edit);
+    for (let year = yearOf(run.start); year <= lastYear; year++) this.editsOf(ordinal, metric, year).push(edit);
   }
 
-  withdraw(slot: number, metric: string, days: readonly Day[]): void {
-    for (const day of days) this.editsOf(slot, metric, yearOf(day)).push({ row: slot % PAGE_ROWS, change: day });
+  withdraw(ordinal: number, metric: string, days: readonly Day[]): void {
+    for (const day of days) this.editsOf(ordinal, metric, yearOf(day)).push({ row: ordinal % PAGE_ROWS, change: day });
   }
 
   async write(transaction: Transaction, version: number): Promise<void> {
@@ -80,9 +84,9 @@ export class ReportEdits {
     );
   }
 
-  private editsOf(slot: number, metric: string, year: number): Edit[] {
+  private editsOf(ordinal: number, metric: string, year: number): Edit[] {
     const years = getOrCreate(this.edits, metric, () => new Map<number, Map<number, Edit[]>>());
     const pages = getOrCreate(years, year, () => new Map<number, Edit[]>());
-    return getOrCreate(pages, pageOf(slot), () => []);
+    return getOrCreate(pages, pageOf(ordinal), () => []);
   }
 }

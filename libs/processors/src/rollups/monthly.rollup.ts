@@ -1,15 +1,7 @@
 import { groupBy } from '@epistream/model';
 import { CLUSTER_DEFAULTS, clusterYear, type MonthSum, summariseMonths, sumMonths } from '@epistream/statistics';
-import { PAGE_ROWS } from '../storage/pages';
+import { type CountrySums, monthlyResults, PAGE_ROWS } from '@epistream/store';
 import type { Rollup } from './rollup';
-
-export type CountrySums = [country: string, months: MonthSum[]];
-
-/** The names under which a metric's `CountrySums[]` and `MonthClusters[]` are kept, year by year. */
-export const monthlyResults = {
-  sums: (year: number): string => `sums-${year}`,
-  clusters: (year: number): string => `clusters-${year}`,
-};
 
 export const monthlyRollup: Rollup<'months'> = {
   name: 'monthly',

@@ -1,25 +1,32 @@
 import { groupBy } from '@epistream/model';
-import type { Change } from '../messages';
-import type { Batch, Processor } from '../ports';
-import { jsonToBytes } from '../storage/bytes';
-import { withValue } from '../storage/history';
-import { type RollupName, tables } from '../storage/layout';
-import type { Transaction } from '../storage/transaction';
-import { finalisedVersion, Finaliser } from './finaliser';
-import { emptyRollupState, type Rollup, type RollupState } from './rollup';
+import {
+  type Batch,
+  type Change,
+  emptyRollupState,
+  jsonToBytes,
+  materialisedVersion,
+  type Processor,
+  type RollupName,
+  type RollupState,
+  tables,
+  type Transaction,
+  withValue,
+} from '@epistream/store';
+import { Materialiser } from './materialiser';
+import type { Rollup } from './rollup';
 import { writeSummaries } from './summary-pages';
 
 /** Runs a rollup over the changes. Parts are taken strictly in turn, so repeats and stale copies change nothing. */
 export class RollupProcessor implements Processor<Change> {
   readonly name: RollupName;
-  private readonly finaliser: Finaliser;
+  private readonly materialiser: Materialiser;
 
   constructor(
     private readonly rollup: Rollup,
     partitions: number,
   ) {
     this.name = rollup.name;
-    this.finaliser = new Finaliser(rollup, partitions);
+    this.materialiser = new Materialiser(rollup, partitions);
   }
 
   async process(transaction: Transaction, { entries, end }: Batch<Change>): Promise<void> {
@@ -27,7 +34,7 @@ export class RollupProcessor implements Processor<Change> {
     for (const [i, { message: change }] of entries.entries()) {
       const [stored, oldestRead] = await Promise.all([
         transaction.readJson<RollupState>(tables.datasets, change.dataset),
-        finalisedVersion(transaction.store, this.name, change.dataset),
+        materialisedVersion(transaction.store, this.name, change.dataset),
       ]);
       const state = stored ?? emptyRollupState();
       if (change.version !== state.version + 1 || change.part !== state.nextPart) continue;
@@ -36,13 +43,13 @@ export class RollupProcessor implements Processor<Change> {
       if (change.last) closed.add(change.dataset);
     }
     await transaction.commit(end);
-    for (const dataset of closed) await this.finaliser.catchUp(transaction.store, dataset);
+    for (const dataset of closed) await this.materialiser.catchUp(transaction.store, dataset);
   }
 
   /** Results belong to no one partition, so the owner of the first looks after them. */
   async recover({ store, scope }: Transaction, partition: number): Promise<void> {
     if (partition !== 0) return;
-    for (const dataset of await store.fields(scope, tables.datasets)) await this.finaliser.catchUp(store, dataset);
+    for (const dataset of await store.fields(scope, tables.datasets)) await this.materialiser.catchUp(store, dataset);
   }
 
   private async apply(

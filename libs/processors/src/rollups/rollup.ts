@@ -1,7 +1,5 @@
 import type { Allocate, Run } from '@epistream/model';
-import type { Member } from '../messages';
-import type { RollupName } from '../storage/layout';
-import type { Address } from '../storage/pages';
+import type { Address, Member, RollupName } from '@epistream/store';
 
 export type LocatedMember = Member & Address;
 
@@ -20,7 +18,7 @@ export interface Summaries<Kind extends string> {
   /** The years in which something has changed since results were last finalised. */
   readonly touchedYears: readonly number[];
   /** A result as it was last finalised. */
-  kept<Result>(name: string): Promise<Result | undefined>;
+  materialised<Result>(name: string): Promise<Result | undefined>;
   /** In the order of `locations`; undefined for one that has no value in the year. */
   read(kind: Kind, year: number, locations: readonly LocatedMember[]): Promise<(Float64Array | undefined)[]>;
 }
@@ -31,28 +29,4 @@ export interface Rollup<Kind extends string = string> {
   readonly kinds: Readonly<Record<Kind, SummaryKind>>;
   /** The results to keep, by a name of the rollup's choosing. Those left out stay as they are. */
   combine(summaries: Summaries<Kind>): Promise<Map<string, unknown>>;
-}
-
-/** How far one partition has come with a dataset. */
-export interface RollupState {
-  /** The last version of which every part has arrived. */
-  version: number;
-  nextPart: number;
-  /** The version of the last deletion, or 0. */
-  since: number;
-  /** The last version that changed a location's description. */
-  described: number;
-  /** Each metric and year that has summaries, with the last version that changed them. */
-  touched: { metric: string; year: number; version: number }[];
-}
-
-export function emptyRollupState(): RollupState {
-  return { version: 0, nextPart: 0, since: 0, described: 0, touched: [] };
-}
-
-/** The field of the results table that says which version the others reflect. */
-export const VERSION_FIELD = 'version';
-
-export function resultField(name: string, metric: string): string {
-  return `${name}/${metric}`;
 }

@@ -1,10 +1,18 @@
 // One kind of summary of one metric's year. Each page is a history of its rows, for the finaliser to read as of a version.
 import { groupBy, ScratchFloats } from '@epistream/model';
-import type { PageValues } from '../messages';
-import { valueAt, withValue } from '../storage/history';
-import { type Address, PAGE_ROWS, pageOf, pagesHolding, readRows, rowsToBytes } from '../storage/pages';
-import type { PartitionedDataset } from '../storage/partitioned';
-import type { Transaction } from '../storage/transaction';
+import {
+  type Address,
+  PAGE_ROWS,
+  pageOf,
+  pagesHolding,
+  type PageValues,
+  type PartitionedDataset,
+  readRows,
+  rowsToBytes,
+  type Transaction,
+  valueAt,
+  withValue,
+} from '@epistream/store';
 import type { SummaryKind } from './rollup';
 
 const scratch = new ScratchFloats();

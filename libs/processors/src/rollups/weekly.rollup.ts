@@ -11,22 +11,12 @@ import {
   WeekTable,
   yearTrend,
 } from '@epistream/statistics';
-import { PAGE_ROWS } from '../storage/pages';
+import { PAGE_ROWS, weeklyResult, weekYears } from '@epistream/store';
 import type { LocatedMember, Rollup, Summaries } from './rollup';
 
 type Kind = 'weeks' | 'trend';
 
 const COHORT = 'cohort';
-
-/** The name under which a metric's rows of `weekly-stats` are kept, for the weeks that start in a year. */
-export function weeklyResult(year: number): string {
-  return `weeks-${year}`;
-}
-
-/** The years in which the weeks of these years' days start, in order. */
-export function weekYears(years: readonly number[]): number[] {
-  return [...new Set(years.flatMap((year) => [year - 1, year]))];
-}
 
 /** The top locations, in id order. */
 async function findCohort(summaries: Summaries<Kind>): Promise<LocatedMember[]> {
@@ -57,7 +47,7 @@ export const weeklyRollup: Rollup<Kind> = {
   },
 
   async combine(summaries) {
-    const [cohort, before] = await Promise.all([findCohort(summaries), summaries.kept<string[]>(COHORT)]);
+    const [cohort, before] = await Promise.all([findCohort(summaries), summaries.materialised<string[]>(COHORT)]);
     const ids = cohort.map(({ id }) => id);
     const isSame = before?.length === ids.length && ids.every((id, i) => id === before[i]);
     const outdated = weekYears(isSame ? summaries.touchedYears : summaries.years);

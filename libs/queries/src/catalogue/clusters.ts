@@ -1,24 +1,24 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { choiceOption, formatCount, InputError, numberOption, sumOf, topOption } from '@epistream/model';
-import { monthlyResults, yearsOf } from '@epistream/processors';
+import { monthlyResults, yearsOf } from '@epistream/store';
 import { type Algorithm, ALGORITHMS, CLUSTER_DEFAULTS, clusterMonth, type MonthClusters } from '@epistream/statistics';
 import { type Cohort, findCohorts, readCurves, TREND_DEFINITIONS } from '../cohorts';
-import { defineQuery, hasDefaults, type Table } from '../query';
+import { defineQuery, hasDefaults, type QueryOutput } from '../query';
 
 /** Bounds on the numbers that go into clustering: in all months, and in the one step that cannot be interrupted. */
-const MOST_NUMBERS = 5_000_000;
-const MOST_WORK_IN_A_MONTH = 2_000_000;
+const MAX_NUMBERS = 5_000_000;
+const MAX_WORK_IN_A_MONTH = 2_000_000;
 
 function checkSize(cohorts: readonly Cohort[], k: number, curves: boolean): void {
   const sizes = cohorts.map(({ ranked, days }) => ranked.length * (curves ? days.end - days.start : 1));
-  if (sumOf(sizes, (size) => size) <= MOST_NUMBERS && sizes.every((size) => size * k <= MOST_WORK_IN_A_MONTH)) return;
+  if (sumOf(sizes, (size) => size) <= MAX_NUMBERS && sizes.every((size) => size * k <= MAX_WORK_IN_A_MONTH)) return;
   throw new InputError(
-    `too much to cluster: the limits are ${formatCount(MOST_NUMBERS)} numbers in all, and ` +
-      `${formatCount(MOST_WORK_IN_A_MONTH)} for a month's numbers times k; lower top or k, or narrow the days`,
+    `too much to cluster: the limits are ${formatCount(MAX_NUMBERS)} numbers in all, and ` +
+      `${formatCount(MAX_WORK_IN_A_MONTH)} for a month's numbers times k; lower top or k, or narrow the days`,
   );
 }
 
-function tableOf(months: readonly MonthClusters[], algorithm: Algorithm): Table {
+function tableOf(months: readonly MonthClusters[], algorithm: Algorithm): QueryOutput {
   return {
     rows: months.map(({ rows }) => rows),
     meta: { inertia: Object.fromEntries(months.map(({ month, inertia }) => [month, inertia])) },
@@ -74,8 +74,12 @@ export const clusters = defineQuery({
     const metric =
       trend === 'cumulative' ? view.cumulativeMetric(options.metric, 'trend=cumulative') : view.metric(options.metric);
     if (hasDefaults(settings, { ...CLUSTER_DEFAULTS, trend: 'daily', feature: 'slope' })) {
-      const kept = await view.kept<MonthClusters[]>('monthly', metric, yearsOf(metric).map(monthlyResults.clusters));
-      if (kept) return tableOf(kept.flat(), settings.algorithm);
+      const materialised = await view.materialised<MonthClusters[]>(
+        'monthly',
+        metric,
+        yearsOf(metric).map(monthlyResults.clusters),
+      );
+      if (materialised) return tableOf(materialised.flat(), settings.algorithm);
     }
 
     const cohorts = await findCohorts(view, metric, trend, top);

@@ -12,7 +12,7 @@ async function measure(
   option: string,
   name: string | undefined,
 ): Promise<number[]> {
-  const { attributes } = view.snapshot.standing;
+  const { attributes } = view.snapshot.metadata;
   const known = [...attributes, ...view.metrics.map((metric) => metric.name)];
   if (name === undefined) throw new InputError(`compare needs option ${option}, one of ${known.join(', ')}`);
   if (!known.includes(name)) {

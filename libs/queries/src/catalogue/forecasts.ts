@@ -8,7 +8,7 @@ import {
   sliceRun,
   topOption,
 } from '@epistream/model';
-import { type MetricExtent, yearsOf } from '@epistream/processors';
+import { type MetricExtent, yearsOf } from '@epistream/store';
 import { rank, readLine } from '@epistream/statistics';
 import { startOfMonth, trendsByMonth } from '../cohorts';
 import { defineQuery, type Row } from '../query';

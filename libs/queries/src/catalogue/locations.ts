@@ -24,7 +24,7 @@ export const locations = defineQuery({
   options: {},
 
   async run(view) {
-    const { attributes } = view.snapshot.standing;
+    const { attributes } = view.snapshot.metadata;
     const rows = (await view.locations({ aggregates: true })).map((location) => [
       location.id,
       location.country,

@@ -1,5 +1,5 @@
 import { choiceOption, compareText, getOrCreate, groupBy, type Run, splitByYear, yearOf } from '@epistream/model';
-import { type CountrySums, type MetricExtent, monthlyResults, yearsOf } from '@epistream/processors';
+import { type CountrySums, type MetricExtent, monthlyResults, yearsOf } from '@epistream/store';
 import { type MonthSum, type MonthSummary, summariseMonths, sumMonths } from '@epistream/statistics';
 import { type Area, divisorOf, foldAreas, groupIntoAreas, sumAreas } from '../areas';
 import { byOption, perOption } from '../common-options';
@@ -18,7 +18,7 @@ function rowsOf(area: string, months: readonly MonthSum[], divisor: number): Row
   return months.map(([month, days, sum]) => [area, month, days, sum, orNull(sum / days / divisor)]);
 }
 
-function* keptRows(years: readonly CountrySums[][]): Generator<Row[]> {
+function* materialisedRows(years: readonly CountrySums[][]): Generator<Row[]> {
   const countries = groupBy(years.flat(), ([country]) => country);
   for (const country of [...countries.keys()].sort(compareText)) {
     const months = countries.get(country)!.flatMap(([, sums]) => sums);
@@ -66,8 +66,12 @@ export const monthlyMeans = defineQuery({
     const metric = ofTotals ? view.cumulativeMetric(options.metric, 'of=total') : view.metric(options.metric);
     view.checkAttribute(options.per);
     if (hasDefaults(options, { by: 'country', of: 'value', per: undefined })) {
-      const kept = await view.kept<CountrySums[]>('monthly', metric, yearsOf(metric).map(monthlyResults.sums));
-      if (kept) return { rows: keptRows(kept) };
+      const materialised = await view.materialised<CountrySums[]>(
+        'monthly',
+        metric,
+        yearsOf(metric).map(monthlyResults.sums),
+      );
+      if (materialised) return { rows: materialisedRows(materialised) };
     }
     const areas = groupIntoAreas(await view.locations(), options.by);
     return { rows: foldedRows((ofTotals ? totalsByYear : valuesByYear)(view, metric, areas), options.per) };

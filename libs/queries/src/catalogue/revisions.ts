@@ -1,5 +1,5 @@
 import { blankRun, compareText, type Day, formatDay, groupBy, spanOf, textOption, valueOn } from '@epistream/model';
-import type { Patch } from '@epistream/processors';
+import type { Patch } from '@epistream/store';
 import { defineQuery, orNull, type Row } from '../query';
 
 /** One series' revised and withdrawn cells in one ingestion, as triples of day, old and new. */
@@ -41,7 +41,7 @@ export const revisions = defineQuery({
     const { snapshot, window } = view;
     const metrics = options.metric === undefined ? view.metrics : [view.metric(options.metric)];
     const locations = await view.locations({ removed: true });
-    const closed = (await view.ingestions()).filter(({ version }) => version && version <= snapshot.standing.version);
+    const closed = (await view.ingestions()).filter(({ version }) => version && version <= snapshot.metadata.version);
     const byVersion: number[] = [];
     for (const { version, ingestion } of closed) while (byVersion.length <= version!) byVersion.push(ingestion);
 

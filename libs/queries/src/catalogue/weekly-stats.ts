@@ -1,5 +1,5 @@
 import { choiceOption, compareText, type Run, splitByYear, topOption } from '@epistream/model';
-import { weeklyResult, weekYears, yearsOf } from '@epistream/processors';
+import { weeklyResult, weekYears, yearsOf } from '@epistream/store';
 import { summariseWeeks, WEEK_STYLES, WEEKLY_DEFAULTS, type WeekRow, WeekTable } from '@epistream/statistics';
 import { groupIntoAreas, sumAreas } from '../areas';
 import { defineQuery, hasDefaults } from '../query';
@@ -37,8 +37,12 @@ export const weeklyStats = defineQuery({
   async run(view, options) {
     const metric = view.metric(options.metric);
     if (hasDefaults(options, { ...WEEKLY_DEFAULTS, over: 'locations' })) {
-      const kept = await view.kept<WeekRow[]>('weekly', metric, weekYears(yearsOf(metric)).map(weeklyResult));
-      if (kept) return { rows: [kept.flat().sort((a, b) => compareText(a[0], b[0]))] };
+      const materialised = await view.materialised<WeekRow[]>(
+        'weekly',
+        metric,
+        weekYears(yearsOf(metric)).map(weeklyResult),
+      );
+      if (materialised) return { rows: [materialised.flat().sort((a, b) => compareText(a[0], b[0]))] };
     }
 
     const candidates = (await view.locations()).filter(({ continent }) => continent !== null);

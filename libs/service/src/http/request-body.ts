@@ -2,7 +2,7 @@ import { parseDefinition, type Upload } from '@epistream/ingestion';
 import { FileError, InputError, type Metric, type RawOptions, TooLargeError } from '@epistream/model';
 import type { FastifyRequest } from 'fastify';
 
-const MOST_DEFINITION_BYTES = 128 * 1024;
+const MAX_DEFINITION_BYTES = 128 * 1024;
 const CURL_DEFAULT_TYPE = 'application/x-www-form-urlencoded';
 
 /** Giving up on it leaves the connection open for the answer. */
@@ -41,7 +41,7 @@ export async function definitionOf(request: FastifyRequest): Promise<Metric[]> {
   for await (const chunk of bodyOf(request)) {
     chunks.push(chunk);
     bytes += chunk.length;
-    if (bytes > MOST_DEFINITION_BYTES) throw new TooLargeError(`a definition may have ${MOST_DEFINITION_BYTES} bytes`);
+    if (bytes > MAX_DEFINITION_BYTES) throw new TooLargeError(`a definition may have ${MAX_DEFINITION_BYTES} bytes`);
   }
   return parseDefinition(Buffer.concat(chunks).toString());
 }

@@ -1,13 +1,7 @@
 import { ChangeIntake, changeSink, ObservationIntake, type RecordIntake, type Topics } from '@epistream/adapters/kafka';
 import type { Logger } from '@epistream/model';
-import {
-  type Change,
-  DailyProcessor,
-  type Observation,
-  type Processor,
-  type Rollup,
-  RollupProcessor,
-} from '@epistream/processors';
+import { DailyProcessor, type Rollup, RollupProcessor } from '@epistream/processors';
+import type { Change, Observation, Processor } from '@epistream/store';
 import { Backends } from '../backends';
 import { HttpServer } from '../http/http-server';
 import { Metrics } from '../metrics';

@@ -1,4 +1,4 @@
-import type { Batch, Processor, Transaction } from '@epistream/processors';
+import type { Batch, Processor, Transaction } from '@epistream/store';
 import { Catch, Controller, Inject, type RpcExceptionFilter, UseFilters } from '@nestjs/common';
 import { EventPattern, Payload } from '@nestjs/microservices';
 import { type Observable, throwError } from 'rxjs';

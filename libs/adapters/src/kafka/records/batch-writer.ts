@@ -17,7 +17,7 @@ export interface BatchOrigin {
 }
 
 const NO_HEADERS: readonly string[] = [];
-const MOST_VARINT_BYTES = 5;
+const MAX_VARINT_BYTES = 5;
 
 function lengthOf(field: Field): number {
   if (field === null) return -1;
@@ -40,7 +40,7 @@ export class BatchWriter {
   private at: number = AT.records;
 
   /** The first record is taken whatever its size. */
-  constructor(private readonly mostBytes: number) {}
+  constructor(private readonly maxBytes: number) {}
 
   /** Copies the record in. False when there is no room for it. */
   add({ key, value, headers }: RecordContent): boolean {
@@ -50,8 +50,8 @@ export class BatchWriter {
     let size = 2 + varintBytes(this.count) + fieldBytes(keyLength) + fieldBytes(valueLength);
     size += varintBytes(namesAndValues.length / 2);
     for (const text of namesAndValues) size += fieldBytes(lengthOf(text));
-    const end = this.at + MOST_VARINT_BYTES + size;
-    if (end > this.mostBytes && this.count > 0) return false;
+    const end = this.at + MAX_VARINT_BYTES + size;
+    if (end > this.maxBytes && this.count > 0) return false;
     if (end > this.bytes.length) this.grow(end);
 
     this.varint(size);
@@ -83,7 +83,7 @@ export class BatchWriter {
   }
 
   private grow(needed: number): void {
-    const larger = Buffer.allocUnsafe(Math.max(needed, Math.min(8 * needed, this.mostBytes)));
+    const larger = Buffer.allocUnsafe(Math.max(needed, Math.min(8 * needed, this.maxBytes)));
     this.bytes.copy(larger, 0, 0, this.at);
     this.bytes = larger;
   }

@@ -24,7 +24,7 @@ export interface AbortedTransaction {
 const ABORT_TYPE = 0;
 
 /** The broker limits a fetch by its compressed size. What is left unread is fetched again. */
-const MOST_PLAIN_BYTES = 8 * 1024 * 1024;
+const MAX_PLAIN_BYTES = 8 * 1024 * 1024;
 
 async function readBatch(bytes: Buffer): Promise<FetchedBatch> {
   if (bytes[AT.version] !== BATCH_VERSION) throw new Error('the topic has the message format of Kafka before 0.11');
@@ -44,7 +44,7 @@ async function readBatch(bytes: Buffer): Promise<FetchedBatch> {
 /** One partition's share of a fetch, which may end in the middle of a batch. */
 export async function readBatches(bytes: Buffer): Promise<FetchedBatch[]> {
   const batches: FetchedBatch[] = [];
-  for (let at = 0, plainBytes = 0; at + AFTER_LENGTH <= bytes.length && plainBytes < MOST_PLAIN_BYTES;) {
+  for (let at = 0, plainBytes = 0; at + AFTER_LENGTH <= bytes.length && plainBytes < MAX_PLAIN_BYTES;) {
     const end = at + AFTER_LENGTH + bytes.readInt32BE(at + AT.length);
     if (end > bytes.length) break;
     const batch = await readBatch(bytes.subarray(at, end));

@@ -1,5 +1,5 @@
-import { getOrCreate, type IngestionProgress, Turns } from '@epistream/model';
-import type { DailyState, QueuedJob } from '@epistream/processors';
+import { getOrCreate, type IngestionProgress, Mutex } from '@epistream/model';
+import type { DailyState, QueuedJob } from '@epistream/store';
 import type { Job } from './job';
 import type { Outcome } from './outcome';
 
@@ -16,9 +16,9 @@ export function describeActive({ job: { label, dataset, task }, progress }: Acti
 }
 
 /** The jobs in hand. Those of one dataset run in order, and datasets run side by side. */
-export class Lanes {
+export class DatasetQueues {
   readonly jobs: ActiveJob[] = [];
-  private readonly turns = new Map<string, Turns>();
+  private readonly mutex = new Map<string, Mutex>();
 
   of(dataset: string): ActiveJob[] {
     return this.jobs.filter(({ job }) => job.dataset === dataset);
@@ -39,7 +39,7 @@ export class Lanes {
       job,
       abort: new AbortController(),
       progress: { phase: 'queued', done: 0, total: 0 },
-      finished: getOrCreate(this.turns, job.dataset, () => new Turns()).take(() => run(active)),
+      finished: getOrCreate(this.mutex, job.dataset, () => new Mutex()).runExclusive(() => run(active)),
     };
     this.jobs.push(active);
     return active;
@@ -58,12 +58,12 @@ export class Lanes {
 
   remove(active: ActiveJob): void {
     this.jobs.splice(this.jobs.indexOf(active), 1);
-    if (this.of(active.job.dataset).length === 0) this.turns.delete(active.job.dataset);
+    if (this.of(active.job.dataset).length === 0) this.mutex.delete(active.job.dataset);
   }
 
   /** Interrupts every job, and resolves when all have let go. */
   async stop(): Promise<void> {
     for (const { abort } of this.jobs) abort.abort();
-    await Promise.all([...this.turns.values()].map((turns) => turns.take(() => undefined)));
+    await Promise.all([...this.mutex.values()].map((mutex) => mutex.runExclusive(() => undefined)));
   }
 }

@@ -13,7 +13,7 @@ export interface IngestionLabel {
  * Sent on every partition, it closes all that the dataset has received there since the last marker into the next
  * version. Versions count from 1 with no gap, and go on counting after a deletion.
  */
-export type Marker = { readonly version: number } & (
+export type Barrier = { readonly version: number } & (
   | { readonly closes: 'deletion'; readonly job: string }
   // A paced replay shows its progress in steps before its last marker.
   | { readonly closes: 'step'; readonly job: string }
@@ -38,7 +38,7 @@ export type Control = { readonly dataset: string } & (
   | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
   | { readonly type: 'location'; readonly location: string; readonly description: Location | null }
   | { readonly type: 'withdrawal'; readonly location: string; readonly metric: string; readonly days: readonly Day[] }
-  | { readonly type: 'marker'; readonly marker: Marker }
+  | { readonly type: 'marker'; readonly marker: Barrier }
   | { readonly type: 'refusal'; readonly label: IngestionLabel; readonly error: Refusal }
 );
 

@@ -1,9 +1,9 @@
 import { blankRun, EMPTY_RUN, range, type Run, type Span, trimRun, yearOf, yearStart } from '@epistream/model';
-import { aligned } from '../storage/bytes';
-import { tables } from '../storage/layout';
-import { pagesHolding, type WantedPage } from '../storage/pages';
-import { PatchCursor } from '../storage/patch-log';
-import type { Roster } from './roster';
+import { aligned } from '../format/bytes';
+import { tables } from '../format/layout';
+import { pagesHolding, type WantedPage } from '../format/pages';
+import { PatchCursor } from '../format/patch-log';
+import type { LocationIndex } from './location-index';
 
 /** From the earliest of the years to the latest. No days when there is none. */
 export function daysOfYears(years: readonly number[]): Span {
@@ -25,7 +25,7 @@ export class ReportReader {
   private readonly lastPages = new Map<number, { readonly page: number; readonly logs: Logs }>();
 
   constructor(
-    private readonly roster: Roster,
+    private readonly locationIndex: LocationIndex,
     private readonly metric: string,
     private readonly days: Span,
     private readonly version: number,
@@ -74,8 +74,8 @@ export class ReportReader {
   }
 
   private async pagesOf(ids: readonly string[]): Promise<(WantedPage & { logs: Logs })[]> {
-    const { daily } = this.roster;
-    const pages = pagesHolding(ids.map((id) => this.roster.addressOf(id))).map((wanted) => {
+    const { daily } = this.locationIndex;
+    const pages = pagesHolding(ids.map((id) => this.locationIndex.addressOf(id))).map((wanted) => {
       const last = this.lastPages.get(wanted.partition);
       return { ...wanted, logs: last?.page === wanted.page ? last.logs : [] };
     });

@@ -23,18 +23,18 @@ export const tables = {
   /** The one table of a results scope. */
   results: 'results',
   /** By location: its slot. */
-  slots: (dataset: string): string => `${dataset}/slots`,
+  ordinals: (dataset: string): string => `${dataset}/slots`,
   /** By page: a description log. */
   descriptions: (dataset: string): string => `${dataset}/descriptions`,
   /** By page: a patch log. */
   reports: (dataset: string, year: number, metric: string): string => `${dataset}/reports/${year}/${metric}`,
   /** By page: where each row's reports start and end in each year. */
-  edges: (dataset: string, metric: string): string => `${dataset}/edges/${metric}`,
+  yearBounds: (dataset: string, metric: string): string => `${dataset}/edges/${metric}`,
   /** The patch logs, and the description logs, that have changed since the last marker. */
   openReports: (dataset: string): string => `${dataset}/open-reports`,
   openDescriptions: (dataset: string): string => `${dataset}/open-descriptions`,
   /** By version: what the partition held then. */
-  receipts: (dataset: string): string => `${dataset}/receipts`,
+  partitionMetadata: (dataset: string): string => `${dataset}/receipts`,
   /** By number, on partition 0 only. */
   ingestions: (dataset: string): string => `${dataset}/ingestions`,
   /** By page: the history of its members. */

@@ -8,7 +8,7 @@ import { PAGE_ROWS } from './pages';
 const DAY_SHIFT = 9;
 const ROW_SHIFT = 18;
 const NINE_BITS = 0x1ff;
-const MOST_DAYS = 366;
+const MAX_DAYS = 366;
 /** Below this, a loop is quicker than making a view to copy from. */
 const FEW_CELLS = 32;
 
@@ -62,15 +62,15 @@ export class PatchCursor {
 }
 
 /** One page's year of reports, laid out by row and day. It is reused, so nothing may be awaited while it is needed. */
-export class Sheet {
+export class ReportGrid {
   /** Each has the whole year. */
   readonly rows: readonly { start: Day; readonly values: Float64Array }[];
   /** All rows are blank outside these days of the year, so a year that has just begun costs little. */
-  from = MOST_DAYS;
+  from = MAX_DAYS;
   to = 0;
 
   constructor() {
-    this.rows = range(0, PAGE_ROWS).map(() => ({ start: 0, values: new Float64Array(MOST_DAYS).fill(NaN) }));
+    this.rows = range(0, PAGE_ROWS).map(() => ({ start: 0, values: new Float64Array(MAX_DAYS).fill(NaN) }));
   }
 
   /** Takes the reports as they stood at a version. */
@@ -80,7 +80,7 @@ export class Sheet {
       row.start = start;
       row.values.fill(NaN, this.from, this.to);
     }
-    this.from = MOST_DAYS;
+    this.from = MAX_DAYS;
     this.to = 0;
     const patch = new PatchCursor(log, year);
     while (patch.next(version)) {
@@ -107,7 +107,7 @@ export function sameCell(a: number, b: number): boolean {
 }
 
 /** Adds where the two differ, as triples of the row, a start and an end. */
-function addDifferences(stretches: number[], row: number, before: Sheet, after: Sheet): void {
+function addDifferences(stretches: number[], row: number, before: ReportGrid, after: ReportGrid): void {
   const old = before.rows[row]!.values;
   const now = after.rows[row]!.values;
   const { to } = after;
@@ -123,8 +123,8 @@ export function withPatches(
   log: Uint8Array | undefined,
   version: number,
   rows: Iterable<number>,
-  before: Sheet,
-  after: Sheet,
+  before: ReportGrid,
+  after: ReportGrid,
 ): Uint8Array | undefined {
   const stretches: number[] = [];
   for (const row of rows) addDifferences(stretches, row, before, after);

@@ -1,17 +1,17 @@
-import { Turns, UnavailableError } from '@epistream/model';
+import { Mutex, UnavailableError } from '@epistream/model';
 import {
-  type Board,
   ConflictError,
   ensureFormat,
+  type IngestorStatus,
   type ObservationLog,
   scopes,
   type Store,
   Transaction,
-  writeBoard,
-} from '@epistream/processors';
+  writeIngestorStatus,
+} from '@epistream/store';
 
 /** An ingestor renews its claim far more often than this. */
-const CLAIM_LAPSES_AFTER_MS = 20_000;
+const LEASE_EXPIRES_AFTER_MS = 20_000;
 
 export const RIVAL_AT_WORK = 'another ingestor, with another data folder, is at work: run only one';
 
@@ -19,16 +19,16 @@ export const RIVAL_AT_WORK = 'another ingestor, with another data folder, is at 
  * Holds the ingestor's scope, and posts the board there. Holding it proves two things: no other ingestor is at work,
  * and the store has lost nothing since the daily processor caught up with the log.
  */
-export class BoardKeeper {
+export class Lease {
   private held: { readonly transaction: Transaction; caughtUp: boolean } | undefined;
   private rival: { readonly head: string | undefined; readonly seenAt: number } | undefined;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
 
   constructor(
     private readonly store: Store,
     private readonly log: ObservationLog,
     private readonly id: string,
-    private readonly current: () => Board,
+    private readonly current: () => IngestorStatus,
   ) {}
 
   get isPosted(): boolean {
@@ -50,13 +50,13 @@ export class BoardKeeper {
     await this.renew();
     await this.log.settle(signal);
     await onCaughtUp();
-    await this.guarded(() => writeBoard(transaction, this.current()));
+    await this.guarded(() => writeIngestorStatus(transaction, this.current()));
     held.caughtUp = true;
   }
 
   post(): Promise<void> {
     return this.guarded(async (transaction) => {
-      if (this.isPosted) await writeBoard(transaction, this.current());
+      if (this.isPosted) await writeIngestorStatus(transaction, this.current());
     });
   }
 
@@ -79,7 +79,7 @@ export class BoardKeeper {
   }
 
   private guarded(work: (transaction: Transaction) => Promise<void>): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.runExclusive(async () => {
       const { held } = this;
       if (!held) throw new UnavailableError('the ingestor is waiting for the store to catch up with the log');
       try {
@@ -104,7 +104,7 @@ export class BoardKeeper {
     if (!owner || owner === this.id) return;
     const head = await this.store.head(scopes.ingestor);
     if (!this.rival || this.rival.head !== head) this.rival = { head, seenAt: performance.now() };
-    if (performance.now() - this.rival.seenAt > CLAIM_LAPSES_AFTER_MS) return;
+    if (performance.now() - this.rival.seenAt > LEASE_EXPIRES_AFTER_MS) return;
     throw new UnavailableError(RIVAL_AT_WORK);
   }
 }

@@ -1,6 +1,6 @@
 import { formatCount, InputError, LIMITS, UnavailableError } from '@epistream/model';
-import type { DailyState } from '@epistream/processors';
-import type { Lanes } from './lanes';
+import type { DailyState } from '@epistream/store';
+import type { DatasetQueues } from './dataset-queues';
 
 /** Unlike an outage, this can last for as long as a replay does. */
 export class QueueFullError extends UnavailableError {}
@@ -9,12 +9,12 @@ export class QueueFullError extends UnavailableError {}
  * The dataset is undefined while the file's layout has yet to tell it. One paced dataset too many is refused, since
  * waiting for another's replay would hold up the files behind it.
  */
-export function checkQueueRoom(lanes: Lanes, dataset: string | undefined, paced: boolean): void {
-  if (lanes.jobs.length >= LIMITS.queuedIngestions) {
+export function checkQueueCapacity(queues: DatasetQueues, dataset: string | undefined, paced: boolean): void {
+  if (queues.jobs.length >= LIMITS.queuedIngestions) {
     throw new QueueFullError(`${LIMITS.queuedIngestions} ingestions are waiting already`);
   }
   if (!paced || dataset === undefined) return;
-  const others = lanes.pacedDatasets().filter((other) => other !== dataset);
+  const others = queues.pacedDatasets().filter((other) => other !== dataset);
   if (others.length < LIMITS.pacedDatasets) return;
   throw new QueueFullError(
     `the limit is ${LIMITS.pacedDatasets} paced replays at once: wait for one of ${others.join(', ')}, or leave out pace`,

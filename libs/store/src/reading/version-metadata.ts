@@ -1,24 +1,30 @@
 import { compareText, sumOf, UnavailableError } from '@epistream/model';
-import { emptyReceipt, type MetricExtent, type Receipt, type Tally, widenExtent } from '../daily/state';
-import { bytesToJson } from '../storage/bytes';
-import { tables } from '../storage/layout';
-import type { PartitionedDataset } from '../storage/partitioned';
+import { bytesToJson } from '../format/bytes';
+import {
+  type CellChanges,
+  emptyPartitionMetadata,
+  type MetricExtent,
+  type PartitionMetadata,
+  widenExtent,
+} from '../format/daily-state';
+import { tables } from '../format/layout';
+import type { PartitionedDataset } from './partitioned-dataset';
 
 /** What a whole dataset held at one version. It never changes. */
-export type Standing = Readonly<Receipt> & { readonly version: number };
+export type VersionMetadata = Readonly<PartitionMetadata> & { readonly version: number };
 
-export function emptyStanding(version: number): Standing {
-  return { ...emptyReceipt(), version };
+export function emptyVersionMetadata(version: number): VersionMetadata {
+  return { ...emptyPartitionMetadata(), version };
 }
 
 export function vanished(dataset: string): UnavailableError {
   return new UnavailableError(`dataset ${dataset} was deleted, or its state was lost, while it was being read`);
 }
 
-function mergeReceipts(receipts: readonly Receipt[], version: number): Standing {
-  const first = receipts[0]!;
+function mergePartitions(partitionMetadata: readonly PartitionMetadata[], version: number): VersionMetadata {
+  const first = partitionMetadata[0]!;
   const metrics = first.metrics.map(({ name, kind }): MetricExtent => {
-    const parts = receipts.flatMap((receipt) => receipt.metrics.filter((metric) => metric.name === name));
+    const parts = partitionMetadata.flatMap((partition) => partition.metrics.filter((metric) => metric.name === name));
     const cells = sumOf(parts, (part) => part.cells);
     const merged = {
       name,
@@ -31,13 +37,13 @@ function mergeReceipts(receipts: readonly Receipt[], version: number): Standing 
     for (const { firstDay, lastDay } of parts) widenExtent(merged, firstDay, lastDay);
     return merged;
   });
-  const total = (count: keyof Tally): number => sumOf(receipts, ({ tally }) => tally[count]);
+  const total = (count: keyof CellChanges): number => sumOf(partitionMetadata, ({ tally }) => tally[count]);
   return {
     ...first,
     version,
     metrics,
-    locations: sumOf(receipts, ({ locations }) => locations),
-    attributes: [...new Set(receipts.flatMap(({ attributes }) => attributes))].sort(compareText),
+    locations: sumOf(partitionMetadata, ({ locations }) => locations),
+    attributes: [...new Set(partitionMetadata.flatMap(({ attributes }) => attributes))].sort(compareText),
     tally: {
       added: total('added'),
       revised: total('revised'),
@@ -48,17 +54,20 @@ function mergeReceipts(receipts: readonly Receipt[], version: number): Standing 
 }
 
 /** Every partition must have closed these versions. */
-export async function readStandings(daily: PartitionedDataset, versions: readonly number[]): Promise<Standing[]> {
-  const table = tables.receipts(daily.dataset);
+export async function readVersionMetadata(
+  daily: PartitionedDataset,
+  versions: readonly number[],
+): Promise<VersionMetadata[]> {
+  const table = tables.partitionMetadata(daily.dataset);
   const byPartition = await Promise.all(
     daily.scopes.map((scope) => daily.store.read(scope, table, versions.map(String))),
   );
   return versions.map((version, i) => {
-    const receipts = byPartition.map((rows) => {
+    const partitionMetadata = byPartition.map((rows) => {
       if (!rows[i]) throw vanished(daily.dataset);
-      return bytesToJson<Receipt>(rows[i]);
+      return bytesToJson<PartitionMetadata>(rows[i]);
     });
-    return mergeReceipts(receipts, version);
+    return mergePartitions(partitionMetadata, version);
   });
 }
 

@@ -1,7 +1,7 @@
 import { getOrCreate, UnavailableError } from '@epistream/model';
-import type { Store } from '../ports';
-import { jsonToBytes } from './bytes';
-import { readJson } from './json-tables';
+import { jsonToBytes } from '../format/bytes';
+import { readJson } from '../format/json-tables';
+import type { Store } from './store';
 
 /** Someone else has moved the scope on, or the store has lost it. Start again from what is stored. */
 export class ConflictError extends UnavailableError {

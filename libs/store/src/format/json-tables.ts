@@ -1,4 +1,4 @@
-import type { Store } from '../ports';
+import type { Store } from '../ports/store';
 import { bytesToJson } from './bytes';
 
 export async function readJson<Value>(

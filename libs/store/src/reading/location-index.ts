@@ -1,28 +1,28 @@
 import { compareText, type Location } from '@epistream/model';
-import { readEdges } from '../daily/edges';
-import { type Description, locationsAt, readDescriptions } from '../storage/description-log';
-import { tables } from '../storage/layout';
-import { type Address, PAGE_ROWS } from '../storage/pages';
-import type { PartitionedDataset } from '../storage/partitioned';
+import { type Description, locationsAt, readDescriptions } from '../format/description-log';
+import { tables } from '../format/layout';
+import { type Address, PAGE_ROWS } from '../format/pages';
+import { readYearBounds } from '../format/year-bounds';
+import type { PartitionedDataset } from './partitioned-dataset';
 
 /** The locations that the daily processor has ever had in a dataset, and where it keeps each. */
-export class Roster {
+export class LocationIndex {
   private constructor(
     readonly daily: PartitionedDataset,
     private readonly pages: readonly Description[][],
     private readonly addresses: ReadonlyMap<string, Address>,
   ) {}
 
-  static async read(daily: PartitionedDataset): Promise<Roster> {
+  static async read(daily: PartitionedDataset): Promise<LocationIndex> {
     const addresses = new Map<string, Address>();
     const pages = (await daily.readAll(tables.descriptions(daily.dataset))).map(({ partition, page, bytes }) => {
       const descriptions = readDescriptions(bytes);
       for (const [, row, location] of descriptions) {
-        if (location) addresses.set(location.id, { partition, slot: page * PAGE_ROWS + row });
+        if (location) addresses.set(location.id, { partition, ordinal: page * PAGE_ROWS + row });
       }
       return descriptions;
     });
-    return new Roster(daily, pages, addresses);
+    return new LocationIndex(daily, pages, addresses);
   }
 
   /** In id order. With `includeRemoved`, a removed location is described as it last was. */
@@ -39,10 +39,10 @@ export class Roster {
   }
 
   /** The order that reads each page once. Locations that have no slot yet come last, in id order. */
-  inSlotOrder<Item>(items: readonly Item[], idOf: (item: Item) => string): Item[] {
+  inOrdinalOrder<Item>(items: readonly Item[], idOf: (item: Item) => string): Item[] {
     return items
-      .map((item) => ({ item, slot: this.addressOf(idOf(item))?.slot ?? Number.MAX_SAFE_INTEGER }))
-      .sort((a, b) => a.slot - b.slot || compareText(idOf(a.item), idOf(b.item)))
+      .map((item) => ({ item, ordinal: this.addressOf(idOf(item))?.ordinal ?? Number.MAX_SAFE_INTEGER }))
+      .sort((a, b) => a.ordinal - b.ordinal || compareText(idOf(a.item), idOf(b.item)))
       .map(({ item }) => item);
   }
 
@@ -51,11 +51,13 @@ export class Roster {
     const { daily } = this;
     const slots = daily.scopes.map(() => new Set<number>());
     for (const metric of metrics) {
-      for (const { partition, page, bytes } of await daily.readAll(tables.edges(daily.dataset, metric))) {
-        readEdges(bytes).forEach((edges, row) => edges.length > 0 && slots[partition]!.add(page * PAGE_ROWS + row));
+      for (const { partition, page, bytes } of await daily.readAll(tables.yearBounds(daily.dataset, metric))) {
+        readYearBounds(bytes).forEach(
+          (yearBounds, row) => yearBounds.length > 0 && slots[partition]!.add(page * PAGE_ROWS + row),
+        );
       }
     }
-    const holders = [...this.addresses].filter(([, { partition, slot }]) => slots[partition]!.has(slot));
+    const holders = [...this.addresses].filter(([, { partition, ordinal }]) => slots[partition]!.has(ordinal));
     return new Set(holders.map(([id]) => id));
   }
 }

@@ -1,5 +1,5 @@
 import type { Day, Metric, Refusal } from '@epistream/model';
-import type { IngestionLabel, Marker } from '../messages';
+import type { Barrier, IngestionLabel } from '../ports/messages';
 
 export interface MetricExtent extends Metric {
   cells: number;
@@ -8,7 +8,7 @@ export interface MetricExtent extends Metric {
   lastDay: Day | null;
 }
 
-export interface Tally {
+export interface CellChanges {
   added: number;
   revised: number;
   withdrawn: number;
@@ -17,7 +17,7 @@ export interface Tally {
 }
 
 /** What one partition holds of a dataset. One is kept for every version. */
-export interface Receipt {
+export interface PartitionMetadata {
   /** The latest ingestion closed, and when it was accepted. */
   ingestion: number;
   updatedAt: string | null;
@@ -28,18 +28,18 @@ export interface Receipt {
   locations: number;
   attributes: string[];
   /** Of the latest ingestion, or of the partial one. */
-  tally: Tally;
+  tally: CellChanges;
 }
 
 /** How far one partition has come with a dataset. */
 export interface DailyState {
   /** The last version closed, and its marker. */
   version: number;
-  marker: Marker | null;
+  marker: Barrier | null;
   /** The version of the last deletion, or 0. */
   since: number;
   /** A marker whose changes may not all have been published yet. */
-  closing: Marker | null;
+  closing: Barrier | null;
   /** Cells received since the last marker. */
   received: number;
   /** How many have been given out. */
@@ -49,7 +49,7 @@ export interface DailyState {
   /** On partition 0: the last job that ended, refused ones included, and the highest number used. */
   lastJob: string | null;
   lastIngestion: number;
-  holds: Receipt;
+  holds: PartitionMetadata;
 }
 
 /** An ingestion that closed as `version`, or was refused. */
@@ -60,11 +60,11 @@ export interface IngestionEntry extends IngestionLabel {
   readonly error?: Refusal;
 }
 
-export function emptyTally(): Tally {
+export function noCellChanges(): CellChanges {
   return { added: 0, revised: 0, withdrawn: 0, received: 0 };
 }
 
-export function emptyReceipt(): Receipt {
+export function emptyPartitionMetadata(): PartitionMetadata {
   return {
     ingestion: 0,
     updatedAt: null,
@@ -73,7 +73,7 @@ export function emptyReceipt(): Receipt {
     metrics: [],
     locations: 0,
     attributes: [],
-    tally: emptyTally(),
+    tally: noCellChanges(),
   };
 }
 
@@ -88,7 +88,7 @@ export function emptyDailyState(): DailyState {
     years: null,
     lastJob: null,
     lastIngestion: 0,
-    holds: emptyReceipt(),
+    holds: emptyPartitionMetadata(),
   };
 }
 

@@ -1,11 +1,11 @@
 import { type Ingestion, PROCESSORS, range } from '@epistream/model';
-import type { IngestionEntry } from '../daily/state';
-import type { IngestionLabel } from '../messages';
-import { bytesToJson } from '../storage/bytes';
-import { tables } from '../storage/layout';
-import type { QueuedJob } from './board';
+import { bytesToJson } from '../format/bytes';
+import type { IngestionEntry } from '../format/daily-state';
+import { tables } from '../format/layout';
+import type { IngestionLabel } from '../ports/messages';
 import type { DatasetStatus } from './dataset-status';
-import { readStandings, type Standing } from './standing';
+import type { QueuedJob } from './ingestor-status';
+import { readVersionMetadata, type VersionMetadata } from './version-metadata';
 
 const FEW_REVISIONS = 1000;
 const MOSTLY_REVISED =
@@ -31,15 +31,15 @@ export function describeQueued(job: QueuedJob): Ingestion {
   return { ...running(job.dataset, job), progress: job.progress };
 }
 
-function describeEntry(status: DatasetStatus, entry: IngestionEntry, standing: Standing | undefined): Ingestion {
+function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: VersionMetadata | undefined): Ingestion {
   const base = { ...running(status.id, entry), warnings: entry.warnings };
   if (entry.error) return { ...base, status: 'failed', error: entry.error };
   const applying = { progress: { phase: 'applying', done: 0, total: 0 } } as const;
-  if (!standing) return { ...base, ...applying };
+  if (!metadata) return { ...base, ...applying };
 
-  const { added, revised, withdrawn, received } = standing.tally;
+  const { added, revised, withdrawn, received } = metadata.tally;
   const unchanged = Math.max(0, (entry.cells ?? received) - added - revised);
-  const applied = PROCESSORS.every((processor) => status.applied[processor].version >= standing.version);
+  const applied = PROCESSORS.every((processor) => status.applied[processor].version >= metadata.version);
   const suspect = entry.cells !== undefined && revised > Math.max(unchanged, FEW_REVISIONS);
   if (suspect) base.warnings = [...entry.warnings, MOSTLY_REVISED];
   return { ...base, added, revised, withdrawn, unchanged, ...(applied ? { status: 'applied' } : applying) };
@@ -49,11 +49,11 @@ function describeEntry(status: DatasetStatus, entry: IngestionEntry, standing: S
 export async function readIngestions(status: DatasetStatus, numbers?: readonly number[]): Promise<Ingestion[]> {
   const entries = await readIngestionEntries(status, numbers);
   const closed = entries.flatMap(({ version }) => (version && version <= status.applied.daily.version ? version : []));
-  const standings = new Map(
-    (await readStandings(status.daily, closed)).map((standing) => [standing.version, standing]),
+  const versions = new Map(
+    (await readVersionMetadata(status.daily, closed)).map((metadata) => [metadata.version, metadata]),
   );
   return [
-    ...entries.map((entry) => describeEntry(status, entry, standings.get(entry.version ?? 0))),
+    ...entries.map((entry) => describeEntry(status, entry, versions.get(entry.version ?? 0))),
     ...status.queue.filter(({ ingestion }) => numbers?.includes(ingestion) ?? true).map(describeQueued),
   ];
 }

@@ -1,28 +1,7 @@
-import { compareText, groupBy, Turns } from '@epistream/model';
-import type { PageMembers } from '../messages';
-import type { Store } from '../ports';
-import { bytesToJson } from '../storage/bytes';
-import { valueAt } from '../storage/history';
-import { readJson } from '../storage/json-tables';
-import { type RollupName, scopes, tables } from '../storage/layout';
-import { PAGE_ROWS } from '../storage/pages';
-import { PartitionedDataset } from '../storage/partitioned';
-import { ConflictError, Transaction } from '../storage/transaction';
-import {
-  emptyRollupState,
-  type LocatedMember,
-  resultField,
-  type Rollup,
-  type RollupState,
-  type Summaries,
-  VERSION_FIELD,
-} from './rollup';
+import { compareText, groupBy, Mutex } from '@epistream/model';
+import { bytesToJson, ConflictError, emptyRollupState, PAGE_ROWS, materialisedVersion, type PageMembers, PartitionedDataset, readJson, resultField, type RollupState, scopes, type Store, tables, Transaction, valueAt, VERSION_FIELD } from '@epistream/store';
+import type { LocatedMember, Rollup, Summaries } from './rollup';
 import { readSummaries } from './summary-pages';
-
-/** The version that a rollup's kept results reflect; 0 before the first. */
-export async function finalisedVersion(store: Store, rollup: RollupName, dataset: string): Promise<number> {
-  return (await readJson<number>(store, scopes.results(rollup, dataset), tables.results, VERSION_FIELD)) ?? 0;
-}
 
 function distinctYears(blocks: readonly { year: number }[]): number[] {
   return [...new Set(blocks.map(({ year }) => year))].sort((a, b) => a - b);
@@ -40,7 +19,7 @@ async function readMembers(held: PartitionedDataset, version: number): Promise<L
     (bytes ? bytesToJson<PageMembers['rows']>(bytes) : []).forEach((member, row) => {
       if (!member) return;
       const { id, country, continent } = member;
-      members.push({ id, country, continent, partition, slot: page * PAGE_ROWS + row });
+      members.push({ id, country, continent, partition, ordinal: page * PAGE_ROWS + row });
     });
   }
   return members.sort((a, b) => compareText(a.id, b.id));
@@ -50,8 +29,8 @@ async function readMembers(held: PartitionedDataset, version: number): Promise<L
  * Combines the partitions' summaries once all have closed a version. Summaries are read as of that version, so
  * partitions that have gone further do not show. Any replica may do it, any number of times.
  */
-export class Finaliser {
-  private readonly turns = new Turns();
+export class Materialiser {
+  private readonly mutex = new Mutex();
 
   constructor(
     private readonly rollup: Rollup,
@@ -61,10 +40,10 @@ export class Finaliser {
   /** Calls take turns, since partitions that close together would otherwise all do the same work. */
   catchUp(store: Store, dataset: string): Promise<void> {
     const held = new PartitionedDataset(store, this.rollup.name, dataset, this.partitions);
-    return this.turns.share(dataset, async () => {
+    return this.mutex.share(dataset, async () => {
       for (;;) {
         try {
-          return await this.finalise(held);
+          return await this.materialise(held);
         } catch (error) {
           // The replica that got in first may have finalised an earlier version than is ready now.
           if (!(error instanceof ConflictError)) throw error;
@@ -73,12 +52,12 @@ export class Finaliser {
     });
   }
 
-  private async finalise(held: PartitionedDataset): Promise<void> {
+  private async materialise(held: PartitionedDataset): Promise<void> {
     const scope = scopes.results(this.rollup.name, held.dataset);
     const [states, results] = await Promise.all([readStates(held), Transaction.open(held.store, scope)]);
     const version = Math.min(...states.map((state) => state.version));
     const since = Math.max(...states.map((state) => state.since));
-    const done = await finalisedVersion(held.store, this.rollup.name, held.dataset);
+    const done = await materialisedVersion(held.store, this.rollup.name, held.dataset);
     if (version <= done || version < since) return;
 
     if (done < since) results.drop(tables.results);
@@ -96,9 +75,9 @@ export class Finaliser {
           wanted,
           version,
         );
-      const kept: Summaries<string>['kept'] = async (name) =>
+      const materialised: Summaries<string>['materialised'] = async (name) =>
         done < since ? undefined : results.readJson(tables.results, resultField(name, metric));
-      const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, kept, read });
+      const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, materialised, read });
       for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
     }
 

@@ -1,7 +1,7 @@
 import { groupBy, type ProcessorName } from '@epistream/model';
-import type { Store } from '../ports';
-import { readJson } from './json-tables';
-import { scopes, tables } from './layout';
+import { readJson } from '../format/json-tables';
+import { scopes, tables } from '../format/layout';
+import type { Store } from '../ports/store';
 
 interface PageId {
   readonly partition: number;

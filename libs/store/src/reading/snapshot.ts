@@ -1,13 +1,13 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { chunksOf, type Location, range, type Run, type Span, yearOf } from '@epistream/model';
-import type { DailyState, MetricExtent } from '../daily/state';
-import { resultField, VERSION_FIELD } from '../rollups/rollup';
-import { bytesToJson } from '../storage/bytes';
-import { type RollupName, scopes, tables } from '../storage/layout';
-import type { PartitionedDataset } from '../storage/partitioned';
+import { bytesToJson } from '../format/bytes';
+import type { DailyState, MetricExtent } from '../format/daily-state';
+import { type RollupName, scopes, tables } from '../format/layout';
+import { resultField, VERSION_FIELD } from '../format/results';
+import { LocationIndex } from './location-index';
+import type { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
-import { Roster } from './roster';
-import { type Standing, vanished } from './standing';
+import { vanished, type VersionMetadata } from './version-metadata';
 
 /** Years of one location read at once: a millisecond or two of work. */
 const BLOCKS_PER_READ = 256;
@@ -18,23 +18,23 @@ export function yearsOf({ firstDay, lastDay }: Pick<MetricExtent, 'firstDay' | '
 
 /** A dataset exactly as it stood at one version, whatever has arrived since. */
 export class Snapshot {
-  private roster: Promise<Roster> | undefined;
+  private locationIndex: Promise<LocationIndex> | undefined;
 
   constructor(
     private readonly daily: PartitionedDataset,
-    readonly standing: Standing,
+    readonly metadata: VersionMetadata,
   ) {}
 
   /** In id order. */
   async locations(includeRemoved: boolean): Promise<Location[]> {
-    const locations = (await this.readRoster()).locations(this.standing.version, includeRemoved);
+    const locations = (await this.readLocationIndex()).locations(this.metadata.version, includeRemoved);
     await this.checkIntact();
     return locations;
   }
 
   /** The order in which they are quickest to read. */
   async inStoredOrder(locations: readonly Location[]): Promise<Location[]> {
-    return (await this.readRoster()).inSlotOrder(locations, ({ id }) => id);
+    return (await this.readLocationIndex()).inOrdinalOrder(locations, ({ id }) => id);
   }
 
   /** Each location's reports from its first to its last, in the order given, a few locations at a time. */
@@ -49,7 +49,7 @@ export class Snapshot {
   }
 
   /** Results that a rollup keeps, by name; undefined when it has since moved on, or not got this far. */
-  async kept<Result>(
+  async materialised<Result>(
     rollup: RollupName,
     metric: string,
     names: readonly string[],
@@ -57,12 +57,12 @@ export class Snapshot {
     const { store, dataset } = this.daily;
     const fields = [VERSION_FIELD, ...names.map((name) => resultField(name, metric))];
     const [version, ...results] = await store.read(scopes.results(rollup, dataset), tables.results, fields);
-    if (!version || bytesToJson<number>(version) !== this.standing.version) return undefined;
+    if (!version || bytesToJson<number>(version) !== this.metadata.version) return undefined;
     return results.map((bytes) => bytes && bytesToJson<Result>(bytes));
   }
 
-  private readRoster(): Promise<Roster> {
-    return (this.roster ??= Roster.read(this.daily));
+  private readLocationIndex(): Promise<LocationIndex> {
+    return (this.locationIndex ??= LocationIndex.read(this.daily));
   }
 
   /** Lets other work run between chunks. */
@@ -72,7 +72,7 @@ export class Snapshot {
     locations: readonly Location[],
     read: (reader: ReportReader, ids: readonly string[]) => Promise<Found[]>,
   ): AsyncGenerator<[Location, Found][]> {
-    const reader = new ReportReader(await this.readRoster(), metric, days, this.standing.version);
+    const reader = new ReportReader(await this.readLocationIndex(), metric, days, this.metadata.version);
     for (const chunk of chunksOf(locations, Math.ceil(BLOCKS_PER_READ / (reader.years.length || 1)))) {
       const found = await read(
         reader,
@@ -86,7 +86,7 @@ export class Snapshot {
 
   /** History is only ever added to, so what was read is right unless it was deleted or lost meanwhile. */
   private async checkIntact(): Promise<void> {
-    const { version } = this.standing;
+    const { version } = this.metadata;
     const states = await this.daily.states<DailyState>();
     if (states.some((state) => !state || state.since >= version || state.version < version)) {
       throw vanished(this.daily.dataset);

@@ -8,21 +8,21 @@ import {
   type SourceStatus,
   sumOf,
 } from '@epistream/model';
-import { type DailyState, emptyDailyState } from '../daily/state';
-import type { Store } from '../ports';
-import { finalisedVersion } from '../rollups/finaliser';
-import { readAllJson } from '../storage/json-tables';
-import { scopes, tables } from '../storage/layout';
-import { PartitionedDataset } from '../storage/partitioned';
-import type { Board, QueuedJob } from './board';
-import { daySpanOf, emptyStanding, readStandings, type Standing } from './standing';
+import { type DailyState, emptyDailyState } from '../format/daily-state';
+import { readAllJson } from '../format/json-tables';
+import { scopes, tables } from '../format/layout';
+import { materialisedVersion } from '../format/results';
+import type { Store } from '../ports/store';
+import type { IngestorStatus, QueuedJob } from './ingestor-status';
+import { PartitionedDataset } from './partitioned-dataset';
+import { daySpanOf, emptyVersionMetadata, readVersionMetadata, type VersionMetadata } from './version-metadata';
 
 /** Where a dataset stands with each processor, at one moment. */
 export interface DatasetStatus {
   readonly id: string;
   readonly daily: PartitionedDataset;
   /** The latest version that each processor has applied in full. None is ahead of `daily`. */
-  readonly applied: Readonly<Record<ProcessorName, Standing>>;
+  readonly applied: Readonly<Record<ProcessorName, VersionMetadata>>;
   /** Accepted ingestions that the daily processor has not seen the end of. */
   readonly queue: readonly QueuedJob[];
   /** Nothing has been accepted or received beyond what `daily` has applied. */
@@ -43,7 +43,7 @@ export async function readDailyStates(store: Store, partitions: number): Promise
 
 async function readStatus(
   daily: PartitionedDataset,
-  board: Board,
+  ingestorStatus: IngestorStatus,
   states: readonly DailyState[],
   earlier: DatasetStatus | undefined,
 ): Promise<DatasetStatus | undefined> {
@@ -51,20 +51,20 @@ async function readStatus(
   const { lastJob, lastIngestion } = states[0]!;
   const version = Math.min(...states.map((state) => state.version));
   const since = Math.max(...states.map((state) => state.since));
-  const jobs = board.queue.filter((job) => job.dataset === id);
+  const jobs = ingestorStatus.queue.filter((job) => job.dataset === id);
   const queue = jobs.slice(jobs.findIndex(({ job }) => job === lastJob) + 1);
   const deleting = since > version || queue.some(({ deletes }) => deletes);
   if (deleting || (version === since && lastIngestion === 0 && queue.length === 0)) return undefined;
 
-  const known = new Map(Object.values(earlier?.applied ?? {}).map((standing) => [standing.version, standing]));
-  const standingAt = async (wanted: number): Promise<Standing> => {
-    if (wanted <= since) return emptyStanding(since);
-    return known.get(wanted) ?? (await readStandings(daily, [wanted]))[0]!;
+  const known = new Map(Object.values(earlier?.applied ?? {}).map((metadata) => [metadata.version, metadata]));
+  const metadataAt = async (wanted: number): Promise<VersionMetadata> => {
+    if (wanted <= since) return emptyVersionMetadata(since);
+    return known.get(wanted) ?? (await readVersionMetadata(daily, [wanted]))[0]!;
   };
   const [latest, weekly, monthly] = await Promise.all([
-    standingAt(version),
-    finalisedVersion(store, 'weekly', id),
-    finalisedVersion(store, 'monthly', id),
+    metadataAt(version),
+    materialisedVersion(store, 'weekly', id),
+    materialisedVersion(store, 'monthly', id),
   ]);
   known.set(version, latest);
   return {
@@ -72,8 +72,8 @@ async function readStatus(
     daily,
     applied: {
       daily: latest,
-      weekly: await standingAt(Math.min(weekly, version)),
-      monthly: await standingAt(Math.min(monthly, version)),
+      weekly: await metadataAt(Math.min(weekly, version)),
+      monthly: await metadataAt(Math.min(monthly, version)),
     },
     queue,
     settled:
@@ -81,7 +81,7 @@ async function readStatus(
       !latest.partial &&
       states.every((state) => state.version === version && state.received === 0 && !state.closing),
     lastIngestion,
-    sources: board.sources.filter(({ dataset }) => dataset === id),
+    sources: ingestorStatus.sources.filter(({ dataset }) => dataset === id),
   };
 }
 
@@ -91,15 +91,15 @@ async function readStatus(
  */
 export async function readStatuses(
   store: Store,
-  board: Board,
+  ingestorStatus: IngestorStatus,
   earlier?: ReadonlyMap<string, DatasetStatus>,
 ): Promise<Map<string, DatasetStatus>> {
-  const states = await readDailyStates(store, board.partitions);
-  const ids = [...new Set([...states.keys(), ...board.queue.map(({ dataset }) => dataset)])].sort(compareText);
+  const states = await readDailyStates(store, ingestorStatus.partitions);
+  const ids = [...new Set([...states.keys(), ...ingestorStatus.queue.map(({ dataset }) => dataset)])].sort(compareText);
   const statuses = await Promise.all(
     ids.map((id) => {
-      const daily = new PartitionedDataset(store, 'daily', id, board.partitions);
-      return readStatus(daily, board, states.get(id) ?? [emptyDailyState()], earlier?.get(id));
+      const daily = new PartitionedDataset(store, 'daily', id, ingestorStatus.partitions);
+      return readStatus(daily, ingestorStatus, states.get(id) ?? [emptyDailyState()], earlier?.get(id));
     }),
   );
   return new Map(statuses.flatMap((status) => (status ? [[status.id, status]] : [])));

@@ -7,11 +7,11 @@ export const PAGE_ROWS = 32;
 
 export interface Address {
   readonly partition: number;
-  readonly slot: number;
+  readonly ordinal: number;
 }
 
-export function pageOf(slot: number, pageRows = PAGE_ROWS): number {
-  return Math.floor(slot / pageRows);
+export function pageOf(ordinal: number, pageRows = PAGE_ROWS): number {
+  return Math.floor(ordinal / pageRows);
 }
 
 /** A page that holds some of a list of addresses. */
@@ -28,10 +28,10 @@ export function pagesHolding(addresses: readonly (Address | undefined)[], pageRo
   const byPartition: Map<number, WantedPage>[] = [];
   addresses.forEach((address, index) => {
     if (!address) return;
-    const { partition, slot } = address;
-    const page = pageOf(slot, pageRows);
+    const { partition, ordinal } = address;
+    const page = pageOf(ordinal, pageRows);
     const create = (): WantedPage => (pages[pages.length] = { partition, page, indices: [] });
-    getOrCreate((byPartition[partition] ??= new Map()), page, create).indices[slot % pageRows] = index;
+    getOrCreate((byPartition[partition] ??= new Map()), page, create).indices[ordinal % pageRows] = index;
   });
   return pages;
 }

@@ -1,17 +1,17 @@
 import { UnavailableError } from '@epistream/model';
 
 /** Lets a few tasks run at once, keeps some more waiting, and refuses the rest. */
-export class Slots {
+export class Semaphore {
   private readonly waiting: (() => void)[] = [];
 
   constructor(
     private free: number,
-    private readonly mostWaiting: number,
+    private readonly maxWaiting: number,
   ) {}
 
   async use<Result>(task: () => Promise<Result>): Promise<Result> {
     if (this.free > 0) this.free--;
-    else if (this.waiting.length >= this.mostWaiting) throw new UnavailableError('too many queries are waiting');
+    else if (this.waiting.length >= this.maxWaiting) throw new UnavailableError('too many queries are waiting');
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
       return await task();

@@ -1,7 +1,7 @@
-import type { Store } from '../ports';
+import type { Store } from '../ports/store';
+import { Transaction } from '../ports/transaction';
 import { readJson } from './json-tables';
 import { scopes } from './layout';
-import { Transaction } from './transaction';
 
 export const FORMAT_VERSION = 1;
 

@@ -1,0 +1,16 @@
+/** How far one partition has come with a dataset. */
+export interface RollupState {
+  /** The last version of which every part has arrived. */
+  version: number;
+  nextPart: number;
+  /** The version of the last deletion, or 0. */
+  since: number;
+  /** The last version that changed a location's description. */
+  described: number;
+  /** Each metric and year that has summaries, with the last version that changed them. */
+  touched: { metric: string; year: number; version: number }[];
+}
+
+export function emptyRollupState(): RollupState {
+  return { version: 0, nextPart: 0, since: 0, described: 0, touched: [] };
+}
