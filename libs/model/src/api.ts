@@ -1,5 +1,5 @@
 // The JSON documents of the HTTP API. Days are `YYYY-MM-DD`, and times are ISO 8601 in UTC.
-import type { Metric } from './dataset';
+import type { Metric } from './metric';
 
 export type Cell = string | number | boolean | null;
 

@@ -1,14 +1,9 @@
+import type { Day } from './day';
 import { InputError } from './errors';
 import type { LocationFacts } from './location';
+import type { Metric } from './metric';
+import type { RawOptions } from './options';
 import type { Run } from './run';
-
-export const METRIC_KINDS = ['cumulative', 'daily'] as const;
-export type MetricKind = (typeof METRIC_KINDS)[number];
-
-export interface Metric {
-  readonly name: string;
-  readonly kind: MetricKind;
-}
 
 /** One location's part of a file. */
 export interface LocationReports {
@@ -17,14 +12,34 @@ export interface LocationReports {
   readonly reports: ReadonlyMap<string, Run>;
 }
 
+/** What a publisher gave out on one day. A cell that it lacks keeps the value of the vintage before. */
+export interface Vintage {
+  readonly published: Day;
+  /** Made on each call, so that only one vintage's runs need be in memory. */
+  locations(): readonly LocationReports[];
+}
+
+/** How a table in no built-in layout was read. It is stored, so that later files with its header are read alike. */
+export interface Reading {
+  /** The names of the table's columns, in order. */
+  readonly header: readonly string[];
+  /** The reading options that repeat it with nothing left to infer, named as the flags. */
+  readonly flags: RawOptions;
+  /** One line for people. */
+  readonly summary: string;
+}
+
 /** All that one file says, read and checked. */
 export interface Publication {
   /** The dataset that its layout feeds unless the user names another. */
   readonly dataset: string | undefined;
   /** The first becomes the default of a new dataset. Empty for a file of attributes alone. */
   readonly metrics: readonly Metric[];
-  /** Each id at most once. */
+  /** Each id at most once. In a file of vintages, each cell has its latest value. */
   readonly locations: readonly LocationReports[];
+  /** In date order, for a file that has a column of them. */
+  readonly vintages?: readonly Vintage[];
+  readonly reading?: Reading;
   readonly warnings: readonly string[];
   /** Made-up figures, to be marked as such wherever they show. */
   readonly generated?: boolean;
@@ -34,6 +49,8 @@ export interface Publication {
 export interface DatasetOutline {
   readonly metrics: readonly Metric[];
   readonly locationIds: ReadonlySet<string>;
+  /** Those of earlier files, oldest first. */
+  readonly readings?: readonly Reading[];
 }
 
 export const DATASET_ID = /^[a-z0-9][a-z0-9_-]{0,63}$/;
@@ -41,10 +58,4 @@ export const DATASET_ID = /^[a-z0-9][a-z0-9_-]{0,63}$/;
 export function checkDatasetId(id: string): string {
   if (DATASET_ID.test(id)) return id;
   throw new InputError(`${JSON.stringify(id)} is not a dataset id: use up to 64 lower-case letters, digits, - and _`);
-}
-
-/** Why the text cannot name a metric or an attribute, or undefined when it can. */
-export function metricNameFault(name: string): string | undefined {
-  if (/^(?!\s)[^\p{Cc}\p{Cs}*]{1,100}(?<!\s)$/u.test(name) && name !== '__proto__') return undefined;
-  return `${JSON.stringify(name.slice(0, 120))} cannot name a metric: use 1 to 100 printable characters, without *`;
 }

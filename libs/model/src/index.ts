@@ -9,6 +9,7 @@ export * from './limits';
 export * from './location';
 export * from './logger';
 export * from './memory';
+export * from './metric';
 export * from './name-key';
 export * from './options';
 export * from './problems';

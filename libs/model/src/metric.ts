@@ -1,0 +1,62 @@
+import { compareText } from './text';
+
+export const METRIC_KINDS = ['cumulative', 'daily'] as const;
+/** Whether reports are running totals, or each period's own figure. */
+export type MetricKind = (typeof METRIC_KINDS)[number];
+
+export const PERIODS = ['day', 'week', 'month'] as const;
+/** What one report covers. A period is dated by its last day. */
+export type Period = (typeof PERIODS)[number];
+
+export const MEASURES = ['count', 'level', 'rate'] as const;
+/**
+ * How figures combine. Counts add up over time and over places. Levels add up over places and are averaged over time.
+ * Rates are averaged over both.
+ */
+export type Measure = (typeof MEASURES)[number];
+
+/** One slice of a file's column, such as one age group. Each slice is stored as a metric of its own. */
+export interface Stratum {
+  /** The name that users know the whole column by. */
+  readonly metric: string;
+  /** By the file's stratum column, this slice's value there. Both are spelled as in the file. */
+  readonly labels: Readonly<Record<string, string>>;
+  /** The attribute that holds this slice's population, where the file gives one. */
+  readonly population?: string;
+}
+
+/**
+ * A named series that each location may report, with all that is needed to give its figures their meaning. What a
+ * metric says of itself never changes once it is stored.
+ */
+export interface Metric {
+  readonly name: string;
+  readonly kind: MetricKind;
+  /** Absent in a metric that stored format 1 declared, which is then by the day. */
+  readonly period?: Period;
+  /** Absent in a metric that stored format 1 declared, which is then a count. */
+  readonly measure?: Measure;
+  readonly stratum?: Stratum;
+  /** Present when rows that the file lacks were read as 0. */
+  readonly missing?: 'zero';
+}
+
+export function periodOf(metric: Pick<Metric, 'period'>): Period {
+  return metric.period ?? 'day';
+}
+
+export function measureOf(metric: Pick<Metric, 'measure'>): Measure {
+  return metric.measure ?? 'count';
+}
+
+/** The name under which a stratum is stored, such as `cases[age=0-4,sex=f]`. */
+export function stratumName({ metric, labels }: Pick<Stratum, 'metric' | 'labels'>): string {
+  const pairs = Object.entries(labels).sort(([a], [b]) => compareText(a, b));
+  return `${metric}[${pairs.map(([column, value]) => `${column}=${value}`).join(',')}]`;
+}
+
+/** Why the text cannot name a metric or an attribute, or undefined when it can. */
+export function metricNameFault(name: string): string | undefined {
+  if (/^(?!\s)[^\p{Cc}\p{Cs}*]{1,100}(?<!\s)$/u.test(name) && name !== '__proto__') return undefined;
+  return `${JSON.stringify(name.slice(0, 120))} cannot name a metric: use 1 to 100 printable characters, without *`;
+}
