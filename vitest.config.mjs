@@ -7,7 +7,7 @@ const folders = '{apps,libs,test,deploy,bench}';
 export default defineConfig({
   resolve: {
     alias: [
-      { find: /^@epistream\/adapters\/(.+)$/, replacement: `${libs}/adapters/src/$1/index.ts` },
+      { find: /^@epistream\/([^/]+)\/(.+)$/, replacement: `${libs}/$1/src/$2/index.ts` },
       { find: /^@epistream\/([^/]+)$/, replacement: `${libs}/$1/src/index.ts` },
     ],
   },

@@ -13,6 +13,7 @@ export * from './metric';
 export * from './name-key';
 export * from './options';
 export * from './problems';
+export * from './processors';
 export * from './random';
 export * from './retry';
 export * from './run';

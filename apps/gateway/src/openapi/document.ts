@@ -1,9 +1,18 @@
 import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
+import * as documents from '@epistream/model/schemas';
 import { QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
 import { z } from 'zod';
 import { POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
-import { SCHEMAS } from './schemas';
+
+const SCHEMAS = {
+  Dataset: documents.dataset,
+  Definition: documents.definition,
+  Ingestion: documents.ingestion,
+  Meta: documents.meta,
+  Problem: documents.problem,
+  Status: documents.status,
+};
 
 type Json = Readonly<Record<string, unknown>>;
 

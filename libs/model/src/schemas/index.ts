@@ -1,26 +1,31 @@
-// The documents of libs/model/src/api.ts as schemas. `satisfies` keeps the two from drifting apart.
-import {
-  type DatasetSummary,
-  type Ingestion,
-  METRIC_KINDS,
-  type Problem,
-  PROCESSORS,
-  type ResultMeta,
-  type SourceStatus,
-  type SystemStatus,
-} from '@epistream/model';
+// The JSON documents of the HTTP API. OpenAPI is made from these schemas, and `api.ts` infers their types.
 import { z } from 'zod';
+import { MEASURES, METRIC_KINDS, PERIODS } from '../metric';
+import { byProcessor, PROCESSORS } from '../processors';
 
 const count = z.number().meta({ type: 'integer' });
 const day = z.string().meta({ format: 'date' });
 const time = z.string().meta({ format: 'date-time' });
 const position = { line: count.optional(), column: count.optional().describe('A field, counted from 1') };
-const metric = z.object({ name: z.string(), kind: z.enum(METRIC_KINDS) });
 const extent = { cells: count, locations: count, firstDate: day.nullable(), lastDate: day.nullable() };
 
-const source = z.object({
+const metric = z.object({
+  name: z.string(),
+  kind: z.enum(METRIC_KINDS),
+  period: z.enum(PERIODS).optional().describe('What one report covers; a day when absent'),
+  measure: z.enum(MEASURES).optional().describe('How figures combine; as counts when absent'),
+  stratum: z
+    .object({ metric: z.string(), labels: z.record(z.string(), z.string()), population: z.string().optional() })
+    .optional()
+    .describe("The slice of a file's column that this metric holds"),
+  missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),
+});
+
+export const metricSummary = metric.extend(extent);
+
+export const source = z.object({
   source: z.string(),
-  dataset: z.string().nullable(),
+  dataset: z.string().nullable().describe('Null until a first download shows which dataset it feeds'),
   lastAttemptAt: time.nullable(),
   lastSuccessAt: time.nullable(),
   lastChangeAt: time.nullable(),
@@ -28,22 +33,35 @@ const source = z.object({
   failures: count.describe('Failed attempts since the last success'),
   error: z.string().nullable(),
   stale: z.boolean().describe('It has brought nothing new for longer than the settings allow'),
-}) satisfies z.ZodType<SourceStatus>;
+});
 
-const dataset = z.object({
+export const dataset = z.object({
   id: z.string(),
   generated: z.boolean().describe('The figures are made up'),
-  metrics: z.array(metric.extend(extent)).describe('The first is the default'),
+  metrics: z.array(metricSummary).describe('The first is the default'),
   attributes: z.array(z.string()),
   ...extent,
   ingestion: count.describe('The latest ingestion that every service has applied; 0 before the first'),
   complete: z.boolean(),
   updatedAt: time.nullable(),
-  services: z.object({ daily: count, weekly: count, monthly: count }).describe('The latest ingestion of each'),
+  services: z.object(byProcessor(() => count)).describe('The latest ingestion of each'),
   sources: z.array(source),
-}) satisfies z.ZodType<DatasetSummary>;
+});
 
-const ingestion = z.object({
+export const progress = z.object({
+  phase: z.enum(['queued', 'reading', 'publishing', 'applying']),
+  done: count.describe('Bytes while reading, cells while publishing, and otherwise 0'),
+  total: count,
+  date: day.optional().describe('The day that a paced replay has reached'),
+});
+
+export const refusal = z.object({
+  detail: z.string(),
+  ...position,
+  tooLarge: z.boolean().optional().describe('The file was past a limit on bytes'),
+});
+
+export const ingestion = z.object({
   dataset: z.string(),
   ingestion: count,
   status: z.enum(['running', 'applied', 'failed']),
@@ -52,20 +70,13 @@ const ingestion = z.object({
   withdrawn: count,
   unchanged: count,
   warnings: z.array(z.string()),
-  source: z.string(),
+  source: z.string().describe("The file's name, or what else the data came from"),
   acceptedAt: time,
-  progress: z
-    .object({
-      phase: z.enum(['queued', 'reading', 'publishing', 'applying']),
-      done: count,
-      total: count,
-      date: day.optional(),
-    })
-    .optional(),
-  error: z.object({ detail: z.string(), ...position, tooLarge: z.boolean().optional() }).optional(),
-}) satisfies z.ZodType<Ingestion>;
+  progress: progress.optional(),
+  error: refusal.optional(),
+});
 
-const meta = z.object({
+export const meta = z.object({
   dataset: z.string(),
   query: z.string(),
   ingestion: count.describe('The latest ingestion that this result fully reflects'),
@@ -78,31 +89,27 @@ const meta = z.object({
     .describe('The options in force, defaults included'),
   inertia: z.record(z.string(), z.number()).optional().describe('clusters only: by month'),
   r: z.number().nullable().optional().describe("compare only: Pearson's r"),
-}) satisfies z.ZodType<ResultMeta>;
+});
 
-const status = z.object({
+export const status = z.object({
   version: z.string(),
   runtime: z.enum(['embedded', 'kafka']),
-  writes: z.enum(['open', 'token', 'closed']),
+  writes: z
+    .enum(['open', 'token', 'closed'])
+    .describe('Whether writes are open to local clients, need the token, or are refused'),
   services: z.array(z.object({ name: z.enum(PROCESSORS), lag: count.nullable().describe('Records yet to be read') })),
   builtInSources: z.array(z.object({ name: z.string(), dataset: z.string(), title: z.string() })),
   sources: z.array(source),
-}) satisfies z.ZodType<SystemStatus>;
+});
 
-const problem = z.object({
+/** An RFC 9457 problem document. */
+export const problem = z.object({
   type: z.string(),
   title: z.string(),
   status: count,
   detail: z.string(),
   ...position,
   ingestion: count.optional(),
-}) satisfies z.ZodType<Problem>;
+});
 
-export const SCHEMAS = {
-  Dataset: dataset,
-  Definition: z.object({ metrics: z.array(metric) }),
-  Ingestion: ingestion,
-  Meta: meta,
-  Problem: problem,
-  Status: status,
-};
+export const definition = z.object({ metrics: z.array(metric) });
