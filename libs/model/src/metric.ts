@@ -1,3 +1,4 @@
+import { type Day, monthStarts, yearOf } from './day';
 import { compareText } from './text';
 
 export const METRIC_KINDS = ['cumulative', 'daily'] as const;
@@ -47,6 +48,12 @@ export function periodOf(metric: Pick<Metric, 'period'>): Period {
 
 export function measureOf(metric: Pick<Metric, 'measure'>): Measure {
   return metric.measure ?? 'count';
+}
+
+/** The first day of the period that ends on `lastDay`. */
+export function periodStart(lastDay: Day, period: Period): Day {
+  if (period === 'month') return monthStarts(yearOf(lastDay)).findLast((start) => start <= lastDay)!;
+  return period === 'week' ? lastDay - 6 : lastDay;
 }
 
 /** The name under which a stratum is stored, such as `cases[age=0-4,sex=f]`. */

@@ -13,6 +13,10 @@ export interface Span {
   readonly end: Day;
 }
 
+export function yearSpan(year: number): Span {
+  return { start: yearStart(year), end: yearStart(year + 1) };
+}
+
 export const EMPTY_RUN: Run = { start: 0, values: new Float64Array(0) };
 
 /** The day after the run's last. */

@@ -15,7 +15,7 @@ export class Series {
   ) {}
 
   values(): Run {
-    const values = deriveValues(this.reports, this.kind);
+    const values = deriveValues(this.reports, { kind: this.kind });
     if (this.kind === 'cumulative' && this.first === 'total' && values.values.length > 0) {
       values.values[0] = this.reports.values[0]!;
     }

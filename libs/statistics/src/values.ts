@@ -1,57 +1,107 @@
 import {
-  type Allocate,
   allocateFloats,
+  blankRun,
   type Day,
   EMPTY_RUN,
-  type MetricKind,
+  measureOf,
+  type Metric,
+  periodOf,
+  periodStart,
   type Run,
   runEnd,
+  type Span,
   trimRun,
 } from '@epistream/model';
 
-/** What lies around a stretch of a cumulative series that is derived apart from the rest. */
-export interface Surroundings {
-  /** The stretch runs from `start` up to but not including `end`. */
-  readonly start: Day;
-  readonly end: Day;
-  /** The latest total before the stretch; NaN when there is none. */
-  readonly totalBefore: number;
-  readonly reportedAfter: boolean;
+/** The properties of a metric that say how its reports become daily values. */
+export type Meaning = Pick<Metric, 'kind' | 'period' | 'measure'>;
+
+export interface Report {
+  readonly day: Day;
+  readonly value: number;
 }
 
 /**
- * Each day's figure. For running totals, every day from the first report to the last has the latest total minus the
- * day before's, and the first has 0. It shares no memory with the reports.
+ * Some days of a series, with the nearest report on either side of them. Those two reports are all that the days'
+ * values need from the rest of the series, so one year can be derived without reading the others.
  */
-export function deriveValues(
-  reports: Run,
-  kind: MetricKind,
-  around?: Surroundings,
-  allocate: Allocate = allocateFloats,
-): Run {
-  const trimmed = trimRun(reports);
-  if (kind === 'daily') {
-    const values = allocate(trimmed.values.length);
-    values.set(trimmed.values);
-    return { start: trimmed.start, values };
-  }
+export interface Stretch extends Span {
+  readonly before?: Report | undefined;
+  readonly after?: Report | undefined;
+}
 
-  const totals = trimmed.values;
-  const reportedBefore = around !== undefined && !Number.isNaN(around.totalBefore);
-  if (totals.length === 0 && !(reportedBefore && around.reportedAfter)) return EMPTY_RUN;
-  const start = reportedBefore ? around.start : trimmed.start;
-  const end = around?.reportedAfter ? around.end : runEnd(trimmed);
+const ALL_DAYS: Stretch = { start: -Infinity, end: Infinity };
 
-  const values = allocate(end - start);
-  const shift = trimmed.start - start;
-  let previous = reportedBefore ? around.totalBefore : totals[0]!;
-  for (let i = 0; i < totals.length; i++) {
-    const total = totals[i]!;
+/** Each day has its latest total minus the day before's, so a day with no report has 0. */
+function dailyRises(totals: Run, stretch: Stretch): Run {
+  const { before, after } = stretch;
+  if (totals.values.length === 0 && !(before && after)) return EMPTY_RUN;
+  const start = before ? stretch.start : totals.start;
+  const end = after ? stretch.end : runEnd(totals);
+
+  const values = allocateFloats(end - start);
+  const shift = totals.start - start;
+  let previous = before ? before.value : totals.values[0]!;
+  for (let i = 0; i < totals.values.length; i++) {
+    const total = totals.values[i]!;
     if (Number.isNaN(total)) continue;
     values[i + shift] = total - previous;
     previous = total;
   }
   return { start, values };
+}
+
+/** The first day that a weekly or monthly report speaks for, and the value of each day from there to the report. */
+function shareOf(report: Report, previous: Report | undefined, metric: Meaning): { start: Day; value: number } {
+  if (metric.kind === 'cumulative') {
+    if (!previous) return { start: report.day, value: 0 };
+    return { start: previous.day + 1, value: (report.value - previous.value) / (report.day - previous.day) };
+  }
+  // A report that comes early covers only the days since the one before, so that no day is counted twice.
+  const start = Math.max(periodStart(report.day, periodOf(metric)), (previous?.day ?? -Infinity) + 1);
+  return { start, value: measureOf(metric) === 'count' ? report.value / (report.day + 1 - start) : report.value };
+}
+
+function spreadOverDays(run: Run, metric: Meaning, stretch: Stretch): Run {
+  const reports: Report[] = [];
+  for (let i = 0; i < run.values.length; i++) {
+    if (!Number.isNaN(run.values[i])) reports.push({ day: run.start + i, value: run.values[i]! });
+  }
+  if (stretch.after) reports.push(stretch.after);
+  if (reports.length === 0) return EMPTY_RUN;
+
+  const start = Math.max(stretch.start, shareOf(reports[0]!, stretch.before, metric).start);
+  const end = Math.min(stretch.end, reports.at(-1)!.day + 1);
+  if (start >= end) return EMPTY_RUN;
+  const daily = blankRun(start, end);
+  reports.forEach((report, i) => {
+    const share = shareOf(report, reports[i - 1] ?? stretch.before, metric);
+    daily.values.fill(share.value, Math.max(0, share.start - start), report.day + 1 - start);
+  });
+  return trimRun(daily);
+}
+
+/**
+ * Turns reports into each day's figure. This is the one place where kind, period and measure decide that:
+ *
+ * - A day's own figure stays as it is, and shares the reports' memory.
+ * - A running total gives its rise since the report before, and 0 on the day of the first.
+ * - A week's or a month's count, or rise, is spread evenly over its days. A level or a rate holds on each of them.
+ *
+ * `reports` must lie within `stretch`.
+ */
+export function deriveValues(reports: Run, metric: Meaning, stretch: Stretch = ALL_DAYS): Run {
+  if (periodOf(metric) !== 'day') return spreadOverDays(reports, metric, stretch);
+  return metric.kind === 'cumulative' ? dailyRises(trimRun(reports), stretch) : trimRun(reports);
+}
+
+/** Whether the same reports give the same values in two stretches of the same days. */
+export function deriveAlike(a: Stretch, b: Stretch, metric: Meaning): boolean {
+  if (periodOf(metric) === 'day') {
+    return metric.kind !== 'cumulative' || (a.before?.value === b.before?.value && !a.after === !b.after);
+  }
+  const isSame = (x?: Report, y?: Report): boolean => x?.day === y?.day && x?.value === y?.value;
+  return isSame(a.before, b.before) && isSame(a.after, b.after);
 }
 
 /** The latest total on each day from the first report to the last. */

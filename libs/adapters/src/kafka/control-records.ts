@@ -3,8 +3,10 @@ import {
   DATASET_ID,
   LIMITS,
   locationIdFault,
+  MEASURES,
   METRIC_KINDS,
   metricNameFault,
+  PERIODS,
   yearStart,
 } from '@epistream/model';
 import type { Control } from '@epistream/store';
@@ -46,7 +48,15 @@ const description = z
   })
   .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_DESCRIPTION_BYTES, 'it is too long');
 
-const metrics = z.array(z.object({ name, kind: z.enum(METRIC_KINDS) })).max(LIMITS.metrics);
+const metric = z.object({
+  name,
+  kind: z.enum(METRIC_KINDS),
+  period: z.enum(PERIODS).optional(),
+  measure: z.enum(MEASURES).optional(),
+  stratum: z.object({ metric: name, labels: z.record(z.string(), z.string()), population: name.optional() }).optional(),
+  missing: z.literal('zero').optional(),
+});
+const metrics = z.array(metric).max(LIMITS.metrics);
 const error = z.object({
   detail: z.string(),
   line: count.optional(),

@@ -1,4 +1,4 @@
-import { ScratchFloats, sumOf } from '@epistream/model';
+import { sumOf } from '@epistream/model';
 import type { Change, PageMembers, PageValues } from '@epistream/store';
 
 /** With one page more, well under the megabyte that a Kafka broker accepts by default. */
@@ -10,8 +10,6 @@ const ROW_BYTES = 32;
 
 /** Cuts a version's changes into numbered parts. Where it cuts depends on the changes alone. */
 export class ChangeParts {
-  /** For the values that are added. Each part reuses the memory of the one before. */
-  readonly scratch = new ScratchFloats();
   private part = 0;
   private bytes = 0;
   private members: PageMembers[] = [];
@@ -49,6 +47,5 @@ export class ChangeParts {
     this.values = [];
     this.bytes = 0;
     await this.publish(change);
-    this.scratch.reset();
   }
 }

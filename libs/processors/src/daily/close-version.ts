@@ -7,20 +7,16 @@ import {
   locationsAt,
   type Member,
   noCellChanges,
-  type PageYearBounds,
   parseOpenReportsField,
   readDescriptions,
-  type ReportsId,
   tables,
   type Transaction,
 } from '@epistream/store';
 import { ChangeParts } from './change-parts';
-import { type ClosingMetric, deriveChanges, remeasureExtent } from './derive-changes';
+import { closeMetric, LOGS_PER_READ } from './close-metric';
 import { recordIngestion } from './open-version';
 
-/** Bounds the memory that closing takes, however much the version changed. */
-const LOGS_PER_READ = 32;
-
+/** A dataset whose open version is being closed on one partition. `state` is brought up to date in place. */
 export interface Closing {
   readonly transaction: Transaction;
   readonly partition: number;
@@ -47,20 +43,6 @@ async function publishMembers(
   }
 }
 
-async function publishMetric(closing: ClosingMetric, written: readonly ReportsId[], parts: ChangeParts): Promise<void> {
-  const { withdrawn } = closing.tally;
-  const pages = [...groupBy(written, ({ page }) => page)].map(([page, logs]) => ({
-    page,
-    years: logs.map(({ year }) => year),
-  }));
-  const maxYears = pages.reduce((most, { years }) => Math.max(most, years.length), 1);
-  const reworked = new Map<number, PageYearBounds>();
-  for (const chunk of chunksOf(pages, Math.ceil(LOGS_PER_READ / maxYears))) {
-    for (const [page, yearBounds] of await deriveChanges(closing, chunk, parts)) reworked.set(page, yearBounds);
-  }
-  if (closing.tally.withdrawn > withdrawn) await remeasureExtent(closing, reworked);
-}
-
 async function publishChanges(closing: Closing, version: number, parts: ChangeParts): Promise<void> {
   const { transaction, dataset, state } = closing;
   const { store, scope } = transaction;
@@ -76,9 +58,9 @@ async function publishChanges(closing: Closing, version: number, parts: ChangePa
   );
   const logs = written.map(parseOpenReportsField).sort((a, b) => a.page - b.page || a.year - b.year);
   const byMetric = groupBy(logs, ({ metric }) => metric);
-  for (const extent of state.holds.metrics) {
-    const metric = { transaction, dataset, version, extent, tally: state.holds.tally };
-    await publishMetric(metric, byMetric.get(extent.name) ?? [], parts);
+  const { metrics, tally } = state.holds;
+  for (const metric of metrics) {
+    await closeMetric({ transaction, dataset, version, metric, tally, parts }, byMetric.get(metric.name) ?? []);
   }
 }
 
@@ -112,7 +94,7 @@ async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts):
 
 /**
  * Publishes what the version changed, and gathers the writes that close it. A crash before they are committed leaves
- * the marker in `closing`, and the same changes are published again.
+ * the barrier in `closing`, and the same changes are published again.
  */
 export async function closeVersion(closing: Closing, marker: Barrier, sink: ChangeSink): Promise<void> {
   const { transaction, partition, dataset } = closing;

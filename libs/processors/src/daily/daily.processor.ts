@@ -13,7 +13,7 @@ import {
 import { closeVersion } from './close-version';
 import { OpenVersion } from './open-version';
 
-/** Cuts after each marker. */
+/** Cuts after each barrier. */
 function segmentsOf(entries: readonly Entry<Observation>[]): Entry<Observation>[][] {
   const segments: Entry<Observation>[][] = [[]];
   for (const [i, entry] of entries.entries()) {
@@ -37,7 +37,7 @@ async function withoutRepeats(transaction: Transaction, entries: Entry<Observati
   });
 }
 
-/** Keeps each location's reports with their history, and at each marker publishes the daily values that changed. */
+/** Keeps each location's reports with their history, and at each barrier publishes the daily values that changed. */
 export class DailyProcessor implements Processor<Observation> {
   readonly name = 'daily';
 
@@ -62,7 +62,7 @@ export class DailyProcessor implements Processor<Observation> {
 
       for (const { dataset, closing: state } of outcomes) {
         if (!state?.closing) continue;
-        // The offset stays on the marker until its changes are out, so after a crash the marker comes again.
+        // The offset stays on the barrier until its changes are out, so after a crash the barrier comes again.
         await transaction.commit(segment.at(-1)!.offset);
         await closeVersion({ transaction, partition, dataset, state }, state.closing, this.sink);
       }

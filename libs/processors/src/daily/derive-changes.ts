@@ -1,150 +1,127 @@
-import { getOrCreate, groupBy } from '@epistream/model';
-import { deriveValues } from '@epistream/statistics';
+// What a version changed in one page of one metric, worked out from its patch logs. Nothing here touches the store.
 import {
-  aligned,
+  countValues,
+  getOrCreate,
+  periodOf,
+  periodStart,
+  range,
+  type Run,
+  sliceRun,
+  yearOf,
+  yearSpan,
+} from '@epistream/model';
+import { deriveAlike, deriveValues, type Meaning, type Stretch } from '@epistream/statistics';
+import {
   type CellChanges,
-  disturbedYears,
-  type MetricExtent,
-  PAGE_ROWS,
+  daysPatched,
   type PageYearBounds,
-  readYearBounds,
-  ReportGrid,
+  type PatchLog,
+  replay,
   type RowValues,
-  surroundingsOf,
-  tables,
-  type Transaction,
-  widenExtent,
   withYear,
-  yearBoundsToBytes,
+  type YearBounds,
 } from '@epistream/store';
-import type { ChangeParts } from './change-parts';
 
-/** One metric of a version that is being closed. `extent` and `tally` are brought up to date in place. */
-export interface ClosingMetric {
-  readonly transaction: Transaction;
-  readonly dataset: string;
-  readonly version: number;
-  readonly extent: MetricExtent;
-  readonly tally: CellChanges;
+type CellCounts = Omit<CellChanges, 'received'>;
+
+/** One year of a page at the version that is being closed: its patch log, and each row's reports. */
+export interface PageYear {
+  readonly log: PatchLog;
+  readonly reports: readonly Run[];
 }
 
-export interface PageYears {
-  readonly page: number;
-  /** In order. */
-  readonly years: readonly number[];
-}
-
-/** By year. */
-type Logs = Map<number, Uint8Array | undefined>;
-
-interface Reworked {
-  readonly page: number;
+/** How a version's patches changed the reports of one page. */
+export interface PageChanges {
+  readonly cells: CellCounts;
+  /** The page's year bounds with the version applied. */
   readonly yearBounds: PageYearBounds;
-  /** By year: the rows whose values have to be derived again. */
-  readonly outdated: Map<number, Set<number>>;
+  /** By year, the rows whose daily values have to be derived again. */
+  readonly staleRows: ReadonlyMap<number, ReadonlySet<number>>;
 }
 
-const previous = new ReportGrid();
-const current = new ReportGrid();
-
-/** For each page in turn. */
-async function readLogs({ transaction, dataset, extent }: ClosingMetric, pages: readonly PageYears[]): Promise<Logs[]> {
-  const found = pages.map(({ years }): Logs => new Map(years.map((year) => [year, undefined])));
-  const wanted = pages.flatMap(({ page, years }, index) => years.map((year) => ({ page, year, index })));
-  const reads = [...groupBy(wanted, ({ year }) => year)].map(async ([year, blocks]) => {
-    const fields = blocks.map(({ page }) => String(page));
-    const logs = await transaction.read(tables.reports(dataset, year, extent.name), fields);
-    blocks.forEach(({ index }, i) => found[index]!.set(year, logs[i] && aligned(logs[i])));
-  });
-  await Promise.all(reads);
-  return found;
+export function replayYear(log: PatchLog, version: number): PageYear {
+  const days = yearSpan(log.year);
+  return { log, reports: replay([log], version, () => days) };
 }
 
-/** Adds a row's differences between the two sheets to the counts, and says whether there were any. */
-function tallyChanges(row: number, { tally, extent }: ClosingMetric): boolean {
-  const before = previous.rows[row]!.values;
-  const after = current.rows[row]!.values;
-  let added = 0;
+function compareCells(before: Run, after: Run): CellCounts {
+  const shift = before.start - after.start;
+  const end = Math.min(before.values.length, after.values.length - shift);
+  let inBoth = 0;
   let revised = 0;
-  let withdrawn = 0;
-  for (let i = current.from, { to } = current; i < to; i++) {
-    const old = before[i]!;
-    const now = after[i]!;
-    if (Number.isNaN(old)) added += Number.isNaN(now) ? 0 : 1;
-    else if (Number.isNaN(now)) withdrawn++;
-    else if (old !== now) revised++;
+  for (let i = Math.max(0, after.start - before.start); i < end; i++) {
+    if (Number.isNaN(before.values[i]) || Number.isNaN(after.values[i + shift])) continue;
+    inBoth++;
+    if (before.values[i] !== after.values[i + shift]) revised++;
   }
-  tally.added += added;
-  tally.revised += revised;
-  tally.withdrawn += withdrawn;
-  extent.cells += added - withdrawn;
-  return added + revised + withdrawn > 0;
+  return { added: countValues(after) - inBoth, revised, withdrawn: countValues(before) - inBoth };
 }
 
-function rework(closing: ClosingMetric, page: number, before: PageYearBounds, written: Logs): Reworked {
-  const { transaction, dataset, version, extent } = closing;
-  const yearBounds = [...before];
-  const outdated = new Map<number, Set<number>>();
-  const outdate = (year: number, row: number): unknown => getOrCreate(outdated, year, () => new Set()).add(row);
-  for (const [year, log] of written) {
-    previous.load(log, year, version - 1);
-    current.load(log, year, version);
-    for (let row = 0; row < PAGE_ROWS; row++) {
-      if (!tallyChanges(row, closing)) continue;
-      yearBounds[row] = withYear(yearBounds[row]!, year, current.reportsIn(row));
-      outdate(year, row);
-    }
+/** One year of a series, with the last report before it and the first report after it. */
+function stretchOf(years: readonly YearBounds[], year: number): Stretch {
+  const earlier = years.findLast((other) => other.year < year);
+  const later = years.find((other) => other.year > year);
+  const { start, end } = yearSpan(year);
+  return {
+    start,
+    end,
+    before: earlier && { day: earlier.lastDay, value: earlier.lastReport },
+    after: later && { day: later.firstDay, value: later.firstReport },
+  };
+}
+
+/**
+ * The years whose values differ because a report in another year changed. A correction to 31 December's total changes
+ * 1 January's value, and the first week of January has days in December.
+ */
+function yearsAffectedByOthers(before: readonly YearBounds[], after: readonly YearBounds[], metric: Meaning): number[] {
+  const firstDay = Math.min(before[0]?.firstDay ?? Infinity, after[0]?.firstDay ?? Infinity);
+  const lastYear = Math.max(before.at(-1)?.year ?? -Infinity, after.at(-1)?.year ?? -Infinity);
+  return range(yearOf(periodStart(firstDay, periodOf(metric))), lastYear + 1).filter(
+    (year) => !deriveAlike(stretchOf(before, year), stretchOf(after, year), metric),
+  );
+}
+
+/** `written` are the years that the version has patched, and `boundsBefore` the page's bounds at the version before. */
+export function findChanges(
+  written: readonly PageYear[],
+  boundsBefore: PageYearBounds,
+  metric: Meaning,
+  version: number,
+): PageChanges {
+  const cells = { added: 0, revised: 0, withdrawn: 0 };
+  const yearBounds = [...boundsBefore];
+  const staleRows = new Map<number, Set<number>>();
+  const markStale = (year: number, row: number): unknown => getOrCreate(staleRows, year, () => new Set()).add(row);
+
+  for (const { log, reports } of written) {
+    const patched = daysPatched([log], version, version);
+    const reportsBefore = replay([log], version - 1, (row) => patched[row]);
+    patched.forEach((days, row) => {
+      if (!days) return;
+      const reportsAfter = sliceRun(reports[row]!, days.start, days.end);
+      const { added, revised, withdrawn } = compareCells(reportsBefore[row]!, reportsAfter);
+      // A later record of the same version may have undone an earlier one.
+      if (added + revised + withdrawn === 0) return;
+      cells.added += added;
+      cells.revised += revised;
+      cells.withdrawn += withdrawn;
+      yearBounds[row] = withYear(yearBounds[row]!, log.year, reports[row]!);
+      markStale(log.year, row);
+    });
   }
+
   yearBounds.forEach((after, row) => {
-    if (after === before[row]) return;
-    extent.locations += Math.sign(after.length) - Math.sign(before[row]!.length);
-    widenExtent(extent, after[0]?.firstDay ?? null, after.at(-1)?.lastDay ?? null);
-    if (extent.kind === 'cumulative') for (const year of disturbedYears(before[row]!, after)) outdate(year, row);
+    if (after === boundsBefore[row]) return;
+    for (const year of yearsAffectedByOthers(boundsBefore[row]!, after, metric)) markStale(year, row);
   });
-  transaction.put(tables.yearBounds(dataset, extent.name), String(page), yearBoundsToBytes(yearBounds));
-  return { page, yearBounds, outdated };
+  return { cells, yearBounds, staleRows };
 }
 
-/** Adds the daily values of every year that the version changed in these pages. Gives each page's new edges. */
-export async function deriveChanges(
-  closing: ClosingMetric,
-  pages: readonly PageYears[],
-  parts: ChangeParts,
-): Promise<[page: number, yearBounds: PageYearBounds][]> {
-  const { transaction, dataset, version, extent } = closing;
-  const fields = pages.map(({ page }) => String(page));
-  const [storedYearBounds, written] = await Promise.all([
-    transaction.read(tables.yearBounds(dataset, extent.name), fields),
-    readLogs(closing, pages),
-  ]);
-  const reworked = pages.map(({ page }, i) => rework(closing, page, readYearBounds(storedYearBounds[i]), written[i]!));
-
-  for (const [i, { page, yearBounds, outdated }] of reworked.entries()) {
-    const years = [...outdated.keys()].sort((a, b) => a - b);
-    const [disturbed] = await readLogs(closing, [{ page, years: years.filter((year) => !written[i]!.has(year)) }]);
-    for (const year of years) {
-      current.load(written[i]!.get(year) ?? disturbed!.get(year), year, version);
-      const rows = [...outdated.get(year)!].map((row): RowValues => {
-        const around = surroundingsOf(yearBounds[row]!, year);
-        const { start, values } = deriveValues(current.reportsIn(row), extent.kind, around, parts.scratch.allocate);
-        return { row, start, values };
-      });
-      await parts.addValues({ metric: extent.name, year, page, rows });
-    }
-  }
-  return reworked.map(({ page, yearBounds }) => [page, yearBounds]);
-}
-
-/** After a withdrawal the first and last day may have moved inwards, which only a look at every series shows. */
-export async function remeasureExtent(
-  { transaction, dataset, extent }: ClosingMetric,
-  reworked: ReadonlyMap<number, PageYearBounds>,
-): Promise<void> {
-  const stored = await transaction.store.readAll(transaction.scope, tables.yearBounds(dataset, extent.name));
-  extent.firstDay = extent.lastDay = null;
-  for (const page of new Set([...[...stored.keys()].map(Number), ...reworked.keys()])) {
-    for (const yearBounds of reworked.get(page) ?? readYearBounds(stored.get(String(page)))) {
-      widenExtent(extent, yearBounds[0]?.firstDay ?? null, yearBounds.at(-1)?.lastDay ?? null);
-    }
-  }
+/** The whole year's daily values of each row that is stale in it. */
+export function deriveStaleRows({ log, reports }: PageYear, changes: PageChanges, metric: Meaning): RowValues[] {
+  return [...changes.staleRows.get(log.year)!].map((row) => {
+    const { start, values } = deriveValues(reports[row]!, metric, stretchOf(changes.yearBounds[row]!, log.year));
+    return { row, start, values };
+  });
 }

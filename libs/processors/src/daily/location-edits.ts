@@ -12,30 +12,30 @@ import {
   withDescriptions,
 } from '@epistream/store';
 
-/** Stored as two doubles. A removed location keeps its slot, where its history is. */
-interface Seat {
+/** A location's entry in the location index, stored as two doubles. A removed location keeps its ordinal, where its history is. */
+interface IndexEntry {
   readonly ordinal: number;
   readonly removed: boolean;
 }
 
-function readSeat(bytes: Uint8Array): Seat {
+function readEntry(bytes: Uint8Array): IndexEntry {
   const floats = bytesToFloats(bytes);
   return { ordinal: floats[0]!, removed: floats[1] === 1 };
 }
 
-function seatToBytes({ ordinal, removed }: Seat): Uint8Array {
+function entryToBytes({ ordinal, removed }: IndexEntry): Uint8Array {
   const floats = allocateFloats(2);
   floats[0] = ordinal;
   floats[1] = Number(removed);
   return floatsToBytes(floats);
 }
 
-/** Knows the slots of a batch's locations, gives out new ones, and gathers descriptions by page. */
+/** Knows the ordinals of a batch's locations, gives out new ones, and gathers descriptions by page. */
 export class LocationEdits {
-  private readonly seats = new Map<string, Seat>();
+  private readonly entries = new Map<string, IndexEntry>();
   private readonly added = new Map<number, Description[]>();
 
-  /** `stored` is what the table of slots holds for `ids`. `state` is brought up to date in place. */
+  /** `stored` is what the table of ordinals holds for `ids`. `state` is brought up to date in place. */
   constructor(
     private readonly transaction: Transaction,
     private readonly dataset: string,
@@ -43,16 +43,16 @@ export class LocationEdits {
     ids: readonly string[],
     stored: readonly (Uint8Array | undefined)[],
   ) {
-    stored.forEach((bytes, i) => bytes && this.seats.set(ids[i]!, readSeat(bytes)));
+    stored.forEach((bytes, i) => bytes && this.entries.set(ids[i]!, readEntry(bytes)));
   }
 
   has(id: string): boolean {
-    return this.seats.get(id)?.removed === false;
+    return this.entries.get(id)?.removed === false;
   }
 
   /** Undefined for a location that has never been described. */
   ordinalOf(id: string): number | undefined {
-    return this.seats.get(id)?.ordinal;
+    return this.entries.get(id)?.ordinal;
   }
 
   describe(id: string, location: Location | null): void {
@@ -61,9 +61,9 @@ export class LocationEdits {
     if (!location && change === 0) return;
     const ordinal = this.ordinalOf(id) ?? state.slots++;
     if (change !== 0) {
-      const seat = { ordinal, removed: !location };
-      this.seats.set(id, seat);
-      this.transaction.put(tables.ordinals(this.dataset), id, seatToBytes(seat));
+      const entry = { ordinal, removed: !location };
+      this.entries.set(id, entry);
+      this.transaction.put(tables.ordinals(this.dataset), id, entryToBytes(entry));
       state.holds.locations += change;
     }
     for (const name of Object.keys(location?.attributes ?? {})) {

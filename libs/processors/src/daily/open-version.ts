@@ -16,7 +16,7 @@ import { LocationEdits } from './location-edits';
 import { ReportEdits } from './report-edits';
 
 /**
- * Stores messages of one dataset in the version that the next marker will close. Nothing is published yet. Whether a
+ * Stores messages of one dataset in the version that the next barrier will close. Nothing is published yet. Whether a
  * message is accepted follows from the log before it, never from where a batch ends, so a replay decides alike.
  */
 export class OpenVersion {
@@ -32,7 +32,7 @@ export class OpenVersion {
     this.edits = new ReportEdits(dataset);
   }
 
-  /** A marker may only be the last entry. `closing` is the dataset's state when that marker now has to be closed. */
+  /** A barrier may only be the last entry. `closing` is the dataset's state when that barrier now has to be closed. */
   static async apply(
     transaction: Transaction,
     dataset: string,
@@ -129,13 +129,13 @@ export class OpenVersion {
 
   private define(metrics: readonly Metric[]): void {
     const known = this.state.holds.metrics;
-    for (const { name, kind } of metrics) {
-      if (known.some((metric) => metric.name === name)) continue;
-      known.push({ name, kind, cells: 0, locations: 0, firstDay: null, lastDay: null });
+    for (const metric of metrics) {
+      if (known.some(({ name }) => name === metric.name)) continue;
+      known.push({ ...metric, cells: 0, locations: 0, firstDay: null, lastDay: null });
     }
   }
 
-  /** A marker of a version that is closed already is a repeat, and means nothing. */
+  /** A barrier of a version that is closed already is a repeat, and means nothing. */
   private noteBarrier(marker: Barrier): void {
     if (marker.version === this.version) this.state.closing = marker;
   }

@@ -1,54 +1,75 @@
-import { type Day, getOrCreate, type Run, runEnd, yearOf, yearStart } from '@epistream/model';
+import {
+  blankRun,
+  type Day,
+  getOrCreate,
+  groupBy,
+  type Run,
+  sliceRun,
+  spanOf,
+  splitByYear,
+  yearOf,
+} from '@epistream/model';
 import {
   openReportsField,
   PAGE_ROWS,
   pageOf,
+  PatchLog,
   PRESENT,
-  ReportGrid,
+  replay,
+  type RowPatch,
   tables,
   type Transaction,
-  withPatches,
 } from '@epistream/store';
 
-interface Edit {
-  readonly row: number;
-  /** Reports, which may reach into other years, or a day to withdraw. */
-  readonly change: Run | Day;
+/** What one message says of one row within one year. */
+interface Edit extends RowPatch {
+  /** A withdrawal blanks its day, whereas a blank day among reports says nothing. */
+  readonly withdraws: boolean;
 }
 
-const before = new ReportGrid();
-const after = new ReportGrid();
+const ONE_BLANK_DAY = Float64Array.of(NaN);
 
-/** Writes the run's reports of the first `days` days of the sheet's year. */
-function overlay(sheet: ReportGrid, row: number, { start, values }: Run, days: number): void {
-  const target = sheet.rows[row]!;
-  const shift = start - target.start;
-  const from = Math.max(0, shift);
-  const to = Math.min(days, shift + values.length);
-  for (let at = from; at < to; at++) if (!Number.isNaN(values[at - shift])) target.values[at] = values[at - shift]!;
-  sheet.reach(from, to);
-}
-
-/** Undefined when the edits change nothing. */
-function editLog(
-  log: Uint8Array | undefined,
-  year: number,
-  version: number,
-  edits: readonly Edit[],
-): Uint8Array | undefined {
-  before.load(log, year, version);
-  after.load(log, year, version);
-  const days = yearStart(year + 1) - yearStart(year);
-  const rows = new Set<number>();
-  for (const { row, change } of edits) {
-    if (typeof change === 'number') after.rows[row]!.values[change - yearStart(year)] = NaN;
-    else overlay(after, row, change, days);
-    rows.add(row);
+/** The stored reports with the edits applied in order, on the days that the edits reach. */
+function applyEdits(stored: Run, edits: readonly Edit[]): Run {
+  if (edits.length === 1 && stored.values.length === 0) return edits[0]!;
+  const { start, end } = spanOf(edits);
+  const edited = blankRun(start, end);
+  if (stored.values.length > 0) edited.values.set(stored.values, stored.start - start);
+  for (const { start: firstDay, values, withdraws } of edits) {
+    for (let i = 0; i < values.length; i++) {
+      if (withdraws || !Number.isNaN(values[i])) edited.values[firstDay - start + i] = values[i]!;
+    }
   }
-  return withPatches(log, version, rows, before, after);
+  return edited;
 }
 
-/** Gathers a batch's edits of one dataset, so that each patch log is read and written once. */
+/** A patch for each stretch of days on which the two differ. `edited` reaches all of `stored`'s days. */
+function patchesBetween(row: number, stored: Run, edited: Run): RowPatch[] {
+  const shift = edited.start - stored.start;
+  const { length } = edited.values;
+  const patches: RowPatch[] = [];
+  for (let i = 0; i < length; i++) {
+    const from = i;
+    for (; i < length; i++) {
+      const old = i + shift >= 0 && i + shift < stored.values.length ? stored.values[i + shift]! : NaN;
+      const now = edited.values[i]!;
+      if (old === now || (Number.isNaN(old) && Number.isNaN(now))) break;
+    }
+    if (i === from) continue;
+    const { start, values } = sliceRun(edited, edited.start + from, edited.start + i);
+    patches.push({ row, start, values });
+  }
+  return patches;
+}
+
+/** The patches that carry out the edits. An edit that repeats what is stored gives none. */
+function patchesFor(log: PatchLog, version: number, edits: readonly Edit[]): RowPatch[] {
+  const byRow = groupBy(edits, ({ row }) => row);
+  const stored = replay([log], version, (row) => spanOf(byRow.get(row) ?? []));
+  return [...byRow].flatMap(([row, own]) => patchesBetween(row, stored[row]!, applyEdits(stored[row]!, own)));
+}
+
+/** Gathers a batch's reports and withdrawals of one dataset, so that each patch log is read and written once. */
 export class ReportEdits {
   /** By metric, year and page, in log order. */
   private readonly edits = new Map<string, Map<number, Map<number, Edit[]>>>();
@@ -56,27 +77,25 @@ export class ReportEdits {
   constructor(private readonly dataset: string) {}
 
   report(ordinal: number, metric: string, run: Run): void {
-    if (run.values.length === 0) return;
-    const edit = { row: ordinal % PAGE_ROWS, change: run };
-    const lastYear = yearOf(runEnd(run) - 1);
-    for (let year = yearOf(run.start); year <= lastYear; year++) this.editsOf(ordinal, metric, year).push(edit);
+    for (const year of splitByYear(run)) this.add(ordinal, metric, year, false);
   }
 
   withdraw(ordinal: number, metric: string, days: readonly Day[]): void {
-    for (const day of days) this.editsOf(ordinal, metric, yearOf(day)).push({ row: ordinal % PAGE_ROWS, change: day });
+    for (const start of days) this.add(ordinal, metric, { start, values: ONE_BLANK_DAY }, true);
   }
 
+  /** Adds the patches to the open version, and lists the logs that the next barrier has to look at. */
   async write(transaction: Transaction, version: number): Promise<void> {
-    const openReports = tables.openReports(this.dataset);
     const writeYear = async (metric: string, year: number, byPage: Map<number, Edit[]>): Promise<void> => {
       const table = tables.reports(this.dataset, year, metric);
       const pages = [...byPage.keys()];
-      const logs = await transaction.read(table, pages.map(String));
+      const stored = await transaction.read(table, pages.map(String));
       pages.forEach((page, i) => {
-        const log = editLog(logs[i], year, version, byPage.get(page)!);
-        if (!log) return;
-        transaction.put(table, String(page), log);
-        transaction.put(openReports, openReportsField({ metric, page, year }), PRESENT);
+        const log = new PatchLog(stored[i], year);
+        const patches = patchesFor(log, version, byPage.get(page)!);
+        if (patches.length === 0) return;
+        transaction.put(table, String(page), log.bytesWith(version, patches));
+        transaction.put(tables.openReports(this.dataset), openReportsField({ metric, page, year }), PRESENT);
       });
     };
     await Promise.all(
@@ -84,9 +103,9 @@ export class ReportEdits {
     );
   }
 
-  private editsOf(ordinal: number, metric: string, year: number): Edit[] {
+  private add(ordinal: number, metric: string, { start, values }: Run, withdraws: boolean): void {
     const years = getOrCreate(this.edits, metric, () => new Map<number, Map<number, Edit[]>>());
-    const pages = getOrCreate(years, year, () => new Map<number, Edit[]>());
-    return getOrCreate(pages, pageOf(ordinal), () => []);
+    const pages = getOrCreate(years, yearOf(start), () => new Map<number, Edit[]>());
+    getOrCreate(pages, pageOf(ordinal), () => []).push({ row: ordinal % PAGE_ROWS, start, values, withdraws });
   }
 }

@@ -1,96 +1,74 @@
-// Where a series' reports start and end in each year. They are all that one year's values need of the other years,
-// so a new day costs the same however long the history is. A row is four doubles a year, in order.
-import { allocateFloats, type Day, range, type Run, runEnd, yearStart } from '@epistream/model';
-import type { Surroundings } from '@epistream/statistics';
+import { allocateFloats, type Day, type Metric, periodOf, range, type Run, runEnd } from '@epistream/model';
 import { PAGE_ROWS, readRows, rowsToBytes } from './pages';
-import { sameCell } from './patch-log';
 
+/**
+ * A series' first and last report in one calendar year. They are all that the values of other years need from this
+ * one, so a new day costs the same however long the history is.
+ */
 export interface YearBounds {
   readonly year: number;
   readonly firstDay: Day;
   readonly lastDay: Day;
   readonly lastReport: number;
+  /** NaN when it was read back for a daily metric, whose earlier years do not depend on it. */
+  readonly firstReport: number;
 }
 
-/** By row, for all of a page's rows. */
+/** For each of a page's rows, the bounds of the years in which it has reports, in order. */
 export type PageYearBounds = readonly (readonly YearBounds[])[];
 
-const FIELDS = 4;
+/** A year is stored as doubles in the order of `YearBounds`. A daily metric leaves out the last. */
+function fieldsOf(metric: Pick<Metric, 'period'>): number {
+  return periodOf(metric) === 'day' ? 4 : 5;
+}
 
-/** `| 0` keeps years and days small integers for V8, as they are everywhere else. */
-function unpack(floats: Float64Array | undefined): YearBounds[] {
-  const yearBounds: YearBounds[] = [];
-  for (let at = 0; floats && at < floats.length; at += FIELDS) {
-    yearBounds.push({
+function unpack(floats: Float64Array | undefined, fields: number): YearBounds[] {
+  const years: YearBounds[] = [];
+  for (let at = 0; floats && at < floats.length; at += fields) {
+    // `| 0` keeps years and days small integers for V8, as they are everywhere else.
+    years.push({
       year: floats[at]! | 0,
       firstDay: floats[at + 1]! | 0,
       lastDay: floats[at + 2]! | 0,
       lastReport: floats[at + 3]!,
+      firstReport: fields > 4 ? floats[at + 4]! : NaN,
     });
   }
-  return yearBounds;
+  return years;
 }
 
-function pack(yearBounds: readonly YearBounds[]): Float64Array {
-  const floats = allocateFloats(yearBounds.length * FIELDS);
-  yearBounds.forEach(({ year, firstDay, lastDay, lastReport }, i) => {
-    floats[i * FIELDS] = year;
-    floats[i * FIELDS + 1] = firstDay;
-    floats[i * FIELDS + 2] = lastDay;
-    floats[i * FIELDS + 3] = lastReport;
+function pack(years: readonly YearBounds[], fields: number): Float64Array {
+  const floats = allocateFloats(years.length * fields);
+  years.forEach(({ year, firstDay, lastDay, lastReport, firstReport }, i) => {
+    floats[i * fields] = year;
+    floats[i * fields + 1] = firstDay;
+    floats[i * fields + 2] = lastDay;
+    floats[i * fields + 3] = lastReport;
+    if (fields > 4) floats[i * fields + 4] = firstReport;
   });
   return floats;
 }
 
-export function readYearBounds(bytes: Uint8Array | undefined): PageYearBounds {
+export function readYearBounds(bytes: Uint8Array | undefined, metric: Pick<Metric, 'period'>): PageYearBounds {
   const rows = readRows(bytes);
-  return range(0, PAGE_ROWS).map((row) => unpack(rows[row]));
+  return range(0, PAGE_ROWS).map((row) => unpack(rows[row], fieldsOf(metric)));
 }
 
-export function yearBoundsToBytes(yearBounds: PageYearBounds): Uint8Array {
-  return rowsToBytes(yearBounds.map(pack), allocateFloats);
+export function yearBoundsToBytes(page: PageYearBounds, metric: Pick<Metric, 'period'>): Uint8Array {
+  return rowsToBytes(
+    page.map((years) => pack(years, fieldsOf(metric))),
+    allocateFloats,
+  );
 }
 
-/** The edges once the year holds these reports, which run from its first to its last. */
-export function withYear(yearBounds: readonly YearBounds[], year: number, reports: Run): YearBounds[] {
+/** A series' bounds once the year holds these reports, which run from its first to its last. */
+export function withYear(years: readonly YearBounds[], year: number, reports: Run): YearBounds[] {
   const { start, values } = reports;
-  const next: YearBounds[] = [];
-  for (const other of yearBounds) if (other.year < year) next.push(other);
+  const next = years.filter((other) => other.year < year);
   if (values.length > 0) {
-    next.push({ year, firstDay: start, lastDay: runEnd(reports) - 1, lastReport: values[values.length - 1]! });
+    const lastReport = values[values.length - 1]!;
+    next.push({ year, firstDay: start, lastDay: runEnd(reports) - 1, lastReport, firstReport: values[0]! });
   }
-  for (const other of yearBounds) if (other.year > year) next.push(other);
+  for (const other of years) if (other.year > year) next.push(other);
   return next;
-}
-
-function totalBefore(yearBounds: readonly YearBounds[], year: number): number {
-  for (let i = yearBounds.length - 1; i >= 0; i--) if (yearBounds[i]!.year < year) return yearBounds[i]!.lastReport;
-  return NaN;
-}
-
-function reportedAfter(yearBounds: readonly YearBounds[], year: number): boolean {
-  return yearBounds.length > 0 && yearBounds[yearBounds.length - 1]!.year > year;
-}
-
-export function surroundingsOf(yearBounds: readonly YearBounds[], year: number): Surroundings {
-  return {
-    start: yearStart(year),
-    end: yearStart(year + 1),
-    totalBefore: totalBefore(yearBounds, year),
-    reportedAfter: reportedAfter(yearBounds, year),
-  };
-}
-
-/** The years of a cumulative series whose values may differ because of what changed in other years. */
-export function disturbedYears(before: readonly YearBounds[], after: readonly YearBounds[]): number[] {
-  const first = Math.min(before[0]?.year ?? Infinity, after[0]?.year ?? Infinity);
-  const last = Math.max(before.at(-1)?.year ?? -Infinity, after.at(-1)?.year ?? -Infinity);
-  const years: number[] = [];
-  for (let year = first; year <= last; year++) {
-    const same =
-      reportedAfter(before, year) === reportedAfter(after, year) &&
-      sameCell(totalBefore(before, year), totalBefore(after, year));
-    if (!same) years.push(year);
-  }
-  return years;
 }

@@ -1,8 +1,7 @@
 import { compareText, type Location } from '@epistream/model';
 import { type Description, locationsAt, readDescriptions } from '../format/description-log';
 import { tables } from '../format/layout';
-import { type Address, PAGE_ROWS } from '../format/pages';
-import { readYearBounds } from '../format/year-bounds';
+import { type Address, PAGE_ROWS, readRows } from '../format/pages';
 import type { PartitionedDataset } from './partitioned-dataset';
 
 /** The locations that the daily processor has ever had in a dataset, and where it keeps each. */
@@ -38,7 +37,7 @@ export class LocationIndex {
     return this.addresses.get(id);
   }
 
-  /** The order that reads each page once. Locations that have no slot yet come last, in id order. */
+  /** The order that reads each page once. Locations that have no ordinal yet come last, in id order. */
   inOrdinalOrder<Item>(items: readonly Item[], idOf: (item: Item) => string): Item[] {
     return items
       .map((item) => ({ item, ordinal: this.addressOf(idOf(item))?.ordinal ?? Number.MAX_SAFE_INTEGER }))
@@ -49,15 +48,13 @@ export class LocationIndex {
   /** The locations that have a report of any of the metrics in the last version closed. */
   async holdersOf(metrics: readonly string[]): Promise<Set<string>> {
     const { daily } = this;
-    const slots = daily.scopes.map(() => new Set<number>());
+    const ordinals = daily.scopes.map(() => new Set<number>());
     for (const metric of metrics) {
       for (const { partition, page, bytes } of await daily.readAll(tables.yearBounds(daily.dataset, metric))) {
-        readYearBounds(bytes).forEach(
-          (yearBounds, row) => yearBounds.length > 0 && slots[partition]!.add(page * PAGE_ROWS + row),
-        );
+        readRows(bytes).forEach((yearBounds, row) => yearBounds && ordinals[partition]!.add(page * PAGE_ROWS + row));
       }
     }
-    const holders = [...this.addresses].filter(([, { partition, ordinal }]) => slots[partition]!.has(ordinal));
+    const holders = [...this.addresses].filter(([, { partition, ordinal }]) => ordinals[partition]!.has(ordinal));
     return new Set(holders.map(([id]) => id));
   }
 }

@@ -1,8 +1,7 @@
-import { blankRun, EMPTY_RUN, range, type Run, type Span, trimRun, yearOf, yearStart } from '@epistream/model';
-import { aligned } from '../format/bytes';
+import { EMPTY_RUN, range, type Run, type Span, yearOf, yearStart } from '@epistream/model';
 import { tables } from '../format/layout';
 import { pagesHolding, type WantedPage } from '../format/pages';
-import { PatchCursor } from '../format/patch-log';
+import { PatchLog, replay } from '../format/patch-log';
 import type { LocationIndex } from './location-index';
 
 /** From the earliest of the years to the latest. No days when there is none. */
@@ -11,18 +10,16 @@ export function daysOfYears(years: readonly number[]): Span {
   return { start: yearStart(Math.min(...years)), end: yearStart(Math.max(...years) + 1) };
 }
 
+/** What one version wrote over some consecutive days of a series. NaN withdraws a day's report. */
 export interface Patch extends Run {
   readonly version: number;
 }
 
-/** By year. */
-type Logs = readonly (Uint8Array | undefined)[];
-
 /** Reads one metric's reports on some days, as of a version, for one group of locations after another. */
 export class ReportReader {
   readonly years: readonly number[];
-  /** By partition. Locations in slot order, or in id order as a rule, go on where the last group ended. */
-  private readonly lastPages = new Map<number, { readonly page: number; readonly logs: Logs }>();
+  /** By partition, the page that was read last. The next group of locations usually goes on in it. */
+  private readonly lastPages = new Map<number, { readonly page: number; readonly logs: PatchLog[] }>();
 
   constructor(
     private readonly locationIndex: LocationIndex,
@@ -37,19 +34,8 @@ export class ReportReader {
   async reports(ids: readonly string[]): Promise<Run[]> {
     const runs = ids.map(() => EMPTY_RUN);
     for (const { indices, logs } of await this.pagesOf(ids)) {
-      const spans = indices.map(() => ({ start: Infinity, end: -Infinity }));
-      this.walk(logs, ({ row, start, length }) => {
-        const span = spans[row];
-        if (span && start < span.start) span.start = start;
-        if (span && start + length > span.end) span.end = start + length;
-      });
-      const rows = spans.map((span) => {
-        const start = Math.max(span.start, this.days.start);
-        const end = Math.min(span.end, this.days.end);
-        return start < end ? blankRun(start, end) : EMPTY_RUN;
-      });
-      this.walk(logs, (patch) => rows[patch.row] && patch.applyTo(rows[patch.row]!));
-      rows.forEach((run, row) => (runs[indices[row]!] = trimRun(run)));
+      const rows = replay(logs, this.version, (row) => (indices[row] === undefined ? undefined : this.days));
+      indices.forEach((index, row) => (runs[index!] = rows[row]!));
     }
     return runs;
   }
@@ -58,22 +44,17 @@ export class ReportReader {
   async patches(ids: readonly string[]): Promise<Patch[][]> {
     const patches = ids.map((): Patch[] => []);
     for (const { indices, logs } of await this.pagesOf(ids)) {
-      this.walk(logs, (patch) => {
-        const { row, version, start } = patch;
-        if (indices[row] !== undefined) patches[indices[row]]!.push({ version, start, values: patch.values() });
-      });
+      for (const log of logs) {
+        for (const patch = log.cursor(); patch.next(this.version);) {
+          const { row, version, start } = patch;
+          if (indices[row] !== undefined) patches[indices[row]]!.push({ version, start, values: patch.values() });
+        }
+      }
     }
     return patches;
   }
 
-  private walk(logs: Logs, visit: (patch: PatchCursor) => void): void {
-    logs.forEach((log, y) => {
-      const patch = new PatchCursor(log, this.years[y]!);
-      while (patch.next(this.version)) visit(patch);
-    });
-  }
-
-  private async pagesOf(ids: readonly string[]): Promise<(WantedPage & { logs: Logs })[]> {
+  private async pagesOf(ids: readonly string[]): Promise<(WantedPage & { logs: PatchLog[] })[]> {
     const { daily } = this.locationIndex;
     const pages = pagesHolding(ids.map((id) => this.locationIndex.addressOf(id))).map((wanted) => {
       const last = this.lastPages.get(wanted.partition);
@@ -83,7 +64,7 @@ export class ReportReader {
     const byYear = await Promise.all(
       this.years.map((year) => daily.read(tables.reports(daily.dataset, year, this.metric), unread)),
     );
-    unread.forEach((page, i) => (page.logs = byYear.map((logs) => logs[i] && aligned(logs[i]))));
+    unread.forEach((page, i) => (page.logs = this.years.map((year, y) => new PatchLog(byYear[y]![i], year))));
     for (const page of pages) this.lastPages.set(page.partition, page);
     return pages;
   }

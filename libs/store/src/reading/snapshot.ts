@@ -1,5 +1,5 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { chunksOf, type Location, range, type Run, type Span, yearOf } from '@epistream/model';
+import { chunksOf, type Location, periodOf, periodStart, range, type Run, type Span, yearOf } from '@epistream/model';
 import { bytesToJson } from '../format/bytes';
 import type { DailyState, MetricExtent } from '../format/daily-state';
 import { type RollupName, scopes, tables } from '../format/layout';
@@ -12,8 +12,17 @@ import { vanished, type VersionMetadata } from './version-metadata';
 /** Years of one location read at once: a millisecond or two of work. */
 const BLOCKS_PER_READ = 256;
 
-export function yearsOf({ firstDay, lastDay }: Pick<MetricExtent, 'firstDay' | 'lastDay'>): number[] {
-  return firstDay === null || lastDay === null ? [] : range(yearOf(firstDay), yearOf(lastDay) + 1);
+/** The days on which the metric can have a daily value. The first weekly or monthly report speaks for days before it. */
+export function valueSpanOf(metric: MetricExtent): Span {
+  const { firstDay, lastDay } = metric;
+  if (firstDay === null || lastDay === null) return { start: 0, end: 0 };
+  return { start: periodStart(firstDay, periodOf(metric)), end: lastDay + 1 };
+}
+
+/** The calendar years in which the metric can have a daily value. */
+export function yearsOf(metric: MetricExtent): number[] {
+  const { start, end } = valueSpanOf(metric);
+  return start < end ? range(yearOf(start), yearOf(end - 1) + 1) : [];
 }
 
 /** A dataset exactly as it stood at one version, whatever has arrived since. */

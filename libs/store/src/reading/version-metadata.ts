@@ -10,7 +10,7 @@ import {
 import { tables } from '../format/layout';
 import type { PartitionedDataset } from './partitioned-dataset';
 
-/** What a whole dataset held at one version. It never changes. */
+/** What a whole dataset held at one version: its partitions' metadata added up. It never changes. */
 export type VersionMetadata = Readonly<PartitionMetadata> & { readonly version: number };
 
 export function emptyVersionMetadata(version: number): VersionMetadata {
@@ -23,12 +23,12 @@ export function vanished(dataset: string): UnavailableError {
 
 function mergePartitions(partitionMetadata: readonly PartitionMetadata[], version: number): VersionMetadata {
   const first = partitionMetadata[0]!;
-  const metrics = first.metrics.map(({ name, kind }): MetricExtent => {
+  const metrics = first.metrics.map((declared): MetricExtent => {
+    const { name } = declared;
     const parts = partitionMetadata.flatMap((partition) => partition.metrics.filter((metric) => metric.name === name));
     const cells = sumOf(parts, (part) => part.cells);
     const merged = {
-      name,
-      kind,
+      ...declared,
       cells,
       locations: sumOf(parts, (part) => part.locations),
       firstDay: null,
