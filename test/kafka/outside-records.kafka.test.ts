@@ -173,7 +173,7 @@ describeWithBackends("other producers' records", (backends) => {
       [{ value: Buffer.from(text({ location: 'Réunion' }).value, 'latin1') }, /not UTF-8/],
       [text({ date: '2023-02-29' }), /YYYY-MM-DD/],
       [text({ date: '9999-12-31' }), /year 9999 is outside/],
-      [text({ date: '1901-01-01' }), /limit is 60 years/],
+      [text({ date: '1899-12-31' }), /year 1899 is outside/],
       [text({ values: {} }), /"values" must give/],
       [text({ values: { cases: '12' } }), /must be a number/],
       [text({ values: { cases: 1e300 } }), /within/],

@@ -77,9 +77,9 @@ describe('a bad file', () => {
     ['a wrong header', 'a,b\n1,2\n', { line: 1 }],
     ['no bytes', '', { detail: expect.stringContaining('empty') }],
     [
-      'dates a lifetime from those stored',
-      seriesFile({ Peru: [1] }).replace('4/1/20', '4/21/1950'),
-      { detail: expect.stringContaining('60 years') },
+      'a date before 1900',
+      seriesFile({ Peru: [1] }).replace('4/1/20', '4/21/1850'),
+      { detail: expect.stringContaining('outside 1900 to 2099') },
     ],
   ])('with %s is refused whole, with its cause', async (name, file, problem) => {
     const dataset = name.replaceAll(' ', '-');

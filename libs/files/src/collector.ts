@@ -1,7 +1,7 @@
 import { type Day, FileError, formatDay, LIMITS, type LocationFacts, type Metric, type Run } from '@epistream/model';
 import { Allowance } from './allowance';
 import type { Figures } from './layouts/layout';
-import { Pages, Series } from './series';
+import { BlockPool, SparseRun } from './sparse-run';
 import { Reread } from './table/convention';
 import type { Table } from './table/table';
 import { quote } from './wording';
@@ -16,7 +16,7 @@ export interface MetricColumn extends Metric {
 /** A location while its rows are being read. */
 export interface Place {
   facts: LocationFacts;
-  readonly series: Map<string, Series>;
+  readonly series: Map<string, SparseRun>;
   /** Each with the day of the row that gave it. */
   readonly attributes: Map<string, { value: number; day: Day }>;
 }
@@ -30,7 +30,7 @@ export function disagreement(id: string, day: Day, value: number, earlier: numbe
 export class Collector {
   readonly places = new Map<string, Place>();
   private readonly metrics = new Map<string, Metric>();
-  private readonly pages = new Pages();
+  private readonly blocks = new BlockPool();
   private readonly allowance: Allowance;
   private disputedLine = 0;
 
@@ -44,10 +44,10 @@ export class Collector {
     for (const metric of metrics) this.declare(metric);
   }
 
-  declare({ name, kind }: Metric): void {
+  declare({ name, kind, period = 'day', measure = 'count' }: Metric): void {
     if (this.metrics.has(name)) return;
     this.allowance.claimMetric(name);
-    this.metrics.set(name, { name, kind });
+    this.metrics.set(name, { name, kind, period, measure });
   }
 
   /** The location with these parts to its id. `describe` is asked once, when it is first met. */
@@ -64,15 +64,15 @@ export class Collector {
 
   /** Keeps the current row's figure, and says if there is one. Rows that repeat a day may not disagree. */
   merge(place: Place, day: Day, { name, column, isCount }: MetricColumn): boolean {
-    const { numbers, reading, row } = this.table;
+    const { numbers, state, row } = this.table;
     const value = numbers.read(column, isCount);
     if (Number.isNaN(value)) return false;
     const address = this.seriesOf(place, name).addressOf(day);
-    const earlier = this.pages.get(address);
-    const { disputed } = reading;
+    const earlier = this.blocks.get(address);
+    const { disputed } = state;
     const isDisputed = disputed?.day === day && disputed.metric === name && disputed.id === place.facts.id;
     if (Number.isNaN(earlier)) {
-      this.pages.set(address, value);
+      this.blocks.set(address, value);
       if (isDisputed) this.disputedLine = row.line;
     } else if (earlier !== value) {
       const { id } = place.facts;
@@ -80,7 +80,7 @@ export class Collector {
         throw new FileError(disagreement(id, day, value, earlier, this.disputedLine) + this.advice, row.at(column));
       }
       // A line number for every cell would take half as much memory again, in every file that has no such fault.
-      reading.disputed = { id, metric: name, day };
+      state.disputed = { id, metric: name, day };
       throw new Reread();
     }
     return true;
@@ -91,14 +91,14 @@ export class Collector {
     const value = this.table.numbers.read(column, isCount);
     if (Number.isNaN(value)) return;
     const address = this.seriesOf(place, name).addressOf(day);
-    const sum = (this.pages.get(address) || 0) + value;
+    const sum = (this.blocks.get(address) || 0) + value;
     if (Math.abs(sum) > LIMITS.magnitude) {
       throw new FileError(
         `the rows add up beyond the limit of ${LIMITS.magnitude.toExponential()}`,
         this.table.row.at(column),
       );
     }
-    this.pages.set(address, sum);
+    this.blocks.set(address, sum);
   }
 
   /** Of the rows that give an attribute, the one with the latest day wins. */
@@ -109,9 +109,9 @@ export class Collector {
     else if (day >= held.day) Object.assign(held, { value, day });
   }
 
-  seriesOf(place: Place, metric: string): Series {
+  seriesOf(place: Place, metric: string): SparseRun {
     let series = place.series.get(metric);
-    if (series === undefined) place.series.set(metric, (series = new Series(this.pages, this.allowance)));
+    if (series === undefined) place.series.set(metric, (series = new SparseRun(this.blocks, this.allowance)));
     return series;
   }
 

@@ -1,4 +1,4 @@
-import { choiceOption, dayOption, listOption, type OptionValues, textOption } from '@epistream/model';
+import { choiceOption, dayOption, listOption, type OptionValues, PERIODS, textOption } from '@epistream/model';
 
 const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -15,12 +15,17 @@ export const READ_OPTIONS = {
   encoding: textOption('the encoding of a file that is not Unicode, such as windows-1251', 'NAME'),
   delimiter: textOption('what separates the fields: comma, semicolon, tab, pipe or one character', 'CHARACTER'),
   blank: listOption('text that stands for a figure not reported, such as n/a', 'TEXT'),
+  'stray-dates': choiceOption('what to do with a lone date years away from all others', ['keep', 'drop'], undefined),
   sheet: textOption('the sheet to read from a workbook, by name or number', 'NAME'),
   entry: textOption('the file to read from a zip archive', 'NAME'),
   'location-column': listOption('long table: the columns of country, province and county, in turn', 'COLUMN'),
   'date-column': textOption('long table: the column of dates', 'COLUMN'),
   cumulative: listOption('long table: a column of running totals', 'COLUMN'),
   daily: listOption("long table: a column of each day's own figures", 'COLUMN'),
+  count: listOption("long table: a column of each period's events, which add up over time", 'COLUMN'),
+  level: listOption('long table: a column of a stock, such as patients in hospital, or of a rolling sum', 'COLUMN'),
+  rate: listOption('long table: a column of figures per head, percentages or an index', 'COLUMN'),
+  period: choiceOption('what one row covers, if the dates do not show it', PERIODS, undefined),
   attribute: listOption('long table: a column with one number a location, such as population', 'COLUMN'),
   'continent-column': textOption('long table: the column of continents', 'COLUMN'),
   repeats: choiceOption(

@@ -4,9 +4,10 @@ import { contentsOf } from './content/unpack';
 import type { Figures } from './layouts/layout';
 import type { ReadOptions } from './options';
 import { feed, type OpenTable, openTable } from './recognise';
+import { reconcileMetrics } from './stored-metrics';
 import { Reread } from './table/convention';
 import { RowFilter } from './table/rows';
-import { Reading, Table } from './table/table';
+import { ReadState, SkipRow, Table } from './table/table';
 import type { Warnings } from './warnings';
 import { quote } from './wording';
 
@@ -62,14 +63,9 @@ async function pickContent(file: FileInput, options: ReadOptions): Promise<{ con
   throw new FileError(`the file holds several tables; pick one with ${listSome(choices)}`);
 }
 
-function check({ metrics, locations }: Figures, outline: DatasetOutline | undefined, headerLine: number): void {
+function refuseEmpty({ locations }: Figures, headerLine: number): void {
   if (!locations.some(({ location, reports }) => reports.size > 0 || location.attributes)) {
     throw new FileError('there are no figures under the header', { line: headerLine });
-  }
-  for (const { name, kind } of metrics) {
-    const held = outline?.metrics.find((metric) => metric.name === name);
-    if (held === undefined || held.kind === kind) continue;
-    throw new FileError(`${quote(name)} is ${held.kind} in the dataset and cannot become ${kind}; use another dataset`);
   }
 }
 
@@ -91,9 +87,9 @@ function warnOfLookalikes({ locations }: Figures, warnings: Warnings): void {
 async function readTable(
   { layout, header, row, chunks }: OpenTable,
   content: Content,
-  reading: Reading,
+  state: ReadState,
 ): Promise<Publication> {
-  const table = new Table(header, row, reading);
+  const table = new Table(header, row, state);
   const reader = await layout.open(table);
   const strangers = header
     .unclaimed(layout.unread)
@@ -107,7 +103,13 @@ async function readTable(
   }
   const rows = new RowFilter(row, header, content.isSheet ?? false, table.warnings);
   const readRows = (): void => {
-    while (row.next()) if (rows.admits()) reader.read();
+    while (row.next()) {
+      try {
+        if (rows.admits()) reader.read();
+      } catch (error) {
+        if (!(error instanceof SkipRow)) throw error;
+      }
+    }
   };
   do readRows();
   while (await feed([row], chunks));
@@ -116,11 +118,14 @@ async function readTable(
   table.dates.settle(layout.dates);
   table.dates.refuseHalfConverted();
   table.numbers.settle();
-  if (reading.dateOrder.inference) table.warnings.add(reading.dateOrder.inference);
+  table.numbers.warnOfUnmatchedBlanks();
+  table.settleStrays();
+  if (state.dateOrder.inference) table.warnings.add(state.dateOrder.inference);
   const figures = reader.finish();
-  check(figures, reading.outline, header.line);
+  refuseEmpty(figures, header.line);
+  const metrics = reconcileMetrics(figures, state.outline, table.warnings);
   warnOfLookalikes(figures, table.warnings);
-  return { dataset: layout.dataset(header), ...figures, warnings: table.warnings.list() };
+  return { dataset: layout.dataset(header), metrics, locations: figures.locations, warnings: table.warnings.list() };
 }
 
 /** Reads a file whole, or throws a `FileError` that says where and why it cannot. */
@@ -131,12 +136,12 @@ export async function readPublication(
 ): Promise<Publication> {
   const { content, warnings } = await pickContent(file, options);
   const fileNames = content.names.map((name) => name.replace(/^.*[/\\]/s, ''));
-  const reading = new Reading(options, fileNames, context.outline, context.alsoRead ?? []);
+  const state = new ReadState(options, fileNames, context.outline, context.alsoRead ?? []);
   // The order of dates and the decimal mark each settle once, and a dispute ends in a refusal, so the passes are few.
   for (;;) {
     try {
       const outcome = await withTable(content, options, context.onProgress, (table) =>
-        readTable(table, content, reading),
+        readTable(table, content, state),
       );
       if (outcome instanceof FileError) throw outcome;
       return { ...outcome, warnings: [...warnings, ...outcome.warnings] };

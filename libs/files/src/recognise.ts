@@ -10,8 +10,6 @@ import { LONG_TABLE_ADVICE, quote } from './wording';
 const DELIMITERS = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t', pipe: '|' }));
 /** How far down the header may be, in rows that are not empty. */
 const HEADER_ROWS = 50;
-/** A column for every day that a dataset can hold, and some to spare. */
-const MAX_COLUMNS = LIMITS.spanYears * 400;
 /** Twice the empty rows that a spreadsheet can leave. It stops a small archive of line breaks early. */
 const MAX_LINES_WITHOUT_DATA = 2 ** 21;
 
@@ -61,6 +59,8 @@ interface NearMiss {
 class HeaderSearch {
   private nearest: NearMiss | undefined;
   private fault: FileError | undefined;
+  /** Under another delimiter the same row looks like an unknown header, which would hide this cause. */
+  private tooWide: FileError | undefined;
   private readonly rowsTried = new Map<Scanner, number>();
 
   constructor(private readonly options: ReadOptions) {}
@@ -74,8 +74,9 @@ class HeaderSearch {
     try {
       while (!this.isOver(row) && row.next()) {
         this.rowsTried.set(row, (this.rowsTried.get(row) ?? 0) + 1);
-        if (row.width > MAX_COLUMNS) {
-          throw new FileError(`the row passes the limit of ${formatCount(MAX_COLUMNS)} columns`, { line: row.line });
+        if (row.width > LIMITS.columns) {
+          const cause = `the row has ${formatCount(row.width)} columns, and the limit is ${formatCount(LIMITS.columns)}`;
+          throw (this.tooWide = new FileError(cause, { line: row.line }));
         }
         const header = new Header(row.texts(), row.line);
         const layout = layoutsFor(this.options).find((layout) => this.fits(header, layout));
@@ -90,7 +91,8 @@ class HeaderSearch {
   }
 
   refusal(): FileError {
-    const { nearest, fault } = this;
+    const { nearest, fault, tooWide } = this;
+    if (tooWide) return tooWide;
     if (nearest === undefined) return fault ?? new FileError('the file is empty');
     const { header, layout, lacking, share } = nearest;
     const found = listSome(header.names.filter(Boolean).map(quote), 8);

@@ -18,7 +18,7 @@ describe('an Our World in Data file', () => {
   it('reads the usual metrics, the latest attributes, and tells sums from places', async () => {
     const publication = await read(classic);
     expect(publication).toMatchObject({ dataset: 'owid', warnings: [] });
-    expect(publication.metrics).toEqual([
+    expect(publication.metrics).toMatchObject([
       { name: 'total_cases', kind: 'cumulative' },
       { name: 'new_cases', kind: 'daily' },
     ]);
@@ -137,7 +137,7 @@ describe('any other long table', () => {
   it('is read by the columns that the user names', async () => {
     const publication = await read(rows, named, { alsoRead: ['einwohner', 'Tote', 'Tag'] });
     expect(publication.dataset).toBeUndefined();
-    expect(publication.metrics).toEqual([
+    expect(publication.metrics).toMatchObject([
       { name: 'Fälle', kind: 'cumulative' },
       { name: 'Tote', kind: 'daily' },
     ]);
@@ -162,7 +162,7 @@ describe('any other long table', () => {
 
   it('cannot change the kind of a metric that the dataset holds', async () => {
     const outline = { metrics: [{ name: 'Tote', kind: 'cumulative' }], locationIds: new Set() };
-    expect(await refusalText(rows, named, { outline })).toMatch(/"Tote" is cumulative in the dataset/);
+    expect(await refusalText(rows, named, { outline })).toMatch(/"Tote" is a daily running total in the dataset/);
   });
 
   it('keeps World out of sums, and __proto__ as a name like any other', async () => {

@@ -16,6 +16,7 @@ import {
   scratch,
   SERIES,
   SERIES_HEADER,
+  seriesOf,
   workbookOf,
   zipOf,
 } from './support';
@@ -51,10 +52,34 @@ describe('the limits', () => {
 
   it.each([
     ['9999-01-01', /^line 3, column 2: .*the year 9999 is outside/],
-    ['1950-01-01', /^line 3, column 2: .*from 1950 to 2021/],
+    ['1950-01-01', /^line 3, column 2: .*years away from all other dates.*--stray-dates drop/],
   ])('refuses a stray date of %s', async (date, cause) => {
     expect(await refusalText(['location,date,n', 'A,2021-01-01,1', `A,${date},1`], LONG)).toMatch(cause);
     expect(await refusalText([`Country/Region,2021-01-01,${date}`, 'A,1,1'])).toMatch(/^line 1, column 3/);
+  });
+
+  it('drops or keeps a stray date when told to', async () => {
+    const long = ['location,date,n', 'A,2021-01-01,1', 'A,1970-01-01,5', 'A,2021-01-02,2'];
+    const wide = ['Country/Region,2021-01-01,1970-01-01,2021-01-02', 'A,1,5,2'];
+    for (const [rows, flags] of [
+      [long, LONG],
+      [wide, {}],
+    ] as const) {
+      const dropped = await read(rows, { ...flags, 'stray-dates': 'drop' });
+      expect(seriesOf(dropped)).toEqual({ A: '2021-01-01 1 2' });
+      expect(dropped.warnings).toEqual([expect.stringMatching(/"1970-01-01" is years away.*dropped/)]);
+      expect(seriesOf(await read(rows, { ...flags, 'stray-dates': 'keep' })).A).toMatch(/^1970-01-01 5 _/);
+    }
+  });
+
+  it('holds the years 1900 to 2099 in one file', async () => {
+    const rows = ['1900-01-01', '1900-01-02', '2099-12-30', '2099-12-31'].map((date) => `A,${date},1`);
+    expect(seriesOf(await read(['location,date,n', ...rows], LONG)).A).toMatch(/^1900-01-01 1 1 _.* _ 1 1$/);
+  });
+
+  it('says that a header has too many columns', async () => {
+    const header = `Country/Region${',1/22/20'.repeat(LIMITS.columns)}`;
+    expect(await refusalText(['A title', header])).toBe('line 2: the row has 24,001 columns, and the limit is 24,000');
   });
 
   it('refuses too many locations', async () => {
@@ -116,7 +141,7 @@ describe('in a process with little memory', () => {
     ['an endless cell', () => workbookOf({ a: [['x'.repeat(20 * MIB)]] }), /cell of the workbook is longer/],
     [
       'columns decades apart',
-      () => ['Country/Region,1970-01-01,2025-01-01', ...farApart.map((i) => `P${i},1,2`)],
+      () => ['Country/Region,1970-01-01,1970-01-02,2025-01-01,2025-01-02', ...farApart.map((i) => `P${i},1,2,3,4`)],
       /cells/,
     ],
     [

@@ -7,6 +7,8 @@ export const LIMITS = {
   /** A file after decompression. */
   expandedBytes: 1024 * MIB,
   lineBytes: MIB,
+  /** Enough for a column a day over 65 years. */
+  columns: 24_000,
   locations: 200_000,
   locationIdLength: 200,
   metrics: 200,
@@ -14,8 +16,8 @@ export const LIMITS = {
   cells: 50_000_000,
   firstYear: 1900,
   lastYear: 2099,
-  /** Calendar years that one dataset may reach into. */
-  spanYears: 60,
+  /** Calendar years that one dataset may reach into: all from the first to the last. */
+  spanYears: 200,
   /** Keeps sums of squares finite. */
   magnitude: 1e15,
   datasets: 200,
@@ -32,6 +34,5 @@ export function yearSpanFault(firstYear: number, lastYear: number): string | und
     const year = firstYear < LIMITS.firstYear ? firstYear : lastYear;
     return `the year ${year} is outside ${LIMITS.firstYear} to ${LIMITS.lastYear}`;
   }
-  if (lastYear - firstYear < LIMITS.spanYears) return undefined;
-  return `the dates would run from ${firstYear} to ${lastYear}, and the limit is ${LIMITS.spanYears} years`;
+  return undefined;
 }

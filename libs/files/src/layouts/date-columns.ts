@@ -34,7 +34,7 @@ function withReader({ numbers }: Table, columns: readonly number[], days: readon
 /** Finds the days in the header of a table that has a column for each. */
 export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   const { header } = table;
-  const dates = new Dates(table.reading.dateOrder);
+  const dates = new Dates(table.state.dateOrder);
   const columns = header.unclaimed().filter((column) => namesDate(header.names[column]!));
   const days = columns.map((column) =>
     dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column),
@@ -49,7 +49,11 @@ export function dateColumns(table: Table, habits: DateHabits): DateColumns {
     return withReader(table, columns, swapped);
   }
 
-  const sorted = columns.map((column, i) => ({ column, day: days[i]! })).sort((a, b) => a.day - b.day);
+  table.settleStrays(dates);
+  const sorted = columns
+    .map((column, i) => ({ column, day: days[i]! }))
+    .filter(({ day }) => !table.state.droppedDays.has(day))
+    .sort((a, b) => a.day - b.day);
   for (const [i, { column, day }] of sorted.entries()) {
     const before = sorted[i - 1];
     if (before?.day !== day) continue;

@@ -1,7 +1,7 @@
 import { countOf, type Day, FileError, formatDay, LIMITS, listSome, type LocationFacts } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { dayInOrder, parseDate } from '../table/date-text';
-import type { Reading, Table } from '../table/table';
+import type { ReadState, Table } from '../table/table';
 import { LONG_TABLE_ADVICE, quote } from '../wording';
 import { JHU_COUNTRY, placeColumns } from './jhu';
 import type { Layout, RowReader } from './layout';
@@ -11,7 +11,7 @@ const COLUMNS = new Map(Object.entries({ cases: 'Confirmed', deaths: 'Deaths', r
 const DATE_IN_NAME = /(?<!\d)(\d\d?([-_.])\d\d?\2\d{4}|\d{4}([-_.])\d\d\3\d\d|\d{8})(?!\d)/;
 
 /** The publisher's names put the month first. */
-function dayOfReport({ options, fileNames }: Reading): Day {
+function dayOfReport({ options, fileNames }: ReadState): Day {
   if (options.date !== undefined) return options.date;
   for (const name of fileNames) {
     const date = parseDate(DATE_IN_NAME.exec(name)?.[0] ?? '');
@@ -34,7 +34,7 @@ async function countryRenamer(ids: ReadonlySet<string>): Promise<(country: strin
 }
 
 async function open(table: Table): Promise<RowReader> {
-  const { header, reading, warnings, row } = table;
+  const { header, state, warnings, row } = table;
   const dateColumn = header.find('Date', 'ObservationDate');
   if (dateColumn >= 0) {
     throw new FileError(
@@ -42,7 +42,7 @@ async function open(table: Table): Promise<RowReader> {
       header.at(dateColumn),
     );
   }
-  const day = dayOfReport(reading);
+  const day = dayOfReport(state);
   table.dates.check(day, formatDay(day), {});
   const place = placeColumns(header);
   const offered = [...COLUMNS].filter(([, title]) => header.has(title)).map(([name]) => name);
@@ -52,7 +52,7 @@ async function open(table: Table): Promise<RowReader> {
     column: header.find(COLUMNS.get(name)!),
     isCount: true,
   }));
-  const known = reading.outline?.locationIds ?? new Set();
+  const known = state.outline?.locationIds ?? new Set();
   const rename = await countryRenamer(known);
   const collector = new Collector(table, metrics);
   const firstLines = new Map<string, number>();

@@ -19,9 +19,9 @@ interface SeriesRow {
   filledOn?: Map<number, number>;
 }
 
-function metricOf({ reading, header, warnings }: Table): string {
-  if (reading.options.as !== undefined) return reading.options.as;
-  for (const name of reading.fileNames) {
+function metricOf({ state, header, warnings }: Table): string {
+  if (state.options.as !== undefined) return state.options.as;
+  for (const name of state.fileNames) {
     const [deaths, recovered] = [/death/i.test(name), /recover/i.test(name)];
     if (deaths && recovered)
       throw new FileError(`${quote(name)} names two metrics; pass --as deaths or --as recovered`);
@@ -95,7 +95,7 @@ function open(table: Table): RowReader {
       rows.set(id, { location: describe(id, path[0]!), line: row.line, totals: readCounts() });
     },
     finish: () => ({
-      metrics: [{ name: metric, kind: 'cumulative' }],
+      metrics: [{ name: metric, kind: 'cumulative', period: 'day', measure: 'count' }],
       locations: [...rows.values()].map(({ location, totals }) => {
         if (metric === 'recovered') blankFinalZeros(totals);
         const run = toRun(days, totals);

@@ -4,7 +4,10 @@ import type { DateHabits } from '../table/dates';
 import type { Header } from '../table/header';
 import type { Table } from '../table/table';
 
-export type Figures = Pick<Publication, 'metrics' | 'locations'>;
+export interface Figures extends Pick<Publication, 'metrics' | 'locations'> {
+  /** The figures are dated otherwise than in the file, as a week is when the file gives its first day. */
+  readonly movesDates?: boolean;
+}
 
 export interface RowReader {
   /** Takes the table's current row. */

@@ -2,6 +2,7 @@ import { InputError, type LocationFacts, metricNameFault } from '@epistream/mode
 import { Collector, type MetricColumn } from '../collector';
 import type { ReadOptions } from '../options';
 import type { Header } from '../table/header';
+import { spacingOf } from '../table/spacing';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
 import { continentReader } from './continent-column';
@@ -13,7 +14,15 @@ const USUAL_DATE = ['date', 'day'];
 const SUM = /^(world|(grand )?total)$/i;
 
 export function namesColumns(options: ReadOptions): boolean {
-  const lists = [options['location-column'], options.cumulative, options.daily, options.attribute];
+  const lists = [
+    options['location-column'],
+    options.cumulative,
+    options.daily,
+    options.count,
+    options.level,
+    options.rate,
+    options.attribute,
+  ];
   return options['date-column'] !== undefined || lists.some((list) => list.length > 0);
 }
 
@@ -27,17 +36,17 @@ function keyColumns(options: ReadOptions): { location: string[][]; date: string[
 }
 
 function needs(header: Header, options: ReadOptions): Record<string, boolean> {
-  const { cumulative, daily, attribute, 'continent-column': continent } = options;
-  const figures = [...cumulative, ...daily, ...attribute];
+  const { cumulative, daily, count, level, rate, attribute, 'continent-column': continent } = options;
+  const figures = [...cumulative, ...daily, ...count, ...level, ...rate, ...attribute];
   if (figures.length === 0) throw new InputError('name the columns of figures with --cumulative or --daily');
   const twice = figures.find((name) => matching(name, figures).length > 1);
   if (twice !== undefined) throw new InputError(`the column ${quote(twice)} is named more than once`);
   const { location, date } = keyColumns(options);
   const wanted = [
     ...location.map((names) => ({ names, flag: '--location-column' })),
-    ...(cumulative.length + daily.length > 0 ? [{ names: date, flag: '--date-column' }] : []),
+    ...(figures.length > attribute.length ? [{ names: date, flag: '--date-column' }] : []),
     ...(continent === undefined ? [] : [{ names: [continent], flag: '--continent-column' }]),
-    ...Object.entries({ cumulative, daily, attribute }).flatMap(([option, list]) =>
+    ...Object.entries({ cumulative, daily, count, level, rate, attribute }).flatMap(([option, list]) =>
       list.map((name) => ({ names: [name], flag: `--${option}` })),
     ),
   ];
@@ -45,16 +54,23 @@ function needs(header: Header, options: ReadOptions): Record<string, boolean> {
 }
 
 async function open(table: Table): Promise<RowReader> {
-  const { header, reading, numbers } = table;
-  const { options, outline, alsoRead } = reading;
+  const { header, state, numbers } = table;
+  const { options, outline, alsoRead } = state;
   const keys = keyColumns(options);
   const locationColumns = keys.location.map((names) => header.find(...names));
   const dateColumn = header.find(...keys.date);
   const continentName = options['continent-column'];
   const readContinent = await continentReader(table, continentName === undefined ? -1 : header.find(continentName));
   const [latitude, longitude] = [header.find('latitude', 'lat'), header.find('longitude', 'long', 'lon', 'lng')];
-  const metrics = (['cumulative', 'daily'] as const).flatMap((kind) =>
-    options[kind].map((name): MetricColumn => ({ name, kind, column: header.find(name), isCount: false })),
+  const metrics = (['cumulative', 'daily', 'count', 'level', 'rate'] as const).flatMap((flag) =>
+    options[flag].map((name): MetricColumn => ({
+      name,
+      kind: flag === 'cumulative' ? flag : 'daily',
+      period: options.period,
+      measure: flag === 'level' || flag === 'rate' ? flag : 'count',
+      column: header.find(name),
+      isCount: false,
+    })),
   );
   const attributes = options.attribute.map((name) => ({ name, column: header.find(name) }));
   // Nothing says what kind a column that only a query mentions is, so it can be no more than an attribute.
@@ -92,7 +108,15 @@ async function open(table: Table): Promise<RowReader> {
       }
       for (const { name, column } of attributes) collector.describe(place, day, name, numbers.read(column, false));
     },
-    finish: () => collector.figures(),
+    finish() {
+      const spacing = spacingOf(table.dates.days());
+      if (options.period === undefined && (spacing === 'week' || spacing === 'month')) {
+        table.warnings.add(
+          `the dates are a ${spacing} apart, but each figure was read as one day's; if it covers the ${spacing}, pass --period ${spacing}`,
+        );
+      }
+      return collector.figures();
+    },
   };
 }
 

@@ -1,4 +1,4 @@
-import type { LocationFacts } from '@epistream/model';
+import type { LocationFacts, Measure } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import type { Table } from '../table/table';
 import { continentReader } from './continent-column';
@@ -19,6 +19,9 @@ const ATTRIBUTE =
 const SERIES =
   /^((total|new|people|weekly|daily|icu|hosp|excess|tests|suspected)_|(reproduction|positive)_rate|stringency_index)/;
 const CUMULATIVE = /^(total|people)_/;
+const RATE = /_per_|_rate$|_index$|^excess_mortality(_cumulative)?$/;
+/** Patients on a day, and figures that are already summed over several days. */
+const LEVEL = /_patients$|^weekly_|^excess_mortality_cumulative_absolute$/;
 const COUNT = /^(population|(total|new)_(cases|deaths|tests|vaccinations))$/;
 
 const UK_NATION = /^(England|Scotland|Wales|Northern Ireland)$/;
@@ -32,6 +35,10 @@ function metricName(title: string): string {
     .replace(/([a-z])([A-Z])/g, '$1_$2')
     .replace(/[\s\-.]+/g, '_')
     .toLowerCase();
+}
+
+function measureOfColumn(name: string): Measure {
+  return RATE.test(name) ? 'rate' : LEVEL.test(name) ? 'level' : 'count';
 }
 
 /** The continent column tells sums from places. Without it, the codes do, and failing those the names. */
@@ -71,6 +78,7 @@ async function open(table: Table): Promise<RowReader> {
     .map((name): MetricColumn => ({
       name,
       kind: CUMULATIVE.test(name) ? 'cumulative' : 'daily',
+      measure: measureOfColumn(name),
       column: header.find(name),
       isCount: COUNT.test(name),
     }));

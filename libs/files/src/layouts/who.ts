@@ -1,6 +1,8 @@
-import type { MetricKind } from '@epistream/model';
+import type { MetricKind, Period } from '@epistream/model';
 import { Collector } from '../collector';
 import { EXPORTED_BLANK } from '../table/numbers';
+import { spacingOf } from '../table/spacing';
+import type { Table } from '../table/table';
 import type { Layout } from './layout';
 import { selectMetrics } from './selection';
 
@@ -10,6 +12,13 @@ const METRICS = new Map<string, { title: string; kind: MetricKind }>([
   ['new_cases', { title: 'New_cases', kind: 'daily' }],
   ['new_deaths', { title: 'New_deaths', kind: 'daily' }],
 ]);
+
+/** The daily and the weekly file share a header. One with a single date is taken to go on as the dataset began. */
+function periodOfFile({ dates, state }: Table): Period {
+  const spacing = spacingOf(dates.days());
+  const held = state.outline?.metrics.find(({ name }) => METRICS.has(name))?.period;
+  return state.options.period ?? (spacing === undefined ? (held ?? 'day') : spacing === 'week' ? 'week' : 'day');
+}
 
 export const who: Layout = {
   title: "WHO's global data",
@@ -45,7 +54,11 @@ export const who: Layout = {
         const day = table.day(dateColumn);
         for (const metric of metrics) collector.merge(place, day, metric);
       },
-      finish: () => collector.figures(),
+      finish() {
+        const { metrics, locations } = collector.figures();
+        const period = periodOfFile(table);
+        return { metrics: metrics.map((metric) => ({ ...metric, period })), locations };
+      },
     };
   },
 };

@@ -1,4 +1,4 @@
-import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFault, yearStart } from '@epistream/model';
+import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFault } from '@epistream/model';
 import type { DateOrder } from '../options';
 import { quote } from '../wording';
 import type { Convention, Sighting } from './convention';
@@ -26,9 +26,8 @@ export class Dates {
   /** The days that were written in some form with one reading, and where first. */
   private readonly plain = new Map<Day, Sighting>();
   private firstNumeric: Sighting | undefined;
-  /** The whole years that the dates so far reach into. */
-  private start = Infinity;
-  private end = -Infinity;
+  /** Every day that was read, and where first. */
+  private readonly sightings = new Map<Day, Sighting>();
 
   constructor(private readonly order: Convention<DateOrder>) {}
 
@@ -42,14 +41,22 @@ export class Dates {
     return day;
   }
 
-  /** Returns the day if the file's days, with it, keep to the limit on years. */
+  /** Takes note of a day of the file, and returns it if it is in the years that a dataset can hold. */
   check(day: Day, text: string, position: FilePosition): Day {
-    if (day >= this.start && day < this.end) return day;
-    this.start = Math.min(this.start, yearStart(yearOf(day)));
-    this.end = Math.max(this.end, yearStart(yearOf(day) + 1));
-    const fault = yearSpanFault(yearOf(this.start), yearOf(this.end - 1));
+    if (this.sightings.has(day)) return day;
+    const fault = yearSpanFault(yearOf(day), yearOf(day));
     if (fault) throw new FileError(`${quote(text)} cannot be kept: ${fault}`, position);
+    this.sightings.set(day, { text, position });
     return day;
+  }
+
+  days(): Day[] {
+    return [...this.sightings.keys()];
+  }
+
+  /** Where one of `days()` was first written. */
+  sightingOf(day: Day): Sighting {
+    return this.sightings.get(day)!;
   }
 
   /** Decides the order if the dates have not shown it. Call it after the last date. */

@@ -28,29 +28,35 @@ export function parseNumber(text: string, mark: DecimalMark): number {
 export class Numbers {
   /** The mark that makes whole numbers of the counts in doubt. */
   private markOfWholeCounts: DecimalMark | undefined;
+  /** Those of `blanks` that no cell has matched yet. */
+  private readonly unmatched: Set<string>;
+  /** Those of `blanks` that are numbers, by their value, so that -99 also matches -99.0. */
+  private readonly blankValues: ReadonlyMap<number, string>;
 
   constructor(
     private readonly row: Scanner,
     private readonly mark: Convention<DecimalMark>,
     private readonly blanks: readonly string[],
     private readonly warnings: Warnings,
-  ) {}
+  ) {
+    this.unmatched = new Set(blanks);
+    const values = blanks.map((text) => [parseNumber(text, 'point'), text] as const);
+    this.blankValues = new Map(values.filter(([value]) => !Number.isNaN(value)));
+  }
 
   /** `isCount` says that the publisher gives whole numbers there, which tells 1,234 from 1.234. */
   read(column: number, isCount: boolean): number {
-    if (this.blanks.length > 0) return this.readText(column, isCount);
-    const integer = this.row.integers[column]!;
-    if (integer >= 0) return integer;
-    if (integer === EMPTY) return NaN;
-    const plain = this.row.decimal(column, this.mark.settled ? MARK_BYTES[this.mark.choice] : NO_MARK);
-    return Number.isNaN(plain) ? this.readText(column, isCount) : plain;
+    const value = this.readFigure(column, isCount);
+    if (this.blankValues.size === 0 || !this.blankValues.has(value)) return value;
+    this.unmatched.delete(this.blankValues.get(value)!);
+    return NaN;
   }
 
   /** The counts in the columns from `start` up to but not including `end`. Mostly one copy of memory. */
   readCounts(start: number, end: number): Float64Array {
     const counts = allocateFloats(end - start);
     counts.set(this.row.integers.subarray(start, end));
-    const plainFrom = this.blanks.length > 0 ? end : Math.min(this.row.plainFrom, end);
+    const plainFrom = this.blankValues.size > 0 ? end : Math.min(this.row.plainFrom, end);
     for (let column = start; column < plainFrom; column++) counts[column - start] = this.read(column, true);
     return counts;
   }
@@ -70,10 +76,26 @@ export class Numbers {
     throw new FileError(`${quote(doubt.text)} may be ${readings}, and no other number shows which`, doubt.position);
   }
 
+  /** Warns of each `--blank` that matched no cell, since the cells that it was meant for were then read as figures. */
+  warnOfUnmatchedBlanks(): void {
+    for (const text of this.unmatched) this.warnings.add(`--blank ${quote(text)} matched no figure in the file`);
+  }
+
+  private readFigure(column: number, isCount: boolean): number {
+    const integer = this.row.integers[column]!;
+    if (integer >= 0) return integer;
+    if (integer === EMPTY) return NaN;
+    const plain = this.row.decimal(column, this.mark.settled ? MARK_BYTES[this.mark.choice] : NO_MARK);
+    return Number.isNaN(plain) ? this.readText(column, isCount) : plain;
+  }
+
   private readText(column: number, isCount: boolean): number {
     const { row, mark } = this;
     const text = row.text(column);
-    if (text === '' || this.blanks.includes(text)) return NaN;
+    if (text === '' || this.blanks.includes(text)) {
+      this.unmatched.delete(text);
+      return NaN;
+    }
     if (EXPORTED_BLANK.test(text)) {
       this.warnings.addAt(row.line, `${quote(text)} was read as a figure not reported`);
       return NaN;

@@ -3,18 +3,21 @@ import { checkWestern } from '../content/encoding';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
-import { Convention } from './convention';
+import { Convention, Reread } from './convention';
 import { Dates } from './dates';
 import type { Header } from './header';
 import { EXPORTED_BLANK, MARK_BYTES, Numbers, parseNumber } from './numbers';
 import type { Scanner } from './scanner';
+import { strayDays } from './spacing';
 
-/** All that a layout may take into account besides the table. One serves every pass over a file. */
-export class Reading {
+/** What is known about a file besides its table, and what is learnt of it. One serves every pass over the file. */
+export class ReadState {
   readonly dateOrder: Convention<DateOrder>;
   readonly decimalMark: Convention<DecimalMark>;
   /** A cell that two rows disagree on. The next pass looks for the earlier row, to name its line. */
   disputed: { readonly id: string; readonly metric: string; readonly day: Day } | undefined;
+  /** Stray dates whose rows the next pass leaves out. */
+  readonly droppedDays = new Set<Day>();
 
   constructor(
     readonly options: ReadOptions,
@@ -28,6 +31,9 @@ export class Reading {
   }
 }
 
+/** The current row is to be left out, and reading goes on with the next. */
+export class SkipRow extends Error {}
+
 /** One pass over a table, standing on its current row. Whatever the dialect, its cells read the same. */
 export class Table {
   readonly warnings = new Warnings();
@@ -37,14 +43,33 @@ export class Table {
   constructor(
     readonly header: Header,
     readonly row: Scanner,
-    readonly reading: Reading,
+    readonly state: ReadState,
   ) {
-    this.numbers = new Numbers(row, reading.decimalMark, reading.options.blank, this.warnings);
-    this.dates = new Dates(reading.dateOrder);
+    this.numbers = new Numbers(row, state.decimalMark, state.options.blank, this.warnings);
+    this.dates = new Dates(state.dateOrder);
   }
 
   day(column: number): Day {
-    return this.dates.read(this.row.text(column), this.row.line, column);
+    const day = this.dates.read(this.row.text(column), this.row.line, column);
+    if (this.state.droppedDays.size > 0 && this.state.droppedDays.has(day)) throw new SkipRow();
+    return day;
+  }
+
+  /** Refuses, keeps or drops the dates that stand alone, as `--stray-dates` says. Call it after the last date. */
+  settleStrays(dates = this.dates): void {
+    const { options, droppedDays } = this.state;
+    if (options['stray-dates'] === 'keep') return;
+    const strays = strayDays(dates.days()).map((day) => ({ day, ...dates.sightingOf(day) }));
+    for (const { text, position } of strays) {
+      const cause = `${quote(text)} is years away from all other dates`;
+      if (options['stray-dates'] === undefined) {
+        throw new FileError(`${cause}; correct it, or pass --stray-dates drop or --stray-dates keep`, position);
+      }
+      this.warnings.addAt(position.line!, `${cause}, and its figures were dropped`);
+    }
+    if (strays.every(({ day }) => droppedDays.has(day))) return;
+    for (const { day } of strays) droppedDays.add(day);
+    throw new Reread();
   }
 
   /** Text that will be stored, and so has to be in a known encoding. */
@@ -56,8 +81,8 @@ export class Table {
       checkWestern(text, row.at(column));
       const warning = `${quote(text)} is not UTF-8 and was read as windows-1252; if it looks wrong, pass --encoding`;
       this.warnings.addAt(row.line, warning, 'encoding');
-    } else if (text.includes('\ufffd') && this.reading.options.encoding !== undefined) {
-      throw new FileError(`${quote(text)} does not fit --encoding ${this.reading.options.encoding}`, row.at(column));
+    } else if (text.includes('\ufffd') && this.state.options.encoding !== undefined) {
+      throw new FileError(`${quote(text)} does not fit --encoding ${this.state.options.encoding}`, row.at(column));
     }
     return text;
   }

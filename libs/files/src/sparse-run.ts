@@ -1,19 +1,19 @@
 import { blankRun, type Day, type Run } from '@epistream/model';
 import type { Allowance } from './allowance';
 
-const PAGE_BITS = 5;
-const PAGE_DAYS = 1 << PAGE_BITS;
+const BLOCK_BITS = 5;
+const BLOCK_DAYS = 1 << BLOCK_BITS;
 const SLAB_BITS = 15;
 const SLAB_CELLS = 1 << SLAB_BITS;
 
-/** Memory for many series, handed out a page of days at a time. A cell's address is a plain number. */
-export class Pages {
+/** Memory for many series, handed out a block of days at a time. A cell's address is a plain number. */
+export class BlockPool {
   private readonly slabs: Float64Array[] = [];
   private used = 0;
 
   allocate(): number {
     if (this.used % SLAB_CELLS === 0) this.slabs.push(new Float64Array(SLAB_CELLS).fill(NaN));
-    return (this.used += PAGE_DAYS) - PAGE_DAYS;
+    return (this.used += BLOCK_DAYS) - BLOCK_DAYS;
   }
 
   get(address: number): number {
@@ -26,37 +26,37 @@ export class Pages {
 }
 
 /** One location's figures for one metric, given in any order. Days far apart cost nothing until the file is accepted. */
-export class Series {
+export class SparseRun {
   private readonly addresses = new Map<number, number>();
   private start = Infinity;
   private end = -Infinity;
   private claimed = 0;
-  private lastPage = NaN;
+  private lastBlock = NaN;
   private lastAddress = 0;
 
   constructor(
-    private readonly pages: Pages,
+    private readonly blocks: BlockPool,
     private readonly allowance: Allowance,
   ) {}
 
   /** Where the day's figure is kept. The series now reaches that day. */
   addressOf(day: Day): number {
     if (day < this.start || day >= this.end) this.reach(day, day + 1);
-    const page = day >> PAGE_BITS;
-    if (page !== this.lastPage) {
-      let address = this.addresses.get(page);
-      if (address === undefined) this.addresses.set(page, (address = this.pages.allocate()));
-      this.lastPage = page;
+    const block = day >> BLOCK_BITS;
+    if (block !== this.lastBlock) {
+      let address = this.addresses.get(block);
+      if (address === undefined) this.addresses.set(block, (address = this.blocks.allocate()));
+      this.lastBlock = block;
       this.lastAddress = address;
     }
-    return this.lastAddress + (day & (PAGE_DAYS - 1));
+    return this.lastAddress + (day & (BLOCK_DAYS - 1));
   }
 
   reach(start: Day, end: Day): void {
     this.start = Math.min(this.start, start);
     this.end = Math.max(this.end, end);
-    // However short, a series takes a page.
-    const cells = Math.max(this.end - this.start, PAGE_DAYS);
+    // However short, a series takes a block.
+    const cells = Math.max(this.end - this.start, BLOCK_DAYS);
     this.allowance.claimCells(cells - this.claimed);
     this.claimed = cells;
   }
@@ -64,11 +64,11 @@ export class Series {
   toRun(): Run {
     const { start, end } = this;
     const run = blankRun(start, end);
-    for (const [page, address] of this.addresses) {
-      const first = page * PAGE_DAYS;
-      const last = Math.min(first + PAGE_DAYS, end);
+    for (const [block, address] of this.addresses) {
+      const first = block * BLOCK_DAYS;
+      const last = Math.min(first + BLOCK_DAYS, end);
       for (let day = Math.max(first, start); day < last; day++) {
-        run.values[day - start] = this.pages.get(address + day - first);
+        run.values[day - start] = this.blocks.get(address + day - first);
       }
     }
     return run;
