@@ -1,8 +1,10 @@
 import {
   type DatasetSummary,
+  decodeNotes,
   type Ingestion,
   InputError,
   type Metric,
+  NOTES_HEADER,
   pause,
   type QueryResult,
   RateLimitError,
@@ -56,14 +58,19 @@ export class GatewayClient {
     return this.remote.json({ path: ['v1', 'datasets', dataset, name], options });
   }
 
-  /** The result's bytes as they come, for one that is too large to hold. */
+  /** The result's bytes as they come, for one that is too large to hold. `onNotes` hears its notes first. */
   stream(
     dataset: string,
     name: string,
     options: RawOptions,
     format: 'csv' | 'json',
+    onNotes?: (notes: string[]) => void,
   ): Promise<AsyncIterable<Uint8Array>> {
-    return this.remote.stream({ path: ['v1', 'datasets', dataset, name], options: { ...options, format } });
+    return this.remote.stream({
+      path: ['v1', 'datasets', dataset, name],
+      options: { ...options, format },
+      onHeaders: (headers) => onNotes?.(decodeNotes(headers[NOTES_HEADER])),
+    });
   }
 
   /** Resolves once the file is safely stored. */

@@ -1,4 +1,4 @@
-import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { type Duplex, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -15,6 +15,8 @@ export interface RemoteRequest {
   readonly bytes?: number;
   /** The longest silence to put up with. */
   readonly timeoutMs?: number;
+  /** Hears the headers of a successful answer, before its body. */
+  readonly onHeaders?: (headers: IncomingHttpHeaders) => void;
 }
 
 const DEFAULT_TIMEOUT_MS = 10 * 60_000;
@@ -46,7 +48,10 @@ export class Remote {
   async stream(request: RemoteRequest): Promise<AsyncIterable<Buffer>> {
     const response = await this.send(request);
     const status = response.statusCode!;
-    if (status < 300) return this.bodyOf(response);
+    if (status < 300) {
+      request.onHeaders?.(response.headers);
+      return this.bodyOf(response);
+    }
     const body = await text(this.bodyOf(response));
     if (response.headers['content-type']?.includes('problem+json')) throw errorOf(JSON.parse(body) as Problem);
     throw new UnavailableError(`${this.base.origin} answered ${status}, and does not seem to be ${this.name}`);

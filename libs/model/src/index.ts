@@ -11,6 +11,7 @@ export * from './logger';
 export * from './memory';
 export * from './metric';
 export * from './name-key';
+export * from './notes';
 export * from './options';
 export * from './problems';
 export * from './processors';

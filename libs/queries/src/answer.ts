@@ -114,6 +114,7 @@ export async function answer(status: DatasetStatus, request: QueryRequest): Prom
     generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,
+    notes: view.settleNotes(),
     ...table.meta,
   };
   return { meta, rows: table.rows };

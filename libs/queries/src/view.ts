@@ -8,6 +8,8 @@ import { Series } from './series';
 export class View {
   /** The days that the query keeps. */
   readonly window: Span;
+  private readonly notes = new Set<string>();
+  private notesAreSettled = false;
 
   constructor(
     readonly snapshot: Snapshot,
@@ -17,6 +19,21 @@ export class View {
     private readonly options: CommonOptions,
   ) {
     this.window = { start: options.from ?? -Infinity, end: (options.to ?? Infinity) + 1 };
+  }
+
+  /**
+   * Says why a figure may not mean what it seems to. The same text counts once. Notes are sent ahead of the rows, so a
+   * query must give them all before its `run` returns.
+   */
+  note(text: string): void {
+    if (this.notesAreSettled && !this.notes.has(text)) throw new Error(`a note came after the rows began: ${text}`);
+    this.notes.add(text);
+  }
+
+  /** The notes in the order in which they were given. No new one may follow. */
+  settleNotes(): string[] {
+    this.notesAreSettled = true;
+    return [...this.notes];
   }
 
   metric(name: string | undefined): MetricExtent {

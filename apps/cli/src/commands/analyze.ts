@@ -14,7 +14,7 @@ import { findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { analysisOptions, ANALYZE_OPTIONS } from '../options';
-import { print } from '../terminal/output';
+import { print, printNotes } from '../terminal/output';
 import { load } from './load';
 
 /** The file appears whole or not at all. */
@@ -73,6 +73,7 @@ export async function analyze(sources: readonly string[], command: Command): Pro
     const { of, ...shared } = optionsFor(query, options);
     tables.push({ file, result: await analysis.answer(query, { ...shared, ...(file === query && { of }), ...fixed }) });
   }
+  printNotes(new Set(tables.flatMap(({ result }) => result.meta.notes)));
   makeFolder(own.out);
   for (const { file, result } of tables) await writeWhole(join(own.out, `${file}.csv`), renderCsv(result));
   if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, dataset, options)]);

@@ -1,5 +1,5 @@
-import type { RawOptions } from '@epistream/model';
-import { note, noteIfGenerated } from '../terminal/output';
+import type { RawOptions, ResultMeta } from '@epistream/model';
+import { note, noteIfGenerated, printNotes } from '../terminal/output';
 import type { ResultForms } from '../terminal/result';
 import { connectTo } from './connect';
 
@@ -14,7 +14,12 @@ export async function queryServer(
   noteIfGenerated(summary);
   if (!summary.complete) note('a later ingestion is on its way');
   return {
-    whole: () => client.query(dataset, name, options),
-    stream: (format) => client.stream(dataset, name, options, format),
+    whole: async () => {
+      const result = await client.query(dataset, name, options);
+      // A gateway of the first release sends no notes.
+      printNotes((result.meta as Partial<ResultMeta>).notes ?? []);
+      return result;
+    },
+    stream: (format) => client.stream(dataset, name, options, format, printNotes),
   };
 }

@@ -4,6 +4,7 @@ import { collect, parseRequest, type Query, renderCsv, renderJson } from '@epist
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { QUERY_COMMAND_OPTIONS } from '../options';
+import { printNotes } from '../terminal/output';
 import { printResult } from '../terminal/result';
 import { load } from './load';
 
@@ -18,6 +19,7 @@ export async function query(declared: Query, sources: readonly string[], command
   if (sources.length > 0) {
     if (own.server !== undefined) throw new InputError('give sources or --server, not both');
     const result = await (await load(sources, command, own, options)).answer(declared.name, options);
+    printNotes(result.meta.notes);
     return printResult({ whole: () => collect(result), stream: (form) => RENDERERS[form](result) }, format);
   }
 

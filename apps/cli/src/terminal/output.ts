@@ -11,6 +11,11 @@ export function note(text: string): void {
   process.stderr.write(`note: ${text}\n`);
 }
 
+/** A result's notes quote names from files, so they are made printable. */
+export function printNotes(notes: Iterable<string>): void {
+  for (const text of notes) note(printable(text));
+}
+
 export function noteIfGenerated({ generated }: { readonly generated: boolean }): void {
   if (generated) note('these figures are generated, not real');
 }

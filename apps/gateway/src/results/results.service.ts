@@ -1,5 +1,7 @@
 import {
   choiceOption,
+  encodeNotes,
+  NOTES_HEADER,
   PROCESSORS,
   type RawOptions,
   readOptions,
@@ -60,7 +62,7 @@ function cacheHeaders(etag: string): Headers & { etag: string } {
 
 /** CSV has no room for `meta`, so what matters most of it goes in headers. */
 function headersOf(
-  { dataset, query, ingestion, complete, generated }: ResultMeta,
+  { dataset, query, ingestion, complete, generated, notes }: ResultMeta,
   { csv, etag }: Wanted,
 ): Representation['headers'] {
   const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.csv`;
@@ -68,6 +70,7 @@ function headersOf(
     ...cacheHeaders(etag),
     'content-type': `${csv ? 'text/csv' : 'application/json'}; charset=utf-8`,
     'x-content-type-options': 'nosniff',
+    ...(notes.length > 0 && { [NOTES_HEADER]: encodeNotes(notes) }),
     ...(csv && {
       'content-disposition': `inline; filename="${fileName}"`,
       'epistream-ingestion': ingestion,

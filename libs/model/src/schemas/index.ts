@@ -87,6 +87,7 @@ export const meta = z.object({
   options: z
     .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null(), z.array(z.string())]))
     .describe('The options in force, defaults included'),
+  notes: z.array(z.string()).describe('Why a figure may not mean what it seems to, and what was chosen or left out'),
   inertia: z.record(z.string(), z.number()).optional().describe('clusters only: by month'),
   r: z.number().nullable().optional().describe("compare only: Pearson's r"),
 });
