@@ -18,7 +18,7 @@ export interface Content {
   readonly names: readonly string[];
   /** The option that picks it from among its neighbours. */
   readonly pickedBy?: { readonly option: 'entry' | 'sheet'; readonly value: string };
-  /** A sheet comes as comma-separated UTF-8, and its rows stop at their last filled cell. */
+  /** A sheet or a Parquet table comes as comma-separated UTF-8, and its rows may stop at their last filled cell. */
   readonly isSheet?: boolean;
   /** The delimiter that a first line such as `sep=;` announces. */
   readonly delimiter?: string;

@@ -3,6 +3,7 @@ import type { DecimalMark } from '../options';
 import { serialDay } from '../table/date-text';
 import { mebibytes } from '../wording';
 import { checkExpandedSize, type Chunks, DamagedError } from './content';
+import { numberField, textField } from './csv-fields';
 import { walkXml, type XmlVisitor } from './xml';
 
 const MAX_ROWS = 1_048_576;
@@ -52,11 +53,6 @@ function columnOf(reference: string): number {
   let column = 0;
   for (let i = 0; reference.charCodeAt(i) >= 65; i++) column = column * 26 + (reference.charCodeAt(i) & 31);
   return column - 1;
-}
-
-/** Line breaks become spaces, so that a row's number is its line's. */
-function quoted(text: string): string {
-  return `"${text.replace(/_x000D_|[\r\n]/g, ' ').replaceAll('"', '""')}"`;
 }
 
 class CsvWriter implements XmlVisitor {
@@ -117,18 +113,15 @@ class CsvWriter implements XmlVisitor {
     if (type === 's') {
       const text = strings[Number(value)];
       if (text === undefined) throw new DamagedError('workbook', 'a text is missing');
-      return quoted(text);
+      return textField(text);
     }
     if (type === 'b') return value === '0' ? 'FALSE' : 'TRUE';
     const number = type === 'n' ? Number(value) : NaN;
-    if (Number.isNaN(number)) return quoted(value);
+    if (Number.isNaN(number)) return textField(value);
     if (dateStyles[Number(style)] && number >= 0 && number <= LAST_SERIAL) {
       return formatDay(serialDay(number + (from1904 ? DAYS_FROM_1900_TO_1904 : 0)));
     }
-    if (Number.isInteger(number)) return String(number);
-    // A fourth decimal keeps 1.234 from looking like a grouped thousand.
-    const text = String(number).replace(/\.\d{3}$/, '$&0');
-    return decimal === 'comma' ? quoted(text.replace('.', ',')) : text;
+    return numberField(number, decimal);
   }
 }
 

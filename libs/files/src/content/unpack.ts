@@ -21,10 +21,14 @@ const DEEPEST_PACKING = 3;
 const ANNOUNCED_DELIMITER = /^(?:\xef\xbb\xbf)?sep=((?![\w"])[!-~])[\r\n]/;
 const GZIP = '\x1f\x8b';
 const ZIP = ['PK\x03\x04', 'PK\x05\x06'];
+/** The signature, unless a header's first name merely starts like it. */
+const PARQUET = /^PAR1(?![ -~\t]*[\r\n])/;
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^\xd0\xcf/, 'an .xls workbook, or one with a password; save it as plain .xlsx or CSV'],
   [/^(BZh\d|\xfd7zXZ|\(\xb5\/\xfd|7z\xbc\xaf|Rar!)|^.{257}ustar/s, 'packed with neither gzip nor zip; unpack it first'],
-  [/^(%PDF-|PAR1|\x89PNG|\xff\xd8\xff|SQLite format)/, 'not text; export its table as CSV'],
+  [/^PARE[^ -~]/, 'an encrypted Parquet file; write it again without encryption'],
+  [/^(ARROW1|FEA1)[^ -~]/, 'an Arrow or Feather file; write it as Parquet or CSV'],
+  [/^(%PDF-|\x89PNG|\xff\xd8\xff|SQLite format)/, 'not text; export its table as CSV'],
   [/^(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)/i, 'a web page or XML; download the raw CSV file, not the page about it'],
   [/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"/, 'JSON; export its table as CSV'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer; fetch the real file with git lfs pull'],
@@ -68,6 +72,14 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
 
   const held = new HeldBytes();
 
+  /** Zip and Parquet are read from their end, so one inside another packing has to be held in memory. */
+  async function seekable(content: Content, depth: number): Promise<string | Buffer> {
+    if (depth === 0) return file.path;
+    const bytes = await firstBytes(content.chunks(), held.remaining + 1);
+    held.claim(bytes.length);
+    return bytes;
+  }
+
   async function* unpack(content: Content, depth: number): AsyncGenerator<Content | FileError, void> {
     if (depth > DEEPEST_PACKING) throw new FileError('the file is packed too many times over; unpack it first');
     const head = await firstBytes(content.chunks(), HEAD_BYTES);
@@ -77,6 +89,9 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
       yield* unpack(gunzipped(content, head), depth + 1);
     } else if (ZIP.some((signature) => start.startsWith(signature))) {
       yield* unzip(content, depth);
+    } else if (PARQUET.test(start)) {
+      const { parquetContent } = await import('./parquet/parquet');
+      yield await parquetContent(await seekable(content, depth), content, options.decimal ?? 'point');
     } else {
       const other = OTHER_FORMATS.find(([signature]) => signature.test(start));
       const delimiter = ANNOUNCED_DELIMITER.exec(start)?.[1];
@@ -88,10 +103,7 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
 
   async function* unzip(content: Content, depth: number): AsyncGenerator<Content | FileError, void> {
     const { zipContents } = await import('./zip');
-    // A zip archive is read from its end, so one inside another packing has to be held in memory.
-    const source = depth === 0 ? file.path : await firstBytes(content.chunks(), held.remaining + 1);
-    if (typeof source !== 'string') held.claim(source.length);
-    for await (const inner of zipContents(source, content, options, held)) {
+    for await (const inner of zipContents(await seekable(content, depth), content, options, held)) {
       try {
         yield* inner.isSheet ? [inner] : unpack(inner, depth + 1);
       } catch (error) {

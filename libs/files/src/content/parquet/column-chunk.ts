@@ -1,0 +1,105 @@
+import { crc32 } from 'node:zlib';
+import { TooLargeError } from '@epistream/model';
+import type { ColumnMetaData, SchemaTree } from 'hyparquet';
+import { parquetHeader, readPage } from 'hyparquet/src/column.js';
+import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { mebibytes } from '../../wording';
+import { DECOMPRESSORS } from './codecs';
+import type { FieldWriter } from './fields';
+
+type PageHeader = ReturnType<typeof parquetHeader>;
+type Decoder = Parameters<typeof readPage>[2];
+
+/** About what a value costs once it is decoded, besides its own bytes. */
+const BYTES_PER_VALUE = 24;
+const MAX_HELD_BYTES = 384 * 2 ** 20;
+
+/** What one row group has in memory: its compressed bytes, and each column's dictionary and current page. */
+export class GroupMemory {
+  private held = 0;
+
+  /** Call it before the memory is taken. A negative number gives some back. */
+  reserve(bytes: number): void {
+    if ((this.held += bytes) <= MAX_HELD_BYTES) return;
+    throw new TooLargeError(
+      `a row group of the Parquet file needs more than the limit of ${mebibytes(MAX_HELD_BYTES)} to read; ` +
+        'write it with smaller row groups',
+    );
+  }
+}
+
+export interface Column {
+  /** From the schema's root to the column. */
+  readonly path: SchemaTree[];
+  readonly write: FieldWriter;
+}
+
+/** One column's part of a row group, as CSV fields. It is decoded a page at a time, each checked beforehand. */
+export class ColumnChunk {
+  private readonly reader: { view: DataView; offset: number };
+  private readonly decoder: Decoder;
+  private dictionary: string[] | undefined;
+  private fields: readonly string[] = [];
+  private at = 0;
+  private pageBytes = 0;
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    { type, codec, path_in_schema: pathInSchema }: ColumnMetaData,
+    private readonly column: Column,
+    private readonly memory: GroupMemory,
+  ) {
+    const { path: schemaPath } = column;
+    const { element } = schemaPath.at(-1)!;
+    this.reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+    const functions = { parsers: DEFAULT_PARSERS, compressors: DECOMPRESSORS };
+    this.decoder = { type, codec, pathInSchema, schemaPath, element, ...functions };
+  }
+
+  next(): string {
+    while (this.at === this.fields.length) this.turnPage();
+    return this.fields[this.at++]!;
+  }
+
+  /** Call it after the row group's last row. */
+  assertUsedUp(): void {
+    if (this.at < this.fields.length) throw new Error('a column has more values than its row group has rows');
+  }
+
+  private turnPage(): void {
+    if (this.reader.offset >= this.bytes.length) throw new Error('a column ends before its row group does');
+    const header = parquetHeader(this.reader);
+    const page = header.data_page_header ?? header.data_page_header_v2;
+    const count = (page ?? header.dictionary_page_header)?.num_values ?? 0;
+    this.check(header, count);
+
+    const cost = header.uncompressed_page_size + count * BYTES_PER_VALUE;
+    this.memory.reserve(cost - this.pageBytes);
+    // A dictionary's memory stays in use until the row group ends.
+    this.pageBytes = page ? cost : 0;
+    const values = readPage(this.reader, header, this.decoder, this.dictionary, undefined, 0).data ?? [];
+    if (values.length !== count) throw new Error('a page does not hold the values that it declares');
+    if (!page) {
+      this.dictionary = Array.from<unknown, string>(convert(values, this.decoder), this.column.write);
+      return;
+    }
+    const write = page.encoding.endsWith('_DICTIONARY') ? this.lookedUp : this.column.write;
+    this.fields = Array.from<unknown, string>(values, write);
+    this.at = 0;
+  }
+
+  /** The dictionary holds fields already, so only a null is left to write. */
+  private readonly lookedUp = (field: unknown): string => {
+    if (typeof field === 'string') return field;
+    if (field === null) return '';
+    throw new Error("a value is not in its column's dictionary");
+  };
+
+  private check({ crc, compressed_page_size: size, uncompressed_page_size: full }: PageHeader, count: number): void {
+    const { offset } = this.reader;
+    const isSound = [size, full, count].every((number) => Number.isInteger(number) && number >= 0);
+    if (!isSound || offset + size > this.bytes.length) throw new Error("a page's header is unreadable");
+    if (crc === undefined || crc >>> 0 === crc32(this.bytes.subarray(offset, offset + size))) return;
+    throw new Error('a page has the wrong checksum');
+  }
+}
