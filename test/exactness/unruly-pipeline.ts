@@ -80,8 +80,7 @@ export class UnrulyPipeline extends Pipeline {
   private async own(name, partition): Promise<void> {
     try {
       const processor = this.replica(name);
-      if (this.orphans.delete(`${name}:${partition}`))
-        await processor.recover(await this.open(name, partition), partition);
+      if (this.orphans.delete(`${name}:${partition}`)) await this.recover(name, partition, processor);
       await this.consume(name, partition, { processor, most: this.dice.pick([1, 2, 5, 20, Infinity]) });
     } catch (error) {
       if (error instanceof ConflictError) this.troubles.conflict++;

@@ -1,8 +1,8 @@
 // The real publisher, processors and queries over several partitions, with arrays where the topics would be.
 import { MemoryStore } from '@epistream/adapters/memory';
 import { Publisher } from '@epistream/ingestion';
-import { parseDay, type ProcessorName, PROCESSORS, type Publication, range } from '@epistream/model';
-import { DailyProcessor, monthlyRollup, RollupProcessor, weeklyRollup } from '@epistream/processors';
+import { byProcessor, parseDay, type ProcessorName, PROCESSORS, type Publication, range } from '@epistream/model';
+import { DailyProcessor, TOPOLOGY } from '@epistream/processors';
 import {
   type Addressed,
   type Change,
@@ -136,11 +136,21 @@ export class Pipeline implements ObservationLog {
   /** A replica with nothing in memory. */
   replica(name: ProcessorName): Processor<unknown> {
     if (name === 'daily') return new DailyProcessor(this.partitions, (...args) => this.publishChange(...args));
-    return new RollupProcessor(name === 'weekly' ? weeklyRollup : monthlyRollup, this.partitions);
+    return TOPOLOGY[name]({ partitions: this.partitions });
   }
 
   open(name: ProcessorName, partition: number): Promise<Transaction> {
     return Transaction.open(this.store, scopes.partition(name, partition));
+  }
+
+  /** What a runtime does between batches. */
+  async recover(name: ProcessorName, partition: number, processor = this.replica(name)): Promise<void> {
+    const transaction = await this.open(name, partition);
+    await processor.recover(
+      transaction,
+      partition,
+      async () => transaction.offset >= this.topicOf(name)[partition].length,
+    );
   }
 
   /** Hands a processor one batch of at most `most` messages, from where its transaction stands. */
@@ -173,7 +183,7 @@ export class Pipeline implements ObservationLog {
   async probe(): Promise<void> {}
 
   async lag(): Promise<Record<ProcessorName, number>> {
-    const lag = { daily: 0, weekly: 0, monthly: 0 };
+    const lag = byProcessor(() => 0);
     for (const name of PROCESSORS) {
       for (const [partition, messages] of this.topicOf(name).entries()) {
         lag[name] += messages.length - (await this.open(name, partition)).offset;

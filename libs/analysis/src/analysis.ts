@@ -14,15 +14,18 @@ import {
 import {
   checkDatasetId,
   type DatasetSummary,
+  FOLLOWERS,
   type Ingestion,
   InputError,
   type QueryResult,
   type RawOptions,
   readOptions,
 } from '@epistream/model';
-import { type DatasetStatus, readIngestions, readStatuses, summarise } from '@epistream/store';
+import { TOPOLOGY } from '@epistream/processors';
+import { type DatasetStatus, readIngestions, readStatuses, statusAt, summarise } from '@epistream/store';
 import { type Answer, answer, collect, describeDataset, findQuery, parseRequest } from '@epistream/queries';
 import { withScratch } from './scratch';
+import { MAIN_QUERIES } from './suited-tables';
 
 export interface LoadProgress {
   readonly source: string;
@@ -41,6 +44,11 @@ export interface LoadOptions {
   readonly reading?: RawOptions;
   /** Columns to read besides the layout's usual ones, where a file has them. */
   readonly alsoRead?: readonly string[];
+  /**
+   * The queries whose default results are made while loading: by default, the three main tables. Only the processors
+   * behind them are run. Any query can still be asked, and is then answered from the reports.
+   */
+  readonly materialise?: readonly string[];
   readonly onProgress?: (progress: LoadProgress) => void;
   readonly onWarning?: (warning: string) => void;
 }
@@ -50,12 +58,15 @@ const UNNAMED_DATASET = 'data';
 /** Runs the processors in memory, as one ingestion after another. */
 class Loader {
   private readonly store = new MemoryStore();
-  private readonly publisher = new Publisher(this.store, new DirectLog(this.store));
+  private readonly publisher: Publisher;
   private readonly signal = new AbortController().signal;
   private dataset: string | undefined;
   private ingestions = 0;
 
   constructor(private readonly options: LoadOptions) {
+    const needed = (options.materialise ?? MAIN_QUERIES).map((name) => findQuery(name).processor);
+    const followers = FOLLOWERS.filter((name) => needed.includes(name)).map((name) => TOPOLOGY[name]);
+    this.publisher = new Publisher(this.store, new DirectLog(this.store, 1, followers));
     if (options.dataset !== undefined) this.dataset = checkDatasetId(options.dataset);
   }
 
@@ -77,7 +88,8 @@ class Loader {
   }
 
   async status(): Promise<DatasetStatus> {
-    return (await readStatuses(this.store, { partitions: 1, queue: [], sources: [] })).get(this.dataset!)!;
+    const status = (await readStatuses(this.store, { partitions: 1, queue: [], sources: [] })).get(this.dataset!)!;
+    return statusAt(status, status.applied.daily);
   }
 }
 

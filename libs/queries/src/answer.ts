@@ -20,6 +20,7 @@ import {
   readIngestionEntries,
   readVersionMetadata,
   Snapshot,
+  statusAt,
   summarise,
   type VersionMetadata,
 } from '@epistream/store';
@@ -68,8 +69,7 @@ export async function describeDataset(status: DatasetStatus, raw: RawOptions): P
   const { 'as-of': asOf } = readOptions(SUMMARY_OPTIONS, raw);
   if (asOf === undefined) return summarise(status);
   const metadata = await metadataAfter(status, asOf);
-  // Answers as of an ingestion come from the stored reports, so they wait for no processor.
-  return summarise({ ...status, applied: { daily: metadata, weekly: metadata, monthly: metadata }, settled: true });
+  return summarise(statusAt(status, metadata));
 }
 
 /** A metric that a lagging processor has not reached is empty there, not unknown. */

@@ -1,4 +1,4 @@
-import { Analysis, type LoadOptions } from '@epistream/analysis';
+import { Analysis, type LoadOptions, MAIN_QUERIES } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
 import type { RawOptions } from '@epistream/model';
 import type { Command } from 'commander';
@@ -19,12 +19,16 @@ export async function load(
   queryOptions: RawOptions,
 ): Promise<Analysis> {
   tuneForShortRun();
+  // A materialised result answers a query only with its default options, so with any other it would go unread.
+  const hasDefaults = Object.entries(queryOptions).every(([name, value]) => name === 'metric' || value === undefined);
+  const asked = command.name() === 'analyze' ? MAIN_QUERIES : [command.name()];
   const bar = new ProgressBar();
   const options: LoadOptions = {
     dataset,
     replace,
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
+    materialise: hasDefaults ? asked : [],
     onProgress: bar.show,
     onWarning: bar.warn,
   };

@@ -1,5 +1,5 @@
-import { groupBy, type ProcessorName, range, Mutex } from '@epistream/model';
-import { DailyProcessor, monthlyRollup, RollupProcessor, weeklyRollup } from '@epistream/processors';
+import { byProcessor, groupBy, Mutex, type ProcessorName, range } from '@epistream/model';
+import { type CreateFollower, DailyProcessor, TOPOLOGY } from '@epistream/processors';
 import {
   type Addressed,
   type Change,
@@ -19,16 +19,17 @@ function rejectNothing([first]: readonly Rejection<unknown>[]): never {
 /** The embedded runtime's log: appending calls the processors, and a message is durable once they have stored it. */
 export class DirectLog implements ObservationLog {
   private readonly mutex = new Mutex();
-  private readonly rollups: readonly RollupProcessor[];
+  private readonly followers: readonly Processor<Change>[];
   private readonly daily: DailyProcessor;
 
   constructor(
     private readonly store: Store,
     readonly partitions: number = 1,
+    followers: readonly CreateFollower[] = Object.values(TOPOLOGY),
   ) {
-    this.rollups = [new RollupProcessor(weeklyRollup, partitions), new RollupProcessor(monthlyRollup, partitions)];
+    this.followers = followers.map((create) => create({ partitions }));
     this.daily = new DailyProcessor(partitions, async (partition, change) => {
-      for (const rollup of this.rollups) await this.deliver<Change>(rollup, partition, [change]);
+      for (const follower of this.followers) await this.deliver(follower, partition, [change]);
     });
   }
 
@@ -41,12 +42,12 @@ export class DirectLog implements ObservationLog {
     });
   }
 
-  /** Only a crash can have left anything to do. */
+  /** Finishes what a crash left half done, and backfills a new processor. No record is kept, so none is unread. */
   settle(): Promise<void> {
     return this.mutex.runExclusive(async () => {
-      for (const processor of [this.daily, ...this.rollups]) {
+      for (const processor of [this.daily, ...this.followers]) {
         for (const partition of range(0, this.partitions)) {
-          await processor.recover(await this.open(processor.name, partition), partition);
+          await processor.recover(await this.open(processor.name, partition), partition, () => Promise.resolve(true));
         }
       }
     });
@@ -62,7 +63,7 @@ export class DirectLog implements ObservationLog {
   }
 
   lag(): Promise<Record<ProcessorName, number>> {
-    return Promise.resolve({ daily: 0, weekly: 0, monthly: 0 });
+    return Promise.resolve(byProcessor(() => 0));
   }
 
   private open(processor: ProcessorName, partition: number): Promise<Transaction> {

@@ -1,8 +1,8 @@
-import { beforeDeadline, WakeSignal, type ProcessorName, sumOf } from '@epistream/model';
+import { beforeDeadline, byProcessor, WakeSignal, type ProcessorName, PROCESSORS, sumOf } from '@epistream/model';
 import { type Addressed, type ObservationLog, readOffsets, scopes, type Store } from '@epistream/store';
 import { toRecords } from './observation-records';
 import { assertWithinLog } from './partition-feed';
-import type { Bounds, Topics } from './topics';
+import type { Topics } from './topics';
 
 const POLL_MS = 500;
 const PROMPT_MS = 3000;
@@ -52,16 +52,13 @@ export class KafkaLog implements ObservationLog {
       'Kafka',
       Promise.all([topics.bounds(topics.observations), topics.bounds(topics.changes)]),
     );
-    const lagOf = async (processor: ProcessorName, bounds: readonly Bounds[]): Promise<number> => {
+    const lags = PROCESSORS.map(async (processor) => {
       const offsets = await promptly('Redis', this.offsetsOf(processor));
+      const bounds = processor === 'daily' ? observations : changes;
       return sumOf(bounds.entries(), ([i, { start, end }]) => Math.max(0, end - Math.max(start, offsets[i] ?? 0)));
-    };
-    const [daily, weekly, monthly] = await Promise.all([
-      lagOf('daily', observations),
-      lagOf('weekly', changes),
-      lagOf('monthly', changes),
-    ]);
-    return { daily, weekly, monthly };
+    });
+    const found = await Promise.all(lags);
+    return byProcessor((processor) => found[PROCESSORS.indexOf(processor)]!);
   }
 
   /** By partition: the offset after this process's last record, until it is known to be applied. */

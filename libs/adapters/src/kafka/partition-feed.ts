@@ -81,7 +81,10 @@ export class PartitionFeed<Message> {
         this.seek(transaction.offset);
       }
       await this.groupOffset();
-      await this.parts.processor.recover(transaction, this.partition);
+      await this.parts.processor.recover(transaction, this.partition, async () => {
+        const { start, end } = (await this.parts.topics.bounds(this.parts.intake.topic))[this.partition]!;
+        return Math.max(start, transaction.offset) >= end;
+      });
     });
   }
 
@@ -111,8 +114,7 @@ export class PartitionFeed<Message> {
         `${intake.topic} has lost records that the store lacks: its retention must be unlimited`,
       );
     }
-    // In a rebuild the daily processor publishes every change again.
-    if (stored > 0) logger.error({ partition: this.partition }, 'changes expired before they were read: rebuild');
+    if (stored > 0) logger.warn({ partition: this.partition }, 'changes expired unread, and will be backfilled');
     return start;
   }
 }

@@ -1,5 +1,22 @@
 import { compareText, groupBy, Mutex } from '@epistream/model';
-import { bytesToJson, ConflictError, emptyRollupState, PAGE_ROWS, materialisedVersion, type PageMembers, PartitionedDataset, readJson, resultField, type RollupState, scopes, type Store, tables, Transaction, valueAt, VERSION_FIELD } from '@epistream/store';
+import {
+  bytesToJson,
+  ConflictError,
+  emptyRollupState,
+  PAGE_ROWS,
+  materialisedVersion,
+  type PageMembers,
+  PartitionedDataset,
+  readJson,
+  resultField,
+  type RollupState,
+  scopes,
+  type Store,
+  tables,
+  Transaction,
+  valueAt,
+  VERSION_FIELD,
+} from '@epistream/store';
 import type { LocatedMember, Rollup, Summaries } from './rollup';
 import { readSummaries } from './summary-pages';
 
@@ -45,7 +62,7 @@ export class Materialiser {
         try {
           return await this.materialise(held);
         } catch (error) {
-          // The replica that got in first may have finalised an earlier version than is ready now.
+          // The replica that got in first may have materialised an earlier version than is ready now.
           if (!(error instanceof ConflictError)) throw error;
         }
       }
@@ -77,7 +94,13 @@ export class Materialiser {
         );
       const materialised: Summaries<string>['materialised'] = async (name) =>
         done < since ? undefined : results.readJson(tables.results, resultField(name, metric));
-      const combined = await this.rollup.combine({ locations, years: distinctYears(years), touchedYears, materialised, read });
+      const combined = await this.rollup.combine({
+        locations,
+        years: distinctYears(years),
+        touchedYears,
+        materialised,
+        read,
+      });
       for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
     }
 

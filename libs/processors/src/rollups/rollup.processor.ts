@@ -2,9 +2,11 @@ import { groupBy } from '@epistream/model';
 import {
   type Batch,
   type Change,
+  type DailyState,
   emptyRollupState,
   jsonToBytes,
   materialisedVersion,
+  PartitionedDataset,
   type Processor,
   type RollupName,
   type RollupState,
@@ -12,9 +14,13 @@ import {
   type Transaction,
   withValue,
 } from '@epistream/store';
+import { findGaps, storedChanges } from './backfill';
 import { Materialiser } from './materialiser';
 import type { Rollup } from './rollup';
 import { writeSummaries } from './summary-pages';
+
+/** The next part of a partition that is being backfilled. No change has it, so none is taken until that is done. */
+const BACKFILLING = -1;
 
 /** Runs a rollup over the changes. Parts are taken strictly in turn, so repeats and stale copies change nothing. */
 export class RollupProcessor implements Processor<Change> {
@@ -23,7 +29,7 @@ export class RollupProcessor implements Processor<Change> {
 
   constructor(
     private readonly rollup: Rollup,
-    partitions: number,
+    private readonly partitions: number,
   ) {
     this.name = rollup.name;
     this.materialiser = new Materialiser(rollup, partitions);
@@ -46,10 +52,40 @@ export class RollupProcessor implements Processor<Change> {
     for (const dataset of closed) await this.materialiser.catchUp(transaction.store, dataset);
   }
 
-  /** Results belong to no one partition, so the owner of the first looks after them. */
-  async recover({ store, scope }: Transaction, partition: number): Promise<void> {
+  async recover(transaction: Transaction, partition: number, isDrained: () => Promise<boolean>): Promise<void> {
+    const { store, scope } = transaction;
+    for (const [dataset, closed] of await findGaps(transaction, partition, isDrained)) {
+      await this.backfill(transaction, partition, dataset, closed);
+      await this.materialiser.catchUp(store, dataset);
+    }
+    // Results belong to no one partition, so the owner of the first looks after them.
     if (partition !== 0) return;
     for (const dataset of await store.fields(scope, tables.datasets)) await this.materialiser.catchUp(store, dataset);
+  }
+
+  /** Replaces the partition's summaries with those of the closed version. After a crash it starts again. */
+  private async backfill(
+    transaction: Transaction,
+    partition: number,
+    dataset: string,
+    closed: DailyState,
+  ): Promise<void> {
+    const { version } = closed;
+    const save = (state: RollupState): Promise<void> => {
+      transaction.putJson(tables.datasets, dataset, state);
+      return transaction.commit();
+    };
+    const before = (await transaction.readJson<RollupState>(tables.datasets, dataset)) ?? emptyRollupState();
+    this.dropTables(transaction, dataset, before);
+    // As after a deletion, no earlier version can be read, and every result has to be made anew.
+    const state = { version: before.version, nextPart: BACKFILLING, since: version, described: version, touched: [] };
+    await save(state);
+    const daily = new PartitionedDataset(transaction.store, 'daily', dataset, this.partitions);
+    for await (const content of storedChanges(daily, partition, closed)) {
+      await this.apply(transaction, state, { dataset, version, part: 0, last: false, deleted: false, ...content }, 0);
+      await save(state);
+    }
+    await save({ ...state, version, nextPart: 0 });
   }
 
   private async apply(

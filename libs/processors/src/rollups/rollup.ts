@@ -15,15 +15,18 @@ export interface Summaries<Kind extends string> {
   /** In id order, without aggregates. */
   readonly locations: readonly LocatedMember[];
   readonly years: readonly number[];
-  /** The years in which something has changed since results were last finalised. */
+  /** The years in which something has changed since results were last materialised. */
   readonly touchedYears: readonly number[];
-  /** A result as it was last finalised. */
+  /** A result as it was last materialised. */
   materialised<Result>(name: string): Promise<Result | undefined>;
   /** In the order of `locations`; undefined for one that has no value in the year. */
   read(kind: Kind, year: number, locations: readonly LocatedMember[]): Promise<(Float64Array | undefined)[]>;
 }
 
-/** What the weekly or the monthly processor does: summarise each location's years, then combine the locations. */
+/**
+ * A result over all locations that is kept current at the cost of what changed. Each partition summarises its
+ * locations year by year, and the summaries are then combined. `RollupProcessor` runs one as a processor.
+ */
 export interface Rollup<Kind extends string = string> {
   readonly name: RollupName;
   readonly kinds: Readonly<Record<Kind, SummaryKind>>;

@@ -17,7 +17,7 @@ export class BatchTransport<Message> extends Server implements CustomTransportSt
       processor: {
         name,
         process: (transaction, batch) => this.dispatch(PROCESS, { transaction, batch }),
-        recover: (transaction, partition) => this.dispatch(RECOVER, { transaction, partition }),
+        recover: (...args) => this.dispatch(RECOVER, args),
       },
     });
   }

@@ -25,7 +25,7 @@ export class ProcessorController<Message> {
   }
 
   @EventPattern(RECOVER)
-  recover(@Payload() { transaction, partition }: { transaction: Transaction; partition: number }): Promise<void> {
-    return this.processor().recover(transaction, partition);
+  recover(@Payload() args: Parameters<Processor<Message>['recover']>): Promise<void> {
+    return this.processor().recover(...args);
   }
 }

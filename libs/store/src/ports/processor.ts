@@ -28,6 +28,9 @@ export interface Processor<Message> {
   readonly name: ProcessorName;
   /** Applies the batch and moves the offset with it. The transaction is open on the partition's scope. */
   process(transaction: Transaction, batch: Batch<Message>): Promise<void>;
-  /** Finishes whatever a crash left half done. Safe to call at any time between batches. */
-  recover(transaction: Transaction, partition: number): Promise<void>;
+  /**
+   * Finishes whatever a crash left half done, and backfills what the log no longer has. Safe to call at any time
+   * between batches. `isDrained` says whether the partition has read all that its log holds at that moment.
+   */
+  recover(transaction: Transaction, partition: number, isDrained: () => Promise<boolean>): Promise<void>;
 }

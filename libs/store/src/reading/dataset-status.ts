@@ -1,10 +1,12 @@
 import {
+  AWAITED_PROCESSORS,
+  byProcessor,
   compareText,
   type DatasetSummary,
   type Day,
+  FOLLOWERS,
   formatDay,
   type ProcessorName,
-  PROCESSORS,
   type SourceStatus,
   sumOf,
 } from '@epistream/model';
@@ -61,20 +63,18 @@ async function readStatus(
     if (wanted <= since) return emptyVersionMetadata(since);
     return known.get(wanted) ?? (await readVersionMetadata(daily, [wanted]))[0]!;
   };
-  const [latest, weekly, monthly] = await Promise.all([
+  const [latest, ...followed] = await Promise.all([
     metadataAt(version),
-    materialisedVersion(store, 'weekly', id),
-    materialisedVersion(store, 'monthly', id),
+    ...FOLLOWERS.map((follower) => materialisedVersion(store, follower, id)),
   ]);
   known.set(version, latest);
+  const applied = byProcessor(() => latest);
+  for (const [i, follower] of FOLLOWERS.entries())
+    applied[follower] = await metadataAt(Math.min(followed[i]!, version));
   return {
     id,
     daily,
-    applied: {
-      daily: latest,
-      weekly: await metadataAt(Math.min(weekly, version)),
-      monthly: await metadataAt(Math.min(monthly, version)),
-    },
+    applied,
     queue,
     settled:
       queue.length === 0 &&
@@ -86,8 +86,8 @@ async function readStatus(
 }
 
 /**
- * Every dataset that exists, in id order. Read the board before calling: a job leaves it only after the daily
- * processor has closed it, so in that order no job goes unseen. An `earlier` answer saves reads.
+ * Every dataset that exists, in id order. Read the ingestor's status before calling: a job leaves its queue only after
+ * the daily processor has closed it, so in that order no job goes unseen. An `earlier` answer saves reads.
  */
 export async function readStatuses(
   store: Store,
@@ -114,12 +114,17 @@ export function isComplete({ applied, settled }: DatasetStatus, processor: Proce
   return settled && applied[processor].version === applied.daily.version;
 }
 
+/** The status for answers that come from the stored reports at one version, and so wait for no processor. */
+export function statusAt(status: DatasetStatus, metadata: VersionMetadata): DatasetStatus {
+  return { ...status, applied: byProcessor(() => metadata), settled: true };
+}
+
 export function formatOptionalDay(day: Day | null): string | null {
   return day === null ? null : formatDay(day);
 }
 
 export function summarise(status: DatasetStatus): DatasetSummary {
-  const { daily, weekly, monthly } = status.applied;
+  const { daily } = status.applied;
   const span = daySpanOf(daily.metrics);
   return {
     id: status.id,
@@ -134,10 +139,10 @@ export function summarise(status: DatasetStatus): DatasetSummary {
     cells: sumOf(daily.metrics, ({ cells }) => cells),
     firstDate: formatOptionalDay(span.firstDay),
     lastDate: formatOptionalDay(span.lastDay),
-    ingestion: Math.min(weekly.ingestion, monthly.ingestion),
-    complete: PROCESSORS.every((processor) => isComplete(status, processor)),
+    ingestion: Math.min(...AWAITED_PROCESSORS.map((processor) => status.applied[processor].ingestion)),
+    complete: AWAITED_PROCESSORS.every((processor) => isComplete(status, processor)),
     updatedAt: daily.updatedAt,
-    services: { daily: daily.ingestion, weekly: weekly.ingestion, monthly: monthly.ingestion },
+    services: byProcessor((processor) => status.applied[processor].ingestion),
     sources: status.sources,
   };
 }

@@ -1,4 +1,4 @@
-import { type Ingestion, PROCESSORS, range } from '@epistream/model';
+import { AWAITED_PROCESSORS, type Ingestion, range } from '@epistream/model';
 import { bytesToJson } from '../format/bytes';
 import type { IngestionEntry } from '../format/daily-state';
 import { tables } from '../format/layout';
@@ -39,7 +39,7 @@ function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: V
 
   const { added, revised, withdrawn, received } = metadata.tally;
   const unchanged = Math.max(0, (entry.cells ?? received) - added - revised);
-  const applied = PROCESSORS.every((processor) => status.applied[processor].version >= metadata.version);
+  const applied = AWAITED_PROCESSORS.every((processor) => status.applied[processor].version >= metadata.version);
   const suspect = entry.cells !== undefined && revised > Math.max(unchanged, FEW_REVISIONS);
   if (suspect) base.warnings = [...entry.warnings, MOSTLY_REVISED];
   return { ...base, added, revised, withdrawn, unchanged, ...(applied ? { status: 'applied' } : applying) };

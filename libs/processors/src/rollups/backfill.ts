@@ -1,0 +1,73 @@
+// A processor that is added to a store with data, or that was stopped for longer than changes are retained, cannot
+// catch up from the changes. It backfills instead: it makes them again from the reports that the daily processor stores.
+import { getOrCreate, type Location, splitByYear, yearOf } from '@epistream/model';
+import { deriveValues } from '@epistream/statistics';
+import {
+  type Change,
+  type DailyState,
+  daysOfYears,
+  LocationIndex,
+  locationsAt,
+  type Member,
+  type PartitionedDataset,
+  readAllJson,
+  readDescriptions,
+  ReportReader,
+  type RowValues,
+  scopes,
+  tables,
+  type Transaction,
+  vanished,
+} from '@epistream/store';
+
+/**
+ * The datasets in which the daily processor has closed a version whose changes will never reach this partition.
+ * Changes are durable before their version is closed, so a follower that has read them all and is behind has lost some.
+ */
+export async function findGaps(
+  { store, scope }: Transaction,
+  partition: number,
+  isDrained: () => Promise<boolean>,
+): Promise<[dataset: string, closed: DailyState][]> {
+  const [closed, own] = await Promise.all([
+    readAllJson<DailyState>(store, scopes.partition('daily', partition), tables.datasets),
+    readAllJson<{ version: number }>(store, scope, tables.datasets),
+  ]);
+  const behind = [...closed].filter(([dataset, { version }]) => version > (own.get(dataset)?.version ?? 0));
+  return behind.length > 0 && (await isDrained()) ? behind : [];
+}
+
+function memberOf(location: Location | null | undefined): Member | null {
+  if (!location || location.aggregate) return null;
+  return { id: location.id, country: location.country, continent: location.continent };
+}
+
+/** All that one partition holds at the version that it has closed, a page and a metric at a time. */
+export async function* storedChanges(
+  daily: PartitionedDataset,
+  partition: number,
+  { version, holds, years }: DailyState,
+): AsyncGenerator<Pick<Change, 'members' | 'values'>> {
+  const { store, dataset } = daily;
+  const locationIndex = await LocationIndex.read(daily);
+  for (const [field, log] of await store.readAll(daily.scopes[partition]!, tables.descriptions(dataset))) {
+    const page = Number(field);
+    const locations = Array.from(locationsAt(readDescriptions(log), version));
+    yield { members: [{ page, rows: locations.map(memberOf) }], values: [] };
+
+    const present = locations.flatMap((location, row) => (location ? { id: location.id, row } : []));
+    for (const metric of holds.metrics) {
+      const reader = new ReportReader(locationIndex, metric.name, daysOfYears(years ?? []), version);
+      const byYear = new Map<number, RowValues[]>();
+      (await reader.reports(present.map(({ id }) => id))).forEach((reports, i) => {
+        for (const run of splitByYear(deriveValues(reports, metric))) {
+          getOrCreate(byYear, yearOf(run.start), () => []).push({ row: present[i]!.row, ...run });
+        }
+      });
+      yield { members: [], values: [...byYear].map(([year, rows]) => ({ metric: metric.name, year, page, rows })) };
+    }
+  }
+  // History is only added to, so what was read is right unless it was deleted or lost meanwhile.
+  const now = (await daily.states<DailyState>())[partition];
+  if (!now || now.version < version || now.since > version) throw vanished(dataset);
+}
