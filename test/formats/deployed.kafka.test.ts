@@ -1,14 +1,17 @@
+import { range } from '@epistream/model';
 import { Redis } from 'ioredis';
-import { expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { startServices } from '../../deploy/local';
 import { describeWithBackends, uniqueNamespace } from '../support/backends';
 import { upload } from '../support/http';
+import { openRedisStore } from '../support/redis';
 import { scratchFolder } from '../support/serve';
 import { answersOf, fixturesOf } from './fixture';
+import { migrationContract } from './migration-contract';
 import { writeTopics } from './topics';
 
 describeWithBackends('stored formats on Kafka and Redis', ({ brokers, redisUrl }) => {
-  it.each(fixturesOf('deployed'))('opens %s whole, goes on, and rebuilds from its log', async (_, fixture) => {
+  async function restoreKeys(fixture) {
     const namespace = uniqueNamespace();
     const redis = new Redis(redisUrl);
     onTestFinished(() => redis.disconnect());
@@ -21,6 +24,18 @@ describeWithBackends('stored formats on Kafka and Redis', ({ brokers, redisUrl }
           Object.entries(value).flatMap(([field, base64]) => [field, Buffer.from(base64, 'base64')]),
         );
     }
+    return { namespace, redis };
+  }
+
+  describe('a migration on Redis', () => {
+    migrationContract(async (connections) => {
+      const { namespace } = await restoreKeys(fixturesOf('deployed')[0][1]);
+      return Promise.all(range(0, connections).map(() => openRedisStore(redisUrl, namespace)));
+    });
+  });
+
+  it.each(fixturesOf('deployed'))('opens %s whole, goes on, and rebuilds from its log', async (_, fixture) => {
+    const { namespace, redis } = await restoreKeys(fixture);
     await writeTopics(brokers, namespace, fixture.topics);
 
     const { url, stop } = await startServices({ brokers, redisUrl, namespace, folder: scratchFolder() });

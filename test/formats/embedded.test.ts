@@ -2,22 +2,28 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LmdbStore } from '@epistream/adapters/lmdb';
 import { FORMAT_VERSION, scopes, Transaction } from '@epistream/store';
-import { expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../support/cli';
 import { getJson, upload } from '../support/http';
 import { scratchFolder, startServer } from '../support/serve';
 import { answersOf, fixturesOf } from './fixture';
+import { migrationContract } from './migration-contract';
+
+function folderOf(fixture) {
+  const folder = scratchFolder();
+  for (const [path, base64] of Object.entries(fixture.files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), base64, 'base64');
+  }
+  return folder;
+}
 
 it.each(['embedded', 'deployed'])('has a fixture of the %s runtime for every format so far', (runtime) => {
   expect(fixturesOf(runtime)).toHaveLength(FORMAT_VERSION);
 });
 
 it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on', async (_, fixture) => {
-  const folder = scratchFolder();
-  for (const [path, base64] of Object.entries(fixture.files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), base64, 'base64');
-  }
+  const folder = folderOf(fixture);
   const { url, stop } = await startServer({ folder });
   onTestFinished(stop);
   expect(await answersOf(url, Object.keys(fixture.answers))).toMatchObject(fixture.answers);
@@ -38,5 +44,13 @@ it('refuses a store of a later format', async () => {
   expect(await epistream(['serve', '--port', '0', '--data', folder])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('upgrade epistream'),
+  });
+});
+
+describe('a migration on LMDB', () => {
+  migrationContract(async (connections) => {
+    const store = new LmdbStore(join(folderOf(fixturesOf('embedded')[0][1]), 'state.mdb'));
+    onTestFinished(() => store.close());
+    return new Array(connections).fill(store);
   });
 });

@@ -1,7 +1,6 @@
 export * from './format/bytes';
 export * from './format/daily-state';
 export * from './format/description-log';
-export * from './format/format-version';
 export * from './format/history';
 export * from './format/json-tables';
 export * from './format/layout';
@@ -10,6 +9,9 @@ export * from './format/patch-log';
 export * from './format/results';
 export * from './format/rollup-state';
 export * from './format/year-bounds';
+export * from './migrations/ensure-format';
+export * from './migrations/format-version';
+export * from './migrations/migration';
 export * from './ports/log';
 export * from './ports/messages';
 export * from './ports/partitioner';

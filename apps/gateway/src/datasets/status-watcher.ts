@@ -3,7 +3,7 @@ import {
   type DatasetStatus,
   holdsData,
   type IngestorStatus,
-  readFormat,
+  assertCurrentFormat,
   readIngestorStatus,
   readStatuses,
   scopes,
@@ -133,7 +133,7 @@ export class StatusWatcher {
   }
 
   private async read(): Promise<Overview> {
-    const [ingestorStatus] = await Promise.all([readIngestorStatus(this.store), readFormat(this.store)]);
+    const [ingestorStatus] = await Promise.all([readIngestorStatus(this.store), assertCurrentFormat(this.store)]);
     if (ingestorStatus) {
       const statuses = await readStatuses(
         this.store,

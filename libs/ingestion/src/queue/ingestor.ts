@@ -19,7 +19,7 @@ import {
   readDailyStates,
   type Store,
 } from '@epistream/store';
-import { Lease, RIVAL_AT_WORK } from './lease';
+import { ANOTHER_INGESTOR, Lease } from './lease';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
 import { type ActiveJob, describeActive, DatasetQueues } from './dataset-queues';
@@ -65,7 +65,7 @@ export class Ingestor {
   /** By dataset: the highest number given out. */
   private readonly numbers = new Map<string, number>();
   private readonly runner: JobRunner;
-  private ingestorStatus: Lease | undefined;
+  private lease: Lease | undefined;
   private sequence = 0;
   private readonly stop = new AbortController();
   private fail: (error: unknown) => void = () => undefined;
@@ -78,23 +78,18 @@ export class Ingestor {
   /** Resolves after the signal. Jobs that it interrupts go on at the next start. */
   async run(signal: AbortSignal): Promise<void> {
     const { id, jobs } = await this.spool.open();
-    const ingestorStatus = (this.ingestorStatus = new Lease(this.parts.store, this.parts.log, id, () =>
-      this.describeStatus(),
-    ));
+    const lease = (this.lease = new Lease(this.parts.store, this.parts.log, id, () => this.describeStatus()));
     const failed = new Promise<never>((_, reject) => (this.fail = reject));
     for (const job of jobs) this.enqueue(job);
     try {
-      await Promise.race([
-        failed,
-        Promise.all([this.keepStatusPosted(ingestorStatus, signal), this.upkeep(ingestorStatus, signal)]),
-      ]);
+      await Promise.race([failed, Promise.all([this.keepStatusPosted(lease, signal), this.upkeep(lease, signal)])]);
     } catch (error) {
       if (error !== signal.reason) throw error;
     } finally {
       this.stop.abort();
       await this.submissions.runExclusive(() => this.queues.stop());
     }
-    if (this.parts.shared) await ingestorStatus.renew(null).catch(() => undefined);
+    if (this.parts.shared) await lease.release().catch(() => undefined);
   }
 
   get queued(): number {
@@ -107,13 +102,13 @@ export class Ingestor {
 
   assertReady(): void {
     if (this.stopping.aborted) throw new UnavailableError('the ingestor is stopping');
-    if (this.ingestorStatus?.hasRival) throw new UnavailableError(RIVAL_AT_WORK);
-    if (!this.ingestorStatus?.isPosted)
+    if (this.lease?.isHeldByAnother) throw new UnavailableError(ANOTHER_INGESTOR);
+    if (!this.lease?.isActive)
       throw new UnavailableError('the ingestor is waiting for Kafka, Redis or the daily service');
   }
 
   async whenReady(signal: AbortSignal): Promise<void> {
-    while (!this.ingestorStatus?.isPosted) {
+    while (!this.lease?.isActive) {
       await pause(READY_POLL_MS, signal);
       signal.throwIfAborted();
     }
@@ -164,7 +159,7 @@ export class Ingestor {
 
   private async readIntact<Result>(read: () => Promise<Result>): Promise<Result> {
     this.assertReady();
-    const assertIntact = this.ingestorStatus!.watchHold();
+    const assertIntact = this.lease!.fence();
     const result = await read();
     await assertIntact();
     return result;
@@ -191,7 +186,7 @@ export class Ingestor {
     const label = { job: randomUUID(), ingestion, source, acceptedAt: new Date().toISOString() };
     const active = this.enqueue(await this.spool.add({ sequence: this.sequence + 1, dataset, label, task }));
     const queued = describeQueued(describeActive(active));
-    await this.ingestorStatus!.post().catch(() => this.statusChanged.notify());
+    await this.lease!.postStatus().catch(() => this.statusChanged.notify());
     return { ingestion: queued, job: label.job, finished: active.finished };
   }
 
@@ -233,7 +228,7 @@ export class Ingestor {
   private async attempt(active: ActiveJob): Promise<Outcome> {
     await this.whenReady(active.abort.signal);
     const { job, abort } = active;
-    const assertIntact = this.ingestorStatus!.watchHold();
+    const assertIntact = this.lease!.fence();
     const attempt = { dataset: job.dataset, label: job.label, signal: abort.signal, assertIntact };
     return this.runner.run(job, attempt, (progress) => {
       active.progress = progress;
@@ -249,9 +244,9 @@ export class Ingestor {
     };
   }
 
-  private async keepStatusPosted(ingestorStatus: Lease, signal: AbortSignal): Promise<void> {
+  private async keepStatusPosted(lease: Lease, signal: AbortSignal): Promise<void> {
     const post = (): Promise<void> =>
-      ingestorStatus.isPosted ? ingestorStatus.post() : ingestorStatus.restore(signal, () => this.readNumbers());
+      lease.isActive ? lease.postStatus() : lease.acquire(signal, () => this.readNumbers());
     for (;;) {
       await untilAvailable(post, this.parts.logger, signal);
       await pause(PROGRESS_INTERVAL_MS, signal);
@@ -266,23 +261,23 @@ export class Ingestor {
     }
   }
 
-  private async upkeep(ingestorStatus: Lease, signal: AbortSignal): Promise<void> {
+  private async upkeep(lease: Lease, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       this.lastTickAt = Date.now();
       try {
-        if (this.parts.shared) await ingestorStatus.renew();
-        if (this.parts.shared && ingestorStatus.isPosted) await this.closeOutsideRecords(ingestorStatus);
+        if (this.parts.shared) await lease.renew();
+        if (this.parts.shared && lease.isActive) await this.closeOutsideRecords(lease);
       } catch (error) {
         if (!(error instanceof UnavailableError)) throw error;
       }
-      if (!ingestorStatus.isPosted) this.statusChanged.notify();
+      if (!lease.isActive) this.statusChanged.notify();
       await pause(UPKEEP_INTERVAL_MS, signal);
     }
   }
 
   /** Cells that have arrived while the dataset had no job can only be another producer's. */
-  private async closeOutsideRecords(ingestorStatus: Lease): Promise<void> {
-    const assertIntact = ingestorStatus.watchHold();
+  private async closeOutsideRecords(lease: Lease): Promise<void> {
+    const assertIntact = lease.fence();
     const idle = this.idleNumbers();
     for (const [dataset, states] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
       if (!hasUnclosedCells(states, idle.get(dataset) ?? Infinity)) continue;

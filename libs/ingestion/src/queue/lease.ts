@@ -3,108 +3,138 @@ import {
   ConflictError,
   ensureFormat,
   type IngestorStatus,
+  LEASE_FIELD,
   type ObservationLog,
   scopes,
   type Store,
+  tables,
   Transaction,
   writeIngestorStatus,
 } from '@epistream/store';
 
-/** An ingestor renews its claim far more often than this. */
+/** An ingestor renews its lease far more often than this. */
 const LEASE_EXPIRES_AFTER_MS = 20_000;
 
-export const RIVAL_AT_WORK = 'another ingestor, with another data folder, is at work: run only one';
+export const ANOTHER_INGESTOR = 'another ingestor, with another data folder, is at work: run only one';
+
+/** One unbroken stretch of holding the lease. */
+interface Term {
+  /** Open on the ingestor's scope. Its commits fail once anyone else writes there, or the store loses the scope. */
+  readonly transaction: Transaction;
+  /** The daily processor has caught up with the log during this term, and the status has been posted. */
+  active: boolean;
+}
 
 /**
- * Holds the ingestor's scope, and posts the board there. Holding it proves two things: no other ingestor is at work,
- * and the store has lost nothing since the daily processor caught up with the log.
+ * The ingestor's exclusive right to number and publish ingestions.
+ *
+ * The ingestor publishes only what differs from the store, so it must know two things: that no other ingestor is at
+ * work, and that the store has lost nothing since it caught up with the log. One check gives both. Only the holder
+ * writes to the ingestor's scope, so while that scope's head is the one that the holder last wrote, nobody has taken
+ * over and the store has not been emptied. When the head differs the term is over, and `acquire` starts another.
  */
 export class Lease {
-  private held: { readonly transaction: Transaction; caughtUp: boolean } | undefined;
-  private rival: { readonly head: string | undefined; readonly seenAt: number } | undefined;
+  private term: Term | undefined;
+  /** The scope's head while another ingestor holds the lease, and when this process first saw that head. */
+  private otherHolder: { readonly head: string | undefined; readonly seenAt: number } | undefined;
+  /** Commits on one transaction must not overlap. */
   private readonly mutex = new Mutex();
 
+  /** `id` belongs to the ingestor's folder, so after a restart it takes up its own lease without waiting. */
   constructor(
     private readonly store: Store,
     private readonly log: ObservationLog,
     private readonly id: string,
-    private readonly current: () => IngestorStatus,
+    private readonly currentStatus: () => IngestorStatus,
   ) {}
 
-  get isPosted(): boolean {
-    return this.held?.caughtUp ?? false;
+  /** Whether this ingestor may publish. */
+  get isActive(): boolean {
+    return this.term?.active ?? false;
   }
 
-  /** When it last looked, another ingestor held the scope. */
-  get hasRival(): boolean {
-    return this.rival !== undefined;
+  /** Whether the last attempt to acquire the lease found another ingestor holding it. */
+  get isHeldByAnother(): boolean {
+    return this.otherHolder !== undefined;
   }
 
-  /** Claims the scope, waits for the daily processor, lets the caller look at the store, and only then posts. */
-  async restore(signal: AbortSignal, onCaughtUp: () => Promise<void>): Promise<void> {
-    const transaction = await Transaction.open(this.store, scopes.ingestor);
-    await this.checkNoRival(transaction);
-    this.rival = undefined;
+  /**
+   * Takes the lease, waits for the daily processor to catch up with the log, and calls `onCaughtUp`. Only then does it
+   * post the status, since gateways take a posted status to mean that the store is whole.
+   */
+  async acquire(signal: AbortSignal, onCaughtUp: () => Promise<void>): Promise<void> {
     await ensureFormat(this.store, this.log.partitions);
-    const held = (this.held = { transaction, caughtUp: false as boolean });
+    const transaction = await Transaction.open(this.store, scopes.ingestor);
+    await this.assertFree(transaction);
+    const term: Term = { transaction, active: false };
+    this.term = term;
     await this.renew();
     await this.log.settle(signal);
     await onCaughtUp();
-    await this.guarded(() => writeIngestorStatus(transaction, this.current()));
-    held.caughtUp = true;
+    await this.duringTerm(() => writeIngestorStatus(transaction, this.currentStatus()));
+    term.active = true;
   }
 
-  post(): Promise<void> {
-    return this.guarded(async (transaction) => {
-      if (this.isPosted) await writeIngestorStatus(transaction, this.current());
+  /** Shows the queue and the sources to the gateways. Does nothing until the lease is active. */
+  postStatus(): Promise<void> {
+    return this.duringTerm(async ({ transaction, active }) => {
+      if (active) await writeIngestorStatus(transaction, this.currentStatus());
     });
   }
 
-  /** A claim lapses when it goes unrenewed, or at once when it is renewed with no owner. */
-  renew(owner: string | null = this.id): Promise<void> {
-    return this.guarded((transaction) => {
-      transaction.putJson('claim', 'owner', owner);
+  renew(): Promise<void> {
+    return this.writeHolder(this.id);
+  }
+
+  /** Lets another ingestor start at once, without waiting for the lease to expire. */
+  release(): Promise<void> {
+    return this.writeHolder(null);
+  }
+
+  /** A check that throws once the present term is over. What was read from the store before it passes is sound. */
+  fence(): () => Promise<void> {
+    const fenced = this.term;
+    return () =>
+      this.duringTerm((term) => {
+        if (term !== fenced || !term.active) throw new ConflictError(scopes.ingestor);
+        return term.transaction.assertCurrent();
+      });
+  }
+
+  private writeHolder(id: string | null): Promise<void> {
+    return this.duringTerm(({ transaction }) => {
+      transaction.putJson(tables.lease, LEASE_FIELD, id);
       return transaction.commit();
     });
   }
 
-  /** A check that passes for as long as the present hold lasts. */
-  watchHold(): () => Promise<void> {
-    const { held } = this;
-    return () =>
-      this.guarded((transaction) => {
-        if (this.held !== held || !this.isPosted) throw new ConflictError(scopes.ingestor);
-        return transaction.assertCurrent();
-      });
-  }
-
-  private guarded(work: (transaction: Transaction) => Promise<void>): Promise<void> {
+  /** Runs the work in its turn, and ends the term if the work shows that the lease has been lost. */
+  private duringTerm(work: (term: Term) => Promise<void>): Promise<void> {
     return this.mutex.runExclusive(async () => {
-      const { held } = this;
-      if (!held) throw new UnavailableError('the ingestor is waiting for the store to catch up with the log');
+      const { term } = this;
+      if (!term) throw new UnavailableError('the ingestor is waiting for the store to catch up with the log');
       try {
-        await work(held.transaction);
+        await work(term);
       } catch (error) {
-        if (error instanceof ConflictError && !(await this.stillHolds(held.transaction))) this.held = undefined;
+        const isLost = error instanceof ConflictError && !(await term.transaction.isCurrent().catch(() => false));
+        if (isLost) this.term = undefined;
         throw error;
       }
     });
   }
 
-  private stillHolds(transaction: Transaction): Promise<boolean> {
-    return transaction.assertCurrent().then(
-      () => true,
-      () => false,
-    );
-  }
-
-  /** Watches for renewals rather than comparing clocks. */
-  private async checkNoRival(transaction: Transaction): Promise<void> {
-    const owner = await transaction.readJson<string | null>('claim', 'owner');
-    if (!owner || owner === this.id) return;
-    const head = await this.store.head(scopes.ingestor);
-    if (!this.rival || this.rival.head !== head) this.rival = { head, seenAt: performance.now() };
-    if (performance.now() - this.rival.seenAt > LEASE_EXPIRES_AFTER_MS) return;
-    throw new UnavailableError(RIVAL_AT_WORK);
+  /**
+   * Throws while another ingestor holds the lease. Each renewal changes the scope's head, so a lease has expired when
+   * this process has seen the same head for long enough. No two machines' clocks are compared.
+   */
+  private async assertFree(transaction: Transaction): Promise<void> {
+    const holder = await transaction.readJson<string | null>(tables.lease, LEASE_FIELD);
+    if (holder && holder !== this.id) {
+      const head = await this.store.head(scopes.ingestor);
+      if (!this.otherHolder || this.otherHolder.head !== head) this.otherHolder = { head, seenAt: performance.now() };
+      if (performance.now() - this.otherHolder.seenAt <= LEASE_EXPIRES_AFTER_MS)
+        throw new UnavailableError(ANOTHER_INGESTOR);
+    }
+    this.otherHolder = undefined;
   }
 }

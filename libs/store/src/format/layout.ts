@@ -16,13 +16,20 @@ export const scopes = {
 
 /** A metric's name always comes last, so whatever it holds cannot make two names alike. */
 export const tables = {
+  /** In the format scope: its stamp. */
+  format: 'format',
+  /** In each scope that a migration has rewritten, by format: how far it has come. */
+  migrations: 'migrations',
+  /** In the ingestor's scope: its status, and who holds its lease. */
+  ingestorStatus: 'board',
+  lease: 'claim',
   /** By dataset: how far the partition has come. */
   datasets: 'datasets',
   /** By partition: the last offset there whose record was sent on to this one. */
   forwarded: 'forwarded',
   /** The one table of a results scope. */
   results: 'results',
-  /** By location: its slot. */
+  /** By location: its ordinal. */
   ordinals: (dataset: string): string => `${dataset}/slots`,
   /** By page: a description log. */
   descriptions: (dataset: string): string => `${dataset}/descriptions`,
@@ -30,7 +37,7 @@ export const tables = {
   reports: (dataset: string, year: number, metric: string): string => `${dataset}/reports/${year}/${metric}`,
   /** By page: where each row's reports start and end in each year. */
   yearBounds: (dataset: string, metric: string): string => `${dataset}/edges/${metric}`,
-  /** The patch logs, and the description logs, that have changed since the last marker. */
+  /** The patch logs, and the description logs, that have changed since the last barrier. */
   openReports: (dataset: string): string => `${dataset}/open-reports`,
   openDescriptions: (dataset: string): string => `${dataset}/open-descriptions`,
   /** By version: what the partition held then. */

@@ -17,7 +17,10 @@ export function readOffsets(store: Store, scopes: readonly string[]): Promise<nu
   return Promise.all(scopes.map(async (scope) => (await Transaction.open(store, scope)).offset));
 }
 
-/** Gathers writes to one scope, and commits them together with the scope's offset in its log. */
+/**
+ * Gathers writes to one scope, and commits them together with the scope's offset in its log. State and offset are one
+ * write, made only if nobody else has written since, so a record takes effect exactly once whatever crashes.
+ */
 export class Transaction {
   private drops: string[] = [];
   private writes = new Map<string, Map<string, Uint8Array | undefined>>();
@@ -59,9 +62,13 @@ export class Transaction {
     this.drops.push(table);
   }
 
-  /** Throws unless all that was read since the last commit came from one state of the scope. */
+  /** Whether all that was read since the last commit came from one state of the scope. */
+  async isCurrent(): Promise<boolean> {
+    return (await this.store.head(this.scope)) === this.head;
+  }
+
   async assertCurrent(): Promise<void> {
-    if ((await this.store.head(this.scope)) !== this.head) throw new ConflictError(this.scope);
+    if (!(await this.isCurrent())) throw new ConflictError(this.scope);
   }
 
   /** Does nothing when there is nothing to write and the offset stays. The transaction can be used again. */

@@ -1,10 +1,14 @@
 import type { IngestionProgress, SourceStatus } from '@epistream/model';
 import { readJson } from '../format/json-tables';
-import { scopes } from '../format/layout';
+import { scopes, tables } from '../format/layout';
 import type { IngestionLabel } from '../ports/messages';
 import type { Store } from '../ports/store';
 import type { Transaction } from '../ports/transaction';
 
+const STATUS_FIELD = 'board';
+export const LEASE_FIELD = 'owner';
+
+/** A file, a deletion or a batch of outside records that the ingestor has accepted and not finished. */
 export interface QueuedJob extends IngestionLabel {
   readonly dataset: string;
   readonly deletes: boolean;
@@ -23,10 +27,10 @@ export interface IngestorStatus {
 }
 
 export function readIngestorStatus(store: Store): Promise<IngestorStatus | undefined> {
-  return readJson(store, scopes.ingestor, 'board', 'board');
+  return readJson(store, scopes.ingestor, tables.ingestorStatus, STATUS_FIELD);
 }
 
 export function writeIngestorStatus(transaction: Transaction, ingestorStatus: IngestorStatus): Promise<void> {
-  transaction.putJson('board', 'board', ingestorStatus);
+  transaction.putJson(tables.ingestorStatus, STATUS_FIELD, ingestorStatus);
   return transaction.commit();
 }
