@@ -1,0 +1,158 @@
+// A nowcast by the chain ladder (Mack 1993, ASTIN Bulletin 23:213; for surveillance counts, Wolffram et al. 2023, PLoS
+// Comput Biol 19:e1011394). A figure's age is the number of periods for which it has been open to revision.
+import type { Day } from '@epistream/model';
+import { studentBound } from './distributions';
+import { dateAt, indexAt, type PeriodSeries } from './periods';
+
+/** An area's figures as one vintage gave them. */
+export interface KnownFigures {
+  /** The day that ends the period which is of age 0 in this vintage. */
+  readonly newest: Day;
+  readonly figures: PeriodSeries;
+}
+
+/** What one period's figure will become, with a 95% interval. The last three are NaN when history cannot tell. */
+export interface Nowcast {
+  readonly date: Day;
+  readonly reported: number;
+  readonly estimate: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** By the days in a period: the age at which a figure is taken as final, and how many earlier vintages are learned from. */
+export const NOWCAST_REACH = {
+  1: { ages: 42, vintages: 56 },
+  7: { ages: 10, vintages: 26 },
+} as const;
+
+/** With fewer past figures of an age, there is no telling how much they vary. */
+const MIN_EXAMPLES = 2;
+
+/** How figures of one age go on to develop. */
+interface Development {
+  /** What a figure is multiplied by. */
+  readonly factor: number;
+  /** What a figure of 0 becomes, which no factor can say. */
+  readonly fromZero: number;
+  /** The squared error of past estimates, relative to their size and to its square. */
+  readonly linearError: number;
+  readonly squareError: number;
+  readonly examples: number;
+}
+
+const FINAL: Development = { factor: 1, fromZero: 0, linearError: 0, squareError: 0, examples: Infinity };
+
+/** A negative count is a correction, and is not developed. */
+function develop(reported: number, { factor, fromZero }: Development): number {
+  return reported > 0 ? reported * factor : reported || fromZero;
+}
+
+/** Errors may be those of counting or in proportion to size. Whichever is larger at this size is assumed. */
+function varianceOf(estimate: number, { linearError, squareError }: Development): number {
+  const size = Math.max(0, estimate) + 1;
+  return Math.max(linearError * size, squareError * size ** 2);
+}
+
+function figureOn({ figures }: KnownFigures, date: Day): number {
+  return figures.values[indexAt(figures, date)] ?? NaN;
+}
+
+/**
+ * Learns how figures of one age develop, given that of all greater ages. Each is followed to the next vintage that
+ * there is, so a missed vintage only makes a longer rung.
+ */
+function learn(
+  vintages: readonly KnownFigures[],
+  age: number,
+  developmentIn: (vintage: KnownFigures, date: Day) => Development,
+): Development | undefined {
+  const latest = vintages.at(-1)!;
+  const examples: { reported: number; next: number; outcome: number; doubt: number }[] = [];
+  for (let v = 0; v + 1 < vintages.length; v++) {
+    const date = vintages[v]!.newest - age * latest.figures.step;
+    const reported = figureOn(vintages[v]!, date);
+    const next = develop(figureOn(vintages[v + 1]!, date), developmentIn(vintages[v + 1]!, date));
+    const today = figureOn(latest, date);
+    if (!(reported >= 0 && next >= 0 && today >= 0)) continue;
+    const remaining = developmentIn(latest, date);
+    const outcome = develop(today, remaining);
+    examples.push({ reported, next, outcome, doubt: varianceOf(outcome, remaining) });
+  }
+  if (examples.length < MIN_EXAMPLES) return undefined;
+
+  let [before, after, zeros, afterZeros] = [0, 0, 0, 0];
+  for (const { reported, next } of examples) {
+    before += reported;
+    if (reported > 0) after += next;
+    else [zeros, afterZeros] = [zeros + 1, afterZeros + next];
+  }
+  const factor = before > 0 ? after / before : 1;
+  const rule = { ...FINAL, factor, fromZero: zeros > 0 ? afterZeros / zeros : Math.max(0, factor - 1) };
+
+  // An outcome that is itself still an estimate adds its own doubt to the error.
+  let [errors, sizes, squares] = [0, 0, 0];
+  for (const { reported, outcome, doubt } of examples) {
+    const estimate = develop(reported, rule);
+    errors += (outcome - estimate) ** 2 + doubt;
+    sizes += estimate + 1;
+    squares += (estimate + 1) ** 2;
+  }
+  return { ...rule, linearError: errors / sizes, squareError: errors / squares, examples: examples.length };
+}
+
+/** On the square-root scale, where counts' errors are about symmetric. */
+function intervalOf(estimate: number, development: Development): [lower: number, upper: number] {
+  const variance = varianceOf(estimate, development);
+  if (variance === 0 || estimate < 0) return [estimate, estimate];
+  const { examples } = development;
+  const root = Math.sqrt(estimate + 1);
+  const reach = (studentBound(examples - 1) * Math.sqrt((variance * (examples + 1)) / (examples - 1))) / (2 * root);
+  return [Math.max(0, Math.max(0, root - reach) ** 2 - 1), (root + reach) ** 2 - 1];
+}
+
+/** Whether any figure was ever lowered. */
+function everLowered(vintages: readonly KnownFigures[]): boolean {
+  return vintages.slice(1).some((later, v) => {
+    const { figures } = vintages[v]!;
+    return figures.values.some((value, i) => figureOn(later, dateAt(figures, i)) < value);
+  });
+}
+
+/**
+ * Nowcasts the last vintage's figures that are still open to revision, oldest first. The vintages come in the order in
+ * which they were published. Of several with the same newest period, the last stands.
+ */
+export function nowcast(history: readonly KnownFigures[]): Nowcast[] {
+  const latest = history.at(-1);
+  if (!latest) return [];
+  const { step } = latest.figures;
+  const reach = NOWCAST_REACH[step];
+  const vintages = [latest];
+  for (let v = history.length - 2; v >= 0 && vintages.length <= reach.vintages; v--) {
+    if (history[v]!.newest < vintages[0]!.newest) vintages.unshift(history[v]!);
+  }
+
+  // An age that was never seen develops like the next older one, as long as a younger one was seen.
+  const byAge: Development[] = [];
+  const developmentIn = ({ newest }: KnownFigures, date: Day): Development =>
+    byAge[Math.floor((newest - date) / step)] ?? FINAL;
+  let youngestSeen = Infinity;
+  for (let age = reach.ages - 1; age >= 0; age--) {
+    const learned = learn(vintages, age, developmentIn);
+    if (learned) youngestSeen = age;
+    byAge[age] = learned ?? byAge[age + 1] ?? FINAL;
+  }
+
+  const canFall = everLowered(vintages);
+  const nowcasts: Nowcast[] = [];
+  for (let age = reach.ages - 1; age >= 0; age--) {
+    const date = latest.newest - age * step;
+    const reported = figureOn(latest, date);
+    if (Number.isNaN(reported)) continue;
+    const estimate = age < youngestSeen ? NaN : develop(reported, byAge[age]!);
+    const [lower, upper] = Number.isNaN(estimate) ? [NaN, NaN] : intervalOf(estimate, byAge[age]!);
+    nowcasts.push({ date, reported, estimate, lower: canFall ? lower : Math.max(lower, reported), upper });
+  }
+  return nowcasts;
+}
