@@ -65,6 +65,10 @@ export async function buildPrograms(dist) {
     bundle('./apps/cli/src/main.ts', join(dist, 'program.js'), asFunction),
     bundle('./apps/api/src/index.ts', join(dist, 'index.js')),
   ]);
+  // The larger parts of the gazetteer lie beside the programs, which read them only when they need them.
+  for (const part of ['countries', 'subdivisions', 'counties']) {
+    cpSync(join(root, `libs/places/src/${part}.generated.json`), join(dist, `${part}.generated.json`));
+  }
   const cli = join(dist, 'cli.js');
   writeFileSync(join(dist, 'package.json'), '{ "type": "commonjs" }\n');
   cpSync(join(root, 'apps/cli/bin.cjs'), cli);

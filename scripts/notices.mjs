@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './stamps.mjs';
 
-/** The gazetteer is generated from this package's data. */
+/** The gazetteer is generated from this package's data, and from the packages that its own notices name. */
 const DERIVED_FROM = ['@rapideditor/country-coder'];
 
 function noticeOf(name) {
@@ -22,5 +22,6 @@ export function thirdPartyNotices(paths) {
   return [...new Set([...names, ...DERIVED_FROM])]
     .sort()
     .map(noticeOf)
+    .concat(readFileSync(join(root, 'libs/places/NOTICES.txt'), 'utf8'))
     .join(`\n${'-'.repeat(80)}\n`);
 }

@@ -3,15 +3,30 @@ import { LIMITS } from './limits';
 export const CONTINENTS = ['Africa', 'America', 'Antarctica', 'Asia', 'Europe', 'Oceania'] as const;
 export type Continent = (typeof CONTINENTS)[number];
 
+/** A slash with spaces around it joins two names of one place, as in `Bolzano / Bozen`. */
+const PART_SEPARATOR = /(?<! )\/(?! )/;
+
 export interface Coordinates {
   readonly latitude: number;
   readonly longitude: number;
 }
 
+/** A place that reports figures. Its optional fields are absent from what stored format 1 holds. */
 export interface Location {
-  /** `Country`, `Country/Province` or `Country/Province/County`, spelled as in the file. */
+  /**
+   * `Country`, `Country/Province` or `Country/Province/County`, spelled as in the file. A file that covers one country
+   * may leave the country out.
+   */
   readonly id: string;
   readonly country: string;
+  /** The name of its first-level subdivision as an area, where the id does not show it. Read it with `provinceOf`. */
+  readonly province?: string;
+  /** The publisher's code for it, such as a FIPS code, by which a later file's other spelling is known. */
+  readonly code?: string;
+  /** The other ids that files have given it. */
+  readonly aliases?: readonly string[];
+  /** It came among mostly unknown names, so it is not the country whose name it may share. */
+  readonly unlisted?: boolean;
   readonly continent: Continent | null;
   readonly coordinates: Coordinates | null;
   /** Its counts are also in other locations, so results leave it out unless it is named. */
@@ -25,11 +40,29 @@ export interface LocationFacts {
   readonly country: string;
   /** The file's own continent column, which wins over any look-up. Null says that it has none. */
   readonly continent?: Continent | null;
-  /** The file's ISO 3166-1 code for it, which helps the look-up. */
+  readonly province?: string;
+  /** The file's code for it: ISO 3166, FIPS or the publisher's own. */
   readonly code?: string;
+  readonly aliases?: readonly string[];
+  readonly unlisted?: boolean;
   readonly coordinates?: Coordinates;
   readonly aggregate?: boolean;
   readonly attributes?: Readonly<Record<string, number>>;
+}
+
+/** The parts of the id below the country: none for a country, and all of them for an id that leaves its country out. */
+export function partsBelowCountry({ id, country }: Pick<Location, 'id' | 'country'>): string[] {
+  if (id === country) return [];
+  return (id.startsWith(`${country}/`) ? id.slice(country.length + 1) : id).split(PART_SEPARATOR);
+}
+
+/** The location's area under `by=province`, such as `US/Texas`. A location that is a whole country is its own area. */
+export function provinceOf(location: Pick<Location, 'id' | 'country' | 'province'>): string {
+  const { id, country, province } = location;
+  if (province !== undefined) return province;
+  const [first] = partsBelowCountry(location);
+  if (first === undefined) return id;
+  return id.startsWith(`${country}/`) ? `${country}/${first}` : first;
 }
 
 /** Why the text cannot be a location's id, or undefined when it can. */

@@ -1,8 +1,13 @@
 import { createRequire } from 'node:module';
-import { CONTINENTS, type Continent, type Coordinates, type LocationFacts } from '@epistream/model';
+import { CONTINENTS, type Continent, type Coordinates, type LocationFacts, partsBelowCountry } from '@epistream/model';
 import type * as CountryCoder from '@rapideditor/country-coder';
 import { territoryHolding, territoryWithCode } from './gazetteer';
 import type { Box, Territory } from './gazetteer-format';
+
+/** What places a location. Both a file's facts and a stored description have it. */
+export type Whereabouts = Pick<LocationFacts, 'id' | 'country' | 'province' | 'code' | 'unlisted'> & {
+  readonly coordinates?: Coordinates | null;
+};
 
 /** Ships, games and catch-all rows. Files give them the coordinates of a port or a host city. */
 const NOT_A_COUNTRY =
@@ -29,10 +34,10 @@ function isInside({ latitude, longitude }: Coordinates, [west, south, east, nort
 }
 
 /** The dependency on another continent that the location's province or coordinates point to, or else the country. */
-function territoryWithin(country: Territory, facts: LocationFacts): Territory {
+function territoryWithin(country: Territory, facts: Whereabouts): Territory {
   const { overseas } = country;
   if (!overseas) return country;
-  const [, province] = facts.id.slice(facts.country.length).split('/');
+  const [province] = partsBelowCountry(facts);
   const named = province ? territoryHolding(province) : undefined;
   if (named?.sovereign === country.code) return named;
 
@@ -42,11 +47,19 @@ function territoryWithin(country: Territory, facts: LocationFacts): Territory {
   return located?.sovereign === country.code ? located : country;
 }
 
+/** The ISO 3166-1 territory that the location is, or lies in. */
+export function territoryOf(facts: Whereabouts): Territory | undefined {
+  const named = facts.unlisted ? undefined : territoryHolding(facts.country);
+  if (!named && NOT_A_COUNTRY.test(facts.country.trim())) return undefined;
+  const coded = facts.code && !facts.unlisted ? territoryHolding(facts.code) : undefined;
+  // The code of a country's part may look like another country's, as Georgia's GA looks like Gabon's.
+  const isPart = named !== undefined && facts.id !== facts.country;
+  const country = (isPart && coded?.sovereign !== named.code ? undefined : coded) ?? named;
+  if (country) return territoryWithin(country, facts);
+  return facts.coordinates ? territoryAt(facts.coordinates) : undefined;
+}
+
 /** The UN M49 region of the location's ISO 3166-1 territory; null when it has none. */
-export function lookUpContinent(facts: LocationFacts): Continent | null {
-  const named = territoryHolding(facts.country);
-  if (!named && NOT_A_COUNTRY.test(facts.country.trim())) return null;
-  const country = (facts.code ? territoryHolding(facts.code) : undefined) ?? named;
-  if (country) return territoryWithin(country, facts).continent;
-  return (facts.coordinates && territoryAt(facts.coordinates)?.continent) ?? null;
+export function lookUpContinent(facts: Whereabouts): Continent | null {
+  return territoryOf(facts)?.continent ?? null;
 }

@@ -25,3 +25,49 @@ export interface Gazetteer {
   /** By the `nameKey` of a place inside the territory, such as England or Bonaire. */
   readonly parts: Readonly<Record<string, string>>;
 }
+
+export interface CountryRecord {
+  /** In English, and as Johns Hopkins spells it. */
+  readonly name: string;
+  /** ISO 3166-1 numeric. */
+  readonly numeric?: string;
+  readonly population?: number;
+}
+
+/** What the gazetteer knows of territories beyond their English names and their continents. */
+export interface Countries {
+  readonly credit: string;
+  /** By alpha-2 code. */
+  readonly countries: Readonly<Record<string, CountryRecord>>;
+  /** Alpha-2 codes, by the `nameKey` of a name in any of the six languages. */
+  readonly names: Readonly<Record<string, string>>;
+  /** The UN M49 regions of every size, by their codes. The members are alpha-2 codes. */
+  readonly regions: Readonly<Record<string, { readonly name: string; readonly members: readonly string[] }>>;
+  /** M49 codes, by the `nameKey` of a name in any of the six languages. */
+  readonly regionNames: Readonly<Record<string, string>>;
+}
+
+export interface SubdivisionRecord {
+  /** ISO 3166-2. In the US, Canada, Brazil and Australia it ends in the postal code. */
+  readonly code: string;
+  readonly name: string;
+  /** The code of the subdivision that this one lies in. A first-level subdivision has none. */
+  readonly parent?: string;
+  /** The `subdivisionKey` of its official and English names. */
+  readonly keys: readonly string[];
+  /** The keys of translations and nicknames, which yield to another subdivision's own name. */
+  readonly otherKeys?: readonly string[];
+  readonly fips?: string;
+  readonly population?: number;
+}
+
+export interface Subdivisions {
+  readonly credit: string;
+  readonly subdivisions: readonly SubdivisionRecord[];
+}
+
+/** The counties of the United States, in the order of their FIPS codes. */
+export interface Counties {
+  readonly credit: string;
+  readonly counties: readonly { readonly fips: string; readonly name: string; readonly population?: number }[];
+}

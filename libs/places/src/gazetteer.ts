@@ -1,19 +1,20 @@
 import { looseNameKey, nameKey } from '@epistream/model';
 import type { Gazetteer, Territory } from './gazetteer-format';
 import generated from './gazetteer.generated.json';
+import { countries } from './gazetteer-parts';
 
 const { territories, names, looseNames, parts } = generated as unknown as Gazetteer;
 const byCode = new Map(territories.map((territory) => [territory.code, territory]));
 
-function codeIn(index: Readonly<Record<string, string>>, key: string): string | undefined {
+export function codeIn(index: Readonly<Record<string, string>>, key: string): string | undefined {
   return Object.hasOwn(index, key) ? index[key] : undefined;
 }
 
-/** The ISO 3166-1 alpha-2 code for a code or a common name, in any case: `KR`, `kor`, `Korea, South`. */
+/** The ISO 3166-1 alpha-2 code for a code or a common name, in any case: `KR`, `kor`, `Korea, South`, `Südkorea`. */
 export function territoryCode(name: string): string | undefined {
   // Andorra's alpha-3 code is a word that keys drop.
   const key = nameKey(name) || name.trim().toLowerCase();
-  return codeIn(names, key) ?? codeIn(looseNames, looseNameKey(name));
+  return codeIn(names, key) ?? codeIn(looseNames, looseNameKey(name)) ?? codeIn(countries().names, key);
 }
 
 export function territoryWithCode(code: string | undefined): Territory | undefined {

@@ -1,3 +1,15 @@
-export { parseContinent } from './continent';
+export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
 export { territoryCode } from './gazetteer';
+export { type Lineage, lineageOf } from './lineage';
+export { countryNamed, parentsOf, type Place, PLACE_LEVELS, type PlaceLevel } from './place';
+export { explainPlaces, type PlaceColumn } from './place-column';
+export {
+  bundledCountryPopulation,
+  type BundledPopulation,
+  bundledPopulation,
+  bundledProvincePopulation,
+} from './population';
+export { type Region, REGION_CODES, regionNamed, regionNames, regionWithCode } from './regions';
+export { isPlaceholder, type SumKind, sumKindOf } from './special-names';
+export { looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';

@@ -1,0 +1,36 @@
+import type { Whereabouts } from './continent';
+import { lineageOf } from './lineage';
+import type { Place } from './place';
+
+/** A population from the gazetteer, for a dataset that has none of its own. */
+export interface BundledPopulation {
+  readonly population: number;
+  /** As it stands in a note. */
+  readonly source: string;
+  readonly year: number;
+}
+
+/** CLDR does not date its figures one by one, so the year is that of its release. */
+const COUNTRIES = { source: 'Unicode CLDR 48', year: 2025 };
+const US_SUBDIVISIONS = { source: 'US Census Bureau', year: 2020 };
+
+function populationOf(place: Place | undefined): BundledPopulation | undefined {
+  if (place?.population === undefined) return undefined;
+  return { population: place.population, ...(place.level === 'country' ? COUNTRIES : US_SUBDIVISIONS) };
+}
+
+/** The population of the location itself: a country, a territory, or a US state or county. */
+export function bundledPopulation(location: Whereabouts): BundledPopulation | undefined {
+  return populationOf(lineageOf(location).place);
+}
+
+/** The population of the location's whole country, for an area that holds all of a country's parts. */
+export function bundledCountryPopulation(location: Whereabouts): BundledPopulation | undefined {
+  return populationOf(lineageOf(location).country);
+}
+
+/** The population of the location's whole province, for an area that holds all of a province's parts. */
+export function bundledProvincePopulation(location: Whereabouts): BundledPopulation | undefined {
+  const { dependency, province } = lineageOf(location);
+  return populationOf(dependency ?? province);
+}

@@ -1,0 +1,71 @@
+// Names that stand in a place column and are no single place, in English, German, French, Italian, Spanish and Portuguese.
+import { fold } from '@epistream/model';
+import { territoryCode } from './gazetteer';
+import { REGION_CODES, regionNamed } from './regions';
+
+const anyOf = (words: string): string => `(${words.trim().split(/\s+/).join('|')})`;
+
+const TOTAL = anyOf(`totals? totale totaux totali subtotal sum summe somme gesamt gesamtsumme gesamtergebnis insgesamt
+  zusammen overall ensemble complessivo`);
+const ALL = anyOf('all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze');
+const NATIONWIDE = anyOf(`nationwide national nationale nazionale nacional nation bundesweit bundesgebiet landesweit
+  gesamtdeutschland countrywide statewide world worldwide global globale weltweit mondial mondiale mundial`);
+const KINDS =
+  anyOf(`countr(y|ies) states? regions? provinces? count(y|ies) areas? locations? territories districts? sites
+  jurisdictions cantons? lander bundeslander regionen kantone kreise pays departements paesi regioni paises regiones
+  regioes estados provincias comunidades`);
+const FILLER = anyOf(`the of der des les la le l de du i las los el as os o grand general generale geral entier entiere
+  combined level`);
+
+const HAS_WORD_FOR_ALL = new RegExp(`(^| )(${TOTAL}|${ALL}|${NATIONWIDE}|entiere?)( |$)`);
+const WORD_FOR_ALL = new RegExp(`^(${TOTAL}|${ALL}|${NATIONWIDE}|${KINDS}|${FILLER})$`);
+
+const GROUP = new RegExp(
+  `^${anyOf(`eu ue eea ewr eee efta oecd ocde ocse asean g7 g20 eurozone euro.(area|zone) zone.euro european.union
+    european.economic.area europaische.union union.europeenne unione.europea union.europea uniao.europeia
+    african.union afro amro emro euro searo wpro paho`)}( ?(\\d+|eea|ewr|eee|see|efta|uk|countries|total))*$`,
+);
+const INCOME_GROUP =
+  /\b(high|low|middle) income\b|\b(hohe|mittlere|niedrige)[mn]? einkommen|\ba (haut |faible )?revenu|\b(alto|medio|basso) reddito|\breddito (alto|medio|basso)|\bingresos? (alt|medi|baj)|\b(alta|media|baixa) renda|\brenda (alta|media|baixa)/;
+const WHO_REGION =
+  /^(who )?(african|european|eastern mediterranean|south east asian?|western pacific) region$|^(who )?region of the americas$|^(eastern mediterranean|western pacific)$/;
+/** As in `World excl. China` and `Europe (WHO)`. */
+const REMARK = /\s*(\(.*|\b(excl|excluding|without|ohne|hors|sin|sem|senza)\b.*)$/i;
+
+const PLACEHOLDER = new RegExp(
+  `^${anyOf(`unknown unassigned unspecified missing pending others? out.of not.(specified|stated|reported|known|assigned)
+    unbekannt nicht.zugeordnet sonstige inconnue?s? autres? non.(renseigne|specificato) sconosciut[oa] altr[oi]
+    in.fase.di fuori desconocid[oa] otr[oa]s no.consta desconhecid[oa] ignorad[oa] outr[oa]s`)}( |$)`,
+);
+
+function wordsOf(name: string): string {
+  return fold(name)
+    .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .trim();
+}
+
+/**
+ * What kind of sum a name says that it is. A `total` is of all the rows beside it, a `region` is a continent or a part
+ * of one, and a `group` is a union of countries or an income group.
+ */
+export type SumKind = 'total' | 'region' | 'group';
+
+/** `holder` recognises the name of the place that the row lies in, which may be part of a total's, as in `Total Italia`. */
+export function sumKindOf(name: string, holder: (name: string) => boolean = () => false): SumKind | undefined {
+  const words = wordsOf(name);
+  if (HAS_WORD_FOR_ALL.test(words)) {
+    const rest = words.split(' ').filter((word) => !WORD_FOR_ALL.test(word));
+    if (rest.length === 0 || holder(rest.join(' '))) return 'total';
+  }
+  if (GROUP.test(words) || INCOME_GROUP.test(words)) return 'group';
+  // Antarctica and Micronesia are territories too.
+  if (territoryCode(name) !== undefined) return undefined;
+  const region = regionNamed(name) ?? regionNamed(name.replace(REMARK, '').replace(/\btotal\b/i, ''));
+  if (region) return region.code === REGION_CODES.world && !REMARK.test(name) ? 'total' : 'region';
+  return WHO_REGION.test(words) ? 'region' : undefined;
+}
+
+/** Whether the name holds the figures that the publisher could not place, as `Unknown` does. */
+export function isPlaceholder(name: string): boolean {
+  return PLACEHOLDER.test(wordsOf(name));
+}

@@ -1,0 +1,142 @@
+import { getOrCreate, groupBy, nameKey } from '@epistream/model';
+import { NATIONAL_CODES } from './aliases';
+import { territoryCode, territoryWithCode } from './gazetteer';
+import type { SubdivisionRecord } from './gazetteer-format';
+import { counties, once, subdivisions } from './gazetteer-parts';
+import { countryWithCode, type Place, PLACE_LEVELS } from './place';
+import { subdivisionKey } from './subdivision-key';
+
+const COUNTY_WORDS = /\s+(county|parish|(city and )?borough|census area|municipality|municipio)$/i;
+
+const index = once(() => {
+  const records = new Map(subdivisions().subdivisions.map((record) => [record.code, record]));
+  const byCode = new Map<string, Place>();
+  const placeOf = ({ code, name, parent, fips, population }: SubdivisionRecord): Place =>
+    getOrCreate(byCode, code, () => {
+      const holder = parent === undefined ? undefined : records.get(parent);
+      const level = holder ? 'county' : 'province';
+      return { code, name, level, country: code.slice(0, 2), parent: holder && placeOf(holder), fips, population };
+    });
+  // Under each key, own names come before other names, and provinces before counties.
+  const ordered = [...groupBy(records.values(), (record) => placeOf(record).level)]
+    .sort(([a], [b]) => PLACE_LEVELS.indexOf(a) - PLACE_LEVELS.indexOf(b))
+    .flatMap(([, group]) => group);
+  const byKey = new Map<string, Place[]>();
+  for (const field of ['keys', 'otherKeys'] as const) {
+    for (const record of ordered) {
+      for (const key of record[field] ?? []) getOrCreate(byKey, key, () => []).push(placeOf(record));
+    }
+  }
+  const places = ordered.map(placeOf);
+  return {
+    byCode,
+    byKey,
+    bySuffix: groupBy(places, ({ code }) => code.slice(3)),
+    byCountry: groupBy(places, ({ country }) => country),
+    byFips: new Map(places.flatMap((place) => (place.fips ? [[place.fips, place] as const] : []))),
+  };
+});
+
+const countyIndex = once(() => {
+  const byFips = new Map<string, Place>();
+  const byName = new Map<string, Place>();
+  for (const { fips, name, population } of counties().counties) {
+    const parent = index().byFips.get(fips.slice(0, 2));
+    // An independent city, such as Baltimore, has a higher code than the county of its name.
+    const ownName = byName.has(`${parent?.code} ${nameKey(name)}`) ? `${name} City` : name;
+    const county: Place = {
+      code: `US-${fips}`,
+      name: ownName,
+      level: 'county',
+      country: 'US',
+      parent,
+      fips,
+      population,
+    };
+    byFips.set(fips, county);
+    byName.set(`${parent?.code} ${nameKey(ownName)}`, county);
+  }
+  return { byFips, byName };
+});
+
+/** The US state or county with that FIPS code. A spreadsheet may have turned `01001` into `1001.0`. */
+export function placeWithFips(text: string): Place | undefined {
+  const digits = /^(\d{1,5})(\.0+)?$/.exec(text.trim())?.[1];
+  if (digits === undefined) return undefined;
+  if (digits.length <= 2) return index().byFips.get(digits.padStart(2, '0'));
+  return countyIndex().byFips.get(digits.padStart(5, '0'));
+}
+
+/** A county's name without the word for its kind, as a key. */
+export function countyKey(name: string): string {
+  return nameKey(name.trim().replace(COUNTY_WORDS, ''));
+}
+
+/** The subdivision of that name or code inside the province. */
+export function countyNamed(province: Place, name: string): Place | undefined {
+  if (province.country !== 'US') {
+    return subdivisionsMeant(name).find((place) => place.parent === province || place.parent?.parent === province);
+  }
+  const coded = placeWithFips(name);
+  if (coded?.parent === province) return coded;
+  const find = (text: string): Place | undefined => countyIndex().byName.get(`${province.code} ${countyKey(text)}`);
+  // New York City is more than the county of New York.
+  return find(name) ?? (province.code === 'US-VA' ? find(name.replace(/ city$/i, '')) : undefined);
+}
+
+/** Whether the text is written as codes are, and not as a name. */
+export function looksLikeCode(text: string): boolean {
+  return /^(([A-Z]{2}-)?[A-Z\d]{1,3}|[a-z]{2,3}|[\d.]+)$/.test(text.trim());
+}
+
+/**
+ * The subdivisions of any country that the name or code may mean, the likeliest of each country first. Bare numbers
+ * mean none, since each statistical office numbers its regions in its own way.
+ */
+export function subdivisionsMeant(text: string): Place[] {
+  const { byCode, byKey, bySuffix } = index();
+  const code = text.trim().toUpperCase();
+  if (!/\p{L}/u.test(code)) return [];
+  const coded = byCode.get(code.replace(/^([A-Z]{2})[._]/, '$1-'));
+  if (coded) return [coded];
+  const named = byKey.get(subdivisionKey(text));
+  if (code.length <= 3) return [...(bySuffix.get(code) ?? []), ...(named ?? [])];
+  if (named) return named;
+  // Bilingual regions go by both names at once, and some publishers add a code or a remark.
+  const [first = '', ...others] = text.split(/\s*\/\s*|\s+-\s+|\s*[()]\s*/).filter(Boolean);
+  if (others.length !== 1) return [];
+  const [one, other] = [subdivisionsMeant(first), subdivisionsMeant(others[0]!)];
+  return text.includes('/') && one.length * other.length === 0
+    ? [...one, ...other]
+    : one.filter((place) => other.includes(place));
+}
+
+/** The subdivision of the country that has that name, ISO or postal code, or FIPS code. */
+export function subdivisionNamed(country: string, text: string): Place | undefined {
+  const national = NATIONAL_CODES[`${country}-${text.trim().toUpperCase()}`];
+  if (national) return index().byCode.get(national);
+  const found = subdivisionsMeant(text).find((place) => place.country === country);
+  if (found) return found;
+  const territory = dependencyNamed(country, text);
+  if (territory) return index().byCode.get(`${country}-${territory.code}`);
+  return country === 'US' ? placeWithFips(text) : undefined;
+}
+
+/** The territory of that name, if it is one of the country's own, as Hong Kong is China's. */
+export function dependencyNamed(country: string, name: string): Place | undefined {
+  const territory = territoryWithCode(territoryCode(name));
+  // Only the United States gives its territories their own ISO codes as postal codes.
+  if (territory?.sovereign !== country || (looksLikeCode(name) && country !== 'US')) return undefined;
+  return countryWithCode(territory.code);
+}
+
+/** Splits `Harris, Texas` into a county and a province. It gives nothing for a text of another form. */
+export function splitCountyAndProvince(text: string): [county: string, province: string] | undefined {
+  const match = /^([^,]+),\s*([^,]+?)(,\s*(US|USA|United States))?$/.exec(text);
+  return match ? [match[1]!.trim(), match[2]!] : undefined;
+}
+
+/** The country's subdivisions of every level, provinces first. US counties are not among them. */
+export function subdivisionsOf(country: string): readonly Place[] {
+  return index().byCountry.get(country) ?? [];
+}
