@@ -21,3 +21,4 @@ export * from './run';
 export * from './text';
 export * from './version';
 export * from './waiting';
+export * from './inspection';

@@ -1,0 +1,69 @@
+import type { Metric } from './metric';
+
+/** By each part that a column can play, the reading option that gives a column that part. */
+export const ROLE_FLAGS = {
+  date: 'date-column',
+  location: 'location-column',
+  code: 'code-column',
+  continent: 'continent-column',
+  version: 'version-column',
+  stratum: 'stratum-column',
+  count: 'count',
+  daily: 'daily',
+  cumulative: 'cumulative',
+  level: 'level',
+  rate: 'rate',
+  attribute: 'attribute',
+  ignored: 'ignore',
+} as const;
+
+/** `read` is a column that a built-in layout reads in its own way. `filter` is one that `--keep` names. */
+export type ColumnRole = keyof typeof ROLE_FLAGS | 'filter' | 'coordinate' | 'read';
+
+/** Reading options by name, each with its values. A switch has the value `true`. */
+export type Flags = Readonly<Record<string, readonly string[]>>;
+
+export interface InspectedColumn {
+  readonly name: string;
+  readonly role: ColumnRole;
+  /** Why it has that role, or what was made of it, such as `ISO weeks`. */
+  readonly reason: string;
+  /** A few of its values. Empty in a line list. */
+  readonly examples: readonly string[];
+  /** The roles that its values allow, for a menu. Empty in a built-in layout. */
+  readonly roles: readonly (keyof typeof ROLE_FLAGS)[];
+}
+
+/** Something that the file does not settle. Adding the flags of one choice settles it. */
+export interface Doubt {
+  readonly question: string;
+  /** The file is refused until a choice is made. Otherwise the first choice was taken. */
+  readonly blocking: boolean;
+  readonly choices: readonly { readonly label: string; readonly flags: Flags }[];
+}
+
+/** How a file is read, or as much of that as was settled before it was refused. Inspecting stores nothing. */
+export interface Inspection {
+  /** The title of its built-in layout. Null for a table that is read by inference or by flags. */
+  readonly layout: string | null;
+  /** The dataset that it feeds unless the user names another. */
+  readonly dataset: string | null;
+  readonly summary: string;
+  /** Why ingesting it would fail. Null when it would not. */
+  readonly refusal: string | null;
+  readonly columns: readonly InspectedColumn[];
+  /** The first rows under the header. Empty for a line list, whose rows are about people. */
+  readonly sample: readonly (readonly string[])[];
+  readonly doubts: readonly Doubt[];
+  /** The flags that repeat the reading. */
+  readonly flags: Flags;
+  readonly metrics: readonly Metric[];
+  /** What was read. Null for a file that is refused. */
+  readonly extent: {
+    readonly locations: number;
+    readonly firstDay: string | null;
+    readonly lastDay: string | null;
+    readonly vintages: number;
+  } | null;
+  readonly warnings: readonly string[];
+}
