@@ -50,6 +50,16 @@ export function measureOf(metric: Pick<Metric, 'measure'>): Measure {
   return metric.measure ?? 'count';
 }
 
+/** Whether a period's figure is the sum of its days' values, and not their mean. The rises of any total add up. */
+export function addsOverTime(metric: Pick<Metric, 'kind' | 'measure'>): boolean {
+  return metric.kind === 'cumulative' || measureOf(metric) === 'count';
+}
+
+/** Whether an area's figure is the sum of its locations' figures, and not their mean. */
+export function addsOverPlaces(metric: Pick<Metric, 'measure'>): boolean {
+  return measureOf(metric) !== 'rate';
+}
+
 /** The first day of the period that ends on `lastDay`. */
 export function periodStart(lastDay: Day, period: Period): Day {
   if (period === 'month') return monthStarts(yearOf(lastDay)).findLast((start) => start <= lastDay)!;

@@ -1,5 +1,5 @@
-import { compareText, groupBy, type Location, sumOf } from '@epistream/model';
-import type { MetricExtent } from '@epistream/store';
+import { compareText, groupBy, type Location, provinceOf, sumOf } from '@epistream/model';
+import { type MetricExtent, valueSpanOf } from '@epistream/store';
 import { AreaSum } from '@epistream/statistics';
 import type { AreaLevel } from './common-options';
 import { NO_CONTINENT } from './selection';
@@ -13,6 +13,7 @@ export interface Area {
 
 const AREA_NAMES: Record<AreaLevel, (location: Location) => string> = {
   location: ({ id }) => id,
+  province: provinceOf,
   country: ({ country }) => country,
   continent: ({ continent }) => continent ?? NO_CONTINENT,
   world: () => 'World',
@@ -64,7 +65,7 @@ export function sumAreas(view: View, metric: MetricExtent, areas: readonly Area[
     view,
     metric,
     areas,
-    () => new AreaSum(metric.firstDay ?? 0, (metric.lastDay ?? -1) + 1),
+    () => new AreaSum(valueSpanOf(metric)),
     (sum, series) => {
       sum.addValues(series.values());
       sum.addTotals(series.totals());

@@ -28,11 +28,22 @@ export const COMMON_OPTIONS = {
 /** Each query has its own idea of `metric`. */
 export type CommonOptions = OptionValues<Omit<typeof COMMON_OPTIONS, 'metric'>>;
 
-const AREA_LEVELS = ['location', 'country', 'continent', 'world'] as const;
+const AREA_LEVELS = ['location', 'province', 'country', 'continent', 'world'] as const;
 export type AreaLevel = (typeof AREA_LEVELS)[number];
 
 export function byOption(fallback: AreaLevel): Option<AreaLevel> {
   return choiceOption('how locations are grouped into areas', AREA_LEVELS, fallback);
 }
 
-export const perOption = textOption("divide by the area's sum of this attribute, such as population", 'ATTRIBUTE');
+export const PER_HEAD_OPTIONS = {
+  per: textOption('divide by this attribute, such as population, summed over the same locations', 'ATTRIBUTE'),
+  scale: numberOption('multiply the result, as by 100000', { min: 1, max: 1_000_000_000 }, 1),
+};
+export const perOption = PER_HEAD_OPTIONS.per;
+
+export const statOption = choiceOption(
+  "the sum of the area's locations, or the plain mean of those with a value; by default counts and levels are " +
+    'summed, and rates weighted by population',
+  ['sum', 'mean'],
+  undefined,
+);

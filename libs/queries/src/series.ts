@@ -1,5 +1,13 @@
-import { EMPTY_RUN, type Location, type MetricKind, type Run, sliceRun, type Span } from '@epistream/model';
-import { carryTotals, deriveValues } from '@epistream/statistics';
+import { EMPTY_RUN, type Location, periodOf, periodStart, type Run, sliceRun, type Span } from '@epistream/model';
+import {
+  carryTotals,
+  deriveValues,
+  type Meaning,
+  sharesOf,
+  type Stretch,
+  sumByPeriod,
+  sumSharesByPeriod,
+} from '@epistream/statistics';
 
 export function within(run: Run, { start, end }: Span): Run {
   return sliceRun(run, start, end);
@@ -7,23 +15,35 @@ export function within(run: Run, { start, end }: Span): Run {
 
 /** One location's whole history of one metric. */
 export class Series {
+  private dailyValues: Run | undefined;
+
   constructor(
     readonly location: Location,
-    private readonly reports: Run,
-    private readonly kind: MetricKind,
+    /** As reported, each on its period's last day. */
+    readonly reports: Run,
+    private readonly metric: Meaning,
     private readonly first: 'zero' | 'total',
   ) {}
 
   values(): Run {
-    const values = deriveValues(this.reports, { kind: this.kind });
-    if (this.kind === 'cumulative' && this.first === 'total' && values.values.length > 0) {
-      values.values[0] = this.reports.values[0]!;
-    }
-    return values;
+    return (this.dailyValues ??= deriveValues(this.reports, this.metric, this.stretch()));
   }
 
-  /** Empty for a daily metric. */
+  /** Empty unless the metric is cumulative. */
   totals(): Run {
-    return this.kind === 'cumulative' ? carryTotals(this.reports) : EMPTY_RUN;
+    return this.metric.kind === 'cumulative' ? carryTotals(this.reports) : EMPTY_RUN;
+  }
+
+  /** The sum of its values in each period, or NaN where it has none. Reports that a period holds whole add exactly. */
+  sums(periods: readonly Span[]): Float64Array {
+    if (periodOf(this.metric) === 'day') return sumByPeriod(this.values(), periods);
+    return sumSharesByPeriod(sharesOf(this.reports, this.metric, this.stretch()), periods);
+  }
+
+  /** With `first=total`, the total is taken to have been 0 when the period of its first report began. */
+  private stretch(): Stretch | undefined {
+    if (this.first === 'zero' || this.metric.kind !== 'cumulative') return undefined;
+    const start = periodStart(this.reports.start, periodOf(this.metric));
+    return { start, end: Infinity, before: { day: start - 1, value: 0 } };
   }
 }

@@ -66,7 +66,7 @@ export class View {
   /** The locations' series in the order given, a few at a time. */
   async *series(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<Series[]> {
     for await (const chunk of this.snapshot.reports(metric, locations)) {
-      yield chunk.map(([location, reports]) => new Series(location, reports, metric.kind, this.options.first));
+      yield chunk.map(([location, reports]) => new Series(location, reports, metric, this.options.first));
     }
   }
 

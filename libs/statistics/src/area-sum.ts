@@ -1,48 +1,95 @@
-import { type Day, EMPTY_RUN, type Run, runEnd, trimRun } from '@epistream/model';
+import { EMPTY_RUN, type Run, runEnd, type Span, trimRun } from '@epistream/model';
 
-/** Adds up an area's locations day by day, from `start` up to but not including `end`. Every run lies within that. */
-export class AreaSum {
-  private readonly sums: Float64Array;
-  private readonly reporters: Uint32Array;
-  private totalSums: Float64Array | undefined;
+/**
+ * How one location enters its area's figure, which is a fraction: the location's figure times `factor` goes above the
+ * line, and `divisor` below it, wherever it has a figure. Sums, plain means, weighted means and figures per head are
+ * all of this form, so numerator and denominator always come from the same locations.
+ */
+export interface Weight {
+  readonly factor: number;
+  readonly divisor: number;
+  /** Locations with one `group` share one divisor, which counts once. They must be added one after another. */
+  readonly group?: object;
+}
 
-  constructor(
-    private readonly start: Day,
-    private readonly end: Day,
-  ) {
-    this.sums = new Float64Array(end - start);
-    this.reporters = new Uint32Array(end - start);
+export const EQUAL_WEIGHT: Weight = { factor: 1, divisor: 1 };
+
+/** `sum` leaves the divisors aside. */
+export type Combination = 'sum' | 'fraction';
+
+class Fractions {
+  readonly numerators: Float64Array;
+  readonly denominators: Float64Array;
+  readonly counts: Uint32Array;
+  private group: object | undefined;
+  /** Where the current group's divisor is already in. */
+  private hasDivisor: Uint8Array | undefined;
+
+  constructor(private readonly span: Span) {
+    this.numerators = new Float64Array(span.end - span.start);
+    this.denominators = new Float64Array(span.end - span.start);
+    this.counts = new Uint32Array(span.end - span.start);
   }
 
-  addValues({ start, values }: Run): void {
-    for (let i = 0, at = start - this.start; i < values.length; i++, at++) {
-      if (Number.isNaN(values[i])) continue;
-      this.sums[at]! += values[i]!;
-      this.reporters[at]!++;
+  /** The run's last figure stands for all that follow it, up to `end`. */
+  add({ start, values }: Run, { factor, divisor, group }: Weight, end: number): void {
+    if (group !== this.group) this.hasDivisor = group && new Uint8Array(this.counts.length);
+    this.group = group;
+    const { numerators, denominators, counts, hasDivisor } = this;
+    const last = values.length - 1;
+    for (let i = 0, at = start - this.span.start; i < end - start; i++, at++) {
+      const value = values[Math.min(i, last)]!;
+      if (Number.isNaN(value)) continue;
+      numerators[at]! += value * factor;
+      counts[at]!++;
+      if (hasDivisor?.[at]) continue;
+      denominators[at]! += divisor;
+      if (hasDivisor) hasDivisor[at] = 1;
     }
+  }
+
+  /** NaN where this, or `within`, has no figure. */
+  figures(combination: Combination, within: Fractions = this): Run {
+    const values = this.numerators.slice();
+    for (let i = 0; i < values.length; i++) {
+      if (this.counts[i] === 0 || within.counts[i] === 0) values[i] = NaN;
+      else if (combination === 'fraction') values[i] = values[i]! / (this.denominators[i] || NaN);
+    }
+    return trimRun({ start: this.span.start, values });
+  }
+}
+
+/** Combines an area's locations day by day, or period by period. Every run lies within the span. */
+export class AreaSum {
+  private readonly valueFractions: Fractions;
+  private totalFractions: Fractions | undefined;
+
+  constructor(private readonly span: Span) {
+    this.valueFractions = new Fractions(span);
+  }
+
+  addValues(values: Run, weight = EQUAL_WEIGHT): void {
+    this.valueFractions.add(values, weight, runEnd(values));
   }
 
   /** A location's last total goes on counting after its last report. `totals` has no blank day. */
-  addTotals(totals: Run): void {
+  addTotals(totals: Run, weight = EQUAL_WEIGHT): void {
     if (totals.values.length === 0) return;
-    const sums = (this.totalSums ??= new Float64Array(this.end - this.start));
-    const last = runEnd(totals) - 1;
-    for (let day = totals.start; day < this.end; day++) {
-      sums[day - this.start]! += totals.values[Math.min(day, last) - totals.start]!;
-    }
+    (this.totalFractions ??= new Fractions(this.span)).add(totals, weight, this.span.end);
   }
 
-  /** The sum, or the mean over the locations with a value, on each day on which any has one. */
-  values(stat: 'sum' | 'mean' = 'sum'): Run {
-    return this.onDaysWithValues(stat === 'sum' ? this.sums : this.sums.map((sum, i) => sum / this.reporters[i]!));
+  /** On each day on which any location has a value. */
+  values(combination: Combination = 'sum'): Run {
+    return this.valueFractions.figures(combination);
   }
 
-  /** Empty when no totals were added. */
-  totals(): Run {
-    return this.totalSums ? this.onDaysWithValues(this.totalSums) : EMPTY_RUN;
+  /** On the same days. Empty when no totals were added. */
+  totals(combination: Combination = 'sum'): Run {
+    return this.totalFractions?.figures(combination, this.valueFractions) ?? EMPTY_RUN;
   }
 
-  private onDaysWithValues(numbers: Float64Array): Run {
-    return trimRun({ start: this.start, values: numbers.map((number, i) => (this.reporters[i] ? number : NaN)) });
+  /** For each day of the span, how many locations have a value. */
+  reporting(): Uint32Array {
+    return this.valueFractions.counts;
   }
 }

@@ -5,6 +5,7 @@ export * from './correlation';
 export * from './defaults';
 export * from './moments';
 export * from './months';
+export * from './periods';
 export * from './points';
 export * from './ranking';
 export * from './smoothing';

@@ -1,9 +1,9 @@
 import {
+  addsOverTime,
   allocateFloats,
   blankRun,
   type Day,
   EMPTY_RUN,
-  measureOf,
   type Metric,
   periodOf,
   periodStart,
@@ -51,33 +51,43 @@ function dailyRises(totals: Run, stretch: Stretch): Run {
   return { start, values };
 }
 
-/** The first day that a weekly or monthly report speaks for, and the value of each day from there to the report. */
-function shareOf(report: Report, previous: Report | undefined, metric: Meaning): { start: Day; value: number } {
+/** What one weekly or monthly report says of the days that it speaks for: their sum, or their level or rate. */
+export interface Share extends Span {
+  readonly amount: number;
+}
+
+function shareOf(report: Report, previous: Report | undefined, metric: Meaning): Share {
+  const end = report.day + 1;
   if (metric.kind === 'cumulative') {
-    if (!previous) return { start: report.day, value: 0 };
-    return { start: previous.day + 1, value: (report.value - previous.value) / (report.day - previous.day) };
+    if (!previous) return { start: report.day, end, amount: 0 };
+    return { start: previous.day + 1, end, amount: report.value - previous.value };
   }
   // A report that comes early covers only the days since the one before, so that no day is counted twice.
   const start = Math.max(periodStart(report.day, periodOf(metric)), (previous?.day ?? -Infinity) + 1);
-  return { start, value: measureOf(metric) === 'count' ? report.value / (report.day + 1 - start) : report.value };
+  return { start, end, amount: report.value };
 }
 
-function spreadOverDays(run: Run, metric: Meaning, stretch: Stretch): Run {
+/** The shares of a weekly or monthly metric's reports, in order. No two have a day in common. */
+export function sharesOf(run: Run, metric: Meaning, stretch: Stretch = ALL_DAYS): Share[] {
   const reports: Report[] = [];
   for (let i = 0; i < run.values.length; i++) {
     if (!Number.isNaN(run.values[i])) reports.push({ day: run.start + i, value: run.values[i]! });
   }
   if (stretch.after) reports.push(stretch.after);
-  if (reports.length === 0) return EMPTY_RUN;
+  return reports.map((report, i) => shareOf(report, reports[i - 1] ?? stretch.before, metric));
+}
 
-  const start = Math.max(stretch.start, shareOf(reports[0]!, stretch.before, metric).start);
-  const end = Math.min(stretch.end, reports.at(-1)!.day + 1);
+function spreadOverDays(run: Run, metric: Meaning, stretch: Stretch): Run {
+  const shares = sharesOf(run, metric, stretch);
+  if (shares.length === 0) return EMPTY_RUN;
+  const start = Math.max(stretch.start, shares[0]!.start);
+  const end = Math.min(stretch.end, shares.at(-1)!.end);
   if (start >= end) return EMPTY_RUN;
   const daily = blankRun(start, end);
-  reports.forEach((report, i) => {
-    const share = shareOf(report, reports[i - 1] ?? stretch.before, metric);
-    daily.values.fill(share.value, Math.max(0, share.start - start), report.day + 1 - start);
-  });
+  for (const share of shares) {
+    const value = addsOverTime(metric) ? share.amount / (share.end - share.start) : share.amount;
+    daily.values.fill(value, Math.max(0, share.start - start), share.end - start);
+  }
   return trimRun(daily);
 }
 

@@ -8,6 +8,7 @@ import { forecasts } from './forecasts';
 import { locations } from './locations';
 import { monthlyMeans } from './monthly-means';
 import { revisions } from './revisions';
+import { series } from './series';
 import { thresholds } from './thresholds';
 import { trends } from './trends';
 import { weeklyStats } from './weekly-stats';
@@ -18,6 +19,7 @@ export const QUERIES: readonly Query[] = [
   clusters,
   trends,
   daily,
+  series,
   forecasts,
   thresholds,
   compare,

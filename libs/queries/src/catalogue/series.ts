@@ -1,0 +1,31 @@
+import { choiceOption, numberOption } from '@epistream/model';
+import { PERIOD_LENGTHS } from '@epistream/statistics';
+import { areaFigures } from '../area-figures';
+import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
+import { periodRows } from '../period-rows';
+import { defineQuery } from '../query';
+
+export const series = defineQuery({
+  name: 'series',
+  summary: "Each area's figure by day, week, month or year",
+  definition:
+    'One row for each period in which the area has a value, dated by its last day. `value` is the sum of a count, or ' +
+    "the mean of a level or a rate. `days` counts the period's days with a value, and `reporting` the area's " +
+    'locations with one.',
+  processor: 'daily',
+  columns: { area: 'string', date: 'string', value: 'number', total: 'number', days: 'integer', reporting: 'integer' },
+  options: {
+    by: byOption('location'),
+    every: choiceOption("the period of a row; by default the metric's own", PERIOD_LENGTHS, undefined),
+    weeks: choiceOption('the first day of weeks that are formed from days', ['monday', 'sunday'], 'monday'),
+    stat: statOption,
+    smooth: numberOption('trailing mean over this many periods', { min: 1, max: 366, whole: true }, 1),
+    ...PER_HEAD_OPTIONS,
+  },
+
+  async run(view, options) {
+    const table = await areaFigures(view, view.metric(options.metric), options);
+    const rows = periodRows(table, table.figures(), { smooth: options.smooth, coverage: true });
+    return { rows, settled: { every: table.every } };
+  },
+});

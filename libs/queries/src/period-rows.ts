@@ -1,0 +1,27 @@
+import { formatDay } from '@epistream/model';
+import { trailingMean } from '@epistream/statistics';
+import type { AreaFigures, FigureTable } from './area-figures';
+import { orNull, type Row } from './query';
+
+/**
+ * The rows of `series`, or without `coverage` those of `daily`: one for each period of the window in which the area
+ * has a value. `smooth` is a number of periods.
+ */
+export async function* periodRows(
+  { periods }: FigureTable,
+  areas: AsyncIterable<AreaFigures>,
+  { smooth, coverage }: { readonly smooth: number; readonly coverage: boolean },
+): AsyncGenerator<Row[]> {
+  const dates = periods.map(({ date }) => formatDay(date));
+  for await (const { area, values, totals, days, reporting } of areas) {
+    const smoothed = trailingMean({ start: 0, values }, smooth).values;
+    const rows: Row[] = [];
+    for (let i = 0; i < periods.length; i++) {
+      if (days[i] === 0 || !periods[i]!.isInWindow) continue;
+      const row = [area.name, dates[i]!, orNull(smoothed[i]!), orNull(totals[i]!)];
+      if (coverage) row.push(days[i]!, reporting[i]!);
+      rows.push(row);
+    }
+    yield rows;
+  }
+}
