@@ -6,6 +6,8 @@ import { root } from './stamps.mjs';
 
 /** Every command needs these, and finding them on disk would cost more than their code. */
 const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'simple-statistics'];
+/** ES modules with a default export, which `require` would hand over wrapped. */
+const DEFAULT_EXPORTERS = ['p-limit', 'yocto-queue'];
 
 const resolvePackages = {
   name: 'resolve-packages',
@@ -16,7 +18,9 @@ const resolvePackages = {
       return { path: join(root, 'libs', library, 'src', part, 'index.ts'), sideEffects: false };
     });
     bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
-      kind === 'entry-point' || BUNDLED_PACKAGES.includes(path) ? undefined : { path, external: true },
+      kind === 'entry-point' || [...BUNDLED_PACKAGES, ...DEFAULT_EXPORTERS].includes(path)
+        ? undefined
+        : { path, external: true },
     );
   },
 };

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { PROCESSORS } from '@epistream/model';
+import { type ServiceName, SERVICES } from '@epistream/model';
 import { Child, type Observer } from './child';
 import { LOOPBACK, checkPortIsFree, freePort } from './ports';
 
-export type ServiceName = 'ingestor' | (typeof PROCESSORS)[number] | 'gateway';
+export type { ServiceName };
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 export const BUILT_CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
@@ -116,7 +116,7 @@ export async function startService(
   return service;
 }
 
-/** Runs all five services. Resolves when all are ready; if one fails, none is left running. */
+/** Runs every service. Resolves when all are ready; if one fails, none is left running. */
 export async function startServices(options: ServicesOptions): Promise<LocalServices> {
   const ingestorPort = await freePort();
   const env: Environment = {
@@ -140,16 +140,12 @@ export async function startServices(options: ServicesOptions): Promise<LocalServ
   }
 
   try {
-    const services = {
-      ingestor: await start('ingestor', { EPISTREAM_PORT: String(ingestorPort) }),
-      daily: await start('daily'),
-      weekly: await start('weekly'),
-      monthly: await start('monthly'),
-      gateway: await start('gateway', {
-        EPISTREAM_HOST: options.env?.EPISTREAM_HOST,
-        EPISTREAM_PORT: options.port?.toString(),
-      }),
+    const own: Partial<Record<ServiceName, Environment>> = {
+      ingestor: { EPISTREAM_PORT: String(ingestorPort) },
+      gateway: { EPISTREAM_HOST: options.env?.EPISTREAM_HOST, EPISTREAM_PORT: options.port?.toString() },
     };
+    const services = {} as Record<ServiceName, LocalService>;
+    for (const name of SERVICES) services[name] = await start(name, own[name]);
     await Promise.all(started.map((service) => service.ready()));
     return { ...services, url: services.gateway.url, env, stop };
   } catch (error) {

@@ -54,6 +54,3 @@ export const INGEST_OPTIONS = {
   dataset,
   ...APPLY_OPTIONS,
 };
-
-export const SERVICE_NAMES = ['ingestor', 'daily', 'weekly', 'monthly', 'gateway'] as const;
-export type ServiceName = (typeof SERVICE_NAMES)[number];

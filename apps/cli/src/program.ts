@@ -1,6 +1,6 @@
 import { READ_OPTIONS } from '@epistream/files';
 import { NAMED_SOURCES } from '@epistream/ingestion';
-import { VERSION } from '@epistream/model';
+import { type ServiceName, SERVICES, VERSION } from '@epistream/model';
 import { QUERIES } from '@epistream/queries';
 import { Argument, Command } from 'commander';
 import { analyze } from './commands/analyze';
@@ -14,8 +14,6 @@ import {
   QUERY_COMMAND_OPTIONS,
   REMOTE_OPTIONS,
   SERVE_OPTIONS,
-  SERVICE_NAMES,
-  type ServiceName,
 } from './options';
 
 const OPTIONS = 'Options:';
@@ -93,7 +91,7 @@ export function createProgram(): Command {
 
   const service = program.command('service').description('run one service, on Kafka and Redis');
   addFlags(service, OPTIONS, LISTEN_OPTIONS)
-    .addArgument(new Argument('<NAME>', 'which service').choices(SERVICE_NAMES))
+    .addArgument(new Argument('<NAME>', 'which service').choices(SERVICES))
     .addHelpText(
       'after',
       '\nSettings come from EPISTREAM_* variables, such as EPISTREAM_KAFKA_BROKERS and EPISTREAM_REDIS_URL.',

@@ -1,3 +1,4 @@
-import { dailyStage, processorService, type Service } from '@epistream/service';
+import { bootstrap } from '@epistream/service';
+import { DailyModule } from './daily.module';
 
-export const run: Service = processorService(dailyStage);
+void bootstrap('daily', DailyModule);

@@ -1,37 +1,35 @@
-import type { Intake } from '@epistream/ingestion';
 import type { Ingestion, ProcessorName, RawOptions } from '@epistream/model';
 import { definitionOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Req, UseGuards } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-
-export const INTAKE = Symbol('intake');
+import { IngestorService } from './ingestor.service';
 
 /** For gateways only: their write routes, without the waiting. */
 @Controller('v1')
 export class IntakeController {
-  constructor(@Inject(INTAKE) private readonly intake: () => Intake) {}
+  constructor(@Inject(IngestorService) private readonly ingestor: IngestorService) {}
 
   @Post(['ingestions', 'datasets/:id/ingestions'])
   @UseGuards(WriteGuard)
   upload(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Ingestion> {
-    return this.intake().upload(uploadOf(request, id, options));
+    return this.ingestor.intake.upload(uploadOf(request, id, options));
   }
 
   @Put('datasets/:id')
   @UseGuards(WriteGuard)
   async define(@Req() request: FastifyRequest, @Param('id') id: string): Promise<Ingestion> {
-    return this.intake().define(id, await definitionOf(request));
+    return this.ingestor.intake.define(id, await definitionOf(request));
   }
 
   @Delete('datasets/:id')
   @UseGuards(WriteGuard)
   @HttpCode(204)
   delete(@Param('id') id: string): Promise<void> {
-    return this.intake().delete(id);
+    return this.ingestor.intake.delete(id);
   }
 
   @Get('lag')
   lag(): Promise<Record<ProcessorName, number>> {
-    return this.intake().lag();
+    return this.ingestor.intake.lag();
   }
 }

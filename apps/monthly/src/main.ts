@@ -1,4 +1,4 @@
-import { monthlyRollup } from '@epistream/processors';
-import { processorService, rollupStage, type Service } from '@epistream/service';
+import { bootstrap } from '@epistream/service';
+import { MonthlyModule } from './monthly.module';
 
-export const run: Service = processorService(rollupStage(monthlyRollup));
+void bootstrap('monthly', MonthlyModule);

@@ -1,4 +1,4 @@
-import { weeklyRollup } from '@epistream/processors';
-import { processorService, rollupStage, type Service } from '@epistream/service';
+import { bootstrap } from '@epistream/service';
+import { WeeklyModule } from './weekly.module';
 
-export const run: Service = processorService(rollupStage(weeklyRollup));
+void bootstrap('weekly', WeeklyModule);

@@ -1,8 +1,10 @@
 import { KafkaLog, Topics } from '@epistream/adapters/kafka';
 import { RedisStore } from '@epistream/adapters/redis';
-import { beforeDeadline, pause, UnavailableError, untilAvailable } from '@epistream/model';
+import { beforeDeadline, type Logger, pause, UnavailableError, untilAvailable } from '@epistream/model';
 import { ensureFormat } from '@epistream/store';
-import type { ServiceContext } from './service';
+import { Global, Inject, Injectable, Module, type OnApplicationShutdown } from '@nestjs/common';
+import type { Settings } from './settings';
+import { LOGGER, READ_LAG, SETTINGS, STORE } from './tokens';
 
 /** Long enough for the largest commit on a busy machine. */
 const REDIS_TIMEOUT_MS = 20_000;
@@ -10,7 +12,7 @@ const REDIS_TIMEOUT_MS = 20_000;
 const DRAIN_MS = 5000;
 const CLOSE_MS = 1000;
 
-export function openRedis({ settings, logger }: ServiceContext, timeoutMs: number = REDIS_TIMEOUT_MS): RedisStore {
+export function openRedis(settings: Settings, logger: Logger, timeoutMs: number = REDIS_TIMEOUT_MS): RedisStore {
   return new RedisStore(
     {
       mode: settings.REDIS_MODE,
@@ -26,7 +28,7 @@ export function openRedis({ settings, logger }: ServiceContext, timeoutMs: numbe
   );
 }
 
-function openKafka({ settings, logger }: ServiceContext): Topics {
+function openKafka(settings: Settings, logger: Logger): Topics {
   const { KAFKA_CA: ca, KAFKA_CERT: cert, KAFKA_KEY: key, KAFKA_SASL_MECHANISM: mechanism } = settings;
   return new Topics(
     {
@@ -43,15 +45,19 @@ function openKafka({ settings, logger }: ServiceContext): Topics {
 }
 
 /** A service's Kafka and Redis. */
-export class Backends {
+@Injectable()
+export class Backends implements OnApplicationShutdown {
   readonly topics: Topics;
   readonly store: RedisStore;
   private connected: KafkaLog | undefined;
   private fault = 'the service is starting';
 
-  constructor(private readonly context: ServiceContext) {
-    this.topics = openKafka(context);
-    this.store = openRedis(context);
+  constructor(
+    @Inject(SETTINGS) settings: Settings,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {
+    this.topics = openKafka(settings, logger);
+    this.store = openRedis(settings, logger);
   }
 
   /** Throws until `connect` has resolved. */
@@ -73,23 +79,34 @@ export class Backends {
         throw error;
       }
     };
-    this.connected = new KafkaLog(this.topics, this.store, await untilAvailable(attempt, this.context.logger, signal));
+    this.connected = new KafkaLog(this.topics, this.store, await untilAvailable(attempt, this.logger, signal));
     return this.connected;
   }
 
-  /** Connects and does the work. Once the service is told to stop, a server that has frozen holds it only briefly. */
-  async use(work: (log: KafkaLog) => Promise<void>): Promise<void> {
-    const { signal, logger } = this.context;
+  /** Connects and does the work. After the signal, a server that has frozen holds it only briefly. */
+  async use(signal: AbortSignal, work: (log: KafkaLog) => Promise<void>): Promise<void> {
     const working = this.connect(signal).then(work);
     await Promise.race([working, pause(Infinity, signal)]);
     await beforeDeadline(working, DRAIN_MS, 'Kafka or Redis does not answer').catch((error: unknown) => {
+      if (error === signal.reason) return;
       if (!(error instanceof UnavailableError)) throw error;
-      logger.warn({}, 'stopping with work in hand, which the next start will do again');
+      this.logger.warn({}, 'stopping with work in hand, which the next start will do again');
     });
   }
 
-  async close(): Promise<void> {
+  async onApplicationShutdown(): Promise<void> {
     const closing = Promise.all([this.topics.close(), this.store.close()]);
     await beforeDeadline(closing, CLOSE_MS, 'Kafka does not answer').catch(() => undefined);
   }
 }
+
+@Global()
+@Module({
+  providers: [
+    Backends,
+    { provide: STORE, inject: [Backends], useFactory: ({ store }: Backends) => store },
+    { provide: READ_LAG, inject: [Backends], useFactory: (backends: Backends) => () => backends.log.lag() },
+  ],
+  exports: [Backends, STORE, READ_LAG],
+})
+export class BackendsModule {}

@@ -14,8 +14,9 @@ import { InputError, messageOf, type RawOptions, readOptions } from '@epistream/
 import type { ObservationLog, Store } from '@epistream/store';
 import { Cron } from 'croner';
 import type { Metrics } from './metrics';
-import { runTogether, type ServiceContext } from './service';
+import type { ServiceContext } from './service';
 import type { Settings } from './settings';
+import { runTogether } from './supervisor';
 
 export type Feeds = Pick<ScheduleSettings, 'sources' | 'options' | 'dataset' | 'fromCommandLine'>;
 
@@ -55,7 +56,7 @@ export class IngestionRuntime {
   readonly intake: LocalIntake;
   private readonly schedule: Schedule;
 
-  constructor({ settings, logger }: ServiceContext, parts: IngestionParts) {
+  constructor({ settings, logger }: Omit<ServiceContext, 'signal'>, parts: IngestionParts) {
     const { metrics } = parts;
     const ingestor = new Ingestor({ ...parts, logger, onFinished: (outcome) => metrics.ingestions.inc({ outcome }) });
     metrics.gauge('queued_ingestions', 'Accepted and not yet published', [], () => [[{}, ingestor.queued]]);

@@ -1,7 +1,7 @@
 // It needs no running test, so that the long fault run can use it.
 import { rm } from 'node:fs/promises';
 import { GatewayClient } from '@epistream/client';
-import { messageOf, pause } from '@epistream/model';
+import { messageOf, pause, SERVICES } from '@epistream/model';
 import { Redis } from 'ioredis';
 import { type LocalService, startService, startServices } from '../../../deploy/local';
 import { uniqueNamespace } from '../../support/backends-start';
@@ -9,7 +9,7 @@ import { temporaryFolder } from '../../support/serve';
 import { csvOf } from './files';
 import { Outsider } from './outsider';
 
-export const SERVICES = ['ingestor', 'daily', 'weekly', 'monthly', 'gateway'] as const;
+export { SERVICES };
 export const PARTITIONS = 4;
 
 /** So that a group soon drops a member that has died. */
@@ -69,7 +69,7 @@ export async function withRedis(url, work, options = {}) {
 
 const REMOVE_KEYS = `for _, key in ipairs(redis.call('KEYS', ARGV[1])) do redis.call('DEL', key) end`;
 
-/** The five services as processes, in a namespace of their own. */
+/** The services as processes, in a namespace of their own. */
 export async function deploy({ brokers, redisUrl }, { env = {}, onDeath = undefined } = {}) {
   const namespace = uniqueNamespace();
   const folder = temporaryFolder();

@@ -1,19 +1,9 @@
-import { ProcessorConsumer } from '@epistream/adapters/kafka';
-import { formatCount, pause, sumOf, untilAvailable } from '@epistream/model';
-import { monthlyRollup, weeklyRollup } from '@epistream/processors';
-import { holdsData, readStatuses, summarise } from '@epistream/store';
-import {
-  Backends,
-  dailyStage,
-  Metrics,
-  rollupStage,
-  runTogether,
-  type ServiceContext,
-  type Stage,
-} from '@epistream/service';
+import { FOLLOWERS, formatCount, pause, PROCESSORS, untilAvailable } from '@epistream/model';
+import { Backends, runApplication, runProcess, runTogether, type ServiceContext } from '@epistream/service';
+import { holdsData, isCaughtUp, readStatuses, summarise } from '@epistream/store';
+import { APPLICATIONS } from '../applications';
 import { print } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
-import { runService } from './run-service';
 
 const POLL_MS = 200;
 
@@ -27,11 +17,8 @@ async function awaitWhole({ log, store }: Backends, signal: AbortSignal): Promis
   await log.settle(signal).finally(() => clearInterval(progress));
   for (;;) {
     const statuses = [...(await readStatuses(store, { partitions: log.partitions, queue: [], sources: [] })).values()];
-    const behind = sumOf(
-      statuses,
-      ({ applied }) => 2 * applied.daily.version - applied.weekly.version - applied.monthly.version,
-    );
-    if (behind === 0) {
+    const lag = await log.lag();
+    if (FOLLOWERS.every((name) => lag[name] === 0 && statuses.every((status) => isCaughtUp(status, name)))) {
       bar.clear();
       const datasets = statuses.filter(holdsData).map(summarise);
       return datasets.map(
@@ -43,38 +30,27 @@ async function awaitWhole({ log, store }: Backends, signal: AbortSignal): Promis
   }
 }
 
-/** Joins each consumer group as one more replica, so it works whether or not the services are running. */
+/** Runs each processor's application as one more replica, so it works whether or not the services are running. */
 async function rebuildState(context: ServiceContext): Promise<void> {
-  const { logger } = context;
-  const backends = new Backends(context);
+  const { settings, logger } = context;
+  const backends = new Backends(settings, logger);
   const done = new AbortController();
+  const replicas = PROCESSORS.map((name) => async (signal: AbortSignal) => {
+    await runApplication(await APPLICATIONS[name](), { settings, logger, signal }, { http: false });
+  });
   try {
-    const { topics, store } = backends;
-    const log = await backends.connect(context.signal);
-    const parts = { topics, partitions: log.partitions, logger, metrics: new Metrics(store, () => log.lag()) };
-    const consume =
-      <Message>(stage: Stage<Message>) =>
-      (signal: AbortSignal): Promise<void> =>
-        new ProcessorConsumer({ ...stage(parts), topics, store, logger, onApplied: () => undefined }).run(
-          AbortSignal.any([signal, done.signal]),
-        );
-    await runTogether(
-      context.signal,
-      consume(dailyStage),
-      consume(rollupStage(weeklyRollup)),
-      consume(rollupStage(monthlyRollup)),
-      async (signal) => {
-        const lines = await untilAvailable(() => awaitWhole(backends, signal), logger, signal);
-        await print(lines.length > 0 ? lines : ['the log holds no dataset\n']);
-        done.abort();
-      },
-    );
+    await backends.connect(context.signal);
+    await runTogether(AbortSignal.any([context.signal, done.signal]), ...replicas, async (signal) => {
+      const lines = await untilAvailable(() => awaitWhole(backends, signal), logger, signal);
+      await print(lines.length > 0 ? lines : ['the log holds no dataset\n']);
+      done.abort();
+    });
   } finally {
-    await backends.close();
+    await backends.onApplicationShutdown();
   }
   if (!done.signal.aborted) throw new Error('the rebuild was interrupted; running it again goes on from here');
 }
 
 export function rebuild(): Promise<void> {
-  return runService('rebuild', { EPISTREAM_LOG_LEVEL: 'warn', ...process.env }, rebuildState);
+  return runProcess('rebuild', { EPISTREAM_LOG_LEVEL: 'warn', ...process.env }, rebuildState);
 }

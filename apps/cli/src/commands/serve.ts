@@ -1,12 +1,13 @@
 import { READ_OPTIONS } from '@epistream/files';
 import { APPLY_OPTIONS, parseSource, statSource } from '@epistream/ingestion';
 import { countOf, readOptions } from '@epistream/model';
-import { feedsOf } from '@epistream/service';
+import { feedsOf, runProcess } from '@epistream/service';
 import type { Command } from 'commander';
-import { type Started, runEmbedded } from '../embedded';
+import type { Started } from '../embedded/embedded-ingestor';
+import { runEmbedded } from '../embedded/embedded.module';
 import { givenFlags } from '../flags';
 import { SERVE_OPTIONS } from '../options';
-import { listenFlags, runService } from './run-service';
+import { listenFlags } from './listen-flags';
 
 function banner({ url, folder, datasets }: Started): string {
   const start = process.env.npm_lifecycle_event === 'start' ? 'npm start --' : 'epistream serve';
@@ -44,7 +45,7 @@ export async function serve(given: readonly string[], command: Command): Promise
     ...listenFlags(command),
     ...(own.dataset && { EPISTREAM_DATASET: own.dataset }),
   };
-  await runService('embedded', environment, (context) => {
+  await runProcess('embedded', environment, (context) => {
     const configured = feedsOf(context.settings);
     const named = sources.length > 0 && { sources, fromCommandLine: true };
     return runEmbedded(context, {

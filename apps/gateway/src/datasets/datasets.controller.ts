@@ -1,21 +1,12 @@
-import type { DatasetSummary, RawOptions, SystemStatus } from '@epistream/model';
+import type { DatasetSummary, RawOptions } from '@epistream/model';
 import { holdsData, summarise } from '@epistream/store';
 import { describeDataset } from '@epistream/queries';
 import { Controller, Get, Inject, Param, Query } from '@nestjs/common';
-import { StatusWatcher } from './status-watcher';
-import { SystemService } from './system.service';
+import { StatusWatcher } from '../status/status-watcher';
 
 @Controller('v1')
 export class DatasetsController {
-  constructor(
-    @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
-    @Inject(SystemService) private readonly system: SystemService,
-  ) {}
-
-  @Get('status')
-  status(): Promise<SystemStatus> {
-    return this.system.status();
-  }
+  constructor(@Inject(StatusWatcher) private readonly watcher: StatusWatcher) {}
 
   @Get('datasets')
   list(): { data: DatasetSummary[] } {

@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { range, type ServerEvents, UnavailableError } from '@epistream/model';
 import { type DatasetStatus, holdsData, readIngestions, summarise } from '@epistream/store';
-import type { Overview, StatusWatcher } from '../datasets/status-watcher';
+import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { type Overview, StatusWatcher } from '../status/status-watcher';
 
 const MAX_CLIENTS = 1000;
 /** A client that falls this far behind is dropped. Browsers then connect again. */
@@ -19,13 +20,14 @@ interface Told {
 }
 
 /** Turns each change of status into server-sent events. */
-export class EventFeed {
+@Injectable()
+export class EventFeed implements OnModuleDestroy {
   private readonly clients = new Set<ServerResponse>();
   private readonly told = new Map<string, Told>();
   private readonly keepAlive = setInterval(() => this.broadcast(':\n\n'), KEEP_ALIVE_MS).unref();
   private started = false;
 
-  constructor(private readonly watcher: StatusWatcher) {
+  constructor(@Inject(StatusWatcher) private readonly watcher: StatusWatcher) {
     watcher.listen((overview) => this.update(overview));
   }
 
@@ -43,7 +45,7 @@ export class EventFeed {
     this.clients.add(response.once('close', () => this.clients.delete(response)));
   }
 
-  close(): void {
+  onModuleDestroy(): void {
     clearInterval(this.keepAlive);
     for (const client of this.clients) client.end();
     this.clients.clear();

@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import { getOrCreate } from '@epistream/model';
 import type { FastifyReply } from 'fastify';
-import { preferred } from './negotiation';
+import Negotiator from 'negotiator';
 
 export type Headers = Readonly<Record<string, string | number>>;
 
@@ -18,7 +18,10 @@ const COMPRESSORS = {
 type Encoding = keyof typeof COMPRESSORS;
 
 function encodingFor({ request }: FastifyReply): Encoding | undefined {
-  return preferred(request.headers['accept-encoding'], ['br', 'gzip']);
+  // Browsers list gzip first without meaning to prefer it, so among equals the order here decides.
+  const offers = Object.keys(COMPRESSORS);
+  // @ts-expect-error The published types lack this option.
+  return new Negotiator(request).encoding(offers, { preferred: offers }) as Encoding | undefined;
 }
 
 /** Weak, since one tag stands for every compressed form. */

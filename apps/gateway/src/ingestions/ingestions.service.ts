@@ -1,15 +1,18 @@
 import type { Intake, Upload } from '@epistream/ingestion';
 import { type Ingestion, type Metric, NotFoundError, refusalError, UnavailableError } from '@epistream/model';
+import { INTAKE } from '@epistream/service';
 import { readIngestions } from '@epistream/store';
-import type { Overview, StatusWatcher } from '../datasets/status-watcher';
+import { Inject, Injectable } from '@nestjs/common';
+import { type Overview, StatusWatcher } from '../status/status-watcher';
 
 /** A dataset is out of sight as soon as its deletion is accepted. The wait only frees its name for the next write. */
 const LONGEST_DELETION_WAIT_MS = 10_000;
 
+@Injectable()
 export class IngestionsService {
   constructor(
-    private readonly watcher: StatusWatcher,
-    private readonly intake: Intake,
+    @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
+    @Inject(INTAKE) private readonly intake: Intake,
   ) {}
 
   list(dataset: string): Promise<Ingestion[]> {

@@ -1,18 +1,20 @@
 import { GatewayClient, Remote } from '@epistream/client';
 import type { Intake, Upload } from '@epistream/ingestion';
 import type { Ingestion, Metric, ProcessorName } from '@epistream/model';
-import type { Settings } from '@epistream/service';
+import { SETTINGS, type Settings } from '@epistream/service';
+import { Inject, Injectable } from '@nestjs/common';
 
 const NAME = 'the ingestor';
 /** A little longer than the ingestor's own probes take to give up, so that their cause comes through. */
 const PROBE_TIMEOUT_MS = 4000;
 
 /** The ingestor service. It has the same write routes as a gateway, so uploads stream straight through. */
+@Injectable()
 export class RemoteIntake implements Intake {
   private readonly remote: Remote;
   private readonly client: GatewayClient;
 
-  constructor({ INGESTOR_URL: url, TOKEN: token }: Settings) {
+  constructor(@Inject(SETTINGS) { INGESTOR_URL: url, TOKEN: token }: Settings) {
     this.remote = new Remote(NAME, url, token);
     this.client = new GatewayClient(url, { token, name: NAME });
   }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NotFoundError } from '@epistream/model';
+import { Injectable } from '@nestjs/common';
 import { etagOf, Representation } from '../http/representation';
 import { openApiDocument } from '../openapi/document';
 
@@ -34,10 +35,11 @@ function represent(path: string, body: Buffer): Representation {
 }
 
 /** The built pages, read once at the start, so that no request ever names a path on disk. */
+@Injectable()
 export class Assets {
-  private constructor(private readonly byPath: ReadonlyMap<string, Representation>) {}
+  private readonly byPath: ReadonlyMap<string, Representation>;
 
-  static load(): Assets {
+  constructor() {
     const dist = fileURLToPath(new URL('.', import.meta.url));
     const files = ['dashboard', 'dashboard/assets', 'docs'].flatMap((folder) =>
       readdirSync(join(dist, folder), { withFileTypes: true })
@@ -45,7 +47,7 @@ export class Assets {
         .map(({ name }) => [`${folder}/${name}`, readFileSync(join(dist, folder, name))] as const),
     );
     const all = [...files, ['openapi.json', Buffer.from(JSON.stringify(openApiDocument()))] as const];
-    return new Assets(new Map(all.map(([path, body]) => [path, represent(path, body)])));
+    this.byPath = new Map(all.map(([path, body]) => [path, represent(path, body)]));
   }
 
   get(path: string): Representation {

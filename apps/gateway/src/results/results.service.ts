@@ -11,16 +11,20 @@ import {
 } from '@epistream/model';
 import type { DatasetStatus } from '@epistream/store';
 import { answer, findQuery, parseRequest, type QueryRequest, renderCsv, renderJson } from '@epistream/queries';
+import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import type { StatusWatcher } from '../datasets/status-watcher';
-import { preferred } from '../http/negotiation';
+import { LRUCache } from 'lru-cache';
+import Negotiator from 'negotiator';
+import pLimit from 'p-limit';
+import { StatusWatcher } from '../status/status-watcher';
 import { etagOf, type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
-import { ResultCache } from './result-cache';
-import { Semaphore } from './semaphore';
 
 const MIB = 1024 * 1024;
 const CACHE_BYTES = 64 * MIB;
-/** A larger result is streamed, and not kept. */
+/** Stands for the headers and the objects around a cached body. */
+const ENTRY_OVERHEAD_BYTES = 2048;
+const MAX_WAITING = 1000;
+/** A larger result is streamed, and not cached. */
 const MAX_CACHED_BYTES = 8 * MIB;
 /** Each holds that much memory until its client has read it. */
 const MAX_STREAMS = 16;
@@ -98,21 +102,28 @@ async function compute(wanted: Wanted): Promise<Representation | LargeResult> {
   return { headers, pieces: resume(begun, pieces) };
 }
 
+@Injectable()
 export class ResultsService {
-  private readonly cache = new ResultCache(CACHE_BYTES);
+  /** By request: the result of the latest version that was asked for. */
+  private readonly cache = new LRUCache<string, { stamp: string; result: Representation }>({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: ({ result }, key) => result.body.length + 2 * key.length + ENTRY_OVERHEAD_BYTES,
+  });
   private readonly underWay = new Map<string, Promise<Representation | LargeResult>>();
   /** Requests with no option are cheap or soon cached, so they do not queue behind custom ones. */
-  private readonly semaphores = { plain: new Semaphore(8, 1000), custom: new Semaphore(4, 1000) };
+  private readonly limits = { plain: pLimit(8), custom: pLimit(4) };
   private streams = 0;
 
-  constructor(private readonly watcher: StatusWatcher) {}
+  constructor(@Inject(StatusWatcher) private readonly watcher: StatusWatcher) {}
 
   send(reply: FastifyReply, dataset: string, query: string): Promise<void> {
-    const { url, headers } = reply.request;
+    const { url } = reply.request;
     const status = this.watcher.dataset(dataset);
-    const acceptsCsv = preferred(headers.accept, ['application/json', 'text/csv']) === 'text/csv';
+    const acceptsCsv = new Negotiator(reply.request).mediaType(['application/json', 'text/csv']) === 'text/csv';
     const key = acceptsCsv ? `csv ${url}` : url;
-    return this.cache.get(key, stampOf(status))?.send(reply) ?? this.sendAnew(reply, status, query, key, acceptsCsv);
+    const cached = this.cache.get(key);
+    if (cached?.stamp === stampOf(status)) return cached.result.send(reply);
+    return this.sendAnew(reply, status, query, key, acceptsCsv);
   }
 
   private async sendAnew(
@@ -132,11 +143,12 @@ export class ResultsService {
     // A stream has one reader, so only a whole result can be shared.
     let result = await this.underWay.get(etag);
     if (!(result instanceof Representation)) {
-      const semaphores = Object.keys(options).length === 0 ? this.semaphores.plain : this.semaphores.custom;
-      const computing = semaphores.use(() => compute({ status, request, csv: format === 'csv', etag }));
+      const limit = Object.keys(options).length === 0 ? this.limits.plain : this.limits.custom;
+      if (limit.pendingCount >= MAX_WAITING) throw new UnavailableError('too many queries are waiting');
+      const computing = limit(() => compute({ status, request, csv: format === 'csv', etag }));
       this.underWay.set(etag, computing);
       result = await computing.finally(() => this.underWay.delete(etag));
-      if (result instanceof Representation) this.cache.set(key, stamp, result);
+      if (result instanceof Representation) this.cache.set(key, { stamp, result });
     }
     if (result instanceof Representation) await result.send(reply);
     else this.stream(reply, result);

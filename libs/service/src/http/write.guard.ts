@@ -3,8 +3,7 @@ import { ForbiddenError, type SystemStatus, UnauthorizedError } from '@epistream
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import type { Settings } from '../settings';
-
-export const SETTINGS = Symbol('settings');
+import { SETTINGS } from '../tokens';
 
 function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);

@@ -1,10 +1,7 @@
-import type { Batch, Processor, Transaction } from '@epistream/store';
-import { Catch, Controller, Inject, type RpcExceptionFilter, UseFilters } from '@nestjs/common';
+import { Catch, Controller, type RpcExceptionFilter, UseFilters } from '@nestjs/common';
 import { EventPattern, Payload } from '@nestjs/microservices';
 import { type Observable, throwError } from 'rxjs';
-import { PROCESS, RECOVER } from './batch.transport';
-
-export const PROCESSOR = Symbol('processor');
+import { PROCESS, type ProcessorEvent, RECOVER } from './batch.transport';
 
 /** Nest would replace the error with a bare "Internal server error", and the consumer goes by its kind. */
 @Catch()
@@ -16,16 +13,14 @@ class KeepErrorFilter implements RpcExceptionFilter {
 
 @Controller()
 @UseFilters(new KeepErrorFilter())
-export class ProcessorController<Message> {
-  constructor(@Inject(PROCESSOR) private readonly processor: () => Processor<Message>) {}
-
+export class ProcessorController {
   @EventPattern(PROCESS)
-  process(@Payload() { transaction, batch }: { transaction: Transaction; batch: Batch<Message> }): Promise<void> {
-    return this.processor().process(transaction, batch);
+  process(@Payload() { processor, args }: ProcessorEvent<typeof PROCESS>): Promise<void> {
+    return processor.process(...args);
   }
 
   @EventPattern(RECOVER)
-  recover(@Payload() args: Parameters<Processor<Message>['recover']>): Promise<void> {
-    return this.processor().recover(...args);
+  recover(@Payload() { processor, args }: ProcessorEvent<typeof RECOVER>): Promise<void> {
+    return processor.recover(...args);
   }
 }

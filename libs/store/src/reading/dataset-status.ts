@@ -110,8 +110,12 @@ export function holdsData({ applied, settled }: DatasetStatus): boolean {
   return applied.daily.ingestion > 0 || !settled;
 }
 
-export function isComplete({ applied, settled }: DatasetStatus, processor: ProcessorName): boolean {
-  return settled && applied[processor].version === applied.daily.version;
+export function isCaughtUp({ applied }: DatasetStatus, processor: ProcessorName): boolean {
+  return applied[processor].version === applied.daily.version;
+}
+
+export function isComplete(status: DatasetStatus, processor: ProcessorName): boolean {
+  return status.settled && isCaughtUp(status, processor);
 }
 
 /** The status for answers that come from the stored reports at one version, and so wait for no processor. */

@@ -1,4 +1,5 @@
 import { WakeSignal, type Logger, NotFoundError, suggestion, Mutex, UnavailableError } from '@epistream/model';
+import { LOGGER, STORE, Supervisor, Vitals } from '@epistream/service';
 import {
   type DatasetStatus,
   holdsData,
@@ -9,6 +10,7 @@ import {
   scopes,
   type Store,
 } from '@epistream/store';
+import { Inject, Injectable } from '@nestjs/common';
 
 /** Covers notices that are lost. */
 const POLL_MS = 1000;
@@ -25,8 +27,9 @@ export interface Overview {
 type Listener = (overview: Overview) => Promise<void> | void;
 
 /** Keeps every dataset's status in memory, so that a request needs no trip to the store to know what is current. */
+@Injectable()
 export class StatusWatcher {
-  lastTickAt = Date.now();
+  private lastTickAt = Date.now();
   private latest: Overview | UnavailableError = new UnavailableError('the gateway is starting');
   private stopped = false;
   private loggedCause: string | undefined;
@@ -36,9 +39,14 @@ export class StatusWatcher {
   private readonly waiters = new Set<() => void>();
 
   constructor(
-    private readonly store: Store,
-    private readonly logger: Logger,
-  ) {}
+    @Inject(STORE) private readonly store: Store,
+    @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(Supervisor) supervisor: Supervisor,
+    @Inject(Vitals) vitals: Vitals,
+  ) {
+    supervisor.add((signal) => this.run(signal));
+    vitals.add({ lastTickAt: () => this.lastTickAt, assertReady: () => this.refresh() });
+  }
 
   /** Throws while the store cannot be answered from. */
   get overview(): Overview {
@@ -86,7 +94,7 @@ export class StatusWatcher {
     }
   }
 
-  async run(signal: AbortSignal): Promise<void> {
+  private async run(signal: AbortSignal): Promise<void> {
     const wakeSignal = new WakeSignal();
     let gathering: NodeJS.Timeout | undefined;
     const stopWatching = this.store.watch((scope) => {

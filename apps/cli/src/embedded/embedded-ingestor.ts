@@ -1,0 +1,107 @@
+import type { Server } from 'node:http';
+import { parseSource, type ScheduleParts } from '@epistream/ingestion';
+import { type DatasetSummary, InputError, type Logger, pause, UnavailableError } from '@epistream/model';
+import {
+  type Feeds,
+  IngestionRuntime,
+  LOGGER,
+  Metrics,
+  SETTINGS,
+  type Settings,
+  STORE,
+  Supervisor,
+  urlOf,
+  Vitals,
+} from '@epistream/service';
+import {
+  holdsData,
+  type ObservationLog,
+  readIngestorStatus,
+  readStatuses,
+  type Store,
+  summarise,
+} from '@epistream/store';
+import { Inject, Injectable } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { StatusWatcher } from '../../../gateway/src/status/status-watcher';
+
+export interface Started {
+  readonly url: string;
+  readonly folder: string;
+  readonly datasets: readonly DatasetSummary[];
+}
+
+export interface EmbeddedOptions {
+  readonly feeds: Feeds;
+  readonly sampleIfEmpty: boolean;
+  readonly onStarted: (started: Started) => void;
+}
+
+export const EMBEDDED_PARTS = Symbol('embedded parts');
+
+export interface EmbeddedParts extends Omit<EmbeddedOptions, 'sampleIfEmpty'> {
+  readonly folder: string;
+  readonly log: ObservationLog;
+}
+
+type Failures = Parameters<NonNullable<ScheduleParts['onFirstRound']>>[0];
+
+/** The feeds as given, or the sample if that is wanted and there is nothing else to show. */
+export async function feedsFor(store: Store, { feeds, sampleIfEmpty }: EmbeddedOptions): Promise<Feeds> {
+  if (!sampleIfEmpty || feeds.sources.length > 0) return feeds;
+  const ingestorStatus = await readIngestorStatus(store);
+  if (ingestorStatus && [...(await readStatuses(store, ingestorStatus)).values()].some(holdsData)) return feeds;
+  return { ...feeds, sources: [parseSource('sample')], fromCommandLine: true };
+}
+
+/** Runs the ingestor beside the API, and says when there is something to see. */
+@Injectable()
+export class EmbeddedIngestor {
+  readonly runtime: IngestionRuntime;
+  private started = false;
+
+  constructor(
+    @Inject(EMBEDDED_PARTS) private readonly parts: EmbeddedParts,
+    @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
+    @Inject(HttpAdapterHost) private readonly http: HttpAdapterHost,
+    @Inject(STORE) store: Store,
+    @Inject(SETTINGS) settings: Settings,
+    @Inject(LOGGER) logger: Logger,
+    @Inject(Metrics) metrics: Metrics,
+    @Inject(Supervisor) supervisor: Supervisor,
+    @Inject(Vitals) vitals: Vitals,
+  ) {
+    let onFirstRound!: (failures: Failures) => void;
+    const firstRound = new Promise<Failures>((resolve) => (onFirstRound = resolve));
+    this.runtime = new IngestionRuntime(
+      { settings, logger },
+      { ...parts, store, metrics, shared: false, onFirstRound },
+    );
+    supervisor.add((signal) => this.runtime.run(signal));
+    supervisor.add((signal) => this.reportStart(firstRound, signal));
+    vitals.add({ assertReady: () => this.assertReady() });
+  }
+
+  private assertReady(): void {
+    this.runtime.ingestor.assertReady();
+    if (!this.started) throw new UnavailableError('the sources are being loaded');
+  }
+
+  /** Fails if a source that the command line named is refused. */
+  private async reportStart(firstRound: Promise<Failures>, signal: AbortSignal): Promise<void> {
+    const { feeds, folder, onStarted } = this.parts;
+    const loaded = Promise.race([firstRound, pause(Infinity, signal)]).then((failures) => {
+      const refused = failures?.find(({ error }) => feeds.fromCommandLine && error instanceof InputError);
+      if (refused) throw new InputError(`${refused.source.label}: ${refused.error.message}`);
+    });
+    // Local files are there to be seen when the address shows. A download or a paced replay is there to be watched.
+    const slow = feeds.options.pace !== undefined || feeds.sources.some(({ kind }) => kind === 'remote');
+    await Promise.race([loaded, ...(slow ? [this.runtime.ingestor.whenReady(signal)] : [])]);
+    if (signal.aborted) return;
+    const { statuses } = await this.watcher.refresh();
+    this.started = true;
+    const url = urlOf(this.http.httpAdapter.getHttpServer() as Server);
+    onStarted({ url, folder, datasets: [...statuses.values()].filter(holdsData).map(summarise) });
+    await loaded;
+  }
+}

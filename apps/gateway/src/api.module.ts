@@ -1,0 +1,26 @@
+import { SETTINGS, type Settings } from '@epistream/service';
+import { Inject, Module } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { FastifyAdapter } from '@nestjs/platform-fastify';
+import type { FastifyInstance } from 'fastify';
+import { DatasetsModule } from './datasets/datasets.module';
+import { EventsModule } from './events/events.module';
+import { limitRate } from './http/rate-limit';
+import { IngestionsModule } from './ingestions/ingestions.module';
+import { PagesModule } from './pages/pages.module';
+import { ResultsModule } from './results/results.module';
+import { StatusModule } from './status/status.module';
+
+/** The public HTTP API and the dashboard. Each runtime gives it a `STORE`, an `INTAKE`, `READ_LAG` and `RUNTIME`. */
+@Module({
+  imports: [StatusModule, DatasetsModule, IngestionsModule, ResultsModule, EventsModule, PagesModule],
+  exports: [StatusModule],
+})
+export class ApiModule {
+  constructor(
+    @Inject(HttpAdapterHost) { httpAdapter }: HttpAdapterHost<FastifyAdapter>,
+    @Inject(SETTINGS) settings: Settings,
+  ) {
+    limitRate(httpAdapter.getInstance<FastifyInstance>(), settings.RATE_LIMIT);
+  }
+}

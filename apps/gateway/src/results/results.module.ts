@@ -1,0 +1,8 @@
+import { Module } from '@nestjs/common';
+import { StatusModule } from '../status/status.module';
+import { ResultsController } from './results.controller';
+import { ResultsService } from './results.service';
+
+/** Answers the queries of the catalogue. */
+@Module({ imports: [StatusModule], controllers: [ResultsController], providers: [ResultsService] })
+export class ResultsModule {}

@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { lockFolder } from '@epistream/adapters/lmdb';
+import type { LocalIntake } from '@epistream/ingestion';
+import { type Logger, UnavailableError } from '@epistream/model';
+import {
+  Backends,
+  feedsOf,
+  IngestionRuntime,
+  LOGGER,
+  Metrics,
+  SETTINGS,
+  type Settings,
+  Supervisor,
+  Vitals,
+} from '@epistream/service';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
+
+/** Holds the queue's folder, and runs the queue and the schedule once Kafka and Redis answer. */
+@Injectable()
+export class IngestorService implements OnApplicationShutdown {
+  private readonly unlock: () => Promise<void>;
+  private runtime: IngestionRuntime | undefined;
+
+  constructor(
+    @Inject(Backends) private readonly backends: Backends,
+    @Inject(SETTINGS) settings: Settings,
+    @Inject(LOGGER) logger: Logger,
+    @Inject(Metrics) metrics: Metrics,
+    @Inject(Supervisor) supervisor: Supervisor,
+    @Inject(Vitals) vitals: Vitals,
+  ) {
+    // This process holds a whole file. On a large machine V8 would let garbage grow to four times the live heap on top.
+    setFlagsFromString('--heap-growing-percent=30');
+    const feeds = feedsOf(settings);
+    const folder = join(settings.DATA, 'ingestor');
+    this.unlock = lockFolder(folder);
+    vitals.add({
+      lastTickAt: () => this.runtime?.ingestor.lastTickAt,
+      assertReady: () => this.intake.assertAvailable(),
+    });
+    supervisor.add((signal) =>
+      backends.use(signal, async (log) => {
+        const { store, topics } = backends;
+        await topics.warnOfRetention();
+        this.runtime = new IngestionRuntime({ settings, logger }, { store, log, folder, metrics, feeds, shared: true });
+        await this.runtime.run(signal);
+      }),
+    );
+  }
+
+  /** Throws, with the cause, until the queue runs. */
+  get intake(): LocalIntake {
+    if (this.backends.log && this.runtime) return this.runtime.intake;
+    throw new UnavailableError('the ingestor is starting');
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.unlock();
+  }
+}

@@ -1,0 +1,15 @@
+import type { RecordIntake } from '@epistream/adapters/kafka';
+import type { Processor } from '@epistream/store';
+
+/**
+ * A processor with the topic that feeds it: all that tells one processor's application from another's. The number
+ * of partitions is known only once Kafka answers, and the application must be up before that to say so.
+ */
+export abstract class Stage<Message> {
+  abstract open(partitions: number): OpenStage<Message>;
+}
+
+export interface OpenStage<Message> {
+  readonly processor: Processor<Message>;
+  readonly intake: RecordIntake<Message>;
+}
