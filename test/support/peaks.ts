@@ -7,10 +7,10 @@ const highest = (values: Iterable<number>) => Math.max(...[...values].filter((va
 const peaksRollup: Rollup<'peak'> = {
   name: 'peaks',
   kinds: { peak: { summarise: ({ values }) => Float64Array.of(highest(values)), pageRows: PAGE_ROWS } },
-  async combine({ touchedYears, locations, read }) {
+  async combine({ touchedYears, locations, inYears }) {
     const results = new Map<string, number>();
     for (const year of touchedYears) {
-      const peaks = await read('peak', year, locations);
+      const [peaks] = await inYears([year]).read('peak', locations);
       results.set(`peak-${year}`, highest(peaks.map((peak) => peak?.[0] ?? NaN)));
     }
     return results;

@@ -3,19 +3,25 @@ import {
   type Day,
   formatMonth,
   groupBy,
-  monthStart,
+  type Location,
+  monthStarts,
   range,
   type Run,
   type Span,
-  splitByYear,
-  sumOf,
   type Top,
-  yearOf,
 } from '@epistream/model';
-import { type MetricExtent, yearsOf } from '@epistream/store';
-import { mergeTrends, monthTrends, NO_TREND, rank, type Scored, slopeOf, type Trend } from '@epistream/statistics';
-import { rankLocations } from './ranked-locations';
-import { type Series, within } from './series';
+import { type MetricExtent, valueSpanOf } from '@epistream/store';
+import {
+  type MonthRanking,
+  rank,
+  rankByTrend,
+  type Scored,
+  steepestByMonth,
+  type SummarySource,
+  withRunningSlopes,
+  type YearSummaries,
+} from '@epistream/statistics';
+import { summariesFromReports, summariesOf } from './summaries';
 import type { View } from './view';
 
 export const TREND_DEFINITIONS = ['daily', 'cumulative', 'running', 'overall'] as const;
@@ -28,35 +34,23 @@ export interface Cohort {
   readonly ranked: readonly Scored[];
 }
 
-/** The trend of each month in which the run has a value, by months since January of `firstYear`. */
-export function trendsByMonth(run: Run, firstYear: number): [index: number, trend: Trend][] {
-  return splitByYear(run).flatMap((part) => {
-    const january = (yearOf(part.start) - firstYear) * 12;
-    return monthTrends(part).flatMap((trend, i): [number, Trend][] => (trend.count > 0 ? [[january + i, trend]] : []));
+/** One cohort for all months: the locations whose running slopes are highest on average. */
+async function steepestRunning(
+  source: SummarySource<Location>,
+  locations: readonly Location[],
+  top: Top,
+): Promise<MonthRanking[]> {
+  const { years } = source;
+  const byYear = await source.read('months', locations);
+  const scored = locations.map(({ id, continent }, i) => {
+    const own = byYear.map((year) => year[i]);
+    const { summaries, mean } = withRunningSlopes(years, own);
+    return { id, continent, score: mean, summaries };
   });
-}
-
-/** The first day of the month that comes so many months after January of `firstYear`. */
-export function startOfMonth(firstYear: number, index: number): Day {
-  return monthStart(firstYear + Math.floor(index / 12), (index % 12) + 1);
-}
-
-function monthSlopes(months: readonly [number, Trend][]): [number, number][] {
-  return months.map(([index, trend]) => [index, slopeOf(trend)]);
-}
-
-/** Of the monthly sums from the first month to each. */
-function runningSlopes(months: readonly [number, Trend][]): [number, number][] {
-  let sums = NO_TREND;
-  return months.map(([index, { sum }]) => {
-    sums = mergeTrends(sums, { ...NO_TREND, origin: index, count: 1, sum });
-    return [index, sums.count === 1 ? 0 : slopeOf(sums)];
-  });
-}
-
-function meanOfNumbers(numbers: Float64Array): number {
-  const present = numbers.filter((number) => !Number.isNaN(number));
-  return sumOf(present, (number) => number) / present.length;
+  const cohort = rank(scored, top);
+  const read = (): Promise<YearSummaries[]> =>
+    Promise.resolve(years.map((_, y) => cohort.map(({ summaries }) => summaries[y])));
+  return steepestByMonth({ years, read }, cohort, top);
 }
 
 export async function findCohorts(
@@ -66,36 +60,23 @@ export async function findCohorts(
   top: Top,
 ): Promise<Cohort[]> {
   const locations = await view.locations();
+  const values = valueSpanOf(metric);
   const clip = (start: Day, end: Day): Span => ({
-    start: Math.max(start, view.window.start, metric.firstDay ?? 0),
-    end: Math.min(end, view.window.end, (metric.lastDay ?? 0) + 1),
+    start: Math.max(start, view.window.start, values.start),
+    end: Math.min(end, view.window.end, values.end),
   });
+  const source =
+    trend === 'cumulative'
+      ? summariesFromReports(view, metric, (series) => series.totals())
+      : summariesOf(view, metric);
   if (trend === 'overall') {
-    const ranked = await rankLocations(view, metric, locations, { order: 'slope', top });
+    const ranked = await rankByTrend(source, locations, { order: 'slope', top });
     return ranked.length > 0 ? [{ month: 'all', days: clip(-Infinity, Infinity), ranked }] : [];
   }
-
-  const years = yearsOf(metric);
-  const firstYear = years[0] ?? 0;
-  let candidates = await view.mapSeries(metric, locations, (series: Series) => {
-    const months = trendsByMonth(
-      within(trend === 'cumulative' ? series.totals() : series.values(), view.window),
-      firstYear,
-    );
-    const slopes = new Float64Array(years.length * 12).fill(NaN);
-    for (const [index, slope] of (trend === 'running' ? runningSlopes : monthSlopes)(months)) slopes[index] = slope;
-    return { id: series.location.id, slopes };
-  });
-  if (trend === 'running') {
-    const scored = candidates.map((candidate) => ({ ...candidate, score: meanOfNumbers(candidate.slopes) }));
-    candidates = rank(scored, top);
-  }
-  return range(0, years.length * 12).flatMap((index) => {
-    const scored = candidates.map(({ id, slopes }) => ({ id, score: slopes[index]! }));
-    const ranked = rank(scored, top);
-    const month = formatMonth(firstYear + Math.floor(index / 12), (index % 12) + 1);
-    const days = clip(startOfMonth(firstYear, index), startOfMonth(firstYear, index + 1));
-    return ranked.length > 0 ? { month, days, ranked } : [];
+  const months = await (trend === 'running' ? steepestRunning : steepestByMonth)(source, locations, top);
+  return months.map(({ year, month, ranked }) => {
+    const starts = monthStarts(year);
+    return { month: formatMonth(year, month), days: clip(starts[month - 1]!, starts[month]!), ranked };
   });
 }
 
@@ -109,15 +90,15 @@ function scaledCurve(values: Run, days: Span): number[] {
 /** For each cohort, its members' curves in rank order. */
 export async function readCurves(view: View, metric: MetricExtent, cohorts: readonly Cohort[]): Promise<number[][][]> {
   const curves = cohorts.map((): number[][] => []);
-  const seats = groupBy(
-    cohorts.flatMap(({ ranked }, cohort) => ranked.map(({ id }, place) => ({ id, cohort, place }))),
+  const memberships = groupBy(
+    cohorts.flatMap(({ ranked }, cohort) => ranked.map(({ id }, index) => ({ id, cohort, index }))),
     ({ id }) => id,
   );
-  const members = (await view.locations()).filter(({ id }) => seats.has(id));
+  const members = (await view.locations()).filter(({ id }) => memberships.has(id));
   await view.mapSeries(metric, members, (series) => {
     const values = series.values();
-    for (const { cohort, place } of seats.get(series.location.id)!) {
-      curves[cohort]![place] = scaledCurve(values, cohorts[cohort]!.days);
+    for (const { cohort, index } of memberships.get(series.location.id)!) {
+      curves[cohort]![index] = scaledCurve(values, cohorts[cohort]!.days);
     }
   });
   return curves;

@@ -7,6 +7,7 @@ import {
   type OptionValues,
   textOption,
 } from '@epistream/model';
+import { TREND_ORDERS, WEEKLY_DEFAULTS } from '@epistream/statistics';
 
 export const COMMON_OPTIONS = {
   metric: textOption("which series; by default the dataset's first", 'NAME'),
@@ -47,3 +48,5 @@ export const statOption = choiceOption(
   ['sum', 'mean'],
   undefined,
 );
+
+export const orderOption = choiceOption('what locations are ranked by', TREND_ORDERS, WEEKLY_DEFAULTS.order);

@@ -83,15 +83,20 @@ export class View {
     return locations.map((location) => summaries.get(location)!);
   }
 
-  /** What a rollup keeps; undefined when the common options ask for something else, or it keeps another version. */
+  /** Whether the metric's daily values here are the very ones that the processors summarise. */
+  hasStoredValues(metric: MetricExtent): boolean {
+    return metric.kind !== 'cumulative' || this.options.first === 'zero';
+  }
+
+  /** What a rollup stores; undefined when the common options ask for something else, or it is at another version. */
   async materialised<Result>(
     rollup: RollupName,
     metric: MetricExtent,
     names: readonly string[],
   ): Promise<Result[] | undefined> {
-    const { from, to, location, country, continent, exclude, assign, first } = this.options;
+    const { from, to, location, country, continent, exclude, assign } = this.options;
     const filtered = [location, country, continent, exclude, assign].some((names) => names.length > 0);
-    if (filtered || from !== undefined || to !== undefined || first !== 'zero') return undefined;
+    if (filtered || from !== undefined || to !== undefined || !this.hasStoredValues(metric)) return undefined;
     const results = await this.snapshot.materialised<Result>(rollup, metric.name, names);
     return results?.filter((result) => result !== undefined);
   }

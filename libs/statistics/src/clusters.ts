@@ -1,7 +1,6 @@
-import { formatMonth, groupBy, seededRandom, sumOf, type Top } from '@epistream/model';
+import { groupBy, seededRandom, sumOf } from '@epistream/model';
 import { ckmeans } from 'simple-statistics';
 import { lloyd } from './lloyd';
-import { type LocationMonths, steepestIn } from './months';
 import { distinctPoints, inertiaOf, type Point } from './points';
 import type { Scored } from './ranking';
 
@@ -77,18 +76,4 @@ export async function clusterMonth(
     return [month, i + 1, id, score, cluster, clusters[cluster]!.centroid];
   });
   return { month, rows, inertia: inertiaOf(points, labels) };
-}
-
-/** Clusters the top slopes of each month of a year in which any location has one. */
-export async function clusterYear(
-  year: number,
-  locations: readonly LocationMonths[],
-  settings: ClusterSettings & { readonly top: Top },
-): Promise<MonthClusters[]> {
-  const months: MonthClusters[] = [];
-  for (let month = 1; month <= 12; month++) {
-    const ranked = steepestIn(month, locations, settings.top);
-    if (ranked.length > 0) months.push(await clusterMonth(formatMonth(year, month), ranked, settings));
-  }
-  return months;
 }

@@ -1,15 +1,15 @@
 import {
-  type Allocate,
   allocateFloats,
   type Day,
   formatMonth,
   monthStarts,
   type Run,
+  type Span,
   type Top,
   yearOf,
 } from '@epistream/model';
 import { cutOff, rank, type Scored } from './ranking';
-import { slopeOf, type Trend, trendBetween } from './trend';
+import { mergeTrends, NO_TREND, slopeOf, type Trend, trendBetween } from './trend';
 
 /**
  * For each month of one year: a bit for each day that has a value, the sum, and the slope. The bits let an area count
@@ -36,8 +36,8 @@ function dayBits({ start, values }: Run, origin: Day, count: number): number {
 }
 
 /** `run` lies within one calendar year. */
-export function summariseMonths(run: Run, allocate: Allocate = allocateFloats): MonthSummary {
-  const summary = allocate(12 * FIELDS);
+export function summariseMonths(run: Run): MonthSummary {
+  const summary = allocateFloats(12 * FIELDS);
   const starts = monthStarts(yearOf(run.start));
   for (let month = 0, at = 0; month < 12; month++, at += FIELDS) {
     const start = starts[month]!;
@@ -60,30 +60,62 @@ function countBits(bits: number): number {
 export type MonthSum = [month: string, days: number, sum: number];
 
 /** Adds up the summaries of an area's locations for one year. Months with no value are left out. */
-export function sumMonths(year: number, summaries: readonly MonthSummary[]): MonthSum[] {
+export function sumMonths(year: number, summaries: readonly (MonthSummary | undefined)[]): MonthSum[] {
   const sums: MonthSum[] = [];
   for (let month = 1, at = 0; month <= 12; month++, at += FIELDS) {
     let bits = 0;
     let sum = 0;
-    for (let i = 0; i < summaries.length; i++) {
-      bits |= summaries[i]![at]!;
-      sum += summaries[i]![at + 1]!;
+    for (const summary of summaries) {
+      if (!summary) continue;
+      bits |= summary[at]!;
+      sum += summary[at + 1]!;
     }
     if (bits !== 0) sums.push([formatMonth(year, month), countBits(bits), sum]);
   }
   return sums;
 }
 
-export interface LocationMonths {
-  readonly id: string;
-  readonly summary: MonthSummary;
+/** A year's summary with no value in the months that start outside the span. */
+export function keepMonths(summary: MonthSummary, year: number, { start, end }: Span): MonthSummary {
+  const copy = summary.slice();
+  for (const [month, firstDay] of monthStarts(year).slice(0, 12).entries()) {
+    if (firstDay < start || firstDay >= end) copy.set([0, 0, NaN], month * FIELDS);
+  }
+  return copy;
 }
 
-/** Ranks the locations by their slopes in a month of their year. */
-export function steepestIn(month: number, locations: readonly LocationMonths[], top: Top): Scored[] {
+/**
+ * One location's summaries of some years, with other slopes: each month has the slope of the monthly sums from the
+ * location's first month up to it, which is 0 in the first. `mean` is the mean of those slopes.
+ */
+export function withRunningSlopes(
+  years: readonly number[],
+  summaries: readonly (MonthSummary | undefined)[],
+): { summaries: (MonthSummary | undefined)[]; mean: number } {
+  let sums = NO_TREND;
+  let sumOfSlopes = 0;
+  const running = summaries.map((summary, y) => {
+    const copy = summary?.slice();
+    for (let month = 0, at = 0; copy && month < 12; month++, at += FIELDS) {
+      if (copy[at] === 0) continue;
+      sums = mergeTrends(sums, { ...NO_TREND, origin: 12 * years[y]! + month, count: 1, sum: copy[at + 1]! });
+      copy[at + 2] = sums.count === 1 ? 0 : slopeOf(sums);
+      sumOfSlopes += copy[at + 2]!;
+    }
+    return copy;
+  });
+  return { summaries: running, mean: sumOfSlopes / sums.count };
+}
+
+/** Ranks the locations by their slopes in one month. `summaries` are theirs for that month's year, in their order. */
+export function steepestIn(
+  month: number,
+  locations: readonly { readonly id: string }[],
+  summaries: readonly (MonthSummary | undefined)[],
+  top: Top,
+): Scored[] {
   const at = (month - 1) * FIELDS + 2;
-  const slopes: number[] = [];
-  for (let i = 0; i < locations.length; i++) slopes.push(locations[i]!.summary[at]!);
+  const slopes = locations.map((_, i) => summaries[i]?.[at] ?? NaN);
   const lowest = cutOff(slopes, top);
   const contenders: Scored[] = [];
   for (let i = 0; i < slopes.length; i++) {

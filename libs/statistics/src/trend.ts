@@ -1,4 +1,4 @@
-import { type Allocate, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
+import { allocateFloats, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
 
 /** The sums behind a least-squares line, with x in days from `origin`. Merging two equals fitting their union. */
 export interface Trend {
@@ -97,8 +97,9 @@ export function trendMeasure(trend: Trend, order: TrendOrder): number {
   return trend.count === 0 ? NaN : trend[order];
 }
 
-export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend, allocate: Allocate): Float64Array {
-  const packed = allocate(7);
+/** This layout is stored. */
+export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend): Float64Array {
+  const packed = allocateFloats(7);
   packed[0] = origin;
   packed[1] = count;
   packed[2] = sumX;

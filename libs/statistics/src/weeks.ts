@@ -1,5 +1,4 @@
 import {
-  type Allocate,
   allocateFloats,
   compareText,
   type Day,
@@ -27,10 +26,9 @@ export type WeekStyle = (typeof WEEK_STYLES)[number];
 /** The first week's first day, then each week's packed moments. This layout is stored. */
 export type WeekSummary = Float64Array;
 
-export function summariseWeeks(run: Run, style: WeekStyle, allocate: Allocate = allocateFloats): WeekSummary {
-  const firstWeekday: FirstWeekday = style === 'sunday' ? 'sunday' : 'monday';
+export function summariseWeeks(run: Run, firstWeekday: FirstWeekday): WeekSummary {
   const first = weekStart(run.start, firstWeekday);
-  const summary = allocate(1 + MOMENTS_LENGTH * Math.ceil((runEnd(run) - first) / 7));
+  const summary = allocateFloats(1 + MOMENTS_LENGTH * Math.ceil((runEnd(run) - first) / 7));
   summary[0] = first;
   for (let at = 1, from = first - run.start; at < summary.length; at += MOMENTS_LENGTH, from += 7) {
     packMoments(summary, at, run.values, Math.max(from, 0), Math.min(from + 7, run.values.length));

@@ -25,4 +25,5 @@ export * from './reading/location-index';
 export * from './reading/partitioned-dataset';
 export * from './reading/report-reader';
 export * from './reading/snapshot';
+export * from './reading/summary-reader';
 export * from './reading/version-metadata';

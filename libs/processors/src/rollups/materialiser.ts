@@ -1,13 +1,16 @@
 import { compareText, groupBy, Mutex } from '@epistream/model';
+import type { YearSummaries } from '@epistream/statistics';
 import {
   bytesToJson,
   ConflictError,
   emptyRollupState,
-  PAGE_ROWS,
+  holdsVersion,
   materialisedVersion,
+  PAGE_ROWS,
   type PageMembers,
   PartitionedDataset,
   readJson,
+  readSummaries,
   resultField,
   type RollupState,
   scopes,
@@ -18,7 +21,6 @@ import {
   VERSION_FIELD,
 } from '@epistream/store';
 import type { LocatedMember, Rollup, Summaries } from './rollup';
-import { readSummaries } from './summary-pages';
 
 function distinctYears(blocks: readonly { year: number }[]): number[] {
   return [...new Set(blocks.map(({ year }) => year))].sort((a, b) => a - b);
@@ -84,14 +86,14 @@ export class Materialiser {
     for (const [metric, years] of groupBy(blocks, (block) => block.metric)) {
       const touchedYears = distinctYears(years.filter((block) => redescribed || block.version > done));
       if (touchedYears.length === 0) continue;
-      const read: Summaries<string>['read'] = (kind, year, wanted) =>
-        readSummaries(
-          held,
-          tables.summaries(held.dataset, kind, year, metric),
-          this.rollup.kinds[kind]!,
-          wanted,
-          version,
-        );
+      const readYear = (kind: string, year: number, wanted: readonly LocatedMember[]): Promise<YearSummaries> => {
+        const table = tables.summaries(held.dataset, kind, year, metric);
+        return readSummaries(held, table, this.rollup.kinds[kind]!.pageRows, wanted, version);
+      };
+      const inYears: Summaries<string>['inYears'] = (chosen) => ({
+        years: chosen,
+        read: (kind, wanted) => Promise.all(chosen.map((year) => readYear(kind, year, wanted))),
+      });
       const materialised: Summaries<string>['materialised'] = async (name) =>
         done < since ? undefined : results.readJson(tables.results, resultField(name, metric));
       const combined = await this.rollup.combine({
@@ -99,12 +101,12 @@ export class Materialiser {
         years: distinctYears(years),
         touchedYears,
         materialised,
-        read,
+        inYears,
       });
       for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
     }
 
-    const intact = (await readStates(held)).every((state) => state.since <= version && version <= state.version);
+    const intact = (await readStates(held)).every((state) => holdsVersion(state, version));
     if (!intact) throw new ConflictError(results.scope);
     results.putJson(tables.results, VERSION_FIELD, version);
     await results.commit();

@@ -1,11 +1,13 @@
-import type { Allocate, Run } from '@epistream/model';
+import type { Run } from '@epistream/model';
+import type { SummarySource } from '@epistream/statistics';
 import type { Address, Member, RollupName } from '@epistream/store';
 
 export type LocatedMember = Member & Address;
 
-export interface SummaryKind {
+/** How one kind of summary is made and stored. */
+export interface Summariser {
   /** Is given one location's daily values within one calendar year. */
-  readonly summarise: (values: Run, allocate: Allocate) => Float64Array;
+  readonly summarise: (values: Run) => Float64Array;
   /** Divides `PAGE_ROWS`. Fewer suit a summary that is read for only some of the locations. */
   readonly pageRows: number;
 }
@@ -19,8 +21,7 @@ export interface Summaries<Kind extends string> {
   readonly touchedYears: readonly number[];
   /** A result as it was last materialised. */
   materialised<Result>(name: string): Promise<Result | undefined>;
-  /** In the order of `locations`; undefined for one that has no value in the year. */
-  read(kind: Kind, year: number, locations: readonly LocatedMember[]): Promise<(Float64Array | undefined)[]>;
+  inYears(years: readonly number[]): SummarySource<LocatedMember, Kind>;
 }
 
 /**
@@ -29,7 +30,7 @@ export interface Summaries<Kind extends string> {
  */
 export interface Rollup<Kind extends string = string> {
   readonly name: RollupName;
-  readonly kinds: Readonly<Record<Kind, SummaryKind>>;
-  /** The results to keep, by a name of the rollup's choosing. Those left out stay as they are. */
+  readonly kinds: Readonly<Record<Kind, Summariser>>;
+  /** The results to store, by a name of the rollup's choosing. Those left out stay as they are. */
   combine(summaries: Summaries<Kind>): Promise<Map<string, unknown>>;
 }

@@ -5,12 +5,14 @@ import {
   InputError,
   listOption,
   matchesPattern,
+  monthStarts,
   sliceRun,
+  splitByYear,
   topOption,
+  yearOf,
 } from '@epistream/model';
-import { type MetricExtent, yearsOf } from '@epistream/store';
-import { rank, readLine } from '@epistream/statistics';
-import { startOfMonth, trendsByMonth } from '../cohorts';
+import type { MetricExtent } from '@epistream/store';
+import { monthTrends, rank, readLine } from '@epistream/statistics';
 import { defineQuery, type Row } from '../query';
 import { within } from '../series';
 import type { View } from '../view';
@@ -29,7 +31,7 @@ export const forecasts = defineQuery({
   definition:
     "Fits a line to each month's values and reads it on the first day of the next month (`date`). A location needs " +
     'two days above 0 in the month.',
-  processor: 'monthly',
+  processor: 'daily',
   columns: { metric: 'string', date: 'string', rank: 'integer', location: 'string', forecast: 'number' },
   options: {
     metric: listOption("which series, by default the dataset's first; may end in *", 'NAME'),
@@ -44,14 +46,15 @@ export const forecasts = defineQuery({
 
     async function* rows(): AsyncGenerator<Row[]> {
       for (const metric of metrics) {
-        const firstYear = yearsOf(metric)[0] ?? 0;
         const found = await view.mapSeries(metric, locations, (series) => {
           const values = within(series.values(), view.window);
-          return trendsByMonth(values, firstYear).flatMap(([index, trend]) => {
-            const day = startOfMonth(firstYear, index + 1);
-            const active = sliceRun(values, trend.origin, day).values.filter((value) => value > 0);
-            return active.length >= 2 ? { id: series.location.id, day, score: readLine(trend, day) } : [];
-          });
+          return splitByYear(values)
+            .flatMap(monthTrends)
+            .flatMap((trend) => {
+              const day = monthStarts(yearOf(trend.origin)).find((start) => start > trend.origin)!;
+              const active = sliceRun(values, trend.origin, day).values.filter((value) => value > 0);
+              return active.length >= 2 ? { id: series.location.id, day, score: readLine(trend, day) } : [];
+            });
         });
         for (const [day, scored] of [...groupBy(found.flat(), ({ day }) => day)].sort((a, b) => a[0] - b[0])) {
           yield rank(scored, options.top).map(({ id, score }, i) => [metric.name, formatDay(day), i + 1, id, score]);

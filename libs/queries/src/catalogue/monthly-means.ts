@@ -1,18 +1,15 @@
-import { choiceOption, compareText, getOrCreate, groupBy, type Run, splitByYear, yearOf } from '@epistream/model';
+import { choiceOption, chunksOf, compareText, groupBy, splitByYear, yearOf } from '@epistream/model';
 import { type CountrySums, type MetricExtent, monthlyResults, yearsOf } from '@epistream/store';
-import { type MonthSum, type MonthSummary, summariseMonths, sumMonths } from '@epistream/statistics';
-import { type Area, divisorOf, foldAreas, groupIntoAreas, sumAreas } from '../areas';
+import { type MonthSum, sumAreaMonths, summariseMonths, sumMonths } from '@epistream/statistics';
+import { type Area, divisorOf, groupIntoAreas, sumAreas } from '../areas';
 import { byOption, perOption } from '../common-options';
 import { defineQuery, hasDefaults, orNull, type Row } from '../query';
 import { within } from '../series';
+import { summariesOf } from '../summaries';
 import type { View } from '../view';
 
-type SummariesByYear = Map<number, MonthSummary[]>;
-
-function addYears(years: SummariesByYear, run: Run): SummariesByYear {
-  for (const part of splitByYear(run)) getOrCreate(years, yearOf(part.start), () => []).push(summariseMonths(part));
-  return years;
-}
+/** Rows are made for this many areas at a time, so that a long result is never held whole. */
+const AREAS_PER_READ = 512;
 
 function rowsOf(area: string, months: readonly MonthSum[], divisor: number): Row[] {
   return months.map(([month, days, sum]) => [area, month, days, sum, orNull(sum / days / divisor)]);
@@ -26,25 +23,19 @@ function* materialisedRows(years: readonly CountrySums[][]): Generator<Row[]> {
   }
 }
 
-async function* totalsByYear(view: View, metric: MetricExtent, areas: Area[]): AsyncGenerator<[Area, SummariesByYear]> {
-  for await (const [area, sum] of sumAreas(view, metric, areas)) {
-    yield [area, addYears(new Map(), within(sum.totals(), view.window))];
+async function* rowsOfValues(view: View, metric: MetricExtent, areas: Area[], per?: string): AsyncGenerator<Row[]> {
+  const source = summariesOf(view, metric);
+  for (const chunk of chunksOf(areas, AREAS_PER_READ)) {
+    const members = chunk.map(({ locations }) => locations);
+    const sums = await sumAreaMonths(source, members);
+    for (const [i, area] of chunk.entries()) yield rowsOf(area.name, sums[i]!, divisorOf(area, per));
   }
 }
 
-function valuesByYear(view: View, metric: MetricExtent, areas: Area[]): AsyncGenerator<[Area, SummariesByYear]> {
-  const start = (): SummariesByYear => new Map();
-  return foldAreas(view, metric, areas, start, (years, series) =>
-    addYears(years, within(series.values(), view.window)),
-  );
-}
-
-async function* foldedRows(
-  areas: AsyncIterable<[Area, SummariesByYear]>,
-  per: string | undefined,
-): AsyncGenerator<Row[]> {
-  for await (const [area, years] of areas) {
-    const months = [...years].sort((a, b) => a[0] - b[0]).flatMap(([year, summaries]) => sumMonths(year, summaries));
+async function* rowsOfTotals(view: View, metric: MetricExtent, areas: Area[], per?: string): AsyncGenerator<Row[]> {
+  for await (const [area, sum] of sumAreas(view, metric, areas)) {
+    const years = splitByYear(within(sum.totals(), view.window));
+    const months = years.flatMap((year) => sumMonths(yearOf(year.start), [summariseMonths(year)]));
     yield rowsOf(area.name, months, divisorOf(area, per));
   }
 }
@@ -74,6 +65,6 @@ export const monthlyMeans = defineQuery({
       if (materialised) return { rows: materialisedRows(materialised) };
     }
     const areas = groupIntoAreas(await view.locations(), options.by);
-    return { rows: foldedRows((ofTotals ? totalsByYear : valuesByYear)(view, metric, areas), options.per) };
+    return { rows: (ofTotals ? rowsOfTotals : rowsOfValues)(view, metric, areas, options.per) };
   },
 });

@@ -1,7 +1,8 @@
 import { topOption } from '@epistream/model';
-import { slopeOf } from '@epistream/statistics';
+import { rankByTrend, slopeOf } from '@epistream/statistics';
+import { orderOption } from '../common-options';
 import { defineQuery, orNull } from '../query';
-import { orderOption, rankLocations } from '../ranked-locations';
+import { summariesOf } from '../summaries';
 
 export const trends = defineQuery({
   name: 'trends',
@@ -9,12 +10,12 @@ export const trends = defineQuery({
   definition:
     'Ranks over all days, highest first. A slope favours places whose waves came late, so use `order=sum` for the ' +
     'largest outbreaks.',
-  processor: 'weekly',
+  processor: 'daily',
   columns: { rank: 'integer', location: 'string', continent: 'string', slope: 'number', sum: 'number', peak: 'number' },
   options: { order: orderOption, top: topOption('how many locations', 'all') },
 
   async run(view, options) {
-    const ranked = await rankLocations(view, view.metric(options.metric), await view.locations(), options);
+    const ranked = await rankByTrend(summariesOf(view, view.metric(options.metric)), await view.locations(), options);
     const rows = ranked.map(({ location: { id, continent }, trend }, i) => [
       i + 1,
       id,

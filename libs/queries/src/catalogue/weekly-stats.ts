@@ -1,10 +1,19 @@
-import { choiceOption, compareText, type Run, splitByYear, topOption } from '@epistream/model';
+import { choiceOption, compareText, splitByYear, topOption } from '@epistream/model';
 import { weeklyResult, weekYears, yearsOf } from '@epistream/store';
-import { summariseWeeks, WEEK_STYLES, WEEKLY_DEFAULTS, type WeekRow, WeekTable } from '@epistream/statistics';
+import {
+  mergeWeeks,
+  SUMMARISERS,
+  WEEK_STYLES,
+  WEEKLY_DEFAULTS,
+  weeklyCohort,
+  type WeekRow,
+  WeekTable,
+} from '@epistream/statistics';
 import { groupIntoAreas, sumAreas } from '../areas';
+import { orderOption } from '../common-options';
 import { defineQuery, hasDefaults } from '../query';
-import { orderOption, rankLocations } from '../ranked-locations';
 import { within } from '../series';
+import { summariesOf } from '../summaries';
 
 export const weeklyStats = defineQuery({
   name: 'weekly-stats',
@@ -45,21 +54,14 @@ export const weeklyStats = defineQuery({
       if (materialised) return { rows: [materialised.flat().sort((a, b) => compareText(a[0], b[0]))] };
     }
 
-    const candidates = (await view.locations()).filter(({ continent }) => continent !== null);
-    const top = new Set((await rankLocations(view, metric, candidates, options)).map(({ id }) => id));
-    const cohort = candidates.filter(({ id }) => top.has(id));
+    const source = summariesOf(view, metric);
+    const cohort = await weeklyCohort(source, await view.locations(), options);
+    const kind = options.weeks === 'sunday' ? 'sunday-weeks' : 'weeks';
+    if (options.over === 'locations') return { rows: [(await mergeWeeks(source, kind, cohort, options.weeks)).rows()] };
+
     const table = new WeekTable(options.weeks);
-    const add = (continent: string, values: Run): void => {
-      for (const year of splitByYear(within(values, view.window)))
-        table.add(continent, summariseWeeks(year, options.weeks));
-    };
-    if (options.over === 'locations') {
-      for await (const chunk of view.series(metric, cohort)) {
-        for (const series of chunk) add(series.location.continent!, series.values());
-      }
-    } else {
-      for await (const [area, sum] of sumAreas(view, metric, groupIntoAreas(cohort, 'continent')))
-        add(area.name, sum.values());
+    for await (const [area, sum] of sumAreas(view, metric, groupIntoAreas(cohort, 'continent'))) {
+      for (const year of splitByYear(within(sum.values(), view.window))) table.add(area.name, SUMMARISERS[kind](year));
     }
     return { rows: [table.rows()] };
   },

@@ -1,6 +1,6 @@
-// A partition numbers a dataset's locations as it first meets them. Tables keep neighbouring slots together in one
+// A partition numbers a dataset's locations as it first meets them. Tables keep neighbouring ordinals together in one
 // field, a page, because a store's cost goes by fields far more than by bytes, and most ingestions touch every location.
-import { type Allocate, getOrCreate } from '@epistream/model';
+import { allocateFloats, getOrCreate } from '@epistream/model';
 import { bytesToFloats, floatsToBytes } from './bytes';
 
 export const PAGE_ROWS = 32;
@@ -51,10 +51,10 @@ export function readRows(bytes: Uint8Array | undefined): Rows {
   return rows;
 }
 
-export function rowsToBytes(rows: Rows, allocate: Allocate): Uint8Array {
+export function rowsToBytes(rows: Rows): Uint8Array {
   let length = rows.length;
   for (const row of rows) length += row?.length ?? 0;
-  const floats = allocate(length);
+  const floats = allocateFloats(length);
   let at = 0;
   for (const row of rows) {
     floats[at++] = row?.length ?? 0;

@@ -11,20 +11,20 @@ export function resultField(name: string, metric: string): string {
   return `${name}/${metric}`;
 }
 
-/** The version that a rollup's kept results reflect; 0 before the first. */
+/** The version that a rollup's results reflect; 0 before the first. */
 export async function materialisedVersion(store: Store, rollup: RollupName, dataset: string): Promise<number> {
   return (await readJson<number>(store, scopes.results(rollup, dataset), tables.results, VERSION_FIELD)) ?? 0;
 }
 
 export type CountrySums = [country: string, months: MonthSum[]];
 
-/** The names under which a metric's `CountrySums[]` and `MonthClusters[]` are kept, year by year. */
+/** The names under which a metric's `CountrySums[]` and `MonthClusters[]` are stored, year by year. */
 export const monthlyResults = {
   sums: (year: number): string => `sums-${year}`,
   clusters: (year: number): string => `clusters-${year}`,
 };
 
-/** The name under which a metric's rows of `weekly-stats` are kept, for the weeks that start in a year. */
+/** The name under which a metric's rows of `weekly-stats` are stored, for the weeks that start in a year. */
 export function weeklyResult(year: number): string {
   return `weeks-${year}`;
 }

@@ -14,3 +14,8 @@ export interface RollupState {
 export function emptyRollupState(): RollupState {
   return { version: 0, nextPart: 0, since: 0, described: 0, touched: [] };
 }
+
+/** Whether the partition has applied that version, and has not since dropped it in a deletion or a backfill. */
+export function holdsVersion(state: RollupState | undefined, version: number): boolean {
+  return state !== undefined && state.since <= version && version <= state.version;
+}

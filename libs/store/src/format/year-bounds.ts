@@ -55,10 +55,7 @@ export function readYearBounds(bytes: Uint8Array | undefined, metric: Pick<Metri
 }
 
 export function yearBoundsToBytes(page: PageYearBounds, metric: Pick<Metric, 'period'>): Uint8Array {
-  return rowsToBytes(
-    page.map((years) => pack(years, fieldsOf(metric))),
-    allocateFloats,
-  );
+  return rowsToBytes(page.map((years) => pack(years, fieldsOf(metric))));
 }
 
 /** A series' bounds once the year holds these reports, which run from its first to its last. */

@@ -1,12 +1,15 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { chunksOf, type Location, periodOf, periodStart, range, type Run, type Span, yearOf } from '@epistream/model';
+import type { YearSummaries } from '@epistream/statistics';
 import { bytesToJson } from '../format/bytes';
 import type { DailyState, MetricExtent } from '../format/daily-state';
 import { type RollupName, scopes, tables } from '../format/layout';
-import { resultField, VERSION_FIELD } from '../format/results';
+import { materialisedVersion, resultField, VERSION_FIELD } from '../format/results';
+import { holdsVersion, type RollupState } from '../format/rollup-state';
 import { LocationIndex } from './location-index';
-import type { PartitionedDataset } from './partitioned-dataset';
+import { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
+import { readSummaries, STORED_SUMMARIES, type StoredSummaryKind } from './summary-reader';
 import { vanished, type VersionMetadata } from './version-metadata';
 
 /** Years of one location read at once: a millisecond or two of work. */
@@ -57,7 +60,7 @@ export class Snapshot {
     yield* this.scan(metric, daysOfYears(years), locations, (reader, ids) => reader.patches(ids));
   }
 
-  /** Results that a rollup keeps, by name; undefined when it has since moved on, or not got this far. */
+  /** Results that a rollup stores, by name; undefined when it has since moved on, or not got this far. */
   async materialised<Result>(
     rollup: RollupName,
     metric: string,
@@ -68,6 +71,32 @@ export class Snapshot {
     const [version, ...results] = await store.read(scopes.results(rollup, dataset), tables.results, fields);
     if (!version || bytesToJson<number>(version) !== this.metadata.version) return undefined;
     return results.map((bytes) => bytes && bytesToJson<Result>(bytes));
+  }
+
+  /** The summaries that a rollup stores of those years; undefined when it is not at this version. */
+  async summaries(
+    kind: StoredSummaryKind,
+    metric: string,
+    years: readonly number[],
+    locations: readonly Location[],
+  ): Promise<YearSummaries[] | undefined> {
+    const { store, dataset, scopes: partitions } = this.daily;
+    const { version } = this.metadata;
+    const { rollup: name, pageRows } = STORED_SUMMARIES[kind];
+    const rollup = new PartitionedDataset(store, name, dataset, partitions.length);
+    // A rollup forgets a version's summaries only once it has materialised a later one.
+    const isAtVersion = async (): Promise<boolean> => (await materialisedVersion(store, name, dataset)) === version;
+    if (!(await isAtVersion())) return undefined;
+
+    const locationIndex = await this.readLocationIndex();
+    const addresses = locations.map(({ id }) => locationIndex.addressOf(id));
+    const found = await Promise.all(
+      years.map((year) =>
+        readSummaries(rollup, tables.summaries(dataset, kind, year, metric), pageRows, addresses, version),
+      ),
+    );
+    const [states, stayed] = await Promise.all([rollup.states<RollupState>(), isAtVersion()]);
+    return stayed && states.every((state) => holdsVersion(state, version)) ? found : undefined;
   }
 
   private readLocationIndex(): Promise<LocationIndex> {

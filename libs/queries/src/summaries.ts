@@ -1,0 +1,88 @@
+// Gives a query the summaries that the main tables are made from: the stored ones where they suffice, and otherwise
+// the same made from the reports.
+import {
+  type Day,
+  type Location,
+  monthStarts,
+  type Run,
+  sliceRun,
+  type Span,
+  yearOf,
+  yearSpan,
+} from '@epistream/model';
+import {
+  keepMonths,
+  SUMMARISERS,
+  type SummaryKind,
+  type SummarySource,
+  type YearSummaries,
+} from '@epistream/statistics';
+import { isStoredKind, type MetricExtent, valueSpanOf, yearsOf } from '@epistream/store';
+import type { Series } from './series';
+import type { View } from './view';
+
+function overlap(a: Span, b: Span): Span {
+  return { start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) };
+}
+
+function yearsInWindow(view: View, metric: MetricExtent): number[] {
+  return yearsOf(metric).filter((year) => {
+    const { start, end } = overlap(yearSpan(year), view.window);
+    return start < end;
+  });
+}
+
+/** Summarises the days that the view keeps of a run that each series gives. */
+export function summariesFromReports(
+  view: View,
+  metric: MetricExtent,
+  runOf: (series: Series) => Run,
+): SummarySource<Location> {
+  const years = yearsInWindow(view, metric);
+  const spans = years.map((year) => overlap(yearSpan(year), view.window));
+  return {
+    years,
+    async read(kind, locations) {
+      const byLocation = await view.mapSeries(metric, locations, (series) => {
+        const run = runOf(series);
+        return spans.map(({ start, end }) => {
+          const days = sliceRun(run, start, end);
+          return days.values.length > 0 ? SUMMARISERS[kind](days) : undefined;
+        });
+      });
+      return years.map((_, y) => byLocation.map((summaries) => summaries[y]));
+    },
+  };
+}
+
+/** Whether no stored summary of that kind mixes days with values from both sides of the start of that day. */
+function isBoundary(day: Day, kind: SummaryKind, values: Span): boolean {
+  if (day <= values.start || day >= values.end) return true;
+  const starts = monthStarts(yearOf(day));
+  return kind === 'months' ? starts.includes(day) : day === starts[0];
+}
+
+async function readStored(
+  view: View,
+  metric: MetricExtent,
+  kind: SummaryKind,
+  locations: readonly Location[],
+): Promise<YearSummaries[] | undefined> {
+  const { window } = view;
+  const suffice = [window.start, window.end].every((day) => isBoundary(day, kind, valueSpanOf(metric)));
+  if (!suffice || !isStoredKind(kind) || !view.hasStoredValues(metric)) return undefined;
+  const years = yearsInWindow(view, metric);
+  const stored = await view.snapshot.summaries(kind, metric.name, years, locations);
+  if (kind !== 'months' || (window.start === -Infinity && window.end === Infinity)) return stored;
+  return stored?.map((year, y) => year.map((summary) => summary && keepMonths(summary, years[y]!, window)));
+}
+
+/** The summaries of the daily values that the view keeps. */
+export function summariesOf(view: View, metric: MetricExtent): SummarySource<Location> {
+  const fromReports = summariesFromReports(view, metric, (series) => series.values());
+  return {
+    years: fromReports.years,
+    read: async (kind, locations) =>
+      (await readStored(view, metric, kind, locations)) ?? fromReports.read(kind, locations),
+  };
+}
