@@ -1,8 +1,9 @@
 // A nowcast by the chain ladder (Mack 1993, ASTIN Bulletin 23:213; for surveillance counts, Wolffram et al. 2023, PLoS
 // Comput Biol 19:e1011394). A figure's age is the number of periods for which it has been open to revision.
-import type { Day } from '@epistream/model';
+import type { Day, Measure } from '@epistream/model';
 import { studentBound } from './distributions';
 import { dateAt, indexAt, type PeriodSeries } from './periods';
+import { trailingWeeks } from './weeks';
 
 /** An area's figures as one vintage gave them. */
 export interface KnownFigures {
@@ -119,19 +120,22 @@ function everLowered(vintages: readonly KnownFigures[]): boolean {
   });
 }
 
-/**
- * Nowcasts the last vintage's figures that are still open to revision, oldest first. The vintages come in the order in
- * which they were published. Of several with the same newest period, the last stands.
- */
-export function nowcast(history: readonly KnownFigures[]): Nowcast[] {
-  const latest = history.at(-1);
-  if (!latest) return [];
-  const { step } = latest.figures;
-  const reach = NOWCAST_REACH[step];
-  const vintages = [latest];
-  for (let v = history.length - 2; v >= 0 && vintages.length <= reach.vintages; v--) {
+/** The vintages that a nowcast learns from, with the last. Of several with the same newest period, the last stands. */
+export function vintagesInReach<Vintage extends { readonly newest: Day }>(
+  history: readonly Vintage[],
+  step: PeriodSeries['step'],
+): Vintage[] {
+  const vintages = history.slice(-1);
+  for (let v = history.length - 2; v >= 0 && vintages.length <= NOWCAST_REACH[step].vintages; v--) {
     if (history[v]!.newest < vintages[0]!.newest) vintages.unshift(history[v]!);
   }
+  return vintages;
+}
+
+function nowcastCounts(vintages: readonly KnownFigures[]): Nowcast[] {
+  const latest = vintages.at(-1)!;
+  const { step } = latest.figures;
+  const reach = NOWCAST_REACH[step];
 
   // An age that was never seen develops like the next older one, as long as a younger one was seen.
   const byAge: Development[] = [];
@@ -155,4 +159,46 @@ export function nowcast(history: readonly KnownFigures[]): Nowcast[] {
     nowcasts.push({ date, reported, estimate, lower: canFall ? lower : Math.max(lower, reported), upper });
   }
   return nowcasts;
+}
+
+/** A rate has no natural unit, so it is developed as if its highest recent figure were this count. */
+const RATE_AS_COUNT = 10_000;
+
+/**
+ * Nowcasts the last vintage's figures that are still open to revision, oldest first. The vintages come in the order in
+ * which they were published.
+ */
+export function nowcast(history: readonly KnownFigures[], measure: Measure = 'count'): Nowcast[] {
+  const latest = history.at(-1)?.figures;
+  if (!latest) return [];
+  const vintages = vintagesInReach(history, latest.step);
+  if (measure !== 'rate') return nowcastCounts(vintages);
+
+  const recent = latest.values.subarray(-NOWCAST_REACH[latest.step].ages);
+  const highest = recent.reduce((most, value) => (value > most ? value : most), 0) || 1;
+  // Scaling by a power of two changes no digit.
+  const unit = 2 ** Math.round(Math.log2(highest / RATE_AS_COUNT));
+  const counts = vintages.map(({ newest, figures }) => ({
+    newest,
+    figures: { ...figures, values: figures.values.map((value) => value / unit) },
+  }));
+  return nowcastCounts(counts).map(({ date, reported, estimate, lower, upper }) => ({
+    date,
+    reported: reported * unit,
+    estimate: estimate * unit,
+    lower: lower * unit,
+    upper: upper * unit,
+  }));
+}
+
+/**
+ * Likewise for the weeks up to `lastWeekEnd`. Daily figures are developed as sums of seven days, since the errors of a
+ * week's days are not independent.
+ */
+export function nowcastWeeks(history: readonly KnownFigures[], lastWeekEnd: Day, measure: Measure): Nowcast[] {
+  const step = history.at(-1)?.figures.step ?? 7;
+  const weekly = vintagesInReach(history, step).map((known) =>
+    step === 7 ? known : { ...known, figures: trailingWeeks(known.figures, measure) },
+  );
+  return nowcast(weekly, measure).filter(({ date }) => date <= lastWeekEnd && (lastWeekEnd - date) % 7 === 0);
 }

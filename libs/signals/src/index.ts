@@ -4,3 +4,4 @@ export * from './chain-ladder';
 export * from './distributions';
 export * from './reproduction';
 export * from './serial-interval';
+export * from './weeks';

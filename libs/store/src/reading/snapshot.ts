@@ -10,7 +10,7 @@ import { LocationIndex } from './location-index';
 import { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
 import { readSummaries, STORED_SUMMARIES, type StoredSummaryKind } from './summary-reader';
-import { vanished, type VersionMetadata } from './version-metadata';
+import { readVersionMetadata, vanished, type VersionMetadata } from './version-metadata';
 
 /** Years of one location read at once: a millisecond or two of work. */
 const BLOCKS_PER_READ = 256;
@@ -36,6 +36,11 @@ export class Snapshot {
     private readonly daily: PartitionedDataset,
     readonly metadata: VersionMetadata,
   ) {}
+
+  /** What the dataset held at each of those versions, none of them later than this one. */
+  metadataAt(versions: readonly number[]): Promise<VersionMetadata[]> {
+    return readVersionMetadata(this.daily, versions);
+  }
 
   /** In id order. */
   async locations(includeRemoved: boolean): Promise<Location[]> {

@@ -1,0 +1,151 @@
+import { type Day, type Measure, measureOf, MS_PER_DAY, periodOf } from '@epistream/model';
+import type { KnownFigures, PeriodSeries } from '@epistream/signals';
+import { type MetricExtent, valueSpanOf } from '@epistream/store';
+import { groupIntoAreas } from '../areas';
+import { type AreaLevel, byOption, type CommonOptions } from '../common-options';
+import { Series } from '../series';
+import type { View } from '../view';
+import { weighAreas, type WeightedArea } from '../weights';
+import { type AreaSeries, Frame } from './frame';
+import { ReportHistory } from './report-history';
+
+/** The options that every signal has besides the common ones. */
+export const SIGNAL_OPTIONS = { by: byOption('location') };
+
+export type SourceOptions = CommonOptions & { readonly metric: string | undefined; readonly by: AreaLevel };
+
+/** An ingestion that changed some figure, as a state of the dataset that can be read again. */
+export interface DatasetVintage {
+  readonly ingestion: number;
+  readonly version: number;
+  readonly published: Day;
+  /** The last day of the last period for which any location then had a report of the metric. */
+  readonly lastDay: Day;
+}
+
+export interface HistoryOptions {
+  /** By default all of the source's. */
+  readonly areas?: readonly WeightedArea[];
+  /** A figure that a location had not yet sent counts as it stands in the last vintage, so only revisions show. */
+  readonly asIfPunctual?: boolean;
+}
+
+/**
+ * What every signal is computed from: the chosen areas' figures by day or by week, as they stand and as they stood at
+ * each earlier vintage. Nothing later than the view's own version can be read through it.
+ */
+export class SignalSource {
+  readonly measure: Measure;
+  /** The days in a period. */
+  readonly step: PeriodSeries['step'];
+
+  private constructor(
+    private readonly view: View,
+    private readonly options: SourceOptions,
+    readonly metric: MetricExtent,
+    /** In name order. */
+    readonly areas: readonly WeightedArea[],
+    /** The last day on which any location of the dataset has a report. */
+    readonly lastDay: Day,
+  ) {
+    this.measure = measureOf(metric);
+    this.step = periodOf(metric) === 'week' ? 7 : 1;
+  }
+
+  /** Undefined when no signal can apply. A note then says why. */
+  static async open(view: View, options: SourceOptions): Promise<SignalSource | undefined> {
+    const metric = view.metric(options.metric);
+    const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations(), options.by), {});
+    const name = JSON.stringify(metric.name);
+    if (metric.lastDay === null) view.note(`${name} has no figures`);
+    else if (periodOf(metric) === 'month') view.note(`${name} is monthly, and signals need daily or weekly figures`);
+    else return new SignalSource(view, options, metric, areas, metric.lastDay);
+    return undefined;
+  }
+
+  /** Each area's series for the `days` that end on `lastDay`, whatever `from` and `to` say. */
+  async *figures(days = Infinity, areas = this.areas): AsyncGenerator<[WeightedArea, PeriodSeries]> {
+    const frame = this.frameOf(this.lastDay, days);
+    let index = 0;
+    let fold: AreaSeries | undefined;
+    for await (const chunk of this.view.series(
+      this.metric,
+      areas.flatMap(({ locations }) => locations),
+    )) {
+      for (const series of chunk) {
+        const area = areas[index]!;
+        (fold ??= frame.start(area)).add(series.location, frame.figuresOf(series));
+        if (series.location !== area.locations.at(-1)) continue;
+        yield [area, fold.series()];
+        [index, fold] = [index + 1, undefined];
+      }
+    }
+  }
+
+  /** Oldest first. The last has the figures of the view's own version. */
+  async vintages(): Promise<DatasetVintage[]> {
+    const { snapshot } = this.view;
+    const { ingestion, version, partial } = snapshot.metadata;
+    const entries = (await this.view.ingestions()).filter((entry) => entry.version && entry.version <= version);
+    const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
+    const vintages: DatasetVintage[] = [];
+    entries.forEach(({ ingestion, acceptedAt }, i) => {
+      const { version, metrics, tally } = metadata[i]!;
+      const lastDay = metrics.find(({ name }) => name === this.metric.name)?.lastDay ?? null;
+      if (lastDay === null || tally.added + tally.revised + tally.withdrawn === 0) return;
+      const published = Math.floor(Date.parse(acceptedAt) / MS_PER_DAY);
+      vintages.push({ ingestion, version, published, lastDay: this.periodEndedBy(lastDay) });
+    });
+    // A paced replay may have gone on since the last ingestion closed.
+    if (partial) {
+      const published = vintages.at(-1)?.published ?? this.lastDay;
+      vintages.push({ ingestion: ingestion + 1, version, published, lastDay: this.lastDay });
+    }
+    return vintages;
+  }
+
+  /** Each area's figures in each of those vintages, for the last `days` of the vintage. The logs are read once. */
+  async *histories(
+    vintages: readonly DatasetVintage[],
+    days = Infinity,
+    { areas = this.areas, asIfPunctual = false }: HistoryOptions = {},
+  ): AsyncGenerator<[WeightedArea, KnownFigures[]]> {
+    const { view, metric, options, step } = this;
+    const frames = vintages.map(({ lastDay }) => this.frameOf(lastDay, days));
+    let index = 0;
+    let folds: AreaSeries[] | undefined;
+    for await (const chunk of view.snapshot.patches(
+      metric.name,
+      areas.flatMap(({ locations }) => locations),
+    )) {
+      for (const [location, patches] of chunk) {
+        const area = areas[index]!;
+        const history = new ReportHistory(patches);
+        const figures = frames.map((frame, v) => {
+          const reports = history.at(vintages[v]!.version, frame.first + 1 - step);
+          return frame.figuresOf(new Series(location, reports, metric, options.first));
+        });
+        folds ??= frames.map((frame) => frame.start(area));
+        folds.forEach((fold, v) => {
+          const shift = (frames[v]!.first - frames.at(-1)!.first) / step;
+          const filled = (value: number, i: number): number =>
+            Number.isNaN(value) ? (figures.at(-1)![i + shift] ?? NaN) : value;
+          fold.add(location, asIfPunctual ? figures[v]!.map(filled) : figures[v]!);
+        });
+        if (location !== area.locations.at(-1)) continue;
+        yield [area, folds.map((fold, v) => ({ newest: vintages[v]!.lastDay, figures: fold.series() }))];
+        [index, folds] = [index + 1, undefined];
+      }
+    }
+  }
+
+  private periodEndedBy(day: Day): Day {
+    return this.lastDay + this.step * Math.floor((day - this.lastDay) / this.step);
+  }
+
+  /** The periods of the `days` that end on `lastDay`, as far back as the metric goes. */
+  private frameOf(lastDay: Day, days: number): Frame {
+    const span = { start: Math.max(valueSpanOf(this.metric).start, lastDay + 1 - days), end: lastDay + 1 };
+    return new Frame(span, this.step, this.measure);
+  }
+}
