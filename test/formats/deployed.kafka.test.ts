@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { startServices } from '../../deploy/local';
 import { describeWithBackends, uniqueNamespace } from '../support/backends';
 import { upload } from '../support/http';
-import { openRedisStore } from '../support/redis';
+import { openUncheckedRedis } from '../support/redis';
 import { scratchFolder } from '../support/serve';
 import { answersOf, fixturesOf } from './fixture';
 import { migrationContract } from './migration-contract';
@@ -30,7 +30,7 @@ describeWithBackends('stored formats on Kafka and Redis', ({ brokers, redisUrl }
   describe('a migration on Redis', () => {
     migrationContract(async (connections) => {
       const { namespace } = await restoreKeys(fixturesOf('deployed')[0][1]);
-      return Promise.all(range(0, connections).map(() => openRedisStore(redisUrl, namespace)));
+      return Promise.all(range(0, connections).map(() => openUncheckedRedis(redisUrl, namespace)));
     });
   });
 

@@ -1,6 +1,16 @@
 // What every store must allow a migration. The stores are those that the first release wrote.
 import { PROCESSORS } from '@epistream/model';
-import { ensureFormat, type Migration, readStamp, scopes, type Store, tables, Transaction } from '@epistream/store';
+import {
+  CheckedStore,
+  ensureFormat,
+  FORMAT_VERSION,
+  type Migration,
+  readStamp,
+  scopes,
+  type Store,
+  tables,
+  Transaction,
+} from '@epistream/store';
 import { expect, it } from 'vitest';
 
 const scopesOf = (partitions) => PROCESSORS.flatMap((name) => scopes.partitions(name, partitions));
@@ -33,6 +43,45 @@ function withCommit(store: Store, commit: Store['commit']): Store {
   return new Proxy(store, { get: (_, name) => (name === 'commit' ? commit : store[name].bind(store)) });
 }
 
+/** Starts the migration again and again, in a process that is killed before or after its first commit. Gives the kills. */
+async function migrateBetweenKills(store: Store, migrate: (store: Store) => Promise<void>) {
+  let kills = 0;
+  const dying = withCommit(store, async (...commit) => {
+    if (kills++ % 2 === 1) await store.commit(...commit);
+    throw new Error('killed');
+  });
+  // A process that is dead asks nothing more, so it cannot notice that its last commit went through.
+  const start = () => {
+    const killsBefore = kills;
+    const process = new Proxy(dying, {
+      get: (_, name) => (kills > killsBefore ? () => Promise.reject(new Error('killed')) : dying[name]),
+    });
+    return migrate(process).then(
+      () => true,
+      (error) => (error.message === 'killed' ? false : Promise.reject(error)),
+    );
+  };
+  while (!(await start())) {
+    // From its first commit on, the release that wrote the store refuses it.
+    if (kills >= 2) await expect(readStamp(store, [])).rejects.toThrow('upgrade epistream');
+  }
+  return kills;
+}
+
+const checked = (store) => new CheckedStore(store, { remedy: 'none' });
+
+/** Every value of the tables in the inventory, as the store gives them. */
+async function valuesIn(store: Store, inventory: Map<string, string[]>) {
+  const values = {};
+  for (const [scope, names] of inventory) {
+    for (const table of scope === scopes.format ? [] : names) {
+      for (const [field, bytes] of await store.readAll(scope, table))
+        values[`${scope} ${table} ${field}`] = Buffer.from(bytes).toString('base64');
+    }
+  }
+  return values;
+}
+
 /** `open` gives a fresh copy of a released store, through so many connections. */
 export function migrationContract(open: (connections: number) => Promise<Store[]>) {
   async function given(connections: number) {
@@ -49,27 +98,7 @@ export function migrationContract(open: (connections: number) => Promise<Store[]
 
   it('takes each step once and in order, though the process is killed before and after every commit', async () => {
     const { stores, partitions, expectMigrated } = await given(1);
-    const [store] = stores;
-    let kills = 0;
-    const dying = withCommit(store, async (...commit) => {
-      if (kills++ % 2 === 1) await store.commit(...commit);
-      throw new Error('killed');
-    });
-    // A process that is dead asks nothing more, so it cannot notice that its last commit went through.
-    const start = () => {
-      const killsBefore = kills;
-      const process = new Proxy(dying, {
-        get: (_, name) => (kills > killsBefore ? () => Promise.reject(new Error('killed')) : dying[name]),
-      });
-      return ensureFormat(process, partitions, MIGRATIONS).then(
-        () => true,
-        (error) => (error.message === 'killed' ? false : Promise.reject(error)),
-      );
-    };
-    while (!(await start())) {
-      // From its first commit on, the release that wrote the store refuses it.
-      if (kills >= 2) await expect(readStamp(store, [])).rejects.toThrow('upgrade epistream');
-    }
+    const kills = await migrateBetweenKills(stores[0], (store) => ensureFormat(store, partitions, MIGRATIONS));
     expect(kills).toBeGreaterThan(4 * scopesOf(partitions).length);
     await expectMigrated();
   });
@@ -78,6 +107,23 @@ export function migrationContract(open: (connections: number) => Promise<Store[]
     const { stores, partitions, expectMigrated } = await given(4);
     await Promise.all(stores.map((store) => ensureFormat(store, partitions, MIGRATIONS)));
     await expectMigrated();
+  });
+
+  it.each([
+    ['is killed before and after every commit', 1, ([store], start) => migrateBetweenKills(store, start)],
+    ['runs in replicas that start together', 4, (stores, start) => Promise.all(stores.map(start))],
+  ])('gives every value a checksum and changes none, though it %s', async (_, connections, migrate) => {
+    const { stores, partitions } = await given(connections);
+    const [store] = stores;
+    const inventory = await store.inventory();
+    const before = await valuesIn(store, inventory);
+    await expect(valuesIn(checked(store), inventory)).rejects.toThrow('the store is being upgraded');
+
+    await migrate(stores, (one) => ensureFormat(checked(one), partitions));
+    expect(await readStamp(store)).toEqual({ version: FORMAT_VERSION, partitions });
+    expect(await checked(store).scrub()).toEqual([]);
+    expect(Object.keys(before).length).toBeGreaterThan(50);
+    expect(await valuesIn(checked(store), inventory)).toEqual(before);
   });
 
   it('keeps a slow replica from rewriting what was written after the migration', async () => {

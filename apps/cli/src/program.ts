@@ -102,5 +102,10 @@ export function createProgram(): Command {
     .command('rebuild')
     .description('rebuild what Redis lacks from Kafka, and wait until it is whole')
     .action(async () => (await import('./commands/rebuild')).rebuild());
+
+  program
+    .command('inspect-store', { hidden: true })
+    .argument('<FILE>')
+    .action(async (path: string) => (await import('./commands/inspect-store')).inspectStore(path));
   return program;
 }

@@ -1,6 +1,6 @@
 import type { Intake } from '@epistream/ingestion';
 import type { Logger } from '@epistream/model';
-import { INTAKE, LOGGER, openRedis, READ_LAG, SETTINGS, type Settings, STORE } from '@epistream/service';
+import { INTAKE, LOGGER, openRedis, READ_LAG, SETTINGS, type Settings, STORE, withChecksums } from '@epistream/service';
 import type { Store } from '@epistream/store';
 import { Global, Inject, Module, type OnApplicationShutdown } from '@nestjs/common';
 import { ApiModule } from './api.module';
@@ -18,7 +18,7 @@ const REDIS_TIMEOUT_MS = 3000;
     {
       provide: STORE,
       inject: [SETTINGS, LOGGER],
-      useFactory: (settings: Settings, logger: Logger) => openRedis(settings, logger, REDIS_TIMEOUT_MS),
+      useFactory: (settings: Settings, logger: Logger) => withChecksums(openRedis(settings, logger, REDIS_TIMEOUT_MS)),
     },
     { provide: INTAKE, useClass: RemoteIntake },
     { provide: READ_LAG, inject: [INTAKE], useFactory: (intake: Intake) => () => intake.lag() },

@@ -4,13 +4,20 @@ import { DailyProcessor } from '@epistream/processors';
 import { afterAll, beforeAll } from 'vitest';
 import { describeWithBackends, uniqueNamespace } from '../../../test/support/backends';
 import { silent } from '../../../test/support/logger';
-import { openRedisStore } from '../../../test/support/redis';
+import { openRedisStore, openUncheckedRedis } from '../../../test/support/redis';
+import { damageContract } from './damage-contract';
 import { logContract } from './log-contract';
 import { storeContract } from './store-contract';
 
 describeWithBackends('the Redis store', ({ redisUrl }) =>
-  storeContract(() => openRedisStore(redisUrl, uniqueNamespace())),
+  storeContract(() => openUncheckedRedis(redisUrl, uniqueNamespace())),
 );
+
+describeWithBackends('the Redis store with checksums', ({ redisUrl }) => {
+  const open = () => openRedisStore(redisUrl, uniqueNamespace());
+  storeContract(open);
+  damageContract(open);
+});
 
 describeWithBackends('the Kafka log', ({ brokers, redisUrl }) => {
   const namespace = uniqueNamespace();

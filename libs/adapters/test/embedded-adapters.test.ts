@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import { DirectLog } from '@epistream/adapters/direct';
 import { LmdbStore } from '@epistream/adapters/lmdb';
 import { MemoryStore } from '@epistream/adapters/memory';
+import { CheckedStore } from '@epistream/store';
 import { afterAll, describe } from 'vitest';
 import { temporaryFolder } from '../../../test/support/serve';
+import { damageContract } from './damage-contract';
 import { logContract } from './log-contract';
 import { storeContract } from './store-contract';
 
@@ -15,6 +17,11 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 describe('the memory store', () => storeContract(() => new MemoryStore()));
 describe('the LMDB store', () => storeContract(openLmdb));
+describe('the LMDB store with checksums', () => {
+  const open = () => new CheckedStore(openLmdb(), { remedy: 'none' });
+  storeContract(open);
+  damageContract(open);
+});
 
 describe('the direct log', () =>
   logContract(() => {

@@ -3,9 +3,11 @@ import { afterEach, beforeEach, expect, it } from 'vitest';
 const bytes = (...values) => Uint8Array.from(values);
 const plain = (value) => value && [...value];
 
+const headOf = (name) => (name.includes(':') ? name : `0:${name}`);
+
 function commitOf(expectedHead, head, tables = {}, drops = []) {
   const writes = new Map(Object.entries(tables).map(([table, rows]) => [table, new Map(rows)]));
-  return { expectedHead, head, drops, writes };
+  return { expectedHead: expectedHead && headOf(expectedHead), head: headOf(head), drops, writes };
 }
 
 /** What every store must do. `open` gives an empty one. */
@@ -35,7 +37,7 @@ export function storeContract(open) {
         ],
       }),
     );
-    expect(await store.head('a')).toBe('1');
+    expect(await store.head('a')).toBe(headOf('1'));
     expect((await store.read('a', 't', ['y', 'z', 'x'])).map(plain)).toEqual([[2], undefined, [0, 255]]);
   });
 
@@ -44,7 +46,11 @@ export function storeContract(open) {
     for (const stale of [undefined, '0']) {
       expect(await store.commit('a', commitOf(stale, '2', { u: [['y', bytes(2)]] }, ['t']))).toBe(false);
     }
-    expect([await store.head('a'), await table('a', 't'), await table('a', 'u')]).toEqual(['1', [['x', [1]]], []]);
+    expect([await store.head('a'), await table('a', 't'), await table('a', 'u')]).toEqual([
+      headOf('1'),
+      [['x', [1]]],
+      [],
+    ]);
   });
 
   it('lets exactly one of several racing writers in', async () => {

@@ -53,6 +53,19 @@ export class UnavailableError extends Error {
   override readonly name: string = 'UnavailableError';
 }
 
+/** A fault that waiting will not mend. The message says what the operator must do, and work goes on once that is done. */
+export class PermanentError extends UnavailableError {
+  override readonly name: string = 'PermanentError';
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return /ENOSPC|EDQUOT|No space left|quota exceeded/i.test(messageOf(error));
+}
+
+export function diskFull(folder: string): PermanentError {
+  return new PermanentError(`the disk of ${folder} is full: make room there, and accepted work goes on by itself`);
+}
+
 /** A publisher's file could not be fetched: status 502. */
 export class DownloadError extends Error {
   override readonly name: string = 'DownloadError';

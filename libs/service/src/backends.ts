@@ -1,7 +1,7 @@
 import { KafkaLog, Topics } from '@epistream/adapters/kafka';
 import { RedisStore } from '@epistream/adapters/redis';
 import { beforeDeadline, type Logger, pause, UnavailableError, untilAvailable } from '@epistream/model';
-import { ensureFormat } from '@epistream/store';
+import { CheckedStore, ensureFormat, reportDamage } from '@epistream/store';
 import { Global, Inject, Injectable, Module, type OnApplicationShutdown } from '@nestjs/common';
 import type { Settings } from './settings';
 import { LOGGER, READ_LAG, SETTINGS, STORE } from './tokens';
@@ -19,6 +19,9 @@ export function openRedis(settings: Settings, logger: Logger, timeoutMs: number 
       urls: settings.REDIS_URL.map((url) => new URL(url)),
       password: settings.REDIS_PASSWORD,
       ca: settings.REDIS_CA,
+      cert: settings.REDIS_CERT,
+      key: settings.REDIS_KEY,
+      sentinelUsername: settings.REDIS_SENTINEL_USERNAME,
       sentinelName: settings.REDIS_SENTINEL_NAME,
       sentinelPassword: settings.REDIS_SENTINEL_PASSWORD,
       namespace: settings.NAMESPACE,
@@ -26,6 +29,14 @@ export function openRedis(settings: Settings, logger: Logger, timeoutMs: number 
     },
     logger,
   );
+}
+
+/** Whoever finds damage reports it, and the ingestor has that scope rebuilt. A report that is lost is made again. */
+export function withChecksums(redis: RedisStore): CheckedStore {
+  return new CheckedStore(redis, {
+    remedy: 'it will be rebuilt from Kafka, and `epistream doctor` says what may prevent that',
+    onDamage: (error) => void reportDamage(redis, error).catch(() => undefined),
+  });
 }
 
 function openKafka(settings: Settings, logger: Logger): Topics {
@@ -48,7 +59,8 @@ function openKafka(settings: Settings, logger: Logger): Topics {
 @Injectable()
 export class Backends implements OnApplicationShutdown {
   readonly topics: Topics;
-  readonly store: RedisStore;
+  readonly redis: RedisStore;
+  readonly store: CheckedStore;
   private connected: KafkaLog | undefined;
   private fault = 'the service is starting';
 
@@ -57,7 +69,8 @@ export class Backends implements OnApplicationShutdown {
     @Inject(LOGGER) private readonly logger: Logger,
   ) {
     this.topics = openKafka(settings, logger);
-    this.store = openRedis(settings, logger);
+    this.redis = openRedis(settings, logger);
+    this.store = withChecksums(this.redis);
   }
 
   /** Throws until `connect` has resolved. */

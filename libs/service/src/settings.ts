@@ -100,7 +100,10 @@ const VARIABLES = {
   REDIS_MODE: oneOf(['standalone', 'cluster', 'sentinel']).default('standalone'),
   REDIS_PASSWORD: text,
   REDIS_CA: pem,
+  REDIS_CERT: pem,
+  REDIS_KEY: pem,
   REDIS_SENTINEL_NAME: text,
+  REDIS_SENTINEL_USERNAME: text,
   REDIS_SENTINEL_PASSWORD: text,
 };
 
@@ -128,6 +131,8 @@ function combinationFaults(settings: Settings): string[] {
       'REDIS_URL may have only a database number as its path',
     ],
     [!!settings.REDIS_CA && redisUrls[0]!.protocol !== 'rediss:', 'REDIS_CA needs a rediss:// URL'],
+    [!!settings.REDIS_CERT && redisUrls[0]!.protocol !== 'rediss:', 'REDIS_CERT needs a rediss:// URL'],
+    [!settings.REDIS_CERT !== !settings.REDIS_KEY, 'REDIS_CERT and _REDIS_KEY go together'],
     [settings.SOURCE.includes('-'), 'SOURCE cannot be standard input'],
   ];
   return rules.flatMap(([broken, fault]) => (broken ? PREFIX + fault.replaceAll(' _', ` ${PREFIX}`) : []));

@@ -1,11 +1,12 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { DirectLog } from '@epistream/adapters/direct';
 import { LmdbStore, lockFolder } from '@epistream/adapters/lmdb';
 import { INTAKE, READ_LAG, runApplication, type ServiceContext, STORE } from '@epistream/service';
-import { ensureFormat, type Store } from '@epistream/store';
+import { CheckedStore, ensureFormat, type Store } from '@epistream/store';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { ApiModule } from '../../../gateway/src/api.module';
 import { RUNTIME } from '../../../gateway/src/status/status.controller';
+import { DATASET_REMEDY, FOLDER_REMEDY, inspectFolder, storePathIn } from './data-folder';
 import {
   EMBEDDED_PARTS,
   EmbeddedIngestor,
@@ -33,7 +34,10 @@ class EmbeddedModule {
 export async function runEmbedded(context: ServiceContext, options: EmbeddedOptions): Promise<void> {
   const folder = resolve(context.settings.DATA);
   const unlock = lockFolder(folder);
-  const store = new LmdbStore(join(folder, 'state.mdb'));
+  const { fault, damage } = await inspectFolder(folder);
+  if (fault) throw new Error(`${storePathIn(folder)} is damaged (${fault}): ${FOLDER_REMEDY}`);
+  for (const found of damage) context.logger.error(found, `stored state is damaged: ${DATASET_REMEDY}`);
+  const store = new CheckedStore(new LmdbStore(storePathIn(folder)), { remedy: DATASET_REMEDY });
   try {
     const log = new DirectLog(store);
     await ensureFormat(store, log.partitions);

@@ -1,2 +1,4 @@
 export * from './folder-lock';
 export * from './lmdb.store';
+export * from './inspect-file';
+export { witnessedCommits, witnessPath } from './commit-record';

@@ -1,7 +1,19 @@
-import { messageOf, UnavailableError } from '@epistream/model';
-import type { Commit, Store } from '@epistream/store';
-import { open, type RootDatabase } from 'lmdb';
+import { statfsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setImmediate as otherWork } from 'node:timers/promises';
+import { diskFull, getOrCreate, isDiskFull, messageOf, PermanentError } from '@epistream/model';
+import type { Commit, DurableStore } from '@epistream/store';
+import { ABORT, open, type RootDatabase } from 'lmdb';
 import { Notices } from '../notices';
+import {
+  type CommitRecord,
+  decodeRecord,
+  encodeRecord,
+  fingerprint,
+  RECORD_KEY,
+  witness,
+  witnessedCommits,
+} from './commit-record';
 
 // A head's key is its scope, and a row's is scope, table and field with a zero byte between. No name holds one.
 function keyOf(...parts: string[]): Buffer {
@@ -12,12 +24,19 @@ function rangeOf(scope: string, table: string): { start: Buffer; end: Buffer } {
   return { start: keyOf(scope, table, ''), end: keyOf(scope, `${table}\x01`) };
 }
 
+/** LMDB reports a write that a full disk cut short as an input/output error, so the disk is asked. */
+function writeFault(path: string, error: unknown): PermanentError {
+  const { bavail, bsize } = statfsSync(dirname(path));
+  if (isDiskFull(error) || bavail * bsize < 1024 * 1024) return diskFull(dirname(path));
+  return new PermanentError(`${path} cannot be written to: ${messageOf(error)}`);
+}
+
 /** The store of the embedded runtime: one file, which a crash at any moment leaves at its last commit. */
-export class LmdbStore implements Store {
+export class LmdbStore implements DurableStore {
   private readonly database: RootDatabase<Uint8Array, Buffer>;
   private readonly notices = new Notices();
 
-  constructor(path: string) {
+  constructor(private readonly path: string) {
     this.database = open({ path, noSubdir: true, encoding: 'binary', keyEncoding: 'binary', overlappingSync: false });
   }
 
@@ -42,14 +61,48 @@ export class LmdbStore implements Store {
     return Promise.resolve([...this.database.getKeys(range).map((key) => key.toString('utf8', range.start.length))]);
   }
 
+  inventory(only?: string): Promise<Map<string, string[]>> {
+    const found = new Map<string, Set<string>>();
+    const range = only === undefined ? { start: keyOf('\x01') } : { start: keyOf(only), end: keyOf(`${only}\x01`) };
+    for (const key of this.database.getKeys(range)) {
+      const [scope, table] = key.toString().split('\0', 2);
+      const tables = getOrCreate(found, scope!, () => new Set<string>());
+      if (table !== undefined) tables.add(table);
+    }
+    return Promise.resolve(new Map([...found].map(([scope, tables]) => [scope, [...tables]])));
+  }
+
   async commit(scope: string, commit: Commit): Promise<boolean> {
-    const committed = await this.database
-      .childTransaction(() => this.write(scope, commit))
-      .catch((error: unknown) => {
-        throw new UnavailableError(`the data folder cannot be written to: ${messageOf(error)}`);
-      });
-    if (committed) this.notices.tell(scope);
-    return committed;
+    // The library's asynchronous commits end the process when the disk is full, so this one blocks, after a turn for others.
+    await otherWork();
+    let record: CommitRecord | undefined;
+    try {
+      this.database.transactionSync(() => void (record = this.write(scope, commit)));
+    } catch (error) {
+      throw writeFault(this.path, error);
+    }
+    if (!record) return false;
+    witness(this.path, record.commits);
+    this.notices.tell(scope);
+    return true;
+  }
+
+  /**
+   * Walks over the whole file, and says what is wrong with it as a whole, if anything. LMDB trusts its pages, so on a
+   * damaged file this can end the process.
+   */
+  findFault(): string | undefined {
+    const witnessed = witnessedCommits(this.path);
+    const { record, digest } = this.walk();
+    if ((record?.commits ?? 0) < witnessed)
+      return `it holds ${record?.commits ?? 0} of the ${witnessed} commits that were made`;
+    if (record && record.digest !== digest) return 'some of its pages are lost or out of date';
+    // Only a write reads the list of free pages.
+    this.database.transactionSync(() => {
+      this.database.putSync(RECORD_KEY, Buffer.alloc(64 * 1024));
+      return ABORT;
+    });
+    return undefined;
   }
 
   watch(listener: (scope: string) => void): () => void {
@@ -64,20 +117,37 @@ export class LmdbStore implements Store {
     return this.database.getBinary(keyOf(scope))?.toString();
   }
 
-  private write(scope: string, { expectedHead, head, drops, writes }: Commit): boolean {
+  private walk(): { record: CommitRecord | undefined; digest: number } {
+    let record: CommitRecord | undefined;
+    let digest = 0;
+    for (const { key, value } of this.database.getRange({ start: keyOf('\0') })) {
+      if (RECORD_KEY.equals(key)) record = decodeRecord(value);
+      else digest ^= fingerprint(key, value);
+    }
+    return { record, digest };
+  }
+
+  /** Undefined when the head is not the expected one. */
+  private write(scope: string, { expectedHead, head, drops, writes }: Commit): CommitRecord | undefined {
     const { database } = this;
-    if (this.headOf(scope) !== expectedHead) return false;
+    if (this.headOf(scope) !== expectedHead) return undefined;
+    const stored = database.getBinary(RECORD_KEY);
+    // A file of format 1 has no record yet.
+    const before = stored ? decodeRecord(stored) : { commits: 0, digest: this.walk().digest };
+    let { digest } = before;
+    const set = (key: Buffer, value: Uint8Array | undefined): void => {
+      digest ^= fingerprint(key, database.getBinaryFast(key)) ^ fingerprint(key, value);
+      if (value) database.putSync(key, value);
+      else database.removeSync(key);
+    };
     for (const table of drops) {
-      const keys = [...database.getKeys(rangeOf(scope, table)).map((key) => Buffer.from(key))];
-      for (const key of keys) database.removeSync(key);
+      for (const key of [...database.getKeys(rangeOf(scope, table)).map((key) => Buffer.from(key))])
+        set(key, undefined);
     }
-    for (const [table, rows] of writes) {
-      for (const [field, bytes] of rows) {
-        if (bytes) database.putSync(keyOf(scope, table, field), bytes);
-        else database.removeSync(keyOf(scope, table, field));
-      }
-    }
-    database.putSync(keyOf(scope), Buffer.from(head));
-    return true;
+    for (const [table, rows] of writes) for (const [field, bytes] of rows) set(keyOf(scope, table, field), bytes);
+    set(keyOf(scope), Buffer.from(head));
+    const record = { commits: before.commits + 1, digest };
+    database.putSync(RECORD_KEY, encodeRecord(record));
+    return record;
   }
 }

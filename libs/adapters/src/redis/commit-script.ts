@@ -24,9 +24,13 @@ for key = drops + 2, #KEYS do
   apply('HSET', KEYS[key], 2 * sets)
   apply('HDEL', KEYS[key], removals)
 end
-redis.call('PUBLISH', ARGV[3], ARGV[4])
+-- A user may have no right to channels. Watchers then find the commit when they poll.
+redis.pcall('PUBLISH', ARGV[3], ARGV[4])
 return 1
 `;
+
+/** The same, for a server that has reached its `maxmemory`. */
+export const COMMIT_PAST_LIMIT_SCRIPT = `#!lua flags=allow-oom${COMMIT_SCRIPT}`;
 
 export type ScriptArgument = string | number | Buffer;
 

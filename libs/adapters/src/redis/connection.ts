@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import { backoffMs } from '@epistream/model';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
 
@@ -8,7 +10,11 @@ export interface RedisSettings {
   readonly password?: string | undefined;
   /** In PEM, for a server whose certificate the system does not trust. */
   readonly ca?: string | undefined;
+  /** In PEM, for a server that asks its clients for a certificate. */
+  readonly cert?: string | undefined;
+  readonly key?: string | undefined;
   readonly sentinelName?: string | undefined;
+  readonly sentinelUsername?: string | undefined;
   readonly sentinelPassword?: string | undefined;
   readonly namespace: string;
   readonly timeoutMs: number;
@@ -22,11 +28,17 @@ function addressOf({ hostname, port }: URL, defaultPort: number): { host: string
   return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || defaultPort) };
 }
 
+/** Node sends no server name unless it is told to, and a proxy in front of Redis may route by it. */
+function naming(host: string | undefined, tls: ConnectionOptions | undefined): ConnectionOptions | undefined {
+  return tls && host && !isIP(host) ? { ...tls, servername: host } : tls;
+}
+
 /** Reconnects for ever. While it is away commands fail at once, and none is sent twice. */
 export function connect(settings: RedisSettings): RedisClient {
-  const { mode, urls, ca } = settings;
+  const { mode, urls, ca, cert, key } = settings;
   const url = urls[0]!;
-  const tls = url.protocol === 'rediss:' ? { ca } : undefined;
+  const tls = url.protocol === 'rediss:' ? { ca, cert, key } : undefined;
+  const { host } = addressOf(url, 0);
   const options: RedisOptions = {
     username: decodeURIComponent(url.username) || undefined,
     password: settings.password ?? (decodeURIComponent(url.password) || undefined),
@@ -38,7 +50,7 @@ export function connect(settings: RedisSettings): RedisClient {
     autoResendUnfulfilledCommands: false,
   };
   if (mode === 'cluster') {
-    return new Cluster(
+    const cluster = new Cluster(
       urls.map((node) => addressOf(node, 6379)),
       {
         redisOptions: options,
@@ -49,15 +61,18 @@ export function connect(settings: RedisSettings): RedisClient {
         ...(tls && { dnsLookup: (name, found) => found(null, name) }),
       },
     );
+    return cluster.on('+node', ({ options: node }: Redis) => (node.tls = naming(node.host, tls)));
   }
   const target: RedisOptions =
     mode === 'standalone'
-      ? addressOf(url, 6379)
+      ? { ...addressOf(url, 6379), tls: naming(host, tls) }
       : {
           sentinels: urls.map((sentinel) => addressOf(sentinel, 26379)),
           name: settings.sentinelName,
+          sentinelUsername: settings.sentinelUsername,
           sentinelPassword: settings.sentinelPassword,
-          sentinelTLS: tls,
+          // All sentinels share these options, so a name is sent only if they share it too.
+          sentinelTLS: naming(urls.every(({ hostname }) => hostname === url.hostname) ? host : undefined, tls),
           enableTLSForSentinelMode: tls !== undefined,
           sentinelRetryStrategy: retryStrategy,
           failoverDetector: true,

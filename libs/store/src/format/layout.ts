@@ -6,6 +6,7 @@ export type RollupName = Exclude<ProcessorName, 'daily'>;
 export const scopes = {
   format: 'format',
   ingestor: 'ingestor',
+  repairs: 'repairs',
   partition: (processor: ProcessorName, partition: number): string => `${processor}:${partition}`,
   partitions: (processor: ProcessorName, partitions: number): string[] =>
     range(0, partitions).map((partition) => scopes.partition(processor, partition)),
@@ -20,6 +21,12 @@ export const tables = {
   format: 'format',
   /** In each scope that a migration has rewritten, by format: how far it has come. */
   migrations: 'migrations',
+  /** In each scope with checksums: the names of its other tables. */
+  catalogue: 'tables',
+  /** In the repairs scope, by scope: the damage that a service has found there. */
+  damage: 'damage',
+  /** In each partition's scope: what ties its offset to one log. */
+  log: 'log',
   /** In the ingestor's scope: its status, and who holds its lease. */
   ingestorStatus: 'board',
   lease: 'claim',

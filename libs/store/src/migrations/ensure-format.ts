@@ -1,8 +1,9 @@
 import { scopes, tables } from '../format/layout';
+import { CheckedStore } from '../integrity/checked-store';
 import type { Store } from '../ports/store';
 import { ConflictError, Transaction } from '../ports/transaction';
-import { type FormatStamp, readStamp, STAMP_FIELD } from './format-version';
-import { type Migration, MIGRATIONS } from './migration';
+import { type FormatStamp, MIGRATIONS, readStamp, STAMP_FIELD } from './format-version';
+import type { Migration } from './migration';
 
 /** How far a scope has come with one migration. A scope that has not begun has none. */
 type Progress = { readonly done: true } | { readonly done: false; readonly cursor: string };
@@ -67,8 +68,10 @@ export function ensureFormat(
     } else if (!stamp.migrating) {
       next = { version: stamp.version + 1, partitions, migrating: true };
     } else {
-      for (const scope of await migrations[stamp.version - 2]!.scopes(store, partitions)) {
-        await migrateScope(store, scope, stamp.version, migrations);
+      const migration = migrations[stamp.version - 2]!;
+      const target = migration.unchecked && store instanceof CheckedStore ? store.unchecked : store;
+      for (const scope of await migration.scopes(target, partitions)) {
+        await migrateScope(target, scope, stamp.version, migrations);
       }
       next = { version: stamp.version, partitions };
     }

@@ -1,8 +1,13 @@
 import { UnavailableError } from '@epistream/model';
 import { readJson } from '../format/json-tables';
 import { scopes, tables } from '../format/layout';
+import { DamageError } from '../integrity/checksums';
 import type { Store } from '../ports/store';
-import { type Migration, MIGRATIONS } from './migration';
+import { addChecksums } from './add-checksums';
+import type { Migration } from './migration';
+
+/** The first leads from format 1 to format 2, and so on. A released migration is never changed or removed. */
+export const MIGRATIONS: readonly Migration[] = [addChecksums];
 
 export const FORMAT_VERSION = 1 + MIGRATIONS.length;
 
@@ -22,7 +27,11 @@ export async function readStamp(
   store: Store,
   migrations: readonly Migration[] = MIGRATIONS,
 ): Promise<FormatStamp | undefined> {
-  const stamp = await readJson<FormatStamp>(store, scopes.format, tables.format, STAMP_FIELD);
+  const stamp = await readJson<FormatStamp>(store, scopes.format, tables.format, STAMP_FIELD).catch(
+    (error: unknown) => {
+      throw error instanceof SyntaxError ? new DamageError(scopes.format, 'its stamp is garbled') : error;
+    },
+  );
   const latest = 1 + migrations.length;
   if (!stamp || stamp.version <= latest) return stamp;
   throw new Error(

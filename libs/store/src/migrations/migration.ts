@@ -9,6 +9,8 @@ import type { Transaction } from '../ports/transaction';
 export interface Migration {
   /** What changes, as it stands in the sentence "the store is being upgraded: …". */
   readonly title: string;
+  /** It starts from a format without checksums, so it is given the store as it is. */
+  readonly unchecked?: true;
   /** The scopes to rewrite. No service writes while a migration is under way, so the list stays the same. */
   scopes(store: Store, partitions: number): Promise<readonly string[]>;
   /**
@@ -17,6 +19,3 @@ export interface Migration {
    */
   step(transaction: Transaction, cursor: string | undefined): Promise<string | undefined>;
 }
-
-/** The first leads from format 1 to format 2, and so on. A released migration is never changed or removed. */
-export const MIGRATIONS: readonly Migration[] = [];

@@ -21,5 +21,13 @@ export interface Store {
   commit(scope: string, commit: Commit): Promise<boolean>;
   /** Tells of commits by any process. A notice can be lost, so it may only hasten a poll. Returns the way to stop. */
   watch(listener: (scope: string) => void): () => void;
+  /** Of a store with a server of its own. It changes whenever that may have lost writes, as in a restart or a failover. */
+  incarnation?(): Promise<string>;
   close(): Promise<void>;
+}
+
+/** A store that outlasts the process, and so can be damaged, or hold an earlier format. */
+export interface DurableStore extends Store {
+  /** By scope, the tables that are there: of all scopes, or of one. It may search the whole server. */
+  inventory(scope?: string): Promise<Map<string, string[]>>;
 }

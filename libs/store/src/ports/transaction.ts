@@ -75,8 +75,8 @@ export class Transaction {
   async commit(offset: number = this.offset): Promise<void> {
     const { drops, writes } = this;
     if (drops.length === 0 && writes.size === 0 && offset === this.offset) return;
-    // The random part tells apart two commits at one offset.
-    const head = `${offset}:${Math.random().toString(36).slice(2)}`;
+    // The random part tells apart two commits at one offset. The offset is repeated so that damage to it shows.
+    const head = `${offset}:${Math.random().toString(36).slice(2)}:${offset}`;
     this.drops = [];
     this.writes = new Map();
     const committed = await this.store.commit(this.scope, { expectedHead: this.head, head, drops, writes });
