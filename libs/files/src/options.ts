@@ -27,6 +27,9 @@ export const READ_OPTIONS = {
   rate: listOption('long table: a column of figures per head, percentages or an index', 'COLUMN'),
   period: choiceOption('what one row covers, if the dates do not show it', PERIODS, undefined),
   attribute: listOption('long table: a column with one number a location, such as population', 'COLUMN'),
+  in: textOption('the country that all the places are parts of; World says that they are countries', 'COUNTRY'),
+  aggregate: listOption('a location that is the sum of others, and so is in a result only by name', 'NAME'),
+  alias: listOption('take two spellings, in the file or the dataset, for one location', 'OLD=NEW'),
   'continent-column': textOption('long table: the column of continents', 'COLUMN'),
   repeats: choiceOption(
     'long table: whether rows for the same location and day must agree (the default) or are added up',

@@ -1,8 +1,9 @@
-import { type DatasetOutline, FileError, groupBy, listSome, type Publication } from '@epistream/model';
+import { type DatasetOutline, FileError, listSome, type Publication } from '@epistream/model';
 import type { Content, FileInput, OnProgress } from './content/content';
 import { contentsOf } from './content/unpack';
 import type { Figures } from './layouts/layout';
 import type { ReadOptions } from './options';
+import { settlePlaces } from './places/settle-places';
 import { feed, type OpenTable, openTable } from './recognise';
 import { reconcileMetrics } from './stored-metrics';
 import { Reread } from './table/convention';
@@ -69,21 +70,6 @@ function refuseEmpty({ locations }: Figures, headerLine: number): void {
   }
 }
 
-/** Names keep the file's spelling, so a slip of the hand makes a second location, or splits a country in two. */
-function warnOfLookalikes({ locations }: Figures, warnings: Warnings): void {
-  const spellings = new Set(locations.flatMap(({ location }) => [location.country, location.id]));
-  const alike = groupBy(spellings, (name) =>
-    name
-      .normalize('NFKC')
-      .toLowerCase()
-      .replace(/[ .,*'’-]/g, ''),
-  );
-  const groups = [...alike.values()].filter((group) => group.length > 1);
-  if (groups.length === 0) return;
-  const names = groups.map((group) => group.slice(0, 2).map(quote).join(' and '));
-  warnings.add(`places spelled almost alike were kept apart: ${listSome(names)}`);
-}
-
 async function readTable(
   { layout, header, row, chunks }: OpenTable,
   content: Content,
@@ -121,11 +107,11 @@ async function readTable(
   table.numbers.warnOfUnmatchedBlanks();
   table.settleStrays();
   if (state.dateOrder.inference) table.warnings.add(state.dateOrder.inference);
-  const figures = reader.finish();
+  const figures = await reader.finish();
   refuseEmpty(figures, header.line);
   const metrics = reconcileMetrics(figures, state.outline, table.warnings);
-  warnOfLookalikes(figures, table.warnings);
-  return { dataset: layout.dataset(header), metrics, locations: figures.locations, warnings: table.warnings.list() };
+  const asSpelled = { dataset: layout.dataset(header), metrics, locations: figures.locations, warnings: [] };
+  return { ...settlePlaces(asSpelled, figures, state, table.warnings), warnings: table.warnings.list() };
 }
 
 /** Reads a file whole, or throws a `FileError` that says where and why it cannot. */

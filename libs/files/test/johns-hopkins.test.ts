@@ -19,7 +19,7 @@ describe('a Johns Hopkins time series', () => {
     expect(publication).toMatchObject({
       dataset: 'jhu',
       metrics: [{ name: 'cases', kind: 'cumulative' }],
-      warnings: [],
+      warnings: [expect.stringContaining('"Korea, South" at -4 on 2020-01-23')],
     });
     expect(seriesOf(publication)).toEqual({ ...SERIES_READ, 'Korea, South': '2020-01-23 -4' });
     expect(factsOf(publication)).toEqual({

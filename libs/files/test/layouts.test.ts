@@ -38,7 +38,7 @@ describe('an Our World in Data file', () => {
 
   it('reads what is picked, what the dataset holds and what a query mentions', async () => {
     expect(namesOf(await read(classic, { metrics: 'icu*, total_cases' }))).toEqual(['total_cases', 'icu_patients']);
-    const outline = { metrics: [{ name: 'icu_patients', kind: 'daily' }], locationIds: new Set() };
+    const outline = { metrics: [{ name: 'icu_patients', kind: 'daily' }], locations: [] };
     expect(namesOf(await read(classic, {}, { outline }))).toEqual(['total_cases', 'new_cases', 'icu_patients']);
     const mentioned = await read(classic, {}, { alsoRead: ['icu_*', 'life_expectancy', 't*', 'centres'] });
     expect(seriesOf(mentioned, 'icu_patients')).toEqual({ Peru: '2021-01-02 7' });
@@ -161,7 +161,7 @@ describe('any other long table', () => {
   });
 
   it('cannot change the kind of a metric that the dataset holds', async () => {
-    const outline = { metrics: [{ name: 'Tote', kind: 'cumulative' }], locationIds: new Set() };
+    const outline = { metrics: [{ name: 'Tote', kind: 'cumulative' }], locations: [] };
     expect(await refusalText(rows, named, { outline })).toMatch(/"Tote" is a daily running total in the dataset/);
   });
 

@@ -7,7 +7,7 @@ const whoFile = (...dates) => [
   'Date_reported,Country,Cumulative_cases',
   ...dates.map((date, i) => `${date},Peru,${i}`),
 ];
-const holding = (...metrics) => ({ outline: { metrics, locationIds: new Set() } });
+const holding = (...metrics) => ({ outline: { metrics, locations: [] } });
 const WEEKS = ['2022-01-02', '2022-01-09', '2022-01-16'];
 
 describe('what a layout says of its metrics', () => {

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { FileError, formatDay, readOptions } from '@epistream/model';
+import { describeLocation } from '@epistream/places';
 import { strToU8, zipSync } from 'fflate';
 import { afterAll } from 'vitest';
 import { READ_OPTIONS, readPublication } from '../src';
@@ -51,7 +52,7 @@ export const factsOf = (publication) =>
 
 export const outlineOf = ({ metrics, locations }) => ({
   metrics,
-  locationIds: new Set(locations.map(({ location }) => location.id)),
+  locations: locations.map(({ location }) => describeLocation(location)),
 });
 
 export const zipOf = (files, level: 0 | 6 = 6) =>

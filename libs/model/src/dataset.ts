@@ -1,9 +1,9 @@
 import type { Day } from './day';
 import { InputError } from './errors';
-import type { LocationFacts } from './location';
+import type { Location, LocationFacts } from './location';
 import type { Metric } from './metric';
 import type { RawOptions } from './options';
-import type { Run } from './run';
+import type { Run, Span } from './run';
 
 /** One location's part of a file. */
 export interface LocationReports {
@@ -48,7 +48,13 @@ export interface Publication {
 /** What the receiving dataset already has. Some layouts are read in the light of it. */
 export interface DatasetOutline {
   readonly metrics: readonly Metric[];
-  readonly locationIds: ReadonlySet<string>;
+  readonly locations: readonly Location[];
+  /** The file will withdraw what it lacks. */
+  readonly replace?: boolean;
+  /** The ids of the locations that have a report of the metric. */
+  readonly holdersOf?: (metric: string) => Promise<ReadonlySet<string>>;
+  /** The stored reports of those locations on those days, in the order given. The span may be endless. */
+  readonly reportsOf?: (metric: string, ids: readonly string[], days: Span) => Promise<Run[]>;
   /** Those of earlier files, oldest first. */
   readonly readings?: readonly Reading[];
 }

@@ -10,6 +10,8 @@ export const LIMITS = {
   /** Enough for a column a day over 65 years. */
   columns: 24_000,
   locations: 200_000,
+  /** The other ids that one location remembers. */
+  aliases: 50,
   locationIdLength: 200,
   metrics: 200,
   /** Days from each series' first report to its last, added up over a file: what reading it holds in memory. */

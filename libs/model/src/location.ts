@@ -56,6 +56,18 @@ export function partsBelowCountry({ id, country }: Pick<Location, 'id' | 'countr
   return (id.startsWith(`${country}/`) ? id.slice(country.length + 1) : id).split(PART_SEPARATOR);
 }
 
+/** The parts of the id, the highest first. The first is the country, unless the id leaves that out. */
+export function pathOf(location: Pick<Location, 'id' | 'country'>): string[] {
+  const { id, country } = location;
+  const parts = partsBelowCountry(location);
+  return id === country || id.startsWith(`${country}/`) ? [country, ...parts] : parts;
+}
+
+/** The id without its last part. It is empty for an id of one part. */
+export function parentIdOf(location: Pick<Location, 'id' | 'country'>): string {
+  return pathOf(location).slice(0, -1).join('/');
+}
+
 /** The location's area under `by=province`, such as `US/Texas`. A location that is a whole country is its own area. */
 export function provinceOf(location: Pick<Location, 'id' | 'country' | 'province'>): string {
   const { id, country, province } = location;

@@ -1,14 +1,29 @@
-import type { Continent, Coordinates, Location, LocationFacts } from '@epistream/model';
+import {
+  compareText,
+  type Continent,
+  type Coordinates,
+  LIMITS,
+  type Location,
+  type LocationFacts,
+  locationIdFault,
+} from '@epistream/model';
 import { lookUpContinent } from './continent';
+import { territoryCode } from './gazetteer';
 
 /** Publishers write 0,0 for a place that has no position. */
 function positionOf({ coordinates }: LocationFacts): Coordinates | undefined {
   return coordinates && (coordinates.latitude !== 0 || coordinates.longitude !== 0) ? coordinates : undefined;
 }
 
+/** A country's own ISO code says nothing that its name does not, so it is not stored. */
+function isTelling({ code, country }: LocationFacts): boolean {
+  if (code === undefined || locationIdFault(code)) return false;
+  return /\d/.test(code) || (territoryCode(code) ?? code) !== territoryCode(country);
+}
+
 function continentOf(facts: LocationFacts, known: Location | undefined): Continent | null {
   if (facts.continent !== undefined) return facts.continent;
-  if (!known) return lookUpContinent(facts);
+  if (!known || known.country !== facts.country || !!known.unlisted !== !!facts.unlisted) return lookUpContinent(facts);
   const { latitude, longitude } = known.coordinates ?? {};
   const moved = facts.coordinates?.latitude !== latitude || facts.coordinates?.longitude !== longitude;
   if (!moved && facts.code === undefined) return known.continent;
@@ -24,10 +39,20 @@ function continentOf(facts: LocationFacts, known: Location | undefined): Contine
  */
 export function describeLocation(facts: LocationFacts, known?: Location): Location {
   const coordinates = positionOf(facts) ?? known?.coordinates ?? undefined;
+  const unlisted = facts.unlisted ?? known?.unlisted;
+  const province = facts.province ?? (known?.country === facts.country ? known.province : undefined);
+  const code = isTelling(facts) ? facts.code : known?.code;
+  const aliases = [...new Set([...(known?.aliases ?? []), ...(facts.aliases ?? [])])]
+    .sort(compareText)
+    .slice(0, LIMITS.aliases);
   return {
     id: facts.id,
     country: facts.country,
-    continent: continentOf({ ...facts, coordinates }, known),
+    ...(province !== undefined && { province }),
+    ...(code !== undefined && { code }),
+    ...(aliases.length > 0 && { aliases }),
+    ...(unlisted && { unlisted }),
+    continent: continentOf({ ...facts, coordinates, unlisted }, known),
     coordinates: coordinates ?? null,
     aggregate: facts.aggregate ?? known?.aggregate ?? false,
     attributes: { ...known?.attributes, ...facts.attributes },

@@ -1,6 +1,7 @@
 export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
-export { territoryCode } from './gazetteer';
+export { territoryCode, territoryHolding } from './gazetteer';
+export { areToldApart, codeKey, countryKey, placeKey } from './identity';
 export { type Lineage, lineageOf } from './lineage';
 export { countryNamed, parentsOf, type Place, PLACE_LEVELS, type PlaceLevel } from './place';
 export { explainPlaces, type PlaceColumn } from './place-column';
@@ -11,5 +12,5 @@ export {
   bundledProvincePopulation,
 } from './population';
 export { type Region, REGION_CODES, regionNamed, regionNames, regionWithCode } from './regions';
-export { isPlaceholder, type SumKind, sumKindOf } from './special-names';
-export { looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';
+export { hasWordForAll, isPlaceholder, type SumKind, sumKindOf } from './special-names';
+export { countyKey, dependencyNamed, looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';

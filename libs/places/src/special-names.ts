@@ -39,9 +39,20 @@ const PLACEHOLDER = new RegExp(
 );
 
 function wordsOf(name: string): string {
+  // Unicode's tables are slow to load, and most names need none.
+  if (/^[ -~]*$/.test(name))
+    return name
+      .toLowerCase()
+      .replace(/[^a-z\d]+/g, ' ')
+      .trim();
   return fold(name)
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
     .trim();
+}
+
+/** A quick test that every `total` passes, for the many names below a country. */
+export function hasWordForAll(name: string): boolean {
+  return HAS_WORD_FOR_ALL.test(wordsOf(name));
 }
 
 /**

@@ -41,6 +41,10 @@ const description = z
   .object({
     id: location,
     country: z.string().max(LIMITS.locationIdLength),
+    province: z.string().optional(),
+    code: location.optional(),
+    aliases: z.array(location).max(LIMITS.aliases).optional(),
+    unlisted: z.boolean().optional(),
     continent: z.enum(CONTINENTS).nullable(),
     coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
     aggregate: z.boolean(),

@@ -1,9 +1,10 @@
-import { countOf, type Day, FileError, formatDay, LIMITS, listSome, type LocationFacts } from '@epistream/model';
+import { type Day, FileError, formatDay, getOrCreate, LIMITS, type LocationFacts } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { dayInOrder, parseDate } from '../table/date-text';
 import type { ReadState, Table } from '../table/table';
 import { LONG_TABLE_ADVICE, quote } from '../wording';
 import { JHU_COUNTRY, placeColumns } from './jhu';
+import { fitReport } from './jhu-report-places';
 import type { Layout, RowReader } from './layout';
 import { selectMetrics } from './selection';
 
@@ -23,17 +24,7 @@ function dayOfReport({ options, fileNames }: ReadState): Day {
   );
 }
 
-/** Maps a country to the dataset's name for it, since the publisher renamed some: `South Korea` is `Korea, South`. */
-async function countryRenamer(ids: ReadonlySet<string>): Promise<(country: string) => string> {
-  const countries = new Set([...ids].map((id) => id.split('/', 1)[0]!));
-  if (countries.size === 0) return (country) => country;
-  const { territoryCode } = await import('@epistream/places');
-  const byCode = new Map([...countries].map((country) => [territoryCode(country), country]));
-  byCode.delete(undefined);
-  return (country) => (countries.has(country) ? country : (byCode.get(territoryCode(country)) ?? country));
-}
-
-async function open(table: Table): Promise<RowReader> {
+function open(table: Table): RowReader {
   const { header, state, warnings, row } = table;
   const dateColumn = header.find('Date', 'ObservationDate');
   if (dateColumn >= 0) {
@@ -52,10 +43,9 @@ async function open(table: Table): Promise<RowReader> {
     column: header.find(COLUMNS.get(name)!),
     isCount: true,
   }));
-  const known = state.outline?.locationIds ?? new Set();
-  const rename = await countryRenamer(known);
   const collector = new Collector(table, metrics);
   const firstLines = new Map<string, number>();
+  const linesByText = new Map<string, number>();
 
   function describe(): Partial<LocationFacts> {
     const coordinates = table.coordinates(place.latitude, place.longitude);
@@ -64,28 +54,25 @@ async function open(table: Table): Promise<RowReader> {
 
   return {
     read() {
-      const path = table.place(place.path);
-      const ownId = path.join('/');
-      const firstLine = firstLines.get(ownId);
-      if (firstLine)
-        warnings.addAt(row.line, `${quote(ownId)} is also on line ${firstLine}; the rows were added up`, 'repeat');
-      else if (firstLines.size < LIMITS.locations) firstLines.set(ownId, row.line);
-      path[0] = rename(path[0]!);
-      let depth = path.length;
-      while (depth > 0 && !known.has(path.slice(0, depth).join('/'))) depth--;
-      const target = depth > 0 ? collector.place(path.slice(0, depth)) : collector.place(path, describe);
+      const target = collector.place(table.place(place.path), describe);
+      const { id } = target.facts;
+      const text = JSON.stringify(row.texts());
+      const original = linesByText.get(text);
+      if (original)
+        return warnings.addAt(row.line, `the row repeats line ${original} exactly, and counts once`, 'copy');
+      if (linesByText.size < LIMITS.locations) linesByText.set(text, row.line);
+      const firstLine = getOrCreate(firstLines, id, () => row.line);
+      if (firstLine !== row.line) {
+        warnings.addAt(row.line, `${quote(id)} is also on line ${firstLine}; the rows were added up`, 'repeat');
+      }
       for (const metric of metrics) collector.add(target, day, metric);
     },
-    finish() {
-      const added = [...collector.places.keys()].filter((id) => known.size > 0 && !known.has(id));
-      if (added.length > 0)
-        warnings.add(`the report adds ${countOf(added.length, 'location')} to the dataset: ${listSome(added)}`);
-      // As in the time series, no recoveries means that nobody counted them.
-      for (const { series } of collector.places.values()) {
-        if (series.get('recovered')?.toRun().values[0] === 0) series.delete('recovered');
-      }
-      const { metrics, locations } = collector.figures();
-      return { metrics: metrics.filter(({ name }) => locations.some(({ reports }) => reports.has(name))), locations };
+    async finish() {
+      const figures = collector.figures();
+      const report = { day, metrics: metrics.map(({ name }) => name) };
+      const locations = await fitReport(figures.locations, report, state.outline, warnings);
+      const reported = figures.metrics.filter(({ name }) => locations.some(({ reports }) => reports.has(name)));
+      return { metrics: reported, locations, placesAreMatched: true };
     },
   };
 }

@@ -51,6 +51,7 @@ function open(table: Table): RowReader {
   const { header, row, numbers } = table;
   const place = placeColumns(header);
   const codeColumn = header.find('iso2');
+  const fipsColumn = header.find('FIPS');
   const populationColumn = header.find('Population');
   const { columns, days, readCounts } = dateColumns(table, DATES);
   const metric = metricOf(table);
@@ -59,7 +60,9 @@ function open(table: Table): RowReader {
   const rows = new Map<string, SeriesRow>();
 
   function describe(id: string, country: string): LocationFacts {
-    const code = table.code(codeColumn);
+    const territory = table.code(codeColumn);
+    const fips = (territory ?? 'US') === 'US' ? /^\d{1,5}(?=(\.0+)?$)/.exec(row.text(fipsColumn))?.[0] : undefined;
+    const code = fips ?? territory;
     const coordinates = table.coordinates(place.latitude, place.longitude);
     const population = populationColumn < 0 ? NaN : numbers.read(populationColumn, true);
     return {
@@ -112,6 +115,6 @@ export const jhuTimeSeries: Layout = {
     'a column for each day': header.names.some(namesDate),
   }),
   dataset: (header) => (header.has('Admin2') ? 'jhu-us' : 'jhu'),
-  unread: /^(uid|iso3|code3|fips|combinedkey)$/,
+  unread: /^(uid|iso3|code3|combinedkey)$/,
   open,
 };

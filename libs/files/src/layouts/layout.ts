@@ -1,10 +1,11 @@
 import type { Publication } from '@epistream/model';
 import type { ReadOptions } from '../options';
+import type { PlaceHints } from '../places/settle-places';
 import type { DateHabits } from '../table/dates';
 import type { Header } from '../table/header';
 import type { Table } from '../table/table';
 
-export interface Figures extends Pick<Publication, 'metrics' | 'locations'> {
+export interface Figures extends Pick<Publication, 'metrics' | 'locations'>, PlaceHints {
   /** The figures are dated otherwise than in the file, as a week is when the file gives its first day. */
   readonly movesDates?: boolean;
 }
@@ -12,7 +13,7 @@ export interface Figures extends Pick<Publication, 'metrics' | 'locations'> {
 export interface RowReader {
   /** Takes the table's current row. */
   read(): void;
-  finish(): Figures;
+  finish(): Figures | Promise<Figures>;
 }
 
 /** One publisher's way of laying out a table. */

@@ -11,7 +11,6 @@ import { matching } from './selection';
 
 const USUAL_LOCATION = ['location', 'country'];
 const USUAL_DATE = ['date', 'day'];
-const SUM = /^(world|(grand )?total)$/i;
 
 export function namesColumns(options: ReadOptions): boolean {
   const lists = [
@@ -86,21 +85,16 @@ async function open(table: Table): Promise<RowReader> {
     ', name more of the location with --location-column, or pass --repeats add',
   );
 
-  function describe(path: readonly string[]): Partial<LocationFacts> {
+  function describe(): Partial<LocationFacts> {
     const continent = readContinent();
     const coordinates = table.coordinates(latitude, longitude);
-    const aggregate = SUM.test(path.at(-1)!);
-    if (aggregate)
-      table.warnings.add(
-        `${quote(path.join('/'))} was taken for a sum of other locations, and is in a result only by name`,
-      );
-    return { ...(continent && { continent }), ...(coordinates && { coordinates }), ...(aggregate && { aggregate }) };
+    return { ...(continent && { continent }), ...(coordinates && { coordinates }) };
   }
 
   return {
     read() {
       const path = table.place(locationColumns);
-      const place = collector.place(path, () => describe(path));
+      const place = collector.place(path, describe);
       const day = dateColumn < 0 ? 0 : table.day(dateColumn);
       for (const metric of metrics) {
         if (options.repeats === 'add') collector.add(place, day, metric);
@@ -115,7 +109,7 @@ async function open(table: Table): Promise<RowReader> {
           `the dates are a ${spacing} apart, but each figure was read as one day's; if it covers the ${spacing}, pass --period ${spacing}`,
         );
       }
-      return collector.figures();
+      return { ...collector.figures(), placeHeading: header.names[locationColumns[0]!] };
     },
   };
 }

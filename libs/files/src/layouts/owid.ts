@@ -54,7 +54,7 @@ function classify(facts: LocationFacts, hasContinents: boolean): LocationFacts {
     ...(continent && { continent }),
     ...(hasNoContinent && { continent: null }),
     ...(code && !isOwnCode && { code }),
-    aggregate: isSum || isNation,
+    ...((isSum || isNation || hasContinents || code) && { aggregate: isSum || isNation }),
   };
 }
 
@@ -103,7 +103,9 @@ async function open(table: Table): Promise<RowReader> {
       const places = [...collector.places.values()];
       const hasContinents = places.some(({ facts }) => facts.continent);
       for (const place of places) place.facts = classify(place.facts, hasContinents);
-      return collector.figures();
+      // Without continents or codes, this may be anyone's table that happens to have the publisher's headings.
+      const isOpen = !hasContinents && codeColumn < 0;
+      return { ...collector.figures(), placeHeading: isOpen ? header.names[locationColumns[0]!] : undefined };
     },
   };
 }

@@ -1,18 +1,22 @@
 import {
   type DatasetOutline,
+  EMPTY_RUN,
   type Location,
   type Metric,
   type Publication,
   range,
+  sliceRun,
   UnavailableError,
 } from '@epistream/model';
 import {
   type Addressed,
   type Control,
   type DailyState,
+  daysOfYears,
   emptyDailyState,
   type LocationIndex,
   PartitionedDataset,
+  ReportReader,
   type Store,
 } from '@epistream/store';
 
@@ -50,10 +54,20 @@ export class DatasetHead {
   }
 
   /** Leaves out the open version's locations, so that a file reads the same when it is tried again. */
-  outline(locationIndex: LocationIndex): DatasetOutline {
+  outline(locationIndex: LocationIndex, replace = false): DatasetOutline {
+    const version = this.openVersion - 1;
+    const years = daysOfYears(this.yearBounds);
     return {
       metrics: this.metrics,
-      locationIds: new Set(locationIndex.locations(this.openVersion - 1).map(({ id }) => id)),
+      locations: locationIndex.locations(version),
+      replace,
+      holdersOf: (metric) => locationIndex.holdersOf([metric]),
+      reportsOf: async (metric, ids, { start, end }) => {
+        const days = { start: Math.max(start, years.start), end: Math.min(end, years.end) };
+        if (days.start >= days.end) return ids.map(() => EMPTY_RUN);
+        const runs = await new ReportReader(locationIndex, metric, days, version).reports(ids);
+        return runs.map((run) => sliceRun(run, days.start, days.end));
+      },
     };
   }
 

@@ -58,7 +58,7 @@ export class Publisher {
 
     let publication: Publication;
     try {
-      publication = await delivery.read(head.outline(locationIndex));
+      publication = await delivery.read(head.outline(locationIndex, delivery.replace));
       checkPublication(publication, head, stored);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
