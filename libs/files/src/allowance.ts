@@ -16,7 +16,7 @@ export class Allowance {
   claimMetric(name: string): void {
     const fault = metricNameFault(name);
     if (fault) throw new FileError(fault, { line: this.at.line });
-    if (++this.metrics > LIMITS.metrics) this.refuse(LIMITS.metrics, 'metrics');
+    if (++this.metrics > LIMITS.strata) this.refuse(LIMITS.strata, 'metrics and strata');
   }
 
   claimCells(count: number): void {

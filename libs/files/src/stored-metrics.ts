@@ -1,15 +1,6 @@
-import { type DatasetOutline, FileError, listSome, measureOf, type Metric, periodOf } from '@epistream/model';
+import { type DatasetOutline, FileError, listSome, meaningOf, type Metric } from '@epistream/model';
 import type { Warnings } from './warnings';
 import { quote } from './wording';
-
-const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly' } as const;
-
-/** Such as `weekly count` or `daily running total`. */
-export function meaningOf(metric: Pick<Metric, 'kind' | 'period' | 'measure'>): string {
-  const measure = measureOf(metric);
-  const total = measure === 'count' ? 'running total' : `cumulative ${measure}`;
-  return `${ADJECTIVES[periodOf(metric)]} ${metric.kind === 'cumulative' ? total : measure}`;
-}
 
 /**
  * The file's metrics as the dataset will hold them. A stored metric never changes its meaning, so a file that gives it

@@ -1,4 +1,4 @@
-import { type Day, monthStarts, yearOf } from './day';
+import { type Day, monthStarts, weekStart, yearOf } from './day';
 import { compareText } from './text';
 
 export const METRIC_KINDS = ['cumulative', 'daily'] as const;
@@ -8,6 +8,10 @@ export type MetricKind = (typeof METRIC_KINDS)[number];
 export const PERIODS = ['day', 'week', 'month'] as const;
 /** What one report covers. A period is dated by its last day. */
 export type Period = (typeof PERIODS)[number];
+
+export const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const;
+export const WEEK_ENDS = [...WEEKDAYS, 'varies'] as const;
+export type WeekEnd = (typeof WEEK_ENDS)[number];
 
 export const MEASURES = ['count', 'level', 'rate'] as const;
 /**
@@ -37,6 +41,8 @@ export interface Metric {
   readonly period?: Period;
   /** Absent in a metric that stored format 1 declared, which is then a count. */
   readonly measure?: Measure;
+  /** The last day of a weekly metric's weeks. Where it was not declared, the first report settles it. */
+  readonly weekEnds?: WeekEnd;
   readonly stratum?: Stratum;
   /** Present when rows that the file lacks were read as 0. */
   readonly missing?: 'zero';
@@ -48,6 +54,15 @@ export function periodOf(metric: Pick<Metric, 'period'>): Period {
 
 export function measureOf(metric: Pick<Metric, 'measure'>): Measure {
   return metric.measure ?? 'count';
+}
+
+const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly' } as const;
+
+/** Such as `weekly count` or `daily running total`. */
+export function meaningOf(metric: Pick<Metric, 'kind' | 'period' | 'measure'>): string {
+  const measure = measureOf(metric);
+  const total = measure === 'count' ? 'running total' : `cumulative ${measure}`;
+  return `${ADJECTIVES[periodOf(metric)]} ${metric.kind === 'cumulative' ? total : measure}`;
 }
 
 /** Whether a period's figure is the sum of its days' values, and not their mean. The rises of any total add up. */
@@ -66,14 +81,19 @@ export function periodStart(lastDay: Day, period: Period): Day {
   return period === 'week' ? lastDay - 6 : lastDay;
 }
 
+export function weekdayOf(day: Day): (typeof WEEKDAYS)[number] {
+  return WEEKDAYS[day - weekStart(day, 'sunday')]!;
+}
+
 /** The name under which a stratum is stored, such as `cases[age=0-4,sex=f]`. */
 export function stratumName({ metric, labels }: Pick<Stratum, 'metric' | 'labels'>): string {
   const pairs = Object.entries(labels).sort(([a], [b]) => compareText(a, b));
   return `${metric}[${pairs.map(([column, value]) => `${column}=${value}`).join(',')}]`;
 }
 
-/** Why the text cannot name a metric or an attribute, or undefined when it can. */
+/** Why the text cannot name a metric or an attribute, or undefined when it can. A stratum's labels may follow. */
 export function metricNameFault(name: string): string | undefined {
-  if (/^(?!\s)[^\p{Cc}\p{Cs}*]{1,100}(?<!\s)$/u.test(name) && name !== '__proto__') return undefined;
+  const isName = /^(?!\s)[^\p{Cc}\p{Cs}*]{1,100}(?<!\s)(\[[^\p{Cc}\p{Cs}]{1,300}\])?$/u.test(name);
+  if (isName && name !== '__proto__') return undefined;
   return `${JSON.stringify(name.slice(0, 120))} cannot name a metric: use 1 to 100 printable characters, without *`;
 }

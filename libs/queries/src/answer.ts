@@ -3,7 +3,11 @@ import {
   type DatasetSummary,
   formatDay,
   InputError,
+  measureOf,
   NotFoundError,
+  periodOf,
+  publicNameOf,
+  strataColumnsOf,
   type OptionSet,
   type OptionValues,
   type RawOptions,
@@ -26,6 +30,7 @@ import {
 } from '@epistream/store';
 import { COMMON_OPTIONS, type CommonOptions } from './common-options';
 import type { Query, QueryOutput } from './query';
+import { type ChosenMetric, partsOf } from './strata';
 import { View } from './view';
 
 export interface QueryRequest {
@@ -75,9 +80,8 @@ export async function describeDataset(status: DatasetStatus, raw: RawOptions): P
 /** A metric that a lagging processor has not reached is empty there, not unknown. */
 function metricsIn(metadata: VersionMetadata, latest: VersionMetadata): MetricExtent[] {
   const empty = { cells: 0, locations: 0, firstDay: null, lastDay: null };
-  return latest.metrics.map(
-    (metric) => metadata.metrics.find(({ name }) => name === metric.name) ?? { ...metric, ...empty },
-  );
+  const reached = new Map(metadata.metrics.map((metric) => [metric.name, metric]));
+  return latest.metrics.map((metric) => reached.get(metric.name) ?? { ...metric, ...empty });
 }
 
 function optionsInForce({ query, options }: QueryRequest): ResultMeta['options'] {
@@ -86,6 +90,14 @@ function optionsInForce({ query, options }: QueryRequest): ResultMeta['options']
     return [name, schema.format === 'date' && typeof value === 'number' ? formatDay(value) : (value ?? null)] as const;
   });
   return Object.fromEntries(entries);
+}
+
+/** Nothing for an answer that is about several metrics, or none. */
+function meaningOf(chosen: readonly ChosenMetric[]): Pick<ResultMeta, 'period' | 'measure' | 'strata'> {
+  const [metric] = chosen;
+  if (!metric || chosen.some(({ name }) => name !== metric.name)) return {};
+  const strata = strataColumnsOf(partsOf(metric));
+  return { period: periodOf(metric), measure: measureOf(metric), ...(strata.length > 0 && { strata }) };
 }
 
 /** Answers from one version of the dataset, so a result never mixes two. */
@@ -98,13 +110,14 @@ export async function answer(status: DatasetStatus, request: QueryRequest): Prom
   const hasData = metadata.ingestion > 0 || metadata.partial;
   const table: QueryOutput = hasData ? await query.run(view, options) : { rows: [] };
 
-  const inForce = {
-    ...optionsInForce(request),
-    metric:
-      hasData && typeof options.metric === 'string' ? view.metric(options.metric).name : (metrics[0]?.name ?? null),
-    ...table.settled,
-  };
-  const used = metrics.filter(({ name }) => [inForce.metric ?? name].flat().includes(name));
+  const named = typeof options.metric === 'string' ? options.metric : undefined;
+  // Also refuses an unknown metric or stratum in a query that has no use for either.
+  const stored = hasData ? view.storedMetrics(named) : metrics;
+  const inForce = { ...optionsInForce(request), metric: named ?? view.metricNames()[0] ?? null, ...table.settled };
+  const isInForce = (metric: MetricExtent): boolean =>
+    inForce.metric === null ||
+    [metric.name, publicNameOf(metric)].some((name) => [inForce.metric].flat().includes(name));
+  const used = view.chosen.length > 0 ? view.chosen : stored.filter(isInForce);
   const meta: ResultMeta = {
     dataset: status.id,
     query: query.name,
@@ -114,6 +127,7 @@ export async function answer(status: DatasetStatus, request: QueryRequest): Prom
     generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,
+    ...meaningOf(view.chosen),
     notes: view.settleNotes(),
     ...table.meta,
   };

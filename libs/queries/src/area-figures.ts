@@ -5,7 +5,9 @@ import {
   type FirstWeekday,
   type Location,
   periodOf,
+  range,
   type Run,
+  weekdayOf,
   type Span,
   valueOn,
   weekStart,
@@ -64,9 +66,14 @@ export interface FigureTable {
   figures(areas?: readonly WeightedArea[]): AsyncGenerator<AreaFigures>;
 }
 
+/** The last day of one of a weekly metric's weeks. */
+function ownWeekEnd({ weekEnds, lastDay }: MetricExtent): Day {
+  return range(0, 7).find((day) => weekdayOf(day) === weekEnds) ?? lastDay ?? 0;
+}
+
 /** The window cuts a period short, unless that would turn a reported figure into a part of one. */
 function tablePeriods(metric: MetricExtent, every: PeriodLength, weeks: FirstWeekday, window: Span): TablePeriod[] {
-  const weekEnd = periodOf(metric) === 'week' ? (metric.lastDay ?? 0) : weekStart(0, weeks) - 1;
+  const weekEnd = periodOf(metric) === 'week' ? ownWeekEnd(metric) : weekStart(0, weeks) - 1;
   return periodsOver(valueSpanOf(metric), every, weekEnd).map(({ start, end }) => {
     const whole = { start, end, date: end - 1, length: end - start };
     if (every === periodOf(metric)) return { ...whole, isInWindow: end > window.start && end <= window.end };

@@ -11,6 +11,7 @@ import { TREND_ORDERS, WEEKLY_DEFAULTS } from '@epistream/statistics';
 
 export const COMMON_OPTIONS = {
   metric: textOption("which series; by default the dataset's first", 'NAME'),
+  where: listOption("keep this stratum, as in age=0-4; by default the file's own total", 'COLUMN=VALUE'),
   from: dayOption('keep this day and later ones'),
   to: dayOption('keep this day and earlier ones'),
   location: listOption('keep this location, even an aggregate', 'NAME'),

@@ -10,6 +10,8 @@ import {
 } from '@epistream/places';
 import type { MetricExtent } from '@epistream/store';
 import { attributeOf } from './areas';
+import { type ChosenMetric, partsOf } from './strata';
+import { isUnknownLabel } from './stratum-labels';
 import type { View } from './view';
 
 export const POPULATION = 'population';
@@ -90,11 +92,21 @@ function bundled(metric: MetricExtent, all: readonly Location[]): Denominators {
   };
 }
 
+/** The attributes that hold the populations of the metric's strata, when each has its own. */
+export function ownPopulationsOf(metric: ChosenMetric): string[] | undefined {
+  const names = partsOf(metric).flatMap(({ stratum }) => stratum?.population ?? []);
+  // Those of unknown age or sex are part of the other strata's populations.
+  const needed = partsOf(metric).filter(({ stratum }) => !Object.values(stratum?.labels ?? {}).some(isUnknownLabel));
+  return names.length > 0 && needed.every(({ stratum }) => stratum?.population) ? [...new Set(names)] : undefined;
+}
+
 /** `population` always has an answer, if only an empty one. Any other attribute must be one of the dataset's. */
-export async function denominatorsOf(view: View, metric: MetricExtent, attribute: string): Promise<Denominators> {
+export async function denominatorsOf(view: View, metric: ChosenMetric, attribute: string): Promise<Denominators> {
   const { attributes } = view.snapshot.metadata;
-  if (attribute === POPULATION && !attributes.includes(POPULATION)) {
-    return bundled(metric, await view.snapshot.locations(false));
+  if (attribute === POPULATION) {
+    const own = ownPopulationsOf(metric)?.filter((name) => attributes.includes(name));
+    if (own?.length) return sumOfAttributes(own);
+    if (!attributes.includes(POPULATION)) return bundled(metric, await view.snapshot.locations(false));
   }
   view.checkAttribute(attribute);
   return sumOfAttributes([attribute]);

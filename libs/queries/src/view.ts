@@ -1,19 +1,32 @@
-import { InputError, type Location, type Span, suggestion } from '@epistream/model';
-import type { IngestionEntry, MetricExtent, RollupName, Snapshot } from '@epistream/store';
+import {
+  groupStrata,
+  meaningOf,
+  InputError,
+  type Location,
+  publicNameOf,
+  type Span,
+  suggestion,
+} from '@epistream/model';
+import type { IngestionEntry, MetricExtent, Patch, RollupName, Snapshot } from '@epistream/store';
 import type { CommonOptions } from './common-options';
 import { selectLocations } from './selection';
 import { Series } from './series';
+import { chooseStrata, type ChosenMetric } from './strata';
+import { readPatches, readReports } from './stratum-sums';
+import { labelOf, meets, parseConditions, strataWhere } from './where';
 
 /** A dataset at one version, seen through the options that all queries share. */
 export class View {
   /** The days that the query keeps. */
   readonly window: Span;
+  /** The metrics that the query has asked for so far. */
+  readonly chosen: ChosenMetric[] = [];
   private readonly notes = new Set<string>();
   private notesAreSettled = false;
 
   constructor(
     readonly snapshot: Snapshot,
-    /** Includes those that only a later version has, which are empty here. The first is the default. */
+    /** As stored, each stratum apart. Includes those that only a later version has, which are empty here. The first is the default. */
     readonly metrics: readonly MetricExtent[],
     readonly ingestions: () => Promise<IngestionEntry[]>,
     private readonly options: CommonOptions,
@@ -36,19 +49,43 @@ export class View {
     return [...this.notes];
   }
 
-  metric(name: string | undefined): MetricExtent {
-    const metric = name === undefined ? this.metrics[0] : this.metrics.find((other) => other.name === name);
-    if (metric) return metric;
-    if (name === undefined) throw new InputError('the dataset has no metric yet, only attributes');
-    const names = this.metrics.map((other) => other.name);
-    throw new InputError(`unknown metric ${JSON.stringify(name)}${suggestion(name, names)}`);
+  /** The names that users know the metrics by. */
+  metricNames(): string[] {
+    return [...groupStrata(this.metrics).keys()];
+  }
+
+  /**
+   * The metric of that name, or the default one, with its strata settled. `where` must fit it, unless it is one of
+   * several that the query combines: then a column that it is not split by is passed over, with a note.
+   */
+  metric(name: string | undefined, { oneOfSeveral = false } = {}): ChosenMetric {
+    const strata = this.strataNamed(name);
+    const conditions = new Map(parseConditions(this.options.where, this.metrics));
+    for (const column of oneOfSeveral ? conditions.keys() : []) {
+      if (strata.some((stratum) => labelOf(stratum, column) !== undefined)) continue;
+      conditions.delete(column);
+      this.note(`${JSON.stringify(name)} is not split by ${column}, so option where does not narrow it`);
+    }
+    const { metric, notes } = chooseStrata(strata, conditions);
+    for (const note of notes) this.note(note);
+    this.chosen.push(metric);
+    return metric;
+  }
+
+  /** Every stored stratum that `where` keeps, of one metric or of all. */
+  storedMetrics(name: string | undefined): MetricExtent[] {
+    const conditions = parseConditions(this.options.where, this.metrics);
+    if (name !== undefined) return strataWhere(this.strataNamed(name), conditions);
+    return this.metrics.filter((metric) => meets(metric, conditions));
   }
 
   /** For what needs running totals. */
-  cumulativeMetric(name: string | undefined, need: string): MetricExtent {
+  cumulativeMetric(name: string | undefined, need: string): ChosenMetric {
     const metric = this.metric(name);
     if (metric.kind === 'cumulative') return metric;
-    throw new InputError(`${need} needs running totals, and ${JSON.stringify(metric.name)} is a daily metric`);
+    throw new InputError(
+      `${need} needs running totals, and ${JSON.stringify(publicNameOf(metric))} is a ${meaningOf(metric)}`,
+    );
   }
 
   checkAttribute(name: string | undefined): void {
@@ -64,10 +101,15 @@ export class View {
   }
 
   /** The locations' series in the order given, a few at a time. */
-  async *series(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<Series[]> {
-    for await (const chunk of this.snapshot.reports(metric, locations)) {
+  async *series(metric: ChosenMetric, locations: readonly Location[]): AsyncGenerator<Series[]> {
+    for await (const chunk of readReports(this.snapshot, metric, locations)) {
       yield chunk.map(([location, reports]) => new Series(location, reports, metric, this.options.first));
     }
+  }
+
+  /** Every change to the locations' reports, in the order given. Each day's changes are in the order of versions. */
+  patches(metric: ChosenMetric, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
+    return readPatches(this.snapshot, metric, locations);
   }
 
   /** One figure, or small summary, for each location in the order given. They may be worked out in any order. */
@@ -84,8 +126,8 @@ export class View {
   }
 
   /** Whether the metric's daily values here are the very ones that the processors summarise. */
-  hasStoredValues(metric: MetricExtent): boolean {
-    return metric.kind !== 'cumulative' || this.options.first === 'zero';
+  hasStoredValues(metric: ChosenMetric): boolean {
+    return !metric.parts && (metric.kind !== 'cumulative' || this.options.first === 'zero');
   }
 
   /** What a rollup stores; undefined when the common options ask for something else, or it is at another version. */
@@ -99,5 +141,15 @@ export class View {
     if (filtered || from !== undefined || to !== undefined || !this.hasStoredValues(metric)) return undefined;
     const results = await this.snapshot.materialised<Result>(rollup, metric.name, names);
     return results?.filter((result) => result !== undefined);
+  }
+
+  /** A stratum also goes by the name under which it is stored. */
+  private strataNamed(name: string | undefined): MetricExtent[] {
+    const byName = groupStrata(this.metrics);
+    const wanted = name ?? this.metricNames()[0];
+    if (wanted === undefined) throw new InputError('the dataset has no metric yet, only attributes');
+    const strata = byName.get(wanted) ?? this.metrics.filter((metric) => metric.name === wanted);
+    if (strata.length > 0) return strata;
+    throw new InputError(`unknown metric ${JSON.stringify(wanted)}${suggestion(wanted, byName.keys())}`);
   }
 }

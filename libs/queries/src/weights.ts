@@ -1,9 +1,9 @@
 // The one place that decides how an area's locations combine: by the metric's measure, `stat` and `per`.
-import { addsOverPlaces, countOf, groupBy, InputError, listSome, type Location } from '@epistream/model';
+import { addsOverPlaces, countOf, groupBy, InputError, listSome, type Location, publicNameOf } from '@epistream/model';
 import { type Combination, EQUAL_WEIGHT, type Weight } from '@epistream/statistics';
-import type { MetricExtent } from '@epistream/store';
 import type { Area } from './areas';
-import { type Denominator, denominatorsOf, POPULATION } from './populations';
+import { type Denominator, denominatorsOf, ownPopulationsOf, POPULATION } from './populations';
+import type { ChosenMetric } from './strata';
 import type { View } from './view';
 
 export interface WeightOptions {
@@ -43,13 +43,13 @@ function noteCredits(view: View, used: readonly Denominator[]): void {
 
 async function perHead(
   view: View,
-  metric: MetricExtent,
+  metric: ChosenMetric,
   areas: readonly Area[],
   per: string,
   isMean: boolean,
 ): Promise<WeightedArea[]> {
   if (!addsOverPlaces(metric)) {
-    throw new InputError(`${JSON.stringify(metric.name)} is already a rate, so option per cannot divide it`);
+    throw new InputError(`${JSON.stringify(publicNameOf(metric))} is already a rate, so option per cannot divide it`);
   }
   const denominators = await denominatorsOf(view, metric, per);
   const used: Denominator[] = [];
@@ -76,12 +76,15 @@ async function perHead(
     };
   });
   noteCredits(view, used);
+  if (per === POPULATION && metric.isSubgroup && !ownPopulationsOf(metric)) {
+    view.note('the chosen strata have no population of their own, so they are divided by that of all ages and sexes');
+  }
   if (lacking.length > 0) view.note(`left out of the figures per ${per}, for lack of one: ${named(lacking)}`);
   return weighted;
 }
 
 /** By population where most of an area's locations have one. Otherwise leaving the others out would be the greater error. */
-async function meansOfRates(view: View, metric: MetricExtent, areas: readonly Area[]): Promise<WeightedArea[]> {
+async function meansOfRates(view: View, metric: ChosenMetric, areas: readonly Area[]): Promise<WeightedArea[]> {
   const denominators = await denominatorsOf(view, metric, POPULATION);
   const used: Denominator[] = [];
   const lacking: Location[] = [];
@@ -99,7 +102,7 @@ async function meansOfRates(view: View, metric: MetricExtent, areas: readonly Ar
     const rule = fraction((location) => ({ factor: found.get(location)!.size, divisor: found.get(location)!.size }));
     return { name, locations: [...found.keys()], values: rule, totals: rule };
   });
-  const isRate = `${JSON.stringify(metric.name)} is a rate`;
+  const isRate = `${JSON.stringify(publicNameOf(metric))} is a rate`;
   if (used.length > 0) view.note(`${isRate}, so an area has the mean of its locations, weighted by population`);
   noteCredits(view, used);
   if (lacking.length > 0) view.note(`left out of the weighted mean, for lack of a population: ${named(lacking)}`);
@@ -114,7 +117,7 @@ async function meansOfRates(view: View, metric: MetricExtent, areas: readonly Ar
 /** Settles how each area's locations combine, and notes what was assumed or left out. */
 export async function weighAreas(
   view: View,
-  metric: MetricExtent,
+  metric: ChosenMetric,
   areas: readonly Area[],
   { stat, per }: WeightOptions,
 ): Promise<WeightedArea[]> {
@@ -122,7 +125,9 @@ export async function weighAreas(
   const combinesRates = !addsOverPlaces(metric) && areas.some(({ locations }) => locations.length > 1);
   if (combinesRates && stat === undefined) return meansOfRates(view, metric, areas);
   if (combinesRates && stat === 'sum') {
-    view.note(`${JSON.stringify(metric.name)} is a rate, so the sum that stat asks for is not the rate of the area`);
+    view.note(
+      `${JSON.stringify(publicNameOf(metric))} is a rate, so the sum that stat asks for is not the rate of the area`,
+    );
   }
   const values = stat === 'mean' ? PLAIN_MEAN : SUM;
   return areas.map((area) => ({ ...area, values, totals: combinesRates ? values : SUM }));

@@ -71,7 +71,7 @@ describe('a refusal', () => {
     ['daily', { per: 'pop' }, 'unknown attribute "pop"; did you mean "population"?'],
     ['daily', { from: '2021-03-02', to: '2021-03-01' }, 'option from (2021-03-02) is after option to (2021-03-01)'],
     ['daily', { 'as-of': 3 }, 'no finished ingestion 3; its latest is 2'],
-    ['thresholds', { metric: 'doses' }, 'thresholds needs running totals, and "doses" is a daily metric'],
+    ['thresholds', { metric: 'doses' }, 'thresholds needs running totals, and "doses" is a daily count'],
     ['forecasts', { metric: 'female.*' }, 'no metric matches "female.*"; the dataset has cases, doses'],
     ['compare', { x: 'cases' }, 'compare needs option y, one of population, cases, doses'],
     ['compare', { x: 'cases', y: 'dose' }, 'did you mean "doses"?'],

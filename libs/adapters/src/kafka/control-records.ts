@@ -7,6 +7,7 @@ import {
   METRIC_KINDS,
   metricNameFault,
   PERIODS,
+  WEEK_ENDS,
   yearStart,
 } from '@epistream/model';
 import type { Control } from '@epistream/store';
@@ -57,10 +58,11 @@ const metric = z.object({
   kind: z.enum(METRIC_KINDS),
   period: z.enum(PERIODS).optional(),
   measure: z.enum(MEASURES).optional(),
+  weekEnds: z.enum(WEEK_ENDS).optional(),
   stratum: z.object({ metric: name, labels: z.record(z.string(), z.string()), population: name.optional() }).optional(),
   missing: z.literal('zero').optional(),
 });
-const metrics = z.array(metric).max(LIMITS.metrics);
+const metrics = z.array(metric).max(LIMITS.strata);
 const error = z.object({
   detail: z.string(),
   line: count.optional(),

@@ -99,8 +99,8 @@ export function parseDayReport(value: Buffer | null, previous?: DayReport): DayR
   const fault = yearSpanFault(year, year);
   if (fault) throw new RecordError(fault);
   const names = isObject(values) ? Object.keys(values) : [];
-  if (names.length === 0 || names.length > LIMITS.metrics) {
-    throw new RecordError(`"values" must give 1 to ${LIMITS.metrics} numbers by metric`);
+  if (names.length === 0 || names.length > LIMITS.strata) {
+    throw new RecordError(`"values" must give 1 to ${LIMITS.strata} numbers by metric`);
   }
 
   const report: DayReport = { dataset, location, day, metrics: [], values: [] };

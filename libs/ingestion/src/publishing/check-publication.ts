@@ -3,24 +3,42 @@ import {
   formatCount,
   LIMITS,
   type Location,
+  meaningOf,
+  metricCountFault,
+  offPeriodFault,
   type Publication,
   spanOf,
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
 import { NAMED_SOURCES } from '../sources/source';
-import type { DatasetHead } from './dataset-head';
+import { type DatasetHead, runsOf } from './dataset-head';
 
-function checkMetrics({ metrics }: Publication, head: DatasetHead): void {
-  for (const { name, kind } of metrics) {
-    const stored = head.metrics.find((metric) => metric.name === name);
-    if (stored && stored.kind !== kind) {
-      throw new FileError(`the dataset holds ${JSON.stringify(name)} as a ${stored.kind} metric, not a ${kind} one`);
+function checkMetrics(publication: Publication, head: DatasetHead): void {
+  const held = new Map(head.metrics.map((metric) => [metric.name, metric]));
+  for (const metric of publication.metrics) {
+    const stored = held.get(metric.name);
+    const holds = `the dataset holds ${JSON.stringify(metric.name)} as a`;
+    if (stored && stored.kind !== metric.kind)
+      throw new FileError(`${holds} ${stored.kind} metric, not a ${metric.kind} one`);
+    // A definition that leaves out the period or the measure, as an earlier release's does, says nothing against them.
+    const given = { ...stored, ...metric };
+    if (stored && meaningOf(stored) !== meaningOf(given)) {
+      throw new FileError(`${holds} ${meaningOf(stored)}, not a ${meaningOf(given)}`);
     }
   }
-  const count = new Set([...head.metrics, ...metrics].map(({ name }) => name)).size;
-  if (count > LIMITS.metrics) {
-    throw new FileError(`the dataset would have ${count} metrics, and the limit is ${LIMITS.metrics}`);
+  const fault = metricCountFault([...head.metrics, ...publication.metrics]);
+  if (fault) throw new FileError(fault);
+}
+
+/** Refuses here what the daily processor would set aside, so that a file is applied whole or not at all. */
+function checkPeriodEnds(publication: Publication, head: DatasetHead): void {
+  for (const metric of publication.metrics) {
+    const runs = runsOf(publication, metric.name);
+    for (const held of head.declarationsOf(metric, runs)) {
+      const fault = offPeriodFault(held, runs);
+      if (fault) throw new FileError(fault);
+    }
   }
 }
 
@@ -35,6 +53,7 @@ function checkYears({ locations }: Publication, head: DatasetHead): void {
 /** Refuses a file that is sound in itself but does not fit the dataset. Nothing has been published yet. */
 export function checkPublication(publication: Publication, head: DatasetHead, stored: Map<string, Location>): void {
   checkMetrics(publication, head);
+  checkPeriodEnds(publication, head);
   checkYears(publication, head);
   const count = stored.size + publication.locations.filter(({ location }) => !stored.has(location.id)).length;
   if (count > LIMITS.locations) {

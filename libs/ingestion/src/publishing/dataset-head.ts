@@ -5,6 +5,10 @@ import {
   type Metric,
   type Publication,
   range,
+  type Run,
+  trimRun,
+  weekdayOf,
+  weekEndOf,
   sliceRun,
   UnavailableError,
 } from '@epistream/model';
@@ -19,6 +23,15 @@ import {
   ReportReader,
   type Store,
 } from '@epistream/store';
+
+export function runsOf({ locations }: Publication, metric: string): Run[] {
+  return locations.flatMap(({ reports }) => reports.get(metric) ?? []);
+}
+
+function withWeekEnd(metric: Metric, runs: readonly Run[]): Metric {
+  const weekEnds = metric.period === 'week' ? (metric.weekEnds ?? weekEndOf(runs)) : undefined;
+  return weekEnds ? { ...metric, weekEnds } : metric;
+}
 
 /** All that the daily processor has stored of a dataset, the open version included. */
 export class DatasetHead {
@@ -87,11 +100,25 @@ export class DatasetHead {
     );
   }
 
+  /** Each way in which the partitions will hold the metric. They differ only where first reports settle its weeks. */
+  declarationsOf(metric: Metric, runs: readonly Run[]): Metric[] {
+    const held = this.states.map(({ holds }) => holds.metrics.find(({ name }) => name === metric.name));
+    const declared = held.map((stored) => {
+      if (stored === undefined) return withWeekEnd(metric, runs);
+      const first = runs.map(trimRun).find(({ values }) => values.length > 0);
+      return { ...stored, weekEnds: stored.weekEnds ?? (first && weekdayOf(first.start)) };
+    });
+    return [...new Map(declared.map((one) => [one.weekEnds, one])).values()];
+  }
+
   /** The file's metrics, unless every partition knows them all. */
-  missingMetrics({ metrics, generated = false }: Publication): Addressed[] {
+  missingMetrics(publication: Publication): Addressed[] {
+    const { generated = false } = publication;
     const knows = ({ holds }: DailyState): boolean =>
-      (holds.generated || !generated) && metrics.every(({ name }) => holds.metrics.some((held) => held.name === name));
+      (holds.generated || !generated) &&
+      publication.metrics.every(({ name }) => holds.metrics.some((held) => held.name === name));
     if (this.states.every(knows)) return [];
+    const metrics = publication.metrics.map((metric) => withWeekEnd(metric, runsOf(publication, metric.name)));
     return this.toEveryPartition({ type: 'metrics', dataset: this.daily.dataset, metrics, generated });
   }
 

@@ -1,6 +1,6 @@
 // The JSON documents of the HTTP API. OpenAPI is made from these schemas, and `api.ts` infers their types.
 import { z } from 'zod';
-import { MEASURES, METRIC_KINDS, PERIODS } from '../metric';
+import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { byProcessor, PROCESSORS } from '../processors';
 
 const count = z.number().meta({ type: 'integer' });
@@ -14,6 +14,7 @@ const metric = z.object({
   kind: z.enum(METRIC_KINDS),
   period: z.enum(PERIODS).optional().describe('What one report covers; a day when absent'),
   measure: z.enum(MEASURES).optional().describe('How figures combine; as counts when absent'),
+  weekEnds: z.enum(WEEK_ENDS).optional().describe("The last day of a weekly metric's weeks"),
   stratum: z
     .object({ metric: z.string(), labels: z.record(z.string(), z.string()), population: z.string().optional() })
     .optional()
@@ -21,7 +22,16 @@ const metric = z.object({
   missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),
 });
 
-export const metricSummary = metric.extend(extent);
+const stratumColumns = z.array(z.object({ column: z.string(), values: z.array(z.string()) }));
+const storedMetric = metric.extend({ period: z.enum(PERIODS), measure: z.enum(MEASURES), ...extent });
+
+export const metricSummary = storedMetric.omit({ stratum: true }).extend({
+  strata: stratumColumns.optional().describe('What option where can choose from'),
+  stored: z
+    .array(storedMetric)
+    .optional()
+    .describe('Each stratum, with its own measure, under the name that it has in Kafka records'),
+});
 
 export const source = z.object({
   source: z.string(),
@@ -87,6 +97,9 @@ export const meta = z.object({
   options: z
     .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null(), z.array(z.string())]))
     .describe('The options in force, defaults included'),
+  period: z.enum(PERIODS).optional().describe("The metric's, in an answer about one metric"),
+  measure: z.enum(MEASURES).optional(),
+  strata: stratumColumns.optional().describe('The strata that were chosen, or added up'),
   notes: z.array(z.string()).describe('Why a figure may not mean what it seems to, and what was chosen or left out'),
   inertia: z.record(z.string(), z.number()).optional().describe('clusters only: by month'),
   r: z.number().nullable().optional().describe("compare only: Pearson's r"),

@@ -1,4 +1,16 @@
-import { countValues, LIMITS, type Metric, spanOf, suggestion, yearOf, yearSpanFault } from '@epistream/model';
+import {
+  countValues,
+  LIMITS,
+  type Metric,
+  offPeriodFault,
+  type Run,
+  trimRun,
+  weekdayOf,
+  spanOf,
+  suggestion,
+  yearOf,
+  yearSpanFault,
+} from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import {
   type Barrier,
@@ -6,6 +18,7 @@ import {
   emptyDailyState,
   type Entry,
   type IngestionEntry,
+  type MetricExtent,
   type Observation,
   type Rejection,
   type Reports,
@@ -21,6 +34,8 @@ import { ReportEdits } from './report-edits';
  */
 export class OpenVersion {
   private readonly edits: ReportEdits;
+  /** The state's own metrics, by name. */
+  private readonly metrics: Map<string, MetricExtent>;
 
   private constructor(
     private readonly transaction: Transaction,
@@ -30,6 +45,7 @@ export class OpenVersion {
     private readonly maxLocations: number,
   ) {
     this.edits = new ReportEdits(dataset);
+    this.metrics = new Map(state.holds.metrics.map((metric) => [metric.name, metric]));
   }
 
   /** A barrier may only be the last entry. `closing` is the dataset's state when that barrier now has to be closed. */
@@ -81,13 +97,17 @@ export class OpenVersion {
       const { version } = message.marker;
       return version > this.version ? `version ${version} cannot be closed before version ${this.version}` : undefined;
     }
-    const known = this.state.holds.metrics.map(({ name }) => name);
-    if (known.length === 0) return `there is no dataset ${JSON.stringify(this.dataset)}`;
+    if (this.metrics.size === 0) return `there is no dataset ${JSON.stringify(this.dataset)}`;
     const named = message.type === 'reports' ? [...message.runs.keys()] : [message.metric];
-    const unknown = named.find((name) => !known.includes(name));
-    if (unknown !== undefined)
-      return `the dataset has no metric ${JSON.stringify(unknown)}${suggestion(unknown, known)}`;
+    const unknown = named.find((name) => !this.metrics.has(name));
+    if (unknown !== undefined) {
+      return `the dataset has no metric ${JSON.stringify(unknown)}${suggestion(unknown, this.metrics.keys())}`;
+    }
     if (message.type === 'withdrawal') return undefined;
+    for (const [name, run] of message.runs) {
+      const fault = offPeriodFault(this.metrics.get(name)!, [run]);
+      if (fault) return fault;
+    }
     if (!this.locations.has(message.location) && this.state.holds.locations >= this.maxLocations) {
       return `the dataset has reached the limit of ${LIMITS.locations} locations`;
     }
@@ -105,6 +125,7 @@ export class OpenVersion {
       case 'reports':
         this.state.years = this.yearsWith(message);
         for (const [metric, run] of message.runs) {
+          this.settleWeekEnd(this.metrics.get(metric)!, run);
           this.edits.report(this.locations.ordinalOf(message.location)!, metric, run);
           this.state.received += countValues(run);
         }
@@ -128,11 +149,18 @@ export class OpenVersion {
   }
 
   private define(metrics: readonly Metric[]): void {
-    const known = this.state.holds.metrics;
     for (const metric of metrics) {
-      if (known.some(({ name }) => name === metric.name)) continue;
-      known.push({ ...metric, cells: 0, locations: 0, firstDay: null, lastDay: null });
+      if (this.metrics.has(metric.name)) continue;
+      const extent = { ...metric, cells: 0, locations: 0, firstDay: null, lastDay: null };
+      this.state.holds.metrics.push(extent);
+      this.metrics.set(metric.name, extent);
     }
+  }
+
+  /** A definition need not say on which day its weeks end. The partition's first report then does. */
+  private settleWeekEnd(metric: MetricExtent, reports: Run): void {
+    if (metric.period !== 'week' || metric.weekEnds || countValues(reports) === 0) return;
+    Object.assign(metric, { weekEnds: weekdayOf(trimRun(reports).start) });
   }
 
   /** A barrier of a version that is closed already is a repeat, and means nothing. */

@@ -13,14 +13,14 @@ async function measure(
   name: string | undefined,
 ): Promise<number[]> {
   const { attributes } = view.snapshot.metadata;
-  const known = [...attributes, ...view.metrics.map((metric) => metric.name)];
+  const known = [...attributes, ...view.metricNames()];
   if (name === undefined) throw new InputError(`compare needs option ${option}, one of ${known.join(', ')}`);
-  if (!known.includes(name)) {
+  if (!known.includes(name) && !view.metrics.some((metric) => metric.name === name)) {
     throw new InputError(`unknown attribute or metric ${JSON.stringify(name)}${suggestion(name, known)}`);
   }
   if (attributes.includes(name)) return locations.map((location) => attributeOf(location, name));
 
-  const metric = view.metric(name);
+  const metric = view.metric(name, { oneOfSeveral: true });
   return view.mapSeries(metric, locations, (series) => {
     if (metric.kind === 'cumulative') return sliceRun(series.totals(), -Infinity, view.window.end).values.at(-1) ?? NaN;
     const { sum, count } = wholeTrend(within(series.values(), view.window));

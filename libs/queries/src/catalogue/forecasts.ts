@@ -5,24 +5,25 @@ import {
   InputError,
   listOption,
   matchesPattern,
+  publicNameOf,
   monthStarts,
   sliceRun,
   splitByYear,
   topOption,
   yearOf,
 } from '@epistream/model';
-import type { MetricExtent } from '@epistream/store';
 import { monthTrends, rank, readLine } from '@epistream/statistics';
 import { defineQuery, type Row } from '../query';
 import { within } from '../series';
 import type { View } from '../view';
 
-function matchMetrics(view: View, pattern: string): MetricExtent[] {
-  if (!pattern.endsWith('*')) return [view.metric(pattern)];
-  const matches = view.metrics.filter(({ name }) => matchesPattern(name, pattern));
+function matchNames(view: View, pattern: string): string[] {
+  if (!pattern.endsWith('*')) return [pattern];
+  const matches = view.metricNames().filter((name) => matchesPattern(name, pattern));
   if (matches.length > 0) return matches;
-  const names = view.metrics.map(({ name }) => name).join(', ');
-  throw new InputError(`no metric matches ${JSON.stringify(pattern)}; the dataset has ${names}`);
+  throw new InputError(
+    `no metric matches ${JSON.stringify(pattern)}; the dataset has ${view.metricNames().join(', ')}`,
+  );
 }
 
 export const forecasts = defineQuery({
@@ -39,13 +40,13 @@ export const forecasts = defineQuery({
   },
 
   async run(view, options) {
-    const named =
-      options.metric.length > 0 ? options.metric.flatMap((name) => matchMetrics(view, name)) : [view.metric(undefined)];
-    const metrics = [...new Set(named)].sort((a, b) => compareText(a.name, b.name));
+    const patterns = options.metric.length > 0 ? options.metric : [publicNameOf(view.metric(undefined))];
+    const names = [...new Set(patterns.flatMap((pattern) => matchNames(view, pattern)))].sort(compareText);
+    const metrics = names.map((name) => view.metric(name, { oneOfSeveral: names.length > 1 }));
     const locations = await view.locations();
 
     async function* rows(): AsyncGenerator<Row[]> {
-      for (const metric of metrics) {
+      for (const [m, metric] of metrics.entries()) {
         const found = await view.mapSeries(metric, locations, (series) => {
           const values = within(series.values(), view.window);
           return splitByYear(values)
@@ -57,10 +58,10 @@ export const forecasts = defineQuery({
             });
         });
         for (const [day, scored] of [...groupBy(found.flat(), ({ day }) => day)].sort((a, b) => a[0] - b[0])) {
-          yield rank(scored, options.top).map(({ id, score }, i) => [metric.name, formatDay(day), i + 1, id, score]);
+          yield rank(scored, options.top).map(({ id, score }, i) => [names[m]!, formatDay(day), i + 1, id, score]);
         }
       }
     }
-    return { rows: rows(), settled: { metric: metrics.map(({ name }) => name) } };
+    return { rows: rows(), settled: { metric: names } };
   },
 });

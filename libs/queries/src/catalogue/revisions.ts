@@ -39,7 +39,7 @@ export const revisions = defineQuery({
 
   async run(view, options) {
     const { snapshot, window } = view;
-    const metrics = options.metric === undefined ? view.metrics : [view.metric(options.metric)];
+    const metrics = view.storedMetrics(options.metric);
     const locations = await view.locations({ removed: true });
     const closed = (await view.ingestions()).filter(({ version }) => version && version <= snapshot.metadata.version);
     const byVersion: number[] = [];

@@ -114,8 +114,8 @@ export class SignalSource {
     const frames = vintages.map(({ lastDay }) => this.frameOf(lastDay, days));
     let index = 0;
     let folds: AreaSeries[] | undefined;
-    for await (const chunk of view.snapshot.patches(
-      metric.name,
+    for await (const chunk of view.patches(
+      metric,
       areas.flatMap(({ locations }) => locations),
     )) {
       for (const [location, patches] of chunk) {

@@ -1,7 +1,13 @@
 import {
   AWAITED_PROCESSORS,
   byProcessor,
+  compareStrata,
   compareText,
+  groupStrata,
+  measureOf,
+  type MetricSummary,
+  periodOf,
+  strataColumnsOf,
   type DatasetSummary,
   type Day,
   FOLLOWERS,
@@ -10,7 +16,7 @@ import {
   type SourceStatus,
   sumOf,
 } from '@epistream/model';
-import { type DailyState, emptyDailyState } from '../format/daily-state';
+import { type DailyState, emptyDailyState, type MetricExtent } from '../format/daily-state';
 import { readAllJson } from '../format/json-tables';
 import { scopes, tables } from '../format/layout';
 import { materialisedVersion } from '../format/results';
@@ -127,17 +133,31 @@ export function formatOptionalDay(day: Day | null): string | null {
   return day === null ? null : formatDay(day);
 }
 
+function summariseStored({ firstDay, lastDay, ...metric }: MetricExtent): MetricSummary {
+  const meaning = { period: periodOf(metric), measure: measureOf(metric) };
+  return { ...metric, ...meaning, firstDate: formatOptionalDay(firstDay), lastDate: formatOptionalDay(lastDay) };
+}
+
+/** A metric with strata has the meaning of the preferred one, and the extent of them all. */
+function summariseMetric(name: string, strata: readonly MetricExtent[]): MetricSummary {
+  if (!strata.some(({ stratum }) => stratum)) return summariseStored(strata[0]!);
+  const preferred = strata.toSorted(compareStrata)[0]!;
+  const cells = sumOf(strata, (stratum) => stratum.cells);
+  const locations = Math.max(...strata.map((stratum) => stratum.locations));
+  return {
+    ...summariseStored({ ...preferred, ...daySpanOf(strata), name, stratum: undefined, cells, locations }),
+    strata: strataColumnsOf(strata),
+    stored: strata.map(summariseStored),
+  };
+}
+
 export function summarise(status: DatasetStatus): DatasetSummary {
   const { daily } = status.applied;
   const span = daySpanOf(daily.metrics);
   return {
     id: status.id,
     generated: daily.generated,
-    metrics: daily.metrics.map(({ firstDay, lastDay, ...metric }) => ({
-      ...metric,
-      firstDate: formatOptionalDay(firstDay),
-      lastDate: formatOptionalDay(lastDay),
-    })),
+    metrics: [...groupStrata(daily.metrics)].map(([name, strata]) => summariseMetric(name, strata)),
     attributes: daily.attributes,
     locations: daily.locations,
     cells: sumOf(daily.metrics, ({ cells }) => cells),

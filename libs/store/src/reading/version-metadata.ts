@@ -1,4 +1,4 @@
-import { compareText, sumOf, UnavailableError } from '@epistream/model';
+import { compareText, groupBy, sumOf, UnavailableError } from '@epistream/model';
 import { bytesToJson } from '../format/bytes';
 import {
   type CellChanges,
@@ -23,12 +23,15 @@ export function vanished(dataset: string): UnavailableError {
 
 function mergePartitions(partitionMetadata: readonly PartitionMetadata[], version: number): VersionMetadata {
   const first = partitionMetadata[0]!;
+  const byName = groupBy(
+    partitionMetadata.flatMap((partition) => partition.metrics),
+    ({ name }) => name,
+  );
   const metrics = first.metrics.map((declared): MetricExtent => {
-    const { name } = declared;
-    const parts = partitionMetadata.flatMap((partition) => partition.metrics.filter((metric) => metric.name === name));
+    const parts = byName.get(declared.name)!;
     const cells = sumOf(parts, (part) => part.cells);
     const merged = {
-      ...declared,
+      ...(parts.find(({ weekEnds }) => weekEnds) ?? declared),
       cells,
       locations: sumOf(parts, (part) => part.locations),
       firstDay: null,

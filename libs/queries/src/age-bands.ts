@@ -1,0 +1,76 @@
+// Reads the labels of an age column, so that bands that overlap are never added.
+import { fold } from '@epistream/model';
+
+/** In years, from `from` up to but not including `to`. */
+interface Band {
+  readonly label: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Where an open band such as `65+` is taken to end. */
+const OLDEST = 120;
+
+const BELOW =
+  /<|≤|\b(lt|le|under|below|less|younger|up to|unter|bis|moins|meno|sotto|fino|menor(es)?|menos|hasta|ate)\b/;
+const BELOW_INCLUSIVE = /<=|≤|\b(le|up to|bis|fino|hasta|ate)\b|\b(and|or) (under|younger|less)/;
+const ABOVE = /[+>≥]|\b(ge|gt|plus|over|above|older|more|up|ab|uber|alter|mehr|piu|oltre|mas|mais|mayor(es)?)\b/;
+const ABOVE_EXCLUSIVE = /(>(?!=)|\b(gt|over|above|than|uber|oltre|de))\s*\d/;
+const YEARS_IN_UNIT: readonly [RegExp, number][] = [
+  [/^(y|jahr|an|ano)/, 1],
+  [/^(m$|mo|mes)/, 1 / 12],
+  [/^(w|sem|sett)/, 1 / 52],
+  [/^(d$|day|tag|jour|giorn|dia)/, 1 / 365],
+];
+
+function unitOf(word: string | undefined): number | undefined {
+  return YEARS_IN_UNIT.find(([pattern]) => pattern.test(word ?? ''))?.[1];
+}
+
+/** Undefined for a label with no age in it, such as `unknown`. */
+function bandOf(label: string): Band | undefined {
+  const text = fold(label)
+    .replace(/_/g, ' ')
+    .replace(/(?<=\p{L})(?=\d)|(?<=\d)(?=\p{L})/gu, ' ');
+  const [first, second] = text.matchAll(/(\d+)\s*(\p{L}+)?/gu);
+  if (!first) return undefined;
+  const lastUnit = unitOf((second ?? first)[2]) ?? 1;
+  const unit = unitOf(first[2]) ?? lastUnit;
+  const age = Number(first[1]);
+  const band = (from: number, to: number): Band => ({ label, from, to: Math.min(to, OLDEST) });
+  if (second) return band(age * unit, (Number(second[1]) + (text.includes('<') ? 0 : 1)) * lastUnit);
+  if (BELOW.test(text)) return band(0, (age + (BELOW_INCLUSIVE.test(text) ? 1 : 0)) * unit);
+  if (ABOVE.test(text)) return band((age + (ABOVE_EXCLUSIVE.test(text) ? 1 : 0)) * unit, OLDEST);
+  return band(age * unit, (age + 1) * unit);
+}
+
+/** True for a band such as `00+`. */
+export function isAllAges(label: string): boolean {
+  const band = bandOf(label);
+  return band?.from === 0 && band.to === OLDEST;
+}
+
+/** Some publishers write `0-5`, `5-10`. There a band ends where the next begins, and they do not overlap. */
+function withSharedEndsParted(bands: readonly Band[]): Band[] {
+  const starts = new Set(bands.filter(({ from, to }) => to - from > 1).map(({ from }) => from));
+  return bands.map((band) =>
+    band.to - band.from > 1 && starts.has(band.to - 1) ? { ...band, to: band.to - 1 } : band,
+  );
+}
+
+/**
+ * The labels of the bands that cover the most years without overlapping, and of such sets the one with the fewest
+ * bands. `others` are the labels that name no age.
+ */
+export function disjointBands(labels: readonly string[]): { bands: string[]; others: string[] } {
+  const bands = withSharedEndsParted(labels.flatMap((label) => bandOf(label) ?? [])).sort((a, b) => a.to - b.to);
+  // Weighted interval scheduling: `best[i]` is the best choice among the first `i` bands.
+  const best = [{ years: 0, labels: [] as string[] }];
+  bands.forEach(({ label, from, to }, i) => {
+    const before = best[bands.slice(0, i).findLastIndex((band) => band.to <= from + 1e-9) + 1]!;
+    const [taken, skipped] = [{ years: before.years + to - from, labels: [...before.labels, label] }, best[i]!];
+    const gain = taken.years - skipped.years;
+    best.push(gain > 1e-9 || (gain > -1e-9 && taken.labels.length < skipped.labels.length) ? taken : skipped);
+  });
+  return { bands: best.at(-1)!.labels, others: labels.filter((label) => !bandOf(label)) };
+}

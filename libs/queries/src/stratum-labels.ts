@@ -1,0 +1,39 @@
+// What a stratum column's name and values say, in English, German, French, Italian, Spanish and Portuguese.
+import { fold } from '@epistream/model';
+import { isPlaceholder, sumKindOf } from '@epistream/places';
+import { isAllAges } from './age-bands';
+
+const AGE = /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|edad(es)?|idades?|etari[ao])\b/;
+const SEX = /\b(sex(es?|os?)?|genders?|geschlecht(er)?|sess[oi]|genere|generos?)\b/;
+const GROUPS = /^((groups?|gruppen|groupes|gruppi|grupos|categories|types|subtypes|causes|persons|people|years) ?)*$/;
+const BOTH_SEXES = /^(both|persons?|people|t|b|mf|m f|(les )?deux|beide|entrambi|ambos)( sex\w*| genders)?$/;
+const UNKNOWN = /^(unk|un|u|na|n\/a|nd|ns|nk|not (available|given))$/i;
+
+function wordsOf(text: string): string {
+  return fold(text.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' '))
+    .replace(/[^\p{L}]+/gu, ' ')
+    .trim();
+}
+
+/** Ages and sexes divide the same people, so their counts add up. Nothing says that of any other column. */
+export function traitOf(column: string): 'age' | 'sex' | undefined {
+  const words = wordsOf(column);
+  return AGE.test(words) ? 'age' : SEX.test(words) ? 'sex' : undefined;
+}
+
+/** Whether the label is the file's own total over the column, as `total`, `All ages` and `00+` are. */
+export function isTotalLabel(column: string, label: string): boolean {
+  const trait = traitOf(column);
+  if (trait === 'age' && /\d/.test(label)) return isAllAges(label);
+  if (trait === 'sex' && BOTH_SEXES.test(wordsOf(label))) return true;
+  const namesTheColumn = (words: string): boolean =>
+    (trait !== undefined && traitOf(words) === trait) ||
+    wordsOf(column).includes(words.replace(/e?s$/, '')) ||
+    GROUPS.test(words);
+  return sumKindOf(label, namesTheColumn) === 'total';
+}
+
+/** Whether the label holds those whose age or sex is not known. */
+export function isUnknownLabel(label: string): boolean {
+  return isPlaceholder(label) || UNKNOWN.test(label);
+}
