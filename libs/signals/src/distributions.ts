@@ -7,12 +7,19 @@ export function normalQuantile(probability: number): number {
   return jStat.normal.inv(probability, 0, 1);
 }
 
-const studentBounds = new Map<number, number>();
+const studentQuantiles = new Map<number, number>();
+const MAX_REMEMBERED = 10_000;
+
+/** The degrees of freedom are rounded to a whole number. Each quantile is slow to solve for, and so is remembered. */
+export function studentQuantile(probability: number, degrees: number): number {
+  const whole = Math.max(1, Math.round(degrees));
+  if (studentQuantiles.size >= MAX_REMEMBERED) studentQuantiles.clear();
+  return getOrCreate(studentQuantiles, whole + probability, () => jStat.studentt.inv(probability, whole));
+}
 
 /** The half-width, in standard errors, of a 95% interval whose variance has that many degrees of freedom. */
 export function studentBound(degrees: number): number {
-  const whole = Math.max(1, Math.round(degrees));
-  return getOrCreate(studentBounds, whole, () => jStat.studentt.inv(0.975, whole));
+  return studentQuantile(0.975, degrees);
 }
 
 export function gammaCdf(x: number, shape: number, scale: number): number {

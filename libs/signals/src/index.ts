@@ -5,3 +5,4 @@ export * from './distributions';
 export * from './reproduction';
 export * from './serial-interval';
 export * from './weeks';
+export * from './outlook';

@@ -1,0 +1,119 @@
+import { type Day, type Measure, range } from '@epistream/model';
+import { RecentWeeks, type WeeklyFigures } from './recent-weeks';
+import { PooledRegression } from './regression';
+import { RootSeries } from './root-series';
+import { baselineQuantiles, randomWalkQuantiles, rareCountQuantiles } from './simple-models';
+
+export const OUTLOOK_MODELS = ['auto', 'baseline'] as const;
+
+export interface OutlookSettings {
+  /** The last day of the last week that may be known. */
+  readonly origin: Day;
+  readonly measure: Measure;
+  readonly model: (typeof OUTLOOK_MODELS)[number];
+  readonly horizons: number;
+  /** Quantile levels, in ascending order. */
+  readonly levels: readonly number[];
+}
+
+/** How an area was forecast, or why it was not. */
+export type ForecastMethod = 'regression' | 'random walk' | 'rare counts' | 'baseline' | 'silent' | 'too short';
+
+export interface Forecast {
+  readonly method: ForecastMethod;
+  /** How many weeks before the origin the area's figures end. */
+  readonly lag: number;
+  /** For each horizon, a value for each level. Empty when there is no forecast. */
+  readonly quantiles: readonly (readonly number[])[];
+}
+
+export interface Outlook {
+  /** One for each area asked for. */
+  readonly forecasts: readonly Forecast[];
+  /** Whether the regression could learn from several areas, and from more than a year. */
+  readonly isPooled: boolean;
+  readonly isSeasonal: boolean;
+}
+
+/** An area that is further behind than this many weeks has stopped reporting, and gets no forecast. */
+export const MAX_LAG = 2;
+/** The regression learns from about this many weeks, summed over areas, however large the dataset. */
+const MAX_TRAINING_ROWS = 16_000;
+const MIN_FIGURES = 3;
+/** With fewer, an area's scale and usual level are too uncertain for the regression. */
+const MIN_REGRESSION_FIGURES = 6;
+/** Figures are rare when at least this share of the last year's are 0, unless an outbreak is under way. */
+const RARE_SHARE = 2 / 3;
+const OUTBREAK_WEEKS = 3;
+
+function isMostlyZero(area: RecentWeeks): boolean {
+  // A nowcast turns a report of 0 into a fraction, so the reports are what is counted.
+  const year = area.lastYear(area.reported);
+  const zeros = year.reduce((count, value) => count + Number(value === 0), 0);
+  return zeros >= RARE_SHARE * year.length && year.subarray(-OUTBREAK_WEEKS).includes(0);
+}
+
+function suitsRegression(area: RecentWeeks): boolean {
+  return area.sorted.length >= MIN_REGRESSION_FIGURES && !area.hasNegatives && !isMostlyZero(area);
+}
+
+/** As many as the bound allows, spread evenly from the smallest area to the largest. */
+function chooseTraining(areas: readonly RecentWeeks[]): RecentWeeks[] {
+  const suitable = areas.filter(suitsRegression);
+  const rows = suitable.reduce((sum, { sorted }) => sum + sorted.length, 0);
+  if (rows <= MAX_TRAINING_ROWS) return suitable;
+  const count = Math.floor((suitable.length * MAX_TRAINING_ROWS) / rows);
+  suitable.sort((a, b) => a.sorted.at(-1)! - b.sorted.at(-1)!);
+  return range(0, count).map((i) => suitable[Math.floor(((i + 0.5) * suitable.length) / count)]!);
+}
+
+function forecastArea(area: RecentWeeks, regression: PooledRegression, settings: OutlookSettings): Forecast {
+  const { measure, model, horizons, levels } = settings;
+  const { lag } = area;
+  if (lag > MAX_LAG) return { method: 'silent', lag, quantiles: [] };
+  if (area.sorted.length < MIN_FIGURES) return { method: 'too short', lag, quantiles: [] };
+
+  // The first model that can answer is taken, horizon by horizon, so asking for more horizons changes none.
+  const candidates: [ForecastMethod, (weeksAhead: number) => number[] | undefined][] = [];
+  const isRare = model === 'auto' && isMostlyZero(area);
+  if (model === 'baseline' || area.hasNegatives || (isRare && measure !== 'count')) {
+    candidates.push(['baseline', (weeksAhead) => baselineQuantiles(area, weeksAhead, levels)]);
+  } else if (isRare) {
+    candidates.push(['rare counts', (weeksAhead) => rareCountQuantiles(area, weeksAhead, levels)]);
+  } else {
+    const series = new RootSeries(area, measure);
+    if (suitsRegression(area))
+      candidates.push(['regression', (weeksAhead) => regression.quantiles(series, weeksAhead)]);
+    candidates.push(['random walk', (weeksAhead) => randomWalkQuantiles(series, weeksAhead, levels)]);
+  }
+
+  const quantiles: number[][] = [];
+  while (quantiles.length < horizons) {
+    const values = candidates[0]![1](lag + quantiles.length + 1);
+    if (values) quantiles.push(measure === 'count' && model === 'auto' ? values.map(Math.round) : values);
+    else if (candidates.length > 1) candidates.shift();
+    else return { method: 'too short', lag, quantiles: [] };
+  }
+  return { method: candidates[0]![0], lag, quantiles };
+}
+
+/**
+ * Forecasts the `wanted` areas from what all of the `pool` teaches. An area's forecast does not depend on which others
+ * are wanted, nor a quantile on which other levels or horizons are. An area that is a week or two behind is forecast
+ * from its own last week, further ahead.
+ */
+export function forecastWeeks(
+  pool: readonly WeeklyFigures[],
+  wanted: readonly WeeklyFigures[],
+  settings: OutlookSettings,
+): Outlook {
+  const { origin, measure, model, levels } = settings;
+  const recentOf = (figures: WeeklyFigures): RecentWeeks => new RecentWeeks(figures, origin, measure);
+  const known = new Map(model === 'auto' ? pool.map((figures) => [figures, recentOf(figures)]) : []);
+  const training = chooseTraining([...known.values()]).map((area) => new RootSeries(area, measure));
+  const regression = new PooledRegression(training, levels);
+  const forecasts = wanted.map((figures) =>
+    forecastArea(known.get(figures) ?? recentOf(figures), regression, settings),
+  );
+  return { forecasts, isPooled: regression.isPooled, isSeasonal: regression.isSeasonal };
+}

@@ -1,0 +1,4 @@
+export * from './forecast';
+export { TRAINING_WEEKS, type WeeklyFigures } from './recent-weeks';
+export { MIN_POOLED_AREAS, MIN_SEASONAL_WEEKS } from './regression';
+export * from './scores';

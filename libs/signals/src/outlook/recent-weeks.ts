@@ -1,0 +1,75 @@
+import type { Day, Measure } from '@epistream/model';
+import type { Nowcast } from '../chain-ladder';
+import { indexAt, type PeriodSeries } from '../periods';
+
+/** What is known of one area when a forecast is made. */
+export interface WeeklyFigures {
+  /** Full weeks only. Any that follow the origin are ignored. */
+  readonly weeks: PeriodSeries;
+  /** What the last few weeks will become. Empty where the dataset has no revisions to learn from. */
+  readonly nowcasts: readonly Nowcast[];
+}
+
+/** No forecast learns from anything older. This bounds the work, and reporting changes over the years. */
+export const TRAINING_WEEKS = 260;
+
+const WEEKS_A_YEAR = 52;
+
+/**
+ * An area's `TRAINING_WEEKS` weeks up to the origin. Every area has the same weeks at the same indices, which lets the
+ * models pool them.
+ */
+export class RecentWeeks {
+  /** A negative count is a correction and says nothing of its week, so it is NaN like a week with no figure. */
+  readonly reported = new Float64Array(TRAINING_WEEKS).fill(NaN);
+  /** The same, with each nowcast in place of its report. */
+  readonly expected: Float64Array;
+  /** The index of the last week that has a figure, or -1. */
+  readonly last: number;
+  /** The expected figures in ascending order. */
+  readonly sorted: Float64Array;
+  /** That of the last week, if it has one. */
+  readonly nowcast: Nowcast | undefined;
+
+  constructor({ weeks, nowcasts }: WeeklyFigures, origin: Day, measure: Measure) {
+    const offset = indexAt(weeks, origin) + 1 - TRAINING_WEEKS;
+    const end = Math.min(TRAINING_WEEKS, weeks.values.length - offset);
+    for (let week = Math.max(0, -offset); week < end; week++) {
+      const value = weeks.values[week + offset]!;
+      if (value >= 0 || measure !== 'count') this.reported[week] = value;
+    }
+    this.last = this.reported.findLastIndex((value) => !Number.isNaN(value));
+    this.expected = this.reported.slice();
+    for (const nowcast of nowcasts) {
+      const week = indexAt(weeks, nowcast.date) - offset;
+      if (!(nowcast.estimate >= 0 && this.reported[week]! >= 0)) continue;
+      this.expected[week] = nowcast.estimate;
+      if (week === this.last) this.nowcast = nowcast;
+    }
+    // A typed array sorts NaN last.
+    const sorted = this.expected.slice().sort();
+    this.sorted = sorted.subarray(0, sorted.findLastIndex((value) => !Number.isNaN(value)) + 1);
+  }
+
+  /** How many weeks before the origin its figures end. */
+  get lag(): number {
+    return TRAINING_WEEKS - 1 - this.last;
+  }
+
+  get hasNegatives(): boolean {
+    return this.sorted[0]! < 0;
+  }
+
+  /** The figures of the year that ends with the last, oldest first and without gaps. */
+  lastYear(figures = this.expected): Float64Array {
+    const year = figures.subarray(Math.max(0, this.last + 1 - WEEKS_A_YEAR), this.last + 1);
+    return year.filter((value) => !Number.isNaN(value));
+  }
+}
+
+/** Interpolates between order statistics. `sorted` is not empty. */
+export function quantileOf(sorted: Float64Array, level: number): number {
+  const position = (sorted.length - 1) * level;
+  const below = Math.floor(position);
+  return sorted[below]! + (position - below) * (sorted[Math.ceil(position)]! - sorted[below]!);
+}

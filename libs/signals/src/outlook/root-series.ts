@@ -1,0 +1,79 @@
+// The transform of Ray et al. 2025 (Flusion; Epidemics 50:100810): a fourth root, scaled by each area's 95th percentile.
+import type { Measure } from '@epistream/model';
+import { normalQuantile } from '../distributions';
+import { quantileOf, type RecentWeeks } from './recent-weeks';
+
+/** Added before the root, so that a step away from 0 is not huge: half a case, or this share of a high level or rate. */
+const COUNT_OFFSET = 0.5;
+const RELATIVE_OFFSET = 0.005;
+
+/** How much of its weight a week keeps in the roughness of the next. */
+const ROUGHNESS_MEMORY = 5 / 6;
+
+const INTERVAL_IN_DEVIATIONS = 2 * normalQuantile(0.975);
+
+/**
+ * An area's figures on a scale where a high week is about 1 and errors are of much the same size in large areas and
+ * small, in season and out. That is what lets one regression serve them all.
+ */
+export class RootSeries {
+  readonly values: Float64Array;
+  readonly mean: number;
+  /** For each week, by how much the weekly change has lately differed from the one before. */
+  readonly roughness: Float64Array;
+  readonly last: number;
+  /** The standard deviation of what the last figure will become. */
+  readonly doubt: number;
+  private readonly offset: number;
+  /** The figure that becomes 1. */
+  private readonly unit: number;
+
+  constructor(
+    { expected, sorted, last, nowcast }: RecentWeeks,
+    private readonly measure: Measure,
+  ) {
+    // An outbreak beyond all earlier ones sets the scale itself, so that no regression is read far outside its data.
+    const high = Math.max(quantileOf(sorted, 0.95), expected[last]!) || sorted.at(-1)! || 1;
+    this.offset = measure === 'count' ? COUNT_OFFSET : RELATIVE_OFFSET * high;
+    this.unit = high + this.offset;
+    this.last = last;
+    this.doubt = nowcast ? (this.rootOf(nowcast.upper) - this.rootOf(nowcast.lower)) / INTERVAL_IN_DEVIATIONS || 0 : 0;
+    this.values = new Float64Array(expected.length);
+    this.roughness = new Float64Array(expected.length);
+    let [sum, bends, weight] = [0, 0, 0];
+    for (let week = 0; week < expected.length; week++) {
+      const root = (this.values[week] = this.rootOf(expected[week]!));
+      if (Number.isNaN(root)) continue;
+      sum += root;
+      if (this.follows(week)) {
+        bends = ROUGHNESS_MEMORY * bends + Math.abs(this.change(week) - this.change(week - 1));
+        weight = ROUGHNESS_MEMORY * weight + 1;
+      }
+      this.roughness[week] = bends / weight || 0;
+    }
+    this.mean = sum / sorted.length;
+  }
+
+  /** Whether that week and the one before both have a figure. */
+  follows(week: number): boolean {
+    return week > 0 && !Number.isNaN(this.values[week]! - this.values[week - 1]!);
+  }
+
+  /** The mean weekly change over the `weeks` that end with that one, or 0 where it is not known. */
+  change(week: number, weeks = 1): number {
+    return week < weeks ? 0 : (this.values[week]! - this.values[week - weeks]!) / weeks || 0;
+  }
+
+  /** The standard deviation that Poisson counting alone gives a figure of that root. */
+  countingNoise(root: number): number {
+    return this.measure === 'count' ? root / (4 * Math.sqrt(root * root * root * root * this.unit + COUNT_OFFSET)) : 0;
+  }
+
+  figureOf(root: number): number {
+    return Math.max(0, Math.max(0, root) ** 4 * this.unit - this.offset);
+  }
+
+  private rootOf(figure: number): number {
+    return Math.sqrt(Math.sqrt((figure + this.offset) / this.unit));
+  }
+}

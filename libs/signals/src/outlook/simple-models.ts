@@ -1,0 +1,79 @@
+// Models that need one area's figures alone. Each gives, for a number of weeks past the last figure, a value a level.
+import { countQuantile, studentQuantile } from '../distributions';
+import { quantileOf, type RecentWeeks } from './recent-weeks';
+import type { RootSeries } from './root-series';
+
+/** The changes over that many weeks, wherever both ends have a figure. */
+function changesOver(values: Float64Array, weeks: number): number[] {
+  const changes: number[] = [];
+  for (let week = weeks; week < values.length; week++) {
+    const change = values[week]! - values[week - weeks]!;
+    if (!Number.isNaN(change)) changes.push(change);
+  }
+  return changes;
+}
+
+/**
+ * The forecast hubs' yardstick (Cramer et al. 2022, PNAS 119:e2113561119): the last report, and around it the past
+ * changes with both signs. The hubs draw sums of one-week changes at random. This takes the changes over the whole
+ * horizon, which needs no draws, or stretches the one-week changes where the series is too short to have any.
+ */
+export function baselineQuantiles(
+  area: RecentWeeks,
+  weeksAhead: number,
+  levels: readonly number[],
+): number[] | undefined {
+  let changes = changesOver(area.reported, weeksAhead);
+  if (changes.length < 2) changes = changesOver(area.reported, 1).map((change) => change * Math.sqrt(weeksAhead));
+  if (changes.length === 0) return undefined;
+  const sizes = new Float64Array(changes).map(Math.abs).sort();
+  const symmetric = new Float64Array(2 * sizes.length);
+  sizes.forEach((size, i) => {
+    symmetric[sizes.length + i] = size;
+    symmetric[sizes.length - 1 - i] = -size;
+  });
+  const floor = area.hasNegatives ? -Infinity : 0;
+  return levels.map((level) => Math.max(floor, area.reported[area.last]! + quantileOf(symmetric, level)));
+}
+
+const MIN_STEPS = 2;
+
+/** A random walk on the root scale, with Student's errors. Its steps are no smaller than counting alone makes them. */
+export function randomWalkQuantiles(
+  series: RootSeries,
+  weeksAhead: number,
+  levels: readonly number[],
+): number[] | undefined {
+  const steps = changesOver(series.values, 1);
+  if (steps.length < MIN_STEPS) return undefined;
+  const root = series.values[series.last]!;
+  const seen = steps.reduce((sum, step) => sum + step * step, 0) / steps.length;
+  const drift = steps.reduce((sum, step) => sum + step, 0) / steps.length;
+  // Steps that all go one way add up faster than those of a random walk.
+  const variance =
+    Math.max(seen, 2 * series.countingNoise(root) ** 2) * weeksAhead + drift ** 2 * weeksAhead * (weeksAhead - 1);
+  const deviation = Math.sqrt(variance + series.doubt ** 2);
+  return levels.map((level) => series.figureOf(root + deviation * studentQuantile(level, steps.length)));
+}
+
+/** How much of its weight a week keeps in the mean of the next. */
+const RARE_MEMORY = 0.8;
+
+/**
+ * For counts that are mostly 0: a negative binomial around an exponentially weighted mean, dispersed as that mean's
+ * errors were over the last year (Snyder, Ord and Beaumont 2012, Int J Forecasting 28:485).
+ */
+export function rareCountQuantiles(area: RecentWeeks, weeksAhead: number, levels: readonly number[]): number[] {
+  const year = area.lastYear();
+  const total = year.reduce((sum, count) => sum + count, 0);
+  // Half a case a year keeps a run of zeros from ruling out the next case.
+  const floor = 0.5 / year.length;
+  let mean = total / year.length;
+  let squaredErrors = 0;
+  for (const count of year) {
+    squaredErrors += (count - mean) ** 2;
+    mean += (1 - RARE_MEMORY) * (count - mean);
+  }
+  const dispersion = Math.max(1, squaredErrors / total || 0) * (1 + (weeksAhead - 1) * (1 - RARE_MEMORY) ** 2);
+  return levels.map((level) => countQuantile(level, mean + floor, dispersion));
+}
