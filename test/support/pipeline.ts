@@ -212,6 +212,9 @@ export class Pipeline implements ObservationLog {
     const attempt = { dataset: DATASET, label, signal: new AbortController().signal, async assertIntact() {} };
     await this.attempt(() => work(attempt));
     this.queue = [];
-    return deletes ? undefined : (await readIngestions((await this.status())!, [ingestion]))[0];
+    if (deletes) return undefined;
+    const status = (await this.status())!;
+    this.lastIngestion = Math.max(ingestion, status.lastIngestion);
+    return (await readIngestions(status, [this.lastIngestion]))[0];
   }
 }

@@ -1,10 +1,13 @@
 // The options of the commands themselves. Those of queries and files come from their catalogues.
 import { MAIN_QUERIES } from '@epistream/analysis';
-import { APPLY_OPTIONS } from '@epistream/ingestion';
+import { APPLY_OPTIONS, DESCRIBING_OPTIONS } from '@epistream/ingestion';
 import { choiceOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
 import { findQuery } from '@epistream/queries';
 
-const dataset = textOption("the dataset's name; by default the one that the first source's layout feeds", 'ID');
+const dataset = textOption(
+  "the dataset's name; by default that of the first source's layout, or else of its file",
+  'ID',
+);
 const server = textOption('a running gateway; also EPISTREAM_SERVER', 'URL');
 const { replace } = APPLY_OPTIONS;
 
@@ -13,6 +16,7 @@ export const QUERY_COMMAND_OPTIONS = {
   server,
   dataset: textOption("which of a server's datasets; by default its only one, or else jhu", 'ID'),
   replace,
+  ...DESCRIBING_OPTIONS,
 };
 
 export const ANALYZE_OPTIONS = {
@@ -20,6 +24,7 @@ export const ANALYZE_OPTIONS = {
   report: switchOption('also write report.html, which opens offline'),
   dataset,
   replace,
+  ...DESCRIBING_OPTIONS,
 };
 
 /** Each goes to the tables whose query takes it. */

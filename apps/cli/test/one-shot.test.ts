@@ -34,8 +34,10 @@ describe('query', () => {
   it('ingests several sources in order, with warnings on standard error', async () => {
     const newer = join(scratchFolder(), 'newer.csv');
     writeFileSync(newer, seriesFile({ Peru: [10, 25, 35] }));
-    const { stdout, stderr } = await epistream(['query', 'revisions', '-', newer], { input });
-    expect(stdout).toBe('ingestion,location,metric,date,old,new\n2,Peru,cases,2020-04-02,20,25\n');
+    const { stdout, stderr } = await epistream(['query', 'revisions', '-', newer, '--published', '2020-04-04'], {
+      input,
+    });
+    expect(stdout).toBe('ingestion,location,metric,date,old,new,published\n2,Peru,cases,2020-04-02,20,25,2020-04-04\n');
     expect(stderr).toMatch(/^warning: newer.csv: .*Chad\n$/);
   });
 

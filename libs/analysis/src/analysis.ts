@@ -5,6 +5,7 @@ import {
   type Content,
   contentsOf,
   defaultDatasetOf,
+  DESCRIBING_OPTIONS,
   namingFile,
   obtain,
   parseSource,
@@ -17,6 +18,7 @@ import {
   FOLLOWERS,
   type Ingestion,
   InputError,
+  pickOptions,
   type QueryResult,
   type RawOptions,
   readOptions,
@@ -40,6 +42,10 @@ export interface LoadOptions {
   readonly dataset?: string | undefined;
   /** Each source is the whole truth for its metrics. */
   readonly replace?: boolean | undefined;
+  /** The day on which the sources were published, as `YYYY-MM-DD`. By default it is today. */
+  readonly published?: string | undefined;
+  readonly title?: string | undefined;
+  readonly credit?: string | undefined;
   /** How files are read, named as the flags: `as`, `date`, `metrics`, `date-order` and so on. */
   readonly reading?: RawOptions;
   /** Columns to read besides the layout's usual ones, where a file has them. */
@@ -51,6 +57,8 @@ export interface LoadOptions {
   readonly materialise?: readonly string[];
   readonly onProgress?: (progress: LoadProgress) => void;
   readonly onWarning?: (warning: string) => void;
+  /** Hears, in one line, how each table in no built-in layout was read. */
+  readonly onReading?: (summary: string) => void;
 }
 
 const UNNAMED_DATASET = 'data';
@@ -73,13 +81,19 @@ class Loader {
   async ingest(content: Content, source: string): Promise<void> {
     const { replace = false, alsoRead, onProgress } = this.options;
     const dataset = (this.dataset ??= (await defaultDatasetOf(content)) ?? UNNAMED_DATASET);
-    const ingestion = ++this.ingestions;
-    const label = { job: String(ingestion), ingestion, source, acceptedAt: new Date().toISOString() };
+    const { published, ...titling } = readOptions(
+      DESCRIBING_OPTIONS,
+      pickOptions(DESCRIBING_OPTIONS, this.options as RawOptions),
+    );
+    const ingestion = this.ingestions + 1;
+    const label = { job: String(ingestion), ingestion, source, acceptedAt: new Date().toISOString(), published };
     const onRead = (done: number, total: number): void => onProgress?.({ source, phase: 'reading', done, total });
     const refusal = await this.publisher.publish(
       { dataset, label, signal: this.signal, assertIntact: () => Promise.resolve() },
       {
         replace,
+        ...titling,
+        onAccepted: (last) => Promise.resolve(void (this.ingestions = last)),
         read: (outline) => readContent(content, { outline, alsoRead, onProgress: onRead }),
         onProgress: (progress) => onProgress?.({ source, ...progress }),
       },
@@ -103,7 +117,7 @@ export class Analysis {
   /** Ingests the sources in order into one dataset. Each is a path, a URL, `-` or a built-in name. */
   static async load(sources: readonly string[], options: LoadOptions = {}): Promise<Analysis> {
     if (sources.length === 0) throw new InputError('give at least one source');
-    const { reading = {}, onProgress, onWarning } = options;
+    const { reading = {}, onProgress, onWarning, onReading } = options;
     readOptions(READ_OPTIONS, reading);
     const loader = new Loader(options);
     for (const source of sources.map(parseSource)) {
@@ -120,7 +134,11 @@ export class Analysis {
     }
     const status = await loader.status();
     const ingestions = await readIngestions(status);
-    for (const { source, warnings } of ingestions) for (const warning of warnings) onWarning?.(`${source}: ${warning}`);
+    for (const { ingestion, last = ingestion, source, warnings, reading } of ingestions) {
+      if (ingestion !== last) continue;
+      if (reading) onReading?.(`${source}: ${reading}`);
+      for (const warning of warnings) onWarning?.(`${source}: ${warning}`);
+    }
     return new Analysis(status, ingestions);
   }
 

@@ -88,7 +88,7 @@ export class GatewayClient {
     return this.remote.json({ method: 'DELETE', path: ['v1', 'datasets', dataset] });
   }
 
-  /** Resolves once every service has applied the ingestion, and throws the cause when the file is refused. */
+  /** Resolves once every service has applied the ingestion, and throws the cause when the file is refused. For a file of vintages it gives the last. */
   async applied(accepted: Ingestion, onProgress?: (ingestion: Ingestion) => void): Promise<Ingestion> {
     const path = ['v1', 'datasets', accepted.dataset, 'ingestions', accepted.ingestion];
     let latest = accepted;
@@ -104,6 +104,7 @@ export class GatewayClient {
       }
     }
     if (latest.error) throw refusalError(latest.error);
-    return latest;
+    if (!latest.last || latest.last === latest.ingestion) return latest;
+    return this.applied({ ...latest, ingestion: latest.last, status: 'running' });
   }
 }

@@ -1,5 +1,6 @@
 import { READ_OPTIONS } from '@epistream/files';
 import {
+  dayOption,
   type Ingestion,
   type Metric,
   numberOption,
@@ -9,8 +10,16 @@ import {
   textOption,
 } from '@epistream/model';
 
+/** What the user knows of a file that the file itself does not say. */
+export const DESCRIBING_OPTIONS = {
+  published: dayOption('the day on which the file was published; by default the day it arrives'),
+  title: textOption("the dataset's title", 'TEXT'),
+  credit: textOption('who published the figures, and on what terms', 'TEXT'),
+};
+
 /** How a file is applied, as opposed to how it is read. */
 export const APPLY_OPTIONS = {
+  ...DESCRIBING_OPTIONS,
   replace: switchOption('take the file as the whole truth for its metrics, and withdraw cells that it lacks'),
   pace: numberOption('replay history at this many days a second', { min: 0.01, max: 100_000 }, undefined),
 };

@@ -90,7 +90,7 @@ describe("a client's request", () => {
   it('names a file that does not fit the dataset', async () => {
     const { upload, intake } = await startIngestor();
     await intake.define(NAME, [{ name: 'doses', kind: 'cumulative' }]);
-    await expect(upload()).rejects.toThrow(`${SUMMARY}: "doses" is cumulative`);
+    await expect(upload()).rejects.toThrow(`${SUMMARY}: "doses" is a daily running total`);
   });
 
   it('leaves the name in the refusal of the last file', async () => {

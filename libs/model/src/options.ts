@@ -100,6 +100,17 @@ export function topOption(description: string, fallback: Top): Option<Top> {
   });
 }
 
+/** An ingestion's number, or a day, which stays text so that the two can be told apart. */
+export function ingestionOption(description: string): Option<number | string | undefined> {
+  const number = numberSyntax({ min: 1, max: 1_000_000_000, whole: true });
+  return single<number | string, undefined>(description, undefined, {
+    placeholder: 'N|YYYY-MM-DD',
+    expected: `${number.expected}, or a day written YYYY-MM-DD`,
+    schema: { oneOf: [number.schema, { type: 'string', format: 'date' }] },
+    parse: (text) => (parseDay(text) === undefined ? number.parse(text) : text),
+  });
+}
+
 export function dayOption(description: string): Option<Day | undefined> {
   return single(description, undefined, {
     placeholder: 'YYYY-MM-DD',

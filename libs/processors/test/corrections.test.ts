@@ -12,7 +12,7 @@ describe('corrections', () => {
     const ingestion = await pipeline.ingest(totals('Chile', '2021-05-02', [15, 20]));
     expect(await pipeline.values('Chile')).toEqual([0, 11, 5, 1]);
     expect(ingestion).toMatchObject({ status: 'applied', added: 0, revised: 1, withdrawn: 0, unchanged: 1 });
-    expect(await pipeline.rows('revisions')).toEqual([[2, 'Chile', 'cases', '2021-05-02', 9, 15]]);
+    expect(await pipeline.rows('revisions')).toEqual([[2, 'Chile', 'cases', '2021-05-02', 9, 15, '2024-01-01']]);
     expect(await pipeline.values('Chile', { 'as-of': 1 })).toEqual([0, 5, 11, 1]);
   });
 
@@ -101,7 +101,7 @@ describe('a replacement', () => {
     const ingestion = await pipeline.ingest(totals('Chile', '2021-05-01', [4, null, 20]), { replace: true });
     expect(ingestion).toMatchObject({ withdrawn: 2, unchanged: 2 });
     expect(await pipeline.values('Chile')).toEqual([0, 0, 16]);
-    expect((await pipeline.rows('revisions')).map((row) => row.slice(3))).toEqual([
+    expect((await pipeline.rows('revisions')).map((row) => row.slice(3, 6))).toEqual([
       ['2021-05-02', 9, null],
       ['2021-05-04', 21, null],
     ]);

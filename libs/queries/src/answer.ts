@@ -4,7 +4,6 @@ import {
   formatDay,
   InputError,
   measureOf,
-  NotFoundError,
   periodOf,
   publicNameOf,
   strataColumnsOf,
@@ -17,17 +16,16 @@ import {
 import {
   type DatasetStatus,
   daySpanOf,
-  emptyVersionMetadata,
   formatOptionalDay,
   isComplete,
   type MetricExtent,
   readIngestionEntries,
-  readVersionMetadata,
   Snapshot,
   statusAt,
   summarise,
   type VersionMetadata,
 } from '@epistream/store';
+import { pastVersion } from './as-of';
 import { COMMON_OPTIONS, type CommonOptions } from './common-options';
 import type { Query, QueryOutput } from './query';
 import { type ChosenMetric, partsOf } from './strata';
@@ -53,27 +51,13 @@ export function parseRequest(query: Query, raw: RawOptions): QueryRequest {
   return { query, options };
 }
 
-/** A refused ingestion left the dataset as the one before did. */
-async function metadataAfter(status: DatasetStatus, ingestion: number): Promise<VersionMetadata> {
-  for (let number = ingestion; number > 0; number--) {
-    const [entry] = await readIngestionEntries(status, [number]);
-    if (entry?.error) continue;
-    if (entry?.version && entry.version <= status.applied.daily.version) {
-      return (await readVersionMetadata(status.daily, [entry.version]))[0]!;
-    }
-    const latest = status.applied.daily.ingestion;
-    throw new NotFoundError(`dataset ${status.id} has no finished ingestion ${ingestion}; its latest is ${latest}`);
-  }
-  return emptyVersionMetadata(0);
-}
-
 export const SUMMARY_OPTIONS = { 'as-of': COMMON_OPTIONS['as-of'] };
 
 /** The dataset now, or as it stood after an ingestion. Sources have no history, so their status is always today's. */
 export async function describeDataset(status: DatasetStatus, raw: RawOptions): Promise<DatasetSummary> {
   const { 'as-of': asOf } = readOptions(SUMMARY_OPTIONS, raw);
   if (asOf === undefined) return summarise(status);
-  const metadata = await metadataAfter(status, asOf);
+  const { metadata } = await pastVersion(status, asOf);
   return summarise(statusAt(status, metadata));
 }
 
@@ -104,9 +88,11 @@ function meaningOf(chosen: readonly ChosenMetric[]): Pick<ResultMeta, 'period' |
 export async function answer(status: DatasetStatus, request: QueryRequest): Promise<Answer> {
   const { query, options } = request;
   const asOf = options['as-of'];
-  const metadata = asOf === undefined ? status.applied[query.processor] : await metadataAfter(status, asOf);
+  const past = asOf === undefined ? undefined : await pastVersion(status, asOf);
+  const metadata = past?.metadata ?? status.applied[query.processor];
   const metrics = metricsIn(metadata, asOf === undefined ? status.applied.daily : metadata);
   const view = new View(new Snapshot(status.daily, metadata), metrics, () => readIngestionEntries(status), options);
+  for (const note of past?.notes ?? []) view.note(note);
   const hasData = metadata.ingestion > 0 || metadata.partial;
   const table: QueryOutput = hasData ? await query.run(view, options) : { rows: [] };
 
@@ -123,7 +109,7 @@ export async function answer(status: DatasetStatus, request: QueryRequest): Prom
     query: query.name,
     ingestion: metadata.ingestion,
     lastDate: formatOptionalDay(daySpanOf(used).lastDay),
-    complete: asOf !== undefined || isComplete(status, query.processor),
+    complete: past?.isFinal ?? isComplete(status, query.processor),
     generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,

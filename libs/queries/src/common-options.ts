@@ -2,6 +2,7 @@ import {
   choiceOption,
   dayOption,
   listOption,
+  ingestionOption,
   numberOption,
   type Option,
   type OptionValues,
@@ -20,11 +21,7 @@ export const COMMON_OPTIONS = {
   exclude: listOption('drop this location', 'NAME'),
   assign: listOption('put a location on another continent, as in Russia:Asia', 'LOCATION:CONTINENT'),
   first: choiceOption("a cumulative series' first value: zero, or its first total", ['zero', 'total'], 'zero'),
-  'as-of': numberOption(
-    'answer as the dataset stood after this ingestion',
-    { min: 1, max: 1_000_000_000, whole: true },
-    undefined,
-  ),
+  'as-of': ingestionOption('answer as the dataset stood after this ingestion, or the last one published by this day'),
 };
 
 /** Each query has its own idea of `metric`. */

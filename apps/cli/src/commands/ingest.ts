@@ -8,15 +8,21 @@ import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { INGEST_OPTIONS } from '../options';
 import { exitingOnSignals } from '../signals';
-import { print } from '../terminal/output';
+import { print, printNotes } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 import { connectTo } from './connect';
 
-function describe({ dataset, ingestion, added, revised, withdrawn, unchanged }: Ingestion): string {
+function describe(
+  { dataset, ingestion, added, revised, withdrawn, unchanged, last, published }: Ingestion,
+  first: number,
+): string {
   const counts = Object.entries({ added, revised, withdrawn, unchanged }).map(
     ([name, n]) => `${formatCount(n)} ${name}`,
   );
-  return `${dataset} ingestion ${ingestion}: ${counts.join(', ')}`;
+  const vintages = last
+    ? `${dataset} ingestions ${first} to ${last}: one for each new vintage, up to ${published}\n`
+    : '';
+  return `${vintages}${dataset} ingestion ${ingestion}: ${counts.join(', ')}`;
 }
 
 async function* counted(chunks: AsyncIterable<Buffer>, onSent: (bytes: number) => void): AsyncGenerator<Buffer> {
@@ -56,14 +62,15 @@ export async function ingest(sources: readonly string[], command: Command): Prom
   for (const source of sources.map(parseSource)) {
     const onProgress = ({ progress }: Ingestion): void =>
       progress && bar.show({ ...progress, source: `${progress.date ?? ''} ${source.label}`.trim() });
-    const applied = await exitingOnSignals(() => send(client, source, { dataset, options }, bar))
-      .then((accepted) => client.applied(accepted, onProgress))
+    const { first, applied } = await exitingOnSignals(() => send(client, source, { dataset, options }, bar))
+      .then(async (accepted) => ({ first: accepted.ingestion, applied: await client.applied(accepted, onProgress) }))
       .catch((error: unknown) => {
         throw error instanceof FileError ? namingFile(source.label, error) : error;
       })
       .finally(bar.clear);
     ({ dataset } = applied);
+    if (applied.reading) printNotes([`${source.label}: ${applied.reading}`]);
     for (const warning of applied.warnings) bar.warn(`${source.label}: ${warning}`);
-    await print([`${own.format === 'json' ? JSON.stringify(applied) : describe(applied)}\n`]);
+    await print([`${own.format === 'json' ? JSON.stringify(applied) : describe(applied, first)}\n`]);
   }
 }

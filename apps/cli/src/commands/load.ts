@@ -1,11 +1,12 @@
 import { Analysis, type LoadOptions, MAIN_QUERIES } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
-import type { RawOptions } from '@epistream/model';
+import { DESCRIBING_OPTIONS } from '@epistream/ingestion';
+import { formatDay, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { tuneForShortRun } from '../short-run';
 import { exitingOnSignals } from '../signals';
-import { noteIfGenerated } from '../terminal/output';
+import { noteIfGenerated, printNotes } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 
 /** The options whose values name a column. */
@@ -22,15 +23,23 @@ export async function load(
   // A materialised result answers a query only with its default options, so with any other it would go unread.
   const hasDefaults = Object.entries(queryOptions).every(([name, value]) => name === 'metric' || value === undefined);
   const asked = command.name() === 'analyze' ? MAIN_QUERIES : [command.name()];
+  const { published, title, credit } = readOptions(DESCRIBING_OPTIONS, givenFlags(command, DESCRIBING_OPTIONS));
   const bar = new ProgressBar();
   const options: LoadOptions = {
     dataset,
     replace,
+    published: published === undefined ? undefined : formatDay(published),
+    title,
+    credit,
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
     materialise: hasDefaults ? asked : [],
     onProgress: bar.show,
     onWarning: bar.warn,
+    onReading: (summary) => {
+      bar.clear();
+      printNotes([summary]);
+    },
   };
   const analysis = await exitingOnSignals(() => Analysis.load(sources, options)).finally(bar.clear);
   noteIfGenerated(analysis.dataset);

@@ -1,4 +1,5 @@
 import { READ_OPTIONS } from '@epistream/files';
+import { APPLY_OPTIONS } from '@epistream/ingestion';
 import { InputError, readOptions } from '@epistream/model';
 import { collect, parseRequest, type Query, renderCsv, renderJson } from '@epistream/queries';
 import type { Command } from 'commander';
@@ -25,7 +26,7 @@ export async function query(declared: Query, sources: readonly string[], command
 
   if (!own.server && !process.env.EPISTREAM_SERVER)
     throw new InputError('give a source, such as a file or sample, or --server URL');
-  const [forFiles] = Object.keys(givenFlags(command, { ...READ_OPTIONS, replace: QUERY_COMMAND_OPTIONS.replace }));
+  const [forFiles] = Object.keys(givenFlags(command, { ...READ_OPTIONS, ...APPLY_OPTIONS }));
   if (forFiles) throw new InputError(`--${forFiles} says how to load a source, so it has no meaning with --server`);
   const { queryServer } = await import('./query-server');
   return printResult(await queryServer(declared.name, options, own), format);

@@ -23,7 +23,20 @@ const day = z
   .min(yearStart(LIMITS.firstYear))
   .lt(yearStart(LIMITS.lastYear + 1));
 
-const label = z.object({ job: z.string(), ingestion: count, source: z.string(), acceptedAt: z.string() });
+const label = z.object({
+  job: z.string(),
+  ingestion: count,
+  source: z.string(),
+  acceptedAt: z.string(),
+  published: day.optional(),
+});
+
+const flag = z.union([z.string(), z.number(), z.boolean()]);
+const reading = z.object({
+  header: z.array(z.string()),
+  flags: z.record(z.string(), z.union([flag, z.array(flag)])),
+  summary: z.string(),
+});
 
 const marker = z.discriminatedUnion('closes', [
   z.object({ version: count, closes: z.literal('deletion'), job: z.string() }),
@@ -33,6 +46,10 @@ const marker = z.discriminatedUnion('closes', [
     closes: z.literal('ingestion'),
     warnings: z.array(z.string()),
     cells: count.optional(),
+    last: count.optional(),
+    title: z.string().optional(),
+    credit: z.string().optional(),
+    reading: reading.optional(),
   }),
 ]);
 

@@ -18,10 +18,14 @@ import {
   type DailyState,
   daysOfYears,
   emptyDailyState,
+  type IngestionEntry,
   type LocationIndex,
   PartitionedDataset,
   ReportReader,
+  readAllJson,
+  readIngestionEntries,
   type Store,
+  tables,
 } from '@epistream/store';
 
 export function runsOf({ locations }: Publication, metric: string): Run[] {
@@ -61,19 +65,33 @@ export class DatasetHead {
     return bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : [];
   }
 
+  /** The highest number that has been applied or refused. */
+  get lastIngestion(): number {
+    return this.states[0]!.lastIngestion;
+  }
+
+  /** Those numbers, or all. */
+  ingestions(numbers?: readonly number[]): Promise<IngestionEntry[]> {
+    return readIngestionEntries(this, numbers);
+  }
+
   /** By id. */
   locations(locationIndex: LocationIndex): Map<string, Location> {
     return new Map(locationIndex.locations(this.openVersion).map((location) => [location.id, location]));
   }
 
   /** Leaves out the open version's locations, so that a file reads the same when it is tried again. */
-  outline(locationIndex: LocationIndex, replace = false): DatasetOutline {
+  async outline(locationIndex: LocationIndex, replace = false): Promise<DatasetOutline> {
+    const { store, scopes, dataset } = this.daily;
+    const numbers = [...(await readAllJson<number>(store, scopes[0]!, tables.readings(dataset))).values()];
+    const entries = await this.ingestions(numbers.sort((a, b) => a - b));
     const version = this.openVersion - 1;
     const years = daysOfYears(this.yearBounds);
     return {
       metrics: this.metrics,
       locations: locationIndex.locations(version),
       replace,
+      readings: entries.flatMap(({ reading }) => reading ?? []),
       holdersOf: (metric) => locationIndex.holdersOf([metric]),
       reportsOf: async (metric, ids, { start, end }) => {
         const days = { start: Math.max(start, years.start), end: Math.min(end, years.end) };

@@ -4,13 +4,17 @@ import {
   formatDay,
   type IngestionProgress,
   InputError,
+  type Location,
+  pause,
   type Publication,
+  type Refusal,
   refusalOf,
   sumOf,
   UnavailableError,
 } from '@epistream/model';
 import {
   type Barrier,
+  type DatasetFacts,
   type IngestionLabel,
   LocationIndex,
   type ObservationLog,
@@ -20,6 +24,7 @@ import {
 import { checkPublication, mixingWarnings } from './check-publication';
 import { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
+import { type EditionPlan, planEditions } from './editions';
 import { pace } from './pacing';
 
 /** One attempt at one job. Each method may be tried again after any failure, and ends as if it had run once. */
@@ -31,14 +36,31 @@ export interface Attempt {
   assertIntact(): Promise<void>;
 }
 
-export interface Delivery {
+export interface Delivery extends Omit<DatasetFacts, 'reading'> {
   read(outline: DatasetOutline): Promise<Publication>;
   readonly replace: boolean;
   readonly daysPerSecond?: number | undefined;
-  /** Called once the file has been found sound, before anything is published. */
-  onAccepted?(): Promise<void>;
+  /** Called once the file has been found sound, before anything is published, with the last number that it takes. */
+  onAccepted?(last: number): Promise<void>;
   onWarning?(warning: string): void;
   onProgress(progress: IngestionProgress): void;
+}
+
+/** A file that has been read and found to fit its dataset. */
+interface SoundFile extends EditionPlan {
+  readonly publication: Publication;
+}
+
+/** A dataset as it stands before an ingestion. */
+interface Baseline {
+  readonly head: DatasetHead;
+  readonly locationIndex: LocationIndex;
+  readonly stored: Map<string, Location>;
+}
+
+async function baselineOf(head: DatasetHead): Promise<Baseline> {
+  const locationIndex = await LocationIndex.read(head.daily);
+  return { head, locationIndex, stored: head.locations(locationIndex) };
 }
 
 /** Writes ingestions to the log. Jobs of one dataset must not overlap. */
@@ -48,40 +70,28 @@ export class Publisher {
     private readonly log: ObservationLog,
   ) {}
 
-  /** Publishes what the file changes, whole or not at all. Gives the refusal, when the file has just been refused. */
+  /**
+   * Publishes what the file changes, whole or not at all, as one ingestion for each new vintage. Gives the refusal, when
+   * the file has just been refused.
+   */
   async publish(attempt: Attempt, delivery: Delivery): Promise<InputError | undefined> {
     const head = await this.begin(attempt);
     if (!head) return undefined;
-    const locationIndex = await LocationIndex.read(head.daily);
-    const stored = head.locations(locationIndex);
+    const baseline = await baselineOf(head);
+    const outline = await head.outline(baseline.locationIndex, delivery.replace);
     await attempt.assertIntact();
 
-    let publication: Publication;
+    let file: SoundFile;
     try {
-      publication = await delivery.read(head.outline(locationIndex, delivery.replace));
-      checkPublication(publication, head, stored);
+      const publication = await delivery.read(outline);
+      checkPublication(publication, head, baseline.stored);
+      file = { publication, ...(await planEditions(publication, attempt.label, () => head.ingestions())) };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const { dataset, label } = attempt;
-      await this.log.append([{ partition: 0, message: { type: 'refusal', dataset, label, error: refusalOf(error) } }]);
-      await this.log.settleOwn(attempt.signal);
+      await this.refuse(attempt, refusalOf(error));
       return error;
     }
-    await delivery.onAccepted?.();
-
-    await this.log.append(head.missingMetrics(publication));
-    const differences = new Differences(publication, head, locationIndex, stored, delivery.replace);
-    const cells = sumOf(publication.locations, ({ reports }) => sumOf(reports.values(), countValues));
-    const report = (share: number, date?: string): void =>
-      delivery.onProgress({ phase: 'publishing', done: Math.round(share * cells), total: cells, date });
-    const mixing = mixingWarnings(publication, attempt.dataset, stored);
-    const warnings = [...publication.warnings, ...mixing, ...(await differences.warnings())];
-    for (const warning of warnings) delivery.onWarning?.(warning);
-    const version = delivery.daysPerSecond
-      ? await this.sendPaced(attempt, head, differences, delivery.daysPerSecond, report)
-      : await this.sendAll(attempt, head, differences, report);
-    delivery.onProgress({ phase: 'applying', done: 0, total: 0 });
-    await this.close(attempt, head, { ...attempt.label, version, closes: 'ingestion', warnings, cells });
+    await this.publishEditions(attempt, delivery, file, baseline);
     return undefined;
   }
 
@@ -107,6 +117,67 @@ export class Publisher {
     await attempt.assertIntact();
     await this.log.append(missing);
     return this.begin(attempt);
+  }
+
+  private async refuse({ dataset, label, signal }: Attempt, error: Refusal): Promise<void> {
+    await this.log.append([{ partition: 0, message: { type: 'refusal', dataset, label, error } }]);
+    await this.log.settleOwn(signal);
+  }
+
+  private async publishEditions(attempt: Attempt, delivery: Delivery, file: SoundFile, start: Baseline): Promise<void> {
+    const { publication, editions } = file;
+    const { title, credit, daysPerSecond } = delivery;
+    const { label, dataset, signal } = attempt;
+    // The numbers below this one were closed by an earlier attempt.
+    const first = Math.max(label.ingestion, start.head.lastIngestion + 1);
+    const last = first + editions.length - 1;
+    await delivery.onAccepted?.(last);
+    await this.log.append(start.head.missingMetrics(publication));
+    const warnings = [...publication.warnings, ...file.warnings, ...mixingWarnings(publication, dataset, start.stored)];
+    for (const warning of warnings) delivery.onWarning?.(warning);
+
+    const isOneOfSeveral = last > label.ingestion;
+    const began = performance.now();
+    let { head } = start;
+    for (const [i, edition] of editions.entries()) {
+      const { published, isWhole } = edition;
+      const ingestion = first + i;
+      if (isOneOfSeveral && daysPerSecond) {
+        const dueMs = ((published! - editions[0]!.published!) / daysPerSecond) * 1000;
+        await pause(Math.max(0, began + dueMs - performance.now()), signal);
+      }
+      signal.throwIfAborted();
+      const { locationIndex, stored } = i === 0 ? start : await baselineOf(head);
+      const locations = edition.locations();
+      const replace = delivery.replace && isWhole;
+      const differences = new Differences({ ...publication, locations }, head, locationIndex, stored, replace);
+      const cells = sumOf(locations, ({ reports }) => sumOf(reports.values(), countValues));
+      const report = (share: number, date?: string): void =>
+        delivery.onProgress(
+          isOneOfSeveral
+            ? {
+                phase: 'publishing',
+                done: ingestion - label.ingestion,
+                total: last - label.ingestion + 1,
+                date: formatDay(published!),
+              }
+            : { phase: 'publishing', done: Math.round(share * cells), total: cells, date },
+        );
+      const ownWarnings = isWhole ? await differences.warnings() : [];
+      for (const warning of ownWarnings) delivery.onWarning?.(warning);
+      const version =
+        daysPerSecond && !isOneOfSeveral
+          ? await this.sendPaced(attempt, head, differences, daysPerSecond, report)
+          : await this.sendAll(attempt, head, differences, report);
+      if (ingestion === last) delivery.onProgress({ phase: 'applying', done: 0, total: 0 });
+      // What is said of the whole file goes with the ingestions that a client sees: the first, and the last.
+      const ofFile =
+        ingestion === label.ingestion || ingestion === last
+          ? { title, credit, reading: publication.reading, warnings: [...warnings, ...ownWarnings] }
+          : { warnings: [] };
+      const facts = { ...label, ...ofFile, ingestion, published, cells, ...(isOneOfSeveral && { last }) };
+      head = await this.close(attempt, head, { ...facts, version, closes: 'ingestion' });
+    }
   }
 
   private readHead({ dataset }: Attempt): Promise<DatasetHead> {
@@ -154,12 +225,14 @@ export class Publisher {
     return version;
   }
 
-  private async close(attempt: Attempt, head: DatasetHead, marker: Barrier): Promise<void> {
+  /** Gives the dataset as the barrier leaves it. */
+  private async close(attempt: Attempt, head: DatasetHead, marker: Barrier): Promise<DatasetHead> {
     await attempt.assertIntact();
     await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker }));
     await this.log.settleOwn(attempt.signal);
-    const { states } = await this.readHead(attempt);
-    if (states.every((state) => state.version === marker.version && state.marker?.job === marker.job)) return;
+    const after = await this.readHead(attempt);
+    if (after.states.every((state) => state.version === marker.version && state.marker?.job === marker.job))
+      return after;
     throw new UnavailableError(`version ${marker.version} of ${attempt.dataset} did not close on every partition`);
   }
 }

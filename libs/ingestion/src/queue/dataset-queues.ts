@@ -8,6 +8,8 @@ export interface ActiveJob {
   /** Aborted on shutdown, and when a deletion makes the job pointless. */
   readonly abort: AbortController;
   progress: IngestionProgress;
+  /** How many ingestions it makes. Undefined for a file that has yet to be read, since it may hold vintages. */
+  count: number | undefined;
   readonly finished: Promise<Outcome>;
 }
 
@@ -39,6 +41,7 @@ export class DatasetQueues {
       job,
       abort: new AbortController(),
       progress: { phase: 'queued', done: 0, total: 0 },
+      count: undefined,
       finished: getOrCreate(this.mutex, job.dataset, () => new Mutex()).runExclusive(() => run(active)),
     };
     this.jobs.push(active);
@@ -46,14 +49,35 @@ export class DatasetQueues {
   }
 
   /** Gives the jobs after the one that ended last the numbers that follow. Returns the highest number now in use. */
-  renumber(dataset: string, { lastJob, lastIngestion }: Pick<DailyState, 'lastJob' | 'lastIngestion'>): number {
-    if (this.isDeleting(dataset)) return 0;
+  renumber(dataset: string, { lastJob, lastIngestion, marker }: DailyState): number {
     const jobs = this.of(dataset);
-    let ingestion = lastIngestion;
-    for (const active of jobs.slice(jobs.findIndex(({ job }) => job.label.job === lastJob) + 1)) {
-      active.job = { ...active.job, label: { ...active.job.label, ingestion: ++ingestion } };
+    const pending = jobs.slice(jobs.findIndex(({ job }) => job.label.job === lastJob) + 1);
+    if (marker?.closes === 'ingestion' && marker.last && marker.job === pending[0]?.job.label.job) {
+      // A file of vintages is part of the way through, and keeps its numbers.
+      return this.reserve(pending[0], marker.last);
     }
-    return ingestion;
+    return this.numberAfter(dataset, pending, lastIngestion);
+  }
+
+  /** Gives the job every number up to `last`. Returns the highest number now in use. */
+  reserve(active: ActiveJob, last: number): number {
+    const { dataset, label } = active.job;
+    const jobs = this.of(dataset);
+    active.count = last - label.ingestion + 1;
+    return this.numberAfter(dataset, jobs.slice(jobs.indexOf(active) + 1), last);
+  }
+
+  /** Moves the jobs together, so that the numbers which lie between them stay reserved. */
+  private numberAfter(dataset: string, jobs: readonly ActiveJob[], previous: number): number {
+    if (this.isDeleting(dataset)) return 0;
+    const [first, last] = [jobs[0], jobs.at(-1)];
+    if (!first || !last) return previous;
+    const shift = previous + 1 - first.job.label.ingestion;
+    for (const active of jobs) {
+      const { label } = active.job;
+      active.job = { ...active.job, label: { ...label, ingestion: label.ingestion + shift } };
+    }
+    return last.job.label.ingestion + (last.count ?? 1) - 1;
   }
 
   remove(active: ActiveJob): void {

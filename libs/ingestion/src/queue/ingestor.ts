@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import {
   WakeSignal,
   checkDatasetId,
+  type Day,
   type Ingestion,
   LIMITS,
   type Logger,
@@ -19,17 +20,20 @@ import {
   readDailyStates,
   type Store,
 } from '@epistream/store';
+import { mayHoldVintages } from '../sources/content';
 import { ANOTHER_INGESTOR, Lease } from './lease';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
 import { type ActiveJob, describeActive, DatasetQueues } from './dataset-queues';
 import { type Outcome, readOutcome } from './outcome';
-import { checkQueueCapacity, spareName } from './capacity';
+import { checkQueueCapacity, QueueFullError, spareName } from './capacity';
 import { Spool } from './spool';
 
 const UPKEEP_INTERVAL_MS = 1000;
 const PROGRESS_INTERVAL_MS = 100;
 const READY_POLL_MS = 50;
+/** Half as long as the client puts up with silence. */
+const LONGEST_NUMBER_WAIT_MS = 5 * 60_000;
 
 export interface IngestorParts {
   readonly store: Store;
@@ -136,18 +140,28 @@ export class Ingestor {
     if (dataset !== undefined) await this.nameToFreeFor(dataset);
   }
 
-  /** Resolves once the job is durable. A file must be at a path that the spool has lent. */
-  submit(dataset: string, source: string, task: Task): Promise<Submitted> {
-    return this.submissions.runExclusive(async () => {
-      this.assertOpen(checkDatasetId(dataset));
-      // A deletion makes room, so no limit holds it back.
-      if (task.kind !== 'delete') {
-        checkQueueCapacity(this.queues, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
-        const spare = await this.nameToFreeFor(dataset);
-        if (spare !== undefined) await this.accept(spare, 'deletion', { kind: 'delete' });
-      }
-      return this.accept(dataset, source, task);
-    });
+  /**
+   * Resolves once the job is durable. A file must be at a path that the spool has lent. A client keeps the number that
+   * it is given, so a job behind a file that may hold vintages waits here until those have been counted.
+   */
+  async submit(dataset: string, source: string, task: Task, published?: Day): Promise<Submitted> {
+    const deadline = performance.now() + LONGEST_NUMBER_WAIT_MS;
+    for (;;) {
+      const turn = await this.submissions.runExclusive(async () => {
+        this.assertOpen(checkDatasetId(dataset));
+        // A deletion makes room, so no limit holds it back.
+        if (task.kind !== 'delete') {
+          checkQueueCapacity(this.queues, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
+          const ahead = await this.uncountedJob(dataset);
+          if (ahead) return { ahead };
+          const spare = await this.nameToFreeFor(dataset);
+          if (spare !== undefined) await this.accept(spare, 'deletion', { kind: 'delete' });
+        }
+        return { submitted: await this.accept(dataset, source, task, published) };
+      });
+      if (turn.submitted) return turn.submitted;
+      await this.whenCounted(turn.ahead, deadline);
+    }
   }
 
   /** Also of a job that was accepted before the last start. */
@@ -155,6 +169,27 @@ export class Ingestor {
     const active = this.queues.of(dataset).find((other) => other.job.label.job === job);
     if (active) return active.finished;
     return this.readIntact(() => readOutcome(this.parts.store, this.parts.log.partitions, dataset, job));
+  }
+
+  /** The dataset's last job, if it is not yet known how many numbers that takes. */
+  private async uncountedJob(dataset: string): Promise<ActiveJob | undefined> {
+    const active = this.queues.of(dataset).at(-1);
+    const task = active?.job.task;
+    if (active?.count !== undefined || task?.kind !== 'publish') return undefined;
+    return (await mayHoldVintages(task.content)) ? active : undefined;
+  }
+
+  private async whenCounted(active: ActiveJob, deadline: number): Promise<void> {
+    const { dataset, label } = active.job;
+    while (active.count === undefined && this.queues.jobs.includes(active)) {
+      this.assertOpen(dataset);
+      if (performance.now() > deadline) {
+        throw new QueueFullError(
+          `ingestion ${label.ingestion} of ${dataset} has yet to be read: send this one after it`,
+        );
+      }
+      await pause(READY_POLL_MS, this.stopping);
+    }
   }
 
   private async readIntact<Result>(read: () => Promise<Result>): Promise<Result> {
@@ -181,9 +216,9 @@ export class Ingestor {
     return new Map([...this.numbers].filter(([dataset]) => this.queues.of(dataset).length === 0));
   }
 
-  private async accept(dataset: string, source: string, task: Task): Promise<Submitted> {
+  private async accept(dataset: string, source: string, task: Task, published?: Day): Promise<Submitted> {
     const ingestion = task.kind === 'delete' ? 0 : (this.numbers.get(dataset) ?? 0) + 1;
-    const label = { job: randomUUID(), ingestion, source, acceptedAt: new Date().toISOString() };
+    const label = { job: randomUUID(), ingestion, source, acceptedAt: new Date().toISOString(), published };
     const active = this.enqueue(await this.spool.add({ sequence: this.sequence + 1, dataset, label, task }));
     const queued = describeQueued(describeActive(active));
     await this.lease!.postStatus().catch(() => this.statusChanged.notify());
@@ -230,9 +265,12 @@ export class Ingestor {
     const { job, abort } = active;
     const assertIntact = this.lease!.fence();
     const attempt = { dataset: job.dataset, label: job.label, signal: abort.signal, assertIntact };
-    return this.runner.run(job, attempt, (progress) => {
-      active.progress = progress;
-      this.statusChanged.notify();
+    return this.runner.run(job, attempt, {
+      onProgress: (progress) => {
+        active.progress = progress;
+        this.statusChanged.notify();
+      },
+      onNumbered: (last) => this.numbers.set(job.dataset, this.queues.reserve(active, last)),
     });
   }
 

@@ -18,6 +18,13 @@ import type { Spool } from './spool';
 /** A file that ends the process this often, most likely for want of memory, is refused. */
 const MAX_FATAL_READS = 5;
 
+/** Hears how an attempt goes. */
+export interface JobListener {
+  onProgress(this: void, progress: IngestionProgress): void;
+  /** The file has been read, and its ingestions will have the numbers up to this one. */
+  onNumbered(this: void, last: number): void;
+}
+
 /** Makes one attempt at a job. */
 export class JobRunner {
   /** A file is held in memory from reading to publishing, so files take turns. Paced ones have a limit of their own. */
@@ -33,10 +40,10 @@ export class JobRunner {
     this.publisher = new Publisher(store, log);
   }
 
-  async run(job: Job, attempt: Attempt, onProgress: (progress: IngestionProgress) => void): Promise<Outcome> {
+  async run(job: Job, attempt: Attempt, listener: JobListener): Promise<Outcome> {
     const { task } = job;
     if (task.kind === 'publish') {
-      const publish = (): Promise<Outcome> => this.publish(job, task, attempt, onProgress);
+      const publish = (): Promise<Outcome> => this.publish(job, task, attempt, listener);
       return task.daysPerSecond ? publish() : this.fileMutex.runExclusive(publish);
     }
     await (task.kind === 'delete' ? this.publisher.delete(attempt) : this.publisher.closeOutsideRecords(attempt));
@@ -45,9 +52,9 @@ export class JobRunner {
 
   private async publish(
     job: Job,
-    { content, replace, daysPerSecond }: Extract<Task, { kind: 'publish' }>,
+    { content, ...applying }: Extract<Task, { kind: 'publish' }>,
     attempt: Attempt,
-    onProgress: (progress: IngestionProgress) => void,
+    { onProgress, onNumbered }: JobListener,
   ): Promise<Outcome> {
     const mark = this.spool.readMarkOf(job);
     const reads = await mark.get();
@@ -55,8 +62,7 @@ export class JobRunner {
     let refusal: InputError | undefined;
     try {
       refusal = await this.publisher.publish(attempt, {
-        replace,
-        daysPerSecond,
+        ...applying,
         onProgress,
         onWarning: (warning) => this.logger.warn({ dataset: job.dataset, source: job.label.source }, warning),
         read: async (outline) => {
@@ -72,9 +78,10 @@ export class JobRunner {
             this.failRead(job, reads, error),
           );
         },
-        onAccepted: async () => {
+        onAccepted: async (last) => {
           await mark.set(FOUND_SOUND);
           accepted = true;
+          onNumbered(last);
         },
       });
     } finally {

@@ -7,6 +7,8 @@ export type Task =
       readonly content: Content;
       readonly replace: boolean;
       readonly daysPerSecond?: number | undefined;
+      readonly title?: string | undefined;
+      readonly credit?: string | undefined;
     }
   | { readonly kind: 'close-outside-records' }
   | { readonly kind: 'delete' };

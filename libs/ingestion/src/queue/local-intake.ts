@@ -31,12 +31,12 @@ export async function submitContents(
   ingestor: Ingestor,
   dataset: string,
   contents: readonly Content[],
-  { replace, pace }: OptionValues<typeof APPLY_OPTIONS>,
+  { replace, pace, published, title, credit }: OptionValues<typeof APPLY_OPTIONS>,
 ): Promise<Submitted[]> {
   const submitted: Submitted[] = [];
   for (const content of contents) {
-    const task = { kind: 'publish', content, replace, daysPerSecond: pace } as const;
-    submitted.push(await ingestor.submit(dataset, content.name || 'upload', task));
+    const task = { kind: 'publish', content, replace, daysPerSecond: pace, title, credit } as const;
+    submitted.push(await ingestor.submit(dataset, content.name || 'upload', task, published));
   }
   return submitted;
 }

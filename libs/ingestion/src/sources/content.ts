@@ -51,3 +51,12 @@ export async function defaultDatasetOf(content: Content): Promise<string | undef
   if (content.kind !== 'file') return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
   return namingRefusal(content, detectDataset(content, readOptions(READ_OPTIONS, content.options)));
 }
+
+/** Told from the header alone: no built-in layout has vintages, and a file that cannot be opened makes one refusal. */
+export async function mayHoldVintages(content: Content): Promise<boolean> {
+  if (content.kind !== 'file') return false;
+  return detectDataset(content, readOptions(READ_OPTIONS, content.options)).then(
+    (dataset) => dataset === undefined,
+    () => false,
+  );
+}

@@ -47,6 +47,8 @@ export const source = z.object({
 
 export const dataset = z.object({
   id: z.string(),
+  title: z.string().nullable(),
+  credit: z.string().nullable().describe('Who published the figures, and on what terms'),
   generated: z.boolean().describe('The figures are made up'),
   metrics: z.array(metricSummary).describe('The first is the default'),
   attributes: z.array(z.string()),
@@ -60,9 +62,9 @@ export const dataset = z.object({
 
 export const progress = z.object({
   phase: z.enum(['queued', 'reading', 'publishing', 'applying']),
-  done: count.describe('Bytes while reading, cells while publishing, and otherwise 0'),
+  done: count.describe('Bytes while reading, cells or vintages while publishing, and otherwise 0'),
   total: count,
-  date: day.optional().describe('The day that a paced replay has reached'),
+  date: day.optional().describe('The day that a paced replay, or a file of vintages, has reached'),
 });
 
 export const refusal = z.object({
@@ -82,6 +84,9 @@ export const ingestion = z.object({
   warnings: z.array(z.string()),
   source: z.string().describe("The file's name, or what else the data came from"),
   acceptedAt: time,
+  published: day.describe("Its vintage's date, or the one given with the file, or else the day it arrived"),
+  last: count.optional().describe('In a file of vintages, the last ingestion. None is `applied` until that one is'),
+  reading: z.string().optional().describe('How a table in no built-in layout was read'),
   progress: progress.optional(),
   error: refusal.optional(),
 });

@@ -70,7 +70,13 @@ function deleteDataset({ transaction, dataset, state }: Closing, marker: Barrier
     transaction.drop(tables.yearBounds(dataset, name));
     for (const year of years) transaction.drop(tables.reports(dataset, year, name));
   }
-  for (const table of [tables.ordinals, tables.descriptions, tables.partitionMetadata, tables.ingestions])
+  for (const table of [
+    tables.ordinals,
+    tables.descriptions,
+    tables.partitionMetadata,
+    tables.ingestions,
+    tables.readings,
+  ])
     transaction.drop(table(dataset));
   return { ...emptyDailyState(), since: marker.version, lastJob: marker.job };
 }
@@ -86,6 +92,8 @@ async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts):
     const { closes, ...entry } = marker;
     holds.ingestion = entry.ingestion;
     holds.updatedAt = entry.acceptedAt;
+    holds.title = entry.title ?? holds.title;
+    holds.credit = entry.credit ?? holds.credit;
     if (partition === 0) recordIngestion(transaction, dataset, state, entry);
   }
   transaction.putJson(tables.partitionMetadata(dataset), String(marker.version), holds);

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   countValues,
   LIMITS,
@@ -176,6 +177,10 @@ export function recordIngestion(
   entry: IngestionEntry,
 ): void {
   transaction.putJson(tables.ingestions(dataset), String(entry.ingestion), entry);
-  state.lastJob = entry.job;
+  if (entry.reading) {
+    const header = createHash('sha256').update(JSON.stringify(entry.reading.header)).digest('hex');
+    transaction.putJson(tables.readings(dataset), header, entry.ingestion);
+  }
+  if (entry.ingestion === (entry.last ?? entry.ingestion)) state.lastJob = entry.job;
   state.lastIngestion = Math.max(state.lastIngestion, entry.ingestion);
 }

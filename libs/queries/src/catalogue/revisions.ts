@@ -1,5 +1,5 @@
 import { blankRun, compareText, type Day, formatDay, groupBy, spanOf, textOption, valueOn } from '@epistream/model';
-import type { Patch } from '@epistream/store';
+import { type Patch, publishedDayOf } from '@epistream/store';
 import { defineQuery, orNull, type Row } from '../query';
 
 /** One series' revised and withdrawn cells in one ingestion, as triples of day, old and new. */
@@ -32,9 +32,18 @@ function revisedCells(patches: readonly Patch[], ingestionOf: IngestionOf): [ing
 export const revisions = defineQuery({
   name: 'revisions',
   summary: 'Every reported cell that an ingestion changed or withdrew',
-  definition: '`old` and `new` are as reported, and `new` is absent for a withdrawn cell. Added cells are not listed.',
+  definition:
+    '`old` and `new` are as reported, and `new` is absent for a withdrawn cell. Added cells are not listed. `published` is the day on which the change became known.',
   processor: 'daily',
-  columns: { ingestion: 'integer', location: 'string', metric: 'string', date: 'string', old: 'number', new: 'number' },
+  columns: {
+    ingestion: 'integer',
+    location: 'string',
+    metric: 'string',
+    date: 'string',
+    old: 'number',
+    new: 'number',
+    published: 'string',
+  },
   options: { metric: textOption('which series; by default all', 'NAME') },
 
   async run(view, options) {
@@ -44,6 +53,8 @@ export const revisions = defineQuery({
     const closed = (await view.ingestions()).filter(({ version }) => version && version <= snapshot.metadata.version);
     const byVersion: number[] = [];
     for (const { version, ingestion } of closed) while (byVersion.length <= version!) byVersion.push(ingestion);
+
+    const published = new Map(closed.map((entry) => [entry.ingestion, formatDay(publishedDayOf(entry))]));
 
     const found: Revised[] = [];
     for (const { name: metric } of metrics) {
@@ -66,7 +77,15 @@ export const revisions = defineQuery({
         for (let at = 0; at < cells.length; at += 3) {
           const day = cells[at]!;
           if (day < window.start || day >= window.end) continue;
-          batch.push([ingestion, location, metric, formatDay(day), cells[at + 1]!, orNull(cells[at + 2]!)]);
+          batch.push([
+            ingestion,
+            location,
+            metric,
+            formatDay(day),
+            cells[at + 1]!,
+            orNull(cells[at + 2]!),
+            published.get(ingestion)!,
+          ]);
         }
         yield batch;
       }

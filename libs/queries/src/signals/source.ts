@@ -1,6 +1,6 @@
-import { type Day, type Measure, measureOf, MS_PER_DAY, periodOf } from '@epistream/model';
+import { type Day, type Measure, measureOf, periodOf } from '@epistream/model';
 import type { KnownFigures, PeriodSeries } from '@epistream/signals';
-import { type MetricExtent, valueSpanOf } from '@epistream/store';
+import { type MetricExtent, publishedDayOf, valueSpanOf } from '@epistream/store';
 import { groupIntoAreas } from '../areas';
 import { type AreaLevel, byOption, type CommonOptions } from '../common-options';
 import { Series } from '../series';
@@ -89,12 +89,16 @@ export class SignalSource {
     const entries = (await this.view.ingestions()).filter((entry) => entry.version && entry.version <= version);
     const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
     const vintages: DatasetVintage[] = [];
-    entries.forEach(({ ingestion, acceptedAt }, i) => {
+    entries.forEach((entry, i) => {
       const { version, metrics, tally } = metadata[i]!;
       const lastDay = metrics.find(({ name }) => name === this.metric.name)?.lastDay ?? null;
       if (lastDay === null || tally.added + tally.revised + tally.withdrawn === 0) return;
-      const published = Math.floor(Date.parse(acceptedAt) / MS_PER_DAY);
-      vintages.push({ ingestion, version, published, lastDay: this.periodEndedBy(lastDay) });
+      vintages.push({
+        ingestion: entry.ingestion,
+        version,
+        published: publishedDayOf(entry),
+        lastDay: this.periodEndedBy(lastDay),
+      });
     });
     // A paced replay may have gone on since the last ingestion closed.
     if (partial) {

@@ -1,5 +1,5 @@
-import type { Day, Metric, Refusal } from '@epistream/model';
-import type { Barrier, IngestionLabel } from '../ports/messages';
+import { type Day, type Metric, parseDay, type Refusal } from '@epistream/model';
+import type { Barrier, IngestionFacts, IngestionLabel } from '../ports/messages';
 
 export interface MetricExtent extends Metric {
   cells: number;
@@ -24,6 +24,8 @@ export interface PartitionMetadata {
   /** A paced replay has brought only part of the next ingestion. */
   partial: boolean;
   generated: boolean;
+  title?: string | undefined;
+  credit?: string | undefined;
   metrics: MetricExtent[];
   locations: number;
   attributes: string[];
@@ -53,11 +55,14 @@ export interface DailyState {
 }
 
 /** An ingestion that closed as `version`, or was refused. */
-export interface IngestionEntry extends IngestionLabel {
-  readonly warnings: readonly string[];
-  readonly cells?: number | undefined;
+export interface IngestionEntry extends IngestionFacts {
   readonly version?: number;
   readonly error?: Refusal;
+}
+
+/** The day on which an ingestion's figures became known. Without a date of its own, it is the day of arrival in UTC. */
+export function publishedDayOf({ published, acceptedAt }: IngestionLabel): Day {
+  return published ?? parseDay(acceptedAt.slice(0, 10)) ?? 0;
 }
 
 export function noCellChanges(): CellChanges {

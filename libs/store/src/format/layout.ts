@@ -51,6 +51,8 @@ export const tables = {
   partitionMetadata: (dataset: string): string => `${dataset}/receipts`,
   /** By number, on partition 0 only. */
   ingestions: (dataset: string): string => `${dataset}/ingestions`,
+  /** By a digest of the header, on partition 0 only: the latest ingestion that read such a table. */
+  readings: (dataset: string): string => `${dataset}/readings`,
   /** By page: the history of its members. */
   members: (dataset: string): string => `${dataset}/members`,
   /** By page: the history of one kind of summary of one year. */

@@ -1,4 +1,4 @@
-import type { Day, Location, Metric, Refusal, Run } from '@epistream/model';
+import type { Day, Location, Metric, Reading, Refusal, Run } from '@epistream/model';
 
 /** Which ingestion something belongs to. */
 export interface IngestionLabel {
@@ -7,6 +7,25 @@ export interface IngestionLabel {
   readonly ingestion: number;
   readonly source: string;
   readonly acceptedAt: string;
+  /** When the publisher gave the figures out. Absent when that is taken to be the day on which they were accepted. */
+  readonly published?: Day | undefined;
+}
+
+/** What a file tells of its dataset besides figures. Each holds until a later ingestion gives another. */
+export interface DatasetFacts {
+  readonly title?: string | undefined;
+  readonly credit?: string | undefined;
+  /** One is kept for each header. */
+  readonly reading?: Reading | undefined;
+}
+
+/** What the barrier that ends an ingestion says of it. */
+export interface IngestionFacts extends IngestionLabel, DatasetFacts {
+  readonly warnings: readonly string[];
+  /** How many cells the file holds, published or not. Absent for outside records. */
+  readonly cells?: number | undefined;
+  /** The job's last ingestion, when it makes several, as a file of vintages does. */
+  readonly last?: number | undefined;
 }
 
 /**
@@ -17,12 +36,7 @@ export type Barrier = { readonly version: number } & (
   | { readonly closes: 'deletion'; readonly job: string }
   // A paced replay shows its progress in steps before its last marker.
   | { readonly closes: 'step'; readonly job: string }
-  | (IngestionLabel & {
-      readonly closes: 'ingestion';
-      readonly warnings: readonly string[];
-      /** How many cells the file holds, published or not. Absent for outside records. */
-      readonly cells?: number;
-    })
+  | (IngestionFacts & { readonly closes: 'ingestion' })
 );
 
 export interface Reports {

@@ -156,6 +156,8 @@ export function summarise(status: DatasetStatus): DatasetSummary {
   const span = daySpanOf(daily.metrics);
   return {
     id: status.id,
+    title: daily.title ?? null,
+    credit: daily.credit ?? null,
     generated: daily.generated,
     metrics: [...groupStrata(daily.metrics)].map(([name, strata]) => summariseMetric(name, strata)),
     attributes: daily.attributes,

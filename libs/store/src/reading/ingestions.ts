@@ -1,8 +1,8 @@
-import { AWAITED_PROCESSORS, type Ingestion, range } from '@epistream/model';
+import { AWAITED_PROCESSORS, formatDay, type Ingestion, range } from '@epistream/model';
 import { bytesToJson } from '../format/bytes';
-import type { IngestionEntry } from '../format/daily-state';
+import { type IngestionEntry, publishedDayOf } from '../format/daily-state';
 import { tables } from '../format/layout';
-import type { IngestionLabel } from '../ports/messages';
+import type { IngestionFacts } from '../ports/messages';
 import type { DatasetStatus } from './dataset-status';
 import type { QueuedJob } from './ingestor-status';
 import { readVersionMetadata, type VersionMetadata } from './version-metadata';
@@ -14,7 +14,7 @@ const MOSTLY_REVISED =
 
 /** Of those numbers, the ingestions that have been closed or refused, in the order asked. */
 export async function readIngestionEntries(
-  { daily, lastIngestion }: DatasetStatus,
+  { daily, lastIngestion }: Pick<DatasetStatus, 'daily' | 'lastIngestion'>,
   numbers: readonly number[] = range(1, lastIngestion + 1),
 ): Promise<IngestionEntry[]> {
   const fields = numbers.filter((number) => number <= lastIngestion).map(String);
@@ -22,9 +22,21 @@ export async function readIngestionEntries(
   return rows.flatMap((bytes) => (bytes ? bytesToJson<IngestionEntry>(bytes) : []));
 }
 
-function running(dataset: string, { ingestion, source, acceptedAt }: IngestionLabel): Ingestion {
+function running(dataset: string, facts: Omit<IngestionFacts, 'warnings'>): Ingestion {
+  const { ingestion, source, acceptedAt, last, reading } = facts;
   const counts = { added: 0, revised: 0, withdrawn: 0, unchanged: 0 };
-  return { dataset, ingestion, status: 'running', ...counts, warnings: [], source, acceptedAt };
+  return {
+    dataset,
+    ingestion,
+    status: 'running',
+    ...counts,
+    warnings: [],
+    source,
+    acceptedAt,
+    published: formatDay(publishedDayOf(facts)),
+    ...(last && { last }),
+    ...(reading && { reading: reading.summary }),
+  };
 }
 
 export function describeQueued(job: QueuedJob): Ingestion {
@@ -35,12 +47,15 @@ function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: V
   const base = { ...running(status.id, entry), warnings: entry.warnings };
   if (entry.error) return { ...base, status: 'failed', error: entry.error };
   const applying = { progress: { phase: 'applying', done: 0, total: 0 } } as const;
-  if (!metadata) return { ...base, ...applying };
+  if (!metadata)
+    return { ...base, progress: status.queue.find(({ job }) => job === entry.job)?.progress ?? applying.progress };
 
   const { added, revised, withdrawn, received } = metadata.tally;
   const unchanged = Math.max(0, (entry.cells ?? received) - added - revised);
   const applied = AWAITED_PROCESSORS.every((processor) => status.applied[processor].version >= metadata.version);
-  const suspect = entry.cells !== undefined && revised > Math.max(unchanged, FEW_REVISIONS);
+  // A vintage may hold nothing but revisions.
+  const suspect =
+    entry.cells !== undefined && entry.published === undefined && revised > Math.max(unchanged, FEW_REVISIONS);
   if (suspect) base.warnings = [...entry.warnings, MOSTLY_REVISED];
   return { ...base, added, revised, withdrawn, unchanged, ...(applied ? { status: 'applied' } : applying) };
 }
@@ -48,12 +63,18 @@ function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: V
 /** Those numbers, or all, oldest first. Numbers that the dataset has not reached are left out. */
 export async function readIngestions(status: DatasetStatus, numbers?: readonly number[]): Promise<Ingestion[]> {
   const entries = await readIngestionEntries(status, numbers);
-  const closed = entries.flatMap(({ version }) => (version && version <= status.applied.daily.version ? version : []));
+  // A client that polls the number it was given must not find it applied while the rest of its file is on the way.
+  const applied = Math.min(...AWAITED_PROCESSORS.map((processor) => status.applied[processor].ingestion));
+  const closed = entries.flatMap(({ version, last = 0 }) =>
+    version && version <= status.applied.daily.version && last <= applied ? version : [],
+  );
   const versions = new Map(
     (await readVersionMetadata(status.daily, closed)).map((metadata) => [metadata.version, metadata]),
   );
   return [
     ...entries.map((entry) => describeEntry(status, entry, versions.get(entry.version ?? 0))),
-    ...status.queue.filter(({ ingestion }) => numbers?.includes(ingestion) ?? true).map(describeQueued),
+    ...status.queue
+      .filter(({ ingestion }) => ingestion > status.lastIngestion && (numbers?.includes(ingestion) ?? true))
+      .map(describeQueued),
   ];
 }

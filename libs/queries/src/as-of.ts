@@ -1,0 +1,57 @@
+import { formatDay, NotFoundError, parseDay } from '@epistream/model';
+import {
+  type DatasetStatus,
+  emptyVersionMetadata,
+  publishedDayOf,
+  readIngestionEntries,
+  readVersionMetadata,
+  type VersionMetadata,
+} from '@epistream/store';
+
+/** The version of a dataset that the option `as-of` names. */
+export interface PastVersion {
+  readonly metadata: VersionMetadata;
+  /** False while an ingestion that is on its way may yet take its place. */
+  readonly isFinal: boolean;
+  readonly notes: readonly string[];
+}
+
+/** A refused ingestion left the dataset as the one before did. */
+async function metadataAfter(status: DatasetStatus, ingestion: number): Promise<VersionMetadata> {
+  for (let number = ingestion; number > 0; number--) {
+    const [entry] = await readIngestionEntries(status, [number]);
+    if (entry?.error) continue;
+    if (entry?.version && entry.version <= status.applied.daily.version) {
+      return (await readVersionMetadata(status.daily, [entry.version]))[0]!;
+    }
+    const latest = status.applied.daily.ingestion;
+    throw new NotFoundError(`dataset ${status.id} has no finished ingestion ${ingestion}; its latest is ${latest}`);
+  }
+  return emptyVersionMetadata(0);
+}
+
+async function publishedBy(status: DatasetStatus, date: string): Promise<PastVersion> {
+  const day = parseDay(date)!;
+  const entries = (await readIngestionEntries(status)).filter(
+    ({ version }) => version && version <= status.applied.daily.version,
+  );
+  const at = entries.findLastIndex((entry) => publishedDayOf(entry) <= day);
+  if (at < 0) {
+    const first = entries.reduce((earliest, entry) => Math.min(earliest, publishedDayOf(entry)), Infinity);
+    const hint = entries.length > 0 ? `; its first ingestion was published on ${formatDay(first)}` : '';
+    throw new NotFoundError(`dataset ${status.id} has nothing that was published by ${date}${hint}`);
+  }
+  const later = entries.slice(0, at).find((entry) => entry.cells !== 0 && publishedDayOf(entry) > day);
+  const notes = [later ?? []].flat().map((entry) => {
+    const when = formatDay(publishedDayOf(entry));
+    return `ingestion ${entry.ingestion} was published on ${when} but came earlier, so figures unknown on ${date} may show`;
+  });
+  const metadata = await metadataAfter(status, entries[at]!.ingestion);
+  return { metadata, isFinal: status.settled || at < entries.length - 1, notes };
+}
+
+/** `asOf` is an ingestion's number, or a date, which names the last ingestion published by then. */
+export async function pastVersion(status: DatasetStatus, asOf: number | string): Promise<PastVersion> {
+  if (typeof asOf === 'string') return publishedBy(status, asOf);
+  return { metadata: await metadataAfter(status, asOf), isFinal: true, notes: [] };
+}
