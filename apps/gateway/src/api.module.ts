@@ -5,6 +5,7 @@ import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
 import { DatasetsModule } from './datasets/datasets.module';
 import { EventsModule } from './events/events.module';
+import { allowReadsFrom } from './http/cors';
 import { limitRate } from './http/rate-limit';
 import { IngestionsModule } from './ingestions/ingestions.module';
 import { PagesModule } from './pages/pages.module';
@@ -21,6 +22,7 @@ export class ApiModule {
     @Inject(HttpAdapterHost) { httpAdapter }: HttpAdapterHost<FastifyAdapter>,
     @Inject(SETTINGS) settings: Settings,
   ) {
+    allowReadsFrom(httpAdapter, settings.CORS_ORIGINS);
     limitRate(httpAdapter.getInstance<FastifyInstance>(), settings.RATE_LIMIT);
   }
 }

@@ -46,6 +46,20 @@ function isAddressRange(text: string): boolean {
   return version !== 0 && Number(bits) <= (version === 4 ? 32 : 128);
 }
 
+function isOrigin(text: string): boolean {
+  return text === '*' || (URL.canParse(text) && new URL(text).origin === text);
+}
+
+/** A path that started like one of the gateway's own routes could not be told from that route. */
+const basePath = z
+  .string()
+  .regex(/^(\/(?!\.+(\/|$))[\w.~-]+)*\/?$/, 'must be a path such as /epistream')
+  .refine(
+    (path) => !/^\/(v1|docs|assets|metrics|healthz|readyz)(\/|$)/.test(path),
+    'must not start like a route of the gateway',
+  )
+  .transform((path) => path.replace(/\/$/, ''));
+
 const flag = z.stringbool({ error: 'must be true or false' }).default(false);
 const text = z.string().optional();
 const httpUrl = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
@@ -67,6 +81,11 @@ const VARIABLES = {
   LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   RATE_LIMIT: whole(0, 10_000_000, 500),
   TRUST_PROXY: listOf(z.string().refine(isAddressRange, 'must be IP addresses or ranges such as 10.0.0.0/8'), []),
+  BASE_PATH: basePath.default(''),
+  CORS_ORIGINS: listOf(
+    z.string().refine(isOrigin, 'must be * or origins such as https://example.org, with no path'),
+    [],
+  ),
   INGESTOR_URL: httpUrl.default('http://127.0.0.1:3001'),
   NAMESPACE: z
     .string()

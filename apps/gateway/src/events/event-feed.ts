@@ -41,6 +41,7 @@ export class EventFeed implements OnModuleDestroy {
       'cache-control': 'no-store',
       'x-accel-buffering': 'no',
     });
+    if (response.req.method === 'HEAD') return void response.end();
     response.write('retry: 1000\n\n');
     this.clients.add(response.once('close', () => this.clients.delete(response)));
   }

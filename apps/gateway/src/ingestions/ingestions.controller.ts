@@ -1,6 +1,6 @@
 import { UPLOAD_OPTIONS } from '@epistream/ingestion';
 import { type Ingestion, pickOptions, type RawOptions, readOptions, switchOption } from '@epistream/model';
-import { definitionOf, uploadOf, WriteGuard } from '@epistream/service';
+import { definitionOf, SETTINGS, type Settings, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Res, UseGuards } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { IngestionsService } from './ingestions.service';
@@ -18,7 +18,10 @@ function whenClientLeaves(reply: FastifyReply): AbortSignal {
 
 @Controller('v1')
 export class IngestionsController {
-  constructor(@Inject(IngestionsService) private readonly ingestions: IngestionsService) {}
+  constructor(
+    @Inject(IngestionsService) private readonly ingestions: IngestionsService,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {}
 
   @Get('datasets/:id/ingestions')
   async list(@Param('id') id: string): Promise<{ data: Ingestion[] }> {
@@ -36,7 +39,10 @@ export class IngestionsController {
     const { wait } = readOptions(POST_OPTIONS, options);
     const left = whenClientLeaves(reply);
     const accepted = await this.ingestions.upload(uploadOf(reply.request, id, pickOptions(UPLOAD_OPTIONS, options)));
-    reply.header('location', `/v1/datasets/${accepted.dataset}/ingestions/${accepted.ingestion}`);
+    reply.header(
+      'location',
+      `${this.settings.BASE_PATH}/v1/datasets/${accepted.dataset}/ingestions/${accepted.ingestion}`,
+    );
     const ingestion = wait ? await this.ingestions.applied(accepted, left) : accepted;
     await reply.status(wait ? 200 : 202).send(ingestion);
   }

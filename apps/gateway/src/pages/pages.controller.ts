@@ -1,13 +1,21 @@
+import { SETTINGS, type Settings } from '@epistream/service';
 import { Controller, Get, Inject, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Assets } from './assets';
 
 @Controller()
 export class PagesController {
-  constructor(@Inject(Assets) private readonly assets: Assets) {}
+  constructor(
+    @Inject(Assets) private readonly assets: Assets,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {}
 
+  /** The page's links are relative, so under a base path its address must end in a slash. */
   @Get()
-  dashboard(@Res() reply: FastifyReply): Promise<void> {
+  dashboard(@Res() reply: FastifyReply): Promise<void> | void {
+    const { BASE_PATH } = this.settings;
+    const { originalUrl } = reply.request;
+    if (originalUrl.split('?')[0] === BASE_PATH) return void reply.redirect(originalUrl.replace(BASE_PATH, '$&/'), 308);
     return this.assets.get('dashboard/index.html').send(reply);
   }
 

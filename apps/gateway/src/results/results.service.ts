@@ -61,7 +61,7 @@ function stampOf(status: DatasetStatus): string {
 }
 
 function cacheHeaders(etag: string): Headers & { etag: string } {
-  return { etag, 'cache-control': 'no-cache', vary: 'accept, accept-encoding' };
+  return { etag, 'cache-control': 'no-cache', vary: 'accept, accept-encoding, origin' };
 }
 
 /** CSV has no room for `meta`, so what matters most of it goes in headers. */

@@ -12,17 +12,25 @@ import { ProblemFilter } from './problem.filter';
 const DRAIN_MS = 10_000;
 const REQUEST_TIMEOUT_MS = 60 * 60_000;
 
+/** Some proxies remove the base path and some pass it on, and probes come without it. */
+function withoutBasePath(url: string, basePath: string): string {
+  const rest = url.slice(basePath.length);
+  if (!url.startsWith(basePath) || !/^($|[/?])/.test(rest)) return url;
+  return rest.startsWith('/') ? rest : `/${rest}`;
+}
+
 /** The module as a Nest application on Fastify, which does not listen yet. */
 export async function createServer(
   module: ApplicationModule,
   context: ServiceContext,
 ): Promise<NestFastifyApplication> {
-  const { TRUST_PROXY } = context.settings;
+  const { BASE_PATH, TRUST_PROXY } = context.settings;
   const problems = new ProblemFilter(context.logger);
   const adapter = new FastifyAdapter({
     trustProxy: TRUST_PROXY.length > 0 && TRUST_PROXY,
     requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
+    ...(BASE_PATH && { rewriteUrl: ({ url = '/' }) => withoutBasePath(url, BASE_PATH) }),
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: LIMITS.optionLength },
     frameworkErrors: (error: Error, _request: unknown, reply: FastifyReply) => problems.send(error, reply),
   });
