@@ -1,6 +1,9 @@
+import { type Day, range } from '@epistream/model';
 import { earsBound, guardedEarsBound } from './ears';
 import { type Bound, farringtonBound } from './farrington';
-import type { PeriodSeries } from './periods';
+import { indexAt, type PeriodSeries } from './periods';
+import { endsInBatch, findSilences } from './silences';
+import { weeksOf } from './weeks';
 
 export type AlertMethod = 'auto' | 'farrington' | 'ears';
 
@@ -13,35 +16,81 @@ export interface Assessment extends Bound {
 /** Fewer cases than this in four weeks are never an alarm (Farrington et al. 1996). */
 const MIN_CASES = 5;
 const MIN_CASES_DAYS = 28;
+/** After a longer silence, a report is not taken to make up for it. */
+const MAX_BATCH_DAYS = 28;
 
-/** Tests periods of one series for unusually high counts. */
-export class AlarmDetector {
-  /**
-   * `usual` is the series without the figures that say nothing of the usual level, such as the zeros of a silence. Only
-   * `auto` uses it, since the named methods are to be exactly as published.
-   */
-  constructor(
-    private readonly series: PeriodSeries,
-    private readonly method: AlertMethod,
-    private readonly usual: PeriodSeries = series,
-  ) {}
+/** The series as it would have been with punctual reports, and for each batch the first period that it covers. */
+function withoutSilences(series: PeriodSeries): { usual: PeriodSeries; batches: Map<number, number> } {
+  const values = series.values.map((value) => (value < 0 ? NaN : value));
+  const batches = new Map<number, number>();
+  for (const silence of findSilences(series)) {
+    const { start, end } = silence;
+    values.fill(NaN, start, end);
+    if (!endsInBatch(series, silence) || (end - start) * series.step > MAX_BATCH_DAYS) continue;
+    values.fill(values[end]! / (end + 1 - start), start, end + 1);
+    batches.set(end, start);
+  }
+  return { usual: { ...series, values }, batches };
+}
 
-  /** Undefined when the period has no figure, or too little history. Farrington's method needs a weekly series. */
-  assess(index: number): Assessment | undefined {
-    const { series, method, usual } = this;
-    const value = series.values[index] ?? NaN;
+function autoBound(series: PeriodSeries, index: number): Omit<Assessment, 'alarm'> | undefined {
+  const seasonal = series.step === 7 ? farringtonBound(series, index) : undefined;
+  const bound = seasonal ?? guardedEarsBound(series.values, index);
+  return bound && { ...bound, method: seasonal ? 'farrington' : 'ears' };
+}
+
+/**
+ * Tests those periods of a series for unusually high counts. One that has no figure, or too little history, has no
+ * assessment. Farrington's method needs a weekly series.
+ *
+ * The named methods are exactly as published. `auto` keeps silences out of the baseline, and holds a report that ends
+ * one against the bound of all the periods that it covers.
+ */
+export function assessPeriods(
+  series: PeriodSeries,
+  indices: readonly number[],
+  method: AlertMethod,
+): (Assessment | undefined)[] {
+  const { values, step } = series;
+  const punctual = method === 'auto' ? withoutSilences(series) : undefined;
+
+  function guardedBound(index: number): Omit<Assessment, 'alarm'> | undefined {
+    if (!punctual) {
+      const bound = farringtonBound(series, index);
+      return bound && { ...bound, method: 'farrington' };
+    }
+    const start = punctual.batches.get(index) ?? index;
+    const covered = index + 1 - start;
+    const bound = autoBound(punctual.usual, start);
+    if (!bound) return autoBound(series, index);
+    return { ...bound, expected: covered * bound.expected, threshold: covered * bound.threshold };
+  }
+
+  return indices.map((index): Assessment | undefined => {
+    const value = values[index] ?? NaN;
     if (Number.isNaN(value)) return undefined;
     if (method === 'ears') {
-      const bound = earsBound(series.values, index);
+      const bound = earsBound(values, index);
       return bound && { ...bound, alarm: value > bound.threshold, method };
     }
-    const seasonal = series.step === 7 ? farringtonBound(method === 'auto' ? usual : series, index) : undefined;
-    const bound = seasonal ?? (method === 'auto' ? guardedEarsBound(usual.values, index) : undefined);
+    const bound = guardedBound(index);
     if (!bound) return undefined;
-
-    const earlier = series.values.subarray(Math.max(0, index + 1 - MIN_CASES_DAYS / series.step), index);
+    const earlier = values.subarray(Math.max(0, index + 1 - MIN_CASES_DAYS / step), index);
     const lacking = MIN_CASES - earlier.reduce((sum, count) => sum + (count > 0 ? count : 0), 0);
     const threshold = value < lacking ? Math.max(bound.threshold, lacking - 1, value) : bound.threshold;
-    return { expected: bound.expected, threshold, alarm: value > threshold, method: seasonal ? 'farrington' : 'ears' };
-  }
+    return { ...bound, threshold, alarm: value > threshold };
+  });
+}
+
+/**
+ * Whether `auto` finds the week that ends on that day unusual. Daily counts with too few weeks behind them are tested
+ * day by day. Undefined when there is no telling.
+ */
+export function alarmInWeek(series: PeriodSeries, end: Day): boolean | undefined {
+  const weeks = weeksOf(series, end, 'count');
+  const [weekly] = assessPeriods(weeks, [weeks.values.length - 1], 'auto');
+  if (weekly || series.step === 7) return weekly?.alarm;
+  const last = indexAt(series, end);
+  const days = assessPeriods(series, range(last - 6, last + 1), 'auto').filter((day) => day !== undefined);
+  return days.length > 0 ? days.some(({ alarm }) => alarm) : undefined;
 }

@@ -29,6 +29,7 @@ export const NOWCAST_REACH = {
 
 /** With fewer past figures of an age, there is no telling how much they vary. */
 const MIN_EXAMPLES = 2;
+export const MIN_VINTAGES = MIN_EXAMPLES + 1;
 
 /** How figures of one age go on to develop. */
 interface Development {

@@ -13,6 +13,9 @@ const FALSE_ALARM_PROBABILITY = 0.01;
 /** A baseline may have gaps, but needs this share of its weeks, overall and at this time of year. */
 const MIN_REPORTED_SHARE = 0.5;
 
+/** The history that the model needs before the week under test. */
+export const FARRINGTON_DAYS = Math.ceil(365.25 * YEARS) + 7 * (HALF_WINDOW + 1);
+
 /** What a period's count should be, and the most that is not unusual. */
 export interface Bound {
   readonly expected: number;

@@ -6,3 +6,7 @@ export * from './reproduction';
 export * from './serial-interval';
 export * from './weeks';
 export * from './outlook';
+export * from './growth';
+export * from './silences';
+export * from './situation';
+export { FARRINGTON_DAYS } from './farrington';

@@ -21,3 +21,8 @@ export function dateAt({ first, step }: PeriodSeries, index: number): Day {
 export function indexAt({ first, step }: PeriodSeries, day: Day): number {
   return Math.floor((day - first) / step);
 }
+
+/** The periods that have ended by that day. */
+export function until(series: PeriodSeries, day: Day): PeriodSeries {
+  return { ...series, values: series.values.subarray(0, Math.max(0, indexAt(series, day) + 1)) };
+}

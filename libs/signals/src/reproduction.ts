@@ -88,36 +88,50 @@ export class ReproductionEstimator {
   }
 
   /**
-   * Negative counts are taken as 0, and so are the days of a gap shorter than a week. After a longer gap, estimates
-   * resume once its unknown cases have ceased to matter.
+   * The cases in the window that ends with each period, or NaN where there is no estimate. Negative counts are taken as
+   * 0, and so are the days of a gap shorter than a week. After a longer gap, estimates resume once its unknown cases have
+   * ceased to matter. A week that the window cuts counts in proportion.
    */
+  windowCases(series: PeriodSeries): Float64Array {
+    const { step, values } = series;
+    const periods = this.windowDays / step;
+    const cases = new Float64Array(values.length).fill(NaN);
+    reportedStretches(series).forEach(([start, end], stretch) => {
+      // No window holds the first day, whose cases nobody in the series can have caused.
+      const leadIn = stretch === 0 ? Math.max(this.windowDays, this.interval.mean) : this.memory;
+      for (let i = start + Math.floor(leadIn / step); i < end; i++) {
+        let sum = 0;
+        for (let back = 0; back < periods; back++) {
+          if (values[i - back]! > 0) sum += values[i - back]! * Math.min(1, periods - back);
+        }
+        cases[i] = sum;
+      }
+    });
+    return cases;
+  }
+
   estimate(series: PeriodSeries): Reproduction {
     const { step, values } = series;
     const blank = (): Float64Array => new Float64Array(values.length).fill(NaN);
-    const result = { cases: blank(), mean: blank(), median: blank(), lower: blank(), upper: blank() };
-    reportedStretches(series).forEach(([start, end], stretch) => {
+    const result = { cases: this.windowCases(series), mean: blank(), median: blank(), lower: blank(), upper: blank() };
+    for (const [start, end] of reportedStretches(series)) {
       const counts = values.slice(start, end);
       for (let i = 0; i < counts.length; i++) if (!(counts[i]! > 0)) counts[i] = 0;
       const days = step === 1 ? counts : reconstructDays(counts, this.weights);
       const infectious = infectiousness(days, this.weights);
-      // No window holds the first day, whose cases nobody in the series can have caused.
-      const leadIn = stretch === 0 ? Math.max(this.windowDays, this.interval.mean) : this.memory;
-      for (let i = Math.floor(leadIn / step); i < counts.length; i++) {
-        const windowEnd = (i + 1) * step;
+      for (let i = start; i < end; i++) {
+        if (Number.isNaN(result.cases[i])) continue;
+        const windowEnd = (i - start + 1) * step;
         const windowStart = windowEnd - this.windowDays;
-        const cases =
-          this.windowDays % step === 0
-            ? sumBetween(counts, windowStart / step, i + 1)
-            : sumBetween(days, windowStart, windowEnd);
-        const shape = PRIOR.shape + cases;
+        if (this.windowDays % step !== 0) result.cases[i] = sumBetween(days, windowStart, windowEnd);
+        const shape = PRIOR.shape + result.cases[i]!;
         const rate = PRIOR.rate + sumBetween(infectious, windowStart, windowEnd);
-        result.cases[start + i] = cases;
-        result.mean[start + i] = shape / rate;
-        result.median[start + i] = medianOf(shape) / rate;
-        result.lower[start + i] = lowerOf(shape) / rate;
-        result.upper[start + i] = upperOf(shape) / rate;
+        result.mean[i] = shape / rate;
+        result.median[i] = medianOf(shape) / rate;
+        result.lower[i] = lowerOf(shape) / rate;
+        result.upper[i] = upperOf(shape) / rate;
       }
-    });
+    }
     return result;
   }
 }

@@ -1,5 +1,6 @@
 import { NotFoundError, suggestion } from '@epistream/model';
 import type { Query } from '../query';
+import { alerts } from './alerts';
 import { anomalies } from './anomalies';
 import { clusters } from './clusters';
 import { compare } from './compare';
@@ -7,8 +8,11 @@ import { daily } from './daily';
 import { forecasts } from './forecasts';
 import { locations } from './locations';
 import { monthlyMeans } from './monthly-means';
+import { nowcast } from './nowcast';
 import { revisions } from './revisions';
+import { rt } from './rt';
 import { series } from './series';
+import { situation } from './situation';
 import { thresholds } from './thresholds';
 import { trends } from './trends';
 import { weeklyStats } from './weekly-stats';
@@ -26,6 +30,10 @@ export const QUERIES: readonly Query[] = [
   locations,
   revisions,
   anomalies,
+  situation,
+  rt,
+  alerts,
+  nowcast,
 ];
 
 export function findQuery(name: string): Query {

@@ -14,7 +14,8 @@ export class AreaSeries {
     private readonly grid: Omit<PeriodSeries, 'values'>,
     private readonly length: number,
   ) {
-    if (area.locations.length > 1) this.sum = new AreaSum({ start: 0, end: length });
+    if (area.locations.length > 1 || area.values.combination !== 'sum')
+      this.sum = new AreaSum({ start: 0, end: length });
   }
 
   add(location: Location, values: Float64Array): void {

@@ -1,9 +1,19 @@
-import { type Day, type Measure, measureOf, periodOf } from '@epistream/model';
+import {
+  choiceOption,
+  type Day,
+  type Location,
+  type Measure,
+  measureOf,
+  periodOf,
+  publicNameOf,
+} from '@epistream/model';
 import type { KnownFigures, PeriodSeries } from '@epistream/signals';
-import { type MetricExtent, publishedDayOf, valueSpanOf } from '@epistream/store';
+import { EQUAL_WEIGHT } from '@epistream/statistics';
+import { daySpanOf, publishedDayOf, valueSpanOf } from '@epistream/store';
 import { groupIntoAreas } from '../areas';
 import { type AreaLevel, byOption, type CommonOptions } from '../common-options';
 import { Series } from '../series';
+import { type ChosenMetric, partsOf } from '../strata';
 import type { View } from '../view';
 import { weighAreas, type WeightedArea } from '../weights';
 import { type AreaSeries, Frame } from './frame';
@@ -11,6 +21,10 @@ import { ReportHistory } from './report-history';
 
 /** The options that every signal has besides the common ones. */
 export const SIGNAL_OPTIONS = { by: byOption('location') };
+
+export const WEEKS_OPTION = {
+  weeks: choiceOption('the first day of weeks that are formed from days', ['monday', 'sunday'], 'monday'),
+};
 
 export type SourceOptions = CommonOptions & { readonly metric: string | undefined; readonly by: AreaLevel };
 
@@ -21,6 +35,8 @@ export interface DatasetVintage {
   readonly published: Day;
   /** The last day of the last period for which any location then had a report of the metric. */
   readonly lastDay: Day;
+  /** It changed figures that an earlier one gave. */
+  readonly revises: boolean;
 }
 
 export interface HistoryOptions {
@@ -28,6 +44,12 @@ export interface HistoryOptions {
   readonly areas?: readonly WeightedArea[];
   /** A figure that a location had not yet sent counts as it stands in the last vintage, so only revisions show. */
   readonly asIfPunctual?: boolean;
+}
+
+/** A location's own figures, as an area. */
+export function areaOfOne(location: Location): WeightedArea {
+  const rule = { combination: 'sum', weightOf: () => EQUAL_WEIGHT } as const;
+  return { name: location.id, locations: [location], values: rule, totals: rule };
 }
 
 /**
@@ -42,7 +64,7 @@ export class SignalSource {
   private constructor(
     private readonly view: View,
     private readonly options: SourceOptions,
-    readonly metric: MetricExtent,
+    readonly metric: ChosenMetric,
     /** In name order. */
     readonly areas: readonly WeightedArea[],
     /** The last day on which any location of the dataset has a report. */
@@ -56,7 +78,7 @@ export class SignalSource {
   static async open(view: View, options: SourceOptions): Promise<SignalSource | undefined> {
     const metric = view.metric(options.metric);
     const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations(), options.by), {});
-    const name = JSON.stringify(metric.name);
+    const name = JSON.stringify(publicNameOf(metric));
     if (metric.lastDay === null) view.note(`${name} has no figures`);
     else if (periodOf(metric) === 'month') view.note(`${name} is monthly, and signals need daily or weekly figures`);
     else return new SignalSource(view, options, metric, areas, metric.lastDay);
@@ -88,22 +110,24 @@ export class SignalSource {
     const { ingestion, version, partial } = snapshot.metadata;
     const entries = (await this.view.ingestions()).filter((entry) => entry.version && entry.version <= version);
     const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
+    const names = partsOf(this.metric).map(({ name }) => name);
     const vintages: DatasetVintage[] = [];
     entries.forEach((entry, i) => {
       const { version, metrics, tally } = metadata[i]!;
-      const lastDay = metrics.find(({ name }) => name === this.metric.name)?.lastDay ?? null;
+      const { lastDay } = daySpanOf(metrics.filter(({ name }) => names.includes(name)));
       if (lastDay === null || tally.added + tally.revised + tally.withdrawn === 0) return;
       vintages.push({
         ingestion: entry.ingestion,
         version,
         published: publishedDayOf(entry),
         lastDay: this.periodEndedBy(lastDay),
+        revises: tally.revised > 0,
       });
     });
     // A paced replay may have gone on since the last ingestion closed.
     if (partial) {
       const published = vintages.at(-1)?.published ?? this.lastDay;
-      vintages.push({ ingestion: ingestion + 1, version, published, lastDay: this.lastDay });
+      vintages.push({ ingestion: ingestion + 1, version, published, lastDay: this.lastDay, revises: false });
     }
     return vintages;
   }

@@ -1,0 +1,68 @@
+import { countOf, formatDay } from '@epistream/model';
+import { MIN_VINTAGES, nowcast, NOWCAST_REACH, vintagesInReach } from '@epistream/signals';
+import { orNull, type Row } from '../query';
+import type { View } from '../view';
+import { AreaNotes } from './area-notes';
+import type { DatasetVintage, SignalSource } from './source';
+
+/** With fewer vintages, the oldest figures that are still being revised may not have been seen to settle. */
+const FEW_VINTAGES = 8;
+
+/** The part of a dataset's history that nowcasts learn from. */
+export interface NowcastBasis {
+  readonly vintages: readonly DatasetVintage[];
+  /** How much of each vintage to read. */
+  readonly days: number;
+  /** Why there can be no nowcast, or undefined when there can. */
+  readonly lack: string | undefined;
+}
+
+export async function nowcastBasisOf(source: SignalSource): Promise<NowcastBasis> {
+  const { step } = source;
+  const all = (await source.vintages()).map((vintage) => ({ ...vintage, newest: vintage.lastDay }));
+  const vintages = vintagesInReach(all, step);
+  // The last vintage must reach back to the oldest open figure of the first, and a week more for sums of seven days.
+  const days = source.lastDay - (vintages[0]?.lastDay ?? source.lastDay) + step * NOWCAST_REACH[step].ages + 7;
+  const lack =
+    `a nowcast learns from the revisions between at least ${MIN_VINTAGES} vintages that each add a period, and ` +
+    `the dataset has ${vintages.length}`;
+  return { vintages, days, lack: vintages.length < MIN_VINTAGES ? lack : undefined };
+}
+
+/** The rows of `nowcast`: each area's figures that are still open to revision. */
+export async function nowcastRows(view: View, source: SignalSource): Promise<Row[][]> {
+  const { vintages, days, lack } = await nowcastBasisOf(source);
+  const { start, end } = view.window;
+  const firstOpen = source.lastDay - source.step * (NOWCAST_REACH[source.step].ages - 1);
+  if (lack) view.note(`no estimates: ${lack}`);
+  else if (vintages.length < FEW_VINTAGES) {
+    view.note(`with only ${countOf(vintages.length, 'vintage')} to learn from, the estimates are rough`);
+  }
+  if (end <= firstOpen || (start > -Infinity && start < firstOpen)) {
+    view.note(`figures before ${formatDay(firstOpen)} are taken as final, and are not listed`);
+  }
+
+  const notes = new AreaNotes(view, {
+    blank: 'no recent figure to develop',
+    short: 'no estimate where too few earlier figures were seen at that age',
+  });
+  const rows: Row[][] = [];
+  for await (const [area, history] of source.histories(vintages, days)) {
+    const all = nowcast(history, source.measure);
+    const kept = all.filter(({ date }) => date >= start && date < end);
+    if (all.length === 0) notes.add('blank', area);
+    if (!lack && kept.some(({ estimate }) => Number.isNaN(estimate))) notes.add('short', area);
+    rows.push(
+      kept.map(({ date, reported, estimate, lower, upper }) => [
+        area.name,
+        formatDay(date),
+        reported,
+        orNull(estimate),
+        orNull(lower),
+        orNull(upper),
+      ]),
+    );
+  }
+  notes.give();
+  return rows;
+}

@@ -1,0 +1,200 @@
+// Weekly growth as the slope of log counts over the last few weeks. The variance of a log count is that of counting
+// plus a constant, as in the negative binomial. The constant comes from the series' own second differences, which a
+// trend does not affect (Gasser, Sroka and Jennen-Steinmetz 1986, Biometrika 73:625).
+import { studentBound } from './distributions';
+
+/** One week's count. `doubt` is the variance of its logarithm that is due to reports still to come. */
+export interface WeeklyCount {
+  /** In weeks, from any origin. */
+  readonly time: number;
+  readonly count: number;
+  readonly doubt: number;
+}
+
+/** A slope of log counts by the week, with its 95% interval. */
+interface Slope {
+  readonly slope: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** The growth from one week to the next, where 0.3 is 30%, with its 95% interval. */
+export interface Growth {
+  readonly growth: number;
+  readonly lower: number;
+  readonly upper: number;
+  readonly direction: 'rising' | 'falling' | 'steady' | 'uncertain';
+  /** The newest week alone suggests a trend, as a backlog or a late report would. */
+  readonly restsOnNewestWeek: boolean;
+}
+
+/** The weeks whose differences give the noise. */
+export const NOISE_WEEKS = 26;
+/** Until the series shows otherwise, counts vary by 15% beyond chance. This belief weighs as much as three weeks. */
+const NOISE_PRIOR = { variance: 0.15 ** 2, weeks: 3 };
+/** A difference counts for at most this many variances, so that one backlog does not blunt half a year of trends. */
+const MAX_SQUARED_DIFFERENCE = 6;
+
+/** The fit takes the fewest weeks that bring the slope's standard error down to `error`. */
+export const GROWTH_WINDOW = { fewest: 4, most: 8, error: 0.06 };
+const MIN_WEEKS = 3;
+const MIN_CASES = 10;
+/** Slower change than this is no trend, however sure. */
+const LEAST_TREND = Math.log(1.05);
+/** Steady means that change faster than this is ruled out. */
+const STEADY_BOUND = Math.log(1.25);
+/** How much better, in chi-squared, a flat line with one stray week must fit than the trend. */
+const STRAY_MARGIN = 1.5;
+
+/** Keeps the logarithm of 0 finite. */
+const OFFSET = 0.5;
+
+interface Noise {
+  readonly variance: number;
+  readonly degrees: number;
+}
+
+function logOf({ count }: WeeklyCount): number {
+  return Math.log(count + OFFSET);
+}
+
+function noiseOf(weeks: readonly WeeklyCount[]): Noise {
+  const differences: { square: number; counting: number }[] = [];
+  for (let i = 2; i < weeks.length; i++) {
+    const [a, b, c] = [weeks[i - 2]!, weeks[i - 1]!, weeks[i]!];
+    const mean = (a.count + b.count + c.count) / 3;
+    if (c.time - a.time > 2 || mean === 0) continue;
+    differences.push({ square: (logOf(a) - 2 * logOf(b) + logOf(c)) ** 2 / 6, counting: 1 / (mean + OFFSET) });
+  }
+  let { variance } = NOISE_PRIOR;
+  for (let round = 0; round < 8; round++) {
+    let sum = NOISE_PRIOR.weeks * NOISE_PRIOR.variance;
+    let weights = NOISE_PRIOR.weeks;
+    for (const { square, counting } of differences) {
+      // Small counts say little about the variance beyond that of counting.
+      const weight = (variance / (variance + counting)) ** 2;
+      sum += weight * (Math.min(square, MAX_SQUARED_DIFFERENCE * (variance + counting)) - counting);
+      weights += weight;
+    }
+    variance = Math.max(sum / weights, variance / 2);
+  }
+  // Neighbouring differences share weeks, so each is worth about half a degree of freedom.
+  return { variance, degrees: (differences.length + NOISE_PRIOR.weeks) / 2 };
+}
+
+interface Fit extends Slope {
+  readonly weeks: readonly WeeklyCount[];
+  /** The slope's standard error, if the line is the truth. */
+  readonly error: number;
+  /** The week without which a flat line fits clearly better than this one. */
+  readonly stray: WeeklyCount | undefined;
+}
+
+function weightedMean(values: readonly number[], weights: readonly number[]): number {
+  let [sum, total] = [0, 0];
+  for (let i = 0; i < values.length; i++) [sum, total] = [sum + weights[i]! * values[i]!, total + weights[i]!];
+  return sum / total;
+}
+
+function weightedSquares(values: readonly number[], weights: readonly number[]): number {
+  const mean = weightedMean(values, weights);
+  return values.reduce((sum, value, i) => sum + weights[i]! * (value - mean) ** 2, 0);
+}
+
+/** The misfit of a line counts beside this many degrees of freedom of the series' usual noise. */
+const USUAL_NOISE_DEGREES = 6;
+
+/** Weighted least squares, with each week's variance taken from the line of the round before. */
+function fitLine(weeks: readonly WeeklyCount[], noise: Noise): Fit {
+  const logs = weeks.map(logOf);
+  const times = weeks.map(({ time }) => time);
+  let weights = weeks.map(() => 1);
+  let slope = 0;
+  for (let round = 0; round < 3; round++) {
+    const [level, middle] = [weightedMean(logs, weights), weightedMean(times, weights)];
+    const line = times.map((time) => level + slope * (time - middle));
+    weights = weeks.map(({ doubt }, i) => 1 / (1 / Math.max(OFFSET, Math.exp(line[i]!)) + noise.variance + doubt));
+    const centre = weightedMean(times, weights);
+    const covariance = times.reduce((sum, time, i) => sum + weights[i]! * (time - centre) * logs[i]!, 0);
+    slope = covariance / weightedSquares(times, weights);
+  }
+  const information = weightedSquares(times, weights);
+  const misfit = weightedSquares(logs, weights) - information * slope ** 2;
+  const inflation = Math.max(1, (USUAL_NOISE_DEGREES + misfit) / (USUAL_NOISE_DEGREES + weeks.length - 2));
+  const reach = studentBound(noise.degrees) * Math.sqrt(inflation / information);
+
+  const flatMisfits = weeks.map((_, i) => weightedSquares(logs, weights.with(i, 0)));
+  const least = Math.min(...flatMisfits);
+  const stray = least < misfit - STRAY_MARGIN ? weeks[flatMisfits.indexOf(least)] : undefined;
+  return { weeks, slope, lower: slope - reach, upper: slope + reach, error: information ** -0.5, stray };
+}
+
+/** Undefined when too few of the latest weeks have a count. */
+function fitLatest(weeks: readonly WeeklyCount[], noise: Noise): Fit | undefined {
+  const newest = weeks.at(-1)?.time ?? 0;
+  let fit: Fit | undefined;
+  for (let length = GROWTH_WINDOW.fewest; length <= GROWTH_WINDOW.most; length++) {
+    const latest = weeks.slice(-length).filter(({ time }) => time > newest - length);
+    if (latest.length < MIN_WEEKS) continue;
+    fit = fitLine(latest, noise);
+    if (fit.error <= GROWTH_WINDOW.error && latest.length >= GROWTH_WINDOW.fewest) break;
+  }
+  return fit;
+}
+
+/** 1 or -1 when the interval leaves out 0, else 0. */
+function signOf({ lower, upper }: Slope): number {
+  return lower > 0 ? 1 : upper < 0 ? -1 : 0;
+}
+
+/** The first's slope, with an interval that holds both readings. */
+function eitherOf({ slope, lower, upper }: Slope, other: Slope): Slope {
+  return { slope, lower: Math.min(lower, other.lower), upper: Math.max(upper, other.upper) };
+}
+
+function describe(found: Slope, restsOnNewestWeek = false): Growth {
+  const { slope, lower, upper } = found;
+  let direction: Growth['direction'] = lower > -STEADY_BOUND && upper < STEADY_BOUND ? 'steady' : 'uncertain';
+  if (restsOnNewestWeek) direction = 'uncertain';
+  else if (signOf(found) !== 0 && Math.abs(slope) >= LEAST_TREND) direction = slope > 0 ? 'rising' : 'falling';
+  return {
+    growth: Math.expm1(slope),
+    lower: Math.expm1(lower),
+    upper: Math.expm1(upper),
+    direction,
+    restsOnNewestWeek,
+  };
+}
+
+/**
+ * The growth up to the last of these weeks, which are in order and may have gaps. Undefined with too few weeks or cases.
+ *
+ * A trend must not rest on one week, nor have turned already. Where `mayBeIncomplete`, nothing has corrected the latest
+ * weeks for late reports, so a fall must also show without the newest. A trend that fails gets a wider interval.
+ */
+export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean): Growth | undefined {
+  const noise = noiseOf(weeks.slice(-NOISE_WEEKS));
+  const without = (week: WeeklyCount): Fit | undefined =>
+    fitLatest(
+      weeks.filter((other) => other !== week),
+      noise,
+    );
+  const newest = weeks.at(-1)!;
+  let fit = fitLatest(weeks, noise);
+  if (!fit || fit.weeks.reduce((sum, { count }) => sum + count, 0) < MIN_CASES) return undefined;
+  if (fit.stray && fit.stray !== newest && signOf(fit) !== 0) fit = without(fit.stray);
+  if (!fit) return undefined;
+
+  const sign = signOf(fit);
+  const isNewestStray = fit.stray === newest && Math.abs(fit.slope) >= LEAST_TREND;
+  if (isNewestStray || (sign < 0 && mayBeIncomplete)) {
+    const before = without(newest);
+    if (!before) return undefined;
+    if (signOf(before) !== Math.sign(fit.slope) || before.stray) return describe(eitherOf(before, fit), true);
+  }
+  const lastThree = fitLine(fit.weeks.slice(-MIN_WEEKS), noise);
+  const hasTurned = sign * lastThree.slope < -lastThree.error / 2;
+  // A long window takes weeks to notice that a steady series has begun to move.
+  const isStirring = sign === 0 && Math.abs(lastThree.slope) > STEADY_BOUND;
+  return describe(hasTurned || isStirring ? eitherOf(fit, lastThree) : fit);
+}
