@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { root } from './stamps.mjs';
 
 /** Every command needs these, and finding them on disk would cost more than their code. */
-const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'simple-statistics'];
+const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'lru-cache', 'simple-statistics'];
 /** ES modules with a default export, which `require` would hand over wrapped. */
 const DEFAULT_EXPORTERS = ['p-limit', 'yocto-queue'];
 

@@ -24,6 +24,7 @@ export * from './ports/transaction';
 export * from './reading/dataset-status';
 export * from './reading/ingestions';
 export * from './reading/ingestor-status';
+export * from './reading/last-decoded';
 export * from './reading/location-index';
 export * from './reading/partitioned-dataset';
 export * from './reading/report-reader';

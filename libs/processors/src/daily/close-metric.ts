@@ -34,9 +34,11 @@ async function readLogs(closing: ClosingMetric, ids: readonly LogId[]): Promise<
   const { transaction, dataset, metric } = closing;
   const logs = new Map(ids.map(({ page }): [number, PatchLog[]] => [page, []]));
   const reads = [...groupBy(ids, ({ year }) => year)].map(async ([year, own]) => {
-    const fields = own.map(({ page }) => String(page));
-    const stored = await transaction.read(tables.reports(dataset, year, metric.name), fields);
-    own.forEach(({ page }, i) => logs.get(page)!.push(new PatchLog(stored[i], year)));
+    const table = tables.reports(dataset, year, metric.name);
+    const pages = own.map(({ page }) => page);
+    for (const log of await PatchLog.read((fields) => transaction.read(table, fields), pages, year)) {
+      logs.get(log.page)!.push(log);
+    }
   });
   await Promise.all(reads);
   // The changes must not depend on which read was answered first.

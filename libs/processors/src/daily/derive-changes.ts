@@ -70,14 +70,29 @@ function stretchOf(years: readonly YearBounds[], year: number): Stretch {
   };
 }
 
+/** How many items two lists have in common at their starts, and at their ends. */
+function commonEnds<Item>(a: readonly Item[], b: readonly Item[]): { start: number; end: number } {
+  const shorter = Math.min(a.length, b.length);
+  let start = 0;
+  let end = 0;
+  while (start < shorter && a[start] === b[start]) start++;
+  while (start + end < shorter && a.at(-1 - end) === b.at(-1 - end)) end++;
+  return { start, end };
+}
+
 /**
  * The years whose values differ because a report in another year changed. A correction to 31 December's total changes
  * 1 January's value, and the first week of January has days in December.
  */
 function yearsAffectedByOthers(before: readonly YearBounds[], after: readonly YearBounds[], metric: Meaning): number[] {
+  // A year's values look no further than the nearest reports, so years with unchanged bounds shield all beyond them.
+  const { start: sameAtStart, end: sameAtEnd } = commonEnds(before, after);
   const firstDay = Math.min(before[0]?.firstDay ?? Infinity, after[0]?.firstDay ?? Infinity);
-  const lastYear = Math.max(before.at(-1)?.year ?? -Infinity, after.at(-1)?.year ?? -Infinity);
-  return range(yearOf(periodStart(firstDay, periodOf(metric))), lastYear + 1).filter(
+  const firstYear = after[sameAtStart - 1]?.year ?? yearOf(periodStart(firstDay, periodOf(metric)));
+  const lastYear =
+    after[after.length - sameAtEnd]?.year ??
+    Math.max(before.at(-1)?.year ?? -Infinity, after.at(-1)?.year ?? -Infinity);
+  return range(firstYear, lastYear + 1).filter(
     (year) => !deriveAlike(stretchOf(before, year), stretchOf(after, year), metric),
   );
 }

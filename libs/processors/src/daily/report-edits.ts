@@ -88,15 +88,13 @@ export class ReportEdits {
   async write(transaction: Transaction, version: number): Promise<void> {
     const writeYear = async (metric: string, year: number, byPage: Map<number, Edit[]>): Promise<void> => {
       const table = tables.reports(this.dataset, year, metric);
-      const pages = [...byPage.keys()];
-      const stored = await transaction.read(table, pages.map(String));
-      pages.forEach((page, i) => {
-        const log = new PatchLog(stored[i], year);
+      for (const log of await PatchLog.read((fields) => transaction.read(table, fields), [...byPage.keys()], year)) {
+        const { page } = log;
         const patches = patchesFor(log, version, byPage.get(page)!);
-        if (patches.length === 0) return;
-        transaction.put(table, String(page), log.bytesWith(version, patches));
+        if (patches.length === 0) continue;
+        for (const [field, bytes] of log.writesToAdd(version, patches)) transaction.put(table, field, bytes);
         transaction.put(tables.openReports(this.dataset), openReportsField({ metric, page, year }), PRESENT);
-      });
+      }
     };
     await Promise.all(
       [...this.edits].flatMap(([metric, years]) => [...years].map(([year, edits]) => writeYear(metric, year, edits))),

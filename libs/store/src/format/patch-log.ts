@@ -20,6 +20,9 @@ const NINE_BITS = 0x1ff;
 /** Below this many cells, a loop is quicker than making a view to copy from. */
 const FEW_CELLS = 32;
 
+/** A tail that outgrows this is moved into the body. It bounds what a small change usually writes. */
+const MAX_TAIL_BYTES = 8192;
+
 /** New figures for some consecutive days of one row. NaN withdraws a day's report. */
 export interface RowPatch extends Run {
   readonly row: number;
@@ -73,6 +76,20 @@ export class PatchCursor {
   }
 }
 
+/** The two fields in which a page's log is stored: its body, and its tail of the latest patches. */
+function fieldsOf(page: number): [body: string, tail: string] {
+  return [String(page), `${page}+`];
+}
+
+function joined(first: Uint8Array | undefined, second: Uint8Array | undefined): Float64Array {
+  if (!first || !second) return bytesToFloats(first ?? second ?? floatsToBytes(EMPTY_RUN.values));
+  const floats = allocateFloats((first.length + second.length) / 8);
+  const bytes = floatsToBytes(floats);
+  bytes.set(first);
+  bytes.set(second, first.length);
+  return floats;
+}
+
 /**
  * One page's reports of one metric in one calendar year, as every change ever made to them. It is only ever added to,
  * so any version can be had again by replaying the patches up to it. That is what `as-of` and `revisions` read.
@@ -80,31 +97,54 @@ export class PatchCursor {
 export class PatchLog {
   private readonly floats: Float64Array;
 
-  constructor(
-    bytes: Uint8Array | undefined,
+  private constructor(
+    readonly page: number,
     readonly year: number,
+    private readonly body: Uint8Array | undefined,
+    private readonly tail: Uint8Array | undefined,
   ) {
-    this.floats = bytes ? bytesToFloats(bytes) : EMPTY_RUN.values;
+    this.floats = joined(body, tail);
+  }
+
+  /** `read` gives fields of the year's table. It is called once, so a body and its tail always belong together. */
+  static async read(
+    read: (fields: readonly string[]) => Promise<(Uint8Array | undefined)[]>,
+    pages: readonly number[],
+    year: number,
+  ): Promise<PatchLog[]> {
+    const stored = await read(pages.flatMap(fieldsOf));
+    return pages.map((page, i) => new PatchLog(page, year, stored[2 * i], stored[2 * i + 1]));
   }
 
   cursor(): PatchCursor {
     return new PatchCursor(this.floats, yearStart(this.year));
   }
 
-  /** The stored form of this log with the patches added. They must lie within its year. */
-  bytesWith(version: number, patches: readonly RowPatch[]): Uint8Array {
-    let next = this.floats.length;
-    const floats = allocateFloats(next + sumOf(patches, ({ values }) => 1 + values.length));
+  /** The fields to write, or with undefined to remove, in order to add the patches. They must lie within the year. */
+  writesToAdd(version: number, patches: readonly RowPatch[]): [field: string, bytes: Uint8Array | undefined][] {
+    const [bodyField, tailField] = fieldsOf(this.page);
+    const added = sumOf(patches, ({ values }) => 1 + values.length);
+    const fitsInTail = (this.tail?.length ?? 0) + 8 * added <= MAX_TAIL_BYTES;
+    const earlier = this.floats.subarray(fitsInTail ? (this.body?.length ?? 0) / 8 : 0);
+
+    const floats = allocateFloats(earlier.length + added);
     const bytes = floatsToBytes(floats);
-    bytes.set(floatsToBytes(this.floats));
+    bytes.set(floatsToBytes(earlier));
     const words = wordsOf(floats);
+    let next = earlier.length;
     for (const { row, start, values } of patches) {
       words[2 * next] = version;
       words[2 * next + 1] = (row << ROW_SHIFT) | ((start - yearStart(this.year)) << DAY_SHIFT) | values.length;
       floats.set(values, next + 1);
       next += 1 + values.length;
     }
-    return bytes;
+    if (fitsInTail) return [[tailField, bytes]];
+    return this.tail
+      ? [
+          [bodyField, bytes],
+          [tailField, undefined],
+        ]
+      : [[bodyField, bytes]];
   }
 }
 

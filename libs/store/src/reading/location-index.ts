@@ -2,39 +2,70 @@ import { compareText, type Location } from '@epistream/model';
 import { type Description, locationsAt, readDescriptions } from '../format/description-log';
 import { tables } from '../format/layout';
 import { type Address, PAGE_ROWS, readRows } from '../format/pages';
-import type { PartitionedDataset } from './partitioned-dataset';
+import { LastDecoded } from './last-decoded';
+import type { PartitionedDataset, StoredPage } from './partitioned-dataset';
 
-/** The locations that the daily processor has ever had in a dataset, and where it keeps each. */
-export class LocationIndex {
-  private constructor(
-    readonly daily: PartitionedDataset,
-    private readonly pages: readonly Description[][],
-    private readonly addresses: ReadonlyMap<string, Address>,
-  ) {}
+/** Enough for the descriptions of some 50,000 locations. */
+const MAX_REMEMBERED_BYTES = 8 * 1024 * 1024;
 
-  static async read(daily: PartitionedDataset): Promise<LocationIndex> {
-    const addresses = new Map<string, Address>();
-    const pages = (await daily.readAll(tables.descriptions(daily.dataset))).map(({ partition, page, bytes }) => {
+/** All of a dataset's descriptions, decoded. */
+class Descriptions {
+  readonly addresses = new Map<string, Address>();
+  private readonly pages: readonly Description[][];
+  private lastVersion = 0;
+  /** The answer for `lastVersion` and every later one. */
+  private latest: readonly Location[] | undefined;
+
+  constructor(stored: readonly StoredPage[]) {
+    this.pages = stored.map(({ partition, page, bytes }) => {
       const descriptions = readDescriptions(bytes);
-      for (const [, row, location] of descriptions) {
-        if (location) addresses.set(location.id, { partition, ordinal: page * PAGE_ROWS + row });
+      for (const [version, row, location] of descriptions) {
+        if (location) this.addresses.set(location.id, { partition, ordinal: page * PAGE_ROWS + row });
+        this.lastVersion = Math.max(this.lastVersion, version);
       }
       return descriptions;
     });
-    return new LocationIndex(daily, pages, addresses);
   }
 
-  /** In id order. With `includeRemoved`, a removed location is described as it last was. */
-  locations(version: number, includeRemoved = false): Location[] {
+  locations(version: number, includeRemoved: boolean): readonly Location[] {
+    if (includeRemoved || version < this.lastVersion) return this.collect(version, includeRemoved);
+    return (this.latest ??= this.collect(version, false));
+  }
+
+  private collect(version: number, includeRemoved: boolean): Location[] {
     const locations: Location[] = [];
     for (const descriptions of this.pages) {
       for (const location of locationsAt(descriptions, version, includeRemoved)) if (location) locations.push(location);
     }
     return locations.sort((a, b) => compareText(a.id, b.id));
   }
+}
+
+const lastDescriptions = new LastDecoded<Descriptions>(MAX_REMEMBERED_BYTES);
+
+/** The locations that the daily processor has ever had in a dataset, and where it stores each. */
+export class LocationIndex {
+  private constructor(
+    readonly daily: PartitionedDataset,
+    private readonly descriptions: Descriptions,
+  ) {}
+
+  static async read(daily: PartitionedDataset): Promise<LocationIndex> {
+    const pages = await daily.readAll(tables.descriptions(daily.dataset));
+    const parts = pages.map(({ bytes }) => bytes);
+    return new LocationIndex(
+      daily,
+      lastDescriptions.get(daily.keyOf(pages), parts, () => new Descriptions(pages)),
+    );
+  }
+
+  /** In id order. With `includeRemoved`, a removed location is described as it last was. */
+  locations(version: number, includeRemoved = false): Location[] {
+    return [...this.descriptions.locations(version, includeRemoved)];
+  }
 
   addressOf(id: string): Address | undefined {
-    return this.addresses.get(id);
+    return this.descriptions.addresses.get(id);
   }
 
   /** The order that reads each page once. Locations that have no ordinal yet come last, in id order. */
@@ -54,7 +85,9 @@ export class LocationIndex {
         readRows(bytes).forEach((yearBounds, row) => yearBounds && ordinals[partition]!.add(page * PAGE_ROWS + row));
       }
     }
-    const holders = [...this.addresses].filter(([, { partition, ordinal }]) => ordinals[partition]!.has(ordinal));
+    const holders = [...this.descriptions.addresses].filter(([, { partition, ordinal }]) =>
+      ordinals[partition]!.has(ordinal),
+    );
     return new Set(holders.map(([id]) => id));
   }
 }

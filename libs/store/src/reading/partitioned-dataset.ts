@@ -8,6 +8,10 @@ interface PageId {
   readonly page: number;
 }
 
+export interface StoredPage extends PageId {
+  readonly bytes: Uint8Array;
+}
+
 /** Reads what one processor holds of one dataset, across its partitions. */
 export class PartitionedDataset {
   readonly scopes: readonly string[];
@@ -26,21 +30,34 @@ export class PartitionedDataset {
     return Promise.all(this.scopes.map((scope) => readJson<State>(this.store, scope, tables.datasets, this.dataset)));
   }
 
-  /** Every page of a table, in no order. */
-  async readAll(table: string): Promise<(PageId & { readonly bytes: Uint8Array })[]> {
+  /** Every page of a table, by partition and then by page. */
+  async readAll(table: string): Promise<StoredPage[]> {
     const byPartition = await Promise.all(this.scopes.map((scope) => this.store.readAll(scope, table)));
     return byPartition.flatMap((pages, partition) =>
-      [...pages].map(([field, bytes]) => ({ partition, page: Number(field), bytes })),
+      [...pages].map(([field, bytes]) => ({ partition, page: Number(field), bytes })).sort((a, b) => a.page - b.page),
     );
   }
 
+  /** Tells apart any two lists of this dataset's pages that do not have the same pages in the same order. */
+  keyOf(pages: readonly PageId[]): string {
+    return `${this.dataset} ${pages.map(({ partition, page }) => `${partition}:${page}`).join()}`;
+  }
+
   /** In the order asked. */
-  async read(table: string, pages: readonly PageId[]): Promise<(Uint8Array | undefined)[]> {
-    const found = new Array<Uint8Array | undefined>(pages.length);
+  read(table: string, pages: readonly PageId[]): Promise<(Uint8Array | undefined)[]> {
+    return this.byPartition(pages, (scope, own) => this.store.read(scope, table, own.map(String)));
+  }
+
+  /** Calls `read` once for each partition, with the numbers of its pages, and puts what it gives in the order asked. */
+  async byPartition<Found>(
+    pages: readonly PageId[],
+    read: (scope: string, pages: number[]) => Promise<Found[]>,
+  ): Promise<Found[]> {
+    const found = new Array<Found>(pages.length);
     const reads = [...groupBy(pages.keys(), (i) => pages[i]!.partition)].map(async ([partition, indices]) => {
-      const fields = indices.map((i) => String(pages[i]!.page));
-      const rows = await this.store.read(this.scopes[partition]!, table, fields);
-      indices.forEach((index, i) => (found[index] = rows[i]));
+      const own = indices.map((i) => pages[i]!.page);
+      const rows = await read(this.scopes[partition]!, own);
+      indices.forEach((index, i) => (found[index] = rows[i]!));
     });
     await Promise.all(reads);
     return found;

@@ -61,10 +61,14 @@ export class ReportReader {
       return { ...wanted, logs: last?.page === wanted.page ? last.logs : [] };
     });
     const unread = pages.filter(({ logs }) => logs.length === 0);
-    const byYear = await Promise.all(
-      this.years.map((year) => daily.read(tables.reports(daily.dataset, year, this.metric), unread)),
-    );
-    unread.forEach((page, i) => (page.logs = this.years.map((year, y) => new PatchLog(byYear[y]![i], year))));
+    const readYear = (year: number): Promise<PatchLog[]> => {
+      const table = tables.reports(daily.dataset, year, this.metric);
+      return daily.byPartition(unread, (scope, own) =>
+        PatchLog.read((fields) => daily.store.read(scope, table, fields), own, year),
+      );
+    };
+    const byYear = await Promise.all(this.years.map(readYear));
+    unread.forEach((page, i) => (page.logs = byYear.map((logs) => logs[i]!)));
     for (const page of pages) this.lastPages.set(page.partition, page);
     return pages;
   }

@@ -1,0 +1,36 @@
+import { sumOf } from '@epistream/model';
+import { LRUCache } from 'lru-cache';
+
+type Parts = readonly (Uint8Array | undefined)[];
+
+function areSame(a: Parts, b: Parts): boolean {
+  const isSame = (x?: Uint8Array, y?: Uint8Array): boolean => (x && y ? Buffer.compare(x, y) === 0 : x === y);
+  return a.length === b.length && a.every((part, i) => isSame(part, b[i]));
+}
+
+/**
+ * Remembers what some stored bytes were decoded into, for as long as they are read back the same. Most of what an
+ * ingestion or a query reads is unchanged since the last one, and comparing bytes costs far less than decoding them.
+ * The bytes are still read every time, so nothing remembered can be out of date. Callers must not alter what they get.
+ */
+export class LastDecoded<Decoded> {
+  private readonly entries: LRUCache<string, { readonly parts: Parts; readonly decoded: Decoded }>;
+
+  /** Beyond `maxBytes` of stored bytes, the keys that were used least recently are forgotten. */
+  constructor(maxBytes: number) {
+    this.entries = new LRUCache({
+      maxSize: maxBytes,
+      sizeCalculation: ({ parts }, key) => key.length + sumOf(parts, (part) => part?.length ?? 0),
+    });
+  }
+
+  /** `decode` must depend on nothing but the key and the parts. */
+  get(key: string, parts: Parts, decode: () => Decoded): Decoded {
+    const last = this.entries.get(key);
+    if (last && areSame(last.parts, parts)) return last.decoded;
+    const decoded = decode();
+    // A part may be a view of a far larger buffer, which a copy lets go.
+    this.entries.set(key, { parts: parts.map((part) => part && new Uint8Array(part)), decoded });
+    return decoded;
+  }
+}
