@@ -74,9 +74,9 @@ describe('a Johns Hopkins time series', () => {
     expect(seriesOf(publication)).toEqual({ Italy: '2020-01-22 1 _ _ 9' });
   });
 
-  it('refuses a day that heads two columns, and a mistyped day', async () => {
-    expect(await refusalText([`${SERIES_HEADER},2020-01-23`])).toMatch(
-      /^line 1, column 8: 2020-01-23 also heads column 6/,
+  it('refuses a day that heads two columns that disagree, and a mistyped day', async () => {
+    expect(await refusalText([`${SERIES_HEADER},2020-01-23`, ',Peru,,,1,2,3,4'])).toMatch(
+      /^line 2, column 8: 2020-01-23 also heads column 6/,
     );
     expect(await refusalText([`${SERIES_HEADER},1/2S/20`])).toMatch(/^line 1, column 8: "1\/2S\/20" is not a date/);
   });

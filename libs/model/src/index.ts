@@ -14,6 +14,7 @@ export * from './name-key';
 export * from './notes';
 export * from './options';
 export * from './period-ends';
+export * from './place-search';
 export * from './problems';
 export * from './processors';
 export * from './random';

@@ -43,6 +43,7 @@ export function describeLocation(facts: LocationFacts, known?: Location): Locati
   const province = facts.province ?? (known?.country === facts.country ? known.province : undefined);
   const code = isTelling(facts) ? facts.code : known?.code;
   const aliases = [...new Set([...(known?.aliases ?? []), ...(facts.aliases ?? [])])]
+    .filter((id) => id !== facts.id)
     .sort(compareText)
     .slice(0, LIMITS.aliases);
   return {

@@ -1,7 +1,7 @@
-import { looseNameKey, nameKey } from '@epistream/model';
+import { groupBy, looseNameKey, nameKey } from '@epistream/model';
 import type { Gazetteer, Territory } from './gazetteer-format';
 import generated from './gazetteer.generated.json';
-import { countries } from './gazetteer-parts';
+import { countries, once } from './gazetteer-parts';
 
 const { territories, names, looseNames, parts } = generated as unknown as Gazetteer;
 const byCode = new Map(territories.map((territory) => [territory.code, territory]));
@@ -15,6 +15,15 @@ export function territoryCode(name: string): string | undefined {
   // Andorra's alpha-3 code is a word that keys drop.
   const key = nameKey(name) || name.trim().toLowerCase();
   return codeIn(names, key) ?? codeIn(looseNames, looseNameKey(name)) ?? codeIn(countries().names, key);
+}
+
+const keysByCode = once(() =>
+  groupBy([...Object.entries(names), ...Object.entries(countries().names)], ([, code]) => code),
+);
+
+/** The `nameKey` of each of the territory's names and codes. */
+export function territoryNames(code: string): string[] {
+  return (keysByCode().get(code) ?? []).map(([key]) => key);
 }
 
 export function territoryWithCode(code: string | undefined): Territory | undefined {

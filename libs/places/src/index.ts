@@ -1,9 +1,11 @@
+export { partsOfAggregate } from './aggregate-parts';
 export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
+export { directoryOf, displayName, type Entry, partsOf } from './directory';
 export { territoryCode, territoryHolding } from './gazetteer';
 export { areToldApart, codeKey, countryKey, placeKey } from './identity';
 export { type Lineage, lineageOf } from './lineage';
-export { countryNamed, parentsOf, type Place, PLACE_LEVELS, type PlaceLevel } from './place';
+export { countryNamed, parentsOf, type Place } from './place';
 export { explainPlaces, type PlaceColumn } from './place-column';
 export {
   bundledCountryPopulation,
@@ -12,5 +14,6 @@ export {
   bundledProvincePopulation,
 } from './population';
 export { type Region, REGION_CODES, regionNamed, regionNames, regionWithCode } from './regions';
+export { keysOf, numericCode, PlaceFinder } from './search';
 export { hasWordForAll, isPlaceholder, type SumKind, sumKindOf } from './special-names';
 export { countyKey, dependencyNamed, looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';

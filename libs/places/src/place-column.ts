@@ -1,6 +1,6 @@
-import { type Continent, fold, getOrCreate, sumOf } from '@epistream/model';
+import { type Continent, fold, getOrCreate, type PlaceLevel, sumOf } from '@epistream/model';
 import { territoryCode, territoryHolding, territoryWithCode } from './gazetteer';
-import { countryNamed, countryWithCode, type Place, type PlaceLevel } from './place';
+import { countryNamed, countryWithCode, type Place } from './place';
 import { isPlaceholder, sumKindOf } from './special-names';
 import { subdivisionKey } from './subdivision-key';
 import {

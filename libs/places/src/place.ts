@@ -1,9 +1,6 @@
+import type { PlaceLevel } from '@epistream/model';
 import { territoryCode } from './gazetteer';
 import { countries } from './gazetteer-parts';
-
-/** From the highest down. A province is any first-level subdivision, and a county is anything below that. */
-export const PLACE_LEVELS = ['country', 'province', 'county'] as const;
-export type PlaceLevel = (typeof PLACE_LEVELS)[number];
 
 /**
  * An entry of the gazetteer. A location is what a file calls something, and a place is what that means: locations

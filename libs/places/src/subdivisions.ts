@@ -1,9 +1,9 @@
-import { getOrCreate, groupBy, nameKey } from '@epistream/model';
+import { getOrCreate, groupBy, nameKey, PLACE_LEVELS } from '@epistream/model';
 import { NATIONAL_CODES } from './aliases';
 import { territoryCode, territoryWithCode } from './gazetteer';
 import type { SubdivisionRecord } from './gazetteer-format';
 import { counties, once, subdivisions } from './gazetteer-parts';
-import { countryWithCode, type Place, PLACE_LEVELS } from './place';
+import { countryWithCode, type Place } from './place';
 import { subdivisionKey } from './subdivision-key';
 
 const COUNTY_WORDS = /\s+(county|parish|(city and )?borough|census area|municipality|municipio)$/i;

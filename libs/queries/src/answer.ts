@@ -25,6 +25,7 @@ import {
   summarise,
   type VersionMetadata,
 } from '@epistream/store';
+import { noteAggregates } from './aggregate-notes';
 import { pastVersion } from './as-of';
 import { COMMON_OPTIONS, type CommonOptions } from './common-options';
 import type { Query, QueryOutput } from './query';
@@ -95,6 +96,9 @@ export async function answer(status: DatasetStatus, request: QueryRequest): Prom
   for (const note of past?.notes ?? []) view.note(note);
   const hasData = metadata.ingestion > 0 || metadata.partial;
   const table: QueryOutput = hasData ? await query.run(view, options) : { rows: [] };
+
+  const [metric] = view.chosen;
+  if (metric && typeof options.by === 'string') await noteAggregates(view, metric, options.by);
 
   const named = typeof options.metric === 'string' ? options.metric : undefined;
   // Also refuses an unknown metric or stratum in a query that has no use for either.

@@ -1,24 +1,31 @@
-import { CONTINENTS, type Continent, fold, InputError, type Location, suggestion } from '@epistream/model';
-import { parseContinent, territoryCode } from '@epistream/places';
+import {
+  CONTINENTS,
+  type Continent,
+  fold,
+  InputError,
+  listSome,
+  type Location,
+  pathOf,
+  suggestion,
+} from '@epistream/model';
+import {
+  displayName,
+  type Entry,
+  parseContinent,
+  partsOf,
+  PlaceFinder,
+  REGION_CODES,
+  regionNamed,
+  regionNames,
+  regionWithCode,
+  territoryOf,
+} from '@epistream/places';
 import type { CommonOptions } from './common-options';
 
 /** What stands for the continent of locations that have none. */
 export const NO_CONTINENT = 'Other';
 
-type Test = (location: Location) => boolean;
-
-function lastPart({ id }: Location): string {
-  return id.slice(id.lastIndexOf('/') + 1);
-}
-
-/** The locations that pass the first test that any passes. */
-function firstMatches(all: readonly Location[], tests: readonly Test[]): Location[] | undefined {
-  for (const test of tests) {
-    const matches = all.filter(test);
-    if (matches.length > 0) return matches;
-  }
-  return undefined;
-}
+type Note = (text: string) => void;
 
 /** Some names hold a comma, so it cannot also separate them. */
 function unknown(what: string, name: string, known: Iterable<string>): InputError {
@@ -26,39 +33,46 @@ function unknown(what: string, name: string, known: Iterable<string>): InputErro
   return new InputError(`unknown ${what} ${JSON.stringify(name)}${advice}${suggestion(name, known)}`);
 }
 
-function countryTests(name: string): Test[] {
-  const folded = fold(name);
-  const code = territoryCode(name);
-  return [({ country }) => fold(country) === folded, ({ country }) => !!code && territoryCode(country) === code];
-}
+/** Turns the names in one query's options into locations, and notes where a name could have meant something else. */
+class Names {
+  private readonly finder: PlaceFinder;
 
-function findCountry(all: readonly Location[], name: string): Location[] {
-  const matches = firstMatches(all, countryTests(name));
-  if (matches) return matches;
-  const countries = new Set(all.map(({ country }) => country));
-  throw unknown('country', name, countries);
-}
+  constructor(
+    private readonly all: readonly Location[],
+    private readonly note: Note,
+  ) {
+    this.finder = new PlaceFinder(all);
+  }
 
-/**
- * By id; else all of a province that only has counties; else a country under another name; else all of a country that
- * only has parts; else a province's own name.
- */
-function findLocation(all: readonly Location[], name: string): Location[] {
-  const folded = fold(name);
-  const code = territoryCode(name);
-  const matches = firstMatches(all, [
-    ({ id }) => id === name,
-    ({ id }) => fold(id) === folded,
-    ({ id }) => name.includes('/') && fold(id).startsWith(`${folded}/`),
-    ({ id, country }) => !!code && id === country && territoryCode(id) === code,
-    ...countryTests(name),
-    (location) => fold(lastPart(location)) === folded,
-    // Regions with short codes of their own, such as Italy/MAR, are not the countries that share them.
-    (location) => !!code && lastPart(location).length > 3 && territoryCode(lastPart(location)) === code,
-  ]);
-  if (matches) return matches;
-  const names = new Set(all.flatMap((location) => [location.id, location.country, lastPart(location)]));
-  throw unknown('location', name, names);
+  country(name: string): Location[] {
+    const matches = this.finder.inCountry(name);
+    if (matches.length > 0) return matches;
+    const [part] = this.finder.meanings(name).chosen;
+    if (part?.parent) {
+      const cause = `it is a ${part.level} of ${part.members[0]!.country} here, which option location finds`;
+      throw new InputError(`unknown country ${JSON.stringify(name)}: ${cause}`);
+    }
+    throw unknown('country', name, new Set(this.all.map(({ country }) => country)));
+  }
+
+  /** A country that has a row of its own means that row, as its id does. Any other place means all that lies in it. */
+  location(name: string): Location[] {
+    const exact = this.finder.withId(name);
+    if (exact.length > 0) return exact;
+    const { chosen, others } = this.finder.meanings(name);
+    if (chosen.length === 0) {
+      const names = this.all.flatMap((location) => [location.id, location.country, ...pathOf(location)]);
+      throw unknown('location', name, new Set(names));
+    }
+    const list = (entries: readonly Entry[]): string => listSome(entries.map(({ id }) => id));
+    if (chosen.length > 1)
+      this.note(`${JSON.stringify(name)} names ${chosen.length} places, and was taken for them all: ${list(chosen)}`);
+    if (others.length > 0) {
+      const taken = chosen.length > 1 ? '' : ` was taken for the ${chosen[0]!.level} ${displayName(chosen[0]!)}, and`;
+      this.note(`${JSON.stringify(name)}${taken} may also mean ${list(others)}`);
+    }
+    return chosen.flatMap((entry) => (entry.level === 'country' && entry.own ? entry.own : partsOf(entry)));
+  }
 }
 
 function findContinent(name: string): Continent | null {
@@ -67,7 +81,29 @@ function findContinent(name: string): Continent | null {
   throw unknown('continent', name, CONTINENTS);
 }
 
-function withAssignments(all: readonly Location[], assignments: readonly string[]): readonly Location[] {
+/** A continent or a UN M49 region. A location that `assign` moved to another continent leaves its subregion. */
+function regionTest(name: string, moved: ReadonlySet<string>): (location: Location) => boolean {
+  const isContinent = [...CONTINENTS, NO_CONTINENT].some((continent) => fold(continent) === fold(name));
+  const region = isContinent ? undefined : regionNamed(name);
+  if (!region) {
+    if (!isContinent && !parseContinent(name)) throw unknown('continent', name, [...CONTINENTS, ...regionNames()]);
+    const continent = findContinent(name);
+    return (location) => location.continent === continent;
+  }
+  if (region.code === REGION_CODES.world) return () => true;
+  const whole = region.code === REGION_CODES.america ? 'America' : CONTINENTS.find((other) => other === region.name);
+  if (whole) return (location) => location.continent === whole;
+  const isNorth = region.code === REGION_CODES.northAmerica;
+  const members = new Set((isNorth ? regionWithCode(REGION_CODES.southAmerica) : region).members);
+  return (location) => {
+    const territory = territoryOf(location);
+    const isMember = !!territory && members.has(territory.code);
+    if (isNorth) return location.continent === 'America' && !isMember;
+    return isMember && (!moved.has(location.id) || location.continent === territory.continent);
+  };
+}
+
+function assignedContinents(names: Names, assignments: readonly string[]): Map<string, Continent | null> {
   const moved = new Map<string, Continent | null>();
   for (const assignment of assignments) {
     const cut = assignment.lastIndexOf(':');
@@ -77,25 +113,39 @@ function withAssignments(all: readonly Location[], assignments: readonly string[
       );
     }
     const continent = findContinent(assignment.slice(cut + 1));
-    for (const { id } of findLocation(all, assignment.slice(0, cut))) moved.set(id, continent);
+    for (const { id } of names.location(assignment.slice(0, cut))) moved.set(id, continent);
   }
-  return all.map((location) =>
-    moved.has(location.id) ? { ...location, continent: moved.get(location.id)! } : location,
-  );
+  return moved;
 }
 
 /** The locations that the options keep, in the order given. An aggregate needs naming unless `aggregates` is set. */
-export function selectLocations(stored: readonly Location[], options: CommonOptions, aggregates: boolean): Location[] {
-  const all = withAssignments(stored, options.assign);
-  const named = new Set(options.location.flatMap((name) => findLocation(all, name)));
-  const inCountries = new Set(options.country.flatMap((name) => findCountry(all, name)));
-  const continents = new Set(options.continent.map(findContinent));
-  const excluded = new Set(options.exclude.flatMap((name) => findLocation(all, name)));
-  const everywhere = named.size + inCountries.size + continents.size === 0;
-  return all.filter((location) => {
-    if (excluded.has(location)) return false;
-    if (named.has(location)) return true;
-    if (location.aggregate && !aggregates) return false;
-    return everywhere || inCountries.has(location) || continents.has(location.continent);
+export function selectLocations(
+  stored: readonly Location[],
+  options: CommonOptions,
+  aggregates: boolean,
+  note: Note,
+): Location[] {
+  const names = new Names(stored, note);
+  const moved = assignedContinents(names, options.assign);
+  const named = new Set(options.location.flatMap((name) => names.location(name)));
+  const inCountries = new Set(
+    options.country.flatMap((name) => {
+      const members = names.country(name);
+      if (!aggregates && members.every(({ aggregate }) => aggregate) && !named.has(members[0]!)) {
+        note(`${members[0]!.id} is an aggregate, so only option location selects it`);
+      }
+      return members;
+    }),
+  );
+  const moves = new Set(moved.keys());
+  const regions = options.continent.map((name) => regionTest(name, moves));
+  const excluded = new Set(options.exclude.flatMap((name) => names.location(name)));
+  const everywhere = named.size + inCountries.size + regions.length === 0;
+  return stored.flatMap((original) => {
+    const location = moved.has(original.id) ? { ...original, continent: moved.get(original.id)! } : original;
+    if (excluded.has(original)) return [];
+    if (named.has(original)) return location;
+    if (location.aggregate && !aggregates) return [];
+    return everywhere || inCountries.has(original) || regions.some((holds) => holds(location)) ? location : [];
   });
 }

@@ -97,7 +97,7 @@ export class View {
 
   /** In id order. `removed` adds those that a replacement has since done away with. */
   async locations({ aggregates = false, removed = false } = {}): Promise<Location[]> {
-    return selectLocations(await this.snapshot.locations(removed), this.options, aggregates);
+    return selectLocations(await this.snapshot.locations(removed), this.options, aggregates, (text) => this.note(text));
   }
 
   /** The locations' series in the order given, a few at a time. */

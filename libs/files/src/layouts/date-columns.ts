@@ -1,4 +1,4 @@
-import { type Day, FileError, formatDay } from '@epistream/model';
+import { type Day, FileError, formatDay, listSome } from '@epistream/model';
 import { parseDate, swapDayAndMonth } from '../table/date-text';
 import { type DateHabits, Dates } from '../table/dates';
 import type { Table } from '../table/table';
@@ -31,6 +31,32 @@ function withReader({ numbers }: Table, columns: readonly number[], days: readon
   return { days, columns, readCounts };
 }
 
+/** A day's second column may fill the blanks of its first, and must agree with the rest. */
+function withRepeats(table: Table, first: DateColumns, repeats: readonly { column: number; day: Day }[]): DateColumns {
+  const { header, numbers, row, warnings } = table;
+  warnings.addAt(
+    header.line,
+    `days that head two columns were read once: ${listSome(repeats.map(({ day }) => formatDay(day)))}`,
+  );
+  const positions = repeats.map(({ day }) => first.days.indexOf(day));
+  const readCounts = (): Float64Array => {
+    const counts = first.readCounts();
+    repeats.forEach(({ column, day }, i) => {
+      const [count, earlier] = [numbers.read(column, true), counts[positions[i]!]!];
+      if (Number.isNaN(earlier)) counts[positions[i]!] = count;
+      else if (!Number.isNaN(count) && count !== earlier) {
+        const other = `${formatDay(day)} also heads column ${first.columns[positions[i]!]! + 1}`;
+        throw new FileError(
+          `${other}, which gives ${earlier} and not ${count}; remove the wrong column`,
+          row.at(column),
+        );
+      }
+    });
+    return counts;
+  };
+  return { ...first, readCounts };
+}
+
 /** Finds the days in the header of a table that has a column for each. */
 export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   const { header } = table;
@@ -54,14 +80,12 @@ export function dateColumns(table: Table, habits: DateHabits): DateColumns {
     .map((column, i) => ({ column, day: days[i]! }))
     .filter(({ day }) => !table.state.droppedDays.has(day))
     .sort((a, b) => a.day - b.day);
-  for (const [i, { column, day }] of sorted.entries()) {
-    const before = sorted[i - 1];
-    if (before?.day !== day) continue;
-    throw new FileError(`${formatDay(day)} also heads column ${before.column + 1}; remove one`, header.at(column));
-  }
-  return withReader(
+  const firsts = sorted.filter(({ day }, i) => day !== sorted[i - 1]?.day);
+  const read = withReader(
     table,
-    sorted.map(({ column }) => column),
-    sorted.map(({ day }) => day),
+    firsts.map(({ column }) => column),
+    firsts.map(({ day }) => day),
   );
+  const repeats = sorted.filter(({ day }, i) => day === sorted[i - 1]?.day);
+  return repeats.length === 0 ? read : withRepeats(table, read, repeats);
 }

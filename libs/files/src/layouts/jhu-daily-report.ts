@@ -54,7 +54,7 @@ function open(table: Table): RowReader {
 
   return {
     read() {
-      const target = collector.place(table.place(place.path), describe);
+      const target = collector.place(table.place(place.path, { mayBeNa: false }), describe);
       const { id } = target.facts;
       const text = JSON.stringify(row.texts());
       const original = linesByText.get(text);

@@ -89,7 +89,7 @@ function open(table: Table): RowReader {
 
   return {
     read() {
-      const path = table.place(place.path);
+      const path = table.place(place.path, { mayBeNa: false });
       const id = path.join('/');
       const earlier = rows.get(id);
       if (earlier) return merge(earlier, readCounts());

@@ -18,6 +18,8 @@ export class ReadState {
   disputed: { readonly id: string; readonly metric: string; readonly day: Day } | undefined;
   /** Stray dates whose rows the next pass leaves out. */
   readonly droppedDays = new Set<Day>();
+  /** The lower place columns that are known to hold a name other than `NA`. */
+  readonly columnsWithNames = new Set<number>();
 
   constructor(
     readonly options: ReadOptions,
@@ -39,6 +41,8 @@ export class Table {
   readonly warnings = new Warnings();
   readonly numbers: Numbers;
   readonly dates: Dates;
+  private readonly columnsWithSkippedNa = new Set<number>();
+  private storedNas: ReadonlySet<string> | undefined;
 
   constructor(
     readonly header: Header,
@@ -87,17 +91,36 @@ export class Table {
     return text;
   }
 
-  /** The country, then those of the province and the county that the row has: the parts of a location's id. */
-  place(columns: readonly number[]): string[] {
+  /**
+   * The country, then those of the province and the county that the row has: the parts of a location's id.
+   * `mayBeNa` is false for a publisher that has no place called `NA`, so that it can only be an exported blank.
+   */
+  place(columns: readonly number[], { mayBeNa = true } = {}): string[] {
     const path: string[] = [];
     for (const column of columns) {
       const part = this.name(column);
-      if (path.length > 0 && (part === '' || EXPORTED_BLANK.test(part))) continue;
+      if (path.length > 0 && (part === '' || EXPORTED_BLANK.test(part))) {
+        if (part !== 'NA' || !mayBeNa || !this.isNaAName(column, path)) continue;
+      } else if (path.length > 0 && mayBeNa) this.sawNameIn(column);
       path.push(part);
       const fault = locationIdFault(path.join('/'));
       if (fault) throw new FileError(fault, this.row.at(column));
     }
     return path;
+  }
+
+  /** `NA` is Naples or Namibia, unless its column holds no other name and the dataset has no such location. */
+  private isNaAName(column: number, path: readonly string[]): boolean {
+    if (this.state.columnsWithNames.has(column)) return true;
+    this.storedNas ??= new Set(this.state.outline?.locations.map(({ id }) => id).filter((id) => id.endsWith('/NA')));
+    if (this.storedNas.has(`${path.join('/')}/NA`)) return true;
+    this.columnsWithSkippedNa.add(column);
+    return false;
+  }
+
+  private sawNameIn(column: number): void {
+    this.state.columnsWithNames.add(column);
+    if (this.columnsWithSkippedNa.has(column)) throw new Reread();
   }
 
   /** The row's ISO 3166-1 code, or a publisher's own such as `OWID_WRL`. Anything else is no help, and is left out. */

@@ -2,13 +2,17 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   chunksOf,
   countOf,
+  countValues,
   type Day,
   EMPTY_RUN,
+  formatCount,
+  groupBy,
   listSome,
   type Location,
   type LocationReports,
   type Publication,
   type Run,
+  sliceRun,
   type Span,
   spanOf,
   sumOf,
@@ -16,8 +20,9 @@ import {
   valueOn,
 } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import { daysOfYears, type LocationIndex, type Observation, ReportReader } from '@epistream/store';
+import { daysOfYears, type LocationIndex, type MetricExtent, type Observation, ReportReader } from '@epistream/store';
 import type { DatasetHead } from './dataset-head';
+import { type Rename, renameMessages, renamesIn } from './renames';
 
 /** Years of one location and metric compared at once. */
 const BLOCKS_PER_READ = 512;
@@ -56,6 +61,7 @@ export class Differences {
   /** Those on which stored reports matter. */
   private readonly days: Span;
   private readonly absent: readonly Location[];
+  private readonly renames: readonly Rename[];
 
   constructor(
     private readonly publication: Publication,
@@ -65,7 +71,11 @@ export class Differences {
     private readonly replace: boolean,
   ) {
     this.metrics = publication.metrics.map(({ name }) => name);
-    const named = new Set(publication.locations.map(({ location }) => location.id));
+    this.renames = renamesIn(publication, head, locationIndex);
+    const named = new Set([
+      ...publication.locations.map(({ location }) => location.id),
+      ...this.renames.map(({ from }) => from),
+    ]);
     this.absent = this.metrics.length === 0 ? [] : [...stored.values()].filter(({ id }) => !named.has(id));
     // A merge reads only the file's days, so a new day costs the same however long the history.
     this.days = replace
@@ -89,6 +99,7 @@ export class Differences {
     const readers = this.metrics.map((metric) => new ReportReader(locationIndex, metric, this.days, head.openVersion));
     const blocksEach = sumOf(readers, ({ years }) => years.length) || 1;
 
+    const renames = groupBy(this.renames, ({ to }) => to);
     let messages: LocationMessage[] = [];
     let cells = 0;
     let done = 0;
@@ -100,6 +111,9 @@ export class Differences {
         const own = this.compare(item, storedRuns);
         if (done++ < items.length - dropped.length) own.unshift(...this.describe(item));
         else if (!stillNeeded.has(ids[i]!)) own.push(this.locationMessage(ids[i]!, null));
+        for (const rename of renames.get(item) ?? []) {
+          own.push(...(await renameMessages(rename, this.replace ? this.metrics : [], head, locationIndex)));
+        }
         messages.push(...own);
         cells += sumOf(own, sizeOf);
         if (cells < CELLS_AT_ONCE && done < items.length) continue;
@@ -111,12 +125,38 @@ export class Differences {
   }
 
   async warnings(): Promise<string[]> {
-    if (this.replace || this.absent.length === 0) return [];
+    if (this.replace) return this.withdrawalWarnings();
+    if (this.absent.length === 0) return [];
     const holders = await this.locationIndex.holdersOf(this.metrics);
     const lacking = this.absent.map(({ id }) => id).filter((id) => holders.has(id));
     if (lacking.length === 0) return [];
     const count = countOf(lacking.length, 'stored location');
-    return [`the file lacks ${count}, kept unchanged (--replace withdraws what a file lacks): ${listSome(lacking)}`];
+    // A replacement by a file of only the latest days would withdraw all the earlier ones.
+    const { start, end } = this.days;
+    const isWhole = end - start > 1 && this.extents().every(({ firstDay }) => start <= (firstDay ?? start));
+    const advice = isWhole ? ' (--replace withdraws what a file lacks)' : '';
+    return [`the file lacks ${count}, kept unchanged${advice}: ${listSome(lacking)}`];
+  }
+
+  /** What each partition holds of the file's metrics. */
+  private extents(): MetricExtent[] {
+    return this.head.states.flatMap(({ holds }) => holds.metrics.filter(({ name }) => this.metrics.includes(name)));
+  }
+
+  /** Only the file's cells on stored locations and days can spare a stored one, which bounds the loss with no reading. */
+  private withdrawalWarnings(): string[] {
+    const extents = this.extents();
+    const held = sumOf(extents, ({ cells }) => cells);
+    const start = Math.min(...extents.map(({ firstDay }) => firstDay ?? Infinity));
+    const end = Math.max(...extents.map(({ lastDay }) => lastDay ?? -Infinity)) + 1;
+    const renamed = new Set(this.renames.map(({ to }) => to));
+    const staying = this.publication.locations.filter((item) => this.stored.has(item.location.id) || renamed.has(item));
+    const spared = sumOf(staying, ({ reports }) =>
+      sumOf(reports.values(), (run) => countValues(sliceRun(run, start, end))),
+    );
+    if (spared >= held / 2) return [];
+    const loss = `at least ${formatCount(held - spared)} of the ${countOf(held, 'stored cell')} of its metrics`;
+    return [`the replacement withdraws most of the dataset: ${loss}; as-of still reaches them`];
   }
 
   private compare({ location: { id: location }, reports }: LocationReports, stored: Run[]): LocationMessage[] {
@@ -135,7 +175,8 @@ export class Differences {
 
   private describe({ location: facts }: LocationReports): LocationMessage[] {
     const known = this.stored.get(facts.id);
-    const description = describeLocation(facts, known);
+    const former = this.renames.find(({ to }) => to.location === facts);
+    const description = describeLocation(facts, known ?? (former && this.stored.get(former.from)));
     return known && isDeepStrictEqual(known, description) ? [] : [this.locationMessage(facts.id, description)];
   }
 

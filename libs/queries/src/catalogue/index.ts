@@ -9,6 +9,7 @@ import { forecasts } from './forecasts';
 import { locations } from './locations';
 import { monthlyMeans } from './monthly-means';
 import { nowcast } from './nowcast';
+import { places } from './places';
 import { revisions } from './revisions';
 import { rt } from './rt';
 import { series } from './series';
@@ -28,6 +29,7 @@ export const QUERIES: readonly Query[] = [
   thresholds,
   compare,
   locations,
+  places,
   revisions,
   anomalies,
   situation,
