@@ -17,11 +17,12 @@ import { huge } from './parts/huge';
 import { memory } from './parts/memory';
 import { replay } from './parts/replay';
 import { scaling } from './parts/scaling';
+import { signals } from './parts/signals';
 import { update } from './parts/update';
 import { markdownTable, type Part, type Settings } from './report';
 
 const PARTS = new Map<string, Part>(
-  Object.entries({ analyze, replay, update, gateway, scaling, memory, clustering, consumers, huge }),
+  Object.entries({ analyze, replay, update, gateway, scaling, memory, clustering, signals, consumers, huge }),
 );
 const USUAL_PARTS = [...PARTS.keys()].filter((name) => name !== 'huge');
 const DEFAULTS: Settings = { rounds: 3, sizes: [1, 10], scale: 10 };
@@ -37,7 +38,8 @@ Parts: ${USUAL_PARTS.join(', ')}; and huge, which runs only when named.
   EPISTREAM_REFERENCE  the folder that holds data/jhu/confirmed_global.csv (../shared)
   EPISTREAM_CACHE      where Python packages, generated inputs and Kafka's jars are kept (your cache folder)
 
-It needs python3 (3.11 or later), java (17 or later), mvn and redis-server. Memory figures need Linux.`;
+It needs python3 (3.11 or later), java (17 or later), mvn and redis-server. Memory figures need Linux.
+The signals part also runs EpiEstim, where R has it.`;
 
 function count(text: string, name: string): number {
   return numberOption(name, { min: 1, max: 500, whole: true }, 1).read([text], name);

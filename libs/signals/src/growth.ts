@@ -45,6 +45,8 @@ const LEAST_TREND = Math.log(1.05);
 const STEADY_BOUND = Math.log(1.25);
 /** How much better, in chi-squared, a flat line with one stray week must fit than the trend. */
 const STRAY_MARGIN = 1.5;
+/** By how many standard errors the last weeks must fall short of a trend to end it. */
+const FADE_ERRORS = 2;
 
 /** Keeps the logarithm of 0 finite. */
 const OFFSET = 0.5;
@@ -86,6 +88,8 @@ interface Fit extends Slope {
   readonly weeks: readonly WeeklyCount[];
   /** The slope's standard error, if the line is the truth. */
   readonly error: number;
+  /** By how much these weeks vary more than the series usually does, or 1. */
+  readonly inflation: number;
   /** The week without which a flat line fits clearly better than this one. */
   readonly stray: WeeklyCount | undefined;
 }
@@ -126,7 +130,7 @@ function fitLine(weeks: readonly WeeklyCount[], noise: Noise): Fit {
   const flatMisfits = weeks.map((_, i) => weightedSquares(logs, weights.with(i, 0)));
   const least = Math.min(...flatMisfits);
   const stray = least < misfit - STRAY_MARGIN ? weeks[flatMisfits.indexOf(least)] : undefined;
-  return { weeks, slope, lower: slope - reach, upper: slope + reach, error: information ** -0.5, stray };
+  return { weeks, slope, lower: slope - reach, upper: slope + reach, error: information ** -0.5, inflation, stray };
 }
 
 /** Undefined when too few of the latest weeks have a count. */
@@ -152,11 +156,12 @@ function eitherOf({ slope, lower, upper }: Slope, other: Slope): Slope {
   return { slope, lower: Math.min(lower, other.lower), upper: Math.max(upper, other.upper) };
 }
 
-function describe(found: Slope, restsOnNewestWeek = false): Growth {
-  const { slope, lower, upper } = found;
-  let direction: Growth['direction'] = lower > -STEADY_BOUND && upper < STEADY_BOUND ? 'steady' : 'uncertain';
-  if (restsOnNewestWeek) direction = 'uncertain';
-  else if (signOf(found) !== 0 && Math.abs(slope) >= LEAST_TREND) direction = slope > 0 ? 'rising' : 'falling';
+function directionOf(found: Slope): Growth['direction'] {
+  if (signOf(found) !== 0 && Math.abs(found.slope) >= LEAST_TREND) return found.slope > 0 ? 'rising' : 'falling';
+  return found.lower > -STEADY_BOUND && found.upper < STEADY_BOUND ? 'steady' : 'uncertain';
+}
+
+function describe({ slope, lower, upper }: Slope, direction: Growth['direction'], restsOnNewestWeek = false): Growth {
   return {
     growth: Math.expm1(slope),
     lower: Math.expm1(lower),
@@ -164,6 +169,13 @@ function describe(found: Slope, restsOnNewestWeek = false): Growth {
     direction,
     restsOnNewestWeek,
   };
+}
+
+/** Whether the last few of a trend's weeks show less than half of it, and by more than chance explains. */
+function hasFaded(trend: Fit, latest: Fit): boolean {
+  const shortfall = Math.abs(trend.slope) - Math.sign(trend.slope) * latest.slope;
+  const chance = Math.sqrt(trend.inflation * Math.max(0, latest.error ** 2 - trend.error ** 2));
+  return shortfall > Math.abs(trend.slope) / 2 && shortfall > FADE_ERRORS * chance;
 }
 
 /**
@@ -180,9 +192,9 @@ export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean
       noise,
     );
   const newest = weeks.at(-1)!;
-  let fit = fitLatest(weeks, noise);
-  if (!fit || fit.weeks.reduce((sum, { count }) => sum + count, 0) < MIN_CASES) return undefined;
-  if (fit.stray && fit.stray !== newest && signOf(fit) !== 0) fit = without(fit.stray);
+  const first = fitLatest(weeks, noise);
+  if (!first || first.weeks.reduce((sum, { count }) => sum + count, 0) < MIN_CASES) return undefined;
+  const fit = first.stray && first.stray !== newest && signOf(first) !== 0 ? without(first.stray) : first;
   if (!fit) return undefined;
 
   const sign = signOf(fit);
@@ -190,11 +202,17 @@ export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean
   if (isNewestStray || (sign < 0 && mayBeIncomplete)) {
     const before = without(newest);
     if (!before) return undefined;
-    if (signOf(before) !== Math.sign(fit.slope) || before.stray) return describe(eitherOf(before, fit), true);
+    if (signOf(before) !== Math.sign(fit.slope) || (sign < 0 && before.stray))
+      return describe(eitherOf(before, fit), 'uncertain', true);
   }
-  const lastThree = fitLine(fit.weeks.slice(-MIN_WEEKS), noise);
-  const hasTurned = sign * lastThree.slope < -lastThree.error / 2;
-  // A long window takes weeks to notice that a steady series has begun to move.
-  const isStirring = sign === 0 && Math.abs(lastThree.slope) > STEADY_BOUND;
-  return describe(hasTurned || isStirring ? eitherOf(fit, lastThree) : fit);
+  const direction = directionOf(fit);
+  const latest = [MIN_WEEKS, GROWTH_WINDOW.fewest].map((length) => fitLine(fit.weeks.slice(-length), noise));
+  // A long window takes weeks to notice that a trend has ended, or that one has begun.
+  const faded = sign === 0 ? undefined : latest.findLast((last) => hasFaded(fit, last));
+  if (faded) {
+    const either = eitherOf(faded, fit);
+    return describe(either, signOf(either) === 0 ? 'uncertain' : direction);
+  }
+  const isStirring = direction === 'steady' && latest.some(({ slope }) => Math.abs(slope) > STEADY_BOUND);
+  return describe(fit, isStirring ? 'uncertain' : direction);
 }

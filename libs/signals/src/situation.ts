@@ -113,8 +113,7 @@ export function soundWeeksOf(series: PeriodSeries, week: WeekUnderReview): Sound
   return { weeks, unit, isReporting };
 }
 
-export const DIRECTIONS = ['rising', 'uncertain', 'steady', 'falling', 'not reporting'] as const;
-export type Direction = (typeof DIRECTIONS)[number];
+export type Direction = Growth['direction'] | 'not reporting';
 
 /** Why a trend has no growth, or is not believed. */
 export type Reservation = 'unsound week' | 'too little' | 'one week';

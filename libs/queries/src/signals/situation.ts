@@ -1,7 +1,7 @@
 import { compareText, type Day, type FirstWeekday, formatDay, publicNameOf } from '@epistream/model';
 import {
   alarmInWeek,
-  DIRECTIONS,
+  type Direction,
   lastFullWeek,
   type Nowcast,
   nowcastWeeks,
@@ -47,12 +47,12 @@ interface AreaSituation {
   readonly alarm: boolean | undefined;
 }
 
+const TIERS: Record<Direction, number> = { rising: 1, uncertain: 3, steady: 3, falling: 4, 'not reporting': 5 };
+
 /** Rising with an alarm, then rising, then other alarms, then by direction. The surest growth, or most cases, lead. */
 function byUrgency(a: AreaSituation, b: AreaSituation): number {
-  const tier = ({ trend, alarm }: AreaSituation): number => {
-    const direction = DIRECTIONS.indexOf(trend.direction);
-    return direction === 0 ? Number(!alarm) : 2 + (alarm ? 0 : direction);
-  };
+  const tier = ({ trend, alarm }: AreaSituation): number =>
+    alarm ? Number(trend.direction !== 'rising') * 2 : TIERS[trend.direction];
   const weight = ({ trend, estimate, value }: AreaSituation): number =>
     trend.direction === 'rising' ? trend.lower : estimate || value || 0;
   return tier(a) - tier(b) || weight(b) - weight(a) || compareText(a.area.name, b.area.name);
