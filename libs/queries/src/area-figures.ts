@@ -9,10 +9,16 @@ import {
   type Run,
   weekdayOf,
   type Span,
-  valueOn,
   weekStart,
 } from '@epistream/model';
-import { AreaSum, lastByPeriod, meanByPeriod, type PeriodLength, periodsOver } from '@epistream/statistics';
+import {
+  AreaSum,
+  type Combination,
+  lastByPeriod,
+  meanByPeriod,
+  type PeriodLength,
+  periodsOver,
+} from '@epistream/statistics';
 import { type MetricExtent, valueSpanOf } from '@epistream/store';
 import { type Area, groupIntoAreas } from './areas';
 import type { AreaLevel } from './common-options';
@@ -29,6 +35,8 @@ export interface FigureOptions extends WeightOptions {
   readonly scale?: number;
   /** The days that count, by default the view's. Periods outside them still have their figures, as history. */
   readonly window?: Span;
+  /** Lets the window cut the metric's own weeks or months, which are otherwise kept whole or not at all. */
+  readonly cutsReports?: boolean;
   /** By default all that the view keeps. */
   readonly locations?: readonly Location[];
 }
@@ -54,6 +62,8 @@ export interface AreaFigures {
   readonly days: Uint32Array;
   /** The locations that have a value on any day. */
   readonly reporting: Uint32Array;
+  /** The values and totals of the same locations as plain sums, without `per` and `scale`. Not for a rate's values. */
+  plainSums(): Pick<AreaFigures, 'values' | 'totals'>;
 }
 
 export interface FigureTable {
@@ -72,14 +82,24 @@ function ownWeekEnd({ weekEnds, lastDay }: MetricExtent): Day {
 }
 
 /** The window cuts a period short, unless that would turn a reported figure into a part of one. */
-function tablePeriods(metric: MetricExtent, every: PeriodLength, weeks: FirstWeekday, window: Span): TablePeriod[] {
+function tablePeriods(metric: MetricExtent, every: PeriodLength, window: Span, options: FigureOptions): TablePeriod[] {
+  const { weeks = 'monday', cutsReports = false } = options;
   const weekEnd = periodOf(metric) === 'week' ? ownWeekEnd(metric) : weekStart(0, weeks) - 1;
   return periodsOver(valueSpanOf(metric), every, weekEnd).map(({ start, end }) => {
     const whole = { start, end, date: end - 1, length: end - start };
-    if (every === periodOf(metric)) return { ...whole, isInWindow: end > window.start && end <= window.end };
+    if (every === periodOf(metric) && !cutsReports)
+      return { ...whole, isInWindow: end > window.start && end <= window.end };
     const kept = { start: Math.max(start, window.start), end: Math.min(end, window.end) };
     return kept.start < kept.end ? { ...whole, ...kept, isInWindow: true } : { ...whole, isInWindow: false };
   });
+}
+
+/** One number for each day of the span, which holds the run. */
+function padRun(run: Run, { start, end }: Span): Float64Array {
+  if (run.values.length === end - start) return run.values;
+  const values = new Float64Array(end - start).fill(NaN);
+  if (run.values.length > 0) values.set(run.values, run.start - start);
+  return values;
 }
 
 /** Gathers one area's series, and then gives its figures. */
@@ -105,19 +125,28 @@ class AreaFold {
   }
 
   figures(scale: number): AreaFigures {
-    const { area, byDay, byPeriod } = this;
+    const { area } = this;
     const scaled = (figures: Float64Array): Float64Array => (scale === 1 ? figures : figures.map((one) => one * scale));
-    const totals = lastByPeriod(byDay.totals(area.totals.combination), this.table.periods);
-    const reporting = (byPeriod ?? byDay).reporting();
-    return { area, values: scaled(this.values()), totals: scaled(totals), days: this.days(), reporting };
+    return {
+      area,
+      values: scaled(this.values(area.values.combination)),
+      totals: scaled(this.totals(area.totals.combination)),
+      days: this.days(),
+      reporting: (this.byPeriod ?? this.byDay).reporting(),
+      plainSums: () => ({ values: this.values('sum'), totals: this.totals('sum') }),
+    };
   }
 
-  private values(): Float64Array {
-    const { combination } = this.area.values;
+  private values(combination: Combination): Float64Array {
     const { periods } = this.table;
-    if (!this.byPeriod || !addsOverTime(this.metric)) return meanByPeriod(this.byDay.values(combination), periods);
-    const sums: Run = this.byPeriod.values(combination);
-    return Float64Array.from(periods, (_, i) => valueOn(sums, i));
+    if (!this.byPeriod) return padRun(this.byDay.values(combination), valueSpanOf(this.metric));
+    if (!addsOverTime(this.metric)) return meanByPeriod(this.byDay.values(combination), periods);
+    return padRun(this.byPeriod.values(combination), { start: 0, end: periods.length });
+  }
+
+  private totals(combination: Combination): Float64Array {
+    const totals = this.byDay.totals(combination);
+    return this.byPeriod ? lastByPeriod(totals, this.table.periods) : padRun(totals, valueSpanOf(this.metric));
   }
 
   private days(): Uint32Array {
@@ -137,8 +166,8 @@ class AreaFold {
  * Rates are averaged over both. Bad options are refused, and the notes on weights given, before any report is read.
  */
 export async function areaFigures(view: View, metric: MetricExtent, options: FigureOptions): Promise<FigureTable> {
-  const { every = periodOf(metric), weeks = 'monday', scale = 1, window = view.window } = options;
-  const periods = tablePeriods(metric, every, weeks, window);
+  const { every = periodOf(metric), scale = 1, window = view.window } = options;
+  const periods = tablePeriods(metric, every, window, options);
   const locations = options.locations ?? (await view.locations());
   const allAreas = await weighAreas(view, metric, groupIntoAreas(locations, options.by), options);
 

@@ -1,5 +1,6 @@
 // Which locations each month of `clusters` holds, under each definition of a trend.
 import {
+  addsOverTime,
   type Day,
   formatMonth,
   groupBy,
@@ -16,6 +17,7 @@ import {
   rank,
   rankByTrend,
   type Scored,
+  slopeOf,
   steepestByMonth,
   type SummarySource,
   withRunningSlopes,
@@ -39,12 +41,13 @@ async function steepestRunning(
   source: SummarySource<Location>,
   locations: readonly Location[],
   top: Top,
+  figure: 'sum' | 'mean',
 ): Promise<MonthRanking[]> {
   const { years } = source;
   const byYear = await source.read('months', locations);
   const scored = locations.map(({ id, continent }, i) => {
     const own = byYear.map((year) => year[i]);
-    const { summaries, mean } = withRunningSlopes(years, own);
+    const { summaries, mean } = withRunningSlopes(years, own, figure);
     return { id, continent, score: mean, summaries };
   });
   const cohort = rank(scored, top);
@@ -70,10 +73,12 @@ export async function findCohorts(
       ? summariesFromReports(view, metric, (series) => series.totals())
       : summariesOf(view, metric);
   if (trend === 'overall') {
-    const ranked = await rankByTrend(source, locations, { order: 'slope', top });
+    const ranked = await rankByTrend(source, locations, { top, scoreOf: slopeOf });
     return ranked.length > 0 ? [{ month: 'all', days: clip(-Infinity, Infinity), ranked }] : [];
   }
-  const months = await (trend === 'running' ? steepestRunning : steepestByMonth)(source, locations, top);
+  const months = await (trend === 'running'
+    ? steepestRunning(source, locations, top, addsOverTime(metric) ? 'sum' : 'mean')
+    : steepestByMonth(source, locations, top));
   return months.map(({ year, month, ranked }) => {
     const starts = monthStarts(year);
     return { month: formatMonth(year, month), days: clip(starts[month - 1]!, starts[month]!), ranked };

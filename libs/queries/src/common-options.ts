@@ -38,7 +38,6 @@ export const PER_HEAD_OPTIONS = {
   per: textOption('divide by this attribute, such as population, summed over the same locations', 'ATTRIBUTE'),
   scale: numberOption('multiply the result, as by 100000', { min: 1, max: 1_000_000_000 }, 1),
 };
-export const perOption = PER_HEAD_OPTIONS.per;
 
 export const statOption = choiceOption(
   "the sum of the area's locations, or the plain mean of those with a value; by default counts and levels are " +

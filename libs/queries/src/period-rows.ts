@@ -9,7 +9,7 @@ import { orNull, type Row } from './query';
  */
 export async function* periodRows(
   { periods }: FigureTable,
-  areas: AsyncIterable<AreaFigures>,
+  areas: Iterable<AreaFigures> | AsyncIterable<AreaFigures>,
   { smooth, coverage }: { readonly smooth: number; readonly coverage: boolean },
 ): AsyncGenerator<Row[]> {
   const dates = periods.map(({ date }) => formatDay(date));

@@ -25,9 +25,9 @@ function overlap(a: Span, b: Span): Span {
   return { start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) };
 }
 
-function yearsInWindow(view: View, metric: MetricExtent): number[] {
+function yearsInWindow(metric: MetricExtent, window: Span): number[] {
   return yearsOf(metric).filter((year) => {
-    const { start, end } = overlap(yearSpan(year), view.window);
+    const { start, end } = overlap(yearSpan(year), window);
     return start < end;
   });
 }
@@ -37,9 +37,10 @@ export function summariesFromReports(
   view: View,
   metric: MetricExtent,
   runOf: (series: Series) => Run,
+  window = view.window,
 ): SummarySource<Location> {
-  const years = yearsInWindow(view, metric);
-  const spans = years.map((year) => overlap(yearSpan(year), view.window));
+  const years = yearsInWindow(metric, window);
+  const spans = years.map((year) => overlap(yearSpan(year), window));
   return {
     years,
     async read(kind, locations) {
@@ -67,22 +68,22 @@ async function readStored(
   metric: MetricExtent,
   kind: SummaryKind,
   locations: readonly Location[],
+  window: Span,
 ): Promise<YearSummaries[] | undefined> {
-  const { window } = view;
   const suffice = [window.start, window.end].every((day) => isBoundary(day, kind, valueSpanOf(metric)));
   if (!suffice || !isStoredKind(kind) || !view.hasStoredValues(metric)) return undefined;
-  const years = yearsInWindow(view, metric);
+  const years = yearsInWindow(metric, window);
   const stored = await view.snapshot.summaries(kind, metric.name, years, locations);
   if (kind !== 'months' || (window.start === -Infinity && window.end === Infinity)) return stored;
   return stored?.map((year, y) => year.map((summary) => summary && keepMonths(summary, years[y]!, window)));
 }
 
-/** The summaries of the daily values that the view keeps. */
-export function summariesOf(view: View, metric: MetricExtent): SummarySource<Location> {
-  const fromReports = summariesFromReports(view, metric, (series) => series.values());
+/** The summaries of the daily values in the window, by default the view's. */
+export function summariesOf(view: View, metric: MetricExtent, window = view.window): SummarySource<Location> {
+  const fromReports = summariesFromReports(view, metric, (series) => series.values(), window);
   return {
     years: fromReports.years,
     read: async (kind, locations) =>
-      (await readStored(view, metric, kind, locations)) ?? fromReports.read(kind, locations),
+      (await readStored(view, metric, kind, locations, window)) ?? fromReports.read(kind, locations),
   };
 }

@@ -68,6 +68,7 @@ export class View {
     }
     const { metric, notes } = chooseStrata(strata, conditions);
     for (const note of notes) this.note(note);
+    if (metric.missing === 'zero') this.note('the file lists only figures above 0, so each that it lacks counts as 0');
     this.chosen.push(metric);
     return metric;
   }

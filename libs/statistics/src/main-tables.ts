@@ -4,7 +4,7 @@ import { chunksOf, compareText, range, type Top } from '@epistream/model';
 import { type MonthSum, steepestIn, sumMonths } from './months';
 import { rank, type Scored } from './ranking';
 import type { SummarySource } from './summaries';
-import { mergeTrends, NO_TREND, type Trend, trendMeasure, type TrendOrder, unpackTrend } from './trend';
+import { mergeTrends, NO_TREND, type Trend, unpackTrend } from './trend';
 import { type WeekStyle, WeekTable } from './weeks';
 
 interface Located {
@@ -12,9 +12,9 @@ interface Located {
   readonly continent: string | null;
 }
 
-export interface Ranking {
-  readonly order: TrendOrder;
+export interface Ranking<Location> {
   readonly top: Top;
+  scoreOf(trend: Trend, location: Location): number;
 }
 
 export interface RankedLocation<Location> extends Scored {
@@ -29,21 +29,21 @@ const LOCATIONS_PER_READ = 512;
 export async function rankByTrend<Location extends Located>(
   source: SummarySource<Location, 'trend'>,
   locations: readonly Location[],
-  { order, top }: Ranking,
+  ranking: Ranking<Location>,
 ): Promise<RankedLocation<Location>[]> {
   const years = await source.read('trend', locations);
   const scored = locations.map((location, i) => {
     const trend = years.reduce((sum, year) => (year[i] ? mergeTrends(sum, unpackTrend(year[i])) : sum), NO_TREND);
-    return { id: location.id, score: trendMeasure(trend, order), location, trend };
+    return { id: location.id, score: ranking.scoreOf(trend, location), location, trend };
   });
-  return rank(scored, top);
+  return rank(scored, ranking.top);
 }
 
 /** The top locations among those that have a continent, in id order. */
 export async function weeklyCohort<Location extends Located>(
   source: SummarySource<Location, 'trend'>,
   locations: readonly Location[],
-  ranking: Ranking,
+  ranking: Ranking<Location>,
 ): Promise<Location[]> {
   const candidates = locations.filter(({ continent }) => continent !== null);
   const ranked = await rankByTrend(source, candidates, ranking);

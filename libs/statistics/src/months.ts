@@ -75,6 +75,17 @@ export function sumMonths(year: number, summaries: readonly (MonthSummary | unde
   return sums;
 }
 
+/** One location's sum in each month of consecutive years, or NaN in a month with no value. */
+export function monthFigures(years: readonly (MonthSummary | undefined)[]): Float64Array {
+  const sums = new Float64Array(12 * years.length).fill(NaN);
+  years.forEach((summary, y) => {
+    for (let month = 0; summary && month < 12; month++) {
+      if (summary[month * FIELDS] !== 0) sums[12 * y + month] = summary[month * FIELDS + 1]!;
+    }
+  });
+  return sums;
+}
+
 /** A year's summary with no value in the months that start outside the span. */
 export function keepMonths(summary: MonthSummary, year: number, { start, end }: Span): MonthSummary {
   const copy = summary.slice();
@@ -85,12 +96,13 @@ export function keepMonths(summary: MonthSummary, year: number, { start, end }: 
 }
 
 /**
- * One location's summaries of some years, with other slopes: each month has the slope of the monthly sums from the
+ * One location's summaries of some years, with other slopes: each month has the slope of the monthly `figure` from the
  * location's first month up to it, which is 0 in the first. `mean` is the mean of those slopes.
  */
 export function withRunningSlopes(
   years: readonly number[],
   summaries: readonly (MonthSummary | undefined)[],
+  figure: 'sum' | 'mean' = 'sum',
 ): { summaries: (MonthSummary | undefined)[]; mean: number } {
   let sums = NO_TREND;
   let sumOfSlopes = 0;
@@ -98,7 +110,8 @@ export function withRunningSlopes(
     const copy = summary?.slice();
     for (let month = 0, at = 0; copy && month < 12; month++, at += FIELDS) {
       if (copy[at] === 0) continue;
-      sums = mergeTrends(sums, { ...NO_TREND, origin: 12 * years[y]! + month, count: 1, sum: copy[at + 1]! });
+      const sum = copy[at + 1]! / (figure === 'mean' ? countBits(copy[at]!) : 1);
+      sums = mergeTrends(sums, { ...NO_TREND, origin: 12 * years[y]! + month, count: 1, sum, peak: sum });
       copy[at + 2] = sums.count === 1 ? 0 : slopeOf(sums);
       sumOfSlopes += copy[at + 2]!;
     }

@@ -1,4 +1,5 @@
-import { allocateFloats, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
+import { addsOverTime, allocateFloats, type Day, type Run, splitByYear, yearOf, yearStart } from '@epistream/model';
+import { type Meaning, tidySum } from './values';
 
 /** The sums behind a least-squares line, with x in days from `origin`. Merging two equals fitting their union. */
 export interface Trend {
@@ -70,8 +71,10 @@ function greatestCommonDivisor(a: bigint, b: bigint): bigint {
 }
 
 /** NaN for fewer than two values. For whole counts the fraction is exact, so equal slopes are the same number. */
-export function slopeOf({ count, sumX, sumXX, sum, sumXY }: Trend): number {
+export function slopeOf({ count, sumX, sumXX, sum, sumXY, peak }: Trend): number {
   if (count < 2) return NaN;
+  // Equal fractions, such as the sevenths of a steady week, must not be ranked by their rounding errors.
+  if (!Number.isInteger(peak) && Math.abs(peak - sum / count) < 1e-13 * Math.abs(peak)) return 0;
   const largestProduct = Math.max(Math.abs(count * sumXY) + Math.abs(sumX * sum), count * sumXX);
   if (largestProduct <= Number.MAX_SAFE_INTEGER || !Number.isInteger(sum) || !Number.isInteger(sumXY)) {
     return (count * sumXY - sumX * sum) / (count * sumXX - sumX * sumX);
@@ -91,13 +94,22 @@ export function readLine({ origin, count, sumX, sumXX, sum, sumXY }: Trend, day:
 export const TREND_ORDERS = ['slope', 'sum', 'peak'] as const;
 export type TrendOrder = (typeof TREND_ORDERS)[number];
 
+/** A level or a rate is ranked by its mean where a count is ranked by its sum. */
+export type TrendMeasure = TrendOrder | 'mean';
+
 /** NaN when the location has too few values to be ranked that way. */
-export function trendMeasure(trend: Trend, order: TrendOrder): number {
-  if (order === 'slope') return slopeOf(trend);
-  return trend.count === 0 ? NaN : trend[order];
+export function trendMeasure(trend: Trend, measure: TrendMeasure): number {
+  if (measure === 'slope') return slopeOf(trend);
+  if (trend.count === 0) return NaN;
+  return measure === 'mean' ? trend.sum / trend.count : trend[measure];
 }
 
-/** This layout is stored. */
+/** What `order` ranks a metric's locations by. */
+export function scoreBy(order: TrendOrder, metric: Meaning): (trend: Trend) => number {
+  if (order !== 'sum') return (trend) => trendMeasure(trend, order);
+  return (trend) => tidySum(trendMeasure(trend, addsOverTime(metric) ? 'sum' : 'mean'), metric);
+}
+
 export function packTrend({ origin, count, sumX, sumXX, sum, sumXY, peak }: Trend): Float64Array {
   const packed = allocateFloats(7);
   packed[0] = origin;

@@ -121,3 +121,8 @@ export function carryTotals(reports: Run): Run {
   for (let i = 1; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = values[i - 1]!;
   return { start, values };
 }
+
+/** Takes out the error that spreading reports over days and adding them again leaves, so that whole sums are whole. */
+export function tidySum(sum: number, metric: Meaning): number {
+  return periodOf(metric) === 'day' ? sum : Number(sum.toPrecision(12));
+}

@@ -1,7 +1,16 @@
 import { yearStart } from '@epistream/model';
-import { mergeWeeks, SUMMARISERS, WEEKLY_DEFAULTS, weeklyCohort } from '@epistream/statistics';
+import {
+  mergeWeeks,
+  type Trend,
+  trendMeasure,
+  SUMMARISERS,
+  WEEKLY_DEFAULTS,
+  weeklyCohort,
+} from '@epistream/statistics';
 import { STORED_SUMMARIES, weeklyResult, weekYears } from '@epistream/store';
 import type { Rollup } from './rollup';
+
+const RANKING = { top: WEEKLY_DEFAULTS.top, scoreOf: (trend: Trend) => trendMeasure(trend, WEEKLY_DEFAULTS.order) };
 
 const COHORT = 'cohort';
 
@@ -18,7 +27,7 @@ export const weeklyRollup: Rollup<'weeks' | 'trend'> = {
 
   async combine(summaries) {
     const [cohort, before] = await Promise.all([
-      weeklyCohort(summaries.inYears(summaries.years), summaries.locations, WEEKLY_DEFAULTS),
+      weeklyCohort(summaries.inYears(summaries.years), summaries.locations, RANKING),
       summaries.materialised<string[]>(COHORT),
     ]);
     const ids = cohort.map(({ id }) => id);

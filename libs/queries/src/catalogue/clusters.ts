@@ -3,6 +3,8 @@ import { choiceOption, formatCount, InputError, numberOption, sumOf, topOption }
 import { monthlyResults, yearsOf } from '@epistream/store';
 import { type Algorithm, ALGORITHMS, CLUSTER_DEFAULTS, clusterMonth, type MonthClusters } from '@epistream/statistics';
 import { type Cohort, findCohorts, readCurves, TREND_DEFINITIONS } from '../cohorts';
+import { noteFieldCoverage } from '../coverage';
+import { noteFlatMonths, notePartialEnd, noteSpreading } from '../period-notes';
 import { defineQuery, hasDefaults, type QueryOutput } from '../query';
 
 /** Bounds on the numbers that go into clustering: in all months, and in the one step that cannot be interrupted. */
@@ -73,6 +75,10 @@ export const clusters = defineQuery({
     }
     const metric =
       trend === 'cumulative' ? view.cumulativeMetric(options.metric, 'trend=cumulative') : view.metric(options.metric);
+    noteSpreading(view, metric, 'day');
+    if (trend !== 'overall') notePartialEnd(view, metric, 'month');
+    if (trend === 'daily' || trend === 'cumulative') noteFlatMonths(view, metric);
+    await noteFieldCoverage(view, metric, await view.locations());
     if (hasDefaults(settings, { ...CLUSTER_DEFAULTS, trend: 'daily', feature: 'slope' })) {
       const materialised = await view.materialised<MonthClusters[]>(
         'monthly',

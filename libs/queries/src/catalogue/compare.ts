@@ -1,6 +1,7 @@
-import { InputError, type Location, sliceRun, suggestion, textOption } from '@epistream/model';
+import { addsOverTime, InputError, type Location, sliceRun, suggestion, textOption } from '@epistream/model';
 import { correlation, wholeTrend } from '@epistream/statistics';
 import { attributeOf } from '../areas';
+import { noteSpreading } from '../period-notes';
 import { defineQuery } from '../query';
 import { within } from '../series';
 import type { View } from '../view';
@@ -21,6 +22,7 @@ async function measure(
   if (attributes.includes(name)) return locations.map((location) => attributeOf(location, name));
 
   const metric = view.metric(name, { oneOfSeveral: true });
+  if (metric.kind !== 'cumulative' && addsOverTime(metric)) noteSpreading(view, metric, 'day');
   return view.mapSeries(metric, locations, (series) => {
     if (metric.kind === 'cumulative') return sliceRun(series.totals(), -Infinity, view.window.end).values.at(-1) ?? NaN;
     const { sum, count } = wholeTrend(within(series.values(), view.window));
@@ -32,7 +34,7 @@ export const compare = defineQuery({
   name: 'compare',
   summary: 'One measure against another, location by location',
   definition:
-    '`x` and `y` each name an attribute or a metric: its last total if cumulative, else its mean value. Lists the ' +
+    '`x` and `y` each name an attribute or a metric: its last total if cumulative, else its mean daily value. Lists the ' +
     "locations that have both. `meta.r` is Pearson's r.",
   processor: 'daily',
   columns: { location: 'string', continent: 'string', x: 'number', y: 'number' },

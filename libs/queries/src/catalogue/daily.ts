@@ -1,6 +1,8 @@
 import { addsOverPlaces, numberOption } from '@epistream/model';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
+import { surveyed } from '../coverage';
+import { noteSpreading } from '../period-notes';
 import { periodRows } from '../period-rows';
 import { defineQuery } from '../query';
 
@@ -23,7 +25,8 @@ export const daily = defineQuery({
   async run(view, options) {
     const metric = view.metric(options.metric);
     const table = await areaFigures(view, metric, { ...options, every: 'day' });
-    const rows = periodRows(table, table.figures(), { smooth: options.smooth, coverage: false });
+    noteSpreading(view, metric, table.every);
+    const rows = periodRows(table, await surveyed(view, metric, table), { smooth: options.smooth, coverage: false });
     return { rows, settled: { stat: options.stat ?? (addsOverPlaces(metric) ? 'sum' : null) } };
   },
 });

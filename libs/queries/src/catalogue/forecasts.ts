@@ -13,6 +13,7 @@ import {
   yearOf,
 } from '@epistream/model';
 import { monthTrends, rank, readLine } from '@epistream/statistics';
+import { noteFlatMonths, notePartialEnd, noteSpreading } from '../period-notes';
 import { defineQuery, type Row } from '../query';
 import { within } from '../series';
 import type { View } from '../view';
@@ -44,6 +45,11 @@ export const forecasts = defineQuery({
     const names = [...new Set(patterns.flatMap((pattern) => matchNames(view, pattern)))].sort(compareText);
     const metrics = names.map((name) => view.metric(name, { oneOfSeveral: names.length > 1 }));
     const locations = await view.locations();
+    for (const metric of metrics) {
+      noteSpreading(view, metric, 'day');
+      notePartialEnd(view, metric, 'month');
+      noteFlatMonths(view, metric);
+    }
 
     async function* rows(): AsyncGenerator<Row[]> {
       for (const [m, metric] of metrics.entries()) {

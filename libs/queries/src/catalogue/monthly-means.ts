@@ -1,9 +1,22 @@
-import { choiceOption, chunksOf, compareText, groupBy, splitByYear, yearOf } from '@epistream/model';
-import { type CountrySums, type MetricExtent, monthlyResults, yearsOf } from '@epistream/store';
-import { type MonthSum, sumAreaMonths, summariseMonths, sumMonths } from '@epistream/statistics';
-import { type Area, divisorOf, groupIntoAreas, sumAreas } from '../areas';
-import { byOption, perOption } from '../common-options';
-import { defineQuery, hasDefaults, orNull, type Row } from '../query';
+import {
+  addsOverPlaces,
+  addsOverTime,
+  choiceOption,
+  chunksOf,
+  compareText,
+  formatDay,
+  groupBy,
+  splitByYear,
+  yearOf,
+} from '@epistream/model';
+import { type CountrySums, type MetricExtent, monthlyResults, valueSpanOf, yearsOf } from '@epistream/store';
+import { type MonthSum, sumAreaMonths, summariseMonths, sumMonths, tidySum } from '@epistream/statistics';
+import { areaFigures, type FigureTable } from '../area-figures';
+import { type Area, groupIntoAreas } from '../areas';
+import { byOption, PER_HEAD_OPTIONS } from '../common-options';
+import { noteCoverage } from '../coverage';
+import { notePartialEnd, noteSpreading } from '../period-notes';
+import { defineQuery, orNull, type QueryOutput, type Row } from '../query';
 import { within } from '../series';
 import { summariesOf } from '../summaries';
 import type { View } from '../view';
@@ -11,60 +24,100 @@ import type { View } from '../view';
 /** Rows are made for this many areas at a time, so that a long result is never held whole. */
 const AREAS_PER_READ = 512;
 
-function rowsOf(area: string, months: readonly MonthSum[], divisor: number): Row[] {
-  return months.map(([month, days, sum]) => [area, month, days, sum, orNull(sum / days / divisor)]);
+function rowsOf(area: string, months: readonly MonthSum[], metric: MetricExtent): Row[] {
+  return months.map(([month, days, figure]) => {
+    const sum = tidySum(figure, metric);
+    return addsOverTime(metric)
+      ? [area, month, days, sum, sum / days]
+      : [area, month, days, null, tidySum(figure / days, metric)];
+  });
 }
 
-function* materialisedRows(years: readonly CountrySums[][]): Generator<Row[]> {
+function* materialisedRows(years: readonly CountrySums[][], metric: MetricExtent): Generator<Row[]> {
   const countries = groupBy(years.flat(), ([country]) => country);
   for (const country of [...countries.keys()].sort(compareText)) {
     const months = countries.get(country)!.flatMap(([, sums]) => sums);
-    yield rowsOf(country, months, 1);
+    yield rowsOf(country, months, metric);
   }
 }
 
-async function* rowsOfValues(view: View, metric: MetricExtent, areas: Area[], per?: string): AsyncGenerator<Row[]> {
+async function* summedRows(view: View, metric: MetricExtent, areas: readonly Area[]): AsyncGenerator<Row[]> {
   const source = summariesOf(view, metric);
   for (const chunk of chunksOf(areas, AREAS_PER_READ)) {
     const members = chunk.map(({ locations }) => locations);
     const sums = await sumAreaMonths(source, members);
-    for (const [i, area] of chunk.entries()) yield rowsOf(area.name, sums[i]!, divisorOf(area, per));
+    for (const [i, area] of chunk.entries()) yield rowsOf(area.name, sums[i]!, metric);
   }
 }
 
-async function* rowsOfTotals(view: View, metric: MetricExtent, areas: Area[], per?: string): AsyncGenerator<Row[]> {
-  for await (const [area, sum] of sumAreas(view, metric, areas)) {
-    const years = splitByYear(within(sum.totals(), view.window));
-    const months = years.flatMap((year) => sumMonths(yearOf(year.start), [summariseMonths(year)]));
-    yield rowsOf(area.name, months, divisorOf(area, per));
+/** For figures that are plain sums of the locations' months, which the monthly processor keeps. */
+async function rowsOfSums(
+  view: View,
+  metric: MetricExtent,
+  areas: readonly Area[],
+  areCountries: boolean,
+): Promise<QueryOutput['rows']> {
+  const names = yearsOf(metric).map(monthlyResults.sums);
+  const materialised = areCountries ? await view.materialised<CountrySums[]>('monthly', metric, names) : undefined;
+  return materialised ? materialisedRows(materialised, metric) : summedRows(view, metric, areas);
+}
+
+/** For figures per head and means of rates. The table is by month. */
+async function* rowsOfWeighted(table: FigureTable, metric: MetricExtent, scale: number): AsyncGenerator<Row[]> {
+  for await (const figures of table.figures()) {
+    const { area, values, days } = figures;
+    const sums = addsOverPlaces(metric) ? figures.plainSums().values : values.map((value) => value / scale);
+    yield table.periods.flatMap(({ date, isInWindow }, i) => {
+      if (!isInWindow || days[i] === 0) return [];
+      const [sum, mean] = addsOverTime(metric) ? [sums[i]!, values[i]! / days[i]!] : [NaN, values[i]!];
+      return [[area.name, formatDay(date).slice(0, 7), days[i]!, orNull(sum), orNull(mean)]];
+    });
+  }
+}
+
+/** The table is by day. */
+async function* rowsOfTotals(view: View, table: FigureTable, metric: MetricExtent): AsyncGenerator<Row[]> {
+  const monthsOf = (values: Float64Array): MonthSum[] =>
+    splitByYear(within({ start: valueSpanOf(metric).start, values }, view.window)).flatMap((year) =>
+      sumMonths(yearOf(year.start), [summariseMonths(year)]),
+    );
+  for await (const figures of table.figures()) {
+    const means = new Map(monthsOf(figures.totals).map(([month, days, sum]) => [month, sum / days]));
+    yield monthsOf(figures.plainSums().totals).map(([month, days, sum]) => {
+      return [figures.area.name, month, days, addsOverPlaces(metric) ? sum : null, means.get(month) ?? null];
+    });
   }
 }
 
 export const monthlyMeans = defineQuery({
   name: 'monthly-means',
   summary: 'Mean daily value by area and month',
-  definition: '`mean` is `sum` over the `days` of the month on which the area has a value. `per` divides `mean` alone.',
+  definition:
+    '`mean` is `sum` over the `days` of the month on which the area has a value. A level or a rate has no `sum`. `per` ' +
+    'and `scale` apply to `mean` alone.',
   processor: 'monthly',
   columns: { area: 'string', month: 'string', days: 'integer', sum: 'number', mean: 'number' },
   options: {
     by: byOption('country'),
     of: choiceOption('average the daily value or the running total', ['value', 'total'], 'value'),
-    per: perOption,
+    ...PER_HEAD_OPTIONS,
   },
 
   async run(view, options) {
     const ofTotals = options.of === 'total';
     const metric = ofTotals ? view.cumulativeMetric(options.metric, 'of=total') : view.metric(options.metric);
-    view.checkAttribute(options.per);
-    if (hasDefaults(options, { by: 'country', of: 'value', per: undefined })) {
-      const materialised = await view.materialised<CountrySums[]>(
-        'monthly',
-        metric,
-        yearsOf(metric).map(monthlyResults.sums),
-      );
-      if (materialised) return { rows: materialisedRows(materialised) };
-    }
-    const areas = groupIntoAreas(await view.locations(), options.by);
-    return { rows: (ofTotals ? rowsOfTotals : rowsOfValues)(view, metric, areas, options.per) };
+    const { by, per, scale } = options;
+    const areas = groupIntoAreas(await view.locations(), by);
+    const averagesRates = !addsOverPlaces(metric) && areas.some(({ locations }) => locations.length > 1);
+    const isWeighted = ofTotals || averagesRates || per !== undefined || scale !== 1;
+    const every = ofTotals ? 'day' : 'month';
+    const table = isWeighted
+      ? await areaFigures(view, metric, { by, per, scale, every, cutsReports: true })
+      : undefined;
+    if (!ofTotals) noteSpreading(view, metric, 'month');
+    notePartialEnd(view, metric, 'month');
+    await noteCoverage(view, metric, table?.areas ?? areas);
+    if (!table) return { rows: await rowsOfSums(view, metric, areas, by === 'country') };
+    return { rows: ofTotals ? rowsOfTotals(view, table, metric) : rowsOfWeighted(table, metric, scale) };
   },
 });

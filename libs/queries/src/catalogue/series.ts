@@ -2,6 +2,8 @@ import { choiceOption, numberOption } from '@epistream/model';
 import { PERIOD_LENGTHS } from '@epistream/statistics';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
+import { surveyed } from '../coverage';
+import { noteSpreading } from '../period-notes';
 import { periodRows } from '../period-rows';
 import { defineQuery } from '../query';
 
@@ -24,8 +26,10 @@ export const series = defineQuery({
   },
 
   async run(view, options) {
-    const table = await areaFigures(view, view.metric(options.metric), options);
-    const rows = periodRows(table, table.figures(), { smooth: options.smooth, coverage: true });
+    const metric = view.metric(options.metric);
+    const table = await areaFigures(view, metric, options);
+    noteSpreading(view, metric, table.every);
+    const rows = periodRows(table, await surveyed(view, metric, table), { smooth: options.smooth, coverage: true });
     return { rows, settled: { every: table.every } };
   },
 });

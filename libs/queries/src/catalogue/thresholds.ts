@@ -1,9 +1,8 @@
 import { choiceOption, formatDay, LIMITS, numberOption, topOption } from '@epistream/model';
 import { rank } from '@epistream/statistics';
-import { groupIntoAreas, sumAreas } from '../areas';
+import { areaFigures } from '../area-figures';
 import { byOption } from '../common-options';
 import { defineQuery } from '../query';
-import { within } from '../series';
 
 export const thresholds = defineQuery({
   name: 'thresholds',
@@ -20,13 +19,13 @@ export const thresholds = defineQuery({
 
   async run(view, options) {
     const metric = view.cumulativeMetric(options.metric, 'thresholds');
+    const table = await areaFigures(view, metric, { by: options.by, every: 'day' });
     const passed = [];
-    for await (const [area, sum] of sumAreas(view, metric, groupIntoAreas(await view.locations(), options.by))) {
-      const { start, values } = within(sum.totals(), view.window);
-      const index = values.findIndex((total) => total > options.above);
+    for await (const { area, totals } of table.figures()) {
+      const index = totals.findIndex((total, i) => total > options.above && table.periods[i]!.isInWindow);
       if (index < 0) continue;
-      const day = start + index;
-      passed.push({ id: area.name, score: options.sort === 'latest' ? day : -day, day, total: values[index]! });
+      const day = table.periods[index]!.date;
+      passed.push({ id: area.name, score: options.sort === 'latest' ? day : -day, day, total: totals[index]! });
     }
     return { rows: [rank(passed, options.top).map(({ id, day, total }, i) => [i + 1, id, formatDay(day), total])] };
   },

@@ -1,7 +1,8 @@
 import { choiceOption, compareText, splitByYear, topOption } from '@epistream/model';
-import { weeklyResult, weekYears, yearsOf } from '@epistream/store';
+import { valueSpanOf, weeklyResult, weekYears, yearsOf } from '@epistream/store';
 import {
   mergeWeeks,
+  scoreBy,
   SUMMARISERS,
   WEEK_STYLES,
   WEEKLY_DEFAULTS,
@@ -9,8 +10,10 @@ import {
   type WeekRow,
   WeekTable,
 } from '@epistream/statistics';
-import { groupIntoAreas, sumAreas } from '../areas';
+import { areaFigures } from '../area-figures';
 import { orderOption } from '../common-options';
+import { noteFieldCoverage } from '../coverage';
+import { notePartialEnd, noteSpreading } from '../period-notes';
 import { defineQuery, hasDefaults } from '../query';
 import { within } from '../series';
 import { summariesOf } from '../summaries';
@@ -45,6 +48,10 @@ export const weeklyStats = defineQuery({
 
   async run(view, options) {
     const metric = view.metric(options.metric);
+    const locations = await view.locations();
+    noteSpreading(view, metric, 'day');
+    if (options.weeks !== 'pooled') notePartialEnd(view, metric, 'week', options.weeks);
+    await noteFieldCoverage(view, metric, locations);
     if (hasDefaults(options, { ...WEEKLY_DEFAULTS, over: 'locations' })) {
       const materialised = await view.materialised<WeekRow[]>(
         'weekly',
@@ -55,13 +62,15 @@ export const weeklyStats = defineQuery({
     }
 
     const source = summariesOf(view, metric);
-    const cohort = await weeklyCohort(source, await view.locations(), options);
+    const cohort = await weeklyCohort(source, locations, { top: options.top, scoreOf: scoreBy(options.order, metric) });
     const kind = options.weeks === 'sunday' ? 'sunday-weeks' : 'weeks';
     if (options.over === 'locations') return { rows: [(await mergeWeeks(source, kind, cohort, options.weeks)).rows()] };
 
     const table = new WeekTable(options.weeks);
-    for await (const [area, sum] of sumAreas(view, metric, groupIntoAreas(cohort, 'continent'))) {
-      for (const year of splitByYear(within(sum.values(), view.window))) table.add(area.name, SUMMARISERS[kind](year));
+    const continents = await areaFigures(view, metric, { by: 'continent', every: 'day', locations: cohort });
+    for await (const { area, values } of continents.figures()) {
+      const days = within({ start: valueSpanOf(metric).start, values }, view.window);
+      for (const year of splitByYear(days)) table.add(area.name, SUMMARISERS[kind](year));
     }
     return { rows: [table.rows()] };
   },

@@ -1,0 +1,160 @@
+// Notes on who is missing from an answer: a fall in reports must not pass for a fall in cases.
+import { formatCount, formatDay, formatMonth, listSome, type Location, monthStarts } from '@epistream/model';
+import { monthFigures } from '@epistream/statistics';
+import type { AreaFigures, FigureTable } from './area-figures';
+import type { Area } from './areas';
+import { partialPeriodNote } from './period-notes';
+import type { ChosenMetric } from './strata';
+import { summariesOf } from './summaries';
+import type { View } from './view';
+
+/** Fewer locations than this share of the most that ever reported are far fewer. */
+const FAR_FEWER = 0.8;
+/** An area of which no more than this share of locations ever reports is mostly missing. */
+const MOSTLY_MISSING = 0.5;
+/** A total stands still when it has not moved for `months`, after rising by `leastRise` in some month. */
+const STANDSTILL = { months: 3, leastRise: 280, leastShare: 0.25 };
+/** The most figures that are held in memory between the notes and the rows. A larger table is read twice. */
+const MAX_HELD = 1_000_000;
+
+const ALL_DAYS = { start: -Infinity, end: Infinity };
+
+/** Gathers how many locations report in each area, and then says where they are too few. */
+class ReportingTally {
+  private readonly fallen: string[] = [];
+  private readonly sparse: string[] = [];
+
+  /** `reporting` has a count for each period up to the answer's last, and `when` names one. */
+  add({ name, locations }: Area, reporting: readonly number[], when: (index: number) => string): void {
+    const last = reporting.findLastIndex((count) => count > 0);
+    const most = reporting.reduce((a, b) => Math.max(a, b), 0);
+    if (last < 0) return;
+    if (reporting[last]! < FAR_FEWER * most) {
+      const before = `${formatCount(most)} ${when(reporting.lastIndexOf(most))}`;
+      this.fallen.push(`${name} has ${formatCount(reporting[last]!)} ${when(last)}, against ${before}`);
+    }
+    if (most < MOSTLY_MISSING * locations.length) {
+      this.sparse.push(`${name} never has more than ${formatCount(most)} of its ${formatCount(locations.length)}`);
+    }
+  }
+
+  note(view: View): void {
+    if (this.fallen.length > 0) {
+      view.note(`far fewer locations report than before, so a change may not be real: ${listSome(this.fallen, 3)}`);
+    }
+    if (this.sparse.length > 0) view.note(`most locations do not report this metric: ${listSome(this.sparse, 3)}`);
+  }
+}
+
+/** Each location's sum, or NaN, in each month from the metric's first year to the answer's last month. */
+async function readMonths(
+  view: View,
+  metric: ChosenMetric,
+  locations: readonly Location[],
+): Promise<{ months: string[]; sums: Map<Location, Float64Array> }> {
+  const source = summariesOf(view, metric, ALL_DAYS);
+  const lastDay = Math.min(metric.lastDay ?? -Infinity, view.window.end - 1);
+  const months = source.years.flatMap((year) =>
+    monthStarts(year).flatMap((start, i) => (i < 12 && start <= lastDay ? formatMonth(year, i + 1) : [])),
+  );
+  const years = lastDay < view.window.start ? [] : await source.read('months', locations);
+  const sumsOf = (i: number): Float64Array => monthFigures(years.map((year) => year[i])).subarray(0, months.length);
+  return { months, sums: new Map(locations.map((location, i) => [location, sumsOf(i)])) };
+}
+
+/** A publisher that repeats the last total of a place that has stopped reporting makes it look like a place with no cases. */
+function noteStandstills(view: View, months: readonly string[], sums: ReadonlyMap<Location, Float64Array>): void {
+  const still: { id: string; peak: number; last: number }[] = [];
+  for (const [{ id }, own] of sums) {
+    if (own.at(-1) !== 0) continue;
+    const last = own.findLastIndex((sum) => Boolean(sum));
+    const peak = own.reduce((most, sum) => (sum > most ? sum : most), 0);
+    if (last < months.length - STANDSTILL.months && peak >= STANDSTILL.leastRise) still.push({ id, peak, last });
+  }
+  if (still.length === 0 || still.length < STANDSTILL.leastShare * sums.size) return;
+  const examples = still.sort((a, b) => b.peak - a.peak).map(({ id, last }) => `${id} since ${months[last]}`);
+  view.note(`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`);
+}
+
+/**
+ * Notes, month by month, the areas in which far fewer locations report than before, and totals that stand still. It
+ * reads the stored summaries, so it costs little beside a materialised result.
+ */
+export async function noteCoverage(view: View, metric: ChosenMetric, areas: readonly Area[]): Promise<void> {
+  const isCumulative = metric.kind === 'cumulative';
+  const shared = areas.filter(({ locations }) => locations.length > 1);
+  const needed = (isCumulative ? areas : shared).flatMap(({ locations }) => locations);
+  if (needed.length === 0) return;
+  const { months, sums } = await readMonths(view, metric, needed);
+  const tally = new ReportingTally();
+  for (const area of shared) {
+    const reporting = months.map(() => 0);
+    for (const location of area.locations) {
+      const own = sums.get(location)!;
+      for (let i = 0; i < own.length; i++) if (!Number.isNaN(own[i])) reporting[i]!++;
+    }
+    tally.add(area, reporting, (index) => `in ${months[index]}`);
+  }
+  tally.note(view);
+  if (isCumulative) noteStandstills(view, months, sums);
+}
+
+/** For an answer that ranks or describes the locations as one field. */
+export function noteFieldCoverage(view: View, metric: ChosenMetric, locations: readonly Location[]): Promise<void> {
+  return noteCoverage(view, metric, [{ name: 'the selection', locations }]);
+}
+
+/** Gathers each area's last period in the window, and then says whether it is partial. */
+class PartialTally {
+  private areas = 0;
+  private readonly partial: { name: string; index: number; days: number }[] = [];
+
+  constructor(private readonly table: FigureTable) {}
+
+  add({ area, days }: AreaFigures): void {
+    const { periods } = this.table;
+    const index = days.findLastIndex((count, i) => count > 0 && periods[i]!.isInWindow);
+    if (index < 0) return;
+    this.areas++;
+    if (days[index]! < periods[index]!.length) this.partial.push({ name: area.name, index, days: days[index]! });
+  }
+
+  note(view: View): void {
+    const [latest] = this.partial.sort((a, b) => b.index - a.index || b.days - a.days);
+    if (!latest) return;
+    const { every, periods } = this.table;
+    const { date, length } = periods[latest.index]!;
+    const alike = this.partial.filter(({ index, days }) => index === latest.index && days === latest.days);
+    if (alike.length === this.areas) return view.note(partialPeriodNote(every, date, latest.days, length));
+    const names = this.partial.map(({ name }) => name);
+    view.note(`the last ${every} is partial, as the column days shows, in ${listSome(names, 3)}`);
+  }
+}
+
+/** The table's figures, after the notes on partial periods and missing locations that they call for. */
+export async function surveyed(
+  view: View,
+  metric: ChosenMetric,
+  table: FigureTable,
+): Promise<Iterable<AreaFigures> | AsyncIterable<AreaFigures>> {
+  const { every, periods, areas } = table;
+  const isHeld = areas.length * periods.length <= MAX_HELD;
+  const surveyedAreas = isHeld || every !== 'day' ? areas : areas.filter(({ locations }) => locations.length > 1);
+  const end = periods.findLastIndex(({ isInWindow }) => isInWindow) + 1;
+  const when = (index: number): string =>
+    `${every === 'day' ? 'on' : `in the ${every} to`} ${formatDay(periods[index]!.date)}`;
+  const [held, reporting, partial] = [[] as AreaFigures[], new ReportingTally(), new PartialTally(table)];
+  for await (const figures of table.figures(surveyedAreas)) {
+    if (isHeld) held.push(figures);
+    partial.add(figures);
+    if (figures.area.locations.length > 1) reporting.add(figures.area, [...figures.reporting.subarray(0, end)], when);
+  }
+  partial.note(view);
+  reporting.note(view);
+  if (metric.kind === 'cumulative') {
+    const locations = areas.flatMap((area) => area.locations);
+    const { months, sums } = await readMonths(view, metric, locations);
+    noteStandstills(view, months, sums);
+  }
+  return isHeld ? held : table.figures();
+}

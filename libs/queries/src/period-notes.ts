@@ -1,0 +1,38 @@
+// Notes on how an answer's periods relate to the metric's own.
+import { addsOverTime, type Day, formatDay, periodOf, publicNameOf, weekStart } from '@epistream/model';
+import { periodAround, type PeriodLength } from '@epistream/statistics';
+import type { MetricExtent } from '@epistream/store';
+import type { View } from './view';
+
+/** Says so when figures for periods of that length are not reported ones, but shares of longer or straddling reports. */
+export function noteSpreading(view: View, metric: MetricExtent, every: PeriodLength): void {
+  const period = periodOf(metric);
+  if (period === 'day' || period === every || (period === 'month' && every === 'year')) return;
+  const name = JSON.stringify(publicNameOf(metric));
+  if (addsOverTime(metric)) {
+    view.note(`${name} is reported by the ${period}; each ${period}'s figure is spread evenly over its days`);
+  } else if (every === 'day' || every === 'week') {
+    view.note(`${name} is reported by the ${period}; each ${period}'s figure holds on all its days`);
+  }
+}
+
+export function partialPeriodNote(every: PeriodLength, date: Day, days: number, length: number): string {
+  return `the last ${every}, which ends on ${formatDay(date)}, has figures for only ${days} of its ${length} days`;
+}
+
+/** Says so when the data ends within the answer's last week or month. A cut that `to` asks for needs no note. */
+export function notePartialEnd(
+  view: View,
+  { lastDay }: MetricExtent,
+  every: 'week' | 'month',
+  weeks: 'monday' | 'sunday' = 'monday',
+): void {
+  if (lastDay === null || lastDay < view.window.start || lastDay >= view.window.end) return;
+  const { start, end } = periodAround(lastDay, every, weekStart(0, weeks) - 1);
+  if (lastDay + 1 < end) view.note(partialPeriodNote(every, end - 1, lastDay + 1 - start, end - start));
+}
+
+/** For what fits a line within each month. */
+export function noteFlatMonths(view: View, metric: MetricExtent): void {
+  if (periodOf(metric) === 'month') view.note('a month has one report, so no place rises or falls within it');
+}
