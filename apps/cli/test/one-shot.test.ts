@@ -134,16 +134,17 @@ it("shows a query's columns and options in its help", async () => {
 });
 
 describe('analyze', () => {
-  it('writes what the three queries give, with the options that each takes', async () => {
+  it('writes what the queries give, with the options that each takes', async () => {
     const out = join(scratchFolder(), 'new', 'folder');
     expect((await epistream(['analyze', '-', '--out', out, '--by', 'continent', '--top', '1'], { input })).code).toBe(
       0,
     );
-    expect(readdirSync(out)).toEqual(['clusters.csv', 'monthly-means.csv', 'weekly-stats.csv']);
+    expect(readdirSync(out)).toEqual(['clusters.csv', 'monthly-means.csv', 'situation.csv', 'weekly-stats.csv']);
     for (const [name, ...options] of [
       ['clusters', '--top', '1'],
       ['weekly-stats', '--top', '1'],
       ['monthly-means', '--by', 'continent'],
+      ['situation', '--by', 'continent'],
     ]) {
       expect(readFileSync(join(out, `${name}.csv`), 'utf8')).toBe(
         (await epistream(['query', name, '-', ...options], { input })).stdout,
@@ -160,7 +161,10 @@ describe('analyze', () => {
       const { code } = await epistream(['analyze', '-', centres, '--out', out, '--as-of', ingestion], { input: doses });
       return [code, readdirSync(out)];
     };
-    expect(await tablesAsOf('1')).toEqual([0, ['clusters.csv', 'monthly-means.csv', 'weekly-stats.csv']]);
+    expect(await tablesAsOf('1')).toEqual([
+      0,
+      ['clusters.csv', 'monthly-means.csv', 'situation.csv', 'weekly-stats.csv'],
+    ]);
     expect(await tablesAsOf('2')).toEqual([0, expect.arrayContaining(['doses-per-centre.csv'])]);
     expect(await tablesAsOf('3')).toEqual([2, []]);
   });

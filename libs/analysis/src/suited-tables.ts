@@ -40,12 +40,13 @@ const EXTRAS: readonly Extra[] = [
   { file: 'forecasts', query: 'forecasts', needs: ['female.*', 'male.*'], options: { metric: ['female.*', 'male.*'] } },
 ];
 
-/** The three main tables, then whichever others the dataset can feed. */
+/** The three main tables, the situation, then whichever others the dataset can feed. */
 export function suitedTables({ metrics, attributes }: DatasetSummary): TablePlan[] {
   const names = [...metrics.filter(({ cells }) => cells > 0).map(({ name }) => name), ...attributes];
   const has = (need: string): boolean => names.some((name) => matchesPattern(name, need));
   return [
     ...MAIN_QUERIES.map((query) => ({ file: query, query, options: {} })),
+    { file: 'situation', query: 'situation', options: {} },
     ...EXTRAS.filter(({ needs }) => needs.every(has)),
   ];
 }

@@ -4,13 +4,14 @@ import { fileURLToPath } from 'node:url';
 import { type Analysis, MAIN_QUERIES, suitedTables } from '@epistream/analysis';
 import {
   type DatasetSummary,
+  getOrCreate,
   InputError,
   messageOf,
   pickOptions,
   type RawOptions,
   readOptions,
 } from '@epistream/model';
-import { findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/queries';
+import { type Answer, findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { analysisOptions, ANALYZE_OPTIONS } from '../options';
@@ -43,9 +44,13 @@ function makeFolder(path: string): void {
   }
 }
 
-/** Those of the user's options that the query takes. `top` means something else outside the main queries. */
+/** Those of the user's options that the query takes. Outside the main queries, `top` means something else and no weeks are pooled. */
 function optionsFor(name: string, given: RawOptions): RawOptions {
-  return pickOptions(findQuery(name).options, MAIN_QUERIES.includes(name) ? given : { ...given, top: undefined });
+  const weeks = String(given.weeks).toLowerCase() === 'pooled' ? undefined : given.weeks;
+  return pickOptions(
+    findQuery(name).options,
+    MAIN_QUERIES.includes(name) ? given : { ...given, top: undefined, weeks },
+  );
 }
 
 async function reportOf(analysis: Analysis, dataset: DatasetSummary, options: RawOptions): Promise<string> {
@@ -57,6 +62,16 @@ async function reportOf(analysis: Analysis, dataset: DatasetSummary, options: Ra
     assetsFolder: fileURLToPath(new URL('report', import.meta.url)),
     query: (name, own) => analysis.query(name, { ...optionsFor(name, options), ...own }),
   });
+}
+
+/** Each note once. One that only a further table has begins with its file's name. */
+function notesOf(tables: readonly { readonly file: string; readonly result: Answer }[]): Iterable<string> {
+  const notes = new Map<string, string>();
+  for (const { file, result } of tables) {
+    const prefix = MAIN_QUERIES.includes(file) ? '' : `${file}.csv: `;
+    for (const note of result.meta.notes) getOrCreate(notes, note, () => prefix + note);
+  }
+  return notes.values();
 }
 
 export async function analyze(sources: readonly string[], command: Command): Promise<void> {
@@ -73,7 +88,7 @@ export async function analyze(sources: readonly string[], command: Command): Pro
     const { of, ...shared } = optionsFor(query, options);
     tables.push({ file, result: await analysis.answer(query, { ...shared, ...(file === query && { of }), ...fixed }) });
   }
-  printNotes(new Set(tables.flatMap(({ result }) => result.meta.notes)));
+  printNotes(notesOf(tables));
   makeFolder(own.out);
   for (const { file, result } of tables) await writeWhole(join(own.out, `${file}.csv`), renderCsv(result));
   if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, dataset, options)]);
