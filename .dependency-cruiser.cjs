@@ -14,7 +14,7 @@ const LIBRARIES = {
   queries: ['statistics', 'places', 'store', 'signals'],
   ingestion: ['files', 'places', 'sample', 'store'],
   adapters: ['processors', 'store'],
-  analysis: ['adapters', 'files', 'ingestion', 'processors', 'queries', 'store'],
+  analysis: ['adapters', 'files', 'ingestion', 'queries', 'statistics', 'store'],
   service: ['adapters', 'client', 'files', 'ingestion', 'processors', 'store'],
 };
 

@@ -1,3 +1,4 @@
 export * from './analysis';
+export * from './load-options';
 export * from './scratch';
 export * from './suited-tables';

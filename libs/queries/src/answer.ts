@@ -86,13 +86,17 @@ function meaningOf(chosen: readonly ChosenMetric[]): Pick<ResultMeta, 'period' |
 }
 
 /** Answers from one version of the dataset, so a result never mixes two. */
-export async function answer(status: DatasetStatus, request: QueryRequest): Promise<Answer> {
+export async function answer(
+  status: DatasetStatus,
+  request: QueryRequest,
+  snapshotAt = (metadata: VersionMetadata): Snapshot => new Snapshot(status.daily, metadata),
+): Promise<Answer> {
   const { query, options } = request;
   const asOf = options['as-of'];
   const past = asOf === undefined ? undefined : await pastVersion(status, asOf);
   const metadata = past?.metadata ?? status.applied[query.processor];
   const metrics = metricsIn(metadata, asOf === undefined ? status.applied.daily : metadata);
-  const view = new View(new Snapshot(status.daily, metadata), metrics, () => readIngestionEntries(status), options);
+  const view = new View(snapshotAt(metadata), metrics, () => readIngestionEntries(status), options);
   for (const note of past?.notes ?? []) view.note(note);
   const hasData = metadata.ingestion > 0 || metadata.partial;
   const table: QueryOutput = hasData ? await query.run(view, options) : { rows: [] };

@@ -1,4 +1,4 @@
-import { Analysis, type LoadOptions, MAIN_QUERIES } from '@epistream/analysis';
+import { Analysis, type LoadOptions } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
 import { DESCRIBING_OPTIONS } from '@epistream/ingestion';
 import { formatDay, type RawOptions, readOptions } from '@epistream/model';
@@ -20,9 +20,6 @@ export async function load(
   queryOptions: RawOptions,
 ): Promise<Analysis> {
   tuneForShortRun();
-  // A materialised result answers a query only with its default options, so with any other it would go unread.
-  const hasDefaults = Object.entries(queryOptions).every(([name, value]) => name === 'metric' || value === undefined);
-  const asked = command.name() === 'analyze' ? MAIN_QUERIES : [command.name()];
   const { published, title, credit } = readOptions(DESCRIBING_OPTIONS, givenFlags(command, DESCRIBING_OPTIONS));
   const bar = new ProgressBar();
   const options: LoadOptions = {
@@ -33,7 +30,6 @@ export async function load(
     credit,
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
-    materialise: hasDefaults ? asked : [],
     onProgress: bar.show,
     onWarning: bar.warn,
     onReading: (summary) => {

@@ -3,6 +3,7 @@ import { type CreateFollower, DailyProcessor, TOPOLOGY } from '@epistream/proces
 import {
   type Addressed,
   type Change,
+  type ChangeSink,
   type ObservationLog,
   type Processor,
   type Rejection,
@@ -28,9 +29,10 @@ export class DirectLog implements ObservationLog {
     followers: readonly CreateFollower[] = Object.values(TOPOLOGY),
   ) {
     this.followers = followers.map((create) => create({ partitions }));
-    this.daily = new DailyProcessor(partitions, async (partition, change) => {
+    const sink: ChangeSink = async (partition, change) => {
       for (const follower of this.followers) await this.deliver(follower, partition, [change]);
-    });
+    };
+    this.daily = new DailyProcessor(partitions, followers.length > 0 ? sink : undefined);
   }
 
   append(messages: readonly Addressed[]): Promise<void> {

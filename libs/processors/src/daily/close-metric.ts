@@ -24,7 +24,8 @@ export interface ClosingMetric {
   readonly version: number;
   readonly metric: MetricExtent;
   readonly tally: CellChanges;
-  readonly parts: ChangeParts;
+  /** Undefined when no processor needs the metric's daily values. */
+  readonly parts: ChangeParts | undefined;
 }
 
 type LogId = Pick<ReportsId, 'page' | 'year'>;
@@ -74,6 +75,7 @@ async function closePage(
   countChanges(closing, boundsBefore, changes);
   transaction.put(tables.yearBounds(dataset, metric.name), String(page), yearBoundsToBytes(changes.yearBounds, metric));
 
+  if (!parts) return changes.yearBounds;
   for (const year of [...changes.staleRows.keys()].sort((a, b) => a - b)) {
     const reports =
       written.find(({ log }) => log.year === year) ??

@@ -43,19 +43,15 @@ async function publishMembers(
   }
 }
 
-async function publishChanges(closing: Closing, version: number, parts: ChangeParts): Promise<void> {
+async function publishChanges(closing: Closing, version: number, parts: ChangeParts | undefined): Promise<void> {
   const { transaction, dataset, state } = closing;
   const { store, scope } = transaction;
   const [described, written] = await Promise.all([
     store.fields(scope, tables.openDescriptions(dataset)),
     store.fields(scope, tables.openReports(dataset)),
   ]);
-  await publishMembers(
-    closing,
-    version,
-    described.map(Number).sort((a, b) => a - b),
-    parts,
-  );
+  const pages = described.map(Number).sort((a, b) => a - b);
+  if (parts) await publishMembers(closing, version, pages, parts);
   const logs = written.map(parseOpenReportsField).sort((a, b) => a.page - b.page || a.year - b.year);
   const byMetric = groupBy(logs, ({ metric }) => metric);
   const { metrics, tally } = state.holds;
@@ -81,7 +77,7 @@ function deleteDataset({ transaction, dataset, state }: Closing, marker: Barrier
   return { ...emptyDailyState(), since: marker.version, lastJob: marker.job };
 }
 
-async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts): Promise<DailyState> {
+async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts | undefined): Promise<DailyState> {
   const { transaction, partition, dataset, state } = closing;
   const { holds } = state;
   if (!holds.partial) holds.tally = noCellChanges();
@@ -104,17 +100,19 @@ async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts):
  * Publishes what the version changed, and gathers the writes that close it. A crash before they are committed leaves
  * the barrier in `closing`, and the same changes are published again.
  */
-export async function closeVersion(closing: Closing, marker: Barrier, sink: ChangeSink): Promise<void> {
+export async function closeVersion(closing: Closing, marker: Barrier, sink: ChangeSink | undefined): Promise<void> {
   const { transaction, partition, dataset } = closing;
   const { version } = marker;
   const deleted = marker.closes === 'deletion';
-  const parts = new ChangeParts({ dataset, version, deleted }, async (change) => {
-    // A part read from state that has since moved, or been lost, could be wrong.
-    await transaction.assertCurrent();
-    await sink(partition, change);
-  });
+  const parts =
+    sink &&
+    new ChangeParts({ dataset, version, deleted }, async (change) => {
+      // A part read from state that has since moved, or been lost, could be wrong.
+      await transaction.assertCurrent();
+      await sink(partition, change);
+    });
   const state = deleted ? deleteDataset(closing, marker) : await closeData(closing, marker, parts);
-  await parts.finish();
+  await parts?.finish();
   transaction.drop(tables.openReports(dataset));
   transaction.drop(tables.openDescriptions(dataset));
   transaction.putJson(tables.datasets, dataset, { ...state, version, marker, closing: null, received: 0 });

@@ -43,7 +43,8 @@ export class DailyProcessor implements Processor<Observation> {
 
   constructor(
     private readonly partitions: number,
-    private readonly sink: ChangeSink,
+    /** Undefined where no processor follows, and daily values then need not be derived. */
+    private readonly sink: ChangeSink | undefined,
   ) {}
 
   async process(transaction: Transaction, batch: Batch<Observation>): Promise<void> {

@@ -1,0 +1,30 @@
+import type { RawOptions } from '@epistream/model';
+
+export interface LoadProgress {
+  readonly source: string;
+  readonly phase: string;
+  /** `total` is 0 when it is not known. */
+  readonly done: number;
+  readonly total: number;
+}
+
+export interface LoadOptions {
+  /** Only a name: by default, the one that the first source's layout feeds. */
+  readonly dataset?: string | undefined;
+  /** Each source is the whole truth for its metrics. */
+  readonly replace?: boolean | undefined;
+  /** The day on which the sources were published, as `YYYY-MM-DD`. By default it is today. */
+  readonly published?: string | undefined;
+  readonly title?: string | undefined;
+  readonly credit?: string | undefined;
+  /** How files are read, named as the flags: `as`, `date`, `metrics`, `date-order` and so on. */
+  readonly reading?: RawOptions;
+  /** Columns to read besides the layout's usual ones, where a file has them. */
+  readonly alsoRead?: readonly string[];
+  /** @deprecated It has no effect: a table is made when it is first asked for. */
+  readonly materialise?: readonly string[];
+  readonly onProgress?: (progress: LoadProgress) => void;
+  readonly onWarning?: (warning: string) => void;
+  /** Hears, in one line, how each table in no built-in layout was read. */
+  readonly onReading?: (summary: string) => void;
+}

@@ -1,0 +1,64 @@
+import { MemoryStore } from '@epistream/adapters/memory';
+import { type Content, defaultDatasetOf, DESCRIBING_OPTIONS, Publisher, readContent } from '@epistream/ingestion';
+import { checkDatasetId, pickOptions, type RawOptions, readOptions } from '@epistream/model';
+import { type DatasetStatus, readStatuses, type Snapshot, statusAt, type VersionMetadata } from '@epistream/store';
+import type { LoadOptions } from './load-options';
+import { LoneFileLog, LoneFileSnapshot } from './lone-file';
+import { SummarisingSnapshot } from './summarising-snapshot';
+
+const UNNAMED_DATASET = 'data';
+
+/** Runs the publisher and the daily processor in memory, as one ingestion after another. */
+export class Loader {
+  private readonly store = new MemoryStore();
+  private readonly log = new LoneFileLog(this.store);
+  private readonly publisher = new Publisher(this.store, this.log);
+  private readonly signal = new AbortController().signal;
+  private latest: Snapshot | undefined;
+  private dataset: string | undefined;
+  private ingestions = 0;
+
+  constructor(private readonly options: LoadOptions) {
+    if (options.dataset !== undefined) this.dataset = checkDatasetId(options.dataset);
+  }
+
+  async ingest(content: Content, source: string, isOnlyFile: boolean): Promise<void> {
+    const { replace = false, alsoRead, onProgress } = this.options;
+    const dataset = (this.dataset ??= (await defaultDatasetOf(content)) ?? UNNAMED_DATASET);
+    const { published, ...titling } = readOptions(
+      DESCRIBING_OPTIONS,
+      pickOptions(DESCRIBING_OPTIONS, this.options as RawOptions),
+    );
+    const ingestion = this.ingestions + 1;
+    const label = { job: String(ingestion), ingestion, source, acceptedAt: new Date().toISOString(), published };
+    const onRead = (done: number, total: number): void => onProgress?.({ source, phase: 'reading', done, total });
+    const refusal = await this.publisher.publish(
+      { dataset, label, signal: this.signal, assertIntact: () => Promise.resolve() },
+      {
+        replace,
+        ...titling,
+        onAccepted: (last) => Promise.resolve(void (this.ingestions = last)),
+        read: async (outline) => {
+          const publication = await readContent(content, { outline, alsoRead, onProgress: onRead });
+          this.log.isHolding = isOnlyFile && !publication.vintages;
+          return publication;
+        },
+        onProgress: (progress) => onProgress?.({ source, ...progress }),
+      },
+    );
+    if (refusal) throw refusal;
+    if (this.log.isHolding) await this.log.finish(dataset);
+  }
+
+  /** The latest version's is made once, so that queries share its summaries. */
+  snapshotAt({ daily, applied }: DatasetStatus, metadata: VersionMetadata): Snapshot {
+    const create = (): Snapshot =>
+      this.log.isHolding ? new LoneFileSnapshot(daily, metadata, this.log) : new SummarisingSnapshot(daily, metadata);
+    return metadata.version === applied.daily.version ? (this.latest ??= create()) : create();
+  }
+
+  async status(): Promise<DatasetStatus> {
+    const status = (await readStatuses(this.store, { partitions: 1, queue: [], sources: [] })).get(this.dataset!)!;
+    return statusAt(status, status.applied.daily);
+  }
+}
