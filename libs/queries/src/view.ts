@@ -101,6 +101,12 @@ export class View {
     return selectLocations(await this.snapshot.locations(removed), this.options, aggregates, (text) => this.note(text));
   }
 
+  /** The same view with no filter on places, and with notes of its own. */
+  everywhere(): View {
+    const options = { ...this.options, location: [], country: [], continent: [], exclude: [] };
+    return new View(this.snapshot, this.metrics, this.ingestions, options);
+  }
+
   /** The locations' series in the order given, a few at a time. */
   async *series(metric: ChosenMetric, locations: readonly Location[]): AsyncGenerator<Series[]> {
     for await (const chunk of readReports(this.snapshot, metric, locations)) {

@@ -26,3 +26,9 @@ export function indexAt({ first, step }: PeriodSeries, day: Day): number {
 export function until(series: PeriodSeries, day: Day): PeriodSeries {
   return { ...series, values: series.values.subarray(0, Math.max(0, indexAt(series, day) + 1)) };
 }
+
+/** A copy of the last `length` periods. */
+export function lastOf(series: PeriodSeries, length: number): PeriodSeries {
+  const skipped = Math.max(0, series.values.length - length);
+  return { first: dateAt(series, skipped), step: series.step, values: series.values.slice(skipped) };
+}

@@ -2,7 +2,7 @@
 import type { Day, Measure } from '@epistream/model';
 import type { Nowcast } from './chain-ladder';
 import { type Growth, GROWTH_WINDOW, growthOf, NOISE_WEEKS, type WeeklyCount } from './growth';
-import { dateAt, indexAt, type PeriodSeries } from './periods';
+import { dateAt, indexAt, lastOf, type PeriodSeries } from './periods';
 import { endsInBatch, findSilences, type Silence } from './silences';
 import { weeksOf } from './weeks';
 
@@ -35,11 +35,6 @@ const ONCE_ACTIVE = 10;
 const BACKLOG = { factor: 3, cases: 20, days: 14 };
 /** A negative day that takes away more than this share of its week's cases spoils the week. */
 const MAX_CORRECTION = 0.1;
-
-function lastOf(series: PeriodSeries, length: number): PeriodSeries {
-  const skipped = Math.max(0, series.values.length - length);
-  return { first: dateAt(series, skipped), step: series.step, values: series.values.slice(skipped) };
-}
 
 /** Rates with zeros among them come from small counts, of which the least rate above 0 is about one. */
 function unitOf({ values }: PeriodSeries, measure: Measure): number {

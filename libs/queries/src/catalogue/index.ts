@@ -2,13 +2,16 @@ import { NotFoundError, suggestion } from '@epistream/model';
 import type { Query } from '../query';
 import { alerts } from './alerts';
 import { anomalies } from './anomalies';
+import { backtest } from './backtest';
 import { clusters } from './clusters';
 import { compare } from './compare';
 import { daily } from './daily';
 import { forecasts } from './forecasts';
+import { hubverse } from './hubverse';
 import { locations } from './locations';
 import { monthlyMeans } from './monthly-means';
 import { nowcast } from './nowcast';
+import { outlook } from './outlook';
 import { places } from './places';
 import { revisions } from './revisions';
 import { rt } from './rt';
@@ -36,6 +39,9 @@ export const QUERIES: readonly Query[] = [
   rt,
   alerts,
   nowcast,
+  outlook,
+  hubverse,
+  backtest,
 ];
 
 export function findQuery(name: string): Query {

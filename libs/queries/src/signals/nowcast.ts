@@ -18,11 +18,15 @@ export interface NowcastBasis {
 }
 
 export async function nowcastBasisOf(source: SignalSource): Promise<NowcastBasis> {
-  const { step } = source;
-  const all = (await source.vintages()).map((vintage) => ({ ...vintage, newest: vintage.lastDay }));
+  return nowcastBasisIn(await source.vintages(), source.step);
+}
+
+/** As it was when the last of those vintages was new. */
+export function nowcastBasisIn(published: readonly DatasetVintage[], step: SignalSource['step']): NowcastBasis {
+  const all = published.map((vintage) => ({ ...vintage, newest: vintage.lastDay }));
   const vintages = vintagesInReach(all, step);
   // The last vintage must reach back to the oldest open figure of the first, and a week more for sums of seven days.
-  const days = source.lastDay - (vintages[0]?.lastDay ?? source.lastDay) + step * NOWCAST_REACH[step].ages + 7;
+  const days = (vintages.at(-1)?.lastDay ?? 0) - (vintages[0]?.lastDay ?? 0) + step * NOWCAST_REACH[step].ages + 7;
   const lack =
     `a nowcast learns from the revisions between at least ${MIN_VINTAGES} vintages that each add a period, and ` +
     `the dataset has ${vintages.length}`;

@@ -1,8 +1,7 @@
-import { compareText, type Day, type FirstWeekday, formatDay, publicNameOf } from '@epistream/model';
+import { compareText, type FirstWeekday, formatDay, publicNameOf } from '@epistream/model';
 import {
   alarmInWeek,
   type Direction,
-  lastFullWeek,
   type Nowcast,
   nowcastWeeks,
   type PeriodSeries,
@@ -12,10 +11,12 @@ import {
   trendOf,
   trendWithout,
   until,
+  type WeeklyFigures,
   weeksOf,
   type WeekUnderReview,
 } from '@epistream/signals';
-import { valueSpanOf } from '@epistream/store';
+import { nextWeekMedians } from '../outlook/forecasts';
+import { weeklyFiguresOf } from '../outlook/weekly-figures';
 import { POPULATION } from '../populations';
 import { orNull, type Row } from '../query';
 import type { View } from '../view';
@@ -24,6 +25,7 @@ import { AreaNotes } from './area-notes';
 import { nowcastBasisOf } from './nowcast';
 import { panelsOf } from './panels';
 import type { HistoryOptions, SignalSource } from './source';
+import { weekUnderReview } from './week-under-review';
 
 const PER_HEAD = 100_000;
 
@@ -74,22 +76,12 @@ async function figuresPerHead(view: View, source: SignalSource, week: WeekUnderR
   return found;
 }
 
-/** The last day of the last full week that the view keeps, if there is one. */
-function weekEndOf(view: View, source: SignalSource, weeks: FirstWeekday): Day | undefined {
-  const last = lastFullWeek(source.lastDay, source.step, weeks);
-  const end = last - 7 * Math.max(0, Math.ceil((last + 1 - view.window.end) / 7));
-  return end >= view.window.start && end - 6 >= valueSpanOf(source.metric).start ? end : undefined;
-}
-
 /** The rows of `situation`. */
 export async function situationRows(view: View, source: SignalSource, weeks: FirstWeekday): Promise<Row[]> {
   const { metric, measure } = source;
-  const end = weekEndOf(view, source, weeks);
-  if (end === undefined) {
-    view.note('no full week of figures ends within these days');
-    return [];
-  }
-  const week = { end, measure, isCumulative: metric.kind === 'cumulative', listsOnlyCases: metric.missing === 'zero' };
+  const week = weekUnderReview(view, source, weeks);
+  if (!week) return [];
+  const { end } = week;
   const known = (series: PeriodSeries): PeriodSeries => until(series, view.window.end - 1);
 
   const { vintages, days, lack } = await nowcastBasisOf(source);
@@ -97,7 +89,7 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
     const found = new Map<string, Nowcast[]>();
     if (lack) return found;
     for await (const [{ name }, history] of source.histories(vintages, days, options)) {
-      found.set(name, nowcastWeeks(history, end!, measure));
+      found.set(name, nowcastWeeks(history, end, measure));
     }
     return found;
   }
@@ -116,6 +108,7 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
   }
 
   const situations: AreaSituation[] = [];
+  const weeklyFigures = new Map<WeightedArea, WeeklyFigures>();
   for await (const [area, series] of source.figures()) {
     const panel = panels.get(area);
     const trend = !panel
@@ -129,6 +122,7 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
     const estimate =
       hasFigure && !lack ? (nowcasts.get(area.name)!.find(({ date }) => date === end)?.estimate ?? value) : NaN;
     const alarm = hasFigure && measure === 'count' ? alarmInWeek(known(series), end) : undefined;
+    weeklyFigures.set(area, weeklyFiguresOf(known(series), nowcasts.get(area.name) ?? [], week));
     situations.push({ area, value, estimate, trend, alarm });
   }
   situations.sort(byUrgency);
@@ -150,12 +144,16 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
   notes.give();
 
   const perHead = await figuresPerHead(view, source, week);
-  return situations.map(({ area: { name }, value, estimate, trend, alarm }) => {
+  const medians = await nextWeekMedians(view, source, week, weeklyFigures);
+  return situations.map(({ area, value, estimate, trend, alarm }) => {
+    const { name } = area;
+    const panel = panels.get(area);
+    const next = trend.direction === 'not reporting' || (panel && !panel.area) ? NaN : medians.get(area)!;
     const rate =
       trend.direction === 'not reporting'
         ? NaN
         : PER_HEAD * (perHead.get(name) ?? NaN) * (value > 0 && estimate >= 0 ? estimate / value : 1);
     const figures = [value, estimate, rate, trend.growth, trend.lower, trend.upper].map(orNull);
-    return [name, formatDay(end), ...figures, trend.direction, alarm ?? null, null];
+    return [name, formatDay(end), ...figures, trend.direction, alarm ?? null, orNull(next)];
   });
 }

@@ -75,14 +75,24 @@ export class SignalSource {
   }
 
   /** Undefined when no signal can apply. A note then says why. */
-  static async open(view: View, options: SourceOptions): Promise<SignalSource | undefined> {
+  static async open(
+    view: View,
+    options: SourceOptions,
+    { aggregates = false } = {},
+  ): Promise<SignalSource | undefined> {
     const metric = view.metric(options.metric);
-    const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations(), options.by), {});
+    const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations({ aggregates }), options.by), {});
     const name = JSON.stringify(publicNameOf(metric));
     if (metric.lastDay === null) view.note(`${name} has no figures`);
     else if (periodOf(metric) === 'month') view.note(`${name} is monthly, and signals need daily or weekly figures`);
     else return new SignalSource(view, options, metric, areas, metric.lastDay);
     return undefined;
+  }
+
+  /** The areas that there would be with no filter on places. Whatever there is to note about them goes unsaid. */
+  async unfilteredAreas(): Promise<WeightedArea[]> {
+    const view = this.view.everywhere();
+    return weighAreas(view, this.metric, groupIntoAreas(await view.locations(), this.options.by), {});
   }
 
   /** Each area's series for the `days` that end on `lastDay`, whatever `from` and `to` say. */

@@ -2,7 +2,7 @@ import { type Day, type Measure, range } from '@epistream/model';
 import { RecentWeeks, type WeeklyFigures } from './recent-weeks';
 import { PooledRegression } from './regression';
 import { RootSeries } from './root-series';
-import { baselineQuantiles, randomWalkQuantiles, rareCountQuantiles } from './simple-models';
+import { baselineQuantiles, randomWalkQuantiles, rareCountQuantiles, suddenZeroQuantiles } from './simple-models';
 
 export const OUTLOOK_MODELS = ['auto', 'baseline'] as const;
 
@@ -17,7 +17,8 @@ export interface OutlookSettings {
 }
 
 /** How an area was forecast, or why it was not. */
-export type ForecastMethod = 'regression' | 'random walk' | 'rare counts' | 'baseline' | 'silent' | 'too short';
+export type ForecastMethod =
+  'regression' | 'random walk' | 'rare counts' | 'sudden zeros' | 'baseline' | 'silent' | 'too short';
 
 export interface Forecast {
   readonly method: ForecastMethod;
@@ -37,6 +38,8 @@ export interface Outlook {
 
 /** An area that is further behind than this many weeks has stopped reporting, and gets no forecast. */
 export const MAX_LAG = 2;
+/** The same for one that still reports, but only zeros. */
+const MAX_SUDDEN_ZEROS = 8;
 /** The regression learns from about this many weeks, summed over areas, however large the dataset. */
 const MAX_TRAINING_ROWS = 16_000;
 const MIN_FIGURES = 3;
@@ -70,7 +73,7 @@ function chooseTraining(areas: readonly RecentWeeks[]): RecentWeeks[] {
 function forecastArea(area: RecentWeeks, regression: PooledRegression, settings: OutlookSettings): Forecast {
   const { measure, model, horizons, levels } = settings;
   const { lag } = area;
-  if (lag > MAX_LAG) return { method: 'silent', lag, quantiles: [] };
+  if (lag > (area.endsInZeros ? MAX_SUDDEN_ZEROS : MAX_LAG)) return { method: 'silent', lag, quantiles: [] };
   if (area.sorted.length < MIN_FIGURES) return { method: 'too short', lag, quantiles: [] };
 
   // The first model that can answer is taken, horizon by horizon, so asking for more horizons changes none.
@@ -78,6 +81,9 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
   const isRare = model === 'auto' && isMostlyZero(area);
   if (model === 'baseline' || area.hasNegatives || (isRare && measure !== 'count')) {
     candidates.push(['baseline', (weeksAhead) => baselineQuantiles(area, weeksAhead, levels)]);
+  } else if (area.endsInZeros) {
+    const series = new RootSeries(area, measure);
+    candidates.push(['sudden zeros', (weeksAhead) => suddenZeroQuantiles(series, weeksAhead, levels)]);
   } else if (isRare) {
     candidates.push(['rare counts', (weeksAhead) => rareCountQuantiles(area, weeksAhead, levels)]);
   } else {

@@ -8,6 +8,8 @@ export interface WeeklyFigures {
   readonly weeks: PeriodSeries;
   /** What the last few weeks will become. Empty where the dataset has no revisions to learn from. */
   readonly nowcasts: readonly Nowcast[];
+  /** The last weeks are blank here because they were reported as 0, too suddenly to be believed. */
+  readonly endsInZeros?: boolean;
 }
 
 /** No forecast learns from anything older. This bounds the work, and reporting changes over the years. */
@@ -30,8 +32,10 @@ export class RecentWeeks {
   readonly sorted: Float64Array;
   /** That of the last week, if it has one. */
   readonly nowcast: Nowcast | undefined;
+  readonly endsInZeros: boolean;
 
-  constructor({ weeks, nowcasts }: WeeklyFigures, origin: Day, measure: Measure) {
+  constructor({ weeks, nowcasts, endsInZeros = false }: WeeklyFigures, origin: Day, measure: Measure) {
+    this.endsInZeros = endsInZeros;
     const offset = indexAt(weeks, origin) + 1 - TRAINING_WEEKS;
     const end = Math.min(TRAINING_WEEKS, weeks.values.length - offset);
     for (let week = Math.max(0, -offset); week < end; week++) {

@@ -10,7 +10,7 @@ import type { RootSeries } from './root-series';
 
 const OWN_COURSE: Predictor[] = ['change', 'previousChange', 'earlierChange', 'noisyChange', 'noisyPreviousChange'];
 const SHARED_COURSE: Predictor[] = ['sharedChange', 'sharedPreviousChange'];
-const LEVEL: Predictor[] = ['constant', 'level', 'squaredExcess', 'levelBySharedChange'];
+const LEVEL: Predictor[] = ['constant', 'level', 'squaredExcess'];
 const SEASON: Predictor[] = ['annualSine', 'annualCosine', 'semiannualSine', 'semiannualCosine'];
 
 /**
@@ -26,7 +26,7 @@ const MODELS: readonly (readonly Predictor[])[] = [
 /** With fewer areas, what they share is only their own course again. */
 export const MIN_POOLED_AREAS = 3;
 /** With fewer weeks, the usual level and the time of year cannot be told from one wave. */
-export const MIN_SEASONAL_WEEKS = 60;
+export const MIN_SEASONAL_WEEKS = 52;
 /** What a fit needs, in weeks whose outcome is known and in such weeks summed over areas. */
 const MIN_WEEKS = 8;
 const MIN_EXAMPLES = 40;
@@ -42,8 +42,8 @@ const MIN_DEGREES = 4;
 /** Floors on the root scale, which keep weights and ratios finite for a series that never moves. */
 const MIN_SPREAD = 1e-4;
 const SMALL_SPREAD = 0.01;
-/** The mean absolute value of a standard normal variable. */
-const SPREAD_A_DEVIATION = Math.sqrt(2 / Math.PI);
+/** Half the mean absolute value of a normal error, since a nowcast's interval assumes the worse of two kinds of error. */
+const SPREAD_A_DEVIATION = Math.sqrt(2 / Math.PI) / 2;
 
 const ROUGHNESS = RISKS.indexOf('roughness');
 const EXPECTED_CHANGE = RISKS.indexOf('expectedChange');

@@ -56,6 +56,17 @@ export function randomWalkQuantiles(
   return levels.map((level) => series.figureOf(root + deviation * studentQuantile(level, steps.length)));
 }
 
+/** For sudden zeros: as likely as not they go on, and otherwise the figures return to where the walk has taken them. */
+export function suddenZeroQuantiles(
+  series: RootSeries,
+  weeksAhead: number,
+  levels: readonly number[],
+): number[] | undefined {
+  const upperHalf = levels.filter((level) => level > 0.5).map((level) => 2 * level - 1);
+  const returned = randomWalkQuantiles(series, weeksAhead, upperHalf);
+  return returned && [...levels.slice(returned.length).fill(0), ...returned];
+}
+
 /** How much of its weight a week keeps in the mean of the next. */
 const RARE_MEMORY = 0.8;
 
