@@ -187,7 +187,7 @@ describeWithReference('analyze on real files', () => {
   ])('adds the tables that suit %j', async (files, extras) => {
     const out = scratchFolder();
     await epistream(['analyze', ...files.map((file) => reference(`data/${file}`)), '--out', out]);
-    const names = ['monthly-means', 'weekly-stats', 'clusters', ...extras].map((name) => `${name}.csv`);
+    const names = ['monthly-means', 'weekly-stats', 'clusters', 'situation', ...extras].map((name) => `${name}.csv`);
     expect(readdirSync(out)).toEqual(names.sort());
     for (const name of names) expect(readFileSync(join(out, name), 'utf8').split('\n').length).toBeGreaterThan(5);
   });
