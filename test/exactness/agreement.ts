@@ -1,12 +1,11 @@
-import { QUERIES } from '@epistream/queries';
 import { expect } from 'vitest';
-import { batchAnswer, differences } from '../oracle';
+import { batchAnswer, differences, ORACLE_QUERIES } from '../oracle';
 
 /** The queries whose default answers the weekly and monthly processors keep. */
 export const KEPT_QUERIES = ['monthly-means', 'weekly-stats', 'clusters'];
 
-/** Each query with no more options than it needs. */
-export const EVERY_QUERY = QUERIES.map(({ name }) => [name, name === 'compare' ? { x: 'cases', y: 'cases' } : {}]);
+/** Each descriptive query with no more options than it needs. */
+export const EVERY_QUERY = ORACLE_QUERIES.map((name) => [name, name === 'compare' ? { x: 'cases', y: 'cases' } : {}]);
 
 export function expectBatchAnswer({ data }, ledger, query, options = {}) {
   const expected = batchAnswer(ledger, query, options);

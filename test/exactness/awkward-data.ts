@@ -1,5 +1,15 @@
 // Small seeded datasets with all that is easy to get wrong: gaps, late starts, falls, fractions, ties and aggregates.
-import { formatDay, parseDay, range, seededRandom } from '@epistream/model';
+import {
+  formatDay,
+  parseDay,
+  periodStart,
+  publicNameOf,
+  range,
+  seededRandom,
+  stratumName,
+  trimRun,
+  weekdayOf,
+} from '@epistream/model';
 import { dailyFigures, DATASET } from '../support/pipeline';
 
 export class Dice {
@@ -21,6 +31,34 @@ export const METRICS = [
   { name: 'doses.second', kind: 'daily' },
   { name: 'litres', kind: 'cumulative' },
 ];
+
+function stratum(metric: string, labels, meaning, hasPopulation = false) {
+  const population = hasPopulation ? stratumName({ metric: 'population', labels }) : undefined;
+  return { name: stratumName({ metric, labels }), stratum: { metric, labels, population }, ...meaning };
+}
+
+const WEEKLY = { kind: 'daily', period: 'week', measure: 'count' };
+
+/** Every period and measure, and strata that are added, that have a total, and that must be chosen among. */
+export const SURVEILLANCE_METRICS = [
+  { name: 'cases', kind: 'cumulative', period: 'week', measure: 'count' },
+  { name: 'births', kind: 'daily', period: 'month', measure: 'count' },
+  { name: 'beds', kind: 'daily', period: 'day', measure: 'level' },
+  { name: 'positivity', kind: 'daily', period: 'week', measure: 'rate' },
+  { name: 'coverage', kind: 'cumulative', period: 'day', measure: 'rate' },
+  ...['0-4', '5-64', '65+'].map((age) => stratum('visits', { age }, WEEKLY, true)),
+  ...['0-4', '65+'].map((age) => stratum('deaths', { age }, { kind: 'cumulative' })),
+  stratum('tests', { age: '0-4', target: 'ari' }, { ...WEEKLY, measure: 'rate' }),
+  ...['0-4', 'all'].map((age) => stratum('tests', { age, target: 'flu' }, WEEKLY)),
+];
+
+/** The names that users know them by. */
+export const SURVEILLANCE_NAMES = [...new Set(SURVEILLANCE_METRICS.map(publicNameOf))];
+
+/** Weeks end on Saturdays, so that they are not the weeks that queries form from days. */
+function endsPeriod({ period = 'day' }, day: number): boolean {
+  return period === 'week' ? weekdayOf(day) === 'saturday' : periodStart(day + 1, period) > day;
+}
 
 export const PLACES = [
   { id: 'France', coordinates: { latitude: 46.2, longitude: 2.2 } },
@@ -53,7 +91,21 @@ function figureOf(metric: string, size: number, dice: Dice): number {
   return (metric === 'doses.first' ? whole / 4 : whole) + 0;
 }
 
-function seriesOf({ name, kind }, start: number, days: number, dice: Dice) {
+/** Figures that are divided among days would tie only on paper, so these have fractions and never tie. */
+function periodSeriesOf(metric, start: number, days: number, dice: Dice) {
+  const [blanks, first, end] = [dice.pick([0, 0, 0.3]), dice.below(days / 3), days - dice.below(days / 3)];
+  let total = dice.pick([0, 500]);
+  const values = range(first, end + 31).map((i) => {
+    if (!endsPeriod(metric, start + i) || dice.chance(blanks)) return NaN;
+    const figure = (dice.next() * 400 - 20) * (dice.chance(0.05) ? 40 : 1);
+    return metric.kind === 'daily' ? figure : (total += figure);
+  });
+  return trimRun({ start: start + first, values: Float64Array.from(values) });
+}
+
+function seriesOf(metric, start: number, days: number, dice: Dice) {
+  const { name, kind, period = 'day' } = metric;
+  if (period !== 'day') return periodSeriesOf(metric, start, days, dice);
   const size = dice.pick([1, 2, 3, 60, 400]);
   const blanks = dice.pick([0, 0, 0.2, 0.8]);
   const silence = dice.below(2 * days);
@@ -81,6 +133,9 @@ export function awkwardFile(
       ...(dice.chance(0.8) && { population: 1 + dice.below(5000) }),
       ...(dice.chance(0.4) && { centres: dice.below(3) }),
     };
+    for (const name of metrics.flatMap(({ stratum }) => stratum?.population ?? [])) {
+      if (dice.chance(0.9)) attributes[name] = 1 + dice.below(900);
+    }
     const moved = dice.chance(0.03) && { continent: dice.pick(['Asia', null]) };
     return { location: { ...facts, ...moved, attributes }, reports: new Map(dice.some([...previous], 0.9)) };
   });
@@ -98,27 +153,30 @@ function reissued(file, dice: Dice) {
 }
 
 /** Outside records: days in any order, some cells written several times, some records repeated. */
-function recordsOf(dice: Dice, places) {
+function recordsOf(dice: Dice, places, metrics) {
   const start = dice.pick(STARTS) + dice.below(40);
   const ids = [...dice.some(places, 0.4).map(({ id }) => id), 'Peru/Lima'];
   return range(0, 1 + dice.below(40)).flatMap(() => {
-    const { name } = dice.pick(METRICS.slice(0, 3));
-    const record = [dice.pick(ids), name, formatDay(start + dice.below(6)), dice.below(900) - 30];
+    const metric = dice.pick(metrics.filter(({ name }) => name !== 'litres'));
+    const [id, from] = [dice.pick(ids), start + dice.below(6)];
+    const day = range(from, from + 31).find((other) => endsPeriod(metric, other));
+    const fraction = (metric.period ?? 'day') === 'day' ? 0 : dice.next();
+    const record = [id, metric.name, formatDay(day), dice.below(900) - 30 + fraction];
     return dice.chance(0.2) ? [record, record] : [record];
   });
 }
 
 /** A dataset's ingestions: a first file, then merges, replacements, outside records and refused files. */
-export function awkwardHistory(dice: Dice, length: number, places = PLACES) {
+export function awkwardHistory(dice: Dice, length: number, places = PLACES, all = METRICS) {
   // A crowd's later arrivals get slots that are out of id order.
-  const first = awkwardFile(dice, { places: places === PLACES ? places : dice.some(places, 0.6) });
+  const first = awkwardFile(dice, { places: places === PLACES ? places : dice.some(places, 0.6), metrics: all });
   let file = first;
   const later = range(1, length).map(() => {
     const kind = dice.pick(['reissue', 'reissue', 'reissue', 'other', 'other', 'records', 'records', 'odd']);
-    if (kind === 'records') return { records: recordsOf(dice, places) };
+    if (kind === 'records') return { records: recordsOf(dice, places, all) };
     if (kind === 'odd' && dice.chance(0.5)) return { refused: true };
     if (kind === 'reissue') return { file: (file = reissued(file, dice)), replace: dice.chance(0.5) };
-    const metrics = kind === 'odd' ? [] : dice.chance(0.4) ? METRICS : dice.some(METRICS, 0.6);
+    const metrics = kind === 'odd' ? [] : dice.chance(0.4) ? all : dice.some(all, 0.6);
     return { file: awkwardFile(dice, { places: dice.some(places, 0.6), metrics }), replace: dice.chance(0.4) };
   });
   return [{ file: first }, ...later];

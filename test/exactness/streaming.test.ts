@@ -4,7 +4,16 @@ import { describe, expect, it } from 'vitest';
 import { Ledger } from '../oracle';
 import { Pipeline } from '../support/pipeline';
 import { EVERY_QUERY, expectAgreement, KEPT_QUERIES } from './agreement';
-import { applyToBoth, awkwardHistory, CROWD, Dice, METRICS, PLACES } from './awkward-data';
+import {
+  applyToBoth,
+  awkwardHistory,
+  CROWD,
+  Dice,
+  METRICS,
+  PLACES,
+  SURVEILLANCE_METRICS,
+  SURVEILLANCE_NAMES,
+} from './awkward-data';
 
 const SEEDS = range(1, 1 + Number(process.env.EPISTREAM_TEST_SEEDS ?? 12));
 
@@ -26,6 +35,25 @@ describe('streaming results equal the batch answer', () => {
     // To the last bit, though the first answer came from a rollup and this one is worked out again.
     for (const { query, options, data } of answers) {
       expect(JSON.stringify((await pipeline.query(query, options)).data), query).toBe(JSON.stringify(data));
+    }
+  });
+
+  it.each(SEEDS.slice(0, SEEDS.length / 3))('for every period, measure and stratum, in history %i', async (seed) => {
+    const [ledger, pipeline] = [new Ledger(), new Pipeline(1 + (seed % 5))];
+    const answers = [];
+    for (const step of awkwardHistory(new Dice(seed), 4, PLACES, SURVEILLANCE_METRICS)) {
+      expect(await applyToBoth(step, ledger, pipeline)).toMatchObject(ledger.counts());
+      for (const metric of SURVEILLANCE_NAMES) {
+        for (const query of [...KEPT_QUERIES, 'series']) {
+          const { meta, data } = await expectAgreement(pipeline, ledger, query, { metric });
+          answers.push({ query, options: { metric, 'as-of': ledger.ingestion }, then: [data, meta.notes] });
+        }
+      }
+    }
+    expect(pipeline.deadLetters).toEqual([]);
+    for (const { query, options, then } of answers) {
+      const { meta, data } = await pipeline.query(query, options);
+      expect(JSON.stringify([data, meta.notes]), `${query} ${options.metric}`).toBe(JSON.stringify(then));
     }
   });
 

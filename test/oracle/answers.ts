@@ -1,33 +1,59 @@
 import type { Location } from '@epistream/model';
 import { anomalies } from './anomalies';
+import { Area, meanOfKnown, plainSum } from './areas';
 import { byCodePoint, heightAt, least, mean, most, ranked } from './arithmetic';
 import { slope, sortedGroups, standardDeviation, sum } from './arithmetic';
-import { dayNumber, firstOfNextMonth, isoWeekOf, mondayOf, monthOf, plusDays, sundayOf } from './calendar';
+import { dayNumber, firstOfNextMonth, isoWeekOf, mondayOf, monthOf, sundayOf } from './calendar';
 import { clusters, pointsOf } from './clusters';
 import type { Ledger } from './ledger';
+import { addsOverDays, isRate, meetsWhere } from './meaning';
 import { type BatchOptions, Scope } from './scope';
+import { daily, series } from './series';
 
 export type { BatchOptions };
 export type Row = Record<string, string | number | boolean | null>;
 
 function monthlyMeans(scope: Scope): Row[] {
-  const { by = 'country', of = 'value' } = scope.options;
-  return scope.areas(by).flatMap(([area, members]) => {
-    const kept = scope.areaDays(members).filter(({ date }) => scope.keeps(date));
+  const { by = 'country', of = 'value', scale = 1 } = scope.options;
+  const metric = scope.meaning();
+  return scope.areas(by).flatMap(([name, members]) => {
+    const area = new Area(scope, members);
+    const kept = area.days().filter(({ date, totals }) => scope.keeps(date) && (of === 'value' || totals.length > 0));
     return sortedGroups(kept, ({ date }) => monthOf(date)).map(([month, days]) => {
-      const figures = days.map(({ values, total }) => (of === 'total' ? total! : sum(values)));
-      return { area, month, days: days.length, sum: sum(figures), mean: scope.per(members, mean(figures)) };
+      const row = { area: name, month, days: days.length };
+      if (of === 'total') {
+        const total = isRate(metric) ? null : sum(days.map(({ totals }) => plainSum(totals)));
+        return { ...row, sum: total, mean: meanOfKnown(days.map(({ totals }) => area.totalOf(totals))) };
+      }
+      const value = area.periodValue(days);
+      if (!addsOverDays(metric)) return { ...row, sum: null, mean: value };
+      const total = isRate(metric) ? value! / Number(scale) : sum(days.map(({ values }) => plainSum(values)));
+      return { ...row, sum: total, mean: value === null ? null : value / days.length };
     });
   });
 }
 
 function rankByTrend(scope: Scope, locations: Location[], top: unknown) {
+  const { order = 'slope', per, scale = 1 } = scope.options;
+  const hasSum = addsOverDays(scope.meaning());
   const scored = locations.flatMap((location) => {
     const days = scope.kept(scope.values(location.id));
     const values = days.map(([, value]) => value);
-    const measures = { slope: slope(pointsOf(days)), sum: sum(values), peak: most(values) };
-    const score = measures[String(scope.options.order ?? 'slope')];
-    return days.length > 0 ? { id: location.id, location, measures, score } : [];
+    const size = per === undefined ? 1 : scope.sizeOf(location, String(per));
+    if (days.length === 0 || !size) return [];
+    const shown = (figure: number | null) => (figure === null ? null : (figure / size) * Number(scale));
+    const measures = {
+      slope: shown(slope(pointsOf(days))),
+      sum: hasSum ? shown(sum(values)) : null,
+      peak: shown(most(values)),
+      ...(!hasSum && { mean: shown(mean(values)) }),
+    };
+    return {
+      id: location.id,
+      location,
+      measures,
+      score: measures[order === 'sum' && !hasSum ? 'mean' : String(order)],
+    };
   });
   return ranked(scored, top);
 }
@@ -44,34 +70,24 @@ function weeklyStats(scope: Scope): Row[] {
   const candidates = scope.locations().filter(({ continent }) => continent !== null);
   const cohort = rankByTrend(scope, candidates, top).map(({ location }) => location);
   return scope.areas('continent', cohort).flatMap(([continent, members]) => {
-    const kept = scope.areaDays(members).filter(({ date }) => scope.keeps(date));
+    const area = new Area(scope, members);
+    const days = over === 'totals' ? area.days() : members.flatMap((one) => new Area(scope, [one]).days());
+    const kept = days.filter(({ date }) => scope.keeps(date));
     return sortedGroups(kept, ({ date }) => weekOf(date)).map(([week, days]) => {
-      const sample = days.flatMap(({ values }) => (over === 'totals' ? sum(values) : values));
+      const sample = days.map(({ values }) => (over === 'totals' ? area.valueOf(values)! : plainSum(values)));
       const spread = { stddev: standardDeviation(sample), min: least(sample), max: most(sample) };
       return { continent, week, count: sample.length, mean: mean(sample), ...spread };
     });
   });
 }
 
-function daily(scope: Scope): Row[] {
-  const { by = 'location', stat = 'sum', smooth = 1 } = scope.options;
-  return scope.areas(by).flatMap(([area, members]) => {
-    const days = scope.areaDays(members);
-    const figures = new Map(days.map(({ date, values }) => [date, (stat === 'mean' ? mean : sum)(values)]));
-    return days
-      .filter(({ date }) => scope.keeps(date))
-      .map(({ date, total }) => {
-        const window = Array.from({ length: Number(smooth) }, (_, back) => figures.get(plusDays(date, -back)) ?? []);
-        return { area, date, value: scope.per(members, mean(window.flat())), total: scope.per(members, total) };
-      });
-  });
-}
-
 function forecasts(scope: Scope): Row[] {
   const patterns = [scope.metric, ...scope.list('metric')];
-  const metrics = [...scope.state.metrics.keys()].filter((name) =>
-    patterns.some((pattern) => (pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern)),
-  );
+  const metrics = scope
+    .metricNames()
+    .filter((name) =>
+      patterns.some((pattern) => (pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern)),
+    );
   return metrics.sort(byCodePoint).flatMap((metric) => {
     const all = scope.locations().flatMap(({ id }) =>
       sortedGroups(scope.kept(scope.values(id, metric)), ([date]) => firstOfNextMonth(monthOf(date)))
@@ -87,7 +103,9 @@ function forecasts(scope: Scope): Row[] {
 function thresholds(scope: Scope): Row[] {
   const { above = 1000, by = 'country', sort = 'earliest', top = 'all' } = scope.options;
   const passed = scope.areas(by).flatMap(([id, members]) => {
-    const day = scope.areaDays(members).find(({ date, total }) => scope.keeps(date) && total! > Number(above));
+    const area = new Area(scope, members);
+    const days = area.days().map(({ date, totals }) => ({ date, total: area.totalOf(totals) }));
+    const day = days.find(({ date, total }) => scope.keeps(date) && total !== null && total > Number(above));
     return day ? { id, ...day, score: dayNumber(day.date) * (sort === 'latest' ? 1 : -1) } : [];
   });
   return ranked(passed, top).map(({ rank, id, date, total }) => ({ rank, area: id, date, total }));
@@ -95,7 +113,7 @@ function thresholds(scope: Scope): Row[] {
 
 function compare(scope: Scope): Row[] {
   const measure = ({ id, attributes }: Location, name: string): number | undefined => {
-    if (!scope.state.metrics.has(name)) return attributes[name];
+    if (!scope.metricNames().includes(name)) return attributes[name];
     if (scope.isCumulative(name)) {
       return [...scope.totals(id, name)].findLast(([date]) => date <= (scope.options.to ?? date))?.[1];
     }
@@ -128,9 +146,12 @@ function locations(scope: Scope): Row[] {
 
 function revisions(scope: Scope): Row[] {
   const ids = new Set(scope.locations({ removed: true }).map(({ id }) => id));
+  const names = scope.options.metric === undefined ? scope.metricNames() : [scope.metric];
+  const strata = names.flatMap((name) => scope.strataWhere(name));
+  const metrics = strata.filter((metric) => meetsWhere(metric, scope.list('where'))).map(({ name }) => name);
   return scope.ledger.edits
     .filter(({ ingestion, old, location }) => ingestion <= scope.ingestion && old !== null && ids.has(location))
-    .filter(({ metric, date }) => metric === (scope.options.metric ?? metric) && scope.keeps(date))
+    .filter(({ metric, date }) => metrics.includes(metric) && scope.keeps(date))
     .map((edit) => ({ ...edit }))
     .sort(
       (a, b) =>
@@ -144,8 +165,11 @@ function revisions(scope: Scope): Row[] {
 const ANSWERS: Record<string, (scope: Scope) => Row[]> = {
   'monthly-means': monthlyMeans,
   'weekly-stats': weeklyStats,
-  ...{ clusters, trends, daily, forecasts, thresholds, compare, locations, revisions, anomalies },
+  ...{ clusters, trends, daily, series, forecasts, thresholds, compare, locations, revisions, anomalies },
 };
+
+/** The descriptive queries. The methods behind the others are held to published figures instead. */
+export const ORACLE_QUERIES = Object.keys(ANSWERS);
 
 /** The rows that the query must give, keyed by column. The options are taken to be valid. */
 export function batchAnswer(ledger: Ledger, query: string, options: BatchOptions = {}): Row[] {

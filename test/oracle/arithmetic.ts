@@ -25,7 +25,8 @@ function fit(points: readonly Point[]) {
 
 export function slope(points: readonly Point[]): number | null {
   const { n, rise, run } = fit(points);
-  return n < 2 ? null : rise / run;
+  if (n < 2) return null;
+  return points.every(([, y]) => y === points[0][1]) ? 0 : rise / run;
 }
 
 export function heightAt(points: readonly Point[], x: number): number {

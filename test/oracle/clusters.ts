@@ -1,5 +1,6 @@
 import { bestGroups, mean, type Point, ranked, slope, sortedGroups, sum } from './arithmetic';
 import { dayNumber, monthNumber, monthOf } from './calendar';
+import { addsOverDays } from './meaning';
 import type { Scope } from './scope';
 
 export const pointsOf = (days: readonly [string, number][]): Point[] => days.map(([date, y]) => [dayNumber(date), y]);
@@ -8,7 +9,8 @@ function slopesOf(scope: Scope, id: string, trend: unknown): { id: string; month
   const days = scope.kept(trend === 'cumulative' ? scope.totals(id) : scope.values(id));
   const months = sortedGroups(days, ([date]) => (trend === 'overall' ? 'all' : monthOf(date)));
   if (trend !== 'running') return months.map(([month, own]) => ({ id, month, score: slope(pointsOf(own)) }));
-  const sums = months.map(([month, own]): Point => [monthNumber(month), sum(own.map(([, value]) => value))]);
+  const figureOf = addsOverDays(scope.meaning()) ? sum : mean;
+  const sums = months.map(([month, own]): Point => [monthNumber(month), figureOf(own.map(([, value]) => value))]);
   return months.map(([month], i) => ({ id, month, score: slope(sums.slice(0, i + 1)) ?? 0 }));
 }
 

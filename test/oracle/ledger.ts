@@ -1,4 +1,4 @@
-import type { Location, MetricKind, Publication } from '@epistream/model';
+import type { Location, Metric, Publication } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import { dateOf } from './calendar';
 
@@ -14,7 +14,7 @@ export interface Edit {
 
 /** A dataset as it stood after one ingestion. */
 export interface State {
-  readonly metrics: Map<string, MetricKind>;
+  readonly metrics: Map<string, Metric>;
   readonly locations: Map<string, Location>;
   /** Also those that a replacement has done away with, as they were last described. */
   readonly everLocated: Map<string, Location>;
@@ -44,8 +44,9 @@ export class Ledger {
   /** Applies a file as the next ingestion. */
   async ingest(publication: Publication, { replace = false } = {}): Promise<void> {
     const { metrics, locations, cells } = this.open;
-    for (const { name, kind } of publication.metrics) {
-      metrics.set(name, kind);
+    for (const metric of publication.metrics) {
+      const { name } = metric;
+      metrics.set(name, metric);
       if (replace || !cells.has(name)) cells.set(name, new Map());
     }
     for (const { location, reports } of publication.locations) {

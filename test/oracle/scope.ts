@@ -1,20 +1,11 @@
-import type { Location } from '@epistream/model';
+import type { Location, Metric } from '@epistream/model';
 import { byCodePoint, sortedGroups, sum } from './arithmetic';
 import { datesFrom } from './calendar';
 import type { Ledger, State } from './ledger';
+import { addedUp, dailyValues, type Dated, meetsWhere, strataToUse } from './meaning';
 
 /** Named as the flags. Locations and countries go by their own names, in any case. */
 export type BatchOptions = Readonly<Record<string, string | number | readonly string[] | undefined>>;
-
-/** In date order. */
-export type Dated = Map<string, number>;
-
-export interface AreaDay {
-  readonly date: string;
-  /** One for each location that has a value. */
-  readonly values: number[];
-  readonly total: number | null;
-}
 
 const sameName = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
 
@@ -23,6 +14,7 @@ export class Scope {
   readonly ingestion: number;
   readonly state: State;
   readonly metric: string;
+  private readonly partsByMetric = new Map<string, Metric[]>();
 
   constructor(
     readonly ledger: Ledger,
@@ -30,7 +22,47 @@ export class Scope {
   ) {
     this.ingestion = Number(options['as-of'] ?? ledger.ingestion);
     this.state = ledger.stateAfter(this.ingestion);
-    this.metric = this.list('metric')[0] ?? [...this.state.metrics.keys()][0];
+    this.metric = this.list('metric')[0] ?? this.metricNames()[0];
+  }
+
+  metricNames(): string[] {
+    return [...new Set([...this.state.metrics.values()].map(({ name, stratum }) => stratum?.metric ?? name))];
+  }
+
+  /** As stored. A condition on a column that the metric lacks is passed over. */
+  strataWhere(metric: string): Metric[] {
+    const all = [...this.state.metrics.values()].filter(({ name, stratum }) => (stratum?.metric ?? name) === metric);
+    const where = this.list('where').filter((text) => text.split('=')[0] in (all[0].stratum?.labels ?? {}));
+    return all.filter((stratum) => meetsWhere(stratum, where));
+  }
+
+  /** The stored strata that make up the metric. Empty ones count only when all are. */
+  parts(metric = this.metric): Metric[] {
+    if (!this.partsByMetric.has(metric)) {
+      const strata = this.strataWhere(metric);
+      const filled = strata.filter(({ name }) => [...this.state.cells.get(name)!.values()].some(({ size }) => size));
+      this.partsByMetric.set(metric, strataToUse(filled.length > 0 ? filled : strata));
+    }
+    return this.partsByMetric.get(metric)!;
+  }
+
+  meaning(metric = this.metric): Metric {
+    return this.parts(metric)[0];
+  }
+
+  /** The last day on which any location reported the metric. */
+  lastDate(): string | undefined {
+    return [...this.state.locations.keys()]
+      .flatMap((id) => [...this.reports(id).keys()].slice(-1))
+      .sort()
+      .at(-1);
+  }
+
+  /** A location's attribute, or the population of the strata in use where they have their own. */
+  sizeOf({ attributes }: Location, attribute: string): number | undefined {
+    const own = this.parts().map(({ stratum }) => stratum?.population);
+    const names = attribute === 'population' && own.every(Boolean) ? own : [attribute];
+    return names.every((name) => name! in attributes) ? sum(names.map((name) => attributes[name!])) : undefined;
   }
 
   list(option: string): string[] {
@@ -74,12 +106,15 @@ export class Scope {
   }
 
   isCumulative(metric = this.metric): boolean {
-    return this.state.metrics.get(metric) === 'cumulative';
+    return this.meaning(metric).kind === 'cumulative';
   }
 
   reports(id: string, metric = this.metric): Dated {
-    const reports = this.state.cells.get(metric)?.get(id) ?? new Map();
-    return new Map([...reports.keys()].sort().map((date) => [date, reports.get(date)]));
+    const strata = this.parts(metric).map(({ name }) => {
+      const reports = this.state.cells.get(name)?.get(id) ?? new Map();
+      return new Map([...reports.keys()].sort().map((date) => [date, reports.get(date)]));
+    });
+    return strata.length === 1 ? strata[0] : addedUp(this.meaning(metric), strata);
   }
 
   /** The latest total on each day from the first report to the last. Empty for a daily metric. */
@@ -92,35 +127,13 @@ export class Scope {
   }
 
   values(id: string, metric = this.metric): Dated {
-    if (!this.isCumulative(metric)) return this.reports(id, metric);
-    const totals = [...this.totals(id, metric)];
-    const beforeFirst = this.options.first === 'total' ? 0 : totals[0]?.[1];
-    return new Map(totals.map(([date, total], i) => [date, total - (i === 0 ? beforeFirst : totals[i - 1][1])]));
+    return dailyValues(this.meaning(metric), this.reports(id, metric), this.options.first === 'total');
   }
 
   areas(by: unknown, locations = this.locations()): [name: string, members: Location[]][] {
     return sortedGroups(locations, ({ id, country, continent }): string => {
-      return { location: id, country, continent: continent ?? 'Other', world: 'World' }[String(by)]!;
+      const province = id.split('/').slice(0, 2).join('/');
+      return { location: id, province, country, continent: continent ?? 'Other', world: 'World' }[String(by)]!;
     });
-  }
-
-  /** Every day on which any member has a value, whatever `from` and `to` say. */
-  areaDays(members: readonly Location[]): AreaDay[] {
-    const values = members.map(({ id }) => this.values(id));
-    const totals = members.map(({ id }) => this.totals(id));
-    const latest = members.map(() => 0);
-    return [...new Set(values.flatMap((series) => [...series.keys()]))].sort().map((date) => {
-      totals.forEach((series, i) => (latest[i] = series.get(date) ?? latest[i]));
-      const total = this.isCumulative() ? sum(latest) : null;
-      return { date, values: values.flatMap((series) => series.get(date) ?? []), total };
-    });
-  }
-
-  /** The figure over the members' sum of the attribute `per`, if that is given. */
-  per(members: readonly Location[], figure: number | null): number | null {
-    const { per } = this.options;
-    if (per === undefined || figure === null) return figure;
-    const divisor = sum(members.map(({ attributes }) => attributes[String(per)] ?? 0));
-    return divisor === 0 ? null : figure / divisor;
   }
 }
