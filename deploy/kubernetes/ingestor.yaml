@@ -61,6 +61,8 @@ kind: Service
 metadata:
   name: epistream-ingestor
 spec:
+  # An ingestor that is not ready still tells the gateways why, and still takes a deletion.
+  publishNotReadyAddresses: true
   selector: { app.kubernetes.io/name: epistream, app.kubernetes.io/component: ingestor }
   ports:
     - { name: http, port: 3000, targetPort: http }

@@ -34,6 +34,37 @@ tests:
           - exp_labels: { severity: critical }
             exp_annotations: { summary: The services cannot reach Kafka or Redis }
 
+  - name: one replica that stays unready alerts, and a restart does not
+    interval: 1m
+    input_series:
+      - { series: 'epistream_ready{job="epistream-daily",instance="a"}', values: 1x10 }
+      - { series: 'epistream_ready{job="epistream-daily",instance="b"}', values: 1 0x9 }
+      - { series: 'epistream_ready{job="epistream-gateway"}', values: 1 0 0 1x7 }
+    alert_rule_test:
+      - { alertname: EpistreamNotReady, eval_time: 5m }
+      - alertname: EpistreamNotReady
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: epistream-daily }
+            exp_annotations:
+              summary: A replica of epistream-daily is not ready; its /readyz gives the cause and the remedy
+
+  - name: an ingestion that is not applied alerts though there is no lag, until it is applied
+    interval: 1m
+    input_series:
+      - { series: 'epistream_lag_records{processor="daily"}', values: 0x25 }
+      - { series: 'epistream_unapplied_age_seconds{dataset="stuck"}', values: 0+60x20 0x4 }
+      - { series: 'epistream_unapplied_age_seconds{dataset="busy"}', values: 0+60x10 0+60x10 0x3 }
+    alert_rule_test:
+      - { alertname: EpistreamIngestionStalled, eval_time: 15m }
+      - alertname: EpistreamIngestionStalled
+        eval_time: 17m
+        exp_alerts:
+          - exp_labels: { severity: critical, dataset: stuck }
+            exp_annotations:
+              summary: stuck has an ingestion that is not applied after 15 minutes; run epistream doctor
+      - { alertname: EpistreamIngestionStalled, eval_time: 22m }
+
   - name: a lag that stands still is stuck, and a large one that lasts is high
     interval: 1m
     input_series:

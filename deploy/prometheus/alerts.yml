@@ -23,6 +23,22 @@ groups:
         labels: { severity: critical }
         annotations: { summary: 'The services cannot reach Kafka or Redis' }
 
+      # Each replica counts, since one that is stalled keeps its partitions from the others.
+      - alert: EpistreamNotReady
+        expr: min by (job) (epistream_ready) == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          { summary: 'A replica of {{ $labels.job }} is not ready; its /readyz gives the cause and the remedy' }
+
+      - alert: EpistreamIngestionStalled
+        expr: max by (dataset) (epistream_unapplied_age_seconds) > 900
+        labels: { severity: critical }
+        annotations:
+          {
+            summary: '{{ $labels.dataset }} has an ingestion that is not applied after 15 minutes; run epistream doctor',
+          }
+
       - alert: EpistreamProcessorStuck
         expr: |
           max by (processor) (epistream_lag_records) > 0

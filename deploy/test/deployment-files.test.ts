@@ -95,12 +95,16 @@ describe('Prometheus', () => {
   });
 
   it('alerts on metrics and labels that exist', async () => {
-    const { registry } = new Metrics(new MemoryStore(), async () => ({ daily: 0, weekly: 0, monthly: 0 }));
+    const { registry } = new Metrics(
+      new MemoryStore(),
+      async () => ({ daily: 0, weekly: 0, monthly: 0 }),
+      async () => undefined,
+    );
     const rules = read('deploy/prometheus/alerts.yml');
     const used = namesIn(rules, /\bepistream_\w+/g);
     expect(used).not.toEqual([]);
     expect(used.filter((name) => !registry.getSingleMetric(name))).toEqual([]);
-    for (const [, label, name] of rules.matchAll(/by \((\w+)\) \((epistream_\w+)/g)) {
+    for (const [, label, name] of rules.matchAll(/by \((?!job)(\w+)\) \((epistream_\w+)/g)) {
       expect(registry.getSingleMetric(name).labelNames).toContain(label);
     }
     const scraped = await registry.metrics();

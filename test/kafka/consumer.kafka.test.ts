@@ -220,12 +220,12 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     );
     const processor = recorder();
     const unchecked = new PartitionFeed({ ...ahead.parts, processor }, 0, () => undefined);
-    await expect(unchecked.apply(0, 5, [])).rejects.toThrow(/Redis is ahead of/);
+    await expect(unchecked.apply(0, 5, [])).rejects.toThrow(/is not the log that Redis was built from/);
     const lacking = new PartitionFeed({ ...cut.parts, processor }, 0, () => undefined);
     await expect(lacking.check()).rejects.toThrow(/has lost records/);
     for (const [{ parts, run }, cause] of [
-      [ahead, /Redis is ahead of/],
-      [cut, /has lost records that the store lacks/],
+      [ahead, /is not the log that Redis was built from/],
+      [cut, /has lost records at offset 0/],
     ]) {
       const consumer = new ProcessorConsumer({ ...parts, processor });
       run(consumer);

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { PROCESSORS } from '@epistream/model';
-import { Transaction } from '@epistream/store';
+import { readIngestorStatus, Transaction } from '@epistream/store';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { describeWithBackends } from '../support/backends';
 import { epistream } from '../support/cli';
 import { openRedisStore } from '../support/redis';
 import { ask, ingestionsOf, metricsOf, SERVICES, until } from './support/deployment';
-import { CASES, csvOf, editions, recordsOf } from './support/files';
+import { csvOf, editions, recordsOf } from './support/files';
 import { keyed } from './support/outsider';
 import { sharedDeployment } from './support/suites';
 import { checkTables, ledgerOf, MAIN_TABLES } from './support/tables';
@@ -78,28 +78,23 @@ describeWithBackends('recovery', (backends) => {
       await checkTables(system.client, 'handed-on', ledger, { asOf, tables: MAIN_TABLES });
   });
 
-  it('does not take the cells that one lost partition reads again for outside records', async () => {
+  it('neither answers from a partition that has gone back, nor takes the cells that it reads again for outside records', async () => {
     const { client, namespace, daily } = system;
     await system.ingest('relived', files[0]);
-    await client.define('witness', CASES);
 
     // With daily stopped, the state stays as it would be in the middle of reading the first file again.
     await daily.stop();
     const store = await openRedisStore(backends.redisUrl, namespace);
     onTestFinished(() => store.close());
+    await until('the ingestor has noted the version', async () => (await readIngestorStatus(store)).versions.relived);
     const transaction = await Transaction.open(store, 'daily:1');
-    const [relived, witness] = await Promise.all(
-      ['relived', 'witness'].map((id) => transaction.readJson('datasets', id)),
-    );
+    const relived = await transaction.readJson('datasets', 'relived');
     transaction.putJson('datasets', 'relived', { ...relived, version: 0, received: 9 });
-    transaction.putJson('datasets', 'witness', { ...witness, received: 9 });
-    await transaction.commit();
-    await until('the ingestor has looked', async () => (await ingestionsOf(system, 'witness')).length === 2);
-    transaction.putJson('datasets', 'relived', relived);
-    transaction.putJson('datasets', 'witness', witness);
-    await transaction.commit();
+    await transaction.commit(0);
+    await expect.poll(() => client.dataset('relived').catch(String)).toMatch('being rebuilt');
+    await expect.poll(() => readIngestorStatus(store)).toBeUndefined();
+    await store.unchecked.discard('daily:1');
     await daily.start();
-    await system.complete('witness');
     expect(await system.complete('relived')).toMatchObject({ ingestion: 1 });
   });
 

@@ -59,3 +59,7 @@ export const INGEST_OPTIONS = {
   dataset,
   ...APPLY_OPTIONS,
 };
+
+export const REBUILD_OPTIONS = {
+  clear: switchOption("first remove this namespace's state from every Redis node, unless Kafka has lost records"),
+};

@@ -12,6 +12,7 @@ import {
   INGEST_OPTIONS,
   LISTEN_OPTIONS,
   QUERY_COMMAND_OPTIONS,
+  REBUILD_OPTIONS,
   REMOTE_OPTIONS,
   SERVE_OPTIONS,
 } from './options';
@@ -98,10 +99,12 @@ export function createProgram(): Command {
     )
     .action(async (name: ServiceName) => (await import('./commands/service')).service(name, service));
 
-  program
+  const rebuilding = program
     .command('rebuild')
-    .description('rebuild what Redis lacks from Kafka, and wait until it is whole')
-    .action(async () => (await import('./commands/rebuild')).rebuild());
+    .description('rebuild what Redis lacks from Kafka, and wait until it is whole');
+  addFlags(rebuilding, OPTIONS, REBUILD_OPTIONS).action(async () =>
+    (await import('./commands/rebuild')).rebuild(rebuilding),
+  );
 
   program
     .command('inspect-store', { hidden: true })

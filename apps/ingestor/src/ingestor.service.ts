@@ -9,6 +9,8 @@ import {
   IngestionRuntime,
   LOGGER,
   Metrics,
+  repairDamage,
+  runTogether,
   SETTINGS,
   type Settings,
   Supervisor,
@@ -37,14 +39,22 @@ export class IngestorService implements OnApplicationShutdown {
     this.unlock = lockFolder(folder);
     vitals.add({
       lastTickAt: () => this.runtime?.ingestor.lastTickAt,
-      assertReady: () => this.intake.assertAvailable(),
+      assertReady: () => this.intake.assertAvailable().then(() => this.intake.assertUnstalled()),
     });
     supervisor.add((signal) =>
       backends.use(signal, async (log) => {
         const { store, topics } = backends;
-        await topics.warnOfRetention();
-        this.runtime = new IngestionRuntime({ settings, logger }, { store, log, folder, metrics, feeds, shared: true });
-        await this.runtime.run(signal);
+        for (const warning of await topics.warnings().catch(() => [])) logger.warn({}, warning);
+        const runtime = new IngestionRuntime(
+          { settings, logger },
+          { store, log, folder, metrics, feeds, shared: true },
+        );
+        this.runtime = runtime;
+        await runTogether(
+          signal,
+          (stop) => runtime.run(stop),
+          (stop) => repairDamage(backends, logger, stop),
+        );
       }),
     );
   }
@@ -53,6 +63,10 @@ export class IngestorService implements OnApplicationShutdown {
   get intake(): LocalIntake {
     if (this.backends.log && this.runtime) return this.runtime.intake;
     throw new UnavailableError('the ingestor is starting');
+  }
+
+  async stall(): Promise<string | undefined> {
+    return this.backends.stall ?? this.runtime?.intake.stall();
   }
 
   onApplicationShutdown(): Promise<void> {

@@ -28,6 +28,11 @@ export class IntakeController {
     return this.ingestor.intake.delete(id);
   }
 
+  @Get('stall')
+  async stall(): Promise<{ cause?: string | undefined }> {
+    return { cause: await this.ingestor.stall() };
+  }
+
   @Get('lag')
   lag(): Promise<Record<ProcessorName, number>> {
     return this.ingestor.intake.lag();

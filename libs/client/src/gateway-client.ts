@@ -92,7 +92,11 @@ export class GatewayClient {
   async applied(accepted: Ingestion, onProgress?: (ingestion: Ingestion) => void): Promise<Ingestion> {
     const path = ['v1', 'datasets', accepted.dataset, 'ingestions', accepted.ingestion];
     let latest = accepted;
-    for (let waitMs = 10, heardAt = Date.now(); latest.status === 'running'; waitMs = Math.min(200, waitMs * 1.3)) {
+    for (
+      let waitMs = 10, heardAt = Date.now();
+      latest.status === 'running' && !latest.stalled;
+      waitMs = Math.min(200, waitMs * 1.3)
+    ) {
       onProgress?.(latest);
       await pause(waitMs);
       try {
@@ -103,6 +107,8 @@ export class GatewayClient {
         if (!mayPass || Date.now() - heardAt > LONGEST_OUTAGE_MS) throw error;
       }
     }
+    if (latest.stalled)
+      throw new UnavailableError(`${latest.stalled}; ingestion ${latest.ingestion} is accepted, and will go on`);
     if (latest.error) throw refusalError(latest.error);
     if (!latest.last || latest.last === latest.ingestion) return latest;
     return this.applied({ ...latest, ingestion: latest.last, status: 'running' });

@@ -47,5 +47,7 @@ export interface Intake {
   upload(upload: Upload): Promise<Ingestion>;
   define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion>;
   delete(dataset: string): Promise<void>;
+  /** Why accepted work cannot go on until an operator acts, if it cannot. */
+  stall(): Promise<string | undefined>;
   lag(): Promise<Record<ProcessorName, number>>;
 }

@@ -1,7 +1,15 @@
-import { KafkaLog, Topics } from '@epistream/adapters/kafka';
+import { readFile } from 'node:fs/promises';
+import {
+  KafkaLog,
+  type KafkaSettings,
+  partitionsInUse,
+  START_AGAIN,
+  tokenSource,
+  Topics,
+} from '@epistream/adapters/kafka';
 import { RedisStore } from '@epistream/adapters/redis';
-import { beforeDeadline, type Logger, pause, UnavailableError, untilAvailable } from '@epistream/model';
-import { CheckedStore, ensureFormat, reportDamage } from '@epistream/store';
+import { beforeDeadline, type Logger, pause, PermanentError, UnavailableError, untilAvailable } from '@epistream/model';
+import { CheckedStore, ensureFormat, readStamp, writeReports } from '@epistream/store';
 import { Global, Inject, Injectable, Module, type OnApplicationShutdown } from '@nestjs/common';
 import type { Settings } from './settings';
 import { LOGGER, READ_LAG, SETTINGS, STORE } from './tokens';
@@ -35,17 +43,27 @@ export function openRedis(settings: Settings, logger: Logger, timeoutMs: number 
 export function withChecksums(redis: RedisStore): CheckedStore {
   return new CheckedStore(redis, {
     remedy: 'it will be rebuilt from Kafka, and `epistream doctor` says what may prevent that',
-    onDamage: (error) => void reportDamage(redis, error).catch(() => undefined),
+    onDamage: ({ scope, finding }) => void writeReports(redis, 'damage', [[scope, finding]]).catch(() => undefined),
   });
 }
 
+function saslOf(settings: Settings): KafkaSettings['sasl'] {
+  const { KAFKA_SASL_MECHANISM: mechanism, KAFKA_USERNAME: username = '', KAFKA_PASSWORD: password = '' } = settings;
+  if (mechanism !== 'oauthbearer') return mechanism && { mechanism, username, password };
+  const { KAFKA_OAUTH_URL: tokenUrl, KAFKA_OAUTH_SCOPE: scope, KAFKA_OAUTH_TOKEN_PATH: path } = settings;
+  if (tokenUrl)
+    return { mechanism, token: tokenSource({ tokenUrl, scope, clientId: username, clientSecret: password }) };
+  // Whatever writes the file renews the token, so it is read for each connection.
+  return { mechanism, token: async () => (await readFile(path!, 'utf8')).trim() };
+}
+
 function openKafka(settings: Settings, logger: Logger): Topics {
-  const { KAFKA_CA: ca, KAFKA_CERT: cert, KAFKA_KEY: key, KAFKA_SASL_MECHANISM: mechanism } = settings;
+  const { KAFKA_CA: ca, KAFKA_CERT: cert, KAFKA_KEY: key } = settings;
   return new Topics(
     {
       brokers: settings.KAFKA_BROKERS,
       tls: settings.KAFKA_TLS || ca || cert ? { ca, cert, key } : undefined,
-      sasl: mechanism && { mechanism, username: settings.KAFKA_USERNAME!, password: settings.KAFKA_PASSWORD! },
+      sasl: saslOf(settings),
       namespace: settings.NAMESPACE,
       partitions: settings.PARTITIONS,
       replicationFactor: settings.REPLICATION_FACTOR,
@@ -62,7 +80,7 @@ export class Backends implements OnApplicationShutdown {
   readonly redis: RedisStore;
   readonly store: CheckedStore;
   private connected: KafkaLog | undefined;
-  private fault = 'the service is starting';
+  private fault: Error = new UnavailableError('the service is starting');
 
   constructor(
     @Inject(SETTINGS) settings: Settings,
@@ -76,19 +94,44 @@ export class Backends implements OnApplicationShutdown {
   /** Throws until `connect` has resolved. */
   get log(): KafkaLog {
     if (this.connected) return this.connected;
-    throw new UnavailableError(this.fault);
+    throw new UnavailableError(this.fault.message);
+  }
+
+  /** Why `connect` cannot succeed until an operator acts, if it cannot. */
+  get stall(): string | undefined {
+    return !this.connected && this.fault instanceof PermanentError ? this.fault.message : undefined;
+  }
+
+  /**
+   * Locations stay on the partitions that they were first given. Any that have been added to the topic since are only
+   * read, and their records are sent on. Throws when the topics have too few.
+   */
+  async partitionsWithin(available: number): Promise<number> {
+    const { topics, store } = this;
+    const stamped = async (): Promise<number | undefined> => (await readStamp(store))?.partitions;
+    // Another service may stamp the store, and begin to write, while the log is looked at.
+    const written = (await stamped()) ?? (await partitionsInUse(topics));
+    const partitions = (await stamped()) ?? written ?? available;
+    if (partitions <= available) return partitions;
+    const isLost = (await topics.bounds(topics.observations)).length < partitions;
+    throw new PermanentError(
+      `the data is laid out for ${partitions} partitions, but ${isLost ? topics.observations : topics.changes} has ` +
+        `${available}. ${isLost ? START_AGAIN : 'Add the others with kafka-topics.sh --alter'}`,
+    );
   }
 
   /** Waits for both, creates the topics, and checks that the store suits them. */
   async connect(signal: AbortSignal): Promise<KafkaLog> {
     const attempt = async (): Promise<number> => {
       try {
-        const partitions = await this.topics.ensure();
+        const available = await this.topics.ensure();
+        await this.topics.audit();
+        const partitions = await this.partitionsWithin(available);
         await ensureFormat(this.store, partitions);
         await this.topics.sender.connect();
         return partitions;
       } catch (error) {
-        this.fault = (error as Error).message;
+        this.fault = error as Error;
         throw error;
       }
     };

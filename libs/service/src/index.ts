@@ -16,3 +16,4 @@ export * from './settings';
 export * from './supervisor';
 export * from './tokens';
 export * from './vitals';
+export * from './repairs';

@@ -1,11 +1,12 @@
 import { beforeDeadline, type DatasetSummary, type ProcessorName, PROCESSORS } from '@epistream/model';
-import { holdsData, readIngestorStatus, readStatuses, type Store, summarise } from '@epistream/store';
+import { holdsData, oldestUnapplied, readIngestorStatus, readStatuses, type Store, summarise } from '@epistream/store';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 
 /** Well inside a scrape's time-out, so that the counters come through an outage. */
 const READ_TIMEOUT_MS = 3000;
+const READY_TIMEOUT_MS = 2500;
 
 /** One service's Prometheus metrics. docs/operations.md lists them. */
 export class Metrics {
@@ -25,7 +26,7 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(store: Store, lag: () => Promise<Record<ProcessorName, number>>) {
+  constructor(store: Store, lag: () => Promise<Record<ProcessorName, number>>, assertReady: () => Promise<void>) {
     // The default resolution of the event loop's monitor would wake an idle process a hundred times a second.
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 200 });
     // An alert on an increase needs the series to be there beforehand.
@@ -33,6 +34,18 @@ export class Metrics {
     this.gauge('lag_records', 'Records that a processor has yet to read', ['processor'], async () => {
       const lags = await lag();
       return PROCESSORS.map((processor) => [{ processor }, lags[processor]]);
+    });
+    this.gauge('ready', '1 while /readyz answers 200', [], async () => {
+      const check = beforeDeadline(assertReady(), READY_TIMEOUT_MS, 'the check took too long');
+      return [
+        [
+          {},
+          await check.then(
+            () => 1,
+            () => 0,
+          ),
+        ],
+      ];
     });
     this.describeDatasets(store);
     this.describeSources(store);
@@ -69,6 +82,21 @@ export class Metrics {
     };
     const age = (time: string | null): number | null => (time === null ? null : (Date.now() - Date.parse(time)) / 1000);
     const labels = ['dataset'];
+    this.gauge(
+      'unapplied_age_seconds',
+      'Time since the oldest ingestion that is not applied was accepted',
+      labels,
+      async () => {
+        const ingestorStatus = await readIngestorStatus(store);
+        const statuses = ingestorStatus ? [...(await readStatuses(store, ingestorStatus)).values()] : [];
+        return Promise.all(
+          statuses.map(async (status): Promise<Sample> => [
+            { dataset: status.id },
+            age(await oldestUnapplied(status)) ?? 0,
+          ]),
+        );
+      },
+    );
     this.gauge(
       'data_age_seconds',
       "Time since the start of the dataset's last day",

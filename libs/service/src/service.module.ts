@@ -21,8 +21,9 @@ export class ServiceModule {
       Vitals,
       {
         provide: Metrics,
-        inject: [STORE, READ_LAG],
-        useFactory: (store: Store, readLag: ReadLag) => new Metrics(store, readLag),
+        inject: [STORE, READ_LAG, Vitals],
+        useFactory: (store: Store, readLag: ReadLag, vitals: Vitals) =>
+          new Metrics(store, readLag, () => vitals.assertReady()),
       },
     ];
     return { module: ServiceModule, global: true, imports: [application], providers, exports: providers };

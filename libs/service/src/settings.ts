@@ -108,9 +108,12 @@ const VARIABLES = {
   KAFKA_CA: pem,
   KAFKA_CERT: pem,
   KAFKA_KEY: pem,
-  KAFKA_SASL_MECHANISM: oneOf(['plain', 'scram-sha-256', 'scram-sha-512']).optional(),
+  KAFKA_SASL_MECHANISM: oneOf(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer']).optional(),
   KAFKA_USERNAME: text,
   KAFKA_PASSWORD: text,
+  KAFKA_OAUTH_URL: httpUrl.optional(),
+  KAFKA_OAUTH_SCOPE: text,
+  KAFKA_OAUTH_TOKEN_PATH: text,
   KAFKA_SESSION_TIMEOUT_MS: whole(1000, 300_000, 10_000),
   PARTITIONS: whole(1, 1024, 8),
   REPLICATION_FACTOR: whole(-1, 100, -1),
@@ -133,9 +136,14 @@ export type Settings = Readonly<z.infer<typeof schema>>;
 
 function combinationFaults(settings: Settings): string[] {
   const sasl = [settings.KAFKA_SASL_MECHANISM, settings.KAFKA_USERNAME, settings.KAFKA_PASSWORD].filter(Boolean);
-  const redisUrls = settings.REDIS_URL.map((url) => new URL(url));
+  const { KAFKA_OAUTH_URL: url, KAFKA_OAUTH_TOKEN_PATH: path } = settings;
+  const redisUrls = settings.REDIS_URL.map((text) => new URL(text));
   const rules: [broken: boolean, fault: string][] = [
-    [sasl.length % 3 !== 0, 'KAFKA_SASL_MECHANISM, _KAFKA_USERNAME and _KAFKA_PASSWORD go together'],
+    [
+      [url, path].filter(Boolean).length !== Number(settings.KAFKA_SASL_MECHANISM === 'oauthbearer'),
+      'KAFKA_SASL_MECHANISM=oauthbearer goes with one of _KAFKA_OAUTH_URL and _KAFKA_OAUTH_TOKEN_PATH',
+    ],
+    [!path && sasl.length % 3 !== 0, 'KAFKA_SASL_MECHANISM, _KAFKA_USERNAME and _KAFKA_PASSWORD go together'],
     [!settings.KAFKA_CERT !== !settings.KAFKA_KEY, 'KAFKA_CERT and _KAFKA_KEY go together'],
     [
       settings.REDIS_MODE === 'sentinel' && !settings.REDIS_SENTINEL_NAME,

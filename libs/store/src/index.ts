@@ -11,7 +11,7 @@ export * from './format/rollup-state';
 export * from './format/year-bounds';
 export * from './integrity/checked-store';
 export { DamageError } from './integrity/checksums';
-export * from './integrity/damage-reports';
+export * from './integrity/reports';
 export * from './migrations/ensure-format';
 export * from './migrations/format-version';
 export * from './migrations/migration';

@@ -1,7 +1,18 @@
-import { FOLLOWERS, formatCount, pause, PROCESSORS, untilAvailable } from '@epistream/model';
-import { Backends, runApplication, runProcess, runTogether, type ServiceContext } from '@epistream/service';
-import { holdsData, isCaughtUp, readStatuses, summarise } from '@epistream/store';
+import {
+  FOLLOWERS,
+  formatCount,
+  pause,
+  PermanentError,
+  PROCESSORS,
+  readOptions,
+  untilAvailable,
+} from '@epistream/model';
+import { Backends, clearState, runApplication, runProcess, runTogether, type ServiceContext } from '@epistream/service';
+import { holdsData, isCaughtUp, readReports, readStatuses, summarise, writeReports } from '@epistream/store';
+import type { Command } from 'commander';
 import { APPLICATIONS } from '../applications';
+import { givenFlags } from '../flags';
+import { REBUILD_OPTIONS } from '../options';
 import { print } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 
@@ -30,8 +41,36 @@ async function awaitWhole({ log, store }: Backends, signal: AbortSignal): Promis
   }
 }
 
+/** Someone is waiting at a terminal, so a fault that needs an operator ends the command. */
+async function failOnStall(backends: Backends, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted) {
+    const cause =
+      backends.stall ??
+      (await Promise.resolve()
+        .then(() => backends.log.stall())
+        .catch(() => undefined));
+    if (cause !== undefined) throw new PermanentError(cause);
+    await pause(POLL_MS, signal);
+  }
+}
+
+/** Takes away the reports of earlier stalls, which come again if they still hold, and all state if that is asked for. */
+async function prepare(backends: Backends, clear: boolean): Promise<void> {
+  try {
+    const reported = [...(await readReports(backends.redis, 'stalls')).keys()];
+    await writeReports(
+      backends.redis,
+      'stalls',
+      reported.map((scope) => [scope, undefined]),
+    );
+    if (clear) await clearState(backends);
+  } catch (error) {
+    throw error instanceof PermanentError ? new Error(error.message, { cause: error }) : error;
+  }
+}
+
 /** Runs each processor's application as one more replica, so it works whether or not the services are running. */
-async function rebuildState(context: ServiceContext): Promise<void> {
+async function rebuildState(context: ServiceContext, clear: boolean): Promise<void> {
   const { settings, logger } = context;
   const backends = new Backends(settings, logger);
   const done = new AbortController();
@@ -39,8 +78,10 @@ async function rebuildState(context: ServiceContext): Promise<void> {
     await runApplication(await APPLICATIONS[name](), { settings, logger, signal }, { http: false });
   });
   try {
-    await backends.connect(context.signal);
-    await runTogether(AbortSignal.any([context.signal, done.signal]), ...replicas, async (signal) => {
+    await untilAvailable(() => prepare(backends, clear), logger, context.signal);
+    const watch = (signal: AbortSignal): Promise<void> => failOnStall(backends, signal);
+    await runTogether(AbortSignal.any([context.signal, done.signal]), ...replicas, watch, async (signal) => {
+      await backends.connect(signal);
       const lines = await untilAvailable(() => awaitWhole(backends, signal), logger, signal);
       await print(lines.length > 0 ? lines : ['the log holds no dataset\n']);
       done.abort();
@@ -51,6 +92,9 @@ async function rebuildState(context: ServiceContext): Promise<void> {
   if (!done.signal.aborted) throw new Error('the rebuild was interrupted; running it again goes on from here');
 }
 
-export function rebuild(): Promise<void> {
-  return runProcess('rebuild', { EPISTREAM_LOG_LEVEL: 'warn', ...process.env }, rebuildState);
+export function rebuild(command: Command): Promise<void> {
+  const { clear } = readOptions(REBUILD_OPTIONS, givenFlags(command, REBUILD_OPTIONS));
+  return runProcess('rebuild', { EPISTREAM_LOG_LEVEL: 'warn', ...process.env }, (context) =>
+    rebuildState(context, clear),
+  );
 }

@@ -1,6 +1,13 @@
 import type { Server } from 'node:http';
 import { parseSource, type ScheduleParts } from '@epistream/ingestion';
-import { type DatasetSummary, InputError, type Logger, pause, UnavailableError } from '@epistream/model';
+import {
+  type DatasetSummary,
+  InputError,
+  type Logger,
+  pause,
+  UnavailableError,
+  untilAvailable,
+} from '@epistream/model';
 import {
   type Feeds,
   IngestionRuntime,
@@ -44,6 +51,8 @@ export interface EmbeddedParts extends Omit<EmbeddedOptions, 'sampleIfEmpty'> {
   readonly log: ObservationLog;
 }
 
+const STALL_POLL_MS = 200;
+
 type Failures = Parameters<NonNullable<ScheduleParts['onFirstRound']>>[0];
 
 /** The feeds as given, or the sample if that is wanted and there is nothing else to show. */
@@ -66,7 +75,7 @@ export class EmbeddedIngestor {
     @Inject(HttpAdapterHost) private readonly http: HttpAdapterHost,
     @Inject(STORE) store: Store,
     @Inject(SETTINGS) settings: Settings,
-    @Inject(LOGGER) logger: Logger,
+    @Inject(LOGGER) private readonly logger: Logger,
     @Inject(Metrics) metrics: Metrics,
     @Inject(Supervisor) supervisor: Supervisor,
     @Inject(Vitals) vitals: Vitals,
@@ -82,9 +91,15 @@ export class EmbeddedIngestor {
     vitals.add({ assertReady: () => this.assertReady() });
   }
 
-  private assertReady(): void {
+  private async assertReady(): Promise<void> {
+    await this.runtime.intake.assertUnstalled();
     this.runtime.ingestor.assertReady();
     if (!this.started) throw new UnavailableError('the sources are being loaded');
+  }
+
+  /** What is stored can be read while nothing can be written, as on a full disk. */
+  private async whenStalled(signal: AbortSignal): Promise<void> {
+    while (!this.started && !signal.aborted && !this.runtime.ingestor.stall) await pause(STALL_POLL_MS, signal);
   }
 
   /** Fails if a source that the command line named is refused. */
@@ -96,9 +111,9 @@ export class EmbeddedIngestor {
     });
     // Local files are there to be seen when the address shows. A download or a paced replay is there to be watched.
     const slow = feeds.options.pace !== undefined || feeds.sources.some(({ kind }) => kind === 'remote');
-    await Promise.race([loaded, ...(slow ? [this.runtime.ingestor.whenReady(signal)] : [])]);
+    await Promise.race([loaded, this.whenStalled(signal), ...(slow ? [this.runtime.ingestor.whenReady(signal)] : [])]);
     if (signal.aborted) return;
-    const { statuses } = await this.watcher.refresh();
+    const { statuses } = await untilAvailable(() => this.watcher.refresh(), this.logger, signal);
     this.started = true;
     const url = urlOf(this.http.httpAdapter.getHttpServer() as Server);
     onStarted({ url, folder, datasets: [...statuses.values()].filter(holdsData).map(summarise) });

@@ -3,15 +3,20 @@ import { type Ingestion, type Metric, NotFoundError, refusalError, UnavailableEr
 import { INTAKE } from '@epistream/service';
 import { readIngestions } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
+import { Stalls } from '../status/stalls';
 import { type Overview, StatusWatcher } from '../status/status-watcher';
 
 /** A dataset is out of sight as soon as its deletion is accepted. The wait only frees its name for the next write. */
 const LONGEST_DELETION_WAIT_MS = 10_000;
 
+/** Work that is younger than this is only taking its time. */
+const LATE_AFTER_MS = 3000;
+
 @Injectable()
 export class IngestionsService {
   constructor(
     @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
+    @Inject(Stalls) private readonly stalls: Stalls,
     @Inject(INTAKE) private readonly intake: Intake,
   ) {}
 
@@ -22,7 +27,7 @@ export class IngestionsService {
   async one(dataset: string, number: string): Promise<Ingestion> {
     const status = this.watcher.dataset(dataset, true);
     const [ingestion] = /^[1-9]\d{0,9}$/.test(number) ? await readIngestions(status, [Number(number)]) : [];
-    if (ingestion) return ingestion;
+    if (ingestion) return { ...ingestion, stalled: this.stallOf(ingestion) };
     throw new NotFoundError(`dataset ${dataset} has no ingestion ${JSON.stringify(number)}`);
   }
 
@@ -46,7 +51,8 @@ export class IngestionsService {
   }
 
   /** Waits until every service has applied it. Any error carries its number, since it was accepted all the same. */
-  async applied({ dataset, ingestion: number }: Ingestion, signal: AbortSignal): Promise<Ingestion> {
+  async applied(accepted: Ingestion, signal: AbortSignal): Promise<Ingestion> {
+    const { dataset, ingestion: number } = accepted;
     let seen = false;
     const finished = async ({ statuses }: Overview): Promise<Ingestion | undefined> => {
       const status = statuses.get(dataset);
@@ -54,11 +60,17 @@ export class IngestionsService {
       if (!ingestion && seen) throw new NotFoundError(`dataset ${dataset} was deleted meanwhile`);
       seen = ingestion !== undefined;
       if (ingestion?.error) throw refusalError(ingestion.error);
+      const stall = this.stallOf(ingestion ?? accepted);
+      if (stall !== undefined) throw new UnavailableError(stall);
       return ingestion?.status === 'applied' ? ingestion : undefined;
     };
     return this.watcher.until(finished, signal).catch((error: Error) => {
       if (error instanceof UnavailableError) error.message += `; ingestion ${number} is accepted, and will go on`;
       throw Object.assign(error, { ingestion: number });
     });
+  }
+
+  private stallOf({ status, acceptedAt }: Ingestion): string | undefined {
+    return status === 'running' && Date.now() - Date.parse(acceptedAt) > LATE_AFTER_MS ? this.stalls.cause : undefined;
   }
 }

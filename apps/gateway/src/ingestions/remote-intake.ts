@@ -31,6 +31,10 @@ export class RemoteIntake implements Intake {
     return (await this.awake()).delete(dataset);
   }
 
+  async stall(): Promise<string | undefined> {
+    return (await this.remote.json<{ cause?: string }>({ path: ['v1', 'stall'], timeoutMs: PROBE_TIMEOUT_MS })).cause;
+  }
+
   lag(): Promise<Record<ProcessorName, number>> {
     return this.remote.json({ path: ['v1', 'lag'], timeoutMs: PROBE_TIMEOUT_MS });
   }

@@ -5,12 +5,14 @@ import {
   holdsData,
   type IngestorStatus,
   assertCurrentFormat,
+  isSameIncarnation,
   readIngestorStatus,
   readStatuses,
   scopes,
   type Store,
 } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
+import { Stalls } from './stalls';
 
 /** Covers notices that are lost. */
 const POLL_MS = 1000;
@@ -41,6 +43,7 @@ export class StatusWatcher {
   constructor(
     @Inject(STORE) private readonly store: Store,
     @Inject(LOGGER) private readonly logger: Logger,
+    @Inject(Stalls) private readonly stalls: Stalls,
     @Inject(Supervisor) supervisor: Supervisor,
     @Inject(Vitals) vitals: Vitals,
   ) {
@@ -142,6 +145,7 @@ export class StatusWatcher {
 
   private async read(): Promise<Overview> {
     const [ingestorStatus] = await Promise.all([readIngestorStatus(this.store), assertCurrentFormat(this.store)]);
+    let cause = 'the store is new or being rebuilt';
     if (ingestorStatus) {
       const statuses = await readStatuses(
         this.store,
@@ -149,8 +153,14 @@ export class StatusWatcher {
         this.latest instanceof Error ? undefined : this.latest.statuses,
       );
       // A store that was emptied in the middle would seem to have no datasets.
-      if (await readIngestorStatus(this.store)) return { ingestorStatus, statuses };
+      const [stillPosted, incarnation] = await Promise.all([
+        readIngestorStatus(this.store),
+        this.store.incarnation?.(),
+      ]);
+      if (!isSameIncarnation(ingestorStatus.incarnation, incarnation))
+        cause = 'Redis has restarted, and may be behind Kafka';
+      else if (stillPosted) return { ingestorStatus, statuses };
     }
-    throw new UnavailableError('the store is new or being rebuilt: waiting for the ingestor and the daily service');
+    throw new UnavailableError(`${cause}: ${this.stalls.cause ?? 'waiting for the ingestor and the daily service'}`);
   }
 }

@@ -38,10 +38,19 @@ function decodeChange(bytes: Buffer): Change {
   return { ...header, values };
 }
 
-/** A partition's changes go to the same partition of the changes topic. */
-export function changeSink(topics: Topics): ChangeSink {
-  return (partition, change) =>
-    topics.sender.send(topics.changes, [{ partition, key: change.dataset, value: encodeChange(change) }]);
+/** Allows for a record's key, and for the batch around it. */
+const ENVELOPE_BYTES = 256;
+
+/**
+ * A partition's changes go to the same partition of the changes topic. One that the topic is too small for is left
+ * out, and the followers backfill its version from the store.
+ */
+export function changeSink({ sender, changes }: Topics): ChangeSink {
+  return async (partition, change) => {
+    const value = encodeChange(change);
+    if (value.length + ENVELOPE_BYTES > sender.limitOf(changes)) return;
+    await sender.send(changes, [{ partition, key: change.dataset, value }]);
+  };
 }
 
 export class ChangeIntake implements RecordIntake<Change> {

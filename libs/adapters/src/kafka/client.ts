@@ -1,5 +1,6 @@
-import { type Logger, messageOf, UnavailableError } from '@epistream/model';
+import type { Logger } from '@epistream/model';
 import type { Kafka, SASLOptions } from 'kafkajs';
+import { kafkaFault } from './faults';
 import { kafkajs } from './kafkajs';
 
 export interface KafkaSettings {
@@ -12,6 +13,7 @@ export interface KafkaSettings {
         readonly username: string;
         readonly password: string;
       }
+    | { readonly mechanism: 'oauthbearer'; readonly token: () => Promise<string> }
     | undefined;
   readonly namespace: string;
   /** For topics that do not exist yet. A replication factor of -1 is the broker's default. */
@@ -29,17 +31,16 @@ export function createClient({ brokers, tls, sasl, namespace }: KafkaSettings, l
     clientId: namespace,
     brokers: [...brokers],
     ssl: tls,
-    sasl: sasl as SASLOptions | undefined,
+    sasl:
+      sasl?.mechanism === 'oauthbearer'
+        ? { mechanism: sasl.mechanism, oauthBearerProvider: async () => ({ value: await sasl.token() }) }
+        : (sasl as SASLOptions | undefined),
     connectionTimeout: 5000,
     retry: QUICK_RETRY,
     logLevel: kafkajs.logLevel.WARN,
     // It calls every retry an error. Whatever finally fails is logged by the caller.
     logCreator: () => (entry) => logger.debug({ from: entry.namespace }, entry.log.message),
   });
-}
-
-export function kafkaUnavailable(error: unknown): UnavailableError {
-  return new UnavailableError(`Kafka is unavailable: ${messageOf(error)}`);
 }
 
 interface Connectable {
@@ -64,7 +65,7 @@ export class Connection<Client extends Connectable> {
       return await work(used.client);
     } catch (error) {
       if (this.current === used) void this.close();
-      throw kafkaUnavailable(error);
+      throw kafkaFault(error);
     }
   }
 

@@ -1,13 +1,22 @@
-import { WakeSignal, pause, UnavailableError, untilAvailable } from '@epistream/model';
+import { pause, PermanentError, UnavailableError, untilAvailable, WakeSignal } from '@epistream/model';
+import { scopes, writeReports } from '@epistream/store';
 import type { Consumer, EachBatchPayload } from 'kafkajs';
-import { kafkaUnavailable, QUICK_RETRY } from './client';
+import { QUICK_RETRY } from './client';
+import { kafkaFault } from './faults';
 import { batchesOf } from './kafkajs';
 import { type FeedParts, PartitionFeed } from './partition-feed';
 
 const CHECK_INTERVAL_MS = 2000;
 const RETRY_MS = 500;
-/** Bounds memory. Within that, larger batches mean fewer writes to the store. */
-const FETCH = { maxBytes: 16 * 1024 * 1024, maxBytesPerPartition: 2 * 1024 * 1024 };
+/** These bound memory. Within that, larger fetches mean fewer writes to the store. Observations unpack to 15 times as much. */
+const FETCH_OF_CHANGES = { maxBytes: 16 * 1024 * 1024, maxBytesPerPartition: 2 * 1024 * 1024 };
+const FETCH_OF_OBSERVATIONS = { maxBytes: 2 * 1024 * 1024, maxBytesPerPartition: 256 * 1024 };
+
+/** Why a partition's last batch, and its last check, failed. A check that passes says nothing of the batch. */
+interface Faults {
+  apply?: UnavailableError | undefined;
+  check?: UnavailableError | undefined;
+}
 
 /** One member of a processor's consumer group. It rejoins after any outage, and fails on any other error. */
 export class ProcessorConsumer<Message> {
@@ -16,7 +25,11 @@ export class ProcessorConsumer<Message> {
   private readonly groupId: string;
   private readonly wakeSignal = new WakeSignal();
   private feeds = new Map<number, PartitionFeed<Message>>();
-  private fault: string | undefined = 'the consumer has not joined its group yet';
+  private sessionFault: string | undefined = 'the consumer has not joined its group yet';
+  private readonly faults = new WeakMap<PartitionFeed<Message>, Faults>();
+  /** The store may hold a report of a stall in one of this member's partitions. */
+  private mayHaveReports = true;
+  private loggedCause: string | undefined;
   private ending: Error | undefined;
 
   constructor(private readonly parts: FeedParts<Message>) {
@@ -31,7 +44,9 @@ export class ProcessorConsumer<Message> {
   }
 
   assertReady(): void {
-    if (this.fault !== undefined) throw new UnavailableError(this.fault);
+    const fault =
+      this.sessionFault ?? [...this.feeds.values()].map((feed) => this.faultOf(feed)).find(Boolean)?.message;
+    if (fault !== undefined) throw new UnavailableError(fault);
   }
 
   get assignedPartitions(): number {
@@ -50,7 +65,9 @@ export class ProcessorConsumer<Message> {
       }
       await this.commitGroupOffsets(consumer);
     } catch (error) {
-      if (error instanceof UnavailableError) this.fault = error.message;
+      if (error instanceof UnavailableError) this.sessionFault = error.message;
+      // With no partition of its own, a member reports under the first, whose next owner withdraws the report.
+      if (error instanceof PermanentError) await this.report([[scopes.partition(this.parts.processor.name, 0), error]]);
       throw error;
     } finally {
       await consumer.disconnect().catch(() => undefined);
@@ -63,7 +80,7 @@ export class ProcessorConsumer<Message> {
     const { sessionTimeoutMs } = this.parts.topics.settings;
     const beatMs = Math.min(1000, Math.floor(sessionTimeoutMs / 4));
     const consumer = this.parts.topics.client.consumer({
-      ...FETCH,
+      ...(this.parts.intake.topic === this.parts.topics.changes ? FETCH_OF_CHANGES : FETCH_OF_OBSERVATIONS),
       groupId: this.groupId,
       sessionTimeout: sessionTimeoutMs,
       heartbeatInterval: beatMs,
@@ -75,7 +92,7 @@ export class ProcessorConsumer<Message> {
     let crashed = false;
     this.ending = undefined;
     consumer.on(consumer.events.CRASH, ({ payload }) => {
-      if (!crashed) this.end(kafkaUnavailable(payload.error));
+      if (!crashed) this.end(kafkaFault(payload.error));
       crashed = true;
     });
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
@@ -96,7 +113,7 @@ export class ProcessorConsumer<Message> {
         eachBatch: (payload) => this.handle(payload, signal),
       });
     } catch (error) {
-      throw kafkaUnavailable(error);
+      throw kafkaFault(error);
     }
   }
 
@@ -111,6 +128,7 @@ export class ProcessorConsumer<Message> {
       return [partition, feed] as const;
     });
     this.feeds = new Map(feeds);
+    this.mayHaveReports = true;
     this.wakeSignal.notify();
   }
 
@@ -120,7 +138,7 @@ export class ProcessorConsumer<Message> {
     if (!feed || payload.isStale()) return;
     // kafkajs sends no heartbeat of its own while a batch is in hand.
     const heartbeats = setInterval(() => void payload.heartbeat().catch(() => undefined), RETRY_MS);
-    const applied = await this.attempt(() =>
+    const applied = await this.attempt(feed, 'apply', () =>
       feed.apply(Number(batch.fetchedOffset), Number(batch.lastOffset()) + 1, batchesOf(batch.messages)),
     );
     clearInterval(heartbeats);
@@ -131,9 +149,28 @@ export class ProcessorConsumer<Message> {
 
   private async checkPartitions(consumer: Consumer): Promise<void> {
     const feeds = [...this.feeds.values()];
-    const checked = await this.attempt(() => Promise.all(feeds.map((feed) => feed.check())));
-    if (checked) this.fault = undefined;
+    await Promise.all(feeds.map((feed) => this.attempt(feed, 'check', () => feed.check())));
+    if (!this.ending) this.sessionFault = undefined;
+    const faults = feeds.map((feed) => [feed.scope, this.faultOf(feed)] as const);
+    if (faults.every(([, fault]) => !fault)) this.loggedCause = undefined;
+    await this.report(faults);
     await this.commitGroupOffsets(consumer);
+  }
+
+  private faultOf(feed: PartitionFeed<Message>): UnavailableError | undefined {
+    const { apply, check } = this.faults.get(feed) ?? {};
+    return [apply, check].find((fault) => fault instanceof PermanentError) ?? apply ?? check;
+  }
+
+  /** Tells the other services of the faults that need an operator, and withdraws what is mended. */
+  private async report(faults: readonly (readonly [scope: string, fault: Error | undefined])[]): Promise<void> {
+    const stalls = faults.map(
+      ([scope, fault]) => [scope, fault instanceof PermanentError ? fault.message : undefined] as const,
+    );
+    const isStalled = stalls.some(([, cause]) => cause);
+    if (!isStalled && !this.mayHaveReports) return;
+    this.mayHaveReports = isStalled;
+    await writeReports(this.parts.store, 'stalls', stalls).catch(() => (this.mayHaveReports = true));
   }
 
   /** Only for Kafka's own lag tools, and to tell a rebuild what has been seen before. They never go back. */
@@ -151,13 +188,30 @@ export class ProcessorConsumer<Message> {
   }
 
   /** Undefined when the work failed. */
-  private async attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+  private async attempt(
+    feed: PartitionFeed<Message>,
+    step: keyof Faults,
+    work: () => Promise<boolean>,
+  ): Promise<boolean | undefined> {
+    const { position } = feed;
     try {
-      return await work();
+      const outcome = await work();
+      // A batch that failed does not come again once the feed has gone elsewhere.
+      this.faults.set(feed, {
+        ...this.faults.get(feed),
+        [step]: undefined,
+        ...(feed.position !== position && { apply: undefined }),
+      });
+      return outcome;
     } catch (error) {
-      if (!(error instanceof UnavailableError)) this.end(error as Error);
-      else if (error.message !== this.fault) this.parts.logger.warn({ cause: error.message }, 'waiting to try again');
-      this.fault = (error as Error).message;
+      if (!(error instanceof UnavailableError)) {
+        this.end(error as Error);
+        return undefined;
+      }
+      const isNews = ![this.loggedCause, this.faults.get(feed)?.[step]?.message].includes(error.message);
+      if (isNews) this.parts.logger.warn({ cause: error.message }, 'waiting to try again');
+      this.loggedCause = error.message;
+      this.faults.set(feed, { ...this.faults.get(feed), [step]: error });
       return undefined;
     }
   }

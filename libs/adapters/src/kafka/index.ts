@@ -5,3 +5,6 @@ export * from './kafka.log';
 export * from './observation-intake';
 export * from './partition-feed';
 export * from './topics';
+export { START_AGAIN } from './faults';
+export { type Anchor, ANCHOR_FIELD, assertSameLog, assertWhole, openTransaction, partitionsInUse } from './log-checks';
+export * from './oauth';

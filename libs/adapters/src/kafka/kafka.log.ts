@@ -1,7 +1,7 @@
 import { beforeDeadline, byProcessor, WakeSignal, type ProcessorName, PROCESSORS, sumOf } from '@epistream/model';
-import { type Addressed, type ObservationLog, readOffsets, scopes, type Store } from '@epistream/store';
+import { type Addressed, type ObservationLog, readOffsets, readReports, scopes, type Store } from '@epistream/store';
+import { replaced } from './log-checks';
 import { toRecords } from './observation-records';
-import { assertWithinLog } from './partition-feed';
 import type { Topics } from './topics';
 
 const POLL_MS = 500;
@@ -26,12 +26,13 @@ export class KafkaLog implements ObservationLog {
 
   async settle(signal: AbortSignal): Promise<void> {
     const { observations } = this.topics;
-    const before = await this.offsetsOf('daily');
+    const [before] = await Promise.all([this.offsetsOf('daily'), this.topics.audit()]);
     const sent = [...this.unapplied];
     // Another producer's open transaction hides what was sent after it from the bounds.
     const ends = (await this.topics.bounds(observations)).map(({ end }, i) => Math.max(end, sent[i] ?? 0));
-    before.forEach((stored, i) => assertWithinLog(observations, stored, ends[i]!));
-    if (ends.some((end, i) => before[i]! < end)) await this.awaitOffsets(ends, signal);
+    const ahead = before.findIndex((stored, i) => stored > (ends[i] ?? 0));
+    if (ahead >= 0) throw replaced(observations, ahead);
+    if (ends.some((end, i) => (before[i] ?? 0) < end)) await this.awaitOffsets(ends, signal);
   }
 
   async settleOwn(signal: AbortSignal): Promise<void> {
@@ -43,18 +44,26 @@ export class KafkaLog implements ObservationLog {
   }
 
   async probe(): Promise<void> {
-    await Promise.all([promptly('Kafka', this.topics.probe()), promptly('Redis', this.store.head(scopes.format))]);
+    const kafka = Promise.all([this.topics.probe(), this.topics.audit()]);
+    await Promise.all([promptly('Kafka', kafka), promptly('Redis', this.store.head(scopes.format))]);
+  }
+
+  async stall(): Promise<string | undefined> {
+    const reports = await promptly('Redis', readReports(this.store, 'stalls'));
+    const [first] = [...reports].sort();
+    return first && `${scopes.processorOf(first[0])} cannot go on: ${first[1]}`;
   }
 
   async lag(): Promise<Record<ProcessorName, number>> {
     const { topics } = this;
     const [observations, changes] = await promptly(
       'Kafka',
-      Promise.all([topics.bounds(topics.observations), topics.bounds(topics.changes)]),
+      // Records that an open transaction hides have yet to be read too.
+      Promise.all([topics.reader.ends(topics.observations), topics.bounds(topics.changes)]),
     );
     const lags = PROCESSORS.map(async (processor) => {
-      const offsets = await promptly('Redis', this.offsetsOf(processor));
-      const bounds = processor === 'daily' ? observations : changes;
+      const bounds = processor === 'daily' ? observations.map((end) => ({ start: 0, end })) : changes;
+      const offsets = await promptly('Redis', this.offsetsOf(processor, bounds.length));
       return sumOf(bounds.entries(), ([i, { start, end }]) => Math.max(0, end - Math.max(start, offsets[i] ?? 0)));
     });
     const found = await Promise.all(lags);
@@ -74,7 +83,9 @@ export class KafkaLog implements ObservationLog {
     try {
       for (;;) {
         awaited = undefined;
-        const behind = (await this.offsetsOf('daily')).findLastIndex((offset, i) => offset < (ends[i] ?? 0));
+        const behind = (await this.offsetsOf('daily', ends.length)).findLastIndex(
+          (offset, i) => offset < (ends[i] ?? 0),
+        );
         if (behind < 0) return;
         awaited = scopes.partition('daily', behind);
         await wakeSignal.wait(POLL_MS, signal);
@@ -85,7 +96,8 @@ export class KafkaLog implements ObservationLog {
     }
   }
 
-  private offsetsOf(processor: ProcessorName): Promise<number[]> {
-    return readOffsets(this.store, scopes.partitions(processor, this.partitions));
+  /** The topic may have been given more partitions than are in use. Their records are all sent on. */
+  private offsetsOf(processor: ProcessorName, partitions: number = this.partitions): Promise<number[]> {
+    return readOffsets(this.store, scopes.partitions(processor, partitions));
   }
 }

@@ -99,6 +99,10 @@ export class ObservationBatch {
   ) {
     records.walk((cursor) => this.open?.takeUnparsed(cursor) || this.add(cursor.record()));
     this.closeRun();
+    for (const { baseOffset: offset, count, unreadable } of records.unreadable) {
+      const reason = `the batch of ${count} records that starts here cannot be unpacked: ${unreadable}`;
+      this.unreadable.push({ record: { offset, key: null, value: null, headers: new Map() }, reason });
+    }
   }
 
   private add(record: KafkaRecord): void {

@@ -58,10 +58,11 @@ export class ObservationIntake implements RecordIntake<Observation> {
 
   private setAside(kind: Kind, fetched: Fetched, bad: ObservationBatch['unreadable']): Promise<void> {
     return this.once(kind, fetched, bad, async (fresh) => {
+      const maxBytes = Math.min(MAX_DEAD_LETTER_BYTES, this.topics.sender.limitOf(this.topics.deadLetters) / 3);
       const letters = fresh.map(({ record, reason }) => ({
         partition: 0,
-        key: record.key?.subarray(0, MAX_DEAD_LETTER_BYTES) ?? null,
-        value: record.value?.subarray(0, MAX_DEAD_LETTER_BYTES) ?? null,
+        key: record.key?.subarray(0, maxBytes) ?? null,
+        value: record.value?.subarray(0, maxBytes) ?? null,
         // Not the origin header: a letter that is mended and sent again with its headers would be taken for a repeat.
         headers: { 'epistream-reason': reason, 'epistream-position': `${fetched.partition}:${record.offset}` },
       }));

@@ -1,15 +1,18 @@
 import { getOrCreate, Mutex } from '@epistream/model';
 import type { Kafka, Producer } from 'kafkajs';
 import { Connection, QUICK_RETRY } from './client';
+import { errorTypeOf } from './faults';
 import { kafkajs, messageFor } from './kafkajs';
 import { BatchWriter, type RecordContent } from './records/batch-writer';
+import { MAX_MESSAGE_BYTES } from './topic-settings';
 
 export interface OutgoingRecord extends RecordContent {
   readonly partition: number;
 }
 
-/** Brokers take a megabyte by default. */
+/** Before compression. */
 const MAX_BATCH_BYTES = 900 * 1024;
+const MIN_LIMIT_BYTES = 1024;
 const SEQUENCES = 2 ** 31;
 
 /** By partition, in order. */
@@ -27,8 +30,13 @@ export class Sender {
   private readonly sequences = new Map<string, number[]>();
   private readonly mutex = new Mutex();
   private waiting = new Map<string, Batches>();
+  /** By topic: the largest batch that it is thought to take. */
+  private readonly limits = new Map<string, number>();
 
-  constructor(client: Kafka) {
+  constructor(
+    client: Kafka,
+    private readonly compresses: (topic: string) => boolean,
+  ) {
     this.producer = new Connection(() => {
       this.sequences.clear();
       return client.producer({
@@ -46,11 +54,20 @@ export class Sender {
    */
   send(topic: string, records: Iterable<OutgoingRecord>): Promise<void> {
     const byPartition = getOrCreate(this.waiting, topic, (): Batches => new Map());
+    const maxBytes = Math.min(MAX_BATCH_BYTES, this.limitOf(topic));
     for (const record of records) {
       const batches = getOrCreate(byPartition, record.partition, () => []);
-      while (!batches[batches.length - 1]?.add(record)) batches.push(new BatchWriter(MAX_BATCH_BYTES));
+      while (!batches[batches.length - 1]?.add(record)) batches.push(new BatchWriter(maxBytes));
     }
     return this.mutex.share('send', () => this.flush());
+  }
+
+  limitOf(topic: string): number {
+    return this.limits.get(topic) ?? MAX_MESSAGE_BYTES;
+  }
+
+  limitBatches(topic: string, maxBytes: number): void {
+    this.limits.set(topic, maxBytes);
   }
 
   /** Spares the first send the wait for a connection. */
@@ -66,6 +83,7 @@ export class Sender {
     const { waiting } = this;
     this.waiting = new Map();
     for (const [topic, byPartition] of waiting) {
+      if (this.compresses(topic)) await Promise.all([...byPartition.values()].flat().map((batch) => batch.compress()));
       for (;;) {
         const next = [...byPartition].filter(([, batches]) => batches.length > 0);
         if (next.length === 0) break;
@@ -78,7 +96,14 @@ export class Sender {
   private async produce(producer: Producer, topic: string, request: Map<number, BatchWriter>): Promise<void> {
     const sequences = getOrCreate(this.sequences, topic, () => []);
     const messages = [...request].map(([partition, batch]) => messageFor(partition, batch, sequences[partition] ?? 0));
-    const partitionMetadata = await producer.send({ topic, messages, acks: -1 });
+    const partitionMetadata = await producer.send({ topic, messages, acks: -1 }).catch((error: Error) => {
+      // The limit may have been lowered, or be hidden from this user. The caller's next attempt gets smaller batches.
+      if (errorTypeOf(error) === 'MESSAGE_TOO_LARGE') {
+        this.limitBatches(topic, Math.max(MIN_LIMIT_BYTES, Math.floor(this.limitOf(topic) / 4)));
+        error.message = `${topic}: ${error.message}`;
+      }
+      throw error;
+    });
     // When kafkajs tries again it passes over brokers that have answered, even if they lead more partitions by then.
     const answered = new Set(partitionMetadata.map(({ partition }) => partition));
     if (answered.size !== request.size || partitionMetadata.length !== request.size) {

@@ -181,10 +181,10 @@ export class RedisStore implements DurableStore {
 
   /**
    * Deleting a dataset is the way to make room, but a deletion takes its turn in the log. So the few bytes that accept
-   * one always pass, and while one is queued so does all that stands before it.
+   * one, or report the stall, always pass, and while one is queued so does all that stands before it.
    */
   private async mayPassMemoryLimit(scope: string): Promise<boolean> {
-    if (scope === scopes.ingestor) return true;
+    if (scope === scopes.ingestor || scope === scopes.repairs) return true;
     return (await readIngestorStatus(this))?.queue.some(({ deletes }) => deletes) ?? false;
   }
 

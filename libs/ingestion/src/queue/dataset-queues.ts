@@ -14,7 +14,13 @@ export interface ActiveJob {
 }
 
 export function describeActive({ job: { label, dataset, task }, progress }: ActiveJob): QueuedJob {
-  return { ...label, dataset, deletes: task.kind === 'delete', progress };
+  return {
+    ...label,
+    dataset,
+    deletes: task.kind === 'delete',
+    paced: task.kind === 'publish' && task.daysPerSecond !== undefined,
+    progress,
+  };
 }
 
 /** The jobs in hand. Those of one dataset run in order, and datasets run side by side. */

@@ -1,5 +1,13 @@
 import { open, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { diskFull, isDiskFull } from '@epistream/model';
+
+/** Does the work, and says so plainly if the folder's disk is full. */
+export function writingTo<Result>(folder: string, work: () => Promise<Result>): Promise<Result> {
+  return work().catch((error: unknown) => {
+    throw isDiskFull(error) ? diskFull(folder) : error;
+  });
+}
 
 /** Resolves once the file's bytes, or the folder's entries, would outlast a power cut. */
 export async function flush(path: string, kind: 'file' | 'folder'): Promise<void> {
@@ -10,11 +18,13 @@ export async function flush(path: string, kind: 'file' | 'folder'): Promise<void
 }
 
 /** After a crash the file holds the old value or the new. Calls for one path must not overlap. */
-export async function writeJsonFile(path: string, value: unknown): Promise<void> {
-  await writeFile(`${path}.new`, JSON.stringify(value));
-  await flush(`${path}.new`, 'file');
-  await rename(`${path}.new`, path);
-  await flush(dirname(path), 'folder');
+export function writeJsonFile(path: string, value: unknown): Promise<void> {
+  return writingTo(dirname(path), async () => {
+    await writeFile(`${path}.new`, JSON.stringify(value));
+    await flush(`${path}.new`, 'file');
+    await rename(`${path}.new`, path);
+    await flush(dirname(path), 'folder');
+  });
 }
 
 export async function readJsonFile<Value>(path: string): Promise<Value | undefined> {
@@ -22,6 +32,7 @@ export async function readJsonFile<Value>(path: string): Promise<Value | undefin
     return JSON.parse(await readFile(path, 'utf8')) as Value;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw new Error(`cannot read ${path}: ${(error as Error).message}`, { cause: error });
+    const cause = error instanceof SyntaxError ? 'it is damaged, so restore it or remove it' : (error as Error).message;
+    throw new Error(`cannot read ${path}: ${cause}`, { cause: error });
   }
 }

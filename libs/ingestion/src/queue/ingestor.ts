@@ -7,15 +7,19 @@ import {
   LIMITS,
   type Logger,
   pause,
+  PermanentError,
   type SourceStatus,
   Mutex,
   UnavailableError,
   untilAvailable,
 } from '@epistream/model';
 import {
+  closedVersions,
   type DailyState,
+  DamageError,
   describeQueued,
   type IngestorStatus,
+  lostDataset,
   type ObservationLog,
   readDailyStates,
   type Store,
@@ -32,6 +36,7 @@ import { Spool } from './spool';
 const UPKEEP_INTERVAL_MS = 1000;
 const PROGRESS_INTERVAL_MS = 100;
 const READY_POLL_MS = 50;
+const STALL_HOLDS_MS = 10_000;
 /** Half as long as the client puts up with silence. */
 const LONGEST_NUMBER_WAIT_MS = 5 * 60_000;
 
@@ -68,6 +73,10 @@ export class Ingestor {
   private readonly statusChanged = new WakeSignal();
   /** By dataset: the highest number given out. */
   private readonly numbers = new Map<string, number>();
+  /** By dataset: a version that every partition was seen to have closed during this term of the lease. */
+  private versions: Readonly<Record<string, number>> = {};
+  /** By job, and for the status: why its last attempt failed, where waiting may not mend that. */
+  private readonly stalls = new Map<object, string>();
   private readonly runner: JobRunner;
   private lease: Lease | undefined;
   private sequence = 0;
@@ -104,11 +113,16 @@ export class Ingestor {
     return this.stop.signal;
   }
 
+  /** Why a job, or the ingestor itself, cannot go on. */
+  get stall(): string | undefined {
+    return [...this.stalls.values()][0];
+  }
+
   assertReady(): void {
     if (this.stopping.aborted) throw new UnavailableError('the ingestor is stopping');
     if (this.lease?.isHeldByAnother) throw new UnavailableError(ANOTHER_INGESTOR);
     if (!this.lease?.isActive)
-      throw new UnavailableError('the ingestor is waiting for Kafka, Redis or the daily service');
+      throw new UnavailableError(this.stall ?? 'the ingestor is waiting for Kafka, Redis or the daily service');
   }
 
   async whenReady(signal: AbortSignal): Promise<void> {
@@ -243,7 +257,7 @@ export class Ingestor {
     const isOvertaken = (): boolean => task.kind !== 'delete' && this.queues.isDeleting(dataset);
     let outcome: Outcome = { status: 'interrupted' };
     try {
-      outcome = await untilAvailable(() => this.attempt(active), logger, abort.signal);
+      outcome = await this.persist(active, () => this.attempt(active), abort.signal);
       const refusal = outcome.status === 'refused' ? outcome.refusal : undefined;
       const fields = { dataset, ingestion: active.job.label.ingestion, source: label.source, cause: refusal?.message };
       if (task.kind === 'delete') logger.info({ dataset }, 'deleted a dataset');
@@ -258,6 +272,24 @@ export class Ingestor {
     this.queues.remove(active);
     this.statusChanged.notify();
     return isOvertaken() ? { status: 'deleted' } : outcome;
+  }
+
+  /** Tries the work until it succeeds, and meanwhile shows what stalls it. */
+  private persist<Result>(owner: object, work: () => Promise<Result>, signal: AbortSignal): Promise<Result> {
+    const attempt = async (): Promise<Result> => {
+      // An attempt that lasts has got past what stopped the one before.
+      const forgetting = setTimeout(() => this.stalls.delete(owner), STALL_HOLDS_MS);
+      try {
+        return await work();
+      } catch (error) {
+        if (error instanceof PermanentError || error instanceof DamageError) this.stalls.set(owner, error.message);
+        else this.stalls.delete(owner);
+        throw error;
+      } finally {
+        clearTimeout(forgetting);
+      }
+    };
+    return untilAvailable(attempt, this.parts.logger, signal).finally(() => this.stalls.delete(owner));
   }
 
   private async attempt(active: ActiveJob): Promise<Outcome> {
@@ -279,6 +311,7 @@ export class Ingestor {
       partitions: this.parts.log.partitions,
       queue: this.queues.jobs.map(describeActive),
       sources: this.sources,
+      versions: this.versions,
     };
   }
 
@@ -286,7 +319,7 @@ export class Ingestor {
     const post = (): Promise<void> =>
       lease.isActive ? lease.postStatus() : lease.acquire(signal, () => this.readNumbers());
     for (;;) {
-      await untilAvailable(post, this.parts.logger, signal);
+      await this.persist(lease, post, signal);
       await pause(PROGRESS_INTERVAL_MS, signal);
       await this.statusChanged.wait(Infinity, signal);
     }
@@ -294,9 +327,11 @@ export class Ingestor {
 
   /** Queued jobs keep their numbers, unless an ingestor with another folder has used those meanwhile. */
   private async readNumbers(): Promise<void> {
-    for (const [dataset, [first]] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
-      this.numbers.set(dataset, this.queues.renumber(dataset, first!));
-    }
+    const states = await readDailyStates(this.parts.store, this.parts.log.partitions);
+    this.versions = Object.fromEntries(closedVersions(states));
+    // The store may have been rebuilt from another log, which never had some of the datasets.
+    for (const dataset of this.idleNumbers().keys()) if (!states.has(dataset)) this.numbers.delete(dataset);
+    for (const [dataset, [first]] of states) this.numbers.set(dataset, this.queues.renumber(dataset, first!));
   }
 
   private async upkeep(lease: Lease, signal: AbortSignal): Promise<void> {
@@ -304,7 +339,7 @@ export class Ingestor {
       this.lastTickAt = Date.now();
       try {
         if (this.parts.shared) await lease.renew();
-        if (this.parts.shared && lease.isActive) await this.closeOutsideRecords(lease);
+        if (this.parts.shared && lease.isActive) await this.followStore(lease);
       } catch (error) {
         if (!(error instanceof UnavailableError)) throw error;
       }
@@ -313,11 +348,21 @@ export class Ingestor {
     }
   }
 
-  /** Cells that have arrived while the dataset had no job can only be another producer's. */
-  private async closeOutsideRecords(lease: Lease): Promise<void> {
+  /** Notices state that the store has lost, and cells that another producer has sent. */
+  private async followStore(lease: Lease): Promise<void> {
     const assertIntact = lease.fence();
     const idle = this.idleNumbers();
-    for (const [dataset, states] of await readDailyStates(this.parts.store, this.parts.log.partitions)) {
+    const known = this.versions;
+    const byDataset = await readDailyStates(this.parts.store, this.parts.log.partitions);
+    const versions = closedVersions(byDataset);
+    if (known !== this.versions) return;
+    if (lostDataset(known, versions) !== undefined) return lease.end();
+    if ([...versions].some(([dataset, version]) => version !== known[dataset])) {
+      this.versions = Object.fromEntries(versions);
+      this.statusChanged.notify();
+    }
+    // Cells that have arrived while the dataset had no job can only be another producer's.
+    for (const [dataset, states] of byDataset) {
       if (!hasUnclosedCells(states, idle.get(dataset) ?? Infinity)) continue;
       await assertIntact();
       if (idle.get(dataset) !== this.numbers.get(dataset)) continue;

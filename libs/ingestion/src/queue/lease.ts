@@ -3,12 +3,14 @@ import {
   ConflictError,
   ensureFormat,
   type IngestorStatus,
+  isSameIncarnation,
   LEASE_FIELD,
   type ObservationLog,
   scopes,
   type Store,
   tables,
   Transaction,
+  withdrawIngestorStatus,
   writeIngestorStatus,
 } from '@epistream/store';
 
@@ -21,6 +23,7 @@ export const ANOTHER_INGESTOR = 'another ingestor, with another data folder, is 
 interface Term {
   /** Open on the ingestor's scope. Its commits fail once anyone else writes there, or the store loses the scope. */
   readonly transaction: Transaction;
+  readonly incarnation: string | undefined;
   /** The daily processor has caught up with the log during this term, and the status has been posted. */
   active: boolean;
 }
@@ -31,10 +34,13 @@ interface Term {
  * The ingestor publishes only what differs from the store, so it must know two things: that no other ingestor is at
  * work, and that the store has lost nothing since it caught up with the log. One check gives both. Only the holder
  * writes to the ingestor's scope, so while that scope's head is the one that the holder last wrote, nobody has taken
- * over and the store has not been emptied. When the head differs the term is over, and `acquire` starts another.
+ * over and the store has not been emptied. When the head differs the term is over, and `acquire` starts another. So it
+ * is when the store's server has restarted, since any scope may then have come back from an older file.
  */
 export class Lease {
   private term: Term | undefined;
+  /** A term has ended without being released, so the posted status no longer vouches for the store. */
+  private isStatusStale = false;
   /** The scope's head while another ingestor holds the lease, and when this process first saw that head. */
   private otherHolder: { readonly head: string | undefined; readonly seenAt: number } | undefined;
   /** Commits on one transaction must not overlap. */
@@ -66,24 +72,35 @@ export class Lease {
     await ensureFormat(this.store, this.log.partitions);
     const transaction = await Transaction.open(this.store, scopes.ingestor);
     await this.assertFree(transaction);
-    const term: Term = { transaction, active: false };
+    const term: Term = { transaction, incarnation: await this.store.incarnation?.(), active: false };
+    if (this.isStatusStale) withdrawIngestorStatus(transaction);
     this.term = term;
     await this.renew();
     await this.log.settle(signal);
     await onCaughtUp();
-    await this.duringTerm(() => writeIngestorStatus(transaction, this.currentStatus()));
+    await this.duringTerm((present) => this.writeStatus(present));
     term.active = true;
+    this.isStatusStale = false;
   }
 
   /** Shows the queue and the sources to the gateways. Does nothing until the lease is active. */
   postStatus(): Promise<void> {
-    return this.duringTerm(async ({ transaction, active }) => {
-      if (active) await writeIngestorStatus(transaction, this.currentStatus());
+    return this.duringTerm(async (term) => {
+      if (term.active) await this.writeStatus(term);
     });
   }
 
-  renew(): Promise<void> {
-    return this.writeHolder(this.id);
+  async renew(): Promise<void> {
+    const { term } = this;
+    if (term && !isSameIncarnation(term.incarnation, await this.store.incarnation?.()) && term === this.term)
+      this.end();
+    await this.writeHolder(this.id);
+  }
+
+  /** Ends the term, because the store may have lost something since it began. */
+  end(): void {
+    this.term = undefined;
+    this.isStatusStale = true;
   }
 
   /** Lets another ingestor start at once, without waiting for the lease to expire. */
@@ -99,6 +116,10 @@ export class Lease {
         if (term !== fenced || !term.active) throw new ConflictError(scopes.ingestor);
         return term.transaction.assertCurrent();
       });
+  }
+
+  private writeStatus({ transaction, incarnation }: Term): Promise<void> {
+    return writeIngestorStatus(transaction, { ...this.currentStatus(), incarnation });
   }
 
   private writeHolder(id: string | null): Promise<void> {
@@ -117,7 +138,7 @@ export class Lease {
         await work(term);
       } catch (error) {
         const isLost = error instanceof ConflictError && !(await term.transaction.isCurrent().catch(() => false));
-        if (isLost) this.term = undefined;
+        if (isLost && term === this.term) this.end();
         throw error;
       }
     });

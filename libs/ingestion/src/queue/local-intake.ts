@@ -6,6 +6,7 @@ import {
   type Metric,
   NotFoundError,
   type OptionValues,
+  PermanentError,
   pickOptions,
   type ProcessorName,
   readOptions,
@@ -104,14 +105,29 @@ export class LocalIntake implements Intake {
     await this.ingestor.submit(dataset, 'deletion', { kind: 'delete' });
   }
 
+  async stall(): Promise<string | undefined> {
+    return this.ingestor.stall ?? this.log.stall?.();
+  }
+
   lag(): Promise<Record<ProcessorName, number>> {
     return this.log.lag();
   }
 
   /** A client is told of an outage at once, rather than left to wait on a job that cannot start. */
   async assertAvailable(): Promise<void> {
-    this.ingestor.assertReady();
     await this.log.probe();
+    try {
+      this.ingestor.assertReady();
+    } catch (error) {
+      await this.assertUnstalled();
+      throw error;
+    }
+  }
+
+  /** For readiness only. A stalled ingestor still takes writes, since a deletion may be the remedy. */
+  async assertUnstalled(): Promise<void> {
+    const cause = await this.stall();
+    if (cause !== undefined) throw new PermanentError(cause);
   }
 
   private async fetch(source: Source, obtaining: Obtaining): Promise<Content[]> {

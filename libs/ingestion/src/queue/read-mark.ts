@@ -1,5 +1,6 @@
 import { constants, readFile, writeFile } from 'node:fs/promises';
-import { messageOf, UnavailableError } from '@epistream/model';
+import { dirname } from 'node:path';
+import { diskFull, isDiskFull, messageOf, UnavailableError } from '@epistream/model';
 
 /** Part of such a file may be in the log already, so it must never be refused. */
 export const FOUND_SOUND = 's';
@@ -23,7 +24,12 @@ export class ReadMark {
   }
 
   set(reads: Reads): Promise<void> {
-    return writeFile(this.path, String(reads), { flag: constants.O_WRONLY | constants.O_CREAT }).catch(unavailable);
+    return writeFile(this.path, String(reads), { flag: constants.O_WRONLY | constants.O_CREAT }).catch(
+      (error: unknown) => {
+        if (isDiskFull(error)) throw diskFull(dirname(this.path));
+        unavailable(error);
+      },
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { flush, readJsonFile, writeJsonFile } from './durable-files';
+import { flush, readJsonFile, writeJsonFile, writingTo } from './durable-files';
 import type { Job } from './job';
 import { ReadMark } from './read-mark';
 
@@ -37,7 +37,7 @@ export class Spool {
   async receive<Result>(work: (newPath: () => string) => Promise<Result>): Promise<Result> {
     const paths: string[] = [];
     try {
-      return await work(() => (paths[paths.length] = join(this.incoming, randomUUID())));
+      return await writingTo(this.folder, () => work(() => (paths[paths.length] = join(this.incoming, randomUUID()))));
     } finally {
       await Promise.all(paths.map((path) => rm(path, { force: true })));
     }
@@ -50,7 +50,10 @@ export class Spool {
       await flush(task.content.path, 'file');
       await rename(task.content.path, this.pathOf(job, 'data'));
     }
-    await writeJsonFile(this.pathOf(job, 'json'), job);
+    await writeJsonFile(this.pathOf(job, 'json'), job).catch(async (error: unknown) => {
+      await this.remove(job);
+      throw error;
+    });
     return this.located(job);
   }
 

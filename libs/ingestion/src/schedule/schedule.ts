@@ -78,6 +78,7 @@ export class Schedule {
     try {
       await ingestor.whenReady(signal);
       const records = await SourceRecords.open(folder);
+      const save = (): Promise<void> => untilAvailable(() => records.save(), logger, signal);
       const setting = [options, dataset, sources.length];
       this.feeds = sources.map((source, i) => ({ source, record: records.of(source, [i, setting]), dueAt: 0 }));
       for (const { record } of this.feeds) this.forgetIfLost(record);
@@ -87,10 +88,10 @@ export class Schedule {
           if ((feed.dueAt ?? Infinity) > Date.now()) continue;
           const error = await untilAvailable(() => this.refresh(feed, records, signal), logger, signal);
           await this.conclude(feed, error);
-          await records.save();
+          await save();
           if (error) failures.push({ source: feed.source, error });
         }
-        for (const feed of this.feeds) if (await this.noteStaleness(feed)) await records.save();
+        for (const feed of this.feeds) if (await this.noteStaleness(feed)) await save();
         ingestor.showSources(this.statuses);
         if (round === 0) onFirstRound?.(failures);
         const dueAt = Math.min(...this.feeds.map((feed) => feed.dueAt ?? Infinity));

@@ -88,6 +88,7 @@ export const ingestion = z.object({
   last: count.optional().describe('In a file of vintages, the last ingestion. None is `applied` until that one is'),
   reading: z.string().optional().describe('How a table in no built-in layout was read'),
   progress: progress.optional(),
+  stalled: z.string().optional().describe('When asked for by number: why it cannot go on until an operator acts'),
   error: refusal.optional(),
 });
 

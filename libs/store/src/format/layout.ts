@@ -23,8 +23,9 @@ export const tables = {
   migrations: 'migrations',
   /** In each scope with checksums: the names of its other tables. */
   catalogue: 'tables',
-  /** In the repairs scope, by scope: the damage that a service has found there. */
+  /** In the repairs scope, by scope: the damage that a service has found there, and why its processor cannot go on. */
   damage: 'damage',
+  stalls: 'stalls',
   /** In each partition's scope: what ties its offset to one log. */
   log: 'log',
   /** In the ingestor's scope: its status, and who holds its lease. */

@@ -17,6 +17,8 @@ export interface ObservationLog {
   settleOwn(signal: AbortSignal): Promise<void>;
   /** Throws, without delay, when the log or the store cannot be reached. */
   probe(): Promise<void>;
+  /** Why a processor in another process cannot go on until an operator acts, if one cannot. */
+  stall?(): Promise<string | undefined>;
   /** How many records each processor has yet to read. */
   lag(): Promise<Record<ProcessorName, number>>;
 }

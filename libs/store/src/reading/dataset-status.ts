@@ -15,6 +15,7 @@ import {
   type ProcessorName,
   type SourceStatus,
   sumOf,
+  UnavailableError,
 } from '@epistream/model';
 import { type DailyState, emptyDailyState, type MetricExtent } from '../format/daily-state';
 import { readAllJson } from '../format/json-tables';
@@ -47,6 +48,16 @@ export async function readDailyStates(store: Store, partitions: number): Promise
   );
   const ids = new Set(byPartition.flatMap((states) => [...states.keys()]));
   return new Map([...ids].map((id) => [id, byPartition.map((states) => states.get(id) ?? emptyDailyState())]));
+}
+
+/** By dataset: the last version that every partition has closed. It never goes back, not even in a deletion. */
+export function closedVersions(states: ReadonlyMap<string, readonly DailyState[]>): Map<string, number> {
+  return new Map([...states].map(([id, own]) => [id, Math.min(...own.map(({ version }) => version))]));
+}
+
+/** A dataset that has less than it is known to have had. */
+export function lostDataset(known: IngestorStatus['versions'], now: ReadonlyMap<string, number>): string | undefined {
+  return Object.entries(known ?? {}).find(([id, version]) => (now.get(id) ?? 0) < version)?.[0];
 }
 
 async function readStatus(
@@ -101,6 +112,8 @@ export async function readStatuses(
   earlier?: ReadonlyMap<string, DatasetStatus>,
 ): Promise<Map<string, DatasetStatus>> {
   const states = await readDailyStates(store, ingestorStatus.partitions);
+  const lost = lostDataset(ingestorStatus.versions, closedVersions(states));
+  if (lost !== undefined) throw new UnavailableError(`the store has lost part of ${lost}, and is being rebuilt`);
   const ids = [...new Set([...states.keys(), ...ingestorStatus.queue.map(({ dataset }) => dataset)])].sort(compareText);
   const statuses = await Promise.all(
     ids.map((id) => {

@@ -12,6 +12,7 @@ export const LEASE_FIELD = 'owner';
 export interface QueuedJob extends IngestionLabel {
   readonly dataset: string;
   readonly deletes: boolean;
+  readonly paced?: boolean;
   readonly progress: IngestionProgress;
 }
 
@@ -24,6 +25,15 @@ export interface IngestorStatus {
   /** Accepted and not yet closed, in order. */
   readonly queue: readonly QueuedJob[];
   readonly sources: readonly SourceStatus[];
+  /** The store's incarnation that has caught up with the log. A later one may have come back from an older file. */
+  readonly incarnation?: string;
+  /** By dataset: a version that every partition has closed. A store that has less has lost some of its state. */
+  readonly versions?: Readonly<Record<string, number>>;
+}
+
+/** Whether the store is still the run of the server that was checked. Empty means that the server does not say. */
+export function isSameIncarnation(checked: string | undefined, present: string | undefined): boolean {
+  return !checked || !present || checked === present;
 }
 
 export function readIngestorStatus(store: Store): Promise<IngestorStatus | undefined> {
@@ -33,4 +43,9 @@ export function readIngestorStatus(store: Store): Promise<IngestorStatus | undef
 export function writeIngestorStatus(transaction: Transaction, ingestorStatus: IngestorStatus): Promise<void> {
   transaction.putJson(tables.ingestorStatus, STATUS_FIELD, ingestorStatus);
   return transaction.commit();
+}
+
+/** Takes effect with the transaction's next commit. */
+export function withdrawIngestorStatus(transaction: Transaction): void {
+  transaction.put(tables.ingestorStatus, STATUS_FIELD, undefined);
 }

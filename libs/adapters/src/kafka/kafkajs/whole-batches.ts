@@ -102,11 +102,18 @@ export function batchesOf(messages: readonly (KafkaMessage | IncomingBatch)[]): 
 
 interface FetchedPartition {
   readonly messages: readonly IncomingBatch[];
-  abortedTransactions: readonly AbortedTransaction[];
+  abortedTransactions: readonly AbortedTransaction[] | null;
 }
 
 interface Broker {
   fetch: (this: Broker, request: unknown) => Promise<{ responses: { partitions: FetchedPartition[] }[] }>;
+}
+
+let failures = 0;
+
+/** How many of this process's fetches have failed. kafkajs tries some again without a word. */
+export function failedFetches(): number {
+  return failures;
 }
 
 /** It holds for every consumer in the process. */
@@ -124,9 +131,12 @@ export function fetchWholeBatches(): void {
   const { prototype } = load('kafkajs/src/broker') as { prototype: Broker };
   const { fetch } = prototype;
   prototype.fetch = async function (request) {
-    const fetched = await fetch.call(this, request);
+    const fetched = await fetch.call(this, request).catch((error: unknown) => {
+      failures++;
+      throw error;
+    });
     for (const partition of fetched.responses.flatMap(({ partitions }) => partitions)) {
-      markAborted(batchesOf(partition.messages), partition.abortedTransactions);
+      markAborted(batchesOf(partition.messages), partition.abortedTransactions ?? []);
       partition.abortedTransactions = [];
     }
     return fetched;

@@ -1,5 +1,6 @@
 import crc32c from 'crc-32/crc32c.js';
 import { AFTER_LENGTH, AT, BATCH_VERSION } from './batch-layout';
+import { compress, GZIP } from './codecs';
 
 type Field = Buffer | string | null;
 
@@ -18,6 +19,8 @@ export interface BatchOrigin {
 
 const NO_HEADERS: readonly string[] = [];
 const MAX_VARINT_BYTES = 5;
+/** Less than this is not worth a trip to another thread. */
+const MIN_COMPRESSED_BYTES = 2048;
 
 function lengthOf(field: Field): number {
   if (field === null) return -1;
@@ -33,7 +36,7 @@ function fieldBytes(length: number): number {
   return varintBytes(length) + Math.max(0, length);
 }
 
-/** One uncompressed batch outside any transaction, whose records all have the same time. */
+/** One batch outside any transaction, whose records all have the same time. */
 export class BatchWriter {
   count = 0;
   private bytes = Buffer.alloc(AT.records);
@@ -64,6 +67,16 @@ export class BatchWriter {
     this.varint(namesAndValues.length / 2);
     for (const text of namesAndValues) this.field(text, lengthOf(text));
     return true;
+  }
+
+  /** After the last record. Records that would not shrink stay as they are. */
+  async compress(): Promise<void> {
+    const plain = this.bytes.subarray(AT.records, this.at);
+    const packed = plain.length < MIN_COMPRESSED_BYTES ? plain : await compress(plain);
+    if (packed.length >= plain.length) return;
+    this.bytes = Buffer.concat([this.bytes.subarray(0, AT.records), packed]);
+    this.bytes.writeInt16BE(GZIP, AT.attributes);
+    this.at = this.bytes.length;
   }
 
   /** The whole batch. It may be sealed again for another attempt. */

@@ -1,4 +1,5 @@
-import { sumOf } from '@epistream/model';
+import { messageOf, sumOf } from '@epistream/model';
+import crc32c from 'crc-32/crc32c.js';
 import { AFTER_LENGTH, AT, ATTRIBUTES, BATCH_VERSION } from './batch-layout';
 import { decompress } from './codecs';
 import { type KafkaRecord, RecordCursor } from './record-cursor';
@@ -13,6 +14,10 @@ export interface FetchedBatch {
   readonly records: Buffer;
   readonly endsTransaction: boolean;
   aborted: boolean;
+  /** Why its bytes are not those that were written. Nothing else about it is known then. */
+  readonly damage?: string;
+  /** Why its records cannot be unpacked, though they are as their producer sent them. It is given without any. */
+  readonly unreadable?: string;
 }
 
 export interface AbortedTransaction {
@@ -26,30 +31,48 @@ const ABORT_TYPE = 0;
 /** The broker limits a fetch by its compressed size. What is left unread is fetched again. */
 const MAX_PLAIN_BYTES = 8 * 1024 * 1024;
 
+const NO_RECORDS = Buffer.alloc(0);
+
+/** Its offsets lie beyond any other, so that no client takes it for one that has been read already. */
+function damaged(damage: string): FetchedBatch {
+  const offsets = { baseOffset: 2 ** 52, lastOffset: 2 ** 52, count: 0 };
+  return { ...offsets, producerId: undefined, records: NO_RECORDS, endsTransaction: false, aborted: false, damage };
+}
+
 async function readBatch(bytes: Buffer): Promise<FetchedBatch> {
-  if (bytes[AT.version] !== BATCH_VERSION) throw new Error('the topic has the message format of Kafka before 0.11');
+  if (bytes.length < AT.records) return damaged('a batch is too short');
+  if (bytes[AT.version] !== BATCH_VERSION) return damaged('a batch is not in the format of Kafka 0.11 and later');
+  // A broker checks this when it takes a batch, and not when it reads one back from its disk.
+  if (crc32c.buf(bytes.subarray(AT.attributes)) !== bytes.readInt32BE(AT.crc)) {
+    return damaged('a batch does not match its checksum');
+  }
   const attributes = bytes.readInt16BE(AT.attributes);
   const baseOffset = Number(bytes.readBigInt64BE(AT.baseOffset));
+  const content = await decompress(attributes & ATTRIBUTES.codec, bytes.subarray(AT.records)).then(
+    (records) => ({ records }),
+    (error: unknown) => ({ records: NO_RECORDS, unreadable: messageOf(error) }),
+  );
   return {
+    ...content,
     baseOffset,
     lastOffset: baseOffset + bytes.readInt32BE(AT.lastOffsetDelta),
     count: bytes.readInt32BE(AT.count),
     producerId: attributes & ATTRIBUTES.transactional ? String(bytes.readBigInt64BE(AT.producerId)) : undefined,
-    records: await decompress(attributes & ATTRIBUTES.codec, bytes.subarray(AT.records)),
     endsTransaction: (attributes & ATTRIBUTES.control) !== 0,
     aborted: false,
   };
 }
 
-/** One partition's share of a fetch, which may end in the middle of a batch. */
+/** One partition's share of a fetch, which may end in the middle of a batch. A damaged batch comes alone. */
 export async function readBatches(bytes: Buffer): Promise<FetchedBatch[]> {
   const batches: FetchedBatch[] = [];
   for (let at = 0, plainBytes = 0; at + AFTER_LENGTH <= bytes.length && plainBytes < MAX_PLAIN_BYTES;) {
-    const end = at + AFTER_LENGTH + bytes.readInt32BE(at + AT.length);
+    const end = at + AFTER_LENGTH + Math.max(0, bytes.readInt32BE(at + AT.length));
     if (end > bytes.length) break;
     const batch = await readBatch(bytes.subarray(at, end));
+    if (batch.damage) return batches.length > 0 ? batches : [batch];
     batches.push(batch);
-    plainBytes += batch.records.length;
+    plainBytes += batch.unreadable ? MAX_PLAIN_BYTES : batch.records.length;
     at = end;
   }
   return batches;
@@ -80,6 +103,10 @@ export class FetchedRecords {
     private readonly from: number,
   ) {
     this.batches = batches.filter((batch) => !batch.endsTransaction && !batch.aborted && batch.lastOffset >= from);
+  }
+
+  get unreadable(): FetchedBatch[] {
+    return this.batches.filter(({ unreadable }) => unreadable !== undefined);
   }
 
   get count(): number {
