@@ -1,6 +1,6 @@
 // A nowcast by the chain ladder (Mack 1993, ASTIN Bulletin 23:213; for surveillance counts, Wolffram et al. 2023, PLoS
 // Comput Biol 19:e1011394). A figure's age is the number of periods for which it has been open to revision.
-import type { Day, Measure } from '@epistream/model';
+import { type Day, type Measure, sumOf } from '@epistream/model';
 import { studentBound } from './distributions';
 import { dateAt, indexAt, type PeriodSeries } from './periods';
 import { trailingWeeks } from './weeks';
@@ -40,10 +40,19 @@ interface Development {
   /** The squared error of past estimates, relative to their size and to its square. */
   readonly linearError: number;
   readonly squareError: number;
+  /** How many past figures it was learned from, and how many parameters that took. */
   readonly examples: number;
+  readonly parameters: number;
 }
 
-const FINAL: Development = { factor: 1, fromZero: 0, linearError: 0, squareError: 0, examples: Infinity };
+const FINAL: Development = {
+  factor: 1,
+  fromZero: 0,
+  linearError: 0,
+  squareError: 0,
+  examples: Infinity,
+  parameters: 0,
+};
 
 /** A negative count is a correction, and is not developed. */
 function develop(reported: number, { factor, fromZero }: Development): number {
@@ -60,17 +69,24 @@ function figureOn({ figures }: KnownFigures, date: Day): number {
   return figures.values[indexAt(figures, date)] ?? NaN;
 }
 
-/**
- * Learns how figures of one age develop, given that of all greater ages. Each is followed to the next vintage that
- * there is, so a missed vintage only makes a longer rung.
- */
-function learn(
+/** A figure as it was at some age, what it became in the next vintage, and what it is now expected to end as. */
+interface Example {
+  readonly date: Day;
+  readonly reported: number;
+  readonly next: number;
+  readonly outcome: number;
+  /** The variance of an outcome that is itself still an estimate. */
+  readonly doubt: number;
+}
+
+/** Each figure of that age is followed to the next vintage that there is, so a missed vintage only makes a longer rung. */
+function examplesOf(
   vintages: readonly KnownFigures[],
   age: number,
   developmentIn: (vintage: KnownFigures, date: Day) => Development,
-): Development | undefined {
+): Example[] {
   const latest = vintages.at(-1)!;
-  const examples: { reported: number; next: number; outcome: number; doubt: number }[] = [];
+  const examples: Example[] = [];
   for (let v = 0; v + 1 < vintages.length; v++) {
     const date = vintages[v]!.newest - age * latest.figures.step;
     const reported = figureOn(vintages[v]!, date);
@@ -79,37 +95,85 @@ function learn(
     if (!(reported >= 0 && next >= 0 && today >= 0)) continue;
     const remaining = developmentIn(latest, date);
     const outcome = develop(today, remaining);
-    examples.push({ reported, next, outcome, doubt: varianceOf(outcome, remaining) });
+    examples.push({ date, reported, next, outcome, doubt: varianceOf(outcome, remaining) });
   }
-  if (examples.length < MIN_EXAMPLES) return undefined;
+  return examples;
+}
 
-  let [before, after, zeros, afterZeros] = [0, 0, 0, 0];
-  for (const { reported, next } of examples) {
-    before += reported;
-    if (reported > 0) after += next;
-    else [zeros, afterZeros] = [zeros + 1, afterZeros + next];
+/** Within the week, or 0 for all weekly figures. */
+function weekdayOf(date: Day, step: PeriodSeries['step']): number {
+  return step === 7 ? 0 : ((date % 7) + 7) % 7;
+}
+
+/**
+ * The factor of each weekday, since a Sunday's figure is less complete on Monday than a Tuesday's on Wednesday. Each is
+ * drawn towards the common one by as much as chance explains their differences. `parameters` is how many that leaves.
+ */
+function factorsOf(
+  examples: readonly Example[],
+  step: PeriodSeries['step'],
+): { factors: number[]; common: number; parameters: number } {
+  const before = new Array<number>(7 / step).fill(0);
+  const after = [...before];
+  const developing = examples.filter(({ reported }) => reported > 0);
+  for (const { date, reported, next } of developing) {
+    before[weekdayOf(date, step)]! += reported;
+    after[weekdayOf(date, step)]! += next;
   }
-  const factor = before > 0 ? after / before : 1;
-  const rule = { ...FINAL, factor, fromZero: zeros > 0 ? afterZeros / zeros : Math.max(0, factor - 1) };
+  const common = developing.length > 0 ? sumOf(after, Number) / sumOf(before, Number) : 1;
+  const own = before.map((sum, weekday) => (sum > 0 ? after[weekday]! / sum : common));
+  const weekdays = before.filter((sum) => sum > 0).length;
+  const between = sumOf(own.keys(), (weekday) => before[weekday]! * (own[weekday]! - common) ** 2) / (weekdays - 1);
+  const within = sumOf(
+    developing,
+    ({ date, reported, next }) => (next - own[weekdayOf(date, step)]! * reported) ** 2 / reported,
+  );
+  const canTell = weekdays > 1 && developing.length >= MIN_EXAMPLES * weekdays && between > 0;
+  const trust = canTell ? Math.max(0, 1 - within / (developing.length - weekdays) / between) : 0;
+  return {
+    factors: own.map((factor) => common + trust * (factor - common)),
+    common,
+    parameters: 1 + trust * (weekdays - 1),
+  };
+}
 
-  // An outcome that is itself still an estimate adds its own doubt to the error.
+/** Revisions come in lumps, so a figure that gets any may get a case or a percent more than the examples show. */
+const UNSEEN_ERROR = { linear: 0.05, square: 0.01 ** 2 };
+
+/** How figures of one age develop, by weekday. */
+function learn(examples: readonly Example[], step: PeriodSeries['step']): Development[] {
+  const { factors, common, parameters } = factorsOf(examples, step);
+  const zeros = examples.filter(({ reported }) => reported === 0);
+  const fromZero = zeros.length > 0 ? sumOf(zeros, ({ next }) => next) / zeros.length : Math.max(0, common - 1);
+  const rules = factors.map((factor) => ({ ...FINAL, factor, fromZero }));
+
   let [errors, sizes, squares] = [0, 0, 0];
-  for (const { reported, outcome, doubt } of examples) {
-    const estimate = develop(reported, rule);
+  for (const { date, reported, outcome, doubt } of examples) {
+    const estimate = develop(reported, rules[weekdayOf(date, step)]!);
     errors += (outcome - estimate) ** 2 + doubt;
     sizes += estimate + 1;
     squares += (estimate + 1) ** 2;
   }
-  return { ...rule, linearError: errors / sizes, squareError: errors / squares, examples: examples.length };
+  const linearError = errors > 0 ? errors / sizes + UNSEEN_ERROR.linear : 0;
+  const squareError = errors > 0 ? errors / squares + UNSEEN_ERROR.square : 0;
+  return factors.map((factor) => ({
+    factor,
+    fromZero,
+    linearError,
+    squareError,
+    examples: examples.length,
+    parameters,
+  }));
 }
 
 /** On the square-root scale, where counts' errors are about symmetric. */
 function intervalOf(estimate: number, development: Development): [lower: number, upper: number] {
   const variance = varianceOf(estimate, development);
   if (variance === 0 || estimate < 0) return [estimate, estimate];
-  const { examples } = development;
+  const { examples, parameters } = development;
+  const degrees = examples - parameters;
   const root = Math.sqrt(estimate + 1);
-  const reach = (studentBound(examples - 1) * Math.sqrt((variance * (examples + 1)) / (examples - 1))) / (2 * root);
+  const reach = (studentBound(degrees) * Math.sqrt((variance * (examples + parameters)) / degrees)) / (2 * root);
   return [Math.max(0, Math.max(0, root - reach) ** 2 - 1), (root + reach) ** 2 - 1];
 }
 
@@ -139,14 +203,14 @@ function nowcastCounts(vintages: readonly KnownFigures[]): Nowcast[] {
   const reach = NOWCAST_REACH[step];
 
   // An age that was never seen develops like the next older one, as long as a younger one was seen.
-  const byAge: Development[] = [];
+  const byAge: Development[][] = [];
   const developmentIn = ({ newest }: KnownFigures, date: Day): Development =>
-    byAge[Math.floor((newest - date) / step)] ?? FINAL;
+    byAge[Math.floor((newest - date) / step)]?.[weekdayOf(date, step)] ?? FINAL;
   let youngestSeen = Infinity;
   for (let age = reach.ages - 1; age >= 0; age--) {
-    const learned = learn(vintages, age, developmentIn);
-    if (learned) youngestSeen = age;
-    byAge[age] = learned ?? byAge[age + 1] ?? FINAL;
+    const examples = examplesOf(vintages, age, developmentIn);
+    if (examples.length >= MIN_EXAMPLES) youngestSeen = age;
+    byAge[age] = youngestSeen === age ? learn(examples, step) : (byAge[age + 1] ?? []);
   }
 
   const canFall = everLowered(vintages);
@@ -155,8 +219,9 @@ function nowcastCounts(vintages: readonly KnownFigures[]): Nowcast[] {
     const date = latest.newest - age * step;
     const reported = figureOn(latest, date);
     if (Number.isNaN(reported)) continue;
-    const estimate = age < youngestSeen ? NaN : develop(reported, byAge[age]!);
-    const [lower, upper] = Number.isNaN(estimate) ? [NaN, NaN] : intervalOf(estimate, byAge[age]!);
+    const development = developmentIn(latest, date);
+    const estimate = age < youngestSeen ? NaN : develop(reported, development);
+    const [lower, upper] = Number.isNaN(estimate) ? [NaN, NaN] : intervalOf(estimate, development);
     nowcasts.push({ date, reported, estimate, lower: canFall ? lower : Math.max(lower, reported), upper });
   }
   return nowcasts;
