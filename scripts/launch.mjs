@@ -8,7 +8,7 @@ import { isBuilt, isInstalled, root } from './stamps.mjs';
 const PROGRAMS = {
   build: ['scripts/build.mjs'],
   prepare: ['scripts/declarations.mjs'],
-  start: ['dist/cli.js', 'serve', '--sample-if-empty'],
+  start: ['dist/cli.js', 'serve', '--if-empty', 'sample-weekly'],
   test: ['node_modules/vitest/vitest.mjs', 'run'],
   stack: ['deploy/local/stack.ts'],
   chaos: ['test/chaos/long-run.ts'],

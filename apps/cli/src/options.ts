@@ -46,7 +46,8 @@ export const LISTEN_OPTIONS = {
 
 export const SERVE_OPTIONS = {
   ...LISTEN_OPTIONS,
-  'sample-if-empty': switchOption('load the generated sample when there is no source and nothing is stored'),
+  'if-empty': textOption('load this source when no other is given and nothing is stored', 'SOURCE'),
+  'sample-if-empty': switchOption('the same as --if-empty sample'),
   dataset,
   ...APPLY_OPTIONS,
 };

@@ -27,3 +27,8 @@ export function factor(random: Random, most: number): number {
 export function countAround(random: Random, expected: number): number {
   return Math.floor(expected * between(random, 0.85, 1.15) + random());
 }
+
+/** A standard normal variable, by the transform of Box and Muller. */
+export function normal(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}

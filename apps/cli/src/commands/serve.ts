@@ -38,6 +38,8 @@ export async function serve(given: readonly string[], command: Command): Promise
   const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
   readOptions({ ...APPLY_OPTIONS, ...READ_OPTIONS }, options);
   const sources = given.map(parseSource);
+  const fallback = own['if-empty'] ?? (own['sample-if-empty'] ? 'sample' : undefined);
+  const ifEmpty = fallback === undefined ? undefined : parseSource(fallback);
   for (const source of sources) if (source.kind === 'path') statSource(source.path);
 
   const environment = {
@@ -50,7 +52,7 @@ export async function serve(given: readonly string[], command: Command): Promise
     const named = sources.length > 0 && { sources, fromCommandLine: true };
     return runEmbedded(context, {
       feeds: { ...configured, options: { ...configured.options, ...options }, ...named },
-      sampleIfEmpty: own['sample-if-empty'],
+      ifEmpty,
       onStarted: (started) => process.stdout.write(banner(started)),
     });
   });

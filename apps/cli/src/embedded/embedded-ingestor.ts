@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import { parseSource, type ScheduleParts } from '@epistream/ingestion';
+import { type Source, type ScheduleParts } from '@epistream/ingestion';
 import {
   type DatasetSummary,
   InputError,
@@ -40,13 +40,13 @@ export interface Started {
 
 export interface EmbeddedOptions {
   readonly feeds: Feeds;
-  readonly sampleIfEmpty: boolean;
+  readonly ifEmpty: Source | undefined;
   readonly onStarted: (started: Started) => void;
 }
 
 export const EMBEDDED_PARTS = Symbol('embedded parts');
 
-export interface EmbeddedParts extends Omit<EmbeddedOptions, 'sampleIfEmpty'> {
+export interface EmbeddedParts extends Omit<EmbeddedOptions, 'ifEmpty'> {
   readonly folder: string;
   readonly log: ObservationLog;
 }
@@ -55,12 +55,12 @@ const STALL_POLL_MS = 200;
 
 type Failures = Parameters<NonNullable<ScheduleParts['onFirstRound']>>[0];
 
-/** The feeds as given, or the sample if that is wanted and there is nothing else to show. */
-export async function feedsFor(store: Store, { feeds, sampleIfEmpty }: EmbeddedOptions): Promise<Feeds> {
-  if (!sampleIfEmpty || feeds.sources.length > 0) return feeds;
+/** The feeds as given, or the fallback source if there is one and nothing else to show. */
+export async function feedsFor(store: Store, { feeds, ifEmpty }: EmbeddedOptions): Promise<Feeds> {
+  if (!ifEmpty || feeds.sources.length > 0) return feeds;
   const ingestorStatus = await readIngestorStatus(store);
   if (ingestorStatus && [...(await readStatuses(store, ingestorStatus)).values()].some(holdsData)) return feeds;
-  return { ...feeds, sources: [parseSource('sample')], fromCommandLine: true };
+  return { ...feeds, sources: [ifEmpty], fromCommandLine: true };
 }
 
 /** Runs the ingestor beside the API, and says when there is something to see. */

@@ -1,18 +1,20 @@
 import { detectDataset, type FileInput, READ_OPTIONS, readPublication } from '@epistream/files';
 import {
   type DatasetOutline,
+  type Day,
   InputError,
   type Metric,
   type Publication,
   type RawOptions,
   readOptions,
 } from '@epistream/model';
-import { SAMPLE_DATASET, type SampleSize } from './source';
+import { SAMPLE_DATASET, type SampleSize, WEEKLY_SAMPLE } from './source';
 
 /** What one ingestion brings. It is plain JSON, since the queue stores it. */
 export type Content =
   | ({ readonly kind: 'file'; readonly options: RawOptions; readonly oneOfSeveral?: boolean } & FileInput)
   | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
+  | { readonly kind: 'weekly-sample'; readonly name: string; readonly today: Day }
   | { readonly kind: 'definition'; readonly name: string; readonly metrics: readonly Metric[] };
 
 export interface ReadingContext {
@@ -41,6 +43,8 @@ export async function readContent(content: Content, context: ReadingContext): Pr
       return namingRefusal(content, readPublication(content, readOptions(READ_OPTIONS, content.options), context));
     case 'sample':
       return (await import('@epistream/sample')).generateOutbreak(content.size);
+    case 'weekly-sample':
+      return (await import('@epistream/sample')).generateSurveillance(content.today);
     case 'definition':
       return { dataset: undefined, metrics: content.metrics, locations: [], warnings: [] };
   }
@@ -48,13 +52,14 @@ export async function readContent(content: Content, context: ReadingContext): Pr
 
 /** The dataset that the content feeds unless the user names another; undefined for a layout that has none. */
 export async function defaultDatasetOf(content: Content): Promise<string | undefined> {
+  if (content.kind === 'weekly-sample') return WEEKLY_SAMPLE;
   if (content.kind !== 'file') return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
   return namingRefusal(content, detectDataset(content, readOptions(READ_OPTIONS, content.options)));
 }
 
 /** Told from the header alone: no built-in layout has vintages, and a file that cannot be opened makes one refusal. */
 export async function mayHoldVintages(content: Content): Promise<boolean> {
-  if (content.kind !== 'file') return false;
+  if (content.kind !== 'file') return content.kind === 'weekly-sample';
   return detectDataset(content, readOptions(READ_OPTIONS, content.options)).then(
     (dataset) => dataset === undefined,
     () => false,

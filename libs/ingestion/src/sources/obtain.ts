@@ -1,6 +1,6 @@
 import { createReadStream, type Stats, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { InputError, messageOf, type RawOptions, suggestion } from '@epistream/model';
+import { InputError, messageOf, type RawOptions, suggestion, MS_PER_DAY } from '@epistream/model';
 import { type Content, namingRefusal } from './content';
 import type { DownloadOptions, Validators } from './download';
 import { NAMED_SOURCES, type Source } from './source';
@@ -80,7 +80,10 @@ async function obtainRemote(urls: readonly string[], obtaining: Obtaining): Prom
 export async function obtain(source: Source, obtaining: Obtaining): Promise<Obtained[]> {
   switch (source.kind) {
     case 'sample': {
-      const content: Content = { kind: 'sample', name: source.label, size: source.size };
+      const content: Content =
+        'weekly' in source
+          ? { kind: 'weekly-sample', name: source.label, today: source.today ?? Math.floor(Date.now() / MS_PER_DAY) }
+          : { kind: 'sample', name: source.label, size: source.size };
       return [unlessKnown(content, { sha256: source.label }, obtaining.known?.[0])];
     }
     case 'remote':

@@ -1,5 +1,5 @@
 import { BUILT_IN_SOURCES } from '@epistream/files';
-import { formatCount, InputError, LIMITS } from '@epistream/model';
+import { type Day, formatCount, InputError, LIMITS, parseDay, yearOf } from '@epistream/model';
 
 export interface SampleSize {
   readonly locations?: number | undefined;
@@ -10,16 +10,20 @@ export interface SampleSize {
 /** Where data comes from. `label` is safe to show: it holds no password or query. */
 export type Source = { readonly label: string } & (
   | { readonly kind: 'sample'; readonly size: SampleSize }
+  | { readonly kind: 'sample'; readonly weekly: true; readonly today: Day | undefined }
   | { readonly kind: 'remote'; readonly urls: readonly string[]; readonly builtIn: boolean }
   | { readonly kind: 'path'; readonly path: string }
   | { readonly kind: 'stdin' }
 );
 
 export const SAMPLE_DATASET = 'sample';
+/** The name of both the source and its dataset. */
+export const WEEKLY_SAMPLE = 'sample-weekly';
 
 /** What a client may name over HTTP. */
 export const NAMED_SOURCES = [
   { name: 'sample', dataset: SAMPLE_DATASET, title: 'Generated outbreak (made-up figures)' },
+  { name: WEEKLY_SAMPLE, dataset: WEEKLY_SAMPLE, title: 'Generated weekly surveillance (made-up figures)' },
   ...BUILT_IN_SOURCES.map(({ name, dataset, title }) => ({ name, dataset, title })),
 ];
 
@@ -40,9 +44,19 @@ function parseSampleSize(text: string): SampleSize {
   );
 }
 
+/** The day up to which the weekly sample is published, or undefined for the day on which it is loaded. */
+function parseSampleDay(text: string): Day | undefined {
+  if (text === WEEKLY_SAMPLE) return undefined;
+  const day = parseDay(text.slice(WEEKLY_SAMPLE.length + 1));
+  if (day !== undefined && yearOf(day) >= 2000 && yearOf(day) < 2100) return day;
+  throw new InputError(`${JSON.stringify(text)} must be ${WEEKLY_SAMPLE}:YYYY-MM-DD, in the years 2000 to 2099`);
+}
+
 /** A built-in name, or undefined. */
 export function namedSource(text: string): Source | undefined {
   if (/^sample(:|$)/.test(text)) return { kind: 'sample', label: text, size: parseSampleSize(text) };
+  if (text.split(':')[0] === WEEKLY_SAMPLE)
+    return { kind: 'sample', label: text, weekly: true, today: parseSampleDay(text) };
   const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === text);
   return builtIn && { kind: 'remote', label: text, urls: builtIn.urls, builtIn: true };
 }
