@@ -95,8 +95,12 @@ interface Fit extends Slope {
 }
 
 function weightedMean(values: readonly number[], weights: readonly number[]): number {
-  let [sum, total] = [0, 0];
-  for (let i = 0; i < values.length; i++) [sum, total] = [sum + weights[i]! * values[i]!, total + weights[i]!];
+  let sum = 0;
+  let total = 0;
+  for (let i = 0; i < values.length; i++) {
+    sum += weights[i]! * values[i]!;
+    total += weights[i]!;
+  }
   return sum / total;
 }
 

@@ -8,5 +8,6 @@ export * from './weeks';
 export * from './outlook';
 export * from './growth';
 export * from './silences';
-export * from './situation';
+export * from './sound-weeks';
+export * from './trend';
 export { FARRINGTON_DAYS } from './farrington';

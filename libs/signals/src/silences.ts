@@ -18,6 +18,8 @@ const STEEPEST_DECLINE = 0.2;
 function levelBefore({ values, step }: PeriodSeries, index: number): number {
   const weeks: number[] = [];
   for (let end = index; end > 0 && weeks.length < WEEKS_LOOKED_BACK; end -= 7 / step) {
+    // Three weeks with cases are enough. Only irregular reports need the longer view.
+    if (weeks.length === 3 && weeks[1]! * weeks[2]! > 0) break;
     let sum = 0;
     for (let i = Math.max(0, end - 7 / step); i < end; i++) if (values[i]! > 0) sum += values[i]!;
     weeks.push(sum);
@@ -29,8 +31,8 @@ function levelBefore({ values, step }: PeriodSeries, index: number): number {
   return Math.max(Math.min(last, second), Math.min(Math.max(last, second), third));
 }
 
-/** The runs of zeros and blanks in a series of counts that are too long to be chance, in order. */
-export function findSilences(series: PeriodSeries): Silence[] {
+/** The runs of zeros and blanks in a series of counts that are too long to be chance, in order, from those that reach `from`. */
+export function findSilences(series: PeriodSeries, from = 0): Silence[] {
   const { values, step } = series;
   const silences: Silence[] = [];
   for (let start = 0; start < values.length; start++) {
@@ -38,7 +40,7 @@ export function findSilences(series: PeriodSeries): Silence[] {
     let end = start + 1;
     while (end < values.length && !values[end]) end++;
     const shareOfWeek = Math.min(1, ((end - start) * step) / 7);
-    if (shareOfWeek * levelBefore(series, start) >= MIN_MISSED_CASES) silences.push({ start, end });
+    if (end > from && shareOfWeek * levelBefore(series, start) >= MIN_MISSED_CASES) silences.push({ start, end });
     start = end;
   }
   return silences;

@@ -4,7 +4,6 @@ import {
   soundWeeksOf,
   TRAINING_WEEKS,
   type WeeklyFigures,
-  weeksOf,
   type WeekUnderReview,
 } from '@epistream/signals';
 import type { SignalSource } from '../signals/source';
@@ -18,13 +17,13 @@ export function weeklyFiguresOf(
   series: PeriodSeries,
   nowcasts: readonly Nowcast[],
   week: WeekUnderReview,
+  sound = soundWeeksOf(series, week),
 ): WeeklyFigures {
-  const weeks = weeksOf(series, week.end, week.measure);
-  const { values } = weeks;
+  const values = sound.reported.values.slice();
+  const weeks = { ...sound.reported, values };
   // A level or a rate that can fall below 0 is no count of anything, so the rules for counts do not apply to it.
   if (week.measure !== 'count' && values.some((value) => value < 0)) return { weeks, nowcasts };
 
-  const sound = soundWeeksOf(series, week);
   const wasZero = values.at(-1) === 0;
   values.set(sound.weeks.values, values.length - sound.weeks.values.length);
   const isBlank = Number.isNaN(values.at(-1));

@@ -1,7 +1,7 @@
 // An area's sum falls when one of its locations goes silent, and jumps when it catches up. So the area's trend is taken
 // from a panel: those of its locations whose figures are sound in all the weeks that the trend is fitted to.
 import { type Location, sumOf } from '@epistream/model';
-import { GROWTH_WINDOW, RECENT_WEEKS, soundWeeksOf, weeksOf, type WeekUnderReview } from '@epistream/signals';
+import { GROWTH_WINDOW, RECENT_WEEKS, soundWeeksOf, type WeekUnderReview } from '@epistream/signals';
 import { areaOfOne, type SignalSource } from './source';
 import type { WeightedArea } from '../weights';
 
@@ -43,9 +43,9 @@ export async function panelsOf(source: SignalSource, week: WeekUnderReview): Pro
     days,
     areas.flatMap((area) => area.locations.map(areaOfOne)),
   )) {
-    const { weeks, isReporting } = soundWeeksOf(series, week);
+    const { reported: all, weeks, isReporting } = soundWeeksOf(series, week);
     const sound = weeks.values.subarray(-GROWTH_WINDOW.most);
-    const reported = weeksOf(series, week.end, week.measure).values.subarray(-GROWTH_WINDOW.most);
+    const reported = all.values.subarray(-GROWTH_WINDOW.most);
     const cases = sumOf(reported, (value) => (value > 0 ? value : 0));
     members.push({
       location: locations[0]!,

@@ -4,30 +4,25 @@ import {
   type Direction,
   type Nowcast,
   nowcastWeeks,
-  type PeriodSeries,
-  RECENT_WEEKS,
   soundWeeksOf,
   type Trend,
   trendOf,
   trendWithout,
   until,
   type WeeklyFigures,
-  weeksOf,
   type WeekUnderReview,
 } from '@epistream/signals';
 import { nextWeekMedians } from '../outlook/forecasts';
 import { weeklyFiguresOf } from '../outlook/weekly-figures';
-import { POPULATION } from '../populations';
 import { orNull, type Row } from '../query';
 import type { View } from '../view';
-import { weighAreas, type WeightedArea } from '../weights';
+import type { WeightedArea } from '../weights';
 import { AreaNotes } from './area-notes';
-import { nowcastBasisOf } from './nowcast';
-import { panelsOf } from './panels';
+import { type NowcastBasis, nowcastBasisOf } from './nowcast';
+import { type Panel, panelsOf } from './panels';
+import { perHeadOf } from './per-head';
 import type { HistoryOptions, SignalSource } from './source';
 import { weekUnderReview } from './week-under-review';
-
-const PER_HEAD = 100_000;
 
 const REMARKS = {
   silent: 'not reporting, with no figure for the week or with nothing new where there should have been',
@@ -38,15 +33,18 @@ const REMARKS = {
     'growth leaves out the locations that missed reports or had a backlog, though the value has all that was reported',
   unrevised: 'no estimate, with too few earlier revisions to learn from',
   untested: 'not tested for an alarm, for lack of history',
+  unforeseen: 'no forecast for next week, with too few sound figures',
 };
 
 /** One area's row. NaN stands for a figure that it lacks. */
 interface AreaSituation {
   readonly area: WeightedArea;
+  readonly panel: Panel | undefined;
   readonly value: number;
   readonly estimate: number;
   readonly trend: Trend;
   readonly alarm: boolean | undefined;
+  readonly next: number;
 }
 
 const TIERS: Record<Direction, number> = { rising: 1, uncertain: 3, steady: 3, falling: 4, 'not reporting': 5 };
@@ -60,100 +58,109 @@ function byUrgency(a: AreaSituation, b: AreaSituation): number {
   return tier(a) - tier(b) || weight(b) - weight(a) || compareText(a.area.name, b.area.name);
 }
 
-function figureOfWeek(series: PeriodSeries, { end, measure }: WeekUnderReview): number {
-  return weeksOf(series, end, measure).values.at(-1) ?? NaN;
-}
-
-/** By area name, the week's reported figure per head. Those without a population are noted and absent. */
-async function figuresPerHead(view: View, source: SignalSource, week: WeekUnderReview): Promise<Map<string, number>> {
-  const found = new Map<string, number>();
-  if (source.measure === 'rate') return found;
-  const areas = await weighAreas(view, source.metric, source.areas, { per: POPULATION });
-  // The weeks before it say how many days make a full one.
-  for await (const [{ name }, series] of source.figures(source.lastDay - week.end + 28, areas)) {
-    found.set(name, figureOfWeek(series, week));
+/** By area name. Empty when the dataset has too few vintages. */
+async function nowcastsOf(
+  source: SignalSource,
+  { vintages, days, lack }: NowcastBasis,
+  { end, measure }: WeekUnderReview,
+  options: HistoryOptions = {},
+): Promise<Map<string, Nowcast[]>> {
+  const found = new Map<string, Nowcast[]>();
+  if (lack) return found;
+  for await (const [{ name }, history] of source.histories(vintages, days, options)) {
+    found.set(name, nowcastWeeks(history, end, measure));
   }
   return found;
 }
 
-/** The rows of `situation`. */
-export async function situationRows(view: View, source: SignalSource, weeks: FirstWeekday): Promise<Row[]> {
+/** By name, the trends of the areas that have several locations. */
+async function trendsOfSums(
+  view: View,
+  source: SignalSource,
+  basis: NowcastBasis,
+  week: WeekUnderReview,
+  panels: ReadonlyMap<WeightedArea, Panel>,
+): Promise<Map<string, Trend>> {
+  const trends = new Map<string, Trend>();
+  const areas: WeightedArea[] = [];
+  for (const area of source.areas.filter(({ locations }) => locations.length > 1)) {
+    const panel = panels.get(area) ?? { area };
+    if (panel.area) areas.push(panel.area);
+    else trends.set(area.name, trendWithout(panel.isReporting));
+  }
+  // None of these locations is late, so the nowcast must not learn to expect any that is.
+  const nowcasts = await nowcastsOf(source, basis, week, { areas, asIfPunctual: true });
+  for await (const [{ name }, series] of source.figures(Infinity, areas)) {
+    trends.set(name, trendOf(soundWeeksOf(until(series, view.window.end - 1), week), nowcasts.get(name) ?? []));
+  }
+  return trends;
+}
+
+function giveNotes(
+  view: View,
+  source: SignalSource,
+  lack: string | undefined,
+  situations: readonly AreaSituation[],
+): void {
   const { metric, measure } = source;
-  const week = weekUnderReview(view, source, weeks);
-  if (!week) return [];
-  const { end } = week;
-  const known = (series: PeriodSeries): PeriodSeries => until(series, view.window.end - 1);
-
-  const { vintages, days, lack } = await nowcastBasisOf(source);
-  async function nowcastsOf(options: HistoryOptions): Promise<Map<string, Nowcast[]>> {
-    const found = new Map<string, Nowcast[]>();
-    if (lack) return found;
-    for await (const [{ name }, history] of source.histories(vintages, days, options)) {
-      found.set(name, nowcastWeeks(history, end, measure));
-    }
-    return found;
-  }
-
-  // A panel has no late location, so its nowcast must not learn to expect any.
-  const panels = await panelsOf(source, week);
-  const panelAreas = [...panels.values()].flatMap(({ area }) => area ?? []);
-  const sums = source.areas.filter((area) => area.locations.length > 1 && !panels.has(area));
-  const nowcasts = await nowcastsOf({});
-  const punctual = await nowcastsOf({ areas: [...panelAreas, ...sums], asIfPunctual: true });
-  const trendIn = (name: string, series: PeriodSeries): Trend =>
-    trendOf(soundWeeksOf(known(series), week), punctual.get(name) ?? nowcasts.get(name) ?? []);
-  const panelTrends = new Map<string, Trend>();
-  for await (const [{ name }, series] of source.figures(source.lastDay - end + 7 * RECENT_WEEKS, panelAreas)) {
-    panelTrends.set(name, trendIn(name, series));
-  }
-
-  const situations: AreaSituation[] = [];
-  const weeklyFigures = new Map<WeightedArea, WeeklyFigures>();
-  for await (const [area, series] of source.figures()) {
-    const panel = panels.get(area);
-    const trend = !panel
-      ? trendIn(area.name, series)
-      : panel.area
-        ? panelTrends.get(area.name)!
-        : trendWithout(panel.isReporting);
-    const value = figureOfWeek(series, week);
-    const hasFigure = trend.direction !== 'not reporting' && !Number.isNaN(value);
-    // A week that is too old to have a nowcast is final.
-    const estimate =
-      hasFigure && !lack ? (nowcasts.get(area.name)!.find(({ date }) => date === end)?.estimate ?? value) : NaN;
-    const alarm = hasFigure && measure === 'count' ? alarmInWeek(known(series), end) : undefined;
-    weeklyFigures.set(area, weeklyFiguresOf(known(series), nowcasts.get(area.name) ?? [], week));
-    situations.push({ area, value, estimate, trend, alarm });
-  }
-  situations.sort(byUrgency);
-
   if (lack) view.note(`no estimates, so the latest weeks may lack late reports: ${lack}`);
   if (measure !== 'count') {
     const lacking = measure === 'rate' ? 'no figure per 100,000 and no alarm' : 'no alarm';
     view.note(`${JSON.stringify(publicNameOf(metric))} is a ${measure}, not a count of cases, so it has ${lacking}`);
   }
   const notes = new AreaNotes(view, REMARKS);
-  for (const { area, value, estimate, trend, alarm } of situations) {
+  for (const { area, panel, value, estimate, trend, alarm, next } of situations) {
     if (trend.direction === 'not reporting') notes.add('silent', area);
     if (trend.reservation) notes.add(trend.reservation, area);
     if (trend.direction === 'not reporting' || Number.isNaN(value)) continue;
-    if (panels.get(area)?.area) notes.add('panel', area);
+    if (panel?.area) notes.add('panel', area);
     if (!lack && Number.isNaN(estimate)) notes.add('unrevised', area);
     if (measure === 'count' && alarm === undefined) notes.add('untested', area);
+    if (Number.isNaN(next)) notes.add('unforeseen', area);
   }
   notes.give();
+}
 
-  const perHead = await figuresPerHead(view, source, week);
+/** The rows of `situation`. */
+export async function situationRows(view: View, source: SignalSource, weeks: FirstWeekday): Promise<Row[]> {
+  const week = weekUnderReview(view, source, weeks);
+  if (!week) return [];
+  const basis = await nowcastBasisOf(source);
+  const panels = await panelsOf(source, week);
+  const trends = await trendsOfSums(view, source, basis, week, panels);
+  const nowcastsByName = await nowcastsOf(source, basis, week);
+
+  const present: Omit<AreaSituation, 'next'>[] = [];
+  const weeklyFigures = new Map<WeightedArea, WeeklyFigures>();
+  for await (const [area, whole] of source.figures()) {
+    const series = until(whole, view.window.end - 1);
+    const sound = soundWeeksOf(series, week);
+    const nowcasts = nowcastsByName.get(area.name) ?? [];
+    const trend = trends.get(area.name) ?? trendOf(sound, nowcasts);
+    const value = sound.reported.values.at(-1) ?? NaN;
+    const hasFigure = trend.direction !== 'not reporting' && !Number.isNaN(value);
+    // A week that is too old to have a nowcast is final.
+    const estimate =
+      hasFigure && !basis.lack ? (nowcasts.find(({ date }) => date === week.end)?.estimate ?? value) : NaN;
+    const alarm = hasFigure && week.measure === 'count' ? alarmInWeek(series, week.end) : undefined;
+    weeklyFigures.set(area, weeklyFiguresOf(series, nowcasts, week, sound));
+    present.push({ area, panel: panels.get(area), value, estimate, trend, alarm });
+  }
+
   const medians = await nextWeekMedians(view, source, week, weeklyFigures);
-  return situations.map(({ area, value, estimate, trend, alarm }) => {
-    const { name } = area;
-    const panel = panels.get(area);
-    const next = trend.direction === 'not reporting' || (panel && !panel.area) ? NaN : medians.get(area)!;
+  const situations = present.map((situation): AreaSituation => {
+    const { area, panel, trend } = situation;
+    const isMostlyMissing = trend.direction === 'not reporting' || (panel && !panel.area);
+    return { ...situation, next: isMostlyMissing ? NaN : medians.get(area)! };
+  });
+  situations.sort(byUrgency);
+  giveNotes(view, source, basis.lack, situations);
+
+  const perHead = await perHeadOf(view, source, week);
+  return situations.map(({ area: { name }, value, estimate, trend, alarm, next }) => {
     const rate =
-      trend.direction === 'not reporting'
-        ? NaN
-        : PER_HEAD * (perHead.get(name) ?? NaN) * (value > 0 && estimate >= 0 ? estimate / value : 1);
+      trend.direction === 'not reporting' ? NaN : perHead(name, Number.isNaN(estimate) ? value : estimate, value);
     const figures = [value, estimate, rate, trend.growth, trend.lower, trend.upper].map(orNull);
-    return [name, formatDay(end), ...figures, trend.direction, alarm ?? null, orNull(next)];
+    return [name, formatDay(week.end), ...figures, trend.direction, alarm ?? null, orNull(next)];
   });
 }

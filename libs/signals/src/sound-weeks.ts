@@ -1,7 +1,6 @@
-// Where one area stands in one week: whether it still reports, and which way its figures are going.
+// Which of an area's recent weeks can be believed, and whether it still reports.
 import type { Day, Measure } from '@epistream/model';
-import type { Nowcast } from './chain-ladder';
-import { type Growth, GROWTH_WINDOW, growthOf, NOISE_WEEKS, type WeeklyCount } from './growth';
+import { NOISE_WEEKS } from './growth';
 import { dateAt, indexAt, lastOf, type PeriodSeries } from './periods';
 import { endsInBatch, findSilences, type Silence } from './silences';
 import { weeksOf } from './weeks';
@@ -18,6 +17,8 @@ export interface WeekUnderReview {
 
 /** An area's recent weeks, up to the one under review, less those whose figures say nothing of the outbreak. */
 export interface SoundWeeks {
+  /** Every full week up to the one under review, as reported. */
+  readonly reported: PeriodSeries;
   /** NaN for a week that is partial, silent, or distorted by a backlog or a correction. */
   readonly weeks: PeriodSeries;
   /** What stands for one case: 1, or for a rate an amount too small to matter. */
@@ -28,13 +29,15 @@ export interface SoundWeeks {
 /** The weeks in which a silence is looked for, and before them those that say what to expect. */
 export const RECENT_WEEKS = NOISE_WEEKS + 8;
 /** After this many weeks with nothing new, an outbreak is over, or its reporting is. */
-const QUIET_WEEKS = 6;
+export const QUIET_WEEKS = 6;
 /** A total that once rose by this much a week, and has stood still since, is no longer kept up. */
 const ONCE_ACTIVE = 10;
 /** A day is a backlog when it has this many times any other day within two weeks, and at least this many cases. */
 const BACKLOG = { factor: 3, cases: 20, days: 14 };
 /** A negative day that takes away more than this share of its week's cases spoils the week. */
 const MAX_CORRECTION = 0.1;
+/** The days that show how long a place usually goes without a report. */
+const USUAL_SILENCE_DAYS = 28;
 
 /** Rates with zeros among them come from small counts, of which the least rate above 0 is about one. */
 function unitOf({ values }: PeriodSeries, measure: Measure): number {
@@ -58,19 +61,22 @@ function isBacklog(values: Float64Array, day: number): boolean {
 
 /** By how many days the silence outlasts those of the four weeks before it, such as weekends. */
 function excessOf(silence: Silence, all: readonly Silence[]): number {
-  const earlier = all.filter(({ end }) => end <= silence.start && end > silence.start - 28);
+  const earlier = all.filter(({ end }) => end <= silence.start && end > silence.start - USUAL_SILENCE_DAYS);
   return silence.end - silence.start - Math.max(0, ...earlier.map(({ start, end }) => end - start));
 }
 
 /** Blanks the weeks that their days show to be wrong. Says whether the days end in a silence of over a week. */
 function checkDays(days: PeriodSeries, weeks: PeriodSeries): boolean {
   const weekOf = (day: number): number => indexAt(weeks, dateAt(days, day) + 6);
-  days.values.forEach((value, day) => {
-    if (value >= 0 ? isBacklog(days.values, day) : -value > MAX_CORRECTION * weeks.values[weekOf(day)]!) {
-      weeks.values[weekOf(day)] = NaN;
-    }
-  });
-  const silences = findSilences(days);
+  for (let day = 0; day < days.values.length; day++) {
+    const value = days.values[day]!;
+    const isCorrection = value < 0 && -value > MAX_CORRECTION * weeks.values[weekOf(day)]!;
+    if (isCorrection || isBacklog(days.values, day)) weeks.values[weekOf(day)] = NaN;
+  }
+  // Only the silence that ends the last week matters here, beside those of the four weeks before it.
+  const lastDay = indexAt(days, dateAt(weeks, weeks.values.length - 1));
+  if (days.values[lastDay]) return false;
+  const silences = findSilences(days, days.values.subarray(0, lastDay).findLastIndex(Boolean) - USUAL_SILENCE_DAYS);
   const lastWeek = weeks.values.length - 1;
   const open = silences.find(({ start, end }) => weekOf(start) <= lastWeek && weekOf(end) > lastWeek);
   if (!open || excessOf(open, silences) < 2) return false;
@@ -105,55 +111,5 @@ export function soundWeeksOf(series: PeriodSeries, week: WeekUnderReview): Sound
   const since = series.values.subarray(Math.max(0, indexAt(series, end - 7) + 1));
   const hasResumed = series.values.subarray(Math.max(0, indexAt(series, end) + 1)).some((value) => value > 0);
   const isReporting = since.some((value) => !Number.isNaN(value)) && (!isSilent || hasResumed || listsOnlyCases);
-  return { weeks, unit, isReporting };
-}
-
-export type Direction = Growth['direction'] | 'not reporting';
-
-/** Why a trend has no growth, or is not believed. */
-export type Reservation = 'unsound week' | 'too little' | 'one week';
-
-/** The growth and its bounds are NaN where there is none. */
-export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {
-  readonly direction: Direction;
-  readonly reservation?: Reservation | undefined;
-}
-
-const NO_GROWTH = { growth: NaN, lower: NaN, upper: NaN };
-
-/** The trend of an area that has no sound figure for the week. */
-export function trendWithout(isReporting: boolean): Trend {
-  if (!isReporting) return { ...NO_GROWTH, direction: 'not reporting' };
-  return { ...NO_GROWTH, direction: 'uncertain', reservation: 'unsound week' };
-}
-
-/** The standard errors in the width of a 95% interval. */
-const INTERVAL_WIDTH = 3.92;
-
-/** The trend in the week under review. `nowcasts` are those of the same weeks, if there are any. */
-export function trendOf({ weeks, unit, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
-  const { values } = weeks;
-  if (!isReporting || !(values.at(-1)! >= 0)) return trendWithout(isReporting);
-
-  const counts: WeeklyCount[] = [];
-  let isCorrected = false;
-  values.forEach((value, time) => {
-    if (Number.isNaN(value)) return;
-    const found = nowcasts.find(({ date, estimate }) => date === dateAt(weeks, time) && estimate >= 0);
-    const doubt = found ? (Math.log((found.upper + unit) / (found.lower + unit)) / INTERVAL_WIDTH) ** 2 : 0;
-    counts.push({ time, count: (found?.estimate ?? value) / unit, doubt });
-    isCorrected = found !== undefined;
-  });
-  const latest = values.subarray(-QUIET_WEEKS);
-  if (latest.length >= GROWTH_WINDOW.fewest && latest.every((value) => value === 0)) {
-    return { ...NO_GROWTH, direction: 'steady' };
-  }
-  const found = growthOf(counts, !isCorrected);
-  if (!found) return { ...NO_GROWTH, direction: 'uncertain', reservation: 'too little' };
-  const { growth, lower, upper, direction, restsOnNewestWeek } = found;
-  // No count can show whether a week with nothing was an end or a silence.
-  if (direction === 'falling' && values.at(-1) === 0) {
-    return { ...NO_GROWTH, direction: 'uncertain', reservation: 'too little' };
-  }
-  return { growth, lower, upper, direction, reservation: restsOnNewestWeek ? 'one week' : undefined };
+  return { reported: all, weeks, unit, isReporting };
 }

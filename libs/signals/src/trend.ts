@@ -1,0 +1,55 @@
+// Which way an area's figures are going, from its sound weeks and their nowcasts.
+import type { Nowcast } from './chain-ladder';
+import { type Growth, GROWTH_WINDOW, growthOf, type WeeklyCount } from './growth';
+import { dateAt } from './periods';
+import { QUIET_WEEKS, type SoundWeeks } from './sound-weeks';
+
+export type Direction = Growth['direction'] | 'not reporting';
+
+/** Why a trend has no growth, or is not believed. */
+export type Reservation = 'unsound week' | 'too little' | 'one week';
+
+/** The growth and its bounds are NaN where there is none. */
+export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {
+  readonly direction: Direction;
+  readonly reservation?: Reservation | undefined;
+}
+
+const NO_GROWTH = { growth: NaN, lower: NaN, upper: NaN };
+
+/** The trend of an area that has no sound figure for the week. */
+export function trendWithout(isReporting: boolean): Trend {
+  if (!isReporting) return { ...NO_GROWTH, direction: 'not reporting' };
+  return { ...NO_GROWTH, direction: 'uncertain', reservation: 'unsound week' };
+}
+
+/** The standard errors in the width of a 95% interval. */
+const INTERVAL_WIDTH = 3.92;
+
+/** The trend in the week under review. `nowcasts` are those of the same weeks, if there are any. */
+export function trendOf({ weeks, unit, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
+  const { values } = weeks;
+  if (!isReporting || !(values.at(-1)! >= 0)) return trendWithout(isReporting);
+
+  const counts: WeeklyCount[] = [];
+  let isCorrected = false;
+  values.forEach((value, time) => {
+    if (Number.isNaN(value)) return;
+    const found = nowcasts.find(({ date, estimate }) => date === dateAt(weeks, time) && estimate >= 0);
+    const doubt = found ? (Math.log((found.upper + unit) / (found.lower + unit)) / INTERVAL_WIDTH) ** 2 : 0;
+    counts.push({ time, count: (found?.estimate ?? value) / unit, doubt });
+    isCorrected = found !== undefined;
+  });
+  const latest = values.subarray(-QUIET_WEEKS);
+  if (latest.length >= GROWTH_WINDOW.fewest && latest.every((value) => value === 0)) {
+    return { ...NO_GROWTH, direction: 'steady' };
+  }
+  const found = growthOf(counts, !isCorrected);
+  if (!found) return { ...NO_GROWTH, direction: 'uncertain', reservation: 'too little' };
+  const { growth, lower, upper, direction, restsOnNewestWeek } = found;
+  // No count can show whether a week with nothing was an end or a silence.
+  if (direction === 'falling' && values.at(-1) === 0) {
+    return { ...NO_GROWTH, direction: 'uncertain', reservation: 'too little' };
+  }
+  return { growth, lower, upper, direction, reservation: restsOnNewestWeek ? 'one week' : undefined };
+}
