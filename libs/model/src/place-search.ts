@@ -16,13 +16,14 @@ export interface SearchablePlace {
 /** Lower is better. Undefined when the text does not match. */
 function gradeOf({ name, keys }: SearchablePlace, key: string): number | undefined {
   const all = keys.split('|');
-  if (all.includes(key)) return 0;
+  const own = nameKey(name.split(/,| \(/)[0]!);
+  if (all.includes(key)) return own === key ? 0 : 1;
   const typed = key.split(' ');
   const begins = (other: string): boolean => typed.every((start) => ` ${other}`.includes(` ${start}`));
-  if (begins(nameKey(name.split(',')[0]!))) return 1;
-  if (begins(nameKey(name))) return 2;
-  if (all.some(begins)) return 3;
-  return key.length >= 3 && nameKey(name).includes(key) ? 4 : undefined;
+  if (begins(own)) return 2;
+  if (begins(nameKey(name))) return 3;
+  if (all.some(begins)) return 4;
+  return key.length >= 3 && nameKey(name).includes(key) ? 5 : undefined;
 }
 
 /**

@@ -3,6 +3,8 @@ import type { Continent } from '@epistream/model';
 
 /** Other names of ISO 3166-1 territories, where the rules of `nameKey` do not reach the usual one. */
 export const ALIASES: Readonly<Record<string, readonly string[]>> = {
+  // The European Union's code for Greece.
+  GR: ['EL'],
   AE: ['UAE'],
   BA: ['Bosnia'],
   BN: ['Brunei Darussalam'],
@@ -104,27 +106,38 @@ export const REGION_ALIASES: Readonly<Record<string, readonly string[]>> = {
   '145': ['West Asia'],
 };
 
-/** The ISO 3166-2 code for each region's code in the Italian vaccination files, with the country's prefix. */
-export const NATIONAL_CODES: Readonly<Record<string, string>> = {
-  'IT-ABR': 'IT-65',
-  'IT-BAS': 'IT-77',
-  'IT-CAL': 'IT-78',
-  'IT-CAM': 'IT-72',
-  'IT-EMR': 'IT-45',
-  'IT-FVG': 'IT-36',
-  'IT-LAZ': 'IT-62',
-  'IT-LIG': 'IT-42',
-  'IT-LOM': 'IT-25',
-  'IT-MAR': 'IT-57',
-  'IT-MOL': 'IT-67',
-  'IT-PAB': 'IT-BZ',
-  'IT-PAT': 'IT-TN',
-  'IT-PIE': 'IT-21',
-  'IT-PUG': 'IT-75',
-  'IT-SAR': 'IT-88',
-  'IT-SIC': 'IT-82',
-  'IT-TOS': 'IT-52',
-  'IT-UMB': 'IT-55',
-  'IT-VDA': 'IT-23',
-  'IT-VEN': 'IT-34',
-};
+function codesIn(country: string, pairs: string): [string, string][] {
+  return pairs.split(/,\s*/).map((pair) => {
+    const [own, iso] = pair.split('=');
+    return [`${country}-${own}`, `${country}-${iso}`];
+  });
+}
+
+/** The ISO 3166-2 code for a country's own codes and short forms, which are in capitals and have the country's prefix. */
+export const NATIONAL_CODES: Readonly<Record<string, string>> = Object.fromEntries([
+  // Those of the Italian vaccination files.
+  ...codesIn(
+    'IT',
+    `ABR=65, BAS=77, CAL=78, CAM=72, EMR=45, FVG=36, LAZ=62, LIG=42, LOM=25, MAR=57, MOL=67, PAB=BZ, PAT=TN, PIE=21,
+     PUG=75, SAR=88, SIC=82, TOS=52, UMB=55, VDA=23, VEN=34`,
+  ),
+  // The first digits of the official municipality key.
+  ...codesIn(
+    'DE',
+    '01=SH, 02=HH, 03=NI, 04=HB, 05=NW, 06=HE, 07=RP, 08=BW, 09=BY, 10=SL, 11=BE, 12=BB, 13=MV, 14=SN, 15=ST, 16=TH, NRW=NW',
+  ),
+  // Those of the statistical office, IBGE.
+  ...codesIn(
+    'BR',
+    `11=RO, 12=AC, 13=AM, 14=RR, 15=PA, 16=AP, 17=TO, 21=MA, 22=PI, 23=CE, 24=RN, 25=PB, 26=PE, 27=AL, 28=SE, 29=BA,
+     31=MG, 32=ES, 33=RJ, 35=SP, 41=PR, 42=SC, 43=RS, 50=MS, 51=MT, 52=GO, 53=DF`,
+  ),
+  ...codesIn('AR', 'CABA=C'),
+  ...codesIn('CA', 'PEI=PE, NWT=NT'),
+  ...codesIn('ES', 'BALEARES=IB, C. VALENCIANA=VC'),
+  ...codesIn('FR', 'GUYANE=973'),
+  ...codesIn('NG', 'FCT=FC'),
+]);
+
+/** The lengths of the district and municipality numbers that begin with their province's two digits. */
+export const DISTRICT_NUMBER_LENGTHS: Readonly<Record<string, readonly number[]>> = { BR: [6, 7], DE: [5, 8] };

@@ -1,7 +1,14 @@
 import { partsBelowCountry } from '@epistream/model';
 import type { Whereabouts } from './continent';
 import { countryNamed, type Place, provinceAround } from './place';
-import { countyNamed, dependencyNamed, placeWithFips, splitCountyAndProvince, subdivisionNamed } from './subdivisions';
+import {
+  countyNamed,
+  dependencyNamed,
+  placeWithFips,
+  provinceOfDistrict,
+  splitCountyAndProvince,
+  subdivisionNamed,
+} from './subdivisions';
 
 /**
  * What the gazetteer makes of a location. It follows from the location's id, country and code alone, so it holds for
@@ -50,7 +57,7 @@ function trace(location: Whereabouts): Lineage {
   const named =
     second === undefined ? (coded ?? top) : top && names.length === 2 ? countyNamed(top, second) : undefined;
   const around = second === undefined ? named : (top ?? coded);
-  const province = around && provinceAround(around);
+  const province = around ? provinceAround(around) : provinceOfDistrict(country.code, location.code ?? first);
   const dependency = dependencyNamed(country.code, province?.name ?? first);
   const place = (second === undefined && named?.level !== 'county' ? dependency : undefined) ?? named ?? coded;
   return { country, dependency, province, place, names };

@@ -51,6 +51,8 @@ function areFipsCodes(values: readonly string[], heading: string): boolean {
   if (valid.length === 0) return false;
   if (heading.includes('fips') || values.includes('US')) return valid.length > numbers.length / 2;
   if (valid.length < 0.95 * numbers.length) return false;
+  // Brazil's states are numbered from 11 to 53, and each of those numbers is also a US state's.
+  if (valid.every((value) => Number(value) >= 10 && Number(value) < 100)) return false;
   return valid.length >= 10 || (valid.length >= 3 && valid.every((value) => /^\d\d(\d{3})?$/.test(value)));
 }
 

@@ -16,6 +16,8 @@ function goesBy(text: string): (entry: Entry) => boolean {
   const meant = new Map<string, Place | undefined>();
   const isPlace = (place: Place): boolean => {
     if (place.level === 'country') return place.code === territory;
+    // The gazetteer would take `Texas/Harris` for two names of Texas.
+    if (text.includes('/')) return false;
     if (getOrCreate(meant, place.country, () => subdivisionNamed(place.country, text)) === place) return true;
     const { parent } = place;
     return (

@@ -1,5 +1,5 @@
 import { getOrCreate, groupBy, nameKey, PLACE_LEVELS } from '@epistream/model';
-import { NATIONAL_CODES } from './aliases';
+import { DISTRICT_NUMBER_LENGTHS, NATIONAL_CODES } from './aliases';
 import { territoryCode, territoryWithCode } from './gazetteer';
 import type { SubdivisionRecord } from './gazetteer-format';
 import { counties, once, subdivisions } from './gazetteer-parts';
@@ -7,6 +7,9 @@ import { countryWithCode, type Place } from './place';
 import { subdivisionKey } from './subdivision-key';
 
 const COUNTY_WORDS = /\s+(county|parish|(city and )?borough|census area|municipality|municipio)$/i;
+
+/** What is left of a name such as `Region 4` or `Region IV`, which any country may have. */
+const NUMBERED = /\d|^([ivx]+|[a-z])$/;
 
 const index = once(() => {
   const records = new Map(subdivisions().subdivisions.map((record) => [record.code, record]));
@@ -99,7 +102,8 @@ export function subdivisionsMeant(text: string): Place[] {
   if (!/\p{L}/u.test(code)) return [];
   const coded = byCode.get(code.replace(/^([A-Z]{2})[._]/, '$1-'));
   if (coded) return [coded];
-  const named = byKey.get(subdivisionKey(text));
+  const key = subdivisionKey(text);
+  const named = NUMBERED.test(key) ? undefined : byKey.get(key);
   if (code.length <= 3) return [...(bySuffix.get(code) ?? []), ...(named ?? [])];
   if (named) return named;
   // Bilingual regions go by both names at once, and some publishers add a code or a remark.
@@ -113,13 +117,20 @@ export function subdivisionsMeant(text: string): Place[] {
 
 /** The subdivision of the country that has that name, ISO or postal code, or FIPS code. */
 export function subdivisionNamed(country: string, text: string): Place | undefined {
-  const national = NATIONAL_CODES[`${country}-${text.trim().toUpperCase()}`];
+  const national = NATIONAL_CODES[`${country}-${text.trim().toUpperCase().replace(/^\d$/, '0$&')}`];
   if (national) return index().byCode.get(national);
   const found = subdivisionsMeant(text).find((place) => place.country === country);
   if (found) return found;
   const territory = dependencyNamed(country, text);
   if (territory) return index().byCode.get(`${country}-${territory.code}`);
   return country === 'US' ? placeWithFips(text) : undefined;
+}
+
+/** The province that a district's official number shows. A spreadsheet may have dropped its leading zero. */
+export function provinceOfDistrict(country: string, text: string): Place | undefined {
+  const digits = /^(\d+)(\.0+)?$/.exec(text)?.[1] ?? '';
+  const length = DISTRICT_NUMBER_LENGTHS[country]?.find((full) => full === digits.length || full === digits.length + 1);
+  return length === undefined ? undefined : subdivisionNamed(country, digits.padStart(length, '0').slice(0, 2));
 }
 
 /** The territory of that name, if it is one of the country's own, as Hong Kong is China's. */

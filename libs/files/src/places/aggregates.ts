@@ -49,10 +49,12 @@ function isCountryAmongParts(location: LocationFacts, depth: number, column: rea
 }
 
 /** The kind of sum that the name at that depth of the id stands for. Below a country there are only totals. */
-function sumKindAt(location: LocationFacts, depth: number): SumKind | undefined {
+function sumKindAt(location: LocationFacts, depth: number, hasCountries: boolean): SumKind | undefined {
   const path = pathOf(location);
   const name = path[depth]!;
-  if (depth === 0 && name === location.country) return sumKindOf(name);
+  // Among unknown names, `US National` can only be their total. Among countries it may be the only row for the US.
+  if (depth === 0 && name === location.country)
+    return sumKindOf(name, (rest) => !hasCountries && !!territoryCode(rest));
   if (!hasWordForAll(name)) return undefined;
   const country = countryNamed(location.country);
   // The Dominican Republic's Distrito Nacional is a province.
@@ -66,6 +68,7 @@ function sumKindAt(location: LocationFacts, depth: number): SumKind | undefined 
 /** `isOpen` is false for a publisher whose `France/France` is known to be the mainland. */
 function namedSums(all: readonly LocationFacts[], isOpen: boolean): Set<string> {
   const sums = new Set<string>();
+  const hasCountries = all.some(({ country, unlisted }) => !unlisted && territoryCode(country) !== undefined);
   const paths = new Map(all.map((location) => [location, pathOf(location)]));
   for (
     let depth = 0, deep = all;
@@ -74,7 +77,9 @@ function namedSums(all: readonly LocationFacts[], isOpen: boolean): Set<string> 
   ) {
     for (const group of groupBy(deep, (location) => paths.get(location)!.slice(0, depth).join('/')).values()) {
       const breadths = group.map((location) =>
-        BREADTH.indexOf(isOpen && isCountryAmongParts(location, depth, group) ? 'total' : sumKindAt(location, depth)),
+        BREADTH.indexOf(
+          isOpen && isCountryAmongParts(location, depth, group) ? 'total' : sumKindAt(location, depth, hasCountries),
+        ),
       );
       const narrowest = breadths.reduce((a, b) => Math.max(a, b));
       group.forEach(({ id }, i) => breadths[i]! < narrowest && sums.add(id));

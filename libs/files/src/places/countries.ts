@@ -70,6 +70,11 @@ function inferReading(locations: readonly LocationFacts[], heading: string, cont
   const isAlone = isClear || stored.length === 0 || earlier.size > 0;
   const column = isAlone ? own : explain([...stored, ...locations], heading);
   if (locations.some(({ id }) => !context.stored.has(id))) warnOfRivals(column, context);
+  if (column.country && stored.length === 0 && !/fips/i.test(heading) && heads.every((head) => /^[\d.]+$/.test(head))) {
+    context.warnings.add(
+      "the places were read as US FIPS codes; if they are another country's numbers, pass --in COUNTRY",
+    );
+  }
   return readingOf(column);
 }
 

@@ -132,8 +132,10 @@ export class Differences {
     if (lacking.length === 0) return [];
     const count = countOf(lacking.length, 'stored location');
     // A replacement by a file of only the latest days would withdraw all the earlier ones.
-    const { start, end } = this.days;
-    const isWhole = end - start > 1 && this.extents().every(({ firstDay }) => start <= (firstDay ?? start));
+    const { start } = this.days;
+    const runs = this.publication.locations.flatMap(({ reports }) => [...reports.values()]);
+    const isOneDay = runs.filter((run) => countValues(run) > 1).length < runs.length / 2;
+    const isWhole = !isOneDay && this.extents().every(({ firstDay }) => start <= (firstDay ?? start));
     const advice = isWhole ? ' (--replace withdraws what a file lacks)' : '';
     return [`the file lacks ${count}, kept unchanged${advice}: ${listSome(lacking)}`];
   }

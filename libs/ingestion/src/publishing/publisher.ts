@@ -25,6 +25,7 @@ import { checkPublication, mixingWarnings } from './check-publication';
 import { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
 import { type EditionPlan, planEditions } from './editions';
+import { placeOutsideLocations } from './outside-locations';
 import { pace } from './pacing';
 
 /** One attempt at one job. Each method may be tried again after any failure, and ends as if it had run once. */
@@ -99,7 +100,9 @@ export class Publisher {
   async closeOutsideRecords(attempt: Attempt): Promise<void> {
     const head = await this.begin(attempt);
     if (!head) return;
-    await this.close(attempt, head, { ...attempt.label, version: head.openVersion, closes: 'ingestion', warnings: [] });
+    const { messages, warnings } = await placeOutsideLocations(head);
+    if (messages.length > 0) await this.send(attempt, messages);
+    await this.close(attempt, head, { ...attempt.label, version: head.openVersion, closes: 'ingestion', warnings });
   }
 
   async delete(attempt: Attempt): Promise<void> {
