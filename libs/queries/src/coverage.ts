@@ -1,6 +1,7 @@
 // Notes on who is missing from an answer: a fall in reports must not pass for a fall in cases.
 import { formatCount, formatDay, formatMonth, listSome, type Location, monthStarts } from '@epistream/model';
 import { monthFigures } from '@epistream/statistics';
+import { monthlyResults, ResultReader, type YearCoverage, yearsOf } from '@epistream/store';
 import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
 import { partialPeriodNote } from './period-notes';
@@ -46,18 +47,23 @@ class ReportingTally {
   }
 }
 
-/** Each location's sum, or NaN, in each month from the metric's first year to the answer's last month. */
+/** From January of the metric's first year to the answer's last month. */
+function monthsUpToEnd(view: View, metric: ChosenMetric): string[] {
+  const lastDay = Math.min(metric.lastDay ?? -Infinity, view.window.end - 1);
+  return yearsOf(metric).flatMap((year) =>
+    monthStarts(year).flatMap((start, i) => (i < 12 && start <= lastDay ? formatMonth(year, i + 1) : [])),
+  );
+}
+
+/** Each location's sum, or NaN, in each of those months. */
 async function readMonths(
   view: View,
   metric: ChosenMetric,
   locations: readonly Location[],
 ): Promise<{ months: string[]; sums: Map<Location, Float64Array> }> {
-  const source = summariesOf(view, metric, ALL_DAYS);
-  const lastDay = Math.min(metric.lastDay ?? -Infinity, view.window.end - 1);
-  const months = source.years.flatMap((year) =>
-    monthStarts(year).flatMap((start, i) => (i < 12 && start <= lastDay ? formatMonth(year, i + 1) : [])),
-  );
-  const years = lastDay < view.window.start ? [] : await source.read('months', locations);
+  const months = monthsUpToEnd(view, metric);
+  const isEmpty = Math.min(metric.lastDay ?? -Infinity, view.window.end - 1) < view.window.start;
+  const years = isEmpty ? [] : await summariesOf(view, metric, ALL_DAYS).read('months', locations);
   const sumsOf = (i: number): Float64Array => monthFigures(years.map((year) => year[i])).subarray(0, months.length);
   return { months, sums: new Map(locations.map((location, i) => [location, sumsOf(i)])) };
 }
@@ -76,32 +82,65 @@ function noteStandstills(view: View, months: readonly string[], sums: ReadonlyMa
   view.note(`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`);
 }
 
+const materialisedCoverage = new ResultReader(
+  'monthly',
+  (year) => [monthlyResults.coverage(year)],
+  ([coverage]: (YearCoverage | null)[]) => coverage && { ...coverage, byCountry: new Map(coverage.byCountry) },
+);
+
+const NONE_IN_A_YEAR: readonly number[] = new Array<number>(12).fill(0);
+
 /**
- * Notes, month by month, the areas in which far fewer locations report than before, and totals that stand still. It
- * reads the stored summaries, so it costs little beside a materialised result.
+ * Notes, month by month, the areas in which far fewer locations report than before, and totals that stand still.
+ * `grouping` says that the areas are all the view's locations, by country or as one. The monthly processor maintains
+ * the counts for those, so a default result seldom has to read a summary.
  */
-export async function noteCoverage(view: View, metric: ChosenMetric, areas: readonly Area[]): Promise<void> {
-  const isCumulative = metric.kind === 'cumulative';
+export async function noteCoverage(
+  view: View,
+  metric: ChosenMetric,
+  areas: readonly Area[],
+  grouping?: 'countries' | 'one',
+): Promise<void> {
   const shared = areas.filter(({ locations }) => locations.length > 1);
+  const isCumulative = metric.kind === 'cumulative';
   const needed = (isCumulative ? areas : shared).flatMap(({ locations }) => locations);
   if (needed.length === 0) return;
-  const { months, sums } = await readMonths(view, metric, needed);
+  const months = monthsUpToEnd(view, metric);
+  const years = grouping && (await view.materialised(materialisedCoverage, metric));
+  const byMonth = (countsIn: (year: NonNullable<typeof years>[number]) => readonly number[] | undefined): number[] =>
+    years!.flatMap((year) => countsIn(year) ?? NONE_IN_A_YEAR).slice(0, months.length);
+  const mayStandStill =
+    isCumulative && (!years || (byMonth((year) => year?.still).at(-1) ?? 0) >= STANDSTILL.leastShare * needed.length);
+  const sums = years && !mayStandStill ? undefined : (await readMonths(view, metric, needed)).sums;
+
   const tally = new ReportingTally();
   for (const area of shared) {
-    const reporting = months.map(() => 0);
-    for (const location of area.locations) {
-      const own = sums.get(location)!;
-      for (let i = 0; i < own.length; i++) if (!Number.isNaN(own[i])) reporting[i]!++;
-    }
+    const reporting = sums
+      ? countByMonth(area, sums, months.length)
+      : byMonth((year) => (grouping === 'one' ? year?.reporting : year?.byCountry.get(area.name)));
     tally.add(area, reporting, (index) => `in ${months[index]}`);
   }
   tally.note(view);
-  if (isCumulative) noteStandstills(view, months, sums);
+  if (sums && mayStandStill) noteStandstills(view, months, sums);
 }
 
-/** For an answer that ranks or describes the locations as one field. */
-export function noteFieldCoverage(view: View, metric: ChosenMetric, locations: readonly Location[]): Promise<void> {
-  return noteCoverage(view, metric, [{ name: 'the selection', locations }]);
+function countByMonth({ locations }: Area, sums: ReadonlyMap<Location, Float64Array>, months: number): number[] {
+  const reporting = new Array<number>(months).fill(0);
+  for (const location of locations) {
+    const own = sums.get(location)!;
+    for (let i = 0; i < own.length; i++) if (!Number.isNaN(own[i])) reporting[i]!++;
+  }
+  return reporting;
+}
+
+/** For an answer that ranks or describes some of the view's locations as one field. */
+export async function noteFieldCoverage(
+  view: View,
+  metric: ChosenMetric,
+  locations: readonly Location[],
+): Promise<void> {
+  const isAll = locations.length === (await view.locations()).length;
+  await noteCoverage(view, metric, [{ name: 'the selection', locations }], isAll ? 'one' : undefined);
 }
 
 /** Gathers each area's last period in the window, and then says whether it is partial. */

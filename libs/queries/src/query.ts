@@ -55,3 +55,15 @@ export function hasDefaults<Options extends object>(options: Options, defaults: 
 export function orNull(number: number): number | null {
   return Number.isFinite(number) ? number : null;
 }
+
+const lastingBatches = new WeakSet<readonly Row[]>();
+
+/** Marks a batch of rows that later answers will give again unchanged, so that it need be rendered only once. */
+export function lasting<Batch extends readonly Row[]>(batch: Batch): Batch {
+  lastingBatches.add(batch);
+  return batch;
+}
+
+export function isLasting(batch: readonly Row[]): boolean {
+  return lastingBatches.has(batch);
+}

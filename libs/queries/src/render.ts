@@ -1,47 +1,70 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { type Cell, csvLine, type QueryResult } from '@epistream/model';
+import { type Cell, chunksOf, csvLine, type QueryResult } from '@epistream/model';
 import type { Answer } from './answer';
-import type { Row } from './query';
+import { isLasting, type Row } from './query';
 
 /** Characters written before other work gets a turn. */
 const PIECE_LENGTH = 128 * 1024;
 
-async function* pieces(
-  { rows }: Answer,
-  opening: string,
-  write: (row: Row) => string,
-  closing: string,
-): AsyncGenerator<string> {
-  let piece = opening;
+/** How rows become text. A row's text must depend on nothing but the row and its query's columns. */
+interface Notation {
+  readonly opening: string;
+  readonly closing: string;
+  readonly separator: string;
+  readonly write: (row: Row) => string;
+  /** The text of each lasting batch that has been written. */
+  readonly written: WeakMap<readonly Row[], string>;
+}
+
+const WRITTEN = { csv: new WeakMap<readonly Row[], string>(), json: new WeakMap<readonly Row[], string>() };
+
+/** A long batch is written this many rows at a time. */
+const ROWS_AT_ONCE = 1024;
+
+function* textsOf(batch: readonly Row[], { write, separator, written }: Notation): Generator<string> {
+  const textOf = (rows: readonly Row[]): string => rows.map(write).join(separator);
+  if (batch.length === 0) return;
+  if (!isLasting(batch)) {
+    for (const rows of chunksOf(batch, ROWS_AT_ONCE)) yield textOf(rows);
+    return;
+  }
+  if (!written.has(batch)) written.set(batch, textOf(batch));
+  yield written.get(batch)!;
+}
+
+async function* pieces({ rows }: Answer, notation: Notation): AsyncGenerator<string> {
+  let piece = notation.opening;
+  let separator = '';
   for await (const batch of rows) {
-    for (let i = 0; i < batch.length; i++) {
-      piece += write(batch[i]!);
+    for (const text of textsOf(batch, notation)) {
+      piece += separator + text;
+      separator = notation.separator;
       if (piece.length < PIECE_LENGTH) continue;
       yield piece;
       piece = '';
       await otherWork();
     }
   }
-  yield piece + closing;
+  yield piece + notation.closing;
 }
 
 export function renderCsv(result: Answer): AsyncGenerator<string> {
-  return pieces(result, csvLine(result.meta.columns), csvLine, '');
+  const opening = csvLine(result.meta.columns);
+  return pieces(result, { opening, closing: '', separator: '', write: csvLine, written: WRITTEN.csv });
 }
 
 export function renderJson(result: Answer): AsyncGenerator<string> {
   const keys = result.meta.columns.map((column, i) => `${i === 0 ? '{' : ','}${JSON.stringify(column)}:`);
-  let separator = '';
   const write = (row: Row): string => {
-    let text = separator;
-    separator = ',';
+    let text = '';
     for (let i = 0; i < keys.length; i++) {
       const cell = row[i];
       text += keys[i]! + (typeof cell === 'string' ? JSON.stringify(cell) : String(cell));
     }
     return `${text}}`;
   };
-  return pieces(result, `{"meta":${JSON.stringify(result.meta)},"data":[`, write, ']}\n');
+  const opening = `{"meta":${JSON.stringify(result.meta)},"data":[`;
+  return pieces(result, { opening, closing: ']}\n', separator: ',', write, written: WRITTEN.json });
 }
 
 /** The whole answer in memory, shaped as the gateway's JSON. */

@@ -7,7 +7,14 @@ import {
   type Span,
   suggestion,
 } from '@epistream/model';
-import type { IngestionEntry, MetricExtent, Patch, RollupName, Snapshot } from '@epistream/store';
+import {
+  type IngestionEntry,
+  type MetricExtent,
+  type Patch,
+  type ResultReader,
+  type Snapshot,
+  yearsOf,
+} from '@epistream/store';
 import type { CommonOptions } from './common-options';
 import { selectLocations } from './selection';
 import { Series } from './series';
@@ -138,16 +145,15 @@ export class View {
   }
 
   /** What a rollup stores; undefined when the common options ask for something else, or it is at another version. */
-  async materialised<Result>(
-    rollup: RollupName,
+  async materialised<Stored, Decoded>(
+    reader: ResultReader<Stored, Decoded>,
     metric: MetricExtent,
-    names: readonly string[],
-  ): Promise<Result[] | undefined> {
+    years: readonly number[] = yearsOf(metric),
+  ): Promise<Decoded[] | undefined> {
     const { from, to, location, country, continent, exclude, assign } = this.options;
     const filtered = [location, country, continent, exclude, assign].some((names) => names.length > 0);
     if (filtered || from !== undefined || to !== undefined || !this.hasStoredValues(metric)) return undefined;
-    const results = await this.snapshot.materialised<Result>(rollup, metric.name, names);
-    return results?.filter((result) => result !== undefined);
+    return this.snapshot.materialised(reader, metric, years);
   }
 
   /** A stratum also goes by the name under which it is stored. */

@@ -3,6 +3,7 @@ import {
   type Day,
   formatMonth,
   monthStarts,
+  range,
   type Run,
   type Span,
   type Top,
@@ -75,6 +76,27 @@ export function sumMonths(year: number, summaries: readonly (MonthSummary | unde
   return sums;
 }
 
+/** The twelve months of a year, as `YYYY-MM`. */
+export function monthsOfYear(year: number): string[] {
+  return range(1, 13).map((month) => formatMonth(year, month));
+}
+
+/** For each month of one year, how many of the locations have a value, and how many of those have a sum of 0. */
+export function countReporting(summaries: readonly (MonthSummary | undefined)[]): {
+  reporting: number[];
+  still: number[];
+} {
+  const [reporting, still] = [new Array<number>(12).fill(0), new Array<number>(12).fill(0)];
+  for (const summary of summaries) {
+    for (let month = 0; summary && month < 12; month++) {
+      if (summary[month * FIELDS] === 0) continue;
+      reporting[month]!++;
+      if (summary[month * FIELDS + 1] === 0) still[month]!++;
+    }
+  }
+  return { reporting, still };
+}
+
 /** One location's sum in each month of consecutive years, or NaN in a month with no value. */
 export function monthFigures(years: readonly (MonthSummary | undefined)[]): Float64Array {
   const sums = new Float64Array(12 * years.length).fill(NaN);
@@ -128,7 +150,7 @@ export function steepestIn(
   top: Top,
 ): Scored[] {
   const at = (month - 1) * FIELDS + 2;
-  const slopes = locations.map((_, i) => summaries[i]?.[at] ?? NaN);
+  const slopes = summaries.map((summary) => (summary ? summary[at]! : NaN));
   const lowest = cutOff(slopes, top);
   const contenders: Scored[] = [];
   for (let i = 0; i < slopes.length; i++) {

@@ -28,6 +28,7 @@ export * from './reading/last-decoded';
 export * from './reading/location-index';
 export * from './reading/partitioned-dataset';
 export * from './reading/report-reader';
+export * from './reading/result-reader';
 export * from './reading/snapshot';
 export * from './reading/summary-reader';
 export * from './reading/version-metadata';

@@ -3,15 +3,18 @@ import type { YearSummaries } from '@epistream/statistics';
 import {
   bytesToJson,
   ConflictError,
+  EDITION_FIELD,
   emptyRollupState,
   holdsVersion,
-  materialisedVersion,
+  isSameBytes,
+  jsonToBytes,
+  LastDecoded,
   PAGE_ROWS,
   type PageMembers,
   PartitionedDataset,
-  readJson,
   readSummaries,
   resultField,
+  RESULTS_EDITION,
   type RollupState,
   scopes,
   type Store,
@@ -20,7 +23,8 @@ import {
   valueAt,
   VERSION_FIELD,
 } from '@epistream/store';
-import type { LocatedMember, Rollup, Summaries } from './rollup';
+import { RecentSummaries } from './recent-summaries';
+import type { LocatedMember, Rollup } from './rollup';
 
 function distinctYears(blocks: readonly { year: number }[]): number[] {
   return [...new Set(blocks.map(({ year }) => year))].sort((a, b) => a - b);
@@ -30,18 +34,43 @@ async function readStates(held: PartitionedDataset): Promise<RollupState[]> {
   return (await held.states<RollupState>()).map((state) => state ?? emptyRollupState());
 }
 
+const lastMembers = new LastDecoded<readonly LocatedMember[]>(4 * 1024 * 1024);
+
 /** In id order. */
-async function readMembers(held: PartitionedDataset, version: number): Promise<LocatedMember[]> {
-  const members: LocatedMember[] = [];
-  for (const { partition, page, bytes: history } of await held.readAll(tables.members(held.dataset))) {
-    const bytes = valueAt(history, version);
-    (bytes ? bytesToJson<PageMembers['rows']>(bytes) : []).forEach((member, row) => {
-      if (!member) return;
-      const { id, country, continent } = member;
-      members.push({ id, country, continent, partition, ordinal: page * PAGE_ROWS + row });
-    });
-  }
-  return members.sort((a, b) => compareText(a.id, b.id));
+async function readMembers(held: PartitionedDataset, version: number): Promise<readonly LocatedMember[]> {
+  const pages = await held.readAll(tables.members(held.dataset));
+  const parts = pages.map(({ bytes }) => valueAt(bytes, version));
+  return lastMembers.get(held.keyOf(pages), parts, () => {
+    const members = pages.flatMap(({ partition, page }, i) =>
+      (parts[i] ? bytesToJson<PageMembers['rows']>(parts[i]) : []).flatMap((member, row): LocatedMember[] => {
+        if (!member) return [];
+        const { id, country, continent } = member;
+        return [{ id, country, continent, partition, ordinal: page * PAGE_ROWS + row }];
+      }),
+    );
+    return members.sort((a, b) => compareText(a.id, b.id));
+  });
+}
+
+/** One pass over a dataset, which brings its results from version `done` to `version`. */
+interface Pass {
+  readonly held: PartitionedDataset;
+  readonly results: Transaction;
+  readonly version: number;
+  /** 0 when every result has to be made anew. */
+  readonly done: number;
+  readonly locations: readonly LocatedMember[];
+  readonly recent: RecentSummaries;
+}
+
+/** Most of a touched year's results come out as they were, and those are not written again. */
+async function putChanged({ results, done }: Pass, metric: string, combined: Map<string, unknown>): Promise<void> {
+  const fields = [...combined.keys()].map((name) => resultField(name, metric));
+  const stored = done > 0 ? await results.read(tables.results, fields) : [];
+  [...combined.values()].forEach((result, i) => {
+    const bytes = result === undefined ? undefined : jsonToBytes(result);
+    if (!isSameBytes(bytes, stored[i])) results.put(tables.results, fields[i]!, bytes);
+  });
 }
 
 /**
@@ -50,6 +79,8 @@ async function readMembers(held: PartitionedDataset, version: number): Promise<L
  */
 export class Materialiser {
   private readonly mutex = new Mutex();
+  /** Of the dataset that this replica materialised last, with the head that it left the results at. */
+  private last: { readonly head: string | undefined; readonly recent: RecentSummaries } | undefined;
 
   constructor(
     private readonly rollup: Rollup,
@@ -76,39 +107,51 @@ export class Materialiser {
     const [states, results] = await Promise.all([readStates(held), Transaction.open(held.store, scope)]);
     const version = Math.min(...states.map((state) => state.version));
     const since = Math.max(...states.map((state) => state.since));
-    const done = await materialisedVersion(held.store, this.rollup.name, held.dataset);
-    if (version <= done || version < since) return;
+    const [stored, edition] = (await results.read(tables.results, [VERSION_FIELD, EDITION_FIELD])).map((bytes) =>
+      bytes ? bytesToJson<number>(bytes) : 0,
+    ) as [number, number];
+    const isUsable = edition === RESULTS_EDITION && stored >= since;
+    if (version === 0 || version < since || version < stored || (version === stored && isUsable)) return;
 
-    if (done < since) results.drop(tables.results);
-    const locations = await readMembers(held, version);
+    if (!isUsable) results.drop(tables.results);
+    const done = isUsable ? stored : 0;
+    const recent = new RecentSummaries(this.last?.head === results.head ? this.last?.recent : undefined);
+    const pass = { held, results, version, done, locations: await readMembers(held, version), recent };
     const redescribed = states.some(({ described }) => described > done);
     const blocks = states.flatMap(({ touched }) => touched);
     for (const [metric, years] of groupBy(blocks, (block) => block.metric)) {
       const touchedYears = distinctYears(years.filter((block) => redescribed || block.version > done));
-      if (touchedYears.length === 0) continue;
-      const readYear = (kind: string, year: number, wanted: readonly LocatedMember[]): Promise<YearSummaries> => {
-        const table = tables.summaries(held.dataset, kind, year, metric);
-        return readSummaries(held, table, this.rollup.kinds[kind]!.pageRows, wanted, version);
-      };
-      const inYears: Summaries<string>['inYears'] = (chosen) => ({
-        years: chosen,
-        read: (kind, wanted) => Promise.all(chosen.map((year) => readYear(kind, year, wanted))),
-      });
-      const materialised: Summaries<string>['materialised'] = async (name) =>
-        done < since ? undefined : results.readJson(tables.results, resultField(name, metric));
-      const combined = await this.rollup.combine({
-        locations,
-        years: distinctYears(years),
-        touchedYears,
-        materialised,
-        inYears,
-      });
-      for (const [name, result] of combined) results.putJson(tables.results, resultField(name, metric), result);
+      if (touchedYears.length > 0) await this.combine(pass, metric, distinctYears(years), touchedYears);
     }
 
     const intact = (await readStates(held)).every((state) => holdsVersion(state, version));
     if (!intact) throw new ConflictError(results.scope);
     results.putJson(tables.results, VERSION_FIELD, version);
+    results.putJson(tables.results, EDITION_FIELD, RESULTS_EDITION);
     await results.commit();
+    recent.close();
+    this.last = { head: results.head, recent };
+  }
+
+  private async combine(pass: Pass, metric: string, years: number[], touchedYears: number[]): Promise<void> {
+    const { held, results, version, done, locations, recent } = pass;
+    const readYear = (kind: string, year: number, wanted: readonly LocatedMember[]): Promise<YearSummaries> => {
+      const table = tables.summaries(held.dataset, kind, year, metric);
+      const { pageRows } = this.rollup.kinds[kind]!;
+      const readStored = (): Promise<YearSummaries> => readSummaries(held, table, pageRows, wanted, version);
+      return recent.read(table, touchedYears.includes(year), wanted, readStored);
+    };
+    const combined = await this.rollup.combine({
+      locations,
+      years,
+      touchedYears,
+      materialised: async (name) =>
+        done > 0 ? results.readJson(tables.results, resultField(name, metric)) : undefined,
+      inYears: (chosen) => ({
+        years: chosen,
+        read: (kind, wanted) => Promise.all(chosen.map((year) => readYear(kind, year, wanted))),
+      }),
+    });
+    await putChanged(pass, metric, combined);
   }
 }

@@ -31,6 +31,6 @@ export interface Summaries<Kind extends string> {
 export interface Rollup<Kind extends string = string> {
   readonly name: RollupName;
   readonly kinds: Readonly<Record<Kind, Summariser>>;
-  /** The results to store, by a name of the rollup's choosing. Those left out stay as they are. */
+  /** The results to store, by a name of the rollup's choosing. Undefined removes one, and those left out stay. */
   combine(summaries: Summaries<Kind>): Promise<Map<string, unknown>>;
 }

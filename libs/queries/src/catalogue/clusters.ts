@@ -1,15 +1,29 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { choiceOption, formatCount, InputError, numberOption, sumOf, topOption } from '@epistream/model';
-import { monthlyResults, yearsOf } from '@epistream/store';
-import { type Algorithm, ALGORITHMS, CLUSTER_DEFAULTS, clusterMonth, type MonthClusters } from '@epistream/statistics';
+import { monthlyResults, ResultReader } from '@epistream/store';
+import {
+  type Algorithm,
+  ALGORITHMS,
+  CLUSTER_DEFAULTS,
+  clusterMonth,
+  type MonthClusters,
+  monthsOfYear,
+} from '@epistream/statistics';
 import { type Cohort, findCohorts, readCurves, TREND_DEFINITIONS } from '../cohorts';
 import { noteFieldCoverage } from '../coverage';
 import { noteFlatMonths, notePartialEnd, noteSpreading } from '../period-notes';
-import { defineQuery, hasDefaults, type QueryOutput } from '../query';
+import { defineQuery, hasDefaults, lasting, type QueryOutput } from '../query';
 
 /** Bounds on the numbers that go into clustering: in all months, and in the one step that cannot be interrupted. */
 const MAX_NUMBERS = 5_000_000;
 const MAX_WORK_IN_A_MONTH = 2_000_000;
+
+const materialisedClusters = new ResultReader(
+  'monthly',
+  (year) => monthsOfYear(year).map(monthlyResults.clusters),
+  (months: (MonthClusters | null)[]) =>
+    months.flatMap((month) => (month ? { ...month, rows: lasting(month.rows) } : [])),
+);
 
 function checkSize(cohorts: readonly Cohort[], k: number, curves: boolean): void {
   const sizes = cohorts.map(({ ranked, days }) => ranked.length * (curves ? days.end - days.start : 1));
@@ -80,11 +94,7 @@ export const clusters = defineQuery({
     if (trend === 'daily' || trend === 'cumulative') noteFlatMonths(view, metric);
     await noteFieldCoverage(view, metric, await view.locations());
     if (hasDefaults(settings, { ...CLUSTER_DEFAULTS, trend: 'daily', feature: 'slope' })) {
-      const materialised = await view.materialised<MonthClusters[]>(
-        'monthly',
-        metric,
-        yearsOf(metric).map(monthlyResults.clusters),
-      );
+      const materialised = await view.materialised(materialisedClusters, metric);
       if (materialised) return tableOf(materialised.flat(), settings.algorithm);
     }
 

@@ -3,20 +3,20 @@ import {
   addsOverTime,
   choiceOption,
   chunksOf,
-  compareText,
   formatDay,
-  groupBy,
+  getOrCreate,
+  type Metric,
   splitByYear,
   yearOf,
 } from '@epistream/model';
-import { type CountrySums, type MetricExtent, monthlyResults, valueSpanOf, yearsOf } from '@epistream/store';
-import { type MonthSum, sumAreaMonths, summariseMonths, sumMonths, tidySum } from '@epistream/statistics';
+import { type CountrySums, type MetricExtent, monthlyResults, ResultReader, valueSpanOf } from '@epistream/store';
+import { monthsOfYear, type MonthSum, sumAreaMonths, summariseMonths, sumMonths, tidySum } from '@epistream/statistics';
 import { areaFigures, type FigureTable } from '../area-figures';
 import { type Area, groupIntoAreas } from '../areas';
 import { byOption, PER_HEAD_OPTIONS } from '../common-options';
 import { noteCoverage } from '../coverage';
 import { notePartialEnd, noteSpreading } from '../period-notes';
-import { defineQuery, orNull, type QueryOutput, type Row } from '../query';
+import { defineQuery, lasting, orNull, type QueryOutput, type Row } from '../query';
 import { within } from '../series';
 import { summariesOf } from '../summaries';
 import type { View } from '../view';
@@ -24,7 +24,7 @@ import type { View } from '../view';
 /** Rows are made for this many areas at a time, so that a long result is never held whole. */
 const AREAS_PER_READ = 512;
 
-function rowsOf(area: string, months: readonly MonthSum[], metric: MetricExtent): Row[] {
+function rowsOf(area: string, months: readonly MonthSum[], metric: Metric): Row[] {
   return months.map(([month, days, figure]) => {
     const sum = tidySum(figure, metric);
     return addsOverTime(metric)
@@ -33,13 +33,19 @@ function rowsOf(area: string, months: readonly MonthSum[], metric: MetricExtent)
   });
 }
 
-function* materialisedRows(years: readonly CountrySums[][], metric: MetricExtent): Generator<Row[]> {
-  const countries = groupBy(years.flat(), ([country]) => country);
-  for (const country of [...countries.keys()].sort(compareText)) {
-    const months = countries.get(country)!.flatMap(([, sums]) => sums);
-    yield rowsOf(country, months, metric);
-  }
-}
+/** Gives a year's rows by country. */
+const materialisedSums = new ResultReader(
+  'monthly',
+  (year) => monthsOfYear(year).map(monthlyResults.sums),
+  (stored: (CountrySums | null)[], year, metric) => {
+    const byCountry = new Map<string, MonthSum[]>();
+    monthsOfYear(year).forEach((month, i) => {
+      for (const [country, days, sum] of stored[i] ?? [])
+        getOrCreate(byCountry, country, () => []).push([month, days, sum]);
+    });
+    return new Map([...byCountry].map(([country, months]) => [country, lasting(rowsOf(country, months, metric))]));
+  },
+);
 
 async function* summedRows(view: View, metric: MetricExtent, areas: readonly Area[]): AsyncGenerator<Row[]> {
   const source = summariesOf(view, metric);
@@ -50,16 +56,16 @@ async function* summedRows(view: View, metric: MetricExtent, areas: readonly Are
   }
 }
 
-/** For figures that are plain sums of the locations' months, which the monthly processor keeps. */
+/** For figures that are plain sums of the locations' months, which the monthly processor maintains. */
 async function rowsOfSums(
   view: View,
   metric: MetricExtent,
   areas: readonly Area[],
   areCountries: boolean,
 ): Promise<QueryOutput['rows']> {
-  const names = yearsOf(metric).map(monthlyResults.sums);
-  const materialised = areCountries ? await view.materialised<CountrySums[]>('monthly', metric, names) : undefined;
-  return materialised ? materialisedRows(materialised, metric) : summedRows(view, metric, areas);
+  const years = areCountries ? await view.materialised(materialisedSums, metric) : undefined;
+  if (!years) return summedRows(view, metric, areas);
+  return areas.flatMap(({ name }) => years.map((year) => year.get(name) ?? []));
 }
 
 /** For figures per head and means of rates. The table is by month. */
@@ -116,7 +122,7 @@ export const monthlyMeans = defineQuery({
       : undefined;
     if (!ofTotals) noteSpreading(view, metric, 'month');
     notePartialEnd(view, metric, 'month');
-    await noteCoverage(view, metric, table?.areas ?? areas);
+    await noteCoverage(view, metric, table?.areas ?? areas, !table && by === 'country' ? 'countries' : undefined);
     if (!table) return { rows: await rowsOfSums(view, metric, areas, by === 'country') };
     return { rows: ofTotals ? rowsOfTotals(view, table, metric) : rowsOfWeighted(table, metric, scale) };
   },

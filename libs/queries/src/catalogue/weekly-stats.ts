@@ -1,5 +1,5 @@
-import { choiceOption, compareText, splitByYear, topOption } from '@epistream/model';
-import { valueSpanOf, weeklyResult, weekYears, yearsOf } from '@epistream/store';
+import { choiceOption, compareText, groupBy, splitByYear, topOption } from '@epistream/model';
+import { ResultReader, valueSpanOf, weeklyResult, weekYears, yearsOf } from '@epistream/store';
 import {
   mergeWeeks,
   scoreBy,
@@ -14,9 +14,16 @@ import { areaFigures } from '../area-figures';
 import { orderOption } from '../common-options';
 import { noteFieldCoverage } from '../coverage';
 import { notePartialEnd, noteSpreading } from '../period-notes';
-import { defineQuery, hasDefaults } from '../query';
+import { defineQuery, hasDefaults, lasting } from '../query';
 import { within } from '../series';
 import { summariesOf } from '../summaries';
+
+/** Gives a year's rows in one batch for each continent. */
+const materialisedWeeks = new ResultReader(
+  'weekly',
+  (year) => [weeklyResult(year)],
+  ([rows]: (WeekRow[] | null)[]) => [...groupBy(rows ?? [], ([continent]) => continent).values()].map(lasting),
+);
 
 export const weeklyStats = defineQuery({
   name: 'weekly-stats',
@@ -53,12 +60,8 @@ export const weeklyStats = defineQuery({
     if (options.weeks !== 'pooled') notePartialEnd(view, metric, 'week', options.weeks);
     await noteFieldCoverage(view, metric, locations);
     if (hasDefaults(options, { ...WEEKLY_DEFAULTS, over: 'locations' })) {
-      const materialised = await view.materialised<WeekRow[]>(
-        'weekly',
-        metric,
-        weekYears(yearsOf(metric)).map(weeklyResult),
-      );
-      if (materialised) return { rows: [materialised.flat().sort((a, b) => compareText(a[0], b[0]))] };
+      const years = await view.materialised(materialisedWeeks, metric, weekYears(yearsOf(metric)));
+      if (years) return { rows: years.flat().sort((a, b) => compareText(a[0]![0], b[0]![0])) };
     }
 
     const source = summariesOf(view, metric);

@@ -40,3 +40,7 @@ export function bytesToText(bytes: Uint8Array): string {
 export function bytesToJson<Value>(bytes: Uint8Array): Value {
   return JSON.parse(bytesToText(bytes)) as Value;
 }
+
+export function isSameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  return a && b ? Buffer.compare(a, b) === 0 : a === b;
+}

@@ -28,7 +28,8 @@ export class Transaction {
   private constructor(
     readonly store: Store,
     readonly scope: string,
-    private head: string | undefined,
+    /** The scope's head as this transaction last saw or wrote it. Only the transaction sets it. */
+    public head: string | undefined,
   ) {}
 
   static async open(store: Store, scope: string): Promise<Transaction> {

@@ -1,11 +1,11 @@
 import { sumOf } from '@epistream/model';
 import { LRUCache } from 'lru-cache';
+import { isSameBytes } from '../format/bytes';
 
 type Parts = readonly (Uint8Array | undefined)[];
 
 function areSame(a: Parts, b: Parts): boolean {
-  const isSame = (x?: Uint8Array, y?: Uint8Array): boolean => (x && y ? Buffer.compare(x, y) === 0 : x === y);
-  return a.length === b.length && a.every((part, i) => isSame(part, b[i]));
+  return a.length === b.length && a.every((part, i) => isSameBytes(part, b[i]));
 }
 
 /**

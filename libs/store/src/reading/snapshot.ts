@@ -1,14 +1,14 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { chunksOf, type Location, periodOf, periodStart, range, type Run, type Span, yearOf } from '@epistream/model';
 import type { YearSummaries } from '@epistream/statistics';
-import { bytesToJson } from '../format/bytes';
 import type { DailyState, MetricExtent } from '../format/daily-state';
-import { type RollupName, scopes, tables } from '../format/layout';
-import { materialisedVersion, resultField, VERSION_FIELD } from '../format/results';
+import { scopes, tables } from '../format/layout';
+import { materialisedVersion } from '../format/results';
 import { holdsVersion, type RollupState } from '../format/rollup-state';
 import { LocationIndex } from './location-index';
 import { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
+import type { ResultReader } from './result-reader';
 import { readSummaries, STORED_SUMMARIES, type StoredSummaryKind } from './summary-reader';
 import { readVersionMetadata, vanished, type VersionMetadata } from './version-metadata';
 
@@ -65,17 +65,13 @@ export class Snapshot {
     yield* this.scan(metric, daysOfYears(years), locations, (reader, ids) => reader.patches(ids));
   }
 
-  /** Results that a rollup stores, by name; undefined when it has since moved on, or not got this far. */
-  async materialised<Result>(
-    rollup: RollupName,
-    metric: string,
-    names: readonly string[],
-  ): Promise<(Result | undefined)[] | undefined> {
-    const { store, dataset } = this.daily;
-    const fields = [VERSION_FIELD, ...names.map((name) => resultField(name, metric))];
-    const [version, ...results] = await store.read(scopes.results(rollup, dataset), tables.results, fields);
-    if (!version || bytesToJson<number>(version) !== this.metadata.version) return undefined;
-    return results.map((bytes) => bytes && bytesToJson<Result>(bytes));
+  /** A result that a rollup stores, year by year; undefined when it has since moved on, or not got this far. */
+  materialised<Stored, Decoded>(
+    reader: ResultReader<Stored, Decoded>,
+    metric: MetricExtent,
+    years: readonly number[],
+  ): Promise<Decoded[] | undefined> {
+    return reader.read(this.daily, this.metadata.version, metric, years);
   }
 
   /** The summaries that a rollup stores of those years; undefined when it is not at this version. */
