@@ -40,9 +40,13 @@ export function python(script: string, ...args: string[]): Promise<string> {
   return execute(PYTHON, [peerFile(script), ...args], { PYSPARK_PYTHON: PYTHON, SPARK_LOCAL_IP: '127.0.0.1' });
 }
 
-export function oneShot({ path }: Input): Batch {
+/** By default only the three tables that the peers make too. */
+export function oneShot({ path }: Input, tables: 'main' | 'all' = 'main'): Batch {
   const out = scratchFolder();
-  return { run: () => elapsedMs(() => epistream('analyze', path, '--out', out)), tables: tablesIn(out) };
+  return {
+    run: () => elapsedMs(() => epistream('analyze', path, '--out', out, '--tables', tables)),
+    tables: tablesIn(out),
+  };
 }
 
 /** The peer is handed each location's continent, which epistream has to work out. */

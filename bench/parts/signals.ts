@@ -4,6 +4,7 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { BUILT_CLI } from '../../deploy/local/services';
+import { oneShot } from '../batch';
 import { peerFile, scratchFolder } from '../folders';
 import { type Input, inputOfSize } from '../inputs';
 import { type Contender, elapsedMs, execute, interleave } from '../measure';
@@ -68,6 +69,8 @@ export const signals: Part = {
         daily: query('daily', input),
         rt: query('rt', input, '--interval', INTERVAL.join(':')),
         situation: query('situation', input),
+        analyze: oneShot(input, 'all'),
+        mainTables: oneShot(input),
       };
       const peer = size === 1 ? await epiEstim(input) : undefined;
       const times = await interleave<string>({ ...ours, ...(peer && { peer }) }, { rounds });
@@ -79,6 +82,12 @@ export const signals: Part = {
           ...versus(times[name]!, times.daily!, ['at most', 3]),
         });
       }
+      rows.push({
+        input: input.name,
+        query: 'analyze',
+        against: '--tables main',
+        ...versus(times.analyze!, times.mainTables!),
+      });
       if (size !== 1) continue;
       const against = { input: input.name, query: 'rt', against: 'EpiEstim' };
       if (peer) checkSameEstimates(ours.rt, peer);

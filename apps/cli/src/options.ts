@@ -22,6 +22,7 @@ export const QUERY_COMMAND_OPTIONS = {
 export const ANALYZE_OPTIONS = {
   out: textOption('the folder to write to (required)', 'DIR'),
   report: switchOption('also write report.html, which opens offline'),
+  tables: choiceOption('every table that suits the data, or only the three main ones', ['all', 'main'], 'all'),
   dataset,
   replace,
   ...DESCRIBING_OPTIONS,

@@ -152,6 +152,14 @@ describe('analyze', () => {
     }
   });
 
+  it('writes only the three main tables when asked', async () => {
+    const out = scratchFolder();
+    await epistream(['analyze', '-', '--out', out, '--tables', 'main', '--weeks', 'pooled'], { input });
+    expect(readdirSync(out)).toEqual(['clusters.csv', 'monthly-means.csv', 'weekly-stats.csv']);
+    expect((await epistream(['analyze', '-', '--out', out, '--weeks', 'pooled'], { input })).code).toBe(0);
+    expect(readdirSync(out)).toContain('situation.csv');
+  });
+
   it('chooses its tables as of the ingestion asked for', async () => {
     const centres = join(scratchFolder(), 'centres.csv');
     writeFileSync(centres, 'area,denominazione_struttura\nLAZ,A\n');
@@ -171,7 +179,7 @@ describe('analyze', () => {
 
   it('writes nothing when an option does not suit the data', async () => {
     const out = join(scratchFolder(), 'out');
-    expect((await epistream(['analyze', '-', '--out', out, '--per', 'population'], { input })).code).toBe(2);
+    expect((await epistream(['analyze', '-', '--out', out, '--per', 'centres'], { input })).code).toBe(2);
     expect(existsSync(out)).toBe(false);
   });
 });

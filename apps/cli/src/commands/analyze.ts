@@ -1,17 +1,16 @@
 import { appendFileSync, closeSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Analysis, MAIN_QUERIES, suitedTables } from '@epistream/analysis';
+import { type Analysis, MAIN_QUERIES, suitedTables, type TablePlan } from '@epistream/analysis';
 import {
   type DatasetSummary,
-  getOrCreate,
   InputError,
   messageOf,
   pickOptions,
   type RawOptions,
   readOptions,
 } from '@epistream/model';
-import { type Answer, findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/queries';
+import { findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { analysisOptions, ANALYZE_OPTIONS } from '../options';
@@ -64,14 +63,27 @@ async function reportOf(analysis: Analysis, dataset: DatasetSummary, options: Ra
   });
 }
 
-/** Each note once. One that only a further table has begins with its file's name. */
-function notesOf(tables: readonly { readonly file: string; readonly result: Answer }[]): Iterable<string> {
-  const notes = new Map<string, string>();
-  for (const { file, result } of tables) {
-    const prefix = MAIN_QUERIES.includes(file) ? '' : `${file}.csv: `;
-    for (const note of result.meta.notes) getOrCreate(notes, note, () => prefix + note);
+/** Every table is begun before any is written, so that a bad option leaves the folder as it was. */
+async function writeTables(
+  analysis: Analysis,
+  plans: readonly TablePlan[],
+  options: RawOptions,
+  folder: string,
+  noted: Set<string>,
+): Promise<void> {
+  const tables = [];
+  for (const { file, query, options: fixed } of plans) {
+    const { of, ...shared } = optionsFor(query, options);
+    tables.push({ file, result: await analysis.answer(query, { ...shared, ...(file === query && { of }), ...fixed }) });
   }
-  return notes.values();
+  // Each note is given once. One that only a further table has begins with its file's name.
+  for (const { file, result } of tables) {
+    const notes = result.meta.notes.filter((note) => !noted.has(note));
+    for (const note of notes) noted.add(note);
+    printNotes(MAIN_QUERIES.includes(file) ? notes : notes.map((note) => `${file}.csv: ${note}`));
+  }
+  makeFolder(folder);
+  for (const { file, result } of tables) await writeWhole(join(folder, `${file}.csv`), renderCsv(result));
 }
 
 export async function analyze(sources: readonly string[], command: Command): Promise<void> {
@@ -82,14 +94,12 @@ export async function analyze(sources: readonly string[], command: Command): Pro
 
   const analysis = await load(sources, command, own, options);
   const dataset = await analysis.describe(pickOptions(SUMMARY_OPTIONS, options));
-  // Every table is begun before any is written, so that a bad option leaves the folder as it was.
-  const tables = [];
-  for (const { file, query, options: fixed } of suitedTables(dataset)) {
-    const { of, ...shared } = optionsFor(query, options);
-    tables.push({ file, result: await analysis.answer(query, { ...shared, ...(file === query && { of }), ...fixed }) });
+  const plans = suitedTables(dataset).filter(({ file }) => own.tables === 'all' || MAIN_QUERIES.includes(file));
+  const noted = new Set<string>();
+  // The situation takes as long as all the others, which need not wait for it. It has no option that they do not check.
+  for (const isLast of [false, true]) {
+    const batch = plans.filter(({ query }) => (query === 'situation') === isLast);
+    await writeTables(analysis, batch, options, own.out, noted);
   }
-  printNotes(notesOf(tables));
-  makeFolder(own.out);
-  for (const { file, result } of tables) await writeWhole(join(own.out, `${file}.csv`), renderCsv(result));
   if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, dataset, options)]);
 }
