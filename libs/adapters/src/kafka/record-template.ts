@@ -1,4 +1,4 @@
-import { type Day, dayOf, decimalAt, formatDay } from '@epistream/model';
+import { type Day, dayOf, decimalAt, formatDay, sumOf } from '@epistream/model';
 import type { RecordCursor } from './records/record-cursor';
 
 const ZERO = 0x30;
@@ -13,19 +13,20 @@ const MAX_NUMBER_BYTES = 25;
 /** Some fixed text of a record. */
 class Piece {
   readonly bytes: Buffer;
-  private readonly view: DataView;
+  /** Made on the first reading, since a template that only writes one day's record must be cheap. */
+  private view: DataView | undefined;
 
   constructor(text: string) {
     this.bytes = Buffer.from(text);
-    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
   }
 
   /** Where it ends, when the record's value has it at `at`; else -1. */
   after({ view, bytes, valueEnd }: RecordCursor, at: number): number {
     const { length } = this.bytes;
     if (at < 0 || at + length > valueEnd) return -1;
+    const own = (this.view ??= new DataView(this.bytes.buffer, this.bytes.byteOffset, length));
     let i = 0;
-    for (; i + 4 <= length; i += 4) if (view.getInt32(at + i, true) !== this.view.getInt32(i, true)) return -1;
+    for (; i + 4 <= length; i += 4) if (view.getInt32(at + i, true) !== own.getInt32(i, true)) return -1;
     for (; i < length; i++) if (bytes[at + i] !== this.bytes[i]) return -1;
     return at + length;
   }
@@ -111,8 +112,11 @@ export class RecordTemplate {
   }
 
   private newDraft(): Buffer {
-    const pieces = [this.opening.bytes, Buffer.alloc(DATE_BYTES), AFTER_DATE.bytes];
-    const rest = this.labels.map(({ bytes }) => Buffer.alloc(1 + bytes.length + MAX_NUMBER_BYTES));
-    return Buffer.concat([...pieces, ...rest, CLOSING.bytes]);
+    const { length } = this.opening.bytes;
+    const values = sumOf(this.labels, ({ bytes }) => 1 + bytes.length + MAX_NUMBER_BYTES);
+    const draft = Buffer.allocUnsafe(length + DATE_BYTES + AFTER_DATE.bytes.length + values + CLOSING.bytes.length);
+    draft.set(this.opening.bytes);
+    draft.set(AFTER_DATE.bytes, length + DATE_BYTES);
+    return draft;
   }
 }

@@ -6,24 +6,26 @@ import {
   type Publication,
   range,
   type Run,
+  sliceRun,
+  type Span,
   trimRun,
+  UnavailableError,
   weekdayOf,
   weekEndOf,
-  sliceRun,
-  UnavailableError,
 } from '@epistream/model';
 import {
   type Addressed,
   type Control,
   type DailyState,
   daysOfYears,
+  daySpanOf,
   emptyDailyState,
   type IngestionEntry,
   type LocationIndex,
   PartitionedDataset,
-  ReportReader,
   readAllJson,
   readIngestionEntries,
+  ReportReader,
   type Store,
   tables,
 } from '@epistream/store';
@@ -63,6 +65,14 @@ export class DatasetHead {
   get yearBounds(): number[] {
     const bounds = this.states.flatMap(({ years }) => years ?? []);
     return bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : [];
+  }
+
+  /** Those of the days on which the metric may have a stored report. A new day is on none, so nothing is read for it. */
+  daysStored(metric: string, days: Span): Span {
+    // The extents leave out what the open version has received.
+    if (this.states.some(({ received }) => received > 0)) return days;
+    const extents = this.states.flatMap(({ holds }) => holds.metrics.filter(({ name }) => name === metric));
+    return { start: days.start, end: Math.min(days.end, (daySpanOf(extents).lastDay ?? -Infinity) + 1) };
   }
 
   /** The highest number that has been applied or refused. */

@@ -50,6 +50,11 @@ function daysLacking(reported: Run, { start, values }: Run): Day[] {
   return days;
 }
 
+/** Equal text settles nearly every case, at a fraction of the cost of a comparison that ignores the order of keys. */
+function isSameLocation(a: Location, b: Location): boolean {
+  return JSON.stringify(a) === JSON.stringify(b) || isDeepStrictEqual(a, b);
+}
+
 function sizeOf(message: LocationMessage): number {
   if (message.type === 'reports') return sumOf(message.runs.values(), ({ values }) => values.length);
   return message.type === 'withdrawal' ? message.days.length : 1;
@@ -90,13 +95,15 @@ export class Differences {
       location: { id, country },
       reports: new Map(),
     }));
-    // So new locations get their slots in id order, which is the order of most results.
+    // So new locations get their ordinals in id order, which is the order of most results.
     const items = [this.publication.locations, dropped].flatMap((part) =>
       locationIndex.inOrdinalOrder(part, ({ location }) => location.id),
     );
     const otherMetrics = head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
     const stillNeeded = await locationIndex.holdersOf(dropped.length > 0 ? otherMetrics : []);
-    const readers = this.metrics.map((metric) => new ReportReader(locationIndex, metric, this.days, head.openVersion));
+    const readers = this.metrics.map(
+      (metric) => new ReportReader(locationIndex, metric, head.daysStored(metric, this.days), head.openVersion),
+    );
     const blocksEach = sumOf(readers, ({ years }) => years.length) || 1;
 
     const renames = groupBy(this.renames, ({ to }) => to);
@@ -179,7 +186,7 @@ export class Differences {
     const known = this.stored.get(facts.id);
     const former = this.renames.find(({ to }) => to.location === facts);
     const description = describeLocation(facts, known ?? (former && this.stored.get(former.from)));
-    return known && isDeepStrictEqual(known, description) ? [] : [this.locationMessage(facts.id, description)];
+    return known && isSameLocation(known, description) ? [] : [this.locationMessage(facts.id, description)];
   }
 
   private locationMessage(location: string, description: Location | null): LocationMessage {

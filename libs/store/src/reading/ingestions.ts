@@ -68,9 +68,13 @@ export async function readIngestions(status: DatasetStatus, numbers?: readonly n
   const closed = entries.flatMap(({ version, last = 0 }) =>
     version && version <= status.applied.daily.version && last <= applied ? version : [],
   );
-  const versions = new Map(
-    (await readVersionMetadata(status.daily, closed)).map((metadata) => [metadata.version, metadata]),
+  const latest = status.applied.daily;
+  const earlier = await readVersionMetadata(
+    status.daily,
+    closed.filter((version) => version !== latest.version),
   );
+  const known = closed.includes(latest.version) ? [...earlier, latest] : earlier;
+  const versions = new Map(known.map((metadata) => [metadata.version, metadata]));
   return [
     ...entries.map((entry) => describeEntry(status, entry, versions.get(entry.version ?? 0))),
     ...status.queue
