@@ -16,12 +16,16 @@ function promisesOf(node, at = '') {
 
 function broken(released, next) {
   const [before, after] = [new Set(promisesOf(released)), new Set(promisesOf(next))];
+  // An option that gains another form still takes the one that was promised.
+  const widened = new Set(
+    [...after].map((promise) => promise.replace(/(parameters\[[^\]]*\]\/schema)\/(one|any)Of\[\]/, '$1')),
+  );
   const newDemand = (promise) => {
     const [route] = /^\/paths\/.*?\/(get|post|put|delete)\//.exec(promise) ?? [];
     return route && promise.endsWith('/required = true') && [...before].some((old) => old.startsWith(route));
   };
   return [
-    ...[...before].filter((old) => !after.has(old)),
+    ...[...before].filter((old) => !after.has(old) && !widened.has(old)),
     ...[...after].filter((added) => !before.has(added) && newDemand(added)),
   ];
 }

@@ -35,7 +35,7 @@ class ReportingTally {
       this.fallen.push(`${name} has ${formatCount(reporting[last]!)} ${when(last)}, against ${before}`);
     }
     if (most < MOSTLY_MISSING * locations.length) {
-      this.sparse.push(`${name} never has more than ${formatCount(most)} of its ${formatCount(locations.length)}`);
+      this.sparse.push(`at most ${formatCount(most)} of the ${formatCount(locations.length)} in ${name}`);
     }
   }
 
@@ -78,7 +78,7 @@ function noteStandstills(view: View, months: readonly string[], sums: ReadonlyMa
     if (last < months.length - STANDSTILL.months && peak >= STANDSTILL.leastRise) still.push({ id, peak, last });
   }
   if (still.length === 0 || still.length < STANDSTILL.leastShare * sums.size) return;
-  const examples = still.sort((a, b) => b.peak - a.peak).map(({ id, last }) => `${id} since ${months[last]}`);
+  const examples = still.sort((a, b) => b.peak - a.peak).map(({ id, last }) => `${id} after ${months[last]}`);
   view.note(`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`);
 }
 

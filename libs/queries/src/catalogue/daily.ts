@@ -17,7 +17,8 @@ export const daily = defineQuery({
   columns: { area: 'string', date: 'string', value: 'number', total: 'number' },
   options: {
     by: byOption('location'),
-    stat: statOption,
+    // The first release's API promises this default, which holds for all but rates.
+    stat: { ...statOption, schema: { ...statOption.schema, default: 'sum' } },
     smooth: numberOption('trailing mean over this many days', { min: 1, max: 366, whole: true }, 1),
     ...PER_HEAD_OPTIONS,
   },
