@@ -53,20 +53,20 @@ function isMostlyZero(area: RecentWeeks): boolean {
   // A nowcast turns a report of 0 into a fraction, so the reports are what is counted.
   const year = area.lastYear(area.reported);
   const zeros = year.reduce((count, value) => count + Number(value === 0), 0);
-  return zeros >= RARE_SHARE * year.length && year.subarray(-OUTBREAK_WEEKS).includes(0);
+  return zeros >= RARE_SHARE * year.length && year.slice(-OUTBREAK_WEEKS).includes(0);
 }
 
 function suitsRegression(area: RecentWeeks): boolean {
-  return area.sorted.length >= MIN_REGRESSION_FIGURES && !area.hasNegatives && !isMostlyZero(area);
+  return area.count >= MIN_REGRESSION_FIGURES && !area.hasNegatives && !isMostlyZero(area);
 }
 
 /** As many as the bound allows, spread evenly from the smallest area to the largest. */
 function chooseTraining(areas: readonly RecentWeeks[]): RecentWeeks[] {
   const suitable = areas.filter(suitsRegression);
-  const rows = suitable.reduce((sum, { sorted }) => sum + sorted.length, 0);
+  const rows = suitable.reduce((sum, { count }) => sum + count, 0);
   if (rows <= MAX_TRAINING_ROWS) return suitable;
   const count = Math.floor((suitable.length * MAX_TRAINING_ROWS) / rows);
-  suitable.sort((a, b) => a.sorted.at(-1)! - b.sorted.at(-1)!);
+  suitable.sort((a, b) => a.highest - b.highest);
   return range(0, count).map((i) => suitable[Math.floor(((i + 0.5) * suitable.length) / count)]!);
 }
 
@@ -74,7 +74,7 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
   const { measure, model, horizons, levels } = settings;
   const { lag } = area;
   if (lag > (area.endsInZeros ? MAX_SUDDEN_ZEROS : MAX_LAG)) return { method: 'silent', lag, quantiles: [] };
-  if (area.sorted.length < MIN_FIGURES) return { method: 'too short', lag, quantiles: [] };
+  if (area.count < MIN_FIGURES) return { method: 'too short', lag, quantiles: [] };
 
   // The first model that can answer is taken, horizon by horizon, so asking for more horizons changes none.
   const candidates: [ForecastMethod, (weeksAhead: number) => number[] | undefined][] = [];

@@ -1,4 +1,4 @@
 export * from './forecast';
 export { TRAINING_WEEKS, type WeeklyFigures } from './recent-weeks';
-export { MIN_POOLED_AREAS, MIN_SEASONAL_WEEKS } from './regression';
+export { MIN_POOLED_AREAS } from './regression';
 export * from './scores';

@@ -34,7 +34,9 @@ export class NormalEquations {
     for (let i = 0; i < width; i++) {
       const weighted = weight * table[start + i]!;
       moments[i]! += weighted * outcome;
-      for (let j = 0; j <= i; j++) products[i * width + j]! += weighted * table[start + j]!;
+      for (let from = start, to = i * width, last = start + i; from <= last; from++, to++) {
+        products[to] = products[to]! + weighted * table[from]!;
+      }
     }
   }
 

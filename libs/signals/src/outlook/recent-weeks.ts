@@ -28,8 +28,10 @@ export class RecentWeeks {
   readonly expected: Float64Array;
   /** The index of the last week that has a figure, or -1. */
   readonly last: number;
-  /** The expected figures in ascending order. */
-  readonly sorted: Float64Array;
+  /** How many weeks have a figure. */
+  readonly count: number = 0;
+  readonly highest: number = 0;
+  readonly hasNegatives: boolean = false;
   /** That of the last week, if it has one. */
   readonly nowcast: Nowcast | undefined;
   readonly endsInZeros: boolean;
@@ -50,9 +52,11 @@ export class RecentWeeks {
       this.expected[week] = nowcast.estimate;
       if (week === this.last) this.nowcast = nowcast;
     }
-    // A typed array sorts NaN last.
-    const sorted = this.expected.slice().sort();
-    this.sorted = sorted.subarray(0, sorted.findLastIndex((value) => !Number.isNaN(value)) + 1);
+    for (const value of this.expected) {
+      if (!Number.isNaN(value)) this.count++;
+      if (value < 0) this.hasNegatives = true;
+      if (value > this.highest) this.highest = value;
+    }
   }
 
   /** How many weeks before the origin its figures end. */
@@ -60,14 +64,19 @@ export class RecentWeeks {
     return TRAINING_WEEKS - 1 - this.last;
   }
 
-  get hasNegatives(): boolean {
-    return this.sorted[0]! < 0;
+  /** The expected figures in ascending order. */
+  sorted(): Float64Array {
+    // A typed array sorts NaN last.
+    return this.expected.slice().sort().subarray(0, this.count);
   }
 
   /** The figures of the year that ends with the last, oldest first and without gaps. */
-  lastYear(figures = this.expected): Float64Array {
-    const year = figures.subarray(Math.max(0, this.last + 1 - WEEKS_A_YEAR), this.last + 1);
-    return year.filter((value) => !Number.isNaN(value));
+  lastYear(figures = this.expected): number[] {
+    const year: number[] = [];
+    for (let week = Math.max(0, this.last + 1 - WEEKS_A_YEAR); week <= this.last; week++) {
+      if (!Number.isNaN(figures[week])) year.push(figures[week]!);
+    }
+    return year;
   }
 }
 

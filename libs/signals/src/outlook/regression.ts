@@ -5,7 +5,7 @@ import { getOrCreate, range } from '@epistream/model';
 import { normalQuantile, studentQuantile } from '../distributions';
 import { fitted, NormalEquations } from './least-squares';
 import { Describer, type Predictor, PREDICTORS, RISKS } from './predictors';
-import { quantileOf } from './recent-weeks';
+import { quantileOf, TRAINING_WEEKS } from './recent-weeks';
 import type { RootSeries } from './root-series';
 
 const OWN_COURSE: Predictor[] = ['change', 'previousChange', 'earlierChange', 'noisyChange', 'noisyPreviousChange'];
@@ -26,7 +26,7 @@ const MODELS: readonly (readonly Predictor[])[] = [
 /** With fewer areas, what they share is only their own course again. */
 export const MIN_POOLED_AREAS = 3;
 /** With fewer weeks, the usual level and the time of year cannot be told from one wave. */
-export const MIN_SEASONAL_WEEKS = 52;
+const MIN_SEASONAL_WEEKS = 52;
 /** What a fit needs, in weeks whose outcome is known and in such weeks summed over areas. */
 const MIN_WEEKS = 8;
 const MIN_EXAMPLES = 40;
@@ -42,8 +42,8 @@ const MIN_DEGREES = 4;
 /** Floors on the root scale, which keep weights and ratios finite for a series that never moves. */
 const MIN_SPREAD = 1e-4;
 const SMALL_SPREAD = 0.01;
-/** Half the mean absolute value of a normal error, since a nowcast's interval assumes the worse of two kinds of error. */
-const SPREAD_A_DEVIATION = Math.sqrt(2 / Math.PI) / 2;
+/** The mean absolute value of a standard normal variable. */
+const SPREAD_A_DEVIATION = Math.sqrt(2 / Math.PI);
 
 const ROUGHNESS = RISKS.indexOf('roughness');
 const EXPECTED_CHANGE = RISKS.indexOf('expectedChange');
@@ -60,7 +60,8 @@ interface HorizonFit {
 interface Example {
   readonly row: number;
   readonly week: number;
-  readonly change: number;
+  /** The change that followed. */
+  readonly outcome: number;
 }
 
 /** Learns from a pool of areas, and then forecasts any area, whether or not it was among them. */
@@ -68,6 +69,7 @@ export class PooledRegression {
   readonly isPooled: boolean;
   readonly isSeasonal: boolean;
   private readonly describer: Describer;
+  private readonly usualDoubt: number;
   private readonly rows: { readonly series: RootSeries; readonly week: number }[] = [];
   private readonly predictors: Float64Array;
   private readonly risks: Float64Array;
@@ -79,6 +81,7 @@ export class PooledRegression {
     private readonly levels: readonly number[],
   ) {
     this.describer = new Describer(pool);
+    this.usualDoubt = pool.length > 0 ? quantileOf(Float64Array.from(pool, ({ doubt }) => doubt).sort(), 0.5) : 0;
     for (const series of pool) {
       for (let week = 1; week < series.last; week++) if (series.follows(week)) this.rows.push({ series, week });
     }
@@ -105,46 +108,55 @@ export class PooledRegression {
     this.describer.describe(series, series.last, predictors, risks, 0);
     const change = fitted(fit.change, predictors, 0);
     risks[EXPECTED_CHANGE] = Math.abs(change);
-    // The errors were made from settled figures, so the doubt about a fresh one comes on top.
-    const spread = Math.hypot(MIN_SPREAD + fitted(fit.spread, risks, 0), SPREAD_A_DEVIATION * series.doubt);
+    // The errors were made from settled figures, so the doubt about a fresh one comes on top. Doubt beyond the usual
+    // counts half, since it mostly stems from one odd revision.
+    const doubt = (series.doubt + Math.min(series.doubt, this.usualDoubt)) / 2;
+    const spread = Math.hypot(MIN_SPREAD + fitted(fit.spread, risks, 0), SPREAD_A_DEVIATION * doubt);
     return fit.errors.map((error) => series.figureOf(series.values[series.last]! + change + spread * error));
   }
 
   private fit(weeksAhead: number): HorizonFit | undefined {
     const examples: Example[] = [];
+    const isUsed = new Uint8Array(TRAINING_WEEKS);
     this.rows.forEach(({ series, week }, row) => {
       if (week + weeksAhead > series.last) return;
-      const change = series.values[week + weeksAhead]! - series.values[week]!;
-      if (!Number.isNaN(change)) examples.push({ row, week, change });
+      const outcome = series.values[week + weeksAhead]! - series.values[week]!;
+      if (Number.isNaN(outcome)) return;
+      examples.push({ row, week, outcome });
+      isUsed[week] = 1;
     });
-    const weeks = [...new Set(examples.map(({ week }) => week))].sort((a, b) => a - b);
+    const weeks = range(0, TRAINING_WEEKS).filter((week) => isUsed[week]);
     if (weeks.length < MIN_WEEKS || examples.length < MIN_EXAMPLES) return undefined;
-    const foldOf: number[] = [];
+    const foldOf = new Uint8Array(TRAINING_WEEKS);
     weeks.forEach((week, i) => (foldOf[week] = Math.floor((FOLDS * i) / weeks.length)));
 
     const folds = this.sumFolds(examples, foldOf, weeksAhead);
+    const change = this.blend(folds);
+    // The median is the fitted change itself, so it needs no errors.
+    if (this.levels.every((level) => level === 0.5))
+      return { change, spread: new Float64Array(RISKS.length), errors: [0] };
     const without = folds.map((fold) => this.blend(folds.filter((other) => other !== fold)));
     const errors = new Float64Array(examples.length);
-    examples.forEach(({ row, week, change }, i) => {
+    examples.forEach(({ row, week, outcome }, i) => {
       const expected = fitted(without[foldOf[week]!]!, this.predictors, row);
       this.risks[row * RISKS.length + EXPECTED_CHANGE] = Math.abs(expected);
-      errors[i] = change - expected;
+      errors[i] = outcome - expected;
     });
 
     const spread = this.fitSpread(examples, errors);
     examples.forEach(({ row }, i) => (errors[i]! /= MIN_SPREAD + fitted(spread, this.risks, row)));
-    return { change: this.blend(folds), spread, errors: this.errorQuantiles(errors.sort(), weeks.length) };
+    return { change, spread, errors: this.errorQuantiles(errors.sort(), weeks.length) };
   }
 
   /** Rough series weigh less than smooth ones. */
-  private sumFolds(examples: readonly Example[], foldOf: readonly number[], weeksAhead: number): NormalEquations[] {
+  private sumFolds(examples: readonly Example[], foldOf: Uint8Array, weeksAhead: number): NormalEquations[] {
     const roughnessOf = (row: number): number => this.risks[row * RISKS.length + ROUGHNESS]!;
     const usual = MIN_SPREAD + examples.reduce((sum, { row }) => sum + roughnessOf(row), 0) / examples.length;
     const outlying = OUTLYING_CHANGE * usual * Math.sqrt(weeksAhead);
     const folds = range(0, FOLDS).map(() => new NormalEquations(PREDICTORS.length));
-    for (const { row, week, change } of examples) {
-      const weight = 1 / ((roughnessOf(row) + usual) * Math.max(1, Math.abs(change) / outlying));
-      folds[foldOf[week]!]!.add(this.predictors, row, change, weight);
+    for (const { row, week, outcome } of examples) {
+      const weight = 1 / ((roughnessOf(row) + usual) * Math.max(1, Math.abs(outcome) / outlying));
+      folds[foldOf[week]!]!.add(this.predictors, row, outcome, weight);
     }
     return folds;
   }

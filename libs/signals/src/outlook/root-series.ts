@@ -29,11 +29,12 @@ export class RootSeries {
   private readonly unit: number;
 
   constructor(
-    { expected, sorted, last, nowcast }: RecentWeeks,
+    area: RecentWeeks,
     private readonly measure: Measure,
   ) {
+    const { expected, count, highest, last, nowcast } = area;
     // An outbreak beyond all earlier ones sets the scale itself, so that no regression is read far outside its data.
-    const high = Math.max(quantileOf(sorted, 0.95), expected[last]!) || sorted.at(-1)! || 1;
+    const high = Math.max(quantileOf(area.sorted(), 0.95), expected[last]!) || highest || 1;
     this.offset = measure === 'count' ? COUNT_OFFSET : RELATIVE_OFFSET * high;
     this.unit = high + this.offset;
     this.last = last;
@@ -51,7 +52,7 @@ export class RootSeries {
       }
       this.roughness[week] = bends / weight || 0;
     }
-    this.mean = sum / sorted.length;
+    this.mean = sum / count;
   }
 
   /** Whether that week and the one before both have a figure. */
@@ -70,7 +71,8 @@ export class RootSeries {
   }
 
   figureOf(root: number): number {
-    return Math.max(0, Math.max(0, root) ** 4 * this.unit - this.offset);
+    const square = root > 0 ? root * root : 0;
+    return Math.max(0, square * square * this.unit - this.offset);
   }
 
   private rootOf(figure: number): number {

@@ -26,12 +26,12 @@ export function baselineQuantiles(
   let changes = changesOver(area.reported, weeksAhead);
   if (changes.length < 2) changes = changesOver(area.reported, 1).map((change) => change * Math.sqrt(weeksAhead));
   if (changes.length === 0) return undefined;
-  const sizes = new Float64Array(changes).map(Math.abs).sort();
+  const sizes = new Float64Array(changes.map(Math.abs)).sort();
   const symmetric = new Float64Array(2 * sizes.length);
-  sizes.forEach((size, i) => {
-    symmetric[sizes.length + i] = size;
-    symmetric[sizes.length - 1 - i] = -size;
-  });
+  for (let i = 0; i < sizes.length; i++) {
+    symmetric[sizes.length + i] = sizes[i]!;
+    symmetric[sizes.length - 1 - i] = -sizes[i]!;
+  }
   const floor = area.hasNegatives ? -Infinity : 0;
   return levels.map((level) => Math.max(floor, area.reported[area.last]! + quantileOf(symmetric, level)));
 }
