@@ -1,7 +1,7 @@
 import { WakeSignal, messageOf, pause, PROCESSORS, seededRandom, sumOf } from '@epistream/model';
 import type { Store } from '@epistream/store';
 import { ask, deploy, type Deployment, ingestionsOf, SERVICES, until } from '../kafka/support/deployment';
-import { ALL_TABLES, checkResult, checkTables } from '../kafka/support/tables';
+import { ALL_TABLES, checkResult, checkTables, MAIN_TABLES } from '../kafka/support/tables';
 import { openRedisStore } from '../support/redis';
 import { FAULTS, type Plan, planFor } from './faults';
 import { readThroughout } from './reader';
@@ -16,6 +16,14 @@ export interface Outcome {
   readonly liveResults: number;
   readonly cells: number;
 }
+
+/** The maintained results of a stratum and of a weekly level, a sum of strata, and a monthly rate. */
+const PERIOD_TABLES = [
+  ...[{ metric: 'visits', where: 'age=18+' }, { metric: 'visits' }, { metric: 'beds' }].flatMap((options) =>
+    [...MAIN_TABLES, ['series']].map(([query]) => [query, options]),
+  ),
+  ['series', { metric: 'positivity', every: 'year' }],
+];
 
 const LONGEST_DELAY_MS = 250;
 const LONGEST_AIM_MS = 150;
@@ -105,7 +113,8 @@ async function judge(system: Deployment, { faults, results, attempts }): Promise
     cells:
       sumOf(results, (result) => checkResult(ledgers[result.meta.dataset], {}, result)) +
       (await checkDataset(system, FILED, ledgers[FILED], filed)) +
-      (await checkDataset(system, STREAMED, ledgers[STREAMED], streamed)),
+      (await checkDataset(system, STREAMED, ledgers[STREAMED], streamed)) +
+      (await checkTables(system.client, STREAMED, ledgers[STREAMED], { tables: PERIOD_TABLES })),
   };
 }
 

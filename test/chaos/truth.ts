@@ -5,10 +5,12 @@ import { DEFINITION, recordsOf } from '../kafka/support/files';
 import type { Outsider, SeenRecord } from '../kafka/support/outsider';
 import { ledgerOf } from '../kafka/support/tables';
 import { Ledger } from '../oracle';
-import { type Attempt, FILED, STREAMED } from './workload';
+import { type Attempt, FILED, OFF_PERIOD_DATE, STREAMED, STREAMED_METRICS } from './workload';
 
 const placeOf = ({ partition, offset }: SeenRecord) => `${partition}:${offset}`;
-const isReport = ({ value, headers }: SeenRecord) => !headers['epistream-control'] && value.startsWith('{');
+const isOffPeriod = ({ dataset, date }) => dataset === STREAMED && date === OFF_PERIOD_DATE;
+const isBad = ({ value }: SeenRecord) => !value.startsWith('{') || isOffPeriod(JSON.parse(value));
+const isReport = (record: SeenRecord) => !record.headers['epistream-control'] && !isBad(record);
 
 /** The markers that end the dataset's ingestions. */
 export function endMarkers(log: readonly SeenRecord[], dataset: string) {
@@ -71,10 +73,12 @@ export async function ledgerOfRecords(listed: readonly Ingestion[], log: readonl
   });
   assert.ok(Math.max(...byIngestion.keys()) <= listed.length, 'every outside record is in an ingestion');
 
-  const ledger = await ledgerOf(DEFINITION);
+  const ledger = await ledgerOf({ ...DEFINITION, metrics: STREAMED_METRICS });
   for (const number of range(2, listed.length + 1)) {
     const reports = byIngestion.get(number) ?? [];
-    for (const { location, date, values } of reports) ledger.report(location, 'cases', date, values.cases);
+    for (const { location, date, values } of reports) {
+      for (const metric of Object.keys(values)) ledger.report(location, metric, date, values[metric]);
+    }
     await ledger.closeIngestion();
     assertCounts(listed[number - 1], ledger, reports.length);
   }
@@ -83,6 +87,6 @@ export async function ledgerOfRecords(listed: readonly Ingestion[], log: readonl
 
 /** A crash may set a record aside twice, but never not at all, and never a good one. */
 export function checkDeadLetters(log: readonly SeenRecord[], letters: readonly SeenRecord[]): void {
-  const bad = log.filter(({ value }) => !value.startsWith('{')).map(placeOf);
+  const bad = log.filter(isBad).map(placeOf);
   assert.deepEqual(new Set(letters.map(({ headers }) => headers['epistream-position'])), new Set(bad));
 }

@@ -1,5 +1,15 @@
 import { EventEmitter, once } from 'node:events';
-import { formatDay, parseDay, pause, type Publication, range, sliceRun, UnavailableError } from '@epistream/model';
+import {
+  formatDay,
+  type Metric,
+  stratumName,
+  parseDay,
+  pause,
+  type Publication,
+  range,
+  sliceRun,
+  UnavailableError,
+} from '@epistream/model';
 import { type Deployment, PARTITIONS, until } from '../kafka/support/deployment';
 import { CASES, firstFile, nextFile } from '../kafka/support/files';
 import { keyed } from '../kafka/support/outsider';
@@ -7,6 +17,23 @@ import { shuffled } from './faults';
 
 /** One dataset is fed by files, and one by another producer's records. */
 export const [FILED, STREAMED] = ['filed', 'streamed'];
+
+function visits(age: string): Metric {
+  const stratum = { metric: 'visits', labels: { age } };
+  return { name: stratumName(stratum), kind: 'daily', period: 'week', measure: 'count', weekEnds: 'saturday', stratum };
+}
+
+/** The other producer also sends weekly counts by age, a weekly level and a monthly rate. */
+export const STREAMED_METRICS: Metric[] = [
+  ...CASES,
+  visits('0-17'),
+  visits('18+'),
+  { name: 'beds', kind: 'daily', period: 'week', measure: 'level', weekEnds: 'saturday' },
+  { name: 'positivity', kind: 'daily', period: 'month', measure: 'rate' },
+];
+
+/** A Wednesday, so a weekly record of this date must be set aside. */
+export const OFF_PERIOD_DATE = '2025-03-05';
 
 /** One try at an upload. Without `ingestion` its answer was lost, so it may or may not have been accepted. */
 export interface Attempt {
@@ -21,6 +48,8 @@ const DAYS_PER_SECOND = '120';
 const REST_MS = 150;
 const PLACES = ['France', 'Japan', 'Kenya', 'Peru', 'Fiji', 'Canada/Yukon', 'Canada/Quebec', 'Korea, South'];
 const FIRST_DAY = parseDay('2024-12-10');
+const FIRST_SATURDAY = parseDay('2024-12-14');
+const MONTH_ENDS = ['2024-11-30', '2024-12-31', '2025-01-31'];
 const BROKEN_FILE = 'Province/State,Country/Region,Lat,Long,1/22/20\n,France,46,2,many\n';
 
 /** Sends bursts of files and outside records, and remembers what it sent. */
@@ -45,7 +74,7 @@ export class Workload {
   }
 
   async run(): Promise<void> {
-    await this.system.client.define(STREAMED, CASES);
+    await this.system.client.define(STREAMED, STREAMED_METRICS);
     for (let burst = 0; !this.finishing; burst++) {
       const [last] = await Promise.all([this.sendFiles(burst), this.sendRecords()]);
       const isApplied = async () => (await this.system.client.dataset(FILED)).ingestion >= last;
@@ -100,16 +129,29 @@ export class Workload {
     return outcome;
   }
 
-  /** Days in any order, so some correct earlier ones. Some are on any partition with no key, and one is bad. */
+  /** A date and values. Figures that are spread over days have fractions, so that none ties only on paper. */
+  private report(place: number) {
+    const [kind, figure] = [this.random(), 500 * this.random()];
+    if (kind < 0.1) return { date: MONTH_ENDS[this.below(3)], values: { positivity: figure } };
+    if (kind < 0.4) {
+      const { name } = STREAMED_METRICS[1 + this.below(3)];
+      return { date: formatDay(FIRST_SATURDAY + 7 * this.below(7)), values: { [name]: figure } };
+    }
+    const day = this.below(45);
+    return { date: formatDay(FIRST_DAY + day), values: { cases: 100 * day * (place + 1) + this.below(100) } };
+  }
+
+  /** Days in any order, so some correct earlier ones. Some are on any partition with no key, and two are bad. */
   private async sendRecords(): Promise<void> {
     const { outsider } = this.system;
     const messages = range(0, 40).map(() => {
-      const [place, day] = [this.below(PLACES.length), this.below(45)];
-      const values = { cases: 100 * day * (place + 1) + this.below(100) };
-      const message = keyed({ dataset: STREAMED, location: PLACES[place], date: formatDay(FIRST_DAY + day), values });
+      const place = this.below(PLACES.length);
+      const message = keyed({ dataset: STREAMED, location: PLACES[place], ...this.report(place) });
       return this.random() < 0.3 ? { value: message.value, partition: this.below(PARTITIONS) } : message;
     });
     messages.splice(this.below(40), 0, { value: 'no JSON', partition: this.below(PARTITIONS) });
+    const offPeriod = { dataset: STREAMED, location: PLACES[0], date: OFF_PERIOD_DATE, values: { beds: 1 } };
+    messages.splice(this.below(40), 0, keyed(offPeriod));
     await until('records are sent', () => outsider.send(messages).then(() => true), this.signal);
   }
 }

@@ -11,6 +11,7 @@ export const ALL_TABLES = [
   ['weekly-stats', { top: '5' }],
   ['trends', {}],
   ['daily', {}],
+  ['series', { every: 'week' }],
   ['forecasts', {}],
   ['thresholds', {}],
   ['compare', { x: 'cases', y: 'cases' }],
