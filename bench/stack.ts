@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
 import { GatewayClient, Remote } from '@epistream/client';
 import type { Ingestion, RawOptions } from '@epistream/model';
 import {
@@ -21,9 +22,10 @@ import { TABLES, type TableSource } from './tables';
 export const PARTITIONS = 8;
 /** The limiter does its work on every request, and refuses none. */
 const SETTINGS = { EPISTREAM_RATE_LIMIT: '10000000', EPISTREAM_PARTITIONS: String(PARTITIONS) };
+const POLL_MS = 20;
 const LONGEST_INGESTION_MS = 3_600_000;
 
-/** Kafka, Redis and the five services, used over HTTP as any client would. */
+/** Kafka, Redis and the services, used over HTTP as any client would. */
 export class Stack {
   readonly client: GatewayClient;
   private datasets = 0;
@@ -49,6 +51,13 @@ export class Stack {
       bytes: (await stat(path)).size,
       timeoutMs: LONGEST_INGESTION_MS,
     });
+  }
+
+  /** Resolves once every processor has reached the ingestion, `signals` included, for which `ingest` does not wait. */
+  async caughtUp({ dataset, ingestion }: Ingestion): Promise<void> {
+    while (Object.values((await this.client.dataset(dataset)).services).some((reached) => reached < ingestion)) {
+      await setTimeout(POLL_MS);
+    }
   }
 
   /** From the start of the upload until it is applied, into a new dataset each time. */
