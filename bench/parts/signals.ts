@@ -60,7 +60,7 @@ function checkSameEstimates(ours: Writer, theirs: Writer): void {
 }
 
 export const signals: Part = {
-  title: '`rt` and `situation` for every location, whole process',
+  title: '`rt`, `situation` and `backtest` for every location, whole process',
   async run({ rounds }) {
     const rows: Row[] = [];
     for (const size of [1, COUNTIES]) {
@@ -73,7 +73,14 @@ export const signals: Part = {
         mainTables: oneShot(input),
       };
       const peer = size === 1 ? await epiEstim(input) : undefined;
-      const times = await interleave<string>({ ...ours, ...(peer && { peer }) }, { rounds });
+      const times = await interleave<string>(
+        {
+          ...ours,
+          ...(peer && { peer }),
+          ...(size === 1 && { backtest: { ...query('backtest', input), slow: true } }),
+        },
+        { rounds },
+      );
       for (const name of ['rt', 'situation']) {
         rows.push({
           input: input.name,
@@ -89,6 +96,12 @@ export const signals: Part = {
         ...versus(times.analyze!, times.mainTables!),
       });
       if (size !== 1) continue;
+      rows.push({
+        input: input.name,
+        query: 'backtest of 104 weeks',
+        against: 'daily',
+        ...versus(times.backtest!, times.daily!, ['under', 100]),
+      });
       const against = { input: input.name, query: 'rt', against: 'EpiEstim' };
       if (peer) checkSameEstimates(ours.rt, peer);
       const skipped = { other: 'skipped: it needs R and EpiEstim (r-cran-epiestim on Debian)' };
