@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from './stamps.mjs';
@@ -75,7 +75,8 @@ export async function buildPrograms(dist) {
   }
   const cli = join(dist, 'cli.js');
   writeFileSync(join(dist, 'package.json'), '{ "type": "commonjs" }\n');
-  cpSync(join(root, 'apps/cli/bin.cjs'), cli);
+  // A checkout may have Windows line endings, and Linux would look for a program named `node\r`.
+  writeFileSync(cli, readFileSync(join(root, 'apps/cli/bin.cjs'), 'utf8').replaceAll('\r\n', '\n'));
   chmodSync(cli, 0o755);
   keepBytecode(cli, join(dist, 'warm-up'));
   return inputs.flat();

@@ -15,6 +15,8 @@ const PROGRAMS = {
   bench: ['bench/run.ts'],
 };
 
+const LONG_RUNNING = ['start', 'stack', 'chaos', 'bench'];
+
 function step(title, command, args, options) {
   console.error(title);
   const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
@@ -65,6 +67,6 @@ if (name !== 'build' && !isBuilt())
 
 const [program, ...args] = PROGRAMS[name];
 process.argv = [process.execPath, join(root, program), ...args, ...given.map(fromCallersFolder)];
-if (name === 'start' && process.env.npm_lifecycle_event === 'start') stopWithParent();
+if (LONG_RUNNING.includes(name) && process.env.npm_lifecycle_event === name) stopWithParent();
 if (program.endsWith('.ts')) (await import('tsx/esm/api')).register({ tsconfig: join(root, 'tsconfig.base.json') });
 await import(pathToFileURL(join(root, program)).href);

@@ -12,7 +12,11 @@ const server = textOption('a running gateway; also EPISTREAM_SERVER', 'URL');
 const { replace } = APPLY_OPTIONS;
 
 export const QUERY_COMMAND_OPTIONS = {
-  format: choiceOption('by default a table on a terminal, and CSV when piped', ['csv', 'json', 'table'], undefined),
+  format: choiceOption(
+    'by default a table on a terminal, and CSV when piped',
+    ['csv', 'json', 'parquet', 'table'],
+    undefined,
+  ),
   server,
   dataset: textOption("which of a server's datasets; by default its only one, or else jhu", 'ID'),
   replace,

@@ -31,8 +31,15 @@ const LONGEST_OUTAGE_MS = 120_000;
 export class GatewayClient {
   private readonly remote: Remote;
 
-  constructor(url: string, { token, name = 'the gateway' }: { token?: string | undefined; name?: string } = {}) {
-    this.remote = new Remote(name, url, token);
+  constructor(
+    url: string,
+    {
+      token,
+      name = 'the gateway',
+      direct = false,
+    }: { token?: string | undefined; name?: string; direct?: boolean } = {},
+  ) {
+    this.remote = new Remote(name, url, token, direct);
   }
 
   async datasets(): Promise<DatasetSummary[]> {
@@ -63,7 +70,7 @@ export class GatewayClient {
     dataset: string,
     name: string,
     options: RawOptions,
-    format: 'csv' | 'json',
+    format: 'csv' | 'json' | 'parquet',
     onNotes?: (notes: string[]) => void,
   ): Promise<AsyncIterable<Uint8Array>> {
     return this.remote.stream({

@@ -1,3 +1,5 @@
 export * from './environment';
 export * from './gateway-client';
+export * from './proxy';
 export * from './remote';
+export * from './retry-after';

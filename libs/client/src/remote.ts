@@ -4,6 +4,8 @@ import { type Duplex, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { errorOf, InputError, messageOf, type Problem, type RawOptions, UnavailableError } from '@epistream/model';
+import { agentThrough, proxyFor } from './proxy';
+import { retryingWhenAsked } from './retry-after';
 
 export interface RemoteRequest {
   readonly method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
@@ -19,6 +21,7 @@ export interface RemoteRequest {
   readonly onHeaders?: (headers: IncomingHttpHeaders) => void;
 }
 
+const TOO_MANY_REQUESTS = 429;
 const DEFAULT_TIMEOUT_MS = 10 * 60_000;
 
 function searchOf(options: RawOptions): string {
@@ -36,6 +39,8 @@ export class Remote {
     private readonly name: string,
     url: string,
     private readonly token: string | undefined,
+    /** One service reaches another directly, whatever proxy the environment names. */
+    private readonly direct = false,
   ) {
     const address = url.includes('://') ? url : `http://${url}`;
     if (!/^https?:/i.test(address) || !URL.canParse(address)) {
@@ -46,7 +51,9 @@ export class Remote {
 
   /** The body of a successful answer. A problem document is thrown as the error that it describes. */
   async stream(request: RemoteRequest): Promise<AsyncIterable<Buffer>> {
-    const response = await this.send(request);
+    // A stream cannot be sent twice.
+    const retried = typeof request.body === 'object' ? [] : [TOO_MANY_REQUESTS];
+    const response = await retryingWhenAsked(() => this.send(request), retried);
     const status = response.statusCode!;
     if (status < 300) {
       request.onHeaders?.(response.headers);
@@ -76,7 +83,7 @@ export class Remote {
     }
   }
 
-  private send({
+  private async send({
     method = 'GET',
     path,
     options = {},
@@ -92,12 +99,15 @@ export class Remote {
       ...(bytes && { 'content-length': bytes }),
     };
     const open = url.protocol === 'https:' ? httpsRequest : httpRequest;
+    const proxy = this.direct ? undefined : proxyFor(url);
+    const route = this.base.origin + (proxy ? ` by way of ${proxy.origin}` : '');
+    // A connection of its own, since one kept alive may be closed just as a write is sent on it.
+    const agent = await agentThrough(proxy, url);
     return new Promise((resolve, reject) => {
-      // A connection of its own, since one kept alive may be closed just as a write is sent on it.
-      const request = open(url, { method, headers, agent: false, timeout: timeoutMs ?? DEFAULT_TIMEOUT_MS }, resolve);
+      const request = open(url, { method, headers, agent, timeout: timeoutMs ?? DEFAULT_TIMEOUT_MS }, resolve);
       request.on('timeout', () => request.destroy(new Error('it does not answer')));
       request.on('error', (error) => {
-        reject(new UnavailableError(`cannot reach ${this.name} at ${this.base.origin}: ${messageOf(error)}`));
+        reject(new UnavailableError(`cannot reach ${this.name} at ${route}: ${messageOf(error)}`));
       });
       if (typeof body !== 'object') return void request.end(body);
       // Otherwise Node asks for the connection to be closed, and a refusal that comes early is lost with it.

@@ -45,7 +45,7 @@ export async function startQueue({
         await expect.poll(() => fetches).toBeGreaterThanOrEqual(before + 2 * sources.length);
         return schedule.statuses[0];
       };
-      return { round };
+      return { round, schedule };
     },
   };
 }

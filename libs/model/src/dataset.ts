@@ -40,6 +40,9 @@ export interface Publication {
   /** In date order, for a file that has a column of them. */
   readonly vintages?: readonly Vintage[];
   readonly reading?: Reading;
+  /** A built-in source's own. They go to a dataset that has none yet. */
+  readonly title?: string | undefined;
+  readonly credit?: string | undefined;
   readonly warnings: readonly string[];
   /** Made-up figures, to be marked as such wherever they show. */
   readonly generated?: boolean;

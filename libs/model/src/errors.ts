@@ -69,6 +69,8 @@ export function diskFull(folder: string): PermanentError {
 /** A publisher's file could not be fetched: status 502. */
 export class DownloadError extends Error {
   override readonly name: string = 'DownloadError';
+  /** How long the server has asked to be left alone. */
+  retryAfterMs?: number | undefined;
 }
 
 export function messageOf(error: unknown): string {

@@ -3,3 +3,4 @@ export * from './catalogue';
 export { COMMON_OPTIONS } from './common-options';
 export type { Query, Row } from './query';
 export * from './render';
+export * from './render-parquet';

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { parse as parseQueryString } from 'node:querystring';
 import { READ_OPTIONS } from '@epistream/files';
 import {
@@ -10,7 +11,7 @@ import {
   type ScheduleSettings,
   webhook,
 } from '@epistream/ingestion';
-import { InputError, messageOf, type RawOptions, readOptions } from '@epistream/model';
+import { DATASET_ID, InputError, messageOf, type RawOptions, readOptions } from '@epistream/model';
 import type { ObservationLog, Store } from '@epistream/store';
 import { Cron } from 'croner';
 import type { Metrics } from './metrics';
@@ -18,7 +19,13 @@ import type { ServiceContext } from './service';
 import type { Settings } from './settings';
 import { runTogether } from './supervisor';
 
-export type Feeds = Pick<ScheduleSettings, 'sources' | 'options' | 'dataset' | 'fromCommandLine'>;
+export type Feeds = Pick<ScheduleSettings, 'sources' | 'options' | 'dataset' | 'ownDatasets' | 'fromCommandLine'>;
+
+/** Reads `DATASET=SOURCE`, unless that is the name of a file. */
+function splitDataset(text: string): { dataset?: string; source: string } {
+  const [, dataset = '', source = ''] = /^([^=]*)=(.+)$/.exec(text) ?? [];
+  return DATASET_ID.test(dataset) && source !== '-' && !existsSync(text) ? { dataset, source } : { source: text };
+}
 
 /** The sources that the settings name. */
 export function feedsOf({ SOURCE, SOURCE_OPTIONS, DATASET }: Settings): Feeds {
@@ -28,7 +35,14 @@ export function feedsOf({ SOURCE, SOURCE_OPTIONS, DATASET }: Settings): Feeds {
   } catch (error) {
     throw new InputError(`EPISTREAM_SOURCE_OPTIONS: ${messageOf(error)}`);
   }
-  return { sources: SOURCE.map(parseSource), options, dataset: DATASET, fromCommandLine: false };
+  const named = SOURCE.map(splitDataset);
+  return {
+    sources: named.map(({ source }) => parseSource(source)),
+    ownDatasets: named.map(({ dataset }) => dataset),
+    options,
+    dataset: DATASET,
+    fromCommandLine: false,
+  };
 }
 
 function timingOf(settings: Settings): Omit<ScheduleSettings, keyof Feeds> {
@@ -37,7 +51,7 @@ function timingOf(settings: Settings): Omit<ScheduleSettings, keyof Feeds> {
     nextRun: (after) => cron?.nextRun(new Date(after))?.getTime(),
     firstRetryMs: settings.RETRY_SECONDS * 1000,
     idleTimeoutMs: settings.DOWNLOAD_TIMEOUT_SECONDS * 1000,
-    staleAfterMs: settings.STALE_AFTER_HOURS * 3_600_000,
+    staleAfterMs: settings.STALE_AFTER_HOURS && settings.STALE_AFTER_HOURS * 3_600_000,
   };
 }
 

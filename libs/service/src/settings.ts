@@ -11,9 +11,9 @@ function whole(min: number, max: number, fallback: number): z.ZodType<number> {
   return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error }).default(fallback);
 }
 
-function positive(max: number, fallback: number): z.ZodType<number> {
+function positive(max: number): z.ZodType<number> {
   const error = `must be a number above 0 and at most ${max}`;
-  return z.coerce.number({ error }).positive({ error }).max(max, { error }).default(fallback);
+  return z.coerce.number({ error }).positive({ error }).max(max, { error });
 }
 
 function oneOf<const Choices extends readonly [string, ...string[]]>(choices: Choices): z.ZodType<Choices[number]> {
@@ -96,9 +96,9 @@ const VARIABLES = {
   DATASET: z.string().regex(DATASET_ID, 'must be lower-case letters, digits, - and _').optional(),
   SOURCE_OPTIONS: z.string().default(''),
   SCHEDULE: z.string().refine(isCron, 'must be a cron pattern such as "0 0 * * *", or off').default('0 0 * * *'),
-  RETRY_SECONDS: positive(3600, 30),
-  DOWNLOAD_TIMEOUT_SECONDS: positive(3600, 30),
-  STALE_AFTER_HOURS: positive(1_000_000, 48),
+  RETRY_SECONDS: positive(3600).default(30),
+  DOWNLOAD_TIMEOUT_SECONDS: positive(3600).default(30),
+  STALE_AFTER_HOURS: positive(1_000_000).optional(),
   WEBHOOK_URL: httpUrl.optional(),
 
   KAFKA_BROKERS: listOf(z.string().regex(/^[^\s/:]+:\d{1,5}$/, 'must be HOST:PORT, with commas between several'), [

@@ -2,7 +2,15 @@ import { createReadStream, statSync } from 'node:fs';
 import { withScratch } from '@epistream/analysis';
 import type { GatewayClient, UploadRequest } from '@epistream/client';
 import { READ_OPTIONS } from '@epistream/files';
-import { APPLY_OPTIONS, contentsOf, namingFile, obtain, parseSource, type Source } from '@epistream/ingestion';
+import {
+  APPLY_OPTIONS,
+  contentsOf,
+  keepsOwnDataset,
+  namingFile,
+  obtain,
+  parseSource,
+  type Source,
+} from '@epistream/ingestion';
 import { FileError, formatCount, type Ingestion, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
@@ -58,8 +66,9 @@ export async function ingest(sources: readonly string[], command: Command): Prom
   const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
   const client = connectTo(own.server);
   const bar = new ProgressBar();
-  let { dataset } = own;
+  let shared = own.dataset;
   for (const source of sources.map(parseSource)) {
+    const dataset = keepsOwnDataset(source) ? own.dataset : shared;
     const onProgress = ({ progress }: Ingestion): void =>
       progress && bar.show({ ...progress, source: `${progress.date ?? ''} ${source.label}`.trim() });
     const { first, applied } = await exitingOnSignals(() => send(client, source, { dataset, options }, bar))
@@ -68,7 +77,7 @@ export async function ingest(sources: readonly string[], command: Command): Prom
         throw error instanceof FileError ? namingFile(source.label, error) : error;
       })
       .finally(bar.clear);
-    ({ dataset } = applied);
+    if (!keepsOwnDataset(source)) shared = applied.dataset;
     if (applied.reading) printNotes([`${source.label}: ${applied.reading}`]);
     for (const warning of applied.warnings) bar.warn(`${source.label}: ${warning}`);
     await print([`${own.format === 'json' ? JSON.stringify(applied) : describe(applied, first)}\n`]);

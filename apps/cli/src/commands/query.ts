@@ -1,7 +1,7 @@
 import { READ_OPTIONS } from '@epistream/files';
 import { APPLY_OPTIONS } from '@epistream/ingestion';
 import { InputError, readOptions } from '@epistream/model';
-import { collect, parseRequest, type Query, renderCsv, renderJson } from '@epistream/queries';
+import { collect, parseRequest, type Query, renderCsv, renderJson, renderParquet } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { QUERY_COMMAND_OPTIONS } from '../options';
@@ -9,13 +9,14 @@ import { printNotes } from '../terminal/output';
 import { printResult } from '../terminal/result';
 import { load } from './load';
 
-const RENDERERS = { csv: renderCsv, json: renderJson };
+const RENDERERS = { csv: renderCsv, json: renderJson, parquet: renderParquet };
 
 export async function query(declared: Query, sources: readonly string[], command: Command): Promise<void> {
   const own = readOptions(QUERY_COMMAND_OPTIONS, givenFlags(command, QUERY_COMMAND_OPTIONS));
   const options = givenFlags(command, declared.options);
   parseRequest(declared, options);
   const format = own.format ?? (process.stdout.isTTY ? 'table' : 'csv');
+  if (format === 'parquet' && process.stdout.isTTY) throw new InputError('Parquet is binary: redirect it to a file');
 
   if (sources.length > 0) {
     if (own.server !== undefined) throw new InputError('give sources or --server, not both');

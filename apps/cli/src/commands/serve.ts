@@ -17,6 +17,7 @@ function banner({ url, folder, datasets }: Started): string {
   });
   const howToLoad = [
     'To load real data, drop a file on the Data page, or start with a source:',
+    `  ${start} flusight    follows US influenza admissions; --help lists the others`,
     `  ${start} jhu         downloads the Johns Hopkins file`,
     `  ${start} FILE        reads one of your own`,
     '',
@@ -49,7 +50,7 @@ export async function serve(given: readonly string[], command: Command): Promise
   };
   await runProcess('embedded', environment, (context) => {
     const configured = feedsOf(context.settings);
-    const named = sources.length > 0 && { sources, fromCommandLine: true };
+    const named = sources.length > 0 && { sources, ownDatasets: [], fromCommandLine: true };
     return runEmbedded(context, {
       feeds: { ...configured, options: { ...configured.options, ...options }, ...named },
       ifEmpty,

@@ -5,7 +5,7 @@ import { renderTable } from './table';
 /** A result, wherever it is worked out. Only one of its forms may be asked for. */
 export interface ResultForms {
   whole(): Promise<QueryResult>;
-  stream(format: 'csv' | 'json'): Pieces | Promise<Pieces>;
+  stream(format: 'csv' | 'json' | 'parquet'): Pieces | Promise<Pieces>;
 }
 
 /** True if there was a row. */
@@ -25,8 +25,8 @@ async function printCsv(pieces: Pieces): Promise<boolean> {
 }
 
 /** A header with nothing under it looks like a failure, so it gets a note. */
-export async function printResult(result: ResultForms, format: 'csv' | 'json' | 'table'): Promise<void> {
-  if (format === 'json') return print(await result.stream(format));
+export async function printResult(result: ResultForms, format: 'csv' | 'json' | 'parquet' | 'table'): Promise<void> {
+  if (format === 'json' || format === 'parquet') return print(await result.stream(format));
   const hasRows =
     format === 'csv' ? await printCsv(await result.stream(format)) : await printTable(await result.whole());
   if (!hasRows) note('the result has no rows');

@@ -50,7 +50,7 @@ export class IngestionsService {
     await this.watcher.until(done, AbortSignal.timeout(LONGEST_DELETION_WAIT_MS)).catch(() => undefined);
   }
 
-  /** Waits until every service has applied it. Any error carries its number, since it was accepted all the same. */
+  /** Waits until every service has applied it, and gives the last of a file of vintages. Any error carries its number, since it was accepted all the same. */
   async applied(accepted: Ingestion, signal: AbortSignal): Promise<Ingestion> {
     const { dataset, ingestion: number } = accepted;
     let seen = false;
@@ -62,7 +62,8 @@ export class IngestionsService {
       if (ingestion?.error) throw refusalError(ingestion.error);
       const stall = this.stallOf(ingestion ?? accepted);
       if (stall !== undefined) throw new UnavailableError(stall);
-      return ingestion?.status === 'applied' ? ingestion : undefined;
+      if (ingestion?.status !== 'applied') return undefined;
+      return ingestion.last ? (await readIngestions(status!, [ingestion.last]))[0] : ingestion;
     };
     return this.watcher.until(finished, signal).catch((error: Error) => {
       if (error instanceof UnavailableError) error.message += `; ingestion ${number} is accepted, and will go on`;

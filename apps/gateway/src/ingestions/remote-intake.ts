@@ -15,8 +15,8 @@ export class RemoteIntake implements Intake {
   private readonly client: GatewayClient;
 
   constructor(@Inject(SETTINGS) { INGESTOR_URL: url, TOKEN: token }: Settings) {
-    this.remote = new Remote(NAME, url, token);
-    this.client = new GatewayClient(url, { token, name: NAME });
+    this.remote = new Remote(NAME, url, token, true);
+    this.client = new GatewayClient(url, { token, name: NAME, direct: true });
   }
 
   async upload(upload: Upload): Promise<Ingestion> {

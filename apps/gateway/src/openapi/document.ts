@@ -1,6 +1,6 @@
 import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
 import * as documents from '@epistream/model/schemas';
-import { QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
+import { PARQUET_MEDIA_TYPE, QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
 import { z } from 'zod';
 import { POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
@@ -52,7 +52,11 @@ function operation(tag: string, operationId: string, summary: string, responses:
 function queryPath(query: Query): [string, Json] {
   const columns = Object.entries(query.columns).map(([name, type]) => [name, { type: [type, 'null'].flat() }] as const);
   const row = { type: 'object', required: Object.keys(query.columns), properties: Object.fromEntries(columns) };
-  const content = { 'application/json': { schema: listOf(row, { meta: ref('Meta') }) }, 'text/csv': text };
+  const content = {
+    'application/json': { schema: listOf(row, { meta: ref('Meta') }) },
+    'text/csv': text,
+    [PARQUET_MEDIA_TYPE]: {},
+  };
   const responses = { 200: { description: 'The rows', content }, 304: { description: 'The ETag still holds' } };
   const more = {
     description: query.definition,

@@ -10,7 +10,16 @@ import {
   VERSION,
 } from '@epistream/model';
 import type { DatasetStatus } from '@epistream/store';
-import { answer, findQuery, parseRequest, type QueryRequest, renderCsv, renderJson } from '@epistream/queries';
+import {
+  answer,
+  findQuery,
+  PARQUET_MEDIA_TYPE,
+  parseRequest,
+  type QueryRequest,
+  renderCsv,
+  renderJson,
+  renderParquet,
+} from '@epistream/queries';
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
@@ -31,7 +40,16 @@ const MAX_STREAMS = 16;
 /** Frees the place of a client that has stopped reading. */
 const STREAM_IDLE_MS = 120_000;
 
-export const FORMAT_OPTION = { format: choiceOption('overrides the Accept header', ['json', 'csv'], undefined) };
+const FORMATS = {
+  json: { mediaType: 'application/json', render: renderJson },
+  csv: { mediaType: 'text/csv', render: renderCsv },
+  parquet: { mediaType: PARQUET_MEDIA_TYPE, render: renderParquet },
+};
+type Format = keyof typeof FORMATS;
+const FORMAT_NAMES = Object.keys(FORMATS) as Format[];
+const MEDIA_TYPES = FORMAT_NAMES.map((format) => FORMATS[format].mediaType);
+
+export const FORMAT_OPTION = { format: choiceOption('overrides the Accept header', FORMAT_NAMES, undefined) };
 
 /** The start of a result that is too large to hold. */
 interface LargeResult {
@@ -42,7 +60,7 @@ interface LargeResult {
 interface Wanted {
   readonly status: DatasetStatus;
   readonly request: QueryRequest;
-  readonly csv: boolean;
+  readonly format: Format;
   readonly etag: string;
 }
 
@@ -67,15 +85,15 @@ function cacheHeaders(etag: string): Headers & { etag: string } {
 /** CSV has no room for `meta`, so what matters most of it goes in headers. */
 function headersOf(
   { dataset, query, ingestion, complete, generated, notes }: ResultMeta,
-  { csv, etag }: Wanted,
+  { format, etag }: Wanted,
 ): Representation['headers'] {
-  const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.csv`;
+  const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.${format}`;
   return {
     ...cacheHeaders(etag),
-    'content-type': `${csv ? 'text/csv' : 'application/json'}; charset=utf-8`,
+    'content-type': FORMATS[format].mediaType + (format === 'parquet' ? '' : '; charset=utf-8'),
     'x-content-type-options': 'nosniff',
     ...(notes.length > 0 && { [NOTES_HEADER]: encodeNotes(notes) }),
-    ...(csv && {
+    ...(format !== 'json' && {
       'content-disposition': `inline; filename="${fileName}"`,
       'epistream-ingestion': ingestion,
       'epistream-complete': String(complete),
@@ -84,7 +102,7 @@ function headersOf(
   };
 }
 
-async function* resume(begun: Buffer[], rest: AsyncIterable<string>): AsyncGenerator<Buffer | string> {
+async function* resume(begun: Buffer[], rest: AsyncIterable<Buffer | string>): AsyncGenerator<Buffer | string> {
   yield* begun.splice(0);
   yield* rest;
 }
@@ -92,7 +110,7 @@ async function* resume(begun: Buffer[], rest: AsyncIterable<string>): AsyncGener
 async function compute(wanted: Wanted): Promise<Representation | LargeResult> {
   const result = await answer(wanted.status, wanted.request);
   const headers = headersOf(result.meta, wanted);
-  const pieces = (wanted.csv ? renderCsv : renderJson)(result);
+  const pieces = FORMATS[wanted.format].render(result);
   const begun: Buffer[] = [];
   for (let bytes = 0; bytes <= MAX_CACHED_BYTES; bytes += begun.at(-1)!.length) {
     const next = await pieces.next();
@@ -119,11 +137,12 @@ export class ResultsService {
   send(reply: FastifyReply, dataset: string, query: string): Promise<void> {
     const { url } = reply.request;
     const status = this.watcher.dataset(dataset);
-    const acceptsCsv = new Negotiator(reply.request).mediaType(['application/json', 'text/csv']) === 'text/csv';
-    const key = acceptsCsv ? `csv ${url}` : url;
+    const accepted =
+      FORMAT_NAMES[MEDIA_TYPES.indexOf(new Negotiator(reply.request).mediaType(MEDIA_TYPES) ?? '')] ?? 'json';
+    const key = accepted === 'json' ? url : `${accepted} ${url}`;
     const cached = this.cache.get(key);
     if (cached?.stamp === stampOf(status)) return cached.result.send(reply);
-    return this.sendAnew(reply, status, query, key, acceptsCsv);
+    return this.sendAnew(reply, status, query, key, accepted);
   }
 
   private async sendAnew(
@@ -131,11 +150,11 @@ export class ResultsService {
     status: DatasetStatus,
     query: string,
     key: string,
-    acceptsCsv: boolean,
+    accepted: Format,
   ): Promise<void> {
     const { format: given, ...options } = reply.request.query as RawOptions;
     const request = parseRequest(findQuery(query), options);
-    const { format = acceptsCsv ? 'csv' : 'json' } = readOptions(FORMAT_OPTION, { format: given });
+    const { format = accepted } = readOptions(FORMAT_OPTION, { format: given });
     const stamp = stampOf(status);
     const etag = etagOf(`${stamp} ${key}`);
     if (sendIfUnmodified(reply, cacheHeaders(etag))) return;
@@ -145,7 +164,7 @@ export class ResultsService {
     if (!(result instanceof Representation)) {
       const limit = Object.keys(options).length === 0 ? this.limits.plain : this.limits.custom;
       if (limit.pendingCount >= MAX_WAITING) throw new UnavailableError('too many queries are waiting');
-      const computing = limit(() => compute({ status, request, csv: format === 'csv', etag }));
+      const computing = limit(() => compute({ status, request, format, etag }));
       this.underWay.set(etag, computing);
       result = await computing.finally(() => this.underWay.delete(etag));
       if (result instanceof Representation) this.cache.set(key, { stamp, result });

@@ -129,7 +129,10 @@ export class Publisher {
 
   private async publishEditions(attempt: Attempt, delivery: Delivery, file: SoundFile, start: Baseline): Promise<void> {
     const { publication, editions } = file;
-    const { title, credit, daysPerSecond } = delivery;
+    const { holds } = start.head.states[0]!;
+    const title = delivery.title ?? holds.title ?? publication.title;
+    const credit = delivery.credit ?? holds.credit ?? publication.credit;
+    const { daysPerSecond } = delivery;
     const { label, dataset, signal } = attempt;
     // The numbers below this one were closed by an earlier attempt.
     const first = Math.max(label.ingestion, start.head.lastIngestion + 1);

@@ -4,6 +4,7 @@ import {
   DownloadError,
   InputError,
   type Logger,
+  MS_PER_DAY,
   pause,
   pickOptions,
   type RawOptions,
@@ -18,11 +19,14 @@ import { requireDataset, submitContents } from '../queue/local-intake';
 import { QueueFullError } from '../queue/capacity';
 import { namingFile } from '../sources/content';
 import { contentsOf, obtain } from '../sources/obtain';
-import { NAMED_SOURCES, type Source } from '../sources/source';
+import { builtInOf, keepsOwnDataset, NAMED_SOURCES, type Source } from '../sources/source';
 import { type SourceRecord, SourceRecords } from './source-records';
 import type { SourceEvent, SourceListener } from './webhook';
 
 const LONGEST_RETRY_MS = 60 * 60_000;
+/** No `Retry-After` keeps a source from being asked for longer than this. */
+const LONGEST_ASKED_WAIT_MS = MS_PER_DAY;
+const DEFAULT_STALE_AFTER_DAYS = 2;
 /** Timers do not count the time that a machine sleeps, so the clock is read at least this often. */
 const LONGEST_WAIT_MS = 60_000;
 
@@ -31,13 +35,16 @@ export interface ScheduleSettings {
   /** Of `APPLY_OPTIONS` and `READ_OPTIONS`. */
   readonly options: RawOptions;
   readonly dataset: string | undefined;
+  /** In the order of the sources, the dataset that each has been given for itself, if any. */
+  readonly ownDatasets?: readonly (string | undefined)[] | undefined;
   /** Named by the user just now: they all feed the first one's dataset, even if that has been deleted. */
   readonly fromCommandLine: boolean;
   /** The first scheduled time after the one given; undefined when there is none. */
   readonly nextRun: (after: number) => number | undefined;
   readonly firstRetryMs: number;
   readonly idleTimeoutMs: number;
-  readonly staleAfterMs: number;
+  /** Undefined for what suits each source. */
+  readonly staleAfterMs: number | undefined;
 }
 
 export interface ScheduleParts {
@@ -51,6 +58,8 @@ export interface ScheduleParts {
 
 interface Feed {
   readonly source: Source;
+  /** The one that the user has chosen. */
+  readonly dataset: string | undefined;
   readonly record: SourceRecord;
   dueAt: number | undefined;
 }
@@ -74,13 +83,16 @@ export class Schedule {
 
   async run(signal: AbortSignal): Promise<void> {
     const { ingestor, logger, folder, onFirstRound } = this.parts;
-    const { sources, options, dataset } = this.settings;
+    const { sources, options, ownDatasets } = this.settings;
     try {
       await ingestor.whenReady(signal);
       const records = await SourceRecords.open(folder);
       const save = (): Promise<void> => untilAvailable(() => records.save(), logger, signal);
-      const setting = [options, dataset, sources.length];
-      this.feeds = sources.map((source, i) => ({ source, record: records.of(source, [i, setting]), dueAt: 0 }));
+      this.feeds = sources.map((source, i) => {
+        const dataset = ownDatasets?.[i] ?? this.settings.dataset;
+        const record = records.of(source, [i, [options, dataset, sources.length]]);
+        return { source, dataset, record, dueAt: record.notBefore ?? 0 };
+      });
       for (const { record } of this.feeds) this.forgetIfLost(record);
       for (let round = 0; round === 0 || this.feeds.length > 0; round++) {
         const failures = [];
@@ -112,6 +124,13 @@ export class Schedule {
     if (!present || (fromCommandLine && record.refusal)) Object.assign(record, { validators: [], refusal: null });
   }
 
+  /** The dataset of the first source that was named together with this one. */
+  private sharedDataset(feed: Feed): string | null {
+    if (!this.settings.fromCommandLine || keepsOwnDataset(feed.source)) return null;
+    const first = this.feeds.find(({ source }) => !keepsOwnDataset(source))!;
+    return first === feed ? null : first.record.dataset;
+  }
+
   /** Of two sources of one dataset the later wins, so it has to follow the earlier again. */
   private repeatThoseAfter(feed: Feed): void {
     for (const later of this.feeds.slice(this.feeds.indexOf(feed) + 1)) {
@@ -123,9 +142,9 @@ export class Schedule {
 
   /** Gives the reason why the source could not be loaded, if it could not. */
   private async refresh(feed: Feed, records: SourceRecords, signal: AbortSignal): Promise<Error | undefined> {
-    const { source, record } = feed;
+    const { source, dataset, record } = feed;
     const { ingestor } = this.parts;
-    const { options, idleTimeoutMs, dataset, fromCommandLine } = this.settings;
+    const { options, idleTimeoutMs } = this.settings;
     record.lastAttemptAt = Date.now();
     try {
       await this.awaitJobs(feed, records);
@@ -139,10 +158,13 @@ export class Schedule {
         if (record.refusal && isAsBefore) return;
         const contents = contentsOf(obtained);
         if (contents.length === 0) return;
-        const shared = fromCommandLine && feed !== this.feeds[0] ? this.feeds[0]!.record.dataset : null;
-        record.dataset = dataset ?? shared ?? (await requireDataset(contents[0]!));
+        // A source stays with the dataset that it has filled, whatever its file turns into.
+        const filled = record.lastChangeAt === null ? null : record.dataset;
+        record.dataset = dataset ?? this.sharedDataset(feed) ?? filled ?? (await requireDataset(contents[0]!));
         const applying = readOptions(APPLY_OPTIONS, pickOptions(APPLY_OPTIONS, options));
-        const jobs = await submitContents(ingestor, record.dataset, contents, applying);
+        // A day of publication can only be that of the file which the user had in hand.
+        const published = record.lastChangeAt === null ? applying.published : undefined;
+        const jobs = await submitContents(ingestor, record.dataset, contents, { ...applying, published });
         record.validators = obtained.map(({ validators }) => validators);
         record.awaited = jobs.map(({ job, ingestion }) => ({ job, name: ingestion.source }));
         record.refusal = null;
@@ -194,8 +216,10 @@ export class Schedule {
     const scheduled = this.settings.nextRun(now);
     const retry = now + backoffMs(record.failures, this.settings.firstRetryMs, LONGEST_RETRY_MS);
     const isOver = source.kind === 'stdin' || (source.kind === 'sample' && !(error instanceof QueueFullError));
+    const askedMs = error instanceof DownloadError ? error.retryAfterMs : undefined;
+    record.notBefore = askedMs === undefined ? undefined : now + Math.min(askedMs, LONGEST_ASKED_WAIT_MS);
     if (isOver) feed.dueAt = undefined;
-    else feed.dueAt = error ? Math.min(retry, scheduled ?? Infinity) : scheduled;
+    else feed.dueAt = error ? Math.max(record.notBefore ?? 0, Math.min(retry, scheduled ?? Infinity)) : scheduled;
 
     if (error && error.message !== causeBefore) await this.tell('failed', feed);
     if (!error && failuresBefore > 0) await this.tell('recovered', feed);
@@ -218,8 +242,9 @@ export class Schedule {
     await this.parts.onEvent?.(event, status);
   }
 
-  private statusOf({ source, record, dueAt }: Feed): SourceStatus {
-    const { dataset, staleAfterMs } = this.settings;
+  private statusOf({ source, dataset, record, dueAt }: Feed): SourceStatus {
+    const staleAfterMs =
+      this.settings.staleAfterMs ?? (builtInOf(source)?.staleAfterDays ?? DEFAULT_STALE_AFTER_DAYS) * MS_PER_DAY;
     const isFeed = source.kind === 'remote' || source.kind === 'path';
     return {
       source: source.label,

@@ -12,6 +12,8 @@ export interface SourceRecord {
   lastAttemptAt: number | null;
   lastSuccessAt: number | null;
   lastChangeAt: number | null;
+  /** The publisher has asked for no request before then. */
+  notBefore?: number | undefined;
   failures: number;
   error: string | null;
   /** Why the files that the validators describe were refused, if they were: fetching them again is then no success. */

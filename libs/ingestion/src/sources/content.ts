@@ -1,4 +1,4 @@
-import { detectDataset, type FileInput, READ_OPTIONS, readPublication } from '@epistream/files';
+import { BUILT_IN_SOURCES, detectDataset, type FileInput, READ_OPTIONS, readPublication } from '@epistream/files';
 import {
   type DatasetOutline,
   type Day,
@@ -12,7 +12,13 @@ import { SAMPLE_DATASET, type SampleSize, WEEKLY_SAMPLE } from './source';
 
 /** What one ingestion brings. It is plain JSON, since the queue stores it. */
 export type Content =
-  | ({ readonly kind: 'file'; readonly options: RawOptions; readonly oneOfSeveral?: boolean } & FileInput)
+  | ({
+      readonly kind: 'file';
+      readonly options: RawOptions;
+      readonly oneOfSeveral?: boolean;
+      /** The built-in source that it comes from. */
+      readonly builtIn?: string | undefined;
+    } & FileInput)
   | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
   | { readonly kind: 'weekly-sample'; readonly name: string; readonly today: Day }
   | { readonly kind: 'definition'; readonly name: string; readonly metrics: readonly Metric[] };
@@ -39,8 +45,11 @@ export function namingRefusal<Result>(content: Content, work: Promise<Result>): 
 
 export async function readContent(content: Content, context: ReadingContext): Promise<Publication> {
   switch (content.kind) {
-    case 'file':
-      return namingRefusal(content, readPublication(content, readOptions(READ_OPTIONS, content.options), context));
+    case 'file': {
+      const reading = readPublication(content, readOptions(READ_OPTIONS, content.options), context);
+      const { title, credit } = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn) ?? {};
+      return { ...(await namingRefusal(content, reading)), title, credit };
+    }
     case 'sample':
       return (await import('@epistream/sample')).generateOutbreak(content.size);
     case 'weekly-sample':
@@ -54,6 +63,8 @@ export async function readContent(content: Content, context: ReadingContext): Pr
 export async function defaultDatasetOf(content: Content): Promise<string | undefined> {
   if (content.kind === 'weekly-sample') return WEEKLY_SAMPLE;
   if (content.kind !== 'file') return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
+  const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn);
+  if (builtIn) return builtIn.dataset;
   return namingRefusal(content, detectDataset(content, readOptions(READ_OPTIONS, content.options)));
 }
 

@@ -58,7 +58,11 @@ async function obtainCopy(from: string | undefined, { options, newPath, known }:
   return unlessKnown({ kind: 'file', path, name: basename(from ?? ''), options }, { sha256 }, known?.[0]);
 }
 
-async function obtainRemote(urls: readonly string[], obtaining: Obtaining): Promise<Obtained[]> {
+async function obtainRemote(
+  urls: readonly string[],
+  builtIn: string | undefined,
+  obtaining: Obtaining,
+): Promise<Obtained[]> {
   const { download } = await import('./download');
   const obtained: Obtained[] = [];
   for (const [i, url] of urls.entries()) {
@@ -68,6 +72,7 @@ async function obtainRemote(urls: readonly string[], obtaining: Obtaining): Prom
       path: obtaining.newPath(),
       name: fileNameOf(url),
       options: obtaining.options,
+      builtIn,
       ...(urls.length > 1 && { oneOfSeveral: true }),
     };
     const validators = await namingRefusal(content, download(url, content.path, { ...obtaining, known }));
@@ -87,7 +92,7 @@ export async function obtain(source: Source, obtaining: Obtaining): Promise<Obta
       return [unlessKnown(content, { sha256: source.label }, obtaining.known?.[0])];
     }
     case 'remote':
-      return obtainRemote(source.urls, obtaining);
+      return obtainRemote(source.urls, source.builtIn ? source.label : undefined, obtaining);
     case 'stdin':
       return [await obtainCopy(undefined, obtaining)];
     case 'path': {

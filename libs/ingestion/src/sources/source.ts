@@ -1,4 +1,4 @@
-import { BUILT_IN_SOURCES } from '@epistream/files';
+import { BUILT_IN_SOURCES, type BuiltInSource } from '@epistream/files';
 import { type Day, formatCount, InputError, LIMITS, parseDay, yearOf } from '@epistream/model';
 
 export interface SampleSize {
@@ -24,7 +24,13 @@ export const WEEKLY_SAMPLE = 'sample-weekly';
 export const NAMED_SOURCES = [
   { name: 'sample', dataset: SAMPLE_DATASET, title: 'Generated outbreak (made-up figures)' },
   { name: WEEKLY_SAMPLE, dataset: WEEKLY_SAMPLE, title: 'Generated weekly surveillance (made-up figures)' },
-  ...BUILT_IN_SOURCES.map(({ name, dataset, title }) => ({ name, dataset, title })),
+  ...BUILT_IN_SOURCES.map(({ name, dataset, title, credit, staleAfterDays }) => ({
+    name,
+    dataset,
+    title,
+    credit,
+    living: staleAfterDays !== undefined,
+  })),
 ];
 
 const SAMPLE_METRICS = 3;
@@ -68,4 +74,14 @@ export function parseSource(text: string): Source {
   if (!URL.canParse(text)) throw new InputError('a source starts like a URL but is not one');
   const { origin, pathname } = new URL(text);
   return { kind: 'remote', label: origin + pathname, urls: [text], builtIn: false };
+}
+
+export function builtInOf(source: Source): BuiltInSource | undefined {
+  if (source.kind !== 'remote' || !source.builtIn) return undefined;
+  return BUILT_IN_SOURCES.find(({ name }) => name === source.label);
+}
+
+/** Sources named together feed one dataset, except those that are still published: each is about something else. */
+export function keepsOwnDataset(source: Source): boolean {
+  return builtInOf(source)?.staleAfterDays !== undefined;
 }

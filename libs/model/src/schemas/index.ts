@@ -118,7 +118,15 @@ export const status = z.object({
     .enum(['open', 'token', 'closed'])
     .describe('Whether writes are open to local clients, need the token, or are refused'),
   services: z.array(z.object({ name: z.enum(PROCESSORS), lag: count.nullable().describe('Records yet to be read') })),
-  builtInSources: z.array(z.object({ name: z.string(), dataset: z.string(), title: z.string() })),
+  builtInSources: z.array(
+    z.object({
+      name: z.string(),
+      dataset: z.string(),
+      title: z.string(),
+      credit: z.string().optional(),
+      living: z.boolean().optional().describe('Its publisher still updates it'),
+    }),
+  ),
   sources: z.array(source),
 });
 

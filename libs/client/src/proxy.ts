@@ -1,0 +1,63 @@
+import type { Agent } from 'node:http';
+import { BlockList, isIP } from 'node:net';
+import { InputError } from '@epistream/model';
+import type { Environment } from './environment';
+
+const DEFAULT_PORTS: Readonly<Record<string, string>> = { 'http:': '80', 'https:': '443' };
+
+function hostOf({ hostname }: URL): string {
+  return hostname.replace(/^\[|]$|\.$/g, '');
+}
+
+function isLoopback(url: URL): boolean {
+  return /^(localhost|.+\.localhost|127(\.\d+){3}|::1)$/.test(hostOf(url));
+}
+
+function isInRange(host: string, address: string, bits: number): boolean {
+  const version = isIP(address);
+  if (isIP(host) !== version || bits > (version === 4 ? 32 : 128)) return false;
+  const family = version === 4 ? 'ipv4' : 'ipv6';
+  const range = new BlockList();
+  range.addSubnet(address, bits, family);
+  return range.check(host, family);
+}
+
+/** An entry of `NO_PROXY` is `*`, a domain with all below it, an address or a range, and may name a port. */
+function exempts(entry: string, url: URL): boolean {
+  if (entry === '*') return true;
+  const host = hostOf(url);
+  const [, address = '', bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
+  if (isIP(address)) return isInRange(host, address, Number(bits));
+  const [, name = entry, port] = (isIP(entry) ? null : /^\[?(.*?)]?(?::(\d+))?$/.exec(entry)) ?? [];
+  if (port !== undefined && port !== (url.port || DEFAULT_PORTS[url.protocol])) return false;
+  const domain = name.replace(/^\*?\./, '');
+  return host === domain || (!isIP(host) && host.endsWith(`.${domain}`));
+}
+
+/**
+ * The proxy that `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY` choose for the address. Their lower-case spellings win, as
+ * in curl. A proxy on another machine is never asked for this one's loopback addresses.
+ */
+export function proxyFor(url: URL, environment: Environment = process.env): URL | undefined {
+  const read = (name: string): string => (environment[name.toLowerCase()] || environment[name] || '').trim();
+  const name = url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY';
+  const given = read(name);
+  const exemptions = read('NO_PROXY')
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  if (given === '' || exemptions.some((entry) => exempts(entry, url))) return undefined;
+  const address = given.includes('://') ? given : `http://${given}`;
+  const proxy = /^https?:/i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
+  if (isLoopback(url) && !(proxy && isLoopback(proxy))) return undefined;
+  // The value may hold a password, so it is not shown.
+  if (!proxy) throw new InputError(`${name} must be an http or https URL`);
+  return proxy;
+}
+
+/** For one request. Without a proxy it is false, which gives the request a connection of its own. */
+export async function agentThrough(proxy: URL | undefined, url: URL, signal?: AbortSignal): Promise<Agent | false> {
+  if (!proxy) return false;
+  if (url.protocol === 'https:') return new (await import('https-proxy-agent')).HttpsProxyAgent(proxy, { signal });
+  return new (await import('http-proxy-agent')).HttpProxyAgent(proxy, { signal });
+}

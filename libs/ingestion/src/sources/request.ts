@@ -1,0 +1,64 @@
+// Requests to other people's servers. `fetch` is not used: on Node 20 and 22 it takes some cut-off bodies for whole
+// ones, and it knows of no proxy.
+import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { unescape } from 'node:querystring';
+import { agentThrough, proxyFor, retryingWhenAsked } from '@epistream/client';
+import { messageOf } from '@epistream/model';
+
+export interface OutsideRequest {
+  readonly headers: Readonly<Record<string, string>>;
+  /** With one, the method is POST. */
+  readonly body?: string;
+  readonly signal: AbortSignal;
+  /** Called as each request leaves, and as each answer begins. */
+  readonly onActivity?: (event: 'sent' | 'answered') => void;
+}
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const BUSY = [429, 503];
+const MAX_REDIRECTS = 20;
+
+function loginOf({ username, password }: URL): Record<string, string> {
+  // Unlike decodeURIComponent, this lets a stray % stand for itself.
+  const login = unescape(`${username}:${password}`);
+  return login === ':' ? {} : { authorization: `Basic ${Buffer.from(login).toString('base64')}` };
+}
+
+async function sendOnce(address: URL, { headers, body, signal, onActivity }: OutsideRequest): Promise<IncomingMessage> {
+  const url = new URL(address);
+  url.username = url.password = '';
+  const proxy = proxyFor(url);
+  const agent = await agentThrough(proxy, url, signal);
+  const open = url.protocol === 'https:' ? httpsRequest : httpRequest;
+  const options = { method: body === undefined ? 'GET' : 'POST', headers: { 'user-agent': 'epistream', ...headers } };
+  onActivity?.('sent');
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    open(url, { ...options, agent, signal }, resolve)
+      .on('error', (error) => reject(proxy ? new Error(`${messageOf(error)}, by way of ${proxy.origin}`) : error))
+      .end(body);
+  });
+  onActivity?.('answered');
+  return response;
+}
+
+/**
+ * The answer, whatever its status, after redirects and short waits that the server asks for. A user name and password
+ * in the address go to its origin alone. The caller must read or destroy the body.
+ */
+export async function request(address: string, wanted: OutsideRequest): Promise<IncomingMessage> {
+  const first = new URL(address);
+  let { body } = wanted;
+  for (let url = first, redirects = 0; ; redirects++) {
+    const headers = { ...wanted.headers, ...(url.origin === first.origin && loginOf(first)) };
+    const response = await retryingWhenAsked(() => sendOnce(url, { ...wanted, headers, body }), BUSY, wanted.signal);
+    const { location } = response.headers;
+    if (!REDIRECTS.includes(response.statusCode!) || location === undefined) return response;
+    response.destroy();
+    if (redirects === MAX_REDIRECTS) throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
+    if (!URL.canParse(location, url.href) || !/^https?:$/.test((url = new URL(location, url)).protocol)) {
+      throw new Error('it redirects to something other than an http or https URL');
+    }
+    if (response.statusCode! < 307) body = undefined;
+  }
+}
