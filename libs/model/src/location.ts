@@ -50,17 +50,22 @@ export interface LocationFacts {
   readonly attributes?: Readonly<Record<string, number>>;
 }
 
+function beginsWithCountry(id: string, country: string): boolean {
+  return id[country.length] === '/' && id.startsWith(country);
+}
+
 /** The parts of the id below the country: none for a country, and all of them for an id that leaves its country out. */
 export function partsBelowCountry({ id, country }: Pick<Location, 'id' | 'country'>): string[] {
   if (id === country) return [];
-  return (id.startsWith(`${country}/`) ? id.slice(country.length + 1) : id).split(PART_SEPARATOR);
+  const below = beginsWithCountry(id, country) ? id.slice(country.length + 1) : id;
+  return below.split(below.includes(' /') || below.includes('/ ') ? PART_SEPARATOR : '/');
 }
 
 /** The parts of the id, the highest first. The first is the country, unless the id leaves that out. */
 export function pathOf(location: Pick<Location, 'id' | 'country'>): string[] {
   const { id, country } = location;
   const parts = partsBelowCountry(location);
-  return id === country || id.startsWith(`${country}/`) ? [country, ...parts] : parts;
+  return id === country || beginsWithCountry(id, country) ? [country, ...parts] : parts;
 }
 
 /** The id without its last part. It is empty for an id of one part. */
@@ -74,7 +79,7 @@ export function provinceOf(location: Pick<Location, 'id' | 'country' | 'province
   if (province !== undefined) return province;
   const [first] = partsBelowCountry(location);
   if (first === undefined) return id;
-  return id.startsWith(`${country}/`) ? `${country}/${first}` : first;
+  return beginsWithCountry(id, country) ? `${country}/${first}` : first;
 }
 
 /** Why the text cannot be a location's id, or undefined when it can. */

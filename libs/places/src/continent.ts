@@ -51,7 +51,7 @@ function territoryWithin(country: Territory, facts: Whereabouts): Territory {
 export function territoryOf(facts: Whereabouts): Territory | undefined {
   const named = facts.unlisted ? undefined : territoryHolding(facts.country);
   if (!named && NOT_A_COUNTRY.test(facts.country.trim())) return undefined;
-  const coded = facts.code && !facts.unlisted ? territoryHolding(facts.code) : undefined;
+  const coded = facts.code && !facts.unlisted && !/\d/.test(facts.code) ? territoryHolding(facts.code) : undefined;
   // The code of a country's part may look like another country's, as Georgia's GA looks like Gabon's.
   const isPart = named !== undefined && facts.id !== facts.country;
   const country = (isPart && coded?.sovereign !== named.code ? undefined : coded) ?? named;

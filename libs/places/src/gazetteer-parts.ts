@@ -8,6 +8,21 @@ export function once<Result>(make: () => Result): () => Result {
   return () => (result ??= make());
 }
 
+/** The texts come from users, so a server must not remember them without end. */
+const MAX_REMEMBERED = 2000;
+
+/** A function that works its result out once for each text. A country's name comes again with each of its counties. */
+export function remembered<Result>(find: (text: string) => Result): (text: string) => Result {
+  const results = new Map<string, Result>();
+  return (text) => {
+    if (results.has(text)) return results.get(text)!;
+    if (results.size === MAX_REMEMBERED) results.clear();
+    const result = find(text);
+    results.set(text, result);
+    return result;
+  };
+}
+
 function part<Content>(name: string): () => Content {
   return once(() => createRequire(import.meta.url)(`./${name}.generated.json`) as Content);
 }

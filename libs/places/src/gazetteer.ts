@@ -1,7 +1,7 @@
 import { groupBy, looseNameKey, nameKey } from '@epistream/model';
 import type { Gazetteer, Territory } from './gazetteer-format';
 import generated from './gazetteer.generated.json';
-import { countries, once } from './gazetteer-parts';
+import { countries, once, remembered } from './gazetteer-parts';
 
 const { territories, names, looseNames, parts } = generated as unknown as Gazetteer;
 const byCode = new Map(territories.map((territory) => [territory.code, territory]));
@@ -11,11 +11,11 @@ export function codeIn(index: Readonly<Record<string, string>>, key: string): st
 }
 
 /** The ISO 3166-1 alpha-2 code for a code or a common name, in any case: `KR`, `kor`, `Korea, South`, `Südkorea`. */
-export function territoryCode(name: string): string | undefined {
+export const territoryCode: (name: string) => string | undefined = remembered((name) => {
   // Andorra's alpha-3 code is a word that keys drop.
   const key = nameKey(name) || name.trim().toLowerCase();
   return codeIn(names, key) ?? codeIn(looseNames, looseNameKey(name)) ?? codeIn(countries().names, key);
-}
+});
 
 const keysByCode = once(() =>
   groupBy([...Object.entries(names), ...Object.entries(countries().names)], ([, code]) => code),
@@ -34,8 +34,8 @@ export function territoryWithCode(code: string | undefined): Territory | undefin
 let last: { readonly name: string; readonly territory: Territory | undefined } | undefined;
 
 /** The territory of that name or code, or else the one that holds a place of that name. */
-export function territoryHolding(name: string): Territory | undefined {
+export const territoryHolding: (name: string) => Territory | undefined = remembered((name) => {
   if (last?.name !== name)
     last = { name, territory: territoryWithCode(territoryCode(name) ?? codeIn(parts, nameKey(name))) };
   return last.territory;
-}
+});

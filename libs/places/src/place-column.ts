@@ -56,7 +56,7 @@ function areFipsCodes(values: readonly string[], heading: string): boolean {
   return valid.length >= 10 || (valid.length >= 3 && valid.every((value) => /^\d\d(\d{3})?$/.test(value)));
 }
 
-function partsMeant(value: string, withFips: boolean): Place[] {
+function partsMeant(value: string, withFips: boolean): readonly Place[] {
   const coded = withFips ? placeWithFips(value) : undefined;
   if (coded) return [coded];
   const meant = subdivisionsMeant(value);

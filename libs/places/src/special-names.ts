@@ -17,7 +17,7 @@ const KINDS =
 const FILLER = anyOf(`the of der des les la le l de du i las los el as os o grand general generale geral entier entiere
   combined level`);
 
-const HAS_WORD_FOR_ALL = new RegExp(`(^| )(${TOTAL}|${ALL}|${NATIONWIDE}|entiere?)( |$)`);
+const HAS_WORD_FOR_ALL = new RegExp(`(?<![a-z])(${TOTAL}|${ALL}|${NATIONWIDE}|entiere?)(?![a-z])`, 'i');
 const WORD_FOR_ALL = new RegExp(`^(${TOTAL}|${ALL}|${NATIONWIDE}|${KINDS}|${FILLER})$`);
 
 const GROUP = new RegExp(
@@ -52,7 +52,7 @@ function wordsOf(name: string): string {
 
 /** A quick test that every `total` passes, for the many names below a country. */
 export function hasWordForAll(name: string): boolean {
-  return HAS_WORD_FOR_ALL.test(wordsOf(name));
+  return HAS_WORD_FOR_ALL.test(/[^ -~]/.test(name) ? fold(name) : name);
 }
 
 /**
@@ -63,14 +63,16 @@ export type SumKind = 'total' | 'region' | 'group';
 
 /** `holder` recognises the name of the place that the row lies in, which may be part of a total's, as in `Total Italia`. */
 export function sumKindOf(name: string, holder: (name: string) => boolean = () => false): SumKind | undefined {
+  // Antarctica and Micronesia are territories as well as regions. A remark in brackets may yet say `total`.
+  const isTerritory = territoryCode(name) !== undefined;
+  if (isTerritory && !name.includes('(')) return undefined;
   const words = wordsOf(name);
   if (HAS_WORD_FOR_ALL.test(words)) {
     const rest = words.split(' ').filter((word) => !WORD_FOR_ALL.test(word));
     if (rest.length === 0 || holder(rest.join(' '))) return 'total';
   }
   if (GROUP.test(words) || INCOME_GROUP.test(words)) return 'group';
-  // Antarctica and Micronesia are territories too.
-  if (territoryCode(name) !== undefined) return undefined;
+  if (isTerritory) return undefined;
   const region = regionNamed(name) ?? regionNamed(name.replace(REMARK, '').replace(/\btotal\b/i, ''));
   if (region) return region.code === REGION_CODES.world && !REMARK.test(name) ? 'total' : 'region';
   return WHO_REGION.test(words) ? 'region' : undefined;

@@ -2,7 +2,7 @@ import { getOrCreate, groupBy, nameKey, PLACE_LEVELS } from '@epistream/model';
 import { DISTRICT_NUMBER_LENGTHS, NATIONAL_CODES } from './aliases';
 import { territoryCode, territoryWithCode } from './gazetteer';
 import type { SubdivisionRecord } from './gazetteer-format';
-import { counties, once, subdivisions } from './gazetteer-parts';
+import { counties, once, remembered, subdivisions } from './gazetteer-parts';
 import { countryWithCode, type Place } from './place';
 import { subdivisionKey } from './subdivision-key';
 
@@ -11,19 +11,28 @@ const COUNTY_WORDS = /\s+(county|parish|(city and )?borough|census area|municipa
 /** What is left of a name such as `Region 4` or `Region IV`, which any country may have. */
 const NUMBERED = /\d|^([ivx]+|[a-z])$/;
 
-const index = once(() => {
-  const records = new Map(subdivisions().subdivisions.map((record) => [record.code, record]));
-  const byCode = new Map<string, Place>();
+/** Subdivisions by all that they go by. */
+interface Index {
+  /** Provinces first. */
+  readonly places: readonly Place[];
+  readonly byCode: ReadonlyMap<string, Place>;
+  /** Own names come before other names, and provinces before counties. */
+  readonly byKey: ReadonlyMap<string, readonly Place[]>;
+  /** By the code without its country. */
+  readonly bySuffix: ReadonlyMap<string, readonly Place[]>;
+}
+
+const placesByCode = new Map<string, Place>();
+
+function indexOf(list: readonly SubdivisionRecord[]): Index {
+  const records = new Map(list.map((record) => [record.code, record]));
   const placeOf = ({ code, name, parent, fips, population }: SubdivisionRecord): Place =>
-    getOrCreate(byCode, code, () => {
+    getOrCreate(placesByCode, code, () => {
       const holder = parent === undefined ? undefined : records.get(parent);
       const level = holder ? 'county' : 'province';
       return { code, name, level, country: code.slice(0, 2), parent: holder && placeOf(holder), fips, population };
     });
-  // Under each key, own names come before other names, and provinces before counties.
-  const ordered = [...groupBy(records.values(), (record) => placeOf(record).level)]
-    .sort(([a], [b]) => PLACE_LEVELS.indexOf(a) - PLACE_LEVELS.indexOf(b))
-    .flatMap(([, group]) => group);
+  const ordered = PLACE_LEVELS.flatMap((level) => list.filter((record) => placeOf(record).level === level));
   const byKey = new Map<string, Place[]>();
   for (const field of ['keys', 'otherKeys'] as const) {
     for (const record of ordered) {
@@ -31,22 +40,25 @@ const index = once(() => {
     }
   }
   const places = ordered.map(placeOf);
-  return {
-    byCode,
-    byKey,
-    bySuffix: groupBy(places, ({ code }) => code.slice(3)),
-    byCountry: groupBy(places, ({ country }) => country),
-    byFips: new Map(places.flatMap((place) => (place.fips ? [[place.fips, place] as const] : []))),
-  };
-});
+  const byCode = new Map(places.map((place) => [place.code, place]));
+  return { places, byCode, byKey, bySuffix: groupBy(places, ({ code }) => code.slice(3)) };
+}
+
+/** Only a column of no known country needs the whole world's index, which is slow to build. */
+const worldIndex = once(() => indexOf(subdivisions().subdivisions));
+const countryIndex = remembered((country) =>
+  indexOf(subdivisions().subdivisions.filter(({ code }) => code.startsWith(country))),
+);
+const statesByFips = once(() => new Map(countryIndex('US').places.map((place) => [place.fips, place])));
 
 const countyIndex = once(() => {
   const byFips = new Map<string, Place>();
   const byName = new Map<string, Place>();
   for (const { fips, name, population } of counties().counties) {
-    const parent = index().byFips.get(fips.slice(0, 2));
+    const parent = statesByFips().get(fips.slice(0, 2));
     // An independent city, such as Baltimore, has a higher code than the county of its name.
-    const ownName = byName.has(`${parent?.code} ${nameKey(name)}`) ? `${name} City` : name;
+    const key = `${parent?.code} ${nameKey(name)}`;
+    const ownName = byName.has(key) ? `${name} City` : name;
     const county: Place = {
       code: `US-${fips}`,
       name: ownName,
@@ -57,7 +69,7 @@ const countyIndex = once(() => {
       population,
     };
     byFips.set(fips, county);
-    byName.set(`${parent?.code} ${nameKey(ownName)}`, county);
+    byName.set(ownName === name ? key : `${parent?.code} ${nameKey(ownName)}`, county);
   }
   return { byFips, byName };
 });
@@ -66,7 +78,7 @@ const countyIndex = once(() => {
 export function placeWithFips(text: string): Place | undefined {
   const digits = /^(\d{1,5})(\.0+)?$/.exec(text.trim())?.[1];
   if (digits === undefined) return undefined;
-  if (digits.length <= 2) return index().byFips.get(digits.padStart(2, '0'));
+  if (digits.length <= 2) return statesByFips().get(digits.padStart(2, '0'));
   return countyIndex().byFips.get(digits.padStart(5, '0'));
 }
 
@@ -78,7 +90,9 @@ export function countyKey(name: string): string {
 /** The subdivision of that name or code inside the province. */
 export function countyNamed(province: Place, name: string): Place | undefined {
   if (province.country !== 'US') {
-    return subdivisionsMeant(name).find((place) => place.parent === province || place.parent?.parent === province);
+    return subdivisionsMeant(name, province.country).find(
+      (place) => place.parent === province || place.parent?.parent === province,
+    );
   }
   const coded = placeWithFips(name);
   if (coded?.parent === province) return coded;
@@ -93,11 +107,11 @@ export function looksLikeCode(text: string): boolean {
 }
 
 /**
- * The subdivisions of any country that the name or code may mean, the likeliest of each country first. Bare numbers
+ * The subdivisions, of one country or of any, that the name or code may mean, the likeliest of each country first. Bare numbers
  * mean none, since each statistical office numbers its regions in its own way.
  */
-export function subdivisionsMeant(text: string): Place[] {
-  const { byCode, byKey, bySuffix } = index();
+export function subdivisionsMeant(text: string, country?: string): readonly Place[] {
+  const { byCode, byKey, bySuffix } = country === undefined ? worldIndex() : countryIndex(country);
   const code = text.trim().toUpperCase();
   if (!/\p{L}/u.test(code)) return [];
   const coded = byCode.get(code.replace(/^([A-Z]{2})[._]/, '$1-'));
@@ -109,21 +123,27 @@ export function subdivisionsMeant(text: string): Place[] {
   // Bilingual regions go by both names at once, and some publishers add a code or a remark.
   const [first = '', ...others] = text.split(/\s*\/\s*|\s+-\s+|\s*[()]\s*/).filter(Boolean);
   if (others.length !== 1) return [];
-  const [one, other] = [subdivisionsMeant(first), subdivisionsMeant(others[0]!)];
+  const [one, other] = [subdivisionsMeant(first, country), subdivisionsMeant(others[0]!, country)];
   return text.includes('/') && one.length * other.length === 0
     ? [...one, ...other]
     : one.filter((place) => other.includes(place));
 }
 
-/** The subdivision of the country that has that name, ISO or postal code, or FIPS code. */
-export function subdivisionNamed(country: string, text: string): Place | undefined {
+function findSubdivision(country: string, text: string): Place | undefined {
   const national = NATIONAL_CODES[`${country}-${text.trim().toUpperCase().replace(/^\d$/, '0$&')}`];
-  if (national) return index().byCode.get(national);
-  const found = subdivisionsMeant(text).find((place) => place.country === country);
+  if (national) return countryIndex(country).byCode.get(national);
+  const [found] = subdivisionsMeant(text, country);
   if (found) return found;
   const territory = dependencyNamed(country, text);
-  if (territory) return index().byCode.get(`${country}-${territory.code}`);
+  if (territory) return countryIndex(country).byCode.get(`${country}-${territory.code}`);
   return country === 'US' ? placeWithFips(text) : undefined;
+}
+
+const finders = remembered((country) => remembered((text) => findSubdivision(country, text)));
+
+/** The subdivision of the country that has that name, ISO or postal code, or FIPS code. */
+export function subdivisionNamed(country: string, text: string): Place | undefined {
+  return finders(country)(text);
 }
 
 /** The province that a district's official number shows. A spreadsheet may have dropped its leading zero. */
@@ -149,5 +169,5 @@ export function splitCountyAndProvince(text: string): [county: string, province:
 
 /** The country's subdivisions of every level, provinces first. US counties are not among them. */
 export function subdivisionsOf(country: string): readonly Place[] {
-  return index().byCountry.get(country) ?? [];
+  return countryIndex(country).places;
 }

@@ -8,8 +8,6 @@ import {
   measureOf,
   type Metric,
   parentIdOf,
-  pathOf,
-  provinceOf,
   type Run,
   runEnd,
   sumOf,
@@ -42,12 +40,16 @@ function equalsSum(whole: Run, parts: readonly Run[]): boolean {
   return total >= LEAST_TELLING_SUM && (exact === compared || (compared >= 5 && near >= 0.8 * compared));
 }
 
+function recentSum({ values }: Run): number {
+  let sum = 0;
+  for (let i = Math.max(0, values.length - DAYS_COMPARED); i < values.length; i++) sum += values[i]! || 0;
+  return sum;
+}
+
 function largestIfSum(group: readonly LocationReports[], metric: string): LocationReports | undefined {
   const having = group.filter(({ reports }) => reports.has(metric));
   if (having.length < 3) return undefined;
-  const size = ({ reports }: LocationReports): number =>
-    sumOf(reports.get(metric)!.values.subarray(-DAYS_COMPARED), (value) => value || 0);
-  const sizes = having.map(size);
+  const sizes = having.map(({ reports }) => recentSum(reports.get(metric)!));
   const largest = having[sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)))]!;
   const others = having
     .filter((other, i) => other !== largest && sizes[i]! > 0)
@@ -63,15 +65,15 @@ export function warnOfPossibleSums(
 ): void {
   const metric = metrics.find((candidate) => measureOf(candidate) !== 'rate')?.name;
   const siblings = groupBy(locations, ({ location }) => parentIdOf(location));
+  const ids = new Set(locations.map(({ location }) => location.id));
   const parts = new Map<string, LocationReports[]>();
-  for (const item of locations) {
-    const path = pathOf(item.location);
-    const holders = new Set([
-      path[0]!,
-      parentIdOf(item.location),
-      ...(item.location.province === undefined ? [] : [provinceOf(item.location)]),
-    ]);
-    for (const holder of holders) if (holder !== item.location.id) getOrCreate(parts, holder, () => []).push(item);
+  for (const [parent, group] of siblings) {
+    for (const item of group) {
+      const { id, country, province } = item.location;
+      for (const holder of new Set([country, parent, province])) {
+        if (holder && holder !== id && ids.has(holder)) getOrCreate(parts, holder, () => []).push(item);
+      }
+    }
   }
   const wholes = locations.filter(({ location, reports }) => {
     const own = parts.get(location.id);

@@ -1,5 +1,6 @@
 // Makes one location of the spellings of one place, within a file and between the file and its dataset.
 import {
+  EMPTY_RUN,
   getOrCreate,
   groupBy,
   InputError,
@@ -11,6 +12,7 @@ import {
   pathOf,
   type Publication,
   spanOf,
+  valueOn,
 } from '@epistream/model';
 import { areToldApart, codeKey, countryKey, placeKey } from '@epistream/places';
 import { quote } from '../wording';
@@ -172,7 +174,13 @@ export function joinSpellings(
   const filled = filledMetrics(publication.metrics);
   const [merges, clashes]: [string[], string[]] = [[], []];
   let current = [...all];
-  for (const keyOf of keysFor(context, false)) {
+  // Where every location reports on one day, as in most large files, a shared code can merge none of them.
+  const day = all[0]?.parts[0] ? lastFigureOf(all[0].parts[0], filled) - 1 : 0;
+  const metric = publication.metrics.find(({ name }) => !filled.has(name))?.name ?? '';
+  const hasFigure = ({ reports }: LocationReports): boolean =>
+    !Number.isNaN(valueOn(reports.get(metric) ?? EMPTY_RUN, day));
+  const isDense = !publication.vintages && all.every(({ parts }) => parts.some(hasFigure));
+  for (const keyOf of keysFor(context, false).filter((keyOf) => keyOf !== codeKey || !isDense)) {
     const replaced = new Map<Spellings, Spellings[]>();
     for (const [key, group] of groupBy(current, ({ location }) => keyOf(location))) {
       if (key === undefined || group.length === 1 || group.length > MAX_SPELLINGS) continue;
