@@ -32,6 +32,12 @@ export function notePartialEnd(
   if (lastDay + 1 < end) view.note(partialPeriodNote(every, end - 1, lastDay + 1 - start, end - start));
 }
 
+/** For a table of weeks that are formed from days, when the other choice of `weeks` would be the metric's own. */
+export function noteOwnWeeks(view: View, { weekEnds }: MetricExtent, weeks: 'monday' | 'sunday'): void {
+  const own = weekEnds === 'saturday' ? 'sunday' : weekEnds === 'sunday' ? 'monday' : weeks;
+  if (own !== weeks) view.note(`each of these weeks mixes two reported ones; weeks=${own} keeps them apart`);
+}
+
 /** For what fits a line within each month. */
 export function noteFlatMonths(view: View, metric: MetricExtent): void {
   if (periodOf(metric) === 'month') view.note('a month has one report, so no place rises or falls within it');

@@ -106,6 +106,13 @@ function settlingOrder(strata: readonly MetricExtent[]): string[] {
     .sort((a, b) => rankOf(a) - rankOf(b));
 }
 
+/** Small counts are often suppressed. A row of unknown age or sex is expected to be absent when there is none. */
+function haveGaps(parts: readonly MetricExtent[]): boolean {
+  const isUnknown = ({ stratum }: MetricExtent): boolean => Object.values(stratum?.labels ?? {}).some(isUnknownLabel);
+  const known = parts.filter((part) => part.kind === 'daily' && part.missing !== 'zero' && !isUnknown(part));
+  return known.some(({ cells }) => cells !== known[0]!.cells);
+}
+
 function sumOfStrata(parts: readonly MetricExtent[]): ChosenMetric {
   const first = parts[0]!;
   return {
@@ -133,5 +140,8 @@ export function chooseStrata(
   const choice = new Choice(strata, conditions);
   const parts = choice.among(candidates, settlingOrder(candidates));
   const metric = parts.length === 1 ? parts[0]! : sumOfStrata(parts);
-  return { metric: { ...metric, isSubgroup: choice.isSubgroup }, notes: [...choice.notes] };
+  const notes = [...choice.notes];
+  if (haveGaps(parts))
+    notes.push('some of the added strata lack figures that others have, so some sums may be too low');
+  return { metric: { ...metric, isSubgroup: choice.isSubgroup }, notes };
 }

@@ -16,6 +16,7 @@ import {
   yearsOf,
 } from '@epistream/store';
 import type { CommonOptions } from './common-options';
+import { metricNotes } from './metric-notes';
 import { selectLocations } from './selection';
 import { Series } from './series';
 import { chooseStrata, type ChosenMetric } from './strata';
@@ -74,8 +75,7 @@ export class View {
       this.note(`${JSON.stringify(name)} is not split by ${column}, so option where does not narrow it`);
     }
     const { metric, notes } = chooseStrata(strata, conditions);
-    for (const note of notes) this.note(note);
-    if (metric.missing === 'zero') this.note('the file lists only figures above 0, so each that it lacks counts as 0');
+    for (const note of [...notes, ...metricNotes(metric)]) this.note(note);
     this.chosen.push(metric);
     return metric;
   }

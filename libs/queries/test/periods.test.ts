@@ -1,6 +1,6 @@
 import { formatDay, parseDay, range } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
-import { given, Pipeline } from '../../../test/support/pipeline';
+import { dailyFigures, given, Pipeline } from '../../../test/support/pipeline';
 import { fileOf, WEEKLY } from './support';
 
 const DAILY = { kind: 'daily' };
@@ -173,5 +173,22 @@ describe('notes', () => {
     const file = fileOf(WEEKLY, { Kenya: { '2025-01-04': 70 } });
     expect(await notesOf(file, 'daily')).toEqual([expect.stringContaining('spread evenly over its days')]);
     expect(await notesOf(file, 'series')).toEqual([]);
+  });
+
+  it("name the choice of weeks that matches a weekly metric's own", async () => {
+    const file = fileOf(WEEKLY, { Kenya: { '2025-01-04': 70 } });
+    expect(await notesOf(file, 'weekly-stats')).toContainEqual(
+      expect.stringContaining('weeks=sunday keeps them apart'),
+    );
+    expect(await notesOf(file, 'weekly-stats', { weeks: 'sunday' })).toEqual([
+      expect.stringContaining('spread evenly'),
+    ]);
+  });
+
+  it('say when a metric of the first release, which is always a daily count, looks like something else', async () => {
+    const weekly = fileOf(DAILY, { Kenya: every(7, '2025-01-04', [7, 7, 7, 7, 7]) });
+    expect(await notesOf(weekly, 'daily')).toEqual([expect.stringContaining('"m" looks weekly')]);
+    const rate = dailyFigures('Kenya', '2025-01-04', [1], { metric: 'cases_per_million' });
+    expect(await notesOf(rate, 'daily')).toEqual([expect.stringContaining('looks like a rate')]);
   });
 });

@@ -71,6 +71,14 @@ describe('with no total', () => {
     });
   });
 
+  it('a sum that lacks a suppressed figure says so', async () => {
+    const pipeline = await given(
+      byLabel('age', ['0-17', '18+']),
+      strataFile([[{ age: '18+' }, 5]], { date: '2024-01-14' }),
+    );
+    expect((await pipeline.query('series')).meta.notes).toContainEqual(expect.stringContaining('may be too low'));
+  });
+
   it('a count is chosen before a rate, and the ages of a rate are not added', async () => {
     const rate = { measure: 'rate' };
     const file = strataFile([

@@ -1,4 +1,4 @@
-import { choiceOption, numberOption } from '@epistream/model';
+import { choiceOption, numberOption, periodOf } from '@epistream/model';
 import { PERIOD_LENGTHS } from '@epistream/statistics';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
@@ -30,6 +30,7 @@ export const series = defineQuery({
     const table = await areaFigures(view, metric, options);
     noteSpreading(view, metric, table.every);
     const rows = periodRows(table, await surveyed(view, metric, table), { smooth: options.smooth, coverage: true });
-    return { rows, settled: { every: table.every } };
+    const formsWeeks = table.every === 'week' && periodOf(metric) !== 'week';
+    return { rows, settled: { every: table.every, weeks: formsWeeks ? options.weeks : null } };
   },
 });

@@ -13,7 +13,7 @@ import {
 import { areaFigures } from '../area-figures';
 import { orderOption } from '../common-options';
 import { noteFieldCoverage } from '../coverage';
-import { notePartialEnd, noteSpreading } from '../period-notes';
+import { noteOwnWeeks, notePartialEnd, noteSpreading } from '../period-notes';
 import { defineQuery, hasDefaults, lasting } from '../query';
 import { within } from '../series';
 import { summariesOf } from '../summaries';
@@ -57,7 +57,10 @@ export const weeklyStats = defineQuery({
     const metric = view.metric(options.metric);
     const locations = await view.locations();
     noteSpreading(view, metric, 'day');
-    if (options.weeks !== 'pooled') notePartialEnd(view, metric, 'week', options.weeks);
+    if (options.weeks !== 'pooled') {
+      noteOwnWeeks(view, metric, options.weeks);
+      notePartialEnd(view, metric, 'week', options.weeks);
+    }
     await noteFieldCoverage(view, metric, locations);
     if (hasDefaults(options, { ...WEEKLY_DEFAULTS, over: 'locations' })) {
       const years = await view.materialised(materialisedWeeks, metric, weekYears(yearsOf(metric)));

@@ -1,0 +1,26 @@
+// Notes that hold for every answer about a metric.
+import type { MetricExtent } from '@epistream/store';
+
+const NAME_OF_A_RATE = /(^|[^a-z])(per|rate|percent(age)?|index)([^a-z]|$)/i;
+const LEAST_WEEKS = 4;
+
+function looksWeekly({ cells, locations, firstDay, lastDay }: MetricExtent): boolean {
+  const weeks = (lastDay! - firstDay!) / 7;
+  return Number.isInteger(weeks) && weeks >= LEAST_WEEKS && cells <= locations * (weeks + 1);
+}
+
+/** A metric that was declared with no period and no measure, as all were in stored format 1, is a daily count. */
+function undeclaredMeaning(metric: MetricExtent): string | undefined {
+  if (metric.period !== undefined || metric.measure !== undefined) return undefined;
+  const looks = NAME_OF_A_RATE.test(metric.name) ? 'like a rate' : looksWeekly(metric) ? 'weekly' : undefined;
+  if (looks === undefined) return undefined;
+  return (
+    `${JSON.stringify(metric.name)} looks ${looks}, but was stored with no period or measure and is taken for a ` +
+    'daily count; to correct that, delete the dataset and load it again'
+  );
+}
+
+export function metricNotes(metric: MetricExtent): string[] {
+  const zeros = metric.missing === 'zero' ? 'rows that the file lacks count as 0' : undefined;
+  return [undeclaredMeaning(metric), zeros].filter((note) => note !== undefined);
+}
