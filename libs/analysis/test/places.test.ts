@@ -287,6 +287,11 @@ describe('two spellings', () => {
     expect(await replaced.totals('location')).toEqual({ Peru: 1, Türkiye: 130 });
   });
 
+  it('of a country make one area when a later file adds a province', async () => {
+    const files = [nested('Turkey,Ankara,2021-01-04,1'), nested('Türkiye,Izmir,2021-01-04,2')];
+    expect(await (await load(files, NESTED)).values('country')).toEqual({ Turkey: 3 });
+  });
+
   it('take the other metrics along when a replacement renames them', async () => {
     const files = [
       { name: 'deaths.csv', lines: series(',Turkey,,,1,2') },

@@ -3,7 +3,8 @@ import { READ_OPTIONS } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
 import { settlePlaces } from './settle-places';
-import { matchStored, type Spellings } from './spellings';
+import type { Spellings } from './spellings';
+import { matchStored } from './stored-spellings';
 
 /**
  * Places the locations that other producers' records have added to a dataset, as if they had come in a file. Their

@@ -2,12 +2,14 @@ import { groupBy, type LocationReports, type Publication } from '@epistream/mode
 import type { ReadState } from '../table/table';
 import type { Warnings } from '../warnings';
 import { findAggregates } from './aggregates';
+import { applyAliases } from './aliases';
 import { factsOf, type PlaceContext } from './context';
 import { settleCountries } from './countries';
 import { warnOfLookalikes } from './lookalikes';
 import { mergeReports } from './merge';
 import { warnOfEndedTotals, warnOfPossibleSums } from './overlaps';
-import { applyAliases, joinSpellings, matchStored, type Spellings } from './spellings';
+import { joinSpellings, type Spellings } from './spellings';
+import { matchStored } from './stored-spellings';
 
 /** What a layout knows of its place columns. */
 export interface PlaceHints {
@@ -30,6 +32,13 @@ export function settlePlaces(
 ): Publication {
   const stored = new Map(outline?.locations.map((location) => [location.id, location]));
   const context: PlaceContext = { options, stored, replace: outline?.replace ?? false, heading, warnings };
+  const hasOptions = options.in !== undefined || options.aggregate.length + options.alias.length > 0;
+  // A publisher's update to known locations is the commonest file, and no name in it can say anything new.
+  if (heading === undefined && !hasOptions && publication.locations.every(({ location }) => stored.has(location.id))) {
+    const counted = publication.locations.filter(({ location }) => !stored.get(location.id)!.aggregate);
+    if (!placesAreMatched) warnOfEndedTotals(counted, publication.metrics, warnings);
+    return publication;
+  }
   const aliased = applyAliases(publication, context);
   const { placed, corrected } = settleCountries(
     aliased.map(({ location }) => location),

@@ -1,23 +1,18 @@
-// Makes one location of the spellings of one place, within a file and between the file and its dataset.
+// Makes one location of the spellings that a file has for one place.
 import {
   EMPTY_RUN,
-  getOrCreate,
   groupBy,
-  InputError,
   listSome,
   type LocationFacts,
-  locationIdFault,
   type LocationReports,
-  parentIdOf,
-  pathOf,
   type Publication,
   spanOf,
   valueOn,
 } from '@epistream/model';
 import { areToldApart, codeKey, countryKey, placeKey } from '@epistream/places';
 import { quote } from '../wording';
-import { factsOf, type PlaceContext } from './context';
-import { filledMetrics, refuseDisagreement, reportOnOneDay } from './merge';
+import type { PlaceContext } from './context';
+import { filledMetrics, reportOnOneDay } from './merge';
 
 /** One location, and the file's spellings of it, the latest last. */
 export interface Spellings {
@@ -25,18 +20,18 @@ export interface Spellings {
   readonly parts: readonly LocationReports[];
 }
 
-type KeyOf = (location: LocationFacts) => string | undefined;
+export type KeyOf = (location: LocationFacts) => string | undefined;
 
 /** More names than this under one key show a placeholder or a parent's code, and not a place that was renamed. */
 const MAX_SPELLINGS = 4;
 
-function withAliases(location: LocationFacts, others: readonly string[]): LocationFacts {
+export function withAliases(location: LocationFacts, others: readonly string[]): LocationFacts {
   const aliases = [...new Set([...(location.aliases ?? []), ...others])].filter((id) => id !== location.id);
   return aliases.length > 0 ? { ...location, aliases } : location;
 }
 
 /** The facts of the last part win, and the earlier ones fill in what it leaves out. */
-function joined(parts: readonly LocationReports[]): Spellings {
+export function joined(parts: readonly LocationReports[]): Spellings {
   const facts = parts.map(({ location }) => location);
   const location = facts.reduce((earlier, later) => ({
     ...earlier,
@@ -53,85 +48,12 @@ function joined(parts: readonly LocationReports[]): Spellings {
 }
 
 /** The location under another id. What followed from its old spelling is left for the dataset or a look-up to give. */
-function renamed(location: LocationFacts, { id, country, province }: LocationFacts): LocationFacts {
+export function renamed(location: LocationFacts, { id, country, province }: LocationFacts): LocationFacts {
   return withAliases({ ...location, id, country, province }, [location.id]);
 }
 
-function parseAliases(texts: readonly string[]): Map<string, string> {
-  const aliases = new Map<string, string>();
-  for (const text of texts) {
-    const [old = '', name = '', ...rest] = text.split('=').map((side) => side.trim());
-    if (rest.length > 0 || locationIdFault(old) || locationIdFault(name) || old === name) {
-      throw new InputError(`option alias must be OLD=NEW, as in Swaziland=Eswatini, not ${quote(text)}`);
-    }
-    aliases.set(old, name);
-  }
-  const chained = [...aliases.values()].find((name) => aliases.has(name));
-  if (chained !== undefined) throw new InputError(`option alias gives ${quote(chained)} as both an old and a new name`);
-  return aliases;
-}
-
-/** The id with a new name for the whole of it, or for any of its parts. */
-function aliased(location: LocationFacts, aliases: ReadonlyMap<string, string>): string {
-  return (
-    aliases.get(location.id) ??
-    pathOf(location)
-      .map((name) => aliases.get(name) ?? name)
-      .join('/')
-  );
-}
-
-/** Applies `--alias`, and what the dataset remembers of earlier merges. It comes before anything is looked up. */
-export function applyAliases({ locations, metrics }: Publication, context: PlaceContext): Spellings[] {
-  const { options, stored, replace, warnings } = context;
-  const aliases = parseAliases(options.alias);
-  const remembered = new Map(
-    replace ? [] : [...stored.values()].flatMap(({ id, aliases = [] }) => aliases.map((alias) => [alias, id] as const)),
-  );
-  if (aliases.size + remembered.size === 0)
-    return locations.map((part) => ({ location: part.location, parts: [part] }));
-
-  const filled = filledMetrics(metrics);
-  const byId = new Map(locations.map((part) => [part.location.id, part]));
-  const groups = groupBy(locations, (part) => {
-    const { id } = part.location;
-    const given = aliased(part.location, aliases);
-    const target =
-      given !== id || stored.has(id) || [...aliases.values()].includes(id) ? undefined : remembered.get(id);
-    const rival = target === undefined ? undefined : byId.get(target);
-    return target === undefined || (rival && reportOnOneDay(part, rival, filled)) ? given : target;
-  });
-  const moved = groupBy([...stored.values()].map(factsOf), (location) => aliased(location, aliases));
-  for (const [id, olds] of moved) if (olds.some((old) => old.id !== id)) getOrCreate(groups, id, () => []);
-  const names = new Set(
-    [...locations.map(({ location }) => location), ...stored.values()].flatMap((location) => [
-      location.id,
-      ...pathOf(location),
-      ...(location.aliases ?? []),
-    ]),
-  );
-  for (const old of aliases.keys())
-    if (!names.has(old)) warnings.add(`--alias names ${quote(old)}, which matched no location`);
-
-  return [...groups].map(([id, parts]) => {
-    if (options.repeats !== 'add')
-      parts.forEach((part, i) => parts.slice(0, i).forEach((other) => refuseDisagreement(other, part, filled)));
-    const olds = moved.get(id) ?? [];
-    const location = parts.length > 0 ? joined(parts).location : olds[0]!;
-    const head = pathOf(location).length === 1 ? id : id.split('/')[0]!;
-    const placed = location.id === id && parts.length > 0 ? location : renamed(location, { id, country: head });
-    return {
-      location: withAliases(
-        placed,
-        olds.map((old) => old.id),
-      ),
-      parts,
-    };
-  });
-}
-
 /** The gazetteer's subdivisions are slow to load, and a publisher that names countries spells their parts one way. */
-function keysFor({ heading, options }: PlaceContext, isAcrossFiles: boolean): KeyOf[] {
+export function keysFor({ heading, options }: PlaceContext, isAcrossFiles: boolean): KeyOf[] {
   const isOpen = isAcrossFiles || heading !== undefined || options.in !== undefined;
   return [isOpen ? placeKey : countryKey, codeKey];
 }
@@ -218,53 +140,4 @@ export function joinSpellings(
     );
   }
   return { joined: current, keptApart };
-}
-
-/** The first release read `NA` in a lower place column as a blank, so its id for the row is the parent's. */
-const withoutNa: KeyOf = (location) =>
-  pathOf(location).length > 1 && location.id.endsWith('/NA') ? parentIdOf(location) : location.id;
-
-/**
- * Gives each location that the dataset holds under another spelling the stored id, or with `--replace` the stored id as
- * an alias. A key counts only if it is one location's in the file and one's in the dataset.
- */
-export function matchStored(all: readonly Spellings[], context: PlaceContext): void {
-  const { stored, replace, warnings } = context;
-  const claimed = new Set(
-    all.flatMap(({ location }) => (stored.has(location.id) ? [location.id, ...(location.aliases ?? [])] : [])),
-  );
-  const fresh = new Set(all.filter(({ location }) => !stored.has(location.id)));
-  const matches: string[] = [];
-  const match = (spellings: Spellings, known: LocationFacts): void => {
-    const { location } = spellings;
-    spellings.location = replace
-      ? withAliases(location, [known.id, ...(known.aliases ?? [])])
-      : renamed(location, known);
-    matches.push(`${quote(location.id)} ${replace ? 'replaces' : 'is'} ${quote(known.id)}`);
-    claimed.add(known.id);
-    fresh.delete(spellings);
-  };
-  const held = [...stored.values()].map(factsOf);
-  const byAlias = new Map(held.flatMap((known) => (known.aliases ?? []).map((alias) => [alias, known] as const)));
-  const aliases = parseAliases(context.options.alias);
-  for (const spellings of fresh) {
-    const { id, aliases: others = [] } = spellings.location;
-    const known = others.flatMap((other) => stored.get(other) ?? []).map(factsOf)[0] ?? byAlias.get(id);
-    if (known && aliased(known, aliases) === id) {
-      claimed.add(known.id);
-      fresh.delete(spellings);
-    } else if (known && !claimed.has(known.id)) match(spellings, known);
-  }
-  for (const keyOf of [withoutNa, ...keysFor(context, true)]) {
-    if (fresh.size === 0 || claimed.size === stored.size) break;
-    const inFile = groupBy(all, ({ location }) => keyOf(location));
-    const inDataset = groupBy(held, keyOf);
-    for (const spellings of fresh) {
-      const key = keyOf(spellings.location);
-      const [known, ...others] = key === undefined ? [] : (inDataset.get(key) ?? []);
-      if (!known || others.length > 0 || claimed.has(known.id) || inFile.get(key)!.length > 1) continue;
-      if (keyOf !== codeKey || !areToldApart(spellings.location, known)) match(spellings, known);
-    }
-  }
-  if (matches.length > 0) warnings.add(`the dataset spells some places otherwise: ${listSome(matches)}`);
 }
