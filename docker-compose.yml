@@ -1,4 +1,4 @@
-# Kafka, Redis and the five services on one machine. docs/deployment.md lists the variables.
+# Kafka, Redis and the six services on one machine. docs/deployment.md lists the variables.
 
 x-long-running: &long-running
   restart: unless-stopped
@@ -62,6 +62,9 @@ services:
       EPISTREAM_INGESTOR_URL: http://ingestor:3000
       EPISTREAM_RATE_LIMIT: ${EPISTREAM_RATE_LIMIT:-}
       EPISTREAM_TRUST_PROXY: ${EPISTREAM_TRUST_PROXY:-}
+      EPISTREAM_BASE_PATH: ${EPISTREAM_BASE_PATH:-}
+      EPISTREAM_CORS_ORIGINS: ${EPISTREAM_CORS_ORIGINS:-}
+      EPISTREAM_QUERY_SECONDS: ${EPISTREAM_QUERY_SECONDS:-}
     ports: ['${EPISTREAM_HOST:-127.0.0.1}:${EPISTREAM_PORT:-3000}:3000']
     working_dir: /sources
     volumes:
@@ -102,6 +105,13 @@ services:
   monthly:
     <<: *service
     command: [service, monthly]
+
+  signals:
+    <<: *service
+    command: [service, signals]
+    environment:
+      <<: *settings
+      EPISTREAM_WEBHOOK_URL: ${EPISTREAM_WEBHOOK_URL:-}
 
   kafka:
     <<: *long-running

@@ -74,7 +74,7 @@ wait_for() {
 describe() { compose ps -a -q "${@:2}" | xargs docker inspect --format "$1"; }
 
 all_healthy() {
-  [[ $(describe '{{.State.Health.Status}}' kafka redis gateway ingestor daily weekly monthly | sort -u) == healthy ]]
+  [[ $(describe '{{.State.Health.Status}}' kafka redis gateway ingestor daily weekly monthly signals | sort -u) == healthy ]]
 }
 
 daily_is_shared_by_three() {
@@ -175,7 +175,7 @@ compare 3
 
 step 'the services stop cleanly, and down then up loses nothing'
 quietly compose stop
-same 'exit codes' "$(describe '{{.State.ExitCode}}' gateway ingestor daily weekly monthly | sort -u)" 0
+same 'exit codes' "$(describe '{{.State.ExitCode}}' gateway ingestor daily weekly monthly signals | sort -u)" 0
 quietly compose down
 # Redis first and alone, or a rebuild from Kafka could hide its loss.
 quietly compose up -d redis

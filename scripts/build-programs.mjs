@@ -62,11 +62,12 @@ function keepBytecode(cli, scratch) {
   for (const path of [file, `${scratch}.cjs`, scratch]) rmSync(path, { recursive: true });
 }
 
-/** Writes the command line, which holds the services, and the exported API. Gives the files that went into them. */
+/** Writes the command line, which holds the services, their query thread, and the exported API. Gives the files that went into them. */
 export async function buildPrograms(dist) {
   const asFunction = { opening: '(function (require, __filename) {', closing: '})' };
   const inputs = await Promise.all([
     bundle('./apps/cli/src/main.ts', join(dist, 'program.js'), asFunction),
+    bundle('./libs/service/src/queries/query-worker.ts', join(dist, 'query-worker.js')),
     bundle('./apps/api/src/index.ts', join(dist, 'index.js')),
   ]);
   // The larger parts of the gazetteer lie beside the programs, which read them only when they need them.

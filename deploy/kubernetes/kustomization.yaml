@@ -3,4 +3,4 @@ apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 images:
   - { name: epistream, newName: epistream, newTag: local }
-resources: [settings.yaml, gateway.yaml, ingestor.yaml, daily.yaml, weekly.yaml, monthly.yaml]
+resources: [settings.yaml, gateway.yaml, ingestor.yaml, daily.yaml, weekly.yaml, monthly.yaml, signals.yaml]

@@ -41,6 +41,8 @@ export interface ServicesOptions extends LaunchOptions {
   /** Where the ingestor keeps accepted files. */
   readonly folder: string;
   readonly namespace?: string;
+  /** Services to leave out. */
+  readonly without?: readonly ServiceName[];
   /** The gateway's. */
   readonly port?: number;
   /** More settings for every service. EPISTREAM_HOST moves only the gateway off the loopback address. */
@@ -145,7 +147,7 @@ export async function startServices(options: ServicesOptions): Promise<LocalServ
       gateway: { EPISTREAM_HOST: options.env?.EPISTREAM_HOST, EPISTREAM_PORT: options.port?.toString() },
     };
     const services = {} as Record<ServiceName, LocalService>;
-    for (const name of SERVICES) services[name] = await start(name, own[name]);
+    for (const name of SERVICES) if (!options.without?.includes(name)) services[name] = await start(name, own[name]);
     await Promise.all(started.map((service) => service.ready()));
     return { ...services, url: services.gateway.url, env, stop };
   } catch (error) {

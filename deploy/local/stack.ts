@@ -1,4 +1,4 @@
-// `npm run stack [-- SOURCE...]`: Kafka, Redis and the five services as local processes, with no Docker.
+// `npm run stack [-- SOURCE...]`: Kafka, Redis and the six services as local processes, with no Docker.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
@@ -14,7 +14,7 @@ import { checkNoneMissing, missingTools } from './tools';
 
 const USAGE = `Usage: npm run stack [-- SOURCE...]
 
-Runs Kafka, Redis and the five services as local processes until Ctrl-C, and ingests each SOURCE.
+Runs Kafka, Redis and the six services as local processes until Ctrl-C, and ingests each SOURCE.
 
   EPISTREAM_PORT   the gateway's port (3000)
   EPISTREAM_DATA   data is kept in this folder's stack/ (.epistream)

@@ -127,3 +127,26 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations: { summary: Records went to the dead-letter topic in the last hour }
       - { alertname: EpistreamDeadLetters, eval_time: 70m }
+
+  - name: signals are missed only where they have run, and are behind when they do not catch up
+    interval: 1m
+    input_series:
+      - { series: 'up{job="epistream-gateway"}', values: 1x30 }
+      - { series: 'up{job="epistream-ingestor"}', values: 1x30 }
+      - { series: 'up{job="epistream-daily"}', values: 1x30 }
+      - { series: 'up{job="epistream-weekly"}', values: 1x30 }
+      - { series: 'up{job="epistream-monthly"}', values: 1x30 }
+      - { series: 'epistream_signals_behind_ingestions{dataset="flu"}', values: _x5 1x25 }
+      - { series: 'epistream_signals_behind_ingestions{dataset="busy"}', values: _x5 1x8 2 1x8 2 1x6 }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: EpistreamServiceDown, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: EpistreamServiceDown
+        exp_alerts:
+          - exp_labels: { severity: critical, job: epistream-signals }
+            exp_annotations: { summary: No replica of epistream-signals answers }
+      - eval_time: 25m
+        alertname: EpistreamSignalsBehind
+        exp_alerts:
+          - exp_labels: { severity: warning, dataset: flu }
+            exp_annotations: { summary: 'The signals of flu are behind, so nothing is being announced' }

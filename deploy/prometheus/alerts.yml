@@ -12,6 +12,7 @@ groups:
           or absent(up{job="epistream-daily"})
           or absent(up{job="epistream-weekly"})
           or absent(up{job="epistream-monthly"})
+          or absent(up{job="epistream-signals"}) and on () epistream_signals_behind_ingestions
         for: 2m
         labels: { severity: critical }
         annotations: { summary: 'No replica of {{ $labels.job }} answers' }
@@ -52,6 +53,15 @@ groups:
         for: 15m
         labels: { severity: warning }
         annotations: { summary: '{{ $labels.processor }} is {{ $value | humanize }} records behind' }
+
+      # A deployment that has never had the signals service has no such series.
+      - alert: EpistreamSignalsBehind
+        expr: |
+          max by (dataset) (epistream_signals_behind_ingestions) > 0
+          unless max by (dataset) (resets(epistream_signals_behind_ingestions[15m])) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: 'The signals of {{ $labels.dataset }} are behind, so nothing is being announced' }
 
       - alert: EpistreamDataStale
         expr: max by (source) (epistream_source_stale) == 1

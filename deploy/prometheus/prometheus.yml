@@ -16,3 +16,5 @@ scrape_configs:
     dns_sd_configs: [{ names: [weekly], type: A, port: 3000, refresh_interval: 15s }]
   - job_name: epistream-monthly
     dns_sd_configs: [{ names: [monthly], type: A, port: 3000, refresh_interval: 15s }]
+  - job_name: epistream-signals
+    dns_sd_configs: [{ names: [signals], type: A, port: 3000, refresh_interval: 15s }]

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { MemoryStore } from '@epistream/adapters/memory';
+import { byProcessor, SERVICES } from '@epistream/model';
 import { Metrics, readSettings, unknownSettings } from '@epistream/service';
 import { describe, expect, it } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { KAFKA_VERSION } from '../local/kafka-jars';
 
-const SERVICES = ['daily', 'gateway', 'ingestor', 'monthly', 'weekly'];
 /** Compose reads these itself, and no service sees them. */
 const COMPOSE_VARIABLES = ['EPISTREAM_SOURCE_FOLDER', 'EPISTREAM_KAFKA_PORT', 'EPISTREAM_PROMETHEUS_PORT'];
 
@@ -67,7 +67,7 @@ describe('the Kubernetes manifests', () => {
   it('run each service, without service links', () => {
     const pods = ofKind('Deployment').map(({ spec }) => spec.template.spec);
     expect(pods.map((pod) => [pod.containers[0].args, pod.enableServiceLinks])).toEqual(
-      SERVICES.map((name) => [['service', name], false]),
+      SERVICES.toSorted().map((name) => [['service', name], false]),
     );
   });
 
@@ -97,7 +97,7 @@ describe('Prometheus', () => {
   it('alerts on metrics and labels that exist', async () => {
     const { registry } = new Metrics(
       new MemoryStore(),
-      async () => ({ daily: 0, weekly: 0, monthly: 0 }),
+      async () => byProcessor(() => 0),
       async () => undefined,
     );
     const rules = read('deploy/prometheus/alerts.yml');

@@ -120,7 +120,7 @@ export function planFor(seed: number, random: () => number): Plan {
   servers.push(...Object.keys(KAFKA_FAULTS).filter((_, i) => seed % 5 === 3 * i));
   const victims = [inTurn(others, seed), inTurn(shuffled(others, random), 0)];
   return [
-    [`${inTurn(['pause', 'scale'], seed)} ${processor}`],
+    [`${inTurn(['pause', 'scale'], Math.floor(seed / PROCESSORS.length))} ${processor}`],
     shuffled(victims, random).map((name) => `kill ${name}`),
     shuffled(servers, random),
   ];

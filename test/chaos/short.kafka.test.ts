@@ -5,7 +5,7 @@ import { FAULTS, planFor, REDIS_FAULTS } from './faults';
 import { chaosRun } from './run';
 
 const PLAN = [
-  ['pause daily', 'kill daily'],
+  ['pause daily', 'kill daily', 'kill signals'],
   ['kill ingestor', 'kill weekly', 'kill gateway', 'kill monthly', 'scale weekly'],
   [...Object.keys(REDIS_FAULTS), 'kill kafka', 'restart kafka'],
 ];

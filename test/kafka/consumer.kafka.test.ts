@@ -6,13 +6,18 @@ import { createServer } from 'node:net';
 import { KafkaLog, ObservationIntake, PartitionFeed, ProcessorConsumer, Topics } from '@epistream/adapters/kafka';
 import { pause, range, UnavailableError, untilAvailable } from '@epistream/model';
 import { DailyProcessor } from '@epistream/processors';
+import {
+  BackendsModule,
+  BatchTransport,
+  ProcessorController,
+  readSettings,
+  runApplication,
+  Stage,
+} from '@epistream/service';
 import { Transaction } from '@epistream/store';
 import { Module } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
 import kafkajs from 'kafkajs';
 import { expect, it, onTestFinished } from 'vitest';
-import { BatchTransport } from '../../libs/service/src/processing/batch.transport';
-import { PROCESSOR, ProcessorController } from '../../libs/service/src/processing/processor.controller';
 import { describeWithBackends, uniqueNamespace } from '../support/backends';
 import { silent } from '../support/logger';
 import { openRedisStore } from '../support/redis';
@@ -77,16 +82,17 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     return { name: 'daily', taken, process, recover: async () => undefined };
   }
 
-  async function throughNest(parts, processor) {
+  /** The processor as a Nest application, which runs as a consumer does. */
+  function throughNest({ topics, intake }, processor) {
     class Root {}
-    Module({ controllers: [ProcessorController], providers: [{ provide: PROCESSOR, useValue: () => processor }] })(
-      Root,
-    );
-    const strategy = new BatchTransport('daily', parts);
-    const app = await NestFactory.createMicroservice(Root, { strategy, logger: false });
-    onTestFinished(() => app.close());
-    await app.listen();
-    return strategy.consumer;
+    const stage = { provide: Stage, useValue: { open: () => ({ processor, intake }) } };
+    Module({ imports: [BackendsModule], controllers: [ProcessorController], providers: [BatchTransport, stage] })(Root);
+    const settings = readSettings({
+      EPISTREAM_KAFKA_BROKERS: brokers,
+      EPISTREAM_REDIS_URL: redisUrl,
+      EPISTREAM_NAMESPACE: topics.settings.namespace,
+    });
+    return { run: (signal) => runApplication(Root, { settings, logger: silent, signal }, { http: false }) };
   }
 
   it('finds its topics when several services create them at once', async () => {
@@ -112,7 +118,7 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     const processor = recorder(async () => {
       if (++calls < 3) throw new UnavailableError('not now');
     });
-    run(await throughNest(parts, processor));
+    run(throughNest(parts, processor));
     await expect.poll(() => processor.taken).toEqual(range(0, 50));
     expect(calls).toBe(3);
   });
@@ -121,7 +127,7 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     const { parts, run, stored } = await given(5);
     const bug = new kind('a bug');
     const processor = recorder(() => Promise.reject(bug));
-    await expect(run(await throughNest(parts, processor))).rejects.toBe(bug);
+    await expect(run(throughNest(parts, processor))).rejects.toBe(bug);
     expect(await stored()).toBe(0);
   });
 

@@ -174,7 +174,7 @@ describeWithBackends('recovery', (backends) => {
       await Promise.all([system.ingestor.start(), system.gateway.start()]);
       await expectRestored(before);
       const metrics = await metricsOf(system.gateway);
-      expect(PROCESSORS.map((name) => metrics[`lag_records{processor="${name}"}`])).toEqual([0, 0, 0]);
+      expect(PROCESSORS.map((name) => metrics[`lag_records{processor="${name}"}`])).toEqual(PROCESSORS.map(() => 0));
     });
   });
 });

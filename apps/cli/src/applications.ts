@@ -7,5 +7,6 @@ export const APPLICATIONS: Readonly<Record<ServiceName, () => Promise<Applicatio
   daily: async () => (await import('../../daily/src/daily.module')).DailyModule,
   weekly: async () => (await import('../../weekly/src/weekly.module')).WeeklyModule,
   monthly: async () => (await import('../../monthly/src/monthly.module')).MonthlyModule,
+  signals: async () => (await import('../../signals/src/signals.module')).SignalsModule,
   gateway: async () => (await import('../../gateway/src/gateway.module')).GatewayModule,
 };

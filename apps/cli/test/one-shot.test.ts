@@ -95,7 +95,7 @@ describe('bad usage', () => {
     [['query', 'trends', 'sample:9x'], 'LOCATIONSxDAYS'],
     [['analyze', '-'], '--out'],
     [['serve', 'missing.csv'], 'there is no file'],
-    [['service', 'hourly'], 'ingestor, daily, weekly, monthly, gateway'],
+    [['service', 'hourly'], 'ingestor, daily, weekly, monthly, signals, gateway'],
   ])('%j exits 2 and names the cause', async (args, cause) => {
     expect(await epistream(args, { input })).toMatchObject({
       code: 2,

@@ -64,7 +64,7 @@ describe('a service run as a process', () => {
   });
 });
 
-describe('the five services', () => {
+describe('the six services', () => {
   const options = { cli, brokers: 'brokers', redisUrl: 'redis', folder: '/data' };
 
   it("get the settings that join them, and none of the parent's", async () => {

@@ -15,6 +15,7 @@ export type MetricSummary = Document<typeof schemas.metricSummary>;
 export type SourceStatus = Document<typeof schemas.source>;
 export type DatasetSummary = Document<typeof schemas.dataset>;
 export type SystemStatus = Document<typeof schemas.status>;
+export type Announcement = Document<typeof schemas.announcement>;
 export type Problem = Document<typeof schemas.problem>;
 
 export interface QueryResult {
@@ -29,5 +30,6 @@ export interface ServerEvents {
   readonly failed: Ingestion;
   /** The dataset's results have changed, which a paced replay does many times in one ingestion. */
   readonly dataset: DatasetSummary;
+  readonly alert: Announcement;
   readonly deleted: { readonly dataset: string };
 }

@@ -8,6 +8,7 @@ const DECLARED = {
   daily: { awaited: true },
   weekly: { awaited: true },
   monthly: { awaited: true },
+  signals: { awaited: false },
 } satisfies Record<string, { awaited: boolean }>;
 
 export type ProcessorName = keyof typeof DECLARED;

@@ -4,3 +4,4 @@ export * from './rollups/rollup.processor';
 export * from './topology';
 export * from './rollups/monthly.rollup';
 export * from './rollups/weekly.rollup';
+export * from './signals/signals.processor';

@@ -3,6 +3,7 @@ import type { Change, Processor } from '@epistream/store';
 import { monthlyRollup } from './rollups/monthly.rollup';
 import { RollupProcessor } from './rollups/rollup.processor';
 import { weeklyRollup } from './rollups/weekly.rollup';
+import { SignalsProcessor } from './signals/signals.processor';
 
 /** What a runtime gives to each processor that follows the daily one. */
 export interface FollowerParts {
@@ -15,4 +16,5 @@ export type CreateFollower = (parts: FollowerParts) => Processor<Change>;
 export const TOPOLOGY: Readonly<Record<FollowerName, CreateFollower>> = {
   weekly: ({ partitions }) => new RollupProcessor(weeklyRollup, partitions),
   monthly: ({ partitions }) => new RollupProcessor(monthlyRollup, partitions),
+  signals: ({ partitions }) => new SignalsProcessor(partitions),
 };

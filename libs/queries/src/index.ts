@@ -1,6 +1,8 @@
 export * from './answer';
 export * from './catalogue';
 export { COMMON_OPTIONS } from './common-options';
+export * from './formats';
+export * from './materialised-answer';
 export type { Query, Row } from './query';
 export * from './render';
 export * from './render-parquet';

@@ -22,6 +22,8 @@ interface Declaration<Options extends OptionSet> {
   readonly definition: string;
   /** The processor whose progress the answer follows. */
   readonly processor: ProcessorName;
+  /** It fits models, which may take seconds without a break, so a server runs it on another thread. */
+  readonly heavy?: boolean;
   /** In order, with the JSON types that each may hold besides null. */
   readonly columns: Readonly<Record<string, ColumnType | readonly ColumnType[]>>;
   readonly options: Options;

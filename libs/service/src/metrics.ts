@@ -1,5 +1,14 @@
-import { beforeDeadline, type DatasetSummary, type ProcessorName, PROCESSORS } from '@epistream/model';
-import { holdsData, oldestUnapplied, readIngestorStatus, readStatuses, type Store, summarise } from '@epistream/store';
+import { beforeDeadline, type DatasetSummary, type ProcessorName } from '@epistream/model';
+import {
+  holdsData,
+  oldestUnapplied,
+  readDeployedProcessors,
+  readIngestorStatus,
+  readSignalsStart,
+  readStatuses,
+  type Store,
+  summarise,
+} from '@epistream/store';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 
 type Sample = readonly [labels: Record<string, string>, value: number];
@@ -32,8 +41,8 @@ export class Metrics {
     // An alert on an increase needs the series to be there beforehand.
     for (const outcome of ['published', 'refused']) this.ingestions.inc({ outcome }, 0);
     this.gauge('lag_records', 'Records that a processor has yet to read', ['processor'], async () => {
-      const lags = await lag();
-      return PROCESSORS.map((processor) => [{ processor }, lags[processor]]);
+      const [lags, deployed] = await Promise.all([lag(), readDeployedProcessors(store)]);
+      return deployed.map((processor) => [{ processor }, lags[processor]]);
     });
     this.gauge('ready', '1 while /readyz answers 200', [], async () => {
       const check = beforeDeadline(assertReady(), READY_TIMEOUT_MS, 'the check took too long');
@@ -108,6 +117,15 @@ export class Metrics {
       'Time since the latest ingestion',
       labels,
       each(({ updatedAt }) => age(updatedAt)),
+    );
+    this.gauge(
+      'signals_behind_ingestions',
+      'Ingestions that are applied, and that the signals processor has yet to reach',
+      labels,
+      async () =>
+        (await readSignalsStart(store))
+          ? each(({ ingestion, services }) => Math.max(0, ingestion - services.signals))()
+          : [],
     );
     this.gauge(
       'dataset_cells',

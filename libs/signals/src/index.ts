@@ -11,3 +11,4 @@ export * from './silences';
 export * from './sound-weeks';
 export * from './trend';
 export { FARRINGTON_DAYS } from './farrington';
+export { memoised, rememberFits } from './memo';

@@ -70,12 +70,12 @@ export async function withRedis(url, work, options = {}) {
 const REMOVE_KEYS = `for _, key in ipairs(redis.call('KEYS', ARGV[1])) do redis.call('DEL', key) end`;
 
 /** The services as processes, in a namespace of their own. */
-export async function deploy({ brokers, redisUrl }, { env = {}, onDeath = undefined } = {}) {
+export async function deploy({ brokers, redisUrl }, { env = {}, onDeath = undefined, without = [] } = {}) {
   const namespace = uniqueNamespace();
   const folder = temporaryFolder();
   const settings = { ...QUICK_SETTINGS, ...env };
-  const services = await startServices({ brokers, redisUrl, folder, namespace, env: settings, onDeath });
-  const everyProcess: LocalService[] = SERVICES.map((name) => services[name]);
+  const services = await startServices({ brokers, redisUrl, folder, namespace, env: settings, onDeath, without });
+  const everyProcess: LocalService[] = SERVICES.flatMap((name) => services[name] ?? []);
   const client = new GatewayClient(services.url);
   const outsider = new Outsider(brokers, namespace, PARTITIONS);
   const upload = (dataset, file, options = {}) => client.upload({ dataset, body: csvOf(file), options });

@@ -1,15 +1,13 @@
 import { READ_OPTIONS } from '@epistream/files';
 import { APPLY_OPTIONS } from '@epistream/ingestion';
 import { InputError, readOptions } from '@epistream/model';
-import { collect, parseRequest, type Query, renderCsv, renderJson, renderParquet } from '@epistream/queries';
+import { collect, FORMATS, parseRequest, type Query } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { QUERY_COMMAND_OPTIONS } from '../options';
 import { printNotes } from '../terminal/output';
 import { printResult } from '../terminal/result';
 import { load } from './load';
-
-const RENDERERS = { csv: renderCsv, json: renderJson, parquet: renderParquet };
 
 export async function query(declared: Query, sources: readonly string[], command: Command): Promise<void> {
   const own = readOptions(QUERY_COMMAND_OPTIONS, givenFlags(command, QUERY_COMMAND_OPTIONS));
@@ -22,7 +20,7 @@ export async function query(declared: Query, sources: readonly string[], command
     if (own.server !== undefined) throw new InputError('give sources or --server, not both');
     const result = await (await load(sources, command, own, options)).answer(declared.name, options);
     printNotes(result.meta.notes);
-    return printResult({ whole: () => collect(result), stream: (form) => RENDERERS[form](result) }, format);
+    return printResult({ whole: () => collect(result), stream: (form) => FORMATS[form].render(result) }, format);
   }
 
   if (!own.server && !process.env.EPISTREAM_SERVER)

@@ -14,9 +14,10 @@ import {
   type EmbeddedParts,
   feedsFor,
 } from './embedded-ingestor';
+import { EmbeddedSignals } from './embedded-signals';
 
 /** Every service in one application: the log is direct calls, and the store is a file. */
-@Module({ imports: [ApiModule], providers: [EmbeddedIngestor] })
+@Module({ imports: [ApiModule], providers: [EmbeddedIngestor, EmbeddedSignals] })
 class EmbeddedModule {
   static over(store: Store, parts: EmbeddedParts): DynamicModule {
     const providers = [

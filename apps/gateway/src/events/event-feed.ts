@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { range, type ServerEvents, UnavailableError } from '@epistream/model';
-import { type DatasetStatus, holdsData, readIngestions, summarise } from '@epistream/store';
+import { type DatasetStatus, holdsData, readAnnouncements, readIngestions, summarise } from '@epistream/store';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { type Overview, StatusWatcher } from '../status/status-watcher';
 
@@ -17,6 +17,8 @@ interface Told {
   /** The last word on each later one. */
   readonly ingestions: Map<number, string>;
   summary?: string;
+  /** The announcements of every version up to this one. */
+  announced: number;
 }
 
 /** Turns each change of status into server-sent events. */
@@ -66,7 +68,8 @@ export class EventFeed implements OnModuleDestroy {
     const last = status.queue.at(-1)?.ingestion ?? status.lastIngestion;
     let told = this.told.get(status.id);
     if (!told || told.finished > last) {
-      told = { finished: this.started ? 0 : summary.ingestion, ingestions: new Map() };
+      const [finished, announced] = this.started ? [0, 0] : [summary.ingestion, status.applied.signals.version];
+      told = { finished, announced, ingestions: new Map() };
       this.told.set(status.id, told);
     }
 
@@ -81,10 +84,22 @@ export class EventFeed implements OnModuleDestroy {
       told.ingestions.set(number, text);
       if (state !== 'running' && number === told.finished + 1) told.ingestions.delete(++told.finished);
     }
+    await this.announce(status, told);
+  }
+
+  private async announce({ id, daily, applied: { signals } }: DatasetStatus, told: Told): Promise<void> {
+    // Until the processor reaches a dataset, the outbox may be that of a deleted one of the same name.
+    if (signals.ingestion === 0 || signals.version <= told.announced) return;
+    for (const { version, announcements } of await readAnnouncements(daily.store, id, told.announced)) {
+      // One write, so that a client is not dropped as slow in the middle of a large outbreak's announcements.
+      this.broadcast(announcements.map((announcement) => eventText('alert', announcement)).join(''));
+      told.announced = version;
+    }
+    told.announced = Math.max(told.announced, signals.version);
   }
 
   private send<Name extends keyof ServerEvents>(name: Name, data: ServerEvents[Name]): void {
-    this.broadcast(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);
+    this.broadcast(eventText(name, data));
   }
 
   private broadcast(text: string): void {
@@ -93,6 +108,10 @@ export class EventFeed implements OnModuleDestroy {
       else client.write(text);
     }
   }
+}
+
+function eventText<Name extends keyof ServerEvents>(name: Name, data: ServerEvents[Name]): string {
+  return `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
 }
 
 function ignoreUnavailable(error: unknown): void {

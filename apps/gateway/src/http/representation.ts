@@ -56,7 +56,7 @@ export class Representation {
 }
 
 /** A failure on the way breaks the connection, so that a client cannot take part of the body for the whole. */
-export function sendStream(reply: FastifyReply, headers: Headers, pieces: AsyncIterable<Buffer | string>): void {
+export function sendStream(reply: FastifyReply, headers: Headers, pieces: AsyncIterable<Uint8Array | string>): void {
   const encoding = encodingFor(reply);
   const plain = Readable.from(pieces, { objectMode: false });
   if (encoding) reply.header('content-encoding', encoding);

@@ -6,6 +6,7 @@ import { POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
 
 const SCHEMAS = {
+  Announcement: documents.announcement,
   Dataset: documents.dataset,
   Definition: documents.definition,
   Ingestion: documents.ingestion,
@@ -113,6 +114,15 @@ function datasetPaths(): Json {
         { ...guarded, parameters },
       ),
     },
+    '/v1/datasets/{id}/announcements': {
+      get: operation(
+        'datasets',
+        'list-announcements',
+        "A dataset's latest announcements",
+        { 200: json('Oldest first', listOf(ref('Announcement'))) },
+        { parameters },
+      ),
+    },
     '/v1/ingestions': { post: uploadOperation('ingest', 'Ingest a file into the dataset that its layout feeds', []) },
     '/v1/datasets/{id}/ingestions': {
       get: operation(
@@ -140,7 +150,8 @@ function systemPaths(): Json {
   const get = (operationId: string, summary: string, response: Json): Json => ({
     get: operation('system', operationId, summary, { 200: response }),
   });
-  const events = '`progress`, `applied` and `failed` carry an Ingestion, `dataset` a Dataset, and `deleted` its id';
+  const events =
+    '`progress`, `applied` and `failed` carry an Ingestion, `dataset` a Dataset, `alert` an Announcement, and `deleted` its id';
   return {
     '/v1/status': get('status', 'Lag, sources and write access', json('The status', ref('Status'))),
     '/v1/events': get('events', 'Server-sent events', { description: events, content: { 'text/event-stream': text } }),

@@ -1,8 +1,8 @@
 import {
+  AWAITED_PROCESSORS,
   choiceOption,
   encodeNotes,
   NOTES_HEADER,
-  PROCESSORS,
   type RawOptions,
   readOptions,
   type ResultMeta,
@@ -13,20 +13,21 @@ import type { DatasetStatus } from '@epistream/store';
 import {
   answer,
   findQuery,
-  PARQUET_MEDIA_TYPE,
+  type Format,
+  FORMATS,
+  materialisedAnswer,
   parseRequest,
   type QueryRequest,
-  renderCsv,
-  renderJson,
-  renderParquet,
 } from '@epistream/queries';
+import type { RenderedAnswer } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import Negotiator from 'negotiator';
 import pLimit from 'p-limit';
-import { StatusWatcher } from '../status/status-watcher';
 import { etagOf, type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
+import { StatusWatcher } from '../status/status-watcher';
+import { HeavyQueries } from './heavy-queries';
 
 const MIB = 1024 * 1024;
 const CACHE_BYTES = 64 * MIB;
@@ -40,12 +41,6 @@ const MAX_STREAMS = 16;
 /** Frees the place of a client that has stopped reading. */
 const STREAM_IDLE_MS = 120_000;
 
-const FORMATS = {
-  json: { mediaType: 'application/json', render: renderJson },
-  csv: { mediaType: 'text/csv', render: renderCsv },
-  parquet: { mediaType: PARQUET_MEDIA_TYPE, render: renderParquet },
-};
-type Format = keyof typeof FORMATS;
 const FORMAT_NAMES = Object.keys(FORMATS) as Format[];
 const MEDIA_TYPES = FORMAT_NAMES.map((format) => FORMATS[format].mediaType);
 
@@ -54,12 +49,13 @@ export const FORMAT_OPTION = { format: choiceOption('overrides the Accept header
 /** The start of a result that is too large to hold. */
 interface LargeResult {
   readonly headers: Headers;
-  readonly pieces: AsyncIterable<Buffer | string>;
+  readonly pieces: AsyncIterable<Uint8Array | string>;
 }
 
 interface Wanted {
   readonly status: DatasetStatus;
   readonly request: QueryRequest;
+  readonly options: RawOptions;
   readonly format: Format;
   readonly etag: string;
 }
@@ -71,7 +67,7 @@ function stampOf(status: DatasetStatus): string {
   let stamp = stamps.get(status);
   if (stamp === undefined) {
     const { applied, settled, lastIngestion, queue } = status;
-    const versions = PROCESSORS.map((processor) => applied[processor].version);
+    const versions = AWAITED_PROCESSORS.map((processor) => applied[processor].version);
     stamp = [VERSION, ...versions, settled, lastIngestion, applied.daily.updatedAt ?? queue[0]?.job].join();
     stamps.set(status, stamp);
   }
@@ -102,15 +98,13 @@ function headersOf(
   };
 }
 
-async function* resume(begun: Buffer[], rest: AsyncIterable<Buffer | string>): AsyncGenerator<Buffer | string> {
+async function* resume(begun: Buffer[], rest: RenderedAnswer['pieces']): AsyncGenerator<Uint8Array | string> {
   yield* begun.splice(0);
   yield* rest;
 }
 
-async function compute(wanted: Wanted): Promise<Representation | LargeResult> {
-  const result = await answer(wanted.status, wanted.request);
-  const headers = headersOf(result.meta, wanted);
-  const pieces = FORMATS[wanted.format].render(result);
+async function represent({ meta, pieces }: RenderedAnswer, wanted: Wanted): Promise<Representation | LargeResult> {
+  const headers = headersOf(meta, wanted);
   const begun: Buffer[] = [];
   for (let bytes = 0; bytes <= MAX_CACHED_BYTES; bytes += begun.at(-1)!.length) {
     const next = await pieces.next();
@@ -132,7 +126,10 @@ export class ResultsService {
   private readonly limits = { plain: pLimit(8), custom: pLimit(4) };
   private streams = 0;
 
-  constructor(@Inject(StatusWatcher) private readonly watcher: StatusWatcher) {}
+  constructor(
+    @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
+    @Inject(HeavyQueries) private readonly heavy: HeavyQueries,
+  ) {}
 
   send(reply: FastifyReply, dataset: string, query: string): Promise<void> {
     const { url } = reply.request;
@@ -162,15 +159,27 @@ export class ResultsService {
     // A stream has one reader, so only a whole result can be shared.
     let result = await this.underWay.get(etag);
     if (!(result instanceof Representation)) {
-      const limit = Object.keys(options).length === 0 ? this.limits.plain : this.limits.custom;
-      if (limit.pendingCount >= MAX_WAITING) throw new UnavailableError('too many queries are waiting');
-      const computing = limit(() => compute({ status, request, format, etag }));
+      const computing = this.compute({ status, request, options, format, etag });
       this.underWay.set(etag, computing);
       result = await computing.finally(() => this.underWay.delete(etag));
       if (result instanceof Representation) this.cache.set(key, { stamp, result });
     }
     if (result instanceof Representation) await result.send(reply);
     else this.stream(reply, result);
+  }
+
+  private async compute(wanted: Wanted): Promise<Representation | LargeResult> {
+    const { status, request, options, format } = wanted;
+    const materialised = await materialisedAnswer(status, request);
+    if (!materialised && request.query.heavy) {
+      return represent(await this.heavy.render(status, { query: request.query.name, options, format }), wanted);
+    }
+    const limit = Object.keys(options).length === 0 ? this.limits.plain : this.limits.custom;
+    if (limit.pendingCount >= MAX_WAITING) throw new UnavailableError('too many queries are waiting');
+    return limit(async () => {
+      const result = materialised ?? (await answer(status, request));
+      return represent({ meta: result.meta, pieces: FORMATS[format].render(result) }, wanted);
+    });
   }
 
   private stream(reply: FastifyReply, { headers, pieces }: LargeResult): void {

@@ -1,6 +1,7 @@
 import { NAMED_SOURCES } from '@epistream/ingestion';
 import { type ProcessorName, PROCESSORS, type SystemStatus, VERSION } from '@epistream/model';
-import { READ_LAG, type ReadLag, SETTINGS, type Settings, writeAccess } from '@epistream/service';
+import { READ_LAG, type ReadLag, SETTINGS, type Settings, STORE, writeAccess } from '@epistream/service';
+import { readDeployedProcessors, type Store } from '@epistream/store';
 import { Controller, Get, Inject } from '@nestjs/common';
 import { StatusWatcher } from './status-watcher';
 
@@ -17,6 +18,7 @@ export class StatusController {
     @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
     @Inject(RUNTIME) private readonly runtime: SystemStatus['runtime'],
     @Inject(READ_LAG) private readonly readLag: ReadLag,
+    @Inject(STORE) private readonly store: Store,
     @Inject(SETTINGS) private readonly settings: Settings,
   ) {}
 
@@ -26,12 +28,12 @@ export class StatusController {
     if (!this.lag || Date.now() - this.lag.at > LAG_CACHED_MS) {
       this.lag = { at: Date.now(), value: this.readLag().catch(() => undefined) };
     }
-    const lag = await this.lag.value;
+    const [lag, deployed] = await Promise.all([this.lag.value, readDeployedProcessors(this.store)]);
     return {
       version: VERSION,
       runtime: this.runtime,
       writes: writeAccess(this.settings),
-      services: PROCESSORS.map((name) => ({ name, lag: lag?.[name] ?? null })),
+      services: PROCESSORS.map((name) => ({ name, lag: deployed.includes(name) ? (lag?.[name] ?? null) : null })),
       builtInSources: NAMED_SOURCES,
       sources,
     };

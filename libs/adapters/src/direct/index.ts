@@ -1,4 +1,4 @@
-import { byProcessor, groupBy, Mutex, type ProcessorName, range } from '@epistream/model';
+import { AWAITED_PROCESSORS, byProcessor, groupBy, Mutex, type ProcessorName, range } from '@epistream/model';
 import { type CreateFollower, DailyProcessor, TOPOLOGY } from '@epistream/processors';
 import {
   type Addressed,
@@ -11,6 +11,9 @@ import {
   type Store,
   Transaction,
 } from '@epistream/store';
+
+/** An append waits for these. A server runs the others beside the log, and a one-shot command has no use for them. */
+const AWAITED_FOLLOWERS = AWAITED_PROCESSORS.filter((name) => name !== 'daily').map((name) => TOPOLOGY[name]);
 
 /** The ingestor checks all that it sends, and nothing else writes here. */
 function rejectNothing([first]: readonly Rejection<unknown>[]): never {
@@ -26,7 +29,7 @@ export class DirectLog implements ObservationLog {
   constructor(
     private readonly store: Store,
     readonly partitions: number = 1,
-    followers: readonly CreateFollower[] = Object.values(TOPOLOGY),
+    followers: readonly CreateFollower[] = AWAITED_FOLLOWERS,
   ) {
     this.followers = followers.map((create) => create({ partitions }));
     const sink: ChangeSink = async (partition, change) => {

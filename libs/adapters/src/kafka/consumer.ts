@@ -49,6 +49,10 @@ export class ProcessorConsumer<Message> {
     if (fault !== undefined) throw new UnavailableError(fault);
   }
 
+  holds(partition: number): boolean {
+    return this.feeds.has(partition);
+  }
+
   get assignedPartitions(): number {
     return this.feeds.size;
   }

@@ -50,7 +50,7 @@ export class KafkaLog implements ObservationLog {
 
   async stall(): Promise<string | undefined> {
     const reports = await promptly('Redis', readReports(this.store, 'stalls'));
-    const [first] = [...reports].sort();
+    const [first] = [...reports].filter(([scope]) => scopes.processorOf(scope) !== 'signals').sort();
     return first && `${scopes.processorOf(first[0])} cannot go on: ${first[1]}`;
   }
 

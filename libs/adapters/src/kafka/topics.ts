@@ -37,6 +37,7 @@ export class Topics {
   readonly observations: string;
   readonly changes: string;
   readonly deadLetters: string;
+  readonly alerts: string;
   readonly client: Kafka;
   readonly sender: Sender;
   readonly reader: LogReader;
@@ -50,6 +51,7 @@ export class Topics {
     this.observations = `${settings.namespace}.observations`;
     this.changes = `${settings.namespace}.changes`;
     this.deadLetters = `${settings.namespace}.dead-letters`;
+    this.alerts = `${settings.namespace}.alerts`;
     this.client = createClient(settings, logger);
     // Changes are doubles, which take long to compress and gain little.
     this.sender = new Sender(this.client, (topic) => topic !== this.changes);
@@ -73,6 +75,12 @@ export class Topics {
         .catch((error: unknown) => this.logger.debug({ cause: messageOf(error) }, 'cannot raise min.insync.replicas'));
     }
     return Math.min(observations.length, changes.length);
+  }
+
+  /** Only the signals service needs this topic. It is small, and a rebuild reads it, so it is kept for ever. */
+  async ensureAlerts(): Promise<void> {
+    if (!(await this.admin.use((admin) => admin.listTopics())).includes(this.alerts))
+      await this.create(this.alerts, 1, -1);
   }
 
   /** Throws while the topic of observations is gone, or is set to lose its history. Cheap to call often. */

@@ -53,7 +53,7 @@ export const dataset = z.object({
   metrics: z.array(metricSummary).describe('The first is the default'),
   attributes: z.array(z.string()),
   ...extent,
-  ingestion: count.describe('The latest ingestion that every service has applied; 0 before the first'),
+  ingestion: count.describe('The latest ingestion that every service but signals has applied; 0 before the first'),
   complete: z.boolean(),
   updatedAt: time.nullable(),
   services: z.object(byProcessor(() => count)).describe('The latest ingestion of each'),
@@ -128,6 +128,24 @@ export const status = z.object({
     }),
   ),
   sources: z.array(source),
+});
+
+export const announcement = z.object({
+  id: z.string().describe('The same on every channel and in every repeat, so that a receiver can drop one'),
+  status: z.enum(['raised', 'withdrawn']),
+  withdraws: z.string().optional().describe('The id of the announcement that a revision has undone'),
+  kind: z.enum(['alarm', 'rising']),
+  dataset: z.string(),
+  metric: z.string(),
+  area: z.string(),
+  date: day.describe('The last day of the period that it is about'),
+  ingestion: count.describe('The ingestion after which it was found'),
+  generated: z.boolean(),
+  announcedAt: time,
+  text: z.string().describe('One sentence, for people'),
+  figures: z
+    .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))
+    .describe('The rest of its row in alerts or situation, as it was when raised'),
 });
 
 /** An RFC 9457 problem document. */

@@ -9,6 +9,7 @@ export const alerts = defineQuery({
     'Tests the last 8 periods, or all since `from`, and at most a million in one request. `alarm` is true when ' +
     '`value` is above `threshold`.',
   processor: 'daily',
+  heavy: true,
   columns: {
     area: 'string',
     date: 'string',

@@ -12,6 +12,7 @@ export const backtest = defineQuery({
     `\`within95\` are the shares that those intervals held. It replays the last ${BACKTEST_LIMITS.origins} weeks at most, ` +
     `and fewer where weeks times areas would pass ${formatCount(BACKTEST_LIMITS.areaOrigins)}.`,
   processor: 'daily',
+  heavy: true,
   columns: {
     horizon: 'integer',
     forecasts: 'integer',

@@ -19,6 +19,7 @@ export const hubverse = defineQuery({
     "Save it as CSV or Parquet. `location` is the file's code for the place, or else its name, and aggregates such as " +
     'the nation are included. `horizon` counts weeks from `reference_date`, so by default it starts at 0.',
   processor: 'daily',
+  heavy: true,
   columns: {
     reference_date: 'string',
     target: 'string',

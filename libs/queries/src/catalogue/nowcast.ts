@@ -8,6 +8,7 @@ export const nowcast = defineQuery({
     "A chain ladder on the dataset's own revisions, with a 95% interval, for the last 42 days or 10 weeks. Needs " +
     'three vintages.',
   processor: 'daily',
+  heavy: true,
   columns: { area: 'string', date: 'string', reported: 'number', estimate: 'number', lower: 'number', upper: 'number' },
   options: SIGNAL_OPTIONS,
 

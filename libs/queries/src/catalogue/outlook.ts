@@ -10,6 +10,7 @@ export const outlook = defineQuery({
     "`origin` is the dataset's last full week, or the last by `to`, and `date` ends the week `horizon` weeks later. A " +
     "week's count is its sum, and its level or rate its mean. The model learns from every area, whatever the filters keep.",
   processor: 'daily',
+  heavy: true,
   columns: {
     area: 'string',
     origin: 'string',

@@ -10,6 +10,7 @@ export const rt = defineQuery({
     'By Cori et al. 2013, and for weekly counts Nash et al. 2023. `cases` are those of the window that ends on ' +
     '`date`. Needs `interval` or `disease`.',
   processor: 'daily',
+  heavy: true,
   columns: {
     area: 'string',
     date: 'string',

@@ -9,6 +9,7 @@ export const situation = defineQuery({
     "the two per 100,000, weekly `growth` (0.3 is 30%) with a 95% interval, the week's `alarm`, and the median " +
     'forecast for the `next`. `direction` is `rising`, `falling`, `steady`, `uncertain` or `not reporting`.',
   processor: 'daily',
+  heavy: true,
   columns: {
     area: 'string',
     date: 'string',

@@ -4,6 +4,7 @@ import {
   forecastWeeks,
   HUB_LEVELS,
   MAX_LAG,
+  memoised,
   MIN_POOLED_AREAS,
   type Nowcast,
   nowcastWeeks,
@@ -38,6 +39,8 @@ const REMARKS = {
 
 type Request = Pick<OutlookSettings, 'model' | 'horizons' | 'levels'>;
 
+const rememberedForecast = memoised(forecastWeeks);
+
 /** Adds those of the areas that are not yet among the figures. */
 async function readFigures(
   view: View,
@@ -70,7 +73,7 @@ async function forecastAreas(
   await readFigures(view, source, week, [...source.areas, ...pool], figures);
   const figuresOf = (area: WeightedArea): WeeklyFigures => figures.get(area)!;
   const settings = { ...request, origin: week.end, measure: week.measure };
-  return forecastWeeks(pool.map(figuresOf), source.areas.map(figuresOf), settings);
+  return rememberedForecast(pool.map(figuresOf), source.areas.map(figuresOf), settings);
 }
 
 /** The median that `outlook` gives each area for the week after that one, or NaN. */

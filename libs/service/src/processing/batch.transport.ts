@@ -6,7 +6,7 @@ import { type CustomTransportStrategy, Server } from '@nestjs/microservices';
 import { lastValueFrom } from 'rxjs';
 import { Backends } from '../backends';
 import { Metrics } from '../metrics';
-import { Supervisor } from '../supervisor';
+import { runTogether, Supervisor } from '../supervisor';
 import { LOGGER } from '../tokens';
 import { Vitals } from '../vitals';
 import { Stage } from './stage';
@@ -71,8 +71,8 @@ export class BatchTransport<Message> extends Server implements CustomTransportSt
   }
 
   private consume(partitions: number): Promise<void> {
-    const { processor, intake } = this.stage.open(partitions);
-    this.consumer = new ProcessorConsumer({
+    const { processor, intake, alongside } = this.stage.open(partitions);
+    const consumer = new ProcessorConsumer<Message>({
       topics: this.backends.topics,
       store: this.backends.store,
       intake,
@@ -84,7 +84,12 @@ export class BatchTransport<Message> extends Server implements CustomTransportSt
         recover: (...args) => this.dispatch(RECOVER, { processor, args }),
       },
     });
-    return this.consumer.run(this.closing.signal);
+    this.consumer = consumer;
+    return runTogether(
+      this.closing.signal,
+      (signal) => consumer.run(signal),
+      async (signal) => alongside?.((partition) => consumer.holds(partition), signal),
+    );
   }
 
   /** A handler that throws resolves to a failing Observable, which has to be awaited for the batch to fail. */

@@ -12,4 +12,6 @@ export abstract class Stage<Message> {
 export interface OpenStage<Message> {
   readonly processor: Processor<Message>;
   readonly intake: RecordIntake<Message>;
+  /** Work that goes on beside the batches until the signal, for the partitions that this replica holds. */
+  readonly alongside?: (holds: (partition: number) => boolean, signal: AbortSignal) => Promise<void>;
 }

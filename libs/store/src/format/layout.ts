@@ -7,6 +7,8 @@ export const scopes = {
   format: 'format',
   ingestor: 'ingestor',
   repairs: 'repairs',
+  signals: 'signals',
+  deliveries: (channel: string, dataset: string): string => `deliveries:${channel}:${dataset}`,
   partition: (processor: ProcessorName, partition: number): string => `${processor}:${partition}`,
   partitions: (processor: ProcessorName, partitions: number): string[] =>
     range(0, partitions).map((partition) => scopes.partition(processor, partition)),
@@ -35,8 +37,14 @@ export const tables = {
   datasets: 'datasets',
   /** By partition: the last offset there whose record was sent on to this one. */
   forwarded: 'forwarded',
-  /** The one table of a results scope. */
+  /** In a results scope: its results, and their version. */
   results: 'results',
+  /** In a results scope of signals, by version: the outbox of announcements. */
+  announcements: 'announcements',
+  /** In the scope of signals: when that processor first ran. */
+  started: 'started',
+  /** In a deliveries scope: how far the channel has come. */
+  cursor: 'cursor',
   /** By location: its ordinal. */
   ordinals: (dataset: string): string => `${dataset}/slots`,
   /** By page: a description log. */

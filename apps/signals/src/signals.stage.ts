@@ -1,0 +1,34 @@
+import { AlertsTopic, ChangeIntake } from '@epistream/adapters/kafka';
+import { type Logger, untilAvailable } from '@epistream/model';
+import { SignalsProcessor } from '@epistream/processors';
+import { Backends, LOGGER, type OpenStage, runSignals, SETTINGS, type Settings, type Stage } from '@epistream/service';
+import type { Change } from '@epistream/store';
+import { Inject, Injectable } from '@nestjs/common';
+
+/** Puts the signals processor between the topic of changes and that of alerts. */
+@Injectable()
+export class SignalsStage implements Stage<Change> {
+  constructor(
+    @Inject(Backends) private readonly backends: Backends,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {}
+
+  open(partitions: number): OpenStage<Change> {
+    const { settings, logger } = this;
+    const { topics, store } = this.backends;
+    const processor = new SignalsProcessor(partitions);
+    return {
+      processor,
+      intake: new ChangeIntake(topics, logger),
+      async alongside(holds, signal) {
+        await untilAvailable(() => topics.ensureAlerts(), logger, signal);
+        await runSignals(
+          processor,
+          { store, holds, channels: [new AlertsTopic(topics)] },
+          { settings, logger, signal },
+        );
+      },
+    };
+  }
+}

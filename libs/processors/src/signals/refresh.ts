@@ -1,0 +1,218 @@
+import {
+  type Announcement,
+  compareText,
+  groupBy,
+  InputError,
+  type Logger,
+  type QueryResult,
+  type RawOptions,
+  VERSION,
+} from '@epistream/model';
+import {
+  type AnnouncementChannel,
+  type DatasetStatus,
+  type IngestionEntry,
+  MATERIALISED_SIGNALS,
+  type MaterialisedAnswer,
+  readAnnouncingVersions,
+  readIngestionEntries,
+  scopes,
+  SIGNALS_STATE_FIELD,
+  type SignalsState,
+  tables,
+  Transaction,
+  VERSION_FIELD,
+} from '@epistream/store';
+import { type Occasion, raise, withdraw } from './announcements';
+import {
+  alarmsIn,
+  assess,
+  type Assessment,
+  episodeOf,
+  type Finding,
+  keyOf,
+  newsOf,
+  risingIn,
+  standingAfter,
+  watched,
+} from './findings';
+
+/** The outbox holds the announcements of this many versions. */
+const OUTBOX_VERSIONS = 100;
+
+/** Answers a query from the stored reports, at the daily processor's version in the status. */
+export type Ask = (status: DatasetStatus, query: string, options: RawOptions) => Promise<QueryResult>;
+
+export interface RefreshParts {
+  readonly ask: Ask;
+  readonly channels: readonly AnnouncementChannel[];
+  readonly logger: Logger;
+}
+
+/**
+ * One step of the signals processor: it brings a dataset's materialised answers to the latest version, and puts what
+ * has changed in them in the outbox. Versions in between are passed over. Nothing takes effect before the one commit
+ * at the end, so a step that crashes, or that two replicas take together, announces once.
+ */
+export class Refresh {
+  private constructor(
+    private readonly status: DatasetStatus,
+    private readonly transaction: Transaction,
+    private readonly parts: RefreshParts,
+  ) {}
+
+  /** What was accepted before `startedAt` is history, as in a backfill or a rebuild. */
+  static async run(status: DatasetStatus, startedAt: string, parts: RefreshParts): Promise<void> {
+    const transaction = await Transaction.open(status.daily.store, scopes.results('signals', status.id));
+    await new Refresh(status, transaction, parts).run(startedAt);
+  }
+
+  private async run(startedAt: string): Promise<void> {
+    const { status, transaction } = this;
+    const { version, ingestion, generated } = status.applied.daily;
+    const entries = (await readIngestionEntries(status)).filter((entry) => entry.version && entry.version <= version);
+    const firstJob = entries[0]?.job ?? '';
+    const stored = await transaction.readJson<SignalsState>(tables.results, SIGNALS_STATE_FIELD);
+    const state = stored?.firstJob === firstJob ? stored : undefined;
+    // Another replica may have come further since the status was read.
+    if (state && state.ingestion > ingestion) return;
+    if (stored && !state) transaction.drop(tables.announcements);
+
+    const answers = new Map<string, QueryResult | undefined>();
+    for (const query of MATERIALISED_SIGNALS) answers.set(query, await this.ask(query));
+    const after = assess(answers.get('alerts'), answers.get('situation'));
+    const recalled = state ? [] : await this.recall(entries[0]);
+    let standing = state?.standing ?? standingAfter(recalled);
+
+    // What is news is judged against the dataset as it stood after this ingestion.
+    const seen = state?.ingestion ?? recalled.at(-1)?.ingestion ?? 0;
+    const baseline = Math.max(seen, await this.endOfHistory(entries, startedAt, state));
+    if (after && baseline < ingestion) {
+      const before = await this.assessmentAt(baseline, state);
+      const announcedAt = new Date().toISOString();
+      const occasion: Occasion = {
+        dataset: status.id,
+        metric: after.metric,
+        ingestion,
+        generated,
+        firstJob,
+        announcedAt,
+      };
+      standing = watched(standing, after);
+      const made = [
+        ...(await this.findUndone(standing, before, after)).map((raised) => withdraw(raised, occasion)),
+        ...newsOf(before, after, standing).map((finding) => raise(finding, occasion)),
+      ];
+      standing = standingAfter([...standing, ...made]);
+      await this.putInOutbox(version, made);
+    }
+
+    for (const [query, result] of answers) this.putAnswer(query, result);
+    transaction.putJson(tables.results, SIGNALS_STATE_FIELD, {
+      release: VERSION,
+      firstJob,
+      ingestion,
+      standing,
+    } satisfies SignalsState);
+    transaction.putJson(tables.results, VERSION_FIELD, version);
+    await transaction.commit();
+  }
+
+  /** Undefined when the query refuses the dataset. A client that asks is then told why. */
+  private async ask(query: string, options: RawOptions = {}): Promise<QueryResult | undefined> {
+    try {
+      return await this.parts.ask(this.status, query, options);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.parts.logger.warn(
+        { dataset: this.status.id, query, cause: error.message },
+        'a signal has no default answer',
+      );
+      return undefined;
+    }
+  }
+
+  /** The last ingestion that announces nothing: of the dataset's first file, of an import, or from before the processor started. */
+  private async endOfHistory(
+    entries: readonly IngestionEntry[],
+    startedAt: string,
+    state: SignalsState | undefined,
+  ): Promise<number> {
+    const earlier = entries.findLast(({ acceptedAt }) => acceptedAt < startedAt)?.ingestion ?? 0;
+    const later = entries.filter(({ ingestion }) => ingestion > (state?.ingestion ?? 0));
+    if (state && (await this.readAnswer('situation'))?.meta.lastDate) return earlier;
+    // A definition brings no figures.
+    const first = later.find(({ cells }) => cells !== 0);
+    return Math.max(earlier, first?.last ?? first?.ingestion ?? Infinity);
+  }
+
+  private async assessmentAt(ingestion: number, state: SignalsState | undefined): Promise<Assessment | undefined> {
+    const isStored = state?.ingestion === ingestion && state.release === VERSION;
+    const find = (query: string): Promise<QueryResult | undefined> =>
+      isStored ? this.readAnswer(query) : this.ask(query, { 'as-of': ingestion });
+    return assess(await find('alerts'), await find('situation'));
+  }
+
+  /** The default answers cover only the latest periods, so an announcement that they lack is looked up in its own. */
+  private async findUndone(
+    standing: readonly Announcement[],
+    before: Assessment | undefined,
+    after: Assessment,
+  ): Promise<Announcement[]> {
+    const holding = new Set(after.findings.map(keyOf));
+    const [wasOngoing, isOngoing] = [before, after].map((assessment) => new Set(assessment?.findings.map(episodeOf)));
+    // A rise is checked when it ends: it has either run its course, or never been.
+    const hasEnded = (raised: Announcement): boolean =>
+      wasOngoing!.has(episodeOf(raised)) && !isOngoing!.has(episodeOf(raised));
+    const latest = new Map(standing.map((raised) => [episodeOf(raised), raised]));
+    const doubtful = [...latest.values()].filter(
+      (raised) => !holding.has(keyOf(raised)) && (raised.kind === 'alarm' || hasEnded(raised)),
+    );
+
+    const undone: Announcement[] = [];
+    const alarms = doubtful.filter(({ kind }) => kind === 'alarm').sort((a, b) => compareText(a.date, b.date));
+    const alerts = alarms[0] && (await this.ask('alerts', { from: alarms[0].date }));
+    if (alerts) undone.push(...absentFrom(alarmsIn(alerts), alarms));
+    for (const [to, rises] of groupBy(
+      doubtful.filter(({ kind }) => kind === 'rising'),
+      ({ date }) => date,
+    )) {
+      const situation = await this.ask('situation', { to });
+      if (situation) undone.push(...absentFrom(risingIn(situation), rises));
+    }
+    return undone;
+  }
+
+  /** A store that was rebuilt has forgotten what it announced, but a channel that is a log has not. */
+  private async recall(first: IngestionEntry | undefined): Promise<Announcement[]> {
+    const log = await this.parts.channels.find((channel) => channel.recall)?.recall?.(this.status.id);
+    return log?.filter(({ announcedAt }) => first && announcedAt >= first.acceptedAt) ?? [];
+  }
+
+  private async putInOutbox(version: number, announcements: readonly Announcement[]): Promise<void> {
+    if (announcements.length === 0) return;
+    const { transaction } = this;
+    const held = await readAnnouncingVersions(transaction.store, this.status.id);
+    for (const old of held.slice(0, 1 - OUTBOX_VERSIONS)) transaction.put(tables.announcements, String(old), undefined);
+    transaction.putJson(tables.announcements, String(version), announcements);
+  }
+
+  private async readAnswer(query: string): Promise<QueryResult | undefined> {
+    const answer = await this.transaction.readJson<MaterialisedAnswer>(tables.results, query);
+    if (!answer) return undefined;
+    const { meta, rows } = answer;
+    return { meta, data: rows.map((row) => Object.fromEntries(meta.columns.map((column, i) => [column, row[i]!]))) };
+  }
+
+  private putAnswer(query: string, result: QueryResult | undefined): void {
+    if (!result) return this.transaction.put(tables.results, query, undefined);
+    const { meta, data } = result;
+    const rows = data.map((row) => meta.columns.map((column) => row[column]!));
+    this.transaction.putJson(tables.results, query, { release: VERSION, meta, rows } satisfies MaterialisedAnswer);
+  }
+}
+
+function absentFrom(findings: readonly Finding[], announcements: readonly Announcement[]): Announcement[] {
+  const found = new Set(findings.map(keyOf));
+  return announcements.filter((raised) => !found.has(keyOf(raised)));
+}
