@@ -137,22 +137,38 @@ function fitLine(weeks: readonly WeeklyCount[], noise: Noise): Fit {
   return { weeks, slope, lower: slope - reach, upper: slope + reach, error: information ** -0.5, inflation, stray };
 }
 
-/** Undefined when too few of the latest weeks have a count. */
-function fitLatest(weeks: readonly WeeklyCount[], noise: Noise): Fit | undefined {
-  const newest = weeks.at(-1)?.time ?? 0;
-  let fit: Fit | undefined;
-  for (let length = GROWTH_WINDOW.fewest; length <= GROWTH_WINDOW.most; length++) {
-    const latest = weeks.slice(-length).filter(({ time }) => time > newest - length);
-    if (latest.length < MIN_WEEKS) continue;
-    fit = fitLine(latest, noise);
-    if (fit.error <= GROWTH_WINDOW.error && latest.length >= GROWTH_WINDOW.fewest) break;
-  }
-  return fit;
-}
-
 /** 1 or -1 when the interval leaves out 0, else 0. */
 function signOf({ lower, upper }: Slope): number {
   return lower > 0 ? 1 : upper < 0 ? -1 : 0;
+}
+
+/** Undefined when too few of the latest weeks have a count. */
+function fitLatest(weeks: readonly WeeklyCount[], noise: Noise): Fit | undefined {
+  const newest = weeks.at(-1)?.time ?? 0;
+  const fitOver = (length: number): Fit | undefined => {
+    const latest = weeks.slice(-length).filter(({ time }) => time > newest - length);
+    return latest.length < MIN_WEEKS ? undefined : fitLine(latest, noise);
+  };
+  for (let length = GROWTH_WINDOW.fewest; length < GROWTH_WINDOW.most; length++) {
+    const fit = fitOver(length);
+    if (!fit || fit.error > GROWTH_WINDOW.error || fit.weeks.length < GROWTH_WINDOW.fewest) continue;
+    if (signOf(fit) !== 0 || Math.abs(fit.slope) < LEAST_TREND) return fit;
+    // A slow trend needs more weeks to show.
+    const longest = fitOver(GROWTH_WINDOW.most)!;
+    return signOf(longest) === Math.sign(fit.slope) && !hasFaded(longest, fit) ? longest : fit;
+  }
+  return fitOver(GROWTH_WINDOW.most);
+}
+
+/** Whether each of the last two weeks is clearly above the one before. One backlog cannot do that. */
+function isTakingOff(weeks: readonly WeeklyCount[], noise: Noise): boolean {
+  const isJump = (from: WeeklyCount | undefined, to: WeeklyCount | undefined): boolean => {
+    if (!from || !to || to.time - from.time > 1) return false;
+    const counting = 1 / ((from.count + to.count) / 2 + OFFSET);
+    const variance = 2 * (counting + noise.variance) + from.doubt + to.doubt;
+    return logOf(to) - logOf(from) > studentBound(noise.degrees) * Math.sqrt(variance);
+  };
+  return isJump(weeks.at(-3), weeks.at(-2)) && isJump(weeks.at(-2), weeks.at(-1));
 }
 
 /** The first's slope, with an interval that holds both readings. */
@@ -198,6 +214,11 @@ export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean
   const newest = weeks.at(-1)!;
   const first = fitLatest(weeks, noise);
   if (!first || first.weeks.reduce((sum, { count }) => sum + count, 0) < MIN_CASES) return undefined;
+  // A line through the quiet weeks before an outbreak would understate it.
+  const outbreak = isTakingOff(weeks, noise) ? fitLine(weeks.slice(-MIN_WEEKS), noise) : undefined;
+  if (outbreak && outbreak.lower > 0 && (signOf(first) <= 0 || first.stray || outbreak.slope > first.upper)) {
+    return describe(outbreak, 'rising');
+  }
   const fit = first.stray && first.stray !== newest && signOf(first) !== 0 ? without(first.stray) : first;
   if (!fit) return undefined;
 

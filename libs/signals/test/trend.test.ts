@@ -65,6 +65,8 @@ describe('a weekly series', () => {
   it.each([
     ['stays level', [400], 'steady'],
     ['grows', [520, 676, 879], 'rising'],
+    ['takes off', [3000, 24_000], 'rising'],
+    ['creeps up', [430, 460, 490, 530, 560, 600, 640], 'rising'],
     ['shrinks', [300, 225, 169, 127], 'falling'],
     ['has just peaked', [800, 1600, 1700, 1300], 'uncertain'],
     ['ends in a backlog', [1600], 'uncertain'],
@@ -85,6 +87,14 @@ describe('a weekly series', () => {
 
   it('gives its growth as a fraction', () => {
     expect(trendIn(FLAT.map((count, week) => count * 1.3 ** week)).growth).toBeCloseTo(0.3, 4);
+  });
+
+  it('that is a new outbreak is rising, at the pace of its last weeks', () => {
+    // Thailand, up to 22 March 2020.
+    expect(trendIn([11, 13, 2, 1, 7, 8, 64, 485])).toMatchObject({
+      direction: 'rising',
+      growth: expect.closeTo(6.6, 0),
+    });
   });
 
   it('of rates has the same trend in any unit', () => {
