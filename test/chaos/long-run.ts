@@ -1,17 +1,21 @@
-// `npm run chaos [-- --runs 50 --seed 1]`: seeded runs of faults on real Kafka and Redis.
+// `npm run chaos [-- --damage --runs 50 --seed 1]`: seeded runs of faults on real Kafka and Redis.
 import { parseArgs } from 'node:util';
 import { formatCount, messageOf, numberOption, range, sumOf } from '@epistream/model';
 import { startBackends } from '../support/backends-start';
 import { FAULTS } from './faults';
 import { chaosRun, type Outcome } from './run';
 
-const USAGE = 'Usage: npm run chaos [-- --runs 50 --seed 1]\n\nEach run takes the next seed.';
+const USAGE = `Usage: npm run chaos [-- --damage --runs 50 --seed 1]
 
-function readSeeds(): number[] {
-  const { values } = parseArgs({ options: { runs: { type: 'string' }, seed: { type: 'string' } } });
+Each run takes the next seed. It kills and pauses processes, or with --damage it spoils bytes and settings.`;
+
+function readFlags(): { seeds: number[]; damage: boolean } {
+  const { values } = parseArgs({
+    options: { runs: { type: 'string' }, seed: { type: 'string' }, damage: { type: 'boolean', default: false } },
+  });
   const read = (name, fallback) =>
     numberOption(name, { min: 1, max: 1e6, whole: true }, fallback).read([values[name] ?? []].flat(), `--${name}`);
-  return range(read('seed', 1), read('seed', 1) + read('runs', 50));
+  return { seeds: range(read('seed', 1), read('seed', 1) + read('runs', 50)), damage: values.damage };
 }
 
 function figuresOf(outcomes: readonly Outcome[]): string {
@@ -58,11 +62,13 @@ async function runAll(seeds: readonly number[]): Promise<boolean> {
   return failed.length === 0 && 2 * inFlight > faults.length;
 }
 
-let seeds: number[];
+let flags: ReturnType<typeof readFlags>;
 try {
-  seeds = readSeeds();
+  flags = readFlags();
 } catch (error) {
   console.error(`${messageOf(error)}\n\n${USAGE}`);
   process.exit(2);
 }
-process.exit((await runAll(seeds)) ? 0 : 1);
+// The damage suite loads the Kafka adapter, with which the other suite's outside client cannot read.
+const run = flags.damage ? (await import('../damage/long-run')).runDamage : runAll;
+process.exit((await run(flags.seeds)) ? 0 : 1);

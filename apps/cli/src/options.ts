@@ -69,3 +69,9 @@ export const INGEST_OPTIONS = {
 export const REBUILD_OPTIONS = {
   clear: switchOption("first remove this namespace's state from every Redis node, unless Kafka has lost records"),
 };
+
+export const DOCTOR_OPTIONS = {
+  data: textOption("a data folder to examine; by default the settings' Kafka and Redis, or else their folder", 'DIR'),
+  quick: switchOption('do not read every record in Kafka and every value in Redis'),
+  format: choiceOption('how findings are reported', ['text', 'json'], 'text'),
+};

@@ -9,6 +9,7 @@ import { addFlags } from './flags';
 import {
   analysisOptions,
   ANALYZE_OPTIONS,
+  DOCTOR_OPTIONS,
   INGEST_OPTIONS,
   LISTEN_OPTIONS,
   QUERY_COMMAND_OPTIONS,
@@ -104,6 +105,13 @@ export function createProgram(): Command {
     .description('rebuild what Redis lacks from Kafka, and wait until it is whole');
   addFlags(rebuilding, OPTIONS, REBUILD_OPTIONS).action(async () =>
     (await import('./commands/rebuild')).rebuild(rebuilding),
+  );
+
+  const examining = program
+    .command('doctor')
+    .description('check a deployment or a data folder for damage and bad settings, and say what to do');
+  addFlags(examining, OPTIONS, DOCTOR_OPTIONS).action(async () =>
+    (await import('./commands/doctor')).doctor(examining),
   );
 
   program

@@ -3,6 +3,7 @@ export * from './intake';
 export * from './publishing/publisher';
 export * from './queue/ingestor';
 export * from './queue/local-intake';
+export * from './queue/spool';
 export * from './schedule/schedule';
 export * from './schedule/webhook';
 export * from './sources/content';

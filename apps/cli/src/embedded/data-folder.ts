@@ -9,12 +9,16 @@ import { messageOf } from '@epistream/model';
 /** How the system ends a process in which LMDB has followed a bad page. Windows gives a large exit code instead. */
 const CRASHES = ['SIGBUS', 'SIGSEGV', 'SIGABRT', 'SIGILL', 'SIGFPE', 'SIGTRAP'];
 
-export const FOLDER_REMEDY =
+const FOLDER_REMEDY =
   'restore the whole folder from a backup, or start with a new one and import an export or ingest the sources again';
 export const DATASET_REMEDY = `delete the dataset and import or ingest it again; failing that, ${FOLDER_REMEDY}`;
 
 export function storePathIn(folder: string): string {
   return join(folder, 'state.mdb');
+}
+
+export function describeFault(folder: string, fault: string): string {
+  return `${storePathIn(folder)} is damaged (${fault}): ${FOLDER_REMEDY}`;
 }
 
 /** Reads the whole store in a process of its own, which a file that is cut short or garbled may end. */

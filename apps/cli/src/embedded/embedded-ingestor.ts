@@ -49,6 +49,7 @@ export const EMBEDDED_PARTS = Symbol('embedded parts');
 export interface EmbeddedParts extends Omit<EmbeddedOptions, 'ifEmpty'> {
   readonly folder: string;
   readonly log: ObservationLog;
+  readonly assertUndamaged: () => Promise<void>;
 }
 
 const STALL_POLL_MS = 200;
@@ -92,6 +93,7 @@ export class EmbeddedIngestor {
   }
 
   private async assertReady(): Promise<void> {
+    await this.parts.assertUndamaged();
     await this.runtime.intake.assertUnstalled();
     this.runtime.ingestor.assertReady();
     if (!this.started) throw new UnavailableError('the sources are being loaded');

@@ -2,11 +2,12 @@ import { resolve } from 'node:path';
 import { DirectLog } from '@epistream/adapters/direct';
 import { LmdbStore, lockFolder } from '@epistream/adapters/lmdb';
 import { INTAKE, READ_LAG, runApplication, type ServiceContext, STORE } from '@epistream/service';
-import { CheckedStore, ensureFormat, type Store } from '@epistream/store';
+import { ensureFormat, type Store } from '@epistream/store';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { ApiModule } from '../../../gateway/src/api.module';
 import { RUNTIME } from '../../../gateway/src/status/status.controller';
-import { DATASET_REMEDY, FOLDER_REMEDY, inspectFolder, storePathIn } from './data-folder';
+import { DamageWatch } from './damage-watch';
+import { DATASET_REMEDY, describeFault, inspectFolder, storePathIn } from './data-folder';
 import {
   EMBEDDED_PARTS,
   EmbeddedIngestor,
@@ -36,13 +37,20 @@ export async function runEmbedded(context: ServiceContext, options: EmbeddedOpti
   const folder = resolve(context.settings.DATA);
   const unlock = lockFolder(folder);
   const { fault, damage } = await inspectFolder(folder);
-  if (fault) throw new Error(`${storePathIn(folder)} is damaged (${fault}): ${FOLDER_REMEDY}`);
+  if (fault) throw new Error(describeFault(folder, fault));
   for (const found of damage) context.logger.error(found, `stored state is damaged: ${DATASET_REMEDY}`);
-  const store = new CheckedStore(new LmdbStore(storePathIn(folder)), { remedy: DATASET_REMEDY });
+  const watch = new DamageWatch(new LmdbStore(storePathIn(folder)), damage.length > 0);
+  const { store } = watch;
   try {
     const log = new DirectLog(store);
     await ensureFormat(store, log.partitions);
-    const parts = { folder, log, feeds: await feedsFor(store, options), onStarted: options.onStarted };
+    const parts = {
+      folder,
+      log,
+      assertUndamaged: () => watch.assertUndamaged(),
+      feeds: await feedsFor(store, options),
+      onStarted: options.onStarted,
+    };
     await runApplication(EmbeddedModule.over(store, parts), context);
   } finally {
     await store.close();

@@ -131,6 +131,11 @@ export class Topics {
     return `${this.settings.namespace}.${processor}`;
   }
 
+  async groupMembers(processor: ProcessorName): Promise<number> {
+    const { groups } = await this.admin.use((admin) => admin.describeGroups([this.groupOf(processor)]));
+    return groups[0]?.members.length ?? 0;
+  }
+
   /** By partition; -1 where the group has committed nothing. */
   async groupOffsets(processor: ProcessorName, topic: string): Promise<Map<number, number>> {
     const groupId = this.groupOf(processor);

@@ -1,5 +1,7 @@
+import { createReadStream } from 'node:fs';
 import { open, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { diskFull, isDiskFull } from '@epistream/model';
 
 /** Does the work, and says so plainly if the folder's disk is full. */
@@ -35,4 +37,11 @@ export async function readJsonFile<Value>(path: string): Promise<Value | undefin
     const cause = error instanceof SyntaxError ? 'it is damaged, so restore it or remove it' : (error as Error).message;
     throw new Error(`cannot read ${path}: ${cause}`, { cause: error });
   }
+}
+
+export async function checksumOfFile(path: string): Promise<number> {
+  let checksum = 0;
+  for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 }))
+    checksum = crc32(chunk as Buffer, checksum);
+  return checksum;
 }

@@ -5,7 +5,7 @@ import {
   type Logger,
   messageOf,
   Mutex,
-  UnavailableError,
+  PermanentError,
 } from '@epistream/model';
 import type { ObservationLog, Store } from '@epistream/store';
 import { type Attempt, Publisher } from '../publishing/publisher';
@@ -74,9 +74,10 @@ export class JobRunner {
             counted = true;
           }
           const onRead = (done: number, total: number): void => onProgress({ phase: 'reading', done, total });
-          return readContent(content, { outline, onProgress: onRead }).catch((error) =>
-            this.failRead(job, reads, error),
-          );
+          return this.spool
+            .assertIntact(job)
+            .then(() => readContent(content, { outline, onProgress: onRead }))
+            .catch((error) => this.failRead(job, reads, error));
         },
         onAccepted: async (last) => {
           await mark.set(FOUND_SOUND);
@@ -99,8 +100,9 @@ export class JobRunner {
   /** Whatever goes wrong with a new file, the queue goes on. A sound one can only have met a fault of the machine. */
   private failRead({ dataset, label }: Job, reads: Reads, error: unknown): never {
     if (reads === FOUND_SOUND) {
-      throw new UnavailableError(
-        `ingestion ${label.ingestion} of ${dataset} cannot be read again: ${messageOf(error)}`,
+      throw new PermanentError(
+        `ingestion ${label.ingestion} of ${dataset} cannot be read again: ${messageOf(error)}. ` +
+          'Part of it may be published, so mend the volume or delete the dataset',
       );
     }
     if (error instanceof InputError) throw error;

@@ -20,4 +20,6 @@ export interface Job {
   readonly dataset: string;
   readonly label: IngestionLabel;
   readonly task: Task;
+  /** The CRC-32 of its file. A job of format 1 has none. */
+  readonly checksum?: number;
 }

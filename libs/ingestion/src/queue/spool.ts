@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { flush, readJsonFile, writeJsonFile, writingTo } from './durable-files';
+import { checksumOfFile, flush, readJsonFile, writeJsonFile, writingTo } from './durable-files';
 import type { Job } from './job';
 import { ReadMark } from './read-mark';
 
@@ -24,13 +25,28 @@ export class Spool {
     await rm(this.incoming, { recursive: true, force: true });
     await Promise.all([this.queue, this.incoming].map((folder) => mkdir(folder, { recursive: true })));
     const names = new Set(await readdir(this.queue));
-    const jobs: Job[] = [];
     for (const name of names) {
-      const path = join(this.queue, name);
-      if (name.endsWith('.json')) jobs.push(this.located((await readJsonFile<Job>(path))!));
-      else if (!names.has(name.replace(/\.(data|reads)$/, '.json')) || name.endsWith('.new')) await rm(path);
+      const hasJob = names.has(name.replace(/\.(data|reads)$/, '.json'));
+      if (!hasJob || name.endsWith('.new')) await rm(join(this.queue, name));
     }
-    return { id: await this.identity(), jobs: jobs.sort((a, b) => a.sequence - b.sequence) };
+    return { id: await this.identity(), jobs: await this.jobs() };
+  }
+
+  /** In order. It changes nothing, so another process may ask. */
+  async jobs(): Promise<Job[]> {
+    const jobs: Job[] = [];
+    for (const name of existsSync(this.queue) ? await readdir(this.queue) : []) {
+      const job = name.endsWith('.json') && (await readJsonFile<Job>(join(this.queue, name)));
+      if (job) jobs.push(this.located(job));
+    }
+    return jobs.sort((a, b) => a.sequence - b.sequence);
+  }
+
+  /** Throws if the job's file has changed on the disk since it was accepted. Only a job from `jobs` is checked. */
+  async assertIntact(job: Job): Promise<void> {
+    if (job.checksum === undefined) return;
+    if ((await checksumOfFile(this.pathOf(job, 'data'))) === job.checksum) return;
+    throw new Error("its copy in the ingestor's queue is damaged, and no longer matches its checksum");
   }
 
   /** Lends paths to save files at, and afterwards removes those that were not taken into the queue. */
@@ -46,11 +62,12 @@ export class Spool {
   /** Takes over the job's file, which must be at a lent path. */
   async add(job: Job): Promise<Job> {
     const { task } = job;
+    let checksum: number | undefined;
     if (task.kind === 'publish' && task.content.kind === 'file') {
-      await flush(task.content.path, 'file');
+      [checksum] = await Promise.all([checksumOfFile(task.content.path), flush(task.content.path, 'file')]);
       await rename(task.content.path, this.pathOf(job, 'data'));
     }
-    await writeJsonFile(this.pathOf(job, 'json'), job).catch(async (error: unknown) => {
+    await writeJsonFile(this.pathOf(job, 'json'), { ...job, checksum }).catch(async (error: unknown) => {
       await this.remove(job);
       throw error;
     });
