@@ -315,6 +315,16 @@ describe('two spellings', () => {
     );
   });
 
+  it("are not one by their province's code, nor when their days alternate", async () => {
+    const header = 'FIPS,Admin2,Province_State,Country_Region,3/1/20,3/2/20,3/3/20';
+    const ids = async (...rows) => (await load([[header, ...rows]])).ids();
+    expect(await ids('19,Eastern,Iowa,US,1,,', '19,Western,Iowa,US,,2,3')).toHaveLength(2);
+    expect(await ids('90019,Eastern,Iowa,US,1,,3', '90019,Western,Iowa,US,,2,')).toHaveLength(2);
+    expect(await ids('46102,Shannon,South Dakota,US,1,,', '46102.0,Oglala Lakota,South Dakota,US,,2,3')).toHaveLength(
+      1,
+    );
+  });
+
   it('stay apart, with a warning, when they share a day or are merely alike', async () => {
     const sameDay = await load([column('Turkey|Türkiye|Peru')], DAILY);
     expect([await sameDay.ids(), sameDay.warnings]).toEqual([

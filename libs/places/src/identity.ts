@@ -2,7 +2,7 @@
 import { parentIdOf, partsBelowCountry } from '@epistream/model';
 import type { Whereabouts } from './continent';
 import { territoryCode, territoryHolding } from './gazetteer';
-import { lineageOf } from './lineage';
+import { type Lineage, lineageOf } from './lineage';
 import { subdivisionNamed } from './subdivisions';
 
 /** The country by its code, and all below it as spelled. It needs none of the gazetteer's larger parts. */
@@ -40,6 +40,10 @@ export function areToldApart(one: Whereabouts, other: Whereabouts): boolean {
   const [a, b] = [one, other].map((location) => lineageOf({ ...location, code: undefined }));
   if (a!.place && b!.place) return a!.place !== b!.place;
   if (a!.province && b!.province && (a!.province !== b!.province || a!.names.length !== b!.names.length)) return true;
+  // A row that lies in a province and has that province's code has only a parent's code.
+  const hasParentsCode = ({ code }: Whereabouts, { province, place }: Lineage): boolean =>
+    !!province && place !== province && code !== undefined && subdivisionNamed(province.country, code) === province;
+  if (hasParentsCode(one, a!) || hasParentsCode(other, b!)) return true;
   // England is no country to the gazetteer, but it knows that England is only a part of one.
   return [one, other].some(({ id, country }) => id === country && !territoryCode(id) && territoryHolding(id));
 }

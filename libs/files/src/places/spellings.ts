@@ -6,7 +6,9 @@ import {
   type LocationFacts,
   type LocationReports,
   type Publication,
+  type Span,
   spanOf,
+  trimRun,
   valueOn,
 } from '@epistream/model';
 import { areToldApart, codeKey, countryKey, placeKey } from '@epistream/places';
@@ -74,15 +76,19 @@ function clashTest({ metrics, vintages }: Publication): (one: Spellings, other: 
       true);
 }
 
-function lastFigureOf({ reports }: LocationReports, filled: ReadonlySet<string>): number {
-  const runs = [...reports].map(([metric, { start, values }]) => ({
-    start,
-    values: values.subarray(
-      0,
-      values.findLastIndex((value) => !Number.isNaN(value) && !(value === 0 && filled.has(metric))) + 1,
+/** From the first figure of the parts to their last. Zeros that were filled in are no figures. */
+function spanOfFigures(parts: readonly LocationReports[], filled: ReadonlySet<string>): Span {
+  const runs = parts.flatMap(({ reports }) => [...reports]);
+  return spanOf(
+    runs.map(([metric, { start, values }]) =>
+      trimRun({ start, values: filled.has(metric) ? values.map((value) => value || NaN) : values }),
     ),
-  }));
-  return spanOf(runs).end;
+  );
+}
+
+function alternate(one: Spellings, other: Spellings, filled: ReadonlySet<string>): boolean {
+  const [a, b] = [spanOfFigures(one.parts, filled), spanOfFigures(other.parts, filled)];
+  return a.start < b.end && b.start < a.end;
 }
 
 /** Joins the spellings that the gazetteer or a code shows to be one place, under the later one. */
@@ -97,7 +103,7 @@ export function joinSpellings(
   const [merges, clashes]: [string[], string[]] = [[], []];
   let current = [...all];
   // Where every location reports on one day, as in most large files, a shared code can merge none of them.
-  const day = all[0]?.parts[0] ? lastFigureOf(all[0].parts[0], filled) - 1 : 0;
+  const day = spanOfFigures(all[0]?.parts ?? [], filled).end - 1;
   const metric = publication.metrics.find(({ name }) => !filled.has(name))?.name ?? '';
   const hasFigure = ({ reports }: LocationReports): boolean =>
     !Number.isNaN(valueOn(reports.get(metric) ?? EMPTY_RUN, day));
@@ -107,7 +113,10 @@ export function joinSpellings(
     for (const [key, group] of groupBy(current, ({ location }) => keyOf(location))) {
       if (key === undefined || group.length === 1 || group.length > MAX_SPELLINGS) continue;
       const pairs = group.flatMap((one, i) => group.slice(0, i).map((other) => [other, one] as const));
-      if (keyOf === codeKey && pairs.some(([a, b]) => areToldApart(a.location, b.location))) continue;
+      // Rare events seldom share a day, so a code counts only where one name takes over from the other.
+      const areStrangers = ([a, b]: readonly [Spellings, Spellings]): boolean =>
+        areToldApart(a.location, b.location) || (!publication.vintages && alternate(a, b, filled));
+      if (keyOf === codeKey && pairs.some(areStrangers)) continue;
       const clashing = pairs.find(([a, b]) => clash(a, b));
       // Two that the dataset holds apart stay so, since an earlier file may have given both on one day.
       if (clashing || group.filter(({ location }) => context.stored.has(location.id)).length > 1) {
@@ -119,7 +128,7 @@ export function joinSpellings(
       }
       const parts = group
         .flatMap(({ parts }) => parts)
-        .sort((a, b) => lastFigureOf(a, filled) - lastFigureOf(b, filled));
+        .sort((a, b) => spanOfFigures([a], filled).end - spanOfFigures([b], filled).end);
       const ordered = group.toSorted((a, b) => parts.indexOf(a.parts.at(-1)!) - parts.indexOf(b.parts.at(-1)!));
       const { location } = joined(ordered.map(({ location }) => ({ location, reports: new Map() })));
       group.forEach((member, i) => replaced.set(member, i === 0 ? [{ location, parts }] : []));
