@@ -1,10 +1,22 @@
-import { choiceOption, dayOption, listOption, type OptionValues, PERIODS, textOption } from '@epistream/model';
+import {
+  choiceOption,
+  dayOption,
+  listOption,
+  type OptionValues,
+  PERIODS,
+  switchOption,
+  textOption,
+} from '@epistream/model';
 
-const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
+export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
-const DECIMAL_MARKS = ['point', 'comma'] as const;
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** ISO weeks run from Monday to Sunday, and MMWR weeks from Sunday to Saturday. */
+export const WEEK_SYSTEMS = ['iso', 'mmwr'] as const;
+export type WeekSystem = (typeof WEEK_SYSTEMS)[number];
 
 export const READ_OPTIONS = {
   as: textOption("the metric that a Johns Hopkins time series holds, if the file's name does not say", 'NAME'),
@@ -19,13 +31,28 @@ export const READ_OPTIONS = {
   sheet: textOption('the sheet to read from a workbook, by name or number', 'NAME'),
   entry: textOption('the file to read from a zip archive', 'NAME'),
   'location-column': listOption('long table: the columns of country, province and county, in turn', 'COLUMN'),
-  'date-column': textOption('long table: the column of dates', 'COLUMN'),
+  'code-column': textOption('long table: a column with a code for each place, such as ISO 3166 or FIPS', 'COLUMN'),
+  place: textOption('long table: the name of its one location, if no column gives it', 'NAME'),
+  'date-column': listOption('long table: the column of dates; repeat it for year and week, or start and end', 'COLUMN'),
+  'week-system': choiceOption('long table: how weeks are numbered', WEEK_SYSTEMS, undefined),
+  dated: choiceOption("long table: whether a week's date is its first day or its last", ['start', 'end'], undefined),
+  across: choiceOption('wide table: what the columns of figures are named by', ['dates', 'places'], undefined),
+  'version-column': textOption('long table: the column of the days on which its vintages were published', 'COLUMN'),
+  'stratum-column': listOption('long table: a column that splits the figures, such as age or pathogen', 'COLUMN'),
+  total: listOption(
+    'long table: the stratum that is the total of the others, if its label does not say so',
+    'COLUMN=VALUE',
+  ),
+  keep: listOption('long table: read only the rows with this value; repeat it for more', 'COLUMN=VALUE'),
+  ignore: listOption('long table: a column to leave out', 'COLUMN'),
+  'count-rows': switchOption('line list: count the rows, each of which is one case'),
+  missing: choiceOption('long table: what a missing row says of a count', ['zero', 'unreported'], undefined),
   cumulative: listOption('long table: a column of running totals', 'COLUMN'),
   daily: listOption("long table: a column of each day's own figures", 'COLUMN'),
   count: listOption("long table: a column of each period's events, which add up over time", 'COLUMN'),
   level: listOption('long table: a column of a stock, such as patients in hospital, or of a rolling sum', 'COLUMN'),
   rate: listOption('long table: a column of figures per head, percentages or an index', 'COLUMN'),
-  period: choiceOption('what one row covers, if the dates do not show it', PERIODS, undefined),
+  period: choiceOption('what one row covers, if the dates do not show it', [...PERIODS, 'year'], undefined),
   attribute: listOption('long table: a column with one number a location, such as population', 'COLUMN'),
   in: textOption('the country that all the places are parts of; World says that they are countries', 'COUNTRY'),
   aggregate: listOption('a location that is the sum of others, and so is in a result only by name', 'NAME'),
@@ -39,3 +66,27 @@ export const READ_OPTIONS = {
 } as const;
 
 export type ReadOptions = OptionValues<typeof READ_OPTIONS>;
+
+/** The options that only a table in no built-in layout has a use for. */
+const COLUMN_OPTIONS = [
+  'location-column',
+  'code-column',
+  'date-column',
+  'across',
+  'version-column',
+  'stratum-column',
+  'total',
+  'keep',
+  'ignore',
+  'count-rows',
+  'cumulative',
+  'daily',
+  'count',
+  'level',
+  'rate',
+  'attribute',
+] as const;
+
+export function namesColumns(options: ReadOptions): boolean {
+  return COLUMN_OPTIONS.some((name) => [options[name] || []].flat().length > 0);
+}

@@ -1,11 +1,22 @@
-import { FileError, formatCount, InputError, LIMITS, listSome, TooLargeError } from '@epistream/model';
+import {
+  FileError,
+  formatCount,
+  getOrCreate,
+  InputError,
+  LIMITS,
+  listSome,
+  type Reading,
+  TooLargeError,
+} from '@epistream/model';
 import { type Chunks, type Content, DamagedError } from './content/content';
 import { layoutsFor } from './layouts';
 import type { Layout } from './layouts/layout';
+import { longTable } from './layouts/long-table';
 import type { ReadOptions } from './options';
+import { guessHeader, looksLikeData } from './table/guess-header';
 import { Header } from './table/header';
 import { Scanner } from './table/scanner';
-import { LONG_TABLE_ADVICE, quote } from './wording';
+import { quote } from './wording';
 
 const DELIMITERS = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t', pipe: '|' }));
 /** How far down the header may be, in rows that are not empty. */
@@ -19,6 +30,17 @@ export interface OpenTable {
   readonly header: Header;
   readonly row: Scanner;
   readonly chunks: Chunks;
+}
+
+/** Where the header of a table in no built-in layout seems to be. The search has passed it, so it takes a new start. */
+export interface HeaderGuess {
+  readonly delimiter: number;
+  readonly line: number;
+}
+
+/** pandas and R write the row's own label first, under no name. */
+function withFirstNamed(header: Header): Header {
+  return header.names[0] === '' ? new Header(['column 1', ...header.names.slice(1)], header.line) : header;
 }
 
 function delimitersToTry(content: Content, { delimiter }: ReadOptions): string[] {
@@ -61,33 +83,53 @@ class HeaderSearch {
   private fault: FileError | undefined;
   /** Under another delimiter the same row looks like an unknown header, which would hide this cause. */
   private tooWide: FileError | undefined;
-  private readonly rowsTried = new Map<Scanner, number>();
+  private readonly rowsTried = new Map<Scanner, Header[]>();
+  private readonly failed = new Set<Scanner>();
 
-  constructor(private readonly options: ReadOptions) {}
+  constructor(
+    private readonly options: ReadOptions,
+    private readonly readings: readonly Reading[],
+    private readonly guessed: HeaderGuess | undefined,
+  ) {}
 
   isOver(row: Scanner): boolean {
-    return this.rowsTried.get(row) === HEADER_ROWS;
+    return this.failed.has(row) || this.rowsTried.get(row)?.length === HEADER_ROWS;
   }
 
   /** Moves the scanner on to a header, if the bytes so far hold one. */
   advance(row: Scanner): { header: Header; layout: Layout } | undefined {
     try {
       while (!this.isOver(row) && row.next()) {
-        this.rowsTried.set(row, (this.rowsTried.get(row) ?? 0) + 1);
         if (row.width > LIMITS.columns) {
           const cause = `the row has ${formatCount(row.width)} columns, and the limit is ${formatCount(LIMITS.columns)}`;
           throw (this.tooWide = new FileError(cause, { line: row.line }));
         }
         const header = new Header(row.texts(), row.line);
-        const layout = layoutsFor(this.options).find((layout) => this.fits(header, layout));
-        if (layout) return { header, layout };
+        getOrCreate(this.rowsTried, row, () => []).push(header);
+        const named = withFirstNamed(header);
+        const isKnown = this.guessed ? this.guessed.line === row.line : this.isStored(named);
+        const layout = isKnown
+          ? longTable
+          : layoutsFor(this.options).find((layout) => this.fits(layout.isBuiltIn ? header : named, layout));
+        if (layout) return { header: layout.isBuiltIn ? header : named, layout };
       }
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
       this.fault ??= error;
-      this.rowsTried.set(row, HEADER_ROWS);
+      this.failed.add(row);
     }
     return undefined;
+  }
+
+  /** The widest header that any delimiter gives. Where flags name columns, only a row that has them is one. */
+  guess(): HeaderGuess | undefined {
+    if (this.tooWide || this.guessed) return undefined;
+    const guesses = [...this.rowsTried].flatMap(([{ delimiter }, rows]) => {
+      const header = guessHeader(rows);
+      const isFit = header && Object.values(longTable.needs(withFirstNamed(header), this.options)).every(Boolean);
+      return isFit ? [{ delimiter, line: header.line, width: header.names.length }] : [];
+    });
+    return guesses.sort((a, b) => b.width - a.width)[0];
   }
 
   refusal(): FileError {
@@ -95,23 +137,34 @@ class HeaderSearch {
     if (tooWide) return tooWide;
     if (nearest === undefined) return fault ?? new FileError('the file is empty');
     const { header, layout, lacking, share } = nearest;
+    if (looksLikeData(header))
+      return new FileError('the table has no header: its first row holds data', { line: header.line });
     const found = listSome(header.names.filter(Boolean).map(quote), 8);
     const isOnlyLayout = layoutsFor(this.options).length === 1;
     const guess =
-      share >= 0.5 || isOnlyLayout
+      lacking.length > 0 && (share >= 0.5 || isOnlyLayout)
         ? `to be ${layout.title} it lacks ${lacking.join(' and ')}`
         : 'it is of no known layout';
-    const advice = isOnlyLayout ? '' : `. If it has a row for each location and day, ${LONG_TABLE_ADVICE}`;
+    const advice =
+      lacking.length > 0 && isOnlyLayout
+        ? ''
+        : '. No column seems to hold dates; if one does, name it with --date-column';
     return new FileError(`the header is not recognised: ${guess}. Its columns are ${found}${advice}`, {
       line: header.line,
       column: 1,
     });
   }
 
+  /** A table that flags made a long table of stays one, even if a built-in layout would take it. */
+  private isStored(header: Header): boolean {
+    const isSame = this.readings.some((reading) => header.isSameAs(reading.header));
+    return isSame && Object.values(longTable.needs(header, this.options)).every(Boolean);
+  }
+
   private fits(header: Header, layout: Layout): boolean {
     const needs = Object.entries(layout.needs(header, this.options));
     const lacking = needs.filter(([, met]) => !met).map(([name]) => name);
-    if (lacking.length === 0) return true;
+    if (needs.length > 0 && lacking.length === 0) return true;
     // The first row with several names is the likely header: a title or a wrong delimiter gives fewer, and data follows.
     const named = Math.min(header.names.filter(Boolean).length, 3);
     const share = 1 - lacking.length / needs.length;
@@ -125,15 +178,18 @@ class HeaderSearch {
 
 /**
  * Finds the header, under any titles, and with it the delimiter: the one that splits some row into a layout's columns.
- * Returns the reason if there is none.
+ * If no layout fits, returns a guess at the header, or else the reason that there is none.
  */
 export async function openTable(
   content: Content,
   chunks: Chunks,
   options: ReadOptions,
-): Promise<OpenTable | FileError> {
-  const search = new HeaderSearch(options);
-  let scanners = delimitersToTry(content, options).map((delimiter) => new Scanner(delimiter.charCodeAt(0)));
+  readings: readonly Reading[],
+  guessed?: HeaderGuess,
+): Promise<OpenTable | HeaderGuess | FileError> {
+  const search = new HeaderSearch(options, readings, guessed);
+  const delimiters = delimitersToTry(content, options).map((delimiter) => delimiter.charCodeAt(0));
+  let scanners = (guessed ? [guessed.delimiter] : delimiters).map((delimiter) => new Scanner(delimiter));
   for (let more = true; more && scanners.length > 0;) {
     more = await feed(scanners, chunks);
     for (const row of scanners) {
@@ -142,5 +198,5 @@ export async function openTable(
     }
     scanners = scanners.filter((row) => !search.isOver(row));
   }
-  return search.refusal();
+  return search.guess() ?? search.refusal();
 }

@@ -2,18 +2,18 @@ import { blankRun, type Day, type Run } from '@epistream/model';
 import type { Allowance } from './allowance';
 
 const BLOCK_BITS = 5;
-const BLOCK_DAYS = 1 << BLOCK_BITS;
+export const BLOCK_CELLS = 1 << BLOCK_BITS;
 const SLAB_BITS = 15;
 const SLAB_CELLS = 1 << SLAB_BITS;
 
-/** Memory for many series, handed out a block of days at a time. A cell's address is a plain number. */
+/** Memory for many series, handed out a block of cells at a time. A cell's address is a plain number. */
 export class BlockPool {
   private readonly slabs: Float64Array[] = [];
   private used = 0;
 
   allocate(): number {
     if (this.used % SLAB_CELLS === 0) this.slabs.push(new Float64Array(SLAB_CELLS).fill(NaN));
-    return (this.used += BLOCK_DAYS) - BLOCK_DAYS;
+    return (this.used += BLOCK_CELLS) - BLOCK_CELLS;
   }
 
   get(address: number): number {
@@ -49,14 +49,14 @@ export class SparseRun {
       this.lastBlock = block;
       this.lastAddress = address;
     }
-    return this.lastAddress + (day & (BLOCK_DAYS - 1));
+    return this.lastAddress + (day & (BLOCK_CELLS - 1));
   }
 
   reach(start: Day, end: Day): void {
     this.start = Math.min(this.start, start);
     this.end = Math.max(this.end, end);
     // However short, a series takes a block.
-    const cells = Math.max(this.end - this.start, BLOCK_DAYS);
+    const cells = Math.max(this.end - this.start, BLOCK_CELLS);
     this.allowance.claimCells(cells - this.claimed);
     this.claimed = cells;
   }
@@ -65,8 +65,8 @@ export class SparseRun {
     const { start, end } = this;
     const run = blankRun(start, end);
     for (const [block, address] of this.addresses) {
-      const first = block * BLOCK_DAYS;
-      const last = Math.min(first + BLOCK_DAYS, end);
+      const first = block * BLOCK_CELLS;
+      const last = Math.min(first + BLOCK_CELLS, end);
       for (let day = Math.max(first, start); day < last; day++) {
         run.values[day - start] = this.blocks.get(address + day - first);
       }

@@ -9,6 +9,11 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
 }
 
+/** A message without the texts that `quote` put into it. */
+export function withoutQuotes(message: string): string {
+  return message.replace(/"(?:[^"\\]|\\.)*"/g, 'the cell');
+}
+
 export function mebibytes(bytes: number): string {
   return `${formatCount(bytes / 2 ** 20)} MiB`;
 }

@@ -42,7 +42,12 @@ describe('dates', () => {
     expect(await refusalText(withDates('13/02/2021', '02/14/2021'), LONG)).toMatch(/^line 3, column 2: .* on line 2/);
   });
 
-  it.each(['2021-02-30', '31/02/21', '2021-03', '2021', 'Marchy 1 2021'])('refuses %s', async (date) => {
+  it.each(['2021-03', '2021'])('refuses %s among dates', async (date) => {
+    const rows = withDates('2021-03-01', '2021-03-02', date);
+    expect(await refusalText(rows, LONG)).toMatch(/^line 4, column 2: .* is not a date/);
+  });
+
+  it.each(['2021-02-30', '31/02/21', 'Marchy 1 2021'])('refuses %s', async (date) => {
     expect(await refusalText(withDates(date), LONG)).toMatch(/^line 2, column 2: .* is not a date/);
   });
 
@@ -223,7 +228,7 @@ describe('rows', () => {
   it.each([
     ['', /the file is empty/],
     [SERIES_HEADER, /no figures under the header/],
-    [SERIES.join('\n').replace('Country/Region', 'Nation'), /^line 1, .*time series it lacks Country\/Region/],
+    [SERIES.join('\n').replace('Country/Region', 'Nation'), /^line 1: .*what "value" holds.*--cumulative value/],
     [`${SERIES_HEADER}\nHubei,,,,1,2,3`, /^line 2, column 2: the location is empty/],
     ['<!DOCTYPE html><html>', /web page/],
     [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /\.xls workbook/],

@@ -155,8 +155,7 @@ describe('any other long table', () => {
     expect(seriesOf(await read(rows, { ...byCountry, repeats: 'add' }))).toEqual({ Chile: '2021-03-01 7' });
   });
 
-  it('says which flags to pass, and which named column is missing', async () => {
-    expect(await refusalText(rows)).toMatch(/no known layout.*"Land".*--location-column/);
+  it('says which named column is missing', async () => {
     expect(await refusalText(rows, { ...named, daily: 'Tod' })).toMatch(/lacks "Tod" \(--daily\)/);
   });
 

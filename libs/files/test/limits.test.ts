@@ -88,8 +88,8 @@ describe('the limits', () => {
   });
 
   it('refuses too many metrics', async () => {
-    const rows = ['data,area,eta,m,f', ...range(0, LIMITS.metrics).map((age) => `2021-01-01,LOM,${age}+,1,1`)];
-    expect(await refusalText(rows)).toMatch(/^line 102: .*200 metrics/);
+    const rows = ['data,area,eta,m,f', ...range(0, LIMITS.strata).map((age) => `2021-01-01,LOM,${age}+,1,1`)];
+    expect(await refusalText(rows)).toMatch(/^line 502: .*1,000 metrics/);
   });
 
   it('refuses a figure or a name that is too large', async () => {

@@ -27,6 +27,14 @@ export interface Reading {
   readonly flags: RawOptions;
   /** One line for people. */
   readonly summary: string;
+  /** The file's name. A later file of that name is a new edition of it, and may not drop the columns that were read. */
+  readonly file?: string;
+  /** `period`, and the columns of figures, where the user has overruled inference. A later file cannot contradict those. */
+  readonly chosen?: readonly string[];
+  /** The columns of figures that held fractions. In any other count, they are a sign of a new meaning. */
+  readonly fractional?: readonly string[];
+  /** The value of each unread column that had only one. If it gains others, the stored series goes on as that one. */
+  readonly constants?: Readonly<Record<string, string>>;
 }
 
 /** All that one file says, read and checked. */

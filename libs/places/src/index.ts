@@ -1,3 +1,4 @@
+export { disjointBands } from './age-bands';
 export { partsOfAggregate } from './aggregate-parts';
 export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
@@ -16,4 +17,5 @@ export {
 export { type Region, REGION_CODES, regionNamed, regionNames, regionWithCode } from './regions';
 export { keysOf, numericCode, PlaceFinder } from './search';
 export { hasWordForAll, isPlaceholder, type SumKind, sumKindOf } from './special-names';
+export { isTotalLabel, isUnknownLabel, traitOf } from './stratum-labels';
 export { countyKey, dependencyNamed, looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';

@@ -5,13 +5,13 @@ import {
   type BundledPopulation,
   bundledPopulation,
   bundledProvincePopulation,
+  isUnknownLabel,
   lineageOf,
   subdivisionsOf,
 } from '@epistream/places';
 import type { MetricExtent } from '@epistream/store';
 import { attributeOf } from './areas';
 import { type ChosenMetric, partsOf } from './strata';
-import { isUnknownLabel } from './stratum-labels';
 import type { View } from './view';
 
 export const POPULATION = 'population';

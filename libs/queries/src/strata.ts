@@ -9,9 +9,8 @@ import {
   strataColumnsOf,
   sumOf,
 } from '@epistream/model';
+import { disjointBands, isTotalLabel, isUnknownLabel, traitOf } from '@epistream/places';
 import { daySpanOf, type MetricExtent } from '@epistream/store';
-import { disjointBands } from './age-bands';
-import { isTotalLabel, isUnknownLabel, traitOf } from './stratum-labels';
 import { type Conditions, labelOf, quoteAll, strataWhere } from './where';
 
 /** A metric as a query sees it: one that is stored, or the sum of some stored strata. */

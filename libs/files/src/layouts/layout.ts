@@ -5,7 +5,7 @@ import type { DateHabits } from '../table/dates';
 import type { Header } from '../table/header';
 import type { Table } from '../table/table';
 
-export interface Figures extends Pick<Publication, 'metrics' | 'locations'>, PlaceHints {
+export interface Figures extends Pick<Publication, 'metrics' | 'locations' | 'vintages' | 'reading'>, PlaceHints {
   /** The figures are dated otherwise than in the file, as a week is when the file gives its first day. */
   readonly movesDates?: boolean;
 }
@@ -20,6 +20,7 @@ export interface RowReader {
 export interface Layout {
   /** As it stands in a sentence. */
   readonly title: string;
+  readonly isBuiltIn?: boolean;
   /** The columns that it cannot do without, and whether the header has each. With all of them, the table is its own. */
   needs(header: Header, options: ReadOptions): Readonly<Record<string, boolean>>;
   dataset(header: Header): string | undefined;

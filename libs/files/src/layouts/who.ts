@@ -1,4 +1,4 @@
-import type { MetricKind, Period } from '@epistream/model';
+import { type MetricKind, type Period, PERIODS } from '@epistream/model';
 import { Collector } from '../collector';
 import { EXPORTED_BLANK } from '../table/numbers';
 import { spacingOf } from '../table/spacing';
@@ -17,7 +17,8 @@ const METRICS = new Map<string, { title: string; kind: MetricKind }>([
 function periodOfFile({ dates, state }: Table): Period {
   const spacing = spacingOf(dates.days());
   const held = state.outline?.metrics.find(({ name }) => METRICS.has(name))?.period;
-  return state.options.period ?? (spacing === undefined ? (held ?? 'day') : spacing === 'week' ? 'week' : 'day');
+  const given = PERIODS.find((period) => period === state.options.period);
+  return given ?? (spacing === undefined ? (held ?? 'day') : spacing === 'week' ? 'week' : 'day');
 }
 
 export const who: Layout = {

@@ -20,6 +20,8 @@ export class Convention<Choice extends string> {
   doubt: Sighting | undefined;
   /** A warning, if the choice was inferred and not shown. */
   inference: string | undefined;
+  /** How the dataset's earlier file had it, which holds where this one shows nothing. */
+  habit: Choice | undefined;
   private proof: Sighting | undefined;
 
   constructor(

@@ -1,10 +1,10 @@
 import { type Day, dayOf, formatDay } from '@epistream/model';
 import type { DateOrder } from '../options';
+import { monthNamed } from './month-names';
 
 /** The three numbers of a date such as 01/02/20, as written. Which day it is depends on their order. */
 export type NumericDate = readonly [string, string, string];
 
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const SERIAL_OF_1970 = 25_569;
 /** Two-digit years from this one on are in the 1900s, as in POSIX. */
 const PIVOT_YEAR = 69;
@@ -12,7 +12,8 @@ const PIVOT_YEAR = 69;
 const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[+-]\d\d(:?\d\d)?)?$/i;
 const YEAR_LAST = /^(\d\d?)([-/._])(\d\d?)\2(\d\d|\d{4})$/;
 const YEAR_FIRST = /^(\d{4})([-/._])(\d\d?)\2(\d\d?)$|^(\d{4})(\d\d)(\d\d)$/;
-const DAY_THEN_NAME = /^(?<day>\d\d?)(st|nd|rd|th|\.)?[- /]?(?<month>[a-z]{3,9})\.?,?[- /]?(?<year>\d\d|\d{4})$/i;
+const DAY_THEN_NAME =
+  /^(?<day>\d\d?)(st|nd|rd|th|er|\.)?(?: de)?[- /]?(?<month>\p{L}{3,10})\.?,?(?: de)?[- /]?(?<year>\d\d|\d{4})$/iu;
 const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})\.?[- /](?<day>\d\d?)(st|nd|rd|th)?,?[- /](?<year>\d\d|\d{4})$/i;
 /** 1982 to 2064. Beyond that, a bare number is more likely anything else. */
 const SERIAL = /^[345]\d{4}([.,]\d+)?$/;
@@ -50,6 +51,5 @@ export function parseDate(written: string): Day | NumericDate | undefined {
   if (SERIAL.test(text)) return serialDay(parseInt(text));
   const named = (DAY_THEN_NAME.exec(text) ?? NAME_THEN_DAY.exec(text))?.groups;
   if (named === undefined) return undefined;
-  const month = MONTHS.findIndex((name) => name.startsWith(named.month!.toLowerCase())) + 1;
-  return calendarDay(named.year!, month, named.day!);
+  return calendarDay(named.year!, monthNamed(named.month!) ?? 0, named.day!);
 }

@@ -1,8 +1,10 @@
 import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFault } from '@epistream/model';
+import { choiceError } from '../doubt';
 import type { DateOrder } from '../options';
 import { quote } from '../wording';
 import type { Convention, Sighting } from './convention';
 import { dayInOrder, type NumericDate, parseDate, swapDayAndMonth } from './date-text';
+import { spacingOf } from './spacing';
 
 /** Times of day can make every cell's text new. */
 const MAX_REMEMBERED = 50_000;
@@ -54,6 +56,10 @@ export class Dates {
     return [...this.sightings.keys()];
   }
 
+  has(day: Day): boolean {
+    return this.sightings.has(day);
+  }
+
   /** Where one of `days()` was first written. */
   sightingOf(day: Day): Sighting {
     return this.sightings.get(day)!;
@@ -67,9 +73,9 @@ export class Dates {
       const { text, position } = order.doubt;
       const [likely, rival] = ORDERS.filter((choice) => regular && isOneStretch(this.daysIn(choice)!));
       const habitual = own?.spelling.test(text) ? own.order : DOTTED.test(text) ? 'day-first' : undefined;
-      const choice = (rival ? undefined : likely) ?? habitual;
+      const choice = order.habit ?? (rival ? undefined : likely) ?? habitual ?? this.orderOfMonths();
       if (choice === undefined) throw ambiguity(order.doubt, ORDERS);
-      if (choice !== habitual) {
+      if (choice === likely && choice !== habitual && choice !== order.habit) {
         order.inference = `line ${position.line}: dates such as ${quote(text)} were read ${choice}, which puts them days apart and not months; if that is wrong, pass --date-order`;
       }
       order.settle(choice);
@@ -99,6 +105,15 @@ export class Dates {
       `a spreadsheet seems to have swapped day and month in dates such as ${quote(text)}; ${advice}`,
       position,
     );
+  }
+
+  /** The order that makes the dates the first of every month, where the other makes them early January of some years. */
+  private orderOfMonths(): DateOrder | undefined {
+    return ORDERS.find((choice) => {
+      const days = [...this.daysIn(choice)!].sort((a, b) => a - b);
+      const followsOn = (day: Day, i: number): boolean => i === 0 || day - days[i - 1]! <= 31;
+      return new Set(days.map(yearOf)).size > 1 && spacingOf(days) === 'month' && days.every(followsOn);
+    });
   }
 
   /** Undefined if some date is impossible in that order. */
@@ -151,6 +166,8 @@ function daysSpanned(days: ReadonlySet<Day>): number {
 
 function ambiguity({ text, position }: Sighting, orders: readonly DateOrder[]): FileError {
   const date = parseDate(text) as NumericDate;
-  const choices = orders.map((order) => `${formatDay(dayInOrder(date, order)!)} (--date-order ${order})`).join(' or ');
-  return new FileError(`${quote(text)} may be ${choices}, and no other date shows which`, position);
+  const days = orders.map((order) => [order, formatDay(dayInOrder(date, order)!)] as const);
+  const choices = days.map(([order, day]) => `${day} (--date-order ${order})`).join(' or ');
+  const reason = `${quote(text)} may be ${choices}, and no other date shows which`;
+  return choiceError(reason, position, 'date-order', Object.fromEntries(days));
 }

@@ -25,6 +25,12 @@ export class Header {
     return spellings.some((spelling) => this.keys.includes(columnKey(spelling)));
   }
 
+  /** Whether these are its names, in any order. */
+  isSameAs(names: readonly string[]): boolean {
+    const sorted = (keys: readonly string[]): string => keys.filter(Boolean).sort().join(SEAM);
+    return sorted(names.map(columnKey)) === sorted(this.keys);
+  }
+
   /** The column with the first of these names that the table has. Of two alike, one must be spelled exactly so. */
   find(...spellings: readonly string[]): number {
     const spelling = spellings.find((spelling) => this.has(spelling));

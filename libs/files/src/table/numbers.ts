@@ -1,4 +1,5 @@
 import { allocateFloats, FileError, LIMITS } from '@epistream/model';
+import { choiceError } from '../doubt';
 import type { DecimalMark } from '../options';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -26,6 +27,8 @@ export function parseNumber(text: string, mark: DecimalMark): number {
 
 /** Reads the current row's numbers, all by one decimal mark. A blank cell is NaN. */
 export class Numbers {
+  /** The columns whose figures may end in a sign for percent. */
+  readonly percentages = new Set<number>();
   /** The mark that makes whole numbers of the counts in doubt. */
   private markOfWholeCounts: DecimalMark | undefined;
   /** Those of `blanks` that no cell has matched yet. */
@@ -65,7 +68,8 @@ export class Numbers {
   settle(): void {
     const { doubt } = this.mark;
     if (doubt === undefined) return;
-    if (this.markOfWholeCounts) return this.mark.settle(this.markOfWholeCounts);
+    const known = this.markOfWholeCounts ?? this.mark.habit;
+    if (known) return this.mark.settle(known);
     const [point, comma] = [parseNumber(doubt.text, 'point'), parseNumber(doubt.text, 'comma')];
     // Programs that write a decimal comma do not also put commas between fields.
     if (this.row.delimiter === COMMA && point > comma === point > 0) {
@@ -73,12 +77,14 @@ export class Numbers {
       return this.warnings.addAt(doubt.position.line!, `${quote(doubt.text)} was read as ${point}; ${advice}`);
     }
     const readings = `${point} (--decimal point) or ${comma} (--decimal comma)`;
-    throw new FileError(`${quote(doubt.text)} may be ${readings}, and no other number shows which`, doubt.position);
+    const reason = `${quote(doubt.text)} may be ${readings}, and no other number shows which`;
+    throw choiceError(reason, doubt.position, 'decimal', { point: String(point), comma: String(comma) });
   }
 
   /** Warns of each `--blank` that matched no cell, since the cells that it was meant for were then read as figures. */
-  warnOfUnmatchedBlanks(): void {
-    for (const text of this.unmatched) this.warnings.add(`--blank ${quote(text)} matched no figure in the file`);
+  warnOfUnmatchedBlanks(given: readonly string[]): void {
+    for (const text of given.filter((text) => this.unmatched.has(text)))
+      this.warnings.add(`--blank ${quote(text)} matched no figure in the file`);
   }
 
   private readFigure(column: number, isCount: boolean): number {
@@ -101,7 +107,8 @@ export class Numbers {
       return NaN;
     }
     const sighting = { text, position: row.at(column) };
-    const readings = { point: parseNumber(text, 'point'), comma: parseNumber(text, 'comma') };
+    const bare = this.percentages.has(column) ? text.replace(/ ?%$/, '') : text;
+    const readings = { point: parseNumber(bare, 'point'), comma: parseNumber(bare, 'comma') };
     if (Number.isNaN(readings.point) && Number.isNaN(readings.comma)) {
       const advice = `correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
       throw new FileError(`${quote(text)} is not a number; ${advice}`, sighting.position);

@@ -17,6 +17,8 @@ const OTHER = -2;
 /** So many digits fit 32 bits. */
 const INTEGER_DIGITS = 9;
 
+const FNV_PRIME = 0x01000193;
+
 const TIDY_TEXT = /^[!#-~]{1,40}(?: [!#-~]{1,40}){0,9}$/;
 const QUOTED_TEXT = /^ *"(.*)" *$/s;
 const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
@@ -151,6 +153,26 @@ export class Scanner {
       end--;
     }
     return decimalAt(bytes, at, end, mark);
+  }
+
+  /** The field's bytes as they stand, one character each. */
+  spelling(column: number): string {
+    return this.integers[column] === EMPTY ? '' : this.raw(column).toString('latin1');
+  }
+
+  isSpelled(column: number, spelling: string): boolean {
+    if (this.integers[column] === EMPTY) return spelling === '';
+    const start = this.starts[column]!;
+    return this.starts[column + 1]! - 1 - start === spelling.length && this.spells(spelling, start);
+  }
+
+  /** A hash of the field's bytes that goes on from `seed`. It has 30 bits, so that a Map need not box it. */
+  hash(column: number, seed: number): number {
+    const { bytes } = this;
+    const end = this.integers[column] === EMPTY ? 0 : this.starts[column + 1]! - 1;
+    let hash = Math.imul(seed + 1, FNV_PRIME);
+    for (let at = this.starts[column]!; at < end; at++) hash = Math.imul(hash ^ bytes[at]!, FNV_PRIME);
+    return (hash ^ (hash >>> 15)) & 0x3fffffff;
   }
 
   private spells(text: string, start: number): boolean {

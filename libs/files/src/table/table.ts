@@ -1,5 +1,16 @@
-import { type Coordinates, type DatasetOutline, type Day, FileError, locationIdFault } from '@epistream/model';
+import {
+  type Coordinates,
+  type DatasetOutline,
+  type Day,
+  type Doubt,
+  FileError,
+  type Flags,
+  type InspectedColumn,
+  locationIdFault,
+} from '@epistream/model';
 import { checkWestern } from '../content/encoding';
+import { choiceError } from '../doubt';
+import type { Layout, RowReader } from '../layouts/layout';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -9,6 +20,12 @@ import type { Header } from './header';
 import { EXPORTED_BLANK, MARK_BYTES, Numbers, parseNumber } from './numbers';
 import type { Scanner } from './scanner';
 import { strayDays } from './spacing';
+
+export interface Findings {
+  readonly doubts: readonly Doubt[];
+  readonly flags: Flags;
+  inspect(): InspectedColumn[];
+}
 
 /** What is known about a file besides its table, and what is learnt of it. One serves every pass over the file. */
 export class ReadState {
@@ -21,15 +38,27 @@ export class ReadState {
   /** The lower place columns that are known to hold a name other than `NA`. */
   readonly columnsWithNames = new Set<number>();
 
+  /** The user's options, and what inference has added to them. */
+  options: ReadOptions;
+  /** Set by a layout whose first pass only looks at the table. */
+  openNextPass: ((table: Table) => Promise<RowReader>) | undefined;
+  /** The rows may be about people, so no message may quote a cell. */
+  isPrivate = false;
+  /** For an inspection: the table of the latest pass, its first rows, and what inference made of it. */
+  opened: { readonly header: Header; readonly layout: Layout } | undefined;
+  sample: string[][] = [];
+  findings: Findings | undefined;
+
   constructor(
-    readonly options: ReadOptions,
+    readonly given: ReadOptions,
     /** The names that the file goes by, without their folders, the most telling first. */
     readonly fileNames: readonly string[],
     readonly outline: DatasetOutline | undefined,
     readonly alsoRead: readonly string[],
   ) {
-    this.dateOrder = new Convention('--date-order', options['date-order'], 'month-first');
-    this.decimalMark = new Convention('--decimal', options.decimal, 'point');
+    this.options = given;
+    this.dateOrder = new Convention('--date-order', given['date-order'], 'month-first');
+    this.decimalMark = new Convention('--decimal', given.decimal, 'point');
   }
 }
 
@@ -38,7 +67,7 @@ export class SkipRow extends Error {}
 
 /** One pass over a table, standing on its current row. Whatever the dialect, its cells read the same. */
 export class Table {
-  readonly warnings = new Warnings();
+  readonly warnings: Warnings;
   readonly numbers: Numbers;
   readonly dates: Dates;
   private readonly columnsWithSkippedNa = new Set<number>();
@@ -49,6 +78,7 @@ export class Table {
     readonly row: Scanner,
     readonly state: ReadState,
   ) {
+    this.warnings = new Warnings(state.isPrivate);
     this.numbers = new Numbers(row, state.decimalMark, state.options.blank, this.warnings);
     this.dates = new Dates(state.dateOrder);
   }
@@ -67,7 +97,8 @@ export class Table {
     for (const { text, position } of strays) {
       const cause = `${quote(text)} is years away from all other dates`;
       if (options['stray-dates'] === undefined) {
-        throw new FileError(`${cause}; correct it, or pass --stray-dates drop or --stray-dates keep`, position);
+        const reason = `${cause}; correct it, or pass --stray-dates drop or --stray-dates keep`;
+        throw choiceError(reason, position, 'stray-dates', { drop: 'leave its figures out', keep: 'it is right' });
       }
       this.warnings.addAt(position.line!, `${cause}, and its figures were dropped`);
     }

@@ -1,6 +1,6 @@
 // What a stratum column's name and values say, in English, German, French, Italian, Spanish and Portuguese.
 import { fold } from '@epistream/model';
-import { isPlaceholder, sumKindOf } from '@epistream/places';
+import { isPlaceholder, sumKindOf } from './special-names';
 import { isAllAges } from './age-bands';
 
 const AGE = /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|edad(es)?|idades?|etari[ao])\b/;

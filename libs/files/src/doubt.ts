@@ -1,0 +1,50 @@
+import { type Doubt, FileError, type FilePosition, type Flags, listSome } from '@epistream/model';
+
+const MAX_CHOICES_SHOWN = 6;
+
+/** Flags as they are typed in a POSIX shell. */
+export function formatFlags(flags: Flags): string {
+  const word = (text: string): string => {
+    const printable = text.replace(/\p{Cc}/gu, ' ');
+    return /^[\p{L}\p{N}_%+=:,./@][\p{L}\p{N}_%+=:,./@-]*$/u.test(text)
+      ? text
+      : `'${printable.replaceAll("'", `'\\''`)}'`;
+  };
+  const format = (name: string, value: string): string => {
+    if (name === 'count-rows') return `--${name}`;
+    return `--${name}${value.startsWith('-') ? '=' : ' '}${word(value)}`;
+  };
+  return Object.entries(flags)
+    .flatMap(([name, values]) => values.map((value) => format(name, value)))
+    .join(' ');
+}
+
+/** The question and its choices as one sentence. Of a doubt that does not block, the first choice was taken. */
+export function formatDoubt({ question, blocking, choices }: Doubt): string {
+  const offers = choices.slice(blocking ? 0 : 1).map(({ label, flags }) => `${formatFlags(flags)} (${label})`);
+  if (offers.length === 0) return question;
+  const lead = !blocking ? 'if that is wrong, pass' : offers.length > 1 ? 'pass one of:' : 'pass';
+  return `${question}; ${lead} ${listSome(offers, MAX_CHOICES_SHOWN)}`;
+}
+
+/** A refusal that a choice of flags settles. */
+export class DoubtError extends FileError {
+  constructor(
+    readonly doubts: readonly Doubt[],
+    position?: FilePosition,
+    reason = doubts.map(formatDoubt).join('. Also, '),
+  ) {
+    super(reason, position);
+  }
+}
+
+/** A refusal whose reason already names its choices, which are the values of one flag. */
+export function choiceError(
+  reason: string,
+  position: FilePosition,
+  flag: string,
+  labels: Readonly<Record<string, string>>,
+): DoubtError {
+  const choices = Object.entries(labels).map(([value, label]) => ({ label, flags: { [flag]: [value] } }));
+  return new DoubtError([{ question: reason, blocking: true, choices }], position, reason);
+}

@@ -1,0 +1,106 @@
+// Which columns hold figures, and whether the table has any or lists cases.
+import { listSome } from '@epistream/model';
+import { explainPlaces, sumKindOf, traitOf } from '@epistream/places';
+import { FIGURE_FLAGS, figureColumnOf } from '../long-table/columns';
+import { quote } from '../wording';
+import type { Draft } from './draft';
+import { type ColumnProfile, isBlank, isMark, numberIn } from './profile';
+import { storedFigures, storedTexts } from './recall';
+import { FIGURE, namesPopulation, PLACE, ROW, TIME } from './vocabulary';
+
+/** A column with more text than this among its numbers holds figures only if its name says so. */
+const NUMBER_SHARE = 0.9;
+const SENTINEL = /^-9{2,}([.,]0+)?$/;
+
+/** A column of figures, under the name that its metric gets. */
+export interface Figure {
+  readonly name: string;
+  readonly column: ColumnProfile;
+}
+
+export function isNamedAsFigure({ words }: ColumnProfile): boolean {
+  const { count, generic, rate, incidence, level, average, fresh, cumulative } = FIGURE;
+  return [count, generic, rate, incidence, level, average, fresh, cumulative].some((pattern) => pattern.test(words));
+}
+
+export function isIdentifier(column: ColumnProfile): boolean {
+  const { words } = column;
+  if (/^(column 1|unnamed 0|index|no|nr)$/.test(words) || /\b(case|patient|record|row) (no|number|nr)$/.test(words))
+    return true;
+  return ROW.identifier.test(words) && (PLACE.code.test(words) || !isNamedAsFigure(column));
+}
+
+/** Whether the column holds ages or sexes. Figures may be named by them too, as `cases_age_65` and `Age 0-4` are. */
+export function holdsTrait(column: ColumnProfile, columns: readonly ColumnProfile[]): boolean {
+  if (traitOf(column.name) === undefined) return false;
+  if (column.numberShare < NUMBER_SHARE) return true;
+  const isBand = ({ name, words }: ColumnProfile): boolean => traitOf(name) === 'age' && /\d/.test(words);
+  return column.filled.length > 0 && !isNamedAsFigure(column) && !(isBand(column) && columns.filter(isBand).length > 1);
+}
+
+/** The figures that flags name, and then those that the earlier file had. */
+export function namedFigures(draft: Draft): Figure[] {
+  const { header, given, recalled, options } = draft;
+  if (options.across !== undefined || options['count-rows']) return [];
+  const own = FIGURE_FLAGS.flatMap((flag) => given[flag]).map((text) => figureColumnOf(text, header));
+  const stored = draft.isLiteral ? [] : storedFigures(recalled, header);
+  const gone = stored.filter((name) => !header.has(name));
+  if (gone.length > 0) draft.warn(`the file no longer has ${listSome(gone.map(quote))}, whose figures now end`);
+  const figures: Figure[] = [];
+  for (const name of [
+    ...own,
+    ...stored.filter((name) => header.has(name) && draft.free.includes(draft.column(name))),
+  ]) {
+    const column = draft.column(name);
+    if (!figures.some((figure) => figure.column === column)) figures.push({ name, column });
+  }
+  return figures;
+}
+
+/** Those of the columns whose numbers are figures. A population among them becomes an attribute. */
+export function numericColumns(draft: Draft, columns: readonly ColumnProfile[]): ColumnProfile[] {
+  const setAside = storedTexts(draft.recalled, 'ignore');
+  return columns.filter((column) => {
+    const { words, name, numberShare } = column;
+    if (!(numberShare >= (isNamedAsFigure(column) ? 0.5 : NUMBER_SHARE)) || setAside.includes(name)) return false;
+    if (
+      isIdentifier(column) ||
+      holdsTrait(column, columns) ||
+      (TIME.calendar.test(words) && !FIGURE.generic.test(words))
+    )
+      return false;
+    if (PLACE.coordinate.test(words) || (ROW.measured.test(words) && !isNamedAsFigure(column))) return false;
+    if (!namesPopulation(name)) return true;
+    draft.assign(column, 'attribute', 'a population');
+    return false;
+  });
+}
+
+/** The columns that are named by places, in a table that has one for each. */
+export function placedColumns(columns: readonly ColumnProfile[]): ColumnProfile[] {
+  const named = columns.filter((column) => sumKindOf(column.name) !== undefined || !FIGURE.count.test(column.words));
+  const parts = named.filter(({ name }) => sumKindOf(name) === undefined);
+  if (parts.length < 2 || named.length < columns.length / 2) return [];
+  const { share, level, form } = explainPlaces(parts.map(({ name }) => name));
+  return level !== undefined && share >= 0.7 && (form === 'name' || parts.length >= 4) ? named : [];
+}
+
+/** Reads marks such as `X` and `n/a` as blank, and a lone negative such as -999 too. */
+export function blankOutMarks(draft: Draft, columns: readonly ColumnProfile[]): void {
+  const marks = new Set<string>();
+  for (const { values } of columns) {
+    const negatives = values.filter(({ text }) => text.startsWith('-') && numberIn(text) < 0);
+    const sentinels = negatives.every(({ text }) => SENTINEL.test(text)) ? negatives : [];
+    for (const { text } of [...values.filter(({ text }) => isMark(text) && !isBlank(text)), ...sentinels])
+      marks.add(text);
+  }
+  const unnamed = [...marks].filter((mark) => !draft.given.blank.includes(mark));
+  if (unnamed.length === 0) return;
+  draft.add('blank', ...unnamed);
+  const withheld = unnamed.some((mark) => /^[<≤]/.test(mark))
+    ? ', so sums are too low by the small counts that were withheld'
+    : '';
+  draft.warn(
+    `${listSome(unnamed.map(quote))} ${unnamed.length > 1 ? 'were' : 'was'} read as a figure not reported${withheld}`,
+  );
+}

@@ -1,0 +1,336 @@
+// What a column's figures mean, from its name, the labels of its strata, and how the figures move.
+import { FileError, groupBy, measureOf, meaningOf, type Metric, publicNameOf, stratumName } from '@epistream/model';
+import { traitOf } from '@epistream/places';
+import { BLANK, type Cells, type Quantity, type Slice } from '../long-table/cells';
+import type { FigureFlag } from '../long-table/columns';
+import { figureFlagOf, flagNameOf, periodEnds } from '../long-table/figures';
+import { quote } from '../wording';
+import type { Draft } from './draft';
+import { storedTexts } from './recall';
+import { FIGURE, wordsOf } from './vocabulary';
+
+/** A series of each period's own figures falls about as often as it rises. A running total falls only when corrected. */
+const MAX_FALLS = 0.05;
+/** So many rises with hardly a fall raise the question, and so many settle it. */
+const RISES = { doubt: 8, proof: 30 };
+/** In a shorter series, a wave on its way up cannot be told from a running total. */
+const LEAST_PROOF_LENGTH = 10;
+const PERIOD_DAYS = { day: 1, week: 7, month: 28, year: 365 };
+const LABELS: Record<FigureFlag, string> = {
+  count: "each period's own events",
+  daily: "each day's own events",
+  cumulative: 'running totals',
+  level: 'a stock, such as patients in hospital',
+  rate: 'a rate, a share or an index',
+};
+
+/** How some series' figures behave. */
+class Tally {
+  figures = 0;
+  fractions = 0;
+  least = Infinity;
+  longest = 0;
+  rises = 0;
+  falls = 0;
+  /** The falls to under half, which a total makes when it starts again. */
+  restarts = 0;
+  private risen = 0;
+  private fallen = 0;
+
+  add(values: readonly number[]): void {
+    let before = NaN;
+    for (const value of values) {
+      if (value === BLANK) continue;
+      this.figures++;
+      if (!Number.isInteger(value)) this.fractions++;
+      this.least = Math.min(this.least, value);
+      if (value > before) [this.rises, this.risen] = [this.rises + 1, this.risen + value - before];
+      if (value < before) [this.falls, this.fallen] = [this.falls + 1, this.fallen + before - value];
+      if (value < before / 2) this.restarts++;
+      before = value;
+    }
+    this.longest = Math.max(this.longest, values.length);
+  }
+
+  get seldomFalls(): boolean {
+    return this.rises > 0 && this.falls <= MAX_FALLS * this.rises;
+  }
+
+  get isClearlyTotal(): boolean {
+    return this.accumulates && this.rises >= RISES.proof && this.longest >= LEAST_PROOF_LENGTH;
+  }
+
+  get accumulates(): boolean {
+    return this.seldomFalls && this.fallen <= this.risen / 4;
+  }
+
+  /** It adds up through a year or a season, and then starts again. */
+  get startsAgain(): boolean {
+    return (
+      this.restarts > 0 &&
+      this.restarts >= this.falls / 2 &&
+      this.fallen > this.risen / 4 &&
+      this.rises >= 5 * this.falls
+    );
+  }
+
+  get isClearlyNoTotal(): boolean {
+    return this.falls >= RISES.doubt && this.falls > this.rises / 3 && this.fallen > this.risen / 3;
+  }
+}
+
+/** A column's quantities that differ only by age and sex, and so mean the same. */
+interface Group {
+  readonly quantities: readonly Quantity[];
+  readonly name: string;
+  readonly words: string;
+  readonly tally: Tally;
+}
+
+interface Verdict {
+  readonly flag: FigureFlag;
+  readonly reason: string;
+  /** The other meaning that it may have, and whether that is as likely. */
+  readonly rival?: { readonly flag: FigureFlag; readonly isEven: boolean };
+}
+
+export interface MeaningContext {
+  readonly stored: readonly Metric[];
+  readonly isRolling: boolean;
+  /** The names of the columns whose figures have a sign for percent. */
+  readonly percentages: ReadonlySet<string>;
+}
+
+const withoutTraits = (labels: Slice['labels']): Slice['labels'] =>
+  Object.fromEntries(Object.entries(labels).filter(([column]) => traitOf(column) === undefined));
+
+function groupsOf(cells: Cells): Group[] {
+  const keyOf = ({ name, slice }: Quantity): string =>
+    stratumName({ metric: name, labels: withoutTraits(slice.labels) });
+  return [...groupBy(cells.quantities, keyOf).values()].map((quantities) => {
+    const tally = new Tally();
+    for (const place of cells.places.values()) {
+      for (const { ordinal } of quantities) {
+        const series = place.series[ordinal];
+        if (series) tally.add(cells.reported(series).values);
+      }
+    }
+    const { name, slice } = quantities[0]!;
+    const labels = Object.values(withoutTraits(slice.labels));
+    // A label says what is measured only where the column's name does not.
+    const isOpen = FIGURE.generic.test(wordsOf(name)) || !speaks(wordsOf(name));
+    return { quantities, name, words: wordsOf([name, ...(isOpen ? labels : [])].join(' ')), tally };
+  });
+}
+
+function speaks(words: string): boolean {
+  return [FIGURE.count, FIGURE.rate, FIGURE.level, FIGURE.incidence].some((pattern) => pattern.test(words));
+}
+
+function flagOf(metric: Metric): FigureFlag {
+  return metric.kind === 'cumulative' ? 'cumulative' : measureOf(metric);
+}
+
+/** Settles the flags that say what each column means, and `--missing`. */
+export class Meanings {
+  private readonly groups: readonly Group[];
+  private readonly verdicts = new Map<Group, Verdict>();
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly cells: Cells,
+    private readonly context: MeaningContext,
+  ) {
+    const isNamed = ({ quantities }: Group): boolean => figureFlagOf(quantities[0]!, draft.given) !== undefined;
+    this.groups = groupsOf(cells).filter((group) => group.tally.figures > 0 || isNamed(group));
+    for (const group of this.groups) this.verdicts.set(group, this.verdictOn(group));
+  }
+
+  /** Gives the quantities to keep, the default first. */
+  settle(): Quantity[] {
+    const { draft } = this;
+    const groups = this.inOrder(this.groups.filter((group) => this.canBeKept(group)));
+    for (const flag of ['count', 'daily', 'cumulative', 'level', 'rate'] as const) draft.set(flag);
+    for (const [name, own] of groupBy(groups, (group) => group.name)) {
+      const { flag: usual, reason } = this.verdicts.get(own[0]!)!;
+      draft.add(usual, name);
+      if (draft.header.has(name) && !draft.options.across && !draft.options['count-rows'])
+        draft.describe(draft.column(name), usual, reason);
+      for (const group of own) {
+        for (const quantity of group.quantities) {
+          const exact = (['count', 'daily', 'cumulative', 'level', 'rate'] as const).find((flag) =>
+            draft.given[flag].includes(flagNameOf(quantity)),
+          );
+          const flag = exact ?? this.verdicts.get(group)!.flag;
+          if (flag !== usual) draft.add(flag, flagNameOf(quantity));
+        }
+      }
+    }
+    this.voiceDoubts(groups);
+    this.settleGaps(groups.filter(({ name }) => name === groups[0]!.name));
+    return groups.flatMap(({ quantities }) => quantities);
+  }
+
+  private verdictOn(group: Group): Verdict {
+    const { draft, context } = this;
+    const named = group.quantities.map((quantity) => figureFlagOf(quantity, draft.given));
+    if (named.every(Boolean)) return { flag: named[0]!, reason: `named by --${named[0]}` };
+    if (draft.options['count-rows']) return { flag: 'count', reason: 'the number of rows' };
+    const labels = stratumName({ metric: '', labels: withoutTraits(group.quantities[0]!.slice.labels) });
+    const held = context.stored.find(
+      (metric) =>
+        publicNameOf(metric) === group.name.replaceAll('*', '').trim() &&
+        stratumName({ metric: '', labels: withoutTraits(metric.stratum?.labels ?? {}) }) === labels,
+    );
+    if (held === undefined) return this.infer(group);
+    if (!draft.recalled?.chosen?.includes(group.name)) this.refuseChange(group, held);
+    const flag = storedTexts(draft.recalled, 'daily').includes(group.name) ? 'daily' : flagOf(held);
+    return { flag, reason: 'as the dataset holds it' };
+  }
+
+  /** A publisher may keep a column's name and change what it holds. */
+  private refuseChange(group: Group, held: Metric): void {
+    const { tally, words } = group;
+    const flag = flagOf(held);
+    const isCount = flag === 'count' && held.measure !== undefined;
+    const now =
+      flag === 'cumulative' && tally.isClearlyNoTotal
+        ? 'fall as often as they rise'
+        : isCount && tally.isClearlyTotal && !FIGURE.fresh.test(words)
+          ? 'only rise, as running totals do'
+          : isCount && tally.fractions > tally.figures / 2 && !this.draft.recalled?.fractional?.includes(group.name)
+            ? 'are no longer whole numbers'
+            : undefined;
+    if (now === undefined) return;
+    const change = `${quote(group.name)} is a ${meaningOf(held)} in the dataset, but in this file its figures ${now}`;
+    throw new FileError(`${change}; if it has a new meaning, use another dataset, and if not, name it with --${flag}`);
+  }
+
+  private infer({ name, words, tally }: Group): Verdict {
+    const { context, draft } = this;
+    const isWhole = tally.fractions === 0;
+    const isCounted = FIGURE.count.test(words);
+    const window = FIGURE.window.exec(words)?.slice(1).find(Boolean);
+    if (FIGURE.rate.test(words) || context.percentages.has(name))
+      return { flag: 'rate', reason: 'its name speaks of a rate' };
+    if (FIGURE.incidence.test(words)) {
+      if (!isWhole || window) return { flag: 'rate', reason: 'an incidence per head' };
+      if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
+    }
+    const isFresh = FIGURE.fresh.test(words);
+    if (!isWhole && !isCounted && !FIGURE.level.test(words)) return { flag: 'rate', reason: 'it holds fractions' };
+    if (tally.startsAgain && (FIGURE.cumulative.test(words) || (tally.seldomFalls && !isFresh))) {
+      draft.warn(
+        `${quote(name)} is a total that starts again from time to time, so it was read as a level and is never added over time`,
+      );
+      return { flag: 'level', reason: 'a total that starts again' };
+    }
+    if (FIGURE.cumulative.test(words)) return { flag: 'cumulative', reason: 'its name says that it is cumulative' };
+    const isRolling = context.isRolling || Number(window) > PERIOD_DAYS[draft.options.period ?? 'day'];
+    const isWeekOnDays =
+      draft.options.period === 'day' &&
+      /\bweekly\b/.test(words) &&
+      tally.longest > 7 &&
+      this.cells.stamps.every(({ first, last }) => first === last);
+    if (isRolling || isWeekOnDays || FIGURE.average.test(words))
+      return { flag: 'level', reason: 'a rolling sum or mean' };
+    if (isFresh && !/\b(current|active)/.test(words))
+      return { flag: 'count', reason: 'its name says that the events are new' };
+    const isLevel = FIGURE.level.test(words);
+    if (tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {
+      const rival = FIGURE.total.test(words) ? undefined : { flag: 'count' as const, isEven: false };
+      return { flag: 'cumulative', reason: 'its figures hardly ever fall', ...(rival && { rival }) };
+    }
+    if (isLevel) return { flag: 'level', reason: 'its name speaks of a stock' };
+    if (tally.accumulates && FIGURE.total.test(words))
+      return { flag: 'cumulative', reason: 'a total that does not fall' };
+    // Tables with a column for each date hold running totals as often as not.
+    if (tally.accumulates) {
+      return {
+        flag: 'count',
+        reason: 'its figures are too few to show more',
+        rival: { flag: 'cumulative', isEven: tally.rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
+      };
+    }
+    if (tally.longest === 1 && FIGURE.total.test(words)) {
+      return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };
+    }
+    return { flag: 'count', reason: isCounted ? 'its name speaks of events' : 'it holds whole numbers' };
+  }
+
+  private canBeKept(group: Group): boolean {
+    const isAdded = this.draft.options.repeats === 'add' && this.verdicts.get(group)!.flag === 'rate';
+    if (isAdded) this.draft.warn(`${quote(group.name)} was left out, since --repeats add would add up its rates`);
+    return !isAdded;
+  }
+
+  /** The plainest count comes first: cases before other events, new figures before totals, a short name before a long. */
+  private inOrder(groups: readonly Group[]): Group[] {
+    const { draft } = this;
+    if (draft.isLiteral) return [...groups];
+    const rankOf = (group: Group): number[] => {
+      const { flag } = this.verdicts.get(group)!;
+      const words = wordsOf(group.name);
+      const subject = FIGURE.denominator.test(words)
+        ? 2
+        : FIGURE.cases.test(words) || FIGURE.generic.test(words)
+          ? 0
+          : 1;
+      return [
+        Number(figureFlagOf(group.quantities[0]!, draft.given) === undefined),
+        Number(subject === 2 || FIGURE.wider.test(words)),
+        flag === 'rate' ? 2 : flag === 'level' ? 1 : 0,
+        subject,
+        Number(flag === 'cumulative'),
+        words.replace(FIGURE.fresh, '').replace(FIGURE.total, '').split(' ').filter(Boolean).length || 1,
+        draft.header.has(group.name) ? draft.header.find(group.name) : 0,
+      ];
+    };
+    const ranked = groups.map((group) => ({ group, rank: rankOf(group) }));
+    ranked.sort((a, b) => a.rank.map((part, i) => part - b.rank[i]!).find(Boolean) ?? 0);
+    return ranked.map(({ group }) => group);
+  }
+
+  /** An even doubt about the default metric refuses the file. Any other is a warning. */
+  private voiceDoubts(groups: readonly Group[]): void {
+    const { draft } = this;
+    for (const [name, own] of groupBy(groups, (group) => group.name)) {
+      const group = own.find((group) => this.verdicts.get(group)!.rival);
+      if (group === undefined) continue;
+      const { flag, reason, rival } = this.verdicts.get(group)!;
+      const { period, across } = draft.options;
+      const names = own.length > 1 ? group.quantities.map(flagNameOf) : [name];
+      // With a period, --cumulative leaves the other columns to inference.
+      const choices = [flag, rival!.flag].map((choice) => ({
+        label: LABELS[choice],
+        flags: {
+          [choice]: names,
+          ...(choice === 'cumulative' && { period: [period!] }),
+          ...(across && { across: [across] }),
+        },
+      }));
+      if (rival!.isEven && group === groups[0]) draft.ask(`the file does not show what ${quote(name)} holds`, choices);
+      else draft.mention(`${quote(name)} was read as ${LABELS[flag]}, since ${reason}`, choices);
+    }
+  }
+
+  /** A publisher that never writes a 0, and leaves out most rows, writes rows only where there were cases. */
+  private settleGaps(groups: readonly Group[]): void {
+    const { draft, cells } = this;
+    if (draft.options.missing !== undefined) return;
+    const counts = groups.filter((group) => this.verdicts.get(group)!.flag === 'count');
+    const period = draft.options.period ?? 'day';
+    const hasPeriods = period !== 'year' && cells.stamps.every(({ first, last }) => first === last);
+    const periods = hasPeriods ? periodEnds(cells.stamps, period).length : 0;
+    const possible = periods * cells.places.size * counts.flatMap(({ quantities }) => quantities).length;
+    const present = counts.reduce((sum, { tally }) => sum + tally.figures, 0);
+    const isSparse = Math.min(...counts.map(({ tally }) => tally.least)) === 1 && present < possible / 2;
+    const isZero = hasPeriods && (draft.options['count-rows'] || (isSparse && !draft.isLiteral));
+    draft.set('missing', isZero ? 'zero' : 'unreported');
+  }
+
+  /** The columns that hold fractions, so that a later file's are no sign of a change. */
+  fractional(): string[] {
+    return [...new Set(this.groups.filter(({ tally }) => tally.fractions > 0).map(({ name }) => name))];
+  }
+}

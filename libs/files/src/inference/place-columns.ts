@@ -1,0 +1,218 @@
+// Which columns say where a row's figures are from.
+import type { Continent } from '@epistream/model';
+import { explainPlaces, looksLikeCode, parseContinent, type PlaceColumn, traitOf } from '@epistream/places';
+import { quote } from '../wording';
+import type { Draft } from './draft';
+import { type ColumnProfile, isBlank } from './profile';
+import { RowGroups } from './row-groups';
+import type { TimeColumns } from './time-columns';
+import { CASE_STATUS, FIGURE, namesPopulation, PLACE, ROW, wordsOf } from './vocabulary';
+
+/** A country, a province and a county. */
+const MAX_LEVELS = 3;
+const MAX_EXPLAINED = 4000;
+/** A column whose name says nothing of places is taken for one if the gazetteer knows this share of its values. */
+const KNOWN_SHARE = 0.7;
+const RELEASED_NAMES = ['location', 'country'];
+
+interface Candidate {
+  readonly column: ColumnProfile;
+  readonly known: PlaceColumn;
+  readonly isCode: boolean;
+  /** 0 for countries, 1 for provinces and so on. NaN where neither the name nor the gazetteer says. */
+  readonly depth: number;
+}
+
+const isKindOfPlace = ({ words }: ColumnProfile): boolean => PLACE.any.test(words) && PLACE.level.test(words);
+
+function explain(column: ColumnProfile): PlaceColumn {
+  return explainPlaces(
+    column.sample(MAX_EXPLAINED).map(({ text }) => text),
+    column.name,
+  );
+}
+
+function candidateOf(column: ColumnProfile): Candidate | undefined {
+  const { words, name, filled } = column;
+  if (filled.length === 0 || traitOf(name) || ROW.measured.test(words)) return undefined;
+  if (isKindOfPlace(column) || PLACE.elsewhere.test(words) || PLACE.continent.test(words)) return undefined;
+  if (PLACE.coordinate.test(words) || filled.every(({ text }) => CASE_STATUS.test(wordsOf(text)))) return undefined;
+  const isNamed = PLACE.any.test(words);
+  const isNumeric = column.numberShare > 0.5;
+  if (isNumeric) {
+    const isFigure =
+      [FIGURE.count, FIGURE.rate, FIGURE.level].some((pattern) => pattern.test(words)) || namesPopulation(name);
+    const isWhole = filled.every(({ text }) => !/[.,]\d*[1-9]/.test(text));
+    if (!isNamed || !isWhole || (isFigure && !PLACE.code.test(words))) return undefined;
+  }
+  const known = explain(column);
+  // A few short codes, such as M and F, are some country's regions by chance.
+  const isKnown =
+    known.level !== undefined && known.share >= KNOWN_SHARE && (known.form === 'name' || filled.length >= 4);
+  if (!isNamed && !isKnown) return undefined;
+  const isCode =
+    isNumeric ||
+    PLACE.code.test(words) ||
+    column.sample(20).every(({ text }) => looksLikeCode(text) && text.length <= 3);
+  const byName = PLACE.levels.findLastIndex((pattern) => pattern.test(words));
+  const byValues = known.level === undefined ? NaN : ['country', 'province', 'county'].indexOf(known.level);
+  // "Land" and "state" name countries as well as their parts, and many values are better evidence than one word.
+  const depth = byName < 0 || (isKnown && filled.length >= 4 && byName < 2) ? byValues : byName;
+  return { column, known, isCode, depth };
+}
+
+/** The free columns that hold places, and how they nest. */
+export class PlaceColumns {
+  readonly candidates: readonly Candidate[];
+  private readonly groups = new Map<ColumnProfile, RowGroups>();
+
+  constructor(
+    private readonly draft: Draft,
+    times: TimeColumns,
+  ) {
+    const open = draft.free.filter((column) => !times.kinds.has(column));
+    const found = open.flatMap((column) => candidateOf(column) ?? []);
+    const sites = open.filter(
+      (column) => PLACE.site.test(column.words) && column.numberShare < 0.5 && !PLACE.level.test(column.words),
+    );
+    this.candidates = [
+      ...found,
+      ...sites
+        .filter((column) => !found.some((other) => other.column === column))
+        .map((column) => ({ column, known: explain(column), isCode: PLACE.code.test(column.words), depth: NaN })),
+    ];
+  }
+
+  has(column: ColumnProfile): boolean {
+    return this.candidates.some((candidate) => candidate.column === column);
+  }
+
+  /** The continent that all the places lie in, if the gazetteer knows of one. */
+  continent(): Continent | undefined {
+    const { in: country, place, across } = this.draft.options;
+    const [top] = this.draft.columns('location');
+    const named = country ?? (top === undefined ? place : undefined);
+    if (named !== undefined) return explainPlaces([named]).continent;
+    if (top !== undefined) return explain(top).continent ?? this.draft.columns('code').map(explain)[0]?.continent;
+    return across === 'places' ? explainPlaces(this.draft.header.names).continent : undefined;
+  }
+
+  /** Chooses the columns of the location, the highest level first. */
+  choose(isLineList: boolean): void {
+    const { draft } = this;
+    const { 'location-column': named, place } = draft.options;
+    const isSettled = named.length > 0 || place !== undefined || draft.recalled !== undefined;
+    if (!isSettled) {
+      const usual = draft.isLiteral ? RELEASED_NAMES.find((name) => draft.header.has(name)) : undefined;
+      const path = usual === undefined ? this.path(isLineList) : [draft.column(usual)];
+      for (const column of path) draft.assign(column, 'location', this.reasonFor(column));
+    }
+    const path = draft.columns('location');
+    if (path.length === 0) return;
+    const places = RowGroups.of(draft.profile, path);
+    const open = draft.free.filter((column) => !draft.wasRecalled(column));
+    const [code] = this.candidates
+      .filter(
+        ({ column, isCode }) => isCode && open.includes(column) && places.splitBy(column).count <= 1.05 * places.count,
+      )
+      .sort((a, b) => b.column.filled.length - a.column.filled.length || b.known.share - a.known.share);
+    // The code of a higher level would make all of its parts look like one place.
+    if (code && draft.options['code-column'] === undefined && code.column.filled.length > places.count / 2) {
+      draft.assign(code.column, 'code', 'a code for each place');
+    }
+    if (draft.isLiteral) return;
+    const continent = open.find(
+      (column) =>
+        PLACE.continent.test(column.words) && column.values.every(({ text }) => isBlank(text) || parseContinent(text)),
+    );
+    if (continent && draft.options['continent-column'] === undefined)
+      draft.assign(continent, 'continent', 'continents');
+    for (const column of open.filter(isKindOfPlace)) this.askIfLevelsMix(column, places);
+  }
+
+  private reasonFor(column: ColumnProfile): string {
+    const { level, country } = this.candidates.find((candidate) => candidate.column === column)?.known ?? {};
+    return level === undefined
+      ? 'places that the gazetteer does not know'
+      : country
+        ? `parts of ${country.name}`
+        : 'countries';
+  }
+
+  private groupsOf(column: ColumnProfile): RowGroups {
+    if (!this.groups.has(column)) this.groups.set(column, RowGroups.of(this.draft.profile, [column]));
+    return this.groups.get(column)!;
+  }
+
+  /** Whether each value of `inner` lies in one of `outer`. */
+  private liesIn(inner: ColumnProfile, outer: ColumnProfile): boolean {
+    const groups = this.groupsOf(inner);
+    return groups.splitBy(outer).count === groups.count;
+  }
+
+  private path(isLineList: boolean): ColumnProfile[] {
+    const isKnown = ({ known }: Candidate): boolean => known.level !== undefined;
+    const isSite = ({ column }: Candidate): boolean => !PLACE.any.test(column.words) && PLACE.site.test(column.words);
+    const count = ({ column }: Candidate): number => column.filled.length;
+    // A line list may name a person's village or clinic, and only places that the gazetteer knows are large enough.
+    const narrowed = isLineList ? this.candidates.filter(isKnown) : this.candidates.filter((one) => !isSite(one));
+    const usable =
+      narrowed.length > 0
+        ? narrowed
+        : this.candidates.filter((one) => !isLineList || !isSite(one)).slice(0, isLineList ? 1 : undefined);
+    const best = usable.toSorted((a, b) => Number(a.isCode) - Number(b.isCode) || b.known.share - a.known.share);
+    const path: Candidate[] = [];
+    for (const candidate of best) {
+      const taken = RowGroups.of(
+        this.draft.profile,
+        path.map((other) => other.column),
+      );
+      const addsPlaces = taken.splitBy(candidate.column).count > (candidate.isCode ? 1.05 : 1) * taken.count;
+      // A name's parents stand before it in its id. A second spelling of the same places is none.
+      const isAbove = (other: Candidate): boolean =>
+        count(candidate) < count(other)
+          ? !(candidate.depth >= other.depth)
+          : candidate.depth < other.depth && !candidate.isCode;
+      const isParent = !Number.isNaN(candidate.depth) && path.every(isAbove);
+      if (path.length === 0 || addsPlaces || isParent) path.push(candidate);
+    }
+    const hasDepths = path.every(({ depth }) => !Number.isNaN(depth));
+    const rank = ({ depth }: Candidate): number => (hasDepths ? depth : Number(depth !== 0));
+    path.sort((a, b) => rank(a) - rank(b) || count(a) - count(b));
+    // A grouping that the gazetteer does not know, such as a health region, adds nothing to the places within it.
+    const needed = path.filter(
+      (outer) =>
+        !Number.isNaN(outer.depth) ||
+        !path.some((inner) => count(inner) > count(outer) && this.liesIn(inner.column, outer.column)),
+    );
+    const countries = needed.filter(({ known, depth }) => known.level === 'country' && depth === 0);
+    if (countries.length > 1) {
+      const choices = countries.map(({ column }) => ({
+        label: `${column.filled.length} countries`,
+        flags: { 'location-column': [column.name] },
+      }));
+      this.draft.ask(
+        `${countries.map(({ column }) => quote(column.name)).join(' or ')} could be a row's country`,
+        choices,
+      );
+    }
+    return needed.slice(-MAX_LEVELS).map(({ column }) => column);
+  }
+
+  /** States beside their counties would be counted twice. A nation beside its states is told by its name. */
+  private askIfLevelsMix(column: ColumnProfile, places: RowGroups): void {
+    const counts = new Map<string, number>();
+    for (const row of places.splitBy(column).firstRows())
+      counts.set(column.textAt(row), (counts.get(column.textAt(row)) ?? 0) + 1);
+    const levels = [...counts].filter(([, count]) => count > 1);
+    if (levels.length < 2) return;
+    const choices = levels.map(([text, count]) => ({
+      label: `${count} places`,
+      flags: { keep: [`${column.name}=${text}`] },
+    }));
+    this.draft.ask(`${quote(column.name)} names several kinds of place, which may lie within one another`, [
+      ...choices,
+      { label: 'none lies within another', flags: { ignore: [column.name] } },
+    ]);
+  }
+}

@@ -1,0 +1,72 @@
+// Finds a stratum that is the total of the others although its label does not say so, as a sex coded 0 is.
+import { groupBy, stratumName } from '@epistream/model';
+import { isTotalLabel } from '@epistream/places';
+import { BLANK, type Cells, type Quantity } from '../long-table/cells';
+import { quote } from '../wording';
+import type { Draft } from './draft';
+import { FIGURE, ROW, wordsOf } from './vocabulary';
+
+const MAX_PLACES = 20;
+/** A total may hold those of unknown age or sex too, and its parts may be rounded. */
+const RATIO = { least: 0.99, most: 1.05 };
+const LEAST_MATCHES = 4;
+const LEAST_SHARE = 0.8;
+
+/** For each period of some places, and each set of labels in the other columns, the figures by this column's label. */
+function* figuresByLabel(
+  cells: Cells,
+  quantities: readonly Quantity[],
+  column: string,
+): Generator<Map<string, number>> {
+  const others = ({ slice }: Quantity): string =>
+    stratumName({ metric: '', labels: { ...slice.labels, [column]: '' } });
+  for (const siblings of groupBy(quantities, others).values()) {
+    for (const place of [...cells.places.values()].slice(0, MAX_PLACES)) {
+      const figures = siblings.flatMap(({ ordinal, slice }) => {
+        const { stamps, values } = cells.reported(place.series[ordinal] ?? []);
+        return stamps.map(({ last }, i) => ({ last, label: slice.labels[column]!, value: values[i]! }));
+      });
+      for (const period of groupBy(figures, ({ last }) => last).values()) {
+        if (period.every(({ value }) => value !== BLANK))
+          yield new Map(period.map(({ label, value }) => [label, value]));
+      }
+    }
+  }
+}
+
+function totalIn(cells: Cells, quantities: readonly Quantity[], column: string): string | undefined {
+  const matches = new Map<string, number>();
+  let tested = 0;
+  for (const figures of figuresByLabel(cells, quantities, column)) {
+    const [top, ...rest] = [...figures].filter(([, value]) => value > 0).sort((a, b) => b[1] - a[1]);
+    if (rest.length < 2) continue;
+    tested++;
+    const ratio = top![1] / rest.reduce((sum, [, value]) => sum + value, 0);
+    if (ratio >= RATIO.least && ratio <= RATIO.most) matches.set(top![0], (matches.get(top![0]) ?? 0) + 1);
+  }
+  return [...matches].find(([, count]) => count >= LEAST_MATCHES && count >= LEAST_SHARE * tested)?.[0];
+}
+
+/** Adds `--total` for each such stratum, and says whether it added any. The table must then be read again. */
+export function findTotals(draft: Draft, cells: Cells): boolean {
+  const names = [...new Set(cells.quantities.map(({ name }) => name))];
+  const counted = names.find((name) => !FIGURE.rate.test(wordsOf(name)));
+  const quantities = cells.quantities.filter(({ name }) => name === counted);
+  const before = draft.options.total.length;
+  for (const column of draft.columns('stratum')) {
+    const { name, words, values } = column;
+    const isSettled = draft.options.total.some((text) => text.startsWith(`${name}=`)) || draft.wasRecalled(column);
+    if (
+      isSettled ||
+      values.length < 3 ||
+      ROW.measured.test(words) ||
+      values.some(({ text }) => isTotalLabel(name, text))
+    )
+      continue;
+    const label = totalIn(cells, quantities, name);
+    if (label === undefined) continue;
+    draft.add('total', `${name}=${label}`);
+    draft.warn(`${quote(label)} in ${quote(name)} equals the sum of the other strata, and was taken for their total`);
+  }
+  return draft.options.total.length > before;
+}

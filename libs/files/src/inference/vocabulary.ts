@@ -1,0 +1,161 @@
+// What a column's name says, in English, German, French, Italian, Spanish and Portuguese. Every pattern is tried on
+// `wordsOf` the name. In the lists, _ stands for a space or for none, and ~ for the rest of a word or of a compound.
+import { fold } from '@epistream/model';
+
+/** Lower-case words without accents, one space apart: `ILIRate_100k` gives `ili rate 100 k`. */
+export function wordsOf(name: string): string {
+  const split = name.replace(
+    /(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})|(?<=\p{L})(?=\d)|(?<=\d)(?=\p{L})/gu,
+    ' ',
+  );
+  return fold(
+    split
+      .replace(/[%‰]/g, ' percent ')
+      .replaceAll('#', ' no ')
+      .replace(/\/ ?(?=10)/g, ' per '),
+  )
+    .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .trim();
+}
+
+const either = (list: string): string =>
+  list.trim().split(/\s+/).join('|').replaceAll('_', ' ?').replaceAll('~', '[a-z]*');
+/** Matches a name that has one of the words. */
+const having = (list: string): RegExp => new RegExp(`\\b(?:${either(list)})\\b`);
+/** Matches a name that is made of these words alone. */
+const madeOf = (list: string): RegExp => new RegExp(`^(?:(?:${either(list)})\\b ?)+$`);
+
+const DATE_WORDS = `~dates? ~datum data dt fecha day tag jour giorno dia time ~zeit timestamp period periode periodo`;
+const WEEK_WORDS = `~weeks? wk ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw`;
+const MONTH_WORDS = `~months? ~monat mois mese mes`;
+
+export const TIME = {
+  date: having(`${DATE_WORDS} ~week_?end~ as_of onset`),
+  plainDate: madeOf(`${DATE_WORDS} ${WEEK_WORDS} ${MONTH_WORDS} ending end start starting value`),
+  week: having(WEEK_WORDS),
+  month: having(MONTH_WORDS),
+  year: having(`~year yr ~jahr annee an anno ano anio`),
+  season: having(`season saison stagione temporada`),
+  dayOfMonth: madeOf(`day tag jour giorno dia of month`),
+  ofWeek: having(`weekday dow wochentag day_of`),
+  weekly: having(`${WEEK_WORDS} weekly wo?e?chentlich~ hebdo~ settimanal[ei] semanal(es)? semanais`),
+  monthly: having(`${MONTH_WORDS} monthly monatlich~ mensuel~ mensil[ei] mensual(es)? mensal`),
+  start: having(
+    `~start(ing|date)? begin~ commencing from first ~beginn ~anfang von ab debut inizio dal ini inicio inicial desde`,
+  ),
+  end: having(
+    `~weekend(ing)?(date)? end(ing|ed|date)? to until through last ~ende bis fin fine al final fim hasta ate`,
+  ),
+  mmwr: having(`mmwr~ cdc`),
+  iso: having(`iso~ kw kalenderwoche meldewoche`),
+  epidemiological: having(`epi_?weeks? epi epidemiologic~ se ew`),
+  /** Numbers that place a row in time and are no figures, such as the day of the week. */
+  calendar: madeOf(`${DATE_WORDS} ${WEEK_WORDS} ${MONTH_WORDS} ~year yr ~jahr annee anno ano anio season saison quarter
+    quartal trimestre weekday dow mmwr~ iso epi~ number num no nr of de del da the calendar report~ start end order index`),
+};
+
+export const VERSION = {
+  /** A column of these is one of vintages whenever it holds dates. */
+  certain: having(`as_of issue version~ vintage snapshot ~datenstand versao`),
+  /** These are vintages only if the rows repeat without them. */
+  possible: having(`publi~ release~ update~ report~ extract~ download~ upload~ revis~ modified stand berichts~ aktualis~
+    vero?e?ffentlich~ maj mise_a_jour aggiornamento pubblic~ actualiza~ atualiza~ corte`),
+};
+
+export const PLACE = {
+  any: having(`locations? loc places? areas?(name|code)? geo~ countr~ nation territor~ entity jurisdiction states?
+    provin~ prov ~regi(on|ao)~ reg count(y|ies) ~districts? city town municip~ borough parish prefecture [ck]anton~
+    adm(in)? fips iso nuts ~land ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments? departamento
+    commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito concelho localidad~
+    ubigeo ibge ags prname [lu]tla health_?board hb`),
+  /** The levels of a location's id, the highest first. */
+  levels: [
+    having(`countr~ nation land staat pays stato paese nazione pais adm(in)?_0`),
+    having(`states? provin(ce|z) prname bundesland [ck]anton~ estado uf ccaa comunidad regione adm(in)?_1`),
+    having(`count(y|ies) ~districts? ~kreis ~bezirk departe?ments? distrito adm(in)?_2`),
+    having(`city town municip~ gemeinde stadt ort commune ville comune cidade ciudad concelho localidad~ adm(in)?_3`),
+  ],
+  /** Places that no gazetteer knows. They are taken only where the table has no others. */
+  site: having(`sites? hospital facility clinic trust plant wwtp sewershed zone zona standort klinik krankenhaus
+    kla?e?ranlage etablissement station ospedale`),
+  code: having(`~codes? cod codice codigo ~id fips iso nuts ags ibge abbr~ sigla key schlu?e?ssel ubigeo`),
+  /** Says what kind of place the row is about. */
+  level: having(`~type typ level res resolution ebene niveau granularite maille livello nivel tipo`),
+  continent: having(`[ck]ontinente?`),
+  /** A place that is not where the case was counted. */
+  elsewhere: having(`travel~ birth origin exposure nationality infection reise~ geburts~ naissance nascita nacimiento`),
+  coordinate: madeOf(
+    `lat latitude?[a-z]? latitudine lon long lng longitude?[a-z]? longitudine breitengrad la?e?ngengrad x y`,
+  ),
+};
+
+export const ROW = {
+  /** Names what is measured, so that two of its values are never one series. */
+  measured: having(`target indicators? indi[ck]at(or|eur|ore)~ indicador pathogen~ patogeno ~erreger metric measure
+    variable variabile variavel signal topic ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
+    evento virus condition syndrome outcome series unit einheit unite unita unidad unidade kennzahl parameter`),
+  disease: having(`pathogen~ patogeno ~erreger ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
+    evento virus condition`),
+  identifier: having(`~id uuid guid identifi~ index unnamed row record key ~codes? cod codice codigo zip postcode plz`),
+  status: having(
+    `~status classifi~ clasifica~ classi_?fin falldefinition statut stato estado situacao case_(type|definition)`,
+  ),
+  /** Says how a figure came about. It may differ from row to row of one series. */
+  aside: having(`notes? comments? remarks? footnotes? url uuid flag trend anmerkung~ bemerkung~ nota`),
+  /** The same, or where the figure is from. */
+  remark: having(
+    `notes? comments? remarks? footnotes? sources? url flag ~status quelle anmerkung~ bemerkung~ fonte fuente nota`,
+  ),
+};
+
+/** The values of a column of case status. */
+export const CASE_STATUS = having(`confirm~ conferm~ suspect~ suspeit~ sospe~ probab~ provavel possible discard~
+  descart~ scartat~ exclu~ besta?e?tigt~ verdacht~ wahrscheinlich~ verworfen not_a_case`);
+
+const CASES = `cases? ~fa?e?lle ~fall(zahl~)? cas casi casos? infections? ~infektionen infect(ed|ados) confirm~ positives?
+  positi(vi|vos|fs) contagi(os)? notifi~`;
+const EVENTS = `${CASES} deaths? deceased died dead ~tote ~verstorben~ deces dc decessi deceduti morti muertes fallecid~
+  defunciones def obitos mortes admissions? admitted adm ~aufnahmen hospitali[sz]ations ~hospitalisierung~ ingress?[io]s?
+  internacoes visits? consult(ations?|as) passages tests? tested specimens samples tamponi pruebas detections doses? dosi
+  dosis vaccinations ~impfungen recovered guariti outbreaks`;
+const COUNTING = `counts? number num n no nb nbre nombre anzahl~ ~zahl numero cantidad quantidade qtd ~total[ei]?`;
+
+export const FIGURE = {
+  cases: having(CASES),
+  /** Says that the figures are numbers of people or events. */
+  count: having(`${EVENTS} ${COUNTING} patients persons people`),
+  /** Says nothing of what is measured. */
+  generic: madeOf(`values? val observations? obs metric data figure estimate wert valeur valore valor y ${COUNTING}`),
+  /** Describes the surveillance and not the disease. */
+  denominator: having(`providers? sites hospitals facilities reporting denominator tests? tested specimens samples
+    processed tamponi pruebas patients beds`),
+  /** Repeats the figure of a larger area beside the row's own. */
+  wider: having(`na[tzc]ional[ei]? regional[ei]? global statewide bundes~`),
+  rate: having(`~rates? ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
+    concentration load score median per_(10+|capita|cent|million|thousand|hundred) 10+_k 100_?000 (inc|pour|por|pro|je)_10+
+    ~inzidenz~ ~quote ~anteil prozent~ ~viruslast taux tx t[ipd] pourcent~ part indice tasso percentuale incidenza
+    tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
+  /** Cases to some publishers, and cases per head to others. */
+  incidence: having(`incidence`),
+  level: having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) (hosp~|icu)_patients
+    patients_(hosp~|in) ventilat~ hospitali[sz]ed providers? aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~
+    actuel~ actifs lits hospitalises rea attual~ ricoverati ospedalizzati terapia_intensiva isolamento activos camas
+    hospitalizados ocupa~ ativos leitos internados`),
+  average: having(`rolling moving smoothed avg average mean ma gleitend~ ~mittel~ glissant~ moyenne media mobile movil
+    promedio movel`),
+  /** The number of days that a rolling sum covers. */
+  window: /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+))\b/,
+  fresh: having(`new~ daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
+    nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
+  cumulative: having(`cum cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
+  total: having(`total[ei]? tot ~gesamt`),
+};
+
+const POPULATION = having(`~populations? pop ~bevo?e?lkerung~ ~einwohner~ popolazione abitanti poblacion habitant(s|es)
+  populacao inhabitants`);
+
+export function namesPopulation(name: string): boolean {
+  const words = wordsOf(name);
+  const isOther = FIGURE.rate.test(words) || /\b(per|pro|por|density|dichte|densi[td]\w+)\b/.test(words);
+  return POPULATION.test(words) && !isOther && !FIGURE.cases.test(words);
+}

@@ -1,0 +1,98 @@
+// The ways in which a cell names a week, a month or a year, and the days that they stand for.
+import { type Day, dayOf, LIMITS, monthStart, monthStarts, weekStart, yearOf } from '@epistream/model';
+import type { WeekSystem } from '../options';
+import { parseDate } from '../table/date-text';
+import { monthNamed } from '../table/month-names';
+
+/** What one cell says of time. Some say only a part, and other cells of the row say the rest. */
+export type TimePart =
+  | { readonly kind: 'day' }
+  /** `numbered` is a week or a month that does not say which, as in 202605. */
+  | { readonly kind: 'week' | 'month' | 'numbered' | 'quarter'; readonly year: number; readonly number: number }
+  /** A season is known by the first of its two years. */
+  | { readonly kind: 'year' | 'season'; readonly year: number }
+  | { readonly kind: 'number' | 'week-number' | 'month-number'; readonly number: number };
+
+const WEEK = '(?:w|wk|week|kw|woche|s|se|sem|semaine|semana|settimana|ew|epi ?week)\\.?[ _-]?';
+const YEAR = '(?<year>\\d{4})';
+const NUMBER = '(?<number>\\d\\d?)';
+const NAME = '(?<name>\\p{L}{3,10})\\.?';
+const SEAM = '[-/._ ,]{0,2}';
+
+const FORMS = (
+  [
+    ['number', `${NUMBER}(?:\\.0)?`],
+    ['year', `${YEAR}(?:\\.0)?`],
+    ['numbered', `${YEAR}(?<number>\\d\\d)(?:\\.0)?`],
+    ['numbered', `${YEAR}[-/._ ]${NUMBER}`],
+    ['numbered', `${NUMBER}[-/._ ]${YEAR}`],
+    ['season', `${YEAR} ?[-/–] ?(?<next>\\d{4})`],
+    ['week', `${YEAR}${SEAM}${WEEK}${NUMBER}`],
+    ['week', `${WEEK}${NUMBER}[-/._ ,]{1,2}${YEAR}`],
+    ['week-number', `${WEEK}${NUMBER}`],
+    ['month', `${YEAR}${SEAM}m${NUMBER}`],
+    ['month', `${YEAR}${SEAM}${NAME}`],
+    ['month', `${NAME}(?: de)?${SEAM}${YEAR}`],
+    ['month-number', NAME],
+    ['quarter', `${YEAR}${SEAM}[qt](?<number>[1-4])`],
+    ['quarter', `[qt](?<number>[1-4])[-/._ ]${YEAR}`],
+  ] as const
+).map(([kind, form]) => ({ kind, form: new RegExp(`^${form}$`, 'iu') }));
+
+/** Undefined for text that says nothing of time. */
+export function parseTimePart(text: string): TimePart | undefined {
+  if (parseDate(text) !== undefined) return { kind: 'day' };
+  for (const { kind, form } of FORMS) {
+    const found = form.exec(text)?.groups;
+    if (found === undefined) continue;
+    const year = Number(found.year);
+    const number = found.name === undefined ? Number(found.number) : monthNamed(found.name);
+    if (number === undefined || year < LIMITS.firstYear || year > LIMITS.lastYear) continue;
+    if (kind === 'season' && Number(found.next) !== year + 1) continue;
+    if (kind === 'year' || kind === 'season') return { kind, year };
+    return kind === 'number' || kind === 'week-number' || kind === 'month-number'
+      ? { kind, number }
+      : { kind, year, number };
+  }
+  return undefined;
+}
+
+/** Whether the part could be a season written as 2023/24. */
+export function maybeSeason(part: TimePart): boolean {
+  return part.kind === 'season' || (part.kind === 'numbered' && (part.year + 1) % 100 === part.number);
+}
+
+const FIRST_WEEKDAY = { iso: 'monday', mmwr: 'sunday' } as const;
+
+/** In both systems the first week is the one that holds 4 January. */
+function firstWeekStart(year: number, system: WeekSystem): Day {
+  return weekStart(dayOf(year, 1, 4)!, FIRST_WEEKDAY[system]);
+}
+
+/** The week's last day. Undefined when the year has no such week. */
+export function weekEnd(year: number, number: number, system: WeekSystem): Day | undefined {
+  const end = firstWeekStart(year, system) + 7 * number - 1;
+  return number >= 1 && end < firstWeekStart(year + 1, system) ? end : undefined;
+}
+
+export function weekHolding(day: Day, system: WeekSystem): { year: number; number: number; end: Day } {
+  const start = weekStart(day, FIRST_WEEKDAY[system]);
+  const year = yearOf(start + 3);
+  return { year, number: (start - firstWeekStart(year, system)) / 7 + 1, end: start + 6 };
+}
+
+/** The month's last day. Undefined when there is no such month. */
+export function monthEnd(year: number, number: number): Day | undefined {
+  return number >= 1 && number <= 12 ? monthStart(year, number + 1) - 1 : undefined;
+}
+
+export function endOfMonthHolding(day: Day): Day {
+  return monthStarts(yearOf(day)).find((start) => start > day)! - 1;
+}
+
+/** The period that the days from `first` to `last` are exactly, if any. */
+export function periodSpanned(first: Day, last: Day): 'day' | 'week' | 'month' | undefined {
+  if (first === last) return 'day';
+  if (last - first === 6) return 'week';
+  return endOfMonthHolding(first) === last && endOfMonthHolding(first - 1) === first - 1 ? 'month' : undefined;
+}
