@@ -37,6 +37,12 @@ describe('a nowcast', () => {
     });
   });
 
+  it('compares a preliminary issue with earlier preliminary ones, and a second with second ones', () => {
+    const [first, second] = [0.5, 0.9].map((share) => exactHistory(8, 7, (age) => (age === 0 ? share : 1)));
+    const history = first.flatMap((vintage, v) => [vintage, second[v]]);
+    for (const known of [history, history.slice(0, -1)]) expect(nowcast(known).at(-1).estimate).toBeCloseTo(1000, 6);
+  });
+
   it('gives no estimate from two vintages', () => {
     expect(nowcast(exactHistory(2, 7, (age) => shares[age] ?? 1)).at(-1)).toMatchObject({
       reported: 500,
