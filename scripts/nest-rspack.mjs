@@ -16,8 +16,12 @@ export default function configure(defaults, { CopyRspackPlugin }) {
       ? { main: defaults.entry, 'query-worker': join(root, 'libs/service/src/queries/query-worker.ts') }
       : { index: defaults.entry },
     output: { ...defaults.output, path, filename: '[name].js', clean: true },
-    // Paths from `import.meta.url` are for the running program to follow, not the bundler.
-    module: { ...defaults.module, parser: { javascript: { importMeta: false, url: false, worker: false } } },
+    module: {
+      // As strict ES modules, the sources could not import one field of package.json.
+      rules: defaults.module.rules.map((rule) => ({ ...rule, type: 'javascript/auto' })),
+      // Paths from `import.meta.url` are for the running program to follow, not the bundler.
+      parser: { javascript: { importMeta: false, url: false, worker: false } },
+    },
     plugins: [...defaults.plugins, ...(isApplication ? [new CopyRspackPlugin({ patterns: BESIDE })] : [])],
   };
 }

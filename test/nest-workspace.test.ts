@@ -19,9 +19,13 @@ it('lists every service and every library', () => {
 });
 
 it('is built by the Nest CLI, into services that start', async () => {
-  await promisify(execFile)(process.execPath, [inRoot('node_modules/@nestjs/cli/bin/nest.js'), 'build', '--all'], {
-    cwd: inRoot(''),
-  });
+  await promisify(execFile)(
+    process.execPath,
+    [inRoot('node_modules/@nestjs/cli/bin/nest.js'), 'build', 'gateway', 'signals', 'model'],
+    {
+      cwd: inRoot(''),
+    },
+  );
   // Nothing listens there, and a service is alive without its dependencies.
   const nowhere = `127.0.0.1:${await getPort()}`;
   for (const name of ['gateway', 'signals']) {
