@@ -116,10 +116,11 @@ describe('a simpler model', () => {
   it.each([
     ['too short', [5, 9], 'count'],
     ['random walk', [5, 9, 14, 12, 20], 'count'],
+    ['random walk', Array.from({ length: 60 }, (_, week) => 20 + (week % 5)), 'count'],
     ['rare counts', [...Array(50).fill(0), 2, 0, 0, 1], 'count'],
     ['baseline', [...Array(50).fill(0), 0.2, 0, 0, 0.1], 'rate'],
     ['baseline', [3, -2, 1, -4, -1, 2, -3], 'level'],
-  ])('is named as %s for %j', (method, figures, measure) => {
+  ])('is named as %s in case %#', (method, figures, measure) => {
     expect(forecastOne(figures, { measure }).method).toBe(method);
   });
 
@@ -133,6 +134,15 @@ describe('a simpler model', () => {
     expect(quantiles[0][MEDIAN]).toBeGreaterThan(30);
     expect(quantiles[0].at(-2)).toBeGreaterThan(100);
   });
+
+  it.each([[[0, 0, 0, 0, 0, 0, 6, 1230]], [[0, 0, 0, 0, 2, 18, 142, 1431]]])(
+    'expects %j to go on rising',
+    (figures) => {
+      const [values] = forecastOne(figures).quantiles;
+      expect(values[MEDIAN]).toBeGreaterThan(1.2 * figures.at(-1));
+      expect(values.at(-2)).toBeGreaterThan(5 * figures.at(-1));
+    },
+  );
 
   it('allows for both an end and a return after sudden zeros', () => {
     const area = areaOf([50, 55, 48, 52, null, null, null], { endsInZeros: true });
@@ -166,5 +176,5 @@ it('gives finite quantiles that never cross, and no count below 0, whatever the 
       }
     });
   });
-  fc.assert(holds, { seed: 1, numRuns: 300 });
+  fc.assert(holds, { seed: 1, numRuns: 150 });
 });

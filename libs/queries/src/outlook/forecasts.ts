@@ -126,7 +126,7 @@ export async function outlookOf(
       );
     if (!isSeasonal)
       view.note(
-        'with under a year of history, the model is a simpler one, which follows the trend and expects no peak',
+        'with under a year of history, the model is a simpler one, which half follows the trend; a new outbreak can leave its intervals',
       );
   }
 

@@ -47,13 +47,16 @@ const MIN_FIGURES = 3;
 const MIN_REGRESSION_FIGURES = 6;
 /** Figures are rare when at least this share of the last year's are 0, unless an outbreak is under way. */
 const RARE_SHARE = 2 / 3;
-const OUTBREAK_WEEKS = 3;
+/** That is so after this many weeks without a 0, or one with this many cases. */
+const OUTBREAK = { weeks: 3, cases: 10 };
 
 function isMostlyZero(area: RecentWeeks): boolean {
   // A nowcast turns a report of 0 into a fraction, so the reports are what is counted.
   const year = area.lastYear(area.reported);
   const zeros = year.reduce((count, value) => count + Number(value === 0), 0);
-  return zeros >= RARE_SHARE * year.length && year.slice(-OUTBREAK_WEEKS).includes(0);
+  const isOutbreak =
+    !year.slice(-OUTBREAK.weeks).includes(0) || (area.measure === 'count' && year.at(-1)! >= OUTBREAK.cases);
+  return zeros >= RARE_SHARE * year.length && !isOutbreak;
 }
 
 function suitsRegression(area: RecentWeeks): boolean {

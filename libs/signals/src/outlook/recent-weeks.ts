@@ -36,7 +36,11 @@ export class RecentWeeks {
   readonly nowcast: Nowcast | undefined;
   readonly endsInZeros: boolean;
 
-  constructor({ weeks, nowcasts, endsInZeros = false }: WeeklyFigures, origin: Day, measure: Measure) {
+  constructor(
+    { weeks, nowcasts, endsInZeros = false }: WeeklyFigures,
+    origin: Day,
+    readonly measure: Measure,
+  ) {
     this.endsInZeros = endsInZeros;
     const offset = indexAt(weeks, origin) + 1 - TRAINING_WEEKS;
     const end = Math.min(TRAINING_WEEKS, weeks.values.length - offset);

@@ -23,10 +23,15 @@ const MODELS: readonly (readonly Predictor[])[] = [
   PREDICTORS,
 ];
 
+/** A trend learned from one wave overshoots at the next turn, so it is averaged with a forecast of no change. */
+const SHORT_HISTORY_MODELS: typeof MODELS = [MODELS[0]!, []];
+
 /** With fewer areas, what they share is only their own course again. */
 export const MIN_POOLED_AREAS = 3;
 /** With fewer weeks, the usual level and the time of year cannot be told from one wave. */
 const MIN_SEASONAL_WEEKS = 52;
+/** The full models also need five rows for each predictor, which one or two areas may not have by then. */
+const MIN_SEASONAL_ROWS = 5 * PREDICTORS.length;
 /** What a fit needs, in weeks whose outcome is known and in such weeks summed over areas. */
 const MIN_WEEKS = 8;
 const MIN_EXAMPLES = 40;
@@ -93,8 +98,10 @@ export class PooledRegression {
 
     this.isPooled = pool.length >= MIN_POOLED_AREAS;
     // An area's first and last weeks make no row.
-    this.isSeasonal = new Set(this.rows.map(({ week }) => week)).size + 2 >= MIN_SEASONAL_WEEKS;
-    this.models = (this.isSeasonal ? MODELS : MODELS.slice(0, 1)).map((model) =>
+    this.isSeasonal =
+      new Set(this.rows.map(({ week }) => week)).size + 2 >= MIN_SEASONAL_WEEKS &&
+      this.rows.length >= MIN_SEASONAL_ROWS;
+    this.models = (this.isSeasonal ? MODELS : SHORT_HISTORY_MODELS).map((model) =>
       model.filter((name) => this.isPooled || !/shared/i.test(name)).map((name) => PREDICTORS.indexOf(name)),
     );
   }
@@ -116,6 +123,7 @@ export class PooledRegression {
   }
 
   private fit(weeksAhead: number): HorizonFit | undefined {
+    if (!this.isPooled && !this.isSeasonal) return undefined;
     const examples: Example[] = [];
     const isUsed = new Uint8Array(TRAINING_WEEKS);
     this.rows.forEach(({ series, week }, row) => {
@@ -166,6 +174,7 @@ export class PooledRegression {
     const equations = NormalEquations.sum(folds);
     const blend = new Float64Array(PREDICTORS.length);
     for (const model of this.models) {
+      if (model.length === 0) continue;
       equations
         .ridge(model, RIDGE_PENALTY)
         .forEach((coefficient, i) => (blend[i]! += coefficient / this.models.length));

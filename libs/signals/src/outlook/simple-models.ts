@@ -1,4 +1,5 @@
 // Models that need one area's figures alone. Each gives, for a number of weeks past the last figure, a value a level.
+import { sumOf } from '@epistream/model';
 import { countQuantile, studentQuantile } from '../distributions';
 import { quantileOf, type RecentWeeks } from './recent-weeks';
 import type { RootSeries } from './root-series';
@@ -37,8 +38,19 @@ export function baselineQuantiles(
 }
 
 const MIN_STEPS = 2;
+const RECENT_STEPS = 3;
+/** The share of a week's drift that is left in the next. */
+const DAMPING = 0.7;
 
-/** A random walk on the root scale, with Student's errors. Its steps are no smaller than counting alone makes them. */
+function meanSquare(steps: readonly number[]): number {
+  return sumOf(steps, (step) => step * step) / steps.length;
+}
+
+/**
+ * A random walk on the root scale with Student's errors, and with a damped drift (Gardner and McKenzie 1985, Management
+ * Science 31:1237) where the last two weeks agree on one. Its steps are as large as they have been overall or of late,
+ * and no smaller than counting alone makes them.
+ */
 export function randomWalkQuantiles(
   series: RootSeries,
   weeksAhead: number,
@@ -46,14 +58,18 @@ export function randomWalkQuantiles(
 ): number[] | undefined {
   const steps = changesOver(series.values, 1);
   if (steps.length < MIN_STEPS) return undefined;
-  const root = series.values[series.last]!;
-  const seen = steps.reduce((sum, step) => sum + step * step, 0) / steps.length;
-  const drift = steps.reduce((sum, step) => sum + step, 0) / steps.length;
-  // Steps that all go one way add up faster than those of a random walk.
-  const variance =
-    Math.max(seen, 2 * series.countingNoise(root) ** 2) * weeksAhead + drift ** 2 * weeksAhead * (weeksAhead - 1);
-  const deviation = Math.sqrt(variance + series.doubt ** 2);
-  return levels.map((level) => series.figureOf(root + deviation * studentQuantile(level, steps.length)));
+  const { last, doubt } = series;
+  const root = series.values[last]!;
+  const noise = Math.SQRT2 * series.countingNoise(root);
+  const [latest, previous] = [series.change(last), series.change(last - 1)];
+  const agreed = latest * previous > 0 ? Math.min(Math.abs(latest), Math.abs(previous)) : 0;
+  const drift = Math.sign(latest) * Math.max(0, agreed - noise);
+  const median = root + (drift * DAMPING * (1 - DAMPING ** weeksAhead)) / (1 - DAMPING);
+
+  const stepVariance = Math.max(meanSquare(steps), meanSquare(steps.slice(-RECENT_STEPS)), noise ** 2);
+  // A drift may go on or turn, and either way its steps add up faster than random ones.
+  const deviation = Math.sqrt(stepVariance * weeksAhead + drift ** 2 * weeksAhead * (weeksAhead - 1) + doubt ** 2);
+  return levels.map((level) => series.figureOf(median + deviation * studentQuantile(level, steps.length)));
 }
 
 /** For sudden zeros: as likely as not they go on, and otherwise the figures return to where the walk has taken them. */
