@@ -59,6 +59,21 @@ export const SERVE_OPTIONS = {
 
 export const REMOTE_OPTIONS = { server };
 
+const data = textOption('a data folder that no server has open, in place of a server', 'DIR');
+
+export const EXPORT_OPTIONS = {
+  out: textOption('the file to write; by default standard output', 'FILE'),
+  server,
+  data,
+};
+
+export const IMPORT_OPTIONS = {
+  server,
+  data,
+  dataset: textOption("the new dataset's name; by default the one that was exported", 'ID'),
+  verify: switchOption('only check that the archive is whole and sound'),
+};
+
 export const INGEST_OPTIONS = {
   server,
   format: choiceOption('how each ingestion is reported', ['text', 'json'], 'text'),

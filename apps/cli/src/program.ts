@@ -10,6 +10,8 @@ import {
   analysisOptions,
   ANALYZE_OPTIONS,
   DOCTOR_OPTIONS,
+  EXPORT_OPTIONS,
+  IMPORT_OPTIONS,
   INGEST_OPTIONS,
   LISTEN_OPTIONS,
   QUERY_COMMAND_OPTIONS,
@@ -90,6 +92,16 @@ export function createProgram(): Command {
   addFlags(deleting, OPTIONS, REMOTE_OPTIONS)
     .argument('<DATASET>')
     .action(async (dataset: string) => (await import('./commands/delete')).deleteDataset(dataset, deleting));
+
+  const exporting = program.command('export').description('write a dataset with its whole history to an archive');
+  addFlags(exporting, OPTIONS, EXPORT_OPTIONS)
+    .argument('<DATASET>')
+    .action(async (dataset: string) => (await import('./commands/archives')).exportDataset(dataset, exporting));
+
+  const importing = program.command('import').description('make a dataset from an archive, or verify one');
+  addFlags(importing, OPTIONS, IMPORT_OPTIONS)
+    .argument('<ARCHIVE>', 'a path, - for standard input, or an http(s) URL')
+    .action(async (archive: string) => (await import('./commands/archives')).importDataset(archive, importing));
 
   const service = program.command('service').description('run one service, on Kafka and Redis');
   addFlags(service, OPTIONS, LISTEN_OPTIONS)

@@ -3,6 +3,7 @@ import { Inject, Module } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
+import { ArchivesModule } from './archives/archives.module';
 import { DatasetsModule } from './datasets/datasets.module';
 import { EventsModule } from './events/events.module';
 import { allowReadsFrom } from './http/cors';
@@ -14,7 +15,7 @@ import { StatusModule } from './status/status.module';
 
 /** The public HTTP API and the dashboard. Each runtime gives it a `STORE`, an `INTAKE`, `READ_LAG` and `RUNTIME`. */
 @Module({
-  imports: [StatusModule, DatasetsModule, IngestionsModule, ResultsModule, EventsModule, PagesModule],
+  imports: [StatusModule, DatasetsModule, ArchivesModule, IngestionsModule, ResultsModule, EventsModule, PagesModule],
   exports: [StatusModule],
 })
 export class ApiModule {

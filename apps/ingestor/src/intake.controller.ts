@@ -1,4 +1,4 @@
-import type { Ingestion, ProcessorName, RawOptions } from '@epistream/model';
+import type { ArchiveSummary, Ingestion, ProcessorName, RawOptions } from '@epistream/model';
 import { definitionOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Req, UseGuards } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
@@ -13,6 +13,16 @@ export class IntakeController {
   @UseGuards(WriteGuard)
   upload(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Ingestion> {
     return this.ingestor.intake.upload(uploadOf(request, id, options));
+  }
+
+  @Post(['imports', 'datasets/:id/imports'])
+  @UseGuards(WriteGuard)
+  import(
+    @Req() request: FastifyRequest,
+    @Query() options: RawOptions,
+    @Param('id') id?: string,
+  ): Promise<ArchiveSummary> {
+    return this.ingestor.intake.import(uploadOf(request, id, options));
   }
 
   @Put('datasets/:id')

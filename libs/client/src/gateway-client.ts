@@ -1,4 +1,6 @@
+import { text } from 'node:stream/consumers';
 import {
+  type ArchiveSummary,
   type DatasetSummary,
   decodeNotes,
   type Ingestion,
@@ -26,6 +28,27 @@ export interface UploadRequest {
 
 /** An accepted ingestion outlasts an outage, so waiting for one does too, for this long. */
 const LONGEST_OUTAGE_MS = 120_000;
+
+async function poll<Document>(
+  ask: () => Promise<Document>,
+  isDone: (document: Document) => boolean,
+): Promise<Document> {
+  for (let waitMs = 10, heardAt = Date.now(); ; waitMs = Math.min(200, waitMs * 1.3)) {
+    await pause(waitMs);
+    try {
+      const document = await ask();
+      if (isDone(document)) return document;
+      heardAt = Date.now();
+    } catch (error) {
+      const mayPass = error instanceof UnavailableError || error instanceof RateLimitError;
+      if (!mayPass || Date.now() - heardAt > LONGEST_OUTAGE_MS) throw error;
+    }
+  }
+}
+
+function pathUnder(dataset: string | undefined, last: string): string[] {
+  return ['v1', ...(dataset === undefined ? [] : ['datasets', dataset]), last];
+}
 
 /** A running gateway. Every failure is thrown as an error that names the cause. */
 export class GatewayClient {
@@ -82,8 +105,28 @@ export class GatewayClient {
 
   /** Resolves once the file is safely stored. */
   upload({ dataset, ...request }: UploadRequest): Promise<Ingestion> {
-    const path = ['v1', ...(dataset === undefined ? [] : ['datasets', dataset]), 'ingestions'];
-    return this.remote.json({ ...request, method: 'POST', path });
+    return this.remote.json({ ...request, method: 'POST', path: pathUnder(dataset, 'ingestions') });
+  }
+
+  /** The bytes of an archive that holds the dataset's whole history. */
+  export(dataset: string): Promise<AsyncIterable<Uint8Array>> {
+    return this.remote.stream({ path: pathUnder(dataset, 'archive') });
+  }
+
+  /** Resolves once the archive is verified and safely stored. Its dataset, by default the exported one, must be new. */
+  import({ dataset, ...request }: UploadRequest): Promise<ArchiveSummary> {
+    return this.remote.json({ ...request, method: 'POST', path: pathUnder(dataset, 'imports') });
+  }
+
+  /** Resolves once the dataset has nothing more on its way. */
+  complete(dataset: string): Promise<DatasetSummary> {
+    const ask = async (): Promise<DatasetSummary> => {
+      const summary = await this.dataset(dataset);
+      // A stall shows only in readiness, with its cause.
+      if (!summary.complete) await text(await this.remote.stream({ path: ['readyz'] }));
+      return summary;
+    };
+    return poll(ask, ({ complete }) => complete);
   }
 
   /** Creates the dataset or adds metrics to it, so that other producers can send records for them. */
@@ -95,25 +138,18 @@ export class GatewayClient {
     return this.remote.json({ method: 'DELETE', path: ['v1', 'datasets', dataset] });
   }
 
-  /** Resolves once every service has applied the ingestion, and throws the cause when the file is refused. For a file of vintages it gives the last. */
+  /**
+   * Resolves once every service has applied the ingestion, and throws the cause when the file is refused. For a file of
+   * vintages it gives the last.
+   */
   async applied(accepted: Ingestion, onProgress?: (ingestion: Ingestion) => void): Promise<Ingestion> {
     const path = ['v1', 'datasets', accepted.dataset, 'ingestions', accepted.ingestion];
-    let latest = accepted;
-    for (
-      let waitMs = 10, heardAt = Date.now();
-      latest.status === 'running' && !latest.stalled;
-      waitMs = Math.min(200, waitMs * 1.3)
-    ) {
-      onProgress?.(latest);
-      await pause(waitMs);
-      try {
-        latest = await this.remote.json({ path });
-        heardAt = Date.now();
-      } catch (error) {
-        const mayPass = error instanceof UnavailableError || error instanceof RateLimitError;
-        if (!mayPass || Date.now() - heardAt > LONGEST_OUTAGE_MS) throw error;
-      }
-    }
+    const hasEnded = (ingestion: Ingestion): boolean => {
+      if (ingestion.status !== 'running' || ingestion.stalled) return true;
+      onProgress?.(ingestion);
+      return false;
+    };
+    const latest = hasEnded(accepted) ? accepted : await poll(() => this.remote.json<Ingestion>({ path }), hasEnded);
     if (latest.stalled)
       throw new UnavailableError(`${latest.stalled}; ingestion ${latest.ingestion} is accepted, and will go on`);
     if (latest.error) throw refusalError(latest.error);

@@ -1,5 +1,6 @@
 export * from './definition';
 export * from './intake';
+export type { Attempt } from './publishing/log-writer';
 export * from './publishing/publisher';
 export * from './queue/ingestor';
 export * from './queue/local-intake';
@@ -8,4 +9,5 @@ export * from './schedule/schedule';
 export * from './schedule/webhook';
 export * from './sources/content';
 export * from './sources/obtain';
+export { saveStream } from './sources/save-stream';
 export * from './sources/source';

@@ -1,5 +1,6 @@
 import { READ_OPTIONS } from '@epistream/files';
 import {
+  type ArchiveSummary,
   dayOption,
   type Ingestion,
   type Metric,
@@ -45,6 +46,8 @@ export interface Upload {
 export interface Intake {
   /** A built-in source of several files makes several ingestions, and this gives the last. */
   upload(upload: Upload): Promise<Ingestion>;
+  /** Takes no option. The archive is verified first, so a damaged one leaves no trace. */
+  import(upload: Upload): Promise<ArchiveSummary>;
   define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion>;
   delete(dataset: string): Promise<void>;
   /** Why accepted work cannot go on until an operator acts, if it cannot. */

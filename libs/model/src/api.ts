@@ -16,6 +16,7 @@ export type SourceStatus = Document<typeof schemas.source>;
 export type DatasetSummary = Document<typeof schemas.dataset>;
 export type SystemStatus = Document<typeof schemas.status>;
 export type Announcement = Document<typeof schemas.announcement>;
+export type ArchiveSummary = Document<typeof schemas.archive>;
 export type Problem = Document<typeof schemas.problem>;
 
 export interface QueryResult {

@@ -65,7 +65,7 @@ export class EventFeed implements OnModuleDestroy {
 
   private async updateDataset(status: DatasetStatus): Promise<void> {
     const summary = summarise(status);
-    const last = status.queue.at(-1)?.ingestion ?? status.lastIngestion;
+    const last = Math.max(status.queue.at(-1)?.ingestion ?? 0, status.lastIngestion);
     let told = this.told.get(status.id);
     if (!told || told.finished > last) {
       const [finished, announced] = this.started ? [0, 0] : [summary.ingestion, status.applied.signals.version];

@@ -1,3 +1,4 @@
+import { ARCHIVE_MEDIA_TYPE } from '@epistream/ingestion/archive';
 import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
 import * as documents from '@epistream/model/schemas';
 import { PARQUET_MEDIA_TYPE, QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
@@ -7,6 +8,7 @@ import { FORMAT_OPTION } from '../results/results.service';
 
 const SCHEMAS = {
   Announcement: documents.announcement,
+  Archive: documents.archive,
   Dataset: documents.dataset,
   Definition: documents.definition,
   Ingestion: documents.ingestion,
@@ -146,6 +148,24 @@ function datasetPaths(): Json {
   };
 }
 
+function archivePaths(): Json {
+  const content = { [ARCHIVE_MEDIA_TYPE]: { schema: { type: 'string', format: 'binary' } } };
+  const accepted = {
+    202: json('It is sound and safely stored. The dataset turns complete once it is applied', ref('Archive')),
+  };
+  const importing = (operationId: string, summary: string, parameters: Json[]): Json => ({
+    post: operation('archives', operationId, summary, accepted, { ...guarded, parameters, requestBody: { content } }),
+  });
+  const archive = { 200: { description: 'Every finished ingestion', content } };
+  return {
+    '/v1/datasets/{id}/archive': {
+      get: operation('archives', 'export', "A dataset's whole history", archive, { parameters: [id] }),
+    },
+    '/v1/imports': importing('import', 'Make the dataset that an archive holds', []),
+    '/v1/datasets/{id}/imports': importing('import-as', 'Make that dataset under this name', [id]),
+  };
+}
+
 function systemPaths(): Json {
   const get = (operationId: string, summary: string, response: Json): Json => ({
     get: operation('system', operationId, summary, { 200: response }),
@@ -171,7 +191,7 @@ export function openApiDocument(): Json {
     openapi: '3.1.0',
     info: { title: 'epistream', version: VERSION, description: 'Live, exact answers from published outbreak counts.' },
     servers: [{ url: '.' }],
-    paths: { ...Object.fromEntries(QUERIES.map(queryPath)), ...datasetPaths(), ...systemPaths() },
+    paths: { ...Object.fromEntries(QUERIES.map(queryPath)), ...datasetPaths(), ...archivePaths(), ...systemPaths() },
     components: {
       schemas: Object.fromEntries(schemas),
       responses: {

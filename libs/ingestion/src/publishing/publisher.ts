@@ -7,35 +7,17 @@ import {
   type Location,
   pause,
   type Publication,
-  type Refusal,
   refusalOf,
   sumOf,
-  UnavailableError,
 } from '@epistream/model';
-import {
-  type Barrier,
-  type DatasetFacts,
-  type IngestionLabel,
-  LocationIndex,
-  type ObservationLog,
-  partitionOf,
-  type Store,
-} from '@epistream/store';
+import { type DatasetFacts, LocationIndex, type ObservationLog, type Store } from '@epistream/store';
 import { checkPublication, mixingWarnings } from './check-publication';
-import { DatasetHead } from './dataset-head';
+import type { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
 import { type EditionPlan, planEditions } from './editions';
+import { type Attempt, LogWriter } from './log-writer';
 import { placeOutsideLocations } from './outside-locations';
 import { pace } from './pacing';
-
-/** One attempt at one job. Each method may be tried again after any failure, and ends as if it had run once. */
-export interface Attempt {
-  readonly dataset: string;
-  readonly label: IngestionLabel;
-  readonly signal: AbortSignal;
-  /** Throws if the store has lost state since the attempt began, as what was read from it may then be wrong. */
-  assertIntact(): Promise<void>;
-}
 
 export interface Delivery extends Omit<DatasetFacts, 'reading'> {
   read(outline: DatasetOutline): Promise<Publication>;
@@ -66,17 +48,21 @@ async function baselineOf(head: DatasetHead): Promise<Baseline> {
 
 /** Writes ingestions to the log. Jobs of one dataset must not overlap. */
 export class Publisher {
+  private readonly writer: LogWriter;
+
   constructor(
-    private readonly store: Store,
+    store: Store,
     private readonly log: ObservationLog,
-  ) {}
+  ) {
+    this.writer = new LogWriter(store, log);
+  }
 
   /**
    * Publishes what the file changes, whole or not at all, as one ingestion for each new vintage. Gives the refusal, when
    * the file has just been refused.
    */
   async publish(attempt: Attempt, delivery: Delivery): Promise<InputError | undefined> {
-    const head = await this.begin(attempt);
+    const head = await this.writer.begin(attempt);
     if (!head) return undefined;
     const baseline = await baselineOf(head);
     const outline = await head.outline(baseline.locationIndex, delivery.replace);
@@ -89,7 +75,7 @@ export class Publisher {
       file = { publication, ...(await planEditions(publication, attempt.label, () => head.ingestions())) };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      await this.refuse(attempt, refusalOf(error));
+      await this.writer.refuse(attempt, refusalOf(error));
       return error;
     }
     await this.publishEditions(attempt, delivery, file, baseline);
@@ -98,33 +84,22 @@ export class Publisher {
 
   /** Makes an ingestion of the records that other producers have sent since the last one. */
   async closeOutsideRecords(attempt: Attempt): Promise<void> {
-    const head = await this.begin(attempt);
+    const head = await this.writer.begin(attempt);
     if (!head) return;
     const { messages, warnings } = await placeOutsideLocations(head);
-    if (messages.length > 0) await this.send(attempt, messages);
-    await this.close(attempt, head, { ...attempt.label, version: head.openVersion, closes: 'ingestion', warnings });
+    if (messages.length > 0) await this.writer.send(attempt, messages);
+    await this.writer.close(attempt, head, {
+      ...attempt.label,
+      version: head.openVersion,
+      closes: 'ingestion',
+      warnings,
+    });
   }
 
   async delete(attempt: Attempt): Promise<void> {
-    const head = await this.begin(attempt);
+    const head = await this.writer.begin(attempt);
     if (!head) return;
-    await this.close(attempt, head, { version: head.openVersion, closes: 'deletion', job: attempt.label.job });
-  }
-
-  /** The dataset with all of the log applied; undefined when that shows the job to be done already. */
-  private async begin(attempt: Attempt): Promise<DatasetHead | undefined> {
-    await this.log.settle(attempt.signal);
-    const head = await this.readHead(attempt);
-    const missing = head.missingBarriers();
-    if (missing.length === 0) return head.states[0]!.lastJob === attempt.label.job ? undefined : head;
-    await attempt.assertIntact();
-    await this.log.append(missing);
-    return this.begin(attempt);
-  }
-
-  private async refuse({ dataset, label, signal }: Attempt, error: Refusal): Promise<void> {
-    await this.log.append([{ partition: 0, message: { type: 'refusal', dataset, label, error } }]);
-    await this.log.settleOwn(signal);
+    await this.writer.close(attempt, head, { version: head.openVersion, closes: 'deletion', job: attempt.label.job });
   }
 
   private async publishEditions(attempt: Attempt, delivery: Delivery, file: SoundFile, start: Baseline): Promise<void> {
@@ -182,20 +157,8 @@ export class Publisher {
           ? { title, credit, reading: publication.reading, warnings: [...warnings, ...ownWarnings] }
           : { warnings: [] };
       const facts = { ...label, ...ofFile, ingestion, published, cells, ...(isOneOfSeveral && { last }) };
-      head = await this.close(attempt, head, { ...facts, version, closes: 'ingestion' });
+      head = await this.writer.close(attempt, head, { ...facts, version, closes: 'ingestion' });
     }
-  }
-
-  private readHead({ dataset }: Attempt): Promise<DatasetHead> {
-    return DatasetHead.read(this.store, dataset, this.log.partitions);
-  }
-
-  private async send({ dataset, signal }: Attempt, messages: readonly LocationMessage[]): Promise<void> {
-    signal.throwIfAborted();
-    const { partitions } = this.log;
-    await this.log.append(
-      messages.map((message) => ({ partition: partitionOf(dataset, message.location, partitions), message })),
-    );
   }
 
   /** Both ways of sending give the version that is left open. */
@@ -206,7 +169,7 @@ export class Publisher {
     report: (share: number) => void,
   ): Promise<number> {
     for await (const { messages, share } of differences.messages()) {
-      await this.send(attempt, messages);
+      await this.writer.send(attempt, messages);
       report(share);
     }
     return head.openVersion;
@@ -223,22 +186,11 @@ export class Publisher {
     for await (const { messages } of differences.messages()) for (const message of messages) all.push(message);
     let version = head.openVersion;
     for await (const { messages, day, share } of pace(all, daysPerSecond, attempt.signal)) {
-      await this.send(attempt, messages);
+      await this.writer.send(attempt, messages);
       if (share === 1) break;
-      await this.close(attempt, head, { version: version++, closes: 'step', job: attempt.label.job });
+      await this.writer.close(attempt, head, { version: version++, closes: 'step', job: attempt.label.job });
       report(share, formatDay(day));
     }
     return version;
-  }
-
-  /** Gives the dataset as the barrier leaves it. */
-  private async close(attempt: Attempt, head: DatasetHead, marker: Barrier): Promise<DatasetHead> {
-    await attempt.assertIntact();
-    await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker }));
-    await this.log.settleOwn(attempt.signal);
-    const after = await this.readHead(attempt);
-    if (after.states.every((state) => state.version === marker.version && state.marker?.job === marker.job))
-      return after;
-    throw new UnavailableError(`version ${marker.version} of ${attempt.dataset} did not close on every partition`);
   }
 }

@@ -47,7 +47,7 @@ export class DatasetQueues {
       job,
       abort: new AbortController(),
       progress: { phase: 'queued', done: 0, total: 0 },
-      count: undefined,
+      count: job.task.kind === 'import' ? job.task.ingestions : undefined,
       finished: getOrCreate(this.mutex, job.dataset, () => new Mutex()).runExclusive(() => run(active)),
     };
     this.jobs.push(active);
@@ -58,6 +58,8 @@ export class DatasetQueues {
   renumber(dataset: string, { lastJob, lastIngestion, marker }: DailyState): number {
     const jobs = this.of(dataset);
     const pending = jobs.slice(jobs.findIndex(({ job }) => job.label.job === lastJob) + 1);
+    // An import brings its own numbers.
+    if (pending[0]?.job.task.kind === 'import') return this.reserve(pending[0], pending[0].job.task.ingestions);
     if (marker?.closes === 'ingestion' && marker.last && marker.job === pending[0]?.job.label.job) {
       // A file of vintages is part of the way through, and keeps its numbers.
       return this.reserve(pending[0], marker.last);

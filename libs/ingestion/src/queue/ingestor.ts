@@ -4,6 +4,7 @@ import {
   checkDatasetId,
   type Day,
   type Ingestion,
+  InputError,
   LIMITS,
   type Logger,
   pause,
@@ -142,6 +143,12 @@ export class Ingestor {
     return this.numbers.has(dataset);
   }
 
+  /** An archive's ingestions keep their numbers, so they cannot follow others. */
+  assertUnused(dataset: string): void {
+    if (!this.has(dataset)) return;
+    throw new InputError(`dataset ${dataset} exists: delete it first, or import under another name with --dataset`);
+  }
+
   showSources(sources: readonly SourceStatus[]): void {
     this.sources = sources;
     this.statusChanged.notify();
@@ -163,6 +170,7 @@ export class Ingestor {
     for (;;) {
       const turn = await this.submissions.runExclusive(async () => {
         this.assertOpen(checkDatasetId(dataset));
+        if (task.kind === 'import') this.assertUnused(dataset);
         // A deletion makes room, so no limit holds it back.
         if (task.kind !== 'delete') {
           checkQueueCapacity(this.queues, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
@@ -241,7 +249,7 @@ export class Ingestor {
 
   private enqueue(job: Job): ActiveJob {
     this.sequence = job.sequence;
-    this.numbers.set(job.dataset, job.label.ingestion);
+    this.numbers.set(job.dataset, job.task.kind === 'import' ? job.task.ingestions : job.label.ingestion);
     return this.queues.add(job, (active) =>
       this.finish(active).catch((error: unknown) => {
         this.fail(error);

@@ -8,7 +8,8 @@ import {
   PermanentError,
 } from '@epistream/model';
 import type { ObservationLog, Store } from '@epistream/store';
-import { type Attempt, Publisher } from '../publishing/publisher';
+import type { Attempt } from '../publishing/log-writer';
+import { Publisher } from '../publishing/publisher';
 import { readContent } from '../sources/content';
 import type { Job, Task } from './job';
 import { type Outcome, readOutcome } from './outcome';
@@ -45,6 +46,16 @@ export class JobRunner {
     if (task.kind === 'publish') {
       const publish = (): Promise<Outcome> => this.publish(job, task, attempt, listener);
       return task.daysPerSecond ? publish() : this.fileMutex.runExclusive(publish);
+    }
+    if (task.kind === 'import') {
+      const { importArchive } = await import('../archive');
+      const archive = { path: task.content.path, ingestions: task.ingestions, onProgress: listener.onProgress };
+      const refusal = await importArchive(this.store, this.log, attempt, archive).catch((error: unknown) => {
+        // It was whole when it was accepted, so this can only be a fault of the machine.
+        if (!(error instanceof FileError)) throw error;
+        throw new PermanentError(`${error.message}; delete the dataset ${job.dataset} and import it again`);
+      });
+      return refusal ? { status: 'refused', refusal } : { status: 'published' };
     }
     await (task.kind === 'delete' ? this.publisher.delete(attempt) : this.publisher.closeOutsideRecords(attempt));
     return { status: 'published' };

@@ -1,5 +1,5 @@
 import type { IngestionLabel } from '@epistream/store';
-import type { Content } from '../sources/content';
+import type { Content, FileContent } from '../sources/content';
 
 export type Task =
   | {
@@ -10,6 +10,7 @@ export type Task =
       readonly title?: string | undefined;
       readonly credit?: string | undefined;
     }
+  | { readonly kind: 'import'; readonly content: FileContent; readonly ingestions: number }
   | { readonly kind: 'close-outside-records' }
   | { readonly kind: 'delete' };
 

@@ -1,5 +1,6 @@
 import { READ_OPTIONS } from '@epistream/files';
 import {
+  type ArchiveSummary,
   checkDatasetId,
   type Ingestion,
   InputError,
@@ -91,6 +92,24 @@ export class LocalIntake implements Intake {
         await requirePublished((await submitContents(this.ingestor, target, [content], given))[0]!);
       }
       return (await submitContents(this.ingestor, target, contents.slice(-1), given))[0]!.ingestion;
+    });
+  }
+
+  async import({ dataset, options, body, bytes }: Upload): Promise<ArchiveSummary> {
+    readOptions({}, options);
+    if (dataset !== undefined) checkDatasetId(dataset);
+    checkFileBytes(bytes);
+    await this.assertAvailable();
+    await this.ingestor.checkCapacity(dataset, false);
+    if (dataset !== undefined) this.ingestor.assertUnused(dataset);
+    const { verifyArchive } = await import('../archive');
+    return this.ingestor.spool.receive(async (newPath) => {
+      const content = { kind: 'file', path: newPath(), name: 'archive', options } as const;
+      await saveStream(body, content.path);
+      const summary = await verifyArchive(content.path);
+      const target = dataset ?? summary.dataset;
+      await this.ingestor.submit(target, content.name, { kind: 'import', content, ingestions: summary.ingestions });
+      return { ...summary, dataset: target };
     });
   }
 

@@ -63,7 +63,7 @@ export class Spool {
   async add(job: Job): Promise<Job> {
     const { task } = job;
     let checksum: number | undefined;
-    if (task.kind === 'publish' && task.content.kind === 'file') {
+    if ('content' in task && task.content.kind === 'file') {
       [checksum] = await Promise.all([checksumOfFile(task.content.path), flush(task.content.path, 'file')]);
       await rename(task.content.path, this.pathOf(job, 'data'));
     }
@@ -91,7 +91,7 @@ export class Spool {
   /** The stored path is not relied on, so that the folder can be moved. */
   private located(job: Job): Job {
     const { task } = job;
-    if (task.kind !== 'publish' || task.content.kind !== 'file') return job;
+    if (!('content' in task) || task.content.kind !== 'file') return job;
     return { ...job, task: { ...task, content: { ...task.content, path: this.pathOf(job, 'data') } } };
   }
 

@@ -23,6 +23,8 @@ export type Content =
   | { readonly kind: 'weekly-sample'; readonly name: string; readonly today: Day }
   | { readonly kind: 'definition'; readonly name: string; readonly metrics: readonly Metric[] };
 
+export type FileContent = Extract<Content, { kind: 'file' }>;
+
 export interface ReadingContext {
   readonly outline: DatasetOutline;
   readonly alsoRead?: readonly string[];

@@ -159,3 +159,9 @@ export const problem = z.object({
 });
 
 export const definition = z.object({ metrics: z.array(metric) });
+
+export const archive = z.object({
+  dataset: z.string(),
+  ingestions: count.describe('Refused ones included'),
+  changes: count.describe('Cells added, revised or withdrawn, over all of them'),
+});

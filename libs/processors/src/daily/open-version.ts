@@ -181,6 +181,6 @@ export function recordIngestion(
     const header = createHash('sha256').update(JSON.stringify(entry.reading.header)).digest('hex');
     transaction.putJson(tables.readings(dataset), header, entry.ingestion);
   }
-  if (entry.ingestion === (entry.last ?? entry.ingestion)) state.lastJob = entry.job;
+  if (entry.ingestion === (entry.lastImported ?? entry.last ?? entry.ingestion)) state.lastJob = entry.job;
   state.lastIngestion = Math.max(state.lastIngestion, entry.ingestion);
 }

@@ -138,7 +138,8 @@ export class Refresh {
     startedAt: string,
     state: SignalsState | undefined,
   ): Promise<number> {
-    const earlier = entries.findLast(({ acceptedAt }) => acceptedAt < startedAt)?.ingestion ?? 0;
+    const earlier =
+      entries.findLast(({ acceptedAt, lastImported }) => acceptedAt < startedAt || lastImported)?.ingestion ?? 0;
     const later = entries.filter(({ ingestion }) => ingestion > (state?.ingestion ?? 0));
     if (state && (await this.readAnswer('situation'))?.meta.lastDate) return earlier;
     // A definition brings no figures.

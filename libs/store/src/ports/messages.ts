@@ -9,6 +9,8 @@ export interface IngestionLabel {
   readonly acceptedAt: string;
   /** When the publisher gave the figures out. Absent when that is taken to be the day on which they were accepted. */
   readonly published?: Day | undefined;
+  /** Of an ingestion that came from an archive: the archive's last, with which the job ends. */
+  readonly lastImported?: number | undefined;
 }
 
 /** What a file tells of its dataset besides figures. Each holds until a later ingestion gives another. */

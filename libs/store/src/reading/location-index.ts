@@ -8,6 +8,13 @@ import type { PartitionedDataset, StoredPage } from './partitioned-dataset';
 /** Enough for the descriptions of some 50,000 locations. */
 const MAX_REMEMBERED_BYTES = 8 * 1024 * 1024;
 
+/** A location as one version described it. Null removed it. */
+export interface DescriptionChange {
+  readonly version: number;
+  readonly id: string;
+  readonly location: Location | null;
+}
+
 /** All of a dataset's descriptions, decoded. */
 class Descriptions {
   readonly addresses = new Map<string, Address>();
@@ -30,6 +37,13 @@ class Descriptions {
   locations(version: number, includeRemoved: boolean): readonly Location[] {
     if (includeRemoved || version < this.lastVersion) return this.collect(version, includeRemoved);
     return (this.latest ??= this.collect(version, false));
+  }
+
+  history(): DescriptionChange[] {
+    return this.pages.flatMap((descriptions) => {
+      const ids: string[] = [];
+      return descriptions.map(([version, row, location]) => ({ version, id: (ids[row] ??= location!.id), location }));
+    });
   }
 
   private collect(version: number, includeRemoved: boolean): Location[] {
@@ -62,6 +76,11 @@ export class LocationIndex {
   /** In id order. With `includeRemoved`, a removed location is described as it last was. */
   locations(version: number, includeRemoved = false): Location[] {
     return [...this.descriptions.locations(version, includeRemoved)];
+  }
+
+  /** Every description ever given. Those of one location are in order. */
+  history(): DescriptionChange[] {
+    return this.descriptions.history();
   }
 
   addressOf(id: string): Address | undefined {

@@ -1,0 +1,38 @@
+// An archive is a dataset's whole history as gzipped lines of JSON: a header, then each ingestion's changes followed by
+// its end, then the SHA-256 of all the lines before. It names no partition, ordinal or version, so it fits any runtime.
+// It is a stored format: every later release must read it.
+import type { Day, Location, Metric } from '@epistream/model';
+import type { IngestionEntry } from '@epistream/store';
+
+export const ARCHIVE_NAME = 'epistream-archive';
+export const ARCHIVE_VERSION = 1;
+export const ARCHIVE_MEDIA_TYPE = 'application/gzip';
+
+export interface ArchiveHeader {
+  readonly format: typeof ARCHIVE_NAME;
+  readonly version: number;
+  readonly dataset: string;
+  /** How many follow, refused ones included. */
+  readonly ingestions: number;
+}
+
+/** An ingestion without what ties it to one deployment. */
+export type ArchivedIngestion = Omit<IngestionEntry, 'job' | 'version' | 'lastImported'>;
+
+export type ArchiveLine =
+  | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
+  | { readonly type: 'location'; readonly location: string; readonly description: Location | null }
+  /** The days ascend. Null withdraws a day's report. */
+  | {
+      readonly type: 'cells';
+      readonly location: string;
+      readonly metric: string;
+      readonly days: readonly Day[];
+      readonly values: readonly (number | null)[];
+    }
+  | ({ readonly type: 'ingestion' } & ArchivedIngestion);
+
+export interface ArchiveTrailer {
+  readonly type: 'end';
+  readonly sha256: string;
+}

@@ -1,0 +1,103 @@
+// What the system's own messages must look like when they come from outside the process: from Kafka, or an archive.
+import {
+  CONTINENTS,
+  DATASET_ID,
+  LIMITS,
+  locationIdFault,
+  MEASURES,
+  METRIC_KINDS,
+  metricNameFault,
+  PERIODS,
+  WEEK_ENDS,
+  yearStart,
+} from '@epistream/model';
+import { z } from 'zod';
+import type { Control } from '../ports/messages';
+
+const dataset = z.string().regex(DATASET_ID);
+export const location = z.string().refine((id) => !locationIdFault(id));
+const name = z.string().refine((text) => !metricNameFault(text));
+const count = z.int().nonnegative();
+export const day = z
+  .int()
+  .min(yearStart(LIMITS.firstYear))
+  .lt(yearStart(LIMITS.lastYear + 1));
+
+const label = z.object({
+  job: z.string(),
+  ingestion: count,
+  source: z.string(),
+  acceptedAt: z.string(),
+  published: day.optional(),
+  lastImported: count.optional(),
+});
+
+const flag = z.union([z.string(), z.number(), z.boolean()]);
+// The readers keep notes of their own beside these fields, and need them back whole.
+const reading = z.looseObject({
+  header: z.array(z.string()),
+  flags: z.record(z.string(), z.union([flag, z.array(flag)])),
+  summary: z.string(),
+});
+
+export const ingestionFacts = label.extend({
+  warnings: z.array(z.string()),
+  cells: count.optional(),
+  last: count.optional(),
+  title: z.string().optional(),
+  credit: z.string().optional(),
+  reading: reading.optional(),
+});
+
+const marker = z.discriminatedUnion('closes', [
+  z.object({ version: count, closes: z.literal('deletion'), job: z.string() }),
+  z.object({ version: count, closes: z.literal('step'), job: z.string() }),
+  ingestionFacts.extend({ version: count, closes: z.literal('ingestion') }),
+]);
+
+const MAX_DESCRIPTION_BYTES = 256 * 1024;
+
+export const description = z
+  .object({
+    id: location,
+    country: z.string().max(LIMITS.locationIdLength),
+    province: z.string().optional(),
+    code: location.optional(),
+    aliases: z.array(location).max(LIMITS.aliases).optional(),
+    unlisted: z.boolean().optional(),
+    continent: z.enum(CONTINENTS).nullable(),
+    coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
+    aggregate: z.boolean(),
+    attributes: z.record(name, z.number()),
+  })
+  .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_DESCRIPTION_BYTES, 'it is too long');
+
+const metric = z.object({
+  name,
+  kind: z.enum(METRIC_KINDS),
+  period: z.enum(PERIODS).optional(),
+  measure: z.enum(MEASURES).optional(),
+  weekEnds: z.enum(WEEK_ENDS).optional(),
+  stratum: z.object({ metric: name, labels: z.record(z.string(), z.string()), population: name.optional() }).optional(),
+  missing: z.literal('zero').optional(),
+});
+export const metrics = z.array(metric).max(LIMITS.strata);
+export const error = z.object({
+  detail: z.string(),
+  line: count.optional(),
+  column: count.optional(),
+  tooLarge: z.boolean().optional(),
+});
+
+export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
+  z.object({ dataset, type: z.literal('metrics'), metrics, generated: z.boolean() }),
+  z
+    .object({ dataset, type: z.literal('location'), location, description: description.nullable() })
+    .refine((given) => (given.description?.id ?? given.location) === given.location, {
+      path: ['description'],
+      error: 'it is of another location',
+    }),
+  z.object({ dataset, type: z.literal('withdrawal'), location, metric: name, days: z.array(day) }),
+  z.object({ dataset, type: z.literal('marker'), marker }),
+  z.object({ dataset, type: z.literal('refusal'), label, error }),
+]);
