@@ -58,7 +58,7 @@ function keepBytecode(cli, scratch) {
     const { script, cachePath } = require(process.argv[1]);
     process.on('exit', () => require('node:fs').writeFileSync(cachePath, script.createCachedData()));`;
   writeFileSync(`${scratch}.cjs`, `process.argv.splice(1, 1);${run}`);
-  execFileSync(process.execPath, [`${scratch}.cjs`, cli, 'analyze', file, '--out', scratch]);
+  execFileSync(process.execPath, [`${scratch}.cjs`, cli, 'analyze', file, '--out', scratch], { stdio: 'pipe' });
   for (const path of [file, `${scratch}.cjs`, scratch]) rmSync(path, { recursive: true });
 }
 

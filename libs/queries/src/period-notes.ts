@@ -20,16 +20,20 @@ export function partialPeriodNote(every: PeriodLength, date: Day, days: number, 
   return `the last ${every}, which ends on ${formatDay(date)}, has figures for only ${days} of its ${length} days`;
 }
 
-/** Says so when the data ends within the answer's last week or month. A cut that `to` asks for needs no note. */
+/**
+ * Says so when the data ends within the answer's last week or month, which could then be compared with whole ones. A
+ * cut that `to` asks for needs no note, nor does data that has only that one period.
+ */
 export function notePartialEnd(
   view: View,
-  { lastDay }: MetricExtent,
+  { firstDay, lastDay }: MetricExtent,
   every: 'week' | 'month',
   weeks: 'monday' | 'sunday' = 'monday',
 ): void {
   if (lastDay === null || lastDay < view.window.start || lastDay >= view.window.end) return;
   const { start, end } = periodAround(lastDay, every, weekStart(0, weeks) - 1);
-  if (lastDay + 1 < end) view.note(partialPeriodNote(every, end - 1, lastDay + 1 - start, end - start));
+  if (firstDay! < start && lastDay + 1 < end)
+    view.note(partialPeriodNote(every, end - 1, lastDay + 1 - start, end - start));
 }
 
 /** For a table of weeks that are formed from days, when the other choice of `weeks` would be the metric's own. */
