@@ -5,6 +5,7 @@ import { ALL_TABLES, checkResult, checkTables, MAIN_TABLES } from '../kafka/supp
 import { openRedisStore } from '../support/redis';
 import { FAULTS, type Plan, planFor } from './faults';
 import { readThroughout } from './reader';
+import { checkSignals } from './signals';
 import { checkDeadLetters, endMarkers, ledgerOfFiles, ledgerOfRecords } from './truth';
 import { FILED, STREAMED, Workload } from './workload';
 
@@ -103,6 +104,7 @@ async function judge(system: Deployment, { faults, results, attempts }): Promise
     [STREAMED]: await ledgerOfRecords(streamed, log, outsider),
   };
   checkDeadLetters(log, letters);
+  await checkSignals(system);
   const markers = endMarkers(log, FILED);
   const wasBusy = (time) =>
     markers.some(({ acceptedAt, timestamp }) => Date.parse(acceptedAt) < time && time < timestamp);

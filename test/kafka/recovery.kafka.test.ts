@@ -102,7 +102,10 @@ describeWithBackends('recovery', (backends) => {
     let ledger;
     const rebuild = () => epistream(['rebuild'], { env: system.env });
     const everything = async () => ({
-      datasets: await system.client.datasets(),
+      datasets: await until('the signals have caught up', async () => {
+        const datasets = await system.client.datasets();
+        return datasets.every(({ services }) => services.signals === services.daily) && datasets;
+      }),
       history: await ingestionsOf(system, 'kept'),
       reborn: await ingestionsOf(system, 'reborn'),
       letters: await system.outsider.read('dead-letters'),
@@ -163,7 +166,7 @@ describeWithBackends('recovery', (backends) => {
 
     it('the rebuild command restores all with no service running', async () => {
       const before = await everything();
-      expect(await Promise.all(SERVICES.map((name) => system[name].stop()))).toEqual([0, 0, 0, 0, 0]);
+      expect(await Promise.all(SERVICES.map((name) => system[name].stop()))).toEqual(SERVICES.map(() => 0));
       await system.emptyRedis();
       const { code, stdout, stderr } = await rebuild();
       const complaints = stderr.split('\n').filter((line) => line && !line.includes('waiting to try again'));

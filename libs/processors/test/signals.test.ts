@@ -179,6 +179,19 @@ describe('after a fault', () => {
     expect(log[1].withdraws).toBe(log[0].id);
   });
 
+  it('a store that has gone back does not announce again what the log has', async () => {
+    const { ingest, load, step, pipeline, loseState } = watching();
+    const { store } = pipeline;
+    const scope = scopes.results('signals', DATASET);
+    await ingest({ Peru: QUIET });
+    const writes = new Map([[tables.results, await store.readAll(scope, tables.results)]]);
+    await ingest({ Peru: SPIKE });
+    await loseState();
+    await store.commit(scope, { expectedHead: await store.head(scope), head: '0:', drops: [], writes });
+    await load({ Peru: [...SPIKE, 100] });
+    expect(await step()).toEqual([]);
+  });
+
   it('two replicas that take the same step announce once', async () => {
     const { ingest, load, refresh, step } = watching();
     await ingest({ Peru: QUIET });

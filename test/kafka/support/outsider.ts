@@ -97,8 +97,10 @@ export class Outsider {
   }
 
   deleteTopics() {
-    const topics = ['observations', 'changes', 'dead-letters'].map((name) => `${this.namespace}.${name}`);
-    return this.withAdmin((admin) => admin.deleteTopics({ topics }));
+    const topics = ['observations', 'changes', 'dead-letters', 'alerts'].map((name) => `${this.namespace}.${name}`);
+    return this.withAdmin(async (admin) =>
+      admin.deleteTopics({ topics: (await admin.listTopics()).filter((topic) => topics.includes(topic)) }),
+    );
   }
 
   async close() {

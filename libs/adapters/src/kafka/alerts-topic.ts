@@ -1,9 +1,10 @@
-import { type Announcement, UnavailableError } from '@epistream/model';
+import { type Announcement, MS_PER_DAY, UnavailableError } from '@epistream/model';
 import type { AnnouncementChannel } from '@epistream/store';
 import { FetchedRecords } from './records/fetched-records';
 import type { Topics } from './topics';
 
 const FETCH_BYTES = 1024 * 1024;
+const RECALLED_MS = 365 * MS_PER_DAY;
 
 function announcementIn(value: Buffer | null | undefined): Announcement[] {
   try {
@@ -19,6 +20,8 @@ function announcementIn(value: Buffer | null | undefined): Announcement[] {
 export class AlertsTopic implements AnnouncementChannel {
   readonly name = 'topic';
   readonly batchSize = 500;
+  /** The recent announcements before an offset, so that each call reads only what is new. */
+  private read = { offset: 0, announcements: [] as Announcement[] };
 
   constructor(private readonly topics: Topics) {}
 
@@ -36,14 +39,17 @@ export class AlertsTopic implements AnnouncementChannel {
     const { topics } = this;
     await topics.ensureAlerts();
     const { start, end } = (await topics.bounds(topics.alerts))[0]!;
-    const found: Announcement[] = [];
-    for (let offset = start; offset < end;) {
-      const batches = (await topics.reader.peek(topics.alerts, 0, offset, FETCH_BYTES))?.batches ?? [];
+    if (this.read.offset < start || this.read.offset > end) this.read = { offset: start, announcements: [] };
+    const { read } = this;
+    while (read.offset < end) {
+      const batches = (await topics.reader.peek(topics.alerts, 0, read.offset, FETCH_BYTES))?.batches ?? [];
       if (batches.length === 0) throw new UnavailableError(`${topics.alerts} changed while it was being read`);
-      const announcements = new FetchedRecords(batches, offset).list().flatMap(({ value }) => announcementIn(value));
-      found.push(...announcements.filter((announcement) => announcement.dataset === dataset));
-      offset = batches.at(-1)!.lastOffset + 1;
+      const fetched = new FetchedRecords(batches, read.offset).list().flatMap(({ value }) => announcementIn(value));
+      read.announcements = read.announcements
+        .concat(fetched)
+        .filter(({ announcedAt }) => Date.now() - Date.parse(announcedAt) < RECALLED_MS);
+      read.offset = batches.at(-1)!.lastOffset + 1;
     }
-    return found;
+    return read.announcements.filter((announcement) => announcement.dataset === dataset);
   }
 }

@@ -25,12 +25,21 @@ function describe({ kind, area, date, figures }: Finding, metric: string): strin
   return `${area}: ${metric} is rising by ${growth} a week (95% interval ${lower} to ${upper}) in the week ending ${date}`;
 }
 
+/** Whichever replica makes an announcement, however often, gives it this id. */
+function idOf(status: Announcement['status'], finding: Finding, ingestion: number, firstJob: string): string {
+  const identity = JSON.stringify([firstJob, ingestion, status, keyOf(finding)]);
+  return createHash('sha256').update(identity).digest('hex').slice(0, 32);
+}
+
+/** False for an announcement about a deleted dataset of the same name, and for a record that someone else wrote. */
+export function isAbout(firstJob: string, announcement: Announcement): boolean {
+  return announcement.id === idOf(announcement.status, announcement, announcement.ingestion, firstJob);
+}
+
 function announce(status: Announcement['status'], finding: Finding, occasion: Occasion, text: string): Announcement {
   const { firstJob, ...facts } = occasion;
   const { kind, area, date, figures } = finding;
-  // Whichever replica makes the announcement, however often, gives it this id.
-  const identity = JSON.stringify([facts.dataset, firstJob, facts.ingestion, status, keyOf(finding)]);
-  const id = createHash('sha256').update(identity).digest('hex').slice(0, 32);
+  const id = idOf(status, finding, facts.ingestion, firstJob);
   const source = `${facts.dataset}${facts.generated ? ' (generated, not real)' : ''}`;
   return { id, status, kind, area, date, ...facts, text: `${source}, ${text}`, figures };
 }

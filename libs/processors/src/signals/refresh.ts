@@ -1,7 +1,5 @@
 import {
   type Announcement,
-  compareText,
-  groupBy,
   InputError,
   type Logger,
   type QueryResult,
@@ -14,6 +12,7 @@ import {
   type IngestionEntry,
   MATERIALISED_SIGNALS,
   type MaterialisedAnswer,
+  readAnnouncements,
   readAnnouncingVersions,
   readIngestionEntries,
   scopes,
@@ -23,19 +22,9 @@ import {
   Transaction,
   VERSION_FIELD,
 } from '@epistream/store';
-import { type Occasion, raise, withdraw } from './announcements';
-import {
-  alarmsIn,
-  assess,
-  type Assessment,
-  episodeOf,
-  type Finding,
-  keyOf,
-  newsOf,
-  risingIn,
-  standingAfter,
-  watched,
-} from './findings';
+import { isAbout, type Occasion, raise, withdraw } from './announcements';
+import { assess, type Assessment, newsOf, standingAfter, watched } from './findings';
+import { findUndone } from './withdrawals';
 
 /** The outbox holds the announcements of this many versions. */
 const OUTBOX_VERSIONS = 100;
@@ -81,11 +70,11 @@ export class Refresh {
     const answers = new Map<string, QueryResult | undefined>();
     for (const query of MATERIALISED_SIGNALS) answers.set(query, await this.ask(query));
     const after = assess(answers.get('alerts'), answers.get('situation'));
-    const recalled = state ? [] : await this.recall(entries[0]);
-    let standing = state?.standing ?? standingAfter(recalled);
+    const announced = await this.announcedSoFar(firstJob, state);
+    let standing = standingAfter(announced);
 
     // What is news is judged against the dataset as it stood after this ingestion.
-    const seen = state?.ingestion ?? recalled.at(-1)?.ingestion ?? 0;
+    const seen = Math.max(state?.ingestion ?? 0, announced.at(-1)?.ingestion ?? 0);
     const baseline = Math.max(seen, await this.endOfHistory(entries, startedAt, state));
     if (after && baseline < ingestion) {
       const before = await this.assessmentAt(baseline, state);
@@ -100,7 +89,7 @@ export class Refresh {
       };
       standing = watched(standing, after);
       const made = [
-        ...(await this.findUndone(standing, before, after)).map((raised) => withdraw(raised, occasion)),
+        ...(await findUndone(standing, before, after, this.ask)).map((raised) => withdraw(raised, occasion)),
         ...newsOf(before, after, standing).map((finding) => raise(finding, occasion)),
       ];
       standing = standingAfter([...standing, ...made]);
@@ -119,7 +108,7 @@ export class Refresh {
   }
 
   /** Undefined when the query refuses the dataset. A client that asks is then told why. */
-  private async ask(query: string, options: RawOptions = {}): Promise<QueryResult | undefined> {
+  private readonly ask = async (query: string, options: RawOptions = {}): Promise<QueryResult | undefined> => {
     try {
       return await this.parts.ask(this.status, query, options);
     } catch (error) {
@@ -130,9 +119,9 @@ export class Refresh {
       );
       return undefined;
     }
-  }
+  };
 
-  /** The last ingestion that announces nothing: of the dataset's first file, of an import, or from before the processor started. */
+  /** The last ingestion that is history: of the first file, of an import, or from before the processor started. */
   private async endOfHistory(
     entries: readonly IngestionEntry[],
     startedAt: string,
@@ -154,40 +143,14 @@ export class Refresh {
     return assess(await find('alerts'), await find('situation'));
   }
 
-  /** The default answers cover only the latest periods, so an announcement that they lack is looked up in its own. */
-  private async findUndone(
-    standing: readonly Announcement[],
-    before: Assessment | undefined,
-    after: Assessment,
-  ): Promise<Announcement[]> {
-    const holding = new Set(after.findings.map(keyOf));
-    const [wasOngoing, isOngoing] = [before, after].map((assessment) => new Set(assessment?.findings.map(episodeOf)));
-    // A rise is checked when it ends: it has either run its course, or never been.
-    const hasEnded = (raised: Announcement): boolean =>
-      wasOngoing!.has(episodeOf(raised)) && !isOngoing!.has(episodeOf(raised));
-    const latest = new Map(standing.map((raised) => [episodeOf(raised), raised]));
-    const doubtful = [...latest.values()].filter(
-      (raised) => !holding.has(keyOf(raised)) && (raised.kind === 'alarm' || hasEnded(raised)),
-    );
-
-    const undone: Announcement[] = [];
-    const alarms = doubtful.filter(({ kind }) => kind === 'alarm').sort((a, b) => compareText(a.date, b.date));
-    const alerts = alarms[0] && (await this.ask('alerts', { from: alarms[0].date }));
-    if (alerts) undone.push(...absentFrom(alarmsIn(alerts), alarms));
-    for (const [to, rises] of groupBy(
-      doubtful.filter(({ kind }) => kind === 'rising'),
-      ({ date }) => date,
-    )) {
-      const situation = await this.ask('situation', { to });
-      if (situation) undone.push(...absentFrom(risingIn(situation), rises));
-    }
-    return undone;
-  }
-
-  /** A store that was rebuilt has forgotten what it announced, but a channel that is a log has not. */
-  private async recall(first: IngestionEntry | undefined): Promise<Announcement[]> {
-    const log = await this.parts.channels.find((channel) => channel.recall)?.recall?.(this.status.id);
-    return log?.filter(({ announcedAt }) => first && announcedAt >= first.acceptedAt) ?? [];
+  /** Oldest first, with repeats. A store that was rebuilt or has gone back forgets some, but a channel that is a log does not. */
+  private async announcedSoFar(firstJob: string, state: SignalsState | undefined): Promise<Announcement[]> {
+    const { id, daily } = this.status;
+    const logs = await Promise.all(this.parts.channels.map(async (channel) => (await channel.recall?.(id)) ?? []));
+    const outbox = (await readAnnouncements(daily.store, id, 0)).flatMap(({ announcements }) => announcements);
+    return [...logs.flat(), ...outbox, ...(state?.standing ?? [])]
+      .filter((announcement) => isAbout(firstJob, announcement))
+      .sort((a, b) => a.ingestion - b.ingestion);
   }
 
   private async putInOutbox(version: number, announcements: readonly Announcement[]): Promise<void> {
@@ -211,9 +174,4 @@ export class Refresh {
     const rows = data.map((row) => meta.columns.map((column) => row[column]!));
     this.transaction.putJson(tables.results, query, { release: VERSION, meta, rows } satisfies MaterialisedAnswer);
   }
-}
-
-function absentFrom(findings: readonly Finding[], announcements: readonly Announcement[]): Announcement[] {
-  const found = new Set(findings.map(keyOf));
-  return announcements.filter((raised) => !found.has(keyOf(raised)));
 }

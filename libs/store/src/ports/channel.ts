@@ -8,6 +8,6 @@ export interface AnnouncementChannel {
   readonly batchSize: number;
   /** Resolves once they are taken. Throws an `UnavailableError` to be given them again later. */
   send(announcements: readonly Announcement[]): Promise<void>;
-  /** All that it has been sent about the dataset, in order, if it is a log. A rebuilt store learns from this. */
+  /** What it has been sent about the dataset in the last year, if it is a log. A rebuilt store learns from this. */
   recall?(dataset: string): Promise<Announcement[]>;
 }
