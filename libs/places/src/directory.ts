@@ -1,7 +1,8 @@
 import { getOrCreate, type Location, partsBelowCountry, pathOf, type PlaceLevel, provinceOf } from '@epistream/model';
+import { territoryHolding } from './gazetteer';
 import { lineageOf } from './lineage';
 import { countryNamed, type Place } from './place';
-import { looksLikeCode, splitCountyAndProvince } from './subdivisions';
+import { looksLikeCode, splitCountyAndProvince, subdivisionNamed } from './subdivisions';
 
 /**
  * Something that a name can mean in one dataset: a country, a province or a county, with the locations that lie in it.
@@ -23,6 +24,12 @@ export interface Entry {
 
 const known = (...places: (Place | undefined)[]): Place[] =>
   [...new Set(places)].filter((place) => place !== undefined);
+
+/** England may stand in a column of countries, and is then a subdivision to the gazetteer. */
+function partListedAsCountry({ country, unlisted }: Location): Place | undefined {
+  const holder = unlisted ? undefined : territoryHolding(country);
+  return holder && subdivisionNamed(holder.code, country);
+}
 
 function spellingsOf(location: Location): string[] {
   const lastParts = [location.id, ...(location.aliases ?? [])].map((id) => pathOf({ ...location, id }).at(-1)!);
@@ -50,7 +57,10 @@ export function directoryOf(locations: readonly Location[]): Entry[] {
   };
   for (const location of locations) {
     const { country, dependency, province, place, names } = lineageOf(location);
-    let entry = enter(location, location.country, 'country', undefined, () => [location.country, known(country)]);
+    let entry = enter(location, location.country, 'country', undefined, () => [
+      location.country,
+      known(country ?? partListedAsCountry(location)),
+    ]);
     if (names.length > 0) {
       const id = provinceOf(location);
       const name = partsBelowCountry({ id, country: location.country })[0] ?? id;

@@ -77,7 +77,8 @@ export function warnOfPossibleSums(
   }
   const wholes = locations.filter(({ location, reports }) => {
     const own = parts.get(location.id);
-    if (!own) return false;
+    // The first release stored a part called NA under its parent's id.
+    if (!own || location.aliases?.includes(`${location.id}/NA`)) return false;
     const whole = metric === undefined ? undefined : reports.get(metric);
     const isSum =
       whole &&
@@ -103,14 +104,16 @@ export function warnOfPossibleSums(
   );
 }
 
-/** A total that stops stays in every later sum. That is wrong if its cases were moved to the rows that go on. */
-export function warnOfEndedTotals(
+/**
+ * The warning about running totals that stop, if any does. Such a total stays in every later sum, which is wrong if its
+ * cases were moved to the rows that go on.
+ */
+export function endedTotalsWarning(
   locations: readonly LocationReports[],
   metrics: readonly Metric[],
-  warnings: Warnings,
-): void {
+): string | undefined {
   const metric = metrics.find((candidate) => candidate.kind === 'cumulative' && measureOf(candidate) === 'count');
-  if (!metric) return;
+  if (!metric) return undefined;
   const totals = locations.flatMap(({ location, reports }) => {
     const run = reports.get(metric.name);
     const { start, values } = run ? trimRun(run) : { start: 0, values: [] };
@@ -120,12 +123,10 @@ export function warnOfEndedTotals(
     const usualEnd = group.map(({ lastDay }) => lastDay).sort((a, b) => a - b)[Math.floor(group.length / 2)]!;
     return group.filter(({ lastDay, total }) => lastDay < usualEnd && total !== 0);
   });
-  if (ended.length === 0) return;
+  if (ended.length === 0) return undefined;
   const names = ended
     .sort((a, b) => b.total - a.total)
     .map(({ location, lastDay, total }) => `${quote(location.id)} at ${total} on ${formatDay(lastDay)}`);
   const risk = 'it stays in later totals, so it counts twice if its figures were moved to other rows';
-  warnings.add(
-    `a running total of ${quote(metric.name)} ends while its neighbours go on (${listSome(names, 3)}); ${risk}`,
-  );
+  return `a running total of ${quote(metric.name)} ends while its neighbours go on (${listSome(names, 3)}); ${risk}`;
 }

@@ -7,7 +7,7 @@ import { factsOf, type PlaceContext } from './context';
 import { settleCountries } from './countries';
 import { warnOfLookalikes } from './lookalikes';
 import { mergeReports } from './merge';
-import { warnOfEndedTotals, warnOfPossibleSums } from './overlaps';
+import { endedTotalsWarning, warnOfPossibleSums } from './overlaps';
 import { joinSpellings, type Spellings } from './spellings';
 import { matchStored } from './stored-spellings';
 
@@ -36,8 +36,8 @@ export function settlePlaces(
   // A publisher's update to known locations is the commonest file, and no name in it can say anything new.
   if (heading === undefined && !hasOptions && publication.locations.every(({ location }) => stored.has(location.id))) {
     const counted = publication.locations.filter(({ location }) => !stored.get(location.id)!.aggregate);
-    if (!placesAreMatched) warnOfEndedTotals(counted, publication.metrics, warnings);
-    return publication;
+    // A total that ends may be the earlier of two spellings that the first release stored apart.
+    if (placesAreMatched || !endedTotalsWarning(counted, publication.metrics)) return publication;
   }
   const aliased = applyAliases(publication, context);
   const { placed, corrected } = settleCountries(
@@ -71,7 +71,8 @@ export function settlePlaces(
   warnOfLookalikes(own, keptApart, context);
   if (!placesAreMatched) {
     warnOfPossibleSums(counted, publication.metrics, warnings);
-    warnOfEndedTotals(counted, publication.metrics, warnings);
+    const ended = endedTotalsWarning(counted, publication.metrics);
+    if (ended) warnings.add(ended);
   }
 
   const bySpelling = new Map(all.flatMap(({ location, parts }) => parts.map((part) => [part.location.id, location])));
