@@ -12,10 +12,10 @@ const LIBRARIES = {
   store: ['statistics'],
   processors: ['statistics', 'places', 'store'],
   queries: ['statistics', 'places', 'store', 'signals'],
-  ingestion: ['files', 'places', 'sample', 'store'],
+  ingestion: ['client', 'files', 'places', 'sample', 'store'],
   adapters: ['processors', 'store'],
   analysis: ['adapters', 'files', 'ingestion', 'queries', 'statistics', 'store'],
-  service: ['adapters', 'client', 'files', 'ingestion', 'processors', 'store'],
+  service: ['adapters', 'client', 'files', 'ingestion', 'processors', 'queries', 'signals', 'store'],
 };
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });

@@ -28,5 +28,7 @@ export default defineConfig({
     hookTimeout: 300_000,
     expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 50 } },
     maxWorkers: 2,
+    // Transforming the sources is most of a short run, so the results are kept from one run to the next.
+    experimental: { fsModuleCache: true, fsModuleCachePath: '.cache/vitest' },
   },
 });
