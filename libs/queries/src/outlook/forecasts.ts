@@ -130,6 +130,10 @@ export async function outlookOf(
       );
   }
 
+  if (2 * forecasts.filter(({ method }) => method === 'silent').length > forecasts.length) {
+    view.note(`most areas stop well before ${formatDay(week.end)}; option to forecasts from an earlier week`);
+  }
+
   const panels = await panelsOf(source, week);
   const notes = new AreaNotes(view, REMARKS);
   const areas = source.areas.flatMap((area, i) => {
