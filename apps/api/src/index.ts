@@ -2,12 +2,14 @@
 export { Analysis, type LoadOptions, type LoadProgress } from '@epistream/analysis';
 export { GatewayClient, type UploadRequest } from '@epistream/client';
 export {
+  type ArchiveSummary,
   type Cell,
   type DatasetSummary,
   DownloadError,
   FileError,
   type Ingestion,
   InputError,
+  type Inspection,
   type Metric,
   NotFoundError,
   type QueryResult,

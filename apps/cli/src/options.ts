@@ -74,6 +74,12 @@ export const IMPORT_OPTIONS = {
   verify: switchOption('only check that the archive is whole and sound'),
 };
 
+export const INSPECT_OPTIONS = {
+  format: choiceOption('how the reading is shown', ['text', 'json'], 'text'),
+  server: textOption('read it as this gateway would, with the readings that it has stored', 'URL'),
+  dataset: textOption("read it as it would be read into this one of a gateway's datasets", 'ID'),
+};
+
 export const INGEST_OPTIONS = {
   server,
   format: choiceOption('how each ingestion is reported', ['text', 'json'], 'text'),

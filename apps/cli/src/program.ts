@@ -13,6 +13,7 @@ import {
   EXPORT_OPTIONS,
   IMPORT_OPTIONS,
   INGEST_OPTIONS,
+  INSPECT_OPTIONS,
   LISTEN_OPTIONS,
   QUERY_COMMAND_OPTIONS,
   REBUILD_OPTIONS,
@@ -76,6 +77,11 @@ export function createProgram(): Command {
   )
     .argument('<SOURCE...>', SOURCES)
     .action((sources: string[]) => analyze(sources, analyzing));
+
+  const inspecting = program.command('inspect').description('say how a file would be read, and store nothing');
+  addFlags(addFlags(inspecting, OPTIONS, INSPECT_OPTIONS), READING, READ_OPTIONS)
+    .argument('<SOURCE>', 'a path, - for standard input, an http(s) URL, or a built-in source')
+    .action(async (source: string) => (await import('./commands/inspect')).inspect(source, inspecting));
 
   const serving = program.command('serve').description('run every service in one process, with the dashboard');
   addFlags(addFlags(serving, OPTIONS, SERVE_OPTIONS), READING, READ_OPTIONS)

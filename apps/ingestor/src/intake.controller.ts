@@ -1,4 +1,4 @@
-import type { ArchiveSummary, Ingestion, ProcessorName, RawOptions } from '@epistream/model';
+import type { ArchiveSummary, Ingestion, Inspection, ProcessorName, RawOptions } from '@epistream/model';
 import { definitionOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Req, UseGuards } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
@@ -23,6 +23,13 @@ export class IntakeController {
     @Param('id') id?: string,
   ): Promise<ArchiveSummary> {
     return this.ingestor.intake.import(uploadOf(request, id, options));
+  }
+
+  @Post(['inspections', 'datasets/:id/inspections'])
+  @UseGuards(WriteGuard)
+  @HttpCode(200)
+  inspect(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Inspection> {
+    return this.ingestor.intake.inspect(uploadOf(request, id, options));
   }
 
   @Put('datasets/:id')

@@ -5,6 +5,7 @@ import {
   decodeNotes,
   type Ingestion,
   InputError,
+  type Inspection,
   type Metric,
   NOTES_HEADER,
   pause,
@@ -106,6 +107,11 @@ export class GatewayClient {
   /** Resolves once the file is safely stored. */
   upload({ dataset, ...request }: UploadRequest): Promise<Ingestion> {
     return this.remote.json({ ...request, method: 'POST', path: pathUnder(dataset, 'ingestions') });
+  }
+
+  /** How the file would be read, in the light of what the dataset holds. Nothing is stored. */
+  inspect({ dataset, ...request }: UploadRequest): Promise<Inspection> {
+    return this.remote.json({ ...request, method: 'POST', path: pathUnder(dataset, 'inspections') });
   }
 
   /** The bytes of an archive that holds the dataset's whole history. */

@@ -3,6 +3,7 @@ import {
   type ArchiveSummary,
   dayOption,
   type Ingestion,
+  type Inspection,
   type Metric,
   numberOption,
   type ProcessorName,
@@ -25,12 +26,17 @@ export const APPLY_OPTIONS = {
   pace: numberOption('replay history at this many days a second', { min: 0.01, max: 100_000 }, undefined),
 };
 
-export const UPLOAD_OPTIONS = {
-  name: textOption("the file's name, which gives the metric of a time series and the day of a daily report", 'NAME'),
+/** Which file a request brings. */
+const FILE_OPTIONS = {
+  name: textOption(
+    "the file's name, which gives a table's dataset, the metric of a time series and the day of a daily report",
+    'NAME',
+  ),
   source: textOption('a built-in source to load, in place of a body', 'NAME'),
-  ...APPLY_OPTIONS,
-  ...READ_OPTIONS,
 };
+
+export const UPLOAD_OPTIONS = { ...FILE_OPTIONS, ...APPLY_OPTIONS, ...READ_OPTIONS };
+export const INSPECTION_OPTIONS = { ...FILE_OPTIONS, ...READ_OPTIONS };
 
 export interface Upload {
   /** Undefined for the dataset that the file's layout feeds. */
@@ -46,6 +52,8 @@ export interface Upload {
 export interface Intake {
   /** A built-in source of several files makes several ingestions, and this gives the last. */
   upload(upload: Upload): Promise<Ingestion>;
+  /** Takes `INSPECTION_OPTIONS`, and stores nothing. Of a source with several files it reads the first. */
+  inspect(upload: Upload): Promise<Inspection>;
   /** Takes no option. The archive is verified first, so a damaged one leaves no trace. */
   import(upload: Upload): Promise<ArchiveSummary>;
   define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion>;

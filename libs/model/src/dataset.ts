@@ -72,6 +72,18 @@ export interface DatasetOutline {
 
 export const DATASET_ID = /^[a-z0-9][a-z0-9_-]{0,63}$/;
 
+/** A file's name without its extensions, in the letters that an id may have. Undefined when it has none of those. */
+export function datasetIdOf(fileName: string): string | undefined {
+  const stem = fileName.replace(/^.*[/\\]/s, '').replace(/(\.[a-z][a-z0-9]{1,6})?(\.(gz|zip))?$/i, '');
+  const plain = stem.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
+  const id = plain
+    .replace(/[^a-z0-9_-]+/g, '-')
+    .replace(/^[_-]+/, '')
+    .slice(0, 64)
+    .replace(/[_-]+$/, '');
+  return id || undefined;
+}
+
 export function checkDatasetId(id: string): string {
   if (DATASET_ID.test(id)) return id;
   throw new InputError(`${JSON.stringify(id)} is not a dataset id: use up to 64 lower-case letters, digits, - and _`);

@@ -18,18 +18,26 @@ function layOut(name: string, cells: readonly Cell[]): string[] {
   return [lines[0]!, '─'.repeat(width), ...lines.slice(1)].map((line) => line.padEnd(width));
 }
 
-export function renderTable({ meta, data }: QueryResult): string {
-  const columns = meta.columns.map((name) =>
+/** The lines of a table, its header first. */
+export function layOutTable(names: readonly string[], rows: readonly (readonly Cell[])[]): string[] {
+  const columns = names.map((name, i) =>
     layOut(
       printable(name),
-      data.map((row) => row[name]!),
+      rows.map((row) => row[i] ?? null),
     ),
   );
-  const lines = columns[0]!.map((_, i) =>
+  return columns[0]!.map((_, i) =>
     columns
       .map((column) => column[i])
       .join('  ')
       .trimEnd(),
+  );
+}
+
+export function renderTable({ meta, data }: QueryResult): string {
+  const lines = layOutTable(
+    meta.columns,
+    data.map((row) => meta.columns.map((name) => row[name]!)),
   );
   if (meta.r !== undefined) lines.push('', `Pearson's r: ${meta.r ?? 'none'}`);
   return `${lines.join('\n')}\n`;

@@ -1,8 +1,28 @@
 import { UPLOAD_OPTIONS } from '@epistream/ingestion';
-import { type Ingestion, pickOptions, type RawOptions, readOptions, switchOption } from '@epistream/model';
+import {
+  type Ingestion,
+  type Inspection,
+  pickOptions,
+  type RawOptions,
+  readOptions,
+  switchOption,
+} from '@epistream/model';
 import { definitionOf, SETTINGS, type Settings, uploadOf, WriteGuard } from '@epistream/service';
-import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Res, UseGuards } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
+import {
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Inject,
+  Param,
+  Post,
+  Put,
+  Query,
+  Req,
+  Res,
+  UseGuards,
+} from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { IngestionsService } from './ingestions.service';
 
 export const POST_OPTIONS = {
@@ -45,6 +65,13 @@ export class IngestionsController {
     );
     const ingestion = wait ? await this.ingestions.applied(accepted, left) : accepted;
     await reply.status(wait ? 200 : 202).send(ingestion);
+  }
+
+  @Post(['inspections', 'datasets/:id/inspections'])
+  @UseGuards(WriteGuard)
+  @HttpCode(200)
+  inspect(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Inspection> {
+    return this.ingestions.inspect(uploadOf(request, id, options));
   }
 
   @Put('datasets/:id')

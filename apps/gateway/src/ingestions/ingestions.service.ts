@@ -1,5 +1,12 @@
 import type { Intake, Upload } from '@epistream/ingestion';
-import { type Ingestion, type Metric, NotFoundError, refusalError, UnavailableError } from '@epistream/model';
+import {
+  type Ingestion,
+  type Inspection,
+  type Metric,
+  NotFoundError,
+  refusalError,
+  UnavailableError,
+} from '@epistream/model';
 import { INTAKE } from '@epistream/service';
 import { readIngestions } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
@@ -36,6 +43,10 @@ export class IngestionsService {
     const accepted = await this.intake.upload(upload);
     await this.watcher.refresh().catch(() => undefined);
     return accepted;
+  }
+
+  inspect(upload: Upload): Promise<Inspection> {
+    return this.intake.inspect(upload);
   }
 
   async define(dataset: string, metrics: readonly Metric[], signal: AbortSignal): Promise<Ingestion> {

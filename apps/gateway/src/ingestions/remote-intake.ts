@@ -1,6 +1,6 @@
 import { GatewayClient, Remote } from '@epistream/client';
 import type { Intake, Upload } from '@epistream/ingestion';
-import type { ArchiveSummary, Ingestion, Metric, ProcessorName } from '@epistream/model';
+import type { ArchiveSummary, Ingestion, Inspection, Metric, ProcessorName } from '@epistream/model';
 import { SETTINGS, type Settings } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 
@@ -21,6 +21,10 @@ export class RemoteIntake implements Intake {
 
   async upload(upload: Upload): Promise<Ingestion> {
     return (await this.awake()).upload(upload);
+  }
+
+  async inspect(upload: Upload): Promise<Inspection> {
+    return (await this.awake()).inspect(upload);
   }
 
   async import(upload: Upload): Promise<ArchiveSummary> {

@@ -1,3 +1,4 @@
+import { INSPECTION_OPTIONS } from '@epistream/ingestion';
 import { ARCHIVE_MEDIA_TYPE } from '@epistream/ingestion/archive';
 import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
 import * as documents from '@epistream/model/schemas';
@@ -12,6 +13,7 @@ const SCHEMAS = {
   Dataset: documents.dataset,
   Definition: documents.definition,
   Ingestion: documents.ingestion,
+  Inspection: documents.inspection,
   Meta: documents.meta,
   Problem: documents.problem,
   Status: documents.status,
@@ -29,6 +31,7 @@ const id = {
   schema: { type: 'string', pattern: DATASET_ID.source },
 };
 const number = { name: 'number', in: 'path', required: true, schema: { type: 'integer', minimum: 1 } };
+const file = { content: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } } };
 const guarded = { security: [{ token: [] }, {}] };
 
 function json(description: string, schema: Json): Json {
@@ -76,7 +79,16 @@ function uploadOperation(operationId: string, summary: string, parameters: Json[
   return operation('ingestions', operationId, summary, responses, {
     ...guarded,
     parameters: [...parameters, ...parametersOf(POST_OPTIONS)],
-    requestBody: { content: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } } },
+    requestBody: file,
+  });
+}
+
+function inspectionOperation(operationId: string, summary: string, parameters: Json[]): Json {
+  const responses = { 200: json('Also for a file that would be refused. Nothing is stored', ref('Inspection')) };
+  return operation('ingestions', operationId, summary, responses, {
+    ...guarded,
+    parameters: [...parameters, ...parametersOf(INSPECTION_OPTIONS)],
+    requestBody: file,
   });
 }
 
@@ -126,6 +138,10 @@ function datasetPaths(): Json {
       ),
     },
     '/v1/ingestions': { post: uploadOperation('ingest', 'Ingest a file into the dataset that its layout feeds', []) },
+    '/v1/inspections': { post: inspectionOperation('inspect', 'Say how a file would be read', []) },
+    '/v1/datasets/{id}/inspections': {
+      post: inspectionOperation('inspect-for', 'Say how a file would be read into this dataset', parameters),
+    },
     '/v1/datasets/{id}/ingestions': {
       get: operation(
         'ingestions',

@@ -5,6 +5,7 @@ import {
   type Day,
   type Ingestion,
   InputError,
+  type Inspection,
   LIMITS,
   type Logger,
   pause,
@@ -25,7 +26,7 @@ import {
   readDailyStates,
   type Store,
 } from '@epistream/store';
-import { mayHoldVintages } from '../sources/content';
+import { type FileContent, mayHoldVintages } from '../sources/content';
 import { ANOTHER_INGESTOR, Lease } from './lease';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
@@ -184,6 +185,11 @@ export class Ingestor {
       if (turn.submitted) return turn.submitted;
       await this.whenCounted(turn.ahead, deadline);
     }
+  }
+
+  /** How the file would be read into the dataset as it now stands. */
+  inspect(dataset: string | undefined, content: FileContent): Promise<Inspection> {
+    return this.readIntact(() => this.runner.inspect(dataset, content));
   }
 
   /** Also of a job that was accepted before the last start. */

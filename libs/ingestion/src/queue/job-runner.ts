@@ -2,15 +2,17 @@ import {
   FileError,
   type IngestionProgress,
   InputError,
+  type Inspection,
   type Logger,
   messageOf,
   Mutex,
   PermanentError,
 } from '@epistream/model';
-import type { ObservationLog, Store } from '@epistream/store';
+import { LocationIndex, type ObservationLog, type Store } from '@epistream/store';
+import { DatasetHead } from '../publishing/dataset-head';
 import type { Attempt } from '../publishing/log-writer';
 import { Publisher } from '../publishing/publisher';
-import { readContent } from '../sources/content';
+import { type FileContent, inspectContent, readContent } from '../sources/content';
 import type { Job, Task } from './job';
 import { type Outcome, readOutcome } from './outcome';
 import { FOUND_SOUND, type Reads } from './read-mark';
@@ -59,6 +61,14 @@ export class JobRunner {
     }
     await (task.kind === 'delete' ? this.publisher.delete(attempt) : this.publisher.closeOutsideRecords(attempt));
     return { status: 'published' };
+  }
+
+  /** It holds the file in memory as an ingestion does, and so takes its turn among them. */
+  inspect(dataset: string | undefined, content: FileContent): Promise<Inspection> {
+    return this.fileMutex.runExclusive(async () => {
+      const head = dataset === undefined ? undefined : await DatasetHead.read(this.store, dataset, this.log.partitions);
+      return inspectContent(content, await head?.outline(await LocationIndex.read(head.daily)));
+    });
   }
 
   private async publish(

@@ -4,6 +4,7 @@ import {
   checkDatasetId,
   type Ingestion,
   InputError,
+  type Inspection,
   type Metric,
   NotFoundError,
   type OptionValues,
@@ -15,17 +16,19 @@ import {
   UnavailableError,
 } from '@epistream/model';
 import type { ObservationLog } from '@epistream/store';
-import { type APPLY_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
+import { type APPLY_OPTIONS, INSPECTION_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
 import { type Content, defaultDatasetOf, namingFile } from '../sources/content';
 import { contentsOf, obtain, type Obtaining } from '../sources/obtain';
 import { checkFileBytes, saveStream } from '../sources/save-stream';
 import { NAMED_SOURCES, namedSource, type Source } from '../sources/source';
 import type { Ingestor, Submitted } from './ingestor';
 
+const MAX_INSPECTIONS = 8;
+
 export async function requireDataset(content: Content): Promise<string> {
   const dataset = await defaultDatasetOf(content);
   if (dataset !== undefined) return dataset;
-  throw new InputError('a file of this layout has no dataset of its own: name one with --dataset');
+  throw new InputError('neither the layout of the file nor its name gives a dataset: name one with --dataset');
 }
 
 /** Queues a source's files in order. */
@@ -51,6 +54,15 @@ function builtInSource(name: string): Source {
   throw new InputError(`option source must be one of ${names.join(', ')}${suggestion(name, names)}`);
 }
 
+/** Refuses what is wrong before any byte is read. Gives the built-in source that stands in for the body, if any. */
+function checkUpload({ dataset, bytes }: Upload, sourceName: string | undefined): Source | undefined {
+  const source = sourceName === undefined ? undefined : builtInSource(sourceName);
+  if (source && bytes > 0) throw new InputError('send a file or name a source, not both');
+  if (dataset !== undefined) checkDatasetId(dataset);
+  checkFileBytes(bytes);
+  return source;
+}
+
 /** Throws unless the file, one of several, is published. */
 async function requirePublished({ ingestion: { dataset, source }, finished }: Submitted): Promise<void> {
   const outcome = await finished;
@@ -63,29 +75,23 @@ async function requirePublished({ ingestion: { dataset, source }, finished }: Su
 
 /** Takes clients' requests into the ingestor's queue. */
 export class LocalIntake implements Intake {
+  private inspections = 0;
+
   constructor(
     private readonly ingestor: Ingestor,
     private readonly log: ObservationLog,
     private readonly downloadTimeoutMs: number,
   ) {}
 
-  async upload({ dataset, options: raw, body, bytes }: Upload): Promise<Ingestion> {
-    const given = readOptions(UPLOAD_OPTIONS, raw);
-    const source = given.source === undefined ? undefined : builtInSource(given.source);
-    if (source && bytes > 0) throw new InputError('send a file or name a source, not both');
-    if (dataset !== undefined) checkDatasetId(dataset);
-    checkFileBytes(bytes);
+  async upload(upload: Upload): Promise<Ingestion> {
+    const { dataset } = upload;
+    const given = readOptions(UPLOAD_OPTIONS, upload.options);
+    const source = checkUpload(upload, given.source);
     await this.assertAvailable();
     const known = dataset ?? NAMED_SOURCES.find(({ name }) => name === source?.label)?.dataset;
     await this.ingestor.checkCapacity(known, given.pace !== undefined);
 
-    const options = pickOptions(READ_OPTIONS, raw);
-    return this.ingestor.spool.receive(async (newPath) => {
-      const saveBody = async (path: string): Promise<Content> => {
-        await saveStream(body, path);
-        return { kind: 'file', path, name: given.name ?? '', options };
-      };
-      const contents = source ? await this.fetch(source, { options, newPath }) : [await saveBody(newPath())];
+    return this.receive(upload, source, given.name, async (contents) => {
       const target = dataset ?? (await requireDataset(contents[0]!));
       // The client follows only the last ingestion, so it would not hear of an earlier file's refusal.
       for (const content of contents.slice(0, -1)) {
@@ -95,10 +101,27 @@ export class LocalIntake implements Intake {
     });
   }
 
-  async import({ dataset, options, body, bytes }: Upload): Promise<ArchiveSummary> {
+  async inspect(upload: Upload): Promise<Inspection> {
+    const given = readOptions(INSPECTION_OPTIONS, upload.options);
+    const source = checkUpload(upload, given.source);
+    await this.assertAvailable();
+    // Each waits with its file on disk, and nothing else limits their number.
+    if (this.inspections >= MAX_INSPECTIONS)
+      throw new UnavailableError(`${MAX_INSPECTIONS} files are being inspected already`);
+    this.inspections++;
+    return this.receive(upload, source, given.name, async ([content]) => {
+      if (content?.kind !== 'file')
+        throw new InputError(`${given.source} is generated, so there is no file to inspect`);
+      // A file that cannot even be opened has no dataset, and its inspection says why.
+      const dataset = upload.dataset ?? (await defaultDatasetOf(content).catch(() => undefined));
+      return { ...(await this.ingestor.inspect(dataset, content)), dataset: dataset ?? null };
+    }).finally(() => this.inspections--);
+  }
+
+  async import(upload: Upload): Promise<ArchiveSummary> {
+    const { dataset, options, body } = upload;
     readOptions({}, options);
-    if (dataset !== undefined) checkDatasetId(dataset);
-    checkFileBytes(bytes);
+    checkUpload(upload, undefined);
     await this.assertAvailable();
     await this.ingestor.checkCapacity(dataset, false);
     if (dataset !== undefined) this.ingestor.assertUnused(dataset);
@@ -147,6 +170,22 @@ export class LocalIntake implements Intake {
   async assertUnstalled(): Promise<void> {
     const cause = await this.stall();
     if (cause !== undefined) throw new PermanentError(cause);
+  }
+
+  /** Brings the body, or the source's files, to disk. Those that the work does not queue are removed after it. */
+  private receive<Result>(
+    { body, options: raw }: Upload,
+    source: Source | undefined,
+    name: string | undefined,
+    work: (contents: Content[]) => Promise<Result>,
+  ): Promise<Result> {
+    const options = pickOptions(READ_OPTIONS, raw);
+    return this.ingestor.spool.receive(async (newPath) => {
+      if (source) return work(await this.fetch(source, { options, newPath }));
+      const path = newPath();
+      await saveStream(body, path);
+      return work([{ kind: 'file', path, name: name ?? '', options }]);
+    });
   }
 
   private async fetch(source: Source, obtaining: Obtaining): Promise<Content[]> {

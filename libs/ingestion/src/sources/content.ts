@@ -1,8 +1,17 @@
-import { BUILT_IN_SOURCES, detectDataset, type FileInput, READ_OPTIONS, readPublication } from '@epistream/files';
+import {
+  BUILT_IN_SOURCES,
+  detectDataset,
+  type FileInput,
+  inspectFile,
+  READ_OPTIONS,
+  readPublication,
+} from '@epistream/files';
 import {
   type DatasetOutline,
   type Day,
+  datasetIdOf,
   InputError,
+  type Inspection,
   type Metric,
   type Publication,
   type RawOptions,
@@ -61,13 +70,21 @@ export async function readContent(content: Content, context: ReadingContext): Pr
   }
 }
 
-/** The dataset that the content feeds unless the user names another; undefined for a layout that has none. */
+/** The dataset that the content feeds unless the user names another: its source's, its layout's, or its own name. */
 export async function defaultDatasetOf(content: Content): Promise<string | undefined> {
   if (content.kind === 'weekly-sample') return WEEKLY_SAMPLE;
   if (content.kind !== 'file') return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
   const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn);
   if (builtIn) return builtIn.dataset;
-  return namingRefusal(content, detectDataset(content, readOptions(READ_OPTIONS, content.options)));
+  const ofLayout = await namingRefusal(content, detectDataset(content, readOptions(READ_OPTIONS, content.options)));
+  return ofLayout ?? datasetIdOf(content.name);
+}
+
+/** Reads the file as an ingestion into a dataset with that outline would, and stores nothing. */
+export async function inspectContent(content: FileContent, outline?: DatasetOutline): Promise<Inspection> {
+  const inspection = await inspectFile(content, readOptions(READ_OPTIONS, content.options), { outline });
+  const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn);
+  return { ...inspection, dataset: builtIn?.dataset ?? inspection.dataset ?? datasetIdOf(content.name) ?? null };
 }
 
 /** Told from the header alone: no built-in layout has vintages, and a file that cannot be opened makes one refusal. */

@@ -1,6 +1,7 @@
 // The JSON documents of the HTTP API. OpenAPI is made from these schemas, and `api.ts` infers their types.
 import { z } from 'zod';
 import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
+import { inspectionOf } from './inspection';
 import { byProcessor, PROCESSORS } from '../processors';
 
 const count = z.number().meta({ type: 'integer' });
@@ -165,3 +166,5 @@ export const archive = z.object({
   ingestions: count.describe('Refused ones included'),
   changes: count.describe('Cells added, revised or withdrawn, over all of them'),
 });
+
+export const inspection = inspectionOf(metric);

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { type Inspection, ROLE_FLAGS } from '../inspection';
+import type { Metric } from '../metric';
+
+const texts = z.array(z.string());
+const count = z.number().meta({ type: 'integer' });
+const day = z.string().meta({ format: 'date' });
+const flags = z.record(z.string(), texts);
+const givenRoles = Object.keys(ROLE_FLAGS) as (keyof typeof ROLE_FLAGS)[];
+
+/** `Inspection` explains the fields. */
+export function inspectionOf(metric: z.ZodType<Metric>): z.ZodType<Inspection> {
+  return z.object({
+    layout: z.string().nullable().describe('Null for a table in no built-in layout'),
+    dataset: z.string().nullable().describe('The dataset that it would feed'),
+    summary: z.string(),
+    refusal: z.string().nullable().describe('Why ingesting it would fail'),
+    columns: z.array(
+      z.object({
+        name: z.string(),
+        role: z.enum([...givenRoles, 'filter', 'coordinate', 'read']),
+        reason: z.string(),
+        examples: texts,
+        roles: z.array(z.enum(givenRoles)).describe('The roles that its values allow'),
+      }),
+    ),
+    sample: z.array(texts).describe('The first rows; none of a line list'),
+    doubts: z.array(
+      z.object({
+        question: z.string(),
+        blocking: z.boolean().describe('The file is refused until a choice is made; otherwise the first was taken'),
+        choices: z.array(z.object({ label: z.string(), flags })),
+      }),
+    ),
+    flags: flags.describe('The options that repeat the reading'),
+    metrics: z.array(metric),
+    extent: z
+      .object({ locations: count, firstDay: day.nullable(), lastDay: day.nullable(), vintages: count })
+      .nullable(),
+    warnings: texts,
+  });
+}
