@@ -4,6 +4,7 @@ import { monthFigures } from '@epistream/statistics';
 import { monthlyResults, ResultReader, type YearCoverage, yearsOf } from '@epistream/store';
 import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
+import { notePartialCountries } from './partial-countries';
 import { partialPeriodNote } from './period-notes';
 import type { ChosenMetric } from './strata';
 import { summariesOf } from './summaries';
@@ -101,6 +102,7 @@ export async function noteCoverage(
   areas: readonly Area[],
   grouping?: 'countries' | 'one',
 ): Promise<void> {
+  await notePartialCountries(view, areas);
   const shared = areas.filter(({ locations }) => locations.length > 1);
   const isCumulative = metric.kind === 'cumulative';
   const needed = (isCumulative ? areas : shared).flatMap(({ locations }) => locations);
@@ -188,6 +190,7 @@ export async function surveyed(
     partial.add(figures);
     if (figures.area.locations.length > 1) reporting.add(figures.area, [...figures.reporting.subarray(0, end)], when);
   }
+  await notePartialCountries(view, areas);
   partial.note(view);
   reporting.note(view);
   if (metric.kind === 'cumulative') {

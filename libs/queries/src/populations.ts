@@ -7,10 +7,10 @@ import {
   bundledProvincePopulation,
   isUnknownLabel,
   lineageOf,
-  subdivisionsOf,
 } from '@epistream/places';
 import type { MetricExtent } from '@epistream/store';
 import { attributeOf } from './areas';
+import { provinceCover } from './partial-countries';
 import { type ChosenMetric, partsOf } from './strata';
 import type { View } from './view';
 
@@ -54,13 +54,6 @@ function sumOfAttributes(names: readonly string[]): Denominators {
 
 const ownBundled = eachWithItsOwn((location) => denominatorOf(bundledPopulation(location)));
 
-function coversCountry(parts: readonly Location[]): boolean {
-  const { country } = lineageOf(parts[0]!);
-  const provinces = country ? subdivisionsOf(country.code).filter(({ level }) => level === 'province') : [];
-  const present = new Set(parts.map((part) => lineageOf(part).province));
-  return provinces.length > 0 && provinces.filter((one) => present.has(one)).length >= LEAST_COVER * provinces.length;
-}
-
 /**
  * Each location's own bundled population. Parts that cover a province or a country share its population where not all
  * have their own, so that Canada's provinces give a figure for Canada and a state keeps its unassigned cases. Where
@@ -82,7 +75,7 @@ function bundled(metric: MetricExtent, all: readonly Location[]): Denominators {
       if (isWhole) for (const location of group) found.set(location, whole);
     }
     for (const [name, group] of groupBy(members, ({ country }) => country)) {
-      if (group.length < byCountry.get(name)!.length || !coversCountry(group)) continue;
+      if (group.length < byCountry.get(name)!.length || !(provinceCover(group) >= LEAST_COVER)) continue;
       const mainland = group.filter((location) => !lineageOf(location).dependency);
       const whole = denominatorOf(bundledCountryPopulation(group[0]!), true);
       if (!whole || mainland.some((location) => found.has(location))) continue;

@@ -60,6 +60,9 @@ async function perHead(
     if (isMean) for (const [location, { size, isShared }] of found) if (isShared || !size) found.delete(location);
     for (const denominator of found.values()) used.push(denominator);
     for (const location of locations) if (!found.has(location)) lacking.push(location);
+    if (metric.missing === 'zero' && new Set(found.values()).size > 1) {
+      view.note(`places that the file never lists add nothing to the ${per}, so an area's figure may be too high`);
+    }
     const sizeOf = (location: Location): number => found.get(location)?.size ?? 0;
     const totals = fraction((location) => {
       const denominator = found.get(location);

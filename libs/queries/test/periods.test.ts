@@ -191,4 +191,26 @@ describe('notes', () => {
     const rate = dailyFigures('Kenya', '2025-01-04', [1], { metric: 'cases_per_million' });
     expect(await notesOf(rate, 'daily')).toEqual([expect.stringContaining('looks like a rate')]);
   });
+
+  it('say that a country which the file never names is only partly there', async () => {
+    const facts = (...ids) => Object.fromEntries(ids.map((id) => [id, { country: 'United Kingdom' }]));
+    const fileWith = (...ids) => fileOf(DAILY, Object.fromEntries(ids.map((id) => [id, steady(28)])), facts(...ids));
+    expect(await notesOf(fileWith('England'), 'monthly-means')).toEqual([
+      'the dataset has only part of United Kingdom: England',
+    ]);
+    expect(await notesOf(fileWith('England'), 'series')).toEqual([]);
+    expect(await notesOf(fileWith('England', 'Scotland', 'Wales', 'Northern Ireland'), 'monthly-means')).toEqual([]);
+  });
+
+  it('say that places with no cases are missing from the population of a file that lists only cases', async () => {
+    const file = fileOf({ ...DAILY, missing: 'zero' }, { Kenya: steady(1), Peru: steady(1) });
+    const notes = await notesOf(file, 'daily', { by: 'world', per: 'population' });
+    expect(notes).toContainEqual(expect.stringContaining('never lists add nothing to the population'));
+  });
+
+  it('say why weekly-stats has no rows for places with no continent', async () => {
+    expect(await notesOf(fileOf(DAILY, { All: steady(7) }), 'weekly-stats')).toEqual([
+      expect.stringContaining('no location has a continent'),
+    ]);
+  });
 });

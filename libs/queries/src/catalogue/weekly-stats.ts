@@ -56,6 +56,9 @@ export const weeklyStats = defineQuery({
   async run(view, options) {
     const metric = view.metric(options.metric);
     const locations = await view.locations();
+    if (locations.length > 0 && locations.every(({ continent }) => continent === null)) {
+      view.note('no location has a continent, so there are no rows; series gives weekly figures for any location');
+    }
     noteSpreading(view, metric, 'day');
     if (options.weeks !== 'pooled') {
       noteOwnWeeks(view, metric, options.weeks);

@@ -1,0 +1,30 @@
+import { groupBy, listSome, type Location } from '@epistream/model';
+import { lineageOf, subdivisionsOf } from '@epistream/places';
+import type { Area } from './areas';
+import type { View } from './view';
+
+/** The share of its country's provinces that the locations lie in. NaN when the gazetteer knows of none. */
+export function provinceCover(parts: readonly Location[]): number {
+  const { country } = lineageOf(parts[0]!);
+  const provinces = country ? subdivisionsOf(country.code).filter(({ level }) => level === 'province') : [];
+  const present = new Set(parts.map((part) => lineageOf(part).province));
+  return provinces.filter((one) => present.has(one)).length / provinces.length;
+}
+
+/**
+ * A file of England alone gives an area called United Kingdom, which the file never named. Says so for each country
+ * of which the dataset has under half the provinces.
+ */
+export async function notePartialCountries(view: View, areas: readonly Area[]): Promise<void> {
+  const isUnnamed = ({ name, locations }: Area): boolean =>
+    locations.every(({ id, country }) => country === name && id !== name && !id.startsWith(`${name}/`));
+  const unnamed = areas.filter(isUnnamed);
+  if (unnamed.length === 0) return;
+  const byCountry = groupBy(await view.snapshot.locations(false), ({ country }) => country);
+  for (const { name } of unnamed) {
+    const parts = byCountry.get(name)!.filter(({ aggregate }) => !aggregate);
+    if (!parts.some((part) => lineageOf(part).province) || !(provinceCover(parts) < 0.5)) continue;
+    const ids = parts.map(({ id }) => id);
+    view.note(`the dataset has only part of ${name}: ${listSome(ids, 3)}`);
+  }
+}
