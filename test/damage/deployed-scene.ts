@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { GatewayClient } from '@epistream/client';
 import { AWAITED_PROCESSORS, type Publication } from '@epistream/model';
-import { Backends, readSettings, runApplication } from '@epistream/service';
+import { readSettings, runApplication } from '@epistream/service';
 import { APPLICATIONS } from '../../apps/cli/src/applications';
 import { examineDeployment } from '../../apps/cli/src/doctor/examine-deployment';
 import { Findings } from '../../apps/cli/src/doctor/findings';
@@ -113,8 +113,8 @@ export class DeployedScene {
     );
   }
 
-  /** Readiness, the doctor and every error of the gateway come to name the cause. */
-  async refuses(): Promise<void> {
+  /** Readiness, the doctor and every error of the gateway come to name the cause. Reads fail if the store is gone. */
+  async refuses({ reads = false } = {}): Promise<void> {
     const { judge } = this;
     let said: string[];
     await eventually(
@@ -122,6 +122,7 @@ export class DeployedScene {
       async () => {
         await judge.ask();
         said = await this.complaints();
+        if (reads && judge.errors.length === 0) return false;
         return said.some((text) => judge.cause.test(text)) && judge.errors.every((text) => judge.cause.test(text));
       },
     );
@@ -136,9 +137,8 @@ export class DeployedScene {
   }
 
   async doctor(): Promise<Findings['all']> {
-    const backends = new Backends(readSettings(this.env), silent);
     const findings = new Findings();
-    await examineDeployment(backends, findings, false).finally(() => backends.onApplicationShutdown());
+    await examineDeployment(readSettings(this.env), findings, false);
     return findings.all;
   }
 
@@ -168,7 +168,7 @@ export class DeployedScene {
   }
 
   logs(): string {
-    return [...this.lines.slice(-40), this.gateway?.output()].join('\n');
+    return [...this.lines.slice(-25), this.gateway?.output()].join('\n');
   }
 
   async close(): Promise<void> {

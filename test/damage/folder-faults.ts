@@ -42,13 +42,18 @@ export class FolderScene {
   async fill(): Promise<Buffer> {
     await this.start();
     await this.judge.ingest(this.files[0]);
+    await this.untilIdle();
+    const earlier = readFileSync(this.store);
+    await this.judge.ingest(this.files[1]);
+    await this.untilIdle();
+    return earlier;
+  }
+
+  private async untilIdle(): Promise<void> {
     await eventually(
       () => 'the queue is empty',
       async () => readdirSync(join(this.folder, 'queue')).length === 0,
     );
-    const earlier = readFileSync(this.store);
-    await this.judge.ingest(this.files[1]);
-    return earlier;
   }
 
   doctor() {

@@ -15,7 +15,7 @@ const LONGEST_WAIT_MS = 120_000;
 
 /** What a deployment says while it mends itself, or while a server or a service is away. */
 const ON_THE_WAY =
-  /being rebuilt|Redis has restarted|(Redis|Kafka) is unavailable|ingestor|changed in the middle|its state was lost/;
+  /being rebuilt|Redis has restarted|(Redis|Kafka) is unavailable|ingestor|is starting|changed in the middle|its state was lost/;
 
 export interface Tally {
   /** Answers that equalled the batch computation. */

@@ -57,7 +57,7 @@ function flippingTheLog(part: 'records' | 'header') {
     scene.lines.push(`flipping bit ${bit} of ${statSync(path).size} bytes`);
     flipBit(path, bit);
     await scene.call('flushall');
-    await scene.refuses();
+    await scene.refuses({ reads: true });
     flipBit(path, bit);
     await scene.recovers();
   };
@@ -139,7 +139,7 @@ export const KAFKA_FAULTS: Record<string, (scene: DeployedScene) => Promise<void
     assert.ok(await scene.judge.ask(), 'the only copy is still there');
     await scene.call('flushall');
     await scene.start();
-    await scene.refuses();
+    await scene.refuses({ reads: true });
   },
 
   async 'the start of the log deleted'(scene) {
@@ -154,7 +154,7 @@ export const KAFKA_FAULTS: Record<string, (scene: DeployedScene) => Promise<void
     await scene.refuses();
     assert.ok(await scene.judge.ask(), 'what Redis holds can still be read');
     await scene.call('flushall');
-    await scene.refuses();
+    await scene.refuses({ reads: true });
   },
 
   async 'partitions added, and Redis emptied'(scene) {
@@ -197,12 +197,16 @@ export const KAFKA_FAULTS: Record<string, (scene: DeployedScene) => Promise<void
     const transaction = await producer.transaction();
     const [record] = recordsOf(DATASET, scene.files[0]);
     await transaction.send({ topic: outsider.topic, messages: [keyed({ ...record, values: { cases: 1e6 } })] });
-    assert.ok(await scene.turnsAway(scene.files[2]));
+    assert.ok(await scene.turnsAway(scene.files[2]), 'the file waits in the queue');
     await scene.refuses();
-    const metrics = await metricsOf({ url: scene.env.EPISTREAM_INGESTOR_URL });
-    assert.equal(metrics.ready, 0);
-    assert.ok(
-      metrics['lag_records{processor="daily"}'] > 0 && metrics[`unapplied_age_seconds{dataset="${DATASET}"}`] > 0,
+    let metrics;
+    await eventually(
+      () => `three alerts can tell: ${JSON.stringify(metrics)}`,
+      async () => {
+        metrics = await metricsOf({ url: scene.env.EPISTREAM_INGESTOR_URL });
+        const age = metrics[`unapplied_age_seconds{dataset="${DATASET}"}`];
+        return metrics.ready === 0 && metrics['lag_records{processor="daily"}'] > 0 && age > 0;
+      },
     );
     await transaction.abort();
     await scene.recovers(null);

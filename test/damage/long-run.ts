@@ -1,7 +1,7 @@
 import { countOf, formatCount, groupBy, messageOf, sumOf } from '@epistream/model';
 import pLimit from 'p-limit';
 import type { Tally } from './judge';
-import { canRun, damageOf, damageRun, startSharedKafka } from './run';
+import { canRun, damageOf, damageRun, needsKafka, startSharedKafka } from './run';
 
 /** A seed spends most of its time waiting. */
 const AT_ONCE = 5;
@@ -9,8 +9,8 @@ const AT_ONCE = 5;
 /** Prints each seed's outcome and the counts by fault. True when none failed. */
 export async function runDamage(allSeeds: readonly number[]): Promise<boolean> {
   const seeds = allSeeds.filter(canRun);
-  const kafka = await startSharedKafka();
-  process.once('SIGINT', () => void kafka.stop().finally(() => process.exit(130)));
+  const kafka = seeds.some(needsKafka) ? await startSharedKafka() : undefined;
+  process.once('SIGINT', () => void Promise.resolve(kafka?.stop()).finally(() => process.exit(130)));
   const passed: (Tally & { seed: number })[] = [];
   await pLimit(AT_ONCE).map(seeds, async (seed) => {
     try {
@@ -23,7 +23,7 @@ export async function runDamage(allSeeds: readonly number[]): Promise<boolean> {
       console.log(`${messageOf(error)}\nTo try it again: npm run chaos -- --damage --runs 1 --seed ${seed}`);
     }
   });
-  await kafka.stop();
+  await kafka?.stop();
 
   const total = (runs, figure) => formatCount(sumOf(runs, (run) => run[figure]));
   const row = (name, ...figures) => console.log(name.padEnd(40) + figures.map((one) => `${one}`.padStart(9)).join(''));

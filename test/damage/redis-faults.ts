@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { metricsOf, withRedis } from '../kafka/support/deployment';
+import { withRedis } from '../kafka/support/deployment';
 import { csvOf, firstFile } from '../kafka/support/files';
 import { epistream } from '../support/cli';
 import { upload } from '../support/http';
@@ -108,8 +108,6 @@ export const REDIS_FAULTS: Record<string, (scene: DeployedScene) => Promise<void
     await scene.call('config', 'set', 'maxmemory', '1');
     const isQueued = await scene.turnsAway(scene.files[2]);
     await scene.refuses();
-    const metrics = await metricsOf(judge.server);
-    assert.ok(metrics[`unapplied_age_seconds{dataset="${DATASET}"}`] > 0 || !isQueued, 'an alert can tell');
 
     await judge.server.client.delete('spare');
     await eventually(

@@ -16,6 +16,7 @@ const FAULTS = { ...DEPLOYED_FAULTS, ...FOLDER_FAULTS, ...DISK_FAULTS };
 /** Seeds take these in turn. */
 export const DAMAGE = Object.keys(FAULTS);
 export const damageOf = (seed: number): string => DAMAGE[(seed - 1) % DAMAGE.length];
+export const needsKafka = (seed: number): boolean => damageOf(seed) in DEPLOYED_FAULTS;
 export const canRun = (seed: number): boolean => canMountDisks || !(damageOf(seed) in DISK_FAULTS);
 
 /** Seeds reach into its files, so it cannot be in a container. Its cleaner compacts a topic at once. */
@@ -31,7 +32,7 @@ export async function damageRun(kafka: SharedKafka, seed: number): Promise<Tally
   const folder = temporaryFolder();
   const judge = new Judge();
   const parts = [folder, judge, editions(3, seed), seededRandom(seed)] as const;
-  const scene = name in DEPLOYED_FAULTS ? new DeployedScene(kafka, ...parts) : new FolderScene(...parts);
+  const scene = needsKafka(seed) ? new DeployedScene(kafka, ...parts) : new FolderScene(...parts);
   try {
     await scene.open();
     await FAULTS[name](scene);

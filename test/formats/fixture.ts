@@ -11,9 +11,10 @@ export function fixturesOf(runtime) {
     .map((name) => [name, JSON.parse(gunzipSync(readFileSync(new URL(name, folder))).toString())]);
 }
 
-export function writeFixture(format, runtime, fixture) {
+/** Only a format that has not been released may have its fixtures replaced. */
+export function writeFixture(format, runtime, fixture, replace = false) {
   writeFileSync(new URL(`format-${format}-${runtime}.json.gz`, folder), gzipSync(JSON.stringify(fixture)), {
-    flag: 'wx',
+    flag: replace ? 'w' : 'wx',
   });
 }
 

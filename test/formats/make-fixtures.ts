@@ -1,5 +1,6 @@
 // Stores generated data in both runtimes, and saves the state with the answers that it gave.
 // Run once for each new format: npm run build && npx tsx test/formats/make-fixtures.ts
+// Until that format is released, --replace makes its fixtures again.
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
@@ -98,7 +99,8 @@ async function deployedFixture(folder) {
   }
 }
 
+const replace = process.argv.includes('--replace');
 const scratch = mkdtempSync(join(tmpdir(), 'epistream-'));
-writeFixture(FORMAT_VERSION, 'embedded', await embeddedFixture(join(scratch, 'embedded')));
-writeFixture(FORMAT_VERSION, 'deployed', await deployedFixture(join(scratch, 'deployed')));
+writeFixture(FORMAT_VERSION, 'embedded', await embeddedFixture(join(scratch, 'embedded')), replace);
+writeFixture(FORMAT_VERSION, 'deployed', await deployedFixture(join(scratch, 'deployed')), replace);
 rmSync(scratch, { recursive: true });

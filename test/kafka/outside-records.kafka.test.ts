@@ -117,6 +117,17 @@ describeWithBackends("other producers' records", (backends) => {
     });
   });
 
+  it('are set aside together when their batch would unpack to more than the limit, and block nothing', async () => {
+    await system.client.define('bloated', CASES);
+    const key = 'bloated/Peru';
+    await system.outsider.send([{ key, value: Buffer.alloc(65 * 2 ** 20, ' ') }], CompressionTypes.GZIP);
+    const records = [report('bloated', 'Peru', 10, 4)];
+    await system.outsider.send(records.map(keyed));
+    await expectApplied('bloated', records);
+    const reasons = (await system.outsider.read('dead-letters')).map(({ headers }) => headers['epistream-reason']);
+    expect(reasons).toContainEqual(expect.stringContaining('cannot be unpacked: it holds over 64 MiB'));
+  });
+
   it('count when their transaction commits, and never when it aborts', async () => {
     const { outsider, client } = system;
     await client.define('deals', CASES);

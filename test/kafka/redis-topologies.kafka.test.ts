@@ -7,6 +7,7 @@ import { LOOPBACK } from '../../deploy/local/ports';
 import { startServer } from '../../deploy/local/server';
 import { missingForRedis } from '../../deploy/local/tools';
 import { describeWithBackends } from '../support/backends';
+import { epistream } from '../support/cli';
 import { ask, ingestionsOf, until, withRedis } from './support/deployment';
 import { editions } from './support/files';
 import { describeUnlessMissing, sharedDeployment, suiteFolder } from './support/suites';
@@ -94,6 +95,23 @@ describeWithBackends('the services', ({ brokers }) => {
         const { ingestion } = await until('a file is accepted', () => system.upload('spread', files[1]));
         expect(ingestion).toBe(3);
       });
+
+      it('clear their own namespace on every node, and no other key', async () => {
+        await system.complete('spread');
+        const keysLike = async (pattern) => await Promise.all(nodes.map((node) => call(node, 'keys', pattern)));
+        for (const [i, heads] of (await keysLike('{*}')).entries()) {
+          // Keys with the same tag live on the same node.
+          for (const head of heads) await call(nodes[i], 'mset', `${head}:stray`, 'ours', `theirs${head}`, 'theirs');
+        }
+        const theirs = (await keysLike('theirs*')).map((keys) => keys.sort());
+        expect(theirs.filter((keys) => keys.length > 0).length).toBeGreaterThan(1);
+        expect(await epistream(['rebuild', '--clear'], { env: system.env })).toMatchObject({ code: 0 });
+        expect((await keysLike('*:stray')).flat()).toEqual([]);
+        expect((await keysLike('theirs*')).map((keys) => keys.sort())).toEqual(theirs);
+        await until('all is restored', async () =>
+          checkTables(system.client, 'spread', await ledgerOf(...files, files[1])),
+        );
+      });
     });
 
     describe('behind Sentinel', () => {
@@ -106,7 +124,8 @@ describeWithBackends('the services', ({ brokers }) => {
         replica = await startRedis({ folder: join(folder, 'replica'), args: [...args, ...following] });
         await until('the replica follows', async () => /state=online/.test(await call(primary, 'info', 'replication')));
         sentinel = await startSentinel(join(folder, 'sentinel'), [
-          'requirepass for-the-sentinel',
+          'user default off',
+          'user watcher on >for-the-sentinel allchannels +@all',
           `sentinel monitor main ${LOOPBACK} ${primary.port} 1`,
           `sentinel auth-pass main ${PASSWORD}`,
           'sentinel down-after-milliseconds main 1500',
@@ -119,6 +138,7 @@ describeWithBackends('the services', ({ brokers }) => {
         EPISTREAM_REDIS_MODE: 'sentinel',
         EPISTREAM_REDIS_PASSWORD: PASSWORD,
         EPISTREAM_REDIS_SENTINEL_NAME: 'main',
+        EPISTREAM_REDIS_SENTINEL_USERNAME: 'watcher',
         EPISTREAM_REDIS_SENTINEL_PASSWORD: 'for-the-sentinel',
       };
       const system = sharedDeployment(backends, { env });

@@ -27,8 +27,8 @@ describeUnlessMissing('two brokers', missingTools(), () => {
   });
   afterAll(() => Promise.all([first?.kill(), second?.kill(), redis?.kill()]));
 
-  function openTopics(namespace) {
-    const settings = { brokers: [first.brokers], namespace, partitions: PARTITIONS, replicationFactor: 2 };
+  function openTopics(namespace, replicationFactor = 2) {
+    const settings = { brokers: [first.brokers], namespace, partitions: PARTITIONS, replicationFactor };
     const topics = new Topics({ ...settings, sessionTimeoutMs: 10_000 }, silent);
     onTestFinished(() => topics.close());
     return topics;
@@ -73,6 +73,23 @@ describeUnlessMissing('two brokers', missingTools(), () => {
     );
     const after = await sendToAll();
     expect(after.map((end, partition) => end > before[partition])).toEqual(Array(PARTITIONS).fill(true));
+  });
+
+  it('with a third, take no write that only one of three replicas would have', async () => {
+    const properties = { ...PROPERTIES, 'node.id': 3 };
+    const third = await startKafka({ folder: join(folder, 'third'), properties, joins: first.cluster });
+    onTestFinished(third.kill);
+    const topics = openTopics(uniqueNamespace(), 3);
+    const send = () => topics.sender.send(topics.observations, [{ partition: 0, key: null, value: 'x' }]);
+    await until('the topics exist', () => topics.ensure());
+    await expect.poll(() => topics.warnings()).toEqual([]);
+    await topics.audit();
+    await third.stop();
+    await until('a send succeeds with one broker away', () => send().then(() => true));
+    await second.stop();
+    await expect.poll(() => send().catch(String)).toMatch(/fewer in-sync replicas.*bring the brokers back/);
+    await withAdmin(topics, (admin) => admin.deleteTopics({ topics: [topics.observations, topics.changes] }));
+    await second.start();
   });
 
   it('give the batch answer when one stops, returns and is killed, each time during a replay', async () => {

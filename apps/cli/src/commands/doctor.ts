@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { countOf, InputError, readOptions } from '@epistream/model';
-import { Backends, createLogger, readSettings, unknownSettings } from '@epistream/service';
+import { readSettings, unknownSettings } from '@epistream/service';
 import type { Command } from 'commander';
-import { examineDeployment } from '../doctor/examine-deployment';
 import { examineFolder, examineQueue } from '../doctor/examine-folder';
 import { type Finding, Findings } from '../doctor/findings';
 import { storePathIn } from '../embedded/data-folder';
@@ -22,7 +21,7 @@ function isEmbeddedFolder(folder: string): boolean {
 /** Examines the folder that is named, or else the deployment that the settings name, or else the default folder. */
 export async function doctor(command: Command): Promise<void> {
   const { data, quick, format } = readOptions(DOCTOR_OPTIONS, givenFlags(command, DOCTOR_OPTIONS));
-  const settings = readSettings({ ...process.env, EPISTREAM_LOG_LEVEL: 'silent' });
+  const settings = readSettings(process.env);
   const folder = resolve(data ?? settings.DATA);
   const queue = join(folder, 'ingestor');
   const namesServers = Object.entries(process.env).some(
@@ -38,8 +37,7 @@ export async function doctor(command: Command): Promise<void> {
   } else {
     if (existsSync(queue)) await examineQueue(queue, findings);
     if (data === undefined || namesServers) {
-      const backends = new Backends(settings, createLogger('doctor', settings));
-      await examineDeployment(backends, findings, quick).finally(() => backends.onApplicationShutdown());
+      await (await import('../doctor/examine-deployment')).examineDeployment(settings, findings, quick);
     }
   }
 

@@ -8,7 +8,7 @@ import {
 } from '@epistream/adapters/kafka';
 import { OUT_OF_MEMORY_REMEDY } from '@epistream/adapters/redis';
 import { AWAITED_PROCESSORS, countOf, formatCount, pause, PermanentError, PROCESSORS } from '@epistream/model';
-import type { Backends } from '@epistream/service';
+import { Backends, createLogger, type Settings } from '@epistream/service';
 import {
   CheckedStore,
   FORMAT_VERSION,
@@ -135,8 +135,7 @@ async function examineServices({ topics }: Backends, store: Store, findings: Fin
   return findings.all.length > before ? undefined : `all are at work, on ${countOf(statuses.size, 'dataset')}`;
 }
 
-/** Changes nothing. `quick` leaves out the reading of every record and every value. */
-export async function examineDeployment(backends: Backends, findings: Findings, quick: boolean): Promise<void> {
+async function examine(backends: Backends, findings: Findings, quick: boolean): Promise<void> {
   const { topics, redis } = backends;
   // Unlike the services' own, it reports no damage, which would set off a rebuild.
   const store = new CheckedStore(redis, { remedy: DAMAGE_REMEDY });
@@ -169,4 +168,10 @@ export async function examineDeployment(backends: Backends, findings: Findings, 
     findings.add('topics', 'warning', `${text}, and records on the others are sent on: add no more`);
   });
   await findings.check('services', () => examineServices(backends, store, findings));
+}
+
+/** Changes nothing. `quick` leaves out the reading of every record and every value. */
+export async function examineDeployment(settings: Settings, findings: Findings, quick: boolean): Promise<void> {
+  const backends = new Backends(settings, createLogger('doctor', { ...settings, LOG_LEVEL: 'silent' }));
+  await examine(backends, findings, quick).finally(() => backends.onApplicationShutdown());
 }

@@ -93,6 +93,8 @@ export class LmdbStore implements DurableStore {
    */
   findFault(): string | undefined {
     const witnessed = witnessedCommits(this.path);
+    // A server may be at work on the file, and the walk must not be older than the note.
+    this.database.resetReadTxn();
     const { record, digest } = this.walk();
     if ((record?.commits ?? 0) < witnessed)
       return `it holds ${record?.commits ?? 0} of the ${witnessed} commits that were made`;
