@@ -5,7 +5,8 @@ import { isAllAges } from './age-bands';
 
 const AGE = /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|edad(es)?|idades?|etari[ao])\b/;
 const SEX = /\b(sex(es?|os?)?|genders?|geschlecht(er)?|sess[oi]|genere|generos?)\b/;
-const GROUPS = /^((groups?|gruppen|groupes|gruppi|grupos|categories|types|subtypes|causes|persons|people|years) ?)*$/;
+const GROUPS =
+  /^((groups?|gruppen|groupes|gruppi|grupos|categories|types|subtypes|causes|persons|people|years|results|data) ?)*$/;
 const BOTH_SEXES = /^(both|persons?|people|t|b|mf|m f|(les )?deux|beide|entrambi|ambos)( sex\w*| genders)?$/;
 const UNKNOWN = /^(unk|un|u|na|n\/a|nd|ns|nk|not (available|given))$/i;
 
@@ -18,6 +19,8 @@ function wordsOf(text: string): string {
 /** Ages and sexes divide the same people, so their counts add up. Nothing says that of any other column. */
 export function traitOf(column: string): 'age' | 'sex' | undefined {
   const words = wordsOf(column);
+  // Such a column says how ages are banded or counted, and the same people are under each of its labels.
+  if (/\b(type|typ|unit|scheme|system)\b/.test(words)) return undefined;
   return AGE.test(words) ? 'age' : SEX.test(words) ? 'sex' : undefined;
 }
 

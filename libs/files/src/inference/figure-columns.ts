@@ -69,6 +69,7 @@ export function numericColumns(draft: Draft, columns: readonly ColumnProfile[]):
       (TIME.calendar.test(words) && !FIGURE.generic.test(words))
     )
       return false;
+    if (ROW.bookkeeping.test(words) && !FIGURE.generic.test(words)) return false;
     if (PLACE.coordinate.test(words) || (ROW.measured.test(words) && !isNamedAsFigure(column))) return false;
     if (!namesPopulation(name)) return true;
     draft.assign(column, 'attribute', 'a population');

@@ -3,7 +3,8 @@ import { FileError, groupBy, measureOf, meaningOf, type Metric, publicNameOf, st
 import { traitOf } from '@epistream/places';
 import { BLANK, type Cells, type Quantity, type Slice } from '../long-table/cells';
 import type { FigureFlag } from '../long-table/columns';
-import { figureFlagOf, flagNameOf, periodEnds } from '../long-table/figures';
+import { figureFlagOf, flagNameOf } from '../long-table/figures';
+import { periodEnds } from '../long-table/run-maker';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { storedTexts } from './recall';
@@ -127,6 +128,20 @@ function speaks(words: string): boolean {
   return [FIGURE.count, FIGURE.rate, FIGURE.level, FIGURE.incidence].some((pattern) => pattern.test(words));
 }
 
+const ASIDE = 3;
+
+/** From 0 for cases, through other events and what the vocabulary lacks, to what is only beside the point. */
+function subjectOf(words: string): number {
+  if (FIGURE.denominator.test(words) || FIGURE.change.test(words)) return ASIDE;
+  if ([FIGURE.cases, FIGURE.generic, FIGURE.whole].some((pattern) => pattern.test(words))) return 0;
+  return FIGURE.events.test(words) ? 1 : 2;
+}
+
+/** Such figures may be estimates or means, and so fractions do not make them rates. */
+function namesPeople(words: string): boolean {
+  return FIGURE.events.test(words) || FIGURE.level.test(words);
+}
+
 function flagOf(metric: Metric): FigureFlag {
   return metric.kind === 'cumulative' ? 'cumulative' : measureOf(metric);
 }
@@ -218,7 +233,7 @@ export class Meanings {
       if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
     }
     const isFresh = FIGURE.fresh.test(words);
-    if (!isWhole && !isCounted && !FIGURE.level.test(words)) return { flag: 'rate', reason: 'it holds fractions' };
+    if (!isWhole && !namesPeople(wordsOf(name))) return { flag: 'rate', reason: 'it holds fractions' };
     if (tally.startsAgain && (FIGURE.cumulative.test(words) || (tally.seldomFalls && !isFresh))) {
       draft.warn(
         `${quote(name)} is a total that starts again from time to time, so it was read as a level and is never added over time`,
@@ -236,23 +251,25 @@ export class Meanings {
       return { flag: 'level', reason: 'a rolling sum or mean' };
     if (isFresh && !/\b(current|active)/.test(words))
       return { flag: 'count', reason: 'its name says that the events are new' };
-    const isLevel = FIGURE.level.test(words);
-    if (tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {
+    // Rows that have their own start and end say themselves what they add up.
+    const isSpread = this.cells.stamps.some(({ first, last }) => first < last);
+    const accumulates = tally.accumulates && !isSpread;
+    const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words);
+    if (accumulates && tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {
       const rival = FIGURE.total.test(words) ? undefined : { flag: 'count' as const, isEven: false };
       return { flag: 'cumulative', reason: 'its figures hardly ever fall', ...(rival && { rival }) };
     }
     if (isLevel) return { flag: 'level', reason: 'its name speaks of a stock' };
-    if (tally.accumulates && FIGURE.total.test(words))
-      return { flag: 'cumulative', reason: 'a total that does not fall' };
+    if (accumulates && FIGURE.total.test(words)) return { flag: 'cumulative', reason: 'a total that does not fall' };
     // Tables with a column for each date hold running totals as often as not.
-    if (tally.accumulates) {
+    if (accumulates && tally.rises > 1) {
       return {
         flag: 'count',
         reason: 'its figures are too few to show more',
         rival: { flag: 'cumulative', isEven: tally.rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
       };
     }
-    if (tally.longest === 1 && FIGURE.total.test(words)) {
+    if (tally.longest === 1 && !isSpread && FIGURE.total.test(words)) {
       return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };
     }
     return { flag: 'count', reason: isCounted ? 'its name speaks of events' : 'it holds whole numbers' };
@@ -270,19 +287,17 @@ export class Meanings {
     if (draft.isLiteral) return [...groups];
     const rankOf = (group: Group): number[] => {
       const { flag } = this.verdicts.get(group)!;
-      const words = wordsOf(group.name);
-      const subject = FIGURE.denominator.test(words)
-        ? 2
-        : FIGURE.cases.test(words) || FIGURE.generic.test(words)
-          ? 0
-          : 1;
+      const words = wordsOf(group.name).replace(FIGURE.window, '').trim();
+      const subject = subjectOf(words);
+      const held = this.context.stored.findIndex((metric) => publicNameOf(metric) === group.name);
       return [
+        held < 0 ? this.context.stored.length : held,
         Number(figureFlagOf(group.quantities[0]!, draft.given) === undefined),
-        Number(subject === 2 || FIGURE.wider.test(words)),
+        Number(subject === ASIDE || FIGURE.wider.test(words)),
         flag === 'rate' ? 2 : flag === 'level' ? 1 : 0,
         subject,
         Number(flag === 'cumulative'),
-        words.replace(FIGURE.fresh, '').replace(FIGURE.total, '').split(' ').filter(Boolean).length || 1,
+        words.replace(FIGURE.fresh, '').match(/[a-z]+/g)?.length ?? 1,
         draft.header.has(group.name) ? draft.header.find(group.name) : 0,
       ];
     };

@@ -34,7 +34,7 @@ function explain(column: ColumnProfile): PlaceColumn {
 
 function candidateOf(column: ColumnProfile): Candidate | undefined {
   const { words, name, filled } = column;
-  if (filled.length === 0 || traitOf(name) || ROW.measured.test(words)) return undefined;
+  if (filled.length === 0 || traitOf(name) || (ROW.measured.test(words) && !PLACE.any.test(words))) return undefined;
   if (isKindOfPlace(column) || PLACE.elsewhere.test(words) || PLACE.continent.test(words)) return undefined;
   if (PLACE.coordinate.test(words) || filled.every(({ text }) => CASE_STATUS.test(wordsOf(text)))) return undefined;
   const isNamed = PLACE.any.test(words);

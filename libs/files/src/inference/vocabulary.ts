@@ -2,6 +2,16 @@
 // `wordsOf` the name. In the lists, _ stands for a space or for none, and ~ for the rest of a word or of a compound.
 import { fold } from '@epistream/model';
 
+/** The pieces that English names are run together from, as in `totalconfnewadm`. */
+const PIECES =
+  /num|total|conf(?:irmed)?|new|adm(?:issions)?|rate|percent|pct|avg|cum|cases|deaths|tested|tests|today|active|hosp|icu|pats|patients|inpt|beds|occ|per|flu|rsv|covid|c$|adult|ped|all|prob|week|start|end(?:ing)?|date|name|code/g;
+
+/** Splits a word that is made of such pieces alone. */
+function splitRunTogether(word: string): string {
+  const pieces = word.match(PIECES);
+  return pieces?.join('') === word ? pieces.join(' ') : word;
+}
+
 /** Lower-case words without accents, one space apart: `ILIRate_100k` gives `ili rate 100 k`. */
 export function wordsOf(name: string): string {
   const split = name.replace(
@@ -15,6 +25,7 @@ export function wordsOf(name: string): string {
       .replace(/\/ ?(?=10)/g, ' per '),
   )
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .replace(/[a-z]{6,}/g, splitRunTogether)
     .trim();
 }
 
@@ -26,7 +37,7 @@ const having = (list: string): RegExp => new RegExp(`\\b(?:${either(list)})\\b`)
 const madeOf = (list: string): RegExp => new RegExp(`^(?:(?:${either(list)})\\b ?)+$`);
 
 const DATE_WORDS = `~dates? ~datum data dt fecha day tag jour giorno dia time ~zeit timestamp period periode periodo`;
-const WEEK_WORDS = `~weeks? wk ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw`;
+const WEEK_WORDS = `~weeks? wk (iso|mmwr)yw ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw`;
 const MONTH_WORDS = `~months? ~monat mois mese mes`;
 
 export const TIME = {
@@ -67,7 +78,7 @@ export const PLACE = {
     provin~ prov ~regi(on|ao)~ reg count(y|ies) ~districts? city town municip~ borough parish prefecture [ck]anton~
     adm(in)? fips iso nuts ~land ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments? departamento
     commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito concelho localidad~
-    ubigeo ibge ags prname [lu]tla health_?board hb`),
+    ubigeo ibge ags pr(name|uid) federacao [lu]tla health_?board hb`),
   /** The levels of a location's id, the highest first. */
   levels: [
     having(`countr~ nation land staat pays stato paese nazione pais adm(in)?_0`),
@@ -78,7 +89,9 @@ export const PLACE = {
   /** Places that no gazetteer knows. They are taken only where the table has no others. */
   site: having(`sites? hospital facility clinic trust plant wwtp sewershed zone zona standort klinik krankenhaus
     kla?e?ranlage etablissement station ospedale`),
-  code: having(`~codes? cod codice codigo ~id fips iso nuts ags ibge abbr~ sigla key schlu?e?ssel ubigeo`),
+  code: having(
+    `~codes? cod codice codigo (geo|pr|u|uu)?id fips iso nuts ags ibge insee abbr~ sigla key schlu?e?ssel ubigeo`,
+  ),
   /** Says what kind of place the row is about. */
   level: having(`~type typ level res resolution ebene niveau granularite maille livello nivel tipo`),
   continent: having(`[ck]ontinente?`),
@@ -92,11 +105,15 @@ export const PLACE = {
 export const ROW = {
   /** Names what is measured, so that two of its values are never one series. */
   measured: having(`target indicators? indi[ck]at(or|eur|ore)~ indicador pathogen~ patogeno ~erreger metric measure
-    variable variabile variavel signal topic ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
+    variable variabile variavel signal topic value_categor~ ~disease ~krankheit erkrankung maladie pathologie malattia enfermedad doenca agravo
     evento virus condition syndrome outcome series unit einheit unite unita unidad unidade kennzahl parameter`),
   disease: having(`pathogen~ patogeno ~erreger ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
     evento virus condition`),
-  identifier: having(`~id uuid guid identifi~ index unnamed row record key ~codes? cod codice codigo zip postcode plz`),
+  /** Numbers that are about a figure or its row, and are none themselves. */
+  bookkeeping: madeOf(`lag delay update build number nivel level rank stderr`),
+  identifier: having(
+    `(geo|pr|u|uu)?id uuid guid identifi~ index unnamed row record key ~codes? cod codice codigo zip postcode plz`,
+  ),
   status: having(
     `~status classifi~ clasifica~ classi_?fin falldefinition statut stato estado situacao case_(type|definition)`,
   ),
@@ -114,21 +131,21 @@ export const CASE_STATUS = having(`confirm~ conferm~ suspect~ suspeit~ sospe~ pr
 
 const CASES = `cases? ~fa?e?lle ~fall(zahl~)? cas casi casos? infections? ~infektionen infect(ed|ados) confirm~ positives?
   positi(vi|vos|fs) contagi(os)? notifi~`;
-const EVENTS = `${CASES} deaths? deceased died dead ~tote ~verstorben~ deces dc decessi deceduti morti muertes fallecid~
+const EVENTS = `${CASES} meldungen deaths? deceased died dead ~tote ~verstorben~ deces dc decessi deceduti morti muertes fallecid~
   defunciones def obitos mortes admissions? admitted adm ~aufnahmen hospitali[sz]ations ~hospitalisierung~ ingress?[io]s?
   internacoes visits? consult(ations?|as) passages tests? tested specimens samples tamponi pruebas detections doses? dosi
   dosis vaccinations ~impfungen recovered guariti outbreaks`;
 const COUNTING = `counts? number num n no nb nbre nombre anzahl~ ~zahl numero cantidad quantidade qtd ~total[ei]?`;
 
 export const FIGURE = {
-  cases: having(CASES),
+  cases: having(`${CASES} ^inc$`),
   /** Says that the figures are numbers of people or events. */
   count: having(`${EVENTS} ${COUNTING} patients persons people`),
   /** Says nothing of what is measured. */
   generic: madeOf(`values? val observations? obs metric data figure estimate wert valeur valore valor y ${COUNTING}`),
   /** Describes the surveillance and not the disease. */
   denominator: having(`providers? sites hospitals facilities reporting denominator tests? tested specimens samples
-    processed tamponi pruebas patients beds`),
+    processed tamponi pruebas patients beds negative`),
   /** Repeats the figure of a larger area beside the row's own. */
   wider: having(`na[tzc]ional[ei]? regional[ei]? global statewide bundes~`),
   rate: having(`~rates? ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
@@ -137,17 +154,24 @@ export const FIGURE = {
     tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
   /** Cases to some publishers, and cases per head to others. */
   incidence: having(`incidence`),
-  level: having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) (hosp~|icu)_patients
+  level:
+    having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) total_in (hosp~|icu)_(patients|pats|cases) totale_positivi
     patients_(hosp~|in) ventilat~ hospitali[sz]ed providers? aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~
     actuel~ actifs lits hospitalises rea attual~ ricoverati ospedalizzati terapia_intensiva isolamento activos camas
     hospitalizados ocupa~ ativos leitos internados`),
+  /** A stock too, where it is the whole name. */
+  shortLevel: madeOf(`hosp icu uci uti`),
   average: having(`rolling moving smoothed avg average mean ma gleitend~ ~mittel~ glissant~ moyenne media mobile movil
     promedio movel`),
   /** The number of days that a rolling sum covers. */
   window: /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+))\b/,
-  fresh: having(`new~ daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
+  fresh:
+    having(`new~ today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
     nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
   cumulative: having(`cum cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
+  events: having(EVENTS),
+  change: having(`change diff delta variazione variacion vera?e?nderung`),
+  whole: having(`all overall`),
   total: having(`total[ei]? tot ~gesamt`),
 };
 

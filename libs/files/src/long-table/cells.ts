@@ -64,7 +64,7 @@ export class Cells {
   private readonly stampsByKey = new Map<string, Stamp>();
   private order: { readonly stamps: Stamp[]; readonly ranks: Int32Array } | undefined;
 
-  constructor(readonly allowance: Allowance) {}
+  constructor(private readonly allowance: Allowance) {}
 
   stamp({ first, last }: RowTime, version: Day): Stamp {
     return getOrCreate(this.stampsByKey, `${first} ${last} ${version}`, () => {
@@ -101,6 +101,21 @@ export class Cells {
   valueAt(series: Series, { ordinal }: Stamp): number {
     const address = series[Math.floor(ordinal / BLOCK_CELLS)];
     return address === undefined ? NaN : this.blocks.get(address + (ordinal % BLOCK_CELLS));
+  }
+
+  /** How many days lie from the series' first figure to its last, among the vintages up to `version`. */
+  daysSpanned(series: Series, version: Day): number {
+    let [first, last] = [Infinity, -Infinity];
+    series.forEach((address, block) => {
+      for (let offset = 0; offset < BLOCK_CELLS; offset++) {
+        if (!Number.isFinite(this.blocks.get(address + offset))) continue;
+        const stamp = this.stamps[block * BLOCK_CELLS + offset]!;
+        if (stamp.version > version) continue;
+        first = Math.min(first, stamp.first);
+        last = Math.max(last, stamp.last);
+      }
+    });
+    return Math.max(0, last - first + 1);
   }
 
   /** Each period's latest figure among the vintages up to `version`. Call it once all rows are read. */
