@@ -124,5 +124,8 @@ export function carryTotals(reports: Run): Run {
 
 /** Takes out the error that spreading reports over days and adding them again leaves, so that whole sums are whole. */
 export function tidySum(sum: number, metric: Meaning): number {
-  return periodOf(metric) === 'day' ? sum : Number(sum.toPrecision(12));
+  if (periodOf(metric) === 'day') return sum;
+  const tidy = Number(sum.toPrecision(12));
+  // A true fraction, such as three sevenths of a week, keeps all its digits.
+  return Number.isInteger(tidy) || tidy === Number(sum.toPrecision(8)) ? tidy : sum;
 }
