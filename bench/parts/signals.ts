@@ -12,7 +12,8 @@ import { type Part, type Row, versus } from '../report';
 
 const INTERVAL = ['4.7', '2.9'];
 const ESTIMATES = ['mean', 'median', 'lower', 'upper'];
-const TOLERANCE = 1e-6;
+/** After weeks without a case, R rests on the serial interval's far tail, which each program rounds in its own way. */
+const TOLERANCE = 1e-3;
 /** About as many locations as the US has counties. */
 const COUNTIES = 11;
 

@@ -1,6 +1,7 @@
 // Weekly growth as the slope of log counts over the last few weeks. The variance of a log count is that of counting
 // plus a constant, as in the negative binomial. The constant comes from the series' own second differences, which a
 // trend does not affect (Gasser, Sroka and Jennen-Steinmetz 1986, Biometrika 73:625).
+import { sumOf } from '@epistream/model';
 import { studentBound } from './distributions';
 
 /** One week's count. `doubt` is the variance of its logarithm that is due to reports still to come. */
@@ -54,20 +55,42 @@ const OFFSET = 0.5;
 interface Noise {
   readonly variance: number;
   readonly degrees: number;
+  /** The most weeks over which the series can be taken to follow one line. */
+  readonly longest: number;
 }
 
 function logOf({ count }: WeeklyCount): number {
   return Math.log(count + OFFSET);
 }
 
-function noiseOf(weeks: readonly WeeklyCount[]): Noise {
-  const differences: { square: number; counting: number }[] = [];
-  for (let i = 2; i < weeks.length; i++) {
-    const [a, b, c] = [weeks[i - 2]!, weeks[i - 1]!, weeks[i]!];
+/** Between weeks that far apart. Without curves, each square is on average the variance of one week. */
+function secondDifferences(weeks: readonly WeeklyCount[], lag: number): { square: number; counting: number }[] {
+  const differences = [];
+  for (let i = 2 * lag; i < weeks.length; i++) {
+    const [a, b, c] = [weeks[i - 2 * lag]!, weeks[i - lag]!, weeks[i]!];
     const mean = (a.count + b.count + c.count) / 3;
-    if (c.time - a.time > 2 || mean === 0) continue;
+    if (c.time - a.time > 2 * lag || mean === 0) continue;
     differences.push({ square: (logOf(a) - 2 * logOf(b) + logOf(c)) ** 2 / 6, counting: 1 / (mean + OFFSET) });
   }
+  return differences;
+}
+
+/**
+ * A series comes in waves when its second differences over three weeks are this much greater than noise would make them.
+ * A longer window would then span a peak, and call it steady or still rising.
+ */
+const WAVES = { lag: 3, ratio: 2, differences: 10 };
+
+function comesInWaves(weeks: readonly WeeklyCount[], variance: number): boolean {
+  const differences = secondDifferences(weeks, WAVES.lag);
+  const ratios = sumOf(differences, ({ square, counting }) =>
+    Math.min(square / (variance + counting), MAX_SQUARED_DIFFERENCE),
+  );
+  return differences.length >= WAVES.differences && ratios > WAVES.ratio * differences.length;
+}
+
+function noiseOf(weeks: readonly WeeklyCount[]): Noise {
+  const differences = secondDifferences(weeks, 1);
   let { variance } = NOISE_PRIOR;
   for (let round = 0; round < 8; round++) {
     let sum = NOISE_PRIOR.weeks * NOISE_PRIOR.variance;
@@ -80,8 +103,9 @@ function noiseOf(weeks: readonly WeeklyCount[]): Noise {
     }
     variance = Math.max(sum / weights, variance / 2);
   }
+  const longest = comesInWaves(weeks, variance) ? GROWTH_WINDOW.fewest : GROWTH_WINDOW.most;
   // Neighbouring differences share weeks, so each is worth about half a degree of freedom.
-  return { variance, degrees: (differences.length + NOISE_PRIOR.weeks) / 2 };
+  return { variance, degrees: (differences.length + NOISE_PRIOR.weeks) / 2, longest };
 }
 
 interface Fit extends Slope {
@@ -151,7 +175,9 @@ function fitLatest(weeks: readonly WeeklyCount[], noise: Noise): Fit | undefined
   };
   for (let length = GROWTH_WINDOW.fewest; length < GROWTH_WINDOW.most; length++) {
     const fit = fitOver(length);
-    if (!fit || fit.error > GROWTH_WINDOW.error || fit.weeks.length < GROWTH_WINDOW.fewest) continue;
+    if (!fit || fit.weeks.length < GROWTH_WINDOW.fewest) continue;
+    if (length >= noise.longest) return fit;
+    if (fit.error > GROWTH_WINDOW.error) continue;
     if (signOf(fit) !== 0 || Math.abs(fit.slope) < LEAST_TREND) return fit;
     // A slow trend needs more weeks to show.
     const longest = fitOver(GROWTH_WINDOW.most)!;

@@ -38,6 +38,7 @@ const BACKLOG = { factor: 3, cases: 20, days: 14 };
 const MAX_CORRECTION = 0.1;
 /** The days that show how long a place usually goes without a report. */
 const USUAL_SILENCE_DAYS = 28;
+const ROUNDING = 1e-7;
 
 /** Rates with zeros among them come from small counts, of which the least rate above 0 is about one. */
 function unitOf({ values }: PeriodSeries, measure: Measure): number {
@@ -46,6 +47,13 @@ function unitOf({ values }: PeriodSeries, measure: Measure): number {
   if (least === Infinity) return 1;
   const lastAboveZero = values.findLastIndex((value) => value > 0);
   return values.subarray(0, lastAboveZero).includes(0) ? least : least / 1000;
+}
+
+/** Equal fractions of a case in neighbouring weeks come from one longer report that was spread over them. */
+function isShare(values: Float64Array, week: number): boolean {
+  const value = values[week]!;
+  const isSame = (other: number | undefined): boolean => Math.abs(other! - value) < ROUNDING;
+  return Math.abs(value - Math.round(value)) > ROUNDING && (isSame(values[week - 1]) || isSame(values[week + 1]));
 }
 
 function isBacklog(values: Float64Array, day: number): boolean {
@@ -102,7 +110,9 @@ export function soundWeeksOf(series: PeriodSeries, week: WeekUnderReview): Sound
     isSilent = silence.end === all.values.length;
   }
   if (series.step === 1 && measure === 'count' && checkDays(lastOf(series, 7 * RECENT_WEEKS), weeks)) isSilent = true;
-  weeks.values.forEach((value, i) => value < 0 && (weeks.values[i] = NaN));
+  for (let i = 0; i < weeks.values.length; i++) {
+    if (weeks.values[i]! < 0 || (measure === 'count' && isShare(all.values, skipped + i))) weeks.values[i] = NaN;
+  }
 
   if (isCumulative && all.values.subarray(-QUIET_WEEKS).every((value) => !value)) {
     const active = all.values.filter((value) => value > 0);

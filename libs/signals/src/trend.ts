@@ -7,7 +7,7 @@ import { QUIET_WEEKS, type SoundWeeks } from './sound-weeks';
 export type Direction = Growth['direction'] | 'not reporting';
 
 /** Why a trend has no growth, or is not believed. */
-export type Reservation = 'unsound week' | 'too little' | 'one week';
+export type Reservation = 'unsound week' | 'too little' | 'one week' | 'earlier weeks';
 
 /** The growth and its bounds are NaN where there is none. */
 export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {
@@ -27,9 +27,10 @@ export function trendWithout(isReporting: boolean): Trend {
 const INTERVAL_WIDTH = 3.92;
 
 /** The trend in the week under review. `nowcasts` are those of the same weeks, if there are any. */
-export function trendOf({ weeks, unit, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
+export function trendOf({ reported, weeks, unit, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
   const { values } = weeks;
-  if (!isReporting || !(values.at(-1)! >= 0)) return trendWithout(isReporting);
+  const isSound = values.at(-1)! >= 0;
+  if (!isReporting || !(isSound || reported.values.at(-1)! > values.at(-2)!)) return trendWithout(isReporting);
 
   const counts: WeeklyCount[] = [];
   let isCorrected = false;
@@ -40,6 +41,18 @@ export function trendOf({ weeks, unit, isReporting }: SoundWeeks, nowcasts: read
     counts.push({ time, count: (found?.estimate ?? value) / unit, doubt });
     isCorrected = found !== undefined;
   });
+  if (!isSound) {
+    // A backlog does not end a rise that was already under way.
+    const before = growthOf(counts, false);
+    if (before?.direction !== 'rising') return trendWithout(true);
+    return {
+      growth: before.growth,
+      lower: before.lower,
+      upper: before.upper,
+      direction: 'rising',
+      reservation: 'earlier weeks',
+    };
+  }
   const latest = values.subarray(-QUIET_WEEKS);
   if (latest.length >= GROWTH_WINDOW.fewest && latest.every((value) => value === 0)) {
     return { ...NO_GROWTH, direction: 'steady' };

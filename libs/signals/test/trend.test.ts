@@ -76,6 +76,7 @@ describe('a weekly series', () => {
     ['ends in a correction', [-900], 'uncertain'],
     ['catches up after a silence', [0, 0, 1200], 'uncertain'],
     ['goes on after catching up', [0, 800, 400, 400], 'steady'],
+    ['ends in shares of a monthly report', [250, 40.25, 40.25, 40.25], 'uncertain'],
     ['drops to zero', [0], 'not reporting'],
     ['stops in mid-week', [60, 0, 0], 'not reporting'],
     ['has long been zero', FLAT.map(() => 0), 'not reporting'],
@@ -129,6 +130,14 @@ describe('a daily series', () => {
 
   it('has no trend in a week with a backlog on one day', () => {
     expect(trendInDays([...days, 60, 60, 400, 60, 60, 60, 60])).toMatchObject({ direction: 'uncertain', growth: NaN });
+  });
+
+  it('stays rising through a backlog', () => {
+    const growing = days.map((count, day) => Math.round(count * 1.04 ** day));
+    expect(trendInDays(growing.with(-2, 9 * growing.at(-2)))).toMatchObject({
+      direction: 'rising',
+      growth: expect.closeTo(0.316, 2),
+    });
   });
 
   it('that stopped in the last full week is first uncertain, and after a week not reporting', () => {

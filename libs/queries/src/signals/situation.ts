@@ -26,10 +26,12 @@ import { weekUnderReview } from './week-under-review';
 
 const REMARKS = {
   silent: 'not reporting, with no figure for the week or with nothing new where there should have been',
-  'unsound week': 'no growth, since the week is incomplete, or holds a backlog or a correction',
+  'unsound week':
+    'no growth, since the week is incomplete, holds a backlog or a correction, or is part of a longer report',
   'too little': 'no growth, with too few weeks or cases to tell',
   'one week':
     'uncertain, since only the newest figures suggest a trend, as a backlog or late reports would; growth leaves out the last week',
+  'earlier weeks': 'growth leaves out the last week, which is higher still but may hold a backlog',
   panel:
     'growth leaves out the locations that missed reports or had a backlog, though the value has all that was reported',
   unrevised: 'no estimate, with too few earlier revisions to learn from',
