@@ -27,6 +27,11 @@ x-token: &token
   EPISTREAM_TOKEN: ${EPISTREAM_TOKEN:-}
   EPISTREAM_TOKEN_FILE: /run/epistream/token
 
+x-proxy: &proxy
+  HTTP_PROXY: ${HTTP_PROXY:-}
+  HTTPS_PROXY: ${HTTPS_PROXY:-}
+  NO_PROXY: ${NO_PROXY:-}
+
 # Each listens on port 3000 of its own container, and has the image's health check.
 x-service: &service
   <<: [*epistream, *long-running]
@@ -79,7 +84,7 @@ services:
     <<: *service
     command: [service, ingestor]
     environment:
-      <<: [*settings, *token]
+      <<: [*settings, *token, *proxy]
       EPISTREAM_SOURCE: ${EPISTREAM_SOURCE-jhu}
       EPISTREAM_SOURCE_OPTIONS: ${EPISTREAM_SOURCE_OPTIONS:-}
       EPISTREAM_DATASET: ${EPISTREAM_DATASET:-}
@@ -110,7 +115,7 @@ services:
     <<: *service
     command: [service, signals]
     environment:
-      <<: *settings
+      <<: [*settings, *proxy]
       EPISTREAM_WEBHOOK_URL: ${EPISTREAM_WEBHOOK_URL:-}
 
   kafka:

@@ -13,7 +13,11 @@ export interface Input {
   readonly path: string;
 }
 
-const referenceFile = resolve(process.env.EPISTREAM_REFERENCE ?? '../shared', 'data/jhu/confirmed_global.csv');
+export function referencePath(path: string): string {
+  return resolve(process.env.EPISTREAM_REFERENCE ?? '../shared', path);
+}
+
+const referenceFile = referencePath('data/jhu/confirmed_global.csv');
 
 export const INPUT_NOTE = existsSync(referenceFile)
   ? '1× is the final Johns Hopkins file. Other inputs are generated.'

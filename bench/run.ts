@@ -19,10 +19,11 @@ import { replay } from './parts/replay';
 import { scaling } from './parts/scaling';
 import { signals } from './parts/signals';
 import { update } from './parts/update';
+import { vintages } from './parts/vintages';
 import { markdownTable, type Part, type Settings } from './report';
 
 const PARTS = new Map<string, Part>(
-  Object.entries({ analyze, replay, update, gateway, scaling, memory, clustering, signals, consumers, huge }),
+  Object.entries({ analyze, replay, update, gateway, scaling, memory, clustering, signals, vintages, consumers, huge }),
 );
 const USUAL_PARTS = [...PARTS.keys()].filter((name) => name !== 'huge');
 const DEFAULTS: Settings = { rounds: 3, sizes: [1, 10], scale: 10 };

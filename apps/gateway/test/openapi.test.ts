@@ -16,9 +16,9 @@ function promisesOf(node, at = '') {
 
 function broken(released, next) {
   const [before, after] = [new Set(promisesOf(released)), new Set(promisesOf(next))];
-  // An option that gains another form still takes the one that was promised.
+  // An option that gains another form, or comes to repeat, still takes the one that was promised.
   const widened = new Set(
-    [...after].map((promise) => promise.replace(/(parameters\[[^\]]*\]\/schema)\/(one|any)Of\[\]/, '$1')),
+    [...after].map((promise) => promise.replace(/(parameters\[[^\]]*\]\/schema)\/(oneOf\[\]|anyOf\[\]|items)/, '$1')),
   );
   const newDemand = (promise) => {
     const [route] = /^\/paths\/.*?\/(get|post|put|delete)\//.exec(promise) ?? [];

@@ -42,7 +42,8 @@ function describe(name: string, inspection: Inspection): string {
     ...section('Metrics', meanings),
     ...section('Warnings', warnings),
     ...section('Doubts', doubts.flatMap(describeDoubt)),
-    ...section('Flags that repeat this reading', [formatFlags(flags)].filter(Boolean)),
+    // Those of a refused file would settle its doubts blindly.
+    ...section('Flags that repeat this reading', refusal === null ? [formatFlags(flags)].filter(Boolean) : []),
     ...section('It would be refused', refusal === null ? [] : [refusal]),
   ];
   return `${lines.map(printable).join('\n')}\n`;
