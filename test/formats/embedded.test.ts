@@ -30,6 +30,9 @@ it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on
   await expect
     .poll(() => getJson(`${url}/v1/datasets/queued/ingestions/1`))
     .toMatchObject({ status: 'applied', added: 2 });
+  const backfilled = await getJson(`${url}/v1/datasets/kept`);
+  await expect.poll(async () => (await getJson(`${url}/v1/datasets/kept`)).services.signals).toBe(backfilled.ingestion);
+  expect((await getJson(`${url}/v1/datasets/kept/announcements`)).data).toEqual([]);
   await upload(url, 'kept', fixture.next);
   expect(await answersOf(url, Object.keys(fixture.answersAfter))).toMatchObject(fixture.answersAfter);
 });

@@ -1,6 +1,7 @@
 import { json } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
 import { describeWithBackends } from '../support/backends';
+import { epistream } from '../support/cli';
 import { listenForEvents, serveOnLoopback, upload } from '../support/http';
 import { gist, QUIET, weekEnd, WEEKLY_OPTIONS, weeklyFile } from '../support/outbreak';
 import { ask, deploy, metricsOf, until } from './support/deployment';
@@ -31,6 +32,7 @@ describeWithBackends('the signals service', (backends) => {
     // As the first release's compose file runs it.
     await ingest({ Chad: QUIET, Peru: QUIET });
     expect((await ingest({ Chad: [...QUIET, 400], Peru: [...QUIET, 100] })).status).toBe('applied');
+    expect(await epistream(['rebuild'], { env: system.env })).toMatchObject({ code: 0 });
     const onDemand = await client.query('flu', 'situation');
     expect([onDemand.meta.complete, onDemand.data[0].alarm]).toEqual([true, true]);
     expect(JSON.parse((await ask(system, '/v1/status')).text).services).toContainEqual({ name: 'signals', lag: null });

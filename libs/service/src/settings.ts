@@ -86,7 +86,7 @@ const VARIABLES = {
     z.string().refine(isOrigin, 'must be * or origins such as https://example.org, with no path'),
     [],
   ),
-  QUERY_SECONDS: positive(3600).default(60),
+  QUERY_SECONDS: positive(3600).default(120),
   INGESTOR_URL: httpUrl.default('http://127.0.0.1:3001'),
   NAMESPACE: z
     .string()

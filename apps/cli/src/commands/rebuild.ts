@@ -1,14 +1,25 @@
 import {
-  FOLLOWERS,
+  AWAITED_PROCESSORS,
   formatCount,
   pause,
   PermanentError,
+  type ProcessorName,
   PROCESSORS,
   readOptions,
   untilAvailable,
 } from '@epistream/model';
 import { Backends, clearState, runApplication, runProcess, runTogether, type ServiceContext } from '@epistream/service';
-import { holdsData, isCaughtUp, readReports, readStatuses, summarise, writeReports } from '@epistream/store';
+import {
+  type DatasetStatus,
+  holdsData,
+  isAtRest,
+  isCaughtUp,
+  readIngestorStatus,
+  readReports,
+  readStatuses,
+  summarise,
+  writeReports,
+} from '@epistream/store';
 import type { Command } from 'commander';
 import { APPLICATIONS } from '../applications';
 import { givenFlags } from '../flags';
@@ -18,8 +29,18 @@ import { ProgressBar } from '../terminal/progress-bar';
 
 const POLL_MS = 200;
 
+/** A processor that is not awaited leaves a dataset alone in the middle of an ingestion, which may never end here. */
+function isRestored(status: DatasetStatus, processor: ProcessorName): boolean {
+  return isCaughtUp(status, processor) || (!AWAITED_PROCESSORS.includes(processor) && !isAtRest(status));
+}
+
 /** Resolves when all that the log held at the start is applied, by whichever replicas. */
-async function awaitWhole({ log, store }: Backends, signal: AbortSignal): Promise<string[]> {
+async function awaitWhole(
+  { log, store }: Backends,
+  processors: readonly ProcessorName[],
+  signal: AbortSignal,
+): Promise<string[]> {
+  const followers = processors.filter((name) => name !== 'daily');
   const bar = new ProgressBar();
   const total = (await log.lag()).daily;
   const progress = setInterval(() => {
@@ -27,9 +48,10 @@ async function awaitWhole({ log, store }: Backends, signal: AbortSignal): Promis
   }, POLL_MS);
   await log.settle(signal).finally(() => clearInterval(progress));
   for (;;) {
-    const statuses = [...(await readStatuses(store, { partitions: log.partitions, queue: [], sources: [] })).values()];
+    const ingestorStatus = (await readIngestorStatus(store)) ?? { partitions: log.partitions, queue: [], sources: [] };
+    const statuses = [...(await readStatuses(store, ingestorStatus)).values()];
     const lag = await log.lag();
-    if (FOLLOWERS.every((name) => lag[name] === 0 && statuses.every((status) => isCaughtUp(status, name)))) {
+    if (followers.every((name) => lag[name] === 0 && statuses.every((status) => isRestored(status, name)))) {
       bar.clear();
       const datasets = statuses.filter(holdsData).map(summarise);
       return datasets.map(
@@ -54,8 +76,11 @@ async function failOnStall(backends: Backends, signal: AbortSignal): Promise<voi
   }
 }
 
-/** Takes away the reports of earlier stalls, which come again if they still hold, and all state if that is asked for. */
-async function prepare(backends: Backends, clear: boolean): Promise<void> {
+/**
+ * Takes away the reports of earlier stalls, which come again if they still hold, and all state if that is asked for.
+ * Gives the processors to run: a deployment that has never had signals must not come to expect them.
+ */
+async function prepare(backends: Backends, clear: boolean): Promise<readonly ProcessorName[]> {
   try {
     const reported = [...(await readReports(backends.redis, 'stalls')).keys()];
     await writeReports(
@@ -64,6 +89,7 @@ async function prepare(backends: Backends, clear: boolean): Promise<void> {
       reported.map((scope) => [scope, undefined]),
     );
     if (clear) await clearState(backends);
+    return (await backends.topics.hasAlerts()) ? PROCESSORS : AWAITED_PROCESSORS;
   } catch (error) {
     throw error instanceof PermanentError ? new Error(error.message, { cause: error }) : error;
   }
@@ -74,15 +100,15 @@ async function rebuildState(context: ServiceContext, clear: boolean): Promise<vo
   const { settings, logger } = context;
   const backends = new Backends(settings, logger);
   const done = new AbortController();
-  const replicas = PROCESSORS.map((name) => async (signal: AbortSignal) => {
-    await runApplication(await APPLICATIONS[name](), { settings, logger, signal }, { http: false });
-  });
   try {
-    await untilAvailable(() => prepare(backends, clear), logger, context.signal);
+    const processors = await untilAvailable(() => prepare(backends, clear), logger, context.signal);
+    const replicas = processors.map((name) => async (signal: AbortSignal) => {
+      await runApplication(await APPLICATIONS[name](), { settings, logger, signal }, { http: false });
+    });
     const watch = (signal: AbortSignal): Promise<void> => failOnStall(backends, signal);
     await runTogether(AbortSignal.any([context.signal, done.signal]), ...replicas, watch, async (signal) => {
       await backends.connect(signal);
-      const lines = await untilAvailable(() => awaitWhole(backends, signal), logger, signal);
+      const lines = await untilAvailable(() => awaitWhole(backends, processors, signal), logger, signal);
       await print(lines.length > 0 ? lines : ['the log holds no dataset\n']);
       done.abort();
     });

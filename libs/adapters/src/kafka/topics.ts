@@ -79,8 +79,11 @@ export class Topics {
 
   /** Only the signals service needs this topic. It is small, and a rebuild reads it, so it is kept for ever. */
   async ensureAlerts(): Promise<void> {
-    if (!(await this.admin.use((admin) => admin.listTopics())).includes(this.alerts))
-      await this.create(this.alerts, 1, -1);
+    if (!(await this.hasAlerts())) await this.create(this.alerts, 1, -1);
+  }
+
+  async hasAlerts(): Promise<boolean> {
+    return (await this.admin.use((admin) => admin.listTopics())).includes(this.alerts);
   }
 
   /** Throws while the topic of observations is gone, or is set to lose its history. Cheap to call often. */

@@ -5,6 +5,7 @@ import {
   type Change,
   ConflictError,
   type DatasetStatus,
+  isAtRest,
   isCaughtUp,
   partitionOf,
   type Processor,
@@ -113,15 +114,15 @@ export class SignalsProcessor implements Processor<Change> {
         );
         if (!status?.applied.daily.ingestion) return state && forget(store, dataset);
         const isCurrent = isCaughtUp(status, 'signals') && state?.release === VERSION;
-        if (!isCurrent && this.isAtRest(status)) await Refresh.run(status, startedAt, parts);
+        if (!isCurrent && this.isDue(status)) await Refresh.run(status, startedAt, parts);
       });
     }
   }
 
   /** The steps of a paced replay and the vintages of a file are history, so only their end is looked at. */
-  private isAtRest(status: DatasetStatus): boolean {
-    const { id, queue, applied } = status;
-    if (queue.length > 0 || applied.daily.partial) return false;
+  private isDue(status: DatasetStatus): boolean {
+    const { id } = status;
+    if (!isAtRest(status)) return false;
     const since = this.waitingSince.get(id) ?? Date.now();
     const waits = Date.now() - since < COURTESY_MS && !AWAITED_PROCESSORS.every((name) => isCaughtUp(status, name));
     if (waits) this.waitingSince.set(id, since);

@@ -133,6 +133,11 @@ export function isCaughtUp({ applied }: DatasetStatus, processor: ProcessorName)
   return applied[processor].version === applied.daily.version;
 }
 
+/** No ingestion is waiting or half done. Outside records may still be on their way to the next. */
+export function isAtRest({ queue, applied }: DatasetStatus): boolean {
+  return queue.length === 0 && !applied.daily.partial;
+}
+
 export function isComplete(status: DatasetStatus, processor: ProcessorName): boolean {
   return status.settled && isCaughtUp(status, processor);
 }
