@@ -33,8 +33,8 @@ export class FolderScene {
 
   open(): void {}
 
-  async start(): Promise<void> {
-    this.server = await startServer({ folder: this.folder, env: { EPISTREAM_RATE_LIMIT: '0' } });
+  async start(...args: string[]): Promise<void> {
+    this.server = await startServer({ args, folder: this.folder, env: { EPISTREAM_RATE_LIMIT: '0' } });
     this.judge.server = { url: this.server.url, client: new GatewayClient(this.server.url) };
   }
 
@@ -174,6 +174,8 @@ export const DISK_FAULTS: Record<string, (scene: FolderScene) => Promise<void>> 
     withSmallDisk(scene.folder, async (disk) => {
       const { judge } = scene;
       judge.cause = /the disk of \S+ is full/;
+      const source = join(disk, 'source.csv');
+      writeFileSync(source, csvOf(scene.files[0]));
       scene.folder = join(disk, 'data');
       await scene.fill();
       const ballast = join(disk, 'ballast');
@@ -192,7 +194,7 @@ export const DISK_FAULTS: Record<string, (scene: FolderScene) => Promise<void>> 
       assert.deepEqual([json.ingestion, judge.cause.test(judge.refused(status === 503, json.detail))], [1, true]);
       leave(0);
       await scene.server.kill();
-      await scene.start();
+      await scene.start(...scene.pick([[], [source, '--dataset', 'followed']]));
       assert.ok(await judge.ask(), 'what was stored can be read');
       await eventually(
         () => 'readiness names the disk',

@@ -1,6 +1,6 @@
-import { existsSync, statfsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { Spool } from '@epistream/ingestion';
-import { countOf, diskFull, formatCount, LIMITS } from '@epistream/model';
+import { countOf, formatCount, LIMITS } from '@epistream/model';
 import { DATASET_REMEDY, describeFault, inspectFolder, storePathIn } from '../embedded/data-folder';
 import type { Findings } from './findings';
 
@@ -8,17 +8,15 @@ const MEBIBYTE = 2 ** 20;
 
 /** The disk and the accepted files of an ingestor, embedded or not. */
 export async function examineQueue(folder: string, findings: Findings): Promise<void> {
+  const spool = new Spool(folder);
   await findings.check('disk', () => {
-    const { bavail, bsize } = statfsSync(folder);
-    const free = bavail * bsize;
-    if (free < MEBIBYTE) throw diskFull(folder);
+    const free = spool.assertRoom();
     const text = `${formatCount(Math.floor(free / MEBIBYTE))} MiB free in ${folder}`;
     if (free >= LIMITS.fileBytes) return Promise.resolve(text);
     findings.add('disk', 'warning', `only ${text}, which is less than a file may need: make room there`);
     return Promise.resolve();
   });
   await findings.check('queue', async () => {
-    const spool = new Spool(folder);
     const jobs = await spool.jobs();
     for (const job of jobs) {
       await spool.assertIntact(job).catch(({ message }: Error) => {

@@ -20,7 +20,8 @@ export function lockFolder(folder: string): () => Promise<void> {
     database.readerCheck();
     claim = database.useReadTransaction();
   } catch (error) {
-    throw new InputError(`cannot use the data folder ${folder}: ${messageOf(error)}`);
+    const remedy = /MDB_/.test(messageOf(error)) ? '; remove its files owner and owner-lock, which hold no data' : '';
+    throw new InputError(`cannot use the data folder ${folder}: ${messageOf(error)}${remedy}`);
   }
   const release = (): Promise<void> => {
     claim.done();

@@ -170,6 +170,7 @@ export class LocalIntake implements Intake {
   async assertUnstalled(): Promise<void> {
     const cause = await this.stall();
     if (cause !== undefined) throw new PermanentError(cause);
+    this.ingestor.spool.assertRoom();
   }
 
   /** Brings the body, or the source's files, to disk. Those that the work does not queue are removed after it. */

@@ -1,10 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, statfsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { diskFull } from '@epistream/model';
 import { checksumOfFile, flush, readJsonFile, writeJsonFile, writingTo } from './durable-files';
 import type { Job } from './job';
 import { ReadMark } from './read-mark';
+
+const LEAST_ROOM_BYTES = 256 * 1024;
 
 /**
  * Accepted jobs on disk: `queue/JOB.json`, which never changes, `queue/JOB.data` for a file, and `queue/JOB.reads` once
@@ -30,6 +33,15 @@ export class Spool {
       if (!hasJob || name.endsWith('.new')) await rm(join(this.queue, name));
     }
     return { id: await this.identity(), jobs: await this.jobs() };
+  }
+
+  /** Throws when the folder's disk has next to no room. Gives the bytes that are free. */
+  assertRoom(): number {
+    const { blocks, bavail, bsize } = statfsSync(this.folder);
+    // Some network file systems give no figures.
+    const free = blocks > 0 ? bavail * bsize : Infinity;
+    if (free < LEAST_ROOM_BYTES) throw diskFull(this.folder);
+    return free;
   }
 
   /** In order. It changes nothing, so another process may ask. */

@@ -1,6 +1,14 @@
 import { createReadStream, type Stats, statSync } from 'node:fs';
-import { basename } from 'node:path';
-import { InputError, messageOf, type RawOptions, suggestion, MS_PER_DAY } from '@epistream/model';
+import { basename, dirname } from 'node:path';
+import {
+  DownloadError,
+  InputError,
+  isDiskFull,
+  messageOf,
+  MS_PER_DAY,
+  type RawOptions,
+  suggestion,
+} from '@epistream/model';
 import { type Content, namingRefusal } from './content';
 import type { DownloadOptions, Validators } from './download';
 import { NAMED_SOURCES, type Source } from './source';
@@ -52,6 +60,9 @@ async function obtainCopy(from: string | undefined, { options, newPath, known }:
   const path = newPath();
   const sha256 = await saveStream(from === undefined ? process.stdin : createReadStream(from), path).catch(
     (error: unknown) => {
+      // Like a failed download, this is no fault of the file's, and is tried again.
+      if (isDiskFull(error))
+        throw new DownloadError(`cannot copy ${from ?? '-'}: the disk of ${dirname(path)} is full`);
       throw error instanceof InputError ? error : new InputError(`cannot read ${from ?? '-'}: ${messageOf(error)}`);
     },
   );
