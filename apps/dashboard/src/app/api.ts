@@ -3,6 +3,7 @@ import {
   type DatasetSummary,
   type Ingestion,
   InputError,
+  type Inspection,
   type Problem,
   type RawOptions,
   type SystemStatus,
@@ -82,22 +83,32 @@ export interface Submission {
   readonly token: Token;
 }
 
+function pathFor(route: string, { dataset, options }: Submission): string {
+  return `${dataset ? datasetPath(dataset) : 'v1'}/${route}?${searchOf(options).toString()}`;
+}
+
+function headersFor({ file, token }: Submission): Record<string, string> {
+  return { ...authorisation(token), ...(file && { 'content-type': 'application/octet-stream' }) };
+}
+
+/** How the file would be read. Nothing is stored. */
+export async function inspect(submission: Submission): Promise<Inspection> {
+  const init = { method: 'POST', headers: headersFor(submission), body: submission.file };
+  return (await (await request(pathFor('inspections', submission), init)).json()) as Inspection;
+}
+
 /** Uses XMLHttpRequest because `fetch` reports no upload progress. */
-export function submit(
-  { dataset, options, file, token }: Submission,
-  onSent: (bytes: number) => void,
-): Promise<Ingestion> {
+export function submit(submission: Submission, onSent: (bytes: number) => void): Promise<Ingestion> {
   return new Promise((resolve, reject) => {
     const upload = new XMLHttpRequest();
-    upload.open('POST', `${dataset ? datasetPath(dataset) : 'v1'}/ingestions?${searchOf(options).toString()}`);
-    const headers = { ...authorisation(token), ...(file && { 'content-type': 'application/octet-stream' }) };
-    for (const [name, value] of Object.entries(headers)) upload.setRequestHeader(name, value);
+    upload.open('POST', pathFor('ingestions', submission));
+    for (const [name, value] of Object.entries(headersFor(submission))) upload.setRequestHeader(name, value);
     upload.upload.onprogress = ({ loaded }) => onSent(loaded);
     upload.onerror = () => reject(new Error(`the upload was cut off: ${UNREACHABLE}, or the file cannot be read`));
     upload.onload = () => {
       if (upload.status < 300) resolve(JSON.parse(upload.responseText) as Ingestion);
       else reject(failureOf(upload.status, upload.responseText));
     };
-    upload.send(file);
+    upload.send(submission.file);
   });
 }

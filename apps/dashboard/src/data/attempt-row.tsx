@@ -41,11 +41,11 @@ export function AttemptRow({ attempt: { source, sentBytes, accepted, refusal }, 
   return (
     <li>
       <div role={failed ? 'alert' : undefined}>
-        <p>{isFile ? source.name : source}</p>
+        <p>{isFile ? source.file.name : source}</p>
         {refusal !== undefined && <Refused cause={refusal} />}
         {ingestion && <Outcome ingestion={ingestion} />}
         {!ingestion && !failed && (
-          <Progress text={isFile ? 'Uploading' : 'Fetching'} done={sentBytes} total={isFile ? source.size : 0} />
+          <Progress text={isFile ? 'Uploading' : 'Fetching'} done={sentBytes} total={isFile ? source.file.size : 0} />
         )}
       </div>
       {failed && (
@@ -54,9 +54,7 @@ export function AttemptRow({ attempt: { source, sentBytes, accepted, refusal }, 
         </button>
       )}
       {ingestion && (ingestion.status === 'applied' || ingestion.progress?.date) && (
-        <Link to={{ ...keeping(params, []), dataset: ingestion.dataset, view: 'overview' }}>
-          Open {ingestion.dataset}
-        </Link>
+        <Link to={{ ...keeping(params, []), dataset: ingestion.dataset }}>Open {ingestion.dataset}</Link>
       )}
     </li>
   );

@@ -34,8 +34,10 @@ export function DataPage({ datasets, dataset, ingestions, live }: Props): JSX.El
     <div class="grid">
       {error && <p class="banner warning">What follows may be out of date: {error.message}</p>}
       {status.sources.length > 0 && <Schedule sources={status.sources} />}
-      <Panel title={datasets.length > 0 ? 'Load data' : 'There is no data yet'} width="wide">
-        {datasets.length === 0 && writable && <p>Load a file of your own, or the generated “sample” to look around.</p>}
+      <Panel title={datasets.length > 0 ? 'Load data' : 'There is no data yet'}>
+        {datasets.length === 0 && writable && (
+          <p>Load a file of your own, or the generated “sample-weekly” to look around.</p>
+        )}
         {token !== undefined && (
           <label class="field">
             Token, needed to load or delete
@@ -49,7 +51,7 @@ export function DataPage({ datasets, dataset, ingestions, live }: Props): JSX.El
           </label>
         )}
         {writable ? (
-          <Loader status={status} token={token} live={live} />
+          <Loader status={status} existing={datasets.map(({ id }) => id)} token={token} live={live} />
         ) : (
           <p>
             <b>This server is read-only.</b> Other machines can reach it, so it loads and deletes nothing on request
@@ -57,8 +59,8 @@ export function DataPage({ datasets, dataset, ingestions, live }: Props): JSX.El
           </p>
         )}
       </Panel>
-      <Services status={status} dataset={dataset} />
       {datasets.length > 0 && <Datasets datasets={datasets} writable={writable} token={token} />}
+      <Services status={status} dataset={dataset} />
       {dataset && <Ingestions key={dataset.id} dataset={dataset.id} ingestions={ingestions} />}
     </div>
   );

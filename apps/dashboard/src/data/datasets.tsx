@@ -17,18 +17,19 @@ interface Props {
 export function Datasets({ datasets, writable, token }: Props): JSX.Element {
   const afresh = keeping(useNavigation().params, []);
   return (
-    <Panel title="Datasets">
+    <Panel title="Datasets" width="wide">
       <ul class="entries">
-        {datasets.map(({ id, generated, firstDate, lastDate, locations, metrics, cells }) => (
+        {datasets.map(({ id, title, credit, generated, firstDate, lastDate, locations, metrics, cells }) => (
           <li key={id}>
             <div>
-              <Link to={{ ...afresh, dataset: id, view: 'overview' }}>{id}</Link>{' '}
-              {generated && <span class="generated">generated</span>}
+              <Link to={{ ...afresh, dataset: id }}>{id}</Link> {generated && <span class="generated">generated</span>}{' '}
+              {title}
               <p class="note particulars">
                 <span>{firstDate && lastDate ? `${showDate(firstDate)} to ${showDate(lastDate)}` : 'No days yet'}</span>
                 <span>{countOf(locations, 'location')}</span>
                 <span>{countOf(metrics.length, 'metric')}</span>
                 <span>{countOf(cells, 'cell')}</span>
+                {credit && <span>{credit}</span>}
               </p>
             </div>
             <Link to={{ ...afresh, dataset: id, view: 'data' }} label={`Ingestions of ${id}`}>

@@ -4,16 +4,21 @@ import { useState } from 'preact/hooks';
 import { keeping } from '../app/route';
 import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
-import { showTime } from '../figures/format';
+import { showDate, showTime } from '../figures/format';
 import { Panel } from './panel';
 import { Outcome } from './progress';
 
-const AT_A_TIME = 50;
+const AT_A_TIME = 20;
 
 interface Props {
   readonly dataset: string;
   /** Oldest first. */
   readonly ingestions: readonly Ingestion[];
+}
+
+function whenOf({ published, acceptedAt }: Ingestion): string {
+  const loaded = showTime(acceptedAt);
+  return acceptedAt.startsWith(published) ? loaded : `published ${showDate(published)}, loaded ${loaded}`;
 }
 
 export function Ingestions({ dataset, ingestions }: Props): JSX.Element {
@@ -27,14 +32,20 @@ export function Ingestions({ dataset, ingestions }: Props): JSX.Element {
           <li key={entry.ingestion}>
             <div>
               <p>
-                <b>{entry.ingestion}.</b> {entry.source} <span class="note">{showTime(entry.acceptedAt)}</span>
+                <b>{entry.ingestion}.</b> {entry.source} <span class="note">{whenOf(entry)}</span>
               </p>
               <Outcome ingestion={entry} />
             </div>
-            {entry.status === 'applied' && (
-              <Link to={{ ...afresh, dataset, view: 'overview', 'as-of': String(entry.ingestion) }}>
-                View as of {entry.ingestion}
+            {entry.status === 'applied' && entry.revised + entry.withdrawn > 0 && (
+              <Link
+                to={{ ...afresh, dataset, view: 'revisions', ingestion: String(entry.ingestion) }}
+                label={`What it revised: ingestion ${entry.ingestion}`}
+              >
+                What it revised
               </Link>
+            )}
+            {entry.status === 'applied' && (
+              <Link to={{ ...afresh, dataset, 'as-of': String(entry.ingestion) }}>View as of {entry.ingestion}</Link>
             )}
           </li>
         ))}

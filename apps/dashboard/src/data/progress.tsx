@@ -1,4 +1,4 @@
-import { countOf, type Ingestion, listSome } from '@epistream/model';
+import { countOf, type Ingestion } from '@epistream/model';
 import type { JSX } from 'preact';
 import { capitalise, showDate, showNumber } from '../figures/format';
 
@@ -24,6 +24,23 @@ function countsText({ added, revised, withdrawn, unchanged }: Ingestion): string
     : 'No cell changed.';
 }
 
+const MAX_WARNINGS = 50;
+
+export function Warnings({ warnings, open }: { warnings: readonly string[]; open?: boolean }): JSX.Element | null {
+  if (warnings.length === 0) return null;
+  return (
+    <details open={open}>
+      <summary>{countOf(warnings.length, 'warning')}</summary>
+      <ul class="warnings">
+        {warnings.slice(0, MAX_WARNINGS).map((warning) => (
+          <li>{capitalise(warning)}</li>
+        ))}
+        {warnings.length > MAX_WARNINGS && <li>and {warnings.length - MAX_WARNINGS} more</li>}
+      </ul>
+    </details>
+  );
+}
+
 /** How far an ingestion has come, what it changed, or why it was refused. */
 export function Outcome({ ingestion }: { readonly ingestion: Ingestion }): JSX.Element {
   const { status, progress, error, warnings } = ingestion;
@@ -34,12 +51,7 @@ export function Outcome({ ingestion }: { readonly ingestion: Ingestion }): JSX.E
       <p>
         <b class="good">Applied.</b> {countsText(ingestion)}
       </p>
-      {warnings.length > 0 && (
-        <details>
-          <summary>{countOf(warnings.length, 'warning')}</summary>
-          <p>{listSome(warnings, 50)}</p>
-        </details>
-      )}
+      <Warnings warnings={warnings} />
     </>
   );
 }

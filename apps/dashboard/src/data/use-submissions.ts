@@ -1,9 +1,10 @@
 import { type Ingestion, messageOf } from '@epistream/model';
 import { useRef, useState } from 'preact/hooks';
 import { type Submission, submit } from '../app/api';
+import type { Corrections } from './corrections';
 
-/** A file, or the name of a built-in source. */
-export type Source = File | string;
+/** A file with the reader's corrections, or the name of a built-in source. */
+export type Source = { readonly file: File; readonly corrections: Corrections } | string;
 
 export interface Attempt {
   readonly id: number;
@@ -13,23 +14,28 @@ export interface Attempt {
   readonly refusal?: string;
 }
 
-type Send = (sources: readonly Source[], settings: Omit<Submission, 'file'>, replacing?: Attempt) => void;
+type Send = (sources: readonly Source[], settings: Omit<Submission, 'file'>) => void;
+type Forget = (attempt: Attempt) => void;
 
 /** Sends sources one after another, so that they apply in the order given. */
-export function useSubmissions(onAccepted: (ingestion: Ingestion) => void): [readonly Attempt[], Send] {
+export function useSubmissions(onAccepted: (ingestion: Ingestion) => void): [readonly Attempt[], Send, Forget] {
   const [attempts, setAttempts] = useState<readonly Attempt[]>([]);
   const queue = useRef({ nextId: 0, last: Promise.resolve() }).current;
 
-  const send: Send = (sources, settings, replacing) => {
+  const send: Send = (sources, settings) => {
     for (const source of sources) {
       const id = queue.nextId++;
       const update = (change: Partial<Attempt>): void =>
         setAttempts((all) => all.map((attempt) => (attempt.id === id ? { ...attempt, ...change } : attempt)));
-      setAttempts((all) => [{ id, source, sentBytes: 0 }, ...all.filter((attempt) => attempt.id !== replacing?.id)]);
+      setAttempts((all) => [{ id, source, sentBytes: 0 }, ...all]);
       const submission: Submission =
         typeof source === 'string'
           ? { ...settings, options: { ...settings.options, source } }
-          : { ...settings, options: { name: source.name, ...settings.options }, file: source };
+          : {
+              ...settings,
+              options: { name: source.file.name, ...source.corrections.flags, ...settings.options },
+              file: source.file,
+            };
       queue.last = queue.last.then(async () => {
         try {
           const accepted = await submit(submission, (sentBytes) => update({ sentBytes }));
@@ -41,5 +47,5 @@ export function useSubmissions(onAccepted: (ingestion: Ingestion) => void): [rea
       });
     }
   };
-  return [attempts, send];
+  return [attempts, send, ({ id }) => setAttempts((all) => all.filter((attempt) => attempt.id !== id))];
 }

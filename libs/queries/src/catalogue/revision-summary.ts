@@ -1,0 +1,90 @@
+import { choiceOption, compareText, formatDay, groupBy } from '@epistream/model';
+import { defineQuery, orNull, type Row } from '../query';
+import { findRevisions, REVISION_OPTIONS, type Revised } from '../revised-cells';
+
+interface Change {
+  readonly of: Revised;
+  readonly day: number;
+  readonly old: number;
+  readonly now: number;
+  readonly size: number;
+}
+
+interface Tally {
+  up: number;
+  down: number;
+  withdrawn: number;
+  first: number;
+  last: number;
+  /** The first of the largest. A withdrawal is as large as the figure that it takes away. */
+  largest?: Change;
+}
+
+function tallyOf(group: readonly Revised[]): Tally {
+  const tally: Tally = { up: 0, down: 0, withdrawn: 0, first: Infinity, last: -Infinity };
+  for (const of of group) {
+    for (let at = 0; at < of.cells.length; at += 3) {
+      const [day, old, now] = [of.cells[at]!, of.cells[at + 1]!, of.cells[at + 2]!];
+      tally[Number.isNaN(now) ? 'withdrawn' : now > old ? 'up' : 'down']++;
+      tally.first = Math.min(tally.first, day);
+      tally.last = Math.max(tally.last, day);
+      const size = Math.abs((now || 0) - old);
+      if (size > (tally.largest?.size ?? -1)) tally.largest = { of, day, old, now, size };
+    }
+  }
+  return tally;
+}
+
+export const revisionSummary = defineQuery({
+  name: 'revision-summary',
+  summary: 'How much each ingestion, or each location, was revised',
+  definition:
+    'Counts the rows of `revisions`, whose days run from `first` to `last`. The columns from `ingestion` to `new` give the largest change. Every ingestion has a row; locations come largest change first.',
+  processor: 'daily',
+  columns: {
+    ingestion: 'integer',
+    published: 'string',
+    location: 'string',
+    metric: 'string',
+    date: 'string',
+    old: 'number',
+    new: 'number',
+    changes: 'integer',
+    up: 'integer',
+    down: 'integer',
+    withdrawn: 'integer',
+    locations: 'integer',
+    first: 'string',
+    last: 'string',
+  },
+  options: {
+    ...REVISION_OPTIONS,
+    by: choiceOption('what has a row', ['ingestion', 'location', 'dataset'], 'ingestion'),
+  },
+
+  async run(view, options) {
+    const { published, found } = await findRevisions(view, options);
+    const rowOf = (group: readonly Revised[], tally = tallyOf(group), own?: number): Row => {
+      const { up, down, withdrawn, first, last, largest } = tally;
+      const ingestion = largest?.of.ingestion ?? own;
+      return [
+        ...(ingestion === undefined ? [null, null] : [ingestion, published.get(ingestion)!]),
+        ...(largest
+          ? [largest.of.location, largest.of.metric, formatDay(largest.day), largest.old, orNull(largest.now)]
+          : [null, null, null, null, null]),
+        ...[up + down + withdrawn, up, down, withdrawn, new Set(group.map(({ location }) => location)).size],
+        ...(largest ? [formatDay(first), formatDay(last)] : [null, null]),
+      ];
+    };
+    const settled = { metric: options.metric ?? null };
+    if (options.by === 'dataset') return { rows: [[rowOf(found)]], settled };
+    if (options.by === 'ingestion') {
+      const groups = groupBy(found, ({ ingestion }) => ingestion);
+      return { rows: [[...published.keys()].map((own) => rowOf(groups.get(own) ?? [], undefined, own))], settled };
+    }
+    const ranked = [...groupBy(found, ({ location }) => location)]
+      .map(([location, group]) => ({ location, group, tally: tallyOf(group) }))
+      .sort((a, b) => b.tally.largest!.size - a.tally.largest!.size || compareText(a.location, b.location));
+    return { rows: [ranked.map(({ group, tally }) => rowOf(group, tally))], settled };
+  },
+});
