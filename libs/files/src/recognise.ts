@@ -13,7 +13,7 @@ import { layoutsFor } from './layouts';
 import type { Layout } from './layouts/layout';
 import { longTable } from './layouts/long-table';
 import type { ReadOptions } from './options';
-import { guessHeader, looksLikeData } from './table/guess-header';
+import { guessHeader, mayBeData } from './table/guess-header';
 import { Header } from './table/header';
 import { Scanner } from './table/scanner';
 import { quote } from './wording';
@@ -137,9 +137,9 @@ class HeaderSearch {
     if (tooWide) return tooWide;
     if (nearest === undefined) return fault ?? new FileError('the file is empty');
     const { header, layout, lacking, share } = nearest;
-    if (looksLikeData(header))
-      return new FileError('the table has no header: its first row holds data', { line: header.line });
-    const found = listSome(header.names.filter(Boolean).map(quote), 8);
+    const found = mayBeData(header)
+      ? 'Its first row may hold data and no names'
+      : `Its columns are ${listSome(header.names.filter(Boolean).map(quote), 8)}`;
     const isOnlyLayout = layoutsFor(this.options).length === 1;
     const guess =
       lacking.length > 0 && (share >= 0.5 || isOnlyLayout)
@@ -149,7 +149,7 @@ class HeaderSearch {
       lacking.length > 0 && isOnlyLayout
         ? ''
         : '. No column seems to hold dates; if one does, name it with --date-column';
-    return new FileError(`the header is not recognised: ${guess}. Its columns are ${found}${advice}`, {
+    return new FileError(`the header is not recognised: ${guess}. ${found}${advice}`, {
       line: header.line,
       column: 1,
     });

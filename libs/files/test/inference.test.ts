@@ -72,6 +72,10 @@ describe('time', () => {
   it.each([
     [['time,cases', '202403,1', '202404,1'], /may be a month or a week.*--period month.*--period week/],
     [tableOf('date,cases', 'T,#n', datesFrom('2024-01-06', 6, 14)), /14 days apart.*--period/],
+    [
+      [...tableOf('date,site,cases', 'T,A,#n', SATURDAYS), ...tableOf('', 'T,B,#n', datesFrom('2024-01-09', 12, 7))],
+      /not on the same weekday/,
+    ],
     [['year,week,cases', '2023,53,1'], /2023 has no ISO week 53$/],
     [['country,season,week,cases', 'Italy,2023/24,30,1'], /does not say in which year/],
     [['country,cases', 'Italy,1', 'Peru,2'], /--date-column/],
@@ -125,6 +129,10 @@ describe('metrics', () => {
     const publication = await read(['Datum;Fälle;Positiv', '13.03.2024;1.234;12 %', '14.03.2024;987;9 %']);
     expect(Object.values(figuresOf(publication))).toEqual([1234, 987]);
     expect(publication.metrics[1]).toMatchObject({ name: 'Positiv', measure: 'rate' });
+  });
+
+  it('leaves alone two unread columns of one name', async () => {
+    expect(namesOf(await read(tableOf('date,cases,note,note', 'T,#n,a,b', DAYS)))).toEqual(['cases']);
   });
 
   it('does not count rows where the figures are only badly written', async () => {
@@ -202,7 +210,7 @@ describe('a line list', () => {
   const chosen = { 'date-column': 'onset', keep: 'status=confirmed' };
 
   it('asks for its date and its status at once, and then counts rows', async () => {
-    expect(await refusalText(table)).toMatch(/--date-column onset.*--date-column reported.*--keep status=confirmed/);
+    expect(await refusalText(table)).toMatch(/--date-column reported.*--date-column onset.*--keep status=confirmed/);
     expect(figuresOf(await read(table, chosen))).toEqual({ '2024-03-02': 10, '2024-03-03': 10 });
   });
 
@@ -221,7 +229,7 @@ describe('a line list', () => {
       await inspect(table.slice(1)),
       await inspect(table.with(9, 'P9,Secret')),
     ];
-    expect(JSON.stringify(shown)).not.toMatch(/Secret|P\d/);
+    for (const one of shown) expect(JSON.stringify(one).match(/.{0,80}(Secret|P\d).{0,20}/)?.[0]).toBeUndefined();
   });
 });
 
@@ -243,6 +251,14 @@ describe('a later file', () => {
   it('keeps the flags that the first was given', async () => {
     const table = ['location,date,total_cases,other', 'Peru,2024-03-01,5,1'];
     expect((await after(table, {}, table, { level: 'total_cases' })).metrics[0]!.measure).toBe('level');
+  });
+
+  it('is not read as a line list or a table of attributes that it only shares a column with', async () => {
+    const counts = tableOf('date,country,cases', 'T,Peru,#n', DAYS);
+    const people = ['id,sex,date,country', 'a,f,2024-03-01,Peru', 'b,m,2024-03-01,Peru'];
+    expect(figuresOf(await after(counts, {}, people))['2024-03-01']).toBeGreaterThan(1);
+    const sizes = ['country,population', 'Peru,9'];
+    expect(namesOf(await after(counts, {}, sizes, { attribute: 'population' }))).toEqual(['cases']);
   });
 
   it('may add a stratum, a place or a column', async () => {

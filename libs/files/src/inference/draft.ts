@@ -8,7 +8,7 @@ import {
 } from '@epistream/model';
 import { formatDoubt } from '../doubt';
 import { READ_OPTIONS, type ReadOptions } from '../options';
-import type { Header } from '../table/header';
+import { columnKey, type Header } from '../table/header';
 import type { ColumnProfile, Profile } from './profile';
 
 type OptionName = keyof ReadOptions;
@@ -75,6 +75,7 @@ export class Draft {
   readonly doubts: Doubt[] = [];
   /** The rows may be about people, so no cell of them may be shown. */
   isPrivate = false;
+  private readonly recalledKeys: ReadonlySet<string>;
   private readonly remarks = new Set<string>();
   private readonly roles = new Map<ColumnProfile, { role: ColumnRole; reason: string }>();
 
@@ -86,6 +87,7 @@ export class Draft {
     this.given = given;
     this.options = options;
     this.recalled = recalled;
+    this.recalledKeys = new Set(recalled?.header.map(columnKey));
   }
 
   /**
@@ -124,7 +126,7 @@ export class Draft {
 
   /** Whether the earlier file had the column too, so that what was made of it then still holds. */
   wasRecalled({ name }: ColumnProfile): boolean {
-    return this.recalled?.header.some((other) => this.header.has(other) && this.column(other).name === name) ?? false;
+    return this.recalledKeys.has(columnKey(name));
   }
 
   set(name: ReadingOption, ...texts: readonly string[]): void {
@@ -138,7 +140,7 @@ export class Draft {
   /** Gives the column its part, and the flag that says so. */
   assign(column: ColumnProfile, role: keyof typeof ROLE_FLAGS, reason: string): void {
     this.describe(column, role, reason);
-    if (!this.columns(role).includes(column)) this.add(ROLE_FLAGS[role], column.name);
+    this.add(ROLE_FLAGS[role], column.name);
   }
 
   /** Gives the column its part, where no flag says so or another step writes the flag. */

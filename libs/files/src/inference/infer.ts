@@ -21,7 +21,7 @@ import { PlaceColumns } from './place-columns';
 import type { ColumnProfile } from './profile';
 import { storedFigures } from './recall';
 import { RowGroups } from './row-groups';
-import { keyColumns, Strata } from './strata';
+import { Strata } from './strata';
 import { datedColumns, TimeColumns } from './time-columns';
 import { FIGURE, PLACE, wordsOf } from './vocabulary';
 
@@ -149,6 +149,7 @@ function setAside(draft: Draft, times: TimeColumns): void {
     if (PLACE.coordinate.test(column.words) && column.numberShare > 0.5)
       draft.describe(column, 'coordinate', 'it places a location on the map');
     else if (column.filledRows === 0) draft.describe(column, 'ignored', 'it is empty');
+    else if (draft.header.isRepeated(column.index)) draft.describe(column, 'ignored', 'another column has its name');
     else
       draft.assign(
         column,
@@ -194,7 +195,8 @@ export function inferColumns(draft: Draft, table: Table): Plan {
   if (!hasAttributesOnly || hasDates) settleTime(draft, times, periods, dated);
 
   const columns = figures.map(({ column }) => column);
-  const rows = RowGroups.of(draft.profile, keyColumns(draft));
+  const keys = (['date', 'location', 'version', 'stratum'] as const).flatMap((role) => draft.columns(role));
+  const rows = RowGroups.of(draft.profile, keys);
   if (hasLostFigures) askIfRowsAreCases(draft, rows);
   if (isLineList) askForStatus(draft);
   const isVouchedFor = draft.recalled !== undefined || FIGURE_FLAGS.some((flag) => draft.given[flag].length > 0);
@@ -206,7 +208,7 @@ export function inferColumns(draft: Draft, table: Table): Plan {
       { label: 'that column counts cases', flags: { count: [name] } },
     ]);
   }
-  const strata = new Strata(draft, times, places, columns, isLineList ? [] : kept);
+  const strata = new Strata(draft, times, places, columns, rows, isLineList ? [] : kept);
   if (!draft.isLiteral && !hasAttributesOnly) strata.takeNamed(isLineList);
   if (!draft.isPrivate && !hasAttributesOnly) strata.takeNeeded();
   if (!draft.isLiteral) blankOutMarks(draft, [...columns, ...draft.columns('attribute')]);

@@ -1,21 +1,16 @@
 // What a column's figures mean, from its name, the labels of its strata, and how the figures move.
 import { FileError, groupBy, measureOf, meaningOf, type Metric, publicNameOf, stratumName } from '@epistream/model';
 import { traitOf } from '@epistream/places';
-import { BLANK, type Cells, type Quantity, type Slice } from '../long-table/cells';
+import type { Cells, Quantity, Slice } from '../long-table/cells';
 import type { FigureFlag } from '../long-table/columns';
 import { figureFlagOf, flagNameOf } from '../long-table/figures';
 import { periodEnds } from '../long-table/run-maker';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { storedTexts } from './recall';
+import { RISES, Tally } from './tally';
 import { FIGURE, wordsOf } from './vocabulary';
 
-/** A series of each period's own figures falls about as often as it rises. A running total falls only when corrected. */
-const MAX_FALLS = 0.05;
-/** So many rises with hardly a fall raise the question, and so many settle it. */
-const RISES = { doubt: 8, proof: 30 };
-/** In a shorter series, a wave on its way up cannot be told from a running total. */
-const LEAST_PROOF_LENGTH = 10;
 const PERIOD_DAYS = { day: 1, week: 7, month: 28, year: 365 };
 const LABELS: Record<FigureFlag, string> = {
   count: "each period's own events",
@@ -24,61 +19,6 @@ const LABELS: Record<FigureFlag, string> = {
   level: 'a stock, such as patients in hospital',
   rate: 'a rate, a share or an index',
 };
-
-/** How some series' figures behave. */
-class Tally {
-  figures = 0;
-  fractions = 0;
-  least = Infinity;
-  longest = 0;
-  rises = 0;
-  falls = 0;
-  /** The falls to under half, which a total makes when it starts again. */
-  restarts = 0;
-  private risen = 0;
-  private fallen = 0;
-
-  add(values: readonly number[]): void {
-    let before = NaN;
-    for (const value of values) {
-      if (value === BLANK) continue;
-      this.figures++;
-      if (!Number.isInteger(value)) this.fractions++;
-      this.least = Math.min(this.least, value);
-      if (value > before) [this.rises, this.risen] = [this.rises + 1, this.risen + value - before];
-      if (value < before) [this.falls, this.fallen] = [this.falls + 1, this.fallen + before - value];
-      if (value < before / 2) this.restarts++;
-      before = value;
-    }
-    this.longest = Math.max(this.longest, values.length);
-  }
-
-  get seldomFalls(): boolean {
-    return this.rises > 0 && this.falls <= MAX_FALLS * this.rises;
-  }
-
-  get isClearlyTotal(): boolean {
-    return this.accumulates && this.rises >= RISES.proof && this.longest >= LEAST_PROOF_LENGTH;
-  }
-
-  get accumulates(): boolean {
-    return this.seldomFalls && this.fallen <= this.risen / 4;
-  }
-
-  /** It adds up through a year or a season, and then starts again. */
-  get startsAgain(): boolean {
-    return (
-      this.restarts > 0 &&
-      this.restarts >= this.falls / 2 &&
-      this.fallen > this.risen / 4 &&
-      this.rises >= 5 * this.falls
-    );
-  }
-
-  get isClearlyNoTotal(): boolean {
-    return this.falls >= RISES.doubt && this.falls > this.rises / 3 && this.fallen > this.risen / 3;
-  }
-}
 
 /** A column's quantities that differ only by age and sex, and so mean the same. */
 interface Group {
@@ -113,7 +53,7 @@ function groupsOf(cells: Cells): Group[] {
     for (const place of cells.places.values()) {
       for (const { ordinal } of quantities) {
         const series = place.series[ordinal];
-        if (series) tally.add(cells.reported(series).values);
+        if (series) tally.add(cells.reported(series));
       }
     }
     const { name, slice } = quantities[0]!;
@@ -182,6 +122,7 @@ export class Meanings {
       }
     }
     this.voiceDoubts(groups);
+    this.doubtPeriod(groups);
     this.settleGaps(groups.filter(({ name }) => name === groups[0]!.name));
     return groups.flatMap(({ quantities }) => quantities);
   }
@@ -327,6 +268,24 @@ export class Meanings {
       if (rival!.isEven && group === groups[0]) draft.ask(`the file does not show what ${quote(name)} holds`, choices);
       else draft.mention(`${quote(name)} was read as ${LABELS[flag]}, since ${reason}`, choices);
     }
+  }
+
+  private doubtPeriod(groups: readonly Group[]): void {
+    const { draft, cells } = this;
+    const isInferred = draft.given.period === undefined && !draft.recalled && !draft.isLiteral && !draft.isPrivate;
+    const weekly = groups.filter(({ tally }) => tally.isWeekly);
+    if (!isInferred || draft.options.period !== 'day' || weekly.length === 0) return;
+    if (cells.stamps.some(({ first, last }) => first < last)) return;
+    const cause = `the figures of ${quote(flagNameOf(weekly[0]!.quantities[0]!))} are a week apart`;
+    if (weekly.length < groups.length) {
+      return draft.warn(
+        `${cause}, but were read as one day's like the others; to read them as weeks, ingest them alone with --keep or --metrics, and --period week`,
+      );
+    }
+    draft.ask(`${cause} in each place, though not on the same weekday`, [
+      { label: 'each covers the week up to its date', flags: { period: ['week'], dated: ['end'] } },
+      { label: 'each is of that day alone', flags: { period: ['day'] } },
+    ]);
   }
 
   /** A publisher that never writes a 0, and leaves out most rows, writes rows only where there were cases. */

@@ -13,6 +13,8 @@ const MAX_LEVELS = 3;
 const MAX_EXPLAINED = 4000;
 /** A column whose name says nothing of places is taken for one if the gazetteer knows this share of its values. */
 const KNOWN_SHARE = 0.7;
+/** A line list's column with fewer rows to each value than this may hold addresses. */
+const ROWS_PER_PLACE = 3;
 const RELEASED_NAMES = ['location', 'country'];
 
 interface Candidate {
@@ -156,10 +158,15 @@ export class PlaceColumns {
     const count = ({ column }: Candidate): number => column.filled.length;
     // A line list may name a person's village or clinic, and only places that the gazetteer knows are large enough.
     const narrowed = isLineList ? this.candidates.filter(isKnown) : this.candidates.filter((one) => !isSite(one));
-    const usable =
-      narrowed.length > 0
-        ? narrowed
-        : this.candidates.filter((one) => !isLineList || !isSite(one)).slice(0, isLineList ? 1 : undefined);
+    const isCommon = (one: Candidate): boolean =>
+      !isSite(one) && count(one) <= this.draft.profile.rows / ROWS_PER_PLACE;
+    const others = isLineList
+      ? this.candidates
+          .filter(isCommon)
+          .sort((a, b) => count(a) - count(b))
+          .slice(0, 1)
+      : this.candidates;
+    const usable = narrowed.length > 0 ? narrowed : others;
     const best = usable.toSorted((a, b) => Number(a.isCode) - Number(b.isCode) || b.known.share - a.known.share);
     const path: Candidate[] = [];
     for (const candidate of best) {

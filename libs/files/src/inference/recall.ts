@@ -11,6 +11,7 @@ import { type Premises, type ReadingOption, textsOf, withOption } from './draft'
 const KEYS = ['date-column', 'location-column', 'version-column', 'stratum-column'] as const;
 /** Columns that a later file may drop. */
 const EXTRAS = ['code-column', 'continent-column', 'attribute'] as const;
+const LEAST_SHARED = 0.8;
 const TIME = ['period', 'week-system', 'dated'] as const;
 const SETTINGS = ['across', 'place', 'total', 'keep', 'count-rows', 'missing', 'repeats'] as const;
 
@@ -34,14 +35,22 @@ function lacking(reading: Reading, header: Header): string[] {
   return [...needed, ...(figures.some((name) => header.has(name)) ? [] : figures)].filter((name) => !header.has(name));
 }
 
+/** A line list and a table of attributes have no figures to be known by, so a later file must have most of their columns. */
+function isOfItsKind({ flags, header: names }: Reading, header: Header): boolean {
+  if (flags['count-rows']) return names.filter((name) => header.has(name)).length >= LEAST_SHARED * names.length;
+  return FIGURE_FLAGS.some((flag) => flags[flag]) || header.isSameAs(names);
+}
+
 /**
  * Another table may join a dataset, as a file of deaths joins one of cases. But one with the name or the figures of an
  * earlier file is that file again, and without the columns that it was read by it may mean something else.
  */
 function refuseChanged(readings: readonly Reading[], header: Header, fileName: string): void {
-  const earlier = readings.find(
-    (reading) => (reading.file ?? '') === fileName || storedFigures(reading, header).some((name) => header.has(name)),
-  );
+  const earlier = readings
+    .filter((reading) => lacking(reading, header).length > 0)
+    .find(
+      (reading) => (reading.file ?? '') === fileName || storedFigures(reading, header).some((name) => header.has(name)),
+    );
   if (earlier === undefined) return;
   const gone = listSome([...new Set(lacking(earlier, header))].map(quote));
   const advice = 'if the figures still mean the same, say how to read it with --date-column and other flags';
@@ -54,7 +63,7 @@ function refuseChanged(readings: readonly Reading[], header: Header, fileName: s
 /** Adds to the user's options what an earlier file with these columns was read by. The user's have the last word. */
 export function recall({ given, outline, fileNames }: ReadState, header: Header): Premises {
   const readings = (outline?.readings ?? []).toReversed();
-  const fitting = readings.filter((reading) => lacking(reading, header).length === 0);
+  const fitting = readings.filter((reading) => lacking(reading, header).length === 0 && isOfItsKind(reading, header));
   const recalled = fitting.find((reading) => header.isSameAs(reading.header)) ?? fitting[0];
   if (recalled === undefined) {
     if (!namesColumns(given)) refuseChanged(readings, header, fileNames[0] ?? '');

@@ -26,26 +26,21 @@ function namesMeasured(column: ColumnProfile): boolean {
   );
 }
 
-export function keyColumns(draft: Draft): ColumnProfile[] {
-  return (['date', 'location', 'version', 'stratum'] as const).flatMap((role) => draft.columns(role));
-}
-
 /** Finds the columns that make the rows unique. */
 export class Strata {
   /** What to ask if two rows turn out to disagree. */
   conflict: Doubt['choices'] = [{ label: 'a column tells them apart', flags: { 'stratum-column': ['COLUMN'] } }];
-  private rows: RowGroups;
 
   constructor(
     private readonly draft: Draft,
     private readonly times: TimeColumns,
     private readonly places: PlaceColumns,
     private readonly figures: readonly ColumnProfile[],
+    /** The rows, grouped by all the columns that have been taken to tell them apart. */
+    private rows: RowGroups,
     /** The columns that `--keep` names, whose values that are left may still be strata. */
     private readonly kept: readonly ColumnProfile[],
-  ) {
-    this.rows = RowGroups.of(draft.profile, keyColumns(draft));
-  }
+  ) {}
 
   /** Ages, sexes and what is measured are strata even where there is one of each, since a later file may add more. */
   takeNamed(isLineList: boolean): void {
@@ -112,16 +107,14 @@ export class Strata {
       former === undefined ? isTotalLabel(column.name, text) : text === former,
     );
     if (heir) return draft.add('total', `${column.name}=${heir.text}`);
-    draft.ask(
-      `the rows are now split by ${quote(column.name)}, and none is the total that the dataset holds`,
-      [
-        ADD,
-        {
-          label: 'that one goes on from the stored figures',
-          flags: { total: [`${column.name}=VALUE`], 'stratum-column': draft.options['stratum-column'] },
-        },
-      ].map((choice, i) => (i === 0 ? { ...choice, flags: { ...choice.flags, ignore: [column.name] } } : choice)),
-    );
+    const strata = draft.options['stratum-column'];
+    draft.ask(`the rows are now split by ${quote(column.name)}, and none is the total that the dataset holds`, [
+      { label: ADD.label, flags: { ...ADD.flags, ignore: [column.name] } },
+      ...column.sample(3).map(({ text }) => ({
+        label: 'the stored figures are of that one',
+        flags: { 'stratum-column': strata, total: [`${column.name}=${text}`] },
+      })),
+    ]);
   }
 
   private takeVersion(): void {

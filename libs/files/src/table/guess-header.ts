@@ -16,6 +16,7 @@ const isFigureOrTime = (text: string): boolean => NUMBER.test(text) || (/\d/.tes
 function headsDates(row: Header): boolean {
   const times = row.names.filter(isTime);
   if (times.length < 2 || row.names.some((name) => NUMBER.test(name) && !isTime(name))) return false;
+  if (new Set(times.map((name) => parseTimePart(name)!.kind)).size > 1) return false;
   const numbers = times.filter((name) => /^\d{1,4}$/.test(name)).map(Number);
   return (
     new Set(times).size === times.length &&
@@ -24,8 +25,12 @@ function headsDates(row: Header): boolean {
 }
 
 /** Whether the row could be data, which no message may then show as if it were a header. */
-export function looksLikeData(row: Header): boolean {
-  return row.names.some(isFigureOrTime) && !headsDates(row);
+export function mayBeData(row: Header): boolean {
+  return row.names.some(isFigureOrTime);
+}
+
+function looksLikeData(row: Header): boolean {
+  return mayBeData(row) && !headsDates(row);
 }
 
 function isHeader(row: Header, below: readonly Header[]): boolean {
@@ -34,6 +39,8 @@ function isHeader(row: Header, below: readonly Header[]): boolean {
   if (first === undefined || filledOf(row).length < 2 || looksLikeData(row)) return false;
   const usual = data.map((other) => filledOf(other).length).sort((a, b) => a - b)[data.length >> 1]!;
   if (filledOf(row).length < LEAST_FILL * usual || usual < 2 || !first.names.some(isFigureOrTime)) return false;
+  const holdsDate = (text = ''): boolean => isTime(text) && !NUMBER.test(text);
+  if (row.names.some((name, column) => isFigureOrTime(name) && holdsDate(first.names[column]))) return false;
   const isDated = (other: Header): boolean => headsDates(other) && other.names.filter(isTime).length >= usual / 2;
   // A title may stand right above a header of dates, which looks like data.
   if (!isDated(row) && isDated(first) && filledOf(first).length > filledOf(row).length) return false;

@@ -47,6 +47,11 @@ export class Header {
     return this.claim(column!);
   }
 
+  /** Whether another column's name differs from this one's in no more than case and punctuation. */
+  isRepeated(column: number): boolean {
+    return this.keys.indexOf(this.keys[column]!) !== this.keys.lastIndexOf(this.keys[column]!);
+  }
+
   /** Marks a column as one that the layout reads. */
   claim(column: number): number {
     this.found.add(column);

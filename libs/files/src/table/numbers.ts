@@ -16,6 +16,7 @@ const NO_MARK = -1;
 const WITH_POINT =
   /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}([, '’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?(e[+-]?\d+)?$/i;
 
+const LONG_DECIMAL = /^\d{1,14}\.\d+$/;
 const ACCOUNTING_NEGATIVE = /^\((\d.*)\)$|^(\d.*)-$/;
 
 /** The text's value when written with that decimal mark, or NaN. */
@@ -106,6 +107,8 @@ export class Numbers {
       this.warnings.addAt(row.line, `${quote(text)} was read as a figure not reported`);
       return NaN;
     }
+    // A computed rate has more digits than the scanner reads.
+    if (mark.settled && mark.choice === 'point' && LONG_DECIMAL.test(text)) return Number(text);
     const sighting = { text, position: row.at(column) };
     const bare = this.percentages.has(column) ? text.replace(/ ?%$/, '') : text;
     const readings = { point: parseNumber(bare, 'point'), comma: parseNumber(bare, 'comma') };

@@ -5,9 +5,12 @@ import type { Header } from './header';
 import type { Scanner } from './scanner';
 
 const COMMA = 0x2c;
+const POINT = 0x2e;
 const MAX_SEAMS = 8;
 const TOTAL = /^((grand )?totals?|totale|sum):?$/i;
 const REMARK = /^(#|```|(sources?|notes?|fonte) ?:)/i;
+/** The letters that `TOTAL` and `REMARK` can start with. */
+const ASIDE_INITIALS = 'fgnstFGNST';
 const FIGURE = /^[+-]?[\d., ]+$/;
 
 type Kind = 'blank' | 'number' | 'text';
@@ -63,12 +66,18 @@ export class RowFilter {
   private kindOf(column: number): Kind {
     const { row } = this;
     if (row.integers[column]! >= 0) return 'number';
+    if (row.initial(column) >= 'A') return 'text';
+    if (!Number.isNaN(row.decimal(column, POINT))) return 'number';
     const text = row.text(column);
     return text === '' ? 'blank' : FIGURE.test(text) ? 'number' : 'text';
   }
 
   private isAside(first: number): boolean {
     const { row, header } = this;
+    const initial = row.initial(first);
+    // Most rows are told from all that follows by their first character.
+    const isPlainly = initial !== '' && !ASIDE_INITIALS.includes(initial) && initial !== header.names[first]?.[0];
+    if (isPlainly) return (this.isFirstRow = false);
     const lead = row.text(first);
     const rest = (): string[] =>
       row

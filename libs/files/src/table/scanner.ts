@@ -18,8 +18,11 @@ const OTHER = -2;
 const INTEGER_DIGITS = 9;
 
 const FNV_PRIME = 0x01000193;
+/** By byte, its character if that is a digit or a letter of ASCII. */
+const INITIALS = Array.from({ length: 256 }, (_, byte) => /[a-z\d]|/i.exec(String.fromCharCode(byte))![0]);
 
 const TIDY_TEXT = /^[!#-~]{1,40}(?: [!#-~]{1,40}){0,9}$/;
+const TIDY_QUOTED_TEXT = new RegExp(`^"${TIDY_TEXT.source.slice(1, -1)}"$`);
 const QUOTED_TEXT = /^ *"(.*)" *$/s;
 const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
 
@@ -123,6 +126,7 @@ export class Scanner {
     if (above?.length === end - start && this.spells(above, start)) return above;
     let text = this.bytes.toString('utf8', start, end);
     if (TIDY_TEXT.test(text)) return (this.tidyTexts[column] = text);
+    if (TIDY_QUOTED_TEXT.test(text)) return text.slice(1, -1);
     if (text.includes('\ufffd') && !this.isUtf8(column)) text = decodeWindows1252(this.raw(column));
     text = text.replace(/^\ufeff/, '');
     text = QUOTED_TEXT.exec(text)?.[1]!.replaceAll('""', '"') ?? text;
@@ -135,7 +139,15 @@ export class Scanner {
 
   isBlank(column: number): boolean {
     const integer = this.integers[column]!;
-    return integer === EMPTY || (integer === OTHER && this.text(column) === '');
+    return integer === EMPTY || (integer === OTHER && this.initial(column) === '' && this.text(column) === '');
+  }
+
+  /** The digit or ASCII letter that the field's text starts with, or else nothing. It makes no string of the field. */
+  initial(column: number): string {
+    if (this.integers[column] === EMPTY) return '';
+    const start = this.starts[column]!;
+    const isQuoted = this.bytes[start] === QUOTE && this.bytes[this.starts[column + 1]! - 2] === QUOTE;
+    return INITIALS[this.bytes[isQuoted ? start + 1 : start]!]!;
   }
 
   isUtf8(column: number): boolean {

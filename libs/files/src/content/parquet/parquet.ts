@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { FileError, formatCount, LIMITS, messageOf, sumOf, TooLargeError } from '@epistream/model';
 import { type ColumnMetaData, type FileMetaData, parquetMetadata, parquetSchema, type RowGroup } from 'hyparquet';
 import type { DecimalMark } from '../../options';
@@ -15,6 +16,7 @@ const TAIL_BYTES = 8;
 const MAX_FOOTER_BYTES = 16 * 2 ** 20;
 const MAX_COLUMNS = 16_384;
 const CHUNK_LENGTH = 128 * 1024;
+const MAX_HELD_CSV_BYTES = 64 * 2 ** 20;
 /** pandas saves the row numbers of a filtered table under this name. */
 const PANDAS_INDEX = /^__index_level_\d+__$/;
 
@@ -148,13 +150,40 @@ async function* asCsv(
   }
 }
 
+/** Inference passes over a table twice, and decoding is most of a pass. So one whole pass is kept, unless it is large. */
+function heldIfSmall(decode: Content['chunks']): Content['chunks'] {
+  let held: readonly Buffer[] | undefined;
+  return async function* (onProgress) {
+    if (held !== undefined) {
+      for (const [i, chunk] of held.entries()) {
+        onProgress?.((i + 1) * CHUNK_LENGTH, held.length * CHUNK_LENGTH);
+        // Other work gets its turn, as it does while a file is read from disk.
+        yield await setImmediate(chunk);
+      }
+      return;
+    }
+    let chunks: Buffer[] | undefined = [];
+    let bytes = 0;
+    for await (const chunk of decode(onProgress)) {
+      if ((bytes += chunk.length) > MAX_HELD_CSV_BYTES) chunks = undefined;
+      chunks?.push(chunk);
+      yield chunk;
+    }
+    held = chunks;
+  };
+}
+
 /** A Parquet file as CSV, whose first line names the columns. So row N of the file is line N + 1. */
 export async function parquetContent(source: Source, outer: Content, decimal: DecimalMark): Promise<Content> {
   try {
     const metadata = await readFooter(source);
     checkFooter(metadata);
     const columns = columnsOf(metadata, decimal);
-    return { ...outer, isSheet: true, chunks: (onProgress) => asCsv(source, metadata, columns, onProgress) };
+    return {
+      ...outer,
+      isSheet: true,
+      chunks: heldIfSmall((onProgress) => asCsv(source, metadata, columns, onProgress)),
+    };
   } catch (error) {
     throw damaged(error);
   }

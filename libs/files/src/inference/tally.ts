@@ -1,0 +1,76 @@
+import { BLANK, type Reported } from '../long-table/cells';
+
+/** A series of each period's own figures falls about as often as it rises. A running total falls only when corrected. */
+const MAX_FALLS = 0.05;
+/** So many rises with hardly a fall raise the question, and so many settle it. */
+export const RISES = { doubt: 8, proof: 30 };
+/** In a shorter series, a wave on its way up cannot be told from a running total. */
+const LEAST_PROOF_LENGTH = 10;
+const WEEKLY_SHARE = 0.8;
+
+/** How some series' figures behave. */
+export class Tally {
+  figures = 0;
+  fractions = 0;
+  least = Infinity;
+  longest = 0;
+  rises = 0;
+  falls = 0;
+  /** The falls to under half, which a total makes when it starts again. */
+  restarts = 0;
+  private steps = 0;
+  private weekSteps = 0;
+  private risen = 0;
+  private fallen = 0;
+
+  add({ stamps, values }: Reported): void {
+    for (let i = 1; i < stamps.length; i++) {
+      const days = stamps[i]!.last - stamps[i - 1]!.last;
+      this.steps++;
+      if (days === 7) this.weekSteps++;
+    }
+    let before = NaN;
+    for (const value of values) {
+      if (value === BLANK) continue;
+      this.figures++;
+      if (!Number.isInteger(value)) this.fractions++;
+      this.least = Math.min(this.least, value);
+      if (value > before) [this.rises, this.risen] = [this.rises + 1, this.risen + value - before];
+      if (value < before) [this.falls, this.fallen] = [this.falls + 1, this.fallen + before - value];
+      if (value < before / 2) this.restarts++;
+      before = value;
+    }
+    this.longest = Math.max(this.longest, values.length);
+  }
+
+  /** Each series moves by weeks, which the table's dates hide if its places or strata report on different days. */
+  get isWeekly(): boolean {
+    return this.weekSteps >= RISES.doubt && this.weekSteps >= WEEKLY_SHARE * this.steps;
+  }
+
+  get seldomFalls(): boolean {
+    return this.rises > 0 && this.falls <= MAX_FALLS * this.rises;
+  }
+
+  get isClearlyTotal(): boolean {
+    return this.accumulates && this.rises >= RISES.proof && this.longest >= LEAST_PROOF_LENGTH;
+  }
+
+  get accumulates(): boolean {
+    return this.seldomFalls && this.fallen <= this.risen / 4;
+  }
+
+  /** It adds up through a year or a season, and then starts again. */
+  get startsAgain(): boolean {
+    return (
+      this.restarts > 0 &&
+      this.restarts >= this.falls / 2 &&
+      this.fallen > this.risen / 4 &&
+      this.rises >= 5 * this.falls
+    );
+  }
+
+  get isClearlyNoTotal(): boolean {
+    return this.falls >= RISES.doubt && this.falls > this.rises / 3 && this.fallen > this.risen / 3;
+  }
+}
