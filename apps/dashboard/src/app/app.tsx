@@ -4,6 +4,7 @@ import { DARK, LIGHT } from '../charts/theme';
 import { Link } from '../components/link';
 import { type Navigation, SurroundingsContext, useNavigation } from '../components/surroundings';
 import { DataPage } from '../data/data-page';
+import { isAnalysis } from '../views';
 import { Freshness } from './freshness';
 import { Header } from './header';
 import { type Live, useLive } from './live';
@@ -44,7 +45,7 @@ export function App(): JSX.Element {
   const [dark, flipTheme] = useDarkTheme();
   const live = useLive();
   const dashboard = useDashboard(params, live);
-  const { datasets, dataset, shown, view, views, places, ingestions, page } = dashboard;
+  const { datasets, dataset, shown, view, views, directory, ingestions, page } = dashboard;
   const { id: current, title } = view ?? DATA_TAB;
 
   useEffect(
@@ -71,15 +72,19 @@ export function App(): JSX.Element {
       <Header
         datasets={datasets.value ?? []}
         dataset={dataset}
-        tabs={[...views, DATA_TAB]}
+        tabs={[...views.filter((other) => !isAnalysis(other)), DATA_TAB]}
+        analyses={views.filter(isAnalysis)}
         current={current}
-        places={places}
+        places={directory?.entries ?? []}
         dark={dark}
         onFlipTheme={flipTheme}
       />
       <main id="content" tabIndex={-1}>
         <div class="heading">
-          <h1>{datasets.value ? title : 'epistream'}</h1>
+          <div>
+            <h1>{datasets.value ? title : 'epistream'}</h1>
+            {view && dataset?.title && <p class="dataset-title">{dataset.title}</p>}
+          </div>
           {dataset && (
             <Freshness
               dataset={(view && shown) ?? dataset}

@@ -5,7 +5,10 @@ import { showAge, showDate } from '../figures/format';
 import type { Live } from './live';
 import { useTicks } from './use-ticks';
 
-const CONNECTIONS = { connecting: 'Connecting', open: 'Live', lost: 'Offline, reconnecting' };
+const STATES = { connecting: 'Connecting', open: 'Live', old: 'Not current', lost: 'Offline, reconnecting' };
+
+/** How many days the newest figure may lie back, by the period of the reports, for the data to count as current. */
+const CURRENT_DAYS = { day: 14, week: 28, month: 92 };
 
 interface Props {
   readonly dataset: DatasetSummary;
@@ -16,10 +19,20 @@ interface Props {
 }
 
 /** How old the data is, and whether more is on its way. */
-export function Freshness({ dataset: { lastDate, updatedAt }, complete, connection, running }: Props): JSX.Element {
+export function Freshness({
+  dataset: { lastDate, updatedAt, metrics },
+  complete,
+  connection,
+  running,
+}: Props): JSX.Element {
   useTicks(30_000);
   const now = Date.now();
   const updating = connection === 'open' && (running || !complete);
+  const allowed = Math.max(0, ...metrics.map(({ period }) => CURRENT_DAYS[period]));
+  const isOld = !!lastDate && now - Date.parse(lastDate) > allowed * MS_PER_DAY;
+  const state = connection === 'open' && isOld ? 'old' : connection;
+  // A replay's own date runs ahead of the figures, so it is left to the Data view.
+  const activity = running?.progress?.date ? 'Replaying' : running ? progressText(running) : 'Updating';
   return (
     <p class="freshness">
       {lastDate && (
@@ -29,9 +42,7 @@ export function Freshness({ dataset: { lastDate, updatedAt }, complete, connecti
         </span>
       )}
       {updatedAt && <span>Updated {showAge(updatedAt, now)}</span>}
-      <span class={`pulse pulse-${updating ? 'updating' : connection}`}>
-        {updating ? (running ? progressText(running) : 'Updating') : CONNECTIONS[connection]}
-      </span>
+      <span class={`pulse pulse-${updating ? 'updating' : state}`}>{updating ? activity : STATES[state]}</span>
     </p>
   );
 }

@@ -4,26 +4,34 @@ import { useEffect, useRef } from 'preact/hooks';
 import { Link } from '../components/link';
 import { PlaceSearch } from '../components/place-search';
 import { useNavigation } from '../components/surroundings';
+import type { PlaceOption } from '../figures/directory';
 import { keeping, toView } from './route';
+
+interface Tab {
+  readonly id: string;
+  readonly title: string;
+}
 
 interface Props {
   readonly datasets: readonly DatasetSummary[];
   readonly dataset: DatasetSummary | undefined;
-  readonly tabs: readonly { readonly id: string; readonly title: string }[];
+  readonly tabs: readonly Tab[];
+  /** They follow the tabs, in smaller type. */
+  readonly analyses: readonly Tab[];
   readonly current: string;
-  readonly places: readonly string[];
+  readonly places: readonly PlaceOption[];
   readonly dark: boolean;
   readonly onFlipTheme: () => void;
 }
 
-export function Header({ datasets, dataset, tabs, current, places, dark, onFlipTheme }: Props): JSX.Element {
+export function Header({ datasets, dataset, tabs, analyses, current, places, dark, onFlipTheme }: Props): JSX.Element {
   const { params, change, toPlace } = useNavigation();
   const nav = useRef<HTMLElement>(null);
   // On a phone the tabs scroll sideways. `scrollIntoView` would also move where the Tab key starts.
   useEffect(() => {
     const tab = nav.current!.querySelector<HTMLElement>('[aria-current]');
     if (tab) nav.current!.scrollLeft = tab.offsetLeft - (nav.current!.clientWidth - tab.offsetWidth) / 2;
-  }, [current, tabs.length]);
+  }, [current, tabs.length, analyses.length]);
 
   return (
     <header class="top">
@@ -48,8 +56,8 @@ export function Header({ datasets, dataset, tabs, current, places, dark, onFlipT
             ))}
           </select>
         )}
-        {places.length > 0 && (
-          <PlaceSearch takesAnyName label="Find a place" names={places} onChoose={(name) => change(toPlace(name))} />
+        {places.length > 1 && (
+          <PlaceSearch label="Find a place" options={places} onChoose={(name) => change(toPlace(name))} />
         )}
         <div class="top-end">
           <a href="docs">API</a>
@@ -59,8 +67,8 @@ export function Header({ datasets, dataset, tabs, current, places, dark, onFlipT
         </div>
       </div>
       <nav ref={nav} class="tabs" aria-label="Views">
-        {tabs.map(({ id, title }) => (
-          <Link key={id} to={toView(params, id)} current={id === current}>
+        {[...tabs, ...analyses].map(({ id, title }, i) => (
+          <Link key={id} class={i < tabs.length ? undefined : 'minor'} to={toView(params, id)} current={id === current}>
             {title}
           </Link>
         ))}

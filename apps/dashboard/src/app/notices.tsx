@@ -2,8 +2,8 @@ import type { DatasetSummary, Ingestion, SourceStatus } from '@epistream/model';
 import type { JSX } from 'preact';
 import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
-import { showTime } from '../figures/format';
-import { GENERATED_WARNING } from '../figures/wording';
+import { showDate, showTime } from '../figures/format';
+import { asOfText, GENERATED_WARNING } from '../figures/wording';
 import { toView } from './route';
 
 /** Names a source by its file alone. The Data view has its whole address, and the cause of a failure. */
@@ -38,8 +38,8 @@ export function Notices({ dataset, ingestions }: Props): JSX.Element {
       {asOf && (
         <p class="banner">
           <span>
-            This is the dataset as it stood after <b>ingestion {asOf}</b>
-            {shown && ` (${shown.source}, ${showTime(shown.acceptedAt)})`}. Its latest is {dataset.ingestion}.
+            This is the dataset as it stood {asOf.includes('-') ? 'on' : 'after'} <b>{asOfText(asOf)}</b>
+            {shown && ` (${shown.source}, ${showDate(shown.published)})`}.
           </span>
           <button type="button" onClick={() => change({ 'as-of': undefined })}>
             Show the latest

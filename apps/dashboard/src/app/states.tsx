@@ -5,6 +5,7 @@ import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
 import type { NotYet } from '../figures/as-of';
 import { capitalise } from '../figures/format';
+import { asOfText } from '../figures/wording';
 import { keeping } from './route';
 
 export function Message({
@@ -52,7 +53,7 @@ export function Failure({ error }: { readonly error: Error }): JSX.Element {
 export function TooEarly({ what, instead }: NotYet): JSX.Element {
   const asOf = useNavigation().params.get('as-of');
   return (
-    <Message title={`As of ingestion ${asOf}, the dataset had no ${what} yet`}>
+    <Message title={`As of ${asOfText(asOf ?? '')}, the dataset had no ${what} yet`}>
       <p class="row">
         {instead && <Link to={instead}>Show what it had then</Link>}
         <Link to={{ 'as-of': undefined }}>Show this view with the latest data</Link>

@@ -1,8 +1,9 @@
 import type { DatasetSummary, Ingestion } from '@epistream/model';
 import { useMemo } from 'preact/hooks';
+import { FACE_PARAMS } from '../components/figure-card';
 import { asking, remembering } from '../figures/ask';
-import { composePage, type Page, type View } from '../figures/page';
-import { placeNames } from '../figures/scope';
+import { Directory } from '../figures/directory';
+import { type ComposedPage, composePage, type View } from '../figures/page';
 import { viewsFor } from '../views';
 import { queriesOf, readDataset, readDatasets, readIngestions } from './api';
 import { lastHeard, type Live } from './live';
@@ -15,11 +16,12 @@ export interface Dashboard {
   /** As it stood after the chosen ingestion. The latest stands in until that has loaded, or if there is none such. */
   readonly shown: DatasetSummary | undefined;
   readonly ingestions: readonly Ingestion[];
-  readonly places: readonly string[];
+  readonly directory: Directory | undefined;
+  /** Those on offer, and the one that is open. */
   readonly views: readonly View[];
   /** Undefined on the data page, and for a dataset that can feed no view. */
   readonly view: View | undefined;
-  readonly page: Loaded<Page>;
+  readonly page: Loaded<ComposedPage>;
 }
 
 /** Loads what belongs to `owner`, and never shows what an earlier owner loaded. Loads nothing without one. */
@@ -60,13 +62,23 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
   const view =
     params.get('view') === 'data' ? undefined : (known.find(({ id }) => id === params.get('view')) ?? known[0]);
 
-  const page = useOwned(view && `${dataset!.id}/${view.id}`, params.toString(), run, async () =>
+  const asked = new URLSearchParams(params);
+  for (const face of FACE_PARAMS) asked.delete(face);
+  const page = useOwned(view && `${dataset!.id}/${view.id}`, asked.toString(), run, async () =>
     composePage(view!, { dataset: await readShown(), latest: dataset! }, params, run),
   );
-  const places = useOwned(views.length > 0 ? dataset!.id : undefined, asOf ?? '', run, async () =>
-    placeNames((await asking(run, { 'as-of': asOf })('locations')).data),
+  const { value: directory } = useOwned(
+    views.length > 0 ? dataset!.id : undefined,
+    asOf ?? '',
+    run,
+    async () => new Directory((await asking(run, { 'as-of': asOf })('places')).data),
   );
   const stored = useOwned(dataset?.id, '', datasets.value, () => readIngestions(dataset!.id));
   const ingestions = (stored.value ?? []).map((ingestion) => lastHeard(live, ingestion));
-  return { datasets, dataset, shown, ingestions, places: places.value ?? [], views, view, page };
+  const offered = views.filter(
+    (other) => other === view || !other.makesSense || (directory && other.makesSense(shown!, directory)),
+  );
+  // The dates around a page are those of its figures, even while newer ones are on their way.
+  const described = page.value && !page.error ? page.value.dataset : shown;
+  return { datasets, dataset, shown: described, ingestions, directory, views: offered, view, page };
 }

@@ -54,7 +54,7 @@ export function valueAxis(theme: Theme, log = false, steps = 4): object {
 
 /** Names down the left side, first at the top, cut short where they would crowd out the chart. */
 export function nameAxis(names: readonly string[], { theme, width }: Canvas): { axis: object; room: number } {
-  const room = Math.min(widest(names) + 4, Math.round(width * 0.32));
+  const room = Math.min(widest(names) + 4, Math.round(width * (width < NARROW ? 0.42 : 0.32)));
   const axisLabel = {
     ...labelStyle(theme),
     color: theme.text,
@@ -115,7 +115,7 @@ export function itemPlot(items: readonly Item[], theme: Theme, height: number, o
   return {
     height,
     steps: items.length,
-    placeAt: (index) => items[index]?.name,
+    placeAt: (index) => items[index]?.place,
     option: { ...option, tooltip: tooltip(theme, { trigger: 'item', formatter }) },
   };
 }

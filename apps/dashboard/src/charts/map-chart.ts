@@ -18,8 +18,8 @@ const ASPECT = (WORLD.right - WORLD.left) / (WORLD.top - WORLD.bottom);
 let registered = false;
 
 /** A location without coordinates of its own stands at the centre of the country of its name. */
-export function positionOf({ name, coordinates }: MapItem): Coordinates | undefined {
-  return coordinates ?? (name.includes('/') ? undefined : centreOfCountry(name));
+export function positionOf({ name, place = name, coordinates }: MapItem): Coordinates | undefined {
+  return coordinates ?? (place.includes('/') ? undefined : centreOfCountry(place.replace(/^location:/, '')));
 }
 
 /** The whole world, or the part around places that are all near each other. */

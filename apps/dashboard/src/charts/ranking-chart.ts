@@ -4,7 +4,7 @@ import { paint } from './theme';
 
 const ROW_HEIGHT = 27;
 
-export function rankingChart({ items, dates, continents }: RankingDrawing, canvas: Canvas): Plot {
+export function rankingChart({ items, dates }: RankingDrawing, canvas: Canvas): Plot {
   const { theme } = canvas;
   const names = nameAxis(
     items.map(({ name }) => name),
@@ -24,7 +24,7 @@ export function rankingChart({ items, dates, continents }: RankingDrawing, canva
     value: [value, i],
     itemStyle: { color: paint(colour, theme), opacity: 1 },
   }));
-  const plot = itemPlot(items, theme, items.length * ROW_HEIGHT + 8, {
+  return itemPlot(items, theme, items.length * ROW_HEIGHT + 8, {
     grid: {
       left: names.room,
       right: widest(items.map((item) => item.label)) + 16,
@@ -36,5 +36,4 @@ export function rankingChart({ items, dates, continents }: RankingDrawing, canva
     yAxis: { ...names.axis, splitLine: { show: !!dates, lineStyle: { color: theme.grid } } },
     series: [dates ? { type: 'scatter', symbolSize: 11, label, data } : { type: 'bar', barWidth: 17, label, data }],
   });
-  return continents ? { ...plot, placeAt: undefined } : plot;
 }

@@ -25,6 +25,7 @@ const LEAST_AXIS_ROOM = 46;
 const TIP_TITLES: Record<TimeDrawing['step'], (x: number) => string> = {
   day: showDate,
   week: (day) => `Week from ${showDate(day)}`,
+  'week-ending': (day) => `Week ending ${showDate(day)}`,
   month: (day) => showMonth(formatDay(day)),
   'week-number': (week) => `Week ${week}`,
 };

@@ -1,6 +1,13 @@
 import type { JSX } from 'preact';
-import { useEffect, useId, useState } from 'preact/hooks';
-import { type ChoiceControl, type Control, labelOf, type NumberControl, type PlacesControl } from '../figures/controls';
+import { useEffect, useId, useRef, useState } from 'preact/hooks';
+import {
+  type ChoiceControl,
+  type Choices,
+  type Control,
+  labelOf,
+  type NumberControl,
+  type PlacesControl,
+} from '../figures/controls';
 import { PlaceSearch } from './place-search';
 import { useNavigation } from './surroundings';
 
@@ -17,21 +24,32 @@ function useChoice(control: ChoiceControl): [string, (value: string, replace?: b
   ];
 }
 
-export function Menu({ control }: { readonly control: ChoiceControl }): JSX.Element {
-  const [value, set] = useChoice(control);
+interface SelectProps {
+  readonly label: string;
+  readonly value: string;
+  readonly choices: Choices;
+  readonly onChoose: (value: string) => void;
+}
+
+export function Select({ label, value, choices, onChoose }: SelectProps): JSX.Element {
   const id = useId();
   return (
     <div class="field">
-      <label for={id}>{control.label}</label>
-      <select id={id} value={value} onChange={({ currentTarget }) => set(currentTarget.value)}>
-        {control.choices.map(([choice, label]) => (
+      <label for={id}>{label}</label>
+      <select id={id} value={value} onChange={({ currentTarget }) => onChoose(currentTarget.value)}>
+        {choices.map(([choice, text]) => (
           <option key={choice} value={choice}>
-            {label}
+            {text}
           </option>
         ))}
       </select>
     </div>
   );
+}
+
+export function Menu({ control }: { readonly control: ChoiceControl }): JSX.Element {
+  const [value, set] = useChoice(control);
+  return <Select label={control.label} value={value} choices={control.choices} onChoose={set} />;
 }
 
 function Switch({ control }: { readonly control: ChoiceControl }): JSX.Element {
@@ -99,12 +117,14 @@ interface EntryProps {
   readonly value: string;
   readonly min?: string;
   readonly max?: string;
-  readonly onEnter: (value: string | undefined) => void;
+  /** `amends` is set when the field has had the focus since its last value, as when a date is typed digit by digit. */
+  readonly onEnter: (value: string | undefined, amends: boolean) => void;
 }
 
 /** Keeps what is being typed while the page redraws, and passes it on only when it is valid. */
 export function Entry({ label, value, onEnter, ...input }: EntryProps): JSX.Element {
   const [draft, setDraft] = useState<string>();
+  const amends = useRef(false);
   const id = useId();
   return (
     <div class="field">
@@ -115,8 +135,15 @@ export function Entry({ label, value, onEnter, ...input }: EntryProps): JSX.Elem
         step="any"
         value={draft ?? value}
         onInput={({ currentTarget }) => setDraft(currentTarget.value)}
-        onChange={({ currentTarget }) => currentTarget.validity.valid && onEnter(currentTarget.value || undefined)}
-        onBlur={() => setDraft(undefined)}
+        onChange={({ currentTarget }) => {
+          if (!currentTarget.validity.valid) return;
+          onEnter(currentTarget.value || undefined, amends.current);
+          amends.current = true;
+        }}
+        onBlur={() => {
+          setDraft(undefined);
+          amends.current = false;
+        }}
       />
     </div>
   );
@@ -134,19 +161,23 @@ function NumberEntry({ control: { param, label, value } }: { readonly control: N
   );
 }
 
-function Places({ control: { kind, param, label, names, values } }: { readonly control: PlacesControl }): JSX.Element {
+function Places({
+  control: { kind, param, label, options, values },
+}: {
+  readonly control: PlacesControl;
+}): JSX.Element {
   const { params, change } = useNavigation();
   const id = useId();
+  const nameOf = (key: string): string => options.find((option) => option.key === key)?.name ?? key;
   if (kind === 'place') {
     return (
       <div class="field">
         <label for={id}>{label}</label>
         <PlaceSearch
           id={id}
-          takesAnyName
           label={label}
-          value={values[0]}
-          names={names}
+          value={nameOf(values[0]!)}
+          options={options}
           onChoose={(name) => change({ [param]: name })}
         />
       </div>
@@ -163,12 +194,18 @@ function Places({ control: { kind, param, label, names, values } }: { readonly c
       <PlaceSearch
         id={id}
         label={label}
-        names={names.filter((name) => !chosen.includes(name))}
+        options={options.filter(({ key }) => !chosen.includes(key))}
         onChoose={(name) => set([...chosen, name])}
       />
       {chosen.map((name) => (
-        <button type="button" class="chip" key={name} aria-label={`Remove ${name}`} onClick={() => remove(name)}>
-          {name}
+        <button
+          type="button"
+          class="chip"
+          key={name}
+          aria-label={`Remove ${nameOf(name)}`}
+          onClick={() => remove(name)}
+        >
+          {nameOf(name)}
         </button>
       ))}
     </div>

@@ -12,13 +12,20 @@ function compareCells(a: Cell, b: Cell, direction: number): number {
   return direction * (typeof a === 'number' && typeof b === 'number' ? a - b : compareText(String(a), String(b)));
 }
 
+function namedRows({ rows, names }: Table): Table['rows'] {
+  if (!names) return rows;
+  const shown = new Map<Cell, string>(names.pairs);
+  return rows.map((row) => row.with(names.column, shown.get(row[names.column]!) ?? row[names.column]!));
+}
+
 export function DataTable({ table, label }: { readonly table: Table; readonly label: string }): JSX.Element {
   const [sort, setSort] = useState<{ column: string; direction: number }>();
   const [wantedPage, setPage] = useState(0);
   const { columns } = table;
   const rows = useMemo(() => {
+    const named = namedRows(table);
     const index = sort ? columns.indexOf(sort.column) : -1;
-    return index < 0 ? table.rows : table.rows.toSorted((a, b) => compareCells(a[index]!, b[index]!, sort!.direction));
+    return index < 0 ? named : named.toSorted((a, b) => compareCells(a[index]!, b[index]!, sort!.direction));
   }, [table, columns, sort]);
   const numeric = columns.map((_, i) => rows.some((row) => typeof row[i] === 'number'));
   const lastPage = Math.ceil(rows.length / PAGE_ROWS) - 1;

@@ -12,9 +12,12 @@ import { Chart, Swatch } from './chart';
 import { Controls } from './controls';
 import { DataTable } from './data-table';
 import { Link } from './link';
+import { Notes } from './notes';
 import { useSurroundings } from './surroundings';
 
-type Face = 'chart' | 'table' | 'calls';
+/** The parameters that choose how a figure is shown, and change no figure. */
+export const FACE_PARAMS = ['table', 'calls'] as const;
+type Face = 'chart' | (typeof FACE_PARAMS)[number];
 
 function save(name: string, content: Blob): void {
   const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
@@ -41,9 +44,25 @@ function Groups({ groups }: Required<Pick<Figure, 'groups'>>): JSX.Element {
   );
 }
 
+/** The dashboard keeps each figure's face in the link, as `table=ID` or `calls=ID`. A report has no link to keep it in. */
+function useFace(id: string): [Face, (face: Face) => void] {
+  const { navigation } = useSurroundings();
+  const own = useState<Face>('chart');
+  if (!navigation) return own;
+  const { params, change } = navigation;
+  const showing = (face: Face, wanted: Face): string[] => [
+    ...params.getAll(face).filter((other) => other !== id),
+    ...(face === wanted ? [id] : []),
+  ];
+  return [
+    FACE_PARAMS.find((face) => params.getAll(face).includes(id)) ?? 'chart',
+    (wanted) => change(Object.fromEntries(FACE_PARAMS.map((face) => [face, showing(face, wanted)]))),
+  ];
+}
+
 function Body({ figure }: { readonly figure: Figure }): JSX.Element {
   const { origin, navigation } = useSurroundings();
-  const [wanted, setFace] = useState<Face>('chart');
+  const [wanted, setFace] = useFace(figure.id);
   const [failure, setFailure] = useState('');
   const { table, exported = table, title, lastDate, ingestion } = figure;
   const drawing = figure.drawing && !isEmpty(figure.drawing) ? figure.drawing : undefined;
@@ -72,6 +91,7 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
         {face === 'calls' && <Calls calls={figure.calls} label={title} />}
       </div>
       {notes && <p class="note">{notes}</p>}
+      {face !== 'calls' && <Notes notes={figure.notes} />}
       {failure && (
         <p class="note" role="alert">
           {failure}
@@ -116,7 +136,12 @@ export function FigureCard({ figure }: { readonly figure: Figure | RefusedFigure
     <figure class={`card width-${figure.width}`} data-figure={figure.id} aria-labelledby={titleId}>
       <figcaption>
         <Heading id={titleId}>{figure.title}</Heading>
-        {!refused && <p>{figure.subtitle}</p>}
+        {!refused && (
+          <p>
+            {figure.strata && <b>{capitalise(figure.strata)}. </b>}
+            {figure.subtitle}
+          </p>
+        )}
       </figcaption>
       {!!figure.controls?.length && <Controls controls={figure.controls} />}
       {content}

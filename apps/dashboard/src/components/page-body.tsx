@@ -1,10 +1,42 @@
+import { groupBy } from '@epistream/model';
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import type { Page, View } from '../figures/page';
 import { FigureCard } from './figure-card';
+import { useSurroundings } from './surroundings';
 
-export function PageBody({ facts = [], figures }: Omit<Page, 'controls'>): JSX.Element {
+function Grid({ figures }: Pick<Page, 'figures'>): JSX.Element {
+  return (
+    <div class="grid">
+      {figures.map((figure) => (
+        <FigureCard key={figure.id} figure={figure} />
+      ))}
+    </div>
+  );
+}
+
+/** Its charts are drawn only once it is open. It starts open when the link shows the table of one of them. */
+function Folded({ heading, figures }: Pick<Page, 'figures'> & { readonly heading: string }): JSX.Element {
+  const linked = [...(useSurroundings().navigation?.params.values() ?? [])];
+  const [open, setOpen] = useState(figures.some(({ id }) => linked.includes(id)));
+  return (
+    <details class="folded" open={open} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <summary>{heading}</summary>
+      {open && <Grid figures={figures} />}
+    </details>
+  );
+}
+
+export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'controls'>): JSX.Element {
   return (
     <>
+      {summary.length > 0 && (
+        <div class="card summary">
+          {summary.map((sentence) => (
+            <p key={sentence}>{sentence}</p>
+          ))}
+        </div>
+      )}
       {facts.length > 0 && (
         <dl class="facts">
           {facts.map(({ label, value, detail }) => (
@@ -17,11 +49,15 @@ export function PageBody({ facts = [], figures }: Omit<Page, 'controls'>): JSX.E
         </dl>
       )}
       {figures.length === 0 && <p class="card nothing">These days and places have too few values for this view.</p>}
-      <div class="grid">
-        {figures.map((figure) => (
-          <FigureCard key={figure.id} figure={figure} />
-        ))}
-      </div>
+      {[...groupBy(figures, ({ folded }) => folded)]
+        .sort(([a], [b]) => Number(a !== undefined) - Number(b !== undefined))
+        .map(([heading, some]) =>
+          heading === undefined ? (
+            <Grid key="open" figures={some} />
+          ) : (
+            <Folded key={heading} heading={heading} figures={some} />
+          ),
+        )}
     </>
   );
 }

@@ -1,43 +1,32 @@
-import { fold } from '@epistream/model';
+import { rankPlaces } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
+import type { PlaceOption } from '../figures/directory';
 
 const MAX_MATCHES = 8;
-
-/** Names that hold every word typed, in any order: those that start with the text first, then the shortest. */
-function matchNames(names: readonly string[], text: string): string[] {
-  const typed = fold(text);
-  const words = typed.split(/[\s,]+/);
-  const distance = (name: string): number => name.length + (fold(name).startsWith(typed) ? 0 : 1000);
-  const matches = names.filter((name) => words.every((word) => fold(name).includes(word)));
-  return (typed ? matches.sort((a, b) => distance(a) - distance(b)) : matches).slice(0, MAX_MATCHES);
-}
 
 interface Props {
   readonly id?: string;
   readonly label: string;
   /** Shown while nothing is being typed. */
   readonly value?: string;
-  readonly names: readonly string[];
-  /** Text that matches no name is passed on as it is, for the server to read as a code or another name. */
-  readonly takesAnyName?: boolean;
-  readonly onChoose: (name: string) => void;
+  readonly options: readonly PlaceOption[];
+  readonly onChoose: (key: string) => void;
 }
 
-export function PlaceSearch({ id, label, value = '', names, takesAnyName, onChoose }: Props): JSX.Element {
+/** The one search for places. It knows them by every name and code, and ranks them as the query `places` does. */
+export function PlaceSearch({ id, label, value = '', options, onChoose }: Props): JSX.Element {
   const listId = useId();
   const [text, setText] = useState<string>();
   const [active, setActive] = useState(0);
-  const matches = useMemo(() => {
-    if (text === undefined) return [];
-    // Capitals are a code first: KR is not meant to find Ukraine.
-    const code = takesAnyName && /^[A-Z]{2,3}$/.test(text) ? [text] : [];
-    return [...new Set([...code, ...matchNames(names, text)])];
-  }, [names, text, takesAnyName]);
-  const choose = (name: string | undefined): void => {
-    if (!name) return;
+  const matches = useMemo(
+    () => (text === undefined ? [] : rankPlaces(options, text).slice(0, MAX_MATCHES)),
+    [options, text],
+  );
+  const choose = (option: PlaceOption | undefined): void => {
+    if (!option) return;
     setText(undefined);
-    onChoose(name);
+    onChoose(option.key);
   };
   const type = (typed: string): void => {
     setText(typed);
@@ -47,7 +36,7 @@ export function PlaceSearch({ id, label, value = '', names, takesAnyName, onChoo
     const move = Number(event.key === 'ArrowDown') - Number(event.key === 'ArrowUp');
     if (move !== 0 && text === undefined) type('');
     else if (move !== 0) setActive((active + move + matches.length) % Math.max(1, matches.length));
-    else if (event.key === 'Enter') choose(matches[active] ?? (takesAnyName ? text?.trim() : undefined));
+    else if (event.key === 'Enter') choose(matches[active]);
     else if (event.key === 'Escape') setText(undefined);
     else return;
     event.preventDefault();
@@ -83,15 +72,21 @@ export function PlaceSearch({ id, label, value = '', names, takesAnyName, onChoo
         hidden={matches.length === 0}
         onMouseDown={(event) => event.preventDefault()}
       >
-        {matches.map((name, i) => (
-          <li key={name} id={`${listId}-${i}`} role="option" aria-selected={i === active} onClick={() => choose(name)}>
-            {name}
+        {matches.map((option, i) => (
+          <li
+            key={option.key}
+            id={`${listId}-${i}`}
+            role="option"
+            aria-selected={i === active}
+            onClick={() => choose(option)}
+          >
+            {option.name}
           </li>
         ))}
       </ul>
       {!!text && matches.length === 0 && (
         <p class="matches" role="status">
-          No name matches.{takesAnyName && ' Press Enter to try it as a code or another name.'}
+          No place matches.
         </p>
       )}
     </div>

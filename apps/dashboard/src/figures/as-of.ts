@@ -1,7 +1,7 @@
 // An earlier ingestion may lack metrics, attributes and places that the dataset has now.
 import { type DatasetSummary, matchesPattern } from '@epistream/model';
-import type { Ask, Rows } from './ask';
-import { placeNames } from './scope';
+import type { Ask } from './ask';
+import { Directory } from './directory';
 import { wordsOf } from './wording';
 
 /** The parameters of the URL that name a metric, a family of metrics or an attribute. */
@@ -33,13 +33,9 @@ export function laterMeasures(params: URLSearchParams, then: DatasetSummary, now
 }
 
 /** `askNow` asks of the latest ingestion. */
-export async function laterPlace(
-  params: URLSearchParams,
-  then: readonly Rows['locations'][],
-  askNow: Ask,
-): Promise<NotYet | undefined> {
+export async function laterPlace(params: URLSearchParams, then: Directory, askNow: Ask): Promise<NotYet | undefined> {
   const place = params.get('place');
-  if (!place || placeNames(then).includes(place)) return undefined;
-  const exists = placeNames((await askNow('locations')).data).includes(place);
-  return exists ? { what: `place called “${place}”`, instead: { place: undefined } } : undefined;
+  if (!place || then.find(place)) return undefined;
+  const later = new Directory((await askNow('places')).data).find(place);
+  return later && { what: `place called “${later.name}”`, instead: { place: undefined } };
 }

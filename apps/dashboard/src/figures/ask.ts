@@ -1,8 +1,8 @@
-import { getOrCreate, type QueryResult, type RawOptions, type ResultMeta } from '@epistream/model';
+import { getOrCreate, type PlaceLevel, type QueryResult, type RawOptions, type ResultMeta } from '@epistream/model';
 
 /** The rows of each query. */
 export interface Rows {
-  'monthly-means': { area: string; month: string; days: number; sum: number; mean: number | null };
+  'monthly-means': { area: string; month: string; days: number; sum: number | null; mean: number | null };
   'weekly-stats': {
     continent: string;
     week: string | number;
@@ -13,7 +13,15 @@ export interface Rows {
     max: number;
   };
   clusters: { month: string; rank: number; location: string; slope: number; cluster: number; centroid: number };
-  trends: { rank: number; location: string; continent: string | null; slope: number | null; sum: number; peak: number };
+  trends: {
+    rank: number;
+    location: string;
+    continent: string | null;
+    slope: number | null;
+    sum: number | null;
+    peak: number;
+    mean?: number;
+  };
   daily: { area: string; date: string; value: number | null; total: number | null };
   forecasts: { metric: string; date: string; rank: number; location: string; forecast: number };
   thresholds: { rank: number; area: string; date: string; total: number };
@@ -26,7 +34,72 @@ export interface Rows {
     longitude: number | null;
     aggregate: boolean;
   };
-  revisions: { ingestion: number; location: string; metric: string; date: string; old: number; new: number | null };
+  places: {
+    area: string;
+    by: string;
+    name: string;
+    level: PlaceLevel;
+    country: string;
+    province: string | null;
+    code: string | null;
+    numeric: string | null;
+    locations: number;
+    aggregate: boolean;
+    filter: string;
+    keys: string;
+  };
+  series: { area: string; date: string; value: number | null; total: number | null; days: number; reporting: number };
+  situation: {
+    area: string;
+    date: string;
+    value: number | null;
+    estimate: number | null;
+    rate: number | null;
+    growth: number | null;
+    growth_lower: number | null;
+    growth_upper: number | null;
+    direction: 'rising' | 'falling' | 'steady' | 'uncertain' | 'not reporting';
+    alarm: boolean | null;
+    next: number | null;
+  };
+  alerts: {
+    area: string;
+    date: string;
+    value: number;
+    expected: number | null;
+    threshold: number | null;
+    alarm: boolean;
+    method: string;
+  };
+  rt: {
+    area: string;
+    date: string;
+    cases: number;
+    mean: number | null;
+    median: number | null;
+    lower: number | null;
+    upper: number | null;
+  };
+  nowcast: { area: string; date: string; reported: number | null; estimate: number; lower: number; upper: number };
+  outlook: { area: string; origin: string; horizon: number; date: string; quantile: number; value: number };
+  backtest: {
+    horizon: number;
+    forecasts: number;
+    wis: number;
+    baseline_wis: number;
+    relative_wis: number | null;
+    within50: number;
+    within95: number;
+  };
+  revisions: {
+    ingestion: number;
+    location: string;
+    metric: string;
+    date: string;
+    old: number;
+    new: number | null;
+    published: string;
+  };
   anomalies: { location: string; date: string; kind: string; value: number };
 }
 

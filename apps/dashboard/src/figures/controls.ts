@@ -1,4 +1,5 @@
 // A control sets one parameter of the URL, and carries the value in force.
+import type { PlaceOption } from './directory';
 import { capitalise } from './format';
 import { wordsOf } from './wording';
 
@@ -25,8 +26,9 @@ export interface NumberControl extends Named {
 
 export interface PlacesControl extends Named {
   readonly kind: 'place' | 'places';
+  /** The keys of the chosen places. */
   readonly values: readonly string[];
-  readonly names: readonly string[];
+  readonly options: readonly PlaceOption[];
 }
 
 export type Control = ChoiceControl | NumberControl | PlacesControl;
@@ -84,13 +86,13 @@ export class Settings {
   }
 
   /** An empty parameter says that none is chosen. */
-  places(param: string, label: string, names: readonly string[], fallback: readonly string[]): PlacesControl {
+  places(param: string, label: string, options: readonly PlaceOption[], fallback: readonly string[]): PlacesControl {
     const values = this.params.has(param) ? [...new Set(this.params.getAll(param))].filter(Boolean) : fallback;
-    return { kind: 'places', param, label, names, values };
+    return { kind: 'places', param, label, options, values };
   }
 
-  place(param: string, label: string, names: readonly string[], fallback: string): PlacesControl {
-    return { kind: 'place', param, label, names, values: [this.params.get(param) || fallback] };
+  place(param: string, label: string, options: readonly PlaceOption[], fallback: string): PlacesControl {
+    return { kind: 'place', param, label, options, values: [this.params.get(param) || fallback] };
   }
 }
 

@@ -41,7 +41,7 @@ export interface Marks {
 
 export interface TimeDrawing {
   readonly kind: 'time';
-  readonly step: 'day' | 'week' | 'month' | 'week-number';
+  readonly step: 'day' | 'week' | 'week-ending' | 'month' | 'week-number';
   readonly lines: readonly Line[];
   readonly bands?: readonly Band[];
   readonly marks?: readonly Marks[];
@@ -56,6 +56,8 @@ export interface TimeDrawing {
 /** One mark that stands for a place. Choosing it opens that place. */
 export interface Item {
   readonly name: string;
+  /** The place's key in links. A continent has none. */
+  readonly place?: string;
   readonly colour: Colour;
   readonly details: Details;
 }
@@ -64,8 +66,6 @@ export interface RankingDrawing {
   readonly kind: 'ranking';
   /** With `dates`, each value is a day and is drawn as a dot. */
   readonly dates?: boolean;
-  /** The items are continents, which have no view of their own. */
-  readonly continents?: boolean;
   readonly items: readonly (Item & { readonly value: number; readonly label: string })[];
 }
 

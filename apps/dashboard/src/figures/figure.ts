@@ -6,6 +6,8 @@ import type { Colour, Drawing, LegendEntry } from './drawing';
 export interface Table {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly Cell[])[];
+  /** The names to show for the ids in one column. */
+  readonly names?: { readonly column: number; readonly pairs: readonly (readonly [id: string, name: string])[] };
 }
 
 export interface Call {
@@ -21,6 +23,8 @@ interface Frame {
   /** Its share of a wide screen. */
   readonly width: 'full' | 'wide' | 'half' | 'narrow' | 'third';
   readonly controls?: readonly Control[];
+  /** The heading under which it is folded away, with the others that have the same. */
+  readonly folded?: string;
 }
 
 interface Content {
@@ -40,6 +44,10 @@ interface Content {
 
 export interface Figure extends Frame, Content {
   readonly calls: readonly Call[];
+  /** What the queries say about their answers. */
+  readonly notes: readonly string[];
+  /** The chosen strata, such as `age 0-4`. */
+  readonly strata?: string;
   readonly lastDate: string | null;
   readonly ingestion: number;
 }
@@ -61,7 +69,9 @@ export async function figure(frame: Frame, make: () => Made | Promise<Made>): Pr
       options,
       inForce: meta.options,
     }));
-    return { ...frame, ...content, calls, lastDate: from[0].meta.lastDate, ingestion: from[0].meta.ingestion };
+    const notes = [...new Set(from.flatMap(({ meta }) => meta.notes))];
+    const { lastDate, ingestion } = from[0].meta;
+    return { ...frame, ...content, calls, notes, lastDate, ingestion };
   } catch (error) {
     if (error instanceof InputError) return { ...frame, refusal: error.message };
     throw error;

@@ -66,3 +66,8 @@ export function dayFrom(text: string): Day {
 export function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** A note or an error, which starts in lower case and has no full stop, as a sentence. */
+export function sentenceOf(text: string): string {
+  return `${capitalise(text)}${text.endsWith('.') ? '' : '.'}`;
+}

@@ -2,8 +2,11 @@ import type { DatasetSummary } from '@epistream/model';
 import { laterMeasures, laterPlace, type NotYet } from './as-of';
 import { asking, type RunQuery } from './ask';
 import { type Control, Settings } from './controls';
+import { Directory } from './directory';
+import { withDisplayNames } from './display-names';
 import type { Figure, RefusedFigure } from './figure';
 import type { Scope } from './scope';
+import { readStrata, type StratumMenu } from './strata';
 
 export interface Fact {
   readonly label: string;
@@ -13,10 +16,18 @@ export interface Fact {
 
 export interface Page {
   readonly controls: readonly Control[];
+  /** A few plain sentences that stand first. */
+  readonly summary?: readonly string[];
   readonly facts?: readonly Fact[];
   readonly figures: readonly (Figure | RefusedFigure)[];
   /** Why there are no figures, as of an earlier ingestion. */
   readonly notYet?: NotYet;
+}
+
+/** A view's page, with the scope that it was made for. */
+export interface ComposedPage extends Page {
+  readonly dataset: DatasetSummary;
+  readonly strata: readonly StratumMenu[];
 }
 
 /** A view turns answers into a page, in the browser for the dashboard and in Node for a report. */
@@ -26,6 +37,10 @@ export interface View {
   readonly definitions: readonly (readonly [term: string, meaning: string])[];
   /** Set when its own controls choose the metrics. */
   readonly choosesMetrics?: boolean;
+  /** Set when it is about the latest week alone. */
+  readonly ignoresFrom?: boolean;
+  /** Whether it is worth offering. A link opens it either way. */
+  makesSense?(dataset: DatasetSummary, directory: Directory): boolean;
   /** Without it, any dataset that has a metric can feed the view. */
   suits?(dataset: DatasetSummary): boolean;
   compose(scope: Scope): Promise<Page>;
@@ -33,7 +48,7 @@ export interface View {
 
 function unfedView(view: View, dataset: DatasetSummary): NotYet | undefined {
   if (dataset.metrics.length === 0) return { what: 'figures' };
-  return view.suits?.(dataset) === false ? { what: 'figures for this view', instead: { view: 'overview' } } : undefined;
+  return view.suits?.(dataset) === false ? { what: 'figures for this view', instead: { view: undefined } } : undefined;
 }
 
 /** `dataset` is the summary as of the ingestion that the parameters ask for. Without one, it suits the view. */
@@ -42,20 +57,40 @@ export async function composePage(
   { dataset, latest }: { readonly dataset: DatasetSummary; readonly latest: DatasetSummary },
   params: URLSearchParams,
   run: RunQuery,
-): Promise<Page> {
+): Promise<ComposedPage> {
   const given = (name: string): string | undefined => params.get(name) || undefined;
   const asOf = given('as-of');
-  const locations = await asking(run, { 'as-of': asOf })('locations');
+  const askThen = asking(run, { 'as-of': asOf });
+  const [locations, named] = await Promise.all([askThen('locations'), askThen('places')]);
+  const directory = new Directory(named.data);
   if (asOf) {
     const notYet =
       unfedView(view, dataset) ??
       laterMeasures(params, dataset, latest) ??
-      (await laterPlace(params, locations.data, asking(run, { 'as-of': undefined })));
-    if (notYet) return { controls: [], figures: [], notYet };
+      (await laterPlace(params, directory, asking(run, { 'as-of': undefined })));
+    if (notYet) return { dataset, strata: [], controls: [], figures: [], notYet };
   }
 
-  const metric = dataset.metrics.find(({ name }) => name === params.get('metric')) ?? dataset.metrics[0]!;
-  const ask = asking(run, { metric: metric.name, from: given('from'), to: given('to'), 'as-of': asOf });
+  const whole = dataset.metrics.find(({ name }) => name === params.get('metric')) ?? dataset.metrics[0]!;
+  const where = params.getAll('where');
+  // Days arrive between one query and the next during a replay, and the page must show one date.
+  const reached = (!dataset.complete && dataset.lastDate) || undefined;
+  const ask = asking(run, {
+    metric: whole.name,
+    ...(!view.choosesMetrics && { where }),
+    from: view.ignoresFrom ? undefined : given('from'),
+    to: given('to') ?? reached,
+    'as-of': asOf,
+  });
+  const { metric, menus, description } = view.choosesMetrics
+    ? { metric: whole, menus: [], description: '' }
+    : await readStrata(ask, whole, where, locations.data[0]?.location);
   const places = new Map(locations.data.map((place) => [place.location, place]));
-  return view.compose({ dataset, metric, settings: new Settings(params), places, ask });
+  const page = await view.compose({ dataset, metric, settings: new Settings(params), places, directory, ask });
+  const figures = page.figures.map((figure) =>
+    'refusal' in figure
+      ? figure
+      : { strata: description, ...withDisplayNames(figure, directory), lastDate: reached ?? figure.lastDate },
+  );
+  return { ...page, figures, dataset, strata: menus };
 }

@@ -1,25 +1,34 @@
 import {
   CONTINENTS,
+  countOf,
   type Coordinates,
   type DatasetSummary,
   type Metric,
   type MetricSummary,
+  periodOf,
   type RawOptions,
 } from '@epistream/model';
 import type { Answer, Ask, Rows } from './ask';
-import { type ChoiceControl, type Settings, worded } from './controls';
+import { type ChoiceControl, type Choices, type Settings, worded } from './controls';
+import type { Directory } from './directory';
 import type { Colour, LegendEntry, Line } from './drawing';
 import { dayFrom } from './format';
-import { isRate, isSmoothed } from './wording';
+import { isSmoothed } from './wording';
 
 export type Place = Rows['locations'];
+
+/** With fewer countries than this, a dataset is not called the world. */
+const COUNTRIES_OF_A_WORLD = 150;
 
 /** All that a view works from. */
 export interface Scope {
   readonly dataset: DatasetSummary;
+  /** With the period and the measure of the chosen stratum. */
   readonly metric: MetricSummary;
   readonly settings: Settings;
   readonly places: ReadonlyMap<string, Place>;
+  readonly directory: Directory;
+  /** Adds the shared scope: `metric`, `where`, `from`, `to` and `as-of`. An option given as undefined clears one. */
   readonly ask: Ask;
 }
 
@@ -29,28 +38,46 @@ export function spreadOf({ places }: Scope, level: 'country' | 'continent'): num
   return new Set(parts.map((place) => place[level]).filter(Boolean)).size;
 }
 
-/** Undefined for a rate, which is shown by location alone: an area would add its locations' rates up. */
-export function areaLevel(scope: Scope, metric: Metric, levels: readonly string[]): ChoiceControl | undefined {
-  if (isRate(metric)) return undefined;
-  const usual = spreadOf(scope, 'country') > 1 ? 'country' : 'location';
-  return scope.settings.option('menu', 'by', 'Areas', worded(levels), usual);
+/** The levels at which the dataset has several areas, each with fewer than the one before, from the finest up. */
+export function levelsOf(scope: Scope): string[] {
+  const { locations, countries } = scope.directory;
+  const provinces = new Set(locations.map(({ province, area }) => province ?? area));
+  const counts = Object.entries({
+    country: countries.length,
+    province: provinces.size,
+    location: locations.length,
+  });
+  const distinct = counts.filter(([, count], i) => count > (counts[i - 1]?.[1] ?? 1)).map(([level]) => level);
+  // Where each province is one location, the result is the same, and `location` is what the server keeps ready.
+  const named = distinct.map((level) =>
+    level === 'province' && provinces.size === locations.length ? 'location' : level,
+  );
+  return [
+    ...(named.length > 0 ? named.toReversed() : ['location']),
+    ...(spreadOf(scope, 'continent') > 1 ? ['continent'] : []),
+  ];
+}
+
+/** What all the locations together are called: the world, their one country, or their one location. */
+export function wholeOf(scope: Scope): string {
+  const { directory, dataset, places } = scope;
+  const { locations, countries } = directory;
+  if (locations.length === 1) return locations[0]!.name;
+  if (places.size < dataset.locations) return 'Selected locations';
+  const country = countries.length === 1 && locations.every(({ area }) => area !== countries[0]);
+  if (country) return directory.nameOf(countries[0]!, 'country');
+  return countries.length >= COUNTRIES_OF_A_WORLD ? 'World' : `All ${countOf(locations.length, 'location')}`;
+}
+
+/** A menu of the levels that make sense for the dataset. `world` is offered when `withWhole` is set. */
+export function areaLevel(scope: Scope, withWhole = false): ChoiceControl {
+  const levels = levelsOf(scope);
+  const choices: Choices = [...worded(levels), ...(withWhole ? [['world', wholeOf(scope)] as const] : [])];
+  return scope.settings.option('menu', 'by', 'Areas', choices, levels.includes('country') ? 'country' : levels[0]);
 }
 
 export function isRegional(scope: Scope): boolean {
   return spreadOf(scope, 'country') === 1 || spreadOf(scope, 'continent') === 1;
-}
-
-/** `US/Texas` for `US/Texas/Bee`; undefined for a location that is no county. */
-export function provinceOf({ location }: Place): string | undefined {
-  const parts = location.split('/');
-  return parts.length > 2 ? parts.slice(0, 2).join('/') : undefined;
-}
-
-/** Locations, and the countries and provinces that only their parts stand for. */
-export function placeNames(places: Iterable<Place>): string[] {
-  return [
-    ...new Set([...places].flatMap((place) => [place.country, provinceOf(place) ?? place.country, place.location])),
-  ];
 }
 
 export function coordinatesOf({ places }: Scope, id: string): Coordinates | null {
@@ -64,8 +91,14 @@ export async function largestLocations({ ask }: Scope, top: number): Promise<str
 
 /** Settles every option that changes what a value means, so that none comes in from a report's own options. */
 export function askDaily(scope: Scope, options: RawOptions, metric = scope.metric): Promise<Answer<Rows['daily']>> {
-  const stat = isRate(metric) ? 'mean' : 'sum';
-  return scope.ask('daily', { metric: metric.name, by: 'location', stat, smooth: 1, per: undefined, ...options });
+  return scope.ask('daily', {
+    metric: metric.name,
+    by: 'location',
+    stat: undefined,
+    smooth: 1,
+    per: undefined,
+    ...options,
+  });
 }
 
 /** Keeps just these locations, whatever a report's own options keep. */
@@ -75,7 +108,7 @@ export function only(locations: readonly string[]): RawOptions {
 
 /** The days to average over unless the user chooses. */
 export function usualSmoothing(metric: Metric): string {
-  return isSmoothed(metric) ? '1' : '7';
+  return isSmoothed(metric) || periodOf(metric) !== 'day' ? '1' : '7';
 }
 
 /** For metrics whose usual smoothing differs, the default is the empty value, which leaves each its own. */

@@ -1,4 +1,5 @@
-import type { Metric } from '@epistream/model';
+import { addsOverTime, measureOf, type Metric, type Period, periodOf } from '@epistream/model';
+import { capitalise, showDate } from './format';
 
 const DATASETS = new Map([
   ['jhu', 'Johns Hopkins CSSE'],
@@ -14,10 +15,12 @@ export const GENERATED_WARNING = 'These figures were generated for demonstration
 export interface Origin {
   readonly id: string;
   readonly generated: boolean;
+  readonly title?: string | null;
+  readonly credit?: string | null;
 }
 
-export function creditOf({ id, generated }: Origin): string {
-  return generated ? 'Generated data, not real' : (DATASETS.get(id) ?? `Dataset ${id}`);
+export function creditOf({ id, generated, title, credit }: Origin): string {
+  return generated ? 'Generated data, not real' : (credit ?? DATASETS.get(id) ?? title ?? `Dataset ${id}`);
 }
 
 /** A metric's or attribute's name as words. */
@@ -41,7 +44,28 @@ export function isSmoothed({ name }: Metric): boolean {
   return name.includes('smoothed');
 }
 
-/** Rates of several places cannot be added up, so charts average them. */
-export function isRate({ name }: Metric): boolean {
-  return /_per_|_rate$|_index$/.test(name);
+export function isRate(metric: Metric): boolean {
+  return measureOf(metric) === 'rate';
+}
+
+/** A metric in a menu. Charts draw a running total as its rises, so one that is named a total says so. */
+export function metricLabel(metric: Metric): string {
+  const words = wordsOf(metric.name);
+  return capitalise(
+    metric.kind === 'cumulative' && words !== nounOf(metric) ? `${valuesOf(metric)}, from totals` : words,
+  );
+}
+
+const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly', year: 'yearly' };
+
+/** What the figure of one period is, such as "weekly new cases" or "ICU patients, weekly mean". */
+export function figuresOf(metric: Metric, every: Period | 'year' = periodOf(metric), perHead = false): string {
+  const [values, adjective] = [`${valuesOf(metric)}${perHead ? ' per 100,000 people' : ''}`, ADJECTIVES[every]];
+  if (!addsOverTime(metric)) return `${values}, ${every === periodOf(metric) ? `by ${every}` : `${adjective} mean`}`;
+  return values.includes(adjective) ? values : `${adjective} ${values}`;
+}
+
+/** The option `as-of` in words: a date, or `ingestion 3`. */
+export function asOfText(asOf: string): string {
+  return /^\d{4}-\d\d-\d\d$/.test(asOf) ? showDate(asOf) : `ingestion ${asOf}`;
 }

@@ -65,9 +65,16 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
     const { id, title, definitions, series } = view;
     // The user's `top` sizes the weekly and cluster cohorts, not the forecast rankings.
     const params = searchOf({ ...options, series, ...(id.startsWith('forecasts') && { top: undefined }) });
-    const { facts, figures, notYet } = await composePage(view, { dataset, latest: dataset }, params, run);
+    const { summary, facts, figures, notYet } = await composePage(view, { dataset, latest: dataset }, params, run);
     if (notYet) continue;
-    sections.push({ id, title, definitions, facts, figures: figures.map((figure) => ({ ...figure, controls: [] })) });
+    sections.push({
+      id,
+      title,
+      definitions,
+      summary,
+      facts,
+      figures: figures.map((figure) => ({ ...figure, controls: [] })),
+    });
   }
   const report: Report = { title: creditOf(dataset), dataset, sources, options: [...searchOf(options)], sections };
 

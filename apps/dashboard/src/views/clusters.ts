@@ -114,6 +114,7 @@ export const clusters: View = {
         'algorithm finds the least that is possible. K-means++ and Lloyd’s loop start at random and may stop short of it.',
     ],
   ],
+  makesSense: ({ metrics }, { locations }) => locations.length > 2 && metrics.some(({ period }) => period !== 'month'),
 
   async compose(scope) {
     const { settings, metric, ask } = scope;

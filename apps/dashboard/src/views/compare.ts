@@ -1,5 +1,6 @@
 import { countOf, type MetricSummary } from '@epistream/model';
-import { type ChoiceControl, worded } from '../figures/controls';
+import { type ChoiceControl, type Choices, worded } from '../figures/controls';
+import { plainOption, selecting } from '../figures/directory';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
 import { capitalise, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
@@ -8,15 +9,13 @@ import {
   continentColour,
   continentLegend,
   dailyPoints,
-  placeNames,
   type Scope,
   smoothing,
   smoothingText,
   usualSmoothing,
-  only,
 } from '../figures/scope';
-import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
-import { identifyPlace } from './identify-place';
+import { metricLabel, nounOf, valuesOf, wordsOf } from '../figures/wording';
+import { coverOf, findPlace } from './find-place';
 
 const EVERYWHERE = 'All locations';
 
@@ -26,32 +25,32 @@ function prefer(names: readonly string[], patterns: readonly RegExp[]): string |
 }
 
 function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
-  const { settings, dataset, places } = scope;
+  const { settings, dataset, directory } = scope;
   const names = dataset.metrics.map(({ name }) => name);
-  const left = settings.choice('menu', 'left', 'Left axis', worded(names), scope.metric.name);
+  const labelled = (some: readonly string[]): Choices =>
+    dataset.metrics.filter(({ name }) => some.includes(name)).map((metric) => [metric.name, metricLabel(metric)]);
+  const left = settings.choice('menu', 'left', 'Left axis', labelled(names), scope.metric.name);
   const others = names.filter((name) => name !== left.value);
   const right = settings.choice(
     'menu',
     'right',
     'Right axis',
-    worded(others),
+    labelled(others),
     prefer(others, [/^new_vacc.*smoothed$/, /vacc/, /death/]),
   );
-  const where = settings.place('place', 'Place', [EVERYWHERE, ...placeNames(places.values())], EVERYWHERE);
-  const name = where.values[0]!;
+  const where = settings.place('place', 'Place', [plainOption(EVERYWHERE), ...directory.entries], EVERYWHERE);
+  const entry = where.values[0] === EVERYWHERE ? undefined : findPlace(scope, where.values[0]!);
   const metricOf = ({ value }: ChoiceControl): MetricSummary =>
     dataset.metrics.find((metric) => metric.name === value)!;
   const [first, second] = [metricOf(left), metricOf(right)];
   const smooth = smoothing(scope, [first, second]);
 
-  const title = `Daily ${valuesOf(first)} and ${valuesOf(second)}: ${name === EVERYWHERE ? name.toLowerCase() : name}`;
+  const title = `Daily ${valuesOf(first)} and ${valuesOf(second)}: ${entry?.name ?? EVERYWHERE.toLowerCase()}`;
   return figure({ id: 'two-metrics', title, width: 'full', controls: [left, right, where, smooth] }, async () => {
-    const options = { ...(name !== EVERYWHERE && only([name])), by: 'world' };
+    const options = entry ? selecting(entry) : { by: 'world' };
     const askFor = (metric: MetricSummary): ReturnType<typeof askDaily> =>
       askDaily(scope, { ...options, smooth: smooth.value || usualSmoothing(metric) }, metric);
     const [lefts, rights] = await Promise.all([askFor(first), askFor(second)]);
-    const covered = name === EVERYWHERE ? undefined : await identifyPlace(scope, name);
-    const averaged = !places.has(covered?.name ?? '') && [first, second].some(isRate);
     const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));
     const dates = [...new Set(columns.flatMap((values) => [...values.keys()]))].sort();
     return {
@@ -70,7 +69,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
           },
         ],
       },
-      note: [covered?.note, averaged && 'A rate is the unweighted mean of the locations.'].filter(Boolean).join(' '),
+      note: entry && coverOf(entry),
       table: {
         columns: ['date', first.name, second.name],
         rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),

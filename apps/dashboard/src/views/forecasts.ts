@@ -24,6 +24,7 @@ export const forecasts: View = {
         'a shaky line.',
     ],
   ],
+  makesSense: ({ metrics }, { locations }) => locations.length > 1 && metrics.some(({ period }) => period === 'day'),
 
   async compose({ settings, dataset, metric, ask }) {
     const families = familiesOf(dataset);

@@ -10,9 +10,17 @@ import { place } from './place';
 import { thresholds } from './thresholds';
 import { weekly } from './weekly';
 
-const VIEWS: readonly View[] = [overview, monthly, weekly, clusters, place, compare, thresholds, centres, forecasts];
+/** Those that answer a reader's first questions. The first opens by default. */
+const MAIN_VIEWS: readonly View[] = [overview, place];
+const ANALYSES: readonly View[] = [monthly, weekly, clusters, compare, thresholds, centres, forecasts];
+
+export function isAnalysis(view: View): boolean {
+  return ANALYSES.includes(view);
+}
 
 /** The views that the dataset can feed, in the order of the menu. */
 export function viewsFor(dataset: DatasetSummary): View[] {
-  return dataset.metrics.length === 0 ? [] : VIEWS.filter((view) => view.suits?.(dataset) ?? true);
+  return dataset.metrics.length === 0
+    ? []
+    : [...MAIN_VIEWS, ...ANALYSES].filter((view) => view.suits?.(dataset) ?? true);
 }

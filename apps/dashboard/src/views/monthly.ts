@@ -42,11 +42,16 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
     (row) => row.area,
   );
   const largest = [...areas]
-    .map(([name, rows]) => ({ name, size: sumOf(rows, ({ sum }) => sum) }))
+    .map(([name, rows]) => ({ name, size: sumOf(rows, ({ sum, mean }) => sum ?? mean!) }))
     .sort((a, b) => b.size - a.size || compareText(a.name, b.name))
     .map(({ name }) => name);
   const names = crowded ? [...places.keys()] : [...areas.keys()];
-  const chosen = settings.places('area', `Add a ${area}`, names, largest.slice(0, COMPARED));
+  const chosen = settings.places(
+    'area',
+    `Add a ${area}`,
+    scope.directory.optionsFor(names, by),
+    largest.slice(0, COMPARED),
+  );
   const compared = chosen.values.filter((name) => areas.has(name));
   const missing = chosen.values.filter((name) => !areas.has(name));
   const scale = settings.scale();
@@ -115,8 +120,8 @@ export const monthly: View = {
 
   async compose(scope) {
     const { settings, metric, dataset } = scope;
-    const level = areaLevel(scope, metric, ['country', 'location', 'continent', 'world']);
-    const by = level?.value ?? 'location';
+    const level = areaLevel(scope, true);
+    const by = level.value;
     const of = settings.choice('switch', 'of', 'Mean of', Object.entries({ value: 'Daily value', total: 'Total' }));
     const divisors: Choices = [['', 'Nothing'], ...worded(dataset.attributes)];
     const per = settings.choice('menu', 'per', 'Divide by', divisors);
@@ -134,7 +139,7 @@ export const monthly: View = {
       area: by.toLowerCase(),
     });
     const controls = [
-      ...(level ? [{ ...level, resets: ['area'] }] : []),
+      { ...level, resets: ['area'] },
       ...(cumulative ? [of] : []),
       ...(divisors.length > 1 ? [per] : []),
     ];

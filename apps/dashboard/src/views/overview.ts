@@ -53,7 +53,7 @@ async function fastestRising(scope: Scope, lastDay: number): Promise<Made> {
   const [latest, earlier] = await Promise.all([askWeek(scope, lastDay), askWeek(scope, lastDay - 7)]);
   const sumsBefore = new Map(earlier.data.map(({ location, sum }) => [location, sum]));
   const rising = latest.data
-    .map((row) => ({ ...row, before: sumsBefore.get(row.location) ?? NaN }))
+    .map((row) => ({ ...row, sum: row.sum ?? NaN, before: sumsBefore.get(row.location) ?? NaN }))
     .filter(({ sum, before }) => hasTwoWeeks && before >= 0 && sum > before)
     .map((row) => ({ ...row, rise: row.sum - row.before }))
     .sort((a, b) => b.rise - a.rise || compareText(a.location, b.location))
@@ -86,7 +86,10 @@ async function fastestRising(scope: Scope, lastDay: number): Promise<Made> {
 
 async function highest(scope: Scope, lastDay: number): Promise<Made> {
   const answer = await askWeek(scope, lastDay);
-  const rows = answer.data.filter(({ sum }) => sum > 0).slice(0, RANKED);
+  const rows = answer.data
+    .map((row) => ({ ...row, sum: row.sum ?? 0 }))
+    .filter(({ sum }) => sum > 0)
+    .slice(0, RANKED);
   const items = rows.map(({ location, continent, sum, peak }) => ({
     name: location,
     colour: continentColour(continent),

@@ -4,9 +4,10 @@ import type { Marks } from '../figures/drawing';
 import { figure, tableOf } from '../figures/figure';
 import { dayFrom, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
-import { askDaily, dailyPoints, largestLocations, only, placeNames, smoothing, smoothingText } from '../figures/scope';
+import { askDaily, dailyPoints, largestLocations, smoothing, smoothingText } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
-import { identifyPlace } from './identify-place';
+import { coverOf, findPlace } from './find-place';
+import { selecting } from '../figures/directory';
 import { latestFacts } from './latest-facts';
 
 const ANOMALIES = [
@@ -56,16 +57,17 @@ export const place: View = {
   ],
 
   async compose(scope) {
-    const { settings, metric, places, ask } = scope;
+    const { settings, metric, directory, ask } = scope;
     const typed = settings.params.get('place') || (await largestLocations(scope, 1))[0];
     if (typed === undefined) return { controls: [], figures: [] };
     const [smooth, scale] = [smoothing(scope), settings.scale()];
     const log = scale.value === 'log';
-    const here = only([typed]);
-    const [{ name, note }, daily, smoothed, anomalies, revisions] = await Promise.all([
-      identifyPlace(scope, typed),
-      askDaily(scope, { ...here, by: 'world' }),
-      askDaily(scope, { ...here, by: 'world', smooth: smooth.value }),
+    const entry = findPlace(scope, typed);
+    const { by, ...here } = selecting(entry);
+    const [name, note] = [entry.name, coverOf(entry)];
+    const [daily, smoothed, anomalies, revisions] = await Promise.all([
+      askDaily(scope, { ...here, by }),
+      askDaily(scope, { ...here, by, smooth: smooth.value }),
       ask('anomalies', here),
       ask('revisions', here),
     ]);
@@ -138,7 +140,7 @@ export const place: View = {
     }
     return {
       controls: [
-        { ...settings.place('place', 'Place', placeNames(places.values()), name), values: [name] },
+        { ...settings.place('place', 'Place', directory.entries, entry.key), values: [entry.key] },
         smooth,
         scale,
       ],

@@ -30,9 +30,14 @@ export async function slopeOrSum(scope: Scope, top: number, order: string): Prom
       .map(({ location }) => location),
   );
   const largest = bySum.data
-    .filter(({ location, continent }) => continent !== null && slopeRanks.has(location))
+    .filter(({ location, continent, sum }) => continent !== null && sum !== null && slopeRanks.has(location))
     .slice(0, LARGEST)
-    .map((row) => ({ ...row, slopeRank: slopeRanks.get(row.location)!, kept: cohort.has(row.location) }));
+    .map((row) => ({
+      ...row,
+      sum: row.sum!,
+      slopeRank: slopeRanks.get(row.location)!,
+      kept: cohort.has(row.location),
+    }));
   if (largest.length < 2) return [];
 
   const fallen = largest.reduce((worst, row) =>
@@ -76,7 +81,7 @@ export async function slopeOrSum(scope: Scope, top: number, order: string): Prom
   );
   if (fallen.slopeRank <= fallen.rank) return [ranks];
 
-  const title = `${fallen.location} is ${showOrdinal(fallen.rank)} by sum, but ${showOrdinal(fallen.slopeRank)} of ${showNumber(bySlope.data.length)} by slope`;
+  const title = `${scope.directory.nameOf(fallen.location)} is ${showOrdinal(fallen.rank)} by sum, but ${showOrdinal(fallen.slopeRank)} of ${showNumber(bySlope.data.length)} by slope`;
   const example = figure({ id: 'slope-example', title, width: 'half' }, async () => {
     const answer = await askDaily(scope, only([fallen.location]));
     const fitted = fittedLine(answer.data, fallen.slope!);

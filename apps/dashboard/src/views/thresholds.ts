@@ -30,8 +30,8 @@ export const thresholds: View = {
     );
     const above = settings.number('above', 'Threshold', 1000);
     const chosen = totals.find(({ name }) => name === metric.value)!;
-    const level = areaLevel(scope, chosen, ['country', 'location', 'continent']);
-    const by = level?.value ?? 'location';
+    const level = areaLevel(scope);
+    const by = level.value;
     const options = { metric: metric.value, above: above.value, by, top: 'all' };
     const mark = `${showNumber(Number(above.value))} ${nounOf(chosen)}`;
     const whenEmpty = `No ${by} has passed ${mark}.`;
@@ -48,7 +48,7 @@ export const thresholds: View = {
         }));
         return {
           subtitle: `The ${sort} ${items.length} of the ${showNumber(answer.data.length)} that have passed it. The table has them all.`,
-          drawing: { kind: 'ranking', dates: true, continents: by === 'continent', items },
+          drawing: { kind: 'ranking', dates: true, items },
           whenEmpty,
           table: tableOf(answer),
           from: [answer],
@@ -74,6 +74,6 @@ export const thresholds: View = {
         from: [answer],
       };
     });
-    return { controls: [metric, above, ...(level ? [level] : [])], figures: await Promise.all([...ends, spread]) };
+    return { controls: [metric, above, level], figures: await Promise.all([...ends, spread]) };
   },
 };

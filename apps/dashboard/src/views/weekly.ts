@@ -24,11 +24,11 @@ function cohortMap(scope: Scope, ranked: Answer<Rows['trends']>, cohort: Rows['t
     name: row.location,
     colour: continentColour(row.continent),
     coordinates: coordinatesOf(scope, row.location),
-    value: row[order] ?? 0,
+    value: row[order] ?? row.mean ?? 0,
     details: Object.entries({
       Rank: showOrdinal(row.rank),
       Slope: row.slope === null ? 'none' : showNumber(row.slope),
-      Sum: showNumber(row.sum),
+      ...(row.sum === null ? { Mean: showNumber(row.mean ?? 0) } : { Sum: showNumber(row.sum) }),
       Peak: showNumber(row.peak),
     }),
   }));
@@ -84,6 +84,7 @@ export const weekly: View = {
         'SD is the sample standard deviation; its band is cut off at the week’s minimum and maximum.',
     ],
   ],
+  makesSense: ({ metrics }, { countries }) => countries.length > 1 && metrics.some(({ period }) => period === 'day'),
 
   async compose(scope) {
     const { settings, ask } = scope;
