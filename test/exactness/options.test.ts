@@ -58,7 +58,7 @@ const OWN = {
   thresholds: { by, top, above: [0, -5, 500, 2500.5], sort: ['earliest', 'latest'] },
   compare: { x: measures, y: measures },
   locations: {},
-  revisions: {},
+  revisions: { since: [1, 2] },
   anomalies: {},
 };
 

@@ -151,6 +151,7 @@ function revisions(scope: Scope): Row[] {
   const metrics = strata.filter((metric) => meetsWhere(metric, scope.list('where'))).map(({ name }) => name);
   return scope.ledger.edits
     .filter(({ ingestion, old, location }) => ingestion <= scope.ingestion && old !== null && ids.has(location))
+    .filter(({ ingestion }) => ingestion > Number(scope.options.since ?? 0))
     .filter(({ metric, date }) => metrics.includes(metric) && scope.keeps(date))
     .map((edit) => ({ ...edit }))
     .sort(

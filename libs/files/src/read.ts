@@ -1,4 +1,4 @@
-import { type DatasetOutline, FileError, listSome, type Publication } from '@epistream/model';
+import { type DatasetOutline, type Doubt, FileError, listSome, type Publication } from '@epistream/model';
 import type { Content, FileInput, OnProgress } from './content/content';
 import { contentsOf } from './content/unpack';
 import { DoubtError } from './doubt';
@@ -72,12 +72,17 @@ async function pickContent(file: FileInput, options: ReadOptions): Promise<{ con
       warnings: [`of the file's ${parts.length} parts, only one is a known table; it was read as with ${choices[0]}`],
     };
   }
-  throw new FileError(`the file holds several tables; pick one with ${listSome(choices)}`);
+  const picks = tables.flatMap(({ pickedBy }) => pickedBy ?? []);
+  const offered = picks.map(({ option, value }) => ({ label: value, flags: { [option]: [value] } }));
+  const question = `the file holds several tables; pick one with ${listSome(choices)}`;
+  throw new DoubtError([{ question, blocking: true, choices: offered }], undefined, question);
 }
 
 /** A refusal of one of a line list's cells keeps its line and column, and loses the cell's text. */
 function withoutCells(error: unknown): unknown {
-  if (!(error instanceof FileError) || error instanceof DoubtError || error.position.column === undefined) return error;
+  if (!(error instanceof FileError) || error.position.column === undefined) return error;
+  const namesCell = ({ choices }: Doubt): boolean => choices.some(({ flags }) => flags.blank);
+  if (error instanceof DoubtError && !error.doubts.some(namesCell)) return error;
   return new FileError(withoutQuotes(error.reason), error.position);
 }
 

@@ -114,7 +114,8 @@ export class Numbers {
     const readings = { point: parseNumber(bare, 'point'), comma: parseNumber(bare, 'comma') };
     if (Number.isNaN(readings.point) && Number.isNaN(readings.comma)) {
       const advice = `correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
-      throw new FileError(`${quote(text)} is not a number; ${advice}`, sighting.position);
+      const reason = `${quote(text)} is not a number; ${advice}`;
+      throw choiceError(reason, sighting.position, 'blank', { [text]: 'it means that nothing was reported' });
     }
     if (Number.isNaN(readings.comma)) mark.prove('point', sighting);
     else if (Number.isNaN(readings.point)) mark.prove('comma', sighting);

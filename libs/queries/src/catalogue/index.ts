@@ -13,6 +13,7 @@ import { monthlyMeans } from './monthly-means';
 import { nowcast } from './nowcast';
 import { outlook } from './outlook';
 import { places } from './places';
+import { revisionSummary } from './revision-summary';
 import { revisions } from './revisions';
 import { rt } from './rt';
 import { series } from './series';
@@ -34,6 +35,7 @@ export const QUERIES: readonly Query[] = [
   locations,
   places,
   revisions,
+  revisionSummary,
   anomalies,
   situation,
   rt,
