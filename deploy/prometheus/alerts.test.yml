@@ -56,9 +56,9 @@ tests:
       - { series: 'epistream_unapplied_age_seconds{dataset="stuck"}', values: 0+60x20 0x4 }
       - { series: 'epistream_unapplied_age_seconds{dataset="busy"}', values: 0+60x10 0+60x10 0x3 }
     alert_rule_test:
-      - { alertname: EpistreamIngestionStalled, eval_time: 15m }
+      - { alertname: EpistreamIngestionStalled, eval_time: 17m }
       - alertname: EpistreamIngestionStalled
-        eval_time: 17m
+        eval_time: 19m
         exp_alerts:
           - exp_labels: { severity: critical, dataset: stuck }
             exp_annotations:

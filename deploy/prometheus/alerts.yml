@@ -34,6 +34,7 @@ groups:
 
       - alert: EpistreamIngestionStalled
         expr: max by (dataset) (epistream_unapplied_age_seconds) > 900
+        for: 2m
         labels: { severity: critical }
         annotations:
           {

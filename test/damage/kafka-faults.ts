@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, statSync } from 'node:fs';
 import { range } from '@epistream/model';
 import kafkajs from 'kafkajs';
-import { metricsOf, until } from '../kafka/support/deployment';
+import { ask, metricsOf, until } from '../kafka/support/deployment';
 import { firstFile, recordsOf } from '../kafka/support/files';
 import { keyed } from '../kafka/support/outsider';
 import { epistream } from '../support/cli';
@@ -110,6 +110,11 @@ export const KAFKA_FAULTS: Record<string, (scene: DeployedScene) => Promise<void
     const settings = [{ 'cleanup.policy': 'compact' }, { 'retention.ms': 604_800_000 }, { 'retention.bytes': 1e9 }];
     await configure(scene, scene.pick(settings));
     await scene.refuses();
+    // Each service reads the settings in its own time.
+    const ingestor = { url: scene.env.EPISTREAM_INGESTOR_URL };
+    await until('the ingestor knows', async () =>
+      (await ask(ingestor, '/readyz')).text.includes(`"detail":"${scene.outsider.topic}`),
+    );
     const isQueued = await scene.turnsAway(scene.files[2]);
     await configure(scene, {});
     await scene.recovers(isQueued ? null : undefined);

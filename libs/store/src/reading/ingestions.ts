@@ -86,7 +86,7 @@ export async function readIngestions(status: DatasetStatus, numbers?: readonly n
 /** When the oldest ingestion that some service has yet to apply was accepted. A replay that is being paced is not late. */
 export async function oldestUnapplied(status: DatasetStatus): Promise<string | null> {
   const applied = Math.min(...AWAITED_PROCESSORS.map((processor) => status.applied[processor].ingestion));
-  const closed = await readIngestionEntries(status, range(applied + 1, status.applied.daily.ingestion + 1));
+  const closed = await readIngestionEntries(status, range(applied + 1, status.lastIngestion + 1));
   const queued = status.queue.some(({ paced }) => paced) ? [] : status.queue;
   return [...closed.filter(({ error }) => !error), ...queued][0]?.acceptedAt ?? null;
 }
