@@ -15,7 +15,7 @@ export function vintageFile(vintages) {
       ),
     ),
   );
-  return ['as_of,date,country,cases', ...rows, ''].join('\n');
+  return ['as_of,date,country,new_cases', ...rows, ''].join('\n');
 }
 
 /** What the ingestions of that table must be. */

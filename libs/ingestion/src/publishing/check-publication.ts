@@ -2,6 +2,7 @@ import {
   FileError,
   formatCount,
   LIMITS,
+  listSome,
   type Location,
   meaningOf,
   metricCountFault,
@@ -64,6 +65,19 @@ export function checkPublication(publication: Publication, head: DatasetHead, st
   if (publication.generated && stored.size > 0 && !head.states[0]!.holds.generated) {
     throw new FileError('generated data cannot be added to a dataset of published figures');
   }
+}
+
+/** A followed file with none of the stored metrics would leave them standing as if they were still kept up to date. */
+export function checkContinues({ metrics }: Publication, head: DatasetHead): void {
+  const held = new Set(head.metrics.map(({ name }) => name));
+  if (held.size === 0 || metrics.length === 0 || metrics.some(({ name }) => held.has(name))) return;
+  throw new FileError(
+    `the source now gives ${listSome(
+      metrics.map(({ name }) => name),
+      3,
+    )} and none of the dataset's metrics ` +
+      `(${listSome([...held], 3)}); to follow it as it is now, give it another dataset, or delete this one`,
+  );
 }
 
 /** Publishers name places differently, so two of them in one dataset count some places twice. */

@@ -11,7 +11,7 @@ import {
   sumOf,
 } from '@epistream/model';
 import { type DatasetFacts, LocationIndex, type ObservationLog, type Store } from '@epistream/store';
-import { checkPublication, mixingWarnings } from './check-publication';
+import { checkContinues, checkPublication, mixingWarnings } from './check-publication';
 import type { DatasetHead } from './dataset-head';
 import { Differences, type LocationMessage } from './differences';
 import { type EditionPlan, planEditions } from './editions';
@@ -23,6 +23,8 @@ export interface Delivery extends Omit<DatasetFacts, 'reading'> {
   read(outline: DatasetOutline): Promise<Publication>;
   readonly replace: boolean;
   readonly daysPerSecond?: number | undefined;
+  /** The file is a later edition of a followed source that has filled the dataset. */
+  readonly continues?: boolean | undefined;
   /** Called once the file has been found sound, before anything is published, with the last number that it takes. */
   onAccepted?(last: number): Promise<void>;
   onWarning?(warning: string): void;
@@ -71,6 +73,7 @@ export class Publisher {
     let file: SoundFile;
     try {
       const publication = await delivery.read(outline);
+      if (delivery.continues) checkContinues(publication, head);
       checkPublication(publication, head, baseline.stored);
       file = { publication, ...(await planEditions(publication, attempt.label, () => head.ingestions())) };
     } catch (error) {

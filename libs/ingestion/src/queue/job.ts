@@ -7,6 +7,7 @@ export type Task =
       readonly content: Content;
       readonly replace: boolean;
       readonly daysPerSecond?: number | undefined;
+      readonly continues?: boolean | undefined;
       readonly title?: string | undefined;
       readonly credit?: string | undefined;
     }

@@ -37,10 +37,11 @@ export async function submitContents(
   dataset: string,
   contents: readonly Content[],
   { replace, pace, published, title, credit }: OptionValues<typeof APPLY_OPTIONS>,
+  continues = false,
 ): Promise<Submitted[]> {
   const submitted: Submitted[] = [];
   for (const content of contents) {
-    const task = { kind: 'publish', content, replace, daysPerSecond: pace, title, credit } as const;
+    const task = { kind: 'publish', content, replace, daysPerSecond: pace, continues, title, credit } as const;
     submitted.push(await ingestor.submit(dataset, content.name || 'upload', task, published));
   }
   return submitted;

@@ -131,6 +131,11 @@ export class Schedule {
     return first === feed ? null : first.record.dataset;
   }
 
+  private isSoleFeed(feed: Feed): boolean {
+    const isOneFile = feed.source.kind !== 'remote' || feed.source.urls.length === 1;
+    return isOneFile && this.feeds.every((other) => other === feed || other.record.dataset !== feed.record.dataset);
+  }
+
   /** Of two sources of one dataset the later wins, so it has to follow the earlier again. */
   private repeatThoseAfter(feed: Feed): void {
     for (const later of this.feeds.slice(this.feeds.indexOf(feed) + 1)) {
@@ -164,7 +169,9 @@ export class Schedule {
         const applying = readOptions(APPLY_OPTIONS, pickOptions(APPLY_OPTIONS, options));
         // A day of publication can only be that of the file which the user had in hand.
         const published = record.lastChangeAt === null ? applying.published : undefined;
-        const jobs = await submitContents(ingestor, record.dataset, contents, { ...applying, published });
+        // One of several files may rightly find only the others' metrics, as after a deletion.
+        const continues = filled !== null && this.isSoleFeed(feed);
+        const jobs = await submitContents(ingestor, record.dataset, contents, { ...applying, published }, continues);
         record.validators = obtained.map(({ validators }) => validators);
         record.awaited = jobs.map(({ job, ingestion }) => ({ job, name: ingestion.source }));
         record.refusal = null;
