@@ -26,6 +26,8 @@ describe('time', () => {
     ['country,week_start', ['Peru,2026-02-01'], '2026-02-07'],
     ['country,week_ending', ['Peru,2026-02-02'], '2026-02-02'],
     ['country,week', ['Peru,2026-02-02'], '2026-02-08'],
+    ['country,semana', ['Peru,25/01/2026 al 31/01/2026'], '2026-01-31'],
+    ['country,Current MMWR Year,MMWR WEEK', ['Peru,2026,5'], '2026-02-07'],
     ['país,fecha', ['Perú,14 de marzo de 2021'], '2021-03-14'],
   ])('dates %s of %s on %s', async (header, [row], date) => {
     expect(await datesIn([`${header},cases`, `${row},5`])).toEqual([date]);
@@ -66,7 +68,15 @@ describe('time', () => {
 
   it('reads spans that slide by the day as a rolling sum', async () => {
     const spans = DAYS.slice(6).map((end, i) => `${DAYS[i]},${end}`);
-    expect(await flagsFor(tableOf('from,to,cases', 'T,#n', spans))).toMatch(/^--date-column to .*--level cases/);
+    expect(await flagsFor(tableOf('from,to,cases', 'T,#n', spans))).toMatch(/--period day --dated end --level cases/);
+    const inOneCell = await read(
+      tableOf(
+        'semaine_glissante,cas',
+        'T,#n',
+        spans.map((span) => span.replace(',', '-')),
+      ),
+    );
+    expect([inOneCell.metrics[0]!.measure, Object.keys(figuresOf(inOneCell))]).toEqual(['level', DAYS.slice(6)]);
   });
 
   it.each([
@@ -89,6 +99,14 @@ describe('places', () => {
     const table = tableOf('date,cases', 'T,#n', DAYS);
     expect(Object.keys(factsOf(await read(table)))).toEqual(['All']);
     expect(Object.keys(factsOf(await read(table, { place: 'Kenya' })))).toEqual(['Kenya']);
+  });
+
+  it('asks what rows with no place or no date are', async () => {
+    const table = [...tableOf('date,region,cases', 'T,S,#n', DAYS, ['', 'Bayern', 'Berlin']), 'NA,Berlin,4'];
+    const { doubts } = await inspect(table);
+    const publication = await read(table, Object.assign({}, ...doubts.map(({ choices }) => choices[0]!.flags)));
+    expect(factsOf(publication).Total.aggregate).toBe(true);
+    expect(publication.warnings).toContain('left out 1 row with no date in the chosen column');
   });
 
   it('asks which kind of place to keep where regions stand beside their parts', async () => {
@@ -131,6 +149,10 @@ describe('metrics', () => {
     expect(publication.metrics[1]).toMatchObject({ name: 'Positiv', measure: 'rate' });
   });
 
+  it('does not make fractions of thousands because another column has a decimal point', async () => {
+    expect(await refusalText(['date;cases;rate', '2024-03-01;2.183;14.05'])).toMatch(/looks like thousands/);
+  });
+
   it('leaves alone two unread columns of one name', async () => {
     expect(namesOf(await read(tableOf('date,cases,note,note', 'T,#n,a,b', DAYS)))).toEqual(['cases']);
   });
@@ -166,6 +188,18 @@ describe('strata', () => {
   it('does not split a series by a column that only tells a few corrections apart', async () => {
     const table = [...tableOf('date,source,cases', 'T,first,#n', DAYS), `${DAYS[3]},second,99`];
     expect(await refusalText(table)).toMatch(/line 5 gives .*--stratum-column source/);
+  });
+
+  it('asks whether rows by the day of their report revise or add', async () => {
+    const times = DAYS.slice(1).flatMap((day, i) => [`${DAYS[i]},${DAYS[i]}`, `${DAYS[i]},${day}`]);
+    const table = tableOf('reference_date,report_date,cases', 'T,#n', times);
+    expect(await refusalText(table)).toMatch(/--version-column report_date.*--repeats add/);
+  });
+
+  it('does not offer to add up rows of which one is the sum of the others', async () => {
+    const table = ['date,cases', ...DAYS.flatMap((day, t) => [wave(t), 7, wave(t) + 7].map((n) => `${day},${n}`))];
+    expect(await refusalText(table)).not.toContain('--repeats');
+    expect((await read(table, { repeats: 'add' })).warnings).toEqual([expect.stringContaining('counted twice')]);
   });
 
   it('never adds up totals or vintages, even when told to add repeats', async () => {
@@ -216,6 +250,8 @@ describe('a line list', () => {
 
   it('asks before it takes a number about a person for a count', async () => {
     const weighed = ['case_id,date,weight', ...range(0, 30).map((i) => `P${i},${DAYS[i % 3]},${60 + i}`)];
+    const coded = ['data;sexo;febre', ...range(0, 30).map((i) => `${DAYS[i % 3]};${i % 2 ? 'M' : 'F'};${1 + (i % 5)}`)];
+    expect(await inspect(coded)).toMatchObject({ refusal: expect.stringContaining('--count-rows'), sample: [] });
     expect(await refusalText(weighed)).toMatch(/look like a list of cases.*--count-rows/);
   });
 

@@ -21,6 +21,7 @@ export const READING_OPTIONS = [
   'week-system',
   'dated',
   'date-order',
+  'stray-dates',
   'location-column',
   'code-column',
   'continent-column',

@@ -15,10 +15,10 @@ import {
   numericColumns,
   placedColumns,
 } from './figure-columns';
-import { askForStatus, askIfRowsAreCases, COUNT_ROWS, mayListCases } from './line-list';
+import { askForStatus, askIfRowsAreCases, askIfCasesAreListed, countsCases, mayListCases } from './line-list';
 import { Periods } from './periods';
 import { PlaceColumns } from './place-columns';
-import type { ColumnProfile } from './profile';
+import { type ColumnProfile, isBlank } from './profile';
 import { storedFigures } from './recall';
 import { RowGroups } from './row-groups';
 import { Strata } from './strata';
@@ -115,6 +115,12 @@ function settleTime(draft: Draft, times: TimeColumns, periods: Periods, dated: r
     }
     columns = periods.ofColumns(columns, !isNamed || (columns.length === 1 && !draft.recalled && !draft.given.period));
   }
+  const undated = columns[0]?.values.find(({ text }) => isBlank(text));
+  if (undated && !isLineList && !isLiteral && options['stray-dates'] !== 'drop') {
+    draft.ask(`some rows have no date, first on line ${undated.line}`, [
+      { label: 'leave them out', flags: { 'stray-dates': ['drop'] } },
+    ]);
+  }
   draft.set('date-column');
   for (const column of columns)
     draft.assign(column, 'date', isNamed ? 'named by --date-column' : 'it dates the figures');
@@ -200,17 +206,13 @@ export function inferColumns(draft: Draft, table: Table): Plan {
   if (hasLostFigures) askIfRowsAreCases(draft, rows);
   if (isLineList) askForStatus(draft);
   const isVouchedFor = draft.recalled !== undefined || FIGURE_FLAGS.some((flag) => draft.given[flag].length > 0);
-  if (!isLineList && !isVouchedFor && mayListCases(draft, columns, rows)) {
-    draft.isPrivate = state.isPrivate = true;
-    const { name } = figures[0]!;
-    draft.ask('the rows look like a list of cases, though some columns hold numbers', [
-      COUNT_ROWS,
-      { label: 'that column counts cases', flags: { count: [name] } },
-    ]);
-  }
+  const isUnexplained = !isLineList && !isVouchedFor && !hasAttributesOnly && !columns.some(countsCases);
+  if (isUnexplained && mayListCases(draft, rows)) askIfCasesAreListed(draft, figures[0]!.name);
   const strata = new Strata(draft, times, places, columns, rows, isLineList ? [] : kept);
   if (!draft.isLiteral && !hasAttributesOnly) strata.takeNamed(isLineList);
   if (!draft.isPrivate && !hasAttributesOnly) strata.takeNeeded();
+  if (isUnexplained && !draft.isPrivate && strata.areMostlyRepeats) askIfCasesAreListed(draft, figures[0]!.name);
+  state.isPrivate = draft.isPrivate;
   if (!draft.isLiteral) blankOutMarks(draft, [...columns, ...draft.columns('attribute')]);
   const attributes = attributesOf(draft, table);
   setAside(draft, times);

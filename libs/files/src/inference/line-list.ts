@@ -1,4 +1,5 @@
 // A line list has a row for each case. Its rows are counted, and none of them is ever shown.
+import { traitOf } from '@epistream/places';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { holdsTrait, isIdentifier } from './figure-columns';
@@ -6,8 +7,9 @@ import type { ColumnProfile } from './profile';
 import type { RowGroups } from './row-groups';
 import { CASE_STATUS, FIGURE, ROW, wordsOf } from './vocabulary';
 
-export const COUNT_ROWS = { label: 'each row is one case', flags: { 'count-rows': ['true'] } };
+const COUNT_ROWS = { label: 'each row is one case', flags: { 'count-rows': ['true'] } };
 const MAX_STATUSES = 12;
+const MAX_AGE_BANDS = 20;
 
 function isStatus(column: ColumnProfile): boolean {
   const { filled, words } = column;
@@ -55,15 +57,28 @@ export function askIfRowsAreCases(draft: Draft, rows: RowGroups): void {
   draft.ask(`${cause}, and the rows do not look like a list of cases`, [COUNT_ROWS]);
 }
 
-/** Whether the table's numbers may describe people, as a weight or a 1 for "died" does, and count nobody. */
-export function mayListCases(draft: Draft, figures: readonly ColumnProfile[], rows: RowGroups): boolean {
-  const countsCases = ({ words, filled }: ColumnProfile): boolean =>
-    [FIGURE.count, FIGURE.generic, FIGURE.rate].some((pattern) => pattern.test(words)) &&
-    filled.some(({ text }) => !/^[01]$/.test(text));
-  if (rows.repeats === 0 || figures.some(countsCases)) return false;
+/** A number in a line list describes one person, as a weight or a 1 for "died" does. */
+export function countsCases({ name, words, filled }: ColumnProfile): boolean {
+  if (traitOf(name) !== undefined && !FIGURE.events.test(words)) return false;
+  const { count, generic, rate, incidence, level } = FIGURE;
+  const isNamed = [count, generic, rate, incidence, level].some((pattern) => pattern.test(words));
+  return isNamed && filled.some(({ text }) => !/^[01]$/.test(text));
+}
+
+/** Whether rows of one place and date differ by an identifier or an exact age, or have a case status and a sex. */
+export function mayListCases(draft: Draft, rows: RowGroups): boolean {
   const { free } = draft;
-  const hasExactAges = free.some(
-    (column) => holdsTrait(column, free) && column.numberShare > 0.9 && column.filled.length > 20,
-  );
-  return hasExactAges || free.some((column) => hasRowForEach(draft, column));
+  const holdsExactAges = (column: ColumnProfile): boolean =>
+    holdsTrait(column, free) && column.numberShare > 0.9 && column.filled.length > MAX_AGE_BANDS;
+  const all = draft.profile.columns;
+  if (all.some(isStatus) && free.some((column) => holdsTrait(column, free))) return true;
+  return rows.repeats > 0 && free.some((column) => holdsExactAges(column) || hasRowForEach(draft, column));
+}
+
+export function askIfCasesAreListed(draft: Draft, figure: string): void {
+  draft.isPrivate = true;
+  draft.ask('the rows look like a list of cases, though some columns hold numbers', [
+    COUNT_ROWS,
+    { label: 'that column counts cases', flags: { count: [figure] } },
+  ]);
 }

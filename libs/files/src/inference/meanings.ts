@@ -190,7 +190,7 @@ export class Meanings {
       this.cells.stamps.every(({ first, last }) => first === last);
     if (isRolling || isWeekOnDays || FIGURE.average.test(words))
       return { flag: 'level', reason: 'a rolling sum or mean' };
-    if (isFresh && !/\b(current|active)/.test(words))
+    if (isFresh && !/\b(current(?! week)|active)/.test(words))
       return { flag: 'count', reason: 'its name says that the events are new' };
     // Rows that have their own start and end say themselves what they add up.
     const isSpread = this.cells.stamps.some(({ first, last }) => first < last);

@@ -5,9 +5,10 @@ import type { Figures, RowReader } from '../layouts/layout';
 import { FIGURE_FLAGS, figureColumnOf, rowKeeper } from '../long-table/columns';
 import { figuresOf } from '../long-table/figures';
 import { LongTableReader } from '../long-table/reader';
-import { DATE_ORDERS, DECIMAL_MARKS } from '../options';
+import { DATE_ORDERS, DECIMAL_MARKS, type DecimalMark } from '../options';
 import { Reread } from '../table/convention';
 import type { Table } from '../table/table';
+import { quote } from '../wording';
 import { Draft } from './draft';
 import { inferColumns, type Plan } from './infer';
 import { Meanings } from './meanings';
@@ -17,6 +18,7 @@ import { summarise } from './summary';
 import { findTotals } from './totals';
 
 const MAX_CONSTANT_LENGTH = 100;
+const GROUPED = /^[1-9]\d{0,2}[.,]\d{3}$/;
 
 function refuseDoubts({ doubts, header }: Draft): void {
   const blocking = doubts.filter((doubt) => doubt.blocking);
@@ -48,6 +50,21 @@ function profilingPass(table: Table): RowReader {
       throw new Reread();
     },
   };
+}
+
+/** Another column may have settled the decimal mark in a way that makes fractions of a count's thousands. */
+function askIfGrouped(draft: Draft, { figures }: Plan, fractional: readonly string[], mark: DecimalMark): void {
+  if (draft.given.decimal !== undefined) return;
+  for (const { name, column, isCount } of figures) {
+    if (!isCount || !fractional.includes(name)) continue;
+    const { filled } = draft.profile.columns.find(({ index }) => index === column)!;
+    const marked = filled.filter(({ text }) => /[.,]/.test(text));
+    if (marked.length === 0 || !marked.every(({ text }) => GROUPED.test(text))) continue;
+    const cause = `${quote(marked[0]!.text)} in ${quote(name)} looks like thousands, but the file has the decimal ${mark} elsewhere`;
+    return draft.ask(`${cause}; write it without the mark`, [
+      { label: 'it is a fraction', flags: { decimal: [mark] } },
+    ]);
+  }
 }
 
 function readingOf(draft: Draft, figures: Figures, fractional: readonly string[], fileName = ''): Reading {
@@ -83,6 +100,7 @@ async function readingPass(table: Table, draft: Draft, plan: Plan): Promise<RowR
       const stored = state.outline?.metrics ?? [];
       const meanings = new Meanings(draft, reader.cells, { stored, isRolling: plan.isRolling, percentages });
       const quantities = meanings.settle();
+      askIfGrouped(draft, plan, meanings.fractional(), state.decimalMark.choice);
       if (state.dateOrder.settled) draft.set('date-order', state.dateOrder.choice);
       if (state.decimalMark.settled && state.decimalMark.choice === 'comma') draft.set('decimal', 'comma');
       refuseDoubts(draft);

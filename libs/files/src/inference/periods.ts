@@ -1,6 +1,7 @@
 // What each row's dates cover: a day, a week of one system or the other, a month, or a span of their own.
 import { type Continent, type Day, FileError, formatDay, weekStart } from '@epistream/model';
 import { parseTimePart, periodSpanned, type TimePart, weekEnd, weekHolding } from '../long-table/calendar';
+import type { RowTime } from '../long-table/row-time';
 import { WEEK_SYSTEMS, type WeekSystem } from '../options';
 import { Reread } from '../table/convention';
 import { Dates } from '../table/dates';
@@ -42,6 +43,20 @@ function numberedOf(parts: readonly (TimePart | undefined)[]): Numbered | undefi
   return { number: numbered.number, year: dated && 'year' in dated ? dated.year : undefined };
 }
 
+function periodOfAll(spans: readonly RowTime[]): Period | undefined {
+  const periods = new Set(spans.map(({ first, last }) => periodSpanned(first, last)));
+  return periods.size === 1 ? [...periods][0] : undefined;
+}
+
+/** Whether the spans are of one length, and move on by a day at a time. */
+function slide(spans: readonly RowTime[]): boolean {
+  const sorted = spans.toSorted((a, b) => a.first - b.first);
+  const overlapping = sorted.filter(
+    ({ first }, i) => i > 0 && first === sorted[i - 1]!.first + 1 && first <= sorted[i - 1]!.last,
+  );
+  return new Set(spans.map(({ first, last }) => last - first)).size === 1 && overlapping.length >= spans.length / 2;
+}
+
 /** Settles `--period`, `--week-system` and `--dated`. */
 export class Periods {
   /** Each figure covers more days than lie between two of them, as a sum over the last seven days does. */
@@ -59,6 +74,10 @@ export class Periods {
       (timeKindOf(column) ?? column.timeParts(1)[0]?.kind ?? 'day') === 'day';
     const [day, end] = columns.filter(isDay);
     const labels = columns.filter((column) => !isDay(column));
+    if (labels.length === 1 && day === undefined && timeKindOf(labels[0]!) === 'range') {
+      this.ofRanges(labels[0]!);
+      return labels;
+    }
     if (day === undefined) {
       this.ofLabels(this.tuplesOf(labels), labels);
       return labels;
@@ -178,27 +197,39 @@ export class Periods {
       .firstRows()
       .map((row) => ({ first: firsts.get(start.textAt(row))!, last: lasts.get(end.textAt(row))! }))
       .filter(({ first, last }) => first <= last);
-    const periodOfAll = (shortenBy: number): Period | undefined => {
-      const periods = new Set(spans.map(({ first, last }) => periodSpanned(first, last - shortenBy)));
-      return periods.size === 1 ? [...periods][0] : undefined;
-    };
     const starts = new Set(spans.map(({ first }) => first));
-    const lengths = new Set(spans.map(({ first, last }) => last - first));
     const areChained = spans.filter(({ first, last }) => first < last && starts.has(last)).length >= spans.length / 2;
-    const slides = spans.filter(({ first, last }) => first < last && starts.has(first + 1)).length >= spans.length / 2;
-    if (mayChange && spans.length > 1 && lengths.size === 1 && slides && periodOfAll(1) !== 'day') {
-      this.isRolling = true;
-      this.settle('day');
-      return [end];
-    }
+    const shortened = periodOfAll(spans.map(({ first, last }) => ({ first, last: last - 1 })));
     // Some publishers give the day after the last as the end.
-    if (mayChange && periodOfAll(0) === undefined && areChained && periodOfAll(1) !== undefined) {
-      this.settle(periodOfAll(1));
+    if (
+      mayChange &&
+      periodOfAll(spans) === undefined &&
+      areChained &&
+      shortened !== undefined &&
+      (shortened === 'day' || !slide(spans))
+    ) {
+      this.settle(shortened);
       if (draft.options.period === 'week') draft.set('dated', 'start');
       return [start];
     }
-    this.settle(undefined, periodOfAll(0));
+    this.ofStretches(spans);
     return [start, end];
+  }
+
+  private ofRanges(column: ColumnProfile): void {
+    const ranges = column.filled.flatMap(({ text, line }) => {
+      const part = parseTimePart(text);
+      return part?.kind === 'range' ? [{ ends: part.ends, line }] : [];
+    });
+    const filled = ranges.flatMap(({ ends, line }) => ends.map((text) => ({ text, line })));
+    const days = this.daysOf({ name: column.name, words: column.words, index: column.index, filled });
+    this.ofStretches(ranges.map(({ ends: [from, to] }) => ({ first: days.get(from)!, last: days.get(to)! })));
+  }
+
+  private ofStretches(spans: readonly RowTime[]): void {
+    this.isRolling = slide(spans);
+    this.settle(undefined, this.isRolling ? 'day' : periodOfAll(spans));
+    if (this.isRolling) this.draft.set('dated', 'end');
   }
 
   /** Whether the columns name the weeks that the dates lie in. If so, the dates also show which system they are of. */

@@ -49,8 +49,8 @@ function candidateOf(column: ColumnProfile): Candidate | undefined {
   }
   const known = explain(column);
   // A few short codes, such as M and F, are some country's regions by chance.
-  const isKnown =
-    known.level !== undefined && known.share >= KNOWN_SHARE && (known.form === 'name' || filled.length >= 4);
+  const areNames = known.form === 'name' && column.sample(20).some(({ text }) => text.length > 3);
+  const isKnown = known.level !== undefined && known.share >= KNOWN_SHARE && (areNames || filled.length >= 4);
   if (!isNamed && !isKnown) return undefined;
   const isCode =
     isNumeric ||
@@ -111,6 +111,7 @@ export class PlaceColumns {
     }
     const path = draft.columns('location');
     if (path.length === 0) return;
+    if (!isLineList && !draft.isLiteral) this.askIfBlank(path);
     const places = RowGroups.of(draft.profile, path);
     const open = draft.free.filter((column) => !draft.wasRecalled(column));
     const [code] = this.candidates
@@ -130,6 +131,16 @@ export class PlaceColumns {
     if (continent && draft.options['continent-column'] === undefined)
       draft.assign(continent, 'continent', 'continents');
     for (const column of open.filter(isKindOfPlace)) this.askIfLevelsMix(column, places);
+  }
+
+  private askIfBlank(path: readonly ColumnProfile[]): void {
+    const blank = path[0]!.values.find(({ text }) => text === '');
+    if (blank === undefined || this.draft.options.place !== undefined) return;
+    const columns = path.map(({ name }) => name);
+    this.draft.ask(`${quote(columns[0]!)} is blank in some rows, first on line ${blank.line}`, [
+      { label: 'they are the total of the others', flags: { 'location-column': columns, place: ['Total'] } },
+      { label: 'their place is not known', flags: { 'location-column': columns, place: ['Unknown'] } },
+    ]);
   }
 
   private reasonFor(column: ColumnProfile): string {

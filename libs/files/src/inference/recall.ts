@@ -13,7 +13,7 @@ const KEYS = ['date-column', 'location-column', 'version-column', 'stratum-colum
 const EXTRAS = ['code-column', 'continent-column', 'attribute'] as const;
 const LEAST_SHARED = 0.8;
 const TIME = ['period', 'week-system', 'dated'] as const;
-const SETTINGS = ['across', 'place', 'total', 'keep', 'count-rows', 'missing', 'repeats'] as const;
+const SETTINGS = ['across', 'place', 'total', 'keep', 'count-rows', 'missing', 'repeats', 'stray-dates'] as const;
 
 export function storedTexts(reading: Reading | undefined, name: ReadingOption): string[] {
   return [reading?.flags[name] ?? []].flat().map(String);

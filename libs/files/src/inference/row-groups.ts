@@ -35,6 +35,16 @@ export class RowGroups {
     return rows;
   }
 
+  /** The rows of each of the first groups. */
+  someGroups(most: number): number[][] {
+    const groups = new Map<number, number[]>();
+    for (const [row, leader] of this.leaders.entries()) {
+      if (leader !== row) groups.get(leader)?.push(row);
+      else if (groups.size < most) groups.set(row, [row]);
+    }
+    return [...groups.values()];
+  }
+
   private split(column: ColumnProfile): RowGroups {
     if (this.determines(column)) return this;
     const { leaders } = this;

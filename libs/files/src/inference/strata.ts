@@ -5,12 +5,14 @@ import { quote } from '../wording';
 import type { Draft } from './draft';
 import { holdsTrait, isIdentifier } from './figure-columns';
 import type { PlaceColumns } from './place-columns';
-import type { ColumnProfile } from './profile';
+import { type ColumnProfile, numberIn } from './profile';
 import { RowGroups } from './row-groups';
 import type { TimeColumns } from './time-columns';
+import { holdTotals } from './totals';
 import { PLACE, ROW, TIME, VERSION } from './vocabulary';
 
 const MAX_LABELS = 300;
+const GROUPS_SUMMED = 200;
 /** A column that tells apart fewer of the rows than this is more likely a remark on a few corrections. */
 const LEAST_REPEATS = 0.05;
 const ADD = { label: 'they count different people', flags: { repeats: ['add'] } };
@@ -41,6 +43,13 @@ export class Strata {
     /** The columns that `--keep` names, whose values that are left may still be strata. */
     private readonly kept: readonly ColumnProfile[],
   ) {}
+
+  /** Many rows have the place, the date and the strata of another, and other figures. */
+  get areMostlyRepeats(): boolean {
+    const { rows, draft } = this;
+    const differ = this.figures.some((column) => !rows.determines(column));
+    return differ && draft.options.repeats !== 'add' && rows.repeats >= LEAST_REPEATS * draft.profile.heldRows;
+  }
 
   /** Ages, sexes and what is measured are strata even where there is one of each, since a later file may add more. */
   takeNamed(isLineList: boolean): void {
@@ -83,6 +92,11 @@ export class Strata {
     if (isAdding || (isResolved && !hasPlaces)) {
       for (const column of chosen) this.take(column, 'tells apart the rows of one place and date');
     }
+    if (isAdding && this.repeatsHoldTotals()) {
+      draft.warn(
+        'one of the rows that were added up equals the sum of the others, so it may be their total, counted twice; tell them apart with --stratum-column',
+      );
+    }
     if (isAdding || this.rows.repeats === 0) return;
     this.conflict = this.choicesFor(draft.free.filter((column) => !this.rows.determines(column)));
     if (draft.isLiteral || !agree() || draft.options.repeats === 'agree') return;
@@ -117,16 +131,19 @@ export class Strata {
     ]);
   }
 
+  private repeatsHoldTotals(): boolean {
+    const groups = this.rows.someGroups(GROUPS_SUMMED);
+    return this.figures.some((column) =>
+      holdTotals(groups.map((rows) => rows.map((row) => numberIn(column.textAt(row))))),
+    );
+  }
+
   private takeVersion(): void {
     const { draft } = this;
     if (draft.options['version-column'] !== undefined) return;
-    const column = this.times
-      .of('day', 'week', 'numbered')
-      .find(
-        (column) =>
-          [VERSION.certain, VERSION.possible].some((pattern) => pattern.test(column.words)) &&
-          !this.rows.determines(column),
-      );
+    const isVersion = ({ words }: ColumnProfile): boolean =>
+      VERSION.certain.test(words) || (VERSION.possible.test(words) && !VERSION.unclear.test(words));
+    const column = this.times.of('day', 'week', 'numbered').find((one) => isVersion(one) && !this.rows.determines(one));
     if (column === undefined) return;
     draft.assign(column, 'version', 'the day on which each row was published');
     this.rows = this.rows.splitBy(column);
@@ -190,6 +207,6 @@ export class Strata {
     const mayOverlap = splitters.some(
       (column) => hasTotal(column) || namesMeasured(column) || VERSION.certain.test(column.words),
     );
-    return mayOverlap ? choices : [...choices, ADD];
+    return mayOverlap || this.repeatsHoldTotals() ? choices : [...choices, ADD];
   }
 }

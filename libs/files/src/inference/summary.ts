@@ -10,6 +10,7 @@ const quoteAll = (names: readonly string[]): string => names.map(quote).join(' a
 function timeOf(options: ReadOptions): string {
   const { period, dated, across, 'week-system': system, 'date-column': columns } = options;
   const source = across === 'dates' ? 'the header' : quoteAll(columns);
+  if (period === 'day' && dated === 'end') return `rolling spans from ${source}, dated by their ends`;
   if (period === 'day' && columns.length === 2) return `spans from ${source}, spread over their days`;
   if (period !== 'week') return `${period}s from ${source}`;
   if (system) return `${system.toUpperCase()} weeks from ${source}`;

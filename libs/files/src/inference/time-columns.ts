@@ -14,7 +14,7 @@ export type TimeKind = Exclude<TimePart['kind'], 'number'> | 'day-number';
 const SAMPLED = 200;
 /** The reader refuses the rest, by their lines. */
 const LEAST_SHARE = 0.6;
-const LABELS: readonly (TimeKind | undefined)[] = ['week', 'month', 'numbered', 'quarter'];
+const LABELS: readonly (TimeKind | undefined)[] = ['week', 'month', 'numbered', 'quarter', 'range'];
 
 function bareNumberKind({ words }: ColumnProfile): TimeKind | undefined {
   if (TIME.dayOfMonth.test(words) && !TIME.month.test(words.replace(/ of month$/, ''))) return 'day-number';
@@ -39,6 +39,7 @@ export function timeKindOf(column: ColumnProfile): TimeKind | undefined {
   ) {
     return kind;
   }
+  if (kind === 'year' && share === 1 && TIME.year.test(words) && !FIGURE.events.test(words)) return kind;
   const isFigure = [FIGURE.count, FIGURE.rate, FIGURE.level, FIGURE.incidence].some((pattern) => pattern.test(words));
   if (isFigure && !TIME.calendar.test(words)) return undefined;
   if (kind === 'number') return bareNumberKind(column);

@@ -1,5 +1,5 @@
 // Finds a stratum that is the total of the others although its label does not say so, as a sex coded 0 is.
-import { groupBy, stratumName } from '@epistream/model';
+import { groupBy, stratumName, sumOf } from '@epistream/model';
 import { isTotalLabel } from '@epistream/places';
 import { BLANK, type Cells, type Quantity } from '../long-table/cells';
 import { quote } from '../wording';
@@ -34,17 +34,34 @@ function* figuresByLabel(
   }
 }
 
+/** Whether the largest figure is the sum of the others. Undefined where too few are above 0 to tell. */
+function topIsSum(figures: readonly number[]): boolean | undefined {
+  const [top, ...rest] = figures.filter((value) => value > 0).sort((a, b) => b - a);
+  if (rest.length < 2) return undefined;
+  const ratio = top! / sumOf(rest, (value) => value);
+  return ratio >= RATIO.least && ratio <= RATIO.most;
+}
+
+const isTelling = (matches: number, tested: number): boolean =>
+  matches >= LEAST_MATCHES && matches >= LEAST_SHARE * tested;
+
+/** Whether most of these sets of figures hold their own total. */
+export function holdTotals(sets: readonly (readonly number[])[]): boolean {
+  const verdicts = sets.flatMap((figures) => topIsSum(figures) ?? []);
+  return isTelling(verdicts.filter(Boolean).length, verdicts.length);
+}
+
 function totalIn(cells: Cells, quantities: readonly Quantity[], column: string): string | undefined {
   const matches = new Map<string, number>();
   let tested = 0;
   for (const figures of figuresByLabel(cells, quantities, column)) {
-    const [top, ...rest] = [...figures].filter(([, value]) => value > 0).sort((a, b) => b[1] - a[1]);
-    if (rest.length < 2) continue;
-    tested++;
-    const ratio = top![1] / rest.reduce((sum, [, value]) => sum + value, 0);
-    if (ratio >= RATIO.least && ratio <= RATIO.most) matches.set(top![0], (matches.get(top![0]) ?? 0) + 1);
+    const verdict = topIsSum([...figures.values()]);
+    if (verdict !== undefined) tested++;
+    if (!verdict) continue;
+    const [label] = [...figures].reduce((top, other) => (other[1] > top[1] ? other : top));
+    matches.set(label, (matches.get(label) ?? 0) + 1);
   }
-  return [...matches].find(([, count]) => count >= LEAST_MATCHES && count >= LEAST_SHARE * tested)?.[0];
+  return [...matches].find(([, count]) => isTelling(count, tested))?.[0];
 }
 
 /** Adds `--total` for each such stratum, and says whether it added any. The table must then be read again. */

@@ -71,6 +71,8 @@ export const VERSION = {
   /** These are vintages only if the rows repeat without them. */
   possible: having(`publi~ release~ update~ report~ extract~ download~ upload~ revis~ modified stand berichts~ aktualis~
     vero?e?ffentlich~ maj mise_a_jour aggiornamento pubblic~ actualiza~ atualiza~ corte`),
+  /** Rows by the day of their report hold either the total so far or that day's additions. */
+  unclear: having(`report~ berichts~`),
 };
 
 export const PLACE = {
@@ -166,7 +168,7 @@ export const FIGURE = {
   /** The number of days that a rolling sum covers. */
   window: /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+))\b/,
   fresh:
-    having(`new~ today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
+    having(`new~ (current|this)_week today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
     nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
   cumulative: having(`cum cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
   events: having(EVENTS),

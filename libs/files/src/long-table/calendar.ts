@@ -7,6 +7,8 @@ import { monthNamed } from '../table/month-names';
 /** What one cell says of time. Some say only a part, and other cells of the row say the rest. */
 export type TimePart =
   | { readonly kind: 'day' }
+  /** Two dates in one cell, as they are written. */
+  | { readonly kind: 'range'; readonly ends: readonly [string, string] }
   /** `numbered` is a week or a month that does not say which, as in 202605. */
   | { readonly kind: 'week' | 'month' | 'numbered' | 'quarter'; readonly year: number; readonly number: number }
   /** A season is known by the first of its two years. */
@@ -18,6 +20,9 @@ const YEAR = '(?<year>\\d{4})';
 const NUMBER = '(?<number>\\d\\d?)';
 const NAME = '(?<name>\\p{L}{3,10})\\.?';
 const SEAM = '[-/._ ,]{0,2}';
+
+const DATE = '(\\d{4}-\\d\\d-\\d\\d|\\d\\d?[/.]\\d\\d?[/.]\\d{4})';
+const RANGE = new RegExp(`^${DATE} ?(?:[-–/_]|to|bis|au|al|a) ?${DATE}$`, 'i');
 
 const FORMS = (
   [
@@ -42,6 +47,8 @@ const FORMS = (
 /** Undefined for text that says nothing of time. */
 export function parseTimePart(text: string): TimePart | undefined {
   if (parseDate(text) !== undefined) return { kind: 'day' };
+  const [, from = '', to = ''] = RANGE.exec(text) ?? [];
+  if (parseDate(from) !== undefined && parseDate(to) !== undefined) return { kind: 'range', ends: [from, to] };
   for (const { kind, form } of FORMS) {
     const found = form.exec(text)?.groups;
     if (found === undefined) continue;

@@ -61,6 +61,7 @@ export class LongTableReader {
   private readonly stamps: FieldMemo<Stamp[]>;
   private readonly quantities: FieldMemo<{ slice: Slice; quantities: Quantity[] }>;
   private readonly isAdding: boolean;
+  private readonly skipsUndated: boolean;
   private undated = 0;
   private disputedLine = 0;
 
@@ -79,6 +80,7 @@ export class LongTableReader {
     this.cells = new Cells(new Allowance(row));
     this.isKept = rowKeeper(table, this.options.keep);
     this.isAdding = this.options.repeats === 'add' || this.options['count-rows'];
+    this.skipsUndated = this.options['count-rows'] || this.options['stray-dates'] === 'drop';
     this.dateColumns = this.find(this.options['date-column']);
     this.versions = new Dates(state.dateOrder);
     for (const { column, isPercent } of plan.figures) if (isPercent) table.numbers.percentages.add(column);
@@ -89,7 +91,7 @@ export class LongTableReader {
 
   read(): void {
     if (!this.isKept()) return;
-    if (this.options['count-rows'] && this.dateColumns.some((column) => this.isMissing(column))) {
+    if (this.skipsUndated && this.dateColumns.some((column) => this.isMissing(column))) {
       this.undated++;
       return;
     }
@@ -177,8 +179,9 @@ export class LongTableReader {
       return path;
     };
     return new FieldMemo(row, columns, () => {
-      const isUnplaced = options['count-rows'] && columns.length > 0 && row.isBlank(columns[0]!);
-      const path = isUnplaced ? [UNKNOWN_PLACE] : table.place(columns);
+      const fallback = options.place ?? (options['count-rows'] ? UNKNOWN_PLACE : undefined);
+      const isUnplaced = fallback !== undefined && columns.length > 0 && row.isBlank(columns[0]!);
+      const path = isUnplaced ? named([fallback], {}) : table.place(columns);
       if (options.across === 'places') {
         const placeAt = (column: number): string[] => named([...path, header.names[column]!], header.at(column));
         return plan.figures.map(({ column }) => cells.place(placeAt(column), () => ({})));

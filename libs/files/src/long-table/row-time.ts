@@ -71,8 +71,9 @@ export class RowTimes {
     const hasBareNumber = parts.some((part) => part?.kind === 'number' || part?.kind === 'week-number');
     for (const [i, part] of parts.entries()) {
       const { text, position } = cells[i]!;
-      if (part === undefined || part.kind === 'day') {
-        said.days.push(this.table.dates.read(text, position.line!, position.column! - 1));
+      if (part === undefined || part.kind === 'day' || part.kind === 'range') {
+        const texts = part?.kind === 'range' ? part.ends : [text];
+        said.days.push(...texts.map((date) => this.table.dates.read(date, position.line!, position.column! - 1)));
       } else if ('year' in part && hasBareNumber && maybeSeason(part)) {
         said.season = part.year;
       } else {
@@ -96,7 +97,7 @@ export class RowTimes {
     }
     if (last !== undefined) {
       if (last < day) throw new FileError(`the row ends before it starts: ${quote(text)}`, position);
-      if (period !== 'week' && period !== 'month') return { first: day, last };
+      if (period !== 'week' && period !== 'month') return dated === 'end' ? on(last) : { first: day, last };
       if (periodSpanned(day, last) === period) return on(last);
       throw new FileError(`${quote(text)} is not one ${period}, as the other rows are`, position);
     }
