@@ -6,7 +6,7 @@ import { openRedisStore } from '../support/redis';
 import { FAULTS, type Plan, planFor } from './faults';
 import { readThroughout } from './reader';
 import { checkSignals } from './signals';
-import { checkDeadLetters, endMarkers, ledgerOfFiles, ledgerOfRecords } from './truth';
+import { checkDeadLetters, barriersOf, ledgerOfFiles, ledgerOfRecords } from './truth';
 import { FILED, STREAMED, Workload } from './workload';
 
 export interface Outcome {
@@ -105,9 +105,9 @@ async function judge(system: Deployment, { faults, results, attempts }): Promise
   };
   checkDeadLetters(log, letters);
   await checkSignals(system);
-  const markers = endMarkers(log, FILED);
+  const barriers = barriersOf(log, FILED);
   const wasBusy = (time) =>
-    markers.some(({ acceptedAt, timestamp }) => Date.parse(acceptedAt) < time && time < timestamp);
+    barriers.some(({ acceptedAt, timestamp }) => Date.parse(acceptedAt) < time && time < timestamp);
   return {
     faults: faults.map(({ name, blows }) => ({ name, inFlight: blows.every(wasBusy) })),
     ingestions: filed.length + streamed.length,

@@ -12,8 +12,8 @@ const isOffPeriod = ({ dataset, date }) => dataset === STREAMED && date === OFF_
 const isBad = ({ value }: SeenRecord) => !value.startsWith('{') || isOffPeriod(JSON.parse(value));
 const isReport = (record: SeenRecord) => !record.headers['epistream-control'] && !isBad(record);
 
-/** The markers that end the dataset's ingestions. */
-export function endMarkers(log: readonly SeenRecord[], dataset: string) {
+/** The barriers that end the dataset's ingestions. */
+export function barriersOf(log: readonly SeenRecord[], dataset: string) {
   return log
     .filter(({ headers, key }) => headers['epistream-control'] === 'marker' && key === dataset)
     .map((record) => ({ ...record, ...JSON.parse(record.value).marker }))
@@ -64,11 +64,11 @@ function reportsAtHome(log: readonly SeenRecord[], outsider: Outsider) {
   return atHome;
 }
 
-/** Timing decides which ingestion an outside record falls in, so that is read from the markers around it. */
+/** Timing decides which ingestion an outside record falls in, so that is read from the barriers around it. */
 export async function ledgerOfRecords(listed: readonly Ingestion[], log: readonly SeenRecord[], outsider: Outsider) {
-  const markers = endMarkers(log, STREAMED);
+  const barriers = barriersOf(log, STREAMED);
   const byIngestion = groupBy(reportsAtHome(log, outsider), ({ partition, offset }) => {
-    const earlier = markers.filter((marker) => marker.partition === partition && marker.offset < offset);
+    const earlier = barriers.filter((barrier) => barrier.partition === partition && barrier.offset < offset);
     return Math.max(...earlier.map(({ ingestion }) => ingestion)) + 1;
   });
   assert.ok(Math.max(...byIngestion.keys()) <= listed.length, 'every outside record is in an ingestion');

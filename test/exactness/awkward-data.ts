@@ -168,7 +168,7 @@ function recordsOf(dice: Dice, places, metrics) {
 
 /** A dataset's ingestions: a first file, then merges, replacements, outside records and refused files. */
 export function awkwardHistory(dice: Dice, length: number, places = PLACES, all = METRICS) {
-  // A crowd's later arrivals get slots that are out of id order.
+  // A crowd's later arrivals get ordinals that are out of id order.
   const first = awkwardFile(dice, { places: places === PLACES ? places : dice.some(places, 0.6), metrics: all });
   let file = first;
   const later = range(1, length).map(() => {

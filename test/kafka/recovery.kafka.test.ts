@@ -21,11 +21,11 @@ describeWithBackends('recovery', (backends) => {
     await daily.stop();
     await system.upload('orphaned', files[0], { pace: '30' });
     const queued = await system.upload('orphaned', files[1]);
-    const markers = async () =>
+    const barriers = async () =>
       (await outsider.read()).filter(
         ({ key, headers }) => key === 'orphaned' && headers['epistream-control'] === 'marker',
       );
-    await expect.poll(markers).toHaveLength(outsider.partitions);
+    await expect.poll(barriers).toHaveLength(outsider.partitions);
     await ingestor.kill();
     await daily.start();
     await until('part of the first shows', async () => (await client.dataset('orphaned')).cells > 0);

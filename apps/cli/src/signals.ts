@@ -1,4 +1,4 @@
-/** As a shell reports each. */
+/** The exit code by which a shell reports each signal. */
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143 };
 
 function exit(signal: keyof typeof EXIT_CODES): void {

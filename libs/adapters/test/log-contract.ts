@@ -52,9 +52,14 @@ export function logContract(open) {
     expect(await stored('Peru')).toEqual([...Array(3992).fill(8), 7, 6, 5, 4, 3, 2, 1]);
   });
 
-  it('closes a version on every partition at a marker, once however often it comes', async () => {
-    const marker = toAll({ type: 'marker', marker: { version: 1, closes: 'step', job: 'a' } });
-    await log.append([reports('Chad', '2020-05-01', [1, 2]), ...marker, reports('Chad', '2020-05-03', [3]), ...marker]);
+  it('closes a version on every partition at a barrier, once however often it comes', async () => {
+    const barrier = toAll({ type: 'marker', marker: { version: 1, closes: 'step', job: 'a' } });
+    await log.append([
+      reports('Chad', '2020-05-01', [1, 2]),
+      ...barrier,
+      reports('Chad', '2020-05-03', [3]),
+      ...barrier,
+    ]);
     await log.settle(signal);
     const states = (await readDailyStates(store, log.partitions)).get(dataset);
     expect(states.map(({ version }) => version)).toEqual(Array(log.partitions).fill(1));

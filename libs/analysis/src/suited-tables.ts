@@ -1,10 +1,10 @@
 import { type DatasetSummary, matchesPattern, type RawOptions } from '@epistream/model';
 
 export interface TablePlan {
-  /** Without `.csv`. */
+  /** The file's name, without `.csv`. */
   readonly file: string;
   readonly query: string;
-  /** What makes it this table. These win over the user's. */
+  /** The options that make it this table. They win over the user's. */
   readonly options: RawOptions;
 }
 

@@ -9,7 +9,7 @@ import { retryingWhenAsked } from './retry-after';
 
 export interface RemoteRequest {
   readonly method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
-  /** Each is one segment, whatever it holds. */
+  /** Each item becomes one segment of the URL's path, whatever characters it holds. */
   readonly path: readonly (string | number)[];
   readonly options?: RawOptions;
   readonly body?: AsyncIterable<Uint8Array> | string;

@@ -17,7 +17,7 @@ export interface MetricColumn extends Metric {
 export interface Place {
   facts: LocationFacts;
   readonly series: Map<string, SparseRun>;
-  /** Each with the day of the row that gave it. */
+  /** Each attribute's value, with the day of the row that gave it. */
   readonly attributes: Map<string, { value: number; day: Day }>;
 }
 

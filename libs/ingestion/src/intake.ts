@@ -41,10 +41,10 @@ export const INSPECTION_OPTIONS = { ...FILE_OPTIONS, ...READ_OPTIONS };
 export interface Upload {
   /** Undefined for the dataset that the file's layout feeds. */
   readonly dataset: string | undefined;
-  /** Of `UPLOAD_OPTIONS`. */
+  /** The options of `UPLOAD_OPTIONS`, as the client gave them. */
   readonly options: RawOptions;
   readonly body: AsyncIterable<Uint8Array>;
-  /** As the client declared it, or 0. */
+  /** The body's length as the client declared it, or 0. */
   readonly bytes: number;
 }
 

@@ -12,7 +12,7 @@ import {
   UnavailableError,
 } from './errors';
 
-/** The narrowest first. */
+/** A subclass comes before its parent, since the first kind that fits is taken. */
 const KINDS = [
   [TooLargeError, 413, 'Content Too Large'],
   [FileError, 422, 'Unprocessable Content'],

@@ -52,7 +52,7 @@ export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
   return new WakeSignal().wait(durationMs, signal);
 }
 
-/** Doubles with each failure after the first. */
+/** The delay before another try. It doubles with each failure after the first. */
 export function backoffMs(failures: number, firstMs: number, maxMs: number): number {
   return Math.min(maxMs, firstMs * 2 ** (failures - 1));
 }

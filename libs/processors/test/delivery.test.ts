@@ -83,11 +83,11 @@ describe('the rollups', () => {
 });
 
 describe('the daily processor', () => {
-  it('passes over a marker that comes again', async () => {
+  it('passes over a barrier that comes again', async () => {
     const pipeline = await given(totals('Chile', '2021-05-01', [1, 4]));
-    const markers = pipeline.observations.map((messages) => messages.at(-1));
+    const barriers = pipeline.observations.map((messages) => messages.at(-1));
     pipeline.report('Chile', 'cases', '2021-05-03', 9);
-    pipeline.observations.forEach((messages, partition) => messages.push(markers[partition]));
+    pipeline.observations.forEach((messages, partition) => messages.push(barriers[partition]));
     await pipeline.drain();
     expect(await pipeline.values('Chile')).toEqual([0, 3]);
     expect(await pipeline.closeIngestion()).toMatchObject({ added: 1 });

@@ -15,14 +15,14 @@ const AREA_NAMES: Record<AreaLevel, (location: Location) => string> = {
   world: () => 'World',
 };
 
-/** In name order. */
+/** Groups the locations into areas, which come in name order. */
 export function groupIntoAreas(locations: readonly Location[], by: AreaLevel): Area[] {
   return [...groupBy(locations, AREA_NAMES[by])]
     .map(([name, members]) => ({ name, locations: members }))
     .sort((a, b) => compareText(a.name, b.name));
 }
 
-/** NaN when the location lacks it. */
+/** The attribute's value, or NaN when the location lacks it. */
 export function attributeOf({ attributes }: Location, name: string): number {
   return Object.hasOwn(attributes, name) ? attributes[name]! : NaN;
 }

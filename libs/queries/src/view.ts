@@ -23,7 +23,10 @@ import { chooseStrata, type ChosenMetric } from './strata';
 import { readPatches, readReports } from './stratum-sums';
 import { labelOf, meets, parseConditions, strataWhere } from './where';
 
-/** A dataset at one version, seen through the options that all queries share. */
+/**
+ * A dataset at one version, seen through the options that all queries share. A query reads only through its view, so
+ * filters, strata, `as-of` and notes work alike in all of them.
+ */
 export class View {
   /** The days that the query keeps. */
   readonly window: Span;
@@ -87,7 +90,7 @@ export class View {
     return this.metrics.filter((metric) => meets(metric, conditions));
   }
 
-  /** For what needs running totals. */
+  /** Like `metric`, but refuses one that has no running totals. `need` names what asked for them. */
   cumulativeMetric(name: string | undefined, need: string): ChosenMetric {
     const metric = this.metric(name);
     if (metric.kind === 'cumulative') return metric;

@@ -1,7 +1,7 @@
 /** Count, sum, squared deviations and range of a sample. Merging two equals describing their union. */
 export interface Moments {
   count: number;
-  /** Kept rather than the mean, since whole counts add up exactly. */
+  /** The sum stands in place of the mean, since whole counts add up exactly. */
   sum: number;
   m2: number;
   min: number;

@@ -36,7 +36,7 @@ function dayBits({ start, values }: Run, origin: Day, count: number): number {
   return bits;
 }
 
-/** `run` lies within one calendar year. */
+/** Summarises a run that lies within one calendar year. */
 export function summariseMonths(run: Run): MonthSummary {
   const summary = allocateFloats(12 * FIELDS);
   const starts = monthStarts(yearOf(run.start));

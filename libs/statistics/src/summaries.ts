@@ -24,7 +24,7 @@ export type YearSummaries = (Float64Array | undefined)[];
  * any that are not stored. Both then call the same functions, so their results agree to the last bit.
  */
 export interface SummarySource<Location, Kind extends string = SummaryKind> {
-  /** In order. */
+  /** The calendar years that the source covers, earliest first. */
   readonly years: readonly number[];
   /** One entry for each of `years`. */
   read(kind: Kind, locations: readonly Location[]): Promise<YearSummaries[]>;

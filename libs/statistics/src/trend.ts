@@ -39,7 +39,7 @@ export function trendBetween(run: Run, start: Day, end: Day): Trend {
   return { origin: start, count, sumX, sumXX, sum, sumXY, peak };
 }
 
-/** `run` lies within one calendar year. */
+/** The trend of a run that lies within one calendar year, with 1 January as its origin. */
 export function yearTrend(run: Run): Trend {
   const year = yearOf(run.start);
   return trendBetween(run, yearStart(year), yearStart(year + 1));

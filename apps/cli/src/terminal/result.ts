@@ -8,13 +8,13 @@ export interface ResultForms {
   stream(format: 'csv' | 'json' | 'parquet'): Pieces | Promise<Pieces>;
 }
 
-/** True if there was a row. */
+/** Prints the result, and gives true if it had a row. */
 async function printTable(result: QueryResult): Promise<boolean> {
   await print([renderTable(result)]);
   return result.data.length > 0;
 }
 
-/** True if there was a row. */
+/** Prints the result, and gives true if it had a row. */
 async function printCsv(pieces: Pieces): Promise<boolean> {
   let lines = 0;
   for await (const piece of pieces) {

@@ -12,9 +12,9 @@ const KEEP_ALIVE_MS = 15_000;
 
 /** What clients have been told of one dataset. */
 interface Told {
-  /** The end of every ingestion up to this number. */
+  /** Clients have heard the end of every ingestion up to this number. */
   finished: number;
-  /** The last word on each later one. */
+  /** What clients last heard of each later ingestion. */
   readonly ingestions: Map<number, string>;
   summary?: string;
   /** The announcements of every version up to this one. */

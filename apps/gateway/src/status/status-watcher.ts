@@ -14,7 +14,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { Stalls } from './stalls';
 
-/** Covers notices that are lost. */
+/** A notice of a commit can be lost, so the store is also polled this often. */
 const POLL_MS = 1000;
 /** The daily processor commits many times for each version, and a rollup's commit soon follows the one that counts. */
 const DAILY_GATHERING_MS = 100;
@@ -120,7 +120,7 @@ export class StatusWatcher {
     }
   }
 
-  /** Calls made during a reading share the next. */
+  /** Reads the store. Calls that come during one read all wait for the same next one. */
   private readSoon(): Promise<void> {
     return this.mutex.share('read', async () => {
       try {

@@ -191,7 +191,7 @@ export class ProcessorConsumer<Message> {
       .catch(() => undefined);
   }
 
-  /** Undefined when the work failed. */
+  /** Runs the work and notes any failure, in which case it gives undefined. */
   private async attempt(
     feed: PartitionFeed<Message>,
     step: keyof Faults,

@@ -13,7 +13,7 @@ export const ORIGIN_HEADER = 'epistream-origin';
 const LONGEST_GAP_DAYS = 32;
 
 export interface ObservationEntry extends Entry<Observation> {
-  /** Of all the records behind the message. */
+  /** The offsets of all the records that were joined into the message. */
   readonly offsets: readonly number[];
 }
 
@@ -29,7 +29,7 @@ class OpenRun {
   private readonly yearEnd: Day;
   private readonly days: Day[] = [];
   private readonly offsets: number[] = [];
-  /** By record, then metric. */
+  /** The records' numbers, one record after another, each in the order of its metrics. */
   private readonly values: number[] = [];
   private template: RecordTemplate | undefined;
 

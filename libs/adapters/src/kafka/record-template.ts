@@ -35,7 +35,7 @@ class Piece {
 const AFTER_DATE = new Piece('","values":{');
 const CLOSING = new Piece('}}');
 
-/** Far below zero unless both are digits. */
+/** The number that two digits spell. Any other bytes give one far below zero, which no date accepts. */
 function twoDigitsAt(bytes: Buffer, at: number): number {
   const tens = bytes[at]! - ZERO;
   const units = bytes[at + 1]! - ZERO;

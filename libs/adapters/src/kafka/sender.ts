@@ -15,7 +15,7 @@ const MAX_BATCH_BYTES = 900 * 1024;
 const MIN_LIMIT_BYTES = 1024;
 const SEQUENCES = 2 ** 31;
 
-/** By partition, in order. */
+/** The batches that wait to be sent to each partition, in order. */
 type Batches = Map<number, BatchWriter[]>;
 
 /**

@@ -34,7 +34,7 @@ export const COMMIT_PAST_LIMIT_SCRIPT = `#!lua flags=allow-oom${COMMIT_SCRIPT}`;
 
 export type ScriptArgument = string | number | Buffer;
 
-/** What follows the channel and the notice. */
+/** The script's arguments that follow the channel and the notice. */
 export function changeArguments({ drops, writes }: Commit): ScriptArgument[] {
   const tables = [...writes.values()].flatMap((rows) => {
     const sets: ScriptArgument[] = [];

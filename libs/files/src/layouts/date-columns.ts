@@ -16,7 +16,7 @@ export function namesDate(name: string): boolean {
 
 const areConsecutive = (list: readonly number[]): boolean => list.every((item, i) => item === list[0]! + i);
 
-/** All in the order of the days. */
+/** A header's columns of dates. Every list here is in the order of the days. */
 export interface DateColumns {
   readonly days: readonly Day[];
   readonly columns: readonly number[];

@@ -13,7 +13,7 @@ const DATES: DateHabits = { regular: true, own: { spelling: /^[1-9]\d?[/.][1-9]\
 interface SeriesRow {
   readonly location: LocationFacts;
   readonly line: number;
-  /** One for each date column. */
+  /** The location's running totals, one for each date column. */
   readonly totals: Float64Array;
   /** The lines of the totals that a repeat of the row has filled in. */
   filledOn?: Map<number, number>;

@@ -18,7 +18,7 @@ export interface RowReader {
 
 /** One publisher's way of laying out a table. */
 export interface Layout {
-  /** As it stands in a sentence. */
+  /** The layout's name, worded to stand in the middle of a sentence. */
   readonly title: string;
   readonly isBuiltIn?: boolean;
   /** The columns that it cannot do without, and whether the header has each. With all of them, the table is its own. */

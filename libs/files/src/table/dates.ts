@@ -6,7 +6,7 @@ import type { Convention, Sighting } from './convention';
 import { dayInOrder, type NumericDate, parseDate, swapDayAndMonth } from './date-text';
 import { spacingOf } from './spacing';
 
-/** Times of day can make every cell's text new. */
+/** Bounds the dates that are remembered by their text, since times of day can make every cell's text new. */
 const MAX_REMEMBERED = 50_000;
 /** No country puts the month first between points. */
 const DOTTED = /^\d+\.\d+\./;
@@ -14,7 +14,7 @@ const ORDERS = ['month-first', 'day-first'] as const;
 
 /** What a publisher's habits say about dates that could be read either way. */
 export interface DateHabits {
-  /** It reports every day or every week. */
+  /** The publisher reports every day or every week, which helps to tell the order of a date's parts. */
   readonly regular?: boolean;
   /** The order of dates that are still spelled as it spells them. */
   readonly own?: { readonly spelling: RegExp; readonly order: DateOrder };

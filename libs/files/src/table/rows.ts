@@ -17,14 +17,14 @@ type Kind = 'blank' | 'number' | 'text';
 
 /** Tells a table's data from what people put around it, and refuses rows whose fields are not under their names. */
 export class RowFilter {
-  /** Fields up to the last that has a name. */
+  /** How many fields the header has, up to its last named one. */
   private readonly namedWidth: number;
   private readonly unnamed: readonly number[];
   private readonly kindsInLastColumn = new Set<Kind>();
   /** The first row that is too wide, for each kind of field that it may have pushed over the edge. */
   private readonly overflows = new Map<Kind, FileError>();
   private isFirstRow = true;
-  /** That of the row before. */
+  /** How many fields the previous row had. */
   private usualWidth = Infinity;
 
   constructor(

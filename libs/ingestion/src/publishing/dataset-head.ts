@@ -52,7 +52,7 @@ export class DatasetHead {
     return new DatasetHead(daily, states);
   }
 
-  /** The version that the next marker closes. */
+  /** The version that the next barrier closes. */
   get openVersion(): number {
     return Math.max(...this.states.map(({ version }) => version)) + 1;
   }
@@ -80,12 +80,12 @@ export class DatasetHead {
     return this.states[0]!.lastIngestion;
   }
 
-  /** Those numbers, or all. */
+  /** The ingestions with those numbers, or all of them. */
   ingestions(numbers?: readonly number[]): Promise<IngestionEntry[]> {
     return readIngestionEntries(this, numbers);
   }
 
-  /** By id. */
+  /** The dataset's locations by id, the open version's included. */
   locations(locationIndex: LocationIndex): Map<string, Location> {
     return new Map(locationIndex.locations(this.openVersion).map((location) => [location.id, location]));
   }
@@ -119,7 +119,7 @@ export class DatasetHead {
     throw new UnavailableError(`the store lost part of ${this.daily.dataset} while a file was compared with it`);
   }
 
-  /** The last marker again, for the partitions that a failure kept it from. */
+  /** The last barrier again, for the partitions that a failure kept it from. */
   missingBarriers(): Addressed[] {
     const { dataset } = this.daily;
     const { marker } = this.states.find(({ version }) => version === this.openVersion - 1)!;
@@ -139,7 +139,7 @@ export class DatasetHead {
     return [...new Map(declared.map((one) => [one.weekEnds, one])).values()];
   }
 
-  /** The file's metrics, unless every partition knows them all. */
+  /** The messages that define the file's metrics, or none if every partition knows them all. */
   missingMetrics(publication: Publication): Addressed[] {
     const { generated = false } = publication;
     const knows = ({ holds }: DailyState): boolean =>

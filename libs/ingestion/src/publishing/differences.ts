@@ -24,9 +24,9 @@ import { daysOfYears, type LocationIndex, type MetricExtent, type Observation, R
 import type { DatasetHead } from './dataset-head';
 import { type Rename, renameMessages, renamesIn } from './renames';
 
-/** Years of one location and metric compared at once. */
+/** How many location-years of a metric are compared at once. */
 const BLOCKS_PER_READ = 512;
-/** Handed out at once. It bounds the memory that their records take. */
+/** How many cells are sent at once. It bounds the memory that their records take. */
 const CELLS_AT_ONCE = 100_000;
 
 export type LocationMessage = Extract<Observation, { location: string }>;
@@ -63,7 +63,7 @@ function sizeOf(message: LocationMessage): number {
 /** Compares a file with what is stored, and gives the messages that make the one into the other. */
 export class Differences {
   private readonly metrics: readonly string[];
-  /** Those on which stored reports matter. */
+  /** The days on which the stored reports have to be compared with the file. */
   private readonly days: Span;
   private readonly absent: readonly Location[];
   private readonly renames: readonly Rename[];
@@ -88,7 +88,7 @@ export class Differences {
       : spanOf(publication.locations.flatMap(({ reports }) => [...reports.values()]));
   }
 
-  /** Many locations' at a time, with the share of the file that has been gone through. */
+  /** Gives the messages of many locations at a time, with the share of the file that has been gone through. */
   async *messages(): AsyncGenerator<{ messages: LocationMessage[]; share: number }> {
     const { locationIndex, head } = this;
     const dropped = (this.replace ? this.absent : []).map(({ id, country }): LocationReports => ({

@@ -39,14 +39,14 @@ export class LogWriter {
   }
 
   /** Gives the dataset as the barrier leaves it. */
-  async close(attempt: Attempt, head: DatasetHead, marker: Barrier): Promise<DatasetHead> {
+  async close(attempt: Attempt, head: DatasetHead, barrier: Barrier): Promise<DatasetHead> {
     await attempt.assertIntact();
-    await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker }));
+    await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker: barrier }));
     await this.log.settleOwn(attempt.signal);
     const after = await this.readHead(attempt);
-    if (after.states.every((state) => state.version === marker.version && state.marker?.job === marker.job))
+    if (after.states.every((state) => state.version === barrier.version && state.marker?.job === barrier.job))
       return after;
-    throw new UnavailableError(`version ${marker.version} of ${attempt.dataset} did not close on every partition`);
+    throw new UnavailableError(`version ${barrier.version} of ${attempt.dataset} did not close on every partition`);
   }
 
   async refuse({ dataset, label, signal }: Attempt, error: Refusal): Promise<void> {

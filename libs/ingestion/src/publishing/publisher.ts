@@ -164,7 +164,7 @@ export class Publisher {
     }
   }
 
-  /** Both ways of sending give the version that is left open. */
+  /** Sends every difference at once. Like `sendPaced`, it gives the version that is left open. */
   private async sendAll(
     attempt: Attempt,
     head: DatasetHead,

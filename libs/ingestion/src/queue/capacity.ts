@@ -2,7 +2,7 @@ import { formatCount, InputError, LIMITS, UnavailableError } from '@epistream/mo
 import type { DailyState } from '@epistream/store';
 import type { DatasetQueues } from './dataset-queues';
 
-/** Unlike an outage, this can last for as long as a replay does. */
+/** The queue is at one of its limits. Unlike an outage, this can last for as long as a replay does. */
 export class QueueFullError extends UnavailableError {}
 
 /**

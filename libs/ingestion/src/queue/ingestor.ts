@@ -139,7 +139,7 @@ export class Ingestor {
     return (this.numbers.get(dataset) ?? 0) > 0;
   }
 
-  /** Also true of a dataset that has been deleted. */
+  /** Whether anything was ever accepted for the dataset, even if it has since been deleted. */
   hasEverHad(dataset: string): boolean {
     return this.numbers.has(dataset);
   }
@@ -192,7 +192,7 @@ export class Ingestor {
     return this.readIntact(() => this.runner.inspect(dataset, content));
   }
 
-  /** Also of a job that was accepted before the last start. */
+  /** How a job ended, even one that was accepted before the ingestor last started. */
   async outcomeOf(dataset: string, job: string): Promise<Outcome> {
     const active = this.queues.of(dataset).find((other) => other.job.label.job === job);
     if (active) return active.finished;

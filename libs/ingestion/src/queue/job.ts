@@ -17,7 +17,7 @@ export type Task =
 
 /** An accepted piece of work. It is stored as JSON until it is done. */
 export interface Job {
-  /** Orders the queue. */
+  /** The job's place in the queue, which outlasts a restart. */
   readonly sequence: number;
   readonly dataset: string;
   readonly label: IngestionLabel;

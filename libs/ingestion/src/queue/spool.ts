@@ -71,7 +71,7 @@ export class Spool {
     }
   }
 
-  /** Takes over the job's file, which must be at a lent path. */
+  /** Makes the job durable. Its file must be at a path that `receive` has lent, and is moved from there. */
   async add(job: Job): Promise<Job> {
     const { task } = job;
     let checksum: number | undefined;

@@ -32,7 +32,7 @@ const LONGEST_WAIT_MS = 60_000;
 
 export interface ScheduleSettings {
   readonly sources: readonly Source[];
-  /** Of `APPLY_OPTIONS` and `READ_OPTIONS`. */
+  /** The options of `APPLY_OPTIONS` and `READ_OPTIONS` with which each of its files is ingested. */
   readonly options: RawOptions;
   readonly dataset: string | undefined;
   /** In the order of the sources, the dataset that each has been given for itself, if any. */
@@ -232,7 +232,7 @@ export class Schedule {
     if (!error && failuresBefore > 0) await this.tell('recovered', feed);
   }
 
-  /** True when the record has changed. */
+  /** Records whether the source has gone stale, and gives true when that has changed. */
   private async noteStaleness(feed: Feed): Promise<boolean> {
     const { stale } = this.statusOf(feed);
     if (stale === feed.record.reportedStale) return false;

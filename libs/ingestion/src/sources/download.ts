@@ -17,7 +17,7 @@ export interface Validators {
 
 export interface DownloadOptions {
   readonly known?: Validators | undefined;
-  /** For an answer, and then between any two pieces of it. */
+  /** How long to wait for an answer, and then between any two pieces of it. */
   readonly idleTimeoutMs?: number | undefined;
   readonly signal?: AbortSignal | undefined;
   readonly onProgress?: ((bytes: number, totalBytes: number) => void) | undefined;

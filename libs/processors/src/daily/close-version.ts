@@ -60,7 +60,7 @@ async function publishChanges(closing: Closing, version: number, parts: ChangePa
   }
 }
 
-function deleteDataset({ transaction, dataset, state }: Closing, marker: Barrier): DailyState {
+function deleteDataset({ transaction, dataset, state }: Closing, barrier: Barrier): DailyState {
   const years = state.years ? range(state.years[0], state.years[1] + 1) : [];
   for (const { name } of state.holds.metrics) {
     transaction.drop(tables.yearBounds(dataset, name));
@@ -74,25 +74,25 @@ function deleteDataset({ transaction, dataset, state }: Closing, marker: Barrier
     tables.readings,
   ])
     transaction.drop(table(dataset));
-  return { ...emptyDailyState(), since: marker.version, lastJob: marker.job };
+  return { ...emptyDailyState(), since: barrier.version, lastJob: barrier.job };
 }
 
-async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts | undefined): Promise<DailyState> {
+async function closeData(closing: Closing, barrier: Barrier, parts: ChangeParts | undefined): Promise<DailyState> {
   const { transaction, partition, dataset, state } = closing;
   const { holds } = state;
   if (!holds.partial) holds.tally = noCellChanges();
   holds.tally.received += state.received;
-  holds.partial = marker.closes === 'step';
-  await publishChanges(closing, marker.version, parts);
-  if (marker.closes === 'ingestion') {
-    const { closes, ...entry } = marker;
+  holds.partial = barrier.closes === 'step';
+  await publishChanges(closing, barrier.version, parts);
+  if (barrier.closes === 'ingestion') {
+    const { closes, ...entry } = barrier;
     holds.ingestion = entry.ingestion;
     holds.updatedAt = entry.acceptedAt;
     holds.title = entry.title ?? holds.title;
     holds.credit = entry.credit ?? holds.credit;
     if (partition === 0) recordIngestion(transaction, dataset, state, entry);
   }
-  transaction.putJson(tables.partitionMetadata(dataset), String(marker.version), holds);
+  transaction.putJson(tables.partitionMetadata(dataset), String(barrier.version), holds);
   return state;
 }
 
@@ -100,10 +100,10 @@ async function closeData(closing: Closing, marker: Barrier, parts: ChangeParts |
  * Publishes what the version changed, and gathers the writes that close it. A crash before they are committed leaves
  * the barrier in `closing`, and the same changes are published again.
  */
-export async function closeVersion(closing: Closing, marker: Barrier, sink: ChangeSink | undefined): Promise<void> {
+export async function closeVersion(closing: Closing, barrier: Barrier, sink: ChangeSink | undefined): Promise<void> {
   const { transaction, partition, dataset } = closing;
-  const { version } = marker;
-  const deleted = marker.closes === 'deletion';
+  const { version } = barrier;
+  const deleted = barrier.closes === 'deletion';
   const parts =
     sink &&
     new ChangeParts({ dataset, version, deleted }, async (change) => {
@@ -111,9 +111,9 @@ export async function closeVersion(closing: Closing, marker: Barrier, sink: Chan
       await transaction.assertCurrent();
       await sink(partition, change);
     });
-  const state = deleted ? deleteDataset(closing, marker) : await closeData(closing, marker, parts);
+  const state = deleted ? deleteDataset(closing, barrier) : await closeData(closing, barrier, parts);
   await parts?.finish();
   transaction.drop(tables.openReports(dataset));
   transaction.drop(tables.openDescriptions(dataset));
-  transaction.putJson(tables.datasets, dataset, { ...state, version, marker, closing: null, received: 0 });
+  transaction.putJson(tables.datasets, dataset, { ...state, version, marker: barrier, closing: null, received: 0 });
 }

@@ -13,7 +13,7 @@ import {
 import { closeVersion } from './close-version';
 import { OpenVersion } from './open-version';
 
-/** Cuts after each barrier. */
+/** Splits a batch after each barrier, so that each segment closes at most one version. */
 function segmentsOf(entries: readonly Entry<Observation>[]): Entry<Observation>[][] {
   const segments: Entry<Observation>[][] = [[]];
   for (const [i, entry] of entries.entries()) {
@@ -37,7 +37,10 @@ async function withoutRepeats(transaction: Transaction, entries: Entry<Observati
   });
 }
 
-/** Keeps each location's reports with their history, and at each barrier publishes the daily values that changed. */
+/**
+ * The first processor, and the only reader of the observations. It stores each location's reports with their history
+ * (`OpenVersion`), and at each barrier publishes the daily values that changed (`closeVersion`).
+ */
 export class DailyProcessor implements Processor<Observation> {
   readonly name = 'daily';
 

@@ -57,12 +57,12 @@ export class OpenVersion {
     partitions: number,
   ): Promise<{ rejections: Rejection<Observation>[]; closing: DailyState | undefined }> {
     const ids = [...new Set(entries.flatMap(({ message }) => ('location' in message ? message.location : [])))];
-    const [stored, slots] = await Promise.all([
+    const [stored, ordinals] = await Promise.all([
       transaction.readJson<DailyState>(tables.datasets, dataset),
       transaction.read(tables.ordinals(dataset), ids),
     ]);
     const state = stored ?? emptyDailyState();
-    const locations = new LocationEdits(transaction, dataset, state, ids, slots);
+    const locations = new LocationEdits(transaction, dataset, state, ids, ordinals);
     // Twice an even share, so that an uneven spread never refuses a dataset that is within the limit.
     const maxLocations = Math.min(LIMITS.locations, (2 * LIMITS.locations) / partitions);
     const open = new OpenVersion(transaction, dataset, state, locations, maxLocations);
@@ -165,8 +165,8 @@ export class OpenVersion {
   }
 
   /** A barrier of a version that is closed already is a repeat, and means nothing. */
-  private noteBarrier(marker: Barrier): void {
-    if (marker.version === this.version) this.state.closing = marker;
+  private noteBarrier(barrier: Barrier): void {
+    if (barrier.version === this.version) this.state.closing = barrier;
   }
 }
 

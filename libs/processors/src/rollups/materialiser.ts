@@ -36,7 +36,7 @@ async function readStates(held: PartitionedDataset): Promise<RollupState[]> {
 
 const lastMembers = new LastDecoded<readonly LocatedMember[]>(4 * 1024 * 1024);
 
-/** In id order. */
+/** The dataset's locations at that version in id order, without aggregates. */
 async function readMembers(held: PartitionedDataset, version: number): Promise<readonly LocatedMember[]> {
   const pages = await held.readAll(tables.members(held.dataset));
   const parts = pages.map(({ bytes }) => valueAt(bytes, version));

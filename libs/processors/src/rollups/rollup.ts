@@ -14,7 +14,7 @@ export interface Summariser {
 
 /** One metric's summaries across all partitions, as they stood at one version. */
 export interface Summaries<Kind extends string> {
-  /** In id order, without aggregates. */
+  /** The dataset's locations in id order, without aggregates. */
   readonly locations: readonly LocatedMember[];
   readonly years: readonly number[];
   /** The years in which something has changed since results were last materialised. */

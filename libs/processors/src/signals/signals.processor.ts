@@ -24,7 +24,7 @@ import {
 import { deliver } from './delivery';
 import { Refresh, type RefreshParts } from './refresh';
 
-/** Covers notices that are lost. */
+/** A notice of a commit can be lost, so the store is also polled this often. */
 const POLL_MS = 2000;
 /** The awaited processors get the machine first, but one that is down holds up the signals no longer than this. */
 const COURTESY_MS = 3000;

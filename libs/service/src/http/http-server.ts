@@ -8,7 +8,7 @@ import type { ServiceContext } from '../service';
 import { type ApplicationModule, ServiceModule } from '../service.module';
 import { ProblemFilter } from './problem.filter';
 
-/** For requests in hand when the service stops. */
+/** How long the requests in hand get to finish when the service stops. */
 const DRAIN_MS = 10_000;
 const REQUEST_TIMEOUT_MS = 60 * 60_000;
 

@@ -5,7 +5,7 @@ import type { FastifyRequest } from 'fastify';
 const MAX_DEFINITION_BYTES = 128 * 1024;
 const CURL_DEFAULT_TYPE = 'application/x-www-form-urlencoded';
 
-/** Giving up on it leaves the connection open for the answer. */
+/** The request's body. A reader that gives up on it leaves the connection open for the answer. */
 function bodyOf({ raw }: FastifyRequest): AsyncIterable<Buffer> {
   return { [Symbol.asyncIterator]: () => raw.iterator({ destroyOnReturn: false }) as AsyncIterator<Buffer> };
 }

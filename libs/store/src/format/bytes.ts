@@ -22,7 +22,7 @@ export function bytesToFloats(bytes: Uint8Array): Float64Array {
   return floats;
 }
 
-/** For bytes that will be read as doubles more than once. */
+/** Copies the bytes if need be, so that they can be read as doubles many times with no further copy. */
 export function aligned(bytes: Uint8Array): Uint8Array {
   return floatsToBytes(bytesToFloats(bytes));
 }

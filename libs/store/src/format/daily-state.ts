@@ -16,7 +16,10 @@ export interface CellChanges {
   received: number;
 }
 
-/** What one partition holds of a dataset. One is kept for every version. */
+/**
+ * What one partition holds of a dataset. One is stored for every version, so a past version can be described without
+ * reading its reports.
+ */
 export interface PartitionMetadata {
   /** The latest ingestion closed, and when it was accepted. */
   ingestion: number;
@@ -29,22 +32,25 @@ export interface PartitionMetadata {
   metrics: MetricExtent[];
   locations: number;
   attributes: string[];
-  /** Of the latest ingestion, or of the partial one. */
+  /** The cells that the latest ingestion changed, or that a partial one has changed so far. */
   tally: CellChanges;
 }
 
-/** How far one partition has come with a dataset. */
+/**
+ * How far one partition of the daily processor has come with a dataset. It is stored as JSON, so `marker` and `slots`
+ * keep their first spelling.
+ */
 export interface DailyState {
-  /** The last version closed, and its marker. */
+  /** The last version closed, and the barrier that closed it. */
   version: number;
   marker: Barrier | null;
   /** The version of the last deletion, or 0. */
   since: number;
-  /** A marker whose changes may not all have been published yet. */
+  /** A barrier that has arrived, and whose changes may not all have been published yet. */
   closing: Barrier | null;
-  /** Cells received since the last marker. */
+  /** How many cells have arrived since the last barrier. */
   received: number;
-  /** How many have been given out. */
+  /** How many ordinals the partition has given to locations. */
   slots: number;
   /** The first and last year that has ever had a report. */
   years: [number, number] | null;
@@ -107,14 +113,14 @@ export function widenExtent(
   extent.lastDay = Math.max(extent.lastDay ?? lastDay, lastDay);
 }
 
-/** Which patch log. */
+/** Names one patch log. */
 export interface ReportsId {
   readonly metric: string;
   readonly page: number;
   readonly year: number;
 }
 
-/** Its field in the table of open reports. Names hold no control characters. */
+/** A patch log's field in the table of open reports. No metric's name holds a tab. */
 export function openReportsField({ metric, page, year }: ReportsId): string {
   return `${metric}\t${page}\t${year}`;
 }

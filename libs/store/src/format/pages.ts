@@ -18,11 +18,11 @@ export function pageOf(ordinal: number, pageRows = PAGE_ROWS): number {
 export interface WantedPage {
   readonly partition: number;
   readonly page: number;
-  /** By row: its place in that list. */
+  /** For each of the page's rows, the index of its address in that list. */
   readonly indices: (number | undefined)[];
 }
 
-/** In the order in which they are first needed. An address may be given only once. */
+/** The pages that hold the addresses, in the order in which they are first needed. No address may repeat. */
 export function pagesHolding(addresses: readonly (Address | undefined)[], pageRows = PAGE_ROWS): WantedPage[] {
   const pages: WantedPage[] = [];
   const byPartition: Map<number, WantedPage>[] = [];
@@ -36,10 +36,10 @@ export function pagesHolding(addresses: readonly (Address | undefined)[], pageRo
   return pages;
 }
 
-/** By row. Stored as doubles: each row's length, then its numbers. */
+/** A page's numbers, by row. They are stored as doubles: each row's length, then its numbers. */
 export type Rows = (Float64Array | undefined)[];
 
-/** May share the bytes' memory. */
+/** Decodes a page. The rows may share the bytes' memory. */
 export function readRows(bytes: Uint8Array | undefined): Rows {
   const rows: Rows = [];
   if (!bytes) return rows;

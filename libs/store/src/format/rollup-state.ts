@@ -1,4 +1,4 @@
-/** How far one partition has come with a dataset. */
+/** How far one partition of a rollup has come with a dataset. */
 export interface RollupState {
   /** The last version of which every part has arrived. */
   version: number;

@@ -2,7 +2,7 @@ import type { Day, Location, Metric, Reading, Refusal, Run } from '@epistream/mo
 
 /** Which ingestion something belongs to. */
 export interface IngestionLabel {
-  /** Unique for ever, whereas numbers start again when a dataset is deleted. */
+  /** The job's id is unique for ever, whereas ingestion numbers start again when a dataset is deleted. */
   readonly job: string;
   readonly ingestion: number;
   readonly source: string;
@@ -31,12 +31,12 @@ export interface IngestionFacts extends IngestionLabel, DatasetFacts {
 }
 
 /**
- * Sent on every partition, it closes all that the dataset has received there since the last marker into the next
+ * Sent on every partition, it closes all that the dataset has received there since the last barrier into the next
  * version. Versions count from 1 with no gap, and go on counting after a deletion.
  */
 export type Barrier = { readonly version: number } & (
   | { readonly closes: 'deletion'; readonly job: string }
-  // A paced replay shows its progress in steps before its last marker.
+  // A paced replay shows its progress in steps before its last barrier.
   | { readonly closes: 'step'; readonly job: string }
   | (IngestionFacts & { readonly closes: 'ingestion' })
 );
@@ -54,6 +54,7 @@ export type Control = { readonly dataset: string } & (
   | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
   | { readonly type: 'location'; readonly location: string; readonly description: Location | null }
   | { readonly type: 'withdrawal'; readonly location: string; readonly metric: string; readonly days: readonly Day[] }
+  // The Kafka record calls a barrier a marker.
   | { readonly type: 'marker'; readonly marker: Barrier }
   | { readonly type: 'refusal'; readonly label: IngestionLabel; readonly error: Refusal }
 );
@@ -74,7 +75,7 @@ export interface RowValues extends Run {
   readonly row: number;
 }
 
-/** Those of one page's rows that changed in one year. */
+/** The daily values of those of a page's rows that changed in one year. */
 export interface PageValues {
   readonly metric: string;
   readonly year: number;
@@ -89,7 +90,7 @@ export interface PageValues {
 export interface Change {
   readonly dataset: string;
   readonly version: number;
-  /** Counts from 0. */
+  /** The part's number within its version, from 0. */
   readonly part: number;
   readonly last: boolean;
   readonly deleted: boolean;

@@ -124,7 +124,7 @@ export async function readStatuses(
   return new Map(statuses.flatMap((status) => (status ? [[status.id, status]] : [])));
 }
 
-/** False for a name that only refused files were ever sent to. */
+/** Whether the dataset has data or is about to. It has none if every file sent to it was refused. */
 export function holdsData({ applied, settled }: DatasetStatus): boolean {
   return applied.daily.ingestion > 0 || !settled;
 }

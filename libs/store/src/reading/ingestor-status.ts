@@ -22,7 +22,7 @@ export interface QueuedJob extends IngestionLabel {
  */
 export interface IngestorStatus {
   readonly partitions: number;
-  /** Accepted and not yet closed, in order. */
+  /** The jobs that have been accepted and not yet closed, in the order of acceptance. */
   readonly queue: readonly QueuedJob[];
   readonly sources: readonly SourceStatus[];
   /** The store's incarnation that has caught up with the log. A later one may have come back from an older file. */

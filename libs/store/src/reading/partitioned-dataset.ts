@@ -25,7 +25,7 @@ export class PartitionedDataset {
     this.scopes = scopes.partitions(processor, partitions);
   }
 
-  /** By partition; undefined for one that has not heard of the dataset. */
+  /** Each partition's state of the dataset, or undefined where a partition has not heard of it. */
   states<State>(): Promise<(State | undefined)[]> {
     return Promise.all(this.scopes.map((scope) => readJson<State>(this.store, scope, tables.datasets, this.dataset)));
   }
@@ -43,7 +43,7 @@ export class PartitionedDataset {
     return `${this.dataset} ${pages.map(({ partition, page }) => `${partition}:${page}`).join()}`;
   }
 
-  /** In the order asked. */
+  /** Reads some pages of a table, and gives them in the order asked. */
   read(table: string, pages: readonly PageId[]): Promise<(Uint8Array | undefined)[]> {
     return this.byPartition(pages, (scope, own) => this.store.read(scope, table, own.map(String)));
   }

@@ -56,7 +56,7 @@ function mergePartitions(partitionMetadata: readonly PartitionMetadata[], versio
   };
 }
 
-/** Every partition must have closed these versions. */
+/** Reads what the dataset held at each version. Every partition must have closed them all. */
 export async function readVersionMetadata(
   daily: PartitionedDataset,
   versions: readonly number[],

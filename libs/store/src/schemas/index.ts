@@ -49,7 +49,7 @@ export const ingestionFacts = label.extend({
   reading: reading.optional(),
 });
 
-const marker = z.discriminatedUnion('closes', [
+const barrier = z.discriminatedUnion('closes', [
   z.object({ version: count, closes: z.literal('deletion'), job: z.string() }),
   z.object({ version: count, closes: z.literal('step'), job: z.string() }),
   ingestionFacts.extend({ version: count, closes: z.literal('ingestion') }),
@@ -98,6 +98,6 @@ export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
       error: 'it is of another location',
     }),
   z.object({ dataset, type: z.literal('withdrawal'), location, metric: name, days: z.array(day) }),
-  z.object({ dataset, type: z.literal('marker'), marker }),
+  z.object({ dataset, type: z.literal('marker'), marker: barrier }),
   z.object({ dataset, type: z.literal('refusal'), label, error }),
 ]);

@@ -70,7 +70,7 @@ function holdsBatches({ topicData }: Produce): boolean {
   return topicData.some(({ partitions }) => partitions.some(({ messages }) => messages.some((one) => 'batch' in one)));
 }
 
-/** Plain messages are left to kafkajs. */
+/** Has kafkajs send our finished batches as they are. It still encodes plain messages itself. */
 export function produceWholeBatches(): void {
   replaceModule<(produce: Produce) => object>(
     'kafkajs/src/protocol/requests/produce/v3/request',
@@ -116,7 +116,7 @@ export function failedFetches(): number {
   return failures;
 }
 
-/** It holds for every consumer in the process. */
+/** Has kafkajs hand over fetched batches undecoded. This holds for every consumer in the process. */
 export function fetchWholeBatches(): void {
   replaceModule(
     'kafkajs/src/protocol/requests/fetch/v4/decodeMessages',

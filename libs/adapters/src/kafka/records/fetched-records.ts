@@ -121,7 +121,7 @@ export class FetchedRecords {
     }
   }
 
-  /** All, or those at the offsets that are wanted. */
+  /** Gives all the records, or those at the offsets that are wanted. */
   list(isWanted: (offset: number) => boolean = () => true): KafkaRecord[] {
     const records: KafkaRecord[] = [];
     this.walk((cursor) => isWanted(cursor.offset) && records.push(cursor.record()));

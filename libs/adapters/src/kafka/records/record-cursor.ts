@@ -2,7 +2,7 @@ export interface KafkaRecord {
   readonly offset: number;
   readonly key: Buffer | null;
   readonly value: Buffer | null;
-  /** Of a name that repeats, the last. */
+  /** Where a header's name repeats, the last value wins. */
   readonly headers: ReadonlyMap<string, Buffer | null>;
 }
 
@@ -25,7 +25,7 @@ export class RecordCursor {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   }
 
-  /** False after the last record. */
+  /** Moves to the next record, or gives false when there is none. */
   next(): boolean {
     const { bytes } = this;
     if (this.end >= bytes.length) return false;
