@@ -5,11 +5,15 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isBuilt, isInstalled, root } from './stamps.mjs';
 
+/** The tests that need no process but their own. */
+const QUICK_TESTS = ['model', 'statistics', 'places', 'files', 'processors', 'queries'].map((name) => `libs/${name}/`);
+
 const PROGRAMS = {
   build: ['scripts/build.mjs'],
   prepare: ['scripts/declarations.mjs'],
   start: ['dist/cli.js', 'serve', '--if-empty', 'sample-weekly'],
   test: ['node_modules/vitest/vitest.mjs', 'run'],
+  'test:quick': ['node_modules/vitest/vitest.mjs', 'run', '--project', 'node', ...QUICK_TESTS],
   stack: ['deploy/local/stack.ts'],
   chaos: ['test/chaos/long-run.ts'],
   bench: ['bench/run.ts'],
