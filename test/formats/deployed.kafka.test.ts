@@ -6,7 +6,7 @@ import { describeWithBackends, uniqueNamespace } from '../support/backends';
 import { upload } from '../support/http';
 import { openUncheckedRedis } from '../support/redis';
 import { scratchFolder } from '../support/serve';
-import { answersOf, fixturesOf } from './fixture';
+import { answersLike, fixturesOf } from './fixture';
 import { migrationContract } from './migration-contract';
 import { writeTopics } from './topics';
 
@@ -40,9 +40,9 @@ describeWithBackends('stored formats on Kafka and Redis', ({ brokers, redisUrl }
 
     const { url, stop } = await startServices({ brokers, redisUrl, namespace, folder: scratchFolder() });
     onTestFinished(stop);
-    expect(await answersOf(url, Object.keys(fixture.answers))).toMatchObject(fixture.answers);
+    expect(await answersLike(url, fixture.answers)).toMatchObject(fixture.answers);
     await upload(url, 'kept', fixture.next);
-    const answersAfter = () => answersOf(url, Object.keys(fixture.answersAfter));
+    const answersAfter = () => answersLike(url, fixture.answersAfter);
     expect(await answersAfter()).toMatchObject(fixture.answersAfter);
 
     await redis.del(await redis.keys(`{${namespace}:*`));

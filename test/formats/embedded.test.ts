@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../support/cli';
 import { getJson, upload } from '../support/http';
 import { scratchFolder, startServer } from '../support/serve';
-import { answersOf, fixturesOf } from './fixture';
+import { answersLike, fixturesOf } from './fixture';
 import { migrationContract } from './migration-contract';
 
 function folderOf(fixture) {
@@ -26,7 +26,7 @@ it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on
   const folder = folderOf(fixture);
   const { url, stop } = await startServer({ folder });
   onTestFinished(stop);
-  expect(await answersOf(url, Object.keys(fixture.answers))).toMatchObject(fixture.answers);
+  expect(await answersLike(url, fixture.answers)).toMatchObject(fixture.answers);
   await expect
     .poll(() => getJson(`${url}/v1/datasets/queued/ingestions/1`))
     .toMatchObject({ status: 'applied', added: 2 });
@@ -34,7 +34,7 @@ it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on
   await expect.poll(async () => (await getJson(`${url}/v1/datasets/kept`)).services.signals).toBe(backfilled.ingestion);
   expect((await getJson(`${url}/v1/datasets/kept/announcements`)).data).toEqual([]);
   await upload(url, 'kept', fixture.next);
-  expect(await answersOf(url, Object.keys(fixture.answersAfter))).toMatchObject(fixture.answersAfter);
+  expect(await answersLike(url, fixture.answersAfter)).toMatchObject(fixture.answersAfter);
 });
 
 it('refuses a store of a later format', async () => {

@@ -24,3 +24,10 @@ export async function answersOf(url, paths) {
     await Promise.all(paths.map(async (path) => [path, await getJson(`${url}/v1/datasets/${path}`)])),
   );
 }
+
+/** The answers to a fixture's paths, without the columns that later releases have added after the ones it knew. */
+export async function answersLike(url, expected) {
+  const answers = await answersOf(url, Object.keys(expected));
+  for (const [path, { meta }] of Object.entries(answers)) meta?.columns.splice(expected[path].meta.columns.length);
+  return answers;
+}
