@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { root } from './stamps.mjs';
 
-/** Every command needs these, and finding them on disk would cost more than their code. */
-const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'lru-cache', 'simple-statistics'];
+/** The one-shot commands need these, and finding and compiling them would cost more than running them. */
+const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'jstat', 'lru-cache', 'ml-matrix', 'simple-statistics'];
 /** ES modules with a default export, which `require` would hand over wrapped. */
 const DEFAULT_EXPORTERS = ['p-limit', 'yocto-queue'];
 
@@ -47,6 +47,12 @@ async function bundle(entry, outfile, { opening = '', closing = '' } = {}) {
   return Object.keys(metafile.inputs);
 }
 
+/** One character beyond ASCII doubles the memory of the whole source. esbuild leaves them in patterns and comments. */
+function escapeToAscii(path) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escape));
+}
+
 /** V8 compiles a function when it is first called, so the cache is taken at the end of a small analysis. */
 function keepBytecode(cli, scratch) {
   const file = `${scratch}.csv`;
@@ -79,6 +85,7 @@ export async function buildPrograms(dist) {
   // A checkout may have Windows line endings, and Linux would look for a program named `node\r`.
   writeFileSync(cli, readFileSync(join(root, 'apps/cli/bin.cjs'), 'utf8').replaceAll('\r\n', '\n'));
   chmodSync(cli, 0o755);
+  escapeToAscii(join(dist, 'program.js'));
   keepBytecode(cli, join(dist, 'warm-up'));
   return inputs.flat();
 }

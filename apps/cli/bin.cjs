@@ -7,17 +7,19 @@ const { Script } = require('node:vm');
 
 const filename = join(__dirname, 'program.js');
 const cachePath = join(__dirname, `program-${process.version}-${process.platform}-${process.arch}.cache`);
-const script = new Script(readFileSync(filename, 'utf8'), {
+const script = new Script(readFileSync(filename, 'latin1'), {
   // The cache keeps this name for stack traces, so it must not be the path at which it was built.
   filename: 'epistream/dist/program.js',
   cachedData: existsSync(cachePath) ? readFileSync(cachePath) : undefined,
 });
 
-/** These are imported at once, but most commands use them late or never. */
-const SLOW_TO_LOAD = ['node:child_process', 'node:crypto', 'node:module', 'node:os'];
+/** These are imported at once, but most commands use them late or never. Loading them adds a quarter to `--help`. */
+const SLOW_TO_LOAD = /^node:(child_process|crypto|fs\/promises|module|os|v8|zlib)$/;
 
 function requireLazily(name) {
-  return SLOW_TO_LOAD.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
+  if (!SLOW_TO_LOAD.test(name)) return require(name);
+  let loaded;
+  return new Proxy({}, { get: (_, key) => (loaded ??= require(name))[key] });
 }
 
 module.exports = { script, cachePath };

@@ -16,11 +16,19 @@ function gather(text: string, earlier: readonly string[] = []): string[] {
 }
 
 /** Values stay text, to be checked by the same code as HTTP parameters. */
-export function addFlags(command: Command, heading: string, options: OptionSet): Command {
+function addFlags(command: Command, heading: string, options: OptionSet): void {
   for (const [name, option] of Object.entries(options)) {
     const flag = new Flag(option.placeholder ? `--${name} <${option.placeholder}>` : `--${name}`, describe(option));
     command.addOption((option.placeholder ? flag.argParser(gather) : flag).helpGroup(heading));
   }
+}
+
+/** Gives a subcommand its flags, by heading, once it is chosen. Declaring those of all would slow every start. */
+export function withFlags(command: Command, byHeading: Readonly<Record<string, OptionSet>>): Command {
+  command.parent!.hook('preSubcommand', (_parent, chosen) => {
+    if (chosen !== command) return;
+    for (const [heading, options] of Object.entries(byHeading)) addFlags(command, heading, options);
+  });
   return command;
 }
 

@@ -5,7 +5,7 @@ import { QUERIES } from '@epistream/queries';
 import { Argument, Command } from 'commander';
 import { analyze } from './commands/analyze';
 import { query } from './commands/query';
-import { addFlags } from './flags';
+import { withFlags } from './flags';
 import {
   analysisOptions,
   ANALYZE_OPTIONS,
@@ -48,12 +48,11 @@ function addQueries(program: Command): void {
       )
       .argument('[SOURCE...]', SOURCES)
       .action((sources: string[]): Promise<void> => query(declared, sources, command));
-    // Only the query that is asked for needs its flags, and declaring all would slow every start.
-    const declareFlags = (): void => {
-      addFlags(command, 'Query:', { ...declared.ownOptions, ...declared.options });
-      addFlags(addFlags(command, OPTIONS, QUERY_COMMAND_OPTIONS), READING, READ_OPTIONS);
-    };
-    parent.hook('preSubcommand', (_parent, chosen) => void (chosen === command && declareFlags()));
+    withFlags(command, {
+      'Query:': { ...declared.ownOptions, ...declared.options },
+      [OPTIONS]: QUERY_COMMAND_OPTIONS,
+      [READING]: READ_OPTIONS,
+    });
   }
 }
 
@@ -70,47 +69,43 @@ export function createProgram(): Command {
   addQueries(program);
 
   const analyzing = program.command('analyze').description('write the tables that suit the data, and a report');
-  addFlags(
-    addFlags(addFlags(analyzing, OPTIONS, ANALYZE_OPTIONS), 'Queries:', analysisOptions()),
-    READING,
-    READ_OPTIONS,
-  )
+  withFlags(analyzing, { [OPTIONS]: ANALYZE_OPTIONS, 'Queries:': analysisOptions(), [READING]: READ_OPTIONS })
     .argument('<SOURCE...>', SOURCES)
     .action((sources: string[]) => analyze(sources, analyzing));
 
   const inspecting = program.command('inspect').description('say how a file would be read, and store nothing');
-  addFlags(addFlags(inspecting, OPTIONS, INSPECT_OPTIONS), READING, READ_OPTIONS)
+  withFlags(inspecting, { [OPTIONS]: INSPECT_OPTIONS, [READING]: READ_OPTIONS })
     .argument('<SOURCE>', 'a path, - for standard input, an http(s) URL, or a built-in source')
     .action(async (source: string) => (await import('./commands/inspect')).inspect(source, inspecting));
 
   const serving = program.command('serve').description('run every service in one process, with the dashboard');
-  addFlags(addFlags(serving, OPTIONS, SERVE_OPTIONS), READING, READ_OPTIONS)
+  withFlags(serving, { [OPTIONS]: SERVE_OPTIONS, [READING]: READ_OPTIONS })
     .argument('[SOURCE...]', `${SOURCES}; each is kept up to date`)
     .action(async (sources: string[]) => (await import('./commands/serve')).serve(sources, serving));
 
   const ingesting = program.command('ingest').description('send sources to a server, and wait until they are applied');
-  addFlags(addFlags(ingesting, OPTIONS, INGEST_OPTIONS), READING, READ_OPTIONS)
+  withFlags(ingesting, { [OPTIONS]: INGEST_OPTIONS, [READING]: READ_OPTIONS })
     .argument('<SOURCE...>', SOURCES)
     .addHelpText('after', '\nA server that has a write token needs it in EPISTREAM_TOKEN.')
     .action(async (sources: string[]) => (await import('./commands/ingest')).ingest(sources, ingesting));
 
   const deleting = program.command('delete').description('delete a dataset from a server');
-  addFlags(deleting, OPTIONS, REMOTE_OPTIONS)
+  withFlags(deleting, { [OPTIONS]: REMOTE_OPTIONS })
     .argument('<DATASET>')
     .action(async (dataset: string) => (await import('./commands/delete')).deleteDataset(dataset, deleting));
 
   const exporting = program.command('export').description('write a dataset with its whole history to an archive');
-  addFlags(exporting, OPTIONS, EXPORT_OPTIONS)
+  withFlags(exporting, { [OPTIONS]: EXPORT_OPTIONS })
     .argument('<DATASET>')
     .action(async (dataset: string) => (await import('./commands/archives')).exportDataset(dataset, exporting));
 
   const importing = program.command('import').description('make a dataset from an archive, or verify one');
-  addFlags(importing, OPTIONS, IMPORT_OPTIONS)
+  withFlags(importing, { [OPTIONS]: IMPORT_OPTIONS })
     .argument('<ARCHIVE>', 'a path, - for standard input, or an http(s) URL')
     .action(async (archive: string) => (await import('./commands/archives')).importDataset(archive, importing));
 
   const service = program.command('service').description('run one service, on Kafka and Redis');
-  addFlags(service, OPTIONS, LISTEN_OPTIONS)
+  withFlags(service, { [OPTIONS]: LISTEN_OPTIONS })
     .addArgument(new Argument('<NAME>', 'which service').choices(SERVICES))
     .addHelpText(
       'after',
@@ -121,14 +116,14 @@ export function createProgram(): Command {
   const rebuilding = program
     .command('rebuild')
     .description('rebuild what Redis lacks from Kafka, and wait until it is whole');
-  addFlags(rebuilding, OPTIONS, REBUILD_OPTIONS).action(async () =>
+  withFlags(rebuilding, { [OPTIONS]: REBUILD_OPTIONS }).action(async () =>
     (await import('./commands/rebuild')).rebuild(rebuilding),
   );
 
   const examining = program
     .command('doctor')
     .description('check a deployment or a data folder for damage and bad settings, and say what to do');
-  addFlags(examining, OPTIONS, DOCTOR_OPTIONS).action(async () =>
+  withFlags(examining, { [OPTIONS]: DOCTOR_OPTIONS }).action(async () =>
     (await import('./commands/doctor')).doctor(examining),
   );
 

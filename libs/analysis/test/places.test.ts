@@ -245,8 +245,11 @@ describe('an aggregate', () => {
     expect(await dataset.values('country', { location: 'USA' })).toEqual({ US: 100 });
     expect(await dataset.notes('daily', { by: 'country' })).toMatch(/50% less than its own row \(50 against 100\)/);
     expect(await dataset.notes('daily', { by: 'country', location: ['US', 'Ohio'] })).toMatch(/count twice/);
-    expect(await dataset.notes('daily', { by: 'country', location: 'Ohio' })).toBe('');
-    expect(await (await load([column('Texas:30|Ohio:20|US:51')], DAILY)).notes('daily', { by: 'country' })).toBe('');
+    const onlyPartial = 'the dataset has only part of US: Ohio; Texas';
+    expect(await dataset.notes('daily', { by: 'country', location: 'Ohio' })).toBe(onlyPartial);
+    expect(await (await load([column('Texas:30|Ohio:20|US:51')], DAILY)).notes('daily', { by: 'country' })).toBe(
+      onlyPartial,
+    );
   });
 
   it('that only may be one stays in, with a warning, until --aggregate names it', async () => {

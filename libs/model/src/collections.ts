@@ -7,7 +7,8 @@ export function getOrCreate<Key, Value>(map: Map<Key, Value>, key: Key, create: 
 /** Groups keep the order in which their first items came. */
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
-  for (const item of items) getOrCreate(groups, keyOf(item), () => []).push(item);
+  const newGroup = (): Item[] => [];
+  for (const item of items) getOrCreate(groups, keyOf(item), newGroup).push(item);
   return groups;
 }
 

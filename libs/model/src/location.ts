@@ -58,6 +58,7 @@ function beginsWithCountry(id: string, country: string): boolean {
 export function partsBelowCountry({ id, country }: Pick<Location, 'id' | 'country'>): string[] {
   if (id === country) return [];
   const below = beginsWithCountry(id, country) ? id.slice(country.length + 1) : id;
+  if (!below.includes('/')) return [below];
   return below.split(below.includes(' /') || below.includes('/ ') ? PART_SEPARATOR : '/');
 }
 
@@ -70,7 +71,8 @@ export function pathOf(location: Pick<Location, 'id' | 'country'>): string[] {
 
 /** The id without its last part. It is empty for an id of one part. */
 export function parentIdOf(location: Pick<Location, 'id' | 'country'>): string {
-  return pathOf(location).slice(0, -1).join('/');
+  const { id, country } = location;
+  return id === country ? '' : id.slice(0, Math.max(0, id.length - partsBelowCountry(location).at(-1)!.length - 1));
 }
 
 /** The location's area under `by=province`, such as `US/Texas`. A location that is a whole country is its own area. */

@@ -33,6 +33,14 @@ function continentOf(facts: LocationFacts, known: Location | undefined): Contine
   return known.continent === lookedUp ? (lookUpContinent(facts) ?? lookedUp) : known.continent;
 }
 
+function aliasesOf(facts: LocationFacts, known: Location | undefined): string[] {
+  if (!facts.aliases && !known?.aliases) return [];
+  return [...new Set([...(known?.aliases ?? []), ...(facts.aliases ?? [])])]
+    .filter((id) => id !== facts.id)
+    .sort(compareText)
+    .slice(0, LIMITS.aliases);
+}
+
 /**
  * Completes what a file says about a location. What it leaves out is kept from `known`, or else looked up offline.
  * The same facts over their own result change nothing.
@@ -42,10 +50,7 @@ export function describeLocation(facts: LocationFacts, known?: Location): Locati
   const unlisted = facts.unlisted ?? known?.unlisted;
   const province = facts.province ?? (known?.country === facts.country ? known.province : undefined);
   const code = isTelling(facts) ? facts.code : known?.code;
-  const aliases = [...new Set([...(known?.aliases ?? []), ...(facts.aliases ?? [])])]
-    .filter((id) => id !== facts.id)
-    .sort(compareText)
-    .slice(0, LIMITS.aliases);
+  const aliases = aliasesOf(facts, known);
   return {
     id: facts.id,
     country: facts.country,

@@ -1,5 +1,5 @@
 // The larger parts of the gazetteer. Each is read from disk on first use, so a command that needs none pays for none.
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
 import type { Counties, Countries, Subdivisions } from './gazetteer-format';
 
 /** A function that works its result out on the first call only. */
@@ -24,7 +24,7 @@ export function remembered<Result>(find: (text: string) => Result): (text: strin
 }
 
 function part<Content>(name: string): () => Content {
-  return once(() => createRequire(import.meta.url)(`./${name}.generated.json`) as Content);
+  return once(() => JSON.parse(readFileSync(new URL(`${name}.generated.json`, import.meta.url), 'utf8')) as Content);
 }
 
 export const countries = part<Countries>('countries');

@@ -19,3 +19,4 @@ export { keysOf, numericCode, PlaceFinder } from './search';
 export { hasWordForAll, isPlaceholder, type SumKind, sumKindOf } from './special-names';
 export { isTotalLabel, isUnknownLabel, traitOf } from './stratum-labels';
 export { countyKey, dependencyNamed, looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';
+export { remembered } from './gazetteer-parts';

@@ -46,9 +46,8 @@ function indexOf(list: readonly SubdivisionRecord[]): Index {
 
 /** Only a column of no known country needs the whole world's index, which is slow to build. */
 const worldIndex = once(() => indexOf(subdivisions().subdivisions));
-const countryIndex = remembered((country) =>
-  indexOf(subdivisions().subdivisions.filter(({ code }) => code.startsWith(country))),
-);
+const recordsByCountry = once(() => groupBy(subdivisions().subdivisions, ({ code }) => code.slice(0, 2)));
+const countryIndex = remembered((country) => indexOf(recordsByCountry().get(country) ?? []));
 const statesByFips = once(() => new Map(countryIndex('US').places.map((place) => [place.fips, place])));
 
 const countyIndex = once(() => {

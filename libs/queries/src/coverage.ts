@@ -1,6 +1,6 @@
 // Notes on who is missing from an answer: a fall in reports must not pass for a fall in cases.
-import { formatCount, formatDay, formatMonth, listSome, type Location, monthStarts } from '@epistream/model';
-import { monthFigures } from '@epistream/statistics';
+import { formatCount, formatDay, formatMonth, listSome, type Location, monthStarts, range } from '@epistream/model';
+import { countReporting, monthFigure, type YearSummaries } from '@epistream/statistics';
 import { monthlyResults, ResultReader, type YearCoverage, yearsOf } from '@epistream/store';
 import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
@@ -56,29 +56,32 @@ function monthsUpToEnd(view: View, metric: ChosenMetric): string[] {
   );
 }
 
-/** Each location's sum, or NaN, in each of those months. */
-async function readMonths(
-  view: View,
-  metric: ChosenMetric,
-  locations: readonly Location[],
-): Promise<{ months: string[]; sums: Map<Location, Float64Array> }> {
-  const months = monthsUpToEnd(view, metric);
+/** For each of the metric's years, the locations' summaries of months. */
+async function readMonths(view: View, metric: ChosenMetric, locations: readonly Location[]): Promise<YearSummaries[]> {
   const isEmpty = Math.min(metric.lastDay ?? -Infinity, view.window.end - 1) < view.window.start;
-  const years = isEmpty ? [] : await summariesOf(view, metric, ALL_DAYS).read('months', locations);
-  const sumsOf = (i: number): Float64Array => monthFigures(years.map((year) => year[i])).subarray(0, months.length);
-  return { months, sums: new Map(locations.map((location, i) => [location, sumsOf(i)])) };
+  return isEmpty ? [] : summariesOf(view, metric, ALL_DAYS).read('months', locations);
 }
 
 /** A publisher that repeats the last total of a place that has stopped reporting makes it look like a place with no cases. */
-function noteStandstills(view: View, months: readonly string[], sums: ReadonlyMap<Location, Float64Array>): void {
-  const still: { id: string; peak: number; last: number }[] = [];
-  for (const [{ id }, own] of sums) {
-    if (own.at(-1) !== 0) continue;
+function noteStandstills(
+  view: View,
+  months: readonly string[],
+  locations: readonly Location[],
+  years: readonly YearSummaries[],
+): void {
+  const lastMonth = months.length - 1;
+  const lastYear = years[Math.floor(lastMonth / 12)];
+  const stopped = range(0, locations.length).filter((i) => monthFigure(lastYear?.[i], lastMonth % 12) === 0);
+  const least = Math.max(1, STANDSTILL.leastShare * locations.length);
+  if (stopped.length < least) return;
+  const still = stopped.flatMap((i) => {
+    const own = months.map((_, month) => monthFigure(years[Math.floor(month / 12)]![i], month % 12));
     const last = own.findLastIndex((sum) => Boolean(sum));
     const peak = own.reduce((most, sum) => (sum > most ? sum : most), 0);
-    if (last < months.length - STANDSTILL.months && peak >= STANDSTILL.leastRise) still.push({ id, peak, last });
-  }
-  if (still.length === 0 || still.length < STANDSTILL.leastShare * sums.size) return;
+    const isStill = last < months.length - STANDSTILL.months && peak >= STANDSTILL.leastRise;
+    return isStill ? { id: locations[i]!.id, peak, last } : [];
+  });
+  if (still.length < least) return;
   const examples = still.sort((a, b) => b.peak - a.peak).map(({ id, last }) => `${id} after ${months[last]}`);
   view.note(`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`);
 }
@@ -103,9 +106,9 @@ export async function noteCoverage(
   grouping?: 'countries' | 'one',
 ): Promise<void> {
   await notePartialCountries(view, areas);
-  const shared = areas.filter(({ locations }) => locations.length > 1);
   const isCumulative = metric.kind === 'cumulative';
-  const needed = (isCumulative ? areas : shared).flatMap(({ locations }) => locations);
+  const surveyedAreas = isCumulative ? areas : areas.filter(({ locations }) => locations.length > 1);
+  const needed = surveyedAreas.flatMap(({ locations }) => locations);
   if (needed.length === 0) return;
   const months = monthsUpToEnd(view, metric);
   const years = grouping && (await view.materialised(materialisedCoverage, metric));
@@ -113,26 +116,21 @@ export async function noteCoverage(
     years!.flatMap((year) => countsIn(year) ?? NONE_IN_A_YEAR).slice(0, months.length);
   const mayStandStill =
     isCumulative && (!years || (byMonth((year) => year?.still).at(-1) ?? 0) >= STANDSTILL.leastShare * needed.length);
-  const sums = years && !mayStandStill ? undefined : (await readMonths(view, metric, needed)).sums;
+  const summaries = years && !mayStandStill ? undefined : await readMonths(view, metric, needed);
 
   const tally = new ReportingTally();
-  for (const area of shared) {
-    const reporting = sums
-      ? countByMonth(area, sums, months.length)
+  let end = 0;
+  for (const area of surveyedAreas) {
+    const start = end;
+    end += area.locations.length;
+    if (area.locations.length === 1) continue;
+    const reporting = summaries
+      ? summaries.flatMap((year) => countReporting(year.slice(start, end)).reporting).slice(0, months.length)
       : byMonth((year) => (grouping === 'one' ? year?.reporting : year?.byCountry.get(area.name)));
     tally.add(area, reporting, (index) => `in ${months[index]}`);
   }
   tally.note(view);
-  if (sums && mayStandStill) noteStandstills(view, months, sums);
-}
-
-function countByMonth({ locations }: Area, sums: ReadonlyMap<Location, Float64Array>, months: number): number[] {
-  const reporting = new Array<number>(months).fill(0);
-  for (const location of locations) {
-    const own = sums.get(location)!;
-    for (let i = 0; i < own.length; i++) if (!Number.isNaN(own[i])) reporting[i]!++;
-  }
-  return reporting;
+  if (summaries && mayStandStill) noteStandstills(view, months, needed, summaries);
 }
 
 /** For an answer that ranks or describes some of the view's locations as one field. */
@@ -195,8 +193,7 @@ export async function surveyed(
   reporting.note(view);
   if (metric.kind === 'cumulative') {
     const locations = areas.flatMap((area) => area.locations);
-    const { months, sums } = await readMonths(view, metric, locations);
-    noteStandstills(view, months, sums);
+    noteStandstills(view, monthsUpToEnd(view, metric), locations, await readMonths(view, metric, locations));
   }
   return isHeld ? held : table.figures();
 }

@@ -3,11 +3,12 @@ import { lineageOf, subdivisionsOf } from '@epistream/places';
 import type { Area } from './areas';
 import type { View } from './view';
 
-/** The share of its country's provinces that the locations lie in. NaN when the gazetteer knows of none. */
+/** The share of its country's provinces that the locations lie in. NaN when the gazetteer places none of them in one. */
 export function provinceCover(parts: readonly Location[]): number {
   const { country } = lineageOf(parts[0]!);
-  const provinces = country ? subdivisionsOf(country.code).filter(({ level }) => level === 'province') : [];
-  const present = new Set(parts.map((part) => lineageOf(part).province));
+  const present = new Set(parts.map((part) => lineageOf(part).province).filter(Boolean));
+  if (!country || present.size === 0) return NaN;
+  const provinces = subdivisionsOf(country.code).filter(({ level }) => level === 'province');
   return provinces.filter((one) => present.has(one)).length / provinces.length;
 }
 
@@ -23,7 +24,7 @@ export async function notePartialCountries(view: View, areas: readonly Area[]): 
   const byCountry = groupBy(await view.snapshot.locations(false), ({ country }) => country);
   for (const { name } of unnamed) {
     const parts = byCountry.get(name)!.filter(({ aggregate }) => !aggregate);
-    if (!parts.some((part) => lineageOf(part).province) || !(provinceCover(parts) < 0.5)) continue;
+    if (parts.length === 0 || !(provinceCover(parts) < 0.5)) continue;
     const ids = parts.map(({ id }) => id);
     view.note(`the dataset has only part of ${name}: ${listSome(ids, 3)}`);
   }

@@ -141,11 +141,12 @@ export function selectLocations(
   const regions = options.continent.map((name) => regionTest(name, moves));
   const excluded = new Set(options.exclude.flatMap((name) => names.location(name)));
   const everywhere = named.size + inCountries.size + regions.length === 0;
-  return stored.flatMap((original) => {
+  const selected: Location[] = [];
+  for (const original of stored) {
+    if (excluded.has(original)) continue;
     const location = moved.has(original.id) ? { ...original, continent: moved.get(original.id)! } : original;
-    if (excluded.has(original)) return [];
-    if (named.has(original)) return location;
-    if (location.aggregate && !aggregates) return [];
-    return everywhere || inCountries.has(original) || regions.some((holds) => holds(location)) ? location : [];
-  });
+    const isWithin = everywhere || inCountries.has(original) || regions.some((holds) => holds(location));
+    if (named.has(original) || (isWithin && (aggregates || !location.aggregate))) selected.push(location);
+  }
+  return selected;
 }

@@ -22,7 +22,8 @@ const MAX_BATCH_DAYS = 28;
 
 /** The series as it would have been with punctual reports, and for each batch the first period that it covers. */
 function withoutSilences(series: PeriodSeries): { usual: PeriodSeries; batches: Map<number, number> } {
-  const values = series.values.map((value) => (value < 0 ? NaN : value));
+  const values = series.values.slice();
+  for (let i = 0; i < values.length; i++) if (values[i]! < 0) values[i] = NaN;
   const batches = new Map<number, number>();
   for (const silence of findSilences(series)) {
     const { start, end } = silence;
@@ -85,8 +86,11 @@ function assessEach(series: PeriodSeries, indices: readonly number[], method: Al
  * Whether `auto` finds the week that ends on that day unusual. Daily counts with too few weeks behind them are tested
  * day by day. Undefined when there is no telling.
  */
-export function alarmInWeek(series: PeriodSeries, end: Day): boolean | undefined {
-  const weeks = weeksOf(series, end, 'count');
+export function alarmInWeek(
+  series: PeriodSeries,
+  end: Day,
+  weeks = weeksOf(series, end, 'count'),
+): boolean | undefined {
   const [weekly] = assessPeriods(weeks, [weeks.values.length - 1], 'auto');
   if (weekly || series.step === 7) return weekly?.alarm;
   const last = indexAt(series, end);

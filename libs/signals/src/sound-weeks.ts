@@ -102,7 +102,7 @@ export function soundWeeksOf(series: PeriodSeries, week: WeekUnderReview): Sound
 
   let isSilent = false;
   const counts = unit === 1 ? all : { ...all, values: all.values.map((value) => value / unit) };
-  for (const silence of findSilences(counts)) {
+  for (const silence of findSilences(counts, skipped - 1)) {
     // Where only cases are listed, a long run without any is what the end of an outbreak looks like.
     if (listsOnlyCases && silence.end - silence.start >= QUIET_WEEKS) continue;
     const after = silence.end + Number(measure === 'count' && endsInBatch(all, silence));

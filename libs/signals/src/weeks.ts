@@ -32,7 +32,10 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
   }
   const firstReport = series.values.findIndex((value) => !Number.isNaN(value));
   const lastReport = series.values.findLastIndex((value) => !Number.isNaN(value));
-  let [a, b, c] = [7, 7, 7];
+  // The days reported in each of the three weeks before.
+  let a = 7;
+  let b = 7;
+  let c = 7;
   let isFirst = true;
   for (let week = 0; week < length; week++) {
     const end = dateAt(weeks, week) - series.first;
@@ -41,7 +44,9 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
     const usualDays = a + b + c - Math.min(a, b, c) - Math.max(a, b, c);
     const isCut = end - 6 < firstReport || end > lastReport;
     if (measure !== 'count' || days >= usualDays - (isCut ? 0 : 1)) weeks.values[week] = figure;
-    [a, b, c] = [isFirst ? days : b, c, days];
+    a = isFirst ? days : b;
+    b = c;
+    c = days;
     isFirst = false;
   }
   return weeks;

@@ -97,15 +97,9 @@ export function countReporting(summaries: readonly (MonthSummary | undefined)[])
   return { reporting, still };
 }
 
-/** One location's sum in each month of consecutive years, or NaN in a month with no value. */
-export function monthFigures(years: readonly (MonthSummary | undefined)[]): Float64Array {
-  const sums = new Float64Array(12 * years.length).fill(NaN);
-  years.forEach((summary, y) => {
-    for (let month = 0; summary && month < 12; month++) {
-      if (summary[month * FIELDS] !== 0) sums[12 * y + month] = summary[month * FIELDS + 1]!;
-    }
-  });
-  return sums;
+/** One location's sum in a month, counted from 0, or NaN where it has no value. */
+export function monthFigure(summary: MonthSummary | undefined, month: number): number {
+  return summary && summary[month * FIELDS] !== 0 ? summary[month * FIELDS + 1]! : NaN;
 }
 
 /** A year's summary with no value in the months that start outside the span. */
@@ -150,7 +144,8 @@ export function steepestIn(
   top: Top,
 ): Scored[] {
   const at = (month - 1) * FIELDS + 2;
-  const slopes = summaries.map((summary) => (summary ? summary[at]! : NaN));
+  const slopes = new Float64Array(summaries.length);
+  for (let i = 0; i < slopes.length; i++) slopes[i] = summaries[i]?.[at] ?? NaN;
   const lowest = cutOff(slopes, top);
   const contenders: Scored[] = [];
   for (let i = 0; i < slopes.length; i++) {

@@ -7,13 +7,20 @@ export interface Scored {
 }
 
 /** The lowest score that can be among the top. Knowing it leaves few items to sort. */
-export function cutOff(scores: readonly number[], top: Top): number {
+export function cutOff(scores: ArrayLike<number>, top: Top): number {
   if (top === 'all') return -Infinity;
-  const ranked: number[] = [];
-  for (let i = 0; i < scores.length; i++) if (!Number.isNaN(scores[i])) ranked.push(scores[i]!);
-  if (ranked.length <= top) return -Infinity;
-  quickselect(ranked, ranked.length - top);
-  return ranked[ranked.length - top]!;
+  const best: number[] = [];
+  let lowest = -Infinity;
+  const dropAllButTop = (): void => {
+    quickselect(best, best.length - top);
+    best.splice(0, best.length - top);
+    lowest = best[0]!;
+  };
+  for (let i = 0; i < scores.length; i++) {
+    if (scores[i]! > lowest && best.push(scores[i]!) === 2 * top) dropAllButTop();
+  }
+  if (best.length > top) dropAllButTop();
+  return lowest;
 }
 
 /** The highest scores first, with ties going to the lower id. A score of NaN is not ranked. */

@@ -1,4 +1,5 @@
-import { open, stat } from 'node:fs/promises';
+import { close, open, read, stat } from 'node:fs';
+import { promisify } from 'node:util';
 import { FileError, LIMITS, TooLargeError } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { mebibytes } from '../wording';
@@ -12,6 +13,9 @@ import {
   type OnProgress,
 } from './content';
 import { decoded } from './encoding';
+
+/** Loading `node:fs/promises` would take as long as reading a small file. */
+const fs = { open: promisify(open), read: promisify(read), close: promisify(close), stat: promisify(stat) };
 
 const FIRST_CHUNK_BYTES = 32 * 1024;
 const CHUNK_BYTES = 512 * 1024;
@@ -36,34 +40,36 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
 
 /** Two buffers take turns, so that the disk fills one while the other is scanned. The first chunk is small, for a glance. */
 async function* fileChunks(path: string, size: number, onProgress?: OnProgress): Chunks {
-  const handle = await open(path);
+  const handle = await fs.open(path, 'r');
   const buffers: Buffer[] = [];
-  const read = async (turn: number, position: number): Promise<Buffer> => {
+  const readTurn = async (turn: number, position: number): Promise<Buffer> => {
     const length = Math.min(turn === 0 ? FIRST_CHUNK_BYTES : CHUNK_BYTES, size - position);
     const buffer = turn === 0 ? Buffer.allocUnsafe(length) : (buffers[turn % 2] ??= Buffer.allocUnsafe(length));
-    const { bytesRead } = await handle.read(buffer, 0, length, position);
+    const { bytesRead } = await fs.read(handle, buffer, 0, length, position);
     if (bytesRead === 0) throw new FileError('the file shrank while it was being read; try again');
     return buffer.subarray(0, bytesRead);
   };
   let ahead: Promise<Buffer> | undefined;
   try {
     for (let turn = 0, done = 0; done < size; turn++) {
-      const chunk = await (ahead ?? read(turn, done));
+      const chunk = await (ahead ?? readTurn(turn, done));
       done += chunk.length;
-      ahead = turn > 0 && done < size ? read(turn + 1, done) : undefined;
+      ahead = turn > 0 && done < size ? readTurn(turn + 1, done) : undefined;
       // Its failure is met at the next turn, if there is one.
       ahead?.catch(() => {});
       yield chunk;
       onProgress?.(done, size);
     }
   } finally {
-    await handle.close();
+    // A read that is under way must not meet another file under the same descriptor.
+    await ahead?.catch(() => {});
+    await fs.close(handle);
   }
 }
 
 /** Everything in the file that may be a table, as UTF-8; or, for a part that cannot be one, the reason. */
 export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncGenerator<Content | FileError, void> {
-  const { size } = await stat(file.path);
+  const { size } = await fs.stat(file.path);
   if (size > LIMITS.fileBytes) {
     throw new TooLargeError(
       `the file is larger than the limit of ${mebibytes(LIMITS.fileBytes)}; compress or split it`,

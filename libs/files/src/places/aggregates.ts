@@ -14,6 +14,7 @@ import {
   dependencyNamed,
   hasWordForAll,
   lineageOf,
+  remembered,
   subdivisionNamed,
   type SumKind,
   sumKindOf,
@@ -49,12 +50,14 @@ function isCountryAmongParts(location: LocationFacts, depth: number, column: rea
 }
 
 /** The kind of sum that the name at that depth of the id stands for. Below a country there are only totals. */
-function sumKindAt(location: LocationFacts, depth: number, hasCountries: boolean): SumKind | undefined {
-  const path = pathOf(location);
+function sumKindAt(
+  location: LocationFacts,
+  path: readonly string[],
+  depth: number,
+  kindOfCountry: (name: string) => SumKind | undefined,
+): SumKind | undefined {
   const name = path[depth]!;
-  // Among unknown names, `US National` can only be their total. Among countries it may be the only row for the US.
-  if (depth === 0 && name === location.country)
-    return sumKindOf(name, (rest) => !hasCountries && !!territoryCode(rest));
+  if (depth === 0 && name === location.country) return kindOfCountry(name);
   if (!hasWordForAll(name)) return undefined;
   const country = countryNamed(location.country);
   // The Dominican Republic's Distrito Nacional is a province.
@@ -69,6 +72,8 @@ function sumKindAt(location: LocationFacts, depth: number, hasCountries: boolean
 function namedSums(all: readonly LocationFacts[], isOpen: boolean): Set<string> {
   const sums = new Set<string>();
   const hasCountries = all.some(({ country, unlisted }) => !unlisted && territoryCode(country) !== undefined);
+  // Among unknown names, `US National` can only be their total. Among countries it may be the only row for the US.
+  const kindOfCountry = remembered((name) => sumKindOf(name, (rest) => !hasCountries && !!territoryCode(rest)));
   const paths = new Map(all.map((location) => [location, pathOf(location)]));
   for (
     let depth = 0, deep = all;
@@ -78,7 +83,9 @@ function namedSums(all: readonly LocationFacts[], isOpen: boolean): Set<string> 
     for (const group of groupBy(deep, (location) => paths.get(location)!.slice(0, depth).join('/')).values()) {
       const breadths = group.map((location) =>
         BREADTH.indexOf(
-          isOpen && isCountryAmongParts(location, depth, group) ? 'total' : sumKindAt(location, depth, hasCountries),
+          isOpen && isCountryAmongParts(location, depth, group)
+            ? 'total'
+            : sumKindAt(location, paths.get(location)!, depth, kindOfCountry),
         ),
       );
       const narrowest = breadths.reduce((a, b) => Math.max(a, b));

@@ -8,7 +8,9 @@ function outlineOf(name: string): string {
 }
 
 function namesIn(locations: Iterable<Pick<LocationFacts, 'id' | 'country'>>): Set<string> {
-  return new Set([...locations].flatMap((location) => [pathOf(location)[0]!, location.id]));
+  const names = new Set<string>();
+  for (const location of locations) names.add(pathOf(location)[0]!).add(location.id);
+  return names;
 }
 
 /** Names keep the file's spelling, so a slip of the hand makes a second location, or splits a country in two. */

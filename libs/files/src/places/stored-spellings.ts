@@ -34,6 +34,7 @@ const withoutNa: KeyOf = (location) =>
  */
 export function matchStored(all: readonly Spellings[], context: PlaceContext): void {
   const { stored, replace, warnings } = context;
+  if (stored.size === 0) return;
   const claimed = new Set(
     all.flatMap(({ location }) => (stored.has(location.id) ? [location.id, ...(location.aliases ?? [])] : [])),
   );

@@ -53,13 +53,14 @@ export class Frame {
     return new AreaSeries(area, { first: this.first, step: this.step }, this.periods.length);
   }
 
-  /** A count has no figure for a week that its reports cover only in part. */
+  /** A count has no figure for a week that its reports cover only in part. May share the series' memory. */
   figuresOf(series: Series): Float64Array {
     const { periods, span } = this;
     const daily = series.values();
     if (this.step === 1) {
-      const figures = new Float64Array(periods.length).fill(NaN);
       const { start, values } = within(daily, span);
+      if (values.length === periods.length) return values;
+      const figures = new Float64Array(periods.length).fill(NaN);
       if (values.length > 0) figures.set(values, start - span.start);
       return figures;
     }

@@ -145,7 +145,7 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
     // A week that is too old to have a nowcast is final.
     const estimate =
       hasFigure && !basis.lack ? (nowcasts.find(({ date }) => date === week.end)?.estimate ?? value) : NaN;
-    const alarm = hasFigure && week.measure === 'count' ? alarmInWeek(series, week.end) : undefined;
+    const alarm = hasFigure && week.measure === 'count' ? alarmInWeek(series, week.end, sound.reported) : undefined;
     weeklyFigures.set(area, weeklyFiguresOf(series, nowcasts, week, sound));
     present.push({ area, panel: panels.get(area), value, estimate, trend, alarm });
   }

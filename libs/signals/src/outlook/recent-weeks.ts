@@ -56,7 +56,8 @@ export class RecentWeeks {
       this.expected[week] = nowcast.estimate;
       if (week === this.last) this.nowcast = nowcast;
     }
-    for (const value of this.expected) {
+    for (let week = 0; week <= this.last; week++) {
+      const value = this.expected[week]!;
       if (!Number.isNaN(value)) this.count++;
       if (value < 0) this.hasNegatives = true;
       if (value > this.highest) this.highest = value;
