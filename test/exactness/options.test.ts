@@ -51,6 +51,7 @@ const OWN = {
     scale,
     stat,
     smooth: [2, 3],
+    cumulate: ['true'],
     every: ['day', 'week', 'month', 'year'],
     weeks: ['monday', 'sunday'],
   },

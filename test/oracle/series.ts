@@ -24,6 +24,8 @@ export function series(scope: Scope, every: unknown = scope.options.every ?? sco
     while (endOf(date) === end) date = plusDays(date, -1);
     return date;
   };
+  const { kind, measure = 'count' } = scope.meaning();
+  const cumulates = scope.options.cumulate === 'true' && (kind === 'cumulative' || measure === 'count');
   return scope.areas(by).flatMap(([name, members]) => {
     const area = new Area(scope, members);
     const periods = sortedGroups(area.days(), ({ date }) => endOf(date)).map(([date, all]) => {
@@ -37,14 +39,18 @@ export function series(scope: Scope, every: unknown = scope.options.every ?? sco
     const values = new Map(periods.map(({ date, value }) => [date, value]));
     return periods
       .filter(({ kept }) => kept.length > 0)
-      .map(({ date, kept, value }) => {
+      .map(({ date, kept, value }, i, rows) => {
+        const soFar = rows.slice(0, i + 1).flatMap((row) => row.value ?? []);
+        const sum = soFar.length > 0 ? soFar.reduce((a, b) => a + b) : null;
         const window = [date];
         while (window.length < Number(smooth)) window.push(periodBefore(window.at(-1)!));
         return {
           area: name,
           date,
           value: value === null ? null : meanOfKnown(window.map((end) => values.get(end))),
-          total: kept.map(({ totals }) => area.totalOf(totals)).findLast((total) => total !== null) ?? null,
+          total: cumulates
+            ? sum
+            : (kept.map(({ totals }) => area.totalOf(totals)).findLast((total) => total !== null) ?? null),
           days: kept.length,
           reporting: new Set(kept.flatMap((day) => day.values.map(([{ id }]) => id))).size,
         };

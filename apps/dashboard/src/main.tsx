@@ -5,5 +5,6 @@ import './styles/controls.css';
 import './styles/figures.css';
 import './styles/app.css';
 import './styles/data.css';
+import './styles/range.css';
 
 render(<App />, document.getElementById('app')!);

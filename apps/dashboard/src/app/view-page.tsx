@@ -32,6 +32,9 @@ export function ViewPage({ loaded, ...props }: Props): JSX.Element {
         <Controls controls={loaded.value?.controls ?? []} />
         <SharedControls {...props} strata={loaded.value?.strata ?? []} />
       </div>
+      <div class="pickers">
+        <Controls controls={loaded.value?.pickers ?? []} />
+      </div>
       <div class="results" aria-busy={loaded.busy}>
         <Results {...loaded} />
       </div>

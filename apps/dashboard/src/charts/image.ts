@@ -1,99 +1,149 @@
+// A figure as one SVG that stands by itself, always on white. It has plain shapes and text, which word processors can read.
+import type { Caption } from '../figures/caption';
 import type { Drawing, LegendEntry, Shape } from '../figures/drawing';
 import type { Figure } from '../figures/figure';
+import { sentenceOf } from '../figures/format';
 import { init } from './echarts';
 import { draw, legendOf, notesOf } from './plot';
 import { FONT, LIGHT, paint } from './theme';
 
+const SVG = 'http://www.w3.org/2000/svg';
 const WIDTH = 900;
 const MARGIN = 28;
 const PIXEL_RATIO = 2;
+/** Lines are wrapped short of the edge, since the reader's fonts may be wider than ours. */
+const TEXT_WIDTH = 0.94 * WIDTH;
+const KEY_ROOM = 21;
 
-const GLYPHS: Record<Shape, string> = {
-  line: '━',
-  dashed: '┅',
-  box: '■',
-  rect: '■',
-  circle: '●',
-  triangle: '▲',
-  diamond: '◆',
+interface Type {
+  readonly size: number;
+  readonly colour: string;
+  readonly weight?: number;
+  readonly family?: string;
+}
+
+const TYPES = {
+  warning: { size: 14, weight: 700, colour: '#a53400' },
+  heading: { size: 14, weight: 600, colour: LIGHT.faint },
+  title: { size: 22, weight: 600, colour: LIGHT.text, family: 'Georgia, serif' },
+  subtitle: { size: 14, colour: LIGHT.faint },
+  key: { size: 13, colour: LIGHT.text },
+  note: { size: 12, colour: LIGHT.faint },
+  source: { size: 12, colour: LIGHT.text },
+} satisfies Record<string, Type>;
+
+/** Each is drawn around the point (8, 0). */
+const KEYS: Record<Shape, string> = {
+  line: 'M0-1.5h16v3H0z',
+  dashed: 'M0-1.5h4v3H0zm6 0h4v3H6zm6 0h4v3h-4z',
+  box: 'M1-5h14v10H1z',
+  rect: 'M3-5h10v10H3z',
+  circle: 'M3 0a5 5 0 1 0 10 0A5 5 0 1 0 3 0',
+  triangle: 'M8-5l5 10H3z',
+  diamond: 'M8-6l6 6-6 6-6-6z',
 };
 
-/** A piece of text that is never split across lines. */
-interface Piece {
-  readonly text: string;
-  readonly key?: LegendEntry;
+/** Built from nodes and never from markup, so that any name stays text. */
+function element(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
+  const made = document.createElementNS(SVG, tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.append(...children);
+  return made;
 }
 
-async function chartImage(drawing: Drawing): Promise<HTMLImageElement> {
-  const chart = init(document.createElement('div'), null, { renderer: 'svg', width: WIDTH, height: 1 });
-  try {
-    draw(chart, drawing, { theme: LIGHT, width: WIDTH });
-    const image = new Image();
-    image.src = chart.getDataURL({ type: 'svg' });
-    await image.decode();
-    return image;
-  } finally {
-    chart.dispose();
-  }
-}
+/** Lays text, keys and the chart out from the top down. */
+class Sheet {
+  readonly parts: SVGElement[] = [];
+  bottom = MARGIN - 8;
+  private readonly ruler = document.createElement('canvas').getContext('2d')!;
 
-/** Writes the pieces in lines from `top`, and returns where they end. */
-function flow(
-  context: CanvasRenderingContext2D,
-  pieces: readonly Piece[],
-  top: number,
-  font: string,
-  colour: string,
-): number {
-  if (pieces.length === 0) return top;
-  context.font = font;
-  context.textBaseline = 'top';
-  const lineHeight = Number(/(\d+)px/.exec(font)![1]) * 1.45;
-  let [x, y] = [MARGIN, top];
-  for (const { text, key } of pieces) {
-    const indent = key ? 17 : 0;
-    const width = indent + context.measureText(`${text} `).width + (key ? 12 : 0);
-    if (x > MARGIN && x + width > MARGIN + WIDTH) [x, y] = [MARGIN, y + lineHeight];
-    if (key) {
-      context.fillStyle = paint(key.colour, LIGHT);
-      context.globalAlpha = key.opacity ?? 1;
-      context.fillText(GLYPHS[key.shape], x, y);
-      context.globalAlpha = 1;
+  paragraph(text: string | undefined, type: Type): void {
+    if (!text) return;
+    const lines = [''];
+    // A word that is wider than the sheet, as in a script without spaces, may break anywhere.
+    const pieces = text
+      .split(/(?<= )/)
+      .flatMap((word) => (this.widthOf(word, type) > TEXT_WIDTH ? Array.from(word) : word));
+    for (const piece of pieces) {
+      if (this.widthOf(lines.at(-1)! + piece, type) > TEXT_WIDTH) lines.push('');
+      lines[lines.length - 1] += piece;
     }
-    context.fillStyle = colour;
-    context.fillText(text, x + indent, y);
-    x += width;
+    for (const line of lines) this.write(line.trimEnd(), MARGIN, (this.bottom += type.size * 1.4), type);
+    this.bottom += 4;
   }
-  return y + lineHeight + 6;
+
+  legend(entries: readonly LegendEntry[]): void {
+    const type = TYPES.key;
+    let x = Infinity;
+    for (const { name, colour, shape, opacity = 1 } of entries) {
+      const width = KEY_ROOM + this.widthOf(name, type) * 1.06 + 14;
+      if (x + width > MARGIN + WIDTH) [x, this.bottom] = [MARGIN, this.bottom + type.size * 1.6];
+      const transform = `translate(${x} ${this.bottom - 4.5})`;
+      this.parts.push(element('path', { d: KEYS[shape], fill: paint(colour, LIGHT), opacity, transform }));
+      this.write(name, x + KEY_ROOM, this.bottom, type);
+      x += width;
+    }
+  }
+
+  chart(drawing: Drawing): void {
+    const host = document.createElement('div');
+    const chart = init(host, null, { renderer: 'svg', width: WIDTH, height: 1 });
+    try {
+      const { height } = draw(chart, drawing, { theme: LIGHT, width: WIDTH });
+      chart.getZr().flush();
+      const shapes = [...host.querySelector('svg')!.children].map((child) => child.cloneNode(true));
+      this.parts.push(element('g', { transform: `translate(${MARGIN} ${this.bottom + 12})` }, ...shapes));
+      this.bottom += height + 16;
+    } finally {
+      chart.dispose();
+    }
+  }
+
+  private widthOf(text: string, { size, weight = 400, family = FONT }: Type): number {
+    this.ruler.font = `${weight} ${size}px ${family}`;
+    return this.ruler.measureText(text).width;
+  }
+
+  private write(text: string, x: number, y: number, { size, colour, weight = 400, family = FONT }: Type): void {
+    const font = { 'font-family': family, 'font-size': size, 'font-weight': weight };
+    this.parts.push(element('text', { x: x.toFixed(1), y: y.toFixed(1), fill: colour, ...font }, text));
+  }
 }
 
-/** A PNG that stands by itself: title, legend, chart, notes and source, always on white. */
-export async function figureImage(figure: Figure, drawing: Drawing, source: string): Promise<Blob> {
-  const image = await chartImage(drawing);
-  const canvas = document.createElement('canvas');
-  const context = canvas.getContext('2d')!;
-  const words = (text: string): Piece[] =>
-    text
-      .split(' ')
-      .filter(Boolean)
-      .map((word) => ({ text: word }));
+export function figureImage(figure: Figure, drawing: Drawing, caption: Caption): SVGSVGElement {
+  const sheet = new Sheet();
+  for (const part of ['warning', 'heading', 'title', 'subtitle'] as const) sheet.paragraph(caption[part], TYPES[part]);
   const groups = (figure.groups ?? []).map((group): LegendEntry => ({ ...group, shape: 'line' }));
-  const keys = [...legendOf(figure, WIDTH), ...groups].map((key) => ({ text: key.name, key }));
-  const layOut = (): number => {
-    let y = flow(context, words(figure.title), MARGIN, '600 22px Georgia, serif', LIGHT.text);
-    y = flow(context, words(figure.subtitle), y, `14px ${FONT}`, LIGHT.faint);
-    y = flow(context, keys, y, `13px ${FONT}`, LIGHT.text);
-    context.drawImage(image, MARGIN, y);
-    y = flow(context, words(notesOf(figure)), y + image.height + 10, `12px ${FONT}`, LIGHT.faint);
-    return flow(context, words(source), y, `12px ${FONT}`, LIGHT.faint);
-  };
-  // The first pass only measures: setting the size clears the canvas.
-  canvas.height = (layOut() + MARGIN / 2) * PIXEL_RATIO;
-  canvas.width = (WIDTH + 2 * MARGIN) * PIXEL_RATIO;
-  context.fillStyle = LIGHT.surface;
-  context.fillRect(0, 0, canvas.width, canvas.height);
-  context.scale(PIXEL_RATIO, PIXEL_RATIO);
-  layOut();
+  sheet.legend([...legendOf(figure, WIDTH), ...groups]);
+  sheet.chart(drawing);
+  sheet.paragraph([notesOf(figure), ...figure.notes.map(sentenceOf)].filter(Boolean).join(' '), TYPES.note);
+  sheet.paragraph(caption.source, TYPES.source);
+  const size = { width: WIDTH + 2 * MARGIN, height: Math.ceil(sheet.bottom + MARGIN / 2) };
+  return element(
+    'svg',
+    { ...size, viewBox: `0 0 ${size.width} ${size.height}`, role: 'img' },
+    element('title', {}, caption.title),
+    element('rect', { ...size, fill: LIGHT.surface }),
+    ...sheet.parts,
+  ) as SVGSVGElement;
+}
+
+/** XML can hold no control character, even escaped. */
+function markupOf(image: SVGSVGElement): string {
+  return new XMLSerializer().serializeToString(image).replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ');
+}
+
+export function svgOf(image: SVGSVGElement): Blob {
+  return new Blob(['<?xml version="1.0" encoding="UTF-8"?>\n', markupOf(image)], { type: 'image/svg+xml' });
+}
+
+export async function pngOf(image: SVGSVGElement): Promise<Blob> {
+  const picture = new Image();
+  picture.src = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(markupOf(image))}`;
+  await picture.decode();
+  const canvas = document.createElement('canvas');
+  [canvas.width, canvas.height] = [picture.width * PIXEL_RATIO, picture.height * PIXEL_RATIO];
+  canvas.getContext('2d')!.drawImage(picture, 0, 0, canvas.width, canvas.height);
   return new Promise((resolve, reject) =>
     canvas.toBlob((blob) => (blob ? resolve(blob) : reject(new Error('the browser could not make the image')))),
   );

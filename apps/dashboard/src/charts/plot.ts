@@ -71,6 +71,8 @@ export function legendOf({ legend, drawing }: Figure, width: number): readonly L
 export function notesOf({ note, drawing }: Figure): string {
   const notes = [note];
   if (drawing?.kind === 'time' && drawing.log) notes.push('Log scale: values of 0 or below are left out.');
+  if (drawing?.kind === 'time' && drawing.lines.some(({ partial }) => partial?.length))
+    notes.push('A hollow point is a period with figures for only some of its days.');
   if (drawing?.kind === 'map') {
     const unplaced = drawing.items.filter((item) => !positionOf(item)).map(({ name }) => name);
     if (unplaced.length === drawing.items.length) {

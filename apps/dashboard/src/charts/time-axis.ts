@@ -7,12 +7,12 @@ export interface Ticks {
 }
 
 /** Pixels that one label needs. */
-const ROOM = { day: 58, month: 70, year: 46 };
+const ROOM = { day: 58, month: 70, yearless: 36, year: 46 };
 /** With fewer steps than this, a round date might not fall inside the span. */
 const LEAST_STEPS = 3;
 
 /** Evenly spaced days, weeks, months or years, as many as the width has room for. */
-export function dayTicks(first: Day, last: Day, width: number, monthly: boolean): Ticks {
+export function dayTicks(first: Day, last: Day, width: number, monthly: boolean, yearless = false): Ticks {
   const fits = (days: number, room: number): boolean => (last - first) / days < Math.max(LEAST_STEPS, width / room);
   const within = (day: Day): boolean => day >= first && day <= last;
   const days = monthly ? undefined : [1, 2, 4, 7, 14].find((step) => fits(step, ROOM.day));
@@ -22,12 +22,14 @@ export function dayTicks(first: Day, last: Day, width: number, monthly: boolean)
     return { values: values.filter(within), label: (day) => showDate(day).slice(0, -5) };
   }
   const step =
-    [1, 2, 3, 6, 12, 24, 60, 120].find((months) => fits(months * 30.4, months < 12 ? ROOM.month : ROOM.year)) ?? 240;
+    [1, 2, 3, 6, 12, 24, 60, 120].find((months) =>
+      fits(months * 30.4, yearless ? ROOM.yearless : months < 12 ? ROOM.month : ROOM.year),
+    ) ?? 240;
   const values = range(yearOf(first) * 12, (yearOf(last) + 1) * 12)
     .filter((month) => month % step === 0)
     .map((month) => monthStart(Math.floor(month / 12), (month % 12) + 1));
   return {
     values: values.filter(within),
-    label: (day) => (step < 12 ? showMonth(formatDay(day)) : String(yearOf(day))),
+    label: (day) => (step < 12 ? showMonth(formatDay(day)).slice(0, yearless ? 3 : undefined) : String(yearOf(day))),
   };
 }

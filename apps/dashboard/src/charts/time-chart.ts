@@ -14,6 +14,7 @@ import {
   valueAxis,
   widest,
 } from './common';
+import { partialSeries, wholePoints } from './partial-periods';
 import { paint, repeatsColour, type Theme } from './theme';
 import { dayTicks } from './time-axis';
 
@@ -27,6 +28,7 @@ const TIP_TITLES: Record<TimeDrawing['step'], (x: number) => string> = {
   week: (day) => `Week from ${showDate(day)}`,
   'week-ending': (day) => `Week ending ${showDate(day)}`,
   month: (day) => showMonth(formatDay(day)),
+  year: (day) => formatDay(day).slice(0, 4),
   'week-number': (week) => `Week ${week}`,
 };
 
@@ -34,16 +36,13 @@ export function hasEndLabels(drawing: TimeDrawing, width: number): boolean {
   return !!drawing.labelled && width >= NARROW && drawing.lines.length <= MAX_END_LABELS;
 }
 
-function lineSeries(
-  { colour, points, style, onRightAxis }: Line,
-  drawing: TimeDrawing,
-  { theme, width: room }: Canvas,
-): SeriesOption {
+function lineSeries(line: Line, drawing: TimeDrawing, { theme, width: room }: Canvas): SeriesOption {
+  const { colour, points, style, onRightAxis } = line;
   const color = paint(colour, theme);
-  const width = colour === 'muted' ? 0.8 : style === 'thin' ? 1.3 : 1.9;
+  const width = colour === 'muted' ? 0.8 : style === 'thin' ? 1.3 : style === 'bold' ? 3 : 1.9;
   return {
     type: 'line',
-    data: points.map(([x, y]) => [x, drawing.log && y !== null && y <= 0 ? null : y]),
+    data: wholePoints(line).map(([x, y]) => [x, drawing.log && y !== null && y <= 0 ? null : y]),
     step: drawing.stepped && 'end',
     yAxisIndex: onRightAxis ? 1 : 0,
     color,
@@ -55,6 +54,7 @@ function lineSeries(
       style === 'area'
         ? { opacity: colour === 'muted' ? 0.35 : 0.12, origin: drawing.log ? 'start' : 'auto' }
         : undefined,
+    z: style === 'bold' ? 4 : colour === 'muted' ? 2 : 3,
     emphasis: { disabled: style === 'thin' },
     silent: true,
   };
@@ -93,15 +93,17 @@ function markSeries({ colour, shape, points }: Marks, log: boolean, theme: Theme
   };
 }
 
-function tipAt(x: number, { step, lines, bands = [], marks = [] }: TimeDrawing, theme: Theme): HTMLElement {
+function tipAt(x: number, { step, yearless, lines, bands = [], marks = [] }: TimeDrawing, theme: Theme): HTMLElement {
   const at = <Point extends readonly [number, ...unknown[]]>(points: readonly Point[]): Point[] =>
     points.filter((point) => point[0] === x);
   const values = lines.flatMap((line) => at(line.points).flatMap(([, y]) => (y === null ? [] : { line, y })));
-  if (values.length > 2) values.sort((a, b) => b.y - a.y);
-  return tip(TIP_TITLES[step](x), [
+  if (values.length > 2 && !yearless) values.sort((a, b) => b.y - a.y);
+  const title = TIP_TITLES[step](x);
+  const textOf = (line: Line, y: number): string => `${showNumber(y)}${line.partial?.includes(x) ? ' (partial)' : ''}`;
+  return tip(yearless ? `${title.slice(0, -5)}${step === 'week-ending' ? ', or nearest' : ''}` : title, [
     ...values
       .slice(0, MAX_TIP_ROWS)
-      .map(({ line, y }): TipRow => [line.name, showNumber(y), paint(line.colour, theme)]),
+      .map(({ line, y }): TipRow => [line.name, textOf(line, y), paint(line.colour, theme)]),
     ...(values.length > MAX_TIP_ROWS ? [[`and ${values.length - MAX_TIP_ROWS} lower`, ''] as const] : []),
     ...bands.flatMap(({ name, points }) =>
       at(points).map(([, low, high]): TipRow => [name, `${showNumber(low)} to ${showNumber(high)}`]),
@@ -177,7 +179,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
   const ticks =
     step === 'week-number'
       ? { values: [1, 13, 26, 39, 52], label: (week: number) => `Week ${week}` }
-      : dayTicks(first, last, width - grid.left - grid.right, step === 'month');
+      : dayTicks(first, last, width - grid.left - grid.right, step === 'month' || step === 'year', drawing.yearless);
   const formatter = (params: unknown): HTMLElement =>
     tipAt((params as { value: [number] }[])[0]!.value[0], drawing, theme);
 
@@ -205,6 +207,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
       series: [
         ...lines.map((line) => lineSeries(line, drawing, { theme, width })),
         ...bands.flatMap((band) => bandSeries(band, theme)),
+        ...lines.flatMap((line) => partialSeries(line, !!drawing.log, theme)),
         ...marks.map((mark) => markSeries(mark, !!drawing.log, theme)),
       ],
     },

@@ -9,6 +9,7 @@ import {
   type PlacesControl,
 } from '../figures/controls';
 import { PlaceSearch } from './place-search';
+import { Range } from './range';
 import { useNavigation } from './surroundings';
 
 const FRAME_MS = 900;
@@ -222,6 +223,8 @@ function ControlField({ control }: { readonly control: Control }): JSX.Element {
       return <Timeline control={control} />;
     case 'number':
       return <NumberEntry control={control} />;
+    case 'range':
+      return <Range control={control} />;
     case 'place':
     case 'places':
       return <Places control={control} />;

@@ -1,7 +1,5 @@
-import { csvLine, messageOf } from '@epistream/model';
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import { figureImage } from '../charts/image';
 import { notesOf } from '../charts/plot';
 import { isEmpty } from '../figures/drawing';
 import type { Figure, RefusedFigure } from '../figures/figure';
@@ -11,19 +9,15 @@ import { Calls } from './calls';
 import { Chart, Swatch } from './chart';
 import { Controls } from './controls';
 import { DataTable } from './data-table';
+import { Downloads } from './downloads';
 import { Link } from './link';
 import { Notes } from './notes';
+import { Range } from './range';
 import { useSurroundings } from './surroundings';
 
 /** The parameters that choose how a figure is shown, and change no figure. */
 export const FACE_PARAMS = ['table', 'calls'] as const;
 type Face = 'chart' | (typeof FACE_PARAMS)[number];
-
-function save(name: string, content: Blob): void {
-  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
 
 function Groups({ groups }: Required<Pick<Figure, 'groups'>>): JSX.Element {
   const { navigation } = useSurroundings();
@@ -64,23 +58,14 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
   const { origin, navigation } = useSurroundings();
   const [wanted, setFace] = useFace(figure.id);
   const [failure, setFailure] = useState('');
-  const { table, exported = table, title, lastDate, ingestion } = figure;
+  const { table, title, lastDate } = figure;
   const drawing = figure.drawing && !isEmpty(figure.drawing) ? figure.drawing : undefined;
   const face = wanted === 'chart' && !figure.drawing ? 'table' : wanted;
   const faces = { ...(figure.drawing && { chart: 'Chart' }), table: 'Table', calls: navigation ? 'API' : 'Options' };
   const source = `${creditOf(origin)}${lastDate ? `, to ${showDate(lastDate)}` : ''}`;
-  const fileName = `${origin.id}${origin.generated ? '-generated' : ''}-${figure.id}`;
   const notes = face === 'chart' && drawing ? notesOf(figure) : '';
+  const range = navigation && figure.controls?.find((control) => control.kind === 'range');
   const nothing = <p class="nothing">{figure.whenEmpty ?? 'There are no values for these days and places.'}</p>;
-
-  const saveCsv = (): void =>
-    save(`${fileName}.csv`, new Blob([exported.columns, ...exported.rows].map(csvLine), { type: 'text/csv' }));
-  const saveImage = (): void => {
-    figureImage(figure, drawing!, `${source}. Ingestion ${ingestion}. Drawn by epistream.`).then(
-      (image) => save(`${fileName}.png`, image),
-      (error: unknown) => setFailure(`The image was not saved: ${messageOf(error)}`),
-    );
-  };
 
   return (
     <>
@@ -90,6 +75,7 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
         {face === 'table' && (table.rows.length > 0 ? <DataTable table={table} label={title} /> : nothing)}
         {face === 'calls' && <Calls calls={figure.calls} label={title} />}
       </div>
+      {range && <Range control={range} />}
       {notes && <p class="note">{notes}</p>}
       {face !== 'calls' && <Notes notes={figure.notes} />}
       {failure && (
@@ -105,14 +91,7 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
               {label}
             </button>
           ))}
-          <button type="button" class="download" aria-label="Download CSV" onClick={saveCsv}>
-            CSV
-          </button>
-          {drawing && (
-            <button type="button" class="download" aria-label="Download PNG" onClick={saveImage}>
-              PNG
-            </button>
-          )}
+          <Downloads figure={figure} drawing={drawing} onFailure={setFailure} />
         </div>
       </div>
     </>
@@ -125,6 +104,7 @@ export function FigureCard({ figure }: { readonly figure: Figure | RefusedFigure
   // A report has a heading for each view above its figures.
   const Heading = navigation ? 'h2' : 'h3';
   const refused = 'refusal' in figure;
+  const above = (figure.controls ?? []).filter(({ kind }) => kind !== 'range');
   const content: ComponentChildren = refused ? (
     <p class="nothing problem" role="alert">
       {capitalise(figure.refusal)}
@@ -143,7 +123,7 @@ export function FigureCard({ figure }: { readonly figure: Figure | RefusedFigure
           </p>
         )}
       </figcaption>
-      {!!figure.controls?.length && <Controls controls={figure.controls} />}
+      {above.length > 0 && <Controls controls={above} />}
       {content}
     </figure>
   );

@@ -48,7 +48,9 @@ export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'cont
           ))}
         </dl>
       )}
-      {figures.length === 0 && <p class="card nothing">These days and places have too few values for this view.</p>}
+      {figures.length + summary.length === 0 && (
+        <p class="card nothing">These days and places have too few values for this view.</p>
+      )}
       {[...groupBy(figures, ({ folded }) => folded)]
         .sort(([a], [b]) => Number(a !== undefined) - Number(b !== undefined))
         .map(([heading, some]) =>

@@ -100,6 +100,22 @@ export interface Rows {
     new: number | null;
     published: string;
   };
+  'revision-summary': {
+    ingestion: number | null;
+    published: string | null;
+    location: string | null;
+    metric: string | null;
+    date: string | null;
+    old: number | null;
+    new: number | null;
+    changes: number;
+    up: number;
+    down: number;
+    withdrawn: number;
+    locations: number;
+    first: string | null;
+    last: string | null;
+  };
   anomalies: { location: string; date: string; kind: string; value: number };
 }
 

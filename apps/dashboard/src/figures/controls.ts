@@ -31,7 +31,18 @@ export interface PlacesControl extends Named {
   readonly options: readonly PlaceOption[];
 }
 
-export type Control = ChoiceControl | NumberControl | PlacesControl;
+/** Sets both `from` and `to`. */
+export interface RangeControl extends Named {
+  readonly kind: 'range';
+  /** The day before the first period, and then each period's last day. */
+  readonly edges: readonly number[];
+  /** The last period may run past it. */
+  readonly lastDay: number;
+  /** Values for `from`. */
+  readonly presets: Choices;
+}
+
+export type Control = ChoiceControl | NumberControl | PlacesControl | RangeControl;
 
 /** Choices that are their own labels. */
 export function plain(values: readonly (string | number)[]): Choices {

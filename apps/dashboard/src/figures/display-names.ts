@@ -26,6 +26,7 @@ function renamed(drawing: Drawing, directory: Directory, by: string): Drawing {
 
 /** The areas are taken to be grouped as in the figure's first query. Its CSV keeps the ids. */
 export function withDisplayNames(figure: Figure, directory: Directory): Figure {
+  if (figure.hasDisplayNames) return figure;
   const by = String(figure.calls[0]?.inForce.by ?? 'location');
   const { table, drawing, groups } = figure;
   const placeColumn = table.columns.findIndex((column) => PLACE_COLUMNS.includes(column));

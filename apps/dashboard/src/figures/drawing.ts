@@ -21,7 +21,9 @@ export interface Line {
   readonly colour: Colour;
   /** `x` is a day, except where the step is `week-number`. */
   readonly points: readonly (readonly [x: number, y: number | null])[];
-  readonly style?: 'area' | 'dashed' | 'thin';
+  readonly style?: 'area' | 'dashed' | 'thin' | 'bold';
+  /** The `x` of each period that has only some of its days. */
+  readonly partial?: readonly number[];
   readonly onRightAxis?: boolean;
 }
 
@@ -41,7 +43,9 @@ export interface Marks {
 
 export interface TimeDrawing {
   readonly kind: 'time';
-  readonly step: 'day' | 'week' | 'week-ending' | 'month' | 'week-number';
+  readonly step: 'day' | 'week' | 'week-ending' | 'month' | 'year' | 'week-number';
+  /** The lines are of different years, which the days on the axis only stand for. */
+  readonly yearless?: boolean;
   readonly lines: readonly Line[];
   readonly bands?: readonly Band[];
   readonly marks?: readonly Marks[];

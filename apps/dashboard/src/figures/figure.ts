@@ -40,6 +40,10 @@ interface Content {
   readonly note?: string;
   /** What to say when there is nothing to show. */
   readonly whenEmpty?: string;
+  /** Its names are for people already, and must not be taken for ids. */
+  readonly hasDisplayNames?: boolean;
+  /** Its first and last day, where the drawing does not give them. */
+  readonly dates?: readonly [first: string, last: string];
 }
 
 export interface Figure extends Frame, Content {

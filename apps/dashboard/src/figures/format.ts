@@ -42,6 +42,11 @@ export function showMonth(month: string): string {
   return month === 'all' ? 'all months' : `${MONTHS[Number(month.slice(5, 7)) - 1]} ${month.slice(0, 4)}`;
 }
 
+/** `month` counts from 1. */
+export function showMonthName(month: number): string {
+  return new Date(2000, month - 1).toLocaleString('en', { month: 'long' });
+}
+
 export function showDate(date: string | Day): string {
   const text = typeof date === 'number' ? formatDay(date) : date;
   return `${Number(text.slice(8, 10))} ${showMonth(text)}`;

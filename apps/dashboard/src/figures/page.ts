@@ -16,6 +16,10 @@ export interface Fact {
 
 export interface Page {
   readonly controls: readonly Control[];
+  /** Controls that choose the lines. They stand in a row of their own, which a phone does not fold away. */
+  readonly pickers?: readonly Control[];
+  /** The stratum column whose labels are the lines, so that it needs no menu. */
+  readonly splitBy?: string;
   /** A few plain sentences that stand first. */
   readonly summary?: readonly string[];
   readonly facts?: readonly Fact[];
@@ -92,5 +96,5 @@ export async function composePage(
       ? figure
       : { strata: description, ...withDisplayNames(figure, directory), lastDate: reached ?? figure.lastDate },
   );
-  return { ...page, figures, dataset, strata: menus };
+  return { ...page, figures, dataset, strata: menus.filter(({ column }) => column !== page.splitBy) };
 }

@@ -9,6 +9,14 @@ const DATASETS = new Map([
   ['who', 'World Health Organization'],
 ]);
 
+/** The diseases of the built-in layouts, for a dataset that has no title. */
+const TITLES = new Map([
+  ['jhu', 'COVID-19'],
+  ['jhu-us', 'COVID-19 in the United States'],
+  ['italy-vaccines', 'COVID-19 vaccinations in Italy'],
+  ['who', 'COVID-19'],
+]);
+
 export const GENERATED_WARNING = 'These figures were generated for demonstration. They describe no real outbreak.';
 
 /** What figures say of where they come from. */
@@ -17,6 +25,11 @@ export interface Origin {
   readonly generated: boolean;
   readonly title?: string | null;
   readonly credit?: string | null;
+  readonly firstDate?: string | null;
+}
+
+export function titleOf({ id, title }: Origin): string {
+  return title ?? TITLES.get(id) ?? capitalise(id.replace(/[-_]+/g, ' '));
 }
 
 export function creditOf({ id, generated, title, credit }: Origin): string {

@@ -1,4 +1,4 @@
-import { choiceOption, numberOption, periodOf } from '@epistream/model';
+import { addsOverTime, choiceOption, numberOption, periodOf, switchOption } from '@epistream/model';
 import { PERIOD_LENGTHS } from '@epistream/statistics';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
@@ -22,6 +22,7 @@ export const series = defineQuery({
     weeks: choiceOption('the first day of weeks that are formed from days', ['monday', 'sunday'], 'monday'),
     stat: statOption,
     smooth: numberOption('trailing mean over this many periods', { min: 1, max: 366, whole: true }, 1),
+    cumulate: switchOption("make total the running sum of a count's values in this answer, as for one season"),
     ...PER_HEAD_OPTIONS,
   },
 
@@ -29,7 +30,13 @@ export const series = defineQuery({
     const metric = view.metric(options.metric);
     const table = await areaFigures(view, metric, options);
     noteSpreading(view, metric, table.every);
-    const rows = periodRows(table, await surveyed(view, metric, table), { smooth: options.smooth, coverage: true });
+    const cumulate = options.cumulate && addsOverTime(metric);
+    if (options.cumulate && !cumulate) view.note('a level or a rate does not add up over time, so it has no total');
+    const rows = periodRows(table, await surveyed(view, metric, table), {
+      smooth: options.smooth,
+      coverage: true,
+      cumulate,
+    });
     const formsWeeks = table.every === 'week' && periodOf(metric) !== 'week';
     return { rows, settled: { every: table.every, weeks: formsWeeks ? options.weeks : null } };
   },

@@ -1,0 +1,52 @@
+import { csvLine, messageOf } from '@epistream/model';
+import type { JSX } from 'preact';
+import { figureImage, pngOf, svgOf } from '../charts/image';
+import { captionOf, fileNameOf } from '../figures/caption';
+import type { Drawing } from '../figures/drawing';
+import type { Figure } from '../figures/figure';
+import { useSurroundings } from './surroundings';
+
+interface Props {
+  readonly figure: Figure;
+  /** Undefined where there is nothing to draw. */
+  readonly drawing: Drawing | undefined;
+  readonly onFailure: (message: string) => void;
+}
+
+function save(name: string, content: Blob): void {
+  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+export function Downloads({ figure, drawing, onFailure }: Props): JSX.Element {
+  const { origin } = useSurroundings();
+  const { columns, rows } = figure.exported ?? figure.table;
+  const image = (): SVGSVGElement => figureImage(figure, drawing!, captionOf(figure, origin));
+  const makers: Record<string, () => Blob | Promise<Blob>> = {
+    ...(columns.length > 0 && { CSV: () => new Blob([columns, ...rows].map(csvLine), { type: 'text/csv' }) }),
+    ...(drawing && { PNG: () => pngOf(image()), SVG: () => svgOf(image()) }),
+  };
+  const download = async (format: string): Promise<void> => {
+    try {
+      save(`${fileNameOf(figure, origin)}.${format.toLowerCase()}`, await makers[format]!());
+    } catch (error) {
+      onFailure(`The ${format} was not saved: ${messageOf(error)}`);
+    }
+  };
+  return (
+    <>
+      {Object.keys(makers).map((format) => (
+        <button
+          type="button"
+          key={format}
+          class="download"
+          aria-label={`Download ${format}`}
+          onClick={() => void download(format)}
+        >
+          {format}
+        </button>
+      ))}
+    </>
+  );
+}

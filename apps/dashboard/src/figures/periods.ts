@@ -1,0 +1,76 @@
+// The calendar of the rows that `series` gives, each of which is dated by its period's last day.
+import {
+  type Day,
+  formatDay,
+  type Metric,
+  monthStart,
+  periodOf,
+  periodStart,
+  weekStart,
+  yearOf,
+  yearStart,
+} from '@epistream/model';
+import type { Rows } from './ask';
+import type { Line, TimeDrawing } from './drawing';
+import { dayFrom, showDate, showMonth } from './format';
+
+export type Every = 'day' | 'week' | 'month' | 'year';
+
+export const STEPS: Record<Every, TimeDrawing['step']> = {
+  day: 'day',
+  week: 'week-ending',
+  month: 'month',
+  year: 'year',
+};
+
+/** The first day of the period that ends on the day. */
+export function firstDayOf(lastDay: Day, every: Every): Day {
+  return every === 'year' ? yearStart(yearOf(lastDay)) : periodStart(lastDay, every);
+}
+
+/** The last day of the period after the one that ends on the day. */
+export function nextEnd(lastDay: Day, every: Every): Day {
+  const day = lastDay + 1;
+  if (every === 'year') return yearStart(yearOf(day) + 1) - 1;
+  if (every === 'month') return monthStart(yearOf(day), Number(formatDay(day).slice(5, 7)) + 1) - 1;
+  return lastDay + (every === 'week' ? 7 : 1);
+}
+
+/** The last day before the period that holds the day. A weekly metric has its own weeks, and others' start on Monday. */
+export function endBefore(day: Day, every: Every, metric: Metric & { readonly lastDate: string | null }): Day {
+  if (every !== 'week') return firstDayOf(day, every) - 1;
+  if (periodOf(metric) !== 'week' || !metric.lastDate) return weekStart(day, 'monday') - 1;
+  const last = dayFrom(metric.lastDate);
+  return last + 7 * Math.floor((day - 1 - last) / 7);
+}
+
+export function isPartial({ date, days }: Rows['series'], every: Every): boolean {
+  const last = dayFrom(date);
+  return days <= last - firstDayOf(last, every);
+}
+
+/** Such as `the week ending 7 Jan 2024` or `Jan 2024`. */
+export function periodName(date: string, every: Every): string {
+  if (every === 'year') return date.slice(0, 4);
+  return every === 'month' ? showMonth(date) : `${every === 'week' ? 'the week ending ' : ''}${showDate(date)}`;
+}
+
+/**
+ * One area's rows as a line, which breaks where periods are missing. A month or a year stands at its first day, where
+ * the axis names it. `place` may put the days elsewhere.
+ */
+export function seriesLine(
+  rows: readonly Rows['series'][],
+  every: Every,
+  column: 'value' | 'total' = 'value',
+  place: (day: Day) => number = (day) => day,
+): Pick<Line, 'points' | 'partial'> {
+  const xOf = (last: Day): number => place(every === 'week' ? last : firstDayOf(last, every));
+  const points = rows.flatMap((row, i): Line['points'] => {
+    const last = dayFrom(row.date);
+    const due = i === 0 ? last : nextEnd(dayFrom(rows[i - 1]!.date), every);
+    return [...(due < last ? [[xOf(due), null] as const] : []), [xOf(last), row[column]]];
+  });
+  const partial = column === 'total' ? [] : rows.filter((row) => isPartial(row, every));
+  return { points, partial: partial.map(({ date }) => xOf(dayFrom(date))) };
+}

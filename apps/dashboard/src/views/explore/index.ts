@@ -1,0 +1,199 @@
+import { addsOverTime, countOf, groupBy, measureOf, PERIODS, periodOf, range } from '@epistream/model';
+import { type ChoiceControl, type Choices, type PlacesControl, worded } from '../../figures/controls';
+import { plainOption } from '../../figures/directory';
+import { dayFrom, showMonthName } from '../../figures/format';
+import type { View } from '../../figures/page';
+import type { Every } from '../../figures/periods';
+import { rangeControl } from '../../figures/range';
+import { largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
+import { usualFirstMonth } from '../../figures/seasons';
+import { labelsIn } from '../../figures/strata';
+import { isRate, wordsOf } from '../../figures/wording';
+import { findSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from '../subjects';
+import { askCurves, askSeries, type Curves, hasValues, type Showing, type Wanted } from './curves';
+import { seasonsOverlaid } from './overlay';
+import { timeline } from './timeline';
+
+const SUGGESTED = 5;
+const USUAL_STRATA = 8;
+/** Daily figures that span more days than this open by the week. */
+const LONG = 180;
+
+const natural = new Intl.Collator('en', { numeric: true });
+
+function spanInDays({ metric: { firstDate, lastDate } }: Scope): number {
+  return firstDate && lastDate ? dayFrom(lastDate) - dayFrom(firstDate) : 0;
+}
+
+/** No period is finer than the metric's own, which would only spread its reports out. */
+function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
+  const own = periodOf(scope.metric);
+  const hasYears = !overlaid && spanInDays(scope) > 3 * 365;
+  const periods = [...PERIODS.slice(PERIODS.indexOf(own)), ...(hasYears ? ['year'] : [])];
+  const usual = own === 'day' && spanInDays(scope) > LONG ? 'week' : own;
+  return scope.settings.choice('switch', 'every', 'By', worded(periods), usual);
+}
+
+/** Where the reader has chosen no place: the largest few, or for a chart of one place the whole. */
+async function suggestions(scope: Scope, count: number): Promise<Subject[]> {
+  const { directory, metric } = scope;
+  if (directory.locations.length <= 1 || (count === 1 && !isRate(metric))) return [wholeSubject(scope)];
+  const byCountry = levelsOf(scope).includes('country') && !isRate(metric);
+  const entries = (await largestLocations(scope, 4 * count)).flatMap((id) => {
+    const own = directory.ofArea(id, 'location');
+    return (byCountry && own ? directory.ofArea(own.country, 'country') : own) ?? [];
+  });
+  return entries.length > 0 ? [...new Set(entries)].slice(0, count).map(placeSubject) : [wholeSubject(scope)];
+}
+
+/** A line for each chosen label of the column. The other columns stay as the queries settle them for the whole. */
+async function splitBy(
+  scope: Scope,
+  column: string,
+  subjects: readonly Subject[],
+  showing: Showing,
+): Promise<{ control: PlacesControl; wanted: Wanted[]; others: string }> {
+  const { metric, settings } = scope;
+  const labels = metric.strata!.find((one) => one.column === column)!.values.toSorted(natural.compare);
+  const options = labels.map((label) => ({ ...plainOption(label || '(blank)'), key: `${column}=${label}` }));
+  const usual = options.slice(0, USUAL_STRATA).map(({ key }) => key);
+  const control = settings.places('stratum', `Add ${wordsOf(column)}`, options, usual);
+  const { meta } = await askSeries(scope, { subject: subjects[0]! }, { ...showing, totals: false });
+  const given = settings.params.getAll('where');
+  const settled = (meta.strata ?? [])
+    .filter((other) => other.column !== column)
+    .map((other) => ({ ...other, values: other.values.length === 1 ? other.values : labelsIn(given, other.column) }))
+    .filter(({ values }) => values.length > 0);
+  const shared = settled.flatMap((other) => other.values.map((value) => `${other.column}=${value}`));
+  const hasChoice = (name: string): boolean =>
+    metric.strata!.some((one) => one.column === name && one.values.length > 1);
+  return {
+    control,
+    wanted: subjects.flatMap((subject) =>
+      labelsIn(control.values, column).map((label) => ({
+        subject,
+        stratum: { label, where: [...shared, `${column}=${label}`] },
+      })),
+    ),
+    others: settled
+      .filter((other) => hasChoice(other.column))
+      .map((other) => `${wordsOf(other.column)} ${other.values.join(' + ')}`)
+      .join(', '),
+  };
+}
+
+/** Places and strata differ in size, so lines that share a chart open per head if each of them has a population. */
+async function inUnit(
+  scope: Scope,
+  wanted: readonly Wanted[],
+  showing: Showing,
+  shareAChart: boolean,
+): Promise<{ found: Curves; perHead: boolean; control?: ChoiceControl }> {
+  const plain = await askCurves(scope, wanted, showing);
+  if (isRate(scope.metric) || /_per_/.test(scope.metric.name)) return { found: plain, perHead: false };
+  const divided = await askCurves(scope, wanted, { ...showing, perHead: true });
+  const [all, some] = [plain, divided].map(({ curves }) => curves.filter(hasValues).length);
+  if (some === 0 && scope.settings.params.get('unit') !== 'per-head') return { found: plain, perHead: false };
+  const choices = Object.entries({ number: 'Number', 'per-head': 'Per 100,000' });
+  const control = scope.settings.choice(
+    'switch',
+    'unit',
+    'Unit',
+    choices,
+    shareAChart && some === all ? 'per-head' : 'number',
+  );
+  const perHead = control.value === 'per-head';
+  return { found: perHead ? divided : plain, perHead, control };
+}
+
+export const explore: View = {
+  id: 'explore',
+  title: 'Explore',
+  definitions: [
+    [
+      'Partial periods',
+      'A week, month or year with figures for only some of its days is dotted, and ends in a hollow point.',
+    ],
+    ['Per 100,000', 'Uses the file’s populations, or else bundled ones. A note under the chart says which.'],
+    [
+      'Seasons',
+      'They start in July, so that a winter stays whole, or in January where most years peak around mid-year. Weeks are matched by their number in the season.',
+    ],
+  ],
+
+  async compose(scope) {
+    const { settings, metric } = scope;
+    const layouts = Object.entries({ '': 'Timeline', 1: 'Seasons' }).sort();
+    const layout = { ...settings.choice('switch', 'seasons', 'Chart', layouts), resets: ['from'] };
+    const overlaid = layout.value === '1';
+    const every = periodControl(scope, overlaid);
+    const canTotal = metric.kind === 'cumulative' || (addsOverTime(metric) && measureOf(metric) === 'count');
+    const show = settings.choice('switch', 'show', 'Show', Object.entries({ new: 'New', total: 'Running total' }));
+    const totals = canTotal && show.value === 'total';
+    const smooth = every.value === 'day' && !totals ? smoothing(scope) : undefined;
+    const scale = settings.scale();
+    const columns = (metric.strata ?? []).filter(({ values }) => values.length > 1).map(({ column }) => column);
+    const splits: Choices = [['', 'Place'], ...worded(columns)];
+    const lines = { ...settings.choice('menu', 'split', 'A line for each', splits), resets: ['stratum'] };
+    const column = overlaid ? '' : lines.value;
+
+    const offered = subjectsOf(scope);
+    const places = settings.places('area', 'Add a place', offered, []);
+    const chosen = places.values.map((key) => findSubject(scope, offered, key));
+    const subjects = chosen.length > 0 ? chosen : await suggestions(scope, overlaid || column ? 1 : SUGGESTED);
+    const asked = { every: every.value as Every, totals, perHead: false, smooth: Number(smooth?.value ?? 1) };
+    const split = column ? await splitBy(scope, column, subjects, asked) : undefined;
+    const wanted = split?.wanted ?? subjects.map((subject) => ({ subject }));
+    const { found, perHead, control: unit } = await inUnit(scope, wanted, asked, !overlaid && wanted.length > 1);
+    const showing = { ...asked, perHead };
+
+    const months = range(1, 13).map((month) => [String(month), showMonthName(month)] as const);
+    const firstMonth = settings.choice('menu', 'season-start', 'Seasons start in', [
+      ['', 'The quiet half of the year'],
+      ...months,
+    ]);
+    const log = scale.value === 'log';
+    const frame = (i: number, count: number) =>
+      ({ id: i === 0 ? 'series' : `series-${i + 1}`, width: count > 1 ? 'half' : 'full', log }) as const;
+    const slider = [rangeControl(scope, showing.every) ?? []].flat();
+    const lead =
+      chosen.length === 0 && subjects.length > 1
+        ? `The ${countOf(subjects.length, 'place')} with the ${isRate(metric) ? 'highest mean' : 'largest numbers'}, until you add your own.`
+        : undefined;
+
+    const ofPlace = (name: string): Curves => ({
+      curves: found.curves.filter(({ subject }) => subject.name === name),
+      refused: found.refused.filter(({ subject }) => subject.name === name),
+    });
+    const names = [...groupBy(subjects, ({ name }) => name).keys()];
+    const figures = (overlaid || split ? names.map(ofPlace) : [found]).map((some, i, { length }) => {
+      const [curve] = some.curves;
+      if (overlaid && curve) {
+        const month = Number(firstMonth.value) || usualFirstMonth(curve.answer.data);
+        return seasonsOverlaid(scope, curve, showing, { ...frame(i, length), firstMonth: month });
+      }
+      const strata = split && { column, others: split.others };
+      return timeline(scope, some, showing, {
+        ...frame(i, length),
+        controls: i === 0 ? slider : [],
+        split: strata,
+        lead,
+      });
+    });
+    return {
+      controls: [
+        layout,
+        every.choices.length > 1 && every,
+        unit,
+        canTotal && show,
+        smooth,
+        scale,
+        overlaid && firstMonth,
+        !overlaid && columns.length > 0 && lines,
+      ].filter((control) => !!control),
+      pickers: [offered.length > 1 && places, split?.control].filter((control) => !!control),
+      splitBy: column,
+      figures: await Promise.all(figures),
+    };
+  },
+};

@@ -1,0 +1,117 @@
+import { formatDay } from '@epistream/model';
+import type { LegendEntry, Line } from '../../figures/drawing';
+import { type Figure, figure, type RefusedFigure, type Table } from '../../figures/figure';
+import { capitalise, dayFrom, showDate, showMonthName, showNumber } from '../../figures/format';
+import { type Every, firstDayOf, isPartial, periodName, seriesLine, STEPS } from '../../figures/periods';
+import type { Scope } from '../../figures/scope';
+import { overlay, type Season, seasonsOf } from '../../figures/seasons';
+import { askSeries, type Curve, longTable, methodOf, type Showing, unitOf } from './curves';
+
+/** The colours of the latest seasons, newest first. Earlier ones are grey. */
+const COLOURS = [1, 0, 2, 3, 4, 6];
+const MAX_SEASONS = 16;
+const COMPARED = 3;
+
+interface Options {
+  readonly id: string;
+  readonly width: Figure['width'];
+  readonly log: boolean;
+  readonly firstMonth: number;
+}
+
+function tableOfLines(lines: readonly Line[], every: Every): Table {
+  const values = lines.map(({ points }) => new Map(points));
+  const xs = [...new Set(values.flatMap((own) => [...own.keys()]))].sort((a, b) => a - b);
+  const label = (x: number): string => showDate(x).slice(every === 'month' ? 2 : 0, -5);
+  const partialIn = (x: number): string =>
+    lines
+      .filter(({ partial }) => partial?.includes(x))
+      .map(({ name }) => name)
+      .join('; ');
+  const hasPartial = xs.some(partialIn);
+  return {
+    columns: [
+      every === 'week' ? 'week ending, or nearest' : every,
+      ...lines.map(({ name }) => name),
+      ...(hasPartial ? ['partial'] : []),
+    ],
+    rows: xs.map((x) => [label(x), ...values.map((own) => own.get(x) ?? null), ...(hasPartial ? [partialIn(x)] : [])]),
+  };
+}
+
+/** The latest whole period beside the same one in the seasons before. Both lists are newest first. */
+function comparison([latest]: readonly Season[], [line, ...earlier]: readonly Line[], { every }: Showing): string {
+  const row = latest?.rows.findLast((one) => !isPartial(one, every));
+  if (!latest || !row) return '';
+  const x = seriesLine([row], every, 'value', overlay(latest, latest, every)).points[0]![0];
+  const at = ({ points, partial }: Line): number | null =>
+    partial?.includes(x) ? null : (points.find((point) => point[0] === x)?.[1] ?? null);
+  const others = earlier
+    .slice(0, COMPARED)
+    .flatMap((one) => (at(one) === null ? [] : `${showNumber(at(one)!)} in ${one.name}`));
+  if (at(line!) === null || others.length === 0) return '';
+  const list = new Intl.ListFormat('en-GB').format(others);
+  return `${capitalise(periodName(row.date, every))}: ${showNumber(at(line!)!)}, against ${list}.`;
+}
+
+/** One place's seasons on one axis. A running total starts afresh with each, so it takes a query for each. */
+export function seasonsOverlaid(
+  scope: Scope,
+  curve: Curve,
+  showing: Showing,
+  { id, width, log, firstMonth }: Options,
+): Promise<Figure | RefusedFigure> {
+  const { every, totals } = showing;
+  return figure(
+    { id, width, title: `${unitOf(scope, showing)}, season by season: ${curve.subject.name}` },
+    async () => {
+      const all = seasonsOf(curve.answer.data, firstMonth);
+      const kept = all.slice(-MAX_SEASONS).reverse();
+      const sums = await Promise.all(
+        (totals ? kept : []).map(({ rows }) => {
+          const [first, last] = [formatDay(firstDayOf(dayFrom(rows[0]!.date), every)), rows.at(-1)!.date];
+          const { from, to } = curve.answer.options;
+          const span = {
+            from: typeof from === 'string' && from > first ? from : first,
+            to: typeof to === 'string' && to < last ? to : last,
+          };
+          return askSeries(scope, curve, showing, { cumulate: true, ...span });
+        }),
+      );
+      const seasons = kept.map((season, i) => ({ ...season, rows: sums[i]?.data ?? season.rows }));
+      const lines = seasons.map((season, i): Line => ({
+        name: season.name,
+        colour: COLOURS[i] ?? 'muted',
+        style: i === 0 ? 'bold' : 'thin',
+        ...seriesLine(season.rows, every, totals ? 'total' : 'value', overlay(season, seasons[0]!, every)),
+      }));
+      const grey = seasons.slice(COLOURS.length).map(({ name }) => name);
+      const legend = lines.slice(0, COLOURS.length + 1).map(({ name, colour }): LegendEntry => ({
+        name: colour === 'muted' && grey.length > 1 ? `${grey.at(-1)} to ${name}` : name,
+        colour,
+        shape: 'line',
+      }));
+      const oldest = seasons.at(-1);
+      const startsLate = totals && oldest && firstDayOf(dayFrom(oldest.rows[0]!.date), every) > oldest.start + 6;
+      return {
+        subtitle: [comparison(seasons, lines, showing), methodOf(scope, showing)].filter(Boolean).join(' '),
+        hasDisplayNames: true,
+        dates: oldest && [oldest.rows[0]!.date, seasons[0]!.rows.at(-1)!.date],
+        drawing: { kind: 'time', step: STEPS[every], yearless: true, height: width === 'full' ? 420 : 300, log, lines },
+        legend,
+        note: [
+          `Seasons start in ${showMonthName(firstMonth)}.`,
+          seasons.length === 1 && 'These days hold only one.',
+          all.length > seasons.length && `The last ${MAX_SEASONS} of ${all.length} are shown.`,
+          startsLate && `The total of ${oldest.name} lacks the start of its season.`,
+          'Earlier seasons have had their late reports, which the latest figures may still lack.',
+        ]
+          .filter(Boolean)
+          .join(' '),
+        table: tableOfLines(lines, every),
+        exported: longTable('season', seasons.toReversed()),
+        from: sums[0] ? [sums[0], ...sums.slice(1)] : [curve.answer],
+      };
+    },
+  );
+}

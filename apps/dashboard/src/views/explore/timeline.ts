@@ -1,0 +1,79 @@
+import { groupBy, InputError, listSome } from '@epistream/model';
+import type { Control } from '../../figures/controls';
+import { type Figure, figure, type RefusedFigure } from '../../figures/figure';
+import { dayFrom, sentenceOf, showDate } from '../../figures/format';
+import { firstDayOf, seriesLine, STEPS } from '../../figures/periods';
+import type { Scope } from '../../figures/scope';
+import { wordsOf } from '../../figures/wording';
+import { type Curves, hasValues, longTable, methodOf, nameOf, type Showing, unitOf, wideTable } from './curves';
+
+/** More places than this are named by the chart and not by its title. */
+const MAX_IN_TITLE = 4;
+
+export interface TimelineOptions {
+  readonly id: string;
+  readonly width: Figure['width'];
+  readonly controls: readonly Control[];
+  readonly log: boolean;
+  /** The stratum column whose labels the lines are, and the strata that they all share. */
+  readonly split?: { readonly column: string; readonly others: string };
+  readonly lead?: string;
+}
+
+function leftOut({ curves, refused }: Curves): string {
+  const empty = curves.filter((curve) => !hasValues(curve)).map(nameOf);
+  const reasons = [...groupBy(refused, ({ reason }) => reason)];
+  return [
+    ...(empty.length > 0 ? [`No values for these days: ${listSome(empty)}.`] : []),
+    ...reasons.map(([reason, some]) => sentenceOf(`not shown: ${listSome(some.map(nameOf))}, as ${reason}`)),
+  ].join(' ');
+}
+
+/** Several places, or one place's strata, through time. */
+export function timeline(
+  scope: Scope,
+  found: Curves,
+  showing: Showing,
+  { id, width, controls, log, split, lead }: TimelineOptions,
+): Promise<Figure | RefusedFigure> {
+  const { curves, refused } = found;
+  const { every, totals } = showing;
+  const places = [...new Set([...curves, ...refused].map(({ subject }) => subject.name))];
+  const where =
+    places.length > MAX_IN_TITLE
+      ? `${places.length} places`
+      : places.join(places.some((name) => name.includes(',')) ? '; ' : ', ');
+  const title = `${unitOf(scope, showing)}${split ? `, by ${wordsOf(split.column)}` : ''}: ${where}`;
+
+  return figure({ id, title, width, controls }, () => {
+    const [first, ...others] = curves;
+    if (!first) throw new InputError(refused[0]?.reason ?? 'choose at least one line');
+    const lines = curves.map((curve) => ({ name: nameOf(curve), rows: curve.answer.data }));
+    const start = lines.flatMap(({ rows }) => rows[0]?.date ?? []).sort()[0];
+    const countedFrom = scope.settings.params.get('from') ?? (start && firstDayOf(dayFrom(start), every));
+    const isAddedUp = totals && scope.metric.kind !== 'cumulative' && countedFrom;
+    return {
+      subtitle: [lead, isAddedUp && `Counted from ${showDate(countedFrom)}.`, methodOf(scope, showing)]
+        .filter(Boolean)
+        .join(' '),
+      ...(split && { strata: split.others }),
+      hasDisplayNames: true,
+      drawing: {
+        kind: 'time',
+        step: STEPS[every],
+        height: width === 'full' ? 420 : 300,
+        log,
+        labelled: lines.length > 1,
+        lines: lines.map(({ name, rows }, colour) => ({
+          name,
+          colour,
+          ...seriesLine(rows, every, totals ? 'total' : 'value'),
+        })),
+      },
+      note: leftOut(found),
+      table: wideTable(lines, showing),
+      exported: longTable(split?.column, lines),
+      from: [first.answer, ...others.map(({ answer }) => answer)],
+    };
+  });
+}

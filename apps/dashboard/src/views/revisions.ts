@@ -1,0 +1,245 @@
+import { addsOverPlaces, countOf, formatDay, InputError, periodOf, type RawOptions } from '@epistream/model';
+import type { Answer, Rows } from '../figures/ask';
+import type { Choices } from '../figures/controls';
+import { type Figure, figure, type RefusedFigure, type Table, tableOf } from '../figures/figure';
+import { capitalise, dayFrom, showDate, showNumber, showPrecise } from '../figures/format';
+import type { Fact, View } from '../figures/page';
+import { seriesLine, STEPS } from '../figures/periods';
+import type { Scope } from '../figures/scope';
+import { figuresOf, nounOf } from '../figures/wording';
+import { findSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from './subjects';
+
+type Summary = Rows['revision-summary'];
+
+/** More changes than this are not listed one by one. */
+const MAX_LISTED = 5000;
+const LOOKS_BACK = { '': ['a month', 30], week: ['a week', 7], quarter: ['three months', 91] } as const;
+/** The chart reaches this many periods back from the earlier publication's last. */
+const CONTEXT = { day: 60, week: 26 * 7, month: 730 };
+
+/** Two publications of the dataset, and what to call each. */
+interface Pair {
+  readonly then: Summary;
+  readonly now: Summary;
+  readonly names: readonly [then: string, now: string];
+  readonly note?: string;
+}
+
+/** By its day, and by its number too where it shares that day. */
+function publicationName({ ingestion, published }: Summary, all: readonly Summary[]): string {
+  const isShared = all.some((other) => other.published === published && other.ingestion !== ingestion);
+  return `${showDate(published!)}${isShared ? ` (ingestion ${ingestion})` : ''}`;
+}
+
+/** Time is counted back from the latest publication, so that an archive has a month ago too. */
+function pairFor(choice: string, all: readonly Summary[]): Pair {
+  const named = (then: Summary, now: Summary, note?: string): Pair => ({
+    then,
+    now,
+    names: [publicationName(then, all), publicationName(now, all)],
+    note,
+  });
+  const own = all.findIndex(({ ingestion }) => String(ingestion) === choice);
+  if (own > 0) return named(all[own - 1]!, all[own]!);
+  const latest = all.at(-1)!;
+  if (!Object.hasOwn(LOOKS_BACK, choice)) return named(all[0]!, latest);
+  const [words, days] = LOOKS_BACK[choice as keyof typeof LOOKS_BACK];
+  const then = all.findLast(({ published }) => dayFrom(published!) <= dayFrom(latest.published!) - days);
+  return named(
+    then ?? all[0]!,
+    latest,
+    then ? undefined : `Nothing had been published ${words} before, so this starts from the first ingestion.`,
+  );
+}
+
+function changeText({ old, new: now }: Pick<Summary, 'old' | 'new'>): string {
+  return old === null ? '' : `${showPrecise(old)} → ${now === null ? 'withdrawn' : showPrecise(now)}`;
+}
+
+/** `cases[age=0-4]` as `age=0-4`. */
+function stratumOf(metric: string | null): string {
+  return /\[(.*)\]$/s.exec(metric ?? '')?.[1] ?? '';
+}
+
+function factsOf({ directory }: Scope, { names }: Pair, total: Summary): Fact[] {
+  const { changes, up, down, withdrawn, locations, first, last, location, date, metric } = total;
+  const ways = Object.entries({ up, down, withdrawn }).filter(([, count]) => count > 0);
+  const period = { label: 'Publications', value: names[0], detail: `against ${names[1]}` };
+  if (changes === 0) return [period, { label: 'Revisions', value: 'None', detail: 'No earlier figure was changed' }];
+  return [
+    period,
+    {
+      label: 'Revisions',
+      value: showNumber(changes),
+      detail: `${ways.map(([way, count]) => `${showNumber(count)} ${way}`).join(', ')}, in ${countOf(locations, 'location')}`,
+    },
+    { label: 'Earliest date revised', value: showDate(first!), detail: `The latest is ${showDate(last!)}` },
+    {
+      label: 'Largest change',
+      value: changeText(total),
+      detail: [directory.nameOf(location!), stratumOf(metric), showDate(date!)].filter(Boolean).join(', '),
+    },
+  ];
+}
+
+function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary): Promise<Figure | RefusedFigure> {
+  const { metric, ask, settings } = scope;
+  const every = periodOf(metric);
+  const shows = Object.entries({ new: 'New', total: 'Running total' });
+  const show = metric.kind === 'cumulative' ? [settings.choice('switch', 'show', 'Show', shows)] : [];
+  const reach = settings.choice('switch', 'dates', 'Dates', Object.entries({ recent: 'Recent', all: 'All' }));
+  const column = show[0]?.value === 'total' ? 'total' : 'value';
+  const unit = column === 'total' ? `total ${nounOf(metric)}` : figuresOf(metric);
+  const title = `${capitalise(unit)}, as published then and later: ${subject.name}`;
+  const controls = [...show, ...(settings.params.has('from') ? [] : [reach])];
+
+  return figure({ id: 'then-and-now', title, width: 'full', controls }, async () => {
+    const askAt = ({ ingestion }: Summary, more?: RawOptions): Promise<Answer<Rows['series']>> =>
+      ask('series', { ...subject.options, 'as-of': ingestion!, ...more });
+    // The place, or the metric, may have come with the later publication.
+    const orNothing = (error: Error): undefined | Promise<never> =>
+      error instanceof InputError ? undefined : Promise.reject(error);
+    const whole = await askAt(pair.then).catch(orNothing);
+    const end = [whole?.data.at(-1)?.date ?? metric.lastDate, total.date].filter((date) => date !== null);
+    const isCut = controls.includes(reach) && reach.value === 'recent' && end.length > 0;
+    const span = isCut ? { from: formatDay(dayFrom(end[0]!) - CONTEXT[every]) } : {};
+    const [then, now] = await Promise.all([whole && askAt(pair.then, span), askAt(pair.now, span)]);
+    const [before, after] = [then?.data ?? [], now.data];
+    const values = [before, after].map((rows) => new Map(rows.map((row) => [row.date, row[column]])));
+    const dates = [...new Set([...before, ...after].map(({ date }) => date))].sort().reverse();
+    const names = pair.names.map((name) => `As of ${name}`);
+    const isBeyond = span.from !== undefined && total.first !== null && total.first < span.from;
+    return {
+      subtitle: `What was known on ${pair.names[0]}, against ${pair.names[1]}. Where the lines part, figures were revised or filled in.`,
+      hasDisplayNames: true,
+      drawing: {
+        kind: 'time',
+        step: STEPS[every],
+        height: 340,
+        lines: [
+          { name: names[1]!, colour: 0, style: 'area', ...seriesLine(after, every, column) },
+          { name: names[0]!, colour: 1, style: 'dashed', ...seriesLine(before, every, column) },
+        ],
+      },
+      note: [
+        pair.note,
+        before.length === 0 && `There were no such figures on ${pair.names[0]}.`,
+        isBeyond && `Revisions reach back to ${showDate(total.first!)}, before this chart starts.`,
+      ]
+        .filter(Boolean)
+        .join(' '),
+      table: {
+        columns: ['date', ...names],
+        rows: dates.map((date) => [date, ...values.map((own) => own.get(date) ?? null)]),
+      },
+      from: then ? [now, then] : [now],
+    };
+  });
+}
+
+function summaryTable(rows: readonly Summary[], by: 'location' | 'ingestion'): Table {
+  const hasStrata = rows.some(({ metric }) => stratumOf(metric));
+  const own = by === 'location' ? (['location'] as const) : (['ingestion', 'published'] as const);
+  const counts = (['up', 'down', 'withdrawn'] as const).filter((way) => rows.some((row) => row[way] > 0));
+  const about = by === 'location' ? [] : (['location'] as const);
+  return {
+    columns: [...own, ...counts, 'back to', 'largest change', 'date', ...about, ...(hasStrata ? ['stratum'] : [])],
+    rows: rows.map((row) => [
+      ...[...own, ...counts].map((column) => row[column]),
+      row.first,
+      changeText(row),
+      row.date,
+      ...about.map((column) => row[column]),
+      ...(hasStrata ? [stratumOf(row.metric)] : []),
+    ]),
+  };
+}
+
+export const revisions: View = {
+  id: 'revisions',
+  title: 'Revisions',
+  definitions: [
+    [
+      'A revision',
+      'A reported figure that a later ingestion changed or withdrew. One that was only added is none. A figure that was revised three times counts three times, and for a running total the figures are totals.',
+    ],
+    [
+      'A month ago',
+      'The last publication at least 30 days before the latest, or before the date chosen under “As of”.',
+    ],
+  ],
+
+  async compose(scope) {
+    const { ask, settings, metric, directory } = scope;
+    const offered = subjectsOf(scope);
+    const whole = wholeSubject(scope);
+    const given = settings.params.get('place');
+    const chosen = given ? findSubject(scope, offered, given) : whole;
+    const filter = chosen.key === whole.key ? {} : chosen.options;
+    const history = await ask('revision-summary', { ...filter, by: 'ingestion' });
+    const all = history.data;
+    if (all.length < 2) {
+      const summary = [
+        'Only one publication has been loaded, so nothing has been revised yet.',
+        'Load a later file into this dataset, or one with a column of publication dates, and its changes will show here.',
+      ];
+      return { controls: [], summary, figures: [] };
+    }
+    const choices: Choices = [
+      ...(['week', '', 'quarter'] as const).map((key) => [key, `Since ${LOOKS_BACK[key][0]} ago`] as const),
+      ['all', 'Since the first'],
+      ...all
+        .slice(1)
+        .map((row) => [String(row.ingestion), `On ${publicationName(row, all)}`] as const)
+        .reverse(),
+    ];
+    const period = settings.choice('menu', 'ingestion', 'Revised', choices, '');
+    const pair = pairFor(period.value, all);
+    const between = { ...filter, since: pair.then.ingestion!, 'as-of': pair.now.ingestion! };
+    const [totals, byPlace] = await Promise.all([
+      ask('revision-summary', { ...between, by: 'dataset' }),
+      ask('revision-summary', { ...between, by: 'location' }),
+    ]);
+    const total = totals.data[0]!;
+    // The mean of all places' rates says little, so the chart is then of the place with the largest change.
+    const largest = !given && !addsOverPlaces(metric) && total.location && directory.ofArea(total.location, 'location');
+    const during = `from ${pair.names[0]} to ${pair.names[1]}`;
+    const of = `${nounOf(metric)}${chosen.key === whole.key ? '' : ` in ${chosen.name}`}`;
+    const whenEmpty = 'No figure was revised between these publications.';
+
+    const figures = [
+      thenAndNow(scope, largest ? placeSubject(largest) : chosen, pair, total),
+      figure({ id: 'by-place', title: `Where ${of} were revised`, width: 'full' }, () => ({
+        subtitle: `Revisions ${during}, largest change first.`,
+        whenEmpty,
+        table: summaryTable(byPlace.data, 'location'),
+        exported: tableOf(byPlace),
+        from: [byPlace],
+      })),
+      figure({ id: 'by-publication', title: `Revisions of ${of} by publication`, width: 'full' }, () => ({
+        subtitle: `All ${countOf(all.length, 'publication')}, newest first.`,
+        table: summaryTable(all.toReversed(), 'ingestion'),
+        exported: tableOf(history),
+        from: [history],
+      })),
+      figure({ id: 'changes', title: `Every revision of ${of}`, width: 'full', folded: 'Every revision' }, async () => {
+        if (total.changes > MAX_LISTED) {
+          const whenEmpty = `There are ${showNumber(total.changes)}. Choose a place, fewer days or one publication to list them.`;
+          return { subtitle: `${capitalise(during)}.`, whenEmpty, table: { columns: [], rows: [] }, from: [totals] };
+        }
+        const changes = await ask('revisions', { ...between, by: undefined });
+        return { subtitle: `${capitalise(during)}.`, whenEmpty, table: tableOf(changes), from: [changes] };
+      }),
+    ];
+    return {
+      controls: [
+        period,
+        ...(offered.length > 1
+          ? [{ ...settings.place('place', 'Place', offered, whole.key), values: [chosen.key] }]
+          : []),
+      ],
+      facts: factsOf(scope, pair, total),
+      figures: await Promise.all(figures),
+    };
+  },
+};
