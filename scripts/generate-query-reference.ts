@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Option, OptionSet } from '@epistream/model';
-import { COMMON_OPTIONS, QUERIES, type Query } from '@epistream/queries';
+import { COMMON_OPTIONS, PAGE_OPTIONS, QUERIES, type Query } from '@epistream/queries';
 
 const INTRODUCTION = `<!-- Generated from the query catalogue by scripts/generate-query-reference.ts. -->
 
@@ -58,7 +58,7 @@ export function queryReference(): string {
     INTRODUCTION,
     table(['Query', 'Gives'], overview),
     '## Options of every query',
-    ...optionTable(COMMON_OPTIONS),
+    ...optionTable({ ...COMMON_OPTIONS, ...PAGE_OPTIONS }),
     ...QUERIES.flatMap(section),
   ];
   return `${blocks.join('\n\n')}\n`;

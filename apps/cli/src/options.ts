@@ -2,7 +2,7 @@
 import { MAIN_QUERIES } from '@epistream/analysis';
 import { APPLY_OPTIONS, DESCRIBING_OPTIONS } from '@epistream/ingestion';
 import { choiceOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
-import { findQuery } from '@epistream/queries';
+import { findQuery, PAGE_OPTIONS } from '@epistream/queries';
 
 const dataset = textOption(
   "the dataset's name; by default that of the first source's layout, or else of its file",
@@ -36,7 +36,8 @@ export const ANALYZE_OPTIONS = {
 export function analysisOptions(): OptionSet {
   const options = Object.assign({}, ...MAIN_QUERIES.map((name) => findQuery(name).options)) as OptionSet;
   const top = textOption('how many locations weekly-stats (default: 100) and clusters (default: 50) take', 'N|all');
-  return { ...options, top };
+  const unpaged = Object.entries(options).filter(([name]) => !(name in PAGE_OPTIONS));
+  return { ...Object.fromEntries(unpaged), top };
 }
 
 export const LISTEN_OPTIONS = {

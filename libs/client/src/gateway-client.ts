@@ -7,6 +7,7 @@ import {
   InputError,
   type Inspection,
   type Metric,
+  NEXT_HEADER,
   NOTES_HEADER,
   pause,
   type QueryResult,
@@ -89,18 +90,18 @@ export class GatewayClient {
     return this.remote.json({ path: ['v1', 'datasets', dataset, name], options });
   }
 
-  /** The result's bytes as they come, for one that is too large to hold. `onNotes` hears its notes first. */
+  /** The result's bytes as they come, for one that is too large to hold. `onNotes` first hears its notes and next cursor. */
   stream(
     dataset: string,
     name: string,
     options: RawOptions,
     format: 'csv' | 'json' | 'parquet',
-    onNotes?: (notes: string[]) => void,
+    onNotes?: (notes: string[], next: string | undefined) => void,
   ): Promise<AsyncIterable<Uint8Array>> {
     return this.remote.stream({
       path: ['v1', 'datasets', dataset, name],
       options: { ...options, format },
-      onHeaders: (headers) => onNotes?.(decodeNotes(headers[NOTES_HEADER])),
+      onHeaders: (headers) => onNotes?.(decodeNotes(headers[NOTES_HEADER]), headers[NEXT_HEADER]?.toString()),
     });
   }
 

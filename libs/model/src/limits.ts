@@ -28,6 +28,8 @@ export const LIMITS = {
   queuedIngestions: 100,
   /** A paced file stays in memory for its whole replay. */
   pacedDatasets: 4,
+  /** A page is held whole, whereas a result with no limit is streamed. */
+  pageRows: 100_000,
   optionLength: 300,
   optionRepeats: 300,
 } as const;

@@ -3,6 +3,9 @@ import { countOf } from './text';
 /** The HTTP header that carries a result's notes, since CSV has no place for them. It holds a JSON array of strings. */
 export const NOTES_HEADER = 'epistream-notes';
 
+/** Likewise for `meta.next`. The last page has none. */
+export const NEXT_HEADER = 'epistream-next';
+
 /** Proxies commonly refuse an answer whose headers pass 4 KiB in all. */
 const MAX_HEADER_LENGTH = 3000;
 

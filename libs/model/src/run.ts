@@ -13,6 +13,11 @@ export interface Span {
   readonly end: Day;
 }
 
+/** The days that both have. When there is none, `end` is not after `start`. */
+export function overlap(a: Span, b: Span): Span {
+  return { start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) };
+}
+
 export function yearSpan(year: number): Span {
   return { start: yearStart(year), end: yearStart(year + 1) };
 }

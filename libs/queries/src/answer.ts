@@ -7,7 +7,6 @@ import {
   periodOf,
   publicNameOf,
   strataColumnsOf,
-  type OptionSet,
   type OptionValues,
   type RawOptions,
   readOptions,
@@ -27,29 +26,21 @@ import {
 } from '@epistream/store';
 import { noteAggregates } from './aggregate-notes';
 import { pastVersion } from './as-of';
-import { COMMON_OPTIONS, type CommonOptions } from './common-options';
-import type { Query, QueryOutput } from './query';
+import { COMMON_OPTIONS } from './common-options';
+import { type PAGE_OPTIONS, parsePaging } from './page-options';
+import { pageOf, pinnedVersion } from './paging';
+import type { Answer, Query, QueryOutput, QueryRequest } from './query';
 import { type ChosenMetric, partsOf } from './strata';
 import { View } from './view';
 
-export interface QueryRequest {
-  readonly query: Query;
-  readonly options: OptionValues<OptionSet> & CommonOptions;
-}
-
-export interface Answer {
-  readonly meta: ResultMeta;
-  /** Can be gone through once. */
-  readonly rows: QueryOutput['rows'];
-}
-
 /** Refuses what is wrong whatever the data, so that this can be done before any is read. */
 export function parseRequest(query: Query, raw: RawOptions): QueryRequest {
-  const options = readOptions(query.options, raw) as QueryRequest['options'];
+  type Given = QueryRequest['options'] & OptionValues<typeof PAGE_OPTIONS>;
+  const { limit, cursor, ...options } = readOptions(query.options, raw) as Given;
   if (options.from !== undefined && options.to !== undefined && options.from > options.to) {
     throw new InputError(`option from (${formatDay(options.from)}) is after option to (${formatDay(options.to)})`);
   }
-  return { query, options };
+  return { query, options, paging: parsePaging({ limit, cursor }) };
 }
 
 export const SUMMARY_OPTIONS = { 'as-of': COMMON_OPTIONS['as-of'] };
@@ -70,7 +61,8 @@ function metricsIn(metadata: VersionMetadata, latest: VersionMetadata): MetricEx
 }
 
 function optionsInForce({ query, options }: QueryRequest): ResultMeta['options'] {
-  const entries = Object.entries(query.options).map(([name, { schema }]) => {
+  const entries = Object.keys(options).map((name) => {
+    const { schema } = query.options[name]!;
     const value = options[name] as Cell | readonly string[] | undefined;
     return [name, schema.format === 'date' && typeof value === 'number' ? formatDay(value) : (value ?? null)] as const;
   });
@@ -94,7 +86,8 @@ export async function answer(
   const { query, options } = request;
   const asOf = options['as-of'];
   const past = asOf === undefined ? undefined : await pastVersion(status, asOf);
-  const metadata = past?.metadata ?? status.applied[query.processor];
+  const latest = past?.metadata ?? status.applied[query.processor];
+  const metadata = (await pinnedVersion(status, request)) ?? latest;
   const metrics = metricsIn(metadata, asOf === undefined ? status.applied.daily : metadata);
   const view = new View(snapshotAt(metadata), metrics, () => readIngestionEntries(status), options);
   for (const note of past?.notes ?? []) view.note(note);
@@ -117,7 +110,7 @@ export async function answer(
     query: query.name,
     ingestion: metadata.ingestion,
     lastDate: formatOptionalDay(daySpanOf(used).lastDay),
-    complete: past?.isFinal ?? isComplete(status, query.processor),
+    complete: metadata.version === latest.version && (past?.isFinal ?? isComplete(status, query.processor)),
     generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,
@@ -125,5 +118,5 @@ export async function answer(
     notes: view.settleNotes(),
     ...table.meta,
   };
-  return { meta, rows: table.rows };
+  return pageOf(request, metadata, meta, table.rows);
 }

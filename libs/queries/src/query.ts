@@ -1,12 +1,25 @@
 import type { Cell, OptionSet, OptionValues, ProcessorName, ResultMeta } from '@epistream/model';
-import { COMMON_OPTIONS } from './common-options';
+import { COMMON_OPTIONS, type CommonOptions } from './common-options';
+import { PAGE_OPTIONS, type Paging } from './page-options';
 import type { View } from './view';
 
 export type Row = readonly Cell[];
 
+/** Rows in batches, so that a long result is never held whole. */
+export type Batches = Iterable<readonly Row[]> | AsyncIterable<readonly Row[]>;
+
+/** A batch from a numbered part of a result. The numbers never fall, and may skip. */
+export interface Section {
+  readonly number: number;
+  readonly rows: readonly Row[];
+}
+
 export interface QueryOutput {
-  /** In batches, so that a long result is never held whole. Bad options are refused before the first. */
-  readonly rows: Iterable<readonly Row[]> | AsyncIterable<readonly Row[]>;
+  /**
+   * Bad options are refused before the first batch. A query that can begin part way gives a function of the first
+   * section wanted, and then a late page costs no more than an early one.
+   */
+  readonly rows: Batches | ((first: number) => AsyncIterable<Section>);
   /** Columns that follow the query's own. */
   readonly moreColumns?: readonly string[];
   readonly meta?: Pick<ResultMeta, 'inertia' | 'r'>;
@@ -35,6 +48,18 @@ export interface Query extends Declaration<OptionSet> {
   run(view: View, options: OptionValues<OptionSet>): Promise<QueryOutput>;
 }
 
+export interface QueryRequest {
+  readonly query: Query;
+  readonly options: OptionValues<OptionSet> & CommonOptions;
+  readonly paging: Paging;
+}
+
+export interface Answer {
+  readonly meta: ResultMeta;
+  /** Can be gone through once. */
+  readonly rows: Batches;
+}
+
 type AllOptions<Own extends OptionSet> = OptionValues<Omit<typeof COMMON_OPTIONS, keyof Own>> & OptionValues<Own>;
 
 /** Declares a query once, for routes, OpenAPI, flags, help and the manual. */
@@ -44,7 +69,7 @@ export function defineQuery<Own extends OptionSet>(
   return {
     ...query,
     ownOptions: query.options,
-    options: { ...COMMON_OPTIONS, ...query.options },
+    options: { ...COMMON_OPTIONS, ...query.options, ...PAGE_OPTIONS },
     run: (view, options) => query.run(view, options as AllOptions<Own>),
   };
 }

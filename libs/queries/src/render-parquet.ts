@@ -1,9 +1,8 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { type Cell, parseDay } from '@epistream/model';
 import type { SchemaElement } from 'hyparquet';
-import type { Answer } from './answer';
 import { findQuery } from './catalogue';
-import type { ColumnType, Row } from './query';
+import type { Answer, ColumnType, Row } from './query';
 
 export const PARQUET_MEDIA_TYPE = 'application/vnd.apache.parquet';
 

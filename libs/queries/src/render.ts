@@ -1,7 +1,6 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import { type Cell, chunksOf, csvLine, type QueryResult } from '@epistream/model';
-import type { Answer } from './answer';
-import { isLasting, type Row } from './query';
+import { type Answer, isLasting, type Row } from './query';
 
 /** Characters written before other work gets a turn. */
 const PIECE_LENGTH = 128 * 1024;

@@ -4,6 +4,7 @@ import {
   type Day,
   type Location,
   monthStarts,
+  overlap,
   type Run,
   sliceRun,
   type Span,
@@ -20,10 +21,6 @@ import {
 import { isStoredKind, type MetricExtent, valueSpanOf, yearsOf } from '@epistream/store';
 import type { Series } from './series';
 import type { View } from './view';
-
-function overlap(a: Span, b: Span): Span {
-  return { start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) };
-}
 
 function yearsInWindow(metric: MetricExtent, window: Span): number[] {
   return yearsOf(metric).filter((year) => {

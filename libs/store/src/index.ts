@@ -31,6 +31,7 @@ export * from './reading/location-index';
 export * from './reading/partitioned-dataset';
 export * from './reading/report-reader';
 export * from './reading/result-reader';
+export type { Revisions } from './reading/revisions';
 export * from './reading/snapshot';
 export * from './reading/summary-reader';
 export * from './reading/version-metadata';

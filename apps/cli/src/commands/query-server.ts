@@ -17,7 +17,7 @@ export async function queryServer(
     whole: async () => {
       const result = await client.query(dataset, name, options);
       // A gateway of the first release sends no notes.
-      printNotes((result.meta as Partial<ResultMeta>).notes ?? []);
+      printNotes((result.meta as Partial<ResultMeta>).notes ?? [], result.meta.next);
       return result;
     },
     stream: (format) => client.stream(dataset, name, options, format, printNotes),

@@ -19,7 +19,7 @@ export async function query(declared: Query, sources: readonly string[], command
   if (sources.length > 0) {
     if (own.server !== undefined) throw new InputError('give sources or --server, not both');
     const result = await (await load(sources, command, own, options)).answer(declared.name, options);
-    printNotes(result.meta.notes);
+    printNotes(result.meta.notes, result.meta.next);
     return printResult({ whole: () => collect(result), stream: (form) => FORMATS[form].render(result) }, format);
   }
 

@@ -12,8 +12,9 @@ export function note(text: string): void {
 }
 
 /** A result's notes quote names from files, so they are made printable. */
-export function printNotes(notes: Iterable<string>): void {
+export function printNotes(notes: Iterable<string>, next?: string | null): void {
   for (const text of notes) note(printable(text));
+  if (next) note(`there are more rows; for the next page use --cursor ${printable(next)}`);
 }
 
 export function noteIfGenerated({ generated }: { readonly generated: boolean }): void {

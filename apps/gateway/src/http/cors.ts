@@ -1,4 +1,4 @@
-import { NOTES_HEADER } from '@epistream/model';
+import { NEXT_HEADER, NOTES_HEADER } from '@epistream/model';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyRequest } from 'fastify';
 
@@ -10,6 +10,7 @@ const EXPOSED_HEADERS = [
   'epistream-ingestion',
   'epistream-complete',
   'epistream-generated',
+  NEXT_HEADER,
   NOTES_HEADER,
 ];
 

@@ -2,6 +2,7 @@ import {
   AWAITED_PROCESSORS,
   choiceOption,
   encodeNotes,
+  NEXT_HEADER,
   NOTES_HEADER,
   type RawOptions,
   readOptions,
@@ -80,7 +81,7 @@ function cacheHeaders(etag: string): Headers & { etag: string } {
 
 /** CSV has no room for `meta`, so what matters most of it goes in headers. */
 function headersOf(
-  { dataset, query, ingestion, complete, generated, notes }: ResultMeta,
+  { dataset, query, ingestion, complete, generated, notes, next }: ResultMeta,
   { format, etag }: Wanted,
 ): Representation['headers'] {
   const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.${format}`;
@@ -89,6 +90,7 @@ function headersOf(
     'content-type': FORMATS[format].mediaType + (format === 'parquet' ? '' : '; charset=utf-8'),
     'x-content-type-options': 'nosniff',
     ...(notes.length > 0 && { [NOTES_HEADER]: encodeNotes(notes) }),
+    ...(next && { [NEXT_HEADER]: next }),
     ...(format !== 'json' && {
       'content-disposition': `inline; filename="${fileName}"`,
       'epistream-ingestion': ingestion,

@@ -108,6 +108,11 @@ export const meta = z.object({
   measure: z.enum(MEASURES).optional(),
   strata: stratumColumns.optional().describe('The strata that were chosen, or added up'),
   notes: z.array(z.string()).describe('Why a figure may not mean what it seems to, and what was chosen or left out'),
+  next: z
+    .string()
+    .nullable()
+    .optional()
+    .describe('With option limit: the cursor of the next page, or null on the last'),
   inertia: z.record(z.string(), z.number()).optional().describe('clusters only: by month'),
   r: z.number().nullable().optional().describe("compare only: Pearson's r"),
 });

@@ -1,6 +1,6 @@
-import { choiceOption, compareText, formatDay, groupBy } from '@epistream/model';
+import { choiceOption, compareText, formatDay, getOrCreate } from '@epistream/model';
 import { defineQuery, orNull, type Row } from '../query';
-import { findRevisions, REVISION_OPTIONS, type Revised } from '../revised-cells';
+import { REVISION_OPTIONS, type Revised, RevisedCells } from '../revised-cells';
 
 interface Change {
   readonly of: Revised;
@@ -16,23 +16,25 @@ interface Tally {
   withdrawn: number;
   first: number;
   last: number;
+  readonly locations: Set<string>;
   /** The first of the largest. A withdrawal is as large as the figure that it takes away. */
   largest?: Change;
 }
 
-function tallyOf(group: readonly Revised[]): Tally {
-  const tally: Tally = { up: 0, down: 0, withdrawn: 0, first: Infinity, last: -Infinity };
-  for (const of of group) {
-    for (let at = 0; at < of.cells.length; at += 3) {
-      const [day, old, now] = [of.cells[at]!, of.cells[at + 1]!, of.cells[at + 2]!];
-      tally[Number.isNaN(now) ? 'withdrawn' : now > old ? 'up' : 'down']++;
-      tally.first = Math.min(tally.first, day);
-      tally.last = Math.max(tally.last, day);
-      const size = Math.abs((now || 0) - old);
-      if (size > (tally.largest?.size ?? -1)) tally.largest = { of, day, old, now, size };
-    }
+function emptyTally(): Tally {
+  return { up: 0, down: 0, withdrawn: 0, first: Infinity, last: -Infinity, locations: new Set() };
+}
+
+function count(tally: Tally, of: Revised): void {
+  tally.locations.add(of.location);
+  for (let at = 0; at < of.cells.length; at += 3) {
+    const [day, old, now] = [of.cells[at]!, of.cells[at + 1]!, of.cells[at + 2]!];
+    tally[Number.isNaN(now) ? 'withdrawn' : now > old ? 'up' : 'down']++;
+    tally.first = Math.min(tally.first, day);
+    tally.last = Math.max(tally.last, day);
+    const size = Math.abs((now || 0) - old);
+    if (size > (tally.largest?.size ?? -1)) tally.largest = { of, day, old, now, size };
   }
-  return tally;
 }
 
 export const revisionSummary = defineQuery({
@@ -63,8 +65,15 @@ export const revisionSummary = defineQuery({
   },
 
   async run(view, options) {
-    const { published, found } = await findRevisions(view, options);
-    const rowOf = (group: readonly Revised[], tally = tallyOf(group), own?: number): Row => {
+    const { by } = options;
+    const revised = await RevisedCells.open(view, options);
+    const tallies = new Map<string | number, Tally>();
+    for await (const batch of revised.from()) {
+      for (const cells of batch) count(getOrCreate(tallies, by === 'dataset' ? by : cells[by], emptyTally), cells);
+    }
+
+    const { published } = revised;
+    const rowOf = (tally = emptyTally(), own?: number): Row => {
       const { up, down, withdrawn, first, last, largest } = tally;
       const ingestion = largest?.of.ingestion ?? own;
       return [
@@ -72,19 +81,17 @@ export const revisionSummary = defineQuery({
         ...(largest
           ? [largest.of.location, largest.of.metric, formatDay(largest.day), largest.old, orNull(largest.now)]
           : [null, null, null, null, null]),
-        ...[up + down + withdrawn, up, down, withdrawn, new Set(group.map(({ location }) => location)).size],
+        ...[up + down + withdrawn, up, down, withdrawn, tally.locations.size],
         ...(largest ? [formatDay(first), formatDay(last)] : [null, null]),
       ];
     };
     const settled = { metric: options.metric ?? null };
-    if (options.by === 'dataset') return { rows: [[rowOf(found)]], settled };
-    if (options.by === 'ingestion') {
-      const groups = groupBy(found, ({ ingestion }) => ingestion);
-      return { rows: [[...published.keys()].map((own) => rowOf(groups.get(own) ?? [], undefined, own))], settled };
-    }
-    const ranked = [...groupBy(found, ({ location }) => location)]
-      .map(([location, group]) => ({ location, group, tally: tallyOf(group) }))
-      .sort((a, b) => b.tally.largest!.size - a.tally.largest!.size || compareText(a.location, b.location));
-    return { rows: [ranked.map(({ group, tally }) => rowOf(group, tally))], settled };
+    if (by === 'dataset') return { rows: [[rowOf(tallies.get(by))]], settled };
+    if (by === 'ingestion')
+      return { rows: [[...published.keys()].map((own) => rowOf(tallies.get(own), own))], settled };
+    const ranked = [...tallies.values()].sort(
+      ({ largest: a }, { largest: b }) => b!.size - a!.size || compareText(a!.of.location, b!.of.location),
+    );
+    return { rows: [ranked.map((tally) => rowOf(tally))], settled };
   },
 });

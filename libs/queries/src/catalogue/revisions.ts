@@ -1,6 +1,6 @@
 import { formatDay } from '@epistream/model';
-import { defineQuery, orNull, type Row } from '../query';
-import { findRevisions, REVISION_OPTIONS } from '../revised-cells';
+import { defineQuery, orNull, type Row, type Section } from '../query';
+import { REVISION_OPTIONS, RevisedCells } from '../revised-cells';
 
 export const revisions = defineQuery({
   name: 'revisions',
@@ -20,25 +20,28 @@ export const revisions = defineQuery({
   options: REVISION_OPTIONS,
 
   async run(view, options) {
-    const { published, found } = await findRevisions(view, options);
+    const revised = await RevisedCells.open(view, options);
 
-    function* rows(): Generator<Row[]> {
-      for (const { ingestion, location, metric, cells } of found) {
-        const batch: Row[] = [];
-        for (let at = 0; at < cells.length; at += 3) {
-          batch.push([
-            ingestion,
-            location,
-            metric,
-            formatDay(cells[at]!),
-            cells[at + 1]!,
-            orNull(cells[at + 2]!),
-            published.get(ingestion)!,
-          ]);
+    async function* sections(first: number): AsyncGenerator<Section> {
+      for await (const batch of revised.from(first)) {
+        for (const { section, ingestion, location, metric, cells } of batch) {
+          const published = revised.published.get(ingestion)!;
+          const rows: Row[] = [];
+          for (let at = 0; at < cells.length; at += 3) {
+            rows.push([
+              ingestion,
+              location,
+              metric,
+              formatDay(cells[at]!),
+              cells[at + 1]!,
+              orNull(cells[at + 2]!),
+              published,
+            ]);
+          }
+          yield { number: section, rows };
         }
-        yield batch;
       }
     }
-    return { rows: rows(), settled: { metric: options.metric ?? null } };
+    return { rows: sections, settled: { metric: options.metric ?? null } };
   },
 });

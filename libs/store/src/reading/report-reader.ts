@@ -3,6 +3,7 @@ import { tables } from '../format/layout';
 import { pagesHolding, type WantedPage } from '../format/pages';
 import { PatchLog, replay } from '../format/patch-log';
 import type { LocationIndex } from './location-index';
+import { type Revisions, revisionsIn } from './revisions';
 
 /** From the earliest of the years to the latest. No days when there is none. */
 export function daysOfYears(years: readonly number[]): Span {
@@ -52,6 +53,16 @@ export class ReportReader {
       }
     }
     return patches;
+  }
+
+  /** For each location, what was revised on those days between each of the versions and the next. */
+  async revisions(ids: readonly string[], versions: readonly number[]): Promise<Revisions[][]> {
+    const revisions = ids.map((): Revisions[] => []);
+    for (const { indices, logs } of await this.pagesOf(ids)) {
+      const rows = revisionsIn(logs, versions, this.days, (row) => indices[row] !== undefined);
+      indices.forEach((index, row) => (revisions[index!] = rows[row]!));
+    }
+    return revisions;
   }
 
   private async pagesOf(ids: readonly string[]): Promise<(WantedPage & { logs: PatchLog[] })[]> {

@@ -1,5 +1,15 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { chunksOf, type Location, periodOf, periodStart, range, type Run, type Span, yearOf } from '@epistream/model';
+import {
+  chunksOf,
+  type Location,
+  overlap,
+  periodOf,
+  periodStart,
+  range,
+  type Run,
+  type Span,
+  yearOf,
+} from '@epistream/model';
 import type { YearSummaries } from '@epistream/statistics';
 import type { DailyState, MetricExtent } from '../format/daily-state';
 import { scopes, tables } from '../format/layout';
@@ -9,6 +19,7 @@ import { LocationIndex } from './location-index';
 import { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
 import type { ResultReader } from './result-reader';
+import type { Revisions } from './revisions';
 import { readSummaries, STORED_SUMMARIES, type StoredSummaryKind } from './summary-reader';
 import { readVersionMetadata, vanished, type VersionMetadata } from './version-metadata';
 
@@ -61,8 +72,18 @@ export class Snapshot {
 
   /** Likewise, every change to them. */
   async *patches(metric: string, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
-    const years = (await this.daily.states<DailyState>()).flatMap((state) => state?.years ?? []);
-    yield* this.scan(metric, daysOfYears(years), locations, (reader, ids) => reader.patches(ids));
+    yield* this.scan(metric, await this.daysEverHeld(), locations, (reader, ids) => reader.patches(ids));
+  }
+
+  /** Likewise, what was revised on those days between each of the rising versions and the next. */
+  async *revisions(
+    metric: string,
+    locations: readonly Location[],
+    versions: readonly number[],
+    days: Span,
+  ): AsyncGenerator<[Location, Revisions[]][]> {
+    const wanted = overlap(days, await this.daysEverHeld());
+    yield* this.scan(metric, wanted, locations, (reader, ids) => reader.revisions(ids, versions));
   }
 
   /** A result that a rollup stores, year by year; undefined when it has since moved on, or not got this far. */
@@ -98,6 +119,10 @@ export class Snapshot {
     );
     const [states, stayed] = await Promise.all([rollup.states<RollupState>(), isAtVersion()]);
     return stayed && states.every((state) => holdsVersion(state, version)) ? found : undefined;
+  }
+
+  private async daysEverHeld(): Promise<Span> {
+    return daysOfYears((await this.daily.states<DailyState>()).flatMap((state) => state?.years ?? []));
   }
 
   private readLocationIndex(): Promise<LocationIndex> {
