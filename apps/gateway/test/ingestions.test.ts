@@ -31,7 +31,7 @@ describe('an upload', () => {
 
   it('counts what it changes, warns of what it lacks, and leaves earlier answers to be had', async () => {
     await post('counted', seriesFile({ Peru: [1, 2], Burma: [4, 5] }));
-    const newer = seriesFile({ Peru: [1, 3, 6], Myanmar: [4, 5, 6] });
+    const newer = seriesFile({ Peru: [1, 3, 6], Mali: [4, 5, 6] });
     expect((await post('counted', newer)).json).toMatchObject({
       ...{ ingestion: 2, status: 'applied', added: 4, revised: 1, withdrawn: 0, unchanged: 1 },
       warnings: [expect.stringContaining('Burma')],
