@@ -32,7 +32,7 @@ export const ANALYZE_OPTIONS = {
   ...DESCRIBING_OPTIONS,
 };
 
-/** Each goes to the tables whose query takes it. */
+/** The query options of `analyze`. Each is passed to the tables whose query takes it. */
 export function analysisOptions(): OptionSet {
   const options = Object.assign({}, ...MAIN_QUERIES.map((name) => findQuery(name).options)) as OptionSet;
   const top = textOption('how many locations weekly-stats (default: 100) and clusters (default: 50) take', 'N|all');

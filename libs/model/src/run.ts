@@ -1,7 +1,10 @@
 import { type Day, yearOf, yearStart } from './day';
 import { allocateFloats } from './memory';
 
-/** One number for each of some consecutive days. NaN stands for a day that has none. */
+/**
+ * One number for each of some consecutive days, with NaN for a day that has none. Reports and daily values travel as
+ * runs from the file to the query, so that no step needs an object for each day.
+ */
 export interface Run {
   readonly start: Day;
   readonly values: Float64Array;

@@ -37,13 +37,13 @@ interface Declaration<Options extends OptionSet> {
   readonly processor: ProcessorName;
   /** It fits models, which may take seconds without a break, so a server runs it on another thread. */
   readonly heavy?: boolean;
-  /** In order, with the JSON types that each may hold besides null. */
+  /** The columns in order, with the JSON types that each may hold besides null. */
   readonly columns: Readonly<Record<string, ColumnType | readonly ColumnType[]>>;
   readonly options: Options;
 }
 
 export interface Query extends Declaration<OptionSet> {
-  /** Those that it has beyond, or in place of, the common ones. */
+  /** The options that the query has beyond, or in place of, the common ones. */
   readonly ownOptions: OptionSet;
   run(view: View, options: OptionValues<OptionSet>): Promise<QueryOutput>;
 }

@@ -2,7 +2,7 @@ import { setImmediate as otherWork } from 'node:timers/promises';
 import { type Cell, chunksOf, csvLine, type QueryResult } from '@epistream/model';
 import { type Answer, isLasting, type Row } from './query';
 
-/** Characters written before other work gets a turn. */
+/** How many characters are written before other work may run. */
 const PIECE_LENGTH = 128 * 1024;
 
 /** How rows become text. A row's text must depend on nothing but the row and its query's columns. */

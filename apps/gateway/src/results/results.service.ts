@@ -37,7 +37,7 @@ const ENTRY_OVERHEAD_BYTES = 2048;
 const MAX_WAITING = 1000;
 /** A larger result is streamed, and not cached. */
 const MAX_CACHED_BYTES = 8 * MIB;
-/** Each holds that much memory until its client has read it. */
+/** Each streamed result holds up to `MAX_CACHED_BYTES` until its client has read it. */
 const MAX_STREAMS = 16;
 /** Frees the place of a client that has stopped reading. */
 const STREAM_IDLE_MS = 120_000;

@@ -31,7 +31,7 @@ export class ReportReader {
     this.years = days.start < days.end ? range(yearOf(days.start), yearOf(days.end - 1) + 1) : [];
   }
 
-  /** For each location, from its first report to its last. */
+  /** Gives each location's reports, from its first to its last. */
   async reports(ids: readonly string[]): Promise<Run[]> {
     const runs = ids.map(() => EMPTY_RUN);
     for (const { indices, logs } of await this.pagesOf(ids)) {

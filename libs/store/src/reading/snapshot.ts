@@ -23,7 +23,7 @@ import type { Revisions } from './revisions';
 import { readSummaries, STORED_SUMMARIES, type StoredSummaryKind } from './summary-reader';
 import { readVersionMetadata, vanished, type VersionMetadata } from './version-metadata';
 
-/** Years of one location read at once: a millisecond or two of work. */
+/** How many location-years are read at once. That is a millisecond or two of work. */
 const BLOCKS_PER_READ = 256;
 
 /** The days on which the metric can have a daily value. The first weekly or monthly report speaks for days before it. */
@@ -39,7 +39,10 @@ export function yearsOf(metric: MetricExtent): number[] {
   return start < end ? range(yearOf(start), yearOf(end - 1) + 1) : [];
 }
 
-/** A dataset exactly as it stood at one version, whatever has arrived since. */
+/**
+ * A dataset exactly as it stood at one version, whatever has arrived since. Every query reads through one, which is
+ * why an answer never mixes two ingestions and why `as-of` needs nothing special.
+ */
 export class Snapshot {
   private locationIndex: Promise<LocationIndex> | undefined;
 
@@ -53,14 +56,14 @@ export class Snapshot {
     return readVersionMetadata(this.daily, versions);
   }
 
-  /** In id order. */
+  /** The dataset's locations, in id order. */
   async locations(includeRemoved: boolean): Promise<Location[]> {
     const locations = (await this.readLocationIndex()).locations(this.metadata.version, includeRemoved);
     await this.checkIntact();
     return locations;
   }
 
-  /** The order in which they are quickest to read. */
+  /** Sorts locations into the order in which their reports are quickest to read. */
   async inStoredOrder(locations: readonly Location[]): Promise<Location[]> {
     return (await this.readLocationIndex()).inOrdinalOrder(locations, ({ id }) => id);
   }
@@ -70,7 +73,7 @@ export class Snapshot {
     return this.scan(metric.name, daysOfYears(yearsOf(metric)), locations, (reader, ids) => reader.reports(ids));
   }
 
-  /** Likewise, every change to them. */
+  /** Every change ever made to each location's reports, in the order given, a few locations at a time. */
   async *patches(metric: string, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
     yield* this.scan(metric, await this.daysEverHeld(), locations, (reader, ids) => reader.patches(ids));
   }
@@ -129,7 +132,7 @@ export class Snapshot {
     return (this.locationIndex ??= LocationIndex.read(this.daily));
   }
 
-  /** Lets other work run between chunks. */
+  /** Reads the locations a chunk at a time, and lets other work run between chunks. */
   private async *scan<Found>(
     metric: string,
     days: Span,
