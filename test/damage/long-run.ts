@@ -4,7 +4,7 @@ import type { Tally } from './judge';
 import { canRun, damageOf, damageRun, needsKafka, startSharedKafka } from './run';
 
 /** A seed spends most of its time waiting. */
-const AT_ONCE = 5;
+const AT_ONCE = 7;
 
 /** Prints each seed's outcome and the counts by fault. True when none failed. */
 export async function runDamage(allSeeds: readonly number[]): Promise<boolean> {

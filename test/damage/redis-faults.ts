@@ -31,9 +31,11 @@ function harming(harm: (redis, key: string, field: string, scene: DeployedScene)
 
 export const REDIS_FAULTS: Record<string, (scene: DeployedScene) => Promise<void>> = {
   'a flipped bit in Redis': harming(async (redis, key, field, { random }) => {
+    // Only the names in a catalogue mean anything.
+    if (key.endsWith(':tables')) return redis.multi().hdel(key, field).hset(key, field.toUpperCase(), 1).exec();
     const value = await redis.hgetBuffer(key, field);
     value[Math.floor(random() * value.length)] ^= 1 << Math.floor(random() * 8);
-    await redis.hset(key, field, value);
+    return redis.hset(key, field, value);
   }),
 
   'a field missing from Redis': harming((redis, key, field) => redis.hdel(key, field)),

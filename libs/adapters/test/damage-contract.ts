@@ -6,9 +6,9 @@ const OLD = Uint8Array.of(1, 2, 3);
 const VALUES = { a: Uint8Array.of(4, 5, 6), b: Uint8Array.of(7) };
 
 /** Writes behind the back of the checksums, and leaves the head as it is unless another is given. */
-async function tamper({ unchecked }, { drops = [], put = {}, head = undefined }) {
+async function tamper({ unchecked }, { drops = [], table = 't', put = {}, head = undefined }) {
   const expectedHead = await unchecked.head(SCOPE);
-  const writes = new Map([['t', new Map(Object.entries(put))]]);
+  const writes = new Map([[table, new Map(Object.entries(put))]]);
   await unchecked.commit(SCOPE, { expectedHead, head: head ?? expectedHead, drops, writes });
 }
 
@@ -53,6 +53,12 @@ export function damageContract(open) {
     await write(store, 't', { c: OLD });
     await expect(store.read(SCOPE, 't', ['a'])).rejects.toThrow('t is gone');
     await expect(store.fields(SCOPE, 't')).rejects.toThrow('t has lost fields');
+  });
+
+  it('finds a table that its catalogue has lost, whose own loss would go unnoticed', async () => {
+    const store = await given();
+    await tamper(store, { table: tables.catalogue, put: { t: undefined } });
+    expect(await store.scrub()).toMatchObject([{ finding: 'its catalogue has lost t' }]);
   });
 
   it('refuses a head whose offset has changed', async () => {

@@ -115,7 +115,9 @@ export class CheckedStore implements Store {
       await this.head(scope).catch(note);
       const listed = await this.unchecked.fields(scope, tables.catalogue);
       for (const table of new Set([...stored, ...listed])) {
-        if (table !== SENTINEL && table !== tables.catalogue) await this.readAll(scope, table).catch(note);
+        if (table === SENTINEL || table === tables.catalogue || !isChecked(scope, table)) continue;
+        await this.readAll(scope, table).catch(note);
+        if (!listed.includes(table)) await this.assertNotLost(scope, table).catch(note);
       }
     }
     return [...found.values()];
@@ -158,6 +160,7 @@ export class CheckedStore implements Store {
       if (head === undefined) finding = hasCatalogue || hasDatasets ? 'its head is gone' : undefined;
       else if (!hasCatalogue) finding = 'its catalogue is gone';
       else if (listed && !exists) finding = `${table} is gone`;
+      else if (exists && !listed) finding = `its catalogue has lost ${table}`;
       if (finding === undefined) return;
       if ((await unchecked.head(scope)) === head) return this.fail(scope, finding);
     }
