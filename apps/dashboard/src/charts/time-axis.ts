@@ -10,12 +10,15 @@ export interface Ticks {
 const ROOM = { day: 58, month: 70, yearless: 36, year: 46 };
 /** With fewer steps than this, a round date might not fall inside the span. */
 const LEAST_STEPS = 3;
+/** Days are named without their year, so a longer span goes by months. */
+const MAX_IN_DAYS = 150;
 
 /** Evenly spaced days, weeks, months or years, as many as the width has room for. */
 export function dayTicks(first: Day, last: Day, width: number, monthly: boolean, yearless = false): Ticks {
   const fits = (days: number, room: number): boolean => (last - first) / days < Math.max(LEAST_STEPS, width / room);
   const within = (day: Day): boolean => day >= first && day <= last;
-  const days = monthly ? undefined : [1, 2, 4, 7, 14].find((step) => fits(step, ROOM.day));
+  const days =
+    monthly || last - first > MAX_IN_DAYS ? undefined : [1, 2, 4, 7, 14].find((step) => fits(step, ROOM.day));
   if (days !== undefined) {
     const start = days < 7 ? first : weekStart(first + 6, 'monday');
     const values = range(0, (last - first + 1) / days).map((i) => start + i * days);

@@ -9,7 +9,7 @@ type Ends = readonly [first: number, last: number];
 
 /** Two handles on one track, and presets. A handle's dates show as it moves, and the page follows when it is let go. */
 export function Range({ control }: { readonly control: RangeControl }): JSX.Element {
-  const { edges, lastDay, presets, label } = control;
+  const { edges, firstDay, lastDay, presets, label } = control;
   const { params, change } = useNavigation();
   const [from, to] = [params.get('from') ?? '', params.get('to') ?? ''];
   const [dragged, setDragged] = useState<Ends>();
@@ -26,9 +26,12 @@ export function Range({ control }: { readonly control: RangeControl }): JSX.Elem
         edges.findLastIndex((edge) => edge < day),
       ),
     );
-  const days = [parseDay(from) ?? edges[0]! + 1, parseDay(to) ?? lastDay] as const;
+  const days = [parseDay(from) ?? firstDay, parseDay(to) ?? lastDay] as const;
   const ends = dragged ?? [periodAt(days[0]), periodAt(days[1])];
-  const daysOf = ([first, last]: Ends): Ends => [edges[first]! + 1, Math.min(edges[last + 1]!, lastDay)];
+  const daysOf = ([first, last]: Ends): Ends => [
+    Math.max(edges[first]! + 1, firstDay),
+    Math.min(edges[last + 1]!, lastDay),
+  ];
   const shown = dragged ? daysOf(dragged) : days;
 
   const handle = (end: 0 | 1): JSX.Element => {

@@ -36,7 +36,8 @@ export interface RangeControl extends Named {
   readonly kind: 'range';
   /** The day before the first period, and then each period's last day. */
   readonly edges: readonly number[];
-  /** The last period may run past it. */
+  /** The first and the last period may run past these. */
+  readonly firstDay: number;
   readonly lastDay: number;
   /** Values for `from`. */
   readonly presets: Choices;

@@ -1,4 +1,4 @@
-import { type Day, formatDay, monthStart, yearOf } from '@epistream/model';
+import { type Day, formatDay, monthStart, periodOf, periodStart, yearOf } from '@epistream/model';
 import type { RangeControl } from './controls';
 import { dayFrom } from './format';
 import { endBefore, type Every, nextEnd } from './periods';
@@ -32,6 +32,7 @@ export function rangeControl({ metric }: Scope, every: Every): RangeControl | un
     param: 'from',
     label: 'Range of dates',
     edges,
+    firstDay: periodStart(dayFrom(metric.firstDate), periodOf(metric)),
     lastDay: last,
     presets: [...presets, ['', 'All']],
   };

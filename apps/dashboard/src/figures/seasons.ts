@@ -48,11 +48,11 @@ export function seasonsOf(rows: readonly Row[], firstMonth: number): Season[] {
   }));
 }
 
-/** Where a season's days stand on the shared axis. Weeks go by their number in the season, on the latest one's dates. */
+/** Where a season's days stand on the shared axis. A week stands at the nearest week of the latest season. */
 export function overlay(season: Season, latest: Season, every: Every): (day: Day) => number {
   if (every === 'week') {
-    const firstEnd = latest.start + ((dayFrom(latest.rows[0]!.date) - latest.start) % 7);
-    return (day) => firstEnd + 7 * Math.floor((day - season.start) / 7);
+    const end = dayFrom(latest.rows[0]!.date);
+    return (day) => end + 7 * Math.round((day - season.start + latest.start - end) / 7);
   }
   const firstYear = LEAP_YEAR - Number(monthOf(formatDay(season.start)) > 2);
   return (day) => parseDay(`${firstYear + yearOf(day) - yearOf(season.start)}${formatDay(day).slice(4)}`)!;

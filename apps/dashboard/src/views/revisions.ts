@@ -4,9 +4,9 @@ import type { Choices } from '../figures/controls';
 import { type Figure, figure, type RefusedFigure, type Table, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber, showPrecise } from '../figures/format';
 import type { Fact, View } from '../figures/page';
-import { seriesLine, STEPS } from '../figures/periods';
+import { periodName, seriesLine, STEPS } from '../figures/periods';
 import type { Scope } from '../figures/scope';
-import { figuresOf, nounOf } from '../figures/wording';
+import { figuresOf, nounOf, wordsOf } from '../figures/wording';
 import { findSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from './subjects';
 
 type Summary = Rows['revision-summary'];
@@ -15,7 +15,7 @@ type Summary = Rows['revision-summary'];
 const MAX_LISTED = 5000;
 const LOOKS_BACK = { '': ['a month', 30], week: ['a week', 7], quarter: ['three months', 91] } as const;
 /** The chart reaches this many periods back from the earlier publication's last. */
-const CONTEXT = { day: 60, week: 26 * 7, month: 730 };
+const CONTEXT = { day: 45, week: 12 * 7, month: 730 };
 
 /** Two publications of the dataset, and what to call each. */
 interface Pair {
@@ -82,6 +82,14 @@ function factsOf({ directory }: Scope, { names }: Pair, total: Summary): Fact[] 
   ];
 }
 
+/** An ingestion may have revised another metric than the one on show. */
+function elsewhere({ changes, metric }: Summary): string[] {
+  if (metric === null) return [];
+  return [
+    `These figures were not revised, but others were: ${countOf(changes, 'revision')}, the largest in “${metric}”.`,
+  ];
+}
+
 function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary): Promise<Figure | RefusedFigure> {
   const { metric, ask, settings } = scope;
   const every = periodOf(metric);
@@ -100,17 +108,24 @@ function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary):
     const orNothing = (error: Error): undefined | Promise<never> =>
       error instanceof InputError ? undefined : Promise.reject(error);
     const whole = await askAt(pair.then).catch(orNothing);
-    const end = [whole?.data.at(-1)?.date ?? metric.lastDate, total.date].filter((date) => date !== null);
-    const isCut = controls.includes(reach) && reach.value === 'recent' && end.length > 0;
-    const span = isCut ? { from: formatDay(dayFrom(end[0]!) - CONTEXT[every]) } : {};
+    const last = whole?.data.at(-1);
+    const end = last?.date ?? metric.lastDate;
+    const isCut = controls.includes(reach) && reach.value === 'recent';
+    const span = isCut && end ? { from: formatDay(dayFrom(end) - CONTEXT[every]) } : {};
     const [then, now] = await Promise.all([whole && askAt(pair.then, span), askAt(pair.now, span)]);
     const [before, after] = [then?.data ?? [], now.data];
     const values = [before, after].map((rows) => new Map(rows.map((row) => [row.date, row[column]])));
     const dates = [...new Set([...before, ...after].map(({ date }) => date))].sort().reverse();
     const names = pair.names.map((name) => `As of ${name}`);
+    const [was, is] = values.map((own) => own.get(last?.date ?? '') ?? null);
+    const later = typeof is === 'number' ? (is === was ? 'still did' : `stood at ${showPrecise(is)}`) : 'was withdrawn';
+    const hindsight =
+      last && typeof was === 'number'
+        ? `On ${pair.names[0]}, the figure for ${periodName(last.date, every)} stood at ${showPrecise(was)}. On ${pair.names[1]} it ${later}. `
+        : '';
     const isBeyond = span.from !== undefined && total.first !== null && total.first < span.from;
     return {
-      subtitle: `What was known on ${pair.names[0]}, against ${pair.names[1]}. Where the lines part, figures were revised or filled in.`,
+      subtitle: `${hindsight}Where the lines part, figures were revised or filled in.`,
       hasDisplayNames: true,
       drawing: {
         kind: 'time',
@@ -161,7 +176,7 @@ export const revisions: View = {
   definitions: [
     [
       'A revision',
-      'A reported figure that a later ingestion changed or withdrew. One that was only added is none. A figure that was revised three times counts three times, and for a running total the figures are totals.',
+      'A reported figure that a later ingestion changed or withdrew. One that was only added is none, and aggregates such as a national total count only when chosen. A figure that was revised three times counts three times, and for a running total the figures are totals.',
     ],
     [
       'A month ago',
@@ -196,15 +211,20 @@ export const revisions: View = {
     const period = settings.choice('menu', 'ingestion', 'Revised', choices, '');
     const pair = pairFor(period.value, all);
     const between = { ...filter, since: pair.then.ingestion!, 'as-of': pair.now.ingestion! };
-    const [totals, byPlace] = await Promise.all([
+    const [totals, byPlace, ofAll] = await Promise.all([
       ask('revision-summary', { ...between, by: 'dataset' }),
       ask('revision-summary', { ...between, by: 'location' }),
+      ask('revision-summary', { ...between, by: 'dataset', metric: undefined, where: undefined }),
     ]);
     const total = totals.data[0]!;
     // The mean of all places' rates says little, so the chart is then of the place with the largest change.
     const largest = !given && !addsOverPlaces(metric) && total.location && directory.ofArea(total.location, 'location');
     const during = `from ${pair.names[0]} to ${pair.names[1]}`;
     const of = `${nounOf(metric)}${chosen.key === whole.key ? '' : ` in ${chosen.name}`}`;
+    const strata = settings.params
+      .getAll('where')
+      .map((condition) => wordsOf(condition).replace('=', ' '))
+      .join(', ');
     const whenEmpty = 'No figure was revised between these publications.';
 
     const figures = [
@@ -239,7 +259,9 @@ export const revisions: View = {
           : []),
       ],
       facts: factsOf(scope, pair, total),
-      figures: await Promise.all(figures),
+      summary: total.changes === 0 ? elsewhere(ofAll.data[0]!) : [],
+      // The tables count every stratum that the link keeps, and not just the one that the chart draws.
+      figures: (await Promise.all(figures)).map((one, i) => (i === 0 ? one : { ...one, strata })),
     };
   },
 };

@@ -117,7 +117,7 @@ export const explore: View = {
     ['Per 100,000', 'Uses the file’s populations, or else bundled ones. A note under the chart says which.'],
     [
       'Seasons',
-      'They start in July, so that a winter stays whole, or in January where most years peak around mid-year. Weeks are matched by their number in the season.',
+      'They start in July, so that a winter stays whole, or in January where most years peak around mid-year. Each week stands at the nearest week of the latest season.',
     ],
   ],
 
@@ -149,7 +149,7 @@ export const explore: View = {
 
     const months = range(1, 13).map((month) => [String(month), showMonthName(month)] as const);
     const firstMonth = settings.choice('menu', 'season-start', 'Seasons start in', [
-      ['', 'The quiet half of the year'],
+      ['', 'July or January'],
       ...months,
     ]);
     const log = scale.value === 'log';
