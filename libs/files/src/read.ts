@@ -10,7 +10,6 @@ import { reconcileMetrics } from './stored-metrics';
 import { Reread } from './table/convention';
 import { RowFilter } from './table/rows';
 import { ReadState, SkipRow, Table } from './table/table';
-import type { Warnings } from './warnings';
 import { quote, withoutQuotes } from './wording';
 
 /** An archive or a workbook with more parts than this is not searched for its table. */

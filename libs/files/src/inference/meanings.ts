@@ -2,16 +2,16 @@
 import { FileError, groupBy, measureOf, meaningOf, type Metric, publicNameOf, stratumName } from '@epistream/model';
 import { traitOf } from '@epistream/places';
 import type { Cells, Quantity, Slice } from '../long-table/cells';
-import type { FigureFlag } from '../long-table/columns';
+import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
 import { figureFlagOf, flagNameOf } from '../long-table/figures';
 import { periodEnds } from '../long-table/run-maker';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { storedTexts } from './recall';
-import { RISES, Tally } from './tally';
+import { Tally } from './tally';
+import { type Evidence, inferVerdict, type TableFacts, type Verdict } from './verdict';
 import { FIGURE, wordsOf } from './vocabulary';
 
-const PERIOD_DAYS = { day: 1, week: 7, month: 28, year: 365 };
 const LABELS: Record<FigureFlag, string> = {
   count: "each period's own events",
   daily: "each day's own events",
@@ -21,25 +21,12 @@ const LABELS: Record<FigureFlag, string> = {
 };
 
 /** A column's quantities that differ only by age and sex, and so mean the same. */
-interface Group {
+interface Group extends Evidence {
   readonly quantities: readonly Quantity[];
-  readonly name: string;
-  readonly words: string;
-  readonly tally: Tally;
 }
 
-interface Verdict {
-  readonly flag: FigureFlag;
-  readonly reason: string;
-  /** The other meaning that it may have, and whether that is as likely. */
-  readonly rival?: { readonly flag: FigureFlag; readonly isEven: boolean };
-}
-
-export interface MeaningContext {
+export interface MeaningContext extends TableFacts {
   readonly stored: readonly Metric[];
-  readonly isRolling: boolean;
-  /** The names of the columns whose figures have a sign for percent. */
-  readonly percentages: ReadonlySet<string>;
 }
 
 const withoutTraits = (labels: Slice['labels']): Slice['labels'] =>
@@ -77,11 +64,6 @@ function subjectOf(words: string): number {
   return FIGURE.events.test(words) ? 1 : 2;
 }
 
-/** Such figures may be estimates or means, and so fractions do not make them rates. */
-function namesPeople(words: string): boolean {
-  return FIGURE.events.test(words) || FIGURE.level.test(words);
-}
-
 function flagOf(metric: Metric): FigureFlag {
   return metric.kind === 'cumulative' ? 'cumulative' : measureOf(metric);
 }
@@ -105,7 +87,7 @@ export class Meanings {
   settle(): Quantity[] {
     const { draft } = this;
     const groups = this.inOrder(this.groups.filter((group) => this.canBeKept(group)));
-    for (const flag of ['count', 'daily', 'cumulative', 'level', 'rate'] as const) draft.set(flag);
+    for (const flag of FIGURE_FLAGS) draft.set(flag);
     for (const [name, own] of groupBy(groups, (group) => group.name)) {
       const { flag: usual, reason } = this.verdicts.get(own[0]!)!;
       draft.add(usual, name);
@@ -113,9 +95,7 @@ export class Meanings {
         draft.describe(draft.column(name), usual, reason);
       for (const group of own) {
         for (const quantity of group.quantities) {
-          const exact = (['count', 'daily', 'cumulative', 'level', 'rate'] as const).find((flag) =>
-            draft.given[flag].includes(flagNameOf(quantity)),
-          );
+          const exact = FIGURE_FLAGS.find((flag) => draft.given[flag].includes(flagNameOf(quantity)));
           const flag = exact ?? this.verdicts.get(group)!.flag;
           if (flag !== usual) draft.add(flag, flagNameOf(quantity));
         }
@@ -138,7 +118,7 @@ export class Meanings {
         publicNameOf(metric) === group.name.replaceAll('*', '').trim() &&
         stratumName({ metric: '', labels: withoutTraits(metric.stratum?.labels ?? {}) }) === labels,
     );
-    if (held === undefined) return this.infer(group);
+    if (held === undefined) return inferVerdict(draft, group, context);
     if (!draft.recalled?.chosen?.includes(group.name)) this.refuseChange(group, held);
     const flag = storedTexts(draft.recalled, 'daily').includes(group.name) ? 'daily' : flagOf(held);
     return { flag, reason: 'as the dataset holds it' };
@@ -160,60 +140,6 @@ export class Meanings {
     if (now === undefined) return;
     const change = `${quote(group.name)} is a ${meaningOf(held)} in the dataset, but in this file its figures ${now}`;
     throw new FileError(`${change}; if it has a new meaning, use another dataset, and if not, name it with --${flag}`);
-  }
-
-  private infer({ name, words, tally }: Group): Verdict {
-    const { context, draft } = this;
-    const isWhole = tally.fractions === 0;
-    const isCounted = FIGURE.count.test(words);
-    const window = FIGURE.window.exec(words)?.slice(1).find(Boolean);
-    if (FIGURE.rate.test(words) || context.percentages.has(name))
-      return { flag: 'rate', reason: 'its name speaks of a rate' };
-    if (FIGURE.incidence.test(words)) {
-      if (!isWhole || window) return { flag: 'rate', reason: 'an incidence per head' };
-      if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
-    }
-    const isFresh = FIGURE.fresh.test(words);
-    if (!isWhole && !namesPeople(wordsOf(name))) return { flag: 'rate', reason: 'it holds fractions' };
-    if (tally.startsAgain && (FIGURE.cumulative.test(words) || (tally.seldomFalls && !isFresh))) {
-      draft.warn(
-        `${quote(name)} is a total that starts again from time to time, so it was read as a level and is never added over time`,
-      );
-      return { flag: 'level', reason: 'a total that starts again' };
-    }
-    if (FIGURE.cumulative.test(words)) return { flag: 'cumulative', reason: 'its name says that it is cumulative' };
-    const isRolling = context.isRolling || Number(window) > PERIOD_DAYS[draft.options.period ?? 'day'];
-    const isWeekOnDays =
-      draft.options.period === 'day' &&
-      /\bweekly\b/.test(words) &&
-      tally.longest > 7 &&
-      this.cells.stamps.every(({ first, last }) => first === last);
-    if (isRolling || isWeekOnDays || FIGURE.average.test(words))
-      return { flag: 'level', reason: 'a rolling sum or mean' };
-    if (isFresh && !/\b(current(?! week)|active)/.test(words))
-      return { flag: 'count', reason: 'its name says that the events are new' };
-    // Rows that have their own start and end say themselves what they add up.
-    const isSpread = this.cells.stamps.some(({ first, last }) => first < last);
-    const accumulates = tally.accumulates && !isSpread;
-    const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words);
-    if (accumulates && tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {
-      const rival = FIGURE.total.test(words) ? undefined : { flag: 'count' as const, isEven: false };
-      return { flag: 'cumulative', reason: 'its figures hardly ever fall', ...(rival && { rival }) };
-    }
-    if (isLevel) return { flag: 'level', reason: 'its name speaks of a stock' };
-    if (accumulates && FIGURE.total.test(words)) return { flag: 'cumulative', reason: 'a total that does not fall' };
-    // Tables with a column for each date hold running totals as often as not.
-    if (accumulates && tally.rises > 1) {
-      return {
-        flag: 'count',
-        reason: 'its figures are too few to show more',
-        rival: { flag: 'cumulative', isEven: tally.rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
-      };
-    }
-    if (tally.longest === 1 && !isSpread && FIGURE.total.test(words)) {
-      return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };
-    }
-    return { flag: 'count', reason: isCounted ? 'its name speaks of events' : 'it holds whole numbers' };
   }
 
   private canBeKept(group: Group): boolean {
@@ -271,11 +197,11 @@ export class Meanings {
   }
 
   private doubtPeriod(groups: readonly Group[]): void {
-    const { draft, cells } = this;
+    const { draft, context } = this;
     const isInferred = draft.given.period === undefined && !draft.recalled && !draft.isLiteral && !draft.isPrivate;
     const weekly = groups.filter(({ tally }) => tally.isWeekly);
     if (!isInferred || draft.options.period !== 'day' || weekly.length === 0) return;
-    if (cells.stamps.some(({ first, last }) => first < last)) return;
+    if (context.isSpread) return;
     const cause = `the figures of ${quote(flagNameOf(weekly[0]!.quantities[0]!))} are a week apart`;
     if (weekly.length < groups.length) {
       return draft.warn(
@@ -294,7 +220,7 @@ export class Meanings {
     if (draft.options.missing !== undefined) return;
     const counts = groups.filter((group) => this.verdicts.get(group)!.flag === 'count');
     const period = draft.options.period ?? 'day';
-    const hasPeriods = period !== 'year' && cells.stamps.every(({ first, last }) => first === last);
+    const hasPeriods = period !== 'year' && !this.context.isSpread;
     const periods = hasPeriods ? periodEnds(cells.stamps, period).length : 0;
     const possible = periods * cells.places.size * counts.flatMap(({ quantities }) => quantities).length;
     const present = counts.reduce((sum, { tally }) => sum + tally.figures, 0);

@@ -98,7 +98,8 @@ async function readingPass(table: Table, draft: Draft, plan: Plan): Promise<RowR
       }
       const percentages = new Set(plan.figures.filter(({ isPercent }) => isPercent).map(({ name }) => name));
       const stored = state.outline?.metrics ?? [];
-      const meanings = new Meanings(draft, reader.cells, { stored, isRolling: plan.isRolling, percentages });
+      const { isSpread } = reader.cells;
+      const meanings = new Meanings(draft, reader.cells, { stored, isSpread, isRolling: plan.isRolling, percentages });
       const quantities = meanings.settle();
       askIfGrouped(draft, plan, meanings.fractional(), state.decimalMark.choice);
       if (state.dateOrder.settled) draft.set('date-order', state.dateOrder.choice);

@@ -1,8 +1,8 @@
 // What each row's dates cover: a day, a week of one system or the other, a month, or a span of their own.
-import { type Continent, type Day, FileError, formatDay, weekStart } from '@epistream/model';
-import { parseTimePart, periodSpanned, type TimePart, weekEnd, weekHolding } from '../long-table/calendar';
+import { type Continent, type Day, FileError, weekStart } from '@epistream/model';
+import { parseTimePart, periodSpanned, type TimePart, weekHolding } from '../long-table/calendar';
 import type { RowTime } from '../long-table/row-time';
-import { WEEK_SYSTEMS, type WeekSystem } from '../options';
+import type { WeekSystem } from '../options';
 import { Reread } from '../table/convention';
 import { Dates } from '../table/dates';
 import { commonest, spacingOf } from '../table/spacing';
@@ -12,14 +12,14 @@ import type { Draft } from './draft';
 import { type ColumnProfile, isBlank } from './profile';
 import { RowGroups } from './row-groups';
 import { timeKindOf, type TimeColumns } from './time-columns';
-import { TIME, wordsOf } from './vocabulary';
+import { TIME } from './vocabulary';
+import { chooseWeekSystem, type Numbered } from './week-system';
 
 /** A week column is believed if it agrees with this share of the dates. */
 const AGREEMENT = 0.7;
 const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly', year: 'yearly' } as const;
 
 type Period = keyof typeof ADJECTIVES;
-type Numbered = { readonly year: number | undefined; readonly number: number };
 
 /** A column of time, or the names of a table's columns where it has one for each date. */
 export type TimeTexts = Pick<ColumnProfile, 'words' | 'name' | 'index'> & {
@@ -264,7 +264,7 @@ export class Periods {
         : TIME.end.test(column.words)
           ? 'iso'
           : undefined;
-    if (iso === mmwr && byEdge === undefined) this.chooseSystem([], week);
+    if (iso === mmwr && byEdge === undefined) chooseWeekSystem(draft, [], week, this.context.continent);
     else draft.set('week-system', iso === mmwr ? byEdge! : iso > mmwr ? 'iso' : 'mmwr');
     return true;
   }
@@ -293,34 +293,6 @@ export class Periods {
       this.settle('month');
     }
     if (draft.options.period === 'week' && draft.options['week-system'] === undefined)
-      this.chooseSystem(numbered, columns);
-  }
-
-  private chooseSystem(weeks: readonly Numbered[], columns: readonly TimeTexts[]): void {
-    const { draft, context } = this;
-    const words = wordsOf(columns.map(({ name }) => name).join(' '));
-    const fitting = WEEK_SYSTEMS.filter((system) =>
-      weeks.every(
-        ({ year, number }) => number !== 53 || year === undefined || weekEnd(year, number, system) !== undefined,
-      ),
-    );
-    const { text } = columns.at(-1)!.filled[0]!;
-    if (fitting.length === 1) return draft.set('week-system', fitting[0]!);
-    if (TIME.mmwr.test(words)) return draft.set('week-system', 'mmwr');
-    if (/^\d{4}-?W\d\d$/i.test(text) || TIME.iso.test(words)) return draft.set('week-system', 'iso');
-    const isAmerican =
-      context.continent === undefined ? TIME.epidemiological.test(words) : context.continent === 'America';
-    const [system, other] = isAmerican ? (['mmwr', 'iso'] as const) : (['iso', 'mmwr'] as const);
-    draft.set('week-system', system);
-    const example = weeks.find(({ year, number }) => year !== undefined && number >= 1 && number <= 52);
-    if (context.continent !== undefined || example === undefined) return;
-    const choiceOf = (choice: WeekSystem): { label: string; flags: { 'week-system': string[] } } => ({
-      label: `week ${example.number} of ${example.year} ends on ${formatDay(weekEnd(example.year!, example.number, choice)!)}`,
-      flags: { 'week-system': [choice] },
-    });
-    draft.mention(`nothing says how the weeks are numbered, so they were read as ${system.toUpperCase()} weeks`, [
-      choiceOf(system),
-      choiceOf(other),
-    ]);
+      chooseWeekSystem(draft, numbered, columns, this.context.continent);
   }
 }

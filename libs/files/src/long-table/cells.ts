@@ -66,6 +66,11 @@ export class Cells {
 
   constructor(private readonly allowance: Allowance) {}
 
+  /** Some rows cover several days, and are no week or month. */
+  get isSpread(): boolean {
+    return this.stamps.some(({ first, last }) => first < last);
+  }
+
   stamp({ first, last }: RowTime, version: Day): Stamp {
     return getOrCreate(this.stampsByKey, `${first} ${last} ${version}`, () => {
       this.stamps.push({ first, last, version, ordinal: this.stamps.length });

@@ -21,7 +21,16 @@ import { EXPORTED_BLANK } from '../table/numbers';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
 import { parseTimePart, weekEnd } from './calendar';
-import { BLANK, Cells, NO_VERSION, type Quantity, type Slice, type Stamp, type TablePlace } from './cells';
+import {
+  type Attribute,
+  BLANK,
+  Cells,
+  NO_VERSION,
+  type Quantity,
+  type Slice,
+  type Stamp,
+  type TablePlace,
+} from './cells';
 import { rowKeeper, splitCondition } from './columns';
 import { RowTimes } from './row-time';
 
@@ -109,7 +118,7 @@ export class LongTableReader {
       const value = numbers.read(column, false);
       if (Number.isNaN(value)) continue;
       const day = stamps[0]?.last ?? 0;
-      const held = getOrCreate(places[0]!.attributes, name, () => new Map());
+      const held = getOrCreate(places[0]!.attributes, name, () => new Map<Slice, Attribute>());
       const earlier = held.get(slice);
       if (earlier === undefined || day >= earlier.day) {
         held.set(slice, { day, value });

@@ -48,7 +48,7 @@ export class RunMaker {
     const all = [...metrics.values()];
     this.period = periodOf(all[0] ?? {});
     this.hasZeros = all.some(({ missing }) => missing);
-    this.isSpread = cells.stamps.some(({ first, last }) => first < last);
+    this.isSpread = cells.isSpread;
     if (this.isSpread && this.hasZeros) {
       throw new InputError('--missing zero needs rows of one period each, and these have their own start and end');
     }

@@ -1,0 +1,85 @@
+// The rules by which a column's name and the movement of its figures give it a meaning.
+import type { FigureFlag } from '../long-table/columns';
+import { quote } from '../wording';
+import type { Draft } from './draft';
+import { RISES, type Tally } from './tally';
+import { FIGURE, wordsOf } from './vocabulary';
+
+const PERIOD_DAYS = { day: 1, week: 7, month: 28, year: 365 };
+
+export interface Evidence {
+  /** The column's name. */
+  readonly name: string;
+  /** Those of the name and, where that says nothing, of the stratum's labels. */
+  readonly words: string;
+  readonly tally: Tally;
+}
+
+export interface TableFacts {
+  readonly isRolling: boolean;
+  /** Some rows cover several days, and are no week or month. */
+  readonly isSpread: boolean;
+  /** The names of the columns whose figures have a sign for percent. */
+  readonly percentages: ReadonlySet<string>;
+}
+
+export interface Verdict {
+  readonly flag: FigureFlag;
+  readonly reason: string;
+  /** The other meaning that it may have, and whether that is as likely. */
+  readonly rival?: { readonly flag: FigureFlag; readonly isEven: boolean };
+}
+
+/** Such figures may be estimates or means, and so fractions do not make them rates. */
+function namesPeople(words: string): boolean {
+  return FIGURE.events.test(words) || FIGURE.level.test(words);
+}
+
+export function inferVerdict(draft: Draft, { name, words, tally }: Evidence, context: TableFacts): Verdict {
+  const { isSpread } = context;
+  const isWhole = tally.fractions === 0;
+  const isCounted = FIGURE.count.test(words);
+  const window = FIGURE.window.exec(words)?.slice(1).find(Boolean);
+  if (FIGURE.rate.test(words) || context.percentages.has(name))
+    return { flag: 'rate', reason: 'its name speaks of a rate' };
+  if (FIGURE.incidence.test(words)) {
+    if (!isWhole || window) return { flag: 'rate', reason: 'an incidence per head' };
+    if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
+  }
+  const isFresh = FIGURE.fresh.test(words);
+  if (!isWhole && !namesPeople(wordsOf(name))) return { flag: 'rate', reason: 'it holds fractions' };
+  if (tally.startsAgain && (FIGURE.cumulative.test(words) || (tally.seldomFalls && !isFresh))) {
+    draft.warn(
+      `${quote(name)} is a total that starts again from time to time, so it was read as a level and is never added over time`,
+    );
+    return { flag: 'level', reason: 'a total that starts again' };
+  }
+  if (FIGURE.cumulative.test(words)) return { flag: 'cumulative', reason: 'its name says that it is cumulative' };
+  const isRolling = context.isRolling || Number(window) > PERIOD_DAYS[draft.options.period ?? 'day'];
+  const isWeekOnDays = draft.options.period === 'day' && /\bweekly\b/.test(words) && tally.longest > 7 && !isSpread;
+  if (isRolling || isWeekOnDays || FIGURE.average.test(words))
+    return { flag: 'level', reason: 'a rolling sum or mean' };
+  if (isFresh && !/\b(current(?! week)|active)/.test(words))
+    return { flag: 'count', reason: 'its name says that the events are new' };
+  // Rows that have their own start and end say themselves what they add up.
+  const accumulates = tally.accumulates && !isSpread;
+  const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words);
+  if (accumulates && tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {
+    const rival = FIGURE.total.test(words) ? undefined : { flag: 'count' as const, isEven: false };
+    return { flag: 'cumulative', reason: 'its figures hardly ever fall', ...(rival && { rival }) };
+  }
+  if (isLevel) return { flag: 'level', reason: 'its name speaks of a stock' };
+  if (accumulates && FIGURE.total.test(words)) return { flag: 'cumulative', reason: 'a total that does not fall' };
+  // Tables with a column for each date hold running totals as often as not.
+  if (accumulates && tally.rises > 1) {
+    return {
+      flag: 'count',
+      reason: 'its figures are too few to show more',
+      rival: { flag: 'cumulative', isEven: tally.rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
+    };
+  }
+  if (tally.longest === 1 && !isSpread && FIGURE.total.test(words)) {
+    return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };
+  }
+  return { flag: 'count', reason: isCounted ? 'its name speaks of events' : 'it holds whole numbers' };
+}
