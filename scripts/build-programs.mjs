@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { root } from './stamps.mjs';
 
 /** The one-shot commands need these, and finding and compiling them would cost more than running them. */
-const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'jstat', 'lru-cache', 'ml-matrix', 'simple-statistics'];
+const BUNDLED_PACKAGES = ['commander', 'fastest-levenshtein', 'jstat', 'ml-matrix', 'simple-statistics'];
 /** ES modules with a default export, which `require` would hand over wrapped. */
 const DEFAULT_EXPORTERS = ['p-limit', 'yocto-queue'];
 
@@ -35,6 +35,9 @@ async function bundle(entry, outfile, { opening = '', closing = '' } = {}) {
     format: 'cjs',
     platform: 'node',
     target: 'node20.19',
+    // Every start reads the whole file. Names and short lines stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 200,
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMetaUrl' },
     banner: {

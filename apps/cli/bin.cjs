@@ -14,7 +14,7 @@ const script = new Script(readFileSync(filename, 'latin1'), {
 });
 
 /** These are imported at once, but most commands use them late or never. Loading them adds a quarter to `--help`. */
-const SLOW_TO_LOAD = /^node:(child_process|crypto|fs\/promises|module|os|v8|zlib)$/;
+const SLOW_TO_LOAD = /^(lru-cache|node:(child_process|crypto|fs\/promises|module|os|v8|zlib))$/;
 
 function requireLazily(name) {
   if (!SLOW_TO_LOAD.test(name)) return require(name);

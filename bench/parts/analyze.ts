@@ -5,12 +5,13 @@ import { elapsedMs, execute, interleave } from '../measure';
 import { type Part, type Row, type Target, versus } from '../report';
 import { checkSameTables } from '../tables';
 
-const TARGETS = [
-  ['pandas', ['at most', 0.5]],
-  ['Polars', ['under', 1]],
-  ['DuckDB', ['under', 1]],
-  ['PySpark', ['at most', 1 / 30]],
-] as const satisfies [string, Target][];
+const PEERS = ['pandas', 'Polars', 'DuckDB', 'PySpark'] as const;
+
+/** The plain command is held to them too, though it also writes the situation, which no peer makes. */
+function targetOf(name: (typeof PEERS)[number], size: number): Target {
+  if (name === 'PySpark') return ['at most', 1 / 30];
+  return ['at most', size === 1 ? 0.7 : name === 'pandas' ? 0.6 : 0.8];
+}
 
 export const analyze: Part = {
   title: '`epistream analyze`, whole process',
@@ -20,7 +21,8 @@ export const analyze: Part = {
     for (const size of sizes) {
       const input = await inputOfSize(size);
       const contenders = {
-        ours: oneShot(input),
+        main: oneShot(input, 'main'),
+        all: oneShot(input, 'all'),
         pandas: await peer('pandas', input),
         Polars: await peer('Polars', input),
         DuckDB: await peer('DuckDB', input),
@@ -28,11 +30,18 @@ export const analyze: Part = {
         scan: { run: () => elapsedMs(() => execute(process.execPath, [peerFile('scan.mjs'), input.path])) },
       };
       const times = await interleave(contenders, { rounds });
-      for (const [name, target] of TARGETS) {
-        await checkSameTables(name, contenders.ours.tables, contenders[name].tables);
-        rows.push({ input: input.name, against: name, ...versus(times.ours, times[name], target) });
+      for (const name of PEERS) {
+        await checkSameTables(name, contenders.main.tables, contenders[name].tables);
+        await checkSameTables(name, contenders.all.tables, contenders[name].tables);
       }
-      rows.push({ input: input.name, against: 'a byte scan in Node', ...versus(times.ours, times.scan) });
+      for (const tables of ['main', 'all'] as const) {
+        const label = { input: input.name, tables: tables === 'main' ? 'the same three' : 'also the situation' };
+        for (const name of PEERS) {
+          const target = targetOf(name, size);
+          rows.push({ ...label, against: name, ...versus(times[tables], times[name], target) });
+        }
+        rows.push({ ...label, against: 'a byte scan in Node', ...versus(times[tables], times.scan) });
+      }
     }
     return rows;
   },

@@ -7,7 +7,7 @@ import {
   type LocationFacts,
   locationIdFault,
 } from '@epistream/model';
-import { lookUpContinent } from './continent';
+import { lookUpContinent, type Whereabouts } from './continent';
 import { territoryCode } from './gazetteer';
 
 /** Publishers write 0,0 for a place that has no position. */
@@ -21,8 +21,7 @@ function isTelling({ code, country }: LocationFacts): boolean {
   return /\d/.test(code) || (territoryCode(code) ?? code) !== territoryCode(country);
 }
 
-function continentOf(facts: LocationFacts, known: Location | undefined): Continent | null {
-  if (facts.continent !== undefined) return facts.continent;
+function continentOf(facts: Whereabouts, known: Location | undefined): Continent | null {
   if (!known || known.country !== facts.country || !!known.unlisted !== !!facts.unlisted) return lookUpContinent(facts);
   const { latitude, longitude } = known.coordinates ?? {};
   const moved = facts.coordinates?.latitude !== latitude || facts.coordinates?.longitude !== longitude;
@@ -46,19 +45,23 @@ function aliasesOf(facts: LocationFacts, known: Location | undefined): string[] 
  * The same facts over their own result change nothing.
  */
 export function describeLocation(facts: LocationFacts, known?: Location): Location {
+  const { id, country } = facts;
   const coordinates = positionOf(facts) ?? known?.coordinates ?? undefined;
   const unlisted = facts.unlisted ?? known?.unlisted;
   const province = facts.province ?? (known?.country === facts.country ? known.province : undefined);
   const code = isTelling(facts) ? facts.code : known?.code;
   const aliases = aliasesOf(facts, known);
   return {
-    id: facts.id,
-    country: facts.country,
+    id,
+    country,
     ...(province !== undefined && { province }),
     ...(code !== undefined && { code }),
     ...(aliases.length > 0 && { aliases }),
     ...(unlisted && { unlisted }),
-    continent: continentOf({ ...facts, coordinates, unlisted }, known),
+    continent:
+      facts.continent === undefined
+        ? continentOf({ id, country, code: facts.code, coordinates, unlisted }, known)
+        : facts.continent,
     coordinates: coordinates ?? null,
     aggregate: facts.aggregate ?? known?.aggregate ?? false,
     attributes: { ...known?.attributes, ...facts.attributes },

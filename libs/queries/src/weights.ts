@@ -133,5 +133,5 @@ export async function weighAreas(
     );
   }
   const values = stat === 'mean' ? PLAIN_MEAN : SUM;
-  return areas.map((area) => ({ ...area, values, totals: combinesRates ? values : SUM }));
+  return areas.map(({ name, locations }) => ({ name, locations, values, totals: combinesRates ? values : SUM }));
 }

@@ -38,7 +38,7 @@ function withoutSilences(series: PeriodSeries): { usual: PeriodSeries; batches: 
 function autoBound(series: PeriodSeries, index: number): Omit<Assessment, 'alarm'> | undefined {
   const seasonal = series.step === 7 ? farringtonBound(series, index) : undefined;
   const bound = seasonal ?? guardedEarsBound(series.values, index);
-  return bound && { ...bound, method: seasonal ? 'farrington' : 'ears' };
+  return bound && { method: seasonal ? 'farrington' : 'ears', ...bound };
 }
 
 /**
@@ -57,13 +57,13 @@ function assessEach(series: PeriodSeries, indices: readonly number[], method: Al
   function guardedBound(index: number): Omit<Assessment, 'alarm'> | undefined {
     if (!punctual) {
       const bound = farringtonBound(series, index);
-      return bound && { ...bound, method: 'farrington' };
+      return bound && { method: 'farrington', ...bound };
     }
     const start = punctual.batches.get(index) ?? index;
     const covered = index + 1 - start;
     const bound = autoBound(punctual.usual, start);
     if (!bound) return autoBound(series, index);
-    return { ...bound, expected: covered * bound.expected, threshold: covered * bound.threshold };
+    return { method: bound.method, expected: covered * bound.expected, threshold: covered * bound.threshold };
   }
 
   return indices.map((index): Assessment | undefined => {
@@ -71,14 +71,14 @@ function assessEach(series: PeriodSeries, indices: readonly number[], method: Al
     if (Number.isNaN(value)) return undefined;
     if (method === 'ears') {
       const bound = earsBound(values, index);
-      return bound && { ...bound, alarm: value > bound.threshold, method };
+      return bound && { alarm: value > bound.threshold, method, ...bound };
     }
     const bound = guardedBound(index);
     if (!bound) return undefined;
     const earlier = values.subarray(Math.max(0, index + 1 - MIN_CASES_DAYS / step), index);
     const lacking = MIN_CASES - earlier.reduce((sum, count) => sum + (count > 0 ? count : 0), 0);
     const threshold = value < lacking ? Math.max(bound.threshold, lacking - 1, value) : bound.threshold;
-    return { ...bound, threshold, alarm: value > threshold };
+    return { alarm: value > threshold, method: bound.method, expected: bound.expected, threshold };
   });
 }
 

@@ -15,12 +15,14 @@ export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {
   readonly reservation?: Reservation | undefined;
 }
 
-const NO_GROWTH = { growth: NaN, lower: NaN, upper: NaN };
+function withoutGrowth(direction: Direction, reservation?: Reservation): Trend {
+  return { growth: NaN, lower: NaN, upper: NaN, direction, reservation };
+}
 
 /** The trend of an area that has no sound figure for the week. */
 export function trendWithout(isReporting: boolean): Trend {
-  if (!isReporting) return { ...NO_GROWTH, direction: 'not reporting' };
-  return { ...NO_GROWTH, direction: 'uncertain', reservation: 'unsound week' };
+  if (!isReporting) return withoutGrowth('not reporting');
+  return withoutGrowth('uncertain', 'unsound week');
 }
 
 /** The standard errors in the width of a 95% interval. */
@@ -55,14 +57,14 @@ export function trendOf({ reported, weeks, unit, isReporting }: SoundWeeks, nowc
   }
   const latest = values.subarray(-QUIET_WEEKS);
   if (latest.length >= GROWTH_WINDOW.fewest && latest.every((value) => value === 0)) {
-    return { ...NO_GROWTH, direction: 'steady' };
+    return withoutGrowth('steady');
   }
   const found = growthOf(counts, !isCorrected);
-  if (!found) return { ...NO_GROWTH, direction: 'uncertain', reservation: 'too little' };
+  if (!found) return withoutGrowth('uncertain', 'too little');
   const { growth, lower, upper, direction, restsOnNewestWeek } = found;
   // No count can show whether a week with nothing was an end or a silence.
   if (direction === 'falling' && values.at(-1) === 0) {
-    return { ...NO_GROWTH, direction: 'uncertain', reservation: 'too little' };
+    return withoutGrowth('uncertain', 'too little');
   }
   return { growth, lower, upper, direction, reservation: restsOnNewestWeek ? 'one week' : undefined };
 }

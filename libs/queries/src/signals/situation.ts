@@ -154,7 +154,7 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
   const situations = present.map((situation): AreaSituation => {
     const { area, panel, trend } = situation;
     const isMostlyMissing = trend.direction === 'not reporting' || (panel && !panel.area);
-    return { ...situation, next: isMostlyMissing ? NaN : medians.get(area)! };
+    return { next: isMostlyMissing ? NaN : medians.get(area)!, ...situation };
   });
   situations.sort(byUrgency);
   giveNotes(view, source, basis.lack, situations);

@@ -14,18 +14,19 @@ function areSame(a: Parts, b: Parts): boolean {
  * The bytes are still read every time, so nothing remembered can be out of date. Callers must not alter what they get.
  */
 export class LastDecoded<Decoded> {
-  private readonly entries: LRUCache<string, { readonly parts: Parts; readonly decoded: Decoded }>;
+  private entries: LRUCache<string, { readonly parts: Parts; readonly decoded: Decoded }> | undefined;
 
   /** Beyond `maxBytes` of stored bytes, the keys that were used least recently are forgotten. */
-  constructor(maxBytes: number) {
-    this.entries = new LRUCache({
-      maxSize: maxBytes,
-      sizeCalculation: ({ parts }, key) => key.length + sumOf(parts, (part) => part?.length ?? 0),
-    });
-  }
+  constructor(private readonly maxBytes: number) {}
 
   /** `decode` must depend on nothing but the key and the parts. */
   get(key: string, parts: Parts, decode: () => Decoded): Decoded {
+    // A command that stores nothing then never loads the cache.
+    if (parts.every((part) => !part)) return decode();
+    this.entries ??= new LRUCache({
+      maxSize: this.maxBytes,
+      sizeCalculation: (entry, name) => name.length + sumOf(entry.parts, (part) => part?.length ?? 0),
+    });
     const last = this.entries.get(key);
     if (last && areSame(last.parts, parts)) return last.decoded;
     const decoded = decode();
