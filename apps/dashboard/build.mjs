@@ -1,4 +1,6 @@
+import { createHash } from 'node:crypto';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -6,12 +8,25 @@ import { COUNTRY_CENTRE_INPUTS, countryCentres } from './country-centres.mjs';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
+/** Too large for the bundles: the dashboard fetches one when a map needs it, and a report embeds those it uses. */
+const US_ATLASES = {
+  'us-states': 'us-atlas/states-albers-10m.json',
+  'us-counties': 'us-atlas/counties-albers-10m.json',
+};
+
+async function readAtlas([name, file]) {
+  const contents = await readFile(createRequire(import.meta.url).resolve(file));
+  const hash = createHash('sha256').update(contents).digest('hex').slice(0, 8);
+  return { name, contents, path: `assets/${name}-${hash}.json` };
+}
+
 /**
  * Writes the web app to `dist/dashboard`, and the script and styles that a report embeds to `dist/report`.
  * Returns the paths of the bundled files, from the repository's root.
  */
 export async function buildDashboard(dist) {
   const [app, report] = [resolve(dist, 'dashboard'), resolve(dist, 'report')];
+  const atlases = await Promise.all(Object.entries(US_ATLASES).map(readAtlas));
   const shared = {
     absWorkingDir: here('../..'),
     tsconfig: here('tsconfig.json'),
@@ -22,7 +37,11 @@ export async function buildDashboard(dist) {
     format: 'iife',
     target: ['chrome123', 'firefox120', 'safari17.5'],
     legalComments: 'none',
-    define: { 'process.env.NODE_ENV': '"production"', COUNTRY_CENTRES: JSON.stringify(countryCentres()) },
+    define: {
+      'process.env.NODE_ENV': '"production"',
+      COUNTRY_CENTRES: JSON.stringify(countryCentres()),
+      US_ATLASES: JSON.stringify(Object.fromEntries(atlases.map(({ name, path }) => [name, path]))),
+    },
   };
   const results = await Promise.all([
     build({ ...shared, entryPoints: [here('src/main.tsx')], outdir: join(app, 'assets'), entryNames: 'app-[hash]' }),
@@ -34,11 +53,15 @@ export async function buildDashboard(dist) {
   await Promise.all(
     results.flatMap(({ outputFiles }) => outputFiles.map((file) => writeFile(file.path, file.contents))),
   );
+  for (const { name, path, contents } of atlases) {
+    await Promise.all([writeFile(join(app, path), contents), writeFile(join(report, `${name}.json`), contents)]);
+  }
 
   const asset = (ending) => `assets/${basename(results[0].outputFiles.find(({ path }) => path.endsWith(ending)).path)}`;
   const page = await readFile(here('src/index.html'), 'utf8');
   await writeFile(join(app, 'index.html'), page.replace('app.css', asset('.css')).replace('app.js', asset('.js')));
 
   const bundled = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
-  return [...new Set([...bundled.filter((path) => !path.startsWith('<define:')), ...COUNTRY_CENTRE_INPUTS])];
+  const copied = Object.values(US_ATLASES).map((file) => `node_modules/${file}`);
+  return [...new Set([...copied, ...bundled.filter((path) => !path.startsWith('<define:')), ...COUNTRY_CENTRE_INPUTS])];
 }

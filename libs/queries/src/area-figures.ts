@@ -26,10 +26,13 @@ import type { Series } from './series';
 import type { View } from './view';
 import { weighAreas, type WeightedArea, type WeightOptions } from './weights';
 
+/** The period of a figure. `all` makes one period of all the days that count. */
+export type Every = PeriodLength | 'all';
+
 export interface FigureOptions extends WeightOptions {
   readonly by: AreaLevel;
   /** By default the metric's own period. */
-  readonly every?: PeriodLength | undefined;
+  readonly every?: Every | undefined;
   /** The first day of weeks that are formed from days. A weekly metric keeps its own weeks. */
   readonly weeks?: FirstWeekday;
   readonly scale?: number;
@@ -67,7 +70,7 @@ export interface AreaFigures {
 }
 
 export interface FigureTable {
-  readonly every: PeriodLength;
+  readonly every: Every;
   /** Consecutive, from the metric's first value to its last, whatever the window. */
   readonly periods: readonly TablePeriod[];
   /** In name order. */
@@ -82,7 +85,13 @@ function ownWeekEnd({ weekEnds, lastDay }: MetricExtent): Day {
 }
 
 /** The window cuts a period short, unless that would turn a reported figure into a part of one. */
-function tablePeriods(metric: MetricExtent, every: PeriodLength, window: Span, options: FigureOptions): TablePeriod[] {
+function tablePeriods(metric: MetricExtent, every: Every, window: Span, options: FigureOptions): TablePeriod[] {
+  if (every === 'all') {
+    const own = tablePeriods(metric, periodOf(metric), window, options).filter(({ isInWindow }) => isInWindow);
+    const [start, end] = [own[0]?.start, own.at(-1)?.end];
+    if (start === undefined || end === undefined) return [];
+    return [{ start, end, date: end - 1, length: end - start, isInWindow: true }];
+  }
   const { weeks = 'monday', cutsReports = false } = options;
   const weekEnd = periodOf(metric) === 'week' ? ownWeekEnd(metric) : weekStart(0, weeks) - 1;
   return periodsOver(valueSpanOf(metric), every, weekEnd).map(({ start, end }) => {

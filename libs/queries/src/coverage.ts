@@ -162,10 +162,12 @@ class PartialTally {
     const [latest] = this.partial.sort((a, b) => b.index - a.index || b.days - a.days);
     if (!latest) return;
     const { every, periods } = this.table;
+    const names = this.partial.map(({ name }) => name);
+    if (every === 'all')
+      return view.note(`some days have no figure, as the column days shows, in ${listSome(names, 3)}`);
     const { date, length } = periods[latest.index]!;
     const alike = this.partial.filter(({ index, days }) => index === latest.index && days === latest.days);
     if (alike.length === this.areas) return view.note(partialPeriodNote(every, date, latest.days, length));
-    const names = this.partial.map(({ name }) => name);
     view.note(`the last ${every} is partial, as the column days shows, in ${listSome(names, 3)}`);
   }
 }

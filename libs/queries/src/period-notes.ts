@@ -2,12 +2,13 @@
 import { addsOverTime, type Day, formatDay, periodOf, publicNameOf, weekStart } from '@epistream/model';
 import { periodAround, type PeriodLength } from '@epistream/statistics';
 import type { MetricExtent } from '@epistream/store';
+import type { Every } from './area-figures';
 import type { View } from './view';
 
 /** Says so when figures for periods of that length are not reported ones, but shares of longer or straddling reports. */
-export function noteSpreading(view: View, metric: MetricExtent, every: PeriodLength): void {
+export function noteSpreading(view: View, metric: MetricExtent, every: Every): void {
   const period = periodOf(metric);
-  if (period === 'day' || period === every || (period === 'month' && every === 'year')) return;
+  if (period === 'day' || period === every || every === 'all' || (period === 'month' && every === 'year')) return;
   const name = JSON.stringify(publicNameOf(metric));
   if (addsOverTime(metric)) {
     view.note(`${name} is reported by the ${period}; each ${period}'s figure is spread evenly over its days`);

@@ -8,7 +8,9 @@ import {
   type RawOptions,
   type SystemStatus,
 } from '@epistream/model';
+import type { UsTopology } from '../charts/atlases';
 import { datasetPath, queryPath, type RunQuery, searchOf } from '../figures/ask';
+import type { UsAtlas } from '../figures/drawing';
 
 const UNREACHABLE = 'the server cannot be reached';
 
@@ -44,6 +46,10 @@ function authorisation(token: Token): Record<string, string> {
   if (token === '') throw new InputError('this server needs its token. Enter it under “Load data”, and try again.');
   if (/[^\x21-\x7e]/.test(token)) throw new InputError('the token is wrong');
   return { authorization: `Bearer ${token}` };
+}
+
+export function readAtlas(name: UsAtlas): Promise<UsTopology> {
+  return request(US_ATLASES[name]).then((response) => response.json() as Promise<UsTopology>);
 }
 
 export function readStatus(): Promise<SystemStatus> {

@@ -85,7 +85,7 @@ export function SharedControls({ view, dataset, strata, ingestions }: Props): JS
         <Stratum key={menu.column} menu={menu} />
       ))}
       {ends
-        .filter(([param]) => param === 'to' || !view.ignoresFrom)
+        .filter(([param]) => param === 'to' || !view.ignoresFrom?.(params))
         .map(([param, end]) => (
           <Entry
             {...bounds}

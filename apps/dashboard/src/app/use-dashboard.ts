@@ -7,6 +7,7 @@ import { type ComposedPage, composePage, type View } from '../figures/page';
 import { viewsFor } from '../views';
 import { queriesOf, readDataset, readDatasets, readIngestions } from './api';
 import { lastHeard, type Live } from './live';
+import { loadAtlases } from './load-atlases';
 import { type Loaded, useLoad } from './use-load';
 
 export interface Dashboard {
@@ -64,9 +65,11 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
 
   const asked = new URLSearchParams(params);
   for (const face of FACE_PARAMS) asked.delete(face);
-  const page = useOwned(view && `${dataset!.id}/${view.id}`, asked.toString(), run, async () =>
-    composePage(view!, { dataset: await readShown(), latest: dataset! }, params, run),
-  );
+  const page = useOwned(view && `${dataset!.id}/${view.id}`, asked.toString(), run, async () => {
+    const composed = await composePage(view!, { dataset: await readShown(), latest: dataset! }, params, run);
+    await loadAtlases(composed);
+    return composed;
+  });
   const { value: directory } = useOwned(
     views.length > 0 ? dataset!.id : undefined,
     asOf ?? '',

@@ -108,9 +108,10 @@ export function tooltip(theme: Theme, more: TooltipComponentOption): TooltipComp
 
 /** For a chart whose one series has a mark for each item. */
 export function itemPlot(items: readonly Item[], theme: Theme, height: number, option: EChartsOption): Plot {
-  const formatter = (params: unknown): HTMLElement => {
-    const { name, details } = items[(params as { dataIndex: number }).dataIndex]!;
-    return tip(name, details);
+  const formatter = (params: unknown): HTMLElement | string => {
+    // A map also has the regions that no item is for.
+    const item = items[(params as { dataIndex: number }).dataIndex];
+    return item ? tip(item.name, item.details) : '';
   };
   return {
     height,

@@ -1,5 +1,5 @@
 // The parts of ECharts that are bundled.
-import { HeatmapChart, BarChart, LineChart, ScatterChart } from 'echarts/charts';
+import { HeatmapChart, BarChart, LineChart, MapChart, ScatterChart } from 'echarts/charts';
 import {
   GeoComponent,
   GraphicComponent,
@@ -10,7 +10,7 @@ import {
 import { use } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
 
-use([BarChart, HeatmapChart, LineChart, ScatterChart]);
+use([BarChart, HeatmapChart, LineChart, MapChart, ScatterChart]);
 use([GeoComponent, GraphicComponent, GridComponent, TooltipComponent, VisualMapPiecewiseComponent, SVGRenderer]);
 
 export { type EChartsType, init, registerMap } from 'echarts/core';

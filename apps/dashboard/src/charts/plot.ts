@@ -6,8 +6,10 @@ import type { Canvas, Plot } from './common';
 import type { EChartsType } from './echarts';
 import { heatChart } from './heat-chart';
 import { mapChart, positionOf } from './map-chart';
+import { multiplesChart } from './multiples-chart';
 import { rankingChart } from './ranking-chart';
 import { scatterChart } from './scatter-chart';
+import { shadedChart, unshaped } from './shaded-chart';
 import { FONT, repeatsColour } from './theme';
 import { hasEndLabels, timeChart } from './time-chart';
 
@@ -30,6 +32,10 @@ function plotOf(drawing: Drawing, canvas: Canvas): Plot {
       return heatChart(drawing, canvas);
     case 'map':
       return mapChart(drawing, canvas);
+    case 'shaded':
+      return shadedChart(drawing, canvas);
+    case 'multiples':
+      return multiplesChart(drawing, canvas);
     case 'scatter':
       return scatterChart(drawing, canvas);
   }
@@ -63,6 +69,7 @@ export function legendOf({ legend, drawing }: Figure, width: number): readonly L
     }),
     ...bands.map(({ name, colour, opacity }): LegendEntry => ({ name, colour, shape: 'box', opacity: opacity * 1.3 })),
     ...marks,
+    ...(drawing.provisional ? [{ name: 'Provisional', colour: 'muted', shape: 'box', opacity: 0.25 } as const] : []),
   ];
   return entries.length > 1 || drawing.labelled ? entries : [];
 }
@@ -73,6 +80,8 @@ export function notesOf({ note, drawing }: Figure): string {
   if (drawing?.kind === 'time' && drawing.log) notes.push('Log scale: values of 0 or below are left out.');
   if (drawing?.kind === 'time' && drawing.lines.some(({ partial }) => partial?.length))
     notes.push('A hollow point is a period with figures for only some of its days.');
+  const shapeless = drawing?.kind === 'shaded' ? unshaped(drawing).map(({ name }) => name) : [];
+  if (shapeless.length > 0) notes.push(`Not on the map: ${listSome(shapeless, 3)}.`);
   if (drawing?.kind === 'map') {
     const unplaced = drawing.items.filter((item) => !positionOf(item)).map(({ name }) => name);
     if (unplaced.length === drawing.items.length) {

@@ -8,10 +8,12 @@ export interface Theme {
   readonly grid: string;
   readonly muted: string;
   readonly land: string;
+  /** A region that has no figure. */
+  readonly unshaded: string;
   /** After Okabe and Ito's palette for colour blindness. */
   readonly categories: readonly string[];
-  /** Each changes steadily in lightness, so its order shows without hue. */
-  readonly scales: Readonly<Record<'heat' | 'cluster', readonly string[]>>;
+  /** `heat` and `cluster` change steadily in lightness. `trend` runs from falling, through steady, to an alarm. */
+  readonly scales: Readonly<Record<'heat' | 'cluster' | 'trend', readonly string[]>>;
 }
 
 export const FONT = 'system-ui, -apple-system, Segoe UI, Roboto, Noto Sans, Helvetica, Arial, sans-serif';
@@ -23,10 +25,12 @@ export const LIGHT: Theme = {
   grid: '#e4e8ec',
   muted: '#9aa5b1',
   land: '#e6eaee',
+  unshaded: '#f8f9fa',
   categories: ['#0072b2', '#d55e00', '#009e73', '#c2679a', '#e69f00', '#33383d', '#56b4e9', '#8a6d1f'],
   scales: {
     heat: ['#f0f5f9', '#c3dcec', '#7db6d8', '#3583b8', '#124f86', '#08254a'],
     cluster: ['#eebd3c', '#35b08b', '#2f6bab', '#46095c'],
+    trend: ['#3f86bb', '#c6e0ee', '#f6d465', '#ee8445', '#a5161b'],
   },
 };
 
@@ -37,10 +41,12 @@ export const DARK: Theme = {
   grid: '#2b3642',
   muted: '#6f7d8b',
   land: '#2c3845',
+  unshaded: '#1b242e',
   categories: ['#56b4e9', '#f0813c', '#26bf94', '#dd93bc', '#f0e442', '#e6ebf0', '#6b83e8', '#b99a4a'],
   scales: {
     heat: ['#202c39', '#21476a', '#2a70a3', '#54a0cf', '#9dcfeb', '#e6f4fc'],
     cluster: ['#7a5cc0', '#3d95cf', '#4fd0a0', '#fbe85a'],
+    trend: ['#2f78b5', '#9cc6de', '#e9d26a', '#f09a56', '#e8392f'],
   },
 };
 
@@ -56,6 +62,7 @@ function blend(stops: readonly string[], at: number): string {
 
 export function paint(colour: Colour, theme: Theme): string {
   if (colour === 'muted') return theme.muted;
+  if (colour === 'hatched' || colour === 'unshaded') return theme.unshaded;
   if (typeof colour === 'number') return theme.categories[colour % theme.categories.length]!;
   return blend(theme.scales[colour.scale], colour.at);
 }

@@ -48,8 +48,11 @@ function lineSeries(line: Line, drawing: TimeDrawing, { theme, width: room }: Ca
     color,
     symbol: 'circle',
     symbolSize: 5,
-    showSymbol: points.length === 1 || (drawing.step === 'month' && points.length * 12 < room),
-    lineStyle: { width, type: style === 'dashed' || repeatsColour(colour) ? 'dashed' : 'solid' },
+    showSymbol: style === 'dotted' || points.length === 1 || (drawing.step === 'month' && points.length * 12 < room),
+    lineStyle: {
+      width: style === 'dashed' ? 1.4 : width,
+      type: style === 'dashed' || repeatsColour(colour) ? 'dashed' : 'solid',
+    },
     areaStyle:
       style === 'area'
         ? { opacity: colour === 'muted' ? 0.35 : 0.12, origin: drawing.log ? 'start' : 'auto' }
@@ -61,10 +64,10 @@ function lineSeries(line: Line, drawing: TimeDrawing, { theme, width: room }: Ca
 }
 
 /** An unseen line at the band's low edge, and an area stacked on it. */
-function bandSeries({ name, colour, opacity, points }: Band, theme: Theme): SeriesOption[] {
+function bandSeries({ colour, opacity, points }: Band, index: number, theme: Theme): SeriesOption[] {
   const edge = {
     type: 'line',
-    stack: name,
+    stack: `band ${index}`,
     stackStrategy: 'all',
     symbol: 'none',
     silent: true,
@@ -160,6 +163,27 @@ function endLabels(
   return labels;
 }
 
+/** The shade over provisional periods, and the line at the reference level. */
+function guides(
+  { provisional, reference }: TimeDrawing,
+  pixelOf: (axis: 'x' | 'y', value: number) => number,
+  { left, right, top, bottom }: Record<'left' | 'right' | 'top' | 'bottom', number>,
+  theme: Theme,
+): object[] {
+  const shapes: object[] = [];
+  if (provisional) {
+    const [from, to] = [Math.max(left, pixelOf('x', provisional[0])), Math.min(right, pixelOf('x', provisional[1]))];
+    const shape = { x: from, y: top, width: to - from, height: bottom - top };
+    shapes.push({ type: 'rect', silent: true, shape, style: { fill: theme.muted, opacity: 0.18 } });
+  }
+  const y = reference === undefined ? NaN : pixelOf('y', reference);
+  if (y >= top && y <= bottom) {
+    const style = { stroke: theme.text, lineWidth: 1, lineDash: [4, 3] };
+    shapes.push({ type: 'line', silent: true, shape: { x1: left, y1: y, x2: right, y2: y }, style });
+  }
+  return shapes;
+}
+
 export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot {
   const { lines, bands = [], marks = [], step } = drawing;
   const ends = lines.flatMap(({ points }) => (points.length > 0 ? [points[0]![0], points.at(-1)![0]] : []));
@@ -206,14 +230,20 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
       ],
       series: [
         ...lines.map((line) => lineSeries(line, drawing, { theme, width })),
-        ...bands.flatMap((band) => bandSeries(band, theme)),
+        ...bands.flatMap((band, i) => bandSeries(band, i, theme)),
         ...lines.flatMap((line) => partialSeries(line, !!drawing.log, theme)),
         ...marks.map((mark) => markSeries(mark, !!drawing.log, theme)),
       ],
     },
-    overlay: labelled
-      ? (pixelOf) =>
-          endLabels(drawing, (y) => pixelOf('y', y), height - grid.bottom).flatMap(({ line, top }) => {
+    overlay: (pixelOf) => [
+      ...guides(
+        drawing,
+        pixelOf,
+        { left: grid.left, right: width - grid.right, top: grid.top, bottom: height - grid.bottom },
+        theme,
+      ),
+      ...(labelled
+        ? endLabels(drawing, (y) => pixelOf('y', y), height - grid.bottom).flatMap(({ line, top }) => {
             const left = width - grid.right + 6;
             const style = {
               ...labelStyle(theme),
@@ -238,6 +268,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
               },
             ];
           })
-      : undefined,
+        : []),
+    ],
   };
 }

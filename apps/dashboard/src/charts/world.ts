@@ -3,6 +3,7 @@ import { geoNaturalEarth1, geoStream } from 'd3-geo';
 import { feature } from 'topojson-client';
 import type { GeometryCollection, Topology } from 'topojson-specification';
 import atlas from 'world-atlas/countries-110m.json';
+import type { Region } from './atlases';
 
 export type Position = [x: number, y: number];
 
@@ -14,22 +15,33 @@ export function project({ longitude, latitude }: Coordinates): Position {
   return projection([longitude, latitude])!;
 }
 
+let regions: Region[] | undefined;
+
 /** The countries as flat polygons, cut where they cross the map's edge. */
-export function flatWorld(): GeoJSON.FeatureCollection {
-  const topology = atlas as unknown as Topology<{ countries: GeometryCollection }>;
-  const rings: Position[][] = [];
+export function countryRegions(): Region[] {
+  const topology = atlas as unknown as Topology<{ countries: GeometryCollection<{ name: string }> }>;
   const nothing = (): void => undefined;
-  const collector = projection.stream({
-    lineStart: () => rings.push([]),
-    point: (x, y) => rings.at(-1)!.push([x, y]),
-    lineEnd: nothing,
-    polygonStart: nothing,
-    polygonEnd: nothing,
-  });
-  for (const country of feature(topology, topology.objects.countries).features) {
-    if (country.id !== ANTARCTICA) geoStream(country, collector);
-  }
-  const geometry = { type: 'MultiPolygon' as const, coordinates: rings.map((ring) => [ring]) };
+  regions ??= feature(topology, topology.objects.countries)
+    .features.filter(({ id }) => id !== ANTARCTICA)
+    .map((country) => {
+      const rings: Position[][] = [];
+      const collector = projection.stream({
+        lineStart: () => rings.push([]),
+        point: (x, y) => rings.at(-1)!.push([x, y]),
+        lineEnd: nothing,
+        polygonStart: nothing,
+        polygonEnd: nothing,
+      });
+      geoStream(country, collector);
+      return { code: String(country.id ?? country.properties.name), rings };
+    });
+  return regions;
+}
+
+/** All the land as one shape. */
+export function flatWorld(): GeoJSON.FeatureCollection {
+  const coordinates = countryRegions().flatMap(({ rings }) => rings.map((ring) => [ring]));
+  const geometry = { type: 'MultiPolygon' as const, coordinates };
   return { type: 'FeatureCollection', features: [{ type: 'Feature', properties: { name: 'land' }, geometry }] };
 }
 

@@ -10,6 +10,7 @@ import { useSurroundings } from './surroundings';
 
 export function Swatch({ colour, shape, opacity }: Omit<LegendEntry, 'name'>): JSX.Element {
   const { theme } = useSurroundings();
+  if (colour === 'hatched') return <span class="swatch swatch-box swatch-hatched" />;
   return <span class={`swatch swatch-${shape}`} style={{ color: paint(colour, theme), opacity }} />;
 }
 

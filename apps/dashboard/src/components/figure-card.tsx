@@ -13,6 +13,7 @@ import { Downloads } from './downloads';
 import { Link } from './link';
 import { Notes } from './notes';
 import { Range } from './range';
+import { StandingsTable } from './standings-table';
 import { useSurroundings } from './surroundings';
 
 /** The parameters that choose how a figure is shown, and change no figure. */
@@ -72,7 +73,10 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
       <div class="figure-body">
         {face === 'chart' && (drawing ? <Chart figure={figure} drawing={drawing} /> : nothing)}
         {face === 'chart' && figure.groups && <Groups groups={figure.groups} />}
-        {face === 'table' && (table.rows.length > 0 ? <DataTable table={table} label={title} /> : nothing)}
+        {face === 'table' && figure.standings && <StandingsTable standings={figure.standings} label={title} />}
+        {face === 'table' &&
+          !figure.standings &&
+          (table.rows.length > 0 ? <DataTable table={table} label={title} /> : nothing)}
         {face === 'calls' && <Calls calls={figure.calls} label={title} />}
       </div>
       {range && <Range control={range} />}

@@ -80,16 +80,23 @@ export interface Rows {
     lower: number | null;
     upper: number | null;
   };
-  nowcast: { area: string; date: string; reported: number | null; estimate: number; lower: number; upper: number };
+  nowcast: {
+    area: string;
+    date: string;
+    reported: number | null;
+    estimate: number | null;
+    lower: number | null;
+    upper: number | null;
+  };
   outlook: { area: string; origin: string; horizon: number; date: string; quantile: number; value: number };
   backtest: {
     horizon: number;
     forecasts: number;
-    wis: number;
-    baseline_wis: number;
+    wis: number | null;
+    baseline_wis: number | null;
     relative_wis: number | null;
-    within50: number;
-    within95: number;
+    within50: number | null;
+    within95: number | null;
   };
   revisions: {
     ingestion: number;

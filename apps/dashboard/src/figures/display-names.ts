@@ -19,6 +19,10 @@ function renamed(drawing: Drawing, directory: Directory, by: string): Drawing {
       return { ...drawing, items: drawing.items.map(item) };
     case 'map':
       return { ...drawing, items: drawing.items.map(item) };
+    case 'shaded':
+      return { ...drawing, items: drawing.items.map(item) };
+    case 'multiples':
+      return { ...drawing, items: drawing.items.map(item) };
     case 'scatter':
       return { ...drawing, items: drawing.items.map(item) };
   }

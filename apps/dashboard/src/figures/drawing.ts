@@ -1,8 +1,13 @@
 // What a chart shows, as plain JSON: no library, theme or size. A report stores these; src/charts draws them.
 import type { Coordinates } from '@epistream/model';
+import type { Curve } from './curve';
 
-/** A seat in the palette of categories, grey, or a step from 0 to 1 on one of the ordered scales. */
-export type Colour = number | 'muted' | { readonly scale: 'heat' | 'cluster'; readonly at: number };
+/**
+ * A seat in the palette of categories, grey, or a step from 0 to 1 on one of the ordered scales. On a map, `hatched`
+ * is a place that is not reporting, and `unshaded` one with no figure.
+ */
+export type Colour =
+  number | 'muted' | 'hatched' | 'unshaded' | { readonly scale: 'heat' | 'cluster' | 'trend'; readonly at: number };
 
 export type Shape = 'line' | 'dashed' | 'box' | 'circle' | 'triangle' | 'diamond' | 'rect';
 
@@ -21,7 +26,8 @@ export interface Line {
   readonly colour: Colour;
   /** `x` is a day, except where the step is `week-number`. */
   readonly points: readonly (readonly [x: number, y: number | null])[];
-  readonly style?: 'area' | 'dashed' | 'thin' | 'bold';
+  /** A `dotted` line has a dot at each of its points. */
+  readonly style?: 'area' | 'dashed' | 'dotted' | 'thin' | 'bold';
   /** The `x` of each period that has only some of its days. */
   readonly partial?: readonly number[];
   readonly onRightAxis?: boolean;
@@ -49,6 +55,10 @@ export interface TimeDrawing {
   readonly lines: readonly Line[];
   readonly bands?: readonly Band[];
   readonly marks?: readonly Marks[];
+  /** The stretch whose figures may still change, which is shaded. */
+  readonly provisional?: readonly [from: number, to: number] | undefined;
+  /** A level that is marked across the chart. */
+  readonly reference?: number;
   readonly log?: boolean;
   /** Each value holds until the next. */
   readonly stepped?: boolean;
@@ -101,7 +111,24 @@ export interface ScatterDrawing {
   readonly height?: number;
 }
 
-export type Drawing = TimeDrawing | RankingDrawing | HeatDrawing | MapDrawing | ScatterDrawing;
+export type UsAtlas = 'us-states' | 'us-counties';
+
+/** A map whose regions are filled with their colours. */
+export interface ShadedDrawing {
+  readonly kind: 'shaded';
+  readonly atlas: 'world' | UsAtlas;
+  /** `code` is ISO 3166-1 numeric, or FIPS within the US. */
+  readonly items: readonly (Item & { readonly code: string })[];
+}
+
+/** A grid of small charts, one for each place. */
+export interface MultiplesDrawing {
+  readonly kind: 'multiples';
+  readonly items: readonly (Item & { readonly curve: Curve; readonly label: string })[];
+}
+
+export type Drawing =
+  ShadedDrawing | MultiplesDrawing | TimeDrawing | RankingDrawing | HeatDrawing | MapDrawing | ScatterDrawing;
 
 export function isEmpty(drawing: Drawing): boolean {
   if (drawing.kind === 'time') return drawing.lines.every(({ points }) => points.every(([, y]) => y === null));

@@ -2,6 +2,7 @@ import { type Cell, InputError, type RawOptions } from '@epistream/model';
 import type { Answer } from './ask';
 import type { Control } from './controls';
 import type { Colour, Drawing, LegendEntry } from './drawing';
+import type { Standings } from './standing';
 
 export interface Table {
   readonly columns: readonly string[];
@@ -31,6 +32,8 @@ interface Content {
   readonly subtitle: string;
   /** Without one, the figure is its table. */
   readonly drawing?: Drawing;
+  /** Shown in place of the table, which is then what the CSV holds. */
+  readonly standings?: Standings;
   readonly legend?: readonly LegendEntry[];
   /** Lists of places, shown under the chart. */
   readonly groups?: readonly { readonly name: string; readonly colour: Colour; readonly places: readonly string[] }[];

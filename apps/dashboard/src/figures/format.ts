@@ -27,11 +27,6 @@ export function showSigned(value: number): string {
   return `${value > 0 ? '+' : ''}${showNumber(value)}`;
 }
 
-/** Undefined where a percentage would mean nothing. */
-export function showChange(before: number, after: number): string | undefined {
-  return before > 0 && after >= 0 ? `${showSigned(Math.round((after / before - 1) * 100))}%` : undefined;
-}
-
 export function showOrdinal(rank: number): string {
   const endings: Partial<Record<Intl.LDMLPluralRule, string>> = { one: 'st', two: 'nd', few: 'rd' };
   return `${whole.format(rank)}${endings[ordinals.select(rank)] ?? 'th'}`;
@@ -75,4 +70,20 @@ export function capitalise(text: string): string {
 /** A note or an error, which starts in lower case and has no full stop, as a sentence. */
 export function sentenceOf(text: string): string {
   return `${capitalise(text)}${text.endsWith('.') ? '' : '.'}`;
+}
+
+/** An estimate, to three significant digits, since more would claim too much. */
+export function showAbout(value: number): string {
+  return significant.format(value || 0);
+}
+
+/** A change, given as a share: 0.3 is `+30%`. */
+export function showPercent(share: number): string {
+  return `${showSigned(Math.round(share * 100)).replace('-', '−')}%`;
+}
+
+/** Such as `A, B and C`. Items that hold commas are parted by semicolons. */
+export function listOf(items: readonly string[]): string {
+  const separator = items.some((item) => item.includes(', ')) ? '; ' : ', ';
+  return [items.slice(0, -1).join(separator), items.at(-1)].filter(Boolean).join(' and ');
 }

@@ -3,6 +3,8 @@ import type { HeatDrawing, LegendEntry } from './drawing';
 import { showCompact, showNumber } from './format';
 
 const MAX_BINS = 9;
+/** The lowest bin starts this many steps into the scale, so that it can be told from no figure at all. */
+const PALEST = 0.7;
 
 /** Round edges, as close as the count of bins allows, that span the positive values but for the lowest eighth. */
 function binEdges(values: readonly number[]): number[] {
@@ -10,7 +12,7 @@ function binEdges(values: readonly number[]): number[] {
   if (positive.length === 0) return [];
   const [low, high] = [positive[Math.floor(positive.length / 8)]!, positive.at(-1)!];
   const powers = range(Math.floor(Math.log10(low)), Math.floor(Math.log10(high)) + 1);
-  const ladders = [[1, 2, 5], [1, 3], [1]].map((steps) =>
+  const ladders = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3], [1]].map((steps) =>
     powers
       .flatMap((power) => steps.map((step) => Number(`${step}e${power}`)))
       .filter((edge) => edge > low && edge <= high),
@@ -23,23 +25,27 @@ function binName(low: number | undefined, high: number | undefined): string {
   return high === undefined ? `${showCompact(low)} or more` : `${showCompact(low)}–${showCompact(high)}`;
 }
 
-/** Colours each value by its order of magnitude, since outbreaks differ by several. Negative ones stand apart. */
+/** Classes of values by order of magnitude, since outbreaks differ by several. Negative ones stand apart. */
+export function magnitudeBins(values: readonly number[]): { bins: LegendEntry[]; indexOf: (value: number) => number } {
+  const edges = binEdges(values);
+  const bins = range(0, edges.length + 1).map((i): LegendEntry => ({
+    name: binName(edges[i - 1], edges[i]),
+    colour: { scale: 'heat', at: (i + PALEST) / (Math.max(1, edges.length) + PALEST) },
+    shape: 'box',
+  }));
+  if (values.some((value) => value < 0)) bins.push({ name: 'negative', colour: 1, shape: 'box' });
+  return { bins, indexOf: (value) => (value < 0 ? edges.length + 1 : edges.filter((edge) => edge <= value).length) };
+}
+
 export function magnitudeHeat(
   rows: readonly string[],
   values: readonly { readonly row: string; readonly month: string; readonly value: number }[],
   measure: string,
 ): HeatDrawing {
   const months = [...new Set(values.map(({ month }) => month))].sort();
-  const edges = binEdges(values.map(({ value }) => value));
-  const bins = range(0, edges.length + 1).map((i): LegendEntry => ({
-    name: binName(edges[i - 1], edges[i]),
-    colour: { scale: 'heat', at: i / Math.max(1, edges.length) },
-    shape: 'box',
-  }));
-  if (values.some(({ value }) => value < 0)) bins.push({ name: 'negative', colour: 1, shape: 'box' });
-  const cells = values.map(({ row, month, value }) => {
-    const bin = value < 0 ? edges.length + 1 : edges.filter((edge) => edge <= value).length;
-    return [months.indexOf(month), rows.indexOf(row), bin, showNumber(value)] as const;
-  });
+  const { bins, indexOf } = magnitudeBins(values.map(({ value }) => value));
+  const cells = values.map(
+    ({ row, month, value }) => [months.indexOf(month), rows.indexOf(row), indexOf(value), showNumber(value)] as const,
+  );
   return { kind: 'heat', rows, months, bins, cells, measure };
 }

@@ -4,6 +4,7 @@ import { asking, type RunQuery } from './ask';
 import { type Control, Settings } from './controls';
 import { Directory } from './directory';
 import { withDisplayNames } from './display-names';
+import type { UsAtlas } from './drawing';
 import type { Figure, RefusedFigure } from './figure';
 import type { Scope } from './scope';
 import { readStrata, type StratumMenu } from './strata';
@@ -41,13 +42,20 @@ export interface View {
   readonly definitions: readonly (readonly [term: string, meaning: string])[];
   /** Set when its own controls choose the metrics. */
   readonly choosesMetrics?: boolean;
-  /** Set when it is about the latest week alone. */
-  readonly ignoresFrom?: boolean;
+  /** Whether it is about the latest period alone, with these parameters. */
+  ignoresFrom?(params: URLSearchParams): boolean;
   /** Whether it is worth offering. A link opens it either way. */
   makesSense?(dataset: DatasetSummary, directory: Directory): boolean;
   /** Without it, any dataset that has a metric can feed the view. */
   suits?(dataset: DatasetSummary): boolean;
   compose(scope: Scope): Promise<Page>;
+}
+
+export function usAtlasesOf(figures: Page['figures']): UsAtlas[] {
+  return figures.flatMap((figure) => {
+    const drawing = 'refusal' in figure ? undefined : figure.drawing;
+    return drawing?.kind === 'shaded' && drawing.atlas !== 'world' ? drawing.atlas : [];
+  });
 }
 
 function unfedView(view: View, dataset: DatasetSummary): NotYet | undefined {
@@ -82,7 +90,7 @@ export async function composePage(
   const ask = asking(run, {
     metric: whole.name,
     ...(!view.choosesMetrics && { where }),
-    from: view.ignoresFrom ? undefined : given('from'),
+    from: view.ignoresFrom?.(params) ? undefined : given('from'),
     to: given('to') ?? reached,
     'as-of': asOf,
   });

@@ -55,22 +55,39 @@ export function periodName(date: string, every: Every): string {
   return every === 'month' ? showMonth(date) : `${every === 'week' ? 'the week ending ' : ''}${showDate(date)}`;
 }
 
-/**
- * One area's rows as a line, which breaks where periods are missing. A month or a year stands at its first day, where
- * the axis names it. `place` may put the days elsewhere.
- */
+/** The last days of so many periods, of which the last ends on `last`. Oldest first. */
+export function periodEnds(last: Day, every: Every, count: number): Day[] {
+  const ends = [last];
+  while (ends.length < count) ends.push(firstDayOf(ends.at(-1)!, every) - 1);
+  return ends.reverse();
+}
+
+/** Where a period stands on a chart: a week at its last day, and any other at its first, where the axis names it. */
+export function xOf(lastDay: Day, every: Every): Day {
+  return every === 'week' ? lastDay : firstDayOf(lastDay, every);
+}
+
+/** One area's rows as the points of a line, which breaks where periods are missing. */
+export function periodPoints<Row extends { readonly date: string }>(
+  rows: readonly Row[],
+  every: Every,
+  valueOf: (row: Row) => number | null,
+): Line['points'] {
+  return rows.flatMap((row, i): Line['points'] => {
+    const last = dayFrom(row.date);
+    const due = i === 0 ? last : nextEnd(dayFrom(rows[i - 1]!.date), every);
+    return [...(due < last ? [[xOf(due, every), null] as const] : []), [xOf(last, every), valueOf(row)]];
+  });
+}
+
+/** One area's rows as a line, with its partial periods. `place` may put the days elsewhere. */
 export function seriesLine(
   rows: readonly Rows['series'][],
   every: Every,
   column: 'value' | 'total' = 'value',
   place: (day: Day) => number = (day) => day,
 ): Pick<Line, 'points' | 'partial'> {
-  const xOf = (last: Day): number => place(every === 'week' ? last : firstDayOf(last, every));
-  const points = rows.flatMap((row, i): Line['points'] => {
-    const last = dayFrom(row.date);
-    const due = i === 0 ? last : nextEnd(dayFrom(rows[i - 1]!.date), every);
-    return [...(due < last ? [[xOf(due), null] as const] : []), [xOf(last), row[column]]];
-  });
+  const points = periodPoints(rows, every, (row) => row[column]).map(([x, y]) => [place(x), y] as const);
   const partial = column === 'total' ? [] : rows.filter((row) => isPartial(row, every));
-  return { points, partial: partial.map(({ date }) => xOf(dayFrom(date))) };
+  return { points, partial: partial.map(({ date }) => place(xOf(dayFrom(date), every))) };
 }

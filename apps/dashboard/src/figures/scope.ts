@@ -3,20 +3,26 @@ import {
   countOf,
   type Coordinates,
   type DatasetSummary,
+  groupBy,
   type Metric,
   type MetricSummary,
   periodOf,
   type RawOptions,
 } from '@epistream/model';
 import type { Answer, Ask, Rows } from './ask';
-import { type ChoiceControl, type Choices, type Settings, worded } from './controls';
+import { type ChoiceControl, type Choices, type Settings } from './controls';
 import type { Directory } from './directory';
 import type { Colour, LegendEntry, Line } from './drawing';
-import { dayFrom } from './format';
+import { capitalise, dayFrom } from './format';
 import { isSmoothed } from './wording';
 
 export type Place = Rows['locations'];
 
+/** The options for figures per 100,000 people. */
+export const PER_HEAD = { per: 'population', scale: 100_000 } as const;
+
+/** Locations go by the name of their level when at least this share of them has it. */
+const MOST = 0.9;
 /** With fewer countries than this, a dataset is not called the world. */
 const COUNTRIES_OF_A_WORLD = 150;
 
@@ -69,11 +75,41 @@ export function wholeOf(scope: Scope): string {
   return countries.length >= COUNTRIES_OF_A_WORLD ? 'World' : `All ${countOf(locations.length, 'location')}`;
 }
 
-/** A menu of the levels that make sense for the dataset. `world` is offered when `withWhole` is set. */
+/** What one area is called, and several. */
+export interface AreaWords {
+  readonly one: string;
+  readonly many: string;
+}
+
+/** By what most of the areas at that level are: a dataset's locations may be countries, states or counties. */
+export function areaWords({ directory: { locations, countries } }: Scope, by: string): AreaWords {
+  const kinds = [...groupBy(locations, ({ level }) => level)].sort((a, b) => b[1].length - a[1].length);
+  const [commonest, members = []] = kinds[0] ?? [];
+  const level = by !== 'location' ? by : members.length >= MOST * locations.length ? commonest : undefined;
+  const isUs =
+    countries.length === 1 && locations.some(({ level, numeric }) => level !== 'country' && numeric !== null);
+  if (level === 'country') return { one: 'country', many: 'countries' };
+  if (level === 'continent') return { one: 'continent', many: 'continents' };
+  if (level === 'province' && isUs) return { one: 'state', many: 'states and territories' };
+  if (level === 'province') return { one: 'region', many: 'regions' };
+  if (level === 'county') return isUs ? { one: 'county', many: 'counties' } : { one: 'district', many: 'districts' };
+  return { one: 'location', many: 'locations' };
+}
+
+/** A menu of the levels that make sense for the dataset, which opens on the coarsest below continents. */
 export function areaLevel(scope: Scope, withWhole = false): ChoiceControl {
   const levels = levelsOf(scope);
-  const choices: Choices = [...worded(levels), ...(withWhole ? [['world', wholeOf(scope)] as const] : [])];
-  return scope.settings.option('menu', 'by', 'Areas', choices, levels.includes('country') ? 'country' : levels[0]);
+  const choices: Choices = [
+    ...levels.map((level) => [level, capitalise(areaWords(scope, level).many)] as const),
+    ...(withWhole ? [['world', wholeOf(scope)] as const] : []),
+  ];
+  const usual = levels.findLast((level) => level !== 'continent');
+  return scope.settings.option('menu', 'by', 'Areas', choices, usual);
+}
+
+/** It is about the last full week, which `from` must not hide. */
+export function askSituation({ ask }: Scope, options: RawOptions): Promise<Answer<Rows['situation']>> {
+  return ask('situation', { ...options, from: undefined });
 }
 
 export function isRegional(scope: Scope): boolean {

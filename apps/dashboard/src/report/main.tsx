@@ -1,6 +1,7 @@
 import { countOf } from '@epistream/model';
 import { type JSX, render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { provideAtlas } from '../charts/atlases';
 import { DARK, LIGHT } from '../charts/theme';
 import { Definitions, PageBody } from '../components/page-body';
 import { SurroundingsContext, usePrefersDark } from '../components/surroundings';
@@ -63,4 +64,5 @@ function ReportPage({ report }: { readonly report: Report }): JSX.Element {
 }
 
 const report = JSON.parse(document.getElementById(REPORT_DATA_ID)!.textContent) as Report;
+for (const [name, topology] of report.atlases) provideAtlas(name, topology);
 render(<ReportPage report={report} />, document.getElementById('app')!);

@@ -1,4 +1,6 @@
 import type { DatasetSummary } from '@epistream/model';
+import type { UsTopology } from '../charts/atlases';
+import type { UsAtlas } from '../figures/drawing';
 import type { Page, View } from '../figures/page';
 
 export interface Section extends Pick<View, 'id' | 'title' | 'definitions'>, Omit<Page, 'controls'> {}
@@ -11,6 +13,8 @@ export interface Report {
   /** As the user gave them. */
   readonly options: readonly (readonly [name: string, value: string])[];
   readonly sections: readonly Section[];
+  /** The shapes that its maps need, besides the world's. */
+  readonly atlases: readonly (readonly [UsAtlas, UsTopology])[];
 }
 
 export const REPORT_DATA_ID = 'report-data';

@@ -3,8 +3,9 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DatasetSummary, QueryResult, RawOptions } from '@epistream/model';
+import type { UsTopology } from '../charts/atlases';
 import { remembering, searchOf } from '../figures/ask';
-import { composePage, type View } from '../figures/page';
+import { composePage, usAtlasesOf, type View } from '../figures/page';
 import { creditOf } from '../figures/wording';
 import { viewsFor } from '../views';
 import { familiesOf } from '../views/forecasts';
@@ -16,7 +17,7 @@ export interface ReportInput {
   readonly sources: readonly string[];
   /** Those that the user gave. */
   readonly options: RawOptions;
-  /** Holds report.js and report.css. */
+  /** Holds report.js, report.css and the US atlases. */
   readonly assetsFolder: string;
   /** Adds those of the user's options that the query takes. The options passed here win, even when undefined. */
   readonly query: (name: string, options: RawOptions) => Promise<QueryResult>;
@@ -33,8 +34,8 @@ function viewsOfReport(dataset: DatasetSummary, options: RawOptions): ReportView
   const hasCentres = dataset.attributes.includes('centres');
   const wanted =
     hasCentres || families.length > 0 || dataset.id === 'italy-vaccines'
-      ? ['overview', hasCentres ? 'centres' : 'monthly', 'forecasts']
-      : ['overview', 'monthly', 'weekly', 'clusters', 'compare', 'thresholds'];
+      ? ['situation', hasCentres ? 'centres' : 'monthly', 'forecasts']
+      : ['situation', 'monthly', 'weekly', 'clusters', 'compare', 'thresholds'];
   return viewsFor(dataset)
     .filter(({ id }) => wanted.includes(id))
     .flatMap((view) => {
@@ -76,9 +77,15 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
       figures: figures.map((figure) => ({ ...figure, controls: [] })),
     });
   }
-  const report: Report = { title: creditOf(dataset), dataset, sources, options: [...searchOf(options)], sections };
-
   const readAsset = (name: string): Promise<string> => readFile(join(assetsFolder, name), 'utf8');
+  const atlases = await Promise.all(
+    usAtlasesOf(sections.flatMap(({ figures }) => figures)).map(
+      async (name) => [name, JSON.parse(await readAsset(`${name}.json`)) as UsTopology] as const,
+    ),
+  );
+  const title = dataset.title ?? creditOf(dataset);
+  const report: Report = { title, dataset, sources, options: [...searchOf(options)], sections, atlases };
+
   const [script, styles] = await Promise.all([readAsset('report.js'), readAsset('report.css')]);
   const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(styles)}; img-src data: blob:; base-uri 'none'`;
   return `<!doctype html>

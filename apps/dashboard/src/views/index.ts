@@ -6,14 +6,14 @@ import { compare } from './compare';
 import { explore } from './explore';
 import { forecasts } from './forecasts';
 import { monthly } from './monthly';
-import { overview } from './overview';
 import { place } from './place';
 import { revisions } from './revisions';
+import { situation } from './situation';
 import { thresholds } from './thresholds';
 import { weekly } from './weekly';
 
 /** Those that answer a reader's first questions. The first opens by default. */
-const MAIN_VIEWS: readonly View[] = [overview, explore, place, revisions];
+const MAIN_VIEWS: readonly View[] = [situation, explore, place, revisions];
 const ANALYSES: readonly View[] = [monthly, weekly, clusters, compare, thresholds, centres, forecasts];
 
 export function isAnalysis(view: View): boolean {

@@ -18,7 +18,11 @@ export const series = defineQuery({
   columns: { area: 'string', date: 'string', value: 'number', total: 'number', days: 'integer', reporting: 'integer' },
   options: {
     by: byOption('location'),
-    every: choiceOption("the period of a row; by default the metric's own", PERIOD_LENGTHS, undefined),
+    every: choiceOption(
+      "the period of a row; by default the metric's own; all gives one row an area",
+      [...PERIOD_LENGTHS, 'all'],
+      undefined,
+    ),
     weeks: choiceOption('the first day of weeks that are formed from days', ['monday', 'sunday'], 'monday'),
     stat: statOption,
     smooth: numberOption('trailing mean over this many periods', { min: 1, max: 366, whole: true }, 1),

@@ -1,0 +1,101 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { type Curve, scaleCurve } from '../figures/curve';
+import { capitalise, showAbout, showNumber, showPercent } from '../figures/format';
+import { DIRECTIONS, growthInterval, type Standing, type Standings } from '../figures/standing';
+import { Link } from './link';
+import { type Column, SortableTable } from './sortable-table';
+import { useSurroundings } from './surroundings';
+
+const PAGE_ROWS = 25;
+const SPARK = { width: 104, height: 22 };
+const ORDER = Object.keys(DIRECTIONS);
+
+/** A figure between two gaps is a line of no length, which its round cap makes a dot. */
+function Sparkline({ curve }: { readonly curve: Curve }): JSX.Element {
+  const points = scaleCurve(curve, SPARK.width, SPARK.height);
+  const path = points.map(([x, y], i) => {
+    if (y === null) return '';
+    const at = `${x.toFixed(1)} ${y.toFixed(1)}`;
+    return typeof points[i - 1]?.[1] === 'number' ? `L${at}` : `M${at}h0`;
+  });
+  return (
+    <svg class="sparkline" viewBox={`-2 -2 ${SPARK.width + 4} ${SPARK.height + 4}`} aria-hidden="true">
+      <path class="floor" d={`M0 ${SPARK.height}H${SPARK.width}`} />
+      <path d={path.join('')} />
+    </svg>
+  );
+}
+
+function PlaceName({ row: { name, place } }: { readonly row: Standing }): JSX.Element {
+  const { navigation } = useSurroundings();
+  return navigation && place ? <Link to={navigation.toPlace(place)}>{name}</Link> : <>{name}</>;
+}
+
+function DirectionLabel({ row: { direction } }: { readonly row: Standing }): JSX.Element | null {
+  if (!direction) return null;
+  return (
+    <span class="direction">
+      <span aria-hidden="true">{DIRECTIONS[direction].sign}</span> {capitalise(direction)}
+    </span>
+  );
+}
+
+/** Those that any row has a figure for. */
+function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
+  type Figure = 'value' | 'estimate' | 'rate' | 'growth' | 'next';
+  const numbers = (heading: string, key: Figure, show: (value: number) => string): Column<Standing> => ({
+    heading,
+    isNumeric: true,
+    sortKey: (row) => row[key] ?? null,
+    show: (row) => (typeof row[key] === 'number' ? show(row[key]) : '–'),
+  });
+  const ifAny = (key: keyof Standing, ...columns: Column<Standing>[]): Column<Standing>[] =>
+    rows.some((row) => (row[key] ?? null) !== null) ? columns : [];
+  const curve = { heading: headings.curve, show: (row: Standing) => <Sparkline curve={row.curve} /> };
+  return [
+    { heading: headings.place, sortKey: ({ name }) => name, show: (row) => <PlaceName row={row} /> },
+    ...ifAny('direction', {
+      heading: 'Direction',
+      sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
+      show: (row) => <DirectionLabel row={row} />,
+    }),
+    ...ifAny('growth', numbers('Growth a week', 'growth', showPercent), {
+      heading: '95% interval',
+      isNumeric: true,
+      sortKey: (row) => row.growth_lower ?? null,
+      show: (row) => <span class="faint">{growthInterval(row) ?? '–'}</span>,
+    }),
+    ...ifAny('alarm', {
+      heading: 'Alarm',
+      sortKey: ({ alarm }) => (typeof alarm === 'boolean' ? Number(!alarm) : null),
+      show: ({ alarm }) =>
+        alarm ? <b class="alarm">Alarm</b> : <span class="faint">{alarm === false ? 'No' : '–'}</span>,
+    }),
+    ...ifAny('rate', numbers('Per 100,000', 'rate', showNumber)),
+    numbers(headings.value, 'value', showNumber),
+    ...ifAny('estimate', numbers('Nowcast', 'estimate', showAbout)),
+    ...ifAny('next', numbers('Next week', 'next', showAbout)),
+    ...(rows.some((row) => row.curve.length > 0) ? [curve] : []),
+  ];
+}
+
+export function StandingsTable({
+  standings,
+  label,
+}: {
+  readonly standings: Standings;
+  readonly label: string;
+}): JSX.Element {
+  const columns = useMemo(() => columnsOf(standings), [standings]);
+  return (
+    <SortableTable
+      class="standings"
+      label={label}
+      rows={standings.rows}
+      columns={columns}
+      pageRows={PAGE_ROWS}
+      classOf={({ direction }) => direction && `is-${direction.replace(' ', '-')}`}
+    />
+  );
+}

@@ -1,0 +1,42 @@
+import type { Rows } from './ask';
+import type { Curve } from './curve';
+import type { Colour } from './drawing';
+import { showPercent } from './format';
+
+export type Direction = Rows['situation']['direction'];
+
+/** Where one area stands. It has the signals only where the query `situation` applies. */
+export interface Standing extends Partial<Omit<Rows['situation'], 'area' | 'date' | 'value' | 'rate'>> {
+  readonly area: string;
+  readonly name: string;
+  /** Its key in links. A continent has none. */
+  readonly place: string | undefined;
+  readonly value: number | null;
+  /** Per 100,000 people. */
+  readonly rate: number | null;
+  readonly curve: Curve;
+}
+
+/** The rows of the situation's table, with the headings that depend on the metric and its period. */
+export interface Standings {
+  readonly rows: readonly Standing[];
+  readonly headings: Readonly<Record<'place' | 'curve' | 'value', string>>;
+}
+
+export const DIRECTIONS: Record<Direction, { readonly sign: string; readonly colour: Colour }> = {
+  rising: { sign: '▲', colour: { scale: 'trend', at: 0.75 } },
+  steady: { sign: '■', colour: { scale: 'trend', at: 0.25 } },
+  falling: { sign: '▼', colour: { scale: 'trend', at: 0 } },
+  uncertain: { sign: '?', colour: 'muted' },
+  'not reporting': { sign: '∅', colour: 'hatched' },
+};
+
+/** Such as `+30% to +50%`. */
+export function growthInterval({
+  growth_lower: lower,
+  growth_upper: upper,
+}: Partial<Rows['situation']>): string | undefined {
+  return typeof lower === 'number' && typeof upper === 'number'
+    ? `${showPercent(lower)} to ${showPercent(upper)}`
+    : undefined;
+}

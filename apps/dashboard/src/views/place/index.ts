@@ -1,0 +1,98 @@
+import { measureOf, periodOf } from '@epistream/model';
+import type { Rows } from '../../figures/ask';
+import { selecting } from '../../figures/directory';
+import { capitalise, showAbout, showDate, showNumber, showPercent } from '../../figures/format';
+import type { Fact, View } from '../../figures/page';
+import { askSituation, largestLocations } from '../../figures/scope';
+import { growthInterval } from '../../figures/standing';
+import { findPlace } from '../find-place';
+import { courseFigure } from './course';
+import { historyFigures } from './history';
+import { reproductionFigure } from './reproduction';
+import { trackRecordFigure } from './track-record';
+
+function factsOf(week: Rows['situation']): Fact[] {
+  const { date, value, estimate, rate, growth, direction, alarm, next } = week;
+  const isRevised = estimate !== null && value !== null && showAbout(estimate) !== showAbout(value);
+  const facts = [
+    {
+      label: `Week to ${showDate(date)}`,
+      value: value === null ? 'No figure' : showNumber(value),
+      detail: isRevised ? `about ${showAbout(estimate)} once all reports are in` : 'as reported',
+    },
+    rate !== null && {
+      label: 'Per 100,000 people',
+      value: showNumber(rate),
+      detail: isRevised ? 'by the nowcast' : 'that week',
+    },
+    {
+      label: 'Direction',
+      value: capitalise(direction),
+      detail:
+        growth === null
+          ? 'no growth can be given'
+          : `${showPercent(growth)} a week (${growthInterval(week) ?? 'no interval'})`,
+    },
+    alarm !== null && {
+      label: 'Alarm',
+      value: alarm ? 'Yes' : 'No',
+      detail: `${alarm ? 'above' : 'not above'} the alert threshold`,
+    },
+    next !== null && { label: 'Next week', value: `About ${showAbout(next)}`, detail: 'the middle of the forecast' },
+  ];
+  return facts.filter((fact) => fact !== false);
+}
+
+export const place: View = {
+  id: 'place',
+  title: 'Place',
+  definitions: [
+    [
+      'Provisional figures',
+      'Shaded periods are still open to late reports. The nowcast is what they should become, going by how earlier ' +
+        'ones were revised.',
+    ],
+    [
+      'Forecasts',
+      'Half of the weeks should fall in the darker band, and 19 in 20 in the lighter. Move “As of” back, or “To” where ' +
+        'there are no earlier publications, to see a past forecast against what happened.',
+    ],
+    [
+      'Anomalies',
+      'Flags that alter no figure. A spike is at least 100, and five times any other value near it. Negative marks a ' +
+        'value or total below 0. Stalled marks the start of a long silence in a busy place. A place of several ' +
+        'locations is marked for any of them.',
+    ],
+  ],
+
+  async compose(scope) {
+    const { settings, metric, directory } = scope;
+    const named = settings.params.get('place') || (await largestLocations(scope, 1))[0];
+    if (named === undefined) return { controls: [], figures: [] };
+    const entry = findPlace(scope, named);
+    const { name, key } = entry;
+    const options = selecting(entry);
+    const controls =
+      directory.entries.length > 1
+        ? [{ ...settings.place('place', 'Place', directory.entries, key), values: [key] }]
+        : [];
+    const situation = periodOf(metric) === 'month' ? undefined : await askSituation(scope, options);
+    const week = situation?.data[0];
+    if (!situation || !week) {
+      const summary = [
+        `${name} has no direction, alarm or forecast.`,
+        'They need a full week of daily or weekly figures.',
+      ];
+      return { controls, summary, figures: await historyFigures(scope, entry) };
+    }
+    const [history, ...signals] = await Promise.all([
+      historyFigures(scope, entry),
+      courseFigure(scope, { id: 'course', name, options, width: 'full', isAhead: true }),
+      ...(measureOf(metric) === 'count' ? [reproductionFigure(scope, name, options, situation)] : []),
+      trackRecordFigure(scope, name, options, situation),
+    ]);
+    // Without R beside it, the track record has the row to itself.
+    const shown = signals.map((one) => (signals.length === 2 ? { ...one, width: 'full' as const } : one));
+    return { controls, facts: factsOf(week), figures: [...shown, ...history] };
+  },
+};
