@@ -14,6 +14,7 @@ import { clustering } from './parts/clustering';
 import { consumers } from './parts/consumers';
 import { gateway } from './parts/gateway';
 import { huge } from './parts/huge';
+import { living } from './parts/living';
 import { memory } from './parts/memory';
 import { replay } from './parts/replay';
 import { scaling } from './parts/scaling';
@@ -23,7 +24,20 @@ import { vintages } from './parts/vintages';
 import { markdownTable, type Part, type Settings } from './report';
 
 const PARTS = new Map<string, Part>(
-  Object.entries({ analyze, replay, update, gateway, scaling, memory, clustering, signals, vintages, consumers, huge }),
+  Object.entries({
+    analyze,
+    replay,
+    update,
+    gateway,
+    scaling,
+    memory,
+    clustering,
+    signals,
+    vintages,
+    living,
+    consumers,
+    huge,
+  }),
 );
 const USUAL_PARTS = [...PARTS.keys()].filter((name) => name !== 'huge');
 const DEFAULTS: Settings = { rounds: 3, sizes: [1, 10], scale: 10 };
@@ -34,7 +48,8 @@ Parts: ${USUAL_PARTS.join(', ')}; and huge, which runs only when named.
 
   --rounds N    timed rounds (3 to 9, by part)
   --sizes 1,10  multiples of the Johns Hopkins file's locations, for analyze, replay and update
-  --scale N     the larger multiple in update, scaling and memory (10), consumers (3) and huge (100)
+  --scale N     the larger multiple in update, scaling and memory (10), consumers (3) and huge (100);
+                in living, how many tenths of the 3,200 counties (10)
 
   EPISTREAM_REFERENCE  the folder that holds data/jhu/confirmed_global.csv (../shared)
   EPISTREAM_CACHE      where Python packages, generated inputs and Kafka's jars are kept (your cache folder)

@@ -6,7 +6,7 @@ export const TABLES = ['monthly-means', 'weekly-stats', 'clusters'];
 
 const TOLERANCE = 1e-9;
 
-function isSameCell(a: string, b: string): boolean {
+export function isSameCell(a: string, b: string): boolean {
   if (a === b) return true;
   return a !== '' && b !== '' && Math.abs(Number(a) - Number(b)) <= TOLERANCE * Math.max(1, Math.abs(Number(a)));
 }

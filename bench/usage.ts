@@ -1,13 +1,13 @@
 // What a stack's processes use: CPU time, memory and disk.
 import { readFile } from 'node:fs/promises';
-import { PROCESSORS } from '@epistream/model';
+import { PROCESSORS, sumOf } from '@epistream/model';
 import { Redis } from 'ioredis';
 import type { LocalService } from '../deploy/local';
 import { execute } from './measure';
 import { type Figure, figure, judge, type Row } from './report';
 import type { Stack } from './stack';
 
-const SERVICES = ['ingestor', ...PROCESSORS, 'gateway'] as const;
+export const SERVICES = ['ingestor', ...PROCESSORS, 'gateway'] as const;
 
 function numberAfter(label: string, text: string): number {
   const found = new RegExp(`^${label}\\s*([\\d.e+-]+)`, 'm').exec(text);
@@ -28,6 +28,15 @@ export async function cpuMs(service: LocalService): Promise<number> {
   return 1000 * (await metric(service, 'process_cpu_seconds_total'));
 }
 
+export async function servicesCpuMs({ services }: Stack): Promise<number> {
+  return sumOf(await Promise.all(SERVICES.map((name) => cpuMs(services[name]))), (ms) => ms);
+}
+
+/** Peak resident memory since the service started, which only Linux tells. */
+export async function peakBytes({ pid }: LocalService): Promise<number> {
+  return 1024 * numberAfter('VmHWM:', await readFile(`/proc/${pid}/status`, 'utf8'));
+}
+
 export async function diskBytes(folder: string): Promise<number> {
   return 1024 * parseInt(await execute('du', ['-sk', folder]));
 }
@@ -45,7 +54,7 @@ export function peakMemoryRows({ services }: Stack, limitMb?: number): Promise<R
   const rows = SERVICES.map(async (name): Promise<Row> => {
     const measure = `${name}, peak RSS`;
     if (process.platform !== 'linux') return { measure, figure: 'needs Linux' };
-    const peak = megabytes(1024 * numberAfter('VmHWM:', await readFile(`/proc/${services[name].pid}/status`, 'utf8')));
+    const peak = megabytes(await peakBytes(services[name]));
     return { measure, figure: peak, ...(limitMb && { target: judge(peak, ['under', limitMb]) }) };
   });
   return Promise.all(rows);

@@ -41,6 +41,7 @@ export class Loader {
         read: async (outline) => {
           const publication = await readContent(content, { outline, alsoRead, onProgress: onRead });
           this.log.isHolding = isOnlyFile && !publication.vintages;
+          if (this.log.isHolding) this.log.hold(publication);
           return publication;
         },
         onProgress: (progress) => onProgress?.({ source, ...progress }),

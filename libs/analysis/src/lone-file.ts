@@ -7,10 +7,13 @@ import {
   compareText,
   countValues,
   EMPTY_RUN,
+  getOrCreate,
   type Location,
+  type Publication,
   type Run,
   runEnd,
   sumOf,
+  trimRun,
 } from '@epistream/model';
 import {
   type Addressed,
@@ -28,12 +31,16 @@ import {
 import { SummarisingSnapshot } from './summarising-snapshot';
 
 const ONLY_VERSION = 1;
-const LOCATIONS_PER_CHUNK = 256;
+const LOCATIONS_PER_CHUNK = 64;
+
+type Extent = Pick<MetricExtent, 'cells' | 'locations' | 'firstDay' | 'lastDay'>;
 
 /** A log that holds on to one file's locations and reports, and passes its other messages to the daily processor. */
 export class LoneFileLog extends DirectLog {
-  /** By location, then by metric. */
-  readonly reports = new Map<string, ReadonlyMap<string, Run>>();
+  /** By location, then by metric, as the reader gave them: a large file makes each run only when it is asked for. */
+  private reports = new Map<string, ReadonlyMap<string, Run>>();
+  /** By metric, what the publisher has sent. */
+  private readonly extents = new Map<string, Extent>();
   readonly locations: Location[] = [];
   /** The file's vintages are a history, so nothing is held once they are known of. */
   isHolding = true;
@@ -42,12 +49,21 @@ export class LoneFileLog extends DirectLog {
     super(memory, 1, []);
   }
 
+  hold({ locations }: Publication): void {
+    this.reports = new Map(locations.map(({ location, reports }) => [location.id, reports]));
+  }
+
+  /** From the location's first report to its last. */
+  runOf({ id }: Location, metric: string): Run {
+    return trimRun(this.reports.get(id)?.get(metric) ?? EMPTY_RUN);
+  }
+
   override append(messages: readonly Addressed[]): Promise<void> {
     if (!this.isHolding) return super.append(messages);
     const others: Addressed[] = [];
     for (const addressed of messages) {
       const { message } = addressed;
-      if (message.type === 'reports') this.reports.set(message.location, message.runs);
+      if (message.type === 'reports') this.measure(message.runs);
       else if (message.type === 'location' && message.description) this.locations.push(message.description);
       else others.push(addressed);
     }
@@ -60,7 +76,7 @@ export class LoneFileLog extends DirectLog {
     const transaction = await Transaction.open(this.memory, scopes.partition('daily', 0));
     const [table, field] = [tables.partitionMetadata(dataset), String(ONLY_VERSION)];
     const metadata = (await transaction.readJson<PartitionMetadata>(table, field))!;
-    for (const metric of metadata.metrics) this.measure(metric);
+    for (const metric of metadata.metrics) Object.assign(metric, this.extents.get(metric.name));
     metadata.tally.added = metadata.tally.received = sumOf(metadata.metrics, ({ cells }) => cells);
     metadata.locations = this.locations.length;
     metadata.attributes = [...new Set(this.locations.flatMap(({ attributes }) => Object.keys(attributes)))];
@@ -68,10 +84,9 @@ export class LoneFileLog extends DirectLog {
     await transaction.commit();
   }
 
-  private measure(metric: MetricExtent): void {
-    for (const runs of this.reports.values()) {
-      const run = runs.get(metric.name);
-      if (!run) continue;
+  private measure(runs: ReadonlyMap<string, Run>): void {
+    for (const [name, run] of runs) {
+      const metric = getOrCreate(this.extents, name, () => ({ cells: 0, locations: 0, firstDay: null, lastDay: null }));
       metric.cells += countValues(run);
       metric.locations++;
       widenExtent(metric, run.start, runEnd(run) - 1);
@@ -98,20 +113,22 @@ export class LoneFileSnapshot extends SummarisingSnapshot {
   }
 
   override reports(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<[Location, Run][]> {
-    return this.inChunks(metric.name, locations, (run) => run ?? EMPTY_RUN);
+    return this.inChunks(metric.name, locations, (run) => run);
   }
 
   override patches(metric: string, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
-    return this.inChunks(metric, locations, (run) => (run ? [{ version: ONLY_VERSION, ...run }] : []));
+    return this.inChunks(metric, locations, (run) =>
+      run.values.length > 0 ? [{ version: ONLY_VERSION, ...run }] : [],
+    );
   }
 
   private async *inChunks<Found>(
     metric: string,
     locations: readonly Location[],
-    present: (run: Run | undefined) => Found,
+    present: (run: Run) => Found,
   ): AsyncGenerator<[Location, Found][]> {
     for (const chunk of chunksOf(locations, LOCATIONS_PER_CHUNK)) {
-      yield chunk.map((location) => [location, present(this.held.reports.get(location.id)?.get(metric))]);
+      yield chunk.map((location) => [location, present(this.held.runOf(location, metric))]);
       await otherWork();
     }
   }

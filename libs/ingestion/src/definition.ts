@@ -55,6 +55,7 @@ function parseMetric(given: Partial<Record<keyof Metric, unknown>>): Metric {
     ...(given.weekEnds !== undefined && { weekEnds: choice('weekEnds', WEEK_ENDS) }),
     ...(given.stratum !== undefined && { stratum: parseStratum(name, given.stratum) }),
     ...(given.missing !== undefined && { missing: choice('missing', ['zero']) }),
+    ...(given.spread === true && { spread: true }),
   };
 }
 

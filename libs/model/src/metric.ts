@@ -46,10 +46,18 @@ export interface Metric {
   readonly stratum?: Stratum;
   /** Present when rows that the file lacks were read as 0. */
   readonly missing?: 'zero';
+  /** Present when rows with their own start and end, such as years, were spread over their days. */
+  readonly spread?: true;
+  /** Present when the rollups are not sent its daily values, so that every answer about it comes from its reports. */
+  readonly summarised?: false;
 }
 
 export function periodOf(metric: Pick<Metric, 'period'>): Period {
   return metric.period ?? 'day';
+}
+
+export function isSummarised(metric: Pick<Metric, 'summarised'>): boolean {
+  return metric.summarised ?? true;
 }
 
 export function measureOf(metric: Pick<Metric, 'measure'>): Measure {

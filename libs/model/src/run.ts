@@ -16,6 +16,8 @@ export interface Span {
   readonly end: Day;
 }
 
+export const ALL_DAYS: Span = { start: -Infinity, end: Infinity };
+
 /** The days that both have. When there is none, `end` is not after `start`. */
 export function overlap(a: Span, b: Span): Span {
   return { start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) };

@@ -1,4 +1,5 @@
 // Notes that hold for every answer about a metric.
+import { publicNameOf } from '@epistream/model';
 import type { MetricExtent } from '@epistream/store';
 
 const NAME_OF_A_RATE = /(^|[^a-z])(per|rate|percent(age)?|index)([^a-z]|$)/i;
@@ -22,5 +23,9 @@ function undeclaredMeaning(metric: MetricExtent): string | undefined {
 
 export function metricNotes(metric: MetricExtent): string[] {
   const zeros = metric.missing === 'zero' ? 'rows that the file lacks count as 0' : undefined;
-  return [undeclaredMeaning(metric), zeros].filter((note) => note !== undefined);
+  const spans =
+    metric.spread &&
+    `${JSON.stringify(publicNameOf(metric))} came in rows of many days, such as years, and is the same on all of a ` +
+      "row's days; so figures for shorter periods, and their slopes, show no real rise or fall";
+  return [undeclaredMeaning(metric), zeros, spans].filter((note) => note !== undefined);
 }

@@ -5,9 +5,20 @@ import type { MetricExtent } from '@epistream/store';
 import type { Every } from './area-figures';
 import type { View } from './view';
 
+/** No report comes before a running total's first, so there is no telling how much of it is new. */
+function noteFirstTotal(view: View, metric: MetricExtent): void {
+  const { kind, firstDay } = metric;
+  const { start, end } = view.window;
+  if (kind !== 'cumulative' || !view.startsAtZero || firstDay === null || firstDay < start || firstDay >= end) return;
+  view.note(
+    `a place's first total counts as one day of 0, which makes its first month too low; first=total spreads it over its ${periodOf(metric)}`,
+  );
+}
+
 /** Says so when figures for periods of that length are not reported ones, but shares of longer or straddling reports. */
 export function noteSpreading(view: View, metric: MetricExtent, every: Every): void {
   const period = periodOf(metric);
+  if (period !== 'day' && every === 'month') noteFirstTotal(view, metric);
   if (period === 'day' || period === every || every === 'all' || (period === 'month' && every === 'year')) return;
   const name = JSON.stringify(publicNameOf(metric));
   if (addsOverTime(metric)) {

@@ -13,7 +13,7 @@ export function within(run: Run, { start, end }: Span): Run {
   return sliceRun(run, start, end);
 }
 
-/** One location's whole history of one metric. */
+/** One location's history of one metric: all of it, unless it was read for only some days. */
 export class Series {
   private dailyValues: Run | undefined;
 

@@ -5,22 +5,21 @@ import {
   groupBy,
   type MetricKind,
   type Run,
-  runEnd,
+  sliceRun,
   type Span,
   spanOf,
   valueOn,
 } from '@epistream/model';
-import type { Patch, Snapshot } from '@epistream/store';
+import { daysNear, type Patch, type Snapshot } from '@epistream/store';
 import type { ChosenMetric } from './strata';
 
 /** A day has a sum when any stratum reports on it. A running total goes on counting on the days that it skips. */
 function addReports(strata: readonly Run[], kind: MetricKind, { start, end }: Span = spanOf(strata)): Run {
   const sums = blankRun(start, end);
   for (const run of strata) {
-    for (let day = Math.max(start, run.start); day < Math.min(end, runEnd(run)); day++) {
-      const report = run.values[day - run.start]!;
-      if (!Number.isNaN(report)) sums.values[day - start] = (sums.values[day - start] || 0) + report;
-    }
+    const { start: first, values } = sliceRun(run, start, end);
+    const own = sums.values.subarray(first - start);
+    for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) own[i] = (own[i] || 0) + values[i]!;
   }
   if (kind === 'daily') return sums;
   for (const run of strata) {
@@ -64,10 +63,11 @@ export function readReports(
   snapshot: Snapshot,
   metric: ChosenMetric,
   locations: readonly Location[],
+  days: Span,
 ): AsyncGenerator<[Location, Run][]> {
-  if (!metric.parts) return snapshot.reports(metric, locations);
+  if (!metric.parts) return snapshot.reports(metric, locations, days);
   // With the days of the sum, all strata are read in chunks of one size.
-  const readers = metric.parts.map(({ name }) => snapshot.reports({ ...metric, name }, locations));
+  const readers = metric.parts.map(({ name }) => snapshot.reports({ ...metric, name }, locations, days));
   return inStep(readers, (strata) => addReports(strata, metric.kind));
 }
 
@@ -75,8 +75,11 @@ export function readPatches(
   snapshot: Snapshot,
   metric: ChosenMetric,
   locations: readonly Location[],
+  days: Span,
 ): AsyncGenerator<[Location, Patch[]][]> {
-  if (!metric.parts) return snapshot.patches(metric.name, locations);
-  const readers = metric.parts.map(({ name }) => snapshot.patches(name, locations));
+  // The report before a running total's days may lie any way back, and differs from version to version.
+  const from = metric.kind === 'cumulative' ? -Infinity : daysNear(days, metric).start;
+  if (!metric.parts) return snapshot.patches(metric.name, locations, from);
+  const readers = metric.parts.map(({ name }) => snapshot.patches(name, locations, from));
   return inStep(readers, (strata) => addPatches(strata, metric.kind));
 }

@@ -20,6 +20,7 @@ import {
 } from '@epistream/statistics';
 import { isStoredKind, type MetricExtent, valueSpanOf, yearsOf } from '@epistream/store';
 import type { Series } from './series';
+import { sharedSummaries } from './shared-summaries';
 import type { View } from './view';
 
 function yearsInWindow(metric: MetricExtent, window: Span): number[] {
@@ -41,13 +42,18 @@ export function summariesFromReports(
   return {
     years,
     async read(kind, locations) {
-      const byLocation = await view.mapSeries(metric, locations, (series) => {
-        const run = runOf(series);
-        return spans.map(({ start, end }) => {
-          const days = sliceRun(run, start, end);
-          return days.values.length > 0 ? SUMMARISERS[kind](days) : undefined;
-        });
-      });
+      const byLocation = await view.mapSeries(
+        metric,
+        locations,
+        (series) => {
+          const run = runOf(series);
+          return spans.map(({ start, end }) => {
+            const days = sliceRun(run, start, end);
+            return days.values.length > 0 ? SUMMARISERS[kind](days) : undefined;
+          });
+        },
+        window,
+      );
       return years.map((_, y) => byLocation.map((summaries) => summaries[y]));
     },
   };
@@ -68,9 +74,11 @@ async function readStored(
   window: Span,
 ): Promise<YearSummaries[] | undefined> {
   const suffice = [window.start, window.end].every((day) => isBoundary(day, kind, valueSpanOf(metric)));
-  if (!suffice || !isStoredKind(kind) || !view.hasStoredValues(metric)) return undefined;
+  if (!suffice || !isStoredKind(kind)) return undefined;
   const years = yearsInWindow(metric, window);
-  const stored = await view.snapshot.summaries(kind, metric.name, years, locations);
+  const stored = view.hasStoredValues(metric)
+    ? await view.snapshot.summaries(kind, metric.name, years, locations)
+    : await sharedSummaries(view, metric, kind, years, locations);
   if (kind !== 'months' || (window.start === -Infinity && window.end === Infinity)) return stored;
   return stored?.map((year, y) => year.map((summary) => summary && keepMonths(summary, years[y]!, window)));
 }

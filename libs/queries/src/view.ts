@@ -1,5 +1,7 @@
 import {
+  ALL_DAYS,
   groupStrata,
+  isSummarised,
   meaningOf,
   InputError,
   type Location,
@@ -117,16 +119,20 @@ export class View {
     return new View(this.snapshot, this.metrics, this.ingestions, options);
   }
 
-  /** The locations' series in the order given, a few at a time. */
-  async *series(metric: ChosenMetric, locations: readonly Location[]): AsyncGenerator<Series[]> {
-    for await (const chunk of readReports(this.snapshot, metric, locations)) {
+  /** The locations' series in the order given, a few at a time. They hold good only for `days`. */
+  async *series(metric: ChosenMetric, locations: readonly Location[], days = ALL_DAYS): AsyncGenerator<Series[]> {
+    for await (const chunk of readReports(this.snapshot, metric, locations, days)) {
       yield chunk.map(([location, reports]) => new Series(location, reports, metric, this.options.first));
     }
   }
 
-  /** Every change to the locations' reports, in the order given. Each day's changes are in the order of versions. */
-  patches(metric: ChosenMetric, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
-    return readPatches(this.snapshot, metric, locations);
+  /** Every change to the reports on which `days` depend, for the locations in the order given. Each day's changes are in the order of versions. */
+  patches(
+    metric: ChosenMetric,
+    locations: readonly Location[],
+    days = ALL_DAYS,
+  ): AsyncGenerator<[Location, Patch[]][]> {
+    return readPatches(this.snapshot, metric, locations, days);
   }
 
   /** One figure, or small summary, for each location in the order given. They may be worked out in any order. */
@@ -134,17 +140,23 @@ export class View {
     metric: MetricExtent,
     locations: readonly Location[],
     summarise: (series: Series) => Summary,
+    days = ALL_DAYS,
   ): Promise<Summary[]> {
     const summaries = new Map<Location, Summary>();
-    for await (const chunk of this.series(metric, await this.snapshot.inStoredOrder(locations))) {
+    for await (const chunk of this.series(metric, await this.snapshot.inStoredOrder(locations), days)) {
       for (const series of chunk) summaries.set(series.location, summarise(series));
     }
     return locations.map((location) => summaries.get(location)!);
   }
 
+  /** Whether a running total's first report counts as no rise. */
+  get startsAtZero(): boolean {
+    return this.options.first === 'zero';
+  }
+
   /** Whether the metric's daily values here are the very ones that the processors summarise. */
   hasStoredValues(metric: ChosenMetric): boolean {
-    return !metric.parts && (metric.kind !== 'cumulative' || this.options.first === 'zero');
+    return !metric.parts && isSummarised(metric) && (metric.kind !== 'cumulative' || this.startsAtZero);
   }
 
   /** What a rollup stores; undefined when the common options ask for something else, or it is at another version. */

@@ -125,19 +125,11 @@ export class Cells {
 
   /** Each period's latest figure among the vintages up to `version`. Call it once all rows are read. */
   reported(series: Series, version = Infinity): Reported {
-    const { stamps, ranks } = (this.order ??= this.sortStamps());
-    const filled: number[] = [];
-    series.forEach((address, block) => {
-      for (let offset = 0; offset < BLOCK_CELLS; offset++) {
-        if (!Number.isNaN(this.blocks.get(address + offset))) filled.push(ranks[block * BLOCK_CELLS + offset]!);
-      }
-    });
     const reported: Reported = { stamps: [], values: [] };
     let before: Stamp | undefined;
-    for (const rank of new Int32Array(filled).sort()) {
-      const stamp = stamps[rank]!;
-      if (stamp.version > version) continue;
+    for (const stamp of this.stampsOf(series)) {
       const value = this.valueAt(series, stamp);
+      if (Number.isNaN(value) || stamp.version > version) continue;
       if (before?.last !== stamp.last || before.first !== stamp.first) {
         reported.stamps.push(stamp);
         reported.values.push(value);
@@ -147,6 +139,16 @@ export class Cells {
       before = stamp;
     }
     return reported;
+  }
+
+  /** In the order of time, some stamps among which are all at which the series has a cell. */
+  private stampsOf(series: Series): readonly Stamp[] {
+    const { stamps, ranks } = (this.order ??= this.sortStamps());
+    const blocks = series.flatMap((_, block) => block);
+    // Most series have most of the stamps, and then passing over the others costs less than a sort.
+    if (4 * blocks.length * BLOCK_CELLS >= stamps.length) return stamps;
+    const own = blocks.flatMap((block) => this.stamps.slice(block * BLOCK_CELLS, (block + 1) * BLOCK_CELLS));
+    return own.sort((a, b) => ranks[a.ordinal]! - ranks[b.ordinal]!);
   }
 
   private sortStamps(): { stamps: Stamp[]; ranks: Int32Array } {

@@ -54,10 +54,13 @@ export function figuresOf(table: Table, cells: Cells, quantities: readonly Quant
   const { header, warnings } = table;
   const { options } = table.state;
   const attributes = new Attributes(cells, options.attribute);
+  const hasSpans = cells.stamps.some(({ first, last }) => first < last);
   const metrics = new Map(
-    quantities.map((quantity) => {
+    quantities.map((quantity): [Quantity, Metric] => {
       const population = attributes.populationOf(quantity.slice);
-      return [quantity, metricOf(quantity, figureFlagOf(quantity, options)!, options, population)];
+      const metric = metricOf(quantity, figureFlagOf(quantity, options)!, options, population);
+      const isSpread = hasSpans && metric.period === 'day' && metric.kind !== 'cumulative';
+      return [quantity, isSpread ? { ...metric, spread: true } : metric];
     }),
   );
   const fault = metricCountFault([...metrics.values()]);

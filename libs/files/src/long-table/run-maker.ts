@@ -69,7 +69,7 @@ export class RunMaker {
         if (days === 0) continue;
         allDays += days;
         // Most days of a weekly or a monthly run are blank, and cost little once they are stored.
-        allowance?.claimCells(period === 'day' ? days : days / 2);
+        allowance?.claimCells(period === 'day' ? days : days / 7);
         const onOverlap = (day: Day): unknown => this.overlaps.set(location.id, day);
         makers.set(metric.name, () => {
           const reported = cells.reported(series, version);

@@ -8,12 +8,12 @@ import {
   metricCountFault,
   offPeriodFault,
   type Publication,
-  spanOf,
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
 import { NAMED_SOURCES } from '../sources/source';
 import { type DatasetHead, runsOf } from './dataset-head';
+import { surveyOf } from './survey';
 
 function checkMetrics(publication: Publication, head: DatasetHead): void {
   const held = new Map(head.metrics.map((metric) => [metric.name, metric]));
@@ -43,8 +43,8 @@ function checkPeriodEnds(publication: Publication, head: DatasetHead): void {
   }
 }
 
-function checkYears({ locations }: Publication, head: DatasetHead): void {
-  const { start, end } = spanOf(locations.flatMap(({ reports }) => [...reports.values()]));
+function checkYears(publication: Publication, head: DatasetHead): void {
+  const { start, end } = surveyOf(publication).days;
   if (start === end) return;
   const years = [yearOf(start), yearOf(end - 1), ...head.yearBounds];
   const fault = yearSpanFault(Math.min(...years), Math.max(...years));

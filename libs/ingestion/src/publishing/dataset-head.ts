@@ -13,6 +13,7 @@ import {
   weekdayOf,
   weekEndOf,
 } from '@epistream/model';
+import { isTotalLabel, traitOf } from '@epistream/places';
 import {
   type Addressed,
   type Control,
@@ -29,9 +30,20 @@ import {
   type Store,
   tables,
 } from '@epistream/store';
+import { surveyOf } from './survey';
 
-export function runsOf({ locations }: Publication, metric: string): Run[] {
-  return locations.flatMap(({ reports }) => reports.get(metric) ?? []);
+/** One run that stands for all of a weekly or monthly metric's, where only the days of its reports matter. */
+export function runsOf(publication: Publication, metric: string): Run[] {
+  const calendar = surveyOf(publication).calendars.get(metric);
+  // A stored metric may have a period that the file leaves unsaid.
+  return calendar ? [calendar] : publication.locations.flatMap(({ reports }) => reports.get(metric) ?? []);
+}
+
+/** A default answer is about all ages and both sexes, so the summaries of one group would seldom be read. */
+function withSummaryChoice(metric: Metric): Metric {
+  const labels = Object.entries(metric.stratum?.labels ?? {});
+  const isSubgroup = labels.some(([column, label]) => traitOf(column) && !isTotalLabel(column, label));
+  return isSubgroup ? { ...metric, summarised: false } : metric;
 }
 
 function withWeekEnd(metric: Metric, runs: readonly Run[]): Metric {
@@ -146,7 +158,9 @@ export class DatasetHead {
       (holds.generated || !generated) &&
       publication.metrics.every(({ name }) => holds.metrics.some((held) => held.name === name));
     if (this.states.every(knows)) return [];
-    const metrics = publication.metrics.map((metric) => withWeekEnd(metric, runsOf(publication, metric.name)));
+    const metrics = publication.metrics.map((metric) =>
+      withSummaryChoice(withWeekEnd(metric, runsOf(publication, metric.name))),
+    );
     return this.toEveryPartition({ type: 'metrics', dataset: this.daily.dataset, metrics, generated });
   }
 

@@ -14,7 +14,6 @@ import {
   type Run,
   sliceRun,
   type Span,
-  spanOf,
   sumOf,
   trimRun,
   valueOn,
@@ -23,6 +22,7 @@ import { describeLocation } from '@epistream/places';
 import { daysOfYears, type LocationIndex, type MetricExtent, type Observation, ReportReader } from '@epistream/store';
 import type { DatasetHead } from './dataset-head';
 import { type Rename, renameMessages, renamesIn } from './renames';
+import { surveyOf } from './survey';
 
 /** How many location-years of a metric are compared at once. */
 const BLOCKS_PER_READ = 512;
@@ -83,9 +83,7 @@ export class Differences {
     ]);
     this.absent = this.metrics.length === 0 ? [] : [...stored.values()].filter(({ id }) => !named.has(id));
     // A merge reads only the file's days, so a new day costs the same however long the history.
-    this.days = replace
-      ? daysOfYears(head.yearBounds)
-      : spanOf(publication.locations.flatMap(({ reports }) => [...reports.values()]));
+    this.days = replace ? daysOfYears(head.yearBounds) : surveyOf(publication).days;
   }
 
   /** Gives the messages of many locations at a time, with the share of the file that has been gone through. */
@@ -140,8 +138,8 @@ export class Differences {
     const count = countOf(lacking.length, 'stored location');
     // A replacement by a file of only the latest days would withdraw all the earlier ones.
     const { start } = this.days;
-    const runs = this.publication.locations.flatMap(({ reports }) => [...reports.values()]);
-    const isOneDay = runs.filter((run) => countValues(run) > 1).length < runs.length / 2;
+    const counts = this.publication.locations.flatMap(({ reports }) => [...reports.values()].map(countValues));
+    const isOneDay = counts.filter((count) => count > 1).length < counts.length / 2;
     const isWhole = !isOneDay && this.extents().every(({ firstDay }) => start <= (firstDay ?? start));
     const advice = isWhole ? ' (--replace withdraws what a file lacks)' : '';
     return [`the file lacks ${count}, kept unchanged${advice}: ${listSome(lacking)}`];

@@ -1,5 +1,4 @@
 import {
-  countValues,
   type DatasetOutline,
   formatDay,
   type IngestionProgress,
@@ -8,7 +7,6 @@ import {
   pause,
   type Publication,
   refusalOf,
-  sumOf,
 } from '@epistream/model';
 import { type DatasetFacts, LocationIndex, type ObservationLog, type Store } from '@epistream/store';
 import { checkContinues, checkPublication, mixingWarnings } from './check-publication';
@@ -18,6 +16,7 @@ import { type EditionPlan, planEditions } from './editions';
 import { type Attempt, LogWriter } from './log-writer';
 import { placeOutsideLocations } from './outside-locations';
 import { pace } from './pacing';
+import { surveyOf } from './survey';
 
 export interface Delivery extends Omit<DatasetFacts, 'reading'> {
   read(outline: DatasetOutline): Promise<Publication>;
@@ -135,7 +134,7 @@ export class Publisher {
       const locations = edition.locations();
       const replace = delivery.replace && isWhole;
       const differences = new Differences({ ...publication, locations }, head, locationIndex, stored, replace);
-      const cells = sumOf(locations, ({ reports }) => sumOf(reports.values(), countValues));
+      const { cells } = surveyOf({ ...publication, locations });
       const report = (share: number, date?: string): void =>
         delivery.onProgress(
           isOneOfSeveral

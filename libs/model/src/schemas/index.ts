@@ -21,6 +21,7 @@ const metric = z.object({
     .optional()
     .describe("The slice of a file's column that this metric holds"),
   missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),
+  spread: z.literal(true).optional().describe('Rows with their own start and end were spread over their days'),
 });
 
 const stratumColumns = z.array(z.object({ column: z.string(), values: z.array(z.string()) }));

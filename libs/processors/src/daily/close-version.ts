@@ -1,4 +1,4 @@
-import { chunksOf, groupBy, range } from '@epistream/model';
+import { chunksOf, groupBy, isSummarised, range } from '@epistream/model';
 import {
   type Barrier,
   type ChangeSink,
@@ -56,7 +56,8 @@ async function publishChanges(closing: Closing, version: number, parts: ChangePa
   const byMetric = groupBy(logs, ({ metric }) => metric);
   const { metrics, tally } = state.holds;
   for (const metric of metrics) {
-    await closeMetric({ transaction, dataset, version, metric, tally, parts }, byMetric.get(metric.name) ?? []);
+    const own = { transaction, dataset, version, metric, tally, parts: isSummarised(metric) ? parts : undefined };
+    await closeMetric(own, byMetric.get(metric.name) ?? []);
   }
 }
 

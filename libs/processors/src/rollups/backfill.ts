@@ -1,6 +1,6 @@
 // A processor that is added to a store with data, or that was stopped for longer than changes are retained, cannot
 // catch up from the changes. It backfills instead: it makes them again from the reports that the daily processor stores.
-import { getOrCreate, type Location, splitByYear, yearOf } from '@epistream/model';
+import { getOrCreate, isSummarised, type Location, splitByYear, yearOf } from '@epistream/model';
 import { deriveValues } from '@epistream/statistics';
 import {
   type Change,
@@ -56,7 +56,7 @@ export async function* storedChanges(
     yield { members: [{ page, rows: locations.map(memberOf) }], values: [] };
 
     const present = locations.flatMap((location, row) => (location ? { id: location.id, row } : []));
-    for (const metric of holds.metrics) {
+    for (const metric of holds.metrics.filter(isSummarised)) {
       const reader = new ReportReader(locationIndex, metric.name, daysOfYears(years ?? []), version);
       const byYear = new Map<number, RowValues[]>();
       (await reader.reports(present.map(({ id }) => id))).forEach((reports, i) => {

@@ -38,6 +38,8 @@ export class AreaSeries {
 export class Frame {
   /** The last day of the first period. */
   readonly first: Day;
+  /** Those of all its periods. */
+  readonly days: Span;
   private readonly periods: readonly Span[];
 
   constructor(
@@ -47,6 +49,7 @@ export class Frame {
   ) {
     this.periods = periodsOver(span, step === 7 ? 'week' : 'day', span.end - 1);
     this.first = (this.periods[0]?.end ?? span.end) - 1;
+    this.days = { start: this.first + 1 - step, end: span.end };
   }
 
   start(area: WeightedArea): AreaSeries {

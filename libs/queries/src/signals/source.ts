@@ -103,6 +103,7 @@ export class SignalSource {
     for await (const chunk of this.view.series(
       this.metric,
       areas.flatMap(({ locations }) => locations),
+      frame.days,
     )) {
       for (const series of chunk) {
         const area = areas[index]!;
@@ -155,6 +156,7 @@ export class SignalSource {
     for await (const chunk of view.patches(
       metric,
       areas.flatMap(({ locations }) => locations),
+      { start: Math.min(...frames.map((frame) => frame.days.start)), end: Infinity },
     )) {
       for (const [location, patches] of chunk) {
         const area = areas[index]!;

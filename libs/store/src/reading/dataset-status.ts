@@ -151,7 +151,7 @@ export function formatOptionalDay(day: Day | null): string | null {
   return day === null ? null : formatDay(day);
 }
 
-function summariseStored({ firstDay, lastDay, ...metric }: MetricExtent): MetricSummary {
+function summariseStored({ firstDay, lastDay, summarised, ...metric }: MetricExtent): MetricSummary {
   const meaning = { period: periodOf(metric), measure: measureOf(metric) };
   return { ...metric, ...meaning, firstDate: formatOptionalDay(firstDay), lastDate: formatOptionalDay(lastDay) };
 }

@@ -16,11 +16,19 @@ export interface Patch extends Run {
   readonly version: number;
 }
 
+interface ReadPage {
+  readonly page: number;
+  /** One for each year. */
+  logs: PatchLog[];
+  /** All its rows are replayed together, since that takes one pass over the logs however few are wanted. */
+  reports?: Run[];
+}
+
 /** Reads one metric's reports on some days, as of a version, for one group of locations after another. */
 export class ReportReader {
   readonly years: readonly number[];
   /** By partition, the page that was read last. The next group of locations usually goes on in it. */
-  private readonly lastPages = new Map<number, { readonly page: number; readonly logs: PatchLog[] }>();
+  private readonly lastPages = new Map<number, ReadPage>();
 
   constructor(
     private readonly locationIndex: LocationIndex,
@@ -34,21 +42,22 @@ export class ReportReader {
   /** Gives each location's reports, from its first to its last. */
   async reports(ids: readonly string[]): Promise<Run[]> {
     const runs = ids.map(() => EMPTY_RUN);
-    for (const { indices, logs } of await this.pagesOf(ids)) {
-      const rows = replay(logs, this.version, (row) => (indices[row] === undefined ? undefined : this.days));
+    for (const { indices, read } of await this.pagesOf(ids)) {
+      const rows = (read.reports ??= replay(read.logs, this.version, () => this.days));
       indices.forEach((index, row) => (runs[index!] = rows[row]!));
     }
     return runs;
   }
 
-  /** For each location, every change in those days' years: year by year, and within a year in order. */
+  /** For each location, every change that reaches those days: year by year, and within a year in order. */
   async patches(ids: readonly string[]): Promise<Patch[][]> {
     const patches = ids.map((): Patch[] => []);
-    for (const { indices, logs } of await this.pagesOf(ids)) {
-      for (const log of logs) {
+    for (const { indices, read } of await this.pagesOf(ids)) {
+      for (const log of read.logs) {
         for (const patch = log.cursor(); patch.next(this.version);) {
           const { row, version, start } = patch;
-          if (indices[row] !== undefined) patches[indices[row]]!.push({ version, start, values: patch.values() });
+          if (indices[row] === undefined || start + patch.length <= this.days.start) continue;
+          patches[indices[row]]!.push({ version, start, values: patch.values() });
         }
       }
     }
@@ -58,20 +67,20 @@ export class ReportReader {
   /** For each location, what was revised on those days between each of the versions and the next. */
   async revisions(ids: readonly string[], versions: readonly number[]): Promise<Revisions[][]> {
     const revisions = ids.map((): Revisions[] => []);
-    for (const { indices, logs } of await this.pagesOf(ids)) {
-      const rows = revisionsIn(logs, versions, this.days, (row) => indices[row] !== undefined);
+    for (const { indices, read } of await this.pagesOf(ids)) {
+      const rows = revisionsIn(read.logs, versions, this.days, (row) => indices[row] !== undefined);
       indices.forEach((index, row) => (revisions[index!] = rows[row]!));
     }
     return revisions;
   }
 
-  private async pagesOf(ids: readonly string[]): Promise<(WantedPage & { logs: PatchLog[] })[]> {
+  private async pagesOf(ids: readonly string[]): Promise<(WantedPage & { read: ReadPage })[]> {
     const { daily } = this.locationIndex;
     const pages = pagesHolding(ids.map((id) => this.locationIndex.addressOf(id))).map((wanted) => {
       const last = this.lastPages.get(wanted.partition);
-      return { ...wanted, logs: last?.page === wanted.page ? last.logs : [] };
+      return { ...wanted, read: last?.page === wanted.page ? last : { page: wanted.page, logs: [] } };
     });
-    const unread = pages.filter(({ logs }) => logs.length === 0);
+    const unread = pages.filter(({ read }) => read.logs.length === 0);
     const readYear = (year: number): Promise<PatchLog[]> => {
       const table = tables.reports(daily.dataset, year, this.metric);
       return daily.byPartition(unread, (scope, own) =>
@@ -79,8 +88,8 @@ export class ReportReader {
       );
     };
     const byYear = await Promise.all(this.years.map(readYear));
-    unread.forEach((page, i) => (page.logs = byYear.map((logs) => logs[i]!)));
-    for (const page of pages) this.lastPages.set(page.partition, page);
+    unread.forEach(({ read }, i) => (read.logs = byYear.map((logs) => logs[i]!)));
+    for (const { partition, read } of pages) this.lastPages.set(partition, read);
     return pages;
   }
 }

@@ -1,5 +1,6 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
 import {
+  ALL_DAYS,
   chunksOf,
   type Location,
   overlap,
@@ -7,6 +8,7 @@ import {
   periodStart,
   range,
   type Run,
+  runEnd,
   type Span,
   yearOf,
 } from '@epistream/model';
@@ -25,12 +27,19 @@ import { readVersionMetadata, vanished, type VersionMetadata } from './version-m
 
 /** How many location-years are read at once. That is a millisecond or two of work. */
 const BLOCKS_PER_READ = 256;
+const LONGEST_PERIOD = 31;
 
 /** The days on which the metric can have a daily value. The first weekly or monthly report speaks for days before it. */
 export function valueSpanOf(metric: MetricExtent): Span {
   const { firstDay, lastDay } = metric;
   if (firstDay === null || lastDay === null) return { start: 0, end: 0 };
   return { start: periodStart(firstDay, periodOf(metric)), end: lastDay + 1 };
+}
+
+/** The days with a margin in which the reports next to them fall, as long as none was missed. */
+export function daysNear({ start, end }: Span, metric: MetricExtent): Span {
+  const margin = periodOf(metric) === 'day' && metric.kind !== 'cumulative' ? 0 : LONGEST_PERIOD;
+  return { start: start - margin, end: end + margin };
 }
 
 /** The calendar years in which the metric can have a daily value. */
@@ -68,14 +77,39 @@ export class Snapshot {
     return (await this.readLocationIndex()).inOrdinalOrder(locations, ({ id }) => id);
   }
 
-  /** Each location's reports from its first to its last, in the order given, a few locations at a time. */
-  reports(metric: MetricExtent, locations: readonly Location[]): AsyncGenerator<[Location, Run][]> {
-    return this.scan(metric.name, daysOfYears(yearsOf(metric)), locations, (reader, ids) => reader.reports(ids));
+  /**
+   * Each location's reports, in the order given, a few locations at a time. They include all on which the values and
+   * totals of `days` depend, and may leave out any others.
+   */
+  async *reports(
+    metric: MetricExtent,
+    locations: readonly Location[],
+    days = ALL_DAYS,
+  ): AsyncGenerator<[Location, Run][]> {
+    const all = valueSpanOf(metric);
+    const near = overlap(all, daysNear(days, metric));
+    // A running total depends on the report before and the one after, however far off they are.
+    const isCutShort = (run: Run): boolean =>
+      metric.kind === 'cumulative' &&
+      ((near.start > all.start && !(run.values.length > 0 && run.start < days.start)) ||
+        (near.end < all.end && !(run.values.length > 0 && runEnd(run) > days.end)));
+    const whole = new ReportReader(await this.readLocationIndex(), metric.name, all, this.metadata.version);
+    yield* this.scan(metric.name, near, locations, async (reader, ids) => {
+      const runs = await reader.reports(ids);
+      const cut = [...runs.keys()].filter((i) => isCutShort(runs[i]!));
+      if (cut.length > 0) (await whole.reports(cut.map((i) => ids[i]!))).forEach((run, k) => (runs[cut[k]!] = run));
+      return runs;
+    });
   }
 
-  /** Every change ever made to each location's reports, in the order given, a few locations at a time. */
-  async *patches(metric: string, locations: readonly Location[]): AsyncGenerator<[Location, Patch[]][]> {
-    yield* this.scan(metric, await this.daysEverHeld(), locations, (reader, ids) => reader.patches(ids));
+  /** Likewise, every change to them. Those that end before `from` may be left out. */
+  async *patches(
+    metric: string,
+    locations: readonly Location[],
+    from = -Infinity,
+  ): AsyncGenerator<[Location, Patch[]][]> {
+    const days = overlap({ start: from, end: Infinity }, await this.daysEverHeld());
+    yield* this.scan(metric, days, locations, (reader, ids) => reader.patches(ids));
   }
 
   /** Likewise, what was revised on those days between each of the rising versions and the next. */

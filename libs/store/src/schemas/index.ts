@@ -80,6 +80,8 @@ const metric = z.object({
   weekEnds: z.enum(WEEK_ENDS).optional(),
   stratum: z.object({ metric: name, labels: z.record(z.string(), z.string()), population: name.optional() }).optional(),
   missing: z.literal('zero').optional(),
+  spread: z.literal(true).optional(),
+  summarised: z.literal(false).optional(),
 });
 export const metrics = z.array(metric).max(LIMITS.strata);
 export const error = z.object({

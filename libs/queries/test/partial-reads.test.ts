@@ -1,0 +1,81 @@
+import { formatDay, parseDay, range } from '@epistream/model';
+import { MemoryStore } from '@epistream/adapters/memory';
+import { describe, expect, it } from 'vitest';
+import { given, Pipeline } from '../../../test/support/pipeline';
+import { fileOf, strataFile, WEEKLY } from './support';
+
+/** Records the tables that are read. */
+class WatchedStore extends MemoryStore {
+  readonly tables = new Set<string>();
+
+  override read(scope, table, fields) {
+    this.tables.add(table);
+    return super.read(scope, table, fields);
+  }
+}
+
+function weeks(first: string, count: number, figureOf: (week: number) => number) {
+  return Object.fromEntries(range(0, count).map((week) => [formatDay(parseDay(first) + 7 * week), figureOf(week)]));
+}
+
+describe('a range of days', () => {
+  const window = { from: '2022-03-03', to: '2022-03-16' };
+
+  it('reads only its own year', async () => {
+    const store = new WatchedStore();
+    const pipeline = new Pipeline(3, store);
+    await pipeline.ingest(
+      fileOf({ ...WEEKLY, kind: 'cumulative' }, { Kenya: weeks('2020-01-05', 250, (i) => 14 * i) }),
+    );
+    store.tables.clear();
+    expect(await pipeline.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 28, 2]]);
+    expect([...store.tables].filter((table) => table.includes('/reports/'))).toEqual(['test/reports/2022/m']);
+  });
+
+  it('still finds the totals on either side when they are years away', async () => {
+    const days = parseDay('2024-01-07') - parseDay('2020-01-05');
+    const locations = { Kenya: { '2020-01-05': 5, '2024-01-07': 5 + 3 * days } };
+    const weekly = await given(fileOf({ ...WEEKLY, kind: 'cumulative' }, locations));
+    expect(await weekly.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 42, 3]]);
+    const daily = await given(fileOf({ kind: 'cumulative' }, locations));
+    expect(await daily.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 0, 0]]);
+  });
+});
+
+describe('one age group', () => {
+  const file = (young: number) =>
+    strataFile([
+      [{ age: '0-4' }, young],
+      [{ age: '5+' }, 70],
+      [{ age: 'total' }, young + 70],
+    ]);
+
+  it('is not sent to the rollups, and is answered from its reports at each version', async () => {
+    const pipeline = await given(file(7));
+    const sums = async (where) => (await pipeline.query('monthly-means', { where })).data.map(({ sum }) => sum);
+    expect([await sums('age=0-4'), await sums(['age=0-4', 'age=5+']), await sums([])]).toEqual([[7], [77], [77]]);
+    await pipeline.ingest(file(14));
+    expect([await sums('age=0-4'), await sums(['age=0-4', 'age=5+']), await sums([])]).toEqual([[14], [84], [84]]);
+    const sent = pipeline.changes.flat().flatMap(({ values }) => values.map(({ metric }) => metric));
+    expect(new Set(sent)).toEqual(new Set(['m[age=total]']));
+  });
+});
+
+describe('notes on reports that cover many days', () => {
+  it("say that a weekly total's first report lowers its month", async () => {
+    const pipeline = await given(
+      fileOf({ ...WEEKLY, kind: 'cumulative' }, { Kenya: weeks('2024-01-07', 9, (i) => 7 + 7 * i) }),
+    );
+    const notesOf = async (options) => (await pipeline.query('monthly-means', options)).meta.notes.join();
+    expect(await notesOf({})).toMatch(/first total counts as one day of 0/);
+    expect(await notesOf({ first: 'total' })).not.toMatch(/first total/);
+    expect(await notesOf({ from: '2024-02-01' })).not.toMatch(/first total/);
+  });
+
+  it('say that long rows were spread', async () => {
+    const pipeline = await given(
+      fileOf({ kind: 'daily', spread: true }, { Kenya: { '2024-01-01': 1, '2024-01-02': 1 } }),
+    );
+    expect((await pipeline.query('trends')).meta.notes.join()).toMatch(/came in rows of many days/);
+  });
+});
