@@ -261,7 +261,11 @@ export const revisions: View = {
       facts: factsOf(scope, pair, total),
       summary: total.changes === 0 ? elsewhere(ofAll.data[0]!) : [],
       // The tables count every stratum that the link keeps, and not just the one that the chart draws.
-      figures: (await Promise.all(figures)).map((one, i) => (i === 0 ? one : { ...one, strata })),
+      figures: (await Promise.all(figures)).map((one, i) =>
+        i === 0
+          ? one
+          : { ...one, strata: strata || (metric.strata?.some(({ values }) => values.length > 1) ? 'all strata' : '') },
+      ),
     };
   },
 };

@@ -1,9 +1,9 @@
 // The series that Explore draws: one query for each place, or for each place and stratum.
-import { addsOverTime, InputError, measureOf, type RawOptions } from '@epistream/model';
+import { addsOverTime, formatDay, InputError, measureOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Table } from '../../figures/figure';
-import { capitalise } from '../../figures/format';
-import { type Every, isPartial } from '../../figures/periods';
+import { capitalise, dayFrom } from '../../figures/format';
+import { type Every, firstDayOf, isPartial } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
 import { figuresOf, nounOf } from '../../figures/wording';
 import type { Subject } from '../subjects';
@@ -41,6 +41,28 @@ export function nameOf({ subject, stratum }: Wanted): string {
 
 export function hasValues({ answer }: Curve): boolean {
   return answer.data.some(({ value, total }) => value !== null || total !== null);
+}
+
+/** The days that the curves cover: their periods', as far as the range and the data reach. */
+export function datesOf(
+  curves: readonly Curve[],
+  every: Every,
+  firstDate: string | null,
+): [first: string, last: string] | undefined {
+  const ends = curves
+    .flatMap(({ answer: { data } }) => (data.length > 0 ? [data[0]!, data.at(-1)!] : []))
+    .map(({ date }) => date)
+    .sort();
+  if (ends.length === 0) return undefined;
+  const { options, lastDate, period = 'day' } = curves[0]!.answer.meta;
+  const dates = (all: readonly unknown[]): string[] => all.filter((date) => typeof date === 'string').sort();
+  const startOf = (date: string, length: Every): string => formatDay(firstDayOf(dayFrom(date), length));
+  // A range cuts no period that was reported as one.
+  const from = every === period ? undefined : options.from;
+  return [
+    dates([startOf(ends[0]!, every), from, firstDate && startOf(firstDate, period)]).at(-1)!,
+    dates([ends.at(-1), options.to, lastDate])[0]!,
+  ];
 }
 
 export function askSeries(

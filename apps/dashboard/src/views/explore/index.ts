@@ -1,4 +1,4 @@
-import { addsOverTime, countOf, groupBy, measureOf, PERIODS, periodOf, range } from '@epistream/model';
+import { addsOverTime, groupBy, measureOf, PERIODS, periodOf, range } from '@epistream/model';
 import { type ChoiceControl, type Choices, type PlacesControl, worded } from '../../figures/controls';
 import { plainOption } from '../../figures/directory';
 import { dayFrom, showMonthName } from '../../figures/format';
@@ -38,10 +38,11 @@ function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
 async function suggestions(scope: Scope, count: number): Promise<Subject[]> {
   const { directory, metric } = scope;
   if (directory.locations.length <= 1 || (count === 1 && !isRate(metric))) return [wholeSubject(scope)];
-  const byCountry = levelsOf(scope).includes('country') && !isRate(metric);
+  const level = isRate(metric) ? 'location' : levelsOf(scope).findLast((one) => one !== 'continent')!;
   const entries = (await largestLocations(scope, 4 * count)).flatMap((id) => {
     const own = directory.ofArea(id, 'location');
-    return (byCountry && own ? directory.ofArea(own.country, 'country') : own) ?? [];
+    const area = level === 'country' ? own?.country : level === 'province' ? own?.province : undefined;
+    return (area ? directory.ofArea(area, level) : own) ?? [];
   });
   return entries.length > 0 ? [...new Set(entries)].slice(0, count).map(placeSubject) : [wholeSubject(scope)];
 }
@@ -82,34 +83,32 @@ async function splitBy(
   };
 }
 
-/** Places and strata differ in size, so lines that share a chart open per head if each of them has a population. */
+/** With `prefersPerHead`, the page opens per head if each line has a population. Without any, there is no choice. */
 async function inUnit(
   scope: Scope,
   wanted: readonly Wanted[],
   showing: Showing,
-  shareAChart: boolean,
+  prefersPerHead: boolean,
 ): Promise<{ found: Curves; perHead: boolean; control?: ChoiceControl }> {
-  const plain = await askCurves(scope, wanted, showing);
-  if (isRate(scope.metric) || /_per_/.test(scope.metric.name)) return { found: plain, perHead: false };
-  const divided = await askCurves(scope, wanted, { ...showing, perHead: true });
-  const [all, some] = [plain, divided].map(({ curves }) => curves.filter(hasValues).length);
-  if (some === 0 && scope.settings.params.get('unit') !== 'per-head') return { found: plain, perHead: false };
+  const ask = (perHead: boolean): Promise<Curves> => askCurves(scope, wanted, { ...showing, perHead });
+  if (isRate(scope.metric) || scope.metric.name.includes('_per_')) return { found: await ask(false), perHead: false };
   const choices = Object.entries({ number: 'Number', 'per-head': 'Per 100,000' });
-  const control = scope.settings.choice(
-    'switch',
-    'unit',
-    'Unit',
-    choices,
-    shareAChart && some === all ? 'per-head' : 'number',
-  );
-  const perHead = control.value === 'per-head';
-  return { found: perHead ? divided : plain, perHead, control };
+  const control = scope.settings.choice('switch', 'unit', 'Unit', choices, '');
+  if (control.value)
+    return { found: await ask(control.value === 'per-head'), perHead: control.value === 'per-head', control };
+
+  const [plain, divided] = await Promise.all([ask(false), ask(true)]);
+  const [all, some] = [plain, divided].map(({ curves }) => curves.filter(hasValues).length);
+  if (some === 0) return { found: plain, perHead: false };
+  const perHead = prefersPerHead && some === all;
+  return { found: perHead ? divided : plain, perHead, control: { ...control, value: perHead ? 'per-head' : 'number' } };
 }
 
 export const explore: View = {
   id: 'explore',
   title: 'Explore',
   definitions: [
+    ['Places', 'Until you add one, the page shows a few with large outbreaks, or all locations together.'],
     [
       'Partial periods',
       'A week, month or year with figures for only some of its days is dotted, and ends in a hollow point.',
@@ -144,7 +143,13 @@ export const explore: View = {
     const asked = { every: every.value as Every, totals, perHead: false, smooth: Number(smooth?.value ?? 1) };
     const split = column ? await splitBy(scope, column, subjects, asked) : undefined;
     const wanted = split?.wanted ?? subjects.map((subject) => ({ subject }));
-    const { found, perHead, control: unit } = await inUnit(scope, wanted, asked, !overlaid && wanted.length > 1);
+    // Lines that share a chart differ in size. An age group's cases over everyone's number would be no rate, though.
+    const areAlike = !split || (metric.stored ?? []).every(({ stratum }) => stratum?.population);
+    const {
+      found,
+      perHead,
+      control: unit,
+    } = await inUnit(scope, wanted, asked, !overlaid && wanted.length > 1 && areAlike);
     const showing = { ...asked, perHead };
 
     const months = range(1, 13).map((month) => [String(month), showMonthName(month)] as const);
@@ -156,10 +161,6 @@ export const explore: View = {
     const frame = (i: number, count: number) =>
       ({ id: i === 0 ? 'series' : `series-${i + 1}`, width: count > 1 ? 'half' : 'full', log }) as const;
     const slider = [rangeControl(scope, showing.every) ?? []].flat();
-    const lead =
-      chosen.length === 0 && subjects.length > 1
-        ? `The ${countOf(subjects.length, 'place')} with the ${isRate(metric) ? 'highest mean' : 'largest numbers'}, until you add your own.`
-        : undefined;
 
     const ofPlace = (name: string): Curves => ({
       curves: found.curves.filter(({ subject }) => subject.name === name),
@@ -177,7 +178,6 @@ export const explore: View = {
         ...frame(i, length),
         controls: i === 0 ? slider : [],
         split: strata,
-        lead,
       });
     });
     return {

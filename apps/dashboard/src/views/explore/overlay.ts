@@ -5,7 +5,7 @@ import { capitalise, dayFrom, showDate, showMonthName, showNumber } from '../../
 import { type Every, firstDayOf, isPartial, periodName, seriesLine, STEPS } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
 import { overlay, type Season, seasonsOf } from '../../figures/seasons';
-import { askSeries, type Curve, longTable, methodOf, type Showing, unitOf } from './curves';
+import { askSeries, type Curve, datesOf, longTable, methodOf, type Showing, unitOf } from './curves';
 
 /** The colours of the latest seasons, newest first. Earlier ones are grey. */
 const COLOURS = [1, 0, 2, 3, 4, 6];
@@ -96,7 +96,11 @@ export function seasonsOverlaid(
       return {
         subtitle: [comparison(seasons, lines, showing), methodOf(scope, showing)].filter(Boolean).join(' '),
         hasDisplayNames: true,
-        dates: oldest && [oldest.rows[0]!.date, seasons[0]!.rows.at(-1)!.date],
+        dates: datesOf(
+          [{ ...curve, answer: { ...curve.answer, data: kept.toReversed().flatMap(({ rows }) => rows) } }],
+          every,
+          scope.metric.firstDate,
+        ),
         drawing: { kind: 'time', step: STEPS[every], yearless: true, height: width === 'full' ? 420 : 300, log, lines },
         legend,
         note: [

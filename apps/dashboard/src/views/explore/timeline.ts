@@ -1,14 +1,25 @@
 import { groupBy, InputError, listSome } from '@epistream/model';
 import type { Control } from '../../figures/controls';
 import { type Figure, figure, type RefusedFigure } from '../../figures/figure';
-import { dayFrom, sentenceOf, showDate } from '../../figures/format';
-import { firstDayOf, seriesLine, STEPS } from '../../figures/periods';
+import { sentenceOf, showDate } from '../../figures/format';
+import { seriesLine, STEPS } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
 import { wordsOf } from '../../figures/wording';
-import { type Curves, hasValues, longTable, methodOf, nameOf, type Showing, unitOf, wideTable } from './curves';
+import {
+  type Curve,
+  type Curves,
+  datesOf,
+  hasValues,
+  longTable,
+  methodOf,
+  nameOf,
+  type Showing,
+  unitOf,
+  wideTable,
+} from './curves';
 
-/** More places than this are named by the chart and not by its title. */
-const MAX_IN_TITLE = 4;
+/** Places whose names take more characters than this are named by the chart, and not by its title. */
+const MAX_IN_TITLE = 70;
 
 export interface TimelineOptions {
   readonly id: string;
@@ -17,7 +28,6 @@ export interface TimelineOptions {
   readonly log: boolean;
   /** The stratum column whose labels the lines are, and the strata that they all share. */
   readonly split?: { readonly column: string; readonly others: string };
-  readonly lead?: string;
 }
 
 function leftOut({ curves, refused }: Curves): string {
@@ -29,35 +39,44 @@ function leftOut({ curves, refused }: Curves): string {
   ].join(' ');
 }
 
+/** A note that only one line has must say which. */
+function withOwnNotes(curve: Curve, all: readonly Curve[]): Curve['answer'] {
+  const { answer } = curve;
+  const name = nameOf(curve);
+  const isClear = (note: string): boolean =>
+    (!curve.stratum && note.includes(name)) ||
+    all.some((other) => other !== curve && other.answer.meta.notes.includes(note));
+  const notes = answer.meta.notes.map((note) => (all.length === 1 || isClear(note) ? note : `${name}: ${note}`));
+  return { ...answer, meta: { ...answer.meta, notes } };
+}
+
 /** Several places, or one place's strata, through time. */
 export function timeline(
   scope: Scope,
   found: Curves,
   showing: Showing,
-  { id, width, controls, log, split, lead }: TimelineOptions,
+  { id, width, controls, log, split }: TimelineOptions,
 ): Promise<Figure | RefusedFigure> {
   const { curves, refused } = found;
   const { every, totals } = showing;
   const places = [...new Set([...curves, ...refused].map(({ subject }) => subject.name))];
-  const where =
-    places.length > MAX_IN_TITLE
-      ? `${places.length} places`
-      : places.join(places.some((name) => name.includes(',')) ? '; ' : ', ');
+  const named = places.join(places.some((name) => name.includes(',')) ? '; ' : ', ');
+  const where = places.length > 1 && named.length > MAX_IN_TITLE ? `${places.length} places` : named;
   const title = `${unitOf(scope, showing)}${split ? `, by ${wordsOf(split.column)}` : ''}: ${where}`;
 
   return figure({ id, title, width, controls }, () => {
-    const [first, ...others] = curves;
+    const [first, ...others] = curves.map((curve) => withOwnNotes(curve, curves));
     if (!first) throw new InputError(refused[0]?.reason ?? 'choose at least one line');
     const lines = curves.map((curve) => ({ name: nameOf(curve), rows: curve.answer.data }));
-    const start = lines.flatMap(({ rows }) => rows[0]?.date ?? []).sort()[0];
-    const countedFrom = scope.settings.params.get('from') ?? (start && firstDayOf(dayFrom(start), every));
-    const isAddedUp = totals && scope.metric.kind !== 'cumulative' && countedFrom;
+    const dates = datesOf(curves, every, scope.metric.firstDate);
+    const isAddedUp = totals && scope.metric.kind !== 'cumulative' && dates;
     return {
-      subtitle: [lead, isAddedUp && `Counted from ${showDate(countedFrom)}.`, methodOf(scope, showing)]
+      subtitle: [isAddedUp && `Counted from ${showDate(dates[0])}.`, methodOf(scope, showing)]
         .filter(Boolean)
         .join(' '),
       ...(split && { strata: split.others }),
       hasDisplayNames: true,
+      dates,
       drawing: {
         kind: 'time',
         step: STEPS[every],
@@ -73,7 +92,7 @@ export function timeline(
       note: leftOut(found),
       table: wideTable(lines, showing),
       exported: longTable(split?.column, lines),
-      from: [first.answer, ...others.map(({ answer }) => answer)],
+      from: [first, ...others],
     };
   });
 }
