@@ -157,10 +157,15 @@ it('lists datasets with their extent', async () => {
 it('describes a dataset as it stood after each ingestion, a refused one included', async () => {
   const post = (body, options = '') => send(at(`grown/ingestions?wait=true${options}`), { method: 'POST', body });
   await post(seriesFile({ Peru: [1, 2] }));
-  const first = await getJson(at('grown'));
+  // An ingestion is applied without waiting for the signals.
+  const caughtUp = async (ingestion) => {
+    await expect.poll(async () => (await getJson(at('grown'))).services.signals).toBe(ingestion);
+    return getJson(at('grown'));
+  };
+  const first = await caughtUp(1);
   expect((await post(seriesFile({ Peru: [1, 'many'] }))).status).toBe(422);
   await post(seriesFile({ Peru: [0, 1, 1], Chad: [0, 0, 1] }), '&as=deaths');
-  const latest = await getJson(at('grown'));
+  const latest = await caughtUp(3);
   expect([first, latest]).toMatchObject([
     { metrics: [{ name: 'cases' }], locations: 1, cells: 2, lastDate: '2020-04-02', ingestion: 1 },
     { metrics: [{ name: 'cases' }, { name: 'deaths' }], locations: 2, cells: 8, lastDate: '2020-04-03', ingestion: 3 },

@@ -18,7 +18,7 @@ export class ReportHistory {
 
   /**
    * The reports at a version, which is no earlier than the last one asked for. They start with the last report before
-   * `from`, on which the values of the later days may depend. The run is good until the next call.
+   * `from`, on which the values of the later days may depend.
    */
   at(version: number, from: Day = -Infinity): Run {
     const { patches, reports } = this;
@@ -28,6 +28,8 @@ export class ReportHistory {
     }
     let first = Math.min(from - reports.start, reports.values.length) - 1;
     while (first > 0 && Number.isNaN(reports.values[first])) first--;
-    return trimRun(sliceRun(reports, reports.start + first, Infinity));
+    const { start, values } = trimRun(sliceRun(reports, reports.start + first, Infinity));
+    // The next call writes over these days, and the caller may still hold them.
+    return { start, values: values.slice() };
   }
 }
