@@ -23,10 +23,10 @@ describe('query', () => {
   it('lines a table up on the decimal point', async () => {
     const { stdout } = await epistream(['query', 'trends', '-', '--format', 'table'], { input });
     expect(stdout.split('\n')).toEqual([
-      'rank  location  continent  slope    sum  peak',
-      '────  ────────  ─────────  ───────  ───  ────',
-      '   1  Peru      America        7.5   25    15',
-      '   2  Chad      Africa         1.5    3     3',
+      'rank  location  continent  slope  sum  peak',
+      '────  ────────  ─────────  ─────  ───  ────',
+      '   1  Peru      America      7.5   25    15',
+      '   2  Chad      Africa       1.5    3     3',
       '',
     ]);
   });

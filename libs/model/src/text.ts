@@ -44,8 +44,8 @@ export function matchesPattern(name: string, pattern: string): boolean {
   return pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern;
 }
 
-/** The first few items, then how many more there are. */
+/** The first few items, then how many more there are. A last one is named, since "and 1 more" would save nothing. */
 export function listSome(items: readonly string[], most = 5): string {
-  const shown = items.slice(0, most).join('; ');
-  return items.length > most ? `${shown}; and ${formatCount(items.length - most)} more` : shown;
+  if (items.length <= most + 1) return items.join('; ');
+  return `${items.slice(0, most).join('; ')}; and ${formatCount(items.length - most)} more`;
 }

@@ -61,6 +61,21 @@ function send(client: GatewayClient, source: Source, request: UploadRequest, bar
   });
 }
 
+/**
+ * A table with no --dataset goes to one named after its file, so next week's file would silently start a second dataset.
+ * Gives a warning if the server has another with all of the new one's metrics.
+ */
+async function warningOfStrayDataset(client: GatewayClient, created: string): Promise<string | undefined> {
+  const datasets = await client.datasets();
+  const names = datasets.find(({ id }) => id === created)?.metrics.map(({ name }) => name) ?? [];
+  const alike = datasets.find(
+    ({ id, metrics }) => id !== created && names.every((name) => metrics.some((metric) => metric.name === name)),
+  );
+  return alike && names.length > 0
+    ? `it made a new dataset, ${created}; to add it to ${alike.id}, which has the same metrics, give --dataset ${alike.id}`
+    : undefined;
+}
+
 export async function ingest(sources: readonly string[], command: Command): Promise<void> {
   const own = readOptions(INGEST_OPTIONS, givenFlags(command, INGEST_OPTIONS));
   const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
@@ -80,6 +95,9 @@ export async function ingest(sources: readonly string[], command: Command): Prom
     if (!keepsOwnDataset(source)) shared = applied.dataset;
     if (applied.reading) printNotes([`${source.label}: ${applied.reading}`]);
     for (const warning of applied.warnings) bar.warn(`${source.label}: ${warning}`);
+    const isNamedAfterFile = dataset === undefined && first === 1 && source.kind !== 'sample' && applied.reading;
+    const stray = isNamedAfterFile && (await warningOfStrayDataset(client, applied.dataset));
+    if (stray) bar.warn(`${source.label}: ${stray}`);
     await print([`${own.format === 'json' ? JSON.stringify(applied) : describe(applied, first)}\n`]);
   }
 }
