@@ -4,6 +4,7 @@ import { DARK, LIGHT } from '../charts/theme';
 import { Link } from '../components/link';
 import { type Navigation, SurroundingsContext, useNavigation } from '../components/surroundings';
 import { DataPage } from '../data/data-page';
+import { titleOf } from '../figures/wording';
 import { isAnalysis } from '../views';
 import { Freshness } from './freshness';
 import { Header } from './header';
@@ -83,7 +84,7 @@ export function App(): JSX.Element {
         <div class="heading">
           <div>
             <h1>{datasets.value ? title : 'epistream'}</h1>
-            {view && dataset?.title && <p class="dataset-title">{dataset.title}</p>}
+            {view && dataset && <p class="dataset-title">{titleOf(dataset)}</p>}
           </div>
           {dataset && (
             <Freshness

@@ -10,6 +10,7 @@ export interface Theme {
   readonly land: string;
   /** A region that has no figure. */
   readonly unshaded: string;
+  readonly unsure: string;
   /** After Okabe and Ito's palette for colour blindness. */
   readonly categories: readonly string[];
   /** `heat` and `cluster` change steadily in lightness. `trend` runs from falling, through steady, to an alarm. */
@@ -25,12 +26,13 @@ export const LIGHT: Theme = {
   grid: '#e4e8ec',
   muted: '#9aa5b1',
   land: '#e6eaee',
-  unshaded: '#f8f9fa',
+  unshaded: '#fbfbfc',
+  unsure: '#cfd1d4',
   categories: ['#0072b2', '#d55e00', '#009e73', '#c2679a', '#e69f00', '#33383d', '#56b4e9', '#8a6d1f'],
   scales: {
     heat: ['#f0f5f9', '#c3dcec', '#7db6d8', '#3583b8', '#124f86', '#08254a'],
     cluster: ['#eebd3c', '#35b08b', '#2f6bab', '#46095c'],
-    trend: ['#3f86bb', '#c6e0ee', '#f6d465', '#ee8445', '#a5161b'],
+    trend: ['#2f74ab', '#a9d3ec', '#f6d465', '#ee8445', '#a5161b'],
   },
 };
 
@@ -42,6 +44,7 @@ export const DARK: Theme = {
   muted: '#6f7d8b',
   land: '#2c3845',
   unshaded: '#1b242e',
+  unsure: '#535b64',
   categories: ['#56b4e9', '#f0813c', '#26bf94', '#dd93bc', '#f0e442', '#e6ebf0', '#6b83e8', '#b99a4a'],
   scales: {
     heat: ['#202c39', '#21476a', '#2a70a3', '#54a0cf', '#9dcfeb', '#e6f4fc'],
@@ -63,6 +66,7 @@ function blend(stops: readonly string[], at: number): string {
 export function paint(colour: Colour, theme: Theme): string {
   if (colour === 'muted') return theme.muted;
   if (colour === 'hatched' || colour === 'unshaded') return theme.unshaded;
+  if (colour === 'unsure') return theme.unsure;
   if (typeof colour === 'number') return theme.categories[colour % theme.categories.length]!;
   return blend(theme.scales[colour.scale], colour.at);
 }

@@ -129,6 +129,8 @@ function yAxis(drawing: TimeDrawing, lines: readonly Line[], theme: Theme, tinte
   return {
     ...axis,
     ...(tight && { min: lowest }),
+    // What matters is the distance from the reference, and not from 0.
+    scale: drawing.reference !== undefined,
     axisLabel: {
       ...axis.axisLabel,
       showMinLabel: !tight,

@@ -7,7 +7,8 @@ import { Link } from './link';
 import { type Column, SortableTable } from './sortable-table';
 import { useSurroundings } from './surroundings';
 
-const PAGE_ROWS = 25;
+/** A table of up to `whole` rows has no pages. */
+const ROWS = { page: 25, whole: 60 };
 const SPARK = { width: 104, height: 22 };
 const ORDER = Object.keys(DIRECTIONS);
 
@@ -20,7 +21,12 @@ function Sparkline({ curve }: { readonly curve: Curve }): JSX.Element {
     return typeof points[i - 1]?.[1] === 'number' ? `L${at}` : `M${at}h0`;
   });
   return (
-    <svg class="sparkline" viewBox={`-2 -2 ${SPARK.width + 4} ${SPARK.height + 4}`} aria-hidden="true">
+    <svg
+      class="sparkline"
+      viewBox={`-2 -2 ${SPARK.width + 4} ${SPARK.height + 4}`}
+      preserveAspectRatio="none"
+      aria-hidden="true"
+    >
       <path class="floor" d={`M0 ${SPARK.height}H${SPARK.width}`} />
       <path d={path.join('')} />
     </svg>
@@ -60,6 +66,7 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
       sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
       show: (row) => <DirectionLabel row={row} />,
     }),
+    ...(rows.some((row) => row.curve.length > 0) ? [curve] : []),
     ...ifAny('growth', numbers('Growth a week', 'growth', showPercent), {
       heading: '95% interval',
       isNumeric: true,
@@ -76,7 +83,6 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
     numbers(headings.value, 'value', showNumber),
     ...ifAny('estimate', numbers('Nowcast', 'estimate', showAbout)),
     ...ifAny('next', numbers('Next week', 'next', showAbout)),
-    ...(rows.some((row) => row.curve.length > 0) ? [curve] : []),
   ];
 }
 
@@ -94,7 +100,7 @@ export function StandingsTable({
       label={label}
       rows={standings.rows}
       columns={columns}
-      pageRows={PAGE_ROWS}
+      pageRows={standings.rows.length > ROWS.whole ? ROWS.page : ROWS.whole}
       classOf={({ direction }) => direction && `is-${direction.replace(' ', '-')}`}
     />
   );

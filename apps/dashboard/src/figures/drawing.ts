@@ -4,10 +4,15 @@ import type { Curve } from './curve';
 
 /**
  * A seat in the palette of categories, grey, or a step from 0 to 1 on one of the ordered scales. On a map, `hatched`
- * is a place that is not reporting, and `unshaded` one with no figure.
+ * is a place that is not reporting, `unshaded` one with no figure, and `unsure` one with no clear direction.
  */
 export type Colour =
-  number | 'muted' | 'hatched' | 'unshaded' | { readonly scale: 'heat' | 'cluster' | 'trend'; readonly at: number };
+  | number
+  | 'muted'
+  | 'hatched'
+  | 'unshaded'
+  | 'unsure'
+  | { readonly scale: 'heat' | 'cluster' | 'trend'; readonly at: number };
 
 export type Shape = 'line' | 'dashed' | 'box' | 'circle' | 'triangle' | 'diamond' | 'rect';
 

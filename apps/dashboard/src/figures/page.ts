@@ -6,7 +6,7 @@ import { Directory } from './directory';
 import { withDisplayNames } from './display-names';
 import type { UsAtlas } from './drawing';
 import type { Figure, RefusedFigure } from './figure';
-import type { Scope } from './scope';
+import { type Scope, wholeOf } from './scope';
 import { readStrata, type StratumMenu } from './strata';
 
 export interface Fact {
@@ -98,11 +98,16 @@ export async function composePage(
     ? { metric: whole, menus: [], description: '' }
     : await readStrata(ask, whole, where, locations.data[0]?.location);
   const places = new Map(locations.data.map((place) => [place.location, place]));
-  const page = await view.compose({ dataset, metric, settings: new Settings(params), places, directory, ask });
+  const scope = { dataset, metric, settings: new Settings(params), places, directory, ask };
+  const page = await view.compose(scope);
   const figures = page.figures.map((figure) =>
     'refusal' in figure
       ? figure
-      : { strata: description, ...withDisplayNames(figure, directory), lastDate: reached ?? figure.lastDate },
+      : {
+          strata: description,
+          ...withDisplayNames(figure, directory, wholeOf(scope)),
+          lastDate: reached ?? figure.lastDate,
+        },
   );
   return { ...page, figures, dataset, strata: menus.filter(({ column }) => column !== page.splitBy) };
 }

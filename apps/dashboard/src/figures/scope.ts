@@ -1,6 +1,6 @@
 import {
   CONTINENTS,
-  countOf,
+  formatCount,
   type Coordinates,
   type DatasetSummary,
   groupBy,
@@ -20,6 +20,9 @@ export type Place = Rows['locations'];
 
 /** The options for figures per 100,000 people. */
 export const PER_HEAD = { per: 'population', scale: 100_000 } as const;
+
+/** Clears the options that change what a figure means, so that none comes in from a report's own options. */
+export const AS_REPORTED: RawOptions = { per: undefined, scale: undefined, smooth: undefined, stat: undefined };
 
 /** Locations go by the name of their level when at least this share of them has it. */
 const MOST = 0.9;
@@ -72,7 +75,9 @@ export function wholeOf(scope: Scope): string {
   if (places.size < dataset.locations) return 'Selected locations';
   const country = countries.length === 1 && locations.every(({ area }) => area !== countries[0]);
   if (country) return directory.nameOf(countries[0]!, 'country');
-  return countries.length >= COUNTRIES_OF_A_WORLD ? 'World' : `All ${countOf(locations.length, 'location')}`;
+  return countries.length >= COUNTRIES_OF_A_WORLD
+    ? 'World'
+    : `All ${formatCount(locations.length)} ${areaWords(scope, 'location').many}`;
 }
 
 /** What one area is called, and several. */
@@ -125,16 +130,8 @@ export async function largestLocations({ ask }: Scope, top: number): Promise<str
   return (await ask('trends', { order: 'sum', top })).data.map(({ location }) => location);
 }
 
-/** Settles every option that changes what a value means, so that none comes in from a report's own options. */
 export function askDaily(scope: Scope, options: RawOptions, metric = scope.metric): Promise<Answer<Rows['daily']>> {
-  return scope.ask('daily', {
-    metric: metric.name,
-    by: 'location',
-    stat: undefined,
-    smooth: 1,
-    per: undefined,
-    ...options,
-  });
+  return scope.ask('daily', { metric: metric.name, by: 'location', ...AS_REPORTED, ...options });
 }
 
 /** Keeps just these locations, whatever a report's own options keep. */

@@ -27,7 +27,7 @@ export const DIRECTIONS: Record<Direction, { readonly sign: string; readonly col
   rising: { sign: '▲', colour: { scale: 'trend', at: 0.75 } },
   steady: { sign: '■', colour: { scale: 'trend', at: 0.25 } },
   falling: { sign: '▼', colour: { scale: 'trend', at: 0 } },
-  uncertain: { sign: '?', colour: 'muted' },
+  uncertain: { sign: '?', colour: 'unsure' },
   'not reporting': { sign: '∅', colour: 'hatched' },
 };
 

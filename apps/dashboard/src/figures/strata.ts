@@ -13,9 +13,12 @@ export interface Strata {
   /** With the period and the measure of the chosen stratum, which may differ from those of others. */
   readonly metric: MetricSummary;
   readonly menus: readonly StratumMenu[];
-  /** Such as `age 0-4`. Empty for a metric without strata. */
+  /** Such as `age: 0-4`. Empty for a metric without strata. */
   readonly description: string;
 }
+
+/** Conditions that choose the whole, which needs no mention. */
+const WHOLE = /^$|=(total|all)$/i;
 
 const natural = new Intl.Collator('en', { numeric: true });
 
@@ -58,8 +61,8 @@ export async function readStrata(
     metric: { ...metric, period: chosen.period ?? metric.period, measure: chosen.measure ?? metric.measure },
     menus: menus.filter(({ choices }) => choices.length > 1),
     description: menus
-      .filter(({ value, choices }) => value !== '' && choices.length > 1)
-      .map(({ column, value }) => `${column.replaceAll('_', ' ')} ${value.slice(column.length + 1)}`)
+      .filter(({ value, choices }) => !WHOLE.test(value) && choices.length > 1)
+      .map(({ column, value }) => `${column.replaceAll('_', ' ')}: ${value.slice(column.length + 1)}`)
       .join(', '),
   };
 }

@@ -4,7 +4,8 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DatasetSummary, QueryResult, RawOptions } from '@epistream/model';
 import type { UsTopology } from '../charts/atlases';
-import { remembering, searchOf } from '../figures/ask';
+import { asking, remembering, searchOf } from '../figures/ask';
+import { Directory } from '../figures/directory';
 import { composePage, usAtlasesOf, type View } from '../figures/page';
 import { creditOf } from '../figures/wording';
 import { viewsFor } from '../views';
@@ -29,7 +30,7 @@ interface ReportView extends View {
 }
 
 /** Vaccination data is about regions and age bands, where continents and clusters have nothing to say. */
-function viewsOfReport(dataset: DatasetSummary, options: RawOptions): ReportView[] {
+function viewsOfReport(dataset: DatasetSummary, directory: Directory, options: RawOptions): ReportView[] {
   const families = familiesOf(dataset);
   const hasCentres = dataset.attributes.includes('centres');
   const wanted =
@@ -37,7 +38,7 @@ function viewsOfReport(dataset: DatasetSummary, options: RawOptions): ReportView
       ? ['situation', hasCentres ? 'centres' : 'monthly', 'forecasts']
       : ['situation', 'monthly', 'weekly', 'clusters', 'compare', 'thresholds'];
   return viewsFor(dataset)
-    .filter(({ id }) => wanted.includes(id))
+    .filter((view) => wanted.includes(view.id) && (view.makesSense?.(dataset, directory) ?? true))
     .flatMap((view) => {
       if (view.id !== 'forecasts' || families.length === 0 || options.metric !== undefined) return view;
       return families.map((series, i) => ({
@@ -62,7 +63,8 @@ function hashOf(inline: string): string {
 export async function renderReport({ dataset, sources, options, assetsFolder, query }: ReportInput): Promise<string> {
   const run = remembering(query);
   const sections: Section[] = [];
-  for (const view of viewsOfReport(dataset, options)) {
+  const directory = new Directory((await asking(run, {})('places')).data);
+  for (const view of viewsOfReport(dataset, directory, options)) {
     const { id, title, definitions, series } = view;
     // The user's `top` sizes the weekly and cluster cohorts, not the forecast rankings.
     const params = searchOf({ ...options, series, ...(id.startsWith('forecasts') && { top: undefined }) });

@@ -20,11 +20,6 @@ interface Clustering {
   readonly k: number;
 }
 
-function ratioOf(inertia: number, other: number): number | null {
-  if (inertia === other) return 1;
-  return other > 0 ? inertia / other : null;
-}
-
 function partition(answer: Answer<Member>, { month, k }: Clustering): Made {
   const members = answer.data.filter((row) => row.month === month);
   const log = members.every(({ slope }) => slope > 0);
@@ -43,23 +38,25 @@ function partition(answer: Answer<Member>, { month, k }: Clustering): Made {
   };
 }
 
-function inertias(first: Answer<Member>, second: Answer<Member>, [firstName, secondName]: [string, string]): Made {
-  const rows = Object.entries(first.meta.inertia ?? {}).map(([month, inertia]) => {
-    const other = second.meta.inertia?.[month] ?? inertia;
-    return [month, inertia, other, ratioOf(other, inertia)] as const;
-  });
+function inertias(first: Answer<Member>, second: Answer<Member>, names: [string, string]): Made {
+  const rows = Object.entries(first.meta.inertia ?? {}).map(
+    ([month, inertia]) => [month, inertia, second.meta.inertia?.[month] ?? inertia] as const,
+  );
   const looser = rows.filter(([, inertia, other]) => other > inertia * (1 + TOLERANCE)).length;
   return {
-    subtitle: `${secondName} ÷ ${firstName}, so 1 is a tie. ${secondName} is looser in ${looser} of ${rows.length} months.`,
+    subtitle: `${names[1]} is looser in ${looser} of ${rows.length} months.`,
     drawing: {
       kind: 'time',
       step: 'month',
       height: 265,
-      lines: [
-        { name: 'Ratio of inertias', colour: 0, points: rows.map(([month, , , ratio]) => [dayFrom(month), ratio]) },
-      ],
+      log: true,
+      lines: names.map((name, i) => ({
+        name,
+        colour: i,
+        points: rows.map(([month, ...both]) => [dayFrom(month), both[i]!]),
+      })),
     },
-    table: { columns: ['month', `${firstName} inertia`, `${secondName} inertia`, 'ratio'], rows },
+    table: { columns: ['month', ...names.map((name) => `${name} inertia`)], rows },
     from: [first, second],
   };
 }
@@ -70,16 +67,19 @@ export function compareAlgorithms(scope: Scope, clustering: Clustering): Promise
   const askOther = (): Promise<Answer<Member>> => scope.ask('clusters', { ...options, algorithm: versus.value });
   const names: [string, string] = [labelOf(algorithm), labelOf(versus)];
   const width = month === 'all' ? 'half' : 'third';
+  const folded = 'Compare the algorithms';
   const pair = [
-    figure({ id: 'algorithm', title: `Algorithm: ${names[0]}`, width }, () => partition(answer, clustering)),
-    figure({ id: 'versus', title: `Compared with: ${names[1]}`, width }, async () =>
+    figure({ id: 'algorithm', title: `Algorithm: ${names[0]}`, width, folded, controls: [algorithm] }, () =>
+      partition(answer, clustering),
+    ),
+    figure({ id: 'versus', title: `Compared with: ${names[1]}`, width, folded, controls: [versus] }, async () =>
       partition(await askOther(), clustering),
     ),
   ];
   if (month === 'all') return pair;
   return [
     ...pair,
-    figure({ id: 'inertia', title: 'Inertia compared, month by month', width }, async () =>
+    figure({ id: 'inertia', title: 'Inertia compared, month by month', width, folded }, async () =>
       inertias(answer, await askOther(), names),
     ),
   ];

@@ -149,7 +149,7 @@ export const clusters: View = {
     const others = algorithms.filter(([name]) => name !== algorithm.value).toReversed();
     const versus = settings.choice('menu', 'versus', 'Compare with', others);
     const options = { trend: trend.value, top: top.value, k: k.value, feature: feature.value };
-    const controls = [trend, top, k, feature, algorithm, versus];
+    const controls = [trend, top, k, feature];
 
     const answer = await ask('clusters', { ...options, algorithm: algorithm.value });
     const byMonth = groupBy(answer.data, ({ month }) => month);

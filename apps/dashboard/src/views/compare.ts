@@ -1,18 +1,20 @@
-import { countOf, type MetricSummary } from '@epistream/model';
+import { addsOverTime, countOf, type MetricSummary, PERIODS } from '@epistream/model';
+import type { Answer, Rows } from '../figures/ask';
 import { type ChoiceControl, type Choices, worded } from '../figures/controls';
 import { plainOption, selecting } from '../figures/directory';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
 import { capitalise, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
+import { seriesLine, STEPS } from '../figures/periods';
 import {
-  askDaily,
+  AS_REPORTED,
   continentColour,
   continentLegend,
-  dailyPoints,
   type Scope,
   smoothing,
   smoothingText,
   usualSmoothing,
+  wholeOf,
 } from '../figures/scope';
 import { metricLabel, nounOf, valuesOf, wordsOf } from '../figures/wording';
 import { coverOf, findPlace } from './find-place';
@@ -43,46 +45,57 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
   const metricOf = ({ value }: ChoiceControl): MetricSummary =>
     dataset.metrics.find((metric) => metric.name === value)!;
   const [first, second] = [metricOf(left), metricOf(right)];
-  const smooth = smoothing(scope, [first, second]);
+  const every = PERIODS.findLast((period) => [first.period, second.period].includes(period))!;
+  const smooth = every === 'day' ? smoothing(scope, [first, second]) : undefined;
 
-  const title = `Daily ${valuesOf(first)} and ${valuesOf(second)}: ${entry?.name ?? EVERYWHERE.toLowerCase()}`;
-  return figure({ id: 'two-metrics', title, width: 'full', controls: [left, right, where, smooth] }, async () => {
-    const options = entry ? selecting(entry) : { by: 'world' };
-    const askFor = (metric: MetricSummary): ReturnType<typeof askDaily> =>
-      askDaily(scope, { ...options, smooth: smooth.value || usualSmoothing(metric) }, metric);
-    const [lefts, rights] = await Promise.all([askFor(first), askFor(second)]);
-    const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));
-    const dates = [...new Set(columns.flatMap((values) => [...values.keys()]))].sort();
-    return {
-      subtitle: `${smoothingText(smooth)}. Each line has its own axis, so compare their shapes and not their heights.`,
-      drawing: {
-        kind: 'time',
-        step: 'day',
-        height: 360,
-        lines: [
-          { name: `${capitalise(valuesOf(first))} (left)`, colour: 0, points: dailyPoints(lefts.data) },
-          {
-            name: `${capitalise(valuesOf(second))} (right)`,
-            colour: 1,
-            points: dailyPoints(rights.data),
-            onRightAxis: true,
-          },
-        ],
-      },
-      note: entry && coverOf(entry),
-      table: {
-        columns: ['date', first.name, second.name],
-        rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),
-      },
-      from: [lefts, rights],
-    };
-  });
+  const title = `${entry?.name ?? wholeOf(scope)}: ${valuesOf(first)} and ${valuesOf(second)}, by ${every}`;
+  return figure(
+    { id: 'two-metrics', title, width: 'full', controls: [left, right, where, ...(smooth ? [smooth] : [])] },
+    async () => {
+      const options = entry ? selecting(entry) : { by: 'world' };
+      const askFor = (metric: MetricSummary): Promise<Answer<Rows['series']>> =>
+        scope.ask('series', {
+          ...options,
+          ...AS_REPORTED,
+          metric: metric.name,
+          every,
+          smooth: smooth && (smooth.value || usualSmoothing(metric)),
+        });
+      const [lefts, rights] = await Promise.all([askFor(first), askFor(second)]);
+      const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));
+      const dates = [...new Set(columns.flatMap((values) => [...values.keys()]))].sort();
+      return {
+        subtitle: `${smooth ? smoothingText(smooth) : 'As reported'}. Each line has its own axis, so compare their shapes and not their heights.`,
+        drawing: {
+          kind: 'time',
+          step: STEPS[every],
+          height: 360,
+          lines: [
+            { name: `${capitalise(valuesOf(first))} (left)`, colour: 0, ...seriesLine(lefts.data, every) },
+            {
+              name: `${capitalise(valuesOf(second))} (right)`,
+              colour: 1,
+              ...seriesLine(rights.data, every),
+              onRightAxis: true,
+            },
+          ],
+        },
+        note: entry && coverOf(entry),
+        table: {
+          columns: ['date', first.name, second.name],
+          rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),
+        },
+        from: [lefts, rights],
+      };
+    },
+  );
 }
 
 function measureName({ dataset }: Scope, name: string): string {
   const metric = dataset.attributes.includes(name) ? undefined : dataset.metrics.find((other) => other.name === name);
   if (!metric) return wordsOf(name);
-  return metric.kind === 'cumulative' ? `total ${nounOf(metric)}` : `mean daily ${valuesOf(metric)}`;
+  if (metric.kind === 'cumulative') return `total ${nounOf(metric)}`;
+  return `mean ${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`;
 }
 
 function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
@@ -157,9 +170,13 @@ export const compare: View = {
     ],
   ],
   suits: ({ metrics, attributes }) => metrics.length + attributes.length > 1,
+  makesSense: ({ metrics }, { locations }) => metrics.length > 1 || locations.length > 2,
 
   async compose(scope) {
-    const figures = [...(scope.dataset.metrics.length > 1 ? [twoAxes(scope)] : []), scatter(scope)];
+    const figures = [
+      ...(scope.dataset.metrics.length > 1 ? [twoAxes(scope)] : []),
+      ...(scope.places.size > 1 ? [scatter(scope)] : []),
+    ];
     return { controls: [], figures: await Promise.all(figures) };
   },
 };

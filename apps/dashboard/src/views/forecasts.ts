@@ -1,9 +1,9 @@
 import { type DatasetSummary, groupBy, range } from '@epistream/model';
-import { type Choices, plain, worded } from '../figures/controls';
+import { type Choices, plain } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, showDate, showNumber, showOrdinal } from '../figures/format';
 import type { View } from '../figures/page';
-import { valuesOf } from '../figures/wording';
+import { metricLabel, valuesOf } from '../figures/wording';
 
 /** Metrics named `female.20-29`, `female.30-39` and so on are the family `female.*`. */
 export function familiesOf({ metrics }: DatasetSummary): string[] {
@@ -14,23 +14,23 @@ export function familiesOf({ metrics }: DatasetSummary): string[] {
 
 export const forecasts: View = {
   id: 'forecasts',
-  title: 'Forecasts',
+  title: 'Linear forecasts',
   choosesMetrics: true,
   definitions: [
     [
       'Forecast',
       'A straight line is fitted to a location’s daily values in one month, and read on the first day of the next. ' +
         'It needs two days above 0. This extends a trend and models no epidemic; a month that has just begun gives ' +
-        'a shaky line.',
+        'a shaky line. Forecasts with intervals and a track record are on each place’s page.',
     ],
   ],
   makesSense: ({ metrics }, { locations }) => locations.length > 1 && metrics.some(({ period }) => period === 'day'),
 
-  async compose({ settings, dataset, metric, ask }) {
+  async compose({ settings, dataset, metric, directory, ask }) {
     const families = familiesOf(dataset);
     const choices: Choices = [
       ...families.map((pattern) => [pattern, `${capitalise(pattern.slice(0, -2))}, every band`] as const),
-      ...worded(dataset.metrics.map(({ name }) => name)),
+      ...dataset.metrics.map((one) => [one.name, metricLabel(one)] as const),
     ];
     const fallback = settings.params.get('metric') ?? families[0] ?? metric.name;
     const series = settings.option('menu', 'series', 'Metric', choices, fallback);
@@ -39,14 +39,12 @@ export const forecasts: View = {
     const dates = [...new Set(answer.data.map((row) => row.date))].sort();
     if (dates.length === 0) return { controls: [series, top], figures: [] };
 
-    // The last month may hold only a few days, so the default is the latest date that the data has reached.
-    const reached = dates.findLast((day) => day <= (answer.meta.lastDate ?? '')) ?? dates[0];
     const date = settings.choice(
       'menu',
       'date',
       'Forecast for',
       dates.map((day) => [day, showDate(day)]),
-      reached,
+      dates.at(-1),
     );
     const onDate = [
       ...groupBy(
@@ -83,7 +81,9 @@ export const forecasts: View = {
           rows: lists.map((rows) => [
             rows[0]!.metric,
             rows[0]!.date,
-            ...places.map((i) => (rows[i] ? `${rows[i].location} (${showNumber(rows[i].forecast)})` : null)),
+            ...places.map((i) =>
+              rows[i] ? `${directory.nameOf(rows[i].location)} (${showNumber(rows[i].forecast)})` : null,
+            ),
           ]),
         },
         exported: tableOf(answer),

@@ -1,20 +1,19 @@
-import { compareText, groupBy, sumOf } from '@epistream/model';
-import type { Rows } from '../figures/ask';
+import { addsOverTime, compareText, groupBy } from '@epistream/model';
 import { type Choices, worded } from '../figures/controls';
-import { figure, type Table, tableOf } from '../figures/figure';
-import { capitalise, dayFrom, showNumber } from '../figures/format';
+import { figure, tableOf } from '../figures/figure';
+import { capitalise, dayFrom } from '../figures/format';
 import { magnitudeHeat } from '../figures/heat';
 import type { Page, View } from '../figures/page';
-import { areaLevel, largestLocations, only, type Scope } from '../figures/scope';
-import { nounOf, valuesOf, wordsOf } from '../figures/wording';
+import { areaLevel, areaWords, AS_REPORTED, only, PER_HEAD, type Scope } from '../figures/scope';
+import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
 
 const HEAT_ROWS = 30;
 const COMPARED = 5;
 /** With more locations than this, only the largest and the chosen ones are fetched. */
 const MAX_FETCHED = 500;
-const POPULATION = 'population';
-/** Incidence is read per this many people, and not as a fraction of one. */
-const PEOPLE = 100_000;
+/** Attributes that count people or things, so that a figure for each of them means something. An age or a share does not. */
+const SIZE =
+  /^(?!.*(per|%|median|mean|share))(.*[ _])?(pop|population|inhabitants|residents|people|households|centres|centers|sites|beds)$/i;
 
 interface Means {
   readonly by: string;
@@ -31,20 +30,23 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
   const { settings, places, ask } = scope;
   const named = by === 'location' ? settings.params.getAll('area').filter((name) => places.has(name)) : [];
   const crowded = by === 'location' && places.size > MAX_FETCHED;
+  const divided = per === PER_HEAD.per ? PER_HEAD : { per, scale: undefined };
+  const overall = await ask('series', { by, every: 'all', ...AS_REPORTED, ...divided });
+  const ranked = overall.data
+    .filter(({ value }) => value !== null)
+    .sort((a, b) => b.value! - a.value! || compareText(a.area, b.area))
+    .map((row) => row.area);
   const answer = await ask('monthly-means', {
     by,
     of,
-    per,
-    ...(crowded && only([...(await largestLocations(scope, HEAT_ROWS)), ...named])),
+    ...divided,
+    ...(crowded && only([...ranked.slice(0, HEAT_ROWS), ...named])),
   });
   const areas = groupBy(
     answer.data.filter(({ mean }) => mean !== null),
     (row) => row.area,
   );
-  const largest = [...areas]
-    .map(([name, rows]) => ({ name, size: sumOf(rows, ({ sum, mean }) => sum ?? mean!) }))
-    .sort((a, b) => b.size - a.size || compareText(a.name, b.name))
-    .map(({ name }) => name);
+  const largest = ranked.filter((name) => areas.has(name));
   const names = crowded ? [...places.keys()] : [...areas.keys()];
   const chosen = settings.places(
     'area',
@@ -55,15 +57,6 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
   const compared = chosen.values.filter((name) => areas.has(name));
   const missing = chosen.values.filter((name) => !areas.has(name));
   const scale = settings.scale();
-  const drawn = ({ mean }: Rows['monthly-means']): number => mean! * (per === POPULATION ? PEOPLE : 1);
-  const tableFor = (rows: readonly Rows['monthly-means'][]): Table => {
-    const table = tableOf(answer, rows);
-    if (per !== POPULATION) return table;
-    return {
-      columns: [...table.columns, `mean per ${PEOPLE}`],
-      rows: table.rows.map((cells, i) => [...cells, drawn(rows[i]!)]),
-    };
-  };
 
   const lines = figure(
     { id: 'means', title: `${capitalise(measure)}, month by month`, width: 'full', controls: [chosen, scale] },
@@ -77,12 +70,15 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
         lines: compared.map((name, colour) => ({
           name,
           colour,
-          points: areas.get(name)!.map((row) => [dayFrom(row.month), drawn(row)]),
+          points: areas.get(name)!.map((row) => [dayFrom(row.month), row.mean!]),
         })),
       },
       note: missing.length > 0 ? `Nothing to draw for ${missing.join('; ')}.` : undefined,
       whenEmpty: areas.size > 0 ? `Add a ${area} to compare.` : undefined,
-      table: tableFor(compared.flatMap((name) => areas.get(name)!)),
+      table: tableOf(
+        answer,
+        compared.flatMap((name) => areas.get(name)!),
+      ),
       from: [answer],
     }),
   );
@@ -91,16 +87,16 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
     const rows = shown.flatMap((name) => areas.get(name)!);
     const which =
       shown.length < names.length
-        ? `The ${HEAT_ROWS} with the largest sums, and any chosen above`
-        : 'Largest sum first';
+        ? `The ${HEAT_ROWS} highest over the whole period, and any chosen above`
+        : 'Highest over the whole period first';
     return {
       subtitle: `${which}. Colours step by ratio, not by equal amounts.`,
       drawing: magnitudeHeat(
         shown,
-        rows.map((row) => ({ row: row.area, month: row.month, value: drawn(row) })),
+        rows.map((row) => ({ row: row.area, month: row.month, value: row.mean! })),
         capitalise(measure),
       ),
-      table: tableFor(rows),
+      table: tableOf(answer, rows),
       from: [answer],
     };
   });
@@ -123,25 +119,29 @@ export const monthly: View = {
     const level = areaLevel(scope, true);
     const by = level.value;
     const of = settings.choice('switch', 'of', 'Mean of', Object.entries({ value: 'Daily value', total: 'Total' }));
-    const divisors: Choices = [['', 'Nothing'], ...worded(dataset.attributes)];
-    const per = settings.choice('menu', 'per', 'Divide by', divisors);
+    // Populations are bundled, so a dataset needs none of its own.
+    const sizes = new Set([PER_HEAD.per, ...dataset.attributes.filter((name) => SIZE.test(name))]);
+    const divisors: Choices = [['', 'Nothing'], ...(isRate(metric) ? [] : worded([...sizes]))];
+    const per = settings.option('menu', 'per', 'Divide by', divisors);
     const cumulative = metric.kind === 'cumulative';
     const ofTotals = cumulative && of.value === 'total';
-    const measure = ofTotals ? `mean total ${nounOf(metric)}` : `mean daily ${valuesOf(metric)}`;
+    const measure = ofTotals
+      ? `mean total ${nounOf(metric)}`
+      : `mean ${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`;
 
-    const divided = per.value === POPULATION ? `per ${showNumber(PEOPLE)} people` : `÷ ${wordsOf(per.value)}`;
+    const divided = per.value === PER_HEAD.per ? 'per 100,000 people' : `÷ ${wordsOf(per.value)}`;
 
     const page = await monthlyPage(scope, {
       by,
       of: ofTotals ? 'total' : 'value',
       per: per.value || undefined,
       measure: per.value ? `${measure} ${divided}` : measure,
-      area: by.toLowerCase(),
+      area: areaWords(scope, by).one,
     });
     const controls = [
-      { ...level, resets: ['area'] },
+      ...(level.choices.length > 1 ? [{ ...level, resets: ['area'] }] : []),
       ...(cumulative ? [of] : []),
-      ...(divisors.length > 1 ? [per] : []),
+      ...(per.choices.length > 1 ? [per] : []),
     ];
     return { ...page, controls };
   },

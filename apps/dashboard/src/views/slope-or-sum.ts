@@ -1,20 +1,10 @@
 // Shows, on the data at hand, how ranking by slope passes over large outbreaks that came early.
-import { sumOf } from '@epistream/model';
-import type { Rows } from '../figures/ask';
-import type { Line } from '../figures/drawing';
-import { type Figure, figure, type RefusedFigure } from '../figures/figure';
-import { dayFrom, showCompact, showNumber, showOrdinal, showSigned } from '../figures/format';
+import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
+import { showCompact, showNumber, showOrdinal, showSigned } from '../figures/format';
 import { askDaily, dailyPoints, only, type Scope } from '../figures/scope';
 import { valuesOf } from '../figures/wording';
 
 const LARGEST = 10;
-
-/** A least-squares line passes through the mean of its points. */
-function fittedLine(days: readonly Rows['daily'][], slope: number): Line['points'] {
-  const meanDay = sumOf(days, ({ date }) => dayFrom(date)) / days.length;
-  const meanValue = sumOf(days, ({ value }) => value ?? 0) / days.length;
-  return days.map(({ date }) => [dayFrom(date), meanValue + slope * (dayFrom(date) - meanDay)]);
-}
 
 /** `top` is the size of the cohort, and `order` what it is ranked by now. */
 export async function slopeOrSum(scope: Scope, top: number, order: string): Promise<Promise<Figure | RefusedFigure>[]> {
@@ -84,11 +74,10 @@ export async function slopeOrSum(scope: Scope, top: number, order: string): Prom
   const title = `${scope.directory.nameOf(fallen.location)} is ${showOrdinal(fallen.rank)} by sum, but ${showOrdinal(fallen.slopeRank)} of ${showNumber(bySlope.data.length)} by slope`;
   const example = figure({ id: 'slope-example', title, width: 'half' }, async () => {
     const answer = await askDaily(scope, only([fallen.location]));
-    const fitted = fittedLine(answer.data, fallen.slope!);
     const reason =
       fallen.slope! < 0
-        ? 'Its waves came early, so the fitted line falls'
-        : 'The fitted line rises less than others’ do';
+        ? 'Its waves came early, so a line through its values falls'
+        : 'A line through its values rises less than others’ do';
     return {
       subtitle: `${reason}: ${showSigned(fallen.slope!)} a day, against a sum of ${showNumber(fallen.sum)}.`,
       drawing: {
@@ -96,14 +85,10 @@ export async function slopeOrSum(scope: Scope, top: number, order: string): Prom
         step: 'day',
         height: 280,
         lines: [
-          { name: `Daily ${valuesOf(scope.metric)}`, colour: 'muted', style: 'area', points: dailyPoints(answer.data) },
-          { name: 'Fitted line', colour: 1, style: 'dashed', points: fitted },
+          { name: `Daily ${valuesOf(scope.metric)}`, colour: 0, style: 'area', points: dailyPoints(answer.data) },
         ],
       },
-      table: {
-        columns: ['location', 'date', 'value', 'fitted'],
-        rows: answer.data.map(({ area, date, value }, i) => [area, date, value, fitted[i]![1]]),
-      },
+      table: tableOf(answer),
       from: [answer, bySlope],
     };
   });

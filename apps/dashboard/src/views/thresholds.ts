@@ -1,7 +1,7 @@
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber } from '../figures/format';
 import type { View } from '../figures/page';
-import { areaLevel } from '../figures/scope';
+import { areaLevel, areaWords } from '../figures/scope';
 import { nounOf } from '../figures/wording';
 
 const SHOWN = 15;
@@ -18,6 +18,7 @@ export const thresholds: View = {
     ],
   ],
   suits: ({ metrics }) => metrics.some(({ kind }) => kind === 'cumulative'),
+  makesSense: (_, { locations }) => locations.length > 1,
 
   async compose(scope) {
     const { settings, dataset, ask } = scope;
@@ -32,9 +33,10 @@ export const thresholds: View = {
     const chosen = totals.find(({ name }) => name === metric.value)!;
     const level = areaLevel(scope);
     const by = level.value;
+    const area = areaWords(scope, by).one;
     const options = { metric: metric.value, above: above.value, by, top: 'all' };
     const mark = `${showNumber(Number(above.value))} ${nounOf(chosen)}`;
-    const whenEmpty = `No ${by} has passed ${mark}.`;
+    const whenEmpty = `No ${area} has passed ${mark}.`;
 
     const ends = Object.entries({ earliest: 'First', latest: 'Last' }).map(([sort, word], colour) =>
       figure({ id: sort, title: `${word} to pass ${mark}`, width: 'half' }, async () => {
@@ -59,7 +61,7 @@ export const thresholds: View = {
       const answer = await ask('thresholds', { ...options, sort: 'earliest' });
       const counts = [...new Map(answer.data.map(({ date, rank }) => [date, rank]))];
       return {
-        subtitle: `Each ${by} counts from the day on which it passed.`,
+        subtitle: `Each ${area} counts from the day on which it passed.`,
         drawing: {
           kind: 'time',
           step: 'day',

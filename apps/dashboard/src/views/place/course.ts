@@ -5,7 +5,7 @@ import type { Band, Line, TimeDrawing } from '../../figures/drawing';
 import { type Figure, figure, type Made, type RefusedFigure, type Table, tableOf } from '../../figures/figure';
 import { dayFrom, showDate, showNumber } from '../../figures/format';
 import { periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
-import { askSituation, type Scope } from '../../figures/scope';
+import { AS_REPORTED, askSituation, type Scope } from '../../figures/scope';
 import { figuresOf } from '../../figures/wording';
 
 const COLOURS = { reported: 0, nowcast: 2, forecast: 3, threshold: 4, alarm: 1, outcome: 5 } as const;
@@ -18,6 +18,8 @@ export interface Course {
   readonly width: Figure['width'];
   /** Half a year, and no threshold, for a small chart. */
   readonly isBrief?: boolean;
+  /** Holds a forecast from an earlier date against the latest figures. */
+  readonly showsOutcome?: boolean;
   /** Without it, the chart has the reports alone, over the whole range. */
   readonly isAhead: boolean;
 }
@@ -142,24 +144,33 @@ function courseTable({ reports, nowcast, alerts, forecasts, outcomes }: Signals)
   };
 }
 
-async function weeksAhead(scope: Scope, { options, isBrief }: Course, week: Rows['situation']): Promise<Made> {
+async function weeksAhead(
+  scope: Scope,
+  { options, isBrief, showsOutcome }: Course,
+  week: Rows['situation'],
+): Promise<Made> {
   const { ask, settings, metric } = scope;
   const last = dayFrom(week.date);
   const asked = settings.params.get('from');
   const count = isBrief ? 26 : asked ? Math.max(1, Math.floor((last + 1 - dayFrom(asked)) / 7)) : 52;
   const first = periodEnds(last, 'week', count)[0]!;
   const weeks = { ...options, every: 'week', from: formatDay(first - 6), to: week.date };
-  const plain = { per: undefined, smooth: undefined };
   const isEarlier = !!(settings.params.get('as-of') || settings.params.get('to'));
   const [reports, outlook, nowcast, alerts, later] = await Promise.all([
-    ask('series', { ...weeks, ...plain }),
+    ask('series', { ...weeks, ...AS_REPORTED }),
     ask('outlook', { ...options, from: undefined, to: week.date }),
     periodOf(metric) === 'week' && week.estimate !== null
       ? ask('nowcast', { ...options, from: undefined, to: week.date })
       : undefined,
     isBrief || week.alarm === null ? undefined : ask('alerts', { ...weeks, show: 'all' }),
-    isEarlier
-      ? ask('series', { ...weeks, ...plain, 'as-of': undefined, from: formatDay(last - 27), to: formatDay(last + 28) })
+    isEarlier && showsOutcome
+      ? ask('series', {
+          ...weeks,
+          ...AS_REPORTED,
+          'as-of': undefined,
+          from: formatDay(last - 27),
+          to: formatDay(last + 28),
+        })
       : undefined,
   ]);
   // The nowcast of daily figures is by the day, and only the situation has it for a whole week.
@@ -187,7 +198,7 @@ async function weeksAhead(scope: Scope, { options, isBrief }: Course, week: Rows
 }
 
 async function reportsAlone({ ask }: Scope, { options }: Course, every: Period): Promise<Made> {
-  const answer = await ask('series', { ...options, every, per: undefined, smooth: undefined });
+  const answer = await ask('series', { ...options, every, ...AS_REPORTED });
   return {
     subtitle: 'As reported.',
     drawing: {

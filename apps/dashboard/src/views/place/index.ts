@@ -18,7 +18,7 @@ function factsOf(week: Rows['situation']): Fact[] {
     {
       label: `Week to ${showDate(date)}`,
       value: value === null ? 'No figure' : showNumber(value),
-      detail: isRevised ? `about ${showAbout(estimate)} once all reports are in` : 'as reported',
+      detail: isRevised ? `about ${showAbout(estimate)} with late reports` : 'as reported',
     },
     rate !== null && {
       label: 'Per 100,000 people',
@@ -87,7 +87,7 @@ export const place: View = {
     }
     const [history, ...signals] = await Promise.all([
       historyFigures(scope, entry),
-      courseFigure(scope, { id: 'course', name, options, width: 'full', isAhead: true }),
+      courseFigure(scope, { id: 'course', name, options, width: 'full', isAhead: true, showsOutcome: true }),
       ...(measureOf(metric) === 'count' ? [reproductionFigure(scope, name, options, situation)] : []),
       trackRecordFigure(scope, name, options, situation),
     ]);

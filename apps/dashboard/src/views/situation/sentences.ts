@@ -9,6 +9,9 @@ import type { Survey } from './standings';
 type Signals = Partial<Rows['situation']>;
 
 const NAMED = 3;
+/** A rate from a smaller count than this is unsteady. */
+const FEW = 20;
+const FEW_CAUTION = 'Some of these rest on small counts, where chance makes a large difference to a rate.';
 
 /** Names that hold commas, as counties do, are parted by semicolons. */
 function namesOf(rows: readonly Standing[], describe = ({ name }: Standing): string => name): string {
@@ -89,6 +92,7 @@ export function sentencesOf(
     alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : 'None is above its alert threshold.';
   return [
     `${opening}: ${hasSignals ? directionsText(rows, words) : highestText(rows)}.`,
+    !hasSignals && rows.slice(0, NAMED).some(({ rate, value }) => rate && value! < FEW) && FEW_CAUTION,
     risingText(rows.filter(({ direction }) => direction === 'rising')),
     whole && whole.direction !== 'not reporting' && `${whole.name}: ${trendText(whole)}. ${figuresText(whole)}`,
     [

@@ -99,7 +99,11 @@ export function shading(
   const atlas = chooseAtlas(entries);
   const marks = rows.map((row, i) => {
     const colour: Colour = classes.of(row)?.colour ?? 'unshaded';
-    return { row, code: entries[i]?.numeric ?? '', item: { name: row.area, colour, details: detailsOf(row, survey) } };
+    return {
+      row,
+      code: entries[i]?.numeric ?? row.area,
+      item: { name: row.area, colour, details: detailsOf(row, survey) },
+    };
   });
   const drawn = atlas ? marks : marks.slice(0, MAX_MULTIPLES);
   const used = new Set(drawn.map(({ row }) => classes.of(row)));

@@ -12,7 +12,7 @@ import type { Answer, Rows } from '../../figures/ask';
 import type { Curve } from '../../figures/curve';
 import { dayFrom, showDate, showMonth } from '../../figures/format';
 import { periodEnds } from '../../figures/periods';
-import { askSituation, PER_HEAD, type Scope } from '../../figures/scope';
+import { AS_REPORTED, askSituation, PER_HEAD, type Scope } from '../../figures/scope';
 import type { Standing } from '../../figures/standing';
 import { isRate } from '../../figures/wording';
 
@@ -47,7 +47,7 @@ async function recentCurves(
 ): Promise<{ answer: Answer<Rows['series']>; curves: Map<string, Curve> }> {
   const ends = periodEnds(dayFrom(last), every, count);
   const from = formatDay(periodStart(ends[0]!, every));
-  const answer = await scope.ask('series', { by, every, from, to: last, per: undefined, smooth: undefined });
+  const answer = await scope.ask('series', { by, every, from, to: last, ...AS_REPORTED });
   const dates = ends.map(formatDay);
   const curves = [...groupBy(answer.data, ({ area }) => area)].map(([area, rows]): [string, Curve] => {
     const values = new Map(rows.map(({ date, value }) => [date, value]));
@@ -83,9 +83,9 @@ async function ranked(
   by: string,
   options: RawOptions,
 ): Promise<{ rows: Omit<Standing, 'curve'>[]; from: Survey['from']; date: string | undefined }> {
-  const shared = { by, every: 'all', smooth: undefined, ...options };
+  const shared = { by, every: 'all', ...AS_REPORTED, ...options };
   const [plain, perHead] = await Promise.all([
-    scope.ask('series', { ...shared, per: undefined }),
+    scope.ask('series', shared),
     isRate(scope.metric) ? undefined : scope.ask('series', { ...shared, ...PER_HEAD }),
   ]);
   const rates = new Map(perHead?.data.map(({ area, value }) => [area, value]));
