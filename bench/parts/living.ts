@@ -40,7 +40,7 @@ function withoutTiedNames(source: TableSource): TableSource {
     const mayBeTied = ([month, , , slope]: string[], i: number): boolean =>
       rows[i + 1]?.[0] !== month ||
       [rows[i - 1]?.[3], rows[i + 1]?.[3]].some((other) => isSameCell(slope!, other ?? ''));
-    return rows.map((row, i) => csvLine(mayBeTied(row, i) ? row.with(2, '') : row)).join('');
+    return rows.map((row, i) => (mayBeTied(row, i) ? row.with(2, '') : row).join()).join('\n');
   };
 }
 

@@ -1,4 +1,14 @@
-import { EMPTY_RUN, type Location, periodOf, periodStart, type Run, sliceRun, type Span } from '@epistream/model';
+import {
+  countValues,
+  EMPTY_RUN,
+  valueOn,
+  type Location,
+  periodOf,
+  periodStart,
+  type Run,
+  sliceRun,
+  type Span,
+} from '@epistream/model';
 import {
   carryTotals,
   deriveValues,
@@ -38,6 +48,16 @@ export class Series {
   sums(periods: readonly Span[]): Float64Array {
     if (periodOf(this.metric) === 'day') return sumByPeriod(this.values(), periods);
     return sumSharesByPeriod(sharesOf(this.reports, this.metric, this.stretch()), periods);
+  }
+
+  /** For a weekly metric, the weeks' figures as reported; undefined unless each report among them is one week's own. */
+  reportedWeeks(weeks: readonly Span[]): Float64Array | undefined {
+    if (this.metric.kind === 'cumulative' || weeks.length === 0) return undefined;
+    const figures = new Float64Array(weeks.length);
+    for (let i = 0; i < weeks.length; i++) figures[i] = valueOn(this.reports, weeks[i]!.end - 1);
+    // A report up to six days after the last week would cover some of it.
+    const near = sliceRun(this.reports, weeks[0]!.start, weeks.at(-1)!.end + 6);
+    return countValues(near) === countValues({ start: 0, values: figures }) ? figures : undefined;
   }
 
   /** With `first=total`, the total is taken to have been 0 when the period of its first report began. */

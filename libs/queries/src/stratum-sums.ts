@@ -2,7 +2,7 @@
 import {
   blankRun,
   type Location,
-  groupBy,
+  getOrCreate,
   type MetricKind,
   type Run,
   sliceRun,
@@ -34,15 +34,28 @@ function addReports(strata: readonly Run[], kind: MetricKind, { start, end }: Sp
 
 /** What each version made of the sum, on the days that it could have changed. */
 function addPatches(strata: readonly Patch[][], kind: MetricKind): Patch[] {
-  const all = spanOf(strata.flat());
+  const byVersion = new Map<number, { patches: Patch[]; strata: number[] }>();
+  strata.forEach((patches, stratum) => {
+    for (const patch of patches) {
+      const written = getOrCreate(byVersion, patch.version, () => ({ patches: [], strata: [] }));
+      written.patches.push(patch);
+      written.strata.push(stratum);
+    }
+  });
+  const all = spanOf(([] as Patch[]).concat(...strata));
   const current = strata.map(() => blankRun(all.start, all.end));
-  const tagged = strata.flatMap((patches, i) => patches.map((patch) => ({ patch, run: current[i]! })));
-  return [...groupBy(tagged, ({ patch }) => patch.version)]
+  return [...byVersion]
     .sort(([a], [b]) => a - b)
     .map(([version, written]) => {
-      for (const { patch, run } of written) run.values.set(patch.values, patch.start - all.start);
-      const { start, end } = spanOf(written.map(({ patch }) => patch));
-      return { version, ...addReports(current, kind, { start, end: kind === 'daily' ? end : all.end }) };
+      written.patches.forEach(({ start, values }, i) =>
+        current[written.strata[i]!]!.values.set(values, start - all.start),
+      );
+      const { start, end } = spanOf(written.patches);
+      return {
+        version,
+        start,
+        values: addReports(current, kind, { start, end: kind === 'daily' ? end : all.end }).values,
+      };
     });
 }
 

@@ -2,6 +2,7 @@
 // (Stat Med 32:1206), which builds on Farrington, Andrews, Beale and Catchpole 1996 (J R Stat Soc A 159:547).
 import { MS_PER_DAY } from '@epistream/model';
 import { countQuantile } from './distributions';
+import { memoised } from './memo';
 import { dateAt, type PeriodSeries } from './periods';
 
 const YEARS = 5;
@@ -38,9 +39,8 @@ function anniversary(series: PeriodSeries, index: number, years: number): number
   return Math.round((date.getTime() / MS_PER_DAY - series.first) / 7);
 }
 
-/** Undefined when the series is too short or has too many gaps. */
+/** Undefined when the series has too many gaps. */
 function baselineOf(series: PeriodSeries, index: number): Week[] | undefined {
-  if (anniversary(series, index, YEARS) < HALF_WINDOW) return undefined;
   const weeks: Week[] = [];
   let at = 0;
   const take = (length: number, level: number): void => {
@@ -134,8 +134,7 @@ function fitWithoutOutbreaks(weeks: readonly Week[], withTrend: boolean): Fit | 
   return fit(weeks, withTrend);
 }
 
-/** The bound for one week of a weekly series; undefined without five years of history. */
-export function farringtonBound(series: PeriodSeries, index: number): Bound | undefined {
+function boundFrom(series: PeriodSeries, index: number): Bound | undefined {
   const weeks = baselineOf(series, index);
   if (!weeks) return undefined;
   const trended = fitWithoutOutbreaks(weeks, true);
@@ -143,4 +142,15 @@ export function farringtonBound(series: PeriodSeries, index: number): Bound | un
   const plausible = trended && weeks.some(({ count }) => count >= trended.expected);
   const { expected, dispersion } = plausible ? trended : fitWithoutOutbreaks(weeks, false)!;
   return { expected, threshold: countQuantile(1 - FALSE_ALARM_PROBABILITY, expected, dispersion) };
+}
+
+const rememberedBound = memoised(boundFrom);
+
+/** The bound for one week of a weekly series; undefined without five years of history. */
+export function farringtonBound(series: PeriodSeries, index: number): Bound | undefined {
+  const start = anniversary(series, index, YEARS) - HALF_WINDOW;
+  if (start < 0) return undefined;
+  // The fit is given its baseline alone, so a new week, or a revision of recent ones, does not call for it again.
+  const values = series.values.subarray(start, index - RECENT_WEEKS_LEFT_OUT);
+  return rememberedBound({ first: dateAt(series, start), step: series.step, values }, index - start);
 }

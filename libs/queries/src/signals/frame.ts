@@ -59,6 +59,8 @@ export class Frame {
   /** A count has no figure for a week that its reports cover only in part. May share the series' memory. */
   figuresOf(series: Series): Float64Array {
     const { periods, span } = this;
+    const reported = this.step === 7 ? series.reportedWeeks(periods) : undefined;
+    if (reported) return reported;
     const daily = series.values();
     if (this.step === 1) {
       const { start, values } = within(daily, span);
