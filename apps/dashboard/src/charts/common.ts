@@ -14,6 +14,8 @@ export interface Plot {
   readonly height: number;
   /** How many marks the first series has. The arrow keys step through them. */
   readonly steps: number;
+  /** Where a step is, in pixels, for a chart whose steps are not its first series' marks. */
+  readonly pointAt?: (index: number) => { x: number; y: number };
   /** The place that a mark of the first series stands for. */
   readonly placeAt?: (index: number) => string | undefined;
   /** Shapes and text to add once the axes' scales are known. */

@@ -51,6 +51,18 @@ function element(tag: string, attributes: Record<string, string | number>, ...ch
   return made;
 }
 
+/** Word processors read attributes more surely than styles. */
+function withoutStyles(root: SVGElement): SVGElement {
+  for (const styled of root.querySelectorAll<SVGElement>('[style]')) {
+    for (const name of ['font-family', 'font-size', 'font-style', 'font-weight']) {
+      const value = styled.style.getPropertyValue(name);
+      if (value) styled.setAttribute(name, value);
+    }
+    styled.removeAttribute('style');
+  }
+  return root;
+}
+
 /** Lays text, keys and the chart out from the top down. */
 class Sheet {
   readonly parts: SVGElement[] = [];
@@ -92,7 +104,9 @@ class Sheet {
       const { height } = draw(chart, drawing, { theme: LIGHT, width: WIDTH });
       chart.getZr().flush();
       const shapes = [...host.querySelector('svg')!.children].map((child) => child.cloneNode(true));
-      this.parts.push(element('g', { transform: `translate(${MARGIN} ${this.bottom + 12})` }, ...shapes));
+      this.parts.push(
+        withoutStyles(element('g', { transform: `translate(${MARGIN} ${this.bottom + 12})` }, ...shapes)),
+      );
       this.bottom += height + 16;
     } finally {
       chart.dispose();

@@ -209,9 +209,18 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
   const formatter = (params: unknown): HTMLElement =>
     tipAt((params as { value: [number] }[])[0]!.value[0], drawing, theme);
 
+  // Keys follow the first line, unless the lines are peers. They go by position, since a line may have a gap there.
+  const followed = drawing.labelled || drawing.yearless ? lines : lines.slice(0, 1);
+  const stops = [...new Set(followed.flatMap(({ points }) => points.map(([x]) => x)))].sort((a, b) => a - b);
+  const pointAt = (index: number): { x: number; y: number } => {
+    const share = first === last ? 0.5 : (stops[index]! - first) / (last - first);
+    return { x: grid.left + share * (width - grid.left - grid.right), y: height / 3 };
+  };
+
   return {
     height,
-    steps: lines[0]?.points.length ?? 0,
+    steps: stops.length,
+    pointAt,
     option: {
       grid: { ...grid, outerBoundsMode: 'none' },
       tooltip: tooltip(theme, { trigger: 'axis', formatter, axisPointer: { lineStyle: { color: theme.muted } } }),

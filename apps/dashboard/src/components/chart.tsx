@@ -89,7 +89,7 @@ export function Chart({ figure, drawing }: { readonly figure: Figure; readonly d
     if (next === undefined) return;
     event.preventDefault();
     live.at = next;
-    live.tip = { seriesIndex: 0, dataIndex: next };
+    live.tip = live.plot?.pointAt?.(next) ?? { seriesIndex: 0, dataIndex: next };
     live.chart!.dispatchAction({ type: 'showTip', ...live.tip });
     setSpoken(host.current!.querySelector<HTMLElement>('.tip')?.innerText ?? '');
   };

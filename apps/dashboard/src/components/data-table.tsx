@@ -3,12 +3,14 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Table } from '../figures/figure';
 import { showPrecise } from '../figures/format';
+import { Link } from './link';
 import { type Column, SortableTable } from './sortable-table';
 
 const PAGE_ROWS = 200;
 
-function columnsOf({ columns, rows, names }: Table): Column<readonly Cell[]>[] {
+function columnsOf({ columns, rows, names, links }: Table): Column<readonly Cell[]>[] {
   const shown = new Map<Cell, string>(names?.pairs);
+  const targets = new Map(links?.pairs);
   return columns.map((heading, i) => {
     const cellOf = (row: readonly Cell[]): Cell =>
       (i === names?.column ? shown.get(row[i]!) : undefined) ?? row[i] ?? null;
@@ -18,7 +20,9 @@ function columnsOf({ columns, rows, names }: Table): Column<readonly Cell[]>[] {
       isNumeric: rows.some((row) => typeof row[i] === 'number'),
       show: (row) => {
         const cell = cellOf(row);
-        return typeof cell === 'number' ? showPrecise(cell) : String(cell ?? '');
+        const text = typeof cell === 'number' ? showPrecise(cell) : String(cell ?? '');
+        const target = i === 0 ? targets.get(row[0]!) : undefined;
+        return links && target !== undefined ? <Link to={{ [links.param]: target }}>{text}</Link> : text;
       },
     };
   });

@@ -69,7 +69,7 @@ export function fileNameOf(figure: Figure, origin: Origin): string {
   const asOf = optionOf(figure, 'as-of');
   const title = slugOf(`${figure.title} ${figure.strata ?? ''}`);
   // File systems count bytes, and a letter may take three.
-  const room = /^[ -~]*$/.test(title) ? MAX_TITLE_IN_NAME : MAX_TITLE_IN_NAME / 2;
+  const room = /^[ -~]*$/.test(title) ? MAX_TITLE_IN_NAME : MAX_TITLE_IN_NAME * 0.4;
   return [
     `${origin.id}${origin.generated ? '-generated' : ''}`,
     title.length > room ? title.slice(0, room + 1).replace(/-[^-]*$/, '') : title,

@@ -5,6 +5,8 @@ import type { Colour, Drawing, LegendEntry } from './drawing';
 import type { Standings } from './standing';
 
 export interface Table {
+  /** Makes links of the first column's cells. Each sets this parameter of the URL to its cell's value here. */
+  readonly links?: { readonly param: string; readonly pairs: readonly (readonly [cell: Cell, value: string])[] };
   readonly columns: readonly string[];
   readonly rows: readonly (readonly Cell[])[];
   /** The names to show for the ids in one column. */

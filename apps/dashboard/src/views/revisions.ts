@@ -1,4 +1,4 @@
-import { addsOverPlaces, countOf, formatDay, InputError, periodOf, type RawOptions } from '@epistream/model';
+import { addsOverPlaces, type Cell, countOf, formatDay, InputError, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import type { Choices } from '../figures/controls';
 import { type Figure, figure, type RefusedFigure, type Table, tableOf } from '../figures/figure';
@@ -152,12 +152,17 @@ function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary):
   });
 }
 
-function summaryTable(rows: readonly Summary[], by: 'location' | 'ingestion'): Table {
+function summaryTable({ directory }: Scope, rows: readonly Summary[], by: 'location' | 'ingestion'): Table {
   const hasStrata = rows.some(({ metric }) => stratumOf(metric));
   const own = by === 'location' ? (['location'] as const) : (['ingestion', 'published'] as const);
   const counts = (['up', 'down', 'withdrawn'] as const).filter((way) => rows.some((row) => row[way] > 0));
   const about = by === 'location' ? [] : (['location'] as const);
+  const pairs = rows.flatMap(({ ingestion, location, changes }): [Cell, string][] => {
+    const key = by === 'ingestion' ? String(ingestion) : directory.ofArea(location!, 'location')?.key;
+    return key === undefined || changes === 0 ? [] : [[by === 'ingestion' ? ingestion : location, key]];
+  });
   return {
+    links: { param: by === 'location' ? 'place' : 'ingestion', pairs },
     columns: [...own, ...counts, 'back to', 'largest change', 'date', ...about, ...(hasStrata ? ['stratum'] : [])],
     rows: rows.map((row) => [
       ...[...own, ...counts].map((column) => row[column]),
@@ -232,13 +237,13 @@ export const revisions: View = {
       figure({ id: 'by-place', title: `Where ${of} were revised`, width: 'full' }, () => ({
         subtitle: `Revisions ${during}, largest change first.`,
         whenEmpty,
-        table: summaryTable(byPlace.data, 'location'),
+        table: summaryTable(scope, byPlace.data, 'location'),
         exported: tableOf(byPlace),
         from: [byPlace],
       })),
       figure({ id: 'by-publication', title: `Revisions of ${of} by publication`, width: 'full' }, () => ({
         subtitle: `All ${countOf(all.length, 'publication')}, newest first.`,
-        table: summaryTable(all.toReversed(), 'ingestion'),
+        table: summaryTable(scope, all.toReversed(), 'ingestion'),
         exported: tableOf(history),
         from: [history],
       })),
