@@ -3,7 +3,7 @@ import { startServer } from '../../../test/support/serve';
 import { searchOf } from '../src/figures/ask';
 import { composePage } from '../src/figures/page';
 import { viewsFor } from '../src/views';
-import { clientOf, days, timeSeries, vaccinationFiles } from './support/data';
+import { clientOf, countiesFile, days, timeSeries, vaccinationFiles } from './support/data';
 
 const TOWNS = `country,town,day,cases,cases_per_million,population
 ${['Peru,Lima', 'Peru,San José', 'Chile,San José', 'Chile,Arica'].map((town) => `${town},2024-01-01,30,15,2000000\n`).join('')}`;
@@ -33,20 +33,19 @@ describe('the figures of a view', () => {
     );
     for (const file of vaccinationFiles) await api.ingest('vaccines', file);
     for (const file of vaccinationFiles.toReversed()) await api.ingest('centres-first', file);
-    await api.ingest('weekly', timeSeries({ France: days(36, (day) => (day % 7 === 0 ? day : 0)) }));
     const columns = 'location-column=country&location-column=town&date-column=day&attribute=population';
-    await api.ingest('towns', TOWNS, `${columns}&daily=cases&daily=cases_per_million&wait=true`);
+    await api.ingest('towns', TOWNS, `${columns}&daily=cases&rate=cases_per_million&wait=true`);
   });
   afterAll(() => server?.stop());
 
   it.each([
     ['grown', 'weekly', 'metric=deaths', 'figures for “deaths”', { metric: undefined }],
     ['grown', 'place', 'place=Fiji', 'place called “Fiji”', { place: undefined }],
-    ['grown', 'compare', '', 'figures for this view', { view: 'overview' }],
+    ['grown', 'compare', '', 'figures for this view', { view: undefined }],
     ['vaccines', 'forecasts', 'series=male.*', 'figures for “male”', { series: undefined }],
     ['vaccines', 'monthly', 'per=centres', 'figures for “centres”', { per: undefined }],
-    ['vaccines', 'centres', '', 'figures for this view', { view: 'overview' }],
-    ['centres-first', 'overview', '', 'figures', undefined],
+    ['vaccines', 'centres', '', 'figures for this view', { view: undefined }],
+    ['centres-first', 'situation', '', 'figures', undefined],
   ])('say what the first ingestion of %s lacked for %s?%s', async (id, view, search, what, instead) => {
     expect((await compose(id, view, `${search}&as-of=1`)).notYet).toStrictEqual(instead ? { what, instead } : { what });
     expect((await compose(id, view, search)).figures).not.toEqual([]);
@@ -81,29 +80,82 @@ describe('the figures of a view', () => {
     const { title, drawing, table } = (await compose('towns', 'monthly', 'per=population')).figure('means');
     expect(title).toContain('per 100,000 people');
     expect(drawing.lines[0].points[0][1]).toBeCloseTo(1.5);
-    expect(table.rows[0].slice(-2)).toEqual([expect.closeTo(0.000015, 9), expect.closeTo(1.5)]);
+    expect(table.rows[0].at(-1)).toBeCloseTo(1.5);
   });
 
   it('never add up rates', async () => {
     const monthly = await compose('towns', 'monthly', 'metric=cases_per_million&by=continent');
-    expect(monthly.figure('means').drawing.lines.map(({ points }) => points[0][1])).toEqual([15, 15, 15, 15]);
+    expect(monthly.figure('means').drawing.lines.map(({ points }) => points[0][1])).toEqual([15]);
     const weekly = await compose('towns', 'weekly', 'metric=cases_per_million&over=totals&order=sum');
     expect(weekly.figure('weeks').drawing.lines[0].points[0][1]).toBe(15);
   });
 
-  it('call no place rising against a week that is partly missing', async () => {
-    const { drawing, whenEmpty } = (await compose('grown', 'overview', 'to=2024-03-14')).figure('rising');
-    expect([drawing.items, whenEmpty]).toEqual([[], expect.stringContaining('two whole weeks')]);
-    expect((await compose('weekly', 'overview', 'to=2024-03-15')).figure('rising').drawing.items).toHaveLength(1);
+  it('rank places per head when they are divided by population, and offer no divisor but a size', async () => {
+    await api.ingest('us', countiesFile('deaths'), 'as=deaths&wait=true');
+    const first = async (search) =>
+      (await compose('us', 'monthly', `by=location&${search}`)).figure('heat').drawing.rows[0];
+    expect([await first(''), await first('per=population')]).toEqual(['Los Angeles, California', 'Gove, Kansas']);
+
+    const file = 'place,day,cases,median_age,population_density,centres\nPeru,2024-01-01,3,29,25,4\n';
+    const attributes = 'attribute=median_age&attribute=population_density&attribute=centres';
+    await api.ingest('aged', file, `location-column=place&date-column=day&daily=cases&${attributes}&wait=true`);
+    const { choices } = (await compose('aged', 'monthly')).controls.find(({ param }) => param === 'per');
+    expect(choices.map(([value]) => value)).toEqual(['', 'population', 'centres']);
   });
 
-  it('do not take a week’s report for one day’s', async () => {
-    expect((await compose('weekly', 'overview')).facts.at(-1)).toEqual({
-      label: 'Most reported in a week',
-      value: '35',
-      detail: 'to 5 Apr 2024',
-    });
-    expect((await compose('grown', 'overview')).facts.at(-1).label).toBe('Most reported in a day');
+  it('show what was reported where signals do not apply, and who is missing', async () => {
+    const rows = ['Peru,2024-01,340', 'Peru,2024-02,680', 'Chile,2024-01,5', 'Chile,2024-02,9', 'Fiji,2024-01,7'];
+    await api.ingest('months', `country,month,cases\n${rows.join('\n')}\n`);
+    const { summary, figure } = await compose('months', 'situation');
+    expect(summary[0]).toMatch(/^Cases in Feb 2024: highest per 100,000 people in Peru \(2[.\d]*\) and Chile/);
+    expect(summary.slice(-2)).toEqual(['Not reporting: Fiji.', expect.stringContaining('need a full week')]);
+    expect(figure('standings').standings.rows.map(({ value, curve }) => [value, curve.slice(-2)])).toEqual([
+      [680, [340, 680]],
+      [9, [5, 9]],
+      [null, [7, null]],
+    ]);
+    expect((await compose('months', 'place')).figure('daily').title).toBe('Peru: monthly cases, all reports');
+  });
+
+  it('add up a count over a range of days, and average a rate', async () => {
+    const rows = days(4, (day) => `Peru,2024-01-0${day + 1},${day + 1},${10 * (day + 1)}\n`);
+    await api.ingest('ranged', `country,date,cases,percent_positive\n${rows.join('')}`);
+    const sentence = async (metric) =>
+      (await compose('ranged', 'situation', `span=range&from=2024-01-02&metric=${metric}`)).summary[0];
+    expect(await sentence('cases')).toMatch(/^Cases in Peru from 2 Jan 2024 to 4 Jan 2024: 9, or /);
+    expect(await sentence('percent_positive')).toMatch(/4 Jan 2024: 30\b/);
+  });
+
+  it('give a lone location its own chart, and no map or table', async () => {
+    const { summary, figures } = await compose('grown', 'situation', 'as-of=1');
+    expect(summary[0]).toMatch(/^New cases in France in the week to 24 Mar 2024: /);
+    expect(figures.map(({ title }) => title)).toEqual(['France: weekly new cases']);
+  });
+
+  it('name regions, in a grid of small charts where no atlas has them, and in notes', async () => {
+    const { drawing, notes } = (await compose('vaccines', 'situation')).figure('map');
+    expect([drawing.kind, drawing.items.map(({ name }) => name).sort()]).toEqual(['multiples', ['Lazio', 'Lombardia']]);
+    expect(notes.join(' ')).toContain('Lazio; Lombardia');
+  });
+
+  it('call a column of values by its indicator, and a country by a name that can be read', async () => {
+    const rows = ['PERU,ILI rate,5', 'PERU,ARI rate,9', 'CHILE,ILI rate,4', 'CHILE,ARI rate,7'];
+    await api.ingest('long', `date,country,indicator,value\n${rows.map((row) => `2024-01-01,${row}\n`).join('')}`);
+    expect((await compose('long', 'place', 'place=PE&where=indicator=ILI rate')).figure('daily').title).toMatch(
+      /^Peru: ILI rate, by day/,
+    );
+
+    const header =
+      'Date_reported,Country_code,Country,WHO_region,New_cases,Cumulative_cases,New_deaths,Cumulative_deaths';
+    await api.ingest(
+      'damaged',
+      `${header}\n2024-01-07,TR,T\uFFFDrkiye,EURO,1,1,0,0\n2024-01-07,FR,France,EURO,1,1,0,0\n`,
+    );
+    expect((await api.query('damaged', 'places?search=TR')).data[0]).toMatchObject({ name: 'Türkiye', numeric: '792' });
+  });
+
+  it('open linear forecasts on the date that is still to come', async () => {
+    expect((await compose('vaccines', 'forecasts')).figures[0].subtitle).toContain('on 1 May 2021');
   });
 
   it('open a state as the sum of its counties, apart from counties of the same name', async () => {
@@ -111,21 +163,15 @@ describe('the figures of a view', () => {
     const columns = 'location-column=country&location-column=state&location-column=county&date-column=day';
     const file = `day,country,state,county,cases,deaths\n${counties.join('')}`;
     await api.ingest('counties', file, `${columns}&daily=cases&daily=deaths&wait=true`);
-    for (const view of ['place', 'compare']) {
-      const { controls, figures } = await compose('counties', view, 'place=us/texas');
-      const [{ note, table }] = figures;
-      expect([note, table.rows[0][1]]).toEqual(['Covers 2 locations: US/Texas/Bee; US/Texas/Polk.', 3]);
-      expect([...controls, ...(figures[0].controls ?? [])].find(({ param }) => param === 'place').names).toContain(
-        'US/Texas',
-      );
+    for (const [view, id] of Object.entries({ place: 'daily', compare: 'two-metrics' })) {
+      const { title, note, table } = (await compose('counties', view, 'place=us/texas')).figure(id);
+      expect([title.split(':')[0], note, table.rows[0][1]]).toEqual(['Texas', 'Covers 2 locations.', 3]);
     }
   });
 
-  it('say which locations a typed name stands for', async () => {
-    expect((await compose('towns', 'place', 'place=PE')).figure('daily').title).toBe('Peru: daily cases');
-    for (const view of ['place', 'compare']) {
-      const [{ note }] = (await compose('towns', view, 'place=San José')).figures;
-      expect(note).toContain('2 locations: Chile/San José; Peru/San José.');
-    }
+  it('say which place a typed name was taken for', async () => {
+    const titleFor = async (name) => (await compose('towns', 'place', `place=${name}`)).figure('daily').title;
+    expect(await titleFor('PE')).toBe('Peru: daily cases, all reports');
+    expect(await titleFor('Peru/San José')).toBe('San José, Peru: daily cases, all reports');
   });
 });

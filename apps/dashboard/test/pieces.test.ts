@@ -4,7 +4,7 @@ import { fitName } from '../src/charts/fit-name';
 import { dayTicks } from '../src/charts/time-axis';
 import { parseReadingOptions } from '../src/data/reading-options';
 import { remembering, searchOf } from '../src/figures/ask';
-import { showAge, showChange, showNumber, showOrdinal } from '../src/figures/format';
+import { showAge, showNumber, showOrdinal, showPercent } from '../src/figures/format';
 import { magnitudeHeat } from '../src/figures/heat';
 
 describe('numbers and times', () => {
@@ -12,13 +12,8 @@ describe('numbers and times', () => {
     expect([1234567.8, 99.94, 0.000012345, -0].map(showNumber)).toEqual(['1,234,568', '99.9', '0.0000123', '0']);
   });
 
-  it('gives no percentage from or to a figure that has none', () => {
-    expect([showChange(200, 250), showChange(200, 0), showChange(0, 5), showChange(5, -1)]).toEqual([
-      '+25%',
-      '-100%',
-      undefined,
-      undefined,
-    ]);
+  it('gives growth as a signed percentage', () => {
+    expect([0.394, -1, -0.001].map(showPercent)).toEqual(['+39%', '−100%', '0%']);
   });
 
   it('spells ranks', () => {
@@ -55,14 +50,9 @@ describe('the time axis', () => {
 });
 
 describe('a long name in a chart', () => {
-  it('loses its leading parts first', () => {
-    const within = (length) => fitName('US/California/Los Angeles', (text) => text.length <= length);
-    expect([25, 24, 13, 5].map(within)).toEqual([
-      'US/California/Los Angeles',
-      '…/California/Los Angeles',
-      '…/Los Angeles',
-      'Los Angeles',
-    ]);
+  it('keeps a county’s state, however narrow the room', () => {
+    const within = (length) => fitName('Los Angeles, California', (text) => text.length <= length);
+    expect([23, 18, 5].map(within)).toEqual(['Los Angeles, California', 'Los Ang…, Califor…', 'Los…, Cali…']);
   });
 });
 
@@ -88,7 +78,7 @@ describe('a heat map', () => {
   });
 
   it('steps more finely over a narrow range', () => {
-    expect(binsOf([0.012, 0.03, 0.11])).toEqual(['under 0.02', '0.02–0.05', '0.1 or more']);
+    expect(binsOf([0.012, 0.03, 0.11])).toEqual(['under 0.015', '0.03–0.05', '0.1 or more']);
   });
 
   it('does not call zeros positive', () => {

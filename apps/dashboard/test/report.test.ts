@@ -7,8 +7,8 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { describeWithReference, reference } from '../../../test/support/reference';
 import { cleanEnvironment, cliPath, temporaryFolder } from '../../../test/support/serve';
 import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
-import { days, HOSTILE_NAME, timeSeries, vaccinationFiles } from './support/data';
-import { download, drawn, drawnText, figureOf, tipAfter } from './support/figures';
+import { countiesFile, days, HOSTILE_NAME, timeSeries, vaccinationFiles } from './support/data';
+import { download, drawn, drawnShapes, drawnText, figureOf, tipAfter } from './support/figures';
 
 describeInChromium('the report', (open) => {
   let folder;
@@ -43,14 +43,14 @@ describeInChromium('the report', (open) => {
     for (const text of ['1 Mar 2024 to 9 May 2024', 'cases.csv', '--k 3', '--to 2024-04-30'])
       expect(about).toContain(text);
     expect(await sectionsOf(page)).toEqual([
-      'Overview',
+      'Situation',
       'Monthly means',
       'Weekly statistics',
       'Clusters',
       'Thresholds',
     ]);
     expect(await page.locator('#monthly .definitions').innerText()).toContain('divided by the days');
-    expect(await figureOf(page, 'map').locator('.legend li').count()).toBe(3);
+    expect(await figureOf(page.locator('#clusters'), 'map').locator('.legend li').count()).toBe(3);
     expect((await tipAfter(figureOf(page, 'means'), 'End')).slice(0, 5)).toEqual([
       'Apr 2024',
       HOSTILE_NAME,
@@ -64,15 +64,31 @@ describeInChromium('the report', (open) => {
         await readFile(join(folder, table), 'utf8'),
       );
     }
-    expect((await download(page, figureOf(page, 'map'), 'PNG')).bytes.toString('latin1', 1, 4)).toBe('PNG');
+    expect(
+      (await download(page, figureOf(page.locator('#clusters'), 'map'), 'PNG')).bytes.toString('latin1', 1, 4),
+    ).toBe('PNG');
     expect(await overflowOf(page)).toBe(0);
     expect(await accessibilityFaults(page)).toEqual([]);
   });
 
+  it('has the situation, with the shapes that its map needs', async () => {
+    const page = await openReport([await saved('deaths_US.csv', countiesFile('deaths'))]);
+    expect(await page.locator('.summary').innerText()).toMatch(
+      /^New deaths in the week to 17 Mar 2024: .* of the 4 states/,
+    );
+    expect((await drawnShapes(figureOf(page.locator('#situation'), 'map'))).length).toBeGreaterThan(50);
+    expect(await sectionsOf(page)).not.toContain('Weekly statistics');
+  });
+
   it('has centres and forecasts for vaccination data', async () => {
     const page = await openReport(await Promise.all(vaccinationFiles.map((text, i) => saved(`part-${i}.csv`, text))));
-    expect(await sectionsOf(page)).toEqual(['Overview', 'Doses per centre', 'Forecasts: female', 'Forecasts: male']);
-    expect(await drawnText(figureOf(page, 'forecast-male.30-39'))).toEqual(['Italy/LOM', 'Italy/LAZ', '64', '32']);
+    expect(await sectionsOf(page)).toEqual([
+      'Situation',
+      'Doses per centre',
+      'Linear forecasts: female',
+      'Linear forecasts: male',
+    ]);
+    expect(await drawnText(figureOf(page, 'forecast-male.30-39'))).toEqual(['Lombardia', 'Lazio', '124', '62']);
   });
 
   it('has the dates, sources, metrics and sections of the ingestion that it is as of', async () => {
@@ -102,7 +118,7 @@ describeInChromium('the report', (open) => {
 
     it('maps Our World in Data, which has no coordinates, and leaves its aggregates out', async () => {
       const page = await openReport([reference('data/owid/owid-covid-data_2022-01-21.csv.gz')]);
-      expect(await figureOf(page, 'cohort').locator('.note').innerText()).toMatch(/\(United States\)\.$/);
+      expect(await figureOf(page, 'cohort').locator('p.note').innerText()).toMatch(/\(United States\)\.$/);
       expect((await drawnText(figureOf(page, 'earliest')))[0]).toBe('China');
       expect(await figureOf(page, 'two-metrics').locator('h3').innerText()).toContain('vaccinations');
     });

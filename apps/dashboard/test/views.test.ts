@@ -44,29 +44,47 @@ describeInChromium('the views of the dashboard', (open) => {
   });
   afterAll(() => server?.stop());
 
-  it('draws each day of the world curve at the height that the API gives', async () => {
-    const page = await visit('dataset=world');
-    const { data } = await api.query('world', 'daily?by=world&smooth=7');
-    const [corners] = await drawnLines(figureOf(page, 'world'));
-    const values = data.map(({ value }) => value);
+  it('draws each week of the whole curve at the height that the API gives', async () => {
+    const figure = figureOf(await visit('dataset=world&span=range&to=2024-05-26'), 'whole');
+    const values = (await api.query('world', 'series?by=world&every=week&to=2024-05-26')).data.map(
+      ({ value }) => value,
+    );
+    const [corners] = await drawnLines(figure);
     const peak = Math.max(...values);
-    const [bottom, top] = [corners[0][1], corners[values.indexOf(peak)][1]];
-    expect(corners).toHaveLength(150);
-    corners.forEach(([, y], day) => expect((bottom - y) / (bottom - top)).toBeCloseTo(values[day] / peak, 2));
-    expect(await tipAfter(figureOf(page, 'world'), 'End')).toEqual(['29 May 2024', 'World', grouped(values.at(-1))]);
-    expect(await page.locator('.facts').innerText()).toContain(grouped(data.at(-1).total));
+    const [start, top] = [corners[0][1], corners[values.indexOf(peak)][1]];
+    expect(corners).toHaveLength(21);
+    corners.forEach(([, y], i) =>
+      expect((start - y) / (start - top)).toBeCloseTo((values[i] - values[0]) / (peak - values[0]), 2),
+    );
+    expect(await tipAfter(figure, 'End')).toEqual(['Week ending 26 May 2024', 'Reported', grouped(values.at(-1))]);
   });
 
   it('draws and labels bars with the figures of the API', async () => {
-    const figure = figureOf(await visit('dataset=world', ROOMY), 'highest');
-    const { data } = await api.query('world', 'trends?order=sum&top=10&from=2024-05-23');
+    const figure = figureOf(await visit('dataset=waves&view=forecasts&date=2024-04-01', ROOMY), 'forecast-cases');
+    const data = (await api.query('waves', 'forecasts')).data.filter(({ date }) => date === '2024-04-01');
     const bars = await drawnShapes(figure);
     expect(await drawnText(figure)).toEqual([
       ...data.map(({ location }) => location),
-      ...data.map(({ sum }) => grouped(sum)),
+      ...data.map(({ forecast }) => grouped(forecast)),
     ]);
-    expect(bars).toHaveLength(10);
-    bars.forEach(({ width }, i) => expect(width / bars[0].width).toBeCloseTo(data[i].sum / data[0].sum, 2));
+    expect(bars).toHaveLength(5);
+    bars.forEach(({ width }, i) => expect(width / bars[0].width).toBeCloseTo(data[i].forecast / data[0].forecast, 2));
+  });
+
+  it('takes “UK” for the United Kingdom in any search, and goes Back over a change of dates', async () => {
+    await api.ingest('uk', timeSeries({ Ukraine: days(40, () => 2), 'United Kingdom': days(40, () => 1) }));
+    const page = await visit('dataset=uk&view=monthly&area=');
+    for (const name of ['Find a place', 'Add a country']) {
+      await page.getByRole('combobox', { name }).fill('UK');
+      await expect
+        .poll(() => page.getByRole('listbox', { name }).getByRole('option').first().innerText())
+        .toBe('United Kingdom');
+    }
+    await page.keyboard.press('Enter');
+    await page.getByLabel('From').fill('2024-04-01');
+    await page.waitForURL(/from=2024-04-01/);
+    await page.goBack();
+    expect(new URL(page.url()).search).toBe('?dataset=uk&view=monthly&area=United+Kingdom');
   });
 
   it('keeps chosen countries in the URL, and offers them as a table, CSV, image and API call', async () => {
@@ -86,7 +104,7 @@ describeInChromium('the views of the dashboard', (open) => {
       [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => `${row}\n`).join(''),
     );
     const image = await download(page, figure, 'PNG');
-    expect([image.name, image.bytes.toString('latin1', 1, 4)]).toEqual(['world-means.png', 'PNG']);
+    expect(image.bytes.toString('latin1', 1, 4)).toBe('PNG');
 
     await figure.getByRole('button', { name: 'Table' }).click();
     await expect
@@ -96,7 +114,7 @@ describeInChromium('the views of the dashboard', (open) => {
     const url = await figure.getByRole('link', { name: 'Open as JSON' }).getAttribute('href');
     expect((await (await fetch(url)).json()).data).toEqual(data);
 
-    await page.goBack();
+    await page.evaluate(() => history.go(-3));
     await expect.poll(() => page.locator('.chip').allTextContents()).toEqual(['India']);
   });
 
@@ -123,15 +141,17 @@ describeInChromium('the views of the dashboard', (open) => {
     await page.getByRole('button', { name: 'Play' }).waitFor();
     await expect.poll(() => months).toEqual(['2024-03', '2024-04', '2024-05']);
 
+    await page.getByText('Compare the algorithms').click();
     for (const [id, algorithm] of Object.entries({ algorithm: 'optimal', versus: 'lloyd' })) {
       const { meta } = await api.query('world', `clusters?from=2024-03-01&algorithm=${algorithm}`);
       expect(await figureOf(page, id).innerText()).toContain(`Inertia ${grouped(meta.inertia['2024-05'])} in May 2024`);
     }
-    const members = (await api.query('world', 'clusters')).data.filter(({ month }) => month === '2024-05');
-    expect(await figureOf(page, 'members').locator('dd').allTextContents()).toEqual(
-      members.map(({ location }) => location),
-    );
-    expect((await tipAfter(figureOf(page, 'map'), 'Home'))[0]).toBe(members[0].location);
+    const places = (await api.query('world', 'places')).data.filter(({ by }) => by === 'location');
+    const members = (await api.query('world', 'clusters')).data
+      .filter(({ month }) => month === '2024-05')
+      .map(({ location }) => places.find(({ area }) => area === location).name);
+    expect(await figureOf(page, 'members').locator('dd').allTextContents()).toEqual(members);
+    expect((await tipAfter(figureOf(page, 'map'), 'Home'))[0]).toBe(members[0]);
   });
 
   it('is worked by keyboard, from the search to a place known by its code', async () => {
@@ -141,8 +161,8 @@ describeInChromium('the views of the dashboard', (open) => {
     await page.keyboard.type('FR');
     await page.keyboard.press('Enter');
     await page.getByRole('heading', { name: 'France: daily new cases' }).waitFor();
-    const { data } = await api.query('world', 'daily?location=France&by=world');
-    expect(await page.locator('.facts').innerText()).toContain(grouped(data.at(-1).total));
+    const { data } = await api.query('world', 'situation?country=France&by=country');
+    expect(await page.locator('.fact').first().innerText()).toBe(grouped(data[0].value));
   });
 
   it('compares two metrics, and ranks who passed a threshold, as the API does', async () => {
@@ -168,9 +188,9 @@ describeInChromium('the views of the dashboard', (open) => {
 
   it('folds its controls away on a phone, and remembers the theme', async () => {
     const page = await visit('dataset=world', { viewport: { width: 360, height: 740 } });
-    expect(await page.getByLabel('Smoothing').isVisible()).toBe(false);
+    expect(await page.getByLabel('Metric').isVisible()).toBe(false);
     await page.getByRole('button', { name: 'Options and dates' }).click();
-    await page.getByLabel('Smoothing').waitFor();
+    await page.getByLabel('Metric').waitFor();
     expect(await overflowOf(page)).toBe(0);
     await page.getByRole('button', { name: 'Use the dark theme' }).click();
     await page.reload();
@@ -180,22 +200,15 @@ describeInChromium('the views of the dashboard', (open) => {
 
   it('draws doses per centre and forecasts for vaccination data alone', async () => {
     const page = await visit('dataset=vaccines&view=centres');
-    expect(await tipAfter(figureOf(page, 'means'), 'Home')).toEqual([
-      'Mar 2021',
-      'Italy/LOM',
-      '160',
-      'Italy/LAZ',
-      '80',
-    ]);
-    await page.getByRole('link', { name: 'Forecasts' }).click();
+    expect(await tipAfter(figureOf(page, 'means'), 'Home')).toEqual(['Mar 2021', 'Lombardia', '160', 'Lazio', '80']);
+    await page.getByRole('link', { name: 'Linear forecasts' }).click();
     const forecast = figureOf(page, 'forecast-female.20-29');
-    await expect.poll(() => drawnText(forecast)).toEqual(['Italy/LOM', 'Italy/LAZ', '64', '32']);
+    await expect.poll(() => drawnText(forecast)).toEqual(['Lombardia', 'Lazio', '124', '62']);
     expect(await page.locator('nav a').allTextContents()).not.toContain('Thresholds');
   });
 
   it('names the cause when a view is refused, and offers a way back', async () => {
     const page = await open(`${server.url}/?dataset=waves&view=place&place=Norwai`);
-    page.tolerate(/status of 400/);
     expect(await page.getByRole('alert').innerText()).toContain('did you mean "Norway"?');
     await page.getByRole('link', { name: 'Reset the view' }).click();
     await figureOf(page, 'daily').waitFor();
@@ -209,14 +222,14 @@ describeInChromium('the views of the dashboard', (open) => {
       'As of ingestion 1, the dataset had no figures for “deaths” yet',
     );
     await page.getByRole('link', { name: 'Show what it had then' }).click();
-    await page.getByRole('heading', { name: 'Daily new cases, world' }).waitFor();
+    await page.getByRole('heading', { name: /^Direction of new cases/ }).waitFor();
     await page.goBack();
     await page.getByRole('link', { name: 'Show this view with the latest data' }).click();
-    await page.getByRole('heading', { name: 'Daily new deaths, world' }).waitFor();
+    await page.getByRole('heading', { name: /^Direction of new deaths/ }).waitFor();
   });
 
   it('has the date, fields, places and views of the chosen ingestion', async () => {
-    await api.ingest('grown', timeSeries({ Peru: days(10, () => 5) }));
+    await api.ingest('grown', timeSeries({ Peru: days(10, () => 5), Chile: days(10, () => 5) }));
     await api.ingest('grown', timeSeries({ Fiji: days(20, () => 1) }), 'as=deaths&wait=true');
     const page = await visit('dataset=grown&as-of=1');
     const frame = async () => {
@@ -228,11 +241,13 @@ describeInChromium('the views of the dashboard', (open) => {
         compares: (await page.locator('nav a').allTextContents()).includes('Compare'),
       };
     };
-    await expect.poll(frame).toEqual({ date: '10 Mar 2024', to: '2024-03-10', places: ['Peru'], compares: false });
-    await page.getByLabel('As of ingestion').selectOption('');
     await expect
       .poll(frame)
-      .toEqual({ date: '20 Mar 2024', to: '2024-03-20', places: ['Fiji', 'Peru'], compares: true });
+      .toEqual({ date: '10 Mar 2024', to: '2024-03-10', places: ['Chile', 'Peru'], compares: false });
+    await page.getByLabel('As of').selectOption('');
+    await expect
+      .poll(frame)
+      .toEqual({ date: '20 Mar 2024', to: '2024-03-20', places: ['Chile', 'Fiji', 'Peru'], compares: true });
 
     await page.goto(`${server.url}/?dataset=grown&view=compare&as-of=1`);
     await page.getByRole('heading', { name: 'had no figures for this view yet' }).waitFor();
@@ -249,18 +264,19 @@ describeInChromium('the views of the dashboard', (open) => {
 
     const file = 'place,day,share\nPeru,2024-01-01,0.000001\nPeru,2024-01-02,0.000004\n';
     await api.ingest('tiny', file, 'location-column=place&date-column=day&daily=share&wait=true');
-    const chart = figureOf(await visit('dataset=tiny&smooth=1'), 'world').locator('.chart');
+    const chart = figureOf(await visit('dataset=tiny'), 'whole').locator('.chart');
     expect((await chart.getByText('0.000004').boundingBox()).x).toBeGreaterThanOrEqual((await chart.boundingBox()).x);
   });
 
   it('shows names as text, whatever they hold', async () => {
-    const page = await visit('dataset=names', ROOMY);
-    expect((await drawnText(figureOf(page, 'highest'))).slice(0, 3)).toEqual([HOSTILE_NAME, '{a|b}', '=1+1']);
-    expect((await tipAfter(figureOf(page, 'highest'), 'Home'))[0]).toBe(HOSTILE_NAME);
-    expect(await tipAfter(figureOf(page, 'parts'), 'End')).toContain(HOSTILE_NAME);
-    expect(String((await download(page, figureOf(page, 'highest'), 'CSV')).bytes)).toContain(",'=1+1,");
-    expect((await download(page, figureOf(page, 'highest'), 'PNG')).bytes.length).toBeGreaterThan(1000);
-    await figureOf(page, 'highest').locator('.chart').press('Enter');
+    const page = await visit('dataset=names&span=range', ROOMY);
+    const grid = figureOf(page, 'map');
+    expect(await drawnText(grid)).toEqual(expect.arrayContaining([HOSTILE_NAME, '{a|b}', '=1+1']));
+    expect((await tipAfter(grid, 'Home'))[0]).toBe(HOSTILE_NAME);
+    expect(await page.locator('.summary').innerText()).toContain(HOSTILE_NAME);
+    expect(String((await download(page, grid, 'CSV')).bytes)).toContain("\n'=1+1,");
+    expect((await download(page, grid, 'PNG')).bytes.length).toBeGreaterThan(1000);
+    await grid.locator('.chart').press('Enter');
     await page.getByRole('heading', { name: `${HOSTILE_NAME}: daily new cases` }).waitFor();
     expect(await page.locator('img').count()).toBe(0);
   });
@@ -271,9 +287,9 @@ describeInChromium('the views of the dashboard', (open) => {
   ])('fits every view to the window, with no serious accessibility fault, when %s', async (_, options) => {
     const page = await visit('dataset=world', options);
     const titles = await page.locator('nav a').allTextContents();
-    expect(titles).toHaveLength(9);
+    expect(titles).toHaveLength(11);
     for (const title of titles) {
-      await page.getByRole('navigation').getByRole('link', { name: title }).click();
+      await page.getByRole('navigation').getByRole('link', { name: title, exact: true }).click();
       await page.getByRole('heading', { name: title, level: 1 }).waitFor();
       await (title === 'Data' ? page.getByRole('link', { name: 'View as of 1' }).waitFor() : settled(page));
       const found = {

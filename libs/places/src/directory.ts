@@ -86,10 +86,13 @@ export function partsOf({ members }: Entry): Location[] {
   return parts.length > 0 ? parts : members;
 }
 
-/** Its name for people: never a bare code where the gazetteer has a name, and a county with its province. */
+/**
+ * Its name for people, and a county with its province. The gazetteer's name stands in for a bare code, and for a
+ * spelling that is in capitals or has lost letters.
+ */
 export function displayName({ level, parent, spellings: [spelling], places: [place] }: Entry): string {
-  const isCode = looksLikeCode(spelling!) && spelling !== 'US';
-  const name = isCode && place ? place.name : spelling!;
+  const isUnfit = (looksLikeCode(spelling!) || /^[^\p{Ll}\p{Lo}]+$|\uFFFD/u.test(spelling!)) && spelling !== 'US';
+  const name = isUnfit && place ? place.name : spelling!;
   if (!parent || (level === 'province' && place)) return name;
   return `${name}, ${displayName(parent)}`;
 }

@@ -44,8 +44,13 @@ function placeByCode(country: Place, code: string | undefined, depth: number, pr
   return coded?.parent && (!province || provinceAround(coded) === province) ? coded : undefined;
 }
 
+/** Some publishers lose the accented letters of a name, which its code then stands in for. */
+function countryOfDamagedName({ id, country, code }: Whereabouts): Place | undefined {
+  return id === country && id.includes('\uFFFD') && code !== undefined ? countryNamed(code) : undefined;
+}
+
 function trace(location: Whereabouts): Lineage {
-  const country = location.unlisted ? undefined : countryNamed(location.country);
+  const country = location.unlisted ? undefined : (countryNamed(location.country) ?? countryOfDamagedName(location));
   if (!country) return { names: partsBelowCountry(location) };
   const names = namesBelow(country, location);
   const [first, second] = names;

@@ -118,7 +118,7 @@ export function shadedChart(drawing: ShadedDrawing, { theme, width }: Canvas): P
           [box.right, box.bottom],
         ],
         selectedMode: false,
-        itemStyle: { areaColor: theme.unshaded, borderColor: theme.muted, borderWidth: isFine ? 0.1 : 0.4 },
+        itemStyle: { areaColor: theme.unshaded, borderColor: theme.muted, borderWidth: isFine ? 0.1 : 0.6 },
         emphasis: {
           label: { show: false },
           itemStyle: { areaColor: 'inherit', borderColor: theme.text, borderWidth: 1.2 },

@@ -31,11 +31,9 @@ function renamed(drawing: Drawing, directory: Directory, by: string): Drawing {
 /** Notes list places by their ids, and call the sum of all locations `World`. */
 function noteWithNames(note: string, directory: Directory, by: string, whole: string): string {
   // Ids may hold commas and spaces, so a note is cut only where its lists are.
-  return note
+  return (by === 'world' ? note.replace(/\bWorld\b(?! [A-Z])/g, () => whole) : note)
     .split(/(; and |; |: | \(|\)| in |, and )/)
-    .map((piece) =>
-      piece === 'World' && by === 'world' ? whole : directory.nameOf(piece, by === 'world' ? 'location' : by),
-    )
+    .map((piece) => directory.nameOf(piece, by === 'world' ? 'location' : by))
     .join('');
 }
 

@@ -14,7 +14,7 @@ import { type ChoiceControl, type Choices, type Settings } from './controls';
 import type { Directory } from './directory';
 import type { Colour, LegendEntry, Line } from './drawing';
 import { capitalise, dayFrom } from './format';
-import { isSmoothed } from './wording';
+import { isSmoothed, titleOf } from './wording';
 
 export type Place = Rows['locations'];
 
@@ -23,6 +23,9 @@ export const PER_HEAD = { per: 'population', scale: 100_000 } as const;
 
 /** Clears the options that change what a figure means, so that none comes in from a report's own options. */
 export const AS_REPORTED: RawOptions = { per: undefined, scale: undefined, smooth: undefined, stat: undefined };
+
+/** The id of the one location of a file that names none. */
+export const UNNAMED = 'All';
 
 /** Locations go by the name of their level when at least this share of them has it. */
 const MOST = 0.9;
@@ -71,7 +74,7 @@ export function levelsOf(scope: Scope): string[] {
 export function wholeOf(scope: Scope): string {
   const { directory, dataset, places } = scope;
   const { locations, countries } = directory;
-  if (locations.length === 1) return locations[0]!.name;
+  if (locations.length === 1) return locations[0]!.area === UNNAMED ? titleOf(dataset) : locations[0]!.name;
   if (places.size < dataset.locations) return 'Selected locations';
   const country = countries.length === 1 && locations.every(({ area }) => area !== countries[0]);
   if (country) return directory.nameOf(countries[0]!, 'country');

@@ -1,6 +1,7 @@
 import { InputError, type MetricSummary, type ResultMeta } from '@epistream/model';
 import type { Ask } from './ask';
 import type { Choices } from './controls';
+import type { LabelledMetric } from './wording';
 
 /** A menu for one of the metric's stratum columns. The empty value leaves the column to the queries. */
 export interface StratumMenu {
@@ -11,7 +12,7 @@ export interface StratumMenu {
 
 export interface Strata {
   /** With the period and the measure of the chosen stratum, which may differ from those of others. */
-  readonly metric: MetricSummary;
+  readonly metric: MetricSummary & LabelledMetric;
   readonly menus: readonly StratumMenu[];
   /** Such as `age: 0-4`. Empty for a metric without strata. */
   readonly description: string;
@@ -19,6 +20,10 @@ export interface Strata {
 
 /** Conditions that choose the whole, which needs no mention. */
 const WHOLE = /^$|=(total|all)$/i;
+
+/** A long table may hold every figure in one such column, and say in one of the others what each is. */
+const UNTELLING = /^((metric|obs|observed)[ _.]?)?(value|val|observation|figure|wert|valeur|valore|valor)$/i;
+const TELLING = /indicator|indikator|indicateur|metric|measure|outcome|target|variable|signal/i;
 
 const natural = new Intl.Collator('en', { numeric: true });
 
@@ -57,11 +62,16 @@ export async function readStrata(
     const unlisted: Choices = label === undefined || values.includes(label) ? [] : [[value, label]];
     return { column, value, choices: [...all, ...labels, ...unlisted] };
   });
+  const telling = UNTELLING.test(metric.name) ? menus.find(({ column }) => TELLING.test(column)) : undefined;
+  const label = telling && soleLabel(chosen, telling.column);
   return {
-    metric: { ...metric, period: chosen.period ?? metric.period, measure: chosen.measure ?? metric.measure },
+    metric: { ...metric, label, period: chosen.period ?? metric.period, measure: chosen.measure ?? metric.measure },
     menus: menus.filter(({ choices }) => choices.length > 1),
     description: menus
-      .filter(({ value, choices }) => !WHOLE.test(value) && choices.length > 1)
+      .filter(
+        ({ column, value, choices }) =>
+          !(label && column === telling.column) && !WHOLE.test(value) && choices.length > 1,
+      )
       .map(({ column, value }) => `${column.replaceAll('_', ' ')}: ${value.slice(column.length + 1)}`)
       .join(', '),
   };

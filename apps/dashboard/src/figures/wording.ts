@@ -42,14 +42,17 @@ export function wordsOf(name: string): string {
   return band ? `doses (${band[1]}, ${band[2]})` : name.replaceAll('_', ' ').replace(/\bgdp\b/, 'GDP');
 }
 
+/** A metric whose own name, such as `value`, says nothing goes by a label of its stratum. */
+export type LabelledMetric = Metric & { readonly label?: string | undefined };
+
 /** What the metric counts, such as "cases". */
-export function nounOf({ name }: Metric): string {
-  return wordsOf(name).replace(/^total /, '');
+export function nounOf({ name, label }: LabelledMetric): string {
+  return wordsOf(label ?? name).replace(/^total /, '');
 }
 
 /** What one day's value is, such as "new cases". */
-export function valuesOf(metric: Metric): string {
-  return metric.kind === 'cumulative' ? `new ${nounOf(metric)}` : wordsOf(metric.name);
+export function valuesOf(metric: LabelledMetric): string {
+  return metric.kind === 'cumulative' ? `new ${nounOf(metric)}` : wordsOf(metric.label ?? metric.name);
 }
 
 /** Its publisher has averaged it over several days already. */

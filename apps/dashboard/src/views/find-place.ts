@@ -1,12 +1,13 @@
-import { countOf, InputError } from '@epistream/model';
+import { countOf, InputError, suggestion } from '@epistream/model';
 import type { PlaceEntry } from '../figures/directory';
 import type { Scope } from '../figures/scope';
 
 /** The place that a link names, by its key or by any of its names or codes. */
 export function findPlace({ directory }: Scope, text: string): PlaceEntry {
   const entry = directory.find(text);
-  if (!entry) throw new InputError(`the dataset has no place called ${JSON.stringify(text)}`);
-  return entry;
+  if (entry) return entry;
+  const names = directory.entries.map(({ name }) => name);
+  throw new InputError(`the dataset has no place called ${JSON.stringify(text)}${suggestion(text, names)}`);
 }
 
 /** Says what a place of several locations covers. */

@@ -56,3 +56,40 @@ export const vaccinationFiles = [
     ),
   'area,denominazione_struttura\nLAZ,A\nLAZ,B\nLOM,C\nLOM,D\n',
 ];
+
+const COUNTIES = [
+  [20063, 'Gove', 'Kansas', 2636, 20],
+  [20173, 'Sedgwick', 'Kansas', 516042, 200],
+  [6037, 'Los Angeles', 'California', 10039107, 7600],
+  [6075, 'San Francisco', 'California', 881549, 160],
+  [48201, 'Harris', 'Texas', 4713325, 3000],
+  [17031, 'Cook', 'Illinois', 5150233, 6400],
+];
+
+/** Johns Hopkins' layout for US counties, with made-up days that add up to each one's deaths, or to 50 times as many cases. */
+export function countiesFile(metric) {
+  const dates = days(21, (day) => `3/${day + 1}/24`);
+  const rows = COUNTIES.map(([fips, county, state, population, deaths]) => {
+    const totals = days(21, (day) => (deaths / 20) * day * (metric === 'deaths' ? 1 : 50));
+    const key = `"${county}, ${state}, US"`;
+    return [
+      84000000 + fips,
+      'US',
+      'USA',
+      840,
+      fips,
+      county,
+      state,
+      'US',
+      38,
+      -100,
+      key,
+      ...(metric === 'deaths' ? [population] : []),
+      ...totals,
+    ];
+  });
+  const columns = 'UID,iso2,iso3,code3,FIPS,Admin2,Province_State,Country_Region,Lat,Long_,Combined_Key';
+  return [[columns, ...(metric === 'deaths' ? ['Population'] : []), ...dates], ...rows]
+    .map((row) => `${row}\n`)
+    .join('');
+}

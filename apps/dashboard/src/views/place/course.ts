@@ -10,6 +10,10 @@ import { figuresOf } from '../../figures/wording';
 
 const COLOURS = { reported: 0, nowcast: 2, forecast: 3, threshold: 4, alarm: 1, outcome: 5 } as const;
 
+/** A threshold is drawn up to this many times the highest figure, or `LEAST_SCALE` if that is more. */
+const HEADROOM = 3;
+const LEAST_SCALE = 5;
+
 export interface Course {
   readonly id: string;
   readonly name: string;
@@ -59,7 +63,15 @@ export function nowcastParts(rows: readonly Rows['nowcast'][]): { lines: Line[];
   };
 }
 
-function drawingOf({ reports, nowcast, alerts, forecasts, outcomes }: Signals, height: number): TimeDrawing {
+/** A pandemic in the years that a threshold is fitted to can lift it so far that the reports would be drawn flat. */
+function ceilingOf({ reports, forecasts }: Signals): number {
+  const figures = [...reports.data.map(({ value }) => value ?? 0), ...forecasts.map(({ at }) => at(0.975))];
+  return HEADROOM * Math.max(LEAST_SCALE, ...figures);
+}
+
+function drawingOf(signals: Signals, height: number): TimeDrawing {
+  const { reports, nowcast, alerts, forecasts, outcomes } = signals;
+  const ceiling = ceilingOf(signals);
   const line = (name: string, colour: number, points: Line['points'], style?: Line['style']): Line[] =>
     points.some(([, y]) => y !== null) ? [{ name, colour, points, ...(style && { style }) }] : [];
   const band = (name: string, opacity: number, low: number, high: number): Band => ({
@@ -86,7 +98,9 @@ function drawingOf({ reports, nowcast, alerts, forecasts, outcomes }: Signals, h
       ...line(
         'Alert threshold',
         COLOURS.threshold,
-        periodPoints(alerts, 'week', ({ threshold }) => threshold),
+        periodPoints(alerts, 'week', ({ threshold }) =>
+          threshold !== null && threshold <= ceiling ? threshold : null,
+        ),
         'dashed',
       ),
       ...line(
@@ -192,6 +206,9 @@ async function weeksAhead(
   return {
     subtitle: `To the week ending ${showDate(week.date)}${ahead}${signals.outcomes.length > 0 ? ', against what is known now' : ''}.`,
     drawing: drawingOf(signals, isBrief ? 340 : 400),
+    note: signals.alerts.some(({ threshold }) => (threshold ?? 0) > ceilingOf(signals))
+      ? 'The alert threshold is left out where it lies far above the figures. The table has it.'
+      : undefined,
     table: courseTable(signals),
     from: [reports, outlook, ...[nowcast, alerts, later].filter((answer) => answer !== undefined)],
   };

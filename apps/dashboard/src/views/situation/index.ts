@@ -3,7 +3,7 @@ import type { ChoiceControl, Choices } from '../../figures/controls';
 import { figure, type Table } from '../../figures/figure';
 import { capitalise } from '../../figures/format';
 import type { View } from '../../figures/page';
-import { areaLevel, areaWords, askSituation, type Scope, wholeOf } from '../../figures/scope';
+import { areaLevel, areaWords, askSituation, type Scope, UNNAMED, wholeOf } from '../../figures/scope';
 import { valuesOf } from '../../figures/wording';
 import { courseFigure } from '../place/course';
 import { sentencesOf } from './sentences';
@@ -14,7 +14,9 @@ const NO_SIGNALS =
   'Directions, alarms and forecasts need a full week of daily or weekly figures, so this shows what was reported.';
 
 function shadeControl({ settings }: Scope, { rows, hasSignals }: Survey): ChoiceControl {
-  const hasRates = rows.filter(({ rate }) => rate !== null).length * 2 >= rows.length;
+  const hasRates =
+    rows.filter(({ rate }) => rate !== null).length * 2 >=
+    rows.filter(({ direction }) => direction !== 'not reporting').length;
   const choices: Choices = [
     ...(hasSignals ? [['direction', 'Direction'] as const] : []),
     ...(hasRates ? [['rate', 'Per 100,000'] as const] : []),
@@ -75,7 +77,7 @@ export const situation: View = {
     const summary = [
       ...sentencesOf(
         survey,
-        isLone ? `${values} in ${rows[0]!.name}` : values,
+        isLone && rows[0]!.area !== UNNAMED ? `${values} in ${rows[0]!.name}` : values,
         words,
         together && { ...together, name: wholeOf(scope) },
       ),
@@ -83,7 +85,7 @@ export const situation: View = {
     ];
     const course = courseFigure(scope, {
       id: 'whole',
-      name: wholeOf(scope),
+      name: isLone && rows[0]!.area !== UNNAMED ? rows[0]!.name : wholeOf(scope),
       options: { by: isLone ? by : 'world' },
       width: isLone ? 'full' : 'narrow',
       isBrief: !isLone,

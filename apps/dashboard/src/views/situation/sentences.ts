@@ -49,8 +49,13 @@ function directionsText(rows: readonly Standing[], words: AreaWords): string {
   const others = (['steady', 'falling', 'uncertain'] as const)
     .filter((direction) => count(direction) > 0)
     .map((direction) => `${direction} in ${formatCount(count(direction))}`);
-  const rising = `rising in ${count('rising') > 0 ? formatCount(count('rising')) : 'none'} of ${formatCount(rows.length)} ${words.many}`;
-  return listOf([rising, ...others]);
+  const reporting = rows.length - count('not reporting');
+  if (reporting === 0) return `none of the ${formatCount(rows.length)} ${words.many} has reported`;
+  const field = `${formatCount(reporting)} ${reporting === 1 ? words.one : words.many}${reporting < rows.length ? ' that reported' : ''}`;
+  return listOf([
+    `rising in ${count('rising') > 0 ? formatCount(count('rising')) : 'none'} of the ${field}`,
+    ...others,
+  ]);
 }
 
 function risingText([first, ...others]: readonly Standing[]): string | undefined {
@@ -94,10 +99,13 @@ export function sentencesOf(
     `${opening}: ${hasSignals ? directionsText(rows, words) : highestText(rows)}.`,
     !hasSignals && rows.slice(0, NAMED).some(({ rate, value }) => rate && value! < FEW) && FEW_CAUTION,
     risingText(rows.filter(({ direction }) => direction === 'rising')),
-    whole && whole.direction !== 'not reporting' && `${whole.name}: ${trendText(whole)}. ${figuresText(whole)}`,
+    whole &&
+      whole.direction !== 'not reporting' &&
+      `${whole.name}${silent.length > 0 ? ', as far as reported' : ''}: ${trendText(whole)}. ${figuresText(whole)}`,
     [
       rows.some(({ alarm }) => typeof alarm === 'boolean') && alarms,
       silent.length > 0 && `Not reporting: ${namesOf(silent)}.`,
+      silent.length * 2 > rows.length && 'An earlier date, or the whole period, may show more.',
     ]
       .filter(Boolean)
       .join(' '),
