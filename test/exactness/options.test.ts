@@ -1,4 +1,4 @@
-import { QUERIES } from '@epistream/queries';
+import { PAGE_OPTIONS, QUERIES } from '@epistream/queries';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { Ledger, ORACLE_QUERIES } from '../oracle';
@@ -59,7 +59,7 @@ const OWN = {
   thresholds: { by, top, above: [0, -5, 500, 2500.5], sort: ['earliest', 'latest'] },
   compare: { x: measures, y: measures },
   locations: {},
-  revisions: { since: [1, 2] },
+  revisions: { since: [1, 2], ingestion: [1] },
   anomalies: {},
 };
 
@@ -126,7 +126,10 @@ describe.each(DESCRIPTIVE.map((query) => [query.name, query]))('%s', (name, quer
   }
 
   it('has no option or choice that these tests leave out', () => {
-    expect([...Object.keys(tried), 'where'].sort()).toEqual(Object.keys(query.options).sort());
+    // Pages are compared with whole results, for every query, in the tests of paging.
+    expect([...Object.keys(tried), 'where', ...Object.keys(PAGE_OPTIONS)].sort()).toEqual(
+      Object.keys(query.options).sort(),
+    );
     for (const [option, { schema }] of Object.entries(query.options)) {
       const choices = [schema, ...(schema.oneOf ?? [])].flatMap((part) => part.enum ?? []);
       expect(tried[option] ?? [], option).toEqual(expect.arrayContaining(choices));

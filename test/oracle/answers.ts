@@ -152,6 +152,7 @@ function revisions(scope: Scope): Row[] {
   return scope.ledger.edits
     .filter(({ ingestion, old, location }) => ingestion <= scope.ingestion && old !== null && ids.has(location))
     .filter(({ ingestion }) => ingestion > Number(scope.options.since ?? 0))
+    .filter(({ ingestion }) => ingestion === Number(scope.options.ingestion ?? ingestion))
     .filter(({ metric, date }) => metrics.includes(metric) && scope.keeps(date))
     .map((edit) => ({ ...edit }))
     .sort(

@@ -1,6 +1,7 @@
 // An area's figures by day, week, month or year. Every query that combines locations or days goes through here.
 import {
   addsOverTime,
+  ALL_DAYS,
   type Day,
   type FirstWeekday,
   type Location,
@@ -38,6 +39,8 @@ export interface FigureOptions extends WeightOptions {
   readonly scale?: number;
   /** The days that count, by default the view's. Periods outside them still have their figures, as history. */
   readonly window?: Span;
+  /** When given, only the window's periods and this many before them are read, and the others' figures mean nothing. */
+  readonly history?: number;
   /** Lets the window cut the metric's own weeks or months, which are otherwise kept whole or not at all. */
   readonly cutsReports?: boolean;
   /** By default all that the view keeps. */
@@ -101,6 +104,15 @@ function tablePeriods(metric: MetricExtent, every: Every, window: Span, options:
     const kept = { start: Math.max(start, window.start), end: Math.min(end, window.end) };
     return kept.start < kept.end ? { ...whole, ...kept, isInWindow: true } : { ...whole, isInWindow: false };
   });
+}
+
+function daysToRead(periods: readonly TablePeriod[], history: number | undefined): Span {
+  const first = periods.findIndex(({ isInWindow }) => isInWindow);
+  if (history === undefined || first < 0) return ALL_DAYS;
+  return {
+    start: periods[Math.max(0, first - history)]!.start,
+    end: periods.findLast(({ isInWindow }) => isInWindow)!.end,
+  };
 }
 
 /** One number for each day of the span, which holds the run. */
@@ -184,7 +196,7 @@ export async function areaFigures(view: View, metric: MetricExtent, options: Fig
     let index = 0;
     let fold: AreaFold | undefined;
     const members = areas.flatMap((area) => area.locations);
-    for await (const chunk of view.series(metric, members)) {
+    for await (const chunk of view.series(metric, members, daysToRead(periods, options.history))) {
       for (const series of chunk) {
         const area = areas[index]!;
         (fold ??= new AreaFold(area, metric, { every, periods })).add(series);

@@ -1,9 +1,19 @@
 // Notes on who is missing from an answer: a fall in reports must not pass for a fall in cases.
-import { formatCount, formatDay, formatMonth, listSome, type Location, monthStarts, range } from '@epistream/model';
+import {
+  ALL_DAYS,
+  formatCount,
+  formatDay,
+  formatMonth,
+  listSome,
+  type Location,
+  monthStarts,
+  range,
+} from '@epistream/model';
 import { countReporting, monthFigure, type YearSummaries } from '@epistream/statistics';
 import { monthlyResults, ResultReader, type YearCoverage, yearsOf } from '@epistream/store';
 import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
+import type { AreaLevel } from './common-options';
 import { notePartialCountries } from './partial-countries';
 import { partialPeriodNote } from './period-notes';
 import type { ChosenMetric } from './strata';
@@ -18,8 +28,6 @@ const MOSTLY_MISSING = 0.5;
 const STANDSTILL = { months: 3, leastRise: 280, leastShare: 0.25 };
 /** The most figures that are held in memory between the notes and the rows. A larger table is read twice. */
 const MAX_HELD = 1_000_000;
-
-const ALL_DAYS = { start: -Infinity, end: Infinity };
 
 /** Gathers how many locations report in each area, and then says where they are too few. */
 class ReportingTally {
@@ -170,6 +178,11 @@ class PartialTally {
     if (alike.length === this.areas) return view.note(partialPeriodNote(every, date, latest.days, length));
     view.note(`the last ${every} is partial, as the column days shows, in ${listSome(names, 3)}`);
   }
+}
+
+/** The periods before the window that smoothing needs, or all where an area's coverage is compared with its past. */
+export function surveyHistory({ by, smooth }: { readonly by: AreaLevel; readonly smooth: number }): number {
+  return by === 'location' ? smooth - 1 : Infinity;
 }
 
 /** The table's figures, after the notes on partial periods and missing locations that they call for. */

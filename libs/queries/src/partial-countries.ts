@@ -18,6 +18,7 @@ export function provinceCover(parts: readonly Location[]): number {
  */
 export async function notePartialCountries(view: View, areas: readonly Area[]): Promise<void> {
   const isUnnamed = ({ name, locations }: Area): boolean =>
+    locations.length > 0 &&
     locations.every(({ id, country }) => country === name && id !== name && !id.startsWith(`${name}/`));
   const unnamed = areas.filter(isUnnamed);
   if (unnamed.length === 0) return;

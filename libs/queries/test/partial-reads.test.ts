@@ -29,6 +29,8 @@ describe('a range of days', () => {
     );
     store.tables.clear();
     expect(await pipeline.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 28, 2]]);
+    const days = await pipeline.rows('daily', { ...window, smooth: 7 });
+    expect(days.at(-1)).toEqual(['Kenya', '2022-03-16', 2, 14 * 114]);
     expect([...store.tables].filter((table) => table.includes('/reports/'))).toEqual(['test/reports/2022/m']);
   });
 
@@ -39,6 +41,29 @@ describe('a range of days', () => {
     expect(await weekly.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 42, 3]]);
     const daily = await given(fileOf({ kind: 'cumulative' }, locations));
     expect(await daily.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 0, 0]]);
+  });
+});
+
+describe('signals on twelve years of weeks', () => {
+  const active = weeks('2012-01-08', 626, (i) => 100 + ((i * 37) % 23));
+
+  it('read the last six, and give what all of them give', async () => {
+    const store = new WatchedStore();
+    const pipeline = new Pipeline(3, store);
+    await pipeline.ingest(fileOf(WEEKLY, { Kenya: active }));
+    store.tables.clear();
+    const latest = await pipeline.rows('alerts', { show: 'all' });
+    await pipeline.query('situation');
+    const years = [...store.tables].flatMap((table) => /reports\/(\d+)/.exec(table)?.[1] ?? []);
+    expect(years.sort()[0]).toBe('2018');
+    expect(latest).toHaveLength(8);
+    expect(latest).toEqual((await pipeline.rows('alerts', { show: 'all', from: '2017-01-01' })).slice(-8));
+  });
+
+  it('still know a silence that began before those', async () => {
+    const stopped = weeks('2012-01-08', 626, (i) => (i < 50 ? 100 : 0));
+    const { data } = await (await given(fileOf(WEEKLY, { Kenya: active, Peru: stopped }))).query('situation');
+    expect(data.find(({ area }) => area === 'Peru').direction).toBe('not reporting');
   });
 });
 

@@ -10,7 +10,7 @@ export interface Silence {
 
 /** A gap in which this many cases were to be expected, within a week, is not chance. */
 const MIN_MISSED_CASES = 10;
-const WEEKS_LOOKED_BACK = 8;
+export const WEEKS_LOOKED_BACK = 8;
 /** A week with less than this share of the one before was cut short, and is no part of a decline. */
 const STEEPEST_DECLINE = 0.2;
 

@@ -1,7 +1,7 @@
 import { addsOverPlaces, numberOption } from '@epistream/model';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
-import { surveyed } from '../coverage';
+import { surveyed, surveyHistory } from '../coverage';
 import { noteSpreading } from '../period-notes';
 import { periodRows } from '../period-rows';
 import { defineQuery } from '../query';
@@ -25,7 +25,7 @@ export const daily = defineQuery({
 
   async run(view, options) {
     const metric = view.metric(options.metric);
-    const table = await areaFigures(view, metric, { ...options, every: 'day' });
+    const table = await areaFigures(view, metric, { ...options, every: 'day', history: surveyHistory(options) });
     noteSpreading(view, metric, table.every);
     const rows = periodRows(table, await surveyed(view, metric, table), { smooth: options.smooth, coverage: false });
     return { rows, settled: { stat: options.stat ?? (addsOverPlaces(metric) ? 'sum' : null) } };

@@ -118,7 +118,7 @@ export const monthlyMeans = defineQuery({
     const isWeighted = ofTotals || averagesRates || per !== undefined || scale !== 1;
     const every = ofTotals ? 'day' : 'month';
     const table = isWeighted
-      ? await areaFigures(view, metric, { by, per, scale, every, cutsReports: true })
+      ? await areaFigures(view, metric, { by, per, scale, every, cutsReports: true, history: 0 })
       : undefined;
     if (!ofTotals) noteSpreading(view, metric, 'month');
     notePartialEnd(view, metric, 'month');

@@ -2,7 +2,7 @@ import { addsOverTime, choiceOption, numberOption, periodOf, switchOption } from
 import { PERIOD_LENGTHS } from '@epistream/statistics';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
-import { surveyed } from '../coverage';
+import { surveyed, surveyHistory } from '../coverage';
 import { noteSpreading } from '../period-notes';
 import { periodRows } from '../period-rows';
 import { defineQuery } from '../query';
@@ -32,7 +32,7 @@ export const series = defineQuery({
 
   async run(view, options) {
     const metric = view.metric(options.metric);
-    const table = await areaFigures(view, metric, options);
+    const table = await areaFigures(view, metric, { ...options, history: surveyHistory(options) });
     noteSpreading(view, metric, table.every);
     const cumulate = options.cumulate && addsOverTime(metric);
     if (options.cumulate && !cumulate) view.note('a level or a rate does not add up over time, so it has no total');

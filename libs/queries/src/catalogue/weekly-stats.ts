@@ -76,7 +76,12 @@ export const weeklyStats = defineQuery({
     if (options.over === 'locations') return { rows: [(await mergeWeeks(source, kind, cohort, options.weeks)).rows()] };
 
     const table = new WeekTable(options.weeks);
-    const continents = await areaFigures(view, metric, { by: 'continent', every: 'day', locations: cohort });
+    const continents = await areaFigures(view, metric, {
+      by: 'continent',
+      every: 'day',
+      locations: cohort,
+      history: 0,
+    });
     for await (const { area, values } of continents.figures()) {
       const days = within({ start: valueSpanOf(metric).start, values }, view.window);
       for (const year of splitByYear(days)) table.add(area.name, SUMMARISERS[kind](year));

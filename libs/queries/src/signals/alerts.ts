@@ -67,7 +67,7 @@ export async function findAlerts(view: View, source: SignalSource, options: Aler
       'tested against recent weeks alone, for lack of five years of history, so a usual season can raise alarms',
   });
   const rows: Row[][] = [];
-  for await (const [area, figures] of source.figures()) {
+  for await (const [area, figures] of source.figuresFor(Math.min(first, last))) {
     const series = every === 'week' ? weeksOf(figures, lastPeriod, source.measure) : figures;
     const indices = range(Math.max(0, indexAt(series, first - 1) + 1), indexAt(series, last) + 1).filter(
       (index) => !Number.isNaN(series.values[index]),

@@ -135,7 +135,7 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
 
   const present: Omit<AreaSituation, 'next'>[] = [];
   const weeklyFigures = new Map<WeightedArea, WeeklyFigures>();
-  for await (const [area, whole] of source.figures()) {
+  for await (const [area, whole] of source.figuresFor(week.end)) {
     const series = until(whole, view.window.end - 1);
     const sound = soundWeeksOf(series, week);
     const nowcasts = nowcastsByName.get(area.name) ?? [];

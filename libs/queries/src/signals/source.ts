@@ -7,7 +7,7 @@ import {
   periodOf,
   publicNameOf,
 } from '@epistream/model';
-import type { KnownFigures, PeriodSeries } from '@epistream/signals';
+import { FARRINGTON_DAYS, indexAt, type KnownFigures, type PeriodSeries, WEEKS_LOOKED_BACK } from '@epistream/signals';
 import { EQUAL_WEIGHT } from '@epistream/statistics';
 import { daySpanOf, publishedDayOf, valueSpanOf } from '@epistream/store';
 import { groupIntoAreas } from '../areas';
@@ -18,6 +18,9 @@ import type { View } from '../view';
 import { weighAreas, type WeightedArea } from '../weights';
 import { type AreaSeries, Frame } from './frame';
 import { ReportHistory } from './report-history';
+
+/** Read before the oldest week that a signal needs, to see whether a silence reaches into that week. */
+const LEAD_IN_DAYS = 7 * 26;
 
 /** The options that every signal has besides the common ones. */
 export const SIGNAL_OPTIONS = { by: byOption('location') };
@@ -113,6 +116,25 @@ export class SignalSource {
         [index, fold] = [index + 1, undefined];
       }
     }
+  }
+
+  /**
+   * Each area's series, with enough history that the signals of `day` and later are those of the whole. Five years do
+   * for weekly counts, unless they open with a silence, which is judged by the weeks before it began.
+   */
+  async *figuresFor(day: Day): AsyncGenerator<[WeightedArea, PeriodSeries]> {
+    const needed = day - FARRINGTON_DAYS;
+    const isWeeklyCount = this.step === 7 && this.measure === 'count' && this.metric.kind !== 'cumulative';
+    if (!isWeeklyCount || needed - LEAD_IN_DAYS <= this.metric.firstDay!) return yield* this.figures();
+    const found = new Map<WeightedArea, PeriodSeries>();
+    const quiet: WeightedArea[] = [];
+    for await (const [area, series] of this.figures(Math.max(0, this.lastDay - needed) + LEAD_IN_DAYS)) {
+      found.set(area, series);
+      const leadIn = series.values.subarray(WEEKS_LOOKED_BACK, Math.max(0, indexAt(series, needed)));
+      if (!leadIn.some((count) => count > 0)) quiet.push(area);
+    }
+    for await (const [area, series] of this.figures(Infinity, quiet)) found.set(area, series);
+    yield* found;
   }
 
   /** Oldest first. The last has the figures of the view's own version. */
