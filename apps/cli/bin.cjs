@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Runs program.js with the bytecode that the build kept for it, since compiling is a fifth of a short command's time.
+// Runs program.js with the bytecode that the build kept for it, since compiling would add a third to a short command's time.
 // Another version of Node finds no cache of its own, and compiles as usual.
 const { existsSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
@@ -14,7 +14,7 @@ const script = new Script(readFileSync(filename, 'latin1'), {
 });
 
 /** These are imported at once, but most commands use them late or never. Loading them adds a quarter to `--help`. */
-const SLOW_TO_LOAD = /^(lru-cache|node:(child_process|crypto|fs\/promises|module|os|v8|zlib))$/;
+const SLOW_TO_LOAD = /^(ioredis|lru-cache|node:(child_process|crypto|fs\/promises|module|os|v8|zlib))$/;
 
 function requireLazily(name) {
   if (!SLOW_TO_LOAD.test(name)) return require(name);

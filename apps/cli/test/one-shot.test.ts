@@ -205,3 +205,22 @@ it('starts from the bytecode that the build kept', async () => {
   const check = `const { script } = require(process.argv[1]); console.log(script.cachedDataRejected); process.exit();`;
   expect((await runProgram(process.execPath, ['-e', check, cliPath])).stdout).toBe('false\n');
 });
+
+it('analyses a Johns Hopkins file without loading any package from disk', async () => {
+  const folder = scratchFolder();
+  const [file, listing] = [join(folder, 'confirmed.csv'), join(folder, 'list-modules.cjs')];
+  writeFileSync(file, input);
+  writeFileSync(listing, `process.on('exit', () => console.log(Object.keys(require.cache).join('\\n')));`);
+  const { code, stdout } = await runProgram(process.execPath, [
+    '-r',
+    listing,
+    cliPath,
+    'analyze',
+    file,
+    '--out',
+    folder,
+  ]);
+  expect(code).toBe(0);
+  expect(stdout).toContain('cli.js');
+  expect(stdout).not.toContain('node_modules');
+});

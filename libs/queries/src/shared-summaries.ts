@@ -1,7 +1,7 @@
 // No rollup summarises a sum of strata, or one age or sex. The main tables and their notes all need its summaries, so
 // the first query of a version to ask makes them from the reports, and the others share them.
-import { type Location, splitByYear, yearOf } from '@epistream/model';
-import { SUMMARISERS, type YearSummaries } from '@epistream/statistics';
+import type { Location } from '@epistream/model';
+import { type LocationSummaries, summariseYears, type YearSummaries } from '@epistream/statistics';
 import { type StoredSummaryKind, type VersionMetadata, yearsOf } from '@epistream/store';
 import { LRUCache } from 'lru-cache';
 import { type ChosenMetric, partsOf } from './strata';
@@ -10,13 +10,11 @@ import type { View } from './view';
 /** Years of one location, of about 700 bytes each. */
 const MAX_SHARED_YEARS = 100_000;
 
-/** By year. Weeks are left out, since they are asked for only for the top locations. */
-type Summaries = Map<number, { readonly months: Float64Array; readonly trend: Float64Array }>;
-
 /** By location id: the summaries of all that were asked for with it, which may still be in the making. */
-type Shared = Map<string, Promise<Map<string, Summaries>>>;
+type Shared = Map<string, Promise<Map<string, LocationSummaries>>>;
 
-const shared = new LRUCache<string, Shared>({ maxSize: MAX_SHARED_YEARS });
+/** Made on first use, so that other commands need not load it. */
+let shared: LRUCache<string, Shared> | undefined;
 
 /** A dataset's status keeps one metadata object for as long as its version stands, so the object names the version. */
 const versionKeys = new WeakMap<VersionMetadata, number>();
@@ -26,7 +24,8 @@ function sharedOf(view: View, metric: ChosenMetric): Shared {
   const { metadata } = view.snapshot;
   if (!versionKeys.has(metadata)) versionKeys.set(metadata, ++lastVersionKey);
   const key = JSON.stringify([versionKeys.get(metadata), view.startsAtZero, partsOf(metric).map(({ name }) => name)]);
-  const found = shared.get(key) ?? new Map<string, Promise<Map<string, Summaries>>>();
+  shared ??= new LRUCache({ maxSize: MAX_SHARED_YEARS });
+  const found = shared.get(key) ?? new Map<string, Promise<Map<string, LocationSummaries>>>();
   shared.set(key, found, { size: metadata.locations * yearsOf(metric).length || 1 });
   return found;
 }
@@ -35,14 +34,12 @@ async function summarise(
   view: View,
   metric: ChosenMetric,
   locations: readonly Location[],
-): Promise<Map<string, Summaries>> {
-  const entries = await view.mapSeries(metric, locations, (series) => {
-    const byYear: Summaries = new Map();
-    for (const values of splitByYear(series.values())) {
-      byYear.set(yearOf(values.start), { months: SUMMARISERS.months(values), trend: SUMMARISERS.trend(values) });
-    }
-    return [series.location.id, byYear] as const;
-  });
+): Promise<Map<string, LocationSummaries>> {
+  const entries = await view.mapSeries(
+    metric,
+    locations,
+    (series) => [series.location.id, summariseYears(series.values())] as const,
+  );
   return new Map(entries);
 }
 

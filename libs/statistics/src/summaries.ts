@@ -1,4 +1,4 @@
-import type { Run } from '@epistream/model';
+import { type Run, splitByYear, yearOf } from '@epistream/model';
 import { summariseMonths } from './months';
 import { packTrend, yearTrend } from './trend';
 import { summariseWeeks } from './weeks';
@@ -15,6 +15,17 @@ export const SUMMARISERS = {
 };
 
 export type SummaryKind = keyof typeof SUMMARISERS;
+
+/** One location's summaries by year. Weeks are left out, since they are asked for only for the top locations. */
+export type LocationSummaries = Map<number, { readonly months: Float64Array; readonly trend: Float64Array }>;
+
+export function summariseYears(values: Run): LocationSummaries {
+  const byYear: LocationSummaries = new Map();
+  for (const year of splitByYear(values)) {
+    byYear.set(yearOf(year.start), { months: SUMMARISERS.months(year), trend: SUMMARISERS.trend(year) });
+  }
+  return byYear;
+}
 
 /** One year's summaries of some locations, in their order. Undefined for a location that has no value in that year. */
 export type YearSummaries = (Float64Array | undefined)[];
