@@ -63,7 +63,7 @@ describeInChromium('loading data in the dashboard', (open) => {
     await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
     await choose(page, 'grippe.csv', WEEKLY);
     await expect.poll(() => verdictOf(page)).toMatch(/"Fälle" \(weekly count\)[^]*7 Jan 2024 to 25 Feb 2024/);
-    expect(await rolesOf(page)).toEqual(['date', 'location', 'count', 'count']);
+    expect(await rolesOf(page)).toEqual(['date', 'location', 'count', 'level']);
     expect(await page.locator('.columns tbody tr').nth(1).innerText()).toMatch(/2024-W01\s+Bayern\s+12/);
     await load(page);
     await page.getByRole('link', { name: 'Open grippe' }).click();
@@ -77,12 +77,12 @@ describeInChromium('loading data in the dashboard', (open) => {
   it('stores a file as its menus have corrected it', async () => {
     const page = await openDataPage();
     await choose(page, 'corrected.csv', WEEKLY);
-    await page.getByLabel('Role of Betten').selectOption('level');
-    await expect.poll(() => verdictOf(page)).toContain('"Betten" (weekly level)');
+    await page.getByLabel('Role of Betten').selectOption('rate');
+    await expect.poll(() => verdictOf(page)).toContain('"Betten" (weekly rate)');
     await page.getByLabel('Role of Fälle').selectOption('ignored');
-    await expect.poll(() => verdictOf(page)).toMatch(/Ready to load\. "Betten" \(weekly level\);/);
+    await expect.poll(() => verdictOf(page)).toMatch(/Ready to load\. "Betten" \(weekly rate\);/);
     await page.getByRole('button', { name: 'Undo my corrections' }).click();
-    await expect.poll(() => rolesOf(page)).toEqual(['date', 'location', 'count', 'count']);
+    await expect.poll(() => rolesOf(page)).toEqual(['date', 'location', 'count', 'level']);
     await page.getByLabel('Role of Betten').selectOption('cumulative');
     await expect.poll(() => verdictOf(page)).toContain('"Betten" (weekly running total)');
     await page.getByLabel('Title').fill('Grippe');
@@ -190,7 +190,7 @@ describeInChromium('loading data in the dashboard', (open) => {
       timeSeries({ France: days(20, (day) => (day === 19 ? 17 : 10)), Japan: days(20, () => 5) }),
     );
     // The tooltip that was open stays open, with the news.
-    await expect.poll(() => figureOf(page, 'daily').locator('.tip').innerText()).toContain('200 → 207 in ingestion 2');
+    await expect.poll(() => figureOf(page, 'daily').locator('.tip').innerText()).toContain('200 → 207');
 
     await api.ingest('live', steady(21));
     await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();

@@ -83,7 +83,8 @@ describeInChromium('exploring, revisions and export', (open) => {
     const page = await visit(
       'dataset=flu&view=explore&seasons=1&area=Chile&show=total&where=age%3D65%2B&season-start=1',
     );
-    expect(await tipAfter(figureOf(page, 'series'), 'Home')).toEqual(expect.arrayContaining(['2023', '1', '2022']));
+    // One case a week, on 51 Saturdays of 2023 and 52 of 2022. The figures of 2021 start in July.
+    expect(await figureOf(page, 'series').innerText()).toContain('23 Dec 2023: 51, against 52 in 2022.');
     expect(await figureOf(page, 'series').innerText()).toContain('The total of 2021 lacks the start of its season');
 
     await page.goto(`${server.url}/?dataset=flu&view=explore&seasons=1&area=Chile`);
@@ -146,14 +147,16 @@ describeInChromium('exploring, revisions and export', (open) => {
     await api.ingest('pair', timeSeries({ Peru: days(9, () => 5) }));
     await api.ingest('pair', timeSeries({ Peru: days(9, () => 1) }), 'wait=true&as=deaths');
     const page = await visit('dataset=pair&view=compare&left=deaths&right=cases&place=Peru');
-    expect(await figureOf(page, 'two-metrics').getByRole('heading').innerText()).toMatch(/deaths and new cases: Peru/);
+    expect(await figureOf(page, 'two-metrics').getByRole('heading').innerText()).toMatch(
+      /Peru: new deaths and new cases/,
+    );
   });
 
   it('says what was revised, and what we thought a month ago, in one action', async () => {
     const page = await visit('dataset=late');
     await goTo(page, 'Revisions');
 
-    const chart = await titled(page, 'Weekly cases, as published then and later: All 2 locations');
+    const chart = await titled(page, 'Weekly cases, as published then and later: All 2 countries');
     expect(await chart.locator('.legend li').allTextContents()).toEqual(['As of 27 Mar 2024', 'As of 21 Feb 2024']);
     expect(await chart.locator('figcaption').innerText()).toMatch(/17 Feb 2024 stood at 67\. On 27 Mar 2024 .* 107\./);
     expect(await page.locator('.fact').allTextContents()).toEqual(['21 Feb 2024', '5', '17 Feb 2024', '60 → 100']);

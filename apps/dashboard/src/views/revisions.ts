@@ -259,7 +259,7 @@ export const revisions: View = {
     return {
       controls: [
         period,
-        ...(offered.length > 1
+        ...(scope.places.size > 1
           ? [{ ...settings.place('place', 'Place', offered, whole.key), values: [chosen.key] }]
           : []),
       ],

@@ -16,8 +16,8 @@ import { timeline } from './timeline';
 
 const SUGGESTED = 5;
 const USUAL_STRATA = 8;
-/** Daily figures that span more days than this open by the week. */
-const LONG = 180;
+/** Daily figures that span more days than these open by the week, or by the year. */
+const LONG = { week: 180, year: 20 * 365 };
 
 const natural = new Intl.Collator('en', { numeric: true });
 
@@ -30,7 +30,8 @@ function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
   const own = periodOf(scope.metric);
   const hasYears = !overlaid && spanInDays(scope) > 3 * 365;
   const periods = [...PERIODS.slice(PERIODS.indexOf(own)), ...(hasYears ? ['year'] : [])];
-  const usual = own === 'day' && spanInDays(scope) > LONG ? 'week' : own;
+  const coarser = hasYears && spanInDays(scope) > LONG.year ? 'year' : 'week';
+  const usual = own === 'day' && spanInDays(scope) > LONG.week ? coarser : own;
   return scope.settings.choice('switch', 'every', 'By', worded(periods), usual);
 }
 
@@ -143,8 +144,10 @@ export const explore: View = {
     const asked = { every: every.value as Every, totals, perHead: false, smooth: Number(smooth?.value ?? 1) };
     const split = column ? await splitBy(scope, column, subjects, asked) : undefined;
     const wanted = split?.wanted ?? subjects.map((subject) => ({ subject }));
-    // Lines that share a chart differ in size. An age group's cases over everyone's number would be no rate, though.
-    const areAlike = !split || (metric.stored ?? []).every(({ stratum }) => stratum?.population);
+    // Lines that share a chart differ in size. But an age group's cases over everyone's number are no rate,
+    // and nor are a state's over the people of just those counties that a sparse file lists.
+    const hasGroups = !split || (metric.stored ?? []).every(({ stratum }) => stratum?.population);
+    const areAlike = hasGroups && (!metric.missing || subjects.every(({ options }) => options.by === 'location'));
     const {
       found,
       perHead,
@@ -191,7 +194,7 @@ export const explore: View = {
         overlaid && firstMonth,
         !overlaid && columns.length > 0 && lines,
       ].filter((control) => !!control),
-      pickers: [offered.length > 1 && places, split?.control].filter((control) => !!control),
+      pickers: [scope.places.size > 1 && places, split?.control].filter((control) => !!control),
       splitBy: column,
       figures: await Promise.all(figures),
     };

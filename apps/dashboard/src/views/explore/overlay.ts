@@ -42,16 +42,16 @@ function tableOfLines(lines: readonly Line[], every: Every): Table {
 /** The latest whole period beside the same one in the seasons before. Both lists are newest first. */
 function comparison([latest]: readonly Season[], [line, ...earlier]: readonly Line[], { every }: Showing): string {
   const row = latest?.rows.findLast((one) => !isPartial(one, every));
-  if (!latest || !row) return '';
+  if (!latest || !line || !row) return '';
   const x = seriesLine([row], every, 'value', overlay(latest, latest, every)).points[0]![0];
   const at = ({ points, partial }: Line): number | null =>
     partial?.includes(x) ? null : (points.find((point) => point[0] === x)?.[1] ?? null);
   const others = earlier
     .slice(0, COMPARED)
     .flatMap((one) => (at(one) === null ? [] : `${showNumber(at(one)!)} in ${one.name}`));
-  if (at(line!) === null || others.length === 0) return '';
+  if (at(line) === null || others.length === 0) return '';
   const list = new Intl.ListFormat('en-GB').format(others);
-  return `${capitalise(periodName(row.date, every))}: ${showNumber(at(line!)!)}, against ${list}.`;
+  return `${capitalise(periodName(row.date, every))}: ${showNumber(at(line)!)}, against ${list}.`;
 }
 
 /** One place's seasons on one axis. A running total starts afresh with each, so it takes a query for each. */
@@ -94,7 +94,9 @@ export function seasonsOverlaid(
       const oldest = seasons.at(-1);
       const startsLate = totals && oldest && firstDayOf(dayFrom(oldest.rows[0]!.date), every) > oldest.start + 6;
       return {
-        subtitle: [comparison(seasons, lines, showing), methodOf(scope, showing)].filter(Boolean).join(' '),
+        subtitle: [comparison(seasons, startsLate ? lines.slice(0, -1) : lines, showing), methodOf(scope, showing)]
+          .filter(Boolean)
+          .join(' '),
         hasDisplayNames: true,
         dates: datesOf(
           [{ ...curve, answer: { ...curve.answer, data: kept.toReversed().flatMap(({ rows }) => rows) } }],

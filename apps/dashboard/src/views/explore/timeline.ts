@@ -39,14 +39,13 @@ function leftOut({ curves, refused }: Curves): string {
   ].join(' ');
 }
 
-/** A note that only one line has must say which. */
-function withOwnNotes(curve: Curve, all: readonly Curve[]): Curve['answer'] {
-  const { answer } = curve;
-  const name = nameOf(curve);
-  const isClear = (note: string): boolean =>
-    (!curve.stratum && note.includes(name)) ||
-    all.some((other) => other !== curve && other.answer.meta.notes.includes(note));
-  const notes = answer.meta.notes.map((note) => (all.length === 1 || isClear(note) ? note : `${name}: ${note}`));
+/** A note that only some lines have must say which it is about. */
+function withOwnNotes({ answer }: Curve, all: readonly Curve[]): Curve['answer'] {
+  const notes = answer.meta.notes.map((note) => {
+    const holders = all.filter((other) => other.answer.meta.notes.includes(note));
+    const isClear = holders.length === all.length || holders.every((one) => !one.stratum && note.includes(nameOf(one)));
+    return isClear ? note : `${holders.map(nameOf).join('; ')}: ${note}`;
+  });
   return { ...answer, meta: { ...answer.meta, notes } };
 }
 
