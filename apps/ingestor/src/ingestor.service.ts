@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { lockFolder } from '@epistream/adapters/lmdb';
 import type { LocalIntake } from '@epistream/ingestion';
 import { type Logger, UnavailableError } from '@epistream/model';
 import {
   Backends,
+  collectGarbageEarly,
   feedsOf,
   IngestionRuntime,
   LOGGER,
@@ -32,8 +32,7 @@ export class IngestorService implements OnApplicationShutdown {
     @Inject(Supervisor) supervisor: Supervisor,
     @Inject(Vitals) vitals: Vitals,
   ) {
-    // This process holds a whole file. On a large machine V8 would let garbage grow to four times the live heap on top.
-    setFlagsFromString('--heap-growing-percent=30');
+    collectGarbageEarly();
     const feeds = feedsOf(settings);
     const folder = join(settings.DATA, 'ingestor');
     this.unlock = lockFolder(folder);

@@ -1,7 +1,16 @@
 import { AlertsTopic, ChangeIntake } from '@epistream/adapters/kafka';
 import { type Logger, untilAvailable } from '@epistream/model';
 import { SignalsProcessor } from '@epistream/processors';
-import { Backends, LOGGER, type OpenStage, runSignals, SETTINGS, type Settings, type Stage } from '@epistream/service';
+import {
+  Backends,
+  collectGarbageEarly,
+  LOGGER,
+  type OpenStage,
+  runSignals,
+  SETTINGS,
+  type Settings,
+  type Stage,
+} from '@epistream/service';
 import type { Change } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
 
@@ -12,7 +21,9 @@ export class SignalsStage implements Stage<Change> {
     @Inject(Backends) private readonly backends: Backends,
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: Logger,
-  ) {}
+  ) {
+    collectGarbageEarly();
+  }
 
   open(partitions: number): OpenStage<Change> {
     const { settings, logger } = this;

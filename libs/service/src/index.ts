@@ -1,5 +1,6 @@
 export * from './backends';
 export * from './bootstrap';
+export * from './heap';
 export * from './http/address';
 export * from './http/request-body';
 export * from './http/write.guard';

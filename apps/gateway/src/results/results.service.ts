@@ -20,7 +20,7 @@ import {
   parseRequest,
   type QueryRequest,
 } from '@epistream/queries';
-import type { RenderedAnswer } from '@epistream/service';
+import { collectGarbageEarly, type RenderedAnswer } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
@@ -131,7 +131,9 @@ export class ResultsService {
   constructor(
     @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
     @Inject(HeavyQueries) private readonly heavy: HeavyQueries,
-  ) {}
+  ) {
+    collectGarbageEarly();
+  }
 
   send(reply: FastifyReply, dataset: string, query: string): Promise<void> {
     const { url } = reply.request;
