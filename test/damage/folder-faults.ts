@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, rmSync, statfsSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GatewayClient } from '@epistream/client';
 import { messageOf, type Publication, range } from '@epistream/model';
@@ -158,7 +158,8 @@ export const FOLDER_FAULTS: Record<string, (scene: FolderScene) => Promise<void>
   },
 };
 
-const MOUNT = 'mount -t tmpfs -o size=8m tmpfs "$0" && echo mounted && read _';
+const DISK_BYTES = 8 * 2 ** 20;
+const MOUNT = `mount -t tmpfs -o size=${DISK_BYTES} tmpfs "$0" && echo mounted && read _`;
 
 /** A small disk that only its holder's mount namespace has, which Linux lets the same user reach through /proc. */
 async function withSmallDisk(mountPoint: string, work: (path: string) => Promise<void>): Promise<void> {
@@ -180,9 +181,8 @@ export const DISK_FAULTS: Record<string, (scene: FolderScene) => Promise<void>> 
       await scene.fill();
       const ballast = join(disk, 'ballast');
       const leave = (bytes: number) => {
-        rmSync(ballast, { force: true });
-        const { bavail, bsize } = statfsSync(disk);
-        writeFileSync(ballast, Buffer.alloc(bavail * bsize - bytes));
+        assert.throws(() => appendFileSync(ballast, Buffer.alloc(DISK_BYTES)), /ENOSPC/);
+        truncateSync(ballast, statSync(ballast).size - bytes);
       };
       leave(0);
       assert.deepEqual((await judge.send(scene.files[2])).accepted, false);

@@ -20,9 +20,12 @@ export function writeFixture(format, runtime, fixture, replace = false) {
 
 /** By path, what the gateway answers. */
 export async function answersOf(url, paths) {
-  return Object.fromEntries(
+  const answers = Object.fromEntries(
     await Promise.all(paths.map(async (path) => [path, await getJson(`${url}/v1/datasets/${path}`)])),
   );
+  // Nothing waits for the signals, so how far they have come is a matter of timing.
+  for (const answer of Object.values(answers)) delete answer.services?.signals;
+  return answers;
 }
 
 /** The answers to a fixture's paths, without the columns that later releases have added after the ones it knew. */
