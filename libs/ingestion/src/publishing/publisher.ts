@@ -120,7 +120,8 @@ export class Publisher {
     for (const warning of warnings) delivery.onWarning?.(warning);
 
     const isOneOfSeveral = last > label.ingestion;
-    const began = performance.now();
+    // The first look at this clock loads a dozen of Node's modules, and only a paced replay needs it.
+    const began = daysPerSecond ? performance.now() : 0;
     let { head } = start;
     for (const [i, edition] of editions.entries()) {
       const { published, isWhole } = edition;
