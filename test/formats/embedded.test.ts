@@ -22,7 +22,7 @@ it.each(['embedded', 'deployed'])('has a fixture of the %s runtime for every for
   expect(fixturesOf(runtime)).toHaveLength(FORMAT_VERSION);
 });
 
-it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on', async (_, fixture) => {
+it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on', async (name, fixture) => {
   const folder = folderOf(fixture);
   const { url, stop } = await startServer({ folder });
   onTestFinished(stop);
@@ -32,7 +32,9 @@ it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on
     .toMatchObject({ status: 'applied', added: 2 });
   const backfilled = await getJson(`${url}/v1/datasets/kept`);
   await expect.poll(async () => (await getJson(`${url}/v1/datasets/kept`)).services.signals).toBe(backfilled.ingestion);
-  expect((await getJson(`${url}/v1/datasets/kept/announcements`)).data).toEqual([]);
+  // Format 1 came before the signals, whose backfill announces nothing. Later ones hold what was announced.
+  const announced = (await getJson(`${url}/v1/datasets/kept/announcements`)).data;
+  expect(announced.length > 0).toBe(!name.startsWith('format-1-'));
   await upload(url, 'kept', fixture.next);
   expect(await answersLike(url, fixture.answersAfter)).toMatchObject(fixture.answersAfter);
 });
