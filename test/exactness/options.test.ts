@@ -52,7 +52,7 @@ const OWN = {
     stat,
     smooth: [2, 3],
     cumulate: ['true'],
-    every: ['day', 'week', 'month', 'year'],
+    every: ['day', 'week', 'month', 'year', 'all'],
     weeks: ['monday', 'sunday'],
   },
   forecasts: { top, metric: [['litres'], ['doses.*'], ['doses.second', 'cases', 'c*'], ['*']] },

@@ -15,7 +15,26 @@ export function periodEnds(scope: Scope, every: unknown): (date: string) => stri
   return (date) => plusDays(date, (((weekEnd - dayNumber(date)) % 7) + 7) % 7);
 }
 
+/** One row an area, over those of the metric's own periods that end within the window. */
+function overall(scope: Scope) {
+  const { period = 'day', kind, measure = 'count' } = scope.meaning();
+  const endOf = periodEnds(scope, period);
+  const cumulates = scope.options.cumulate === 'true' && (kind === 'cumulative' || measure === 'count');
+  return scope.areas(scope.options.by ?? 'location').flatMap(([name, members]) => {
+    const area = new Area(scope, members);
+    const kept = area.days().filter(({ date }) => scope.keeps(endOf(date)));
+    if (kept.length === 0) return [];
+    let last = scope.lastDate()!;
+    while (!scope.keeps(endOf(last))) last = plusDays(last, -1);
+    const value = area.periodValue(kept);
+    const total = kept.map(({ totals }) => area.totalOf(totals)).findLast((one) => one !== null) ?? null;
+    const reporting = new Set(kept.flatMap((day) => day.values.map(([{ id }]) => id))).size;
+    return { area: name, date: endOf(last), value, total: cumulates ? value : total, days: kept.length, reporting };
+  });
+}
+
 export function series(scope: Scope, every: unknown = scope.options.every ?? scope.meaning().period ?? 'day') {
+  if (every === 'all') return overall(scope);
   const { by = 'location', smooth = 1 } = scope.options;
   const endOf = periodEnds(scope, every);
   const isOwnPeriod = every === (scope.meaning().period ?? 'day');

@@ -90,6 +90,14 @@ describe('the figures of a view', () => {
     expect(weekly.figure('weeks').drawing.lines[0].points[0][1]).toBe(15);
   });
 
+  it('carry the note that a rate was loaded as a count', async () => {
+    const columns = 'location-column=country&location-column=town&date-column=day&daily=cases_per_million';
+    await api.ingest('miscounted', TOWNS, `${columns}&wait=true`);
+    expect((await compose('miscounted', 'monthly')).figure('means').notes).toContainEqual(
+      expect.stringContaining('looks like a rate'),
+    );
+  });
+
   it('rank places per head when they are divided by population, and offer no divisor but a size', async () => {
     await api.ingest('us', countiesFile('deaths'), 'as=deaths&wait=true');
     const first = async (search) =>
@@ -151,7 +159,7 @@ describe('the figures of a view', () => {
       'damaged',
       `${header}\n2024-01-07,TR,T\uFFFDrkiye,EURO,1,1,0,0\n2024-01-07,FR,France,EURO,1,1,0,0\n`,
     );
-    expect((await api.query('damaged', 'places?search=TR')).data[0]).toMatchObject({ name: 'Türkiye', numeric: '792' });
+    expect((await api.query('damaged', 'places?search=TR')).data[0]).toMatchObject({ name: 'Turkey', numeric: '792' });
   });
 
   it('open linear forecasts on the date that is still to come', async () => {

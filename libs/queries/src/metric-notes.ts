@@ -21,11 +21,18 @@ function undeclaredMeaning(metric: MetricExtent): string | undefined {
   );
 }
 
+/** The options `daily` and `cumulative` declare counts, whatever a column is called. */
+function rateTakenForCount(metric: MetricExtent): string | undefined {
+  const name = publicNameOf(metric);
+  if (metric.measure !== 'count' || !NAME_OF_A_RATE.test(name)) return undefined;
+  return `${JSON.stringify(name)} looks like a rate, but was loaded as a count and is added up; option rate loads it as one`;
+}
+
 export function metricNotes(metric: MetricExtent): string[] {
   const zeros = metric.missing === 'zero' ? 'rows that the file lacks count as 0' : undefined;
   const spans =
     metric.spread &&
     `${JSON.stringify(publicNameOf(metric))} came in rows of many days, such as years, and is the same on all of a ` +
       "row's days; so figures for shorter periods, and their slopes, show no real rise or fall";
-  return [undeclaredMeaning(metric), zeros, spans].filter((note) => note !== undefined);
+  return [undeclaredMeaning(metric), rateTakenForCount(metric), zeros, spans].filter((note) => note !== undefined);
 }

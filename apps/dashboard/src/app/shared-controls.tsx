@@ -26,9 +26,14 @@ function vintageChoices(ingestions: readonly Ingestion[]): Choices {
 function AsOf({ ingestions }: { readonly ingestions: readonly Ingestion[] }): JSX.Element | null {
   const { params, change } = useNavigation();
   const value = params.get('as-of') ?? '';
-  const listed: Choices = [['', 'Latest'], ...vintageChoices(ingestions).slice(1)];
+  const vintages = vintageChoices(ingestions);
+  const listed: Choices = [['', 'Latest'], ...vintages.slice(1)];
   if (listed.length < 2 && value === '') return null;
-  const at = listed.findIndex(([choice]) => choice === value);
+  const isListed = listed.some(([choice]) => choice === value);
+  // A link may give any date, which stands for the last publication by then.
+  const at = isListed
+    ? listed.findIndex(([choice]) => choice === value)
+    : vintages.findIndex(([choice]) => choice.includes('-') && choice <= value);
   const set = (choice: string): void => change({ 'as-of': choice || undefined });
   const step = (label: string, sign: string, choice: string | undefined): JSX.Element => (
     <button type="button" aria-label={label} title={label} disabled={choice === undefined} onClick={() => set(choice!)}>
@@ -40,7 +45,7 @@ function AsOf({ ingestions }: { readonly ingestions: readonly Ingestion[] }): JS
       <Select
         label="As of"
         value={value}
-        choices={at < 0 ? [...listed, [value, capitalise(asOfText(value))]] : listed}
+        choices={isListed ? listed : [...listed, [value, capitalise(asOfText(value))]]}
         onChoose={set}
       />
       {step('One publication earlier', '‹', at < 0 ? undefined : listed[at + 1]?.[0])}

@@ -43,6 +43,8 @@ const KEYS: Record<Shape, string> = {
   diamond: 'M8-6l6 6-6 6-6-6z',
 };
 
+const HATCHING = 'M1 0l5-5M1 5l10-10M6 5l9-9M11 5l4-4';
+
 /** Built from nodes and never from markup, so that any name stays text. */
 function element(tag: string, attributes: Record<string, string | number>, ...children: (Node | string)[]): SVGElement {
   const made = document.createElementNS(SVG, tag);
@@ -91,7 +93,10 @@ class Sheet {
       const width = KEY_ROOM + this.widthOf(name, type) * 1.06 + 14;
       if (x + width > MARGIN + WIDTH) [x, this.bottom] = [MARGIN, this.bottom + type.size * 1.6];
       const transform = `translate(${x} ${this.bottom - 4.5})`;
-      this.parts.push(element('path', { d: KEYS[shape], fill: paint(colour, LIGHT), opacity, transform }));
+      // These two are nearly white, so they need an outline.
+      const stroke = colour === 'hatched' || colour === 'unshaded' ? LIGHT.muted : 'none';
+      const d = `${KEYS[shape]}${colour === 'hatched' ? HATCHING : ''}`;
+      this.parts.push(element('path', { d, fill: paint(colour, LIGHT), stroke, opacity, transform }));
       this.write(name, x + KEY_ROOM, this.bottom, type);
       x += width;
     }

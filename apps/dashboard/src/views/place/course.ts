@@ -24,6 +24,7 @@ export interface Course {
   readonly isBrief?: boolean;
   /** Holds a forecast from an earlier date against the latest figures. */
   readonly showsOutcome?: boolean;
+  readonly note?: string | undefined;
   /** Without it, the chart has the reports alone, over the whole range. */
   readonly isAhead: boolean;
 }
@@ -160,7 +161,7 @@ function courseTable({ reports, nowcast, alerts, forecasts, outcomes }: Signals)
 
 async function weeksAhead(
   scope: Scope,
-  { options, isBrief, showsOutcome }: Course,
+  { options, isBrief, showsOutcome, note }: Course,
   week: Rows['situation'],
 ): Promise<Made> {
   const { ask, settings, metric } = scope;
@@ -201,14 +202,16 @@ async function weeksAhead(
       ? later.data.filter(({ date, days }) => days === 7 && dayFrom(date) >= first)
       : [],
   };
+  const ceiling = ceilingOf(signals);
+  const isCapped = signals.alerts.some(({ threshold }) => (threshold ?? 0) > ceiling);
   const ahead =
     signals.forecasts.length > 0 ? `, and the forecast ${isEarlier ? 'made from there' : 'for four weeks'}` : '';
   return {
     subtitle: `To the week ending ${showDate(week.date)}${ahead}${signals.outcomes.length > 0 ? ', against what is known now' : ''}.`,
     drawing: drawingOf(signals, isBrief ? 340 : 400),
-    note: signals.alerts.some(({ threshold }) => (threshold ?? 0) > ceilingOf(signals))
-      ? 'The alert threshold is left out where it lies far above the figures. The table has it.'
-      : undefined,
+    note: [note, isCapped && 'The alert threshold is left out where it lies far above the figures. The table has it.']
+      .filter(Boolean)
+      .join(' '),
     table: courseTable(signals),
     from: [reports, outlook, ...[nowcast, alerts, later].filter((answer) => answer !== undefined)],
   };

@@ -5,7 +5,7 @@ import { capitalise, showAbout, showDate, showNumber, showPercent } from '../../
 import type { Fact, View } from '../../figures/page';
 import { askSituation, largestLocations } from '../../figures/scope';
 import { growthInterval } from '../../figures/standing';
-import { findPlace } from '../find-place';
+import { coverOf, findPlace } from '../find-place';
 import { courseFigure } from './course';
 import { historyFigures } from './history';
 import { reproductionFigure } from './reproduction';
@@ -18,7 +18,7 @@ function factsOf(week: Rows['situation']): Fact[] {
     {
       label: `Week to ${showDate(date)}`,
       value: value === null ? 'No figure' : showNumber(value),
-      detail: isRevised ? `about ${showAbout(estimate)} with late reports` : 'as reported',
+      detail: isRevised ? `should settle near ${showAbout(estimate)}` : 'as reported',
     },
     rate !== null && {
       label: 'Per 100,000 people',
@@ -87,7 +87,15 @@ export const place: View = {
     }
     const [history, ...signals] = await Promise.all([
       historyFigures(scope, entry),
-      courseFigure(scope, { id: 'course', name, options, width: 'full', isAhead: true, showsOutcome: true }),
+      courseFigure(scope, {
+        id: 'course',
+        name,
+        options,
+        width: 'full',
+        isAhead: true,
+        showsOutcome: true,
+        note: coverOf(entry),
+      }),
       ...(measureOf(metric) === 'count' ? [reproductionFigure(scope, name, options, situation)] : []),
       trackRecordFigure(scope, name, options, situation),
     ]);

@@ -44,7 +44,7 @@ export function trackRecordFigure(
     if (replay.value === '0') {
       return {
         subtitle: 'Forecasts are made again from past weeks, and held against what happened.',
-        whenEmpty: 'Choose how many weeks to replay. With this many places it takes some seconds.',
+        whenEmpty: `Choose how many weeks to replay.${isQuick ? '' : ' With this many places it takes some seconds.'}`,
         table: { columns: [], rows: [] },
         from: [{ ...situation, meta: { ...situation.meta, notes: [] } }],
       };

@@ -38,7 +38,7 @@ export function figuresText({ value = null, estimate = null, next = null }: Sign
   const revised = value !== null && estimate !== null && showAbout(estimate) !== showAbout(value);
   return [
     value === null ? 'There is no figure for the week.' : `The week’s figure is ${showNumber(value)}`,
-    revised ? `, and should reach about ${showAbout(estimate)} once all reports are in` : '',
+    revised ? `, and should settle near ${showAbout(estimate)} once all reports are in` : '',
     value === null ? '' : '.',
     next === null ? '' : ` The forecast for next week is about ${showAbout(next)}.`,
   ].join('');
