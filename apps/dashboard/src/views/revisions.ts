@@ -53,7 +53,10 @@ function pairFor(choice: string, all: readonly Summary[]): Pair {
 }
 
 function changeText({ old, new: now }: Pick<Summary, 'old' | 'new'>): string {
-  return old === null ? '' : `${showPrecise(old)} → ${now === null ? 'withdrawn' : showPrecise(now)}`;
+  if (old === null) return '';
+  if (now === null) return `${showPrecise(old)} → withdrawn`;
+  // Rounding must not hide a change.
+  return [old, now].map(showPrecise(old) === showPrecise(now) ? String : showPrecise).join(' → ');
 }
 
 /** `cases[age=0-4]` as `age=0-4`. */
@@ -228,7 +231,7 @@ export const revisions: View = {
     const of = `${nounOf(metric)}${chosen.key === whole.key ? '' : ` in ${chosen.name}`}`;
     const strata = settings.params
       .getAll('where')
-      .map((condition) => wordsOf(condition).replace('=', ' '))
+      .map((condition) => wordsOf(condition).replace('=', ': '))
       .join(', ');
     const whenEmpty = 'No figure was revised between these publications.';
 

@@ -39,6 +39,11 @@ function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
 async function suggestions(scope: Scope, count: number): Promise<Subject[]> {
   const { directory, metric } = scope;
   if (directory.locations.length <= 1 || (count === 1 && !isRate(metric))) return [wholeSubject(scope)];
+  // The mean of places' rates says less than the rate that the publisher gives for them all.
+  const published = directory.entries.find(
+    (entry) => entry.aggregate && directory.countries.every((country) => country === entry.country),
+  );
+  if (count === 1 && published) return [placeSubject(published)];
   const level = isRate(metric) ? 'location' : levelsOf(scope).findLast((one) => one !== 'continent')!;
   const entries = (await largestLocations(scope, 4 * count)).flatMap((id) => {
     const own = directory.ofArea(id, 'location');
@@ -79,7 +84,7 @@ async function splitBy(
     ),
     others: settled
       .filter((other) => hasChoice(other.column))
-      .map((other) => `${wordsOf(other.column)} ${other.values.join(' + ')}`)
+      .map((other) => `${wordsOf(other.column)}: ${other.values.join(' + ')}`)
       .join(', '),
   };
 }
