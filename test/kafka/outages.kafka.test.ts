@@ -107,7 +107,8 @@ describeUnlessMissing('the services in an outage', missingTools(), () => {
     await expectCleanExits(['ingestor', 'daily', 'gateway']);
 
     await Promise.all([redis.start(), each(['ingestor', 'daily', 'gateway'], (service) => service.start())]);
-    await expect.poll(read).toMatchObject({ status: 200 });
+    // Only Kafka can show that a Redis which has restarted has lost nothing.
+    await expect.poll(read).toEqual(unavailable(/Redis has restarted/));
     await each(ON_KAFKA, (service) => expect.poll(() => ask(service, '/readyz')).toEqual(unavailable(/Kafka/)));
     await kafka.start();
     await expectRecovery();

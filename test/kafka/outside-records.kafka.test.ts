@@ -161,6 +161,7 @@ describeWithBackends("other producers' records", (backends) => {
   it('go to the dead-letter topic with a reason when they are bad, and block nothing', async () => {
     const { outsider, client, daily } = system;
     await client.define('mixed', CASES);
+    const earlier = (await outsider.read('dead-letters')).length;
     const good = [10, 11].map((day) => report('mixed', 'Peru', day, day));
     const text = (fields) => ({ value: JSON.stringify({ ...good[0], ...fields }) });
     const control = (fields) => ({
@@ -214,7 +215,8 @@ describeWithBackends("other producers' records", (backends) => {
     expect(
       found.every((letter, i) => letter.key === key && String(bad[i][0].value ?? '').startsWith(letter.value ?? '')),
     ).toBe(true);
-    expect([letters.length, (await metricsOf(daily)).dead_letters_total]).toEqual([bad.length, bad.length]);
+    const all = earlier + bad.length;
+    expect([letters.length, (await metricsOf(daily)).dead_letters_total]).toEqual([all, all]);
   });
 
   it('can be sent again from the dead-letter topic, headers and all, once their dataset exists', async () => {

@@ -14,7 +14,7 @@ export interface MetricColumn extends Metric {
 }
 
 /** A location while its rows are being read. */
-export interface Place {
+export interface CollectedLocation {
   facts: LocationFacts;
   readonly series: Map<string, SparseRun>;
   /** Each attribute's value, with the day of the row that gave it. */
@@ -28,7 +28,7 @@ export function disagreement(id: string, day: Day, value: number, earlier: numbe
 
 /** Gathers the figures of a table that has a row for each location and day, in any order. */
 export class Collector {
-  readonly places = new Map<string, Place>();
+  readonly places = new Map<string, CollectedLocation>();
   private readonly metrics = new Map<string, Metric>();
   private readonly blocks = new BlockPool();
   private readonly allowance: Allowance;
@@ -51,7 +51,7 @@ export class Collector {
   }
 
   /** The location with these parts to its id. `describe` is asked once, when it is first met. */
-  place(path: readonly string[], describe?: () => Partial<LocationFacts>): Place {
+  place(path: readonly string[], describe?: () => Partial<LocationFacts>): CollectedLocation {
     const id = path.length === 1 ? path[0]! : path.join('/');
     let place = this.places.get(id);
     if (place === undefined) {
@@ -63,7 +63,7 @@ export class Collector {
   }
 
   /** Keeps the current row's figure, and says if there is one. Rows that repeat a day may not disagree. */
-  merge(place: Place, day: Day, { name, column, isCount }: MetricColumn): boolean {
+  merge(place: CollectedLocation, day: Day, { name, column, isCount }: MetricColumn): boolean {
     const { numbers, state, row } = this.table;
     const value = numbers.read(column, isCount);
     if (Number.isNaN(value)) return false;
@@ -87,7 +87,7 @@ export class Collector {
   }
 
   /** Adds the current row's figure to what other rows gave. */
-  add(place: Place, day: Day, { name, column, isCount }: MetricColumn): void {
+  add(place: CollectedLocation, day: Day, { name, column, isCount }: MetricColumn): void {
     const value = this.table.numbers.read(column, isCount);
     if (Number.isNaN(value)) return;
     const address = this.seriesOf(place, name).addressOf(day);
@@ -102,14 +102,14 @@ export class Collector {
   }
 
   /** Of the rows that give an attribute, the one with the latest day wins. */
-  describe(place: Place, day: Day, name: string, value: number): void {
+  describe(place: CollectedLocation, day: Day, name: string, value: number): void {
     if (Number.isNaN(value)) return;
     const held = place.attributes.get(name);
     if (held === undefined) place.attributes.set(name, { value, day });
     else if (day >= held.day) Object.assign(held, { value, day });
   }
 
-  seriesOf(place: Place, metric: string): SparseRun {
+  seriesOf(place: CollectedLocation, metric: string): SparseRun {
     let series = place.series.get(metric);
     if (series === undefined) place.series.set(metric, (series = new SparseRun(this.blocks, this.allowance)));
     return series;

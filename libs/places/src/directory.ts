@@ -8,11 +8,11 @@ import { looksLikeCode, splitCountyAndProvince, subdivisionNamed } from './subdi
  * Something that a name can mean in one dataset: a country, a province or a county, with the locations that lie in it.
  * Filters and the place search both go by these, so that they agree.
  */
-export interface Entry {
+export interface DirectoryEntry {
   /** As results name it: a country, an area of `by=province`, or a location's id. */
   readonly id: string;
   readonly level: PlaceLevel;
-  readonly parent: Entry | undefined;
+  readonly parent: DirectoryEntry | undefined;
   /** How the dataset's files spell it, without the places around it. */
   readonly spellings: string[];
   /** What it is to the gazetteer. Hong Kong is both a territory and a province of China. */
@@ -39,15 +39,15 @@ function spellingsOf(location: Location): string[] {
 }
 
 /** Every country, province and county of the locations, each before its parts. */
-export function directoryOf(locations: readonly Location[]): Entry[] {
-  const entries = new Map<string, Entry>();
+export function directoryOf(locations: readonly Location[]): DirectoryEntry[] {
+  const entries = new Map<string, DirectoryEntry>();
   const enter = (
     location: Location,
     id: string,
     level: PlaceLevel,
-    parent: Entry | undefined,
+    parent: DirectoryEntry | undefined,
     describe: () => [string, Place[]],
-  ): Entry => {
+  ): DirectoryEntry => {
     const entry = getOrCreate(entries, `${level} ${id}`, () => {
       const [spelling, places] = describe();
       return { id, level, parent, spellings: [spelling], places, members: [] };
@@ -81,7 +81,7 @@ export function directoryOf(locations: readonly Location[]): Entry[] {
 }
 
 /** The locations whose figures add up to the entry's. Aggregates are among them only when there is nothing else. */
-export function partsOf({ members }: Entry): Location[] {
+export function partsOf({ members }: DirectoryEntry): Location[] {
   const parts = members.filter(({ aggregate }) => !aggregate);
   return parts.length > 0 ? parts : members;
 }
@@ -90,7 +90,7 @@ export function partsOf({ members }: Entry): Location[] {
  * Its name for people, and a county with its province. The gazetteer's name stands in for a bare code, and for a
  * spelling that is in capitals or has lost letters.
  */
-export function displayName({ level, parent, spellings: [spelling], places: [place] }: Entry): string {
+export function displayName({ level, parent, spellings: [spelling], places: [place] }: DirectoryEntry): string {
   const isUnfit = (looksLikeCode(spelling!) || /^[^\p{Ll}\p{Lo}]+$|\uFFFD/u.test(spelling!)) && spelling !== 'US';
   const name = isUnfit && place ? place.name : spelling!;
   if (!parent || (level === 'province' && place)) return name;

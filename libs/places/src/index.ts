@@ -2,7 +2,7 @@ export { disjointBands } from './age-bands';
 export { partsOfAggregate } from './aggregate-parts';
 export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
-export { directoryOf, displayName, type Entry, partsOf } from './directory';
+export { directoryOf, displayName, type DirectoryEntry, partsOf } from './directory';
 export { territoryCode, territoryHolding } from './gazetteer';
 export { areToldApart, codeKey, countryKey, placeKey } from './identity';
 export { type Lineage, lineageOf } from './lineage';

@@ -1,6 +1,6 @@
 import { fold, getOrCreate, groupBy, type Location, nameKey, PLACE_LEVELS } from '@epistream/model';
 import { NATIONAL_CODES } from './aliases';
-import { directoryOf, type Entry } from './directory';
+import { directoryOf, type DirectoryEntry } from './directory';
 import { territoryCode, territoryHolding, territoryNames, territoryWithCode } from './gazetteer';
 import { countries, once, subdivisions } from './gazetteer-parts';
 import type { Place } from './place';
@@ -10,7 +10,7 @@ import { countyKey, countyNamed, subdivisionNamed } from './subdivisions';
 const plainCode = (code: string): string => fold(code).replace(/^0*(\d+?)(\.0+)?$/, '$1');
 
 /** A test of whether an entry itself goes by the name or code. */
-function goesBy(text: string): (entry: Entry) => boolean {
+function goesBy(text: string): (entry: DirectoryEntry) => boolean {
   const [folded, key, county, code] = [fold(text), nameKey(text), countyKey(text), plainCode(text)];
   const territory = territoryCode(text);
   const meant = new Map<string, Place | undefined>();
@@ -36,9 +36,9 @@ function goesBy(text: string): (entry: Entry) => boolean {
 }
 
 /** `names` run from the highest place down, and may leave some out. */
-function meaningsOf(entries: readonly Entry[], names: readonly string[]): Entry[] {
+function meaningsOf(entries: readonly DirectoryEntry[], names: readonly string[]): DirectoryEntry[] {
   const tests = names.map(goesBy);
-  const fits = (entry: Entry | undefined, count: number): boolean =>
+  const fits = (entry: DirectoryEntry | undefined, count: number): boolean =>
     count === 0 || (!!entry && fits(entry.parent, tests[count - 1]!(entry) ? count - 1 : count));
   return entries.filter((entry) => tests.at(-1)!(entry) && fits(entry.parent, tests.length - 1));
 }
@@ -46,13 +46,13 @@ function meaningsOf(entries: readonly Entry[], names: readonly string[]): Entry[
 /** What a name was taken for, and what else in the dataset goes by it. */
 export interface Meanings {
   /** All of the highest level that the name has. */
-  readonly chosen: readonly Entry[];
-  readonly others: readonly Entry[];
+  readonly chosen: readonly DirectoryEntry[];
+  readonly others: readonly DirectoryEntry[];
 }
 
 /** Finds places among one dataset's locations by any of their names or codes. */
 export class PlaceFinder {
-  private readonly entries: () => Entry[];
+  private readonly entries: () => DirectoryEntry[];
 
   constructor(private readonly locations: readonly Location[]) {
     this.entries = once(() => directoryOf(locations));
@@ -78,7 +78,7 @@ export class PlaceFinder {
       const chosen = found.filter((entry) => entry.level === level);
       const taken = new Set(chosen.flatMap(({ members }) => members));
       // A city that is a province too, and a mainland that repeats its country's name, are no second meaning.
-      const isSame = ({ members, parent, places }: Entry): boolean =>
+      const isSame = ({ members, parent, places }: DirectoryEntry): boolean =>
         taken.has(members[0]!) && (parent!.members.length === 1 || places.every((place) => place.level === 'country'));
       return { chosen, others: found.filter((entry) => entry.level !== level && !isSame(entry)) };
     }
@@ -115,7 +115,7 @@ const subdivisionKeys = once(
 );
 
 /** The `nameKey` of every name and code that the entry goes by, for a search that has no gazetteer. */
-export function keysOf({ id, spellings, places, own }: Entry): string[] {
+export function keysOf({ id, spellings, places, own }: DirectoryEntry): string[] {
   const names = places.flatMap((place) => {
     const national = Object.keys(NATIONAL_CODES).filter((code) => NATIONAL_CODES[code] === place.code);
     const codes = [place.code, ...national].flatMap((code) => [code, code.replace(/^..-(?=\D)/, '')]);

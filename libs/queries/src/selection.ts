@@ -10,7 +10,7 @@ import {
 } from '@epistream/model';
 import {
   displayName,
-  type Entry,
+  type DirectoryEntry,
   parseContinent,
   partsOf,
   PlaceFinder,
@@ -64,7 +64,7 @@ class Names {
       const names = this.all.flatMap((location) => [location.id, location.country, ...pathOf(location)]);
       throw unknown('location', name, new Set(names));
     }
-    const list = (entries: readonly Entry[]): string => listSome(entries.map(({ id }) => id));
+    const list = (entries: readonly DirectoryEntry[]): string => listSome(entries.map(({ id }) => id));
     if (chosen.length > 1)
       this.note(`${JSON.stringify(name)} names ${chosen.length} places, and was taken for them all: ${list(chosen)}`);
     if (others.length > 0) {

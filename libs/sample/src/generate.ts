@@ -13,7 +13,7 @@ import {
   yearSpanFault,
 } from '@epistream/model';
 import { checkCount } from './check-count';
-import { type Place, layOutRegions } from './geography';
+import { type SampleLocation, layOutRegions } from './geography';
 import { type Course, drawHabits, report } from './reporting';
 import { below, factor, streamFor } from './streams';
 import { caseCurve, doseCurve } from './waves';
@@ -35,7 +35,7 @@ interface Curves {
 
 interface SampleMetric extends Metric {
   /** `lead` is the days by which the place is ahead of its country. */
-  course(curves: Curves, place: Place, lead: number, severity: number): Course;
+  course(curves: Curves, place: SampleLocation, lead: number, severity: number): Course;
 }
 
 const DAYS_TO_DEATH = 14;
@@ -96,7 +96,7 @@ export function generateOutbreak(options: OutbreakOptions = {}): Publication {
   const metrics = [...new Set(names)].map(metricNamed);
   const curveDays = days + MAX_LEAD + DAYS_TO_DEATH;
 
-  function reportsOf(place: Place, curves: Curves, isFirst: boolean): LocationReports {
+  function reportsOf(place: SampleLocation, curves: Curves, isFirst: boolean): LocationReports {
     const random = streamFor(seed, place.id);
     const lead = below(random, MAX_LEAD);
     const severity = factor(random, 1.6);

@@ -2,7 +2,7 @@ import { type Coordinates, type LocationFacts, range, sumOf } from '@epistream/m
 import { COUNTRIES } from './countries';
 import { between, factor, streamFor } from './streams';
 
-export interface Place extends LocationFacts {
+export interface SampleLocation extends LocationFacts {
   readonly coordinates: Coordinates;
   readonly attributes: { readonly population: number; readonly median_age: number };
 }
@@ -11,7 +11,7 @@ export interface Place extends LocationFacts {
 export interface Region {
   readonly country: string;
   readonly centre: Coordinates;
-  readonly places: readonly Place[];
+  readonly places: readonly SampleLocation[];
 }
 
 /** Anticlockwise from the east. */
@@ -41,7 +41,7 @@ function regionOf(seed: number, index: number, count: number): Region {
   const sizes = range(0, count).map(() => factor(random, 3));
   const whole = sumOf(sizes, (size) => size);
 
-  const places = sizes.map((size, i): Place => {
+  const places = sizes.map((size, i): SampleLocation => {
     // Steps of three eighths of a turn spread even a few provinces around the centre.
     const direction = (3 * i) % DIRECTIONS.length;
     const lap = Math.ceil(i / DIRECTIONS.length);

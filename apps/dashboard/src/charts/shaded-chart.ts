@@ -92,7 +92,7 @@ export function shadedChart(drawing: ShadedDrawing, { theme, width }: Canvas): P
   const items = drawing.items.filter(({ code }) => codes.has(code));
   // Charts are drawn one at a time, and each keeps the shapes that it was drawn with.
   const map = `shaded-${drawing.atlas}`;
-  registerMap(map, { type: 'FeatureCollection', features } as Parameters<typeof registerMap>[1]);
+  registerMap(map, { type: 'FeatureCollection', features });
   const aspect = (box.right - box.left) / (box.top - box.bottom);
   const height = Math.min(MAX_HEIGHT, Math.round(width / aspect));
   const margin = (width - height * aspect) / 2;

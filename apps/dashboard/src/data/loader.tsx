@@ -74,7 +74,10 @@ function Settings({ hasFiles }: { readonly hasFiles: boolean }): JSX.Element {
 export function Loader({ status, existing, token, live }: Props): JSX.Element {
   const { params, change } = useNavigation();
   const form = useRef<HTMLFormElement>(null);
-  const state = useRef({ nextId: 0, inspections: Promise.resolve() as Promise<unknown> }).current;
+  const state = useRef<{ nextId: number; inspections: Promise<unknown> }>({
+    nextId: 0,
+    inspections: Promise.resolve(),
+  }).current;
   const [drafts, setDrafts] = useState<readonly Draft[]>([]);
   const [settings, setSettings] = useState(JSON.stringify(['', '']));
   const [attempts, send, forget] = useSubmissions(({ dataset }) => {

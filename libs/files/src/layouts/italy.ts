@@ -1,5 +1,5 @@
 import { FileError } from '@epistream/model';
-import type { Collector, Place } from '../collector';
+import type { Collector, CollectedLocation } from '../collector';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
 
@@ -12,7 +12,7 @@ export const ITALY_UNREAD =
 const WHOLE_COUNTRY = 'ITA';
 
 /** A reader of the current row's region. */
-export function regionReader(table: Table, collector: Collector): () => Place {
+export function regionReader(table: Table, collector: Collector): () => CollectedLocation {
   const column = table.header.find('area');
   return () => {
     const region = table.place([column])[0]!.toUpperCase();

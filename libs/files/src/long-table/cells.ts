@@ -38,13 +38,13 @@ export interface Attribute {
 export interface TablePlace {
   readonly facts: LocationFacts;
   /** By a quantity's ordinal. */
-  readonly series: (Series | undefined)[];
+  readonly series: (PackedCells | undefined)[];
   /** By the column's name. */
   readonly attributes: Map<string, Map<Slice, Attribute>>;
 }
 
 /** The addresses of one place's blocks of cells for one quantity. A block holds consecutive stamps. */
-export type Series = number[];
+export type PackedCells = number[];
 
 /** A series' figures in the order of time, with the stamp of each. */
 export interface Reported {
@@ -103,13 +103,13 @@ export class Cells {
     return series[block] + offset;
   }
 
-  valueAt(series: Series, { ordinal }: Stamp): number {
+  valueAt(series: PackedCells, { ordinal }: Stamp): number {
     const address = series[Math.floor(ordinal / BLOCK_CELLS)];
     return address === undefined ? NaN : this.blocks.get(address + (ordinal % BLOCK_CELLS));
   }
 
   /** How many days lie from the series' first figure to its last, among the vintages up to `version`. */
-  daysSpanned(series: Series, version: Day): number {
+  daysSpanned(series: PackedCells, version: Day): number {
     let [first, last] = [Infinity, -Infinity];
     series.forEach((address, block) => {
       for (let offset = 0; offset < BLOCK_CELLS; offset++) {
@@ -124,7 +124,7 @@ export class Cells {
   }
 
   /** Each period's latest figure among the vintages up to `version`. Call it once all rows are read. */
-  reported(series: Series, version = Infinity): Reported {
+  reported(series: PackedCells, version = Infinity): Reported {
     const reported: Reported = { stamps: [], values: [] };
     let before: Stamp | undefined;
     for (const stamp of this.stampsOf(series)) {
@@ -142,7 +142,7 @@ export class Cells {
   }
 
   /** In the order of time, some stamps among which are all at which the series has a cell. */
-  private stampsOf(series: Series): readonly Stamp[] {
+  private stampsOf(series: PackedCells): readonly Stamp[] {
     const { stamps, ranks } = (this.order ??= this.sortStamps());
     const blocks = series.flatMap((_, block) => block);
     // Most series have most of the stamps, and then passing over the others costs less than a sort.

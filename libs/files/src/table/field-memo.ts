@@ -3,11 +3,11 @@ import type { Scanner } from './scanner';
 /** Times of day or serial numbers can make every row's fields new. */
 const MAX_ENTRIES = 500_000;
 
-interface Entry<Value> {
+interface MemoEntry<Value> {
   readonly spellings: readonly string[];
   readonly value: Value;
   /** The next entry with the same hash. */
-  readonly next: Entry<Value> | undefined;
+  readonly next: MemoEntry<Value> | undefined;
 }
 
 /**
@@ -15,8 +15,8 @@ interface Entry<Value> {
  * on many rows, and this finds each again without making a string.
  */
 export class FieldMemo<Value> {
-  private readonly entries = new Map<number, Entry<Value>>();
-  private last: Entry<Value> | undefined;
+  private readonly entries = new Map<number, MemoEntry<Value>>();
+  private last: MemoEntry<Value> | undefined;
 
   /** `make` reads the current row, and may be asked again about fields that it has seen. */
   constructor(
@@ -35,14 +35,14 @@ export class FieldMemo<Value> {
     return this.find()?.value;
   }
 
-  private find(): Entry<Value> | undefined {
+  private find(): MemoEntry<Value> | undefined {
     if (this.last !== undefined && this.matches(this.last)) return this.last;
     let entry = this.entries.get(this.hash());
     while (entry !== undefined && !this.matches(entry)) entry = entry.next;
     return (this.last = entry);
   }
 
-  private add(): Entry<Value> {
+  private add(): MemoEntry<Value> {
     if (this.entries.size === MAX_ENTRIES) this.entries.clear();
     const hash = this.hash();
     const spellings = this.columns.map((column) => this.row.spelling(column));
@@ -57,7 +57,7 @@ export class FieldMemo<Value> {
     return hash;
   }
 
-  private matches({ spellings }: Entry<Value>): boolean {
+  private matches({ spellings }: MemoEntry<Value>): boolean {
     const { row, columns } = this;
     for (let i = 0; i < columns.length; i++) if (!row.isSpelled(columns[i]!, spellings[i]!)) return false;
     return true;

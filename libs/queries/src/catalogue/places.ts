@@ -1,5 +1,5 @@
 import { type PlaceLevel, rankPlaces, textOption } from '@epistream/model';
-import { directoryOf, displayName, type Entry, keysOf, numericCode, partsOf } from '@epistream/places';
+import { directoryOf, displayName, type DirectoryEntry, keysOf, numericCode, partsOf } from '@epistream/places';
 import { defineQuery } from '../query';
 
 const COLUMNS = {
@@ -23,12 +23,12 @@ type PlaceRow = Record<keyof typeof COLUMNS, string | number | boolean | null> &
   readonly keys: string;
 };
 
-function provinceAround(entry: Entry | undefined): Entry | undefined {
+function provinceAround(entry: DirectoryEntry | undefined): DirectoryEntry | undefined {
   return !entry || entry.level === 'province' ? entry : provinceAround(entry.parent);
 }
 
 /** One row for the entry's own location, and one for the whole of it where that is something more. */
-function rowsOf(entry: Entry): PlaceRow[] {
+function rowsOf(entry: DirectoryEntry): PlaceRow[] {
   const { id, level, own, members, places } = entry;
   const [place] = places;
   // A US county has a FIPS code alone.

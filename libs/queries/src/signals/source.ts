@@ -125,7 +125,10 @@ export class SignalSource {
   async *figuresFor(day: Day): AsyncGenerator<[WeightedArea, PeriodSeries]> {
     const needed = day - FARRINGTON_DAYS;
     const isWeeklyCount = this.step === 7 && this.measure === 'count' && this.metric.kind !== 'cumulative';
-    if (!isWeeklyCount || needed - LEAD_IN_DAYS <= this.metric.firstDay!) return yield* this.figures();
+    if (!isWeeklyCount || needed - LEAD_IN_DAYS <= this.metric.firstDay!) {
+      yield* this.figures();
+      return;
+    }
     const found = new Map<WeightedArea, PeriodSeries>();
     const quiet: WeightedArea[] = [];
     for await (const [area, series] of this.figures(Math.max(0, this.lastDay - needed) + LEAD_IN_DAYS)) {

@@ -14,7 +14,7 @@ import {
 } from '@epistream/model';
 import type { YearSummaries } from '@epistream/statistics';
 import type { DailyState, MetricExtent } from '../format/daily-state';
-import { scopes, tables } from '../format/layout';
+import { tables } from '../format/layout';
 import { materialisedVersion } from '../format/results';
 import { holdsVersion, type RollupState } from '../format/rollup-state';
 import { LocationIndex } from './location-index';
