@@ -35,11 +35,12 @@ async function summarise(
   metric: ChosenMetric,
   locations: readonly Location[],
 ): Promise<Map<string, LocationSummaries>> {
-  const entries = await view.mapSeries(
-    metric,
-    locations,
-    (series) => [series.location.id, summariseYears(series.values())] as const,
-  );
+  const entries = await view.mapSeries(metric, locations, (series) => {
+    const byYear = summariseYears(series.values());
+    // A summary is cut from the same slab as the daily values, which a copy lets go.
+    for (const [year, { months, trend }] of byYear) byYear.set(year, { months: months.slice(), trend: trend.slice() });
+    return [series.location.id, byYear] as const;
+  });
   return new Map(entries);
 }
 
