@@ -210,6 +210,14 @@ describeInChromium('loading data in the dashboard', (open) => {
     await page.getByText(/^Replaying/).waitFor();
     const dateShown = async () => Date.parse(await lastDay(page));
     for (let step = 0; step < 2; step++) await expect.poll(dateShown).toBeGreaterThan(await dateShown());
+    const dates = await page.evaluate(() => [
+      ...[...document.querySelectorAll('.freshness, .source')].flatMap(({ textContent }) =>
+        textContent.match(/\d+ \w{3} \d{4}/g).map((date) => Date.parse(`${date} UTC`)),
+      ),
+      [...document.querySelectorAll('input[type=date]')].at(-1).valueAsNumber,
+    ]);
+    expect(dates.length).toBeGreaterThan(2);
+    expect(new Set(dates).size, 'one date at a time').toBe(1);
   });
 
   it('asks for a living source with one click', async () => {
