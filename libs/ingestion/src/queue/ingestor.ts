@@ -9,16 +9,13 @@ import {
   LIMITS,
   type Logger,
   pause,
-  PermanentError,
   type SourceStatus,
   Mutex,
   UnavailableError,
-  untilAvailable,
 } from '@epistream/model';
 import {
   closedVersions,
   type DailyState,
-  DamageError,
   describeQueued,
   type IngestorStatus,
   lostDataset,
@@ -34,11 +31,11 @@ import { type ActiveJob, describeActive, DatasetQueues } from './dataset-queues'
 import { type Outcome, readOutcome } from './outcome';
 import { checkQueueCapacity, QueueFullError, spareName } from './capacity';
 import { Spool } from './spool';
+import { Stalls } from './stalls';
 
 const UPKEEP_INTERVAL_MS = 1000;
 const PROGRESS_INTERVAL_MS = 100;
 const READY_POLL_MS = 50;
-const STALL_HOLDS_MS = 10_000;
 /** Half as long as the client puts up with silence. */
 const LONGEST_NUMBER_WAIT_MS = 5 * 60_000;
 
@@ -77,8 +74,7 @@ export class Ingestor {
   private readonly numbers = new Map<string, number>();
   /** By dataset: a version that every partition was seen to have closed during this term of the lease. */
   private versions: Readonly<Record<string, number>> = {};
-  /** By job, and for the status: why its last attempt failed, where waiting may not mend that. */
-  private readonly stalls = new Map<object, string>();
+  private readonly stalls: Stalls;
   private readonly runner: JobRunner;
   private lease: Lease | undefined;
   private sequence = 0;
@@ -87,6 +83,7 @@ export class Ingestor {
 
   constructor(private readonly parts: IngestorParts) {
     this.spool = new Spool(parts.folder);
+    this.stalls = new Stalls(parts.logger);
     this.runner = new JobRunner(parts.store, parts.log, this.spool, parts.logger);
   }
 
@@ -117,7 +114,7 @@ export class Ingestor {
 
   /** Why a job, or the ingestor itself, cannot go on. */
   get stall(): string | undefined {
-    return [...this.stalls.values()][0];
+    return this.stalls.first;
   }
 
   assertReady(): void {
@@ -271,7 +268,7 @@ export class Ingestor {
     const isOvertaken = (): boolean => task.kind !== 'delete' && this.queues.isDeleting(dataset);
     let outcome: Outcome = { status: 'interrupted' };
     try {
-      outcome = await this.persist(active, () => this.attempt(active), abort.signal);
+      outcome = await this.stalls.persist(active, () => this.attempt(active), abort.signal);
       const refusal = outcome.status === 'refused' ? outcome.refusal : undefined;
       const fields = { dataset, ingestion: active.job.label.ingestion, source: label.source, cause: refusal?.message };
       if (task.kind === 'delete') logger.info({ dataset }, 'deleted a dataset');
@@ -286,24 +283,6 @@ export class Ingestor {
     this.queues.remove(active);
     this.statusChanged.notify();
     return isOvertaken() ? { status: 'deleted' } : outcome;
-  }
-
-  /** Tries the work until it succeeds, and meanwhile shows what stalls it. */
-  private persist<Result>(owner: object, work: () => Promise<Result>, signal: AbortSignal): Promise<Result> {
-    const attempt = async (): Promise<Result> => {
-      // An attempt that lasts has got past what stopped the one before.
-      const forgetting = setTimeout(() => this.stalls.delete(owner), STALL_HOLDS_MS);
-      try {
-        return await work();
-      } catch (error) {
-        if (error instanceof PermanentError || error instanceof DamageError) this.stalls.set(owner, error.message);
-        else this.stalls.delete(owner);
-        throw error;
-      } finally {
-        clearTimeout(forgetting);
-      }
-    };
-    return untilAvailable(attempt, this.parts.logger, signal).finally(() => this.stalls.delete(owner));
   }
 
   private async attempt(active: ActiveJob): Promise<Outcome> {
@@ -333,7 +312,7 @@ export class Ingestor {
     const post = (): Promise<void> =>
       lease.isActive ? lease.postStatus() : lease.acquire(signal, () => this.readNumbers());
     for (;;) {
-      await this.persist(lease, post, signal);
+      await this.stalls.persist(lease, post, signal);
       await pause(PROGRESS_INTERVAL_MS, signal);
       await this.statusChanged.wait(Infinity, signal);
     }
