@@ -28,6 +28,8 @@ export default defineConfig({
     hookTimeout: 300_000,
     expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 50 } },
     maxWorkers: 2,
+    // Extra certificates slow every start of Node, and only the test that installs the package needs them.
+    env: { NODE_EXTRA_CA_CERTS: '', REGISTRY_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? '' },
     // Transforming the sources is most of a short run, so the results are kept from one run to the next.
     experimental: { fsModuleCache: true, fsModuleCachePath: '.cache/vitest' },
   },

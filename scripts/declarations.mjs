@@ -8,4 +8,5 @@ const [declarations] = generateDtsBundle(
   [{ filePath: join(root, 'apps/api/src/index.ts'), output: { noBanner: true, exportReferencedTypes: false } }],
   { preferredConfigPath: join(root, 'tsconfig.json') },
 );
-writeFileSync(join(root, 'dist/index.d.ts'), declarations);
+// zod's types name URL, which a program that is compiled with neither Node's types nor the DOM's lacks.
+writeFileSync(join(root, 'dist/index.d.ts'), `${declarations}\ndeclare global {\n  interface URL {}\n}\n`);

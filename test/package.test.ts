@@ -13,7 +13,10 @@ const cwd = temporaryFolder();
 const bin = join(cwd, 'node_modules/.bin/epistream');
 
 async function succeed(command, args, options = { cwd }) {
-  const result = await runProgram(command, args, options);
+  const result = await runProgram(command, args, {
+    env: { NODE_EXTRA_CA_CERTS: process.env.REGISTRY_CA_CERTS },
+    ...options,
+  });
   if (result.code !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${result.stdout}${result.stderr}`);
   return result.stdout;
 }

@@ -89,10 +89,14 @@ function harming(harm: (scene: FolderScene, earlier: Buffer) => void, { mayMiss 
       judge.refused(true, refusal);
       return;
     }
-    const isRight = await judge.ask();
-    const { status, text } = await ask(scene.server, '/readyz');
-    if (code === 1) return assert.match(text, DAMAGED);
-    assert.deepEqual([isRight, status], [true, 200]);
+    if (code === 1) {
+      await judge.ask();
+      return assert.match((await ask(scene.server, '/readyz')).text, DAMAGED);
+    }
+    // The doctor found nothing, so no error may speak of damage.
+    judge.cause = /$^/;
+    await judge.untilRight();
+    assert.equal((await ask(scene.server, '/readyz')).status, 200);
     await judge.ingest(scene.files[2]);
     await judge.untilRight();
   };

@@ -99,6 +99,10 @@ export class LmdbStore implements DurableStore {
     if ((record?.commits ?? 0) < witnessed)
       return `it holds ${record?.commits ?? 0} of the ${witnessed} commits that were made`;
     if (record && record.digest !== digest) return 'some of its pages are lost or out of date';
+    // A walk follows the leaves, whereas a read goes by the keys in the pages above them.
+    for (const key of this.database.getKeys({ start: keyOf('\0') })) {
+      if (!this.database.doesExist(key)) return 'its index no longer leads to every value';
+    }
     // Only a write reads the list of free pages.
     this.database.transactionSync(() => {
       this.database.putSync(RECORD_KEY, Buffer.alloc(64 * 1024));
