@@ -91,6 +91,18 @@ export function vintagesInReach<Vintage extends { readonly newest: Day }>(
   return byPeriod.slice(-NOWCAST_REACH[step].vintages - 1).map((issues) => issues[issue] ?? issues.at(-1)!);
 }
 
+/** Whether any vintage gave a figure otherwise than the last one does. */
+function everRevised(vintages: readonly KnownFigures[]): boolean {
+  const latest = vintages.at(-1)!.figures;
+  return vintages.some(({ figures }) => {
+    const shift = indexAt(latest, figures.first);
+    for (let i = Math.max(0, -shift); i < figures.values.length; i++) {
+      if (!Object.is(figures.values[i], latest.values[i + shift])) return true;
+    }
+    return false;
+  });
+}
+
 function nowcastCounts(vintages: readonly KnownFigures[]): Nowcast[] {
   const latest = vintages.at(-1)!;
   const { step } = latest.figures;
@@ -101,13 +113,16 @@ function nowcastCounts(vintages: readonly KnownFigures[]): Nowcast[] {
   const developmentIn = ({ newest }: KnownFigures, date: Day): Development =>
     byAge[Math.floor((newest - date) / step)]?.[weekdayOf(date, step)] ?? FINAL;
   let youngestSeen = Infinity;
-  for (let age = reach.ages - 1; age >= 0; age--) {
+  // Figures that were never revised would teach that they are final, so only their youngest age has to be seen.
+  const isFinal = !everRevised(vintages) && examplesOf(vintages, 0, developmentIn).length >= MIN_EXAMPLES;
+  if (isFinal) youngestSeen = 0;
+  for (let age = reach.ages - 1; age >= 0 && !isFinal; age--) {
     const examples = examplesOf(vintages, age, developmentIn);
     if (examples.length >= MIN_EXAMPLES) youngestSeen = age;
     byAge[age] = youngestSeen === age ? learn(examples, step) : (byAge[age + 1] ?? []);
   }
 
-  const canFall = everLowered(vintages);
+  const canFall = !isFinal && everLowered(vintages);
   const nowcasts: Nowcast[] = [];
   for (let age = reach.ages - 1; age >= 0; age--) {
     const date = latest.newest - age * step;
@@ -151,14 +166,25 @@ export function nowcast(history: readonly KnownFigures[], measure: Measure = 'co
   }));
 }
 
+/** Where nothing was revised, each vintage's sums of seven days are a part of the last one's, and are formed once. */
+function withTrailingWeeks(vintages: readonly KnownFigures[], measure: Measure): KnownFigures[] {
+  if (vintages.length === 0 || everRevised(vintages)) {
+    return vintages.map((known) => ({ ...known, figures: trailingWeeks(known.figures, measure) }));
+  }
+  const sums = trailingWeeks(vintages.at(-1)!.figures, measure);
+  return vintages.map(({ newest }) => ({
+    newest,
+    figures: { ...sums, values: sums.values.subarray(0, Math.max(0, indexAt(sums, newest) + 1)) },
+  }));
+}
+
 /**
  * Likewise for the weeks up to `lastWeekEnd`. Daily figures are developed as sums of seven days, since the errors of a
  * week's days are not independent.
  */
 export function nowcastWeeks(history: readonly KnownFigures[], lastWeekEnd: Day, measure: Measure): Nowcast[] {
   const step = history.at(-1)?.figures.step ?? 7;
-  const weekly = vintagesInReach(history, step).map((known) =>
-    step === 7 ? known : { ...known, figures: trailingWeeks(known.figures, measure) },
-  );
+  const vintages = vintagesInReach(history, step);
+  const weekly = step === 7 ? vintages : withTrailingWeeks(vintages, measure);
   return nowcast(weekly, measure).filter(({ date }) => date <= lastWeekEnd && (lastWeekEnd - date) % 7 === 0);
 }
