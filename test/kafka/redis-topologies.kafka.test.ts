@@ -129,7 +129,8 @@ describeWithBackends('the services', ({ brokers }) => {
           `sentinel monitor main ${LOOPBACK} ${primary.port} 1`,
           `sentinel auth-pass main ${PASSWORD}`,
           'sentinel down-after-milliseconds main 1500',
-          'sentinel failover-timeout main 3000',
+          // This leaves a busy machine time to finish a failover that it has begun.
+          'sentinel failover-timeout main 20000',
         ]);
         backends.redisUrl = sentinel.url;
       });
@@ -144,7 +145,11 @@ describeWithBackends('the services', ({ brokers }) => {
       const system = sharedDeployment(backends, { env });
 
       it('follow a failover in the middle of a replay', async () => {
-        expect(await replayDuring(system, 'moved', primary.kill)).toBeGreaterThan(4000);
+        const failOver = async () => {
+          await primary.kill();
+          await until('Sentinel has named the new primary', () => /\+switch-master/.test(sentinel.output()));
+        };
+        expect(await replayDuring(system, 'moved', failOver)).toBeGreaterThan(4000);
         expect((await call(replica, 'role'))[0]).toBe('master');
       });
     });
