@@ -1,7 +1,6 @@
 import { type Day, range } from '@epistream/model';
 import { earsBound, guardedEarsBound } from './ears';
 import { type Bound, farringtonBound } from './farrington';
-import { memoised } from './memo';
 import { indexAt, type PeriodSeries } from './periods';
 import { endsInBatch, findSilences } from './silences';
 import { weeksOf } from './weeks';
@@ -48,9 +47,11 @@ function autoBound(series: PeriodSeries, index: number): Omit<Assessment, 'alarm
  * The named methods are exactly as published. `auto` keeps silences out of the baseline, and holds a report that ends
  * one against the bound of all the periods that it covers.
  */
-export const assessPeriods = memoised(assessEach);
-
-function assessEach(series: PeriodSeries, indices: readonly number[], method: AlertMethod): (Assessment | undefined)[] {
+export function assessPeriods(
+  series: PeriodSeries,
+  indices: readonly number[],
+  method: AlertMethod,
+): (Assessment | undefined)[] {
   const { values, step } = series;
   const punctual = method === 'auto' ? withoutSilences(series) : undefined;
 

@@ -12,12 +12,12 @@ import {
   type IngestionEntry,
   MATERIALISED_SIGNALS,
   type MaterialisedAnswer,
-  readAnnouncements,
   readAnnouncingVersions,
   readIngestionEntries,
   scopes,
   SIGNALS_STATE_FIELD,
   type SignalsState,
+  STANDING_FIELD,
   tables,
   Transaction,
   VERSION_FIELD,
@@ -101,8 +101,8 @@ export class Refresh {
       release: VERSION,
       firstJob,
       ingestion,
-      standing,
     } satisfies SignalsState);
+    transaction.putJson(tables.results, STANDING_FIELD, standing);
     transaction.putJson(tables.results, VERSION_FIELD, version);
     await transaction.commit();
   }
@@ -143,12 +143,16 @@ export class Refresh {
     return assess(await find('alerts'), await find('situation'));
   }
 
-  /** Oldest first, with repeats. A store that was rebuilt or has gone back forgets some, but a channel that is a log does not. */
+  /**
+   * What stood at the stored state and all that followed, oldest first, with repeats. A store that was rebuilt or has
+   * gone back has forgotten the latter, but a channel that is a log has not.
+   */
   private async announcedSoFar(firstJob: string, state: SignalsState | undefined): Promise<Announcement[]> {
-    const { id, daily } = this.status;
+    const { id } = this.status;
     const logs = await Promise.all(this.parts.channels.map(async (channel) => (await channel.recall?.(id)) ?? []));
-    const outbox = (await readAnnouncements(daily.store, id, 0)).flatMap(({ announcements }) => announcements);
-    return [...logs.flat(), ...outbox, ...(state?.standing ?? [])]
+    const forgotten = logs.flat().filter(({ ingestion }) => ingestion > (state?.ingestion ?? 0));
+    const standing = state && (await this.transaction.readJson<Announcement[]>(tables.results, STANDING_FIELD));
+    return [...(standing ?? []), ...forgotten]
       .filter((announcement) => isAbout(firstJob, announcement))
       .sort((a, b) => a.ingestion - b.ingestion);
   }

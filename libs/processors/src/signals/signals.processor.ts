@@ -1,4 +1,12 @@
-import { AWAITED_PROCESSORS, backoffMs, messageOf, UnavailableError, VERSION, WakeSignal } from '@epistream/model';
+import {
+  AWAITED_PROCESSORS,
+  backoffMs,
+  messageOf,
+  pause,
+  UnavailableError,
+  VERSION,
+  WakeSignal,
+} from '@epistream/model';
 import {
   type AnnouncementChannel,
   type Batch,
@@ -28,6 +36,8 @@ import { Refresh, type RefreshParts } from './refresh';
 const POLL_MS = 2000;
 /** The awaited processors get the machine first, but one that is down holds up the signals no longer than this. */
 const COURTESY_MS = 3000;
+/** An ingestion sends a dozen notices, and its client then fetches the tables. One look afterwards serves them all. */
+const GATHERING_MS = 300;
 const MAX_RETRY_MS = 5 * 60_000;
 
 export interface SignalsParts extends RefreshParts {
@@ -72,14 +82,15 @@ export class SignalsProcessor implements Processor<Change> {
       // The ingestor's status and the rollups' results are the last to change in an ingestion.
       else if (!scopes.processorOf(scope)) this.refreshDue.notify();
     });
-    const repeat = async (task: string, due: WakeSignal, pass: () => Promise<void>): Promise<void> => {
+    const repeat = async (task: string, due: WakeSignal, pass: () => Promise<void>, gatheringMs = 0): Promise<void> => {
       while (!signal.aborted) {
         await this.attempt(task, undefined, parts, signal, pass);
         await due.wait(POLL_MS, signal);
+        await pause(gatheringMs, signal);
       }
     };
     await Promise.all([
-      repeat('signals', this.refreshDue, () => this.refreshAll(parts, signal)),
+      repeat('signals', this.refreshDue, () => this.refreshAll(parts, signal), GATHERING_MS),
       ...channels.map((channel, i) =>
         repeat(channel.name, deliveriesDue[i]!, () => this.deliverAll(channel, parts, signal)),
       ),

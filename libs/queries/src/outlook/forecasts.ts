@@ -6,8 +6,6 @@ import {
   MAX_LAG,
   memoised,
   MIN_POOLED_AREAS,
-  type Nowcast,
-  nowcastWeeks,
   type Outlook,
   type OutlookSettings,
   until,
@@ -15,7 +13,7 @@ import {
   type WeekUnderReview,
 } from '@epistream/signals';
 import { AreaNotes } from '../signals/area-notes';
-import { nowcastBasisOf } from '../signals/nowcast';
+import { nowcastBasisOf, weekNowcastsOf } from '../signals/nowcast';
 import { panelsOf } from '../signals/panels';
 import type { SignalSource } from '../signals/source';
 import { weekUnderReview } from '../signals/week-under-review';
@@ -51,13 +49,9 @@ async function readFigures(
 ): Promise<void> {
   const areas = [...new Set(wanted)].filter((area) => !figures.has(area));
   if (areas.length === 0) return;
-  const { vintages, days, lack } = await nowcastBasisOf(source);
-  const nowcasts = new Map<WeightedArea, Nowcast[]>();
-  for await (const [area, history] of lack ? [] : source.histories(vintages, days, { areas })) {
-    nowcasts.set(area, nowcastWeeks(history, week.end, week.measure));
-  }
+  const nowcastsOf = await weekNowcastsOf(view, source, week, { areas });
   for await (const [area, series] of source.figures(source.lastDay - week.end + HISTORY_DAYS, areas)) {
-    figures.set(area, weeklyFiguresOf(until(series, view.window.end - 1), nowcasts.get(area) ?? [], week));
+    figures.set(area, weeklyFiguresOf(until(series, view.window.end - 1), nowcastsOf(area), week));
   }
 }
 

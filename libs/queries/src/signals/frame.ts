@@ -52,8 +52,13 @@ export class Frame {
     this.days = { start: this.first + 1 - step, end: span.end };
   }
 
+  /** How many periods it has. */
+  get length(): number {
+    return this.periods.length;
+  }
+
   start(area: WeightedArea): AreaSeries {
-    return new AreaSeries(area, { first: this.first, step: this.step }, this.periods.length);
+    return new AreaSeries(area, { first: this.first, step: this.step }, this.length);
   }
 
   /** A count has no figure for a week that its reports cover only in part. May share the series' memory. */

@@ -1,9 +1,19 @@
 import { countOf, formatDay } from '@epistream/model';
-import { MIN_VINTAGES, nowcast, NOWCAST_REACH, vintagesInReach } from '@epistream/signals';
+import {
+  MIN_VINTAGES,
+  type Nowcast,
+  nowcast,
+  NOWCAST_REACH,
+  nowcastWeeks,
+  vintagesInReach,
+  type WeekUnderReview,
+} from '@epistream/signals';
 import { orNull, type Row } from '../query';
 import type { View } from '../view';
+import type { WeightedArea } from '../weights';
 import { AreaNotes } from './area-notes';
-import type { DatasetVintage, SignalSource } from './source';
+import { sharedWorkOf } from './shared-work';
+import type { DatasetVintage, HistoryOptions, SignalSource } from './source';
 
 /** With fewer vintages, the oldest figures that are still being revised may not have been seen to settle. */
 const FEW_VINTAGES = 8;
@@ -31,6 +41,25 @@ export function nowcastBasisIn(published: readonly DatasetVintage[], step: Signa
     `a nowcast learns from the revisions between at least ${MIN_VINTAGES} vintages that each add a period, and ` +
     `the dataset has ${vintages.length}`;
   return { vintages, days, lack: vintages.length < MIN_VINTAGES ? lack : undefined };
+}
+
+/** Each area's nowcasts of the weeks up to the one under review. It has none when the dataset has too few vintages. */
+export async function weekNowcastsOf(
+  view: View,
+  source: SignalSource,
+  { end, measure }: WeekUnderReview,
+  { areas = source.areas, asIfPunctual = false }: HistoryOptions = {},
+): Promise<(area: WeightedArea) => Nowcast[]> {
+  const { vintages, days, lack } = await nowcastBasisOf(source);
+  if (lack) return () => [];
+  const { nowcasts } = sharedWorkOf(view, source.metric);
+  const keyOf = ({ name, locations }: WeightedArea): string =>
+    JSON.stringify([end, asIfPunctual, name, locations.map(({ id }) => id)]);
+  const unknown = areas.filter((area) => !nowcasts.has(keyOf(area)));
+  for await (const [area, history] of source.histories(vintages, days, { areas: unknown, asIfPunctual })) {
+    nowcasts.set(keyOf(area), nowcastWeeks(history, end, measure));
+  }
+  return (area) => nowcasts.get(keyOf(area))!;
 }
 
 /** The rows of `nowcast`: each area's figures that are still open to revision. */

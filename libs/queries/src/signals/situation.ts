@@ -2,8 +2,6 @@ import { compareText, type FirstWeekday, formatDay, publicNameOf } from '@epistr
 import {
   alarmInWeek,
   type Direction,
-  type Nowcast,
-  nowcastWeeks,
   soundWeeksOf,
   type Trend,
   trendOf,
@@ -18,10 +16,10 @@ import { orNull, type Row } from '../query';
 import type { View } from '../view';
 import type { WeightedArea } from '../weights';
 import { AreaNotes } from './area-notes';
-import { type NowcastBasis, nowcastBasisOf } from './nowcast';
+import { nowcastBasisOf, weekNowcastsOf } from './nowcast';
 import { type Panel, panelsOf } from './panels';
 import { perHeadOf } from './per-head';
-import type { HistoryOptions, SignalSource } from './source';
+import type { SignalSource } from './source';
 import { weekUnderReview } from './week-under-review';
 
 const REMARKS = {
@@ -61,26 +59,10 @@ function byUrgency(a: AreaSituation, b: AreaSituation): number {
   return tier(a) - tier(b) || weight(b) - weight(a) || compareText(a.area.name, b.area.name);
 }
 
-/** By area name. Empty when the dataset has too few vintages. */
-async function nowcastsOf(
-  source: SignalSource,
-  { vintages, days, lack }: NowcastBasis,
-  { end, measure }: WeekUnderReview,
-  options: HistoryOptions = {},
-): Promise<Map<string, Nowcast[]>> {
-  const found = new Map<string, Nowcast[]>();
-  if (lack) return found;
-  for await (const [{ name }, history] of source.histories(vintages, days, options)) {
-    found.set(name, nowcastWeeks(history, end, measure));
-  }
-  return found;
-}
-
 /** By name, the trends of the areas that have several locations. */
 async function trendsOfSums(
   view: View,
   source: SignalSource,
-  basis: NowcastBasis,
   week: WeekUnderReview,
   panels: ReadonlyMap<WeightedArea, Panel>,
 ): Promise<Map<string, Trend>> {
@@ -92,9 +74,9 @@ async function trendsOfSums(
     else trends.set(area.name, trendWithout(panel.isReporting));
   }
   // None of these locations is late, so the nowcast must not learn to expect any that is.
-  const nowcasts = await nowcastsOf(source, basis, week, { areas, asIfPunctual: true });
-  for await (const [{ name }, series] of source.figures(Infinity, areas)) {
-    trends.set(name, trendOf(soundWeeksOf(until(series, view.window.end - 1), week), nowcasts.get(name) ?? []));
+  const nowcastsOf = await weekNowcastsOf(view, source, week, { areas, asIfPunctual: true });
+  for await (const [area, series] of source.figures(Infinity, areas)) {
+    trends.set(area.name, trendOf(soundWeeksOf(until(series, view.window.end - 1), week), nowcastsOf(area)));
   }
   return trends;
 }
@@ -130,15 +112,15 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
   if (!week) return [];
   const basis = await nowcastBasisOf(source);
   const panels = await panelsOf(source, week);
-  const trends = await trendsOfSums(view, source, basis, week, panels);
-  const nowcastsByName = await nowcastsOf(source, basis, week);
+  const trends = await trendsOfSums(view, source, week, panels);
+  const nowcastsOf = await weekNowcastsOf(view, source, week);
 
   const present: Omit<AreaSituation, 'next'>[] = [];
   const weeklyFigures = new Map<WeightedArea, WeeklyFigures>();
   for await (const [area, whole] of source.figuresFor(week.end)) {
     const series = until(whole, view.window.end - 1);
     const sound = soundWeeksOf(series, week);
-    const nowcasts = nowcastsByName.get(area.name) ?? [];
+    const nowcasts = nowcastsOf(area);
     const trend = trends.get(area.name) ?? trendOf(sound, nowcasts);
     const value = sound.reported.values.at(-1) ?? NaN;
     const hasFigure = trend.direction !== 'not reporting' && !Number.isNaN(value);

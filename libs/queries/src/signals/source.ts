@@ -18,6 +18,7 @@ import type { View } from '../view';
 import { weighAreas, type WeightedArea } from '../weights';
 import { type AreaSeries, Frame } from './frame';
 import { ReportHistory } from './report-history';
+import { figuresOn } from './shared-work';
 
 /** Read before the oldest week that a signal needs, to see whether a silence reaches into that week. */
 const LEAD_IN_DAYS = 7 * 26;
@@ -103,15 +104,12 @@ export class SignalSource {
     const frame = this.frameOf(this.lastDay, days);
     let index = 0;
     let fold: AreaSeries | undefined;
-    for await (const chunk of this.view.series(
-      this.metric,
-      areas.flatMap(({ locations }) => locations),
-      frame.days,
-    )) {
-      for (const series of chunk) {
+    const members = areas.flatMap(({ locations }) => locations);
+    for await (const chunk of figuresOn(frame, this.view, this.metric, members)) {
+      for (const [location, figures] of chunk) {
         const area = areas[index]!;
-        (fold ??= frame.start(area)).add(series.location, frame.figuresOf(series));
-        if (series.location !== area.locations.at(-1)) continue;
+        (fold ??= frame.start(area)).add(location, figures);
+        if (location !== area.locations.at(-1)) continue;
         yield [area, fold.series()];
         [index, fold] = [index + 1, undefined];
       }

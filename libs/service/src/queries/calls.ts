@@ -13,6 +13,7 @@ type Message = { readonly id: number } & (
 /** Calls in both directions between a thread and its parent. Each side gives its own methods, and calls the other's. */
 export class Calls<Other extends Methods<Other>> {
   private readonly pending = new Map<number, { resolve: (result: never) => void; reject: (error: Error) => void }>();
+  private readonly unsent: Message[] = [];
   private lastId = 0;
   private ending: Error | undefined;
 
@@ -20,7 +21,7 @@ export class Calls<Other extends Methods<Other>> {
     private readonly port: Worker | MessagePort,
     private readonly own: object,
   ) {
-    port.on('message', (message: Message) => void this.receive(message));
+    port.on('message', (messages: Message[]) => messages.forEach((message) => void this.receive(message)));
   }
 
   call<Name extends keyof Other>(
@@ -30,7 +31,7 @@ export class Calls<Other extends Methods<Other>> {
     return new Promise((resolve, reject) => {
       if (this.ending) return reject(this.ending);
       this.pending.set(++this.lastId, { resolve, reject });
-      this.port.postMessage({ id: this.lastId, method, args });
+      this.send({ id: this.lastId, method: String(method), args });
     });
   }
 
@@ -41,14 +42,19 @@ export class Calls<Other extends Methods<Other>> {
     this.pending.clear();
   }
 
+  /** Each posting wakes the other thread, so the messages of one turn go together. */
+  private send(message: Message): void {
+    if (this.unsent.push(message) === 1) process.nextTick(() => this.port.postMessage(this.unsent.splice(0)));
+  }
+
   private async receive(message: Message): Promise<void> {
     const { id } = message;
     if ('method' in message) {
       try {
         const methods = this.own as Methods<Record<string, unknown>>;
-        this.port.postMessage({ id, result: await methods[message.method]!(...message.args) });
+        this.send({ id, result: await methods[message.method]!(...message.args) });
       } catch (error) {
-        this.port.postMessage({ id, error, problem: problemOf(error) });
+        this.send({ id, error: error as Error, problem: problemOf(error) });
       }
       return;
     }

@@ -4,7 +4,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { UnavailableError } from '@epistream/model';
 import { answer, findQuery, FORMATS, parseRequest } from '@epistream/queries';
 import { rememberFits } from '@epistream/signals';
-import { PartitionedDataset, type Store } from '@epistream/store';
+import { PartitionedDataset, Snapshot, type Store, type VersionMetadata } from '@epistream/store';
 import { LRUCache } from 'lru-cache';
 import { Calls } from './calls';
 import type { ParentMethods, ThreadMethods, ThreadSettings } from './protocol';
@@ -16,6 +16,16 @@ const unread = new LRUCache<number, AsyncIterator<string | Uint8Array>>({
   ttlAutopurge: true,
   updateAgeOnGet: true,
 });
+
+/** Questions come in bursts about one version, and those that are answered from one snapshot share their work. */
+const snapshots = new LRUCache<string, Snapshot>({ max: 1, ttl: 60_000, ttlAutopurge: true });
+
+function snapshotAt(daily: PartitionedDataset, metadata: VersionMetadata): Snapshot {
+  const key = JSON.stringify([daily.dataset, metadata]);
+  let snapshot = snapshots.get(key);
+  if (!snapshot) snapshots.set(key, (snapshot = new Snapshot(daily, metadata)));
+  return snapshot;
+}
 
 function readOnly(): never {
   throw new Error('a query only reads');
@@ -34,7 +44,14 @@ const store: Store = {
 const parent: Calls<ParentMethods> = new Calls(parentPort!, {
   async open(ticket, status, partitions, { query, options, format }) {
     const daily = new PartitionedDataset(store, 'daily', status.id, partitions);
-    const result = await answer({ ...status, daily }, parseRequest(findQuery(query), options));
+    const request = parseRequest(findQuery(query), options);
+    const result = await answer({ ...status, daily }, request, (metadata) => snapshotAt(daily, metadata)).catch(
+      (error: unknown) => {
+        // A snapshot remembers a read that failed.
+        snapshots.clear();
+        throw error;
+      },
+    );
     unread.set(ticket, FORMATS[format].render(result));
     return result.meta;
   },

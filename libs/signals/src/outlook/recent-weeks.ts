@@ -1,4 +1,5 @@
 import type { Day, Measure } from '@epistream/model';
+import { quickselect } from 'simple-statistics';
 import type { Nowcast } from '../chain-ladder';
 import { indexAt, type PeriodSeries } from '../periods';
 
@@ -69,10 +70,15 @@ export class RecentWeeks {
     return TRAINING_WEEKS - 1 - this.last;
   }
 
-  /** The expected figures in ascending order. */
-  sorted(): Float64Array {
-    // A typed array sorts NaN last.
-    return this.expected.slice().sort().subarray(0, this.count);
+  /** Of the expected figures, of which it must have some. Only the two that it lies between are put in their places. */
+  quantile(level: number): number {
+    const figures: number[] = [];
+    for (let week = 0; week <= this.last; week++)
+      if (!Number.isNaN(this.expected[week])) figures.push(this.expected[week]!);
+    const below = Math.floor((figures.length - 1) * level);
+    quickselect(figures, below);
+    if (below + 1 < figures.length) quickselect(figures, below + 1, below + 1);
+    return quantileOf(figures, level);
   }
 
   /** The figures of the year that ends with the last, oldest first and without gaps. */
@@ -86,7 +92,7 @@ export class RecentWeeks {
 }
 
 /** Interpolates between order statistics. `sorted` is not empty. */
-export function quantileOf(sorted: Float64Array, level: number): number {
+export function quantileOf(sorted: ArrayLike<number>, level: number): number {
   const position = (sorted.length - 1) * level;
   const below = Math.floor(position);
   return sorted[below]! + (position - below) * (sorted[Math.ceil(position)]! - sorted[below]!);

@@ -1,7 +1,7 @@
 // The transform of Ray et al. 2025 (Flusion; Epidemics 50:100810): a fourth root, scaled by each area's 95th percentile.
 import type { Measure } from '@epistream/model';
 import { normalQuantile } from '../distributions';
-import { quantileOf, type RecentWeeks } from './recent-weeks';
+import type { RecentWeeks } from './recent-weeks';
 
 /** Added before the root, so that a step away from 0 is not huge: half a case, or this share of a high level or rate. */
 const COUNT_OFFSET = 0.5;
@@ -34,7 +34,7 @@ export class RootSeries {
   ) {
     const { expected, count, highest, last, nowcast } = area;
     // An outbreak beyond all earlier ones sets the scale itself, so that no regression is read far outside its data.
-    const high = Math.max(quantileOf(area.sorted(), 0.95), expected[last]!) || highest || 1;
+    const high = Math.max(area.quantile(0.95), expected[last]!) || highest || 1;
     this.offset = measure === 'count' ? COUNT_OFFSET : RELATIVE_OFFSET * high;
     this.unit = high + this.offset;
     this.last = last;

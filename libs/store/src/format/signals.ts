@@ -13,11 +13,13 @@ import { bytesToJson } from './bytes';
 import { readJson } from './json-tables';
 import { scopes, tables } from './layout';
 
-/** The queries whose default answers are materialised. */
-export const MATERIALISED_SIGNALS: readonly string[] = ['situation', 'alerts', 'outlook'];
+/** The queries whose default answers are materialised. The first reads the most history, which the others then share. */
+export const MATERIALISED_SIGNALS: readonly string[] = ['alerts', 'situation', 'outlook'];
 
-/** Beside the answers in the results table. No query has this name. */
+/** Beside the answers in the results table. No query has these names. */
 export const SIGNALS_STATE_FIELD = 'state';
+/** The announcements that have been raised, and can still be withdrawn. */
+export const STANDING_FIELD = 'standing';
 /** In the table of the same name in the scope of signals. */
 export const STARTED_FIELD = 'started';
 
@@ -34,8 +36,6 @@ export interface SignalsState {
   readonly firstJob: string;
   /** The ingestion that the answers reflect. */
   readonly ingestion: number;
-  /** What has been raised, and can still be withdrawn. */
-  readonly standing: readonly Announcement[];
 }
 
 /** When the processor first ran on this store; undefined in a deployment that has never had it. */
