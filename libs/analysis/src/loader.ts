@@ -1,9 +1,10 @@
+import { DirectLog } from '@epistream/adapters/direct';
 import { MemoryStore } from '@epistream/adapters/memory';
 import { type Content, defaultDatasetOf, DESCRIBING_OPTIONS, Publisher, readContent } from '@epistream/ingestion';
 import { checkDatasetId, pickOptions, type RawOptions, readOptions } from '@epistream/model';
 import { type DatasetStatus, readStatuses, type Snapshot, statusAt, type VersionMetadata } from '@epistream/store';
 import type { LoadOptions } from './load-options';
-import { LoneFileLog, LoneFileSnapshot } from './lone-file';
+import { LoneFile, LoneFileSnapshot } from './lone-file';
 import { SummarisingSnapshot } from './summarising-snapshot';
 
 const UNNAMED_DATASET = 'data';
@@ -11,9 +12,9 @@ const UNNAMED_DATASET = 'data';
 /** Runs the publisher and the daily processor in memory, as one ingestion after another. */
 export class Loader {
   private readonly store = new MemoryStore();
-  private readonly log = new LoneFileLog(this.store);
-  private readonly publisher = new Publisher(this.store, this.log);
+  private readonly publisher = new Publisher(this.store, new DirectLog(this.store, 1, []));
   private readonly signal = new AbortController().signal;
+  private loneFile: LoneFile | undefined;
   private latest: Snapshot | undefined;
   private dataset: string | undefined;
   private ingestions = 0;
@@ -40,21 +41,22 @@ export class Loader {
         onAccepted: (last) => Promise.resolve(void (this.ingestions = last)),
         read: async (outline) => {
           const publication = await readContent(content, { outline, alsoRead, onProgress: onRead });
-          this.log.isHolding = isOnlyFile && !publication.vintages;
-          if (this.log.isHolding) this.log.hold(publication);
+          // A file's vintages are a history.
+          if (isOnlyFile && !publication.vintages) this.loneFile = new LoneFile(publication);
           return publication;
         },
+        keepsCells: () => this.loneFile !== undefined,
         onProgress: (progress) => onProgress?.({ source, ...progress }),
       },
     );
     if (refusal) throw refusal;
-    if (this.log.isHolding) await this.log.finish(dataset);
+    await this.loneFile?.addToMetadata(this.store, dataset);
   }
 
   /** The latest version's is made once, so that queries share its summaries. */
   snapshotAt({ daily, applied }: DatasetStatus, metadata: VersionMetadata): Snapshot {
     const create = (): Snapshot =>
-      this.log.isHolding ? new LoneFileSnapshot(daily, metadata, this.log) : new SummarisingSnapshot(daily, metadata);
+      this.loneFile ? new LoneFileSnapshot(daily, metadata, this.loneFile) : new SummarisingSnapshot(daily, metadata);
     return metadata.version === applied.daily.version ? (this.latest ??= create()) : create();
   }
 

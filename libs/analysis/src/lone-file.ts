@@ -1,22 +1,10 @@
 // A dataset that is one file has no history, so storing its cells as patches would only copy them. The file goes
-// through the publisher like any other, and its cells then stay where the reader put them.
+// through the publisher's checks like any other, and its cells then stay where the reader put them.
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { DirectLog } from '@epistream/adapters/direct';
+import { surveyOf } from '@epistream/ingestion';
+import { chunksOf, compareText, EMPTY_RUN, type Location, type Publication, type Run, trimRun } from '@epistream/model';
+import { describeLocation } from '@epistream/places';
 import {
-  chunksOf,
-  compareText,
-  countValues,
-  EMPTY_RUN,
-  getOrCreate,
-  type Location,
-  type Publication,
-  type Run,
-  runEnd,
-  sumOf,
-  trimRun,
-} from '@epistream/model';
-import {
-  type Addressed,
   type MetricExtent,
   type PartitionedDataset,
   type PartitionMetadata,
@@ -26,30 +14,23 @@ import {
   tables,
   Transaction,
   type VersionMetadata,
-  widenExtent,
 } from '@epistream/store';
 import { SummarisingSnapshot } from './summarising-snapshot';
 
 const ONLY_VERSION = 1;
 const LOCATIONS_PER_CHUNK = 64;
 
-type Extent = Pick<MetricExtent, 'cells' | 'locations' | 'firstDay' | 'lastDay'>;
+/** One file's locations and reports, as the reader gave them. A large file makes each run only when it is asked for. */
+export class LoneFile {
+  /** In id order. */
+  readonly locations: readonly Location[];
+  private readonly reports: ReadonlyMap<string, ReadonlyMap<string, Run>>;
 
-/** A log that holds on to one file's locations and reports, and passes its other messages to the daily processor. */
-export class LoneFileLog extends DirectLog {
-  /** By location, then by metric, as the reader gave them: a large file makes each run only when it is asked for. */
-  private reports = new Map<string, ReadonlyMap<string, Run>>();
-  /** By metric, what the publisher has sent. */
-  private readonly extents = new Map<string, Extent>();
-  readonly locations: Location[] = [];
-  /** The file's vintages are a history, so nothing is held once they are known of. */
-  isHolding = true;
-
-  constructor(private readonly memory: Store) {
-    super(memory, 1, []);
-  }
-
-  hold({ locations }: Publication): void {
+  constructor(private readonly publication: Publication) {
+    const { locations } = publication;
+    this.locations = locations
+      .map(({ location }) => describeLocation(location))
+      .sort((a, b) => compareText(a.id, b.id));
     this.reports = new Map(locations.map(({ location, reports }) => [location.id, reports]));
   }
 
@@ -58,48 +39,27 @@ export class LoneFileLog extends DirectLog {
     return trimRun(this.reports.get(id)?.get(metric) ?? EMPTY_RUN);
   }
 
-  override append(messages: readonly Addressed[]): Promise<void> {
-    if (!this.isHolding) return super.append(messages);
-    const others: Addressed[] = [];
-    for (const addressed of messages) {
-      const { message } = addressed;
-      if (message.type === 'reports') this.measure(message.runs);
-      else if (message.type === 'location' && message.description) this.locations.push(message.description);
-      else others.push(addressed);
-    }
-    return super.append(others);
-  }
-
-  /** Adds what is held to the metadata of the version that the file has closed. */
-  async finish(dataset: string): Promise<void> {
-    this.locations.sort((a, b) => compareText(a.id, b.id));
-    const transaction = await Transaction.open(this.memory, scopes.partition('daily', 0));
+  /** Adds what it holds to the metadata of the version that its barrier has closed. */
+  async addToMetadata(store: Store, dataset: string): Promise<void> {
+    const { cells, extents } = surveyOf(this.publication);
+    const transaction = await Transaction.open(store, scopes.partition('daily', 0));
     const [table, field] = [tables.partitionMetadata(dataset), String(ONLY_VERSION)];
     const metadata = (await transaction.readJson<PartitionMetadata>(table, field))!;
-    for (const metric of metadata.metrics) Object.assign(metric, this.extents.get(metric.name));
-    metadata.tally.added = metadata.tally.received = sumOf(metadata.metrics, ({ cells }) => cells);
+    for (const metric of metadata.metrics) Object.assign(metric, extents.get(metric.name));
+    metadata.tally.added = metadata.tally.received = cells;
     metadata.locations = this.locations.length;
     metadata.attributes = [...new Set(this.locations.flatMap(({ attributes }) => Object.keys(attributes)))];
     transaction.putJson(table, field, metadata);
     await transaction.commit();
   }
-
-  private measure(runs: ReadonlyMap<string, Run>): void {
-    for (const [name, run] of runs) {
-      const metric = getOrCreate(this.extents, name, () => ({ cells: 0, locations: 0, firstDay: null, lastDay: null }));
-      metric.cells += countValues(run);
-      metric.locations++;
-      widenExtent(metric, run.start, runEnd(run) - 1);
-    }
-  }
 }
 
-/** Reads what a `LoneFileLog` holds. */
+/** Reads a `LoneFile` in place of the store. */
 export class LoneFileSnapshot extends SummarisingSnapshot {
   constructor(
     daily: PartitionedDataset,
     metadata: VersionMetadata,
-    private readonly held: LoneFileLog,
+    private readonly held: LoneFile,
   ) {
     super(daily, metadata);
   }

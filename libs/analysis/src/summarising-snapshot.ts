@@ -1,5 +1,11 @@
 import { getOrCreate, type Location } from '@epistream/model';
-import { deriveValues, type LocationSummaries, summariseYears, type YearSummaries } from '@epistream/statistics';
+import {
+  byYear,
+  deriveValues,
+  type LocationSummaries,
+  summariseYears,
+  type YearSummaries,
+} from '@epistream/statistics';
 import { Snapshot, type StoredSummaryKind } from '@epistream/store';
 
 /** Stands in for the rollups where none runs. It summarises a location when first asked, and shares that among tables. */
@@ -21,6 +27,6 @@ export class SummarisingSnapshot extends Snapshot {
       for (const [{ id }, reports] of chunk) made.set(id, summariseYears(deriveValues(reports, metric)));
     }
     const wanted = locations.map(({ id }) => made.get(id)!);
-    return years.map((year) => wanted.map((byYear) => byYear.get(year)?.[kind]));
+    return byYear(wanted, kind, years);
   }
 }

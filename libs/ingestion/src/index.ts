@@ -11,3 +11,4 @@ export * from './sources/content';
 export * from './sources/obtain';
 export { saveStream } from './sources/save-stream';
 export * from './sources/source';
+export { surveyOf } from './publishing/survey';

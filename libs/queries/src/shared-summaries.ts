@@ -1,7 +1,7 @@
 // No rollup summarises a sum of strata, or one age or sex. The main tables and their notes all need its summaries, so
 // the first query of a version to ask makes them from the reports, and the others share them.
 import type { Location } from '@epistream/model';
-import { type LocationSummaries, summariseYears, type YearSummaries } from '@epistream/statistics';
+import { byYear, type LocationSummaries, summariseYears, type YearSummaries } from '@epistream/statistics';
 import { type StoredSummaryKind, type VersionMetadata, yearsOf } from '@epistream/store';
 import { LRUCache } from 'lru-cache';
 import { type ChosenMetric, partsOf } from './strata';
@@ -35,12 +35,11 @@ async function summarise(
   metric: ChosenMetric,
   locations: readonly Location[],
 ): Promise<Map<string, LocationSummaries>> {
-  const entries = await view.mapSeries(metric, locations, (series) => {
-    const byYear = summariseYears(series.values());
-    // A summary is cut from the same slab as the daily values, which a copy lets go.
-    for (const [year, { months, trend }] of byYear) byYear.set(year, { months: months.slice(), trend: trend.slice() });
-    return [series.location.id, byYear] as const;
-  });
+  const entries = await view.mapSeries(
+    metric,
+    locations,
+    (series) => [series.location.id, summariseYears(series.values())] as const,
+  );
   return new Map(entries);
 }
 
@@ -62,5 +61,5 @@ export async function sharedSummaries(
     making.catch(() => missing.forEach(({ id }) => byId.delete(id)));
   }
   const wanted = await Promise.all(locations.map(async ({ id }) => (await byId.get(id)!).get(id)!));
-  return years.map((year) => wanted.map((byYear) => byYear.get(year)?.[kind]));
+  return byYear(wanted, kind, years);
 }

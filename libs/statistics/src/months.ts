@@ -145,7 +145,7 @@ export function steepestIn(
 ): Scored[] {
   const at = (month - 1) * FIELDS + 2;
   const slopes = new Float64Array(summaries.length);
-  for (let i = 0; i < slopes.length; i++) slopes[i] = summaries[i]?.[at] ?? NaN;
+  for (let i = 0; i < slopes.length; i++) slopes[i] = summaries[i] ? summaries[i]![at]! : NaN;
   const lowest = cutOff(slopes, top);
   const contenders: Scored[] = [];
   for (let i = 0; i < slopes.length; i++) {

@@ -7,7 +7,7 @@ export interface Scored {
 }
 
 /** The lowest score that can be among the top. Knowing it leaves few items to sort. */
-export function cutOff(scores: ArrayLike<number>, top: Top): number {
+export function cutOff(scores: Float64Array, top: Top): number {
   if (top === 'all') return -Infinity;
   const best: number[] = [];
   let lowest = -Infinity;
@@ -25,10 +25,7 @@ export function cutOff(scores: ArrayLike<number>, top: Top): number {
 
 /** The highest scores first, with ties going to the lower id. A score of NaN is not ranked. */
 export function rank<Item extends Scored>(items: readonly Item[], top: Top): Item[] {
-  const lowest = cutOff(
-    items.map(({ score }) => score),
-    top,
-  );
+  const lowest = cutOff(new Float64Array(items.map(({ score }) => score)), top);
   const ranked = items.filter(({ score }) => score >= lowest);
   ranked.sort((a, b) => b.score - a.score || compareText(a.id, b.id));
   return top === 'all' ? ranked : ranked.slice(0, top);

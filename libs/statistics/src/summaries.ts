@@ -16,15 +16,31 @@ export const SUMMARISERS = {
 
 export type SummaryKind = keyof typeof SUMMARISERS;
 
-/** One location's summaries by year. Weeks are left out, since they are asked for only for the top locations. */
-export type LocationSummaries = Map<number, { readonly months: Float64Array; readonly trend: Float64Array }>;
+/** One location's summaries of each year from `firstYear`. Weeks are left out, since only the top locations need them. */
+export interface LocationSummaries {
+  readonly firstYear: number;
+  readonly months: readonly Float64Array[];
+  readonly trend: readonly Float64Array[];
+}
 
 export function summariseYears(values: Run): LocationSummaries {
-  const byYear: LocationSummaries = new Map();
-  for (const year of splitByYear(values)) {
-    byYear.set(yearOf(year.start), { months: SUMMARISERS.months(year), trend: SUMMARISERS.trend(year) });
-  }
-  return byYear;
+  const years = splitByYear(values);
+  return {
+    firstYear: yearOf(values.start),
+    months: years.map(SUMMARISERS.months),
+    trend: years.map(SUMMARISERS.trend),
+  };
+}
+
+/** One kind of the locations' summaries, year by year. */
+export function byYear(
+  summaries: readonly LocationSummaries[],
+  kind: 'months' | 'trend',
+  years: readonly number[],
+): YearSummaries[] {
+  return years.map((year) =>
+    summaries.map((own) => (year < own.firstYear ? undefined : own[kind][year - own.firstYear])),
+  );
 }
 
 /** One year's summaries of some locations, in their order. Undefined for a location that has no value in that year. */

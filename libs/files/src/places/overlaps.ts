@@ -70,8 +70,10 @@ export function warnOfPossibleSums(
   for (const [parent, group] of siblings) {
     for (const item of group) {
       const { id, country, province } = item.location;
-      for (const holder of new Set([country, parent, province])) {
-        if (holder && holder !== id && ids.has(holder)) getOrCreate(parts, holder, () => []).push(item);
+      for (const holder of [country, parent, province]) {
+        if (!holder || holder === id || !ids.has(holder)) continue;
+        const own = getOrCreate(parts, holder, () => []);
+        if (own.at(-1) !== item) own.push(item);
       }
     }
   }

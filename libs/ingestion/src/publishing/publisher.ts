@@ -24,6 +24,8 @@ export interface Delivery extends Omit<DatasetFacts, 'reading'> {
   readonly daysPerSecond?: number | undefined;
   /** The file is a later edition of a followed source that has filled the dataset. */
   readonly continues?: boolean | undefined;
+  /** Asked after `read`. When the caller keeps the file's locations and reports itself, only the rest is published. */
+  keepsCells?(): boolean;
   /** Called once the file has been found sound, before anything is published, with the last number that it takes. */
   onAccepted?(last: number): Promise<void>;
   onWarning?(warning: string): void;
@@ -134,7 +136,8 @@ export class Publisher {
       const { locationIndex, stored } = i === 0 ? start : await baselineOf(head);
       const locations = edition.locations();
       const replace = delivery.replace && isWhole;
-      const differences = new Differences({ ...publication, locations }, head, locationIndex, stored, replace);
+      const sent = delivery.keepsCells?.() ? [] : locations;
+      const differences = new Differences({ ...publication, locations: sent }, head, locationIndex, stored, replace);
       const { cells } = surveyOf({ ...publication, locations });
       const report = (share: number, date?: string): void =>
         delivery.onProgress(

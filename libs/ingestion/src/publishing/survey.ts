@@ -2,18 +2,28 @@ import {
   blankRun,
   countValues,
   type Day,
+  getOrCreate,
   type LocationReports,
   type Metric,
   periodOf,
   type Run,
+  runEnd,
   spanOf,
   type Span,
+  sumOf,
+  trimRun,
 } from '@epistream/model';
+import { type MetricExtent, widenExtent } from '@epistream/store';
+
+/** How much a file holds of one metric. */
+export type Extent = Pick<MetricExtent, 'cells' | 'locations' | 'firstDay' | 'lastDay'>;
 
 /** What the checks and the comparison need to know of all of a file's reports. */
 export interface Survey {
   readonly cells: number;
   readonly days: Span;
+  /** Of the metrics that have a report. */
+  readonly extents: ReadonlyMap<string, Extent>;
   /** For each weekly or monthly metric, a run with a number on each day on which any location has a report. */
   readonly calendars: ReadonlyMap<string, Run>;
 }
@@ -24,6 +34,14 @@ function calendarOf(days: ReadonlySet<Day>, { start, end }: Span): Run {
   const calendar = blankRun(start, end);
   for (const day of days) calendar.values[day - start] = 0;
   return calendar;
+}
+
+function count(extents: Map<string, Extent>, metric: string, run: Run): void {
+  if (run.values.length === 0) return;
+  const extent = getOrCreate(extents, metric, () => ({ cells: 0, locations: 0, firstDay: null, lastDay: null }));
+  extent.cells += countValues(run);
+  extent.locations++;
+  widenExtent(extent, run.start, runEnd(run) - 1);
 }
 
 /** Goes through the locations once, however often it is asked, since a large file makes its runs anew each time. */
@@ -39,11 +57,11 @@ export function surveyOf({
   const reportDays = new Map(
     metrics.flatMap((metric) => (periodOf(metric) === 'day' ? [] : [[metric.name, new Set<Day>()] as const])),
   );
-  let cells = 0;
+  const extents = new Map<string, Extent>();
   function* counted(): Generator<Run> {
     for (const { reports } of locations) {
       for (const [metric, run] of reports) {
-        cells += countValues(run);
+        count(extents, metric, trimRun(run));
         const days = reportDays.get(metric);
         if (days) for (let i = 0; i < run.values.length; i++) if (!Number.isNaN(run.values[i])) days.add(run.start + i);
         yield run;
@@ -52,7 +70,7 @@ export function surveyOf({
   }
   const days = spanOf(counted());
   const calendars = new Map([...reportDays].map(([metric, own]) => [metric, calendarOf(own, days)]));
-  const survey = { cells, days, calendars };
+  const survey = { cells: sumOf(extents.values(), ({ cells }) => cells), days, extents, calendars };
   surveys.set(locations, survey);
   return survey;
 }
