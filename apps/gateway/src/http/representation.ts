@@ -13,7 +13,7 @@ const LEAST_COMPRESSED_BYTES = 512;
 
 const COMPRESSORS = {
   br: () => createBrotliCompress({ params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }),
-  gzip: () => createGzip({ level: 4 }),
+  gzip: () => createGzip({ level: 2 }),
 };
 type Encoding = keyof typeof COMPRESSORS;
 

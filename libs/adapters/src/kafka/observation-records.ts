@@ -2,16 +2,18 @@
 import {
   DATASET_ID,
   type Day,
+  formatDay,
   LIMITS,
   locationIdFault,
   metricNameFault,
   parseDay,
+  type Span,
   spanOf,
   valueOn,
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
-import { type Addressed, type Control, recordKey } from '@epistream/store';
+import { type Addressed, type Control, recordKey, type Reports } from '@epistream/store';
 import { RecordTemplate } from './record-template';
 import type { OutgoingRecord } from './sender';
 
@@ -22,6 +24,25 @@ function controlRecord(partition: number, message: Control): OutgoingRecord {
   return { partition, key, value: JSON.stringify(message), headers: { [CONTROL_HEADER]: message.type } };
 }
 
+/** A template costs more to make than one record does. */
+function recordOfDay(partition: number, { dataset, location, runs }: Reports, day: Day): OutgoingRecord[] {
+  const values = Object.create(null) as Record<string, number>;
+  for (const [metric, run] of runs) if (!Number.isNaN(valueOn(run, day))) values[metric] = valueOn(run, day);
+  const value = JSON.stringify({ dataset, location, date: formatDay(day), values });
+  return Object.keys(values).length > 0 ? [{ partition, key: recordKey(dataset, location), value }] : [];
+}
+
+function* recordsOf(partition: number, { dataset, location, runs }: Reports, days: Span): Generator<OutgoingRecord> {
+  const key = Buffer.from(recordKey(dataset, location));
+  const template = new RecordTemplate(dataset, location, [...runs.keys()]);
+  const series = [...runs.values()];
+  for (let day = days.start; day < days.end; day++) {
+    for (let m = 0; m < series.length; m++) template.values[m] = valueOn(series[m]!, day);
+    const value = template.write(day);
+    if (value) yield { partition, key, value };
+  }
+}
+
 /** A record is good only until the next is asked for. */
 export function* toRecords(messages: readonly Addressed[]): Generator<OutgoingRecord> {
   for (const { partition, message } of messages) {
@@ -29,16 +50,10 @@ export function* toRecords(messages: readonly Addressed[]): Generator<OutgoingRe
       yield controlRecord(partition, message);
       continue;
     }
-    const { dataset, location, runs } = message;
-    const key = Buffer.from(recordKey(dataset, location));
-    const template = new RecordTemplate(dataset, location, [...runs.keys()]);
-    const series = [...runs.values()];
-    const { start, end } = spanOf(series);
-    for (let day = start; day < end; day++) {
-      for (let m = 0; m < series.length; m++) template.values[m] = valueOn(series[m]!, day);
-      const value = template.write(day);
-      if (value) yield { partition, key, value };
-    }
+    const days = spanOf(message.runs.values());
+    yield* days.end === days.start + 1
+      ? recordOfDay(partition, message, days.start)
+      : recordsOf(partition, message, days);
   }
 }
 

@@ -13,20 +13,19 @@ const MAX_NUMBER_BYTES = 25;
 /** Some fixed text of a record. */
 class Piece {
   readonly bytes: Buffer;
-  /** Made on the first reading, since a template that only writes one day's record must be cheap. */
-  private view: DataView | undefined;
+  private readonly view: DataView;
 
   constructor(text: string) {
     this.bytes = Buffer.from(text);
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
   }
 
   /** Where it ends, when the record's value has it at `at`; else -1. */
   after({ view, bytes, valueEnd }: RecordCursor, at: number): number {
     const { length } = this.bytes;
     if (at < 0 || at + length > valueEnd) return -1;
-    const own = (this.view ??= new DataView(this.bytes.buffer, this.bytes.byteOffset, length));
     let i = 0;
-    for (; i + 4 <= length; i += 4) if (view.getInt32(at + i, true) !== own.getInt32(i, true)) return -1;
+    for (; i + 4 <= length; i += 4) if (view.getInt32(at + i, true) !== this.view.getInt32(i, true)) return -1;
     for (; i < length; i++) if (bytes[at + i] !== this.bytes[i]) return -1;
     return at + length;
   }

@@ -5,8 +5,10 @@ import {
   listSome,
   type Location,
   meaningOf,
+  type Metric,
   metricCountFault,
   offPeriodFault,
+  periodOf,
   type Publication,
   yearOf,
   yearSpanFault,
@@ -34,7 +36,9 @@ function checkMetrics(publication: Publication, head: DatasetHead): void {
 
 /** Refuses here what the daily processor would set aside, so that a file is applied whole or not at all. */
 function checkPeriodEnds(publication: Publication, head: DatasetHead): void {
-  for (const metric of publication.metrics) {
+  const isDaily = (metric: Metric): boolean =>
+    periodOf(head.metrics.find(({ name }) => name === metric.name) ?? metric) === 'day';
+  for (const metric of publication.metrics.filter((metric) => !isDaily(metric))) {
     const runs = runsOf(publication, metric.name);
     for (const held of head.declarationsOf(metric, runs)) {
       const fault = offPeriodFault(held, runs);

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import {
   chunksOf,
   countOf,
@@ -50,9 +49,13 @@ function daysLacking(reported: Run, { start, values }: Run): Day[] {
   return days;
 }
 
-/** Equal text settles nearly every case, at a fraction of the cost of a comparison that ignores the order of keys. */
-function isSameLocation(a: Location, b: Location): boolean {
-  return JSON.stringify(a) === JSON.stringify(b) || isDeepStrictEqual(a, b);
+/** For plain JSON data. `isDeepStrictEqual` would take a tenth of the time that publishing a new day does. */
+function isSameData(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  const [one, other] = [a, b] as [Record<string, unknown>, Record<string, unknown>];
+  for (const key in one) if (!isSameData(one[key], other[key])) return false;
+  for (const key in other) if (!(key in one)) return false;
+  return true;
 }
 
 function sizeOf(message: LocationMessage): number {
@@ -184,7 +187,7 @@ export class Differences {
     const known = this.stored.get(facts.id);
     const former = this.renames.find(({ to }) => to.location === facts);
     const description = describeLocation(facts, known ?? (former && this.stored.get(former.from)));
-    return known && isSameLocation(known, description) ? [] : [this.locationMessage(facts.id, description)];
+    return known && isSameData(known, description) ? [] : [this.locationMessage(facts.id, description)];
   }
 
   private locationMessage(location: string, description: Location | null): LocationMessage {
