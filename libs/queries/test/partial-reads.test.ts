@@ -1,5 +1,7 @@
 import { formatDay, parseDay, range } from '@epistream/model';
 import { MemoryStore } from '@epistream/adapters/memory';
+import { answer, collect, findQuery, parseRequest } from '@epistream/queries';
+import { Snapshot } from '@epistream/store';
 import { describe, expect, it } from 'vitest';
 import { given, Pipeline } from '../../../test/support/pipeline';
 import { fileOf, strataFile, WEEKLY } from './support';
@@ -102,5 +104,38 @@ describe('notes on reports that cover many days', () => {
       fileOf({ kind: 'daily', spread: true }, { Kenya: { '2024-01-01': 1, '2024-01-02': 1 } }),
     );
     expect((await pipeline.query('trends')).meta.notes.join()).toMatch(/came in rows of many days/);
+  });
+});
+
+describe('the signals of one snapshot', () => {
+  const vintage = (count: number) => {
+    const figures = (size) => weeks('2016-01-03', count, (i) => (size + ((i * 37) % 23)) * (i < count - 1 ? 2 : 1));
+    return fileOf(WEEKLY, { 'Kenya/Lamu': figures(20), 'Kenya/Meru': figures(300), Peru: figures(90) });
+  };
+  const requests = [
+    ['alerts', { show: 'all' }],
+    ['situation', {}],
+    ['outlook', {}],
+    ['situation', { by: 'country' }],
+    ['situation', { by: 'country', exclude: 'Kenya/Lamu' }],
+    ['situation', { to: '2023-08-01' }],
+  ];
+
+  it('read the reports once, and give what each gives alone', async () => {
+    const store = new WatchedStore();
+    const pipeline = new Pipeline(3, store);
+    for (const count of range(396, 401)) await pipeline.ingest(vintage(count));
+    const status = await pipeline.status();
+    const snapshot = new Snapshot(status.daily, status.applied.daily);
+    const readsReports = [];
+    for (const [name, options] of requests) {
+      store.tables.clear();
+      const shared = await collect(await answer(status, parseRequest(findQuery(name), options), () => snapshot));
+      readsReports.push([...store.tables].some((table) => table.includes('/reports/')));
+      expect(shared.data).not.toEqual([]);
+      expect(shared).toEqual(await pipeline.query(name, options));
+    }
+    // `situation` is the first to need the revisions.
+    expect(readsReports.slice(0, 3)).toEqual([true, true, false]);
   });
 });

@@ -144,7 +144,8 @@ function boundFrom(series: PeriodSeries, index: number): Bound | undefined {
   return { expected, threshold: countQuantile(1 - FALSE_ALARM_PROBABILITY, expected, dispersion) };
 }
 
-const rememberedBound = memoised(boundFrom);
+/** Enough for half a year's weeks in each US county, in some 20 MB. */
+const rememberedBound = memoised(boundFrom, 100_000);
 
 /** The bound for one week of a weekly series; undefined without five years of history. */
 export function farringtonBound(series: PeriodSeries, index: number): Bound | undefined {

@@ -1,32 +1,41 @@
 import { createHash } from 'node:crypto';
-import { deserialize, serialize } from 'node:v8';
 import { LRUCache } from 'lru-cache';
 
-const MAX_BYTES = 64 * 1024 * 1024;
-/** Stands for the key and the objects around a result. */
-const ENTRY_OVERHEAD_BYTES = 256;
-
-let results: LRUCache<string, Buffer> | undefined;
+let isRemembering = false;
 
 /** Has this thread remember its fits from now on. A command that answers once would only pay for it. */
 export function rememberFits(): void {
-  results ??= new LRUCache({ maxSize: MAX_BYTES, sizeCalculation: ({ length }) => length + ENTRY_OVERHEAD_BYTES });
+  isRemembering = true;
+}
+
+function digestOf(args: unknown): string {
+  const hash = createHash('sha256');
+  const outline = JSON.stringify(args, (_, value: unknown) => {
+    // JSON would write NaN and both infinities alike.
+    if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
+    if (!(value instanceof Float64Array)) return value;
+    hash.update(value);
+    return value.length;
+  });
+  return hash.update(outline).digest('base64');
 }
 
 /**
- * Wraps a costly pure function of plain data, so that it runs again only for arguments that it has not seen. After an
- * ingestion, only the areas whose figures it touched are fitted again. The key is the arguments themselves, so there is
- * nothing to invalidate, and a remembered result is the one that a fresh call would give.
+ * Wraps a costly pure function of plain data, so that it runs again only for arguments that are not among the last
+ * `max`. After an ingestion, only the areas whose figures it touched are fitted again. The key is the arguments
+ * themselves, so there is nothing to invalidate. Callers must not alter what they get.
  */
-export function memoised<Args extends unknown[], Result>(fit: (...args: Args) => Result): (...args: Args) => Result {
+export function memoised<Args extends unknown[], Result>(
+  fit: (...args: Args) => Result,
+  max: number,
+): (...args: Args) => Result {
+  let results: LRUCache<string, { readonly result: Result }> | undefined;
   return (...args) => {
-    if (!results) return fit(...args);
-    const key = createHash('sha256').update(fit.name).update(serialize(args)).digest('base64');
-    const remembered = results.get(key);
-    // The copy keeps a caller from altering what is remembered, since typed arrays share the bytes that they come from.
-    if (remembered) return deserialize(Buffer.from(remembered)) as Result;
-    const result = fit(...args);
-    results.set(key, serialize(result));
-    return result;
+    if (!isRemembering) return fit(...args);
+    results ??= new LRUCache({ max });
+    const key = digestOf(args);
+    let remembered = results.get(key);
+    if (!remembered) results.set(key, (remembered = { result: fit(...args) }));
+    return remembered.result;
   };
 }

@@ -37,7 +37,8 @@ const REMARKS = {
 
 type Request = Pick<OutlookSettings, 'model' | 'horizons' | 'levels'>;
 
-const rememberedForecast = memoised(forecastWeeks);
+/** Each result has a forecast for every area, so few are kept. */
+const rememberedForecast = memoised(forecastWeeks, 4);
 
 /** Adds those of the areas that are not yet among the figures. */
 async function readFigures(

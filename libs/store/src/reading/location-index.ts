@@ -87,6 +87,16 @@ export class LocationIndex {
     return this.descriptions.addresses.get(id);
   }
 
+  /** Tells whether an address is that of one of these locations. */
+  addressTest(ids: readonly string[]): (address: Address) => boolean {
+    const ordinals = this.daily.scopes.map(() => new Set<number>());
+    for (const id of ids) {
+      const address = this.addressOf(id);
+      if (address) ordinals[address.partition]!.add(address.ordinal);
+    }
+    return ({ partition, ordinal }) => ordinals[partition]!.has(ordinal);
+  }
+
   /** The order that reads each page once. Locations that have no ordinal yet come last, in id order. */
   inOrdinalOrder<Item>(items: readonly Item[], idOf: (item: Item) => string): Item[] {
     return items

@@ -1,6 +1,6 @@
 import { EMPTY_RUN, range, type Run, type Span, yearOf, yearStart } from '@epistream/model';
 import { tables } from '../format/layout';
-import { pagesHolding, type WantedPage } from '../format/pages';
+import { type Address, PAGE_ROWS, pagesHolding, type WantedPage } from '../format/pages';
 import { PatchLog, replay } from '../format/patch-log';
 import type { LocationIndex } from './location-index';
 import { type Revisions, revisionsIn } from './revisions';
@@ -20,13 +20,15 @@ interface ReadPage {
   readonly page: number;
   /** One for each year. */
   logs: PatchLog[];
-  /** All its rows are replayed together, since that takes one pass over the logs however few are wanted. */
+  /** Its rows are replayed together, since that takes one pass over the logs however few are wanted. */
   reports?: Run[];
 }
 
 /** Reads one metric's reports on some days, as of a version, for one group of locations after another. */
 export class ReportReader {
   readonly years: readonly number[];
+  /** How many pages it has read from the store so far. */
+  pagesRead = 0;
   /** By partition, the page that was read last. The next group of locations usually goes on in it. */
   private readonly lastPages = new Map<number, ReadPage>();
 
@@ -35,6 +37,8 @@ export class ReportReader {
     private readonly metric: string,
     private readonly days: Span,
     private readonly version: number,
+    /** Whether the location at that address will be asked for. The others need not be replayed. */
+    private readonly isWanted: (address: Address) => boolean = () => true,
   ) {
     this.years = days.start < days.end ? range(yearOf(days.start), yearOf(days.end - 1) + 1) : [];
   }
@@ -42,8 +46,10 @@ export class ReportReader {
   /** Gives each location's reports, from its first to its last. */
   async reports(ids: readonly string[]): Promise<Run[]> {
     const runs = ids.map(() => EMPTY_RUN);
-    for (const { indices, read } of await this.pagesOf(ids)) {
-      const rows = (read.reports ??= replay(read.logs, this.version, () => this.days));
+    for (const { partition, page, indices, read } of await this.pagesOf(ids)) {
+      const daysOf = (row: number): Span | undefined =>
+        this.isWanted({ partition, ordinal: page * PAGE_ROWS + row }) ? this.days : undefined;
+      const rows = (read.reports ??= replay(read.logs, this.version, daysOf));
       indices.forEach((index, row) => (runs[index!] = rows[row]!));
     }
     return runs;
@@ -81,6 +87,7 @@ export class ReportReader {
       return { ...wanted, read: last?.page === wanted.page ? last : { page: wanted.page, logs: [] } };
     });
     const unread = pages.filter(({ read }) => read.logs.length === 0);
+    this.pagesRead += unread.length;
     const readYear = (year: number): Promise<PatchLog[]> => {
       const table = tables.reports(daily.dataset, year, this.metric);
       return daily.byPartition(unread, (scope, own) =>

@@ -3,6 +3,7 @@ import {
   ALL_DAYS,
   chunksOf,
   type Location,
+  Mutex,
   overlap,
   periodOf,
   periodStart,
@@ -53,6 +54,7 @@ export function yearsOf(metric: MetricExtent): number[] {
  * why an answer never mixes two ingestions and why `as-of` needs nothing special.
  */
 export class Snapshot {
+  private readonly checks = new Mutex();
   private locationIndex: Promise<LocationIndex> | undefined;
 
   constructor(
@@ -97,7 +99,9 @@ export class Snapshot {
     yield* this.scan(metric.name, near, locations, async (reader, ids) => {
       const runs = await reader.reports(ids);
       const cut = [...runs.keys()].filter((i) => isCutShort(runs[i]!));
-      if (cut.length > 0) (await whole.reports(cut.map((i) => ids[i]!))).forEach((run, k) => (runs[cut[k]!] = run));
+      if (cut.length === 0) return runs;
+      (await whole.reports(cut.map((i) => ids[i]!))).forEach((run, k) => (runs[cut[k]!] = run));
+      await this.checkIntact();
       return runs;
     });
   }
@@ -173,24 +177,30 @@ export class Snapshot {
     locations: readonly Location[],
     read: (reader: ReportReader, ids: readonly string[]) => Promise<Found[]>,
   ): AsyncGenerator<[Location, Found][]> {
-    const reader = new ReportReader(await this.readLocationIndex(), metric, days, this.metadata.version);
+    const locationIndex = await this.readLocationIndex();
+    const isWanted = locationIndex.addressTest(locations.map(({ id }) => id));
+    const reader = new ReportReader(locationIndex, metric, days, this.metadata.version, isWanted);
     for (const chunk of chunksOf(locations, Math.ceil(BLOCKS_PER_READ / (reader.years.length || 1)))) {
+      const { pagesRead } = reader;
       const found = await read(
         reader,
         chunk.map(({ id }) => id),
       );
-      await this.checkIntact();
+      if (reader.pagesRead > pagesRead) await this.checkIntact();
       yield chunk.map((location, i) => [location, found[i]!]);
       await otherWork();
     }
   }
 
   /** History is only ever added to, so what was read is right unless it was deleted or lost meanwhile. */
-  private async checkIntact(): Promise<void> {
+  private checkIntact(): Promise<void> {
     const { version } = this.metadata;
-    const states = await this.daily.states<DailyState>();
-    if (states.some((state) => !state || state.since >= version || state.version < version)) {
-      throw vanished(this.daily.dataset);
-    }
+    // Strata are read side by side, and one check serves them all.
+    return this.checks.share('intact', async () => {
+      const states = await this.daily.states<DailyState>();
+      if (states.some((state) => !state || state.since >= version || state.version < version)) {
+        throw vanished(this.daily.dataset);
+      }
+    });
   }
 }
