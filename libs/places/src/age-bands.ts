@@ -6,8 +6,11 @@ interface Band {
   readonly label: string;
   readonly from: number;
   readonly to: number;
+  /** The length of the unit that its end is written in. */
+  readonly step: number;
 }
 
+const ROUNDING = 1e-9;
 /** Where an open band such as `65+` is taken to end. */
 const OLDEST = 120;
 
@@ -32,13 +35,17 @@ function bandOf(label: string): Band | undefined {
   const text = fold(label)
     .replace(/_/g, ' ')
     .replace(/(?<=\p{L})(?=\d)|(?<=\d)(?=\p{L})/gu, ' ');
-  const [first, second] = text.matchAll(/(\d+)\s*(\p{L}+)?/gu);
+  const [first, second] = text.matchAll(/(\d+(?:\.\d+)?)\s*(\p{L}+)?/gu);
   if (!first) return undefined;
   const lastUnit = unitOf((second ?? first)[2]) ?? 1;
   const unit = unitOf(first[2]) ?? lastUnit;
   const age = Number(first[1]);
-  const band = (from: number, to: number): Band => ({ label, from, to: Math.min(to, OLDEST) });
-  if (second) return band(age * unit, (Number(second[1]) + (text.includes('<') ? 0 : 1)) * lastUnit);
+  const band = (from: number, to: number): Band => ({ label, from, to: Math.min(to, OLDEST), step: lastUnit });
+  if (second) {
+    // A band such as `0.5-0.99` ends a hundredth later, and not a year.
+    const last = text.includes('<') ? 0 : 10 ** -(second[1]!.split('.')[1]?.length ?? 0);
+    return band(age * unit, (Number(second[1]) + last) * lastUnit);
+  }
   if (BELOW.test(text)) return band(0, (age + (BELOW_INCLUSIVE.test(text) ? 1 : 0)) * unit);
   if (ABOVE.test(text)) return band((age + (ABOVE_EXCLUSIVE.test(text) ? 1 : 0)) * unit, OLDEST);
   return band(age * unit, (age + 1) * unit);
@@ -50,12 +57,14 @@ export function isAllAges(label: string): boolean {
   return band?.from === 0 && band.to === OLDEST;
 }
 
-/** Some publishers write `0-5`, `5-10`. There a band ends where the next begins, and they do not overlap. */
+/** Some publishers write `0-5`, `5-10`, or `13-24 months`, `2-4 years`. There a band ends where the next begins, and they do not overlap. */
 function withSharedEndsParted(bands: readonly Band[]): Band[] {
-  const starts = new Set(bands.filter(({ from, to }) => to - from > 1).map(({ from }) => from));
-  return bands.map((band) =>
-    band.to - band.from > 1 && starts.has(band.to - 1) ? { ...band, to: band.to - 1 } : band,
-  );
+  const ranges = bands.filter(({ from, to, step }) => to - from > step + ROUNDING);
+  return bands.map((band) => {
+    const to = band.to - band.step;
+    const isShared = ranges.includes(band) && ranges.some(({ from }) => Math.abs(from - to) < ROUNDING);
+    return isShared ? { ...band, to } : band;
+  });
 }
 
 /**
@@ -67,10 +76,10 @@ export function disjointBands(labels: readonly string[]): { bands: string[]; oth
   // Weighted interval scheduling: `best[i]` is the best choice among the first `i` bands.
   const best = [{ years: 0, labels: [] as string[] }];
   bands.forEach(({ label, from, to }, i) => {
-    const before = best[bands.slice(0, i).findLastIndex((band) => band.to <= from + 1e-9) + 1]!;
+    const before = best[bands.slice(0, i).findLastIndex((band) => band.to <= from + ROUNDING) + 1]!;
     const [taken, skipped] = [{ years: before.years + to - from, labels: [...before.labels, label] }, best[i]!];
     const gain = taken.years - skipped.years;
-    best.push(gain > 1e-9 || (gain > -1e-9 && taken.labels.length < skipped.labels.length) ? taken : skipped);
+    best.push(gain > ROUNDING || (gain > -ROUNDING && taken.labels.length < skipped.labels.length) ? taken : skipped);
   });
   return { bands: best.at(-1)!.labels, others: labels.filter((label) => !bandOf(label)) };
 }

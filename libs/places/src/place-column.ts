@@ -1,8 +1,9 @@
 import { type Continent, fold, getOrCreate, type PlaceLevel, sumOf } from '@epistream/model';
+import { countryOfDistrictNumbers } from './district-numbers';
 import { territoryCode, territoryHolding, territoryWithCode } from './gazetteer';
+import { countryOfGroupings, isCompassName } from './groupings';
 import { countryNamed, countryWithCode, type Place } from './place';
 import { isPlaceholder, sumKindOf } from './special-names';
-import { subdivisionKey } from './subdivision-key';
 import {
   dependencyNamed,
   looksLikeCode,
@@ -29,9 +30,6 @@ export interface PlaceColumn {
 
 const HEADING_OF_COUNTRIES = /countr|^(pays|paese|pais|nazione|staat|iso.?(a|alpha)?.?[23]?(.?code)?)$/;
 const HEADING_OF_PARTS = /state|provin|regi[oa]|[ck]anton|bundesland|estado|comunidad|ccaa|depart|county|fips|^uf$/;
-/** Any country may have a North or a Central region, so such a name points to none. */
-const COMPASS =
-  /^((north|south|east|west)+(ern)?|central|centr[eo]|capital|nord|sud|est|ouest|norte|sur|sul|o?este| )+$/;
 
 interface Candidate {
   readonly country: Place;
@@ -77,7 +75,7 @@ function candidatesFor(values: readonly string[], heading: string): Candidate[] 
   }
   const territories = values.filter((value) => territoryCode(value) !== undefined);
   const candidates = [...byCountry].flatMap(([code, parts]): Candidate[] => {
-    if (!territoryWithCode(code) || [...parts.keys()].every((value) => COMPASS.test(subdivisionKey(value)))) return [];
+    if (!territoryWithCode(code) || [...parts.keys()].every(isCompassName)) return [];
     const country = countryWithCode(code);
     const own = territories.filter(
       (value) => !parts.has(value) && (countryNamed(value) === country || dependencyNamed(code, value)),
@@ -120,6 +118,10 @@ function isConvincing(
   return count > values.length / 2 || (coverage > 0.8 && parts.size >= 4) || (isNamed && count >= values.length / 4);
 }
 
+function partsOf(code: string): Omit<PlaceColumn, 'level' | 'form'> {
+  return { share: 1, country: countryWithCode(code), continent: territoryWithCode(code)!.continent, rivals: [] };
+}
+
 /**
  * Reads a column's distinct values as a whole: as countries, as the parts of one country, or as neither. `heading` is
  * the column's name, which decides only between readings that explain the values equally well.
@@ -129,6 +131,8 @@ export function explainPlaces(texts: Iterable<string>, heading = ''): PlaceColum
   const form = values.filter(looksLikeCode).length > values.length / 2 ? 'code' : 'name';
   const territories = values.flatMap((value) => territoryHolding(value) ?? []);
   const title = fold(heading);
+  const numbered = countryOfDistrictNumbers(values, title);
+  if (numbered) return { ...partsOf(numbered), level: 'county', form };
   // No country has this many parts that are named as countries are, so the subdivisions need not be read.
   const areCountries = form === 'name' && territories.length > 20 && territories.length > 0.8 * values.length;
   const candidates = (areCountries ? [] : candidatesFor(values, title)).filter(
@@ -147,6 +151,8 @@ export function explainPlaces(texts: Iterable<string>, heading = ''): PlaceColum
     const rivals = [...(isInDoubt ? [null] : []), ...equals.slice(1).map((other) => other.country)];
     return { share: count / values.length, level, form, country, continent, rivals };
   }
+  const grouped = areCountries ? undefined : countryOfGroupings(values, heading);
+  if (grouped) return { ...partsOf(grouped), level: 'province', form };
   const share = territories.length / (values.length || 1);
   const isHeaded = HEADING_OF_COUNTRIES.test(title);
   if (share < 0.5 && !(isHeaded && share > 0)) return { share, level: undefined, form, rivals: [] };

@@ -1,4 +1,4 @@
-// Names that stand in a place column and are no single place, in English, German, French, Italian, Spanish and Portuguese.
+// Names that stand in a place column and are no single place, mostly in English, German, French, Italian, Spanish and Portuguese.
 import { fold } from '@epistream/model';
 import { territoryCode } from './gazetteer';
 import { REGION_CODES, regionNamed } from './regions';
@@ -6,7 +6,7 @@ import { REGION_CODES, regionNamed } from './regions';
 const anyOf = (words: string): string => `(${words.trim().split(/\s+/).join('|')})`;
 
 const TOTAL = anyOf(`totals? totale totaux totali subtotal sum summe somme gesamt gesamtsumme gesamtergebnis insgesamt
-  zusammen overall ensemble complessivo`);
+  zusammen overall ensemble complessivo totaal totalt yhteensa celkem razem ogolem`);
 const ALL = anyOf('all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze');
 const NATIONWIDE = anyOf(`nationwide national nationale nazionale nacional nation bundesweit bundesgebiet landesweit
   gesamtdeutschland countrywide statewide world worldwide global globale weltweit mondial mondiale mundial`);
@@ -29,13 +29,17 @@ const INCOME_GROUP =
   /\b(high|low|middle) income\b|\b(hohe|mittlere|niedrige)[mn]? einkommen|\ba (haut |faible )?revenu|\b(alto|medio|basso) reddito|\breddito (alto|medio|basso)|\bingresos? (alt|medi|baj)|\b(alta|media|baixa) renda|\brenda (alta|media|baixa)/;
 const WHO_REGION =
   /^(who )?(african|european|eastern mediterranean|south east asian?|western pacific) region$|^(who )?region of the americas$|^(eastern mediterranean|western pacific)$/;
+const AMERICAN_SUBREGION =
+  /^(andean subregion|subregion andina|southern cone|cono sur|(non )?latin caribbean|central america.* and mexico)$/;
 /** As in `World excl. China` and `Europe (WHO)`. */
 const REMARK = /\s*(\(.*|\b(excl|excluding|without|ohne|hors|sin|sem|senza)\b.*)$/i;
 
 const PLACEHOLDER = new RegExp(
   `^${anyOf(`unknown unassigned unspecified missing pending others? out.of not.(specified|stated|reported|known|assigned)
     unbekannt nicht.zugeordnet sonstige inconnue?s? autres? non.(renseigne|specificato) sconosciut[oa] altr[oi]
-    in.fase.di fuori desconocid[oa] otr[oa]s no.consta desconhecid[oa] ignorad[oa] outr[oa]s`)}( |$)`,
+    in.fase.di fuori desconocid[oa] otr[oa]s no.consta desconhecid[oa] ignorad[oa] outr[oa]s nicht.(erhoben|ermittelbar)
+    keine.angaben? non.(precise|noto|disponibile) sin.(esp|especificar|datos?|informacion) no.(especificad|informad)[oa]
+    nao.informad[oa] em.branco onbekend ukjent ukendt okand`)}( |$)`,
 );
 
 function wordsOf(name: string): string {
@@ -75,7 +79,7 @@ export function sumKindOf(name: string, holder: (name: string) => boolean = () =
   if (isTerritory) return undefined;
   const region = regionNamed(name) ?? regionNamed(name.replace(REMARK, '').replace(/\btotal\b/i, ''));
   if (region) return region.code === REGION_CODES.world && !REMARK.test(name) ? 'total' : 'region';
-  return WHO_REGION.test(words) ? 'region' : undefined;
+  return WHO_REGION.test(words) || AMERICAN_SUBREGION.test(words) ? 'region' : undefined;
 }
 
 /** Whether the name holds the figures that the publisher could not place, as `Unknown` does. */

@@ -8,7 +8,7 @@ const SEX = /\b(sex(es?|os?)?|genders?|geschlecht(er)?|sess[oi]|genere|generos?)
 const GROUPS =
   /^((groups?|gruppen|groupes|gruppi|grupos|categories|types|subtypes|causes|persons|people|years|results|data) ?)*$/;
 const BOTH_SEXES = /^(both|persons?|people|t|b|mf|m f|(les )?deux|beide|entrambi|ambos)( sex\w*| genders)?$/;
-const UNKNOWN = /^(unk|un|u|na|n\/a|nd|ns|nk|not (available|given))$/i;
+const UNKNOWN = /^(unk|un|u|na|n\/a|nc|nd|ns|nk|not (available|given))$/i;
 
 function wordsOf(text: string): string {
   return fold(text.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' '))
@@ -38,5 +38,6 @@ export function isTotalLabel(column: string, label: string): boolean {
 
 /** Whether the label holds those whose age or sex is not known. */
 export function isUnknownLabel(label: string): boolean {
-  return isPlaceholder(label) || UNKNOWN.test(label);
+  const bare = wordsOf(label).replace(AGE, '').replace(SEX, '');
+  return isPlaceholder(bare) || UNKNOWN.test(label);
 }
