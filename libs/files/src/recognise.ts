@@ -16,6 +16,7 @@ import type { ReadOptions } from './options';
 import { guessHeader, mayBeData } from './table/guess-header';
 import { Header } from './table/header';
 import { Scanner } from './table/scanner';
+import { withRowAbove } from './table/stacked-header';
 import { quote } from './wording';
 
 const DELIMITERS = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t', pipe: '|' }));
@@ -41,6 +42,11 @@ export interface HeaderGuess {
 /** pandas and R write the row's own label first, under no name. */
 function withFirstNamed(header: Header): Header {
   return header.names[0] === '' ? new Header(['column 1', ...header.names.slice(1)], header.line) : header;
+}
+
+/** The names that the columns go by in a table of no built-in layout. */
+function ownHeader(header: Header, above: Header | undefined): Header {
+  return withFirstNamed(withRowAbove(header, above));
 }
 
 function delimitersToTry(content: Content, { delimiter }: ReadOptions): string[] {
@@ -105,8 +111,9 @@ class HeaderSearch {
           throw (this.tooWide = new FileError(cause, { line: row.line }));
         }
         const header = new Header(row.texts(), row.line);
-        getOrCreate(this.rowsTried, row, () => []).push(header);
-        const named = withFirstNamed(header);
+        const tried = getOrCreate(this.rowsTried, row, () => []);
+        const named = ownHeader(header, tried.at(-1));
+        tried.push(header);
         const isKnown = this.guessed ? this.guessed.line === row.line : this.isStored(named);
         const layout = isKnown
           ? longTable
@@ -126,7 +133,8 @@ class HeaderSearch {
     if (this.tooWide || this.guessed) return undefined;
     const guesses = [...this.rowsTried].flatMap(([{ delimiter }, rows]) => {
       const header = guessHeader(rows);
-      const isFit = header && Object.values(longTable.needs(withFirstNamed(header), this.options)).every(Boolean);
+      const named = header && ownHeader(header, rows[rows.indexOf(header) - 1]);
+      const isFit = named && Object.values(longTable.needs(named, this.options)).every(Boolean);
       return isFit ? [{ delimiter, line: header.line, width: header.names.length }] : [];
     });
     return guesses.sort((a, b) => b.width - a.width)[0];

@@ -1,6 +1,6 @@
 // Which columns hold figures, and whether the table has any or lists cases.
 import { listSome } from '@epistream/model';
-import { explainPlaces, sumKindOf, traitOf } from '@epistream/places';
+import { explainPlaces, isTotalLabel, sumKindOf, traitOf } from '@epistream/places';
 import { FIGURE_FLAGS, figureColumnOf } from '../long-table/columns';
 import { quote } from '../wording';
 import type { Draft } from './draft';
@@ -35,6 +35,7 @@ export function holdsTrait(column: ColumnProfile, columns: readonly ColumnProfil
   if (traitOf(column.name) === undefined) return false;
   if (column.numberShare < NUMBER_SHARE) return true;
   const isBand = ({ name, words }: ColumnProfile): boolean => traitOf(name) === 'age' && /\d/.test(words);
+  if (isTotalLabel(column.name, column.name)) return false;
   return column.filled.length > 0 && !isNamedAsFigure(column) && !(isBand(column) && columns.filter(isBand).length > 1);
 }
 
@@ -86,6 +87,13 @@ export function placedColumns(columns: readonly ColumnProfile[]): ColumnProfile[
   if (parts.length < 2 || named.length < columns.length / 2) return [];
   const { share, level, form } = explainPlaces(parts.map(({ name }) => name));
   return level !== undefined && share >= 0.7 && (form === 'name' || parts.length >= 4) ? named : [];
+}
+
+/** The columns of a table that has one for each place, where a name such as `New York City` could pass for one of codes. */
+export function headedByPlaces(columns: readonly ColumnProfile[]): ColumnProfile[] {
+  const numeric = columns.filter(({ numberShare }) => numberShare >= NUMBER_SHARE);
+  if (!numeric.some(({ words }) => PLACE.any.test(words))) return [];
+  return placedColumns(numeric).filter((column) => !isIdentifier(column));
 }
 
 /** Reads marks such as `X` and `n/a` as blank, and a lone negative such as -999 too. */

@@ -6,10 +6,12 @@ import { FIGURE_FLAGS, figureColumnOf, splitCondition } from '../long-table/colu
 import { type ColumnPlan, EACH_ROW, type FigureColumn } from '../long-table/reader';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
+import { withoutCodedStrata } from './coded-strata';
 import type { Draft } from './draft';
 import {
   blankOutMarks,
   type Figure,
+  headedByPlaces,
   isNamedAsFigure,
   namedFigures,
   numericColumns,
@@ -173,15 +175,20 @@ export function inferColumns(draft: Draft, table: Table): Plan {
   for (const { column } of figures) draft.describe(column, 'count', 'it holds figures');
   const dated = takeDatedColumns(draft, figures.length > 0);
   const times = new TimeColumns(draft);
-  const places = new PlaceColumns(draft, times);
   const isOpen = !draft.isLiteral && !draft.options['count-rows'];
-  const open = draft.free.filter((column) => !times.kinds.has(column) && !places.has(column));
+  const undated = draft.free.filter((column) => !times.kinds.has(column));
+  const mayBeWide = isOpen && dated.length === 0 && figures.length === 0;
+  const places = new PlaceColumns(draft, times, mayBeWide ? headedByPlaces(undated) : []);
+  const open = undated.filter((column) => !places.has(column));
   const numeric = isOpen ? numericColumns(draft, open) : [];
   const wide = dated.length > 0 ? dated : figures.length > 0 ? [] : takePlacedColumns(draft, numeric);
   if (wide.length > 0) {
     figures = wide.map((column) => ({ name: soleName(draft, UNNAMED.wide), column }));
   } else if (isOpen) {
-    const offered = [...figures, ...numeric.map((column) => ({ name: column.name, column }))];
+    const offered = [
+      ...figures,
+      ...withoutCodedStrata(draft, numeric).map((column) => ({ name: column.name, column })),
+    ];
     const names = offered.map(({ name }) => name);
     const selected = draft.options.metrics.length > 0 ? selectMetrics(table, names) : names;
     figures = offered.filter(({ name }) => selected.includes(name));
@@ -206,7 +213,8 @@ export function inferColumns(draft: Draft, table: Table): Plan {
   if (hasLostFigures) askIfRowsAreCases(draft, rows);
   if (isLineList) askForStatus(draft);
   const isVouchedFor = draft.recalled !== undefined || FIGURE_FLAGS.some((flag) => draft.given[flag].length > 0);
-  const isUnexplained = !isLineList && !isVouchedFor && !hasAttributesOnly && !columns.some(countsCases);
+  const isUnexplained =
+    !isLineList && !isVouchedFor && !hasAttributesOnly && wide.length === 0 && !columns.some(countsCases);
   if (isUnexplained && mayListCases(draft, rows)) askIfCasesAreListed(draft, figures[0]!.name);
   const strata = new Strata(draft, times, places, columns, rows, isLineList ? [] : kept);
   if (!draft.isLiteral && !hasAttributesOnly) strata.takeNamed(isLineList);

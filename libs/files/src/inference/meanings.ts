@@ -9,6 +9,7 @@ import { quote } from '../wording';
 import type { Draft } from './draft';
 import { storedTexts } from './recall';
 import { Tally } from './tally';
+import { addUpOverTraits } from './totals';
 import { type Evidence, inferVerdict, type TableFacts, type Verdict } from './verdict';
 import { FIGURE, wordsOf } from './vocabulary';
 
@@ -47,7 +48,8 @@ function groupsOf(cells: Cells): Group[] {
     const labels = Object.values(withoutTraits(slice.labels));
     // A label says what is measured only where the column's name does not.
     const isOpen = FIGURE.generic.test(wordsOf(name)) || !speaks(wordsOf(name));
-    return { quantities, name, words: wordsOf([name, ...(isOpen ? labels : [])].join(' ')), tally };
+    const words = wordsOf([name, ...(isOpen ? labels : [])].join(' '));
+    return { quantities, name, words, tally, addsUp: tally.fractions > 0 && addUpOverTraits(cells, quantities) };
   });
 }
 
@@ -55,13 +57,16 @@ function speaks(words: string): boolean {
   return [FIGURE.count, FIGURE.rate, FIGURE.level, FIGURE.incidence].some((pattern) => pattern.test(words));
 }
 
+const UNKNOWN = 2;
 const ASIDE = 3;
 
 /** From 0 for cases, through other events and what the vocabulary lacks, to what is only beside the point. */
-function subjectOf(words: string): number {
-  if (FIGURE.denominator.test(words) || FIGURE.change.test(words)) return ASIDE;
+function subjectOf(words: string, flag: FigureFlag): number {
+  const isDenominator = FIGURE.denominator.test(words) && !FIGURE.positive.test(words);
+  if (isDenominator || FIGURE.change.test(words) || FIGURE.modelled.test(words)) return ASIDE;
   if ([FIGURE.cases, FIGURE.generic, FIGURE.whole].some((pattern) => pattern.test(words))) return 0;
-  return FIGURE.events.test(words) ? 1 : 2;
+  if (FIGURE.events.test(words)) return 1;
+  return flag === 'count' && FIGURE.total.test(words) ? 0 : UNKNOWN;
 }
 
 function flagOf(metric: Metric): FigureFlag {
@@ -155,16 +160,18 @@ export class Meanings {
     const rankOf = (group: Group): number[] => {
       const { flag } = this.verdicts.get(group)!;
       const words = wordsOf(group.name).replace(FIGURE.window, '').trim();
-      const subject = subjectOf(words);
+      const subject = subjectOf(words, flag);
       const held = this.context.stored.findIndex((metric) => publicNameOf(metric) === group.name);
       return [
         held < 0 ? this.context.stored.length : held,
         Number(figureFlagOf(group.quantities[0]!, draft.given) === undefined),
         Number(subject === ASIDE || FIGURE.wider.test(words)),
+        Number(subject === UNKNOWN && group.tally.isConstant),
         flag === 'rate' ? 2 : flag === 'level' ? 1 : 0,
         subject,
         Number(flag === 'cumulative'),
-        words.replace(FIGURE.fresh, '').match(/[a-z]+/g)?.length ?? 1,
+        Number(FIGURE.band.test(words)),
+        subject === UNKNOWN ? 0 : (words.replace(FIGURE.fresh, '').match(/[a-z]+/g)?.length ?? 1),
         draft.header.has(group.name) ? draft.header.find(group.name) : 0,
       ];
     };

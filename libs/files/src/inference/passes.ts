@@ -12,6 +12,7 @@ import { quote } from '../wording';
 import { Draft } from './draft';
 import { inferColumns, type Plan } from './infer';
 import { Meanings } from './meanings';
+import { findPlaceSums } from './place-sums';
 import { Profile } from './profile';
 import { recall, storedTexts } from './recall';
 import { summarise } from './summary';
@@ -101,6 +102,7 @@ async function readingPass(table: Table, draft: Draft, plan: Plan): Promise<RowR
       const { isSpread } = reader.cells;
       const meanings = new Meanings(draft, reader.cells, { stored, isSpread, isRolling: plan.isRolling, percentages });
       const quantities = meanings.settle();
+      findPlaceSums(draft, reader.cells, quantities[0]);
       askIfGrouped(draft, plan, meanings.fractional(), state.decimalMark.choice);
       if (state.dateOrder.settled) draft.set('date-order', state.dateOrder.choice);
       if (state.decimalMark.settled && state.decimalMark.choice === 'comma') draft.set('decimal', 'comma');

@@ -2,7 +2,7 @@
 import { type Continent, type Day, FileError, weekStart } from '@epistream/model';
 import { parseTimePart, periodSpanned, type TimePart, weekHolding } from '../long-table/calendar';
 import type { RowTime } from '../long-table/row-time';
-import type { WeekSystem } from '../options';
+import { WEEK_SYSTEMS, type WeekSystem } from '../options';
 import { Reread } from '../table/convention';
 import { Dates } from '../table/dates';
 import { commonest, spacingOf } from '../table/spacing';
@@ -35,6 +35,13 @@ export interface PeriodContext {
 }
 
 const isMonday = (day: Day): boolean => weekStart(day, 'monday') === day;
+
+/** Whether the dates are said to start or end weeks that are of neither system, as those that end on Fridays are. */
+function marksOwnWeeks({ words }: ColumnProfile, days: readonly Day[]): boolean {
+  const isEdge = (day: Day): boolean =>
+    WEEK_SYSTEMS.some((system) => [0, 6].includes(weekHolding(day, system).end - day));
+  return (TIME.start.test(words) || TIME.end.test(words)) && spacingOf(days) === 'week' && !days.some(isEdge);
+}
 
 function numberedOf(parts: readonly (TimePart | undefined)[]): Numbered | undefined {
   const numbered = parts.findLast((part) => part && 'number' in part);
@@ -254,6 +261,7 @@ export class Periods {
     };
     const [iso, mmwr] = [scoreOf('iso'), scoreOf('mmwr')];
     if (!isNamed && (isFiner || iso + mmwr === 0 || TIME.month.test(last.words))) return false;
+    if (!isNamed && marksOwnWeeks(column, [...days.values()])) return false;
     this.settle('week');
     if (draft.options['week-system'] !== undefined) return true;
     const isSunday = pairs.every(({ day }) => weekStart(day, 'sunday') === day);

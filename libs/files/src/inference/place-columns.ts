@@ -1,6 +1,13 @@
 // Which columns say where a row's figures are from.
 import type { Continent } from '@epistream/model';
-import { explainPlaces, looksLikeCode, parseContinent, type PlaceColumn, traitOf } from '@epistream/places';
+import {
+  explainPlaces,
+  groupingsAmong,
+  looksLikeCode,
+  parseContinent,
+  type PlaceColumn,
+  traitOf,
+} from '@epistream/places';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { type ColumnProfile, isBlank } from './profile';
@@ -10,11 +17,13 @@ import { CASE_STATUS, FIGURE, namesPopulation, PLACE, ROW, wordsOf } from './voc
 
 /** A country, a province and a county. */
 const MAX_LEVELS = 3;
+const MAX_KINDS = 8;
 const MAX_EXPLAINED = 4000;
 /** A column whose name says nothing of places is taken for one if the gazetteer knows this share of its values. */
 const KNOWN_SHARE = 0.7;
 /** A line list's column with fewer rows to each value than this may hold addresses. */
 const ROWS_PER_PLACE = 3;
+const SHARED_NAMES = 0.2;
 const RELEASED_NAMES = ['location', 'country'];
 
 interface Candidate {
@@ -25,12 +34,15 @@ interface Candidate {
   readonly depth: number;
 }
 
-const isKindOfPlace = ({ words }: ColumnProfile): boolean => PLACE.any.test(words) && PLACE.level.test(words);
+function isKindOfPlace({ words, filled }: ColumnProfile): boolean {
+  if (PLACE.any.test(words) && PLACE.level.test(words)) return true;
+  return filled.length > 1 && filled.length <= MAX_KINDS && filled.every(({ text }) => PLACE.kind.test(wordsOf(text)));
+}
 
-function explain(column: ColumnProfile): PlaceColumn {
+function explain(column: ColumnProfile, heading = column.name): PlaceColumn {
   return explainPlaces(
     column.sample(MAX_EXPLAINED).map(({ text }) => text),
-    column.name,
+    heading,
   );
 }
 
@@ -71,8 +83,9 @@ export class PlaceColumns {
   constructor(
     private readonly draft: Draft,
     times: TimeColumns,
+    figures: readonly ColumnProfile[],
   ) {
-    const open = draft.free.filter((column) => !times.kinds.has(column));
+    const open = draft.free.filter((column) => !times.kinds.has(column) && !figures.includes(column));
     const found = open.flatMap((column) => candidateOf(column) ?? []);
     const sites = open.filter(
       (column) => PLACE.site.test(column.words) && column.numberShare < 0.5 && !PLACE.level.test(column.words),
@@ -95,7 +108,8 @@ export class PlaceColumns {
     const [top] = this.draft.columns('location');
     const named = country ?? (top === undefined ? place : undefined);
     if (named !== undefined) return explainPlaces([named]).continent;
-    if (top !== undefined) return explain(top).continent ?? this.draft.columns('code').map(explain)[0]?.continent;
+    if (top !== undefined)
+      return explain(top).continent ?? this.draft.columns('code').map((code) => explain(code))[0]?.continent;
     return across === 'places' ? explainPlaces(this.draft.header.names).continent : undefined;
   }
 
@@ -130,7 +144,17 @@ export class PlaceColumns {
     );
     if (continent && draft.options['continent-column'] === undefined)
       draft.assign(continent, 'continent', 'continents');
-    for (const column of open.filter(isKindOfPlace)) this.askIfLevelsMix(column, places);
+    for (const column of open.filter(isKindOfPlace)) {
+      this.askIfLevelsMix(column, places);
+      this.takeCountryOfKind(column, path[0]!);
+    }
+  }
+
+  /** `Region 4` could lie anywhere, until a column says which kind of region it is. */
+  private takeCountryOfKind({ filled }: ColumnProfile, top: ColumnProfile): void {
+    if (filled.length !== 1 || this.draft.options.in !== undefined || explain(top).level !== undefined) return;
+    const { country } = explain(top, filled[0]!.text);
+    if (country) this.draft.set('in', country.name);
   }
 
   private askIfBlank(path: readonly ColumnProfile[]): void {
@@ -163,6 +187,28 @@ export class PlaceColumns {
     return groups.splitBy(outer).count === groups.count;
   }
 
+  /** The same, but for the few names that several places share, as `Capital` or a blank. */
+  private mostlyLiesIn(inner: ColumnProfile, ...outer: readonly ColumnProfile[]): boolean {
+    const groups = this.groupsOf(inner);
+    return groups.splitBy(...outer).count <= (1 + SHARED_NAMES) * groups.count;
+  }
+
+  /** Whether the column's values are to several places what districts are, each in one of them. */
+  divides(column: ColumnProfile, path: readonly ColumnProfile[]): boolean {
+    const places = RowGroups.of(this.draft.profile, path);
+    return places.count > 1 && column.filled.length > places.count && this.mostlyLiesIn(column, ...path);
+  }
+
+  /** Whether the column repeats another's names in some rows, and is blank in the rest. */
+  private isPartialCopy(column: ColumnProfile): boolean {
+    if (!column.values.some(({ text }) => text === '')) return false;
+    return this.candidates.some(({ column: other }) => {
+      if (other.filled.length <= column.filled.length) return false;
+      const rows = this.groupsOf(column).splitBy(other).firstRows();
+      return rows.every((row) => other.textAt(row) !== '' && ['', other.textAt(row)].includes(column.textAt(row)));
+    });
+  }
+
   private path(isLineList: boolean): ColumnProfile[] {
     const isKnown = ({ known }: Candidate): boolean => known.level !== undefined;
     const isSite = ({ column }: Candidate): boolean => !PLACE.any.test(column.words) && PLACE.site.test(column.words);
@@ -177,7 +223,7 @@ export class PlaceColumns {
           .sort((a, b) => count(a) - count(b))
           .slice(0, 1)
       : this.candidates;
-    const usable = narrowed.length > 0 ? narrowed : others;
+    const usable = (narrowed.length > 0 ? narrowed : others).filter(({ column }) => !this.isPartialCopy(column));
     const best = usable.toSorted((a, b) => Number(a.isCode) - Number(b.isCode) || b.known.share - a.known.share);
     const path: Candidate[] = [];
     for (const candidate of best) {
@@ -196,7 +242,10 @@ export class PlaceColumns {
     }
     const hasDepths = path.every(({ depth }) => !Number.isNaN(depth));
     const rank = ({ depth }: Candidate): number => (hasDepths ? depth : Number(depth !== 0));
-    path.sort((a, b) => rank(a) - rank(b) || count(a) - count(b));
+    // A department lies in a province in Argentina and holds several in Peru, so the rows count for more than the words.
+    const nests = (inner: Candidate, outer: Candidate): boolean =>
+      inner.depth !== 0 && count(inner) > count(outer) && this.mostlyLiesIn(inner.column, outer.column);
+    path.sort((a, b) => Number(nests(a, b)) - Number(nests(b, a)) || rank(a) - rank(b) || count(a) - count(b));
     // A grouping that the gazetteer does not know, such as a health region, adds nothing to the places within it.
     const needed = path.filter(
       (outer) =>
@@ -214,14 +263,23 @@ export class PlaceColumns {
         choices,
       );
     }
-    return needed.slice(-MAX_LEVELS).map(({ column }) => column);
+    const columns = needed.slice(-MAX_LEVELS).map(({ column }) => column);
+    if (isLineList || columns.length === 0 || columns.length === MAX_LEVELS) return columns;
+    const site = this.candidates.find((one) => isSite(one) && !one.isCode && this.divides(one.column, columns));
+    return site ? [...columns, site.column] : columns;
   }
 
-  /** States beside their counties would be counted twice. A nation beside its states is told by its name. */
+  /** States beside their counties would be counted twice. A nation, or a region that groups states, is told by its name. */
   private askIfLevelsMix(column: ColumnProfile, places: RowGroups): void {
     const counts = new Map<string, number>();
-    for (const row of places.splitBy(column).firstRows())
+    const top = this.draft.columns('location')[0]!;
+    const { country } = explain(top);
+    const names = top.filled.map(({ text }) => text);
+    const groupings = country ? groupingsAmong(country.code, names) : [];
+    for (const row of places.splitBy(column).firstRows()) {
+      if (groupings.includes(top.textAt(row))) continue;
       counts.set(column.textAt(row), (counts.get(column.textAt(row)) ?? 0) + 1);
+    }
     const levels = [...counts].filter(([, count]) => count > 1);
     if (levels.length < 2) return;
     const choices = levels.map(([text, count]) => ({

@@ -90,6 +90,7 @@ export class Strata {
       (column) => this.places.has(column) && before.splitBy(column).count >= after.count,
     );
     if (isAdding || (isResolved && !hasPlaces)) {
+      if (!isAdding) this.askIfPlaces(chosen);
       for (const column of chosen) this.take(column, 'tells apart the rows of one place and date');
     }
     if (isAdding && this.repeatsHoldTotals()) {
@@ -108,6 +109,19 @@ export class Strata {
         ...this.conflict,
       ]);
     }
+  }
+
+  /** Only one stratum is shown, and places are added up, so a column that may hold either is not guessed at. */
+  private askIfPlaces(columns: readonly ColumnProfile[]): void {
+    const { draft } = this;
+    if (draft.isLiteral || draft.recalled) return;
+    const path = draft.columns('location');
+    const column = columns.find((one) => !hasTotal(one) && this.places.divides(one, path));
+    if (column === undefined) return;
+    draft.ask(`each value of ${quote(column.name)} occurs in one place, so it may name a part of that place`, [
+      { label: 'they are different places', flags: { 'location-column': [...path, column].map(({ name }) => name) } },
+      { label: 'it names strata', flags: { 'stratum-column': [...draft.options['stratum-column'], column.name] } },
+    ]);
   }
 
   private take(column: ColumnProfile, reason: string): void {

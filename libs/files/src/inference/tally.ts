@@ -48,6 +48,10 @@ export class Tally {
     return this.weekSteps >= RISES.doubt && this.weekSteps >= WEEKLY_SHARE * this.steps;
   }
 
+  get isConstant(): boolean {
+    return this.longest > 1 && this.rises + this.falls === 0;
+  }
+
   get seldomFalls(): boolean {
     return this.rises > 0 && this.falls <= MAX_FALLS * this.rises;
   }

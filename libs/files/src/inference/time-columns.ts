@@ -7,7 +7,7 @@ import { quote } from '../wording';
 import type { Draft } from './draft';
 import type { ColumnProfile } from './profile';
 import { RowGroups } from './row-groups';
-import { FIGURE, TIME, VERSION } from './vocabulary';
+import { FIGURE, TIME, VERSION, wordsOf } from './vocabulary';
 
 export type TimeKind = Exclude<TimePart['kind'], 'number'> | 'day-number';
 
@@ -53,6 +53,20 @@ export function datedColumns(columns: readonly ColumnProfile[]): ColumnProfile[]
   return columns.filter(({ name }) => parseTimePart(name) !== undefined);
 }
 
+function periodNamed(text: string): 'week' | 'month' | undefined {
+  const words = wordsOf(text);
+  return /\d/.test(words)
+    ? undefined
+    : TIME.weekly.test(words)
+      ? 'week'
+      : TIME.monthly.test(words)
+        ? 'month'
+        : undefined;
+}
+
+const holdsPeriods = ({ filled }: ColumnProfile): boolean =>
+  filled.length > 0 && filled.every(({ text }) => periodNamed(text));
+
 const sharedWords = (a: ColumnProfile, b: ColumnProfile): number =>
   a.words.split(' ').filter((word) => b.words.split(' ').includes(word)).length;
 
@@ -65,6 +79,25 @@ export class TimeColumns {
       const kind = timeKindOf(column);
       if (kind !== undefined) this.kinds.set(column, kind);
     }
+    this.takeNumberedPeriods();
+  }
+
+  /** A column such as `time` may number weeks in some rows and months in others, as a column of units says. */
+  private takeNumberedPeriods(): void {
+    const { draft } = this;
+    const numbers = draft.free.find(
+      (column) => TIME.period.test(column.words) && column.timeParts(SAMPLED).every((part) => part?.kind === 'number'),
+    );
+    const units = numbers && draft.profile.columns.find(holdsPeriods);
+    if (!units || this.of('day', 'week-number', 'month-number', ...LABELS).length > 0) return;
+    const period = periodNamed(units.filled[0]!.text)!;
+    this.kinds.set(numbers, `${period}-number`);
+    if (draft.options.period === undefined) draft.set('period', period);
+    if (units.filled.length === 1) return;
+    draft.ask(
+      `${quote(units.name)} names several periods, and a table has one`,
+      units.filled.map(({ text, rows }) => ({ label: `${rows} rows`, flags: { keep: [`${units.name}=${text}`] } })),
+    );
   }
 
   /** Those that have no part yet. Names that speak only of the calendar come first. */

@@ -1,6 +1,6 @@
 // Finds a stratum that is the total of the others although its label does not say so, as a sex coded 0 is.
 import { groupBy, stratumName, sumOf } from '@epistream/model';
-import { isTotalLabel } from '@epistream/places';
+import { disjointBands, isTotalLabel, traitOf } from '@epistream/places';
 import { BLANK, type Cells, type Quantity } from '../long-table/cells';
 import { quote } from '../wording';
 import type { Draft } from './draft';
@@ -62,6 +62,19 @@ function totalIn(cells: Cells, quantities: readonly Quantity[], column: string):
     matches.set(label, (matches.get(label) ?? 0) + 1);
   }
   return [...matches].find(([, count]) => isTelling(count, tested))?.[0];
+}
+
+/** Whether the file's total over ages or sexes is the sum of the others. The quantities differ in nothing else. */
+export function addUpOverTraits(cells: Cells, quantities: readonly Quantity[]): boolean {
+  return Object.keys(quantities[0]!.slice.labels).some((column) => {
+    const labels = [...new Set(quantities.flatMap(({ slice }) => slice.labels[column] ?? []))];
+    const total = labels.find((label) => isTotalLabel(column, label));
+    if (total === undefined || labels.length < 3) return false;
+    const others = labels.filter((label) => label !== total);
+    const parts = traitOf(column) === 'age' ? disjointBands(others).bands : others;
+    const compared = quantities.filter(({ slice }) => [total, ...parts].includes(slice.labels[column]!));
+    return totalIn(cells, compared, column) === total;
+  });
 }
 
 /** Adds `--total` for each such stratum, and says whether it added any. The table must then be read again. */

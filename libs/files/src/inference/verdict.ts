@@ -13,6 +13,8 @@ export interface Evidence {
   /** Those of the name and, where that says nothing, of the stratum's labels. */
   readonly words: string;
   readonly tally: Tally;
+  /** It has fractions, and its total over ages or sexes is the sum of its parts, as no rate's is. */
+  readonly addsUp: boolean;
 }
 
 export interface TableFacts {
@@ -35,7 +37,7 @@ function namesPeople(words: string): boolean {
   return FIGURE.events.test(words) || FIGURE.level.test(words);
 }
 
-export function inferVerdict(draft: Draft, { name, words, tally }: Evidence, context: TableFacts): Verdict {
+export function inferVerdict(draft: Draft, { name, words, tally, addsUp }: Evidence, context: TableFacts): Verdict {
   const { isSpread } = context;
   const isWhole = tally.fractions === 0;
   const isCounted = FIGURE.count.test(words);
@@ -43,11 +45,11 @@ export function inferVerdict(draft: Draft, { name, words, tally }: Evidence, con
   if (FIGURE.rate.test(words) || context.percentages.has(name))
     return { flag: 'rate', reason: 'its name speaks of a rate' };
   if (FIGURE.incidence.test(words)) {
-    if (!isWhole || window) return { flag: 'rate', reason: 'an incidence per head' };
+    if ((!isWhole && !addsUp) || window) return { flag: 'rate', reason: 'an incidence per head' };
     if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
   }
   const isFresh = FIGURE.fresh.test(words);
-  if (!isWhole && !namesPeople(wordsOf(name))) return { flag: 'rate', reason: 'it holds fractions' };
+  if (!isWhole && !addsUp && !namesPeople(wordsOf(name))) return { flag: 'rate', reason: 'it holds fractions' };
   if (tally.startsAgain && (FIGURE.cumulative.test(words) || (tally.seldomFalls && !isFresh))) {
     draft.warn(
       `${quote(name)} is a total that starts again from time to time, so it was read as a level and is never added over time`,
@@ -81,5 +83,6 @@ export function inferVerdict(draft: Draft, { name, words, tally }: Evidence, con
   if (tally.longest === 1 && !isSpread && FIGURE.total.test(words)) {
     return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };
   }
-  return { flag: 'count', reason: isCounted ? 'its name speaks of events' : 'it holds whole numbers' };
+  const unnamed = addsUp ? 'its ages or sexes add up to their total' : 'it holds whole numbers';
+  return { flag: 'count', reason: isCounted ? 'its name speaks of events' : unnamed };
 }

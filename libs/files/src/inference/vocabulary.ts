@@ -48,6 +48,8 @@ export const TIME = {
   year: having(`~year yr ~jahr annee an anno ano anio`),
   season: having(`season saison stagione temporada`),
   dayOfMonth: madeOf(`day tag jour giorno dia of month`),
+  /** May number weeks or months, as another column says. */
+  period: madeOf(`time period periode periodo zeit number`),
   ofWeek: having(`weekday dow wochentag day_of`),
   weekly: having(`${WEEK_WORDS} weekly wo?e?chentlich~ hebdo~ settimanal[ei] semanal(es)? semanais`),
   monthly: having(`${MONTH_WORDS} monthly monatlich~ mensuel~ mensil[ei] mensual(es)? mensal`),
@@ -75,27 +77,35 @@ export const VERSION = {
   unclear: having(`report~ berichts~`),
 };
 
+/** Not any word that ends so, since Finland and Gotland may head columns of figures. */
+const LAND = `(~bundes|melde|wohn|herkunfts|infektions)?land`;
+
 export const PLACE = {
   any: having(`locations? loc places? areas?(name|code)? geo~ countr~ nation territor~ entity jurisdiction states?
     provin~ prov ~regi(on|ao)~ reg count(y|ies) ~districts? city town municip~ borough parish prefecture [ck]anton~
-    adm(in)? fips iso nuts ~land ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments? departamento
+    adm(in)? fips iso nuts ${LAND} ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments? departamento
     commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito concelho localidad~
-    ubigeo ibge ags pr(name|uid) federacao [lu]tla health_?board hb`),
+    ubigeo ibge ags pr(name|uid) federacao [lu]tla health_?board hb comuna entidad parroquia gemeente kommune? fylke
+    maille council local_authority lga woreda upazila`),
   /** The levels of a location's id, the highest first. */
   levels: [
     having(`countr~ nation land staat pays stato paese nazione pais adm(in)?_0`),
     having(`states? provin(ce|z) prname bundesland [ck]anton~ estado uf ccaa comunidad regione adm(in)?_1`),
     having(`count(y|ies) ~districts? ~kreis ~bezirk departe?ments? distrito adm(in)?_2`),
-    having(`city town municip~ gemeinde stadt ort commune ville comune cidade ciudad concelho localidad~ adm(in)?_3`),
+    having(`city town municip~ gemeinde stadt ort commune ville comune comuna cidade ciudad concelho localidad~
+      gemeente kommune? adm(in)?_3`),
   ],
   /** Places that no gazetteer knows. They are taken only where the table has no others. */
   site: having(`sites? hospital facility clinic trust plant wwtp sewershed zone zona standort klinik krankenhaus
     kla?e?ranlage etablissement station ospedale`),
   code: having(
-    `~codes? cod codice codigo (geo|pr|u|uu)?id fips iso nuts ags ibge insee abbr~ sigla key schlu?e?ssel ubigeo`,
+    `~codes? cod cod(uf|mun~) codice codigo (geo|pr|u|uu)?id fips iso nuts ags ibge insee abbr~ sigla key schlu?e?ssel ubigeo`,
   ),
   /** Says what kind of place the row is about. */
-  level: having(`~type typ level res resolution ebene niveau granularite maille livello nivel tipo`),
+  level: having(`~type typ level res resolution ebene niveau granularit[ey] livello nivel tipo`),
+  /** The values of such a column. */
+  kind: madeOf(`countr~ nations? nat?[ct]?ional[ei]? states? provin~ regi(on|ao)~ count(y|ies) districts? city municip~
+    (bundes)?land ~kreis [ck]anton pays departe?ment commune pais estado departamento comuna`),
   continent: having(`[ck]ontinente?`),
   /** A place that is not where the case was counted. */
   elsewhere: having(`travel~ birth origin exposure nationality infection reise~ geburts~ naissance nascita nacimiento`),
@@ -112,9 +122,9 @@ export const ROW = {
   disease: having(`pathogen~ patogeno ~erreger ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
     evento virus condition`),
   /** Numbers that are about a figure or its row, and are none themselves. */
-  bookkeeping: madeOf(`lag delay update build number nivel level rank stderr`),
+  bookkeeping: madeOf(`lag delay update build number nivel level rank stderr version sort order`),
   identifier: having(
-    `(geo|pr|u|uu)?id uuid guid identifi~ index unnamed row record key ~codes? cod codice codigo zip postcode plz`,
+    `(geo|pr|u|uu)?id uuid guid identifi~ index unnamed row record key ~codes? cod cod(uf|mun~) codice codigo zip postcode plz`,
   ),
   status: having(
     `~status classifi~ clasifica~ classi_?fin falldefinition statut stato estado situacao case_(type|definition)`,
@@ -132,7 +142,7 @@ export const CASE_STATUS = having(`confirm~ conferm~ suspect~ suspeit~ sospe~ pr
   descart~ scartat~ exclu~ besta?e?tigt~ verdacht~ wahrscheinlich~ verworfen not_a_case`);
 
 const CASES = `cases? ~fa?e?lle ~fall(zahl~)? cas casi casos? infections? ~infektionen infect(ed|ados) confirm~ positives?
-  positi(vi|vos|fs) contagi(os)? notifi~`;
+  positi(vi|vos|fs) contagi(os)? notifi~ conf$`;
 const EVENTS = `${CASES} meldungen deaths? deceased died dead ~tote ~verstorben~ deces dc decessi deceduti morti muertes fallecid~
   defunciones def obitos mortes admissions? admitted adm ~aufnahmen hospitali[sz]ations ~hospitalisierung~ ingress?[io]s?
   internacoes visits? consult(ations?|as) passages tests? tested specimens samples tamponi pruebas detections doses? dosi
@@ -147,10 +157,14 @@ export const FIGURE = {
   generic: madeOf(`values? val observations? obs metric data figure estimate wert valeur valore valor y ${COUNTING}`),
   /** Describes the surveillance and not the disease. */
   denominator: having(`providers? sites hospitals facilities reporting denominator tests? tested specimens samples
-    processed tamponi pruebas patients beds negative`),
+    processed tamponi pruebas patients beds negative practices praxen laboratories participants (ed|lab|site)_count`),
+  /** Of tests, those that found the disease. */
+  positive: having(`positives? positi(vi|vos|vas|fs)`),
+  /** A bound, or what a model makes of the figure. */
+  modelled: having(`low lower(bound)? upper(bound)? up$ ci expected predicted threshold baseline untere obere`),
   /** Repeats the figure of a larger area beside the row's own. */
   wider: having(`na[tzc]ional[ei]? regional[ei]? global statewide bundes~`),
-  rate: having(`~rates? ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
+  rate: having(`~rates? relative ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
     concentration load score median per_(10+|capita|cent|million|thousand|hundred) 10+_k 100_?000 (inc|pour|por|pro|je)_10+
     ~inzidenz~ ~quote ~anteil prozent~ ~viruslast taux tx t[ipd] pourcent~ part indice tasso percentuale incidenza
     tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
@@ -163,18 +177,21 @@ export const FIGURE = {
     hospitalizados ocupa~ ativos leitos internados`),
   /** A stock too, where it is the whole name. */
   shortLevel: madeOf(`hosp icu uci uti`),
-  average: having(`rolling moving smoothed avg average mean ma gleitend~ ~mittel~ glissant~ moyenne media mobile movil
+  average:
+    having(`rolling moving smoothed weeks?_max avg average mean ma gleitend~ ~mittel~ glissant~ moyenne media mobile movil
     promedio movel`),
   /** The number of days that a rolling sum covers. */
   window: /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+))\b/,
   fresh:
     having(`new~ (current|this)_week today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
     nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
-  cumulative: having(`cum cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
+  cumulative: having(`n?cum n?cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
   events: having(EVENTS),
   change: having(`change diff delta variazione variacion vera?e?nderung`),
-  whole: having(`all overall`),
-  total: having(`total[ei]? tot ~gesamt`),
+  whole: having(`all overall both`),
+  /** Counts only some ages. */
+  band: /\b\d\d? (to |a |bis )?\d\d?\b/,
+  total: having(`total[eit]? totaal tot ~gesamt`),
 };
 
 const POPULATION = having(`~populations? pop ~bevo?e?lkerung~ ~einwohner~ popolazione abitanti poblacion habitant(s|es)

@@ -18,6 +18,15 @@ const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})\.?[- /](?<day>\d\d?)(st|nd|rd|th)?,
 /** 1982 to 2064. Beyond that, a bare number is more likely anything else. */
 const SERIAL = /^[345]\d{4}([.,]\d+)?$/;
 
+/** Seconds or milliseconds since 1970, from 2001 to 2033. */
+const UNIX_TIME = /^1\d{9}(000)?$/;
+const SECONDS_PER_DAY = 86_400;
+
+/** Only midnight UTC names a day. At any other time, the day depends on a zone that the file does not give. */
+function unixDay(seconds: number): Day | undefined {
+  return seconds % SECONDS_PER_DAY === 0 ? seconds / SECONDS_PER_DAY : undefined;
+}
+
 /** The day of a spreadsheet's serial number. Spreadsheets count a 29 February 1900 that never was. */
 export function serialDay(serial: number): Day {
   return Math.floor(serial) - SERIAL_OF_1970 + (serial < 60 ? 1 : 0);
@@ -49,6 +58,7 @@ export function parseDate(written: string): Day | NumericDate | undefined {
   const parts = YEAR_FIRST.exec(text);
   if (parts) return calendarDay(parts[1] ?? parts[5]!, parts[3] ?? parts[6]!, parts[4] ?? parts[7]!);
   if (SERIAL.test(text)) return serialDay(parseInt(text));
+  if (UNIX_TIME.test(text)) return unixDay(Number(text.slice(0, 10)));
   const named = (DAY_THEN_NAME.exec(text) ?? NAME_THEN_DAY.exec(text))?.groups;
   if (named === undefined) return undefined;
   return calendarDay(named.year!, monthNamed(named.month!) ?? 0, named.day!);

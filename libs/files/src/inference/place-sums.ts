@@ -1,0 +1,62 @@
+// Finds the locations that repeat the figures of others, although no word in their names says "total".
+import { listSome, pathOf, sumOf } from '@epistream/model';
+import { countryNamed, explainPlaces, groupingsAmong, type Place, sumKindOf } from '@epistream/places';
+import type { Cells, Quantity, TablePlace } from '../long-table/cells';
+import { quote } from '../wording';
+import type { Draft } from './draft';
+import { holdTotals } from './totals';
+
+const STAMPS_COMPARED = 60;
+const RESIDENTS = / (residents|population)$/i;
+
+const headOf = ({ facts }: TablePlace): string => pathOf(facts)[0]!;
+
+/** Whether it is the country's own row, written as `US/All` or `US residents`. */
+function isWhole({ facts }: TablePlace, country: Place): boolean {
+  const [head, ...rest] = pathOf(facts);
+  const name = head!.replace(RESIDENTS, '');
+  const isQualified = rest.length > 0 || name !== head;
+  return isQualified && countryNamed(name) === country && rest.every((part) => sumKindOf(part) === 'total');
+}
+
+function sumsAmongParts(places: readonly TablePlace[], country: Place): TablePlace[] {
+  const groupings = groupingsAmong(country.code, [...new Set(places.map(headOf))]);
+  const sums = places.filter((place) => isWhole(place, country) || groupings.includes(headOf(place)));
+  return sums.length < places.length ? sums : [];
+}
+
+/** A country or a province among unknown names, whose figures show that those are its parts. */
+function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
+  const sets = cells.stamps
+    .slice(-STAMPS_COMPARED)
+    .map((stamp) =>
+      places
+        .map(({ series }) => cells.valueAt(series[ordinal] ?? [], stamp))
+        .map((value) => (Number.isFinite(value) ? value : 0)),
+    );
+  const sizes = places.map((_, i) => sumOf(sets, (figures) => figures[i]!));
+  const largest = places[sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)))]!;
+  const { level, form } = explainPlaces([largest.facts.id]);
+  return level !== undefined && form === 'name' && holdTotals(sets) ? [largest] : [];
+}
+
+/** Adds `--aggregate` for each. `quantity` is the table's default. */
+export function findPlaceSums(draft: Draft, cells: Cells, quantity: Quantity | undefined): void {
+  if (draft.isLiteral || draft.isPrivate || quantity === undefined || cells.places.size < 3) return;
+  const places = [...cells.places.values()];
+  const { level, country } = explainPlaces(new Set(places.map(headOf)), draft.options['location-column'][0]);
+  const sums = country
+    ? sumsAmongParts(places, country)
+    : level === undefined
+      ? wholeAmongDistricts(places, cells, quantity)
+      : [];
+  const ids = sums.map(({ facts }) => facts.id).filter((id) => !draft.options.aggregate.includes(id));
+  if (ids.length === 0) return;
+  draft.add('aggregate', ...ids);
+  if (draft.recalled) return;
+  const verdict =
+    ids.length === 1
+      ? 'was taken for a sum of other locations, and is'
+      : 'were taken for sums of other locations, and are';
+  draft.warn(`${listSome(ids.map(quote))} ${verdict} in a result only by name`);
+}
