@@ -1,4 +1,5 @@
 import {
+  blankRun,
   chunksOf,
   countOf,
   countValues,
@@ -11,6 +12,7 @@ import {
   type LocationReports,
   type Publication,
   type Run,
+  runEnd,
   sliceRun,
   type Span,
   sumOf,
@@ -33,12 +35,15 @@ export type LocationMessage = Extract<Observation, { location: string }>;
 /** What the file reports that is not stored so already. */
 function newReports(reported: Run, stored: Run): Run {
   if (stored.values.length === 0) return trimRun(reported);
-  const values = reported.values.slice();
   const shift = reported.start - stored.start;
-  const end = Math.min(values.length, stored.values.length - shift);
-  for (let i = Math.max(0, stored.start - reported.start); i < end; i++)
-    if (values[i] === stored.values[i + shift]) values[i] = NaN;
-  return trimRun({ start: reported.start, values });
+  const isStored = (i: number): boolean =>
+    i + shift >= 0 && i + shift < stored.values.length && reported.values[i] === stored.values[i + shift];
+  // A file that is sent again differs mostly near its end, and what comes before that is not copied.
+  let first = 0;
+  while (first < reported.values.length && (isStored(first) || Number.isNaN(reported.values[first]))) first++;
+  const fresh = blankRun(reported.start + first, runEnd(reported));
+  for (let i = first; i < reported.values.length; i++) if (!isStored(i)) fresh.values[i - first] = reported.values[i]!;
+  return trimRun(fresh);
 }
 
 function daysLacking(reported: Run, { start, values }: Run): Day[] {
