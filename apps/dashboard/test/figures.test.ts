@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startServer } from '../../../test/support/serve';
 import { searchOf } from '../src/figures/ask';
-import { composePage } from '../src/figures/page';
+import { composeView } from '../src/figures/view';
 import { viewsFor } from '../src/views';
 import { clientOf, countiesFile, days, timeSeries, vaccinationFiles } from './support/data';
 
@@ -16,7 +16,7 @@ describe('the figures of a view', () => {
     const latest = await api.summary(id);
     const dataset = await api.summary(id, searchOf({ 'as-of': params.getAll('as-of') }));
     const view = viewsFor(latest).find((other) => other.id === viewId);
-    const page = await composePage(view, { dataset, latest }, params, (name, options) =>
+    const page = await composeView(view, { dataset, latest }, params, (name, options) =>
       api.query(id, `${name}?${searchOf(options)}`),
     );
     return { ...page, figure: (wanted) => page.figures.find((figure) => figure.id === wanted) };

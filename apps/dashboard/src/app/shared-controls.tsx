@@ -5,7 +5,7 @@ import { Entry, Menu, Select } from '../components/controls';
 import { useNavigation } from '../components/surroundings';
 import { type Choices, Settings } from '../figures/controls';
 import { capitalise, showDate } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import type { StratumMenu } from '../figures/strata';
 import { asOfText, metricLabel, wordsOf } from '../figures/wording';
 
@@ -70,7 +70,7 @@ function Stratum({ menu: { column, value, choices } }: { readonly menu: StratumM
 }
 
 interface Props {
-  readonly view: View;
+  readonly view: DashboardView;
   readonly dataset: DatasetSummary;
   readonly strata: readonly StratumMenu[];
   readonly ingestions: readonly Ingestion[];

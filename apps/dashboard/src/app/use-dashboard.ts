@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { FACE_PARAMS } from '../components/figure-card';
 import { asking, remembering } from '../figures/ask';
 import { Directory } from '../figures/directory';
-import { type ComposedPage, composePage, type View } from '../figures/page';
+import { type ComposedView, composeView, type DashboardView } from '../figures/view';
 import { viewsFor } from '../views';
 import { queriesOf, readDataset, readDatasets, readIngestions } from './api';
 import { lastHeard, type Live } from './live';
@@ -19,10 +19,10 @@ export interface Dashboard {
   readonly ingestions: readonly Ingestion[];
   readonly directory: Directory | undefined;
   /** Those on offer, and the one that is open. */
-  readonly views: readonly View[];
+  readonly views: readonly DashboardView[];
   /** Undefined on the data page, and for a dataset that can feed no view. */
-  readonly view: View | undefined;
-  readonly page: Loaded<ComposedPage>;
+  readonly view: DashboardView | undefined;
+  readonly page: Loaded<ComposedView>;
 }
 
 /** Loads what belongs to `owner`, and never shows what an earlier owner loaded. Loads nothing without one. */
@@ -66,7 +66,7 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
   const asked = new URLSearchParams(params);
   for (const face of FACE_PARAMS) asked.delete(face);
   const page = useOwned(view && `${dataset!.id}/${view.id}`, asked.toString(), run, async () => {
-    const composed = await composePage(view!, { dataset: await readShown(), latest: dataset! }, params, run);
+    const composed = await composeView(view!, { dataset: await readShown(), latest: dataset! }, params, run);
     await loadAtlases(composed);
     return composed;
   });

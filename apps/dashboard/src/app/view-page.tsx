@@ -2,23 +2,23 @@ import type { DatasetSummary, Ingestion } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { Controls } from '../components/controls';
-import { Definitions, PageBody } from '../components/page-body';
-import type { ComposedPage, View } from '../figures/page';
+import { Definitions, ViewBody } from '../components/view-body';
+import type { ComposedView, DashboardView } from '../figures/view';
 import { SharedControls } from './shared-controls';
 import { Failure, Skeleton, TooEarly } from './states';
 import type { Loaded } from './use-load';
 
 interface Props {
-  readonly view: View;
+  readonly view: DashboardView;
   readonly dataset: DatasetSummary;
   readonly ingestions: readonly Ingestion[];
-  readonly loaded: Loaded<ComposedPage>;
+  readonly loaded: Loaded<ComposedView>;
 }
 
-function Results({ value: page, error }: Loaded<ComposedPage>): JSX.Element {
+function Results({ value: page, error }: Loaded<ComposedView>): JSX.Element {
   if (error) return <Failure error={error} />;
   if (!page) return <Skeleton />;
-  return page.notYet ? <TooEarly {...page.notYet} /> : <PageBody {...page} />;
+  return page.notYet ? <TooEarly {...page.notYet} /> : <ViewBody {...page} />;
 }
 
 export function ViewPage({ loaded, ...props }: Props): JSX.Element {

@@ -66,7 +66,7 @@ function withoutStyles(root: SVGElement): SVGElement {
 }
 
 /** Lays text, keys and the chart out from the top down. */
-class Sheet {
+class ImageLayout {
   readonly parts: SVGElement[] = [];
   bottom = MARGIN - 8;
   private readonly ruler = document.createElement('canvas').getContext('2d')!;
@@ -74,7 +74,7 @@ class Sheet {
   paragraph(text: string | undefined, type: Type): void {
     if (!text) return;
     const lines = [''];
-    // A word that is wider than the sheet, as in a script without spaces, may break anywhere.
+    // A word that is wider than the image, as in a script without spaces, may break anywhere.
     const pieces = text
       .split(/(?<= )/)
       .flatMap((word) => (this.widthOf(word, type) > TEXT_WIDTH ? Array.from(word) : word));
@@ -130,20 +130,20 @@ class Sheet {
 }
 
 export function figureImage(figure: Figure, drawing: Drawing, caption: Caption): SVGSVGElement {
-  const sheet = new Sheet();
-  for (const part of ['warning', 'heading', 'title', 'subtitle'] as const) sheet.paragraph(caption[part], TYPES[part]);
+  const layout = new ImageLayout();
+  for (const part of ['warning', 'heading', 'title', 'subtitle'] as const) layout.paragraph(caption[part], TYPES[part]);
   const groups = (figure.groups ?? []).map((group): LegendEntry => ({ ...group, shape: 'line' }));
-  sheet.legend([...legendOf(figure, WIDTH), ...groups]);
-  sheet.chart(drawing);
-  sheet.paragraph([notesOf(figure), ...figure.notes.map(sentenceOf)].filter(Boolean).join(' '), TYPES.note);
-  sheet.paragraph(caption.source, TYPES.source);
-  const size = { width: WIDTH + 2 * MARGIN, height: Math.ceil(sheet.bottom + MARGIN / 2) };
+  layout.legend([...legendOf(figure, WIDTH), ...groups]);
+  layout.chart(drawing);
+  layout.paragraph([notesOf(figure), ...figure.notes.map(sentenceOf)].filter(Boolean).join(' '), TYPES.note);
+  layout.paragraph(caption.source, TYPES.source);
+  const size = { width: WIDTH + 2 * MARGIN, height: Math.ceil(layout.bottom + MARGIN / 2) };
   return element(
     'svg',
     { ...size, viewBox: `0 0 ${size.width} ${size.height}`, role: 'img' },
     element('title', {}, caption.title),
     element('rect', { ...size, fill: LIGHT.surface }),
-    ...sheet.parts,
+    ...layout.parts,
   ) as SVGSVGElement;
 }
 

@@ -1,14 +1,14 @@
 import type { Cell } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Table } from '../figures/figure';
+import type { FigureTable } from '../figures/figure';
 import { showPrecise } from '../figures/format';
 import { Link } from './link';
 import { type Column, SortableTable } from './sortable-table';
 
 const PAGE_ROWS = 200;
 
-function columnsOf({ columns, rows, names, links }: Table): Column<readonly Cell[]>[] {
+function columnsOf({ columns, rows, names, links }: FigureTable): Column<readonly Cell[]>[] {
   const shown = new Map<Cell, string>(names?.pairs);
   const targets = new Map(links?.pairs);
   return columns.map((heading, i) => {
@@ -28,7 +28,7 @@ function columnsOf({ columns, rows, names, links }: Table): Column<readonly Cell
   });
 }
 
-export function DataTable({ table, label }: { readonly table: Table; readonly label: string }): JSX.Element {
+export function DataTable({ table, label }: { readonly table: FigureTable; readonly label: string }): JSX.Element {
   const columns = useMemo(() => columnsOf(table), [table]);
   return <SortableTable label={label} rows={table.rows} columns={columns} pageRows={PAGE_ROWS} />;
 }

@@ -4,7 +4,7 @@ import type { Control } from './controls';
 import type { Colour, Drawing, LegendEntry } from './drawing';
 import type { Standings } from './standing';
 
-export interface Table {
+export interface FigureTable {
   /** Makes links of the first column's cells. Each sets this parameter of the URL to its cell's value here. */
   readonly links?: { readonly param: string; readonly pairs: readonly (readonly [cell: Cell, value: string])[] };
   readonly columns: readonly string[];
@@ -39,9 +39,9 @@ interface Content {
   readonly legend?: readonly LegendEntry[];
   /** Lists of places, shown under the chart. */
   readonly groups?: readonly { readonly name: string; readonly colour: Colour; readonly places: readonly string[] }[];
-  readonly table: Table;
+  readonly table: FigureTable;
   /** What the CSV holds, where the table is laid out for reading and not for reuse. */
-  readonly exported?: Table;
+  readonly exported?: FigureTable;
   readonly note?: string;
   /** What to say when there is nothing to show. */
   readonly whenEmpty?: string;
@@ -88,7 +88,7 @@ export async function figure(frame: Frame, make: () => Made | Promise<Made>): Pr
 }
 
 /** The answer's rows, or some of them, under its own columns. */
-export function tableOf<Row>(answer: Answer<Row>, rows: readonly Row[] = answer.data): Table {
+export function tableOf<Row>(answer: Answer<Row>, rows: readonly Row[] = answer.data): FigureTable {
   const { columns } = answer.meta;
   return { columns, rows: rows.map((row) => columns.map((column) => (row as Record<string, Cell>)[column] ?? null)) };
 }

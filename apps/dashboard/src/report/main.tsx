@@ -3,7 +3,7 @@ import { type JSX, render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { provideAtlas } from '../charts/atlases';
 import { DARK, LIGHT } from '../charts/theme';
-import { Definitions, PageBody } from '../components/page-body';
+import { Definitions, ViewBody } from '../components/view-body';
 import { SurroundingsContext, usePrefersDark } from '../components/surroundings';
 import { showDate } from '../figures/format';
 import { GENERATED_WARNING } from '../figures/wording';
@@ -55,7 +55,7 @@ function ReportPage({ report }: { readonly report: Report }): JSX.Element {
           <section class="report-section" id={section.id}>
             <h2>{section.title}</h2>
             <Definitions definitions={section.definitions} />
-            <PageBody {...section} />
+            <ViewBody {...section} />
           </section>
         ))}
       </main>

@@ -1,9 +1,9 @@
 import type { DatasetSummary } from '@epistream/model';
 import type { UsTopology } from '../charts/atlases';
 import type { UsAtlas } from '../figures/drawing';
-import type { Page, View } from '../figures/page';
+import type { ViewContent, DashboardView } from '../figures/view';
 
-export interface Section extends Pick<View, 'id' | 'title' | 'definitions'>, Omit<Page, 'controls'> {}
+export interface Section extends Pick<DashboardView, 'id' | 'title' | 'definitions'>, Omit<ViewContent, 'controls'> {}
 
 /** What report.html holds, as JSON, for its script to draw. */
 export interface Report {

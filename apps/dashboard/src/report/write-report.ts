@@ -6,7 +6,7 @@ import type { DatasetSummary, QueryResult, RawOptions } from '@epistream/model';
 import type { UsTopology } from '../charts/atlases';
 import { asking, remembering, searchOf } from '../figures/ask';
 import { Directory } from '../figures/directory';
-import { composePage, usAtlasesOf, type View } from '../figures/page';
+import { composeView, usAtlasesOf, type DashboardView } from '../figures/view';
 import { creditOf } from '../figures/wording';
 import { viewsFor } from '../views';
 import { familiesOf } from '../views/forecasts';
@@ -24,7 +24,7 @@ export interface ReportInput {
   readonly query: (name: string, options: RawOptions) => Promise<QueryResult>;
 }
 
-interface ReportView extends View {
+interface ReportView extends DashboardView {
   /** The family of metrics to forecast. */
   readonly series?: string;
 }
@@ -68,7 +68,7 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
     const { id, title, definitions, series } = view;
     // The user's `top` sizes the weekly and cluster cohorts, not the forecast rankings.
     const params = searchOf({ ...options, series, ...(id.startsWith('forecasts') && { top: undefined }) });
-    const { summary, facts, figures, notYet } = await composePage(view, { dataset, latest: dataset }, params, run);
+    const { summary, facts, figures, notYet } = await composeView(view, { dataset, latest: dataset }, params, run);
     if (notYet) continue;
     sections.push({
       id,

@@ -1,8 +1,8 @@
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { valuesOf } from '../figures/wording';
-import { monthlyPage } from './monthly';
+import { monthlyContent } from './monthly';
 
-export const centres: View = {
+export const centres: DashboardView = {
   id: 'centres',
   title: 'Doses per centre',
   definitions: [
@@ -15,7 +15,7 @@ export const centres: View = {
   suits: ({ attributes }) => attributes.includes('centres'),
 
   compose: (scope) =>
-    monthlyPage(scope, {
+    monthlyContent(scope, {
       by: 'location',
       of: 'value',
       per: 'centres',

@@ -4,7 +4,7 @@ import { plain } from '../figures/controls';
 import type { Line } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, showMonth, showNumber } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { askDaily, coordinatesOf, dailyPoints, isRegional, only, type Scope } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
 import { ALGORITHMS, compareAlgorithms } from './cluster-algorithms';
@@ -99,7 +99,7 @@ function history(answer: Answer<Member>, months: string[], k: number): Made {
   };
 }
 
-export const clusters: View = {
+export const clusters: DashboardView = {
   id: 'clusters',
   title: 'Clusters',
   definitions: [

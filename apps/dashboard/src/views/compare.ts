@@ -4,7 +4,7 @@ import { type ChoiceControl, type Choices, worded } from '../figures/controls';
 import { plainOption, selecting } from '../figures/directory';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
 import { capitalise, showNumber } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { seriesLine, STEPS } from '../figures/periods';
 import {
   AS_REPORTED,
@@ -158,7 +158,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
   });
 }
 
-export const compare: View = {
+export const compare: DashboardView = {
   id: 'compare',
   title: 'Compare',
   choosesMetrics: true,

@@ -2,7 +2,7 @@ import { type DatasetSummary, groupBy, range } from '@epistream/model';
 import { type Choices, plain } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, showDate, showNumber, showOrdinal } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { metricLabel, valuesOf } from '../figures/wording';
 
 /** Metrics named `female.20-29`, `female.30-39` and so on are the family `female.*`. */
@@ -12,7 +12,7 @@ export function familiesOf({ metrics }: DatasetSummary): string[] {
   return [...families].filter(([, members]) => members.length > 1).map(([pattern]) => pattern);
 }
 
-export const forecasts: View = {
+export const forecasts: DashboardView = {
   id: 'forecasts',
   title: 'Linear forecasts',
   choosesMetrics: true,

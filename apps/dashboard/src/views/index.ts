@@ -1,5 +1,5 @@
 import type { DatasetSummary } from '@epistream/model';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { centres } from './centres';
 import { clusters } from './clusters';
 import { compare } from './compare';
@@ -13,15 +13,15 @@ import { thresholds } from './thresholds';
 import { weekly } from './weekly';
 
 /** Those that answer a reader's first questions. The first opens by default. */
-const MAIN_VIEWS: readonly View[] = [situation, explore, place, revisions];
-const ANALYSES: readonly View[] = [monthly, weekly, clusters, compare, thresholds, centres, forecasts];
+const MAIN_VIEWS: readonly DashboardView[] = [situation, explore, place, revisions];
+const ANALYSES: readonly DashboardView[] = [monthly, weekly, clusters, compare, thresholds, centres, forecasts];
 
-export function isAnalysis(view: View): boolean {
+export function isAnalysis(view: DashboardView): boolean {
   return ANALYSES.includes(view);
 }
 
 /** The views that the dataset can feed, in the order of the menu. */
-export function viewsFor(dataset: DatasetSummary): View[] {
+export function viewsFor(dataset: DatasetSummary): DashboardView[] {
   return dataset.metrics.length === 0
     ? []
     : [...MAIN_VIEWS, ...ANALYSES].filter((view) => view.suits?.(dataset) ?? true);

@@ -3,7 +3,7 @@ import { type Choices, worded } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, dayFrom } from '../figures/format';
 import { magnitudeHeat } from '../figures/heat';
-import type { Page, View } from '../figures/page';
+import type { ViewContent, DashboardView } from '../figures/view';
 import { areaLevel, areaWords, AS_REPORTED, only, PER_HEAD, type Scope } from '../figures/scope';
 import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
 
@@ -26,7 +26,7 @@ interface Means {
 }
 
 /** Chosen areas' monthly means as lines, and the largest areas' as a heat map. */
-export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: Means): Promise<Page> {
+export async function monthlyContent(scope: Scope, { by, of, per, measure, area }: Means): Promise<ViewContent> {
   const { settings, places, ask } = scope;
   const named = by === 'location' ? settings.params.getAll('area').filter((name) => places.has(name)) : [];
   const crowded = by === 'location' && places.size > MAX_FETCHED;
@@ -103,7 +103,7 @@ export async function monthlyPage(scope: Scope, { by, of, per, measure, area }: 
   return { controls: [], figures: await Promise.all([lines, heat]) };
 }
 
-export const monthly: View = {
+export const monthly: DashboardView = {
   id: 'monthly',
   title: 'Monthly means',
   definitions: [
@@ -131,7 +131,7 @@ export const monthly: View = {
 
     const divided = per.value === PER_HEAD.per ? 'per 100,000 people' : `÷ ${wordsOf(per.value)}`;
 
-    const page = await monthlyPage(scope, {
+    const page = await monthlyContent(scope, {
       by,
       of: ofTotals ? 'total' : 'value',
       per: per.value || undefined,

@@ -1,9 +1,9 @@
 import { addsOverPlaces, type Cell, countOf, formatDay, InputError, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import type { Choices } from '../figures/controls';
-import { type Figure, figure, type RefusedFigure, type Table, tableOf } from '../figures/figure';
+import { type Figure, figure, type RefusedFigure, type FigureTable, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber, showPrecise } from '../figures/format';
-import type { Fact, View } from '../figures/page';
+import type { Fact, DashboardView } from '../figures/view';
 import { periodName, seriesLine, STEPS } from '../figures/periods';
 import type { Scope } from '../figures/scope';
 import { figuresOf, nounOf, wordsOf } from '../figures/wording';
@@ -155,7 +155,7 @@ function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary):
   });
 }
 
-function summaryTable({ directory }: Scope, rows: readonly Summary[], by: 'location' | 'ingestion'): Table {
+function summaryTable({ directory }: Scope, rows: readonly Summary[], by: 'location' | 'ingestion'): FigureTable {
   const hasStrata = rows.some(({ metric }) => stratumOf(metric));
   const own = by === 'location' ? (['location'] as const) : (['ingestion', 'published'] as const);
   const counts = (['up', 'down', 'withdrawn'] as const).filter((way) => rows.some((row) => row[way] > 0));
@@ -178,7 +178,7 @@ function summaryTable({ directory }: Scope, rows: readonly Summary[], by: 'locat
   };
 }
 
-export const revisions: View = {
+export const revisions: DashboardView = {
   id: 'revisions',
   title: 'Revisions',
   definitions: [

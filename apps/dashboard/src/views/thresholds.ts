@@ -1,12 +1,12 @@
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { areaLevel, areaWords } from '../figures/scope';
 import { nounOf } from '../figures/wording';
 
 const SHOWN = 15;
 
-export const thresholds: View = {
+export const thresholds: DashboardView = {
   id: 'thresholds',
   title: 'Thresholds',
   choosesMetrics: true,

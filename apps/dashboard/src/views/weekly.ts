@@ -4,7 +4,7 @@ import { labelOf, plain } from '../figures/controls';
 import type { Band, TimeDrawing } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showNumber, showOrdinal } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import { continentColour, continentLegend, coordinatesOf, isRegional, type Scope } from '../figures/scope';
 import { isRate, valuesOf } from '../figures/wording';
 import { slopeOrSum } from './slope-or-sum';
@@ -69,7 +69,7 @@ function spread(answer: Answer<Week>, weeks: Week[], step: TimeDrawing['step'], 
   };
 }
 
-export const weekly: View = {
+export const weekly: DashboardView = {
   id: 'weekly',
   title: 'Weekly statistics',
   definitions: [

@@ -1,7 +1,7 @@
 // The series that Explore draws: one query for each place, or for each place and stratum.
 import { addsOverTime, formatDay, InputError, measureOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
-import type { Table } from '../../figures/figure';
+import type { FigureTable } from '../../figures/figure';
 import { capitalise, dayFrom } from '../../figures/format';
 import { type Every, firstDayOf, isPartial } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
@@ -123,7 +123,7 @@ export function methodOf({ metric }: Scope, { every, totals, smooth }: Showing):
 export function wideTable(
   lines: readonly { readonly name: string; readonly rows: readonly Rows['series'][] }[],
   { every, totals }: Showing,
-): Table {
+): FigureTable {
   const byDate = lines.map(({ rows }) => new Map(rows.map((row) => [row.date, row])));
   const dates = [...new Set(byDate.flatMap((rows) => [...rows.keys()]))].sort().reverse();
   const partialIn = (date: string): string => {
@@ -149,7 +149,7 @@ export function wideTable(
 export function longTable(
   column: string | undefined,
   lines: readonly { readonly name: string; readonly rows: readonly Rows['series'][] }[],
-): Table {
+): FigureTable {
   return {
     columns: ['area', ...(column ? [column] : []), 'date', 'value', 'total', 'days', 'reporting'],
     rows: lines.flatMap(({ name, rows }) =>

@@ -2,7 +2,7 @@ import { addsOverTime, groupBy, measureOf, PERIODS, periodOf, range } from '@epi
 import { type ChoiceControl, type Choices, type PlacesControl, worded } from '../../figures/controls';
 import { plainOption } from '../../figures/directory';
 import { dayFrom, showMonthName } from '../../figures/format';
-import type { View } from '../../figures/page';
+import type { DashboardView } from '../../figures/view';
 import type { Every } from '../../figures/periods';
 import { rangeControl } from '../../figures/range';
 import { largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
@@ -110,7 +110,7 @@ async function inUnit(
   return { found: perHead ? divided : plain, perHead, control: { ...control, value: perHead ? 'per-head' : 'number' } };
 }
 
-export const explore: View = {
+export const explore: DashboardView = {
   id: 'explore',
   title: 'Explore',
   definitions: [

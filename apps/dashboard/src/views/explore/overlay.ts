@@ -1,6 +1,6 @@
 import { formatDay } from '@epistream/model';
 import type { LegendEntry, Line } from '../../figures/drawing';
-import { type Figure, figure, type RefusedFigure, type Table } from '../../figures/figure';
+import { type Figure, figure, type RefusedFigure, type FigureTable } from '../../figures/figure';
 import { capitalise, dayFrom, showDate, showMonthName, showNumber } from '../../figures/format';
 import { type Every, firstDayOf, isPartial, periodName, seriesLine, STEPS } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
@@ -19,7 +19,7 @@ interface Options {
   readonly firstMonth: number;
 }
 
-function tableOfLines(lines: readonly Line[], every: Every): Table {
+function tableOfLines(lines: readonly Line[], every: Every): FigureTable {
   const values = lines.map(({ points }) => new Map(points));
   const xs = [...new Set(values.flatMap((own) => [...own.keys()]))].sort((a, b) => a - b);
   const label = (x: number): string => showDate(x).slice(every === 'month' ? 2 : 0, -5);

@@ -2,7 +2,7 @@
 import { type Cell, formatDay, groupBy, type Period, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Band, Line, TimeDrawing } from '../../figures/drawing';
-import { type Figure, figure, type Made, type RefusedFigure, type Table, tableOf } from '../../figures/figure';
+import { type Figure, figure, type Made, type RefusedFigure, type FigureTable, tableOf } from '../../figures/figure';
 import { dayFrom, showDate, showNumber } from '../../figures/format';
 import { periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
 import { AS_REPORTED, askSituation, type Scope } from '../../figures/scope';
@@ -137,7 +137,7 @@ function drawingOf(signals: Signals, height: number): TimeDrawing {
 }
 
 /** A row for each week, with a column for each figure that any week has. */
-function courseTable({ reports, nowcast, alerts, forecasts, outcomes }: Signals): Table {
+function courseTable({ reports, nowcast, alerts, forecasts, outcomes }: Signals): FigureTable {
   const column = <Row extends { date: string }>(rows: readonly Row[], cell: (row: Row) => Cell): Map<string, Cell> =>
     new Map(rows.map((row) => [row.date, cell(row)]));
   const columns = Object.entries({

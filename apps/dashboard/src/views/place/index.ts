@@ -2,7 +2,7 @@ import { measureOf, periodOf } from '@epistream/model';
 import type { Rows } from '../../figures/ask';
 import { selecting } from '../../figures/directory';
 import { capitalise, showAbout, showDate, showNumber, showPercent } from '../../figures/format';
-import type { Fact, View } from '../../figures/page';
+import type { Fact, DashboardView } from '../../figures/view';
 import { askSituation, largestLocations } from '../../figures/scope';
 import { growthInterval } from '../../figures/standing';
 import { coverOf, findPlace } from '../find-place';
@@ -43,7 +43,7 @@ function factsOf(week: Rows['situation']): Fact[] {
   return facts.filter((fact) => fact !== false);
 }
 
-export const place: View = {
+export const place: DashboardView = {
   id: 'place',
   title: 'Place',
   definitions: [

@@ -1,8 +1,8 @@
 import { addsOverPlaces, periodOf } from '@epistream/model';
 import type { ChoiceControl, Choices } from '../../figures/controls';
-import { figure, type Table } from '../../figures/figure';
+import { figure, type FigureTable } from '../../figures/figure';
 import { capitalise } from '../../figures/format';
-import type { View } from '../../figures/page';
+import type { DashboardView } from '../../figures/view';
 import { areaLevel, areaWords, askSituation, type Scope, UNNAMED, wholeOf } from '../../figures/scope';
 import { valuesOf } from '../../figures/wording';
 import { courseFigure } from '../place/course';
@@ -26,13 +26,13 @@ function shadeControl({ settings }: Scope, { rows, hasSignals }: Survey): Choice
 }
 
 /** Under the columns of the query `situation`, or those of them that apply. */
-function surveyTable({ rows, hasSignals }: Survey): Table {
+function surveyTable({ rows, hasSignals }: Survey): FigureTable {
   const signals = ['estimate', 'rate', 'growth', 'growth_lower', 'growth_upper', 'direction', 'alarm', 'next'] as const;
   const columns = ['area', 'value', ...(hasSignals ? signals : (['rate'] as const))] as const;
   return { columns, rows: rows.map((row) => columns.map((column) => row[column] ?? null)) };
 }
 
-export const situation: View = {
+export const situation: DashboardView = {
   id: 'situation',
   title: 'Situation',
   definitions: [

@@ -15,7 +15,7 @@ export interface Fact {
   readonly detail: string;
 }
 
-export interface Page {
+export interface ViewContent {
   readonly controls: readonly Control[];
   /** Controls that choose the lines. They stand in a row of their own, which a phone does not fold away. */
   readonly pickers?: readonly Control[];
@@ -30,13 +30,13 @@ export interface Page {
 }
 
 /** A view's page, with the scope that it was made for. */
-export interface ComposedPage extends Page {
+export interface ComposedView extends ViewContent {
   readonly dataset: DatasetSummary;
   readonly strata: readonly StratumMenu[];
 }
 
 /** A view turns answers into a page, in the browser for the dashboard and in Node for a report. */
-export interface View {
+export interface DashboardView {
   readonly id: string;
   readonly title: string;
   readonly definitions: readonly (readonly [term: string, meaning: string])[];
@@ -48,28 +48,28 @@ export interface View {
   makesSense?(dataset: DatasetSummary, directory: Directory): boolean;
   /** Without it, any dataset that has a metric can feed the view. */
   suits?(dataset: DatasetSummary): boolean;
-  compose(scope: Scope): Promise<Page>;
+  compose(scope: Scope): Promise<ViewContent>;
 }
 
-export function usAtlasesOf(figures: Page['figures']): UsAtlas[] {
+export function usAtlasesOf(figures: ViewContent['figures']): UsAtlas[] {
   return figures.flatMap((figure) => {
     const drawing = 'refusal' in figure ? undefined : figure.drawing;
     return drawing?.kind === 'shaded' && drawing.atlas !== 'world' ? drawing.atlas : [];
   });
 }
 
-function unfedView(view: View, dataset: DatasetSummary): NotYet | undefined {
+function unfedView(view: DashboardView, dataset: DatasetSummary): NotYet | undefined {
   if (dataset.metrics.length === 0) return { what: 'figures' };
   return view.suits?.(dataset) === false ? { what: 'figures for this view', instead: { view: undefined } } : undefined;
 }
 
 /** `dataset` is the summary as of the ingestion that the parameters ask for. Without one, it suits the view. */
-export async function composePage(
-  view: View,
+export async function composeView(
+  view: DashboardView,
   { dataset, latest }: { readonly dataset: DatasetSummary; readonly latest: DatasetSummary },
   params: URLSearchParams,
   run: RunQuery,
-): Promise<ComposedPage> {
+): Promise<ComposedView> {
   const given = (name: string): string | undefined => params.get(name) || undefined;
   const asOf = given('as-of');
   const askThen = asking(run, { 'as-of': asOf });

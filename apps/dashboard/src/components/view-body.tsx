@@ -1,11 +1,11 @@
 import { groupBy } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Page, View } from '../figures/page';
+import type { ViewContent, DashboardView } from '../figures/view';
 import { FigureCard } from './figure-card';
 import { useSurroundings } from './surroundings';
 
-function Grid({ figures }: Pick<Page, 'figures'>): JSX.Element {
+function Grid({ figures }: Pick<ViewContent, 'figures'>): JSX.Element {
   return (
     <div class="grid">
       {figures.map((figure) => (
@@ -16,7 +16,7 @@ function Grid({ figures }: Pick<Page, 'figures'>): JSX.Element {
 }
 
 /** Its charts are drawn only once it is open. It starts open when the link shows the table of one of them. */
-function Folded({ heading, figures }: Pick<Page, 'figures'> & { readonly heading: string }): JSX.Element {
+function Folded({ heading, figures }: Pick<ViewContent, 'figures'> & { readonly heading: string }): JSX.Element {
   const linked = [...(useSurroundings().navigation?.params.values() ?? [])];
   const [open, setOpen] = useState(figures.some(({ id }) => linked.includes(id)));
   return (
@@ -27,7 +27,7 @@ function Folded({ heading, figures }: Pick<Page, 'figures'> & { readonly heading
   );
 }
 
-export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'controls'>): JSX.Element {
+export function ViewBody({ summary = [], facts = [], figures }: Omit<ViewContent, 'controls'>): JSX.Element {
   return (
     <>
       {summary.length > 0 && (
@@ -64,7 +64,7 @@ export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'cont
   );
 }
 
-export function Definitions({ definitions }: Pick<View, 'definitions'>): JSX.Element {
+export function Definitions({ definitions }: Pick<DashboardView, 'definitions'>): JSX.Element {
   return (
     <dl class="definitions">
       {definitions.map(([term, meaning]) => (
