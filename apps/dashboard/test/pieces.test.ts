@@ -30,8 +30,8 @@ describe('numbers and times', () => {
 });
 
 describe('the time axis', () => {
-  const labels = (first, last, width) => {
-    const { values, label } = dayTicks(parseDay(first), parseDay(last), width, false);
+  const labels = (first, last, width, period = 'day') => {
+    const { values, label } = dayTicks(parseDay(first), parseDay(last), width, period);
     return values.map(label);
   };
 
@@ -42,10 +42,14 @@ describe('the time axis', () => {
     expect(labels('2024-02-01', '2024-02-29', 400)).toEqual(['5 Feb', '12 Feb', '19 Feb', '26 Feb']);
   });
 
+  it('marks weekly figures on their own weekday', () => {
+    expect(labels('2024-02-03', '2024-02-17', 900, 'week-ending')).toEqual(['3 Feb', '10 Feb', '17 Feb']);
+  });
+
   it('has a tick for any span, however narrow the chart', () => {
     const first = parseDay('2020-01-22');
     const spans = Array.from({ length: 3000 }, (_, days) => first + days);
-    expect(spans.filter((last) => dayTicks(first, last, 150, false).values.length === 0).map(formatDay)).toEqual([]);
+    expect(spans.filter((last) => dayTicks(first, last, 150, 'day').values.length === 0).map(formatDay)).toEqual([]);
   });
 });
 

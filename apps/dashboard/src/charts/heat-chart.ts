@@ -10,7 +10,7 @@ export function heatChart({ rows, months, bins, cells, measure }: HeatDrawing, c
   const { theme, width } = canvas;
   const names = nameAxis(rows, canvas);
   const days = months.map(dayFrom);
-  const ticks = dayTicks(days[0]!, days.at(-1)!, width - names.room, true);
+  const ticks = dayTicks(days[0]!, days.at(-1)!, width - names.room, 'month');
   const cellWidth = (width - names.room) / months.length;
   const formatter = (params: unknown): HTMLElement => {
     const [month, row, , text] = cells[(params as { dataIndex: number }).dataIndex]!;
@@ -47,7 +47,8 @@ export function heatChart({ rows, months, bins, cells, measure }: HeatDrawing, c
           cursor: 'default',
           progressive: 0,
           data: cells.map(([month, row, bin]) => [month, row, bin]),
-          itemStyle: { borderColor: theme.surface, borderWidth: cellWidth < 10 ? 0.5 : 1.5 },
+          // Borders would wash the colour out of the narrowest cells.
+          itemStyle: { borderColor: theme.surface, borderWidth: cellWidth < 4 ? 0 : cellWidth < 10 ? 0.5 : 1.5 },
           emphasis: { itemStyle: { borderColor: theme.text } },
         },
       ],

@@ -1,11 +1,9 @@
 import type { Coordinates } from '@epistream/model';
-import type { MapDrawing } from '../figures/drawing';
+import type { MapDrawing, Whereabouts } from '../figures/drawing';
 import { type Canvas, itemPlot, type Plot } from './common';
 import { registerMap } from './echarts';
 import { paint } from './theme';
 import { centreOfCountry, flatWorld, type Position, project } from './world';
-
-type MapItem = MapDrawing['items'][number];
 
 const WORLD = {
   left: project({ longitude: -160, latitude: 10 })[0],
@@ -17,9 +15,14 @@ const ASPECT = (WORLD.right - WORLD.left) / (WORLD.top - WORLD.bottom);
 
 let registered = false;
 
-/** A location without coordinates of its own stands at the centre of the country of its name. */
-export function positionOf({ name, place = name, coordinates }: MapItem): Coordinates | undefined {
-  return coordinates ?? (place.includes('/') ? undefined : centreOfCountry(place.replace(/^location:/, '')));
+/** A country without coordinates of its own stands at its centre. */
+export function positionOf({ coordinates, country }: Whereabouts): Coordinates | undefined {
+  return coordinates ?? (country === undefined ? undefined : centreOfCountry(country));
+}
+
+/** A map that lacks most of its places would hide what it is about. */
+export function isMappable({ items }: MapDrawing): boolean {
+  return items.filter(positionOf).length * 2 >= items.length;
 }
 
 /** The whole world, or the part around places that are all near each other. */

@@ -5,7 +5,7 @@ import { showNumber } from '../figures/format';
 import type { Canvas, Plot } from './common';
 import type { EChartsType } from './echarts';
 import { heatChart } from './heat-chart';
-import { mapChart, positionOf } from './map-chart';
+import { isMappable, mapChart, positionOf } from './map-chart';
 import { multiplesChart } from './multiples-chart';
 import { rankingChart } from './ranking-chart';
 import { scatterChart } from './scatter-chart';
@@ -15,9 +15,9 @@ import { hasEndLabels, timeChart } from './time-chart';
 
 const MAX_UNMAPPED = 25;
 
-/** A map none of whose places has a position gives way to a ranking. */
+/** A map with too few positions gives way to a ranking. */
 function drawable(drawing: Drawing): Drawing {
-  if (drawing.kind !== 'map' || drawing.items.some(positionOf)) return drawing;
+  if (drawing.kind !== 'map' || isMappable(drawing)) return drawing;
   const items = drawing.items.slice(0, MAX_UNMAPPED).map((item) => ({ ...item, label: showNumber(item.value) }));
   return { kind: 'ranking', items };
 }
@@ -84,9 +84,9 @@ export function notesOf({ note, drawing }: Figure): string {
   if (shapeless.length > 0) notes.push(`Not on the map: ${listSome(shapeless, 3)}.`);
   if (drawing?.kind === 'map') {
     const unplaced = drawing.items.filter((item) => !positionOf(item)).map(({ name }) => name);
-    if (unplaced.length === drawing.items.length) {
+    if (!isMappable(drawing)) {
       notes.push(
-        `These places have no known position, so bars show the ${drawing.measure} of the first ${Math.min(unplaced.length, MAX_UNMAPPED)}.`,
+        `Too few of these places have a known position, so bars show the ${drawing.measure} of the first ${Math.min(drawing.items.length, MAX_UNMAPPED)}.`,
       );
     } else {
       const largest = drawing.items.filter(positionOf).reduce((a, b) => (b.value > a.value ? b : a));

@@ -1,4 +1,5 @@
 import { type Day, formatDay, monthStart, range, weekStart, yearOf } from '@epistream/model';
+import type { TimeDrawing } from '../figures/drawing';
 import { showDate, showMonth } from '../figures/format';
 
 export interface Ticks {
@@ -13,14 +14,15 @@ const LEAST_STEPS = 3;
 /** Days are named without their year, so a longer span goes by months. */
 const MAX_IN_DAYS = 150;
 
-/** Evenly spaced days, weeks, months or years, as many as the width has room for. */
-export function dayTicks(first: Day, last: Day, width: number, monthly: boolean, yearless = false): Ticks {
+/** Evenly spaced days, weeks, months or years, as many as the width has room for. Weekly figures get ticks at their own days. */
+export function dayTicks(first: Day, last: Day, width: number, period: TimeDrawing['step'], yearless = false): Ticks {
   const fits = (days: number, room: number): boolean => (last - first) / days < Math.max(LEAST_STEPS, width / room);
   const within = (day: Day): boolean => day >= first && day <= last;
-  const days =
-    monthly || last - first > MAX_IN_DAYS ? undefined : [1, 2, 4, 7, 14].find((step) => fits(step, ROOM.day));
+  const isWeekly = period === 'week' || period === 'week-ending';
+  const steps = isWeekly ? [7, 14] : period === 'day' ? [1, 2, 4, 7, 14] : [];
+  const days = last - first > MAX_IN_DAYS ? undefined : steps.find((step) => fits(step, ROOM.day));
   if (days !== undefined) {
-    const start = days < 7 ? first : weekStart(first + 6, 'monday');
+    const start = days < 7 || isWeekly ? first : weekStart(first + 6, 'monday');
     const values = range(0, (last - first + 1) / days).map((i) => start + i * days);
     return { values: values.filter(within), label: (day) => showDate(day).slice(0, -5) };
   }

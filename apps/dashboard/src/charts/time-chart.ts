@@ -22,6 +22,8 @@ const MAX_TIP_ROWS = 12;
 const MAX_END_LABELS = 12;
 const LABEL_HEIGHT = 15;
 const LEAST_AXIS_ROOM = 46;
+/** In a window narrower than this, charts are lower. */
+const PHONE = 600;
 
 const TIP_TITLES: Record<TimeDrawing['step'], (x: number) => string> = {
   day: showDate,
@@ -129,11 +131,13 @@ function yAxis(drawing: TimeDrawing, lines: readonly Line[], theme: Theme, tinte
   return {
     ...axis,
     ...(tight && { min: lowest }),
+    max: drawing.ceiling,
     // What matters is the distance from the reference, and not from 0.
     scale: drawing.reference !== undefined,
     axisLabel: {
       ...axis.axisLabel,
       showMinLabel: !tight,
+      ...(drawing.ceiling !== undefined && { showMaxLabel: false }),
       ...(tinted && { color: paint(lines[0]!.colour, theme), fontWeight: 600 }),
     },
   };
@@ -201,11 +205,11 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
     top: 12,
     bottom: 26,
   };
-  const height = Math.min(drawing.height ?? 320, width < NARROW ? 260 : Infinity);
+  const height = Math.min(drawing.height ?? 320, width < NARROW && innerWidth < PHONE ? 260 : Infinity);
   const ticks =
     step === 'week-number'
       ? { values: [1, 13, 26, 39, 52], label: (week: number) => `Week ${week}` }
-      : dayTicks(first, last, width - grid.left - grid.right, step === 'month' || step === 'year', drawing.yearless);
+      : dayTicks(first, last, width - grid.left - grid.right, step, drawing.yearless);
   const formatter = (params: unknown): HTMLElement =>
     tipAt((params as { value: [number] }[])[0]!.value[0], drawing, theme);
 

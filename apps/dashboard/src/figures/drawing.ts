@@ -64,6 +64,8 @@ export interface TimeDrawing {
   readonly provisional?: readonly [from: number, to: number] | undefined;
   /** A level that is marked across the chart. */
   readonly reference?: number;
+  /** The top of the axis. What lies higher runs off the chart. */
+  readonly ceiling?: number | undefined;
   readonly log?: boolean;
   /** Each value holds until the next. */
   readonly stepped?: boolean;
@@ -98,9 +100,15 @@ export interface HeatDrawing {
   readonly measure: string;
 }
 
+export interface Whereabouts {
+  readonly coordinates: Coordinates | null;
+  /** Set for a place that is a country or a territory, and not just named like one, as the US state of Georgia is. */
+  readonly country?: string | undefined;
+}
+
 export interface MapDrawing {
   readonly kind: 'map';
-  readonly items: readonly (Item & { readonly value: number; readonly coordinates: Coordinates | null })[];
+  readonly items: readonly (Item & Whereabouts & { readonly value: number })[];
   /** Shows just the part of the world that the items are in. */
   readonly regional: boolean;
   /** What a circle's area shows. */

@@ -1,7 +1,6 @@
 import {
   CONTINENTS,
   formatCount,
-  type Coordinates,
   type DatasetSummary,
   groupBy,
   type Metric,
@@ -12,7 +11,7 @@ import {
 import type { Answer, Ask, Rows } from './ask';
 import { type ChoiceControl, type Choices, type Settings } from './controls';
 import type { Directory } from './directory';
-import type { Colour, LegendEntry, Line } from './drawing';
+import type { Colour, LegendEntry, Line, Whereabouts } from './drawing';
 import { capitalise, dayFrom } from './format';
 import { isSmoothed, titleOf } from './wording';
 
@@ -27,7 +26,7 @@ export const AS_REPORTED: RawOptions = { per: undefined, scale: undefined, smoot
 /** The id of the one location of a file that names none. */
 export const UNNAMED = 'All';
 
-/** Locations go by the name of their level when at least this share of them has it. */
+/** What holds for this share of the locations, such as a level or a continent, is said of them all. */
 const MOST = 0.9;
 /** With fewer countries than this, a dataset is not called the world. */
 const COUNTRIES_OF_A_WORLD = 150;
@@ -120,13 +119,19 @@ export function askSituation({ ask }: Scope, options: RawOptions): Promise<Answe
   return ask('situation', { ...options, from: undefined });
 }
 
+/** Whether most locations share a continent. A European dataset may have Cyprus, which lies in Asia. */
 export function isRegional(scope: Scope): boolean {
-  return spreadOf(scope, 'country') === 1 || spreadOf(scope, 'continent') === 1;
+  const parts = [...scope.places.values()].filter(({ aggregate, continent }) => !aggregate && continent);
+  const continents = [...groupBy(parts, ({ continent }) => continent).values()];
+  return spreadOf(scope, 'country') === 1 || continents.some(({ length }) => length >= MOST * parts.length);
 }
 
-export function coordinatesOf({ places }: Scope, id: string): Coordinates | null {
+export function whereaboutsOf({ places, directory }: Scope, id: string): Whereabouts {
   const { latitude = null, longitude = null } = places.get(id) ?? {};
-  return latitude === null || longitude === null ? null : { latitude, longitude };
+  return {
+    coordinates: latitude === null || longitude === null ? null : { latitude, longitude },
+    country: directory.ofArea(id, 'location')?.level === 'country' ? id : undefined,
+  };
 }
 
 export async function largestLocations({ ask }: Scope, top: number): Promise<string[]> {

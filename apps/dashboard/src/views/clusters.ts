@@ -5,7 +5,7 @@ import type { Line } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, showMonth, showNumber } from '../figures/format';
 import type { DashboardView } from '../figures/view';
-import { askDaily, coordinatesOf, dailyPoints, isRegional, only, type Scope } from '../figures/scope';
+import { askDaily, dailyPoints, isRegional, only, type Scope, whereaboutsOf } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
 import { ALGORITHMS, compareAlgorithms } from './cluster-algorithms';
 import { clusterColour, clusterItem, clusterLegend, type Member } from './cluster-marks';
@@ -183,7 +183,7 @@ export const clusters: DashboardView = {
           items: members.map((row) => ({
             ...clusterItem(row, count),
             value: row.slope,
-            coordinates: coordinatesOf(scope, row.location),
+            ...whereaboutsOf(scope, row.location),
           })),
         },
         legend: clusterLegend(members, count),

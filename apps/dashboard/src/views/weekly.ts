@@ -5,7 +5,7 @@ import type { Band, TimeDrawing } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showNumber, showOrdinal } from '../figures/format';
 import type { DashboardView } from '../figures/view';
-import { continentColour, continentLegend, coordinatesOf, isRegional, type Scope } from '../figures/scope';
+import { continentColour, continentLegend, isRegional, type Scope, whereaboutsOf } from '../figures/scope';
 import { isRate, valuesOf } from '../figures/wording';
 import { slopeOrSum } from './slope-or-sum';
 
@@ -23,7 +23,7 @@ function cohortMap(scope: Scope, ranked: Answer<Rows['trends']>, cohort: Rows['t
   const items = cohort.map((row) => ({
     name: row.location,
     colour: continentColour(row.continent),
-    coordinates: coordinatesOf(scope, row.location),
+    ...whereaboutsOf(scope, row.location),
     value: row[order] ?? row.mean ?? 0,
     details: Object.entries({
       Rank: showOrdinal(row.rank),

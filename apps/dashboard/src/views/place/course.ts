@@ -6,13 +6,11 @@ import { type Figure, figure, type Made, type RefusedFigure, type FigureTable, t
 import { dayFrom, showDate, showNumber } from '../../figures/format';
 import { periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
 import { AS_REPORTED, askSituation, type Scope } from '../../figures/scope';
-import { figuresOf } from '../../figures/wording';
+import { figuresOf, isRate } from '../../figures/wording';
+import { withCeiling } from './ceiling';
 
 const COLOURS = { reported: 0, nowcast: 2, forecast: 3, threshold: 4, alarm: 1, outcome: 5 } as const;
-
-/** A threshold is drawn up to this many times the highest figure, or `LEAST_SCALE` if that is more. */
-const HEADROOM = 3;
-const LEAST_SCALE = 5;
+const HEIGHT = 400;
 
 export interface Course {
   readonly id: string;
@@ -64,15 +62,8 @@ export function nowcastParts(rows: readonly Rows['nowcast'][]): { lines: Line[];
   };
 }
 
-/** A pandemic in the years that a threshold is fitted to can lift it so far that the reports would be drawn flat. */
-function ceilingOf({ reports, forecasts }: Signals): number {
-  const figures = [...reports.data.map(({ value }) => value ?? 0), ...forecasts.map(({ at }) => at(0.975))];
-  return HEADROOM * Math.max(LEAST_SCALE, ...figures);
-}
-
-function drawingOf(signals: Signals, height: number): TimeDrawing {
+function drawingOf(signals: Signals): TimeDrawing {
   const { reports, nowcast, alerts, forecasts, outcomes } = signals;
-  const ceiling = ceilingOf(signals);
   const line = (name: string, colour: number, points: Line['points'], style?: Line['style']): Line[] =>
     points.some(([, y]) => y !== null) ? [{ name, colour, points, ...(style && { style }) }] : [];
   const band = (name: string, opacity: number, low: number, high: number): Band => ({
@@ -86,7 +77,7 @@ function drawingOf(signals: Signals, height: number): TimeDrawing {
   return {
     kind: 'time',
     step: 'week-ending',
-    height,
+    height: HEIGHT,
     lines: [
       { name: 'Reported', colour: COLOURS.reported, style: 'area', ...seriesLine(reports.data, 'week') },
       ...revised.lines,
@@ -99,9 +90,7 @@ function drawingOf(signals: Signals, height: number): TimeDrawing {
       ...line(
         'Alert threshold',
         COLOURS.threshold,
-        periodPoints(alerts, 'week', ({ threshold }) =>
-          threshold !== null && threshold <= ceiling ? threshold : null,
-        ),
+        periodPoints(alerts, 'week', ({ threshold }) => threshold),
         'dashed',
       ),
       ...line(
@@ -202,16 +191,13 @@ async function weeksAhead(
       ? later.data.filter(({ date, days }) => days === 7 && dayFrom(date) >= first)
       : [],
   };
-  const ceiling = ceilingOf(signals);
-  const isCapped = signals.alerts.some(({ threshold }) => (threshold ?? 0) > ceiling);
+  const { drawing, note: overflow } = withCeiling(drawingOf(signals), !isRate(metric));
   const ahead =
     signals.forecasts.length > 0 ? `, and the forecast ${isEarlier ? 'made from there' : 'for four weeks'}` : '';
   return {
     subtitle: `To the week ending ${showDate(week.date)}${ahead}${signals.outcomes.length > 0 ? ', against what is known now' : ''}.`,
-    drawing: drawingOf(signals, isBrief ? 340 : 400),
-    note: [note, isCapped && 'The alert threshold is left out where it lies far above the figures. The table has it.']
-      .filter(Boolean)
-      .join(' '),
+    drawing,
+    note: [note, overflow].filter(Boolean).join(' '),
     table: courseTable(signals),
     from: [reports, outlook, ...[nowcast, alerts, later].filter((answer) => answer !== undefined)],
   };
@@ -224,7 +210,7 @@ async function reportsAlone({ ask }: Scope, { options }: Course, every: Period):
     drawing: {
       kind: 'time',
       step: STEPS[every],
-      height: 340,
+      height: HEIGHT,
       lines: [{ name: 'Reported', colour: COLOURS.reported, style: 'area', ...seriesLine(answer.data, every) }],
     },
     table: tableOf(answer),
