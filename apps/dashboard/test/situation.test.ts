@@ -49,16 +49,16 @@ describeInChromium('the situation and a place', (open) => {
     expect(await cellsOf(rows.first())).toEqual([
       'Kenya',
       '▲ Rising',
+      'Alarm',
       '',
       percent(first.growth),
       interval,
-      'Alarm',
       about(first.rate),
       grouped(first.value),
       about(first.estimate),
       about(first.next),
     ]);
-    expect((await cellsOf(rows.last())).slice(0, 4)).toEqual(['Peru', '∅ Not reporting', '', '–']);
+    expect((await cellsOf(rows.last())).slice(0, 4)).toEqual(['Peru', '∅ Not reporting', '–', '']);
     const fills = (await drawnShapes(figureOf(page, 'map'))).map(({ fill }) => fill);
     expect(
       fills.filter((fill) => fill.startsWith('url(')),

@@ -4,7 +4,7 @@ import { FACE_PARAMS } from '../components/figure-card';
 import { asking, remembering } from '../figures/ask';
 import { Directory } from '../figures/directory';
 import { type ComposedView, composeView, type DashboardView } from '../figures/view';
-import { viewsFor } from '../views';
+import { isAnalysis, isOffered, viewsFor } from '../views';
 import { queriesOf, readDataset, readDatasets, readIngestions } from './api';
 import { lastHeard, type Live } from './live';
 import { loadAtlases } from './load-atlases';
@@ -79,7 +79,7 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
   const stored = useOwned(dataset?.id, '', datasets.value, () => readIngestions(dataset!.id));
   const ingestions = (stored.value ?? []).map((ingestion) => lastHeard(live, ingestion));
   const offered = views.filter(
-    (other) => other === view || !other.makesSense || (directory && other.makesSense(shown!, directory)),
+    (other) => other === view || !isAnalysis(other) || (directory && isOffered(other, shown!, directory)),
   );
   // The dates around a page are those of its figures, even while newer ones are on their way.
   const described = page.value && !page.error ? page.value.dataset : shown;

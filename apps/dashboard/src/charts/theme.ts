@@ -11,6 +11,7 @@ export interface Theme {
   /** A region that has no figure. */
   readonly unshaded: string;
   readonly unsure: string;
+  readonly quiet: string;
   /** After Okabe and Ito's palette for colour blindness. */
   readonly categories: readonly string[];
   /** `heat` and `cluster` change steadily in lightness. `trend` runs from falling, through steady, to an alarm. */
@@ -28,6 +29,7 @@ export const LIGHT: Theme = {
   land: '#e6eaee',
   unshaded: '#fbfbfc',
   unsure: '#cfd1d4',
+  quiet: '#dcefe4',
   categories: ['#0072b2', '#d55e00', '#009e73', '#c2679a', '#e69f00', '#33383d', '#56b4e9', '#8a6d1f'],
   scales: {
     heat: ['#f0f5f9', '#c3dcec', '#7db6d8', '#3583b8', '#124f86', '#08254a'],
@@ -45,6 +47,7 @@ export const DARK: Theme = {
   land: '#2c3845',
   unshaded: '#1b242e',
   unsure: '#535b64',
+  quiet: '#2b4a3f',
   categories: ['#56b4e9', '#f0813c', '#26bf94', '#dd93bc', '#f0e442', '#e6ebf0', '#6b83e8', '#b99a4a'],
   scales: {
     heat: ['#202c39', '#21476a', '#2a70a3', '#54a0cf', '#9dcfeb', '#e6f4fc'],
@@ -66,7 +69,7 @@ function blend(stops: readonly string[], at: number): string {
 export function paint(colour: Colour, theme: Theme): string {
   if (colour === 'muted') return theme.muted;
   if (colour === 'hatched' || colour === 'unshaded') return theme.unshaded;
-  if (colour === 'unsure') return theme.unsure;
+  if (colour === 'unsure' || colour === 'quiet') return theme[colour];
   if (typeof colour === 'number') return theme.categories[colour % theme.categories.length]!;
   return blend(theme.scales[colour.scale], colour.at);
 }

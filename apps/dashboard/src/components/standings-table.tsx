@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { type Curve, scaleCurve } from '../figures/curve';
 import { capitalise, showAbout, showNumber, showPercent } from '../figures/format';
-import { DIRECTIONS, growthInterval, type Standing, type Standings } from '../figures/standing';
+import { DIRECTIONS, directionText, growthInterval, type Standing, type Standings } from '../figures/standing';
 import { Link } from './link';
 import { type Column, SortableTable } from './sortable-table';
 import { useSurroundings } from './surroundings';
@@ -38,11 +38,12 @@ function PlaceName({ row: { name, place } }: { readonly row: Standing }): JSX.El
   return navigation && place ? <Link to={navigation.toPlace(place)}>{name}</Link> : <>{name}</>;
 }
 
-function DirectionLabel({ row: { direction } }: { readonly row: Standing }): JSX.Element | null {
+function DirectionLabel({ row }: { readonly row: Standing }): JSX.Element | null {
+  const { direction } = row;
   if (!direction) return null;
   return (
     <span class="direction">
-      <span aria-hidden="true">{DIRECTIONS[direction].sign}</span> {capitalise(direction)}
+      <span aria-hidden="true">{DIRECTIONS[direction].sign}</span> {capitalise(directionText(row))}
     </span>
   );
 }
@@ -66,18 +67,18 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
       sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
       show: (row) => <DirectionLabel row={row} />,
     }),
+    ...ifAny('alarm', {
+      heading: 'Alarm',
+      sortKey: ({ alarm }) => (typeof alarm === 'boolean' ? Number(!alarm) : null),
+      show: ({ alarm }) =>
+        alarm ? <b class="alarm">Alarm</b> : <span class="faint">{alarm === false ? 'No' : '–'}</span>,
+    }),
     ...(rows.some((row) => row.curve.length > 0) ? [curve] : []),
     ...ifAny('growth', numbers('Growth a week', 'growth', showPercent), {
       heading: '95% interval',
       isNumeric: true,
       sortKey: (row) => row.growth_lower ?? null,
       show: (row) => <span class="faint">{growthInterval(row) ?? '–'}</span>,
-    }),
-    ...ifAny('alarm', {
-      heading: 'Alarm',
-      sortKey: ({ alarm }) => (typeof alarm === 'boolean' ? Number(!alarm) : null),
-      show: ({ alarm }) =>
-        alarm ? <b class="alarm">Alarm</b> : <span class="faint">{alarm === false ? 'No' : '–'}</span>,
     }),
     ...ifAny('rate', numbers('Per 100,000', 'rate', showNumber)),
     numbers(headings.value, 'value', showNumber),

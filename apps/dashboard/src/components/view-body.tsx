@@ -2,7 +2,9 @@ import { groupBy } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ViewContent, DashboardView } from '../figures/view';
+import { capitalise } from '../figures/format';
 import { FigureCard } from './figure-card';
+import { Notes } from './notes';
 import { useSurroundings } from './surroundings';
 
 function Grid({ figures }: Pick<ViewContent, 'figures'>): JSX.Element {
@@ -27,9 +29,16 @@ function Folded({ heading, figures }: Pick<ViewContent, 'figures'> & { readonly 
   );
 }
 
-export function ViewBody({ summary = [], facts = [], figures }: Omit<ViewContent, 'controls'>): JSX.Element {
+export function ViewBody({
+  summary = [],
+  facts = [],
+  notes = [],
+  strata,
+  figures,
+}: Omit<ViewContent, 'controls'>): JSX.Element {
   return (
     <>
+      {strata && summary.length + facts.length > 0 && <p class="strata">{capitalise(strata)}</p>}
       {summary.length > 0 && (
         <div class="card summary">
           {summary.map((sentence) => (
@@ -48,6 +57,7 @@ export function ViewBody({ summary = [], facts = [], figures }: Omit<ViewContent
           ))}
         </dl>
       )}
+      <Notes notes={notes} />
       {figures.length + summary.length === 0 && (
         <p class="card nothing">These days and places have too few values for this view.</p>
       )}

@@ -29,7 +29,7 @@ function renamed(drawing: Drawing, directory: Directory, by: string): Drawing {
 }
 
 /** Notes list places by their ids, and call the sum of all locations `World`. */
-function noteWithNames(note: string, directory: Directory, by: string, whole: string): string {
+export function noteWithNames(note: string, directory: Directory, by: string, whole: string): string {
   // Ids may hold commas and spaces, so a note is cut only where its lists are.
   return (by === 'world' ? note.replace(/\bWorld\b(?! [A-Z])/g, () => whole) : note)
     .split(/(; and |; |: | \(|\)| in |, and )/)

@@ -4,7 +4,8 @@ import type { Curve } from './curve';
 
 /**
  * A seat in the palette of categories, grey, or a step from 0 to 1 on one of the ordered scales. On a map, `hatched`
- * is a place that is not reporting, `unshaded` one with no figure, and `unsure` one with no clear direction.
+ * is a place that is not reporting, `unshaded` one with no figure, `unsure` one with no clear direction, and `quiet`
+ * one with weeks of zeros.
  */
 export type Colour =
   | number
@@ -12,6 +13,7 @@ export type Colour =
   | 'hatched'
   | 'unshaded'
   | 'unsure'
+  | 'quiet'
   | { readonly scale: 'heat' | 'cluster' | 'trend'; readonly at: number };
 
 export type Shape = 'line' | 'dashed' | 'box' | 'circle' | 'triangle' | 'diamond' | 'rect';

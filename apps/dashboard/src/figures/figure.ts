@@ -2,6 +2,7 @@ import { type Cell, InputError, type RawOptions } from '@epistream/model';
 import type { Answer } from './ask';
 import type { Control } from './controls';
 import type { Colour, Drawing, LegendEntry } from './drawing';
+import { forReaders } from './reader-notes';
 import type { Standings } from './standing';
 
 export interface FigureTable {
@@ -82,7 +83,7 @@ export async function figure(frame: Frame, make: () => Made | Promise<Made>): Pr
     const { lastDate, ingestion } = from[0].meta;
     return { ...frame, ...content, calls, notes, lastDate, ingestion };
   } catch (error) {
-    if (error instanceof InputError) return { ...frame, refusal: error.message };
+    if (error instanceof InputError) return { ...frame, refusal: forReaders(error.message) };
     throw error;
   }
 }

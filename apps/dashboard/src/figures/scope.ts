@@ -13,7 +13,7 @@ import { type ChoiceControl, type Choices, type Settings } from './controls';
 import type { Directory } from './directory';
 import type { Colour, LegendEntry, Line, Whereabouts } from './drawing';
 import { capitalise, dayFrom } from './format';
-import { isSmoothed, titleOf } from './wording';
+import { isSmoothed, type LabelledMetric } from './wording';
 
 export type Place = Rows['locations'];
 
@@ -35,7 +35,7 @@ const COUNTRIES_OF_A_WORLD = 150;
 export interface Scope {
   readonly dataset: DatasetSummary;
   /** With the period and the measure of the chosen stratum. */
-  readonly metric: MetricSummary;
+  readonly metric: MetricSummary & LabelledMetric;
   readonly settings: Settings;
   readonly places: ReadonlyMap<string, Place>;
   readonly directory: Directory;
@@ -73,7 +73,7 @@ export function levelsOf(scope: Scope): string[] {
 export function wholeOf(scope: Scope): string {
   const { directory, dataset, places } = scope;
   const { locations, countries } = directory;
-  if (locations.length === 1) return locations[0]!.area === UNNAMED ? titleOf(dataset) : locations[0]!.name;
+  if (locations.length === 1) return locations[0]!.name;
   if (places.size < dataset.locations) return 'Selected locations';
   const country = countries.length === 1 && locations.every(({ area }) => area !== countries[0]);
   if (country) return directory.nameOf(countries[0]!, 'country');
@@ -108,7 +108,7 @@ export function areaLevel(scope: Scope, withWhole = false): ChoiceControl {
   const levels = levelsOf(scope);
   const choices: Choices = [
     ...levels.map((level) => [level, capitalise(areaWords(scope, level).many)] as const),
-    ...(withWhole ? [['world', wholeOf(scope)] as const] : []),
+    ...(withWhole && scope.places.size > 1 ? [['world', wholeOf(scope)] as const] : []),
   ];
   const usual = levels.findLast((level) => level !== 'continent');
   return scope.settings.option('menu', 'by', 'Areas', choices, usual);
@@ -134,8 +134,14 @@ export function whereaboutsOf({ places, directory }: Scope, id: string): Whereab
   };
 }
 
-export async function largestLocations({ ask }: Scope, top: number): Promise<string[]> {
-  return (await ask('trends', { order: 'sum', top })).data.map(({ location }) => location);
+/** A running total that was reported once, as in one day's report. It does not show what is new. */
+export function isLoneTotal({ kind, firstDate, lastDate }: MetricSummary): boolean {
+  return kind === 'cumulative' && firstDate === lastDate;
+}
+
+export async function largestLocations({ ask, metric }: Scope, top: number | 'all'): Promise<string[]> {
+  const { data } = await ask('trends', { order: 'sum', top, ...(isLoneTotal(metric) && { first: 'total' }) });
+  return data.map(({ location }) => location);
 }
 
 export function askDaily(scope: Scope, options: RawOptions, metric = scope.metric): Promise<Answer<Rows['daily']>> {

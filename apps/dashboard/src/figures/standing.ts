@@ -31,6 +31,16 @@ export const DIRECTIONS: Record<Direction, { readonly sign: string; readonly col
   'not reporting': { sign: '∅', colour: 'hatched' },
 };
 
+/** Steady only in that its last weeks had nothing. */
+export function isQuiet({ direction, growth, value }: Partial<Rows['situation']>): boolean {
+  return direction === 'steady' && growth === null && value === 0;
+}
+
+/** Such as `rising`. */
+export function directionText(row: Partial<Rows['situation']>): string {
+  return isQuiet(row) ? 'steady at 0' : (row.direction ?? '');
+}
+
 /** Such as `+30% to +50%`. */
 export function growthInterval({
   growth_lower: lower,

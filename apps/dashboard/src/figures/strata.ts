@@ -65,7 +65,13 @@ export async function readStrata(
   const telling = UNTELLING.test(metric.name) ? menus.find(({ column }) => TELLING.test(column)) : undefined;
   const label = telling && soleLabel(chosen, telling.column);
   return {
-    metric: { ...metric, label, period: chosen.period ?? metric.period, measure: chosen.measure ?? metric.measure },
+    metric: {
+      ...metric,
+      label,
+      labelColumn: label && telling.column,
+      period: chosen.period ?? metric.period,
+      measure: chosen.measure ?? metric.measure,
+    },
     menus: menus.filter(({ choices }) => choices.length > 1),
     description: menus
       .filter(

@@ -3,11 +3,13 @@ import { laterMeasures, laterPlace, type NotYet } from './as-of';
 import { asking, type RunQuery } from './ask';
 import { type Control, Settings } from './controls';
 import { Directory } from './directory';
-import { withDisplayNames } from './display-names';
+import { noteWithNames, withDisplayNames } from './display-names';
 import type { UsAtlas } from './drawing';
 import type { Figure, RefusedFigure } from './figure';
-import { type Scope, wholeOf } from './scope';
+import { notesForReaders } from './reader-notes';
+import { type Scope, UNNAMED, wholeOf } from './scope';
 import { readStrata, type StratumMenu } from './strata';
+import { titleOf } from './wording';
 
 export interface Fact {
   readonly label: string;
@@ -24,6 +26,10 @@ export interface ViewContent {
   /** A few plain sentences that stand first. */
   readonly summary?: readonly string[];
   readonly facts?: readonly Fact[];
+  /** What the queries say about the facts. */
+  readonly notes?: readonly string[];
+  /** The strata that the sentences and the facts are of, such as `age: 0-4`. By default, those of the menus. */
+  readonly strata?: string;
   readonly figures: readonly (Figure | RefusedFigure)[];
   /** Why there are no figures, as of an earlier ingestion. */
   readonly notYet?: NotYet;
@@ -32,7 +38,7 @@ export interface ViewContent {
 /** A view's page, with the scope that it was made for. */
 export interface ComposedView extends ViewContent {
   readonly dataset: DatasetSummary;
-  readonly strata: readonly StratumMenu[];
+  readonly menus: readonly StratumMenu[];
 }
 
 /** A view turns answers into a page, in the browser for the dashboard and in Node for a report. */
@@ -74,13 +80,14 @@ export async function composeView(
   const asOf = given('as-of');
   const askThen = asking(run, { 'as-of': asOf });
   const [locations, named] = await Promise.all([askThen('locations'), askThen('places')]);
-  const directory = new Directory(named.data);
+  const isUnnamed = named.data.length === 1 && named.data[0]!.area === UNNAMED;
+  const directory = new Directory(isUnnamed ? [{ ...named.data[0]!, name: titleOf(dataset) }] : named.data);
   if (asOf) {
     const notYet =
       unfedView(view, dataset) ??
       laterMeasures(params, dataset, latest) ??
       (await laterPlace(params, directory, asking(run, { 'as-of': undefined })));
-    if (notYet) return { dataset, strata: [], controls: [], figures: [], notYet };
+    if (notYet) return { dataset, menus: [], controls: [], figures: [], notYet };
   }
 
   const whole = dataset.metrics.find(({ name }) => name === params.get('metric')) ?? dataset.metrics[0]!;
@@ -100,14 +107,25 @@ export async function composeView(
   const places = new Map(locations.data.map((place) => [place.location, place]));
   const scope = { dataset, metric, settings: new Settings(params), places, directory, ask };
   const page = await view.compose(scope);
+  const columns = menus.map(({ column }) => column);
   const figures = page.figures.map((figure) =>
     'refusal' in figure
       ? figure
       : {
           strata: description,
-          ...withDisplayNames(figure, directory, wholeOf(scope)),
+          ...withDisplayNames({ ...figure, notes: notesForReaders(figure.notes, columns) }, directory, wholeOf(scope)),
           lastDate: reached ?? figure.lastDate,
         },
   );
-  return { ...page, figures, dataset, strata: menus.filter(({ column }) => column !== page.splitBy) };
+  const notes = notesForReaders(page.notes ?? [], columns).map((note) =>
+    noteWithNames(note, directory, 'location', wholeOf(scope)),
+  );
+  return {
+    strata: description,
+    ...page,
+    notes,
+    figures,
+    dataset,
+    menus: menus.filter(({ column }) => column !== page.splitBy),
+  };
 }

@@ -19,6 +19,11 @@ const TITLES = new Map([
 
 export const GENERATED_WARNING = 'These figures were generated for demonstration. They describe no real outbreak.';
 
+export const LONE_TOTAL = 'The running total was reported only once, so there is no telling what is new.';
+
+export const SPREAD_CAUTION =
+  'The file’s rows cover many days, such as years. A week’s figure may be an even share of one, which shows no real trend.';
+
 /** What figures say of where they come from. */
 export interface Origin {
   readonly id: string;
@@ -43,7 +48,11 @@ export function wordsOf(name: string): string {
 }
 
 /** A metric whose own name, such as `value`, says nothing goes by a label of its stratum. */
-export type LabelledMetric = Metric & { readonly label?: string | undefined };
+export type LabelledMetric = Metric & {
+  readonly label?: string | undefined;
+  /** The stratum column that has the label. */
+  readonly labelColumn?: string | undefined;
+};
 
 /** What the metric counts, such as "cases". */
 export function nounOf({ name, label }: LabelledMetric): string {
@@ -78,7 +87,7 @@ const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly', year: 'year
 export function figuresOf(metric: Metric, every: Period | 'year' = periodOf(metric), perHead = false): string {
   const [values, adjective] = [`${valuesOf(metric)}${perHead ? ' per 100,000 people' : ''}`, ADJECTIVES[every]];
   if (!addsOverTime(metric)) return `${values}, ${every === periodOf(metric) ? `by ${every}` : `${adjective} mean`}`;
-  return values.includes(adjective) ? values : `${adjective} ${values}`;
+  return values.includes(adjective) || (every === 'week' && /^wk /i.test(values)) ? values : `${adjective} ${values}`;
 }
 
 /** The option `as-of` in words: a date, or `ingestion 3`. */

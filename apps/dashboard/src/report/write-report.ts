@@ -8,7 +8,7 @@ import { asking, remembering, searchOf } from '../figures/ask';
 import { Directory } from '../figures/directory';
 import { composeView, usAtlasesOf, type DashboardView } from '../figures/view';
 import { creditOf } from '../figures/wording';
-import { viewsFor } from '../views';
+import { isOffered, viewsFor } from '../views';
 import { familiesOf } from '../views/forecasts';
 import { type Report, REPORT_DATA_ID, type Section } from './report';
 
@@ -38,7 +38,7 @@ function viewsOfReport(dataset: DatasetSummary, directory: Directory, options: R
       ? ['situation', hasCentres ? 'centres' : 'monthly', 'forecasts']
       : ['situation', 'monthly', 'weekly', 'clusters', 'compare', 'thresholds'];
   return viewsFor(dataset)
-    .filter((view) => wanted.includes(view.id) && (view.makesSense?.(dataset, directory) ?? true))
+    .filter((view) => wanted.includes(view.id) && isOffered(view, dataset, directory))
     .flatMap((view) => {
       if (view.id !== 'forecasts' || families.length === 0 || options.metric !== undefined) return view;
       return families.map((series, i) => ({
@@ -68,7 +68,12 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
     const { id, title, definitions, series } = view;
     // The user's `top` sizes the weekly and cluster cohorts, not the forecast rankings.
     const params = searchOf({ ...options, series, ...(id.startsWith('forecasts') && { top: undefined }) });
-    const { summary, facts, figures, notYet } = await composeView(view, { dataset, latest: dataset }, params, run);
+    const { summary, facts, notes, strata, figures, notYet } = await composeView(
+      view,
+      { dataset, latest: dataset },
+      params,
+      run,
+    );
     if (notYet) continue;
     sections.push({
       id,
@@ -76,6 +81,8 @@ export async function renderReport({ dataset, sources, options, assetsFolder, qu
       definitions,
       summary,
       facts,
+      notes,
+      strata,
       figures: figures.map((figure) => ({ ...figure, controls: [] })),
     });
   }

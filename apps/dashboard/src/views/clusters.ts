@@ -70,13 +70,13 @@ async function memberCurves(scope: Scope, answer: Answer<Member>, members: Membe
   };
 }
 
-function history(answer: Answer<Member>, months: string[], k: number): Made {
+function history({ metric }: Scope, answer: Answer<Member>, months: string[], k: number): Made {
   const weight = (rows: Rows['clusters'][]): number => rows.reduce((sum, { cluster }) => sum + cluster + 0.25, 0);
   const places = [...groupBy(answer.data, ({ location }) => location)]
     .sort((a, b) => weight(b[1]) - weight(a[1]) || compareText(a[0], b[0]))
     .slice(0, HISTORY_ROWS);
   return {
-    subtitle: `The ${places.length} places most often in a steep cluster. A gap is a month outside the top. The table has every place.`,
+    subtitle: `The ${places.length} places most often in a steep cluster of ${valuesOf(metric)}. A gap is a month outside the top. The table has every place.`,
     drawing: {
       kind: 'heat',
       rows: places.map(([name]) => name),
@@ -201,7 +201,7 @@ export const clusters: DashboardView = {
     if (months.length > 1) {
       figures.push(
         figure({ id: 'history', title: 'Clusters month by month', width: 'full' }, () =>
-          history(answer, months, count),
+          history(scope, answer, months, count),
         ),
       );
     }

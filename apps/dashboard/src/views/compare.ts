@@ -10,25 +10,36 @@ import {
   AS_REPORTED,
   continentColour,
   continentLegend,
+  isLoneTotal,
+  isRegional,
   type Scope,
   smoothing,
   smoothingText,
   usualSmoothing,
   wholeOf,
 } from '../figures/scope';
-import { metricLabel, nounOf, valuesOf, wordsOf } from '../figures/wording';
+import { isRate, metricLabel, nounOf, valuesOf, wordsOf } from '../figures/wording';
 import { coverOf, findPlace } from './find-place';
 
 const EVERYWHERE = 'All locations';
+/** A metric with less than this share of the fullest one's cells is sparse. */
+const SPARSE = 0.01;
 
 /** The first of the names that a pattern matches, trying the patterns in order. */
 function prefer(names: readonly string[], patterns: readonly RegExp[]): string | undefined {
   return patterns.flatMap((pattern) => names.filter((name) => pattern.test(name)))[0] ?? names[0];
 }
 
+/** A column that is nearly always blank comes last, so that it is not what the page opens on. */
+function metricNames({ dataset: { metrics } }: Scope): string[] {
+  const most = Math.max(...metrics.map(({ cells }) => cells));
+  const isSparse = ({ cells }: MetricSummary): number => Number(cells < SPARSE * most);
+  return metrics.toSorted((a, b) => isSparse(a) - isSparse(b)).map(({ name }) => name);
+}
+
 function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
   const { settings, dataset, directory } = scope;
-  const names = dataset.metrics.map(({ name }) => name);
+  const names = metricNames(scope);
   const labelled = (some: readonly string[]): Choices =>
     dataset.metrics.filter(({ name }) => some.includes(name)).map((metric) => [metric.name, metricLabel(metric)]);
   const left = settings.choice('menu', 'left', 'Left axis', labelled(names), scope.metric.name);
@@ -50,7 +61,12 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
 
   const title = `${entry?.name ?? wholeOf(scope)}: ${valuesOf(first)} and ${valuesOf(second)}, by ${every}`;
   return figure(
-    { id: 'two-metrics', title, width: 'full', controls: [left, right, where, ...(smooth ? [smooth] : [])] },
+    {
+      id: 'two-metrics',
+      title,
+      width: 'full',
+      controls: [left, right, ...(scope.places.size > 1 ? [where] : []), ...(smooth ? [smooth] : [])],
+    },
     async () => {
       const options = entry ? selecting(entry) : { by: 'world' };
       const askFor = (metric: MetricSummary): Promise<Answer<Rows['series']>> =>
@@ -100,7 +116,7 @@ function measureName({ dataset }: Scope, name: string): string {
 
 function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
   const { settings, dataset } = scope;
-  const names = [...new Set([...dataset.metrics.map(({ name }) => name), ...dataset.attributes])];
+  const names = [...new Set([...metricNames(scope), ...dataset.attributes])];
   const x = settings.choice(
     'menu',
     'x',
@@ -118,7 +134,10 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
   );
   // Counts run over orders of magnitude; rates and ages do not.
   const scaleOf = (name: string): string =>
-    /_per_(million|hundred|thousand)|_age$|_rate$|^centres$/.test(name) ? 'linear' : 'log';
+    /_per_(million|hundred|thousand)|_age$|^centres$/.test(name) ||
+    dataset.metrics.some((one) => one.name === name && isRate(one))
+      ? 'linear'
+      : 'log';
   const xScale = settings.scale('x-scale', 'Horizontal scale', scaleOf(x.value));
   const yScale = settings.scale('y-scale', 'Vertical scale', scaleOf(y.value));
   const [xName, yName] = [measureName(scope, x.value), measureName(scope, y.value)];
@@ -129,6 +148,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
     const [xLog, yLog] = [xScale.value === 'log', yScale.value === 'log'];
     const rows = answer.data.filter((row) => (!xLog || row.x > 0) && (!yLog || row.y > 0));
     const hidden = answer.data.length - rows.length;
+    const hasContinents = !isRegional(scope);
     const { r } = answer.meta;
     const correlation =
       typeof r === 'number' ? ` Pearson’s r is ${r.toFixed(2)}, on the plain values; it shows no cause.` : '';
@@ -141,7 +161,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
         y: { name: capitalise(yName), log: yLog },
         items: rows.map((row) => ({
           name: row.location,
-          colour: continentColour(row.continent),
+          colour: hasContinents ? continentColour(row.continent) : 0,
           x: row.x,
           y: row.y,
           details: [
@@ -150,7 +170,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
           ],
         })),
       },
-      legend: continentLegend(rows),
+      legend: hasContinents ? continentLegend(rows) : [],
       note: hidden > 0 ? `A log scale cannot show ${countOf(hidden, 'location')} at 0 or below.` : undefined,
       table: tableOf(answer),
       from: [answer],
@@ -174,7 +194,7 @@ export const compare: DashboardView = {
 
   async compose(scope) {
     const figures = [
-      ...(scope.dataset.metrics.length > 1 ? [twoAxes(scope)] : []),
+      ...(scope.dataset.metrics.length > 1 && !isLoneTotal(scope.metric) ? [twoAxes(scope)] : []),
       ...(scope.places.size > 1 ? [scatter(scope)] : []),
     ];
     return { controls: [], figures: await Promise.all(figures) };

@@ -1,4 +1,4 @@
-import { type DatasetSummary, groupBy, range } from '@epistream/model';
+import { compareText, type DatasetSummary, groupBy, range } from '@epistream/model';
 import { type Choices, plain } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, showDate, showNumber, showOrdinal } from '../figures/format';
@@ -56,7 +56,7 @@ export const forecasts: DashboardView = {
       const values = valuesOf(dataset.metrics.find((other) => other.name === name) ?? { name, kind: 'daily' });
       const width = onDate.length > 1 ? 'third' : 'full';
       return figure({ id: `forecast-${name}`, title: `Forecast ${values}`, width }, () => ({
-        subtitle: `The top ${rows.length} on ${showDate(date.value)}, by the trend of the month before.`,
+        subtitle: `The top ${rows.length} on ${showDate(date.value)}, by the trend of the month before. Each figure is for that one day.`,
         drawing: {
           kind: 'ranking',
           items: rows.map(({ location, forecast, rank }) => ({
@@ -72,7 +72,9 @@ export const forecasts: DashboardView = {
       }));
     });
     const all = figure({ id: 'rankings', title: 'Rankings for every month', width: 'full' }, () => {
-      const lists = [...groupBy(answer.data, (row) => `${row.date} ${row.metric}`).values()];
+      const lists = [...groupBy(answer.data, (row) => `${row.date} ${row.metric}`).values()].sort((a, b) =>
+        compareText(b[0]!.date, a[0]!.date),
+      );
       const places = range(0, Math.max(...lists.map((rows) => rows.length)));
       return {
         subtitle: 'The locations with the highest forecast for each month’s first day, with that forecast in brackets.',

@@ -1,4 +1,6 @@
 import type { DatasetSummary } from '@epistream/model';
+import type { Directory } from '../figures/directory';
+import { isLoneTotal } from '../figures/scope';
 import type { DashboardView } from '../figures/view';
 import { centres } from './centres';
 import { clusters } from './clusters';
@@ -18,6 +20,13 @@ const ANALYSES: readonly DashboardView[] = [monthly, weekly, clusters, compare, 
 
 export function isAnalysis(view: DashboardView): boolean {
   return ANALYSES.includes(view);
+}
+
+/** Whether the menu and the report have the view. A link opens it either way. */
+export function isOffered(view: DashboardView, dataset: DatasetSummary, directory: Directory): boolean {
+  const needsChanges = isAnalysis(view) && view !== compare;
+  if (needsChanges && dataset.metrics.every(isLoneTotal)) return false;
+  return view.makesSense?.(dataset, directory) ?? true;
 }
 
 /** The views that the dataset can feed, in the order of the menu. */

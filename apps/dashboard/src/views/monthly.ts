@@ -59,13 +59,18 @@ export async function monthlyContent(scope: Scope, { by, of, per, measure, area 
   const scale = settings.scale();
 
   const lines = figure(
-    { id: 'means', title: `${capitalise(measure)}, month by month`, width: 'full', controls: [chosen, scale] },
+    {
+      id: 'means',
+      title: `${capitalise(measure)}, month by month`,
+      width: 'full',
+      controls: places.size > 1 ? [chosen, scale] : [scale],
+    },
     () => ({
       subtitle: `Each month’s sum, divided by the days on which the ${area} has a value${per ? ` and by its ${wordsOf(per)}` : ''}.`,
       drawing: {
         kind: 'time',
         step: 'month',
-        labelled: true,
+        labelled: places.size > 1,
         log: scale.value === 'log',
         lines: compared.map((name, colour) => ({
           name,
@@ -100,7 +105,7 @@ export async function monthlyContent(scope: Scope, { by, of, per, measure, area 
       from: [answer],
     };
   });
-  return { controls: [], figures: await Promise.all([lines, heat]) };
+  return { controls: [], figures: await Promise.all(places.size > 1 ? [lines, heat] : [lines]) };
 }
 
 export const monthly: DashboardView = {

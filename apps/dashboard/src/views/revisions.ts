@@ -6,6 +6,7 @@ import { capitalise, dayFrom, showDate, showNumber, showPrecise } from '../figur
 import type { Fact, DashboardView } from '../figures/view';
 import { periodName, seriesLine, STEPS } from '../figures/periods';
 import type { Scope } from '../figures/scope';
+import { labelsIn } from '../figures/strata';
 import { figuresOf, nounOf, wordsOf } from '../figures/wording';
 import { findSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from './subjects';
 
@@ -14,7 +15,7 @@ type Summary = Rows['revision-summary'];
 /** More changes than this are not listed one by one. */
 const MAX_LISTED = 5000;
 const LOOKS_BACK = { '': ['a month', 30], week: ['a week', 7], quarter: ['three months', 91] } as const;
-/** The chart reaches this many periods back from the earlier publication's last. */
+/** The chart reaches this many days back from the earlier publication's last figure, and twice as many forward. */
 const CONTEXT = { day: 45, week: 12 * 7, month: 730 };
 
 /** Two publications of the dataset, and what to call each. */
@@ -59,12 +60,34 @@ function changeText({ old, new: now }: Pick<Summary, 'old' | 'new'>): string {
   return [old, now].map(showPrecise(old) === showPrecise(now) ? String : showPrecise).join(' → ');
 }
 
-/** `cases[age=0-4]` as `age=0-4`. */
-function stratumOf(metric: string | null): string {
-  return /\[(.*)\]$/s.exec(metric ?? '')?.[1] ?? '';
+/** `cases[age=0-4]` as `age: 0-4`. Empty where the page has only one stratum to count. */
+function stratumOf(scope: Scope, metric: string | null): string {
+  if (openColumns(scope).length === 0) return '';
+  return (/\[(.*)\]$/s.exec(metric ?? '')?.[1] ?? '').replace(/(?<=^|,)([^=,]+)=/g, '$1: ');
 }
 
-function factsOf({ directory }: Scope, { names }: Pair, total: Summary): Fact[] {
+/** The link's conditions, and the indicator that the page is named for. */
+function conditionsOf({ settings, metric: { label, labelColumn } }: Scope): string[] {
+  const own = label === undefined ? [] : [`${labelColumn}=${label}`];
+  return [...new Set([...settings.params.getAll('where'), ...own])];
+}
+
+/** The stratum columns of which several labels are counted. */
+function openColumns(scope: Scope): string[] {
+  return (scope.metric.strata ?? [])
+    .filter(({ column, values }) => (labelsIn(conditionsOf(scope), column).length || values.length) > 1)
+    .map(({ column }) => column);
+}
+
+/** The tables and the facts count every stratum that the conditions keep, and not just the one that the chart draws. */
+function countedStrata(scope: Scope): string {
+  const given = scope.settings.params.getAll('where');
+  const chosen = given.map((condition) => wordsOf(condition).replace('=', ': '));
+  const all = openColumns(scope).filter((column) => labelsIn(given, column).length === 0);
+  return [...chosen, ...all.map((column) => `every ${wordsOf(column)}`)].join(', ');
+}
+
+function factsOf(scope: Scope, { names }: Pair, total: Summary): Fact[] {
   const { changes, up, down, withdrawn, locations, first, last, location, date, metric } = total;
   const ways = Object.entries({ up, down, withdrawn }).filter(([, count]) => count > 0);
   const period = { label: 'Publications', value: names[0], detail: `against ${names[1]}` };
@@ -80,7 +103,13 @@ function factsOf({ directory }: Scope, { names }: Pair, total: Summary): Fact[] 
     {
       label: 'Largest change',
       value: changeText(total),
-      detail: [directory.nameOf(location!), stratumOf(metric), showDate(date!)].filter(Boolean).join(', '),
+      detail: [
+        scope.directory.nameOf(location!),
+        stratumOf(scope, metric),
+        `${scope.metric.kind === 'cumulative' ? 'the total of ' : ''}${showDate(date!)}`,
+      ]
+        .filter(Boolean)
+        .join(', '),
     },
   ];
 }
@@ -91,6 +120,14 @@ function elsewhere({ changes, metric }: Summary): string[] {
   return [
     `These figures were not revised, but others were: ${countOf(changes, 'revision')}, the largest in “${metric}”.`,
   ];
+}
+
+/** Years of later figures would leave no room for those that were revised. */
+function daysAround({ metric, settings }: Scope, end: string): { from?: string; to?: string } {
+  const days = CONTEXT[periodOf(metric)];
+  const to = formatDay(dayFrom(end) + 2 * days);
+  const last = settings.params.get('to') || metric.lastDate;
+  return { from: formatDay(dayFrom(end) - days), ...(last && to < last && { to }) };
 }
 
 function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary): Promise<Figure | RefusedFigure> {
@@ -114,7 +151,7 @@ function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary):
     const last = whole?.data.at(-1);
     const end = last?.date ?? metric.lastDate;
     const isCut = controls.includes(reach) && reach.value === 'recent';
-    const span = isCut && end ? { from: formatDay(dayFrom(end) - CONTEXT[every]) } : {};
+    const span = isCut && end ? daysAround(scope, end) : {};
     const [then, now] = await Promise.all([whole && askAt(pair.then, span), askAt(pair.now, span)]);
     const [before, after] = [then?.data ?? [], now.data];
     const values = [before, after].map((rows) => new Map(rows.map((row) => [row.date, row[column]])));
@@ -155,13 +192,13 @@ function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary):
   });
 }
 
-function summaryTable({ directory }: Scope, rows: readonly Summary[], by: 'location' | 'ingestion'): FigureTable {
-  const hasStrata = rows.some(({ metric }) => stratumOf(metric));
+function summaryTable(scope: Scope, rows: readonly Summary[], by: 'location' | 'ingestion'): FigureTable {
+  const hasStrata = rows.some(({ metric }) => stratumOf(scope, metric));
   const own = by === 'location' ? (['location'] as const) : (['ingestion', 'published'] as const);
   const counts = (['up', 'down', 'withdrawn'] as const).filter((way) => rows.some((row) => row[way] > 0));
   const about = by === 'location' ? [] : (['location'] as const);
   const pairs = rows.flatMap(({ ingestion, location, changes }): [Cell, string][] => {
-    const key = by === 'ingestion' ? String(ingestion) : directory.ofArea(location!, 'location')?.key;
+    const key = by === 'ingestion' ? String(ingestion) : scope.directory.ofArea(location!, 'location')?.key;
     return key === undefined || changes === 0 ? [] : [[by === 'ingestion' ? ingestion : location, key]];
   });
   return {
@@ -173,7 +210,7 @@ function summaryTable({ directory }: Scope, rows: readonly Summary[], by: 'locat
       changeText(row),
       row.date,
       ...about.map((column) => row[column]),
-      ...(hasStrata ? [stratumOf(row.metric)] : []),
+      ...(hasStrata ? [stratumOf(scope, row.metric)] : []),
     ]),
   };
 }
@@ -198,7 +235,7 @@ export const revisions: DashboardView = {
     const whole = wholeSubject(scope);
     const given = settings.params.get('place');
     const chosen = given ? findSubject(scope, offered, given) : whole;
-    const filter = chosen.key === whole.key ? {} : chosen.options;
+    const filter = { ...(chosen.key !== whole.key && chosen.options), where: conditionsOf(scope) };
     const history = await ask('revision-summary', { ...filter, by: 'ingestion' });
     const all = history.data;
     if (all.length < 2) {
@@ -206,7 +243,7 @@ export const revisions: DashboardView = {
         'Only one publication has been loaded, so nothing has been revised yet.',
         'Load a later file into this dataset, or one with a column of publication dates, and its changes will show here.',
       ];
-      return { controls: [], summary, figures: [] };
+      return { controls: [], summary, strata: '', figures: [] };
     }
     const choices: Choices = [
       ...(['week', '', 'quarter'] as const).map((key) => [key, `Since ${LOOKS_BACK[key][0]} ago`] as const),
@@ -229,15 +266,12 @@ export const revisions: DashboardView = {
     const largest = !given && !addsOverPlaces(metric) && total.location && directory.ofArea(total.location, 'location');
     const during = `from ${pair.names[0]} to ${pair.names[1]}`;
     const of = `${nounOf(metric)}${chosen.key === whole.key ? '' : ` in ${chosen.name}`}`;
-    const strata = settings.params
-      .getAll('where')
-      .map((condition) => wordsOf(condition).replace('=', ': '))
-      .join(', ');
+    const strata = countedStrata(scope);
     const whenEmpty = 'No figure was revised between these publications.';
 
     const figures = [
       thenAndNow(scope, largest ? placeSubject(largest) : chosen, pair, total),
-      figure({ id: 'by-place', title: `Where ${of} were revised`, width: 'full' }, () => ({
+      figure({ id: 'by-place', title: `Revisions of ${of} by place`, width: 'full' }, () => ({
         subtitle: `Revisions ${during}, largest change first.`,
         whenEmpty,
         table: summaryTable(scope, byPlace.data, 'location'),
@@ -268,12 +302,8 @@ export const revisions: DashboardView = {
       ],
       facts: factsOf(scope, pair, total),
       summary: total.changes === 0 ? elsewhere(ofAll.data[0]!) : [],
-      // The tables count every stratum that the link keeps, and not just the one that the chart draws.
-      figures: (await Promise.all(figures)).map((one, i) =>
-        i === 0
-          ? one
-          : { ...one, strata: strata || (metric.strata?.some(({ values }) => values.length > 1) ? 'all strata' : '') },
-      ),
+      strata,
+      figures: (await Promise.all(figures)).map((one, i) => (i === 0 ? one : { ...one, strata })),
     };
   },
 };

@@ -24,6 +24,14 @@ export function wholeSubject(scope: Scope): Subject {
   return entry ? placeSubject(entry) : { ...plainOption(name), key: 'world:', options: { by: 'world' } };
 }
 
+/** The publisher's own row for the dataset's one country. It says more than the mean of the places' rates does. */
+export function publishedWhole({ directory: { entries, countries } }: Scope): Subject | undefined {
+  const entry = entries.find(
+    ({ aggregate, level, country }) => aggregate && level === 'country' && countries.every((one) => one === country),
+  );
+  return entry && placeSubject(entry);
+}
+
 /** All that a search may offer, the widest first. */
 export function subjectsOf(scope: Scope): Subject[] {
   const whole = wholeSubject(scope);

@@ -5,11 +5,11 @@ import { dayFrom, showMonthName } from '../../figures/format';
 import type { DashboardView } from '../../figures/view';
 import type { Every } from '../../figures/periods';
 import { rangeControl } from '../../figures/range';
-import { largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
+import { isLoneTotal, largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
 import { usualFirstMonth } from '../../figures/seasons';
 import { labelsIn } from '../../figures/strata';
 import { isRate, wordsOf } from '../../figures/wording';
-import { findSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from '../subjects';
+import { findSubject, placeSubject, publishedWhole, type Subject, subjectsOf, wholeSubject } from '../subjects';
 import { askCurves, askSeries, type Curves, hasValues, type Showing, type Wanted } from './curves';
 import { seasonsOverlaid } from './overlay';
 import { timeline } from './timeline';
@@ -39,11 +39,8 @@ function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
 async function suggestions(scope: Scope, count: number): Promise<Subject[]> {
   const { directory, metric } = scope;
   if (directory.locations.length <= 1 || (count === 1 && !isRate(metric))) return [wholeSubject(scope)];
-  // The mean of places' rates says less than the rate that the publisher gives for them all.
-  const published = directory.entries.find(
-    (entry) => entry.aggregate && directory.countries.every((country) => country === entry.country),
-  );
-  if (count === 1 && published) return [placeSubject(published)];
+  const published = publishedWhole(scope);
+  if (count === 1 && published) return [published];
   const level = isRate(metric) ? 'location' : levelsOf(scope).findLast((one) => one !== 'continent')!;
   const entries = (await largestLocations(scope, 4 * count)).flatMap((id) => {
     const own = directory.ofArea(id, 'location');
@@ -134,7 +131,7 @@ export const explore: DashboardView = {
     const every = periodControl(scope, overlaid);
     const canTotal = metric.kind === 'cumulative' || (addsOverTime(metric) && measureOf(metric) === 'count');
     const show = settings.choice('switch', 'show', 'Show', Object.entries({ new: 'New', total: 'Running total' }));
-    const totals = canTotal && show.value === 'total';
+    const totals = isLoneTotal(metric) || (canTotal && show.value === 'total');
     const smooth = every.value === 'day' && !totals ? smoothing(scope) : undefined;
     const scale = settings.scale();
     const columns = (metric.strata ?? []).filter(({ values }) => values.length > 1).map(({ column }) => column);
@@ -193,7 +190,7 @@ export const explore: DashboardView = {
         layout,
         every.choices.length > 1 && every,
         unit,
-        canTotal && show,
+        canTotal && !isLoneTotal(metric) && show,
         smooth,
         scale,
         overlaid && firstMonth,

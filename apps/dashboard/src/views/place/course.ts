@@ -1,10 +1,10 @@
 // One area's recent course: its reports, what they will become, what is usual, and what comes next.
-import { type Cell, formatDay, groupBy, type Period, periodOf, type RawOptions } from '@epistream/model';
+import { type Cell, formatDay, groupBy, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Band, Line, TimeDrawing } from '../../figures/drawing';
 import { type Figure, figure, type Made, type RefusedFigure, type FigureTable, tableOf } from '../../figures/figure';
 import { dayFrom, showDate, showNumber } from '../../figures/format';
-import { periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
+import { type Every, periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
 import { AS_REPORTED, askSituation, type Scope } from '../../figures/scope';
 import { figuresOf, isRate } from '../../figures/wording';
 import { withCeiling } from './ceiling';
@@ -25,6 +25,8 @@ export interface Course {
   readonly note?: string | undefined;
   /** Without it, the chart has the reports alone, over the whole range. */
   readonly isAhead: boolean;
+  /** The period of a chart of the reports alone, if not the week or the metric's own. */
+  readonly every?: Every | undefined;
 }
 
 interface Forecast {
@@ -203,7 +205,7 @@ async function weeksAhead(
   };
 }
 
-async function reportsAlone({ ask }: Scope, { options }: Course, every: Period): Promise<Made> {
+async function reportsAlone({ ask }: Scope, { options }: Course, every: Every): Promise<Made> {
   const answer = await ask('series', { ...options, every, ...AS_REPORTED });
   return {
     subtitle: 'As reported.',
@@ -221,8 +223,8 @@ async function reportsAlone({ ask }: Scope, { options }: Course, every: Period):
 export async function courseFigure(scope: Scope, course: Course): Promise<Figure | RefusedFigure> {
   const { id, name, width, options, isAhead } = course;
   const own = periodOf(scope.metric);
-  const week = own === 'month' ? undefined : (await askSituation(scope, options)).data[0];
-  const every = week ? 'week' : own;
+  const week = own === 'month' || course.every ? undefined : (await askSituation(scope, options)).data[0];
+  const every = course.every ?? (week ? 'week' : own);
   return figure({ id, width, title: `${name}: ${figuresOf(scope.metric, every)}` }, () =>
     week && isAhead ? weeksAhead(scope, course, week) : reportsAlone(scope, course, every),
   );

@@ -7,7 +7,7 @@ import type { Marks } from '../../figures/drawing';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber } from '../../figures/format';
 import { periodPoints, STEPS, xOf } from '../../figures/periods';
-import { type Scope, smoothing, smoothingText } from '../../figures/scope';
+import { isLoneTotal, type Scope, smoothing, smoothingText } from '../../figures/scope';
 import { figuresOf, nounOf } from '../../figures/wording';
 import { coverOf } from '../find-place';
 import { nowcastParts, provisionalOf } from './course';
@@ -121,5 +121,6 @@ export async function historyFigures(scope: Scope, entry: PlaceEntry): Promise<(
       })),
     );
   }
-  return Promise.all(figures);
+  const made = await Promise.all(figures);
+  return made.filter(({ id }) => id !== 'daily' || !isLoneTotal(metric));
 }

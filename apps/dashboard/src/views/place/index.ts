@@ -3,8 +3,9 @@ import type { Rows } from '../../figures/ask';
 import { selecting } from '../../figures/directory';
 import { capitalise, showAbout, showDate, showNumber, showPercent } from '../../figures/format';
 import type { Fact, DashboardView } from '../../figures/view';
-import { askSituation, largestLocations } from '../../figures/scope';
-import { growthInterval } from '../../figures/standing';
+import { askSituation, isLoneTotal, largestLocations, type Scope } from '../../figures/scope';
+import { directionText, growthInterval, isQuiet } from '../../figures/standing';
+import { LONE_TOTAL, SPREAD_CAUTION } from '../../figures/wording';
 import { coverOf, findPlace } from '../find-place';
 import { courseFigure } from './course';
 import { historyFigures } from './history';
@@ -12,7 +13,7 @@ import { reproductionFigure } from './reproduction';
 import { trackRecordFigure } from './track-record';
 
 function factsOf(week: Rows['situation']): Fact[] {
-  const { date, value, estimate, rate, growth, direction, alarm, next } = week;
+  const { date, value, estimate, rate, growth, alarm, next } = week;
   const isRevised = estimate !== null && value !== null && showAbout(estimate) !== showAbout(value);
   const facts = [
     {
@@ -27,10 +28,12 @@ function factsOf(week: Rows['situation']): Fact[] {
     },
     {
       label: 'Direction',
-      value: capitalise(direction),
+      value: capitalise(directionText(week)),
       detail:
         growth === null
-          ? 'no growth can be given'
+          ? isQuiet(week)
+            ? 'nothing in the last weeks'
+            : 'no growth can be given'
           : `${showPercent(growth)} a week (${growthInterval(week) ?? 'no interval'})`,
     },
     alarm !== null && {
@@ -41,6 +44,19 @@ function factsOf(week: Rows['situation']): Fact[] {
     next !== null && { label: 'Next week', value: `About ${showAbout(next)}`, detail: 'the middle of the forecast' },
   ];
   return facts.filter((fact) => fact !== false);
+}
+
+/** The largest location that still reports, or else the largest. */
+async function usualPlace(scope: Scope): Promise<string | undefined> {
+  const { metric } = scope;
+  const [largest, situation] = await Promise.all([
+    largestLocations(scope, 'all'),
+    periodOf(metric) === 'month' || metric.spread ? undefined : askSituation(scope, {}),
+  ]);
+  const silent = new Set(
+    situation?.data.filter(({ direction }) => direction === 'not reporting').map(({ area }) => area),
+  );
+  return largest.find((id) => !silent.has(id)) ?? largest[0];
 }
 
 export const place: DashboardView = {
@@ -67,7 +83,7 @@ export const place: DashboardView = {
 
   async compose(scope) {
     const { settings, metric, directory } = scope;
-    const named = settings.params.get('place') || (await largestLocations(scope, 1))[0];
+    const named = settings.params.get('place') || (await usualPlace(scope));
     if (named === undefined) return { controls: [], figures: [] };
     const entry = findPlace(scope, named);
     const { name, key } = entry;
@@ -81,7 +97,14 @@ export const place: DashboardView = {
     if (!situation || !week) {
       const summary = [
         `${name} has no direction, alarm or forecast.`,
-        'They need a full week of daily or weekly figures.',
+        isLoneTotal(metric) ? LONE_TOTAL : 'They need a full week of daily or weekly figures.',
+      ];
+      return { controls, summary, figures: await historyFigures(scope, entry) };
+    }
+    if (week.direction === 'not reporting') {
+      const summary = [
+        `${name} is not reporting.`,
+        `The week to ${showDate(week.date)} has ${week.value === null ? 'no figure' : 'nothing new where there should have been some'}. Move “To” back for an earlier direction and forecast.`,
       ];
       return { controls, summary, figures: await historyFigures(scope, entry) };
     }
@@ -101,6 +124,13 @@ export const place: DashboardView = {
     ]);
     // Without R beside it, the track record has the row to itself.
     const shown = signals.map((one) => (signals.length === 2 ? { ...one, width: 'full' as const } : one));
-    return { controls, facts: factsOf(week), figures: [...shown, ...history] };
+    const underCharts = shown.flatMap((one) => ('notes' in one ? one.notes : []));
+    return {
+      controls,
+      summary: metric.spread ? [SPREAD_CAUTION] : [],
+      facts: factsOf(week),
+      notes: situation.meta.notes.filter((note) => !underCharts.includes(note)),
+      figures: [...shown, ...history],
+    };
   },
 };

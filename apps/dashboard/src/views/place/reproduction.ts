@@ -5,6 +5,7 @@ import { type Figure, figure, type RefusedFigure, tableOf } from '../../figures/
 import { dayFrom, showDate } from '../../figures/format';
 import { periodPoints, STEPS } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
+import { valuesOf } from '../../figures/wording';
 
 /** The presets of the query `rt`. A dataset does not say which disease it counts, so none is chosen for the reader. */
 const DISEASES = Object.entries({
@@ -50,7 +51,7 @@ export function reproductionFigure(
       else runs.at(-1)!.push(row);
     }
     return {
-      subtitle: `${latestText(answer.data)}${meaning} With the serial interval of ${labelOf(disease)}.`,
+      subtitle: `${latestText(answer.data)}${meaning} From ${valuesOf(metric)}, with the serial interval of ${labelOf(disease)}.`,
       drawing: {
         kind: 'time',
         step: STEPS[period],

@@ -13,6 +13,10 @@ const QUICK_AREAS = 60;
 /** Scores within this share of the baseline's count as equal. */
 const TIE = 0.05;
 
+const SCORE_NOTE =
+  'The error is the weighted interval score, which also counts the width of the ranges. Repeating the last week takes ' +
+  'its ranges from past changes, so it is easy to beat after large waves.';
+
 const percent = (share: number | null): string => (share === null ? '' : `${Math.round(share * 100)}%`);
 
 function errorText({ relative_wis: relative }: Score): string {
@@ -55,6 +59,7 @@ export function trackRecordFigure(
     return {
       subtitle: verdictOf(scores),
       whenEmpty: 'No past forecast can be scored yet.',
+      note: scores.length > 0 ? SCORE_NOTE : undefined,
       table: {
         columns: ['Weeks ahead', 'Forecasts', 'Error', 'In 50% range', 'In 95% range'],
         rows: scores.map((score) => [

@@ -2,7 +2,7 @@
 import { formatCount } from '@epistream/model';
 import type { Rows } from '../../figures/ask';
 import { capitalise, listOf, showAbout, showNumber, showPercent } from '../../figures/format';
-import { type Direction, growthInterval, type Standing } from '../../figures/standing';
+import { directionText, growthInterval, type Standing } from '../../figures/standing';
 import type { AreaWords } from '../../figures/scope';
 import type { Survey } from './standings';
 
@@ -30,7 +30,7 @@ function growthText(row: Signals): string {
 /** Such as "rising, +39% a week (95% interval +30% to +50%)". */
 export function trendText(row: Signals): string {
   if (row.direction === 'uncertain') return 'no clear trend';
-  return [row.direction, growthText(row)].filter(Boolean).join(', ');
+  return [directionText(row), growthText(row)].filter(Boolean).join(', ');
 }
 
 /** What was reported, what that will become, and what comes next. */
@@ -45,17 +45,19 @@ export function figuresText({ value = null, estimate = null, next = null }: Sign
 }
 
 function directionsText(rows: readonly Standing[], words: AreaWords): string {
-  const count = (direction: Direction): number => rows.filter((row) => row.direction === direction).length;
-  const others = (['steady', 'falling', 'uncertain'] as const)
-    .filter((direction) => count(direction) > 0)
-    .map((direction) => `${direction} in ${formatCount(count(direction))}`);
-  const reporting = rows.length - count('not reporting');
-  if (reporting === 0) return `none of the ${formatCount(rows.length)} ${words.many} has reported`;
-  const field = `${formatCount(reporting)} ${reporting === 1 ? words.one : words.many}${reporting < rows.length ? ' that reported' : ''}`;
-  return listOf([
-    `rising in ${count('rising') > 0 ? formatCount(count('rising')) : 'none'} of the ${field}`,
-    ...others,
-  ]);
+  const reporting = rows.filter(({ direction }) => direction !== 'not reporting');
+  const [first] = reporting;
+  if (!first) return `none of the ${formatCount(rows.length)} ${words.many} has reported`;
+  if (reporting.length === 1) return `only ${first.name} has reported (${trendText(first)})`;
+  const count = (text: string): number => reporting.filter((row) => directionText(row) === text).length;
+  const others = ['steady', 'falling', 'steady at 0', 'uncertain']
+    .filter((text) => count(text) > 0)
+    .map((text) => `${text} in ${formatCount(count(text))}`);
+  const field = `${formatCount(reporting.length)} ${words.many}${reporting.length < rows.length ? ' that reported' : ''}`;
+  // An uncertain place may well be rising, so no sentence says that none is.
+  return count('rising') > 0
+    ? listOf([`rising in ${formatCount(count('rising'))} of the ${field}`, ...others])
+    : `no clear rise in any of the ${field}; ${listOf(others)}`;
 }
 
 function risingText([first, ...others]: readonly Standing[]): string | undefined {
@@ -71,7 +73,9 @@ function highestText(rows: readonly Standing[]): string {
   if (top.length === 0) return 'no figures';
   if (rows.length === 1)
     return `${showNumber(top[0]!.value ?? 0)}${hasRates ? `, or ${showNumber(top[0]!.rate!)} per 100,000 people` : ''}`;
-  const names = namesOf(top, ({ name, rate, value }) => `${name} (${showNumber((hasRates ? rate : value)!)})`);
+  const above = top.filter(({ value }) => value !== 0);
+  if (above.length === 0) return '0 in every place that reported';
+  const names = namesOf(above, ({ name, rate, value }) => `${name} (${showNumber((hasRates ? rate : value)!)})`);
   return `highest ${hasRates ? 'per 100,000 people ' : ''}in ${names}`;
 }
 
@@ -80,14 +84,14 @@ export function sentencesOf(
   { rows, when, hasSignals }: Survey,
   values: string,
   words: AreaWords,
-  whole: (Signals & { readonly name: string }) | undefined,
+  whole: (Signals & { readonly name: string; readonly isSum: boolean }) | undefined,
 ): string[] {
   const opening = `${capitalise(values)} ${when}`;
   const [only] = rows;
   if (hasSignals && only && rows.length === 1) {
     return [
       `${opening}: ${trendText(only)}.`,
-      figuresText(only),
+      ...(only.direction === 'not reporting' ? [] : [figuresText(only)]),
       ...(only.alarm ? ['It is above its alert threshold.'] : []),
     ];
   }
@@ -100,8 +104,9 @@ export function sentencesOf(
     !hasSignals && rows.slice(0, NAMED).some(({ rate, value }) => rate && value! < FEW) && FEW_CAUTION,
     risingText(rows.filter(({ direction }) => direction === 'rising')),
     whole &&
+      silent.length < rows.length - 1 &&
       whole.direction !== 'not reporting' &&
-      `${whole.name}${silent.length > 0 ? ', as far as reported' : ''}: ${trendText(whole)}. ${figuresText(whole)}`,
+      `${whole.name}${whole.isSum && silent.length > 0 ? ', as far as reported' : ''}: ${trendText(whole)}. ${figuresText(whole)}`,
     [
       rows.some(({ alarm }) => typeof alarm === 'boolean') && alarms,
       silent.length > 0 && `Not reporting: ${namesOf(silent)}.`,

@@ -4,7 +4,14 @@ import type { Colour, Details, Drawing, LegendEntry, ShadedDrawing } from '../..
 import { capitalise, showAbout, showNumber, showPercent } from '../../figures/format';
 import { magnitudeBins } from '../../figures/heat';
 import type { Scope } from '../../figures/scope';
-import { type Direction, DIRECTIONS, growthInterval, type Standing } from '../../figures/standing';
+import {
+  type Direction,
+  DIRECTIONS,
+  directionText,
+  growthInterval,
+  isQuiet,
+  type Standing,
+} from '../../figures/standing';
 import type { Survey } from './standings';
 
 export const MAX_MULTIPLES = 30;
@@ -13,7 +20,8 @@ const LEAST_MAPPED = 0.6;
 const LEAST_COUNTRIES = 4;
 
 const ALARMED: LegendEntry = { name: 'Rising, with an alarm', colour: { scale: 'trend', at: 1 }, shape: 'box' };
-const OTHER_ALARM: LegendEntry = { name: 'Alarm, not rising', colour: { scale: 'trend', at: 0.5 }, shape: 'box' };
+const OTHER_ALARM: LegendEntry = { name: 'Alarm, no clear rise', colour: { scale: 'trend', at: 0.5 }, shape: 'box' };
+const QUIET: LegendEntry = { name: 'Steady at 0', colour: 'quiet', shape: 'box' };
 const SILENT: LegendEntry = { name: 'Not reporting', colour: 'hatched', shape: 'box' };
 
 export type Shade = 'direction' | 'rate' | 'value';
@@ -33,9 +41,11 @@ function byDirection(): Classes {
   );
   const [rising, ...others] = entries.values();
   return {
-    legend: [ALARMED, rising!, OTHER_ALARM, ...others],
-    of: ({ direction, alarm }) =>
-      alarm ? (direction === 'rising' ? ALARMED : OTHER_ALARM) : entries.get(direction ?? ''),
+    legend: [ALARMED, rising!, OTHER_ALARM, ...others.toSpliced(2, 0, QUIET)],
+    of: (row) => {
+      if (row.alarm) return row.direction === 'rising' ? ALARMED : OTHER_ALARM;
+      return isQuiet(row) ? QUIET : entries.get(row.direction ?? '');
+    },
   };
 }
 
@@ -67,7 +77,7 @@ function detailsOf(row: Standing, { valueHeading }: Survey): Details {
   const shown = (value: number | null | undefined, show: (value: number) => string): string | undefined =>
     typeof value === 'number' ? show(value) : undefined;
   const lines = {
-    Direction: row.direction,
+    Direction: row.direction && directionText(row),
     'Growth a week': shown(row.growth, showPercent),
     '95% interval': growthInterval(row),
     [valueHeading]: shown(row.value, showNumber),
@@ -84,7 +94,7 @@ function labelOf(row: Standing, shade: Shade): string {
   const figure = shade !== 'direction' && row[shade];
   if (figure !== false) return figure === null ? 'No figure' : showNumber(figure);
   const growth = typeof row.growth === 'number' && direction !== 'uncertain' ? ` ${showPercent(row.growth)}` : '';
-  return `${capitalise(direction ?? '')}${growth}${row.alarm ? ', alarm' : ''}`;
+  return `${capitalise(directionText(row))}${growth}${row.alarm ? ', alarm' : ''}`;
 }
 
 export function shading(

@@ -1,27 +1,22 @@
 // Gathers where each area stands, from the signals where they apply and from the plain figures where they do not.
-import {
-  addsOverTime,
-  formatDay,
-  groupBy,
-  type Period,
-  periodOf,
-  periodStart,
-  type RawOptions,
-} from '@epistream/model';
+import { addsOverTime, formatDay, groupBy, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Curve } from '../../figures/curve';
-import { dayFrom, showDate, showMonth } from '../../figures/format';
-import { periodEnds } from '../../figures/periods';
-import { AS_REPORTED, askSituation, PER_HEAD, type Scope } from '../../figures/scope';
+import { dayFrom, showDate } from '../../figures/format';
+import { type Every, firstDayOf, periodEnds, periodName } from '../../figures/periods';
+import { AS_REPORTED, askSituation, isLoneTotal, PER_HEAD, type Scope } from '../../figures/scope';
 import type { Standing } from '../../figures/standing';
-import { isRate } from '../../figures/wording';
+import { isRate, nounOf, valuesOf } from '../../figures/wording';
 
 /** With more areas than this, curves are shorter. */
 const MANY_AREAS = 500;
+const CURVE_PERIODS: Record<Every, number> = { day: 7, week: 7, month: 24, year: 20 };
 
 export interface Survey {
   /** Most pressing first, or else highest first. */
   readonly rows: readonly Standing[];
+  /** What is counted, such as "new cases". */
+  readonly values: string;
   /** Such as "in the week to 20 Dec 2026". */
   readonly when: string;
   /** The heading of the column `value`. */
@@ -41,12 +36,12 @@ function identify({ directory }: Scope, area: string, by: string): Pick<Standing
 async function recentCurves(
   scope: Scope,
   by: string,
-  every: Period,
+  every: Every,
   last: string,
   count: number,
 ): Promise<{ answer: Answer<Rows['series']>; curves: Map<string, Curve> }> {
   const ends = periodEnds(dayFrom(last), every, count);
-  const from = formatDay(periodStart(ends[0]!, every));
+  const from = formatDay(firstDayOf(ends[0]!, every));
   const answer = await scope.ask('series', { by, every, from, to: last, ...AS_REPORTED });
   const dates = ends.map(formatDay);
   const curves = [...groupBy(answer.data, ({ area }) => area)].map(([area, rows]): [string, Curve] => {
@@ -69,6 +64,7 @@ async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> 
       ...identify(scope, row.area, by),
       curve: recent.curves.get(row.area) ?? [],
     })),
+    values: valuesOf(scope.metric),
     when: `in the week to ${showDate(date)}`,
     valueHeading: addsOverTime(scope.metric) || periodOf(scope.metric) === 'week' ? 'Reported' : 'Mean of the week',
     curveHeading: `Last ${weeks} weeks`,
@@ -82,17 +78,18 @@ async function ranked(
   scope: Scope,
   by: string,
   options: RawOptions,
-): Promise<{ rows: Omit<Standing, 'curve'>[]; from: Survey['from']; date: string | undefined }> {
+  column: 'value' | 'total' = 'value',
+): Promise<{ rows: Omit<Standing, 'curve'>[]; from: Survey['from'] }> {
   const shared = { by, every: 'all', ...AS_REPORTED, ...options };
   const [plain, perHead] = await Promise.all([
     scope.ask('series', shared),
     isRate(scope.metric) ? undefined : scope.ask('series', { ...shared, ...PER_HEAD }),
   ]);
-  const rates = new Map(perHead?.data.map(({ area, value }) => [area, value]));
+  const rates = new Map(perHead?.data.map((row) => [row.area, row[column]]));
   const rows = plain.data
-    .map(({ area, value }) => ({ ...identify(scope, area, by), value, rate: rates.get(area) ?? null }))
+    .map((row) => ({ ...identify(scope, row.area, by), value: row[column], rate: rates.get(row.area) ?? null }))
     .sort((a, b) => (b.rate ?? -1) - (a.rate ?? -1) || (b.value ?? 0) - (a.value ?? 0));
-  return { rows, from: perHead ? [plain, perHead] : [plain], date: plain.data[0]?.date };
+  return { rows, from: perHead ? [plain, perHead] : [plain] };
 }
 
 function lastDayOf({ metric, dataset, settings }: Scope): string {
@@ -101,18 +98,25 @@ function lastDayOf({ metric, dataset, settings }: Scope): string {
   return to && to < last ? to : last;
 }
 
-/** The last day of the last month that has ended by then. */
-function monthEndedBy(date: string): string {
-  return formatDay(periodStart(dayFrom(date) + 1, 'month') - 1);
+/** The last day of the last month or year that has ended by then. */
+function endedBy(date: string, every: 'month' | 'year'): string {
+  return formatDay(firstDayOf(dayFrom(date) + 1, every) - 1);
 }
 
-/** The latest day or month as reported, for monthly figures and for less than a week of them. */
-async function byLatestPeriod(scope: Scope, by: string): Promise<Survey> {
-  const period = periodOf(scope.metric);
-  const last = period === 'month' ? monthEndedBy(lastDayOf(scope)) : lastDayOf(scope);
-  const count = period === 'month' ? 24 : 7;
+/** Figures that came in rows of many days show no weekly trend, but a whole year of them can be added up. */
+export function goesByYears(scope: Scope): boolean {
+  const { spread, firstDate } = scope.metric;
+  const start = formatDay(firstDayOf(dayFrom(endedBy(lastDayOf(scope), 'year')), 'year'));
+  return !!spread && firstDate !== null && firstDate <= start;
+}
+
+/** The latest period as reported, where the signals do not apply. */
+export async function surveyPeriod(scope: Scope, by: string, period: Every): Promise<Survey> {
+  const isLong = period === 'month' || period === 'year';
+  const last = isLong ? endedBy(lastDayOf(scope), period) : lastDayOf(scope);
+  const count = CURVE_PERIODS[period];
   const [{ rows, from }, recent] = await Promise.all([
-    ranked(scope, by, { from: formatDay(periodStart(dayFrom(last), period)), to: last }),
+    ranked(scope, by, { from: formatDay(firstDayOf(dayFrom(last), period)), to: last }),
     recentCurves(scope, by, period, last, count),
   ]);
   const reported = new Set(rows.map(({ area }) => area));
@@ -121,8 +125,8 @@ async function byLatestPeriod(scope: Scope, by: string): Promise<Survey> {
     .map((area) => ({ ...identify(scope, area, by), value: null, rate: null, direction: 'not reporting' as const }));
   return {
     rows: [...rows, ...silent].map((row) => ({ ...row, curve: recent.curves.get(row.area) ?? [] })),
-    when:
-      period === 'month' ? `in ${showMonth(last)}` : `${period === 'day' ? 'on' : 'in the week to'} ${showDate(last)}`,
+    values: valuesOf(scope.metric),
+    when: isLong ? `in ${periodName(last, period)}` : `${period === 'day' ? 'on' : 'in the week to'} ${showDate(last)}`,
     valueHeading: 'Reported',
     curveHeading: `Last ${count} ${period}s`,
     hasSignals: false,
@@ -130,8 +134,23 @@ async function byLatestPeriod(scope: Scope, by: string): Promise<Survey> {
   };
 }
 
+async function byTotals(scope: Scope, by: string): Promise<Survey> {
+  const { rows, from } = await ranked(scope, by, { from: undefined }, 'total');
+  return {
+    rows: rows.map((row) => ({ ...row, curve: [] })),
+    values: `total ${nounOf(scope.metric)}`,
+    when: `up to ${showDate(lastDayOf(scope))}`,
+    valueHeading: 'Total',
+    curveHeading: 'Running totals',
+    hasSignals: false,
+    from,
+  };
+}
+
 export async function surveyLatest(scope: Scope, by: string): Promise<Survey> {
-  return (periodOf(scope.metric) === 'month' ? undefined : await bySignals(scope, by)) ?? byLatestPeriod(scope, by);
+  if (isLoneTotal(scope.metric)) return byTotals(scope, by);
+  const period = periodOf(scope.metric);
+  return (period === 'month' ? undefined : await bySignals(scope, by)) ?? surveyPeriod(scope, by, period);
 }
 
 /** The whole range of dates as one period. */
@@ -142,9 +161,10 @@ export async function surveyRange(scope: Scope, by: string): Promise<Survey> {
   const { rows, from } = await ranked(scope, by, {});
   const months = Math.round((dayFrom(last) - dayFrom(first)) / 30.4);
   const count = Math.min(months, rows.length > MANY_AREAS ? 12 : 60);
-  const recent = count > 2 ? await recentCurves(scope, by, 'month', monthEndedBy(last), count) : undefined;
+  const recent = count > 2 ? await recentCurves(scope, by, 'month', endedBy(last, 'month'), count) : undefined;
   return {
     rows: rows.map((row) => ({ ...row, curve: recent?.curves.get(row.area) ?? [] })),
+    values: valuesOf(metric),
     when: `from ${showDate(first)} to ${showDate(last)}`,
     valueHeading: addsOverTime(metric) ? 'Sum' : 'Mean',
     curveHeading: `Last ${count} full months`,
