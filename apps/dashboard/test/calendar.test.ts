@@ -57,6 +57,15 @@ describe('a download', () => {
     });
   });
 
+  it('takes the reader’s title where the dataset has none, but not as its credit', () => {
+    const own = { id: 'upload', generated: false, subject: 'Measles' };
+    expect(captionOf(figure, own)).toMatchObject({
+      heading: 'Measles',
+      source: expect.stringContaining('Source: Dataset upload.'),
+    });
+    expect(captionOf(figure, { ...own, title: 'Mumps' }).heading).toBe('Mumps');
+  });
+
   it('has a name that a file system takes, however long its title', () => {
     const name = fileNameOf({ ...figure, title: '東京'.repeat(200) }, { ...origin, id: 'x'.repeat(64) });
     expect(Buffer.byteLength(`${name}.csv`)).toBeLessThanOrEqual(255);

@@ -1,12 +1,19 @@
+import { formatDay, parseDay } from '@epistream/model';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startServer } from '../../../test/support/serve';
+import { answer, NO_CORRECTIONS, takesSeveral, toggled } from '../src/data/corrections';
 import { searchOf } from '../src/figures/ask';
+import { Directory } from '../src/figures/directory';
 import { composeView } from '../src/figures/view';
-import { viewsFor } from '../src/views';
+import { isOffered, viewsFor } from '../src/views';
 import { clientOf, countiesFile, days, timeSeries, vaccinationFiles } from './support/data';
 
 const TOWNS = `country,town,day,cases,cases_per_million,population
 ${['Peru,Lima', 'Peru,San José', 'Chile,San José', 'Chile,Arica'].map((town) => `${town},2024-01-01,30,15,2000000\n`).join('')}`;
+
+/** A line of a file for each of so many weeks, of which the first ends on 6 January 2024. */
+const weeks = (count, line) =>
+  days(count, (week) => `${formatDay(parseDay('2024-01-06') + 7 * week)},${line(week)}\n`).join('');
 
 describe('the figures of a view', () => {
   let server;
@@ -175,6 +182,106 @@ describe('the figures of a view', () => {
       const { title, note, table } = (await compose('counties', view, 'place=us/texas')).figure(id);
       expect([title.split(':')[0], note, table.rows[0][1]]).toEqual(['Texas', 'Covers 2 locations.', 3]);
     }
+  });
+
+  it('show a running total that was reported once as a total, and nothing as new', async () => {
+    await api.ingest('once', timeSeries({ Chile: [50], Peru: [900], Fiji: [0] }));
+    const { summary, figures } = await compose('once', 'situation');
+    expect(summary[0]).toMatch(
+      /^Total cases up to .*: highest per 100,000 people in Peru \(.*\) and Chile \([\d.]+\)\.$/,
+    );
+    const others = await Promise.all(['place', 'explore'].map((view) => compose('once', view)));
+    const titles = [...figures, ...others.flatMap((page) => page.figures)].map(({ title }) => title);
+    expect(titles).toContain('Peru: total cases');
+    expect(titles.join()).not.toMatch(/new/i);
+    const [dataset, places] = [await api.summary('once'), await api.query('once', 'places')];
+    const offered = viewsFor(dataset).filter((view) => isOffered(view, dataset, new Directory(places.data)));
+    expect(offered.map(({ id }) => id)).not.toContain('monthly');
+  });
+
+  it('open rows of whole years on the latest year, and not on a share of one', async () => {
+    const rows = [2021, 2022, 2023].flatMap((year, i) =>
+      ['Peru', 'Chile'].map((country) => `${country},${year}-01-01,${year}-12-31,${1000 * (i + 1)}\n`),
+    );
+    await api.ingest('years', `country,start_date,end_date,cases\n${rows.join('')}`);
+    const { summary, figure } = await compose('years', 'situation');
+    expect(summary[0]).toMatch(/^Cases in 2023: highest/);
+    expect(figure('standings').standings.rows[0].value).toBeCloseTo(3000);
+    expect(figure('whole').title).toContain('yearly cases');
+    expect((await compose('years', 'place')).summary[0]).toContain('no real trend');
+  });
+
+  it('tell a silent place from one with no cases, and open on one that reports', async () => {
+    const lines = [
+      weeks(20, () => 'Chile,40'),
+      weeks(20, () => 'Fiji,0'),
+      weeks(20, (week) => `Peru,${week < 12 ? 900 : 0}`),
+    ];
+    await api.ingest('silent', `date,country,cases\n${lines.join('')}`);
+    expect((await compose('silent', 'situation', 'to=2024-03-30')).summary[0]).toContain(
+      'no clear rise in any of the 2 countries that reported; steady in 1 and steady at 0 in 1',
+    );
+    const usual = await compose('silent', 'place', 'to=2024-03-30&replay=0');
+    expect(usual.figure('course').title).toBe('Chile: weekly cases');
+    expect(usual.notes.join()).toContain('populations');
+    const { summary, facts } = await compose('silent', 'place', 'to=2024-03-30&place=Peru');
+    expect([summary[0], facts]).toEqual(['Peru is not reporting.', undefined]);
+  });
+
+  it('lead with the publisher’s national rate, and know a state from a country', async () => {
+    const rates = Object.entries({ US: 2.5, Georgia: 1.5, Texas: 3.5, Ohio: 4.5 });
+    const lines = rates.map(([state, rate]) => weeks(10, () => `${state},${rate}`));
+    await api.ingest('rates', `date,state,percent_positive\n${lines.join('')}`);
+    const { summary, figure } = await compose('rates', 'situation');
+    expect(summary[1]).toMatch(/^US \(reported total\): .* The week’s figure is 2\.5\./);
+    expect(figure('whole').title).toMatch(/^US \(reported total\): /);
+    const { items } = (await compose('rates', 'clusters')).figure('map').drawing;
+    expect(items.map(({ country }) => country)).toEqual([undefined, undefined, undefined]);
+  });
+
+  it('count the revisions of the indicator that they name, with no note on options', async () => {
+    const file = (admissions, visits) =>
+      `date,country,target,value\n${weeks(6, () => `Peru,admissions,${admissions}`)}${weeks(6, () => `Peru,visits,${visits}`)}`;
+    await api.ingest('targets', file(10, 70));
+    await api.ingest('targets', file(11, 99));
+    const { facts, figure } = await compose('targets', 'revisions');
+    expect(facts.map(({ value }) => value)).toEqual(expect.arrayContaining(['6', '10 → 11']));
+    expect(figure('by-place').title).toBe('Revisions of admissions by place');
+    expect(figure('then-and-now').notes).toEqual([]);
+    expect((await compose('targets', 'forecasts')).figures[0].notes).toContain(
+      'these figures are for target “admissions” alone',
+    );
+    expect((await compose('counties', 'explore', 'area=US/Texas')).figures[0].notes.join()).not.toContain(
+      'may also mean',
+    );
+  });
+
+  it('name the chosen stratum above the sentences, and a file’s unnamed place by its dataset', async () => {
+    await api.ingest('ages', `date,age,cases\n${weeks(6, () => '0-4,5')}${weeks(6, () => '5+,9')}`);
+    expect((await compose('ages', 'situation', 'where=age=0-4')).strata).toBe('age: 0-4');
+    expect((await compose('ages', 'place')).figure('course').title).toBe('Ages: weekly cases');
+    expect((await compose('ages', 'monthly')).figures.map(({ id }) => id)).toEqual(['means']);
+  });
+
+  it('come from every status of a line list that the reader ticks', async () => {
+    const statuses = ['confirmed', 'confirmed', 'probable', 'discarded'];
+    const rows = days(40, (i) => `C${i},2024-01-${10 + (i % 7)},Peru,${statuses[i % 4]}\n`);
+    const body = `case_id,date,country,status\n${rows.join('')}`;
+    const { doubts } = await (await fetch(`${server.url}/v1/inspections`, { method: 'POST', body })).json();
+    const doubt = doubts.find(takesSeveral);
+    const ticking = (...choices) =>
+      choices.reduce(
+        (so, choice) => answer(so, { doubt, chosen: toggled(so.answers[0] ?? { doubt, chosen: [] }, choice) }),
+        NO_CORRECTIONS,
+      ).flags;
+    const probable = doubt.choices.findIndex(({ flags }) => flags.keep?.[0] === 'status=probable');
+    await api.ingest('listed', body, `${searchOf(ticking(0, probable))}&wait=true`);
+    expect((await compose('listed', 'situation', 'span=range')).summary[0]).toContain(': 30,');
+    expect([ticking(0, 3), ticking(3, 0), ticking(0, 0)]).toEqual([
+      { ignore: ['status'] },
+      { keep: ['status=confirmed'] },
+      {},
+    ]);
   });
 
   it('say which place a typed name was taken for', async () => {

@@ -6,6 +6,8 @@ import { parseReadingOptions } from '../src/data/reading-options';
 import { remembering, searchOf } from '../src/figures/ask';
 import { showAge, showNumber, showOrdinal, showPercent } from '../src/figures/format';
 import { magnitudeHeat } from '../src/figures/heat';
+import { notesForReaders } from '../src/figures/reader-notes';
+import { withCeiling } from '../src/views/place/ceiling';
 
 describe('numbers and times', () => {
   it('keeps small values from reading as 0', () => {
@@ -87,6 +89,40 @@ describe('a heat map', () => {
 
   it('does not call zeros positive', () => {
     expect(binsOf([0, 0])).toEqual(['0 or more', '0 or more']);
+  });
+});
+
+describe('a chart of reports and their forecast', () => {
+  const reaching = (high, reported = 800) => ({
+    kind: 'time',
+    lines: [{ name: 'Reported', points: [[0, reported]] }],
+    bands: [{ name: 'Forecast, 95%', points: [[7, 0, high]] }],
+  });
+
+  it('lets a very wide range run off the top, and says how far', () => {
+    expect(withCeiling(reaching(88_522), true)).toMatchObject({
+      drawing: { ceiling: 2000 },
+      note: 'Above the top of the chart, “Forecast, 95%” reaches 88,500.',
+    });
+    expect(withCeiling(reaching(1900), true)).toEqual({ drawing: reaching(1900) });
+  });
+
+  it('leaves room above small counts, but not above small rates', () => {
+    const ceilings = [true, false].map((isCount) => withCeiling(reaching(9, 2), isCount).drawing.ceiling);
+    expect(ceilings).toEqual([undefined, 5]);
+  });
+});
+
+describe('a query’s notes', () => {
+  it('name menus and not options, and leave names in the data alone', () => {
+    const notes = [
+      'most areas stop well before 2024-01-07; option to forecasts from an earlier week',
+      '"option to" is odd',
+    ];
+    expect(notesForReaders(notes, [])).toEqual([
+      'most areas stop well before 2024-01-07; move “To” back to forecast from an earlier week',
+      '"option to" is odd',
+    ]);
   });
 });
 

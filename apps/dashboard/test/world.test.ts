@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { countryCentres } from '../country-centres.mjs';
+import { isMappable, positionOf } from '../src/charts/map-chart';
 import { centreOfCountry } from '../src/charts/world';
 
 describe('the map, for locations without coordinates', () => {
@@ -21,6 +22,15 @@ describe('the map, for locations without coordinates', () => {
   ])('puts %s on its own land', (name, latitude, longitude) => {
     const centre = centreOfCountry(name);
     expect(Math.hypot(centre.latitude - latitude, centre.longitude - longitude)).toBeLessThan(2);
+  });
+
+  it('puts no state in the country of its name, and draws no map that lacks most places', () => {
+    const [state, country] = [undefined, 'Georgia'].map((country) => ({ name: 'Georgia', coordinates: null, country }));
+    expect([state, country].map((item) => positionOf(item) !== undefined)).toEqual([false, true]);
+    expect([isMappable({ items: [state, state, country] }), isMappable({ items: [state, country] })]).toEqual([
+      false,
+      true,
+    ]);
   });
 
   it('guesses no place for other names', () => {

@@ -65,11 +65,10 @@ export function App(): JSX.Element {
     hrefOf: (changes) => hrefOf(params, changes),
     toPlace: (place) => ({ ...toView(params, 'place'), place }),
   };
+  const origin = dataset ? { ...dataset, subject: params.get('title') || undefined } : { id: '', generated: false };
   const running = ingestions.find(({ status }) => status === 'running');
   return (
-    <SurroundingsContext.Provider
-      value={{ theme: dark ? DARK : LIGHT, origin: dataset ?? { id: '', generated: false }, navigation }}
-    >
+    <SurroundingsContext.Provider value={{ theme: dark ? DARK : LIGHT, origin, navigation }}>
       <Header
         datasets={datasets.value ?? []}
         dataset={dataset}
@@ -84,7 +83,7 @@ export function App(): JSX.Element {
         <div class="heading">
           <div>
             <h1>{datasets.value ? title : 'epistream'}</h1>
-            {view && dataset && <p class="dataset-title">{titleOf(dataset)}</p>}
+            {view && dataset && <p class="dataset-title">{titleOf(origin)}</p>}
           </div>
           {dataset && (
             <Freshness

@@ -2,7 +2,7 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Changes } from '../components/surroundings';
 
 /** The parameters that every view shares. The rest belong to one view. */
-const SHARED = ['dataset', 'metric', 'where', 'from', 'to', 'as-of', 'disease'];
+const SHARED = ['dataset', 'metric', 'where', 'from', 'to', 'as-of', 'disease', 'title'];
 
 export function hrefOf(params: URLSearchParams, changes: Changes): string {
   const next = new URLSearchParams(params);

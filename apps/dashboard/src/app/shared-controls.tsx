@@ -7,7 +7,7 @@ import { type Choices, Settings } from '../figures/controls';
 import { capitalise, showDate } from '../figures/format';
 import type { DashboardView } from '../figures/view';
 import type { StratumMenu } from '../figures/strata';
-import { asOfText, metricLabel, wordsOf } from '../figures/wording';
+import { asOfText, isTitled, metricLabel, wordsOf } from '../figures/wording';
 
 /** Newest first. An ingestion goes by the day of its publication, or by its number where it shares that day. */
 function vintageChoices(ingestions: readonly Ingestion[]): Choices {
@@ -102,6 +102,15 @@ export function SharedControls({ view, dataset, strata, ingestions }: Props): JS
           />
         ))}
       <AsOf ingestions={ingestions} />
+      {!isTitled(dataset) && (
+        <Entry
+          type="text"
+          label="Title on images"
+          placeholder="the disease"
+          value={params.get('title') ?? ''}
+          onEnter={(title, amends) => change({ title }, amends)}
+        />
+      )}
     </div>
   );
 }

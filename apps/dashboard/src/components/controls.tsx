@@ -114,8 +114,9 @@ function Timeline({ control }: { readonly control: ChoiceControl }): JSX.Element
 
 interface EntryProps {
   readonly label: string;
-  readonly type: 'number' | 'date';
+  readonly type: 'number' | 'date' | 'text';
   readonly value: string;
+  readonly placeholder?: string;
   readonly min?: string;
   readonly max?: string;
   /** `amends` is set when the field has had the focus since its last value, as when a date is typed digit by digit. */

@@ -3,10 +3,16 @@ import { type Doubt, type Flags, type Inspection, ROLE_FLAGS } from '@epistream/
 
 export type Role = keyof typeof ROLE_FLAGS;
 
+export interface Answered {
+  readonly doubt: Doubt;
+  /** Indexes of the doubt's choices. */
+  readonly chosen: readonly number[];
+}
+
 export interface Corrections {
   readonly flags: Flags;
   /** An inspection no longer raises a doubt that is settled, so these are kept for their menus. */
-  readonly answers: readonly { readonly doubt: Doubt; readonly choice: number }[];
+  readonly answers: readonly Answered[];
 }
 
 export const NO_CORRECTIONS: Corrections = { flags: {}, answers: [] };
@@ -42,24 +48,39 @@ export function isWhole({ flags }: Doubt['choices'][number]): boolean {
   return !Object.values(flags).some((values) => values.some((value) => /^COLUMN$|=VALUE$/.test(value)));
 }
 
-export function answer({ flags, answers }: Corrections, doubt: Doubt, choice: number): Corrections {
-  const earlier = answers.find((other) => other.doubt.question === doubt.question);
-  const undone = earlier?.doubt.choices[earlier.choice]!.flags ?? {};
+/** Whether several of its values may be kept at once, as confirmed and probable cases may. */
+export function takesSeveral({ question }: Doubt): boolean {
+  return question.endsWith('--keep may repeat');
+}
+
+/** What is chosen after one box is ticked or cleared. A choice that keeps no value stands alone. */
+export function toggled({ doubt, chosen }: Answered, choice: number): number[] {
+  if (chosen.includes(choice)) return chosen.filter((other) => other !== choice);
+  const keeps = (index: number): boolean => 'keep' in doubt.choices[index]!.flags;
+  return keeps(choice) ? [...chosen.filter(keeps), choice] : [choice];
+}
+
+function flagsOf({ doubt, chosen }: Answered): Flags {
+  return chosen.reduce<Flags>((flags, choice) => merge(flags, doubt.choices[choice]!.flags), {});
+}
+
+export function answer({ flags, answers }: Corrections, given: Answered): Corrections {
+  const earlier = answers.find(({ doubt }) => doubt.question === given.doubt.question);
+  const undone = earlier ? flagsOf(earlier) : {};
   return {
     flags: merge(
       without(flags, (name, value) => undone[name]?.includes(value) ?? false),
-      doubt.choices[choice]!.flags,
+      flagsOf(given),
     ),
-    answers: earlier
-      ? answers.map((other) => (other === earlier ? { doubt, choice } : other))
-      : [...answers, { doubt, choice }],
+    answers: earlier ? answers.map((other) => (other === earlier ? given : other)) : [...answers, given],
   };
 }
 
 /** An answer that a later correction has overruled is forgotten. */
 function withFlags({ answers }: Corrections, flags: Flags): Corrections {
-  const holds = ({ doubt, choice }: Corrections['answers'][number]): boolean =>
-    Object.entries(doubt.choices[choice]!.flags).every(([name, all]) => all.every((one) => flags[name]?.includes(one)));
+  const holds = (answered: Answered): boolean =>
+    answered.chosen.length > 0 &&
+    Object.entries(flagsOf(answered)).every(([name, all]) => all.every((one) => flags[name]?.includes(one)));
   return { flags, answers: answers.filter(holds) };
 }
 

@@ -1,7 +1,7 @@
 import type { Doubt, Inspection } from '@epistream/model';
 import type { JSX } from 'preact';
 import { capitalise } from '../figures/format';
-import { answer, type Corrections, isWhole, setFlag } from './corrections';
+import { answer, type Answered, type Corrections, isWhole, setFlag, takesSeveral, toggled } from './corrections';
 
 /** What a reading says of the table as a whole. A menu is shown where the reading has its flag. */
 const SETTINGS = [
@@ -29,44 +29,79 @@ function questionOf({ question }: Doubt): string {
 /** A choice of one flag's value is worded as that value, unless its label says more than a number does. */
 function choiceText({ label, flags }: Doubt['choices'][number]): string {
   const kept = flags.keep?.at(-1);
-  if (kept) return `Keep ${kept} (${label})`;
+  if (kept) return `Keep “${kept.slice(kept.indexOf('=') + 1)}” (${label})`;
   const [first] = Object.entries(flags);
   const isColumn = first?.[0].endsWith('-column') && !label.includes(first[1].at(-1) ?? '');
   return isColumn ? `${first![1].at(-1)}: ${label}` : capitalise(label);
 }
 
-/** Each thing that the file does not settle, as a menu. Those that the reader has settled stay, to be changed. */
+interface DoubtProps {
+  readonly answered: Answered;
+  readonly onChoose: (chosen: readonly number[]) => void;
+}
+
+function classOf({ chosen }: Answered): string {
+  return chosen.length === 0 ? 'doubt unsettled' : 'doubt';
+}
+
+function OneChoice({ answered, onChoose }: DoubtProps): JSX.Element {
+  const { doubt, chosen } = answered;
+  return (
+    <label class={classOf(answered)}>
+      <span>{questionOf(doubt)}.</span>
+      <select value={chosen[0] ?? -1} onChange={({ currentTarget }) => onChoose([Number(currentTarget.value)])}>
+        {chosen.length === 0 && (
+          <option value={-1} disabled>
+            Choose…
+          </option>
+        )}
+        {doubt.choices.map(
+          (one, i) =>
+            isWhole(one) && (
+              <option key={i} value={i}>
+                {choiceText(one)}
+              </option>
+            ),
+        )}
+      </select>
+    </label>
+  );
+}
+
+function SeveralChoices({ answered, onChoose }: DoubtProps): JSX.Element {
+  const { doubt, chosen } = answered;
+  return (
+    <div class={classOf(answered)} role="group" aria-label={questionOf(doubt)}>
+      <span>{questionOf(doubt)}. Tick all that count.</span>
+      {doubt.choices.map((one, i) => (
+        <label key={i} class="check">
+          <input type="checkbox" checked={chosen.includes(i)} onChange={() => onChoose(toggled(answered, i))} />
+          {choiceText(one)}
+        </label>
+      ))}
+    </div>
+  );
+}
+
+/** Each thing that the file does not settle. Those that the reader has settled stay, to be changed. */
 export function Doubts({ inspection, corrections, onChange }: Props): JSX.Element {
   const open = inspection.doubts.filter(
     ({ question, choices }) =>
       choices.some(isWhole) && !corrections.answers.some(({ doubt }) => doubt.question === question),
   );
-  const all = [...corrections.answers, ...open.map((doubt) => ({ doubt, choice: doubt.blocking ? -1 : 0 }))];
+  const all = [...corrections.answers, ...open.map((doubt) => ({ doubt, chosen: doubt.blocking ? [] : [0] }))];
   return (
     <>
-      {all.map(({ doubt, choice }) => (
-        <label key={doubt.question} class={choice < 0 ? 'doubt unsettled' : 'doubt'}>
-          <span>{questionOf(doubt)}.</span>
-          <select
-            value={choice}
-            onChange={({ currentTarget }) => onChange(answer(corrections, doubt, Number(currentTarget.value)))}
-          >
-            {choice < 0 && (
-              <option value={-1} disabled>
-                Choose…
-              </option>
-            )}
-            {doubt.choices.map(
-              (one, i) =>
-                isWhole(one) && (
-                  <option key={i} value={i}>
-                    {choiceText(one)}
-                  </option>
-                ),
-            )}
-          </select>
-        </label>
-      ))}
+      {all.map(({ doubt, chosen }) => {
+        const Choices = takesSeveral(doubt) ? SeveralChoices : OneChoice;
+        return (
+          <Choices
+            key={doubt.question}
+            answered={{ doubt, chosen }}
+            onChoose={(next) => onChange(answer(corrections, { doubt, chosen: next }))}
+          />
+        );
+      })}
     </>
   );
 }

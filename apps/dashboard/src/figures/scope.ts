@@ -136,11 +136,16 @@ export function whereaboutsOf({ places, directory }: Scope, id: string): Whereab
 
 /** A running total that was reported once, as in one day's report. It does not show what is new. */
 export function isLoneTotal({ kind, firstDate, lastDate }: MetricSummary): boolean {
-  return kind === 'cumulative' && firstDate === lastDate;
+  return kind === 'cumulative' && firstDate !== null && firstDate === lastDate;
 }
 
-export async function largestLocations({ ask, metric }: Scope, top: number | 'all'): Promise<string[]> {
-  const { data } = await ask('trends', { order: 'sum', top, ...(isLoneTotal(metric) && { first: 'total' }) });
+/** Whether the days up to `to` hold just one report of a running total. */
+export function hasLoneTotal({ metric, settings }: Scope): boolean {
+  return isLoneTotal(metric) || isLoneTotal({ ...metric, lastDate: settings.params.get('to') });
+}
+
+export async function largestLocations(scope: Scope, top: number | 'all'): Promise<string[]> {
+  const { data } = await scope.ask('trends', { order: 'sum', top, ...(hasLoneTotal(scope) && { first: 'total' }) });
   return data.map(({ location }) => location);
 }
 

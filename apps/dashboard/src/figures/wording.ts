@@ -19,7 +19,7 @@ const TITLES = new Map([
 
 export const GENERATED_WARNING = 'These figures were generated for demonstration. They describe no real outbreak.';
 
-export const LONE_TOTAL = 'The running total was reported only once, so there is no telling what is new.';
+export const LONE_TOTAL = 'The running total had been reported only once by then, so there is no telling what is new.';
 
 export const SPREAD_CAUTION =
   'The file’s rows cover many days, such as years. A week’s figure may be an even share of one, which shows no real trend.';
@@ -29,12 +29,18 @@ export interface Origin {
   readonly id: string;
   readonly generated: boolean;
   readonly title?: string | null;
+  /** What the reader calls a dataset that has no title. It is no credit. */
+  readonly subject?: string | undefined;
   readonly credit?: string | null;
   readonly firstDate?: string | null;
 }
 
-export function titleOf({ id, title }: Origin): string {
-  return title ?? TITLES.get(id) ?? capitalise(id.replace(/[-_]+/g, ' '));
+export function isTitled({ id, title, generated }: Origin): boolean {
+  return !!title || generated || TITLES.has(id);
+}
+
+export function titleOf({ id, title, subject }: Origin): string {
+  return title ?? TITLES.get(id) ?? subject ?? capitalise(id.replace(/[-_]+/g, ' '));
 }
 
 export function creditOf({ id, generated, title, credit }: Origin): string {

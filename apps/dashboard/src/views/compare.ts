@@ -10,7 +10,7 @@ import {
   AS_REPORTED,
   continentColour,
   continentLegend,
-  isLoneTotal,
+  hasLoneTotal,
   isRegional,
   type Scope,
   smoothing,
@@ -194,7 +194,7 @@ export const compare: DashboardView = {
 
   async compose(scope) {
     const figures = [
-      ...(scope.dataset.metrics.length > 1 && !isLoneTotal(scope.metric) ? [twoAxes(scope)] : []),
+      ...(scope.dataset.metrics.length > 1 && !hasLoneTotal(scope) ? [twoAxes(scope)] : []),
       ...(scope.places.size > 1 ? [scatter(scope)] : []),
     ];
     return { controls: [], figures: await Promise.all(figures) };

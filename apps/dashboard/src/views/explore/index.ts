@@ -5,7 +5,7 @@ import { dayFrom, showMonthName } from '../../figures/format';
 import type { DashboardView } from '../../figures/view';
 import type { Every } from '../../figures/periods';
 import { rangeControl } from '../../figures/range';
-import { isLoneTotal, largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
+import { hasLoneTotal, largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
 import { usualFirstMonth } from '../../figures/seasons';
 import { labelsIn } from '../../figures/strata';
 import { isRate, wordsOf } from '../../figures/wording';
@@ -131,7 +131,7 @@ export const explore: DashboardView = {
     const every = periodControl(scope, overlaid);
     const canTotal = metric.kind === 'cumulative' || (addsOverTime(metric) && measureOf(metric) === 'count');
     const show = settings.choice('switch', 'show', 'Show', Object.entries({ new: 'New', total: 'Running total' }));
-    const totals = isLoneTotal(metric) || (canTotal && show.value === 'total');
+    const totals = hasLoneTotal(scope) || (canTotal && show.value === 'total');
     const smooth = every.value === 'day' && !totals ? smoothing(scope) : undefined;
     const scale = settings.scale();
     const columns = (metric.strata ?? []).filter(({ values }) => values.length > 1).map(({ column }) => column);
@@ -190,7 +190,7 @@ export const explore: DashboardView = {
         layout,
         every.choices.length > 1 && every,
         unit,
-        canTotal && !isLoneTotal(metric) && show,
+        canTotal && !hasLoneTotal(scope) && show,
         smooth,
         scale,
         overlaid && firstMonth,

@@ -7,7 +7,7 @@ import type { Marks } from '../../figures/drawing';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber } from '../../figures/format';
 import { periodPoints, STEPS, xOf } from '../../figures/periods';
-import { isLoneTotal, type Scope, smoothing, smoothingText } from '../../figures/scope';
+import { hasLoneTotal, type Scope, smoothing, smoothingText } from '../../figures/scope';
 import { figuresOf, nounOf } from '../../figures/wording';
 import { coverOf } from '../find-place';
 import { nowcastParts, provisionalOf } from './course';
@@ -122,5 +122,5 @@ export async function historyFigures(scope: Scope, entry: PlaceEntry): Promise<(
     );
   }
   const made = await Promise.all(figures);
-  return made.filter(({ id }) => id !== 'daily' || !isLoneTotal(metric));
+  return made.filter(({ id }) => id !== 'daily' || !hasLoneTotal(scope));
 }

@@ -3,7 +3,7 @@ import type { Rows } from '../../figures/ask';
 import { selecting } from '../../figures/directory';
 import { capitalise, showAbout, showDate, showNumber, showPercent } from '../../figures/format';
 import type { Fact, DashboardView } from '../../figures/view';
-import { askSituation, isLoneTotal, largestLocations, type Scope } from '../../figures/scope';
+import { askSituation, hasLoneTotal, largestLocations, type Scope } from '../../figures/scope';
 import { directionText, growthInterval, isQuiet } from '../../figures/standing';
 import { LONE_TOTAL, SPREAD_CAUTION } from '../../figures/wording';
 import { coverOf, findPlace } from '../find-place';
@@ -97,7 +97,7 @@ export const place: DashboardView = {
     if (!situation || !week) {
       const summary = [
         `${name} has no direction, alarm or forecast.`,
-        isLoneTotal(metric) ? LONE_TOTAL : 'They need a full week of daily or weekly figures.',
+        hasLoneTotal(scope) ? LONE_TOTAL : 'They need a full week of daily or weekly figures.',
       ];
       return { controls, summary, figures: await historyFigures(scope, entry) };
     }

@@ -3,7 +3,7 @@ import type { ChoiceControl, Choices } from '../../figures/controls';
 import { figure, type FigureTable } from '../../figures/figure';
 import { capitalise } from '../../figures/format';
 import type { DashboardView } from '../../figures/view';
-import { areaLevel, areaWords, askSituation, isLoneTotal, type Scope, UNNAMED, wholeOf } from '../../figures/scope';
+import { areaLevel, areaWords, askSituation, hasLoneTotal, type Scope, UNNAMED, wholeOf } from '../../figures/scope';
 import { LONE_TOTAL, SPREAD_CAUTION } from '../../figures/wording';
 import { courseFigure } from '../place/course';
 import { publishedWhole, type Subject } from '../subjects';
@@ -19,7 +19,7 @@ function spanControl(scope: Scope): ChoiceControl {
   const choices: Choices = [
     ...(goesByYears(scope) ? [['year', 'Latest year'] as const] : []),
     ['latest', periodOf(metric) === 'month' ? 'Latest month' : 'Latest week'],
-    ...(isLoneTotal(metric) ? [] : [['range', 'Whole period'] as const]),
+    ...(hasLoneTotal(scope) ? [] : [['range', 'Whole period'] as const]),
   ];
   return settings.choice('switch', 'span', 'Period', choices);
 }
@@ -98,10 +98,10 @@ export const situation: DashboardView = {
         words,
         whole && together && { ...together, name: whole.name, isSum: whole.options.by === 'world' },
       ),
-      ...(isLatest && !survey.hasSignals ? [isLoneTotal(metric) ? LONE_TOTAL : NO_SIGNALS] : []),
+      ...(isLatest && !survey.hasSignals ? [hasLoneTotal(scope) ? LONE_TOTAL : NO_SIGNALS] : []),
       ...(survey.hasSignals && metric.spread ? [SPREAD_CAUTION] : []),
     ];
-    const courses = (whole && !isLoneTotal(metric) ? [whole] : []).map(({ name, options }) =>
+    const courses = (whole && !hasLoneTotal(scope) ? [whole] : []).map(({ name, options }) =>
       courseFigure(scope, {
         id: 'whole',
         name,

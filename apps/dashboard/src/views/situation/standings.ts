@@ -4,7 +4,7 @@ import type { Answer, Rows } from '../../figures/ask';
 import type { Curve } from '../../figures/curve';
 import { dayFrom, showDate } from '../../figures/format';
 import { type Every, firstDayOf, periodEnds, periodName } from '../../figures/periods';
-import { AS_REPORTED, askSituation, isLoneTotal, PER_HEAD, type Scope } from '../../figures/scope';
+import { AS_REPORTED, askSituation, hasLoneTotal, PER_HEAD, type Scope } from '../../figures/scope';
 import type { Standing } from '../../figures/standing';
 import { isRate, nounOf, valuesOf } from '../../figures/wording';
 
@@ -148,7 +148,7 @@ async function byTotals(scope: Scope, by: string): Promise<Survey> {
 }
 
 export async function surveyLatest(scope: Scope, by: string): Promise<Survey> {
-  if (isLoneTotal(scope.metric)) return byTotals(scope, by);
+  if (hasLoneTotal(scope)) return byTotals(scope, by);
   const period = periodOf(scope.metric);
   return (period === 'month' ? undefined : await bySignals(scope, by)) ?? surveyPeriod(scope, by, period);
 }
