@@ -147,6 +147,11 @@ describe('the figures of a view', () => {
     expect(figures.map(({ title }) => title)).toEqual(['France: weekly new cases']);
   });
 
+  it('draw the forecast that the query gives unasked, though the last week is partial', async () => {
+    const { calls } = (await compose('grown', 'situation', 'as-of=1')).figure('whole');
+    expect(calls.find(({ query }) => query === 'outlook').inForce.to).toBeNull();
+  });
+
   it('name regions, in a grid of small charts where no atlas has them, and in notes', async () => {
     const { drawing, notes } = (await compose('vaccines', 'situation')).figure('map');
     expect([drawing.kind, drawing.items.map(({ name }) => name).sort()]).toEqual(['multiples', ['Lazio', 'Lombardia']]);

@@ -75,7 +75,9 @@ describeInChromium('the situation and a place', (open) => {
     await figureOf(page, 'rt')
       .getByText(`R was ${rt.median.toFixed(2)} on 20 Dec 2026`)
       .waitFor();
-    expect(await figureOf(page, 'backtest').innerText()).toMatch(/errors were \d+% smaller one week ahead/);
+    expect(await figureOf(page, 'backtest').innerText()).toMatch(
+      /errors were \d+% smaller one week ahead.*interval score/s,
+    );
     expect(await figureOf(page, 'course').locator('.legend li').allTextContents()).toEqual(
       expect.arrayContaining(['Nowcast', 'Forecast, 95%', 'Alert threshold', 'Alarm', 'Provisional']),
     );

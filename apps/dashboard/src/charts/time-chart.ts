@@ -201,7 +201,7 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
   const labelRoom = labelled ? Math.min(widest(lines.map(({ name }) => name)) + 4, 150) : 0;
   const grid = {
     left: axisRoom(leftLines, drawing.log),
-    right: labelled ? labelRoom + 22 : twoAxes ? axisRoom(rightLines) : 24,
+    right: labelled ? labelRoom + 22 : twoAxes ? axisRoom(rightLines) : 30,
     top: 12,
     bottom: 26,
   };

@@ -64,7 +64,7 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
   const face = wanted === 'chart' && !figure.drawing ? 'table' : wanted;
   const faces = { ...(figure.drawing && { chart: 'Chart' }), table: 'Table', calls: navigation ? 'API' : 'Options' };
   const source = `${creditOf(origin)}${lastDate ? `, to ${showDate(lastDate)}` : ''}`;
-  const notes = face === 'chart' && drawing ? notesOf(figure) : '';
+  const notes = face === 'chart' && drawing ? notesOf(figure) : face === 'table' && !figure.drawing && figure.note;
   const range = navigation && figure.controls?.find((control) => control.kind === 'range');
   const nothing = <p class="nothing">{figure.whenEmpty ?? 'There are no values for these days and places.'}</p>;
 

@@ -63,7 +63,7 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
   return [
     { heading: headings.place, sortKey: ({ name }) => name, show: (row) => <PlaceName row={row} /> },
     ...ifAny('direction', {
-      heading: 'Direction',
+      heading: rows.every(({ direction }) => direction) ? 'Direction' : 'Status',
       sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
       show: (row) => <DirectionLabel row={row} />,
     }),

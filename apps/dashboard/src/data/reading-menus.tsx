@@ -1,4 +1,4 @@
-import type { Doubt, Inspection } from '@epistream/model';
+import { compareText, type Doubt, type Inspection } from '@epistream/model';
 import type { JSX } from 'preact';
 import { capitalise } from '../figures/format';
 import { answer, type Answered, type Corrections, isWhole, setFlag, takesSeveral, toggled } from './corrections';
@@ -90,6 +90,8 @@ export function Doubts({ inspection, corrections, onChange }: Props): JSX.Elemen
       choices.some(isWhole) && !corrections.answers.some(({ doubt }) => doubt.question === question),
   );
   const all = [...corrections.answers, ...open.map((doubt) => ({ doubt, chosen: doubt.blocking ? [] : [0] }))];
+  // An answer must not move its question from under the pointer.
+  all.sort((a, b) => compareText(a.doubt.question, b.doubt.question));
   return (
     <>
       {all.map(({ doubt, chosen }) => {

@@ -12,6 +12,7 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/; replay=final cuts the final data instead, which flatters$/, ''],
   [/; weeks=monday keeps them apart$/, '; weeks from Monday keep them apart'],
   [/; weeks=sunday keeps them apart$/, '; weeks from Sunday keep them apart'],
+  [/, as the column (days|reporting) shows,/, ''],
   [/, which location=.* gives$/s, ', which you can choose as a place'],
   [/, so only option location selects it$/, ', so it shows only when you choose it'],
   [/^option from \((.*)\) is after option to \((.*)\)$/, '“From” ($1) is after “To” ($2)'],

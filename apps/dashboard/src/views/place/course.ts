@@ -164,7 +164,8 @@ async function weeksAhead(
   const isEarlier = !!(settings.params.get('as-of') || settings.params.get('to'));
   const [reports, outlook, nowcast, alerts, later] = await Promise.all([
     ask('series', { ...weeks, ...AS_REPORTED }),
-    ask('outlook', { ...options, from: undefined, to: week.date }),
+    // With the same days as the situation, the fan is the forecast that the sentences quote.
+    ask('outlook', { ...options, from: undefined }),
     periodOf(metric) === 'week' && week.estimate !== null
       ? ask('nowcast', { ...options, from: undefined, to: week.date })
       : undefined,

@@ -129,7 +129,8 @@ export const place: DashboardView = {
       controls,
       summary: metric.spread ? [SPREAD_CAUTION] : [],
       facts: factsOf(week),
-      notes: situation.meta.notes.filter((note) => !underCharts.includes(note)),
+      // The forecast has its own note on the lack of a nowcast.
+      notes: situation.meta.notes.filter((note) => !underCharts.includes(note) && !note.startsWith('no estimates')),
       figures: [...shown, ...history],
     };
   },
