@@ -49,16 +49,16 @@ describeInChromium('the situation and a place', (open) => {
     expect(await cellsOf(rows.first())).toEqual([
       'Kenya',
       '▲ Rising',
+      'Alarm',
       '',
       percent(first.growth),
       interval,
-      'Alarm',
       about(first.rate),
       grouped(first.value),
       about(first.estimate),
       about(first.next),
     ]);
-    expect((await cellsOf(rows.last())).slice(0, 4)).toEqual(['Peru', '∅ Not reporting', '', '–']);
+    expect((await cellsOf(rows.last())).slice(0, 4)).toEqual(['Peru', '∅ Not reporting', '–', '']);
     const fills = (await drawnShapes(figureOf(page, 'map'))).map(({ fill }) => fill);
     expect(
       fills.filter((fill) => fill.startsWith('url(')),
@@ -75,7 +75,9 @@ describeInChromium('the situation and a place', (open) => {
     await figureOf(page, 'rt')
       .getByText(`R was ${rt.median.toFixed(2)} on 20 Dec 2026`)
       .waitFor();
-    expect(await figureOf(page, 'backtest').innerText()).toMatch(/errors were \d+% smaller one week ahead/);
+    expect(await figureOf(page, 'backtest').innerText()).toMatch(
+      /errors were \d+% smaller one week ahead.*interval score/s,
+    );
     expect(await figureOf(page, 'course').locator('.legend li').allTextContents()).toEqual(
       expect.arrayContaining(['Nowcast', 'Forecast, 95%', 'Alert threshold', 'Alarm', 'Provisional']),
     );

@@ -5,9 +5,9 @@ import { Entry, Menu, Select } from '../components/controls';
 import { useNavigation } from '../components/surroundings';
 import { type Choices, Settings } from '../figures/controls';
 import { capitalise, showDate } from '../figures/format';
-import type { View } from '../figures/page';
+import type { DashboardView } from '../figures/view';
 import type { StratumMenu } from '../figures/strata';
-import { asOfText, metricLabel, wordsOf } from '../figures/wording';
+import { asOfText, isTitled, metricLabel, wordsOf } from '../figures/wording';
 
 /** Newest first. An ingestion goes by the day of its publication, or by its number where it shares that day. */
 function vintageChoices(ingestions: readonly Ingestion[]): Choices {
@@ -70,7 +70,7 @@ function Stratum({ menu: { column, value, choices } }: { readonly menu: StratumM
 }
 
 interface Props {
-  readonly view: View;
+  readonly view: DashboardView;
   readonly dataset: DatasetSummary;
   readonly strata: readonly StratumMenu[];
   readonly ingestions: readonly Ingestion[];
@@ -102,6 +102,15 @@ export function SharedControls({ view, dataset, strata, ingestions }: Props): JS
           />
         ))}
       <AsOf ingestions={ingestions} />
+      {!isTitled(dataset) && (
+        <Entry
+          type="text"
+          label="Title on images"
+          placeholder="the disease"
+          value={params.get('title') ?? ''}
+          onEnter={(title, amends) => change({ title }, amends)}
+        />
+      )}
     </div>
   );
 }

@@ -2,9 +2,10 @@ import { type Cell, InputError, type RawOptions } from '@epistream/model';
 import type { Answer } from './ask';
 import type { Control } from './controls';
 import type { Colour, Drawing, LegendEntry } from './drawing';
+import { forReaders } from './reader-notes';
 import type { Standings } from './standing';
 
-export interface Table {
+export interface FigureTable {
   /** Makes links of the first column's cells. Each sets this parameter of the URL to its cell's value here. */
   readonly links?: { readonly param: string; readonly pairs: readonly (readonly [cell: Cell, value: string])[] };
   readonly columns: readonly string[];
@@ -39,9 +40,9 @@ interface Content {
   readonly legend?: readonly LegendEntry[];
   /** Lists of places, shown under the chart. */
   readonly groups?: readonly { readonly name: string; readonly colour: Colour; readonly places: readonly string[] }[];
-  readonly table: Table;
+  readonly table: FigureTable;
   /** What the CSV holds, where the table is laid out for reading and not for reuse. */
-  readonly exported?: Table;
+  readonly exported?: FigureTable;
   readonly note?: string;
   /** What to say when there is nothing to show. */
   readonly whenEmpty?: string;
@@ -82,13 +83,13 @@ export async function figure(frame: Frame, make: () => Made | Promise<Made>): Pr
     const { lastDate, ingestion } = from[0].meta;
     return { ...frame, ...content, calls, notes, lastDate, ingestion };
   } catch (error) {
-    if (error instanceof InputError) return { ...frame, refusal: error.message };
+    if (error instanceof InputError) return { ...frame, refusal: forReaders(error.message) };
     throw error;
   }
 }
 
 /** The answer's rows, or some of them, under its own columns. */
-export function tableOf<Row>(answer: Answer<Row>, rows: readonly Row[] = answer.data): Table {
+export function tableOf<Row>(answer: Answer<Row>, rows: readonly Row[] = answer.data): FigureTable {
   const { columns } = answer.meta;
   return { columns, rows: rows.map((row) => columns.map((column) => (row as Record<string, Cell>)[column] ?? null)) };
 }

@@ -1,7 +1,6 @@
 import {
   CONTINENTS,
   formatCount,
-  type Coordinates,
   type DatasetSummary,
   groupBy,
   type Metric,
@@ -12,9 +11,9 @@ import {
 import type { Answer, Ask, Rows } from './ask';
 import { type ChoiceControl, type Choices, type Settings } from './controls';
 import type { Directory } from './directory';
-import type { Colour, LegendEntry, Line } from './drawing';
+import type { Colour, LegendEntry, Line, Whereabouts } from './drawing';
 import { capitalise, dayFrom } from './format';
-import { isSmoothed, titleOf } from './wording';
+import { isSmoothed, type LabelledMetric } from './wording';
 
 export type Place = Rows['locations'];
 
@@ -27,7 +26,7 @@ export const AS_REPORTED: RawOptions = { per: undefined, scale: undefined, smoot
 /** The id of the one location of a file that names none. */
 export const UNNAMED = 'All';
 
-/** Locations go by the name of their level when at least this share of them has it. */
+/** What holds for this share of the locations, such as a level or a continent, is said of them all. */
 const MOST = 0.9;
 /** With fewer countries than this, a dataset is not called the world. */
 const COUNTRIES_OF_A_WORLD = 150;
@@ -36,7 +35,7 @@ const COUNTRIES_OF_A_WORLD = 150;
 export interface Scope {
   readonly dataset: DatasetSummary;
   /** With the period and the measure of the chosen stratum. */
-  readonly metric: MetricSummary;
+  readonly metric: MetricSummary & LabelledMetric;
   readonly settings: Settings;
   readonly places: ReadonlyMap<string, Place>;
   readonly directory: Directory;
@@ -74,7 +73,7 @@ export function levelsOf(scope: Scope): string[] {
 export function wholeOf(scope: Scope): string {
   const { directory, dataset, places } = scope;
   const { locations, countries } = directory;
-  if (locations.length === 1) return locations[0]!.area === UNNAMED ? titleOf(dataset) : locations[0]!.name;
+  if (locations.length === 1) return locations[0]!.name;
   if (places.size < dataset.locations) return 'Selected locations';
   const country = countries.length === 1 && locations.every(({ area }) => area !== countries[0]);
   if (country) return directory.nameOf(countries[0]!, 'country');
@@ -109,7 +108,7 @@ export function areaLevel(scope: Scope, withWhole = false): ChoiceControl {
   const levels = levelsOf(scope);
   const choices: Choices = [
     ...levels.map((level) => [level, capitalise(areaWords(scope, level).many)] as const),
-    ...(withWhole ? [['world', wholeOf(scope)] as const] : []),
+    ...(withWhole && scope.places.size > 1 ? [['world', wholeOf(scope)] as const] : []),
   ];
   const usual = levels.findLast((level) => level !== 'continent');
   return scope.settings.option('menu', 'by', 'Areas', choices, usual);
@@ -120,17 +119,34 @@ export function askSituation({ ask }: Scope, options: RawOptions): Promise<Answe
   return ask('situation', { ...options, from: undefined });
 }
 
+/** Whether most locations share a continent. A European dataset may have Cyprus, which lies in Asia. */
 export function isRegional(scope: Scope): boolean {
-  return spreadOf(scope, 'country') === 1 || spreadOf(scope, 'continent') === 1;
+  const parts = [...scope.places.values()].filter(({ aggregate, continent }) => !aggregate && continent);
+  const continents = [...groupBy(parts, ({ continent }) => continent).values()];
+  return spreadOf(scope, 'country') === 1 || continents.some(({ length }) => length >= MOST * parts.length);
 }
 
-export function coordinatesOf({ places }: Scope, id: string): Coordinates | null {
+export function whereaboutsOf({ places, directory }: Scope, id: string): Whereabouts {
   const { latitude = null, longitude = null } = places.get(id) ?? {};
-  return latitude === null || longitude === null ? null : { latitude, longitude };
+  return {
+    coordinates: latitude === null || longitude === null ? null : { latitude, longitude },
+    country: directory.ofArea(id, 'location')?.level === 'country' ? id : undefined,
+  };
 }
 
-export async function largestLocations({ ask }: Scope, top: number): Promise<string[]> {
-  return (await ask('trends', { order: 'sum', top })).data.map(({ location }) => location);
+/** A running total that was reported once, as in one day's report. It does not show what is new. */
+export function isLoneTotal({ kind, firstDate, lastDate }: MetricSummary): boolean {
+  return kind === 'cumulative' && firstDate !== null && firstDate === lastDate;
+}
+
+/** Whether the days up to `to` hold just one report of a running total. */
+export function hasLoneTotal({ metric, settings }: Scope): boolean {
+  return isLoneTotal(metric) || isLoneTotal({ ...metric, lastDate: settings.params.get('to') });
+}
+
+export async function largestLocations(scope: Scope, top: number | 'all'): Promise<string[]> {
+  const { data } = await scope.ask('trends', { order: 'sum', top, ...(hasLoneTotal(scope) && { first: 'total' }) });
+  return data.map(({ location }) => location);
 }
 
 export function askDaily(scope: Scope, options: RawOptions, metric = scope.metric): Promise<Answer<Rows['daily']>> {

@@ -19,17 +19,28 @@ const TITLES = new Map([
 
 export const GENERATED_WARNING = 'These figures were generated for demonstration. They describe no real outbreak.';
 
+export const LONE_TOTAL = 'The running total had been reported only once by then, so there is no telling what is new.';
+
+export const SPREAD_CAUTION =
+  'The file’s rows cover many days, such as years. A week’s figure may be an even share of one, which shows no real trend.';
+
 /** What figures say of where they come from. */
 export interface Origin {
   readonly id: string;
   readonly generated: boolean;
   readonly title?: string | null;
+  /** What the reader calls a dataset that has no title. It is no credit. */
+  readonly subject?: string | undefined;
   readonly credit?: string | null;
   readonly firstDate?: string | null;
 }
 
-export function titleOf({ id, title }: Origin): string {
-  return title ?? TITLES.get(id) ?? capitalise(id.replace(/[-_]+/g, ' '));
+export function isTitled({ id, title, generated }: Origin): boolean {
+  return !!title || generated || TITLES.has(id);
+}
+
+export function titleOf({ id, title, subject }: Origin): string {
+  return title ?? TITLES.get(id) ?? subject ?? capitalise(id.replace(/[-_]+/g, ' '));
 }
 
 export function creditOf({ id, generated, title, credit }: Origin): string {
@@ -43,7 +54,11 @@ export function wordsOf(name: string): string {
 }
 
 /** A metric whose own name, such as `value`, says nothing goes by a label of its stratum. */
-export type LabelledMetric = Metric & { readonly label?: string | undefined };
+export type LabelledMetric = Metric & {
+  readonly label?: string | undefined;
+  /** The stratum column that has the label. */
+  readonly labelColumn?: string | undefined;
+};
 
 /** What the metric counts, such as "cases". */
 export function nounOf({ name, label }: LabelledMetric): string {
@@ -78,7 +93,7 @@ const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly', year: 'year
 export function figuresOf(metric: Metric, every: Period | 'year' = periodOf(metric), perHead = false): string {
   const [values, adjective] = [`${valuesOf(metric)}${perHead ? ' per 100,000 people' : ''}`, ADJECTIVES[every]];
   if (!addsOverTime(metric)) return `${values}, ${every === periodOf(metric) ? `by ${every}` : `${adjective} mean`}`;
-  return values.includes(adjective) ? values : `${adjective} ${values}`;
+  return values.includes(adjective) || (every === 'week' && /^wk /i.test(values)) ? values : `${adjective} ${values}`;
 }
 
 /** The option `as-of` in words: a date, or `ingestion 3`. */

@@ -1,18 +1,16 @@
 // One area's recent course: its reports, what they will become, what is usual, and what comes next.
-import { type Cell, formatDay, groupBy, type Period, periodOf, type RawOptions } from '@epistream/model';
+import { type Cell, formatDay, groupBy, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Band, Line, TimeDrawing } from '../../figures/drawing';
-import { type Figure, figure, type Made, type RefusedFigure, type Table, tableOf } from '../../figures/figure';
+import { type Figure, figure, type Made, type RefusedFigure, type FigureTable, tableOf } from '../../figures/figure';
 import { dayFrom, showDate, showNumber } from '../../figures/format';
-import { periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
+import { type Every, periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
 import { AS_REPORTED, askSituation, type Scope } from '../../figures/scope';
-import { figuresOf } from '../../figures/wording';
+import { figuresOf, isRate } from '../../figures/wording';
+import { withCeiling } from './ceiling';
 
 const COLOURS = { reported: 0, nowcast: 2, forecast: 3, threshold: 4, alarm: 1, outcome: 5 } as const;
-
-/** A threshold is drawn up to this many times the highest figure, or `LEAST_SCALE` if that is more. */
-const HEADROOM = 3;
-const LEAST_SCALE = 5;
+const HEIGHT = 400;
 
 export interface Course {
   readonly id: string;
@@ -27,6 +25,8 @@ export interface Course {
   readonly note?: string | undefined;
   /** Without it, the chart has the reports alone, over the whole range. */
   readonly isAhead: boolean;
+  /** The period of a chart of the reports alone, if not the week or the metric's own. */
+  readonly every?: Every | undefined;
 }
 
 interface Forecast {
@@ -64,15 +64,8 @@ export function nowcastParts(rows: readonly Rows['nowcast'][]): { lines: Line[];
   };
 }
 
-/** A pandemic in the years that a threshold is fitted to can lift it so far that the reports would be drawn flat. */
-function ceilingOf({ reports, forecasts }: Signals): number {
-  const figures = [...reports.data.map(({ value }) => value ?? 0), ...forecasts.map(({ at }) => at(0.975))];
-  return HEADROOM * Math.max(LEAST_SCALE, ...figures);
-}
-
-function drawingOf(signals: Signals, height: number): TimeDrawing {
+function drawingOf(signals: Signals): TimeDrawing {
   const { reports, nowcast, alerts, forecasts, outcomes } = signals;
-  const ceiling = ceilingOf(signals);
   const line = (name: string, colour: number, points: Line['points'], style?: Line['style']): Line[] =>
     points.some(([, y]) => y !== null) ? [{ name, colour, points, ...(style && { style }) }] : [];
   const band = (name: string, opacity: number, low: number, high: number): Band => ({
@@ -86,7 +79,7 @@ function drawingOf(signals: Signals, height: number): TimeDrawing {
   return {
     kind: 'time',
     step: 'week-ending',
-    height,
+    height: HEIGHT,
     lines: [
       { name: 'Reported', colour: COLOURS.reported, style: 'area', ...seriesLine(reports.data, 'week') },
       ...revised.lines,
@@ -99,9 +92,7 @@ function drawingOf(signals: Signals, height: number): TimeDrawing {
       ...line(
         'Alert threshold',
         COLOURS.threshold,
-        periodPoints(alerts, 'week', ({ threshold }) =>
-          threshold !== null && threshold <= ceiling ? threshold : null,
-        ),
+        periodPoints(alerts, 'week', ({ threshold }) => threshold),
         'dashed',
       ),
       ...line(
@@ -137,7 +128,7 @@ function drawingOf(signals: Signals, height: number): TimeDrawing {
 }
 
 /** A row for each week, with a column for each figure that any week has. */
-function courseTable({ reports, nowcast, alerts, forecasts, outcomes }: Signals): Table {
+function courseTable({ reports, nowcast, alerts, forecasts, outcomes }: Signals): FigureTable {
   const column = <Row extends { date: string }>(rows: readonly Row[], cell: (row: Row) => Cell): Map<string, Cell> =>
     new Map(rows.map((row) => [row.date, cell(row)]));
   const columns = Object.entries({
@@ -173,7 +164,8 @@ async function weeksAhead(
   const isEarlier = !!(settings.params.get('as-of') || settings.params.get('to'));
   const [reports, outlook, nowcast, alerts, later] = await Promise.all([
     ask('series', { ...weeks, ...AS_REPORTED }),
-    ask('outlook', { ...options, from: undefined, to: week.date }),
+    // With the same days as the situation, the fan is the forecast that the sentences quote.
+    ask('outlook', { ...options, from: undefined }),
     periodOf(metric) === 'week' && week.estimate !== null
       ? ask('nowcast', { ...options, from: undefined, to: week.date })
       : undefined,
@@ -202,29 +194,26 @@ async function weeksAhead(
       ? later.data.filter(({ date, days }) => days === 7 && dayFrom(date) >= first)
       : [],
   };
-  const ceiling = ceilingOf(signals);
-  const isCapped = signals.alerts.some(({ threshold }) => (threshold ?? 0) > ceiling);
+  const { drawing, note: overflow } = withCeiling(drawingOf(signals), !isRate(metric));
   const ahead =
     signals.forecasts.length > 0 ? `, and the forecast ${isEarlier ? 'made from there' : 'for four weeks'}` : '';
   return {
     subtitle: `To the week ending ${showDate(week.date)}${ahead}${signals.outcomes.length > 0 ? ', against what is known now' : ''}.`,
-    drawing: drawingOf(signals, isBrief ? 340 : 400),
-    note: [note, isCapped && 'The alert threshold is left out where it lies far above the figures. The table has it.']
-      .filter(Boolean)
-      .join(' '),
+    drawing,
+    note: [note, overflow].filter(Boolean).join(' '),
     table: courseTable(signals),
     from: [reports, outlook, ...[nowcast, alerts, later].filter((answer) => answer !== undefined)],
   };
 }
 
-async function reportsAlone({ ask }: Scope, { options }: Course, every: Period): Promise<Made> {
+async function reportsAlone({ ask }: Scope, { options }: Course, every: Every): Promise<Made> {
   const answer = await ask('series', { ...options, every, ...AS_REPORTED });
   return {
     subtitle: 'As reported.',
     drawing: {
       kind: 'time',
       step: STEPS[every],
-      height: 340,
+      height: HEIGHT,
       lines: [{ name: 'Reported', colour: COLOURS.reported, style: 'area', ...seriesLine(answer.data, every) }],
     },
     table: tableOf(answer),
@@ -235,8 +224,8 @@ async function reportsAlone({ ask }: Scope, { options }: Course, every: Period):
 export async function courseFigure(scope: Scope, course: Course): Promise<Figure | RefusedFigure> {
   const { id, name, width, options, isAhead } = course;
   const own = periodOf(scope.metric);
-  const week = own === 'month' ? undefined : (await askSituation(scope, options)).data[0];
-  const every = week ? 'week' : own;
+  const week = own === 'month' || course.every ? undefined : (await askSituation(scope, options)).data[0];
+  const every = course.every ?? (week ? 'week' : own);
   return figure({ id, width, title: `${name}: ${figuresOf(scope.metric, every)}` }, () =>
     week && isAhead ? weeksAhead(scope, course, week) : reportsAlone(scope, course, every),
   );

@@ -1,11 +1,13 @@
 import { groupBy } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Page, View } from '../figures/page';
+import type { ViewContent, DashboardView } from '../figures/view';
+import { capitalise } from '../figures/format';
 import { FigureCard } from './figure-card';
+import { Notes } from './notes';
 import { useSurroundings } from './surroundings';
 
-function Grid({ figures }: Pick<Page, 'figures'>): JSX.Element {
+function Grid({ figures }: Pick<ViewContent, 'figures'>): JSX.Element {
   return (
     <div class="grid">
       {figures.map((figure) => (
@@ -16,7 +18,7 @@ function Grid({ figures }: Pick<Page, 'figures'>): JSX.Element {
 }
 
 /** Its charts are drawn only once it is open. It starts open when the link shows the table of one of them. */
-function Folded({ heading, figures }: Pick<Page, 'figures'> & { readonly heading: string }): JSX.Element {
+function Folded({ heading, figures }: Pick<ViewContent, 'figures'> & { readonly heading: string }): JSX.Element {
   const linked = [...(useSurroundings().navigation?.params.values() ?? [])];
   const [open, setOpen] = useState(figures.some(({ id }) => linked.includes(id)));
   return (
@@ -27,9 +29,16 @@ function Folded({ heading, figures }: Pick<Page, 'figures'> & { readonly heading
   );
 }
 
-export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'controls'>): JSX.Element {
+export function ViewBody({
+  summary = [],
+  facts = [],
+  notes = [],
+  strata,
+  figures,
+}: Omit<ViewContent, 'controls'>): JSX.Element {
   return (
     <>
+      {strata && summary.length + facts.length > 0 && <p class="strata">{capitalise(strata)}</p>}
       {summary.length > 0 && (
         <div class="card summary">
           {summary.map((sentence) => (
@@ -48,6 +57,7 @@ export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'cont
           ))}
         </dl>
       )}
+      <Notes notes={notes} />
       {figures.length + summary.length === 0 && (
         <p class="card nothing">These days and places have too few values for this view.</p>
       )}
@@ -64,7 +74,7 @@ export function PageBody({ summary = [], facts = [], figures }: Omit<Page, 'cont
   );
 }
 
-export function Definitions({ definitions }: Pick<View, 'definitions'>): JSX.Element {
+export function Definitions({ definitions }: Pick<DashboardView, 'definitions'>): JSX.Element {
   return (
     <dl class="definitions">
       {definitions.map(([term, meaning]) => (
