@@ -40,6 +40,18 @@ describe('the baseline', () => {
 });
 
 describe('the regression', () => {
+  it('keeps a new outbreak in proportion, however many weeks without a case came before it', () => {
+    const counts = new Counts(5);
+    const outbreaks = Array.from({ length: 20 }, (_, i) => {
+      const weeks = 4 + (i % 6);
+      const cases = counts.series(weeks, (ago) => (30 + 40 * i) * 1.4 ** -Math.abs(ago), 20);
+      return [...new Array(24 - weeks).fill(0), ...cases];
+    });
+    forecastAll(outbreaks.map((figures) => areaOf(figures))).forecasts.forEach(({ quantiles }, i) => {
+      expect(quantiles[1].at(-2)).toBeLessThan(12 * outbreaks[i].at(-1));
+    });
+  });
+
   it('beats the baseline on seasonal counts, with intervals that hold what they claim', () => {
     const card = new Scorecard();
     for (let phase = 0; phase < 52; phase += 4) {

@@ -88,7 +88,10 @@ export class PooledRegression {
     this.describer = new Describer(pool);
     this.usualDoubt = pool.length > 0 ? quantileOf(Float64Array.from(pool, ({ doubt }) => doubt).sort(), 0.5) : 0;
     for (const series of pool) {
-      for (let week = 1; week < series.last; week++) if (series.follows(week)) this.rows.push({ series, week });
+      // The weeks before an area's first case say nothing of how an outbreak goes on, and their end is a huge error.
+      for (let week = series.firstCase + 1; week < series.last; week++) {
+        if (series.follows(week)) this.rows.push({ series, week });
+      }
     }
     this.predictors = new Float64Array(this.rows.length * PREDICTORS.length);
     this.risks = new Float64Array(this.rows.length * RISKS.length);

@@ -21,6 +21,8 @@ export class RootSeries {
   readonly mean: number;
   /** For each week, by how much the weekly change has lately differed from the one before. */
   readonly roughness: Float64Array;
+  /** The first week whose figure is above 0, and the last that has one. */
+  readonly firstCase: number;
   readonly last: number;
   /** The standard deviation of what the last figure will become. */
   readonly doubt: number;
@@ -37,6 +39,7 @@ export class RootSeries {
     const high = Math.max(area.quantile(0.95), expected[last]!) || highest || 1;
     this.offset = measure === 'count' ? COUNT_OFFSET : RELATIVE_OFFSET * high;
     this.unit = high + this.offset;
+    this.firstCase = expected.findIndex((figure) => figure > 0);
     this.last = last;
     this.doubt = nowcast ? (this.rootOf(nowcast.upper) - this.rootOf(nowcast.lower)) / INTERVAL_IN_DEVIATIONS || 0 : 0;
     this.values = new Float64Array(expected.length);
