@@ -16,6 +16,7 @@ export interface Assessment extends Bound {
 /** Fewer cases than this in four weeks are never an alarm (Farrington et al. 1996). */
 const MIN_CASES = 5;
 const MIN_CASES_DAYS = 28;
+const SWAMPED_RATIO = 10;
 /** After a longer silence, a report is not taken to make up for it. */
 const MAX_BATCH_DAYS = 28;
 
@@ -34,8 +35,19 @@ function withoutSilences(series: PeriodSeries): { usual: PeriodSeries; batches: 
   return { usual: { ...series, values }, batches };
 }
 
+/** With a pandemic among the past years, the dispersion can be so great that even the 99th percentile is under the mean. */
+function hasCollapsed({ expected, threshold }: Bound): boolean {
+  return threshold < expected;
+}
+
+/** Whether past outbreaks have left Farrington's bound too low, or too high, to mean much. */
+export function isSwamped(bound: Bound): boolean {
+  return hasCollapsed(bound) || (bound.expected >= MIN_CASES && bound.threshold > SWAMPED_RATIO * bound.expected);
+}
+
 function autoBound(series: PeriodSeries, index: number): Omit<Assessment, 'alarm'> | undefined {
-  const seasonal = series.step === 7 ? farringtonBound(series, index) : undefined;
+  const fitted = series.step === 7 ? farringtonBound(series, index) : undefined;
+  const seasonal = fitted && !hasCollapsed(fitted) ? fitted : undefined;
   const bound = seasonal ?? guardedEarsBound(series.values, index);
   return bound && { method: seasonal ? 'farrington' : 'ears', ...bound };
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { alarmInWeek, assessPeriods } from '../src';
+import { alarmInWeek, assessPeriods, isSwamped } from '../src';
 import { Counts, seriesOf, shareOf, SUNDAY } from './simulation';
 
 const last = (figures, method = 'auto', step = 7) =>
@@ -22,6 +22,18 @@ describe('on six years of seasonal noise around 80 cases a week', () => {
   it.each([Infinity, 50])('a doubling is found nine times in ten, at a dispersion of size %d', (size) => {
     const counts = new Counts(2);
     expect(shareOf(300, () => simulate(counts, size, 2).alarm)).toBeGreaterThanOrEqual(0.9);
+  });
+});
+
+describe('with a pandemic in the five years', () => {
+  const figures = [...repeated([60], 30), ...repeated([2e6, 60, 60, 60], 10), ...repeated([55, 65], 115)];
+
+  it("Farrington's bound falls below its mean, and auto turns to C2", () => {
+    const published = last(figures, 'farrington');
+    expect(published.threshold).toBeLessThan(published.expected);
+    expect(isSwamped(published)).toBe(true);
+    expect(last(figures)).toMatchObject({ method: 'ears', alarm: false });
+    expect(last([...figures, 300])).toMatchObject({ method: 'ears', alarm: true });
   });
 });
 

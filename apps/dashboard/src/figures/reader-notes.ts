@@ -7,6 +7,7 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/, so option per cannot divide it$/, ', so it cannot be divided'],
   [/; option to forecasts from an earlier week$/, '; move “To” back to forecast from an earlier week'],
   [/; option to reaches earlier ones$/, '; move “To” back to reach earlier ones'],
+  [/; method ears tests against recent weeks$/, ''],
   [/; option rate loads it as one$/, '; load it again as a rate'],
   [/; first=total spreads it over its \w+$/, ''],
   [/; replay=final cuts the final data instead, which flatters$/, ''],

@@ -5,6 +5,7 @@ import {
   dateAt,
   FARRINGTON_DAYS,
   indexAt,
+  isSwamped,
   lastFullWeek,
   weeksOf,
 } from '@epistream/signals';
@@ -64,7 +65,8 @@ export async function findAlerts(view: View, source: SignalSource, options: Aler
         ? "not tested where there are less than five years of history, which Farrington's model needs"
         : `not tested where the nine ${every}s before lack figures`,
     unseasonal:
-      'tested against recent weeks alone, for lack of five years of history, so a usual season can raise alarms',
+      'tested against recent weeks alone, for lack of five years of usable history, so a usual season can raise alarms',
+    swamped: "past years vary too much for Farrington's bound to mean much; method ears tests against recent weeks",
   });
   const rows: Row[][] = [];
   for await (const [area, figures] of source.figuresFor(Math.min(first, last))) {
@@ -78,6 +80,7 @@ export async function findAlerts(view: View, source: SignalSource, options: Aler
     if (method === 'auto' && every === 'week' && assessments.some((found) => found?.method === 'ears')) {
       notes.add('unseasonal', area);
     }
+    if (assessments.some((found) => found?.method === 'farrington' && isSwamped(found))) notes.add('swamped', area);
     const batch: Row[] = [];
     indices.forEach((index, i) => {
       const found = assessments[i];
