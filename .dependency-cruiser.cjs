@@ -13,8 +13,8 @@ const LIBRARIES = {
   processors: ['statistics', 'places', 'store'],
   queries: ['statistics', 'places', 'store', 'signals'],
   ingestion: ['client', 'files', 'places', 'sample', 'store'],
-  adapters: ['processors', 'store'],
-  analysis: ['adapters', 'files', 'ingestion', 'queries', 'statistics', 'store'],
+  adapters: ['client', 'processors', 'store'],
+  analysis: ['adapters', 'files', 'ingestion', 'places', 'queries', 'statistics', 'store'],
   service: ['adapters', 'client', 'files', 'ingestion', 'processors', 'queries', 'signals', 'store'],
 };
 

@@ -1,3 +1,5 @@
+import { json } from 'node:stream/consumers';
+import { requestOnce } from '@epistream/client';
 import { messageOf } from '@epistream/model';
 import { z } from 'zod';
 
@@ -17,16 +19,15 @@ const grant = z.object({ access_token: z.string(), expires_in: z.coerce.number()
 
 async function requestToken({ tokenUrl, clientId, clientSecret, scope }: OAuthClient): Promise<z.infer<typeof grant>> {
   const credentials = Buffer.from([clientId, clientSecret].map(encodeURIComponent).join(':')).toString('base64');
-  const response = await fetch(tokenUrl, {
-    method: 'POST',
-    headers: { authorization: `Basic ${credentials}` },
-    body: new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }),
-    redirect: 'error',
+  // A redirect is not followed, since the secret would go with it.
+  const response = await requestOnce(new URL(tokenUrl), {
+    headers: { authorization: `Basic ${credentials}`, 'content-type': 'application/x-www-form-urlencoded' },
+    body: new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }).toString(),
     signal: AbortSignal.timeout(TIMEOUT_MS),
   });
-  const granted = grant.safeParse(await response.json().catch(() => undefined));
-  if (response.ok && granted.success) return granted.data;
-  throw new Error(`it answered ${response.status} with no token`);
+  const granted = grant.safeParse(await json(response).catch(() => undefined));
+  if (response.statusCode === 200 && granted.success) return granted.data;
+  throw new Error(`it answered ${response.statusCode} with no token`);
 }
 
 /** Gives a token that is still good. Every connection asks for one, and they share it. */

@@ -16,7 +16,7 @@ function describeEvent(event: SourceEvent, { source, error, lastChangeAt }: Sour
 
 /** Gives the status of the answer. The URL may be a secret, so no error shows it. `text` is there for chat services. */
 async function post(address: string, body: { event: string; text: string }): Promise<number> {
-  const { request } = await import('../sources/request');
+  const { request } = await import('@epistream/client');
   try {
     const response = await request(address, {
       headers: { 'content-type': 'application/json' },

@@ -3,9 +3,8 @@ import { rm } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
-import { retryAfterMs } from '@epistream/client';
+import { request, retryAfterMs } from '@epistream/client';
 import { DownloadError, InputError, messageOf } from '@epistream/model';
-import { request } from './request';
 import { checkFileBytes, saveStream } from './save-stream';
 
 /** What tells whether a file has changed since it was last fetched. */

@@ -3,8 +3,9 @@
 import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { unescape } from 'node:querystring';
-import { agentThrough, proxyFor, retryingWhenAsked } from '@epistream/client';
 import { messageOf } from '@epistream/model';
+import { agentThrough, proxyFor } from './proxy';
+import { retryingWhenAsked } from './retry-after';
 
 export interface OutsideRequest {
   readonly headers: Readonly<Record<string, string>>;
@@ -25,7 +26,11 @@ function loginOf({ username, password }: URL): Record<string, string> {
   return login === ':' ? {} : { authorization: `Basic ${Buffer.from(login).toString('base64')}` };
 }
 
-async function sendOnce(address: URL, { headers, body, signal, onActivity }: OutsideRequest): Promise<IncomingMessage> {
+/** The first answer, even if it is a redirect. The caller must read or destroy the body. */
+export async function requestOnce(
+  address: URL,
+  { headers, body, signal, onActivity }: OutsideRequest,
+): Promise<IncomingMessage> {
   const url = new URL(address);
   url.username = url.password = '';
   const proxy = proxyFor(url);
@@ -51,7 +56,7 @@ export async function request(address: string, wanted: OutsideRequest): Promise<
   let { body } = wanted;
   for (let url = first, redirects = 0; ; redirects++) {
     const headers = { ...wanted.headers, ...(url.origin === first.origin && loginOf(first)) };
-    const response = await retryingWhenAsked(() => sendOnce(url, { ...wanted, headers, body }), BUSY, wanted.signal);
+    const response = await retryingWhenAsked(() => requestOnce(url, { ...wanted, headers, body }), BUSY, wanted.signal);
     const { location } = response.headers;
     if (!REDIRECTS.includes(response.statusCode!) || location === undefined) return response;
     response.destroy();
