@@ -29,13 +29,17 @@ export function writeJsonFile(path: string, value: unknown): Promise<void> {
   });
 }
 
+export function damagedFile(path: string): Error {
+  return new Error(`cannot read ${path}: it is damaged, so restore it or remove it`);
+}
+
 export async function readJsonFile<Value>(path: string): Promise<Value | undefined> {
   try {
     return JSON.parse(await readFile(path, 'utf8')) as Value;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    const cause = error instanceof SyntaxError ? 'it is damaged, so restore it or remove it' : (error as Error).message;
-    throw new Error(`cannot read ${path}: ${cause}`, { cause: error });
+    if (error instanceof SyntaxError) throw damagedFile(path);
+    throw new Error(`cannot read ${path}: ${(error as Error).message}`, { cause: error });
   }
 }
 

@@ -1,5 +1,7 @@
+import { crc32 } from 'node:zlib';
 import type { IngestionLabel } from '@epistream/store';
 import type { Content, FileContent } from '../sources/content';
+import { damagedFile, readJsonFile, writeJsonFile } from './durable-files';
 
 export type Task =
   | {
@@ -24,4 +26,20 @@ export interface Job {
   readonly task: Task;
   /** The CRC-32 of its file. A job of format 1 has none. */
   readonly checksum?: number;
+}
+
+/** A job with the CRC-32 of its own JSON, which one of format 1 lacks. */
+type StoredJob = Job & { readonly ownChecksum?: number };
+
+export function writeJob(path: string, job: Job): Promise<void> {
+  return writeJsonFile(path, { ...job, ownChecksum: crc32(JSON.stringify(job)) } satisfies StoredJob);
+}
+
+/** Throws if the job has changed on the disk, since it might then go to another dataset or be read another way. */
+export async function readJob(path: string): Promise<Job | undefined> {
+  const stored = await readJsonFile<StoredJob>(path);
+  if (!stored) return undefined;
+  const { ownChecksum, ...job } = stored;
+  if (ownChecksum !== undefined && ownChecksum !== crc32(JSON.stringify(job))) throw damagedFile(path);
+  return job;
 }

@@ -4,7 +4,7 @@ import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { diskFull } from '@epistream/model';
 import { checksumOfFile, flush, readJsonFile, writeJsonFile, writingTo } from './durable-files';
-import type { Job } from './job';
+import { type Job, readJob, writeJob } from './job';
 import { ReadMark } from './read-mark';
 
 const LEAST_ROOM_BYTES = 256 * 1024;
@@ -48,7 +48,7 @@ export class Spool {
   async jobs(): Promise<Job[]> {
     const jobs: Job[] = [];
     for (const name of existsSync(this.queue) ? await readdir(this.queue) : []) {
-      const job = name.endsWith('.json') && (await readJsonFile<Job>(join(this.queue, name)));
+      const job = name.endsWith('.json') && (await readJob(join(this.queue, name)));
       if (job) jobs.push(this.located(job));
     }
     return jobs.sort((a, b) => a.sequence - b.sequence);
@@ -79,7 +79,7 @@ export class Spool {
       [checksum] = await Promise.all([checksumOfFile(task.content.path), flush(task.content.path, 'file')]);
       await rename(task.content.path, this.pathOf(job, 'data'));
     }
-    await writeJsonFile(this.pathOf(job, 'json'), { ...job, checksum }).catch(async (error: unknown) => {
+    await writeJob(this.pathOf(job, 'json'), { ...job, checksum }).catch(async (error: unknown) => {
       await this.remove(job);
       throw error;
     });
