@@ -51,6 +51,7 @@ export async function pageOf(
   allRows: QueryOutput['rows'],
 ): Promise<Answer> {
   const { limit, cursor } = request.paging;
+  if (limit === undefined && !cursor && typeof allRows !== 'function') return { meta, rows: allRows };
   let { section, skip } = cursor ?? { section: 0, skip: 0 };
   const sections = sectionsFrom(allRows, section, skip);
   if (limit === undefined) return { meta, rows: batchesOf(sections) };
