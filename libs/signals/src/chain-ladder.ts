@@ -40,6 +40,9 @@ export const NOWCAST_REACH = {
 /** Each example takes a vintage and the next. */
 export const MIN_VINTAGES = MIN_EXAMPLES + 1;
 
+/** After a longer pause between vintages, the earlier ones say nothing of today's delays. A summer's break is shorter. */
+const MAX_PAUSE_DAYS = 366;
+
 function figureOn({ figures }: KnownFigures, date: Day): number {
   return figures.values[indexAt(figures, date)] ?? NaN;
 }
@@ -76,6 +79,7 @@ function everLowered(vintages: readonly KnownFigures[]): boolean {
 /**
  * The vintages that a nowcast learns from, with the last: one for each newest period. A publisher may give a period out
  * several times, first as preliminary. So where the last vintage is its period's first, the others are too, and so on.
+ * None from before a pause of over a year is among them.
  */
 export function vintagesInReach<Vintage extends { readonly newest: Day }>(
   history: readonly Vintage[],
@@ -85,6 +89,7 @@ export function vintagesInReach<Vintage extends { readonly newest: Day }>(
   for (const vintage of history.toReversed()) {
     const oldest = byPeriod[0];
     if (vintage.newest === oldest?.[0]!.newest) oldest.unshift(vintage);
+    else if (oldest && oldest[0]!.newest - vintage.newest > MAX_PAUSE_DAYS) break;
     else if (!oldest || vintage.newest < oldest[0]!.newest) byPeriod.unshift([vintage]);
   }
   const issue = (byPeriod.at(-1)?.length ?? 0) - 1;

@@ -2,6 +2,7 @@
 import { type Day, sumOf } from '@epistream/model';
 import { studentBound } from './distributions';
 import type { PeriodSeries } from './periods';
+import { withoutRestatements } from './restatements';
 
 /** With fewer past figures of an age, there is no telling how much they vary. */
 export const MIN_EXAMPLES = 2;
@@ -65,7 +66,9 @@ function factorsOf(
 ): { factors: number[]; common: number; parameters: number } {
   const before = new Array<number>(7 / step).fill(0);
   const after = [...before];
-  const developing = examples.filter(({ reported }) => reported > 0);
+  const byWeekday = before.map((): Example[] => []);
+  for (const example of examples) if (example.reported > 0) byWeekday[weekdayOf(example.date, step)]!.push(example);
+  const developing = byWeekday.flatMap(withoutRestatements);
   for (const { date, reported, next } of developing) {
     before[weekdayOf(date, step)]! += reported;
     after[weekdayOf(date, step)]! += next;
@@ -90,7 +93,7 @@ function factorsOf(
 /** Revisions come in lumps, so a figure that gets any may get a case or a percent more than the examples show. */
 const UNSEEN_ERROR = { linear: 0.05, square: 0.01 ** 2 };
 
-/** How figures of one age develop, by weekday. */
+/** How figures of one age develop, by weekday. A restatement widens the interval, but does not move the estimate. */
 export function learn(examples: readonly Example[], step: PeriodSeries['step']): Development[] {
   const { factors, common, parameters } = factorsOf(examples, step);
   const zeros = examples.filter(({ reported }) => reported === 0);

@@ -54,6 +54,23 @@ describe('a nowcast', () => {
     expect(nowcast(exactHistory(8, 7, () => 1)).at(-1)).toMatchObject({ estimate: 1000, lower: 1000, upper: 1000 });
   });
 
+  it.each([0.6, 2])('expects no more of a single restatement by a factor of %d, but allows for one', (factor) => {
+    const history = exactHistory(10, 7, (age) => (age === 0 ? 0.9 : 1)).map(({ newest, figures }, v) => ({
+      newest,
+      figures: { ...figures, values: figures.values.map((x) => (v < 7 ? x / factor : x)) },
+    }));
+    const { estimate, lower, upper } = nowcast(history).at(-1);
+    expect(estimate).toBeCloseTo(1000, 6);
+    expect(upper - lower).toBeGreaterThan(500);
+  });
+
+  it('learns across a break of months, but not of years', () => {
+    const history = exactHistory(160, 7, (age) => shares[age] ?? 1);
+    const after = (weeks) => nowcast([...history.slice(-weeks - 8, -weeks), history.at(-1)]).at(-1).estimate;
+    expect(after(26)).toBeCloseTo(1000, 6);
+    expect(after(150)).toBeNaN();
+  });
+
   it('treats a rate alike in any unit', () => {
     const { history } = revisedHistory(new Counts(1), { shares });
     const inUnit = (unit) =>

@@ -37,10 +37,23 @@ export function nowcastBasisIn(published: readonly DatasetVintage[], step: Signa
   const vintages = vintagesInReach(all, step);
   // The last vintage must reach back to the oldest open figure of the first, and a week more for sums of seven days.
   const days = (vintages.at(-1)?.lastDay ?? 0) - (vintages[0]?.lastDay ?? 0) + step * NOWCAST_REACH[step].ages + 7;
+  const sincePause = all.some(({ lastDay }) => lastDay < vintages[0]!.lastDay) ? ' since a pause of over a year' : '';
   const lack =
     `a nowcast learns from the revisions between at least ${MIN_VINTAGES} vintages that each add a period, and ` +
-    `the dataset has ${vintages.length}`;
+    `the dataset has ${vintages.length}${sincePause}`;
   return { vintages, days, lack: vintages.length < MIN_VINTAGES ? lack : undefined };
+}
+
+/** Notes each way in which those vintages, though enough for a nowcast, make it doubtful. */
+export function noteWeakBasis(view: View, { vintages, lack }: NowcastBasis, step: SignalSource['step']): void {
+  if (lack) return;
+  if (vintages.length < FEW_VINTAGES) {
+    view.note(`with only ${countOf(vintages.length, 'vintage')} to learn from, the estimates are rough`);
+  }
+  const previous = vintages.at(-2)!.lastDay;
+  if (vintages.at(-1)!.lastDay - previous > step * NOWCAST_REACH[step].ages) {
+    view.note(`the estimates assume the delays that were seen up to ${formatDay(previous)}, which may have changed`);
+  }
 }
 
 /** Each area's nowcasts of the weeks up to the one under review. It has none when the dataset has too few vintages. */
@@ -64,13 +77,12 @@ export async function weekNowcastsOf(
 
 /** The rows of `nowcast`: each area's figures that are still open to revision. */
 export async function nowcastRows(view: View, source: SignalSource): Promise<Row[][]> {
-  const { vintages, days, lack } = await nowcastBasisOf(source);
+  const basis = await nowcastBasisOf(source);
+  const { vintages, days, lack } = basis;
   const { start, end } = view.window;
   const firstOpen = source.lastDay - source.step * (NOWCAST_REACH[source.step].ages - 1);
   if (lack) view.note(`no estimates: ${lack}`);
-  else if (vintages.length < FEW_VINTAGES) {
-    view.note(`with only ${countOf(vintages.length, 'vintage')} to learn from, the estimates are rough`);
-  }
+  noteWeakBasis(view, basis, source.step);
   if (end <= firstOpen || (start > -Infinity && start < firstOpen)) {
     view.note(`figures before ${formatDay(firstOpen)} are taken as final, and are not listed`);
   }
