@@ -48,6 +48,8 @@ const STEADY_BOUND = Math.log(1.25);
 const STRAY_MARGIN = 1.5;
 /** By how many standard errors the last weeks must fall short of a trend to end it. */
 const FADE_ERRORS = 2;
+/** A trend has turned only where its weekly factor and that of the last weeks are this far apart. */
+const TURN = Math.log(2);
 
 /** Keeps the logarithm of 0 finite. */
 const OFFSET = 0.5;
@@ -224,6 +226,12 @@ function hasFaded(trend: Fit, latest: Fit): boolean {
   return shortfall > Math.abs(trend.slope) / 2 && shortfall > FADE_ERRORS * chance;
 }
 
+/** Whether each of the last two weeks went against the trend. A steep wave can pass for noise, so none is allowed. */
+function hasTurned(trend: Fit, latest: Fit): boolean {
+  const [a, b, c] = latest.weeks.map((week) => Math.sign(trend.slope) * logOf(week));
+  return a! > b! && b! > c! && Math.abs(trend.slope - latest.slope) >= TURN;
+}
+
 /**
  * The growth up to the last of these weeks, which are in order and may have gaps. Undefined with too few weeks or cases.
  *
@@ -259,7 +267,8 @@ export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean
   const direction = directionOf(fit);
   const latest = [MIN_WEEKS, GROWTH_WINDOW.fewest].map((length) => fitLine(fit.weeks.slice(-length), noise));
   // A long window takes weeks to notice that a trend has ended, or that one has begun.
-  const faded = sign === 0 ? undefined : latest.findLast((last) => hasFaded(fit, last));
+  const ended = hasTurned(fit, latest[0]!) ? latest[0] : latest.findLast((last) => hasFaded(fit, last));
+  const faded = sign === 0 ? undefined : ended;
   if (faded) {
     const either = eitherOf(faded, fit);
     return describe(either, signOf(either) === 0 ? 'uncertain' : direction);

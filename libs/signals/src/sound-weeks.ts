@@ -38,6 +38,8 @@ const BACKLOG = { factor: 3, cases: 20, days: 14 };
 const MAX_CORRECTION = 0.1;
 /** The days that show how long a place usually goes without a report. */
 const USUAL_SILENCE_DAYS = 28;
+/** A silence is unusual when it outlasts those by this many days. */
+const UNUSUAL_EXCESS = 2;
 const ROUNDING = 1e-7;
 
 /** Rates with zeros among them come from small counts, of which the least rate above 0 is about one. */
@@ -56,7 +58,8 @@ function isShare(values: Float64Array, week: number): boolean {
   return Math.abs(value - Math.round(value)) > ROUNDING && (isSame(values[week - 1]) || isSame(values[week + 1]));
 }
 
-function isBacklog(values: Float64Array, day: number): boolean {
+/** Whether that day of a daily count towers over the two weeks on either side. */
+export function isBacklog(values: Float64Array, day: number): boolean {
   const bound = values[day]! / BACKLOG.factor;
   if (!(values[day]! >= BACKLOG.cases) || day < BACKLOG.days) return false;
   let hasNeighbour = false;
@@ -73,13 +76,27 @@ function excessOf(silence: Silence, all: readonly Silence[]): number {
   return silence.end - silence.start - Math.max(0, ...earlier.map(({ start, end }) => end - start));
 }
 
+/** The first day whose cases a backlog holds: that of an unusual silence which it ends, or else its own. */
+function heldBackSince(days: PeriodSeries, backlog: number): number {
+  const lastReport = days.values.subarray(0, backlog).findLastIndex(Boolean);
+  if (backlog - lastReport <= UNUSUAL_EXCESS) return backlog;
+  const silences = findSilences({ ...days, values: days.values.subarray(0, backlog) }, lastReport - USUAL_SILENCE_DAYS);
+  const ended = silences.find(({ end }) => end === backlog);
+  return ended && excessOf(ended, silences) >= UNUSUAL_EXCESS ? ended.start : backlog;
+}
+
 /** Blanks the weeks that their days show to be wrong. Says whether the days end in a silence of over a week. */
 function checkDays(days: PeriodSeries, weeks: PeriodSeries): boolean {
   const weekOf = (day: number): number => indexAt(weeks, dateAt(days, day) + 6);
   for (let day = 0; day < days.values.length; day++) {
     const value = days.values[day]!;
     const isCorrection = value < 0 && -value > MAX_CORRECTION * weeks.values[weekOf(day)]!;
-    if (isCorrection || isBacklog(days.values, day)) weeks.values[weekOf(day)] = NaN;
+    if (isCorrection) weeks.values[weekOf(day)] = NaN;
+    if (!isBacklog(days.values, day)) continue;
+    // The week in which the silence began lacks its later cases, which matters where that makes it look like a fall.
+    const first = weekOf(heldBackSince(days, day));
+    if (weeks.values[first]! < weeks.values[first - 1]!) weeks.values[first] = NaN;
+    weeks.values[weekOf(day)] = NaN;
   }
   // Only the silence that ends the last week matters here, beside those of the four weeks before it.
   const lastDay = indexAt(days, dateAt(weeks, weeks.values.length - 1));
@@ -87,7 +104,7 @@ function checkDays(days: PeriodSeries, weeks: PeriodSeries): boolean {
   const silences = findSilences(days, days.values.subarray(0, lastDay).findLastIndex(Boolean) - USUAL_SILENCE_DAYS);
   const lastWeek = weeks.values.length - 1;
   const open = silences.find(({ start, end }) => weekOf(start) <= lastWeek && weekOf(end) > lastWeek);
-  if (!open || excessOf(open, silences) < 2) return false;
+  if (!open || excessOf(open, silences) < UNUSUAL_EXCESS) return false;
   weeks.values[lastWeek] = NaN;
   return open.end === days.values.length && excessOf(open, silences) >= 7;
 }

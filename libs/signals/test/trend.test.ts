@@ -98,6 +98,14 @@ describe('a weekly series', () => {
     });
   });
 
+  it.each([[[0, 0, 8, 3, 1, 227, 698, 1590, 1580, 1370]], [[0, 1, 0, 4, 0, 0, 1, 166, 135, 65]]])(
+    'is no longer rising two weeks after the peak of %j',
+    (figures) => {
+      expect(trendIn(figures).direction).toBe('uncertain');
+      expect(trendIn(figures).growth).toBeLessThan(0);
+    },
+  );
+
   it('of rates has the same trend in any unit', () => {
     const rates = [...FLAT, 520, 676, 879];
     const [small, large] = [1e-6, 1].map((unit) =>
@@ -160,4 +168,9 @@ describe('a daily series', () => {
     expect([0, 6, 7].map((extra) => lastFullWeek(SUNDAY + extra, 1, 'monday') - SUNDAY)).toEqual([0, 0, 7]);
     expect(lastFullWeek(SUNDAY, 1, 'sunday')).toBe(SUNDAY - 1);
   });
+});
+
+it('leaves out the week that a backlog was held back from', () => {
+  const days = [...Array(70).fill(100), 100, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1000, 100, 100, 100];
+  expect([...soundWeeksOf(seriesOf(days, 1), WEEK).weeks.values.slice(-3)]).toEqual([700, NaN, NaN]);
 });

@@ -3,6 +3,7 @@ import {
   dateAt,
   findSilences,
   indexAt,
+  isBacklog,
   type PeriodSeries,
   ReproductionEstimator,
   type SerialInterval,
@@ -31,6 +32,7 @@ async function noteDoubts(
     negative: 'negative values count as 0',
     gaps: 'unreported days count as 0, and after a week or more without figures the estimates pause',
     silent: 'the zeros of a week or more look like missed reports, so R is too low during them and too high after',
+    backlog: 'a day far above those around it may be a backlog, which makes R too high in its window and too low after',
     underWay: `the figures start in mid-outbreak, so R is too high in their first ${estimator.memory} days`,
   });
   for await (const [area, series] of source.figures()) {
@@ -49,6 +51,7 @@ async function noteDoubts(
     if (used.includes(NaN)) notes.add('gaps', area);
     const silences = findSilences(series).filter((gap) => gap.end > from && gap.start < end && values[gap.start] === 0);
     if (silences.some((gap) => (gap.end - gap.start) * step >= 7)) notes.add('silent', area);
+    if (step === 1 && used.some((_, i) => isBacklog(values, from + i))) notes.add('backlog', area);
     const opening = values.subarray(0, 7 / step).reduce((sum, value) => sum + (value > 0 ? value : 0), 0);
     if (from === 0 && opening >= UNDER_WAY) notes.add('underWay', area);
   }
