@@ -221,3 +221,50 @@ it.each([
   await expect(answer).rejects.toThrow(message);
   await expect(answer).rejects.toThrow(InputError);
 });
+
+describe('a doubtful signal', () => {
+  it('has no forecast of nothing after a first cluster on one day', async () => {
+    const pipeline = await given(dailyFigures('Chad', '2024-01-01', [...level(137, 0), 2, 40, 5]));
+    expect((await pipeline.query('situation')).data).toMatchObject([{ value: 47, alarm: true, next: null }]);
+    expect(await pipeline.query('outlook')).toMatchObject({ data: [], meta: { notes: noted(/start of an outbreak/) } });
+  });
+
+  it.each([
+    ['percent_occupied', 99, true],
+    ['percent_occupied', 104, false],
+    ['percent_change', 99, false],
+    ['incidence', 99, false],
+  ])('of %s that ends at %d stays within 100: %s', async (name, last, isHeld) => {
+    const file = weekly({ Peru: [70, 76, 81, 88, 93, last] }, { name, measure: 'rate' });
+    file.locations[0].reports.set(name, file.locations[0].reports.get('cases')).delete('cases');
+    const { data } = await (await given(file)).query('outlook');
+    expect(Math.max(...data.map(({ value }) => value)) === 100).toBe(isHeld);
+  });
+
+  it('has no rate for a correction', async () => {
+    const { data } = await (await given(weekly({ Peru: [...level(12, 200), -500] }))).query('situation');
+    expect(data).toMatchObject([{ value: -500, rate: null }]);
+  });
+
+  it('says when next week goes against the direction', async () => {
+    const season = [...level(44, 100), 150, 250, 400, 700, 1200, 300, 150, 100];
+    const figures = [...season, ...season, ...season, ...season.slice(0, 49)];
+    const { data, meta } = await (await given(weekly({ Peru: figures }))).query('situation');
+    expect(data[0].direction).toBe('rising');
+    expect(data[0].next).toBeLessThan(1080);
+    expect(meta.notes).toEqual(noted(/^Peru: .*against the direction/));
+  });
+
+  it.each([
+    [30, /delays that were seen up to 2024-02-11/],
+    [150, /^no estimates.*has 1 since a pause of over a year/],
+  ])('says that its vintages are %d weeks old', async (weeks, pattern) => {
+    const files = [4, 5, 6, 6 + weeks].map((length) => weekly({ Peru: [...level(length - 1, 100), 60] }));
+    expect((await (await given(...files)).query('situation')).meta.notes).toEqual(noted(pattern));
+  });
+
+  it('says when R rests on a backlog', async () => {
+    const pipeline = await given(dailyFigures('Fiji', '2024-01-01', [...level(60, 50), 900, 50, 50]));
+    expect((await pipeline.query('rt', { interval: '5:3' })).meta.notes).toEqual(noted(/^Fiji: .*backlog/));
+  });
+});

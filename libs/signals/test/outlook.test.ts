@@ -52,6 +52,28 @@ describe('the regression', () => {
     });
   });
 
+  it('is not read beyond the changes that it learned from', () => {
+    const counts = new Counts(1);
+    const calm = Array.from({ length: 8 }, (_, i) =>
+      counts.series(30, (ago) => 9000 * (1 + Math.sin(i + ago / 4) / 5)),
+    );
+    const all = [[...calm[0].slice(0, -1), 90_000], ...calm.slice(1)];
+    const [jumped, ...others] = forecastAll(all.map((figures) => areaOf(figures))).forecasts;
+    expect(jumped.method).toBe('unprecedented');
+    expect(jumped.quantiles[3][MEDIAN]).toBeLessThan(180_000);
+    expect(jumped.quantiles[0][1]).toBeLessThan(45_000);
+    for (const { quantiles } of others) expect(quantiles[3].at(-2)).toBeLessThan(25_000);
+  });
+
+  it('does not let small noisy areas turn a run of growth into a fall', () => {
+    const counts = new Counts(2);
+    const noisy = Array.from({ length: 30 }, () => areaOf(counts.series(16, () => 6, 2)));
+    const growing = areaOf([2, 15, 15, 25, 76, 119, 301, 511, 823]);
+    const [{ method, quantiles }] = forecastAll([growing, ...noisy]).forecasts;
+    expect(method).toBe('regression');
+    expect(quantiles[0][MEDIAN]).toBeGreaterThan(823);
+  });
+
   it('beats the baseline on seasonal counts, with intervals that hold what they claim', () => {
     const card = new Scorecard();
     for (let phase = 0; phase < 52; phase += 4) {
@@ -138,6 +160,22 @@ describe('a simpler model', () => {
 
   it('allows for counting noise in a short series that never moved', () => {
     expect(widthOf(forecastOne([100, 100, 100, 100]).quantiles[0])).toBeGreaterThan(40);
+  });
+
+  it('hardly widens with the horizon where the figures are noise around a level', () => {
+    const { quantiles } = forecastOne(new Counts(3).series(60, () => 200, 20));
+    expect(widthOf(quantiles[3]) / widthOf(quantiles[0])).toBeGreaterThan(1);
+    expect(widthOf(quantiles[3]) / widthOf(quantiles[0])).toBeLessThan(1.5);
+  });
+
+  it('stays in proportion after a nowcast that could tell nothing', () => {
+    const nowcasts = [{ date: SUNDAY, reported: 640, estimate: 670, lower: 0, upper: 500_000 }];
+    const [values] = forecastAll([areaOf([600, 650, 620, 660, 640], { nowcasts })]).forecasts[0].quantiles;
+    expect(values.at(-2)).toBeLessThan(15 * 670);
+  });
+
+  it('carries no drift past weeks without a figure', () => {
+    expect(forecastOne([9, 49, 200, null, null]).quantiles[3][MEDIAN]).toBe(200);
   });
 
   it('gives way once an outbreak is under way', () => {

@@ -17,6 +17,7 @@ import {
 } from '@epistream/signals';
 import { valueSpanOf } from '@epistream/store';
 import { orNull, type Row } from '../query';
+import { ceilingOf } from '../signals/ceiling';
 import { nowcastBasisIn } from '../signals/nowcast';
 import type { DatasetVintage, SignalSource } from '../signals/source';
 import { weekEnding } from '../signals/week-under-review';
@@ -166,7 +167,7 @@ export async function backtestRows(view: View, source: SignalSource, options: Ba
 
   const cards = range(0, horizons).map(() => new Scorecard());
   for (const { origin, figures } of rounds) {
-    const settings = { origin, measure, model, horizons, levels: HUB_LEVELS };
+    const settings = { origin, measure, model, horizons, levels: HUB_LEVELS, ceiling: ceilingOf(source.metric) };
     const wanted = source.areas.map((area) => figures.get(area)!);
     const { forecasts } = forecastWeeks(
       pool.map((area) => figures.get(area)!),

@@ -13,7 +13,8 @@ import {
   type WeekUnderReview,
 } from '@epistream/signals';
 import { AreaNotes } from '../signals/area-notes';
-import { nowcastBasisOf, weekNowcastsOf } from '../signals/nowcast';
+import { ceilingOf } from '../signals/ceiling';
+import { noteWeakBasis, nowcastBasisOf, weekNowcastsOf } from '../signals/nowcast';
 import { panelsOf } from '../signals/panels';
 import type { SignalSource } from '../signals/source';
 import { weekUnderReview } from '../signals/week-under-review';
@@ -25,6 +26,7 @@ import { HISTORY_DAYS, poolOf, weeklyFiguresOf } from './weekly-figures';
 const REMARKS = {
   silent: `no forecast, with no sound figure in the last ${MAX_LAG + 1} weeks`,
   'too short': 'no forecast, with too few weeks of figures',
+  'sudden jump': 'no forecast, since a jump after quiet weeks may be a backlog or the start of an outbreak',
   'mostly missing': 'no forecast, since locations with most of the recent figures have no sound one for the last week',
   'partly missing': 'some locations missed recent reports or had a backlog, and the forecast carries that forward',
   behind:
@@ -32,6 +34,8 @@ const REMARKS = {
   'sudden zeros': 'a sudden fall to 0 may be a stop in reporting, so the forecast allows for both',
   'rare counts': 'mostly zeros, so the forecast is a simpler one: a negative binomial around the recent mean',
   'random walk': 'too little history for the regression, so the forecast is a simpler one: a random walk',
+  unprecedented:
+    'the last change is far beyond any that the regression learned from, so the forecast is a simpler one: a random walk',
   baseline: 'mostly zeros or partly negative, so the forecast is the baseline',
 };
 
@@ -67,7 +71,7 @@ async function forecastAreas(
   const pool = request.model === 'auto' ? await poolOf(source) : [];
   await readFigures(view, source, week, [...source.areas, ...pool], figures);
   const figuresOf = (area: WeightedArea): WeeklyFigures => figures.get(area)!;
-  const settings = { ...request, origin: week.end, measure: week.measure };
+  const settings = { ...request, origin: week.end, measure: week.measure, ceiling: ceilingOf(source.metric) };
   return rememberedForecast(pool.map(figuresOf), source.areas.map(figuresOf), settings);
 }
 
@@ -111,8 +115,11 @@ export async function outlookOf(
     view.note(
       `the forecast starts from ${formatDay(week.end)} but uses later revisions; as-of gives what was known then`,
     );
-  } else if (model === 'auto' && (await nowcastBasisOf(source)).lack) {
-    view.note('the dataset has too few vintages to show late reports, so the latest weeks are taken as complete');
+  } else if (model === 'auto') {
+    const basis = await nowcastBasisOf(source);
+    if (basis.lack)
+      view.note('the dataset has too few vintages to show late reports, so the latest weeks are taken as complete');
+    noteWeakBasis(view, basis, source.step);
   }
   if (forecasts.some(({ method }) => method === 'regression')) {
     if (!isPooled)

@@ -29,7 +29,9 @@ export function weeklyFiguresOf(
   const isBlank = Number.isNaN(values.at(-1));
   // A running total that has stood still for months has zeros that are sound by now, and yet is no longer kept up.
   if (!sound.isReporting && !isBlank) values.fill(NaN, values.findLastIndex((value) => value > 0) + 1);
-  return { weeks, nowcasts, endsInZeros: wasZero && isBlank && !week.isCumulative };
+  const left = sound.reported.values.subarray(values.findLastIndex((value) => !Number.isNaN(value)) + 1);
+  const doubted = left.reduce((highest, value) => (value > highest ? value : highest), 0);
+  return { weeks, nowcasts, endsInZeros: wasZero && isBlank && !week.isCumulative, doubted };
 }
 
 /**

@@ -16,7 +16,7 @@ import { orNull, type Row } from '../query';
 import type { View } from '../view';
 import type { WeightedArea } from '../weights';
 import { AreaNotes } from './area-notes';
-import { nowcastBasisOf, weekNowcastsOf } from './nowcast';
+import { noteWeakBasis, nowcastBasisOf, weekNowcastsOf } from './nowcast';
 import { type Panel, panelsOf } from './panels';
 import { perHeadOf } from './per-head';
 import type { SignalSource } from './source';
@@ -35,6 +35,8 @@ const REMARKS = {
   unrevised: 'no estimate, with too few earlier revisions to learn from',
   untested: 'not tested for an alarm, for lack of history',
   unforeseen: 'no forecast for next week, with too few sound figures',
+  contrary:
+    'the forecast for next week goes against the direction, since the model expects a turn or takes the last week for noise',
 };
 
 /** One area's row. NaN stands for a figure that it lacks. */
@@ -81,6 +83,14 @@ async function trendsOfSums(
   return trends;
 }
 
+/** A forecast goes against a trend when it differs from the week's figure by this share, the other way. */
+const CONTRARY_SHARE = 0.1;
+
+function isContrary({ value, estimate, trend: { direction }, next }: AreaSituation): boolean {
+  const change = next / (estimate || value) - 1;
+  return direction === 'rising' ? change < -CONTRARY_SHARE : direction === 'falling' && change > CONTRARY_SHARE;
+}
+
 function giveNotes(
   view: View,
   source: SignalSource,
@@ -94,7 +104,8 @@ function giveNotes(
     view.note(`${JSON.stringify(publicNameOf(metric))} is a ${measure}, not a count of cases, so it has ${lacking}`);
   }
   const notes = new AreaNotes(view, REMARKS);
-  for (const { area, panel, value, estimate, trend, alarm, next } of situations) {
+  for (const situation of situations) {
+    const { area, panel, value, estimate, trend, alarm, next } = situation;
     if (trend.direction === 'not reporting') notes.add('silent', area);
     if (trend.reservation) notes.add(trend.reservation, area);
     if (trend.direction === 'not reporting' || Number.isNaN(value)) continue;
@@ -102,6 +113,7 @@ function giveNotes(
     if (!lack && Number.isNaN(estimate)) notes.add('unrevised', area);
     if (measure === 'count' && alarm === undefined) notes.add('untested', area);
     if (Number.isNaN(next)) notes.add('unforeseen', area);
+    if (isContrary(situation)) notes.add('contrary', area);
   }
   notes.give();
 }
@@ -139,12 +151,14 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
     return { next: isMostlyMissing ? NaN : medians.get(area)!, ...situation };
   });
   situations.sort(byUrgency);
+  noteWeakBasis(view, basis, source.step);
   giveNotes(view, source, basis.lack, situations);
 
   const perHead = await perHeadOf(view, source, week);
   return situations.map(({ area: { name }, value, estimate, trend, alarm, next }) => {
-    const rate =
-      trend.direction === 'not reporting' ? NaN : perHead(name, Number.isNaN(estimate) ? value : estimate, value);
+    // A negative count is a correction, and no incidence.
+    const hasRate = trend.direction !== 'not reporting' && !(week.measure === 'count' && value < 0);
+    const rate = hasRate ? perHead(name, Number.isNaN(estimate) ? value : estimate, value) : NaN;
     const figures = [value, estimate, rate, trend.growth, trend.lower, trend.upper].map(orNull);
     return [name, formatDay(week.end), ...figures, trend.direction, alarm ?? null, orNull(next)];
   });

@@ -14,11 +14,21 @@ export interface OutlookSettings {
   readonly horizons: number;
   /** Quantile levels, in ascending order. */
   readonly levels: readonly number[];
+  /** What no figure can exceed, such as 100 for a percentage. An area whose figures have done so is not held to it. */
+  readonly ceiling?: number;
 }
 
 /** How an area was forecast, or why it was not. */
 export type ForecastMethod =
-  'regression' | 'random walk' | 'rare counts' | 'sudden zeros' | 'baseline' | 'silent' | 'too short';
+  | 'regression'
+  | 'random walk'
+  | 'unprecedented'
+  | 'rare counts'
+  | 'sudden zeros'
+  | 'baseline'
+  | 'sudden jump'
+  | 'silent'
+  | 'too short';
 
 export interface Forecast {
   readonly method: ForecastMethod;
@@ -59,6 +69,13 @@ function isMostlyZero(area: RecentWeeks): boolean {
   return zeros >= RARE_SHARE * year.length && !isOutbreak;
 }
 
+/** A forecast from the quiet weeks before such a jump would rule out the very outbreak that it may be the start of. */
+function endsInDoubtedJump(area: RecentWeeks): boolean {
+  if (area.measure !== 'count' || area.doubted < OUTBREAK.cases) return false;
+  const before = Math.max(...area.lastYear().slice(-OUTBREAK.weeks));
+  return before < OUTBREAK.cases && area.doubted >= before + OUTBREAK.cases;
+}
+
 function suitsRegression(area: RecentWeeks): boolean {
   return area.count >= MIN_REGRESSION_FIGURES && !area.hasNegatives && !isMostlyZero(area);
 }
@@ -74,10 +91,11 @@ function chooseTraining(areas: readonly RecentWeeks[]): RecentWeeks[] {
 }
 
 function forecastArea(area: RecentWeeks, regression: PooledRegression, settings: OutlookSettings): Forecast {
-  const { measure, model, horizons, levels } = settings;
+  const { measure, model, horizons, levels, ceiling = Infinity } = settings;
   const { lag } = area;
   if (lag > (area.endsInZeros ? MAX_SUDDEN_ZEROS : MAX_LAG)) return { method: 'silent', lag, quantiles: [] };
   if (area.count < MIN_FIGURES) return { method: 'too short', lag, quantiles: [] };
+  if (model === 'auto' && endsInDoubtedJump(area)) return { method: 'sudden jump', lag, quantiles: [] };
 
   // The first model that can answer is taken, horizon by horizon, so asking for more horizons changes none.
   const candidates: [ForecastMethod, (weeksAhead: number) => number[] | undefined][] = [];
@@ -91,15 +109,22 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
     candidates.push(['rare counts', (weeksAhead) => rareCountQuantiles(area, weeksAhead, levels)]);
   } else {
     const series = new RootSeries(area, measure);
-    if (suitsRegression(area))
+    const isUnprecedented = suitsRegression(area) && regression.isUnprecedented(series);
+    if (suitsRegression(area) && !isUnprecedented)
       candidates.push(['regression', (weeksAhead) => regression.quantiles(series, weeksAhead)]);
-    candidates.push(['random walk', (weeksAhead) => randomWalkQuantiles(series, weeksAhead, levels)]);
+    candidates.push([
+      isUnprecedented ? 'unprecedented' : 'random walk',
+      (weeksAhead) => randomWalkQuantiles(series, weeksAhead, levels),
+    ]);
   }
 
+  const most = area.reported.some((value) => value > ceiling) ? Infinity : ceiling;
+  const settle = (value: number): number =>
+    measure === 'count' && model === 'auto' ? Math.round(value) : Math.min(value, most);
   const quantiles: number[][] = [];
   while (quantiles.length < horizons) {
     const values = candidates[0]![1](lag + quantiles.length + 1);
-    if (values) quantiles.push(measure === 'count' && model === 'auto' ? values.map(Math.round) : values);
+    if (values) quantiles.push(values.map(settle));
     else if (candidates.length > 1) candidates.shift();
     else return { method: 'too short', lag, quantiles: [] };
   }

@@ -11,6 +11,8 @@ export interface WeeklyFigures {
   readonly nowcasts: readonly Nowcast[];
   /** The last weeks are blank here because they were reported as 0, too suddenly to be believed. */
   readonly endsInZeros?: boolean;
+  /** The highest report among the last weeks that are blank here because they were not believed. */
+  readonly doubted?: number;
 }
 
 /** No forecast learns from anything older. This bounds the work, and reporting changes over the years. */
@@ -36,13 +38,15 @@ export class RecentWeeks {
   /** That of the last week, if it has one. */
   readonly nowcast: Nowcast | undefined;
   readonly endsInZeros: boolean;
+  readonly doubted: number;
 
   constructor(
-    { weeks, nowcasts, endsInZeros = false }: WeeklyFigures,
+    { weeks, nowcasts, endsInZeros = false, doubted = 0 }: WeeklyFigures,
     origin: Day,
     readonly measure: Measure,
   ) {
     this.endsInZeros = endsInZeros;
+    this.doubted = doubted;
     const offset = indexAt(weeks, origin) + 1 - TRAINING_WEEKS;
     const end = Math.min(TRAINING_WEEKS, weeks.values.length - offset);
     for (let week = Math.max(0, -offset); week < end; week++) {

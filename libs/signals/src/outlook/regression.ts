@@ -5,8 +5,10 @@ import { getOrCreate, range } from '@epistream/model';
 import { normalQuantile, studentQuantile } from '../distributions';
 import { fitted, NormalEquations } from './least-squares';
 import { Describer, type Predictor, PREDICTORS, RISKS } from './predictors';
+import { Ranges } from './ranges';
 import { quantileOf, TRAINING_WEEKS } from './recent-weeks';
 import type { RootSeries } from './root-series';
+import { dampedChange } from './simple-models';
 
 const OWN_COURSE: Predictor[] = ['change', 'previousChange', 'earlierChange', 'noisyChange', 'noisyPreviousChange'];
 const SHARED_COURSE: Predictor[] = ['sharedChange', 'sharedPreviousChange'];
@@ -41,6 +43,8 @@ const RIDGE_PENALTY = 0.05;
 const FOLDS = 4;
 /** A change of more than this many times the usual one weighs less, as a backlog or a slip should. */
 const OUTLYING_CHANGE = 2;
+/** A change of this many times the largest that was learned from has no precedent. */
+const UNPRECEDENTED_CHANGE = 2;
 /** About one independent error is seen in this many weeks, however many areas there are. */
 const WEEKS_AN_ERROR = 8;
 const MIN_DEGREES = 4;
@@ -50,6 +54,7 @@ const SMALL_SPREAD = 0.01;
 /** The mean absolute value of a standard normal variable. */
 const SPREAD_A_DEVIATION = Math.sqrt(2 / Math.PI);
 
+const CHANGE = PREDICTORS.indexOf('change');
 const ROUGHNESS = RISKS.indexOf('roughness');
 const EXPECTED_CHANGE = RISKS.indexOf('expectedChange');
 
@@ -78,6 +83,8 @@ export class PooledRegression {
   private readonly rows: { readonly series: RootSeries; readonly week: number }[] = [];
   private readonly predictors: Float64Array;
   private readonly risks: Float64Array;
+  private readonly predictorRanges: Ranges;
+  private readonly riskRanges: Ranges;
   private readonly models: readonly (readonly number[])[];
   private readonly fits = new Map<number, HorizonFit | undefined>();
 
@@ -98,6 +105,8 @@ export class PooledRegression {
     this.rows.forEach(({ series, week }, row) =>
       this.describer.describe(series, week, this.predictors, this.risks, row),
     );
+    this.predictorRanges = new Ranges(this.predictors, PREDICTORS.length);
+    this.riskRanges = new Ranges(this.risks, RISKS.length);
 
     this.isPooled = pool.length >= MIN_POOLED_AREAS;
     // An area's first and last weeks make no row.
@@ -109,6 +118,12 @@ export class PooledRegression {
     );
   }
 
+  /** Whether the series' last change is so far beyond those learned from that they cannot say what follows. */
+  isUnprecedented(series: RootSeries): boolean {
+    const largest = this.predictorRanges.largest(CHANGE);
+    return this.rows.length >= MIN_EXAMPLES && Math.abs(series.change(series.last)) > UNPRECEDENTED_CHANGE * largest;
+  }
+
   /** The figure at each level, that many weeks after the series' last. Undefined when there is too little to learn from. */
   quantiles(series: RootSeries, weeksAhead: number): number[] | undefined {
     const fit = getOrCreate(this.fits, weeksAhead, () => this.fit(weeksAhead));
@@ -116,7 +131,12 @@ export class PooledRegression {
     const predictors = new Float64Array(PREDICTORS.length);
     const risks = new Float64Array(RISKS.length);
     this.describer.describe(series, series.last, predictors, risks, 0);
-    const change = fitted(fit.change, predictors, 0);
+    this.predictorRanges.confine(predictors);
+    this.riskRanges.confine(risks);
+    const learned = fitted(fit.change, predictors, 0);
+    // A few weeks of small, noisy areas teach that every rise is undone, which must not overrule an area's own run.
+    const least = this.isSeasonal ? 0 : dampedChange(series.drift(), weeksAhead) / 2;
+    const change = least > 0 ? Math.max(learned, least) : least < 0 ? Math.min(learned, least) : learned;
     risks[EXPECTED_CHANGE] = Math.abs(change);
     // The errors were made from settled figures, so the doubt about a fresh one comes on top. Doubt beyond the usual
     // counts half, since it mostly stems from one odd revision.

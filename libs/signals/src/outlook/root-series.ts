@@ -1,5 +1,6 @@
 // The transform of Ray et al. 2025 (Flusion; Epidemics 50:100810): a fourth root, scaled by each area's 95th percentile.
 import type { Measure } from '@epistream/model';
+import type { Nowcast } from '../chain-ladder';
 import { normalQuantile } from '../distributions';
 import type { RecentWeeks } from './recent-weeks';
 
@@ -11,6 +12,11 @@ const RELATIVE_OFFSET = 0.005;
 const ROUGHNESS_MEMORY = 5 / 6;
 
 const INTERVAL_IN_DEVIATIONS = 2 * normalQuantile(0.975);
+/**
+ * A nowcast's interval is symmetric in square roots, so it reaches 0 when its top is this many times the estimate. Any
+ * more shows only how few revisions it was learned from.
+ */
+const MAX_REVISION = 4;
 
 /**
  * An area's figures on a scale where a high week is about 1 and errors are of much the same size in large areas and
@@ -41,7 +47,7 @@ export class RootSeries {
     this.unit = high + this.offset;
     this.firstCase = expected.findIndex((figure) => figure > 0);
     this.last = last;
-    this.doubt = nowcast ? (this.rootOf(nowcast.upper) - this.rootOf(nowcast.lower)) / INTERVAL_IN_DEVIATIONS || 0 : 0;
+    this.doubt = nowcast ? this.doubtOf(nowcast) : 0;
     this.values = new Float64Array(expected.length);
     this.roughness = new Float64Array(expected.length);
     let [sum, bends, weight] = [0, 0, 0];
@@ -68,6 +74,16 @@ export class RootSeries {
     return week < weeks ? 0 : (this.values[week]! - this.values[week - weeks]!) / weeks || 0;
   }
 
+  /** The weekly change on which the last two weeks agree, or 0, less the greater of `noise` and that of counting. */
+  drift(noise = 0): number {
+    // A run that was last seen some weeks ago may have ended since.
+    if (this.last < this.values.length - 1) return 0;
+    const [latest, previous] = [this.change(this.last), this.change(this.last - 1)];
+    const agreed = latest * previous > 0 ? Math.min(Math.abs(latest), Math.abs(previous)) : 0;
+    const counting = Math.SQRT2 * this.countingNoise(this.values[this.last]!);
+    return Math.sign(latest) * Math.max(0, agreed - Math.max(noise, counting));
+  }
+
   /** The standard deviation that Poisson counting alone gives a figure of that root. */
   countingNoise(root: number): number {
     return this.measure === 'count' ? root / (4 * Math.sqrt(root * root * root * root * this.unit + COUNT_OFFSET)) : 0;
@@ -76,6 +92,11 @@ export class RootSeries {
   figureOf(root: number): number {
     const square = root > 0 ? root * root : 0;
     return Math.max(0, square * square * this.unit - this.offset);
+  }
+
+  private doubtOf({ estimate, lower, upper }: Nowcast): number {
+    const most = Math.min(upper, MAX_REVISION * (estimate + this.offset));
+    return (this.rootOf(most) - this.rootOf(lower)) / INTERVAL_IN_DEVIATIONS || 0;
   }
 
   private rootOf(figure: number): number {

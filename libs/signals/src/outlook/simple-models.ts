@@ -42,6 +42,24 @@ const RECENT_STEPS = 3;
 /** The share of a week's drift that is left in the next. */
 const DAMPING = 0.7;
 
+/** What a weekly drift adds up to over that many weeks. */
+export function dampedChange(drift: number, weeksAhead: number): number {
+  return (drift * DAMPING * (1 - DAMPING ** weeksAhead)) / (1 - DAMPING);
+}
+
+/** With fewer steps than this, most of their correlation is taken for chance. */
+const CORRELATION_PRIOR_STEPS = 8;
+
+/**
+ * The share of a step that the next is expected to undo, as it does where the figures are noise around a level (Muth
+ * 1960, JASA 55:299). Pure noise gives a half.
+ */
+function reversalOf(steps: readonly number[]): number {
+  const products = sumOf(steps.keys(), (i) => steps[i]! * (steps[i - 1] ?? 0));
+  const correlation = products / (meanSquare(steps) * steps.length) || 0;
+  return (Math.max(0, Math.min(0.5, -correlation)) * steps.length) / (steps.length + CORRELATION_PRIOR_STEPS);
+}
+
 function meanSquare(steps: readonly number[]): number {
   return sumOf(steps, (step) => step * step) / steps.length;
 }
@@ -49,7 +67,7 @@ function meanSquare(steps: readonly number[]): number {
 /**
  * A random walk on the root scale with Student's errors, and with a damped drift (Gardner and McKenzie 1985, Management
  * Science 31:1237) where the last two weeks agree on one. Its steps are as large as they have been overall or of late,
- * and no smaller than counting alone makes them.
+ * and no smaller than counting alone makes them. Without a drift, they are partly undone, as they have been so far.
  */
 export function randomWalkQuantiles(
   series: RootSeries,
@@ -61,14 +79,16 @@ export function randomWalkQuantiles(
   const { last, doubt } = series;
   const root = series.values[last]!;
   const noise = Math.SQRT2 * series.countingNoise(root);
-  const [latest, previous] = [series.change(last), series.change(last - 1)];
-  const agreed = latest * previous > 0 ? Math.min(Math.abs(latest), Math.abs(previous)) : 0;
-  const drift = Math.sign(latest) * Math.max(0, agreed - noise);
-  const median = root + (drift * DAMPING * (1 - DAMPING ** weeksAhead)) / (1 - DAMPING);
+  const usualReversal = reversalOf(steps);
+  // The part of the steps that is undone again is noise, and no drift.
+  const drift = series.drift(Math.sqrt(2 * usualReversal * meanSquare(steps)));
+  const reversal = drift === 0 ? usualReversal : 0;
+  const median = root + dampedChange(drift, weeksAhead) - reversal * series.change(last);
+  const lasting = weeksAhead - 2 * reversal * (weeksAhead - 1);
 
   const stepVariance = Math.max(meanSquare(steps), meanSquare(steps.slice(-RECENT_STEPS)), noise ** 2);
   // A drift may go on or turn, and either way its steps add up faster than random ones.
-  const deviation = Math.sqrt(stepVariance * weeksAhead + drift ** 2 * weeksAhead * (weeksAhead - 1) + doubt ** 2);
+  const deviation = Math.sqrt(stepVariance * lasting + drift ** 2 * weeksAhead * (weeksAhead - 1) + doubt ** 2);
   return levels.map((level) => series.figureOf(median + deviation * studentQuantile(level, steps.length)));
 }
 
