@@ -29,3 +29,10 @@ const long = new Slabs(256 * 1024);
 export function allocateFloats(length: number): Float64Array {
   return (length <= LONGEST_SUMMARY ? short : long).cut(length);
 }
+
+/** Like `slice()`, from the same slabs. */
+export function copyFloats(floats: Float64Array): Float64Array {
+  const copy = allocateFloats(floats.length);
+  copy.set(floats);
+  return copy;
+}

@@ -1,4 +1,4 @@
-import { type Day, range } from '@epistream/model';
+import { copyFloats, type Day, range } from '@epistream/model';
 import { earsBound, guardedEarsBound } from './ears';
 import { type Bound, farringtonBound } from './farrington';
 import { indexAt, type PeriodSeries } from './periods';
@@ -22,7 +22,7 @@ const MAX_BATCH_DAYS = 28;
 
 /** The series as it would have been with punctual reports, and for each batch the first period that it covers. */
 function withoutSilences(series: PeriodSeries): { usual: PeriodSeries; batches: Map<number, number> } {
-  const values = series.values.slice();
+  const values = copyFloats(series.values);
   for (let i = 0; i < values.length; i++) if (values[i]! < 0) values[i] = NaN;
   const batches = new Map<number, number>();
   for (const silence of findSilences(series)) {

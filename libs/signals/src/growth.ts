@@ -132,7 +132,9 @@ function weightedMean(values: readonly number[], weights: readonly number[]): nu
 
 function weightedSquares(values: readonly number[], weights: readonly number[]): number {
   const mean = weightedMean(values, weights);
-  return values.reduce((sum, value, i) => sum + weights[i]! * (value - mean) ** 2, 0);
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += weights[i]! * (values[i]! - mean) ** 2;
+  return sum;
 }
 
 /** The misfit of a line counts beside this many degrees of freedom of the series' usual noise. */
@@ -142,14 +144,18 @@ const USUAL_NOISE_DEGREES = 6;
 function fitLine(weeks: readonly WeeklyCount[], noise: Noise): Fit {
   const logs = weeks.map(logOf);
   const times = weeks.map(({ time }) => time);
-  let weights = weeks.map(() => 1);
+  const weights = weeks.map(() => 1);
   let slope = 0;
   for (let round = 0; round < 3; round++) {
-    const [level, middle] = [weightedMean(logs, weights), weightedMean(times, weights)];
-    const line = times.map((time) => level + slope * (time - middle));
-    weights = weeks.map(({ doubt }, i) => 1 / (1 / Math.max(OFFSET, Math.exp(line[i]!)) + noise.variance + doubt));
+    const level = weightedMean(logs, weights);
+    const middle = weightedMean(times, weights);
+    for (let i = 0; i < weeks.length; i++) {
+      const expected = Math.exp(level + slope * (times[i]! - middle));
+      weights[i] = 1 / (1 / Math.max(OFFSET, expected) + noise.variance + weeks[i]!.doubt);
+    }
     const centre = weightedMean(times, weights);
-    const covariance = times.reduce((sum, time, i) => sum + weights[i]! * (time - centre) * logs[i]!, 0);
+    let covariance = 0;
+    for (let i = 0; i < weeks.length; i++) covariance += weights[i]! * (times[i]! - centre) * logs[i]!;
     slope = covariance / weightedSquares(times, weights);
   }
   const information = weightedSquares(times, weights);

@@ -1,4 +1,4 @@
-import type { Day } from '@epistream/model';
+import { copyFloats, type Day } from '@epistream/model';
 
 /**
  * One area's figures for consecutive periods of equal length, days or weeks. Every method in this library works on
@@ -30,5 +30,5 @@ export function until(series: PeriodSeries, day: Day): PeriodSeries {
 /** A copy of the last `length` periods. */
 export function lastOf(series: PeriodSeries, length: number): PeriodSeries {
   const skipped = Math.max(0, series.values.length - length);
-  return { first: dateAt(series, skipped), step: series.step, values: series.values.slice(skipped) };
+  return { first: dateAt(series, skipped), step: series.step, values: copyFloats(series.values.subarray(skipped)) };
 }

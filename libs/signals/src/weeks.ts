@@ -1,4 +1,4 @@
-import { type Day, type FirstWeekday, type Measure, weekStart } from '@epistream/model';
+import { allocateFloats, type Day, type FirstWeekday, type Measure, weekStart } from '@epistream/model';
 import { dateAt, type PeriodSeries } from './periods';
 
 /** The last day of the last week that has ended by `lastDay`. Weekly data keeps its own weeks. */
@@ -25,7 +25,7 @@ function weekAt(values: Float64Array, end: number, measure: Measure): { days: nu
  */
 export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure): PeriodSeries {
   const length = Math.max(0, Math.floor((lastWeekEnd - series.first) / 7) + 1);
-  const weeks = { first: lastWeekEnd - 7 * (length - 1), step: 7, values: new Float64Array(length).fill(NaN) } as const;
+  const weeks = { first: lastWeekEnd - 7 * (length - 1), step: 7, values: allocateFloats(length).fill(NaN) } as const;
   if (series.step === 7) {
     weeks.values.set(series.values.subarray(0, length));
     return weeks;

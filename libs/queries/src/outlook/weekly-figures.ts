@@ -1,3 +1,4 @@
+import { copyFloats } from '@epistream/model';
 import {
   type Nowcast,
   type PeriodSeries,
@@ -19,7 +20,7 @@ export function weeklyFiguresOf(
   week: WeekUnderReview,
   sound = soundWeeksOf(series, week),
 ): WeeklyFigures {
-  const values = sound.reported.values.slice();
+  const values = copyFloats(sound.reported.values);
   const weeks = { ...sound.reported, values };
   // A level or a rate that can fall below 0 is no count of anything, so the rules for counts do not apply to it.
   if (week.measure !== 'count' && values.some((value) => value < 0)) return { weeks, nowcasts };

@@ -109,8 +109,9 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
     candidates.push(['rare counts', (weeksAhead) => rareCountQuantiles(area, weeksAhead, levels)]);
   } else {
     const series = new RootSeries(area, measure);
-    const isUnprecedented = suitsRegression(area) && regression.isUnprecedented(series);
-    if (suitsRegression(area) && !isUnprecedented)
+    const suits = suitsRegression(area);
+    const isUnprecedented = suits && regression.isUnprecedented(series);
+    if (suits && !isUnprecedented)
       candidates.push(['regression', (weeksAhead) => regression.quantiles(series, weeksAhead)]);
     candidates.push([
       isUnprecedented ? 'unprecedented' : 'random walk',
@@ -118,7 +119,7 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
     ]);
   }
 
-  const most = area.reported.some((value) => value > ceiling) ? Infinity : ceiling;
+  const most = ceiling === Infinity || area.reported.some((value) => value > ceiling) ? Infinity : ceiling;
   const settle = (value: number): number =>
     measure === 'count' && model === 'auto' ? Math.round(value) : Math.min(value, most);
   const quantiles: number[][] = [];

@@ -1,4 +1,4 @@
-import type { Day, Measure } from '@epistream/model';
+import { allocateFloats, copyFloats, type Day, type Measure } from '@epistream/model';
 import { quickselect } from 'simple-statistics';
 import type { Nowcast } from '../chain-ladder';
 import { indexAt, type PeriodSeries } from '../periods';
@@ -26,7 +26,7 @@ const WEEKS_A_YEAR = 52;
  */
 export class RecentWeeks {
   /** A negative count is a correction and says nothing of its week, so it is NaN like a week with no figure. */
-  readonly reported = new Float64Array(TRAINING_WEEKS).fill(NaN);
+  readonly reported = allocateFloats(TRAINING_WEEKS).fill(NaN);
   /** The same, with each nowcast in place of its report. */
   readonly expected: Float64Array;
   /** The index of the last week that has a figure, or -1. */
@@ -54,7 +54,7 @@ export class RecentWeeks {
       if (value >= 0 || measure !== 'count') this.reported[week] = value;
     }
     this.last = this.reported.findLastIndex((value) => !Number.isNaN(value));
-    this.expected = this.reported.slice();
+    this.expected = copyFloats(this.reported);
     for (const nowcast of nowcasts) {
       const week = indexAt(weeks, nowcast.date) - offset;
       if (!(nowcast.estimate >= 0 && this.reported[week]! >= 0)) continue;

@@ -1,7 +1,7 @@
 // An autoregression pooled over areas, with one fit for each horizon (Marcellino, Stock and Watson 2006, J Econometrics
 // 135:499). Its quantiles are those of its own errors on weeks left out of the fit, each divided by its expected size
 // (locally weighted conformal prediction: Lei et al. 2018, JASA 113:1094).
-import { getOrCreate, range } from '@epistream/model';
+import { allocateFloats, getOrCreate, range } from '@epistream/model';
 import { normalQuantile, studentQuantile } from '../distributions';
 import { fitted, NormalEquations } from './least-squares';
 import { Describer, type Predictor, PREDICTORS, RISKS } from './predictors';
@@ -128,7 +128,7 @@ export class PooledRegression {
   quantiles(series: RootSeries, weeksAhead: number): number[] | undefined {
     const fit = getOrCreate(this.fits, weeksAhead, () => this.fit(weeksAhead));
     if (!fit) return undefined;
-    const predictors = new Float64Array(PREDICTORS.length);
+    const predictors = allocateFloats(PREDICTORS.length);
     const risks = new Float64Array(RISKS.length);
     this.describer.describe(series, series.last, predictors, risks, 0);
     this.predictorRanges.confine(predictors);

@@ -1,5 +1,5 @@
 // The transform of Ray et al. 2025 (Flusion; Epidemics 50:100810): a fourth root, scaled by each area's 95th percentile.
-import type { Measure } from '@epistream/model';
+import { allocateFloats, type Measure } from '@epistream/model';
 import type { Nowcast } from '../chain-ladder';
 import { normalQuantile } from '../distributions';
 import type { RecentWeeks } from './recent-weeks';
@@ -48,8 +48,8 @@ export class RootSeries {
     this.firstCase = expected.findIndex((figure) => figure > 0);
     this.last = last;
     this.doubt = nowcast ? this.doubtOf(nowcast) : 0;
-    this.values = new Float64Array(expected.length);
-    this.roughness = new Float64Array(expected.length);
+    this.values = allocateFloats(expected.length);
+    this.roughness = allocateFloats(expected.length);
     let [sum, bends, weight] = [0, 0, 0];
     for (let week = 0; week < expected.length; week++) {
       const root = (this.values[week] = this.rootOf(expected[week]!));
