@@ -1,5 +1,5 @@
 import { type Continent, fold, getOrCreate, type PlaceLevel, sumOf } from '@epistream/model';
-import { countryOfDistrictNumbers } from './district-numbers';
+import { numberingOf } from './district-numbers';
 import { territoryCode, territoryHolding, territoryWithCode } from './gazetteer';
 import { countryOfGroupings, isCompassName } from './groupings';
 import { countryNamed, countryWithCode, type Place } from './place';
@@ -118,6 +118,13 @@ function isConvincing(
   return count > values.length / 2 || (coverage > 0.8 && parts.size >= 4) || (isNamed && count >= values.length / 4);
 }
 
+/** Beside `US-CA` and `DE-BY`, `DE` is Germany and not Delaware. */
+function areCodesOfSeveral(values: readonly string[]): boolean {
+  const codes = values.filter((value) => /^[A-Z]{2}[-_.][A-Z\d]{1,3}$/.test(value));
+  const countries = new Set(codes.flatMap((code) => subdivisionsMeant(code)[0]?.country ?? []));
+  return countries.size > 1;
+}
+
 function partsOf(code: string): Omit<PlaceColumn, 'level' | 'form'> {
   return { share: 1, country: countryWithCode(code), continent: territoryWithCode(code)!.continent, rivals: [] };
 }
@@ -131,11 +138,11 @@ export function explainPlaces(texts: Iterable<string>, heading = ''): PlaceColum
   const form = values.filter(looksLikeCode).length > values.length / 2 ? 'code' : 'name';
   const territories = values.flatMap((value) => territoryHolding(value) ?? []);
   const title = fold(heading);
-  const numbered = countryOfDistrictNumbers(values, title);
-  if (numbered) return { ...partsOf(numbered), level: 'county', form };
+  const numbered = numberingOf(values, title);
+  if (numbered) return { ...partsOf(numbered.country), level: numbered.level, form };
   // No country has this many parts that are named as countries are, so the subdivisions need not be read.
   const areCountries = form === 'name' && territories.length > 20 && territories.length > 0.8 * values.length;
-  const candidates = (areCountries ? [] : candidatesFor(values, title)).filter(
+  const candidates = (areCountries || areCodesOfSeveral(values) ? [] : candidatesFor(values, title)).filter(
     (candidate) => candidate.count >= territories.length && isConvincing(candidate, values, title),
   );
   const [best] = candidates;

@@ -6,19 +6,24 @@ import { REGION_CODES, regionNamed } from './regions';
 const anyOf = (words: string): string => `(${words.trim().split(/\s+/).join('|')})`;
 
 const TOTAL = anyOf(`totals? totale totaux totali subtotal sum summe somme gesamt gesamtsumme gesamtergebnis insgesamt
-  zusammen overall ensemble complessivo totaal totalt yhteensa celkem razem ogolem`);
-const ALL = anyOf('all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze');
+  zusammen overall ensemble complessivo totaal totalt yhteensa celkem razem ogolem ialt samlet sammanlagt totalen osszesen spolu skupaj ukupno toplam kokku jumlah`);
+const ALL = anyOf(
+  'all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze hele hela alla kaikki koko',
+);
 const NATIONWIDE = anyOf(`nationwide national nationale nazionale nacional nation bundesweit bundesgebiet landesweit
-  gesamtdeutschland countrywide statewide world worldwide global globale weltweit mondial mondiale mundial`);
+  gesamtdeutschland landet riket landelijk countrywide statewide world worldwide global globale weltweit mondial mondiale mundial`);
 const KINDS =
   anyOf(`countr(y|ies) states? regions? provinces? count(y|ies) areas? locations? territories districts? sites
   jurisdictions cantons? lander bundeslander regionen kantone kreise pays departements paesi regioni paises regiones
-  regioes estados provincias comunidades`);
+  regioes estados provincias comunidades alueet`);
 const FILLER = anyOf(`the of der des les la le l de du i las los el as os o grand general generale geral entier entiere
   combined level`);
 
 const HAS_WORD_FOR_ALL = new RegExp(`(?<![a-z])(${TOTAL}|${ALL}|${NATIONWIDE}|entiere?)(?![a-z])`, 'i');
 const WORD_FOR_ALL = new RegExp(`^(${TOTAL}|${ALL}|${NATIONWIDE}|${KINDS}|${FILLER})$`);
+
+/** These mean a total only as the whole name. */
+const SHORT_TOTAL = /^(i alt|nat|tot\.?)$/i;
 
 const GROUP = new RegExp(
   `^${anyOf(`eu ue eea ewr eee efta oecd ocde ocse asean g7 g20 eurozone euro.(area|zone) zone.euro european.union
@@ -56,7 +61,7 @@ function wordsOf(name: string): string {
 
 /** A quick test that every `total` passes, for the many names below a country. */
 export function hasWordForAll(name: string): boolean {
-  return HAS_WORD_FOR_ALL.test(/[^ -~]/.test(name) ? fold(name) : name);
+  return SHORT_TOTAL.test(name) || HAS_WORD_FOR_ALL.test(/[^ -~]/.test(name) ? fold(name) : name);
 }
 
 /**
@@ -71,6 +76,7 @@ export function sumKindOf(name: string, holder: (name: string) => boolean = () =
   const isTerritory = territoryCode(name) !== undefined;
   if (isTerritory && !name.includes('(')) return undefined;
   const words = wordsOf(name);
+  if (SHORT_TOTAL.test(name)) return 'total';
   if (HAS_WORD_FOR_ALL.test(words)) {
     const rest = words.split(' ').filter((word) => !WORD_FOR_ALL.test(word));
     if (rest.length === 0 || holder(rest.join(' '))) return 'total';

@@ -3,8 +3,9 @@ import { fold } from '@epistream/model';
 import { isPlaceholder, sumKindOf } from './special-names';
 import { isAllAges } from './age-bands';
 
-const AGE = /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|edad(es)?|idades?|etari[ao])\b/;
-const SEX = /\b(sex(es?|os?)?|genders?|geschlecht(er)?|sess[oi]|genere|generos?)\b/;
+const AGE =
+  /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|g?edad(es)?|edat|idades?|etari[ao]|clage|alders?(grupp\w*)?|leeftijd\w*)\b|^tranches?$/;
+const SEX = /\b(sex(es?|os?)?|genders?|geschlecht(er)?|sess[oi]|genere|genre|generos?|geslacht)\b/;
 const GROUPS =
   /^((groups?|gruppen|groupes|gruppi|grupos|categories|types|subtypes|causes|persons|people|years|results|data) ?)*$/;
 const BOTH_SEXES = /^(both|persons?|people|t|b|mf|m f|(les )?deux|beide|entrambi|ambos)( sex\w*| genders)?$/;

@@ -119,9 +119,11 @@ export function subdivisionsMeant(text: string, country?: string): readonly Plac
   const named = NUMBERED.test(key) ? undefined : byKey.get(key);
   if (code.length <= 3) return [...(bySuffix.get(code) ?? []), ...(named ?? [])];
   if (named) return named;
+  const unnumbered = /^\d\d[ .-]+(\p{L}.{3,})$/u.exec(text)?.[1];
+  if (unnumbered !== undefined) return subdivisionsMeant(unnumbered, country);
   // Bilingual regions go by both names at once, and some publishers add a code or a remark.
   const [first = '', ...others] = text.split(/\s*\/\s*|\s+-\s+|\s*[()]\s*/).filter(Boolean);
-  if (others.length !== 1) return [];
+  if (others.length !== 1 || text.includes('://')) return [];
   const [one, other] = [subdivisionsMeant(first, country), subdivisionsMeant(others[0]!, country)];
   return text.includes('/') && one.length * other.length === 0
     ? [...one, ...other]

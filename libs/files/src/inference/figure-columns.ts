@@ -4,12 +4,15 @@ import { explainPlaces, isTotalLabel, sumKindOf, traitOf } from '@epistream/plac
 import { FIGURE_FLAGS, figureColumnOf } from '../long-table/columns';
 import { quote } from '../wording';
 import type { Draft } from './draft';
-import { type ColumnProfile, isBlank, isMark, numberIn } from './profile';
+import { type ColumnProfile, isBlank, isMark, isWithheld, numberIn } from './profile';
 import { storedFigures, storedTexts } from './recall';
 import { FIGURE, namesPopulation, PLACE, ROW, TIME } from './vocabulary';
 
 /** A column with more text than this among its numbers holds figures only if its name says so. */
 const NUMBER_SHARE = 0.9;
+const SERIAL_NAME = /^(column 1|unnamed 0|index|no|nr)$|\b(case|patient|record|row) (no|number)$|\b(nr|\w*nummer)$/;
+const NUMBER_NAME = /^((n|no|num|numero|de|du|del|do|cas|caso)\b ?)+$/;
+const LEAST_NUMBERED_ROWS = 20;
 const SENTINEL = /^-9{2,}([.,]0+)?$/;
 
 /** A column of figures, under the name that its metric gets. */
@@ -23,10 +26,16 @@ export function isNamedAsFigure({ words }: ColumnProfile): boolean {
   return [count, generic, rate, incidence, level, average, fresh, cumulative].some((pattern) => pattern.test(words));
 }
 
+/** Whether it goes up by one from each row to the next, as no figure does for long. */
+function numbersRows({ values, filledRows }: ColumnProfile): boolean {
+  const first = Number(values[0]?.text);
+  const areOwn = values.length >= LEAST_NUMBERED_ROWS && values.length === filledRows;
+  return areOwn && values.every(({ text }, i) => Number(text) === first + i);
+}
+
 export function isIdentifier(column: ColumnProfile): boolean {
   const { words } = column;
-  if (/^(column 1|unnamed 0|index|no|nr)$/.test(words) || /\b(case|patient|record|row) (no|number|nr)$/.test(words))
-    return true;
+  if (SERIAL_NAME.test(words) || (NUMBER_NAME.test(words) && numbersRows(column))) return true;
   return ROW.identifier.test(words) && (PLACE.code.test(words) || !isNamedAsFigure(column));
 }
 
@@ -102,15 +111,16 @@ export function blankOutMarks(draft: Draft, columns: readonly ColumnProfile[]): 
   for (const { values } of columns) {
     const negatives = values.filter(({ text }) => text.startsWith('-') && numberIn(text) < 0);
     const sentinels = negatives.every(({ text }) => SENTINEL.test(text)) ? negatives : [];
-    for (const { text } of [...values.filter(({ text }) => isMark(text) && !isBlank(text)), ...sentinels])
+    for (const { text } of [
+      ...values.filter(({ text }) => (isMark(text) || isWithheld(text)) && !isBlank(text)),
+      ...sentinels,
+    ])
       marks.add(text);
   }
   const unnamed = [...marks].filter((mark) => !draft.given.blank.includes(mark));
   if (unnamed.length === 0) return;
   draft.add('blank', ...unnamed);
-  const withheld = unnamed.some((mark) => /^[<≤]/.test(mark))
-    ? ', so sums are too low by the small counts that were withheld'
-    : '';
+  const withheld = unnamed.some(isWithheld) ? ', so sums are too low by the small counts that were withheld' : '';
   draft.warn(
     `${listSome(unnamed.map(quote))} ${unnamed.length > 1 ? 'were' : 'was'} read as a figure not reported${withheld}`,
   );

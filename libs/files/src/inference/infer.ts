@@ -24,7 +24,7 @@ import { type ColumnProfile, isBlank } from './profile';
 import { storedFigures } from './recall';
 import { RowGroups } from './row-groups';
 import { Strata } from './strata';
-import { datedColumns, TimeColumns } from './time-columns';
+import { datedColumns, namesYear, TimeColumns } from './time-columns';
 import { FIGURE, PLACE, wordsOf } from './vocabulary';
 
 const COMMA = 0x2c;
@@ -103,6 +103,8 @@ function settleTime(draft: Draft, times: TimeColumns, periods: Periods, dated: r
     if (!isNamed && !hasYears) columns = [...times.of('year'), ...times.of('season')].slice(0, 1);
     if (columns.length === 0 && !hasYears)
       throw new FileError('no column gives the year of these weeks or months', header.at(dated[0]!.index));
+    const areYears = dated.every(({ name }) => namesYear(name));
+    if (!isNamed && areYears) columns = times.of('week-number', 'month-number').slice(0, 1);
     const filled = dated.map(({ name }) => ({ text: name, line: header.line }));
     periods.ofHeadings({ name: 'the header', words: '', index: dated[0]!.index, filled }, columns[0]);
   } else {
@@ -119,6 +121,9 @@ function settleTime(draft: Draft, times: TimeColumns, periods: Periods, dated: r
   }
   const undated = columns[0]?.values.find(({ text }) => isBlank(text));
   if (undated && !isLineList && !isLiteral && options['stray-dates'] !== 'drop') {
+    const areMost = columns.some(({ filledRows }) => filledRows <= draft.profile.rows / 2);
+    // Merged cells leave such blanks, and leaving those rows out would lose most of the figures.
+    if (areMost) throw new FileError('most rows have no date; repeat it in every row', { line: undated.line });
     draft.ask(`some rows have no date, first on line ${undated.line}`, [
       { label: 'leave them out', flags: { 'stray-dates': ['drop'] } },
     ]);

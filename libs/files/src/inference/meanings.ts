@@ -1,5 +1,14 @@
 // What a column's figures mean, from its name, the labels of its strata, and how the figures move.
-import { FileError, groupBy, measureOf, meaningOf, type Metric, publicNameOf, stratumName } from '@epistream/model';
+import {
+  FileError,
+  groupBy,
+  measureOf,
+  meaningOf,
+  type Metric,
+  publicNameOf,
+  stratumName,
+  sumOf,
+} from '@epistream/model';
 import { traitOf } from '@epistream/places';
 import type { Cells, Quantity, Slice } from '../long-table/cells';
 import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
@@ -11,7 +20,7 @@ import { storedTexts } from './recall';
 import { Tally } from './tally';
 import { addUpOverTraits } from './totals';
 import { type Evidence, inferVerdict, type TableFacts, type Verdict } from './verdict';
-import { FIGURE, wordsOf } from './vocabulary';
+import { CASE_STATUS, FIGURE, wordsOf } from './vocabulary';
 
 const LABELS: Record<FigureFlag, string> = {
   count: "each period's own events",
@@ -36,7 +45,7 @@ const withoutTraits = (labels: Slice['labels']): Slice['labels'] =>
 function groupsOf(cells: Cells): Group[] {
   const keyOf = ({ name, slice }: Quantity): string =>
     stratumName({ metric: name, labels: withoutTraits(slice.labels) });
-  return [...groupBy(cells.quantities, keyOf).values()].map((quantities) => {
+  const groups = [...groupBy(cells.quantities, keyOf).values()].map((quantities) => {
     const tally = new Tally();
     for (const place of cells.places.values()) {
       for (const { ordinal } of quantities) {
@@ -51,12 +60,16 @@ function groupsOf(cells: Cells): Group[] {
     const words = wordsOf([name, ...(isOpen ? labels : [])].join(' '));
     return { quantities, name, words, tally, addsUp: tally.fractions > 0 && addUpOverTraits(cells, quantities) };
   });
+  const unnamed = groups.filter(({ words }) => !FIGURE.cumulative.test(words) && !FIGURE.total.test(words));
+  const risesInTable = sumOf(unnamed, ({ tally }) => (tally.accumulates ? tally.rises : 0));
+  return groups.map((group) => ({ ...group, risesInTable }));
 }
 
 function speaks(words: string): boolean {
   return [FIGURE.count, FIGURE.rate, FIGURE.level, FIGURE.incidence].some((pattern) => pattern.test(words));
 }
 
+const EVENTS = 1;
 const UNKNOWN = 2;
 const ASIDE = 3;
 
@@ -65,7 +78,7 @@ function subjectOf(words: string, flag: FigureFlag): number {
   const isDenominator = FIGURE.denominator.test(words) && !FIGURE.positive.test(words);
   if (isDenominator || FIGURE.change.test(words) || FIGURE.modelled.test(words)) return ASIDE;
   if ([FIGURE.cases, FIGURE.generic, FIGURE.whole].some((pattern) => pattern.test(words))) return 0;
-  if (FIGURE.events.test(words)) return 1;
+  if (FIGURE.events.test(words)) return EVENTS;
   return flag === 'count' && FIGURE.total.test(words) ? 0 : UNKNOWN;
 }
 
@@ -157,6 +170,10 @@ export class Meanings {
   private inOrder(groups: readonly Group[]): Group[] {
     const { draft } = this;
     if (draft.isLiteral) return [...groups];
+    const names = [...new Set(groups.map(({ name }) => wordsOf(name)))];
+    const hasTotalCases = names.some(
+      (words) => FIGURE.total.test(words) && FIGURE.cases.test(words) && !CASE_STATUS.test(words),
+    );
     const rankOf = (group: Group): number[] => {
       const { flag } = this.verdicts.get(group)!;
       const words = wordsOf(group.name).replace(FIGURE.window, '').trim();
@@ -171,6 +188,9 @@ export class Meanings {
         subject,
         Number(flag === 'cumulative'),
         Number(FIGURE.band.test(words)),
+        Number(subject === EVENTS && !FIGURE.disease.test(words)),
+        Number(FIGURE.unconfirmed.test(words)),
+        Number(hasTotalCases && CASE_STATUS.test(words)),
         subject === UNKNOWN ? 0 : (words.replace(FIGURE.fresh, '').match(/[a-z]+/g)?.length ?? 1),
         draft.header.has(group.name) ? draft.header.find(group.name) : 0,
       ];

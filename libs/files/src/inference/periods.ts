@@ -11,7 +11,7 @@ import { quote } from '../wording';
 import type { Draft } from './draft';
 import { type ColumnProfile, isBlank } from './profile';
 import { RowGroups } from './row-groups';
-import { timeKindOf, type TimeColumns } from './time-columns';
+import { namesYear, timeKindOf, type TimeColumns } from './time-columns';
 import { TIME } from './vocabulary';
 import { chooseWeekSystem, type Numbered } from './week-system';
 
@@ -64,6 +64,14 @@ function slide(spans: readonly RowTime[]): boolean {
   return new Set(spans.map(({ first, last }) => last - first)).size === 1 && overlapping.length >= spans.length / 2;
 }
 
+/** `Nov-23` is a month among other months, and a day beside `Nov-24` and `Nov-25`. */
+function refuseDaysWithoutYear({ filled }: TimeTexts, months: readonly Numbered[]): void {
+  const { text, line } = filled[0]!;
+  const distinct = (part: keyof Numbered): number => new Set(months.map((month) => month[part])).size;
+  if (!/^\D+-\d\d$/.test(text) || distinct('number') > distinct('year')) return;
+  throw new FileError(`${quote(text)} may be a month or a day; write the year in full`, { line });
+}
+
 /** Settles `--period`, `--week-system` and `--dated`. */
 export class Periods {
   /** Each figure covers more days than lie between two of them, as a sum over the last seven days does. */
@@ -99,15 +107,17 @@ export class Periods {
     return [day];
   }
 
-  /** Settles the time of a table whose columns are named by it. `years` is the column that their names may need. */
-  ofHeadings(headings: TimeTexts, years: ColumnProfile | undefined): void {
+  /** Settles the time of a table whose columns are named by it. `other` is the column of years, or of weeks, that completes them. */
+  ofHeadings(headings: TimeTexts, other: ColumnProfile | undefined): void {
     const parts = headings.filled.map(({ text }) => parseTimePart(text));
     if (parts[0]?.kind === 'day') return this.ofDays(headings);
+    if (other && headings.filled.every(({ text }) => namesYear(text)))
+      return this.ofLabels(this.tuplesOf([other]), [other]);
     const words = parts.every((part) => part?.kind === 'number') ? (parts.length > 12 ? 'week' : 'month') : '';
     // A table of several years has a column for week 53 whether or not each year has that week.
     this.ofLabels(
       parts.map((part) => [part]),
-      [...(years ? [years] : []), { ...headings, words }],
+      [...(other ? [other] : []), { ...headings, words }],
     );
   }
 
@@ -161,8 +171,8 @@ export class Periods {
     }
     if (draft.options.period !== 'week' || draft.options.dated !== undefined) return;
     const { words } = column;
-    const saysStart = TIME.start.test(words) || /\bweek of\b/.test(words);
-    const isStart = !TIME.end.test(words) && (saysStart || (days.length > 0 && commonest(days.map(isMonday)).key));
+    const areMondays = days.length > 0 && commonest(days.map(isMonday)).key;
+    const isStart = !TIME.end.test(words) && (TIME.start.test(words) || areMondays);
     draft.set('dated', isStart ? 'start' : 'end');
   }
 
@@ -284,6 +294,7 @@ export class Periods {
     const { words, name } = columns.at(-1)!;
     if (columns.length === 3 || kinds.has('quarter')) return this.settle('day');
     if (numbered.length === 0) return this.settle('year');
+    if (kinds.has('month')) refuseDaysWithoutYear(columns.at(-1)!, numbered);
     const isWeek = kinds.has('week') || kinds.has('week-number') || TIME.week.test(words);
     const isMonth = kinds.has('month') || kinds.has('month-number') || TIME.month.test(words);
     if (isWeek || isMonth) this.settle(isWeek ? 'week' : 'month');

@@ -1,11 +1,13 @@
 // Which columns say where a row's figures are from.
 import type { Continent } from '@epistream/model';
 import {
+  countryNamed,
   explainPlaces,
   groupingsAmong,
   looksLikeCode,
   parseContinent,
   type PlaceColumn,
+  sumKindOf,
   traitOf,
 } from '@epistream/places';
 import { quote } from '../wording';
@@ -35,8 +37,15 @@ interface Candidate {
 }
 
 function isKindOfPlace({ words, filled }: ColumnProfile): boolean {
+  // A column such as `admin_level_2` holds the places of that level.
+  if (/ level \d$/.test(words)) return false;
   if (PLACE.any.test(words) && PLACE.level.test(words)) return true;
   return filled.length > 1 && filled.length <= MAX_KINDS && filled.every(({ text }) => PLACE.kind.test(wordsOf(text)));
+}
+
+function holdsSites({ words, numberShare }: ColumnProfile): boolean {
+  if (PLACE.postal.test(words)) return !FIGURE.count.test(words) && !namesPopulation(words);
+  return PLACE.site.test(words) && (numberShare < 0.5 || PLACE.code.test(words)) && !PLACE.level.test(words);
 }
 
 function explain(column: ColumnProfile, heading = column.name): PlaceColumn {
@@ -87,9 +96,7 @@ export class PlaceColumns {
   ) {
     const open = draft.free.filter((column) => !times.kinds.has(column) && !figures.includes(column));
     const found = open.flatMap((column) => candidateOf(column) ?? []);
-    const sites = open.filter(
-      (column) => PLACE.site.test(column.words) && column.numberShare < 0.5 && !PLACE.level.test(column.words),
-    );
+    const sites = open.filter(holdsSites);
     this.candidates = [
       ...found,
       ...sites
@@ -147,6 +154,7 @@ export class PlaceColumns {
     for (const column of open.filter(isKindOfPlace)) {
       this.askIfLevelsMix(column, places);
       this.takeCountryOfKind(column, path[0]!);
+      if (path.length === 1) this.takeNationalRow(column, path[0]!);
     }
   }
 
@@ -155,6 +163,21 @@ export class PlaceColumns {
     if (filled.length !== 1 || this.draft.options.in !== undefined || explain(top).level !== undefined) return;
     const { country } = explain(top, filled[0]!.text);
     if (country) this.draft.set('in', country.name);
+  }
+
+  /** A column of kinds may say that a place is the whole nation, where its own name is a code or `NA`. */
+  private takeNationalRow(kinds: ColumnProfile, top: ColumnProfile): void {
+    const rows = this.groupsOf(top).splitBy(kinds).firstRows();
+    const [row, other] = rows.filter((one) => sumKindOf(kinds.textAt(one)) === 'total');
+    if (row === undefined || other !== undefined || rows.length < 3) return;
+    const name = top.textAt(row);
+    const isTold = sumKindOf(name) !== undefined || (countryNamed(name) ?? null) === explain(top).country;
+    const isShared = rows.some((one) => one !== row && top.textAt(one) === name);
+    if (name === '' || isTold || isShared || this.draft.options.aggregate.includes(name)) return;
+    this.draft.add('aggregate', name);
+    this.draft.warn(
+      `${quote(name)} is the whole nation, as ${quote(kinds.name)} says, and is in a result only by name`,
+    );
   }
 
   private askIfBlank(path: readonly ColumnProfile[]): void {
@@ -193,10 +216,10 @@ export class PlaceColumns {
     return groups.splitBy(...outer).count <= (1 + SHARED_NAMES) * groups.count;
   }
 
-  /** Whether the column's values are to several places what districts are, each in one of them. */
+  /** Whether the column's values are to the places what districts are, each in one of them. */
   divides(column: ColumnProfile, path: readonly ColumnProfile[]): boolean {
     const places = RowGroups.of(this.draft.profile, path);
-    return places.count > 1 && column.filled.length > places.count && this.mostlyLiesIn(column, ...path);
+    return column.filled.length > places.count && this.mostlyLiesIn(column, ...path);
   }
 
   /** Whether the column repeats another's names in some rows, and is blank in the rest. */
@@ -211,7 +234,8 @@ export class PlaceColumns {
 
   private path(isLineList: boolean): ColumnProfile[] {
     const isKnown = ({ known }: Candidate): boolean => known.level !== undefined;
-    const isSite = ({ column }: Candidate): boolean => !PLACE.any.test(column.words) && PLACE.site.test(column.words);
+    const isSite = ({ column }: Candidate): boolean =>
+      !PLACE.any.test(column.words) && (PLACE.site.test(column.words) || PLACE.postal.test(column.words));
     const count = ({ column }: Candidate): number => column.filled.length;
     // A line list may name a person's village or clinic, and only places that the gazetteer knows are large enough.
     const narrowed = isLineList ? this.candidates.filter(isKnown) : this.candidates.filter((one) => !isSite(one));
@@ -265,7 +289,9 @@ export class PlaceColumns {
     }
     const columns = needed.slice(-MAX_LEVELS).map(({ column }) => column);
     if (isLineList || columns.length === 0 || columns.length === MAX_LEVELS) return columns;
-    const site = this.candidates.find((one) => isSite(one) && !one.isCode && this.divides(one.column, columns));
+    const site = this.candidates
+      .toSorted((a, b) => Number(a.isCode) - Number(b.isCode))
+      .find((one) => isSite(one) && this.divides(one.column, columns));
     return site ? [...columns, site.column] : columns;
   }
 

@@ -4,6 +4,7 @@ import { countryNamed, explainPlaces, groupingsAmong, type Place, sumKindOf } fr
 import type { Cells, Quantity, TablePlace } from '../long-table/cells';
 import { quote } from '../wording';
 import type { Draft } from './draft';
+import { holdersOfParts } from './nested-places';
 import { holdTotals } from './totals';
 
 const STAMPS_COMPARED = 60;
@@ -25,6 +26,13 @@ function sumsAmongParts(places: readonly TablePlace[], country: Place): TablePla
   return sums.length < places.length ? sums : [];
 }
 
+/** A country's name may have a remark after it, as in `Portugal Continental`. */
+function namesKnownPlace(name: string): boolean {
+  const { level, form } = explainPlaces([name]);
+  const [first = ''] = name.split(/[ ,]/);
+  return (level !== undefined && form === 'name') || (first.length > 3 && countryNamed(first) !== undefined);
+}
+
 /** A country or a province among unknown names, whose figures show that those are its parts. */
 function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
   const sets = cells.stamps
@@ -36,8 +44,7 @@ function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordi
     );
   const sizes = places.map((_, i) => sumOf(sets, (figures) => figures[i]!));
   const largest = places[sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)))]!;
-  const { level, form } = explainPlaces([largest.facts.id]);
-  return level !== undefined && form === 'name' && holdTotals(sets) ? [largest] : [];
+  return namesKnownPlace(largest.facts.id) && holdTotals(sets) ? [largest] : [];
 }
 
 /** Adds `--aggregate` for each. `quantity` is the table's default. */
@@ -50,7 +57,9 @@ export function findPlaceSums(draft: Draft, cells: Cells, quantity: Quantity | u
     : level === undefined
       ? wholeAmongDistricts(places, cells, quantity)
       : [];
-  const ids = sums.map(({ facts }) => facts.id).filter((id) => !draft.options.aggregate.includes(id));
+  const ids = [...new Set([...sums, ...holdersOfParts(cells, quantity, country)])]
+    .map(({ facts }) => facts.id)
+    .filter((id) => !draft.options.aggregate.includes(id));
   if (ids.length === 0) return;
   draft.add('aggregate', ...ids);
   if (draft.recalled) return;

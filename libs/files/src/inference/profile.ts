@@ -14,7 +14,7 @@ const MIN_REMEMBERED_NUMBERS = 64;
 
 /** What publishers write for a figure that they lack or withhold. */
 const MARK =
-  /^([-–—.:*?_/]+|x+|n[./]? ?[acdrs]\.?|k\.? ?a\.?|s[./]? ?[di]\.?|#n\/[ad]|#nv|none|nil|missing|unknown|suppressed|not (available|reported)|no data|[<≤] ?\d+)$/i;
+  /^([-–—.:*?_/]+|x+|n[./]? ?[acdrs]\.?|k\.? ?a\.?|s[./]? ?[di]\.?|#n\/[ad]|#nv|none|nil|missing|unknown|suppressed|not (available|reported)|no data|(<=?|≤) ?\d+|\[[a-z]\]|n\.? ?[pv]\.?|not (published|applicable))$/i;
 
 /** One of a column's distinct values. */
 export interface Value {
@@ -26,6 +26,10 @@ export interface Value {
   rows: number;
 }
 
+/** Stands for a small count among figures, though elsewhere it may be a band of ages. */
+const SMALL_RANGE = /^[01] ?(-|–|to) ?\d$/;
+
+export const isWithheld = (text: string): boolean => /^[<≤]/.test(text) || SMALL_RANGE.test(text);
 export const isBlank = (text: string): boolean => text === '' || EXPORTED_BLANK.test(text);
 export const isMark = (text: string): boolean => MARK.test(text);
 

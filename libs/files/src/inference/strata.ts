@@ -116,6 +116,7 @@ export class Strata {
     const { draft } = this;
     if (draft.isLiteral || draft.recalled) return;
     const path = draft.columns('location');
+    if (RowGroups.of(draft.profile, path).count === 1) return;
     const column = columns.find((one) => !hasTotal(one) && this.places.divides(one, path));
     if (column === undefined) return;
     draft.ask(`each value of ${quote(column.name)} occurs in one place, so it may name a part of that place`, [

@@ -1,3 +1,4 @@
+import { type Day, monthStart, yearOf } from '@epistream/model';
 import { BLANK, type Reported } from '../long-table/cells';
 
 /** A series of each period's own figures falls about as often as it rises. A running total falls only when corrected. */
@@ -7,6 +8,8 @@ export const RISES = { doubt: 8, proof: 30 };
 /** In a shorter series, a wave on its way up cannot be told from a running total. */
 const LEAST_PROOF_LENGTH = 10;
 const WEEKLY_SHARE = 0.8;
+
+const isInJanuary = (day: Day): boolean => day < monthStart(yearOf(day), 2);
 
 /** How some series' figures behave. */
 export class Tally {
@@ -18,6 +21,7 @@ export class Tally {
   falls = 0;
   /** The falls to under half, which a total makes when it starts again. */
   restarts = 0;
+  private newYearRestarts = 0;
   private steps = 0;
   private weekSteps = 0;
   private risen = 0;
@@ -30,14 +34,18 @@ export class Tally {
       if (days === 7) this.weekSteps++;
     }
     let before = NaN;
-    for (const value of values) {
+    for (let i = 0; i < values.length; i++) {
+      const value = values[i]!;
       if (value === BLANK) continue;
       this.figures++;
       if (!Number.isInteger(value)) this.fractions++;
       this.least = Math.min(this.least, value);
       if (value > before) [this.rises, this.risen] = [this.rises + 1, this.risen + value - before];
       if (value < before) [this.falls, this.fallen] = [this.falls + 1, this.fallen + before - value];
-      if (value < before / 2) this.restarts++;
+      if (value < before / 2) {
+        this.restarts++;
+        if (isInJanuary(stamps[i]!.last)) this.newYearRestarts++;
+      }
       before = value;
     }
     this.longest = Math.max(this.longest, values.length);
@@ -64,13 +72,19 @@ export class Tally {
     return this.seldomFalls && this.fallen <= this.risen / 4;
   }
 
+  /** It rises as a total does, but is corrected too often, or by too much, to be sure of. */
+  get mayAccumulate(): boolean {
+    const hasSmallFalls = this.falls <= this.rises / 4 && this.fallen <= this.risen / 20;
+    return this.rises >= RISES.proof && this.longest >= 2 * LEAST_PROOF_LENGTH && (this.seldomFalls || hasSmallFalls);
+  }
+
   /** It adds up through a year or a season, and then starts again. */
   get startsAgain(): boolean {
     return (
       this.restarts > 0 &&
       this.restarts >= this.falls / 2 &&
       this.fallen > this.risen / 4 &&
-      this.rises >= 5 * this.falls
+      this.rises >= (this.newYearRestarts === this.falls ? 2 : 5) * this.falls
     );
   }
 

@@ -53,6 +53,12 @@ export function datedColumns(columns: readonly ColumnProfile[]): ColumnProfile[]
   return columns.filter(({ name }) => parseTimePart(name) !== undefined);
 }
 
+/** Whether the heading is a year or a season, whose weeks or months may run down the rows. */
+export function namesYear(name: string): boolean {
+  const part = parseTimePart(name);
+  return part !== undefined && (part.kind === 'year' || maybeSeason(part));
+}
+
 function periodNamed(text: string): 'week' | 'month' | undefined {
   const words = wordsOf(text);
   return /\d/.test(words)

@@ -34,12 +34,16 @@ function* figuresByLabel(
   }
 }
 
+const isNearly = (whole: number, sum: number): boolean => whole / sum >= RATIO.least && whole / sum <= RATIO.most;
+
 /** Whether the largest figure is the sum of the others. Undefined where too few are above 0 to tell. */
 function topIsSum(figures: readonly number[]): boolean | undefined {
   const [top, ...rest] = figures.filter((value) => value > 0).sort((a, b) => b - a);
   if (rest.length < 2) return undefined;
-  const ratio = top! / sumOf(rest, (value) => value);
-  return ratio >= RATIO.least && ratio <= RATIO.most;
+  return isNearly(
+    top!,
+    sumOf(rest, (value) => value),
+  );
 }
 
 const isTelling = (matches: number, tested: number): boolean =>
@@ -49,6 +53,12 @@ const isTelling = (matches: number, tested: number): boolean =>
 export function holdTotals(sets: readonly (readonly number[])[]): boolean {
   const verdicts = sets.flatMap((figures) => topIsSum(figures) ?? []);
   return isTelling(verdicts.filter(Boolean).length, verdicts.length);
+}
+
+/** Whether the first of each pair is mostly the second, which is a sum of parts. */
+export function matchSums(pairs: readonly (readonly [whole: number, sum: number])[]): boolean {
+  const telling = pairs.filter(([whole, sum]) => whole > 0 && sum > 0);
+  return isTelling(telling.filter(([whole, sum]) => isNearly(whole, sum)).length, telling.length);
 }
 
 function totalIn(cells: Cells, quantities: readonly Quantity[], column: string): string | undefined {

@@ -6,6 +6,8 @@ import { RISES, type Tally } from './tally';
 import { FIGURE, wordsOf } from './vocabulary';
 
 const PERIOD_DAYS = { day: 1, week: 7, month: 28, year: 365 };
+/** From this length on, a series that only rises is borne out by other columns that do so too. */
+const LEAST_POOLED_LENGTH = 6;
 
 export interface Evidence {
   /** The column's name. */
@@ -15,6 +17,8 @@ export interface Evidence {
   readonly tally: Tally;
   /** It has fractions, and its total over ages or sexes is the sum of its parts, as no rate's is. */
   readonly addsUp: boolean;
+  /** The rises in all those of the table's figures that hardly fall, and are not named as totals. */
+  readonly risesInTable: number;
 }
 
 export interface TableFacts {
@@ -37,7 +41,8 @@ function namesPeople(words: string): boolean {
   return FIGURE.events.test(words) || FIGURE.level.test(words);
 }
 
-export function inferVerdict(draft: Draft, { name, words, tally, addsUp }: Evidence, context: TableFacts): Verdict {
+export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFacts): Verdict {
+  const { name, words, tally, addsUp, risesInTable } = evidence;
   const { isSpread } = context;
   const isWhole = tally.fractions === 0;
   const isCounted = FIGURE.count.test(words);
@@ -61,8 +66,10 @@ export function inferVerdict(draft: Draft, { name, words, tally, addsUp }: Evide
   const isWeekOnDays = draft.options.period === 'day' && /\bweekly\b/.test(words) && tally.longest > 7 && !isSpread;
   if (isRolling || isWeekOnDays || FIGURE.average.test(words))
     return { flag: 'level', reason: 'a rolling sum or mean' };
-  if (isFresh && !/\b(current(?! week)|active)/.test(words))
-    return { flag: 'count', reason: 'its name says that the events are new' };
+  if (isFresh && !FIGURE.occupancy.test(words)) {
+    const rival = tally.isClearlyTotal && tally.mayAccumulate && { flag: 'cumulative' as const, isEven: false };
+    return { flag: 'count', reason: 'its name says that the events are new', ...(rival && { rival }) };
+  }
   // Rows that have their own start and end say themselves what they add up.
   const accumulates = tally.accumulates && !isSpread;
   const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words);
@@ -74,11 +81,16 @@ export function inferVerdict(draft: Draft, { name, words, tally, addsUp }: Evide
   if (accumulates && FIGURE.total.test(words)) return { flag: 'cumulative', reason: 'a total that does not fall' };
   // Tables with a column for each date hold running totals as often as not.
   if (accumulates && tally.rises > 1) {
+    const rises = tally.longest >= LEAST_POOLED_LENGTH ? Math.max(risesInTable, tally.rises) : tally.rises;
     return {
       flag: 'count',
       reason: 'its figures are too few to show more',
-      rival: { flag: 'cumulative', isEven: tally.rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
+      rival: { flag: 'cumulative', isEven: rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
     };
+  }
+  if (tally.mayAccumulate && !isSpread) {
+    const rival = { flag: 'count' as const, isEven: !FIGURE.total.test(words) };
+    return { flag: 'cumulative', reason: 'its figures fall seldom or little', rival };
   }
   if (tally.longest === 1 && !isSpread && FIGURE.total.test(words)) {
     return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };

@@ -4,7 +4,7 @@ import { fold } from '@epistream/model';
 
 /** The pieces that English names are run together from, as in `totalconfnewadm`. */
 const PIECES =
-  /num|total|conf(?:irmed)?|new|adm(?:issions)?|rate|percent|pct|avg|cum|cases|deaths|tested|tests|today|active|hosp|icu|pats|patients|inpt|beds|occ|per|flu|rsv|covid|c$|adult|ped|all|prob|week|start|end(?:ing)?|date|name|code/g;
+  /num|total|conf(?:irmed)?|new|adm(?:issions)?|rate|percent|pct|avg|cum|cas(?:es|os|i)?|deaths|deces|debut|sem|tested|tests|today|active|hosp|icu|pats|patients|inpt|beds|occ|per|flu|rsv|covid|c$|adult|ped|all|prob|week|start|end(?:ing)?|date|name|code/g;
 
 /** Splits a word that is made of such pieces alone. */
 function splitRunTogether(word: string): string {
@@ -37,7 +37,7 @@ const having = (list: string): RegExp => new RegExp(`\\b(?:${either(list)})\\b`)
 const madeOf = (list: string): RegExp => new RegExp(`^(?:(?:${either(list)})\\b ?)+$`);
 
 const DATE_WORDS = `~dates? ~datum data dt fecha day tag jour giorno dia time ~zeit timestamp period periode periodo`;
-const WEEK_WORDS = `~weeks? wk (iso|mmwr)yw ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw`;
+const WEEK_WORDS = `~weeks? wk (iso|mmwr)yw ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw uge uke vecka viikko`;
 const MONTH_WORDS = `~months? ~monat mois mese mes`;
 
 export const TIME = {
@@ -45,7 +45,7 @@ export const TIME = {
   plainDate: madeOf(`${DATE_WORDS} ${WEEK_WORDS} ${MONTH_WORDS} ending end start starting value`),
   week: having(WEEK_WORDS),
   month: having(MONTH_WORDS),
-  year: having(`~year yr ~jahr annee an anno ano anio`),
+  year: having(`~year yr ~jahr jahreszahl annee an anno ano anio`),
   season: having(`season saison stagione temporada`),
   dayOfMonth: madeOf(`day tag jour giorno dia of month`),
   /** May number weeks or months, as another column says. */
@@ -54,16 +54,19 @@ export const TIME = {
   weekly: having(`${WEEK_WORDS} weekly wo?e?chentlich~ hebdo~ settimanal[ei] semanal(es)? semanais`),
   monthly: having(`${MONTH_WORDS} monthly monatlich~ mensuel~ mensil[ei] mensual(es)? mensal`),
   start: having(
-    `~start(ing|date)? begin~ commencing from first ~beginn ~anfang von ab debut inizio dal ini inicio inicial desde`,
+    `~start(s|ing|date)? begin~ commencing from first ~beginn ~anfang von ab debut~ inizio dal ini inicio? inicial desde
+    ^w_[bcs]$ week_of (woche_vom|semaine_du|settimana_del|semana_del?)$`,
   ),
   end: having(
-    `~weekend(ing)?(date)? end(ing|ed|date)? to until through last ~ende bis fin fine al final fim hasta ate`,
+    `~weekend(ing)?(date)? end(s|ing|ed|date)? to until through last ~ende bis fin fine al final fim hasta ate ^w_e$
+    finissant terminant terminad[ao]`,
   ),
   mmwr: having(`mmwr~ cdc`),
   iso: having(`iso~ kw kalenderwoche meldewoche`),
   epidemiological: having(`epi_?weeks? epi epidemiologic~ se ew`),
   /** Numbers that place a row in time and are no figures, such as the day of the week. */
-  calendar: madeOf(`${DATE_WORDS} ${WEEK_WORDS} ${MONTH_WORDS} ~year yr ~jahr annee anno ano anio season saison quarter
+  calendar:
+    madeOf(`${DATE_WORDS} ${WEEK_WORDS} ${MONTH_WORDS} ~year yr ~jahr jahreszahl annee anno ano anio season saison quarter
     quartal trimestre weekday dow mmwr~ iso epi~ number num no nr of de del da the calendar report~ start end order index`),
 };
 
@@ -82,11 +85,11 @@ const LAND = `(~bundes|melde|wohn|herkunfts|infektions)?land`;
 
 export const PLACE = {
   any: having(`locations? loc places? areas?(name|code)? geo~ countr~ nation territor~ entity jurisdiction states?
-    provin~ prov ~regi(on|ao)~ reg count(y|ies) ~districts? city town municip~ borough parish prefecture [ck]anton~
+    provin~ prov ~regi(on|ao)~ regio reg count(y|ies) ~districts? city town municip~ borough parish prefecture [ck]anton~
     adm(in)? fips iso nuts ${LAND} ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments? departamento
-    commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito concelho localidad~
+    commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito concelho locali(dad~|ty|te|ta)
     ubigeo ibge ags pr(name|uid) federacao [lu]tla health_?board hb comuna entidad parroquia gemeente kommune? fylke
-    maille council local_authority lga woreda upazila`),
+    maille council local_authority lga woreda upazila wohnort`),
   /** The levels of a location's id, the highest first. */
   levels: [
     having(`countr~ nation land staat pays stato paese nazione pais adm(in)?_0`),
@@ -97,7 +100,10 @@ export const PLACE = {
   ],
   /** Places that no gazetteer knows. They are taken only where the table has no others. */
   site: having(`sites? hospital facility clinic trust plant wwtp sewershed zone zona standort klinik krankenhaus
-    kla?e?ranlage etablissement station ospedale`),
+    kla?e?ranlage etablissement station ospedale (health|org|organi[sz]ation)_unit(name)? phu zs neighbou?rhood barrio bairro
+    quartiere? stadtteil`),
+  /** A site that goes by a number. */
+  postal: having(`zip(code)? zcta post(al)?_code plz code_postal codigo_postal cep`),
   code: having(
     `~codes? cod cod(uf|mun~) codice codigo (geo|pr|u|uu)?id fips iso nuts ags ibge insee abbr~ sigla key schlu?e?ssel ubigeo`,
   ),
@@ -105,7 +111,7 @@ export const PLACE = {
   level: having(`~type typ level res resolution ebene niveau granularit[ey] livello nivel tipo`),
   /** The values of such a column. */
   kind: madeOf(`countr~ nations? nat?[ct]?ional[ei]? states? provin~ regi(on|ao)~ count(y|ies) districts? city municip~
-    (bundes)?land ~kreis [ck]anton pays departe?ment commune pais estado departamento comuna`),
+    (bundes)?land ~kreis [ck]anton pays departe?ment commune pais estado departamento comuna ccaa`),
   continent: having(`[ck]ontinente?`),
   /** A place that is not where the case was counted. */
   elsewhere: having(`travel~ birth origin exposure nationality infection reise~ geburts~ naissance nascita nacimiento`),
@@ -122,9 +128,9 @@ export const ROW = {
   disease: having(`pathogen~ patogeno ~erreger ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
     evento virus condition`),
   /** Numbers that are about a figure or its row, and are none themselves. */
-  bookkeeping: madeOf(`lag delay update build number nivel level rank stderr version sort order`),
+  bookkeeping: madeOf(`decimals lag delay update build number nivel level rank stderr version sort order`),
   identifier: having(
-    `(geo|pr|u|uu)?id uuid guid identifi~ index unnamed row record key ~codes? cod cod(uf|mun~) codice codigo zip postcode plz`,
+    `(geo|pr|u|uu|object|orig|f)?id uuid guid identifi~ index unnamed row record key ~codes? cod cod(uf|mun~) codice codigo zip postcode plz`,
   ),
   status: having(
     `~status classifi~ clasifica~ classi_?fin falldefinition statut stato estado situacao case_(type|definition)`,
@@ -142,10 +148,10 @@ export const CASE_STATUS = having(`confirm~ conferm~ suspect~ suspeit~ sospe~ pr
   descart~ scartat~ exclu~ besta?e?tigt~ verdacht~ wahrscheinlich~ verworfen not_a_case`);
 
 const CASES = `cases? ~fa?e?lle ~fall(zahl~)? cas casi casos? infections? ~infektionen infect(ed|ados) confirm~ positives?
-  positi(vi|vos|fs) contagi(os)? notifi~ conf$`;
+  positi(vi|vos|fs) contagi(os)? notifi~ conf$ ^pos$`;
 const EVENTS = `${CASES} meldungen deaths? deceased died dead ~tote ~verstorben~ deces dc decessi deceduti morti muertes fallecid~
   defunciones def obitos mortes admissions? admitted adm ~aufnahmen hospitali[sz]ations ~hospitalisierung~ ingress?[io]s?
-  internacoes visits? consult(ations?|as) passages tests? tested specimens samples tamponi pruebas detections doses? dosi
+  internacoes visits? consult(ations?|as) pass(ages)? tests? tested specimens samples tamponi pruebas detections doses? dosi
   dosis vaccinations ~impfungen recovered guariti outbreaks`;
 const COUNTING = `counts? number num n no nb nbre nombre anzahl~ ~zahl numero cantidad quantidade qtd ~total[ei]?`;
 
@@ -153,6 +159,12 @@ export const FIGURE = {
   cases: having(`${CASES} ^inc$`),
   /** Says that the figures are numbers of people or events. */
   count: having(`${EVENTS} ${COUNTING} patients persons people`),
+  /** Sets the events of one disease apart from those of all causes. */
+  disease: having(
+    `covid~ c_19 corona~ sars flu influenza~ gri?pp?e ili ari sari rsv vrs dengue measles malaria cholera`,
+  ),
+  /** Cases that are not yet known to be such. */
+  unconfirmed: having(`suspect~ suspeit~ sospe~ probab~ possible verdacht~ wahrscheinlich~`),
   /** Says nothing of what is measured. */
   generic: madeOf(`values? val observations? obs metric data figure estimate wert valeur valore valor y ${COUNTING}`),
   /** Describes the surveillance and not the disease. */
@@ -165,7 +177,7 @@ export const FIGURE = {
   /** Repeats the figure of a larger area beside the row's own. */
   wider: having(`na[tzc]ional[ei]? regional[ei]? global statewide bundes~`),
   rate: having(`~rates? relative ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
-    concentration load score median per_(10+|capita|cent|million|thousand|hundred) 10+_k 100_?000 (inc|pour|por|pro|je)_10+
+    conc(entration)? load score median per_(10+|capita|cent|million|thousand|hundred) 10+_k 100_?000 (inc|pour|por|pro|je)_10+
     ~inzidenz~ ~quote ~anteil prozent~ ~viruslast taux tx t[ipd] pourcent~ part indice tasso percentuale incidenza
     tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
   /** Cases to some publishers, and cases per head to others. */
@@ -174,7 +186,10 @@ export const FIGURE = {
     having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) total_in (hosp~|icu)_(patients|pats|cases) totale_positivi
     patients_(hosp~|in) ventilat~ hospitali[sz]ed providers? aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~
     actuel~ actifs lits hospitalises rea attual~ ricoverati ospedalizzati terapia_intensiva isolamento activos camas
-    hospitalizados ocupa~ ativos leitos internados`),
+    hospitalizados ocupa~ ativos leitos internados en_(reanimation|uci|cours|curso) em_(uti|uci) soins_(intensifs|critiques|normaux)
+    in_(intensive|critical)_care intensivpatienten`),
+  /** A stock even where the name also says `daily`. */
+  occupancy: having(`occup~ ocupa~ census ~belegt~ ~belegung current(?!_week)~ active in_(hospital|icu)`),
   /** A stock too, where it is the whole name. */
   shortLevel: madeOf(`hosp icu uci uti`),
   average:
@@ -188,7 +203,7 @@ export const FIGURE = {
   cumulative: having(`n?cum n?cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
   events: having(EVENTS),
   change: having(`change diff delta variazione variacion vera?e?nderung`),
-  whole: having(`all overall both`),
+  whole: having(`all overall both ambos beide entrambi`),
   /** Counts only some ages. */
   band: /\b\d\d? (to |a |bis )?\d\d?\b/,
   total: having(`total[eit]? totaal tot ~gesamt`),
@@ -196,6 +211,14 @@ export const FIGURE = {
 
 const POPULATION = having(`~populations? pop ~bevo?e?lkerung~ ~einwohner~ popolazione abitanti poblacion habitant(s|es)
   populacao inhabitants`);
+const THOUSANDS = having(`thousands? (in|x|en|em)_1_000 1?000_s tausend tsd milliers migliaia miles milhares`);
+const MILLIONS = having(`millions? millionen mio milioni millones milhoes`);
+
+/** How many people each unit of a population column stands for. */
+export function populationUnit(name: string): number {
+  const words = wordsOf(name);
+  return MILLIONS.test(words) ? 1e6 : THOUSANDS.test(words) ? 1e3 : 1;
+}
 
 export function namesPopulation(name: string): boolean {
   const words = wordsOf(name);

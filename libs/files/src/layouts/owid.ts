@@ -15,6 +15,7 @@ const CODE = ['iso_code', 'code'];
 const DATE = ['date', 'day'];
 /** This publisher splits no country, so a table with one of these is another's. */
 const SPLITTERS = ['state', 'province', 'county', 'district', 'city', 'age', 'age_group', 'sex'];
+const STATUSES = ['confirmed', 'confirmed_cases', 'probable', 'probable_cases'];
 const NOT_A_NUMBER = new Set([...LOCATION, ...CODE, ...DATE, 'continent', 'tests_units']);
 const ATTRIBUTE =
   /^(population|median_age|aged_|gdp_|extreme_poverty|cardiovasc_|diabetes_|(fe)?male_smokers|handwashing_|hospital_beds_|life_expectancy|human_development_)/;
@@ -121,6 +122,8 @@ export const owid: Layout = {
     total_cases:
       header.has('total_cases') ||
       (header.has('iso_code', 'continent') && header.has(...USUAL_COLUMNS.slice(0, -3), 'total_vaccinations')),
+    ...(!header.has(...CODE, 'continent') &&
+      header.has(...STATUSES) && { 'cases that are not split by status': false }),
     ...(header.has(...SPLITTERS) && { 'one row for each country and day': false }),
   }),
   dataset: () => 'owid',

@@ -1,6 +1,6 @@
 import { getOrCreate, stratumName } from '@epistream/model';
 import { isTotalLabel } from '@epistream/places';
-import { namesPopulation } from '../inference/vocabulary';
+import { namesPopulation, populationUnit } from '../inference/vocabulary';
 import type { Attribute, Cells, Slice, TablePlace } from './cells';
 
 const POPULATION = 'population';
@@ -40,11 +40,12 @@ export class Attributes {
         values.set(name, latestOf(bySlice));
         continue;
       }
+      const unit = populationUnit(name);
       const whole = new Map([...bySlice].filter(([slice]) => this.isWhole(slice)));
-      if (whole.size > 0) values.set(name, latestOf(whole)).set(POPULATION, latestOf(whole));
+      if (whole.size > 0) values.set(name, latestOf(whole)).set(POPULATION, unit * latestOf(whole));
       for (const [slice, { value }] of bySlice) {
         const own = this.populationOf(slice);
-        if (own !== undefined) values.set(own, value);
+        if (own !== undefined) values.set(own, unit * value);
       }
     }
     return Object.fromEntries(values);

@@ -15,7 +15,7 @@ export type TimePart =
   | { readonly kind: 'year' | 'season'; readonly year: number }
   | { readonly kind: 'number' | 'week-number' | 'month-number'; readonly number: number };
 
-const WEEK = '(?:w|wk|week|kw|woche|s|se|sem|semaine|semana|settimana|ew|epi ?week)\\.?[ _-]?';
+const WEEK = '(?:w|wk|week|kw|woche|s|se|sm|sem|semaine|semana|settimana|ew|epi ?week|u|uge|uke|v|vecka)\\.?[ _-]?';
 const YEAR = '(?<year>\\d{4})';
 const NUMBER = '(?<number>\\d\\d?)';
 const NAME = '(?<name>\\p{L}{3,10})\\.?';
@@ -32,12 +32,16 @@ const FORMS = (
     ['numbered', `${YEAR}[-/._ ]${NUMBER}`],
     ['numbered', `${NUMBER}[-/._ ]${YEAR}`],
     ['season', `${YEAR} ?[-/–] ?(?<next>\\d{4})`],
+    ['season', `(?<shortYear>[12]\\d)/(?<next>\\d\\d)`],
     ['week', `${YEAR}${SEAM}${WEEK}${NUMBER}`],
     ['week', `${WEEK}${NUMBER}[-/._ ,]{1,2}${YEAR}`],
+    ['week', `${NUMBER}\\.? ?${WEEK}${SEAM}${YEAR}`],
     ['week-number', `${WEEK}${NUMBER}`],
     ['month', `${YEAR}${SEAM}m${NUMBER}`],
     ['month', `${YEAR}${SEAM}${NAME}`],
     ['month', `${NAME}(?: de)?${SEAM}${YEAR}`],
+    // A spreadsheet shows a month so. Up to 12, the number may as well be a day.
+    ['month', `${NAME}-(?<shortYear>1[3-9]|2\\d)`],
     ['month-number', NAME],
     ['quarter', `${YEAR}${SEAM}[qt](?<number>[1-4])`],
     ['quarter', `[qt](?<number>[1-4])[-/._ ]${YEAR}`],
@@ -52,10 +56,10 @@ export function parseTimePart(text: string): TimePart | undefined {
   for (const { kind, form } of FORMS) {
     const found = form.exec(text)?.groups;
     if (found === undefined) continue;
-    const year = Number(found.year);
+    const year = found.shortYear === undefined ? Number(found.year) : 2000 + Number(found.shortYear);
     const number = found.name === undefined ? Number(found.number) : monthNamed(found.name);
     if (number === undefined || year < LIMITS.firstYear || year > LIMITS.lastYear) continue;
-    if (kind === 'season' && Number(found.next) !== year + 1) continue;
+    if (kind === 'season' && (Number(found.next) - year - 1) % 2000 !== 0) continue;
     if (kind === 'year' || kind === 'season') return { kind, year };
     return kind === 'number' || kind === 'week-number' || kind === 'month-number'
       ? { kind, number }

@@ -242,10 +242,16 @@ export class LongTableReader {
       const cause = `the values of ${names} make more than the limit of ${LIMITS.strata} strata in all`;
       throw new FileError(`${cause}; choose some with --keep COLUMN=VALUE`, { line: table.row.line });
     };
+    // `TOTAL` goes on as `Total` where a publisher changes its capitals.
+    const spellings = new Map(totals.map(({ column, value }) => [`${column} ${value.toLowerCase()}`, value]));
+    const spellingOf = (column: number): string => {
+      const label = table.name(column);
+      return label.length < 2 ? label : getOrCreate(spellings, `${column} ${label.toLowerCase()}`, () => label);
+    };
     return new FieldMemo(table.row, columns, () => {
       // A stratum with no label in a column is the total over it.
       const pairs = columns
-        .map((column) => ({ column, value: table.name(column) }))
+        .map((column) => ({ column, value: spellingOf(column) }))
         .filter(({ column, value }) => !totals.some((total) => total.column === column && total.value === value));
       const labels = Object.fromEntries(pairs.map(({ column, value }) => [table.header.names[column]!, value]));
       return getOrCreate(slices, stratumName({ metric: '', labels }), () => open(labels));

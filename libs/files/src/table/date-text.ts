@@ -9,11 +9,13 @@ const SERIAL_OF_1970 = 25_569;
 /** Two-digit years from this one on are in the 1900s, as in POSIX. */
 const PIVOT_YEAR = 69;
 
-const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[+-]\d\d(:?\d\d)?)?$/i;
+const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT)?([+-]\d\d(:?\d\d)?)?( \(.*\))?$/i;
+const WEEKDAY =
+  /^((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|\p{L}+(tag|di|dì|-feira)|mittwoch|dimanche|s[aá]ba[td]o|dom(enica|ingo)|lunes|martes|mi[eé]rcoles|jueves|viernes)\.?,? /iu;
 const YEAR_LAST = /^(\d\d?)([-/._])(\d\d?)\2(\d\d|\d{4})$/;
 const YEAR_FIRST = /^(\d{4})([-/._])(\d\d?)\2(\d\d?)$|^(\d{4})(\d\d)(\d\d)$/;
 const DAY_THEN_NAME =
-  /^(?<day>\d\d?)(st|nd|rd|th|er|\.)?(?: de)?[- /]?(?<month>\p{L}{3,10})\.?,?(?: de)?[- /]?(?<year>\d\d|\d{4})$/iu;
+  /^(?<day>\d\d?)(st|nd|rd|th|er|\.)?(?: de\b)?[- /]?(?<month>\p{L}{3,10})\.?,?(?: de)?[- /]?(?<year>\d\d|\d{4})$/iu;
 const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})\.?[- /](?<day>\d\d?)(st|nd|rd|th)?,?[- /](?<year>\d\d|\d{4})$/i;
 /** 1982 to 2064. Beyond that, a bare number is more likely anything else. */
 const SERIAL = /^[345]\d{4}([.,]\d+)?$/;
@@ -50,9 +52,10 @@ export function dayInOrder(date: NumericDate, order: DateOrder): Day | undefined
   return date[0].length === 2 && date[2].length === 2 ? calendarDay(date[0], date[1], date[2]) : undefined;
 }
 
-/** A day where the text has one reading, or its numbers where their order matters. The time of day is ignored. */
+/** A day where the text has one reading, or its numbers where their order matters. A weekday and a time are ignored. */
 export function parseDate(written: string): Day | NumericDate | undefined {
-  const text = written.includes(':') ? written.replace(TIME_OF_DAY, '') : written;
+  const dated = written.includes(':') ? written.replace(TIME_OF_DAY, '') : written;
+  const text = /^\D.* .*\d$/.test(dated) ? dated.replace(WEEKDAY, '') : dated;
   const yearLast = YEAR_LAST.exec(text);
   if (yearLast) return [yearLast[1]!, yearLast[3]!, yearLast[4]!];
   const parts = YEAR_FIRST.exec(text);
