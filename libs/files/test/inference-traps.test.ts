@@ -82,6 +82,8 @@ describe('a whole in the column of its parts', () => {
     { 'Portugal Continental': ['ARS Norte', 'ARS Centro', 'ARS Algarve'] },
     { 'I alt': ['Hovedstaden', 'Midtjylland', 'Sjælland'] },
     { 'Hele landet': ['Hovedstaden', 'Midtjylland', 'Sjælland'] },
+    { 'France métropolitaine': ['Ain', 'Allier', 'Aube'] },
+    { 'Total país': ['Lima', 'Cusco', 'Piura'] },
     { nat: ['hhs1', 'hhs2', 'hhs3'] },
   ])('is not added to them: %j', async (wholes) => {
     expect(await aggregatesIn(withWholes('region', wholes))).toEqual(Object.keys(wholes).sort());
@@ -139,8 +141,24 @@ describe('figures', () => {
     expect(namesOf(await read(tableOf(`date,country,${names}`, 'T,Peru,#n,#n', DAYS)))[0]).toBe(first);
   });
 
-  it.each(['Daily hospital occupancy', 'patients en réanimation'])('of %s are a level', async (name) => {
-    expect((await read(tableOf(`date,${name}`, 'T,#n', DAYS))).metrics[0]!.measure).toBe('level');
+  it.each(['Daily hospital occupancy', 'patients en réanimation', 'Pazienti in ospedale', 'cases_past_week'])(
+    'of %s are a level',
+    async (name) => {
+      expect((await read(tableOf(`date,${name}`, 'T,#n', DAYS))).metrics[0]!.measure).toBe('level');
+    },
+  );
+
+  it.each(['casos por cada 100 mil', 'cases_per_1m', 'casi x 1000', 'CFR'])('of %s are a rate', async (name) => {
+    expect((await read(tableOf(`date,${name}`, 'T,#n', DAYS))).metrics[0]!.measure).toBe('rate');
+  });
+
+  it.each(['cases so far', 'Fälle seit Beginn', 'Gesamtzahl Fälle'])('of %s are a running total', async (name) => {
+    expect((await read(tableOf(`date,${name}`, 'T,#c', DAYS.slice(0, 4)))).metrics[0]!.kind).toBe('cumulative');
+  });
+
+  it('that rise seldom and never fall need a choice', async () => {
+    const rows = datesFrom('2024-01-01', 60).map((day, t) => `${day},${5 + Math.floor(t / 12)}`);
+    expect(await refusalText(['date,cases', ...rows])).toContain('--cumulative cases');
   });
 
   it('that start again in January are never differenced', async () => {

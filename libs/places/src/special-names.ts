@@ -11,11 +11,11 @@ const ALL = anyOf(
   'all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze hele hela alla kaikki koko',
 );
 const NATIONWIDE = anyOf(`nationwide national nationale nazionale nacional nation bundesweit bundesgebiet landesweit
-  gesamtdeutschland landet riket landelijk countrywide statewide world worldwide global globale weltweit mondial mondiale mundial`);
+  gesamtdeutschland landet riket landelijk countrywide statewide citywide countywide bund world worldwide global globale weltweit mondial mondiale mundial`);
 const KINDS =
   anyOf(`countr(y|ies) states? regions? provinces? count(y|ies) areas? locations? territories districts? sites
   jurisdictions cantons? lander bundeslander regionen kantone kreise pays departements paesi regioni paises regiones
-  regioes estados provincias comunidades alueet`);
+  pais paese regioes estados provincias comunidades alueet`);
 const FILLER = anyOf(`the of der des les la le l de du i las los el as os o grand general generale geral entier entiere
   combined level`);
 

@@ -27,14 +27,18 @@ function sumsAmongParts(places: readonly TablePlace[], country: Place): TablePla
 }
 
 /** A country's name may have a remark after it, as in `Portugal Continental`. */
-function namesKnownPlace(name: string): boolean {
-  const { level, form } = explainPlaces([name]);
-  const [first = ''] = name.split(/[ ,]/);
-  return (level !== undefined && form === 'name') || (first.length > 3 && countryNamed(first) !== undefined);
+function countryLeading(name: string): Place | undefined {
+  const [first = '', remark] = name.split(/[ ,]/);
+  return first.length > 3 && remark !== undefined ? countryNamed(first) : undefined;
 }
 
-/** A country or a province among unknown names, whose figures show that those are its parts. */
-function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
+function namesKnownPlace(name: string): boolean {
+  const { level, form } = explainPlaces([name]);
+  return (level !== undefined && form === 'name') || countryLeading(name) !== undefined;
+}
+
+/** The largest place, if its figures are the sum of all the others'. */
+function sumOfOthers(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
   const sets = cells.stamps
     .slice(-STAMPS_COMPARED)
     .map((stamp) =>
@@ -44,7 +48,7 @@ function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordi
     );
   const sizes = places.map((_, i) => sumOf(sets, (figures) => figures[i]!));
   const largest = places[sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)))]!;
-  return namesKnownPlace(largest.facts.id) && holdTotals(sets) ? [largest] : [];
+  return holdTotals(sets) ? [largest] : [];
 }
 
 /** Adds `--aggregate` for each. `quantity` is the table's default. */
@@ -52,11 +56,11 @@ export function findPlaceSums(draft: Draft, cells: Cells, quantity: Quantity | u
   if (draft.isLiteral || draft.isPrivate || quantity === undefined || cells.places.size < 3) return;
   const places = [...cells.places.values()];
   const { level, country } = explainPlaces(new Set(places.map(headOf)), draft.options['location-column'][0]);
-  const sums = country
-    ? sumsAmongParts(places, country)
-    : level === undefined
-      ? wholeAmongDistricts(places, cells, quantity)
-      : [];
+  // Figures alone may agree by chance, so the name must be one that could hold the others.
+  const mayHold = ({ facts: { id } }: TablePlace): boolean =>
+    country ? countryLeading(id) === country : namesKnownPlace(id);
+  const wholes = country || level === undefined ? sumOfOthers(places, cells, quantity).filter(mayHold) : [];
+  const sums = [...(country ? sumsAmongParts(places, country) : []), ...wholes];
   const ids = [...new Set([...sums, ...holdersOfParts(cells, quantity, country)])]
     .map(({ facts }) => facts.id)
     .filter((id) => !draft.options.aggregate.includes(id));

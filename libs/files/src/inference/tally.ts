@@ -72,6 +72,11 @@ export class Tally {
     return this.seldomFalls && this.fallen <= this.risen / 4;
   }
 
+  /** It stands still for long and never falls, as the total of a rare disease does. */
+  get risesInSteps(): boolean {
+    return this.falls === 0 && this.rises > 2 && this.longest >= 3 * LEAST_PROOF_LENGTH;
+  }
+
   /** It rises as a total does, but is corrected too often, or by too much, to be sure of. */
   get mayAccumulate(): boolean {
     const hasSmallFalls = this.falls <= this.rises / 4 && this.fallen <= this.risen / 20;

@@ -46,7 +46,7 @@ export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFac
   const { isSpread } = context;
   const isWhole = tally.fractions === 0;
   const isCounted = FIGURE.count.test(words);
-  const window = FIGURE.window.exec(words)?.slice(1).find(Boolean);
+  const window = FIGURE.window.exec(words)?.slice(1).find(Boolean) ?? (FIGURE.lastWeek.test(words) ? 7 : undefined);
   if (FIGURE.rate.test(words) || context.percentages.has(name))
     return { flag: 'rate', reason: 'its name speaks of a rate' };
   if (FIGURE.incidence.test(words)) {
@@ -82,10 +82,11 @@ export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFac
   // Tables with a column for each date hold running totals as often as not.
   if (accumulates && tally.rises > 1) {
     const rises = tally.longest >= LEAST_POOLED_LENGTH ? Math.max(risesInTable, tally.rises) : tally.rises;
+    const isEven = tally.risesInSteps || rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt);
     return {
       flag: 'count',
       reason: 'its figures are too few to show more',
-      rival: { flag: 'cumulative', isEven: rises >= (draft.options.across === 'dates' ? 2 : RISES.doubt) },
+      rival: { flag: 'cumulative', isEven },
     };
   }
   if (tally.mayAccumulate && !isSpread) {

@@ -177,7 +177,8 @@ export const FIGURE = {
   /** Repeats the figure of a larger area beside the row's own. */
   wider: having(`na[tzc]ional[ei]? regional[ei]? global statewide bundes~`),
   rate: having(`~rates? relative ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
-    conc(entration)? load score median per_(10+|capita|cent|million|thousand|hundred) 10+_k 100_?000 (inc|pour|por|pro|je)_10+
+    conc(entration)? load score median per_(10+|1_[mk]|capita|cent|mille|million|thousand|hundred) 10+_(k|mil) 100_?000
+    (inc|pour|por|pro|je|cada|ogni|x)_(10+|1_000|mil|mille|mill?[ih]~) cfr letali[td]~ coeficiente
     ~inzidenz~ ~quote ~anteil prozent~ ~viruslast taux tx t[ipd] pourcent~ part indice tasso percentuale incidenza
     tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
   /** Cases to some publishers, and cases per head to others. */
@@ -187,7 +188,8 @@ export const FIGURE = {
     patients_(hosp~|in) ventilat~ hospitali[sz]ed providers? aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~
     actuel~ actifs lits hospitalises rea attual~ ricoverati ospedalizzati terapia_intensiva isolamento activos camas
     hospitalizados ocupa~ ativos leitos internados en_(reanimation|uci|cours|curso) em_(uti|uci) soins_(intensifs|critiques|normaux)
-    in_(intensive|critical)_care intensivpatienten`),
+    in_((intensive|critical)_care|isolation|quarantine) intensiv(patienten|station~) im_krankenhaus in_ospedale
+    hospitalisees actual(mente|es) atual(mente)? em_(internamento|enfermaria)`),
   /** A stock even where the name also says `daily`. */
   occupancy: having(`occup~ ocupa~ census ~belegt~ ~belegung current(?!_week)~ active in_(hospital|icu)`),
   /** A stock too, where it is the whole name. */
@@ -197,16 +199,19 @@ export const FIGURE = {
     promedio movel`),
   /** The number of days that a rolling sum covers. */
   window: /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+))\b/,
+  /** The same, where it is not written as a number. */
+  lastWeek: having(`(past|last)_week seven_days? sieben_tagen?`),
   fresh:
     having(`new~ (current|this)_week today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
     nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
-  cumulative: having(`n?cum n?cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~`),
+  cumulative: having(`n?cum n?cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~ so_far bisher~ finora
+    since_(the_)?(start|beginning) seit_~beginn depuis_le_debut hasta_la_fecha desde_[eo]l?_inicio (da|dall)_inizio`),
   events: having(EVENTS),
   change: having(`change diff delta variazione variacion vera?e?nderung`),
   whole: having(`all overall both ambos beide entrambi`),
   /** Counts only some ages. */
   band: /\b\d\d? (to |a |bis )?\d\d?\b/,
-  total: having(`total[eit]? totaal tot ~gesamt`),
+  total: having(`total[eit]? totaal tot ~gesamt gesamtzahl`),
 };
 
 const POPULATION = having(`~populations? pop ~bevo?e?lkerung~ ~einwohner~ popolazione abitanti poblacion habitant(s|es)
