@@ -68,6 +68,10 @@ describe('time', () => {
     expect(figuresOf(await read(table, (await read(table)).reading!.flags))[date]).toBe(6);
   });
 
+  it.each(['13-Oct-21,14-Oct-21', 'X2021.10.13,X2021.10.14'])('reads columns headed %s', async (dates) => {
+    expect(figuresOf(await read([`state,${dates}`, 'Goa,5,3']))).toEqual({ '2021-10-13': 5, '2021-10-14': 3 });
+  });
+
   it('does not advise dropping the rows under a merged date', async () => {
     const rows = DAYS.flatMap((day) => [`${day},Bayern,4`, ',Hessen,5']);
     expect(await refusalText(['date,region,cases', ...rows])).toMatch(/repeat it in every row$/);
@@ -84,6 +88,7 @@ describe('a whole in the column of its parts', () => {
     { 'Hele landet': ['Hovedstaden', 'Midtjylland', 'Sjælland'] },
     { 'France métropolitaine': ['Ain', 'Allier', 'Aube'] },
     { 'Total país': ['Lima', 'Cusco', 'Piura'] },
+    { 'Sachsen gesamt': ['LK Bautzen', 'LK Görlitz', 'SK Dresden'] },
     { nat: ['hhs1', 'hhs2', 'hhs3'] },
   ])('is not added to them: %j', async (wholes) => {
     expect(await aggregatesIn(withWholes('region', wholes))).toEqual(Object.keys(wholes).sort());
@@ -135,6 +140,9 @@ describe('figures', () => {
     ['Confirmed,Total of Dengue Cases', 'Total of Dengue Cases'],
     ['confirmed_cases,total_cases', 'total_cases'],
     ['nbre_pass_tot,nbre_pass_corona', 'nbre_pass_corona'],
+    ['Todesfälle,Erkrankungen', 'Erkrankungen'],
+    ['confirmados_14,confirmados_1', 'confirmados_1'],
+    ['cases <5,all cases', 'all cases'],
     ['incid_hosp,pos', 'pos'],
     ['Hombres,Ambos sexos', 'Ambos sexos'],
   ])('default among %s to %s', async (names, first) => {
@@ -159,6 +167,10 @@ describe('figures', () => {
   it('that rise seldom and never fall need a choice', async () => {
     const rows = datesFrom('2024-01-01', 60).map((day, t) => `${day},${5 + Math.floor(t / 12)}`);
     expect(await refusalText(['date,cases', ...rows])).toContain('--cumulative cases');
+  });
+
+  it('may be named y, where there is no x', async () => {
+    expect(namesOf(await read(tableOf('ds,y', 'T,#n', DAYS)))).toEqual(['y']);
   });
 
   it('that start again in January are never differenced', async () => {

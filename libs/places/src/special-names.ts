@@ -6,12 +6,13 @@ import { REGION_CODES, regionNamed } from './regions';
 const anyOf = (words: string): string => `(${words.trim().split(/\s+/).join('|')})`;
 
 const TOTAL = anyOf(`totals? totale totaux totali subtotal sum summe somme gesamt gesamtsumme gesamtergebnis insgesamt
-  zusammen overall ensemble complessivo totaal totalt yhteensa celkem razem ogolem ialt samlet sammanlagt totalen osszesen spolu skupaj ukupno toplam kokku jumlah`);
-const ALL = anyOf(
-  'all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze hele hela alla kaikki koko',
-);
+  zusammen overall ensemble complessivo totaal totalt yhteensa celkem razem ogolem ialt samlet sammanlagt totalen
+  osszesen spolu skupaj ukupno toplam kokku jumlah`);
+const ALL = anyOf(`all alle tous toutes tout toute tutti tutte tutta todos todas todo toda whole entire ganz ganze
+  hele hela alla kaikki koko`);
 const NATIONWIDE = anyOf(`nationwide national nationale nazionale nacional nation bundesweit bundesgebiet landesweit
-  gesamtdeutschland landet riket landelijk countrywide statewide citywide countywide bund world worldwide global globale weltweit mondial mondiale mundial`);
+  gesamtdeutschland landet riket landelijk countrywide statewide citywide countywide bund world worldwide global
+  globale weltweit mondial mondiale mundial`);
 const KINDS =
   anyOf(`countr(y|ies) states? regions? provinces? count(y|ies) areas? locations? territories districts? sites
   jurisdictions cantons? lander bundeslander regionen kantone kreise pays departements paesi regioni paises regiones

@@ -4,7 +4,7 @@ import { isPlaceholder, sumKindOf } from './special-names';
 import { isAllAges } from './age-bands';
 
 const AGE =
-  /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|g?edad(es)?|edat|idades?|etari[ao]|clage|alders?(grupp\w*)?|leeftijd\w*)\b|^tranches?$/;
+  /\b(age(s|d|gr\w*|band\w*|cat\w*|range|class)?|alter(s\w*)?|eta|anagrafica|g?edad(es)?|edat|idades?|etari[ao]|clage|alders?(grupp\w*)?|leeftijd\w*)\b|^(tranches?|faixa|fascia)$/;
 const SEX = /\b(sex(es?|os?)?|genders?|geschlecht(er)?|sess[oi]|genere|genre|generos?|geslacht)\b/;
 const GROUPS =
   /^((groups?|gruppen|groupes|gruppi|grupos|categories|types|subtypes|causes|persons|people|years|results|data) ?)*$/;

@@ -82,7 +82,9 @@ export function numericColumns(draft: Draft, columns: readonly ColumnProfile[]):
     // Some publishers write a date as the seconds since 1970.
     if (TIME.date.test(words) && column.sample(5).every(({ text }) => /^1\d{9}(000)?$/.test(text))) return false;
     if (ROW.bookkeeping.test(words) && !FIGURE.generic.test(words)) return false;
-    if (PLACE.coordinate.test(words) || (ROW.measured.test(words) && !isNamedAsFigure(column))) return false;
+    const isLoneY = words === 'y' && !draft.header.has('x');
+    if ((PLACE.coordinate.test(words) && !isLoneY) || (ROW.measured.test(words) && !isNamedAsFigure(column)))
+      return false;
     if (!namesPopulation(name)) return true;
     draft.assign(column, 'attribute', 'a population');
     return false;

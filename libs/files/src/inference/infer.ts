@@ -2,6 +2,7 @@
 import { FileError, fold, InputError, listSome, metricNameFault, ROLE_FLAGS } from '@epistream/model';
 import { sumKindOf } from '@epistream/places';
 import { selectMetrics } from '../layouts/selection';
+import { parseTimePart } from '../long-table/calendar';
 import { FIGURE_FLAGS, figureColumnOf, splitCondition } from '../long-table/columns';
 import { type ColumnPlan, EACH_ROW, type FigureColumn } from '../long-table/reader';
 import type { Table } from '../table/table';
@@ -99,7 +100,7 @@ function settleTime(draft: Draft, times: TimeColumns, periods: Periods, dated: r
   let columns: readonly ColumnProfile[] = draft.columns('date');
   const isNamed = columns.length > 0;
   if (dated.length > 0) {
-    const hasYears = dated.every(({ name }) => /\d{4}|\d[-/.]\d/.test(name));
+    const hasYears = dated.every(({ name }) => !parseTimePart(name)!.kind.endsWith('number'));
     if (!isNamed && !hasYears) columns = [...times.of('year'), ...times.of('season')].slice(0, 1);
     if (columns.length === 0 && !hasYears)
       throw new FileError('no column gives the year of these weeks or months', header.at(dated[0]!.index));

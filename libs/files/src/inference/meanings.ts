@@ -187,7 +187,7 @@ export class Meanings {
         flag === 'rate' ? 2 : flag === 'level' ? 1 : 0,
         subject,
         Number(flag === 'cumulative'),
-        Number(FIGURE.band.test(words)),
+        Number(FIGURE.band.test(words) || FIGURE.openBand.test(group.name)),
         Number(subject === EVENTS && !FIGURE.disease.test(words)),
         Number(FIGURE.unconfirmed.test(words)),
         Number(hasTotalCases && CASE_STATUS.test(words)),

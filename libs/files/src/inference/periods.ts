@@ -107,7 +107,7 @@ export class Periods {
     return [day];
   }
 
-  /** Settles the time of a table whose columns are named by it. `other` is the column of years, or of weeks, that completes them. */
+  /** Settles the time of a table whose columns are named by it. `other` gives the year or the week that they lack. */
   ofHeadings(headings: TimeTexts, other: ColumnProfile | undefined): void {
     const parts = headings.filled.map(({ text }) => parseTimePart(text));
     if (parts[0]?.kind === 'day') return this.ofDays(headings);

@@ -1,6 +1,6 @@
 // Finds the locations that repeat the figures of others, although no word in their names says "total".
 import { listSome, pathOf, sumOf } from '@epistream/model';
-import { countryNamed, explainPlaces, groupingsAmong, type Place, sumKindOf } from '@epistream/places';
+import { countryNamed, explainPlaces, groupingsAmong, hasWordForAll, type Place, sumKindOf } from '@epistream/places';
 import type { Cells, Quantity, TablePlace } from '../long-table/cells';
 import { quote } from '../wording';
 import type { Draft } from './draft';
@@ -58,8 +58,10 @@ export function findPlaceSums(draft: Draft, cells: Cells, quantity: Quantity | u
   const { level, country } = explainPlaces(new Set(places.map(headOf)), draft.options['location-column'][0]);
   // Figures alone may agree by chance, so the name must be one that could hold the others.
   const mayHold = ({ facts: { id } }: TablePlace): boolean =>
-    country ? countryLeading(id) === country : namesKnownPlace(id);
-  const wholes = country || level === undefined ? sumOfOthers(places, cells, quantity).filter(mayHold) : [];
+    hasWordForAll(id) || (country ? countryLeading(id) === country : namesKnownPlace(id));
+  const isUntold = ({ facts }: TablePlace): boolean => pathOf(facts).length === 1 && !sumKindOf(facts.id);
+  const wholes =
+    country || level === undefined ? sumOfOthers(places, cells, quantity).filter(isUntold).filter(mayHold) : [];
   const sums = [...(country ? sumsAmongParts(places, country) : []), ...wholes];
   const ids = [...new Set([...sums, ...holdersOfParts(cells, quantity, country)])]
     .map(({ facts }) => facts.id)

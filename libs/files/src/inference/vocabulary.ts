@@ -37,7 +37,8 @@ const having = (list: string): RegExp => new RegExp(`\\b(?:${either(list)})\\b`)
 const madeOf = (list: string): RegExp => new RegExp(`^(?:(?:${either(list)})\\b ?)+$`);
 
 const DATE_WORDS = `~dates? ~datum data dt fecha day tag jour giorno dia time ~zeit timestamp period periode periodo`;
-const WEEK_WORDS = `~weeks? wk (iso|mmwr)yw ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw uge uke vecka viikko`;
+const WEEK_WORDS = `~weeks? wk (iso|mmwr)yw ~woche kw mw semaines? settimana semanas? sem se ew yrwk yw uge uke vecka
+  viikko`;
 const MONTH_WORDS = `~months? ~monat mois mese mes`;
 
 export const TIME = {
@@ -85,11 +86,11 @@ const LAND = `(~bundes|melde|wohn|herkunfts|infektions)?land`;
 
 export const PLACE = {
   any: having(`locations? loc places? areas?(name|code)? geo~ countr~ nation territor~ entity jurisdiction states?
-    provin~ prov ~regi(on|ao)~ regio reg count(y|ies) ~districts? city town municip~ borough parish prefecture [ck]anton~
-    adm(in)? fips iso nuts ${LAND} ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments? departamento
-    commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito concelho locali(dad~|ty|te|ta)
-    ubigeo ibge ags pr(name|uid) federacao [lu]tla health_?board hb comuna entidad parroquia gemeente kommune? fylke
-    maille council local_authority lga woreda upazila wohnort`),
+    provin~ prov ~regi(on|ao)~ regio reg count(y|ies) ~districts? city town municip~ borough parish prefecture
+    [ck]anton~ adm(in)? fips iso nuts ${LAND} ~kreis ~bezirk gemeinde ort stadt gebiet staat pays dep departe?ments?
+    departamento commune ville stato paese nazione comune pais estado comunidad ccaa uf cidade ciudad distrito
+    concelho locali(dad~|ty|te|ta) ubigeo ibge ags pr(name|uid) federacao [lu]tla health_?board hb comuna entidad
+    parroquia gemeente kommune? fylke maille council local_authority lga woreda upazila wohnort`),
   /** The levels of a location's id, the highest first. */
   levels: [
     having(`countr~ nation land staat pays stato paese nazione pais adm(in)?_0`),
@@ -100,12 +101,13 @@ export const PLACE = {
   ],
   /** Places that no gazetteer knows. They are taken only where the table has no others. */
   site: having(`sites? hospital facility clinic trust plant wwtp sewershed zone zona standort klinik krankenhaus
-    kla?e?ranlage etablissement station ospedale (health|org|organi[sz]ation)_unit(name)? phu zs neighbou?rhood barrio bairro
-    quartiere? stadtteil`),
+    kla?e?ranlage etablissement station ospedale (health|org|organi[sz]ation)_unit(name)? phu zs neighbou?rhood barrio
+    bairro quartiere? stadtteil`),
   /** A site that goes by a number. */
   postal: having(`zip(code)? zcta post(al)?_code plz code_postal codigo_postal cep`),
   code: having(
-    `~codes? cod cod(uf|mun~) codice codigo (geo|pr|u|uu)?id fips iso nuts ags ibge insee abbr~ sigla key schlu?e?ssel ubigeo`,
+    `~codes? cod cod(uf|mun~) codice codigo (geo|pr|u|uu)?id fips iso nuts ags ibge insee abbr~ sigla key schlu?e?ssel
+    ubigeo`,
   ),
   /** Says what kind of place the row is about. */
   level: having(`~type typ level res resolution ebene niveau granularit[ey] livello nivel tipo`),
@@ -123,14 +125,16 @@ export const PLACE = {
 export const ROW = {
   /** Names what is measured, so that two of its values are never one series. */
   measured: having(`target indicators? indi[ck]at(or|eur|ore)~ indicador pathogen~ patogeno ~erreger metric measure
-    variable variabile variavel signal topic value_categor~ ~disease ~krankheit erkrankung maladie pathologie malattia enfermedad doenca agravo
-    evento virus condition syndrome outcome series unit einheit unite unita unidad unidade kennzahl parameter`),
+    variable variabile variavel signal topic value_categor~ ~disease ~krankheit erkrankung maladie pathologie malattia
+    enfermedad doenca agravo evento virus condition syndrome outcome series unit einheit unite unita unidad unidade
+    kennzahl parameter`),
   disease: having(`pathogen~ patogeno ~erreger ~disease ~krankheit maladie pathologie malattia enfermedad doenca agravo
     evento virus condition`),
   /** Numbers that are about a figure or its row, and are none themselves. */
   bookkeeping: madeOf(`decimals lag delay update build number nivel level rank stderr version sort order`),
   identifier: having(
-    `(geo|pr|u|uu|object|orig|f)?id uuid guid identifi~ index unnamed row record key ~codes? cod cod(uf|mun~) codice codigo zip postcode plz`,
+    `(geo|pr|u|uu|object|orig|f)?id uuid guid identifi~ index unnamed row record key ~codes? cod cod(uf|mun~) codice
+    codigo zip postcode plz`,
   ),
   status: having(
     `~status classifi~ clasifica~ classi_?fin falldefinition statut stato estado situacao case_(type|definition)`,
@@ -147,12 +151,13 @@ export const ROW = {
 export const CASE_STATUS = having(`confirm~ conferm~ suspect~ suspeit~ sospe~ probab~ provavel possible discard~
   descart~ scartat~ exclu~ besta?e?tigt~ verdacht~ wahrscheinlich~ verworfen not_a_case`);
 
-const CASES = `cases? ~fa?e?lle ~fall(zahl~)? cas casi casos? infections? ~infektionen infect(ed|ados) confirm~ positives?
-  positi(vi|vos|fs) contagi(os)? notifi~ conf$ ^pos$`;
-const EVENTS = `${CASES} meldungen deaths? deceased died dead ~tote ~verstorben~ deces dc decessi deceduti morti muertes fallecid~
-  defunciones def obitos mortes admissions? admitted adm ~aufnahmen hospitali[sz]ations ~hospitalisierung~ ingress?[io]s?
-  internacoes visits? consult(ations?|as) pass(ages)? tests? tested specimens samples tamponi pruebas detections doses? dosi
-  dosis vaccinations ~impfungen recovered guariti outbreaks`;
+const CASES = `cases? (?!todes|sterbe)~(fa?e?lle|fall(zahl~)?) cas casi casos? infections? ~infektionen
+  infect(ed|ados) confirm~ positives? positi(vi|vos|fs) contagi(os)? notifi~ conf$ ^pos$ ~erkrank(ungen|te)`;
+const EVENTS = `${CASES} meldungen deaths? todes~ sterbe~ deceased died dead ~tote ~verstorben~ deces dc decessi
+  deceduti morti muertes fallecid~ defunciones def obitos mortes admissions? admitted adm ~aufnahmen
+  hospitali[sz]ations ~hospitalisierung~ ingress?[io]s? internacoes visits? consult(ations?|as) pass(ages)? accessi
+  atendimentos urgencias tests? tested specimens samples tamponi pruebas detections doses? dosi dosis vaccinations
+  ~impfungen recovered guariti outbreaks`;
 const COUNTING = `counts? number num n no nb nbre nombre anzahl~ ~zahl numero cantidad quantidade qtd ~total[ei]?`;
 
 export const FIGURE = {
@@ -176,18 +181,18 @@ export const FIGURE = {
   modelled: having(`low lower(bound)? upper(bound)? up$ ci expected predicted threshold baseline untere obere`),
   /** Repeats the figure of a larger area beside the row's own. */
   wider: having(`na[tzc]ional[ei]? regional[ei]? global statewide bundes~`),
-  rate: having(`~rates? relative ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence coverage wval
-    conc(entration)? load score median per_(10+|1_[mk]|capita|cent|mille|million|thousand|hundred) 10+_(k|mil) 100_?000
-    (inc|pour|por|pro|je|cada|ogni|x)_(10+|1_000|mil|mille|mill?[ih]~) cfr letali[td]~ coeficiente
-    ~inzidenz~ ~quote ~anteil prozent~ ~viruslast taux tx t[ipd] pourcent~ part indice tasso percentuale incidenza
-    tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
+  rate: having(`~rates? relative ratio percent~ pct perc prop proportion share fraction index ~positivity ~prevalence
+    coverage wval conc(entration)? load score median per_(10+|1_[mk]|capita|cent|mille|million|thousand|hundred)
+    10+_(k|mil) 100_?000 (inc|pour|por|pro|je|cada|ogni|x)_(10+|1_000|mil|mille|mill?[ih]~) cfr letali[td]~
+    coeficiente ~inzidenz~ ~quote ~anteil prozent~ ~viruslast taux tx t[ipd] pourcent~ part indice tasso percentuale
+    incidenza tasa ia porcent~ proporc~ positividad~ taxa incidencia rt r_?eff reproduction`),
   /** Cases to some publishers, and cases per head to others. */
   incidence: having(`incidence`),
-  level:
-    having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) total_in (hosp~|icu)_(patients|pats|cases) totale_positivi
-    patients_(hosp~|in) ventilat~ hospitali[sz]ed providers? aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~
-    actuel~ actifs lits hospitalises rea attual~ ricoverati ospedalizzati terapia_intensiva isolamento activos camas
-    hospitalizados ocupa~ ativos leitos internados en_(reanimation|uci|cours|curso) em_(uti|uci) soins_(intensifs|critiques|normaux)
+  level: having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) total_in
+    (hosp~|icu)_(patients|pats|cases) totale_positivi patients_(hosp~|in) ventilat~ hospitali[sz]ed providers?
+    aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~ actuel~ actifs lits hospitalises rea attual~ ricoverati
+    ospedalizzati terapia_intensiva isolamento activos camas hospitalizados ocupa~ ativos leitos internados
+    en_(reanimation|uci|cours|curso) em_(uti|uci) soins_(intensifs|critiques|normaux)
     in_((intensive|critical)_care|isolation|quarantine) intensiv(patienten|station~) im_krankenhaus in_ospedale
     hospitalisees actual(mente|es) atual(mente)? em_(internamento|enfermaria)`),
   /** A stock even where the name also says `daily`. */
@@ -198,17 +203,20 @@ export const FIGURE = {
     having(`rolling moving smoothed weeks?_max avg average mean ma gleitend~ ~mittel~ glissant~ moyenne media mobile movil
     promedio movel`),
   /** The number of days that a rolling sum covers. */
-  window: /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+))\b/,
+  window:
+    /\b(?:(\d+) ?(?:d|days?|tagen?|t|j|jours|gg|giorni|dias)|last ?(\d+)|(?<=^(?:cas|conf|fa?e?ll|pos)[a-z]* )(7|14|28)$)\b/,
   /** The same, where it is not written as a number. */
   lastWeek: having(`(past|last)_week seven_days? sieben_tagen?`),
   fresh:
-    having(`new~ (current|this)_week today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~ nouve~ quotidien~
-    nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
+    having(`new~ (current|this)_week today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~
+    nouve~ quotidien~ nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
   cumulative: having(`n?cum n?cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~ so_far bisher~ finora
     since_(the_)?(start|beginning) seit_~beginn depuis_le_debut hasta_la_fecha desde_[eo]l?_inicio (da|dall)_inizio`),
   events: having(EVENTS),
   change: having(`change diff delta variazione variacion vera?e?nderung`),
   whole: having(`all overall both ambos beide entrambi`),
+  /** Counts only some ages. This one is tried on the name as it is written. */
+  openBand: /[<>≤≥]=? ?\d|\d ?\+|(under|over).?\d/i,
   /** Counts only some ages. */
   band: /\b\d\d? (to |a |bis )?\d\d?\b/,
   total: having(`total[eit]? totaal tot ~gesamt gesamtzahl`),

@@ -22,7 +22,8 @@ export function chooseWeekSystem(
   const { text } = columns.at(-1)!.filled[0]!;
   if (fitting.length === 1) return draft.set('week-system', fitting[0]!);
   if (TIME.mmwr.test(words)) return draft.set('week-system', 'mmwr');
-  if (/^\d{4}-?W\d\d$/i.test(text) || TIME.iso.test(words)) return draft.set('week-system', 'iso');
+  if (/^\d{4}-?W\d\d$/i.test(text) || TIME.iso.test(`${words} ${wordsOf(text)}`))
+    return draft.set('week-system', 'iso');
   const isAmerican = continent === undefined ? TIME.epidemiological.test(words) : continent === 'America';
   const [system, other] = isAmerican ? (['mmwr', 'iso'] as const) : (['iso', 'mmwr'] as const);
   draft.set('week-system', system);

@@ -13,7 +13,8 @@ const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT)?
 const WEEKDAY =
   /^((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|\p{L}+(tag|di|dì|-feira)|mittwoch|dimanche|s[aá]ba[td]o|dom(enica|ingo)|lunes|martes|mi[eé]rcoles|jueves|viernes)\.?,? /iu;
 const YEAR_LAST = /^(\d\d?)([-/._])(\d\d?)\2(\d\d|\d{4})$/;
-const YEAR_FIRST = /^(\d{4})([-/._])(\d\d?)\2(\d\d?)$|^(\d{4})(\d\d)(\d\d)$/;
+/** R puts an X before a column's name that starts with a digit. */
+const YEAR_FIRST = /^X?(\d{4})([-/._])(\d\d?)\2(\d\d?)$|^(\d{4})(\d\d)(\d\d)$/;
 const DAY_THEN_NAME =
   /^(?<day>\d\d?)(st|nd|rd|th|er|\.)?(?: de\b)?[- /]?(?<month>\p{L}{3,10})\.?,?(?: de)?[- /]?(?<year>\d\d|\d{4})$/iu;
 const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})\.?[- /](?<day>\d\d?)(st|nd|rd|th)?,?[- /](?<year>\d\d|\d{4})$/i;
