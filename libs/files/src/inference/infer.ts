@@ -2,6 +2,7 @@
 import { FileError, fold, InputError, listSome, metricNameFault, ROLE_FLAGS } from '@epistream/model';
 import { sumKindOf } from '@epistream/places';
 import { selectMetrics } from '../layouts/selection';
+import { parseTimePart } from '../long-table/calendar';
 import { FIGURE_FLAGS, figureColumnOf, splitCondition } from '../long-table/columns';
 import { type ColumnPlan, EACH_ROW, type FigureColumn } from '../long-table/reader';
 import type { Table } from '../table/table';
@@ -24,7 +25,7 @@ import { type ColumnProfile, isBlank } from './profile';
 import { storedFigures } from './recall';
 import { RowGroups } from './row-groups';
 import { Strata } from './strata';
-import { datedColumns, TimeColumns } from './time-columns';
+import { datedColumns, namesYear, TimeColumns } from './time-columns';
 import { FIGURE, PLACE, wordsOf } from './vocabulary';
 
 const COMMA = 0x2c;
@@ -99,10 +100,12 @@ function settleTime(draft: Draft, times: TimeColumns, periods: Periods, dated: r
   let columns: readonly ColumnProfile[] = draft.columns('date');
   const isNamed = columns.length > 0;
   if (dated.length > 0) {
-    const hasYears = dated.every(({ name }) => /\d{4}|\d[-/.]\d/.test(name));
+    const hasYears = dated.every(({ name }) => !parseTimePart(name)!.kind.endsWith('number'));
     if (!isNamed && !hasYears) columns = [...times.of('year'), ...times.of('season')].slice(0, 1);
     if (columns.length === 0 && !hasYears)
       throw new FileError('no column gives the year of these weeks or months', header.at(dated[0]!.index));
+    const areYears = dated.every(({ name }) => namesYear(name));
+    if (!isNamed && areYears) columns = times.of('week-number', 'month-number').slice(0, 1);
     const filled = dated.map(({ name }) => ({ text: name, line: header.line }));
     periods.ofHeadings({ name: 'the header', words: '', index: dated[0]!.index, filled }, columns[0]);
   } else {
@@ -119,6 +122,9 @@ function settleTime(draft: Draft, times: TimeColumns, periods: Periods, dated: r
   }
   const undated = columns[0]?.values.find(({ text }) => isBlank(text));
   if (undated && !isLineList && !isLiteral && options['stray-dates'] !== 'drop') {
+    const areMost = columns.some(({ filledRows }) => filledRows <= draft.profile.rows / 2);
+    // Merged cells leave such blanks, and leaving those rows out would lose most of the figures.
+    if (areMost) throw new FileError('most rows have no date; repeat it in every row', { line: undated.line });
     draft.ask(`some rows have no date, first on line ${undated.line}`, [
       { label: 'leave them out', flags: { 'stray-dates': ['drop'] } },
     ]);

@@ -1,9 +1,10 @@
 // Finds the locations that repeat the figures of others, although no word in their names says "total".
 import { listSome, pathOf, sumOf } from '@epistream/model';
-import { countryNamed, explainPlaces, groupingsAmong, type Place, sumKindOf } from '@epistream/places';
+import { countryNamed, explainPlaces, groupingsAmong, hasWordForAll, type Place, sumKindOf } from '@epistream/places';
 import type { Cells, Quantity, TablePlace } from '../long-table/cells';
 import { quote } from '../wording';
 import type { Draft } from './draft';
+import { holdersOfParts } from './nested-places';
 import { holdTotals } from './totals';
 
 const STAMPS_COMPARED = 60;
@@ -25,8 +26,19 @@ function sumsAmongParts(places: readonly TablePlace[], country: Place): TablePla
   return sums.length < places.length ? sums : [];
 }
 
-/** A country or a province among unknown names, whose figures show that those are its parts. */
-function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
+/** A country's name may have a remark after it, as in `Portugal Continental`. */
+function countryLeading(name: string): Place | undefined {
+  const [first = '', remark] = name.split(/[ ,]/);
+  return first.length > 3 && remark !== undefined ? countryNamed(first) : undefined;
+}
+
+function namesKnownPlace(name: string): boolean {
+  const { level, form } = explainPlaces([name]);
+  return (level !== undefined && form === 'name') || countryLeading(name) !== undefined;
+}
+
+/** The largest place, if its figures are the sum of all the others'. */
+function sumOfOthers(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
   const sets = cells.stamps
     .slice(-STAMPS_COMPARED)
     .map((stamp) =>
@@ -36,8 +48,7 @@ function wholeAmongDistricts(places: readonly TablePlace[], cells: Cells, { ordi
     );
   const sizes = places.map((_, i) => sumOf(sets, (figures) => figures[i]!));
   const largest = places[sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)))]!;
-  const { level, form } = explainPlaces([largest.facts.id]);
-  return level !== undefined && form === 'name' && holdTotals(sets) ? [largest] : [];
+  return holdTotals(sets) ? [largest] : [];
 }
 
 /** Adds `--aggregate` for each. `quantity` is the table's default. */
@@ -45,12 +56,16 @@ export function findPlaceSums(draft: Draft, cells: Cells, quantity: Quantity | u
   if (draft.isLiteral || draft.isPrivate || quantity === undefined || cells.places.size < 3) return;
   const places = [...cells.places.values()];
   const { level, country } = explainPlaces(new Set(places.map(headOf)), draft.options['location-column'][0]);
-  const sums = country
-    ? sumsAmongParts(places, country)
-    : level === undefined
-      ? wholeAmongDistricts(places, cells, quantity)
-      : [];
-  const ids = sums.map(({ facts }) => facts.id).filter((id) => !draft.options.aggregate.includes(id));
+  // Figures alone may agree by chance, so the name must be one that could hold the others.
+  const mayHold = ({ facts: { id } }: TablePlace): boolean =>
+    hasWordForAll(id) || (country ? countryLeading(id) === country : namesKnownPlace(id));
+  const isUntold = ({ facts }: TablePlace): boolean => pathOf(facts).length === 1 && !sumKindOf(facts.id);
+  const wholes =
+    country || level === undefined ? sumOfOthers(places, cells, quantity).filter(isUntold).filter(mayHold) : [];
+  const sums = [...(country ? sumsAmongParts(places, country) : []), ...wholes];
+  const ids = [...new Set([...sums, ...holdersOfParts(cells, quantity, country)])]
+    .map(({ facts }) => facts.id)
+    .filter((id) => !draft.options.aggregate.includes(id));
   if (ids.length === 0) return;
   draft.add('aggregate', ...ids);
   if (draft.recalled) return;
