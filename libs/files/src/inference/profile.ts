@@ -29,7 +29,7 @@ export interface Value {
 /** Stands for a small count among figures, though elsewhere it may be a band of ages. */
 const SMALL_RANGE = /^[01] ?(-|–|to) ?\d$/;
 
-export const isWithheld = (text: string): boolean => /^[<≤]/.test(text) || SMALL_RANGE.test(text);
+export const isWithheld = (text: string): boolean => /^[<≤]=? ?\d/.test(text) || SMALL_RANGE.test(text);
 export const isBlank = (text: string): boolean => text === '' || EXPORTED_BLANK.test(text);
 export const isMark = (text: string): boolean => MARK.test(text);
 
