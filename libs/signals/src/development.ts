@@ -93,13 +93,14 @@ function factorsOf(
 /** Revisions come in lumps, so a figure that gets any may get a case or a percent more than the examples show. */
 const UNSEEN_ERROR = { linear: 0.05, square: 0.01 ** 2 };
 
-/** How figures of one age develop, by weekday. A restatement widens the interval, but does not move the estimate. */
-export function learn(examples: readonly Example[], step: PeriodSeries['step']): Development[] {
-  const { factors, common, parameters } = factorsOf(examples, step);
-  const zeros = examples.filter(({ reported }) => reported === 0);
-  const fromZero = zeros.length > 0 ? sumOf(zeros, ({ next }) => next) / zeros.length : Math.max(0, common - 1);
-  const rules = factors.map((factor) => ({ ...FINAL, factor, fromZero }));
+const LATEST_SHARE = 1 / 4;
 
+/** By how much the weekdays' rules miss the examples. */
+function errorsOf(
+  examples: readonly Example[],
+  rules: readonly Development[],
+  step: PeriodSeries['step'],
+): Pick<Development, 'linearError' | 'squareError'> {
   let [errors, sizes, squares] = [0, 0, 0];
   for (const { date, reported, outcome, doubt } of examples) {
     const estimate = develop(reported, rules[weekdayOf(date, step)]!);
@@ -107,8 +108,22 @@ export function learn(examples: readonly Example[], step: PeriodSeries['step']):
     sizes += estimate + 1;
     squares += (estimate + 1) ** 2;
   }
-  const linearError = errors > 0 ? errors / sizes + UNSEEN_ERROR.linear : 0;
-  const squareError = errors > 0 ? errors / squares + UNSEEN_ERROR.square : 0;
+  if (errors === 0) return FINAL;
+  return { linearError: errors / sizes + UNSEEN_ERROR.linear, squareError: errors / squares + UNSEEN_ERROR.square };
+}
+
+/** How figures of one age develop, by weekday. A restatement widens the interval, but does not move the estimate. */
+export function learn(examples: readonly Example[], step: PeriodSeries['step']): Development[] {
+  const { factors, common, parameters } = factorsOf(examples, step);
+  const zeros = examples.filter(({ reported }) => reported === 0);
+  const fromZero = zeros.length > 0 ? sumOf(zeros, ({ next }) => next) / zeros.length : Math.max(0, common - 1);
+  const rules = factors.map((factor) => ({ ...FINAL, factor, fromZero }));
+
+  // Delays drift, so where the latest estimates have missed by more than all did, they are what to go by.
+  const all = errorsOf(examples, rules, step);
+  const latest = errorsOf(examples.slice(-Math.ceil(LATEST_SHARE * examples.length)), rules, step);
+  const linearError = Math.max(all.linearError, latest.linearError);
+  const squareError = Math.max(all.squareError, latest.squareError);
   return factors.map((factor) => ({
     factor,
     fromZero,
