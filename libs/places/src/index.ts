@@ -4,7 +4,7 @@ export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
 export { directoryOf, displayName, type DirectoryEntry, partsOf } from './directory';
 export { territoryCode, territoryHolding } from './gazetteer';
-export { groupingsAmong } from './groupings';
+export { groupingsAmong, isCompassName } from './groupings';
 export { areToldApart, codeKey, countryKey, placeKey } from './identity';
 export { type Lineage, lineageOf } from './lineage';
 export { countryNamed, parentsOf, type Place } from './place';

@@ -30,6 +30,13 @@ export interface PlaceColumn {
 
 const HEADING_OF_COUNTRIES = /countr|^(pays|paese|pais|nazione|staat|iso.?(a|alpha)?.?[23]?(.?code)?)$/;
 const HEADING_OF_PARTS = /state|provin|regi[oa]|[ck]anton|bundesland|estado|comunidad|ccaa|depart|county|fips|^uf$/;
+/** The words for a subdivision that few countries use, with those countries. */
+const OWN_HEADINGS: readonly (readonly [RegExp, readonly string[]])[] = [
+  [/[ck]anton/, ['CH', 'LU']],
+  [/bundesland/, ['DE', 'AT']],
+  [/ccaa|comunidad/, ['ES']],
+  [/^uf$/, ['BR']],
+];
 
 interface Candidate {
   readonly country: Place;
@@ -87,11 +94,14 @@ function candidatesFor(values: readonly string[], heading: string): Candidate[] 
       { country, parts, level, count: parts.size + own.length, coverage: Math.min(1, parts.size / (all || 3000)) },
     ];
   });
+  const users = OWN_HEADINGS.find(([word]) => word.test(heading))?.[1] ?? [];
+  const isOwn = ({ country }: Candidate): number => Number(users.includes(country.code));
   const isComplete = ({ coverage }: Candidate): number => Number(coverage > 0.8);
   return candidates.sort(
     (a, b) =>
       b.count - a.count ||
       isComplete(b) - isComplete(a) ||
+      isOwn(b) - isOwn(a) ||
       Number(b.level === 'province') - Number(a.level === 'province') ||
       Number(b.country.code === 'US') - Number(a.country.code === 'US') ||
       (b.country.population ?? 0) - (a.country.population ?? 0),

@@ -121,6 +121,10 @@ export function subdivisionsMeant(text: string, country?: string): readonly Plac
   if (named) return named;
   const unnumbered = /^\d\d[ .-]+(\p{L}.{3,})$/u.exec(text)?.[1];
   if (unnumbered !== undefined) return subdivisionsMeant(unnumbered, country);
+  const [, holder = '', part = ''] = /^([^-]{4,})-(.{4,})$/.exec(text.replaceAll('_', ' ')) ?? [];
+  const holderCode = territoryCode(holder);
+  // A name may have its country's before it.
+  if (holderCode !== undefined && holderCode === (country ?? holderCode)) return subdivisionsMeant(part, holderCode);
   // Bilingual regions go by both names at once, and some publishers add a code or a remark.
   const [first = '', ...others] = text.split(/\s*\/\s*|\s+-\s+|\s*[()]\s*/).filter(Boolean);
   if (others.length !== 1 || text.includes('://')) return [];

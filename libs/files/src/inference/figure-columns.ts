@@ -4,7 +4,7 @@ import { explainPlaces, isTotalLabel, sumKindOf, traitOf } from '@epistream/plac
 import { FIGURE_FLAGS, figureColumnOf } from '../long-table/columns';
 import { quote } from '../wording';
 import type { Draft } from './draft';
-import { type ColumnProfile, isBlank, isMark, isWithheld, numberIn } from './profile';
+import type { ColumnProfile, Value } from './profile';
 import { storedFigures, storedTexts } from './recall';
 import { FIGURE, namesPopulation, PLACE, ROW, TIME } from './vocabulary';
 
@@ -13,7 +13,6 @@ const NUMBER_SHARE = 0.9;
 const SERIAL_NAME = /^(column 1|unnamed 0|index|no|nr)$|\b(case|patient|record|row) (no|number)$|\b(nr|\w*nummer)$/;
 const NUMBER_NAME = /^((n|no|num|numero|de|du|del|do|cas|caso)\b ?)+$/;
 const LEAST_NUMBERED_ROWS = 20;
-const SENTINEL = /^-9{2,}([.,]0+)?$/;
 
 /** A column of figures, under the name that its metric gets. */
 export interface Figure {
@@ -33,8 +32,15 @@ function numbersRows({ values, filledRows }: ColumnProfile): boolean {
   return areOwn && values.every(({ text }, i) => Number(text) === first + i);
 }
 
+/** Whether its numbers are all as long as each other, and padded with zeros to be so. */
+function isPadded({ filled }: ColumnProfile): boolean {
+  const isAsLong = ({ text }: Value): boolean => text.length === filled[0]!.text.length;
+  return filled.some(({ text }) => /^0\d{2,}$/.test(text)) && filled.every(isAsLong);
+}
+
 export function isIdentifier(column: ColumnProfile): boolean {
   const { words } = column;
+  if (isPadded(column) && !isNamedAsFigure(column)) return true;
   if (SERIAL_NAME.test(words) || (NUMBER_NAME.test(words) && numbersRows(column))) return true;
   return ROW.identifier.test(words) && (PLACE.code.test(words) || !isNamedAsFigure(column));
 }
@@ -70,8 +76,12 @@ export function namedFigures(draft: Draft): Figure[] {
 /** Those of the columns whose numbers are figures. A population among them becomes an attribute. */
 export function numericColumns(draft: Draft, columns: readonly ColumnProfile[]): ColumnProfile[] {
   const setAside = storedTexts(draft.recalled, 'ignore');
+  const isRepeated = ({ index }: ColumnProfile): boolean => draft.header.isRepeated(index);
+  // Of two columns with one name neither can be chosen, which need not stop a table that has its cases elsewhere.
+  const hasOwnCases = columns.some((one) => !isRepeated(one) && one.numberShare > 0.5 && FIGURE.cases.test(one.words));
   return columns.filter((column) => {
     const { words, name, numberShare } = column;
+    if (hasOwnCases && isRepeated(column)) return false;
     if (!(numberShare >= (isNamedAsFigure(column) ? 0.5 : NUMBER_SHARE)) || setAside.includes(name)) return false;
     if (
       isIdentifier(column) ||
@@ -105,25 +115,4 @@ export function headedByPlaces(columns: readonly ColumnProfile[]): ColumnProfile
   const numeric = columns.filter(({ numberShare }) => numberShare >= NUMBER_SHARE);
   if (!numeric.some(({ words }) => PLACE.any.test(words))) return [];
   return placedColumns(numeric).filter((column) => !isIdentifier(column));
-}
-
-/** Reads marks such as `X` and `n/a` as blank, and a lone negative such as -999 too. */
-export function blankOutMarks(draft: Draft, columns: readonly ColumnProfile[]): void {
-  const marks = new Set<string>();
-  for (const { values } of columns) {
-    const negatives = values.filter(({ text }) => text.startsWith('-') && numberIn(text) < 0);
-    const sentinels = negatives.every(({ text }) => SENTINEL.test(text)) ? negatives : [];
-    for (const { text } of [
-      ...values.filter(({ text }) => (isMark(text) || isWithheld(text)) && !isBlank(text)),
-      ...sentinels,
-    ])
-      marks.add(text);
-  }
-  const unnamed = [...marks].filter((mark) => !draft.given.blank.includes(mark));
-  if (unnamed.length === 0) return;
-  draft.add('blank', ...unnamed);
-  const withheld = unnamed.some(isWithheld) ? ', so sums are too low by the small counts that were withheld' : '';
-  draft.warn(
-    `${listSome(unnamed.map(quote))} ${unnamed.length > 1 ? 'were' : 'was'} read as a figure not reported${withheld}`,
-  );
 }

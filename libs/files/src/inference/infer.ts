@@ -5,12 +5,12 @@ import { selectMetrics } from '../layouts/selection';
 import { parseTimePart } from '../long-table/calendar';
 import { FIGURE_FLAGS, figureColumnOf, splitCondition } from '../long-table/columns';
 import { type ColumnPlan, EACH_ROW, type FigureColumn } from '../long-table/reader';
+import { FOOTNOTE } from '../table/numbers';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
 import { withoutCodedStrata } from './coded-strata';
 import type { Draft } from './draft';
 import {
-  blankOutMarks,
   type Figure,
   headedByPlaces,
   isNamedAsFigure,
@@ -19,6 +19,7 @@ import {
   placedColumns,
 } from './figure-columns';
 import { askForStatus, askIfRowsAreCases, askIfCasesAreListed, countsCases, mayListCases } from './line-list';
+import { blankOutMarks } from './marks';
 import { Periods } from './periods';
 import { PlaceColumns } from './place-columns';
 import { type ColumnProfile, isBlank } from './profile';
@@ -236,12 +237,14 @@ export function inferColumns(draft: Draft, table: Table): Plan {
     column: column.index,
     isCount: !draft.isLiteral && row.delimiter !== COMMA && countsPeople(wordsOf(name)),
     isPercent: !draft.isLiteral && column.sample(50).some(({ text }) => text.endsWith('%')),
+    hasFootnotes: !draft.isLiteral && column.filled.some(({ text }) => FOOTNOTE.test(text)),
   }));
   const eachRow = (): FigureColumn => ({
     name: soleName(draft, UNNAMED.lineList),
     column: EACH_ROW,
     isCount: true,
     isPercent: false,
+    hasFootnotes: false,
   });
   return {
     figures: isLineList ? [eachRow()] : planned,

@@ -1,4 +1,5 @@
 // A line list has a row for each case. Its rows are counted, and none of them is ever shown.
+import { FileError } from '@epistream/model';
 import { traitOf } from '@epistream/places';
 import { quote } from '../wording';
 import type { Draft } from './draft';
@@ -8,6 +9,7 @@ import type { RowGroups } from './row-groups';
 import { CASE_STATUS, FIGURE, ROW, wordsOf } from './vocabulary';
 
 const COUNT_ROWS = { label: 'each row is one case', flags: { 'count-rows': ['true'] } };
+const RANGE = /^\d+ ?[-–] ?\d+$/;
 const MAX_STATUSES = 12;
 const MAX_AGE_BANDS = 20;
 
@@ -53,6 +55,8 @@ export function askIfRowsAreCases(draft: Draft, rows: RowGroups): void {
     (column) => hasRowForEach(draft, column) || isStatus(column) || holdsTrait(column, free),
   );
   if (failed === undefined && (rows.repeats > 0 || isPersonal)) return;
+  if (failed?.filled[0] && !isPersonal && failed.filled.every(({ text }) => RANGE.test(text)))
+    throw new FileError(`${quote(failed.name)} holds only ranges, and no figures`, { line: failed.filled[0].line });
   const cause = failed ? `${quote(failed.name)} holds no plain numbers` : 'no column holds figures';
   draft.ask(`${cause}, and the rows do not look like a list of cases`, [COUNT_ROWS]);
 }

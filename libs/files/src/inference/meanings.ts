@@ -1,25 +1,14 @@
 // What a column's figures mean, from its name, the labels of its strata, and how the figures move.
-import {
-  FileError,
-  groupBy,
-  measureOf,
-  meaningOf,
-  type Metric,
-  publicNameOf,
-  stratumName,
-  sumOf,
-} from '@epistream/model';
-import { traitOf } from '@epistream/places';
-import type { Cells, Quantity, Slice } from '../long-table/cells';
+import { FileError, groupBy, measureOf, meaningOf, type Metric, publicNameOf, stratumName } from '@epistream/model';
+import type { Cells, Quantity } from '../long-table/cells';
 import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
 import { figureFlagOf, flagNameOf } from '../long-table/figures';
 import { periodEnds } from '../long-table/run-maker';
 import { quote } from '../wording';
 import type { Draft } from './draft';
+import { type Group, groupsOf, withoutTraits } from './evidence';
 import { storedTexts } from './recall';
-import { Tally } from './tally';
-import { addUpOverTraits } from './totals';
-import { type Evidence, inferVerdict, type TableFacts, type Verdict } from './verdict';
+import { inferVerdict, type TableFacts, type Verdict } from './verdict';
 import { CASE_STATUS, FIGURE, wordsOf } from './vocabulary';
 
 const LABELS: Record<FigureFlag, string> = {
@@ -30,43 +19,8 @@ const LABELS: Record<FigureFlag, string> = {
   rate: 'a rate, a share or an index',
 };
 
-/** A column's quantities that differ only by age and sex, and so mean the same. */
-interface Group extends Evidence {
-  readonly quantities: readonly Quantity[];
-}
-
 export interface MeaningContext extends TableFacts {
   readonly stored: readonly Metric[];
-}
-
-const withoutTraits = (labels: Slice['labels']): Slice['labels'] =>
-  Object.fromEntries(Object.entries(labels).filter(([column]) => traitOf(column) === undefined));
-
-function groupsOf(cells: Cells): Group[] {
-  const keyOf = ({ name, slice }: Quantity): string =>
-    stratumName({ metric: name, labels: withoutTraits(slice.labels) });
-  const groups = [...groupBy(cells.quantities, keyOf).values()].map((quantities) => {
-    const tally = new Tally();
-    for (const place of cells.places.values()) {
-      for (const { ordinal } of quantities) {
-        const series = place.series[ordinal];
-        if (series) tally.add(cells.reported(series));
-      }
-    }
-    const { name, slice } = quantities[0]!;
-    const labels = Object.values(withoutTraits(slice.labels));
-    // A label says what is measured only where the column's name does not.
-    const isOpen = FIGURE.generic.test(wordsOf(name)) || !speaks(wordsOf(name));
-    const words = wordsOf([name, ...(isOpen ? labels : [])].join(' '));
-    return { quantities, name, words, tally, addsUp: tally.fractions > 0 && addUpOverTraits(cells, quantities) };
-  });
-  const unnamed = groups.filter(({ words }) => !FIGURE.cumulative.test(words) && !FIGURE.total.test(words));
-  const risesInTable = sumOf(unnamed, ({ tally }) => (tally.accumulates ? tally.rises : 0));
-  return groups.map((group) => ({ ...group, risesInTable }));
-}
-
-function speaks(words: string): boolean {
-  return [FIGURE.count, FIGURE.rate, FIGURE.level, FIGURE.incidence].some((pattern) => pattern.test(words));
 }
 
 const EVENTS = 1;
@@ -121,6 +75,7 @@ export class Meanings {
     }
     this.voiceDoubts(groups);
     this.doubtPeriod(groups);
+    this.doubtMonths(groups);
     this.settleGaps(groups.filter(({ name }) => name === groups[0]!.name));
     return groups.flatMap(({ quantities }) => quantities);
   }
@@ -182,7 +137,7 @@ export class Meanings {
       return [
         held < 0 ? this.context.stored.length : held,
         Number(figureFlagOf(group.quantities[0]!, draft.given) === undefined),
-        Number(subject === ASIDE || FIGURE.wider.test(words)),
+        Number(subject === ASIDE || group.isShared || FIGURE.wider.test(words)),
         Number(subject === UNKNOWN && group.tally.isConstant),
         flag === 'rate' ? 2 : flag === 'level' ? 1 : 0,
         subject,
@@ -239,6 +194,17 @@ export class Meanings {
       { label: 'each covers the week up to its date', flags: { period: ['week'], dated: ['end'] } },
       { label: 'each is of that day alone', flags: { period: ['day'] } },
     ]);
+  }
+
+  private doubtMonths(groups: readonly Group[]): void {
+    const { draft } = this;
+    const { period } = draft.options;
+    const monthly = groups.find(({ tally }) => tally.isMonthly);
+    if (monthly === undefined || (period !== 'day' && period !== 'week') || this.context.isSpread) return;
+    if (draft.given.period !== undefined || draft.isLiteral || draft.isPrivate) return;
+    draft.warn(
+      `the figures of ${quote(flagNameOf(monthly.quantities[0]!))} are a month apart, but were read as one ${period}'s like the others; to read them as months, ingest them alone with --keep or --metrics, and --period month`,
+    );
   }
 
   /** A publisher that never writes a 0, and leaves out most rows, writes rows only where there were cases. */

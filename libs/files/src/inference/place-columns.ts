@@ -1,88 +1,20 @@
 // Which columns say where a row's figures are from.
 import type { Continent } from '@epistream/model';
-import {
-  countryNamed,
-  explainPlaces,
-  groupingsAmong,
-  looksLikeCode,
-  parseContinent,
-  type PlaceColumn,
-  sumKindOf,
-  traitOf,
-} from '@epistream/places';
+import { countryNamed, explainPlaces, groupingsAmong, parseContinent, sumKindOf } from '@epistream/places';
 import { quote } from '../wording';
 import type { Draft } from './draft';
+import { type Candidate, candidateOf, explain, holdsSites, isKindOfPlace } from './place-candidates';
 import { type ColumnProfile, isBlank } from './profile';
 import { RowGroups } from './row-groups';
 import type { TimeColumns } from './time-columns';
-import { CASE_STATUS, FIGURE, namesPopulation, PLACE, ROW, wordsOf } from './vocabulary';
+import { PLACE } from './vocabulary';
 
 /** A country, a province and a county. */
 const MAX_LEVELS = 3;
-const MAX_KINDS = 8;
-const MAX_EXPLAINED = 4000;
-/** A column whose name says nothing of places is taken for one if the gazetteer knows this share of its values. */
-const KNOWN_SHARE = 0.7;
 /** A line list's column with fewer rows to each value than this may hold addresses. */
 const ROWS_PER_PLACE = 3;
 const SHARED_NAMES = 0.2;
 const RELEASED_NAMES = ['location', 'country'];
-
-interface Candidate {
-  readonly column: ColumnProfile;
-  readonly known: PlaceColumn;
-  readonly isCode: boolean;
-  /** 0 for countries, 1 for provinces and so on. NaN where neither the name nor the gazetteer says. */
-  readonly depth: number;
-}
-
-function isKindOfPlace({ words, filled }: ColumnProfile): boolean {
-  // A column such as `admin_level_2` holds the places of that level.
-  if (/ level \d$/.test(words)) return false;
-  if (PLACE.any.test(words) && PLACE.level.test(words)) return true;
-  return filled.length > 1 && filled.length <= MAX_KINDS && filled.every(({ text }) => PLACE.kind.test(wordsOf(text)));
-}
-
-function holdsSites({ words, numberShare }: ColumnProfile): boolean {
-  if (PLACE.postal.test(words)) return !FIGURE.count.test(words) && !namesPopulation(words);
-  return PLACE.site.test(words) && (numberShare < 0.5 || PLACE.code.test(words)) && !PLACE.level.test(words);
-}
-
-function explain(column: ColumnProfile, heading = column.name): PlaceColumn {
-  return explainPlaces(
-    column.sample(MAX_EXPLAINED).map(({ text }) => text),
-    heading,
-  );
-}
-
-function candidateOf(column: ColumnProfile): Candidate | undefined {
-  const { words, name, filled } = column;
-  if (filled.length === 0 || traitOf(name) || (ROW.measured.test(words) && !PLACE.any.test(words))) return undefined;
-  if (isKindOfPlace(column) || PLACE.elsewhere.test(words) || PLACE.continent.test(words)) return undefined;
-  if (PLACE.coordinate.test(words) || filled.every(({ text }) => CASE_STATUS.test(wordsOf(text)))) return undefined;
-  const isNamed = PLACE.any.test(words);
-  const isNumeric = column.numberShare > 0.5;
-  if (isNumeric) {
-    const isFigure =
-      [FIGURE.count, FIGURE.rate, FIGURE.level].some((pattern) => pattern.test(words)) || namesPopulation(name);
-    const isWhole = filled.every(({ text }) => !/[.,]\d*[1-9]/.test(text));
-    if (!isNamed || !isWhole || (isFigure && !PLACE.code.test(words))) return undefined;
-  }
-  const known = explain(column);
-  // A few short codes, such as M and F, are some country's regions by chance.
-  const areNames = known.form === 'name' && column.sample(20).some(({ text }) => text.length > 3);
-  const isKnown = known.level !== undefined && known.share >= KNOWN_SHARE && (areNames || filled.length >= 4);
-  if (!isNamed && !isKnown) return undefined;
-  const isCode =
-    isNumeric ||
-    PLACE.code.test(words) ||
-    column.sample(20).every(({ text }) => looksLikeCode(text) && text.length <= 3);
-  const byName = PLACE.levels.findLastIndex((pattern) => pattern.test(words));
-  const byValues = known.level === undefined ? NaN : ['country', 'province', 'county'].indexOf(known.level);
-  // "Land" and "state" name countries as well as their parts, and many values are better evidence than one word.
-  const depth = byName < 0 || (isKnown && filled.length >= 4 && byName < 2) ? byValues : byName;
-  return { column, known, isCode, depth };
-}
 
 /** The free columns that hold places, and how they nest. */
 export class PlaceColumns {

@@ -2,7 +2,7 @@ import { getOrCreate, range, sumOf } from '@epistream/model';
 import { parseTimePart, type TimePart } from '../long-table/calendar';
 import { FieldMemo } from '../table/field-memo';
 import type { Header } from '../table/header';
-import { EXPORTED_BLANK, MARK_BYTES, parseNumber } from '../table/numbers';
+import { EXPORTED_BLANK, FOOTNOTE, MARK_BYTES, parseNumber } from '../table/numbers';
 import type { Scanner } from '../table/scanner';
 import { wordsOf } from './vocabulary';
 
@@ -33,9 +33,9 @@ export const isWithheld = (text: string): boolean => /^[<≤]/.test(text) || SMA
 export const isBlank = (text: string): boolean => text === '' || EXPORTED_BLANK.test(text);
 export const isMark = (text: string): boolean => MARK.test(text);
 
-/** The text's value under either decimal mark, or NaN. A sign for percent is ignored. */
+/** The text's value under either decimal mark, or NaN. A sign for percent and a footnote's mark are ignored. */
 export function numberIn(text: string): number {
-  const bare = text.replace(/ ?%$/, '');
+  const bare = text.replace(FOOTNOTE, '').replace(/ ?%$/, '');
   const value = parseNumber(bare, 'point');
   return Number.isNaN(value) ? parseNumber(bare, 'comma') : value;
 }

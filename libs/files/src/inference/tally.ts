@@ -8,6 +8,7 @@ export const RISES = { doubt: 8, proof: 30 };
 /** In a shorter series, a wave on its way up cannot be told from a running total. */
 const LEAST_PROOF_LENGTH = 10;
 const WEEKLY_SHARE = 0.8;
+const LEAST_MONTHS = 3;
 
 const isInJanuary = (day: Day): boolean => day < monthStart(yearOf(day), 2);
 
@@ -16,6 +17,8 @@ export class Tally {
   figures = 0;
   fractions = 0;
   least = Infinity;
+  most = -Infinity;
+  sum = 0;
   longest = 0;
   rises = 0;
   falls = 0;
@@ -24,6 +27,7 @@ export class Tally {
   private newYearRestarts = 0;
   private steps = 0;
   private weekSteps = 0;
+  private monthSteps = 0;
   private risen = 0;
   private fallen = 0;
 
@@ -32,6 +36,7 @@ export class Tally {
       const days = stamps[i]!.last - stamps[i - 1]!.last;
       this.steps++;
       if (days === 7) this.weekSteps++;
+      if (days >= 28 && days <= 31) this.monthSteps++;
     }
     let before = NaN;
     for (let i = 0; i < values.length; i++) {
@@ -40,6 +45,8 @@ export class Tally {
       this.figures++;
       if (!Number.isInteger(value)) this.fractions++;
       this.least = Math.min(this.least, value);
+      this.most = Math.max(this.most, value);
+      this.sum += value;
       if (value > before) [this.rises, this.risen] = [this.rises + 1, this.risen + value - before];
       if (value < before) [this.falls, this.fallen] = [this.falls + 1, this.fallen + before - value];
       if (value < before / 2) {
@@ -54,6 +61,15 @@ export class Tally {
   /** Each series moves by weeks, which the table's dates hide if its places or strata report on different days. */
   get isWeekly(): boolean {
     return this.weekSteps >= RISES.doubt && this.weekSteps >= WEEKLY_SHARE * this.steps;
+  }
+
+  get isMonthly(): boolean {
+    return this.monthSteps >= LEAST_MONTHS && this.monthSteps === this.steps;
+  }
+
+  /** It is seldom corrected and does not go back to 0, as the total of a few cases behaves. */
+  get mayBeSmallTotal(): boolean {
+    return this.falls < RISES.doubt && this.falls <= this.rises && (this.least > 0 || this.fallen <= this.risen / 3);
   }
 
   get isConstant(): boolean {

@@ -87,6 +87,21 @@ export function addUpOverTraits(cells: Cells, quantities: readonly Quantity[]): 
   });
 }
 
+/** Whether the file's total over ages or sexes lies between its parts, as a rate's does and a count's cannot. */
+export function averageOverTraits(cells: Cells, quantities: readonly Quantity[]): boolean {
+  return Object.keys(quantities[0]!.slice.labels).some((column) => {
+    const labels = [...new Set(quantities.flatMap(({ slice }) => slice.labels[column] ?? []))];
+    const total = labels.find((label) => isTotalLabel(column, label));
+    if (total === undefined || labels.length < 3) return false;
+    const verdicts = [...figuresByLabel(cells, quantities, column)].flatMap((figures) => {
+      const whole = figures.get(total) ?? 0;
+      const values = [...figures.values()];
+      return whole > 0 && values.length > 2 ? [Math.min(...values) < whole && whole < Math.max(...values)] : [];
+    });
+    return isTelling(verdicts.filter(Boolean).length, verdicts.length);
+  });
+}
+
 /** Adds `--total` for each such stratum, and says whether it added any. The table must then be read again. */
 export function findTotals(draft: Draft, cells: Cells): boolean {
   const names = [...new Set(cells.quantities.map(({ name }) => name))];

@@ -8,6 +8,8 @@ import { FIGURE, wordsOf } from './vocabulary';
 const PERIOD_DAYS = { day: 1, week: 7, month: 28, year: 365 };
 /** From this length on, a series that only rises is borne out by other columns that do so too. */
 const LEAST_POOLED_LENGTH = 6;
+/** Smaller figures for a lone day are taken for that day's without a doubt. */
+const LEAST_SNAPSHOT = 1000;
 
 export interface Evidence {
   /** The column's name. */
@@ -17,6 +19,12 @@ export interface Evidence {
   readonly tally: Tally;
   /** It has fractions, and its total over ages or sexes is the sum of its parts, as no rate's is. */
   readonly addsUp: boolean;
+  /** It has no fractions, but its total over ages or sexes lies between its parts. */
+  readonly averages: boolean;
+  /** Several of the table's columns are running totals, though their names do not say so. */
+  readonly isAmongTotals: boolean;
+  /** A column of the table is named as the new events of the same thing, and has smaller figures. */
+  readonly hasFreshTwin: boolean;
   /** The rises in all those of the table's figures that hardly fall, and are not named as totals. */
   readonly risesInTable: number;
 }
@@ -42,19 +50,22 @@ function namesPeople(words: string): boolean {
 }
 
 export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFacts): Verdict {
-  const { name, words, tally, addsUp, risesInTable } = evidence;
+  const { name, words, tally, addsUp, averages } = evidence;
   const { isSpread } = context;
   const isWhole = tally.fractions === 0;
   const isCounted = FIGURE.count.test(words);
   const window = FIGURE.window.exec(words)?.slice(1).find(Boolean) ?? (FIGURE.lastWeek.test(words) ? 7 : undefined);
   if (FIGURE.rate.test(words) || context.percentages.has(name))
     return { flag: 'rate', reason: 'its name speaks of a rate' };
+  if (averages) return { flag: 'rate', reason: 'its total over ages or sexes is less than some of its parts' };
   if (FIGURE.incidence.test(words)) {
     if ((!isWhole && !addsUp) || window) return { flag: 'rate', reason: 'an incidence per head' };
     if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
   }
   const isFresh = FIGURE.fresh.test(words);
   if (!isWhole && !addsUp && !namesPeople(wordsOf(name))) return { flag: 'rate', reason: 'it holds fractions' };
+  if (tally.most <= 1 && tally.fractions > tally.figures / 2 && !addsUp && !FIGURE.average.test(words))
+    return { flag: 'rate', reason: 'it holds only fractions of 1' };
   if (tally.startsAgain && (FIGURE.cumulative.test(words) || (tally.seldomFalls && !isFresh))) {
     draft.warn(
       `${quote(name)} is a total that starts again from time to time, so it was read as a level and is never added over time`,
@@ -70,15 +81,32 @@ export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFac
     const rival = tally.isClearlyTotal && tally.mayAccumulate && { flag: 'cumulative' as const, isEven: false };
     return { flag: 'count', reason: 'its name says that the events are new', ...(rival && { rival }) };
   }
+  return verdictByMovement(draft, evidence, isSpread);
+}
+
+/** Tells a running total from a stock and from each period's own events, where the name does not say that they are new. */
+function verdictByMovement(draft: Draft, evidence: Evidence, isSpread: boolean): Verdict {
+  const { words, tally, addsUp, risesInTable, isAmongTotals, hasFreshTwin } = evidence;
+  const isCounted = FIGURE.count.test(words);
+  const hasOneDate = tally.longest === 1 && !isSpread;
   // Rows that have their own start and end say themselves what they add up.
   const accumulates = tally.accumulates && !isSpread;
   const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words);
+  if (hasFreshTwin && !isLevel && (accumulates || hasOneDate))
+    return { flag: 'cumulative', reason: 'another column holds its new events' };
   if (accumulates && tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {
     const rival = FIGURE.total.test(words) ? undefined : { flag: 'count' as const, isEven: false };
     return { flag: 'cumulative', reason: 'its figures hardly ever fall', ...(rival && { rival }) };
   }
-  if (isLevel) return { flag: 'level', reason: 'its name speaks of a stock' };
+  if (isLevel) {
+    const rival = accumulates && tally.isClearlyTotal && { flag: 'cumulative' as const, isEven: false };
+    return { flag: 'level', reason: 'its name speaks of a stock', ...(rival && { rival }) };
+  }
   if (accumulates && FIGURE.total.test(words)) return { flag: 'cumulative', reason: 'a total that does not fall' };
+  if (isAmongTotals && !isSpread && FIGURE.events.test(words) && tally.mayBeSmallTotal) {
+    const rival = { flag: 'count' as const, isEven: false };
+    return { flag: 'cumulative', reason: 'it seldom falls, and the columns beside it are running totals', rival };
+  }
   // Tables with a column for each date hold running totals as often as not.
   if (accumulates && tally.rises > 1) {
     const rises = tally.longest >= LEAST_POOLED_LENGTH ? Math.max(risesInTable, tally.rises) : tally.rises;
@@ -93,8 +121,11 @@ export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFac
     const rival = { flag: 'count' as const, isEven: !FIGURE.total.test(words) };
     return { flag: 'cumulative', reason: 'its figures fall seldom or little', rival };
   }
-  if (tally.longest === 1 && !isSpread && FIGURE.total.test(words)) {
-    return { flag: 'count', reason: 'it has one date', rival: { flag: 'cumulative', isEven: true } };
+  // A publisher's table of the latest day holds its totals so far as often as that day's events.
+  const isSnapshot = draft.options.period === 'day' && FIGURE.events.test(words) && tally.most >= LEAST_SNAPSHOT;
+  if (hasOneDate && (FIGURE.total.test(words) || isSnapshot)) {
+    const rival = { flag: 'cumulative' as const, isEven: FIGURE.total.test(words) };
+    return { flag: 'count', reason: 'it has one date', rival };
   }
   const unnamed = addsUp ? 'its ages or sexes add up to their total' : 'it holds whole numbers';
   return { flag: 'count', reason: isCounted ? 'its name speaks of events' : unnamed };

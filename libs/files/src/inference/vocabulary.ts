@@ -113,7 +113,8 @@ export const PLACE = {
   level: having(`~type typ level res resolution ebene niveau granularit[ey] livello nivel tipo`),
   /** The values of such a column. */
   kind: madeOf(`countr~ nations? nat?[ct]?ional[ei]? states? provin~ regi(on|ao)~ count(y|ies) districts? city municip~
-    (bundes)?land ~kreis [ck]anton pays departe?ment commune pais estado departamento comuna ccaa`),
+    (bundes)?land ~kreis [ck]anton pays departe?ment commune pais estado departamento comuna ccaa
+    world global monde welt mondo mundo collectivite outremer`),
   continent: having(`[ck]ontinente?`),
   /** A place that is not where the case was counted. */
   elsewhere: having(`travel~ birth origin exposure nationality infection reise~ geburts~ naissance nascita nacimiento`),
@@ -190,7 +191,7 @@ export const FIGURE = {
   incidence: having(`incidence`),
   level: having(`occup~ current~ active prevalent census inpatients? beds? in_(hospital|icu) total_in
     (hosp~|icu)_(patients|pats|cases) totale_positivi patients_(hosp~|in) ventilat~ hospitali[sz]ed providers?
-    aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~ actuel~ actifs lits hospitalises rea attual~ ricoverati
+    aktuell~ aktiv~ ~belegt~ ~belegung ~betten stationa?e?r~ actuel~ actifs lits hospitalises rea ^reanimation$ ingresados attual~ ricoverati
     ospedalizzati terapia_intensiva isolamento activos camas hospitalizados ocupa~ ativos leitos internados
     en_(reanimation|uci|cours|curso) em_(uti|uci) soins_(intensifs|critiques|normaux)
     in_((intensive|critical)_care|isolation|quarantine) intensiv(patienten|station~) im_krankenhaus in_ospedale
@@ -210,6 +211,10 @@ export const FIGURE = {
   fresh:
     having(`new~ (current|this)_week today daily weekly monthly inc incid~ change increase diff delta neu~ ta?e?glich~
     nouve~ quotidien~ nuov[ie] giornalier~ variazione ingressi nuev[oa]s diari[oa]s? nov[oa]s admissions? admitted`),
+  /** Of those words, the ones that mean the events themselves and not a change in them. */
+  ownEvents: having(
+    `new today daily neue? ta?e?glich~ nouve~ quotidien~ nuov[ie] giornalier~ nuev[oa]s diari[oa]s? nov[oa]s`,
+  ),
   cumulative: having(`n?cum n?cumul~ cumsum running_total to_date ytd kum kumul~ acum~ accumul~ so_far bisher~ finora
     since_(the_)?(start|beginning) seit_~beginn depuis_le_debut hasta_la_fecha desde_[eo]l?_inicio (da|dall)_inizio`),
   events: having(EVENTS),

@@ -7,7 +7,7 @@ import { monthNamed } from '../table/month-names';
 /** What one cell says of time. Some say only a part, and other cells of the row say the rest. */
 export type TimePart =
   | { readonly kind: 'day' }
-  /** Two dates in one cell, as they are written. */
+  /** Two dates in one cell, each in full. */
   | { readonly kind: 'range'; readonly ends: readonly [string, string] }
   /** `numbered` is a week or a month that does not say which, as in 202605. */
   | { readonly kind: 'week' | 'month' | 'numbered' | 'quarter'; readonly year: number; readonly number: number }
@@ -23,6 +23,8 @@ const SEAM = '[-/._ ,]{0,2}';
 
 const DATE = '(\\d{4}-\\d\\d-\\d\\d|\\d\\d?[/.]\\d\\d?[/.]\\d{4})';
 const RANGE = new RegExp(`^${DATE} ?(?:[-–/_]|to|bis|au|al|a) ?${DATE}$`, 'i');
+/** The start leaves out the year, or the month too. Dates with points are day first. */
+const SHORT_RANGE = /^(\d\d?)\.(?:(\d\d?)\.?)? ?(?:[-–]|bis) ?((\d\d?)\.(\d\d?)\.(\d{4}))$/;
 
 const FORMS = (
   [
@@ -48,10 +50,24 @@ const FORMS = (
   ] as const
 ).map(([kind, form]) => ({ kind, form: new RegExp(`^${form}$`, 'iu') }));
 
+/** Both ends in full. A start that leaves out its month or year is the last such day up to the end. */
+function endsOf(text: string): readonly string[] {
+  const short = SHORT_RANGE.exec(text);
+  if (short === null) return RANGE.exec(text)?.slice(1) ?? [];
+  const [day, endDay, endMonth, endYear] = [1, 4, 5, 6].map((i) => Number(short[i])) as [
+    number,
+    number,
+    number,
+    number,
+  ];
+  const month = Number(short[2] ?? (day <= endDay ? endMonth : endMonth - 1 || 12));
+  return [`${day}.${month}.${month > endMonth ? endYear - 1 : endYear}`, short[3]!];
+}
+
 /** Undefined for text that says nothing of time. */
 export function parseTimePart(text: string): TimePart | undefined {
   if (parseDate(text) !== undefined) return { kind: 'day' };
-  const [, from = '', to = ''] = RANGE.exec(text) ?? [];
+  const [from = '', to = ''] = endsOf(text);
   if (parseDate(from) !== undefined && parseDate(to) !== undefined) return { kind: 'range', ends: [from, to] };
   for (const { kind, form } of FORMS) {
     const found = form.exec(text)?.groups;

@@ -48,6 +48,7 @@ export interface FigureColumn {
   readonly isCount: boolean;
   /** Its figures may end in a sign for percent. */
   readonly isPercent: boolean;
+  readonly hasFootnotes: boolean;
 }
 
 /** What the reader needs beside the flags. */
@@ -92,7 +93,10 @@ export class LongTableReader {
     this.skipsUndated = this.options['count-rows'] || this.options['stray-dates'] === 'drop';
     this.dateColumns = this.find(this.options['date-column']);
     this.versions = new Dates(state.dateOrder);
-    for (const { column, isPercent } of plan.figures) if (isPercent) table.numbers.percentages.add(column);
+    for (const { column, isPercent, hasFootnotes } of plan.figures) {
+      if (isPercent) table.numbers.percentages.add(column);
+      if (hasFootnotes) table.numbers.footnoted.add(column);
+    }
     this.places = this.placeMemo();
     this.stamps = this.stampMemo();
     this.quantities = this.quantityMemo();

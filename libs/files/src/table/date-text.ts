@@ -1,4 +1,4 @@
-import { type Day, dayOf, formatDay } from '@epistream/model';
+import { type Day, dayOf, formatDay, weekStart } from '@epistream/model';
 import type { DateOrder } from '../options';
 import { monthNamed } from './month-names';
 
@@ -15,6 +15,7 @@ const WEEKDAY =
 const YEAR_LAST = /^(\d\d?)([-/._])(\d\d?)\2(\d\d|\d{4})$/;
 /** R puts an X before a column's name that starts with a digit. */
 const YEAR_FIRST = /^X?(\d{4})([-/._])(\d\d?)\2(\d\d?)$|^(\d{4})(\d\d)(\d\d)$/;
+const WEEK_DATE = /^(\d{4})-W(\d\d)-([1-7])$/;
 const DAY_THEN_NAME =
   /^(?<day>\d\d?)(st|nd|rd|th|er|\.)?(?: de\b)?[- /]?(?<month>\p{L}{3,10})\.?,?(?: de)?[- /]?(?<year>\d\d|\d{4})$/iu;
 const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})\.?[- /](?<day>\d\d?)(st|nd|rd|th)?,?[- /](?<year>\d\d|\d{4})$/i;
@@ -46,6 +47,14 @@ function calendarDay(year: string, month: string | number, day: string): Day | u
   return dayOf(century + Number(year), Number(month), Number(day));
 }
 
+/** ISO's first week holds 4 January. Undefined when the year has no such week. */
+function isoWeekDay(year: number, week: number, weekday: number): Day | undefined {
+  const [first, next] = [dayOf(year, 1, 4), dayOf(year + 1, 1, 4)];
+  if (first === undefined || next === undefined || week < 1) return undefined;
+  const day = weekStart(first, 'monday') + 7 * (week - 1) + weekday - 1;
+  return day < weekStart(next, 'monday') ? day : undefined;
+}
+
 /** Undefined where the calendar has no such day. */
 export function dayInOrder(date: NumericDate, order: DateOrder): Day | undefined {
   if (order === 'month-first') return calendarDay(date[2], date[0], date[1]);
@@ -61,6 +70,8 @@ export function parseDate(written: string): Day | NumericDate | undefined {
   if (yearLast) return [yearLast[1]!, yearLast[3]!, yearLast[4]!];
   const parts = YEAR_FIRST.exec(text);
   if (parts) return calendarDay(parts[1] ?? parts[5]!, parts[3] ?? parts[6]!, parts[4] ?? parts[7]!);
+  const weekDate = WEEK_DATE.exec(text);
+  if (weekDate) return isoWeekDay(Number(weekDate[1]), Number(weekDate[2]), Number(weekDate[3]));
   if (SERIAL.test(text)) return serialDay(parseInt(text));
   if (UNIX_TIME.test(text)) return unixDay(Number(text.slice(0, 10)));
   const named = (DAY_THEN_NAME.exec(text) ?? NAME_THEN_DAY.exec(text))?.groups;

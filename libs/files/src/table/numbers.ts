@@ -16,11 +16,17 @@ const NO_MARK = -1;
 const WITH_POINT =
   /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}([, '’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?(e[+-]?\d+)?$/i;
 
+/** Points to a remark on the figure before it. */
+export const FOOTNOTE = /(?<=[\d%]) ?(\*{1,3}|[†‡§]|[⁰¹²³⁴-⁹]+\)?|\[[a-z]\])$/;
+/** Normalising would turn these into digits of the number. */
+const SUPERSCRIPT = /[⁰¹²³⁴-⁹]/;
+
 const LONG_DECIMAL = /^\d{1,14}\.\d+$/;
 const ACCOUNTING_NEGATIVE = /^\((\d.*)\)$|^(\d.*)-$/;
 
 /** The text's value when written with that decimal mark, or NaN. */
 export function parseNumber(text: string, mark: DecimalMark): number {
+  if (SUPERSCRIPT.test(text)) return NaN;
   let plain = text.normalize('NFKC').replace('−', '-').replace(ACCOUNTING_NEGATIVE, '-$1$2');
   if (mark === 'comma') plain = plain.replace(/[.,]/g, (sign) => (sign === '.' ? ',' : '.'));
   return WITH_POINT.test(plain) ? Number(plain.replace(/[, '’]/g, '')) + 0 : NaN;
@@ -30,6 +36,8 @@ export function parseNumber(text: string, mark: DecimalMark): number {
 export class Numbers {
   /** The columns whose figures may end in a sign for percent. */
   readonly percentages = new Set<number>();
+  /** The columns whose figures may end in a footnote's mark. */
+  readonly footnoted = new Set<number>();
   /** The mark that makes whole numbers of the counts in doubt. */
   private markOfWholeCounts: DecimalMark | undefined;
   /** Those of `blanks` that no cell has matched yet. */
@@ -110,7 +118,10 @@ export class Numbers {
     // A computed rate has more digits than the scanner reads.
     if (mark.settled && mark.choice === 'point' && LONG_DECIMAL.test(text)) return Number(text);
     const sighting = { text, position: row.at(column) };
-    const bare = this.percentages.has(column) ? text.replace(/ ?%$/, '') : text;
+    const unmarked = this.footnoted.has(column) ? text.replace(FOOTNOTE, '') : text;
+    if (unmarked !== text)
+      this.warnings.addAt(row.line, "a footnote's mark was left off a figure; see what the publisher says of it");
+    const bare = this.percentages.has(column) ? unmarked.replace(/ ?%$/, '') : unmarked;
     const readings = { point: parseNumber(bare, 'point'), comma: parseNumber(bare, 'comma') };
     if (Number.isNaN(readings.point) && Number.isNaN(readings.comma)) {
       const advice = `correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
