@@ -25,6 +25,21 @@ describe('what a column means', () => {
     expect((await meaningsIn(['date,age,value', ...rowsOf(4)]))['value[age=all]']).toBe('count');
   });
 
+  it('is a rate if its overall column is less than that of one age', async () => {
+    const rows = DAYS.map((day, t) => `${day},${wave(t)}.5,${3 * wave(t)}.5`);
+    expect(await meaningsIn(['date,visits overall,visits 0-4', ...rows])).toEqual({
+      'visits overall': 'rate',
+      'visits 0-4': 'rate',
+    });
+  });
+
+  it('is a stock if it names a ward beside the admissions', async () => {
+    expect(await meaningsIn(tableOf('date,hosp_flu,admitted_flu', 'T,#n,#n', DAYS))).toEqual({
+      admitted_flu: 'count',
+      hosp_flu: 'level',
+    });
+  });
+
   it('is a rate if it holds only fractions of 1', async () => {
     expect(await meaningsIn(tableOf('date,deaths_by_cases', 'T,#r', DAYS))).toEqual({ deaths_by_cases: 'rate' });
   });
@@ -64,6 +79,10 @@ describe('what a column means', () => {
       ['ARI', 'ILI'].map((name, i) => `${day},${name},${wave(t)},${wave(t, i + 1)}`),
     );
     expect(namesOf(await read(['Datum,Erkrankung,Meldungen,Inzidenz', ...rows]))[0]).toMatch(/^Inzidenz/);
+  });
+
+  it('is not the default if it counts discharges of all causes', async () => {
+    expect(namesOf(await read(tableOf('date,discharged_total,admitted_flu', 'T,#n,#n', DAYS)))[0]).toBe('admitted_flu');
   });
 
   it('is not read under a name that two columns have, if the cases are elsewhere', async () => {

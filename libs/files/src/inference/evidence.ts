@@ -55,6 +55,20 @@ function areShared(siblings: readonly Lone[]): boolean {
   return siblings.every((one) => one.tally.sum === tally.sum && one.tally.rises === tally.rises);
 }
 
+/** Fractions make a rate without this, and a name of events rules one out. */
+const mayAverage = ({ name, tally }: Lone): boolean => tally.fractions === 0 && !FIGURE.events.test(wordsOf(name));
+
+/** The columns of fractions whose overall one is less than another of them, as `visits overall` is beside `visits 0-4`. */
+function averagedColumns(groups: readonly Lone[]): Lone[] {
+  const fractional = groups.filter(({ tally }) => tally.fractions > 0);
+  return fractional.flatMap(({ name, tally }) => {
+    const stem = /^(.+ )(?:overall|all ages)$/.exec(wordsOf(name))?.[1];
+    const family = stem === undefined ? [] : fractional.filter((other) => wordsOf(other.name).startsWith(stem));
+    const isLess = (other: Lone): boolean => !FIGURE.rate.test(other.words) && other.tally.sum > tally.sum;
+    return family.some((other) => other.name !== name && isLess(other)) ? family : [];
+  });
+}
+
 export function groupsOf(cells: Cells): Group[] {
   const keyOf = ({ name, slice }: Quantity): string =>
     stratumName({ metric: name, labels: withoutTraits(slice.labels) });
@@ -69,15 +83,15 @@ export function groupsOf(cells: Cells): Group[] {
     subjectKey(words) !== '' && !!freshBySubject.get(subjectKey(words))?.some((twin) => twin.tally.most < tally.most);
   const byColumn = groupBy(groups, ({ name }) => name);
   const shared = new Set([...byColumn].flatMap(([name, siblings]) => (areShared(siblings) ? name : [])));
+  const averaged = new Set(averagedColumns(groups));
+  const isBesideAdmissions = groups.some(({ words }) => FIGURE.admissions.test(words));
   return groups.map((group) => ({
     ...group,
     addsUp: group.tally.fractions > 0 && addUpOverTraits(cells, group.quantities),
-    averages:
-      group.tally.fractions === 0 &&
-      !FIGURE.events.test(wordsOf(group.name)) &&
-      averageOverTraits(cells, group.quantities),
+    averages: averaged.has(group) || (mayAverage(group) && averageOverTraits(cells, group.quantities)),
     risesInTable,
     isAmongTotals,
+    isBesideAdmissions,
     hasFreshTwin: hasFreshTwin(group),
     isShared: shared.has(group.name),
   }));

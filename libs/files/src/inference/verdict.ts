@@ -19,10 +19,12 @@ export interface Evidence {
   readonly tally: Tally;
   /** It has fractions, and its total over ages or sexes is the sum of its parts, as no rate's is. */
   readonly addsUp: boolean;
-  /** It has no fractions, but its total over ages or sexes lies between its parts. */
+  /** Its total is less than some of its parts, as no count's is. */
   readonly averages: boolean;
   /** Several of the table's columns are running totals, though their names do not say so. */
   readonly isAmongTotals: boolean;
+  /** Another column counts admissions, so one that is named only by a ward holds its patients. */
+  readonly isBesideAdmissions: boolean;
   /** A column of the table is named as the new events of the same thing, and has smaller figures. */
   readonly hasFreshTwin: boolean;
   /** The rises in all those of the table's figures that hardly fall, and are not named as totals. */
@@ -57,7 +59,7 @@ export function inferVerdict(draft: Draft, evidence: Evidence, context: TableFac
   const window = FIGURE.window.exec(words)?.slice(1).find(Boolean) ?? (FIGURE.lastWeek.test(words) ? 7 : undefined);
   if (FIGURE.rate.test(words) || context.percentages.has(name))
     return { flag: 'rate', reason: 'its name speaks of a rate' };
-  if (averages) return { flag: 'rate', reason: 'its total over ages or sexes is less than some of its parts' };
+  if (averages) return { flag: 'rate', reason: 'its total is less than some of its parts' };
   if (FIGURE.incidence.test(words)) {
     if ((!isWhole && !addsUp) || window) return { flag: 'rate', reason: 'an incidence per head' };
     if (!isCounted) return { flag: 'count', reason: 'it holds whole numbers', rival: { flag: 'rate', isEven: true } };
@@ -91,7 +93,8 @@ function verdictByMovement(draft: Draft, evidence: Evidence, isSpread: boolean):
   const hasOneDate = tally.longest === 1 && !isSpread;
   // Rows that have their own start and end say themselves what they add up.
   const accumulates = tally.accumulates && !isSpread;
-  const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words);
+  const isWard = evidence.isBesideAdmissions && FIGURE.ward.test(words) && !FIGURE.events.test(words);
+  const isLevel = FIGURE.level.test(words) || FIGURE.shortLevel.test(words) || isWard;
   if (hasFreshTwin && !isLevel && (accumulates || hasOneDate))
     return { flag: 'cumulative', reason: 'another column holds its new events' };
   if (accumulates && tally.isClearlyTotal && !(isLevel && tally.longest < 3 * RISES.proof)) {

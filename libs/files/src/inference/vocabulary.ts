@@ -158,7 +158,7 @@ const EVENTS = `${CASES} meldungen deaths? todes~ sterbe~ deceased died dead ~to
   deceduti morti muertes fallecid~ defunciones def obitos mortes admissions? admitted adm ~aufnahmen
   hospitali[sz]ations ~hospitalisierung~ ingress?[io]s? internacoes visits? consult(ations?|as) pass(ages)? accessi
   atendimentos urgencias tests? tested specimens samples tamponi pruebas detections doses? dosi dosis vaccinations
-  ~impfungen recovered guariti outbreaks`;
+  ~impfungen recovered guariti discharge[ds] outbreaks`;
 const COUNTING = `counts? number num n no nb nbre nombre anzahl~ ~zahl numero cantidad quantidade qtd ~total[ei]?`;
 
 export const FIGURE = {
@@ -200,6 +200,8 @@ export const FIGURE = {
   occupancy: having(`occup~ ocupa~ census ~belegt~ ~belegung current(?!_week)~ active in_(hospital|icu)`),
   /** A stock too, where it is the whole name. */
   shortLevel: madeOf(`hosp icu uci uti`),
+  ward: having(`hosp icu uci uti`),
+  admissions: having(`admissions? admitted ~aufnahmen ingress?[io]s internacoes`),
   average:
     having(`rolling moving smoothed weeks?_max avg average mean ma gleitend~ ~mittel~ glissant~ moyenne media mobile movil
     promedio movel`),
