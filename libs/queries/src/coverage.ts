@@ -10,7 +10,7 @@ import {
   range,
 } from '@epistream/model';
 import { countReporting, monthFigure, type YearSummaries } from '@epistream/statistics';
-import { monthlyResults, ResultReader, type YearCoverage, yearsOf } from '@epistream/store';
+import { monthlyResults, ResultReader, type VersionMetadata, type YearCoverage, yearsOf } from '@epistream/store';
 import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
 import type { AreaLevel } from './common-options';
@@ -48,11 +48,13 @@ class ReportingTally {
     }
   }
 
-  note(view: View): void {
+  notes(): string[] {
+    const notes: string[] = [];
     if (this.fallen.length > 0) {
-      view.note(`far fewer locations report than before, so a change may not be real: ${listSome(this.fallen, 3)}`);
+      notes.push(`far fewer locations report than before, so a change may not be real: ${listSome(this.fallen, 3)}`);
     }
-    if (this.sparse.length > 0) view.note(`most locations do not report this metric: ${listSome(this.sparse, 3)}`);
+    if (this.sparse.length > 0) notes.push(`most locations do not report this metric: ${listSome(this.sparse, 3)}`);
+    return notes;
   }
 }
 
@@ -71,17 +73,16 @@ async function readMonths(view: View, metric: ChosenMetric, locations: readonly 
 }
 
 /** A publisher that repeats the last total of a place that has stopped reporting makes it look like a place with no cases. */
-function noteStandstills(
-  view: View,
+function standstillNotes(
   months: readonly string[],
   locations: readonly Location[],
   years: readonly YearSummaries[],
-): void {
+): string[] {
   const lastMonth = months.length - 1;
   const lastYear = years[Math.floor(lastMonth / 12)];
   const stopped = range(0, locations.length).filter((i) => monthFigure(lastYear?.[i], lastMonth % 12) === 0);
   const least = Math.max(1, STANDSTILL.leastShare * locations.length);
-  if (stopped.length < least) return;
+  if (stopped.length < least) return [];
   const still = stopped.flatMap((i) => {
     const own = months.map((_, month) => monthFigure(years[Math.floor(month / 12)]![i], month % 12));
     const last = own.findLastIndex((sum) => Boolean(sum));
@@ -89,9 +90,9 @@ function noteStandstills(
     const isStill = last < months.length - STANDSTILL.months && peak >= STANDSTILL.leastRise;
     return isStill ? { id: locations[i]!.id, peak, last } : [];
   });
-  if (still.length < least) return;
+  if (still.length < least) return [];
   const examples = still.sort((a, b) => b.peak - a.peak).map(({ id, last }) => `${id} after ${months[last]}`);
-  view.note(`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`);
+  return [`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`];
 }
 
 const materialisedCoverage = new ResultReader(
@@ -102,22 +103,19 @@ const materialisedCoverage = new ResultReader(
 
 const NONE_IN_A_YEAR: readonly number[] = new Array<number>(12).fill(0);
 
-/**
- * Notes, month by month, the areas in which far fewer locations report than before, and totals that stand still.
- * `grouping` says that the areas are all the view's locations, by country or as one. The monthly processor maintains
- * the counts for those, so a default result seldom has to read a summary.
- */
-export async function noteCoverage(
+/** Says that the areas are all the view's locations, by country or as one. The monthly processor maintains their counts. */
+type Grouping = 'countries' | 'one';
+
+async function coverageNotes(
   view: View,
   metric: ChosenMetric,
   areas: readonly Area[],
-  grouping?: 'countries' | 'one',
-): Promise<void> {
-  await notePartialCountries(view, areas);
+  grouping: Grouping | undefined,
+): Promise<string[]> {
   const isCumulative = metric.kind === 'cumulative';
   const surveyedAreas = isCumulative ? areas : areas.filter(({ locations }) => locations.length > 1);
   const needed = surveyedAreas.flatMap(({ locations }) => locations);
-  if (needed.length === 0) return;
+  if (needed.length === 0) return [];
   const months = monthsUpToEnd(view, metric);
   const years = grouping && (await view.materialised(materialisedCoverage, metric));
   const byMonth = (countsIn: (year: NonNullable<typeof years>[number]) => readonly number[] | undefined): number[] =>
@@ -137,8 +135,30 @@ export async function noteCoverage(
       : byMonth((year) => (grouping === 'one' ? year?.reporting : year?.byCountry.get(area.name)));
     tally.add(area, reporting, (index) => `in ${months[index]}`);
   }
-  tally.note(view);
-  if (summaries && mayStandStill) noteStandstills(view, months, needed, summaries);
+  return [...tally.notes(), ...(summaries && mayStandStill ? standstillNotes(months, needed, summaries) : [])];
+}
+
+/** A status keeps one metadata object while its version stands. By grouping and metric, for views with no filter. */
+const knownNotes = new WeakMap<VersionMetadata, Map<string, string[]>>();
+
+/**
+ * Notes, month by month, the areas in which far fewer locations report than before, and totals that stand still. The
+ * default results are made again at each step of an ingestion, so their notes are worked out once for a version.
+ */
+export async function noteCoverage(
+  view: View,
+  metric: ChosenMetric,
+  areas: readonly Area[],
+  grouping?: Grouping,
+): Promise<void> {
+  await notePartialCountries(view, areas);
+  const { metadata } = view.snapshot;
+  if (!knownNotes.has(metadata)) knownNotes.set(metadata, new Map());
+  const known = grouping && view.isAsMaterialised(metric) ? knownNotes.get(metadata) : undefined;
+  const key = `${grouping} ${metric.name}`;
+  const notes = known?.get(key) ?? (await coverageNotes(view, metric, areas, grouping));
+  known?.set(key, notes);
+  for (const note of notes) view.note(note);
 }
 
 /** For an answer that ranks or describes some of the view's locations as one field. */
@@ -205,10 +225,11 @@ export async function surveyed(
   }
   await notePartialCountries(view, areas);
   partial.note(view);
-  reporting.note(view);
+  for (const note of reporting.notes()) view.note(note);
   if (metric.kind === 'cumulative') {
     const locations = areas.flatMap((area) => area.locations);
-    noteStandstills(view, monthsUpToEnd(view, metric), locations, await readMonths(view, metric, locations));
+    const years = await readMonths(view, metric, locations);
+    for (const note of standstillNotes(monthsUpToEnd(view, metric), locations, years)) view.note(note);
   }
   return isHeld ? held : table.figures();
 }

@@ -159,15 +159,20 @@ export class View {
     return !metric.parts && isSummarised(metric) && (metric.kind !== 'cumulative' || this.startsAtZero);
   }
 
+  /** Whether the common options leave the metric as the rollups see it. */
+  isAsMaterialised(metric: ChosenMetric): boolean {
+    const { from, to, location, country, continent, exclude, assign } = this.options;
+    const filtered = [location, country, continent, exclude, assign].some((names) => names.length > 0);
+    return !filtered && from === undefined && to === undefined && this.hasStoredValues(metric);
+  }
+
   /** What a rollup stores; undefined when the common options ask for something else, or it is at another version. */
   async materialised<Stored, Decoded>(
     reader: ResultReader<Stored, Decoded>,
     metric: MetricExtent,
     years: readonly number[] = yearsOf(metric),
   ): Promise<Decoded[] | undefined> {
-    const { from, to, location, country, continent, exclude, assign } = this.options;
-    const filtered = [location, country, continent, exclude, assign].some((names) => names.length > 0);
-    if (filtered || from !== undefined || to !== undefined || !this.hasStoredValues(metric)) return undefined;
+    if (!this.isAsMaterialised(metric)) return undefined;
     return this.snapshot.materialised(reader, metric, years);
   }
 
