@@ -64,9 +64,10 @@ class Choice {
 
   private labelsToUse(column: string, byLabel: Map<string | undefined, MetricExtent[]>): (string | undefined)[] {
     const labels = [...byLabel.keys()].filter((label) => label !== undefined).sort(compareText);
-    const total = labels.find((label) => isTotalLabel(column, label));
+    const totals = labels.filter((label) => isTotalLabel(column, label));
+    if (totals.length > 0) return [this.latestTotal(column, totals, byLabel)];
     // A stratum with no label here comes from a file that did not split by this column.
-    if (total !== undefined || byLabel.has(undefined)) return [total];
+    if (byLabel.has(undefined)) return [undefined];
 
     const strata = [...byLabel.values()].flat();
     const isTrait = traitOf(column) !== undefined;
@@ -85,6 +86,22 @@ class Choice {
       this.notes.add(`this is ${this.name} for ${column}=${chosen} alone; ${rest}`);
     }
     return [chosen];
+  }
+
+  /** A publisher may relabel its total, and each label then has only some of the figures. */
+  private latestTotal(column: string, labels: string[], byLabel: Map<string | undefined, MetricExtent[]>): string {
+    const totals = labels.map((label) => {
+      const strata = byLabel.get(label)!;
+      return { label, lastDay: daySpanOf(strata).lastDay ?? 0, cells: sumOf(strata, ({ cells }) => cells) };
+    });
+    const [chosen, ...others] = totals.sort((a, b) => b.lastDay - a.lastDay || b.cells - a.cells);
+    const { label, lastDay, cells } = chosen!;
+    const unlike = others.filter((other) => other.lastDay !== lastDay || other.cells !== cells);
+    if (unlike.length > 0) {
+      const rest = quoteAll(unlike.map((other) => other.label));
+      this.notes.add(`the total over ${column} is ${JSON.stringify(label)}, and figures labelled ${rest} are left out`);
+    }
+    return label;
   }
 
   private noteSum(column: string, added: readonly string[], labels: readonly string[]): void {

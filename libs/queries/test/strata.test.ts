@@ -24,6 +24,13 @@ describe("the file's own total", () => {
     expect(await ask(byLabel(column, ['0-4', total, '5+']))).toMatchObject({ value: 10, notes: [] });
   });
 
+  it('is the one that goes on after it is relabelled, with a note on the other', async () => {
+    const weeks = [strataFile([[{ age: 'All' }, 5]]), strataFile([[{ age: 'Overall' }, 8]], { date: '2024-01-14' })];
+    const { data, meta } = await (await given(...weeks)).query('series');
+    expect(data.map(({ date, value }) => [date, value])).toEqual([['2024-01-14', 8]]);
+    expect(meta.notes).toEqual(['the total over age is "Overall", and figures labelled "All" are left out']);
+  });
+
   it('is not a label that merely begins with the word', async () => {
     expect((await ask(byLabel('indicator', ['Admissions', 'Total deaths']))).value).toBe(1);
   });
