@@ -1,7 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { RedisStore } from '@epistream/adapters/redis';
 import { range } from '@epistream/model';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { freePort, startRedis } from '../../deploy/local';
 import { LOOPBACK } from '../../deploy/local/ports';
 import { startServer } from '../../deploy/local/server';
@@ -143,6 +144,27 @@ describeWithBackends('the services', ({ brokers }) => {
         EPISTREAM_REDIS_SENTINEL_PASSWORD: 'for-the-sentinel',
       };
       const system = sharedDeployment(backends, { env });
+
+      it('connect again when news of a failover cuts short an attempt to connect', async () => {
+        const store = new RedisStore(
+          {
+            mode: 'sentinel',
+            urls: [new URL(sentinel.url)],
+            password: PASSWORD,
+            sentinelName: 'main',
+            sentinelUsername: 'watcher',
+            sentinelPassword: 'for-the-sentinel',
+            namespace: 'cut-short',
+            timeoutMs: 5000,
+          },
+          { warn() {} },
+        );
+        onTestFinished(() => store.close());
+        // This is what ioredis does on Sentinel's `+switch-master`.
+        store.client.connector.disconnect();
+        await until('the store answers', async () => (await store.fields('any', 'table')).length === 0);
+        expect(store.client.status).toBe('ready');
+      });
 
       it('follow a failover in the middle of a replay', async () => {
         const failOver = async () => {

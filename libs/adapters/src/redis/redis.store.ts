@@ -11,6 +11,7 @@ interface Scripts {
   commitPastLimit(keys: number, keysAndArguments: ScriptArgument[]): Promise<number>;
 }
 
+const RECONNECT_MS = 250;
 const FOLLOWING_ERROR = /Stream isn't writeable|Connection is closed|max retries per request|EPIPE/;
 
 /** A scope's keys share a hash tag, so that one script can change them together on a cluster too. */
@@ -19,6 +20,7 @@ export class RedisStore implements DurableStore {
   private readonly notices = new Notices();
   private readonly channel: string;
   private subscriber: RedisClient | undefined;
+  private isClosed = false;
   private connectionFault = 'not connected yet';
   /** Of the server on the present connection. A cluster has many connections, and is asked each time. */
   private runId: string | undefined;
@@ -28,7 +30,7 @@ export class RedisStore implements DurableStore {
     private readonly logger: Logger,
   ) {
     this.channel = `${settings.namespace}:commits`;
-    this.client = connect(settings) as RedisClient & Scripts;
+    this.client = this.open() as RedisClient & Scripts;
     this.client.defineCommand('commitScope', { lua: COMMIT_SCRIPT });
     this.client.defineCommand('commitPastLimit', { lua: COMMIT_PAST_LIMIT_SCRIPT });
     this.client.on('error', (error: Error & { lastNodeError?: Error }) => {
@@ -132,9 +134,20 @@ export class RedisStore implements DurableStore {
   }
 
   close(): Promise<void> {
+    this.isClosed = true;
     this.subscriber?.disconnect();
     this.client.disconnect();
     return Promise.resolve();
+  }
+
+  /** ioredis gives up for good when Sentinel announces a failover during an attempt to connect. */
+  private open(): RedisClient {
+    const client = connect(this.settings);
+    const reconnect = (): void => {
+      if (!this.isClosed) client.connect().catch(() => undefined);
+    };
+    client.on('end', () => setTimeout(reconnect, RECONNECT_MS).unref());
+    return client;
   }
 
   private headKey(scope: string): string {
@@ -190,7 +203,7 @@ export class RedisStore implements DurableStore {
 
   /** Failures are left to the main connection to report, and polls cover the notices that they lose. */
   private subscribe(): RedisClient {
-    const subscriber = connect(this.settings);
+    const subscriber = this.open();
     subscriber.on('error', () => undefined);
     subscriber.on('ready', () => void subscriber.subscribe(this.channel).catch(() => undefined));
     subscriber.on('message', (_channel: string, scope: string) => this.notices.tell(scope));
