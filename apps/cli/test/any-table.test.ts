@@ -1,14 +1,14 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { GatewayClient } from '@epistream/client';
-import { range } from '@epistream/model';
 import { parquetReadObjects } from 'hyparquet';
 import { expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../../../test/support/cli';
 import { getJson, send, upload } from '../../../test/support/http';
+import { leaksIn, LINE_LIST, REFUSED_LINE_LISTS, textsBelow } from '../../../test/support/line-list';
 import { scratchFolder, startServer } from '../../../test/support/serve';
 import { vintageDate, vintageFile, vintageIngestions } from '../../../test/support/vintage-file';
 
@@ -79,27 +79,19 @@ it('reads a later file as the flags of an earlier one said, after a restart too'
 });
 
 it("keeps nothing of a line list's rows, whether it is published or refused", async () => {
-  const rows = range(10, 70).map(
-    (n) => `SECRET-${n},Name${n} SECRET,${n % 2 ? 'Peru' : 'Chad'},2024-01-0${1 + (n % 9)}`,
-  );
-  const list = `case_id,patient,country,date_onset\n${rows.join('\n')}\n`;
   const { url, folder, output, spooled, client } = await serving({ env: { EPISTREAM_LOG_LEVEL: 'debug' } });
   const answers = [
-    await upload(url, 'people', list),
-    await upload(url, 'people', `${list}SECRET-99,SECRET,Peru,SECRET\n`),
-    await upload(url, 'people', `${list}SECRET-99,SECRET,Peru,2024-01-01,SECRET,2024-01-01\nSECRET\n`),
-    await send(`${url}/v1/inspections`, { method: 'POST', body: list }),
+    await upload(url, 'people', LINE_LIST),
+    await upload(url, 'people', REFUSED_LINE_LISTS[0]),
+    await upload(url, 'people', REFUSED_LINE_LISTS[1]),
+    await send(`${url}/v1/inspections`, { method: 'POST', body: LINE_LIST }),
   ];
   expect(answers.map(({ status }) => status)).toEqual([200, 422, 422, 200]);
   expect((await client.query('people', 'trends')).data.map(({ sum }) => sum)).toEqual([30, 30]);
   await expect.poll(spooled).toEqual([]);
 
-  const files = readdirSync(folder, { recursive: true }).map((name) => join(folder, name));
-  const stored = files.filter((path) => statSync(path).isFile()).map((path) => readFileSync(path, 'latin1'));
   const archive = gunzipSync((await send(`${url}/v1/datasets/people/archive`)).bytes);
-  for (const text of [...stored, ...answers.map(({ text }) => text), output(), String(archive)]) {
-    expect(text.match(/.{0,80}SECRET.{0,40}/)?.[0]).toBeUndefined();
-  }
+  expect(leaksIn([...textsBelow(folder), ...answers.map(({ text }) => text), output(), String(archive)])).toEqual([]);
 });
 
 it('takes nothing from an upload that is cut off', async () => {
