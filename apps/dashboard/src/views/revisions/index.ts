@@ -1,57 +1,17 @@
-import { addsOverPlaces, type Cell, countOf, formatDay, InputError, periodOf, type RawOptions } from '@epistream/model';
-import type { Answer, Rows } from '../figures/ask';
-import type { Choices } from '../figures/controls';
-import { type Figure, figure, type RefusedFigure, type FigureTable, tableOf } from '../figures/figure';
-import { capitalise, dayFrom, showDate, showNumber, showPrecise } from '../figures/format';
-import type { Fact, DashboardView } from '../figures/view';
-import { periodName, seriesLine, STEPS } from '../figures/periods';
-import type { Scope } from '../figures/scope';
-import { labelsIn } from '../figures/strata';
-import { figuresOf, nounOf, wordsOf } from '../figures/wording';
-import { findSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from './subjects';
-
-type Summary = Rows['revision-summary'];
+import { addsOverPlaces, type Cell, countOf } from '@epistream/model';
+import type { Choices } from '../../figures/controls';
+import { figure, type FigureTable, tableOf } from '../../figures/figure';
+import { capitalise, showDate, showNumber, showPrecise } from '../../figures/format';
+import type { Scope } from '../../figures/scope';
+import { labelsIn } from '../../figures/strata';
+import type { DashboardView, Fact } from '../../figures/view';
+import { nounOf, wordsOf } from '../../figures/wording';
+import { findSubject, placeSubject, subjectsOf, wholeSubject } from '../subjects';
+import { LOOKS_BACK, type Pair, pairFor, publicationName, type Summary } from './publications';
+import { thenAndNow } from './then-and-now';
 
 /** More changes than this are not listed one by one. */
 const MAX_LISTED = 5000;
-const LOOKS_BACK = { '': ['a month', 30], week: ['a week', 7], quarter: ['three months', 91] } as const;
-/** The chart reaches this many days back from the earlier publication's last figure, and twice as many forward. */
-const CONTEXT = { day: 45, week: 12 * 7, month: 730 };
-
-/** Two publications of the dataset, and what to call each. */
-interface Pair {
-  readonly then: Summary;
-  readonly now: Summary;
-  readonly names: readonly [then: string, now: string];
-  readonly note?: string;
-}
-
-/** By its day, and by its number too where it shares that day. */
-function publicationName({ ingestion, published }: Summary, all: readonly Summary[]): string {
-  const isShared = all.some((other) => other.published === published && other.ingestion !== ingestion);
-  return `${showDate(published!)}${isShared ? ` (ingestion ${ingestion})` : ''}`;
-}
-
-/** Time is counted back from the latest publication, so that an archive has a month ago too. */
-function pairFor(choice: string, all: readonly Summary[]): Pair {
-  const named = (then: Summary, now: Summary, note?: string): Pair => ({
-    then,
-    now,
-    names: [publicationName(then, all), publicationName(now, all)],
-    note,
-  });
-  const own = all.findIndex(({ ingestion }) => String(ingestion) === choice);
-  if (own > 0) return named(all[own - 1]!, all[own]!);
-  const latest = all.at(-1)!;
-  if (!Object.hasOwn(LOOKS_BACK, choice)) return named(all[0]!, latest);
-  const [words, days] = LOOKS_BACK[choice as keyof typeof LOOKS_BACK];
-  const then = all.findLast(({ published }) => dayFrom(published!) <= dayFrom(latest.published!) - days);
-  return named(
-    then ?? all[0]!,
-    latest,
-    then ? undefined : `Nothing had been published ${words} before, so this starts from the first ingestion.`,
-  );
-}
 
 function changeText({ old, new: now }: Pick<Summary, 'old' | 'new'>): string {
   if (old === null) return '';
@@ -120,76 +80,6 @@ function elsewhere({ changes, metric }: Summary): string[] {
   return [
     `These figures were not revised, but others were: ${countOf(changes, 'revision')}, the largest in “${metric}”.`,
   ];
-}
-
-/** Years of later figures would leave no room for those that were revised. */
-function daysAround({ metric, settings }: Scope, end: string): { from?: string; to?: string } {
-  const days = CONTEXT[periodOf(metric)];
-  const to = formatDay(dayFrom(end) + 2 * days);
-  const last = settings.params.get('to') || metric.lastDate;
-  return { from: formatDay(dayFrom(end) - days), ...(last && to < last && { to }) };
-}
-
-function thenAndNow(scope: Scope, subject: Subject, pair: Pair, total: Summary): Promise<Figure | RefusedFigure> {
-  const { metric, ask, settings } = scope;
-  const every = periodOf(metric);
-  const shows = Object.entries({ new: 'New', total: 'Running total' });
-  const show = metric.kind === 'cumulative' ? [settings.choice('switch', 'show', 'Show', shows)] : [];
-  const reach = settings.choice('switch', 'dates', 'Dates', Object.entries({ recent: 'Recent', all: 'All' }));
-  const column = show[0]?.value === 'total' ? 'total' : 'value';
-  const unit = column === 'total' ? `total ${nounOf(metric)}` : figuresOf(metric);
-  const title = `${capitalise(unit)}, as published then and later: ${subject.name}`;
-  const controls = [...show, ...(settings.params.has('from') ? [] : [reach])];
-
-  return figure({ id: 'then-and-now', title, width: 'full', controls }, async () => {
-    const askAt = ({ ingestion }: Summary, more?: RawOptions): Promise<Answer<Rows['series']>> =>
-      ask('series', { ...subject.options, 'as-of': ingestion!, ...more });
-    // The place, or the metric, may have come with the later publication.
-    const orNothing = (error: Error): undefined | Promise<never> =>
-      error instanceof InputError ? undefined : Promise.reject(error);
-    const whole = await askAt(pair.then).catch(orNothing);
-    const last = whole?.data.at(-1);
-    const end = last?.date ?? metric.lastDate;
-    const isCut = controls.includes(reach) && reach.value === 'recent';
-    const span = isCut && end ? daysAround(scope, end) : {};
-    const [then, now] = await Promise.all([whole && askAt(pair.then, span), askAt(pair.now, span)]);
-    const [before, after] = [then?.data ?? [], now.data];
-    const values = [before, after].map((rows) => new Map(rows.map((row) => [row.date, row[column]])));
-    const dates = [...new Set([...before, ...after].map(({ date }) => date))].sort().reverse();
-    const names = pair.names.map((name) => `As of ${name}`);
-    const [was, is] = values.map((own) => own.get(last?.date ?? '') ?? null);
-    const later = typeof is === 'number' ? (is === was ? 'still did' : `stood at ${showPrecise(is)}`) : 'was withdrawn';
-    const hindsight =
-      last && typeof was === 'number'
-        ? `On ${pair.names[0]}, the figure for ${periodName(last.date, every)} stood at ${showPrecise(was)}. On ${pair.names[1]} it ${later}. `
-        : '';
-    const isBeyond = span.from !== undefined && total.first !== null && total.first < span.from;
-    return {
-      subtitle: `${hindsight}Where the lines part, figures were revised or filled in.`,
-      hasDisplayNames: true,
-      drawing: {
-        kind: 'time',
-        step: STEPS[every],
-        height: 340,
-        lines: [
-          { name: names[1]!, colour: 0, style: 'area', ...seriesLine(after, every, column) },
-          { name: names[0]!, colour: 1, style: 'dashed', ...seriesLine(before, every, column) },
-        ],
-      },
-      note: [
-        pair.note,
-        before.length === 0 && `There were no such figures on ${pair.names[0]}.`,
-        isBeyond && `Revisions reach back to ${showDate(total.first!)}, before this chart starts.`,
-      ]
-        .filter(Boolean)
-        .join(' '),
-      table: {
-        columns: ['date', ...names],
-        rows: dates.map((date) => [date, ...values.map((own) => own.get(date) ?? null)]),
-      },
-      from: then ? [now, then] : [now],
-    };
-  });
 }
 
 function summaryTable(scope: Scope, rows: readonly Summary[], by: 'location' | 'ingestion'): FigureTable {
