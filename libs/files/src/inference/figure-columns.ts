@@ -2,6 +2,7 @@
 import { listSome } from '@epistream/model';
 import { explainPlaces, isTotalLabel, sumKindOf, traitOf } from '@epistream/places';
 import { FIGURE_FLAGS, figureColumnOf } from '../long-table/columns';
+import { UNIX_TIME } from '../table/date-text';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import type { ColumnProfile, Value } from './profile';
@@ -90,7 +91,7 @@ export function numericColumns(draft: Draft, columns: readonly ColumnProfile[]):
     )
       return false;
     // Some publishers write a date as the seconds since 1970.
-    if (TIME.date.test(words) && column.sample(5).every(({ text }) => /^1\d{9}(000)?$/.test(text))) return false;
+    if (TIME.date.test(words) && column.sample(5).every(({ text }) => UNIX_TIME.test(text))) return false;
     if (ROW.bookkeeping.test(words) && !FIGURE.generic.test(words)) return false;
     const isLoneY = words === 'y' && !draft.header.has('x');
     if ((PLACE.coordinate.test(words) && !isLoneY) || (ROW.measured.test(words) && !isNamedAsFigure(column)))

@@ -1,10 +1,9 @@
 // Finds the regions that stand in one column beside their own districts.
 import { groupBy, sumOf } from '@epistream/model';
 import { type Place, subdivisionNamed } from '@epistream/places';
-import type { Cells, Quantity, Stamp, TablePlace } from '../long-table/cells';
-import { matchSums } from './totals';
+import type { Cells, Quantity, TablePlace } from '../long-table/cells';
+import { lastFiguresOf, matchSums } from './totals';
 
-const STAMPS_COMPARED = 60;
 const CODE = /^[A-Z\d_-]+$/;
 /** Some offices fill a region's code up with zeros to the length of its districts'. */
 const PADDING = /(?<=^\d\d)000+$/;
@@ -34,15 +33,15 @@ function holdersByName(places: readonly TablePlace[], country: Place): HolderOf 
 }
 
 /** The places that hold others by their codes or by the gazetteer, and whose figures are the sum of theirs. */
-export function holdersOfParts(cells: Cells, { ordinal }: Quantity, country: Place | undefined): TablePlace[] {
+export function holdersOfParts(cells: Cells, quantity: Quantity, country: Place | undefined): TablePlace[] {
   const places = [...cells.places.values()];
-  const stamps = cells.stamps.slice(-STAMPS_COMPARED);
-  const figureOf = ({ series }: TablePlace, stamp: Stamp): number => {
-    const value = cells.valueAt(series[ordinal] ?? [], stamp);
-    return Number.isFinite(value) ? value : 0;
-  };
   const isSum = (holder: TablePlace, parts: readonly TablePlace[]): boolean =>
-    matchSums(stamps.map((stamp) => [figureOf(holder, stamp), sumOf(parts, (part) => figureOf(part, stamp))]));
+    matchSums(
+      lastFiguresOf(cells, quantity, [holder, ...parts]).map(([whole, ...own]) => [
+        whole!,
+        sumOf(own, (figure) => figure),
+      ]),
+    );
   return [holdersByCode(places), ...(country ? [holdersByName(places, country)] : [])].flatMap((holderOf) =>
     [...groupBy(places, holderOf)].flatMap(([holder, parts]) => (holder && isSum(holder, parts) ? [holder] : [])),
   );

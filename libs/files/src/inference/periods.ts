@@ -1,18 +1,19 @@
 // What each row's dates cover: a day, a week of one system or the other, a month, or a span of their own.
 import { type Continent, type Day, FileError, weekStart } from '@epistream/model';
-import { parseTimePart, periodSpanned, type TimePart, weekHolding } from '../long-table/calendar';
+import { parseTimePart, periodSpanned, type TimePart } from '../long-table/calendar';
 import type { RowTime } from '../long-table/row-time';
 import { WEEK_SYSTEMS, type WeekSystem } from '../options';
 import { Reread } from '../table/convention';
 import { Dates } from '../table/dates';
 import { commonest, spacingOf } from '../table/spacing';
 import type { ReadState } from '../table/table';
+import { isEdgeOfWeek, weekHolding } from '../table/week-numbers';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { type ColumnProfile, isBlank } from './profile';
 import { RowGroups } from './row-groups';
 import { namesYear, timeKindOf, type TimeColumns } from './time-columns';
-import { TIME } from './vocabulary';
+import { periodNamedIn, TIME } from './vocabulary';
 import { chooseWeekSystem, type Numbered } from './week-system';
 
 /** A week column is believed if it agrees with this share of the dates. */
@@ -38,8 +39,7 @@ const isMonday = (day: Day): boolean => weekStart(day, 'monday') === day;
 
 /** Whether the dates are said to start or end weeks that are of neither system, as those that end on Fridays are. */
 function marksOwnWeeks({ words }: ColumnProfile, days: readonly Day[]): boolean {
-  const isEdge = (day: Day): boolean =>
-    WEEK_SYSTEMS.some((system) => [0, 6].includes(weekHolding(day, system).end - day));
+  const isEdge = (day: Day): boolean => WEEK_SYSTEMS.some((system) => isEdgeOfWeek(day, system));
   return (TIME.start.test(words) || TIME.end.test(words)) && spacingOf(days) === 'week' && !days.some(isEdge);
 }
 
@@ -178,9 +178,7 @@ export class Periods {
 
   private ofSpacing(column: TimeTexts, days: readonly Day[]): void {
     const { draft, context } = this;
-    const named = (words: string): Period | undefined =>
-      TIME.weekly.test(words) ? 'week' : TIME.monthly.test(words) ? 'month' : undefined;
-    const hint = named(column.words) ?? named(context.figureWords);
+    const hint = periodNamedIn(column.words) ?? periodNamedIn(context.figureWords);
     const gaps = days.slice(1).map((day, i) => day - days[i]!);
     const spacing = spacingOf(days);
     const areWholeWeeks = gaps.every((gap) => gap % 7 === 0);
@@ -266,7 +264,7 @@ export class Periods {
       new Set(pairs.map(({ day }) => day)).size > 1.5 * new Set(pairs.map(({ day }) => weekStart(day, 'monday'))).size;
     const scoreOf = (system: WeekSystem): number => {
       const agreeing = pairs.filter(({ day, number }) => weekHolding(day, system).number === number);
-      const onEdge = agreeing.filter(({ day }) => [0, 6].includes(weekHolding(day, system).end - day));
+      const onEdge = agreeing.filter(({ day }) => isEdgeOfWeek(day, system));
       return agreeing.length < AGREEMENT * pairs.length ? 0 : agreeing.length + onEdge.length;
     };
     const [iso, mmwr] = [scoreOf('iso'), scoreOf('mmwr')];

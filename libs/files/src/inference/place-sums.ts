@@ -5,9 +5,8 @@ import type { Cells, Quantity, TablePlace } from '../long-table/cells';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { holdersOfParts } from './nested-places';
-import { holdTotals } from './totals';
+import { holdTotals, lastFiguresOf } from './totals';
 
-const STAMPS_COMPARED = 60;
 const RESIDENTS = / (residents|population)$/i;
 
 const headOf = ({ facts }: TablePlace): string => pathOf(facts)[0]!;
@@ -38,14 +37,8 @@ function namesKnownPlace(name: string): boolean {
 }
 
 /** The largest place, if its figures are the sum of all the others'. */
-function sumOfOthers(places: readonly TablePlace[], cells: Cells, { ordinal }: Quantity): TablePlace[] {
-  const sets = cells.stamps
-    .slice(-STAMPS_COMPARED)
-    .map((stamp) =>
-      places
-        .map(({ series }) => cells.valueAt(series[ordinal] ?? [], stamp))
-        .map((value) => (Number.isFinite(value) ? value : 0)),
-    );
+function sumOfOthers(places: readonly TablePlace[], cells: Cells, quantity: Quantity): TablePlace[] {
+  const sets = lastFiguresOf(cells, quantity, places);
   const sizes = places.map((_, i) => sumOf(sets, (figures) => figures[i]!));
   const largest = places[sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)))]!;
   return holdTotals(sets) ? [largest] : [];

@@ -7,7 +7,7 @@ import { quote } from '../wording';
 import type { Draft } from './draft';
 import type { ColumnProfile } from './profile';
 import { RowGroups } from './row-groups';
-import { FIGURE, TIME, VERSION, wordsOf } from './vocabulary';
+import { FIGURE, periodNamedIn, TIME, VERSION, wordsOf } from './vocabulary';
 
 export type TimeKind = Exclude<TimePart['kind'], 'number'> | 'day-number';
 
@@ -61,13 +61,7 @@ export function namesYear(name: string): boolean {
 
 function periodNamed(text: string): 'week' | 'month' | undefined {
   const words = wordsOf(text);
-  return /\d/.test(words)
-    ? undefined
-    : TIME.weekly.test(words)
-      ? 'week'
-      : TIME.monthly.test(words)
-        ? 'month'
-        : undefined;
+  return /\d/.test(words) ? undefined : periodNamedIn(words);
 }
 
 const holdsPeriods = ({ filled }: ColumnProfile): boolean =>

@@ -1,12 +1,13 @@
-// Finds a stratum that is the total of the others although its label does not say so, as a sex coded 0 is.
+// Tells from the figures whether one stratum or place is the total of others, as a sex coded 0 may be.
 import { groupBy, stratumName, sumOf } from '@epistream/model';
 import { disjointBands, isTotalLabel, traitOf } from '@epistream/places';
-import { BLANK, type Cells, type Quantity } from '../long-table/cells';
+import { BLANK, type Cells, type Quantity, type TablePlace } from '../long-table/cells';
 import { quote } from '../wording';
 import type { Draft } from './draft';
 import { FIGURE, ROW, wordsOf } from './vocabulary';
 
 const MAX_PLACES = 20;
+const STAMPS_COMPARED = 60;
 /** A total may hold those of unknown age or sex too, and its parts may be rounded. */
 const RATIO = { least: 0.99, most: 1.05 };
 const LEAST_MATCHES = 4;
@@ -32,6 +33,17 @@ function* figuresByLabel(
       }
     }
   }
+}
+
+/** For each of the table's last stamps, the places' figures in their order. One that is lacking counts as 0. */
+export function lastFiguresOf(cells: Cells, { ordinal }: Quantity, places: readonly TablePlace[]): number[][] {
+  return cells.stamps
+    .slice(-STAMPS_COMPARED)
+    .map((stamp) =>
+      places
+        .map(({ series }) => cells.valueAt(series[ordinal] ?? [], stamp))
+        .map((value) => (Number.isFinite(value) ? value : 0)),
+    );
 }
 
 const isNearly = (whole: number, sum: number): boolean => whole / sum >= RATIO.least && whole / sum <= RATIO.most;
@@ -74,13 +86,19 @@ function totalIn(cells: Cells, quantities: readonly Quantity[], column: string):
   return [...matches].find(([, count]) => isTelling(count, tested))?.[0];
 }
 
-/** Whether the file's total over ages or sexes is the sum of the others. The quantities differ in nothing else. */
-export function addUpOverTraits(cells: Cells, quantities: readonly Quantity[]): boolean {
-  return Object.keys(quantities[0]!.slice.labels).some((column) => {
+/** The stratum columns that have a label for their total and at least two others. */
+function labelledTotals(quantities: readonly Quantity[]): { column: string; total: string; others: string[] }[] {
+  return Object.keys(quantities[0]!.slice.labels).flatMap((column) => {
     const labels = [...new Set(quantities.flatMap(({ slice }) => slice.labels[column] ?? []))];
     const total = labels.find((label) => isTotalLabel(column, label));
-    if (total === undefined || labels.length < 3) return false;
-    const others = labels.filter((label) => label !== total);
+    if (total === undefined || labels.length < 3) return [];
+    return { column, total, others: labels.filter((label) => label !== total) };
+  });
+}
+
+/** Whether the file's total over ages or sexes is the sum of the others. The quantities differ in nothing else. */
+export function addUpOverTraits(cells: Cells, quantities: readonly Quantity[]): boolean {
+  return labelledTotals(quantities).some(({ column, total, others }) => {
     const parts = traitOf(column) === 'age' ? disjointBands(others).bands : others;
     const compared = quantities.filter(({ slice }) => [total, ...parts].includes(slice.labels[column]!));
     return totalIn(cells, compared, column) === total;
@@ -89,10 +107,7 @@ export function addUpOverTraits(cells: Cells, quantities: readonly Quantity[]): 
 
 /** Whether the file's total over ages or sexes lies between its parts, as a rate's does and a count's cannot. */
 export function averageOverTraits(cells: Cells, quantities: readonly Quantity[]): boolean {
-  return Object.keys(quantities[0]!.slice.labels).some((column) => {
-    const labels = [...new Set(quantities.flatMap(({ slice }) => slice.labels[column] ?? []))];
-    const total = labels.find((label) => isTotalLabel(column, label));
-    if (total === undefined || labels.length < 3) return false;
+  return labelledTotals(quantities).some(({ column, total }) => {
     const verdicts = [...figuresByLabel(cells, quantities, column)].flatMap((figures) => {
       const whole = figures.get(total) ?? 0;
       const values = [...figures.values()];

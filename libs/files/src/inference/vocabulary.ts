@@ -71,6 +71,10 @@ export const TIME = {
     quartal trimestre weekday dow mmwr~ iso epi~ number num no nr of de del da the calendar report~ start end order index`),
 };
 
+export function periodNamedIn(words: string): 'week' | 'month' | undefined {
+  return TIME.weekly.test(words) ? 'week' : TIME.monthly.test(words) ? 'month' : undefined;
+}
+
 export const VERSION = {
   /** A column of these is one of vintages whenever it holds dates. */
   certain: having(`as_of issue version~ vintage snapshot ~datenstand versao`),

@@ -1,6 +1,6 @@
 import { type Continent, formatDay } from '@epistream/model';
-import { weekEnd } from '../long-table/calendar';
 import { WEEK_SYSTEMS, type WeekSystem } from '../options';
+import { weekEnd } from '../table/week-numbers';
 import type { Draft } from './draft';
 import { TIME, wordsOf } from './vocabulary';
 

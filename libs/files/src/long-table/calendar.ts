@@ -1,6 +1,5 @@
 // The ways in which a cell names a week, a month or a year, and the days that they stand for.
-import { type Day, dayOf, LIMITS, monthStart, monthStarts, weekStart, yearOf } from '@epistream/model';
-import type { WeekSystem } from '../options';
+import { type Day, LIMITS, monthStart, monthStarts, yearOf } from '@epistream/model';
 import { parseDate } from '../table/date-text';
 import { monthNamed } from '../table/month-names';
 
@@ -87,25 +86,6 @@ export function parseTimePart(text: string): TimePart | undefined {
 /** Whether the part could be a season written as 2023/24. */
 export function maybeSeason(part: TimePart): boolean {
   return part.kind === 'season' || (part.kind === 'numbered' && (part.year + 1) % 100 === part.number);
-}
-
-const FIRST_WEEKDAY = { iso: 'monday', mmwr: 'sunday' } as const;
-
-/** In both systems the first week is the one that holds 4 January. */
-function firstWeekStart(year: number, system: WeekSystem): Day {
-  return weekStart(dayOf(year, 1, 4)!, FIRST_WEEKDAY[system]);
-}
-
-/** The week's last day. Undefined when the year has no such week. */
-export function weekEnd(year: number, number: number, system: WeekSystem): Day | undefined {
-  const end = firstWeekStart(year, system) + 7 * number - 1;
-  return number >= 1 && end < firstWeekStart(year + 1, system) ? end : undefined;
-}
-
-export function weekHolding(day: Day, system: WeekSystem): { year: number; number: number; end: Day } {
-  const start = weekStart(day, FIRST_WEEKDAY[system]);
-  const year = yearOf(start + 3);
-  return { year, number: (start - firstWeekStart(year, system)) / 7 + 1, end: start + 6 };
 }
 
 /** The month's last day. Undefined when there is no such month. */

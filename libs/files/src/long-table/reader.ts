@@ -20,7 +20,8 @@ import { FieldMemo } from '../table/field-memo';
 import { EXPORTED_BLANK } from '../table/numbers';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
-import { parseTimePart, weekEnd } from './calendar';
+import { weekEnd } from '../table/week-numbers';
+import { parseTimePart } from './calendar';
 import {
   type Attribute,
   BLANK,

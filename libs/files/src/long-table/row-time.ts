@@ -3,15 +3,8 @@ import type { ReadOptions } from '../options';
 import type { Sighting } from '../table/convention';
 import { SkipRow, type Table } from '../table/table';
 import { quote } from '../wording';
-import {
-  endOfMonthHolding,
-  maybeSeason,
-  monthEnd,
-  parseTimePart,
-  periodSpanned,
-  weekEnd,
-  weekHolding,
-} from './calendar';
+import { weekEnd, weekHolding } from '../table/week-numbers';
+import { endOfMonthHolding, maybeSeason, monthEnd, parseTimePart, periodSpanned } from './calendar';
 
 /** Seasons start in different weeks, but these are always in a season's first year or always in its second. */
 const SEASON = { firstAutumnWeek: 40, lastSpringWeek: 26 };

@@ -1,6 +1,7 @@
-import { type Day, dayOf, formatDay, weekStart } from '@epistream/model';
+import { type Day, dayOf, formatDay } from '@epistream/model';
 import type { DateOrder } from '../options';
 import { monthNamed } from './month-names';
+import { weekEnd } from './week-numbers';
 
 /** The three numbers of a date such as 01/02/20, as written. Which day it is depends on their order. */
 export type NumericDate = readonly [string, string, string];
@@ -23,7 +24,7 @@ const NAME_THEN_DAY = /^(?<month>[a-z]{3,9})\.?[- /](?<day>\d\d?)(st|nd|rd|th)?,
 const SERIAL = /^[345]\d{4}([.,]\d+)?$/;
 
 /** Seconds or milliseconds since 1970, from 2001 to 2033. */
-const UNIX_TIME = /^1\d{9}(000)?$/;
+export const UNIX_TIME = /^1\d{9}(000)?$/;
 const SECONDS_PER_DAY = 86_400;
 
 /** Only midnight UTC names a day. At any other time, the day depends on a zone that the file does not give. */
@@ -47,12 +48,10 @@ function calendarDay(year: string, month: string | number, day: string): Day | u
   return dayOf(century + Number(year), Number(month), Number(day));
 }
 
-/** ISO's first week holds 4 January. Undefined when the year has no such week. */
+/** Monday is weekday 1. Undefined when the year has no such week. */
 function isoWeekDay(year: number, week: number, weekday: number): Day | undefined {
-  const [first, next] = [dayOf(year, 1, 4), dayOf(year + 1, 1, 4)];
-  if (first === undefined || next === undefined || week < 1) return undefined;
-  const day = weekStart(first, 'monday') + 7 * (week - 1) + weekday - 1;
-  return day < weekStart(next, 'monday') ? day : undefined;
+  const sunday = weekEnd(year, week, 'iso');
+  return sunday === undefined ? undefined : sunday - 7 + weekday;
 }
 
 /** Undefined where the calendar has no such day. */
