@@ -4,6 +4,7 @@ import type { Location, LocationFacts } from './location';
 import type { Metric } from './metric';
 import type { RawOptions } from './options';
 import type { Run, Span } from './run';
+import type { Schema } from './schema';
 
 /** One location's part of a file. */
 export interface LocationReports {
@@ -43,6 +44,8 @@ export interface Publication {
   readonly dataset: string | undefined;
   /** The first becomes the default of a new dataset. Empty for a file of attributes alone. */
   readonly metrics: readonly Metric[];
+  /** What the file's figures mean. The dataset's own schema takes from it only what it lacks. */
+  readonly schema?: Schema;
   /** Each id at most once. In a file of vintages, each cell has its latest value. */
   readonly locations: readonly LocationReports[];
   /** In date order, for a file that has a column of them. */
@@ -58,6 +61,8 @@ export interface Publication {
 
 /** What the receiving dataset already has. Some layouts are read in the light of it. */
 export interface DatasetOutline {
+  /** Absent for a dataset that does not exist yet. */
+  readonly schema?: Schema;
   readonly metrics: readonly Metric[];
   readonly locations: readonly Location[];
   /** The file will withdraw what it lacks. */

@@ -1,4 +1,5 @@
 import { LIMITS } from './limits';
+import type { Labels } from './schema';
 
 export const CONTINENTS = ['Africa', 'America', 'Antarctica', 'Asia', 'Europe', 'Oceania'] as const;
 export type Continent = (typeof CONTINENTS)[number];
@@ -11,8 +12,28 @@ export interface Coordinates {
   readonly longitude: number;
 }
 
+/** How many people a location has, in all or with `labels` in one part, such as an age group. */
+export interface Population {
+  readonly size: number;
+  /** Absent when it holds for every year. */
+  readonly year?: number;
+  readonly labels?: Labels;
+}
+
+/** Polygons, each a list of rings of longitude and latitude, as in a GeoJSON MultiPolygon. */
+export type Shape = readonly (readonly (readonly (readonly [number, number])[])[])[];
+
+/** What an agency's own tables say of a place. */
+export interface OwnPlaceFacts {
+  /** By the name of each higher level of the schema, the place there that it lies in. */
+  readonly within?: Readonly<Record<string, string>>;
+  /** By year or by part. They come before the attribute `population`, which is one figure for all. */
+  readonly populations?: readonly Population[];
+  readonly shape?: Shape;
+}
+
 /** A place that reports figures. Its optional fields are absent from what stored format 1 holds. */
-export interface Location {
+export interface Location extends OwnPlaceFacts {
   /**
    * `Country`, `Country/Province` or `Country/Province/County`, spelled as in the file. A file that covers one country
    * may leave the country out.
@@ -35,7 +56,7 @@ export interface Location {
 }
 
 /** What a file says about a location. What it leaves out is kept from earlier files, or looked up. */
-export interface LocationFacts {
+export interface LocationFacts extends OwnPlaceFacts {
   readonly id: string;
   readonly country: string;
   /** The file's own continent column, which wins over any look-up. Null says that it has none. */

@@ -13,10 +13,10 @@ export const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday',
 export const WEEK_ENDS = [...WEEKDAYS, 'varies'] as const;
 export type WeekEnd = (typeof WEEK_ENDS)[number];
 
-export const MEASURES = ['count', 'level', 'rate'] as const;
+export const MEASURES = ['count', 'level', 'rate', 'ratio'] as const;
 /**
  * How figures combine. Counts add up over time and over places. Levels add up over places and are averaged over time.
- * Rates are averaged over both.
+ * Rates are averaged over both. Ratios are pooled over both, from the sums of their two sides.
  */
 export type Measure = (typeof MEASURES)[number];
 
@@ -80,7 +80,7 @@ export function addsOverTime(metric: Pick<Metric, 'kind' | 'measure'>): boolean 
 
 /** Whether an area's figure is the sum of its locations' figures, and not their mean. */
 export function addsOverPlaces(metric: Pick<Metric, 'measure'>): boolean {
-  return measureOf(metric) !== 'rate';
+  return measureOf(metric) === 'count' || measureOf(metric) === 'level';
 }
 
 /** The first day of the period that ends on `lastDay`. */

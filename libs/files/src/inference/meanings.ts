@@ -37,7 +37,7 @@ function subjectOf(words: string, flag: FigureFlag): number {
 }
 
 function flagOf(metric: Metric): FigureFlag {
-  return metric.kind === 'cumulative' ? 'cumulative' : measureOf(metric);
+  return metric.kind === 'cumulative' ? 'cumulative' : (measureOf(metric) as 'count' | 'level' | 'rate');
 }
 
 /** Settles the flags that say what each column means, and `--missing`. */
