@@ -27,3 +27,4 @@ export * from './text';
 export * from './version';
 export * from './waiting';
 export * from './inspection';
+export * from './watch';

@@ -12,3 +12,4 @@ export * from './sound-weeks';
 export * from './trend';
 export { FARRINGTON_DAYS } from './farrington';
 export { memoised, rememberFits } from './memo';
+export * from './activity';
