@@ -1,12 +1,4 @@
-import {
-  choiceOption,
-  dayOption,
-  listOption,
-  type OptionValues,
-  PERIODS,
-  switchOption,
-  textOption,
-} from '@epistream/model';
+import { choiceOption, dayOption, listOption, type OptionValues, switchOption, textOption } from '@epistream/model';
 
 export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -56,7 +48,7 @@ export const READ_OPTIONS = {
   count: listOption("long table: a column of each period's events, which add up over time", 'COLUMN'),
   level: listOption('long table: a column of a stock, such as patients in hospital, or of a rolling sum', 'COLUMN'),
   rate: listOption('long table: a column of figures per head, percentages or an index', 'COLUMN'),
-  period: choiceOption('what one row covers, if the dates do not show it', [...PERIODS, 'year'], undefined),
+  period: choiceOption('what one row covers, if the dates do not show it', ['day', 'week', 'month', 'year'], undefined),
   attribute: listOption('long table: a column with one number a location, such as population', 'COLUMN'),
   in: textOption('the country that all the places are parts of; World says that they are countries', 'COUNTRY'),
   aggregate: listOption('a location that is the sum of others, and so is in a result only by name', 'NAME'),

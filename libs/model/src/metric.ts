@@ -5,7 +5,7 @@ export const METRIC_KINDS = ['cumulative', 'daily'] as const;
 /** Whether reports are running totals, or each period's own figure. */
 export type MetricKind = (typeof METRIC_KINDS)[number];
 
-export const PERIODS = ['day', 'week', 'month'] as const;
+export const PERIODS = ['day', 'week', 'month', 'quarter', 'year'] as const;
 /** What one report covers. A period is dated by its last day. */
 export type Period = (typeof PERIODS)[number];
 
@@ -43,6 +43,8 @@ export interface Metric {
   readonly measure?: Measure;
   /** The last day of a weekly metric's weeks. Where it was not declared, the first report settles it. */
   readonly weekEnds?: WeekEnd;
+  /** A running total starts again from 0 with the first period that ends on or after this day of each year, `MM-DD`. */
+  readonly restarts?: string;
   readonly stratum?: Stratum;
   /** Present when rows that the file lacks were read as 0. */
   readonly missing?: 'zero';
@@ -64,13 +66,19 @@ export function measureOf(metric: Pick<Metric, 'measure'>): Measure {
   return metric.measure ?? 'count';
 }
 
-const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly' } as const;
+export const PERIOD_ADJECTIVES = {
+  day: 'daily',
+  week: 'weekly',
+  month: 'monthly',
+  quarter: 'quarterly',
+  year: 'yearly',
+} as const;
 
 /** Such as `weekly count` or `daily running total`. */
 export function meaningOf(metric: Pick<Metric, 'kind' | 'period' | 'measure'>): string {
   const measure = measureOf(metric);
   const total = measure === 'count' ? 'running total' : `cumulative ${measure}`;
-  return `${ADJECTIVES[periodOf(metric)]} ${metric.kind === 'cumulative' ? total : measure}`;
+  return `${PERIOD_ADJECTIVES[periodOf(metric)]} ${metric.kind === 'cumulative' ? total : measure}`;
 }
 
 /** Whether a period's figure is the sum of its days' values, and not their mean. The rises of any total add up. */
@@ -83,10 +91,34 @@ export function addsOverPlaces(metric: Pick<Metric, 'measure'>): boolean {
   return measureOf(metric) === 'count' || measureOf(metric) === 'level';
 }
 
+export function isLonger(period: Period, other: Period): boolean {
+  return PERIODS.indexOf(period) > PERIODS.indexOf(other);
+}
+
+const MONTHS_IN = { month: 1, quarter: 3, year: 12 } as const;
+/** A period that the calendar fixes, unlike a week, which may end on any weekday. */
+export type CalendarPeriod = keyof typeof MONTHS_IN;
+
+/** The month, quarter or year that holds the day. `end` is the first day of the next. */
+export function calendarPeriodAround(day: Day, period: CalendarPeriod): { start: Day; end: Day } {
+  const starts = monthStarts(yearOf(day));
+  const month = starts.findLastIndex((start) => start <= day);
+  const first = month - (month % MONTHS_IN[period]);
+  return { start: starts[first]!, end: starts[first + MONTHS_IN[period]]! };
+}
+
 /** The first day of the period that ends on `lastDay`. */
 export function periodStart(lastDay: Day, period: Period): Day {
-  if (period === 'month') return monthStarts(yearOf(lastDay)).findLast((start) => start <= lastDay)!;
-  return period === 'week' ? lastDay - 6 : lastDay;
+  if (period === 'day') return lastDay;
+  return period === 'week' ? lastDay - 6 : calendarPeriodAround(lastDay, period).start;
+}
+
+/** The latest day, up to `day`, that falls on `restarts`, which is `MM-DD`. Where a year has no such day, the next one serves. */
+export function lastRestart(day: Day, restarts: string): Day {
+  const inYear = (year: number): Day =>
+    monthStarts(year)[Number(restarts.slice(0, 2)) - 1]! + Number(restarts.slice(3)) - 1;
+  const year = yearOf(day);
+  return inYear(year) <= day ? inYear(year) : inYear(year - 1);
 }
 
 export function weekdayOf(day: Day): (typeof WEEKDAYS)[number] {

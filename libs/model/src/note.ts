@@ -13,6 +13,11 @@ export function noteOf(code: string, params: Note['params'], text: string): Note
   return { code, params, text };
 }
 
+/** A note that ends in advice on an option or a column. A page that has neither can leave out `params.advice`. */
+export function noteWithAdvice(code: string, params: Note['params'], text: string, advice: string): Note {
+  return noteOf(code, { ...params, advice }, text + advice);
+}
+
 /** The codes that go in a field beside the texts, in the same order. */
 export function codesOf(notes: readonly Note[]): Omit<Note, 'text'>[] {
   return notes.map(({ code, params }) => ({ code, params }));

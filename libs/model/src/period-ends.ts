@@ -16,7 +16,7 @@ export function weekEndOf(runs: Iterable<Run>): WeekEnd | undefined {
 }
 
 /**
- * Why the metric cannot hold these reports, or undefined when it can. A week's or a month's figure on any day but the
+ * Why the metric cannot hold these reports, or undefined when it can. A longer period's figure on any day but the
  * period's last would overlap its neighbours, and count some days twice. A running total may come on any day.
  */
 export function offPeriodFault(metric: Metric, runs: Iterable<Run>): string | undefined {
@@ -24,7 +24,7 @@ export function offPeriodFault(metric: Metric, runs: Iterable<Run>): string | un
   const period = periodOf(metric);
   if (kind === 'cumulative' || period === 'day' || (period === 'week' && weekEnds === 'varies')) return undefined;
   for (const day of reportDays(runs)) {
-    if (period === 'week' ? weekdayOf(day) === weekEnds : periodStart(day + 1, 'month') > day) continue;
+    if (period === 'week' ? weekdayOf(day) === weekEnds : periodStart(day + 1, period) > day) continue;
     const last =
       period === 'week' ? `its last day, a ${weekEnds[0]!.toUpperCase()}${weekEnds.slice(1)}` : 'its last day';
     return `a ${period} of ${JSON.stringify(name)} is dated by ${last}, and ${formatDay(day)} is not one`;

@@ -5,6 +5,8 @@ import {
   listSome,
   type Location,
   measureOf,
+  noteOf,
+  noteWithAdvice,
   runEnd,
   type Span,
   sumOf,
@@ -51,7 +53,12 @@ async function noteGap(
   const amounts = measureOf(metric) === 'count' ? ` (${figure(added)} against ${figure(reported)})` : '';
   const difference = `${Math.round(100 * Math.abs(gap))}% ${gap < 0 ? 'less' : 'more'}`;
   view.note(
-    `${when}, the parts of ${aggregate.id} add up to ${difference} than its own row${amounts}, which location=${aggregate.id} gives`,
+    noteWithAdvice(
+      'parts-differ-from-aggregate',
+      { aggregate: aggregate.id, added, reported },
+      `${when}, the parts of ${aggregate.id} add up to ${difference} than its own row${amounts}`,
+      `, which location=${aggregate.id} gives`,
+    ),
   );
 }
 
@@ -77,7 +84,11 @@ export async function noteAggregates(view: View, metric: ChosenMetric, by: strin
   );
   if (doubled.length > 0) {
     view.note(
-      `an aggregate is added to its own parts, which so count twice: ${listSome(doubled.map(({ aggregate }) => aggregate.id))}`,
+      noteOf(
+        'aggregate-counted-twice',
+        { aggregates: doubled.map(({ aggregate }) => aggregate.id) },
+        `an aggregate is added to its own parts, which so count twice: ${listSome(doubled.map(({ aggregate }) => aggregate.id))}`,
+      ),
     );
   }
   if (measureOf(metric) === 'rate') return;

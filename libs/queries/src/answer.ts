@@ -1,16 +1,18 @@
 import {
   type Cell,
+  codesOf,
   type DatasetSummary,
   formatDay,
   InputError,
   measureOf,
+  type OptionValues,
   periodOf,
   publicNameOf,
-  strataColumnsOf,
-  type OptionValues,
   type RawOptions,
   readOptions,
   type ResultMeta,
+  strataColumnsOf,
+  textsOf,
 } from '@epistream/model';
 import {
   type DatasetStatus,
@@ -105,6 +107,7 @@ export async function answer(
     inForce.metric === null ||
     [metric.name, publicNameOf(metric)].some((name) => [inForce.metric].flat().includes(name));
   const used = view.chosen.length > 0 ? view.chosen : stored.filter(isInForce);
+  const notes = view.settleNotes();
   const meta: ResultMeta = {
     dataset: status.id,
     query: query.name,
@@ -115,7 +118,8 @@ export async function answer(
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,
     ...meaningOf(view.chosen),
-    notes: view.settleNotes(),
+    notes: textsOf(notes),
+    noteCodes: codesOf(notes),
     ...table.meta,
   };
   return pageOf(request, metadata, meta, table.rows);

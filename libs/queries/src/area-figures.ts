@@ -5,21 +5,15 @@ import {
   type Day,
   type FirstWeekday,
   type Location,
+  type Period,
   periodOf,
   range,
   type Run,
-  weekdayOf,
   type Span,
+  weekdayOf,
   weekStart,
 } from '@epistream/model';
-import {
-  AreaSum,
-  type Combination,
-  lastByPeriod,
-  meanByPeriod,
-  type PeriodLength,
-  periodsOver,
-} from '@epistream/statistics';
+import { AreaSum, type Combination, lastByPeriod, meanByPeriod, periodsOver } from '@epistream/statistics';
 import { type MetricExtent, valueSpanOf } from '@epistream/store';
 import { type Area, groupIntoAreas } from './areas';
 import type { AreaLevel } from './common-options';
@@ -28,7 +22,7 @@ import type { View } from './view';
 import { weighAreas, type WeightedArea, type WeightOptions } from './weights';
 
 /** The period of a figure. `all` makes one period of all the days that count. */
-export type Every = PeriodLength | 'all';
+export type Every = Period | 'all';
 
 export interface FigureOptions extends WeightOptions {
   readonly by: AreaLevel;

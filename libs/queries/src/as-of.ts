@@ -1,4 +1,4 @@
-import { formatDay, NotFoundError, parseDay } from '@epistream/model';
+import { formatDay, type Note, noteOf, NotFoundError, parseDay } from '@epistream/model';
 import {
   type DatasetStatus,
   emptyVersionMetadata,
@@ -13,7 +13,7 @@ export interface PastVersion {
   readonly metadata: VersionMetadata;
   /** False while an ingestion that is on its way may yet take its place. */
   readonly isFinal: boolean;
-  readonly notes: readonly string[];
+  readonly notes: readonly Note[];
 }
 
 /** A refused ingestion left the dataset as the one before did. */
@@ -44,7 +44,11 @@ async function publishedBy(status: DatasetStatus, date: string): Promise<PastVer
   const later = entries.slice(0, at).find((entry) => entry.cells !== 0 && publishedDayOf(entry) > day);
   const notes = [later ?? []].flat().map((entry) => {
     const when = formatDay(publishedDayOf(entry));
-    return `ingestion ${entry.ingestion} was published on ${when} but came earlier, so figures unknown on ${date} may show`;
+    return noteOf(
+      'published-out-of-order',
+      { ingestion: entry.ingestion, published: when },
+      `ingestion ${entry.ingestion} was published on ${when} but came earlier, so figures unknown on ${date} may show`,
+    );
   });
   const metadata = await metadataAfter(status, entries[at]!.ingestion);
   return { metadata, isFinal: status.settled || at < entries.length - 1, notes };

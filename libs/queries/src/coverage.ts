@@ -7,6 +7,8 @@ import {
   listSome,
   type Location,
   monthStarts,
+  type Note,
+  noteOf,
   range,
 } from '@epistream/model';
 import { countReporting, monthFigure, type YearSummaries } from '@epistream/statistics';
@@ -48,12 +50,25 @@ class ReportingTally {
     }
   }
 
-  notes(): string[] {
-    const notes: string[] = [];
+  notes(): Note[] {
+    const notes: Note[] = [];
     if (this.fallen.length > 0) {
-      notes.push(`far fewer locations report than before, so a change may not be real: ${listSome(this.fallen, 3)}`);
+      notes.push(
+        noteOf(
+          'fewer-report',
+          { count: this.fallen.length },
+          `far fewer locations report than before, so a change may not be real: ${listSome(this.fallen, 3)}`,
+        ),
+      );
     }
-    if (this.sparse.length > 0) notes.push(`most locations do not report this metric: ${listSome(this.sparse, 3)}`);
+    if (this.sparse.length > 0)
+      notes.push(
+        noteOf(
+          'most-do-not-report',
+          { count: this.sparse.length },
+          `most locations do not report this metric: ${listSome(this.sparse, 3)}`,
+        ),
+      );
     return notes;
   }
 }
@@ -77,7 +92,7 @@ function standstillNotes(
   months: readonly string[],
   locations: readonly Location[],
   years: readonly YearSummaries[],
-): string[] {
+): Note[] {
   const lastMonth = months.length - 1;
   const lastYear = years[Math.floor(lastMonth / 12)];
   const stopped = range(0, locations.length).filter((i) => monthFigure(lastYear?.[i], lastMonth % 12) === 0);
@@ -92,7 +107,13 @@ function standstillNotes(
   });
   if (still.length < least) return [];
   const examples = still.sort((a, b) => b.peak - a.peak).map(({ id, last }) => `${id} after ${months[last]}`);
-  return [`zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`];
+  return [
+    noteOf(
+      'totals-stand-still',
+      { count: still.length },
+      `zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`,
+    ),
+  ];
 }
 
 const materialisedCoverage = new ResultReader(
@@ -111,7 +132,7 @@ async function coverageNotes(
   metric: ChosenMetric,
   areas: readonly Area[],
   grouping: Grouping | undefined,
-): Promise<string[]> {
+): Promise<Note[]> {
   const isCumulative = metric.kind === 'cumulative';
   const surveyedAreas = isCumulative ? areas : areas.filter(({ locations }) => locations.length > 1);
   const needed = surveyedAreas.flatMap(({ locations }) => locations);
@@ -139,7 +160,7 @@ async function coverageNotes(
 }
 
 /** A status keeps one metadata object while its version stands. By grouping and metric, for views with no filter. */
-const knownNotes = new WeakMap<VersionMetadata, Map<string, string[]>>();
+const knownNotes = new WeakMap<VersionMetadata, Map<string, Note[]>>();
 
 /**
  * Notes, month by month, the areas in which far fewer locations report than before, and totals that stand still. The
@@ -192,11 +213,23 @@ class PartialTally {
     const { every, periods } = this.table;
     const names = this.partial.map(({ name }) => name);
     if (every === 'all')
-      return view.note(`some days have no figure, as the column days shows, in ${listSome(names, 3)}`);
+      return view.note(
+        noteOf(
+          'days-lack-figures',
+          { count: names.length },
+          `some days have no figure, as the column days shows, in ${listSome(names, 3)}`,
+        ),
+      );
     const { date, length } = periods[latest.index]!;
     const alike = this.partial.filter(({ index, days }) => index === latest.index && days === latest.days);
     if (alike.length === this.areas) return view.note(partialPeriodNote(every, date, latest.days, length));
-    view.note(`the last ${every} is partial, as the column days shows, in ${listSome(names, 3)}`);
+    view.note(
+      noteOf(
+        'partial-period-in-areas',
+        { every, count: names.length },
+        `the last ${every} is partial, as the column days shows, in ${listSome(names, 3)}`,
+      ),
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 // Notes that hold for every answer about a metric.
-import { publicNameOf } from '@epistream/model';
+import { type Note, noteOf, publicNameOf } from '@epistream/model';
 import type { MetricExtent } from '@epistream/store';
 
 const NAME_OF_A_RATE = /(^|[^a-z])(per|rate|percent(age)?|index)([^a-z]|$)/i;
@@ -28,11 +28,19 @@ function rateTakenForCount(metric: MetricExtent): string | undefined {
   return `${JSON.stringify(name)} looks like a rate, but was loaded as a count and is added up; option rate loads it as one`;
 }
 
-export function metricNotes(metric: MetricExtent): string[] {
+export function metricNotes(metric: MetricExtent): Note[] {
   const zeros = metric.missing === 'zero' ? 'rows that the file lacks count as 0' : undefined;
   const spans =
     metric.spread &&
     `${JSON.stringify(publicNameOf(metric))} came in rows of many days, such as years, and is the same on all of a ` +
       "row's days; so figures for shorter periods, and their slopes, show no real rise or fall";
-  return [undeclaredMeaning(metric), rateTakenForCount(metric), zeros, spans].filter((note) => note !== undefined);
+  const texts = {
+    'meaning-undeclared': undeclaredMeaning(metric),
+    'rate-taken-for-count': rateTakenForCount(metric),
+    'missing-rows-are-zero': zeros,
+    'rows-of-many-days': spans,
+  };
+  return Object.entries(texts).flatMap(([code, text]) =>
+    text ? noteOf(code, { metric: publicNameOf(metric) }, text) : [],
+  );
 }

@@ -1,4 +1,4 @@
-import { groupBy, listSome, type Location } from '@epistream/model';
+import { groupBy, listSome, type Location, noteOf } from '@epistream/model';
 import { lineageOf, subdivisionsOf } from '@epistream/places';
 import type { Area } from './areas';
 import type { View } from './view';
@@ -27,6 +27,8 @@ export async function notePartialCountries(view: View, areas: readonly Area[]): 
     const parts = byCountry.get(name)!.filter(({ aggregate }) => !aggregate);
     if (parts.length === 0 || !(provinceCover(parts) < 0.5)) continue;
     const ids = parts.map(({ id }) => id);
-    view.note(`the dataset has only part of ${name}: ${listSome(ids, 3)}`);
+    view.note(
+      noteOf('part-of-country', { country: name }, `the dataset has only part of ${name}: ${listSome(ids, 3)}`),
+    );
   }
 }

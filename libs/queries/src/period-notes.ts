@@ -1,6 +1,18 @@
 // Notes on how an answer's periods relate to the metric's own.
-import { addsOverTime, type Day, formatDay, periodOf, publicNameOf, weekStart } from '@epistream/model';
-import { periodAround, type PeriodLength } from '@epistream/statistics';
+import {
+  addsOverTime,
+  type Day,
+  formatDay,
+  isLonger,
+  type Note,
+  noteOf,
+  noteWithAdvice,
+  type Period,
+  periodOf,
+  publicNameOf,
+  weekStart,
+} from '@epistream/model';
+import { periodAround } from '@epistream/statistics';
 import type { MetricExtent } from '@epistream/store';
 import type { Every } from './area-figures';
 import type { View } from './view';
@@ -11,7 +23,12 @@ function noteFirstTotal(view: View, metric: MetricExtent): void {
   const { start, end } = view.window;
   if (kind !== 'cumulative' || !view.startsAtZero || firstDay === null || firstDay < start || firstDay >= end) return;
   view.note(
-    `a place's first total counts as one day of 0, which makes its first month too low; first=total spreads it over its ${periodOf(metric)}`,
+    noteWithAdvice(
+      'first-total-is-zero',
+      { period: periodOf(metric) },
+      `a place's first total counts as one day of 0, which makes its first month too low`,
+      `; first=total spreads it over its ${periodOf(metric)}`,
+    ),
   );
 }
 
@@ -19,17 +36,33 @@ function noteFirstTotal(view: View, metric: MetricExtent): void {
 export function noteSpreading(view: View, metric: MetricExtent, every: Every): void {
   const period = periodOf(metric);
   if (period !== 'day' && every === 'month') noteFirstTotal(view, metric);
-  if (period === 'day' || period === every || every === 'all' || (period === 'month' && every === 'year')) return;
+  if (period === 'day' || period === every || every === 'all' || (period !== 'week' && isLonger(every, period))) return;
   const name = JSON.stringify(publicNameOf(metric));
   if (addsOverTime(metric)) {
-    view.note(`${name} is reported by the ${period}; each ${period}'s figure is spread evenly over its days`);
-  } else if (every === 'day' || every === 'week') {
-    view.note(`${name} is reported by the ${period}; each ${period}'s figure holds on all its days`);
+    view.note(
+      noteOf(
+        'spread-over-days',
+        { metric: publicNameOf(metric), period },
+        `${name} is reported by the ${period}; each ${period}'s figure is spread evenly over its days`,
+      ),
+    );
+  } else if (isLonger(period, every)) {
+    view.note(
+      noteOf(
+        'holds-on-days',
+        { metric: publicNameOf(metric), period },
+        `${name} is reported by the ${period}; each ${period}'s figure holds on all its days`,
+      ),
+    );
   }
 }
 
-export function partialPeriodNote(every: PeriodLength, date: Day, days: number, length: number): string {
-  return `the last ${every}, which ends on ${formatDay(date)}, has figures for only ${days} of its ${length} days`;
+export function partialPeriodNote(every: Period, date: Day, days: number, length: number): Note {
+  return noteOf(
+    'partial-period',
+    { every, date: formatDay(date), days, length },
+    `the last ${every}, which ends on ${formatDay(date)}, has figures for only ${days} of its ${length} days`,
+  );
 }
 
 /**
@@ -51,10 +84,27 @@ export function notePartialEnd(
 /** For a table of weeks that are formed from days, when the other choice of `weeks` would be the metric's own. */
 export function noteOwnWeeks(view: View, { weekEnds }: MetricExtent, weeks: 'monday' | 'sunday'): void {
   const own = weekEnds === 'saturday' ? 'sunday' : weekEnds === 'sunday' ? 'monday' : weeks;
-  if (own !== weeks) view.note(`each of these weeks mixes two reported ones; weeks=${own} keeps them apart`);
+  if (own !== weeks)
+    view.note(
+      noteWithAdvice(
+        'weeks-mixed',
+        { weeks: own },
+        `each of these weeks mixes two reported ones`,
+        `; weeks=${own} keeps them apart`,
+      ),
+    );
 }
 
 /** For what fits a line within each month. */
 export function noteFlatMonths(view: View, metric: MetricExtent): void {
-  if (periodOf(metric) === 'month') view.note('a month has one report, so no place rises or falls within it');
+  if (isLonger(periodOf(metric), 'week'))
+    view.note(
+      noteOf(
+        'flat-months',
+        {},
+        periodOf(metric) === 'month'
+          ? 'a month has one report, so no place rises or falls within it'
+          : 'a month has no report of its own, so no place rises or falls within it',
+      ),
+    );
 }

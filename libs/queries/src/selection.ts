@@ -1,10 +1,13 @@
 import {
-  CONTINENTS,
   type Continent,
+  CONTINENTS,
   fold,
   InputError,
   listSome,
   type Location,
+  type Note,
+  noteOf,
+  noteWithAdvice,
   pathOf,
   suggestion,
 } from '@epistream/model';
@@ -25,7 +28,7 @@ import type { CommonOptions } from './common-options';
 /** What stands for the continent of locations that have none. */
 export const NO_CONTINENT = 'Other';
 
-type Note = (text: string) => void;
+type GiveNote = (note: Note) => void;
 
 /** Some names hold a comma, so it cannot also separate them. */
 function unknown(what: string, name: string, known: Iterable<string>): InputError {
@@ -39,7 +42,7 @@ class Names {
 
   constructor(
     private readonly all: readonly Location[],
-    private readonly note: Note,
+    private readonly note: GiveNote,
   ) {
     this.finder = new PlaceFinder(all);
   }
@@ -66,10 +69,22 @@ class Names {
     }
     const list = (entries: readonly DirectoryEntry[]): string => listSome(entries.map(({ id }) => id));
     if (chosen.length > 1)
-      this.note(`${JSON.stringify(name)} names ${chosen.length} places, and was taken for them all: ${list(chosen)}`);
+      this.note(
+        noteOf(
+          'name-of-several-places',
+          { name, count: chosen.length },
+          `${JSON.stringify(name)} names ${chosen.length} places, and was taken for them all: ${list(chosen)}`,
+        ),
+      );
     if (others.length > 0) {
       const taken = chosen.length > 1 ? '' : ` was taken for the ${chosen[0]!.level} ${displayName(chosen[0]!)}, and`;
-      this.note(`${JSON.stringify(name)}${taken} may also mean ${list(others)}`);
+      this.note(
+        noteOf(
+          'name-has-other-meanings',
+          { name, others: others.map(({ id }) => id) },
+          `${JSON.stringify(name)}${taken} may also mean ${list(others)}`,
+        ),
+      );
     }
     return chosen.flatMap((entry) => (entry.level === 'country' && entry.own ? entry.own : partsOf(entry)));
   }
@@ -123,7 +138,7 @@ export function selectLocations(
   stored: readonly Location[],
   options: CommonOptions,
   aggregates: boolean,
-  note: Note,
+  note: GiveNote,
 ): Location[] {
   const names = new Names(stored, note);
   const moved = assignedContinents(names, options.assign);
@@ -132,7 +147,14 @@ export function selectLocations(
     options.country.flatMap((name) => {
       const members = names.country(name);
       if (!aggregates && members.every(({ aggregate }) => aggregate) && !named.has(members[0]!)) {
-        note(`${members[0]!.id} is an aggregate, so only option location selects it`);
+        note(
+          noteWithAdvice(
+            'aggregate-not-selected',
+            { aggregate: members[0]!.id },
+            `${members[0]!.id} is an aggregate`,
+            ', so only option location selects it',
+          ),
+        );
       }
       return members;
     }),

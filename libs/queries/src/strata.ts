@@ -4,6 +4,9 @@ import {
   compareText,
   groupBy,
   measureOf,
+  type Note,
+  noteOf,
+  noteWithAdvice,
   periodOf,
   publicNameOf,
   strataColumnsOf,
@@ -44,7 +47,7 @@ function canBeAdded(strata: readonly MetricExtent[]): boolean {
 
 /** Settles one metric's columns one after another, and remembers what has to be said about it. */
 class Choice {
-  readonly notes = new Set<string>();
+  readonly notes: Note[] = [];
   isSubgroup = false;
   private readonly name: string;
 
@@ -83,7 +86,14 @@ class Choice {
     const others = (this.conditions.get(column) ?? known).filter((label) => label !== chosen);
     if (others.length > 0) {
       const rest = `option where chooses another: ${quoteAll(others)}`;
-      this.notes.add(`this is ${this.name} for ${column}=${chosen} alone; ${rest}`);
+      this.notes.push(
+        noteWithAdvice(
+          'label-chosen',
+          { column, label: chosen, others },
+          `this is ${this.name} for ${column}=${chosen} alone`,
+          `; ${rest}`,
+        ),
+      );
     }
     return [chosen];
   }
@@ -99,18 +109,36 @@ class Choice {
     const unlike = others.filter((other) => other.lastDay !== lastDay || other.cells !== cells);
     if (unlike.length > 0) {
       const rest = quoteAll(unlike.map((other) => other.label));
-      this.notes.add(`the total over ${column} is ${JSON.stringify(label)}, and figures labelled ${rest} are left out`);
+      this.notes.push(
+        noteOf(
+          'total-chosen',
+          { column, label },
+          `the total over ${column} is ${JSON.stringify(label)}, and figures labelled ${rest} are left out`,
+        ),
+      );
     }
     return label;
   }
 
   private noteSum(column: string, added: readonly string[], labels: readonly string[]): void {
     if (!this.conditions.has(column) && added.length > 1) {
-      this.notes.add(`${this.name} has no total over ${column}, so these are added up: ${quoteAll(added)}`);
+      this.notes.push(
+        noteOf(
+          'parts-added',
+          { column, labels: added },
+          `${this.name} has no total over ${column}, so these are added up: ${quoteAll(added)}`,
+        ),
+      );
     }
     const omitted = labels.filter((label) => !added.includes(label));
     if (omitted.length === 0) return;
-    this.notes.add(`left out of the sum over ${column}, as they may overlap the others: ${quoteAll(omitted)}`);
+    this.notes.push(
+      noteOf(
+        'parts-overlap',
+        { column, labels: omitted },
+        `left out of the sum over ${column}, as they may overlap the others: ${quoteAll(omitted)}`,
+      ),
+    );
   }
 }
 
@@ -149,7 +177,7 @@ function sumOfStrata(parts: readonly MetricExtent[]): ChosenMetric {
 export function chooseStrata(
   strata: readonly MetricExtent[],
   conditions: Conditions,
-): { metric: ChosenMetric; notes: string[] } {
+): { metric: ChosenMetric; notes: Note[] } {
   const kept = strataWhere(strata, conditions);
   const filled = kept.filter(({ cells }) => cells > 0);
   const candidates = filled.length > 0 ? filled : kept;
@@ -158,6 +186,12 @@ export function chooseStrata(
   const metric = parts.length === 1 ? parts[0]! : sumOfStrata(parts);
   const notes = [...choice.notes];
   if (haveGaps(parts))
-    notes.push('some of the added strata lack figures that others have, so some sums may be too low');
+    notes.push(
+      noteOf(
+        'parts-lack-figures',
+        {},
+        'some of the added strata lack figures that others have, so some sums may be too low',
+      ),
+    );
   return { metric: { ...metric, isSubgroup: choice.isSubgroup }, notes };
 }

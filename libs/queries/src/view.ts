@@ -1,10 +1,12 @@
 import {
   ALL_DAYS,
   groupStrata,
-  isSummarised,
-  meaningOf,
   InputError,
+  isSummarised,
   type Location,
+  meaningOf,
+  type Note,
+  noteOf,
   publicNameOf,
   type Span,
   suggestion,
@@ -34,7 +36,7 @@ export class View {
   readonly window: Span;
   /** The metrics that the query has asked for so far. */
   readonly chosen: ChosenMetric[] = [];
-  private readonly notes = new Set<string>();
+  private readonly notes = new Map<string, Note>();
   private notesAreSettled = false;
 
   constructor(
@@ -51,15 +53,16 @@ export class View {
    * Says why a figure may not mean what it seems to. The same text counts once. Notes are sent ahead of the rows, so a
    * query must give them all before its `run` returns.
    */
-  note(text: string): void {
+  note(note: Note): void {
+    const { text } = note;
     if (this.notesAreSettled && !this.notes.has(text)) throw new Error(`a note came after the rows began: ${text}`);
-    this.notes.add(text);
+    this.notes.set(text, note);
   }
 
   /** The notes in the order in which they were given. No new one may follow. */
-  settleNotes(): string[] {
+  settleNotes(): Note[] {
     this.notesAreSettled = true;
-    return [...this.notes];
+    return [...this.notes.values()];
   }
 
   /** The names that users know the metrics by. */
@@ -77,7 +80,13 @@ export class View {
     for (const column of oneOfSeveral ? conditions.keys() : []) {
       if (strata.some((stratum) => labelOf(stratum, column) !== undefined)) continue;
       conditions.delete(column);
-      this.note(`${JSON.stringify(name)} is not split by ${column}, so option where does not narrow it`);
+      this.note(
+        noteOf(
+          'not-split-by',
+          { metric: publicNameOf(strata[0]!), column },
+          `${JSON.stringify(name)} is not split by ${column}, so option where does not narrow it`,
+        ),
+      );
     }
     const { metric, notes } = chooseStrata(strata, conditions);
     for (const note of [...notes, ...metricNotes(metric)]) this.note(note);
@@ -110,7 +119,7 @@ export class View {
 
   /** In id order. `removed` adds those that a replacement has since done away with. */
   async locations({ aggregates = false, removed = false } = {}): Promise<Location[]> {
-    return selectLocations(await this.snapshot.locations(removed), this.options, aggregates, (text) => this.note(text));
+    return selectLocations(await this.snapshot.locations(removed), this.options, aggregates, (note) => this.note(note));
   }
 
   /** The same view with no filter on places, and with notes of its own. */

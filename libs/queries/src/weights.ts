@@ -1,5 +1,14 @@
 // The one place that decides how an area's locations combine: by the metric's measure, `stat` and `per`.
-import { addsOverPlaces, countOf, groupBy, InputError, listSome, type Location, publicNameOf } from '@epistream/model';
+import {
+  addsOverPlaces,
+  countOf,
+  groupBy,
+  InputError,
+  listSome,
+  type Location,
+  noteOf,
+  publicNameOf,
+} from '@epistream/model';
 import { type Combination, EQUAL_WEIGHT, type Weight } from '@epistream/statistics';
 import type { Area } from './areas';
 import { type Denominator, denominatorsOf, ownPopulationsOf, POPULATION } from './populations';
@@ -38,7 +47,13 @@ function named(locations: readonly Location[]): string {
 function noteCredits(view: View, used: readonly Denominator[]): void {
   const credits = [...new Set(used.flatMap(({ credit }) => credit ?? []))].sort();
   if (credits.length === 0) return;
-  view.note(`the dataset has no populations, so bundled ones are used for all dates: ${credits.join(' and ')}`);
+  view.note(
+    noteOf(
+      'bundled-populations',
+      { credits },
+      `the dataset has no populations, so bundled ones are used for all dates: ${credits.join(' and ')}`,
+    ),
+  );
 }
 
 async function perHead(
@@ -61,7 +76,13 @@ async function perHead(
     for (const denominator of found.values()) used.push(denominator);
     for (const location of locations) if (!found.has(location)) lacking.push(location);
     if (metric.missing === 'zero' && new Set(found.values()).size > 1) {
-      view.note(`places that the file never lists add nothing to the ${per}, so an area's figure may be too high`);
+      view.note(
+        noteOf(
+          'unlisted-places-lack-population',
+          { per },
+          `places that the file never lists add nothing to the ${per}, so an area's figure may be too high`,
+        ),
+      );
     }
     const sizeOf = (location: Location): number => found.get(location)?.size ?? 0;
     const totals = fraction((location) => {
@@ -80,9 +101,22 @@ async function perHead(
   });
   noteCredits(view, used);
   if (per === POPULATION && metric.isSubgroup && !ownPopulationsOf(metric)) {
-    view.note('the chosen strata have no population of their own, so they are divided by that of all ages and sexes');
+    view.note(
+      noteOf(
+        'no-population-of-part',
+        {},
+        'the chosen strata have no population of their own, so they are divided by that of all ages and sexes',
+      ),
+    );
   }
-  if (lacking.length > 0) view.note(`left out of the figures per ${per}, for lack of one: ${named(lacking)}`);
+  if (lacking.length > 0)
+    view.note(
+      noteOf(
+        'no-denominator',
+        { per, count: lacking.length },
+        `left out of the figures per ${per}, for lack of one: ${named(lacking)}`,
+      ),
+    );
   return weighted;
 }
 
@@ -106,12 +140,30 @@ async function meansOfRates(view: View, metric: ChosenMetric, areas: readonly Ar
     return { name, locations: [...found.keys()], values: rule, totals: rule };
   });
   const isRate = `${JSON.stringify(publicNameOf(metric))} is a rate`;
-  if (used.length > 0) view.note(`${isRate}, so an area has the mean of its locations, weighted by population`);
+  if (used.length > 0)
+    view.note(
+      noteOf(
+        'rates-weighted',
+        { metric: publicNameOf(metric) },
+        `${isRate}, so an area has the mean of its locations, weighted by population`,
+      ),
+    );
   noteCredits(view, used);
-  if (lacking.length > 0) view.note(`left out of the weighted mean, for lack of a population: ${named(lacking)}`);
+  if (lacking.length > 0)
+    view.note(
+      noteOf(
+        'no-weight',
+        { count: lacking.length },
+        `left out of the weighted mean, for lack of a population: ${named(lacking)}`,
+      ),
+    );
   if (plain.length > 0) {
     view.note(
-      `${isRate}, and for lack of populations small places count as much as large ones in ${listSome(plain, 3)}`,
+      noteOf(
+        'rates-unweighted',
+        { metric: publicNameOf(metric) },
+        `${isRate}, and for lack of populations small places count as much as large ones in ${listSome(plain, 3)}`,
+      ),
     );
   }
   return weighted;
@@ -129,7 +181,11 @@ export async function weighAreas(
   if (combinesRates && stat === undefined) return meansOfRates(view, metric, areas);
   if (combinesRates && stat === 'sum') {
     view.note(
-      `${JSON.stringify(publicNameOf(metric))} is a rate, so the sum that stat asks for is not the rate of the area`,
+      noteOf(
+        'rates-summed',
+        { metric: publicNameOf(metric) },
+        `${JSON.stringify(publicNameOf(metric))} is a rate, so the sum that stat asks for is not the rate of the area`,
+      ),
     );
   }
   const values = stat === 'mean' ? PLAIN_MEAN : SUM;

@@ -1,33 +1,17 @@
-// Gathers daily values into days, weeks, months or years. Each function gives one number for each period, NaN for none.
-import {
-  type Day,
-  monthStarts,
-  periodStart,
-  PERIODS,
-  type Run,
-  runEnd,
-  type Span,
-  yearOf,
-  yearSpan,
-} from '@epistream/model';
+// Gathers daily values into days, weeks, months, quarters or years. Each function gives one number for each period, NaN for none.
+import { calendarPeriodAround, type Day, type Period, type Run, runEnd, type Span } from '@epistream/model';
 import type { Share } from './values';
 
-export const PERIOD_LENGTHS = [...PERIODS, 'year'] as const;
-export type PeriodLength = (typeof PERIOD_LENGTHS)[number];
-
 /** The period that holds `day`. `weekEnd` is the last day of any one week. */
-export function periodAround(day: Day, length: PeriodLength, weekEnd: Day): Span {
+export function periodAround(day: Day, length: Period, weekEnd: Day): Span {
   if (length === 'day') return { start: day, end: day + 1 };
-  if (length === 'year') return yearSpan(yearOf(day));
-  if (length === 'month') {
-    return { start: periodStart(day, 'month'), end: monthStarts(yearOf(day)).find((start) => start > day)! };
-  }
+  if (length !== 'week') return calendarPeriodAround(day, length);
   const end = weekEnd + 1 + 7 * Math.ceil((day - weekEnd) / 7);
   return { start: end - 7, end };
 }
 
 /** The whole periods that have a day in the span, in order. */
-export function periodsOver({ start, end }: Span, length: PeriodLength, weekEnd: Day): Span[] {
+export function periodsOver({ start, end }: Span, length: Period, weekEnd: Day): Span[] {
   const periods: Span[] = [];
   for (let day = start; day < end; day = periods.at(-1)!.end) periods.push(periodAround(day, length, weekEnd));
   return periods;

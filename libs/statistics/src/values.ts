@@ -4,6 +4,7 @@ import {
   blankRun,
   type Day,
   EMPTY_RUN,
+  lastRestart,
   type Metric,
   periodOf,
   periodStart,
@@ -14,7 +15,7 @@ import {
 } from '@epistream/model';
 
 /** The properties of a metric that say how its reports become daily values. */
-export type Meaning = Pick<Metric, 'kind' | 'period' | 'measure'>;
+export type Meaning = Pick<Metric, 'kind' | 'period' | 'measure' | 'restarts'>;
 
 export interface Report {
   readonly day: Day;
@@ -32,8 +33,17 @@ export interface Stretch extends Span {
 
 const ALL_DAYS: Stretch = { start: -Infinity, end: Infinity };
 
+/**
+ * Whether a running total has started again from 0 between the report before and the one on `day`. A series' first
+ * report counts so when its own period is the first after a restart.
+ */
+function hasRestarted(day: Day, previousDay: Day | undefined, metric: Meaning): boolean {
+  if (metric.restarts === undefined) return false;
+  return lastRestart(day, metric.restarts) > (previousDay ?? periodStart(day, periodOf(metric)) - 1);
+}
+
 /** Each day has its latest total minus the day before's, so a day with no report has 0. */
-function dailyRises(totals: Run, stretch: Stretch): Run {
+function dailyRises(totals: Run, metric: Meaning, stretch: Stretch): Run {
   const { before, after } = stretch;
   if (totals.values.length === 0 && !(before && after)) return EMPTY_RUN;
   const start = before ? stretch.start : totals.start;
@@ -42,23 +52,25 @@ function dailyRises(totals: Run, stretch: Stretch): Run {
   const values = allocateFloats(end - start);
   const shift = totals.start - start;
   let previous = before ? before.value : totals.values[0]!;
+  let previousDay = before?.day;
   for (let i = 0; i < totals.values.length; i++) {
     const total = totals.values[i]!;
     if (Number.isNaN(total)) continue;
-    values[i + shift] = total - previous;
+    values[i + shift] = hasRestarted(totals.start + i, previousDay, metric) ? total : total - previous;
+    previousDay = totals.start + i;
     previous = total;
   }
   return { start, values };
 }
 
-/** What one weekly or monthly report says of the days that it speaks for: their sum, or their level or rate. */
+/** What one report of a longer period says of the days that it speaks for: their sum, or their level or rate. */
 export interface Share extends Span {
   readonly amount: number;
 }
 
 function shareOf(report: Report, previous: Report | undefined, metric: Meaning): Share {
   const end = report.day + 1;
-  if (metric.kind === 'cumulative') {
+  if (metric.kind === 'cumulative' && !hasRestarted(report.day, previous?.day, metric)) {
     if (!previous) return { start: report.day, end, amount: 0 };
     return { start: previous.day + 1, end, amount: report.value - previous.value };
   }
@@ -67,7 +79,7 @@ function shareOf(report: Report, previous: Report | undefined, metric: Meaning):
   return { start, end, amount: report.value };
 }
 
-/** The shares of a weekly or monthly metric's reports, in order. No two have a day in common. */
+/** The shares of reports that each cover several days, in order. No two have a day in common. */
 export function sharesOf(run: Run, metric: Meaning, stretch: Stretch = ALL_DAYS): Share[] {
   const reports: Report[] = [];
   for (let i = 0; i < run.values.length; i++) {
@@ -95,20 +107,22 @@ function spreadOverDays(run: Run, metric: Meaning, stretch: Stretch): Run {
  * Turns reports into each day's figure. This is the one place where kind, period and measure decide that:
  *
  * - A day's own figure stays as it is, and shares the reports' memory.
- * - A running total gives its rise since the report before, and 0 on the day of the first.
- * - A week's or a month's count, or rise, is spread evenly over its days. A level or a rate holds on each of them.
+ * - A running total gives its rise since the report before, and 0 on the day of the first. Its first report after a
+ *   restart is that period's own figure.
+ * - A longer period's count, or rise, is spread evenly over its days. A level or a rate holds on each of them.
  *
  * `reports` must lie within `stretch`.
  */
 export function deriveValues(reports: Run, metric: Meaning, stretch: Stretch = ALL_DAYS): Run {
   if (periodOf(metric) !== 'day') return spreadOverDays(reports, metric, stretch);
-  return metric.kind === 'cumulative' ? dailyRises(trimRun(reports), stretch) : trimRun(reports);
+  return metric.kind === 'cumulative' ? dailyRises(trimRun(reports), metric, stretch) : trimRun(reports);
 }
 
 /** Whether the same reports give the same values in two stretches of the same days. */
 export function deriveAlike(a: Stretch, b: Stretch, metric: Meaning): boolean {
   if (periodOf(metric) === 'day') {
-    return metric.kind !== 'cumulative' || (a.before?.value === b.before?.value && !a.after === !b.after);
+    if (metric.kind !== 'cumulative') return true;
+    if (metric.restarts === undefined) return a.before?.value === b.before?.value && !a.after === !b.after;
   }
   const isSame = (x?: Report, y?: Report): boolean => x?.day === y?.day && x?.value === y?.value;
   return isSame(a.before, b.before) && isSame(a.after, b.after);

@@ -1,38 +1,36 @@
 // The calendar of the rows that `series` gives, each of which is dated by its period's last day.
 import {
+  calendarPeriodAround,
   type Day,
-  formatDay,
   type Metric,
-  monthStart,
+  type Period,
   periodOf,
   periodStart,
   weekStart,
-  yearOf,
-  yearStart,
 } from '@epistream/model';
 import type { Rows } from './ask';
 import type { Line, TimeDrawing } from './drawing';
 import { dayFrom, showDate, showMonth } from './format';
 
-export type Every = 'day' | 'week' | 'month' | 'year';
+export type Every = Period;
 
 export const STEPS: Record<Every, TimeDrawing['step']> = {
   day: 'day',
   week: 'week-ending',
   month: 'month',
+  quarter: 'month',
   year: 'year',
 };
 
 /** The first day of the period that ends on the day. */
 export function firstDayOf(lastDay: Day, every: Every): Day {
-  return every === 'year' ? yearStart(yearOf(lastDay)) : periodStart(lastDay, every);
+  return periodStart(lastDay, every);
 }
 
 /** The last day of the period after the one that ends on the day. */
 export function nextEnd(lastDay: Day, every: Every): Day {
   const day = lastDay + 1;
-  if (every === 'year') return yearStart(yearOf(day) + 1) - 1;
-  if (every === 'month') return monthStart(yearOf(day), Number(formatDay(day).slice(5, 7)) + 1) - 1;
+  if (every !== 'day' && every !== 'week') return calendarPeriodAround(day, every).end - 1;
   return lastDay + (every === 'week' ? 7 : 1);
 }
 
@@ -52,6 +50,7 @@ export function isPartial({ date, days }: Rows['series'], every: Every): boolean
 /** Such as `the week ending 7 Jan 2024` or `Jan 2024`. */
 export function periodName(date: string, every: Every): string {
   if (every === 'year') return date.slice(0, 4);
+  if (every === 'quarter') return `Q${Math.ceil(Number(date.slice(5, 7)) / 3)} ${date.slice(0, 4)}`;
   return every === 'month' ? showMonth(date) : `${every === 'week' ? 'the week ending ' : ''}${showDate(date)}`;
 }
 

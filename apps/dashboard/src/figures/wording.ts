@@ -1,4 +1,4 @@
-import { addsOverTime, measureOf, type Metric, type Period, periodOf } from '@epistream/model';
+import { addsOverTime, measureOf, type Metric, type Period, PERIOD_ADJECTIVES, periodOf } from '@epistream/model';
 import { capitalise, showDate } from './format';
 
 const DATASETS = new Map([
@@ -87,11 +87,9 @@ export function metricLabel(metric: Metric): string {
   );
 }
 
-const ADJECTIVES = { day: 'daily', week: 'weekly', month: 'monthly', year: 'yearly' };
-
 /** What the figure of one period is, such as "weekly new cases" or "ICU patients, weekly mean". */
-export function figuresOf(metric: Metric, every: Period | 'year' = periodOf(metric), perHead = false): string {
-  const [values, adjective] = [`${valuesOf(metric)}${perHead ? ' per 100,000 people' : ''}`, ADJECTIVES[every]];
+export function figuresOf(metric: Metric, every: Period = periodOf(metric), perHead = false): string {
+  const [values, adjective] = [`${valuesOf(metric)}${perHead ? ' per 100,000 people' : ''}`, PERIOD_ADJECTIVES[every]];
   if (!addsOverTime(metric)) return `${values}, ${every === periodOf(metric) ? `by ${every}` : `${adjective} mean`}`;
   return values.includes(adjective) || (every === 'week' && /^wk /i.test(values)) ? values : `${adjective} ${values}`;
 }

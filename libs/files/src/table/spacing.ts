@@ -1,7 +1,7 @@
 import { type Day, formatDay, type Period, yearOf } from '@epistream/model';
 
 /** How far apart a file's dates are. Those that are scattered, as a rare disease's are, count as days. */
-export type Spacing = Period | 'year';
+export type Spacing = Exclude<Period, 'quarter'>;
 
 /** Publishers shift a report now and then, around a holiday, so a rhythm need not hold for every date. */
 const RHYTHM_SHARE = 0.8;

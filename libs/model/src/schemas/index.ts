@@ -10,6 +10,14 @@ const time = z.string().meta({ format: 'date-time' });
 const position = { line: count.optional(), column: count.optional().describe('A field, counted from 1') };
 const extent = { cells: count, locations: count, firstDate: day.nullable(), lastDate: day.nullable() };
 
+export const noteCode = z.object({
+  code: z.string().describe('It keeps its meaning and its parameters in every later release'),
+  params: z.record(
+    z.string(),
+    z.union([z.string(), z.number(), z.boolean(), z.null(), z.array(z.union([z.string(), z.number()]))]),
+  ),
+});
+
 const metric = z.object({
   name: z.string(),
   kind: z.enum(METRIC_KINDS),
@@ -109,6 +117,7 @@ export const meta = z.object({
   measure: z.enum(MEASURES).optional(),
   strata: stratumColumns.optional().describe('The strata that were chosen, or added up'),
   notes: z.array(z.string()).describe('Why a figure may not mean what it seems to, and what was chosen or left out'),
+  noteCodes: z.array(noteCode).describe('The code and parameters of each note, in the same order'),
   next: z
     .string()
     .nullable()

@@ -5,6 +5,7 @@ import {
   groupBy,
   InputError,
   listSome,
+  noteOf,
   publicNameOf,
   textOption,
 } from '@epistream/model';
@@ -58,7 +59,11 @@ export const hubverse = defineQuery({
     const unnamed = areas.filter((_, i) => ids[i] === undefined).map(([{ name }]) => name);
     if (unnamed.length > 0) {
       view.note(
-        `${countOf(unnamed.length, 'area')} (${listSome(unnamed, 3)}): named for lack of a code, which a hub may require`,
+        noteOf(
+          'areas-without-code',
+          { count: unnamed.length },
+          `${countOf(unnamed.length, 'area')} (${listSome(unnamed, 3)}): named for lack of a code, which a hub may require`,
+        ),
       );
     }
 

@@ -1,4 +1,4 @@
-import { numberOption, publicNameOf } from '@epistream/model';
+import { noteOf, numberOption, publicNameOf } from '@epistream/model';
 import { defineQuery } from '../query';
 import { SERIAL_INTERVAL_OPTIONS, serialIntervalOf } from '../signals/serial-intervals';
 import { SIGNAL_OPTIONS, SignalSource } from '../signals/source';
@@ -34,11 +34,16 @@ export const rt = defineQuery({
     if (!source) return { rows: [], settled };
     if (source.measure !== 'count') {
       view.note(
-        `${JSON.stringify(publicNameOf(source.metric))} is a ${source.measure}, and rt needs counts of new cases`,
+        noteOf(
+          'rt-needs-counts',
+          { metric: publicNameOf(source.metric), measure: source.measure },
+          `${JSON.stringify(publicNameOf(source.metric))} is a ${source.measure}, and rt needs counts of new cases`,
+        ),
       );
       return { rows: [], settled };
     }
-    if (interval.citation) view.note(interval.citation);
+    if (interval.citation)
+      view.note(noteOf('serial-interval', { mean: interval.mean, deviation: interval.deviation }, interval.citation));
     const { reproductionRows } = await import('../signals/rt');
     return { rows: await reproductionRows(view, source, interval, options.window, options['min-cases']), settled };
   },

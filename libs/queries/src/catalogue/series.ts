@@ -1,5 +1,4 @@
-import { addsOverTime, choiceOption, numberOption, periodOf, switchOption } from '@epistream/model';
-import { PERIOD_LENGTHS } from '@epistream/statistics';
+import { addsOverTime, choiceOption, noteOf, numberOption, periodOf, PERIODS, switchOption } from '@epistream/model';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
 import { surveyed, surveyHistory } from '../coverage';
@@ -9,7 +8,7 @@ import { defineQuery } from '../query';
 
 export const series = defineQuery({
   name: 'series',
-  summary: "Each area's figure by day, week, month or year",
+  summary: "Each area's figure by day, week, month, quarter or year",
   definition:
     'One row for each period in which the area has a value, dated by its last day. `value` is the sum of a count, or ' +
     "the mean of a level or a rate. `days` counts the period's days with a value, and `reporting` the area's " +
@@ -20,7 +19,7 @@ export const series = defineQuery({
     by: byOption('location'),
     every: choiceOption(
       "the period of a row; by default the metric's own; all gives one row an area",
-      [...PERIOD_LENGTHS, 'all'],
+      [...PERIODS, 'all'],
       undefined,
     ),
     weeks: choiceOption('the first day of weeks that are formed from days', ['monday', 'sunday'], 'monday'),
@@ -35,7 +34,8 @@ export const series = defineQuery({
     const table = await areaFigures(view, metric, { ...options, history: surveyHistory(options) });
     noteSpreading(view, metric, table.every);
     const cumulate = options.cumulate && addsOverTime(metric);
-    if (options.cumulate && !cumulate) view.note('a level or a rate does not add up over time, so it has no total');
+    if (options.cumulate && !cumulate)
+      view.note(noteOf('no-total-over-time', {}, 'a level or a rate does not add up over time, so it has no total'));
     const rows = periodRows(table, await surveyed(view, metric, table), {
       smooth: options.smooth,
       coverage: true,

@@ -1,4 +1,4 @@
-import { addsOverTime, type Location, publicNameOf, topOption } from '@epistream/model';
+import { addsOverTime, type Location, noteOf, publicNameOf, topOption } from '@epistream/model';
 import { rankByTrend, scoreBy, slopeOf, type Trend } from '@epistream/statistics';
 import { groupIntoAreas } from '../areas';
 import { orderOption, PER_HEAD_OPTIONS } from '../common-options';
@@ -41,7 +41,11 @@ export const trends = defineQuery({
     const hasSum = addsOverTime(metric);
     if (!hasSum && order === 'sum') {
       view.note(
-        `${JSON.stringify(publicNameOf(metric))} does not add up over days, so locations are ranked by its mean`,
+        noteOf(
+          'ranked-by-mean',
+          { metric: publicNameOf(metric) },
+          `${JSON.stringify(publicNameOf(metric))} does not add up over days, so locations are ranked by its mean`,
+        ),
       );
     }
     noteSpreading(view, metric, 'day');

@@ -1,4 +1,4 @@
-import { choiceOption, compareText, groupBy, splitByYear, topOption } from '@epistream/model';
+import { choiceOption, compareText, groupBy, noteWithAdvice, splitByYear, topOption } from '@epistream/model';
 import { ResultReader, valueSpanOf, weeklyResult, weekYears, yearsOf } from '@epistream/store';
 import {
   mergeWeeks,
@@ -57,7 +57,14 @@ export const weeklyStats = defineQuery({
     const metric = view.metric(options.metric);
     const locations = await view.locations();
     if (locations.length > 0 && locations.every(({ continent }) => continent === null)) {
-      view.note('no location has a continent, so there are no rows; series gives weekly figures for any location');
+      view.note(
+        noteWithAdvice(
+          'no-continents',
+          {},
+          'no location has a continent, so there are no rows',
+          '; series gives weekly figures for any location',
+        ),
+      );
     }
     noteSpreading(view, metric, 'day');
     if (options.weeks !== 'pooled') {

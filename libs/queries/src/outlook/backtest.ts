@@ -1,5 +1,14 @@
 import { setImmediate as otherWork } from 'node:timers/promises';
-import { countOf, type Day, type FirstWeekday, formatCount, formatDay, range } from '@epistream/model';
+import {
+  countOf,
+  type Day,
+  type FirstWeekday,
+  formatCount,
+  formatDay,
+  noteOf,
+  noteWithAdvice,
+  range,
+} from '@epistream/model';
 import {
   forecastWeeks,
   HUB_LEVELS,
@@ -110,7 +119,11 @@ async function chooseRounds(
   if (dated.length === 0) {
     const why = options.replay === 'auto' ? 'the dataset has no earlier vintages, so ' : '';
     view.note(
-      `${why}the final data was cut at each week; this flatters the scores, since it hides late reports and revisions`,
+      noteOf(
+        'backtest-of-final-data',
+        { replay: options.replay },
+        `${why}the final data was cut at each week; this flatters the scores, since it hides late reports and revisions`,
+      ),
     );
   }
   const all = dated.length > 0 ? dated : roundsOfCuts(valueSpanOf(source.metric).start, lastWeekEnd);
@@ -118,15 +131,32 @@ async function chooseRounds(
   const most = Math.max(1, Math.min(BACKTEST_LIMITS.origins, Math.floor(BACKTEST_LIMITS.areaOrigins / areas)));
   const rounds = kept.slice(-most);
   if (rounds.length === 0) {
-    view.note('no week within these days has both a history to forecast from and a later week to score against');
+    view.note(
+      noteOf(
+        'backtest-without-weeks',
+        {},
+        'no week within these days has both a history to forecast from and a later week to score against',
+      ),
+    );
     return [];
   }
 
   const span = `${formatDay(rounds[0]!.origin)} to ${formatDay(rounds.at(-1)!.origin)}`;
-  view.note(`forecasts were made from ${countOf(rounds.length, 'week')}, ${span}`);
+  view.note(
+    noteOf(
+      'backtest-weeks',
+      { weeks: rounds.length, from: formatDay(rounds[0]!.origin), to: formatDay(rounds.at(-1)!.origin) },
+      `forecasts were made from ${countOf(rounds.length, 'week')}, ${span}`,
+    ),
+  );
   if (kept.length > most) {
     view.note(
-      `a backtest of ${countOf(areas, 'area')} replays at most ${formatCount(most)} weeks; option to reaches earlier ones`,
+      noteWithAdvice(
+        'backtest-limited',
+        { areas, weeks: most },
+        `a backtest of ${countOf(areas, 'area')} replays at most ${formatCount(most)} weeks`,
+        '; option to reaches earlier ones',
+      ),
     );
   }
   if (rounds.length < FEW_ORIGINS) {
@@ -134,10 +164,16 @@ async function chooseRounds(
       dated.length > 0 && dated.length < FEW_ORIGINS
         ? '; replay=final cuts the final data instead, which flatters'
         : '';
-    view.note(`scores from so few weeks are rough${remedy}`);
+    view.note(noteWithAdvice('backtest-rough', { weeks: rounds.length }, 'scores from so few weeks are rough', remedy));
   }
   if (dated.length > 0)
-    view.note('forecasts are scored against the latest figures, of which the newest may yet be revised');
+    view.note(
+      noteOf(
+        'backtest-truth-open',
+        {},
+        'forecasts are scored against the latest figures, of which the newest may yet be revised',
+      ),
+    );
   return rounds;
 }
 

@@ -1,4 +1,4 @@
-import { type Day, type FirstWeekday, formatDay, type OptionValues } from '@epistream/model';
+import { type Day, type FirstWeekday, formatDay, noteOf, noteWithAdvice, type OptionValues } from '@epistream/model';
 import {
   type Forecast,
   forecastWeeks,
@@ -113,31 +113,57 @@ export async function outlookOf(
 
   if (week.end + 7 <= source.lastDay) {
     view.note(
-      `the forecast starts from ${formatDay(week.end)} but uses later revisions; as-of gives what was known then`,
+      noteWithAdvice(
+        'forecast-uses-later-revisions',
+        { origin: formatDay(week.end) },
+        `the forecast starts from ${formatDay(week.end)} but uses later revisions`,
+        '; as-of gives what was known then',
+      ),
     );
   } else if (model === 'auto') {
     const basis = await nowcastBasisOf(source);
     if (basis.lack)
-      view.note('the dataset has too few vintages to show late reports, so the latest weeks are taken as complete');
+      view.note(
+        noteOf(
+          'forecast-without-nowcast',
+          {},
+          'the dataset has too few vintages to show late reports, so the latest weeks are taken as complete',
+        ),
+      );
     noteWeakBasis(view, basis, source.step);
   }
   if (forecasts.some(({ method }) => method === 'regression')) {
     if (!isPooled)
       view.note(
-        `with fewer than ${MIN_POOLED_AREAS} areas to learn from, the model is a simpler one, without their shared trend`,
+        noteOf(
+          'forecast-unpooled',
+          { areas: MIN_POOLED_AREAS },
+          `with fewer than ${MIN_POOLED_AREAS} areas to learn from, the model is a simpler one, without their shared trend`,
+        ),
       );
     if (!isSeasonal)
       view.note(
-        'with under a year of history, the model is a simpler one, which half follows the trend; a new outbreak can leave its intervals',
+        noteOf(
+          'forecast-unseasonal',
+          {},
+          'with under a year of history, the model is a simpler one, which half follows the trend; a new outbreak can leave its intervals',
+        ),
       );
   }
 
   if (2 * forecasts.filter(({ method }) => method === 'silent').length > forecasts.length) {
-    view.note(`most areas stop well before ${formatDay(week.end)}; option to forecasts from an earlier week`);
+    view.note(
+      noteWithAdvice(
+        'most-areas-stop-early',
+        { origin: formatDay(week.end) },
+        `most areas stop well before ${formatDay(week.end)}`,
+        '; option to forecasts from an earlier week',
+      ),
+    );
   }
 
   const panels = await panelsOf(source, week);
-  const notes = new AreaNotes(view, REMARKS);
+  const notes = new AreaNotes(view, 'forecast', REMARKS);
   const areas = source.areas.flatMap((area, i) => {
     const forecast = forecasts[i]!;
     const { method, lag, quantiles } = forecast;

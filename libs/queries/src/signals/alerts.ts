@@ -1,4 +1,4 @@
-import { type FirstWeekday, formatCount, formatDay, InputError, publicNameOf, range } from '@epistream/model';
+import { type FirstWeekday, formatCount, formatDay, InputError, noteOf, publicNameOf, range } from '@epistream/model';
 import {
   type AlertMethod,
   assessPeriods,
@@ -42,7 +42,13 @@ export async function findAlerts(view: View, source: SignalSource, options: Aler
   const settled = { every };
   if (source.measure !== 'count' && method !== 'ears') {
     const name = JSON.stringify(publicNameOf(source.metric));
-    view.note(`${name} is a ${source.measure}, and method ${method} tests counts; only method ears takes any figures`);
+    view.note(
+      noteOf(
+        'method-needs-counts',
+        { metric: publicNameOf(source.metric), measure: source.measure, method },
+        `${name} is a ${source.measure}, and method ${method} tests counts; only method ears takes any figures`,
+      ),
+    );
     return { rows: [], settled };
   }
 
@@ -56,9 +62,9 @@ export async function findAlerts(view: View, source: SignalSource, options: Aler
       `that asks for ${formatCount(tests)} tests, and the most is ${formatCount(MAX_TESTS)}: choose fewer places or a later from`,
     );
   }
-  if (step > source.step) view.note('the daily figures are tested by full weeks');
+  if (step > source.step) view.note(noteOf('tested-by-weeks', {}, 'the daily figures are tested by full weeks'));
 
-  const notes = new AreaNotes(view, {
+  const notes = new AreaNotes(view, 'alerts', {
     blank: 'not tested, for lack of a figure in these periods',
     short:
       method === 'farrington'

@@ -1,13 +1,17 @@
-import { countOf, getOrCreate, listSome } from '@epistream/model';
+import { countOf, getOrCreate, listSome, noteOf } from '@epistream/model';
 import type { View } from '../view';
+
+/** A note's parameters name at most this many areas, and give the count of all. */
+const MAX_NAMED = 20;
 
 /** Gathers the areas to which each remark applies, so that three thousand counties give one note and not as many. */
 export class AreaNotes<Remark extends string> {
   private readonly areas = new Map<Remark, string[]>();
 
-  /** The notes come in the order of `remarks`. */
+  /** The notes come in the order of `remarks`. A note's code is the topic and its remark, as in `rt-under-way`. */
   constructor(
     private readonly view: View,
+    private readonly topic: string,
     private readonly remarks: Readonly<Record<Remark, string>>,
   ) {}
 
@@ -20,7 +24,13 @@ export class AreaNotes<Remark extends string> {
       const names = this.areas.get(remark);
       if (!names) continue;
       const which = names.length === 1 ? names[0]! : `${countOf(names.length, 'area')} (${listSome(names, 3)})`;
-      this.view.note(`${which}: ${this.remarks[remark]}`);
+      this.view.note(
+        noteOf(
+          `${this.topic}-${remark.replaceAll(' ', '-')}`,
+          { count: names.length, areas: names.slice(0, MAX_NAMED) },
+          `${which}: ${this.remarks[remark]}`,
+        ),
+      );
     }
   }
 }

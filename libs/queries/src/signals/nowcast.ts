@@ -1,4 +1,4 @@
-import { countOf, formatDay } from '@epistream/model';
+import { countOf, formatDay, noteOf } from '@epistream/model';
 import {
   MIN_VINTAGES,
   type Nowcast,
@@ -48,11 +48,23 @@ export function nowcastBasisIn(published: readonly DatasetVintage[], step: Signa
 export function noteWeakBasis(view: View, { vintages, lack }: NowcastBasis, step: SignalSource['step']): void {
   if (lack) return;
   if (vintages.length < FEW_VINTAGES) {
-    view.note(`with only ${countOf(vintages.length, 'vintage')} to learn from, the estimates are rough`);
+    view.note(
+      noteOf(
+        'nowcast-rough',
+        { vintages: vintages.length },
+        `with only ${countOf(vintages.length, 'vintage')} to learn from, the estimates are rough`,
+      ),
+    );
   }
   const previous = vintages.at(-2)!.lastDay;
   if (vintages.at(-1)!.lastDay - previous > step * NOWCAST_REACH[step].ages) {
-    view.note(`the estimates assume the delays that were seen up to ${formatDay(previous)}, which may have changed`);
+    view.note(
+      noteOf(
+        'nowcast-old-delays',
+        { date: formatDay(previous) },
+        `the estimates assume the delays that were seen up to ${formatDay(previous)}, which may have changed`,
+      ),
+    );
   }
 }
 
@@ -81,13 +93,19 @@ export async function nowcastRows(view: View, source: SignalSource): Promise<Row
   const { vintages, days, lack } = basis;
   const { start, end } = view.window;
   const firstOpen = source.lastDay - source.step * (NOWCAST_REACH[source.step].ages - 1);
-  if (lack) view.note(`no estimates: ${lack}`);
+  if (lack) view.note(noteOf('no-nowcast', { vintages: vintages.length }, `no estimates: ${lack}`));
   noteWeakBasis(view, basis, source.step);
   if (end <= firstOpen || (start > -Infinity && start < firstOpen)) {
-    view.note(`figures before ${formatDay(firstOpen)} are taken as final, and are not listed`);
+    view.note(
+      noteOf(
+        'nowcast-final-before',
+        { date: formatDay(firstOpen) },
+        `figures before ${formatDay(firstOpen)} are taken as final, and are not listed`,
+      ),
+    );
   }
 
-  const notes = new AreaNotes(view, {
+  const notes = new AreaNotes(view, 'nowcast', {
     blank: 'no recent figure to develop',
     short: 'no estimate where too few earlier figures were seen at that age',
   });

@@ -1,4 +1,4 @@
-import { formatDay } from '@epistream/model';
+import { formatDay, noteOf } from '@epistream/model';
 import {
   dateAt,
   findSilences,
@@ -26,14 +26,14 @@ async function noteDoubts(
   estimator: ReproductionEstimator,
   minCases: number,
 ): Promise<void> {
-  const notes = new AreaNotes(view, {
+  const notes = new AreaNotes(view, 'rt', {
     short: 'no estimate, for lack of a whole window of figures and a serial interval before it',
     few: `no estimate where the window has fewer than ${minCases} cases, since it would mostly reflect the prior`,
     negative: 'negative values count as 0',
     gaps: 'unreported days count as 0, and after a week or more without figures the estimates pause',
     silent: 'the zeros of a week or more look like missed reports, so R is too low during them and too high after',
     backlog: 'a day far above those around it may be a backlog, which makes R too high in its window and too low after',
-    underWay: `the figures start in mid-outbreak, so R is too high in their first ${estimator.memory} days`,
+    'under way': `the figures start in mid-outbreak, so R is too high in their first ${estimator.memory} days`,
   });
   for await (const [area, series] of source.figures()) {
     const { values, step } = series;
@@ -53,12 +53,16 @@ async function noteDoubts(
     if (silences.some((gap) => (gap.end - gap.start) * step >= 7)) notes.add('silent', area);
     if (step === 1 && used.some((_, i) => isBacklog(values, from + i))) notes.add('backlog', area);
     const opening = values.subarray(0, 7 / step).reduce((sum, value) => sum + (value > 0 ? value : 0), 0);
-    if (from === 0 && opening >= UNDER_WAY) notes.add('underWay', area);
+    if (from === 0 && opening >= UNDER_WAY) notes.add('under way', area);
   }
   notes.give();
   if ((await source.vintages()).some(({ revises }) => revises) && view.window.end > source.lastDay - estimator.memory) {
     view.note(
-      'these figures get revised, and rt takes them as reported: where nowcast expects more, the latest R is too low',
+      noteOf(
+        'rt-of-unsettled-figures',
+        {},
+        'these figures get revised, and rt takes them as reported: where nowcast expects more, the latest R is too low',
+      ),
     );
   }
 }

@@ -1,4 +1,4 @@
-import { compareText, type FirstWeekday, formatDay, publicNameOf } from '@epistream/model';
+import { compareText, type FirstWeekday, formatDay, noteOf, publicNameOf } from '@epistream/model';
 import {
   alarmInWeek,
   type Direction,
@@ -98,12 +98,18 @@ function giveNotes(
   situations: readonly AreaSituation[],
 ): void {
   const { metric, measure } = source;
-  if (lack) view.note(`no estimates, so the latest weeks may lack late reports: ${lack}`);
+  if (lack) view.note(noteOf('no-nowcast', {}, `no estimates, so the latest weeks may lack late reports: ${lack}`));
   if (measure !== 'count') {
     const lacking = measure === 'rate' ? 'no figure per 100,000 and no alarm' : 'no alarm';
-    view.note(`${JSON.stringify(publicNameOf(metric))} is a ${measure}, not a count of cases, so it has ${lacking}`);
+    view.note(
+      noteOf(
+        'not-a-count',
+        { metric: publicNameOf(metric), measure },
+        `${JSON.stringify(publicNameOf(metric))} is a ${measure}, not a count of cases, so it has ${lacking}`,
+      ),
+    );
   }
-  const notes = new AreaNotes(view, REMARKS);
+  const notes = new AreaNotes(view, 'situation', REMARKS);
   for (const situation of situations) {
     const { area, panel, value, estimate, trend, alarm, next } = situation;
     if (trend.direction === 'not reporting') notes.add('silent', area);

@@ -1,9 +1,12 @@
 import {
   choiceOption,
   type Day,
+  isLonger,
   type Location,
   type Measure,
   measureOf,
+  noteOf,
+  PERIOD_ADJECTIVES,
   periodOf,
   publicNameOf,
 } from '@epistream/model';
@@ -87,8 +90,16 @@ export class SignalSource {
     const metric = view.metric(options.metric);
     const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations({ aggregates }), options.by), {});
     const name = JSON.stringify(publicNameOf(metric));
-    if (metric.lastDay === null) view.note(`${name} has no figures`);
-    else if (periodOf(metric) === 'month') view.note(`${name} is monthly, and signals need daily or weekly figures`);
+    if (metric.lastDay === null)
+      view.note(noteOf('no-figures', { metric: publicNameOf(metric) }, `${name} has no figures`));
+    else if (isLonger(periodOf(metric), 'week'))
+      view.note(
+        noteOf(
+          'period-too-long',
+          { metric: publicNameOf(metric), period: periodOf(metric) },
+          `${name} is ${PERIOD_ADJECTIVES[periodOf(metric)]}, and signals need daily or weekly figures`,
+        ),
+      );
     else return new SignalSource(view, options, metric, areas, metric.lastDay);
     return undefined;
   }

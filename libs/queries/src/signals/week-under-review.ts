@@ -1,4 +1,4 @@
-import type { Day, FirstWeekday } from '@epistream/model';
+import { type Day, type FirstWeekday, noteOf } from '@epistream/model';
 import { lastFullWeek, type WeekUnderReview } from '@epistream/signals';
 import { valueSpanOf } from '@epistream/store';
 import type { View } from '../view';
@@ -13,6 +13,6 @@ export function weekUnderReview(view: View, source: SignalSource, weeks: FirstWe
   const last = lastFullWeek(source.lastDay, source.step, weeks);
   const end = last - 7 * Math.max(0, Math.ceil((last + 1 - view.window.end) / 7));
   if (end >= view.window.start && end - 6 >= valueSpanOf(source.metric).start) return weekEnding(source, end);
-  view.note('no full week of figures ends within these days');
+  view.note(noteOf('no-full-week', {}, 'no full week of figures ends within these days'));
   return undefined;
 }

@@ -1,4 +1,4 @@
-import { addsOverTime, groupBy, measureOf, PERIODS, periodOf, range } from '@epistream/model';
+import { addsOverTime, groupBy, isLonger, measureOf, periodOf, PERIODS, range } from '@epistream/model';
 import { type ChoiceControl, type Choices, type PlacesControl, worded } from '../../figures/controls';
 import { plainOption } from '../../figures/directory';
 import { dayFrom, showMonthName } from '../../figures/format';
@@ -29,7 +29,9 @@ function spanInDays({ metric: { firstDate, lastDate } }: Scope): number {
 function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
   const own = periodOf(scope.metric);
   const hasYears = !overlaid && spanInDays(scope) > 3 * 365;
-  const periods = [...PERIODS.slice(PERIODS.indexOf(own)), ...(hasYears ? ['year'] : [])];
+  const periods = PERIODS.slice(PERIODS.indexOf(own)).filter(
+    (period) => period === own || hasYears || !isLonger(period, 'month'),
+  );
   const coarser = hasYears && spanInDays(scope) > LONG.year ? 'year' : 'week';
   const usual = own === 'day' && spanInDays(scope) > LONG.week ? coarser : own;
   return scope.settings.choice('switch', 'every', 'By', worded(periods), usual);

@@ -10,7 +10,7 @@ import type { Subject } from '../subjects';
 import type { Pair, Summary } from './publications';
 
 /** The chart reaches this many days back from the earlier publication's last figure, and twice as many forward. */
-const CONTEXT = { day: 45, week: 12 * 7, month: 730 };
+const CONTEXT = { day: 45, week: 12 * 7, month: 730, quarter: 1461, year: 3653 };
 
 /** Years of later figures would leave no room for those that were revised. */
 function daysAround({ metric, settings }: Scope, end: string): { from?: string; to?: string } {

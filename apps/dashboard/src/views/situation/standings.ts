@@ -1,5 +1,5 @@
 // Gathers where each area stands, from the signals where they apply and from the plain figures where they do not.
-import { addsOverTime, formatDay, groupBy, periodOf, type RawOptions } from '@epistream/model';
+import { addsOverTime, formatDay, groupBy, isLonger, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Curve } from '../../figures/curve';
 import { dayFrom, showDate } from '../../figures/format';
@@ -10,7 +10,7 @@ import { isRate, nounOf, valuesOf } from '../../figures/wording';
 
 /** With more areas than this, curves are shorter. */
 const MANY_AREAS = 500;
-const CURVE_PERIODS: Record<Every, number> = { day: 7, week: 7, month: 24, year: 20 };
+const CURVE_PERIODS: Record<Every, number> = { day: 7, week: 7, month: 24, quarter: 20, year: 20 };
 
 export interface Survey {
   /** Most pressing first, or else highest first. */
@@ -99,7 +99,7 @@ function lastDayOf({ metric, dataset, settings }: Scope): string {
 }
 
 /** The last day of the last month or year that has ended by then. */
-function endedBy(date: string, every: 'month' | 'year'): string {
+function endedBy(date: string, every: Every): string {
   return formatDay(firstDayOf(dayFrom(date) + 1, every) - 1);
 }
 
@@ -112,7 +112,7 @@ export function goesByYears(scope: Scope): boolean {
 
 /** The latest period as reported, where the signals do not apply. */
 export async function surveyPeriod(scope: Scope, by: string, period: Every): Promise<Survey> {
-  const isLong = period === 'month' || period === 'year';
+  const isLong = isLonger(period, 'week');
   const last = isLong ? endedBy(lastDayOf(scope), period) : lastDayOf(scope);
   const count = CURVE_PERIODS[period];
   const [{ rows, from }, recent] = await Promise.all([
