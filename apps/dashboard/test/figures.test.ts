@@ -174,8 +174,50 @@ describe('the figures of a view', () => {
     expect((await api.query('damaged', 'places?search=TR')).data[0]).toMatchObject({ name: 'Turkey', numeric: '792' });
   });
 
-  it('open linear forecasts on the date that is still to come', async () => {
-    expect((await compose('vaccines', 'forecasts')).figures[0].subtitle).toContain('on 1 May 2021');
+  it('open linear forecasts on a month with enough days, and warn of one without', async () => {
+    expect((await compose('vaccines', 'forecasts')).figures[0].subtitle).toMatch(/on 1 Apr 2021.*one day\.$/);
+    expect((await compose('vaccines', 'forecasts', 'date=2021-05-01')).figures[0].subtitle).toContain('only 4 days');
+  });
+
+  it('compare seasons in the places that reported both times', async () => {
+    const lines = [
+      weeks(60, (week) => `Peru,${week < 52 ? 100 : 120}`),
+      weeks(60, (week) => `Chile,${week < 52 ? 50 : 60}`),
+      weeks(30, () => 'Fiji,30'),
+    ];
+    await api.ingest('fewer', `date,country,cases\n${lines.join('')}`);
+    const { subtitle } = (await compose('fewer', 'explore', 'seasons=1&season-start=1')).figure('series');
+    expect(subtitle).toContain('180 (2 reporting), against 180 (3 reporting) in 2024.');
+    expect(subtitle).toContain('In the 2 that reported both times it is 180, against 150 in 2024 (+20%).');
+  });
+
+  it('count totals from the start whatever From says, and say so', async () => {
+    await api.ingest('late-from', timeSeries({ Peru: days(40, () => 400), Chile: days(40, () => 100) }));
+    await api.ingest(
+      'late-from',
+      timeSeries({ Peru: days(40, () => 4), Chile: days(40, () => 1) }),
+      'as=deaths&wait=true',
+    );
+    const passed = (await compose('late-from', 'thresholds', 'from=2024-04-01')).figure('earliest').drawing.items;
+    expect(passed.map(({ name, label }) => `${name} ${label}`)).toEqual(['Peru 3 Mar 2024', 'Chile 11 Mar 2024']);
+
+    const { figure } = await compose('late-from', 'compare', 'from=2024-04-01&x=cases&y=deaths');
+    expect(figure('scatter')).toMatchObject({
+      dates: ['2024-03-01', '2024-04-09'],
+      table: { columns: ['location', 'continent', 'total cases', 'total deaths'] },
+    });
+    expect(figure('two-metrics').table.columns).toEqual(['date', 'new cases, 7-day mean', 'new deaths, 7-day mean']);
+  });
+
+  it('export every area’s monthly means, and a negative figure with its reason', async () => {
+    const wards = days(40, (i) => [`Ward ${i}`, days(20, (day) => (i === 0 && day === 9 ? -50 : 10))]);
+    await api.ingest('wards', timeSeries(Object.fromEntries(wards)));
+    const { drawing, table } = (await compose('wards', 'monthly')).figure('heat');
+    expect([drawing.rows.length, table.rows.length]).toEqual([30, 40]);
+    const { rows } = (await compose('wards', 'explore', 'area=Ward 0&smooth=1')).figure('series').exported;
+    expect(rows.filter((row) => row.at(-1))).toEqual([
+      expect.arrayContaining([-50, expect.stringContaining('corrected')]),
+    ]);
   });
 
   it('open a state as the sum of its counties, apart from counties of the same name', async () => {

@@ -48,17 +48,17 @@ describeInChromium('the situation and a place', (open) => {
     const rows = figureOf(page, 'standings').locator('tbody tr');
     expect(await cellsOf(rows.first())).toEqual([
       'Kenya',
+      grouped(first.value),
+      about(first.rate),
       '▲ Rising',
       'Alarm',
       '',
       percent(first.growth),
       interval,
-      about(first.rate),
-      grouped(first.value),
       about(first.estimate),
       about(first.next),
     ]);
-    expect((await cellsOf(rows.last())).slice(0, 4)).toEqual(['Peru', '∅ Not reporting', '–', '']);
+    expect((await cellsOf(rows.last())).slice(0, 5)).toEqual(['Peru', '–', '–', '∅ Not reporting', '–']);
     const fills = (await drawnShapes(figureOf(page, 'map'))).map(({ fill }) => fill);
     expect(
       fills.filter((fill) => fill.startsWith('url(')),
@@ -133,14 +133,21 @@ describeInChromium('the situation and a place', (open) => {
     expect(await page.locator('main').innerText()).not.toMatch(/world|Live/i);
     expect(await page.locator('nav a').allTextContents()).not.toContain('Weekly statistics');
 
+    const firstFigure = await figureOf(page, 'standings').locator('td.number').first().boundingBox();
+    expect(firstFigure.x + firstFigure.width, 'a figure shows without scrolling sideways').toBeLessThan(340);
+
     await page.getByRole('button', { name: 'Options and dates' }).click();
     const rows = await worstCounties(page);
-    expect(await cellsOf(rows.first())).toEqual(['Gove, Kansas', '759', '20']);
+    expect(await cellsOf(rows.first())).toEqual(['Gove, Kansas', '20', '759']);
     expect((await tipAfter(figureOf(page, 'map'), 'Home'))[0]).toBe('Gove, Kansas');
     expect((await drawnShapes(figureOf(page, 'map'))).length).toBeGreaterThan(3000);
     await figureOf(page, 'standings').getByRole('button', { name: 'Sum' }).click();
     await expect.poll(async () => (await cellsOf(rows.first()))[0]).toBe('Los Angeles, California');
     expect(await overflowOf(page)).toBe(0);
+    await rows.first().getByRole('link').click();
+    await figureOf(page, 'daily').waitFor();
+    await page.goBack();
+    await expect.poll(async () => (await cellsOf(rows.first()))[0]).toBe('Los Angeles, California');
   });
 
   describeWithReference('of the Johns Hopkins counties', () => {

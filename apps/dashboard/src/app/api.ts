@@ -77,6 +77,10 @@ export function queriesOf(dataset: string): RunQuery {
   return (name, options) => read(queryPath(dataset, name, options));
 }
 
+export async function readCsv(dataset: string, query: string, options: RawOptions): Promise<Blob> {
+  return (await request(queryPath(dataset, query, { ...options, format: 'csv' }))).blob();
+}
+
 export async function deleteDataset(id: string, token: Token): Promise<void> {
   await request(datasetPath(id), { method: 'DELETE', headers: authorisation(token) });
 }

@@ -6,6 +6,7 @@ import { type Navigation, SurroundingsContext, useNavigation } from '../componen
 import { DataPage } from '../data/data-page';
 import { titleOf } from '../figures/wording';
 import { isAnalysis } from '../views';
+import { readCsv } from './api';
 import { Freshness } from './freshness';
 import { Header } from './header';
 import { type Live, useLive } from './live';
@@ -63,6 +64,7 @@ export function App(): JSX.Element {
     change,
     busy: page.busy,
     hrefOf: (changes) => hrefOf(params, changes),
+    readCsv: (query, options) => readCsv(dataset!.id, query, options),
     toPlace: (place) => ({ ...toView(params, 'place'), place }),
   };
   const origin = dataset ? { ...dataset, subject: params.get('title') || undefined } : { id: '', generated: false };

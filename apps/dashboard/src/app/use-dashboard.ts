@@ -1,6 +1,7 @@
 import type { DatasetSummary, Ingestion } from '@epistream/model';
 import { useMemo } from 'preact/hooks';
 import { FACE_PARAMS } from '../components/figure-card';
+import { TABLE_PARAMS } from '../components/use-table-state';
 import { asking, remembering } from '../figures/ask';
 import { Directory } from '../figures/directory';
 import { type ComposedView, composeView, type DashboardView } from '../figures/view';
@@ -64,7 +65,7 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
     params.get('view') === 'data' ? undefined : (known.find(({ id }) => id === params.get('view')) ?? known[0]);
 
   const asked = new URLSearchParams(params);
-  for (const face of FACE_PARAMS) asked.delete(face);
+  for (const param of [...FACE_PARAMS, ...TABLE_PARAMS]) asked.delete(param);
   const page = useOwned(view && `${dataset!.id}/${view.id}`, asked.toString(), run, async () => {
     const composed = await composeView(view!, { dataset: await readShown(), latest: dataset! }, params, run);
     await loadAtlases(composed);

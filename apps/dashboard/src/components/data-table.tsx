@@ -28,7 +28,13 @@ function columnsOf({ columns, rows, names, links }: FigureTable): Column<readonl
   });
 }
 
-export function DataTable({ table, label }: { readonly table: FigureTable; readonly label: string }): JSX.Element {
+interface Props {
+  readonly id?: string;
+  readonly table: FigureTable;
+  readonly label: string;
+}
+
+export function DataTable({ id, table, label }: Props): JSX.Element {
   const columns = useMemo(() => columnsOf(table), [table]);
-  return <SortableTable label={label} rows={table.rows} columns={columns} pageRows={PAGE_ROWS} />;
+  return <SortableTable id={id} label={label} rows={table.rows} columns={columns} pageRows={PAGE_ROWS} />;
 }

@@ -20,11 +20,16 @@ function save(name: string, content: Blob): void {
 }
 
 export function Downloads({ figure, drawing, onFailure }: Props): JSX.Element {
-  const { origin } = useSurroundings();
+  const { origin, navigation } = useSurroundings();
   const { columns, rows } = figure.exported ?? figure.table;
+  const { exportedQuery } = figure;
+  const csv = (): Blob | Promise<Blob> =>
+    exportedQuery && navigation
+      ? navigation.readCsv(exportedQuery.query, exportedQuery.options)
+      : new Blob([columns, ...rows].map(csvLine), { type: 'text/csv' });
   const image = (): SVGSVGElement => figureImage(figure, drawing!, captionOf(figure, origin));
   const makers: Record<string, () => Blob | Promise<Blob>> = {
-    ...(columns.length > 0 && { CSV: () => new Blob([columns, ...rows].map(csvLine), { type: 'text/csv' }) }),
+    ...(columns.length > 0 && { CSV: csv }),
     ...(drawing && { PNG: () => pngOf(image()), SVG: () => svgOf(image()) }),
   };
   const download = async (format: string): Promise<void> => {

@@ -73,10 +73,12 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
       <div class="figure-body">
         {face === 'chart' && (drawing ? <Chart figure={figure} drawing={drawing} /> : nothing)}
         {face === 'chart' && figure.groups && <Groups groups={figure.groups} />}
-        {face === 'table' && figure.standings && <StandingsTable standings={figure.standings} label={title} />}
+        {face === 'table' && figure.standings && (
+          <StandingsTable id={figure.id} standings={figure.standings} label={title} />
+        )}
         {face === 'table' &&
           !figure.standings &&
-          (table.rows.length > 0 ? <DataTable table={table} label={title} /> : nothing)}
+          (table.rows.length > 0 ? <DataTable id={figure.id} table={table} label={title} /> : nothing)}
         {face === 'calls' && <Calls calls={figure.calls} label={title} />}
       </div>
       {range && <Range control={range} />}

@@ -1,7 +1,8 @@
 import { type Cell, compareText } from '@epistream/model';
 import type { ComponentChildren, JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import { showNumber } from '../figures/format';
+import { useTableState } from './use-table-state';
 
 export interface Column<Row> {
   readonly heading: string;
@@ -13,6 +14,8 @@ export interface Column<Row> {
 }
 
 interface Props<Row> {
+  /** Names its sorting and its page in the link. */
+  readonly id?: string;
   readonly label: string;
   readonly rows: readonly Row[];
   readonly columns: readonly Column<Row>[];
@@ -27,19 +30,23 @@ function compareCells(a: Cell, b: Cell, direction: number): number {
   return direction * (typeof a === 'number' && typeof b === 'number' ? a - b : compareText(String(a), String(b)));
 }
 
-export function SortableTable<Row>({ label, columns, pageRows, classOf, ...props }: Props<Row>): JSX.Element {
-  const [sort, setSort] = useState<{ heading: string; direction: number }>();
-  const [wantedPage, setPage] = useState(0);
+export function SortableTable<Row>({ id, label, columns, pageRows, classOf, ...props }: Props<Row>): JSX.Element {
+  const [state, setState] = useTableState(id);
+  const sort = state.sort
+    ? { heading: state.sort.slice(1), direction: state.sort.startsWith('-') ? -1 : 1 }
+    : undefined;
+  const wantedPage = Math.max(0, Math.trunc(Number(state.page)) - 1) || 0;
+  const setPage = (page: number): void => setState({ ...state, page: page > 0 ? String(page + 1) : undefined });
   const rows = useMemo(() => {
     const key = columns.find(({ heading }) => heading === sort?.heading)?.sortKey;
     return key ? props.rows.toSorted((a, b) => compareCells(key(a), key(b), sort!.direction)) : props.rows;
-  }, [props.rows, columns, sort]);
+  }, [props.rows, columns, state.sort]);
   const lastPage = Math.max(0, Math.ceil(rows.length / pageRows) - 1);
   const page = Math.min(wantedPage, lastPage);
   const shown = rows.slice(page * pageRows, (page + 1) * pageRows);
   const sortBy = ({ heading, isNumeric }: Column<Row>): void => {
-    setSort({ heading, direction: sort?.heading === heading ? -sort.direction : isNumeric ? -1 : 1 });
-    setPage(0);
+    const descends = sort?.heading === heading ? sort.direction > 0 : isNumeric;
+    setState({ sort: `${descends ? '-' : '+'}${heading}`, page: undefined });
   };
 
   return (

@@ -62,6 +62,9 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
   const curve = { heading: headings.curve, show: (row: Standing) => <Sparkline curve={row.curve} /> };
   return [
     { heading: headings.place, sortKey: ({ name }) => name, show: (row) => <PlaceName row={row} /> },
+    // A phone has room for the first three or four columns, so the figures come first.
+    numbers(headings.value, 'value', showNumber),
+    ...ifAny('rate', numbers('Per 100,000', 'rate', showNumber)),
     ...ifAny('direction', {
       heading: rows.every(({ direction }) => direction) ? 'Direction' : 'Status',
       sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
@@ -80,23 +83,24 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
       sortKey: (row) => row.growth_lower ?? null,
       show: (row) => <span class="faint">{growthInterval(row) ?? '–'}</span>,
     }),
-    ...ifAny('rate', numbers('Per 100,000', 'rate', showNumber)),
-    numbers(headings.value, 'value', showNumber),
     ...ifAny('estimate', numbers('Nowcast', 'estimate', showAbout)),
     ...ifAny('next', numbers('Next week', 'next', showAbout)),
   ];
 }
 
 export function StandingsTable({
+  id,
   standings,
   label,
 }: {
+  readonly id: string;
   readonly standings: Standings;
   readonly label: string;
 }): JSX.Element {
   const columns = useMemo(() => columnsOf(standings), [standings]);
   return (
     <SortableTable
+      id={id}
       class="standings"
       label={label}
       rows={standings.rows}

@@ -1,3 +1,4 @@
+import type { RawOptions } from '@epistream/model';
 import { createContext } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
 import type { Theme } from '../charts/theme';
@@ -13,6 +14,8 @@ export interface Navigation {
   /** What opens the view of one place. */
   readonly toPlace: (name: string) => Changes;
   readonly hrefOf: (changes: Changes) => string;
+  /** A query's whole answer as CSV, from the dataset on show. */
+  readonly readCsv: (query: string, options: RawOptions) => Promise<Blob>;
   /** The page still shows what came before the last change. */
   readonly busy: boolean;
 }

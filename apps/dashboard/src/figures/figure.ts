@@ -43,6 +43,8 @@ interface Content {
   readonly table: FigureTable;
   /** What the CSV holds, where the table is laid out for reading and not for reuse. */
   readonly exported?: FigureTable;
+  /** The query whose whole answer is the CSV, where that is too large to fetch for the page. */
+  readonly exportedQuery?: Pick<Call, 'query' | 'options'>;
   readonly note?: string;
   /** What to say when there is nothing to show. */
   readonly whenEmpty?: string;

@@ -1,7 +1,8 @@
-import type { DatasetSummary } from '@epistream/model';
+import { type DatasetSummary, measureOf } from '@epistream/model';
 import { laterMeasures, laterPlace, type NotYet } from './as-of';
 import { asking, type RunQuery } from './ask';
 import { type Control, Settings } from './controls';
+import { withCorrectionsMarked } from './corrections';
 import { Directory } from './directory';
 import { noteWithNames, withDisplayNames } from './display-names';
 import type { UsAtlas } from './drawing';
@@ -108,15 +109,22 @@ export async function composeView(
   const scope = { dataset, metric, settings: new Settings(params), places, directory, ask };
   const page = await view.compose(scope);
   const columns = menus.map(({ column }) => column);
-  const figures = page.figures.map((figure) =>
-    'refusal' in figure
-      ? figure
-      : {
-          strata: description,
-          ...withDisplayNames({ ...figure, notes: notesForReaders(figure.notes, columns) }, directory, wholeOf(scope)),
-          lastDate: reached ?? figure.lastDate,
-        },
-  );
+  const isCount = measureOf(metric) === 'count';
+  const figures = page.figures
+    .map((figure) => (isCount && !('refusal' in figure) ? withCorrectionsMarked(figure) : figure))
+    .map((figure) =>
+      'refusal' in figure
+        ? figure
+        : {
+            strata: description,
+            ...withDisplayNames(
+              { ...figure, notes: notesForReaders(figure.notes, columns) },
+              directory,
+              wholeOf(scope),
+            ),
+            lastDate: reached ?? figure.lastDate,
+          },
+    );
   const notes = notesForReaders(page.notes ?? [], columns).map((note) =>
     noteWithNames(note, directory, 'location', wholeOf(scope)),
   );

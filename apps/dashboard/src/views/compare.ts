@@ -3,7 +3,7 @@ import type { Answer, Rows } from '../figures/ask';
 import { type ChoiceControl, type Choices, worded } from '../figures/controls';
 import { plainOption, selecting } from '../figures/directory';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
-import { capitalise, showNumber } from '../figures/format';
+import { capitalise, showDate, showNumber } from '../figures/format';
 import type { DashboardView } from '../figures/view';
 import { seriesLine, STEPS } from '../figures/periods';
 import {
@@ -58,6 +58,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
   const [first, second] = [metricOf(left), metricOf(right)];
   const every = PERIODS.findLast((period) => [first.period, second.period].includes(period))!;
   const smooth = every === 'day' ? smoothing(scope, [first, second]) : undefined;
+  const smoothingOf = (metric: MetricSummary): string | undefined => smooth && (smooth.value || usualSmoothing(metric));
 
   const title = `${entry?.name ?? wholeOf(scope)}: ${valuesOf(first)} and ${valuesOf(second)}, by ${every}`;
   return figure(
@@ -75,7 +76,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
           ...AS_REPORTED,
           metric: metric.name,
           every,
-          smooth: smooth && (smooth.value || usualSmoothing(metric)),
+          smooth: smoothingOf(metric),
         });
       const [lefts, rights] = await Promise.all([askFor(first), askFor(second)]);
       const columns = [lefts, rights].map(({ data }) => new Map(data.map(({ date, value }) => [date, value])));
@@ -98,7 +99,13 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
         },
         note: entry && coverOf(entry),
         table: {
-          columns: ['date', first.name, second.name],
+          columns: [
+            every === 'day' ? 'date' : `${every} ending`,
+            ...[first, second].map((metric) => {
+              const days = Number(smoothingOf(metric) ?? 1);
+              return `${valuesOf(metric)}${days > 1 ? `, ${days}-day mean` : ''}`;
+            }),
+          ],
           rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),
         },
         from: [lefts, rights],
@@ -112,6 +119,29 @@ function measureName({ dataset }: Scope, name: string): string {
   if (!metric) return wordsOf(name);
   if (metric.kind === 'cumulative') return `total ${nounOf(metric)}`;
   return `mean ${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`;
+}
+
+/** The days behind the two measures, and a sentence on them. A total counts from the start, whatever `from` says. */
+function daysBehind(
+  { dataset, settings: { params } }: Scope,
+  names: readonly string[],
+): { dates?: [string, string]; sentence: string } {
+  const metrics = dataset.metrics.filter(({ name }) => names.includes(name) && !dataset.attributes.includes(name));
+  const [start] = metrics.flatMap(({ firstDate }) => firstDate ?? []).sort();
+  const end = metrics
+    .flatMap(({ lastDate }) => lastDate ?? [])
+    .sort()
+    .at(-1);
+  if (!start || !end) return { sentence: '' };
+  const [from, to] = [[params.get('from') || start, start].sort()[1]!, [params.get('to') || end, end].sort()[0]!];
+  const totals = metrics.filter(({ kind }) => kind === 'cumulative').length;
+  return {
+    dates: [totals > 0 ? start : from, to],
+    sentence: [
+      totals > 0 ? ` Totals count from the start of the data to ${showDate(to)}.` : '',
+      totals < metrics.length ? ` Means cover ${showDate(from)} to ${showDate(to)}.` : '',
+    ].join(''),
+  };
 }
 
 function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
@@ -149,11 +179,13 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
     const rows = answer.data.filter((row) => (!xLog || row.x > 0) && (!yLog || row.y > 0));
     const hidden = answer.data.length - rows.length;
     const hasContinents = !isRegional(scope);
+    const { dates, sentence } = daysBehind(scope, [x.value, y.value]);
     const { r } = answer.meta;
     const correlation =
       typeof r === 'number' ? ` Pearson’s r is ${r.toFixed(2)}, on the plain values; it shows no cause.` : '';
     return {
-      subtitle: `${countOf(answer.data.length, 'location')} with both measures.${correlation}`,
+      subtitle: `${countOf(answer.data.length, 'location')} with both measures.${sentence}${correlation}`,
+      dates,
       drawing: {
         kind: 'scatter',
         labelled: true,
@@ -172,7 +204,7 @@ function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
       },
       legend: hasContinents ? continentLegend(rows) : [],
       note: hidden > 0 ? `A log scale cannot show ${countOf(hidden, 'location')} at 0 or below.` : undefined,
-      table: tableOf(answer),
+      table: { ...tableOf(answer), columns: ['location', 'continent', xName, yName] },
       from: [answer],
     };
   });

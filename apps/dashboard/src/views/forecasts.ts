@@ -1,9 +1,13 @@
-import { compareText, type DatasetSummary, groupBy, range } from '@epistream/model';
+import { compareText, countOf, type DatasetSummary, groupBy, range } from '@epistream/model';
 import { type Choices, plain } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
-import { capitalise, showDate, showNumber, showOrdinal } from '../figures/format';
+import { capitalise, dayFrom, showDate, showNumber, showOrdinal } from '../figures/format';
+import { firstDayOf } from '../figures/periods';
 import type { DashboardView } from '../figures/view';
 import { metricLabel, valuesOf } from '../figures/wording';
+
+/** The page opens on the last forecast whose month has at least this many days of data. */
+const LEAST_DAYS = 14;
 
 /** Metrics named `female.20-29`, `female.30-39` and so on are the family `female.*`. */
 export function familiesOf({ metrics }: DatasetSummary): string[] {
@@ -39,13 +43,25 @@ export const forecasts: DashboardView = {
     const dates = [...new Set(answer.data.map((row) => row.date))].sort();
     if (dates.length === 0) return { controls: [series, top], figures: [] };
 
+    const given = (name: string): number | undefined =>
+      settings.params.get(name) ? dayFrom(settings.params.get(name)!) : undefined;
+    const first = Math.max(given('from') ?? -Infinity, dayFrom(dataset.firstDate!));
+    const last = Math.min(given('to') ?? Infinity, dayFrom(answer.meta.lastDate ?? dataset.lastDate!));
+    const daysBehind = (day: string): number => {
+      const end = dayFrom(day) - 1;
+      return Math.min(last, end) - Math.max(first, firstDayOf(end, 'month')) + 1;
+    };
     const date = settings.choice(
       'menu',
       'date',
       'Forecast for',
       dates.map((day) => [day, showDate(day)]),
-      dates.at(-1),
+      dates.findLast((day) => daysBehind(day) >= LEAST_DAYS) ?? dates.at(-1),
     );
+    const caution =
+      daysBehind(date.value) < LEAST_DAYS
+        ? ` The line rests on only ${countOf(daysBehind(date.value), 'day')}, so it is not to be relied on.`
+        : '';
     const onDate = [
       ...groupBy(
         answer.data.filter((row) => row.date === date.value),
@@ -56,7 +72,7 @@ export const forecasts: DashboardView = {
       const values = valuesOf(dataset.metrics.find((other) => other.name === name) ?? { name, kind: 'daily' });
       const width = onDate.length > 1 ? 'third' : 'full';
       return figure({ id: `forecast-${name}`, title: `Forecast ${values}`, width }, () => ({
-        subtitle: `The top ${rows.length} on ${showDate(date.value)}, by the trend of the month before. Each figure is for that one day.`,
+        subtitle: `The top ${rows.length} on ${showDate(date.value)}, by the trend of the month before. Each figure is for that one day.${caution}`,
         drawing: {
           kind: 'ranking',
           items: rows.map(({ location, forecast, rank }) => ({

@@ -66,7 +66,7 @@ export async function monthlyContent(scope: Scope, { by, of, per, measure, area 
       controls: places.size > 1 ? [chosen, scale] : [scale],
     },
     () => ({
-      subtitle: `Each month’s sum, divided by the days on which the ${area} has a value${per ? ` and by its ${wordsOf(per)}` : ''}.`,
+      subtitle: `Each month’s sum, divided by the days on which the ${area} has a value${per ? ` and by its ${wordsOf(per)}` : ''}.${compared.length < names.length ? ` The table and CSV have the ${compared.length} that are drawn; the chart below offers all.` : ''}`,
       drawing: {
         kind: 'time',
         step: 'month',
@@ -95,13 +95,16 @@ export async function monthlyContent(scope: Scope, { by, of, per, measure, area 
         ? `The ${HEAT_ROWS} highest over the whole period, and any chosen above`
         : 'Highest over the whole period first';
     return {
-      subtitle: `${which}. Colours step by ratio, not by equal amounts.`,
+      subtitle: `${which}. Colours step by ratio, not by equal amounts. The CSV has every ${area}.`,
       drawing: magnitudeHeat(
         shown,
         rows.map((row) => ({ row: row.area, month: row.month, value: row.mean! })),
         capitalise(measure),
       ),
-      table: tableOf(answer, rows),
+      table: tableOf(answer, crowded ? rows : answer.data),
+      ...(crowded && {
+        exportedQuery: { query: 'monthly-means', options: { ...answer.options, location: undefined } },
+      }),
       from: [answer],
     };
   });

@@ -14,10 +14,12 @@ export const thresholds: DashboardView = {
     [
       'Passing a threshold',
       'The first day on which an area’s running total is above it. An area that was already above it when the data ' +
-        'begins gets that first day.',
+        'begins is marked “by” that day, since it may have passed earlier.',
     ],
   ],
   suits: ({ metrics }) => metrics.some(({ kind }) => kind === 'cumulative'),
+  // A total counts from the start, so a later first day would be the day on which every large area passed.
+  ignoresFrom: () => true,
   makesSense: (_, { locations }) => locations.length > 1,
 
   async compose(scope) {
@@ -38,6 +40,8 @@ export const thresholds: DashboardView = {
     const mark = `${showNumber(Number(above.value))} ${nounOf(chosen)}`;
     const whenEmpty = `No ${area} has passed ${mark}.`;
 
+    const dayText = (date: string): string => `${date === chosen.firstDate ? 'by ' : ''}${showDate(date)}`;
+
     const ends = Object.entries({ earliest: 'First', latest: 'Last' }).map(([sort, word], colour) =>
       figure({ id: sort, title: `${word} to pass ${mark}`, width: 'half' }, async () => {
         const answer = await ask('thresholds', { ...options, sort });
@@ -45,8 +49,8 @@ export const thresholds: DashboardView = {
           name: area,
           colour,
           value: dayFrom(date),
-          label: showDate(date),
-          details: Object.entries({ 'Passed on': showDate(date), 'Total that day': showNumber(total) }),
+          label: dayText(date),
+          details: Object.entries({ Passed: dayText(date), 'Total that day': showNumber(total) }),
         }));
         return {
           subtitle: `The ${sort} ${items.length} of the ${showNumber(answer.data.length)} that have passed it. The table has them all.`,

@@ -1,16 +1,16 @@
 import { formatDay } from '@epistream/model';
 import type { LegendEntry, Line } from '../../figures/drawing';
 import { type Figure, figure, type RefusedFigure, type FigureTable } from '../../figures/figure';
-import { capitalise, dayFrom, showDate, showMonthName, showNumber } from '../../figures/format';
-import { type Every, firstDayOf, isPartial, periodName, seriesLine, STEPS } from '../../figures/periods';
+import { dayFrom, showDate, showMonthName } from '../../figures/format';
+import { type Every, firstDayOf, seriesLine, STEPS } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
-import { overlay, type Season, seasonsOf } from '../../figures/seasons';
+import { overlay, seasonsOf } from '../../figures/seasons';
 import { askSeries, type Curve, datesOf, longTable, methodOf, type Showing, unitOf } from './curves';
+import { againstEarlierSeasons } from './earlier-seasons';
 
 /** The colours of the latest seasons, newest first. Earlier ones are grey. */
 const COLOURS = [1, 0, 2, 3, 4, 6];
 const MAX_SEASONS = 16;
-const COMPARED = 3;
 
 interface Options {
   readonly id: string;
@@ -37,21 +37,6 @@ function tableOfLines(lines: readonly Line[], every: Every): FigureTable {
     ],
     rows: xs.map((x) => [label(x), ...values.map((own) => own.get(x) ?? null), ...(hasPartial ? [partialIn(x)] : [])]),
   };
-}
-
-/** The latest whole period beside the same one in the seasons before. Both lists are newest first. */
-function comparison([latest]: readonly Season[], [line, ...earlier]: readonly Line[], { every }: Showing): string {
-  const row = latest?.rows.findLast((one) => !isPartial(one, every));
-  if (!latest || !line || !row) return '';
-  const x = seriesLine([row], every, 'value', overlay(latest, latest, every)).points[0]![0];
-  const at = ({ points, partial }: Line): number | null =>
-    partial?.includes(x) ? null : (points.find((point) => point[0] === x)?.[1] ?? null);
-  const others = earlier
-    .slice(0, COMPARED)
-    .flatMap((one) => (at(one) === null ? [] : `${showNumber(at(one)!)} in ${one.name}`));
-  if (at(line) === null || others.length === 0) return '';
-  const list = new Intl.ListFormat('en-GB').format(others);
-  return `${capitalise(periodName(row.date, every))}: ${showNumber(at(line)!)}, against ${list}.`;
 }
 
 /** One place's seasons on one axis. A running total starts afresh with each, so it takes a query for each. */
@@ -93,10 +78,9 @@ export function seasonsOverlaid(
       }));
       const oldest = seasons.at(-1);
       const startsLate = totals && oldest && firstDayOf(dayFrom(oldest.rows[0]!.date), every) > oldest.start + 6;
+      const compared = await againstEarlierSeasons(scope, curve, showing, startsLate ? seasons.slice(0, -1) : seasons);
       return {
-        subtitle: [comparison(seasons, startsLate ? lines.slice(0, -1) : lines, showing), methodOf(scope, showing)]
-          .filter(Boolean)
-          .join(' '),
+        subtitle: [compared, methodOf(scope, showing)].filter(Boolean).join(' '),
         hasDisplayNames: true,
         dates: datesOf(
           [{ ...curve, answer: { ...curve.answer, data: kept.toReversed().flatMap(({ rows }) => rows) } }],

@@ -68,11 +68,10 @@ export function timeline(
     if (!first) throw new InputError(refused[0]?.reason ?? 'choose at least one line');
     const lines = curves.map((curve) => ({ name: nameOf(curve), rows: curve.answer.data }));
     const dates = datesOf(curves, every, scope.metric.firstDate);
-    const isAddedUp = totals && scope.metric.kind !== 'cumulative' && dates;
+    // A publisher's running total counts from its own start, whichever days are drawn.
+    const start = scope.metric.kind === 'cumulative' ? 'the start of the data' : dates && showDate(dates[0]);
     return {
-      subtitle: [isAddedUp && `Counted from ${showDate(dates[0])}.`, methodOf(scope, showing)]
-        .filter(Boolean)
-        .join(' '),
+      subtitle: [totals && start && `Counted from ${start}.`, methodOf(scope, showing)].filter(Boolean).join(' '),
       ...(split && { strata: split.others }),
       hasDisplayNames: true,
       dates,
