@@ -31,8 +31,8 @@ export interface Stratum {
 }
 
 /**
- * A named series that each location may report, with all that is needed to give its figures their meaning. What a
- * metric says of itself never changes once it is stored.
+ * One stored series that each location may report, with all that is needed to turn its reports into daily values. Once
+ * it is stored, it has that meaning from its dataset's schema: see `resolveSeries`.
  */
 export interface Metric {
   readonly name: string;
@@ -50,6 +50,8 @@ export interface Metric {
   readonly missing?: 'zero';
   /** Present when rows with their own start and end, such as years, were spread over their days. */
   readonly spread?: true;
+  /** Of a companion series, which is no metric of its own: the name of the series whose withheld counts it marks. */
+  readonly withholds?: string;
   /** Present when the rollups are not sent its daily values, so that every answer about it comes from its reports. */
   readonly summarised?: false;
 }

@@ -89,6 +89,10 @@ export interface FigureMeaning {
   readonly missing?: 'zero';
   /** Rows with their own start and end were spread over their days. */
   readonly spread?: true;
+  /** Another measure that it may well have. Answers that depend on the measure say so, as long as the two differ. */
+  readonly mayBe?: Measure;
+  /** Its producer gave no period and no measure, so it was taken for a daily count. */
+  readonly undeclared?: true;
 }
 
 export interface MetricSchema extends FigureMeaning {
@@ -104,6 +108,19 @@ export interface Schema {
   /** The first is the default. */
   readonly metrics: readonly MetricSchema[];
 }
+
+/** Of a dataset whose files have not said what their places are. The first that does takes its place. */
+export const UNNAMED_PLACES: PlacesSchema = { levels: [{ name: 'location', plural: 'locations' }], whole: 'the world' };
+
+export const EMPTY_SCHEMA: Schema = { places: UNNAMED_PLACES, dimensions: [], metrics: [] };
+
+/**
+ * How a new schema bears on earlier versions. An `extension` adds what a file has brought. A `correction` says what the
+ * figures have meant all along, so it holds for earlier versions too. A `replacement` comes with new figures, and
+ * earlier versions keep the meaning that they had.
+ */
+export const SCHEMA_CHANGES = ['extension', 'correction', 'replacement'] as const;
+export type SchemaChange = (typeof SCHEMA_CHANGES)[number];
 
 /** Whether the labels include every one of `where`. */
 export function hasLabels(labels: Labels, where: Labels): boolean {

@@ -2,6 +2,7 @@ import { getOrCreate, groupBy } from './collections';
 import { LIMITS } from './limits';
 import { measureOf, MEASURES, type Metric } from './metric';
 import { compareText, formatCount } from './text';
+import { holdsFigures } from './withheld';
 
 /** The name that users know the metric by, which all the strata of a file's column share. */
 export function publicNameOf({ name, stratum }: Pick<Metric, 'name' | 'stratum'>): string {
@@ -36,7 +37,8 @@ export function compareStrata(a: Metric, b: Metric): number {
 }
 
 /** Why one dataset cannot hold these metrics, or undefined when it can. A name that repeats counts once. */
-export function metricCountFault(metrics: readonly Metric[]): string | undefined {
+export function metricCountFault(series: readonly Metric[]): string | undefined {
+  const metrics = series.filter(holdsFigures);
   const named = groupStrata(metrics).size;
   if (named > LIMITS.metrics) return `the dataset would have ${named} metrics, and the limit is ${LIMITS.metrics}`;
   const stored = new Set(metrics.map(({ name }) => name)).size;

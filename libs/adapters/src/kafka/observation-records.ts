@@ -5,8 +5,8 @@ import {
   formatDay,
   LIMITS,
   locationIdFault,
-  metricNameFault,
   parseDay,
+  seriesNameFault,
   type Span,
   spanOf,
   valueOn,
@@ -92,7 +92,7 @@ export function parseObject(value: Buffer | null): Record<string, unknown> {
 
 function checkNames({ dataset, location, metrics }: DayReport): void {
   if (!DATASET_ID.test(dataset)) throw new RecordError(`${shown(dataset)} is not a dataset id`);
-  const fault = locationIdFault(location) ?? metrics.map(metricNameFault).find(Boolean);
+  const fault = locationIdFault(location) ?? metrics.map(seriesNameFault).find(Boolean);
   if (fault) throw new RecordError(fault);
   if (location.includes('\ufffd')) throw new RecordError('the location is not UTF-8 text');
 }

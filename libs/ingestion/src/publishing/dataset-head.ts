@@ -1,6 +1,11 @@
 import {
   type DatasetOutline,
   EMPTY_RUN,
+  holdsFigures,
+  isSameDocument,
+  mergeSchemas,
+  type Schema,
+  type SchemaChange,
   type Location,
   type Metric,
   type Publication,
@@ -21,7 +26,9 @@ import {
   daysOfYears,
   daySpanOf,
   emptyDailyState,
+  impliedSchema,
   type IngestionEntry,
+  type MetricExtent,
   type LocationIndex,
   PartitionedDataset,
   readAllJson,
@@ -69,8 +76,19 @@ export class DatasetHead {
     return Math.max(...this.states.map(({ version }) => version)) + 1;
   }
 
+  /** Every stored series with its meaning, the companions of withheld counts included. */
   get metrics(): readonly Metric[] {
-    return this.states[0]!.holds.metrics;
+    const { metrics, removed = [] } = this.states[0]!.holds;
+    return metrics.filter(({ name }) => !removed.includes(name));
+  }
+
+  get schema(): Schema {
+    return this.states[0]!.holds.schema ?? impliedSchema(this.metrics);
+  }
+
+  /** What the partitions hold of a series in the last version closed, each for itself. */
+  extentsOf(name: string): MetricExtent[] {
+    return this.states.flatMap(({ holds }) => holds.metrics.filter((metric) => metric.name === name));
   }
 
   /** The first and last year that has ever had a report; empty when none has. */
@@ -110,7 +128,8 @@ export class DatasetHead {
     const version = this.openVersion - 1;
     const years = daysOfYears(this.yearBounds);
     return {
-      metrics: this.metrics,
+      ...(this.metrics.length > 0 && { schema: this.schema }),
+      metrics: this.metrics.filter(holdsFigures),
       locations: locationIndex.locations(version),
       replace,
       readings: entries.flatMap(({ reading }) => reading ?? []),
@@ -151,17 +170,40 @@ export class DatasetHead {
     return [...new Map(declared.map((one) => [one.weekEnds, one])).values()];
   }
 
-  /** The messages that define the file's metrics, or none if every partition knows them all. */
+  /** The dataset's schema once it has taken what it lacks from the file's. */
+  schemaWith({ schema, metrics }: Pick<Publication, 'schema' | 'metrics'>): Schema {
+    return mergeSchemas(this.schema, schema ?? impliedSchema(metrics), { stored: this.metrics, proposed: metrics });
+  }
+
+  /** The messages that extend the schema and declare the file's series, or none if every partition has all that. */
   missingMetrics(publication: Publication): Addressed[] {
+    return [...this.settingSchema(this.schemaWith(publication), 'extension'), ...this.declaring(publication)];
+  }
+
+  /** The messages that make this the whole schema from the open version on, or none if every partition has it. */
+  settingSchema(schema: Schema, change: SchemaChange): Addressed[] {
+    if (this.states.every(({ holds }) => isSameDocument(holds.schema, schema))) return [];
+    return this.toEveryPartition({ type: 'schema', dataset: this.daily.dataset, schema, change });
+  }
+
+  /** The messages that declare the file's series, or none if every partition knows them all. */
+  declaring(publication: Publication): Addressed[] {
     const { generated = false } = publication;
     const knows = ({ holds }: DailyState): boolean =>
       (holds.generated || !generated) &&
-      publication.metrics.every(({ name }) => holds.metrics.some((held) => held.name === name));
+      publication.metrics.every(
+        ({ name }) => holds.metrics.some((held) => held.name === name) && !holds.removed?.includes(name),
+      );
     if (this.states.every(knows)) return [];
     const metrics = publication.metrics.map((metric) =>
       withSummaryChoice(withWeekEnd(metric, runsOf(publication, metric.name))),
     );
     return this.toEveryPartition({ type: 'metrics', dataset: this.daily.dataset, metrics, generated });
+  }
+
+  /** The messages that take series out from the open version on. They must follow the withdrawal of their cells. */
+  removing(metrics: readonly string[]): Addressed[] {
+    return metrics.length === 0 ? [] : this.toEveryPartition({ type: 'removal', dataset: this.daily.dataset, metrics });
   }
 
   toEveryPartition(message: Control): Addressed[] {

@@ -3,6 +3,7 @@ import {
   countValues,
   type Day,
   getOrCreate,
+  holdsFigures,
   type LocationReports,
   type Metric,
   periodOf,
@@ -70,7 +71,8 @@ export function surveyOf({
   }
   const days = spanOf(counted());
   const calendars = new Map([...reportDays].map(([metric, own]) => [metric, calendarOf(own, days)]));
-  const survey = { cells: sumOf(extents.values(), ({ cells }) => cells), days, extents, calendars };
+  const marks = sumOf(metrics, (series) => (holdsFigures(series) ? 0 : (extents.get(series.name)?.cells ?? 0)));
+  const survey = { cells: sumOf(extents.values(), ({ cells }) => cells) - marks, days, extents, calendars };
   surveys.set(locations, survey);
   return survey;
 }

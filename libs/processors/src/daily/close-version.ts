@@ -1,4 +1,4 @@
-import { chunksOf, groupBy, isSummarised, range } from '@epistream/model';
+import { chunksOf, groupBy, holdsFigures, isSummarised, range } from '@epistream/model';
 import {
   type Barrier,
   type ChangeSink,
@@ -56,7 +56,14 @@ async function publishChanges(closing: Closing, version: number, parts: ChangePa
   const byMetric = groupBy(logs, ({ metric }) => metric);
   const { metrics, tally } = state.holds;
   for (const metric of metrics) {
-    const own = { transaction, dataset, version, metric, tally, parts: isSummarised(metric) ? parts : undefined };
+    const own = {
+      transaction,
+      dataset,
+      version,
+      metric,
+      tally: holdsFigures(metric) ? tally : noCellChanges(),
+      parts: isSummarised(metric) ? parts : undefined,
+    };
     await closeMetric(own, byMetric.get(metric.name) ?? []);
   }
 }

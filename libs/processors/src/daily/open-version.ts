@@ -4,6 +4,7 @@ import {
   LIMITS,
   type Metric,
   offPeriodFault,
+  resolveSeries,
   type Run,
   trimRun,
   weekdayOf,
@@ -93,11 +94,11 @@ export class OpenVersion {
   }
 
   private faultOf(message: Observation): string | undefined {
-    if (message.type === 'metrics' || message.type === 'refusal' || message.type === 'location') return undefined;
     if (message.type === 'marker') {
       const { version } = message.marker;
       return version > this.version ? `version ${version} cannot be closed before version ${this.version}` : undefined;
     }
+    if (message.type !== 'reports' && message.type !== 'withdrawal') return undefined;
     if (this.metrics.size === 0) return `there is no dataset ${JSON.stringify(this.dataset)}`;
     const named = message.type === 'reports' ? [...message.runs.keys()] : [message.metric];
     const unknown = named.find((name) => !this.metrics.has(name));
@@ -140,6 +141,12 @@ export class OpenVersion {
       case 'metrics':
         this.state.holds.generated ||= message.generated;
         return this.define(message.metrics);
+      case 'schema':
+        this.state.holds.schema = message.schema;
+        return this.define([]);
+      case 'removal':
+        this.state.holds.removed = [...(this.state.holds.removed ?? []), ...message.metrics];
+        return;
       case 'refusal': {
         const entry: IngestionEntry = { ...message.label, warnings: [], error: message.error };
         return recordIngestion(this.transaction, this.dataset, this.state, entry);
@@ -156,6 +163,9 @@ export class OpenVersion {
       this.state.holds.metrics.push(extent);
       this.metrics.set(metric.name, extent);
     }
+    const { holds } = this.state;
+    holds.removed = holds.removed?.filter((name) => !metrics.some((metric) => metric.name === name));
+    for (const held of holds.metrics) if (holds.schema) Object.assign(held, resolveSeries(holds.schema, held));
   }
 
   /** A definition need not say on which day its weeks end. The partition's first report then does. */

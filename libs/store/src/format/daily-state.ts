@@ -1,4 +1,4 @@
-import { type Day, type Metric, parseDay, type Refusal } from '@epistream/model';
+import { type Day, type Metric, parseDay, type Refusal, type Schema } from '@epistream/model';
 import type { Barrier, IngestionFacts, IngestionLabel } from '../ports/messages';
 
 export interface MetricExtent extends Metric {
@@ -29,7 +29,9 @@ export interface PartitionMetadata {
   generated: boolean;
   title?: string | undefined;
   credit?: string | undefined;
+  schema?: Schema;
   metrics: MetricExtent[];
+  removed?: string[];
   locations: number;
   attributes: string[];
   /** The cells that the latest ingestion changed, or that a partial one has changed so far. */

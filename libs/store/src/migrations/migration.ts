@@ -19,3 +19,5 @@ export interface Migration {
    */
   step(transaction: Transaction, cursor: string | undefined): Promise<string | undefined>;
 }
+
+export { impliedSchema } from './implied/implied-schema';

@@ -1,4 +1,4 @@
-import type { Day, Location, Metric, Reading, Refusal, Run } from '@epistream/model';
+import type { Day, Location, Metric, Reading, Refusal, Run, Schema, SchemaChange } from '@epistream/model';
 
 /** Which ingestion something belongs to. */
 export interface IngestionLabel {
@@ -49,9 +49,18 @@ export interface Reports {
   readonly runs: ReadonlyMap<string, Run>;
 }
 
+/** What is sent to every partition to say which series a dataset has, and what they mean, from the open version on. */
+export type Defining =
+  // Declares the series that are new. Those that no schema knows mean what they say of themselves.
+  | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
+  // Gives the whole schema, so that a log replays alike whatever later releases would have merged.
+  | { readonly type: 'schema'; readonly schema: Schema; readonly change: SchemaChange }
+  // Takes series out, once their cells have been withdrawn. Earlier versions keep them.
+  | { readonly type: 'removal'; readonly metrics: readonly string[] };
+
 /** The system's own messages. Each is plain JSON. */
 export type Control = { readonly dataset: string } & (
-  | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
+  | Defining
   | { readonly type: 'location'; readonly location: string; readonly description: Location | null }
   | { readonly type: 'withdrawal'; readonly location: string; readonly metric: string; readonly days: readonly Day[] }
   // The Kafka record calls a barrier a marker.

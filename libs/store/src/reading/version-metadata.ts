@@ -1,4 +1,12 @@
-import { compareText, groupBy, sumOf, UnavailableError } from '@epistream/model';
+import {
+  compareText,
+  EMPTY_SCHEMA,
+  groupBy,
+  holdsFigures,
+  type Schema,
+  sumOf,
+  UnavailableError,
+} from '@epistream/model';
 import { bytesToJson } from '../format/bytes';
 import {
   type CellChanges,
@@ -8,13 +16,19 @@ import {
   widenExtent,
 } from '../format/daily-state';
 import { tables } from '../format/layout';
+import { impliedSchema } from '../migrations/implied/implied-schema';
 import type { PartitionedDataset } from './partitioned-dataset';
 
 /** What a whole dataset held at one version: its partitions' metadata added up. It never changes. */
-export type VersionMetadata = Readonly<PartitionMetadata> & { readonly version: number };
+export type VersionMetadata = Readonly<PartitionMetadata> & {
+  readonly version: number;
+  readonly schema: Schema;
+  /** The companions that mark withheld counts. `metrics` has only the series that hold figures. */
+  readonly withheld: readonly MetricExtent[];
+};
 
 export function emptyVersionMetadata(version: number): VersionMetadata {
-  return { ...emptyPartitionMetadata(), version };
+  return { ...emptyPartitionMetadata(), version, schema: EMPTY_SCHEMA, withheld: [] };
 }
 
 export function vanished(dataset: string): UnavailableError {
@@ -27,24 +41,28 @@ function mergePartitions(partitionMetadata: readonly PartitionMetadata[], versio
     partitionMetadata.flatMap((partition) => partition.metrics),
     ({ name }) => name,
   );
-  const metrics = first.metrics.map((declared): MetricExtent => {
-    const parts = byName.get(declared.name)!;
-    const cells = sumOf(parts, (part) => part.cells);
-    const merged = {
-      ...(parts.find(({ weekEnds }) => weekEnds) ?? declared),
-      cells,
-      locations: sumOf(parts, (part) => part.locations),
-      firstDay: null,
-      lastDay: null,
-    };
-    for (const { firstDay, lastDay } of parts) widenExtent(merged, firstDay, lastDay);
-    return merged;
-  });
+  const metrics = first.metrics
+    .filter(({ name }) => !first.removed?.includes(name))
+    .map((declared): MetricExtent => {
+      const parts = byName.get(declared.name)!;
+      const cells = sumOf(parts, (part) => part.cells);
+      const merged = {
+        ...(parts.find(({ weekEnds }) => weekEnds) ?? declared),
+        cells,
+        locations: sumOf(parts, (part) => part.locations),
+        firstDay: null,
+        lastDay: null,
+      };
+      for (const { firstDay, lastDay } of parts) widenExtent(merged, firstDay, lastDay);
+      return merged;
+    });
   const total = (count: keyof CellChanges): number => sumOf(partitionMetadata, ({ tally }) => tally[count]);
   return {
     ...first,
     version,
-    metrics,
+    schema: first.schema ?? impliedSchema(metrics),
+    metrics: metrics.filter(holdsFigures),
+    withheld: metrics.filter((series) => !holdsFigures(series)),
     locations: sumOf(partitionMetadata, ({ locations }) => locations),
     attributes: [...new Set(partitionMetadata.flatMap(({ attributes }) => attributes))].sort(compareText),
     tally: {

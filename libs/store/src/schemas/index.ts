@@ -8,15 +8,19 @@ import {
   METRIC_KINDS,
   metricNameFault,
   PERIODS,
+  SCHEMA_CHANGES,
+  seriesNameFault,
   WEEK_ENDS,
   yearStart,
 } from '@epistream/model';
+import { schemaDocument } from '../../../model/src/schemas/schema-document';
 import { z } from 'zod';
 import type { Control } from '../ports/messages';
 
 const dataset = z.string().regex(DATASET_ID);
 export const location = z.string().refine((id) => !locationIdFault(id));
 const name = z.string().refine((text) => !metricNameFault(text));
+export const seriesName = z.string().refine((text) => !seriesNameFault(text));
 const count = z.int().nonnegative();
 export const day = z
   .int()
@@ -73,14 +77,19 @@ export const description = z
   .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_DESCRIPTION_BYTES, 'it is too long');
 
 const metric = z.object({
-  name,
+  name: seriesName,
   kind: z.enum(METRIC_KINDS),
   period: z.enum(PERIODS).optional(),
   measure: z.enum(MEASURES).optional(),
   weekEnds: z.enum(WEEK_ENDS).optional(),
+  restarts: z
+    .string()
+    .regex(/^\d\d-\d\d$/)
+    .optional(),
   stratum: z.object({ metric: name, labels: z.record(z.string(), z.string()), population: name.optional() }).optional(),
   missing: z.literal('zero').optional(),
   spread: z.literal(true).optional(),
+  withholds: name.optional(),
   summarised: z.literal(false).optional(),
 });
 export const metrics = z.array(metric).max(LIMITS.strata);
@@ -93,13 +102,15 @@ export const error = z.object({
 
 export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
   z.object({ dataset, type: z.literal('metrics'), metrics, generated: z.boolean() }),
+  z.object({ dataset, type: z.literal('schema'), schema: schemaDocument, change: z.enum(SCHEMA_CHANGES) }),
+  z.object({ dataset, type: z.literal('removal'), metrics: z.array(seriesName) }),
   z
     .object({ dataset, type: z.literal('location'), location, description: description.nullable() })
     .refine((given) => (given.description?.id ?? given.location) === given.location, {
       path: ['description'],
       error: 'it is of another location',
     }),
-  z.object({ dataset, type: z.literal('withdrawal'), location, metric: name, days: z.array(day) }),
+  z.object({ dataset, type: z.literal('withdrawal'), location, metric: seriesName, days: z.array(day) }),
   z.object({ dataset, type: z.literal('marker'), marker: barrier }),
   z.object({ dataset, type: z.literal('refusal'), label, error }),
 ]);

@@ -1,0 +1,60 @@
+// Between a schema, which speaks of metrics and dimensions, and the stored series, of which there is one for each stratum.
+import { measureOf, type Metric, periodOf } from './metric';
+import { type FigureMeaning, type Labels, meaningOfStratum, type MetricSchema, type Schema } from './schema';
+import { publicNameOf } from './strata';
+
+export function labelsOfSeries({ stratum }: Pick<Metric, 'stratum'>): Labels {
+  return stratum?.labels ?? {};
+}
+
+/** What a series says of itself, in a schema's words. */
+export function declaredMeaning(series: Metric): FigureMeaning {
+  const { kind, weekEnds, restarts, missing, spread } = series;
+  return {
+    period: periodOf(series),
+    ...(weekEnds && { weekEnds }),
+    cumulative: kind === 'cumulative',
+    ...(restarts && { restarts }),
+    measure: measureOf(series),
+    ...(missing && { missing }),
+    ...(spread && { spread }),
+    ...(series.period === undefined && series.measure === undefined && { undeclared: true }),
+  };
+}
+
+const metricsByName = new WeakMap<Schema, ReadonlyMap<string, MetricSchema>>();
+
+export function metricSchemaOf(schema: Schema, name: string): MetricSchema | undefined {
+  let byName = metricsByName.get(schema);
+  if (!byName) metricsByName.set(schema, (byName = new Map(schema.metrics.map((metric) => [metric.name, metric]))));
+  return byName.get(name);
+}
+
+/** All that the schema says of one stored series. One that the schema does not know means what it says of itself. */
+export function meaningOfSeries(schema: Schema, series: Metric): FigureMeaning {
+  const metric = series.withholds === undefined ? metricSchemaOf(schema, publicNameOf(series)) : undefined;
+  return metric ? meaningOfStratum(metric, labelsOfSeries(series)) : declaredMeaning(series);
+}
+
+/** The series with the meaning that the schema gives it, in place of the one that it was declared with. */
+export function resolveSeries(schema: Schema, series: Metric): Metric {
+  const { period, measure, cumulative, restarts, missing, spread, undeclared, ...meaning } = meaningOfSeries(
+    schema,
+    series,
+  );
+  const { name, stratum, withholds, summarised } = series;
+  // The dates of the stored reports show where weeks end, so a schema need not.
+  const weekEnds = period === 'week' ? (meaning.weekEnds ?? series.weekEnds) : undefined;
+  return {
+    name,
+    kind: cumulative ? 'cumulative' : 'daily',
+    ...(!(undeclared && period === 'day' && measure === 'count') && { period, measure }),
+    ...(weekEnds && { weekEnds }),
+    ...(cumulative && restarts && { restarts }),
+    ...(stratum && { stratum }),
+    ...(missing && { missing }),
+    ...(spread && { spread }),
+    ...(withholds !== undefined && { withholds }),
+    ...(summarised === false && { summarised }),
+  };
+}
