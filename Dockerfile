@@ -1,5 +1,5 @@
 # One image for every service and command: `docker run IMAGE service daily`, `docker run IMAGE serve sample`.
-ARG NODE_IMAGE=node:22.21.1-bookworm-slim
+ARG NODE_IMAGE=node:24.21.0-bookworm-slim
 
 FROM ${NODE_IMAGE} AS dependencies
 WORKDIR /app

@@ -48,7 +48,7 @@ services:
     build:
       context: .
       args:
-        NODE_IMAGE: ${EPISTREAM_NODE_IMAGE:-node:22.21.1-bookworm-slim}
+        NODE_IMAGE: ${EPISTREAM_NODE_IMAGE:-node:24.21.0-bookworm-slim}
     entrypoint: [sh, -ec]
     command:
       - |
@@ -65,6 +65,7 @@ services:
     environment:
       <<: [*settings, *token]
       EPISTREAM_INGESTOR_URL: http://ingestor:3000
+      EPISTREAM_READ_TOKEN: ${EPISTREAM_READ_TOKEN:-}
       EPISTREAM_RATE_LIMIT: ${EPISTREAM_RATE_LIMIT:-}
       EPISTREAM_TRUST_PROXY: ${EPISTREAM_TRUST_PROXY:-}
       EPISTREAM_BASE_PATH: ${EPISTREAM_BASE_PATH:-}

@@ -43,7 +43,7 @@ export class Stack {
 
   /** Resolves once every service has applied the file, by default to a new dataset. */
   async ingest(path: string, dataset = `d${++this.datasets}`, options: RawOptions = {}): Promise<Ingestion> {
-    return new Remote('the gateway', this.services.url, undefined).json({
+    return new Remote('the gateway', this.services.url, {}).json({
       method: 'POST',
       path: ['v1', 'datasets', dataset, 'ingestions'],
       options: { ...options, wait: true },

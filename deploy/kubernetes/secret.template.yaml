@@ -6,6 +6,8 @@ metadata:
 stringData:
   # Such as the output of `openssl rand -hex 32`. With none, every write is refused.
   EPISTREAM_TOKEN: ''
+  # Another such secret. With none, whoever can reach the gateway can read.
+  EPISTREAM_READ_TOKEN: ''
   EPISTREAM_KAFKA_USERNAME: ''
   EPISTREAM_KAFKA_PASSWORD: ''
   EPISTREAM_REDIS_PASSWORD: ''

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { MemoryStore } from '@epistream/adapters/memory';
 import { byProcessor, SERVICES } from '@epistream/model';
 import { Metrics, readSettings, unknownSettings } from '@epistream/service';
+import semver from 'semver';
 import { describe, expect, it } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { KAFKA_VERSION } from '../local/kafka-jars';
@@ -40,6 +41,14 @@ describe('the deployment files', () => {
     expect(read('Dockerfile')).toContain(`ARG NODE_IMAGE=${compose.setup.build.args.NODE_IMAGE}\n`);
     expect(read('test/support/backends-docker.ts')).toContain(`'${compose.redis.image}'`);
   });
+});
+
+it('installs nothing for production that refuses the oldest Node that is promised', () => {
+  const oldest = semver.minVersion(JSON.parse(read('package.json')).engines.node);
+  const refusing = Object.entries(JSON.parse(read('package-lock.json')).packages).filter(
+    ([, { dev, engines }]) => !dev && !semver.satisfies(oldest, engines?.node ?? '*'),
+  );
+  expect(refusing.map(([path]) => path)).toEqual([]);
 });
 
 describe('the compose file', () => {

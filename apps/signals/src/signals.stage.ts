@@ -9,23 +9,24 @@ import {
   runSignals,
   SETTINGS,
   type Settings,
-  type Stage,
+  Stage,
 } from '@epistream/service';
 import type { Change } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
 
 /** Puts the signals processor between the topic of changes and that of alerts. */
 @Injectable()
-export class SignalsStage implements Stage<Change> {
+export class SignalsStage extends Stage<Change> {
   constructor(
     @Inject(Backends) private readonly backends: Backends,
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: Logger,
   ) {
+    super();
     collectGarbageEarly();
   }
 
-  open(partitions: number): OpenStage<Change> {
+  protected create(partitions: number): OpenStage<Change> {
     const { settings, logger } = this;
     const { topics, store } = this.backends;
     const processor = new SignalsProcessor(partitions);

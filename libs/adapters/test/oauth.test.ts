@@ -23,3 +23,11 @@ it('does not take its secret where a redirect leads', async () => {
   const tokenUrl = await serveOnLoopback((_, response) => response.writeHead(307, { location: elsewhere }).end());
   await expect(tokenSource({ ...CLIENT, tokenUrl })()).rejects.toThrow('it answered 307 with no token');
 });
+
+it("gives the server's own reason for a refusal, without the secret", async () => {
+  const refusal = { error: 'invalid_client', error_description: 'The key "secret"\r\nhas expired' };
+  const tokenUrl = await serveOnLoopback((_, response) => response.writeHead(401).end(JSON.stringify(refusal)));
+  await expect(tokenSource({ ...CLIENT, tokenUrl })()).rejects.toThrow(
+    'it answered 401 with invalid_client: The key "***" has expired',
+  );
+});

@@ -16,7 +16,7 @@ import {
   refusalError,
   UnavailableError,
 } from '@epistream/model';
-import { Remote } from './remote';
+import { Remote, type RemoteOptions } from './remote';
 
 export interface UploadRequest {
   /** By default, the one that the file's layout feeds. */
@@ -56,15 +56,8 @@ function pathUnder(dataset: string | undefined, last: string): string[] {
 export class GatewayClient {
   private readonly remote: Remote;
 
-  constructor(
-    url: string,
-    {
-      token,
-      name = 'the gateway',
-      direct = false,
-    }: { token?: string | undefined; name?: string; direct?: boolean } = {},
-  ) {
-    this.remote = new Remote(name, url, token, direct);
+  constructor(url: string, { name = 'the gateway', ...options }: RemoteOptions & { name?: string } = {}) {
+    this.remote = new Remote(name, url, options);
   }
 
   async datasets(): Promise<DatasetSummary[]> {

@@ -4,7 +4,7 @@ import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { unescape } from 'node:querystring';
 import { messageOf } from '@epistream/model';
-import { agentThrough, proxyFor } from './proxy';
+import { agentThrough, failOnProxyRefusal, proxyFor } from './proxy';
 import { retryingWhenAsked } from './retry-after';
 
 export interface OutsideRequest {
@@ -39,7 +39,9 @@ export async function requestOnce(
   const options = { method: body === undefined ? 'GET' : 'POST', headers: { 'user-agent': 'epistream', ...headers } };
   onActivity?.('sent');
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    open(url, { ...options, agent, signal }, resolve)
+    const sent = open(url, { ...options, agent, signal }, resolve);
+    failOnProxyRefusal(sent, proxy);
+    sent
       .on('error', (error) => reject(proxy ? new Error(`${messageOf(error)}, by way of ${proxy.origin}`) : error))
       .end(body);
   });

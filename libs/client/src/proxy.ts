@@ -1,8 +1,10 @@
-import type { Agent } from 'node:http';
+import type { Agent, ClientRequest } from 'node:http';
 import { BlockList, isIP } from 'node:net';
+import { unescape } from 'node:querystring';
 import { InputError } from '@epistream/model';
 import type { Environment } from './environment';
 
+const PROXY_LOGIN_NEEDED = 407;
 const DEFAULT_PORTS: Readonly<Record<string, string>> = { 'http:': '80', 'https:': '443' };
 
 function hostOf({ hostname }: URL): string {
@@ -52,7 +54,30 @@ export function proxyFor(url: URL, environment: Environment = process.env): URL 
   if (isLoopback(url) && !(proxy && isLoopback(proxy))) return undefined;
   // The value may hold a password, so it is not shown.
   if (!proxy) throw new InputError(`${name} must be an http or https URL`);
+  // The agents decode the login strictly, and a stray % must stand for itself.
+  proxy.username = encodeURIComponent(unescape(proxy.username));
+  proxy.password = encodeURIComponent(unescape(proxy.password));
   return proxy;
+}
+
+/**
+ * Fails the request when the answer is the proxy's own, which would otherwise pass for the origin's. That is known of
+ * a tunnel that was not opened, and of a demand for the proxy's password.
+ */
+export function failOnProxyRefusal(request: ClientRequest, proxy: URL | undefined): void {
+  if (!proxy) return;
+  const refuse = (status: number | undefined, text = ''): void => {
+    const advice = status === PROXY_LOGIN_NEEDED ? ' (check the user name and password in its address)' : '';
+    request.emit('error', new Error(`the proxy answered ${`${status} ${text}`.trim()}${advice}`));
+  };
+  request.on('proxyConnect', ({ statusCode, statusText }: { statusCode: number; statusText: string }) => {
+    if (statusCode !== 200) refuse(statusCode, statusText);
+  });
+  request.prependListener('response', (response) => {
+    if (response.statusCode !== PROXY_LOGIN_NEEDED) return;
+    refuse(response.statusCode, response.statusMessage);
+    response.destroy();
+  });
 }
 
 /** For one request. Without a proxy it is false, which gives the request a connection of its own. */

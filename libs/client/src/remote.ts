@@ -4,7 +4,7 @@ import { type Duplex, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { errorOf, InputError, messageOf, type Problem, type RawOptions, UnavailableError } from '@epistream/model';
-import { agentThrough, proxyFor } from './proxy';
+import { agentThrough, failOnProxyRefusal, proxyFor } from './proxy';
 import { retryingWhenAsked } from './retry-after';
 
 export interface RemoteRequest {
@@ -19,6 +19,14 @@ export interface RemoteRequest {
   readonly timeoutMs?: number;
   /** Hears the headers of a successful answer, before its body. */
   readonly onHeaders?: (headers: IncomingHttpHeaders) => void;
+}
+
+export interface RemoteOptions {
+  /** The write token, which reads too. */
+  readonly token?: string | undefined;
+  readonly readToken?: string | undefined;
+  /** One service reaches another directly, whatever proxy the environment names. */
+  readonly direct?: boolean | undefined;
 }
 
 const TOO_MANY_REQUESTS = 429;
@@ -38,9 +46,7 @@ export class Remote {
   constructor(
     private readonly name: string,
     url: string,
-    private readonly token: string | undefined,
-    /** One service reaches another directly, whatever proxy the environment names. */
-    private readonly direct = false,
+    private readonly options: RemoteOptions,
   ) {
     const address = url.includes('://') ? url : `http://${url}`;
     if (!/^https?:/i.test(address) || !URL.canParse(address)) {
@@ -93,18 +99,21 @@ export class Remote {
   }: RemoteRequest): Promise<IncomingMessage> {
     const url = new URL(path.map(encodeURIComponent).join('/'), this.base);
     url.search = searchOf(options);
+    const { token, readToken, direct } = this.options;
+    const bearer = method === 'GET' ? (readToken ?? token) : (token ?? readToken);
     const headers = {
       'accept-encoding': 'gzip',
-      ...(this.token && method !== 'GET' && { authorization: `Bearer ${this.token}` }),
+      ...(bearer && { authorization: `Bearer ${bearer}` }),
       ...(bytes && { 'content-length': bytes }),
     };
     const open = url.protocol === 'https:' ? httpsRequest : httpRequest;
-    const proxy = this.direct ? undefined : proxyFor(url);
+    const proxy = direct ? undefined : proxyFor(url);
     const route = this.base.origin + (proxy ? ` by way of ${proxy.origin}` : '');
     // A connection of its own, since one kept alive may be closed just as a write is sent on it.
     const agent = await agentThrough(proxy, url);
     return new Promise((resolve, reject) => {
       const request = open(url, { method, headers, agent, timeout: timeoutMs ?? DEFAULT_TIMEOUT_MS }, resolve);
+      failOnProxyRefusal(request, proxy);
       request.on('timeout', () => request.destroy(new Error('it does not answer')));
       request.on('error', (error) => {
         reject(new UnavailableError(`cannot reach ${this.name} at ${route}: ${messageOf(error)}`));

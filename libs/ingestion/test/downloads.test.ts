@@ -129,6 +129,15 @@ describe('a proxy', () => {
     expect(proxyFor(new URL(url), environment)?.origin).toBe(proxy);
   });
 
+  it('is named when it asks for a password', async () => {
+    const proxy = await serveOnLoopback((_, response) => response.writeHead(407).end());
+    const origin = await serveOnLoopback((_, response) => response.end(FILE));
+    vi.stubEnv('http_proxy', proxy).stubEnv('no_proxy', '').stubEnv('NO_PROXY', '');
+    const refusal = /the proxy answered 407 .*check the user name and password/;
+    await expect(fetched(`${origin}/cases.csv`)).rejects.toThrow(refusal);
+    await expect(new GatewayClient(origin).datasets()).rejects.toThrow(refusal);
+  });
+
   it('carries downloads, the webhook and the client, with its password', async () => {
     const seen = [];
     const note = ({ method, url, headers }) => seen.push(`${method} ${url} ${headers['proxy-authorization']}`);
@@ -142,7 +151,7 @@ describe('a proxy', () => {
     await once(proxy.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => proxy.close().closeAllConnections());
     for (const name of ['http_proxy', 'https_proxy'])
-      vi.stubEnv(name, `http://me:pw@127.0.0.1:${proxy.address().port}`);
+      vi.stubEnv(name, `http://me:50%p%40w@127.0.0.1:${proxy.address().port}`);
     for (const name of ['no_proxy', 'NO_PROXY']) vi.stubEnv(name, '');
     const origin = await serveOnLoopback((_, response) => response.writeHead(500).end());
     const { host } = new URL(origin);
@@ -150,10 +159,10 @@ describe('a proxy', () => {
     expect(await fetched(`${origin}/cases.csv`)).toEqual(FILE);
     await webhook(`${origin}/hook`, silent)('stale', { source: 'jhu' });
     expect(await new GatewayClient(origin).datasets()).toEqual([]);
-    await expect(fetched(`https://${host}/cases.csv`)).rejects.toThrow('403 Not Allowed Here');
+    await expect(fetched(`https://${host}/cases.csv`)).rejects.toThrow('the proxy answered 403 Not Allowed Here');
     expect(seen).toEqual(
       [`GET ${origin}/cases.csv`, `POST ${origin}/hook`, `GET ${origin}/v1/datasets`, `CONNECT ${host}`].map(
-        (request) => `${request} Basic bWU6cHc=`,
+        (request) => `${request} Basic ${btoa('me:50%p@w')}`,
       ),
     );
   });

@@ -2,6 +2,7 @@ export * from './backends';
 export * from './bootstrap';
 export * from './heap';
 export * from './http/address';
+export * from './http/read-access';
 export * from './http/request-body';
 export * from './http/write.guard';
 export * from './ingestion-runtime';

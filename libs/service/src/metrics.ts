@@ -20,6 +20,7 @@ const READY_TIMEOUT_MS = 2500;
 /** One service's Prometheus metrics. docs/operations.md lists them. */
 export class Metrics {
   readonly registry = new Registry();
+  private readonly aboutData = new Set<string>();
   readonly records = this.counter('records_applied_total', 'Records that this process has applied');
   readonly deadLetters = this.counter('dead_letters_total', 'Records that this process has set aside');
   readonly forwarded = this.counter(
@@ -60,8 +61,16 @@ export class Metrics {
     this.describeSources(store);
   }
 
+  /** For a scraper that may not read: the metrics of the service itself, and none that names a dataset or a source. */
+  async withoutData(): Promise<string> {
+    const names = this.registry.getMetricsAsArray().flatMap(({ name }) => (this.aboutData.has(name) ? [] : name));
+    const texts = await Promise.all(names.map((name) => this.registry.getSingleMetricAsString(name)));
+    return `# The metrics of datasets and sources need EPISTREAM_READ_TOKEN.\n${texts.join('\n\n')}\n`;
+  }
+
   /** Read at each scrape. While it cannot be read it has no samples, rather than old ones. */
   gauge(name: string, help: string, labelNames: string[], read: () => Promise<Sample[]> | Sample[]): void {
+    if (labelNames.includes('dataset') || labelNames.includes('source')) this.aboutData.add(`epistream_${name}`);
     const gauge: Gauge = new Gauge({
       name: `epistream_${name}`,
       help,

@@ -62,6 +62,10 @@ const basePath = z
 
 const flag = z.stringbool({ error: 'must be true or false' }).default(false);
 const text = z.string().optional();
+const token = z
+  .string()
+  .regex(/^[\x21-\x7e]+$/, 'must be printable ASCII with no space')
+  .optional();
 const httpUrl = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
 const redisUrl = z.url({ protocol: /^rediss?$/, error: 'must be a redis:// or rediss:// URL' });
 const pem = z
@@ -74,10 +78,8 @@ const VARIABLES = {
   HOST: z.string().default('127.0.0.1'),
   PORT: whole(0, 65535, 3000),
   DATA: z.string().default('.epistream'),
-  TOKEN: z
-    .string()
-    .regex(/^[\x21-\x7e]+$/, 'must be printable ASCII with no space')
-    .optional(),
+  TOKEN: token,
+  READ_TOKEN: token,
   LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   RATE_LIMIT: whole(0, 10_000_000, 500),
   TRUST_PROXY: listOf(z.string().refine(isAddressRange, 'must be IP addresses or ranges such as 10.0.0.0/8'), []),

@@ -15,7 +15,7 @@ export class RemoteIntake implements Intake {
   private readonly client: GatewayClient;
 
   constructor(@Inject(SETTINGS) { INGESTOR_URL: url, TOKEN: token }: Settings) {
-    this.remote = new Remote(NAME, url, token, true);
+    this.remote = new Remote(NAME, url, { token, direct: true });
     this.client = new GatewayClient(url, { token, name: NAME, direct: true });
   }
 

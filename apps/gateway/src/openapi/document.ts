@@ -191,6 +191,10 @@ function systemPaths(): Json {
   return {
     '/v1/status': get('status', 'Lag, sources and write access', json('The status', ref('Status'))),
     '/v1/events': get('events', 'Server-sent events', { description: events, content: { 'text/event-stream': text } }),
+    '/v1/session': {
+      post: operation('system', 'sign-in', 'Exchange a token for a cookie that reads', { 204: { description: 'Set' } }),
+      delete: operation('system', 'sign-out', 'Remove that cookie', { 204: { description: 'Removed' } }),
+    },
     '/healthz': get('health', 'Whether the process is alive', { description: 'Alive' }),
     '/readyz': get('readiness', 'Whether it can answer', { description: 'Ready' }),
     '/metrics': get('metrics', 'Prometheus metrics', { description: 'The metrics', content: { 'text/plain': text } }),
@@ -207,6 +211,7 @@ export function openApiDocument(): Json {
     openapi: '3.1.0',
     info: { title: 'epistream', version: VERSION, description: 'Live, exact answers from published outbreak counts.' },
     servers: [{ url: '.' }],
+    ...guarded,
     paths: { ...Object.fromEntries(QUERIES.map(queryPath)), ...datasetPaths(), ...archivePaths(), ...systemPaths() },
     components: {
       schemas: Object.fromEntries(schemas),
@@ -216,7 +221,13 @@ export function openApiDocument(): Json {
           content: { 'application/problem+json': { schema: ref('Problem') } },
         },
       },
-      securitySchemes: { token: { type: 'http', scheme: 'bearer', description: 'The value of EPISTREAM_TOKEN' } },
+      securitySchemes: {
+        token: {
+          type: 'http',
+          scheme: 'bearer',
+          description: 'EPISTREAM_TOKEN writes and reads. EPISTREAM_READ_TOKEN, where it is set, is needed to read',
+        },
+      },
     },
   };
 }

@@ -32,6 +32,7 @@ export class StatusController {
     return {
       version: VERSION,
       runtime: this.runtime,
+      reads: this.settings.READ_TOKEN === undefined ? 'open' : 'token',
       writes: writeAccess(this.settings),
       services: PROCESSORS.map((name) => ({ name, lag: deployed.includes(name) ? (lag?.[name] ?? null) : null })),
       builtInSources: NAMED_SOURCES,

@@ -14,8 +14,11 @@ export interface OAuthClient {
 const TIMEOUT_MS = 8000;
 /** A token is used for this share of its life, so that it does not run out on its way to the broker. */
 const USED_SHARE = 0.5;
+const MAX_REFUSAL_LENGTH = 500;
 
 const grant = z.object({ access_token: z.string(), expires_in: z.coerce.number().catch(0) });
+/** RFC 6749, section 5.2. */
+const refusal = z.object({ error: z.string().optional(), error_description: z.string().optional() });
 
 async function requestToken({ tokenUrl, clientId, clientSecret, scope }: OAuthClient): Promise<z.infer<typeof grant>> {
   const credentials = Buffer.from([clientId, clientSecret].map(encodeURIComponent).join(':')).toString('base64');
@@ -25,9 +28,13 @@ async function requestToken({ tokenUrl, clientId, clientSecret, scope }: OAuthCl
     body: new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) }).toString(),
     signal: AbortSignal.timeout(TIMEOUT_MS),
   });
-  const granted = grant.safeParse(await json(response).catch(() => undefined));
+  const body = await json(response).catch(() => undefined);
+  const granted = grant.safeParse(body);
   if (response.statusCode === 200 && granted.success) return granted.data;
-  throw new Error(`it answered ${response.statusCode} with no token`);
+  const { error, error_description: description } = refusal.safeParse(body).data ?? {};
+  // The words go into logs and probes, and a server may quote what it was sent.
+  const words = [error, description].filter(Boolean).join(': ').replaceAll(clientSecret, '***').replace(/\s+/g, ' ');
+  throw new Error(`it answered ${response.statusCode} with ${words.slice(0, MAX_REFUSAL_LENGTH) || 'no token'}`);
 }
 
 /** Gives a token that is still good. Every connection asks for one, and they share it. */

@@ -130,6 +130,7 @@ export const meta = z.object({
 export const status = z.object({
   version: z.string(),
   runtime: z.enum(['embedded', 'kafka']),
+  reads: z.enum(['open', 'token']).describe('Whether reading is open to all, or needs a token'),
   writes: z
     .enum(['open', 'token', 'closed'])
     .describe('Whether writes are open to local clients, need the token, or are refused'),

@@ -1,13 +1,18 @@
-import { Controller, Get, Header, Inject } from '@nestjs/common';
+import { Controller, Get, Header, Inject, Req } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
 import { prometheusContentType } from 'prom-client';
 import { Metrics } from '../metrics';
+import type { Settings } from '../settings';
+import { SETTINGS } from '../tokens';
 import { Vitals } from '../vitals';
+import { readRefusal } from './read-access';
 
 @Controller()
 export class OperationsController {
   constructor(
     @Inject(Vitals) private readonly vitals: Vitals,
     @Inject(Metrics) private readonly metrics: Metrics,
+    @Inject(SETTINGS) private readonly settings: Settings,
   ) {}
 
   @Get('healthz')
@@ -24,7 +29,8 @@ export class OperationsController {
 
   @Get('metrics')
   @Header('content-type', prometheusContentType)
-  scrape(): Promise<string> {
-    return this.metrics.registry.metrics();
+  @Header('cache-control', 'no-store')
+  scrape(@Req() request: FastifyRequest): Promise<string> {
+    return readRefusal(request, this.settings) ? this.metrics.withoutData() : this.metrics.registry.metrics();
   }
 }

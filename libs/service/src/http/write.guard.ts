@@ -1,9 +1,9 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { ForbiddenError, type SystemStatus, UnauthorizedError } from '@epistream/model';
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import type { Settings } from '../settings';
 import { SETTINGS } from '../tokens';
+import { bearerOf, matchesSecret } from './secrets';
 
 function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
@@ -14,14 +14,13 @@ export function writeAccess({ TOKEN, HOST }: Settings): SystemStatus['writes'] {
   return isLoopback(HOST) ? 'open' : 'closed';
 }
 
-function digest(text: string): Buffer {
-  return createHash('sha256').update(text).digest();
-}
-
-function checkToken({ headers }: FastifyRequest, token: string): void {
-  const given = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+function checkToken(request: FastifyRequest, { TOKEN, READ_TOKEN }: Settings): void {
+  const given = bearerOf(request);
   if (given === undefined) throw new UnauthorizedError('writes need "Authorization: Bearer" with EPISTREAM_TOKEN');
-  if (!timingSafeEqual(digest(given), digest(token))) throw new UnauthorizedError('the token is wrong');
+  if (matchesSecret(given, TOKEN)) return;
+  throw new UnauthorizedError(
+    matchesSecret(given, READ_TOKEN) ? 'that token only reads: writes need EPISTREAM_TOKEN' : 'the token is wrong',
+  );
 }
 
 /** Another site can point its own name at this machine, so the name that was asked for must be a local one too. */
@@ -47,7 +46,7 @@ export class WriteGuard implements CanActivate {
         'this server listens beyond its own machine, so writes need EPISTREAM_TOKEN to be set',
       );
     }
-    if (access === 'token') checkToken(request, this.settings.TOKEN!);
+    if (access === 'token') checkToken(request, this.settings);
     else checkLocal(request);
     return true;
   }

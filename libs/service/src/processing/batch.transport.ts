@@ -15,10 +15,8 @@ import { Stage } from './stage';
 export const PROCESS = 'process';
 export const RECOVER = 'recover';
 
-export interface ProcessorEvent<Pattern extends typeof PROCESS | typeof RECOVER> {
-  readonly processor: Processor<unknown>;
-  readonly args: Parameters<Processor<unknown>[Pattern]>;
-}
+/** An event's payload: the arguments of the processor's method of that name. */
+export type ProcessorEvent<Pattern extends typeof PROCESS | typeof RECOVER> = Parameters<Processor<unknown>[Pattern]>;
 
 /**
  * A Nest transport that is one member of a stage's consumer group, from `listen` until `close`. It hands over whole
@@ -80,8 +78,8 @@ export class BatchTransport<Message> extends Server implements CustomTransportSt
       onApplied: (records) => this.metrics.records.inc(records),
       processor: {
         name: processor.name,
-        process: (...args) => this.dispatch(PROCESS, { processor, args }),
-        recover: (...args) => this.dispatch(RECOVER, { processor, args }),
+        process: (...args) => this.dispatch(PROCESS, args),
+        recover: (...args) => this.dispatch(RECOVER, args),
       },
     });
     this.consumer = consumer;

@@ -6,7 +6,19 @@ import type { Processor } from '@epistream/store';
  * of partitions is known only once Kafka answers, and the application must be up before that to say so.
  */
 export abstract class Stage<Message> {
-  abstract open(partitions: number): OpenStage<Message>;
+  private opened: OpenStage<Message> | undefined;
+
+  /** No batch comes before the stage is open. */
+  get processor(): Processor<Message> {
+    if (!this.opened) throw new Error('the stage is not open yet');
+    return this.opened.processor;
+  }
+
+  open(partitions: number): OpenStage<Message> {
+    return (this.opened ??= this.create(partitions));
+  }
+
+  protected abstract create(partitions: number): OpenStage<Message>;
 }
 
 export interface OpenStage<Message> {
