@@ -1,5 +1,6 @@
 import { NotFoundError, suggestion } from '@epistream/model';
 import type { Query } from '../query';
+import { activity } from './activity';
 import { alerts } from './alerts';
 import { anomalies } from './anomalies';
 import { backtest } from './backtest';
@@ -40,6 +41,7 @@ export const QUERIES: readonly Query[] = [
   situation,
   rt,
   alerts,
+  activity,
   nowcast,
   outlook,
   hubverse,
