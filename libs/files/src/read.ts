@@ -1,19 +1,16 @@
-import { type DatasetOutline, type Doubt, FileError, listSome, type Publication } from '@epistream/model';
-import type { Content, FileInput, OnProgress } from './content/content';
-import { contentsOf } from './content/unpack';
+import { type DatasetOutline, type Doubt, FileError, listSome, type Publication, textsOf } from '@epistream/model';
+import type { FileInput, OnProgress } from './content/content';
 import { DoubtError } from './doubt';
-import type { Figures } from './layouts/layout';
+import type { Figures, Layout } from './layouts/layout';
 import type { ReadOptions } from './options';
 import { settlePlaces } from './places/settle-places';
-import { feed, type HeaderGuess, type OpenTable, openTable } from './recognise';
+import { findTable } from './recognise';
 import { reconcileMetrics } from './stored-metrics';
 import { Reread } from './table/convention';
-import { RowFilter } from './table/rows';
+import type { Pass } from './table/pass';
 import { ReadState, SkipRow, Table } from './table/table';
 import { quote, withoutQuotes } from './wording';
 
-/** An archive or a workbook with more parts than this is not searched for its table. */
-const MAX_PARTS = 50;
 const SAMPLE_ROWS = 5;
 
 export interface ReadContext {
@@ -23,58 +20,6 @@ export interface ReadContext {
   readonly alsoRead?: readonly string[];
   /** Counts bytes, and starts over if the file has to be read again. */
   readonly onProgress?: OnProgress;
-}
-
-async function withTable<Result>(
-  content: Content,
-  options: ReadOptions,
-  { onProgress, outline }: ReadContext,
-  use: (table: OpenTable) => Result | Promise<Result>,
-  guessed?: HeaderGuess,
-): Promise<Result | FileError> {
-  const chunks = content.chunks(onProgress);
-  let table: OpenTable | HeaderGuess | FileError;
-  try {
-    table = await openTable(content, chunks, options, outline?.readings ?? [], guessed);
-    if (table instanceof FileError) return table;
-    if ('layout' in table) return await use(table);
-  } finally {
-    await chunks.return();
-  }
-  return withTable(content, options, { onProgress, outline }, use, table);
-}
-
-/** The file's only content or, among several, the only one that is a table. */
-async function pickContent(file: FileInput, options: ReadOptions): Promise<{ content: Content; warnings: string[] }> {
-  const parts: (Content | FileError)[] = [];
-  for await (const part of contentsOf(file, options)) if (parts.push(part) > MAX_PARTS) break;
-  let tables: Content[] = [];
-  const builtIn = new Set<Content>();
-  let refusal: FileError | undefined;
-  for (const part of parts) {
-    const needsProbe = !(part instanceof FileError) && parts.length > 1 && parts.length <= MAX_PARTS;
-    const outcome = needsProbe
-      ? await withTable(part, options, {}, ({ layout }) => (layout.isBuiltIn && builtIn.add(part), part))
-      : part;
-    if (outcome instanceof FileError) refusal ??= outcome;
-    else tables.push(outcome);
-  }
-  // A publisher's table in a built-in layout may come with others that only describe it.
-  if (builtIn.size > 0) tables = [...builtIn];
-  const [table] = tables;
-  if (table === undefined) throw refusal ?? new FileError('the file is empty');
-  const choices = tables.map(({ pickedBy }) => `--${pickedBy?.option} ${quote(pickedBy?.value ?? '')}`);
-  if (parts.length === 1) return { content: table, warnings: [] };
-  if (tables.length === 1 && parts.length <= MAX_PARTS) {
-    return {
-      content: table,
-      warnings: [`of the file's ${parts.length} parts, only one is a known table; it was read as with ${choices[0]}`],
-    };
-  }
-  const picks = tables.flatMap(({ pickedBy }) => pickedBy ?? []);
-  const offered = picks.map(({ option, value }) => ({ label: value, flags: { [option]: [value] } }));
-  const question = `the file holds several tables; pick one with ${listSome(choices)}`;
-  throw new DoubtError([{ question, blocking: true, choices: offered }], undefined, question);
 }
 
 /** A refusal of one of a line list's cells keeps its line and column, and loses the cell's text. */
@@ -92,8 +37,8 @@ function refuseEmpty({ locations }: Figures, headerLine: number): void {
 }
 
 async function readTable(
-  { layout, header, row, chunks }: OpenTable,
-  content: Content,
+  layout: Layout,
+  { header, row, each }: Pass,
   state: ReadState,
   sampleRows: number,
 ): Promise<Publication> {
@@ -111,22 +56,14 @@ async function readTable(
       `ignored columns that ${layout.title} does not have: ${listSome(strangers.map(quote))}`,
     );
   }
-  const rows = new RowFilter(row, header, content.isSheet ?? false, table.warnings);
-  const readRows = (): void => {
-    while (row.next()) {
-      try {
-        if (!rows.admits()) continue;
-        if (state.sample.length < sampleRows) state.sample.push(row.texts());
-        reader.read();
-      } catch (error) {
-        if (!(error instanceof SkipRow)) throw error;
-      }
+  await each(table.warnings, () => {
+    try {
+      if (state.sample.length < sampleRows) state.sample.push(row.texts());
+      reader.read();
+    } catch (error) {
+      if (!(error instanceof SkipRow)) throw error;
     }
-  };
-  do readRows();
-  while (await feed([row], chunks));
-  readRows();
-  rows.finish();
+  });
   table.dates.settle(layout.dates);
   table.dates.refuseHalfConverted();
   table.numbers.settle();
@@ -154,18 +91,16 @@ export async function readWatched(
   context: ReadContext,
   watch?: (state: ReadState) => void,
 ): Promise<Publication> {
-  const { content, warnings } = await pickContent(file, options);
-  const fileNames = content.names.map((name) => name.replace(/^.*[/\\]/s, ''));
+  const storedHeaders = context.outline?.readings?.map(({ header }) => header) ?? [];
+  const { layout, names, warnings, pass } = await findTable(file, options, storedHeaders);
+  const fileNames = names.map((name) => name.replace(/^.*[/\\]/s, ''));
   const state = new ReadState(options, fileNames, context.outline, context.alsoRead ?? []);
   watch?.(state);
   // Whatever calls for another pass is settled once, and a dispute ends in a refusal, so the passes are few.
   for (;;) {
     try {
-      const outcome = await withTable(content, options, context, (table) =>
-        readTable(table, content, state, watch ? SAMPLE_ROWS : 0),
-      );
-      if (outcome instanceof FileError) throw outcome;
-      return { ...outcome, warnings: [...warnings, ...outcome.warnings] };
+      const outcome = await pass(context.onProgress, (rows) => readTable(layout, rows, state, watch ? SAMPLE_ROWS : 0));
+      return { ...outcome, warnings: [...textsOf(warnings), ...outcome.warnings] };
     } catch (error) {
       if (!(error instanceof Reread)) throw state.isPrivate ? withoutCells(error) : error;
     }
@@ -183,8 +118,6 @@ export function readPublication(
 
 /** The dataset that the file's layout feeds, from its header alone. Undefined for a table in no built-in layout. */
 export async function detectDataset(file: FileInput, options: ReadOptions): Promise<string | undefined> {
-  const { content } = await pickContent(file, options);
-  const outcome = await withTable(content, options, {}, ({ layout, header }) => layout.dataset(header));
-  if (outcome instanceof FileError) throw outcome;
-  return outcome;
+  const { layout, header } = await findTable(file, options, []);
+  return layout.dataset(header);
 }

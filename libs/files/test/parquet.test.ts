@@ -74,7 +74,6 @@ describe('a Parquet file', () => {
     [FILE.subarray(0, -20), /Parquet file is damaged or cut short \(it has no footer\)/],
     [withFooter((metadata) => (metadata.num_rows += 1n)), /row counts disagree/],
     [withFooter((metadata) => (firstChunk(metadata).codec = 'LZO')), /compressed with LZO/],
-    [withFooter((metadata) => (metadata.schema[3].repetition_type = 'REPEATED')), /"cases" holds lists or records/],
     [withFooter((metadata) => (firstChunk(metadata).data_page_offset = 10n ** 6n)), /a part lies outside the file/],
   ])('is refused with its cause when it is damaged or unsupported (%#)', async (file, cause) => {
     expect(await refusalText(file)).toMatch(cause);

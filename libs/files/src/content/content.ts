@@ -1,4 +1,5 @@
 import { FileError, LIMITS, TooLargeError } from '@epistream/model';
+import type { CellSource } from '../table/cell-rows';
 import { mebibytes } from '../wording';
 
 export interface FileInput {
@@ -12,19 +13,31 @@ export interface FileInput {
 export type Chunks = AsyncGenerator<Buffer, void>;
 export type OnProgress = (done: number, total: number) => void;
 
-/** Something in a file that may be a table: the file itself, an entry of an archive or a sheet of a workbook. */
-export interface Content {
+interface Named {
   /** The names that it goes by, the most telling first. */
   readonly names: readonly string[];
   /** The option that picks it from among its neighbours. */
   readonly pickedBy?: { readonly option: 'entry' | 'sheet'; readonly value: string };
-  /** A sheet or a Parquet table comes as comma-separated UTF-8, and its rows may stop at their last filled cell. */
-  readonly isSheet?: boolean;
+}
+
+/** The bytes of the file itself, or of something that is packed in it. */
+export interface Content extends Named {
   /** The delimiter that a first line such as `sep=;` announces. */
   readonly delimiter?: string;
   /** Starts from the beginning each time. */
   chunks(onProgress?: OnProgress): Chunks;
 }
+
+/** A sheet of a workbook, a Parquet table or the records of a JSON document. */
+export interface Grid extends Named {
+  /** Its first row is known to name the columns. */
+  readonly hasHeader?: boolean;
+  /** Starts from the beginning each time. */
+  cells(onProgress?: OnProgress): CellSource;
+}
+
+/** Something in a file that may be a table. */
+export type Part = Content | Grid;
 
 /** The bytes break off or fail their check. Whoever reads them adds the line reached. */
 export class DamagedError extends FileError {

@@ -11,6 +11,7 @@ import {
   firstBytes,
   HeldBytes,
   type OnProgress,
+  type Part,
 } from './content';
 import { decoded } from './encoding';
 
@@ -67,8 +68,8 @@ async function* fileChunks(path: string, size: number, onProgress?: OnProgress):
   }
 }
 
-/** Everything in the file that may be a table, as UTF-8; or, for a part that cannot be one, the reason. */
-export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncGenerator<Content | FileError, void> {
+/** Everything in the file that may be a table, with text as UTF-8; or, for a part that cannot be one, the reason. */
+export async function* partsOf(file: FileInput, options: ReadOptions): AsyncGenerator<Part | FileError, void> {
   const { size } = await fs.stat(file.path);
   if (size > LIMITS.fileBytes) {
     throw new TooLargeError(
@@ -86,7 +87,7 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
     return bytes;
   }
 
-  async function* unpack(content: Content, depth: number): AsyncGenerator<Content | FileError, void> {
+  async function* unpack(content: Content, depth: number): AsyncGenerator<Part | FileError, void> {
     if (depth > DEEPEST_PACKING) throw new FileError('the file is packed too many times over; unpack it first');
     const head = await firstBytes(content.chunks(), HEAD_BYTES);
     const start = head.toString('latin1');
@@ -96,8 +97,8 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
     } else if (ZIP.some((signature) => start.startsWith(signature))) {
       yield* unzip(content, depth);
     } else if (PARQUET.test(start)) {
-      const { parquetContent } = await import('./parquet/parquet');
-      yield await parquetContent(await seekable(content, depth), content, options.decimal ?? 'point');
+      const { parquetGrid } = await import('./parquet/parquet');
+      yield await parquetGrid(await seekable(content, depth), content);
     } else {
       const other = OTHER_FORMATS.find(([signature]) => signature.test(start));
       const delimiter = ANNOUNCED_DELIMITER.exec(start)?.[1];
@@ -107,11 +108,11 @@ export async function* contentsOf(file: FileInput, options: ReadOptions): AsyncG
     }
   }
 
-  async function* unzip(content: Content, depth: number): AsyncGenerator<Content | FileError, void> {
+  async function* unzip(content: Content, depth: number): AsyncGenerator<Part | FileError, void> {
     const { zipContents } = await import('./zip');
     for await (const inner of zipContents(await seekable(content, depth), content, options, held)) {
       try {
-        yield* inner.isSheet ? [inner] : unpack(inner, depth + 1);
+        yield* 'cells' in inner ? [inner] : unpack(inner, depth + 1);
       } catch (error) {
         if (!(error instanceof FileError) || error instanceof TooLargeError || error instanceof DamagedError)
           throw error;

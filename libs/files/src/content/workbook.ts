@@ -1,9 +1,10 @@
 import { FileError, listSome } from '@epistream/model';
 import type { ReadOptions } from '../options';
+import { type Cell } from '../table/cell-rows';
 import { quote } from '../wording';
 import type { Archive } from './archive';
-import type { Content, HeldBytes } from './content';
-import { sheetAsCsv, type SheetContext, TextRuns } from './sheet';
+import type { Content, Grid, HeldBytes } from './content';
+import { type CellFormat, sheetCells, type SheetContext, sheetText, TextRuns } from './sheet';
 import { readXml, type XmlVisitor } from './xml';
 
 /** About what an element costs to keep, besides its text. */
@@ -12,6 +13,17 @@ const BYTES_PER_ITEM = 32;
 /** The built-in number formats that show a date (ECMA-376, 18.8.30), the East Asian ones included. */
 const BUILT_IN_DATE_FORMAT = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
 const FORMAT_LITERALS = /"[^"]*"|\[[^\]]*\]|[\\_*].|General/gi;
+
+const BUILT_IN_PERCENT_FORMAT = /^(9|10)$/;
+
+function builtInFormat(id: string): CellFormat {
+  return BUILT_IN_DATE_FORMAT.test(id) ? 'date' : BUILT_IN_PERCENT_FORMAT.test(id) ? 'percent' : 'number';
+}
+
+function customFormat(code: string): CellFormat {
+  const signs = code.slice(0, 255).replace(FORMAT_LITERALS, '');
+  return /[dy]/i.test(signs) ? 'date' : signs.includes('%') ? 'percent' : 'number';
+}
 
 interface Sheet {
   readonly name: string;
@@ -53,29 +65,27 @@ class Workbook {
     return paths;
   }
 
-  async sharedStrings(path: string): Promise<string[]> {
-    const strings: string[] = [];
+  async sharedStrings(path: string): Promise<Cell[]> {
+    const strings: Cell[] = [];
     const runs = new TextRuns();
     await this.read(path, {
       open: (name) => runs.open(name),
       text: (text) => runs.text(text),
-      close: (name) => (name === 'si' ? strings.push(runs.take()) : runs.close(name)),
+      close: (name) => (name === 'si' ? strings.push(sheetText(runs.take())) : runs.close(name)),
     });
     return strings;
   }
 
-  /** Whether each cell style shows a date. */
-  async dateStyles(path: string): Promise<boolean[]> {
-    const customFormats = new Map<string, boolean>();
-    const styles: boolean[] = [];
+  /** How each cell style shows a number. */
+  async formats(path: string): Promise<CellFormat[]> {
+    const customFormats = new Map<string, CellFormat>();
+    const styles: CellFormat[] = [];
     let inCellStyles = false;
     await this.read(path, {
       open(name, { numFmtId = '', formatCode = '' }) {
         if (name === 'cellXfs') inCellStyles = true;
-        if (name === 'numFmt')
-          customFormats.set(numFmtId, /[dy]/i.test(formatCode.slice(0, 255).replace(FORMAT_LITERALS, '')));
-        if (name === 'xf' && inCellStyles)
-          styles.push(customFormats.get(numFmtId) ?? BUILT_IN_DATE_FORMAT.test(numFmtId));
+        if (name === 'numFmt') customFormats.set(numFmtId, customFormat(formatCode));
+        if (name === 'xf' && inCellStyles) styles.push(customFormats.get(numFmtId) ?? builtInFormat(numFmtId));
       },
       close(name) {
         if (name === 'cellXfs') inCellStyles = false;
@@ -113,22 +123,20 @@ export async function sheetsOf(
   outer: Content,
   options: ReadOptions,
   held: HeldBytes,
-): Promise<Content[]> {
+): Promise<Grid[]> {
   const workbook = new Workbook(archive, held);
   const { sheets, from1904 } = await workbook.outline();
   const picked = pick(sheets, options.sheet);
   const paths = await workbook.paths();
   const context: SheetContext = {
     strings: await workbook.sharedStrings(paths.get('sharedStrings') ?? 'xl/sharedStrings.xml'),
-    dateStyles: await workbook.dateStyles(paths.get('styles') ?? 'xl/styles.xml'),
+    formats: await workbook.formats(paths.get('styles') ?? 'xl/styles.xml'),
     from1904,
-    decimal: options.decimal ?? 'point',
   };
   return picked.map(({ name, relation }) => ({
     // A lone sheet often keeps the name of a file that it no longer holds.
     names: sheets.length > 1 ? [name, ...outer.names] : [...outer.names, name],
     pickedBy: sheets.length > 1 ? { option: 'sheet', value: name } : outer.pickedBy,
-    isSheet: true,
-    chunks: (onProgress) => sheetAsCsv(archive.read(paths.get(relation) ?? '', onProgress), context),
+    cells: sheetCells((onProgress) => archive.read(paths.get(relation) ?? '', onProgress), context),
   }));
 }

@@ -2,7 +2,7 @@ import { FileError, listSome } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { quote } from '../wording';
 import { Archive } from './archive';
-import type { Content, HeldBytes } from './content';
+import type { Content, HeldBytes, Part } from './content';
 
 /** Folders, and what file managers leave behind. */
 const CLUTTER = /\/$|(^|\/)(__MACOSX\/|\.[^/]*$)/;
@@ -13,7 +13,7 @@ export async function* zipContents(
   outer: Content,
   options: ReadOptions,
   held: HeldBytes,
-): AsyncGenerator<Content, void> {
+): AsyncGenerator<Part, void> {
   const archive = await Archive.open(source);
   if (archive.has('xl/workbook.xml')) {
     const { sheetsOf } = await import('./workbook');

@@ -235,7 +235,7 @@ export function inferColumns(draft: Draft, table: Table): Plan {
   const planned = figures.map(({ name, column }): FigureColumn => ({
     name,
     column: column.index,
-    isCount: !draft.isLiteral && row.delimiter !== COMMA && countsPeople(wordsOf(name)),
+    isCount: !draft.isLiteral && (row.delimiter ?? COMMA) !== COMMA && countsPeople(wordsOf(name)),
     isPercent: !draft.isLiteral && column.sample(50).some(({ text }) => text.endsWith('%')),
     hasFootnotes: !draft.isLiteral && column.filled.some(({ text }) => FOOTNOTE.test(text)),
   }));

@@ -3,7 +3,7 @@ import { parseTimePart, type TimePart } from '../long-table/calendar';
 import { FieldMemo } from '../table/field-memo';
 import type { Header } from '../table/header';
 import { EXPORTED_BLANK, FOOTNOTE, MARK_BYTES, parseNumber } from '../table/numbers';
-import type { Scanner } from '../table/scanner';
+import type { Row } from '../table/row';
 import { wordsOf } from './vocabulary';
 
 /** Rows are compared with each other among the first this many cells. The reader checks all the rest. */
@@ -53,7 +53,7 @@ export class ColumnProfile {
   private cachedFilled: Value[] | undefined;
 
   constructor(
-    private readonly row: Scanner,
+    private readonly row: Row,
     readonly index: number,
     readonly name: string,
     private readonly room: typeof REMEMBERED,
@@ -133,7 +133,7 @@ export class Profile {
   rows = 0;
   private readonly capacity: number;
 
-  constructor(header: Header, row: Scanner) {
+  constructor(header: Header, row: Row) {
     const named = range(0, header.names.length).filter((column) => header.names[column] !== '');
     const room = {
       numbers: Math.max(MIN_REMEMBERED_NUMBERS, REMEMBERED.numbers / named.length),

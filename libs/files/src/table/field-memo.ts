@@ -1,10 +1,10 @@
-import type { Scanner } from './scanner';
+import type { Row, Spelling } from './row';
 
 /** Times of day or serial numbers can make every row's fields new. */
 const MAX_ENTRIES = 500_000;
 
 interface MemoEntry<Value> {
-  readonly spellings: readonly string[];
+  readonly spellings: readonly Spelling[];
   readonly value: Value;
   /** The next entry with the same hash. */
   readonly next: MemoEntry<Value> | undefined;
@@ -20,7 +20,7 @@ export class FieldMemo<Value> {
 
   /** `make` reads the current row, and may be asked again about fields that it has seen. */
   constructor(
-    private readonly row: Scanner,
+    private readonly row: Row,
     private readonly columns: readonly number[],
     private readonly make: () => Value,
   ) {}
@@ -59,7 +59,7 @@ export class FieldMemo<Value> {
 
   private matches({ spellings }: MemoEntry<Value>): boolean {
     const { row, columns } = this;
-    for (let i = 0; i < columns.length; i++) if (!row.isSpelled(columns[i]!, spellings[i]!)) return false;
+    for (let i = 0; i < columns.length; i++) if (!row.isSpelled(columns[i]!, spellings[i] as Spelling)) return false;
     return true;
   }
 }

@@ -4,7 +4,7 @@ import type { DecimalMark } from '../options';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
 import type { Convention } from './convention';
-import { EMPTY, type Scanner } from './scanner';
+import { EMPTY, type Row } from './row';
 
 /** What R, pandas and databases write for an empty cell. */
 export const EXPORTED_BLANK = /^(NA|NaN|nan|NULL|null|\\N)$/;
@@ -46,7 +46,7 @@ export class Numbers {
   private readonly blankValues: ReadonlyMap<number, string>;
 
   constructor(
-    private readonly row: Scanner,
+    private readonly row: Row,
     private readonly mark: Convention<DecimalMark>,
     private readonly blanks: readonly string[],
     private readonly warnings: Warnings,
@@ -81,7 +81,7 @@ export class Numbers {
     if (known) return this.mark.settle(known);
     const [point, comma] = [parseNumber(doubt.text, 'point'), parseNumber(doubt.text, 'comma')];
     // Programs that write a decimal comma do not also put commas between fields.
-    if (this.row.delimiter === COMMA && point > comma === point > 0) {
+    if ((this.row.delimiter ?? COMMA) === COMMA && point > comma === point > 0) {
       const advice = 'pass --decimal comma if that is wrong';
       return this.warnings.addAt(doubt.position.line!, `${quote(doubt.text)} was read as ${point}; ${advice}`);
     }

@@ -2,7 +2,8 @@ import { countOf, FileError, getOrCreate, range } from '@epistream/model';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
 import type { Header } from './header';
-import type { Scanner } from './scanner';
+import type { Rows } from './row';
+import { Scanner } from './scanner';
 
 const COMMA = 0x2c;
 const POINT = 0x2e;
@@ -23,16 +24,18 @@ export class RowFilter {
   private readonly kindsInLastColumn = new Set<Kind>();
   /** The first row that is too wide, for each kind of field that it may have pushed over the edge. */
   private readonly overflows = new Map<Kind, FileError>();
+  /** Typed rows may stop at their last filled cell. */
+  private readonly isRagged: boolean;
   private isFirstRow = true;
   /** How many fields the previous row had. */
   private usualWidth = Infinity;
 
   constructor(
-    private readonly row: Scanner,
+    private readonly row: Rows,
     private readonly header: Header,
-    private readonly isRagged: boolean,
     private readonly warnings: Warnings,
   ) {
+    this.isRagged = !(row instanceof Scanner);
     this.namedWidth = header.names.findLastIndex((name) => name !== '') + 1;
     this.unnamed = range(0, this.namedWidth).filter((column) => header.names[column] === '');
   }
@@ -54,7 +57,6 @@ export class RowFilter {
     if (end > this.namedWidth || row.width > header.names.length) this.noteOverflow(end);
     else this.kindsInLastColumn.add(this.kindOf(this.namedWidth - 1));
     for (const column of this.unnamed) if (!row.isBlank(column)) this.warnOfStray(column);
-    row.lastDataLine = row.line;
     return true;
   }
 
@@ -120,7 +122,7 @@ export class RowFilter {
       this.filledWidth() - this.namedWidth,
       row.width - Math.max(header.names.length, this.usualWidth),
     );
-    if (surplus === 0 || row.delimiter !== COMMA || this.isRagged) return;
+    if (surplus === 0 || !(row instanceof Scanner) || row.delimiter !== COMMA) return;
     const seams = range(1, row.width).filter((column) => row.startsWithSpace(column));
     const splitsText = (column: number): boolean =>
       this.kindOf(column - 1) === 'text' && this.kindOf(column) === 'text';

@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { decimalAt, FileError, type FilePosition, LIMITS } from '@epistream/model';
+import { decimalAt, type FilePosition, LIMITS } from '@epistream/model';
+import type { Chunks } from '../content/content';
 import { decodeWindows1252 } from '../content/encoding';
 import { mebibytes } from '../wording';
+import { EMPTY, endHash, OTHER, RowError, type Rows, type Spelling, startHash, stepHash, tidy, TIDY_TEXT } from './row';
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -10,21 +12,14 @@ const QUOTE = 0x22;
 const ZERO = 0x30;
 const NINE = 0x39;
 
-/** What `integers` holds for a field that is not plain digits. */
-export const EMPTY = -1;
-const OTHER = -2;
-
 /** So many digits fit 32 bits. */
 const INTEGER_DIGITS = 9;
 
-const FNV_PRIME = 0x01000193;
 /** By byte, its character if that is a digit or a letter of ASCII. */
 const INITIALS = Array.from({ length: 256 }, (_, byte) => /[a-z\d]|/i.exec(String.fromCharCode(byte))![0]);
 
-const TIDY_TEXT = /^[!#-~]{1,40}(?: [!#-~]{1,40}){0,9}$/;
 const TIDY_QUOTED_TEXT = new RegExp(`^"${TIDY_TEXT.source.slice(1, -1)}"$`);
 const QUOTED_TEXT = /^ *"(.*)" *$/s;
-const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
 
 /**
  * Splits UTF-8 bytes into rows and fields, and is itself the current row. Columns count from 0.
@@ -33,19 +28,13 @@ const PADDING = /^[\s\0\u200b]+|(?<![\s\0\u200b])[\s\0\u200b]+$/g;
  * that finds the delimiters, and makes a string only of a field that is asked for as text. With udsv, splitting and
  * converting alone take twice as long as all of our reading on a large time series. It also gives no line numbers.
  */
-export class Scanner {
-  /** The line on which the row starts. */
+export class Scanner implements Rows {
   line = 0;
-  /** How many fields the row has. */
-  width = 0;
-  /** Every field from this one on is plain digits. */
-  plainFrom = 0;
-  /** Each field's value if it is plain digits, up to nine, else a negative number. */
-  integers = new Int32Array(2048);
-  /** The latest line that its reader found to hold data. */
-  lastDataLine = 0;
-  /** The line on which the next row starts. */
   nextLine = 1;
+  width = 0;
+  plainFrom = 0;
+  integers = new Int32Array(2048);
+  readonly remarks = [];
   /** Field `i` runs from `starts[i]` to the byte before `starts[i + 1]`. */
   private starts = new Int32Array(2048);
   private bytes = Buffer.alloc(1, LF);
@@ -57,7 +46,20 @@ export class Scanner {
   /** The last plain text of each column, since a location's name repeats for many rows. */
   private readonly tidyTexts: (string | undefined)[] = [];
 
-  constructor(readonly delimiter: number) {}
+  constructor(
+    readonly delimiter: number,
+    private readonly chunks?: Chunks,
+  ) {}
+
+  async load(): Promise<boolean> {
+    const chunk = (await this.chunks?.next())?.value ?? undefined;
+    this.feed(chunk);
+    return chunk !== undefined;
+  }
+
+  async close(): Promise<void> {
+    await this.chunks?.return();
+  }
 
   /** Adds the next bytes, or with none says that the file has ended. The current row is lost. */
   feed(chunk: Buffer | undefined): void {
@@ -74,7 +76,6 @@ export class Scanner {
     this.position = 0;
   }
 
-  /** Moves to the next line that is not empty. False when the bytes so far hold no further whole row. */
   next(): boolean {
     this.skipEmptyLines();
     const { bytes, length, position } = this;
@@ -84,7 +85,7 @@ export class Scanner {
     const end = this.split(position);
     if (end - position > LIMITS.lineBytes) {
       const cause = this.breaksInRow > 0 ? 'a quotation mark is not closed within' : 'the line is longer than';
-      throw new FileError(`${cause} the limit of ${mebibytes(LIMITS.lineBytes)} a row`, { line: this.line });
+      throw new RowError(`${cause} the limit of ${mebibytes(LIMITS.lineBytes)} a row`, { line: this.line });
     }
     // A carriage return at the very end may be half of a line break.
     if (!this.ended && end >= length - (bytes[end] === CR ? 1 : 0)) return false;
@@ -97,7 +98,6 @@ export class Scanner {
     return true;
   }
 
-  /** Gives a short row empty fields up to `width`, which is at most that of an earlier row. */
   pad(width: number): void {
     this.integers.fill(EMPTY, this.width, width);
     this.width = this.plainFrom = width;
@@ -117,7 +117,6 @@ export class Scanner {
     return { line: this.line, column: column + 1 };
   }
 
-  /** The field without quotes or padding, with single spaces and composed accents. Empty for the column -1. */
   text(column: number): string {
     if (column < 0 || this.integers[column] === EMPTY) return '';
     const start = this.starts[column]!;
@@ -130,7 +129,7 @@ export class Scanner {
     if (text.includes('\ufffd') && !this.isUtf8(column)) text = decodeWindows1252(this.raw(column));
     text = text.replace(/^\ufeff/, '');
     text = QUOTED_TEXT.exec(text)?.[1]!.replaceAll('""', '"') ?? text;
-    return text.replace(PADDING, '').replace(/\s+/g, ' ').normalize();
+    return tidy(text);
   }
 
   texts(): string[] {
@@ -142,7 +141,6 @@ export class Scanner {
     return integer === EMPTY || (integer === OTHER && this.initial(column) === '' && this.text(column) === '');
   }
 
-  /** The digit or ASCII letter that the field's text starts with, or else nothing. It makes no string of the field. */
   initial(column: number): string {
     if (this.integers[column] === EMPTY) return '';
     const start = this.starts[column]!;
@@ -154,7 +152,6 @@ export class Scanner {
     return isUtf8(this.raw(column));
   }
 
-  /** The value of a field such as `-12` or `"12.5"`, where `mark` is the decimal mark's byte. NaN for any other. */
   decimal(column: number, mark: number): number {
     const { bytes } = this;
     if (this.integers[column] === EMPTY) return NaN;
@@ -172,19 +169,18 @@ export class Scanner {
     return this.integers[column] === EMPTY ? '' : this.raw(column).toString('latin1');
   }
 
-  isSpelled(column: number, spelling: string): boolean {
-    if (this.integers[column] === EMPTY) return spelling === '';
+  isSpelled(column: number, spelling: Spelling): boolean {
+    if (this.integers[column] === EMPTY || typeof spelling !== 'string') return spelling === '';
     const start = this.starts[column]!;
     return this.starts[column + 1]! - 1 - start === spelling.length && this.spells(spelling, start);
   }
 
-  /** A hash of the field's bytes that goes on from `seed`. It has 30 bits, so that a Map need not box it. */
   hash(column: number, seed: number): number {
     const { bytes } = this;
     const end = this.integers[column] === EMPTY ? 0 : this.starts[column + 1]! - 1;
-    let hash = Math.imul(seed + 1, FNV_PRIME);
-    for (let at = this.starts[column]!; at < end; at++) hash = Math.imul(hash ^ bytes[at]!, FNV_PRIME);
-    return (hash ^ (hash >>> 15)) & 0x3fffffff;
+    let hash = startHash(seed);
+    for (let at = this.starts[column]!; at < end; at++) hash = stepHash(hash, bytes[at]!);
+    return endHash(hash);
   }
 
   private spells(text: string, start: number): boolean {
@@ -262,7 +258,7 @@ export class Scanner {
     const closed = at < length || this.closesAtEnd(start);
     // Text straight after quotes that span lines shows that they were two stray marks, with whole rows between.
     const stray = this.breaksInRow > breaksBefore && bytes.toString('latin1', at, this.fieldEnd(at)).trim() !== '';
-    if (closed ? stray : this.ended) throw new FileError('a quotation mark is never closed', this.at(column));
+    if (closed ? stray : this.ended) throw new RowError('a quotation mark is never closed', this.at(column));
     return at;
   }
 

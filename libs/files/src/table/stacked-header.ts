@@ -16,7 +16,7 @@ export function withRowAbove(header: Header, above: Header | undefined): Header 
   const names = own.map((name, column) => {
     if (name === '') return above.names[column] ?? '';
     const group = isGrouped ? above.names.slice(0, column + 1).findLast(Boolean) : undefined;
-    return group === undefined ? name : `${group} ${name}`;
+    return group === undefined || group === name ? name : `${group} ${name}`;
   });
   if (names.includes('') || hasRepeats(names)) return header;
   return new Header([...names, ...header.names.slice(own.length)], header.line);

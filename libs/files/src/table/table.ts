@@ -18,7 +18,7 @@ import { Convention, Reread } from './convention';
 import { Dates } from './dates';
 import type { Header } from './header';
 import { EXPORTED_BLANK, MARK_BYTES, Numbers, parseNumber } from './numbers';
-import type { Scanner } from './scanner';
+import type { Row } from './row';
 import { strayDays } from './spacing';
 
 export interface Findings {
@@ -75,7 +75,7 @@ export class Table {
 
   constructor(
     readonly header: Header,
-    readonly row: Scanner,
+    readonly row: Row,
     readonly state: ReadState,
   ) {
     this.warnings = new Warnings(state.isPrivate);

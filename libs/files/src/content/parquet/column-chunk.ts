@@ -3,9 +3,10 @@ import { TooLargeError } from '@epistream/model';
 import type { ColumnMetaData, SchemaTree } from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import type { Cell } from '../../table/cell-rows';
 import { mebibytes } from '../../wording';
 import { DECOMPRESSORS } from './codecs';
-import type { FieldWriter } from './fields';
+import type { CellMaker } from './cells';
 
 type PageHeader = ReturnType<typeof parquetHeader>;
 type Decoder = Parameters<typeof readPage>[2];
@@ -31,15 +32,27 @@ export class GroupMemory {
 export interface Column {
   /** From the schema's root to the column. */
   readonly path: SchemaTree[];
-  readonly write: FieldWriter;
+  readonly makeCell: CellMaker;
 }
 
-/** One column's part of a row group, as CSV fields. It is decoded a page at a time, each checked beforehand. */
+function cellsOf(values: ArrayLike<unknown>, makeCell: CellMaker): Cell[] {
+  const cells = new Array<Cell>(values.length);
+  for (let i = 0; i < values.length; i++) cells[i] = makeCell(values[i]);
+  return cells;
+}
+
+/** The dictionary holds cells already. */
+function lookedUp(cell: unknown): Cell {
+  if (cell === undefined) throw new Error("a value is not in its column's dictionary");
+  return cell as Cell;
+}
+
+/** One column's part of a row group. It is decoded a page at a time, each checked beforehand. */
 export class ColumnChunk {
   private readonly reader: { view: DataView; offset: number };
   private readonly decoder: Decoder;
-  private dictionary: string[] | undefined;
-  private fields: readonly string[] = [];
+  private dictionary: Cell[] | undefined;
+  private cells: readonly Cell[] = [];
   private at = 0;
   private pageBytes = 0;
 
@@ -56,14 +69,14 @@ export class ColumnChunk {
     this.decoder = { type, codec, pathInSchema, schemaPath, element, ...functions };
   }
 
-  next(): string {
-    while (this.at === this.fields.length) this.turnPage();
-    return this.fields[this.at++]!;
+  next(): Cell {
+    while (this.at === this.cells.length) this.turnPage();
+    return this.cells[this.at++] as Cell;
   }
 
   /** Call it after the row group's last row. */
   assertUsedUp(): void {
-    if (this.at < this.fields.length) throw new Error('a column has more values than its row group has rows');
+    if (this.at < this.cells.length) throw new Error('a column has more values than its row group has rows');
   }
 
   private turnPage(): void {
@@ -80,20 +93,12 @@ export class ColumnChunk {
     const values = readPage(this.reader, header, this.decoder, this.dictionary, undefined, 0).data ?? [];
     if (values.length !== count) throw new Error('a page does not hold the values that it declares');
     if (!page) {
-      this.dictionary = Array.from<unknown, string>(convert(values, this.decoder), this.column.write);
+      this.dictionary = cellsOf(convert(values, this.decoder), this.column.makeCell);
       return;
     }
-    const write = page.encoding.endsWith('_DICTIONARY') ? this.lookedUp : this.column.write;
-    this.fields = Array.from<unknown, string>(values, write);
+    this.cells = cellsOf(values, page.encoding.endsWith('_DICTIONARY') ? lookedUp : this.column.makeCell);
     this.at = 0;
   }
-
-  /** The dictionary holds fields already, so only a null is left to write. */
-  private readonly lookedUp = (field: unknown): string => {
-    if (typeof field === 'string') return field;
-    if (field === null) return '';
-    throw new Error("a value is not in its column's dictionary");
-  };
 
   private check({ crc, compressed_page_size: size, uncompressed_page_size: full }: PageHeader, count: number): void {
     const { offset } = this.reader;

@@ -1,22 +1,31 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { FileError, formatCount, LIMITS, messageOf, sumOf, TooLargeError } from '@epistream/model';
+import {
+  FileError,
+  formatCount,
+  LIMITS,
+  listSome,
+  messageOf,
+  type Note,
+  noteOf,
+  sumOf,
+  TooLargeError,
+} from '@epistream/model';
 import { type ColumnMetaData, type FileMetaData, parquetMetadata, parquetSchema, type RowGroup } from 'hyparquet';
-import type { DecimalMark } from '../../options';
+import { type CellLine, textCell } from '../../table/cell-rows';
 import { mebibytes, quote } from '../../wording';
-import { checkExpandedSize, type Chunks, type Content, DamagedError, type OnProgress } from '../content';
-import { textField } from '../csv-fields';
+import { checkExpandedSize, type Content, DamagedError, type Grid, type OnProgress } from '../content';
+import { cellMaker } from './cells';
 import { CODECS } from './codecs';
 import { type Column, ColumnChunk, GroupMemory } from './column-chunk';
-import { fieldWriter, timeZoneOf } from './fields';
+import { timeZonesOf } from './time-zones';
 
 /** The footer's length and the signature. */
 const TAIL_BYTES = 8;
 const MAX_FOOTER_BYTES = 16 * 2 ** 20;
 const MAX_COLUMNS = 16_384;
-const CHUNK_LENGTH = 128 * 1024;
-const MAX_HELD_CSV_BYTES = 64 * 2 ** 20;
+const BATCH_CELLS = 16 * 1024;
 /** pandas saves the row numbers of a filtered table under this name. */
 const PANDAS_INDEX = /^__index_level_\d+__$/;
 
@@ -60,10 +69,6 @@ function checkFooter({ schema, row_groups: groups, num_rows: rows }: FileMetaDat
   if (schema.length > MAX_COLUMNS) {
     throw new TooLargeError(`the Parquet file has more than the limit of ${formatCount(MAX_COLUMNS)} columns`);
   }
-  const nested = schema.slice(1).find((field) => field.num_children || field.repetition_type === 'REPEATED');
-  if (nested) {
-    throw new FileError(`the Parquet column ${quote(nested.name)} holds lists or records; flatten it, or leave it out`);
-  }
   const chunks = groups.flatMap(({ columns }) => columns);
   if (chunks.some(({ file_path: path }) => path)) {
     throw new FileError('the Parquet file only points to other files; give those in its place');
@@ -72,21 +77,32 @@ function checkFooter({ schema, row_groups: groups, num_rows: rows }: FileMetaDat
   if (codec) throw new FileError(`the Parquet file is compressed with ${codec}; write it with Snappy, zstd or gzip`);
   if (sumOf(groups, (group) => Number(group.num_rows)) !== Number(rows)) throw new Error('its row counts disagree');
   checkExpandedSize(sumOf(chunks, (chunk) => Number(chunk.meta_data?.total_uncompressed_size ?? 0)));
-  // As text, each value takes at least its separator.
+  // No value takes less than a byte.
   checkExpandedSize(Number(rows) * (schema.length - 1));
+  if (rows > LIMITS.cells) {
+    const cause = `has ${formatCount(Number(rows))} rows, and the limit is ${formatCount(LIMITS.cells)}`;
+    throw new TooLargeError(`the Parquet file ${cause}; split it`);
+  }
 }
 
-function columnsOf(metadata: FileMetaData, decimal: DecimalMark): Map<string, Column> {
+function isNested({ num_children: children, repetition_type: repetition }: FileMetaData['schema'][number]): boolean {
+  return Boolean(children) || repetition === 'REPEATED';
+}
+
+function columnsOf(metadata: FileMetaData): Map<string, Column> {
   const root = parquetSchema(metadata);
-  const timeZone = timeZoneOf(metadata);
-  const fields = root.children.filter(({ element }) => !(PANDAS_INDEX.test(element.name) && isPlainInteger(element)));
+  const zones = timeZonesOf(metadata);
+  const fields = root.children.filter(
+    ({ element }) => !isNested(element) && !(PANDAS_INDEX.test(element.name) && isPlainInteger(element)),
+  );
   const columns = new Map(
     fields.map((field) => {
-      return [field.element.name, { path: [root, field], write: fieldWriter(field.element, timeZone, decimal) }];
+      const { element } = field;
+      return [element.name, { path: [root, field], makeCell: cellMaker(element, zones.get(element.name)) }];
     }),
   );
   if (columns.size < fields.length) throw new FileError('two columns of the Parquet file have the same name');
-  if (columns.size === 0) throw new FileError('the Parquet file has no columns');
+  if (columns.size === 0) throw new FileError('the Parquet file has no columns but lists and records; flatten it');
   return columns;
 }
 
@@ -112,77 +128,55 @@ async function openGroup(source: Source, group: RowGroup, columns: Map<string, C
   return chunks;
 }
 
-function nextLine(chunks: readonly ColumnChunk[], lineNumber: number): string {
-  let line = chunks[0]!.next();
-  for (let i = 1; i < chunks.length && line.length <= LIMITS.lineBytes; i++) line += `,${chunks[i]!.next()}`;
-  if (line.length <= LIMITS.lineBytes) return `${line}\n`;
-  throw new FileError(`the row is longer than the limit of ${mebibytes(LIMITS.lineBytes)}`, { line: lineNumber });
+function nestedNotes(metadata: FileMetaData): Note[] {
+  const columns = parquetSchema(metadata).children.flatMap(({ element }) => (isNested(element) ? element.name : []));
+  const text = `ignored Parquet columns that hold lists or records: ${listSome(columns.map(quote))}`;
+  return columns.length === 0 ? [] : [noteOf('nested-columns-ignored', { columns }, text)];
 }
 
-async function* asCsv(
+async function* linesOf(
   source: Source,
   metadata: FileMetaData,
   columns: Map<string, Column>,
   onProgress: OnProgress | undefined,
-): Chunks {
+): AsyncGenerator<CellLine[], void> {
   const total = sumOf(metadata.row_groups, (group) => Number(group.total_byte_size));
-  let csv = `${[...columns.keys()].map(textField).join(',')}\n`;
-  let [rows, size] = [0, 0];
-  const take = (): Buffer => {
-    const bytes = Buffer.from(csv);
-    csv = '';
-    checkExpandedSize((size += bytes.length));
-    onProgress?.(Math.round((total * rows) / (Number(metadata.num_rows) || 1)), total);
-    return bytes;
-  };
+  const batchRows = Math.ceil(BATCH_CELLS / columns.size);
+  yield [{ line: 1, cells: [...columns.keys()].map(textCell) }];
+  let rows = 0;
   try {
     for (const group of metadata.row_groups.filter(({ num_rows: count }) => count > 0)) {
       const chunks = await openGroup(source, group, columns);
       for (const end = rows + Number(group.num_rows); rows < end;) {
-        csv += nextLine(chunks, ++rows + 1);
-        if (csv.length >= CHUNK_LENGTH) yield take();
+        const lines: CellLine[] = [];
+        while (rows < end && lines.length < batchRows) {
+          lines.push({ line: ++rows + 1, cells: chunks.map((chunk) => chunk.next()) });
+        }
+        onProgress?.(Math.round((total * rows) / Number(metadata.num_rows)), total);
+        // Other work gets its turn, as it does while a file is read from disk.
+        yield await setImmediate(lines);
       }
       for (const chunk of chunks) chunk.assertUsedUp();
     }
-    yield take();
   } catch (error) {
     throw damaged(error);
   }
 }
 
-/** Inference passes over a table twice, and decoding is most of a pass. So one whole pass is kept, unless it is large. */
-function heldIfSmall(decode: Content['chunks']): Content['chunks'] {
-  let held: readonly Buffer[] | undefined;
-  return async function* (onProgress) {
-    if (held !== undefined) {
-      for (const [i, chunk] of held.entries()) {
-        onProgress?.((i + 1) * CHUNK_LENGTH, held.length * CHUNK_LENGTH);
-        // Other work gets its turn, as it does while a file is read from disk.
-        yield await setImmediate(chunk);
-      }
-      return;
-    }
-    let chunks: Buffer[] | undefined = [];
-    let bytes = 0;
-    for await (const chunk of decode(onProgress)) {
-      if ((bytes += chunk.length) > MAX_HELD_CSV_BYTES) chunks = undefined;
-      chunks?.push(chunk);
-      yield chunk;
-    }
-    held = chunks;
-  };
-}
-
-/** A Parquet file as CSV, whose first line names the columns. So row N of the file is line N + 1. */
-export async function parquetContent(source: Source, outer: Content, decimal: DecimalMark): Promise<Content> {
+/** A Parquet table. Its first line names the columns, so row N of the file is line N + 1. */
+export async function parquetGrid(source: Source, { names, pickedBy }: Content): Promise<Grid> {
   try {
     const metadata = await readFooter(source);
     checkFooter(metadata);
-    const columns = columnsOf(metadata, decimal);
+    const columns = columnsOf(metadata);
     return {
-      ...outer,
-      isSheet: true,
-      chunks: heldIfSmall((onProgress) => asCsv(source, metadata, columns, onProgress)),
+      names,
+      pickedBy,
+      hasHeader: true,
+      cells: (onProgress) => (remarks) => {
+        remarks.push(...nestedNotes(metadata));
+        return linesOf(source, metadata, columns, onProgress);
+      },
     };
   } catch (error) {
     throw damaged(error);
