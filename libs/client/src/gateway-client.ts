@@ -6,7 +6,7 @@ import {
   type Ingestion,
   InputError,
   type Inspection,
-  type Metric,
+  type Declaration,
   NEXT_HEADER,
   NOTES_HEADER,
   pause,
@@ -130,8 +130,9 @@ export class GatewayClient {
   }
 
   /** Creates the dataset or adds metrics to it, so that other producers can send records for them. */
-  define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion> {
-    return this.remote.json({ method: 'PUT', path: ['v1', 'datasets', dataset], body: JSON.stringify({ metrics }) });
+  define(dataset: string, declaration: Declaration): Promise<Ingestion> {
+    const body = JSON.stringify('metrics' in declaration ? declaration : { metrics: declaration });
+    return this.remote.json({ method: 'PUT', path: ['v1', 'datasets', dataset], body });
   }
 
   delete(dataset: string): Promise<void> {

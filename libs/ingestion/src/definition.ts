@@ -1,4 +1,12 @@
+// How another producer declares a dataset: the body of `PUT /v1/datasets/{id}`.
 import {
+  type DatasetOutline,
+  type Declaration,
+  FileError,
+  meaningOf,
+  type Publication,
+  resolveSeries,
+  type Schema,
   InputError,
   MEASURES,
   type Metric,
@@ -59,16 +67,8 @@ function parseMetric(given: Partial<Record<keyof Metric, unknown>>): Metric {
   };
 }
 
-/** Reads the body of `PUT /v1/datasets/{id}`. */
-export function parseDefinition(text: string): Metric[] {
-  let given: unknown;
-  try {
-    given = (JSON.parse(text) as { metrics?: unknown }).metrics;
-  } catch {
-    throw new InputError(SHAPE);
-  }
-  if (!Array.isArray(given) || given.length === 0) throw new InputError(SHAPE);
-  const metrics = (given as (object | null)[]).map((metric) => parseMetric(metric ?? {}));
+function parseSeries(given: readonly (object | null)[]): Metric[] {
+  const metrics = given.map((metric) => parseMetric(metric ?? {}));
   const fault = metricCountFault(metrics);
   if (fault) throw new InputError(fault);
   const names = new Set<string>();
@@ -77,4 +77,49 @@ export function parseDefinition(text: string): Metric[] {
     names.add(name);
   }
   return metrics;
+}
+
+/** The body lists stored series, each with its `kind`, or is a schema, whose metrics say if they are `cumulative`. */
+export async function parseDefinition(text: string): Promise<Declaration> {
+  let body: { metrics?: unknown } | null;
+  try {
+    body = JSON.parse(text) as typeof body;
+  } catch {
+    throw new InputError(SHAPE);
+  }
+  if (!Array.isArray(body?.metrics) || body.metrics.length === 0) throw new InputError(SHAPE);
+  const given = body.metrics as ({ kind?: unknown; cumulative?: unknown } | null)[];
+  const isSchema =
+    given.every((metric) => metric?.kind === undefined) &&
+    ('dimensions' in body || given.some((metric) => metric?.cumulative !== undefined));
+  return isSchema ? (await import('@epistream/model/schemas')).parseSchema(body) : parseSeries(given);
+}
+
+/** A declaration as it waits in the queue. */
+export type Definition = Pick<Publication, 'metrics' | 'schema'>;
+
+function seriesNamed(schema: Schema, name: string): Metric {
+  return resolveSeries(schema, { name, kind: 'daily' });
+}
+
+/** A schema does not list its labels, so where it has dimensions, each stratum is declared by its first record. */
+export function definitionFrom(declaration: Declaration): Definition {
+  if (!('metrics' in declaration)) return { metrics: declaration };
+  const whole = declaration.dimensions.length > 0 ? [] : declaration.metrics;
+  return { metrics: whole.map(({ name }) => seriesNamed(declaration, name)), schema: declaration };
+}
+
+/** Refuses a schema that contradicts the stored one, which would otherwise win in silence. */
+export function readDefinition({ metrics, schema }: Definition, outline: DatasetOutline): Publication {
+  const publication = { dataset: undefined, metrics, locations: [], warnings: [] };
+  if (!schema) return publication;
+  for (const { name } of outline.schema?.metrics ?? []) {
+    if (!schema.metrics.some((metric) => metric.name === name)) continue;
+    const [held, given] = [outline.schema!, schema].map((one) => meaningOf(seriesNamed(one, name)));
+    if (held === given) continue;
+    throw new FileError(
+      `the dataset holds ${JSON.stringify(name)} as a ${held}, not a ${given}; to correct that, set its schema`,
+    );
+  }
+  return { ...publication, schema, ...(schema.dimensions.length > 0 && { admitsStrata: true }) };
 }

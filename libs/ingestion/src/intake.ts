@@ -4,7 +4,7 @@ import {
   dayOption,
   type Ingestion,
   type Inspection,
-  type Metric,
+  type Declaration,
   numberOption,
   type ProcessorName,
   type RawOptions,
@@ -56,7 +56,7 @@ export interface Intake {
   inspect(upload: Upload): Promise<Inspection>;
   /** Takes no option. The archive is verified first, so a damaged one leaves no trace. */
   import(upload: Upload): Promise<ArchiveSummary>;
-  define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion>;
+  define(dataset: string, declaration: Declaration): Promise<Ingestion>;
   delete(dataset: string): Promise<void>;
   /** Why accepted work cannot go on until an operator acts, if it cannot. */
   stall(): Promise<string | undefined>;

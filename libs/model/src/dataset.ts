@@ -46,6 +46,8 @@ export interface Publication {
   readonly metrics: readonly Metric[];
   /** What the file's figures mean. The dataset's own schema takes from it only what it lacks. */
   readonly schema?: Schema;
+  /** Records of other producers may name any stratum that the schema allows, and so declare it. */
+  readonly admitsStrata?: true;
   /** Each id at most once. In a file of vintages, each cell has its latest value. */
   readonly locations: readonly LocationReports[];
   /** In date order, for a file that has a column of them. */
@@ -58,6 +60,9 @@ export interface Publication {
   /** Made-up figures, to be marked as such wherever they show. */
   readonly generated?: boolean;
 }
+
+/** How another producer declares what it will send: as stored series, or as a schema. */
+export type Declaration = readonly Metric[] | Schema;
 
 /** What the receiving dataset already has. Some layouts are read in the light of it. */
 export interface DatasetOutline {

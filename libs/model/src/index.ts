@@ -22,6 +22,7 @@ export * from './random';
 export * from './retry';
 export * from './run';
 export * from './schema';
+export * from './schema-faults';
 export * from './schema-merge';
 export * from './schema-series';
 export * from './strata';

@@ -89,8 +89,8 @@ export interface FigureMeaning {
   readonly missing?: 'zero';
   /** Rows with their own start and end were spread over their days. */
   readonly spread?: true;
-  /** Another measure that it may well have. Answers that depend on the measure say so, as long as the two differ. */
-  readonly mayBe?: Measure;
+  /** What else it may well be. Answers that depend on that say so, as long as the rest of its meaning differs. */
+  readonly mayBe?: Measure | 'cumulative';
   /** Its producer gave no period and no measure, so it was taken for a daily count. */
   readonly undeclared?: true;
 }

@@ -2,7 +2,7 @@ import type { Intake, Upload } from '@epistream/ingestion';
 import {
   type Ingestion,
   type Inspection,
-  type Metric,
+  type Declaration,
   NotFoundError,
   refusalError,
   UnavailableError,
@@ -49,8 +49,8 @@ export class IngestionsService {
     return this.intake.inspect(upload);
   }
 
-  async define(dataset: string, metrics: readonly Metric[], signal: AbortSignal): Promise<Ingestion> {
-    return this.applied(await this.intake.define(dataset, metrics), signal);
+  async define(dataset: string, declaration: Declaration, signal: AbortSignal): Promise<Ingestion> {
+    return this.applied(await this.intake.define(dataset, declaration), signal);
   }
 
   async delete(dataset: string): Promise<void> {

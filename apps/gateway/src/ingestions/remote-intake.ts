@@ -1,6 +1,6 @@
 import { GatewayClient, Remote } from '@epistream/client';
 import type { Intake, Upload } from '@epistream/ingestion';
-import type { ArchiveSummary, Ingestion, Inspection, Metric, ProcessorName } from '@epistream/model';
+import type { ArchiveSummary, Ingestion, Inspection, Declaration, ProcessorName } from '@epistream/model';
 import { SETTINGS, type Settings } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 
@@ -31,8 +31,8 @@ export class RemoteIntake implements Intake {
     return (await this.awake()).import(upload);
   }
 
-  async define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion> {
-    return (await this.awake()).define(dataset, metrics);
+  async define(dataset: string, declaration: Declaration): Promise<Ingestion> {
+    return (await this.awake()).define(dataset, declaration);
   }
 
   async delete(dataset: string): Promise<void> {

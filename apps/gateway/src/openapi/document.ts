@@ -97,7 +97,7 @@ function datasetPaths(): Json {
   const definition = {
     ...guarded,
     parameters,
-    requestBody: { required: true, ...json('The metrics', ref('Definition')) },
+    requestBody: { required: true, ...json('The stored series, or a schema', ref('Definition')) },
   };
   return {
     '/v1/datasets': {

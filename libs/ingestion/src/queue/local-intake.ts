@@ -5,7 +5,7 @@ import {
   type Ingestion,
   InputError,
   type Inspection,
-  type Metric,
+  type Declaration,
   NotFoundError,
   type OptionValues,
   PermanentError,
@@ -15,6 +15,7 @@ import {
   suggestion,
   UnavailableError,
 } from '@epistream/model';
+import { definitionFrom } from '../definition';
 import type { ObservationLog } from '@epistream/store';
 import { type APPLY_OPTIONS, INSPECTION_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
 import { type Content, defaultDatasetOf, namingFile } from '../sources/content';
@@ -137,9 +138,9 @@ export class LocalIntake implements Intake {
     });
   }
 
-  async define(dataset: string, metrics: readonly Metric[]): Promise<Ingestion> {
+  async define(dataset: string, declaration: Declaration): Promise<Ingestion> {
     await this.assertAvailable();
-    const content: Content = { kind: 'definition', name: 'definition', metrics };
+    const content: Content = { kind: 'definition', name: 'definition', ...definitionFrom(declaration) };
     return (await this.ingestor.submit(dataset, content.name, { kind: 'publish', content, replace: false })).ingestion;
   }
 

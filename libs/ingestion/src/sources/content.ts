@@ -12,11 +12,11 @@ import {
   datasetIdOf,
   InputError,
   type Inspection,
-  type Metric,
   type Publication,
   type RawOptions,
   readOptions,
 } from '@epistream/model';
+import { type Definition, readDefinition } from '../definition';
 import { SAMPLE_DATASET, type SampleSize, WEEKLY_SAMPLE } from './source';
 
 /** What one ingestion brings. It is plain JSON, since the queue stores it. */
@@ -30,7 +30,7 @@ export type Content =
     } & FileInput)
   | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
   | { readonly kind: 'weekly-sample'; readonly name: string; readonly today: Day }
-  | { readonly kind: 'definition'; readonly name: string; readonly metrics: readonly Metric[] };
+  | ({ readonly kind: 'definition'; readonly name: string } & Definition);
 
 export type FileContent = Extract<Content, { kind: 'file' }>;
 
@@ -66,7 +66,7 @@ export async function readContent(content: Content, context: ReadingContext): Pr
     case 'weekly-sample':
       return (await import('@epistream/sample')).generateSurveillance(content.today);
     case 'definition':
-      return { dataset: undefined, metrics: content.metrics, locations: [], warnings: [] };
+      return readDefinition(content, context.outline);
   }
 }
 

@@ -3,6 +3,10 @@ import { z } from 'zod';
 import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { inspectionOf } from './inspection';
 import { byProcessor, PROCESSORS } from '../processors';
+import { writtenSchema } from './parse-schema';
+
+export * from './parse-schema';
+export * from './schema-document';
 
 const count = z.number().meta({ type: 'integer' });
 const day = z.string().meta({ format: 'date' });
@@ -175,7 +179,7 @@ export const problem = z.object({
   ingestion: count.optional(),
 });
 
-export const definition = z.object({ metrics: z.array(metric) });
+export const definition = z.union([z.object({ metrics: z.array(metric) }), writtenSchema]);
 
 export const archive = z.object({
   dataset: z.string(),

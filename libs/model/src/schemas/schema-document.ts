@@ -4,7 +4,7 @@ import { LIMITS } from '../limits';
 import { MEASURES, PERIODS, WEEK_ENDS } from '../metric';
 import { DIMENSION_KINDS } from '../schema';
 
-const text = z.string().min(1).max(300);
+const text = z.string();
 const label = z.string();
 const labels = z.record(z.string(), label);
 
@@ -38,7 +38,7 @@ const meaning = z.strictObject({
   period: z.enum(PERIODS),
   weekEnds: z.enum(WEEK_ENDS).optional(),
   cumulative: z.boolean(),
-  restarts: z.string().optional().describe('MM-DD: the day of each year on which a running total starts again'),
+  restarts: z.string().regex(/^(0[1-9]|1[0-2])-[0-3]\d$/, 'write a month and a day, such as 01-01').optional().describe('MM-DD: the day of each year on which a running total starts again'),
   measure: z.enum(MEASURES),
   ratio: z.strictObject({ numerator: operand, denominator: operand, scale: z.number().positive() }).optional(),
   perHead: z.strictObject({ count: operand.optional(), people: z.number().positive() }).optional(),
@@ -46,7 +46,7 @@ const meaning = z.strictObject({
   title: text.optional().describe('Its name for readers'),
   missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),
   spread: z.literal(true).optional().describe('Rows with their own start and end were spread over their days'),
-  mayBe: z.enum(MEASURES).optional().describe('Another measure that it may well have'),
+  mayBe: z.enum([...MEASURES, 'cumulative']).optional().describe('What else it may well be'),
   undeclared: z.literal(true).optional().describe('Its producer gave no period and no measure'),
 });
 
@@ -58,6 +58,8 @@ const metric = z.strictObject({
     .optional()
     .describe('The strata that mean something else than the rest'),
 });
+
+export const schemaParts = { places, dimension, metric };
 
 export const schemaDocument = z.strictObject({
   places,

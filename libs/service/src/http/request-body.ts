@@ -1,8 +1,8 @@
 import { parseDefinition, type Upload } from '@epistream/ingestion';
-import { FileError, InputError, type Metric, type RawOptions, TooLargeError } from '@epistream/model';
+import { FileError, InputError, type Declaration, type RawOptions, TooLargeError } from '@epistream/model';
 import type { FastifyRequest } from 'fastify';
 
-const MAX_DEFINITION_BYTES = 128 * 1024;
+const MAX_DEFINITION_BYTES = 512 * 1024;
 const CURL_DEFAULT_TYPE = 'application/x-www-form-urlencoded';
 
 /** The request's body. A reader that gives up on it leaves the connection open for the answer. */
@@ -35,7 +35,7 @@ export function uploadOf(request: FastifyRequest, dataset: string | undefined, o
   return { dataset, options, body, bytes: Number(bytes) };
 }
 
-export async function definitionOf(request: FastifyRequest): Promise<Metric[]> {
+export async function definitionOf(request: FastifyRequest): Promise<Declaration> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of bodyOf(request)) {
