@@ -10,7 +10,10 @@ import { holdsFigures } from './withheld';
 const quote = (text: string): string => JSON.stringify(text);
 const namesOf = (items: readonly { readonly name: string }[]): string[] => items.map(({ name }) => name);
 
-function firstFault<Item>(items: Iterable<Item>, faultOf: (item: Item) => string | false | undefined): string | undefined {
+function firstFault<Item>(
+  items: Iterable<Item>,
+  faultOf: (item: Item) => string | false | undefined,
+): string | undefined {
   for (const item of items) {
     const fault = faultOf(item);
     if (fault) return fault;
@@ -36,7 +39,8 @@ function dimensionFault({ bands = {}, contains = {} }: Dimension): string | unde
     firstFault(
       Object.entries(bands),
       ([label, { from, below = Infinity }]) => below <= from && `the band ${quote(label)} ends before it starts`,
-    ) ?? firstFault(Object.entries(contains), ([label, inner]) => inner.includes(label) && `${quote(label)} contains itself`)
+    ) ??
+    firstFault(Object.entries(contains), ([label, inner]) => inner.includes(label) && `${quote(label)} contains itself`)
   );
 }
 
@@ -46,7 +50,8 @@ function whereFault(schema: Schema, where: Labels = {}): string | undefined {
 
 function meaningFault(schema: Schema, meaning: FigureMeaning): string | undefined {
   const { measure, ratio, perHead, restarts } = meaning;
-  if (measure === 'ratio' && !ratio) return 'its measure is ratio, so it needs "ratio", with a numerator and a denominator';
+  if (measure === 'ratio' && !ratio)
+    return 'its measure is ratio, so it needs "ratio", with a numerator and a denominator';
   // In a year with no leap day, so that every year has the day.
   if (restarts !== undefined && parseDay(`2001-${restarts}`) === undefined) {
     return `"restarts" must be a day of every year, such as 01-01, and is ${quote(restarts)}`;

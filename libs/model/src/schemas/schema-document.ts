@@ -38,7 +38,11 @@ const meaning = z.strictObject({
   period: z.enum(PERIODS),
   weekEnds: z.enum(WEEK_ENDS).optional(),
   cumulative: z.boolean(),
-  restarts: z.string().regex(/^(0[1-9]|1[0-2])-[0-3]\d$/, 'write a month and a day, such as 01-01').optional().describe('MM-DD: the day of each year on which a running total starts again'),
+  restarts: z
+    .string()
+    .regex(/^(0[1-9]|1[0-2])-[0-3]\d$/, 'write a month and a day, such as 01-01')
+    .optional()
+    .describe('MM-DD: the day of each year on which a running total starts again'),
   measure: z.enum(MEASURES),
   ratio: z.strictObject({ numerator: operand, denominator: operand, scale: z.number().positive() }).optional(),
   perHead: z.strictObject({ count: operand.optional(), people: z.number().positive() }).optional(),
@@ -46,7 +50,10 @@ const meaning = z.strictObject({
   title: text.optional().describe('Its name for readers'),
   missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),
   spread: z.literal(true).optional().describe('Rows with their own start and end were spread over their days'),
-  mayBe: z.enum([...MEASURES, 'cumulative']).optional().describe('What else it may well be'),
+  mayBe: z
+    .enum([...MEASURES, 'cumulative'])
+    .optional()
+    .describe('What else it may well be'),
   undeclared: z.literal(true).optional().describe('Its producer gave no period and no measure'),
 });
 

@@ -13,7 +13,7 @@ import {
   WEEK_ENDS,
   yearStart,
 } from '@epistream/model';
-import { schemaDocument } from '@epistream/model/schemas';
+import { schemaDocument } from '../../../model/src/schemas/schema-document';
 import { z } from 'zod';
 import type { Control } from '../ports/messages';
 
