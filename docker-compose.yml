@@ -118,6 +118,10 @@ services:
     environment:
       <<: [*settings, *proxy]
       EPISTREAM_WEBHOOK_URL: ${EPISTREAM_WEBHOOK_URL:-}
+      EPISTREAM_CHANNELS: ${EPISTREAM_CHANNELS:-}
+      EPISTREAM_SMTP_URL: ${EPISTREAM_SMTP_URL:-}
+      EPISTREAM_MAIL_FROM: ${EPISTREAM_MAIL_FROM:-}
+      EPISTREAM_PUBLIC_URL: ${EPISTREAM_PUBLIC_URL:-}
 
   kafka:
     <<: *long-running

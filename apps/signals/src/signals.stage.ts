@@ -1,4 +1,4 @@
-import { AlertsTopic, ChangeIntake } from '@epistream/adapters/kafka';
+import { AnnouncementTopic, ChangeIntake } from '@epistream/adapters/kafka';
 import { type Logger, untilAvailable } from '@epistream/model';
 import { SignalsProcessor } from '@epistream/processors';
 import {
@@ -34,10 +34,10 @@ export class SignalsStage extends Stage<Change> {
       processor,
       intake: new ChangeIntake(topics, logger),
       async alongside(holds, signal) {
-        await untilAvailable(() => topics.ensureAlerts(), logger, signal);
+        await untilAvailable(() => topics.ensureAnnouncements(topics.alerts), logger, signal);
         await runSignals(
           processor,
-          { store, holds, channels: [new AlertsTopic(topics)] },
+          { store, holds, channels: [new AnnouncementTopic(topics, topics.alerts, 'topic')] },
           { settings, logger, signal },
         );
       },

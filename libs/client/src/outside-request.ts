@@ -51,14 +51,14 @@ export async function requestOnce(
 
 /**
  * The answer, whatever its status, after redirects and short waits that the server asks for. A user name and password
- * in the address go to its origin alone. The caller must read or destroy the body.
+ * in the address go to its origin alone. A body is sent again after any redirect, since turning the request into a
+ * GET would lose it unnoticed. The caller must read or destroy the body.
  */
 export async function request(address: string, wanted: OutsideRequest): Promise<IncomingMessage> {
   const first = new URL(address);
-  let { body } = wanted;
   for (let url = first, redirects = 0; ; redirects++) {
     const headers = { ...wanted.headers, ...(url.origin === first.origin && loginOf(first)) };
-    const response = await retryingWhenAsked(() => requestOnce(url, { ...wanted, headers, body }), BUSY, wanted.signal);
+    const response = await retryingWhenAsked(() => requestOnce(url, { ...wanted, headers }), BUSY, wanted.signal);
     const { location } = response.headers;
     if (!REDIRECTS.includes(response.statusCode!) || location === undefined) return response;
     response.destroy();
@@ -66,6 +66,8 @@ export async function request(address: string, wanted: OutsideRequest): Promise<
     if (!URL.canParse(location, url.href) || !/^https?:$/.test((url = new URL(location, url)).protocol)) {
       throw new Error('it redirects to something other than an http or https URL');
     }
-    if (response.statusCode! < 307) body = undefined;
+    if (wanted.body !== undefined && url.protocol === 'http:' && first.protocol === 'https:') {
+      throw new Error('it redirects from https to http, where the body would not be private');
+    }
   }
 }

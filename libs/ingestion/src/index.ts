@@ -6,7 +6,6 @@ export * from './queue/ingestor';
 export * from './queue/local-intake';
 export * from './queue/spool';
 export * from './schedule/schedule';
-export * from './schedule/webhook';
 export * from './sources/content';
 export * from './sources/obtain';
 export { saveStream } from './sources/save-stream';

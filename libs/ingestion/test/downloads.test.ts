@@ -11,7 +11,7 @@ import { serveOnLoopback } from '../../../test/support/http';
 import { silent } from '../../../test/support/logger';
 import { seriesFile } from '../../../test/support/series-file';
 import { scratchFolder } from '../../../test/support/serve';
-import { webhook } from '../src';
+import { sourceWebhook } from '../../service/src/channels/webhook';
 import { download } from '../src/sources/download';
 import { startQueue } from './queue';
 
@@ -157,7 +157,7 @@ describe('a proxy', () => {
     const { host } = new URL(origin);
 
     expect(await fetched(`${origin}/cases.csv`)).toEqual(FILE);
-    await webhook(`${origin}/hook`, silent)('stale', { source: 'jhu' });
+    await sourceWebhook(`${origin}/hook`, silent)('stale', { source: 'jhu' });
     expect(await new GatewayClient(origin).datasets()).toEqual([]);
     await expect(fetched(`https://${host}/cases.csv`)).rejects.toThrow('the proxy answered 403 Not Allowed Here');
     expect(seen).toEqual(

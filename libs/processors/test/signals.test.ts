@@ -1,6 +1,6 @@
 import { parseDay, UnavailableError } from '@epistream/model';
 import { answer, collect, findQuery, materialisedAnswer, parseRequest } from '@epistream/queries';
-import { MATERIALISED_SIGNALS, readAnnouncements, scopes, tables } from '@epistream/store';
+import { alertsOutbox, MATERIALISED_SIGNALS, readOutbox, scopes, tables } from '@epistream/store';
 import { describe, expect, it } from 'vitest';
 import { gist, QUIET, weekEnd } from '../../../test/support/outbreak';
 import { DATASET, Pipeline } from '../../../test/support/pipeline';
@@ -41,7 +41,7 @@ function watching() {
   async function step(startedAt = BEFORE) {
     const before = log.length;
     await refresh(startedAt);
-    await deliver(pipeline.store, DATASET, channel, () => true);
+    await deliver(pipeline.store, DATASET, alertsOutbox(DATASET), channel, () => true);
     return log.slice(before).map(gist);
   }
   const load = (places) => pipeline.ingest(fileOf(places));
@@ -164,7 +164,7 @@ describe('history announces nothing', () => {
     await ingest({ Peru: SPIKE });
     await pipeline.delete();
     expect(await ingest({ Peru: [...SPIKE, 900] })).toEqual([]);
-    expect(await readAnnouncements(pipeline.store, DATASET, 0)).toEqual([]);
+    expect(await readOutbox(pipeline.store, alertsOutbox(DATASET), 0)).toEqual([]);
   });
 });
 
@@ -207,7 +207,9 @@ describe('after a fault', () => {
     await load({ Chad: SPIKE, Peru: SPIKE });
     await refresh();
     const send = (batch) => (log.length > 0 ? Promise.reject(new UnavailableError('down')) : channel.send(batch));
-    await expect(deliver(pipeline.store, DATASET, { ...channel, send }, () => true)).rejects.toThrow('down');
+    await expect(
+      deliver(pipeline.store, DATASET, alertsOutbox(DATASET), { ...channel, send }, () => true),
+    ).rejects.toThrow('down');
     await step();
     expect(log.map(gist)).toEqual([alarm('raised', 'Chad', 20), alarm('raised', 'Peru', 20)]);
   });

@@ -9,11 +9,11 @@ import {
   Schedule,
   type ScheduleParts,
   type ScheduleSettings,
-  webhook,
 } from '@epistream/ingestion';
 import { DATASET_ID, InputError, messageOf, type RawOptions, readOptions } from '@epistream/model';
 import type { ObservationLog, Store } from '@epistream/store';
 import { Cron } from 'croner';
+import { sourceWebhook } from './channels/webhook';
 import type { Metrics } from './metrics';
 import type { ServiceContext } from './service';
 import type { Settings } from './settings';
@@ -74,7 +74,7 @@ export class IngestionRuntime {
     const { metrics } = parts;
     const ingestor = new Ingestor({ ...parts, logger, onFinished: (outcome) => metrics.ingestions.inc({ outcome }) });
     metrics.gauge('queued_ingestions', 'Accepted and not yet published', [], () => [[{}, ingestor.queued]]);
-    const onEvent = settings.WEBHOOK_URL ? webhook(settings.WEBHOOK_URL, logger) : undefined;
+    const onEvent = settings.WEBHOOK_URL ? sourceWebhook(settings.WEBHOOK_URL, logger) : undefined;
     this.ingestor = ingestor;
     const timing = timingOf(settings);
     this.intake = new LocalIntake(ingestor, parts.log, timing.idleTimeoutMs);

@@ -3,6 +3,7 @@ import { type Environment, readVariable } from '@epistream/client';
 import { DATASET_ID, InputError, suggestion } from '@epistream/model';
 import { Cron } from 'croner';
 import { z } from 'zod';
+import { channelAddresses } from './channels/addresses';
 
 const PREFIX = 'EPISTREAM_';
 
@@ -103,6 +104,10 @@ const VARIABLES = {
   DOWNLOAD_TIMEOUT_SECONDS: positive(3600).default(30),
   STALE_AFTER_HOURS: positive(1_000_000).optional(),
   WEBHOOK_URL: httpUrl.optional(),
+  CHANNELS: channelAddresses,
+  SMTP_URL: z.url({ protocol: /^smtps?$/, error: 'must be an smtp:// or smtps:// URL' }).optional(),
+  MAIL_FROM: z.string().includes('@', { error: 'must be an email address' }).optional(),
+  PUBLIC_URL: httpUrl.optional(),
 
   KAFKA_BROKERS: listOf(z.string().regex(/^[^\s/:]+:\d{1,5}$/, 'must be HOST:PORT, with commas between several'), [
     '127.0.0.1:9092',
@@ -163,6 +168,10 @@ function combinationFaults(settings: Settings): string[] {
     [!!settings.REDIS_CA && redisUrls[0]!.protocol !== 'rediss:', 'REDIS_CA needs a rediss:// URL'],
     [!!settings.REDIS_CERT && redisUrls[0]!.protocol !== 'rediss:', 'REDIS_CERT needs a rediss:// URL'],
     [!settings.REDIS_CERT !== !settings.REDIS_KEY, 'REDIS_CERT and _REDIS_KEY go together'],
+    [
+      settings.CHANNELS.some(({ kind }) => kind === 'mail') && !(settings.SMTP_URL && settings.MAIL_FROM),
+      'CHANNELS has an email address, which needs _SMTP_URL and _MAIL_FROM',
+    ],
     [settings.SOURCE.includes('-'), 'SOURCE cannot be standard input'],
   ];
   return rules.flatMap(([broken, fault]) => (broken ? PREFIX + fault.replaceAll(' _', ` ${PREFIX}`) : []));

@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers';
-import { announcementWebhook } from '@epistream/ingestion';
 import type { QueryResult } from '@epistream/model';
 import type { SignalsParts, SignalsProcessor } from '@epistream/processors';
+import { announcementWebhook } from './channels/webhook';
 import { QueryThread } from './queries/query-thread';
 import type { ServiceContext } from './service';
 

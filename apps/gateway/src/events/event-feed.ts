@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { range, type ServerEvents, UnavailableError } from '@epistream/model';
-import { type DatasetStatus, holdsData, readAnnouncements, readIngestions, summarise } from '@epistream/store';
+import { alertsOutbox, type DatasetStatus, holdsData, readIngestions, readOutbox, summarise } from '@epistream/store';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { type Overview, StatusWatcher } from '../status/status-watcher';
 
@@ -90,7 +90,7 @@ export class EventFeed implements OnModuleDestroy {
   private async announce({ id, daily, applied: { signals } }: DatasetStatus, told: Told): Promise<void> {
     // Until the processor reaches a dataset, the outbox may be that of a deleted one of the same name.
     if (signals.ingestion === 0 || signals.version <= told.announced) return;
-    for (const { version, announcements } of await readAnnouncements(daily.store, id, told.announced)) {
+    for (const { number: version, announcements } of await readOutbox(daily.store, alertsOutbox(id), told.announced)) {
       // One write, so that a client is not dropped as slow in the middle of a large outbreak's announcements.
       this.broadcast(announcements.map((announcement) => eventText('alert', announcement)).join(''));
       told.announced = version;

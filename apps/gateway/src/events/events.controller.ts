@@ -1,5 +1,5 @@
 import type { Announcement } from '@epistream/model';
-import { readAnnouncements } from '@epistream/store';
+import { alertsOutbox, readOutbox } from '@epistream/store';
 import { Controller, Get, Inject, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { StatusWatcher } from '../status/status-watcher';
@@ -21,7 +21,7 @@ export class EventsController {
   @Get('datasets/:id/announcements')
   async announcements(@Param('id') id: string): Promise<{ data: Announcement[] }> {
     const { daily, applied } = this.watcher.dataset(id);
-    const outbox = applied.signals.ingestion > 0 ? await readAnnouncements(daily.store, id, 0) : [];
+    const outbox = applied.signals.ingestion > 0 ? await readOutbox(daily.store, alertsOutbox(id), 0) : [];
     return { data: outbox.flatMap(({ announcements }) => announcements) };
   }
 }

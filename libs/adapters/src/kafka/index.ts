@@ -1,4 +1,4 @@
-export * from './alerts-topic';
+export * from './announcement-topic';
 export * from './change-records';
 export type { KafkaSettings } from './client';
 export * from './consumer';

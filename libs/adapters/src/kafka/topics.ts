@@ -38,6 +38,7 @@ export class Topics {
   readonly changes: string;
   readonly deadLetters: string;
   readonly alerts: string;
+  readonly watch: string;
   readonly client: Kafka;
   readonly sender: Sender;
   readonly reader: LogReader;
@@ -52,6 +53,7 @@ export class Topics {
     this.changes = `${settings.namespace}.changes`;
     this.deadLetters = `${settings.namespace}.dead-letters`;
     this.alerts = `${settings.namespace}.alerts`;
+    this.watch = `${settings.namespace}.watch`;
     this.client = createClient(settings, logger);
     // Changes are doubles, which take long to compress and gain little.
     this.sender = new Sender(this.client, (topic) => topic !== this.changes);
@@ -77,13 +79,17 @@ export class Topics {
     return Math.min(observations.length, changes.length);
   }
 
-  /** Only the signals service needs this topic. It is small, and a rebuild reads it, so it is kept for ever. */
-  async ensureAlerts(): Promise<void> {
-    if (!(await this.hasAlerts())) await this.create(this.alerts, 1, -1);
+  /** Only the signals service needs such a topic. It is small, and a rebuild reads it, so it is kept for ever. */
+  async ensureAnnouncements(topic: string): Promise<void> {
+    if (!(await this.has(topic))) await this.create(topic, 1, -1);
   }
 
-  async hasAlerts(): Promise<boolean> {
-    return (await this.admin.use((admin) => admin.listTopics())).includes(this.alerts);
+  hasAlerts(): Promise<boolean> {
+    return this.has(this.alerts);
+  }
+
+  private async has(topic: string): Promise<boolean> {
+    return (await this.admin.use((admin) => admin.listTopics())).includes(topic);
   }
 
   /** Throws while the topic of observations is gone, or is set to lose its history. Cheap to call often. */

@@ -21,7 +21,9 @@ import { namingFile } from '../sources/content';
 import { contentsOf, obtain } from '../sources/obtain';
 import { builtInOf, keepsOwnDataset, NAMED_SOURCES, type Source } from '../sources/source';
 import { type SourceRecord, SourceRecords } from './source-records';
-import type { SourceEvent, SourceListener } from './webhook';
+
+export type SourceEvent = 'failed' | 'stale' | 'recovered';
+export type SourceListener = (event: SourceEvent, status: SourceStatus) => Promise<void>;
 
 const LONGEST_RETRY_MS = 60 * 60_000;
 /** No `Retry-After` keeps a source from being asked for longer than this. */

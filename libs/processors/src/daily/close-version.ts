@@ -80,6 +80,7 @@ function deleteDataset({ transaction, dataset, state }: Closing, barrier: Barrie
     tables.partitionMetadata,
     tables.ingestions,
     tables.readings,
+    tables.watch,
   ])
     transaction.drop(table(dataset));
   return { ...emptyDailyState(), since: barrier.version, lastJob: barrier.job };

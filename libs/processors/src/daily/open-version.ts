@@ -22,6 +22,7 @@ import {
   type IngestionEntry,
   type MetricExtent,
   type Observation,
+  putWatchChange,
   type Rejection,
   type Reports,
   tables,
@@ -151,6 +152,11 @@ export class OpenVersion {
         const entry: IngestionEntry = { ...message.label, warnings: [], error: message.error };
         return recordIngestion(this.transaction, this.dataset, this.state, entry);
       }
+      case 'watch':
+        // One that a deletion has overtaken must not hold for the next dataset of that name.
+        if (this.state.lastIngestion === 0) return;
+        this.state.watchChangedAt = message.at;
+        return putWatchChange(this.transaction, this.dataset, message.change);
       case 'marker':
         return this.noteBarrier(message.marker);
     }

@@ -7,12 +7,11 @@ import {
   VERSION,
 } from '@epistream/model';
 import {
-  type AnnouncementChannel,
+  type Channel,
   type DatasetStatus,
-  type IngestionEntry,
   MATERIALISED_SIGNALS,
   type MaterialisedAnswer,
-  readAnnouncingVersions,
+  putInOutbox,
   readIngestionEntries,
   scopes,
   SIGNALS_STATE_FIELD,
@@ -24,17 +23,15 @@ import {
 } from '@epistream/store';
 import { isAbout, type Occasion, raise, withdraw } from './announcements';
 import { assess, type Assessment, newsOf, standingAfter, watched } from './findings';
+import { endOfHistory } from './history';
 import { findUndone } from './withdrawals';
-
-/** The outbox holds the announcements of this many versions. */
-const OUTBOX_VERSIONS = 100;
 
 /** Answers a query from the stored reports, at the daily processor's version in the status. */
 export type Ask = (status: DatasetStatus, query: string, options: RawOptions) => Promise<QueryResult>;
 
 export interface RefreshParts {
   readonly ask: Ask;
-  readonly channels: readonly AnnouncementChannel[];
+  readonly channels: readonly Channel<Announcement>[];
   readonly logger: Logger;
 }
 
@@ -75,7 +72,7 @@ export class Refresh {
 
     // What is news is judged against the dataset as it stood after this ingestion.
     const seen = Math.max(state?.ingestion ?? 0, announced.at(-1)?.ingestion ?? 0);
-    const baseline = Math.max(seen, await this.endOfHistory(entries, startedAt, state));
+    const baseline = Math.max(seen, endOfHistory(entries, startedAt));
     if (after && baseline < ingestion) {
       const before = await this.assessmentAt(baseline, state);
       const announcedAt = new Date().toISOString();
@@ -93,7 +90,7 @@ export class Refresh {
         ...newsOf(before, after, standing).map((finding) => raise(finding, occasion)),
       ];
       standing = standingAfter([...standing, ...made]);
-      await this.putInOutbox(version, made);
+      await putInOutbox(transaction, { number: version, announcements: made });
     }
 
     for (const [query, result] of answers) this.putAnswer(query, result);
@@ -121,21 +118,6 @@ export class Refresh {
     }
   };
 
-  /** The last ingestion that is history: of the first file, of an import, or from before the processor started. */
-  private async endOfHistory(
-    entries: readonly IngestionEntry[],
-    startedAt: string,
-    state: SignalsState | undefined,
-  ): Promise<number> {
-    const earlier =
-      entries.findLast(({ acceptedAt, lastImported }) => acceptedAt < startedAt || lastImported)?.ingestion ?? 0;
-    const later = entries.filter(({ ingestion }) => ingestion > (state?.ingestion ?? 0));
-    if (state && (await this.readAnswer('situation'))?.meta.lastDate) return earlier;
-    // A definition brings no figures.
-    const first = later.find(({ cells }) => cells !== 0);
-    return Math.max(earlier, first?.last ?? first?.ingestion ?? Infinity);
-  }
-
   private async assessmentAt(ingestion: number, state: SignalsState | undefined): Promise<Assessment | undefined> {
     const isStored = state?.ingestion === ingestion && state.release === VERSION;
     const find = (query: string): Promise<QueryResult | undefined> =>
@@ -155,14 +137,6 @@ export class Refresh {
     return [...(standing ?? []), ...forgotten]
       .filter((announcement) => isAbout(firstJob, announcement))
       .sort((a, b) => a.ingestion - b.ingestion);
-  }
-
-  private async putInOutbox(version: number, announcements: readonly Announcement[]): Promise<void> {
-    if (announcements.length === 0) return;
-    const { transaction } = this;
-    const held = await readAnnouncingVersions(transaction.store, this.status.id);
-    for (const old of held.slice(0, 1 - OUTBOX_VERSIONS)) transaction.put(tables.announcements, String(old), undefined);
-    transaction.putJson(tables.announcements, String(version), announcements);
   }
 
   private async readAnswer(query: string): Promise<QueryResult | undefined> {

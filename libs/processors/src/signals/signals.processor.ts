@@ -1,4 +1,5 @@
 import {
+  type Announcement,
   AWAITED_PROCESSORS,
   backoffMs,
   messageOf,
@@ -8,7 +9,8 @@ import {
   WakeSignal,
 } from '@epistream/model';
 import {
-  type AnnouncementChannel,
+  alertsOutbox,
+  type Channel,
   type Batch,
   type Change,
   ConflictError,
@@ -141,11 +143,13 @@ export class SignalsProcessor implements Processor<Change> {
     return !waits;
   }
 
-  private async deliverAll(channel: AnnouncementChannel, parts: SignalsParts, signal: AbortSignal): Promise<void> {
+  private async deliverAll(channel: Channel<Announcement>, parts: SignalsParts, signal: AbortSignal): Promise<void> {
     for (const dataset of await this.datasets(parts.store)) {
       const mayGoOn = (): boolean => this.owns(dataset, parts, signal);
       if (mayGoOn())
-        await this.attempt(channel.name, dataset, parts, signal, () => deliver(parts.store, dataset, channel, mayGoOn));
+        await this.attempt(channel.name, dataset, parts, signal, () =>
+          deliver(parts.store, dataset, alertsOutbox(dataset), channel, mayGoOn),
+        );
     }
   }
 

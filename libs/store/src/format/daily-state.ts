@@ -59,6 +59,8 @@ export interface DailyState {
   /** On partition 0: the last job that ended, refused ones included, and the highest number used. */
   lastJob: string | null;
   lastIngestion: number;
+  /** On partition 0: when the rules or the marks last changed. */
+  watchChangedAt?: string;
   holds: PartitionMetadata;
 }
 

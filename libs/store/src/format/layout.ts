@@ -8,6 +8,7 @@ export const scopes = {
   ingestor: 'ingestor',
   repairs: 'repairs',
   signals: 'signals',
+  watch: (dataset: string): string => `watch:${dataset}`,
   deliveries: (channel: string, dataset: string): string => `deliveries:${channel}:${dataset}`,
   partition: (processor: ProcessorName, partition: number): string => `${processor}:${partition}`,
   partitions: (processor: ProcessorName, partitions: number): string[] =>
@@ -62,6 +63,8 @@ export const tables = {
   ingestions: (dataset: string): string => `${dataset}/ingestions`,
   /** By a digest of the header, on partition 0 only: the latest ingestion that read such a table. */
   readings: (dataset: string): string => `${dataset}/readings`,
+  /** On partition 0 only: the rules, and by item its latest mark. */
+  watch: (dataset: string): string => `${dataset}/watch`,
   /** By page: the history of its members. */
   members: (dataset: string): string => `${dataset}/members`,
   /** By page: the history of one kind of summary of one year. */

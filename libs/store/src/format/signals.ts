@@ -9,9 +9,12 @@ import {
   type ResultMeta,
 } from '@epistream/model';
 import type { Store } from '../ports/store';
-import { bytesToJson } from './bytes';
 import { readJson } from './json-tables';
 import { scopes, tables } from './layout';
+import type { Outbox } from './outbox';
+
+export * from './outbox';
+export * from './watch';
 
 /** The queries whose default answers are materialised. The first reads the most history, which the others then share. */
 export const MATERIALISED_SIGNALS: readonly string[] = ['alerts', 'situation', 'outlook'];
@@ -48,22 +51,7 @@ export async function readDeployedProcessors(store: Store): Promise<readonly Pro
   return (await readSignalsStart(store)) ? PROCESSORS : AWAITED_PROCESSORS;
 }
 
-/** The versions whose announcements the dataset's outbox still holds, in order. */
-export async function readAnnouncingVersions(store: Store, dataset: string): Promise<number[]> {
-  const fields = await store.fields(scopes.results('signals', dataset), tables.announcements);
-  return fields.map(Number).sort((a, b) => a - b);
-}
-
-/** What the outbox holds of the versions after the given one, in order. */
-export async function readAnnouncements(
-  store: Store,
-  dataset: string,
-  afterVersion: number,
-): Promise<{ version: number; announcements: Announcement[] }[]> {
-  const versions = (await readAnnouncingVersions(store, dataset)).filter((version) => version > afterVersion);
-  if (versions.length === 0) return [];
-  const rows = await store.read(scopes.results('signals', dataset), tables.announcements, versions.map(String));
-  return rows.flatMap((bytes, i) =>
-    bytes ? { version: versions[i]!, announcements: bytesToJson<Announcement[]>(bytes) } : [],
-  );
+/** Its entries are numbered by version. */
+export function alertsOutbox(dataset: string): Outbox<Announcement> {
+  return { scope: scopes.results('signals', dataset) };
 }

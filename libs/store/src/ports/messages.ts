@@ -1,4 +1,4 @@
-import type { Day, Location, Metric, Reading, Refusal, Run, Schema, SchemaChange } from '@epistream/model';
+import type { Day, Location, Metric, Reading, Refusal, Run, Schema, SchemaChange, WatchChange } from '@epistream/model';
 
 /** Which ingestion something belongs to. */
 export interface IngestionLabel {
@@ -66,6 +66,8 @@ export type Control = { readonly dataset: string } & (
   // The Kafka record calls a barrier a marker.
   | { readonly type: 'marker'; readonly marker: Barrier }
   | { readonly type: 'refusal'; readonly label: IngestionLabel; readonly error: Refusal }
+  // It goes to the first partition alone, and takes effect with no barrier.
+  | { readonly type: 'watch'; readonly at: string; readonly change: WatchChange }
 );
 
 export type Observation = Reports | Control;

@@ -14,6 +14,7 @@ import {
   yearStart,
 } from '@epistream/model';
 import { schemaDocument } from '../../../model/src/schemas/schema-document';
+import { watchChange } from '../../../model/src/schemas/watch';
 import { z } from 'zod';
 import type { Control } from '../ports/messages';
 
@@ -113,4 +114,5 @@ export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
   z.object({ dataset, type: z.literal('withdrawal'), location, metric: seriesName, days: z.array(day) }),
   z.object({ dataset, type: z.literal('marker'), marker: barrier }),
   z.object({ dataset, type: z.literal('refusal'), label, error }),
+  z.object({ dataset, type: z.literal('watch'), at: z.string(), change: watchChange }),
 ]);
