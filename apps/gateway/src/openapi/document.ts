@@ -16,6 +16,7 @@ const SCHEMAS = {
   Inspection: documents.inspection,
   Meta: documents.meta,
   Problem: documents.problem,
+  Schema: documents.writtenSchema,
   Status: documents.status,
 };
 
@@ -97,7 +98,7 @@ function datasetPaths(): Json {
   const definition = {
     ...guarded,
     parameters,
-    requestBody: { required: true, ...json('The stored series, or a schema', ref('Definition')) },
+    requestBody: { required: true, ...json('The stored series. A `Schema` is taken in its place', ref('Definition')) },
   };
   return {
     '/v1/datasets': {

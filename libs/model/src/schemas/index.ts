@@ -3,7 +3,6 @@ import { z } from 'zod';
 import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { inspectionOf } from './inspection';
 import { byProcessor, PROCESSORS } from '../processors';
-import { writtenSchema } from './parse-schema';
 
 export * from './parse-schema';
 export * from './schema-document';
@@ -179,7 +178,7 @@ export const problem = z.object({
   ingestion: count.optional(),
 });
 
-export const definition = z.union([z.object({ metrics: z.array(metric) }), writtenSchema]);
+export const definition = z.object({ metrics: z.array(metric) });
 
 export const archive = z.object({
   dataset: z.string(),
