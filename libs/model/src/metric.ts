@@ -123,6 +123,11 @@ export function lastRestart(day: Day, restarts: string): Day {
   return inYear(year) <= day ? inYear(year) : inYear(year - 1);
 }
 
+/** The first day after `day` on which a running total starts again. Never, for one that does not. */
+export function nextRestart(day: Day, restarts: string | undefined): Day {
+  return restarts === undefined ? Infinity : lastRestart(lastRestart(day, restarts) + 366, restarts);
+}
+
 export function weekdayOf(day: Day): (typeof WEEKDAYS)[number] {
   return WEEKDAYS[day - weekStart(day, 'sunday')]!;
 }

@@ -1,3 +1,4 @@
+export * from './add-reports';
 export * from './anomalies';
 export * from './area-sum';
 export * from './clusters';
