@@ -9,7 +9,7 @@ const LIBRARIES = {
   sample: [],
   client: [],
   files: ['places'],
-  store: ['statistics'],
+  store: ['places', 'statistics'],
   processors: ['statistics', 'places', 'store'],
   queries: ['statistics', 'places', 'store', 'signals'],
   ingestion: ['client', 'files', 'places', 'sample', 'store'],

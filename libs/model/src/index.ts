@@ -34,5 +34,6 @@ export * from './text';
 export * from './version';
 export * from './waiting';
 export * from './withheld';
+export * from './guard';
 export * from './inspection';
 export * from './watch';

@@ -2,8 +2,11 @@
 import { z } from 'zod';
 import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { inspectionOf } from './inspection';
+import { noteCode, warningCodes } from './note-code';
 import { byProcessor, PROCESSORS } from '../processors';
 
+export * from './mistakes';
+export * from './note-code';
 export * from './parse-schema';
 export * from './schema-document';
 
@@ -12,14 +15,6 @@ const day = z.string().meta({ format: 'date' });
 const time = z.string().meta({ format: 'date-time' });
 const position = { line: count.optional(), column: count.optional().describe('A field, counted from 1') };
 const extent = { cells: count, locations: count, firstDate: day.nullable(), lastDate: day.nullable() };
-
-export const noteCode = z.object({
-  code: z.string().describe('It keeps its meaning and its parameters in every later release'),
-  params: z.record(
-    z.string(),
-    z.union([z.string(), z.number(), z.boolean(), z.null(), z.array(z.union([z.string(), z.number()]))]),
-  ),
-});
 
 const metric = z.object({
   name: z.string(),
@@ -95,6 +90,12 @@ export const ingestion = z.object({
   withdrawn: count,
   unchanged: count,
   warnings: z.array(z.string()),
+  warningCodes: warningCodes.optional(),
+  suspect: z.literal(true).optional().describe('A warning says that it looks like a mistake'),
+  anew: z.literal(true).optional().describe('Its file was read in another way, and replaced all of the figures'),
+  undoes: count.optional().describe('The ingestion that this one takes back'),
+  undoesFrom: count.optional().describe('Where it takes back a whole file of vintages, the first of them'),
+  undoneBy: count.optional().describe('The ingestion that has taken this one back'),
   source: z.string().describe("The file's name, or what else the data came from"),
   acceptedAt: time,
   published: day.describe("Its vintage's date, or the one given with the file, or else the day it arrived"),

@@ -25,6 +25,7 @@ import {
   putWatchChange,
   type Rejection,
   type Reports,
+  statementField,
   tables,
   type Transaction,
 } from '@epistream/store';
@@ -152,6 +153,10 @@ export class OpenVersion {
         const entry: IngestionEntry = { ...message.label, warnings: [], error: message.error };
         return recordIngestion(this.transaction, this.dataset, this.state, entry);
       }
+      case 'statement': {
+        const field = statementField(message.ingestion, message.part);
+        return this.transaction.putJson(tables.statements(this.dataset), field, message.text);
+      }
       case 'watch':
         // One that a deletion has overtaken must not hold for the next dataset of that name.
         if (this.state.lastIngestion === 0) return;
@@ -182,7 +187,12 @@ export class OpenVersion {
 
   /** A barrier of a version that is closed already is a repeat, and means nothing. */
   private noteBarrier(barrier: Barrier): void {
-    if (barrier.version === this.version) this.state.closing = barrier;
+    if (barrier.version !== this.version) return;
+    this.state.closing = barrier;
+    if (barrier.closes !== 'ingestion') return;
+    const { ingestion, undoes, resets, title, credit } = barrier;
+    if (undoes !== undefined) this.state.holds.lastUndo = ingestion;
+    if (resets) Object.assign(this.state.holds, { ...resets, attributes: [...resets.attributes], title, credit });
   }
 }
 
@@ -193,6 +203,7 @@ export function recordIngestion(
   entry: IngestionEntry,
 ): void {
   transaction.putJson(tables.ingestions(dataset), String(entry.ingestion), entry);
+  if (entry.anew) transaction.drop(tables.readings(dataset));
   if (entry.reading) {
     const header = createHash('sha256').update(JSON.stringify(entry.reading.header)).digest('hex');
     transaction.putJson(tables.readings(dataset), header, entry.ingestion);

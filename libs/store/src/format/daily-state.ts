@@ -27,6 +27,8 @@ export interface PartitionMetadata {
   /** A paced replay has brought only part of the next ingestion. */
   partial: boolean;
   generated: boolean;
+  /** The latest ingestion that is an undo, if any is. */
+  lastUndo?: number;
   title?: string | undefined;
   credit?: string | undefined;
   schema?: Schema;

@@ -1,6 +1,8 @@
 // Every scope and table name in the store. They are part of the stored format: see docs/architecture.md.
 import { type ProcessorName, PROCESSORS, range } from '@epistream/model';
 
+export * from './statement';
+
 export type RollupName = Exclude<ProcessorName, 'daily'>;
 
 export const scopes = {
@@ -61,6 +63,8 @@ export const tables = {
   partitionMetadata: (dataset: string): string => `${dataset}/receipts`,
   /** By number, on partition 0 only. */
   ingestions: (dataset: string): string => `${dataset}/ingestions`,
+  /** By ingestion and part, on partition 0 only: what each stated. */
+  statements: (dataset: string): string => `${dataset}/statements`,
   /** By a digest of the header, on partition 0 only: the latest ingestion that read such a table. */
   readings: (dataset: string): string => `${dataset}/readings`,
   /** On partition 0 only: the rules, and by item its latest mark. */

@@ -1,4 +1,15 @@
-import type { Day, Location, Metric, Reading, Refusal, Run, Schema, SchemaChange, WatchChange } from '@epistream/model';
+import type {
+  Day,
+  Location,
+  Metric,
+  Note,
+  Reading,
+  Refusal,
+  Run,
+  Schema,
+  SchemaChange,
+  WatchChange,
+} from '@epistream/model';
 
 /** Which ingestion something belongs to. */
 export interface IngestionLabel {
@@ -24,10 +35,23 @@ export interface DatasetFacts {
 /** What the barrier that ends an ingestion says of it. */
 export interface IngestionFacts extends IngestionLabel, DatasetFacts {
   readonly warnings: readonly string[];
+  /** Absent when there is no warning, and in what an earlier release stored. */
+  readonly warningCodes?: readonly Omit<Note, 'text'>[] | undefined;
+  /** A warning says that it looks like a mistake. */
+  readonly suspect?: true | undefined;
   /** How many cells the file holds, published or not. Absent for outside records. */
   readonly cells?: number | undefined;
   /** The job's last ingestion, when it makes several, as a file of vintages does. */
   readonly last?: number | undefined;
+  /** How many parts its statement has. Absent for outside records, and in what an earlier release stored. */
+  readonly statementParts?: number | undefined;
+  /** Its file was read in another way than the earlier ones, and took the place of all their figures. */
+  readonly anew?: true | undefined;
+  /** Of an undo: the ingestion that it takes back, with all from `undoesFrom` on where that is a file of vintages. */
+  readonly undoes?: number | undefined;
+  readonly undoesFrom?: number | undefined;
+  /** What ingestions otherwise only add to, given whole. The title and the credit are then whole too, even if absent. */
+  readonly resets?: { readonly attributes: readonly string[]; readonly generated: boolean } | undefined;
 }
 
 /**
@@ -66,6 +90,8 @@ export type Control = { readonly dataset: string } & (
   // The Kafka record calls a barrier a marker.
   | { readonly type: 'marker'; readonly marker: Barrier }
   | { readonly type: 'refusal'; readonly label: IngestionLabel; readonly error: Refusal }
+  // One part of an ingestion's statement. It goes to the first partition alone, ahead of the barrier.
+  | { readonly type: 'statement'; readonly ingestion: number; readonly part: number; readonly text: string }
   // It goes to the first partition alone, and takes effect with no barrier.
   | { readonly type: 'watch'; readonly at: string; readonly change: WatchChange }
 );

@@ -15,7 +15,9 @@ import {
 } from '@epistream/model';
 import { schemaDocument } from '../../../model/src/schemas/schema-document';
 import { watchChange } from '../../../model/src/schemas/watch';
+import { noteCode } from '../../../model/src/schemas/note-code';
 import { z } from 'zod';
+import { STATEMENT_PART_LENGTH } from '../format/statement';
 import type { Control } from '../ports/messages';
 
 const dataset = z.string().regex(DATASET_ID);
@@ -47,11 +49,18 @@ const reading = z.looseObject({
 
 export const ingestionFacts = label.extend({
   warnings: z.array(z.string()),
+  warningCodes: z.array(noteCode).optional(),
+  suspect: z.literal(true).optional(),
   cells: count.optional(),
   last: count.optional(),
   title: z.string().optional(),
   credit: z.string().optional(),
   reading: reading.optional(),
+  statementParts: count.optional(),
+  anew: z.literal(true).optional(),
+  undoes: count.optional(),
+  undoesFrom: count.optional(),
+  resets: z.object({ attributes: z.array(name), generated: z.boolean() }).optional(),
 });
 
 const barrier = z.discriminatedUnion('closes', [
@@ -101,6 +110,8 @@ export const error = z.object({
   tooLarge: z.boolean().optional(),
 });
 
+export const statementPart = z.object({ part: count, text: z.string().max(STATEMENT_PART_LENGTH) });
+
 export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
   z.object({ dataset, type: z.literal('metrics'), metrics, generated: z.boolean() }),
   z.object({ dataset, type: z.literal('schema'), schema: schemaDocument, change: z.enum(SCHEMA_CHANGES) }),
@@ -114,5 +125,6 @@ export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
   z.object({ dataset, type: z.literal('withdrawal'), location, metric: seriesName, days: z.array(day) }),
   z.object({ dataset, type: z.literal('marker'), marker: barrier }),
   z.object({ dataset, type: z.literal('refusal'), label, error }),
+  statementPart.extend({ dataset, type: z.literal('statement'), ingestion: count }),
   z.object({ dataset, type: z.literal('watch'), at: z.string(), change: watchChange }),
 ]);
