@@ -36,6 +36,7 @@ describe('a stale owner', () => {
     const { store, scope } = stale;
     const fields = store.fields.bind(store);
     store.fields = async (...args) => {
+      if (args[1] === 'datasets') return fields(...args);
       store.fields = fields;
       await pipeline.replica('daily').recover(await pipeline.open('daily', 0), 0);
       return fields(...args);

@@ -1,11 +1,12 @@
-import { beforeDeadline, type DatasetSummary, type ProcessorName } from '@epistream/model';
+import { beforeDeadline, type DatasetSummary, Mutex, type ProcessorName } from '@epistream/model';
 import {
+  type DatasetStatus,
   holdsData,
   oldestUnapplied,
   readDeployedProcessors,
   readIngestorStatus,
   readSignalsStart,
-  readStatuses,
+  StatusFollower,
   type Store,
   summarise,
 } from '@epistream/store';
@@ -16,6 +17,22 @@ type Sample = readonly [labels: Record<string, string>, value: number];
 /** Well inside a scrape's time-out, so that the counters come through an outage. */
 const READ_TIMEOUT_MS = 3000;
 const READY_TIMEOUT_MS = 2500;
+
+/** The gauges of one scrape share one reading. */
+function statusSource(store: Store): () => Promise<DatasetStatus[]> {
+  const mutex = new Mutex();
+  let follower: StatusFollower | undefined;
+  let statuses: DatasetStatus[] = [];
+  const read = async (): Promise<void> => {
+    const ingestorStatus = await readIngestorStatus(store);
+    statuses = [];
+    if (!ingestorStatus) return;
+    const { partitions } = ingestorStatus;
+    if (follower?.partitions !== partitions) follower = new StatusFollower(store, partitions);
+    statuses = [...(await follower.read(ingestorStatus)).values()];
+  };
+  return () => mutex.share('read', read).then(() => statuses);
+}
 
 /** One service's Prometheus metrics. docs/operations.md lists them. */
 export class Metrics {
@@ -90,9 +107,9 @@ export class Metrics {
   }
 
   private describeDatasets(store: Store): void {
+    const readStatuses = statusSource(store);
     const each = (measure: (dataset: DatasetSummary) => number | null) => async (): Promise<Sample[]> => {
-      const ingestorStatus = await readIngestorStatus(store);
-      const statuses = ingestorStatus ? [...(await readStatuses(store, ingestorStatus)).values()] : [];
+      const statuses = await readStatuses();
       return statuses.filter(holdsData).flatMap((status): Sample[] => {
         const value = measure(summarise(status));
         return value === null ? [] : [[{ dataset: status.id }, value]];
@@ -105,8 +122,7 @@ export class Metrics {
       'Time since the oldest ingestion that is not applied was accepted',
       labels,
       async () => {
-        const ingestorStatus = await readIngestorStatus(store);
-        const statuses = ingestorStatus ? [...(await readStatuses(store, ingestorStatus)).values()] : [];
+        const statuses = await readStatuses();
         return Promise.all(
           statuses.map(async (status): Promise<Sample> => [
             { dataset: status.id },

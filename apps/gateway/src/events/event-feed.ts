@@ -17,6 +17,8 @@ interface Told {
   /** What clients last heard of each later ingestion. */
   readonly ingestions: Map<number, string>;
   summary?: string;
+  /** Clients have heard all that this says. */
+  status?: DatasetStatus;
   /** The announcements of every version up to this one. */
   announced: number;
 }
@@ -59,7 +61,9 @@ export class EventFeed implements OnModuleDestroy {
       if (!statuses.has(dataset) && this.told.delete(dataset)) this.send('deleted', { dataset });
     }
     // A dataset that is deleted while it is being read shows as deleted next time.
-    for (const status of statuses.values()) await this.updateDataset(status).catch(ignoreUnavailable);
+    for (const status of statuses.values()) {
+      if (this.told.get(status.id)?.status !== status) await this.updateDataset(status).catch(ignoreUnavailable);
+    }
     this.started = true;
   }
 
@@ -85,6 +89,7 @@ export class EventFeed implements OnModuleDestroy {
       if (state !== 'running' && number === told.finished + 1) told.ingestions.delete(++told.finished);
     }
     await this.announce(status, told);
+    told.status = status;
   }
 
   private async announce({ id, daily, applied: { signals } }: DatasetStatus, told: Told): Promise<void> {

@@ -7,8 +7,8 @@ import {
   assertCurrentFormat,
   isSameIncarnation,
   readIngestorStatus,
-  readStatuses,
   scopes,
+  StatusFollower,
   type Store,
 } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
@@ -33,6 +33,7 @@ type Listener = (overview: Overview) => Promise<void> | void;
 export class StatusWatcher {
   private lastTickAt = Date.now();
   private latest: Overview | UnavailableError = new UnavailableError('the gateway is starting');
+  private follower: StatusFollower | undefined;
   private stopped = false;
   private loggedCause: string | undefined;
   private quietUntil = Date.now() + QUIET_START_MS;
@@ -101,6 +102,7 @@ export class StatusWatcher {
     const wakeSignal = new WakeSignal();
     let gathering: NodeJS.Timeout | undefined;
     const stopWatching = this.store.watch((scope) => {
+      this.follower?.hear(scope);
       const processor = scopes.processorOf(scope);
       if (!processor) wakeSignal.notify();
       else if (processor === 'daily') gathering ??= setTimeout(wakeSignal.notify, DAILY_GATHERING_MS);
@@ -138,6 +140,8 @@ export class StatusWatcher {
 
   private noteOutage(error: UnavailableError): void {
     this.latest = error;
+    // The store may come back with other data.
+    this.follower = undefined;
     if (error.message === this.loggedCause || Date.now() < this.quietUntil) return;
     this.loggedCause = error.message;
     this.logger.warn({ cause: error.message }, 'answering 503');
@@ -147,11 +151,9 @@ export class StatusWatcher {
     const [ingestorStatus] = await Promise.all([readIngestorStatus(this.store), assertCurrentFormat(this.store)]);
     let cause = 'the store is new or being rebuilt';
     if (ingestorStatus) {
-      const statuses = await readStatuses(
-        this.store,
-        ingestorStatus,
-        this.latest instanceof Error ? undefined : this.latest.statuses,
-      );
+      const { partitions } = ingestorStatus;
+      if (this.follower?.partitions !== partitions) this.follower = new StatusFollower(this.store, partitions);
+      const statuses = await this.follower.read(ingestorStatus);
       // A store that was emptied in the middle would seem to have no datasets.
       const [stillPosted, incarnation] = await Promise.all([
         readIngestorStatus(this.store),

@@ -25,11 +25,13 @@ import {
   type DailyState,
   daysOfYears,
   daySpanOf,
+  describeLoss,
   emptyDailyState,
   impliedSchema,
   type IngestionEntry,
   type MetricExtent,
   type LocationIndex,
+  lossIn,
   PartitionedDataset,
   readAllJson,
   readIngestionEntries,
@@ -150,12 +152,23 @@ export class DatasetHead {
     throw new UnavailableError(`the store lost part of ${this.daily.dataset} while a file was compared with it`);
   }
 
-  /** The last barrier again, for the partitions that a failure kept it from. */
-  missingBarriers(): Addressed[] {
+  /**
+   * The last barrier again, for the partitions that a failure kept it from. A partition that lacks more has lost
+   * records, and is brought level only to be deleted: it then gets a deletion for each version that it lacks.
+   */
+  missingBarriers(toDelete = false): Addressed[] {
     const { dataset } = this.daily;
-    const { marker } = this.states.find(({ version }) => version === this.openVersion - 1)!;
-    return this.states.flatMap(({ version }, partition) =>
-      marker && version < marker.version ? { partition, message: { type: 'marker', dataset, marker } } : [],
+    const { marker: last } = this.states.find(({ version }) => version === this.openVersion - 1)!;
+    if (!last) return [];
+    const deletes = toDelete || last.closes === 'deletion';
+    return this.states.flatMap((state, partition) =>
+      range(state.version + 1, last.version + 1).map((version): Addressed => {
+        if (!deletes && version < last.version) {
+          throw new UnavailableError(describeLoss(dataset, lossIn(this.states, [])!));
+        }
+        const marker = deletes ? ({ version, closes: 'deletion', job: last.job } as const) : last;
+        return { partition, message: { type: 'marker', dataset, marker } };
+      }),
     );
   }
 

@@ -1,5 +1,12 @@
-import { type Refusal, UnavailableError } from '@epistream/model';
-import { type Barrier, type IngestionLabel, type ObservationLog, partitionOf, type Store } from '@epistream/store';
+import { PermanentError, type Refusal, UnavailableError } from '@epistream/model';
+import {
+  type Addressed,
+  type Barrier,
+  type IngestionLabel,
+  type ObservationLog,
+  partitionOf,
+  type Store,
+} from '@epistream/store';
 import { DatasetHead } from './dataset-head';
 import type { LocationMessage } from './differences';
 
@@ -8,12 +15,20 @@ export interface Attempt {
   readonly dataset: string;
   readonly label: IngestionLabel;
   readonly signal: AbortSignal;
+  /** The job deletes the dataset. */
+  readonly deletes?: boolean;
   /** Throws if the store has lost state since the attempt began, as what was read from it may then be wrong. */
   assertIntact(): Promise<void>;
 }
 
+/** A store that is lost at the wrong moment costs one try, so this many can only be a fault that lasts. */
+const MAX_SENT_IN_VAIN = 10;
+
 /** The steps in which any job writes to the log: begin, send messages, and close a version or record a refusal. */
 export class LogWriter {
+  /** By job: how often its barriers have been sent and applied, and left the partitions at different versions. */
+  private readonly sentInVain = new Map<string, number>();
+
   constructor(
     private readonly store: Store,
     private readonly log: ObservationLog,
@@ -23,10 +38,11 @@ export class LogWriter {
   async begin(attempt: Attempt): Promise<DatasetHead | undefined> {
     await this.log.settle(attempt.signal);
     const head = await this.readHead(attempt);
-    const missing = head.missingBarriers();
+    const missing = head.missingBarriers(attempt.deletes);
     if (missing.length === 0) return head.states[0]!.lastJob === attempt.label.job ? undefined : head;
-    await attempt.assertIntact();
-    await this.log.append(missing);
+    await this.sendBarriers(attempt, missing, ({ states }) =>
+      states.every(({ version }) => version === head.openVersion - 1),
+    );
     return this.begin(attempt);
   }
 
@@ -40,18 +56,40 @@ export class LogWriter {
 
   /** Gives the dataset as the barrier leaves it. */
   async close(attempt: Attempt, head: DatasetHead, barrier: Barrier): Promise<DatasetHead> {
-    await attempt.assertIntact();
-    await this.log.append(head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker: barrier }));
-    await this.log.settleOwn(attempt.signal);
-    const after = await this.readHead(attempt);
-    if (after.states.every((state) => state.version === barrier.version && state.marker?.job === barrier.job))
-      return after;
-    throw new UnavailableError(`version ${barrier.version} of ${attempt.dataset} did not close on every partition`);
+    const barriers = head.toEveryPartition({ type: 'marker', dataset: attempt.dataset, marker: barrier });
+    return this.sendBarriers(attempt, barriers, ({ states }) =>
+      states.every((state) => state.version === barrier.version && state.marker?.job === barrier.job),
+    );
   }
 
   async refuse({ dataset, label, signal }: Attempt, error: Refusal): Promise<void> {
     await this.log.append([{ partition: 0, message: { type: 'refusal', dataset, label, error } }]);
     await this.log.settleOwn(signal);
+  }
+
+  /** A job is tried for ever, so this is where a fault that lasts is kept from filling the log. */
+  private async sendBarriers(
+    attempt: Attempt,
+    barriers: readonly Addressed[],
+    haveClosed: (head: DatasetHead) => boolean,
+  ): Promise<DatasetHead> {
+    const { dataset, signal } = attempt;
+    const key = attempt.label.job;
+    const tries = this.sentInVain.get(key) ?? 0;
+    const fault = `a version of ${dataset} did not close on every partition`;
+    if (tries >= MAX_SENT_IN_VAIN) {
+      throw new PermanentError(`${fault} in ${tries} tries: run \`epistream doctor\`, and then restart the ingestor`);
+    }
+    await attempt.assertIntact();
+    await this.log.append(barriers);
+    await this.log.settleOwn(signal);
+    const after = await this.readHead(attempt);
+    if (haveClosed(after)) {
+      this.sentInVain.delete(key);
+      return after;
+    }
+    this.sentInVain.set(key, tries + 1);
+    throw new UnavailableError(fault);
   }
 
   private readHead({ dataset }: Attempt): Promise<DatasetHead> {

@@ -14,11 +14,9 @@ import {
   UnavailableError,
 } from '@epistream/model';
 import {
-  closedVersions,
-  type DailyState,
+  describeLoss,
   describeQueued,
   type IngestorStatus,
-  lostDataset,
   type ObservationLog,
   readDailyStates,
   type Store,
@@ -28,6 +26,7 @@ import { ANOTHER_INGESTOR, Lease } from './lease';
 import type { Job, Task } from './job';
 import { JobRunner } from './job-runner';
 import { type ActiveJob, describeActive, DatasetQueues } from './dataset-queues';
+import { DatasetWatch } from './dataset-watch';
 import { type Outcome, readOutcome } from './outcome';
 import { checkQueueCapacity, QueueFullError, spareName } from './capacity';
 import { Spool } from './spool';
@@ -56,12 +55,6 @@ export interface Submitted {
   readonly finished: Promise<Outcome>;
 }
 
-/** A cluster can lose one partition alone, and the cells that it then reads again are of versions long closed. */
-function hasUnclosedCells(states: readonly DailyState[], lastNumber: number): boolean {
-  const { version: closed, lastIngestion } = states[0]!;
-  return lastIngestion >= lastNumber && states.some(({ version, received }) => version >= closed && received > 0);
-}
-
 /** Numbers accepted jobs, keeps them on disk, and sees each through to the log, whatever fails on the way. */
 export class Ingestor {
   lastTickAt = Date.now();
@@ -72,8 +65,8 @@ export class Ingestor {
   private readonly statusChanged = new WakeSignal();
   /** By dataset: the highest number given out. */
   private readonly numbers = new Map<string, number>();
-  /** By dataset: a version that every partition was seen to have closed during this term of the lease. */
-  private versions: Readonly<Record<string, number>> = {};
+  /** Of the latest term of the lease. */
+  private watch: DatasetWatch | undefined;
   private readonly stalls: Stalls;
   private readonly runner: JobRunner;
   private lease: Lease | undefined;
@@ -155,6 +148,7 @@ export class Ingestor {
   /** Throws what `submit` would throw at present, so that a file need not be fetched or stored in vain. */
   async checkCapacity(dataset: string | undefined, paced: boolean): Promise<void> {
     this.assertOpen(dataset);
+    if (dataset !== undefined) this.assertWhole(dataset);
     checkQueueCapacity(this.queues, dataset, paced);
     if (dataset !== undefined) await this.nameToFreeFor(dataset);
   }
@@ -171,6 +165,7 @@ export class Ingestor {
         if (task.kind === 'import') this.assertUnused(dataset);
         // A deletion makes room, so no limit holds it back.
         if (task.kind !== 'delete') {
+          this.assertWhole(dataset);
           checkQueueCapacity(this.queues, dataset, task.kind === 'publish' && task.daysPerSecond !== undefined);
           const ahead = await this.uncountedJob(dataset);
           if (ahead) return { ahead };
@@ -230,6 +225,12 @@ export class Ingestor {
     if (dataset && this.queues.isDeleting(dataset)) throw new UnavailableError(`dataset ${dataset} is being deleted`);
   }
 
+  /** A file that is added to a history with a hole would give figures that look whole, and are not. */
+  private assertWhole(dataset: string): void {
+    const loss = this.watch?.losses.get(dataset);
+    if (loss) throw new UnavailableError(describeLoss(dataset, loss));
+  }
+
   /** At the limit, a new dataset takes the place of a name that only ever got refused files. */
   private async nameToFreeFor(dataset: string): Promise<string | undefined> {
     if (this.has(dataset) || [...this.numbers.values()].filter(Boolean).length < LIMITS.datasets) return undefined;
@@ -279,6 +280,7 @@ export class Ingestor {
       if (error !== abort.signal.reason) throw error;
       if (!isOvertaken()) return outcome;
     }
+    if (task.kind === 'delete') this.watch?.losses.delete(dataset);
     await this.spool.remove(job);
     this.queues.remove(active);
     this.statusChanged.notify();
@@ -289,7 +291,9 @@ export class Ingestor {
     await this.whenReady(active.abort.signal);
     const { job, abort } = active;
     const assertIntact = this.lease!.fence();
-    const attempt = { dataset: job.dataset, label: job.label, signal: abort.signal, assertIntact };
+    const deletes = job.task.kind === 'delete';
+    if (!deletes) this.assertWhole(job.dataset);
+    const attempt = { dataset: job.dataset, label: job.label, signal: abort.signal, deletes, assertIntact };
     return this.runner.run(job, attempt, {
       onProgress: (progress) => {
         active.progress = progress;
@@ -304,7 +308,8 @@ export class Ingestor {
       partitions: this.parts.log.partitions,
       queue: this.queues.jobs.map(describeActive),
       sources: this.sources,
-      versions: this.versions,
+      versions: Object.fromEntries(this.watch?.versions ?? []),
+      losses: Object.fromEntries(this.watch?.losses ?? []),
     };
   }
 
@@ -320,8 +325,11 @@ export class Ingestor {
 
   /** Queued jobs keep their numbers, unless an ingestor with another folder has used those meanwhile. */
   private async readNumbers(): Promise<void> {
-    const states = await readDailyStates(this.parts.store, this.parts.log.partitions);
-    this.versions = Object.fromEntries(closedVersions(states));
+    const { store, log, logger } = this.parts;
+    const queuedJobs = this.queues.jobs.map(({ job }) => job.label.job);
+    const states = await readDailyStates(store, log.partitions);
+    this.watch = new DatasetWatch(store, log.partitions, states, queuedJobs);
+    for (const [dataset, loss] of this.watch.losses) logger.error({ dataset }, describeLoss(dataset, loss));
     // The store may have been rebuilt from another log, which never had some of the datasets.
     for (const dataset of this.idleNumbers().keys()) if (!states.has(dataset)) this.numbers.delete(dataset);
     for (const [dataset, [first]] of states) this.numbers.set(dataset, this.queues.renumber(dataset, first!));
@@ -345,18 +353,14 @@ export class Ingestor {
   private async followStore(lease: Lease): Promise<void> {
     const assertIntact = lease.fence();
     const idle = this.idleNumbers();
-    const known = this.versions;
-    const byDataset = await readDailyStates(this.parts.store, this.parts.log.partitions);
-    const versions = closedVersions(byDataset);
-    if (known !== this.versions) return;
-    if (lostDataset(known, versions) !== undefined) return lease.end();
-    if ([...versions].some(([dataset, version]) => version !== known[dataset])) {
-      this.versions = Object.fromEntries(versions);
-      this.statusChanged.notify();
-    }
+    const watch = this.watch!;
+    const { hasLost, hasAdvanced, unclosed } = await watch.look();
+    if (watch !== this.watch) return;
+    if (hasLost) return lease.end();
+    if (hasAdvanced) this.statusChanged.notify();
     // Cells that have arrived while the dataset had no job can only be another producer's.
-    for (const [dataset, states] of byDataset) {
-      if (!hasUnclosedCells(states, idle.get(dataset) ?? Infinity)) continue;
+    for (const [dataset, lastIngestion] of unclosed) {
+      if (lastIngestion < (idle.get(dataset) ?? Infinity) || !watch.takeTurn(dataset)) continue;
       await assertIntact();
       if (idle.get(dataset) !== this.numbers.get(dataset)) continue;
       await this.submit(dataset, 'outside records', { kind: 'close-outside-records' });

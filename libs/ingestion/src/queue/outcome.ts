@@ -1,5 +1,5 @@
 import { type InputError, refusalError } from '@epistream/model';
-import { readIngestionEntries, readStatuses, type Store } from '@epistream/store';
+import { readDatasetStatus, readIngestionEntries, type Store } from '@epistream/store';
 
 /** How a job ended. An interrupted one goes on at the next start; `deleted` means that its dataset was. */
 export type Outcome =
@@ -8,7 +8,7 @@ export type Outcome =
 
 /** For a job that has ended, from a store that has caught up with the log. Only a deletion removes its entry. */
 export async function readOutcome(store: Store, partitions: number, dataset: string, job: string): Promise<Outcome> {
-  const status = (await readStatuses(store, { partitions, queue: [], sources: [] })).get(dataset);
+  const status = await readDatasetStatus(store, { partitions, queue: [], sources: [] }, dataset);
   const entries = status ? await readIngestionEntries(status) : [];
   const entry = entries.find((other) => other.job === job);
   if (!entry) return { status: 'deleted' };

@@ -7,6 +7,7 @@ import {
   locationsAt,
   type Member,
   noCellChanges,
+  packEarlierRows,
   parseOpenReportsField,
   readDescriptions,
   tables,
@@ -99,8 +100,12 @@ async function closeData(closing: Closing, barrier: Barrier, parts: ChangeParts 
     holds.updatedAt = entry.acceptedAt;
     holds.title = entry.title ?? holds.title;
     holds.credit = entry.credit ?? holds.credit;
-    if (partition === 0) recordIngestion(transaction, dataset, state, entry);
+    if (partition === 0) {
+      await packEarlierRows(transaction, tables.ingestions(dataset), entry.ingestion);
+      recordIngestion(transaction, dataset, state, entry);
+    }
   }
+  await packEarlierRows(transaction, tables.partitionMetadata(dataset), barrier.version);
   transaction.putJson(tables.partitionMetadata(dataset), String(barrier.version), holds);
   return state;
 }

@@ -1,6 +1,7 @@
-import { groupBy } from '@epistream/model';
+import { getOrCreate, groupBy } from '@epistream/model';
 import {
   type Batch,
+  ChangedDatasets,
   type ChangeSink,
   type DailyState,
   type Entry,
@@ -43,6 +44,8 @@ async function withoutRepeats(transaction: Transaction, entries: Entry<Observati
  */
 export class DailyProcessor implements Processor<Observation> {
   readonly name = 'daily';
+  /** By partition: what `recover` has yet to look at. */
+  private readonly changed = new Map<number, ChangedDatasets>();
 
   constructor(
     private readonly partitions: number,
@@ -74,12 +77,16 @@ export class DailyProcessor implements Processor<Observation> {
     }
   }
 
-  async recover(transaction: Transaction, partition: number): Promise<void> {
-    const states = await readAllJson<DailyState>(transaction.store, transaction.scope, tables.datasets);
-    for (const [dataset, state] of states) {
-      if (!state.closing) continue;
-      await closeVersion({ transaction, partition, dataset, state }, state.closing, this.sink);
-      await transaction.commit();
-    }
+  recover(transaction: Transaction, partition: number): Promise<void> {
+    const { store, scope } = transaction;
+    const changed = getOrCreate(this.changed, partition, () => new ChangedDatasets([scope]));
+    return changed.visit(store, async (datasets) => {
+      for (const dataset of datasets) {
+        const state = await transaction.readJson<DailyState>(tables.datasets, dataset);
+        if (!state?.closing) continue;
+        await closeVersion({ transaction, partition, dataset, state }, state.closing, this.sink);
+        await transaction.commit();
+      }
+    });
   }
 }

@@ -10,7 +10,7 @@ import {
   locationsAt,
   type Member,
   type PartitionedDataset,
-  readAllJson,
+  readJson,
   readDescriptions,
   ReportReader,
   type RowValues,
@@ -21,20 +21,22 @@ import {
 } from '@epistream/store';
 
 /**
- * The datasets in which the daily processor has closed a version whose changes will never reach this partition.
+ * Those of the datasets in which the daily processor has closed a version that this partition has not reached.
  * Changes are durable before their version is closed, so a follower that has read them all and is behind has lost some.
  */
-export async function findGaps(
+export async function findBehind(
   { store, scope }: Transaction,
   partition: number,
-  isDrained: () => Promise<boolean>,
+  datasets: readonly string[],
 ): Promise<[dataset: string, closed: DailyState][]> {
-  const [closed, own] = await Promise.all([
-    readAllJson<DailyState>(store, scopes.partition('daily', partition), tables.datasets),
-    readAllJson<{ version: number }>(store, scope, tables.datasets),
-  ]);
-  const behind = [...closed].filter(([dataset, { version }]) => version > (own.get(dataset)?.version ?? 0));
-  return behind.length > 0 && (await isDrained()) ? behind : [];
+  const found = datasets.map(async (dataset): Promise<[string, DailyState][]> => {
+    const [closed, own] = await Promise.all([
+      readJson<DailyState>(store, scopes.partition('daily', partition), tables.datasets, dataset),
+      readJson<{ version: number }>(store, scope, tables.datasets, dataset),
+    ]);
+    return closed && closed.version > (own?.version ?? 0) ? [[dataset, closed]] : [];
+  });
+  return (await Promise.all(found)).flat();
 }
 
 function memberOf(location: Location | null | undefined): Member | null {

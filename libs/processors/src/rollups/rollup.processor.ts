@@ -1,7 +1,8 @@
-import { groupBy } from '@epistream/model';
+import { getOrCreate, groupBy } from '@epistream/model';
 import {
   type Batch,
   type Change,
+  ChangedDatasets,
   type DailyState,
   emptyRollupState,
   jsonToBytes,
@@ -10,22 +11,28 @@ import {
   type Processor,
   type RollupName,
   type RollupState,
+  scopes,
   tables,
   type Transaction,
   withValue,
 } from '@epistream/store';
-import { findGaps, storedChanges } from './backfill';
+import { findBehind, storedChanges } from './backfill';
 import { Materialiser } from './materialiser';
 import type { Rollup } from './rollup';
 import { writeSummaries } from './summary-pages';
 
 /** The next part of a partition that is being backfilled. No change has it, so none is taken until that is done. */
 const BACKFILLING = -1;
+/** Results can be lost with no trace in any partition, so one dataset's are looked at this often. */
+const RESULTS_SWEEP_MS = 1000;
 
 /** Runs a rollup over the changes. Parts are taken strictly in turn, so repeats and stale copies change nothing. */
 export class RollupProcessor implements Processor<Change> {
   readonly name: RollupName;
   private readonly materialiser: Materialiser;
+  /** What `recover` has yet to look at: by partition for missed changes, and in all of them for missing results. */
+  private readonly changed = new Map<number, ChangedDatasets>();
+  private readonly changedAnywhere: ChangedDatasets;
 
   constructor(
     private readonly rollup: Rollup,
@@ -33,6 +40,8 @@ export class RollupProcessor implements Processor<Change> {
   ) {
     this.name = rollup.name;
     this.materialiser = new Materialiser(rollup, partitions);
+    const own = scopes.partitions(rollup.name, partitions);
+    this.changedAnywhere = new ChangedDatasets([...own, scopes.repairs], RESULTS_SWEEP_MS);
   }
 
   async process(transaction: Transaction, { entries, end }: Batch<Change>): Promise<void> {
@@ -54,13 +63,22 @@ export class RollupProcessor implements Processor<Change> {
 
   async recover(transaction: Transaction, partition: number, isDrained: () => Promise<boolean>): Promise<void> {
     const { store, scope } = transaction;
-    for (const [dataset, closed] of await findGaps(transaction, partition, isDrained)) {
-      await this.backfill(transaction, partition, dataset, closed);
-      await this.materialiser.catchUp(store, dataset);
-    }
+    const watched = [scopes.partition('daily', partition), scope];
+    const changed = getOrCreate(this.changed, partition, () => new ChangedDatasets(watched));
+    await changed.visit(store, async (datasets) => {
+      const behind = await findBehind(transaction, partition, datasets);
+      if (behind.length === 0) return;
+      if (!(await isDrained())) return behind.forEach(([dataset]) => changed.mark(dataset));
+      for (const [dataset, closed] of behind) {
+        await this.backfill(transaction, partition, dataset, closed);
+        await this.materialiser.catchUp(store, dataset);
+      }
+    });
     // Results belong to no one partition, so the owner of the first looks after them.
     if (partition !== 0) return;
-    for (const dataset of await store.fields(scope, tables.datasets)) await this.materialiser.catchUp(store, dataset);
+    await this.changedAnywhere.visit(store, async (datasets) => {
+      for (const dataset of datasets) await this.materialiser.catchUp(store, dataset);
+    });
   }
 
   /** Replaces the partition's summaries with those of the closed version. After a crash it starts again. */

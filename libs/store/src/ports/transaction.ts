@@ -1,6 +1,8 @@
 import { getOrCreate, UnavailableError } from '@epistream/model';
 import { jsonToBytes } from '../format/bytes';
+import { nextHead } from '../format/head';
 import { readJson } from '../format/json-tables';
+import { scopes, tables } from '../format/layout';
 import type { Store } from './store';
 
 /** Someone else has moved the scope on, or the store has lost it. Start again from what is stored. */
@@ -13,8 +15,8 @@ export class ConflictError extends UnavailableError {
 }
 
 /** The offset of the first record that each scope does not reflect yet. */
-export function readOffsets(store: Store, scopes: readonly string[]): Promise<number[]> {
-  return Promise.all(scopes.map(async (scope) => (await Transaction.open(store, scope)).offset));
+export function readOffsets(store: Store, names: readonly string[]): Promise<number[]> {
+  return Promise.all(names.map(async (scope) => (await Transaction.open(store, scope)).offset));
 }
 
 /**
@@ -76,8 +78,8 @@ export class Transaction {
   async commit(offset: number = this.offset): Promise<void> {
     const { drops, writes } = this;
     if (drops.length === 0 && writes.size === 0 && offset === this.offset) return;
-    // The random part tells apart two commits at one offset. The offset is repeated so that damage to it shows.
-    const head = `${offset}:${Math.random().toString(36).slice(2)}:${offset}`;
+    const written = scopes.processorOf(this.scope) && [...(writes.get(tables.datasets)?.keys() ?? [])];
+    const head = nextHead(drops.includes(tables.datasets) ? undefined : this.head, offset, written);
     this.drops = [];
     this.writes = new Map();
     const committed = await this.store.commit(this.scope, { expectedHead: this.head, head, drops, writes });

@@ -22,7 +22,8 @@ import { readAllJson } from '../format/json-tables';
 import { scopes, tables } from '../format/layout';
 import { materialisedVersion } from '../format/results';
 import type { Store } from '../ports/store';
-import type { IngestorStatus, QueuedJob } from './ingestor-status';
+import { entryOf, type IngestorStatus, type QueuedJob } from './ingestor-status';
+import type { Loss } from './losses';
 import { PartitionedDataset } from './partitioned-dataset';
 import { daySpanOf, emptyVersionMetadata, readVersionMetadata, type VersionMetadata } from './version-metadata';
 
@@ -39,6 +40,8 @@ export interface DatasetStatus {
   /** The highest number that has been applied or refused. */
   readonly lastIngestion: number;
   readonly sources: readonly SourceStatus[];
+  /** Set when the log has lost part of it. `applied` is then the last version that is whole. */
+  readonly loss?: Loss | undefined;
 }
 
 /** Each dataset's state in every partition, deleted datasets included. */
@@ -50,14 +53,18 @@ export async function readDailyStates(store: Store, partitions: number): Promise
   return new Map([...ids].map((id) => [id, byPartition.map((states) => states.get(id) ?? emptyDailyState())]));
 }
 
-/** By dataset: the last version that every partition has closed. It never goes back, not even in a deletion. */
-export function closedVersions(states: ReadonlyMap<string, readonly DailyState[]>): Map<string, number> {
-  return new Map([...states].map(([id, own]) => [id, Math.min(...own.map(({ version }) => version))]));
+/** One dataset's state in every partition. */
+export async function readStatesOf(daily: PartitionedDataset): Promise<DailyState[]> {
+  return (await daily.states<DailyState>()).map((state) => state ?? emptyDailyState());
 }
 
-/** A dataset that has less than it is known to have had. */
-export function lostDataset(known: IngestorStatus['versions'], now: ReadonlyMap<string, number>): string | undefined {
-  return Object.entries(known ?? {}).find(([id, version]) => (now.get(id) ?? 0) < version)?.[0];
+/** The last version that every partition has closed. It never goes back, not even in a deletion. */
+export function closedVersion(states: readonly DailyState[]): number {
+  return Math.min(...states.map(({ version }) => version));
+}
+
+function beingRebuilt(dataset: string): UnavailableError {
+  return new UnavailableError(`the store has lost part of ${dataset}, and is being rebuilt`);
 }
 
 async function readStatus(
@@ -68,12 +75,14 @@ async function readStatus(
 ): Promise<DatasetStatus | undefined> {
   const { store, dataset: id } = daily;
   const { lastJob, lastIngestion } = states[0]!;
-  const version = Math.min(...states.map((state) => state.version));
+  const version = closedVersion(states);
+  if (version < (entryOf(ingestorStatus.versions, id) ?? 0)) throw beingRebuilt(id);
   const since = Math.max(...states.map((state) => state.since));
   const jobs = ingestorStatus.queue.filter((job) => job.dataset === id);
   const queue = jobs.slice(jobs.findIndex(({ job }) => job === lastJob) + 1);
-  const deleting = since > version || queue.some(({ deletes }) => deletes);
-  if (deleting || (version === since && lastIngestion === 0 && queue.length === 0)) return undefined;
+  const loss = entryOf(ingestorStatus.losses, id);
+  if (queue.some(({ deletes }) => deletes)) return undefined;
+  if (!loss && (since > version || (version === since && lastIngestion === 0 && queue.length === 0))) return undefined;
 
   const known = new Map(Object.values(earlier?.applied ?? {}).map((metadata) => [metadata.version, metadata]));
   const metadataAt = async (wanted: number): Promise<VersionMetadata> => {
@@ -99,26 +108,34 @@ async function readStatus(
       states.every((state) => state.version === version && state.received === 0 && !state.closing),
     lastIngestion,
     sources: ingestorStatus.sources.filter(({ dataset }) => dataset === id),
+    loss,
   };
 }
 
 /**
- * Every dataset that exists, in id order. Read the ingestor's status before calling: a job leaves its queue only after
- * the daily processor has closed it, so in that order no job goes unseen. An `earlier` answer saves reads.
+ * One dataset's status, or undefined if there is no such dataset. Read the ingestor's status before calling: a job
+ * leaves its queue only after the daily processor has closed it, so in that order no job goes unseen. An `earlier`
+ * answer saves reads.
  */
-export async function readStatuses(
+export async function readDatasetStatus(
   store: Store,
   ingestorStatus: IngestorStatus,
-  earlier?: ReadonlyMap<string, DatasetStatus>,
-): Promise<Map<string, DatasetStatus>> {
-  const states = await readDailyStates(store, ingestorStatus.partitions);
-  const lost = lostDataset(ingestorStatus.versions, closedVersions(states));
-  if (lost !== undefined) throw new UnavailableError(`the store has lost part of ${lost}, and is being rebuilt`);
-  const ids = [...new Set([...states.keys(), ...ingestorStatus.queue.map(({ dataset }) => dataset)])].sort(compareText);
+  id: string,
+  earlier?: DatasetStatus,
+): Promise<DatasetStatus | undefined> {
+  const daily = new PartitionedDataset(store, 'daily', id, ingestorStatus.partitions);
+  return readStatus(daily, ingestorStatus, await readStatesOf(daily), earlier);
+}
+
+/** The same for every dataset that exists, in id order. A loop should use a `StatusFollower` instead. */
+export async function readStatuses(store: Store, ingestorStatus: IngestorStatus): Promise<Map<string, DatasetStatus>> {
+  const { partitions, queue, versions = {} } = ingestorStatus;
+  const states = await readDailyStates(store, partitions);
+  const ids = [...new Set([...states.keys(), ...Object.keys(versions), ...queue.map(({ dataset }) => dataset)])];
   const statuses = await Promise.all(
-    ids.map((id) => {
-      const daily = new PartitionedDataset(store, 'daily', id, ingestorStatus.partitions);
-      return readStatus(daily, ingestorStatus, states.get(id) ?? [emptyDailyState()], earlier?.get(id));
+    ids.sort(compareText).map((id) => {
+      const daily = new PartitionedDataset(store, 'daily', id, partitions);
+      return readStatus(daily, ingestorStatus, states.get(id) ?? [emptyDailyState()], undefined);
     }),
   );
   return new Map(statuses.flatMap((status) => (status ? [[status.id, status]] : [])));

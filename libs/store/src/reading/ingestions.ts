@@ -2,6 +2,7 @@ import { AWAITED_PROCESSORS, formatDay, type Ingestion, range } from '@epistream
 import { bytesToJson } from '../format/bytes';
 import { type IngestionEntry, publishedDayOf } from '../format/daily-state';
 import { tables } from '../format/layout';
+import { readNumberedRows } from '../format/numbered-rows';
 import type { IngestionFacts } from '../ports/messages';
 import type { DatasetStatus } from './dataset-status';
 import type { QueuedJob } from './ingestor-status';
@@ -17,8 +18,8 @@ export async function readIngestionEntries(
   { daily, lastIngestion }: Pick<DatasetStatus, 'daily' | 'lastIngestion'>,
   numbers: readonly number[] = range(1, lastIngestion + 1),
 ): Promise<IngestionEntry[]> {
-  const fields = numbers.filter((number) => number <= lastIngestion).map(String);
-  const rows = await daily.store.read(daily.scopes[0]!, tables.ingestions(daily.dataset), fields);
+  const reached = numbers.filter((number) => number <= lastIngestion);
+  const rows = await readNumberedRows(daily.store, daily.scopes[0]!, tables.ingestions(daily.dataset), reached);
   return rows.flatMap((bytes) => (bytes ? bytesToJson<IngestionEntry>(bytes) : []));
 }
 

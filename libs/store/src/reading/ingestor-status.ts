@@ -4,6 +4,7 @@ import { scopes, tables } from '../format/layout';
 import type { IngestionLabel } from '../ports/messages';
 import type { Store } from '../ports/store';
 import type { Transaction } from '../ports/transaction';
+import type { Loss } from './losses';
 
 const STATUS_FIELD = 'board';
 export const LEASE_FIELD = 'owner';
@@ -29,6 +30,16 @@ export interface IngestorStatus {
   readonly incarnation?: string;
   /** By dataset: a version that every partition has closed. A store that has less has lost some of its state. */
   readonly versions?: Readonly<Record<string, number>>;
+  /** By dataset, for those of which the log has lost a part. */
+  readonly losses?: Readonly<Record<string, Loss>>;
+}
+
+/** A dataset's entry in one of the status's records. A dataset may be named `constructor`. */
+export function entryOf<Value>(
+  record: Readonly<Record<string, Value>> | undefined,
+  dataset: string,
+): Value | undefined {
+  return record && Object.hasOwn(record, dataset) ? record[dataset] : undefined;
 }
 
 /** Whether the store is still the run of the server that was checked. Empty means that the server does not say. */

@@ -16,6 +16,7 @@ import {
   widenExtent,
 } from '../format/daily-state';
 import { tables } from '../format/layout';
+import { readNumberedRows } from '../format/numbered-rows';
 import { impliedSchema } from '../migrations/implied/implied-schema';
 import type { PartitionedDataset } from './partitioned-dataset';
 
@@ -81,7 +82,7 @@ export async function readVersionMetadata(
 ): Promise<VersionMetadata[]> {
   const table = tables.partitionMetadata(daily.dataset);
   const byPartition = await Promise.all(
-    daily.scopes.map((scope) => daily.store.read(scope, table, versions.map(String))),
+    daily.scopes.map((scope) => readNumberedRows(daily.store, scope, table, versions)),
   );
   return versions.map((version, i) => {
     const partitionMetadata = byPartition.map((rows) => {
