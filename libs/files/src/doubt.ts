@@ -1,4 +1,4 @@
-import { type Doubt, FileError, type FilePosition, type Flags, listSome } from '@epistream/model';
+import { type Doubt, FileError, type FilePosition, type Flags, listSome, type Note } from '@epistream/model';
 
 const MAX_CHOICES_SHOWN = 6;
 
@@ -17,6 +17,16 @@ export function formatFlags(flags: Flags): string {
   return Object.entries(flags)
     .flatMap(([name, values]) => values.map((value) => format(name, value)))
     .join(' ');
+}
+
+/** A doubt that refuses the file until a choice is made. */
+export function question({ code, params, text }: Note, choices: Doubt['choices']): Doubt {
+  return { code, params, question: text, blocking: true, choices };
+}
+
+/** A doubt of which the first choice was taken. */
+export function mention(note: Note, choices: Doubt['choices']): Doubt {
+  return { ...question(note, choices), blocking: false };
 }
 
 /** The question and its choices as one sentence. Of a doubt that does not block, the first choice was taken. */
@@ -40,11 +50,11 @@ export class DoubtError extends FileError {
 
 /** A refusal whose reason already names its choices, which are the values of one flag. */
 export function choiceError(
-  reason: string,
+  note: Note,
   position: FilePosition,
   flag: string,
   labels: Readonly<Record<string, string>>,
 ): DoubtError {
   const choices = Object.entries(labels).map(([value, label]) => ({ label, flags: { [flag]: [value] } }));
-  return new DoubtError([{ question: reason, blocking: true, choices }], position, reason);
+  return new DoubtError([question(note, choices)], position, note.text);
 }

@@ -1,13 +1,4 @@
-import {
-  FileError,
-  formatDay,
-  type InspectedColumn,
-  type Inspection,
-  meaningOf,
-  type Publication,
-  spanOf,
-  trimRun,
-} from '@epistream/model';
+import { codesOf, FileError, formatDay, type InspectedColumn, type Inspection, meaningOf, type Publication, spanOf, textsOf, trimRun } from '@epistream/model';
 import type { FileInput } from './content/content';
 import { DoubtError } from './doubt';
 import type { ReadOptions } from './options';
@@ -70,7 +61,9 @@ export async function inspectFile(
     doubts: [...new Set([...(refusal instanceof DoubtError ? refusal.doubts : []), ...(findings?.doubts ?? [])])],
     flags: findings?.flags ?? {},
     metrics: publication?.metrics ?? [],
+    schema: publication?.schema ? { ...publication.schema, ...(findings && { reading: findings.flags }) } : null,
     extent: publication ? extentOf(publication) : null,
-    warnings: publication?.warnings ?? [],
+    warnings: textsOf(publication?.warnings ?? []),
+    warningCodes: codesOf(publication?.warnings ?? []),
   };
 }

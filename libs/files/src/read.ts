@@ -1,10 +1,11 @@
-import { type DatasetOutline, type Doubt, FileError, listSome, type Publication, textsOf } from '@epistream/model';
+import { type DatasetOutline, type Doubt, FileError, listSome, type Publication, type SchemaDocument, UNNAMED_PLACES } from '@epistream/model';
 import type { FileInput, OnProgress } from './content/content';
 import { DoubtError } from './doubt';
 import type { Figures, Layout } from './layouts/layout';
 import type { ReadOptions } from './options';
 import { settlePlaces } from './places/settle-places';
 import { findTable } from './recognise';
+import { metricSchemasOf, placesSchemaOf } from './schema';
 import { reconcileMetrics } from './stored-metrics';
 import { Reread } from './table/convention';
 import type { Pass } from './table/pass';
@@ -16,6 +17,8 @@ const SAMPLE_ROWS = 5;
 export interface ReadContext {
   /** What the receiving dataset already has. */
   readonly outline?: DatasetOutline;
+  /** What the user says that the file means. */
+  readonly schema?: SchemaDocument;
   /** Names that a query mentions, which may end in `*`. Columns of those names are read too. */
   readonly alsoRead?: readonly string[];
   /** Counts bytes, and starts over if the file has to be read again. */
@@ -81,7 +84,11 @@ async function readTable(
     ...(figures.vintages && { vintages: figures.vintages }),
     ...(figures.reading && { reading: figures.reading }),
   };
-  return { ...settlePlaces(asSpelled, figures, state, table.warnings), warnings: table.warnings.list() };
+  const placed = settlePlaces(asSpelled, figures, state, table.warnings);
+  const levels = figures.schema?.places.levels ?? [];
+  const places = placesSchemaOf(levels[0] === UNNAMED_PLACES.levels[0] ? [] : levels, placed.locations.map(({ location }) => location));
+  const schema = { dimensions: [], metrics: metricSchemasOf(metrics), ...figures.schema, places };
+  return { ...placed, schema, warnings: table.warnings.list(state.isPrivate) };
 }
 
 /** Reads a file whole. `watch` is given what is learnt of it, which outlasts a refusal and has its first rows. */
@@ -100,7 +107,7 @@ export async function readWatched(
   for (;;) {
     try {
       const outcome = await pass(context.onProgress, (rows) => readTable(layout, rows, state, watch ? SAMPLE_ROWS : 0));
-      return { ...outcome, warnings: [...textsOf(warnings), ...outcome.warnings] };
+      return { ...outcome, warnings: [...warnings, ...outcome.warnings] };
     } catch (error) {
       if (!(error instanceof Reread)) throw state.isPrivate ? withoutCells(error) : error;
     }

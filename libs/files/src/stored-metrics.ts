@@ -1,4 +1,4 @@
-import { type DatasetOutline, FileError, listSome, meaningOf, type Metric } from '@epistream/model';
+import { type DatasetOutline, FileError, listSome, meaningOf, type Metric, noteWithAdvice } from '@epistream/model';
 import type { Warnings } from './warnings';
 import { quote } from './wording';
 
@@ -28,7 +28,7 @@ export function reconcileMetrics(
   });
   if (outdated.length > 0) {
     const remedy = 'to reload it, delete the dataset (DELETE /v1/datasets/ID) and ingest its files again';
-    warnings.add(`an earlier release stored this dataset, so ${listSome(outdated, 3)}; ${remedy}`);
+    warnings.add(noteWithAdvice('meaning-outdated', { count: outdated.length }, `an earlier release stored this dataset, so ${listSome(outdated, 3)}`, `; ${remedy}`));
   }
   return reconciled;
 }

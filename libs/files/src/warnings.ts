@@ -1,35 +1,37 @@
-import { countOf } from '@epistream/model';
+import { countOf, type Note, noteOf } from '@epistream/model';
 import { withoutQuotes } from './wording';
+
+const asNote = (note: Note | string): Note => (typeof note === 'string' ? noteOf('reading', {}, note) : note);
+
+/** The note with nothing in it that a cell may have held. */
+export function withoutCells({ code, params, text }: Note): Note {
+  const numbers = Object.entries(params).filter(([, value]) => typeof value === 'number');
+  return noteOf(code, Object.fromEntries(numbers), withoutQuotes(text));
+}
 
 /** What the user should know about a file that was accepted. Each is said once, however often it happens. */
 export class Warnings {
-  private readonly byKind = new Map<string, { text: string; line: number | undefined; otherLines: number }>();
+  private readonly byKind = new Map<string, { note: Note; first?: number; last?: number; lines: number }>();
 
-  /** With `isPrivate`, a warning about a line does not quote it. */
-  constructor(private readonly isPrivate = false) {}
-
-  add(text: string): void {
-    this.byKind.set(text, { text, line: undefined, otherLines: 0 });
+  add(given: Note | string): void {
+    const note = asNote(given);
+    this.byKind.set(note.text, { note, lines: 0 });
   }
 
   /** Of the warnings of one `kind`, the first is kept and the lines of the rest are counted. */
-  addAt(line: number, text: string, kind = text): void {
+  addAt(line: number, given: Note | string, kind = asNote(given).text): void {
     const earlier = this.byKind.get(kind);
-    if (earlier === undefined) {
-      this.byKind.set(kind, {
-        text: `line ${line}: ${this.isPrivate ? withoutQuotes(text) : text}`,
-        line,
-        otherLines: 0,
-      });
-    } else if (earlier.line !== line) {
-      earlier.line = line;
-      earlier.otherLines++;
-    }
+    if (earlier === undefined) this.byKind.set(kind, { note: asNote(given), first: line, last: line, lines: 1 });
+    else if (earlier.last !== line) Object.assign(earlier, { last: line, lines: earlier.lines + 1 });
   }
 
-  list(): string[] {
-    return [...this.byKind.values()].map(({ text, otherLines }) =>
-      otherLines === 0 ? text : `${text} (and likewise on ${countOf(otherLines, 'more line')})`,
-    );
+  /** With `isPrivate`, a warning about a line does not quote it. */
+  list(isPrivate = false): Note[] {
+    return [...this.byKind.values()].map(({ note, first, lines }) => {
+      if (first === undefined) return note;
+      const { code, params, text } = isPrivate ? withoutCells(note) : note;
+      const more = lines > 1 ? ` (and likewise on ${countOf(lines - 1, 'more line')})` : '';
+      return noteOf(code, { ...params, line: first, lines }, `line ${first}: ${text}${more}`);
+    });
   }
 }

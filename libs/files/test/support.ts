@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { FileError, formatDay, readOptions } from '@epistream/model';
+import { FileError, formatDay, readOptions, textsOf } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import { strToU8, zipSync } from 'fflate';
 import { afterAll } from 'vitest';
@@ -21,8 +21,10 @@ export function fileOf(content, name = '') {
 
 export const optionsOf = (raw = {}) => readOptions(READ_OPTIONS, raw);
 
-export function read(content, { name = '', ...raw }: Record<string, unknown> = {}, context = {}) {
-  return readPublication(fileOf(content, String(name)), optionsOf(raw), context);
+/** The publication, with its warnings as text in `warnings` and whole in `notes`. */
+export async function read(content, { name = '', ...raw }: Record<string, unknown> = {}, context = {}) {
+  const publication = await readPublication(fileOf(content, String(name)), optionsOf(raw), context);
+  return { ...publication, notes: publication.warnings, warnings: textsOf(publication.warnings) };
 }
 
 /** The error with which a file is refused. */

@@ -2,6 +2,7 @@ import type { Day } from './day';
 import { InputError } from './errors';
 import type { Location, LocationFacts } from './location';
 import type { Metric } from './metric';
+import type { Note } from './note';
 import type { RawOptions } from './options';
 import type { Run, Span } from './run';
 import type { Schema } from './schema';
@@ -56,7 +57,7 @@ export interface Publication {
   /** A built-in source's own. They go to a dataset that has none yet. */
   readonly title?: string | undefined;
   readonly credit?: string | undefined;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Note[];
   /** Made-up figures, to be marked as such wherever they show. */
   readonly generated?: boolean;
 }

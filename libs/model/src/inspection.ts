@@ -1,4 +1,6 @@
 import type { Metric } from './metric';
+import type { Note } from './note';
+import type { Dimension, MetricSchema, PlacesSchema, Schema } from './schema';
 
 /** By each part that a column can play, the reading option that gives a column that part. */
 export const ROLE_FLAGS = {
@@ -35,11 +37,22 @@ export interface InspectedColumn {
 }
 
 /** Something that the file does not settle. Adding the flags of one choice settles it. */
-export interface Doubt {
+export interface Doubt extends Omit<Note, 'text'> {
   readonly question: string;
   /** The file is refused until a choice is made. Otherwise the first choice was taken. */
   readonly blocking: boolean;
   readonly choices: readonly { readonly label: string; readonly flags: Flags }[];
+}
+
+type Named<Part> = Partial<Part> & { readonly name: string };
+
+/** What a user says of a file: any part of a schema. With `reading`, nothing is left to guess. */
+export interface SchemaDocument {
+  readonly places?: Partial<PlacesSchema>;
+  readonly dimensions?: readonly Named<Dimension>[];
+  readonly metrics?: readonly Named<MetricSchema>[];
+  /** The reading options that say which part each column plays. */
+  readonly reading?: Flags;
 }
 
 /** How a file is read, or as much of that as was settled before it was refused. Inspecting stores nothing. */
@@ -58,6 +71,8 @@ export interface Inspection {
   /** The flags that repeat the reading. */
   readonly flags: Flags;
   readonly metrics: readonly Metric[];
+  /** The proposed schema, which reads the file again when it is saved. Null for a file that is refused. */
+  readonly schema: (Schema & Pick<SchemaDocument, 'reading'>) | null;
   /** What was read. Null for a file that is refused. */
   readonly extent: {
     readonly locations: number;
@@ -66,4 +81,5 @@ export interface Inspection {
     readonly vintages: number;
   } | null;
   readonly warnings: readonly string[];
+  readonly warningCodes: readonly Omit<Note, 'text'>[];
 }

@@ -1,5 +1,5 @@
 // Reads the labels of an age column, so that bands that overlap are never added.
-import { fold } from '@epistream/model';
+import { type AgeBand, fold } from '@epistream/model';
 
 /** In years, from `from` up to but not including `to`. */
 interface Band {
@@ -65,6 +65,17 @@ function withSharedEndsParted(bands: readonly Band[]): Band[] {
     const isShared = ranges.includes(band) && ranges.some(({ from }) => Math.abs(from - to) < ROUNDING);
     return isShared ? { ...band, to } : band;
   });
+}
+
+/** By label, the ages of those labels that name any. */
+export function ageBandsOf(labels: readonly string[]): Record<string, AgeBand> {
+  const bands = withSharedEndsParted(labels.flatMap((label) => bandOf(label) ?? []));
+  const inYears = (age: number): number => Number(age.toFixed(6));
+  return Object.fromEntries(
+    bands
+      .filter(({ from, to }) => from < to)
+      .map(({ label, from, to }) => [label, { from: inYears(from), ...(to < OLDEST && { below: inYears(to) }) }]),
+  );
 }
 
 /**

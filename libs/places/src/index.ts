@@ -1,4 +1,4 @@
-export { disjointBands } from './age-bands';
+export { ageBandsOf, disjointBands } from './age-bands';
 export { partsOfAggregate } from './aggregate-parts';
 export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';

@@ -155,12 +155,12 @@ export class Draft {
 
   /** Refuses the file, once the other steps have had their say. */
   ask(question: string, choices: Doubt['choices']): void {
-    this.doubts.push({ question, blocking: true, choices });
+    this.doubts.push({ code: 'reading', params: {}, question, blocking: true, choices });
   }
 
   /** Takes the first choice, and warns of the others. */
   mention(question: string, choices: Doubt['choices']): void {
-    this.doubts.push({ question, blocking: false, choices });
+    this.doubts.push({ code: 'reading', params: {}, question, blocking: false, choices });
   }
 
   inspect(): InspectedColumn[] {

@@ -9,6 +9,7 @@ import { DATE_ORDERS, DECIMAL_MARKS, type DecimalMark } from '../options';
 import { Reread } from '../table/convention';
 import type { Table } from '../table/table';
 import { quote } from '../wording';
+import { withSchema } from './describe';
 import { Draft } from './draft';
 import { inferColumns, type Plan } from './infer';
 import { Meanings } from './meanings';
@@ -109,7 +110,7 @@ async function readingPass(table: Table, draft: Draft, plan: Plan): Promise<RowR
       refuseDoubts(draft);
       state.options = draft.options;
       for (const warning of draft.warnings) warnings.add(warning);
-      const figures = figuresOf(table, reader.cells, quantities);
+      const figures = withSchema(draft, reader.cells, figuresOf(table, reader.cells, quantities));
       return { ...figures, reading: readingOf(draft, figures, meanings.fractional(), state.fileNames[0]) };
     },
   };

@@ -1,4 +1,4 @@
-import { type Day, FileError, formatDay, listSome } from '@epistream/model';
+import { type Day, FileError, formatDay, listSome, noteOf } from '@epistream/model';
 import { parseDate, swapDayAndMonth } from '../table/date-text';
 import { type DateHabits, Dates } from '../table/dates';
 import type { Table } from '../table/table';
@@ -34,9 +34,10 @@ function withReader({ numbers }: Table, columns: readonly number[], days: readon
 /** A day's second column may fill the blanks of its first, and must agree with the rest. */
 function withRepeats(table: Table, first: DateColumns, repeats: readonly { column: number; day: Day }[]): DateColumns {
   const { header, numbers, row, warnings } = table;
+  const days = repeats.map(({ day }) => formatDay(day));
   warnings.addAt(
     header.line,
-    `days that head two columns were read once: ${listSome(repeats.map(({ day }) => formatDay(day)))}`,
+    noteOf('days-repeated', { days }, `days that head two columns were read once: ${listSome(days)}`),
   );
   const positions = repeats.map(({ day }) => first.days.indexOf(day));
   const readCounts = (): Float64Array => {
@@ -71,7 +72,7 @@ export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   // A day-first spreadsheet takes 2/1/20 for 2 January, and leaves 2/13/20 as text.
   const swapped = days.map(swapDayAndMonth);
   if (areConsecutive(swapped) && days.some((day, i) => day < days[i - 1]!)) {
-    table.warnings.addAt(header.line, 'a spreadsheet had swapped day and month in some dates; they were swapped back');
+    table.warnings.addAt(header.line, noteOf('dates-swapped-back', {}, 'a spreadsheet had swapped day and month in some dates; they were swapped back'));
     return withReader(table, columns, swapped);
   }
 

@@ -1,4 +1,4 @@
-import { blankRun, type Day, FileError, type LocationFacts, type Run, trimRun } from '@epistream/model';
+import { blankRun, type Day, FileError, type LocationFacts, noteWithAdvice, type Run, trimRun } from '@epistream/model';
 import { Allowance } from '../allowance';
 import { disagreement } from '../collector';
 import type { DateHabits } from '../table/dates';
@@ -29,7 +29,7 @@ function metricOf({ state, header, warnings }: Table): string {
     if (/confirmed/i.test(name)) return 'cases';
   }
   if (header.has('Population') && header.has('Admin2')) {
-    warnings.add('the figures were read as cases, but only the file of deaths has a Population column; see --as');
+    warnings.add(noteWithAdvice('may-be-deaths', {}, 'the figures were read as cases, but only the file of deaths has a Population column', '; see --as'));
   }
   return 'cases';
 }

@@ -1,4 +1,4 @@
-import { type MetricKind, type Period, PERIODS } from '@epistream/model';
+import { type MetricKind, noteOf, type Period, PERIODS } from '@epistream/model';
 import { Collector } from '../collector';
 import { EXPORTED_BLANK } from '../table/numbers';
 import { spacingOf } from '../table/spacing';
@@ -50,7 +50,7 @@ export const who: Layout = {
       read() {
         const country = row.text(countryColumn);
         if (country === '' || EXPORTED_BLANK.test(country))
-          return table.warnings.addAt(row.line, 'skipped a row with no country');
+          return table.warnings.addAt(row.line, noteOf('row-without-place', {}, 'skipped a row with no country'));
         const place = collector.place(table.place([countryColumn]), describe);
         const day = table.day(dateColumn);
         for (const metric of metrics) collector.merge(place, day, metric);

@@ -1,4 +1,4 @@
-import { listSome, type Location, type LocationFacts, pathOf, readOptions } from '@epistream/model';
+import { listSome, type Location, type LocationFacts, pathOf, readOptions, textsOf } from '@epistream/model';
 import { READ_OPTIONS } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -36,5 +36,5 @@ export function settleNewcomers(
     const advice = "send the dataset's id, and merge the two by ingesting a file with --alias OLD=NEW";
     warnings.add(`records added another spelling of a stored place: ${listSome(pairs)}; ${advice}`);
   }
-  return { locations: locations.map(({ location }) => location), warnings: warnings.list() };
+  return { locations: locations.map(({ location }) => location), warnings: textsOf(warnings.list()) };
 }

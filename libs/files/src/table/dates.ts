@@ -1,4 +1,4 @@
-import { type Day, FileError, type FilePosition, formatDay, yearOf, yearSpanFault } from '@epistream/model';
+import { type Day, FileError, type FilePosition, formatDay, noteOf, yearOf, yearSpanFault } from '@epistream/model';
 import { choiceError } from '../doubt';
 import type { DateOrder } from '../options';
 import { quote } from '../wording';
@@ -169,5 +169,5 @@ function ambiguity({ text, position }: Sighting, orders: readonly DateOrder[]): 
   const days = orders.map((order) => [order, formatDay(dayInOrder(date, order)!)] as const);
   const choices = days.map(([order, day]) => `${day} (--date-order ${order})`).join(' or ');
   const reason = `${quote(text)} may be ${choices}, and no other date shows which`;
-  return choiceError(reason, position, 'date-order', Object.fromEntries(days));
+  return choiceError(noteOf('date-order', { text }, reason), position, 'date-order', Object.fromEntries(days));
 }

@@ -1,13 +1,4 @@
-import {
-  type Coordinates,
-  type DatasetOutline,
-  type Day,
-  type Doubt,
-  FileError,
-  type Flags,
-  type InspectedColumn,
-  locationIdFault,
-} from '@epistream/model';
+import { type Coordinates, type DatasetOutline, type Day, type Doubt, FileError, type Flags, type InspectedColumn, locationIdFault, noteOf } from '@epistream/model';
 import { checkWestern } from '../content/encoding';
 import { choiceError } from '../doubt';
 import type { Layout, RowReader } from '../layouts/layout';
@@ -78,7 +69,7 @@ export class Table {
     readonly row: Row,
     readonly state: ReadState,
   ) {
-    this.warnings = new Warnings(state.isPrivate);
+    this.warnings = new Warnings();
     this.numbers = new Numbers(row, state.decimalMark, state.options.blank, this.warnings);
     this.dates = new Dates(state.dateOrder);
   }
@@ -98,9 +89,9 @@ export class Table {
       const cause = `${quote(text)} is years away from all other dates`;
       if (options['stray-dates'] === undefined) {
         const reason = `${cause}; correct it, or pass --stray-dates drop or --stray-dates keep`;
-        throw choiceError(reason, position, 'stray-dates', { drop: 'leave its figures out', keep: 'it is right' });
+        throw choiceError(noteOf('stray-date', { text }, reason), position, 'stray-dates', { drop: 'leave its figures out', keep: 'it is right' });
       }
-      this.warnings.addAt(position.line!, `${cause}, and its figures were dropped`);
+      this.warnings.addAt(position.line!, noteOf('stray-date-dropped', { text }, `${cause}, and its figures were dropped`));
     }
     if (strays.every(({ day }) => droppedDays.has(day))) return;
     for (const { day } of strays) droppedDays.add(day);
@@ -115,7 +106,7 @@ export class Table {
     if (!row.isUtf8(column)) {
       checkWestern(text, row.at(column));
       const warning = `${quote(text)} is not UTF-8 and was read as windows-1252; if it looks wrong, pass --encoding`;
-      this.warnings.addAt(row.line, warning, 'encoding');
+      this.warnings.addAt(row.line, noteOf('encoding-assumed', { text }, warning), 'encoding');
     } else if (text.includes('\ufffd') && this.state.options.encoding !== undefined) {
       throw new FileError(`${quote(text)} does not fit --encoding ${this.state.options.encoding}`, row.at(column));
     }
@@ -170,7 +161,7 @@ export class Table {
     const texts = [this.row.text(latitudeColumn), this.row.text(longitudeColumn)];
     if (texts.some((text) => text === '' || EXPORTED_BLANK.test(text))) return undefined;
     const warning = `ignored ${texts.map(quote).join(' and ')}, which are not a latitude and a longitude`;
-    this.warnings.addAt(this.row.line, warning, 'coordinates');
+    this.warnings.addAt(this.row.line, noteOf('coordinates-ignored', { texts }, warning), 'coordinates');
     return undefined;
   }
 

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { type Inspection, ROLE_FLAGS } from '../inspection';
 import type { Metric } from '../metric';
+import { noteCode } from './note-code';
+import { schemaDocument } from './schema-document';
 
 const texts = z.array(z.string());
 const count = z.number().meta({ type: 'integer' });
@@ -27,6 +29,7 @@ export function inspectionOf(metric: z.ZodType<Metric>): z.ZodType<Inspection> {
     sample: z.array(texts).describe('The first rows; none of a line list'),
     doubts: z.array(
       z.object({
+        ...noteCode.shape,
         question: z.string(),
         blocking: z.boolean().describe('The file is refused until a choice is made; otherwise the first was taken'),
         choices: z.array(z.object({ label: z.string(), flags })),
@@ -34,9 +37,11 @@ export function inspectionOf(metric: z.ZodType<Metric>): z.ZodType<Inspection> {
     ),
     flags: flags.describe('The options that repeat the reading'),
     metrics: z.array(metric),
+    schema: schemaDocument.extend({ reading: flags.optional() }).nullable().describe('The proposed schema. Saved, it reads the file with no guessing'),
     extent: z
       .object({ locations: count, firstDay: day.nullable(), lastDay: day.nullable(), vintages: count })
       .nullable(),
     warnings: texts,
+    warningCodes: z.array(noteCode),
   });
 }
