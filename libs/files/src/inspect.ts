@@ -1,4 +1,15 @@
-import { codesOf, FileError, formatDay, type InspectedColumn, type Inspection, meaningOf, type Publication, spanOf, textsOf, trimRun } from '@epistream/model';
+import {
+  codesOf,
+  FileError,
+  formatDay,
+  type InspectedColumn,
+  type Inspection,
+  meaningOf,
+  type Publication,
+  spanOf,
+  textsOf,
+  trimRun,
+} from '@epistream/model';
 import type { FileInput } from './content/content';
 import { DoubtError } from './doubt';
 import type { ReadOptions } from './options';

@@ -1,4 +1,12 @@
-import { type DatasetOutline, type Doubt, FileError, listSome, type Publication, type SchemaDocument, UNNAMED_PLACES } from '@epistream/model';
+import {
+  type DatasetOutline,
+  type Doubt,
+  FileError,
+  listSome,
+  type Publication,
+  type SchemaDocument,
+  UNNAMED_PLACES,
+} from '@epistream/model';
 import type { FileInput, OnProgress } from './content/content';
 import { DoubtError } from './doubt';
 import type { Figures, Layout } from './layouts/layout';
@@ -86,7 +94,10 @@ async function readTable(
   };
   const placed = settlePlaces(asSpelled, figures, state, table.warnings);
   const levels = figures.schema?.places.levels ?? [];
-  const places = placesSchemaOf(levels[0] === UNNAMED_PLACES.levels[0] ? [] : levels, placed.locations.map(({ location }) => location));
+  const places = placesSchemaOf(
+    levels[0] === UNNAMED_PLACES.levels[0] ? [] : levels,
+    placed.locations.map(({ location }) => location),
+  );
   const schema = { dimensions: [], metrics: metricSchemasOf(metrics), ...figures.schema, places };
   return { ...placed, schema, warnings: table.warnings.list(state.isPrivate) };
 }

@@ -32,7 +32,11 @@ function askWhich(parts: readonly Part[]): DoubtError {
   const picks = parts.flatMap(({ pickedBy }) => pickedBy ?? []);
   const choices = picks.map(({ option, value }) => ({ label: value, flags: { [option]: [value] } }));
   const question = `the file holds several tables; pick one with ${listSome(parts.map(flagFor))}`;
-  return new DoubtError([{ code: 'several-tables', params: {}, question, blocking: true, choices }], undefined, question);
+  return new DoubtError(
+    [{ code: 'several-tables', params: {}, question, blocking: true, choices }],
+    undefined,
+    question,
+  );
 }
 
 function onlyTableNote(part: Part, parts: number): Note {

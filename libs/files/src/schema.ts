@@ -20,7 +20,10 @@ import { territoryCode } from '@epistream/places';
 const FORM = /\b(names?|nom|nombre|nome|codes?|id|abbr\w*|label)\b/g;
 
 /** `own` gives what a series means beyond what it says of itself. */
-export function metricSchemasOf(series: readonly Metric[], own: (series: Metric) => Partial<FigureMeaning> = () => ({})): MetricSchema[] {
+export function metricSchemasOf(
+  series: readonly Metric[],
+  own: (series: Metric) => Partial<FigureMeaning> = () => ({}),
+): MetricSchema[] {
   return [...groupStrata(series)].map(([name, strata]) => {
     const meanings = strata.map((one): FigureMeaning => ({ ...declaredMeaning(one), ...own(one) }));
     const first = strata.reduce((best, one, i) => (compareStrata(one, strata[best]!) < 0 ? i : best), 0);
@@ -38,7 +41,11 @@ export function metricSchemasOf(series: readonly Metric[], own: (series: Metric)
 export function levelNamed(heading: string): LevelOfPlaces {
   const words = heading.replace(/(?<=\p{Ll})(?=\p{Lu})|_/gu, ' ').toLowerCase();
   const noun = words.replace(FORM, '').replace(/\s+/g, ' ').trim() || words;
-  const plural = /[^aeiou]y$/.test(noun) ? `${noun.slice(0, -1)}ies` : /(sh|ch|x)$/.test(noun) ? `${noun}es` : noun.replace(/(?<=[a-rt-z])$/, 's');
+  const plural = /[^aeiou]y$/.test(noun)
+    ? `${noun.slice(0, -1)}ies`
+    : /(sh|ch|x)$/.test(noun)
+      ? `${noun}es`
+      : noun.replace(/(?<=[a-rt-z])$/, 's');
   return { name: heading, plural };
 }
 

@@ -28,7 +28,14 @@ export function reconcileMetrics(
   });
   if (outdated.length > 0) {
     const remedy = 'to reload it, delete the dataset (DELETE /v1/datasets/ID) and ingest its files again';
-    warnings.add(noteWithAdvice('meaning-outdated', { count: outdated.length }, `an earlier release stored this dataset, so ${listSome(outdated, 3)}`, `; ${remedy}`));
+    warnings.add(
+      noteWithAdvice(
+        'meaning-outdated',
+        { count: outdated.length },
+        `an earlier release stored this dataset, so ${listSome(outdated, 3)}`,
+        `; ${remedy}`,
+      ),
+    );
   }
   return reconciled;
 }

@@ -1,4 +1,13 @@
-import { type FigureMeaning, getOrCreate, labelsOfSeries, measureOf, publicNameOf, type Metric, range, resolveSeries } from '@epistream/model';
+import {
+  type FigureMeaning,
+  getOrCreate,
+  labelsOfSeries,
+  measureOf,
+  publicNameOf,
+  type Metric,
+  range,
+  resolveSeries,
+} from '@epistream/model';
 import type { Figures } from '../layouts/layout';
 import { BLANK, type Cells } from '../long-table/cells';
 import { panelOfColumns, type Sample } from '../profile/sample';
@@ -34,25 +43,38 @@ export function withSchema(draft: Draft, cells: Cells, figures: Figures): Figure
   if (figures.metrics.length === 0) return figures;
   const sample = sampleOf(cells);
   const series = figures.metrics;
-  const counts = [...new Set(series.filter((one) => measureOf(one) !== 'rate' && one.kind === 'daily').map(publicNameOf))].filter((name) => sample.names.includes(name));
+  const counts = [
+    ...new Set(series.filter((one) => measureOf(one) !== 'rate' && one.kind === 'daily').map(publicNameOf)),
+  ].filter((name) => sample.names.includes(name));
   const panel = panelOfColumns(sample, range(0, sample.slices.length));
   const found = new Map<string, Partial<FigureMeaning>>();
   const own = (one: Metric): Partial<FigureMeaning> =>
     measureOf(one) !== 'rate' || !panel.has(publicNameOf(one)) || draft.given.rate.length > 0
       ? {}
       : getOrCreate(found, publicNameOf(one), (): Partial<FigureMeaning> => {
-          const quotient = quotientOf(panel, publicNameOf(one), wordsOf(publicNameOf(one)), counts, sample.periods.length);
+          const quotient = quotientOf(
+            panel,
+            publicNameOf(one),
+            wordsOf(publicNameOf(one)),
+            counts,
+            sample.periods.length,
+          );
           if (quotient === undefined) return {};
           const { numerator, denominator, scale } = quotient;
           if (denominator === undefined) return { perHead: { count: { metric: numerator }, people: scale } };
-          return { measure: 'ratio', ratio: { numerator: { metric: numerator }, denominator: { metric: denominator }, scale } };
+          return {
+            measure: 'ratio',
+            ratio: { numerator: { metric: numerator }, denominator: { metric: denominator }, scale },
+          };
         });
   const hasLabels = series.some((one) => Object.keys(labelsOfSeries(one)).length > 0);
   const isLineList = draft.options['count-rows'];
   const levels = draft.options['location-column'].toReversed().map(levelNamed);
   const schema = {
     places: placesSchemaOf(levels, []),
-    dimensions: hasLabels ? proposeDimensions({ sample, series, counted: counts[0], isLineList, kinds: new Map() }) : [],
+    dimensions: hasLabels
+      ? proposeDimensions({ sample, series, counted: counts[0], isLineList, kinds: new Map() })
+      : [],
     metrics: metricSchemasOf(series, own),
   };
   const locations = figures.locations.map(({ location, reports }) => {

@@ -72,7 +72,10 @@ export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   // A day-first spreadsheet takes 2/1/20 for 2 January, and leaves 2/13/20 as text.
   const swapped = days.map(swapDayAndMonth);
   if (areConsecutive(swapped) && days.some((day, i) => day < days[i - 1]!)) {
-    table.warnings.addAt(header.line, noteOf('dates-swapped-back', {}, 'a spreadsheet had swapped day and month in some dates; they were swapped back'));
+    table.warnings.addAt(
+      header.line,
+      noteOf('dates-swapped-back', {}, 'a spreadsheet had swapped day and month in some dates; they were swapped back'),
+    );
     return withReader(table, columns, swapped);
   }
 

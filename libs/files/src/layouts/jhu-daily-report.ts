@@ -59,11 +59,19 @@ function open(table: Table): RowReader {
       const text = JSON.stringify(row.texts());
       const original = linesByText.get(text);
       if (original)
-        return warnings.addAt(row.line, noteOf('row-repeated', { original }, `the row repeats line ${original} exactly, and counts once`), 'copy');
+        return warnings.addAt(
+          row.line,
+          noteOf('row-repeated', { original }, `the row repeats line ${original} exactly, and counts once`),
+          'copy',
+        );
       if (linesByText.size < LIMITS.locations) linesByText.set(text, row.line);
       const firstLine = getOrCreate(firstLines, id, () => row.line);
       if (firstLine !== row.line) {
-        warnings.addAt(row.line, noteOf('rows-added', { id, firstLine }, `${quote(id)} is also on line ${firstLine}; the rows were added up`), 'repeat');
+        warnings.addAt(
+          row.line,
+          noteOf('rows-added', { id, firstLine }, `${quote(id)} is also on line ${firstLine}; the rows were added up`),
+          'repeat',
+        );
       }
       for (const metric of metrics) collector.add(target, day, metric);
     },

@@ -1,6 +1,22 @@
 // Fits a daily report's rows to a dataset's locations. The publisher renamed countries, moved territories in and out of
 // them, and split them into provinces, from one day to the next.
-import { blankRun, countOf, type DatasetOutline, type Day, getOrCreate, groupBy, listSome, type LocationFacts, type LocationReports, nameKey, noteOf, partsBelowCountry, type Run, trimRun, valueOn } from '@epistream/model';
+import {
+  blankRun,
+  countOf,
+  type DatasetOutline,
+  type Day,
+  getOrCreate,
+  groupBy,
+  listSome,
+  type LocationFacts,
+  type LocationReports,
+  nameKey,
+  noteOf,
+  partsBelowCountry,
+  type Run,
+  trimRun,
+  valueOn,
+} from '@epistream/model';
 import { countryNamed, countyKey, lineageOf, territoryCode } from '@epistream/places';
 import type { Warnings } from '../warnings';
 
@@ -204,12 +220,22 @@ export async function fitReport(
   }
 
   if (stored.length > 0 && added.length > 0) {
-    warnings.add(noteOf('locations-added', { count: added.length }, `the report adds ${countOf(added.length, 'location')} to the dataset: ${listSome(added)}`));
+    warnings.add(
+      noteOf(
+        'locations-added',
+        { count: added.length },
+        `the report adds ${countOf(added.length, 'location')} to the dataset: ${listSome(added)}`,
+      ),
+    );
   }
   if (fallen.size > 0) {
     const count = countOf(fallen.size, 'stored location');
     warnings.add(
-      noteOf('totals-fall', { count: fallen.size }, `the report has no figure for ${count} in countries that it covers, so to count no case twice their totals fall to 0: ${listSome([...fallen])}`),
+      noteOf(
+        'totals-fall',
+        { count: fallen.size },
+        `the report has no figure for ${count} in countries that it covers, so to count no case twice their totals fall to 0: ${listSome([...fallen])}`,
+      ),
     );
   }
   const ids = new Set([...named, ...[...byMetric.values()].flatMap(({ cells }) => [...cells.keys()])]);

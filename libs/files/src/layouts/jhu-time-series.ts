@@ -29,7 +29,14 @@ function metricOf({ state, header, warnings }: Table): string {
     if (/confirmed/i.test(name)) return 'cases';
   }
   if (header.has('Population') && header.has('Admin2')) {
-    warnings.add(noteWithAdvice('may-be-deaths', {}, 'the figures were read as cases, but only the file of deaths has a Population column', '; see --as'));
+    warnings.add(
+      noteWithAdvice(
+        'may-be-deaths',
+        {},
+        'the figures were read as cases, but only the file of deaths has a Population column',
+        '; see --as',
+      ),
+    );
   }
   return 'cases';
 }

@@ -165,7 +165,10 @@ export class LongTableReader {
       const { id } = place.facts;
       if (state.disputed?.metric === `${address}`) {
         const cause = disagreement(id, stamp.last, value, earlier, this.disputedLine);
-        throw new DoubtError([{ code: 'rows-disagree', params: {}, question: cause, blocking: true, choices: this.plan.conflict }], row.at(column));
+        throw new DoubtError(
+          [{ code: 'rows-disagree', params: {}, question: cause, blocking: true, choices: this.plan.conflict }],
+          row.at(column),
+        );
       }
       // Every pass gives a cell the same address, so the next can note the line that fills it.
       state.disputed = { id, metric: `${address}`, day: stamp.last };

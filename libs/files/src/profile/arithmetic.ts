@@ -50,7 +50,9 @@ export function matchOfSum(whole: Float64Array, parts: readonly Float64Array[]):
   const sum = sumOfAll(parts);
   // Where one part alone has cases, any place with as many would pass for their sum.
   const isTelling = (i: number): boolean =>
-    whole[i]! > 0 && sum[i]! > 0 && (parts.length === 1 || !parts.some((part) => part[i] === sum[i] && part[i] === whole[i]));
+    whole[i]! > 0 &&
+    sum[i]! > 0 &&
+    (parts.length === 1 || !parts.some((part) => part[i] === sum[i] && part[i] === whole[i]));
   const holdsBy = (agree: typeof isNear): boolean =>
     holds(tally(sum.length, (i) => (isTelling(i) ? agree(whole[i]!, sum[i]!) : undefined)));
   return !holdsBy(isNear) ? undefined : holdsBy(isEqual) ? 'exact' : 'near';
@@ -76,7 +78,12 @@ export function includes(outer: Float64Array, inner: Float64Array): boolean {
     same += Number(outer[i] === inner[i]);
     sameAndLarge += Number(outer[i] === inner[i] && inner[i]! > 2);
   }
-  return less <= 0.01 * shown && same >= shown / 3 && (same >= 30 || sameAndLarge >= HOLDS.cells) && totalOf(outer) > totalOf(inner);
+  return (
+    less <= 0.01 * shown &&
+    same >= shown / 3 &&
+    (same >= 30 || sameAndLarge >= HOLDS.cells) &&
+    totalOf(outer) > totalOf(inner)
+  );
 }
 
 /** Those of the others that add up to `whole` exactly, if taking the largest that still fit finds any. */
@@ -86,12 +93,19 @@ export function partsOfSum<Key>(whole: Float64Array, others: readonly (readonly 
   const parts = others
     .toSorted(([a], [b]) => sizes.get(b)! - sizes.get(a)!)
     .filter(([key, figures]) => {
-      const { matches, tested } = tally(left.length, (i) => (figures[i]! > 0 && left[i]! >= 0 ? figures[i]! <= left[i]! : undefined));
+      const { matches, tested } = tally(left.length, (i) =>
+        figures[i]! > 0 && left[i]! >= 0 ? figures[i]! <= left[i]! : undefined,
+      );
       if (tested === 0 || matches < 0.99 * tested || sizes.get(key)! >= totalOf(whole)) return false;
       for (let i = 0; i < left.length; i++) left[i]! -= figures[i]! || 0;
       return true;
     });
-  const isSum = parts.length > 1 && matchOfSum(whole, parts.map(([, figures]) => figures)) === 'exact';
+  const isSum =
+    parts.length > 1 &&
+    matchOfSum(
+      whole,
+      parts.map(([, figures]) => figures),
+    ) === 'exact';
   return isSum ? parts.map(([key]) => key) : [];
 }
 
@@ -106,7 +120,13 @@ export function roundingOf(figures: Float64Array): number {
 }
 
 /** The k for which the figures, rounded to `step`, are k·A/B. */
-export function scaleOfRatio(figures: Float64Array, step: number, a: Float64Array, b: Float64Array, cells: readonly number[]): number | undefined {
+export function scaleOfRatio(
+  figures: Float64Array,
+  step: number,
+  a: Float64Array,
+  b: Float64Array,
+  cells: readonly number[],
+): number | undefined {
   return SCALES.find((scale) => {
     const values = new Set<number>();
     const found = tally(cells.length, (at) => {
@@ -127,7 +147,8 @@ export function isPerHeadOf(rate: Float64Array, step: number, count: Float64Arra
   return holds(
     tally(rate.length, (i) => {
       const [now, before] = [count[i]!, count[i - 1]!];
-      if (i % periods === 0 || now === before || !(now > 0 && before > 0 && rate[i]! > step && rate[i - 1]! > step)) return undefined;
+      if (i % periods === 0 || now === before || !(now > 0 && before > 0 && rate[i]! > step && rate[i - 1]! > step))
+        return undefined;
       const change = now / before;
       if (rate[i] === now) return false;
       // A count that hardly moves would let any steady rate pass, so the slack shrinks with the move.
@@ -143,7 +164,8 @@ export function isRunningSumOf(total: Float64Array, own: Float64Array, periods: 
   return holds(
     tally(total.length, (i) => {
       const rise = total[i]! - total[i - 1]!;
-      if (i % periods === 0 || Number.isNaN(rise + own[i]!) || (rise === 0 && own[i] === 0) || total[i - 1] === 0) return undefined;
+      if (i % periods === 0 || Number.isNaN(rise + own[i]!) || (rise === 0 && own[i] === 0) || total[i - 1] === 0)
+        return undefined;
       return Math.abs(rise - own[i]!) <= 1e-6 * Math.abs(total[i]!);
     }),
   );

@@ -26,7 +26,11 @@ export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
 }
 
 /** Each of `sets` gives the name and the slice behind some of the keys. */
-function panelOf(sample: Sample, sets: readonly ReadonlyMap<string, readonly [string, number]>[], share: number): Panel {
+function panelOf(
+  sample: Sample,
+  sets: readonly ReadonlyMap<string, readonly [string, number]>[],
+  share: number,
+): Panel {
   const keys = [...new Set(sets.flatMap((set) => [...set.keys()]))];
   const { length } = sample.periods;
   const room = Math.max(2, Math.min(PANEL.series, Math.floor((share * PANEL.figures) / (length * keys.length))));
@@ -52,7 +56,9 @@ function panelOf(sample: Sample, sets: readonly ReadonlyMap<string, readonly [st
 
 /** The columns' figures in those slices. `share` is the part of the usual room that it may take. */
 export function panelOfColumns(sample: Sample, slices: readonly number[], share = 1): Panel {
-  const sets = spreadOver(slices, PANEL.series).map((slice) => new Map(sample.names.map((name) => [name, [name, slice] as const])));
+  const sets = spreadOver(slices, PANEL.series).map(
+    (slice) => new Map(sample.names.map((name) => [name, [name, slice] as const])),
+  );
   return panelOf(sample, sets, share);
 }
 
@@ -62,7 +68,9 @@ export function panelOfLabels(sample: Sample, name: string, dimension: string, w
   const blanks = Object.fromEntries([dimension, ...within].map((column) => [column, '']));
   const labelled = range(0, slices.length).filter((slice) => Object.hasOwn(slices[slice]!, dimension));
   const siblings = groupBy(labelled, (slice) => stratumName({ metric: '', labels: { ...slices[slice], ...blanks } }));
-  const sets = [...siblings.values()].map((own) => new Map(own.map((slice) => [slices[slice]![dimension]!, [name, slice] as const])));
+  const sets = [...siblings.values()].map(
+    (own) => new Map(own.map((slice) => [slices[slice]![dimension]!, [name, slice] as const])),
+  );
   const several = sets.filter(({ size }) => size > 1);
   return panelOf(sample, several.length > 0 ? several : sets, 1);
 }

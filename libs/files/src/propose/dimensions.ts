@@ -18,7 +18,8 @@ function traitOfLabel(label: string): 'age' | 'sex' | undefined {
   return LABEL.sex.test(words) ? 'sex' : LABEL.age.test(words) || FIGURE.openBand.test(label) ? 'age' : undefined;
 }
 
-const isKnownPart = (name: string, label: string): boolean => label !== '' && !isTotalLabel(name, label) && !isUnknownLabel(label);
+const isKnownPart = (name: string, label: string): boolean =>
+  label !== '' && !isTotalLabel(name, label) && !isUnknownLabel(label);
 
 /** Whether a column holds ages or sexes, by its name or else by its labels. */
 export function traitIn(name: string, labels: readonly string[]): 'age' | 'sex' | undefined {
@@ -34,7 +35,8 @@ function breakdownsOf(sample: Sample, name: string, parts: readonly string[]): {
   const slices = sample.slices.filter((labels) => known.has(labels[name]!));
   for (const by of Object.keys(slices[0] ?? {}).filter((other) => other !== name)) {
     const sets = [...groupBy(slices, (labels) => labels[by]).values()].map((own) => labelsIn({ slices: own }, name));
-    if (sets.length > 1 && sets.flat().length === parts.length && sets.some(({ length }) => length > 1)) return { by, sets };
+    if (sets.length > 1 && sets.flat().length === parts.length && sets.some(({ length }) => length > 1))
+      return { by, sets };
   }
   const byTrait = groupBy(parts, traitOfLabel);
   const isStacked = (['age', 'sex'] as const).every((trait) => (byTrait.get(trait)?.length ?? 0) > 1);
@@ -53,7 +55,9 @@ function containmentIn(panel: Panel, labels: readonly string[]): Record<string, 
 }
 
 function withoutEmpty<Fields extends Record<string, object>>(fields: Fields): Partial<Fields> {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => Object.keys(value).length > 0)) as Partial<Fields>;
+  return Object.fromEntries(
+    Object.entries(fields).filter(([, value]) => Object.keys(value).length > 0),
+  ) as Partial<Fields>;
 }
 
 export interface DimensionFacts {
@@ -74,7 +78,10 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
   const others = labels.filter((label) => !totals.includes(label));
   const known = others.filter((label) => isKnownPart(name, label));
   const stacked = isLineList ? { sets: [] } : breakdownsOf(sample, name, known);
-  const panel: Panel = counted === undefined || isLineList ? new Map() : panelOfLabels(sample, counted, name, stacked.by ? [stacked.by] : []);
+  const panel: Panel =
+    counted === undefined || isLineList
+      ? new Map()
+      : panelOfLabels(sample, counted, name, stacked.by ? [stacked.by] : []);
   const figuresOf = (own: readonly string[]): Float64Array[] => own.flatMap((label) => panel.get(label) ?? []);
   const [whole] = figuresOf(totals);
   const [firstSum, ...laterSums] = stacked.sets.map((set) => sumOfAll(figuresOf(set)));
@@ -89,7 +96,9 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
       evidence: {
         'dimension.usual': true,
         'name.measured': isLineList ? ROW.disease.test(words) : ROW.measured.test(words) && !isPeople,
-        'labels.unlike': new Set([...measures.values()].map((own) => own.map((one) => one.kind + measureOf(one)).sort()[0])).size > 1 && !trait,
+        'labels.unlike':
+          new Set([...measures.values()].map((own) => own.map((one) => one.kind + measureOf(one)).sort()[0])).size >
+            1 && !trait,
       },
     },
     {
@@ -104,11 +113,18 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
     },
   ]);
   const kind = kinds.get(name) ?? proposed;
-  if (kind === 'alternatives') return { name, kind, ...withoutEmpty({ totals, contains: containmentIn(panel, others) }) };
-  const ages = trait === 'age' && stacked.sets.every((set) => traitIn(name, set) === 'age') ? known : known.filter((label) => traitOfLabel(label) === 'age');
+  if (kind === 'alternatives')
+    return { name, kind, ...withoutEmpty({ totals, contains: containmentIn(panel, others) }) };
+  const ages =
+    trait === 'age' && stacked.sets.every((set) => traitIn(name, set) === 'age')
+      ? known
+      : known.filter((label) => traitOfLabel(label) === 'age');
   // In a table of counts, a blank may be the total as well as those whose part is not known.
   const blank = panel.get('');
-  const isBlankTotal = labels.includes('') && (known.length === 0 || (blank !== undefined && matchOfSum(blank, figuresOf(stacked.sets[0] ?? known)) !== undefined));
+  const isBlankTotal =
+    labels.includes('') &&
+    (known.length === 0 ||
+      (blank !== undefined && matchOfSum(blank, figuresOf(stacked.sets[0] ?? known)) !== undefined));
   return {
     name,
     kind,
@@ -137,7 +153,10 @@ export function proposeDimensions(facts: DimensionFacts): Dimension[] {
     if (dimension.kind === 'parts' || labelled.length === 0) return dimension;
     const others = labelsIn(sample, name).length - 1;
     const widest = Object.entries(dimension.contains ?? {}).sort(([, a], [, b]) => b.length - a.length);
-    const wholes = [...(dimension.totals ?? []), ...widest.flatMap(([label, inner]) => (inner.length > others / 2 ? label : []))];
+    const wholes = [
+      ...(dimension.totals ?? []),
+      ...widest.flatMap(([label, inner]) => (inner.length > others / 2 ? label : [])),
+    ];
     const chosen =
       wholes.find((label) => labelled.some((one) => labelOf(one) === label)) ??
       labelOf(labelled.reduce((a, b) => (compareStrata(b, a) < 0 ? b : a)))!;

@@ -15,14 +15,26 @@ export interface Quotient {
 }
 
 /** What the panel's figures under `key` are a quotient of, if anything. `words` are those of their name. */
-export function quotientOf(panel: Panel, key: string, words: string, operands: readonly string[], periods: number): Quotient | undefined {
+export function quotientOf(
+  panel: Panel,
+  key: string,
+  words: string,
+  operands: readonly string[],
+  periods: number,
+): Quotient | undefined {
   const figures = panel.get(key)!;
   const step = roundingOf(figures);
-  const cells = spreadOver(range(0, figures.length).filter((i) => figures[i]! > 0), CELLS_TESTED);
+  const cells = spreadOver(
+    range(0, figures.length).filter((i) => figures[i]! > 0),
+    CELLS_TESTED,
+  );
   // In a table of many columns, a quotient stands near what it is made of.
   const keys = [...panel.keys()];
   const distance = (other: string): number => Math.abs(keys.indexOf(other) - keys.indexOf(key));
-  const near = operands.filter((other) => other !== key).sort((a, b) => distance(a) - distance(b)).slice(0, MAX_OPERANDS);
+  const near = operands
+    .filter((other) => other !== key)
+    .sort((a, b) => distance(a) - distance(b))
+    .slice(0, MAX_OPERANDS);
   for (const numerator of near) {
     for (const denominator of near.filter((other) => other !== numerator)) {
       const scale = scaleOfRatio(figures, step, panel.get(numerator)!, panel.get(denominator)!, cells);

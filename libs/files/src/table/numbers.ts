@@ -87,7 +87,10 @@ export class Numbers {
     }
     const readings = `${point} (--decimal point) or ${comma} (--decimal comma)`;
     const reason = `${quote(doubt.text)} may be ${readings}, and no other number shows which`;
-    throw choiceError(noteOf('decimal-mark', { text: doubt.text }, reason), doubt.position, 'decimal', { point: String(point), comma: String(comma) });
+    throw choiceError(noteOf('decimal-mark', { text: doubt.text }, reason), doubt.position, 'decimal', {
+      point: String(point),
+      comma: String(comma),
+    });
   }
 
   /** Warns of each `--blank` that matched no cell, since the cells that it was meant for were then read as figures. */
@@ -126,7 +129,9 @@ export class Numbers {
     if (Number.isNaN(readings.point) && Number.isNaN(readings.comma)) {
       const advice = `correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
       const reason = `${quote(text)} is not a number; ${advice}`;
-      throw choiceError(noteOf('not-a-number', { text }, reason), sighting.position, 'blank', { [text]: 'it means that nothing was reported' });
+      throw choiceError(noteOf('not-a-number', { text }, reason), sighting.position, 'blank', {
+        [text]: 'it means that nothing was reported',
+      });
     }
     if (Number.isNaN(readings.comma)) mark.prove('point', sighting);
     else if (Number.isNaN(readings.point)) mark.prove('comma', sighting);

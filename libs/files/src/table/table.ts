@@ -1,4 +1,14 @@
-import { type Coordinates, type DatasetOutline, type Day, type Doubt, FileError, type Flags, type InspectedColumn, locationIdFault, noteOf } from '@epistream/model';
+import {
+  type Coordinates,
+  type DatasetOutline,
+  type Day,
+  type Doubt,
+  FileError,
+  type Flags,
+  type InspectedColumn,
+  locationIdFault,
+  noteOf,
+} from '@epistream/model';
 import { checkWestern } from '../content/encoding';
 import { choiceError } from '../doubt';
 import type { Layout, RowReader } from '../layouts/layout';
@@ -89,9 +99,15 @@ export class Table {
       const cause = `${quote(text)} is years away from all other dates`;
       if (options['stray-dates'] === undefined) {
         const reason = `${cause}; correct it, or pass --stray-dates drop or --stray-dates keep`;
-        throw choiceError(noteOf('stray-date', { text }, reason), position, 'stray-dates', { drop: 'leave its figures out', keep: 'it is right' });
+        throw choiceError(noteOf('stray-date', { text }, reason), position, 'stray-dates', {
+          drop: 'leave its figures out',
+          keep: 'it is right',
+        });
       }
-      this.warnings.addAt(position.line!, noteOf('stray-date-dropped', { text }, `${cause}, and its figures were dropped`));
+      this.warnings.addAt(
+        position.line!,
+        noteOf('stray-date-dropped', { text }, `${cause}, and its figures were dropped`),
+      );
     }
     if (strays.every(({ day }) => droppedDays.has(day))) return;
     for (const { day } of strays) droppedDays.add(day);

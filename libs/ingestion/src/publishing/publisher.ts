@@ -1,4 +1,14 @@
-import { type DatasetOutline, formatDay, type IngestionProgress, InputError, type Location, pause, type Publication, refusalOf, textsOf } from '@epistream/model';
+import {
+  type DatasetOutline,
+  formatDay,
+  type IngestionProgress,
+  InputError,
+  type Location,
+  pause,
+  type Publication,
+  refusalOf,
+  textsOf,
+} from '@epistream/model';
 import { type DatasetFacts, LocationIndex, type ObservationLog, type Store } from '@epistream/store';
 import { checkContinues, checkPublication, mixingWarnings } from './check-publication';
 import type { DatasetHead } from './dataset-head';
@@ -109,7 +119,11 @@ export class Publisher {
     const last = first + editions.length - 1;
     await delivery.onAccepted?.(last);
     await this.log.append(start.head.missingMetrics(publication));
-    const warnings = [...textsOf(publication.warnings), ...file.warnings, ...mixingWarnings(publication, dataset, start.stored)];
+    const warnings = [
+      ...textsOf(publication.warnings),
+      ...file.warnings,
+      ...mixingWarnings(publication, dataset, start.stored),
+    ];
     for (const warning of warnings) delivery.onWarning?.(warning);
 
     const isOneOfSeveral = last > label.ingestion;

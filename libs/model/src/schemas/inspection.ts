@@ -37,7 +37,10 @@ export function inspectionOf(metric: z.ZodType<Metric>): z.ZodType<Inspection> {
     ),
     flags: flags.describe('The options that repeat the reading'),
     metrics: z.array(metric),
-    schema: schemaDocument.extend({ reading: flags.optional() }).nullable().describe('The proposed schema. Saved, it reads the file with no guessing'),
+    schema: schemaDocument
+      .extend({ reading: flags.optional() })
+      .nullable()
+      .describe('The proposed schema. Saved, it reads the file with no guessing'),
     extent: z
       .object({ locations: count, firstDay: day.nullable(), lastDay: day.nullable(), vintages: count })
       .nullable(),
