@@ -23,18 +23,13 @@ import {
   UseGuards,
 } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { whenClientLeaves } from '../http/client-leaves';
 import { IngestionsService } from './ingestions.service';
 
 export const POST_OPTIONS = {
   wait: switchOption('answer only when every service has applied the file, or it is refused'),
   ...UPLOAD_OPTIONS,
 };
-
-function whenClientLeaves(reply: FastifyReply): AbortSignal {
-  const left = new AbortController();
-  reply.raw.once('close', () => left.abort());
-  return left.signal;
-}
 
 @Controller('v1')
 export class IngestionsController {

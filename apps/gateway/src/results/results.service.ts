@@ -26,9 +26,11 @@ import type { FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import Negotiator from 'negotiator';
 import pLimit from 'p-limit';
+import { whenClientLeaves } from '../http/client-leaves';
 import { etagOf, type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
 import { StatusWatcher } from '../status/status-watcher';
 import { HeavyQueries } from './heavy-queries';
+import { SharedWork } from './shared-work';
 
 const MIB = 1024 * 1024;
 const CACHE_BYTES = 64 * MIB;
@@ -105,12 +107,18 @@ async function* resume(begun: Buffer[], rest: RenderedAnswer['pieces']): AsyncGe
   yield* rest;
 }
 
-async function represent({ meta, pieces }: RenderedAnswer, wanted: Wanted): Promise<Representation | LargeResult> {
+async function represent(
+  { meta, pieces }: RenderedAnswer,
+  wanted: Wanted,
+  abandoned: AbortSignal,
+): Promise<Representation | LargeResult> {
   const headers = headersOf(meta, wanted);
   const begun: Buffer[] = [];
   for (let bytes = 0; bytes <= MAX_CACHED_BYTES; bytes += begun.at(-1)!.length) {
     const next = await pieces.next();
     if (next.done) return new Representation(headers, Buffer.concat(begun));
+    // A result that is all but whole is worth caching, and a long one is not worth finishing.
+    if (begun.length > 1) abandoned.throwIfAborted();
     begun.push(Buffer.from(next.value));
   }
   return { headers, pieces: resume(begun, pieces) };
@@ -123,7 +131,7 @@ export class ResultsService {
     maxSize: CACHE_BYTES,
     sizeCalculation: ({ result }, key) => result.body.length + 2 * key.length + ENTRY_OVERHEAD_BYTES,
   });
-  private readonly underWay = new Map<string, Promise<Representation | LargeResult>>();
+  private readonly underWay = new SharedWork<Representation | LargeResult>();
   /** Requests with no option are cheap or soon cached, so they do not queue behind custom ones. */
   private readonly limits = { plain: pLimit(8), custom: pLimit(4) };
   private streams = 0;
@@ -160,29 +168,33 @@ export class ResultsService {
     const etag = etagOf(`${stamp} ${key}`);
     if (sendIfUnmodified(reply, cacheHeaders(etag))) return;
 
-    // A stream has one reader, so only a whole result can be shared.
-    let result = await this.underWay.get(etag);
-    if (!(result instanceof Representation)) {
-      const computing = this.compute({ status, request, options, format, etag });
-      this.underWay.set(etag, computing);
-      result = await computing.finally(() => this.underWay.delete(etag));
-      if (result instanceof Representation) this.cache.set(key, { stamp, result });
+    const left = whenClientLeaves(reply);
+    const compute = (abandoned: AbortSignal): Promise<Representation | LargeResult> =>
+      this.compute({ status, request, options, format, etag }, abandoned);
+    const { result, isOwn } = await this.underWay.join(etag, left, compute);
+    if (result instanceof Representation) {
+      if (isOwn) this.cache.set(key, { stamp, result });
+      return result.send(reply);
     }
-    if (result instanceof Representation) await result.send(reply);
-    else this.stream(reply, result);
+    // A stream has one reader, so only a whole result can be shared.
+    const own = isOwn ? result : await compute(left);
+    if (own instanceof Representation) await own.send(reply);
+    else this.stream(reply, own);
   }
 
-  private async compute(wanted: Wanted): Promise<Representation | LargeResult> {
+  private async compute(wanted: Wanted, abandoned: AbortSignal): Promise<Representation | LargeResult> {
     const { status, request, options, format } = wanted;
     const materialised = await materialisedAnswer(status, request);
     if (!materialised && request.query.heavy) {
-      return represent(await this.heavy.render(status, { query: request.query.name, options, format }), wanted);
+      const question = { query: request.query.name, options, format };
+      return this.heavy.ask(status, question, abandoned, (rendered) => represent(rendered, wanted, abandoned));
     }
     const limit = Object.keys(options).length === 0 ? this.limits.plain : this.limits.custom;
     if (limit.pendingCount >= MAX_WAITING) throw new UnavailableError('too many queries are waiting');
     return limit(async () => {
+      abandoned.throwIfAborted();
       const result = materialised ?? (await answer(status, request));
-      return represent({ meta: result.meta, pieces: FORMATS[format].render(result) }, wanted);
+      return represent({ meta: result.meta, pieces: FORMATS[format].render(result) }, wanted, abandoned);
     });
   }
 

@@ -40,8 +40,6 @@ function readerOf(store: Store): ParentMethods {
  * heartbeat, and can be stopped at a limit. The thread starts when it is first needed, and again after it is stopped.
  */
 export class QueryThread {
-  /** The steps that are running or waiting. */
-  load = 0;
   private readonly mutex = new Mutex();
   private running: { worker: Worker; calls: Calls<ThreadMethods> } | undefined;
   private tickets = 0;
@@ -50,7 +48,7 @@ export class QueryThread {
     private readonly store: Store,
     private readonly options: ThreadOptions,
   ) {
-    options.signal.addEventListener('abort', () => this.stop(new UnavailableError('the service is stopping')));
+    options.signal.addEventListener('abort', () => this.interrupt(new UnavailableError('the service is stopping')));
   }
 
   async render({ daily, ...status }: DatasetStatus, question: Question): Promise<RenderedAnswer> {
@@ -70,20 +68,20 @@ export class QueryThread {
     work: (calls: Calls<ThreadMethods>) => Promise<Result>,
   ): Promise<Result> {
     const { maxSeconds, signal } = this.options;
-    this.load++;
-    const turn = this.mutex.runExclusive(async () => {
+    return this.mutex.runExclusive(async () => {
       if (signal.aborted) throw new UnavailableError('the service is stopping');
       const { calls } = (this.running ??= this.start());
       const started = performance.now();
       const overtime = (): void =>
-        this.stop(new InputError(`the query takes more than ${maxSeconds} s (EPISTREAM_QUERY_SECONDS): ${REMEDY}`));
+        this.interrupt(
+          new InputError(`the query takes more than ${maxSeconds} s (EPISTREAM_QUERY_SECONDS): ${REMEDY}`),
+        );
       const timer = setTimeout(overtime, budget.leftMs);
       return work(calls).finally(() => {
         clearTimeout(timer);
         budget.leftMs -= performance.now() - started;
       });
     });
-    return turn.finally(() => this.load--);
   }
 
   private start(): NonNullable<typeof this.running> {
@@ -94,12 +92,13 @@ export class QueryThread {
     worker.on('error', (error: NodeJS.ErrnoException) => {
       if (this.running?.worker !== worker) return;
       const isFull = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
-      this.stop(isFull ? new InputError(`the query needs more than ${MAX_HEAP_MIB} MiB: ${REMEDY}`) : error);
+      this.interrupt(isFull ? new InputError(`the query needs more than ${MAX_HEAP_MIB} MiB: ${REMEDY}`) : error);
     });
     return { worker, calls: new Calls(worker, readerOf(this.store)) };
   }
 
-  private stop(cause: Error): void {
+  /** Fails the step that is running, and forgets the answers that are unread. */
+  interrupt(cause: Error): void {
     this.running?.calls.end(cause);
     void this.running?.worker.terminate();
     this.running = undefined;
