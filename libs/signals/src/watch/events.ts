@@ -1,0 +1,104 @@
+// An event is a chain of findings in consecutive periods that share places. It is known by where and when the chain
+// began, which the figures alone decide, so it keeps its name as it grows, moves or changes its kind.
+import { getOrCreate } from '@epistream/model';
+import { memoised } from '../memo';
+import { ExcessFinder } from './excess';
+import { ExposedPanel } from './exposures';
+import type { Comparison, Finding, Geography, Panel } from './panel';
+import { rareAt, type Rarity, rarityOf } from './rare';
+import { RiseFinder } from './rising';
+import { planFor } from './zones';
+
+export interface WatchEvent extends Finding {
+  /** The number of the period in which it was first found, and its centre then. */
+  readonly began: { readonly period: number; readonly place: number };
+}
+
+/** What the watch finds in one panel at its last period. */
+export interface PanelReport {
+  readonly events: readonly WatchEvent[];
+  readonly rarity: Rarity | undefined;
+  /** By window, the counts and what was expected: of each place beside the others, and last of the whole. */
+  readonly latest: readonly { readonly values: Float32Array; readonly expected: Float32Array }[];
+}
+
+/** The share of the places of either that both have. */
+function likeness(a: Finding, b: Finding): number {
+  const places = new Set(a.places);
+  const shared = b.places.filter((i) => places.has(i)).length;
+  return shared / (a.places.length + b.places.length - shared);
+}
+
+class Chains {
+  private readonly findings = new Map<number, readonly Finding[]>();
+  private readonly links = new Map<number, Map<Finding, { finding: Finding; end: number }>>();
+
+  constructor(
+    private readonly find: (end: number) => readonly Finding[],
+    /** An event may go unseen for this many periods and still be the same. */
+    private readonly pause: number,
+  ) {}
+
+  at(end: number): readonly Finding[] {
+    return end < 0 ? [] : getOrCreate(this.findings, end, () => this.find(end));
+  }
+
+  /** The first finding of the chain, and its period. */
+  startOf(finding: Finding, end: number): { finding: Finding; end: number } {
+    for (let start = { finding, end }; ; ) {
+      const earlier = this.linksAt(start.end).get(start.finding);
+      if (!earlier) return start;
+      start = earlier;
+    }
+  }
+
+  /** Pairs the findings with earlier ones, the most alike first. None is continued twice. */
+  private linksAt(now: number): Map<Finding, { finding: Finding; end: number }> {
+    return getOrCreate(this.links, now, () => {
+      const links = new Map<Finding, { finding: Finding; end: number }>();
+      const between: Finding[] = [];
+      for (let end = now - 1; end >= now - 1 - this.pause && links.size < this.at(now).length; end--) {
+        const open = new Set(this.at(end).filter((finding) => !between.some((later) => likeness(later, finding) > 0)));
+        const pairs = this.at(now).flatMap((later) => [...open].map((finding) => ({ later, finding, alike: likeness(later, finding) })));
+        for (const { later, finding, alike } of pairs.sort((a, b) => b.alike - a.alike)) {
+          if (alike > 0 && !links.has(later) && open.delete(finding)) links.set(later, { finding, end });
+        }
+        between.push(...this.at(end));
+      }
+      return links;
+    });
+  }
+}
+
+function watch(panel: Panel, geography: Geography): PanelReport {
+  const { cadence, origin } = panel;
+  const exposed = new ExposedPanel(panel);
+  const last = exposed.length - 1;
+  const plan = planFor(geography, cadence.windows.length);
+  const excess = new ExcessFinder(exposed, plan);
+  const rises = new RiseFinder(exposed, plan);
+  const rarityAt = (end: number): Rarity | undefined => rarityOf(exposed, excess.whole.series, end);
+
+  const chains = new Chains((end) => {
+    const rarity = rarityAt(end);
+    if (rarity) return [rareAt(exposed, rarity, end) ?? []].flat();
+    const found = excess.at(end);
+    return [...found, ...rises.at(end, found)];
+  }, Math.ceil(cadence.cycle / 2));
+  const events = chains.at(last).map((finding): WatchEvent => {
+    const start = chains.startOf(finding, last);
+    return { ...finding, began: { period: origin + start.end, place: start.finding.centre } };
+  });
+
+  const latest = cadence.windows.map((window) => {
+    const own = (i: number): Comparison => excess.shares?.compare([i], last, window) ?? excess.whole.compare(last, window);
+    const all = [...exposed.everywhere.map(own), excess.whole.compare(last, window)];
+    return { values: Float32Array.from(all, ({ value }) => value), expected: Float32Array.from(all, ({ expected }) => expected) };
+  });
+  return { events, rarity: rarityAt(last), latest };
+}
+
+const REMEMBERED_PANELS = 4096;
+
+/** Watches one panel. One whose figures have not changed since it was last watched costs only its digest. */
+export const watchPanel: (panel: Panel, geography: Geography) => PanelReport = memoised(watch, REMEMBERED_PANELS);

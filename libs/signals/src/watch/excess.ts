@@ -1,0 +1,217 @@
+// Finds more cases than history explains: in zones against the other places, and in the whole against its own past.
+import { getOrCreate, sumOf } from '@epistream/model';
+import { deviateOf, tailOf } from './deviates';
+import type { ExposedPanel } from './exposures';
+import { middleOf, OwnHistory } from './own-history';
+import type { Cadence, Comparison, Finding, Places } from './panel';
+import { ShareModel } from './shares';
+import { SEASON_REACH, Yardstick } from './yardstick';
+import type { Family, Plan } from './zones';
+
+/** However few the tests, a sum under this deviate, or of fewer cases, is not worth anyone's time. */
+const LEAST = { deviate: 2.8, cases: 2 };
+/** Findings that chance gives a panel more often than this in a period are not looked into. */
+export const MAX_CHANCE = 1;
+/** A zone must also be this far above its own past, or it only stands out because the others have fallen. */
+const ABOVE_OWN_PAST = 1;
+/** Without its highest place a zone must still reach this deviate, or that place explains it. */
+const REST_OF_ZONE = 1.5;
+/** A zone extends a finding that it overlaps when its other places reach this deviate. */
+const EXTENSION = 3;
+/** Inside an excess of the whole, a local finding stays apart only when chance gives it this seldom. */
+const STANDS_APART = 1e-3;
+/** The places of one period show how unevenly a season is arriving, once there are this many. */
+const CROWD = 8;
+
+interface Candidate extends Comparison {
+  readonly sort: Family['sort'];
+  readonly places: Places;
+  readonly window: number;
+  readonly yardstick: Yardstick;
+  readonly deviate: number;
+  /** The logarithm of the chance, which still tells findings apart when the chance itself rounds to 0. */
+  readonly logChance: number;
+}
+
+function logChanceOf(deviate: number, multiplier: number): number {
+  return Math.log(multiplier) + (deviate < 30 ? Math.log(tailOf(deviate)) : -(deviate ** 2) / 2 - Math.log(2.5 * deviate));
+}
+
+/** How much more widely than usual the places' deviates are spread in one period, beyond what chance explains. */
+function crowdingOf(deviates: readonly number[]): number {
+  if (deviates.length < CROWD) return 1;
+  const sizes = Float64Array.from(deviates, Math.abs).sort();
+  const spread = sizes[Math.floor(0.68 * sizes.length)]!;
+  return Math.max(1, spread / (1 + 2 / Math.sqrt(sizes.length)));
+}
+
+export class ExcessFinder {
+  readonly whole: OwnHistory;
+  readonly shares: ShareModel | undefined;
+  private readonly cadence: Cadence;
+  private readonly yardsticks = new Map<Family | undefined, Yardstick[]>();
+  private readonly ownHistories = new Map<Places, OwnHistory>();
+
+  constructor(
+    private readonly exposed: ExposedPanel,
+    private readonly plan: Plan,
+  ) {
+    this.cadence = exposed.panel.cadence;
+    this.whole = new OwnHistory(exposed.sumOver(exposed.everywhere), this.cadence);
+    this.shares = plan.families.length > 0 ? new ShareModel(exposed) : undefined;
+  }
+
+  /** The findings of the windows that end at that period. No two local ones share a place. */
+  at(end: number): Finding[] {
+    const local = this.select(this.candidatesAt(end), end).map((candidate) => this.describe(candidate, end));
+    const whole = this.wholeAt(end, local);
+    return whole ? [whole, ...local.filter(({ chance }) => chance < STANDS_APART)] : local;
+  }
+
+  /** The yardstick for each window, of a family or of the whole. */
+  private yardstickOf(family: Family | undefined, index: number): Yardstick {
+    const { cadence, shares, whole, exposed } = this;
+    const window = cadence.windows[index]!;
+    const common = { cadence, window, origin: exposed.panel.origin, last: exposed.length - 1 };
+    return (getOrCreate(this.yardsticks, family, () => [])[index] ??= new Yardstick(
+      family
+        ? {
+            ...common,
+            first: shares!.first,
+            zones: family.zones.length,
+            cost: sumOf(family.zones, ({ length }) => length) / family.zones.length,
+            compare: (zone, end) => shares!.compare(family.zones[zone]!, end, window),
+          }
+        : { ...common, first: whole.first, zones: 1, cost: 1, compare: (_, end) => whole.compare(end, window) },
+    ));
+  }
+
+  private candidatesAt(end: number): Candidate[] {
+    const candidates: Candidate[] = [];
+    this.cadence.windows.forEach((window, index) => {
+      let crowding: number | undefined;
+      for (const family of this.plan.families) {
+        const { sort, zones, multiplier } = family;
+        const isStrong = (deviate: number): boolean =>
+          deviate >= LEAST.deviate && multiplier * tailOf(deviate) <= MAX_CHANCE;
+        zones.forEach((places, zone) => {
+          const comparison = this.shares!.compare(places, end, window);
+          const { value, expected, doubt } = comparison;
+          // Most zones are not unusual even for Poisson counts, and then need no yardstick.
+          if (value < LEAST.cases || value < expected + 2 * Math.sqrt(expected)) return;
+          if (!isStrong(deviateOf(value, expected, expected * (1 + expected * doubt)))) return;
+          const yardstick = this.yardstickOf(family, index);
+          if (!isStrong(yardstick.roughDeviate(comparison))) return;
+          crowding ??= this.crowdingAt(end, index);
+          const deviate = yardstick.deviate(zone, end, comparison, crowding);
+          if (!isStrong(deviate)) return;
+          const logChance = logChanceOf(deviate, multiplier);
+          candidates.push({ ...comparison, sort, places, window, yardstick, deviate, logChance });
+        });
+      }
+    });
+    return candidates.sort((a, b) => a.logChance - b.logChance);
+  }
+
+  private crowdingAt(end: number, index: number): number {
+    const places = this.plan.families[0]!;
+    const yardstick = this.yardstickOf(places, index);
+    const comparisons = places.zones.map((zone) => this.shares!.compare(zone, end, this.cadence.windows[index]!));
+    return crowdingOf(comparisons.filter(({ expected }) => expected >= 1).map((one) => yardstick.roughDeviate(one)));
+  }
+
+  /** The strongest candidate explains its places. A weaker one that overlaps it may only extend it. */
+  private select(candidates: readonly Candidate[], end: number): Candidate[] {
+    const chosen: Candidate[] = [];
+    const owners = new Map<number, number>();
+    for (const candidate of candidates) {
+      const { places, window, yardstick } = candidate;
+      const free = places.filter((i) => !owners.has(i));
+      if (free.length === 0) continue;
+      const deviateIn = (some: Places): number => yardstick.roughDeviate(this.shares!.compare(some, end, window));
+      let owner = owners.get(places.find((i) => owners.has(i)) ?? -1);
+      if (owner !== undefined) {
+        const first = chosen[owner]!;
+        if (deviateIn(free) < EXTENSION) continue;
+        const joined = [...first.places, ...free].sort((a, b) => a - b);
+        const isArea = candidate.sort === 'area' && joined.length === places.length;
+        chosen[owner] = { ...first, places: joined, sort: isArea ? 'area' : 'circle' };
+      } else {
+        const centre = this.centreOf(places, end, window);
+        const isExplained = places.length > 1 && deviateIn(places.filter((i) => i !== centre)) < REST_OF_ZONE;
+        if (isExplained && candidates.some((other) => other.places.length === 1 && other.places[0] === centre)) continue;
+        if (!this.isAboveOwnPast(candidate, end)) continue;
+        owner = chosen.push(candidate) - 1;
+      }
+      for (const i of free) owners.set(i, owner);
+    }
+    return chosen;
+  }
+
+  private isAboveOwnPast({ places, window, yardstick }: Candidate, end: number): boolean {
+    const own = getOrCreate(this.ownHistories, places, () => new OwnHistory(this.exposed.sumOver(places), this.cadence));
+    const comparison = { ...own.compare(end, window), doubt: 0 };
+    return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison)) >= ABOVE_OWN_PAST;
+  }
+
+  private excessIn(place: number, end: number, window: number): number {
+    const { value, expected } = this.shares?.compare([place], end, window) ?? { value: 0, expected: 0 };
+    return value - expected;
+  }
+
+  private centreOf(places: Places, end: number, window: number): number {
+    const excesses = places.map((i) => this.excessIn(i, end, window));
+    return places[excesses.reduce((best, excess, i) => (excess > excesses[best]! ? i : best), 0)]!;
+  }
+
+  /** A circle is told by those of its places that have more than was expected. */
+  private describe({ sort, places: all, window, yardstick, deviate, logChance }: Candidate, end: number): Finding {
+    const raised = sort === 'circle' ? all.filter((i) => this.excessIn(i, end, window) > 0) : all;
+    const places = raised.length > 0 ? raised : all;
+    const comparison = this.shares!.compare(places, end, window);
+    return {
+      kind: sort === 'circle' && places.length > 1 ? 'hotspot' : 'excess',
+      places,
+      centre: this.centreOf(places, end, window),
+      window,
+      value: this.exposed.casesIn(places, end, window),
+      expected: comparison.expected,
+      chance: Math.exp(logChance),
+      test: { variance: yardstick.varianceOf(comparison), deviate },
+    };
+  }
+
+  /** The whole has an excess only if it still has one without the excess of the local findings. */
+  private wholeAt(end: number, local: readonly Finding[]): Finding | undefined {
+    const { cadence, whole, plan, exposed } = this;
+    let best: Finding | undefined;
+    cadence.windows.forEach((window, index) => {
+      const comparison = whole.compare(end, window);
+      const { value, expected } = comparison;
+      if (value < LEAST.cases || !(expected > 0) || deviateOf(value, expected, expected) < LEAST.deviate) return;
+      const explained = sumOf(local, ({ places }) => {
+        const own = this.shares!.compare(places, end, window);
+        return Math.max(0, own.value - own.expected);
+      });
+      const yardstick = this.yardstickOf(undefined, index);
+      const deviate = yardstick.deviate(0, end, { ...comparison, value: value - explained });
+      const chance = plan.whole * tailOf(deviate);
+      if (deviate < LEAST.deviate || chance > MAX_CHANCE || (best && deviate <= best.test!.deviate)) return;
+      if (this.isOrdinary(value - explained, end, window, yardstick)) return;
+      const test = { variance: yardstick.varianceOf(comparison), deviate };
+      const centre = this.centreOf(exposed.everywhere, end, window);
+      best = { kind: 'excess', places: exposed.everywhere, centre, window, value, expected, chance, test };
+    });
+    return best;
+  }
+
+  /** A return to what most years had at this time is no excess. Nor is a season that has only come early or late. */
+  private isOrdinary(value: number, end: number, window: number, yardstick: Yardstick): boolean {
+    if (value <= middleOf(this.whole.earlierYears(end, window, 0))) return true;
+    const reach = Math.round(SEASON_REACH * this.cadence.perYear);
+    const peaks = this.whole.earlierYears(end, window, reach);
+    const troughs = [-2, 2, 3].map((step) => middleOf(this.whole.earlierYears(end - (step > 0 ? step : 4) * reach, window, 0)));
+    const isSharp = middleOf(peaks) > 8 * Math.min(...troughs.filter((trough) => trough >= 0)) + 10 * window;
+    return (isSharp || yardstick.seasonalStretch(0, end) > 1) && value <= 1.5 * middleOf(peaks);
+  }
+}

@@ -1,0 +1,120 @@
+// Puts all that is known to scale a count, apart from the disease itself, into one exposure: a ratio's denominator, the
+// day of the week, late reports, and which places reported.
+import { range } from '@epistream/model';
+import { type Exposed, type Panel, type Places, sumEnding } from './panel';
+
+/** The weeks from which a place's pattern of weekdays is learned. */
+const PATTERN_WEEKS = 12;
+/** A weekday's factor is drawn towards 1 as if by this many more cases. */
+const PATTERN_PRIOR = 10;
+/** A run of zeros in which this many cases were due is a lapse in reporting. */
+const LAPSE_CASES = 20;
+
+/** Each week's weekdays are scaled by their shares in the weeks before it. */
+function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, origin }: Panel): void {
+  const seen = new Float64Array(cycle);
+  const due = new Float64Array(cycle);
+  const plain = exposures.slice();
+  const kept = 1 - 1 / PATTERN_WEEKS;
+  for (let start = -(((origin % cycle) + cycle) % cycle); start < counts.length; start += cycle) {
+    const end = Math.min(counts.length, start + cycle) - 1;
+    const rate = sumEnding(counts, end, end + 1 - start) / sumEnding(plain, end, end + 1 - start) || 0;
+    // A busy week teaches no more than an ordinary one, or one outbreak would set the pattern.
+    const weight = 1 / (1 + (rate * sumEnding(plain, end, cycle)) / (50 * cycle));
+    for (let t = Math.max(0, start); t <= end; t++) {
+      const day = t - start;
+      exposures[t]! *= (seen[day]! + PATTERN_PRIOR) / (due[day]! + PATTERN_PRIOR);
+      seen[day] = kept * seen[day]! + weight * counts[t]!;
+      due[day] = kept * due[day]! + weight * rate * plain[t]!;
+    }
+  }
+}
+
+/**
+ * Takes a sudden run of zeros for missed reports. The count that ends it may hold the cases of the whole run, and then
+ * gets as much of the run's exposure as it needs.
+ */
+function excuseLapses({ counts, exposures }: Exposed, { cadence: { cycle, patience } }: Panel): void {
+  const before = 3 * cycle;
+  for (let start = before; start < counts.length; start++) {
+    if (counts[start]! > 0 || counts[start - 1] === 0 || exposures[start] === 0) continue;
+    const rateOf = (length: number): number =>
+      sumEnding(counts, start - 1, length) / sumEnding(exposures, start - 1, length);
+    // The middle of the last three cycles is no single outbreak, and the last one shows a decline.
+    const sums = [0, 1, 2].map((back) => sumEnding(counts, start - 1 - back * cycle, cycle));
+    if (Math.min(...sums) < LAPSE_CASES / 2) continue;
+    const rate = Math.min(rateOf(cycle), rateOf(before));
+    let end = start;
+    while (end < counts.length && counts[end] === 0) end++;
+    const missed = sumEnding(exposures, end - 1, end - start);
+    if (rate * sumEnding(exposures, Math.min(end, start + cycle) - 1, Math.min(end - start, cycle)) < LAPSE_CASES) continue;
+    exposures.fill(0, start, Math.min(end, start + 2 * patience));
+    if (end < counts.length && end - start <= patience) {
+      exposures[end] = Math.max(exposures[end]!, Math.min(exposures[end]! + missed, counts[end]! / rate));
+    }
+    start = end;
+  }
+}
+
+/** A panel's places as counts with exposures, and the sums of any of them. */
+export class ExposedPanel {
+  readonly length: number;
+  readonly places: readonly Exposed[];
+  readonly everywhere: Places;
+  /** Each place's usual count for a unit of exposure. */
+  private readonly sizes: readonly number[];
+
+  constructor(readonly panel: Panel) {
+    const { counts, denominators, completeness = [], cadence } = panel;
+    const length = (this.length = counts[0]?.length ?? 0);
+    const memory = new Float64Array(2 * length * counts.length);
+    this.everywhere = range(0, counts.length);
+    this.places = counts.map((reported, i) => {
+      const start = 2 * length * i;
+      const place = {
+        counts: memory.subarray(start, start + length),
+        exposures: memory.subarray(start + length, start + 2 * length),
+      };
+      const outOf = denominators?.[i];
+      for (let t = 0; t < length; t++) {
+        const exposure = outOf ? outOf[t]! : 1;
+        // A negative count is a correction, and says nothing of its own period.
+        if (!(reported[t]! >= 0 && exposure > 0)) continue;
+        place.counts[t] = reported[t]!;
+        place.exposures[t] = exposure;
+      }
+      if (outOf) return place;
+      completeness.slice(-length).forEach((share, age, all) => (place.exposures[length - all.length + age]! *= share));
+      if (cadence.cycle > 1) applyWeekdays(place, panel);
+      excuseLapses(place, panel);
+      return place;
+    });
+    this.sizes = this.places.map(
+      ({ counts, exposures }) =>
+        (sumEnding(counts, length - 1, cadence.memory) + 0.5) / (sumEnding(exposures, length - 1, cadence.memory) || Infinity),
+    );
+  }
+
+  /** A place that did not report is missing from the exposure too, in proportion to its size. */
+  sumOver(places: Places): Exposed {
+    const counts = new Float64Array(this.length);
+    const exposures = new Float64Array(this.length);
+    for (const i of places) {
+      const place = this.places[i]!;
+      const size = this.sizes[i]!;
+      if (size === 0) continue;
+      for (let t = 0; t < counts.length; t++) {
+        counts[t]! += place.counts[t]!;
+        exposures[t]! += size * place.exposures[t]!;
+      }
+    }
+    return { counts, exposures };
+  }
+
+  /** The cases in those places, in the window that ends at `end`. */
+  casesIn(places: Places, end: number, window: number): number {
+    let sum = 0;
+    for (const i of places) sum += sumEnding(this.places[i]!.counts, end, window);
+    return sum;
+  }
+}

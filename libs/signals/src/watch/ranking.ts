@@ -1,0 +1,112 @@
+// Makes one list of the events of all a dataset's panels, each with its recurrence over the whole dataset.
+import { groupBy, sumOf } from '@epistream/model';
+import { deviateOf, tailOf } from './deviates';
+import type { PanelReport, WatchEvent } from './events';
+import { middleOf } from './own-history';
+import type { Cadence } from './panel';
+
+export interface WatchedPanel {
+  readonly report: PanelReport;
+  readonly cadence: Cadence;
+  /** The same for panels that count the same cases, such as a disease and its age groups. */
+  readonly subject: string;
+  /** The same for panels that are reported together and count different things, such as the diseases of one file. */
+  readonly peers: string | undefined;
+  /** Its share of the chance items, beside the 1 of a subject's own panel. */
+  readonly weight: number;
+}
+
+export interface RankedEvent<Source extends WatchedPanel> extends WatchEvent {
+  readonly source: Source;
+  /** The periods for which the dataset would have to be watched before chance gave an event as strong. */
+  readonly recurrence: number;
+}
+
+export interface Ranking<Source extends WatchedPanel> {
+  /** The most pressing first. */
+  readonly events: RankedEvent<Source>[];
+  /** Events that are left out because their places report more of nearly everything, with the factor. */
+  readonly reportingChanges: { readonly event: RankedEvent<Source>; readonly factor: number }[];
+}
+
+/** No history can vouch for a longer recurrence. */
+export const MAX_RECURRENCE = 1e6;
+/** It takes this many other things, each with this many cases expected, to show a change in reporting. */
+const WITNESSES = { panels: 6, expected: 3 };
+
+/** By what factor the event's places have more than was expected of most other things too. */
+function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonly WatchedPanel[]): number {
+  const index = source.cadence.windows.indexOf(event.window);
+  const logs = peers.flatMap(({ report, subject }) => {
+    const { values, expected } = report.latest[index]!;
+    const places = event.places.length === values.length - 1 ? [values.length - 1] : event.places;
+    const due = sumOf(places, (i) => expected[i]!);
+    return subject === source.subject || due < WITNESSES.expected ? [] : [Math.log((sumOf(places, (i) => values[i]!) + 0.25) / due)];
+  });
+  if (logs.length < WITNESSES.panels) return 1;
+  // A sign test: nearly all of them must be up.
+  const ups = logs.filter((log) => log > 0).length;
+  return ups - logs.length / 2 >= 1.15 * Math.sqrt(logs.length) ? Math.exp(middleOf(logs)) : 1;
+}
+
+function chanceGiven({ value, expected, chance, test }: WatchEvent, factor: number): number {
+  if (!test || factor <= 1) return chance;
+  const scaled = factor * expected + factor ** 2 * (test.variance - expected);
+  const kept = deviateOf(value, factor * expected, scaled) / deviateOf(value, expected, test.variance);
+  const deviate = Math.min(test.deviate, 30);
+  return (Math.max(chance, 1e-195) / tailOf(deviate)) * tailOf(Math.min(deviate, kept * test.deviate));
+}
+
+/** An outbreak comes before a rise, and then the less likely before the likelier. */
+function byUrgency(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>): number {
+  return (
+    Number(a.kind === 'rising') - Number(b.kind === 'rising') ||
+    a.chance / a.source.weight - b.chance / b.source.weight ||
+    b.value - b.expected - (a.value - a.expected)
+  );
+}
+
+/** Whether two panels of one subject have found the same thing. A local outbreak within a general rise is another. */
+function isSameEvent(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>): boolean {
+  if (a.source === b.source) return false;
+  if (a.kind === 'rising' && b.kind === 'rising') return true;
+  const places = new Set(a.places);
+  const shared = b.places.filter((i) => places.has(i)).length;
+  return b.kind === 'rising' ? 2 * shared > b.places.length : shared > 0;
+}
+
+/**
+ * The events that chance would give no more than `falseAlarms` of in a period, by a weighted Bonferroni bound on their
+ * expected number. Of those that a subject's panels share, the strongest stands for all, and began when the first did.
+ */
+export function rankEvents<Source extends WatchedPanel>(panels: readonly Source[], falseAlarms: number): Ranking<Source> {
+  const weights = sumOf(panels, ({ weight }) => weight);
+  const peers = groupBy(panels, (panel) => panel.peers);
+  const all: RankedEvent<Source>[] = [];
+  const reportingChanges: Ranking<Source>['reportingChanges'] = [];
+  const isListed = ({ recurrence }: RankedEvent<Source>): boolean => recurrence * falseAlarms >= 1;
+  for (const source of panels) {
+    const recurrenceOf = (chance: number): number => Math.min(MAX_RECURRENCE, source.weight / weights / chance);
+    for (const found of source.report.events) {
+      const event = { ...found, source, recurrence: recurrenceOf(found.chance) };
+      const factor = found.test && source.peers !== undefined ? reportingFactor(found, source, peers.get(source.peers)!) : 1;
+      const chance = chanceGiven(found, factor);
+      const allowed = { ...event, chance, recurrence: recurrenceOf(chance), expected: found.expected * factor };
+      if (isListed(event) && !isListed(allowed)) reportingChanges.push({ event, factor });
+      all.push(allowed);
+    }
+  }
+
+  const events: RankedEvent<Source>[] = [];
+  for (const ofSubject of groupBy(all.sort(byUrgency), ({ source }) => source.subject).values()) {
+    const kept: RankedEvent<Source>[] = [];
+    for (const event of [...ofSubject.filter(isListed), ...ofSubject.filter((one) => !isListed(one))]) {
+      const index = kept.findIndex((stronger) => isSameEvent(stronger, event));
+      const stronger = kept[index];
+      if (!stronger && isListed(event)) kept.push(event);
+      if (stronger && event.began.period < stronger.began.period) kept[index] = { ...stronger, began: event.began };
+    }
+    events.push(...kept);
+  }
+  return { events: events.sort(byUrgency), reportingChanges };
+}
