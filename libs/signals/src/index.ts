@@ -13,3 +13,4 @@ export * from './trend';
 export { FARRINGTON_DAYS } from './farrington';
 export { memoised, rememberFits } from './memo';
 export * from './activity';
+export * from './watch';

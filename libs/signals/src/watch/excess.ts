@@ -37,12 +37,17 @@ function logChanceOf(deviate: number, multiplier: number): number {
   return Math.log(multiplier) + (deviate < 30 ? Math.log(tailOf(deviate)) : -(deviate ** 2) / 2 - Math.log(2.5 * deviate));
 }
 
-/** How much more widely than usual the places' deviates are spread in one period, beyond what chance explains. */
+/**
+ * How much more widely than usual the places' deviates are spread in one period, beyond what chance explains. An
+ * outbreak widens only the upper side, so the narrower side is the one that counts.
+ */
 function crowdingOf(deviates: readonly number[]): number {
   if (deviates.length < CROWD) return 1;
-  const sizes = Float64Array.from(deviates, Math.abs).sort();
-  const spread = sizes[Math.floor(0.68 * sizes.length)]!;
-  return Math.max(1, spread / (1 + 2 / Math.sqrt(sizes.length)));
+  const sorted = Float64Array.from(deviates).sort();
+  const outer = Math.floor(0.16 * sorted.length);
+  const middle = sorted[sorted.length >> 1]!;
+  const spread = Math.min(middle - sorted[outer]!, sorted.at(-1 - outer)! - middle);
+  return Math.max(1, spread / (1 + 1.5 / Math.sqrt(sorted.length)));
 }
 
 export class ExcessFinder {
@@ -91,7 +96,8 @@ export class ExcessFinder {
     this.cadence.windows.forEach((window, index) => {
       let crowding: number | undefined;
       for (const family of this.plan.families) {
-        const { sort, zones, multiplier } = family;
+        const { sort, zones } = family;
+        const multiplier = family.multiplier * this.plan.windows[index]!;
         const isStrong = (deviate: number): boolean =>
           deviate >= LEAST.deviate && multiplier * tailOf(deviate) <= MAX_CHANCE;
         zones.forEach((places, zone) => {
@@ -195,8 +201,8 @@ export class ExcessFinder {
       });
       const yardstick = this.yardstickOf(undefined, index);
       const deviate = yardstick.deviate(0, end, { ...comparison, value: value - explained });
-      const chance = plan.whole * tailOf(deviate);
-      if (deviate < LEAST.deviate || chance > MAX_CHANCE || (best && deviate <= best.test!.deviate)) return;
+      const chance = plan.whole * plan.windows[index]! * tailOf(deviate);
+      if (deviate < LEAST.deviate || chance > MAX_CHANCE || (best && chance >= best.chance)) return;
       if (this.isOrdinary(value - explained, end, window, yardstick)) return;
       const test = { variance: yardstick.varianceOf(comparison), deviate };
       const centre = this.centreOf(exposed.everywhere, end, window);

@@ -107,15 +107,17 @@ export class Noise {
 /** The drifts in a week among which a model chooses, the steadiest first. */
 const WEEKLY_DRIFTS = [0.00001, 0.0005, 0.01, 0.2];
 /** A livelier model must miss by this much less than a steadier one, since it also forgets an outbreak sooner. */
-const WORTHWHILE = 0.98;
+const WORTHWHILE = 0.97;
 
 export function driftsFor(perYear: number): number[] {
   return WEEKLY_DRIFTS.map((drift) => drift * Math.min(4, 52 / perYear));
 }
 
-/** How far a forecast missed, on a scale on which neither small counts nor outbreaks count for much. */
+/** How far a forecast missed: its deviance for an ordinary dispersion, flattened so that outbreaks do not decide. */
 export function missOf(count: number, expected: number): number {
-  return Math.abs(Math.log((count + 2) / (expected + 2)));
+  const size = 20;
+  const own = count > 0 ? count * Math.log(count / expected) : 0;
+  return Math.log1p(Math.max(0, own - (count + size) * Math.log((count + size) / (expected + size))) / 2);
 }
 
 /** Of models in order of liveliness, the first that no later one clearly beats. */

@@ -6,12 +6,17 @@ import type { Geography, Places } from './panel';
 export interface Family {
   readonly sort: 'place' | 'area' | 'circle';
   readonly zones: readonly Places[];
-  /** What a zone's tail probability is multiplied by, to give the panel's number of chance findings as strong. */
+  /**
+   * What a zone's tail probability is multiplied by, with its window's multiplier, to give the panel's number of chance
+   * findings as strong.
+   */
   readonly multiplier: number;
 }
 
 export interface Plan {
   readonly families: readonly Family[];
+  /** The multiplier of each window. */
+  readonly windows: readonly number[];
   /** The multipliers of the test of the whole, and of a rise in the whole or in any one zone that is no circle. */
   readonly whole: number;
   readonly wholeRise: number;
@@ -24,12 +29,14 @@ const CIRCLE_SIZES = [2, 3, 5, 8, 13, 21];
 const LARGEST_CIRCLE = 1 / 3;
 
 /** How the chance findings are shared. Any shares would be valid; these favour what is most often an outbreak. */
-const SHARES = { place: 0.55, area: 0.1, circle: 0.25, whole: 0.07, rise: 0.03 };
+const SHARES = { place: 0.55, area: 0.1, circle: 0.35, whole: 0.07, rise: 0.03 };
 /**
  * Overlapping windows, and overlapping circles, pass a bound together and make one finding. So each counts as this part
  * of an independent test, as measured on simulated agencies with no outbreak.
  */
-const INDEPENDENT = { window: 0.6, circle: 0.45 };
+const INDEPENDENT = { window: 0.65, circle: 0.45 };
+/** Each window has this part of the share of the one before, since an outbreak is most worth finding early. */
+const LONGER_WINDOW = 0.6;
 
 /** For each place, the nearest others in order, by the chord between them. */
 export function nearestNeighbours(places: readonly (Coordinates | null)[]): number[][] {
@@ -71,14 +78,16 @@ function makePlan({ levels, neighbours }: Geography, windows: number): Plan {
 
   const sorts = new Set(families.map(({ sort }) => sort));
   const all = SHARES.whole + SHARES.rise + sumOf(sorts, (sort) => SHARES[sort]);
-  const tests = 1 + INDEPENDENT.window * (windows - 1);
+  const weights = range(0, windows).map((index) => LONGER_WINDOW ** index);
+  const tests = 1 + INDEPENDENT.window * sumOf(weights.slice(1), Number);
   const named = sumOf(families, ({ sort, zones }) => (sort === 'circle' ? 0 : zones.length));
   return {
     families: families.map(({ sort, zones }) => {
       const share = SHARES[sort] / all / families.filter((family) => family.sort === sort).length;
-      return { sort, zones, multiplier: (tests * zones.length * (sort === 'circle' ? INDEPENDENT.circle : 1)) / share };
+      return { sort, zones, multiplier: (zones.length * (sort === 'circle' ? INDEPENDENT.circle : 1)) / share };
     }),
-    whole: (tests * all) / SHARES.whole,
+    windows: weights.map((weight) => tests / weight),
+    whole: all / SHARES.whole,
     wholeRise: (all / SHARES.rise) * (named > 0 ? 2 : 1),
     localRise: (all / SHARES.rise) * 2 * named,
   };
