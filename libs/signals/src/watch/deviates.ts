@@ -34,8 +34,8 @@ export interface Dispersion {
   readonly degrees: number;
 }
 
-export function varianceOf({ expected, doubt }: Comparison, { linear, square }: Dispersion): number {
-  return expected * (1 + linear + expected * (square + doubt));
+export function varianceOf({ expected, doubt, concentration }: Comparison, { linear, square }: Dispersion): number {
+  return expected * (1 + linear + expected * (square * concentration + doubt));
 }
 
 export function deviateUnder(comparison: Comparison, dispersion: Dispersion): number {
@@ -46,7 +46,7 @@ export function deviateUnder(comparison: Comparison, dispersion: Dispersion): nu
 const OUTLIER = 3.6;
 const ROUNDS = 5;
 /** Cases are taken to come in clusters only by as much as the evidence exceeds this many standard errors. */
-const CLUSTER_EVIDENCE = 1.5;
+const CLUSTER_EVIDENCE = 2;
 
 /**
  * Regresses the squared errors on the mean and its square, by reweighted least squares. Each round leaves out what the
@@ -57,13 +57,13 @@ export function fitDispersion(past: readonly Comparison[], overlap: number): Dis
   for (let round = 0; round < ROUNDS; round++) {
     let [ll, ls, ss, le, se, ee] = [0, 0, 0, 0, 0, 0];
     for (const one of past) {
-      const { value, expected, doubt } = one;
+      const { value, expected, doubt, concentration } = one;
       const variance = varianceOf(one, fit);
       const squared = (value - expected) ** 2;
       if (squared > 6 * variance && Math.abs(deviateOf(value, expected, variance)) > OUTLIER) continue;
       const error = (squared - value - doubt * expected * expected) / variance;
       const linear = expected / variance;
-      const square = linear * expected;
+      const square = linear * expected * concentration;
       ll += linear * linear;
       ls += linear * square;
       ss += square * square;

@@ -47,7 +47,7 @@ function crowdingOf(deviates: readonly number[]): number {
   const outer = Math.floor(0.16 * sorted.length);
   const middle = sorted[sorted.length >> 1]!;
   const spread = Math.min(middle - sorted[outer]!, sorted.at(-1 - outer)! - middle);
-  return Math.max(1, spread / (1 + 1.5 / Math.sqrt(sorted.length)));
+  return Math.max(1, spread / (1 + 3 / Math.sqrt(sorted.length)));
 }
 
 export class ExcessFinder {
@@ -63,7 +63,7 @@ export class ExcessFinder {
   ) {
     this.cadence = exposed.panel.cadence;
     this.whole = new OwnHistory(exposed.sumOver(exposed.everywhere), this.cadence);
-    this.shares = plan.families.length > 0 ? new ShareModel(exposed) : undefined;
+    this.shares = plan.families.length > 0 ? new ShareModel(exposed, this.whole.season) : undefined;
   }
 
   /** The findings of the windows that end at that period. No two local ones share a place. */
@@ -154,9 +154,9 @@ export class ExcessFinder {
     return chosen;
   }
 
-  private isAboveOwnPast({ places, window, yardstick }: Candidate, end: number): boolean {
+  private isAboveOwnPast({ places, window, yardstick, concentration }: Candidate, end: number): boolean {
     const own = getOrCreate(this.ownHistories, places, () => new OwnHistory(this.exposed.sumOver(places), this.cadence));
-    const comparison = { ...own.compare(end, window), doubt: 0 };
+    const comparison = { ...own.compare(end, window), doubt: 0, concentration };
     return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison)) >= ABOVE_OWN_PAST;
   }
 
@@ -171,19 +171,19 @@ export class ExcessFinder {
   }
 
   /** A circle is told by those of its places that have more than was expected. */
-  private describe({ sort, places: all, window, yardstick, deviate, logChance }: Candidate, end: number): Finding {
+  private describe(candidate: Candidate, end: number): Finding {
+    const { sort, places: all, window, yardstick, value, expected, deviate, logChance } = candidate;
     const raised = sort === 'circle' ? all.filter((i) => this.excessIn(i, end, window) > 0) : all;
     const places = raised.length > 0 ? raised : all;
-    const comparison = this.shares!.compare(places, end, window);
     return {
       kind: sort === 'circle' && places.length > 1 ? 'hotspot' : 'excess',
       places,
       centre: this.centreOf(places, end, window),
       window,
       value: this.exposed.casesIn(places, end, window),
-      expected: comparison.expected,
+      expected: this.shares!.compare(places, end, window, true).expected,
       chance: Math.exp(logChance),
-      test: { variance: yardstick.varianceOf(comparison), deviate },
+      test: { value, expected, variance: yardstick.varianceOf(candidate), deviate },
     };
   }
 
@@ -196,7 +196,7 @@ export class ExcessFinder {
       const { value, expected } = comparison;
       if (value < LEAST.cases || !(expected > 0) || deviateOf(value, expected, expected) < LEAST.deviate) return;
       const explained = sumOf(local, ({ places }) => {
-        const own = this.shares!.compare(places, end, window);
+        const own = this.shares!.compare(places, end, window, true);
         return Math.max(0, own.value - own.expected);
       });
       const yardstick = this.yardstickOf(undefined, index);
@@ -204,7 +204,7 @@ export class ExcessFinder {
       const chance = plan.whole * plan.windows[index]! * tailOf(deviate);
       if (deviate < LEAST.deviate || chance > MAX_CHANCE || (best && chance >= best.chance)) return;
       if (this.isOrdinary(value - explained, end, window, yardstick)) return;
-      const test = { variance: yardstick.varianceOf(comparison), deviate };
+      const test = { value, expected, variance: yardstick.varianceOf(comparison), deviate };
       const centre = this.centreOf(exposed.everywhere, end, window);
       best = { kind: 'excess', places: exposed.everywhere, centre, window, value, expected, chance, test };
     });

@@ -78,6 +78,8 @@ function follow(counts: Float64Array, bases: Float64Array, cadence: Cadence, dri
 export class OwnHistory {
   /** The first period from which its errors are like today's. */
   readonly first: number;
+  /** How each period stands to its year, where that helps to foresee it. */
+  readonly season: Float64Array | undefined;
   private readonly course: Course;
 
   constructor(
@@ -95,14 +97,15 @@ export class OwnHistory {
         bases.map((base) => follow(counts, base, cadence, drift, season ? secondYear : 0)),
       ),
     );
-    this.first = this.course.bases === exposures ? start : secondYear;
+    this.season = this.course.bases === exposures ? undefined : season;
+    this.first = this.season ? secondYear : start;
   }
 
   /** The window that ends at `end`, against what was known before it. */
   compare(end: number, window: number): Comparison {
     const { bases, rates, doubts } = this.course;
     const expected = rates[end - window]! * sumEnding(bases, end, window) || 0;
-    return { value: sumEnding(this.series.counts, end, window), expected, doubt: doubts[end - window] ?? 0 };
+    return { value: sumEnding(this.series.counts, end, window), expected, doubt: doubts[end - window] ?? 0, concentration: 1 };
   }
 
   /**

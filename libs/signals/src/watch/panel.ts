@@ -61,6 +61,8 @@ export interface Comparison {
   readonly expected: number;
   /** The squared relative error of `expected`, as far as the model knows it. */
   readonly doubt: number;
+  /** The sum of the squares of its places' shares, which is 1 for one place. Their own wavering averages out by this. */
+  readonly concentration: number;
 }
 
 /** Something to report in a panel at one period. */
@@ -76,8 +78,8 @@ export interface Finding {
   readonly expected: number;
   /** How many findings as strong as this one chance alone gives the panel in a period. */
   readonly chance: number;
-  /** Of an excess or a hotspot: the variance of its value, and its deviate after every allowance. */
-  readonly test?: { readonly variance: number; readonly deviate: number };
+  /** Of an excess or a hotspot: the sum that was tested, its variance, and its deviate after every allowance. */
+  readonly test?: Pick<Comparison, 'value' | 'expected'> & { readonly variance: number; readonly deviate: number };
 }
 
 export function longestWindow({ windows }: Cadence): number {

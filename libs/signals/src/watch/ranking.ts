@@ -49,8 +49,9 @@ function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonl
   return ups - logs.length / 2 >= 1.15 * Math.sqrt(logs.length) ? Math.exp(middleOf(logs)) : 1;
 }
 
-function chanceGiven({ value, expected, chance, test }: WatchEvent, factor: number): number {
+function chanceGiven({ chance, test }: WatchEvent, factor: number): number {
   if (!test || factor <= 1) return chance;
+  const { value, expected } = test;
   const scaled = factor * expected + factor ** 2 * (test.variance - expected);
   const kept = deviateOf(value, factor * expected, scaled) / deviateOf(value, expected, test.variance);
   const deviate = Math.min(test.deviate, 30);

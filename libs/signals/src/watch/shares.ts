@@ -12,6 +12,15 @@ const CLIPPING_ROUNDS = 3;
 /** A level this many deviations from the last one has jumped, and the last one is no guide to it. */
 const JUMP = 3;
 
+const NOTHING: Comparison = { value: 0, expected: 0, doubt: 0, concentration: 1 };
+
+interface Setting {
+  readonly first: number;
+  readonly cadence: Cadence;
+  /** The usual course of the level, if it has one. */
+  readonly season: Float64Array | undefined;
+}
+
 /** The filter's state after each period. The arrays of places hold one period after another. */
 class Course {
   /** NaN until the place can be compared. */
@@ -22,19 +31,22 @@ class Course {
   readonly sizes: Float32Array;
   readonly allCases: Float64Array;
   readonly allSizes: Float64Array;
+  /** The squared relative error that the counts have beyond Poisson's. */
+  readonly noises: Float64Array;
   miss = 0;
 
-  constructor(places: readonly Exposed[], first: number, cadence: Cadence, drift: number, isTrial: boolean) {
+  constructor(places: readonly Exposed[], { first, cadence, season }: Setting, drift: number, isTrial: boolean) {
     const count = places.length;
     const length = places[0]!.counts.length - first;
     const [shares, doubts, cases, sizes] = [0, 1, 2, 3].map(() => new Float32Array(count * length));
     [this.shares, this.doubts, this.cases, this.sizes] = [shares!, doubts!, cases!, sizes!];
     this.allCases = new Float64Array(length);
     this.allSizes = new Float64Array(length);
+    this.noises = new Float64Array(length);
 
     const trackers = places.map(() => new Tracker(drift, cadence.patience));
     const noise = new Noise(0.1, 0.001);
-    const movement = new Noise(0.03, 0.001);
+    const movement = new Noise(0.03, 0.0005);
     const kept = 1 - 1 / Math.max(20, cadence.perYear);
     const lead = Math.ceil(longestWindow(cadence) / 2);
     const counts = new Float64Array(count);
@@ -43,6 +55,7 @@ class Course {
     let shape = LEAST_SHAPE;
     for (let t = 0; t < length; t++) {
       const row = t * count;
+      if (season) level *= season[first + t]! / season[first + t - 1]! || 1;
       let [total, size] = [0, 0];
       for (let i = 0; i < count; i++) {
         total += counts[i] = places[i]!.counts[first + t]!;
@@ -77,6 +90,7 @@ class Course {
         this.doubts[row + i] = 1 / tracker.shape;
       }
       noise.settle(kept);
+      this.noises[t] = noise.value;
     }
   }
 
@@ -117,53 +131,76 @@ export class ShareModel {
   readonly first: number;
   private readonly course: Course;
   private readonly places: readonly Exposed[];
+  /** Room for the levels of one window. */
+  private readonly levels: Float64Array;
 
-  constructor({ places, length, panel: { cadence } }: ExposedPanel) {
+  constructor({ places, length, panel: { cadence } }: ExposedPanel, season: Float64Array | undefined) {
     const first = (this.first = Math.max(0, length - cadence.memory));
     const reporting = places.filter(({ exposures }) => exposures.some(Boolean));
     const stride = Math.max(1, Math.floor(reporting.length / TRIAL_PLACES));
     const tried = stride === 1 ? places : reporting.filter((_, i) => i % stride === 0);
     const { drift, course } = steadiestOf(
       driftsFor(cadence.perYear).map((drift) => {
-        const course = new Course(tried, first, cadence, drift, true);
+        const course = new Course(tried, { first, cadence, season }, drift, true);
         return { drift, course, miss: course.miss };
       }),
     );
     this.places = places;
-    this.course = tried === places ? course : new Course(places, first, cadence, drift, false);
+    this.levels = new Float64Array(longestWindow(cadence));
+    this.course = tried === places ? course : new Course(places, { first, cadence, season }, drift, false);
   }
 
-  /** The window that ends at `end`, against the places' shares before it and the level in all other places. */
-  compare(members: Places, end: number, window: number): Comparison {
-    const { places, first } = this;
-    const { shares, doubts, cases, sizes, allCases, allSizes } = this.course;
-    const before = (end - window - first) * places.length;
-    let [value, expected, variance] = [0, 0, 0];
-    if (before < 0) return { value, expected, doubt: 0 };
-    let [allShares, shareVariance] = [0, 0];
-    for (const i of members) {
-      const share = shares[before + i]!;
-      if (!(share > 0)) continue;
-      allShares += share;
-      shareVariance += share * share * doubts[before + i]!;
-    }
-    for (let t = end + 1 - window; t <= end; t++) {
+  /**
+   * The window that ends at `end`, against the places' shares before it and the level in all other places. Unless the
+   * sum is to be `plain`, a large place counts for less than its cases, as its rate wavers more than chance does.
+   */
+  compare(members: Places, end: number, window: number, plain = false): Comparison {
+    const { places, first, levels } = this;
+    const { shares, doubts, cases, sizes, allCases, allSizes, noises } = this.course;
+    const start = end + 1 - window;
+    const before = (start - 1 - first) * places.length;
+    if (before < 0) return NOTHING;
+    let [levelSum, levelVariance] = [0, 0];
+    for (let t = start; t <= end; t++) {
       const row = (t - first) * places.length;
-      let [size, ownCases, ownSize] = [0, 0, 0];
+      let [ownCases, ownSize] = [0, 0];
       for (const i of members) {
         ownCases += cases[row + i]!;
         ownSize += sizes[row + i]!;
-        const share = shares[before + i]!;
-        if (!(share > 0)) continue;
-        size += share * places[i]!.exposures[t]!;
-        value += places[i]!.counts[t]!;
       }
-      if (size === 0) continue;
       const shape = Math.max(LEAST_SHAPE, allCases[t - first]! - ownCases);
-      const due = (size * shape) / Math.max(1e-6 * ownSize, allSizes[t - first]! - ownSize);
-      expected += due;
-      variance += (due * due) / shape;
+      const level = ownSize > 0 ? shape / Math.max(1e-6 * ownSize, allSizes[t - first]! - ownSize) : 0;
+      levels[t - start] = level;
+      levelSum += level;
+      levelVariance += (level * level) / shape;
     }
-    return { value, expected, doubt: expected > 0 ? variance / expected ** 2 + shareVariance / allShares ** 2 : 0 };
+
+    const noise = plain ? 0 : noises[start - 1 - first]! / window;
+    let [value, expected, counting, squares, shareVariance] = [0, 0, 0, 0, 0];
+    for (const i of members) {
+      const share = shares[before + i]!;
+      if (!(share > 0)) continue;
+      const { counts, exposures } = places[i]!;
+      let [count, due] = [0, 0];
+      for (let t = start; t <= end; t++) {
+        count += counts[t]!;
+        due += share * exposures[t]! * levels[t - start]!;
+      }
+      const weight = 1 / (1 + noise * due);
+      value += weight * count;
+      expected += weight * due;
+      counting += weight * weight * due;
+      squares += (weight * due) ** 2;
+      shareVariance += (weight * due) ** 2 * doubts[before + i]!;
+    }
+    if (!(expected > 0)) return NOTHING;
+    // On this scale the weighted sum has the variance of a count.
+    const scale = expected / counting;
+    return {
+      value: scale * value,
+      expected: scale * expected,
+      doubt: levelVariance / levelSum ** 2 + shareVariance / expected ** 2,
+      concentration: squares / expected ** 2,
+    };
   }
 }

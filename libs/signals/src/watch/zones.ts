@@ -24,7 +24,7 @@ export interface Plan {
 }
 
 /** Circles hold a place and its nearest neighbours, as in Kulldorff's scan (1997, Commun Stat Theory Methods 26:1481). */
-const CIRCLE_SIZES = [2, 3, 5, 8, 13, 21];
+const CIRCLE_SIZES = [3, 5, 9, 16];
 /** A larger circle would leave too few places to compare it with. */
 const LARGEST_CIRCLE = 1 / 3;
 
@@ -35,8 +35,8 @@ const SHARES = { place: 0.55, area: 0.1, circle: 0.35, whole: 0.07, rise: 0.03 }
  * of an independent test, as measured on simulated agencies with no outbreak.
  */
 const INDEPENDENT = { window: 0.65, circle: 0.45 };
-/** Each window has this part of the share of the one before, since an outbreak is most worth finding early. */
-const LONGER_WINDOW = 0.6;
+/** The windows' shares, the shortest first, since an outbreak is most worth finding early. */
+const WINDOW_SHARES = [1, 0.9, 0.3, 0.15, 0.1];
 
 /** For each place, the nearest others in order, by the chord between them. */
 export function nearestNeighbours(places: readonly (Coordinates | null)[]): number[][] {
@@ -69,7 +69,7 @@ function makePlan({ levels, neighbours }: Geography, windows: number): Plan {
     zones.filter((zone) => zone.length < count && seen.size < seen.add(zone.join()).size);
   const circlesOf = (size: number): Places[] =>
     neighbours.flatMap((near, i) => (near.length < size - 1 ? [] : [[i, ...near.slice(0, size - 1)].sort((a, b) => a - b)]));
-  const sizes = CIRCLE_SIZES.filter((size) => size <= Math.max(2, LARGEST_CIRCLE * count));
+  const sizes = CIRCLE_SIZES.filter((size) => size <= Math.max(CIRCLE_SIZES[0]!, LARGEST_CIRCLE * count));
   const families = [
     { sort: 'place' as const, zones: distinct(range(0, count).map((i) => [i])) },
     ...levels.map((areas) => ({ sort: 'area' as const, zones: distinct(areas) })),
@@ -78,7 +78,7 @@ function makePlan({ levels, neighbours }: Geography, windows: number): Plan {
 
   const sorts = new Set(families.map(({ sort }) => sort));
   const all = SHARES.whole + SHARES.rise + sumOf(sorts, (sort) => SHARES[sort]);
-  const weights = range(0, windows).map((index) => LONGER_WINDOW ** index);
+  const weights = WINDOW_SHARES.slice(0, windows);
   const tests = 1 + INDEPENDENT.window * sumOf(weights.slice(1), Number);
   const named = sumOf(families, ({ sort, zones }) => (sort === 'circle' ? 0 : zones.length));
   return {
