@@ -38,7 +38,8 @@ function courseOf(random, { sharp, pandemic, holidays }, weeks, phase) {
   return (week, lag) => {
     const time = week + phase;
     const season = isSharp
-      ? 0.2 + 0.2 * sumOf(seasons, ({ at, height, width }) => height * Math.exp(-(((time - lag - at) / width) ** 2) / 2))
+      ? 0.2 +
+        0.2 * sumOf(seasons, ({ at, height, width }) => height * Math.exp(-(((time - lag - at) / width) ** 2) / 2))
       : Math.exp(swing * Math.cos((2 * Math.PI * (time - peak)) / YEAR));
     const gap = pandemic && week > gapEnd - 80 ? 1 - 0.9 / (1 + Math.exp((week - gapEnd) / 4)) : 1;
     const holiday = holidays && (weeks - 1 - week + phase) % 13 < 1.5 ? 0.5 : 1;

@@ -45,7 +45,7 @@ class Chains {
 
   /** The first finding of the chain, and its period. */
   startOf(finding: Finding, end: number): { finding: Finding; end: number } {
-    for (let start = { finding, end }; ; ) {
+    for (let start = { finding, end }; ;) {
       const earlier = this.linksAt(start.end).get(start.finding);
       if (!earlier) return start;
       start = earlier;
@@ -59,7 +59,9 @@ class Chains {
       const between: Finding[] = [];
       for (let end = now - 1; end >= now - 1 - this.pause && links.size < this.at(now).length; end--) {
         const open = new Set(this.at(end).filter((finding) => !between.some((later) => likeness(later, finding) > 0)));
-        const pairs = this.at(now).flatMap((later) => [...open].map((finding) => ({ later, finding, alike: likeness(later, finding) })));
+        const pairs = this.at(now).flatMap((later) =>
+          [...open].map((finding) => ({ later, finding, alike: likeness(later, finding) })),
+        );
         for (const { later, finding, alike } of pairs.sort((a, b) => b.alike - a.alike)) {
           if (alike > 0 && !links.has(later) && open.delete(finding)) links.set(later, { finding, end });
         }
@@ -79,21 +81,28 @@ function watch(panel: Panel, geography: Geography): PanelReport {
   const rises = new RiseFinder(exposed, plan);
   const rarityAt = (end: number): Rarity | undefined => rarityOf(exposed, excess.whole.series, end);
 
-  const chains = new Chains((end) => {
-    const rarity = rarityAt(end);
-    if (rarity) return [rareAt(exposed, rarity, end) ?? []].flat();
-    const found = excess.at(end);
-    return [...found, ...rises.at(end, found)];
-  }, Math.ceil(cadence.cycle / 2));
+  const chains = new Chains(
+    (end) => {
+      const rarity = rarityAt(end);
+      if (rarity) return [rareAt(exposed, rarity, end) ?? []].flat();
+      const found = excess.at(end);
+      return [...found, ...rises.at(end, found)];
+    },
+    Math.ceil(cadence.cycle / 2),
+  );
   const events = chains.at(last).map((finding): WatchEvent => {
     const start = chains.startOf(finding, last);
     return { ...finding, began: { period: origin + start.end, place: start.finding.centre } };
   });
 
   const latest = cadence.windows.map((window) => {
-    const own = (i: number): Comparison => excess.shares?.compare([i], last, window) ?? excess.whole.compare(last, window);
+    const own = (i: number): Comparison =>
+      excess.shares?.compare([i], last, window) ?? excess.whole.compare(last, window);
     const all = [...exposed.everywhere.map(own), excess.whole.compare(last, window)];
-    return { values: Float32Array.from(all, ({ value }) => value), expected: Float32Array.from(all, ({ expected }) => expected) };
+    return {
+      values: Float32Array.from(all, ({ value }) => value),
+      expected: Float32Array.from(all, ({ expected }) => expected),
+    };
   });
   return { events, rarity: rarityAt(last), latest };
 }

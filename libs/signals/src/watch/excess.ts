@@ -34,7 +34,9 @@ interface Candidate extends Comparison {
 }
 
 function logChanceOf(deviate: number, multiplier: number): number {
-  return Math.log(multiplier) + (deviate < 30 ? Math.log(tailOf(deviate)) : -(deviate ** 2) / 2 - Math.log(2.5 * deviate));
+  return (
+    Math.log(multiplier) + (deviate < 30 ? Math.log(tailOf(deviate)) : -(deviate ** 2) / 2 - Math.log(2.5 * deviate))
+  );
 }
 
 /**
@@ -145,7 +147,8 @@ export class ExcessFinder {
       } else {
         const centre = this.centreOf(places, end, window);
         const isExplained = places.length > 1 && deviateIn(places.filter((i) => i !== centre)) < REST_OF_ZONE;
-        if (isExplained && candidates.some((other) => other.places.length === 1 && other.places[0] === centre)) continue;
+        if (isExplained && candidates.some((other) => other.places.length === 1 && other.places[0] === centre))
+          continue;
         if (!this.isAboveOwnPast(candidate, end)) continue;
         owner = chosen.push(candidate) - 1;
       }
@@ -155,7 +158,11 @@ export class ExcessFinder {
   }
 
   private isAboveOwnPast({ places, window, yardstick, concentration }: Candidate, end: number): boolean {
-    const own = getOrCreate(this.ownHistories, places, () => new OwnHistory(this.exposed.sumOver(places), this.cadence));
+    const own = getOrCreate(
+      this.ownHistories,
+      places,
+      () => new OwnHistory(this.exposed.sumOver(places), this.cadence),
+    );
     const comparison = { ...own.compare(end, window), doubt: 0, concentration };
     return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison)) >= ABOVE_OWN_PAST;
   }
@@ -216,7 +223,9 @@ export class ExcessFinder {
     if (value <= middleOf(this.whole.earlierYears(end, window, 0))) return true;
     const reach = Math.round(SEASON_REACH * this.cadence.perYear);
     const peaks = this.whole.earlierYears(end, window, reach);
-    const troughs = [-2, 2, 3].map((step) => middleOf(this.whole.earlierYears(end - (step > 0 ? step : 4) * reach, window, 0)));
+    const troughs = [-2, 2, 3].map((step) =>
+      middleOf(this.whole.earlierYears(end - (step > 0 ? step : 4) * reach, window, 0)),
+    );
     const isSharp = middleOf(peaks) > 8 * Math.min(...troughs.filter((trough) => trough >= 0)) + 10 * window;
     return (isSharp || yardstick.seasonalStretch(0, end) > 1) && value <= 1.5 * middleOf(peaks);
   }

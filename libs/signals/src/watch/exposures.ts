@@ -47,7 +47,8 @@ function excuseLapses({ counts, exposures }: Exposed, { cadence: { cycle, patien
     let end = start;
     while (end < counts.length && counts[end] === 0) end++;
     const missed = sumEnding(exposures, end - 1, end - start);
-    if (rate * sumEnding(exposures, Math.min(end, start + cycle) - 1, Math.min(end - start, cycle)) < LAPSE_CASES) continue;
+    if (rate * sumEnding(exposures, Math.min(end, start + cycle) - 1, Math.min(end - start, cycle)) < LAPSE_CASES)
+      continue;
     exposures.fill(0, start, Math.min(end, start + 2 * patience));
     if (end < counts.length && end - start <= patience) {
       exposures[end] = Math.max(exposures[end]!, Math.min(exposures[end]! + missed, counts[end]! / rate));
@@ -91,7 +92,8 @@ export class ExposedPanel {
     });
     this.sizes = this.places.map(
       ({ counts, exposures }) =>
-        (sumEnding(counts, length - 1, cadence.memory) + 0.5) / (sumEnding(exposures, length - 1, cadence.memory) || Infinity),
+        (sumEnding(counts, length - 1, cadence.memory) + 0.5) /
+        (sumEnding(exposures, length - 1, cadence.memory) || Infinity),
     );
   }
 

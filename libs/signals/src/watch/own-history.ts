@@ -17,7 +17,8 @@ export function middleOf(figures: readonly number[]): number {
 function runningSums(figures: Float64Array): (from: number, to: number) => number {
   const sums = new Float64Array(figures.length + 1);
   figures.forEach((figure, t) => (sums[t + 1] = sums[t]! + figure));
-  return (from, to) => sums[Math.max(0, Math.min(figures.length, to + 1))]! - sums[Math.min(figures.length, Math.max(0, from))]!;
+  return (from, to) =>
+    sums[Math.max(0, Math.min(figures.length, to + 1))]! - sums[Math.min(figures.length, Math.max(0, from))]!;
 }
 
 /** The same time of year in the years before, the latest first. */
@@ -55,7 +56,13 @@ interface Course {
   readonly miss: number;
 }
 
-function follow(counts: Float64Array, bases: Float64Array, cadence: Cadence, drift: number, scoredFrom: number): Course {
+function follow(
+  counts: Float64Array,
+  bases: Float64Array,
+  cadence: Cadence,
+  drift: number,
+  scoredFrom: number,
+): Course {
   const tracker = new Tracker(drift, cadence.patience);
   const noise = new Noise(0.05, 0.001);
   const rates = new Float64Array(counts.length);
@@ -105,7 +112,12 @@ export class OwnHistory {
   compare(end: number, window: number): Comparison {
     const { bases, rates, doubts } = this.course;
     const expected = rates[end - window]! * sumEnding(bases, end, window) || 0;
-    return { value: sumEnding(this.series.counts, end, window), expected, doubt: doubts[end - window] ?? 0, concentration: 1 };
+    return {
+      value: sumEnding(this.series.counts, end, window),
+      expected,
+      doubt: doubts[end - window] ?? 0,
+      concentration: 1,
+    };
   }
 
   /**

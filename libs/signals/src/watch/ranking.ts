@@ -41,7 +41,9 @@ function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonl
     const { values, expected } = report.latest[index]!;
     const places = event.places.length === values.length - 1 ? [values.length - 1] : event.places;
     const due = sumOf(places, (i) => expected[i]!);
-    return subject === source.subject || due < WITNESSES.expected ? [] : [Math.log((sumOf(places, (i) => values[i]!) + 0.25) / due)];
+    return subject === source.subject || due < WITNESSES.expected
+      ? []
+      : [Math.log((sumOf(places, (i) => values[i]!) + 0.25) / due)];
   });
   if (logs.length < WITNESSES.panels) return 1;
   // A sign test: nearly all of them must be up.
@@ -80,7 +82,10 @@ function isSameEvent(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>)
  * The events that chance would give no more than `falseAlarms` of in a period, by a weighted Bonferroni bound on their
  * expected number. Of those that a subject's panels share, the strongest stands for all, and began when the first did.
  */
-export function rankEvents<Source extends WatchedPanel>(panels: readonly Source[], falseAlarms: number): Ranking<Source> {
+export function rankEvents<Source extends WatchedPanel>(
+  panels: readonly Source[],
+  falseAlarms: number,
+): Ranking<Source> {
   const weights = sumOf(panels, ({ weight }) => weight);
   const peers = groupBy(panels, (panel) => panel.peers);
   const all: RankedEvent<Source>[] = [];
@@ -90,7 +95,8 @@ export function rankEvents<Source extends WatchedPanel>(panels: readonly Source[
     const recurrenceOf = (chance: number): number => Math.min(MAX_RECURRENCE, source.weight / weights / chance);
     for (const found of source.report.events) {
       const event = { ...found, source, recurrence: recurrenceOf(found.chance) };
-      const factor = found.test && source.peers !== undefined ? reportingFactor(found, source, peers.get(source.peers)!) : 1;
+      const factor =
+        found.test && source.peers !== undefined ? reportingFactor(found, source, peers.get(source.peers)!) : 1;
       const chance = chanceGiven(found, factor);
       const allowed = { ...event, chance, recurrence: recurrenceOf(chance), expected: found.expected * factor };
       if (isListed(event) && !isListed(allowed)) reportingChanges.push({ event, factor });

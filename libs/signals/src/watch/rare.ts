@@ -45,6 +45,8 @@ export function rareAt(exposed: ExposedPanel, { reported, active }: Rarity, end:
   let window = 1;
   while (casesIn(window) < value) window++;
   const places = exposed.everywhere.filter((i) => exposed.casesIn([i], end, window) > 0);
-  const centre = places.reduce((best, i) => (exposed.casesIn([i], end, window) > exposed.casesIn([best], end, window) ? i : best));
+  const centre = places.reduce((best, i) =>
+    exposed.casesIn([i], end, window) > exposed.casesIn([best], end, window) ? i : best,
+  );
   return { kind: 'rare', places, centre, window, value, expected: (window * shape) / reported, chance };
 }

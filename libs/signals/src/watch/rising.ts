@@ -96,7 +96,8 @@ export class RiseFinder {
     const figures = this.figuresOf(places, end);
     if (figures.value < RISE.cases) return undefined;
     if (!exposed.panel.denominators && figures.value <= figures.expected) return undefined;
-    const series = places.length === 1 ? exposed.places[places[0]!]! : getOrCreate(this.sums, places, () => exposed.sumOver(places));
+    const series =
+      places.length === 1 ? exposed.places[places[0]!]! : getOrCreate(this.sums, places, () => exposed.sumOver(places));
     const steps = stepsOf(series, end, cycle, RISE_STEPS + 1);
     const logs = steps.map(logRateOf);
     const gains = logs.slice(1).map((log, i) => log - logs[i]!);
@@ -106,7 +107,8 @@ export class RiseFinder {
 
     // The score test for a trend (Armitage 1955, Biometrics 11:375), with a variance that allows for the noise.
     const noise = noiseOf(stepsOf(series, end, cycle, NOISE_STEPS));
-    const total = (figure: (step: Step, i: number) => number): number => steps.reduce((sum, step, i) => sum + figure(step, i), 0);
+    const total = (figure: (step: Step, i: number) => number): number =>
+      steps.reduce((sum, step, i) => sum + figure(step, i), 0);
     const exposure = total((step) => step.exposure);
     const rate = total((step) => step.cases) / exposure;
     const middle = total((step, i) => i * step.exposure) / exposure;
@@ -114,7 +116,8 @@ export class RiseFinder {
     const deviate = total((step, i) => (i - middle) * step.cases) / Math.sqrt(variance);
     const chance = multiplier * tailOf(deviate);
     if (deviate < RISE.deviate || chance > MAX_CHANCE) return undefined;
-    const gainIn = (i: number): number => exposed.casesIn([i], end, cycle) - exposed.casesIn([i], end - RISE_STEPS * cycle, cycle);
+    const gainIn = (i: number): number =>
+      exposed.casesIn([i], end, cycle) - exposed.casesIn([i], end - RISE_STEPS * cycle, cycle);
     const centre = places.reduce((best, i) => (gainIn(i) > gainIn(best) ? i : best));
     return { kind: 'rising', places, centre, ...figures, chance };
   }

@@ -70,7 +70,8 @@ class Course {
         if (due > 0) {
           movement.add(seen, due, 1 / shape);
           movement.settle(kept);
-          const surprise = (Math.abs(seen - due) - 1) ** 2 / (Math.min(seen, due) + 1 + Math.min(seen, due) ** 2 / prior);
+          const surprise =
+            (Math.abs(seen - due) - 1) ** 2 / (Math.min(seen, due) + 1 + Math.min(seen, due) ** 2 / prior);
           if (surprise > JUMP ** 2 && Math.abs(seen - due) > 1) prior *= JUMP ** 2 / surprise;
         }
         shape = this.allCases[t] = prior + seen;

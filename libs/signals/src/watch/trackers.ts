@@ -55,7 +55,9 @@ export class Tracker {
     const expected = this.rate * exposure;
     const deviation = Math.sqrt(expected * (1 + expected * (noise + 1 / this.shape)));
     const isNew = this.seen++ < UNCLIPPED;
-    const believed = isNew ? count : Math.max(expected - CLIP * deviation, Math.min(count, expected + CLIP * deviation + 1));
+    const believed = isNew
+      ? count
+      : Math.max(expected - CLIP * deviation, Math.min(count, expected + CLIP * deviation + 1));
     const weight = 1 / (1 + noise * (isNew ? count : expected));
     let shape = this.shape + weight * believed;
     this.rate = shape / (this.shape / this.rate + weight * exposure);

@@ -34,7 +34,7 @@ const SHARES = { place: 0.55, area: 0.1, circle: 0.35, whole: 0.07, rise: 0.03 }
  * Overlapping windows, and overlapping circles, pass a bound together and make one finding. So each counts as this part
  * of an independent test, as measured on simulated agencies with no outbreak.
  */
-const INDEPENDENT = { window: 0.65, circle: 0.45 };
+const INDEPENDENT = { window: 0.4, circle: 0.38 };
 /** The windows' shares, the shortest first, since an outbreak is most worth finding early. */
 const WINDOW_SHARES = [1, 0.9, 0.3, 0.15, 0.1];
 
@@ -68,7 +68,9 @@ function makePlan({ levels, neighbours }: Geography, windows: number): Plan {
   const distinct = (zones: readonly Places[]): Places[] =>
     zones.filter((zone) => zone.length < count && seen.size < seen.add(zone.join()).size);
   const circlesOf = (size: number): Places[] =>
-    neighbours.flatMap((near, i) => (near.length < size - 1 ? [] : [[i, ...near.slice(0, size - 1)].sort((a, b) => a - b)]));
+    neighbours.flatMap((near, i) =>
+      near.length < size - 1 ? [] : [[i, ...near.slice(0, size - 1)].sort((a, b) => a - b)],
+    );
   const sizes = CIRCLE_SIZES.filter((size) => size <= Math.max(CIRCLE_SIZES[0]!, LARGEST_CIRCLE * count));
   const families = [
     { sort: 'place' as const, zones: distinct(range(0, count).map((i) => [i])) },
