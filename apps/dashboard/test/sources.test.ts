@@ -3,9 +3,37 @@ import { createServer } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../../../test/support/serve';
 import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
-import { timeSeries } from './support/data';
+import { clientOf, days, timeSeries } from './support/data';
+import { download, figureOf, settled } from './support/figures';
 
-describeInChromium('scheduled sources in the dashboard', (open) => {
+describeInChromium('the dashboard of a server with settings of its own', (open) => {
+  it('asks for the read token, and then follows events and downloads without keeping it', async () => {
+    const [reading, writing] = ['a-token-that-only-reads', 'a-token-that-also-writes'];
+    const server = await startServer({ env: { EPISTREAM_READ_TOKEN: reading, EPISTREAM_TOKEN: writing } });
+    onTestFinished(() => server.stop());
+    const api = clientOf(server.url, { authorization: `Bearer ${writing}` });
+    const wards = (count) => timeSeries(Object.fromEntries(days(501, (i) => [`Ward ${i}`, days(count, () => 5)])));
+    await api.ingest('wards', wards(3));
+
+    const page = await open(`${server.url}/?dataset=wards&view=monthly&by=location`);
+    page.tolerate(/status of 401/);
+    await page.getByLabel('Token').fill('not-the-token');
+    await page.keyboard.press('Enter');
+    await page.getByText('The token is wrong.').waitFor();
+    await page.getByLabel('Token').fill(reading);
+    await page.keyboard.press('Enter');
+    await settled(page);
+    const csv = await download(page, figureOf(page, 'heat'), 'CSV');
+    expect(String(csv.bytes).trim().split('\n'), 'a heading and every ward').toHaveLength(502);
+    await api.ingest('wards', wards(4));
+    await expect.poll(() => page.locator('.freshness b').innerText()).toBe('4 Mar 2024');
+    const kept = await page.evaluate(() => JSON.stringify([document.cookie, localStorage, sessionStorage, location.href]));
+    expect(kept).not.toContain(reading);
+
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    await page.getByRole('button', { name: 'Sign in' }).waitFor();
+  });
+
   it('warns of a source that is stale or failing, and gives the cause, within a phone’s width', async () => {
     let down = false;
     const publisher = createServer((_, response) =>

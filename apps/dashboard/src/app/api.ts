@@ -7,6 +7,7 @@ import {
   type Problem,
   type RawOptions,
   type SystemStatus,
+  UnauthorizedError,
 } from '@epistream/model';
 import type { UsTopology } from '../charts/atlases';
 import { datasetPath, queryPath, type RunQuery, searchOf } from '../figures/ask';
@@ -23,6 +24,7 @@ function failureOf(status: number, body: string): Error {
     // A proxy's error page is no problem document.
   }
   const message = detail ?? `the server answered with status ${status}`;
+  if (status === 401) return new UnauthorizedError(message);
   return status >= 500 || status === 429 ? new Error(message) : new InputError(message);
 }
 
@@ -46,6 +48,15 @@ function authorisation(token: Token): Record<string, string> {
   if (token === '') throw new InputError('this server needs its token. Enter it under “Load data”, and try again.');
   if (/[^\x21-\x7e]/.test(token)) throw new InputError('the token is wrong');
   return { authorization: `Bearer ${token}` };
+}
+
+/** Trades the token for a cookie that only reads, which the event stream and downloads carry too. The page keeps no token. */
+export async function signIn(token: string): Promise<void> {
+  await request('v1/session', { method: 'POST', headers: authorisation(token) });
+}
+
+export async function signOut(): Promise<void> {
+  await request('v1/session', { method: 'DELETE' });
 }
 
 export function readAtlas(name: UsAtlas): Promise<UsTopology> {

@@ -12,6 +12,7 @@ import { Header } from './header';
 import { type Live, useLive } from './live';
 import { Notices } from './notices';
 import { hrefOf, keeping, toView, useRoute } from './route';
+import { needsSignIn, SignIn } from './sign-in';
 import { Failure, Message, Skeleton } from './states';
 import { type Dashboard, useDashboard } from './use-dashboard';
 import { useDarkTheme } from './use-theme';
@@ -22,6 +23,7 @@ const DATA_TAB = { id: 'data', title: 'Data' };
 function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly live: Live }): JSX.Element {
   const { params } = useNavigation();
   const { datasets, dataset, shown, view, ingestions, page } = dashboard;
+  if (needsSignIn(datasets.error, page.error)) return <SignIn />;
   if (!datasets.value) return datasets.error ? <Failure error={datasets.error} /> : <Skeleton />;
   if (dataset && shown && view) {
     return (

@@ -6,6 +6,7 @@ import { PlaceSearch } from '../components/place-search';
 import { useNavigation } from '../components/surroundings';
 import type { PlaceOption } from '../figures/directory';
 import { keeping, toView } from './route';
+import { SignOut } from './sign-in';
 
 interface Tab {
   readonly id: string;
@@ -61,6 +62,7 @@ export function Header({ datasets, dataset, tabs, analyses, current, places, dar
         )}
         <div class="top-end">
           <a href="docs">API</a>
+          <SignOut />
           <button type="button" aria-label={`Use the ${dark ? 'light' : 'dark'} theme`} onClick={onFlipTheme}>
             {dark ? 'Light' : 'Dark'}
           </button>
