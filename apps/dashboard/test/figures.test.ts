@@ -111,7 +111,7 @@ describe('the figures of a view', () => {
       (await compose('us', 'monthly', `by=location&${search}`)).figure('heat').drawing.rows[0];
     expect([await first(''), await first('per=population')]).toEqual(['Los Angeles, California', 'Gove, Kansas']);
 
-    const file = 'place,day,cases,median_age,population_density,centres\nPeru,2024-01-01,3,29,25,4\n';
+    const file = 'place,day,cases,median_age,population_density,centres\nPeru,2024-01-01,3,29.1,25.3,4\n';
     const attributes = 'attribute=median_age&attribute=population_density&attribute=centres';
     await api.ingest('aged', file, `location-column=place&date-column=day&daily=cases&${attributes}&wait=true`);
     const { choices } = (await compose('aged', 'monthly')).controls.find(({ param }) => param === 'per');
@@ -124,7 +124,7 @@ describe('the figures of a view', () => {
     const { summary, figure } = await compose('months', 'situation');
     expect(summary[0]).toMatch(/^Cases in Feb 2024: highest per 100,000 people in Peru \(2[.\d]*\) and Chile/);
     expect(summary.slice(-2)).toEqual(['Not reporting: Fiji.', expect.stringContaining('need a full week')]);
-    expect(figure('standings').standings.rows.map(({ value, curve }) => [value, curve.slice(-2)])).toEqual([
+    expect(figure('standings').statuses.rows.map(({ value, curve }) => [value, curve.slice(-2)])).toEqual([
       [680, [340, 680]],
       [9, [5, 9]],
       [null, [7, null]],
@@ -152,10 +152,9 @@ describe('the figures of a view', () => {
     expect(calls.find(({ query }) => query === 'outlook').inForce.to).toBeNull();
   });
 
-  it('name regions, in a grid of small charts where no atlas has them, and in notes', async () => {
-    const { drawing, notes } = (await compose('vaccines', 'situation')).figure('map');
+  it('name regions, in a grid of small charts where no atlas has them', async () => {
+    const { drawing } = (await compose('vaccines', 'situation')).figure('map');
     expect([drawing.kind, drawing.items.map(({ name }) => name).sort()]).toEqual(['multiples', ['Lazio', 'Lombardia']]);
-    expect(notes.join(' ')).toContain('Lazio; Lombardia');
   });
 
   it('call a column of values by its indicator, and a country by a name that can be read', async () => {
@@ -253,7 +252,7 @@ describe('the figures of a view', () => {
     await api.ingest('years', `country,start_date,end_date,cases\n${rows.join('')}`);
     const { summary, figure } = await compose('years', 'situation');
     expect(summary[0]).toMatch(/^Cases in 2023: highest/);
-    expect(figure('standings').standings.rows[0].value).toBeCloseTo(3000);
+    expect(figure('standings').statuses.rows[0].value).toBeCloseTo(3000);
     expect(figure('whole').title).toContain('yearly cases');
     expect((await compose('years', 'place')).summary[0]).toContain('no real trend');
   });
@@ -280,7 +279,7 @@ describe('the figures of a view', () => {
     const lines = rates.map(([state, rate]) => weeks(10, () => `${state},${rate}`));
     await api.ingest('rates', `date,state,percent_positive\n${lines.join('')}`);
     const { summary, figure } = await compose('rates', 'situation');
-    expect(summary[1]).toMatch(/^US \(reported total\): .* The week’s figure is 2\.5\./);
+    expect(summary[1]).toMatch(/^US \(reported total\): .* The week’s figure is 2\.5%\./);
     expect(figure('whole').title).toMatch(/^US \(reported total\): /);
     const { items } = (await compose('rates', 'clusters')).figure('map').drawing;
     expect(items.map(({ country }) => country)).toEqual([undefined, undefined, undefined]);
@@ -295,9 +294,7 @@ describe('the figures of a view', () => {
     expect(facts.map(({ value }) => value)).toEqual(expect.arrayContaining(['6', '10 → 11']));
     expect(figure('by-place').title).toBe('Revisions of admissions by place');
     expect(figure('then-and-now').notes).toEqual([]);
-    expect((await compose('targets', 'forecasts')).figures[0].notes).toContain(
-      'these figures are for target “admissions” alone',
-    );
+    expect((await compose('targets', 'forecasts')).figures[0].title).toBe('Forecast admissions');
     expect((await compose('counties', 'explore', 'area=US/Texas')).figures[0].notes.join()).not.toContain(
       'may also mean',
     );

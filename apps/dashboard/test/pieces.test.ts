@@ -1,4 +1,4 @@
-import { formatDay, parseDay } from '@epistream/model';
+import { formatDay, noteOf, noteWithAdvice, parseDay } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
 import { fitName } from '../src/charts/fit-name';
 import { dayTicks } from '../src/charts/time-axis';
@@ -114,15 +114,39 @@ describe('a chart of reports and their forecast', () => {
 });
 
 describe('a query’s notes', () => {
-  it('name menus and not options, and leave names in the data alone', () => {
+  const reworded = (notes, hasControls = true) =>
+    notesForReaders(notes, {
+      chosen: new Map([['age', ['0-4']]]),
+      nameOf: (id) => ({ LAZ: 'Lazio', '01': 'Alabama' })[id] ?? id,
+      hasControls,
+    }).map(({ text }) => text);
+
+  it('name menus and not options, by their codes alone', () => {
     const notes = [
-      'most areas stop well before 2024-01-07; option to forecasts from an earlier week',
-      '"option to" is odd',
+      noteWithAdvice(
+        'most-areas-stop-early',
+        {},
+        'most areas stop early',
+        '; option to forecasts from an earlier week',
+      ),
+      noteOf('odd', {}, '"x; option to forecasts from an earlier week" is odd'),
+      noteWithAdvice(
+        'label-chosen',
+        { column: 'age', label: '0-4' },
+        'this is for 0-4 alone',
+        '; option where chooses',
+      ),
     ];
-    expect(notesForReaders(notes, [])).toEqual([
-      'most areas stop well before 2024-01-07; move “To” back to forecast from an earlier week',
-      '"option to" is odd',
+    expect(reworded(notes)).toEqual([
+      'most areas stop early; move “To” back to forecast from an earlier week',
+      '"x; option to forecasts from an earlier week" is odd',
     ]);
+    expect(reworded(notes, false)[0]).toBe('most areas stop early');
+  });
+
+  it('name the places that they list, and leave dates and other words alone', () => {
+    const note = noteOf('late', { areas: ['LAZ', '01'] }, 'LAZY on 2024-01-01: LAZ; 01');
+    expect(reworded([note])).toEqual(['LAZY on 2024-01-01: Lazio; Alabama']);
   });
 });
 

@@ -27,7 +27,9 @@ describeInChromium('the dashboard of a server with settings of its own', (open) 
     expect(String(csv.bytes).trim().split('\n'), 'a heading and every ward').toHaveLength(502);
     await api.ingest('wards', wards(4));
     await expect.poll(() => page.locator('.freshness b').innerText()).toBe('4 Mar 2024');
-    const kept = await page.evaluate(() => JSON.stringify([document.cookie, localStorage, sessionStorage, location.href]));
+    const kept = await page.evaluate(() =>
+      JSON.stringify([document.cookie, localStorage, sessionStorage, location.href]),
+    );
     expect(kept).not.toContain(reading);
 
     await page.getByRole('button', { name: 'Sign out' }).click();

@@ -46,7 +46,7 @@ export function levelNamed(heading: string): LevelOfPlaces {
     : /(sh|ch|x)$/.test(noun)
       ? `${noun}es`
       : noun.replace(/(?<=[a-rt-z])$/, 's');
-  return { name: heading, plural };
+  return { name: heading, ...(noun !== heading && { singular: noun }), plural };
 }
 
 /** The whole is the one country that holds all the places, or the world where they are countries. */

@@ -8,6 +8,8 @@ export type Labels = Readonly<Record<string, string>>;
 export interface LevelOfPlaces {
   /** What `by` takes, and what sentences call one such place, such as `district`. */
   readonly name: string;
+  /** For sentences about one, where the name is a heading such as `district_name`. */
+  readonly singular?: string;
   /** For sentences about several, such as `districts`. */
   readonly plural: string;
 }
@@ -83,8 +85,10 @@ export interface FigureMeaning {
   readonly perHead?: { readonly count?: Operand; readonly people: number };
   /** For readers, such as `%` or `per 100,000`. Figures in different units are never averaged. */
   readonly unit?: string;
-  /** Its name for readers, such as `Influenza admissions`. */
+  /** Its name for readers, as it stands within a sentence, such as `influenza admissions`. */
   readonly title?: string;
+  /** Its publisher has averaged it over several days already, so charts do not smooth it again. */
+  readonly smoothed?: true;
   /** Rows that the file lacks were read as 0. */
   readonly missing?: 'zero';
   /** Rows with their own start and end were spread over their days. */

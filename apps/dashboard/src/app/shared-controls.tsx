@@ -1,13 +1,14 @@
 // The scope that all views share: the metric, its strata, the range of dates, and the date of knowledge.
 import { type DatasetSummary, groupBy, type Ingestion, LIMITS } from '@epistream/model';
 import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { Entry, Menu, Select } from '../components/controls';
 import { useNavigation } from '../components/surroundings';
 import { type Choices, Settings } from '../figures/controls';
-import { capitalise, showDate } from '../figures/format';
+import { capitalise, showDate, spaced } from '../figures/format';
 import type { DashboardView } from '../figures/view';
-import type { StratumMenu } from '../figures/strata';
-import { asOfText, isTitled, metricLabel, wordsOf } from '../figures/wording';
+import { isAbout, shownMetrics, type StratumMenu, stratumMenus } from '../figures/strata';
+import { asOfText, isTitled, metricLabel } from '../figures/wording';
 
 /** Newest first. An ingestion goes by the day of its publication, or by its number where it shares that day. */
 function vintageChoices(ingestions: readonly Ingestion[]): Choices {
@@ -55,14 +56,12 @@ function AsOf({ ingestions }: { readonly ingestions: readonly Ingestion[] }): JS
 }
 
 function Stratum({ menu: { column, value, choices } }: { readonly menu: StratumMenu }): JSX.Element {
-  const { params, change, busy } = useNavigation();
-  const where = params.getAll('where');
-  const others = where.filter((condition) => !condition.startsWith(`${column}=`));
-  const asked = busy ? choices.find(([choice]) => where.includes(choice))?.[0] : undefined;
+  const { params, change } = useNavigation();
+  const others = params.getAll('where').filter((condition) => !isAbout(condition, column));
   return (
     <Select
-      label={capitalise(wordsOf(column))}
-      value={asked ?? value}
+      label={capitalise(spaced(column))}
+      value={value}
       choices={choices}
       onChoose={(choice) => change({ where: choice ? [...others, choice] : others })}
     />
@@ -72,19 +71,24 @@ function Stratum({ menu: { column, value, choices } }: { readonly menu: StratumM
 interface Props {
   readonly view: DashboardView;
   readonly dataset: DatasetSummary;
-  readonly strata: readonly StratumMenu[];
+  /** The column whose labels are the page's lines, which needs no menu. */
+  readonly splitBy: string | undefined;
   readonly ingestions: readonly Ingestion[];
 }
 
-export function SharedControls({ view, dataset, strata, ingestions }: Props): JSX.Element {
+export function SharedControls({ view, dataset, splitBy, ingestions }: Props): JSX.Element {
   const { params, change } = useNavigation();
-  const metrics: Choices = dataset.metrics.map((metric) => [metric.name, metricLabel(metric)]);
+  const where = params.getAll('where');
+  const shown = useMemo(() => shownMetrics(dataset, where), [dataset, String(where)]);
+  const metrics: Choices = shown.map((metric) => [metric.name, metricLabel(metric)]);
+  const metric = shown.find(({ name }) => name === params.get('metric')) ?? shown[0];
+  const strata = metric ? stratumMenus(dataset, metric).filter(({ column }) => column !== splitBy) : [];
   const bounds = { min: `${LIMITS.firstYear}-01-01`, max: `${LIMITS.lastYear}-12-31` };
   const ends = Object.entries({ from: dataset.firstDate, to: dataset.lastDate });
   return (
     <div class="controls">
       {metrics.length > 1 && !view.choosesMetrics && (
-        <Menu control={{ ...new Settings(params).choice('menu', 'metric', 'Metric', metrics), resets: ['where'] }} />
+        <Menu control={new Settings(params).choice('menu', 'metric', 'Metric', metrics)} />
       )}
       {strata.map((menu) => (
         <Stratum key={menu.column} menu={menu} />

@@ -20,7 +20,8 @@ export function SignIn(): JSX.Element {
     event.preventDefault();
     signIn(token.trim()).then(
       () => location.reload(),
-      (error: unknown) => setFailure(needsSignIn(error as Error) ? 'The token is wrong.' : sentenceOf(messageOf(error))),
+      (error: unknown) =>
+        setFailure(needsSignIn(error as Error) ? 'The token is wrong.' : sentenceOf(messageOf(error))),
     );
   };
   return (

@@ -5,7 +5,6 @@ import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
 import type { NotYet } from '../figures/as-of';
 import { capitalise } from '../figures/format';
-import { forReaders } from '../figures/reader-notes';
 import { asOfText } from '../figures/wording';
 import { keeping } from './route';
 
@@ -41,7 +40,7 @@ export function Failure({ error }: { readonly error: Error }): JSX.Element {
   const refused = error instanceof InputError;
   return (
     <Message alert title={refused ? 'This view cannot be shown' : 'The figures did not load'}>
-      <p>{capitalise(forReaders(error.message))}</p>
+      <p>{capitalise(error.message)}</p>
       {refused ? (
         <Link to={keeping(params, ['dataset', 'view'])}>Reset the view</Link>
       ) : (

@@ -30,7 +30,7 @@ export function ViewPage({ loaded, ...props }: Props): JSX.Element {
       </button>
       <div class="toolbar">
         <Controls controls={loaded.value?.controls ?? []} />
-        <SharedControls {...props} strata={loaded.value?.menus ?? []} />
+        <SharedControls {...props} splitBy={loaded.value?.splitBy} />
       </div>
       <div class="pickers">
         <Controls controls={loaded.value?.pickers ?? []} />

@@ -22,6 +22,9 @@ export interface Plot {
   readonly overlay?: (pixelOf: (axis: 'x' | 'y', value: number) => number) => object[];
 }
 
+/** The edges of a chart's plotting area, in pixels. */
+export type Frame = Readonly<Record<'left' | 'right' | 'top' | 'bottom', number>>;
+
 export const NARROW = 480;
 
 /** Has no rich styles: with them, ECharts would read `{name|text}` in a place's name as markup. */

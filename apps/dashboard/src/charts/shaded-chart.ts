@@ -61,7 +61,33 @@ function worldView(items: readonly Shade[]): { regions: Region[]; box: Box } {
   };
 }
 
-function viewOf({ atlas, items }: ShadedDrawing): { regions: Region[]; box: Box } {
+/**
+ * An agency's area is small enough to be drawn flat, with a degree of longitude as wide as it is in the middle. Large
+ * regions come first, so that one that lies within another is drawn over it.
+ */
+function ownView(shapes: NonNullable<ShadedDrawing['shapes']>): { regions: Region[]; box: Box } {
+  const outlines = shapes.map(([code, shape]) => ({ code, rings: shape.map(([outline]) => outline as Ring) }));
+  const { left, right, bottom, top } = boxOf(outlines.flatMap(({ rings }) => rings));
+  const squeeze = Math.cos(((bottom + top) / 2) * (Math.PI / 180));
+  const shifted = boxOf(
+    outlines.flatMap(({ rings }) => rings.map((ring) => ring.map(([x, y]): Ring[number] => [(x + 360) % 360, y]))),
+  );
+  const crossesDateLine = shifted.right - shifted.left < (right - left) / 2;
+  const flat = ([x, y]: Ring[number]): Ring[number] => [(crossesDateLine ? (x + 360) % 360 : x) * squeeze, y];
+  const sizeOf = ({ rings }: Region): number => {
+    const box = boxOf(rings);
+    return (box.right - box.left) * (box.top - box.bottom);
+  };
+  const regions = outlines
+    .map(({ code, rings }) => ({ code, rings: rings.map((ring) => ring.map(flat)) }))
+    .map((region) => ({ region, size: sizeOf(region) }))
+    .sort((a, b) => b.size - a.size)
+    .map(({ region }) => region);
+  return { regions, box: boxOf(regions.flatMap(({ rings }) => rings)) };
+}
+
+function viewOf({ atlas, items, shapes = [] }: ShadedDrawing): { regions: Region[]; box: Box } {
+  if (atlas === 'own') return ownView(shapes);
   if (atlas === 'world') return worldView(items);
   const { states, counties } = usRegions(atlas);
   const rings = states.flatMap((state) => state.rings);
@@ -94,7 +120,7 @@ export function shadedChart(drawing: ShadedDrawing, { theme, width }: Canvas): P
   const map = `shaded-${drawing.atlas}`;
   registerMap(map, { type: 'FeatureCollection', features });
   const aspect = (box.right - box.left) / (box.top - box.bottom);
-  const height = Math.min(MAX_HEIGHT, Math.round(width / aspect));
+  const height = Math.min(drawing.height ?? MAX_HEIGHT, Math.round(width / aspect));
   const margin = (width - height * aspect) / 2;
   const isFine = drawing.atlas === 'us-counties';
   const data = items.map(({ code, colour }) => ({

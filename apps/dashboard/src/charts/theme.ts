@@ -14,8 +14,8 @@ export interface Theme {
   readonly quiet: string;
   /** After Okabe and Ito's palette for colour blindness. */
   readonly categories: readonly string[];
-  /** `heat` and `cluster` change steadily in lightness. `trend` runs from falling, through steady, to an alarm. */
-  readonly scales: Readonly<Record<'heat' | 'cluster' | 'trend', readonly string[]>>;
+  /** `heat`, `cluster` and `activity` change steadily in lightness. `trend` runs from falling, through steady, to an alarm. */
+  readonly scales: Readonly<Record<'heat' | 'cluster' | 'trend' | 'activity', readonly string[]>>;
 }
 
 export const FONT = 'system-ui, -apple-system, Segoe UI, Roboto, Noto Sans, Helvetica, Arial, sans-serif';
@@ -35,6 +35,7 @@ export const LIGHT: Theme = {
     heat: ['#f0f5f9', '#c3dcec', '#7db6d8', '#3583b8', '#124f86', '#08254a'],
     cluster: ['#eebd3c', '#35b08b', '#2f6bab', '#46095c'],
     trend: ['#2f74ab', '#a9d3ec', '#f6d465', '#ee8445', '#a5161b'],
+    activity: ['#e3f0e6', '#fbeaa0', '#f7b35c', '#e0602f', '#8f1230'],
   },
 };
 
@@ -53,6 +54,7 @@ export const DARK: Theme = {
     heat: ['#202c39', '#21476a', '#2a70a3', '#54a0cf', '#9dcfeb', '#e6f4fc'],
     cluster: ['#7a5cc0', '#3d95cf', '#4fd0a0', '#fbe85a'],
     trend: ['#2f78b5', '#9cc6de', '#e9d26a', '#f09a56', '#e8392f'],
+    activity: ['#2b4a3f', '#857a2c', '#c98a35', '#f2703f', '#ff9fae'],
   },
 };
 

@@ -4,6 +4,7 @@ import type { Band, Line, Marks, TimeDrawing } from '../figures/drawing';
 import { showCompact, showDate, showMonth, showNumber } from '../figures/format';
 import {
   type Canvas,
+  type Frame,
   labelStyle,
   nameWithin,
   NARROW,
@@ -14,6 +15,7 @@ import {
   valueAxis,
   widest,
 } from './common';
+import { LEVEL_ROOM, levelShapes, levelsReach } from './level-bands';
 import { partialSeries, wholePoints } from './partial-periods';
 import { paint, repeatsColour, type Theme } from './theme';
 import { dayTicks } from './time-axis';
@@ -173,7 +175,7 @@ function endLabels(
 function guides(
   { provisional, reference }: TimeDrawing,
   pixelOf: (axis: 'x' | 'y', value: number) => number,
-  { left, right, top, bottom }: Record<'left' | 'right' | 'top' | 'bottom', number>,
+  { left, right, top, bottom }: Frame,
   theme: Theme,
 ): object[] {
   const shapes: object[] = [];
@@ -201,11 +203,12 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
   const labelRoom = labelled ? Math.min(widest(lines.map(({ name }) => name)) + 4, 150) : 0;
   const grid = {
     left: axisRoom(leftLines, drawing.log),
-    right: labelled ? labelRoom + 22 : twoAxes ? axisRoom(rightLines) : 30,
+    right: labelled ? labelRoom + 22 : twoAxes ? axisRoom(rightLines) : drawing.levels ? LEVEL_ROOM : 30,
     top: 12,
     bottom: 26,
   };
   const height = Math.min(drawing.height ?? 320, width < NARROW && innerWidth < PHONE ? 260 : Infinity);
+  const frame = { left: grid.left, right: width - grid.right, top: grid.top, bottom: height - grid.bottom };
   const ticks =
     step === 'week-number'
       ? { values: [1, 13, 26, 39, 52], label: (week: number) => `Week ${week}` }
@@ -248,15 +251,12 @@ export function timeChart(drawing: TimeDrawing, { theme, width }: Canvas): Plot 
         ...bands.flatMap((band, i) => bandSeries(band, i, theme)),
         ...lines.flatMap((line) => partialSeries(line, !!drawing.log, theme)),
         ...marks.map((mark) => markSeries(mark, !!drawing.log, theme)),
+        ...levelsReach(drawing, first),
       ],
     },
     overlay: (pixelOf) => [
-      ...guides(
-        drawing,
-        pixelOf,
-        { left: grid.left, right: width - grid.right, top: grid.top, bottom: height - grid.bottom },
-        theme,
-      ),
+      ...levelShapes(drawing.levels ?? [], (y) => pixelOf('y', y), frame, theme),
+      ...guides(drawing, pixelOf, frame, theme),
       ...(labelled
         ? endLabels(drawing, (y) => pixelOf('y', y), height - grid.bottom).flatMap(({ line, top }) => {
             const left = width - grid.right + 6;

@@ -1,9 +1,9 @@
-import { csvLine, messageOf } from '@epistream/model';
+import { csvLine, type Labels, messageOf } from '@epistream/model';
 import type { JSX } from 'preact';
 import { figureImage, pngOf, svgOf } from '../charts/image';
 import { captionOf, fileNameOf } from '../figures/caption';
 import type { Drawing } from '../figures/drawing';
-import type { Figure } from '../figures/figure';
+import type { Figure, FigureTable } from '../figures/figure';
 import { useSurroundings } from './surroundings';
 
 interface Props {
@@ -13,7 +13,16 @@ interface Props {
   readonly onFailure: (message: string) => void;
 }
 
-function save(name: string, content: Blob): void {
+/** A file keeps its chosen age group, say, in a column of its own, since it may be renamed or joined to others. */
+function withLabels({ columns, rows }: FigureTable, labels: Labels = {}): FigureTable {
+  const added = Object.entries(labels).filter(([column]) => columns.length > 0 && !columns.includes(column));
+  return {
+    columns: [...columns, ...added.map(([column]) => column)],
+    rows: added.length === 0 ? rows : rows.map((row) => [...row, ...added.map(([, label]) => label)]),
+  };
+}
+
+export function save(name: string, content: Blob): void {
   const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -21,7 +30,7 @@ function save(name: string, content: Blob): void {
 
 export function Downloads({ figure, drawing, onFailure }: Props): JSX.Element {
   const { origin, navigation } = useSurroundings();
-  const { columns, rows } = figure.exported ?? figure.table;
+  const { columns, rows } = withLabels(figure.exported ?? figure.table, figure.labels);
   const { exportedQuery } = figure;
   const csv = (): Blob | Promise<Blob> =>
     exportedQuery && navigation

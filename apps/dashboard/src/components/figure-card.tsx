@@ -13,7 +13,7 @@ import { Downloads } from './downloads';
 import { Link } from './link';
 import { Notes } from './notes';
 import { Range } from './range';
-import { StandingsTable } from './standings-table';
+import { StatusTable } from './status-table';
 import { useSurroundings } from './surroundings';
 
 /** The parameters that choose how a figure is shown, and change no figure. */
@@ -73,11 +73,9 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
       <div class="figure-body">
         {face === 'chart' && (drawing ? <Chart figure={figure} drawing={drawing} /> : nothing)}
         {face === 'chart' && figure.groups && <Groups groups={figure.groups} />}
-        {face === 'table' && figure.standings && (
-          <StandingsTable id={figure.id} standings={figure.standings} label={title} />
-        )}
+        {face === 'table' && figure.statuses && <StatusTable id={figure.id} statuses={figure.statuses} label={title} />}
         {face === 'table' &&
-          !figure.standings &&
+          !figure.statuses &&
           (table.rows.length > 0 ? <DataTable id={figure.id} table={table} label={title} /> : nothing)}
         {face === 'calls' && <Calls calls={figure.calls} label={title} />}
       </div>

@@ -2,7 +2,7 @@
 import { type DatasetSummary, matchesPattern } from '@epistream/model';
 import type { Ask } from './ask';
 import { Directory } from './directory';
-import { wordsOf } from './wording';
+import { spaced } from './format';
 
 /** The parameters of the URL that name a metric, a family of metrics or an attribute. */
 const MEASURE_PARAMS = ['metric', 'series', 'left', 'right', 'x', 'y', 'per'];
@@ -25,7 +25,7 @@ export function laterMeasures(params: URLSearchParams, then: DatasetSummary, now
     ([param, name]) => MEASURE_PARAMS.includes(param) && hasMeasure(now, name) && !hasMeasure(then, name),
   );
   if (later.length === 0) return undefined;
-  const names = new Set(later.map(([, name]) => `“${wordsOf(name.replace(/\.\*$/, ''))}”`));
+  const names = new Set(later.map(([, name]) => `“${spaced(name.replace(/\.\*$/, ''))}”`));
   return {
     what: `figures for ${[...names].join(' or ')}`,
     instead: Object.fromEntries(later.map(([param]) => [param, undefined])),

@@ -1,4 +1,12 @@
-import { getOrCreate, type PlaceLevel, type QueryResult, type RawOptions, type ResultMeta } from '@epistream/model';
+import {
+  getOrCreate,
+  type ItemState,
+  type WatchKind,
+  type PlaceLevel,
+  type QueryResult,
+  type RawOptions,
+  type ResultMeta,
+} from '@epistream/model';
 
 /** The rows of each query. */
 export interface Rows {
@@ -48,7 +56,17 @@ export interface Rows {
     filter: string;
     keys: string;
   };
-  series: { area: string; date: string; value: number | null; total: number | null; days: number; reporting: number };
+  series: {
+    area: string;
+    date: string;
+    value: number | null;
+    total: number | null;
+    days: number;
+    reporting: number;
+    /** With option `ci`. */
+    lower?: number | null;
+    upper?: number | null;
+  };
   situation: {
     area: string;
     date: string;
@@ -58,7 +76,8 @@ export interface Rows {
     growth: number | null;
     growth_lower: number | null;
     growth_upper: number | null;
-    direction: 'rising' | 'falling' | 'steady' | 'uncertain' | 'not reporting';
+    /** No query gives `withheld`: a bulletin puts it in place of a direction that rests on suppressed counts. */
+    direction: 'rising' | 'falling' | 'steady' | 'uncertain' | 'withheld' | 'not reporting';
     alarm: boolean | null;
     next: number | null;
   };
@@ -70,6 +89,33 @@ export interface Rows {
     threshold: number | null;
     alarm: boolean;
     method: string;
+  };
+  activity: {
+    area: string;
+    date: string;
+    value: number;
+    level: 'baseline' | 'low' | 'medium' | 'high' | 'very high';
+    onset: number;
+    medium: number;
+    high: number;
+    very_high: number;
+    seasons: number;
+  };
+  watchlist: {
+    rank: number;
+    kind: WatchKind;
+    metric: string | null;
+    series: string | null;
+    area: string;
+    from: string;
+    date: string;
+    value: number | null;
+    expected: number | null;
+    recurrence: number | null;
+    text: string;
+    id: string;
+    state: ItemState;
+    by: string;
   };
   rt: {
     area: string;

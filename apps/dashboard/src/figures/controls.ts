@@ -1,7 +1,6 @@
 // A control sets one parameter of the URL, and carries the value in force.
 import type { PlaceOption } from './directory';
-import { capitalise } from './format';
-import { wordsOf } from './wording';
+import { capitalise, spaced } from './format';
 
 export type Choices = readonly (readonly [value: string, label: string])[];
 
@@ -52,7 +51,7 @@ export function plain(values: readonly (string | number)[]): Choices {
 
 /** Metrics or attributes as choices. */
 export function worded(names: readonly string[]): Choices {
-  return names.map((name) => [name, capitalise(wordsOf(name))]);
+  return names.map((name) => [name, capitalise(spaced(name))]);
 }
 
 /** The queries take their choices in any case. */

@@ -28,20 +28,10 @@ function renamed(drawing: Drawing, directory: Directory, by: string): Drawing {
   }
 }
 
-/** Notes list places by their ids, and call the sum of all locations `World`. */
-export function noteWithNames(note: string, directory: Directory, by: string, whole: string): string {
-  // Ids may hold commas and spaces, so a note is cut only where its lists are.
-  return (by === 'world' ? note.replace(/\bWorld\b(?! [A-Z])/g, () => whole) : note)
-    .split(/(; and |; |: | \(|\)| in |, and )/)
-    .map((piece) => directory.nameOf(piece, by === 'world' ? 'location' : by))
-    .join('');
-}
-
 /** The areas are taken to be grouped as in the figure's first query. Its CSV keeps the ids. */
-export function withDisplayNames(figure: Figure, directory: Directory, whole: string): Figure {
+export function withDisplayNames(figure: Figure, directory: Directory): Figure {
   const by = String(figure.calls[0]?.inForce.by ?? 'location');
-  const notes = figure.notes.map((note) => noteWithNames(note, directory, by, whole));
-  if (figure.hasDisplayNames) return { ...figure, notes };
+  if (figure.hasDisplayNames) return figure;
   const { table, drawing, groups } = figure;
   const placeColumn = table.columns.findIndex((column) => PLACE_COLUMNS.includes(column));
   const ids = placeColumn < 0 ? [] : [...new Set(table.rows.map((row) => String(row[placeColumn])))];
@@ -49,7 +39,6 @@ export function withDisplayNames(figure: Figure, directory: Directory, whole: st
   const names = ids.map((id) => [id, directory.nameOf(id, level)] as const).filter(([id, name]) => id !== name);
   return {
     ...figure,
-    notes,
     table: names.length > 0 ? { ...table, names: { column: placeColumn, pairs: names } } : table,
     drawing: drawing && renamed(drawing, directory, by),
     groups: groups?.map((group) => ({ ...group, places: group.places.map((id) => directory.nameOf(id)) })),

@@ -1,5 +1,5 @@
 // What a chart shows, as plain JSON: no library, theme or size. A report stores these; src/charts draws them.
-import type { Coordinates } from '@epistream/model';
+import type { Coordinates, Shape as Outline } from '@epistream/model';
 import type { Curve } from './curve';
 
 /**
@@ -14,7 +14,7 @@ export type Colour =
   | 'unshaded'
   | 'unsure'
   | 'quiet'
-  | { readonly scale: 'heat' | 'cluster' | 'trend'; readonly at: number };
+  | { readonly scale: 'heat' | 'cluster' | 'trend' | 'activity'; readonly at: number };
 
 export type Shape = 'line' | 'dashed' | 'box' | 'circle' | 'triangle' | 'diamond' | 'rect';
 
@@ -47,6 +47,14 @@ export interface Band {
   readonly points: readonly (readonly [x: number, low: number, high: number])[];
 }
 
+/** A range of values that is tinted across the whole chart. The highest has no `below`. */
+export interface LevelBand {
+  readonly name: string;
+  readonly colour: Colour;
+  readonly from: number;
+  readonly below?: number | undefined;
+}
+
 export interface Marks {
   readonly name: string;
   readonly colour: Colour;
@@ -62,6 +70,8 @@ export interface TimeDrawing {
   readonly lines: readonly Line[];
   readonly bands?: readonly Band[];
   readonly marks?: readonly Marks[];
+  /** From the lowest up. */
+  readonly levels?: readonly LevelBand[] | undefined;
   /** The stretch whose figures may still change, which is shaded. */
   readonly provisional?: readonly [from: number, to: number] | undefined;
   /** A level that is marked across the chart. */
@@ -131,8 +141,12 @@ export type UsAtlas = 'us-states' | 'us-counties';
 /** A map whose regions are filled with their colours. */
 export interface ShadedDrawing {
   readonly kind: 'shaded';
-  readonly atlas: 'world' | UsAtlas;
-  /** `code` is ISO 3166-1 numeric, or FIPS within the US. */
+  readonly atlas: 'world' | UsAtlas | 'own';
+  /** The agency's own shapes, by code, where the atlas is `own`. */
+  readonly shapes?: readonly (readonly [code: string, shape: Outline])[];
+  /** The most that it may be. */
+  readonly height?: number;
+  /** `code` is ISO 3166-1 numeric, FIPS within the US, or the area's id among the agency's own shapes. */
   readonly items: readonly (Item & { readonly code: string })[];
 }
 

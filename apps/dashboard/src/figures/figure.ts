@@ -1,9 +1,8 @@
-import { type Cell, InputError, type RawOptions } from '@epistream/model';
-import type { Answer } from './ask';
+import { type Cell, InputError, type Labels, type RawOptions } from '@epistream/model';
+import { type Answer, queryPath } from './ask';
 import type { Control } from './controls';
 import type { Colour, Drawing, LegendEntry } from './drawing';
-import { forReaders } from './reader-notes';
-import type { Standings } from './standing';
+import type { AreaStatuses } from './area-status';
 
 export interface FigureTable {
   /** Makes links of the first column's cells. Each sets this parameter of the URL to its cell's value here. */
@@ -36,7 +35,7 @@ interface Content {
   /** Without one, the figure is its table. */
   readonly drawing?: Drawing;
   /** Shown in place of the table, which is then what the CSV holds. */
-  readonly standings?: Standings;
+  readonly statuses?: AreaStatuses;
   readonly legend?: readonly LegendEntry[];
   /** Lists of places, shown under the chart. */
   readonly groups?: readonly { readonly name: string; readonly colour: Colour; readonly places: readonly string[] }[];
@@ -45,6 +44,10 @@ interface Content {
   readonly exported?: FigureTable;
   /** The query whose whole answer is the CSV, where that is too large to fetch for the page. */
   readonly exportedQuery?: Pick<Call, 'query' | 'options'>;
+  /** The chosen strata, such as `age: 0-4`. By default they are those of the scope. */
+  readonly strata?: string;
+  /** The same strata as further columns of its CSV. */
+  readonly labels?: Labels;
   readonly note?: string;
   /** What to say when there is nothing to show. */
   readonly whenEmpty?: string;
@@ -58,8 +61,6 @@ export interface Figure extends Frame, Content {
   readonly calls: readonly Call[];
   /** What the queries say about their answers. */
   readonly notes: readonly string[];
-  /** The chosen strata, such as `age 0-4`. */
-  readonly strata?: string;
   readonly lastDate: string | null;
   readonly ingestion: number;
 }
@@ -75,7 +76,7 @@ export type Made = Content & { readonly from: readonly [Answer<unknown>, ...Answ
 export async function figure(frame: Frame, make: () => Made | Promise<Made>): Promise<Figure | RefusedFigure> {
   try {
     const { from, ...content } = await make();
-    const distinct = new Map(from.map((answer) => [answer.meta, answer]));
+    const distinct = new Map(from.map((answer) => [queryPath('', answer.meta.query, answer.options), answer]));
     const calls = [...distinct.values()].map(({ meta, options }) => ({
       query: meta.query,
       options,
@@ -85,7 +86,7 @@ export async function figure(frame: Frame, make: () => Made | Promise<Made>): Pr
     const { lastDate, ingestion } = from[0].meta;
     return { ...frame, ...content, calls, notes, lastDate, ingestion };
   } catch (error) {
-    if (error instanceof InputError) return { ...frame, refusal: forReaders(error.message) };
+    if (error instanceof InputError) return { ...frame, refusal: error.message };
     throw error;
   }
 }

@@ -67,6 +67,16 @@ export function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** A column's name, such as `age_group`, with spaces between its words. */
+export function spaced(name: string): string {
+  return name.replaceAll('_', ' ');
+}
+
+/** Such as `2.2%` or `30.9 per 100,000`. */
+export function withUnit(figure: string, unit: string | undefined): string {
+  return unit === undefined ? figure : `${figure}${unit === '%' ? '' : ' '}${unit}`;
+}
+
 /** A note or an error, which starts in lower case and has no full stop, as a sentence. */
 export function sentenceOf(text: string): string {
   return `${capitalise(text)}${text.endsWith('.') ? '' : '.'}`;

@@ -1,36 +1,61 @@
-// The queries word their notes and refusals for someone who types options. A reader of a page has menus instead.
+// The queries word their notes for someone who types options and knows places by their ids. A reader of a page has
+// menus and names instead. Notes are told apart by their codes and parameters, and never by their text.
+import type { Note, ResultMeta } from '@epistream/model';
+import type { ChosenLabels } from './strata';
 
-/** Each pattern holds a query's own words, so that a name in the data is left as it is. */
-const REWORDINGS: readonly (readonly [RegExp, string])[] = [
-  [/this is ".*" for ([^=]+)=(.*) alone; option where chooses another: .*$/s, 'these figures are for $1 “$2” alone'],
-  [/, so option where does not narrow it$/, ', so that choice does not narrow it'],
-  [/, so option per cannot divide it$/, ', so it cannot be divided'],
-  [/; option to forecasts from an earlier week$/, '; move “To” back to forecast from an earlier week'],
-  [/; option to reaches earlier ones$/, '; move “To” back to reach earlier ones'],
-  [/; method ears tests against recent weeks$/, ''],
-  [/; option rate loads it as one$/, '; load it again as a rate'],
-  [/; first=total spreads it over its \w+$/, ''],
-  [/; replay=final cuts the final data instead, which flatters$/, ''],
-  [/; weeks=monday keeps them apart$/, '; weeks from Monday keep them apart'],
-  [/; weeks=sunday keeps them apart$/, '; weeks from Sunday keep them apart'],
-  [/, as the column (days|reporting) shows,/, ''],
-  [/, which location=.* gives$/s, ', which you can choose as a place'],
-  [/, so only option location selects it$/, ', so it shows only when you choose it'],
-  [/^option from \((.*)\) is after option to \((.*)\)$/, '“From” ($1) is after “To” ($2)'],
-  [/(?<=dataset has (too few|no earlier) |between at least \d+ |with only \d+ )vintage/, 'publication'],
-];
-
-export function forReaders(text: string): string {
-  return REWORDINGS.reduce((worded, [pattern, words]) => worded.replace(pattern, words), text);
+export interface NoteContext {
+  /** The labels that the page itself says it is about. */
+  readonly chosen: ChosenLabels;
+  /** What a reader calls the place with this id. */
+  readonly nameOf: (id: string) => string;
+  /** The page has the controls that the advice below names. */
+  readonly hasControls: boolean;
 }
 
-/**
- * Leaves out what the page has settled: which place was meant, and which stratum of the columns that the figure's own
- * words name.
- */
-export function notesForReaders(notes: readonly string[], namedColumns: readonly string[]): string[] {
-  const isSettled = (note: string): boolean =>
-    / was taken for the (country|province|county|location) .*, and may also mean /s.test(note) ||
-    namedColumns.some((column) => note.includes(`" for ${column}=`) && note.includes('; option where chooses'));
-  return [...new Set(notes.filter((note) => !isSettled(note)).map(forReaders))];
+/** By code, what takes the place of advice on an option. Other notes lose their advice. */
+const ADVICE: Readonly<Record<string, (params: Note['params']) => string>> = {
+  'most-areas-stop-early': () => '; move “To” back to forecast from an earlier week',
+  'backtest-limited': () => '; move “To” back to reach earlier ones',
+  'weeks-mixed': ({ weeks }) => `; weeks from ${weeks === 'sunday' ? 'Sunday' : 'Monday'} keep them apart`,
+  'parts-differ-from-aggregate': () => ', which you can choose as a place',
+  'aggregate-not-selected': () => ', so it shows only when you choose it',
+};
+
+/** The parameters that hold the ids of places. */
+const PLACE_PARAMS = ['areas', 'aggregate', 'aggregates'];
+
+export function notesOf({ notes, noteCodes }: ResultMeta): Note[] {
+  return notes.map((text, i) => ({ ...noteCodes[i]!, text }));
+}
+
+export function placesIn({ params }: Pick<Note, 'params'>): string[] {
+  return PLACE_PARAMS.flatMap((name) => params[name] ?? []).map(String);
+}
+
+/** The page has settled which place was meant, and it names its own strata. */
+function isSettled({ code, params }: Note, { chosen }: NoteContext): boolean {
+  if (code === 'label-chosen') return chosen.get(String(params.column))?.includes(String(params.label)) ?? false;
+  return code === 'name-has-other-meanings';
+}
+
+/** Swaps each id that the note's parameters list for its name, in one pass, so that no name is taken for an id. */
+function withNames(text: string, ids: readonly string[], nameOf: (id: string) => string): string {
+  if (ids.every((id) => nameOf(id) === id)) return text;
+  const literals = ids.toSorted((a, b) => b.length - a.length).map((id) => id.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'));
+  return text.replace(
+    new RegExp(`(?<![\\p{L}\\p{N}]|\\d[-.,])(${literals.join('|')})(?![\\p{L}\\p{N}]|[-.,]\\d)`, 'gu'),
+    nameOf,
+  );
+}
+
+function textFor(note: Note, { nameOf, hasControls }: NoteContext): string {
+  const { code, params, text } = note;
+  if (code === 'label-chosen') return `these figures are for ${String(params.column)} “${String(params.label)}” alone`;
+  const statement = text.slice(0, text.length - String(params.advice ?? '').length);
+  const advice = hasControls && Object.hasOwn(ADVICE, code) ? ADVICE[code]!(params) : '';
+  return withNames(statement, placesIn(note), nameOf) + advice;
+}
+
+export function notesForReaders(notes: readonly Note[], context: NoteContext): Note[] {
+  return notes.filter((note) => !isSettled(note, context)).map((note) => ({ ...note, text: textFor(note, context) }));
 }

@@ -1,16 +1,12 @@
-import { type DatasetSummary, measureOf } from '@epistream/model';
+import type { DatasetSummary } from '@epistream/model';
 import { laterMeasures, laterPlace, type NotYet } from './as-of';
 import { asking, type RunQuery } from './ask';
-import { type Control, Settings } from './controls';
-import { withCorrectionsMarked } from './corrections';
-import { Directory } from './directory';
-import { noteWithNames, withDisplayNames } from './display-names';
+import type { Control } from './controls';
+import type { Directory } from './directory';
 import type { UsAtlas } from './drawing';
 import type { Figure, RefusedFigure } from './figure';
-import { notesForReaders } from './reader-notes';
-import { type Scope, UNNAMED, wholeOf } from './scope';
-import { readStrata, type StratumMenu } from './strata';
-import { titleOf } from './wording';
+import { finishFigure, openScope, readGeography, strataOf } from './open-scope';
+import type { Scope } from './scope';
 
 export interface Fact {
   readonly label: string;
@@ -39,7 +35,6 @@ export interface ViewContent {
 /** A view's page, with the scope that it was made for. */
 export interface ComposedView extends ViewContent {
   readonly dataset: DatasetSummary;
-  readonly menus: readonly StratumMenu[];
 }
 
 /** A view turns answers into a page, in the browser for the dashboard and in Node for a report. */
@@ -61,7 +56,7 @@ export interface DashboardView {
 export function usAtlasesOf(figures: ViewContent['figures']): UsAtlas[] {
   return figures.flatMap((figure) => {
     const drawing = 'refusal' in figure ? undefined : figure.drawing;
-    return drawing?.kind === 'shaded' && drawing.atlas !== 'world' ? drawing.atlas : [];
+    return drawing?.kind === 'shaded' && drawing.atlas !== 'world' && drawing.atlas !== 'own' ? drawing.atlas : [];
   });
 }
 
@@ -76,64 +71,18 @@ export async function composeView(
   { dataset, latest }: { readonly dataset: DatasetSummary; readonly latest: DatasetSummary },
   params: URLSearchParams,
   run: RunQuery,
+  hasControls = true,
 ): Promise<ComposedView> {
-  const given = (name: string): string | undefined => params.get(name) || undefined;
-  const asOf = given('as-of');
-  const askThen = asking(run, { 'as-of': asOf });
-  const [locations, named] = await Promise.all([askThen('locations'), askThen('places')]);
-  const isUnnamed = named.data.length === 1 && named.data[0]!.area === UNNAMED;
-  const directory = new Directory(isUnnamed ? [{ ...named.data[0]!, name: titleOf(dataset) }] : named.data);
+  const asOf = params.get('as-of') || undefined;
+  const geography = await readGeography(dataset, asking(run, { 'as-of': asOf }));
   if (asOf) {
     const notYet =
       unfedView(view, dataset) ??
       laterMeasures(params, dataset, latest) ??
-      (await laterPlace(params, directory, asking(run, { 'as-of': undefined })));
-    if (notYet) return { dataset, menus: [], controls: [], figures: [], notYet };
+      (await laterPlace(params, geography.directory, asking(run, { 'as-of': undefined })));
+    if (notYet) return { dataset, controls: [], figures: [], notYet };
   }
-
-  const whole = dataset.metrics.find(({ name }) => name === params.get('metric')) ?? dataset.metrics[0]!;
-  const where = params.getAll('where');
-  // Days arrive between one query and the next during a replay, and the page must show one date.
-  const reached = (!dataset.complete && dataset.lastDate) || undefined;
-  const ask = asking(run, {
-    metric: whole.name,
-    ...(!view.choosesMetrics && { where }),
-    from: view.ignoresFrom?.(params) ? undefined : given('from'),
-    to: given('to') ?? reached,
-    'as-of': asOf,
-  });
-  const { metric, menus, description } = view.choosesMetrics
-    ? { metric: whole, menus: [], description: '' }
-    : await readStrata(ask, whole, where, locations.data[0]?.location);
-  const places = new Map(locations.data.map((place) => [place.location, place]));
-  const scope = { dataset, metric, settings: new Settings(params), places, directory, ask };
+  const scope = openScope({ ...geography, dataset, params, run, hasControls, ignoresFrom: view.ignoresFrom?.(params) });
   const page = await view.compose(scope);
-  const columns = menus.map(({ column }) => column);
-  const isCount = measureOf(metric) === 'count';
-  const figures = page.figures
-    .map((figure) => (isCount && !('refusal' in figure) ? withCorrectionsMarked(figure) : figure))
-    .map((figure) =>
-      'refusal' in figure
-        ? figure
-        : {
-            strata: description,
-            ...withDisplayNames(
-              { ...figure, notes: notesForReaders(figure.notes, columns) },
-              directory,
-              wholeOf(scope),
-            ),
-            lastDate: reached ?? figure.lastDate,
-          },
-    );
-  const notes = notesForReaders(page.notes ?? [], columns).map((note) =>
-    noteWithNames(note, directory, 'location', wholeOf(scope)),
-  );
-  return {
-    strata: description,
-    ...page,
-    notes,
-    figures,
-    dataset,
-    menus: menus.filter(({ column }) => column !== page.splitBy),
-  };
+  return { strata: strataOf(scope), ...page, figures: page.figures.map((one) => finishFigure(scope, one)), dataset };
 }

@@ -1,5 +1,14 @@
-import { addsOverTime, measureOf, type Metric, type Period, PERIOD_ADJECTIVES, periodOf } from '@epistream/model';
-import { capitalise, showDate } from './format';
+import {
+  addsOverPlaces,
+  addsOverTime,
+  type FigureMeaning,
+  type Metric,
+  type Operand,
+  type Period,
+  PERIOD_ADJECTIVES,
+  periodOf,
+} from '@epistream/model';
+import { capitalise, showDate, spaced } from './format';
 
 const DATASETS = new Map([
   ['jhu', 'Johns Hopkins CSSE'],
@@ -40,58 +49,61 @@ export function isTitled({ id, title, generated }: Origin): boolean {
 }
 
 export function titleOf({ id, title, subject }: Origin): string {
-  return title ?? TITLES.get(id) ?? subject ?? capitalise(id.replace(/[-_]+/g, ' '));
+  return title ?? TITLES.get(id) ?? subject ?? DATASETS.get(id) ?? capitalise(id.replace(/[-_]+/g, ' '));
 }
 
 export function creditOf({ id, generated, title, credit }: Origin): string {
   return generated ? 'Generated data, not real' : (credit ?? DATASETS.get(id) ?? title ?? `Dataset ${id}`);
 }
 
-/** A metric's or attribute's name as words. */
-export function wordsOf(name: string): string {
-  const band = /^(female|male)\.(.+)$/.exec(name);
-  return band ? `doses (${band[1]}, ${band[2]})` : name.replaceAll('_', ' ').replace(/\bgdp\b/, 'GDP');
-}
-
-/** A metric whose own name, such as `value`, says nothing goes by a label of its stratum. */
-export type LabelledMetric = Metric & {
-  readonly label?: string | undefined;
-  /** The stratum column that has the label. */
-  readonly labelColumn?: string | undefined;
-};
+/** A metric with what its schema says to readers. */
+export type TitledMetric = Metric & Pick<FigureMeaning, 'title' | 'unit' | 'ratio' | 'perHead' | 'smoothed'>;
 
 /** What the metric counts, such as "cases". */
-export function nounOf({ name, label }: LabelledMetric): string {
-  return wordsOf(label ?? name).replace(/^total /, '');
+export function nounOf({ name, title }: Pick<TitledMetric, 'name' | 'title'>): string {
+  return title ?? spaced(name);
 }
 
 /** What one day's value is, such as "new cases". */
-export function valuesOf(metric: LabelledMetric): string {
-  return metric.kind === 'cumulative' ? `new ${nounOf(metric)}` : wordsOf(metric.label ?? metric.name);
+export function valuesOf(metric: TitledMetric): string {
+  return metric.kind === 'cumulative' ? `new ${nounOf(metric)}` : nounOf(metric);
 }
 
-/** Its publisher has averaged it over several days already. */
-export function isSmoothed({ name }: Metric): boolean {
-  return name.includes('smoothed');
+/** Such as "positivity (%)", for a title or a heading that stands over bare numbers. */
+export function inUnit(words: string, { unit }: Pick<TitledMetric, 'unit'>): string {
+  return unit === undefined ? words : `${words} (${unit})`;
 }
 
-export function isRate(metric: Metric): boolean {
-  return measureOf(metric) === 'rate';
+/** A rate or a ratio. It is not divided by a population, and is never added up. */
+export function isRelative(metric: Metric): boolean {
+  return !addsOverPlaces(metric);
 }
 
-/** A metric in a menu. Charts draw a running total as its rises, so one that is named a total says so. */
-export function metricLabel(metric: Metric): string {
-  const words = wordsOf(metric.name);
-  return capitalise(
-    metric.kind === 'cumulative' && words !== nounOf(metric) ? `${valuesOf(metric)}, from totals` : words,
-  );
+/** Whether several places together have a figure that describes them: a sum, or a ratio of sums. */
+export function poolsOverPlaces(metric: TitledMetric): boolean {
+  return addsOverPlaces(metric) || metric.ratio !== undefined || metric.perHead?.count !== undefined;
+}
+
+/** A metric in a menu. Charts draw a running total as its rises, so it says so. */
+export function metricLabel(metric: TitledMetric): string {
+  const isNamedTotal = metric.kind === 'cumulative' && metric.title !== undefined;
+  return capitalise(inUnit(isNamedTotal ? `${valuesOf(metric)}, from totals` : nounOf(metric), metric));
 }
 
 /** What the figure of one period is, such as "weekly new cases" or "ICU patients, weekly mean". */
-export function figuresOf(metric: Metric, every: Period = periodOf(metric), perHead = false): string {
-  const [values, adjective] = [`${valuesOf(metric)}${perHead ? ' per 100,000 people' : ''}`, PERIOD_ADJECTIVES[every]];
-  if (!addsOverTime(metric)) return `${values}, ${every === periodOf(metric) ? `by ${every}` : `${adjective} mean`}`;
-  return values.includes(adjective) || (every === 'week' && /^wk /i.test(values)) ? values : `${adjective} ${values}`;
+export function figuresOf(metric: TitledMetric, every: Period = periodOf(metric), perHead = false): string {
+  const values = perHead ? `${valuesOf(metric)} per 100,000 people` : inUnit(valuesOf(metric), metric);
+  if (addsOverTime(metric)) return `${PERIOD_ADJECTIVES[every]} ${values}`;
+  return `${values}, ${every === periodOf(metric) || metric.ratio ? `by ${every}` : `${PERIOD_ADJECTIVES[every]} mean`}`;
+}
+
+/** Says what a ratio is made of. Undefined for any other metric. */
+export function ratioText(metric: TitledMetric, metrics: readonly TitledMetric[]): string | undefined {
+  if (!metric.ratio) return undefined;
+  const side = ({ metric: name, where }: Operand): string =>
+    where ? Object.values(where).join(', ') : nounOf(metrics.find((other) => other.name === name) ?? { name });
+  const { numerator, denominator } = metric.ratio;
+  return `${capitalise(nounOf(metric))} is the ratio of ${side(numerator)} to ${side(denominator)}. Over several places or periods, each of the two is added up first.`;
 }
 
 /** The option `as-of` in words: a date, or `ingestion 3`. */

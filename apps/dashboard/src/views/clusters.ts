@@ -1,11 +1,12 @@
-import { compareText, countOf, formatDay, groupBy, monthStart, range } from '@epistream/model';
+import { compareText, countOf, formatDay, groupBy, isLonger, monthStart, range } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
 import { plain } from '../figures/controls';
 import type { Line } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, showMonth, showNumber } from '../figures/format';
+import { isRegional } from '../figures/levels';
 import type { DashboardView } from '../figures/view';
-import { askDaily, dailyPoints, isRegional, only, type Scope, whereaboutsOf } from '../figures/scope';
+import { askDaily, dailyPoints, only, type Scope, whereaboutsOf } from '../figures/scope';
 import { nounOf, valuesOf } from '../figures/wording';
 import { ALGORITHMS, compareAlgorithms } from './cluster-algorithms';
 import { clusterColour, clusterItem, clusterLegend, type Member } from './cluster-marks';
@@ -114,7 +115,8 @@ export const clusters: DashboardView = {
         'algorithm finds the least that is possible. K-means++ and Lloyd’s loop start at random and may stop short of it.',
     ],
   ],
-  makesSense: ({ metrics }, { locations }) => locations.length > 2 && metrics.some(({ period }) => period !== 'month'),
+  makesSense: ({ metrics }, { locations }) =>
+    locations.length > 2 && metrics.some(({ period }) => !isLonger(period, 'week')),
 
   async compose(scope) {
     const { settings, metric, ask } = scope;

@@ -1,33 +1,49 @@
 import { addsOverTime, countOf, type MetricSummary, PERIODS } from '@epistream/model';
 import type { Answer, Rows } from '../figures/ask';
-import { type ChoiceControl, type Choices, worded } from '../figures/controls';
+import { type ChoiceControl, type Choices } from '../figures/controls';
 import { plainOption, selecting } from '../figures/directory';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
-import { capitalise, showDate, showNumber } from '../figures/format';
+import { capitalise, showDate, showNumber, spaced } from '../figures/format';
+import { isRegional, sumName } from '../figures/levels';
 import type { DashboardView } from '../figures/view';
 import { seriesLine, STEPS } from '../figures/periods';
 import {
   AS_REPORTED,
+  attributeValues,
   continentColour,
   continentLegend,
   hasLoneTotal,
-  isRegional,
   type Scope,
   smoothing,
   smoothingText,
   usualSmoothing,
-  wholeOf,
 } from '../figures/scope';
-import { isRate, metricLabel, nounOf, valuesOf, wordsOf } from '../figures/wording';
+import type { ShownMetric } from '../figures/strata';
+import { inUnit, isRelative, metricLabel, nounOf, valuesOf } from '../figures/wording';
 import { coverOf, findPlace } from './find-place';
 
 const EVERYWHERE = 'All locations';
 /** A metric with less than this share of the fullest one's cells is sparse. */
 const SPARSE = 0.01;
 
-/** The first of the names that a pattern matches, trying the patterns in order. */
-function prefer(names: readonly string[], patterns: readonly RegExp[]): string | undefined {
-  return patterns.flatMap((pattern) => names.filter((name) => pattern.test(name)))[0] ?? names[0];
+/** The columns of the built-in layouts that each chart opens on, the most telling first. They give no figure its meaning. */
+const USUAL = {
+  right: [
+    'new_vaccinations_smoothed',
+    'new_vaccinations',
+    'total_vaccinations',
+    'deaths',
+    'total_deaths',
+    'new_deaths',
+  ],
+  x: ['median_age', 'population', 'centres'],
+  y: ['total_deaths_per_million', 'deaths', 'total_deaths'],
+};
+/** An attribute whose largest value is this many times its median is drawn on a log scale. */
+const WIDE_SPREAD = 10;
+
+function prefer(names: readonly string[], usual: readonly string[]): string | undefined {
+  return usual.find((name) => names.includes(name)) ?? names[0];
 }
 
 /** A column that is nearly always blank comes last, so that it is not what the page opens on. */
@@ -38,29 +54,22 @@ function metricNames({ dataset: { metrics } }: Scope): string[] {
 }
 
 function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
-  const { settings, dataset, directory } = scope;
+  const { settings, metrics, directory } = scope;
   const names = metricNames(scope);
   const labelled = (some: readonly string[]): Choices =>
-    dataset.metrics.filter(({ name }) => some.includes(name)).map((metric) => [metric.name, metricLabel(metric)]);
+    metrics.filter(({ name }) => some.includes(name)).map((metric) => [metric.name, metricLabel(metric)]);
   const left = settings.choice('menu', 'left', 'Left axis', labelled(names), scope.metric.name);
   const others = names.filter((name) => name !== left.value);
-  const right = settings.choice(
-    'menu',
-    'right',
-    'Right axis',
-    labelled(others),
-    prefer(others, [/^new_vacc.*smoothed$/, /vacc/, /death/]),
-  );
+  const right = settings.choice('menu', 'right', 'Right axis', labelled(others), prefer(others, USUAL.right));
   const where = settings.place('place', 'Place', [plainOption(EVERYWHERE), ...directory.entries], EVERYWHERE);
   const entry = where.values[0] === EVERYWHERE ? undefined : findPlace(scope, where.values[0]!);
-  const metricOf = ({ value }: ChoiceControl): MetricSummary =>
-    dataset.metrics.find((metric) => metric.name === value)!;
+  const metricOf = ({ value }: ChoiceControl): ShownMetric => metrics.find((metric) => metric.name === value)!;
   const [first, second] = [metricOf(left), metricOf(right)];
   const every = PERIODS.findLast((period) => [first.period, second.period].includes(period))!;
   const smooth = every === 'day' ? smoothing(scope, [first, second]) : undefined;
-  const smoothingOf = (metric: MetricSummary): string | undefined => smooth && (smooth.value || usualSmoothing(metric));
+  const smoothingOf = (metric: ShownMetric): string | undefined => smooth && (smooth.value || usualSmoothing(metric));
 
-  const title = `${entry?.name ?? wholeOf(scope)}: ${valuesOf(first)} and ${valuesOf(second)}, by ${every}`;
+  const title = `${entry?.name ?? sumName(scope)}: ${valuesOf(first)} and ${valuesOf(second)}, by ${every}`;
   return figure(
     {
       id: 'two-metrics',
@@ -70,7 +79,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
     },
     async () => {
       const options = entry ? selecting(entry) : { by: 'world' };
-      const askFor = (metric: MetricSummary): Promise<Answer<Rows['series']>> =>
+      const askFor = (metric: ShownMetric): Promise<Answer<Rows['series']>> =>
         scope.ask('series', {
           ...options,
           ...AS_REPORTED,
@@ -88,9 +97,13 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
           step: STEPS[every],
           height: 360,
           lines: [
-            { name: `${capitalise(valuesOf(first))} (left)`, colour: 0, ...seriesLine(lefts.data, every) },
             {
-              name: `${capitalise(valuesOf(second))} (right)`,
+              name: `${capitalise(inUnit(valuesOf(first), first))} (left)`,
+              colour: 0,
+              ...seriesLine(lefts.data, every),
+            },
+            {
+              name: `${capitalise(inUnit(valuesOf(second), second))} (right)`,
               colour: 1,
               ...seriesLine(rights.data, every),
               onRightAxis: true,
@@ -103,7 +116,7 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
             every === 'day' ? 'date' : `${every} ending`,
             ...[first, second].map((metric) => {
               const days = Number(smoothingOf(metric) ?? 1);
-              return `${valuesOf(metric)}${days > 1 ? `, ${days}-day mean` : ''}`;
+              return `${inUnit(valuesOf(metric), metric)}${days > 1 ? `, ${days}-day mean` : ''}`;
             }),
           ],
           rows: dates.map((date) => [date, ...columns.map((values) => values.get(date) ?? null)]),
@@ -114,11 +127,11 @@ function twoAxes(scope: Scope): Promise<Figure | RefusedFigure> {
   );
 }
 
-function measureName({ dataset }: Scope, name: string): string {
-  const metric = dataset.attributes.includes(name) ? undefined : dataset.metrics.find((other) => other.name === name);
-  if (!metric) return wordsOf(name);
-  if (metric.kind === 'cumulative') return `total ${nounOf(metric)}`;
-  return `mean ${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`;
+function measureName({ dataset, metrics }: Scope, name: string): string {
+  const metric = dataset.attributes.includes(name) ? undefined : metrics.find((other) => other.name === name);
+  if (!metric) return spaced(name);
+  if (metric.kind === 'cumulative') return inUnit(`total ${nounOf(metric)}`, metric);
+  return inUnit(`${metric.ratio ? '' : 'mean '}${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`, metric);
 }
 
 /** The days behind the two measures, and a sentence on them. A total counts from the start, whatever `from` says. */
@@ -147,27 +160,18 @@ function daysBehind(
 function scatter(scope: Scope): Promise<Figure | RefusedFigure> {
   const { settings, dataset } = scope;
   const names = [...new Set([...metricNames(scope), ...dataset.attributes])];
-  const x = settings.choice(
-    'menu',
-    'x',
-    'Horizontal',
-    worded(names),
-    prefer(names, [/^median_age$/, /^population$/, /^centres$/]),
-  );
+  const labelled = (some: readonly string[]): Choices =>
+    some.map((name) => [name, capitalise(measureName(scope, name))]);
+  const x = settings.choice('menu', 'x', 'Horizontal', labelled(names), prefer(names, USUAL.x));
   const others = names.filter((name) => name !== x.value);
-  const y = settings.choice(
-    'menu',
-    'y',
-    'Vertical',
-    worded(others),
-    prefer(others, [/^total_deaths_per_million$/, /deaths$/]),
-  );
+  const y = settings.choice('menu', 'y', 'Vertical', labelled(others), prefer(others, USUAL.y));
   // Counts run over orders of magnitude; rates and ages do not.
-  const scaleOf = (name: string): string =>
-    /_per_(million|hundred|thousand)|_age$|^centres$/.test(name) ||
-    dataset.metrics.some((one) => one.name === name && isRate(one))
-      ? 'linear'
-      : 'log';
+  const scaleOf = (name: string): string => {
+    if (!dataset.attributes.includes(name))
+      return scope.metrics.some((one) => one.name === name && isRelative(one)) ? 'linear' : 'log';
+    const values = attributeValues(scope, name).sort((a, b) => a - b);
+    return values.at(-1)! > WIDE_SPREAD * values[values.length >> 1]! ? 'log' : 'linear';
+  };
   const xScale = settings.scale('x-scale', 'Horizontal scale', scaleOf(x.value));
   const yScale = settings.scale('y-scale', 'Vertical scale', scaleOf(y.value));
   const [xName, yName] = [measureName(scope, x.value), measureName(scope, y.value)];

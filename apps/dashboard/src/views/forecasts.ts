@@ -30,11 +30,11 @@ export const forecasts: DashboardView = {
   ],
   makesSense: ({ metrics }, { locations }) => locations.length > 1 && metrics.some(({ period }) => period === 'day'),
 
-  async compose({ settings, dataset, metric, directory, ask }) {
+  async compose({ settings, dataset, metric, metrics, directory, ask }) {
     const families = familiesOf(dataset);
     const choices: Choices = [
       ...families.map((pattern) => [pattern, `${capitalise(pattern.slice(0, -2))}, every band`] as const),
-      ...dataset.metrics.map((one) => [one.name, metricLabel(one)] as const),
+      ...metrics.map((one) => [one.name, metricLabel(one)] as const),
     ];
     const fallback = settings.params.get('metric') ?? families[0] ?? metric.name;
     const series = settings.option('menu', 'series', 'Metric', choices, fallback);
@@ -69,7 +69,7 @@ export const forecasts: DashboardView = {
       ),
     ];
     const rankings = onDate.map(([name, rows]) => {
-      const values = valuesOf(dataset.metrics.find((other) => other.name === name) ?? { name, kind: 'daily' });
+      const values = valuesOf(metrics.find((other) => other.name === name) ?? { name, kind: 'daily' });
       const width = onDate.length > 1 ? 'third' : 'full';
       return figure({ id: `forecast-${name}`, title: `Forecast ${values}`, width }, () => ({
         subtitle: `The top ${rows.length} on ${showDate(date.value)}, by the trend of the month before. Each figure is for that one day.${caution}`,

@@ -1,19 +1,17 @@
 import { addsOverTime, compareText, groupBy } from '@epistream/model';
 import { type Choices, worded } from '../figures/controls';
 import { figure, tableOf } from '../figures/figure';
-import { capitalise, dayFrom } from '../figures/format';
+import { capitalise, dayFrom, spaced } from '../figures/format';
 import { magnitudeHeat } from '../figures/heat';
+import { areaLevel, areaWords } from '../figures/levels';
 import type { ViewContent, DashboardView } from '../figures/view';
-import { areaLevel, areaWords, AS_REPORTED, only, PER_HEAD, type Scope } from '../figures/scope';
-import { isRate, nounOf, valuesOf, wordsOf } from '../figures/wording';
+import { AS_REPORTED, attributeValues, only, PER_HEAD, type Scope } from '../figures/scope';
+import { inUnit, isRelative, nounOf, ratioText, valuesOf } from '../figures/wording';
 
 const HEAT_ROWS = 30;
 const COMPARED = 5;
 /** With more locations than this, only the largest and the chosen ones are fetched. */
 const MAX_FETCHED = 500;
-/** Attributes that count people or things, so that a figure for each of them means something. An age or a share does not. */
-const SIZE =
-  /^(?!.*(per|%|median|mean|share))(.*[ _])?(pop|population|inhabitants|residents|people|households|centres|centers|sites|beds)$/i;
 
 interface Means {
   readonly by: string;
@@ -66,7 +64,7 @@ export async function monthlyContent(scope: Scope, { by, of, per, measure, area 
       controls: places.size > 1 ? [chosen, scale] : [scale],
     },
     () => ({
-      subtitle: `Each month’s sum, divided by the days on which the ${area} has a value${per ? ` and by its ${wordsOf(per)}` : ''}.${compared.length < names.length ? ` The table and CSV have the ${compared.length} that are drawn; the chart below offers all.` : ''}`,
+      subtitle: `${ratioText(scope.metric, scope.metrics) ?? `Each month’s sum, divided by the days on which the ${area} has a value${per ? ` and by its ${spaced(per)}` : ''}.`}${compared.length < names.length ? ` The table and CSV have the ${compared.length} that are drawn; the chart below offers all.` : ''}`,
       drawing: {
         kind: 'time',
         step: 'month',
@@ -128,16 +126,18 @@ export const monthly: DashboardView = {
     const by = level.value;
     const of = settings.choice('switch', 'of', 'Mean of', Object.entries({ value: 'Daily value', total: 'Total' }));
     // Populations are bundled, so a dataset needs none of its own.
-    const sizes = new Set([PER_HEAD.per, ...dataset.attributes.filter((name) => SIZE.test(name))]);
-    const divisors: Choices = [['', 'Nothing'], ...(isRate(metric) ? [] : worded([...sizes]))];
+    // An attribute that counts people or things has whole numbers only. An age or a density is no divisor.
+    const counted = dataset.attributes.filter((name) => attributeValues(scope, name).every(Number.isInteger));
+    const sizes = new Set([PER_HEAD.per, ...counted]);
+    const divisors: Choices = [['', 'Nothing'], ...(isRelative(metric) ? [] : worded([...sizes]))];
     const per = settings.option('menu', 'per', 'Divide by', divisors);
     const cumulative = metric.kind === 'cumulative';
     const ofTotals = cumulative && of.value === 'total';
     const measure = ofTotals
       ? `mean total ${nounOf(metric)}`
-      : `mean ${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`;
+      : inUnit(`${metric.ratio ? '' : 'mean '}${addsOverTime(metric) ? 'daily ' : ''}${valuesOf(metric)}`, metric);
 
-    const divided = per.value === PER_HEAD.per ? 'per 100,000 people' : `÷ ${wordsOf(per.value)}`;
+    const divided = per.value === PER_HEAD.per ? 'per 100,000 people' : `÷ ${spaced(per.value)}`;
 
     const page = await monthlyContent(scope, {
       by,

@@ -1,7 +1,9 @@
 // What a chart of one series may be about: a place, a continent, or all the dataset's locations together.
 import { CONTINENTS, type RawOptions } from '@epistream/model';
 import { type PlaceEntry, type PlaceOption, plainOption, selecting } from '../figures/directory';
-import { type Scope, spreadOf, wholeOf } from '../figures/scope';
+import { publishedTotal, spreadOf, sumName, wholeOf } from '../figures/levels';
+import { AS_REPORTED, type Scope } from '../figures/scope';
+import { poolsOverPlaces } from '../figures/wording';
 import { findPlace } from './find-place';
 
 export interface Subject extends PlaceOption {
@@ -17,19 +19,31 @@ export function placeSubject(entry: PlaceEntry): Subject {
 /** The dataset's one location or one country where it has such, since those have populations of their own. */
 export function wholeSubject(scope: Scope): Subject {
   const { directory } = scope;
-  const name = wholeOf(scope);
   const entry = directory.entries.find(
-    (other) => other.name === name && other.locations === directory.locations.length,
+    ({ name, locations, aggregate }) =>
+      name === wholeOf(scope) && locations === directory.locations.length && !aggregate,
   );
-  return entry ? placeSubject(entry) : { ...plainOption(name), key: 'world:', options: { by: 'world' } };
+  const name = sumName(scope);
+  return entry ? { ...placeSubject(entry), name } : { ...plainOption(name), key: 'world:', options: { by: 'world' } };
 }
 
-/** The publisher's own row for the dataset's one country. It says more than the mean of the places' rates does. */
-export function publishedWhole({ directory: { entries, countries } }: Scope): Subject | undefined {
-  const entry = entries.find(
-    ({ aggregate, level, country }) => aggregate && level === 'country' && countries.every((one) => one === country),
+/**
+ * What stands for the whole dataset in a headline. The publisher's own total comes first, as long as it is as recent as
+ * the places, since that is the figure that readers know and that a query for it forecasts. The mean of rates that places
+ * measure in their own ways describes none of them, so it never stands for them.
+ */
+export async function headlineSubject(scope: Scope): Promise<Subject | undefined> {
+  const total = publishedTotal(scope);
+  const sum = poolsOverPlaces(scope.metric) || scope.directory.locations.length === 1 ? wholeSubject(scope) : undefined;
+  if (!total) return sum;
+  const published = placeSubject(total);
+  const [own, added] = await Promise.all(
+    [published, wholeSubject(scope)].map(async ({ options }) => {
+      const { data } = await scope.ask('series', { ...options, ...AS_REPORTED, from: undefined });
+      return data.at(-1)?.date ?? '';
+    }),
   );
-  return entry && placeSubject(entry);
+  return own && own >= added! ? published : sum;
 }
 
 /** All that a search may offer, the widest first. */

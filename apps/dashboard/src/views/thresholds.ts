@@ -1,7 +1,7 @@
 import { figure, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showDate, showNumber } from '../figures/format';
 import type { DashboardView } from '../figures/view';
-import { areaLevel, areaWords } from '../figures/scope';
+import { areaLevel, areaWords } from '../figures/levels';
 import { nounOf } from '../figures/wording';
 
 const SHOWN = 15;
@@ -23,8 +23,8 @@ export const thresholds: DashboardView = {
   makesSense: (_, { locations }) => locations.length > 1,
 
   async compose(scope) {
-    const { settings, dataset, ask } = scope;
-    const totals = dataset.metrics.filter(({ kind }) => kind === 'cumulative');
+    const { settings, metrics, ask } = scope;
+    const totals = metrics.filter(({ kind }) => kind === 'cumulative');
     const metric = settings.choice(
       'menu',
       'metric',

@@ -4,9 +4,10 @@ import { labelOf, plain } from '../figures/controls';
 import type { Band, TimeDrawing } from '../figures/drawing';
 import { figure, type Made, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, showNumber, showOrdinal } from '../figures/format';
+import { isRegional } from '../figures/levels';
 import type { DashboardView } from '../figures/view';
-import { continentColour, continentLegend, isRegional, type Scope, whereaboutsOf } from '../figures/scope';
-import { isRate, valuesOf } from '../figures/wording';
+import { continentColour, continentLegend, type Scope, whereaboutsOf } from '../figures/scope';
+import { isRelative, valuesOf } from '../figures/wording';
 import { slopeOrSum } from './slope-or-sum';
 
 type Week = Rows['weekly-stats'];
@@ -100,7 +101,7 @@ export const weekly: DashboardView = {
     const values = `daily ${valuesOf(scope.metric)}`;
     const units = Object.entries({ locations: 'Each location', totals: 'Each continent' });
     // A continent's value adds up its locations', which means nothing for a rate.
-    const over = isRate(scope.metric) ? undefined : settings.option('menu', 'over', 'Values of', units);
+    const over = isRelative(scope.metric) ? undefined : settings.option('menu', 'over', 'Values of', units);
     const statistic = settings.choice('menu', 'statistic', 'Statistic', Object.entries(STATISTICS));
     const scale = settings.scale();
 

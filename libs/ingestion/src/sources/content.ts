@@ -5,6 +5,7 @@ import {
   inspectFile,
   READ_OPTIONS,
   readPublication,
+  withReadersNames,
 } from '@epistream/files';
 import {
   type DatasetOutline,
@@ -59,7 +60,9 @@ export async function readContent(content: Content, context: ReadingContext): Pr
     case 'file': {
       const reading = readPublication(content, readOptions(READ_OPTIONS, content.options), context);
       const { title, credit } = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn) ?? {};
-      return { ...(await namingRefusal(content, reading)), title, credit };
+      const publication = await namingRefusal(content, reading);
+      const schema = publication.schema && withReadersNames(publication.schema, publication.metrics);
+      return { ...publication, schema, title, credit };
     }
     case 'sample':
       return (await import('@epistream/sample')).generateOutbreak(content.size);

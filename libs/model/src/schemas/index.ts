@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { inspectionOf } from './inspection';
 import { noteCode, warningCodes } from './note-code';
+import { schemaDocument } from './schema-document';
 import { byProcessor, PROCESSORS } from '../processors';
 
 export * from './mistakes';
@@ -59,6 +60,7 @@ export const dataset = z.object({
   credit: z.string().nullable().describe('Who published the figures, and on what terms'),
   generated: z.boolean().describe('The figures are made up'),
   metrics: z.array(metricSummary).describe('The first is the default'),
+  schema: schemaDocument.describe('What its figures mean'),
   attributes: z.array(z.string()),
   ...extent,
   ingestion: count.describe('The latest ingestion that every service but signals has applied; 0 before the first'),

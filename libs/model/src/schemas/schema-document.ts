@@ -10,7 +10,7 @@ const labels = z.record(z.string(), label);
 
 const places = z.strictObject({
   levels: z
-    .array(z.strictObject({ name: text, plural: text }))
+    .array(z.strictObject({ name: text, singular: text.optional(), plural: text }))
     .min(1)
     .describe('The lowest first, which is the level of the locations'),
   whole: text.describe('What sentences call all the places together'),
@@ -48,6 +48,7 @@ const meaning = z.strictObject({
   perHead: z.strictObject({ count: operand.optional(), people: z.number().positive() }).optional(),
   unit: text.optional(),
   title: text.optional().describe('Its name for readers'),
+  smoothed: z.literal(true).optional().describe('Its publisher has averaged it over several days'),
   missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),
   spread: z.literal(true).optional().describe('Rows with their own start and end were spread over their days'),
   mayBe: z

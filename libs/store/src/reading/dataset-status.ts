@@ -195,6 +195,7 @@ export function summarise(status: DatasetStatus): DatasetSummary {
     credit: daily.credit ?? null,
     generated: daily.generated,
     metrics: [...groupStrata(daily.metrics)].map(([name, strata]) => summariseMetric(name, strata)),
+    schema: daily.schema,
     attributes: daily.attributes,
     locations: daily.locations,
     cells: sumOf(daily.metrics, ({ cells }) => cells),

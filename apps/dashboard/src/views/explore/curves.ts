@@ -4,11 +4,10 @@ import type { Answer, Rows } from '../../figures/ask';
 import type { FigureTable } from '../../figures/figure';
 import { capitalise, dayFrom } from '../../figures/format';
 import { type Every, firstDayOf, isPartial } from '../../figures/periods';
-import type { Scope } from '../../figures/scope';
+import { AS_REPORTED, PER_HEAD, type Scope } from '../../figures/scope';
+import { labelText, shownMetric } from '../../figures/strata';
 import { figuresOf, nounOf } from '../../figures/wording';
 import type { Subject } from '../subjects';
-
-export const PER_HEAD = { per: 'population', scale: 100_000 };
 
 /** What the reader has chosen to see of each series. */
 export interface Showing {
@@ -36,7 +35,7 @@ export interface Curves {
 }
 
 export function nameOf({ subject, stratum }: Wanted): string {
-  return stratum ? stratum.label || '(blank)' : subject.name;
+  return stratum ? labelText(stratum.label) : subject.name;
 }
 
 export function hasValues({ answer }: Curve): boolean {
@@ -75,6 +74,7 @@ export function askSeries(
     ...subject.options,
     ...(stratum && { where: stratum.where }),
     every,
+    ...AS_REPORTED,
     ...(perHead && PER_HEAD),
     ...(smooth > 1 && { smooth }),
     ...(totals && metric.kind !== 'cumulative' && { cumulate: true }),
@@ -92,7 +92,10 @@ export async function askCurves(scope: Scope, wanted: readonly Wanted[], showing
       ),
     ),
   );
-  const isAlike = ({ answer }: Curve): boolean => (answer.meta.measure ?? 'count') === measureOf(scope.metric);
+  const unitOfLine = ({ stratum }: Wanted): string | undefined =>
+    (stratum ? shownMetric(scope.dataset, scope.metric.name, stratum.where) : scope.metric).unit;
+  const isAlike = (curve: Curve): boolean =>
+    (curve.answer.meta.measure ?? 'count') === measureOf(scope.metric) && unitOfLine(curve) === scope.metric.unit;
   const answered = outcomes.filter((one) => 'answer' in one);
   return {
     curves: answered.filter(isAlike),
@@ -116,6 +119,7 @@ export function methodOf({ metric }: Scope, { every, totals, smooth }: Showing):
   if (totals) return every === 'day' ? '' : `At the end of each ${every}.`;
   if (every === 'day') return 'As reported each day.';
   if (every === metric.period) return `As reported each ${every}.`;
+  if (metric.ratio) return `Pooled over each ${every}.`;
   return `The ${addsOverTime(metric) ? 'sum' : 'mean'} of each ${every}${every === 'week' ? ', Monday to Sunday' : ''}.`;
 }
 

@@ -2,8 +2,9 @@
 import { formatCount, formatDay, type RawOptions } from '@epistream/model';
 import type { Rows } from '../../figures/ask';
 import { capitalise, dayFrom, listOf, showNumber, showPercent } from '../../figures/format';
+import { areaWords } from '../../figures/levels';
 import { firstDayOf, isPartial, periodName, xOf } from '../../figures/periods';
-import { areaWords, type Scope } from '../../figures/scope';
+import type { Scope } from '../../figures/scope';
 import { overlay, type Season } from '../../figures/seasons';
 import { askSeries, type Curve, type Showing } from './curves';
 

@@ -1,16 +1,25 @@
 import { addsOverTime, groupBy, isLonger, measureOf, periodOf, PERIODS, range } from '@epistream/model';
+import { ACTIVITY_DEFINITION } from '../../figures/activity';
 import { type ChoiceControl, type Choices, type PlacesControl, worded } from '../../figures/controls';
 import { plainOption } from '../../figures/directory';
-import { dayFrom, showMonthName } from '../../figures/format';
+import { dayFrom, showMonthName, spaced } from '../../figures/format';
+import { usualLevel } from '../../figures/levels';
 import type { DashboardView } from '../../figures/view';
 import type { Every } from '../../figures/periods';
 import { rangeControl } from '../../figures/range';
-import { hasLoneTotal, largestLocations, levelsOf, type Scope, smoothing } from '../../figures/scope';
+import { hasLoneTotal, largestLocations, type Scope, smoothing } from '../../figures/scope';
 import { usualFirstMonth } from '../../figures/seasons';
-import { labelsIn } from '../../figures/strata';
-import { isRate, wordsOf } from '../../figures/wording';
-import { findSubject, placeSubject, publishedWhole, type Subject, subjectsOf, wholeSubject } from '../subjects';
-import { askCurves, askSeries, type Curves, hasValues, type Showing, type Wanted } from './curves';
+import {
+  type ChosenLabels,
+  dimensionOf,
+  inReadingOrder,
+  labelsIn,
+  labelsToName,
+  labelText,
+} from '../../figures/strata';
+import { isRelative } from '../../figures/wording';
+import { findSubject, headlineSubject, placeSubject, type Subject, subjectsOf, wholeSubject } from '../subjects';
+import { askCurves, type Curves, hasValues, type Showing, type Wanted } from './curves';
 import { seasonsOverlaid } from './overlay';
 import { timeline } from './timeline';
 
@@ -18,8 +27,6 @@ const SUGGESTED = 5;
 const USUAL_STRATA = 8;
 /** Daily figures that span more days than these open by the week, or by the year. */
 const LONG = { week: 180, year: 20 * 365 };
-
-const natural = new Intl.Collator('en', { numeric: true });
 
 function spanInDays({ metric: { firstDate, lastDate } }: Scope): number {
   return firstDate && lastDate ? dayFrom(lastDate) - dayFrom(firstDate) : 0;
@@ -40,10 +47,10 @@ function periodControl(scope: Scope, overlaid: boolean): ChoiceControl {
 /** Where the reader has chosen no place: the largest few, or for a chart of one place the whole. */
 async function suggestions(scope: Scope, count: number): Promise<Subject[]> {
   const { directory, metric } = scope;
-  if (directory.locations.length <= 1 || (count === 1 && !isRate(metric))) return [wholeSubject(scope)];
-  const published = publishedWhole(scope);
-  if (count === 1 && published) return [published];
-  const level = isRate(metric) ? 'location' : levelsOf(scope).findLast((one) => one !== 'continent')!;
+  if (directory.locations.length <= 1) return [wholeSubject(scope)];
+  const whole = count === 1 && (await headlineSubject(scope));
+  if (whole) return [whole];
+  const level = isRelative(metric) ? 'location' : usualLevel(scope);
   const entries = (await largestLocations(scope, 4 * count)).flatMap((id) => {
     const own = directory.ofArea(id, 'location');
     const area = level === 'country' ? own?.country : level === 'province' ? own?.province : undefined;
@@ -52,27 +59,22 @@ async function suggestions(scope: Scope, count: number): Promise<Subject[]> {
   return entries.length > 0 ? [...new Set(entries)].slice(0, count).map(placeSubject) : [wholeSubject(scope)];
 }
 
-/** A line for each chosen label of the column. The other columns stay as the queries settle them for the whole. */
-async function splitBy(
-  scope: Scope,
+/** A line for each chosen label of the column. The other columns stay as they are chosen for the whole. */
+function splitBy(
+  { dataset, metric, settings }: Scope,
   column: string,
   subjects: readonly Subject[],
-  showing: Showing,
-): Promise<{ control: PlacesControl; wanted: Wanted[]; others: string }> {
-  const { metric, settings } = scope;
-  const labels = metric.strata!.find((one) => one.column === column)!.values.toSorted(natural.compare);
-  const options = labels.map((label) => ({ ...plainOption(label || '(blank)'), key: `${column}=${label}` }));
+): { control: PlacesControl; wanted: Wanted[]; others: ChosenLabels } {
+  const labels = inReadingOrder(
+    dimensionOf(dataset, column),
+    metric.strata!.find((one) => one.column === column)!.values,
+  );
+  const options = labels.map((label) => ({ ...plainOption(labelText(label)), key: `${column}=${label}` }));
   const usual = options.slice(0, USUAL_STRATA).map(({ key }) => key);
-  const control = settings.places('stratum', `Add ${wordsOf(column)}`, options, usual);
-  const { meta } = await askSeries(scope, { subject: subjects[0]! }, { ...showing, totals: false });
-  const given = settings.params.getAll('where');
-  const settled = (meta.strata ?? [])
-    .filter((other) => other.column !== column)
-    .map((other) => ({ ...other, values: other.values.length === 1 ? other.values : labelsIn(given, other.column) }))
-    .filter(({ values }) => values.length > 0);
-  const shared = settled.flatMap((other) => other.values.map((value) => `${other.column}=${value}`));
-  const hasChoice = (name: string): boolean =>
-    metric.strata!.some((one) => one.column === name && one.values.length > 1);
+  const control = settings.places('stratum', `Add ${spaced(column)}`, options, usual);
+  const shared = [...metric.chosen].flatMap(([other, some]) =>
+    other === column ? [] : some.map((label) => `${other}=${label}`),
+  );
   return {
     control,
     wanted: subjects.flatMap((subject) =>
@@ -81,22 +83,19 @@ async function splitBy(
         stratum: { label, where: [...shared, `${column}=${label}`] },
       })),
     ),
-    others: settled
-      .filter((other) => hasChoice(other.column))
-      .map((other) => `${wordsOf(other.column)}: ${other.values.join(' + ')}`)
-      .join(', '),
+    others: new Map([...labelsToName(dataset, metric)].filter(([other]) => other !== column)),
   };
 }
 
 /** With `prefersPerHead`, the page opens per head if each line has a population. Without any, there is no choice. */
-async function inUnit(
+async function askInUnit(
   scope: Scope,
   wanted: readonly Wanted[],
   showing: Showing,
   prefersPerHead: boolean,
 ): Promise<{ found: Curves; perHead: boolean; control?: ChoiceControl }> {
   const ask = (perHead: boolean): Promise<Curves> => askCurves(scope, wanted, { ...showing, perHead });
-  if (isRate(scope.metric) || scope.metric.name.includes('_per_')) return { found: await ask(false), perHead: false };
+  if (isRelative(scope.metric) || scope.metric.mayBe === 'rate') return { found: await ask(false), perHead: false };
   const choices = Object.entries({ number: 'Number', 'per-head': 'Per 100,000' });
   const control = scope.settings.choice('switch', 'unit', 'Unit', choices, '');
   if (control.value)
@@ -123,6 +122,7 @@ export const explore: DashboardView = {
       'Seasons',
       'They start in July, so that a winter stays whole, or in January where most years peak around mid-year. Each week stands at the nearest week of the latest season.',
     ],
+    ACTIVITY_DEFINITION,
   ],
 
   async compose(scope) {
@@ -146,17 +146,16 @@ export const explore: DashboardView = {
     const chosen = places.values.map((key) => findSubject(scope, offered, key));
     const subjects = chosen.length > 0 ? chosen : await suggestions(scope, overlaid || column ? 1 : SUGGESTED);
     const asked = { every: every.value as Every, totals, perHead: false, smooth: Number(smooth?.value ?? 1) };
-    const split = column ? await splitBy(scope, column, subjects, asked) : undefined;
+    const split = column ? splitBy(scope, column, subjects) : undefined;
     const wanted = split?.wanted ?? subjects.map((subject) => ({ subject }));
-    // Lines that share a chart differ in size. But an age group's cases over everyone's number are no rate,
-    // and nor are a state's over the people of just those counties that a sparse file lists.
-    const hasGroups = !split || (metric.stored ?? []).every(({ stratum }) => stratum?.population);
-    const areAlike = hasGroups && (!metric.missing || subjects.every(({ options }) => options.by === 'location'));
+    // Lines that share a chart differ in size. But a state's cases over the people of just those counties that a
+    // sparse file lists are no rate.
+    const areAlike = !metric.missing || subjects.every(({ options }) => options.by === 'location');
     const {
       found,
       perHead,
       control: unit,
-    } = await inUnit(scope, wanted, asked, !overlaid && wanted.length > 1 && areAlike);
+    } = await askInUnit(scope, wanted, asked, !overlaid && wanted.length > 1 && areAlike);
     const showing = { ...asked, perHead };
 
     const months = range(1, 13).map((month) => [String(month), showMonthName(month)] as const);

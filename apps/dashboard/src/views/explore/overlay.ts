@@ -1,8 +1,9 @@
 import { formatDay } from '@epistream/model';
+import { askActivity, levelBands } from '../../figures/activity';
 import type { LegendEntry, Line } from '../../figures/drawing';
 import { type Figure, figure, type RefusedFigure, type FigureTable } from '../../figures/figure';
 import { dayFrom, showDate, showMonthName } from '../../figures/format';
-import { type Every, firstDayOf, seriesLine, STEPS } from '../../figures/periods';
+import { type Every, firstDayOf, isPartial, seriesLine, STEPS } from '../../figures/periods';
 import type { Scope } from '../../figures/scope';
 import { overlay, seasonsOf } from '../../figures/seasons';
 import { askSeries, type Curve, datesOf, longTable, methodOf, type Showing, unitOf } from './curves';
@@ -17,6 +18,8 @@ interface Options {
   readonly width: Figure['width'];
   readonly log: boolean;
   readonly firstMonth: number;
+  /** How many seasons are drawn. */
+  readonly most?: number;
 }
 
 function tableOfLines(lines: readonly Line[], every: Every): FigureTable {
@@ -44,14 +47,14 @@ export function seasonsOverlaid(
   scope: Scope,
   curve: Curve,
   showing: Showing,
-  { id, width, log, firstMonth }: Options,
+  { id, width, log, firstMonth, most = MAX_SEASONS }: Options,
 ): Promise<Figure | RefusedFigure> {
   const { every, totals } = showing;
   return figure(
     { id, width, title: `${unitOf(scope, showing)}, season by season: ${curve.subject.name}` },
     async () => {
       const all = seasonsOf(curve.answer.data, firstMonth);
-      const kept = all.slice(-MAX_SEASONS).reverse();
+      const kept = all.slice(-most).reverse();
       const sums = await Promise.all(
         (totals ? kept : []).map(({ rows }) => {
           const [first, last] = [formatDay(firstDayOf(dayFrom(rows[0]!.date), every)), rows.at(-1)!.date];
@@ -78,6 +81,11 @@ export function seasonsOverlaid(
       }));
       const oldest = seasons.at(-1);
       const startsLate = totals && oldest && firstDayOf(dayFrom(oldest.rows[0]!.date), every) > oldest.start + 6;
+      // The thresholds are of weekly figures as they were reported.
+      const last = curve.answer.data.findLast((row) => row.value !== null && !isPartial(row, every));
+      const isGraded = last && every === 'week' && !totals && !showing.perHead;
+      const activity = isGraded ? await askActivity(scope, curve.subject.options, last.date) : undefined;
+      const graded = activity?.data[0];
       const compared = await againstEarlierSeasons(scope, curve, showing, startsLate ? seasons.slice(0, -1) : seasons);
       return {
         subtitle: [compared, methodOf(scope, showing)].filter(Boolean).join(' '),
@@ -87,12 +95,21 @@ export function seasonsOverlaid(
           every,
           scope.metric.firstDate,
         ),
-        drawing: { kind: 'time', step: STEPS[every], yearless: true, height: width === 'full' ? 420 : 300, log, lines },
+        drawing: {
+          kind: 'time',
+          step: STEPS[every],
+          yearless: true,
+          height: width === 'full' ? 420 : 300,
+          log,
+          lines,
+          levels: graded && levelBands(graded),
+        },
         legend,
         note: [
           `Seasons start in ${showMonthName(firstMonth)}.`,
+          graded && `The bands are the levels of activity, learnt from ${graded.seasons} earlier seasons.`,
           seasons.length === 1 && 'These days hold only one.',
-          all.length > seasons.length && `The last ${MAX_SEASONS} of ${all.length} are shown.`,
+          all.length > seasons.length && `The last ${most} of ${all.length} are shown.`,
           startsLate && `The total of ${oldest.name} lacks the start of its season.`,
           'Earlier seasons have had their late reports, which the latest figures may still lack.',
         ]
@@ -100,7 +117,7 @@ export function seasonsOverlaid(
           .join(' '),
         table: tableOfLines(lines, every),
         exported: longTable('season', seasons.toReversed()),
-        from: sums[0] ? [sums[0], ...sums.slice(1)] : [curve.answer],
+        from: sums[0] ? [sums[0], ...sums.slice(1)] : [curve.answer, ...(graded ? [activity] : [])],
       };
     },
   );

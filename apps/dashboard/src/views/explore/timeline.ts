@@ -1,10 +1,11 @@
 import { groupBy, InputError, listSome } from '@epistream/model';
 import type { Control } from '../../figures/controls';
 import { type Figure, figure, type RefusedFigure } from '../../figures/figure';
-import { sentenceOf, showDate } from '../../figures/format';
+import { sentenceOf, showDate, spaced } from '../../figures/format';
 import { seriesLine, STEPS } from '../../figures/periods';
+import { placesIn } from '../../figures/reader-notes';
 import type { Scope } from '../../figures/scope';
-import { wordsOf } from '../../figures/wording';
+import { type ChosenLabels, describeLabels, joinedLabels } from '../../figures/strata';
 import {
   type Curve,
   type Curves,
@@ -27,7 +28,7 @@ export interface TimelineOptions {
   readonly controls: readonly Control[];
   readonly log: boolean;
   /** The stratum column whose labels the lines are, and the strata that they all share. */
-  readonly split?: { readonly column: string; readonly others: string };
+  readonly split?: { readonly column: string; readonly others: ChosenLabels };
 }
 
 function leftOut({ curves, refused }: Curves): string {
@@ -41,9 +42,10 @@ function leftOut({ curves, refused }: Curves): string {
 
 /** A note that only some lines have must say which it is about. */
 function withOwnNotes({ answer }: Curve, all: readonly Curve[]): Curve['answer'] {
-  const notes = answer.meta.notes.map((note) => {
+  const notes = answer.meta.notes.map((note, i) => {
     const holders = all.filter((other) => other.answer.meta.notes.includes(note));
-    const isClear = holders.length === all.length || holders.every((one) => !one.stratum && note.includes(nameOf(one)));
+    const isClear =
+      holders.length === all.length || (!holders[0]!.stratum && placesIn(answer.meta.noteCodes[i]!).length > 0);
     return isClear ? note : `${holders.map(nameOf).join('; ')}: ${note}`;
   });
   return { ...answer, meta: { ...answer.meta, notes } };
@@ -61,7 +63,7 @@ export function timeline(
   const places = [...new Set([...curves, ...refused].map(({ subject }) => subject.name))];
   const named = places.join(places.some((name) => name.includes(',')) ? '; ' : ', ');
   const where = places.length > 1 && named.length > MAX_IN_TITLE ? `${places.length} places` : named;
-  const title = `${unitOf(scope, showing)}${split ? `, by ${wordsOf(split.column)}` : ''}: ${where}`;
+  const title = `${unitOf(scope, showing)}${split ? `, by ${spaced(split.column)}` : ''}: ${where}`;
 
   return figure({ id, title, width, controls }, () => {
     const [first, ...others] = curves.map((curve) => withOwnNotes(curve, curves));
@@ -72,7 +74,7 @@ export function timeline(
     const start = scope.metric.kind === 'cumulative' ? 'the start of the data' : dates && showDate(dates[0]);
     return {
       subtitle: [totals && start && `Counted from ${start}.`, methodOf(scope, showing)].filter(Boolean).join(' '),
-      ...(split && { strata: split.others }),
+      ...(split && { strata: describeLabels(split.others), labels: joinedLabels(split.others) }),
       hasDisplayNames: true,
       dates,
       drawing: {

@@ -1,12 +1,12 @@
 // One area's recent course: its reports, what they will become, what is usual, and what comes next.
-import { type Cell, formatDay, groupBy, periodOf, type RawOptions } from '@epistream/model';
+import { type Cell, formatDay, groupBy, isLonger, periodOf, type RawOptions } from '@epistream/model';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Band, Line, TimeDrawing } from '../../figures/drawing';
 import { type Figure, figure, type Made, type RefusedFigure, type FigureTable, tableOf } from '../../figures/figure';
 import { dayFrom, showDate, showNumber } from '../../figures/format';
 import { type Every, periodEnds, periodPoints, seriesLine, STEPS } from '../../figures/periods';
 import { AS_REPORTED, askSituation, type Scope } from '../../figures/scope';
-import { figuresOf, isRate } from '../../figures/wording';
+import { figuresOf, isRelative } from '../../figures/wording';
 import { withCeiling } from './ceiling';
 
 const COLOURS = { reported: 0, nowcast: 2, forecast: 3, threshold: 4, alarm: 1, outcome: 5 } as const;
@@ -194,7 +194,7 @@ async function weeksAhead(
       ? later.data.filter(({ date, days }) => days === 7 && dayFrom(date) >= first)
       : [],
   };
-  const { drawing, note: overflow } = withCeiling(drawingOf(signals), !isRate(metric));
+  const { drawing, note: overflow } = withCeiling(drawingOf(signals), !isRelative(metric));
   const ahead =
     signals.forecasts.length > 0 ? `, and the forecast ${isEarlier ? 'made from there' : 'for four weeks'}` : '';
   return {
@@ -224,7 +224,7 @@ async function reportsAlone({ ask }: Scope, { options }: Course, every: Every): 
 export async function courseFigure(scope: Scope, course: Course): Promise<Figure | RefusedFigure> {
   const { id, name, width, options, isAhead } = course;
   const own = periodOf(scope.metric);
-  const week = own === 'month' || course.every ? undefined : (await askSituation(scope, options)).data[0];
+  const week = isLonger(own, 'week') || course.every ? undefined : (await askSituation(scope, options)).data[0];
   const every = course.every ?? (week ? 'week' : own);
   return figure({ id, width, title: `${name}: ${figuresOf(scope.metric, every)}` }, () =>
     week && isAhead ? weeksAhead(scope, course, week) : reportsAlone(scope, course, every),

@@ -1,30 +1,37 @@
-import { measureOf, periodOf } from '@epistream/model';
+import { isLonger, measureOf, periodOf } from '@epistream/model';
+import { ACTIVITY_DEFINITION, askActivity } from '../../figures/activity';
 import type { Rows } from '../../figures/ask';
 import { selecting } from '../../figures/directory';
-import { capitalise, showAbout, showDate, showNumber, showPercent } from '../../figures/format';
+import { capitalise, showAbout, showDate, showNumber, showPercent, withUnit } from '../../figures/format';
+import { notesOf } from '../../figures/reader-notes';
 import type { Fact, DashboardView } from '../../figures/view';
 import { askSituation, hasLoneTotal, largestLocations, type Scope } from '../../figures/scope';
-import { directionText, growthInterval, isQuiet } from '../../figures/standing';
-import { LONE_TOTAL, SPREAD_CAUTION } from '../../figures/wording';
+import { directionText, growthInterval, isQuiet } from '../../figures/area-status';
+import { LONE_TOTAL, ratioText, SPREAD_CAUTION } from '../../figures/wording';
 import { coverOf, findPlace } from '../find-place';
 import { courseFigure } from './course';
 import { historyFigures } from './history';
 import { reproductionFigure } from './reproduction';
 import { trackRecordFigure } from './track-record';
 
-function factsOf(week: Rows['situation']): Fact[] {
+function factsOf(week: Rows['situation'], activity: Rows['activity'] | undefined, unit: string | undefined): Fact[] {
   const { date, value, estimate, rate, growth, alarm, next } = week;
   const isRevised = estimate !== null && value !== null && showAbout(estimate) !== showAbout(value);
   const facts = [
     {
       label: `Week to ${showDate(date)}`,
-      value: value === null ? 'No figure' : showNumber(value),
-      detail: isRevised ? `should settle near ${showAbout(estimate)}` : 'as reported',
+      value: value === null ? 'No figure' : withUnit(showNumber(value), unit),
+      detail: isRevised ? `should settle near ${withUnit(showAbout(estimate), unit)}` : 'as reported',
     },
     rate !== null && {
       label: 'Per 100,000 people',
       value: showNumber(rate),
       detail: isRevised ? 'by the nowcast' : 'that week',
+    },
+    activity !== undefined && {
+      label: 'Level',
+      value: capitalise(activity.level),
+      detail: `by ${activity.seasons} earlier seasons, whose epidemics began near ${withUnit(showAbout(activity.onset), unit)}`,
     },
     {
       label: 'Direction',
@@ -41,7 +48,11 @@ function factsOf(week: Rows['situation']): Fact[] {
       value: alarm ? 'Yes' : 'No',
       detail: `${alarm ? 'above' : 'not above'} the alert threshold`,
     },
-    next !== null && { label: 'Next week', value: `About ${showAbout(next)}`, detail: 'the middle of the forecast' },
+    next !== null && {
+      label: 'Next week',
+      value: `About ${withUnit(showAbout(next), unit)}`,
+      detail: 'the middle of the forecast',
+    },
   ];
   return facts.filter((fact) => fact !== false);
 }
@@ -51,7 +62,7 @@ async function usualPlace(scope: Scope): Promise<string | undefined> {
   const { metric } = scope;
   const [largest, situation] = await Promise.all([
     largestLocations(scope, 'all'),
-    periodOf(metric) === 'month' || metric.spread ? undefined : askSituation(scope, {}),
+    isLonger(periodOf(metric), 'week') || metric.spread ? undefined : askSituation(scope, {}),
   ]);
   const silent = new Set(
     situation?.data.filter(({ direction }) => direction === 'not reporting').map(({ area }) => area),
@@ -68,6 +79,7 @@ export const place: DashboardView = {
       'Shaded periods are still open to late reports. The nowcast is what they should become, going by how earlier ' +
         'ones were revised.',
     ],
+    ACTIVITY_DEFINITION,
     [
       'Forecasts',
       'Half of the weeks should fall in the darker band, and 19 in 20 in the lighter. Move “As of” back, or “To” where ' +
@@ -92,7 +104,7 @@ export const place: DashboardView = {
       directory.entries.length > 1
         ? [{ ...settings.place('place', 'Place', directory.entries, key), values: [key] }]
         : [];
-    const situation = periodOf(metric) === 'month' ? undefined : await askSituation(scope, options);
+    const situation = isLonger(periodOf(metric), 'week') ? undefined : await askSituation(scope, options);
     const week = situation?.data[0];
     if (!situation || !week) {
       const summary = [
@@ -108,8 +120,9 @@ export const place: DashboardView = {
       ];
       return { controls, summary, figures: await historyFigures(scope, entry) };
     }
-    const [history, ...signals] = await Promise.all([
+    const [history, activity, ...signals] = await Promise.all([
       historyFigures(scope, entry),
+      askActivity(scope, options, week.date),
       courseFigure(scope, {
         id: 'course',
         name,
@@ -128,9 +141,15 @@ export const place: DashboardView = {
     return {
       controls,
       summary: metric.spread ? [SPREAD_CAUTION] : [],
-      facts: factsOf(week),
+      facts: factsOf(week, activity?.data[0], metric.unit),
       // The forecast has its own note on the lack of a nowcast.
-      notes: situation.meta.notes.filter((note) => !underCharts.includes(note) && !note.startsWith('no estimates')),
+      notes: [
+        ...[ratioText(metric, scope.metrics) ?? []].flat(),
+        ...notesOf(situation.meta).flatMap(({ code, text }) =>
+          code === 'no-nowcast' || underCharts.includes(text) ? [] : text,
+        ),
+        ...(activity?.data[0] ? activity.meta.notes.filter((note) => !situation.meta.notes.includes(note)) : []),
+      ],
       figures: [...shown, ...history],
     };
   },

@@ -1,11 +1,11 @@
-import { addsOverPlaces, type Cell, countOf } from '@epistream/model';
+import { type Cell, countOf, labelsOfSeries } from '@epistream/model';
 import type { Choices } from '../../figures/controls';
 import { figure, type FigureTable, tableOf } from '../../figures/figure';
-import { capitalise, showDate, showNumber, showPrecise } from '../../figures/format';
+import { capitalise, showDate, showNumber, showPrecise, spaced } from '../../figures/format';
 import type { Scope } from '../../figures/scope';
-import { labelsIn } from '../../figures/strata';
+import { conditionsOf, labelsIn } from '../../figures/strata';
 import type { DashboardView, Fact } from '../../figures/view';
-import { nounOf, wordsOf } from '../../figures/wording';
+import { nounOf, poolsOverPlaces } from '../../figures/wording';
 import { findSubject, placeSubject, subjectsOf, wholeSubject } from '../subjects';
 import { LOOKS_BACK, type Pair, pairFor, publicationName, type Summary } from './publications';
 import { thenAndNow } from './then-and-now';
@@ -20,31 +20,31 @@ function changeText({ old, new: now }: Pick<Summary, 'old' | 'new'>): string {
   return [old, now].map(showPrecise(old) === showPrecise(now) ? String : showPrecise).join(' → ');
 }
 
-/** `cases[age=0-4]` as `age: 0-4`. Empty where the page has only one stratum to count. */
-function stratumOf(scope: Scope, metric: string | null): string {
-  if (openColumns(scope).length === 0) return '';
-  return (/\[(.*)\]$/s.exec(metric ?? '')?.[1] ?? '').replace(/(?<=^|,)([^=,]+)=/g, '$1: ');
+/** A stored series' labels, such as `age: 0-4`. Empty where the page has only one stratum to count. */
+function stratumOf(scope: Scope, name: string | null): string {
+  const series = openColumns(scope).length > 0 && scope.metric.stored?.find((one) => one.name === name);
+  const labels = Object.entries(series ? labelsOfSeries(series) : {});
+  return labels.map(([column, label]) => `${spaced(column)}: ${label}`).join(', ');
 }
 
 /** The link's conditions, and the indicator that the page is named for. */
-function conditionsOf({ settings, metric: { label, labelColumn } }: Scope): string[] {
-  const own = label === undefined ? [] : [`${labelColumn}=${label}`];
-  return [...new Set([...settings.params.getAll('where'), ...own])];
+function countedConditions({ settings, metric }: Scope): string[] {
+  return [...new Set([...settings.params.getAll('where'), ...conditionsOf(metric.titled)])];
 }
 
 /** The stratum columns of which several labels are counted. */
 function openColumns(scope: Scope): string[] {
   return (scope.metric.strata ?? [])
-    .filter(({ column, values }) => (labelsIn(conditionsOf(scope), column).length || values.length) > 1)
+    .filter(({ column, values }) => (labelsIn(countedConditions(scope), column).length || values.length) > 1)
     .map(({ column }) => column);
 }
 
 /** The tables and the facts count every stratum that the conditions keep, and not just the one that the chart draws. */
 function countedStrata(scope: Scope): string {
   const given = scope.settings.params.getAll('where');
-  const chosen = given.map((condition) => wordsOf(condition).replace('=', ': '));
+  const chosen = given.map((condition) => spaced(condition).replace('=', ': '));
   const all = openColumns(scope).filter((column) => labelsIn(given, column).length === 0);
-  return [...chosen, ...all.map((column) => `every ${wordsOf(column)}`)].join(', ');
+  return [...chosen, ...all.map((column) => `every ${spaced(column)}`)].join(', ');
 }
 
 function factsOf(scope: Scope, { names }: Pair, total: Summary): Fact[] {
@@ -125,7 +125,7 @@ export const revisions: DashboardView = {
     const whole = wholeSubject(scope);
     const given = settings.params.get('place');
     const chosen = given ? findSubject(scope, offered, given) : whole;
-    const filter = { ...(chosen.key !== whole.key && chosen.options), where: conditionsOf(scope) };
+    const filter = { ...(chosen.key !== whole.key && chosen.options), where: countedConditions(scope) };
     const history = await ask('revision-summary', { ...filter, by: 'ingestion' });
     const all = history.data;
     if (all.length < 2) {
@@ -153,7 +153,8 @@ export const revisions: DashboardView = {
     ]);
     const total = totals.data[0]!;
     // The mean of all places' rates says little, so the chart is then of the place with the largest change.
-    const largest = !given && !addsOverPlaces(metric) && total.location && directory.ofArea(total.location, 'location');
+    const largest =
+      !given && !poolsOverPlaces(metric) && total.location && directory.ofArea(total.location, 'location');
     const during = `from ${pair.names[0]} to ${pair.names[1]}`;
     const of = `${nounOf(metric)}${chosen.key === whole.key ? '' : ` in ${chosen.name}`}`;
     const strata = countedStrata(scope);

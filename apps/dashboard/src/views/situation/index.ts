@@ -1,16 +1,19 @@
-import { addsOverPlaces, periodOf } from '@epistream/model';
+import { formatCount, periodOf } from '@epistream/model';
+import { ACTIVITY_DEFINITION, askActivity } from '../../figures/activity';
 import type { ChoiceControl, Choices } from '../../figures/controls';
-import { figure, type FigureTable } from '../../figures/figure';
+import { type Figure, figure, type FigureTable, type RefusedFigure } from '../../figures/figure';
 import { capitalise } from '../../figures/format';
+import { areaLevel, areaWords } from '../../figures/levels';
+import { askSituation, hasLoneTotal, type Scope, UNNAMED } from '../../figures/scope';
 import type { DashboardView } from '../../figures/view';
-import { areaLevel, areaWords, askSituation, hasLoneTotal, type Scope, UNNAMED, wholeOf } from '../../figures/scope';
-import { LONE_TOTAL, SPREAD_CAUTION } from '../../figures/wording';
+import { inUnit, LONE_TOTAL, ratioText, SPREAD_CAUTION } from '../../figures/wording';
 import { courseFigure } from '../place/course';
-import { publishedWhole, type Subject } from '../subjects';
+import { headlineSubject } from '../subjects';
 import { sentencesOf } from './sentences';
-import { MAX_MULTIPLES, type Shade, shading } from './shading';
-import { goesByYears, type Survey, surveyLatest, surveyPeriod, surveyRange } from './standings';
+import { type Shade, shading } from './shading';
+import { goesByYears, type Survey, surveyLatest, surveyPeriod, surveyRange } from './survey';
 
+const MAX_MULTIPLES = 30;
 const NO_SIGNALS =
   'Directions, alarms and forecasts need a full week of daily or weekly figures, so this shows what was reported.';
 
@@ -18,34 +21,91 @@ function spanControl(scope: Scope): ChoiceControl {
   const { settings, metric } = scope;
   const choices: Choices = [
     ...(goesByYears(scope) ? [['year', 'Latest year'] as const] : []),
-    ['latest', periodOf(metric) === 'month' ? 'Latest month' : 'Latest week'],
+    ['latest', `Latest ${periodOf(metric) === 'day' ? 'week' : periodOf(metric)}`],
     ...(hasLoneTotal(scope) ? [] : [['range', 'Whole period'] as const]),
   ];
   return settings.choice('switch', 'span', 'Period', choices);
 }
 
-/** The mean of rates that places measure in their own ways describes none of them, so it is never the whole. */
-function wholeFor(scope: Scope): Pick<Subject, 'name' | 'options'> | undefined {
-  return addsOverPlaces(scope.metric) ? { name: wholeOf(scope), options: { by: 'world' } } : publishedWhole(scope);
-}
-
-function shadeControl({ settings }: Scope, { rows, hasSignals }: Survey): ChoiceControl {
-  const hasRates =
-    rows.filter(({ rate }) => rate !== null).length * 2 >=
-    rows.filter(({ direction }) => direction !== 'not reporting').length;
-  const choices: Choices = [
+/** The ways to colour the areas that most of them have a figure for. */
+export function shadesOf({ rows, hasSignals }: Survey): (readonly [Shade, string])[] {
+  const reporting = rows.filter(({ direction }) => direction !== 'not reporting').length;
+  const haveMost = (key: 'rate' | 'level'): boolean =>
+    rows.filter((row) => (row[key] ?? null) !== null).length * 2 >= Math.max(1, reporting);
+  return [
     ...(hasSignals ? [['direction', 'Direction'] as const] : []),
-    ...(hasRates ? [['rate', 'Per 100,000'] as const] : []),
+    ...(haveMost('level') ? [['level', 'Level'] as const] : []),
+    ...(haveMost('rate') ? [['rate', 'Per 100,000'] as const] : []),
     ['value', 'As reported'],
   ];
-  return settings.choice('switch', 'shade', 'Colour by', choices);
 }
 
 /** Under the columns of the query `situation`, or those of them that apply. */
 function surveyTable({ rows, hasSignals }: Survey): FigureTable {
   const signals = ['estimate', 'rate', 'growth', 'growth_lower', 'growth_upper', 'direction', 'alarm', 'next'] as const;
-  const columns = ['area', 'value', ...(hasSignals ? signals : (['rate'] as const))] as const;
+  const level = rows.some((row) => row.level) ? (['level'] as const) : [];
+  const columns = ['area', 'value', ...(hasSignals ? signals : (['rate'] as const)), ...level] as const;
   return { columns, rows: rows.map((row) => columns.map((column) => row[column] ?? null)) };
+}
+
+/** The server keeps the situation by location ready, and it is the same where each country is one location. */
+export function groupingOf({ directory }: Scope, level: string): string {
+  return level === 'country' && directory.locations.every(({ area, country }) => area === country) ? 'location' : level;
+}
+
+interface MapLayout extends Pick<Figure, 'width' | 'controls'> {
+  readonly shade: Shade;
+  readonly mostMultiples: number;
+}
+
+export function mapFigure(
+  scope: Scope,
+  survey: Survey,
+  level: string,
+  { shade, mostMultiples, ...frame }: MapLayout,
+): Promise<Figure | RefusedFigure> {
+  const { rows, values, when, from } = survey;
+  const words = areaWords(scope, level);
+  const measure = {
+    direction: `direction of ${values}`,
+    level: `level of ${values}`,
+    rate: `${values} per 100,000 people`,
+    value: inUnit(values, survey),
+  };
+  return figure({ ...frame, id: 'map', title: `${capitalise(measure[shade])} ${when}` }, async () => {
+    const { drawing, legend } = await shading(scope, survey, { by: groupingOf(scope, level), shade, mostMultiples });
+    const some = rows.length > mostMultiples ? `The first ${mostMultiples} of the table. ` : '';
+    const subtitle =
+      drawing.kind === 'shaded'
+        ? `By ${words.one}.`
+        : `${some}${survey.curveHeading}, each ${words.one} on its own scale.`;
+    return { subtitle, drawing, legend, table: surveyTable(survey), from };
+  });
+}
+
+/** Shows the first `most` areas. Its CSV has them all. */
+export function statusFigure(
+  scope: Scope,
+  survey: Survey,
+  level: string,
+  most = Infinity,
+): Promise<Figure | RefusedFigure> {
+  const { rows, values, when, from } = survey;
+  const words = areaWords(scope, level);
+  const order = survey.hasSignals ? 'most pressing' : 'highest';
+  const which =
+    rows.length > most
+      ? `The ${most} ${order} of ${formatCount(rows.length)} ${words.many}.`
+      : `${capitalise(order)} first.`;
+  return figure({ id: 'standings', title: `${capitalise(values)} by ${words.one}, ${when}`, width: 'full' }, () => ({
+    subtitle: `${which}${rows.some(({ curve }) => curve.length > 0) ? ' Each curve has its own scale.' : ''}`,
+    statuses: {
+      rows: rows.slice(0, most),
+      headings: { place: capitalise(words.one), curve: survey.curveHeading, value: survey.valueHeading },
+    },
+    table: surveyTable(survey),
+    from,
+  }));
 }
 
 export const situation: DashboardView = {
@@ -58,6 +118,7 @@ export const situation: DashboardView = {
         'a week, and a 95% interval that leaves out 0. Steady needs an interval within −20% and +25%, or weeks of ' +
         'zeros. Uncertain means that the figures cannot tell, so a rise is not ruled out.',
     ],
+    ACTIVITY_DEFINITION,
     [
       'Alarm',
       'The week has more than its history explains: the same season in earlier years, or with under five years of ' +
@@ -72,31 +133,32 @@ export const situation: DashboardView = {
   ignoresFrom: (params) => params.get('span') !== 'range',
 
   async compose(scope) {
-    const { metric, directory } = scope;
+    const { metric } = scope;
     const level = areaLevel(scope);
     const span = spanControl(scope);
     const isLatest = span.value === 'latest';
-    // The server keeps the situation by location ready, and it is the same where each country is one location.
-    const isFlat = level.value === 'country' && directory.locations.every(({ area, country }) => area === country);
-    const by = isFlat ? 'location' : level.value;
+    const by = groupingOf(scope, level.value);
     const controls = [level, span].filter(({ choices }) => choices.length > 1);
 
-    const survey = await (span.value === 'year'
-      ? surveyPeriod(scope, by, 'year')
-      : (isLatest ? surveyLatest : surveyRange)(scope, by));
-    const { rows, values, when, from } = survey;
+    const [survey, headline] = await Promise.all([
+      span.value === 'year' ? surveyPeriod(scope, by, 'year') : (isLatest ? surveyLatest : surveyRange)(scope, by),
+      headlineSubject(scope),
+    ]);
+    const { rows, values } = survey;
     if (rows.length === 0) return { controls, figures: [] };
     const isLone = rows.length === 1;
-    const whole = isLone ? { name: rows[0]!.name, options: { by } } : wholeFor(scope);
+    const whole = isLone ? { name: rows[0]!.name, options: { by } } : headline;
     const together =
       whole && survey.hasSignals && !isLone ? (await askSituation(scope, whole.options)).data[0] : undefined;
+    const activity = together && (await askActivity(scope, whole!.options, together.date))?.data[0];
     const words = areaWords(scope, level.value);
     const summary = [
       ...sentencesOf(
         survey,
         isLone && rows[0]!.area !== UNNAMED ? `${values} in ${rows[0]!.name}` : values,
         words,
-        whole && together && { ...together, name: whole.name, isSum: whole.options.by === 'world' },
+        whole &&
+          together && { ...together, level: activity?.level, name: whole.name, isSum: whole.options.by !== 'location' },
       ),
       ...(isLatest && !survey.hasSignals ? [hasLoneTotal(scope) ? LONE_TOTAL : NO_SIGNALS] : []),
       ...(survey.hasSignals && metric.spread ? [SPREAD_CAUTION] : []),
@@ -112,41 +174,17 @@ export const situation: DashboardView = {
         every: !isLatest && goesByYears(scope) ? 'year' : undefined,
       }),
     );
-    if (isLone) return { controls, summary, figures: await Promise.all(courses) };
+    const notes = [ratioText(metric, scope.metrics) ?? []].flat();
+    if (isLone) return { controls, summary, notes, figures: await Promise.all(courses) };
 
-    const shade = shadeControl(scope, survey);
-    const table = surveyTable(survey);
-    const measure = { direction: `direction of ${values}`, rate: `${values} per 100,000 people`, value: values };
-    const title = `${capitalise(measure[shade.value as Shade])} ${when}`;
-    const map = figure(
-      {
-        id: 'map',
-        title,
-        width: courses.length > 0 ? 'wide' : 'full',
-        controls: shade.choices.length > 1 ? [shade] : [],
-      },
-      () => {
-        const { drawing, legend } = shading(scope, survey, by, shade.value as Shade);
-        const some = rows.length > MAX_MULTIPLES ? `The first ${MAX_MULTIPLES} of the table. ` : '';
-        const subtitle =
-          drawing.kind === 'shaded'
-            ? `By ${words.one}.`
-            : `${some}${survey.curveHeading}, each ${words.one} on its own scale.`;
-        return { subtitle, drawing, legend, table, from };
-      },
-    );
-    const standings = figure(
-      { id: 'standings', title: `${capitalise(values)} by ${words.one}, ${when}`, width: 'full' },
-      () => ({
-        subtitle: `${survey.hasSignals ? 'Most pressing' : 'Highest'} first.${rows.some(({ curve }) => curve.length > 0) ? ' Each curve has its own scale.' : ''}`,
-        standings: {
-          rows,
-          headings: { place: capitalise(words.one), curve: survey.curveHeading, value: survey.valueHeading },
-        },
-        table,
-        from,
-      }),
-    );
-    return { controls, summary, figures: await Promise.all([map, ...courses, standings]) };
+    const shade = scope.settings.choice('switch', 'shade', 'Colour by', shadesOf(survey));
+    const map = mapFigure(scope, survey, level.value, {
+      shade: shade.value as Shade,
+      mostMultiples: MAX_MULTIPLES,
+      width: courses.length > 0 ? 'wide' : 'full',
+      controls: shade.choices.length > 1 ? [shade] : [],
+    });
+    const figures = await Promise.all([map, ...courses, statusFigure(scope, survey, level.value)]);
+    return { controls, summary, notes, figures };
   },
 };

@@ -1,12 +1,13 @@
 // The situation in plain words. Each figure in them is one that a query gave, or a count of its rows.
 import { formatCount } from '@epistream/model';
+import { ACTIVITY_LEVELS, type ActivityLevel } from '../../figures/activity';
 import type { Rows } from '../../figures/ask';
-import { capitalise, listOf, showAbout, showNumber, showPercent } from '../../figures/format';
-import { directionText, growthInterval, type Standing } from '../../figures/standing';
-import type { AreaWords } from '../../figures/scope';
-import type { Survey } from './standings';
+import { capitalise, listOf, showAbout, showNumber, showPercent, withUnit } from '../../figures/format';
+import { directionText, growthInterval, type AreaStatus } from '../../figures/area-status';
+import type { AreaWords } from '../../figures/levels';
+import type { Survey } from './survey';
 
-type Signals = Partial<Rows['situation']>;
+type Signals = Partial<Rows['situation']> & { readonly level?: ActivityLevel | undefined };
 
 const NAMED = 3;
 /** A rate from a smaller count than this is unsteady. */
@@ -14,7 +15,7 @@ const FEW = 20;
 const FEW_CAUTION = 'Some of these rest on small counts, where chance makes a large difference to a rate.';
 
 /** Names that hold commas, as counties do, are parted by semicolons. */
-function namesOf(rows: readonly Standing[], describe = ({ name }: Standing): string => name): string {
+function namesOf(rows: readonly AreaStatus[], describe = ({ name }: AreaStatus): string => name): string {
   const shown = rows.length > NAMED + 1 ? rows.slice(0, NAMED) : rows;
   const rest = rows.length > shown.length ? [`${formatCount(rows.length - shown.length)} more`] : [];
   return listOf([...shown.map(describe), ...rest]);
@@ -30,27 +31,52 @@ function growthText(row: Signals): string {
 /** Such as "rising, +39% a week (95% interval +30% to +50%)". */
 export function trendText(row: Signals): string {
   if (row.direction === 'uncertain') return 'no clear trend';
+  if (row.direction === 'withheld') return 'trend withheld, as it rests on small counts';
   return [directionText(row), growthText(row)].filter(Boolean).join(', ');
 }
 
+export function levelText(level: ActivityLevel): string {
+  return level === 'baseline'
+    ? 'That is at baseline, under the epidemic threshold.'
+    : `That is ${level} for an epidemic season.`;
+}
+
+/** Such as "Activity is high in 2 states (Ohio and Utah), low in 11 and at baseline in 30." */
+function levelsText(rows: readonly AreaStatus[]): string | undefined {
+  const groups = ACTIVITY_LEVELS.toReversed()
+    .map((level) => ({ level, some: rows.filter((row) => row.level === level) }))
+    .filter(({ some }) => some.length > 0);
+  const parts = groups.map(({ level, some }, i) =>
+    level === 'baseline'
+      ? `at baseline in ${formatCount(some.length)}`
+      : `${level} in ${formatCount(some.length)}${i === 0 ? ` (${namesOf(some)})` : ''}`,
+  );
+  return parts.length > 0 ? `Activity is ${new Intl.ListFormat('en-GB').format(parts)}.` : undefined;
+}
+
 /** What was reported, what that will become, and what comes next. */
-export function figuresText({ value = null, estimate = null, next = null }: Signals): string {
+export function figuresText(
+  { value = null, estimate = null, next = null, level, direction }: Signals,
+  unit?: string,
+): string {
+  if (value === null && direction === 'withheld') return 'The week’s figure is withheld.';
   const revised = value !== null && estimate !== null && showAbout(estimate) !== showAbout(value);
   return [
-    value === null ? 'There is no figure for the week.' : `The week’s figure is ${showNumber(value)}`,
-    revised ? `, and should settle near ${showAbout(estimate)} once all reports are in` : '',
+    value === null ? 'There is no figure for the week.' : `The week’s figure is ${withUnit(showNumber(value), unit)}`,
+    revised ? `, and should settle near ${withUnit(showAbout(estimate), unit)} once all reports are in` : '',
     value === null ? '' : '.',
-    next === null ? '' : ` The forecast for next week is about ${showAbout(next)}.`,
+    level ? ` ${levelText(level)}` : '',
+    next === null ? '' : ` The forecast for next week is about ${withUnit(showAbout(next), unit)}.`,
   ].join('');
 }
 
-function directionsText(rows: readonly Standing[], words: AreaWords): string {
+function directionsText(rows: readonly AreaStatus[], words: AreaWords): string {
   const reporting = rows.filter(({ direction }) => direction !== 'not reporting');
   const [first] = reporting;
   if (!first) return `none of the ${formatCount(rows.length)} ${words.many} has reported`;
   if (reporting.length === 1) return `only ${first.name} has reported (${trendText(first)})`;
   const count = (text: string): number => reporting.filter((row) => directionText(row) === text).length;
-  const others = ['steady', 'falling', 'steady at 0', 'uncertain']
+  const others = ['steady', 'falling', 'steady at 0', 'uncertain', 'withheld']
     .filter((text) => count(text) > 0)
     .map((text) => `${text} in ${formatCount(count(text))}`);
   const field = `${formatCount(reporting.length)} ${words.many}${reporting.length < rows.length ? ' that reported' : ''}`;
@@ -60,28 +86,34 @@ function directionsText(rows: readonly Standing[], words: AreaWords): string {
     : `no clear rise in any of the ${field}; ${listOf(others)}`;
 }
 
-function risingText([first, ...others]: readonly Standing[]): string | undefined {
+function risingText([first, ...others]: readonly AreaStatus[], unit: string | undefined): string | undefined {
   if (!first) return undefined;
-  const next = typeof first.next === 'number' ? `, with about ${showAbout(first.next)} forecast for next week` : '';
+  const next =
+    typeof first.next === 'number'
+      ? `, with about ${withUnit(showAbout(first.next), unit)} forecast for next week`
+      : '';
   const more = others.length > 0 ? ` Also rising: ${namesOf(others)}.` : '';
   return `Most pressing is ${first.name}: ${growthText(first)}${next}.${more}`;
 }
 
-function highestText(rows: readonly Standing[]): string {
+function highestText(rows: readonly AreaStatus[], unit: string | undefined): string {
   const hasRates = rows.some(({ rate }) => rate !== null);
   const top = rows.filter(({ rate, value }) => (hasRates ? rate : value) !== null).slice(0, NAMED);
   if (top.length === 0) return 'no figures';
   if (rows.length === 1)
-    return `${showNumber(top[0]!.value ?? 0)}${hasRates ? `, or ${showNumber(top[0]!.rate!)} per 100,000 people` : ''}`;
+    return `${withUnit(showNumber(top[0]!.value ?? 0), unit)}${hasRates ? `, or ${showNumber(top[0]!.rate!)} per 100,000 people` : ''}`;
   const above = top.filter(({ value }) => value !== 0);
   if (above.length === 0) return '0 in every place that reported';
-  const names = namesOf(above, ({ name, rate, value }) => `${name} (${showNumber((hasRates ? rate : value)!)})`);
+  const names = namesOf(
+    above,
+    ({ name, rate, value }) => `${name} (${hasRates ? showNumber(rate!) : withUnit(showNumber(value!), unit)})`,
+  );
   return `highest ${hasRates ? 'per 100,000 people ' : ''}in ${names}`;
 }
 
 /** `values` says what is counted, and `whole` is the situation of all the areas together. */
 export function sentencesOf(
-  { rows, when, hasSignals }: Survey,
+  { rows, when, hasSignals, unit }: Survey,
   values: string,
   words: AreaWords,
   whole: (Signals & { readonly name: string; readonly isSum: boolean }) | undefined,
@@ -91,7 +123,7 @@ export function sentencesOf(
   if (hasSignals && only && rows.length === 1) {
     return [
       `${opening}: ${trendText(only)}.`,
-      ...(only.direction === 'not reporting' ? [] : [figuresText(only)]),
+      ...(only.direction === 'not reporting' ? [] : [figuresText(only, unit)]),
       ...(only.alarm ? ['It is above its alert threshold.'] : []),
     ];
   }
@@ -100,13 +132,17 @@ export function sentencesOf(
   const alarms =
     alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : 'None is above its alert threshold.';
   return [
-    `${opening}: ${hasSignals ? directionsText(rows, words) : highestText(rows)}.`,
+    `${opening}: ${hasSignals ? directionsText(rows, words) : highestText(rows, unit)}.`,
     !hasSignals && rows.slice(0, NAMED).some(({ rate, value }) => rate && value! < FEW) && FEW_CAUTION,
-    risingText(rows.filter(({ direction }) => direction === 'rising')),
+    levelsText(rows),
+    risingText(
+      rows.filter(({ direction }) => direction === 'rising'),
+      unit,
+    ),
     whole &&
       silent.length < rows.length - 1 &&
       whole.direction !== 'not reporting' &&
-      `${whole.name}${whole.isSum && silent.length > 0 ? ', as far as reported' : ''}: ${trendText(whole)}. ${figuresText(whole)}`,
+      `${whole.name}${whole.isSum && silent.length > 0 ? ', as far as reported' : ''}: ${trendText(whole)}. ${figuresText(whole, unit)}`,
     [
       rows.some(({ alarm }) => typeof alarm === 'boolean') && alarms,
       silent.length > 0 && `Not reporting: ${namesOf(silent)}.`,

@@ -1,4 +1,5 @@
 // The areas at a glance: a shaded map where there are shapes for them, and a grid of small charts where there are none.
+import { ACTIVITY_LEVELS, levelColour } from '../../figures/activity';
 import type { PlaceEntry } from '../../figures/directory';
 import type { Colour, Details, Drawing, LegendEntry, ShadedDrawing } from '../../figures/drawing';
 import { capitalise, showAbout, showNumber, showPercent } from '../../figures/format';
@@ -10,11 +11,10 @@ import {
   directionText,
   growthInterval,
   isQuiet,
-  type Standing,
-} from '../../figures/standing';
-import type { Survey } from './standings';
+  type AreaStatus,
+} from '../../figures/area-status';
+import type { Survey } from './survey';
 
-export const MAX_MULTIPLES = 30;
 /** A map is drawn when at least this share of the areas has a code for one atlas. */
 const LEAST_MAPPED = 0.6;
 const LEAST_COUNTRIES = 4;
@@ -24,12 +24,12 @@ const OTHER_ALARM: LegendEntry = { name: 'Alarm, no clear rise', colour: { scale
 const QUIET: LegendEntry = { name: 'Steady at 0', colour: 'quiet', shape: 'box' };
 const SILENT: LegendEntry = { name: 'Not reporting', colour: 'hatched', shape: 'box' };
 
-export type Shade = 'direction' | 'rate' | 'value';
+export type Shade = 'direction' | 'level' | 'rate' | 'value';
 
 /** Sorts areas into the entries of a legend. One that has nothing to be shaded by gets none. */
 interface Classes {
   readonly legend: readonly LegendEntry[];
-  readonly of: (row: Standing) => LegendEntry | undefined;
+  readonly of: (row: AreaStatus) => LegendEntry | undefined;
 }
 
 function byDirection(): Classes {
@@ -49,8 +49,21 @@ function byDirection(): Classes {
   };
 }
 
-function byMagnitude(rows: readonly Standing[], shade: 'rate' | 'value'): Classes {
-  const isSilent = ({ direction }: Standing): boolean => direction === 'not reporting';
+function byLevel(): Classes {
+  const entries = ACTIVITY_LEVELS.map((level): LegendEntry => ({
+    name: capitalise(level),
+    colour: levelColour(level),
+    shape: 'box',
+  }));
+  return {
+    legend: [...entries, SILENT],
+    of: ({ direction, level }) =>
+      direction === 'not reporting' ? SILENT : level && entries[ACTIVITY_LEVELS.indexOf(level)],
+  };
+}
+
+function byMagnitude(rows: readonly AreaStatus[], shade: 'rate' | 'value'): Classes {
+  const isSilent = ({ direction }: AreaStatus): boolean => direction === 'not reporting';
   const { bins, indexOf } = magnitudeBins(rows.flatMap((row) => (isSilent(row) ? [] : (row[shade] ?? []))));
   return {
     legend: [...bins, SILENT],
@@ -73,11 +86,16 @@ function chooseAtlas(entries: readonly (PlaceEntry | undefined)[]): ShadedDrawin
   });
 }
 
-function detailsOf(row: Standing, { valueHeading }: Survey): Details {
+async function ownShapes(scope: Scope, by: string): Promise<NonNullable<ShadedDrawing['shapes']>> {
+  return [];
+}
+
+function detailsOf(row: AreaStatus, { valueHeading }: Survey): Details {
   const shown = (value: number | null | undefined, show: (value: number) => string): string | undefined =>
     typeof value === 'number' ? show(value) : undefined;
   const lines = {
     Direction: row.direction && directionText(row),
+    Level: row.level,
     'Growth a week': shown(row.growth, showPercent),
     '95% interval': growthInterval(row),
     [valueHeading]: shown(row.value, showNumber),
@@ -88,34 +106,38 @@ function detailsOf(row: Standing, { valueHeading }: Survey): Details {
   return Object.entries(lines).flatMap(([label, text]) => (text === undefined ? [] : [[label, text] as const]));
 }
 
-function labelOf(row: Standing, shade: Shade): string {
+function labelOf(row: AreaStatus, shade: Shade): string {
   const direction: Direction | undefined = row.direction;
   if (direction === 'not reporting') return capitalise(direction);
+  if (shade === 'level') return capitalise(row.level ?? 'no level');
   const figure = shade !== 'direction' && row[shade];
-  if (figure !== false) return figure === null ? 'No figure' : showNumber(figure);
+  if (figure !== false)
+    return figure === null ? (direction === 'withheld' ? 'Withheld' : 'No figure') : showNumber(figure);
   const growth = typeof row.growth === 'number' && direction !== 'uncertain' ? ` ${showPercent(row.growth)}` : '';
   return `${capitalise(directionText(row))}${growth}${row.alarm ? ', alarm' : ''}`;
 }
 
-export function shading(
-  { directory }: Scope,
+/** Without a map, the first `mostMultiples` areas are drawn. */
+export async function shading(
+  scope: Scope,
   survey: Survey,
-  by: string,
-  shade: Shade,
-): { drawing: Drawing; legend: LegendEntry[] } {
+  { by, shade, mostMultiples }: { readonly by: string; readonly shade: Shade; readonly mostMultiples: number },
+): Promise<{ drawing: Drawing; legend: LegendEntry[] }> {
+  const { directory } = scope;
   const { rows } = survey;
-  const classes = shade === 'direction' ? byDirection() : byMagnitude(rows, shade);
+  const classes = shade === 'direction' ? byDirection() : shade === 'level' ? byLevel() : byMagnitude(rows, shade);
+  const shapes = await ownShapes(scope, by);
   const entries = rows.map(({ area }) => directory.ofArea(area, by));
-  const atlas = chooseAtlas(entries);
+  const atlas = shapes.length >= LEAST_MAPPED * rows.length ? 'own' : chooseAtlas(entries);
   const marks = rows.map((row, i) => {
     const colour: Colour = classes.of(row)?.colour ?? 'unshaded';
     return {
       row,
-      code: entries[i]?.numeric ?? row.area,
+      code: (atlas === 'own' ? undefined : entries[i]?.numeric) ?? row.area,
       item: { name: row.area, colour, details: detailsOf(row, survey) },
     };
   });
-  const drawn = atlas ? marks : marks.slice(0, MAX_MULTIPLES);
+  const drawn = atlas ? marks : marks.slice(0, mostMultiples);
   const used = new Set(drawn.map(({ row }) => classes.of(row)));
   const legend = classes.legend.filter((entry) => used.has(entry) || (shade !== 'direction' && entry !== SILENT));
   if (!atlas) {
@@ -123,7 +145,12 @@ export function shading(
     return { drawing: { kind: 'multiples', items }, legend };
   }
   return {
-    drawing: { kind: 'shaded', atlas, items: drawn.map(({ code, item }) => ({ ...item, code })) },
-    legend: [...legend, { name: 'No data', colour: 'unshaded', shape: 'box' }],
+    drawing: {
+      kind: 'shaded',
+      atlas,
+      ...(atlas === 'own' && { shapes }),
+      items: drawn.map(({ code, item }) => ({ ...item, code })),
+    },
+    legend: [...legend, { name: shade === 'level' ? 'No level' : 'No figure', colour: 'unshaded', shape: 'box' }],
   };
 }

@@ -17,6 +17,7 @@ import {
   UNNAMED_PLACES,
 } from '@epistream/model';
 import { bandsOf } from './released-ages';
+import { withReleasedTitles } from './released-titles';
 import { isNameOfARate, isTotalLabel, isUnknownLabel, traitOf } from './released-words';
 
 function impliedMetric(name: string, strata: readonly Metric[]): MetricSchema {
@@ -80,6 +81,6 @@ export function impliedSchema(declared: readonly Metric[]): Schema {
   return {
     places: UNNAMED_PLACES,
     dimensions: dimensions.map((one) => (defaults.has(one.name) ? { ...one, default: defaults.get(one.name) } : one)),
-    metrics: metrics.map(([name, strata]) => impliedMetric(name, strata)),
+    metrics: metrics.map(([name, strata]) => withReleasedTitles(impliedMetric(name, strata), strata)),
   };
 }

@@ -1,12 +1,13 @@
 // Gathers where each area stands, from the signals where they apply and from the plain figures where they do not.
 import { addsOverTime, formatDay, groupBy, isLonger, periodOf, type RawOptions } from '@epistream/model';
+import { askActivity } from '../../figures/activity';
 import type { Answer, Rows } from '../../figures/ask';
 import type { Curve } from '../../figures/curve';
 import { dayFrom, showDate } from '../../figures/format';
 import { type Every, firstDayOf, periodEnds, periodName } from '../../figures/periods';
 import { AS_REPORTED, askSituation, hasLoneTotal, PER_HEAD, type Scope } from '../../figures/scope';
-import type { Standing } from '../../figures/standing';
-import { isRate, nounOf, valuesOf } from '../../figures/wording';
+import type { AreaStatus } from '../../figures/area-status';
+import { inUnit, isRelative, nounOf, valuesOf } from '../../figures/wording';
 
 /** With more areas than this, curves are shorter. */
 const MANY_AREAS = 500;
@@ -14,9 +15,11 @@ const CURVE_PERIODS: Record<Every, number> = { day: 7, week: 7, month: 24, quart
 
 export interface Survey {
   /** Most pressing first, or else highest first. */
-  readonly rows: readonly Standing[];
+  readonly rows: readonly AreaStatus[];
   /** What is counted, such as "new cases". */
   readonly values: string;
+  /** Of `value`, such as `%`. */
+  readonly unit?: string | undefined;
   /** Such as "in the week to 20 Dec 2026". */
   readonly when: string;
   /** The heading of the column `value`. */
@@ -27,7 +30,7 @@ export interface Survey {
   readonly from: readonly [Answer, ...Answer[]];
 }
 
-function identify({ directory }: Scope, area: string, by: string): Pick<Standing, 'area' | 'name' | 'place'> {
+function identify({ directory }: Scope, area: string, by: string): Pick<AreaStatus, 'area' | 'name' | 'place'> {
   const entry = directory.ofArea(area, by);
   return { area, name: entry?.name ?? area, place: entry?.key };
 }
@@ -57,19 +60,30 @@ async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> 
   const date = answer.data[0]?.date;
   if (!date) return undefined;
   const weeks = answer.data.length > MANY_AREAS ? 10 : 26;
-  const recent = await recentCurves(scope, by, 'week', date, weeks);
+  const [recent, activity] = await Promise.all([
+    recentCurves(scope, by, 'week', date, weeks),
+    askActivity(scope, { by }, date),
+  ]);
+  const levels = new Map(activity?.data.map(({ area, level }) => [area, level]));
   return {
     rows: answer.data.map((row) => ({
       ...row,
       ...identify(scope, row.area, by),
+      level: row.direction === 'not reporting' ? undefined : levels.get(row.area),
       curve: recent.curves.get(row.area) ?? [],
     })),
     values: valuesOf(scope.metric),
+    unit: scope.metric.unit,
     when: `in the week to ${showDate(date)}`,
-    valueHeading: addsOverTime(scope.metric) || periodOf(scope.metric) === 'week' ? 'Reported' : 'Mean of the week',
+    valueHeading: inUnit(
+      addsOverTime(scope.metric) || scope.metric.ratio || periodOf(scope.metric) === 'week'
+        ? 'Reported'
+        : 'Mean of the week',
+      scope.metric,
+    ),
     curveHeading: `Last ${weeks} weeks`,
     hasSignals: true,
-    from: [answer, recent.answer],
+    from: [answer, recent.answer, ...(activity && levels.size > 0 ? [activity] : [])],
   };
 }
 
@@ -79,11 +93,11 @@ async function ranked(
   by: string,
   options: RawOptions,
   column: 'value' | 'total' = 'value',
-): Promise<{ rows: Omit<Standing, 'curve'>[]; from: Survey['from'] }> {
+): Promise<{ rows: Omit<AreaStatus, 'curve'>[]; from: Survey['from'] }> {
   const shared = { by, every: 'all', ...AS_REPORTED, ...options };
   const [plain, perHead] = await Promise.all([
     scope.ask('series', shared),
-    isRate(scope.metric) ? undefined : scope.ask('series', { ...shared, ...PER_HEAD }),
+    isRelative(scope.metric) ? undefined : scope.ask('series', { ...shared, ...PER_HEAD }),
   ]);
   const rates = new Map(perHead?.data.map((row) => [row.area, row[column]]));
   const rows = plain.data
@@ -92,14 +106,14 @@ async function ranked(
   return { rows, from: perHead ? [plain, perHead] : [plain] };
 }
 
-function lastDayOf({ metric, dataset, settings }: Scope): string {
+export function lastDayOf({ metric, dataset, settings }: Scope): string {
   const last = metric.lastDate ?? dataset.lastDate ?? formatDay(0);
   const to = settings.params.get('to');
   return to && to < last ? to : last;
 }
 
 /** The last day of the last month or year that has ended by then. */
-function endedBy(date: string, every: Every): string {
+export function endedBy(date: string, every: Every): string {
   return formatDay(firstDayOf(dayFrom(date) + 1, every) - 1);
 }
 
@@ -127,7 +141,8 @@ export async function surveyPeriod(scope: Scope, by: string, period: Every): Pro
     rows: [...rows, ...silent].map((row) => ({ ...row, curve: recent.curves.get(row.area) ?? [] })),
     values: valuesOf(scope.metric),
     when: isLong ? `in ${periodName(last, period)}` : `${period === 'day' ? 'on' : 'in the week to'} ${showDate(last)}`,
-    valueHeading: 'Reported',
+    unit: scope.metric.unit,
+    valueHeading: inUnit('Reported', scope.metric),
     curveHeading: `Last ${count} ${period}s`,
     hasSignals: false,
     from: [...from, recent.answer],
@@ -140,7 +155,8 @@ async function byTotals(scope: Scope, by: string): Promise<Survey> {
     rows: rows.map((row) => ({ ...row, curve: [] })),
     values: `total ${nounOf(scope.metric)}`,
     when: `up to ${showDate(lastDayOf(scope))}`,
-    valueHeading: 'Total',
+    unit: scope.metric.unit,
+    valueHeading: inUnit('Total', scope.metric),
     curveHeading: 'Running totals',
     hasSignals: false,
     from,
@@ -150,7 +166,7 @@ async function byTotals(scope: Scope, by: string): Promise<Survey> {
 export async function surveyLatest(scope: Scope, by: string): Promise<Survey> {
   if (hasLoneTotal(scope)) return byTotals(scope, by);
   const period = periodOf(scope.metric);
-  return (period === 'month' ? undefined : await bySignals(scope, by)) ?? surveyPeriod(scope, by, period);
+  return (isLonger(period, 'week') ? undefined : await bySignals(scope, by)) ?? surveyPeriod(scope, by, period);
 }
 
 /** The whole range of dates as one period. */
@@ -166,7 +182,8 @@ export async function surveyRange(scope: Scope, by: string): Promise<Survey> {
     rows: rows.map((row) => ({ ...row, curve: recent?.curves.get(row.area) ?? [] })),
     values: valuesOf(metric),
     when: `from ${showDate(first)} to ${showDate(last)}`,
-    valueHeading: addsOverTime(metric) ? 'Sum' : 'Mean',
+    unit: metric.unit,
+    valueHeading: inUnit(addsOverTime(metric) ? 'Sum' : metric.ratio ? 'Pooled' : 'Mean', metric),
     curveHeading: `Last ${count} full months`,
     hasSignals: false,
     from,

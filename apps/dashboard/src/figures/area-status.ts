@@ -1,3 +1,4 @@
+import type { ActivityLevel } from './activity';
 import type { Rows } from './ask';
 import type { Curve } from './curve';
 import type { Colour } from './drawing';
@@ -6,7 +7,7 @@ import { showPercent } from './format';
 export type Direction = Rows['situation']['direction'];
 
 /** Where one area stands. It has the signals only where the query `situation` applies. */
-export interface Standing extends Partial<Omit<Rows['situation'], 'area' | 'date' | 'value' | 'rate'>> {
+export interface AreaStatus extends Partial<Omit<Rows['situation'], 'area' | 'date' | 'value' | 'rate'>> {
   readonly area: string;
   readonly name: string;
   /** Its key in links. A continent has none. */
@@ -14,12 +15,14 @@ export interface Standing extends Partial<Omit<Rows['situation'], 'area' | 'date
   readonly value: number | null;
   /** Per 100,000 people. */
   readonly rate: number | null;
+  /** Only where earlier seasons give one. */
+  readonly level?: ActivityLevel | undefined;
   readonly curve: Curve;
 }
 
 /** The rows of the situation's table, with the headings that depend on the metric and its period. */
-export interface Standings {
-  readonly rows: readonly Standing[];
+export interface AreaStatuses {
+  readonly rows: readonly AreaStatus[];
   readonly headings: Readonly<Record<'place' | 'curve' | 'value', string>>;
 }
 
@@ -28,6 +31,7 @@ export const DIRECTIONS: Record<Direction, { readonly sign: string; readonly col
   steady: { sign: '■', colour: { scale: 'trend', at: 0.25 } },
   falling: { sign: '▼', colour: { scale: 'trend', at: 0 } },
   uncertain: { sign: '?', colour: 'unsure' },
+  withheld: { sign: '–', colour: 'muted' },
   'not reporting': { sign: '∅', colour: 'hatched' },
 };
 

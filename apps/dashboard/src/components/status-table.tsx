@@ -1,8 +1,11 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { ACTIVITY_LEVELS, type ActivityLevel, levelColour } from '../figures/activity';
+import type { Rows } from '../figures/ask';
 import { type Curve, scaleCurve } from '../figures/curve';
 import { capitalise, showAbout, showNumber, showPercent } from '../figures/format';
-import { DIRECTIONS, directionText, growthInterval, type Standing, type Standings } from '../figures/standing';
+import { DIRECTIONS, directionText, growthInterval, type AreaStatus, type AreaStatuses } from '../figures/area-status';
+import { Swatch } from './chart';
 import { Link } from './link';
 import { type Column, SortableTable } from './sortable-table';
 import { useSurroundings } from './surroundings';
@@ -13,7 +16,7 @@ const SPARK = { width: 104, height: 22 };
 const ORDER = Object.keys(DIRECTIONS);
 
 /** A figure between two gaps is a line of no length, which its round cap makes a dot. */
-function Sparkline({ curve }: { readonly curve: Curve }): JSX.Element {
+export function Sparkline({ curve }: { readonly curve: Curve }): JSX.Element {
   const points = scaleCurve(curve, SPARK.width, SPARK.height);
   const path = points.map(([x, y], i) => {
     if (y === null) return '';
@@ -33,12 +36,21 @@ function Sparkline({ curve }: { readonly curve: Curve }): JSX.Element {
   );
 }
 
-function PlaceName({ row: { name, place } }: { readonly row: Standing }): JSX.Element {
+function PlaceName({ row: { name, place } }: { readonly row: AreaStatus }): JSX.Element {
   const { navigation } = useSurroundings();
   return navigation && place ? <Link to={navigation.toPlace(place)}>{name}</Link> : <>{name}</>;
 }
 
-function DirectionLabel({ row }: { readonly row: Standing }): JSX.Element | null {
+export function LevelLabel({ level }: { readonly level: ActivityLevel }): JSX.Element {
+  return (
+    <span class="level">
+      <Swatch colour={levelColour(level)} shape="box" />
+      {capitalise(level)}
+    </span>
+  );
+}
+
+export function DirectionLabel({ row }: { readonly row: Partial<Rows['situation']> }): JSX.Element | null {
   const { direction } = row;
   if (!direction) return null;
   return (
@@ -49,22 +61,27 @@ function DirectionLabel({ row }: { readonly row: Standing }): JSX.Element | null
 }
 
 /** Those that any row has a figure for. */
-function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
+function columnsOf({ rows, headings }: AreaStatuses): Column<AreaStatus>[] {
   type Figure = 'value' | 'estimate' | 'rate' | 'growth' | 'next';
-  const numbers = (heading: string, key: Figure, show: (value: number) => string): Column<Standing> => ({
+  const numbers = (heading: string, key: Figure, show: (value: number) => string): Column<AreaStatus> => ({
     heading,
     isNumeric: true,
     sortKey: (row) => row[key] ?? null,
     show: (row) => (typeof row[key] === 'number' ? show(row[key]) : '–'),
   });
-  const ifAny = (key: keyof Standing, ...columns: Column<Standing>[]): Column<Standing>[] =>
+  const ifAny = (key: keyof AreaStatus, ...columns: Column<AreaStatus>[]): Column<AreaStatus>[] =>
     rows.some((row) => (row[key] ?? null) !== null) ? columns : [];
-  const curve = { heading: headings.curve, show: (row: Standing) => <Sparkline curve={row.curve} /> };
+  const curve = { heading: headings.curve, show: (row: AreaStatus) => <Sparkline curve={row.curve} /> };
   return [
     { heading: headings.place, sortKey: ({ name }) => name, show: (row) => <PlaceName row={row} /> },
     // A phone has room for the first three or four columns, so the figures come first.
     numbers(headings.value, 'value', showNumber),
     ...ifAny('rate', numbers('Per 100,000', 'rate', showNumber)),
+    ...ifAny('level', {
+      heading: 'Level',
+      sortKey: ({ level }) => (level ? -ACTIVITY_LEVELS.indexOf(level) : null),
+      show: ({ level }) => (level ? <LevelLabel level={level} /> : <span class="faint">–</span>),
+    }),
     ...ifAny('direction', {
       heading: rows.every(({ direction }) => direction) ? 'Direction' : 'Status',
       sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
@@ -88,24 +105,24 @@ function columnsOf({ rows, headings }: Standings): Column<Standing>[] {
   ];
 }
 
-export function StandingsTable({
+export function StatusTable({
   id,
-  standings,
+  statuses,
   label,
 }: {
   readonly id: string;
-  readonly standings: Standings;
+  readonly statuses: AreaStatuses;
   readonly label: string;
 }): JSX.Element {
-  const columns = useMemo(() => columnsOf(standings), [standings]);
+  const columns = useMemo(() => columnsOf(statuses), [statuses]);
   return (
     <SortableTable
       id={id}
-      class="standings"
+      class="statuses"
       label={label}
-      rows={standings.rows}
+      rows={statuses.rows}
       columns={columns}
-      pageRows={standings.rows.length > ROWS.whole ? ROWS.page : ROWS.whole}
+      pageRows={statuses.rows.length > ROWS.whole ? ROWS.page : ROWS.whole}
       classOf={({ direction }) => direction && `is-${direction.replace(' ', '-')}`}
     />
   );
