@@ -14,7 +14,7 @@ import {
 import type { Change } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
 
-/** Puts the signals processor between the topic of changes and that of alerts. */
+/** Puts the signals processor between the topic of changes and those of announcements. */
 @Injectable()
 export class SignalsStage extends Stage<Change> {
   constructor(
@@ -35,9 +35,15 @@ export class SignalsStage extends Stage<Change> {
       intake: new ChangeIntake(topics, logger),
       async alongside(holds, signal) {
         await untilAvailable(() => topics.ensureAnnouncements(topics.alerts), logger, signal);
+        await untilAvailable(() => topics.ensureAnnouncements(topics.watch), logger, signal);
         await runSignals(
           processor,
-          { store, holds, channels: [new AnnouncementTopic(topics, topics.alerts, 'topic')] },
+          {
+            store,
+            holds,
+            channels: [new AnnouncementTopic(topics, topics.alerts, 'topic')],
+            topic: new AnnouncementTopic(topics, topics.watch, 'watch-topic'),
+          },
           { settings, logger, signal },
         );
       },

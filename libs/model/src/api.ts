@@ -2,6 +2,7 @@
 // imported here, so that zod is loaded by no one-shot command and is no part of the dashboard.
 import type { z } from 'zod';
 import type * as schemas from './schemas';
+import type { WatchAnnouncement } from './watch';
 
 type DeepReadonly<Value> = { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> };
 type Document<Schema> = DeepReadonly<z.infer<Schema>>;
@@ -34,5 +35,6 @@ export interface ServerEvents {
   /** The dataset's results have changed, which a paced replay does many times in one ingestion. */
   readonly dataset: DatasetSummary;
   readonly alert: Announcement;
+  readonly watch: WatchAnnouncement;
   readonly deleted: { readonly dataset: string };
 }

@@ -109,6 +109,11 @@ const LEAST_MORE_CASES = 3;
 
 const FIGURE_KINDS: readonly WatchKind[] = ['excess', 'hotspot', 'rare'];
 
+/** What nobody has dealt with comes first. A sort by this keeps the order within each state. */
+export function byState(a: Pick<ListedItem, 'state'>, b: Pick<ListedItem, 'state'>): number {
+  return ITEM_STATES.indexOf(a.state) - ITEM_STATES.indexOf(b.state);
+}
+
 export function watchItemOf(item: WatchItem): WatchItem {
   const { id, kind, rule, metric, where, by, areas, from, date, value, expected, recurrence, text } = item;
   return { id, kind, ...(rule && { rule }), metric, where, by, areas, from, date, value, expected, recurrence, text };

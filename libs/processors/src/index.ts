@@ -5,3 +5,4 @@ export * from './topology';
 export * from './rollups/monthly.rollup';
 export * from './rollups/weekly.rollup';
 export * from './signals/signals.processor';
+export type { SignalsParts } from './signals/rounds';

@@ -6,6 +6,7 @@ import { gist, QUIET, weekEnd } from '../../../test/support/outbreak';
 import { DATASET, Pipeline } from '../../../test/support/pipeline';
 import { deliver } from '../src/signals/delivery';
 import { Refresh } from '../src/signals/refresh';
+import { beginStep } from '../src/signals/step';
 
 /** The pipeline dates every ingestion between these two. */
 const [BEFORE, AFTER] = ['2000-01-01T00:00:00.000Z', '2100-01-01T00:00:00.000Z'];
@@ -36,7 +37,7 @@ function watching() {
     recall: async () => log,
   };
   const refresh = async (startedAt = BEFORE) =>
-    Refresh.run(await pipeline.status(), startedAt, { ask, channels: [channel], logger: { warn: fail } });
+    Refresh.run(await beginStep(await pipeline.status(), startedAt, ask, { warn: fail }), [channel]);
   /** Gives what is newly announced. */
   async function step(startedAt = BEFORE) {
     const before = log.length;

@@ -28,10 +28,12 @@ import {
 } from '@epistream/store';
 import { noteAggregates } from './aggregate-notes';
 import { pastVersion } from './as-of';
+import { findQuery } from './catalogue';
 import { COMMON_OPTIONS } from './common-options';
 import { type PAGE_OPTIONS, parsePaging } from './page-options';
 import { pageOf, pinnedVersion } from './paging';
-import type { Answer, Query, QueryOutput, QueryRequest } from './query';
+import type { Answer, Query, QueryContext, QueryOutput, QueryRequest } from './query';
+import { collect } from './render';
 import { type ChosenMetric, partsOf } from './strata';
 import { View } from './view';
 
@@ -42,7 +44,7 @@ export function parseRequest(query: Query, raw: RawOptions): QueryRequest {
   if (options.from !== undefined && options.to !== undefined && options.from > options.to) {
     throw new InputError(`option from (${formatDay(options.from)}) is after option to (${formatDay(options.to)})`);
   }
-  return { query, options, paging: parsePaging({ limit, cursor }) };
+  return { query, options, given: raw, paging: parsePaging({ limit, cursor }) };
 }
 
 export const SUMMARY_OPTIONS = { 'as-of': COMMON_OPTIONS['as-of'] };
@@ -94,7 +96,13 @@ export async function answer(
   const view = new View(snapshotAt(metadata), metrics, () => readIngestionEntries(status), options);
   for (const note of past?.notes ?? []) view.note(note);
   const hasData = metadata.ingestion > 0 || metadata.partial;
-  const table: QueryOutput = hasData ? await query.run(view, options) : { rows: [] };
+  const context: QueryContext = {
+    status,
+    given: request.given,
+    ask: async (name, raw) =>
+      collect(await answer(statusAt(status, metadata), parseRequest(findQuery(name), raw), () => view.snapshot)),
+  };
+  const table: QueryOutput = hasData ? await query.run(view, options, context) : { rows: [] };
 
   const [metric] = view.chosen;
   if (metric && typeof options.by === 'string') await noteAggregates(view, metric, options.by);

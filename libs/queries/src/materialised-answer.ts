@@ -10,7 +10,7 @@ import {
   tables,
   VERSION_FIELD,
 } from '@epistream/store';
-import { parseRequest } from './answer';
+import { answer, parseRequest } from './answer';
 import { pageOf, pinnedVersion } from './paging';
 import type { Answer, QueryRequest } from './query';
 
@@ -21,6 +21,10 @@ import type { Answer, QueryRequest } from './query';
 export async function materialisedAnswer(status: DatasetStatus, request: QueryRequest): Promise<Answer | undefined> {
   const { query, options } = request;
   const { metric } = options;
+  if (query.name === 'watchlist' && Object.keys(request.given).length === 0) {
+    const { hasCurrentFindings } = await import('./watchlist/list');
+    return (await hasCurrentFindings(status)) ? answer(status, request) : undefined;
+  }
   if (!MATERIALISED_SIGNALS.includes(query.name)) return undefined;
   if (!isDeepStrictEqual({ ...options, metric: undefined }, parseRequest(query, {}).options)) return undefined;
   const metadata = (await pinnedVersion(status, request)) ?? status.applied.daily;

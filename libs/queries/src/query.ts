@@ -1,4 +1,13 @@
-import type { Cell, OptionSet, OptionValues, ProcessorName, ResultMeta } from '@epistream/model';
+import type {
+  Cell,
+  OptionSet,
+  OptionValues,
+  ProcessorName,
+  QueryResult,
+  RawOptions,
+  ResultMeta,
+} from '@epistream/model';
+import type { DatasetStatus } from '@epistream/store';
 import { COMMON_OPTIONS, type CommonOptions } from './common-options';
 import { PAGE_OPTIONS, type Paging } from './page-options';
 import type { View } from './view';
@@ -22,9 +31,18 @@ export interface QueryOutput {
   readonly rows: Batches | ((first: number) => AsyncIterable<Section>);
   /** Columns that follow the query's own. */
   readonly moreColumns?: readonly string[];
-  readonly meta?: Pick<ResultMeta, 'inertia' | 'r'>;
+  readonly meta?: Pick<ResultMeta, 'inertia' | 'r' | 'items'>;
   /** Options whose default depends on the data or on other options, as they were settled. */
   readonly settled?: ResultMeta['options'];
+}
+
+/** For a query that builds on other queries, or on how the dataset is watched. */
+export interface QueryContext {
+  readonly status: DatasetStatus;
+  /** The options as the user gave them. */
+  readonly given: RawOptions;
+  /** Another query's answer, from the same version as the view's. */
+  ask(query: string, options: RawOptions): Promise<QueryResult>;
 }
 
 export type ColumnType = 'string' | 'integer' | 'number' | 'boolean';
@@ -45,12 +63,13 @@ interface Declaration<Options extends OptionSet> {
 export interface Query extends Declaration<OptionSet> {
   /** The options that the query has beyond, or in place of, the common ones. */
   readonly ownOptions: OptionSet;
-  run(view: View, options: OptionValues<OptionSet>): Promise<QueryOutput>;
+  run(view: View, options: OptionValues<OptionSet>, context: QueryContext): Promise<QueryOutput>;
 }
 
 export interface QueryRequest {
   readonly query: Query;
   readonly options: OptionValues<OptionSet> & CommonOptions;
+  readonly given: RawOptions;
   readonly paging: Paging;
 }
 
@@ -64,13 +83,13 @@ type AllOptions<Own extends OptionSet> = OptionValues<Omit<typeof COMMON_OPTIONS
 
 /** Declares a query once, for routes, OpenAPI, flags, help and the manual. */
 export function defineQuery<Own extends OptionSet>(
-  query: Declaration<Own> & { run(view: View, options: AllOptions<Own>): Promise<QueryOutput> },
+  query: Declaration<Own> & { run(view: View, options: AllOptions<Own>, context: QueryContext): Promise<QueryOutput> },
 ): Query {
   return {
     ...query,
     ownOptions: query.options,
     options: { ...COMMON_OPTIONS, ...query.options, ...PAGE_OPTIONS },
-    run: (view, options) => query.run(view, options as AllOptions<Own>),
+    run: (view, options, context) => query.run(view, options as AllOptions<Own>, context),
   };
 }
 

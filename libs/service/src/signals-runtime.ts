@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers';
 import type { QueryResult } from '@epistream/model';
 import type { SignalsParts, SignalsProcessor } from '@epistream/processors';
+import { namedChannels } from './channels/named-channels';
 import { announcementWebhook } from './channels/webhook';
 import { QueryThread } from './queries/query-thread';
 import type { ServiceContext } from './service';
@@ -8,10 +9,10 @@ import type { ServiceContext } from './service';
 /** No client waits, so this limit is only against a method that never ends. */
 const MAX_SECONDS = 30 * 60;
 
-/** Runs the signals processor until the signal, the same in both runtimes: with a thread for its queries, and the webhook. */
+/** Runs the signals processor until the signal, the same in both runtimes: with a thread for its queries, and the settings' channels. */
 export function runSignals(
   processor: SignalsProcessor,
-  parts: Omit<SignalsParts, 'ask' | 'logger'>,
+  parts: Omit<SignalsParts, 'ask' | 'logger' | 'named'>,
   { settings, logger, signal }: ServiceContext,
 ): Promise<void> {
   const thread = new QueryThread(parts.store, { background: true, maxSeconds: MAX_SECONDS, signal });
@@ -20,5 +21,8 @@ export function runSignals(
     return JSON.parse(await text(pieces)) as QueryResult;
   };
   const webhooks = settings.WEBHOOK_URL ? [announcementWebhook(settings.WEBHOOK_URL, logger)] : [];
-  return processor.run({ ...parts, channels: [...parts.channels, ...webhooks], ask, logger }, signal);
+  return processor.run(
+    { ...parts, channels: [...parts.channels, ...webhooks], named: namedChannels(settings, logger), ask, logger },
+    signal,
+  );
 }

@@ -4,12 +4,15 @@ import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { inspectionOf } from './inspection';
 import { noteCode, warningCodes } from './note-code';
 import { schemaDocument } from './schema-document';
+import { listedItem } from './watch';
 import { byProcessor, PROCESSORS } from '../processors';
 
 export * from './mistakes';
 export * from './note-code';
 export * from './parse-schema';
 export * from './schema-document';
+export * from './parse-document';
+export * from './watch';
 
 const count = z.number().meta({ type: 'integer' });
 const day = z.string().meta({ format: 'date' });
@@ -129,6 +132,7 @@ export const meta = z.object({
     .nullable()
     .optional()
     .describe('With option limit: the cursor of the next page, or null on the last'),
+  items: z.array(listedItem).optional().describe('watchlist only: one for each row'),
   inertia: z.record(z.string(), z.number()).optional().describe('clusters only: by month'),
   r: z.number().nullable().optional().describe("compare only: Pearson's r"),
 });

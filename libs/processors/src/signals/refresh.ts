@@ -1,18 +1,11 @@
+import { type Announcement, type QueryResult, VERSION } from '@epistream/model';
 import {
-  type Announcement,
-  InputError,
-  type Logger,
-  type QueryResult,
-  type RawOptions,
-  VERSION,
-} from '@epistream/model';
-import {
+  bytesToJson,
   type Channel,
   type DatasetStatus,
   MATERIALISED_SIGNALS,
   type MaterialisedAnswer,
   putInOutbox,
-  readIngestionEntries,
   scopes,
   SIGNALS_STATE_FIELD,
   type SignalsState,
@@ -24,40 +17,37 @@ import {
 import { isAbout, type Occasion, raise, withdraw } from './announcements';
 import { assess, type Assessment, newsOf, standingAfter, watched } from './findings';
 import { endOfHistory } from './history';
+import type { Step } from './step';
 import { findUndone } from './withdrawals';
 
-/** Answers a query from the stored reports, at the daily processor's version in the status. */
-export type Ask = (status: DatasetStatus, query: string, options: RawOptions) => Promise<QueryResult>;
-
-export interface RefreshParts {
-  readonly ask: Ask;
-  readonly channels: readonly Channel<Announcement>[];
-  readonly logger: Logger;
+export async function areAnswersCurrent({ daily, id, applied }: DatasetStatus): Promise<boolean> {
+  const fields = [VERSION_FIELD, SIGNALS_STATE_FIELD];
+  const [version, state] = await daily.store.read(scopes.results('signals', id), tables.results, fields);
+  if (!version || !state) return false;
+  return bytesToJson<number>(version) === applied.daily.version && bytesToJson<SignalsState>(state).release === VERSION;
 }
 
 /**
- * One step of the signals processor: it brings a dataset's materialised answers to the latest version, and puts what
- * has changed in them in the outbox. Versions in between are passed over. Nothing takes effect before the one commit
- * at the end, so a step that crashes, or that two replicas take together, announces once.
+ * Brings a dataset's materialised answers to the latest version, and puts what has changed in them in the outbox.
+ * Nothing takes effect before the one commit at the end, so a step that crashes, or that two replicas take together,
+ * announces once.
  */
 export class Refresh {
   private constructor(
-    private readonly status: DatasetStatus,
+    private readonly step: Step,
     private readonly transaction: Transaction,
-    private readonly parts: RefreshParts,
+    private readonly channels: readonly Channel<Announcement>[],
   ) {}
 
-  /** What was accepted before `startedAt` is history, as in a backfill or a rebuild. */
-  static async run(status: DatasetStatus, startedAt: string, parts: RefreshParts): Promise<void> {
-    const transaction = await Transaction.open(status.daily.store, scopes.results('signals', status.id));
-    await new Refresh(status, transaction, parts).run(startedAt);
+  static async run(step: Step, channels: readonly Channel<Announcement>[]): Promise<void> {
+    const { daily, id } = step.status;
+    await new Refresh(step, await Transaction.open(daily.store, scopes.results('signals', id)), channels).run();
   }
 
-  private async run(startedAt: string): Promise<void> {
-    const { status, transaction } = this;
+  private async run(): Promise<void> {
+    const { transaction } = this;
+    const { status, entries, firstJob, startedAt, ask } = this.step;
     const { version, ingestion, generated } = status.applied.daily;
-    const entries = (await readIngestionEntries(status)).filter((entry) => entry.version && entry.version <= version);
-    const firstJob = entries[0]?.job ?? '';
     const stored = await transaction.readJson<SignalsState>(tables.results, SIGNALS_STATE_FIELD);
     const state = stored?.firstJob === firstJob ? stored : undefined;
     // Another replica may have come further since the status was read.
@@ -65,7 +55,7 @@ export class Refresh {
     if (stored && !state) transaction.drop(tables.announcements);
 
     const answers = new Map<string, QueryResult | undefined>();
-    for (const query of MATERIALISED_SIGNALS) answers.set(query, await this.ask(query));
+    for (const query of MATERIALISED_SIGNALS) answers.set(query, await ask(query));
     const after = assess(answers.get('alerts'), answers.get('situation'));
     const announced = await this.announcedSoFar(firstJob, state);
     let standing = standingAfter(announced);
@@ -86,7 +76,7 @@ export class Refresh {
       };
       standing = watched(standing, after);
       const made = [
-        ...(await findUndone(standing, before, after, this.ask)).map((raised) => withdraw(raised, occasion)),
+        ...(await findUndone(standing, before, after, ask)).map((raised) => withdraw(raised, occasion)),
         ...newsOf(before, after, standing).map((finding) => raise(finding, occasion)),
       ];
       standing = standingAfter([...standing, ...made]);
@@ -104,24 +94,10 @@ export class Refresh {
     await transaction.commit();
   }
 
-  /** Undefined when the query refuses the dataset. A client that asks is then told why. */
-  private readonly ask = async (query: string, options: RawOptions = {}): Promise<QueryResult | undefined> => {
-    try {
-      return await this.parts.ask(this.status, query, options);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.parts.logger.warn(
-        { dataset: this.status.id, query, cause: error.message },
-        'a signal has no default answer',
-      );
-      return undefined;
-    }
-  };
-
   private async assessmentAt(ingestion: number, state: SignalsState | undefined): Promise<Assessment | undefined> {
     const isStored = state?.ingestion === ingestion && state.release === VERSION;
     const find = (query: string): Promise<QueryResult | undefined> =>
-      isStored ? this.readAnswer(query) : this.ask(query, { 'as-of': ingestion });
+      isStored ? this.readAnswer(query) : this.step.ask(query, { 'as-of': ingestion });
     return assess(await find('alerts'), await find('situation'));
   }
 
@@ -130,8 +106,8 @@ export class Refresh {
    * gone back has forgotten the latter, but a channel that is a log has not.
    */
   private async announcedSoFar(firstJob: string, state: SignalsState | undefined): Promise<Announcement[]> {
-    const { id } = this.status;
-    const logs = await Promise.all(this.parts.channels.map(async (channel) => (await channel.recall?.(id)) ?? []));
+    const { id } = this.step.status;
+    const logs = await Promise.all(this.channels.map(async (channel) => (await channel.recall?.(id)) ?? []));
     const forgotten = logs.flat().filter(({ ingestion }) => ingestion > (state?.ingestion ?? 0));
     const standing = state && (await this.transaction.readJson<Announcement[]>(tables.results, STANDING_FIELD));
     return [...(standing ?? []), ...forgotten]

@@ -7,6 +7,7 @@ import { backtest } from './backtest';
 import { clusters } from './clusters';
 import { compare } from './compare';
 import { daily } from './daily';
+import { firings } from './firings';
 import { forecasts } from './forecasts';
 import { hubverse } from './hubverse';
 import { locations } from './locations';
@@ -21,6 +22,7 @@ import { series } from './series';
 import { situation } from './situation';
 import { thresholds } from './thresholds';
 import { trends } from './trends';
+import { watchlist } from './watchlist';
 import { weeklyStats } from './weekly-stats';
 
 export const QUERIES: readonly Query[] = [
@@ -38,6 +40,8 @@ export const QUERIES: readonly Query[] = [
   revisions,
   revisionSummary,
   anomalies,
+  watchlist,
+  firings,
   situation,
   rt,
   alerts,

@@ -13,9 +13,6 @@ import { readJson } from './json-tables';
 import { scopes, tables } from './layout';
 import type { Outbox } from './outbox';
 
-export * from './outbox';
-export * from './watch';
-
 /** The queries whose default answers are materialised. The first reads the most history, which the others then share. */
 export const MATERIALISED_SIGNALS: readonly string[] = ['alerts', 'situation', 'outlook'];
 

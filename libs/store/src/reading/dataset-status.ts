@@ -39,6 +39,8 @@ export interface DatasetStatus {
   readonly settled: boolean;
   /** The highest number that has been applied or refused. */
   readonly lastIngestion: number;
+  /** When its rules or its marks last changed. */
+  readonly watchChangedAt?: string | undefined;
   readonly sources: readonly SourceStatus[];
   /** Set when the log has lost part of it. `applied` is then the last version that is whole. */
   readonly loss?: Loss | undefined;
@@ -74,7 +76,7 @@ async function readStatus(
   earlier: DatasetStatus | undefined,
 ): Promise<DatasetStatus | undefined> {
   const { store, dataset: id } = daily;
-  const { lastJob, lastIngestion } = states[0]!;
+  const { lastJob, lastIngestion, watchChangedAt } = states[0]!;
   const version = closedVersion(states);
   if (version < (entryOf(ingestorStatus.versions, id) ?? 0)) throw beingRebuilt(id);
   const since = Math.max(...states.map((state) => state.since));
@@ -107,6 +109,7 @@ async function readStatus(
       !latest.partial &&
       states.every((state) => state.version === version && state.received === 0 && !state.closing),
     lastIngestion,
+    watchChangedAt,
     sources: ingestorStatus.sources.filter(({ dataset }) => dataset === id),
     loss,
   };

@@ -19,8 +19,8 @@ function postedFacts({ queue, sources, losses = {} }: IngestorStatus): Map<strin
   );
 }
 
-function progressOf({ applied, settled, lastIngestion }: DatasetStatus): string {
-  return [...PROCESSORS.map((processor) => applied[processor].version), settled, lastIngestion].join();
+function progressOf({ applied, settled, lastIngestion, watchChangedAt }: DatasetStatus): string {
+  return [...PROCESSORS.map((processor) => applied[processor].version), settled, lastIngestion, watchChangedAt].join();
 }
 
 /**

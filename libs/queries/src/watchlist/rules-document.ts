@@ -1,0 +1,48 @@
+import { InputError, messageOf, type RawOptions, readOptions, type Rule, type RulesDocument } from '@epistream/model';
+import { series } from '../catalogue/series';
+
+/** A rule looks at its own window of the latest figures, which these would contradict. */
+const NOT_FOR_RULES = ['from', 'to', 'as-of', 'limit', 'cursor', 'cumulate', 'suppress'];
+
+/** The options of `series` that the rule has. */
+export function seriesOptionsOf({ name, over, 'at-least': atLeast, notify, ...options }: Rule): RawOptions {
+  return options;
+}
+
+function checkRule(rule: Rule): void {
+  const options = seriesOptionsOf(rule);
+  const unwanted = NOT_FOR_RULES.find((name) => options[name] !== undefined);
+  if (unwanted) throw new InputError(`option ${unwanted} has no meaning in a rule`);
+  if (options.every === 'all') throw new InputError('option every must name a period, of which over gives the number');
+  readOptions(series.options, options);
+}
+
+/**
+ * Reads JSON or YAML, and refuses what is wrong whatever the data. A rule may name a disease that has had no row yet,
+ * so names are checked only when it is applied.
+ */
+export async function parseRules(text: string): Promise<RulesDocument> {
+  const [{ parse }, { parseDocument, rulesDocument }] = await Promise.all([
+    import('yaml'),
+    import('@epistream/model/schemas'),
+  ]);
+  let given: unknown;
+  try {
+    given = parse(text);
+  } catch (error) {
+    throw new InputError(`the rules are neither JSON nor YAML: ${messageOf(error).split('\n')[0]}`);
+  }
+  const document = parseDocument('the rules document', rulesDocument, given);
+  const names = new Set<string>();
+  for (const rule of document.rules) {
+    const which = `the rule ${JSON.stringify(rule.name)}`;
+    if (names.has(rule.name)) throw new InputError(`${which} is given twice`);
+    names.add(rule.name);
+    try {
+      checkRule(rule);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${which}: ${error.message}`) : error;
+    }
+  }
+  return document;
+}
