@@ -25,8 +25,11 @@ export interface Growth {
   readonly lower: number;
   readonly upper: number;
   readonly direction: 'rising' | 'falling' | 'steady' | 'uncertain';
-  /** The newest week alone suggests a trend, as a backlog or a late report would. */
-  readonly restsOnNewestWeek: boolean;
+  /**
+   * The newest week alone suggests a trend. After a `jump` the growth is that week's own. After `one week` of another
+   * kind, such as late reports would give, the growth leaves it out.
+   */
+  readonly restsOn?: 'jump' | 'one week' | undefined;
 }
 
 /** The weeks whose differences give the noise. */
@@ -194,15 +197,18 @@ function fitLatest(weeks: readonly WeeklyCount[], noise: Noise): Fit | undefined
   return fitOver(GROWTH_WINDOW.most);
 }
 
+/** The change from one week to the next. Undefined unless they are neighbours. */
+function stepBetween(from: WeeklyCount | undefined, to: WeeklyCount | undefined, noise: Noise): Slope | undefined {
+  if (!from || !to || to.time - from.time > 1) return undefined;
+  const counting = 1 / ((from.count + to.count) / 2 + OFFSET);
+  const reach = studentBound(noise.degrees) * Math.sqrt(2 * (counting + noise.variance) + from.doubt + to.doubt);
+  const slope = logOf(to) - logOf(from);
+  return { slope, lower: slope - reach, upper: slope + reach };
+}
+
 /** Whether each of the last two weeks is clearly above the one before. One backlog cannot do that. */
 function isTakingOff(weeks: readonly WeeklyCount[], noise: Noise): boolean {
-  const isJump = (from: WeeklyCount | undefined, to: WeeklyCount | undefined): boolean => {
-    if (!from || !to || to.time - from.time > 1) return false;
-    const counting = 1 / ((from.count + to.count) / 2 + OFFSET);
-    const variance = 2 * (counting + noise.variance) + from.doubt + to.doubt;
-    return logOf(to) - logOf(from) > studentBound(noise.degrees) * Math.sqrt(variance);
-  };
-  return isJump(weeks.at(-3), weeks.at(-2)) && isJump(weeks.at(-2), weeks.at(-1));
+  return [-2, -1].every((at) => (stepBetween(weeks.at(at - 1), weeks.at(at), noise)?.lower ?? 0) > 0);
 }
 
 /** The first's slope, with an interval that holds both readings. */
@@ -215,13 +221,13 @@ function directionOf(found: Slope): Growth['direction'] {
   return found.lower > -STEADY_BOUND && found.upper < STEADY_BOUND ? 'steady' : 'uncertain';
 }
 
-function describe({ slope, lower, upper }: Slope, direction: Growth['direction'], restsOnNewestWeek = false): Growth {
+function describe({ slope, lower, upper }: Slope, direction: Growth['direction'], restsOn?: Growth['restsOn']): Growth {
   return {
     growth: Math.expm1(slope),
     lower: Math.expm1(lower),
     upper: Math.expm1(upper),
     direction,
-    restsOnNewestWeek,
+    restsOn,
   };
 }
 
@@ -240,12 +246,26 @@ function hasTurned(trend: Fit, latest: Fit): boolean {
 
 /**
  * The growth up to the last of these weeks, which are in order and may have gaps. Undefined with too few weeks or cases.
- *
- * A trend must not rest on one week, nor have turned already. Where `mayBeIncomplete`, nothing has corrected the latest
- * weeks for late reports, so a fall must also show without the newest. A trend that fails gets a wider interval.
+ * One week's jump makes no trend, but neither may the quiet weeks before it hide it: the growth is then that jump.
  */
 export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean): Growth | undefined {
   const noise = noiseOf(weeks.slice(-NOISE_WEEKS));
+  const trend = trendIn(weeks, noise, mayBeIncomplete);
+  const step = stepBetween(weeks.at(-2), weeks.at(-1), noise);
+  if (!trend || !step || trend.direction === 'rising') return trend;
+  // A return from one low week, as after a holiday, is no jump.
+  const isAboveEarlier = logOf(weeks.at(-1)!) - logOf(weeks.at(-3)!) > step.slope / 2;
+  const isJump = step.lower > 0 ? step.slope > STEADY_BOUND : step.slope > 0 && trend.restsOn !== undefined;
+  if (!isJump || !isAboveEarlier) return trend;
+  const before = { slope: 0, lower: Math.min(0, Math.log1p(trend.lower)), upper: Math.log1p(trend.upper) };
+  return describe(eitherOf(step, before), 'uncertain', 'jump');
+}
+
+/**
+ * A trend must not rest on one week, nor have turned already. Where `mayBeIncomplete`, nothing has corrected the latest
+ * weeks for late reports, so a fall must also show without the newest. A trend that fails gets a wider interval.
+ */
+function trendIn(weeks: readonly WeeklyCount[], noise: Noise, mayBeIncomplete: boolean): Growth | undefined {
   const without = (week: WeeklyCount): Fit | undefined =>
     fitLatest(
       weeks.filter((other) => other !== week),
@@ -268,7 +288,7 @@ export function growthOf(weeks: readonly WeeklyCount[], mayBeIncomplete: boolean
     const before = without(newest);
     if (!before) return undefined;
     if (signOf(before) !== Math.sign(fit.slope) || (sign < 0 && before.stray))
-      return describe(eitherOf(before, fit), 'uncertain', true);
+      return describe(eitherOf(before, fit), 'uncertain', 'one week');
   }
   const direction = directionOf(fit);
   const latest = [MIN_WEEKS, GROWTH_WINDOW.fewest].map((length) => fitLine(fit.weeks.slice(-length), noise));

@@ -7,7 +7,7 @@ import { QUIET_WEEKS, type SoundWeeks } from './sound-weeks';
 export type Direction = Growth['direction'] | 'not reporting';
 
 /** Why a trend has no growth, or is not believed. */
-export type Reservation = 'unsound week' | 'too little' | 'one week' | 'earlier weeks';
+export type Reservation = 'unsound week' | 'too little' | 'one week' | 'jump' | 'earlier weeks';
 
 /** The growth and its bounds are NaN where there is none. */
 export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {
@@ -61,10 +61,10 @@ export function trendOf({ reported, weeks, unit, isReporting }: SoundWeeks, nowc
   }
   const found = growthOf(counts, !isCorrected);
   if (!found) return withoutGrowth('uncertain', 'too little');
-  const { growth, lower, upper, direction, restsOnNewestWeek } = found;
+  const { growth, lower, upper, direction, restsOn } = found;
   // No count can show whether a week with nothing was an end or a silence.
   if (direction === 'falling' && values.at(-1) === 0) {
     return withoutGrowth('uncertain', 'too little');
   }
-  return { growth, lower, upper, direction, reservation: restsOnNewestWeek ? 'one week' : undefined };
+  return { growth, lower, upper, direction, reservation: restsOn };
 }

@@ -1,5 +1,6 @@
 import { copyFloats } from '@epistream/model';
 import {
+  MIN_POOLED_AREAS,
   type Nowcast,
   type PeriodSeries,
   soundWeeksOf,
@@ -37,11 +38,13 @@ export function weeklyFiguresOf(
 
 /**
  * The areas that the model learns from: all that the dataset has at this level, whatever the filters keep. So a place
- * has the same forecast alone as in the whole table. Those that the source has too are its own objects.
+ * has the same forecast alone as in the whole table. Where that level has too few, it learns from the locations, so the
+ * sum of a nation's states has the forecast of the nation's own row. Those that the source has too are its own objects.
  */
 export async function poolOf(source: SignalSource): Promise<WeightedArea[]> {
   const chosen = new Map(source.areas.map((area) => [area.name, area]));
-  return (await source.unfilteredAreas()).map((area) => {
+  const alike = await source.unfilteredAreas();
+  return (alike.length < MIN_POOLED_AREAS ? await source.unfilteredAreas('location') : alike).map((area) => {
     const same = chosen.get(area.name);
     const isSame =
       same?.locations.length === area.locations.length &&

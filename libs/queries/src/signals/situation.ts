@@ -29,6 +29,7 @@ const REMARKS = {
   'too little': 'no growth, with too few weeks or cases to tell',
   'one week':
     'uncertain, since only the newest figures suggest a trend, as a backlog or late reports would; growth leaves out the last week',
+  jump: 'uncertain, since the last week alone jumped, which may be a backlog or the start of a rise; growth is that of this one week',
   'earlier weeks': 'growth leaves out the last week, which is higher still but may hold a backlog',
   panel:
     'growth leaves out the locations that missed reports or had a backlog, though the value has all that was reported',

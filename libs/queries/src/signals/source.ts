@@ -105,9 +105,9 @@ export class SignalSource {
   }
 
   /** The areas that there would be with no filter on places. Whatever there is to note about them goes unsaid. */
-  async unfilteredAreas(): Promise<WeightedArea[]> {
+  async unfilteredAreas(by = this.options.by): Promise<WeightedArea[]> {
     const view = this.view.everywhere();
-    return weighAreas(view, this.metric, groupIntoAreas(await view.locations(), this.options.by), {});
+    return weighAreas(view, this.metric, groupIntoAreas(await view.locations(), by), {});
   }
 
   /** Each area's series for the `days` that end on `lastDay`, whatever `from` and `to` say. */

@@ -97,7 +97,7 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
   if (area.count < MIN_FIGURES) return { method: 'too short', lag, quantiles: [] };
   if (model === 'auto' && endsInDoubtedJump(area)) return { method: 'sudden jump', lag, quantiles: [] };
 
-  // The first model that can answer is taken, horizon by horizon, so asking for more horizons changes none.
+  // The first model that can answer is taken. Each answers for every horizon or for none.
   const candidates: [ForecastMethod, (weeksAhead: number) => number[] | undefined][] = [];
   const isRare = model === 'auto' && isMostlyZero(area);
   if (model === 'baseline' || area.hasNegatives || (isRare && measure !== 'count')) {
@@ -122,14 +122,11 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
   const most = ceiling === Infinity || area.reported.some((value) => value > ceiling) ? Infinity : ceiling;
   const settle = (value: number): number =>
     measure === 'count' && model === 'auto' ? Math.round(value) : Math.min(value, most);
-  const quantiles: number[][] = [];
-  while (quantiles.length < horizons) {
-    const values = candidates[0]![1](lag + quantiles.length + 1);
-    if (values) quantiles.push(values.map(settle));
-    else if (candidates.length > 1) candidates.shift();
-    else return { method: 'too short', lag, quantiles: [] };
+  for (const [method, quantilesAt] of candidates) {
+    const quantiles = range(1, horizons + 1).map((horizon) => quantilesAt(lag + horizon)?.map(settle));
+    if (quantiles.every((values) => values !== undefined)) return { method, lag, quantiles };
   }
-  return { method: candidates[0]![0], lag, quantiles };
+  return { method: 'too short', lag, quantiles: [] };
 }
 
 /**

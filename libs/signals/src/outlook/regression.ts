@@ -37,6 +37,8 @@ const MIN_SEASONAL_ROWS = 5 * PREDICTORS.length;
 /** What a fit needs, in weeks whose outcome is known and in such weeks summed over areas. */
 const MIN_WEEKS = 8;
 const MIN_EXAMPLES = 40;
+/** The areas of one week move together, so it takes this many weeks to learn how a trend goes on. */
+const MIN_LEARNED_WEEKS = 12;
 
 const RIDGE_PENALTY = 0.05;
 /** Consecutive stretches of weeks. Each is forecast from the others, since neighbouring weeks share their errors. */
@@ -126,7 +128,7 @@ export class PooledRegression {
 
   /** The figure at each level, that many weeks after the series' last. Undefined when there is too little to learn from. */
   quantiles(series: RootSeries, weeksAhead: number): number[] | undefined {
-    const fit = getOrCreate(this.fits, weeksAhead, () => this.fit(weeksAhead));
+    const fit = this.fitFor(weeksAhead);
     if (!fit) return undefined;
     const predictors = allocateFloats(PREDICTORS.length);
     const risks = new Float64Array(RISKS.length);
@@ -145,8 +147,24 @@ export class PooledRegression {
     return fit.errors.map((error) => series.figureOf(series.values[series.last]! + change + spread * error));
   }
 
-  private fit(weeksAhead: number): HorizonFit | undefined {
-    if (!this.isPooled && !this.isSeasonal) return undefined;
+  private fitFor(weeksAhead: number): HorizonFit | undefined {
+    return getOrCreate(this.fits, weeksAhead, () => this.fit(weeksAhead) ?? this.extended(weeksAhead));
+  }
+
+  /** A horizon with too few outcomes carries on the one before, so that one model gives all of an area's forecasts. */
+  private extended(weeksAhead: number): HorizonFit | undefined {
+    const before = weeksAhead > 1 ? this.fitFor(weeksAhead - 1) : undefined;
+    if (!before) return undefined;
+    const further = dampedChange(1, weeksAhead) / dampedChange(1, weeksAhead - 1);
+    return {
+      change: before.change.map((coefficient) => further * coefficient),
+      spread: before.spread.map((coefficient) => (coefficient * weeksAhead) / (weeksAhead - 1)),
+      errors: before.errors,
+    };
+  }
+
+  /** The rows whose outcome is known that many weeks later, and the weeks that they are from. */
+  private examplesFor(weeksAhead: number): { examples: Example[]; weeks: number[] } {
     const examples: Example[] = [];
     const isUsed = new Uint8Array(TRAINING_WEEKS);
     this.rows.forEach(({ series, week }, row) => {
@@ -156,17 +174,27 @@ export class PooledRegression {
       examples.push({ row, week, outcome });
       isUsed[week] = 1;
     });
-    const weeks = range(0, TRAINING_WEEKS).filter((week) => isUsed[week]);
-    if (weeks.length < MIN_WEEKS || examples.length < MIN_EXAMPLES) return undefined;
-    const foldOf = new Uint8Array(TRAINING_WEEKS);
-    weeks.forEach((week, i) => (foldOf[week] = Math.floor((FOLDS * i) / weeks.length)));
+    return { examples, weeks: range(0, TRAINING_WEEKS).filter((week) => isUsed[week]) };
+  }
 
-    const folds = this.sumFolds(examples, foldOf, weeksAhead);
-    const change = this.blend(folds);
+  private fit(weeksAhead: number): HorizonFit | undefined {
+    if (!this.isPooled && !this.isSeasonal) return undefined;
+    const { examples, weeks } = this.examplesFor(weeksAhead);
+    if (weeks.length < MIN_WEEKS || examples.length < MIN_EXAMPLES) return undefined;
+    // Separate fits to a few weeks would zigzag from one horizon to the next, so next week's is damped onwards.
+    const learnedAhead = this.isSeasonal ? weeksAhead : 1;
+    const learned = learnedAhead === weeksAhead ? { examples, weeks } : this.examplesFor(learnedAhead);
+    if (learned.weeks.length < MIN_LEARNED_WEEKS) return undefined;
+    const foldOf = new Uint8Array(TRAINING_WEEKS);
+    learned.weeks.forEach((week, i) => (foldOf[week] = Math.floor((FOLDS * i) / learned.weeks.length)));
+
+    const folds = this.sumFolds(learned.examples, foldOf, learnedAhead);
+    const onwards = dampedChange(1, weeksAhead) / dampedChange(1, learnedAhead);
+    const change = this.blend(folds, onwards);
     // The median is the fitted change itself, so it needs no errors.
     if (this.levels.every((level) => level === 0.5))
       return { change, spread: new Float64Array(RISKS.length), errors: [0] };
-    const without = folds.map((fold) => this.blend(folds.filter((other) => other !== fold)));
+    const without = folds.map((fold) => this.blend(folds.filter((other) => other !== fold), onwards));
     const errors = new Float64Array(examples.length);
     examples.forEach(({ row, week, outcome }, i) => {
       const expected = fitted(without[foldOf[week]!]!, this.predictors, row);
@@ -193,14 +221,14 @@ export class PooledRegression {
   }
 
   /** The models are linear, so the mean of their forecasts is the forecast of their mean coefficients. */
-  private blend(folds: readonly NormalEquations[]): Float64Array {
+  private blend(folds: readonly NormalEquations[], factor: number): Float64Array {
     const equations = NormalEquations.sum(folds);
     const blend = new Float64Array(PREDICTORS.length);
     for (const model of this.models) {
       if (model.length === 0) continue;
       equations
         .ridge(model, RIDGE_PENALTY)
-        .forEach((coefficient, i) => (blend[i]! += coefficient / this.models.length));
+        .forEach((coefficient, i) => (blend[i]! += (factor * coefficient) / this.models.length));
     }
     return blend;
   }
