@@ -59,6 +59,21 @@ export function areaOfOne(location: Location): WeightedArea {
   return { name: location.id, locations: [location], values: rule, totals: rule };
 }
 
+/** The areas in order, in as few reads as there can be. A read gives each location once, so none holds one twice. */
+function inReads(areas: readonly WeightedArea[]): WeightedArea[][] {
+  const reads: WeightedArea[][] = [[]];
+  const held = new Set<string>();
+  for (const area of areas) {
+    if (area.locations.some(({ id }) => held.has(id))) {
+      reads.push([]);
+      held.clear();
+    }
+    reads.at(-1)!.push(area);
+    for (const { id } of area.locations) held.add(id);
+  }
+  return reads;
+}
+
 /**
  * What every signal is computed from: the chosen areas' figures by day or by week, as they stand and as they stood at
  * each earlier vintage. Nothing later than the view's own version can be read through it.
@@ -112,7 +127,13 @@ export class SignalSource {
 
   /** Each area's series for the `days` that end on `lastDay`, whatever `from` and `to` say. */
   async *figures(days = Infinity, areas = this.areas): AsyncGenerator<[WeightedArea, PeriodSeries]> {
-    const frame = this.frameOf(this.lastDay, days);
+    for (const read of inReads(areas)) yield* this.readFigures(this.frameOf(this.lastDay, days), read);
+  }
+
+  private async *readFigures(
+    frame: Frame,
+    areas: readonly WeightedArea[],
+  ): AsyncGenerator<[WeightedArea, PeriodSeries]> {
     let index = 0;
     let fold: AreaSeries | undefined;
     const members = areas.flatMap(({ locations }) => locations);
@@ -182,6 +203,15 @@ export class SignalSource {
     vintages: readonly DatasetVintage[],
     days = Infinity,
     { areas = this.areas, asIfPunctual = false }: HistoryOptions = {},
+  ): AsyncGenerator<[WeightedArea, KnownFigures[]]> {
+    for (const read of inReads(areas)) yield* this.readHistories(vintages, days, read, asIfPunctual);
+  }
+
+  private async *readHistories(
+    vintages: readonly DatasetVintage[],
+    days: number,
+    areas: readonly WeightedArea[],
+    asIfPunctual: boolean,
   ): AsyncGenerator<[WeightedArea, KnownFigures[]]> {
     const { view, metric, options, step } = this;
     const frames = vintages.map(({ lastDay }) => this.frameOf(lastDay, days));

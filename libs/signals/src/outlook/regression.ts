@@ -194,7 +194,12 @@ export class PooledRegression {
     // The median is the fitted change itself, so it needs no errors.
     if (this.levels.every((level) => level === 0.5))
       return { change, spread: new Float64Array(RISKS.length), errors: [0] };
-    const without = folds.map((fold) => this.blend(folds.filter((other) => other !== fold), onwards));
+    const without = folds.map((fold) =>
+      this.blend(
+        folds.filter((other) => other !== fold),
+        onwards,
+      ),
+    );
     const errors = new Float64Array(examples.length);
     examples.forEach(({ row, week, outcome }, i) => {
       const expected = fitted(without[foldOf[week]!]!, this.predictors, row);
