@@ -11,6 +11,10 @@ const dataset = textOption(
 const server = textOption('a running gateway; also EPISTREAM_SERVER', 'URL');
 const { replace } = APPLY_OPTIONS;
 
+export const PLACES_OPTIONS = {
+  places: textOption('a table or GeoJSON of your own places: their higher levels, populations and shapes', 'FILE'),
+};
+
 export const QUERY_COMMAND_OPTIONS = {
   format: choiceOption(
     'by default a table on a terminal, and CSV when piped',
@@ -20,6 +24,7 @@ export const QUERY_COMMAND_OPTIONS = {
   server,
   dataset: textOption("which of a server's datasets; by default its only one, or else jhu", 'ID'),
   replace,
+  ...PLACES_OPTIONS,
   ...DESCRIBING_OPTIONS,
 };
 
@@ -29,6 +34,7 @@ export const ANALYZE_OPTIONS = {
   tables: choiceOption('every table that suits the data, or only the three main ones', ['all', 'main'], 'all'),
   dataset,
   replace,
+  ...PLACES_OPTIONS,
   ...DESCRIBING_OPTIONS,
 };
 

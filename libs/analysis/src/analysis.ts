@@ -1,5 +1,5 @@
 import { READ_OPTIONS } from '@epistream/files';
-import { contentsOf, namingFile, obtain, parseSource } from '@epistream/ingestion';
+import { asPlaces, contentsOf, namingFile, obtain, parseSource } from '@epistream/ingestion';
 import {
   type DatasetSummary,
   type Ingestion,
@@ -25,16 +25,19 @@ export class Analysis {
   /** Ingests the sources in order into one dataset. Each is a path, a URL, `-` or a built-in name. */
   static async load(sources: readonly string[], options: LoadOptions = {}): Promise<Analysis> {
     if (sources.length === 0) throw new InputError('give at least one source');
-    const { reading = {}, onProgress, onWarning, onReading } = options;
+    const { reading = {}, places, onProgress, onWarning, onReading } = options;
     readOptions(READ_OPTIONS, reading);
     const loader = new Loader(options);
-    for (const source of sources.map(parseSource)) {
+    const all = [...sources, ...(places === undefined ? [] : [places])];
+    for (const [i, source] of all.map(parseSource).entries()) {
       await withScratch(async (newPath) => {
         const { label } = source;
         const onDownload = (done: number, total: number): void =>
           onProgress?.({ source: label, phase: 'downloading', done, total });
-        const contents = contentsOf(await obtain(source, { options: reading, newPath, onProgress: onDownload }));
-        const isOnlyFile = sources.length === 1 && contents.length === 1;
+        const isPlaces = i === sources.length;
+        const obtained = await obtain(source, { options: isPlaces ? {} : reading, newPath, onProgress: onDownload });
+        const contents = contentsOf(obtained).map((content) => (isPlaces ? asPlaces(content) : content));
+        const isOnlyFile = all.length === 1 && contents.length === 1;
         for (const content of contents) {
           await loader.ingest(content, content.name || label, isOnlyFile).catch((error: unknown) => {
             throw error instanceof InputError ? namingFile(label, error) : error;

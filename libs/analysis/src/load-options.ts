@@ -19,6 +19,8 @@ export interface LoadOptions {
   readonly credit?: string | undefined;
   /** How files are read, named as the flags: `as`, `date`, `metrics`, `date-order` and so on. */
   readonly reading?: RawOptions;
+  /** The path or URL of the agency's own table or GeoJSON of places, which is applied after the sources. */
+  readonly places?: string | undefined;
   /** Columns to read besides the layout's usual ones, where a file has them. */
   readonly alsoRead?: readonly string[];
   /** @deprecated It has no effect: a table is made when it is first asked for. */

@@ -2,6 +2,8 @@ export type { FileInput } from './content/content';
 export { formatFlags } from './doubt';
 export { inspectFile } from './inspect';
 export { READ_OPTIONS, type ReadOptions } from './options';
+export type { PlacesPublication, PlacesReport } from './own-places/read-places';
+export { readPlaces } from './places-file';
 export { settleNewcomers } from './places/newcomers';
 export { detectDataset, type ReadContext, readPublication } from './read';
 export { withReadersNames } from './readers-names';

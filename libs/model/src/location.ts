@@ -68,6 +68,8 @@ export interface LocationFacts extends OwnPlaceFacts {
   readonly unlisted?: boolean;
   readonly coordinates?: Coordinates;
   readonly aggregate?: boolean;
+  /** Its `populations` are all that there are. Otherwise they replace only those of the same year and labels. */
+  readonly replacesPopulations?: boolean;
   readonly attributes?: Readonly<Record<string, number>>;
 }
 

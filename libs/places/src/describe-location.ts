@@ -6,6 +6,8 @@ import {
   type Location,
   type LocationFacts,
   locationIdFault,
+  type OwnPlaceFacts,
+  type Population,
 } from '@epistream/model';
 import { lookUpContinent, type Whereabouts } from './continent';
 import { territoryCode } from './gazetteer';
@@ -40,6 +42,21 @@ function aliasesOf(facts: LocationFacts, known: Location | undefined): string[] 
     .slice(0, LIMITS.aliases);
 }
 
+function keyOf({ year, labels = {} }: Population): string {
+  return JSON.stringify([year, Object.entries(labels).sort(([a], [b]) => compareText(a, b))]);
+}
+
+function ownFactsOf(facts: LocationFacts, known: Location | undefined): OwnPlaceFacts {
+  const within = (facts.within ?? known?.within) && { ...known?.within, ...facts.within };
+  const kept = facts.replacesPopulations ? undefined : known?.populations;
+  const populations =
+    kept && facts.populations
+      ? [...new Map([...kept, ...facts.populations].map((population) => [keyOf(population), population])).values()]
+      : (facts.populations ?? kept);
+  const shape = facts.shape ?? known?.shape;
+  return { ...(within && { within }), ...(populations && { populations }), ...(shape && { shape }) };
+}
+
 /**
  * Completes what a file says about a location. What it leaves out is kept from `known`, or else looked up offline.
  * The same facts over their own result change nothing.
@@ -65,5 +82,6 @@ export function describeLocation(facts: LocationFacts, known?: Location): Locati
     coordinates: coordinates ?? null,
     aggregate: facts.aggregate ?? known?.aggregate ?? false,
     attributes: { ...known?.attributes, ...facts.attributes },
+    ...ownFactsOf(facts, known),
   };
 }

@@ -4,6 +4,7 @@ import { DESCRIBING_OPTIONS } from '@epistream/ingestion';
 import { formatDay, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
+import { PLACES_OPTIONS } from '../options';
 import { tuneForShortRun } from '../short-run';
 import { exitingOnSignals } from '../signals';
 import { noteIfGenerated, printNotes } from '../terminal/output';
@@ -28,6 +29,7 @@ export async function load(
     published: published === undefined ? undefined : formatDay(published),
     title,
     credit,
+    places: readOptions(PLACES_OPTIONS, givenFlags(command, PLACES_OPTIONS)).places,
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
     onProgress: bar.show,

@@ -32,6 +32,8 @@ export interface Content extends Named {
 export interface Grid extends Named {
   /** Its first row is known to name the columns. */
   readonly hasHeader?: boolean;
+  /** For GeoJSON, the geometry of each row under the header. */
+  readonly geometries?: readonly unknown[];
   /** Starts from the beginning each time. */
   cells(onProgress?: OnProgress): CellSource;
 }

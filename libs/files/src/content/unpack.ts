@@ -28,6 +28,7 @@ const GZIP = '\x1f\x8b';
 const ZIP = ['PK\x03\x04', 'PK\x05\x06'];
 /** The signature, unless a header's first name merely starts like it. */
 const PARQUET = /^PAR1(?![ -~\t]*[\r\n])/;
+const JSON_START = /^(\xef\xbb\xbf)?\s*((\[\s*)?\{\s*["}]|\[\s*(\[|\]\s*$))/;
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^\xd0\xcf/, 'an .xls workbook, or one with a password; save it as plain .xlsx or CSV'],
   [/^(BZh\d|\xfd7zXZ|\(\xb5\/\xfd|7z\xbc\xaf|Rar!)|^.{257}ustar/s, 'packed with neither gzip nor zip; unpack it first'],
@@ -35,7 +36,6 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^(ARROW1|FEA1)[^ -~]/, 'an Arrow or Feather file; write it as Parquet or CSV'],
   [/^(%PDF-|\x89PNG|\xff\xd8\xff|SQLite format)/, 'not text; export its table as CSV'],
   [/^(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)/i, 'a web page or XML; download the raw CSV file, not the page about it'],
-  [/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"/, 'JSON; export its table as CSV'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer; fetch the real file with git lfs pull'],
 ];
 
@@ -102,9 +102,11 @@ export async function* partsOf(file: FileInput, options: ReadOptions): AsyncGene
     } else {
       const other = OTHER_FORMATS.find(([signature]) => signature.test(start));
       const delimiter = ANNOUNCED_DELIMITER.exec(start)?.[1];
-      yield other
-        ? new FileError(`the file is ${other[1]}`)
-        : decoded({ ...content, delimiter }, head, options.encoding);
+      const text = decoded({ ...content, delimiter }, head, options.encoding);
+      if (other) yield new FileError(`the file is ${other[1]}`);
+      // In UTF-16 the signature has a mark before it and zeros within it.
+      else if (!JSON_START.test(start.replace(/^(\xff\xfe|\xfe\xff)|\0/g, ''))) yield text;
+      else yield await (await import('./json/json')).jsonGrid(text);
     }
   }
 

@@ -84,7 +84,7 @@ export function passesOver(dialect: Dialect, { names, line }: Header): PassOver 
     const each: Pass['each'] = async (warnings, visit) => {
       const filter = new RowFilter(row, header, warnings);
       if (await walk(row, visit, filter)) filter.finish();
-      for (const remark of row.remarks) warnings.add(remark.text);
+      for (const remark of row.remarks) warnings.add(remark);
     };
     try {
       await walk(row, () => row.line < line);

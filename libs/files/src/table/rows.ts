@@ -1,4 +1,4 @@
-import { countOf, FileError, getOrCreate, range } from '@epistream/model';
+import { countOf, FileError, getOrCreate, noteOf, range } from '@epistream/model';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
 import type { Header } from './header';
@@ -97,7 +97,7 @@ export class RowFilter {
       what = 'a row of units';
     }
     this.isFirstRow = false;
-    if (what) this.warnings.addAt(row.line, `skipped ${what}`);
+    if (what) this.warnings.addAt(row.line, noteOf('row-skipped', { what }, `skipped ${what}`));
     return what !== undefined;
   }
 
@@ -136,7 +136,7 @@ export class RowFilter {
     for (const column of seams.toReversed()) row.joinToPrevious(column);
     this.warnings.addAt(
       row.line,
-      `${quote(row.text(seams[0]! - 1))} lacks its quotes, and was read as one field`,
+      noteOf('quotes-missing', {}, `${quote(row.text(seams[0]! - 1))} lacks its quotes, and was read as one field`),
       'seam',
     );
   }
@@ -168,7 +168,11 @@ export class RowFilter {
     const { row } = this;
     this.warnings.addAt(
       row.line,
-      `ignored ${quote(row.text(column))} in column ${column + 1}, which has no name`,
+      noteOf(
+        'stray-cell',
+        { column: column + 1 },
+        `ignored ${quote(row.text(column))} in column ${column + 1}, which has no name`,
+      ),
       'stray',
     );
   }

@@ -4,6 +4,7 @@ import {
   type FileInput,
   inspectFile,
   READ_OPTIONS,
+  readPlaces,
   readPublication,
   withReadersNames,
 } from '@epistream/files';
@@ -26,6 +27,8 @@ export type Content =
       readonly kind: 'file';
       readonly options: RawOptions;
       readonly oneOfSeveral?: boolean;
+      /** It is the agency's own table or GeoJSON of the dataset's places. */
+      readonly holdsPlaces?: boolean;
       /** The built-in source that it comes from. */
       readonly builtIn?: string | undefined;
     } & FileInput)
@@ -39,6 +42,12 @@ export interface ReadingContext {
   readonly outline: DatasetOutline;
   readonly alsoRead?: readonly string[];
   readonly onProgress?: (bytes: number, totalBytes: number) => void;
+}
+
+/** The same file, to be read as a table of places. */
+export function asPlaces(content: Content): Content {
+  if (content.kind !== 'file') throw new InputError(`${content.name} is not a file of places`);
+  return { ...content, holdsPlaces: true };
 }
 
 /** Starts the message with the file's name, unless it does so already. The error keeps its kind and position. */
@@ -58,7 +67,9 @@ export function namingRefusal<Result>(content: Content, work: Promise<Result>): 
 export async function readContent(content: Content, context: ReadingContext): Promise<Publication> {
   switch (content.kind) {
     case 'file': {
-      const reading = readPublication(content, readOptions(READ_OPTIONS, content.options), context);
+      const options = readOptions(READ_OPTIONS, content.options);
+      if (content.holdsPlaces) return readPlaces(content, options, context.outline);
+      const reading = readPublication(content, options, context);
       const { title, credit } = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn) ?? {};
       const publication = await namingRefusal(content, reading);
       const schema = publication.schema && withReadersNames(publication.schema, publication.metrics);
@@ -93,6 +104,7 @@ export async function inspectContent(content: FileContent, outline?: DatasetOutl
 /** Told from the header alone: no built-in layout has vintages, and a file that cannot be opened makes one refusal. */
 export async function mayHoldVintages(content: Content): Promise<boolean> {
   if (content.kind !== 'file') return content.kind === 'weekly-sample';
+  if (content.holdsPlaces) return false;
   return detectDataset(content, readOptions(READ_OPTIONS, content.options)).then(
     (dataset) => dataset === undefined,
     () => false,
