@@ -17,6 +17,7 @@ import { huge } from './parts/huge';
 import { living } from './parts/living';
 import { memory } from './parts/memory';
 import { replay } from './parts/replay';
+import { running } from './parts/running';
 import { scaling } from './parts/scaling';
 import { signals } from './parts/signals';
 import { update } from './parts/update';
@@ -36,6 +37,7 @@ const PARTS = new Map<string, Part>(
     vintages,
     living,
     consumers,
+    running,
     huge,
   }),
 );

@@ -9,6 +9,8 @@ import type { Stack } from './stack';
 
 export const SERVICES = ['ingestor', ...PROCESSORS, 'gateway'] as const;
 
+const MS_PER_TICK = 10;
+
 function numberAfter(label: string, text: string): number {
   const found = new RegExp(`^${label}\\s*([\\d.e+-]+)`, 'm').exec(text);
   if (!found) throw new Error(`no figure is given for ${label}`);
@@ -26,6 +28,13 @@ export async function metric({ url }: LocalService, name: string): Promise<numbe
 
 export async function cpuMs(service: LocalService): Promise<number> {
   return 1000 * (await metric(service, 'process_cpu_seconds_total'));
+}
+
+/** From the system where it tells, since a scrape of the metrics costs as much as seconds of an idle service. */
+export async function usedCpuMs(service: LocalService): Promise<number> {
+  if (process.platform !== 'linux') return cpuMs(service);
+  const fields = (await readFile(`/proc/${service.pid}/stat`, 'utf8')).split(') ')[1]!.split(' ');
+  return MS_PER_TICK * (Number(fields[11]) + Number(fields[12]));
 }
 
 export async function servicesCpuMs({ services }: Stack): Promise<number> {

@@ -12,6 +12,7 @@ import { freePort, startRedis, startService } from '../../deploy/local';
 import { ask, withRedis } from '../kafka/support/deployment';
 import { Outsider } from '../kafka/support/outsider';
 import { uniqueNamespace } from '../support/backends-start';
+import { epistream } from '../support/cli';
 import { silent } from '../support/logger';
 import { eventually, type Judge } from './judge';
 
@@ -23,6 +24,8 @@ export interface SharedKafka {
   readonly brokers: string;
   /** Holds its log segments. */
   readonly data: string;
+  /** Kills it and starts it again. Only a seed that has the broker to itself may. */
+  crash(): Promise<void>;
 }
 
 /**
@@ -30,8 +33,8 @@ export interface SharedKafka {
  * applications in this process, which makes a seed several times cheaper. The gateway is the built program.
  */
 export class DeployedScene {
-  readonly namespace = uniqueNamespace();
-  readonly outsider: Outsider;
+  namespace = uniqueNamespace();
+  outsider: Outsider;
   readonly lines: string[] = [];
   redis;
   env: Record<string, string>;
@@ -140,6 +143,46 @@ export class DeployedScene {
     const findings = new Findings();
     await examineDeployment(readSettings(this.env), findings, false);
     return findings.all;
+  }
+
+  /** Runs a command as the operator would, in the scene's folder. */
+  async command(...args: string[]) {
+    const env = { ...this.env, EPISTREAM_SERVER: this.gateway.url };
+    const result = await epistream(args, { env, cwd: this.folder });
+    assert.equal(result.code, 0, `epistream ${args.join(' ')}: ${result.stderr}`);
+    return result;
+  }
+
+  /** Does what the doctor says of the first fault that comes with a remedy. False when it finds no fault. */
+  async takeAdvice(): Promise<boolean> {
+    const faults = (await this.doctor()).filter(({ level }) => level === 'fault').map(({ text }) => text);
+    this.lines.push(...faults.map((text) => `doctor: ${text}`));
+    const advice = faults.find((text) => /`epistream |new EPISTREAM_NAMESPACE/.test(text));
+    if (advice?.includes('new EPISTREAM_NAMESPACE')) await this.startAgain();
+    else for (const [, words] of advice?.matchAll(/`epistream (.*?)`/g) ?? []) await this.command(...words.split(' '));
+    return faults.length > 0;
+  }
+
+  /** Every fault ends with this: the doctor's advice leaves it nothing to find, and a new file is then applied. */
+  async isCured(): Promise<void> {
+    await eventually(
+      () => 'the doctor finds no fault',
+      async () => !(await this.takeAdvice()),
+    );
+    await this.recovers(this.files[3]);
+  }
+
+  /** The way out of a log that cannot be mended, when Redis has nothing left to export. */
+  private async startAgain(): Promise<void> {
+    await this.stop();
+    await Promise.all([this.gateway.kill(), this.outsider.close()]);
+    await this.outsider.deleteTopics();
+    this.gateway = undefined;
+    this.env.EPISTREAM_NAMESPACE = this.namespace = uniqueNamespace();
+    this.outsider = new Outsider(this.kafka.brokers, this.namespace, PARTITIONS);
+    this.judge.forget();
+    await this.start();
+    await this.judge.ingest(this.files[0]);
   }
 
   async doctorFinds(cause: RegExp, level = 'fault'): Promise<void> {

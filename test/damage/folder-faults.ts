@@ -2,8 +2,17 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  appendFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { GatewayClient } from '@epistream/client';
 import { messageOf, type Publication, range } from '@epistream/model';
 import { ask } from '../kafka/support/deployment';
@@ -80,6 +89,9 @@ function harming(harm: (scene: FolderScene, earlier: Buffer) => void, { mayMiss 
     judge.cause = DAMAGED;
     const earlier = await scene.fill();
     await scene.server.stop();
+    const backup = readdirSync(scene.folder, { recursive: true })
+      .map((name) => join(scene.folder, name))
+      .flatMap((path) => (statSync(path).isFile() ? [[path, readFileSync(path)]] : []));
     harm(scene, earlier);
     const { code, stdout } = await scene.doctor();
     assert.ok(code === 0 ? mayMiss : DAMAGED.test(stdout), `the doctor says ${stdout}`);
@@ -87,13 +99,21 @@ function harming(harm: (scene: FolderScene, earlier: Buffer) => void, { mayMiss 
     if (refusal) {
       assert.ok(code === 1 && /code 1/.test(refusal), refusal);
       judge.refused(true, refusal);
-      return;
+    } else if (code === 1) {
+      await judge.ask();
+      assert.match((await ask(scene.server, '/readyz')).text, DAMAGED);
     }
     if (code === 1) {
-      await judge.ask();
-      return assert.match((await ask(scene.server, '/readyz')).text, DAMAGED);
+      // The doctor's advice is to restore the folder.
+      await scene.close();
+      rmSync(scene.folder, { recursive: true });
+      for (const [path, bytes] of backup) {
+        mkdirSync(dirname(path), { recursive: true });
+        writeFileSync(path, bytes);
+      }
+      await scene.start();
     }
-    // The doctor found nothing, so no error may speak of damage.
+    // The doctor has nothing to find now, so no error may speak of damage.
     judge.cause = /$^/;
     await judge.untilRight();
     assert.equal((await ask(scene.server, '/readyz')).status, 200);

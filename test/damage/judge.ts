@@ -49,6 +49,12 @@ export class Judge {
     this.applied = 0;
   }
 
+  /** For a dataset that has lost all but its first file. */
+  async goBackTo(first: Publication): Promise<void> {
+    this.forget();
+    await this.ledger.ingest(first);
+  }
+
   /** Sends the file once and waits. Gives the error, if it was not applied. */
   async send(file: Publication): Promise<{ error?: string; accepted: boolean }> {
     const { status, json } = await upload(this.server.url, DATASET, csvOf(file));

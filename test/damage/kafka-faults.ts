@@ -3,9 +3,10 @@ import { readFileSync, statSync } from 'node:fs';
 import { range } from '@epistream/model';
 import kafkajs from 'kafkajs';
 import { ask, metricsOf, until } from '../kafka/support/deployment';
-import { firstFile, recordsOf } from '../kafka/support/files';
+import { csvOf, firstFile, recordsOf } from '../kafka/support/files';
 import { keyed } from '../kafka/support/outsider';
 import { epistream } from '../support/cli';
+import { getJson, upload } from '../support/http';
 import { flipBit } from './bytes';
 import { type DeployedScene, PARTITIONS } from './deployed-scene';
 import { DATASET, eventually } from './judge';
@@ -62,6 +63,42 @@ function flippingTheLog(part: 'records' | 'header') {
     await scene.recovers();
   };
 }
+
+/** These kill the broker. */
+export const CRASH_FAULTS: Record<string, (scene: DeployedScene) => Promise<void>> = {
+  async "a partition cut short by Kafka's recovery"(scene) {
+    const { judge, files } = scene;
+    judge.cause = /is not the log that Redis was built from|was cut short|is damaged/;
+    const send = (dataset, file) => upload(judge.server.url, dataset, csvOf(file));
+    let path, whole;
+    await scene.fill(async () => {
+      assert.equal((await send('older', files[0])).status, 200);
+      path = scene.segmentOf('observations');
+      whole = statSync(path).size;
+    });
+    await judge.ingest(files[2]);
+    await send('younger', files[0]);
+    // The broker drops the batch that fails its checksum and all that follow: two ingestions, and all of the younger.
+    flipBit(path, 8 * (whole + 30));
+    await scene.kafka.crash();
+    assert.equal(statSync(path).size, whole);
+    await scene.refuses();
+    assert.ok(await judge.ask(), 'what Redis holds can still be read');
+
+    const { stderr } = await scene.command('rebuild', '--clear');
+    assert.match(stderr, /lost part of ingestions 2 to 3 of cases, which answers as of ingestion 1/);
+    assert.match(stderr, /lost part of ingestion 1 of younger/);
+    await until('the other dataset takes a file', async () => (await send('older', files[1])).status === 200);
+    const size = statSync(path).size;
+    assert.equal(await scene.turnsAway(files[2]), false);
+    assert.match((await getJson(`${judge.server.url}/v1/datasets/younger/trends`)).detail, /was cut short/);
+    const { meta } = await judge.server.client.query(DATASET, 'trends');
+    assert.deepEqual([meta.ingestion, meta.complete, meta.noteCodes[0].code], [1, false, 'ingestions-lost']);
+    await scene.doctorFinds(/was cut short/);
+    assert.equal(statSync(path).size, size, 'nothing is written to the log meanwhile');
+    await judge.goBackTo(files[0]);
+  },
+};
 
 export const KAFKA_FAULTS: Record<string, (scene: DeployedScene) => Promise<void>> = {
   "a flipped bit in a batch's records": flippingTheLog('records'),

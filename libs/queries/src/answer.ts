@@ -5,6 +5,7 @@ import {
   formatDay,
   InputError,
   measureOf,
+  noteOf,
   type OptionValues,
   periodOf,
   publicNameOf,
@@ -17,6 +18,7 @@ import {
 import {
   type DatasetStatus,
   daySpanOf,
+  describeLoss,
   formatOptionalDay,
   isComplete,
   type MetricExtent,
@@ -95,6 +97,10 @@ export async function answer(
   const metrics = metricsIn(metadata, asOf === undefined ? status.applied.daily : metadata);
   const view = new View(snapshotAt(metadata), metrics, () => readIngestionEntries(status), options);
   for (const note of past?.notes ?? []) view.note(note);
+  if (status.loss) {
+    const { lastWhole, lastKnown } = status.loss;
+    view.note(noteOf('ingestions-lost', { lastWhole, lastKnown }, describeLoss(status.id, status.loss)));
+  }
   const hasData = metadata.ingestion > 0 || metadata.partial;
   const context: QueryContext = {
     status,

@@ -25,7 +25,7 @@ export async function materialisedAnswer(status: DatasetStatus, request: QueryRe
     const { hasCurrentFindings } = await import('./watchlist/list');
     return (await hasCurrentFindings(status)) ? answer(status, request) : undefined;
   }
-  if (!MATERIALISED_SIGNALS.includes(query.name)) return undefined;
+  if (!MATERIALISED_SIGNALS.includes(query.name) || status.loss) return undefined;
   if (!isDeepStrictEqual({ ...options, metric: undefined }, parseRequest(query, {}).options)) return undefined;
   const metadata = (await pinnedVersion(status, request)) ?? status.applied.daily;
   if (metadata.version !== status.applied.daily.version) return undefined;

@@ -131,6 +131,9 @@ export class Metrics {
         );
       },
     );
+    this.gauge('lost_ingestions', 'Ingestions of which the log has lost a part', labels, async () =>
+      (await readStatuses()).map(({ id, loss }) => [{ dataset: id }, loss ? loss.lastKnown - loss.lastWhole : 0]),
+    );
     this.gauge(
       'data_age_seconds',
       "Time since the start of the dataset's last day",

@@ -11,6 +11,7 @@ import { AWAITED_PROCESSORS, countOf, formatCount, pause, PermanentError, PROCES
 import { Backends, createLogger, type Settings } from '@epistream/service';
 import {
   CheckedStore,
+  describeLoss,
   FORMAT_VERSION,
   isSameIncarnation,
   oldestUnapplied,
@@ -127,6 +128,10 @@ async function examineServices({ topics }: Backends, store: Store, findings: Fin
   }
   const statuses = await readStatuses(store, status);
   for (const dataset of statuses.values()) {
+    if (dataset.loss) {
+      findings.add('log', 'fault', describeLoss(dataset.id, dataset.loss));
+      continue;
+    }
     const acceptedAt = await oldestUnapplied(dataset);
     if (acceptedAt === null || Date.now() - Date.parse(acceptedAt) < LATE_MS) continue;
     const text = `${dataset.id} has not applied what was accepted at ${acceptedAt}: ask the ingestor's /readyz why not`;

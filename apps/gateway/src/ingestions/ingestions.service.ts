@@ -8,7 +8,7 @@ import {
   UnavailableError,
 } from '@epistream/model';
 import { INTAKE } from '@epistream/service';
-import { readIngestions } from '@epistream/store';
+import { describeLoss, readIngestions } from '@epistream/store';
 import { Inject, Injectable } from '@nestjs/common';
 import { Stalls } from '../status/stalls';
 import { type Overview, StatusWatcher } from '../status/status-watcher';
@@ -82,7 +82,9 @@ export class IngestionsService {
     });
   }
 
-  private stallOf({ status, acceptedAt }: Ingestion): string | undefined {
+  private stallOf({ dataset, status, acceptedAt }: Ingestion): string | undefined {
+    const loss = this.watcher.overview.statuses.get(dataset)?.loss;
+    if (status === 'running' && loss) return describeLoss(dataset, loss);
     return status === 'running' && Date.now() - Date.parse(acceptedAt) > LATE_AFTER_MS ? this.stalls.cause : undefined;
   }
 }

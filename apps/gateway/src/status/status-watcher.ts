@@ -2,6 +2,7 @@ import { WakeSignal, type Logger, NotFoundError, suggestion, Mutex, UnavailableE
 import { LOGGER, STORE, Supervisor, Vitals } from '@epistream/service';
 import {
   type DatasetStatus,
+  describeLoss,
   holdsData,
   type IngestorStatus,
   assertCurrentFormat,
@@ -58,10 +59,12 @@ export class StatusWatcher {
     return this.latest;
   }
 
-  /** With `orRefused`, also a name that only refused files were sent to. */
+  /** With `orRefused`, also a name that only refused files were sent to, or of which nothing is whole. */
   dataset(id: string, orRefused = false): DatasetStatus {
     const { statuses } = this.overview;
     const status = statuses.get(id);
+    // An empty answer would say that there were no cases.
+    if (status?.loss?.lastWhole === 0 && !orRefused) throw new UnavailableError(describeLoss(id, status.loss));
     if (status && (orRefused || holdsData(status))) return status;
     const known = [...statuses.values()].filter(holdsData).map((other) => other.id);
     throw new NotFoundError(`there is no dataset ${JSON.stringify(id)}${suggestion(id, known)}`);

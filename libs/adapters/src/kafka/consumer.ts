@@ -8,6 +8,8 @@ import { type FeedParts, PartitionFeed } from './partition-feed';
 
 const CHECK_INTERVAL_MS = 2000;
 const RETRY_MS = 500;
+/** A batch that has failed comes again far sooner than this, unless the feed has no more need of it. */
+const BATCH_FAULT_HOLDS_MS = 10_000;
 /** These bound memory. Within that, larger fetches mean fewer writes to the store. Observations unpack to 15 times as much. */
 const FETCH_OF_CHANGES = { maxBytes: 16 * 1024 * 1024, maxBytesPerPartition: 2 * 1024 * 1024 };
 const FETCH_OF_OBSERVATIONS = { maxBytes: 2 * 1024 * 1024, maxBytesPerPartition: 256 * 1024 };
@@ -16,6 +18,8 @@ const FETCH_OF_OBSERVATIONS = { maxBytes: 2 * 1024 * 1024, maxBytesPerPartition:
 interface Faults {
   apply?: UnavailableError | undefined;
   check?: UnavailableError | undefined;
+  /** When the last batch was done with, applied or not. */
+  appliedAt?: number;
 }
 
 /** One member of a processor's consumer group. It rejoins after any outage, and fails on any other error. */
@@ -27,8 +31,6 @@ export class ProcessorConsumer<Message> {
   private feeds = new Map<number, PartitionFeed<Message>>();
   private sessionFault: string | undefined = 'the consumer has not joined its group yet';
   private readonly faults = new WeakMap<PartitionFeed<Message>, Faults>();
-  /** The store may hold a report of a stall in one of this member's partitions. */
-  private mayHaveReports = true;
   private loggedCause: string | undefined;
   private ending: Error | undefined;
 
@@ -70,7 +72,7 @@ export class ProcessorConsumer<Message> {
       await this.commitGroupOffsets(consumer);
     } catch (error) {
       if (error instanceof UnavailableError) this.sessionFault = error.message;
-      // With no partition of its own, a member reports under the first, whose next owner withdraws the report.
+      // With no partition of its own, a member reports under the first, whose owner withdraws the report.
       if (error instanceof PermanentError) await this.report([[scopes.partition(this.parts.processor.name, 0), error]]);
       throw error;
     } finally {
@@ -132,7 +134,6 @@ export class ProcessorConsumer<Message> {
       return [partition, feed] as const;
     });
     this.feeds = new Map(feeds);
-    this.mayHaveReports = true;
     this.wakeSignal.notify();
   }
 
@@ -147,6 +148,7 @@ export class ProcessorConsumer<Message> {
     );
     clearInterval(heartbeats);
     this.lastTickAt = Date.now();
+    this.faults.set(feed, { ...this.faults.get(feed), appliedAt: this.lastTickAt });
     if (applied) payload.resolveOffset(batch.lastOffset());
     else if (applied === undefined) await pause(RETRY_MS, signal);
   }
@@ -162,19 +164,20 @@ export class ProcessorConsumer<Message> {
   }
 
   private faultOf(feed: PartitionFeed<Message>): UnavailableError | undefined {
-    const { apply, check } = this.faults.get(feed) ?? {};
+    const { check, apply: last, appliedAt = 0 } = this.faults.get(feed) ?? {};
+    const apply = Date.now() - appliedAt < BATCH_FAULT_HOLDS_MS ? last : undefined;
     return [apply, check].find((fault) => fault instanceof PermanentError) ?? apply ?? check;
   }
 
-  /** Tells the other services of the faults that need an operator, and withdraws what is mended. */
+  /**
+   * Tells the other services of the faults that need an operator, and withdraws what is mended. Every check does it,
+   * against what the store holds, so no report outlives its cause whoever wrote it and whichever write failed.
+   */
   private async report(faults: readonly (readonly [scope: string, fault: Error | undefined])[]): Promise<void> {
     const stalls = faults.map(
       ([scope, fault]) => [scope, fault instanceof PermanentError ? fault.message : undefined] as const,
     );
-    const isStalled = stalls.some(([, cause]) => cause);
-    if (!isStalled && !this.mayHaveReports) return;
-    this.mayHaveReports = isStalled;
-    await writeReports(this.parts.store, 'stalls', stalls).catch(() => (this.mayHaveReports = true));
+    await writeReports(this.parts.store, 'stalls', stalls).catch(() => undefined);
   }
 
   /** Only for Kafka's own lag tools, and to tell a rebuild what has been seen before. They never go back. */
@@ -194,7 +197,7 @@ export class ProcessorConsumer<Message> {
   /** Runs the work and notes any failure, in which case it gives undefined. */
   private async attempt(
     feed: PartitionFeed<Message>,
-    step: keyof Faults,
+    step: 'apply' | 'check',
     work: () => Promise<boolean>,
   ): Promise<boolean | undefined> {
     const { position } = feed;

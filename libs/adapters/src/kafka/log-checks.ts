@@ -35,7 +35,9 @@ function lostHistory(topic: string, partition: number, offset: number): LogError
 
 export function replaced(topic: string, partition: number): LogError {
   const finding = 'is not the log that Redis was built from: it has been cut short or made anew';
-  const remedy = `${START_AGAIN}. To give up what only Redis holds, run \`epistream rebuild --clear\``;
+  const remedy =
+    'Restore the topic from a backup. Failing that, export each dataset while the gateway still answers, since ' +
+    'Redis has the only whole copy. Then run `epistream rebuild --clear`, which names the datasets to import again';
   return new LogError(topic, partition, finding, remedy);
 }
 

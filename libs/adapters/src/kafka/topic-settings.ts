@@ -9,6 +9,9 @@ export const MAX_MESSAGE_BYTES = 1_048_588;
 /** A rebuild needs every observation that was ever written. */
 export const KEEP_HISTORY = { 'cleanup.policy': 'delete', 'retention.bytes': '-1', 'retention.ms': '-1' };
 
+/** For each partition. A processor that falls further behind than this backfills from the stored reports. */
+export const BOUND_CHANGES = { 'retention.bytes': String(128 * 2 ** 20), 'segment.bytes': String(32 * 2 ** 20) };
+
 const MIN_IN_SYNC = 'min.insync.replicas';
 
 export interface TopicSettings {
@@ -54,10 +57,27 @@ export function acknowledgesTooSoon({ values }: TopicSettings, replicas: number)
   return replicas >= 3 && Number(values.get(MIN_IN_SYNC)) < 2;
 }
 
-/** Leaves a number that someone has chosen for the topic. The request replaces all of a topic's own settings. */
-export async function requireTwoReplicas(admin: Admin, { topic, own }: TopicSettings): Promise<void> {
-  if (own.some(({ name }) => name === MIN_IN_SYNC)) return;
-  const configEntries = [...own, { name: MIN_IN_SYNC, value: '2' }];
+/** Leaves a number that someone has chosen for the topic. */
+export function twoReplicas({ own }: TopicSettings): Record<string, string> {
+  return own.some(({ name }) => name === MIN_IN_SYNC) ? {} : { [MIN_IN_SYNC]: '2' };
+}
+
+/** Earlier releases made the topic of changes with no bound. Limits that someone has chosen are left. */
+export function missingBound({ own, values }: TopicSettings): Record<string, string> {
+  const isChosen = values.get('retention.bytes') !== '-1' || own.some(({ name }) => name === 'segment.bytes');
+  return isChosen ? {} : BOUND_CHANGES;
+}
+
+/** The request replaces all of a topic's own settings, so the others are sent again. */
+export async function amend(
+  admin: Admin,
+  { topic, own }: TopicSettings,
+  wanted: Record<string, string>,
+): Promise<void> {
+  const configEntries = [
+    ...own.filter(({ name }) => !(name in wanted)),
+    ...Object.entries(wanted).map(([name, value]) => ({ name, value })),
+  ];
   const resources = [{ type: kafkajs.ConfigResourceTypes.TOPIC, name: topic, configEntries }];
   await admin.alterConfigs({ resources, validateOnly: false });
 }

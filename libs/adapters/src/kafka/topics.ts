@@ -13,13 +13,16 @@ import { LogReader } from './log-reader';
 import { Sender } from './sender';
 import {
   acknowledgesTooSoon,
+  amend,
   assertKeepsHistory,
+  BOUND_CHANGES,
   describeTopics,
   KEEP_HISTORY,
   MAX_MESSAGE_BYTES,
-  requireTwoReplicas,
+  missingBound,
   settingWarnings,
   type TopicSettings,
+  twoReplicas,
 } from './topic-settings';
 
 export interface Bounds {
@@ -71,10 +74,16 @@ export class Topics {
     const deadLetters = await this.ensureTopic(this.deadLetters, 1, SIDE_RETENTION_MS);
     const replicas = [observations, changes, deadLetters].map(([first]) => first!.replicas.length);
     for (const settings of await this.describe()) {
-      if (!acknowledgesTooSoon(settings, replicas[this.names.indexOf(settings.topic)]!)) continue;
+      const wanted = {
+        ...(acknowledgesTooSoon(settings, replicas[this.names.indexOf(settings.topic)]!) && twoReplicas(settings)),
+        ...(settings.topic === this.changes && missingBound(settings)),
+      };
+      if (Object.keys(wanted).length === 0) continue;
       await this.admin
-        .use((admin) => requireTwoReplicas(admin, settings))
-        .catch((error: unknown) => this.logger.debug({ cause: messageOf(error) }, 'cannot raise min.insync.replicas'));
+        .use((admin) => amend(admin, settings, wanted))
+        .catch((error: unknown) =>
+          this.logger.debug({ wanted, cause: messageOf(error) }, "cannot amend a topic's settings"),
+        );
     }
     return Math.min(observations.length, changes.length);
   }
@@ -191,7 +200,8 @@ export class Topics {
   }
 
   private async create(topic: string, numPartitions: number, retentionMs: number, validateOnly = false): Promise<void> {
-    const own = { ...KEEP_HISTORY, 'retention.ms': retentionMs, 'max.message.bytes': MAX_MESSAGE_BYTES };
+    const bound = topic === this.changes && BOUND_CHANGES;
+    const own = { ...KEEP_HISTORY, ...bound, 'retention.ms': retentionMs, 'max.message.bytes': MAX_MESSAGE_BYTES };
     const configEntries = Object.entries(own).map(([name, value]) => ({ name, value: String(value) }));
     const topics = [{ topic, numPartitions, replicationFactor: this.settings.replicationFactor, configEntries }];
     // Waiting for leaders inside createTopics races on KRaft.

@@ -18,10 +18,11 @@ export async function writeReports(
   kind: ReportKind,
   reports: Iterable<readonly [scope: string, finding: string | undefined]>,
 ): Promise<void> {
-  const transaction = await Transaction.open(store, scopes.repairs);
   const standing = await readReports(store, kind);
-  for (const [scope, finding] of reports) {
-    if (finding === standing.get(scope)) continue;
+  const news = [...reports].filter(([scope, finding]) => finding !== standing.get(scope));
+  if (news.length === 0) return;
+  const transaction = await Transaction.open(store, scopes.repairs);
+  for (const [scope, finding] of news) {
     if (finding === undefined) transaction.put(tables[kind], scope, undefined);
     else transaction.putJson(tables[kind], scope, finding);
   }
