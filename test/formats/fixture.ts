@@ -8,7 +8,12 @@ const folder = new URL('.', import.meta.url);
 export function fixturesOf(runtime) {
   return readdirSync(folder)
     .filter((name) => name.endsWith(`-${runtime}.json.gz`))
-    .map((name) => [name, JSON.parse(gunzipSync(readFileSync(new URL(name, folder))).toString())]);
+    .map((name) => {
+      const fixture = JSON.parse(gunzipSync(readFileSync(new URL(name, folder))).toString());
+      // The next file is published on the day of the test.
+      for (const row of fixture.answersAfter['kept/revisions'].data) delete row.published;
+      return [name, fixture];
+    });
 }
 
 /** Only a format that has not been released may have its fixtures replaced. */

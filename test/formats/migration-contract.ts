@@ -5,6 +5,7 @@ import {
   ensureFormat,
   FORMAT_VERSION,
   type Migration,
+  MIGRATIONS as RELEASED,
   readStamp,
   scopes,
   type Store,
@@ -119,11 +120,26 @@ export function migrationContract(open: (connections: number) => Promise<Store[]
     const before = await valuesIn(store, inventory);
     await expect(valuesIn(checked(store), inventory)).rejects.toThrow('the store is being upgraded');
 
-    await migrate(stores, (one) => ensureFormat(checked(one), partitions));
-    expect(await readStamp(store)).toEqual({ version: FORMAT_VERSION, partitions });
+    await migrate(stores, (one) => ensureFormat(checked(one), partitions, RELEASED.slice(0, 1)));
+    expect(await readStamp(store)).toEqual({ version: 2, partitions });
     expect(await checked(store).scrub()).toEqual([]);
     expect(Object.keys(before).length).toBeGreaterThan(50);
     expect(await valuesIn(checked(store), inventory)).toEqual(before);
+  });
+
+  it.each([
+    ['is killed before and after every commit', 1, ([store], start) => migrateBetweenKills(store, start)],
+    ['runs in replicas that start together', 4, (stores, start) => Promise.all(stores.map(start))],
+  ])('leads to the same latest format as an undisturbed one, though it %s', async (_, connections, migrate) => {
+    const [calm] = (await given(1)).stores;
+    const { stores, partitions } = await given(connections);
+    await ensureFormat(checked(calm), partitions);
+    await migrate(stores, (one) => ensureFormat(checked(one), partitions));
+    expect(await readStamp(stores[0])).toEqual({ version: FORMAT_VERSION, partitions });
+    expect(await checked(stores[0]).scrub()).toEqual([]);
+    expect(await valuesIn(stores[0], await stores[0].inventory())).toEqual(
+      await valuesIn(calm, await calm.inventory()),
+    );
   });
 
   it('keeps a slow replica from rewriting what was written after the migration', async () => {

@@ -196,7 +196,10 @@ describeWithBackends("other producers' records", (backends) => {
       [control({ type: 'marker', marker: { version: -1, closes: 'step', job: '' } }), /malformed at marker.version/],
       [control({ type: 'marker', marker: { version: 99, closes: 'deletion', job: '' } }), /99 cannot be closed/],
       [control({ type: 'withdrawal', location: 'Peru', metric: 'cases', days: [3e6] }), /malformed at days/],
-      [control({ type: 'metrics', generated: false, metrics: Array(1001).fill(CASES[0]) }), /malformed at metrics/],
+      [
+        control({ type: 'metrics', generated: false, metrics: [{ ...CASES[0], kind: 'other' }] }),
+        /malformed at metrics/,
+      ],
       [described({ id: 'Chile' }), /malformed at description/],
       [described({ country: 'x'.repeat(2_000_000) }), /malformed at description/],
     ];

@@ -1,12 +1,19 @@
 // The small processor that docs/development.md adds.
 import { type Rollup, RollupProcessor } from '@epistream/processors';
+import { unpackTrend } from '@epistream/statistics';
 import { materialisedVersion, PAGE_ROWS, readJson, resultField, scopes, tables } from '@epistream/store';
 
 const highest = (values: Iterable<number>) => Math.max(...[...values].filter((value) => !Number.isNaN(value)));
 
 const peaksRollup: Rollup<'peak'> = {
   name: 'peaks',
-  kinds: { peak: { summarise: ({ values }) => Float64Array.of(highest(values)), pageRows: PAGE_ROWS } },
+  kinds: {
+    peak: {
+      summarise: ({ values }) => Float64Array.of(highest(values)),
+      mend: (_, __, yearTrend) => Float64Array.of(unpackTrend(yearTrend).peak),
+      pageRows: PAGE_ROWS,
+    },
+  },
   async combine({ touchedYears, locations, inYears }) {
     const results = new Map<string, number>();
     for (const year of touchedYears) {

@@ -88,8 +88,11 @@ describe('the limits', () => {
   });
 
   it('refuses too many metrics', async () => {
-    const rows = ['data,area,eta,m,f', ...range(0, LIMITS.strata).map((age) => `2021-01-01,LOM,${age}+,1,1`)];
-    expect(await refusalText(rows)).toMatch(/^line 502: .*1,000 metrics/);
+    const rows = [
+      'data,area,eta,m,f',
+      ...range(0, LIMITS.strata).map((i) => `2021-01-01,LOM,${Math.floor(i / 500)}-${200 + (i % 500)},1,1`),
+    ];
+    expect(await refusalText(rows)).toMatch(/^line 50002: .*100,000 metrics/);
   });
 
   it('refuses a figure or a name that is too large', async () => {

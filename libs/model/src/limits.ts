@@ -15,7 +15,7 @@ export const LIMITS = {
   locationIdLength: 200,
   metrics: 200,
   /** Stored series that one location may have: each stratum of each metric counts. */
-  strata: 1000,
+  strata: 100_000,
   /** Days from each series' first report to its last, added up over a file: what reading it holds in memory. */
   cells: 50_000_000,
   firstYear: 1900,

@@ -1,7 +1,8 @@
 // Between a schema, which speaks of metrics and dimensions, and the stored series, of which there is one for each stratum.
-import { measureOf, type Metric, periodOf } from './metric';
+import { measureOf, type Metric, periodOf, type Stratum, stratumName } from './metric';
 import { type FigureMeaning, type Labels, meaningOfStratum, type MetricSchema, type Schema } from './schema';
 import { publicNameOf } from './strata';
+import { compareText } from './text';
 
 export function labelsOfSeries({ stratum }: Pick<Metric, 'stratum'>): Labels {
   return stratum?.labels ?? {};
@@ -57,4 +58,21 @@ export function resolveSeries(schema: Schema, series: Metric): Metric {
     ...(withholds !== undefined && { withholds }),
     ...(summarised === false && { summarised }),
   };
+}
+
+/** The stratum that `stratumName` gives that name, if the schema has its metric and its dimensions. */
+export function parseStratumName(name: string, schema: Schema): Stratum | undefined {
+  const metric = schema.metrics.find((one) => name.startsWith(`${one.name}[`))?.name;
+  if (metric === undefined) return undefined;
+  // A label may hold commas, so it runs up to the next dimension's name.
+  const text = `,${name.slice(metric.length + 1, -1)}`;
+  const starts = schema.dimensions
+    .map((dimension) => ({ column: dimension.name, at: text.indexOf(`,${dimension.name}=`) }))
+    .filter(({ at }) => at >= 0)
+    .sort((a, b) => compareText(a.column, b.column));
+  const pairs = starts.map(({ column, at }, i) => [column, text.slice(at + column.length + 2, starts[i + 1]?.at)]);
+  const stratum = { metric, labels: Object.fromEntries(pairs) as Labels };
+  // What looks like a further dimension is a misspelt one sooner than a part of a label.
+  const isSound = pairs.length > 0 && pairs.every(([, label]) => !/,[^,\s]+=/.test(label!));
+  return isSound && stratumName(stratum) === name ? stratum : undefined;
 }

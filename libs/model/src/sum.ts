@@ -92,3 +92,14 @@ export function describeSum<Term>(sum: Sum<Term>, nameOf: (term: Term) => string
   const [parts, sign] = 'add' in sum ? [sum.add, ' + '] : [sum.firstOf, ' else '];
   return `(${parts.map((part) => describeSum(part, nameOf)).join(sign)})`;
 }
+
+export function mapTerms<Term, Other>(sum: Sum<Term>, change: (term: Term) => Other): Sum<Other> {
+  if ('term' in sum) return { term: change(sum.term) };
+  const changed = (part: Sum<Term>): Sum<Other> => mapTerms(part, change);
+  return 'add' in sum ? { add: sum.add.map(changed) } : { firstOf: sum.firstOf.map(changed) };
+}
+
+/** Whether a place's terms depend on which of them it has. */
+export function hasChoices<Term>(sum: Sum<Term>): boolean {
+  return 'firstOf' in sum || ('add' in sum && sum.add.some(hasChoices));
+}

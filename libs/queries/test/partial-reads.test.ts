@@ -33,7 +33,7 @@ describe('a range of days', () => {
     expect(await pipeline.rows('monthly-means', window)).toEqual([['Kenya', '2022-03', 14, 28, 2]]);
     const days = await pipeline.rows('daily', { ...window, smooth: 7 });
     expect(days.at(-1)).toEqual(['Kenya', '2022-03-16', 2, 14 * 114]);
-    expect([...store.tables].filter((table) => table.includes('/reports/'))).toEqual(['test/reports/2022/m']);
+    expect([...store.tables].filter((table) => table.includes('/reports/'))).toEqual(['test/reports/2022']);
   });
 
   it('still finds the totals on either side when they are years away', async () => {

@@ -167,6 +167,6 @@ describe('a dataset with strata', () => {
     const many = (count) => strataFile(Array.from({ length: count }, (_, i) => [{ site: `s${i}` }, i]));
     const pipeline = await given(many(250));
     expect((await pipeline.rows('series', { where: 'site=s249' }))[0][2]).toBe(249);
-    expect((await pipeline.ingest(many(1001))).error.detail).toContain('1,001 strata in all, and the limit is 1,000');
+    expect((await pipeline.ingest(many(100_001))).error.detail).toContain('100,001 strata in all');
   });
 });

@@ -1,10 +1,12 @@
 import {
+  ALL_DAYS,
   allocateFloats,
   type Day,
   formatMonth,
   monthStarts,
   range,
   type Run,
+  runEnd,
   type Span,
   type Top,
   yearOf,
@@ -19,6 +21,7 @@ import { mergeTrends, NO_TREND, slopeOf, type Trend, trendBetween } from './tren
 export type MonthSummary = Float64Array;
 
 const FIELDS = 3;
+const ALL_MONTHS = range(1, 13);
 
 /** The trends of January to December. `run` lies within one calendar year. */
 export function monthTrends(run: Run): Trend[] {
@@ -38,11 +41,22 @@ function dayBits({ start, values }: Run, origin: Day, count: number): number {
 
 /** Summarises a run that lies within one calendar year. */
 export function summariseMonths(run: Run): MonthSummary {
-  const summary = allocateFloats(12 * FIELDS);
+  return summariseInto(allocateFloats(12 * FIELDS), run, ALL_DAYS);
+}
+
+/** A year's summary with the months that lie wholly within the run summarised again. */
+export function mendMonths(summary: MonthSummary, run: Run): MonthSummary {
+  const copy = allocateFloats(summary.length);
+  copy.set(summary);
+  return summariseInto(copy, run, { start: run.start, end: runEnd(run) });
+}
+
+function summariseInto(summary: MonthSummary, run: Run, wanted: Span): MonthSummary {
   const starts = monthStarts(yearOf(run.start));
   for (let month = 0, at = 0; month < 12; month++, at += FIELDS) {
     const start = starts[month]!;
     const days = starts[month + 1]! - start;
+    if (start < wanted.start || start + days > wanted.end) continue;
     const trend = trendBetween(run, start, start + days);
     // A month with every day has its lowest `days` bits set.
     summary[at] = trend.count === days ? -1 >>> (32 - days) : dayBits(run, start, trend.count);
@@ -61,9 +75,14 @@ function countBits(bits: number): number {
 export type MonthSum = [month: string, days: number, sum: number];
 
 /** Adds up the summaries of an area's locations for one year. Months with no value are left out. */
-export function sumMonths(year: number, summaries: readonly (MonthSummary | undefined)[]): MonthSum[] {
+export function sumMonths(
+  year: number,
+  summaries: readonly (MonthSummary | undefined)[],
+  months: readonly number[] = ALL_MONTHS,
+): MonthSum[] {
   const sums: MonthSum[] = [];
-  for (let month = 1, at = 0; month <= 12; month++, at += FIELDS) {
+  for (const month of months) {
+    const at = (month - 1) * FIELDS;
     let bits = 0;
     let sum = 0;
     for (const summary of summaries) {

@@ -9,6 +9,8 @@ import {
   type Run,
   runEnd,
   weekStart,
+  yearOf,
+  yearSpan,
 } from '@epistream/model';
 import {
   mergeMomentsInto,
@@ -34,6 +36,23 @@ export function summariseWeeks(run: Run, firstWeekday: FirstWeekday): WeekSummar
     packMoments(summary, at, run.values, Math.max(from, 0), Math.min(from + 7, run.values.length));
   }
   return summary;
+}
+
+/** A year's summary of Monday weeks, with those whose days of that year lie wholly within the run summarised again. */
+export function mendWeeks(summary: WeekSummary, run: Run): WeekSummary {
+  const year = yearSpan(yearOf(run.start));
+  const start = weekStart(run.start === year.start ? run.start : run.start + 6, 'monday');
+  const end = weekStart(runEnd(run) === year.end ? year.end + 6 : runEnd(run), 'monday');
+  const first = Math.min(summary[0]!, start);
+  const indexOf = (monday: Day): number => 1 + (MOMENTS_LENGTH * (monday - first)) / 7;
+  const mended = allocateFloats(Math.max(indexOf(summary[0]!) + summary.length - 1, indexOf(end)));
+  mended[0] = first;
+  mended.set(summary.subarray(1), indexOf(summary[0]!));
+  for (let monday = start; monday < end; monday += 7) {
+    const from = monday - run.start;
+    packMoments(mended, indexOf(monday), run.values, Math.max(from, 0), Math.min(from + 7, run.values.length));
+  }
+  return mended;
 }
 
 export type WeekRow = [

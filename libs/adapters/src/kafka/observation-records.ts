@@ -1,5 +1,6 @@
 // The public record, one a location a day, and the system's own control records. Both are a stored format.
 import {
+  chunksOf,
   DATASET_ID,
   type Day,
   formatDay,
@@ -43,6 +44,15 @@ function* recordsOf(partition: number, { dataset, location, runs }: Reports, day
   }
 }
 
+/** With names of the greatest length, a record of this many figures still fits in what a broker accepts by default. */
+const SERIES_PER_RECORD = 500;
+
+function inRecordSizes(runs: Reports['runs']): Reports['runs'][] {
+  return runs.size <= SERIES_PER_RECORD
+    ? [runs]
+    : [...chunksOf([...runs], SERIES_PER_RECORD)].map((some) => new Map(some));
+}
+
 /** A record is good only until the next is asked for. */
 export function* toRecords(messages: readonly Addressed[]): Generator<OutgoingRecord> {
   for (const { partition, message } of messages) {
@@ -50,10 +60,12 @@ export function* toRecords(messages: readonly Addressed[]): Generator<OutgoingRe
       yield controlRecord(partition, message);
       continue;
     }
-    const days = spanOf(message.runs.values());
-    yield* days.end === days.start + 1
-      ? recordOfDay(partition, message, days.start)
-      : recordsOf(partition, message, days);
+    for (const runs of inRecordSizes(message.runs)) {
+      const days = spanOf(runs.values());
+      yield* days.end === days.start + 1
+        ? recordOfDay(partition, { ...message, runs }, days.start)
+        : recordsOf(partition, { ...message, runs }, days);
+    }
   }
 }
 

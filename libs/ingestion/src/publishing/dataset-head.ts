@@ -13,12 +13,12 @@ import {
   type Run,
   sliceRun,
   type Span,
+  sumOf,
   trimRun,
   UnavailableError,
   weekdayOf,
   weekEndOf,
 } from '@epistream/model';
-import { isTotalLabel, traitOf } from '@epistream/places';
 import {
   type Addressed,
   type Control,
@@ -29,7 +29,12 @@ import {
   emptyDailyState,
   impliedSchema,
   type IngestionEntry,
-  type MetricExtent,
+  type Extent,
+  type Holding,
+  readHolding,
+  seriesOfAll,
+  StrataReader,
+  withSettledWeeks,
   type LocationIndex,
   lossIn,
   PartitionedDataset,
@@ -48,11 +53,19 @@ export function runsOf(publication: Publication, metric: string): Run[] {
   return calendar ? [calendar] : publication.locations.flatMap(({ reports }) => reports.get(metric) ?? []);
 }
 
-/** A default answer is about all ages and both sexes, so the summaries of one group would seldom be read. */
-function withSummaryChoice(metric: Metric): Metric {
-  const labels = Object.entries(metric.stratum?.labels ?? {});
-  const isSubgroup = labels.some(([column, label]) => traitOf(column) && !isTotalLabel(column, label));
-  return isSubgroup ? { ...metric, summarised: false } : metric;
+/** A broker accepts a megabyte by default, and a character may take three bytes. */
+const CHARACTERS_PER_MESSAGE = 250_000;
+
+/** Cuts a list into pieces that each fit in one control record. An empty list gives one empty piece. */
+function inMessageSizes<Item>(items: readonly Item[]): Item[][] {
+  const pieces: Item[][] = [[]];
+  let characters = 0;
+  for (const item of items) {
+    const { length } = JSON.stringify(item);
+    if ((characters += length) > CHARACTERS_PER_MESSAGE) [pieces[pieces.length], characters] = [[], length];
+    pieces.at(-1)!.push(item);
+  }
+  return pieces;
 }
 
 function withWeekEnd(metric: Metric, runs: readonly Run[]): Metric {
@@ -62,15 +75,19 @@ function withWeekEnd(metric: Metric, runs: readonly Run[]): Metric {
 
 /** All that the daily processor has stored of a dataset, the open version included. */
 export class DatasetHead {
+  private series: readonly Metric[] | undefined;
+
   private constructor(
     readonly daily: PartitionedDataset,
     readonly states: readonly DailyState[],
+    private readonly holdings: readonly Holding[],
   ) {}
 
   static async read(store: Store, dataset: string, partitions: number): Promise<DatasetHead> {
     const daily = new PartitionedDataset(store, 'daily', dataset, partitions);
     const states = (await daily.states<DailyState>()).map((state) => state ?? emptyDailyState());
-    return new DatasetHead(daily, states);
+    const holdings = await Promise.all(states.map((state, i) => readHolding(store, daily.scopes[i]!, dataset, state)));
+    return new DatasetHead(daily, states, holdings);
   }
 
   /** The version that the next barrier closes. */
@@ -80,17 +97,24 @@ export class DatasetHead {
 
   /** Every stored series with its meaning, the companions of withheld counts included. */
   get metrics(): readonly Metric[] {
-    const { metrics, removed = [] } = this.states[0]!.holds;
-    return metrics.filter(({ name }) => !removed.includes(name));
+    return (this.series ??= seriesOfAll(this.holdings).map((series) =>
+      withSettledWeeks(series, this.states[0]!.holds),
+    ));
   }
 
   get schema(): Schema {
-    return this.states[0]!.holds.schema ?? impliedSchema(this.metrics);
+    return this.holdings[0]!.definition.schema;
   }
 
-  /** What the partitions hold of a series in the last version closed, each for itself. */
-  extentsOf(name: string): MetricExtent[] {
-    return this.states.flatMap(({ holds }) => holds.metrics.filter((metric) => metric.name === name));
+  /** What the partitions hold of a series in the last version closed, each for itself. One with no cell is left out. */
+  extentsOf(name: string): Readonly<Extent>[] {
+    return this.holdings.flatMap(({ definition, extents }) => extents.get(definition.ordinalOf(name) ?? -1) ?? []);
+  }
+
+  /** Reads many series together, by name on those days, as of the open version or another. */
+  readerOf(locationIndex: LocationIndex, days: ReadonlyMap<string, Span>, version = this.openVersion): StrataReader {
+    const held = sumOf(this.holdings, ({ extents }) => sumOf(extents.entries(), ([, { locations }]) => locations));
+    return new StrataReader(locationIndex, days, version, held);
   }
 
   /** The first and last year that has ever had a report; empty when none has. */
@@ -103,7 +127,7 @@ export class DatasetHead {
   daysStored(metric: string, days: Span): Span {
     // The extents leave out what the open version has received.
     if (this.states.some(({ received }) => received > 0)) return days;
-    const extents = this.states.flatMap(({ holds }) => holds.metrics.filter(({ name }) => name === metric));
+    const extents = this.extentsOf(metric);
     return { start: days.start, end: Math.min(days.end, (daySpanOf(extents).lastDay ?? -Infinity) + 1) };
   }
 
@@ -174,11 +198,13 @@ export class DatasetHead {
 
   /** Each way in which the partitions will hold the metric. They differ only where first reports settle its weeks. */
   declarationsOf(metric: Metric, runs: readonly Run[]): Metric[] {
-    const held = this.states.map(({ holds }) => holds.metrics.find(({ name }) => name === metric.name));
-    const declared = held.map((stored) => {
-      if (stored === undefined) return withWeekEnd(metric, runs);
-      const first = runs.map(trimRun).find(({ values }) => values.length > 0);
-      return { ...stored, weekEnds: stored.weekEnds ?? (first && weekdayOf(first.start)) };
+    let undeclared: Metric | undefined;
+    const declared = this.holdings.map(({ definition, holds }) => {
+      const held = definition.find(metric.name);
+      if (held === undefined) return (undeclared ??= withWeekEnd(metric, runs));
+      const stored = withSettledWeeks(held, holds);
+      const first = stored.weekEnds ? undefined : runs.map(trimRun).find(({ values }) => values.length > 0);
+      return first ? { ...stored, weekEnds: weekdayOf(first.start) } : stored;
     });
     return [...new Map(declared.map((one) => [one.weekEnds, one])).values()];
   }
@@ -195,28 +221,32 @@ export class DatasetHead {
 
   /** The messages that make this the whole schema from the open version on, or none if every partition has it. */
   settingSchema(schema: Schema, change: SchemaChange): Addressed[] {
-    if (this.states.every(({ holds }) => isSameDocument(holds.schema, schema))) return [];
+    if (this.holdings.every(({ definition }) => isSameDocument(definition.givenSchema, schema))) return [];
     return this.toEveryPartition({ type: 'schema', dataset: this.daily.dataset, schema, change });
   }
 
   /** The messages that declare the file's series, or none if every partition knows them all. */
   declaring(publication: Publication): Addressed[] {
-    const { generated = false } = publication;
-    const knows = ({ holds }: DailyState): boolean =>
-      (holds.generated || !generated) &&
-      publication.metrics.every(
-        ({ name }) => holds.metrics.some((held) => held.name === name) && !holds.removed?.includes(name),
-      );
-    if (this.states.every(knows)) return [];
-    const metrics = publication.metrics.map((metric) =>
-      withSummaryChoice(withWeekEnd(metric, runsOf(publication, metric.name))),
+    const { generated = false, admitsStrata } = publication;
+    const definitions = [...new Set(this.holdings.map(({ definition }) => definition))];
+    const missing = publication.metrics.filter(({ name }) => definitions.some((definition) => !definition.find(name)));
+    const isKnown = ({ holds, definition }: Holding): boolean =>
+      (holds.generated || !generated) && (definition.admitsStrata || !admitsStrata);
+    if (missing.length === 0 && this.holdings.every(isKnown)) return [];
+    const declared = missing.map((metric) =>
+      metric.period === 'week' && !metric.weekEnds ? withWeekEnd(metric, runsOf(publication, metric.name)) : metric,
     );
-    return this.toEveryPartition({ type: 'metrics', dataset: this.daily.dataset, metrics, generated });
+    const { dataset } = this.daily;
+    return inMessageSizes(declared).flatMap((metrics) =>
+      this.toEveryPartition({ type: 'metrics', dataset, metrics, generated, ...(admitsStrata && { admitsStrata }) }),
+    );
   }
 
   /** The messages that take series out from the open version on. They must follow the withdrawal of their cells. */
   removing(metrics: readonly string[]): Addressed[] {
-    return metrics.length === 0 ? [] : this.toEveryPartition({ type: 'removal', dataset: this.daily.dataset, metrics });
+    const { dataset } = this.daily;
+    const pieces = metrics.length === 0 ? [] : inMessageSizes(metrics);
+    return pieces.flatMap((some) => this.toEveryPartition({ type: 'removal', dataset, metrics: some }));
   }
 
   toEveryPartition(message: Control): Addressed[] {

@@ -20,7 +20,7 @@ import {
   valueOn,
 } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import { daysOfYears, type LocationIndex, type MetricExtent, type Observation, ReportReader } from '@epistream/store';
+import { daysOfYears, type LocationIndex, type Extent, type Observation, ReportReader } from '@epistream/store';
 import type { DatasetHead } from './dataset-head';
 import { type Rename, renameMessages, renamesIn } from './renames';
 import { surveyOf } from './survey';
@@ -154,8 +154,8 @@ export class Differences {
   }
 
   /** What each partition holds of the file's metrics. */
-  private extents(): MetricExtent[] {
-    return this.head.states.flatMap(({ holds }) => holds.metrics.filter(({ name }) => this.metrics.includes(name)));
+  private extents(): Extent[] {
+    return this.metrics.flatMap((name) => this.head.extentsOf(name));
   }
 
   /** Only the file's cells on stored locations and days can spare a stored one, which bounds the loss with no reading. */

@@ -26,7 +26,7 @@ export function spareName(idle: ReadonlyMap<string, number>, states: ReadonlyMap
   for (const [dataset, lastNumber] of idle) {
     const own = states.get(dataset);
     if (lastNumber === 0 || own?.[0]!.lastIngestion !== lastNumber) continue;
-    if (own.every(({ holds }) => holds.ingestion === 0 && holds.metrics.length === 0)) return dataset;
+    if (own.every(({ holds }) => holds.ingestion === 0 && !holds.definition)) return dataset;
   }
   throw new InputError(`the limit is ${formatCount(LIMITS.datasets)} datasets: delete one first`);
 }

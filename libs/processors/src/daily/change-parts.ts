@@ -28,7 +28,10 @@ export class ChangeParts {
 
   addValues(page: PageValues): Promise<void> {
     this.values.push(page);
-    const rowBytes = sumOf(page.rows, ({ values }) => values.byteLength + ROW_BYTES);
+    const rowBytes = sumOf(
+      page.rows,
+      ({ values, yearTrend }) => values.byteLength + (yearTrend?.byteLength ?? 0) + ROW_BYTES,
+    );
     return this.grow(rowBytes + BYTES_PER_CHARACTER * page.metric.length + ROW_BYTES);
   }
 

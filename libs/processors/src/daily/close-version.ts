@@ -1,21 +1,29 @@
-import { chunksOf, groupBy, holdsFigures, isSummarised, range } from '@epistream/model';
+import { chunksOf, isSameDocument, range } from '@epistream/model';
 import {
   type Barrier,
   type ChangeSink,
   type DailyState,
+  type Definition,
+  definitionAt,
   emptyDailyState,
+  entryAfter,
   locationsAt,
-  type Member,
+  membersOf,
   noCellChanges,
   packEarlierRows,
   parseOpenReportsField,
+  PAGE_ROWS,
+  putDefinition,
   readDescriptions,
+  readHolding,
   tables,
   type Transaction,
 } from '@epistream/store';
 import { ChangeParts } from './change-parts';
-import { closeMetric, LOGS_PER_READ } from './close-metric';
+import { closeSums } from './close-sums';
 import { recordIngestion } from './open-version';
+import { planUpkeep } from './plan-upkeep';
+import { type ClosingVersion, SeriesCloser } from './series-closer';
 
 /** A dataset whose open version is being closed on one partition. `state` is brought up to date in place. */
 export interface Closing {
@@ -25,62 +33,73 @@ export interface Closing {
   readonly state: DailyState;
 }
 
-async function publishMembers(
-  { transaction, dataset }: Closing,
-  version: number,
-  pages: readonly number[],
-  parts: ChangeParts,
-): Promise<void> {
-  for (const chunk of chunksOf(pages, LOGS_PER_READ)) {
+const PAGES_PER_READ = 32;
+
+async function publishMembers(closing: ClosingVersion, pages: readonly number[], parts: ChangeParts): Promise<void> {
+  const { transaction, dataset, version, definition } = closing;
+  for (const chunk of chunksOf(pages, PAGES_PER_READ)) {
     const logs = await transaction.read(tables.descriptions(dataset), chunk.map(String));
     for (const [i, page] of chunk.entries()) {
-      const rows = locationsAt(readDescriptions(logs[i]), version).map((location): Member | null =>
-        location && !location.aggregate
-          ? { id: location.id, country: location.country, continent: location.continent }
-          : null,
-      );
-      await parts.addMembers({ page, rows });
+      await parts.addMembers({
+        page,
+        rows: membersOf(locationsAt(readDescriptions(logs[i]), version), definition.schema),
+      });
     }
   }
 }
 
-async function publishChanges(closing: Closing, version: number, parts: ChangeParts | undefined): Promise<void> {
-  const { transaction, dataset, state } = closing;
+/** Logs of formats 1 and 2 give no schema, and a replay of one summarises what those releases did. */
+function withUpkeep(definition: Definition, version: number): Definition {
+  if (!definition.givenSchema || definition.hasUpkeep) return definition;
+  return definition.extended([entryAfter(definition.mark, version, planUpkeep(definition))]);
+}
+
+async function publishChanges(
+  { transaction, dataset, state }: Closing,
+  version: number,
+  parts: ChangeParts | undefined,
+): Promise<void> {
   const { store, scope } = transaction;
-  const [described, written] = await Promise.all([
+  const { holds, years } = state;
+  const [described, fields, { definition: stored, extents }] = await Promise.all([
     store.fields(scope, tables.openDescriptions(dataset)),
     store.fields(scope, tables.openReports(dataset)),
+    readHolding(store, scope, dataset, state),
   ]);
-  const pages = described.map(Number).sort((a, b) => a - b);
-  if (parts) await publishMembers(closing, version, pages, parts);
-  const logs = written.map(parseOpenReportsField).sort((a, b) => a.page - b.page || a.year - b.year);
-  const byMetric = groupBy(logs, ({ metric }) => metric);
-  const { metrics, tally } = state.holds;
-  for (const metric of metrics) {
-    const own = {
-      transaction,
-      dataset,
-      version,
-      metric,
-      tally: holdsFigures(metric) ? tally : noCellChanges(),
-      parts: isSummarised(metric) ? parts : undefined,
-    };
-    await closeMetric(own, byMetric.get(metric.name) ?? []);
+  const definition = parts ? withUpkeep(stored, version) : stored;
+  const earlier = definitionAt(definition, version - 1);
+  const closing: ClosingVersion = {
+    ...{ transaction, dataset, version, definition, earlier, extents, parts },
+    tally: holds.tally,
+    pages: range(0, Math.ceil(state.slots / PAGE_ROWS)),
+    years: years ? range(years[0], years[1] + 1) : [],
+  };
+  if (parts) {
+    const isRegrouped = !isSameDocument(earlier.schema.places.aggregates, definition.schema.places.aggregates);
+    await publishMembers(closing, isRegrouped ? closing.pages : described.map(Number).sort((a, b) => a - b), parts);
   }
+  const written = fields.map(parseOpenReportsField);
+  const closer = new SeriesCloser(closing);
+  await closer.closeWritten(written);
+  await closeSums(closer, written);
+  await closer.finish();
+  holds.definition = putDefinition(transaction, dataset, definition, holds.definition);
+  holds.extents = extents.put(transaction, dataset, version);
 }
 
 function deleteDataset({ transaction, dataset, state }: Closing, barrier: Barrier): DailyState {
   const years = state.years ? range(state.years[0], state.years[1] + 1) : [];
-  for (const { name } of state.holds.metrics) {
-    transaction.drop(tables.yearBounds(dataset, name));
-    for (const year of years) transaction.drop(tables.reports(dataset, year, name));
-  }
+  for (const year of years) transaction.drop(tables.reports(dataset, year));
   for (const table of [
+    tables.definition,
+    tables.extents,
+    tables.yearBounds,
     tables.ordinals,
     tables.descriptions,
     tables.partitionMetadata,
     tables.ingestions,
     tables.readings,
+    tables.statements,
     tables.watch,
   ])
     transaction.drop(table(dataset));

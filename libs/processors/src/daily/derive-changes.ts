@@ -1,19 +1,29 @@
 // What a version changed in one page of one metric, worked out from its patch logs. Nothing here touches the store.
 import {
+  blankRun,
+  calendarPeriodAround,
   countValues,
+  type Day,
   getOrCreate,
+  overlap,
   periodOf,
   periodStart,
   range,
   type Run,
   sliceRun,
+  type Span,
+  spanOf,
+  valueOn,
+  weekStart,
   yearOf,
   yearSpan,
 } from '@epistream/model';
-import { deriveAlike, deriveValues, type Meaning, type Stretch } from '@epistream/statistics';
+import { deriveAlike, deriveValues, type Meaning, type Stretch, SUMMARISERS } from '@epistream/statistics';
 import {
   type CellChanges,
   daysPatched,
+  PAGE_ROWS,
+  type PageValues,
   type PageYearBounds,
   type PatchLog,
   replay,
@@ -133,10 +143,78 @@ export function findChanges(
   return { cells, yearBounds, staleRows };
 }
 
-/** The whole year's daily values of each row that is stale in it. */
-export function deriveStaleRows({ log, reports }: PageYear, changes: PageChanges, metric: Meaning): RowValues[] {
-  return [...changes.staleRows.get(log.year)!].map((row) => {
-    const { start, values } = deriveValues(reports[row]!, metric, stretchOf(changes.yearBounds[row]!, log.year));
-    return { row, start, values };
+/** From the first day on which the two differ to the last. */
+function daysThatDiffer(a: Run, b: Run): Span {
+  let { start, end } = spanOf([a, b]);
+  const isSame = (day: Day): boolean => Object.is(valueOn(a, day), valueOn(b, day));
+  while (start < end && isSame(start)) start++;
+  while (start < end && isSame(end - 1)) end--;
+  return { start, end };
+}
+
+/** The whole months and the whole weeks that hold the days, as far as they lie in the days' year. */
+function monthsAndWeeksOf({ start, end }: Span): Span {
+  return overlap(yearSpan(yearOf(start)), {
+    start: Math.min(calendarPeriodAround(start, 'month').start, weekStart(start, 'monday')),
+    end: Math.max(calendarPeriodAround(end - 1, 'month').end, weekStart(end - 1, 'monday') + 7),
   });
+}
+
+/** What the rollups need in order to bring a location's year from the one run of daily values to the other. */
+function changeBetween(row: number, before: Run, after: Run): RowValues[] {
+  const whole = [{ row, start: after.start, values: after.values }];
+  if (before.values.length === 0) return after.values.length > 0 ? whole : [];
+  if (after.values.length === 0) return whole;
+  const changed = daysThatDiffer(before, after);
+  if (changed.start === changed.end) return [];
+  const { start, end } = monthsAndWeeksOf(changed);
+  const { values } = blankRun(start, end);
+  const kept = sliceRun(after, start, end);
+  if (kept.values.length > 0) values.set(kept.values, kept.start - start);
+  return [{ row, start, values, yearTrend: SUMMARISERS.trend(after) }];
+}
+
+/** The changes to the daily values of the rows that are stale in one year. */
+export function deriveChangedRows(
+  { log, reports }: PageYear,
+  boundsBefore: PageYearBounds,
+  { staleRows, yearBounds }: PageChanges,
+  metric: Meaning,
+  version: number,
+): RowValues[] {
+  const stale = staleRows.get(log.year)!;
+  const days = yearSpan(log.year);
+  const reportsBefore = replay([log], version - 1, (row) => (stale.has(row) ? days : undefined));
+  return [...stale].flatMap((row) =>
+    changeBetween(
+      row,
+      deriveValues(reportsBefore[row]!, metric, stretchOf(boundsBefore[row]!, log.year)),
+      deriveValues(reports[row]!, metric, stretchOf(yearBounds[row]!, log.year)),
+    ),
+  );
+}
+
+/**
+ * A page's year bounds and all its daily values, from the logs of every year in order. A year in which a row may have had
+ * values under another meaning is given too, even if it has none now.
+ */
+export function deriveAfresh(
+  logs: readonly PatchLog[],
+  metric: Meaning,
+  version: number,
+): { yearBounds: PageYearBounds; values: Pick<PageValues, 'year' | 'rows'>[] } {
+  const years = logs.map((log) => replayYear(log, version));
+  const yearBounds = range(0, PAGE_ROWS).map((row) =>
+    years.reduce<YearBounds[]>((bounds, { log, reports }) => withYear(bounds, log.year, reports[row]!), []),
+  );
+  const everPatched = daysPatched(logs, 0, version);
+  const values = years.map(({ log: { year }, reports }) => ({
+    year,
+    rows: everPatched.flatMap((days, row): RowValues[] => {
+      if (!days || year < yearOf(days.start) - 1 || year > yearOf(days.end - 1)) return [];
+      const { start, values: own } = deriveValues(reports[row]!, metric, stretchOf(yearBounds[row]!, year));
+      return [{ row, start, values: own }];
+    }),
+  }));
+  return { yearBounds, values: values.filter(({ rows }) => rows.length > 0) };
 }

@@ -4,12 +4,10 @@ import {
   LIMITS,
   type Metric,
   offPeriodFault,
-  resolveSeries,
   type Run,
   trimRun,
   weekdayOf,
   spanOf,
-  suggestion,
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
@@ -17,18 +15,22 @@ import { describeLocation } from '@epistream/places';
 import {
   type Barrier,
   type DailyState,
+  type Definition,
   emptyDailyState,
   type Entry,
   type IngestionEntry,
-  type MetricExtent,
   type Observation,
   putWatchChange,
+  putDefinition,
+  readDefinition,
   type Rejection,
   type Reports,
   statementField,
   tables,
   type Transaction,
+  withSettledWeeks,
 } from '@epistream/store';
+import { DefinitionEdits } from './definition-edits';
 import { LocationEdits } from './location-edits';
 import { ReportEdits } from './report-edits';
 
@@ -38,8 +40,7 @@ import { ReportEdits } from './report-edits';
  */
 export class OpenVersion {
   private readonly edits: ReportEdits;
-  /** The state's own metrics, by name. */
-  private readonly metrics: Map<string, MetricExtent>;
+  private readonly series: DefinitionEdits;
 
   private constructor(
     private readonly transaction: Transaction,
@@ -47,9 +48,10 @@ export class OpenVersion {
     private readonly state: DailyState,
     private readonly locations: LocationEdits,
     private readonly maxLocations: number,
+    definition: Definition,
   ) {
     this.edits = new ReportEdits(dataset);
-    this.metrics = new Map(state.holds.metrics.map((metric) => [metric.name, metric]));
+    this.series = new DefinitionEdits(definition, this.version);
   }
 
   /** A barrier may only be the last entry. `closing` is the dataset's state when that barrier now has to be closed. */
@@ -68,7 +70,9 @@ export class OpenVersion {
     const locations = new LocationEdits(transaction, dataset, state, ids, ordinals);
     // Twice an even share, so that an uneven spread never refuses a dataset that is within the limit.
     const maxLocations = Math.min(LIMITS.locations, (2 * LIMITS.locations) / partitions);
-    const open = new OpenVersion(transaction, dataset, state, locations, maxLocations);
+    const { holds } = state;
+    const definition = await readDefinition(transaction.store, transaction.scope, dataset, holds.definition);
+    const open = new OpenVersion(transaction, dataset, state, locations, maxLocations, definition);
 
     const rejections: Rejection<Observation>[] = [];
     for (const entry of entries) {
@@ -86,6 +90,7 @@ export class OpenVersion {
     }
     if (rejections.length < entries.length) {
       await Promise.all([locations.write(), open.edits.write(transaction, open.version)]);
+      holds.definition = putDefinition(transaction, dataset, open.series.finish(), holds.definition);
       transaction.putJson(tables.datasets, dataset, state);
     }
     return { rejections, closing: state.closing ? state : undefined };
@@ -101,15 +106,12 @@ export class OpenVersion {
       return version > this.version ? `version ${version} cannot be closed before version ${this.version}` : undefined;
     }
     if (message.type !== 'reports' && message.type !== 'withdrawal') return undefined;
-    if (this.metrics.size === 0) return `there is no dataset ${JSON.stringify(this.dataset)}`;
     const named = message.type === 'reports' ? [...message.runs.keys()] : [message.metric];
-    const unknown = named.find((name) => !this.metrics.has(name));
-    if (unknown !== undefined) {
-      return `the dataset has no metric ${JSON.stringify(unknown)}${suggestion(unknown, this.metrics.keys())}`;
-    }
+    const unknown = named.find((name) => !this.series.find(name));
+    if (unknown !== undefined) return this.series.faultOf(unknown, this.dataset);
     if (message.type === 'withdrawal') return undefined;
     for (const [name, run] of message.runs) {
-      const fault = offPeriodFault(this.metrics.get(name)!, [run]);
+      const fault = offPeriodFault(withSettledWeeks(this.series.find(name)!, this.state.holds), [run]);
       if (fault) return fault;
     }
     if (!this.locations.has(message.location) && this.state.holds.locations >= this.maxLocations) {
@@ -129,26 +131,25 @@ export class OpenVersion {
       case 'reports':
         this.state.years = this.yearsWith(message);
         for (const [metric, run] of message.runs) {
-          this.settleWeekEnd(this.metrics.get(metric)!, run);
+          this.noteSeries(this.series.find(metric)!, run);
           this.edits.report(this.locations.ordinalOf(message.location)!, metric, run);
           this.state.received += countValues(run);
         }
         return;
       case 'withdrawal': {
         const ordinal = this.locations.ordinalOf(message.location);
+        this.series.admit(this.series.find(message.metric)!);
         return ordinal === undefined ? undefined : this.edits.withdraw(ordinal, message.metric, message.days);
       }
       case 'location':
         return this.locations.describe(message.location, message.description);
       case 'metrics':
-        this.state.holds.generated ||= message.generated;
-        return this.define(message.metrics);
       case 'schema':
-        this.state.holds.schema = message.schema;
-        return this.define([]);
-      case 'removal':
-        this.state.holds.removed = [...(this.state.holds.removed ?? []), ...message.metrics];
-        return;
+      case 'removal': {
+        const { dataset, ...change } = message;
+        if (change.type === 'metrics') this.state.holds.generated ||= change.generated;
+        return this.series.change(change);
+      }
       case 'refusal': {
         const entry: IngestionEntry = { ...message.label, warnings: [], error: message.error };
         return recordIngestion(this.transaction, this.dataset, this.state, entry);
@@ -167,22 +168,11 @@ export class OpenVersion {
     }
   }
 
-  private define(metrics: readonly Metric[]): void {
-    for (const metric of metrics) {
-      if (this.metrics.has(metric.name)) continue;
-      const extent = { ...metric, cells: 0, locations: 0, firstDay: null, lastDay: null };
-      this.state.holds.metrics.push(extent);
-      this.metrics.set(metric.name, extent);
-    }
+  private noteSeries(series: Metric, reports: Run): void {
     const { holds } = this.state;
-    holds.removed = holds.removed?.filter((name) => !metrics.some((metric) => metric.name === name));
-    for (const held of holds.metrics) if (holds.schema) Object.assign(held, resolveSeries(holds.schema, held));
-  }
-
-  /** A definition need not say on which day its weeks end. The partition's first report then does. */
-  private settleWeekEnd(metric: MetricExtent, reports: Run): void {
-    if (metric.period !== 'week' || metric.weekEnds || countValues(reports) === 0) return;
-    Object.assign(metric, { weekEnds: weekdayOf(trimRun(reports).start) });
+    this.series.admit(series);
+    if (series.period !== 'week' || withSettledWeeks(series, holds).weekEnds || countValues(reports) === 0) return;
+    (holds.weekEnds ??= {})[series.name] = weekdayOf(trimRun(reports).start);
   }
 
   /** A barrier of a version that is closed already is a repeat, and means nothing. */

@@ -44,7 +44,7 @@ function applyEdits(stored: Run, edits: readonly Edit[]): Run {
 }
 
 /** A patch for each stretch of days on which the two differ. `edited` reaches all of `stored`'s days. */
-function patchesBetween(row: number, stored: Run, edited: Run): RowPatch[] {
+export function patchesBetween(row: number, stored: Run, edited: Run): RowPatch[] {
   const shift = edited.start - stored.start;
   const { length } = edited.values;
   const patches: RowPatch[] = [];
@@ -86,19 +86,16 @@ export class ReportEdits {
 
   /** Adds the patches to the open version, and lists the logs that the next barrier has to look at. */
   async write(transaction: Transaction, version: number): Promise<void> {
-    const writeYear = async (metric: string, year: number, byPage: Map<number, Edit[]>): Promise<void> => {
-      const table = tables.reports(this.dataset, year, metric);
-      for (const log of await PatchLog.read((fields) => transaction.read(table, fields), [...byPage.keys()], year)) {
-        const { page } = log;
-        const patches = patchesFor(log, version, byPage.get(page)!);
-        if (patches.length === 0) continue;
-        for (const [field, bytes] of log.writesToAdd(version, patches)) transaction.put(table, field, bytes);
-        transaction.put(tables.openReports(this.dataset), openReportsField({ metric, page, year }), PRESENT);
-      }
-    };
-    await Promise.all(
-      [...this.edits].flatMap(([metric, years]) => [...years].map(([year, edits]) => writeYear(metric, year, edits))),
+    const all = [...this.edits].flatMap(([metric, years]) =>
+      [...years].flatMap(([year, pages]) => [...pages].map(([page, edits]) => ({ metric, page, year, edits }))),
     );
+    const logs = await PatchLog.read(transaction.store, transaction.scope, this.dataset, all);
+    logs.forEach((log, i) => {
+      const patches = patchesFor(log, version, all[i]!.edits);
+      if (patches.length === 0) return;
+      log.add(transaction, this.dataset, version, patches);
+      transaction.put(tables.openReports(this.dataset), openReportsField(log.id), PRESENT);
+    });
   }
 
   private add(ordinal: number, metric: string, { start, values }: Run, withdraws: boolean): void {

@@ -1,16 +1,18 @@
 // A processor that is added to a store with data, or that was stopped for longer than changes are retained, cannot
 // catch up from the changes. It backfills instead: it makes them again from the reports that the daily processor stores.
-import { getOrCreate, isSummarised, type Location, splitByYear, yearOf } from '@epistream/model';
+import { getOrCreate, isSummarised, range, splitByYear, yearOf } from '@epistream/model';
 import { deriveValues } from '@epistream/statistics';
 import {
   type Change,
   type DailyState,
   daysOfYears,
+  definitionAt,
   LocationIndex,
   locationsAt,
-  type Member,
+  membersOf,
   type PartitionedDataset,
   readJson,
+  readDefinition,
   readDescriptions,
   ReportReader,
   type RowValues,
@@ -39,11 +41,6 @@ export async function findBehind(
   return (await Promise.all(found)).flat();
 }
 
-function memberOf(location: Location | null | undefined): Member | null {
-  if (!location || location.aggregate) return null;
-  return { id: location.id, country: location.country, continent: location.continent };
-}
-
 /** All that one partition holds at the version that it has closed, a page and a metric at a time. */
 export async function* storedChanges(
   daily: PartitionedDataset,
@@ -52,13 +49,20 @@ export async function* storedChanges(
 ): AsyncGenerator<Pick<Change, 'members' | 'values'>> {
   const { store, dataset } = daily;
   const locationIndex = await LocationIndex.read(daily);
+  const definition = definitionAt(
+    await readDefinition(store, daily.scopes[partition]!, dataset, holds.definition),
+    version,
+  );
+  const summarised = range(0, definition.size)
+    .map((ordinal) => definition.at(ordinal))
+    .filter(isSummarised);
   for (const [field, log] of await store.readAll(daily.scopes[partition]!, tables.descriptions(dataset))) {
     const page = Number(field);
     const locations = Array.from(locationsAt(readDescriptions(log), version));
-    yield { members: [{ page, rows: locations.map(memberOf) }], values: [] };
+    yield { members: [{ page, rows: membersOf(locations, definition.schema) }], values: [] };
 
     const present = locations.flatMap((location, row) => (location ? { id: location.id, row } : []));
-    for (const metric of holds.metrics.filter(isSummarised)) {
+    for (const metric of summarised) {
       const reader = new ReportReader(locationIndex, metric.name, daysOfYears(years ?? []), version);
       const byYear = new Map<number, RowValues[]>();
       (await reader.reports(present.map(({ id }) => id))).forEach((reports, i) => {

@@ -1,4 +1,4 @@
-import { compareText, groupBy, Mutex } from '@epistream/model';
+import { compareText, groupBy, Mutex, type Span, yearSpan } from '@epistream/model';
 import type { YearSummaries } from '@epistream/statistics';
 import {
   bytesToJson,
@@ -24,7 +24,8 @@ import {
   VERSION_FIELD,
 } from '@epistream/store';
 import { RecentSummaries } from './recent-summaries';
-import type { LocatedMember, Rollup } from './rollup';
+import type { LocatedMember, Rollup, Summaries } from './rollup';
+import { daysTouchedSince } from './touched-days';
 
 function distinctYears(blocks: readonly { year: number }[]): number[] {
   return [...new Set(blocks.map(({ year }) => year))].sort((a, b) => a - b);
@@ -121,7 +122,10 @@ export class Materialiser {
     const blocks = states.flatMap(({ touched }) => touched);
     for (const [metric, years] of groupBy(blocks, (block) => block.metric)) {
       const touchedYears = distinctYears(years.filter((block) => redescribed || block.version > done));
-      if (touchedYears.length > 0) await this.combine(pass, metric, distinctYears(years), touchedYears);
+      const touchedDays = (year: number): Span =>
+        redescribed || done === 0 ? yearSpan(year) : daysTouchedSince(done, year, years);
+      if (touchedYears.length > 0)
+        await this.combine(pass, metric, { years: distinctYears(years), touchedYears, touchedDays });
     }
 
     const intact = (await readStates(held)).every((state) => holdsVersion(state, version));
@@ -133,18 +137,21 @@ export class Materialiser {
     this.last = { head: results.head, recent };
   }
 
-  private async combine(pass: Pass, metric: string, years: number[], touchedYears: number[]): Promise<void> {
+  private async combine(
+    pass: Pass,
+    metric: string,
+    extent: Pick<Summaries<string>, 'years' | 'touchedYears' | 'touchedDays'>,
+  ): Promise<void> {
     const { held, results, version, done, locations, recent } = pass;
     const readYear = (kind: string, year: number, wanted: readonly LocatedMember[]): Promise<YearSummaries> => {
       const table = tables.summaries(held.dataset, kind, year, metric);
       const { pageRows } = this.rollup.kinds[kind]!;
       const readStored = (): Promise<YearSummaries> => readSummaries(held, table, pageRows, wanted, version);
-      return recent.read(table, touchedYears.includes(year), wanted, readStored);
+      return recent.read(table, extent.touchedYears.includes(year), wanted, readStored);
     };
     const combined = await this.rollup.combine({
       locations,
-      years,
-      touchedYears,
+      ...extent,
       materialised: async (name) =>
         done > 0 ? results.readJson(tables.results, resultField(name, metric)) : undefined,
       inYears: (chosen) => ({

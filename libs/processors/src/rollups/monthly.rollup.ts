@@ -1,31 +1,32 @@
-import { formatMonth, groupBy } from '@epistream/model';
+import { formatMonth, groupBy, monthStarts, range } from '@epistream/model';
 import {
   CLUSTER_DEFAULTS,
   clusterMonth,
   countReporting,
-  monthsOfYear,
-  steepestByMonth,
-  sumAreaMonths,
+  mendMonths,
+  steepestIn,
+  sumMonths,
   SUMMARISERS,
-  type SummarySource,
+  type YearSummaries,
 } from '@epistream/statistics';
 import { type CountrySums, monthlyResults, STORED_SUMMARIES, type YearCoverage } from '@epistream/store';
 import type { LocatedMember, Rollup } from './rollup';
 
 type Countries = ReadonlyMap<string, readonly LocatedMember[]>;
-type OneYear = SummarySource<LocatedMember, 'months'>;
 
-async function sumsByMonth(source: OneYear, countries: Countries): Promise<Map<string, CountrySums>> {
-  const sums = await sumAreaMonths(source, [...countries.values()]);
-  const byMonth = new Map(monthsOfYear(source.years[0]!).map((month): [string, CountrySums] => [month, []]));
-  [...countries.keys()].forEach((country, i) => {
-    for (const [month, days, sum] of sums[i]!) byMonth.get(month)!.push([country, days, sum]);
-  });
-  return byMonth;
+/** `summaries` are those of the countries' locations, one country after another. */
+function sumsByCountry(year: number, month: number, summaries: YearSummaries, countries: Countries): CountrySums {
+  let end = 0;
+  return [...countries].flatMap(([country, { length }]) =>
+    sumMonths(year, summaries.slice(end, (end += length)), [month]).map(([, days, sum]): CountrySums[0] => [
+      country,
+      days,
+      sum,
+    ]),
+  );
 }
 
-async function coverageOf(source: OneYear, countries: Countries): Promise<YearCoverage | undefined> {
-  const summaries = (await source.read('months', [...countries.values()].flat()))[0]!;
+function coverageOf(summaries: YearSummaries, countries: Countries): YearCoverage | undefined {
   if (!summaries.some(Boolean)) return undefined;
   let end = 0;
   const byCountry = [...countries].flatMap(([country, { length }]): YearCoverage['byCountry'] => {
@@ -35,10 +36,10 @@ async function coverageOf(source: OneYear, countries: Countries): Promise<YearCo
   return { ...countReporting(summaries), byCountry };
 }
 
-/** A month's sums and clusters depend on that month alone, so only the years that changed are made again. */
+/** A month's sums and clusters depend on that month alone, so only the months that changed are made again. */
 export const monthlyRollup: Rollup<'months'> = {
   name: 'monthly',
-  kinds: { months: { summarise: SUMMARISERS.months, pageRows: STORED_SUMMARIES.months.pageRows } },
+  kinds: { months: { summarise: SUMMARISERS.months, mend: mendMonths, pageRows: STORED_SUMMARIES.months.pageRows } },
 
   async combine(summaries) {
     const countries = groupBy(summaries.locations, ({ country }) => country);
@@ -46,16 +47,20 @@ export const monthlyRollup: Rollup<'months'> = {
     const locations = [...countries.values()].flat();
     const results = new Map<string, unknown>();
     for (const year of summaries.touchedYears) {
-      const source = summaries.inYears([year]);
-      for (const [month, sums] of await sumsByMonth(source, countries)) {
-        results.set(monthlyResults.sums(month), sums.length > 0 ? sums : undefined);
-        results.set(monthlyResults.clusters(month), undefined);
-      }
-      for (const { month, ranked } of await steepestByMonth(source, locations, CLUSTER_DEFAULTS.top)) {
+      const [own] = (await summaries.inYears([year]).read('months', locations)) as [YearSummaries];
+      const { start, end } = summaries.touchedDays(year);
+      const starts = monthStarts(year);
+      for (const month of range(1, 13).filter((one) => starts[one - 1]! >= start && starts[one]! <= end)) {
         const name = formatMonth(year, month);
-        results.set(monthlyResults.clusters(name), await clusterMonth(name, ranked, CLUSTER_DEFAULTS));
+        const sums = sumsByCountry(year, month, own, countries);
+        const ranked = steepestIn(month, locations, own, CLUSTER_DEFAULTS.top);
+        results.set(monthlyResults.sums(name), sums.length > 0 ? sums : undefined);
+        results.set(
+          monthlyResults.clusters(name),
+          ranked.length > 0 ? await clusterMonth(name, ranked, CLUSTER_DEFAULTS) : undefined,
+        );
       }
-      results.set(monthlyResults.coverage(year), await coverageOf(source, countries));
+      results.set(monthlyResults.coverage(year), coverageOf(own, countries));
     }
     return results;
   },

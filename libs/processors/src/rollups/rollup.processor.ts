@@ -20,6 +20,7 @@ import { findBehind, storedChanges } from './backfill';
 import { Materialiser } from './materialiser';
 import type { Rollup } from './rollup';
 import { writeSummaries } from './summary-pages';
+import { touchedDays } from './touched-days';
 
 /** The next part of a partition that is being backfilled. No change has it, so none is taken until that is done. */
 const BACKFILLING = -1;
@@ -143,8 +144,12 @@ export class RollupProcessor implements Processor<Change> {
   ): Promise<void> {
     const writes = [...groupBy(values, ({ year, metric }) => `${year}/${metric}`).values()].flatMap((pages) => {
       const { metric, year } = pages[0]!;
-      state.touched = state.touched.filter((other) => other.year !== year || other.metric !== metric);
-      state.touched.push({ metric, year, version });
+      const before = state.touched.find((other) => other.year === year && other.metric === metric);
+      const days = touchedDays(before, pages, oldestRead);
+      state.touched = [
+        ...state.touched.filter((other) => other !== before),
+        { metric, year, version, ...(days && { days }) },
+      ];
       return Object.entries(this.rollup.kinds).map(([name, kind]) => {
         const table = tables.summaries(dataset, name, year, metric);
         return writeSummaries(transaction, table, kind, pages, { version, oldestRead });

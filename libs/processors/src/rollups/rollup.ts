@@ -1,4 +1,4 @@
-import type { Run } from '@epistream/model';
+import type { Run, Span } from '@epistream/model';
 import type { SummarySource } from '@epistream/statistics';
 import type { Address, Member, RollupName } from '@epistream/store';
 
@@ -8,6 +8,8 @@ export type LocatedMember = Member & Address;
 export interface Summariser {
   /** Is given one location's daily values within one calendar year. */
   readonly summarise: (values: Run) => Float64Array;
+  /** Gives what `summarise` would for the whole year, from its summary so far and the days that mend it. */
+  readonly mend: (summary: Float64Array, days: Run, yearTrend: Float64Array) => Float64Array;
   /** Divides `PAGE_ROWS`. Fewer suit a summary that is read for only some of the locations. */
   readonly pageRows: number;
 }
@@ -19,6 +21,8 @@ export interface Summaries<Kind extends string> {
   readonly years: readonly number[];
   /** The years in which something has changed since results were last materialised. */
   readonly touchedYears: readonly number[];
+  /** Of a touched year, some whole months that hold every change. */
+  touchedDays(year: number): Span;
   /** A result as it was last materialised. */
   materialised<Result>(name: string): Promise<Result | undefined>;
   inYears(years: readonly number[]): SummarySource<LocatedMember, Kind>;

@@ -16,7 +16,7 @@ import type { Summariser } from './rollup';
 export async function writeSummaries(
   transaction: Transaction,
   table: string,
-  { summarise, pageRows }: Summariser,
+  { summarise, mend, pageRows }: Summariser,
   changed: readonly PageValues[],
   { version, oldestRead }: { readonly version: number; readonly oldestRead: number },
 ): Promise<void> {
@@ -28,7 +28,9 @@ export async function writeSummaries(
   pages.forEach(([, changedRows], i) => {
     const rows = readRows(valueAt(histories[i], version));
     for (const run of changedRows) {
-      rows[run.row % pageRows] = run.values.length > 0 ? summarise(run) : undefined;
+      const row = run.row % pageRows;
+      if (run.yearTrend) rows[row] = mend(rows[row] ?? summarise(run), run, run.yearTrend);
+      else rows[row] = run.values.length > 0 ? summarise(run) : undefined;
     }
     transaction.put(table, fields[i]!, withValue(histories[i], version, rowsToBytes(rows), oldestRead));
   });

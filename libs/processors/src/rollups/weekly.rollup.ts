@@ -1,5 +1,6 @@
 import { yearStart } from '@epistream/model';
 import {
+  mendWeeks,
   mergeWeeks,
   type Trend,
   trendMeasure,
@@ -21,8 +22,12 @@ const COHORT = 'cohort';
 export const weeklyRollup: Rollup<'weeks' | 'trend'> = {
   name: 'weekly',
   kinds: {
-    weeks: { summarise: SUMMARISERS.weeks, pageRows: STORED_SUMMARIES.weeks.pageRows },
-    trend: { summarise: SUMMARISERS.trend, pageRows: STORED_SUMMARIES.trend.pageRows },
+    weeks: { summarise: SUMMARISERS.weeks, mend: mendWeeks, pageRows: STORED_SUMMARIES.weeks.pageRows },
+    trend: {
+      summarise: SUMMARISERS.trend,
+      mend: (_, __, yearTrend) => yearTrend,
+      pageRows: STORED_SUMMARIES.trend.pageRows,
+    },
   },
 
   async combine(summaries) {

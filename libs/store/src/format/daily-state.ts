@@ -1,12 +1,11 @@
-import { type Day, type Metric, parseDay, type Refusal, type Schema } from '@epistream/model';
+import { type Day, type Metric, parseDay, type Refusal, type WeekEnd } from '@epistream/model';
 import type { Barrier, IngestionFacts, IngestionLabel } from '../ports/messages';
+import type { DefinitionMark } from './definition';
+import type { Extent, ExtentsMark } from './extents';
+import type { ReportsId } from './patch-log';
 
-export interface MetricExtent extends Metric {
-  cells: number;
-  locations: number;
-  firstDay: Day | null;
-  lastDay: Day | null;
-}
+/** A stored series, and how much of it there is. */
+export interface MetricExtent extends Metric, Extent {}
 
 export interface CellChanges {
   added: number;
@@ -31,9 +30,11 @@ export interface PartitionMetadata {
   lastUndo?: number;
   title?: string | undefined;
   credit?: string | undefined;
-  schema?: Schema;
-  metrics: MetricExtent[];
-  removed?: string[];
+  definition?: DefinitionMark | undefined;
+  /** In a state, they leave out what the open version has received. */
+  extents?: ExtentsMark | undefined;
+  /** By series: the day on which its weeks end, where only its first report on this partition has said so. */
+  weekEnds?: Record<string, WeekEnd>;
   locations: number;
   attributes: string[];
   /** The cells that the latest ingestion changed, or that a partial one has changed so far. */
@@ -87,7 +88,6 @@ export function emptyPartitionMetadata(): PartitionMetadata {
     updatedAt: null,
     partial: false,
     generated: false,
-    metrics: [],
     locations: 0,
     attributes: [],
     tally: noCellChanges(),
@@ -107,23 +107,6 @@ export function emptyDailyState(): DailyState {
     lastIngestion: 0,
     holds: emptyPartitionMetadata(),
   };
-}
-
-export function widenExtent(
-  extent: Pick<MetricExtent, 'firstDay' | 'lastDay'>,
-  firstDay: Day | null,
-  lastDay: Day | null,
-): void {
-  if (firstDay === null || lastDay === null) return;
-  extent.firstDay = Math.min(extent.firstDay ?? firstDay, firstDay);
-  extent.lastDay = Math.max(extent.lastDay ?? lastDay, lastDay);
-}
-
-/** Names one patch log. */
-export interface ReportsId {
-  readonly metric: string;
-  readonly page: number;
-  readonly year: number;
 }
 
 /** A patch log's field in the table of open reports. No metric's name holds a tab. */

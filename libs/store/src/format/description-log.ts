@@ -1,5 +1,6 @@
 // Every description that one page's locations have had, oldest first, as the items of a JSON list without its brackets.
-import type { Location } from '@epistream/model';
+import type { Location, Schema } from '@epistream/model';
+import type { PageMembers } from '../ports/messages';
 import { bytesToText } from './bytes';
 
 /** Null removes the location. A row's first description is never null. */
@@ -25,4 +26,14 @@ export function locationsAt(
     if (description[0] <= version && (description[2] || !includeRemoved)) rows[description[1]] = description[2];
   }
   return rows;
+}
+
+/** What the rollups are told of a page's locations. */
+export function membersOf(rows: readonly (Location | null)[], { places }: Schema): PageMembers['rows'] {
+  return Array.from(rows, (location) => {
+    if (!location) return null;
+    const { id, country, continent } = location;
+    const { aggregates = {} } = places;
+    return (Object.hasOwn(aggregates, id) ? aggregates[id] : location.aggregate) ? null : { id, country, continent };
+  });
 }

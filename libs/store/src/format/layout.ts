@@ -52,10 +52,14 @@ export const tables = {
   ordinals: (dataset: string): string => `${dataset}/slots`,
   /** By page: a description log. */
   descriptions: (dataset: string): string => `${dataset}/descriptions`,
-  /** By page: a patch log. */
-  reports: (dataset: string, year: number, metric: string): string => `${dataset}/reports/${year}/${metric}`,
-  /** By page: where each row's reports start and end in each year. */
-  yearBounds: (dataset: string, metric: string): string => `${dataset}/edges/${metric}`,
+  /** By number: each change to the dataset's series or schema. */
+  definition: (dataset: string): string => `${dataset}/definition`,
+  /** By number: the chunks of records that say how much each series holds. */
+  extents: (dataset: string): string => `${dataset}/extents`,
+  /** By page and series: a patch log. */
+  reports: (dataset: string, year: number): string => `${dataset}/reports/${year}`,
+  /** By page and series: where each row's reports start and end in each year. */
+  yearBounds: (dataset: string): string => `${dataset}/bounds`,
   /** The patch logs, and the description logs, that have changed since the last barrier. */
   openReports: (dataset: string): string => `${dataset}/open-reports`,
   openDescriptions: (dataset: string): string => `${dataset}/open-descriptions`,

@@ -63,3 +63,18 @@ export function rowsToBytes(rows: Rows): Uint8Array {
   }
   return floatsToBytes(floats);
 }
+
+/** One page of one series. */
+export interface SeriesPage {
+  readonly metric: string;
+  readonly page: number;
+}
+
+/** All of a dataset's series share its tables, since a store's tables cost far more than its fields. No name holds a tab. */
+export function seriesPageField({ metric, page }: SeriesPage): string {
+  return `${page}\t${metric}`;
+}
+
+export function parseSeriesPageField(field: string): SeriesPage {
+  return { metric: field.slice(field.indexOf('\t') + 1), page: Number.parseInt(field, 10) };
+}

@@ -3,7 +3,9 @@
 import {
   allocateFloats,
   blankRun,
+  chunksOf,
   type Day,
+  groupBy,
   EMPTY_RUN,
   type Run,
   type Span,
@@ -11,8 +13,11 @@ import {
   trimRun,
   yearStart,
 } from '@epistream/model';
+import type { Store } from '../ports/store';
+import type { Transaction } from '../ports/transaction';
 import { bytesToFloats, floatsToBytes } from './bytes';
-import { PAGE_ROWS } from './pages';
+import { tables } from './layout';
+import { PAGE_ROWS, type SeriesPage, seriesPageField } from './pages';
 
 const DAY_SHIFT = 9;
 const ROW_SHIFT = 18;
@@ -76,9 +81,17 @@ export class PatchCursor {
   }
 }
 
+/** Names one patch log. */
+export interface ReportsId extends SeriesPage {
+  readonly year: number;
+}
+
+/** Bounds the size of one command. */
+const LOGS_PER_COMMAND = 2048;
+
 /** The two fields in which a page's log is stored: its body, and its tail of the latest patches. */
-function fieldsOf(page: number): [body: string, tail: string] {
-  return [String(page), `${page}+`];
+function fieldsOf(id: SeriesPage): [body: string, tail: string] {
+  return [seriesPageField(id), `${id.page}+\t${id.metric}`];
 }
 
 function joined(first: Uint8Array | undefined, second: Uint8Array | undefined): Float64Array {
@@ -95,37 +108,47 @@ function joined(first: Uint8Array | undefined, second: Uint8Array | undefined): 
  * so any version can be had again by replaying the patches up to it. That is what `as-of` and `revisions` read.
  */
 export class PatchLog {
-  private readonly floats: Float64Array;
+  private whole: Float64Array | undefined;
 
   private constructor(
-    readonly page: number,
-    readonly year: number,
+    readonly id: ReportsId,
     private readonly body: Uint8Array | undefined,
     private readonly tail: Uint8Array | undefined,
-  ) {
-    this.floats = joined(body, tail);
+  ) {}
+
+  /** Gives the logs in the order asked. A body and its tail are read in one command, so they always belong together. */
+  static async read(store: Store, scope: string, dataset: string, ids: readonly ReportsId[]): Promise<PatchLog[]> {
+    const logs = new Array<PatchLog>(ids.length);
+    const reads = [...groupBy(ids.keys(), (i) => ids[i]!.year)].flatMap(([year, all]) =>
+      [...chunksOf(all, LOGS_PER_COMMAND)].map(async (indices) => {
+        const fields = indices.flatMap((i) => fieldsOf(ids[i]!));
+        const stored = await store.read(scope, tables.reports(dataset, year), fields);
+        indices.forEach((index, i) => (logs[index] = new PatchLog(ids[index]!, stored[2 * i], stored[2 * i + 1])));
+      }),
+    );
+    await Promise.all(reads);
+    return logs;
   }
 
-  /** `read` gives fields of the year's table. It is called once, so a body and its tail always belong together. */
-  static async read(
-    read: (fields: readonly string[]) => Promise<(Uint8Array | undefined)[]>,
-    pages: readonly number[],
-    year: number,
-  ): Promise<PatchLog[]> {
-    const stored = await read(pages.flatMap(fieldsOf));
-    return pages.map((page, i) => new PatchLog(page, year, stored[2 * i], stored[2 * i + 1]));
+  get year(): number {
+    return this.id.year;
+  }
+
+  get isEmpty(): boolean {
+    return !this.body && !this.tail;
   }
 
   cursor(): PatchCursor {
-    return new PatchCursor(this.floats, yearStart(this.year));
+    return new PatchCursor((this.whole ??= joined(this.body, this.tail)), yearStart(this.year));
   }
 
-  /** The fields to write, or with undefined to remove, in order to add the patches. They must lie within the year. */
-  writesToAdd(version: number, patches: readonly RowPatch[]): [field: string, bytes: Uint8Array | undefined][] {
-    const [bodyField, tailField] = fieldsOf(this.page);
+  /** Writes the patches, which must lie within the year, and gives the log with them. */
+  add(transaction: Transaction, dataset: string, version: number, patches: readonly RowPatch[]): PatchLog {
+    const table = tables.reports(dataset, this.year);
+    const [bodyField, tailField] = fieldsOf(this.id);
     const added = sumOf(patches, ({ values }) => 1 + values.length);
     const fitsInTail = (this.tail?.length ?? 0) + 8 * added <= MAX_TAIL_BYTES;
-    const earlier = this.floats.subarray(fitsInTail ? (this.body?.length ?? 0) / 8 : 0);
+    const earlier = joined(fitsInTail ? undefined : this.body, this.tail);
 
     const floats = allocateFloats(earlier.length + added);
     const bytes = floatsToBytes(floats);
@@ -138,13 +161,9 @@ export class PatchLog {
       floats.set(values, next + 1);
       next += 1 + values.length;
     }
-    if (fitsInTail) return [[tailField, bytes]];
-    return this.tail
-      ? [
-          [bodyField, bytes],
-          [tailField, undefined],
-        ]
-      : [[bodyField, bytes]];
+    transaction.put(table, fitsInTail ? tailField : bodyField, bytes);
+    if (!fitsInTail && this.tail) transaction.put(table, tailField, undefined);
+    return fitsInTail ? new PatchLog(this.id, this.body, bytes) : new PatchLog(this.id, bytes, undefined);
   }
 }
 

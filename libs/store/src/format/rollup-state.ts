@@ -1,3 +1,5 @@
+import type { Span } from '@epistream/model';
+
 /** How far one partition of a rollup has come with a dataset. */
 export interface RollupState {
   /** The last version of which every part has arrived. */
@@ -7,8 +9,17 @@ export interface RollupState {
   since: number;
   /** The last version that changed a location's description. */
   described: number;
-  /** Each metric and year that has summaries, with the last version that changed them. */
-  touched: { metric: string; year: number; version: number }[];
+  touched: TouchedYear[];
+}
+
+/** A metric's year that has summaries. */
+export interface TouchedYear {
+  readonly metric: string;
+  readonly year: number;
+  /** The last version that changed them. */
+  readonly version: number;
+  /** Where it is known: since `after`, no version has changed a day outside these. */
+  readonly days?: Span & { readonly after: number };
 }
 
 export function emptyRollupState(): RollupState {

@@ -1,4 +1,4 @@
-import { allocateFloats, type Day, type Metric, periodOf, range, type Run, runEnd } from '@epistream/model';
+import { allocateFloats, type Day, range, type Run, runEnd } from '@epistream/model';
 import { PAGE_ROWS, readRows, rowsToBytes } from './pages';
 
 /**
@@ -10,52 +10,49 @@ export interface YearBounds {
   readonly firstDay: Day;
   readonly lastDay: Day;
   readonly lastReport: number;
-  /** NaN when it was read back for a daily metric, whose earlier years do not depend on it. */
   readonly firstReport: number;
 }
 
 /** For each of a page's rows, the bounds of the years in which it has reports, in order. */
 export type PageYearBounds = readonly (readonly YearBounds[])[];
 
-/** A year is stored as doubles in the order of `YearBounds`. A daily metric leaves out the last. */
-function fieldsOf(metric: Pick<Metric, 'period'>): number {
-  return periodOf(metric) === 'day' ? 4 : 5;
-}
+/** A year is stored as doubles in the order of `YearBounds`. */
+const FIELDS = 5;
 
-function unpack(floats: Float64Array | undefined, fields: number): YearBounds[] {
+function unpack(floats: Float64Array | undefined): YearBounds[] {
   const years: YearBounds[] = [];
-  for (let at = 0; floats && at < floats.length; at += fields) {
+  for (let at = 0; floats && at < floats.length; at += FIELDS) {
     // `| 0` keeps years and days small integers for V8, as they are everywhere else.
     years.push({
       year: floats[at]! | 0,
       firstDay: floats[at + 1]! | 0,
       lastDay: floats[at + 2]! | 0,
       lastReport: floats[at + 3]!,
-      firstReport: fields > 4 ? floats[at + 4]! : NaN,
+      firstReport: floats[at + 4]!,
     });
   }
   return years;
 }
 
-function pack(years: readonly YearBounds[], fields: number): Float64Array {
-  const floats = allocateFloats(years.length * fields);
+function pack(years: readonly YearBounds[]): Float64Array {
+  const floats = allocateFloats(years.length * FIELDS);
   years.forEach(({ year, firstDay, lastDay, lastReport, firstReport }, i) => {
-    floats[i * fields] = year;
-    floats[i * fields + 1] = firstDay;
-    floats[i * fields + 2] = lastDay;
-    floats[i * fields + 3] = lastReport;
-    if (fields > 4) floats[i * fields + 4] = firstReport;
+    floats[i * FIELDS] = year;
+    floats[i * FIELDS + 1] = firstDay;
+    floats[i * FIELDS + 2] = lastDay;
+    floats[i * FIELDS + 3] = lastReport;
+    floats[i * FIELDS + 4] = firstReport;
   });
   return floats;
 }
 
-export function readYearBounds(bytes: Uint8Array | undefined, metric: Pick<Metric, 'period'>): PageYearBounds {
+export function readYearBounds(bytes: Uint8Array | undefined): PageYearBounds {
   const rows = readRows(bytes);
-  return range(0, PAGE_ROWS).map((row) => unpack(rows[row], fieldsOf(metric)));
+  return range(0, PAGE_ROWS).map((row) => unpack(rows[row]));
 }
 
-export function yearBoundsToBytes(page: PageYearBounds, metric: Pick<Metric, 'period'>): Uint8Array {
-  return rowsToBytes(page.map((years) => pack(years, fieldsOf(metric))));
+export function yearBoundsToBytes(page: PageYearBounds): Uint8Array {
+  return rowsToBytes(page.map((years) => pack(years)));
 }
 
 /** A series' bounds once the year holds these reports, which run from its first to its last. */

@@ -1,7 +1,7 @@
 import { getOrCreate } from '@epistream/model';
 import { PRESENT } from '../format/bytes';
 import { scopes, tables } from '../format/layout';
-import { assertCurrentFormat } from '../migrations/format-version';
+import { assertChecksummed } from '../migrations/format-version';
 import type { Commit, DurableStore, Store } from '../ports/store';
 import { checksumField, checksumOf, DamageError, isChecked, SENTINEL, valueFields } from './checksums';
 
@@ -171,8 +171,7 @@ export class CheckedStore implements Store {
   }
 
   private async fail(scope: string, finding: string): Promise<never> {
-    // A store of format 1 has no checksums yet.
-    await assertCurrentFormat(this.unchecked);
+    await assertChecksummed(this.unchecked);
     const error = new DamageError(scope, finding, this.policy.remedy);
     this.policy.onDamage?.(error);
     throw error;

@@ -5,9 +5,10 @@ import { DamageError } from '../integrity/checksums';
 import type { Store } from '../ports/store';
 import { addChecksums } from './add-checksums';
 import type { Migration } from './migration';
+import { shareTables } from './share-tables';
 
 /** The first leads from format 1 to format 2, and so on. A released migration is never changed or removed. */
-export const MIGRATIONS: readonly Migration[] = [addChecksums];
+export const MIGRATIONS: readonly Migration[] = [addChecksums, shareTables];
 
 export const FORMAT_VERSION = 1 + MIGRATIONS.length;
 
@@ -45,4 +46,10 @@ export async function assertCurrentFormat(store: Store): Promise<void> {
   if (!stamp || (stamp.version === FORMAT_VERSION && !stamp.migrating)) return;
   const pending = MIGRATIONS[stamp.version - (stamp.migrating ? 2 : 1)]!;
   throw new UnavailableError(`the store is being upgraded: ${pending.title}`);
+}
+
+/** Format 1 has no checksums, so what looks like damage in it is none. Throws while that is so. */
+export async function assertChecksummed(store: Store): Promise<void> {
+  const stamp = await readStamp(store);
+  if (stamp && stamp.version - Number(stamp.migrating ?? false) < 2) await assertCurrentFormat(store);
 }

@@ -19,5 +19,3 @@ export interface Migration {
    */
   step(transaction: Transaction, cursor: string | undefined): Promise<string | undefined>;
 }
-
-export { impliedSchema } from './implied/implied-schema';

@@ -76,7 +76,15 @@ export interface Reports {
 /** What is sent to every partition to say which series a dataset has, and what they mean, from the open version on. */
 export type Defining =
   // Declares the series that are new. Those that no schema knows mean what they say of themselves.
-  | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
+  | {
+      readonly type: 'metrics';
+      readonly metrics: readonly Metric[];
+      readonly generated: boolean;
+      /** From now on, a record may declare a stratum that the schema allows by naming it. */
+      readonly admitsStrata?: true;
+      /** It stands for such records, and so for one partition alone. */
+      readonly isByRecord?: true;
+    }
   // Gives the whole schema, so that a log replays alike whatever later releases would have merged.
   | { readonly type: 'schema'; readonly schema: Schema; readonly change: SchemaChange }
   // Takes series out, once their cells have been withdrawn. Earlier versions keep them.
@@ -107,9 +115,14 @@ export interface PageMembers {
   readonly rows: readonly (Member | null)[];
 }
 
-/** All of one location's daily values in one calendar year. Empty when the year no longer has any. */
+/** One location's daily values in one calendar year: all of them, which may be none, or those that mend it. */
 export interface RowValues extends Run {
   readonly row: number;
+  /**
+   * Present when the run holds only the whole months and weeks in which a day has changed, blank days included. It is the
+   * packed trend of the whole year, whose sums would round differently if they were mended.
+   */
+  readonly yearTrend?: Float64Array | undefined;
 }
 
 /** The daily values of those of a page's rows that changed in one year. */

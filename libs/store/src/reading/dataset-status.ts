@@ -25,7 +25,7 @@ import type { Store } from '../ports/store';
 import { entryOf, type IngestorStatus, type QueuedJob } from './ingestor-status';
 import type { Loss } from './losses';
 import { PartitionedDataset } from './partitioned-dataset';
-import { daySpanOf, emptyVersionMetadata, readVersionMetadata, type VersionMetadata } from './version-metadata';
+import { daySpanOf, emptyVersionMetadata, readUncorrectedMetadata, type VersionMetadata } from './version-metadata';
 
 /** Where a dataset stands with each processor, at one moment. */
 export interface DatasetStatus {
@@ -89,7 +89,7 @@ async function readStatus(
   const known = new Map(Object.values(earlier?.applied ?? {}).map((metadata) => [metadata.version, metadata]));
   const metadataAt = async (wanted: number): Promise<VersionMetadata> => {
     if (wanted <= since) return emptyVersionMetadata(since);
-    return known.get(wanted) ?? (await readVersionMetadata(daily, [wanted]))[0]!;
+    return known.get(wanted) ?? (await readUncorrectedMetadata(daily, [wanted]))[0]!;
   };
   const [latest, ...followed] = await Promise.all([
     metadataAt(version),

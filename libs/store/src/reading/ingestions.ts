@@ -6,7 +6,7 @@ import { readNumberedRows } from '../format/numbered-rows';
 import type { IngestionFacts } from '../ports/messages';
 import type { DatasetStatus } from './dataset-status';
 import type { QueuedJob } from './ingestor-status';
-import { readVersionMetadata, type VersionMetadata } from './version-metadata';
+import { readVersionFacts, type VersionFacts } from './version-metadata';
 
 const FEW_REVISIONS = 1000;
 const MOSTLY_REVISED =
@@ -44,7 +44,7 @@ export function describeQueued(job: QueuedJob): Ingestion {
   return { ...running(job.dataset, job), progress: job.progress };
 }
 
-function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: VersionMetadata | undefined): Ingestion {
+function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: VersionFacts | undefined): Ingestion {
   const base = { ...running(status.id, entry), warnings: entry.warnings };
   if (entry.error) return { ...base, status: 'failed', error: entry.error };
   const applying = { progress: { phase: 'applying', done: 0, total: 0 } } as const;
@@ -70,7 +70,7 @@ export async function readIngestions(status: DatasetStatus, numbers?: readonly n
     version && version <= status.applied.daily.version && last <= applied ? version : [],
   );
   const latest = status.applied.daily;
-  const earlier = await readVersionMetadata(
+  const earlier = await readVersionFacts(
     status.daily,
     closed.filter((version) => version !== latest.version),
   );

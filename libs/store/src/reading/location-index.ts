@@ -1,12 +1,13 @@
-import { compareText, type Location } from '@epistream/model';
+import { chunksOf, compareText, type Location, range, sumOf } from '@epistream/model';
 import { type Description, locationsAt, readDescriptions } from '../format/description-log';
 import { tables } from '../format/layout';
-import { type Address, PAGE_ROWS, readRows } from '../format/pages';
+import { type Address, PAGE_ROWS, parseSeriesPageField, readRows, seriesPageField } from '../format/pages';
 import { LastDecoded } from './last-decoded';
 import type { PartitionedDataset, StoredPage } from './partitioned-dataset';
 
 /** Enough for the descriptions of some 50,000 locations. */
 const MAX_REMEMBERED_BYTES = 8 * 1024 * 1024;
+const FIELDS_PER_READ = 2048;
 
 /** A location as one version described it. Null removed it. */
 export interface DescriptionChange {
@@ -18,6 +19,8 @@ export interface DescriptionChange {
 /** All of a dataset's descriptions, decoded. */
 class Descriptions {
   readonly addresses = new Map<string, Address>();
+  /** By partition. */
+  readonly pageCounts: number[] = [];
   private readonly pages: readonly Description[][];
   private lastVersion = 0;
   /** The answer for `lastVersion` and every later one. */
@@ -25,6 +28,7 @@ class Descriptions {
 
   constructor(stored: readonly StoredPage[]) {
     this.pages = stored.map(({ partition, page, bytes }) => {
+      this.pageCounts[partition] = page + 1;
       const descriptions = readDescriptions(bytes);
       for (const [version, row, location] of descriptions) {
         if (location) this.addresses.set(location.id, { partition, ordinal: page * PAGE_ROWS + row });
@@ -73,6 +77,11 @@ export class LocationIndex {
     );
   }
 
+  /** Of all partitions together. */
+  get pageCount(): number {
+    return sumOf(this.descriptions.pageCounts, (count = 0) => count);
+  }
+
   /** In id order. With `includeRemoved`, a removed location is described as it last was. */
   locations(version: number, includeRemoved = false): Location[] {
     return [...this.descriptions.locations(version, includeRemoved)];
@@ -109,14 +118,32 @@ export class LocationIndex {
   async holdersOf(metrics: readonly string[]): Promise<Set<string>> {
     const { daily } = this;
     const ordinals = daily.scopes.map(() => new Set<number>());
-    for (const metric of metrics) {
-      for (const { partition, page, bytes } of await daily.readAll(tables.yearBounds(daily.dataset, metric))) {
-        readRows(bytes).forEach((yearBounds, row) => yearBounds && ordinals[partition]!.add(page * PAGE_ROWS + row));
+    const reads = daily.scopes.map(async (scope, partition) => {
+      const table = tables.yearBounds(daily.dataset);
+      const fields = await this.fieldsOf(metrics, partition);
+      for (const chunk of chunksOf(fields, FIELDS_PER_READ)) {
+        (await daily.store.read(scope, table, chunk)).forEach((bytes, i) => {
+          const first = Number.parseInt(chunk[i]!, 10) * PAGE_ROWS;
+          readRows(bytes).forEach((yearBounds, row) => yearBounds && ordinals[partition]!.add(first + row));
+        });
       }
-    }
+    });
+    await Promise.all(reads);
     const holders = [...this.descriptions.addresses].filter(([, { partition, ordinal }]) =>
       ordinals[partition]!.has(ordinal),
     );
     return new Set(holders.map(([id]) => id));
+  }
+
+  /** The fields of the table of year bounds that the metrics may have. Many strata seldom fill all their pages. */
+  private async fieldsOf(metrics: readonly string[], partition: number): Promise<string[]> {
+    const { store, scopes, dataset } = this.daily;
+    const pages = range(0, this.descriptions.pageCounts[partition] ?? 0);
+    if (metrics.length * pages.length <= FIELDS_PER_READ) {
+      return metrics.flatMap((metric) => pages.map((page) => seriesPageField({ metric, page })));
+    }
+    const wanted = new Set(metrics);
+    const stored = await store.fields(scopes[partition]!, tables.yearBounds(dataset));
+    return stored.filter((field) => wanted.has(parseSeriesPageField(field).metric));
   }
 }

@@ -1,5 +1,4 @@
-import { EMPTY_RUN, range, type Run, type Span, yearOf, yearStart } from '@epistream/model';
-import { tables } from '../format/layout';
+import { EMPTY_RUN, groupBy, range, type Run, type Span, yearOf, yearStart } from '@epistream/model';
 import { type Address, PAGE_ROWS, pagesHolding, type WantedPage } from '../format/pages';
 import { PatchLog, replay } from '../format/patch-log';
 import type { LocationIndex } from './location-index';
@@ -11,9 +10,32 @@ export function daysOfYears(years: readonly number[]): Span {
   return { start: yearStart(Math.min(...years)), end: yearStart(Math.max(...years) + 1) };
 }
 
+/** The calendar years that the days reach into. */
+export function yearsIn({ start, end }: Span): number[] {
+  return start < end ? range(yearOf(start), yearOf(end - 1) + 1) : [];
+}
+
 /** What one version wrote over some consecutive days of a series. NaN withdraws a day's report. */
 export interface Patch extends Run {
   readonly version: number;
+}
+
+/** By row of a page, the patches up to a version that reach the days or come after them. */
+export function patchesIn(
+  logs: readonly PatchLog[],
+  lastVersion: number,
+  days: Span,
+  isWanted: (row: number) => boolean,
+): (Patch[] | undefined)[] {
+  const rows: (Patch[] | undefined)[] = [];
+  for (const log of logs) {
+    for (const patch = log.cursor(); patch.next(lastVersion);) {
+      const { row, version, start } = patch;
+      if (isWanted(row) && start + patch.length > days.start)
+        (rows[row] ??= []).push({ version, start, values: patch.values() });
+    }
+  }
+  return rows;
 }
 
 interface ReadPage {
@@ -40,7 +62,7 @@ export class ReportReader {
     /** Whether the location at that address will be asked for. The others need not be replayed. */
     private readonly isWanted: (address: Address) => boolean = () => true,
   ) {
-    this.years = days.start < days.end ? range(yearOf(days.start), yearOf(days.end - 1) + 1) : [];
+    this.years = yearsIn(days);
   }
 
   /** Gives each location's reports, from its first to its last. */
@@ -59,13 +81,8 @@ export class ReportReader {
   async patches(ids: readonly string[]): Promise<Patch[][]> {
     const patches = ids.map((): Patch[] => []);
     for (const { indices, read } of await this.pagesOf(ids)) {
-      for (const log of read.logs) {
-        for (const patch = log.cursor(); patch.next(this.version);) {
-          const { row, version, start } = patch;
-          if (indices[row] === undefined || start + patch.length <= this.days.start) continue;
-          patches[indices[row]]!.push({ version, start, values: patch.values() });
-        }
-      }
+      const rows = patchesIn(read.logs, this.version, this.days, (row) => indices[row] !== undefined);
+      indices.forEach((index, row) => (patches[index!] = rows[row] ?? []));
     }
     return patches;
   }
@@ -88,14 +105,13 @@ export class ReportReader {
     });
     const unread = pages.filter(({ read }) => read.logs.length === 0);
     this.pagesRead += unread.length;
-    const readYear = (year: number): Promise<PatchLog[]> => {
-      const table = tables.reports(daily.dataset, year, this.metric);
-      return daily.byPartition(unread, (scope, own) =>
-        PatchLog.read((fields) => daily.store.read(scope, table, fields), own, year),
-      );
-    };
-    const byYear = await Promise.all(this.years.map(readYear));
-    unread.forEach(({ read }, i) => (read.logs = byYear.map((logs) => logs[i]!)));
+    const reads = [...groupBy(unread, ({ partition }) => partition)].map(async ([partition, own]) => {
+      const { metric, years } = this;
+      const ids = own.flatMap(({ page }) => years.map((year) => ({ metric, page, year })));
+      const logs = await PatchLog.read(daily.store, daily.scopes[partition]!, daily.dataset, ids);
+      own.forEach(({ read }, i) => (read.logs = logs.slice(i * years.length, (i + 1) * years.length)));
+    });
+    await Promise.all(reads);
     for (const { partition, read } of pages) this.lastPages.set(partition, read);
     return pages;
   }

@@ -3,6 +3,7 @@ import {
   ALL_DAYS,
   chunksOf,
   type Location,
+  type Metric,
   Mutex,
   overlap,
   periodOf,
@@ -11,24 +12,30 @@ import {
   type Run,
   runEnd,
   type Span,
+  type Sum,
+  sumOf,
   yearOf,
 } from '@epistream/model';
 import type { YearSummaries } from '@epistream/statistics';
 import type { DailyState, MetricExtent } from '../format/daily-state';
+import { keyOfSum } from '../format/definition';
 import { tables } from '../format/layout';
 import { materialisedVersion } from '../format/results';
 import { holdsVersion, type RollupState } from '../format/rollup-state';
+import { vanished } from '../format/stored-definitions';
 import { LocationIndex } from './location-index';
 import { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
 import type { ResultReader } from './result-reader';
 import type { Revisions } from './revisions';
 import { readSummaries, STORED_SUMMARIES, type StoredSummaryKind } from './summary-reader';
-import { readVersionMetadata, vanished, type VersionMetadata } from './version-metadata';
+import { locationsAtOnce, StrataReader } from './strata-reader';
+import { readVersionMetadata, type VersionMetadata } from './version-metadata';
 
 /** How many location-years are read at once. That is a millisecond or two of work. */
 const BLOCKS_PER_READ = 256;
-const LONGEST_PERIOD = 31;
+/** By period, a margin in days that holds a whole one. */
+const MARGINS = { day: 31, week: 31, month: 31, quarter: 92, year: 366 };
 
 /** The days on which the metric can have a daily value. The first weekly or monthly report speaks for days before it. */
 export function valueSpanOf(metric: MetricExtent): Span {
@@ -39,7 +46,7 @@ export function valueSpanOf(metric: MetricExtent): Span {
 
 /** The days with a margin in which the reports next to them fall, as long as none was missed. */
 export function daysNear({ start, end }: Span, metric: MetricExtent): Span {
-  const margin = periodOf(metric) === 'day' && metric.kind !== 'cumulative' ? 0 : LONGEST_PERIOD;
+  const margin = periodOf(metric) === 'day' && metric.kind !== 'cumulative' ? 0 : MARGINS[periodOf(metric)];
   return { start: start - margin, end: end + margin };
 }
 
@@ -106,7 +113,43 @@ export class Snapshot {
     });
   }
 
-  /** Likewise, every change to them. Those that end before `from` may be left out. */
+  /**
+   * Likewise for many series together, at a cost that follows the cells that exist. A location's map has only the series
+   * of which it has reports. It is quickest with locations in stored order.
+   */
+  reportsOfMany(
+    metrics: readonly MetricExtent[],
+    locations: readonly Location[],
+    days = ALL_DAYS,
+  ): AsyncGenerator<[Location, Map<string, Run>][]> {
+    const wanted = metrics.map((metric) => {
+      const all = valueSpanOf(metric);
+      // A running total depends on the report before and the one after, however far off they are.
+      return { ...metric, days: metric.kind === 'cumulative' ? all : overlap(all, daysNear(days, metric)) };
+    });
+    return this.scanMany(wanted, locations, (reader, ids) => reader.reports(ids));
+  }
+
+  /** Likewise, every change to many series, of any that the dataset has ever had. */
+  async *patchesOfMany(
+    metrics: readonly string[],
+    locations: readonly Location[],
+    from = -Infinity,
+  ): AsyncGenerator<[Location, Map<string, Patch[]>][]> {
+    const days = overlap({ start: from, end: Infinity }, await this.daysEverHeld());
+    const held = new Map([...this.metadata.metrics, ...this.metadata.withheld].map((one) => [one.name, one.locations]));
+    const wanted = metrics.map((name) => ({ name, days, locations: held.get(name) ?? 1 }));
+    yield* this.scanMany(wanted, locations, (reader, ids) => reader.patches(ids));
+  }
+
+  /** The series in which that sum is stored, if it is. Its reports are the sum's at this version, but not its history. */
+  storedSum(sum: Sum<Pick<Metric, 'name'>>): MetricExtent | undefined {
+    const { sums } = this.metadata;
+    const key = sums.length > 0 && !('term' in sum) ? keyOfSum(sum) : undefined;
+    return sums.find((stored) => stored.key === key);
+  }
+
+  /** Every change to one series' reports. Those that end before `from` may be left out. */
   async *patches(
     metric: string,
     locations: readonly Location[],
@@ -181,6 +224,27 @@ export class Snapshot {
     const isWanted = locationIndex.addressTest(locations.map(({ id }) => id));
     const reader = new ReportReader(locationIndex, metric, days, this.metadata.version, isWanted);
     for (const chunk of chunksOf(locations, Math.ceil(BLOCKS_PER_READ / (reader.years.length || 1)))) {
+      const { pagesRead } = reader;
+      const found = await read(
+        reader,
+        chunk.map(({ id }) => id),
+      );
+      if (reader.pagesRead > pagesRead) await this.checkIntact();
+      yield chunk.map((location, i) => [location, found[i]!]);
+      await otherWork();
+    }
+  }
+
+  private async *scanMany<Found>(
+    wanted: readonly { name: string; days: Span; locations: number }[],
+    locations: readonly Location[],
+    read: (reader: StrataReader, ids: readonly string[]) => Promise<Found[]>,
+  ): AsyncGenerator<[Location, Found][]> {
+    const { version, metrics } = this.metadata;
+    const days = new Map(wanted.map((one) => [one.name, one.days]));
+    const seriesLocations = sumOf(metrics, (metric) => metric.locations);
+    const reader = new StrataReader(await this.readLocationIndex(), days, version, seriesLocations);
+    for (const chunk of chunksOf(locations, locationsAtOnce(wanted, this.metadata.locations))) {
       const { pagesRead } = reader;
       const found = await read(
         reader,

@@ -13,7 +13,7 @@ import {
   WEEK_ENDS,
   yearStart,
 } from '@epistream/model';
-import { schemaDocument } from '../../../model/src/schemas/schema-document';
+import { schemaDocument } from '@epistream/model/schemas';
 import { watchChange } from '../../../model/src/schemas/watch';
 import { noteCode } from '../../../model/src/schemas/note-code';
 import { z } from 'zod';
@@ -83,6 +83,13 @@ export const description = z
     coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
     aggregate: z.boolean(),
     attributes: z.record(name, z.number()),
+    within: z.record(z.string(), z.string()).optional(),
+    populations: z
+      .array(
+        z.object({ size: z.number(), year: z.int().optional(), labels: z.record(z.string(), z.string()).optional() }),
+      )
+      .optional(),
+    shape: z.array(z.array(z.array(z.tuple([z.number(), z.number()])))).optional(),
   })
   .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_DESCRIPTION_BYTES, 'it is too long');
 
@@ -102,7 +109,7 @@ const metric = z.object({
   withholds: name.optional(),
   summarised: z.literal(false).optional(),
 });
-export const metrics = z.array(metric).max(LIMITS.strata);
+export const metrics = z.array(metric).max(2 * LIMITS.strata);
 export const error = z.object({
   detail: z.string(),
   line: count.optional(),
@@ -113,7 +120,13 @@ export const error = z.object({
 export const statementPart = z.object({ part: count, text: z.string().max(STATEMENT_PART_LENGTH) });
 
 export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
-  z.object({ dataset, type: z.literal('metrics'), metrics, generated: z.boolean() }),
+  z.object({
+    dataset,
+    type: z.literal('metrics'),
+    metrics,
+    generated: z.boolean(),
+    admitsStrata: z.literal(true).optional(),
+  }),
   z.object({ dataset, type: z.literal('schema'), schema: schemaDocument, change: z.enum(SCHEMA_CHANGES) }),
   z.object({ dataset, type: z.literal('removal'), metrics: z.array(seriesName) }),
   z
