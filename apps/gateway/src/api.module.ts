@@ -13,10 +13,20 @@ import { IngestionsModule } from './ingestions/ingestions.module';
 import { PagesModule } from './pages/pages.module';
 import { ResultsModule } from './results/results.module';
 import { StatusModule } from './status/status.module';
+import { WatchlistModule } from './watchlist/watchlist.module';
 
 /** The public HTTP API and the dashboard. Each runtime gives it a `STORE`, an `INTAKE`, `READ_LAG` and `RUNTIME`. */
 @Module({
-  imports: [StatusModule, DatasetsModule, ArchivesModule, IngestionsModule, ResultsModule, EventsModule, PagesModule],
+  imports: [
+    StatusModule,
+    DatasetsModule,
+    ArchivesModule,
+    IngestionsModule,
+    WatchlistModule,
+    ResultsModule,
+    EventsModule,
+    PagesModule,
+  ],
   controllers: [SessionController],
   exports: [StatusModule],
 })

@@ -1,5 +1,6 @@
 import type { ArchiveSummary, Ingestion, Inspection, ProcessorName, RawOptions } from '@epistream/model';
-import { definitionOf, uploadOf, WriteGuard } from '@epistream/service';
+import { parseDocument, watchChange } from '@epistream/model/schemas';
+import { definitionOf, jsonOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Req, UseGuards } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { IngestorService } from './ingestor.service';
@@ -43,6 +44,13 @@ export class IntakeController {
   @HttpCode(204)
   delete(@Param('id') id: string): Promise<void> {
     return this.ingestor.intake.delete(id);
+  }
+
+  @Post('datasets/:id/watch')
+  @UseGuards(WriteGuard)
+  @HttpCode(204)
+  async watch(@Req() request: FastifyRequest, @Param('id') id: string): Promise<void> {
+    await this.ingestor.intake.watch(id, parseDocument('the change', watchChange, await jsonOf(request)));
   }
 
   @Get('stall')

@@ -1,6 +1,10 @@
 import { text } from 'node:stream/consumers';
 import {
+  type AcceptedRules,
   type ArchiveSummary,
+  type ItemMark,
+  type ListedItem,
+  type RulesDocument,
   type DatasetSummary,
   decodeNotes,
   type Ingestion,
@@ -133,6 +137,27 @@ export class GatewayClient {
   define(dataset: string, declaration: Declaration): Promise<Ingestion> {
     const body = JSON.stringify('metrics' in declaration ? declaration : { metrics: declaration });
     return this.remote.json({ method: 'PUT', path: ['v1', 'datasets', dataset], body });
+  }
+
+  /** Every dataset's watchlist as one, with a last column `dataset`. */
+  watchlist(): Promise<QueryResult> {
+    return this.remote.json({ path: ['v1', 'watchlist'] });
+  }
+
+  rules(dataset: string): Promise<RulesDocument> {
+    return this.remote.json({ path: ['v1', 'datasets', dataset, 'rules'] });
+  }
+
+  /** Replaces all the dataset's rules and routes. Text may be JSON or YAML. */
+  setRules(dataset: string, document: Partial<RulesDocument> | string): Promise<AcceptedRules> {
+    const body = typeof document === 'string' ? document : JSON.stringify(document);
+    return this.remote.json({ method: 'PUT', path: ['v1', 'datasets', dataset, 'rules'], body });
+  }
+
+  /** Acknowledges or mutes an item of the watchlist, or makes it new again. */
+  mark(dataset: string, item: string, mark: Omit<ItemMark, 'at'>): Promise<ListedItem> {
+    const path = ['v1', 'datasets', dataset, 'watchlist', item];
+    return this.remote.json({ method: 'POST', path, body: JSON.stringify(mark) });
   }
 
   delete(dataset: string): Promise<void> {

@@ -10,6 +10,7 @@ import {
   type RawOptions,
   switchOption,
   textOption,
+  type WatchChange,
 } from '@epistream/model';
 
 /** What the user knows of a file that the file itself does not say. */
@@ -58,6 +59,8 @@ export interface Intake {
   import(upload: Upload): Promise<ArchiveSummary>;
   define(dataset: string, declaration: Declaration): Promise<Ingestion>;
   delete(dataset: string): Promise<void>;
+  /** Resolves once the change is stored. It takes no number, and waits for no queued file. */
+  watch(dataset: string, change: WatchChange): Promise<void>;
   /** Why accepted work cannot go on until an operator acts, if it cannot. */
   stall(): Promise<string | undefined>;
   lag(): Promise<Record<ProcessorName, number>>;

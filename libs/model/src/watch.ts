@@ -1,5 +1,6 @@
 // The watchlist: one list of what needs attention, with the agency's own rules and what its officers have said of it.
 import { parseDay } from './day';
+import type { Note } from './note';
 import type { RawOptions } from './options';
 
 export const WATCH_KINDS = ['excess', 'hotspot', 'rare', 'rule', 'onset', 'rising', 'silent'] as const;
@@ -79,6 +80,12 @@ export interface Route {
 export interface RulesDocument {
   readonly rules: readonly Rule[];
   readonly routes: readonly Route[];
+}
+
+/** The warnings name the rules that cannot be applied yet, and the channels that the settings lack. */
+export interface AcceptedRules extends RulesDocument {
+  readonly warnings: readonly string[];
+  readonly warningCodes: readonly Omit<Note, 'text'>[];
 }
 
 export const NO_RULES: RulesDocument = { rules: [], routes: [] };

@@ -7,4 +7,4 @@ export { PAGE_OPTIONS } from './page-options';
 export type { Answer, Query, QueryRequest, Row } from './query';
 export * from './render';
 export * from './render-parquet';
-export { parseRules } from './watchlist/rules-document';
+export { parseRules, unappliedRules } from './watchlist/rules-document';

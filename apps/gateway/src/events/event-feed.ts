@@ -1,6 +1,17 @@
 import type { ServerResponse } from 'node:http';
 import { range, type ServerEvents, UnavailableError } from '@epistream/model';
-import { alertsOutbox, type DatasetStatus, holdsData, readIngestions, readOutbox, summarise } from '@epistream/store';
+import { STORE } from '@epistream/service';
+import {
+  alertsOutbox,
+  type DatasetStatus,
+  holdsData,
+  readIngestions,
+  readOutbox,
+  scopes,
+  type Store,
+  summarise,
+  watchOutbox,
+} from '@epistream/store';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { type Overview, StatusWatcher } from '../status/status-watcher';
 
@@ -21,6 +32,8 @@ interface Told {
   status?: DatasetStatus;
   /** The announcements of every version up to this one. */
   announced: number;
+  /** The entries of the watchlist's outbox up to this number. */
+  watched: number;
 }
 
 /** Turns each change of status into server-sent events. */
@@ -30,8 +43,20 @@ export class EventFeed implements OnModuleDestroy {
   private readonly told = new Map<string, Told>();
   private readonly keepAlive = setInterval(() => this.broadcast(':\n\n'), KEEP_ALIVE_MS).unref();
   private started = false;
+  /** When the datasets were last gone through. An earlier outbox of a new dataset is that of a deleted one. */
+  private updatedAt = Date.now();
+  /** The datasets whose watchlist may have news although their status is the same, as after a new rule. */
+  private readonly rewatched = new Set<string>();
+  private readonly stopWatching: () => void;
 
-  constructor(@Inject(StatusWatcher) private readonly watcher: StatusWatcher) {
+  constructor(
+    @Inject(StatusWatcher) private readonly watcher: StatusWatcher,
+    @Inject(STORE) store: Store,
+  ) {
+    const prefix = scopes.watch('');
+    this.stopWatching = store.watch(
+      (scope) => scope.startsWith(prefix) && this.rewatched.add(scope.slice(prefix.length)),
+    );
     watcher.listen((overview) => this.update(overview));
   }
 
@@ -51,6 +76,7 @@ export class EventFeed implements OnModuleDestroy {
   }
 
   onModuleDestroy(): void {
+    this.stopWatching();
     clearInterval(this.keepAlive);
     for (const client of this.clients) client.end();
     this.clients.clear();
@@ -62,9 +88,11 @@ export class EventFeed implements OnModuleDestroy {
     }
     // A dataset that is deleted while it is being read shows as deleted next time.
     for (const status of statuses.values()) {
-      if (this.told.get(status.id)?.status !== status) await this.updateDataset(status).catch(ignoreUnavailable);
+      const isDue = this.rewatched.delete(status.id) || this.told.get(status.id)?.status !== status;
+      if (isDue) await this.updateDataset(status).catch(ignoreUnavailable);
     }
     this.started = true;
+    this.updatedAt = Date.now();
   }
 
   private async updateDataset(status: DatasetStatus): Promise<void> {
@@ -73,7 +101,7 @@ export class EventFeed implements OnModuleDestroy {
     let told = this.told.get(status.id);
     if (!told || told.finished > last) {
       const [finished, announced] = this.started ? [0, 0] : [summary.ingestion, status.applied.signals.version];
-      told = { finished, announced, ingestions: new Map() };
+      told = { finished, announced, watched: this.updatedAt, ingestions: new Map() };
       this.told.set(status.id, told);
     }
 
@@ -88,6 +116,7 @@ export class EventFeed implements OnModuleDestroy {
       told.ingestions.set(number, text);
       if (state !== 'running' && number === told.finished + 1) told.ingestions.delete(++told.finished);
     }
+    await this.announceItems(status, told);
     await this.announce(status, told);
     told.status = status;
   }
@@ -101,6 +130,13 @@ export class EventFeed implements OnModuleDestroy {
       told.announced = version;
     }
     told.announced = Math.max(told.announced, signals.version);
+  }
+
+  private async announceItems({ id, daily }: DatasetStatus, told: Told): Promise<void> {
+    for (const { number, announcements } of await readOutbox(daily.store, watchOutbox(id), told.watched)) {
+      this.broadcast(announcements.map((announcement) => eventText('watch', announcement)).join(''));
+      told.watched = number;
+    }
   }
 
   private send<Name extends keyof ServerEvents>(name: Name, data: ServerEvents[Name]): void {

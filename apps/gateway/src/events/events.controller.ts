@@ -1,9 +1,13 @@
-import type { Announcement } from '@epistream/model';
-import { alertsOutbox, readOutbox } from '@epistream/store';
+import { type Announcement, compareText, type WatchAnnouncement } from '@epistream/model';
+import { alertsOutbox, readOutbox, watchOutbox } from '@epistream/store';
 import { Controller, Get, Inject, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { StatusWatcher } from '../status/status-watcher';
 import { EventFeed } from './event-feed';
+
+/** Of each outbox, and then of all. */
+const LATEST_ENTRIES = 10;
+const LATEST_ANNOUNCEMENTS = 100;
 
 @Controller('v1')
 export class EventsController {
@@ -15,6 +19,23 @@ export class EventsController {
   @Get('events')
   events(@Res() reply: FastifyReply): void {
     this.feed.add(() => reply.hijack().raw);
+  }
+
+  /** The latest that were made of any dataset, on the released channels and the named ones alike, the newest first. */
+  @Get('announcements')
+  async latest(): Promise<{ data: (Announcement | WatchAnnouncement)[] }> {
+    const statuses = [...this.watcher.overview.statuses.values()].filter(
+      ({ applied }) => applied.signals.ingestion > 0,
+    );
+    const entries = await Promise.all(
+      statuses.flatMap(({ id, daily }) =>
+        [alertsOutbox(id), watchOutbox(id)].map((outbox) =>
+          readOutbox<Announcement | WatchAnnouncement>(daily.store, outbox, 0, LATEST_ENTRIES),
+        ),
+      ),
+    );
+    const all = entries.flat().flatMap(({ announcements }) => announcements);
+    return { data: all.sort((a, b) => compareText(b.announcedAt, a.announcedAt)).slice(0, LATEST_ANNOUNCEMENTS) };
   }
 
   /** For a client that was not listening. */

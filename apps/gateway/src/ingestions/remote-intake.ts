@@ -1,6 +1,6 @@
 import { GatewayClient, Remote } from '@epistream/client';
 import type { Intake, Upload } from '@epistream/ingestion';
-import type { ArchiveSummary, Ingestion, Inspection, Declaration, ProcessorName } from '@epistream/model';
+import type { ArchiveSummary, Ingestion, Inspection, Declaration, ProcessorName, WatchChange } from '@epistream/model';
 import { SETTINGS, type Settings } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 
@@ -37,6 +37,15 @@ export class RemoteIntake implements Intake {
 
   async delete(dataset: string): Promise<void> {
     return (await this.awake()).delete(dataset);
+  }
+
+  async watch(dataset: string, change: WatchChange): Promise<void> {
+    await this.awake();
+    await this.remote.json({
+      method: 'POST',
+      path: ['v1', 'datasets', dataset, 'watch'],
+      body: JSON.stringify(change),
+    });
   }
 
   async stall(): Promise<string | undefined> {

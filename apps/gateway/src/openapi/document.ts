@@ -8,16 +8,21 @@ import { POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
 
 const SCHEMAS = {
+  AcceptedRules: documents.acceptedRules,
   Announcement: documents.announcement,
   Archive: documents.archive,
   Dataset: documents.dataset,
   Definition: documents.definition,
   Ingestion: documents.ingestion,
   Inspection: documents.inspection,
+  Item: documents.listedItem,
+  Mark: documents.markRequest,
   Meta: documents.meta,
   Problem: documents.problem,
+  Rules: documents.rulesDocument,
   Schema: documents.writtenSchema,
   Status: documents.status,
+  WatchAnnouncement: documents.watchAnnouncement,
 };
 
 type Json = Readonly<Record<string, unknown>>;
@@ -165,6 +170,54 @@ function datasetPaths(): Json {
   };
 }
 
+function watchPaths(): Json {
+  const item = { name: 'item', in: 'path', required: true, ...text };
+  const write = (description: string, body: keyof typeof SCHEMAS, parameters: Json[]): Json => ({
+    ...guarded,
+    parameters,
+    requestBody: { required: true, ...json(description, ref(body)) },
+  });
+  const merged = {
+    200: json('The columns of `watchlist`, and `dataset`', listOf({ type: 'object' }, { meta: ref('Meta') })),
+  };
+  const announced = { 200: json('Newest first', listOf({ oneOf: [ref('Announcement'), ref('WatchAnnouncement')] })) };
+  return {
+    '/v1/watchlist': {
+      get: operation('watchlist', 'merged-watchlist', "Every dataset's watchlist as one", merged, {
+        parameters: parametersOf(FORMAT_OPTION),
+      }),
+    },
+    '/v1/announcements': {
+      get: operation('watchlist', 'latest-announcements', 'The latest announcements of all datasets', announced),
+    },
+    '/v1/datasets/{id}/rules': {
+      get: operation(
+        'watchlist',
+        'get-rules',
+        "A dataset's rules and routes",
+        { 200: json('In force', ref('Rules')) },
+        { parameters: [id] },
+      ),
+      put: operation(
+        'watchlist',
+        'set-rules',
+        "Replace a dataset's rules and routes",
+        { 200: json('In force', ref('AcceptedRules')) },
+        write('As JSON or YAML', 'Rules', [id]),
+      ),
+    },
+    '/v1/datasets/{id}/watchlist/{item}': {
+      post: operation(
+        'watchlist',
+        'mark-item',
+        'Acknowledge or mute an item',
+        { 200: json('Marked', ref('Item')) },
+        write('Its new state', 'Mark', [id, item]),
+      ),
+    },
+  };
+}
+
 function archivePaths(): Json {
   const content = { [ARCHIVE_MEDIA_TYPE]: { schema: { type: 'string', format: 'binary' } } };
   const accepted = {
@@ -188,7 +241,7 @@ function systemPaths(): Json {
     get: operation('system', operationId, summary, { 200: response }),
   });
   const events =
-    '`progress`, `applied` and `failed` carry an Ingestion, `dataset` a Dataset, `alert` an Announcement, and `deleted` its id';
+    '`progress`, `applied` and `failed` carry an Ingestion, `dataset` a Dataset, `alert` an Announcement, `watch` a WatchAnnouncement, and `deleted` its id';
   return {
     '/v1/status': get('status', 'Lag, sources and write access', json('The status', ref('Status'))),
     '/v1/events': get('events', 'Server-sent events', { description: events, content: { 'text/event-stream': text } }),
@@ -213,7 +266,13 @@ export function openApiDocument(): Json {
     info: { title: 'epistream', version: VERSION, description: 'Live, exact answers from published outbreak counts.' },
     servers: [{ url: '.' }],
     ...guarded,
-    paths: { ...Object.fromEntries(QUERIES.map(queryPath)), ...datasetPaths(), ...archivePaths(), ...systemPaths() },
+    paths: {
+      ...Object.fromEntries(QUERIES.map(queryPath)),
+      ...datasetPaths(),
+      ...watchPaths(),
+      ...archivePaths(),
+      ...systemPaths(),
+    },
     components: {
       schemas: Object.fromEntries(schemas),
       responses: {

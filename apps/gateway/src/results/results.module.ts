@@ -5,5 +5,10 @@ import { ResultsController } from './results.controller';
 import { ResultsService } from './results.service';
 
 /** Answers the queries of the catalogue. */
-@Module({ imports: [StatusModule], controllers: [ResultsController], providers: [ResultsService, HeavyQueries] })
+@Module({
+  imports: [StatusModule],
+  controllers: [ResultsController],
+  providers: [ResultsService, HeavyQueries],
+  exports: [HeavyQueries],
+})
 export class ResultsModule {}

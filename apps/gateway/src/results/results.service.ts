@@ -1,5 +1,4 @@
 import {
-  AWAITED_PROCESSORS,
   choiceOption,
   encodeNotes,
   NEXT_HEADER,
@@ -8,7 +7,6 @@ import {
   readOptions,
   type ResultMeta,
   UnavailableError,
-  VERSION,
 } from '@epistream/model';
 import type { DatasetStatus } from '@epistream/store';
 import {
@@ -22,7 +20,7 @@ import {
 } from '@epistream/queries';
 import { collectGarbageEarly, type RenderedAnswer } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import Negotiator from 'negotiator';
 import pLimit from 'p-limit';
@@ -30,6 +28,7 @@ import { whenClientLeaves } from '../http/client-leaves';
 import { etagOf, type Headers, Representation, sendIfUnmodified, sendStream } from '../http/representation';
 import { StatusWatcher } from '../status/status-watcher';
 import { HeavyQueries } from './heavy-queries';
+import { stampOf } from './stamps';
 import { SharedWork } from './shared-work';
 
 const MIB = 1024 * 1024;
@@ -63,18 +62,12 @@ interface Wanted {
   readonly etag: string;
 }
 
-const stamps = new WeakMap<DatasetStatus, string>();
+export function acceptedFormat(request: FastifyRequest): Format {
+  return FORMAT_NAMES[MEDIA_TYPES.indexOf(new Negotiator(request).mediaType(MEDIA_TYPES) ?? '')] ?? 'json';
+}
 
-/** Differs whenever any result of the dataset could, and is the same on every gateway. */
-function stampOf(status: DatasetStatus): string {
-  let stamp = stamps.get(status);
-  if (stamp === undefined) {
-    const { applied, settled, lastIngestion, queue } = status;
-    const versions = AWAITED_PROCESSORS.map((processor) => applied[processor].version);
-    stamp = [VERSION, ...versions, settled, lastIngestion, applied.daily.updatedAt ?? queue[0]?.job].join();
-    stamps.set(status, stamp);
-  }
-  return stamp;
+export function contentTypeOf(format: Format): string {
+  return FORMATS[format].mediaType + (format === 'parquet' ? '' : '; charset=utf-8');
 }
 
 function cacheHeaders(etag: string): Headers & { etag: string } {
@@ -89,7 +82,7 @@ function headersOf(
   const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.${format}`;
   return {
     ...cacheHeaders(etag),
-    'content-type': FORMATS[format].mediaType + (format === 'parquet' ? '' : '; charset=utf-8'),
+    'content-type': contentTypeOf(format),
     'x-content-type-options': 'nosniff',
     ...(notes.length > 0 && { [NOTES_HEADER]: encodeNotes(notes) }),
     ...(next && { [NEXT_HEADER]: next }),
@@ -146,11 +139,10 @@ export class ResultsService {
   send(reply: FastifyReply, dataset: string, query: string): Promise<void> {
     const { url } = reply.request;
     const status = this.watcher.dataset(dataset);
-    const accepted =
-      FORMAT_NAMES[MEDIA_TYPES.indexOf(new Negotiator(reply.request).mediaType(MEDIA_TYPES) ?? '')] ?? 'json';
+    const accepted = acceptedFormat(reply.request);
     const key = accepted === 'json' ? url : `${accepted} ${url}`;
     const cached = this.cache.get(key);
-    if (cached?.stamp === stampOf(status)) return cached.result.send(reply);
+    if (cached?.stamp === stampOf(status, query)) return cached.result.send(reply);
     return this.sendAnew(reply, status, query, key, accepted);
   }
 
@@ -164,7 +156,7 @@ export class ResultsService {
     const { format: given, ...options } = reply.request.query as RawOptions;
     const request = parseRequest(findQuery(query), options);
     const { format = accepted } = readOptions(FORMAT_OPTION, { format: given });
-    const stamp = stampOf(status);
+    const stamp = stampOf(status, query);
     const etag = etagOf(`${stamp} ${key}`);
     if (sendIfUnmodified(reply, cacheHeaders(etag))) return;
 

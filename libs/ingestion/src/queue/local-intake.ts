@@ -14,10 +14,12 @@ import {
   readOptions,
   suggestion,
   UnavailableError,
+  type WatchChange,
 } from '@epistream/model';
 import { definitionFrom } from '../definition';
 import type { ObservationLog } from '@epistream/store';
 import { type APPLY_OPTIONS, INSPECTION_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
+import { publishWatchChange } from '../publishing/watch-changes';
 import { type Content, defaultDatasetOf, namingFile } from '../sources/content';
 import { contentsOf, obtain, type Obtaining } from '../sources/obtain';
 import { checkFileBytes, saveStream } from '../sources/save-stream';
@@ -147,6 +149,11 @@ export class LocalIntake implements Intake {
   async delete(dataset: string): Promise<void> {
     await this.assertAvailable();
     await this.ingestor.submit(dataset, 'deletion', { kind: 'delete' });
+  }
+
+  async watch(dataset: string, change: WatchChange): Promise<void> {
+    await this.assertAvailable();
+    await publishWatchChange(this.log, checkDatasetId(dataset), change, this.ingestor.stopping);
   }
 
   async stall(): Promise<string | undefined> {

@@ -10,6 +10,7 @@ import {
   type WatchAnnouncement,
   type WatchChange,
 } from '../watch';
+import { warningCodes } from './note-code';
 
 const MAX_RULES = 200;
 const MAX_WINDOW = 366;
@@ -51,6 +52,13 @@ const route = z.strictObject({
 export const rulesDocument: z.ZodType<RulesDocument> = z.strictObject({
   rules: z.array(rule).max(MAX_RULES).default([]),
   routes: z.array(route).max(MAX_RULES).default([]),
+});
+
+export const acceptedRules = z.object({
+  rules: z.array(rule),
+  routes: z.array(route),
+  warnings: z.array(z.string()).describe('Rules that cannot be applied yet, and channels that the settings lack'),
+  warningCodes,
 });
 
 export const markRequest = z.strictObject({

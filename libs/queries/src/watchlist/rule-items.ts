@@ -3,7 +3,6 @@ import {
   type Day,
   formatDay,
   InputError,
-  noteOf,
   type Period,
   periodOf,
   periodStart,
@@ -13,7 +12,7 @@ import {
 import { daySpanOf } from '@epistream/store';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
-import { seriesOptionsOf } from './rules-document';
+import { notApplied, NO_DAYS, seriesOptionsOf } from './rules-document';
 import { findStretches, type Stretch, type Stretches } from './stretches';
 
 /** An item's id comes from the start of its stretch, which is looked for this many days back, and then ever further. */
@@ -66,7 +65,7 @@ function lastDayFor(view: View, period: Period): Day | undefined {
 
 async function apply(view: View, context: QueryContext, rule: Rule): Promise<WatchItem[]> {
   const threshold = { options: seriesOptionsOf(rule), over: rule.over ?? 1, atLeast: rule['at-least'] };
-  const { period = 'day' } = (await context.ask('series', { ...threshold.options, from: '2099-12-31' })).meta;
+  const { period = 'day' } = (await context.ask('series', { ...threshold.options, ...NO_DAYS })).meta;
   const lastDay = lastDayFor(view, period);
   if (lastDay === undefined) return [];
   const firstDay = daySpanOf(view.metrics).firstDay!;
@@ -87,8 +86,7 @@ export async function ruleItems(view: View, context: QueryContext, rules: readon
       for (const item of await apply(view, context, rule)) items.push(item);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const text = `the rule ${JSON.stringify(rule.name)} was not applied: ${error.message}`;
-      view.note(noteOf('rule-not-applied', { rule: rule.name, cause: error.message }, text));
+      view.note(notApplied(rule, error));
     }
   }
   return items;

@@ -1,5 +1,20 @@
-import { InputError, messageOf, type RawOptions, readOptions, type Rule, type RulesDocument } from '@epistream/model';
+import {
+  InputError,
+  LIMITS,
+  messageOf,
+  type Note,
+  noteOf,
+  type RawOptions,
+  readOptions,
+  type Rule,
+  type RulesDocument,
+} from '@epistream/model';
+import type { DatasetStatus } from '@epistream/store';
+import { answer, parseRequest } from '../answer';
 import { series } from '../catalogue/series';
+
+/** The document is one record on the log. */
+const MAX_BYTES = 256 * 1024;
 
 /** A rule looks at its own window of the latest figures, which these would contradict. */
 const NOT_FOR_RULES = ['from', 'to', 'as-of', 'limit', 'cursor', 'cumulate', 'suppress'];
@@ -33,6 +48,8 @@ export async function parseRules(text: string): Promise<RulesDocument> {
     throw new InputError(`the rules are neither JSON nor YAML: ${messageOf(error).split('\n')[0]}`);
   }
   const document = parseDocument('the rules document', rulesDocument, given);
+  if (Buffer.byteLength(JSON.stringify(document)) > MAX_BYTES)
+    throw new InputError(`the rules may have ${MAX_BYTES} bytes as JSON`);
   const names = new Set<string>();
   for (const rule of document.rules) {
     const which = `the rule ${JSON.stringify(rule.name)}`;
@@ -45,4 +62,27 @@ export async function parseRules(text: string): Promise<RulesDocument> {
     }
   }
   return document;
+}
+
+/** With these options `series` settles its names and its period, and reads no figure. */
+export const NO_DAYS = { from: `${LIMITS.lastYear}-12-31` };
+
+export function notApplied({ name }: Rule, { message }: InputError): Note {
+  return noteOf(
+    'rule-not-applied',
+    { rule: name, cause: message },
+    `the rule ${JSON.stringify(name)} was not applied: ${message}`,
+  );
+}
+
+/** A note for each rule that names something which the dataset lacks at present. */
+export async function unappliedRules(status: DatasetStatus, { rules }: RulesDocument): Promise<Note[]> {
+  const notes: Note[] = [];
+  for (const rule of rules) {
+    await answer(status, parseRequest(series, { ...seriesOptionsOf(rule), ...NO_DAYS })).catch((error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      notes.push(notApplied(rule, error));
+    });
+  }
+  return notes;
 }

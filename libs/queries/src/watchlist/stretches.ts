@@ -14,6 +14,7 @@ import {
 } from '@epistream/model';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
+import { NO_DAYS } from './rules-document';
 
 export interface Threshold {
   /** Those of `series`. */
@@ -68,7 +69,7 @@ export async function findStretches(
 ): Promise<Stretches> {
   const ask = (more: RawOptions): Promise<QueryResult> =>
     context.ask('series', { ...options, to: formatDay(days.end - 1), ...more });
-  const probe = await ask({ from: formatDay(days.end - 1) });
+  const probe = await context.ask('series', { ...options, ...NO_DAYS });
   const period = probe.meta.options.every as Period;
   const per = String(options.per ?? '');
   const isPooled = view.metricNames().includes(per) || per === 'total' || per.startsWith('total:');

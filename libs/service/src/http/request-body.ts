@@ -1,8 +1,8 @@
 import { parseDefinition, type Upload } from '@epistream/ingestion';
-import { FileError, InputError, type Declaration, type RawOptions, TooLargeError } from '@epistream/model';
+import { FileError, InputError, type Declaration, messageOf, type RawOptions, TooLargeError } from '@epistream/model';
 import type { FastifyRequest } from 'fastify';
 
-const MAX_DEFINITION_BYTES = 512 * 1024;
+const MAX_DOCUMENT_BYTES = 512 * 1024;
 const CURL_DEFAULT_TYPE = 'application/x-www-form-urlencoded';
 
 /** The request's body. A reader that gives up on it leaves the connection open for the answer. */
@@ -35,13 +35,27 @@ export function uploadOf(request: FastifyRequest, dataset: string | undefined, o
   return { dataset, options, body, bytes: Number(bytes) };
 }
 
-export async function definitionOf(request: FastifyRequest): Promise<Declaration> {
+/** The body of a request that brings a short document, and not a file. */
+export async function documentOf(request: FastifyRequest): Promise<string> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of bodyOf(request)) {
     chunks.push(chunk);
     bytes += chunk.length;
-    if (bytes > MAX_DEFINITION_BYTES) throw new TooLargeError(`a definition may have ${MAX_DEFINITION_BYTES} bytes`);
+    if (bytes > MAX_DOCUMENT_BYTES) throw new TooLargeError(`a document may have ${MAX_DOCUMENT_BYTES} bytes`);
   }
-  return parseDefinition(Buffer.concat(chunks).toString());
+  return Buffer.concat(chunks).toString();
+}
+
+export async function jsonOf(request: FastifyRequest): Promise<unknown> {
+  const text = await documentOf(request);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`the body is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export async function definitionOf(request: FastifyRequest): Promise<Declaration> {
+  return parseDefinition(await documentOf(request));
 }

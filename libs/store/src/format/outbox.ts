@@ -24,13 +24,14 @@ export async function readOutboxNumbers(store: Store, { scope }: Outbox<unknown>
   return (await store.fields(scope, tables.announcements)).map(Number).sort((a, b) => a - b);
 }
 
-/** The entries after that number, in order. */
+/** The entries after that number, or only the latest few of them, in order. */
 export async function readOutbox<Announced>(
   store: Store,
   outbox: Outbox<Announced>,
   after: number,
+  most = MAX_ENTRIES,
 ): Promise<OutboxEntry<Announced>[]> {
-  const numbers = (await readOutboxNumbers(store, outbox)).filter((number) => number > after);
+  const numbers = (await readOutboxNumbers(store, outbox)).filter((number) => number > after).slice(-most);
   if (numbers.length === 0) return [];
   const rows = await store.read(outbox.scope, tables.announcements, numbers.map(String));
   return rows.flatMap((bytes, i) =>
