@@ -12,7 +12,7 @@ import {
 import { daySpanOf } from '@epistream/store';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
-import { notApplied, NO_DAYS, seriesOptionsOf } from './rules-document';
+import { notApplied, NO_DAYS, seriesOptionsOf } from './rule';
 import { findStretches, type Stretch, type Stretches } from './stretches';
 
 /** An item's id comes from the start of its stretch, which is looked for this many days back, and then ever further. */

@@ -1,28 +1,14 @@
-import {
-  InputError,
-  LIMITS,
-  messageOf,
-  type Note,
-  noteOf,
-  type RawOptions,
-  readOptions,
-  type Rule,
-  type RulesDocument,
-} from '@epistream/model';
+import { InputError, messageOf, type Note, readOptions, type Rule, type RulesDocument } from '@epistream/model';
 import type { DatasetStatus } from '@epistream/store';
 import { answer, parseRequest } from '../answer';
 import { series } from '../catalogue/series';
+import { NO_DAYS, notApplied, seriesOptionsOf } from './rule';
 
 /** The document is one record on the log. */
 const MAX_BYTES = 256 * 1024;
 
 /** A rule looks at its own window of the latest figures, which these would contradict. */
 const NOT_FOR_RULES = ['from', 'to', 'as-of', 'limit', 'cursor', 'cumulate', 'suppress'];
-
-/** The options of `series` that the rule has. */
-export function seriesOptionsOf({ name, over, 'at-least': atLeast, notify, ...options }: Rule): RawOptions {
-  return options;
-}
 
 function checkRule(rule: Rule): void {
   const options = seriesOptionsOf(rule);
@@ -62,17 +48,6 @@ export async function parseRules(text: string): Promise<RulesDocument> {
     }
   }
   return document;
-}
-
-/** With these options `series` settles its names and its period, and reads no figure. */
-export const NO_DAYS = { from: `${LIMITS.lastYear}-12-31` };
-
-export function notApplied({ name }: Rule, { message }: InputError): Note {
-  return noteOf(
-    'rule-not-applied',
-    { rule: name, cause: message },
-    `the rule ${JSON.stringify(name)} was not applied: ${message}`,
-  );
 }
 
 /** A note for each rule that names something which the dataset lacks at present. */

@@ -14,7 +14,7 @@ import {
 } from '@epistream/model';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
-import { NO_DAYS } from './rules-document';
+import { NO_DAYS } from './rule';
 
 export interface Threshold {
   /** Those of `series`. */
