@@ -30,6 +30,8 @@ export interface OwnPlaceFacts {
   /** By year or by part. They come before the attribute `population`, which is one figure for all. */
   readonly populations?: readonly Population[];
   readonly shape?: Shape;
+  /** The agency's table of places names it, so it stays in the dataset when a file of figures lacks it. */
+  readonly tabled?: true;
 }
 
 /** A place that reports figures. Its optional fields are absent from what stored format 1 holds. */

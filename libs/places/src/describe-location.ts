@@ -54,7 +54,13 @@ function ownFactsOf(facts: LocationFacts, known: Location | undefined): OwnPlace
       ? [...new Map([...kept, ...facts.populations].map((population) => [keyOf(population), population])).values()]
       : (facts.populations ?? kept);
   const shape = facts.shape ?? known?.shape;
-  return { ...(within && { within }), ...(populations && { populations }), ...(shape && { shape }) };
+  const tabled = facts.tabled ?? known?.tabled;
+  return {
+    ...(tabled && { tabled }),
+    ...(within && { within }),
+    ...(populations && { populations }),
+    ...(shape && { shape }),
+  };
 }
 
 /**

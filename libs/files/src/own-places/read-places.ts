@@ -34,7 +34,7 @@ import { addPopulations, PopulationMatcher } from './populations';
 import { centreOf, parseWellKnownText, readGeometry, simplifyShapes } from './shapes';
 
 /** A warning's parameters hold this many names, and `PlacesReport` holds them all. */
-const NAMES_IN_NOTE = 100;
+const NAMES_IN_NOTE = 200;
 
 /** What matched nothing, both ways. A label is given as `COLUMN=LABEL`. */
 export interface PlacesReport {
@@ -208,6 +208,7 @@ export async function readPlaces(
     const { coordinates } = positions[i]!;
     return {
       ...facts,
+      tabled: true,
       ...(within.length > 0 && { within: Object.fromEntries(within) }),
       ...(populations.length > 0 && { populations, replacesPopulations: true }),
       ...(population !== undefined && { attributes: { population } }),
