@@ -11,3 +11,6 @@ export * from './sources/obtain';
 export { saveStream } from './sources/save-stream';
 export * from './sources/source';
 export { surveyOf } from './publishing/survey';
+export type { OpenSandbox, Sandbox } from './publishing/dry-run';
+export type { UndoRequest } from './publishing/undo-target';
+export { MAX_SCHEMA_BYTES, parseCorrection, parseFileSchema } from './schema-documents';

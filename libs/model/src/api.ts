@@ -1,6 +1,7 @@
 // The JSON documents of the HTTP API, as types. Their fields are declared in `schemas/`, from which only types are
 // imported here, so that zod is loaded by no one-shot command and is no part of the dashboard.
 import type { z } from 'zod';
+import type { Inspection } from './inspection';
 import type * as schemas from './schemas';
 import type { WatchAnnouncement } from './watch';
 
@@ -13,7 +14,10 @@ export type Refusal = Document<typeof schemas.refusal>;
 export type IngestionProgress = Document<typeof schemas.progress>;
 export type Ingestion = Document<typeof schemas.ingestion>;
 export type DryRun = Document<typeof schemas.dryRun>;
+export type AppliedPlaces = Document<typeof schemas.appliedPlaces>;
 export type Fit = Document<typeof schemas.fit>;
+/** A server's inspection, which knows the stored datasets. */
+export type InspectionWithFits = Inspection & { readonly fits: readonly Fit[] };
 export type MetricSummary = Document<typeof schemas.metricSummary>;
 export type SourceStatus = Document<typeof schemas.source>;
 export type DatasetSummary = Document<typeof schemas.dataset>;

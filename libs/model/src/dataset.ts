@@ -47,6 +47,8 @@ export interface Publication {
   readonly metrics: readonly Metric[];
   /** What the file's figures mean. The dataset's own schema takes from it only what it lacks. */
   readonly schema?: Schema;
+  /** In place of figures: what the dataset's own have meant all along. */
+  readonly corrects?: Schema;
   /** Records of other producers may name any stratum that the schema allows, and so declare it. */
   readonly admitsStrata?: true;
   /** Each id at most once. In a file of vintages, each cell has its latest value. */
@@ -83,16 +85,35 @@ export interface DatasetOutline {
 
 export const DATASET_ID = /^[a-z0-9][a-z0-9_-]{0,63}$/;
 
-/** A file's name without its extensions, in the letters that an id may have. Undefined when it has none of those. */
+function stemOf(fileName: string): string {
+  return fileName.replace(/^.*[/\\]/s, '').replace(/(\.[a-z][a-z0-9]{1,6})?(\.(gz|zip))?$/i, '');
+}
+
+/** A name in another script cannot be an id, so its dataset is called by it in the title instead. */
+export function titleOfFile(fileName: string): string | undefined {
+  const stem = stemOf(fileName);
+  return /\p{L}/u.test(stem) && !/[a-z]/i.test(stem.normalize('NFKD')) ? stem : undefined;
+}
+
+/** FNV-1a, since the dashboard names datasets too and has no `node:crypto`. */
+function digestOf(text: string): string {
+  const hash = [...text].reduce((sum, letter) => Math.imul(sum ^ letter.codePointAt(0)!, 0x01000193), 0x811c9dc5);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/**
+ * A file's name without its extensions, in the letters that an id may have. One that is wholly in another script gives
+ * a digest. Undefined when it has no letter or digit at all.
+ */
 export function datasetIdOf(fileName: string): string | undefined {
-  const stem = fileName.replace(/^.*[/\\]/s, '').replace(/(\.[a-z][a-z0-9]{1,6})?(\.(gz|zip))?$/i, '');
+  const stem = stemOf(fileName);
   const plain = stem.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
   const id = plain
     .replace(/[^a-z0-9_-]+/g, '-')
     .replace(/^[_-]+/, '')
     .slice(0, 64)
     .replace(/[_-]+$/, '');
-  return id || undefined;
+  return id || (titleOfFile(fileName) && `data-${digestOf(stem.normalize())}`);
 }
 
 export function checkDatasetId(id: string): string {

@@ -1,3 +1,5 @@
+import type { Note } from './note';
+
 /** The user's input is at fault: exit code 2 on the command line, status 400 over HTTP. */
 export class InputError extends Error {
   override readonly name: string = 'InputError';
@@ -20,6 +22,13 @@ export class FileError extends InputError {
     const { line, column } = position;
     const where = [line && `line ${line}`, column && `column ${column}`].filter(Boolean).join(', ');
     super(where ? `${where}: ${reason}` : reason);
+  }
+}
+
+/** A refusal that a program can settle, and so has a code and parameters as a note does. */
+export class CodedRefusal extends FileError {
+  constructor(readonly note: Note) {
+    super(note.text);
   }
 }
 

@@ -1,6 +1,7 @@
 // Errors as they cross HTTP or are stored, and back again.
 import type { Problem, Refusal } from './api';
 import {
+  CodedRefusal,
   DownloadError,
   FileError,
   ForbiddenError,
@@ -25,15 +26,21 @@ const KINDS = [
   [UnavailableError, 503, 'Service Unavailable'],
 ] as const;
 
+function codeOf(error: unknown): Pick<Refusal, 'code' | 'params'> {
+  return error instanceof CodedRefusal ? { code: error.note.code, params: error.note.params } : {};
+}
+
 /** Undefined for an error that nobody expected, whose message is not for clients. */
 export function problemOf(error: unknown): Problem | undefined {
   const [, status, title] = KINDS.find(([kind]) => error instanceof kind) ?? [];
   if (!status || !title) return undefined;
   const { message: detail, ingestion } = error as Error & { ingestion?: number };
-  return { type: 'about:blank', title, status, detail, ...(error instanceof FileError && error.position), ingestion };
+  const position = error instanceof FileError ? error.position : {};
+  return { type: 'about:blank', title, status, detail, ...position, ...codeOf(error), ingestion };
 }
 
-export function errorOf({ status, detail, line, column }: Omit<Problem, 'type' | 'title'>): Error {
+export function errorOf({ status, detail, line, column, code, params = {} }: Omit<Problem, 'type' | 'title'>): Error {
+  if (code !== undefined) return new CodedRefusal({ code, params, text: detail });
   const [kind = Error] = KINDS.find((other) => other[1] === status) ?? [];
   // The detail has the position in it already.
   return Object.assign(new (kind as new (message: string) => Error)(detail), { position: { line, column } });
@@ -41,7 +48,7 @@ export function errorOf({ status, detail, line, column }: Omit<Problem, 'type' |
 
 export function refusalOf(error: InputError): Refusal {
   const position = error instanceof FileError ? error.position : {};
-  return { detail: error.message, ...position, ...(error instanceof TooLargeError && { tooLarge: true }) };
+  return { detail: error.message, ...position, ...codeOf(error), ...(error instanceof TooLargeError && { tooLarge: true }) };
 }
 
 export function refusalError({ tooLarge, ...refusal }: Refusal): Error {

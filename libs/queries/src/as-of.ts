@@ -3,8 +3,10 @@ import {
   type DatasetStatus,
   emptyVersionMetadata,
   publishedDayOf,
+  readAmendedMetadata,
   readIngestionEntries,
   readVersionMetadata,
+  standingEntries,
   type VersionMetadata,
 } from '@epistream/store';
 
@@ -32,9 +34,9 @@ async function metadataAfter(status: DatasetStatus, ingestion: number): Promise<
 
 async function publishedBy(status: DatasetStatus, date: string): Promise<PastVersion> {
   const day = parseDay(date)!;
-  const entries = (await readIngestionEntries(status)).filter(
-    ({ version }) => version && version <= status.applied.daily.version,
-  );
+  const latest = status.applied.daily;
+  const all = await readIngestionEntries(status);
+  const entries = standingEntries(all.filter(({ version }) => version && version <= latest.version));
   const at = entries.findLastIndex((entry) => publishedDayOf(entry) <= day);
   if (at < 0) {
     const first = entries.reduce((earliest, entry) => Math.min(earliest, publishedDayOf(entry)), Infinity);
@@ -50,11 +52,11 @@ async function publishedBy(status: DatasetStatus, date: string): Promise<PastVer
       `ingestion ${entry.ingestion} was published on ${when} but came earlier, so figures unknown on ${date} may show`,
     );
   });
-  const metadata = await metadataAfter(status, entries[at]!.ingestion);
-  return { metadata, isFinal: status.settled || at < entries.length - 1, notes };
+  const [metadata] = await readAmendedMetadata(status.daily, [entries[at]!.version!], latest.lastUndo);
+  return { metadata: metadata!, isFinal: status.settled || at < entries.length - 1, notes };
 }
 
-/** `asOf` is an ingestion's number, or a date, which names the last ingestion published by then. */
+/** `asOf` is an ingestion's number, or a date, which names the last ingestion published by then that stands. */
 export async function pastVersion(status: DatasetStatus, asOf: number | string): Promise<PastVersion> {
   if (typeof asOf === 'string') return publishedBy(status, asOf);
   return { metadata: await metadataAfter(status, asOf), isFinal: true, notes: [] };

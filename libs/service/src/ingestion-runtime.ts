@@ -15,6 +15,7 @@ import type { ObservationLog, Store } from '@epistream/store';
 import { Cron } from 'croner';
 import { sourceWebhook } from './channels/webhook';
 import type { Metrics } from './metrics';
+import { openSandbox } from './sandbox';
 import type { ServiceContext } from './service';
 import type { Settings } from './settings';
 import { runTogether } from './supervisor';
@@ -72,7 +73,7 @@ export class IngestionRuntime {
 
   constructor({ settings, logger }: Omit<ServiceContext, 'signal'>, parts: IngestionParts) {
     const { metrics } = parts;
-    const ingestor = new Ingestor({ ...parts, logger, onFinished: (outcome) => metrics.ingestions.inc({ outcome }) });
+    const ingestor = new Ingestor({ ...parts, logger, openSandbox, onFinished: (outcome) => metrics.ingestions.inc({ outcome }) });
     metrics.gauge('queued_ingestions', 'Accepted and not yet published', [], () => [[{}, ingestor.queued]]);
     const onEvent = settings.WEBHOOK_URL ? sourceWebhook(settings.WEBHOOK_URL, logger) : undefined;
     this.ingestor = ingestor;

@@ -48,3 +48,5 @@ export class MemoryStore implements Store {
     return Promise.resolve();
   }
 }
+
+export { OverlayStore } from './overlay.store';

@@ -1,4 +1,4 @@
-import { listSome, type Location, type LocationFacts, pathOf, readOptions, textsOf } from '@epistream/model';
+import { listSome, type Location, type LocationFacts, pathOf, readOptions, type Note } from '@epistream/model';
 import { READ_OPTIONS } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -13,7 +13,7 @@ import { matchStored } from './stored-spellings';
 export function settleNewcomers(
   ids: readonly string[],
   stored: readonly Location[],
-): { locations: LocationFacts[]; warnings: string[] } {
+): { locations: LocationFacts[]; warnings: Note[] } {
   const options = readOptions(READ_OPTIONS, {});
   const warnings = new Warnings();
   const holdsCountries = stored.every((location) => !location.unlisted && pathOf(location)[0] === location.country);
@@ -36,5 +36,5 @@ export function settleNewcomers(
     const advice = "send the dataset's id, and merge the two by ingesting a file with --alias OLD=NEW";
     warnings.add(`records added another spelling of a stored place: ${listSome(pairs)}; ${advice}`);
   }
-  return { locations: locations.map(({ location }) => location), warnings: textsOf(warnings.list()) };
+  return { locations: locations.map(({ location }) => location), warnings: warnings.list() };
 }

@@ -4,9 +4,10 @@ import {
   LIMITS,
   listSome,
   type Location,
-  meaningOf,
   type Metric,
   metricCountFault,
+  type Note,
+  noteOf,
   offPeriodFault,
   periodOf,
   type Publication,
@@ -14,25 +15,9 @@ import {
   yearSpanFault,
 } from '@epistream/model';
 import { NAMED_SOURCES } from '../sources/source';
+import type { Baseline } from './baseline';
 import { type DatasetHead, runsOf } from './dataset-head';
 import { surveyOf } from './survey';
-
-function checkMetrics(publication: Publication, head: DatasetHead): void {
-  const held = new Map(head.metrics.map((metric) => [metric.name, metric]));
-  for (const metric of publication.metrics) {
-    const stored = held.get(metric.name);
-    const holds = `the dataset holds ${JSON.stringify(metric.name)} as a`;
-    if (stored && stored.kind !== metric.kind)
-      throw new FileError(`${holds} ${stored.kind} metric, not a ${metric.kind} one`);
-    // A definition that leaves out the period or the measure, as an earlier release's does, says nothing against them.
-    const given = { ...stored, ...metric };
-    if (stored && meaningOf(stored) !== meaningOf(given)) {
-      throw new FileError(`${holds} ${meaningOf(stored)}, not a ${meaningOf(given)}`);
-    }
-  }
-  const fault = metricCountFault([...head.metrics, ...publication.metrics]);
-  if (fault) throw new FileError(fault);
-}
 
 /** Refuses here what the daily processor would set aside, so that a file is applied whole or not at all. */
 function checkPeriodEnds(publication: Publication, head: DatasetHead): void {
@@ -56,9 +41,10 @@ function checkYears(publication: Publication, head: DatasetHead): void {
 }
 
 /** Refuses a file that is sound in itself but does not fit the dataset. Nothing has been published yet. */
-export function checkPublication(publication: Publication, head: DatasetHead, stored: Map<string, Location>): void {
-  checkMetrics(publication, head);
-  checkPeriodEnds(publication, head);
+export function checkPublication(publication: Publication, { head, stored }: Baseline, anew: boolean): void {
+  const fault = metricCountFault([...(anew ? [] : head.metrics), ...publication.metrics]);
+  if (fault) throw new FileError(fault);
+  if (!anew) checkPeriodEnds(publication, head);
   checkYears(publication, head);
   const count = stored.size + publication.locations.filter(({ location }) => !stored.has(location.id)).length;
   if (count > LIMITS.locations) {
@@ -88,9 +74,10 @@ export function checkContinues({ metrics }: Publication, head: DatasetHead): voi
 export function mixingWarnings(
   { dataset: own }: Publication,
   dataset: string,
-  stored: Map<string, Location>,
-): string[] {
+  stored: ReadonlyMap<string, Location>,
+): Note[] {
   const isAnothers = NAMED_SOURCES.some((source) => source.dataset === dataset);
   if (own === undefined || own === dataset || !isAnothers || stored.size === 0) return [];
-  return [`a file for the dataset ${own} was mixed into ${dataset}, so places may be counted twice`];
+  const text = `a file for the dataset ${own} was mixed into ${dataset}, so places may be counted twice`;
+  return [noteOf('publishers-mixed', { own, dataset }, text)];
 }

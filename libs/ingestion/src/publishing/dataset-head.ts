@@ -3,7 +3,6 @@ import {
   EMPTY_RUN,
   holdsFigures,
   isSameDocument,
-  mergeSchemas,
   type Schema,
   type SchemaChange,
   type Location,
@@ -27,7 +26,6 @@ import {
   daySpanOf,
   describeLoss,
   emptyDailyState,
-  impliedSchema,
   type IngestionEntry,
   type Extent,
   type Holding,
@@ -207,16 +205,6 @@ export class DatasetHead {
       return first ? { ...stored, weekEnds: weekdayOf(first.start) } : stored;
     });
     return [...new Map(declared.map((one) => [one.weekEnds, one])).values()];
-  }
-
-  /** The dataset's schema once it has taken what it lacks from the file's. */
-  schemaWith({ schema, metrics }: Pick<Publication, 'schema' | 'metrics'>): Schema {
-    return mergeSchemas(this.schema, schema ?? impliedSchema(metrics), { stored: this.metrics, proposed: metrics });
-  }
-
-  /** The messages that extend the schema and declare the file's series, or none if every partition has all that. */
-  missingMetrics(publication: Publication): Addressed[] {
-    return [...this.settingSchema(this.schemaWith(publication), 'extension'), ...this.declaring(publication)];
   }
 
   /** The messages that make this the whole schema from the open version on, or none if every partition has it. */

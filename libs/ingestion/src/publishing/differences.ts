@@ -1,34 +1,36 @@
 import {
   blankRun,
-  chunksOf,
   countOf,
   countValues,
   type Day,
   EMPTY_RUN,
-  formatCount,
   groupBy,
+  holdsFigures,
+  isSameDocument,
   listSome,
   type Location,
   type LocationReports,
+  type Note,
+  noteOf,
   type Publication,
   type Run,
   runEnd,
-  sliceRun,
-  type Span,
   sumOf,
   trimRun,
   valueOn,
+  withheldSeriesOf,
 } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
-import { daysOfYears, type LocationIndex, type Extent, type Observation, ReportReader } from '@epistream/store';
-import type { DatasetHead } from './dataset-head';
+import { daysOfYears, type Observation, rangesOf, type Statement } from '@epistream/store';
+import type { Baseline } from './baseline';
 import { type Rename, renameMessages, renamesIn } from './renames';
+import { type Replacement, replacedSeries } from './replacement';
+import { reportDaysOf, spansOfDays, StatedCells } from './stated-cells';
+import { withStoredSeries } from './stored-series';
 import { surveyOf } from './survey';
 
-/** How many location-years of a metric are compared at once. */
-const BLOCKS_PER_READ = 512;
 /** How many cells are sent at once. It bounds the memory that their records take. */
-const CELLS_AT_ONCE = 100_000;
+export const CELLS_AT_ONCE = 100_000;
 
 export type LocationMessage = Extract<Observation, { location: string }>;
 
@@ -46,58 +48,60 @@ function newReports(reported: Run, stored: Run): Run {
   return trimRun(fresh);
 }
 
-function daysLacking(reported: Run, { start, values }: Run): Day[] {
+/** The days of the stored reports on which the other run has, or has not, a report too. */
+function storedDays({ start, values }: Run, other: Run, inOther: boolean): Day[] {
   const days: Day[] = [];
   for (let i = 0; i < values.length; i++) {
-    if (!Number.isNaN(values[i]) && Number.isNaN(valueOn(reported, start + i))) days.push(start + i);
+    if (!Number.isNaN(values[i]) && Number.isNaN(valueOn(other, start + i)) !== inOther) days.push(start + i);
   }
   return days;
 }
 
-/** For plain JSON data. `isDeepStrictEqual` would take a tenth of the time that publishing a new day does. */
-function isSameData(a: unknown, b: unknown): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
-  const [one, other] = [a, b] as [Record<string, unknown>, Record<string, unknown>];
-  for (const key in one) if (!isSameData(one[key], other[key])) return false;
-  for (const key in other) if (!(key in one)) return false;
-  return true;
-}
-
-function sizeOf(message: LocationMessage): number {
+export function sizeOf(message: LocationMessage): number {
   if (message.type === 'reports') return sumOf(message.runs.values(), ({ values }) => values.length);
   return message.type === 'withdrawal' ? message.days.length : 1;
 }
 
-/** Compares a file with what is stored, and gives the messages that make the one into the other. */
+/**
+ * Compares a file with what is stored, and gives the messages that make the one into the other. Its cost follows the
+ * series that each location has in the one or the other, however many strata the dataset has.
+ */
 export class Differences {
-  private readonly metrics: readonly string[];
-  /** The days on which the stored reports have to be compared with the file. */
-  private readonly days: Span;
+  private readonly declared: ReadonlySet<string>;
+  /** The stored series of which the file is the whole truth. */
+  private readonly replaced: ReadonlySet<string>;
+  /** A count is either given or withheld. By the series of the one, this is that of the other. */
+  private readonly counterparts = new Map<string, string>();
   private readonly absent: readonly Location[];
   private readonly renames: readonly Rename[];
+  private readonly stated: StatedCells;
 
   constructor(
     private readonly publication: Publication,
-    private readonly head: DatasetHead,
-    private readonly locationIndex: LocationIndex,
-    private readonly stored: ReadonlyMap<string, Location>,
-    private readonly replace: boolean,
+    private readonly baseline: Baseline,
+    private readonly replaces: Replacement | undefined,
   ) {
-    this.metrics = publication.metrics.map(({ name }) => name);
+    const { head, locationIndex, stored } = baseline;
+    this.declared = new Set(publication.metrics.map(({ name }) => name));
+    this.replaced = new Set(replacedSeries(head.metrics, replaces).map(({ name }) => name));
+    for (const { name, withholds } of [...head.metrics, ...publication.metrics]) {
+      if (withholds === undefined || !this.declared.has(withholds)) continue;
+      this.counterparts.set(name, withholds).set(withholds, name);
+    }
     this.renames = renamesIn(publication, head, locationIndex);
     const named = new Set([
       ...publication.locations.map(({ location }) => location.id),
       ...this.renames.map(({ from }) => from),
     ]);
-    this.absent = this.metrics.length === 0 ? [] : [...stored.values()].filter(({ id }) => !named.has(id));
-    // A merge reads only the file's days, so a new day costs the same however long the history.
-    this.days = replace ? daysOfYears(head.yearBounds) : surveyOf(publication).days;
+    this.absent = this.declared.size === 0 ? [] : [...stored.values()].filter(({ id }) => !named.has(id));
+    this.stated = new StatedCells(surveyOf(publication).days, stored.keys());
   }
 
   /** Gives the messages of many locations at a time, with the share of the file that has been gone through. */
   async *messages(): AsyncGenerator<{ messages: LocationMessage[]; share: number }> {
-    const { locationIndex, head } = this;
-    const dropped = (this.replace ? this.absent : []).map(({ id, country }): LocationReports => ({
+    const { baseline, replaced, replaces } = this;
+    const { head, locationIndex } = baseline;
+    const dropped = (replaces ? this.absent : []).map(({ id, country }): LocationReports => ({
       location: { id, country },
       reports: new Map(),
     }));
@@ -105,29 +109,31 @@ export class Differences {
     const items = [this.publication.locations, dropped].flatMap((part) =>
       locationIndex.inOrdinalOrder(part, ({ location }) => location.id),
     );
-    const otherMetrics = head.metrics.map(({ name }) => name).filter((name) => !this.metrics.includes(name));
-    const stillNeeded = await locationIndex.holdersOf(dropped.length > 0 ? otherMetrics : []);
-    const readers = this.metrics.map(
-      (metric) => new ReportReader(locationIndex, metric, head.daysStored(metric, this.days), head.openVersion),
-    );
-    const blocksEach = sumOf(readers, ({ years }) => years.length) || 1;
+    const held = head.metrics.map(({ name }) => name);
+    const stillNeeded = await locationIndex.holdersOf(dropped.length > 0 ? held.filter((name) => !replaced.has(name)) : []);
+    const wanted = {
+      names: held.filter((name) => this.declared.has(name) || replaced.has(name) || this.counterparts.has(name)),
+      // A merge reads only the file's days, so a new day costs the same however long the history.
+      days: replaces ? daysOfYears(head.yearBounds) : surveyOf(this.publication).days,
+      version: head.openVersion,
+    };
 
     const renames = groupBy(this.renames, ({ to }) => to);
     let messages: LocationMessage[] = [];
     let cells = 0;
     let done = 0;
-    for (const chunk of chunksOf(items, Math.ceil(BLOCKS_PER_READ / blocksEach))) {
-      const ids = chunk.map(({ location }) => location.id);
-      const byMetric = await Promise.all(readers.map((reader) => reader.reports(ids)));
-      for (const [i, item] of chunk.entries()) {
-        const storedRuns = byMetric.map((runs) => runs[i]!);
-        const own = this.compare(item, storedRuns);
-        if (done++ < items.length - dropped.length) own.unshift(...this.describe(item));
-        else if (!stillNeeded.has(ids[i]!)) own.push(this.locationMessage(ids[i]!, null));
-        for (const rename of renames.get(item) ?? []) {
-          own.push(...(await renameMessages(rename, this.replace ? this.metrics : [], head, locationIndex)));
-        }
-        messages.push(...own);
+    for await (const chunk of withStoredSeries(baseline, items, wanted)) {
+      for (const [item, stored] of chunk) {
+        const { id } = item.location;
+        // A large file makes its runs anew each time that they are asked for.
+        const reported = new Map(item.reports);
+        const own = this.compare(id, reported, stored);
+        if (done++ < items.length - dropped.length) {
+          own.unshift(...this.describe(item, renames.get(item)?.[0]));
+          this.noteStated(item, reported, renames.has(item) ? undefined : stored);
+        } else if (!stillNeeded.has(id)) own.push(this.locationMessage(id, null));
+        for (const rename of renames.get(item) ?? []) own.push(...(await renameMessages(rename, replaced, baseline)));
+        for (const message of own) messages.push(message);
         cells += sumOf(own, sizeOf);
         if (cells < CELLS_AT_ONCE && done < items.length) continue;
         await head.assertNotLost();
@@ -137,65 +143,95 @@ export class Differences {
     }
   }
 
-  async warnings(): Promise<string[]> {
-    if (this.replace) return this.withdrawalWarnings();
-    if (this.absent.length === 0) return [];
-    const holders = await this.locationIndex.holdersOf(this.metrics);
+  /** What the file has stated. It is whole once all of the messages have been given. */
+  statement(): Pick<Statement, 'metrics' | 'cells' | 'blanks' | 'places' | 'renames'> {
+    const names = new Set([...this.baseline.head.metrics.map(({ name }) => name), ...this.declared]);
+    return {
+      metrics: rangesOf(
+        [...names].map((name) => [name, this.declared.has(name)] as const),
+        false,
+      ),
+      ...this.stated.ranges(),
+      renames: this.renames.length > 0 ? this.renames.map(({ from, to }) => [from, to.location.id]) : undefined,
+    };
+  }
+
+  async warnings(): Promise<Note[]> {
+    if (this.replaces || this.absent.length === 0) return [];
+    const { head, locationIndex } = this.baseline;
+    const names = this.publication.metrics.filter(holdsFigures).map(({ name }) => name);
+    const holders = await locationIndex.holdersOf(names);
     const lacking = this.absent.map(({ id }) => id).filter((id) => holders.has(id));
     if (lacking.length === 0) return [];
-    const count = countOf(lacking.length, 'stored location');
     // A replacement by a file of only the latest days would withdraw all the earlier ones.
-    const { start } = this.days;
+    const { start } = surveyOf(this.publication).days;
     const counts = this.publication.locations.flatMap(({ reports }) => [...reports.values()].map(countValues));
     const isOneDay = counts.filter((count) => count > 1).length < counts.length / 2;
-    const isWhole = !isOneDay && this.extents().every(({ firstDay }) => start <= (firstDay ?? start));
-    const advice = isWhole ? ' (--replace withdraws what a file lacks)' : '';
-    return [`the file lacks ${count}, kept unchanged${advice}: ${listSome(lacking)}`];
+    const replaceable =
+      !isOneDay && names.every((name) => head.extentsOf(name).every(({ firstDay }) => start <= (firstDay ?? start)));
+    const advice = replaceable ? ' (--replace withdraws what a file lacks)' : '';
+    return [
+      noteOf(
+        'places-lacking',
+        { count: lacking.length, places: lacking.slice(0, 20), replaceable },
+        `the file lacks ${countOf(lacking.length, 'stored location')}, kept unchanged${advice}: ${listSome(lacking)}`,
+      ),
+    ];
   }
 
-  /** What each partition holds of the file's metrics. */
-  private extents(): Extent[] {
-    return this.metrics.flatMap((name) => this.head.extentsOf(name));
-  }
-
-  /** Only the file's cells on stored locations and days can spare a stored one, which bounds the loss with no reading. */
-  private withdrawalWarnings(): string[] {
-    const extents = this.extents();
-    const held = sumOf(extents, ({ cells }) => cells);
-    const start = Math.min(...extents.map(({ firstDay }) => firstDay ?? Infinity));
-    const end = Math.max(...extents.map(({ lastDay }) => lastDay ?? -Infinity)) + 1;
-    const renamed = new Set(this.renames.map(({ to }) => to));
-    const staying = this.publication.locations.filter((item) => this.stored.has(item.location.id) || renamed.has(item));
-    const spared = sumOf(staying, ({ reports }) =>
-      sumOf(reports.values(), (run) => countValues(sliceRun(run, start, end))),
-    );
-    if (spared >= held / 2) return [];
-    const loss = `at least ${formatCount(held - spared)} of the ${countOf(held, 'stored cell')} of its metrics`;
-    return [`the replacement withdraws most of the dataset: ${loss}; as-of still reaches them`];
-  }
-
-  private compare({ location: { id: location }, reports }: LocationReports, stored: Run[]): LocationMessage[] {
-    const { dataset } = this.head.daily;
-    const messages: LocationMessage[] = [];
+  private compare(
+    location: string,
+    reported: ReadonlyMap<string, Run>,
+    stored: ReadonlyMap<string, Run>,
+  ): LocationMessage[] {
+    const { dataset } = this.baseline.head.daily;
     const runs = new Map<string, Run>();
-    this.metrics.forEach((metric, m) => {
-      const reported = reports.get(metric) ?? EMPTY_RUN;
-      const fresh = newReports(reported, stored[m]!);
+    for (const [metric, run] of reported) {
+      const fresh = this.declared.has(metric) ? newReports(run, stored.get(metric) ?? EMPTY_RUN) : EMPTY_RUN;
       if (fresh.values.length > 0) runs.set(metric, fresh);
-      const days = this.replace ? daysLacking(reported, stored[m]!) : [];
+    }
+    const messages: LocationMessage[] = runs.size > 0 ? [{ type: 'reports', dataset, location, runs }] : [];
+    for (const [metric, run] of stored) {
+      const days = this.daysWithdrawn(metric, run, reported);
       if (days.length > 0) messages.push({ type: 'withdrawal', dataset, location, metric, days });
-    });
-    return runs.size > 0 ? [{ type: 'reports', dataset, location, runs }, ...messages] : messages;
+    }
+    return messages;
   }
 
-  private describe({ location: facts }: LocationReports): LocationMessage[] {
-    const known = this.stored.get(facts.id);
-    const former = this.renames.find(({ to }) => to.location === facts);
-    const description = describeLocation(facts, known ?? (former && this.stored.get(former.from)));
-    return known && isSameData(known, description) ? [] : [this.locationMessage(facts.id, description)];
+  private daysWithdrawn(metric: string, stored: Run, reported: ReadonlyMap<string, Run>): Day[] {
+    const own = reported.get(metric) ?? EMPTY_RUN;
+    if (this.replaced.has(metric)) return storedDays(stored, own, false);
+    const counterpart = reported.get(this.counterparts.get(metric) ?? '');
+    return counterpart ? storedDays(stored, counterpart, true).filter((day) => Number.isNaN(valueOn(own, day))) : [];
+  }
+
+  /** `stored` is undefined for a location that takes the place of another. */
+  private noteStated(
+    { location }: LocationReports,
+    reported: ReadonlyMap<string, Run>,
+    stored: ReadonlyMap<string, Run> | undefined,
+  ): void {
+    const { stated } = this;
+    stated.addPlace(location);
+    // A replacement states every cell of its metrics.
+    if (this.replaces) return;
+    if (stored) stated.addReports(location.id, reported, stored);
+    else stated.addRenamed(location.id, reported);
+    for (const name of this.counterparts.size > 0 ? reported.keys() : []) {
+      const figures = this.counterparts.get(name);
+      if (figures === undefined || name !== withheldSeriesOf({ name: figures }).name) continue;
+      stated.blanks.add(location.id, figures, spansOfDays(reportDaysOf(reported.get(name)!)));
+    }
+  }
+
+  private describe({ location: facts }: LocationReports, rename: Rename | undefined): LocationMessage[] {
+    const { stored } = this.baseline;
+    const known = stored.get(facts.id);
+    const description = describeLocation(facts, known ?? (rename && stored.get(rename.from)));
+    return known && isSameDocument(known, description) ? [] : [this.locationMessage(facts.id, description)];
   }
 
   private locationMessage(location: string, description: Location | null): LocationMessage {
-    return { type: 'location', dataset: this.head.daily.dataset, location, description };
+    return { type: 'location', dataset: this.baseline.head.daily.dataset, location, description };
   }
 }

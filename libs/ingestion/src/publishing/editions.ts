@@ -1,4 +1,4 @@
-import { countOf, type Day, formatDay, InputError, type Publication, type Vintage } from '@epistream/model';
+import { countOf, type Day, formatDay, InputError, type Note, noteOf, type Publication, type Vintage } from '@epistream/model';
 import { type IngestionEntry, type IngestionLabel, publishedDayOf } from '@epistream/store';
 
 /** What one ingestion takes from a file: one of its vintages, or all of a file that has none. */
@@ -13,16 +13,20 @@ export interface Edition {
 export interface EditionPlan {
   /** Those still to be published, in order. There is at least one, since every accepted file has a number. */
   readonly editions: readonly Edition[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Note[];
 }
 
-function orderWarnings(earliest: Day, before: readonly IngestionEntry[]): string[] {
+function orderWarnings(earliest: Day, before: readonly IngestionEntry[]): Note[] {
   const later = before.findLast((entry) => entry.cells !== 0 && publishedDayOf(entry) > earliest);
   if (!later) return [];
   const when = formatDay(publishedDayOf(later));
   return [
-    `figures published on ${formatDay(earliest)} were applied over ingestion ${later.ingestion}, published on ${when}: ` +
-      'the older figures win, and as-of by date may show the later ones',
+    noteOf(
+      'published-out-of-order',
+      { published: formatDay(earliest), ingestion: later.ingestion, later: when },
+      `figures published on ${formatDay(earliest)} were applied over ingestion ${later.ingestion}, published on ${when}: ` +
+        'the older figures win, and as-of by date may show the later ones',
+    ),
   ];
 }
 
@@ -63,8 +67,9 @@ function planVintages(
   if (missed.length > 0) {
     const fate = isWhole ? 'gave only their latest figures' : 'were left out';
     warnings.push(
+      noteOf('vintages-passed', { reached: formatDay(latest), count: missed.length, leftOut: !isWhole },
       `the dataset's history has reached ${formatDay(latest)} and cannot be rewritten, so the vintages up to then ` +
-        `(${countOf(missed.length, 'date')}) ${fate}; to have them in full, load the file into a new dataset`,
+        `(${countOf(missed.length, 'date')}) ${fate}; to have them in full, load the file into a new dataset`),
     );
   }
   return { editions, warnings };
@@ -72,15 +77,14 @@ function planVintages(
 
 /**
  * Splits a file into ingestions. A vintage is new when it is later than every dated ingestion of the dataset. That one
- * rule serves both a file that is sent again and a job that goes on after a crash.
+ * rule serves both a file that is sent again and a job that goes on after a crash. `applied` gives the ingestions that count.
  */
 export async function planEditions(
   publication: Publication,
   { job, published }: IngestionLabel,
-  readEntries: () => Promise<IngestionEntry[]>,
+  applied: () => Promise<IngestionEntry[]>,
 ): Promise<EditionPlan> {
   const { vintages = [], locations } = publication;
-  const applied = async (): Promise<IngestionEntry[]> => (await readEntries()).filter(({ error }) => !error);
   if (vintages.length === 0) {
     const warnings = published === undefined ? [] : orderWarnings(published, await applied());
     return { editions: [{ published, isWhole: true, locations: () => locations }], warnings };

@@ -1,10 +1,13 @@
-import { PermanentError, type Refusal, UnavailableError } from '@epistream/model';
+import { codesOf, isGuardWarning, type Note, textsOf, PermanentError, type Refusal, UnavailableError } from '@epistream/model';
 import {
   type Addressed,
   type Barrier,
   type IngestionLabel,
   type ObservationLog,
   partitionOf,
+  type IngestionFacts,
+  type Statement,
+  statementToParts,
   type Store,
 } from '@epistream/store';
 import { DatasetHead } from './dataset-head';
@@ -23,6 +26,15 @@ export interface Attempt {
 
 /** A store that is lost at the wrong moment costs one try, so this many can only be a fault that lasts. */
 const MAX_SENT_IN_VAIN = 10;
+
+/** Warnings as an ingestion's barrier carries them. */
+export function warningFacts(warnings: readonly Note[]): Pick<IngestionFacts, 'warnings' | 'warningCodes' | 'suspect'> {
+  return {
+    warnings: textsOf(warnings),
+    ...(warnings.length > 0 && { warningCodes: codesOf(warnings) }),
+    ...(warnings.some(isGuardWarning) && { suspect: true }),
+  };
+}
 
 /** The steps in which any job writes to the log: begin, send messages, and close a version or record a refusal. */
 export class LogWriter {
@@ -52,6 +64,15 @@ export class LogWriter {
     await this.log.append(
       messages.map((message) => ({ partition: partitionOf(dataset, message.location, partitions), message })),
     );
+  }
+
+  /** Gives the number of parts, which the ingestion's barrier has to name. */
+  async state({ dataset }: Attempt, ingestion: number, statement: Statement): Promise<number> {
+    const parts = statementToParts(statement);
+    await this.log.append(
+      parts.map((text, part) => ({ partition: 0, message: { type: 'statement', dataset, ingestion, part, text } })),
+    );
+    return parts.length;
   }
 
   /** Gives the dataset as the barrier leaves it. */

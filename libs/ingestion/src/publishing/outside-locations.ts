@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { settleNewcomers } from '@epistream/files';
+import type { Note } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import { LocationIndex, tables } from '@epistream/store';
 import type { DatasetHead } from './dataset-head';
@@ -11,7 +12,7 @@ import type { LocationMessage } from './differences';
  */
 export async function placeOutsideLocations(
   head: DatasetHead,
-): Promise<{ messages: LocationMessage[]; warnings: string[] }> {
+): Promise<{ messages: LocationMessage[]; warnings: Note[] }> {
   const { dataset } = head.daily;
   if ((await head.daily.readAll(tables.openDescriptions(dataset))).length === 0) return { messages: [], warnings: [] };
   const locationIndex = await LocationIndex.read(head.daily);

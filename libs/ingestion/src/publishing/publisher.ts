@@ -1,53 +1,25 @@
-import {
-  type DatasetOutline,
-  formatDay,
-  type IngestionProgress,
-  InputError,
-  type Location,
-  pause,
-  type Publication,
-  refusalOf,
-  textsOf,
-} from '@epistream/model';
-import { type DatasetFacts, LocationIndex, type ObservationLog, type Store } from '@epistream/store';
-import { checkContinues, checkPublication, mixingWarnings } from './check-publication';
+import { formatDay, type IngestionProgress, InputError, type Note, pause, refusalOf } from '@epistream/model';
+import type { Caption, ObservationLog, Store } from '@epistream/store';
+import { type Baseline, baselineOf, outlineOf } from './baseline';
 import type { DatasetHead } from './dataset-head';
+import { redefinition } from './definitions';
 import { Differences, type LocationMessage } from './differences';
-import { type EditionPlan, planEditions } from './editions';
-import { type Attempt, LogWriter } from './log-writer';
+import { type Attempt, LogWriter, warningFacts } from './log-writer';
 import { placeOutsideLocations } from './outside-locations';
 import { pace } from './pacing';
+import { type IngestionPlan, type Offer, planIngestion } from './plan';
+import { metricsOfFile } from './replacement';
 import { surveyOf } from './survey';
+import type { UndoRequest } from './undo-target';
 
-export interface Delivery extends Omit<DatasetFacts, 'reading'> {
-  read(outline: DatasetOutline): Promise<Publication>;
-  readonly replace: boolean;
+export interface Delivery extends Offer, Caption {
   readonly daysPerSecond?: number | undefined;
-  /** The file is a later edition of a followed source that has filled the dataset. */
-  readonly continues?: boolean | undefined;
   /** Asked after `read`. When the caller keeps the file's locations and reports itself, only the rest is published. */
   keepsCells?(): boolean;
-  /** Called once the file has been found sound, before anything is published, with the last number that it takes. */
-  onAccepted?(last: number): Promise<void>;
+  /** Called once the file is accepted, before anything is published, with the last number that it takes. */
+  onAccepted?(last: number, plan: IngestionPlan): Promise<void>;
   onWarning?(warning: string): void;
   onProgress(progress: IngestionProgress): void;
-}
-
-/** A file that has been read and found to fit its dataset. */
-interface SoundFile extends EditionPlan {
-  readonly publication: Publication;
-}
-
-/** A dataset as it stands before an ingestion. */
-interface Baseline {
-  readonly head: DatasetHead;
-  readonly locationIndex: LocationIndex;
-  readonly stored: Map<string, Location>;
-}
-
-async function baselineOf(head: DatasetHead): Promise<Baseline> {
-  const locationIndex = await LocationIndex.read(head.daily);
-  return { head, locationIndex, stored: head.locations(locationIndex) };
 }
 
 /** Writes ingestions to the log. Jobs of one dataset must not overlap. */
@@ -69,21 +41,29 @@ export class Publisher {
     const head = await this.writer.begin(attempt);
     if (!head) return undefined;
     const baseline = await baselineOf(head);
-    const outline = await head.outline(baseline.locationIndex, delivery.replace);
+    const outline = await outlineOf(baseline, delivery.replace);
     await attempt.assertIntact();
+    const plan = await this.orRefusal(attempt, planIngestion(attempt.label, delivery, baseline, outline));
+    if (plan instanceof InputError) return plan;
+    await this.publishEditions(attempt, delivery, plan, baseline);
+    return undefined;
+  }
 
-    let file: SoundFile;
-    try {
-      const publication = await delivery.read(outline);
-      if (delivery.continues) checkContinues(publication, head);
-      checkPublication(publication, head, baseline.stored);
-      file = { publication, ...(await planEditions(publication, attempt.label, () => head.ingestions())) };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      await this.writer.refuse(attempt, refusalOf(error));
-      return error;
-    }
-    await this.publishEditions(attempt, delivery, file, baseline);
+  /** Publishes what makes the dataset as it would be had that ingestion never come. Gives a refusal as `publish` does. */
+  async undo(attempt: Attempt, request: UndoRequest): Promise<InputError | undefined> {
+    const head = await this.writer.begin(attempt);
+    if (!head) return undefined;
+    const { planUndo } = await import('./undo');
+    const plan = await this.orRefusal(attempt, planUndo(attempt.label, request, await baselineOf(head)));
+    if (plan instanceof InputError) return plan;
+    await head.assertNotLost();
+    await attempt.assertIntact();
+    await this.log.append(plan.opening);
+    for (const messages of plan.batches) await this.writer.send(attempt, messages);
+    await this.log.append(plan.closing);
+    const statementParts = await this.writer.state(attempt, attempt.label.ingestion, plan.statement);
+    const facts = { ...attempt.label, ...plan.facts, statementParts };
+    await this.writer.close(attempt, head, { ...facts, version: head.openVersion, closes: 'ingestion' });
     return undefined;
   }
 
@@ -97,7 +77,7 @@ export class Publisher {
       ...attempt.label,
       version: head.openVersion,
       closes: 'ingestion',
-      warnings,
+      ...warningFacts(warnings),
     });
   }
 
@@ -107,24 +87,39 @@ export class Publisher {
     await this.writer.close(attempt, head, { version: head.openVersion, closes: 'deletion', job: attempt.label.job });
   }
 
-  private async publishEditions(attempt: Attempt, delivery: Delivery, file: SoundFile, start: Baseline): Promise<void> {
-    const { publication, editions } = file;
+  /** A refusal is put on the log, and given in place of the plan. */
+  private async orRefusal<Plan>(attempt: Attempt, planning: Promise<Plan>): Promise<Plan | InputError> {
+    try {
+      return await planning;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      // It may rest on stored figures, which must have been whole.
+      await attempt.assertIntact();
+      await this.writer.refuse(attempt, refusalOf(error));
+      return error;
+    }
+  }
+
+  private async publishEditions(
+    attempt: Attempt,
+    delivery: Delivery,
+    plan: IngestionPlan,
+    start: Baseline,
+  ): Promise<void> {
+    const { publication, editions } = plan;
     const { holds } = start.head.states[0]!;
-    const title = delivery.title ?? holds.title ?? publication.title;
-    const credit = delivery.credit ?? holds.credit ?? publication.credit;
+    const given = { title: delivery.title, credit: delivery.credit };
+    const offered = { title: publication.title, credit: publication.credit };
+    const title = given.title ?? holds.title ?? offered.title;
+    const credit = given.credit ?? holds.credit ?? offered.credit;
     const { daysPerSecond } = delivery;
-    const { label, dataset, signal } = attempt;
+    const { label, signal } = attempt;
     // The numbers below this one were closed by an earlier attempt.
     const first = Math.max(label.ingestion, start.head.lastIngestion + 1);
     const last = first + editions.length - 1;
-    await delivery.onAccepted?.(last);
-    await this.log.append(start.head.missingMetrics(publication));
-    const warnings = [
-      ...textsOf(publication.warnings),
-      ...file.warnings,
-      ...mixingWarnings(publication, dataset, start.stored),
-    ];
-    for (const warning of warnings) delivery.onWarning?.(warning);
+    await delivery.onAccepted?.(last, plan);
+    const warn = (warnings: readonly Note[]): void => warnings.forEach(({ text }) => delivery.onWarning?.(text));
+    warn(plan.warnings);
 
     const isOneOfSeveral = last > label.ingestion;
     // The first look at this clock loads a dozen of Node's modules, and only a paced replay needs it.
@@ -138,11 +133,13 @@ export class Publisher {
         await pause(Math.max(0, began + dueMs - performance.now()), signal);
       }
       signal.throwIfAborted();
-      const { locationIndex, stored } = i === 0 ? start : await baselineOf(head);
+      const baseline = i === 0 ? start : await baselineOf(head);
       const locations = edition.locations();
-      const replace = delivery.replace && isWhole;
+      const anew = plan.anew && ingestion === label.ingestion;
+      const replaces = anew ? 'all' : plan.replaces && isWhole ? metricsOfFile(publication) : undefined;
+      const { opening, closing, said } = redefinition(publication, baseline, replaces);
       const sent = delivery.keepsCells?.() ? [] : locations;
-      const differences = new Differences({ ...publication, locations: sent }, head, locationIndex, stored, replace);
+      const differences = new Differences({ ...publication, locations: sent }, baseline, replaces);
       const { cells } = surveyOf({ ...publication, locations });
       const report = (share: number, date?: string): void =>
         delivery.onProgress(
@@ -156,19 +153,30 @@ export class Publisher {
             : { phase: 'publishing', done: Math.round(share * cells), total: cells, date },
         );
       const ownWarnings = isWhole ? await differences.warnings() : [];
-      for (const warning of ownWarnings) delivery.onWarning?.(warning);
+      warn(ownWarnings);
+
+      await this.log.append(opening);
       const version =
         daysPerSecond && !isOneOfSeveral
           ? await this.sendPaced(attempt, head, differences, daysPerSecond, report)
           : await this.sendAll(attempt, head, differences, report);
+      await this.log.append(closing);
+      // Each vintage gives the title, so that it outlasts the undoing of any one of them.
+      const statement = { ...differences.statement(), ...said, given, offered, generated: publication.generated };
+      const statementParts = sent === locations ? await this.writer.state(attempt, ingestion, statement) : undefined;
       if (ingestion === last) delivery.onProgress({ phase: 'applying', done: 0, total: 0 });
       // What is said of the whole file goes with the ingestions that a client sees: the first, and the last.
       const ofFile =
         ingestion === label.ingestion || ingestion === last
-          ? { title, credit, reading: publication.reading, warnings: [...warnings, ...ownWarnings] }
+          ? { title, credit, reading: publication.reading, ...warningFacts([...plan.warnings, ...ownWarnings]) }
           : { warnings: [] };
-      const facts = { ...label, ...ofFile, ingestion, published, cells, ...(isOneOfSeveral && { last }) };
-      head = await this.writer.close(attempt, head, { ...facts, version, closes: 'ingestion' });
+      head = await this.writer.close(attempt, head, {
+        ...label,
+        ...ofFile,
+        ...{ ingestion, published, cells, statementParts, version, closes: 'ingestion' },
+        ...(isOneOfSeveral && { last }),
+        ...(anew && { anew }),
+      });
     }
   }
 

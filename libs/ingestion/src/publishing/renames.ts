@@ -1,5 +1,6 @@
 import { EMPTY_RUN, type LocationReports, type Publication, type Run, trimRun, valueOn } from '@epistream/model';
 import { daysOfYears, type LocationIndex, type Observation, ReportReader } from '@epistream/store';
+import type { Baseline } from './baseline';
 import type { DatasetHead } from './dataset-head';
 
 /** A stored location that the file's `to` takes the place of, through `--alias` or a replacement that respells it. */
@@ -26,20 +27,19 @@ function lackedBy({ start, values }: Run, one: Run, other: Run): Run {
 
 /**
  * Moves a location's history in every metric to its new id, and removes the old one. The file's figures win over it,
- * and so do those that the new id has. `replaced` names the metrics of which the file is the whole truth.
+ * and so do those that the new id has. `replaced` names the series of which the file is the whole truth.
  */
 export async function renameMessages(
   { from, to }: Rename,
-  replaced: readonly string[],
-  head: DatasetHead,
-  locationIndex: LocationIndex,
+  replaced: ReadonlySet<string>,
+  { head, locationIndex }: Baseline,
 ): Promise<Extract<Observation, { location: string }>[]> {
   const { dataset } = head.daily;
   const messages: Extract<Observation, { location: string }>[] = [];
   for (const { name: metric } of head.metrics) {
     const reader = new ReportReader(locationIndex, metric, daysOfYears(head.yearBounds), head.openVersion - 1);
     const [old = EMPTY_RUN, held = EMPTY_RUN] = await reader.reports([from, to.location.id]);
-    const moved = replaced.includes(metric) ? EMPTY_RUN : lackedBy(old, held, to.reports.get(metric) ?? EMPTY_RUN);
+    const moved = replaced.has(metric) ? EMPTY_RUN : lackedBy(old, held, to.reports.get(metric) ?? EMPTY_RUN);
     if (moved.values.length > 0) {
       messages.push({ type: 'reports', dataset, location: to.location.id, runs: new Map([[metric, moved]]) });
     }

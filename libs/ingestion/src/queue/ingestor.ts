@@ -3,11 +3,14 @@ import {
   WakeSignal,
   checkDatasetId,
   type Day,
+  type DryRun,
   type Ingestion,
   InputError,
-  type Inspection,
+  type InspectionWithFits,
   LIMITS,
   type Logger,
+  noteOf,
+  NotFoundError,
   pause,
   type SourceStatus,
   Mutex,
@@ -21,9 +24,12 @@ import {
   readDailyStates,
   type Store,
 } from '@epistream/store';
+import { DatasetHead } from '../publishing/dataset-head';
+import type { OpenSandbox } from '../publishing/dry-run';
+import { targetOf, type UndoRequest } from '../publishing/undo-target';
 import { type FileContent, mayHoldVintages } from '../sources/content';
 import { ANOTHER_INGESTOR, Lease } from './lease';
-import type { Job, Task } from './job';
+import type { Job, PublishTask, Task } from './job';
 import { JobRunner } from './job-runner';
 import { type ActiveJob, describeActive, DatasetQueues } from './dataset-queues';
 import { DatasetWatch } from './dataset-watch';
@@ -45,6 +51,7 @@ export interface IngestorParts {
   readonly logger: Logger;
   /** Other processes use the log and the store too. */
   readonly shared: boolean;
+  readonly openSandbox?: OpenSandbox;
   readonly onFinished?: (outcome: 'published' | 'refused') => void;
 }
 
@@ -179,9 +186,37 @@ export class Ingestor {
     }
   }
 
-  /** How the file would be read into the dataset as it now stands. */
-  inspect(dataset: string | undefined, content: FileContent): Promise<Inspection> {
-    return this.readIntact(() => this.runner.inspect(dataset, content));
+  /** How the file would be read into the dataset as it now stands. With `findsFits`, also which datasets it fits. */
+  inspect(dataset: string | undefined, content: FileContent, findsFits = false): Promise<InspectionWithFits> {
+    const others = findsFits ? [...this.numbers.keys()].filter((id) => this.has(id)) : [];
+    return this.readIntact(() => this.runner.inspect(dataset, content, others));
+  }
+
+  /** What `submit` would lead to, from the dataset as it now stands. It throws what that would be refused with. */
+  async dryRun(dataset: string, source: string, task: PublishTask, published?: Day): Promise<DryRun> {
+    const { openSandbox } = this.parts;
+    if (!openSandbox) throw new InputError('this ingestor makes no dry runs');
+    await this.checkCapacity(checkDatasetId(dataset), false);
+    const label = { job: randomUUID(), source, acceptedAt: new Date().toISOString(), published };
+    const text = 'other ingestions of the dataset were still on their way, and may change these counts';
+    const warnings = this.queues.of(dataset).length > 0 ? [noteOf('dry-run-overtaken', {}, text)] : [];
+    const trial = { dataset, label, signal: this.stopping, warnings };
+    return this.readIntact(() => this.runner.dryRun(openSandbox, task, trial));
+  }
+
+  /** Refuses at once what it can, so that a slip leaves no failed ingestion. Behind other jobs, only the undo can tell. */
+  async undo(dataset: string, request: UndoRequest): Promise<Submitted> {
+    this.assertExists(dataset);
+    if (this.queues.of(dataset).length === 0) {
+      const { store, log } = this.parts;
+      const entries = await this.readIntact(async () => (await DatasetHead.read(store, dataset, log.partitions)).ingestions());
+      targetOf(dataset, entries, request);
+    }
+    return this.submit(dataset, 'undo', { kind: 'undo', ...request });
+  }
+
+  assertExists(dataset: string): void {
+    if (!this.has(dataset)) throw new NotFoundError(`there is no dataset ${JSON.stringify(dataset)}`);
   }
 
   /** How a job ended, even one that was accepted before the ingestor last started. */
@@ -303,11 +338,15 @@ export class Ingestor {
     });
   }
 
+  private isDeleted({ dataset, lastChangeAt }: SourceStatus): boolean {
+    return dataset !== null && lastChangeAt !== null && !this.has(dataset);
+  }
+
   private describeStatus(): IngestorStatus {
     return {
       partitions: this.parts.log.partitions,
       queue: this.queues.jobs.map(describeActive),
-      sources: this.sources,
+      sources: this.sources.map((source) => (this.isDeleted(source) ? { ...source, deleted: true } : source)),
       versions: Object.fromEntries(this.watch?.versions ?? []),
       losses: Object.fromEntries(this.watch?.losses ?? []),
     };

@@ -1,21 +1,27 @@
 import {
+  type DatasetOutline,
+  type DryRun,
   FileError,
   type IngestionProgress,
   InputError,
-  type Inspection,
+  type InspectionWithFits,
   type Logger,
   messageOf,
+  MS_PER_DAY,
   Mutex,
   PermanentError,
 } from '@epistream/model';
-import { LocationIndex, type ObservationLog, type Store } from '@epistream/store';
+import { type ObservationLog, type Store } from '@epistream/store';
+import { baselineOf, outlineOf } from '../publishing/baseline';
 import { DatasetHead } from '../publishing/dataset-head';
+import type { OpenSandbox, Trial } from '../publishing/dry-run';
 import type { Attempt } from '../publishing/log-writer';
 import { Publisher } from '../publishing/publisher';
+import type { UndoRequest } from '../publishing/undo-target';
 import { type FileContent, inspectContent, readContent } from '../sources/content';
-import type { Job, Task } from './job';
+import type { Job, PublishTask } from './job';
 import { type Outcome, readOutcome } from './outcome';
-import { FOUND_SOUND, type Reads } from './read-mark';
+import { READ_AND_ACCEPTED, type Reads } from './read-mark';
 import type { Spool } from './spool';
 
 /** A file that ends the process this often, most likely for want of memory, is refused. */
@@ -49,6 +55,7 @@ export class JobRunner {
       const publish = (): Promise<Outcome> => this.publish(job, task, attempt, listener);
       return task.daysPerSecond ? publish() : this.fileMutex.runExclusive(publish);
     }
+    if (task.kind === 'undo') return this.undo(attempt, task);
     if (task.kind === 'import') {
       const { importArchive } = await import('../archive');
       const archive = { path: task.content.path, ingestions: task.ingestions, onProgress: listener.onProgress };
@@ -63,17 +70,40 @@ export class JobRunner {
     return { status: 'published' };
   }
 
-  /** It holds the file in memory as an ingestion does, and so takes its turn among them. */
-  inspect(dataset: string | undefined, content: FileContent): Promise<Inspection> {
+  /** Like a dry run, it holds the file in memory as an ingestion does, and so takes its turn among them. */
+  inspect(dataset: string | undefined, content: FileContent, others: readonly string[]): Promise<InspectionWithFits> {
     return this.fileMutex.runExclusive(async () => {
-      const head = dataset === undefined ? undefined : await DatasetHead.read(this.store, dataset, this.log.partitions);
-      return inspectContent(content, await head?.outline(await LocationIndex.read(head.daily)));
+      const readHead = (id: string): Promise<DatasetHead> => DatasetHead.read(this.store, id, this.log.partitions);
+      const outline = dataset === undefined ? undefined : await outlineOf(await baselineOf(await readHead(dataset)));
+      const inspection = await inspectContent(content, outline);
+      const file = {
+        name: content.name,
+        inspection,
+        read: (other: DatasetOutline) => readContent(content, { outline: other }),
+        today: Math.floor(Date.now() / MS_PER_DAY),
+      };
+      const { findFits } = await import('../publishing/fits');
+      return { ...inspection, fits: await findFits(file, await Promise.all(others.map(readHead))) };
     });
+  }
+
+  dryRun(openSandbox: OpenSandbox, { content, ...applying }: PublishTask, trial: Omit<Trial, 'delivery'>): Promise<DryRun> {
+    return this.fileMutex.runExclusive(async () => {
+      const { dryRun } = await import('../publishing/dry-run');
+      const delivery = { ...applying, read: (outline: DatasetOutline) => readContent(content, { outline }) };
+      return dryRun(openSandbox(this.store, this.log.partitions), { ...trial, delivery });
+    });
+  }
+
+  /** What it restores is held in memory as a file is. */
+  private async undo(attempt: Attempt, request: UndoRequest): Promise<Outcome> {
+    const refusal = await this.fileMutex.runExclusive(() => this.publisher.undo(attempt, request));
+    return refusal ? { status: 'refused', refusal } : { status: 'published' };
   }
 
   private async publish(
     job: Job,
-    { content, ...applying }: Extract<Task, { kind: 'publish' }>,
+    { content, ...applying }: PublishTask,
     attempt: Attempt,
     { onProgress, onNumbered }: JobListener,
   ): Promise<Outcome> {
@@ -87,7 +117,7 @@ export class JobRunner {
         onProgress,
         onWarning: (warning) => this.logger.warn({ dataset: job.dataset, source: job.label.source }, warning),
         read: async (outline) => {
-          if (reads !== FOUND_SOUND) {
+          if (reads !== READ_AND_ACCEPTED) {
             if (reads >= MAX_FATAL_READS) {
               throw new FileError(`the ingestor ended ${reads} times while reading this file: it may need more memory`);
             }
@@ -101,7 +131,7 @@ export class JobRunner {
             .catch((error) => this.failRead(job, reads, error));
         },
         onAccepted: async (last) => {
-          await mark.set(FOUND_SOUND);
+          await mark.set(READ_AND_ACCEPTED);
           accepted = true;
           onNumbered(last);
         },
@@ -118,9 +148,9 @@ export class JobRunner {
     return outcome;
   }
 
-  /** Whatever goes wrong with a new file, the queue goes on. A sound one can only have met a fault of the machine. */
+  /** Whatever goes wrong with a new file, the queue goes on. An accepted one can only have met a fault of the machine. */
   private failRead({ dataset, label }: Job, reads: Reads, error: unknown): never {
-    if (reads === FOUND_SOUND) {
+    if (reads === READ_AND_ACCEPTED) {
       throw new PermanentError(
         `ingestion ${label.ingestion} of ${dataset} cannot be read again: ${messageOf(error)}. ` +
           'Part of it may be published, so mend the volume or delete the dataset',

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { IngestionLabel } from '@epistream/store';
+import type { UndoRequest } from '../publishing/undo-target';
 import type { Content, FileContent } from '../sources/content';
 import { damagedFile, readJsonFile, writeJsonFile } from './durable-files';
 
@@ -8,14 +9,18 @@ export type Task =
       readonly kind: 'publish';
       readonly content: Content;
       readonly replace: boolean;
+      readonly guard?: boolean | undefined;
       readonly daysPerSecond?: number | undefined;
       readonly continues?: boolean | undefined;
       readonly title?: string | undefined;
       readonly credit?: string | undefined;
     }
   | { readonly kind: 'import'; readonly content: FileContent; readonly ingestions: number }
+  | ({ readonly kind: 'undo' } & UndoRequest)
   | { readonly kind: 'close-outside-records' }
   | { readonly kind: 'delete' };
+
+export type PublishTask = Extract<Task, { kind: 'publish' }>;
 
 /** An accepted piece of work. It is stored as JSON until it is done. */
 export interface Job {

@@ -3,10 +3,10 @@ import { dirname } from 'node:path';
 import { diskFull, isDiskFull, messageOf, UnavailableError } from '@epistream/model';
 
 /** Part of such a file may be in the log already, so it must never be refused. */
-export const FOUND_SOUND = 's';
+export const READ_AND_ACCEPTED = 's';
 
-/** Times that the process has ended while reading the file, up to 9, or `FOUND_SOUND`. */
-export type Reads = number | typeof FOUND_SOUND;
+/** Times that the process has ended while reading the file, up to 9, or `READ_AND_ACCEPTED`. */
+export type Reads = number | typeof READ_AND_ACCEPTED;
 
 /**
  * One byte beside a job. It is overwritten in place, so the end of the process cannot tear it. It is never flushed, so
@@ -19,7 +19,7 @@ export class ReadMark {
     const text = await readFile(this.path, 'latin1').catch((error: NodeJS.ErrnoException) =>
       error.code === 'ENOENT' ? '' : unavailable(error),
     );
-    if (text[0] === FOUND_SOUND) return FOUND_SOUND;
+    if (text[0] === READ_AND_ACCEPTED) return READ_AND_ACCEPTED;
     return /^\d/.test(text) ? Number(text[0]) : 0;
   }
 

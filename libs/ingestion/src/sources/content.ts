@@ -17,8 +17,12 @@ import {
   type Publication,
   type RawOptions,
   readOptions,
+  type Schema,
+  type SchemaDocument,
+  titleOfFile,
 } from '@epistream/model';
 import { type Definition, readDefinition } from '../definition';
+import { readCorrection } from '../schema-documents';
 import { SAMPLE_DATASET, type SampleSize, WEEKLY_SAMPLE } from './source';
 
 /** What one ingestion brings. It is plain JSON, since the queue stores it. */
@@ -29,12 +33,15 @@ export type Content =
       readonly oneOfSeveral?: boolean;
       /** It is the agency's own table or GeoJSON of the dataset's places. */
       readonly holdsPlaces?: boolean;
+      /** What the user says of its schema. */
+      readonly schema?: SchemaDocument | undefined;
       /** The built-in source that it comes from. */
       readonly builtIn?: string | undefined;
     } & FileInput)
   | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
   | { readonly kind: 'weekly-sample'; readonly name: string; readonly today: Day }
-  | ({ readonly kind: 'definition'; readonly name: string } & Definition);
+  | ({ readonly kind: 'definition'; readonly name: string } & Definition)
+  | { readonly kind: 'correction'; readonly name: string; readonly schema: Schema };
 
 export type FileContent = Extract<Content, { kind: 'file' }>;
 
@@ -48,6 +55,10 @@ export interface ReadingContext {
 export function asPlaces(content: Content): Content {
   if (content.kind !== 'file') throw new InputError(`${content.name} is not a file of places`);
   return { ...content, holdsPlaces: true };
+}
+
+export function withSchema(content: Content, schema: SchemaDocument | undefined): Content {
+  return schema && content.kind === 'file' ? { ...content, schema } : content;
 }
 
 /** Starts the message with the file's name, unless it does so already. The error keeps its kind and position. */
@@ -69,8 +80,10 @@ export async function readContent(content: Content, context: ReadingContext): Pr
     case 'file': {
       const options = readOptions(READ_OPTIONS, content.options);
       if (content.holdsPlaces) return readPlaces(content, options, context.outline);
-      const reading = readPublication(content, options, context);
-      const { title, credit } = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn) ?? {};
+      const reading = readPublication(content, options, { ...context, schema: content.schema });
+      // Only the file that makes a dataset names it.
+      const named = context.outline.metrics.length === 0 ? titleOfFile(content.name) : undefined;
+      const { title = named, credit } = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn) ?? {};
       const publication = await namingRefusal(content, reading);
       const schema = publication.schema && withReadersNames(publication.schema, publication.metrics);
       return { ...publication, schema, title, credit };
@@ -81,6 +94,8 @@ export async function readContent(content: Content, context: ReadingContext): Pr
       return (await import('@epistream/sample')).generateSurveillance(content.today);
     case 'definition':
       return readDefinition(content, context.outline);
+    case 'correction':
+      return readCorrection(content.schema, context.outline);
   }
 }
 
@@ -96,7 +111,7 @@ export async function defaultDatasetOf(content: Content): Promise<string | undef
 
 /** Reads the file as an ingestion into a dataset with that outline would, and stores nothing. */
 export async function inspectContent(content: FileContent, outline?: DatasetOutline): Promise<Inspection> {
-  const inspection = await inspectFile(content, readOptions(READ_OPTIONS, content.options), { outline });
+  const inspection = await inspectFile(content, readOptions(READ_OPTIONS, content.options), { outline, schema: content.schema });
   const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn);
   return { ...inspection, dataset: builtIn?.dataset ?? inspection.dataset ?? datasetIdOf(content.name) ?? null };
 }

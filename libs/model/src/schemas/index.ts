@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { MEASURES, METRIC_KINDS, PERIODS, WEEK_ENDS } from '../metric';
 import { inspectionOf } from './inspection';
+import { unmatchedPlaces } from './mistakes';
 import { noteCode, warningCodes } from './note-code';
 import { schemaDocument } from './schema-document';
 import { listedItem } from './watch';
@@ -10,6 +11,7 @@ import { byProcessor, PROCESSORS } from '../processors';
 export * from './mistakes';
 export * from './note-code';
 export * from './parse-schema';
+export * from './partial-schema';
 export * from './schema-document';
 export * from './parse-document';
 export * from './watch';
@@ -55,6 +57,7 @@ export const source = z.object({
   failures: count.describe('Failed attempts since the last success'),
   error: z.string().nullable(),
   stale: z.boolean().describe('It has brought nothing new for longer than the settings allow'),
+  deleted: z.literal(true).optional().describe('Its dataset has been deleted, and stays so until the source changes'),
 });
 
 export const dataset = z.object({
@@ -83,6 +86,7 @@ export const progress = z.object({
 export const refusal = z.object({
   detail: z.string(),
   ...position,
+  ...noteCode.partial().shape,
   tooLarge: z.boolean().optional().describe('The file was past a limit on bytes'),
 });
 
@@ -95,7 +99,7 @@ export const ingestion = z.object({
   withdrawn: count,
   unchanged: count,
   warnings: z.array(z.string()),
-  warningCodes: warningCodes.optional(),
+  warningCodes,
   suspect: z.literal(true).optional().describe('A warning says that it looks like a mistake'),
   anew: z.literal(true).optional().describe('Its file was read in another way, and replaced all of the figures'),
   undoes: count.optional().describe('The ingestion that this one takes back'),
@@ -110,6 +114,8 @@ export const ingestion = z.object({
   stalled: z.string().optional().describe('When asked for by number: why it cannot go on until an operator acts'),
   error: refusal.optional(),
 });
+
+export const appliedPlaces = ingestion.extend({ unmatched: unmatchedPlaces });
 
 export const meta = z.object({
   dataset: z.string(),
@@ -182,6 +188,7 @@ export const problem = z.object({
   status: count,
   detail: z.string(),
   ...position,
+  ...noteCode.partial().shape,
   ingestion: count.optional(),
 });
 

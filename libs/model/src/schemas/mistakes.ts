@@ -54,3 +54,8 @@ export const fit = z.object({
   agreement: z.number().nullable().describe('The share of the cells in both that are about equal; null if none is'),
   suspect: z.boolean().describe('Loading it there would draw a warning that it looks like a mistake'),
 });
+
+export const unmatchedPlaces = z.object({
+  notInDataset: someNames.describe("The table's places that have no figures in the dataset"),
+  notInTable: someNames.describe("The dataset's places that the table lacks"),
+});

@@ -1,8 +1,6 @@
 // Every scope and table name in the store. They are part of the stored format: see docs/architecture.md.
 import { type ProcessorName, PROCESSORS, range } from '@epistream/model';
 
-export * from './statement';
-
 export type RollupName = Exclude<ProcessorName, 'daily'>;
 
 export const scopes = {

@@ -2,7 +2,7 @@
 // its effect when an earlier ingestion is undone. A statement names no partition, ordinal or version, so an archive
 // carries it as it is. It holds no figures either: those are what the dataset held once the ingestion had closed.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { compareText, type Day, type LocationFacts, range, type Schema } from '@epistream/model';
+import { compareText, type Day, range, type Schema } from '@epistream/model';
 
 /**
  * A value for every name. Each holds from its own name up to the next, in code point order, and the first starts at the
@@ -13,8 +13,8 @@ export type Ranges<Value> = readonly (readonly [from: string, value: Value])[];
 /** Spans of days in order, each as its first day and then the day after its last. */
 export type DaySpans = readonly Day[];
 
-/** A field of `LocationFacts`, or `attributes.NAME` for one attribute. */
-export type PlaceField = Exclude<keyof LocationFacts, 'id' | 'country' | 'attributes'> | `attributes.${string}`;
+/** A field of `LocationFacts`. Where a file may give part of one, it is that part, such as `attributes.population`. */
+export type PlaceField = string;
 
 export interface Caption {
   readonly title?: string | undefined;

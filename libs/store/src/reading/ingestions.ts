@@ -4,14 +4,13 @@ import { type IngestionEntry, publishedDayOf } from '../format/daily-state';
 import { tables } from '../format/layout';
 import { readNumberedRows } from '../format/numbered-rows';
 import type { IngestionFacts } from '../ports/messages';
+import { undoersOf } from '../undo/standing';
 import type { DatasetStatus } from './dataset-status';
 import type { QueuedJob } from './ingestor-status';
 import { readVersionFacts, type VersionFacts } from './version-metadata';
 
-const FEW_REVISIONS = 1000;
-const MOSTLY_REVISED =
-  'the file revised most of the stored cells that it has; if it holds another metric, ' +
-  'ingest the right file again, and this one with --as NAME';
+/** Earlier releases stored only the text of a warning. */
+const UNCODED_WARNING = { code: 'earlier-release', params: {} };
 
 /** Of those numbers, the ingestions that have been closed or refused, in the order asked. */
 export async function readIngestionEntries(
@@ -24,7 +23,7 @@ export async function readIngestionEntries(
 }
 
 function running(dataset: string, facts: Omit<IngestionFacts, 'warnings'>): Ingestion {
-  const { ingestion, source, acceptedAt, last, reading } = facts;
+  const { ingestion, source, acceptedAt, last, reading, suspect, anew, undoes, undoesFrom } = facts;
   const counts = { added: 0, revised: 0, withdrawn: 0, unchanged: 0 };
   return {
     dataset,
@@ -32,11 +31,16 @@ function running(dataset: string, facts: Omit<IngestionFacts, 'warnings'>): Inge
     status: 'running',
     ...counts,
     warnings: [],
+    warningCodes: [],
     source,
     acceptedAt,
     published: formatDay(publishedDayOf(facts)),
     ...(last && { last }),
     ...(reading && { reading: reading.summary }),
+    ...(suspect && { suspect }),
+    ...(anew && { anew }),
+    ...(undoes && { undoes }),
+    ...(undoesFrom && { undoesFrom }),
   };
 }
 
@@ -45,7 +49,8 @@ export function describeQueued(job: QueuedJob): Ingestion {
 }
 
 function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: VersionFacts | undefined): Ingestion {
-  const base = { ...running(status.id, entry), warnings: entry.warnings };
+  const { warnings, warningCodes = warnings.map(() => UNCODED_WARNING) } = entry;
+  const base = { ...running(status.id, entry), warnings, warningCodes };
   if (entry.error) return { ...base, status: 'failed', error: entry.error };
   const applying = { progress: { phase: 'applying', done: 0, total: 0 } } as const;
   if (!metadata)
@@ -54,10 +59,6 @@ function describeEntry(status: DatasetStatus, entry: IngestionEntry, metadata: V
   const { added, revised, withdrawn, received } = metadata.tally;
   const unchanged = Math.max(0, (entry.cells ?? received) - added - revised);
   const applied = AWAITED_PROCESSORS.every((processor) => status.applied[processor].version >= metadata.version);
-  // A vintage may hold nothing but revisions.
-  const suspect =
-    entry.cells !== undefined && entry.published === undefined && revised > Math.max(unchanged, FEW_REVISIONS);
-  if (suspect) base.warnings = [...entry.warnings, MOSTLY_REVISED];
   return { ...base, added, revised, withdrawn, unchanged, ...(applied ? { status: 'applied' } : applying) };
 }
 
@@ -76,8 +77,14 @@ export async function readIngestions(status: DatasetStatus, numbers?: readonly n
   );
   const known = closed.includes(latest.version) ? [...earlier, latest] : earlier;
   const versions = new Map(known.map((metadata) => [metadata.version, metadata]));
+  // Only a later ingestion can have undone one.
+  const later = range((entries[0]?.ingestion ?? Infinity) + 1, (status.applied.daily.lastUndo ?? 0) + 1);
+  const undoers = undoersOf(later.length > 0 ? await readIngestionEntries(status, later) : []);
   return [
-    ...entries.map((entry) => describeEntry(status, entry, versions.get(entry.version ?? 0))),
+    ...entries.map((entry) => ({
+      ...describeEntry(status, entry, versions.get(entry.version ?? 0)),
+      ...(undoers.has(entry.ingestion) && { undoneBy: undoers.get(entry.ingestion) }),
+    })),
     ...status.queue
       .filter(({ ingestion }) => ingestion > status.lastIngestion && (numbers?.includes(ingestion) ?? true))
       .map(describeQueued),

@@ -86,7 +86,7 @@ function addExtents(series: Metric, holdings: readonly Holding[]): MetricExtent 
 }
 
 /** It keeps the order in which one metric's strata came. */
-function inSchemaOrder<Series extends Metric>(series: readonly Series[], schema: Schema): Series[] {
+export function inSchemaOrder<Series extends Metric>(series: readonly Series[], schema: Schema): Series[] {
   const ranks = new Map(schema.metrics.map(({ name }, rank) => [name, rank]));
   const rankOf = (one: Series): number => ranks.get(publicNameOf(one)) ?? ranks.size;
   return series.toSorted((a, b) => rankOf(a) - rankOf(b));

@@ -115,6 +115,7 @@ export const error = z.object({
   line: count.optional(),
   column: count.optional(),
   tooLarge: z.boolean().optional(),
+  ...noteCode.partial().shape,
 });
 
 export const statementPart = z.object({ part: count, text: z.string().max(STATEMENT_PART_LENGTH) });

@@ -1,43 +1,58 @@
 // Replays what the standing ingestions said of a place.
 import { isDeepStrictEqual } from 'node:util';
-import type { Location, LocationFacts } from '@epistream/model';
+import type { Location, LocationFacts, Population } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import { type PlaceField, valueIn } from '../format/statement';
 import type { DescriptionChange } from '../reading/location-index';
 import type { Step } from './amended-series';
 
-const ATTRIBUTE = 'attributes.';
+type Facts = LocationFacts | Location;
 
-/** The fields that the facts give, in an order that depends on nothing else. */
-export function fieldsOf({ id, country, attributes = {}, ...facts }: LocationFacts | Location): PlaceField[] {
-  const given = Object.entries(facts).flatMap(([field, value]) => (value === undefined ? [] : (field as PlaceField)));
-  return [...given, ...Object.keys(attributes).map((name): PlaceField => `${ATTRIBUTE}${name}`)].sort();
+function keyOfPopulation({ year, labels = {} }: Population): string {
+  return JSON.stringify([year, ...Object.entries(labels).sort()]);
 }
 
-function valueOf(location: Location, field: PlaceField): unknown {
-  if (field.startsWith(ATTRIBUTE)) return location.attributes[field.slice(ATTRIBUTE.length)];
-  return location[field as keyof Location];
+/** Each fact that can be given alone, by its field. */
+function splitFacts({ id, country, attributes = {}, within = {}, populations = [], ...rest }: Facts): Map<PlaceField, unknown> {
+  return new Map<PlaceField, unknown>([
+    ...Object.entries(rest).filter(([, value]) => value !== undefined),
+    ...Object.entries(attributes).map(([name, value]) => [`attributes.${name}`, value] as const),
+    ...Object.entries(within).map(([level, place]) => [`within.${level}`, place] as const),
+    ...populations.map((population) => [`populations.${keyOfPopulation(population)}`, population] as const),
+  ]);
 }
 
+/** The fields that the facts give. */
+export function fieldsOf(facts: LocationFacts): PlaceField[] {
+  return [...splitFacts(facts).keys()];
+}
+
+/** What a file that gave those fields must have said, for the location to be described so afterwards. */
 function factsOf(location: Location, fields: readonly PlaceField[]): LocationFacts {
-  const { id, country } = location;
-  const facts: Record<string, unknown> = {};
-  const attributes: Record<string, unknown> = {};
-  for (const field of fields) {
-    const value = valueOf(location, field);
-    if (field.startsWith(ATTRIBUTE)) attributes[field.slice(ATTRIBUTE.length)] = value;
-    // Only a continent can be said to be none.
-    else if (value !== null || field === 'continent') facts[field] = value;
-  }
-  return { ...facts, id, country, attributes } as LocationFacts;
+  const { id, country, attributes, within = {}, populations = [], ...rest } = location;
+  const given = new Set(fields);
+  const partsOf = <Value>(field: string, parts: Readonly<Record<string, Value>>): [string, Value][] =>
+    Object.entries(parts).filter(([name]) => given.has(`${field}.${name}`));
+  const levels = partsOf('within', within);
+  const people = populations.filter((population) => given.has(`populations.${keyOfPopulation(population)}`));
+  // Only a continent can be said to be none.
+  const plain = Object.entries(rest).filter(([field, value]) => given.has(field) && (value !== null || field === 'continent'));
+  return {
+    ...Object.fromEntries(plain),
+    id,
+    country,
+    attributes: Object.fromEntries(partsOf('attributes', attributes)),
+    ...(levels.length > 0 && { within: Object.fromEntries(levels) }),
+    ...(people.length > 0 && { populations: people }),
+    ...(given.has('replacesPopulations') && { replacesPopulations: true }),
+  };
 }
 
 /** Without a statement, an ingestion is known to have given only the fields that it changed. */
-function changedFields(before: Location | null, after: Location | null): PlaceField[] | null {
-  if (!after || after === before) return null;
-  return fieldsOf(after).filter(
-    (field) => !before || !isDeepStrictEqual(valueOf(before, field), valueOf(after, field)),
-  );
+function changedFields(before: Location | null, after: Location): PlaceField[] | null {
+  if (after === before) return null;
+  const known = before && splitFacts(before);
+  return [...splitFacts(after)].flatMap(([field, value]) => (isDeepStrictEqual(value, known?.get(field)) ? [] : field));
 }
 
 /** One place through the steps: as it was recorded, and as it would have been. */
@@ -64,9 +79,10 @@ class AmendedPlace {
     const after = this.asRecorded;
     this.lastRecorded = after ?? this.lastRecorded;
     const fields = after && (statement ? valueIn(statement.places, this.id) : changedFields(before, after));
-    const known = statement?.replaces === 'all' ? undefined : (this.now ?? former ?? undefined);
     if (stands && fields) {
-      this.describe(version, describeLocation(factsOf(after, fields), known));
+      const known = this.now ?? former ?? undefined;
+      const isAsRecorded = former === undefined && isDeepStrictEqual(this.now, before);
+      this.describe(version, isAsRecorded ? after : describeLocation(factsOf(after, fields), known));
     } else if (hasReports) {
       // An outside record describes a new place by its id alone.
       if (!this.now) this.describe(version, describeLocation(factsOf(this.lastRecorded, ['province', 'unlisted'])));

@@ -1,20 +1,25 @@
 // Replays a series' recorded patches twice over: as they happened, and as they would have without what was undone.
-import { blankRun, type Day, type Metric, publicNameOf, type Run, type Span, spanOf, valueOn } from '@epistream/model';
+import { blankRun, type Day, type Run, type Span, spanOf, valueOn } from '@epistream/model';
 import type { IngestionEntry } from '../format/daily-state';
-import { coversDay, daysStated, replacesMetric, type Statement } from '../format/statement';
+import { coversDay, daysStated, replacesMetric, type Statement, valueIn } from '../format/statement';
 import type { Patch } from '../reading/report-reader';
 
 /** An ingestion that closed. It covers the versions since the step before, of which a paced replay has several. */
 export interface Step {
-  readonly entry: IngestionEntry;
+  /** Absent in the first step, which stands for all that came before anything was undone. */
+  readonly entry?: IngestionEntry;
   readonly version: number;
   /** False for an ingestion that was undone, and for an undo. */
   readonly stands: boolean;
   /** Undefined for outside records and for an earlier release's ingestion. They stated just what they changed. */
-  readonly statement: Statement | undefined;
+  readonly statement?: Statement | undefined;
 }
 
-type Stored = Pick<Metric, 'name' | 'stratum'>;
+/** A stored series, and the metric under whose name it is replaced. */
+export interface SeriesName {
+  readonly name: string;
+  readonly metric: string;
+}
 
 class AmendedSeries {
   readonly amended: Patch[] = [];
@@ -29,7 +34,7 @@ class AmendedSeries {
 
   constructor(
     private readonly location: string,
-    private readonly metric: Stored,
+    private readonly series: SeriesName,
     recorded: readonly Patch[],
     { start, end }: Span,
   ) {
@@ -40,12 +45,14 @@ class AmendedSeries {
   take({ version, stands, statement }: Step): void {
     const written = this.readUpTo(version);
     if (written.length === 0 && (!stands || this.diverged.size === 0)) return;
-    const spans = statement ? daysStated(statement, this.location, this.metric.name) : [];
-    const replaces = statement !== undefined && replacesMetric(statement, publicNameOf(this.metric));
+    const spans = statement ? daysStated(statement, this.location, this.series.name) : [];
+    const blanks = statement?.blanks ? valueIn(valueIn(statement.blanks, this.location), this.series.name) : [];
+    const replaces = statement !== undefined && replacesMetric(statement, this.series.metric);
     const isRenamed = statement?.renames?.some((ids) => ids.includes(this.location)) ?? false;
     for (const day of written) {
       // Another producer's record falls into whichever version is open, and outlasts the undoing of that one.
-      const isOwn = !statement || replaces || isRenamed || coversDay(spans, day);
+      const isWithdrawn = Number.isNaN(valueOn(this.asRecorded, day));
+      const isOwn = !statement || replaces || isRenamed || isWithdrawn || coversDay(spans, day);
       // What a rename moved is moved again by `moveFrom`, from the amended figures.
       const counts = stands ? !isRenamed : !isOwn;
       this.set(day, valueOn(counts ? this.asRecorded : this.asAmended, day));
@@ -53,7 +60,7 @@ class AmendedSeries {
     if (!stands) return;
     for (const day of this.diverged) {
       const value = valueOn(this.asRecorded, day);
-      if (replaces || (coversDay(spans, day) && !Number.isNaN(value))) this.set(day, value);
+      if (replaces || coversDay(Number.isNaN(value) ? blanks : spans, day)) this.set(day, value);
     }
   }
 
@@ -106,11 +113,11 @@ class AmendedSeries {
  */
 export function amendPatches(
   steps: readonly Step[],
-  metric: Stored,
+  name: SeriesName,
   recorded: ReadonlyMap<string, readonly Patch[]>,
 ): Map<string, Patch[]> {
   const days = spanOf([...recorded.values()].flat());
-  const series = new Map([...recorded].map(([id, patches]) => [id, new AmendedSeries(id, metric, patches, days)]));
+  const series = new Map([...recorded].map(([id, patches]) => [id, new AmendedSeries(id, name, patches, days)]));
   for (const step of steps) {
     for (const one of series.values()) one.take(step);
     for (const [from, to] of (step.stands && step.statement?.renames) || []) {

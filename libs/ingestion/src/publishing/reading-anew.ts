@@ -1,0 +1,111 @@
+// A file that is read in another way than the dataset's earlier files gives figures that cannot stand beside theirs.
+import {
+  CodedRefusal,
+  type DatasetOutline,
+  FileError,
+  InputError,
+  meaningOf,
+  type Metric,
+  nameKey,
+  noteOf,
+  type Publication,
+  type Reading,
+} from '@epistream/model';
+import { metricsOfFile } from './replacement';
+
+/** The reading options that name the columns by which a row falls in one cell and not in another. */
+const KEY_COLUMNS = { 'date-column': 'dates', 'location-column': 'places', 'stratum-column': 'strata' } as const;
+/** Those that say what such a column's values stand for. */
+const KEY_SETTINGS = ['week-system', 'dated', 'bands'] as const;
+
+function textsOfFlag({ flags }: Reading, name: string): string[] {
+  return [flags[name] ?? []].flat().map(String);
+}
+
+function quoted(texts: readonly string[]): string {
+  return texts.map((text) => JSON.stringify(text)).join(' and ') || 'no column';
+}
+
+function areAlike(some: readonly string[], others: readonly string[]): boolean {
+  return some.map(nameKey).sort().join('\0') === others.map(nameKey).sort().join('\0');
+}
+
+/** Only a file that could have been read as the earlier one was is read in another way. One with new columns need not be. */
+function differenceInKeys(reading: Reading, earlier: Reading): string | undefined {
+  const columns = new Set(reading.header.map(nameKey));
+  const keys = Object.keys(KEY_COLUMNS).flatMap((name) => textsOfFlag(earlier, name));
+  if (!keys.every((column) => columns.has(nameKey(column)))) return undefined;
+  const earlierColumns = new Set(earlier.header.map(nameKey));
+  for (const [name, what] of Object.entries(KEY_COLUMNS)) {
+    const before = textsOfFlag(earlier, name);
+    const now = textsOfFlag(reading, name);
+    if (areAlike(now.filter((column) => earlierColumns.has(nameKey(column))), before)) continue;
+    return `its ${what} are taken from ${quoted(now)}, and the stored ones from ${quoted(before)}`;
+  }
+  for (const name of KEY_SETTINGS) {
+    const [now, before] = [textsOfFlag(reading, name), textsOfFlag(earlier, name)];
+    if (now.length === 0 || before.length === 0 || areAlike(now, before)) continue;
+    return `its ${name} is ${quoted(now)}, and the stored one ${quoted(before)}`;
+  }
+  return undefined;
+}
+
+function differenceInMeaning({ metrics }: Publication, stored: readonly Metric[]): string | undefined {
+  const held = new Map(stored.map((series) => [series.name, series]));
+  for (const series of metrics) {
+    const before = held.get(series.name);
+    // A definition that leaves out the period or the measure, as an earlier release's does, says nothing against them.
+    const now = before && meaningOf({ ...before, ...series });
+    if (!before || now === meaningOf(before)) continue;
+    return `the dataset holds ${JSON.stringify(series.name)} as a ${meaningOf(before)}, not a ${now}`;
+  }
+  return undefined;
+}
+
+/** `stored` are the dataset's series before the job began, and `readings` those of its files, oldest first. */
+function otherWay(publication: Publication, stored: readonly Metric[], readings: readonly Reading[]): string | undefined {
+  const { reading } = publication;
+  const held = metricsOfFile({ metrics: stored }) ?? [];
+  const sharesMetric = metricsOfFile(publication)?.some((name) => held.includes(name));
+  const differences = reading && sharesMetric ? readings.map((earlier) => [earlier, differenceInKeys(reading, earlier)] as const) : [];
+  // A dataset may be fed by several tables. The one that counts has this file's columns, or else is the latest.
+  const [, inKeys] = differences.findLast(([{ header }]) => areAlike(header, reading!.header)) ?? differences.at(-1) ?? [];
+  return inKeys ?? differenceInMeaning(publication, stored);
+}
+
+export interface FileReader {
+  read(outline: DatasetOutline): Promise<Publication>;
+  /** Whether a file that is read in another way may take the place of the dataset's figures. */
+  readonly mayReplace: boolean;
+}
+
+/** Reads the file in the light of the dataset, or else anew. `anew` then says how the readings differ. */
+export async function readForDataset(
+  reader: FileReader,
+  outline: DatasetOutline,
+  stored: readonly Metric[],
+): Promise<{ publication: Publication; anew?: string }> {
+  const differenceOf = (publication: Publication): string | undefined =>
+    otherWay(publication, stored, outline.readings ?? []);
+  const orRefusal = (error: unknown): InputError => {
+    if (error instanceof InputError) return error;
+    throw error;
+  };
+  const asStored = await reader.read(outline).catch(orRefusal);
+  const difference = asStored instanceof InputError ? undefined : differenceOf(asStored);
+  if (!(asStored instanceof InputError) && difference === undefined) return { publication: asStored };
+  if (asStored instanceof InputError && (stored.length === 0 || !(asStored instanceof FileError))) throw asStored;
+
+  // The places stay known, so that their spellings and facts outlast the new reading.
+  const { locations, replace } = outline;
+  const isNeeded = reader.mayReplace || difference === undefined;
+  const alone = isNeeded ? await reader.read({ metrics: [], locations, replace }).catch(orRefusal) : asStored;
+  const anew = alone instanceof InputError ? undefined : differenceOf(alone);
+  if (reader.mayReplace && anew !== undefined) return { publication: alone as Publication, anew };
+  // What the user said may only make a difference together with what is recalled of the stored reading.
+  if (reader.mayReplace && difference !== undefined) return { publication: asStored as Publication, anew: difference };
+  const how = difference ?? anew;
+  if (how === undefined) throw asStored as InputError;
+  const advice = "--replace puts its figures in place of all the dataset's, and keeps their history";
+  throw new CodedRefusal(noteOf('read-another-way', { how }, `the file is read in another way: ${how}; ${advice}`));
+}
