@@ -23,7 +23,8 @@ export const MAX_SCHEMA_BYTES = 512 * 1024;
 const LOCATIONS_AT_ONCE = 256;
 
 function parseJson(text: string): unknown {
-  if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES) throw new TooLargeError(`a schema may have ${MAX_SCHEMA_BYTES} bytes`);
+  if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES)
+    throw new TooLargeError(`a schema may have ${MAX_SCHEMA_BYTES} bytes`);
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (error) {
@@ -85,7 +86,10 @@ export async function readCorrection(schema: Schema, outline: DatasetOutline): P
     const series = resolveSeries(schema, held);
     const timingOf = ({ period = 'day', weekEnds, kind }: Metric): unknown => ({ period, weekEnds, kind });
     const misdated = isSameDocument(timingOf(held), timingOf(series)) ? undefined : await periodFault(series, outline);
-    if (misdated) throw new FileError(`the stored dates do not fit the schema: ${misdated}; to date them anew, load the file again`);
+    if (misdated)
+      throw new FileError(
+        `the stored dates do not fit the schema: ${misdated}; to date them anew, load the file again`,
+      );
   }
   return { dataset: undefined, metrics: [], corrects: schema, locations: [], warnings: [] };
 }

@@ -48,7 +48,12 @@ export function errorOf({ status, detail, line, column, code, params = {} }: Omi
 
 export function refusalOf(error: InputError): Refusal {
   const position = error instanceof FileError ? error.position : {};
-  return { detail: error.message, ...position, ...codeOf(error), ...(error instanceof TooLargeError && { tooLarge: true }) };
+  return {
+    detail: error.message,
+    ...position,
+    ...codeOf(error),
+    ...(error instanceof TooLargeError && { tooLarge: true }),
+  };
 }
 
 export function refusalError({ tooLarge, ...refusal }: Refusal): Error {

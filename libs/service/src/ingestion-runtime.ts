@@ -73,7 +73,12 @@ export class IngestionRuntime {
 
   constructor({ settings, logger }: Omit<ServiceContext, 'signal'>, parts: IngestionParts) {
     const { metrics } = parts;
-    const ingestor = new Ingestor({ ...parts, logger, openSandbox, onFinished: (outcome) => metrics.ingestions.inc({ outcome }) });
+    const ingestor = new Ingestor({
+      ...parts,
+      logger,
+      openSandbox,
+      onFinished: (outcome) => metrics.ingestions.inc({ outcome }),
+    });
     metrics.gauge('queued_ingestions', 'Accepted and not yet published', [], () => [[{}, ingestor.queued]]);
     const onEvent = settings.WEBHOOK_URL ? sourceWebhook(settings.WEBHOOK_URL, logger) : undefined;
     this.ingestor = ingestor;

@@ -19,7 +19,11 @@ async function seriesOf(status: DatasetStatus, metric: string, every?: string): 
   }
 }
 
-async function sample(metric: string, before: DatasetStatus | undefined, after: DatasetStatus): Promise<DryRun['sample']> {
+async function sample(
+  metric: string,
+  before: DatasetStatus | undefined,
+  after: DatasetStatus,
+): Promise<DryRun['sample']> {
   let result = await seriesOf(after, metric);
   for (const every of PERIODS.slice(PERIODS.indexOf(result?.meta.period ?? 'day') + 1)) {
     if (result && result.data.length > MAX_POINTS) result = await seriesOf(after, metric, every);

@@ -1,5 +1,11 @@
 import type { DatasetOutline, Location, Reading } from '@epistream/model';
-import { comparableEntries, emptyVersionMetadata, LocationIndex, readVersionMetadata, type VersionMetadata } from '@epistream/store';
+import {
+  comparableEntries,
+  emptyVersionMetadata,
+  LocationIndex,
+  readVersionMetadata,
+  type VersionMetadata,
+} from '@epistream/store';
 import type { DatasetHead } from './dataset-head';
 
 /** A dataset as an ingestion finds it, with whatever the open version has received. */

@@ -1,13 +1,5 @@
 // How a file's figures differ from the stored ones, for the guard, the dry run and the choice of a dataset.
-import {
-  type Day,
-  holdsFigures,
-  periodOf,
-  periodStart,
-  type Publication,
-  type Run,
-  runEnd,
-} from '@epistream/model';
+import { type Day, holdsFigures, periodOf, periodStart, type Publication, type Run, runEnd } from '@epistream/model';
 import type { MetricExtent, VersionMetadata } from '@epistream/store';
 import type { Baseline } from './baseline';
 import { withStoredSeries } from './stored-series';
@@ -75,7 +67,13 @@ function lastSettledDay(stored: MetricExtent): Day {
 
 const distanceOf = (change: CellChange): number => Math.abs(change.new - change.old);
 
-function compareRuns(location: string, reported: Run, stored: Run, into: SeriesComparison, largest: CellChange[]): void {
+function compareRuns(
+  location: string,
+  reported: Run,
+  stored: Run,
+  into: SeriesComparison,
+  largest: CellChange[],
+): void {
   const end = Math.min(runEnd(reported), runEnd(stored));
   for (let day = Math.max(reported.start, stored.start); day < end; day++) {
     const old = stored.values[day - stored.start]!;

@@ -110,7 +110,9 @@ export class Differences {
       locationIndex.inOrdinalOrder(part, ({ location }) => location.id),
     );
     const held = head.metrics.map(({ name }) => name);
-    const stillNeeded = await locationIndex.holdersOf(dropped.length > 0 ? held.filter((name) => !replaced.has(name)) : []);
+    const stillNeeded = await locationIndex.holdersOf(
+      dropped.length > 0 ? held.filter((name) => !replaced.has(name)) : [],
+    );
     const wanted = {
       names: held.filter((name) => this.declared.has(name) || replaced.has(name) || this.counterparts.has(name)),
       // A merge reads only the file's days, so a new day costs the same however long the history.

@@ -96,7 +96,9 @@ export async function dryRun(sandbox: Sandbox, { dataset, delivery, signal, ...t
   const [inFile, stored] = [plan.publication.metrics.filter(holdsFigures), plan.before.metrics];
   const places = (await LocationIndex.read(head.daily)).locations(plan.before.version);
   const held = new Set(stored.map(publicNameOf));
-  const metric = after.applied.daily.schema.metrics.find(({ name }) => inFile.some((one) => publicNameOf(one) === name));
+  const metric = after.applied.daily.schema.metrics.find(({ name }) =>
+    inFile.some((one) => publicNameOf(one) === name),
+  );
   return {
     dataset,
     dryRun: true,

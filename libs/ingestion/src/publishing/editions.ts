@@ -1,4 +1,13 @@
-import { countOf, type Day, formatDay, InputError, type Note, noteOf, type Publication, type Vintage } from '@epistream/model';
+import {
+  countOf,
+  type Day,
+  formatDay,
+  InputError,
+  type Note,
+  noteOf,
+  type Publication,
+  type Vintage,
+} from '@epistream/model';
 import { type IngestionEntry, type IngestionLabel, publishedDayOf } from '@epistream/store';
 
 /** What one ingestion takes from a file: one of its vintages, or all of a file that has none. */
@@ -67,9 +76,12 @@ function planVintages(
   if (missed.length > 0) {
     const fate = isWhole ? 'gave only their latest figures' : 'were left out';
     warnings.push(
-      noteOf('vintages-passed', { reached: formatDay(latest), count: missed.length, leftOut: !isWhole },
-      `the dataset's history has reached ${formatDay(latest)} and cannot be rewritten, so the vintages up to then ` +
-        `(${countOf(missed.length, 'date')}) ${fate}; to have them in full, load the file into a new dataset`),
+      noteOf(
+        'vintages-passed',
+        { reached: formatDay(latest), count: missed.length, leftOut: !isWhole },
+        `the dataset's history has reached ${formatDay(latest)} and cannot be rewritten, so the vintages up to then ` +
+          `(${countOf(missed.length, 'date')}) ${fate}; to have them in full, load the file into a new dataset`,
+      ),
     );
   }
   return { editions, warnings };

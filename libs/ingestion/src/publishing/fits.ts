@@ -64,7 +64,11 @@ async function prospectOf(head: DatasetHead, { inspection }: Candidate): Promise
   return columns >= SHARED_COLUMNS || sharesMetric ? { baseline, outline, columns } : undefined;
 }
 
-async function fitOf(publication: Publication, { baseline, columns }: Prospect, file: Candidate): Promise<Fit | undefined> {
+async function fitOf(
+  publication: Publication,
+  { baseline, columns }: Prospect,
+  file: Candidate,
+): Promise<Fit | undefined> {
   const { head, stored } = baseline;
   const before = await metadataBefore(head, '');
   const held = new Set(before.metrics.map(({ name }) => name));
@@ -88,9 +92,21 @@ async function fitOf(publication: Publication, { baseline, columns }: Prospect, 
     sameName: Number(sources.some(({ source }) => stemOf(source) === stemOf(file.name))),
     followsOn: Number(firstDay - 1 === daySpanOf(before.metrics).lastDay),
   };
-  const score = Object.entries(WEIGHTS).reduce((sum, [key, weight]) => sum + weight * evidence[key as keyof typeof WEIGHTS], 0);
+  const score = Object.entries(WEIGHTS).reduce(
+    (sum, [key, weight]) => sum + weight * evidence[key as keyof typeof WEIGHTS],
+    0,
+  );
   const [dataset, title] = [head.daily.dataset, before.title ?? null];
-  return { dataset, title, score: suspect ? score / 2 : score, sameColumns: columns === 1, metrics, places, agreement, suspect };
+  return {
+    dataset,
+    title,
+    score: suspect ? score / 2 : score,
+    sameColumns: columns === 1,
+    metrics,
+    places,
+    agreement,
+    suspect,
+  };
 }
 
 /** Of those datasets, the ones that would take the file as it is and have something in common with it, best first. */
@@ -101,7 +117,12 @@ export async function findFits(file: Candidate, heads: readonly DatasetHead[]): 
   const byReading = new Map<string, Prospect[]>();
   for (const prospect of prospects.sort((a, b) => b.columns - a.columns)) {
     const { readings = [], schema } = prospect.outline;
-    const meanings = schema?.metrics.map(({ name, period, cumulative, measure }) => [name, period, cumulative, measure]);
+    const meanings = schema?.metrics.map(({ name, period, cumulative, measure }) => [
+      name,
+      period,
+      cumulative,
+      measure,
+    ]);
     getOrCreate(byReading, JSON.stringify([readings.map(({ flags }) => flags), meanings]), () => []).push(prospect);
   }
   const fits: Fit[] = [];

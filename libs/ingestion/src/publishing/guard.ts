@@ -100,7 +100,9 @@ function withdrawn({ comparison, before, replaces }: Guarded): Note | undefined 
 
 function fewPlaces({ publication: { locations, metrics }, storedIds, before }: Guarded): Note | undefined {
   if (metrics.length === 0 || !before.metrics.some(({ cells }) => cells > 0)) return undefined;
-  const shared = locations.filter(({ location: { id, aliases = [] } }) => [id, ...aliases].some((one) => storedIds.has(one)));
+  const shared = locations.filter(({ location: { id, aliases = [] } }) =>
+    [id, ...aliases].some((one) => storedIds.has(one)),
+  );
   const [places, stored] = [locations.length, storedIds.size];
   if (Math.max(places, stored) < 2 || shared.length >= SHARED_PLACES * Math.min(places, stored)) return undefined;
   return noteOf(
@@ -122,14 +124,22 @@ function datedAhead({ publication, today }: Guarded): Note | undefined {
   }
   if (last === -Infinity) return undefined;
   const params = { date: formatDay(last), today: formatDay(today) };
-  return noteOf('dated-in-future', params, `the file has figures dated up to ${params.date}, and today is ${params.today}`);
+  return noteOf(
+    'dated-in-future',
+    params,
+    `the file has figures dated up to ${params.date}, and today is ${params.today}`,
+  );
 }
 
 function publishedAhead({ publication, published, today }: Guarded): Note | undefined {
   const day = published ?? publication.vintages?.at(-1)?.published;
   if (day === undefined || day <= today + TIME_ZONE_DAYS) return undefined;
   const params = { date: formatDay(day), today: formatDay(today) };
-  return noteOf('published-in-future', params, `the file is said to be published on ${params.date}, and today is ${params.today}`);
+  return noteOf(
+    'published-in-future',
+    params,
+    `the file is said to be published on ${params.date}, and today is ${params.today}`,
+  );
 }
 
 export function guardWarnings(guarded: Guarded): Note[] {

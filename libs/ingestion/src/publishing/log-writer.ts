@@ -1,4 +1,12 @@
-import { codesOf, isGuardWarning, type Note, textsOf, PermanentError, type Refusal, UnavailableError } from '@epistream/model';
+import {
+  codesOf,
+  isGuardWarning,
+  type Note,
+  textsOf,
+  PermanentError,
+  type Refusal,
+  UnavailableError,
+} from '@epistream/model';
 import {
   type Addressed,
   type Barrier,

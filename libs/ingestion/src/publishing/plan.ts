@@ -1,12 +1,5 @@
 // Everything that is decided about a file before any of it is published.
-import {
-  CodedRefusal,
-  type DatasetOutline,
-  type Note,
-  noteOf,
-  type Publication,
-  textsOf,
-} from '@epistream/model';
+import { CodedRefusal, type DatasetOutline, type Note, noteOf, type Publication, textsOf } from '@epistream/model';
 import { comparableEntries, type IngestionLabel, publishedDayOf, type VersionMetadata } from '@epistream/store';
 import { type Baseline, metadataBefore } from './baseline';
 import { checkContinues, checkPublication, mixingWarnings } from './check-publication';

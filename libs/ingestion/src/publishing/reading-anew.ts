@@ -39,13 +39,19 @@ function differenceInKeys(reading: Reading, earlier: Reading): string | undefine
   for (const [name, what] of Object.entries(KEY_COLUMNS)) {
     const before = textsOfFlag(earlier, name);
     const now = textsOfFlag(reading, name);
-    if (areAlike(now.filter((column) => earlierColumns.has(nameKey(column))), before)) continue;
-    return `its ${what} are taken from ${quoted(now)}, and the stored ones from ${quoted(before)}`;
+    if (
+      areAlike(
+        now.filter((column) => earlierColumns.has(nameKey(column))),
+        before,
+      )
+    )
+      continue;
+    return `the file's ${what} are taken from ${quoted(now)}, and the stored ones from ${quoted(before)}`;
   }
   for (const name of KEY_SETTINGS) {
     const [now, before] = [textsOfFlag(reading, name), textsOfFlag(earlier, name)];
     if (now.length === 0 || before.length === 0 || areAlike(now, before)) continue;
-    return `its ${name} is ${quoted(now)}, and the stored one ${quoted(before)}`;
+    return `the file's ${name} is ${quoted(now)}, and the stored one ${quoted(before)}`;
   }
   return undefined;
 }
@@ -57,19 +63,25 @@ function differenceInMeaning({ metrics }: Publication, stored: readonly Metric[]
     // A definition that leaves out the period or the measure, as an earlier release's does, says nothing against them.
     const now = before && meaningOf({ ...before, ...series });
     if (!before || now === meaningOf(before)) continue;
-    return `the dataset holds ${JSON.stringify(series.name)} as a ${meaningOf(before)}, not a ${now}`;
+    return `${JSON.stringify(series.name)} is a ${meaningOf(before)} in the dataset, and a ${now} in the file`;
   }
   return undefined;
 }
 
 /** `stored` are the dataset's series before the job began, and `readings` those of its files, oldest first. */
-function otherWay(publication: Publication, stored: readonly Metric[], readings: readonly Reading[]): string | undefined {
+function otherWay(
+  publication: Publication,
+  stored: readonly Metric[],
+  readings: readonly Reading[],
+): string | undefined {
   const { reading } = publication;
   const held = metricsOfFile({ metrics: stored }) ?? [];
   const sharesMetric = metricsOfFile(publication)?.some((name) => held.includes(name));
-  const differences = reading && sharesMetric ? readings.map((earlier) => [earlier, differenceInKeys(reading, earlier)] as const) : [];
+  const differences =
+    reading && sharesMetric ? readings.map((earlier) => [earlier, differenceInKeys(reading, earlier)] as const) : [];
   // A dataset may be fed by several tables. The one that counts has this file's columns, or else is the latest.
-  const [, inKeys] = differences.findLast(([{ header }]) => areAlike(header, reading!.header)) ?? differences.at(-1) ?? [];
+  const [, inKeys] =
+    differences.findLast(([{ header }]) => areAlike(header, reading!.header)) ?? differences.at(-1) ?? [];
   return inKeys ?? differenceInMeaning(publication, stored);
 }
 
@@ -107,5 +119,5 @@ export async function readForDataset(
   const how = difference ?? anew;
   if (how === undefined) throw asStored as InputError;
   const advice = "--replace puts its figures in place of all the dataset's, and keeps their history";
-  throw new CodedRefusal(noteOf('read-another-way', { how }, `the file is read in another way: ${how}; ${advice}`));
+  throw new CodedRefusal(noteOf('read-another-way', { how }, `${how}, so it is read in another way; ${advice}`));
 }

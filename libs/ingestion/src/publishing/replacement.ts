@@ -65,13 +65,19 @@ export async function judgeExport(
   const names = replacedSeries(before.metrics, metricsOfFile(publication)).map(({ name }) => name);
   const own = new Set(publication.metrics.filter(holdsFigures).map(({ name }) => name));
   const exported = new Map(
-    publication.locations.flatMap((item) => [item.location.id, ...(item.location.aliases ?? [])].map((id) => [id, item])),
+    publication.locations.flatMap((item) =>
+      [item.location.id, ...(item.location.aliases ?? [])].map((id) => [id, item]),
+    ),
   );
   const { locationIndex, head } = baseline;
   const places = locationIndex.inOrdinalOrder(locationIndex.locations(before.version), ({ id }) => id);
   const wanted = { names, days: daysOfYears(head.yearBounds), version: before.version };
   let [stored, held, overlapped] = [0, 0, 0];
-  for await (const chunk of withStoredSeries(baseline, places.map((location) => ({ location })), wanted)) {
+  for await (const chunk of withStoredSeries(
+    baseline,
+    places.map((location) => ({ location })),
+    wanted,
+  )) {
     for (const [{ location }, runs] of chunk) {
       const reports = [...(exported.get(location.id)?.reports ?? [])];
       const listed = casesByDay(reports.flatMap(([name, run]) => (own.has(name) ? run : [])));

@@ -56,9 +56,12 @@ export interface UndoCircumstances {
 export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: UndoCircumstances): Note[] {
   const toggled = toggledBy(entries, undo);
   const standing = standingEntries([...entries, undo]);
-  const after = ({ ingestion }: IngestionEntry): IngestionEntry[] => standing.filter((one) => one.ingestion > ingestion);
+  const after = ({ ingestion }: IngestionEntry): IngestionEntry[] =>
+    standing.filter((one) => one.ingestion > ingestion);
   const filesAfter = (entry: IngestionEntry | undefined): IngestionEntry[] =>
-    entry ? after(entry).filter(({ cells, job }) => cells !== 0 && (job !== entry.job || entry.last === undefined)) : [];
+    entry
+      ? after(entry).filter(({ cells, job }) => cells !== 0 && (job !== entry.job || entry.last === undefined))
+      : [];
   const warnings: Note[] = [];
   const warn = (code: string, about: readonly IngestionEntry[], text: string): void => {
     if (about.length > 0) warnings.push(noteOf(code, { ingestions: numbersOf(about).slice(0, 20) }, text));
@@ -85,10 +88,18 @@ export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: Undo
   }
   const mixed = filesAfter(toggled.find(({ anew }) => anew));
   if (!mixed.some(({ anew }) => anew)) {
-    warn('undo-mixes-readings', mixed, `the figures of ${listed(mixed)} now stand beside others that were read in another way, and may count twice`);
+    warn(
+      'undo-mixes-readings',
+      mixed,
+      `the figures of ${listed(mixed)} now stand beside others that were read in another way, and may count twice`,
+    );
   }
   const respelt = filesAfter(toggled.find((entry) => !standing.includes(entry) && renames(entry)));
-  warn('undo-renamed', respelt, `places have their old names again, but what ${listed(respelt)} said of them stays under the new`);
+  warn(
+    'undo-renamed',
+    respelt,
+    `places have their old names again, but what ${listed(respelt)} said of them stays under the new`,
+  );
   const target = entries.find(({ ingestion }) => ingestion === undo.undoes)!;
   const others = ofSameFile(target, entries).filter((entry) => standing.includes(entry));
   warn(

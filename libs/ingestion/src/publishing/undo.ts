@@ -65,7 +65,9 @@ function restorationOf(amended: Run, recorded: Run): Restoration | undefined {
     [spans[0], spans[1]] = [spans[0] ?? day, day + 1];
   }
   const kept = trimRun(reports);
-  return spans.length > 0 ? { reports: { start: kept.start, values: kept.values.slice() }, withdrawn, spans } : undefined;
+  return spans.length > 0
+    ? { reports: { start: kept.start, values: kept.values.slice() }, withdrawn, spans }
+    : undefined;
 }
 
 /** What an earlier attempt at the undo has sent is among the `received` too, and is known by its values. */
@@ -96,7 +98,10 @@ async function spareOutsideRecords(restorations: Restorations, { head, locationI
 /** Refuses here what the daily processor would set aside, so that an undo is applied whole or not at all. */
 function checkPeriods(series: readonly Metric[], restorations: Restorations): void {
   for (const one of series) {
-    const fault = offPeriodFault(one, [...(restorations.get(one.name)?.values() ?? [])].map(({ reports }) => reports));
+    const fault = offPeriodFault(
+      one,
+      [...(restorations.get(one.name)?.values() ?? [])].map(({ reports }) => reports),
+    );
     if (fault) throw new InputError(`later ingestions have come to depend on this one, so undo those first: ${fault}`);
   }
 }
@@ -137,14 +142,18 @@ function* inBatches(messages: Iterable<LocationMessage>): Generator<LocationMess
 /** An undo says which cells it wrote only so that other producers' records in its version can be told from them. */
 function statementOf(restorations: Restorations): Statement {
   const cells = new ExactCells();
-  for (const [series, byLocation] of restorations) for (const [id, { spans }] of byLocation) cells.add(id, series, spans);
+  for (const [series, byLocation] of restorations)
+    for (const [id, { spans }] of byLocation) cells.add(id, series, spans);
   return { metrics: [['', true]], cells: cells.ranges(), places: [['', null]] };
 }
 
 /** The ingestions with no statement that brought more cells than they changed. */
 async function unrecordedRepeats(history: AmendedHistory, { head }: Baseline): Promise<Set<IngestionEntry>> {
   const entries = history.steps.flatMap(({ entry, stands, statement }) => (entry && stands && !statement ? entry : []));
-  const facts = await readVersionFacts(head.daily, entries.map(({ version }) => version!));
+  const facts = await readVersionFacts(
+    head.daily,
+    entries.map(({ version }) => version!),
+  );
   const repeated = ({ cells }: IngestionEntry, i: number): boolean => {
     const { added, revised, received } = facts[i]!.tally;
     return (cells ?? received) > added + revised;
@@ -152,7 +161,10 @@ async function unrecordedRepeats(history: AmendedHistory, { head }: Baseline): P
   return new Set(entries.filter(repeated));
 }
 
-function factsOf({ title, credit, generated }: AmendedVersion, locations: readonly Location[]): Partial<IngestionFacts> {
+function factsOf(
+  { title, credit, generated }: AmendedVersion,
+  locations: readonly Location[],
+): Partial<IngestionFacts> {
   const attributes = [...new Set(locations.flatMap((location) => Object.keys(location.attributes)))];
   return { title, credit, cells: 0, resets: { attributes, generated } };
 }

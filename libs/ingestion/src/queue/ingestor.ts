@@ -209,7 +209,9 @@ export class Ingestor {
     this.assertExists(dataset);
     if (this.queues.of(dataset).length === 0) {
       const { store, log } = this.parts;
-      const entries = await this.readIntact(async () => (await DatasetHead.read(store, dataset, log.partitions)).ingestions());
+      const entries = await this.readIntact(async () =>
+        (await DatasetHead.read(store, dataset, log.partitions)).ingestions(),
+      );
       targetOf(dataset, entries, request);
     }
     return this.submit(dataset, 'undo', { kind: 'undo', ...request });

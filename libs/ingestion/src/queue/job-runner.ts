@@ -87,7 +87,11 @@ export class JobRunner {
     });
   }
 
-  dryRun(openSandbox: OpenSandbox, { content, ...applying }: PublishTask, trial: Omit<Trial, 'delivery'>): Promise<DryRun> {
+  dryRun(
+    openSandbox: OpenSandbox,
+    { content, ...applying }: PublishTask,
+    trial: Omit<Trial, 'delivery'>,
+  ): Promise<DryRun> {
     return this.fileMutex.runExclusive(async () => {
       const { dryRun } = await import('../publishing/dry-run');
       const delivery = { ...applying, read: (outline: DatasetOutline) => readContent(content, { outline }) };

@@ -111,7 +111,10 @@ export async function defaultDatasetOf(content: Content): Promise<string | undef
 
 /** Reads the file as an ingestion into a dataset with that outline would, and stores nothing. */
 export async function inspectContent(content: FileContent, outline?: DatasetOutline): Promise<Inspection> {
-  const inspection = await inspectFile(content, readOptions(READ_OPTIONS, content.options), { outline, schema: content.schema });
+  const inspection = await inspectFile(content, readOptions(READ_OPTIONS, content.options), {
+    outline,
+    schema: content.schema,
+  });
   const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn);
   return { ...inspection, dataset: builtIn?.dataset ?? inspection.dataset ?? datasetIdOf(content.name) ?? null };
 }

@@ -89,7 +89,12 @@ export class AmendedHistory {
     const earlier = closed.slice(0, firstVoid < 0 ? undefined : firstVoid);
     const steps: Step[] = [{ version: earlier.at(-1)?.version ?? 0, stands: true }];
     for (const entry of closed.slice(earlier.length)) {
-      steps.push({ entry, version: entry.version!, stands: standing.has(entry), statement: await readStatement(daily, entry) });
+      steps.push({
+        entry,
+        version: entry.version!,
+        stands: standing.has(entry),
+        statement: await readStatement(daily, entry),
+      });
     }
     return new AmendedHistory(daily, steps, earlier, await readDefining(daily));
   }
@@ -101,7 +106,8 @@ export class AmendedHistory {
     locations: readonly Location[],
     from?: number,
   ): AsyncGenerator<[Location, SeriesPatches[]][]> {
-    const renamed = this.linked.size === 0 ? [] : (await recorded.locations(true)).filter(({ id }) => this.linked.has(id));
+    const renamed =
+      this.linked.size === 0 ? [] : (await recorded.locations(true)).filter(({ id }) => this.linked.has(id));
     const ofRenamed = new Map<string, ReadonlyMap<string, Patch[]>>();
     for await (const chunk of renamed.length === 0 ? [] : recorded.patchesOfMany(names, renamed, from)) {
       for (const [{ id }, patches] of chunk) ofRenamed.set(id, patches);
@@ -109,7 +115,9 @@ export class AmendedHistory {
     for await (const chunk of recorded.patchesOfMany(names, locations, from)) {
       yield chunk.map(([location, patches]) => {
         const { id } = location;
-        const group = (this.linked.get(id) ?? [id]).map((one) => [one, one === id ? patches : ofRenamed.get(one)] as const);
+        const group = (this.linked.get(id) ?? [id]).map(
+          (one) => [one, one === id ? patches : ofRenamed.get(one)] as const,
+        );
         // A rename may move a series to a location that was never recorded to have it.
         const held = new Set(group.flatMap(([, own]) => [...(own?.keys() ?? [])]));
         const series = [...held].map((name) => {
@@ -174,7 +182,9 @@ export class AmendedHistory {
     const metric = metricOfSeries(this.series.get(name)!, this.series);
     const amended = [
       ...recorded.filter(({ version }) => version <= first),
-      ...amendPatches(steps, { name, metric }, group).get(id)!.filter(({ version }) => version > first),
+      ...amendPatches(steps, { name, metric }, group)
+        .get(id)!
+        .filter(({ version }) => version > first),
       ...recorded.filter(({ version }) => version > last),
     ];
     return { name, recorded, amended };

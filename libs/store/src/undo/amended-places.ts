@@ -13,7 +13,14 @@ function keyOfPopulation({ year, labels = {} }: Population): string {
 }
 
 /** Each fact that can be given alone, by its field. */
-function splitFacts({ id, country, attributes = {}, within = {}, populations = [], ...rest }: Facts): Map<PlaceField, unknown> {
+function splitFacts({
+  id,
+  country,
+  attributes = {},
+  within = {},
+  populations = [],
+  ...rest
+}: Facts): Map<PlaceField, unknown> {
   return new Map<PlaceField, unknown>([
     ...Object.entries(rest).filter(([, value]) => value !== undefined),
     ...Object.entries(attributes).map(([name, value]) => [`attributes.${name}`, value] as const),
@@ -36,7 +43,9 @@ function factsOf(location: Location, fields: readonly PlaceField[]): LocationFac
   const levels = partsOf('within', within);
   const people = populations.filter((population) => given.has(`populations.${keyOfPopulation(population)}`));
   // Only a continent can be said to be none.
-  const plain = Object.entries(rest).filter(([field, value]) => given.has(field) && (value !== null || field === 'continent'));
+  const plain = Object.entries(rest).filter(
+    ([field, value]) => given.has(field) && (value !== null || field === 'continent'),
+  );
   return {
     ...Object.fromEntries(plain),
     id,

@@ -142,7 +142,11 @@ class AmendedSnapshot extends Snapshot {
     }
   }
 
-  override async *patches(metric: string, locations: readonly Location[], from?: number): ReturnType<Snapshot['patches']> {
+  override async *patches(
+    metric: string,
+    locations: readonly Location[],
+    from?: number,
+  ): ReturnType<Snapshot['patches']> {
     for await (const chunk of this.patchesOfMany([metric], locations, from)) {
       yield chunk.map(([location, patches]) => [location, patches.get(metric) ?? []]);
     }

@@ -18,7 +18,8 @@ import type { Statement } from '../format/statement';
 function namesIn(series: readonly Metric[]): { metrics: Set<string>; labels: Map<string, Set<string>> } {
   const labels = new Map<string, Set<string>>();
   for (const one of series) {
-    for (const [name, label] of Object.entries(labelsOfSeries(one))) getOrCreate(labels, name, () => new Set()).add(label);
+    for (const [name, label] of Object.entries(labelsOfSeries(one)))
+      getOrCreate(labels, name, () => new Set()).add(label);
   }
   return { metrics: new Set(series.filter(holdsFigures).map(publicNameOf)), labels };
 }
@@ -74,7 +75,10 @@ export function schemaWithout(schema: Schema, removed: readonly Metric[], remain
   };
 }
 
-function withThoseLacking<Item extends { readonly name: string }>(own: readonly Item[], other: readonly Item[]): Item[] {
+function withThoseLacking<Item extends { readonly name: string }>(
+  own: readonly Item[],
+  other: readonly Item[],
+): Item[] {
   return [...own, ...other.filter(({ name }) => !own.some((item) => item.name === name))];
 }
 
