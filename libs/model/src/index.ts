@@ -30,6 +30,7 @@ export * from './series-plan';
 export * from './strata';
 export * from './strata-index';
 export * from './sum';
+export * from './suppression';
 export * from './text';
 export * from './version';
 export * from './waiting';

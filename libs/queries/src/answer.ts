@@ -2,6 +2,8 @@ import {
   type Cell,
   codesOf,
   type DatasetSummary,
+  firstTermsOf,
+  formatCount,
   formatDay,
   InputError,
   measureOf,
@@ -29,15 +31,20 @@ import {
   type VersionMetadata,
 } from '@epistream/store';
 import { noteAggregates } from './aggregate-notes';
+import { parseLevel } from './areas';
 import { pastVersion } from './as-of';
 import { findQuery } from './catalogue';
-import { COMMON_OPTIONS } from './common-options';
+import { COMMON_OPTIONS, isLevelOption } from './common-options';
+import { POPULATION } from './own-populations';
 import { type PAGE_OPTIONS, parsePaging } from './page-options';
 import { pageOf, pinnedVersion } from './paging';
 import type { Answer, Query, QueryContext, QueryOutput, QueryRequest } from './query';
 import { collect } from './render';
-import { type ChosenMetric, partsOf } from './strata';
+import { joinPieces, parseSplit, piecesOf } from './split';
+import { type ChosenMetric } from './strata';
+import { suppress } from './suppress';
 import { View } from './view';
+import { noteWithheld } from './withheld-note';
 
 /** Refuses what is wrong whatever the data, so that this can be done before any is read. */
 export function parseRequest(query: Query, raw: RawOptions): QueryRequest {
@@ -60,7 +67,8 @@ export async function describeDataset(status: DatasetStatus, raw: RawOptions): P
 }
 
 /** A metric that a lagging processor has not reached is empty there, not unknown. */
-function metricsIn(metadata: VersionMetadata, latest: VersionMetadata): MetricExtent[] {
+function metricsIn(metadata: VersionMetadata, latest: VersionMetadata): readonly MetricExtent[] {
+  if (metadata.version === latest.version) return metadata.metrics;
   const empty = { cells: 0, locations: 0, firstDay: null, lastDay: null };
   const reached = new Map(metadata.metrics.map((metric) => [metric.name, metric]));
   return latest.metrics.map((metric) => reached.get(metric.name) ?? { ...metric, ...empty });
@@ -75,12 +83,61 @@ function optionsInForce({ query, options }: QueryRequest): ResultMeta['options']
   return Object.fromEntries(entries);
 }
 
-/** Nothing for an answer that is about several metrics, or none. */
-function meaningOf(chosen: readonly ChosenMetric[]): Pick<ResultMeta, 'period' | 'measure' | 'strata'> {
-  const [metric] = chosen;
-  if (!metric || chosen.some(({ name }) => name !== metric.name)) return {};
-  const strata = strataColumnsOf(partsOf(metric));
-  return { period: periodOf(metric), measure: measureOf(metric), ...(strata.length > 0 && { strata }) };
+type MeaningMeta = Pick<ResultMeta, 'period' | 'measure' | 'title' | 'unit' | 'strata' | 'labels'>;
+
+/** A figure per something else has not its metric's unit. */
+function unitOf({ meaning, quotient }: ChosenMetric, { per, scale = 1 }: QueryRequest['options']): string | undefined {
+  if (typeof per !== 'string') return scale === 1 ? meaning.unit : undefined;
+  if (quotient?.per && scale === 100) return '%';
+  if (quotient?.per === 'total' && scale === 1) return undefined;
+  const what = quotient?.per === 'total' ? '' : ` ${per === POPULATION ? (scale === 1 ? 'person' : 'people') : per}`;
+  return `per${scale === 1 ? '' : ` ${formatCount(scale as number)}`}${what}`;
+}
+
+/** What all the answer's series have in common. That is nothing for an answer about several metrics, or none. */
+function meaningOf(chosen: readonly ChosenMetric[], options: QueryRequest['options']): MeaningMeta {
+  const [first] = chosen;
+  if (!first || chosen.some((metric) => publicNameOf(metric) !== publicNameOf(first))) return {};
+  const shared = <Value>(valueOf: (metric: ChosenMetric) => Value): Value | undefined =>
+    chosen.every((metric) => valueOf(metric) === valueOf(first)) ? valueOf(first) : undefined;
+  const strata = strataColumnsOf(chosen.flatMap(({ sum }) => firstTermsOf(sum)));
+  const labels = [...first.labels].filter(
+    ([column]) => shared((metric) => metric.labels.get(column)?.join('\0')) !== undefined,
+  );
+  const meaning = {
+    period: shared(periodOf),
+    measure: shared(measureOf),
+    title: shared(({ meaning }) => meaning.title),
+    unit: shared((metric) => unitOf(metric, options)),
+    strata: strata.length > 0 ? strata : undefined,
+    labels: labels.length > 0 ? labels.map(([column, values]) => ({ column, values })) : undefined,
+  };
+  return Object.fromEntries(Object.entries(meaning).filter(([, value]) => value !== undefined));
+}
+
+/** Runs the query, once for each label if it is split, and gives the notes that any query may need. */
+async function outputOf(
+  view: View,
+  { query, options: given }: QueryRequest,
+  context: QueryContext,
+): Promise<QueryOutput> {
+  const by = isLevelOption(query.options.by) ? parseLevel(given.by as string, view.schema.places) : undefined;
+  const options = by === undefined ? given : { ...given, by };
+  const run = async (own: View): Promise<QueryOutput> => {
+    const output = await query.run(own, options, context);
+    for (const metric of new Set(own.chosen)) await noteWithheld(own, metric);
+    const [metric] = own.chosen;
+    if (metric && by !== undefined) await noteAggregates(own, metric, by, !output.counted);
+    return output;
+  };
+  const columns = parseSplit(view, (given.split as readonly string[] | undefined) ?? []);
+  const isOfSeveral = Array.isArray(given.metric) || 'x' in given;
+  const metric = isOfSeveral ? undefined : ((given.metric as string | undefined) ?? view.metricNames()[0]);
+  const pieces =
+    columns.length > 0 ? await piecesOf(view, columns, metric, run) : [{ labels: {}, view, output: await run(view) }];
+  const counted = pieces.flatMap(({ labels, output }) => (output.counted ? { labels, table: output.counted } : []));
+  if (counted.length > 0) await suppress(view, counted);
+  return columns.length > 0 ? joinPieces(view, query, columns, pieces) : pieces[0]!.output;
 }
 
 /** Answers from one version of the dataset, so a result never mixes two. */
@@ -108,10 +165,7 @@ export async function answer(
     ask: async (name, raw) =>
       collect(await answer(statusAt(status, metadata), parseRequest(findQuery(name), raw), () => view.snapshot)),
   };
-  const table: QueryOutput = hasData ? await query.run(view, options, context) : { rows: [] };
-
-  const [metric] = view.chosen;
-  if (metric && typeof options.by === 'string') await noteAggregates(view, metric, options.by);
+  const table: QueryOutput = hasData ? await outputOf(view, request, context) : { rows: [] };
 
   const named = typeof options.metric === 'string' ? options.metric : undefined;
   // Also refuses an unknown metric or stratum in a query that has no use for either.
@@ -131,7 +185,7 @@ export async function answer(
     generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,
-    ...meaningOf(view.chosen),
+    ...meaningOf(view.chosen, options),
     notes: textsOf(notes),
     noteCodes: codesOf(notes),
     ...table.meta,

@@ -1,6 +1,5 @@
-// An area's figures by day, week, month or year. Every query that combines locations or days goes through here.
+// An area's figures by day, week, month, quarter or year. Every query that combines locations or days goes through here.
 import {
-  addsOverTime,
   ALL_DAYS,
   type Day,
   type FirstWeekday,
@@ -8,18 +7,20 @@ import {
   type Period,
   periodOf,
   range,
-  type Run,
   type Span,
   weekdayOf,
   weekStart,
 } from '@epistream/model';
-import { AreaSum, type Combination, lastByPeriod, meanByPeriod, periodsOver } from '@epistream/statistics';
+import { periodsOver } from '@epistream/statistics';
 import { type MetricExtent, valueSpanOf } from '@epistream/store';
-import { type Area, groupIntoAreas } from './areas';
+import { type AreaFigures, AreaFold } from './area-fold';
+import { groupIntoAreas } from './areas';
 import type { AreaLevel } from './common-options';
-import type { Series } from './series';
+import { type ChosenMetric } from './strata';
 import type { View } from './view';
 import { weighAreas, type WeightedArea, type WeightOptions } from './weights';
+
+export type { AreaFigures };
 
 /** The period of a figure. `all` makes one period of all the days that count. */
 export type Every = Period | 'all';
@@ -48,22 +49,6 @@ export interface TablePeriod extends Span {
   /** The number of days in the whole period. */
   readonly length: number;
   readonly isInWindow: boolean;
-}
-
-/** One area's figures. Each array has an entry for each of the table's periods. */
-export interface AreaFigures {
-  /** With the locations that enter the figures. */
-  readonly area: Area;
-  /** The sum of a count, or the mean of a level or a rate. NaN where there is none. */
-  readonly values: Float64Array;
-  /** The period's last running total. NaN where there is none. */
-  readonly totals: Float64Array;
-  /** The days on which any location has a value. The period is whole when this is its `length`. */
-  readonly days: Uint32Array;
-  /** The locations that have a value on any day. */
-  readonly reporting: Uint32Array;
-  /** The values and totals of the same locations as plain sums, without `per` and `scale`. Not for a rate's values. */
-  plainSums(): Pick<AreaFigures, 'values' | 'totals'>;
 }
 
 export interface FigureTable {
@@ -109,78 +94,12 @@ function daysToRead(periods: readonly TablePeriod[], history: number | undefined
   };
 }
 
-/** One number for each day of the span, which holds the run. */
-function padRun(run: Run, { start, end }: Span): Float64Array {
-  if (run.values.length === end - start) return run.values;
-  const values = new Float64Array(end - start).fill(NaN);
-  if (run.values.length > 0) values.set(run.values, run.start - start);
-  return values;
-}
-
-/** Gathers one area's series, and then gives its figures. */
-class AreaFold {
-  private readonly byDay: AreaSum;
-  /** Indexed by period. Absent when the periods are days. */
-  private readonly byPeriod: AreaSum | undefined;
-
-  constructor(
-    private readonly area: WeightedArea,
-    private readonly metric: MetricExtent,
-    private readonly table: Pick<FigureTable, 'every' | 'periods'>,
-  ) {
-    this.byDay = new AreaSum(valueSpanOf(metric));
-    this.byPeriod = table.every === 'day' ? undefined : new AreaSum({ start: 0, end: table.periods.length });
-  }
-
-  add(series: Series): void {
-    const weight = this.area.values.weightOf(series.location);
-    this.byDay.addValues(series.values(), weight);
-    this.byDay.addTotals(series.totals(), this.area.totals.weightOf(series.location));
-    this.byPeriod?.addValues({ start: 0, values: series.sums(this.table.periods) }, weight);
-  }
-
-  figures(scale: number): AreaFigures {
-    const { area } = this;
-    const scaled = (figures: Float64Array): Float64Array => (scale === 1 ? figures : figures.map((one) => one * scale));
-    return {
-      area,
-      values: scaled(this.values(area.values.combination)),
-      totals: scaled(this.totals(area.totals.combination)),
-      days: this.days(),
-      reporting: (this.byPeriod ?? this.byDay).reporting(),
-      plainSums: () => ({ values: this.values('sum'), totals: this.totals('sum') }),
-    };
-  }
-
-  private values(combination: Combination): Float64Array {
-    const { periods } = this.table;
-    if (!this.byPeriod) return padRun(this.byDay.values(combination), valueSpanOf(this.metric));
-    if (!addsOverTime(this.metric)) return meanByPeriod(this.byDay.values(combination), periods);
-    return padRun(this.byPeriod.values(combination), { start: 0, end: periods.length });
-  }
-
-  private totals(combination: Combination): Float64Array {
-    const totals = this.byDay.totals(combination);
-    return this.byPeriod ? lastByPeriod(totals, this.table.periods) : padRun(totals, valueSpanOf(this.metric));
-  }
-
-  private days(): Uint32Array {
-    const reporting = this.byDay.reporting();
-    const first = valueSpanOf(this.metric).start;
-    const { periods } = this.table;
-    const days = new Uint32Array(periods.length);
-    for (let i = 0; i < periods.length; i++) {
-      for (let day = periods[i]!.start; day < periods[i]!.end; day++) if (reporting[day - first]) days[i]!++;
-    }
-    return days;
-  }
-}
-
 /**
  * Plans a table of areas by periods. Counts are added over both. Levels are added over places and averaged over days.
- * Rates are averaged over both. Bad options are refused, and the notes on weights given, before any report is read.
+ * Rates are averaged over both, and ratios pooled.
+ * Bad options are refused, and the notes on weights given, before any report is read.
  */
-export async function areaFigures(view: View, metric: MetricExtent, options: FigureOptions): Promise<FigureTable> {
+export async function areaFigures(view: View, metric: ChosenMetric, options: FigureOptions): Promise<FigureTable> {
   const { every = periodOf(metric), scale = 1, window = view.window } = options;
   const periods = tablePeriods(metric, every, window, options);
   const locations = options.locations ?? (await view.locations());
@@ -193,7 +112,7 @@ export async function areaFigures(view: View, metric: MetricExtent, options: Fig
     for await (const chunk of view.series(metric, members, daysToRead(periods, options.history))) {
       for (const series of chunk) {
         const area = areas[index]!;
-        (fold ??= new AreaFold(area, metric, { every, periods })).add(series);
+        (fold ??= new AreaFold(area, metric, every, periods)).add(series);
         if (series.location !== area.locations.at(-1)) continue;
         yield fold.figures(scale);
         fold = undefined;

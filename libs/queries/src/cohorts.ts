@@ -11,7 +11,7 @@ import {
   type Span,
   type Top,
 } from '@epistream/model';
-import { type MetricExtent, valueSpanOf } from '@epistream/store';
+import { valueSpanOf } from '@epistream/store';
 import {
   type MonthRanking,
   rank,
@@ -23,6 +23,7 @@ import {
   withRunningSlopes,
   type YearSummaries,
 } from '@epistream/statistics';
+import { type ChosenMetric } from './strata';
 import { summariesFromReports, summariesOf } from './summaries';
 import type { View } from './view';
 
@@ -58,7 +59,7 @@ async function steepestRunning(
 
 export async function findCohorts(
   view: View,
-  metric: MetricExtent,
+  metric: ChosenMetric,
   trend: TrendDefinition,
   top: Top,
 ): Promise<Cohort[]> {
@@ -93,7 +94,7 @@ function scaledCurve(values: Run, days: Span): number[] {
 }
 
 /** For each cohort, its members' curves in rank order. */
-export async function readCurves(view: View, metric: MetricExtent, cohorts: readonly Cohort[]): Promise<number[][][]> {
+export async function readCurves(view: View, metric: ChosenMetric, cohorts: readonly Cohort[]): Promise<number[][][]> {
   const curves = cohorts.map((): number[][] => []);
   const memberships = groupBy(
     cohorts.flatMap(({ ranked }, cohort) => ranked.map(({ id }, index) => ({ id, cohort, index }))),

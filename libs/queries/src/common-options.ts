@@ -27,21 +27,47 @@ export const COMMON_OPTIONS = {
 /** Each query has its own idea of `metric`. */
 export type CommonOptions = OptionValues<Omit<typeof COMMON_OPTIONS, 'metric'>>;
 
-const AREA_LEVELS = ['location', 'province', 'country', 'continent', 'world'] as const;
-export type AreaLevel = (typeof AREA_LEVELS)[number];
+export const AREA_LEVELS = ['location', 'province', 'country', 'continent', 'world'] as const;
+/** One of `AREA_LEVELS`, or the name of a higher level in the dataset's schema. */
+export type AreaLevel = string;
 
-export function byOption(fallback: AreaLevel): Option<AreaLevel> {
-  return choiceOption('how locations are grouped into areas', AREA_LEVELS, fallback);
+const levelOptions = new WeakSet<Option>();
+
+/** Which names it takes depends on the dataset, so `answer` checks it. */
+export function byOption(fallback: (typeof AREA_LEVELS)[number]): Option<AreaLevel> {
+  const text = textOption(
+    "how locations are grouped into areas; the name of any of the dataset's own levels works too",
+    `${AREA_LEVELS.join('|')}|LEVEL`,
+  );
+  const option: Option<AreaLevel> = {
+    ...text,
+    schema: { ...text.schema, examples: AREA_LEVELS, default: fallback },
+    read: (texts, name) => text.read(texts, name) ?? fallback,
+  };
+  levelOptions.add(option);
+  return option;
 }
 
+export function isLevelOption(option: Option | undefined): boolean {
+  return option !== undefined && levelOptions.has(option);
+}
+
+export const SPLIT_OPTION = {
+  split: listOption('give the rows of every label of this stratum column, in a further column of that name', 'COLUMN'),
+};
+
 export const PER_HEAD_OPTIONS = {
-  per: textOption('divide by this attribute, such as population, summed over the same locations', 'ATTRIBUTE'),
+  per: textOption(
+    'divide by this attribute, such as population, or metric, such as tests, summed over the same locations; ' +
+      'total:COLUMN divides by the same metric with where lifted from that column',
+    'NAME|total[:COLUMN]',
+  ),
   scale: numberOption('multiply the result, as by 100000', { min: 1, max: 1_000_000_000 }, 1),
 };
 
 export const statOption = choiceOption(
   "the sum of the area's locations, or the plain mean of those with a value; by default counts and levels are " +
-    'summed, and rates weighted by population',
+    'summed, ratios pooled, and rates weighted by population',
   ['sum', 'mean'],
   undefined,
 );

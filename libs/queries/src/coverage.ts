@@ -6,6 +6,7 @@ import {
   formatMonth,
   listSome,
   type Location,
+  measureOf,
   monthStarts,
   type Note,
   noteOf,
@@ -17,10 +18,12 @@ import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
 import type { AreaLevel } from './common-options';
 import { notePartialCountries } from './partial-countries';
-import { partialPeriodNote } from './period-notes';
+import { noteCorrections, partialPeriodNote } from './period-notes';
+import { listedAreas, spokenName } from './place-words';
 import type { ChosenMetric } from './strata';
 import { summariesOf } from './summaries';
 import type { View } from './view';
+import { hasWithheldCounts } from './withheld-note';
 
 /** Fewer locations than this share of the most that ever reported are far fewer. */
 const FAR_FEWER = 0.8;
@@ -33,43 +36,36 @@ const MAX_HELD = 1_000_000;
 
 /** Gathers how many locations report in each area, and then says where they are too few. */
 class ReportingTally {
-  private readonly fallen: string[] = [];
-  private readonly sparse: string[] = [];
+  private readonly fallen = new Map<string, string>();
+  private readonly sparse = new Map<string, string>();
+
+  constructor(private readonly view: View) {}
 
   /** `reporting` has a count for each period up to the answer's last, and `when` names one. */
   add({ name, locations }: Area, reporting: readonly number[], when: (index: number) => string): void {
     const last = reporting.findLastIndex((count) => count > 0);
     const most = reporting.reduce((a, b) => Math.max(a, b), 0);
     if (last < 0) return;
+    const spoken = spokenName(this.view, name);
     if (reporting[last]! < FAR_FEWER * most) {
       const before = `${formatCount(most)} ${when(reporting.lastIndexOf(most))}`;
-      this.fallen.push(`${name} has ${formatCount(reporting[last]!)} ${when(last)}, against ${before}`);
+      this.fallen.set(name, `${spoken} has ${formatCount(reporting[last]!)} ${when(last)}, against ${before}`);
     }
     if (most < MOSTLY_MISSING * locations.length) {
-      this.sparse.push(`at most ${formatCount(most)} of the ${formatCount(locations.length)} in ${name}`);
+      this.sparse.set(name, `at most ${formatCount(most)} of the ${formatCount(locations.length)} in ${spoken}`);
     }
   }
 
   notes(): Note[] {
-    const notes: Note[] = [];
-    if (this.fallen.length > 0) {
-      notes.push(
-        noteOf(
-          'fewer-report',
-          { count: this.fallen.length },
-          `far fewer locations report than before, so a change may not be real: ${listSome(this.fallen, 3)}`,
-        ),
-      );
-    }
-    if (this.sparse.length > 0)
-      notes.push(
-        noteOf(
-          'most-do-not-report',
-          { count: this.sparse.length },
-          `most locations do not report this metric: ${listSome(this.sparse, 3)}`,
-        ),
-      );
-    return notes;
+    const { plural } = this.view.level;
+    const noteOn = (code: string, areas: ReadonlyMap<string, string>, text: string): Note[] =>
+      areas.size > 0
+        ? [noteOf(code, listedAreas([...areas.keys()]), `${text}: ${listSome([...areas.values()], 3)}`)]
+        : [];
+    return [
+      ...noteOn('fewer-report', this.fallen, `far fewer ${plural} report than before, so a change may not be real`),
+      ...noteOn('most-do-not-report', this.sparse, `most ${plural} do not report this metric`),
+    ];
   }
 }
 
@@ -110,7 +106,7 @@ function standstillNotes(
   return [
     noteOf(
       'totals-stand-still',
-      { count: still.length },
+      listedAreas(still.map(({ id }) => id)),
       `zeros may be missing reports where a total has stopped moving: ${listSome(examples, 3)}`,
     ),
   ];
@@ -137,6 +133,8 @@ async function coverageNotes(
   const surveyedAreas = isCumulative ? areas : areas.filter(({ locations }) => locations.length > 1);
   const needed = surveyedAreas.flatMap(({ locations }) => locations);
   if (needed.length === 0) return [];
+  // Summaries do not show who withheld a count, and such a place has reported.
+  if (hasWithheldCounts(view, metric)) return [];
   const months = monthsUpToEnd(view, metric);
   const years = grouping && (await view.materialised(materialisedCoverage, metric));
   const byMonth = (countsIn: (year: NonNullable<typeof years>[number]) => readonly number[] | undefined): number[] =>
@@ -145,7 +143,7 @@ async function coverageNotes(
     isCumulative && (!years || (byMonth((year) => year?.still).at(-1) ?? 0) >= STANDSTILL.leastShare * needed.length);
   const summaries = years && !mayStandStill ? undefined : await readMonths(view, metric, needed);
 
-  const tally = new ReportingTally();
+  const tally = new ReportingTally(view);
   let end = 0;
   for (const area of surveyedAreas) {
     const start = end;
@@ -216,8 +214,11 @@ class PartialTally {
       return view.note(
         noteOf(
           'days-lack-figures',
-          { count: names.length },
-          `some days have no figure, as the column days shows, in ${listSome(names, 3)}`,
+          listedAreas(names),
+          `some days have no figure, as the column days shows, in ${listSome(
+            names.map((name) => spokenName(view, name)),
+            3,
+          )}`,
         ),
       );
     const { date, length } = periods[latest.index]!;
@@ -226,8 +227,11 @@ class PartialTally {
     view.note(
       noteOf(
         'partial-period-in-areas',
-        { every, count: names.length },
-        `the last ${every} is partial, as the column days shows, in ${listSome(names, 3)}`,
+        { every, ...listedAreas(names) },
+        `the last ${every} is partial, as the column days shows, in ${listSome(
+          names.map((name) => spokenName(view, name)),
+          3,
+        )}`,
       ),
     );
   }
@@ -236,6 +240,14 @@ class PartialTally {
 /** The periods before the window that smoothing needs, or all where an area's coverage is compared with its past. */
 export function surveyHistory({ by, smooth }: { readonly by: AreaLevel; readonly smooth: number }): number {
   return by === 'location' ? smooth - 1 : Infinity;
+}
+
+/** A table that is too long to hold is read only as far as its first negative value. */
+async function firstWithNegative(table: FigureTable): Promise<string[]> {
+  for await (const { area, values } of table.figures()) {
+    if (values.some((value, i) => value < 0 && table.periods[i]!.isInWindow)) return [area.name];
+  }
+  return [];
 }
 
 /** The table's figures, after the notes on partial periods and missing locations that they call for. */
@@ -250,14 +262,20 @@ export async function surveyed(
   const end = periods.findLastIndex(({ isInWindow }) => isInWindow) + 1;
   const when = (index: number): string =>
     `${every === 'day' ? 'on' : `in the ${every} to`} ${formatDay(periods[index]!.date)}`;
-  const [held, reporting, partial] = [[] as AreaFigures[], new ReportingTally(), new PartialTally(table)];
+  const [held, reporting, partial] = [[] as AreaFigures[], new ReportingTally(view), new PartialTally(table)];
+  const isCount = measureOf(metric.quotient?.numerator ?? metric) === 'count';
+  const negative: string[] = [];
   for await (const figures of table.figures(surveyedAreas)) {
     if (isHeld) held.push(figures);
     partial.add(figures);
+    if (isCount && figures.values.some((value, i) => value < 0 && periods[i]!.isInWindow))
+      negative.push(figures.area.name);
     if (figures.area.locations.length > 1) reporting.add(figures.area, [...figures.reporting.subarray(0, end)], when);
   }
   await notePartialCountries(view, areas);
   partial.note(view);
+  if (isCount && negative.length === 0 && surveyedAreas !== areas) negative.push(...(await firstWithNegative(table)));
+  noteCorrections(view, negative);
   for (const note of reporting.notes()) view.note(note);
   if (metric.kind === 'cumulative') {
     const locations = areas.flatMap((area) => area.locations);

@@ -1,46 +1,70 @@
 // Notes that hold for every answer about a metric.
-import { type Note, noteOf, publicNameOf } from '@epistream/model';
-import type { MetricExtent } from '@epistream/store';
+import {
+  firstTermsOf,
+  isUnknownPartOf,
+  labelsOfSeries,
+  type Note,
+  noteOf,
+  noteWithAdvice,
+  publicNameOf,
+  type StrataIndex,
+} from '@epistream/model';
+import { type MetricExtent } from '@epistream/store';
+import type { ChosenMetric } from './strata';
 
-const NAME_OF_A_RATE = /(^|[^a-z])(per|rate|percent(age)?|index)([^a-z]|$)/i;
 const LEAST_WEEKS = 4;
+const CORRECTION = '; epistream schema --set corrects that for the whole history';
 
-function looksWeekly({ cells, locations, firstDay, lastDay }: MetricExtent): boolean {
+function looksWeekly({ cells, locations, firstDay, lastDay }: ChosenMetric): boolean {
   const weeks = (lastDay! - firstDay!) / 7;
   return Number.isInteger(weeks) && weeks >= LEAST_WEEKS && cells <= locations * (weeks + 1);
 }
 
 /** A metric that was declared with no period and no measure, as all were in stored format 1, is a daily count. */
-function undeclaredMeaning(metric: MetricExtent): string | undefined {
-  if (metric.period !== undefined || metric.measure !== undefined) return undefined;
-  const looks = NAME_OF_A_RATE.test(metric.name) ? 'like a rate' : looksWeekly(metric) ? 'weekly' : undefined;
-  if (looks === undefined) return undefined;
-  return (
-    `${JSON.stringify(metric.name)} looks ${looks}, but was stored with no period or measure and is taken for a ` +
-    'daily count; to correct that, delete the dataset and load it again'
-  );
-}
-
-/** The options `daily` and `cumulative` declare counts, whatever a column is called. */
-function rateTakenForCount(metric: MetricExtent): string | undefined {
+function doubtOverMeaning(metric: ChosenMetric): Note | undefined {
+  const { measure, period, mayBe = measure, undeclared } = metric.meaning;
   const name = publicNameOf(metric);
-  if (metric.measure !== 'count' || !NAME_OF_A_RATE.test(name)) return undefined;
-  return `${JSON.stringify(name)} looks like a rate, but was loaded as a count and is added up; option rate loads it as one`;
+  if (undeclared && measure === 'count' && period === 'day') {
+    const looks = mayBe !== measure ? `like a ${mayBe}` : looksWeekly(metric) ? 'weekly' : undefined;
+    const text = `${JSON.stringify(name)} looks ${looks}, but was stored with no period or measure and is taken for a daily count`;
+    return looks === undefined ? undefined : noteWithAdvice('meaning-undeclared', { metric: name }, text, CORRECTION);
+  }
+  if (mayBe === measure) return undefined;
+  const taken = measure === 'count' ? 'a count and is added up' : `a ${measure}`;
+  const text = `${JSON.stringify(name)} looks like a ${mayBe}, but was loaded as ${taken}`;
+  return noteWithAdvice('measure-in-doubt', { metric: name, measure, mayBe }, text, CORRECTION);
 }
 
-export function metricNotes(metric: MetricExtent): Note[] {
-  const zeros = metric.missing === 'zero' ? 'rows that the file lacks count as 0' : undefined;
-  const spans =
-    metric.spread &&
-    `${JSON.stringify(publicNameOf(metric))} came in rows of many days, such as years, and is the same on all of a ` +
-      "row's days; so figures for shorter periods, and their slopes, show no real rise or fall";
-  const texts = {
-    'meaning-undeclared': undeclaredMeaning(metric),
-    'rate-taken-for-count': rateTakenForCount(metric),
-    'missing-rows-are-zero': zeros,
-    'rows-of-many-days': spans,
-  };
-  return Object.entries(texts).flatMap(([code, text]) =>
-    text ? noteOf(code, { metric: publicNameOf(metric) }, text) : [],
+/** Small counts are often left blank. A row of an unknown part is expected to be absent when there is none. */
+function haveGaps({ sum }: ChosenMetric, isUnknown: (series: MetricExtent) => boolean): boolean {
+  const known = firstTermsOf(sum).filter(
+    (part) => part.kind !== 'cumulative' && part.missing !== 'zero' && !isUnknown(part),
   );
+  return known.some(({ cells }) => cells !== known[0]!.cells);
+}
+
+export function metricNotes(metric: ChosenMetric, index: StrataIndex<MetricExtent>): Note[] {
+  const params = { metric: publicNameOf(metric) };
+  const name = JSON.stringify(params.metric);
+  const isUnknown = (series: MetricExtent): boolean =>
+    Object.entries(labelsOfSeries(series)).some(([column, label]) => isUnknownPartOf(index.dimension(column), label));
+  const notes = [
+    !metric.quotient &&
+      haveGaps(metric, isUnknown) &&
+      noteOf(
+        'parts-lack-figures',
+        params,
+        'some of the added strata lack figures that others have, so some sums may be too low',
+      ),
+    doubtOverMeaning(metric),
+    metric.missing === 'zero' && noteOf('missing-rows-are-zero', params, 'rows that the file lacks count as 0'),
+    metric.spread &&
+      noteOf(
+        'rows-of-many-days',
+        params,
+        `${name} came in rows of many days, such as years, and is the same on all of a row's days; so figures for ` +
+          'shorter periods, and their slopes, show no real rise or fall',
+      ),
+  ];
+  return notes.filter((note) => note !== undefined && note !== false);
 }

@@ -1,6 +1,7 @@
 import { groupBy, listSome, type Location, noteOf } from '@epistream/model';
 import { lineageOf, subdivisionsOf } from '@epistream/places';
 import type { Area } from './areas';
+import { listedAreas } from './place-words';
 import type { View } from './view';
 
 /** The share of its country's provinces that the locations lie in. NaN when the gazetteer places none of them in one. */
@@ -22,13 +23,17 @@ export async function notePartialCountries(view: View, areas: readonly Area[]): 
     locations.every(({ id, country }) => country === name && id !== name && !id.startsWith(`${name}/`));
   const unnamed = areas.filter(isUnnamed);
   if (unnamed.length === 0) return;
-  const byCountry = groupBy(await view.snapshot.locations(false), ({ country }) => country);
+  const byCountry = groupBy(await view.allLocations(), ({ country }) => country);
   for (const { name } of unnamed) {
     const parts = byCountry.get(name)!.filter(({ aggregate }) => !aggregate);
     if (parts.length === 0 || !(provinceCover(parts) < 0.5)) continue;
     const ids = parts.map(({ id }) => id);
     view.note(
-      noteOf('part-of-country', { country: name }, `the dataset has only part of ${name}: ${listSome(ids, 3)}`),
+      noteOf(
+        'part-of-country',
+        { country: name, ...listedAreas(ids) },
+        `the dataset has only part of ${name}: ${listSome(ids, 3)}`,
+      ),
     );
   }
 }

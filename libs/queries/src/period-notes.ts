@@ -15,6 +15,7 @@ import {
 import { periodAround } from '@epistream/statistics';
 import type { MetricExtent } from '@epistream/store';
 import type { Every } from './area-figures';
+import { listedAreas, spokenName } from './place-words';
 import type { View } from './view';
 
 /** No report comes before a running total's first, so there is no telling how much of it is new. */
@@ -93,6 +94,14 @@ export function noteOwnWeeks(view: View, { weekEnds }: MetricExtent, weeks: 'mon
         `; weeks=${own} keeps them apart`,
       ),
     );
+}
+
+/** For an answer in which those areas have a count below 0. */
+export function noteCorrections(view: View, areas: readonly string[]): void {
+  if (areas.length === 0) return;
+  const examples = areas.slice(0, 3).map((name) => spokenName(view, name));
+  const text = `a negative figure, as in ${examples.join('; ')}, is the publisher's correction of earlier reports, and no count of that period`;
+  view.note(noteOf('negative-is-correction', listedAreas(areas), text));
 }
 
 /** For what fits a line within each month. */

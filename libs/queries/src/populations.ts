@@ -1,27 +1,40 @@
 // What each of an area's locations is divided or weighted by: an attribute of its own, or a bundled population.
-import { groupBy, type Location, provinceOf, sumOf } from '@epistream/model';
+import {
+  addsOverPlaces,
+  getOrCreate,
+  groupBy,
+  type Location,
+  overlap,
+  provinceOf,
+  range,
+  type Span,
+  sumOf,
+  yearOf,
+  yearSpan,
+} from '@epistream/model';
 import {
   bundledCountryPopulation,
   type BundledPopulation,
   bundledPopulation,
   bundledProvincePopulation,
-  isUnknownLabel,
   lineageOf,
 } from '@epistream/places';
 import type { MetricExtent } from '@epistream/store';
 import { attributeOf } from './areas';
+import { ownPopulationOf, POPULATION, type PopulationByYear, subgroupColumnsOf } from './own-populations';
 import { provinceCover } from './partial-countries';
-import { type ChosenMetric, partsOf } from './strata';
+import { type ChosenMetric } from './strata';
 import type { View } from './view';
-
-export const POPULATION = 'population';
 
 /** The parts of a place stand for the whole of it when they make up at least this much. */
 const LEAST_COVER = 0.9;
 
 /** A location's population, or other attribute. Locations that have one only together hold the same object. */
 export interface Denominator {
+  /** In the last year that the query keeps. */
   readonly size: number;
+  /** Present where it differs from year to year. */
+  readonly byYear?: PopulationByYear;
   readonly isShared?: boolean;
   /** The source and year of a bundled figure. */
   readonly credit?: string;
@@ -45,11 +58,27 @@ function eachWithItsOwn(find: (location: Location) => Denominator | undefined): 
   };
 }
 
-function sumOfAttributes(names: readonly string[]): Denominators {
-  return eachWithItsOwn((location) => {
-    const size = sumOf(names, (name) => attributeOf(location, name));
-    return Number.isNaN(size) ? undefined : { size };
+/** A period within one year has that year's, and a week its last day's. Longer ones have the mean over their days. */
+export function sizeDuring({ size, byYear }: Denominator, { start, end }: Span): number {
+  if (!byYear) return size;
+  const [first, last] = [yearOf(start), yearOf(end - 1)];
+  if (first === last || end - start <= 7) return byYear(last);
+  const personDays = sumOf(range(first, last + 1), (year) => {
+    const days = overlap(yearSpan(year), { start, end });
+    return byYear(year) * (days.end - days.start);
   });
+  return personDays / (end - start);
+}
+
+function ownDenominator(view: View, metric: ChosenMetric, location: Location): Denominator | undefined {
+  const population =
+    ownPopulationOf(view.schema, metric.count ?? metric, location) ??
+    (metric.count && ownPopulationOf(view.schema, metric, location));
+  if (!population) return undefined;
+  const size = population(yearOf(Math.min(metric.lastDay ?? 0, view.window.end - 1)));
+  if (!location.populations?.some(({ year }) => year !== undefined)) return { size };
+  const sizes = new Map<number, number>();
+  return { size, byYear: (year) => getOrCreate(sizes, year, () => population(year)) };
 }
 
 const ownBundled = eachWithItsOwn((location) => denominatorOf(bundledPopulation(location)));
@@ -85,22 +114,25 @@ function bundled(metric: MetricExtent, all: readonly Location[]): Denominators {
   };
 }
 
-/** The attributes that hold the populations of the metric's strata, when each has its own. */
-export function ownPopulationsOf(metric: ChosenMetric): string[] | undefined {
-  const names = partsOf(metric).flatMap(({ stratum }) => stratum?.population ?? []);
-  // Those of unknown age or sex are part of the other strata's populations.
-  const needed = partsOf(metric).filter(({ stratum }) => !Object.values(stratum?.labels ?? {}).some(isUnknownLabel));
-  return names.length > 0 && needed.every(({ stratum }) => stratum?.population) ? [...new Set(names)] : undefined;
-}
-
 /** `population` always has an answer, if only an empty one. Any other attribute must be one of the dataset's. */
 export async function denominatorsOf(view: View, metric: ChosenMetric, attribute: string): Promise<Denominators> {
-  const { attributes } = view.snapshot.metadata;
-  if (attribute === POPULATION) {
-    const own = ownPopulationsOf(metric)?.filter((name) => attributes.includes(name));
-    if (own?.length) return sumOfAttributes(own);
-    if (!attributes.includes(POPULATION)) return bundled(metric, await view.snapshot.locations(false));
+  if (attribute !== POPULATION) {
+    return eachWithItsOwn((location) => {
+      const size = attributeOf(location, attribute);
+      return Number.isNaN(size) ? undefined : { size };
+    });
   }
-  view.checkAttribute(attribute);
-  return sumOfAttributes([attribute]);
+  const all = await view.allLocations();
+  const hasOwn =
+    view.snapshot.metadata.attributes.includes(POPULATION) ||
+    subgroupColumnsOf(view.schema, metric).length > 0 ||
+    all.some((location) => ownDenominator(view, metric, location));
+  return hasOwn ? eachWithItsOwn((location) => ownDenominator(view, metric, location)) : bundled(metric, all);
+}
+
+/** Whether `per=population` would give a figure for any of the view's locations. */
+export async function hasPopulation(view: View, metric: ChosenMetric): Promise<boolean> {
+  if (!addsOverPlaces(metric)) return false;
+  const [denominators, locations] = await Promise.all([denominatorsOf(view, metric, POPULATION), view.locations()]);
+  return denominators(locations.slice(0, 1)).size > 0 || denominators(locations).size > 0;
 }

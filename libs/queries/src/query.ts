@@ -8,8 +8,9 @@ import type {
   ResultMeta,
 } from '@epistream/model';
 import type { DatasetStatus } from '@epistream/store';
-import { COMMON_OPTIONS, type CommonOptions } from './common-options';
+import { COMMON_OPTIONS, type CommonOptions, SPLIT_OPTION } from './common-options';
 import { PAGE_OPTIONS, type Paging } from './page-options';
+import { type CountedTable } from './suppress';
 import type { View } from './view';
 
 export type Row = readonly Cell[];
@@ -31,7 +32,9 @@ export interface QueryOutput {
   readonly rows: Batches | ((first: number) => AsyncIterable<Section>);
   /** Columns that follow the query's own. */
   readonly moreColumns?: readonly string[];
-  readonly meta?: Pick<ResultMeta, 'inertia' | 'r' | 'items'>;
+  readonly meta?: Pick<ResultMeta, 'inertia' | 'r' | 'items' | 'hasPopulation'>;
+  /** With option `suppress`, the counts behind the rows. `answer` marks what to blank before it asks for any row. */
+  readonly counted?: CountedTable | undefined;
   /** Options whose default depends on the data or on other options, as they were settled. */
   readonly settled?: ResultMeta['options'];
 }
@@ -55,6 +58,8 @@ interface Declaration<Options extends OptionSet> {
   readonly processor: ProcessorName;
   /** It fits models, which may take seconds without a break, so a server runs it on another thread. */
   readonly heavy?: boolean;
+  /** False where its rows are not one series' by area, so that it has no option `split`. */
+  readonly splits?: false;
   /** The columns in order, with the JSON types that each may hold besides null. */
   readonly columns: Readonly<Record<string, ColumnType | readonly ColumnType[]>>;
   readonly options: Options;
@@ -88,7 +93,7 @@ export function defineQuery<Own extends OptionSet>(
   return {
     ...query,
     ownOptions: query.options,
-    options: { ...COMMON_OPTIONS, ...query.options, ...PAGE_OPTIONS },
+    options: { ...COMMON_OPTIONS, ...((query.splits ?? true) && SPLIT_OPTION), ...query.options, ...PAGE_OPTIONS },
     run: (view, options, context) => query.run(view, options as AllOptions<Own>, context),
   };
 }

@@ -2,6 +2,7 @@ import {
   type Continent,
   CONTINENTS,
   fold,
+  groupBy,
   InputError,
   listSome,
   type Location,
@@ -9,6 +10,7 @@ import {
   noteOf,
   noteWithAdvice,
   pathOf,
+  type PlacesSchema,
   suggestion,
 } from '@epistream/model';
 import {
@@ -23,10 +25,8 @@ import {
   regionWithCode,
   territoryOf,
 } from '@epistream/places';
+import { NO_AREA, ownAreaOf } from './areas';
 import type { CommonOptions } from './common-options';
-
-/** What stands for the continent of locations that have none. */
-export const NO_CONTINENT = 'Other';
 
 type GiveNote = (note: Note) => void;
 
@@ -42,6 +42,7 @@ class Names {
 
   constructor(
     private readonly all: readonly Location[],
+    private readonly places: PlacesSchema,
     private readonly note: GiveNote,
   ) {
     this.finder = new PlaceFinder(all);
@@ -61,10 +62,31 @@ class Names {
   /** A country that has a row of its own means that row, as its id does. Any other place means all that lies in it. */
   location(name: string): Location[] {
     const exact = this.finder.withId(name);
-    if (exact.length > 0) return exact;
+    const higher = this.higherPlace(name);
+    if (exact.length > 0) {
+      if (higher && !exact[0]!.aggregate && higher.members.some((member) => !exact.includes(member))) {
+        const text = `${JSON.stringify(name)} was taken for the ${this.places.levels[0]!.name}, and is also a ${higher.level}`;
+        this.note(
+          noteWithAdvice(
+            'name-of-two-levels',
+            { name, level: higher.level },
+            text,
+            `, which location=${higher.level}:${name} selects`,
+          ),
+        );
+      }
+      return exact;
+    }
     const { chosen, others } = this.finder.meanings(name);
+    // A name that the ids themselves hold as a country or a province keeps its meaning.
+    if (higher && !chosen.some(({ members }) => members.length > 1)) return higher.members;
     if (chosen.length === 0) {
-      const names = this.all.flatMap((location) => [location.id, location.country, ...pathOf(location)]);
+      const names = this.all.flatMap((location) => [
+        location.id,
+        location.country,
+        ...pathOf(location),
+        ...Object.values(location.within ?? {}),
+      ]);
       throw unknown('location', name, new Set(names));
     }
     const list = (entries: readonly DirectoryEntry[]): string => listSome(entries.map(({ id }) => id));
@@ -88,17 +110,32 @@ class Names {
     }
     return chosen.flatMap((entry) => (entry.level === 'country' && entry.own ? entry.own : partsOf(entry)));
   }
+
+  /** A place of one of the dataset's own higher levels, the lowest that has one so named, or as in `region:Coast`. */
+  private higherPlace(text: string): { level: string; members: Location[] } | undefined {
+    const wanted = fold(text);
+    for (const { name: level } of this.places.levels.slice(1)) {
+      const isNamed = (area: string): boolean => fold(area) === wanted || fold(`${level}:${area}`) === wanted;
+      const byArea = groupBy(
+        this.all.filter(({ aggregate }) => !aggregate),
+        (location) => ownAreaOf(location, level),
+      );
+      const members = [...byArea].flatMap(([area, own]) => (area !== undefined && isNamed(area) ? own : []));
+      if (members.length > 0) return { level, members };
+    }
+    return undefined;
+  }
 }
 
 function findContinent(name: string): Continent | null {
-  const continent = fold(name) === fold(NO_CONTINENT) ? null : parseContinent(name);
+  const continent = fold(name) === fold(NO_AREA) ? null : parseContinent(name);
   if (continent !== undefined) return continent;
   throw unknown('continent', name, CONTINENTS);
 }
 
 /** A continent or a UN M49 region. A location that `assign` moved to another continent leaves its subregion. */
 function regionTest(name: string, moved: ReadonlySet<string>): (location: Location) => boolean {
-  const isContinent = [...CONTINENTS, NO_CONTINENT].some((continent) => fold(continent) === fold(name));
+  const isContinent = [...CONTINENTS, NO_AREA].some((continent) => fold(continent) === fold(name));
   const region = isContinent ? undefined : regionNamed(name);
   if (!region) {
     if (!isContinent && !parseContinent(name)) throw unknown('continent', name, [...CONTINENTS, ...regionNames()]);
@@ -136,11 +173,12 @@ function assignedContinents(names: Names, assignments: readonly string[]): Map<s
 /** The locations that the options keep, in the order given. An aggregate needs naming unless `aggregates` is set. */
 export function selectLocations(
   stored: readonly Location[],
+  places: PlacesSchema,
   options: CommonOptions,
   aggregates: boolean,
   note: GiveNote,
 ): Location[] {
-  const names = new Names(stored, note);
+  const names = new Names(stored, places, note);
   const moved = assignedContinents(names, options.assign);
   const named = new Set(options.location.flatMap((name) => names.location(name)));
   const inCountries = new Set(

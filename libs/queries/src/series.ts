@@ -1,18 +1,20 @@
 import {
+  addsOverTime,
   countValues,
   EMPTY_RUN,
-  valueOn,
   type Location,
   periodOf,
   periodStart,
   type Run,
   sliceRun,
   type Span,
+  valueOn,
 } from '@epistream/model';
 import {
   carryTotals,
   deriveValues,
   type Meaning,
+  meanByPeriod,
   sharesOf,
   type Stretch,
   sumByPeriod,
@@ -23,17 +25,32 @@ export function within(run: Run, { start, end }: Span): Run {
   return sliceRun(run, start, end);
 }
 
+/** The two sides of one location's ratio. They have the same periods, and a figure in the same ones. */
+export interface Sides {
+  readonly numerator: Series;
+  readonly denominator: Series;
+  readonly scale: number;
+}
+
 /** One location's history of one metric: all of it, unless it was read for only some days. */
 export class Series {
+  /** Present for a ratio, so that it can be pooled. */
+  readonly sides: Sides | undefined;
+  /** On each period's last day, how many counts the figure lacks because they were withheld as small. */
+  readonly withheld: Run;
   private dailyValues: Run | undefined;
 
   constructor(
     readonly location: Location,
     /** As reported, each on its period's last day. */
     readonly reports: Run,
-    private readonly metric: Meaning,
+    readonly metric: Meaning,
     private readonly first: 'zero' | 'total',
-  ) {}
+    { sides, withheld = EMPTY_RUN }: { readonly sides?: Sides; readonly withheld?: Run } = {},
+  ) {
+    this.sides = sides;
+    this.withheld = withheld;
+  }
 
   values(): Run {
     return (this.dailyValues ??= deriveValues(this.reports, this.metric, this.stretch()));
@@ -41,13 +58,18 @@ export class Series {
 
   /** Empty unless the metric is cumulative. */
   totals(): Run {
-    return this.metric.kind === 'cumulative' ? carryTotals(this.reports) : EMPTY_RUN;
+    return this.metric.kind === 'cumulative' ? carryTotals(this.reports, this.metric.restarts) : EMPTY_RUN;
   }
 
   /** The sum of its values in each period, or NaN where it has none. Reports that a period holds whole add exactly. */
   sums(periods: readonly Span[]): Float64Array {
     if (periodOf(this.metric) === 'day') return sumByPeriod(this.values(), periods);
     return sumSharesByPeriod(sharesOf(this.reports, this.metric, this.stretch()), periods);
+  }
+
+  /** Its figure for each period: the sum of what adds over time, and else the mean. A ratio's is in `sidesByPeriod`. */
+  figures(periods: readonly Span[]): Float64Array {
+    return addsOverTime(this.metric) ? this.sums(periods) : meanByPeriod(this.values(), periods);
   }
 
   /** For a weekly metric, the weeks' figures as reported; undefined unless each report among them is one week's own. */
@@ -66,4 +88,21 @@ export class Series {
     const start = periodStart(this.reports.start, periodOf(this.metric));
     return { start, end: Infinity, before: { day: start - 1, value: 0 } };
   }
+}
+
+/** Each side's amount in each period, ready to be added to other places'. The scale is left aside. */
+export function sidesByPeriod(
+  { numerator, denominator }: Sides,
+  periods: readonly Span[],
+): [Float64Array, Float64Array] {
+  // Two levels are added over their cells like counts. One level beside a count is its mean, as beds are for admissions.
+  const areLevels = !addsOverTime(numerator.metric) && !addsOverTime(denominator.metric);
+  const amounts = (side: Series): Float64Array => (areLevels ? side.sums(periods) : side.figures(periods));
+  return [amounts(numerator), amounts(denominator)];
+}
+
+/** One location's ratio over all the days of the span. NaN where it has none. */
+export function pooledOver(sides: Sides, span: Span): number {
+  const [above, below] = sidesByPeriod(sides, [span]);
+  return (sides.scale * above[0]!) / (below[0]! || NaN);
 }

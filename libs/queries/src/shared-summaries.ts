@@ -1,10 +1,10 @@
-// No rollup summarises a sum of strata, or one age or sex. The main tables and their notes all need its summaries, so
+// No rollup summarises a ratio, or one age or sex. The main tables and their notes all need its summaries, so
 // the first query of a version to ask makes them from the reports, and the others share them.
 import type { Location } from '@epistream/model';
 import { byYear, type LocationSummaries, summariseYears, type YearSummaries } from '@epistream/statistics';
 import { type StoredSummaryKind, type VersionMetadata, yearsOf } from '@epistream/store';
 import { LRUCache } from 'lru-cache';
-import { type ChosenMetric, partsOf } from './strata';
+import { type ChosenMetric, keyOf } from './strata';
 import type { View } from './view';
 
 /** Years of one location, of about 700 bytes each. */
@@ -23,7 +23,7 @@ let lastVersionKey = 0;
 function sharedOf(view: View, metric: ChosenMetric): Shared {
   const { metadata } = view.snapshot;
   if (!versionKeys.has(metadata)) versionKeys.set(metadata, ++lastVersionKey);
-  const key = JSON.stringify([versionKeys.get(metadata), view.startsAtZero, partsOf(metric).map(({ name }) => name)]);
+  const key = JSON.stringify([versionKeys.get(metadata), view.startsAtZero, keyOf(metric)]);
   shared ??= new LRUCache({ maxSize: MAX_SHARED_YEARS });
   const found = shared.get(key) ?? new Map<string, Promise<Map<string, LocationSummaries>>>();
   shared.set(key, found, { size: metadata.locations * yearsOf(metric).length || 1 });

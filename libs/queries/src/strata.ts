@@ -1,197 +1,215 @@
-// Turns a metric's strata into the one series that a query is about, so that nobody is counted twice.
+// The one series that a query is about, as an expression over the stored ones.
 import {
-  compareStrata,
-  compareText,
-  groupBy,
-  measureOf,
+  type Conditions,
+  describeSum,
+  type FigureMeaning,
+  firstTermsOf,
+  getOrCreate,
+  labelOf,
+  type Labels,
+  labelsOfSeries,
+  NoSuchStratum,
   type Note,
-  noteOf,
-  noteWithAdvice,
-  periodOf,
-  publicNameOf,
-  strataColumnsOf,
+  type Operand,
+  type Pair,
+  paired,
+  planSeries,
+  type SeriesPlan,
+  type Span,
+  type StrataIndex,
+  type Sum,
   sumOf,
+  termsOf,
+  withoutNeedlessChoices,
+  isLonger,
+  periodOf,
 } from '@epistream/model';
-import { disjointBands, isTotalLabel, isUnknownLabel, traitOf } from '@epistream/places';
-import { daySpanOf, type MetricExtent } from '@epistream/store';
-import { type Conditions, labelOf, quoteAll, strataWhere } from './where';
+import { daySpanOf, type MetricExtent, type Snapshot, valueSpanOf } from '@epistream/store';
 
-/** A metric as a query sees it: one that is stored, or the sum of some stored strata. */
+/** `scale` times one metric over another, from the cells that have both. */
+export interface Quotient {
+  readonly numerator: ChosenMetric;
+  readonly denominator: ChosenMetric;
+  readonly pairs: Sum<Pair<MetricExtent>>;
+  readonly scale: number;
+  /** Option `per` asked for it. Then no figure of it was published, and running totals are divided by their rises. */
+  readonly per?: 'metric' | 'total';
+}
+
+/** A metric as a query sees it. Where it is one stored series, it has that series' `name`. */
 export interface ChosenMetric extends MetricExtent {
-  /** The strata that are added up. Absent when the metric is stored as it is, under its `name`. */
-  readonly parts?: readonly MetricExtent[];
-  /** It counts only some ages or one sex, so the population of a whole place is not its own. */
-  readonly isSubgroup?: boolean;
+  readonly meaning: FigureMeaning;
+  /** The stored series that hold its figures. A ratio's or a rate's are used only where a place needs one alone. */
+  readonly sum: Sum<MetricExtent>;
+  /** The one stored series that has the reports of `sum` at this version: its only term, or a sum that the store keeps. */
+  readonly stored: MetricExtent | undefined;
+  /** By dimension, the labels that it is confined to. One that it covers whole is absent. */
+  readonly labels: Conditions;
+  readonly quotient?: Quotient;
+  /** Of a rate per head, the count behind it. */
+  readonly count?: ChosenMetric;
+  /** Where missing rows are 0: the days for which the files say so, of any stratum. */
+  readonly zeroDays?: Span;
+  /** A place with no report at all has 0 on `zeroDays`, as it must where it belongs in a denominator. */
+  readonly fillsZeros?: boolean;
 }
 
-export function partsOf(metric: ChosenMetric): readonly MetricExtent[] {
-  return metric.parts ?? [metric];
+/** The stored series that any place's figures may come from. */
+export function partsOf({ sum, quotient, count }: ChosenMetric): MetricExtent[] {
+  const sides = quotient ? [quotient.numerator, quotient.denominator] : count ? [count] : [];
+  return [...new Set([...termsOf(sum), ...sides.flatMap(partsOf)])];
 }
 
-/** Which of a column's labels may be added without counting anyone twice. */
-function addableLabels(column: string, labels: readonly string[]): string[] {
-  // A blank may be the total as well as the unknown.
-  const given = labels.filter((label) => label !== '');
-  if (traitOf(column) === 'sex') return given;
-  const { bands, others } = disjointBands(given);
-  if (bands.length === 0) return given;
-  return [...bands, ...others.filter(isUnknownLabel)];
+/** Text that is the same for two metrics of one version only if their figures are. */
+export function keyOf({ sum, quotient, count, fillsZeros }: ChosenMetric): string {
+  const sides = quotient ? [quotient.numerator, quotient.denominator] : count ? [count] : [];
+  return JSON.stringify([describeSum(sum, ({ name }) => name), fillsZeros, quotient?.per, sides.map(keyOf)]);
 }
 
-function canBeAdded(strata: readonly MetricExtent[]): boolean {
-  const first = strata[0]!;
-  return strata.every(
-    (stratum) => measureOf(stratum) === 'count' && stratum.kind === first.kind && periodOf(stratum) === periodOf(first),
-  );
+/** The same metric, in which a place that has had no case has 0 if missing rows are 0. */
+export function withZeros(metric: ChosenMetric): ChosenMetric {
+  const { zeroDays } = metric;
+  if (!zeroDays) return metric;
+  const firstDay = Math.min(metric.firstDay ?? Infinity, zeroDays.start);
+  return { ...metric, fillsZeros: true, firstDay, lastDay: Math.max(metric.lastDay ?? -Infinity, zeroDays.end - 1) };
 }
 
-/** Settles one metric's columns one after another, and remembers what has to be said about it. */
-class Choice {
-  readonly notes: Note[] = [];
-  isSubgroup = false;
-  private readonly name: string;
-
-  constructor(
-    private readonly all: readonly MetricExtent[],
-    private readonly conditions: Conditions,
-  ) {
-    this.name = JSON.stringify(publicNameOf(all[0]!));
-  }
-
-  among(strata: readonly MetricExtent[], [column, ...later]: readonly string[]): MetricExtent[] {
-    if (column === undefined) return strata.slice(0, 1);
-    const byLabel = groupBy(strata, (stratum) => labelOf(stratum, column));
-    const labels = this.labelsToUse(column, byLabel);
-    return labels.flatMap((label) => this.among(byLabel.get(label)!, later));
-  }
-
-  private labelsToUse(column: string, byLabel: Map<string | undefined, MetricExtent[]>): (string | undefined)[] {
-    const labels = [...byLabel.keys()].filter((label) => label !== undefined).sort(compareText);
-    const totals = labels.filter((label) => isTotalLabel(column, label));
-    if (totals.length > 0) return [this.latestTotal(column, totals, byLabel)];
-    // A stratum with no label here comes from a file that did not split by this column.
-    if (byLabel.has(undefined)) return [undefined];
-
-    const strata = [...byLabel.values()].flat();
-    const isTrait = traitOf(column) !== undefined;
-    const known = strataColumnsOf(this.all).find((other) => other.column === column)!.values;
-    if (isTrait && labels.length > 1 && canBeAdded(strata)) {
-      const added = addableLabels(column, labels);
-      this.isSubgroup ||= labels.length < known.length && this.conditions.has(column);
-      this.noteSum(column, added, labels);
-      return added;
-    }
-    const chosen = labelOf(strata.sort(compareStrata)[0]!, column)!;
-    this.isSubgroup ||= isTrait;
-    const others = (this.conditions.get(column) ?? known).filter((label) => label !== chosen);
-    if (others.length > 0) {
-      const rest = `option where chooses another: ${quoteAll(others)}`;
-      this.notes.push(
-        noteWithAdvice(
-          'label-chosen',
-          { column, label: chosen, others },
-          `this is ${this.name} for ${column}=${chosen} alone`,
-          `; ${rest}`,
-        ),
-      );
-    }
-    return [chosen];
-  }
-
-  /** A publisher may relabel its total, and each label then has only some of the figures. */
-  private latestTotal(column: string, labels: string[], byLabel: Map<string | undefined, MetricExtent[]>): string {
-    const totals = labels.map((label) => {
-      const strata = byLabel.get(label)!;
-      return { label, lastDay: daySpanOf(strata).lastDay ?? 0, cells: sumOf(strata, ({ cells }) => cells) };
-    });
-    const [chosen, ...others] = totals.sort((a, b) => b.lastDay - a.lastDay || b.cells - a.cells);
-    const { label, lastDay, cells } = chosen!;
-    const unlike = others.filter((other) => other.lastDay !== lastDay || other.cells !== cells);
-    if (unlike.length > 0) {
-      const rest = quoteAll(unlike.map((other) => other.label));
-      this.notes.push(
-        noteOf(
-          'total-chosen',
-          { column, label },
-          `the total over ${column} is ${JSON.stringify(label)}, and figures labelled ${rest} are left out`,
-        ),
-      );
-    }
-    return label;
-  }
-
-  private noteSum(column: string, added: readonly string[], labels: readonly string[]): void {
-    if (!this.conditions.has(column) && added.length > 1) {
-      this.notes.push(
-        noteOf(
-          'parts-added',
-          { column, labels: added },
-          `${this.name} has no total over ${column}, so these are added up: ${quoteAll(added)}`,
-        ),
-      );
-    }
-    const omitted = labels.filter((label) => !added.includes(label));
-    if (omitted.length === 0) return;
-    this.notes.push(
-      noteOf(
-        'parts-overlap',
-        { column, labels: omitted },
-        `left out of the sum over ${column}, as they may overlap the others: ${quoteAll(omitted)}`,
-      ),
+/** Whether two stored series have the same label in each dimension that both have, but for those to be ignored. */
+function haveSameLabels(ignored: readonly string[]): (a: MetricExtent, b: MetricExtent) => boolean {
+  return (a, b) =>
+    Object.entries(labelsOfSeries(a)).every(
+      ([column, label]) => ignored.includes(column) || (labelOf(b, column) ?? label) === label,
     );
-  }
 }
 
-/** Columns that choose come before those that add, and sexes before ages, as each sex may have its own age bands. */
-function settlingOrder(strata: readonly MetricExtent[]): string[] {
-  const rankOf = (column: string): number => [undefined, 'sex', 'age'].indexOf(traitOf(column));
-  return strataColumnsOf(strata)
-    .map(({ column }) => column)
-    .sort((a, b) => rankOf(a) - rankOf(b));
-}
-
-/** Small counts are often suppressed. A row of unknown age or sex is expected to be absent when there is none. */
-function haveGaps(parts: readonly MetricExtent[]): boolean {
-  const isUnknown = ({ stratum }: MetricExtent): boolean => Object.values(stratum?.labels ?? {}).some(isUnknownLabel);
-  const known = parts.filter((part) => part.kind === 'daily' && part.missing !== 'zero' && !isUnknown(part));
-  return known.some(({ cells }) => cells !== known[0]!.cells);
-}
-
-function sumOfStrata(parts: readonly MetricExtent[]): ChosenMetric {
-  const first = parts[0]!;
+/** A ratio has a figure only on the days that both its sides have, and by the longer of their periods. */
+function extentOfQuotient({ numerator, denominator }: Quotient): Partial<MetricExtent> {
+  const longer = isLonger(periodOf(denominator), periodOf(numerator)) ? denominator : numerator;
+  const { weekEnds, firstDay, lastDay } = longer;
   return {
-    ...first,
-    ...daySpanOf(parts),
-    name: publicNameOf(first),
-    stratum: undefined,
-    cells: sumOf(parts, ({ cells }) => cells),
-    locations: Math.max(...parts.map(({ locations }) => locations)),
-    parts,
+    kind: 'daily',
+    restarts: undefined,
+    measure: 'ratio',
+    period: periodOf(longer),
+    weekEnds,
+    firstDay,
+    lastDay,
   };
 }
 
-/**
- * Among the strata that meet the conditions, takes the file's own total. With none, the ages and sexes of a count are
- * added. Anything else is never added: a count is chosen before a rate, and then the first by code point.
- */
-export function chooseStrata(
-  strata: readonly MetricExtent[],
-  conditions: Conditions,
-): { metric: ChosenMetric; notes: Note[] } {
-  const kept = strataWhere(strata, conditions);
-  const filled = kept.filter(({ cells }) => cells > 0);
-  const candidates = filled.length > 0 ? filled : kept;
-  const choice = new Choice(strata, conditions);
-  const parts = choice.among(candidates, settlingOrder(candidates));
-  const metric = parts.length === 1 ? parts[0]! : sumOfStrata(parts);
-  const notes = [...choice.notes];
-  if (haveGaps(parts))
-    notes.push(
-      noteOf(
-        'parts-lack-figures',
-        {},
-        'some of the added strata lack figures that others have, so some sums may be too low',
-      ),
-    );
-  return { metric: { ...metric, isSubgroup: choice.isSubgroup }, notes };
+export interface Choice {
+  readonly metric: ChosenMetric;
+  readonly notes: readonly Note[];
+}
+
+/** Chooses series from one version of a dataset. */
+export class Chooser {
+  private readonly zeroDays = new Map<string, Span>();
+
+  constructor(
+    readonly index: StrataIndex<MetricExtent>,
+    private readonly snapshot: Snapshot,
+  ) {}
+
+  /** Throws `NoSuchStratum`. */
+  choose(name: string, conditions: Conditions): Choice {
+    const plan = planSeries(this.index, name, conditions);
+    const metric = this.metricOf(plan);
+    const { measure, ratio, perHead, cumulative } = plan.meaning;
+    const { notes } = plan;
+    if (measure === 'rate' && perHead?.count) {
+      const count = this.operand(perHead.count, plan);
+      const isTimedAlike = count?.kind === metric.kind && periodOf(count) === periodOf(metric);
+      return { metric: isTimedAlike ? { ...metric, count } : metric, notes };
+    }
+    if (measure !== 'ratio' || !ratio) return { metric, notes };
+    const [numerator, denominator] = [ratio.numerator, ratio.denominator].map((side) => this.operand(side, plan));
+    if (!numerator || !denominator) return { metric, notes };
+    const ignored = Object.keys({ ...ratio.numerator.where, ...ratio.denominator.where });
+    const pairs = paired(numerator.sum, denominator.sum, haveSameLabels(ignored));
+    const quotient: Quotient = {
+      numerator,
+      denominator,
+      pairs,
+      scale: ratio.scale,
+      ...(cumulative && { per: 'metric' }),
+    };
+    const extent = extentOfQuotient(quotient);
+    const days = daySpanOf([metric, { ...metric, ...extent }]);
+    return { metric: { ...metric, ...extent, ...days, quotient }, notes };
+  }
+
+  /** A metric that another is divided by, under those of the conditions that it has dimensions for. */
+  chooseDivisor(name: string, conditions: Conditions): Choice {
+    const columns = this.index.columnsOf(name);
+    const own = new Map([...conditions].filter(([column]) => columns.includes(column)));
+    const plan = planSeries(this.index, name, own, { addsLevels: true });
+    return { metric: withZeros(this.metricOf(plan)), notes: plan.notes };
+  }
+
+  /** One metric over another, as option `per` asks. */
+  divide(dividend: ChosenMetric, denominator: ChosenMetric, per: 'metric' | 'total'): ChosenMetric {
+    const numerator = withZeros(dividend);
+    const pairs = paired(numerator.sum, denominator.sum, haveSameLabels([]));
+    const quotient = { numerator, denominator, pairs, scale: 1, per };
+    const extent = extentOfQuotient(quotient);
+    const meaning = {
+      period: extent.period!,
+      cumulative: false,
+      measure: 'ratio',
+      title: dividend.meaning.title,
+    } as const;
+    return { ...dividend, ...extent, missing: undefined, zeroDays: undefined, fillsZeros: false, meaning, quotient };
+  }
+
+  /** One side of a ratio or a rate, under the same labels. Undefined where the dataset lacks it. */
+  private operand({ metric, where = {} }: Operand, { labels }: SeriesPlan<MetricExtent>): ChosenMetric | undefined {
+    try {
+      const side = this.chooseDivisor(metric, new Map([...labels, ...conditionsOf(where)])).metric;
+      return side.cells > 0 ? side : undefined;
+    } catch (error) {
+      if (error instanceof NoSuchStratum) return undefined;
+      throw error;
+    }
+  }
+
+  private metricOf({ metric: name, meaning, labels, sum: whole }: SeriesPlan<MetricExtent>): ChosenMetric {
+    const isEverywhere = ({ locations }: MetricExtent): boolean => locations >= this.snapshot.metadata.locations;
+    const sum = withoutNeedlessChoices(whole, isEverywhere);
+    const [first, all] = [firstTermsOf(sum), termsOf(sum)];
+    const zeroDays = meaning.missing === 'zero' && !meaning.cumulative ? this.zeroDaysOf(name, first[0]!) : undefined;
+    if ('term' in sum) {
+      return { ...sum.term, meaning, sum, stored: sum.term, labels, ...(!isEverywhere(sum.term) && { zeroDays }) };
+    }
+    const mostLocations = (terms: readonly MetricExtent[]): number =>
+      terms.reduce((most, { locations }) => Math.max(most, locations), 0);
+    // Parts that come in before their total must not make every place that has a total look late.
+    const { lastDay } = daySpanOf(mostLocations(first) >= mostLocations(all) ? first : all);
+    const extent = { firstDay: daySpanOf(all).firstDay, lastDay, cells: sumOf(first, ({ cells }) => cells) };
+    return {
+      ...first[0]!,
+      ...extent,
+      name,
+      stratum: undefined,
+      locations: mostLocations(all),
+      meaning,
+      sum,
+      stored: this.snapshot.storedSum(whole),
+      labels,
+      zeroDays,
+    };
+  }
+
+  private zeroDaysOf(name: string, model: MetricExtent): Span | undefined {
+    const days = getOrCreate(this.zeroDays, `${periodOf(model)} ${name}`, () => {
+      const alike = this.index.strataOf(name).filter((one) => one.missing && periodOf(one) === periodOf(model));
+      // The span of the reports, which for longer periods is not that of the values.
+      return valueSpanOf({ ...model, period: 'day', ...daySpanOf(alike) });
+    });
+    return days.start < days.end ? days : undefined;
+  }
+}
+
+export function conditionsOf(labels: Labels): Conditions {
+  return new Map(Object.entries(labels).map(([column, label]) => [column, [label]]));
 }

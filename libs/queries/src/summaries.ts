@@ -18,12 +18,13 @@ import {
   type SummarySource,
   type YearSummaries,
 } from '@epistream/statistics';
-import { isStoredKind, type MetricExtent, valueSpanOf, yearsOf } from '@epistream/store';
+import { isStoredKind, valueSpanOf, yearsOf } from '@epistream/store';
 import type { Series } from './series';
 import { sharedSummaries } from './shared-summaries';
+import { type ChosenMetric } from './strata';
 import type { View } from './view';
 
-function yearsInWindow(metric: MetricExtent, window: Span): number[] {
+function yearsInWindow(metric: ChosenMetric, window: Span): number[] {
   return yearsOf(metric).filter((year) => {
     const { start, end } = overlap(yearSpan(year), window);
     return start < end;
@@ -33,7 +34,7 @@ function yearsInWindow(metric: MetricExtent, window: Span): number[] {
 /** Summarises the days that the view keeps of a run that each series gives. */
 export function summariesFromReports(
   view: View,
-  metric: MetricExtent,
+  metric: ChosenMetric,
   runOf: (series: Series) => Run,
   window = view.window,
 ): SummarySource<Location> {
@@ -68,7 +69,7 @@ function isBoundary(day: Day, kind: SummaryKind, values: Span): boolean {
 
 async function readStored(
   view: View,
-  metric: MetricExtent,
+  metric: ChosenMetric,
   kind: SummaryKind,
   locations: readonly Location[],
   window: Span,
@@ -76,15 +77,16 @@ async function readStored(
   const suffice = [window.start, window.end].every((day) => isBoundary(day, kind, valueSpanOf(metric)));
   if (!suffice || !isStoredKind(kind)) return undefined;
   const years = yearsInWindow(metric, window);
-  const stored = view.hasStoredValues(metric)
-    ? await view.snapshot.summaries(kind, metric.name, years, locations)
+  const series = view.summarisedAs(metric);
+  const stored = series
+    ? await view.snapshot.summaries(kind, series.name, years, locations)
     : await sharedSummaries(view, metric, kind, years, locations);
   if (kind !== 'months' || (window.start === -Infinity && window.end === Infinity)) return stored;
   return stored?.map((year, y) => year.map((summary) => summary && keepMonths(summary, years[y]!, window)));
 }
 
 /** The summaries of the daily values in the window, by default the view's. */
-export function summariesOf(view: View, metric: MetricExtent, window = view.window): SummarySource<Location> {
+export function summariesOf(view: View, metric: ChosenMetric, window = view.window): SummarySource<Location> {
   const fromReports = summariesFromReports(view, metric, (series) => series.values(), window);
   return {
     years: fromReports.years,

@@ -1,17 +1,23 @@
 // The one place that decides how an area's locations combine: by the metric's measure, `stat` and `per`.
 import {
   addsOverPlaces,
-  countOf,
   groupBy,
   InputError,
   listSome,
   type Location,
+  measureOf,
   noteOf,
+  overlap,
   publicNameOf,
 } from '@epistream/model';
 import { type Combination, EQUAL_WEIGHT, type Weight } from '@epistream/statistics';
+import { valueSpanOf } from '@epistream/store';
+import { aggregatesOf, standsFor } from './aggregates';
 import type { Area } from './areas';
-import { type Denominator, denominatorsOf, ownPopulationsOf, POPULATION } from './populations';
+import { POPULATION, subgroupColumnsOf } from './own-populations';
+import { listedAreas, spokenName } from './place-words';
+import { type Denominator, denominatorsOf, sizeDuring } from './populations';
+import { within } from './series';
 import type { ChosenMetric } from './strata';
 import type { View } from './view';
 
@@ -24,6 +30,8 @@ export interface WeightOptions {
 export interface Rule {
   readonly combination: Combination;
   weightOf(location: Location): Weight;
+  /** A ratio's sides are added over places and time, and only then divided. */
+  readonly pools?: boolean;
 }
 
 /** An area with only the locations that enter its figures, in the order in which to add them. */
@@ -34,26 +42,51 @@ export interface WeightedArea extends Area {
 
 const SUM: Rule = { combination: 'sum', weightOf: () => EQUAL_WEIGHT };
 const PLAIN_MEAN: Rule = { combination: 'fraction', weightOf: () => EQUAL_WEIGHT };
+const POOLED: Rule = { ...PLAIN_MEAN, pools: true };
 
-function fraction(weightOf: (location: Location) => Weight): Rule {
-  return { combination: 'fraction', weightOf };
+/** An area's own row stands for it when it has figures for this share of the days that are asked for. */
+const LEAST_COVER_OF_OWN_ROW = 0.9;
+
+/** A rule by each location's denominator, which may differ from year to year. One that has none has a size of 0. */
+function fraction(found: ReadonlyMap<Location, Denominator>, weigh: (size: number) => Weight): Rule {
+  return {
+    combination: 'fraction',
+    weightOf(location) {
+      const denominator = found.get(location);
+      return {
+        ...weigh(denominator?.size ?? 0),
+        ...(denominator?.isShared && { group: denominator }),
+        ...(denominator?.byYear && { during: (days) => weigh(sizeDuring(denominator, days)) }),
+      };
+    },
+  };
 }
 
-function named(locations: readonly Location[]): string {
-  const ids = locations.map(({ id }) => id);
-  return `${countOf(ids.length, 'location')} (${listSome(ids, 3)})`;
+function noteLeftOut(view: View, code: string, why: string, lacking: readonly Location[]): void {
+  if (lacking.length === 0) return;
+  const ids = lacking.map(({ id }) => id);
+  view.note(noteOf(code, listedAreas(ids), `${why}: ${view.countOfPlaces(ids.length)} (${listSome(ids, 3)})`));
 }
 
 function noteCredits(view: View, used: readonly Denominator[]): void {
   const credits = [...new Set(used.flatMap(({ credit }) => credit ?? []))].sort();
   if (credits.length === 0) return;
-  view.note(
-    noteOf(
-      'bundled-populations',
-      { credits },
-      `the dataset has no populations, so bundled ones are used for all dates: ${credits.join(' and ')}`,
-    ),
+  const text = `the dataset has no populations, so bundled ones are used for all dates: ${credits.join(' and ')}`;
+  view.note(noteOf('bundled-populations', { credits }, text));
+}
+
+/** A file of cases alone names no place that has had none, unless a table of places came with it. */
+function mayLackPlaces(view: View, metric: ChosenMetric, locations: readonly Location[]): boolean {
+  const listed = Math.max(...view.index.metricNames().map((name) => mostLocationsOf(view.index.strataOf(name))));
+  return (
+    metric.missing === 'zero' &&
+    listed >= view.snapshot.metadata.locations &&
+    !locations.some(({ within, shape }) => within ?? shape)
   );
+}
+
+function mostLocationsOf(series: readonly { readonly locations: number }[]): number {
+  return series.reduce((most, { locations }) => Math.max(most, locations), 0);
 }
 
 async function perHead(
@@ -64,33 +97,24 @@ async function perHead(
   isMean: boolean,
 ): Promise<WeightedArea[]> {
   if (!addsOverPlaces(metric)) {
-    throw new InputError(`${JSON.stringify(publicNameOf(metric))} is already a rate, so option per cannot divide it`);
+    throw new InputError(
+      `${JSON.stringify(publicNameOf(metric))} is already a ${measureOf(metric)}, so option per cannot divide it`,
+    );
   }
   const denominators = await denominatorsOf(view, metric, per);
   const used: Denominator[] = [];
   const lacking: Location[] = [];
+  let addsPopulations = false;
   const weighted = areas.map(({ name, locations }): WeightedArea => {
     const found = denominators(locations);
     // A mean over locations needs each one's own figure per head.
     if (isMean) for (const [location, { size, isShared }] of found) if (isShared || !size) found.delete(location);
     for (const denominator of found.values()) used.push(denominator);
     for (const location of locations) if (!found.has(location)) lacking.push(location);
-    if (metric.missing === 'zero' && new Set(found.values()).size > 1) {
-      view.note(
-        noteOf(
-          'unlisted-places-lack-population',
-          { per },
-          `places that the file never lists add nothing to the ${per}, so an area's figure may be too high`,
-        ),
-      );
-    }
-    const sizeOf = (location: Location): number => found.get(location)?.size ?? 0;
-    const totals = fraction((location) => {
-      const denominator = found.get(location);
-      return { factor: 1, divisor: sizeOf(location), group: denominator?.isShared ? denominator : undefined };
-    });
+    addsPopulations ||= new Set(found.values()).size > 1;
+    const totals = fraction(found, (size) => ({ factor: 1, divisor: size }));
     if (found.size === 0) return { name, locations, values: totals, totals };
-    const values = isMean ? fraction((location) => ({ factor: 1 / sizeOf(location), divisor: 1 })) : totals;
+    const values = isMean ? fraction(found, (size) => ({ factor: 1 / size, divisor: 1 })) : totals;
     const members = locations.filter((location) => found.has(location));
     return {
       name,
@@ -99,36 +123,75 @@ async function perHead(
       totals,
     };
   });
-  noteCredits(view, used);
-  if (per === POPULATION && metric.isSubgroup && !ownPopulationsOf(metric)) {
-    view.note(
-      noteOf(
-        'no-population-of-part',
-        {},
-        'the chosen strata have no population of their own, so they are divided by that of all ages and sexes',
-      ),
-    );
+  if (
+    addsPopulations &&
+    mayLackPlaces(
+      view,
+      metric,
+      areas.flatMap(({ locations }) => locations),
+    )
+  ) {
+    const text = `places that the file never lists add nothing to the ${per}, so an area's figure may be too high`;
+    view.note(noteOf('unlisted-places-lack-population', { per }, text));
   }
-  if (lacking.length > 0)
-    view.note(
-      noteOf(
-        'no-denominator',
-        { per, count: lacking.length },
-        `left out of the figures per ${per}, for lack of one: ${named(lacking)}`,
-      ),
-    );
+  noteCredits(view, used);
+  const subgroups = per === POPULATION ? subgroupColumnsOf(view.schema, metric) : [];
+  if (used.length === 0 && lacking.length > 0 && subgroups.length > 0) {
+    const text = `the dataset has no population for the chosen ${subgroups.join(' and ')}, so there is no rate: that of all the people would make it too low`;
+    view.note(noteOf('no-population-of-part', { columns: subgroups }, text));
+  } else noteLeftOut(view, 'no-denominator', `left out of the figures per ${per}, for lack of one`, lacking);
   return weighted;
 }
 
-/** By population where most of an area's locations have one. Otherwise leaving the others out would be the greater error. */
+/** By area, the aggregate that the file publishes for it, where that has this metric on nearly all the days asked for. */
+async function ownRowsOf(view: View, metric: ChosenMetric, areas: readonly Area[]): Promise<Map<Area, Location>> {
+  const aggregates = aggregatesOf(await view.allLocations(), view.schema.places);
+  const rows = new Map<Area, Location>();
+  const days = overlap(valueSpanOf(metric), view.window);
+  for (const area of aggregates.length > 0 ? areas : []) {
+    const candidates = aggregates.filter((one) => standsFor(one, area.locations)).map(({ aggregate }) => aggregate);
+    if (candidates.length === 0) continue;
+    const covered = await view.mapSeries(
+      metric,
+      candidates,
+      (series) => within(series.values(), days).values.length,
+      days,
+    );
+    const own = candidates.find(
+      (_, i) => covered[i]! > 0 && covered[i]! >= LEAST_COVER_OF_OWN_ROW * (days.end - days.start),
+    );
+    if (own) rows.set(area, own);
+  }
+  return rows;
+}
+
+/**
+ * A rate that may be per head is pooled by the dataset's own populations. Any other takes the area's own row if the file has one.
+ * Failing that it is weighted by population where most of the area's locations have one, since otherwise leaving the
+ * others out would be the greater error.
+ */
 async function meansOfRates(view: View, metric: ChosenMetric, areas: readonly Area[]): Promise<WeightedArea[]> {
-  const denominators = await denominatorsOf(view, metric, POPULATION);
+  const own = await denominatorsOf(view, metric, POPULATION);
+  const ofAllPeople =
+    metric.labels.size > 0 ? await denominatorsOf(view, { ...metric, labels: new Map() }, POPULATION) : own;
+  const { perHead, unit } = metric.meaning;
+  const canBePooled = ({ locations }: Area): boolean =>
+    (!!perHead || unit === undefined) &&
+    2 * [...own(locations).values()].filter(({ credit }) => !credit).length > locations.length;
+  const ownRows = await ownRowsOf(
+    view,
+    metric,
+    areas.filter((area) => area.locations.length > 1 && !canBePooled(area)),
+  );
   const used: Denominator[] = [];
   const lacking: Location[] = [];
   const plain: string[] = [];
-  const weighted = areas.map(({ name, locations }): WeightedArea => {
-    if (locations.length === 1) return { name, locations, values: SUM, totals: SUM };
-    const found = denominators(locations);
+  const weighted = areas.map((area): WeightedArea => {
+    const { name, locations } = area;
+    if (locations.length === 1 || ownRows.has(area)) {
+      return { name, locations: [ownRows.get(area) ?? locations[0]!], values: SUM, totals: SUM };
+    }
+    const found = own(locations).size > 0 ? own(locations) : ofAllPeople(locations);
     for (const [location, { size, isShared }] of found) if (isShared || size <= 0) found.delete(location);
     if (2 * found.size <= locations.length) {
       plain.push(name);
@@ -136,35 +199,34 @@ async function meansOfRates(view: View, metric: ChosenMetric, areas: readonly Ar
     }
     for (const denominator of found.values()) used.push(denominator);
     for (const location of locations) if (!found.has(location)) lacking.push(location);
-    const rule = fraction((location) => ({ factor: found.get(location)!.size, divisor: found.get(location)!.size }));
+    const rule = fraction(found, (size) => ({ factor: size, divisor: size }));
     return { name, locations: [...found.keys()], values: rule, totals: rule };
   });
-  const isRate = `${JSON.stringify(publicNameOf(metric))} is a rate`;
-  if (used.length > 0)
+  const params = { metric: publicNameOf(metric) };
+  const isRate = `${JSON.stringify(params.metric)} is a rate`;
+  if (ownRows.size > 0) {
+    const ids = [...ownRows.values()].map(({ id }) => id);
+    const text = `${isRate} that cannot be pooled, so the file's own row is used: ${listSome(ids, 3)}`;
+    view.note(noteOf('own-row-used', { ...params, ...listedAreas(ids) }, text));
+  }
+  if (used.length > 0) {
     view.note(
       noteOf(
         'rates-weighted',
-        { metric: publicNameOf(metric) },
-        `${isRate}, so an area has the mean of its locations, weighted by population`,
+        params,
+        `${isRate}, so an area has the mean of its ${view.level.plural}, weighted by population`,
       ),
     );
+  }
   noteCredits(view, used);
-  if (lacking.length > 0)
-    view.note(
-      noteOf(
-        'no-weight',
-        { count: lacking.length },
-        `left out of the weighted mean, for lack of a population: ${named(lacking)}`,
-      ),
-    );
+  noteLeftOut(view, 'no-weight', 'left out of the weighted mean, for lack of a population', lacking);
   if (plain.length > 0) {
-    view.note(
-      noteOf(
-        'rates-unweighted',
-        { metric: publicNameOf(metric) },
-        `${isRate}, and for lack of populations small places count as much as large ones in ${listSome(plain, 3)}`,
-      ),
+    const where = listSome(
+      plain.map((name) => spokenName(view, name)),
+      3,
     );
+    const text = `${isRate}, and for lack of populations small places count as much as large ones in ${where}`;
+    view.note(noteOf('rates-unweighted', { ...params, ...listedAreas(plain) }, text));
   }
   return weighted;
 }
@@ -176,17 +238,17 @@ export async function weighAreas(
   areas: readonly Area[],
   { stat, per }: WeightOptions,
 ): Promise<WeightedArea[]> {
-  if (per !== undefined) return perHead(view, metric, areas, per, stat === 'mean');
+  if (per !== undefined && !metric.quotient?.per) return perHead(view, metric, areas, per, stat === 'mean');
   const combinesRates = !addsOverPlaces(metric) && areas.some(({ locations }) => locations.length > 1);
+  // With `per`, a sum has always meant the sum over the sum.
+  if (metric.quotient && (stat === undefined || !combinesRates || (stat === 'sum' && per !== undefined))) {
+    return areas.map(({ name, locations }) => ({ name, locations, values: POOLED, totals: POOLED }));
+  }
   if (combinesRates && stat === undefined) return meansOfRates(view, metric, areas);
   if (combinesRates && stat === 'sum') {
-    view.note(
-      noteOf(
-        'rates-summed',
-        { metric: publicNameOf(metric) },
-        `${JSON.stringify(publicNameOf(metric))} is a rate, so the sum that stat asks for is not the rate of the area`,
-      ),
-    );
+    const name = publicNameOf(metric);
+    const text = `${JSON.stringify(name)} is a rate, so the sum that stat asks for is not the rate of the area`;
+    view.note(noteOf('rates-summed', { metric: name }, text));
   }
   const values = stat === 'mean' ? PLAIN_MEAN : SUM;
   return areas.map(({ name, locations }) => ({ name, locations, values, totals: combinesRates ? values : SUM }));

@@ -1,58 +1,65 @@
-// The option `where`, which keeps some of a metric's strata.
-import { fold, groupBy, InputError, listSome, type Metric, publicNameOf, strataColumnsOf } from '@epistream/model';
+// The names of dimensions and labels in the options `where`, `split` and `per`, as users type them.
+import {
+  compareText,
+  type Conditions,
+  fold,
+  groupBy,
+  type HeldSeries,
+  InputError,
+  quoteAll,
+  type StrataIndex,
+} from '@epistream/model';
 
-/** By stratum column, the labels of which a stratum must have one. Both are spelled as stored. */
-export type Conditions = ReadonlyMap<string, readonly string[]>;
+type Index = StrataIndex<HeldSeries>;
 
-function spelledAs(text: string, known: readonly string[]): string | undefined {
-  return known.find((other) => other === text) ?? known.find((other) => fold(other) === fold(text));
+export function spelledAs(text: string, known: readonly string[]): string | undefined {
+  const folded = fold(text);
+  return known.find((other) => other === text) ?? known.find((other) => fold(other) === folded);
 }
 
-export function quoteAll(texts: readonly string[], most = 8): string {
-  return listSome(
-    texts.map((text) => JSON.stringify(text)),
-    most,
-  );
+function inAnyMetric(index: Index, namesOf: (metric: string) => string[]): string[] {
+  return [...new Set(index.metricNames().flatMap(namesOf))].sort(compareText);
+}
+
+function columnsOf(index: Index): string[] {
+  return inAnyMetric(index, (metric) => index.columnsOf(metric));
+}
+
+function unknownColumn(text: string, columns: readonly string[]): InputError {
+  const known = columns.length === 0 ? 'the dataset has no strata' : `there are ${quoteAll(columns)}`;
+  return new InputError(`unknown stratum column ${JSON.stringify(text)}; ${known}`);
+}
+
+/** The dimension of that name, as it is stored. Refuses one that none of the metrics has. */
+export function parseColumn(text: string, index: Index): string {
+  const columns = columnsOf(index);
+  const column = spelledAs(text.trim(), columns);
+  if (column === undefined) throw unknownColumn(text, columns);
+  return column;
 }
 
 /** Refuses a column or a value that none of the metrics has. */
-export function parseConditions(where: readonly string[], metrics: readonly Metric[]): Conditions {
+export function parseConditions(where: readonly string[], index: Index): Conditions {
   if (where.length === 0) return new Map();
-  const columns = new Map(strataColumnsOf(metrics).map(({ column, values }) => [column, values]));
+  const columns = columnsOf(index);
   const pairs = where.map((text): [string, string] => {
-    const cuts = [...text.matchAll(/=/g)].map(({ index }) => index);
+    const cuts = [...text.matchAll(/=/g)].map((match) => match.index);
     if (cuts.length === 0) {
       throw new InputError(`option where must be COLUMN=VALUE, as in age=0-4, not ${JSON.stringify(text)}`);
     }
     for (const cut of cuts) {
-      const column = spelledAs(text.slice(0, cut).trim(), [...columns.keys()]);
+      const column = spelledAs(text.slice(0, cut).trim(), columns);
       if (column === undefined) continue;
-      const [given, values] = [text.slice(cut + 1).trim(), columns.get(column)!];
+      const given = text.slice(cut + 1).trim();
+      const values = inAnyMetric(index, (metric) => index.labelsOf(metric, column));
       const value = spelledAs(given, values);
       if (value !== undefined) return [column, value];
       throw new InputError(
         `no stratum has ${JSON.stringify(given)} as its ${column}; there are ${quoteAll(values, 20)}`,
       );
     }
-    const known = columns.size === 0 ? 'the dataset has no strata' : `there are ${quoteAll([...columns.keys()])}`;
-    throw new InputError(`unknown stratum column ${JSON.stringify(text.slice(0, cuts[0]))}; ${known}`);
+    throw unknownColumn(text.slice(0, cuts[0]), columns);
   });
   const byColumn = groupBy(pairs, ([column]) => column);
-  return new Map([...byColumn].map(([column, same]) => [column, same.map(([, value]) => value)]));
-}
-
-export function labelOf({ stratum }: Metric, column: string): string | undefined {
-  return stratum && Object.hasOwn(stratum.labels, column) ? stratum.labels[column] : undefined;
-}
-
-export function meets(metric: Metric, conditions: Conditions): boolean {
-  return [...conditions].every(([column, values]) => values.some((value) => value === labelOf(metric, column)));
-}
-
-/** Those of one metric's strata that meet the conditions. Refuses conditions that none meets. */
-export function strataWhere<Stratum extends Metric>(strata: readonly Stratum[], conditions: Conditions): Stratum[] {
-  const kept = strata.filter((stratum) => meets(stratum, conditions));
-  if (kept.length > 0) return kept;
-  const asked = [...conditions].map(([column, values]) => `${column}=${values.join(' or ')}`).join(' and ');
-  throw new InputError(`${JSON.stringify(publicNameOf(strata[0]!))} has no stratum with ${asked}`);
+  return new Map([...byColumn].map(([column, same]) => [column, [...new Set(same.map(([, value]) => value))]]));
 }

@@ -68,7 +68,7 @@ describe('a refusal', () => {
     ['daily', { assign: 'France' }, 'option assign must be LOCATION:CONTINENT'],
     ['daily', { metric: 'case' }, 'unknown metric "case"; did you mean "cases"?'],
     ['daily', { metric: 'doses', 'as-of': 1 }, 'unknown metric "doses"'],
-    ['daily', { per: 'pop' }, 'unknown attribute "pop"; did you mean "population"?'],
+    ['daily', { per: 'pop' }, 'unknown attribute or metric "pop"; did you mean "population"?'],
     ['daily', { from: '2021-03-02', to: '2021-03-01' }, 'option from (2021-03-02) is after option to (2021-03-01)'],
     ['daily', { 'as-of': 3 }, 'no finished ingestion 3; its latest is 2'],
     ['thresholds', { metric: 'doses' }, 'thresholds needs running totals, and "doses" is a daily count'],

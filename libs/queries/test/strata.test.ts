@@ -137,8 +137,8 @@ describe('where', () => {
       { attributes },
     );
     expect(await ask(without, { ...perHead, where: 'age=0-4' })).toMatchObject({
-      value: 0.2,
-      notes: [expect.stringContaining('that of all ages and sexes')],
+      value: null,
+      notes: [expect.stringContaining('so there is no rate')],
     });
   });
 });

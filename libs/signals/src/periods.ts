@@ -10,6 +10,8 @@ export interface PeriodSeries {
   /** The days in a period. */
   readonly step: 1 | 7;
   readonly values: Float64Array;
+  /** Of a ratio: what each value is over, so that days can be pooled into weeks. */
+  readonly denominators?: Float64Array;
 }
 
 /** The last day of the period at that index, which may lie outside the series. */
@@ -30,5 +32,11 @@ export function until(series: PeriodSeries, day: Day): PeriodSeries {
 /** A copy of the last `length` periods. */
 export function lastOf(series: PeriodSeries, length: number): PeriodSeries {
   const skipped = Math.max(0, series.values.length - length);
-  return { first: dateAt(series, skipped), step: series.step, values: copyFloats(series.values.subarray(skipped)) };
+  const { step, values, denominators } = series;
+  return {
+    first: dateAt(series, skipped),
+    step,
+    values: copyFloats(values.subarray(skipped)),
+    ...(denominators && { denominators: denominators.subarray(skipped) }),
+  };
 }

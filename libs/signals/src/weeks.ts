@@ -6,16 +6,23 @@ export function lastFullWeek(lastDay: Day, step: PeriodSeries['step'], firstWeek
   return step === 7 ? lastDay : weekStart(lastDay + 1, firstWeekday) - 1;
 }
 
-/** Of the seven days that end at that index, how many have a figure, and the week's own: a count's sum, else the mean. */
-function weekAt(values: Float64Array, end: number, measure: Measure): { days: number; figure: number } {
+/** Of the seven days that end at that index, how many have a figure, and the week's own: a count's sum, a ratio pooled, else the mean. */
+function weekAt(
+  { values, denominators }: PeriodSeries,
+  end: number,
+  measure: Measure,
+): { days: number; figure: number } {
   let days = 0;
   let sum = 0;
+  let weights = 0;
   for (let i = Math.max(0, end - 6); i <= end && i < values.length; i++) {
     if (Number.isNaN(values[i])) continue;
     days++;
-    sum += values[i]!;
+    const weight = denominators ? denominators[i]! || 0 : 1;
+    sum += weight * values[i]!;
+    weights += weight;
   }
-  return { days, figure: days > 0 && measure === 'count' ? sum : sum / days };
+  return { days, figure: days > 0 && measure === 'count' ? sum : sum / weights };
 }
 
 /**
@@ -39,7 +46,7 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
   let isFirst = true;
   for (let week = 0; week < length; week++) {
     const end = dateAt(weeks, week) - series.first;
-    const { days, figure } = weekAt(series.values, end, measure);
+    const { days, figure } = weekAt(series, end, measure);
     if (days === 0) continue;
     const usualDays = a + b + c - Math.min(a, b, c) - Math.max(a, b, c);
     const isCut = end - 6 < firstReport || end > lastReport;
@@ -54,6 +61,6 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
 
 /** For each day of a daily series, the figure of the seven days that end with it. */
 export function trailingWeeks(series: PeriodSeries, measure: Measure): PeriodSeries {
-  const values = series.values.map((_, end) => (end < 6 ? NaN : weekAt(series.values, end, measure).figure));
+  const values = series.values.map((_, end) => (end < 6 ? NaN : weekAt(series, end, measure).figure));
   return { ...series, values };
 }

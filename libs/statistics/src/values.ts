@@ -128,11 +128,14 @@ export function deriveAlike(a: Stretch, b: Stretch, metric: Meaning): boolean {
   return isSame(a.before, b.before) && isSame(a.after, b.after);
 }
 
-/** The latest total on each day from the first report to the last. */
-export function carryTotals(reports: Run): Run {
+/** The latest total on each day from the first report to the last. From a restart to the next report it is 0. */
+export function carryTotals(reports: Run, restarts?: string): Run {
   const { start, values: totals } = trimRun(reports);
   const values = totals.slice();
-  for (let i = 1; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = values[i - 1]!;
+  for (let i = 1; i < values.length; i++) {
+    if (!Number.isNaN(values[i])) continue;
+    values[i] = restarts !== undefined && lastRestart(start + i, restarts) === start + i ? 0 : values[i - 1]!;
+  }
   return { start, values };
 }
 

@@ -131,6 +131,15 @@ export const meta = z.object({
   period: z.enum(PERIODS).optional().describe("The metric's, in an answer about one metric"),
   measure: z.enum(MEASURES).optional(),
   strata: stratumColumns.optional().describe('The strata that were chosen, or added up'),
+  labels: stratumColumns
+    .optional()
+    .describe('The labels that the figures are confined to, whether named or by default'),
+  title: z.string().optional().describe("The metric's name for readers"),
+  unit: z.string().optional().describe('Of the values, after options per and scale'),
+  hasPopulation: z
+    .boolean()
+    .optional()
+    .describe('series only: whether per=population gives a figure for any of these places'),
   notes: z.array(z.string()).describe('Why a figure may not mean what it seems to, and what was chosen or left out'),
   noteCodes: z.array(noteCode).describe('The code and parameters of each note, in the same order'),
   next: z

@@ -1,9 +1,10 @@
-import { addsOverTime, InputError, type Location, sliceRun, suggestion, textOption } from '@epistream/model';
+import { addsOverTime, InputError, type Location, overlap, sliceRun, suggestion, textOption } from '@epistream/model';
 import { correlation, wholeTrend } from '@epistream/statistics';
+import { valueSpanOf } from '@epistream/store';
 import { attributeOf } from '../areas';
 import { noteSpreading } from '../period-notes';
 import { defineQuery } from '../query';
-import { within } from '../series';
+import { pooledOver, within } from '../series';
 import type { View } from '../view';
 
 /** One figure for each location; NaN for one that has none. */
@@ -25,6 +26,7 @@ async function measure(
   if (metric.kind !== 'cumulative' && addsOverTime(metric)) noteSpreading(view, metric, 'day');
   return view.mapSeries(metric, locations, (series) => {
     if (metric.kind === 'cumulative') return sliceRun(series.totals(), -Infinity, view.window.end).values.at(-1) ?? NaN;
+    if (series.sides) return pooledOver(series.sides, overlap(valueSpanOf(metric), view.window));
     const { sum, count } = wholeTrend(within(series.values(), view.window));
     return sum / count;
   });
@@ -34,7 +36,7 @@ export const compare = defineQuery({
   name: 'compare',
   summary: 'One measure against another, location by location',
   definition:
-    '`x` and `y` each name an attribute or a metric: its last total if cumulative, else its mean daily value. Lists the ' +
+    '`x` and `y` each name an attribute or a metric: its last total if cumulative, a ratio pooled over the days, and else its mean daily value. Lists the ' +
     "locations that have both. `meta.r` is Pearson's r.",
   processor: 'daily',
   columns: { location: 'string', continent: 'string', x: 'number', y: 'number' },

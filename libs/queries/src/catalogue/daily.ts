@@ -1,6 +1,7 @@
 import { addsOverPlaces, numberOption } from '@epistream/model';
 import { areaFigures } from '../area-figures';
 import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
+import { countsBehind } from '../counts-behind';
 import { surveyed, surveyHistory } from '../coverage';
 import { noteSpreading } from '../period-notes';
 import { periodRows } from '../period-rows';
@@ -27,7 +28,12 @@ export const daily = defineQuery({
     const metric = view.metric(options.metric);
     const table = await areaFigures(view, metric, { ...options, every: 'day', history: surveyHistory(options) });
     noteSpreading(view, metric, table.every);
-    const rows = periodRows(table, await surveyed(view, metric, table), { smooth: options.smooth, coverage: false });
+    const pooled = metric.quotient && (await countsBehind(view, metric, table, options));
+    const rows = periodRows(table, await surveyed(view, metric, table), {
+      smooth: options.smooth,
+      coverage: false,
+      pooled,
+    });
     return { rows, settled: { stat: options.stat ?? (addsOverPlaces(metric) ? 'sum' : null) } };
   },
 });

@@ -3,7 +3,7 @@ import { daySpanOf } from '@epistream/store';
 import { defineQuery } from '../query';
 import { series } from './series';
 
-const { cumulate, ...SERIES_OPTIONS } = series.ownOptions;
+const { cumulate, ci, suppress, ...SERIES_OPTIONS } = series.ownOptions;
 const DAYS_BY_DEFAULT = 365;
 
 export const firings = defineQuery({
@@ -13,6 +13,7 @@ export const firings = defineQuery({
     'Takes the fields of a rule as options. One row for each stretch of periods, from `from` to `date`, in which the ' +
     'rule holds in an area, and so would have been one item. `peak` is its highest figure. By default the past year.',
   processor: 'daily',
+  splits: false,
   columns: { series: 'string', area: 'string', from: 'string', date: 'string', periods: 'integer', peak: 'number' },
   options: {
     ...SERIES_OPTIONS,

@@ -19,6 +19,7 @@ import { revisionSummary } from './revision-summary';
 import { revisions } from './revisions';
 import { rt } from './rt';
 import { series } from './series';
+import { shapes } from './shapes';
 import { situation } from './situation';
 import { thresholds } from './thresholds';
 import { trends } from './trends';
@@ -37,6 +38,7 @@ export const QUERIES: readonly Query[] = [
   compare,
   locations,
   places,
+  shapes,
   revisions,
   revisionSummary,
   anomalies,

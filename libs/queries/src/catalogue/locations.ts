@@ -20,6 +20,7 @@ export const locations = defineQuery({
   summary: "The dataset's locations and their attributes",
   definition: 'Lists aggregates too. One more column follows for each attribute, in name order.',
   processor: 'daily',
+  splits: false,
   columns: COLUMNS,
   options: {},
 

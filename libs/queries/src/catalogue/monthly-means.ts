@@ -9,7 +9,7 @@ import {
   splitByYear,
   yearOf,
 } from '@epistream/model';
-import { type CountrySums, type MetricExtent, monthlyResults, ResultReader, valueSpanOf } from '@epistream/store';
+import { type CountrySums, monthlyResults, ResultReader, valueSpanOf } from '@epistream/store';
 import { monthsOfYear, type MonthSum, sumAreaMonths, summariseMonths, sumMonths, tidySum } from '@epistream/statistics';
 import { areaFigures, type FigureTable } from '../area-figures';
 import { type Area, groupIntoAreas } from '../areas';
@@ -18,6 +18,7 @@ import { noteCoverage } from '../coverage';
 import { notePartialEnd, noteSpreading } from '../period-notes';
 import { defineQuery, lasting, orNull, type QueryOutput, type Row } from '../query';
 import { within } from '../series';
+import { type ChosenMetric } from '../strata';
 import { summariesOf } from '../summaries';
 import type { View } from '../view';
 
@@ -47,7 +48,7 @@ const materialisedSums = new ResultReader(
   },
 );
 
-async function* summedRows(view: View, metric: MetricExtent, areas: readonly Area[]): AsyncGenerator<Row[]> {
+async function* summedRows(view: View, metric: ChosenMetric, areas: readonly Area[]): AsyncGenerator<Row[]> {
   const source = summariesOf(view, metric);
   for (const chunk of chunksOf(areas, AREAS_PER_READ)) {
     const members = chunk.map(({ locations }) => locations);
@@ -59,7 +60,7 @@ async function* summedRows(view: View, metric: MetricExtent, areas: readonly Are
 /** For figures that are plain sums of the locations' months, which the monthly processor maintains. */
 async function rowsOfSums(
   view: View,
-  metric: MetricExtent,
+  metric: ChosenMetric,
   areas: readonly Area[],
   areCountries: boolean,
 ): Promise<QueryOutput['rows']> {
@@ -68,8 +69,8 @@ async function rowsOfSums(
   return areas.flatMap(({ name }) => years.map((year) => year.get(name) ?? []));
 }
 
-/** For figures per head and means of rates. The table is by month. */
-async function* rowsOfWeighted(table: FigureTable, metric: MetricExtent, scale: number): AsyncGenerator<Row[]> {
+/** For figures per head, ratios and means of rates. The table is by month. */
+async function* rowsOfWeighted(table: FigureTable, metric: ChosenMetric, scale: number): AsyncGenerator<Row[]> {
   for await (const figures of table.figures()) {
     const { area, values, days } = figures;
     const sums = addsOverPlaces(metric) ? figures.plainSums().values : values.map((value) => value / scale);
@@ -82,7 +83,7 @@ async function* rowsOfWeighted(table: FigureTable, metric: MetricExtent, scale: 
 }
 
 /** The table is by day. */
-async function* rowsOfTotals(view: View, table: FigureTable, metric: MetricExtent): AsyncGenerator<Row[]> {
+async function* rowsOfTotals(view: View, table: FigureTable, metric: ChosenMetric): AsyncGenerator<Row[]> {
   const monthsOf = (values: Float64Array): MonthSum[] =>
     splitByYear(within({ start: valueSpanOf(metric).start, values }, view.window)).flatMap((year) =>
       sumMonths(yearOf(year.start), [summariseMonths(year)]),
@@ -99,7 +100,7 @@ export const monthlyMeans = defineQuery({
   name: 'monthly-means',
   summary: 'Mean daily value by area and month',
   definition:
-    '`mean` is `sum` over the `days` of the month on which the area has a value. A level or a rate has no `sum`. `per` ' +
+    '`mean` is `sum` over the `days` of the month on which the area has a value. A level, a rate or a ratio has no `sum`, and a ratio is pooled. `per` ' +
     'and `scale` apply to `mean` alone.',
   processor: 'monthly',
   columns: { area: 'string', month: 'string', days: 'integer', sum: 'number', mean: 'number' },
@@ -114,7 +115,8 @@ export const monthlyMeans = defineQuery({
     const metric = ofTotals ? view.cumulativeMetric(options.metric, 'of=total') : view.metric(options.metric);
     const { by, per, scale } = options;
     const areas = groupIntoAreas(await view.locations(), by);
-    const averagesRates = !addsOverPlaces(metric) && areas.some(({ locations }) => locations.length > 1);
+    const averagesRates =
+      !!metric.quotient || (!addsOverPlaces(metric) && areas.some(({ locations }) => locations.length > 1));
     const isWeighted = ofTotals || averagesRates || per !== undefined || scale !== 1;
     const every = ofTotals ? 'day' : 'month';
     const table = isWeighted

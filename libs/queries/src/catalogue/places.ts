@@ -1,5 +1,6 @@
-import { type PlaceLevel, rankPlaces, textOption } from '@epistream/model';
+import { type Location, nameKey, type PlaceLevel, type PlacesSchema, rankPlaces, textOption } from '@epistream/model';
 import { directoryOf, displayName, type DirectoryEntry, keysOf, numericCode, partsOf } from '@epistream/places';
+import { groupIntoAreas, ownAreaOf } from '../areas';
 import { defineQuery } from '../query';
 
 const COLUMNS = {
@@ -56,19 +57,56 @@ function rowsOf(entry: DirectoryEntry): PlaceRow[] {
   return rows;
 }
 
+/** One row for each place of the dataset's own higher levels. */
+function rowsOfLevels(
+  locations: readonly Location[],
+  { levels }: PlacesSchema,
+  known: readonly PlaceRow[],
+): PlaceRow[] {
+  const listed = new Set(known.map(({ by, area }) => `${by} ${area}`));
+  return levels.slice(1).flatMap(({ name: by }) => {
+    const within = locations.filter((location) => !location.aggregate && ownAreaOf(location, by) !== undefined);
+    return groupIntoAreas(within, by)
+      .filter(({ name }) => !listed.has(`${by} ${name}`))
+      .map(({ name, locations: members }) => {
+        const { country } = members[0]!;
+        const own = ownAreaOf(members[0]!, by)!;
+        return {
+          ...{
+            area: name,
+            by,
+            name: own,
+            level: 'province',
+            province: null,
+            code: null,
+            numeric: null,
+            aggregate: false,
+          },
+          country: members.every((member) => member.country === country) ? country : null,
+          locations: members.length,
+          filter: `location=${by}:${own}`,
+          keys: nameKey(own),
+        } as const;
+      });
+  });
+}
+
 export const places = defineQuery({
   name: 'places',
   summary: 'The names and standard codes of locations, provinces and countries',
   definition:
-    'One row for each location, and for each province or country that has parts. `area` is its name in results grouped as `by` says, and `filter` is the option that selects it. `code` is ISO 3166-1 or 3166-2; `numeric` is ISO 3166-1 numeric, or FIPS within the US. `keys` holds every name that `search` knows it by.',
+    "One row for each location, for each province or country that has parts, and for each place of the dataset's own higher levels. `area` is its name in results grouped as `by` says, and `filter` is the option that selects it. `code` is ISO 3166-1 or 3166-2; `numeric` is ISO 3166-1 numeric, or FIPS within the US. `keys` holds every name that `search` knows it by.",
   processor: 'daily',
+  splits: false,
   columns: COLUMNS,
   options: {
     search: textOption('keep the places that this name, code or beginning may mean, the likeliest first', 'TEXT'),
   },
 
   async run(view, { search = '' }) {
-    const all = directoryOf(await view.locations({ aggregates: true })).flatMap(rowsOf);
+    const locations = await view.locations({ aggregates: true });
+    const known = directoryOf(locations).flatMap(rowsOf);
+    const all = [...known, ...rowsOfLevels(locations, view.schema.places, known)];
     const columns = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
     return { rows: [rankPlaces(all, search).map((row) => columns.map((column) => row[column]))] };
   },

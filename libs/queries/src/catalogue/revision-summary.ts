@@ -43,6 +43,7 @@ export const revisionSummary = defineQuery({
   definition:
     'Counts the rows of `revisions`, whose days run from `first` to `last`. The columns from `ingestion` to `new` give the largest change. Every ingestion has a row; locations come largest change first.',
   processor: 'daily',
+  splits: false,
   columns: {
     ingestion: 'integer',
     published: 'string',

@@ -8,6 +8,7 @@ export const revisions = defineQuery({
   definition:
     '`old` and `new` are as reported, and `new` is absent for a withdrawn cell. Added cells are not listed. `published` is the day on which the change became known.',
   processor: 'daily',
+  splits: false,
   columns: {
     ingestion: 'integer',
     location: 'string',

@@ -10,6 +10,7 @@ export const watchlist = defineQuery({
     '`recurrence` is the number of periods for which the whole dataset would have to be watched before chance alone ' +
     'gave an item as strong. `meta.items` has each item with its mark, and with the options of `series` that show it.',
   processor: 'daily',
+  splits: false,
   heavy: true,
   columns: {
     rank: 'integer',

@@ -1,4 +1,15 @@
-import { choiceOption, compareText, groupBy, noteWithAdvice, splitByYear, topOption } from '@epistream/model';
+import {
+  choiceOption,
+  compareText,
+  formatDay,
+  getOrCreate,
+  groupBy,
+  isoWeekNumber,
+  noteWithAdvice,
+  splitByYear,
+  topOption,
+  weekStart,
+} from '@epistream/model';
 import { ResultReader, valueSpanOf, weeklyResult, weekYears, yearsOf } from '@epistream/store';
 import {
   mergeWeeks,
@@ -8,13 +19,14 @@ import {
   WEEKLY_DEFAULTS,
   weeklyCohort,
   type WeekRow,
+  type WeekStyle,
   WeekTable,
 } from '@epistream/statistics';
-import { areaFigures } from '../area-figures';
+import { areaFigures, type FigureTable } from '../area-figures';
 import { orderOption } from '../common-options';
 import { noteFieldCoverage } from '../coverage';
 import { noteOwnWeeks, notePartialEnd, noteSpreading } from '../period-notes';
-import { defineQuery, hasDefaults, lasting } from '../query';
+import { defineQuery, hasDefaults, lasting, orNull, type Row } from '../query';
 import { within } from '../series';
 import { summariesOf } from '../summaries';
 
@@ -25,13 +37,37 @@ const materialisedWeeks = new ResultReader(
   ([rows]: (WeekRow[] | null)[]) => [...groupBy(rows ?? [], ([continent]) => continent).values()].map(lasting),
 );
 
+/** The mean of a ratio is that of the sums of its sides. The table is by continent and day. */
+async function withPooledMeans(
+  rows: readonly WeekRow[],
+  table: FigureTable,
+  scale: number,
+  style: WeekStyle,
+): Promise<Row[]> {
+  const sums = new Map<string, { above: number; below: number }>();
+  for await (const figures of table.figures()) {
+    const { numerators, denominators } = figures.sides();
+    table.periods.forEach(({ date, isInWindow }, i) => {
+      if (!isInWindow) return;
+      const week = style === 'pooled' ? isoWeekNumber(date) : formatDay(weekStart(date, style));
+      const sum = getOrCreate(sums, `${figures.area.name} ${week}`, () => ({ above: 0, below: 0 }));
+      sum.above += numerators[i]!;
+      sum.below += denominators[i]!;
+    });
+  }
+  return rows.map(([continent, week, count, , ...spread]) => {
+    const { above, below } = sums.get(`${continent} ${week}`)!;
+    return [continent, week, count, orNull((scale * above) / below), ...spread];
+  });
+}
+
 export const weeklyStats = defineQuery({
   name: 'weekly-stats',
   summary: 'Weekly statistics by continent over the most affected locations',
   definition:
     'Takes the top locations that have a continent, ranked as in `trends`, and describes their daily values by ' +
     'continent and week. `week` is its first day, or with `pooled` the ISO week number of all years together. ' +
-    '`stddev` is the sample standard deviation.',
+    '`stddev` is the sample standard deviation. The `mean` of a ratio is pooled.',
   processor: 'weekly',
   columns: {
     continent: 'string',
@@ -80,19 +116,23 @@ export const weeklyStats = defineQuery({
     const source = summariesOf(view, metric);
     const cohort = await weeklyCohort(source, locations, { top: options.top, scoreOf: scoreBy(options.order, metric) });
     const kind = options.weeks === 'sunday' ? 'sunday-weeks' : 'weeks';
-    if (options.over === 'locations') return { rows: [(await mergeWeeks(source, kind, cohort, options.weeks)).rows()] };
-
-    const table = new WeekTable(options.weeks);
-    const continents = await areaFigures(view, metric, {
-      by: 'continent',
-      every: 'day',
-      locations: cohort,
-      history: 0,
-    });
-    for await (const { area, values } of continents.figures()) {
+    const continents = (): Promise<FigureTable> =>
+      areaFigures(view, metric, { by: 'continent', every: 'day', locations: cohort, history: 0 });
+    const table =
+      options.over === 'locations'
+        ? await mergeWeeks(source, kind, cohort, options.weeks)
+        : new WeekTable(options.weeks);
+    for await (const { area, values } of options.over === 'totals' ? (await continents()).figures() : []) {
       const days = within({ start: valueSpanOf(metric).start, values }, view.window);
       for (const year of splitByYear(days)) table.add(area.name, SUMMARISERS[kind](year));
     }
-    return { rows: [table.rows()] };
+    const { quotient } = metric;
+    return {
+      rows: [
+        quotient
+          ? await withPooledMeans(table.rows(), await continents(), quotient.scale, options.weeks)
+          : table.rows(),
+      ],
+    };
   },
 });

@@ -1,36 +1,52 @@
 import { type Day, type Location, type Measure, type Span, valueOn } from '@epistream/model';
 import type { PeriodSeries } from '@epistream/signals';
-import { AreaSum, meanByPeriod, periodsOver } from '@epistream/statistics';
-import { type Series, within } from '../series';
+import { AreaSum, periodsOver } from '@epistream/statistics';
+import { type Series, sidesByPeriod, within } from '../series';
 import type { WeightedArea } from '../weights';
+
+/** One location's figures for a frame's periods. A ratio's are followed by its numerators, scaled, and its denominators. */
+export type PlaceFigures = readonly Float64Array[];
 
 /** Combines the figures of one area's locations, period by period. */
 export class AreaSeries {
   private readonly sum: AreaSum | undefined;
-  private values: Float64Array = new Float64Array(0);
+  private figures: PlaceFigures = [new Float64Array(0)];
 
   constructor(
     private readonly area: WeightedArea,
     private readonly grid: Omit<PeriodSeries, 'values'>,
-    private readonly length: number,
+    private readonly periods: readonly Span[],
   ) {
-    if (area.locations.length > 1 || area.values.combination !== 'sum')
-      this.sum = new AreaSum({ start: 0, end: length });
+    const { combination, pools } = area.values;
+    if (area.locations.length > 1 || (combination !== 'sum' && !pools))
+      this.sum = new AreaSum({ start: 0, end: periods.length }, periods);
   }
 
-  add(location: Location, values: Float64Array): void {
-    if (this.sum) this.sum.addValues({ start: 0, values }, this.area.values.weightOf(location));
-    else this.values = values;
+  add(location: Location, figures: PlaceFigures): void {
+    const [values, numerators, denominators] = figures;
+    if (!this.sum) this.figures = figures;
+    else if (this.area.values.pools) this.sum.addSides({ start: 0, values: numerators! }, denominators!);
+    else this.sum.addValues({ start: 0, values: values! }, this.area.values.weightOf(location));
   }
 
   /** From the first period that has a figure. */
   series(): PeriodSeries {
     const sums = this.sum?.values(this.area.values.combination);
-    const values = sums ? new Float64Array(this.length).map((_, i) => valueOn(sums, i)) : this.values;
+    const values = sums ? new Float64Array(this.periods.length).map((_, i) => valueOn(sums, i)) : this.figures[0]!;
+    const denominators = this.sum
+      ? this.area.values.pools
+        ? this.sum.sides().denominators
+        : undefined
+      : this.figures[2];
     let blank = 0;
     while (blank < values.length && Number.isNaN(values[blank])) blank++;
     const { first, step } = this.grid;
-    return { first: first + blank * step, step, values: values.subarray(blank) };
+    return {
+      first: first + blank * step,
+      step,
+      values: values.subarray(blank),
+      ...(denominators && { denominators: denominators.subarray(blank) }),
+    };
   }
 }
 
@@ -58,11 +74,19 @@ export class Frame {
   }
 
   start(area: WeightedArea): AreaSeries {
-    return new AreaSeries(area, { first: this.first, step: this.step }, this.length);
+    return new AreaSeries(area, { first: this.first, step: this.step }, this.periods);
   }
 
-  /** A count has no figure for a week that its reports cover only in part. May share the series' memory. */
-  figuresOf(series: Series): Float64Array {
+  /** May share the series' memory. */
+  figuresOf(series: Series): PlaceFigures {
+    const { sides } = series;
+    if (!sides) return [this.valuesOf(series)];
+    const [above, below] = sidesByPeriod(sides, this.periods);
+    return [this.valuesOf(series), above.map((figure) => sides.scale * figure), below];
+  }
+
+  /** A count has no figure for a week that its reports cover only in part. */
+  private valuesOf(series: Series): Float64Array {
     const { periods, span } = this;
     const reported = this.step === 7 ? series.reportedWeeks(periods) : undefined;
     if (reported) return reported;
@@ -74,7 +98,7 @@ export class Frame {
       if (values.length > 0) figures.set(values, start - span.start);
       return figures;
     }
-    if (this.measure !== 'count') return meanByPeriod(daily, periods);
+    if (this.measure !== 'count') return series.figures(periods);
     const isWhole = ({ start, end }: Span): boolean => !Number.isNaN(valueOn(daily, start) + valueOn(daily, end - 1));
     return series.sums(periods).map((sum, i) => (isWhole(periods[i]!) ? sum : NaN));
   }

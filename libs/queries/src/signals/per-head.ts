@@ -1,5 +1,5 @@
 import { weeksOf, type WeekUnderReview } from '@epistream/signals';
-import { POPULATION } from '../populations';
+import { POPULATION } from '../own-populations';
 import type { View } from '../view';
 import { weighAreas } from '../weights';
 import type { SignalSource } from './source';

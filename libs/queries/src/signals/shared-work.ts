@@ -3,9 +3,9 @@
 import type { Location } from '@epistream/model';
 import type { Nowcast } from '@epistream/signals';
 import type { Snapshot } from '@epistream/store';
-import { type ChosenMetric, partsOf } from '../strata';
+import { type ChosenMetric, keyOf } from '../strata';
 import type { View } from '../view';
-import type { Frame } from './frame';
+import { type Frame, type PlaceFigures } from './frame';
 
 /** More figures than this, 64 MB of them, are read again each time. */
 const MAX_SHARED_FIGURES = 8_000_000;
@@ -13,7 +13,7 @@ const MAX_SHARED_FIGURES = 8_000_000;
 /** What has been worked out of one metric. Nobody may alter it. */
 export interface SharedWork {
   /** By location: its figures on the longest frame so far. Every frame here ends on the metric's last day. */
-  readonly figures: Map<string, Float64Array>;
+  readonly figures: Map<string, PlaceFigures>;
   /** By week and locations. */
   readonly nowcasts: Map<string, Nowcast[]>;
 }
@@ -22,7 +22,7 @@ export interface SharedWork {
 const bySnapshot = new WeakMap<Snapshot, { readonly key: string; readonly work: SharedWork }>();
 
 export function sharedWorkOf(view: View, metric: ChosenMetric): SharedWork {
-  const key = JSON.stringify([view.startsAtZero, partsOf(metric).map(({ name }) => name)]);
+  const key = JSON.stringify([view.startsAtZero, keyOf(metric)]);
   const last = bySnapshot.get(view.snapshot);
   if (last?.key === key) return last.work;
   const work = { figures: new Map(), nowcasts: new Map() };
@@ -36,12 +36,12 @@ export async function* figuresOn(
   view: View,
   metric: ChosenMetric,
   locations: readonly Location[],
-): AsyncGenerator<[Location, Float64Array][]> {
+): AsyncGenerator<[Location, PlaceFigures][]> {
   const { figures } = sharedWorkOf(view, metric);
-  const isKnown = ({ id }: Location): boolean => (figures.get(id)?.length ?? -1) >= frame.length;
+  const isKnown = ({ id }: Location): boolean => (figures.get(id)?.[0]!.length ?? -1) >= frame.length;
   if (locations.every(isKnown)) {
     const endOf = (all: Float64Array): Float64Array => all.subarray(all.length - frame.length);
-    yield locations.map((location) => [location, endOf(figures.get(location.id)!)]);
+    yield locations.map((location) => [location, figures.get(location.id)!.map(endOf)]);
     return;
   }
   const fits = view.snapshot.metadata.locations * frame.length <= MAX_SHARED_FIGURES;

@@ -1,4 +1,5 @@
 import {
+  addsOverPlaces,
   choiceOption,
   type Day,
   isLonger,
@@ -15,12 +16,10 @@ import { EQUAL_WEIGHT } from '@epistream/statistics';
 import { daySpanOf, publishedDayOf, valueSpanOf } from '@epistream/store';
 import { groupIntoAreas } from '../areas';
 import { type AreaLevel, byOption, type CommonOptions } from '../common-options';
-import { Series } from '../series';
 import { type ChosenMetric, partsOf } from '../strata';
 import type { View } from '../view';
 import { weighAreas, type WeightedArea } from '../weights';
 import { type AreaSeries, Frame } from './frame';
-import { ReportHistory } from './report-history';
 import { figuresOn } from './shared-work';
 
 /** Read before the oldest week that a signal needs, to see whether a silence reaches into that week. */
@@ -79,6 +78,7 @@ function inReads(areas: readonly WeightedArea[]): WeightedArea[][] {
  * each earlier vintage. Nothing later than the view's own version can be read through it.
  */
 export class SignalSource {
+  /** Once it is pooled, the methods treat a ratio as they do a rate. */
   readonly measure: Measure;
   /** The days in a period. */
   readonly step: PeriodSeries['step'];
@@ -92,7 +92,7 @@ export class SignalSource {
     /** The last day on which any location of the dataset has a report. */
     readonly lastDay: Day,
   ) {
-    this.measure = measureOf(metric);
+    this.measure = addsOverPlaces(metric) ? measureOf(metric) : 'rate';
     this.step = periodOf(metric) === 'week' ? 7 : 1;
   }
 
@@ -176,11 +176,11 @@ export class SignalSource {
     const { ingestion, version, partial } = snapshot.metadata;
     const entries = (await this.view.ingestions()).filter((entry) => entry.version && entry.version <= version);
     const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
-    const names = partsOf(this.metric).map(({ name }) => name);
+    const names = new Set(partsOf(this.metric).map(({ name }) => name));
     const vintages: DatasetVintage[] = [];
     entries.forEach((entry, i) => {
       const { version, metrics, tally } = metadata[i]!;
-      const { lastDay } = daySpanOf(metrics.filter(({ name }) => names.includes(name)));
+      const { lastDay } = daySpanOf(metrics.filter(({ name }) => names.has(name)));
       if (lastDay === null || tally.added + tally.revised + tally.withdrawn === 0) return;
       vintages.push({
         ingestion: entry.ingestion,
@@ -213,27 +213,25 @@ export class SignalSource {
     areas: readonly WeightedArea[],
     asIfPunctual: boolean,
   ): AsyncGenerator<[WeightedArea, KnownFigures[]]> {
-    const { view, metric, options, step } = this;
+    const { view, metric, step } = this;
     const frames = vintages.map(({ lastDay }) => this.frameOf(lastDay, days));
     let index = 0;
     let folds: AreaSeries[] | undefined;
-    for await (const chunk of view.patches(
+    for await (const chunk of view.histories(
       metric,
       areas.flatMap(({ locations }) => locations),
       { start: Math.min(...frames.map((frame) => frame.days.start)), end: Infinity },
     )) {
-      for (const [location, patches] of chunk) {
+      for (const [location, seriesAt] of chunk) {
         const area = areas[index]!;
-        const history = new ReportHistory(patches);
-        const figures = frames.map((frame, v) => {
-          const reports = history.at(vintages[v]!.version, frame.first + 1 - step);
-          return frame.figuresOf(new Series(location, reports, metric, options.first));
-        });
+        const figures = frames.map((frame, v) =>
+          frame.figuresOf(seriesAt(vintages[v]!.version, frame.first + 1 - step)),
+        );
         folds ??= frames.map((frame) => frame.start(area));
         folds.forEach((fold, v) => {
           const shift = (frames[v]!.first - frames.at(-1)!.first) / step;
-          const filled = (value: number, i: number): number =>
-            Number.isNaN(value) ? (figures.at(-1)![i + shift] ?? NaN) : value;
+          const filled = (values: Float64Array, side: number): Float64Array =>
+            values.map((value, i) => (Number.isNaN(value) ? (figures.at(-1)![side]![i + shift] ?? NaN) : value));
           fold.add(location, asIfPunctual ? figures[v]!.map(filled) : figures[v]!);
         });
         if (location !== area.locations.at(-1)) continue;
