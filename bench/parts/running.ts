@@ -14,6 +14,7 @@ const LIVE_PLACES = 200;
 const SECONDS_A_DAY = 86_400;
 /** Long enough for the signals and every poll that follows an ingestion. */
 const SETTLING_MS = 3000;
+const COMING_TO_REST_MS = 10_000;
 
 function row(measure: string, value: number, unit: string, target?: Target): Row {
   const measured = figure(value, unit);
@@ -70,6 +71,7 @@ export async function manyDatasets(stack: Stack, files: number, idleSeconds: num
   await fill(100);
   await ingestAll();
   const many = await usageDuring(stack, ingestAll);
+  await pause(COMING_TO_REST_MS);
   const idle = await usageDuring(stack, () => pause(1000 * idleSeconds));
   return [
     row('a 20-cell file with 5 datasets: CPU', few.cpuMs / files, ' ms'),

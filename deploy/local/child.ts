@@ -24,12 +24,16 @@ export interface ChildOptions extends Observer {
 
 const KEPT_LINES = 1000;
 const QUOTED_LINES = 30;
-const POLL_MS = 50;
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 45_000;
 
 const running = new Set<Child>();
 let closing = false;
+
+/** Asking costs the machine time that the awaited work needs, so a long wait asks less often. */
+export function pollDelayMs(waitedMs: number): number {
+  return Math.min(250, 30 + waitedMs / 10);
+}
 
 /** Stops every child, the youngest first, and lets no new one start. */
 export async function stopAllChildren(): Promise<void> {
@@ -123,11 +127,12 @@ export class Child {
   }
 
   async waitUntil(isReady: () => boolean | Promise<boolean>, timeoutMs = START_TIMEOUT_MS): Promise<void> {
-    const deadline = Date.now() + timeoutMs;
+    const began = Date.now();
+    const deadline = began + timeoutMs;
     while (this.isRunning) {
       if (await isReady()) return;
       if (Date.now() > deadline) throw this.failure(`was not ready after ${timeoutMs / 1000} s`);
-      await sleep(POLL_MS);
+      await sleep(pollDelayMs(Date.now() - began));
     }
     throw this.failure(`${this.fate} before it was ready`);
   }

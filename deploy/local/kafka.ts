@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { Child, type Observer } from './child';
-import { resolveKafkaJars } from './kafka-jars';
+import { cacheFolder, KAFKA_VERSION, resolveKafkaJars } from './kafka-jars';
 import { LOOPBACK, freePort } from './ports';
 import { type LocalServer, startServer } from './server';
 import { checkNoneMissing, missingForKafka } from './tools';
@@ -28,6 +28,8 @@ export interface KafkaOptions extends Observer {
   readonly joins?: KafkaCluster;
   /** More arguments for formatting a new folder, such as `--add-scram`. */
   readonly formatArgs?: readonly string[];
+  /** Where the broker saves the classes that it has loaded, when it stops. */
+  readonly archiveTo?: string;
 }
 
 export interface LocalKafka extends LocalServer {
@@ -80,6 +82,11 @@ const JVM_FLAGS = [
 const SETTINGS_FILE = 'server.properties';
 const DATA_FOLDER = 'data';
 
+/** A Java other than the one that made it passes it over. */
+function classArchive(): string {
+  return cacheFolder(`kafka-${KAFKA_VERSION}.jsa`);
+}
+
 /** Java reads these files as Latin-1, with backslash escapes. */
 function propertiesText(properties: Properties): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -107,9 +114,10 @@ async function nodeProperties(
 
 /** Runs Apache Kafka in KRaft mode on the loopback address. Resolves when it serves clients. */
 export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
-  const { protocol = 'PLAINTEXT', properties, joins, formatArgs = [], onLine, onDeath } = options;
+  const { protocol = 'PLAINTEXT', properties, joins, formatArgs = [], archiveTo, onLine, onDeath } = options;
   checkNoneMissing(missingForKafka());
-  const jvm = [...JVM_FLAGS, '-cp', join(await resolveKafkaJars(), '*')];
+  const archive = existsSync(classArchive()) && !archiveTo ? [`-XX:SharedArchiveFile=${classArchive()}`] : [];
+  const jvm = [...JVM_FLAGS, ...archive, '-cp', join(await resolveKafkaJars(), '*')];
   const folder = resolve(options.folder);
   const port = options.port ?? (await freePort());
   const brokers = `${LOOPBACK}:${port}`;
@@ -126,6 +134,20 @@ export async function startKafka(options: KafkaOptions): Promise<LocalKafka> {
     const args = [...jvm, 'kafka.tools.StorageTool', 'format', '--config', SETTINGS_FILE, clusterId, ...formatArgs];
     await new Child({ ...java, name: "Kafka's storage tool", args }).run();
   }
-  const broker = { ...java, name: 'kafka', args: [...jvm, 'kafka.Kafka', SETTINGS_FILE], onLine, onDeath };
+  const args = [...(archiveTo ? [`-XX:ArchiveClassesAtExit=${archiveTo}`] : []), ...jvm, 'kafka.Kafka', SETTINGS_FILE];
+  const broker = { ...java, name: 'kafka', args, onLine, onDeath };
   return { ...(await startServer(broker, port, KAFKA_READY_LINE)), brokers, cluster };
+}
+
+/** Runs a broker once and keeps its loaded classes, which halves every later start. A Java that cannot is left as it is. */
+export async function speedUpKafkaStarts(): Promise<void> {
+  if (existsSync(classArchive())) return;
+  await resolveKafkaJars();
+  const folder = await mkdtemp(`${classArchive()}-partial-`);
+  const archiveTo = join(folder, 'classes.jsa');
+  await startKafka({ folder, archiveTo })
+    .then((kafka) => kafka.stop())
+    .then(() => rename(archiveTo, classArchive()))
+    .catch(() => undefined);
+  await rm(folder, { recursive: true, force: true });
 }

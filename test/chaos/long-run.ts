@@ -4,18 +4,25 @@ import { formatCount, messageOf, numberOption, range, sumOf } from '@epistream/m
 import { startBackends } from '../support/backends-start';
 import { FAULTS } from './faults';
 import { chaosRun, type Outcome } from './run';
+import { soak, type SoakSize } from './soak';
 
 const USAGE = `Usage: npm run chaos [-- --damage --runs 50 --seed 1]
+       npm run chaos -- --soak [--datasets 50 --weeks 52]
 
-Each run takes the next seed. It kills and pauses processes, or with --damage it spoils bytes and settings.`;
+Each run takes the next seed. It kills and pauses processes, or with --damage it spoils bytes and settings.
+The soak is one long run, which reports whether memory, Redis and the cost of a file level off.`;
 
-function readFlags(): { seeds: number[]; damage: boolean } {
+function readFlags(): { seeds: number[]; damage: boolean; soak: SoakSize | undefined } {
+  const [text, flag] = [{ type: 'string' }, { type: 'boolean', default: false }] as const;
   const { values } = parseArgs({
-    options: { runs: { type: 'string' }, seed: { type: 'string' }, damage: { type: 'boolean', default: false } },
+    options: { runs: text, seed: text, damage: flag, soak: flag, datasets: text, weeks: text },
   });
-  const read = (name, fallback) =>
-    numberOption(name, { min: 1, max: 1e6, whole: true }, fallback).read([values[name] ?? []].flat(), `--${name}`);
-  return { seeds: range(read('seed', 1), read('seed', 1) + read('runs', 50)), damage: values.damage };
+  const read = (name, fallback, min = 1) =>
+    numberOption(name, { min, max: 1e6, whole: true }, fallback).read([values[name] ?? []].flat(), `--${name}`);
+  const soak = values.soak
+    ? { datasets: read('datasets', 50), weeks: read('weeks', 52, 3), seed: read('seed', 1) }
+    : undefined;
+  return { seeds: range(read('seed', 1), read('seed', 1) + read('runs', 50)), damage: values.damage, soak };
 }
 
 function figuresOf(outcomes: readonly Outcome[]): string {
@@ -68,6 +75,10 @@ try {
 } catch (error) {
   console.error(`${messageOf(error)}\n\n${USAGE}`);
   process.exit(2);
+}
+if (flags.soak) {
+  const backends = await startBackends();
+  process.exit((await soak(backends, flags.soak).finally(backends.stop)) ? 0 : 1);
 }
 // The damage suite loads the Kafka adapter, with which the other suite's outside client cannot read.
 const run = flags.damage ? (await import('../damage/long-run')).runDamage : runAll;

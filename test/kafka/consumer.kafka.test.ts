@@ -85,7 +85,10 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
   /** The processor as a Nest application, which runs as a consumer does. */
   function throughNest({ topics, intake }, processor) {
     class Root {}
-    const stage = { provide: Stage, useValue: { open: () => ({ processor, intake }) } };
+    class Given extends Stage {
+      create = () => ({ processor, intake });
+    }
+    const stage = { provide: Stage, useClass: Given };
     Module({ imports: [BackendsModule], controllers: [ProcessorController], providers: [BatchTransport, stage] })(Root);
     const settings = readSettings({
       EPISTREAM_KAFKA_BROKERS: brokers,

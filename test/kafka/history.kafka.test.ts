@@ -5,9 +5,11 @@ import { range } from '@epistream/model';
 import { expect, it, onTestFinished } from 'vitest';
 import { describeWithBackends } from '../support/backends';
 import { epistream } from '../support/cli';
+import { upload } from '../support/http';
+import { leaksIn, LINE_LIST, REFUSED_LINE_LISTS, textsBelow } from '../support/line-list';
 import { scratchFolder, startServer } from '../support/serve';
 import { vintageFile, vintageIngestions } from '../support/vintage-file';
-import { ingestionsOf, until } from './support/deployment';
+import { ingestionsOf, until, withRedis } from './support/deployment';
 import { sharedDeployment } from './support/suites';
 
 const VINTAGES = 12;
@@ -22,8 +24,34 @@ async function historyOf(client, dataset) {
   return answers;
 }
 
+async function textsInRedis(redis, namespace) {
+  const texts = [];
+  for (const key of await redis.keys(`{${namespace}:*`)) {
+    const isTable = (await redis.type(key)) === 'hash';
+    texts.push(key, JSON.stringify(await (isTable ? redis.hgetall(key) : redis.get(key))));
+  }
+  return texts;
+}
+
 describeWithBackends("a dataset's history", (backends) => {
-  const system = sharedDeployment(backends);
+  const system = sharedDeployment(backends, { env: { EPISTREAM_LOG_LEVEL: 'debug' } });
+
+  it('holds a line list's counts, and none of its rows, in Kafka, Redis, the logs and the data folder', async () => {
+    const answers = [];
+    for (const list of [LINE_LIST, ...REFUSED_LINE_LISTS]) answers.push(await upload(system.url, 'people', list));
+    expect(answers.map(({ status }) => status)).toEqual([200, 422, 422]);
+    await system.complete('people');
+    expect((await system.client.query('people', 'trends')).data.map(({ sum }) => sum)).toEqual([30, 30]);
+
+    const topics = ['observations', 'changes', 'dead-letters', 'alerts'];
+    const records = await Promise.all(topics.map((topic) => system.outsider.read(topic)));
+    const inKafka = records.flat().map((record) => JSON.stringify(record));
+    const inRedis = await withRedis(backends.redisUrl, (redis) => textsInRedis(redis, system.namespace));
+    expect(inKafka.join()).toContain('Peru');
+    expect(inRedis.join()).toContain('Peru');
+    expect(leaksIn([...inKafka, ...inRedis, system.logs(), ...answers.map(({ text }) => text)])).toEqual([]);
+    await expect.poll(() => leaksIn(textsBelow(system.folder))).toEqual([]);
+  });
 
   it('loses no vintage and repeats none when the ingestor is killed, and survives a rebuild', async () => {
     const { client, ingestor } = system;

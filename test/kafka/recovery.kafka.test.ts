@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { PROCESSORS } from '@epistream/model';
-import { readIngestorStatus, Transaction } from '@epistream/store';
+import { readIngestorStatus, readReports, Transaction, writeReports } from '@epistream/store';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { describeWithBackends } from '../support/backends';
 import { epistream } from '../support/cli';
@@ -96,6 +96,14 @@ describeWithBackends('recovery', (backends) => {
     await store.unchecked.discard('daily:1');
     await daily.start();
     expect(await system.complete('relived')).toMatchObject({ ingestion: 1 });
+  });
+
+  it('withdraws a report of a stall that no longer holds, whoever left it', async () => {
+    const store = await openRedisStore(backends.redisUrl, system.namespace);
+    onTestFinished(() => store.close());
+    await until('it is written', () => writeReports(store, 'stalls', [['daily:0', 'was damaged']]).then(() => true));
+    await expect.poll(() => readReports(store, 'stalls')).toEqual(new Map());
+    await system.ingestor.ready();
   });
 
   describe('with Redis emptied', () => {

@@ -64,6 +64,25 @@ describeWithBackends('the services on Kafka and Redis', (backends) => {
     expect(await system.ingest('stripped', first)).toMatchObject({ ingestion: 1 });
   });
 
+  it('bound the changes, even in a topic that an earlier release made', async () => {
+    const resource = { type: kafkajs.ConfigResourceTypes.TOPIC, name: `${system.namespace}.changes` };
+    const bound = () =>
+      system.outsider.withAdmin(async (admin) => {
+        const { resources } = await admin.describeConfigs({
+          resources: [{ ...resource, configNames: ['retention.bytes'] }],
+        });
+        return Number(resources[0].configEntries[0].configValue);
+      });
+    expect(await bound()).toBe(2 ** 27);
+    const configEntries = [{ name: 'retention.bytes', value: '-1' }];
+    await system.outsider.withAdmin((admin) => admin.alterConfigs({ resources: [{ ...resource, configEntries }] }));
+    await expect.poll(bound).toBe(-1);
+    await system.monthly.stop();
+    await system.monthly.start();
+    await expect.poll(bound).toBe(2 ** 27);
+    await system.monthly.ready();
+  });
+
   it('keep the public topic for ever, uncompacted', async () => {
     const configNames = ['cleanup.policy', 'retention.bytes', 'retention.ms'];
     const resources = [{ type: kafkajs.ConfigResourceTypes.TOPIC, name: system.outsider.topic, configNames }];

@@ -4,6 +4,7 @@ import { GatewayClient } from '@epistream/client';
 import { messageOf, pause, SERVICES } from '@epistream/model';
 import { Redis } from 'ioredis';
 import { type LocalService, startService, startServices } from '../../../deploy/local';
+import { pollDelayMs } from '../../../deploy/local/child';
 import { uniqueNamespace } from '../../support/backends-start';
 import { temporaryFolder } from '../../support/serve';
 import { csvOf } from './files';
@@ -19,13 +20,13 @@ export const QUICK_SETTINGS = {
   EPISTREAM_RATE_LIMIT: '0',
 };
 
-const POLL_MS = 50;
 const LONGEST_WAIT_MS = 90_000;
 
 /** Asks until the check gives something true. An error counts as "not yet". */
 export async function until(what, check, signal = undefined) {
-  const deadline = Date.now() + LONGEST_WAIT_MS;
-  for (let cause = ''; ; await pause(POLL_MS)) {
+  const began = Date.now();
+  const deadline = began + LONGEST_WAIT_MS;
+  for (let cause = ''; ; await pause(pollDelayMs(Date.now() - began))) {
     signal?.throwIfAborted();
     if (Date.now() > deadline) throw new Error(`gave up waiting until ${what}${cause}`);
     try {

@@ -1,5 +1,5 @@
 import { pause, PermanentError, UnavailableError, untilAvailable, WakeSignal } from '@epistream/model';
-import { scopes, writeReports } from '@epistream/store';
+import { readOffsets, scopes, writeReports } from '@epistream/store';
 import type { Consumer, EachBatchPayload } from 'kafkajs';
 import { QUICK_RETRY } from './client';
 import { kafkaFault } from './faults';
@@ -7,6 +7,8 @@ import { batchesOf } from './kafkajs';
 import { type FeedParts, PartitionFeed } from './partition-feed';
 
 const CHECK_INTERVAL_MS = 2000;
+/** After this long with no batch and no fault, only the stored offsets are checked that often, and the rest this often. */
+const RESTING_MS = 10_000;
 const RETRY_MS = 500;
 /** A batch that has failed comes again far sooner than this, unless the feed has no more need of it. */
 const BATCH_FAULT_HOLDS_MS = 10_000;
@@ -31,6 +33,9 @@ export class ProcessorConsumer<Message> {
   private feeds = new Map<number, PartitionFeed<Message>>();
   private sessionFault: string | undefined = 'the consumer has not joined its group yet';
   private readonly faults = new WeakMap<PartitionFeed<Message>, Faults>();
+  /** When there was last a batch, a fault or a new assignment, and when the partitions were last checked in full. */
+  private stirredAt = Date.now();
+  private checkedAt = 0;
   private loggedCause: string | undefined;
   private ending: Error | undefined;
 
@@ -66,7 +71,7 @@ export class ProcessorConsumer<Message> {
       while (!signal.aborted) {
         this.lastTickAt = Date.now();
         if (this.ending) throw this.ending;
-        await this.checkPartitions(consumer);
+        if (!(await this.mayRest())) await this.checkPartitions(consumer);
         await this.wakeSignal.wait(CHECK_INTERVAL_MS, signal);
       }
       await this.commitGroupOffsets(consumer);
@@ -134,6 +139,7 @@ export class ProcessorConsumer<Message> {
       return [partition, feed] as const;
     });
     this.feeds = new Map(feeds);
+    this.stirredAt = Date.now();
     this.wakeSignal.notify();
   }
 
@@ -147,18 +153,30 @@ export class ProcessorConsumer<Message> {
       feed.apply(Number(batch.fetchedOffset), Number(batch.lastOffset()) + 1, batchesOf(batch.messages)),
     );
     clearInterval(heartbeats);
-    this.lastTickAt = Date.now();
+    this.stirredAt = this.lastTickAt = Date.now();
     this.faults.set(feed, { ...this.faults.get(feed), appliedAt: this.lastTickAt });
     if (applied) payload.resolveOffset(batch.lastOffset());
     else if (applied === undefined) await pause(RETRY_MS, signal);
   }
 
+  private async mayRest(): Promise<boolean> {
+    const feeds = [...this.feeds.values()];
+    if (Date.now() - this.stirredAt < RESTING_MS || Date.now() - this.checkedAt >= RESTING_MS) return false;
+    const offsets = await readOffsets(
+      this.parts.store,
+      feeds.map(({ scope }) => scope),
+    ).catch(() => []);
+    return feeds.every(({ position }, i) => position !== undefined && position === offsets[i]);
+  }
+
   private async checkPartitions(consumer: Consumer): Promise<void> {
+    this.checkedAt = Date.now();
     const feeds = [...this.feeds.values()];
     await Promise.all(feeds.map((feed) => this.attempt(feed, 'check', () => feed.check())));
     if (!this.ending) this.sessionFault = undefined;
     const faults = feeds.map((feed) => [feed.scope, this.faultOf(feed)] as const);
     if (faults.every(([, fault]) => !fault)) this.loggedCause = undefined;
+    else this.stirredAt = Date.now();
     await this.report(faults);
     await this.commitGroupOffsets(consumer);
   }

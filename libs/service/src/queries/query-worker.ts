@@ -20,8 +20,9 @@ const unread = new LRUCache<number, AsyncIterator<string | Uint8Array>>({
 /** Questions come in bursts about one version, and those that are answered from one snapshot share their work. */
 const snapshots = new LRUCache<string, Snapshot>({ max: 1, ttl: 60_000, ttlAutopurge: true });
 
-function snapshotAt(daily: PartitionedDataset, metadata: VersionMetadata): Snapshot {
-  const key = JSON.stringify([daily.dataset, metadata]);
+/** `latest` is in the key since a later correction of the schema changes what an earlier version means. */
+function snapshotAt(daily: PartitionedDataset, metadata: VersionMetadata, latest: VersionMetadata): Snapshot {
+  const key = [daily.dataset, metadata.version, latest.version, latest.updatedAt].join();
   let snapshot = snapshots.get(key);
   if (!snapshot) snapshots.set(key, (snapshot = new Snapshot(daily, metadata)));
   return snapshot;
@@ -45,13 +46,13 @@ const parent: Calls<ParentMethods> = new Calls(parentPort!, {
   async open(ticket, status, partitions, { query, options, format }) {
     const daily = new PartitionedDataset(store, 'daily', status.id, partitions);
     const request = parseRequest(findQuery(query), options);
-    const result = await answer({ ...status, daily }, request, (metadata) => snapshotAt(daily, metadata)).catch(
-      (error: unknown) => {
-        // A snapshot remembers a read that failed.
-        snapshots.clear();
-        throw error;
-      },
-    );
+    const result = await answer({ ...status, daily }, request, (metadata) =>
+      snapshotAt(daily, metadata, status.applied.daily),
+    ).catch((error: unknown) => {
+      // A snapshot remembers a read that failed.
+      snapshots.clear();
+      throw error;
+    });
     unread.set(ticket, FORMATS[format].render(result));
     return result.meta;
   },
