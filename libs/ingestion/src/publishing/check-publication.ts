@@ -21,12 +21,12 @@ import { surveyOf } from './survey';
 
 /** Refuses here what the daily processor would set aside, so that a file is applied whole or not at all. */
 function checkPeriodEnds(publication: Publication, head: DatasetHead): void {
-  const isDaily = (metric: Metric): boolean =>
-    periodOf(head.metrics.find(({ name }) => name === metric.name) ?? metric) === 'day';
+  const held = new Map(head.metrics.map((metric) => [metric.name, metric]));
+  const isDaily = (metric: Metric): boolean => periodOf(held.get(metric.name) ?? metric) === 'day';
   for (const metric of publication.metrics.filter((metric) => !isDaily(metric))) {
     const runs = runsOf(publication, metric.name);
-    for (const held of head.declarationsOf(metric, runs)) {
-      const fault = offPeriodFault(held, runs);
+    for (const declared of head.declarationsOf(metric, runs)) {
+      const fault = offPeriodFault(declared, runs);
       if (fault) throw new FileError(fault);
     }
   }

@@ -1,5 +1,5 @@
 import { EMPTY_RUN, type LocationReports, type Publication, type Run, trimRun, valueOn } from '@epistream/model';
-import { daysOfYears, type LocationIndex, type Observation, ReportReader } from '@epistream/store';
+import { daysOfYears, type LocationIndex, type Observation } from '@epistream/store';
 import type { Baseline } from './baseline';
 import type { DatasetHead } from './dataset-head';
 
@@ -36,15 +36,17 @@ export async function renameMessages(
 ): Promise<Extract<Observation, { location: string }>[]> {
   const { dataset } = head.daily;
   const messages: Extract<Observation, { location: string }>[] = [];
-  for (const { name: metric } of head.metrics) {
-    const reader = new ReportReader(locationIndex, metric, daysOfYears(head.yearBounds), head.openVersion - 1);
-    const [old = EMPTY_RUN, held = EMPTY_RUN] = await reader.reports([from, to.location.id]);
+  const days = daysOfYears(head.yearBounds);
+  const reader = head.readerOf(locationIndex, new Map(head.metrics.map(({ name }) => [name, days])), head.openVersion - 1);
+  const [ofOld, ofNew] = await reader.reports([from, to.location.id]);
+  for (const [metric, old] of ofOld!) {
+    const held = ofNew!.get(metric) ?? EMPTY_RUN;
     const moved = replaced.has(metric) ? EMPTY_RUN : lackedBy(old, held, to.reports.get(metric) ?? EMPTY_RUN);
     if (moved.values.length > 0) {
       messages.push({ type: 'reports', dataset, location: to.location.id, runs: new Map([[metric, moved]]) });
     }
-    const days = [...old.values].flatMap((value, i) => (Number.isNaN(value) ? [] : old.start + i));
-    if (days.length > 0) messages.push({ type: 'withdrawal', dataset, location: from, metric, days });
+    const reported = [...old.values].flatMap((value, i) => (Number.isNaN(value) ? [] : old.start + i));
+    messages.push({ type: 'withdrawal', dataset, location: from, metric, days: reported });
   }
   return [...messages, { type: 'location', dataset, location: from, description: null }];
 }

@@ -2,6 +2,7 @@ import {
   blankRun,
   countValues,
   type Day,
+  EMPTY_RUN,
   getOrCreate,
   holdsFigures,
   type LocationReports,
@@ -31,8 +32,10 @@ export interface Survey {
 
 const surveys = new WeakMap<readonly LocationReports[], Survey>();
 
-function calendarOf(days: ReadonlySet<Day>, { start, end }: Span): Run {
-  const calendar = blankRun(start, end);
+function calendarOf(days: ReadonlySet<Day>): Run {
+  if (days.size === 0) return EMPTY_RUN;
+  const start = Math.min(...days);
+  const calendar = blankRun(start, Math.max(...days) + 1);
   for (const day of days) calendar.values[day - start] = 0;
   return calendar;
 }
@@ -70,7 +73,7 @@ export function surveyOf({
     }
   }
   const days = spanOf(counted());
-  const calendars = new Map([...reportDays].map(([metric, own]) => [metric, calendarOf(own, days)]));
+  const calendars = new Map([...reportDays].map(([metric, own]) => [metric, calendarOf(own)]));
   const marks = sumOf(metrics, (series) => (holdsFigures(series) ? 0 : (extents.get(series.name)?.cells ?? 0)));
   const survey = { cells: sumOf(extents.values(), ({ cells }) => cells) - marks, days, extents, calendars };
   surveys.set(locations, survey);
