@@ -1,10 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LmdbStore } from '@epistream/adapters/lmdb';
+import { range } from '@epistream/model';
 import { FORMAT_VERSION, scopes, Transaction } from '@epistream/store';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { epistream } from '../support/cli';
-import { getJson, upload } from '../support/http';
+import { getJson, send, upload } from '../support/http';
 import { scratchFolder, startServer } from '../support/serve';
 import { answersLike, fixturesOf } from './fixture';
 import { migrationContract } from './migration-contract';
@@ -19,7 +20,8 @@ function folderOf(fixture) {
 }
 
 it.each(['embedded', 'deployed'])('has a fixture of the %s runtime for every format so far', (runtime) => {
-  expect(fixturesOf(runtime)).toHaveLength(FORMAT_VERSION);
+  const formats = new Set(fixturesOf(runtime).map(([name]) => Number(name.split('-')[1])));
+  expect([...formats].sort()).toEqual(range(1, FORMAT_VERSION + 1));
 });
 
 it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on', async (name, fixture) => {
@@ -37,6 +39,16 @@ it.each(fixturesOf('embedded'))('opens %s whole, finishes its queue, and goes on
   expect(announced.length > 0).toBe(!name.startsWith('format-1-'));
   await upload(url, 'kept', fixture.next);
   expect(await answersLike(url, fixture.answersAfter)).toMatchObject(fixture.answersAfter);
+  if (!fixture.archive) return;
+
+  const schema = async () => (await getJson(`${url}/v1/datasets/kept`)).schema;
+  const migrated = await schema();
+  await send(`${url}/v1/datasets/kept`, { method: 'DELETE' });
+  const body = Buffer.from(fixture.archive, 'base64');
+  expect((await send(`${url}/v1/imports`, { method: 'POST', body })).status).toBeLessThan(300);
+  await upload(url, 'kept', fixture.next);
+  expect(await answersLike(url, fixture.answersAfter)).toMatchObject(fixture.answersAfter);
+  expect(await schema()).toEqual(migrated);
 });
 
 it('refuses a store of a later format', async () => {

@@ -1,65 +1,65 @@
 // Stores generated data in both runtimes, and saves the state with the answers that it gave.
-// Run once for each new format: npm run build && npx tsx test/formats/make-fixtures.ts
-// Until that format is released, --replace makes its fixtures again.
+// Run once for each new format and scenario: npm run build && npx tsx test/formats/make-fixtures.ts SCENARIO
+// Until that format is released, --replace makes its fixtures again. --cli and --format name an earlier release.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
+import { parseArgs } from 'node:util';
 import { pause } from '@epistream/model';
 import { FORMAT_VERSION } from '@epistream/store';
-import { generateOutbreak, reviseOutbreak, toTimeSeriesCsv } from '@epistream/sample';
 import { Redis } from 'ioredis';
 import { startServices } from '../../deploy/local';
 import { startBackends } from '../support/backends-start';
 import { getJson, send, upload } from '../support/http';
 import { seriesFile } from '../support/series-file';
-import { startServer } from '../support/serve';
+import { cleanEnvironment, cliPath, whenServing } from '../support/serve';
 import { answersOf, writeFixture } from './fixture';
+import { SCENARIOS } from './scenarios';
 import { readTopics } from './topics';
 
-const QUERIES = [
-  'monthly-means',
-  'weekly-stats',
-  'clusters',
-  'trends',
-  'daily',
-  'locations',
-  'revisions',
-  'daily?as-of=1',
-];
-const RESULTS = QUERIES.map((query) => `kept/${query}`);
-const PATHS = [
-  ...RESULTS,
-  'kept',
-  'kept/ingestions',
-  'sample/locations',
-  'sample/monthly-means?metric=vaccinations',
-  'gone',
-];
+const { positionals, values } = parseArgs({
+  allowPositionals: true,
+  options: { replace: { type: 'boolean' }, cli: { type: 'string' }, format: { type: 'string' } },
+});
+const { replace, cli = cliPath, format = FORMAT_VERSION } = values;
+const scenario = SCENARIOS[positionals[0]];
+if (!scenario) throw new Error(`name a scenario: ${Object.keys(SCENARIOS).join(' or ')}`);
 
-const csv = (publication) => [...toTimeSeriesCsv(publication)].join('');
-const first = generateOutbreak({ locations: 6, days: 400, start: '2022-12-20', metrics: ['cases'] });
-const second = reviseOutbreak(first, { seed: 1, newDays: 3, corrections: 10 });
-const third = { ...second, locations: second.locations.slice(1) };
-const next = csv(reviseOutbreak(third, { seed: 2, newDays: 3, corrections: 5 }));
+/** A later release may word its notes otherwise, and may not change a figure. */
+async function figuresOf(url, paths) {
+  const answers = await answersOf(url, paths);
+  for (const { meta } of Object.values(answers))
+    for (const key of ['notes', 'noteCodes', 'options']) delete meta?.[key];
+  return answers;
+}
 
 async function fill(url) {
-  for (const file of [csv(first), csv(second), 'not a table']) await upload(url, 'kept', file);
-  await upload(url, 'kept', csv(third), 'wait=true&replace=true');
-  await upload(url, 'sample', '', 'wait=true&source=sample:4x20');
-  await upload(url, 'gone', seriesFile({ Peru: [1, 2] }));
-  await send(`${url}/v1/datasets/gone`, { method: 'DELETE' });
-  return answersOf(url, PATHS);
+  await scenario.fill(url, async (dataset) => {
+    const isBehind = ({ services, ingestion }) => services.signals < ingestion;
+    while (isBehind(await getJson(`${url}/v1/datasets/${dataset}`))) await pause(50);
+  });
+  return figuresOf(url, [...scenario.results, ...scenario.others]);
 }
 
 /** A later release must also be able to go on from the state. */
 async function goOn(url) {
-  await upload(url, 'kept', next);
-  return { next, answersAfter: await answersOf(url, RESULTS) };
+  await upload(url, 'kept', scenario.next);
+  return { next: scenario.next, answersAfter: await figuresOf(url, scenario.results) };
+}
+
+async function startServer({ folder }) {
+  const child = spawn(process.execPath, [cli, 'serve', '--port', '0', '--data', folder], { env: cleanEnvironment() });
+  const closed = once(child, 'close');
+  const { url } = await whenServing(child);
+  return { url, stop: () => (child.kill(), closed) };
 }
 
 async function embeddedFixture(folder) {
   const server = await startServer({ folder });
   const answers = await fill(server.url);
+  const archive = (await send(`${server.url}/v1/datasets/kept/archive`)).bytes.toString('base64');
   // Leaves a job in the queue, half published.
   await upload(server.url, 'queued', seriesFile({ Peru: [1, 2] }), 'pace=0.01');
   while ((await getJson(`${server.url}/v1/datasets/queued`)).cells !== 1) await pause(20);
@@ -69,7 +69,7 @@ async function embeddedFixture(folder) {
     .map((entry) => join(entry.parentPath, entry.name));
   const files = Object.fromEntries(paths.map((path) => [relative(folder, path), readFileSync(path, 'base64')]));
   const again = await startServer({ folder });
-  return { files, answers, ...(await goOn(again.url).finally(again.stop)) };
+  return { files, archive, answers, ...(await goOn(again.url).finally(again.stop)) };
 }
 
 async function readKeys(url) {
@@ -87,7 +87,7 @@ async function readKeys(url) {
 
 async function deployedFixture(folder) {
   const { brokers, redisUrl, stop } = await startBackends();
-  const start = () => startServices({ brokers, redisUrl, folder, env: { EPISTREAM_PARTITIONS: '3' } });
+  const start = () => startServices({ brokers, redisUrl, folder, cli, env: { EPISTREAM_PARTITIONS: '3' } });
   try {
     const services = await start();
     const answers = await fill(services.url).finally(services.stop);
@@ -99,8 +99,7 @@ async function deployedFixture(folder) {
   }
 }
 
-const replace = process.argv.includes('--replace');
 const scratch = mkdtempSync(join(tmpdir(), 'epistream-'));
-writeFixture(FORMAT_VERSION, 'embedded', await embeddedFixture(join(scratch, 'embedded')), replace);
-writeFixture(FORMAT_VERSION, 'deployed', await deployedFixture(join(scratch, 'deployed')), replace);
+writeFixture(`${format}${scenario.suffix}`, 'embedded', await embeddedFixture(join(scratch, 'embedded')), replace);
+writeFixture(`${format}${scenario.suffix}`, 'deployed', await deployedFixture(join(scratch, 'deployed')), replace);
 rmSync(scratch, { recursive: true });

@@ -37,7 +37,11 @@ export async function renameMessages(
   const { dataset } = head.daily;
   const messages: Extract<Observation, { location: string }>[] = [];
   const days = daysOfYears(head.yearBounds);
-  const reader = head.readerOf(locationIndex, new Map(head.metrics.map(({ name }) => [name, days])), head.openVersion - 1);
+  const reader = head.readerOf(
+    locationIndex,
+    new Map(head.metrics.map(({ name }) => [name, days])),
+    head.openVersion - 1,
+  );
   const [ofOld, ofNew] = await reader.reports([from, to.location.id]);
   for (const [metric, old] of ofOld!) {
     const held = ofNew!.get(metric) ?? EMPTY_RUN;
