@@ -1,8 +1,9 @@
 // The options of the commands themselves. Those of queries and files come from their catalogues.
 import { MAIN_QUERIES } from '@epistream/analysis';
-import { APPLY_OPTIONS, DESCRIBING_OPTIONS } from '@epistream/ingestion';
+import { READ_OPTIONS } from '@epistream/files';
+import { APPLY_OPTIONS, DESCRIBING_OPTIONS, DRY_RUN_OPTIONS, UNDO_OPTIONS } from '@epistream/ingestion';
 import { choiceOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
-import { findQuery, PAGE_OPTIONS } from '@epistream/queries';
+import { findQuery, PAGE_OPTIONS, SUMMARY_OPTIONS } from '@epistream/queries';
 
 const dataset = textOption(
   "the dataset's name; by default that of the first source's layout, or else of its file",
@@ -14,6 +15,13 @@ const { replace } = APPLY_OPTIONS;
 export const PLACES_OPTIONS = {
   places: textOption('a table or GeoJSON of your own places: their higher levels, populations and shapes', 'FILE'),
 };
+
+export const SCHEMA_OPTIONS = {
+  schema: textOption('read by this saved schema, as inspect --format json gives it, or by any part of one', 'FILE'),
+};
+
+/** How a command reads its files. A server is sent the schema itself, and never a path. */
+export const READING_OPTIONS = { ...SCHEMA_OPTIONS, ...READ_OPTIONS };
 
 export const QUERY_COMMAND_OPTIONS = {
   format: choiceOption(
@@ -61,10 +69,22 @@ export const SERVE_OPTIONS = {
   'if-empty': textOption('load this source when no other is given and nothing is stored', 'SOURCE'),
   'sample-if-empty': switchOption('the same as --if-empty sample'),
   dataset,
+  ...PLACES_OPTIONS,
   ...APPLY_OPTIONS,
 };
 
 export const REMOTE_OPTIONS = { server };
+
+const format = choiceOption('how each ingestion is reported', ['text', 'json'], 'text');
+
+export const UNDO_COMMAND_OPTIONS = { server, format, ...UNDO_OPTIONS };
+
+export const SCHEMA_COMMAND_OPTIONS = {
+  server,
+  set: textOption('correct it to this one, for the whole history; - is standard input', 'FILE'),
+  format,
+  ...SUMMARY_OPTIONS,
+};
 
 const data = textOption('a data folder that no server has open, in place of a server', 'DIR');
 
@@ -89,8 +109,10 @@ export const INSPECT_OPTIONS = {
 
 export const INGEST_OPTIONS = {
   server,
-  format: choiceOption('how each ingestion is reported', ['text', 'json'], 'text'),
+  format,
   dataset,
+  ...DRY_RUN_OPTIONS,
+  ...PLACES_OPTIONS,
   ...APPLY_OPTIONS,
 };
 

@@ -1,4 +1,3 @@
-import { READ_OPTIONS } from '@epistream/files';
 import { NAMED_SOURCES } from '@epistream/ingestion';
 import { type ServiceName, SERVICES, VERSION } from '@epistream/model';
 import { QUERIES } from '@epistream/queries';
@@ -16,9 +15,12 @@ import {
   INSPECT_OPTIONS,
   LISTEN_OPTIONS,
   QUERY_COMMAND_OPTIONS,
+  READING_OPTIONS,
   REBUILD_OPTIONS,
   REMOTE_OPTIONS,
+  SCHEMA_COMMAND_OPTIONS,
   SERVE_OPTIONS,
+  UNDO_COMMAND_OPTIONS,
 } from './options';
 
 const OPTIONS = 'Options:';
@@ -51,7 +53,7 @@ function addQueries(program: Command): void {
     withFlags(command, {
       'Query:': { ...declared.ownOptions, ...declared.options },
       [OPTIONS]: QUERY_COMMAND_OPTIONS,
-      [READING]: READ_OPTIONS,
+      [READING]: READING_OPTIONS,
     });
   }
 }
@@ -69,25 +71,36 @@ export function createProgram(): Command {
   addQueries(program);
 
   const analyzing = program.command('analyze').description('write the tables that suit the data, and a report');
-  withFlags(analyzing, { [OPTIONS]: ANALYZE_OPTIONS, 'Queries:': analysisOptions(), [READING]: READ_OPTIONS })
+  withFlags(analyzing, { [OPTIONS]: ANALYZE_OPTIONS, 'Queries:': analysisOptions(), [READING]: READING_OPTIONS })
     .argument('<SOURCE...>', SOURCES)
     .action((sources: string[]) => analyze(sources, analyzing));
 
   const inspecting = program.command('inspect').description('say how a file would be read, and store nothing');
-  withFlags(inspecting, { [OPTIONS]: INSPECT_OPTIONS, [READING]: READ_OPTIONS })
+  withFlags(inspecting, { [OPTIONS]: INSPECT_OPTIONS, [READING]: READING_OPTIONS })
     .argument('<SOURCE>', 'a path, - for standard input, an http(s) URL, or a built-in source')
     .action(async (source: string) => (await import('./commands/inspect')).inspect(source, inspecting));
 
   const serving = program.command('serve').description('run every service in one process, with the dashboard');
-  withFlags(serving, { [OPTIONS]: SERVE_OPTIONS, [READING]: READ_OPTIONS })
+  withFlags(serving, { [OPTIONS]: SERVE_OPTIONS, [READING]: READING_OPTIONS })
     .argument('[SOURCE...]', `${SOURCES}; each is kept up to date`)
     .action(async (sources: string[]) => (await import('./commands/serve')).serve(sources, serving));
 
   const ingesting = program.command('ingest').description('send sources to a server, and wait until they are applied');
-  withFlags(ingesting, { [OPTIONS]: INGEST_OPTIONS, [READING]: READ_OPTIONS })
-    .argument('<SOURCE...>', SOURCES)
+  withFlags(ingesting, { [OPTIONS]: INGEST_OPTIONS, [READING]: READING_OPTIONS })
+    .argument('[SOURCE...]', `${SOURCES}; none is needed with --places and --dataset`)
     .addHelpText('after', '\nA server that has a write token needs it in EPISTREAM_TOKEN.')
     .action(async (sources: string[]) => (await import('./commands/ingest')).ingest(sources, ingesting));
+
+  const undoing = program.command('undo').description('take an ingestion back, as if it had never come');
+  withFlags(undoing, { [OPTIONS]: UNDO_COMMAND_OPTIONS })
+    .argument('<DATASET>')
+    .argument('[N]', "the ingestion's number; by default the last that was not refused")
+    .action(async (dataset: string, n?: string) => (await import('./commands/undo')).undo(dataset, n, undoing));
+
+  const describing = program.command('schema').description("print what a dataset's figures mean, or correct that");
+  withFlags(describing, { [OPTIONS]: SCHEMA_COMMAND_OPTIONS })
+    .argument('<DATASET>')
+    .action(async (dataset: string) => (await import('./commands/schema')).schema(dataset, describing));
 
   const deleting = program.command('delete').description('delete a dataset from a server');
   withFlags(deleting, { [OPTIONS]: REMOTE_OPTIONS })

@@ -1,6 +1,7 @@
-import type { ArchiveSummary, Ingestion, Inspection, ProcessorName, RawOptions } from '@epistream/model';
+import { DRY_RUN_OPTIONS, UNDO_OPTIONS } from '@epistream/ingestion';
+import { type ArchiveSummary, type DryRun, type Ingestion, type Inspection, pickOptions, type ProcessorName, type RawOptions, readOptions } from '@epistream/model';
 import { parseDocument, watchChange } from '@epistream/model/schemas';
-import { definitionOf, jsonOf, uploadOf, WriteGuard } from '@epistream/service';
+import { correctionOf, ingestionNumberOf, definitionOf, jsonOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Req, UseGuards } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { IngestorService } from './ingestor.service';
@@ -12,8 +13,30 @@ export class IntakeController {
 
   @Post(['ingestions', 'datasets/:id/ingestions'])
   @UseGuards(WriteGuard)
-  upload(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Ingestion> {
-    return this.ingestor.intake.upload(uploadOf(request, id, options));
+  upload(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Ingestion | DryRun> {
+    const { intake } = this.ingestor;
+    const { 'dry-run': isDryRun } = readOptions(DRY_RUN_OPTIONS, pickOptions(DRY_RUN_OPTIONS, options));
+    const upload = uploadOf(request, id, { ...options, 'dry-run': undefined });
+    return isDryRun ? intake.dryRun(upload) : intake.upload(upload);
+  }
+
+  @Post('datasets/:id/ingestions/:number/undo')
+  @UseGuards(WriteGuard)
+  undo(@Param('id') id: string, @Param('number') number: string, @Query() options: RawOptions): Promise<Ingestion> {
+    const { 'whole-file': wholeFile } = readOptions(UNDO_OPTIONS, options);
+    return this.ingestor.intake.undo(id, { ingestion: ingestionNumberOf(id, number), wholeFile });
+  }
+
+  @Put('datasets/:id/schema')
+  @UseGuards(WriteGuard)
+  async setSchema(@Req() request: FastifyRequest, @Param('id') id: string): Promise<Ingestion> {
+    return this.ingestor.intake.setSchema(id, await correctionOf(request));
+  }
+
+  @Put('datasets/:id/places')
+  @UseGuards(WriteGuard)
+  setPlaces(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id: string): Promise<Ingestion> {
+    return this.ingestor.intake.setPlaces({ ...uploadOf(request, id, options), dataset: id });
   }
 
   @Post(['imports', 'datasets/:id/imports'])

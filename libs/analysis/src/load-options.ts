@@ -1,4 +1,4 @@
-import type { RawOptions } from '@epistream/model';
+import type { RawOptions, SchemaDocument } from '@epistream/model';
 
 export interface LoadProgress {
   readonly source: string;
@@ -19,6 +19,8 @@ export interface LoadOptions {
   readonly credit?: string | undefined;
   /** How files are read, named as the flags: `as`, `date`, `metrics`, `date-order` and so on. */
   readonly reading?: RawOptions;
+  /** Any part of a schema, by which the files are read. */
+  readonly schema?: SchemaDocument | undefined;
   /** The path or URL of the agency's own table or GeoJSON of places, which is applied after the sources. */
   readonly places?: string | undefined;
   /** Columns to read besides the layout's usual ones, where a file has them. */

@@ -9,7 +9,11 @@ import {
   decodeNotes,
   type Ingestion,
   InputError,
-  type Inspection,
+  type InspectionWithFits,
+  type AppliedPlaces,
+  type DryRun,
+  type Schema,
+  type SchemaDocument,
   type Declaration,
   NEXT_HEADER,
   NOTES_HEADER,
@@ -20,7 +24,7 @@ import {
   refusalError,
   UnavailableError,
 } from '@epistream/model';
-import { Remote, type RemoteOptions } from './remote';
+import { Remote, type RemoteOptions, type RemoteRequest } from './remote';
 
 export interface UploadRequest {
   /** By default, the one that the file's layout feeds. */
@@ -30,6 +34,8 @@ export interface UploadRequest {
   /** The file. Leave it out when `options.source` names a built-in one. */
   readonly body?: AsyncIterable<Uint8Array> | string;
   readonly bytes?: number;
+  /** Any part of a schema, by which the file is read. */
+  readonly schema?: SchemaDocument | undefined;
 }
 
 /** An accepted ingestion outlasts an outage, so waiting for one does too, for this long. */
@@ -54,6 +60,19 @@ async function poll<Document>(
 
 function pathUnder(dataset: string | undefined, last: string): string[] {
   return ['v1', ...(dataset === undefined ? [] : ['datasets', dataset]), last];
+}
+
+/** A schema is too long for a URL, so it goes ahead of the file in the body. */
+function posting({ dataset, schema, ...request }: UploadRequest, last: string): RemoteRequest {
+  const route = { method: 'POST', path: pathUnder(dataset, last) } as const;
+  if (!schema) return { ...request, ...route };
+  const { body = '', bytes, options } = request;
+  const start = Buffer.from(JSON.stringify(schema));
+  async function* whole(): AsyncGenerator<Uint8Array> {
+    yield start;
+    yield* typeof body === 'string' ? [Buffer.from(body)] : body;
+  }
+  return { ...route, options: { ...options, 'schema-bytes': start.length }, body: whole(), bytes: bytes && bytes + start.length };
 }
 
 /** A running gateway. Every failure is thrown as an error that names the cause. */
@@ -103,13 +122,51 @@ export class GatewayClient {
   }
 
   /** Resolves once the file is safely stored. */
-  upload({ dataset, ...request }: UploadRequest): Promise<Ingestion> {
-    return this.remote.json({ ...request, method: 'POST', path: pathUnder(dataset, 'ingestions') });
+  upload(request: UploadRequest): Promise<Ingestion> {
+    return this.remote.json(posting(request, 'ingestions'));
   }
 
-  /** How the file would be read, in the light of what the dataset holds. Nothing is stored. */
-  inspect({ dataset, ...request }: UploadRequest): Promise<Inspection> {
-    return this.remote.json({ ...request, method: 'POST', path: pathUnder(dataset, 'inspections') });
+  /** What `upload` would lead to. It throws the refusal of a file that would be refused, and nothing is stored. */
+  dryRun(request: UploadRequest): Promise<DryRun> {
+    return this.remote.json(posting({ ...request, options: { ...request.options, 'dry-run': true } }, 'ingestions'));
+  }
+
+  /** Oldest first. */
+  async ingestions(dataset: string): Promise<Ingestion[]> {
+    return (await this.remote.json<{ data: Ingestion[] }>({ path: pathUnder(dataset, 'ingestions') })).data;
+  }
+
+  /**
+   * Takes back an ingestion, by default the last that was not refused, and gives the new one that does so. It resolves
+   * once that is applied or, with `wait` false, safely stored.
+   */
+  undo(
+    dataset: string,
+    ingestion?: number,
+    { wholeFile, wait }: { readonly wholeFile?: boolean | undefined; readonly wait?: boolean } = {},
+  ): Promise<Ingestion> {
+    const path = [...pathUnder(dataset, 'ingestions'), ingestion ?? 'last', 'undo'];
+    return this.remote.json({ method: 'POST', path, options: { 'whole-file': wholeFile, wait } });
+  }
+
+  /** Takes the option `as-of`. */
+  schema(dataset: string, options: RawOptions = {}): Promise<Schema> {
+    return this.remote.json({ path: pathUnder(dataset, 'schema'), options });
+  }
+
+  /** Corrects what the dataset's figures mean, for its whole history. */
+  setSchema(dataset: string, schema: Schema): Promise<Ingestion> {
+    return this.remote.json({ method: 'PUT', path: pathUnder(dataset, 'schema'), body: JSON.stringify(schema) });
+  }
+
+  /** Applies the agency's own table or GeoJSON of places, and says which names matched nothing. */
+  setPlaces(dataset: string, file: Pick<UploadRequest, 'options' | 'body' | 'bytes'>): Promise<AppliedPlaces> {
+    return this.remote.json({ ...file, method: 'PUT', path: pathUnder(dataset, 'places') });
+  }
+
+  /** How the file would be read, in the light of what the dataset holds, or with no dataset, which ones it fits. Nothing is stored. */
+  inspect(request: UploadRequest): Promise<InspectionWithFits> {
+    return this.remote.json(posting(request, 'inspections'));
   }
 
   /** The bytes of an archive that holds the dataset's whole history. */

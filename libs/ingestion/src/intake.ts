@@ -3,7 +3,9 @@ import {
   type ArchiveSummary,
   dayOption,
   type Ingestion,
-  type Inspection,
+  type InspectionWithFits,
+  type DryRun,
+  type Schema,
   type Declaration,
   numberOption,
   type ProcessorName,
@@ -12,6 +14,8 @@ import {
   textOption,
   type WatchChange,
 } from '@epistream/model';
+import type { UndoRequest } from './publishing/undo-target';
+import { MAX_SCHEMA_BYTES } from './schema-documents';
 
 /** What the user knows of a file that the file itself does not say. */
 export const DESCRIBING_OPTIONS = {
@@ -24,6 +28,7 @@ export const DESCRIBING_OPTIONS = {
 export const APPLY_OPTIONS = {
   ...DESCRIBING_OPTIONS,
   replace: switchOption('take the file as the whole truth for its metrics, and withdraw cells that it lacks'),
+  guard: switchOption('refuse a file that looks like a mistake, which otherwise draws a warning'),
   pace: numberOption('replay history at this many days a second', { min: 0.01, max: 100_000 }, undefined),
 };
 
@@ -34,10 +39,21 @@ const FILE_OPTIONS = {
     'NAME',
   ),
   source: textOption('a built-in source to load, in place of a body', 'NAME'),
+  'schema-bytes': numberOption(
+    'the body starts with a schema of this many bytes, as JSON, by which the file after it is read',
+    { min: 2, max: MAX_SCHEMA_BYTES, whole: true },
+    undefined,
+  ),
 };
 
 export const UPLOAD_OPTIONS = { ...FILE_OPTIONS, ...APPLY_OPTIONS, ...READ_OPTIONS };
 export const INSPECTION_OPTIONS = { ...FILE_OPTIONS, ...READ_OPTIONS };
+
+export const DRY_RUN_OPTIONS = { 'dry-run': switchOption('say what loading it would do, and store nothing') };
+export const PLACES_UPLOAD_OPTIONS = { name: textOption("the file's name", 'NAME'), ...READ_OPTIONS };
+export const UNDO_OPTIONS = {
+  'whole-file': switchOption("where the ingestion is one vintage of a file, take back all of the file's"),
+};
 
 export interface Upload {
   /** Undefined for the dataset that the file's layout feeds. */
@@ -54,7 +70,14 @@ export interface Intake {
   /** A built-in source of several files makes several ingestions, and this gives the last. */
   upload(upload: Upload): Promise<Ingestion>;
   /** Takes `INSPECTION_OPTIONS`, and stores nothing. Of a source with several files it reads the first. */
-  inspect(upload: Upload): Promise<Inspection>;
+  inspect(upload: Upload): Promise<InspectionWithFits>;
+  /** Takes the options of `upload`, and throws what that would be refused with. Of several files it tries the first. */
+  dryRun(upload: Upload): Promise<DryRun>;
+  undo(dataset: string, request: UndoRequest): Promise<Ingestion>;
+  /** Corrects what the dataset's figures mean. */
+  setSchema(dataset: string, schema: Schema): Promise<Ingestion>;
+  /** Takes `PLACES_UPLOAD_OPTIONS`, and the agency's own table or GeoJSON of places. */
+  setPlaces(upload: Upload & { readonly dataset: string }): Promise<Ingestion>;
   /** Takes no option. The archive is verified first, so a damaged one leaves no trace. */
   import(upload: Upload): Promise<ArchiveSummary>;
   define(dataset: string, declaration: Declaration): Promise<Ingestion>;

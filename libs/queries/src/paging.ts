@@ -14,6 +14,7 @@ function checkOf({ query, options }: QueryRequest, { ingestion, locations, tally
 export async function pinnedVersion(
   status: DatasetStatus,
   request: QueryRequest,
+  latest = status.applied.daily,
 ): Promise<VersionMetadata | undefined> {
   const { cursor } = request.paging;
   if (!cursor) return undefined;
@@ -21,7 +22,6 @@ export async function pinnedVersion(
   if (states.some((state) => !state || cursor.version <= state.since || cursor.version > state.version)) {
     throw new NotFoundError(`dataset ${status.id} does not have the version that the cursor is in; start without one`);
   }
-  const latest = status.applied.daily;
   const [metadata] =
     cursor.version === latest.version ? [latest] : await readVersionMetadata(status.daily, [cursor.version]);
   if (checkOf(request, metadata!) === cursor.check) return metadata;

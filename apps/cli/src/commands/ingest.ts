@@ -10,28 +10,18 @@ import {
   obtain,
   parseSource,
   type Source,
+  statSource,
 } from '@epistream/ingestion';
-import { FileError, formatCount, type Ingestion, type RawOptions, readOptions } from '@epistream/model';
+import { type DryRun, FileError, type Ingestion, InputError, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { INGEST_OPTIONS } from '../options';
 import { exitingOnSignals } from '../signals';
+import { describeDryRun, describeIngestion } from '../terminal/ingestions';
 import { print, printNotes } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 import { connectTo } from './connect';
-
-function describe(
-  { dataset, ingestion, added, revised, withdrawn, unchanged, last, published }: Ingestion,
-  first: number,
-): string {
-  const counts = Object.entries({ added, revised, withdrawn, unchanged }).map(
-    ([name, n]) => `${formatCount(n)} ${name}`,
-  );
-  const vintages = last
-    ? `${dataset} ingestions ${first} to ${last}: one for each new vintage, up to ${published}\n`
-    : '';
-  return `${vintages}${dataset} ingestion ${ingestion}: ${counts.join(', ')}`;
-}
+import { givenSchema } from './schema-flag';
 
 async function* counted(chunks: AsyncIterable<Buffer>, onSent: (bytes: number) => void): AsyncGenerator<Buffer> {
   let bytes = 0;
@@ -42,11 +32,11 @@ async function* counted(chunks: AsyncIterable<Buffer>, onSent: (bytes: number) =
 }
 
 /** The server fetches a built-in source itself. Anything else is fetched here, and uploaded. */
-function send(client: GatewayClient, source: Source, request: UploadRequest, bar: ProgressBar): Promise<Ingestion> {
+function send<Answer>(source: Source, request: UploadRequest, bar: ProgressBar, post: (request: UploadRequest) => Promise<Answer>): Promise<Answer> {
   const { label } = source;
   const withOptions = (more: RawOptions): UploadRequest => ({ ...request, options: { ...request.options, ...more } });
   if (source.kind === 'sample' || (source.kind === 'remote' && source.builtIn)) {
-    return client.upload(withOptions({ source: label }));
+    return post(withOptions({ source: label }));
   }
   return withScratch(async (newPath) => {
     const onProgress = (done: number, total: number): void =>
@@ -57,7 +47,7 @@ function send(client: GatewayClient, source: Source, request: UploadRequest, bar
     const body = counted(createReadStream(file.path), (done) =>
       bar.show({ source: label, phase: 'uploading', done, total: size }),
     );
-    return client.upload({ ...withOptions({ name: file.name || undefined }), body, bytes: size });
+    return post({ ...withOptions({ name: file.name || undefined }), body, bytes: size });
   });
 }
 
@@ -76,28 +66,77 @@ async function warningOfStrayDataset(client: GatewayClient, created: string): Pr
     : undefined;
 }
 
-export async function ingest(sources: readonly string[], command: Command): Promise<void> {
-  const own = readOptions(INGEST_OPTIONS, givenFlags(command, INGEST_OPTIONS));
-  const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
-  const client = connectTo(own.server);
-  const bar = new ProgressBar();
-  let shared = own.dataset;
-  for (const source of sources.map(parseSource)) {
-    const dataset = keepsOwnDataset(source) ? own.dataset : shared;
+/** One run of the command. */
+class Sender {
+  private readonly bar = new ProgressBar();
+
+  constructor(
+    private readonly client: GatewayClient,
+    private readonly format: 'text' | 'json',
+  ) {}
+
+  /** Like `tryOut`, it gives the dataset that the source went to. */
+  async ingest(source: Source, request: UploadRequest): Promise<string> {
+    const { client, bar } = this;
     const onProgress = ({ progress }: Ingestion): void =>
       progress && bar.show({ ...progress, source: `${progress.date ?? ''} ${source.label}`.trim() });
-    const { first, applied } = await exitingOnSignals(() => send(client, source, { dataset, options }, bar))
-      .then(async (accepted) => ({ first: accepted.ingestion, applied: await client.applied(accepted, onProgress) }))
-      .catch((error: unknown) => {
-        throw error instanceof FileError ? namingFile(source.label, error) : error;
-      })
-      .finally(bar.clear);
-    if (!keepsOwnDataset(source)) shared = applied.dataset;
-    if (applied.reading) printNotes([`${source.label}: ${applied.reading}`]);
-    for (const warning of applied.warnings) bar.warn(`${source.label}: ${warning}`);
-    const isNamedAfterFile = dataset === undefined && first === 1 && source.kind !== 'sample' && applied.reading;
+    const accepted = await this.send(source, request, (one) => client.upload(one));
+    const applied = await this.naming(source, client.applied(accepted, onProgress));
+    const isNamedAfterFile = request.dataset === undefined && accepted.ingestion === 1 && source.kind !== 'sample' && applied.reading;
     const stray = isNamedAfterFile && (await warningOfStrayDataset(client, applied.dataset));
-    if (stray) bar.warn(`${source.label}: ${stray}`);
-    await print([`${own.format === 'json' ? JSON.stringify(applied) : describe(applied, first)}\n`]);
+    await this.report(source, applied, describeIngestion(applied, accepted.ingestion), stray ? [stray] : []);
+    return applied.dataset;
   }
+
+  async tryOut(source: Source, request: UploadRequest): Promise<string> {
+    const run = await this.send(source, request, (one) => this.client.dryRun(one));
+    await this.report(source, run, describeDryRun(run));
+    return run.dataset;
+  }
+
+  async setPlaces(source: Source, dataset: string): Promise<void> {
+    const applied = await this.send(source, {}, (one) => this.client.setPlaces(dataset, one));
+    await this.report(source, applied, describeIngestion(applied));
+  }
+
+  private send<Answer>(source: Source, request: UploadRequest, post: (request: UploadRequest) => Promise<Answer>): Promise<Answer> {
+    return this.naming(source, exitingOnSignals(() => send(source, request, this.bar, post)));
+  }
+
+  private naming<Answer>({ label }: Source, work: Promise<Answer>): Promise<Answer> {
+    return work
+      .catch((error: unknown) => {
+        throw error instanceof FileError ? namingFile(label, error) : error;
+      })
+      .finally(this.bar.clear);
+  }
+
+  private report({ label }: Source, answer: Ingestion | DryRun, text: string, more: readonly string[] = []): Promise<void> {
+    if (answer.reading) printNotes([`${label}: ${answer.reading}`]);
+    for (const warning of [...answer.warnings, ...more]) this.bar.warn(`${label}: ${warning}`);
+    return print([`${this.format === 'json' ? JSON.stringify(answer) : text}\n`]);
+  }
+}
+
+export async function ingest(sources: readonly string[], command: Command): Promise<void> {
+  const own = readOptions(INGEST_OPTIONS, givenFlags(command, INGEST_OPTIONS));
+  const isDryRun = own['dry-run'];
+  if (sources.length === 0 && (own.places === undefined || own.dataset === undefined)) {
+    throw new InputError('give a source, or --places with --dataset');
+  }
+  if (isDryRun && own.places !== undefined) throw new InputError('a dry run tries figures only, so leave out --places');
+  if (isDryRun && sources.length > 1) printNotes(['each source is tried alone, on the dataset as it now stands']);
+  const places = own.places === undefined ? undefined : parseSource(own.places);
+  if (places?.kind === 'path') statSource(places.path);
+  const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
+  const schema = await givenSchema(command);
+  const sender = new Sender(connectTo(own.server), own.format);
+  let shared = own.dataset;
+  let last = own.dataset;
+  for (const source of sources.map(parseSource)) {
+    const request = { dataset: keepsOwnDataset(source) ? own.dataset : shared, options, schema };
+    last = await (isDryRun ? sender.tryOut(source, request) : sender.ingest(source, request));
+    if (!keepsOwnDataset(source)) shared = last;
+  }
+  if (places) await sender.setPlaces(places, shared ?? last!);
 }

@@ -2,13 +2,14 @@ import { createReadStream, statSync } from 'node:fs';
 import { withScratch } from '@epistream/analysis';
 import { formatFlags, READ_OPTIONS } from '@epistream/files';
 import { type Content, contentsOf, inspectContent, obtain, parseSource } from '@epistream/ingestion';
-import { countOf, InputError, type Inspection, listSome, meaningOf, readOptions } from '@epistream/model';
+import { countOf, InputError, type Fit, type Inspection, listSome, meaningOf, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { INSPECT_OPTIONS } from '../options';
 import { exitingOnSignals } from '../signals';
 import { print, printable } from '../terminal/output';
 import { layOutTable } from '../terminal/table';
+import { givenSchema } from './schema-flag';
 
 const METRICS_SHOWN = 12;
 
@@ -28,7 +29,13 @@ function describeDoubt({ question, blocking, choices }: Inspection['doubts'][num
   return [question, ...lines];
 }
 
-function describe(name: string, inspection: Inspection): string {
+function describeFit({ dataset, places, agreement, suspect }: Fit): string {
+  const percent = (share: number): string => `${Math.round(100 * share)}%`;
+  const agrees = agreement === null ? 'no figure in common' : `${percent(agreement)} of the figures in common agree`;
+  return `${dataset}: it has ${percent(places)} of the places, and ${agrees}${suspect ? '; there it looks like a mistake' : ''}`;
+}
+
+function describe(name: string, inspection: Inspection & { readonly fits?: readonly Fit[] }): string {
   const { summary, dataset, extent, columns, sample, metrics, doubts, warnings, flags, refusal } = inspection;
   const roles = columns.map((column) => [column.name, column.role, column.reason, listSome(column.examples, 3)]);
   const meanings = metrics.slice(0, METRICS_SHOWN).map((metric) => `${metric.name}: ${meaningOf(metric)}`);
@@ -40,6 +47,7 @@ function describe(name: string, inspection: Inspection): string {
     ...section('Columns', roles.length > 0 ? layOutTable(['column', 'role', 'why', 'examples'], roles) : []),
     ...section('First rows', sample.length > 0 ? layOutTable(names, sample) : []),
     ...section('Metrics', meanings),
+    ...section('Stored datasets that it fits, best first', (inspection.fits ?? []).map(describeFit)),
     ...section('Warnings', warnings),
     ...section('Doubts', doubts.flatMap(describeDoubt)),
     // Those of a refused file would settle its doubts blindly.
@@ -55,12 +63,13 @@ export async function inspect(given: string, command: Command): Promise<void> {
   const options = givenFlags(command, READ_OPTIONS);
   readOptions(READ_OPTIONS, options);
   const source = parseSource(given);
+  const schema = await givenSchema(command);
   const inspectOne = async (content: Content): Promise<Inspection> => {
     if (content.kind !== 'file') throw new InputError(`${source.label} is generated, so there is no file to inspect`);
-    if (server === undefined && dataset === undefined) return inspectContent(content);
+    if (server === undefined && dataset === undefined) return inspectContent({ ...content, schema });
     const { connectTo } = await import('./connect');
     const file = { body: createReadStream(content.path), bytes: statSync(content.path).size };
-    return connectTo(server).inspect({ dataset, options: { ...options, name: content.name || undefined }, ...file });
+    return connectTo(server).inspect({ dataset, schema, options: { ...options, name: content.name || undefined }, ...file });
   };
   await exitingOnSignals(() =>
     withScratch(async (newPath) => {

@@ -9,6 +9,7 @@ import { tuneForShortRun } from '../short-run';
 import { exitingOnSignals } from '../signals';
 import { noteIfGenerated, printNotes } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
+import { givenSchema } from './schema-flag';
 
 /** The options whose values name a column. */
 const NAMING_OPTIONS = ['metric', 'x', 'y', 'per'];
@@ -30,6 +31,7 @@ export async function load(
     title,
     credit,
     places: readOptions(PLACES_OPTIONS, givenFlags(command, PLACES_OPTIONS)).places,
+    schema: await givenSchema(command),
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
     onProgress: bar.show,

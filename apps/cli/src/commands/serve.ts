@@ -1,6 +1,6 @@
 import { READ_OPTIONS } from '@epistream/files';
 import { APPLY_OPTIONS, parseSource, statSource } from '@epistream/ingestion';
-import { countOf, readOptions } from '@epistream/model';
+import { countOf, InputError, readOptions } from '@epistream/model';
 import { feedsOf, runProcess } from '@epistream/service';
 import type { Command } from 'commander';
 import type { Started } from '../embedded/embedded-ingestor';
@@ -8,6 +8,7 @@ import { runEmbedded } from '../embedded/embedded.module';
 import { givenFlags } from '../flags';
 import { SERVE_OPTIONS } from '../options';
 import { listenFlags } from './listen-flags';
+import { givenSchema } from './schema-flag';
 
 function banner({ url, folder, datasets }: Started): string {
   const start = process.env.npm_lifecycle_event === 'start' ? 'npm start --' : 'epistream serve';
@@ -41,7 +42,10 @@ export async function serve(given: readonly string[], command: Command): Promise
   const sources = given.map(parseSource);
   const fallback = own['if-empty'] ?? (own['sample-if-empty'] ? 'sample' : undefined);
   const ifEmpty = fallback === undefined ? undefined : parseSource(fallback);
-  for (const source of sources) if (source.kind === 'path') statSource(source.path);
+  const places = own.places === undefined ? undefined : parseSource(own.places);
+  for (const source of [...sources, places]) if (source?.kind === 'path') statSource(source.path);
+  if (places && sources.length === 0 && !own.dataset) throw new InputError('--places needs a source, or --dataset');
+  const schema = await givenSchema(command);
 
   const environment = {
     ...process.env,
@@ -52,7 +56,7 @@ export async function serve(given: readonly string[], command: Command): Promise
     const configured = feedsOf(context.settings);
     const named = sources.length > 0 && { sources, ownDatasets: [], fromCommandLine: true };
     return runEmbedded(context, {
-      feeds: { ...configured, options: { ...configured.options, ...options }, ...named },
+      feeds: { ...configured, options: { ...configured.options, ...options }, schema, places, ...named },
       ifEmpty,
       onStarted: (started) => process.stdout.write(banner(started)),
     });

@@ -11,6 +11,10 @@ export function note(text: string): void {
   process.stderr.write(`note: ${text}\n`);
 }
 
+export function printWarning(text: string): void {
+  process.stderr.write(`warning: ${printable(text)}\n`);
+}
+
 /** A result's notes quote names from files, so they are made printable. */
 export function printNotes(notes: Iterable<string>, next?: string | null): void {
   for (const text of notes) note(printable(text));

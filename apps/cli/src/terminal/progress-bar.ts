@@ -1,5 +1,5 @@
 import type { LoadProgress } from '@epistream/analysis';
-import { printable } from './output';
+import { printable, printWarning } from './output';
 
 /** Quick work shows no bar at all. */
 const FIRST_DRAW_MS = 300;
@@ -30,7 +30,7 @@ export class ProgressBar {
 
   readonly warn = (warning: string): void => {
     this.clear();
-    process.stderr.write(`warning: ${printable(warning)}\n`);
+    printWarning(warning);
   };
 
   readonly clear = (): void => {

@@ -1,4 +1,4 @@
-import { UPLOAD_OPTIONS } from '@epistream/ingestion';
+import { DRY_RUN_OPTIONS, UPLOAD_OPTIONS } from '@epistream/ingestion';
 import {
   type Ingestion,
   type Inspection,
@@ -28,6 +28,7 @@ import { IngestionsService } from './ingestions.service';
 
 export const POST_OPTIONS = {
   wait: switchOption('answer only when every service has applied the file, or it is refused'),
+  ...DRY_RUN_OPTIONS,
   ...UPLOAD_OPTIONS,
 };
 
@@ -51,9 +52,11 @@ export class IngestionsController {
   @Post(['ingestions', 'datasets/:id/ingestions'])
   @UseGuards(WriteGuard)
   async upload(@Res() reply: FastifyReply, @Query() options: RawOptions, @Param('id') id?: string): Promise<void> {
-    const { wait } = readOptions(POST_OPTIONS, options);
+    const { wait, 'dry-run': isDryRun } = readOptions(POST_OPTIONS, options);
+    const upload = uploadOf(reply.request, id, pickOptions(UPLOAD_OPTIONS, options));
+    if (isDryRun) return void (await reply.status(200).send(await this.ingestions.dryRun(upload)));
     const left = whenClientLeaves(reply);
-    const accepted = await this.ingestions.upload(uploadOf(reply.request, id, pickOptions(UPLOAD_OPTIONS, options)));
+    const accepted = await this.ingestions.upload(upload);
     reply.header(
       'location',
       `${this.settings.BASE_PATH}/v1/datasets/${accepted.dataset}/ingestions/${accepted.ingestion}`,

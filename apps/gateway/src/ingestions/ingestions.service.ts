@@ -1,7 +1,8 @@
 import type { Intake, Upload } from '@epistream/ingestion';
 import {
   type Ingestion,
-  type Inspection,
+  type InspectionWithFits,
+  type DryRun,
   type Declaration,
   NotFoundError,
   refusalError,
@@ -45,8 +46,12 @@ export class IngestionsService {
     return accepted;
   }
 
-  inspect(upload: Upload): Promise<Inspection> {
+  inspect(upload: Upload): Promise<InspectionWithFits> {
     return this.intake.inspect(upload);
+  }
+
+  dryRun(upload: Upload): Promise<DryRun> {
+    return this.intake.dryRun(upload);
   }
 
   async define(dataset: string, declaration: Declaration, signal: AbortSignal): Promise<Ingestion> {

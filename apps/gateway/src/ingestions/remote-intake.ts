@@ -1,6 +1,6 @@
 import { GatewayClient, Remote } from '@epistream/client';
-import type { Intake, Upload } from '@epistream/ingestion';
-import type { ArchiveSummary, Ingestion, Inspection, Declaration, ProcessorName, WatchChange } from '@epistream/model';
+import type { Intake, UndoRequest, Upload } from '@epistream/ingestion';
+import type { ArchiveSummary, Ingestion, InspectionWithFits, DryRun, Schema, Declaration, ProcessorName, WatchChange } from '@epistream/model';
 import { SETTINGS, type Settings } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 
@@ -23,8 +23,24 @@ export class RemoteIntake implements Intake {
     return (await this.awake()).upload(upload);
   }
 
-  async inspect(upload: Upload): Promise<Inspection> {
+  async inspect(upload: Upload): Promise<InspectionWithFits> {
     return (await this.awake()).inspect(upload);
+  }
+
+  async dryRun(upload: Upload): Promise<DryRun> {
+    return (await this.awake()).dryRun(upload);
+  }
+
+  async undo(dataset: string, { ingestion, wholeFile }: UndoRequest): Promise<Ingestion> {
+    return (await this.awake()).undo(dataset, ingestion, { wholeFile });
+  }
+
+  async setSchema(dataset: string, schema: Schema): Promise<Ingestion> {
+    return (await this.awake()).setSchema(dataset, schema);
+  }
+
+  async setPlaces({ dataset, ...file }: Upload & { readonly dataset: string }): Promise<Ingestion> {
+    return (await this.awake()).setPlaces(dataset, file);
   }
 
   async import(upload: Upload): Promise<ArchiveSummary> {

@@ -1,20 +1,25 @@
-import { INSPECTION_OPTIONS } from '@epistream/ingestion';
+import { INSPECTION_OPTIONS, PLACES_UPLOAD_OPTIONS } from '@epistream/ingestion';
 import { ARCHIVE_MEDIA_TYPE } from '@epistream/ingestion/archive';
 import { DATASET_ID, type OptionSet, VERSION } from '@epistream/model';
 import * as documents from '@epistream/model/schemas';
 import { PARQUET_MEDIA_TYPE, QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
 import { z } from 'zod';
+import { UNDO_POST_OPTIONS } from '../ingestions/corrections.controller';
 import { POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
 
 const SCHEMAS = {
   AcceptedRules: documents.acceptedRules,
   Announcement: documents.announcement,
+  AppliedPlaces: documents.appliedPlaces,
   Archive: documents.archive,
   Dataset: documents.dataset,
   Definition: documents.definition,
+  DryRun: documents.dryRun,
   Ingestion: documents.ingestion,
-  Inspection: documents.inspection,
+  Inspection: (documents.inspection as unknown as z.ZodObject).extend({
+    fits: z.array(documents.fit).describe('With no dataset named: the stored ones that it fits, best first'),
+  }),
   Item: documents.listedItem,
   Mark: documents.markRequest,
   Meta: documents.meta,
@@ -79,7 +84,7 @@ function queryPath(query: Query): [string, Json] {
 
 function uploadOperation(operationId: string, summary: string, parameters: Json[]): Json {
   const responses = {
-    200: json('With wait: every service has applied it', ref('Ingestion')),
+    200: json('With wait: every service has applied it. With dry-run: a `DryRun` in its place', ref('Ingestion')),
     202: json('The file is safely stored', ref('Ingestion')),
   };
   return operation('ingestions', operationId, summary, responses, {
@@ -218,6 +223,45 @@ function watchPaths(): Json {
   };
 }
 
+function correctionPaths(): Json {
+  const applied = { 200: json('Applied', ref('Ingestion')) };
+  const last = { ...number, schema: { oneOf: [number.schema, { type: 'string', enum: ['last'] }] } };
+  return {
+    '/v1/datasets/{id}/ingestions/{number}/undo': {
+      post: operation(
+        'ingestions',
+        'undo',
+        'Take an ingestion back, as a new one',
+        { ...applied, 202: json('With wait=false: it is safely stored', ref('Ingestion')) },
+        { ...guarded, parameters: [id, last, ...parametersOf(UNDO_POST_OPTIONS)] },
+      ),
+    },
+    '/v1/datasets/{id}/schema': {
+      get: operation(
+        'datasets',
+        'get-schema',
+        "What a dataset's figures mean",
+        { 200: json('Its schema', ref('Schema')) },
+        { parameters: [id, ...parametersOf(SUMMARY_OPTIONS)] },
+      ),
+      put: operation('datasets', 'set-schema', "Correct a dataset's schema, for its whole history", applied, {
+        ...guarded,
+        parameters: [id],
+        requestBody: { required: true, ...json('The whole schema', ref('Schema')) },
+      }),
+    },
+    '/v1/datasets/{id}/places': {
+      put: operation(
+        'datasets',
+        'set-places',
+        "Apply a table or GeoJSON of the dataset's places",
+        { 200: json('Applied', ref('AppliedPlaces')) },
+        { ...guarded, parameters: [id, ...parametersOf(PLACES_UPLOAD_OPTIONS)], requestBody: file },
+      ),
+    },
+  };
+}
+
 function archivePaths(): Json {
   const content = { [ARCHIVE_MEDIA_TYPE]: { schema: { type: 'string', format: 'binary' } } };
   const accepted = {
@@ -269,6 +313,7 @@ export function openApiDocument(): Json {
     paths: {
       ...Object.fromEntries(QUERIES.map(queryPath)),
       ...datasetPaths(),
+      ...correctionPaths(),
       ...watchPaths(),
       ...archivePaths(),
       ...systemPaths(),

@@ -133,7 +133,7 @@ export class Differences {
         if (done++ < items.length - dropped.length) {
           own.unshift(...this.describe(item, renames.get(item)?.[0]));
           this.noteStated(item, reported, renames.has(item) ? undefined : stored);
-        } else if (!stillNeeded.has(id)) own.push(this.locationMessage(id, null));
+        } else if (!stillNeeded.has(id) && !baseline.stored.get(id)!.tabled) own.push(this.locationMessage(id, null));
         for (const rename of renames.get(item) ?? []) own.push(...(await renameMessages(rename, replaced, baseline)));
         for (const message of own) messages.push(message);
         cells += sumOf(own, sizeOf);

@@ -13,6 +13,7 @@ import {
   NotFoundError,
   pause,
   type SourceStatus,
+  sumOf,
   Mutex,
   UnavailableError,
 } from '@epistream/model';
@@ -215,6 +216,14 @@ export class Ingestor {
       targetOf(dataset, entries, request);
     }
     return this.submit(dataset, 'undo', { kind: 'undo', ...request });
+  }
+
+  countLocations(dataset: string): Promise<number> {
+    const { store, log } = this.parts;
+    return this.readIntact(async () => {
+      const { states } = await DatasetHead.read(store, dataset, log.partitions);
+      return sumOf(states, ({ holds }) => holds.locations);
+    });
   }
 
   assertExists(dataset: string): void {

@@ -4,7 +4,9 @@ import {
   checkDatasetId,
   type Ingestion,
   InputError,
-  type Inspection,
+  type InspectionWithFits,
+  type DryRun,
+  type Schema,
   type Declaration,
   NotFoundError,
   type OptionValues,
@@ -18,15 +20,21 @@ import {
 } from '@epistream/model';
 import { definitionFrom } from '../definition';
 import type { ObservationLog } from '@epistream/store';
-import { type APPLY_OPTIONS, INSPECTION_OPTIONS, type Intake, type Upload, UPLOAD_OPTIONS } from '../intake';
+import { type APPLY_OPTIONS, INSPECTION_OPTIONS, type Intake, PLACES_UPLOAD_OPTIONS, type Upload, UPLOAD_OPTIONS } from '../intake';
 import { publishWatchChange } from '../publishing/watch-changes';
-import { type Content, defaultDatasetOf, namingFile } from '../sources/content';
+import type { UndoRequest } from '../publishing/undo-target';
+import { splitSchema } from '../schema-documents';
+import { asPlaces, type Content, defaultDatasetOf, namingFile } from '../sources/content';
 import { contentsOf, obtain, type Obtaining } from '../sources/obtain';
 import { checkFileBytes, saveStream } from '../sources/save-stream';
 import { NAMED_SOURCES, namedSource, type Source } from '../sources/source';
 import type { Ingestor, Submitted } from './ingestor';
+import type { PublishTask } from './job';
 
-const MAX_INSPECTIONS = 8;
+const MAX_PREVIEWS = 8;
+
+/** What a request says of the file that it brings. */
+type Brought = Partial<Pick<OptionValues<typeof INSPECTION_OPTIONS>, 'name' | 'source' | 'schema-bytes'>>;
 
 export async function requireDataset(content: Content): Promise<string> {
   const dataset = await defaultDatasetOf(content);
@@ -34,18 +42,24 @@ export async function requireDataset(content: Content): Promise<string> {
   throw new InputError('neither the layout of the file nor its name gives a dataset: name one with --dataset');
 }
 
+type Applying = OptionValues<typeof APPLY_OPTIONS>;
+
+function taskOf(content: Content, { replace, guard, pace, title, credit }: Applying, continues = false): PublishTask {
+  return { kind: 'publish', content, replace, guard, daysPerSecond: pace, continues, title, credit };
+}
+
 /** Queues a source's files in order. */
 export async function submitContents(
   ingestor: Ingestor,
   dataset: string,
   contents: readonly Content[],
-  { replace, pace, published, title, credit }: OptionValues<typeof APPLY_OPTIONS>,
+  applying: Applying,
   continues = false,
 ): Promise<Submitted[]> {
   const submitted: Submitted[] = [];
   for (const content of contents) {
-    const task = { kind: 'publish', content, replace, daysPerSecond: pace, continues, title, credit } as const;
-    submitted.push(await ingestor.submit(dataset, content.name || 'upload', task, published));
+    const task = taskOf(content, applying, continues);
+    submitted.push(await ingestor.submit(dataset, content.name || 'upload', task, applying.published));
   }
   return submitted;
 }
@@ -79,7 +93,7 @@ async function requirePublished({ ingestion: { dataset, source }, finished }: Su
 
 /** Takes clients' requests into the ingestor's queue. */
 export class LocalIntake implements Intake {
-  private inspections = 0;
+  private previews = 0;
 
   constructor(
     private readonly ingestor: Ingestor,
@@ -95,7 +109,7 @@ export class LocalIntake implements Intake {
     const known = dataset ?? NAMED_SOURCES.find(({ name }) => name === source?.label)?.dataset;
     await this.ingestor.checkCapacity(known, given.pace !== undefined);
 
-    return this.receive(upload, source, given.name, async (contents) => {
+    return this.receive(upload, source, given, async (contents) => {
       const target = dataset ?? (await requireDataset(contents[0]!));
       // The client follows only the last ingestion, so it would not hear of an earlier file's refusal.
       for (const content of contents.slice(0, -1)) {
@@ -105,21 +119,43 @@ export class LocalIntake implements Intake {
     });
   }
 
-  async inspect(upload: Upload): Promise<Inspection> {
+  async inspect(upload: Upload): Promise<InspectionWithFits> {
     const given = readOptions(INSPECTION_OPTIONS, upload.options);
-    const source = checkUpload(upload, given.source);
-    await this.assertAvailable();
-    // Each waits with its file on disk, and nothing else limits their number.
-    if (this.inspections >= MAX_INSPECTIONS)
-      throw new UnavailableError(`${MAX_INSPECTIONS} files are being inspected already`);
-    this.inspections++;
-    return this.receive(upload, source, given.name, async ([content]) => {
-      if (content?.kind !== 'file')
-        throw new InputError(`${given.source} is generated, so there is no file to inspect`);
+    return this.preview(upload, given, async (content) => {
+      if (content.kind !== 'file') throw new InputError(`${given.source} is generated, so there is no file to inspect`);
       // A file that cannot even be opened has no dataset, and its inspection says why.
       const dataset = upload.dataset ?? (await defaultDatasetOf(content).catch(() => undefined));
-      return { ...(await this.ingestor.inspect(dataset, content)), dataset: dataset ?? null };
-    }).finally(() => this.inspections--);
+      const inspection = await this.ingestor.inspect(dataset, content, upload.dataset === undefined);
+      return { ...inspection, dataset: dataset ?? null };
+    });
+  }
+
+  async dryRun(upload: Upload): Promise<DryRun> {
+    const given = readOptions(UPLOAD_OPTIONS, upload.options);
+    return this.preview(upload, given, async (content) => {
+      const dataset = upload.dataset ?? (await requireDataset(content));
+      return this.ingestor.dryRun(dataset, content.name || 'upload', taskOf(content, given), given.published);
+    });
+  }
+
+  async undo(dataset: string, request: UndoRequest): Promise<Ingestion> {
+    await this.assertAvailable();
+    return (await this.ingestor.undo(dataset, request)).ingestion;
+  }
+
+  async setSchema(dataset: string, schema: Schema): Promise<Ingestion> {
+    await this.assertAvailable();
+    this.ingestor.assertExists(dataset);
+    return this.submitPlainly(dataset, { kind: 'correction', name: 'schema correction', schema });
+  }
+
+  async setPlaces(upload: Upload & { readonly dataset: string }): Promise<Ingestion> {
+    const { name = 'places' } = readOptions(PLACES_UPLOAD_OPTIONS, upload.options);
+    checkUpload(upload, undefined);
+    await this.assertAvailable();
+    this.ingestor.assertExists(upload.dataset);
+    await this.ingestor.checkCapacity(upload.dataset, false);
+    return this.receive(upload, undefined, { name }, ([file]) => this.submitPlainly(upload.dataset, asPlaces(file!)));
   }
 
   async import(upload: Upload): Promise<ArchiveSummary> {
@@ -142,8 +178,7 @@ export class LocalIntake implements Intake {
 
   async define(dataset: string, declaration: Declaration): Promise<Ingestion> {
     await this.assertAvailable();
-    const content: Content = { kind: 'definition', name: 'definition', ...definitionFrom(declaration) };
-    return (await this.ingestor.submit(dataset, content.name, { kind: 'publish', content, replace: false })).ingestion;
+    return this.submitPlainly(dataset, { kind: 'definition', name: 'definition', ...definitionFrom(declaration) });
   }
 
   async delete(dataset: string): Promise<void> {
@@ -182,19 +217,35 @@ export class LocalIntake implements Intake {
     this.ingestor.spool.assertRoom();
   }
 
+  private async submitPlainly(dataset: string, content: Content): Promise<Ingestion> {
+    return (await this.ingestor.submit(dataset, content.name, { kind: 'publish', content, replace: false })).ingestion;
+  }
+
+  /** Looks at the request's file, or its source's first, and keeps nothing. */
+  private async preview<Result>(upload: Upload, given: Brought, look: (content: Content) => Promise<Result>): Promise<Result> {
+    const source = checkUpload(upload, given.source);
+    await this.assertAvailable();
+    // Each waits with its file on disk, and nothing else limits their number.
+    if (this.previews >= MAX_PREVIEWS) throw new UnavailableError(`${MAX_PREVIEWS} files are being inspected already`);
+    this.previews++;
+    return this.receive(upload, source, given, ([content]) => look(content!)).finally(() => this.previews--);
+  }
+
   /** Brings the body, or the source's files, to disk. Those that the work does not queue are removed after it. */
   private receive<Result>(
     { body, options: raw }: Upload,
     source: Source | undefined,
-    name: string | undefined,
+    { name = '', 'schema-bytes': schemaBytes }: Brought,
     work: (contents: Content[]) => Promise<Result>,
   ): Promise<Result> {
     const options = pickOptions(READ_OPTIONS, raw);
     return this.ingestor.spool.receive(async (newPath) => {
+      if (source && schemaBytes !== undefined) throw new InputError(`${source.label} is built in, and has its own schema`);
       if (source) return work(await this.fetch(source, { options, newPath }));
+      const { schema, file } = schemaBytes === undefined ? { schema: undefined, file: body } : await splitSchema(body, schemaBytes);
       const path = newPath();
-      await saveStream(body, path);
-      return work([{ kind: 'file', path, name: name ?? '', options }]);
+      await saveStream(file, path);
+      return work([{ kind: 'file', path, name, options, schema }]);
     });
   }
 

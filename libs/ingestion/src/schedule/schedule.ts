@@ -9,6 +9,7 @@ import {
   pickOptions,
   type RawOptions,
   readOptions,
+  type SchemaDocument,
   type SourceStatus,
   UnavailableError,
   untilAvailable,
@@ -17,7 +18,7 @@ import { APPLY_OPTIONS } from '../intake';
 import type { Ingestor } from '../queue/ingestor';
 import { requireDataset, submitContents } from '../queue/local-intake';
 import { QueueFullError } from '../queue/capacity';
-import { namingFile } from '../sources/content';
+import { asPlaces, namingFile, withSchema } from '../sources/content';
 import { contentsOf, obtain } from '../sources/obtain';
 import { builtInOf, keepsOwnDataset, NAMED_SOURCES, type Source } from '../sources/source';
 import { type SourceRecord, SourceRecords } from './source-records';
@@ -36,6 +37,10 @@ export interface ScheduleSettings {
   readonly sources: readonly Source[];
   /** The options of `APPLY_OPTIONS` and `READ_OPTIONS` with which each of its files is ingested. */
   readonly options: RawOptions;
+  /** What the user says of the schema of each of its files. */
+  readonly schema?: SchemaDocument | undefined;
+  /** The agency's own table of places for the first source's dataset. It is followed like the sources, after them. */
+  readonly places?: Source | undefined;
   readonly dataset: string | undefined;
   /** In the order of the sources, the dataset that each has been given for itself, if any. */
   readonly ownDatasets?: readonly (string | undefined)[] | undefined;
@@ -64,6 +69,9 @@ interface Feed {
   readonly dataset: string | undefined;
   readonly record: SourceRecord;
   dueAt: number | undefined;
+  readonly holdsPlaces?: true;
+  /** Of a table of places: how many locations the dataset had once that was applied. */
+  locations?: number;
 }
 
 function formatTime(time: number | null | undefined): string | null {
@@ -85,16 +93,21 @@ export class Schedule {
 
   async run(signal: AbortSignal): Promise<void> {
     const { ingestor, logger, folder, onFirstRound } = this.parts;
-    const { sources, options, ownDatasets } = this.settings;
+    const { sources, options, ownDatasets, schema, places } = this.settings;
     try {
       await ingestor.whenReady(signal);
       const records = await SourceRecords.open(folder);
       const save = (): Promise<void> => untilAvailable(() => records.save(), logger, signal);
       this.feeds = sources.map((source, i) => {
         const dataset = ownDatasets?.[i] ?? this.settings.dataset;
-        const record = records.of(source, [i, [options, dataset, sources.length]]);
+        const record = records.of(source, [i, [options, dataset, sources.length, ...(schema ? [schema] : [])]]);
         return { source, dataset, record, dueAt: record.notBefore ?? 0 };
       });
+      if (places) {
+        const { dataset } = this.settings;
+        const record = records.of(places, ['places', dataset, sources[0]?.label]);
+        this.feeds.push({ source: places, dataset, record, dueAt: 0, holdsPlaces: true });
+      }
       for (const { record } of this.feeds) this.forgetIfLost(record);
       for (let round = 0; round === 0 || this.feeds.length > 0; round++) {
         const failures = [];
@@ -128,6 +141,7 @@ export class Schedule {
 
   /** The dataset of the first source that was named together with this one. */
   private sharedDataset(feed: Feed): string | null {
+    if (feed.holdsPlaces) return this.feeds[0]!.record.dataset;
     if (!this.settings.fromCommandLine || keepsOwnDataset(feed.source)) return null;
     const first = this.feeds.find(({ source }) => !keepsOwnDataset(source))!;
     return first === feed ? null : first.record.dataset;
@@ -135,13 +149,16 @@ export class Schedule {
 
   private isSoleFeed(feed: Feed): boolean {
     const isOneFile = feed.source.kind !== 'remote' || feed.source.urls.length === 1;
-    return isOneFile && this.feeds.every((other) => other === feed || other.record.dataset !== feed.record.dataset);
+    return isOneFile && this.feeds.every((other) => other === feed || other.holdsPlaces || other.record.dataset !== feed.record.dataset);
   }
 
-  /** Of two sources of one dataset the later wins, so it has to follow the earlier again. */
-  private repeatThoseAfter(feed: Feed): void {
+  /** Of two sources of one dataset the later wins, so it has to follow the earlier again. A table of places need follow only a file that has changed which places there are. */
+  private async repeatThoseAfter(feed: Feed): Promise<void> {
+    const locations = this.settings.places && (await this.parts.ingestor.countLocations(feed.record.dataset!));
+    if (feed.holdsPlaces) feed.locations = locations;
     for (const later of this.feeds.slice(this.feeds.indexOf(feed) + 1)) {
       if (later.record.dataset !== feed.record.dataset || later.dueAt === undefined) continue;
+      if (later.holdsPlaces && later.locations === locations) continue;
       Object.assign(later.record, { validators: [], refusal: null });
       later.dueAt = 0;
     }
@@ -151,7 +168,8 @@ export class Schedule {
   private async refresh(feed: Feed, records: SourceRecords, signal: AbortSignal): Promise<Error | undefined> {
     const { source, dataset, record } = feed;
     const { ingestor } = this.parts;
-    const { options, idleTimeoutMs } = this.settings;
+    const { schema, idleTimeoutMs } = this.settings;
+    const options = feed.holdsPlaces ? {} : this.settings.options;
     record.lastAttemptAt = Date.now();
     try {
       await this.awaitJobs(feed, records);
@@ -163,8 +181,11 @@ export class Schedule {
         const obtained = await obtain(source, { ...how, newPath, idleTimeoutMs, signal });
         const isAsBefore = obtained.every(({ validators }, i) => validators?.sha256 === record.validators[i]?.sha256);
         if (record.refusal && isAsBefore) return;
-        const contents = contentsOf(obtained);
+        const contents = contentsOf(obtained).map((one) => (feed.holdsPlaces ? asPlaces(one) : withSchema(one, schema)));
         if (contents.length === 0) return;
+        if (feed.holdsPlaces && !ingestor.has(dataset ?? this.sharedDataset(feed) ?? '')) {
+          throw new DownloadError('the places wait for their dataset to be loaded');
+        }
         // A source stays with the dataset that it has filled, whatever its file turns into.
         const filled = record.lastChangeAt === null ? null : record.dataset;
         record.dataset = dataset ?? this.sharedDataset(feed) ?? filled ?? (await requireDataset(contents[0]!));
@@ -206,7 +227,7 @@ export class Schedule {
       });
       if (refusal) record.refusal = refusal.message;
       else record.lastChangeAt = Date.now();
-      this.repeatThoseAfter(feed);
+      await this.repeatThoseAfter(feed);
     }
     record.awaited = [];
     await records.save();
@@ -251,10 +272,10 @@ export class Schedule {
     await this.parts.onEvent?.(event, status);
   }
 
-  private statusOf({ source, dataset, record, dueAt }: Feed): SourceStatus {
+  private statusOf({ source, dataset, record, dueAt, holdsPlaces }: Feed): SourceStatus {
     const staleAfterMs =
       this.settings.staleAfterMs ?? (builtInOf(source)?.staleAfterDays ?? DEFAULT_STALE_AFTER_DAYS) * MS_PER_DAY;
-    const isFeed = source.kind === 'remote' || source.kind === 'path';
+    const isFeed = !holdsPlaces && (source.kind === 'remote' || source.kind === 'path');
     return {
       source: source.label,
       dataset: record.dataset ?? dataset ?? NAMED_SOURCES.find(({ name }) => name === source.label)?.dataset ?? null,

@@ -1,5 +1,5 @@
-import { parseDefinition, type Upload } from '@epistream/ingestion';
-import { FileError, InputError, type Declaration, messageOf, type RawOptions, TooLargeError } from '@epistream/model';
+import { parseCorrection, parseDefinition, type Upload } from '@epistream/ingestion';
+import { FileError, InputError, type Declaration, messageOf, NotFoundError, type RawOptions, type Schema, TooLargeError } from '@epistream/model';
 import type { FastifyRequest } from 'fastify';
 
 const MAX_DOCUMENT_BYTES = 512 * 1024;
@@ -10,8 +10,12 @@ function bodyOf({ raw }: FastifyRequest): AsyncIterable<Buffer> {
   return { [Symbol.asyncIterator]: () => raw.iterator({ destroyOnReturn: false }) as AsyncIterator<Buffer> };
 }
 
+function startsAsJson(chunk: Buffer): boolean {
+  return /^\s*[[{]/.test(chunk.toString('utf8', 0, 16));
+}
+
 /**
- * `curl -d` drops every line break and zero byte, and no table or archive is without all three. The last chunk is held
+ * `curl -d` drops every line break and zero byte, and no table or archive is without all three, unless it is JSON. The last chunk is held
  * back until one has been seen, so that whoever takes the body never gets the whole of such a file.
  */
 async function* unlessStripped(body: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -19,7 +23,7 @@ async function* unlessStripped(body: AsyncIterable<Buffer>): AsyncGenerator<Buff
   let held: Buffer | undefined;
   for await (const chunk of body) {
     if (held) yield held;
-    isIntact ||= chunk.includes('\n') || chunk.includes('\r') || chunk.includes(0);
+    isIntact ||= (held === undefined && startsAsJson(chunk)) || chunk.includes('\n') || chunk.includes('\r') || chunk.includes(0);
     held = isIntact ? undefined : chunk;
     if (isIntact) yield chunk;
   }
@@ -58,4 +62,15 @@ export async function jsonOf(request: FastifyRequest): Promise<unknown> {
 
 export async function definitionOf(request: FastifyRequest): Promise<Declaration> {
   return parseDefinition(await documentOf(request));
+}
+
+export async function correctionOf(request: FastifyRequest): Promise<Schema> {
+  return parseCorrection(await documentOf(request));
+}
+
+/** The number in a route's path. The word `last` gives undefined. */
+export function ingestionNumberOf(dataset: string, text: string): number | undefined {
+  if (text === 'last') return undefined;
+  if (/^[1-9]\d{0,9}$/.test(text)) return Number(text);
+  throw new NotFoundError(`dataset ${dataset} has no ingestion ${JSON.stringify(text)}`);
 }

@@ -95,7 +95,7 @@ class AmendedPlace {
     } else if (hasReports) {
       // An outside record describes a new place by its id alone.
       if (!this.now) this.describe(version, describeLocation(factsOf(this.lastRecorded, ['province', 'unlisted'])));
-    } else if (stands && (statement?.replaces || (before && !after))) {
+    } else if (stands && ((statement?.replaces && !this.now?.tabled) || (before && !after))) {
       this.describe(version, null);
     }
   }
