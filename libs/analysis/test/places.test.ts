@@ -247,8 +247,8 @@ describe('an aggregate', () => {
     expect(await dataset.notes('daily', { by: 'country', location: ['US', 'Ohio'] })).toMatch(/count twice/);
     const onlyPartial = 'the dataset has only part of US: Ohio; Texas';
     expect(await dataset.notes('daily', { by: 'country', location: 'Ohio' })).toBe(onlyPartial);
-    expect(await (await load([column('Texas:30|Ohio:20|US:51')], DAILY)).notes('daily', { by: 'country' })).toBe(
-      onlyPartial,
+    expect(await (await load([column('Texas:30|Ohio:20|US:51')], DAILY)).notes('daily', { by: 'country' })).toMatch(
+      /the file has its own row too: US/,
     );
   });
 

@@ -25,7 +25,8 @@ import {
   isComplete,
   type MetricExtent,
   readIngestionEntries,
-  Snapshot,
+  type Snapshot,
+  snapshotOf,
   statusAt,
   summarise,
   type VersionMetadata,
@@ -144,13 +145,13 @@ async function outputOf(
 export async function answer(
   status: DatasetStatus,
   request: QueryRequest,
-  snapshotAt = (metadata: VersionMetadata): Snapshot => new Snapshot(status.daily, metadata),
+  snapshotAt = (metadata: VersionMetadata): Snapshot => snapshotOf(status.daily, metadata),
 ): Promise<Answer> {
   const { query, options } = request;
   const asOf = options['as-of'];
   const past = asOf === undefined ? undefined : await pastVersion(status, asOf);
   const latest = past?.metadata ?? status.applied[query.processor];
-  const metadata = (await pinnedVersion(status, request)) ?? latest;
+  const metadata = (await pinnedVersion(status, request, past?.metadata)) ?? latest;
   const metrics = metricsIn(metadata, asOf === undefined ? status.applied.daily : metadata);
   const view = new View(snapshotAt(metadata), metrics, () => readIngestionEntries(status), options);
   for (const note of past?.notes ?? []) view.note(note);

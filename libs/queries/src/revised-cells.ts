@@ -3,13 +3,15 @@ import {
   chunksOf,
   compareText,
   formatDay,
+  listSome,
   type Location,
+  noteOf,
   NotFoundError,
   numberOption,
   type OptionValues,
   textOption,
 } from '@epistream/model';
-import { publishedDayOf } from '@epistream/store';
+import { publishedDayOf, standingEntries } from '@epistream/store';
 import type { View } from './view';
 
 export const REVISION_OPTIONS = {
@@ -51,10 +53,16 @@ export interface Revised {
 /** Those from the one number to the other that the view's version has, in order. */
 async function closedIngestions(view: View, first: number, last: number): Promise<ClosedIngestion[]> {
   const { snapshot } = view;
-  const entries = (await view.ingestions())
-    .filter(({ version }) => version && version <= snapshot.metadata.version)
+  const closed = (await view.ingestions()).filter(({ version }) => version && version <= snapshot.metadata.version);
+  const entries = closed
     .map((entry, i, all) => ({ entry, after: all[i - 1]?.version ?? 0 }))
     .filter(({ entry }) => entry.ingestion >= first && entry.ingestion <= last);
+  const standing = new Set(standingEntries(closed));
+  const mistakes = entries.flatMap(({ entry }) => (standing.has(entry) ? [] : entry.ingestion));
+  if (mistakes.length > 0) {
+    const text = `this is the record as it was made, with what was undone and the undos: ingestion ${listSome(mistakes.map(String))}`;
+    view.note(noteOf('undone-included', { ingestions: mistakes }, text));
+  }
   const metadata = await snapshot.metadataAt(entries.map(({ entry }) => entry.version!));
   return entries.map(({ entry, after }, i) => {
     const { version, tally } = metadata[i]!;

@@ -223,7 +223,8 @@ function watchPaths(): Json {
   };
 }
 
-function correctionPaths(): Json {
+/** `GET .../places` is a query, so its path is among `queries` already. */
+function correctionPaths(queries: Readonly<Record<string, Json>>): Json {
   const applied = { 200: json('Applied', ref('Ingestion')) };
   const last = { ...number, schema: { oneOf: [number.schema, { type: 'string', enum: ['last'] }] } };
   return {
@@ -251,6 +252,7 @@ function correctionPaths(): Json {
       }),
     },
     '/v1/datasets/{id}/places': {
+      ...queries['/v1/datasets/{id}/places'],
       put: operation(
         'datasets',
         'set-places',
@@ -305,15 +307,16 @@ export function openApiDocument(): Json {
     const { $schema, ...described } = z.toJSONSchema(schema, { io: 'input' });
     return [name, described] as const;
   });
+  const queries = Object.fromEntries(QUERIES.map(queryPath));
   return {
     openapi: '3.1.0',
     info: { title: 'epistream', version: VERSION, description: 'Live, exact answers from published outbreak counts.' },
     servers: [{ url: '.' }],
     ...guarded,
     paths: {
-      ...Object.fromEntries(QUERIES.map(queryPath)),
+      ...queries,
       ...datasetPaths(),
-      ...correctionPaths(),
+      ...correctionPaths(queries),
       ...watchPaths(),
       ...archivePaths(),
       ...systemPaths(),

@@ -4,7 +4,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { UnavailableError } from '@epistream/model';
 import { answer, findQuery, FORMATS, parseRequest } from '@epistream/queries';
 import { rememberFits } from '@epistream/signals';
-import { PartitionedDataset, Snapshot, type Store, type VersionMetadata } from '@epistream/store';
+import { PartitionedDataset, type Snapshot, snapshotOf, type Store, type VersionMetadata } from '@epistream/store';
 import { LRUCache } from 'lru-cache';
 import { Calls } from './calls';
 import type { ParentMethods, ThreadMethods, ThreadSettings } from './protocol';
@@ -22,9 +22,9 @@ const snapshots = new LRUCache<string, Snapshot>({ max: 1, ttl: 60_000, ttlAutop
 
 /** `latest` is in the key since a later correction of the schema changes what an earlier version means. */
 function snapshotAt(daily: PartitionedDataset, metadata: VersionMetadata, latest: VersionMetadata): Snapshot {
-  const key = [daily.dataset, metadata.version, latest.version, latest.updatedAt].join();
+  const key = [daily.dataset, metadata.version, metadata.lastUndo, latest.version, latest.updatedAt].join();
   let snapshot = snapshots.get(key);
-  if (!snapshot) snapshots.set(key, (snapshot = new Snapshot(daily, metadata)));
+  if (!snapshot) snapshots.set(key, (snapshot = snapshotOf(daily, metadata)));
   return snapshot;
 }
 
