@@ -1,5 +1,14 @@
 import { DRY_RUN_OPTIONS, UNDO_OPTIONS } from '@epistream/ingestion';
-import { type ArchiveSummary, type DryRun, type Ingestion, type Inspection, pickOptions, type ProcessorName, type RawOptions, readOptions } from '@epistream/model';
+import {
+  type ArchiveSummary,
+  type DryRun,
+  type Ingestion,
+  type Inspection,
+  pickOptions,
+  type ProcessorName,
+  type RawOptions,
+  readOptions,
+} from '@epistream/model';
 import { parseDocument, watchChange } from '@epistream/model/schemas';
 import { correctionOf, ingestionNumberOf, definitionOf, jsonOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Delete, Get, HttpCode, Inject, Param, Post, Put, Query, Req, UseGuards } from '@nestjs/common';
@@ -13,7 +22,11 @@ export class IntakeController {
 
   @Post(['ingestions', 'datasets/:id/ingestions'])
   @UseGuards(WriteGuard)
-  upload(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id?: string): Promise<Ingestion | DryRun> {
+  upload(
+    @Req() request: FastifyRequest,
+    @Query() options: RawOptions,
+    @Param('id') id?: string,
+  ): Promise<Ingestion | DryRun> {
     const { intake } = this.ingestor;
     const { 'dry-run': isDryRun } = readOptions(DRY_RUN_OPTIONS, pickOptions(DRY_RUN_OPTIONS, options));
     const upload = uploadOf(request, id, { ...options, 'dry-run': undefined });

@@ -36,7 +36,9 @@ export class Analysis {
           onProgress?.({ source: label, phase: 'downloading', done, total });
         const isPlaces = i === sources.length;
         const obtained = await obtain(source, { options: isPlaces ? {} : reading, newPath, onProgress: onDownload });
-        const contents = contentsOf(obtained).map((content) => (isPlaces ? asPlaces(content) : withSchema(content, options.schema)));
+        const contents = contentsOf(obtained).map((content) =>
+          isPlaces ? asPlaces(content) : withSchema(content, options.schema),
+        );
         const isOnlyFile = all.length === 1 && contents.length === 1;
         for (const content of contents) {
           await loader.ingest(content, content.name || label, isOnlyFile).catch((error: unknown) => {

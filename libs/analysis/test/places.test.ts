@@ -401,9 +401,7 @@ describe('a Johns Hopkins daily report', () => {
 
   it('says so when it replaces most of a dataset', async () => {
     const files = [series(',Peru,,,1,2', ',Chile,,,1,2'), report('03-14-2020.csv', ',,Peru,2')];
-    expect((await load(files, {}, { replace: true })).warnings).toMatch(
-      /withdraws most of the dataset: 3 of the 4/,
-    );
+    expect((await load(files, {}, { replace: true })).warnings).toMatch(/withdraws most of the dataset: 3 of the 4/);
   });
 });
 

@@ -72,7 +72,12 @@ function posting({ dataset, schema, ...request }: UploadRequest, last: string): 
     yield start;
     yield* typeof body === 'string' ? [Buffer.from(body)] : body;
   }
-  return { ...route, options: { ...options, 'schema-bytes': start.length }, body: whole(), bytes: bytes && bytes + start.length };
+  return {
+    ...route,
+    options: { ...options, 'schema-bytes': start.length },
+    body: whole(),
+    bytes: bytes && bytes + start.length,
+  };
 }
 
 /** A running gateway. Every failure is thrown as an error that names the cause. */

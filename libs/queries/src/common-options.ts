@@ -41,7 +41,7 @@ export function byOption(fallback: (typeof AREA_LEVELS)[number]): Option<AreaLev
   );
   const option: Option<AreaLevel> = {
     ...text,
-    schema: { ...text.schema, examples: AREA_LEVELS, default: fallback },
+    schema: { ...text.schema, anyOf: [{ enum: AREA_LEVELS }, text.schema], examples: AREA_LEVELS, default: fallback },
     read: (texts, name) => text.read(texts, name) ?? fallback,
   };
   levelOptions.add(option);

@@ -20,7 +20,10 @@ import type { ServiceContext } from './service';
 import type { Settings } from './settings';
 import { runTogether } from './supervisor';
 
-export type Feeds = Pick<ScheduleSettings, 'sources' | 'options' | 'schema' | 'places' | 'dataset' | 'ownDatasets' | 'fromCommandLine'>;
+export type Feeds = Pick<
+  ScheduleSettings,
+  'sources' | 'options' | 'schema' | 'places' | 'dataset' | 'ownDatasets' | 'fromCommandLine'
+>;
 
 /** Reads `DATASET=SOURCE`, unless that is the name of a file. */
 function splitDataset(text: string): { dataset?: string; source: string } {

@@ -32,7 +32,12 @@ async function* counted(chunks: AsyncIterable<Buffer>, onSent: (bytes: number) =
 }
 
 /** The server fetches a built-in source itself. Anything else is fetched here, and uploaded. */
-function send<Answer>(source: Source, request: UploadRequest, bar: ProgressBar, post: (request: UploadRequest) => Promise<Answer>): Promise<Answer> {
+function send<Answer>(
+  source: Source,
+  request: UploadRequest,
+  bar: ProgressBar,
+  post: (request: UploadRequest) => Promise<Answer>,
+): Promise<Answer> {
   const { label } = source;
   const withOptions = (more: RawOptions): UploadRequest => ({ ...request, options: { ...request.options, ...more } });
   if (source.kind === 'sample' || (source.kind === 'remote' && source.builtIn)) {
@@ -82,7 +87,8 @@ class Sender {
       progress && bar.show({ ...progress, source: `${progress.date ?? ''} ${source.label}`.trim() });
     const accepted = await this.send(source, request, (one) => client.upload(one));
     const applied = await this.naming(source, client.applied(accepted, onProgress));
-    const isNamedAfterFile = request.dataset === undefined && accepted.ingestion === 1 && source.kind !== 'sample' && applied.reading;
+    const isNamedAfterFile =
+      request.dataset === undefined && accepted.ingestion === 1 && source.kind !== 'sample' && applied.reading;
     const stray = isNamedAfterFile && (await warningOfStrayDataset(client, applied.dataset));
     await this.report(source, applied, describeIngestion(applied, accepted.ingestion), stray ? [stray] : []);
     return applied.dataset;
@@ -99,8 +105,15 @@ class Sender {
     await this.report(source, applied, describeIngestion(applied));
   }
 
-  private send<Answer>(source: Source, request: UploadRequest, post: (request: UploadRequest) => Promise<Answer>): Promise<Answer> {
-    return this.naming(source, exitingOnSignals(() => send(source, request, this.bar, post)));
+  private send<Answer>(
+    source: Source,
+    request: UploadRequest,
+    post: (request: UploadRequest) => Promise<Answer>,
+  ): Promise<Answer> {
+    return this.naming(
+      source,
+      exitingOnSignals(() => send(source, request, this.bar, post)),
+    );
   }
 
   private naming<Answer>({ label }: Source, work: Promise<Answer>): Promise<Answer> {
@@ -111,7 +124,12 @@ class Sender {
       .finally(this.bar.clear);
   }
 
-  private report({ label }: Source, answer: Ingestion | DryRun, text: string, more: readonly string[] = []): Promise<void> {
+  private report(
+    { label }: Source,
+    answer: Ingestion | DryRun,
+    text: string,
+    more: readonly string[] = [],
+  ): Promise<void> {
     if (answer.reading) printNotes([`${label}: ${answer.reading}`]);
     for (const warning of [...answer.warnings, ...more]) this.bar.warn(`${label}: ${warning}`);
     return print([`${this.format === 'json' ? JSON.stringify(answer) : text}\n`]);

@@ -69,7 +69,12 @@ export async function inspect(given: string, command: Command): Promise<void> {
     if (server === undefined && dataset === undefined) return inspectContent({ ...content, schema });
     const { connectTo } = await import('./connect');
     const file = { body: createReadStream(content.path), bytes: statSync(content.path).size };
-    return connectTo(server).inspect({ dataset, schema, options: { ...options, name: content.name || undefined }, ...file });
+    return connectTo(server).inspect({
+      dataset,
+      schema,
+      options: { ...options, name: content.name || undefined },
+      ...file,
+    });
   };
   await exitingOnSignals(() =>
     withScratch(async (newPath) => {

@@ -6,7 +6,10 @@ import { givenFlags } from '../flags';
 import { SCHEMA_OPTIONS } from '../options';
 
 /** The path `-` is standard input. Any fault is named with the path. */
-export async function readDocument<Document>(path: string, parse: (text: string) => Promise<Document>): Promise<Document> {
+export async function readDocument<Document>(
+  path: string,
+  parse: (text: string) => Promise<Document>,
+): Promise<Document> {
   const read = async (): Promise<string> =>
     path === '-' ? (await import('node:stream/consumers')).text(process.stdin) : readFileSync(path, 'utf8');
   const content = await read().catch((error: unknown) => {

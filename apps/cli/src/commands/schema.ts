@@ -9,7 +9,10 @@ import { connectTo } from './connect';
 import { readDocument } from './schema-flag';
 
 export async function schema(dataset: string, command: Command): Promise<void> {
-  const { server, set, format, ...options } = readOptions(SCHEMA_COMMAND_OPTIONS, givenFlags(command, SCHEMA_COMMAND_OPTIONS));
+  const { server, set, format, ...options } = readOptions(
+    SCHEMA_COMMAND_OPTIONS,
+    givenFlags(command, SCHEMA_COMMAND_OPTIONS),
+  );
   const client = connectTo(server);
   if (set === undefined) return print([`${JSON.stringify(await client.schema(dataset, options), null, 2)}\n`]);
   await printIngestion(await client.setSchema(dataset, await readDocument(set, parseCorrection)), format);

@@ -15,7 +15,9 @@ function describeCounts({ added, revised, withdrawn, unchanged }: Counts): strin
 /** `first` is the number that its file was given, which is another where that holds vintages. */
 export function describeIngestion(applied: Ingestion, first = applied.ingestion): string {
   const { dataset, ingestion, last, published, undoes, undoesFrom } = applied;
-  const vintages = last ? `${dataset} ingestions ${first} to ${last}: one for each new vintage, up to ${published}\n` : '';
+  const vintages = last
+    ? `${dataset} ingestions ${first} to ${last}: one for each new vintage, up to ${published}\n`
+    : '';
   const undone = undoesFrom === undefined ? `ingestion ${undoes}` : `ingestions ${undoesFrom} to ${undoes}`;
   const purpose = undoes === undefined ? '' : ` takes back ${undone}`;
   return `${vintages}${dataset} ingestion ${ingestion}${purpose}: ${describeCounts(applied)}`;

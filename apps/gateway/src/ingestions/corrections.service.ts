@@ -9,7 +9,8 @@ import { IngestionsService } from './ingestions.service';
 type Names = AppliedPlaces['unmatched']['notInTable'];
 
 function namesWarnedOf({ warningCodes }: Ingestion, code: string): Names {
-  const { count = 0, names = [] } = (warningCodes.find((warning) => warning.code === code)?.params ?? {}) as Partial<Names>;
+  const { count = 0, names = [] } = (warningCodes.find((warning) => warning.code === code)?.params ??
+    {}) as Partial<Names>;
   return { count, names };
 }
 

@@ -6,5 +6,9 @@ import { IngestionsController } from './ingestions.controller';
 import { IngestionsService } from './ingestions.service';
 
 /** Hands writes to the ingestor, and tells how far each has come. */
-@Module({ imports: [StatusModule], controllers: [IngestionsController, CorrectionsController], providers: [IngestionsService, CorrectionsService] })
+@Module({
+  imports: [StatusModule],
+  controllers: [IngestionsController, CorrectionsController],
+  providers: [IngestionsService, CorrectionsService],
+})
 export class IngestionsModule {}

@@ -1,6 +1,15 @@
 import { GatewayClient, Remote } from '@epistream/client';
 import type { Intake, UndoRequest, Upload } from '@epistream/ingestion';
-import type { ArchiveSummary, Ingestion, InspectionWithFits, DryRun, Schema, Declaration, ProcessorName, WatchChange } from '@epistream/model';
+import type {
+  ArchiveSummary,
+  Ingestion,
+  InspectionWithFits,
+  DryRun,
+  Schema,
+  Declaration,
+  ProcessorName,
+  WatchChange,
+} from '@epistream/model';
 import { SETTINGS, type Settings } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
 

@@ -20,7 +20,14 @@ import {
 } from '@epistream/model';
 import { definitionFrom } from '../definition';
 import type { ObservationLog } from '@epistream/store';
-import { type APPLY_OPTIONS, INSPECTION_OPTIONS, type Intake, PLACES_UPLOAD_OPTIONS, type Upload, UPLOAD_OPTIONS } from '../intake';
+import {
+  type APPLY_OPTIONS,
+  INSPECTION_OPTIONS,
+  type Intake,
+  PLACES_UPLOAD_OPTIONS,
+  type Upload,
+  UPLOAD_OPTIONS,
+} from '../intake';
 import { publishWatchChange } from '../publishing/watch-changes';
 import type { UndoRequest } from '../publishing/undo-target';
 import { splitSchema } from '../schema-documents';
@@ -222,7 +229,11 @@ export class LocalIntake implements Intake {
   }
 
   /** Looks at the request's file, or its source's first, and keeps nothing. */
-  private async preview<Result>(upload: Upload, given: Brought, look: (content: Content) => Promise<Result>): Promise<Result> {
+  private async preview<Result>(
+    upload: Upload,
+    given: Brought,
+    look: (content: Content) => Promise<Result>,
+  ): Promise<Result> {
     const source = checkUpload(upload, given.source);
     await this.assertAvailable();
     // Each waits with its file on disk, and nothing else limits their number.
@@ -240,9 +251,11 @@ export class LocalIntake implements Intake {
   ): Promise<Result> {
     const options = pickOptions(READ_OPTIONS, raw);
     return this.ingestor.spool.receive(async (newPath) => {
-      if (source && schemaBytes !== undefined) throw new InputError(`${source.label} is built in, and has its own schema`);
+      if (source && schemaBytes !== undefined)
+        throw new InputError(`${source.label} is built in, and has its own schema`);
       if (source) return work(await this.fetch(source, { options, newPath }));
-      const { schema, file } = schemaBytes === undefined ? { schema: undefined, file: body } : await splitSchema(body, schemaBytes);
+      const { schema, file } =
+        schemaBytes === undefined ? { schema: undefined, file: body } : await splitSchema(body, schemaBytes);
       const path = newPath();
       await saveStream(file, path);
       return work([{ kind: 'file', path, name, options, schema }]);

@@ -149,7 +149,10 @@ export class Schedule {
 
   private isSoleFeed(feed: Feed): boolean {
     const isOneFile = feed.source.kind !== 'remote' || feed.source.urls.length === 1;
-    return isOneFile && this.feeds.every((other) => other === feed || other.holdsPlaces || other.record.dataset !== feed.record.dataset);
+    return (
+      isOneFile &&
+      this.feeds.every((other) => other === feed || other.holdsPlaces || other.record.dataset !== feed.record.dataset)
+    );
   }
 
   /** Of two sources of one dataset the later wins, so it has to follow the earlier again. A table of places need follow only a file that has changed which places there are. */
@@ -181,7 +184,9 @@ export class Schedule {
         const obtained = await obtain(source, { ...how, newPath, idleTimeoutMs, signal });
         const isAsBefore = obtained.every(({ validators }, i) => validators?.sha256 === record.validators[i]?.sha256);
         if (record.refusal && isAsBefore) return;
-        const contents = contentsOf(obtained).map((one) => (feed.holdsPlaces ? asPlaces(one) : withSchema(one, schema)));
+        const contents = contentsOf(obtained).map((one) =>
+          feed.holdsPlaces ? asPlaces(one) : withSchema(one, schema),
+        );
         if (contents.length === 0) return;
         if (feed.holdsPlaces && !ingestor.has(dataset ?? this.sharedDataset(feed) ?? '')) {
           throw new DownloadError('the places wait for their dataset to be loaded');

@@ -1,5 +1,14 @@
 import { parseCorrection, parseDefinition, type Upload } from '@epistream/ingestion';
-import { FileError, InputError, type Declaration, messageOf, NotFoundError, type RawOptions, type Schema, TooLargeError } from '@epistream/model';
+import {
+  FileError,
+  InputError,
+  type Declaration,
+  messageOf,
+  NotFoundError,
+  type RawOptions,
+  type Schema,
+  TooLargeError,
+} from '@epistream/model';
 import type { FastifyRequest } from 'fastify';
 
 const MAX_DOCUMENT_BYTES = 512 * 1024;
@@ -23,7 +32,8 @@ async function* unlessStripped(body: AsyncIterable<Buffer>): AsyncGenerator<Buff
   let held: Buffer | undefined;
   for await (const chunk of body) {
     if (held) yield held;
-    isIntact ||= (held === undefined && startsAsJson(chunk)) || chunk.includes('\n') || chunk.includes('\r') || chunk.includes(0);
+    isIntact ||=
+      (held === undefined && startsAsJson(chunk)) || chunk.includes('\n') || chunk.includes('\r') || chunk.includes(0);
     held = isIntact ? undefined : chunk;
     if (isIntact) yield chunk;
   }
