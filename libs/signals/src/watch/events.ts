@@ -1,23 +1,27 @@
 // An event is a chain of findings in consecutive periods that share places. It is known by where and when the chain
 // began, which the figures alone decide, so it keeps its name as it grows, moves or changes its kind.
-import { getOrCreate } from '@epistream/model';
+import { getOrCreate, sumOf } from '@epistream/model';
 import { memoised } from '../memo';
 import { ExcessFinder } from './excess';
 import { ExposedPanel } from './exposures';
-import type { Comparison, Finding, Geography, Panel } from './panel';
+import { type Comparison, type Finding, type Geography, type Panel, sumEnding } from './panel';
 import { rareAt, type Rarity, rarityOf } from './rare';
-import { RiseFinder } from './rising';
+import { RISE_STEPS, RiseFinder } from './rising';
+import { type Stoppage, stoppagesOf } from './silent';
 import { planFor } from './zones';
 
 export interface WatchEvent extends Finding {
-  /** The number of the period in which it was first found, and its centre then. */
-  readonly began: { readonly period: number; readonly place: number };
+  /** For a ratio, what `value` and `expected` are out of. */
+  readonly outOf?: { readonly value: number; readonly expected: number };
+  /** The number of the period in which it was first found, its centre then, and whether it was of all places. */
+  readonly began: { readonly period: number; readonly place: number; readonly isWhole: boolean };
 }
 
 /** What the watch finds in one panel at its last period. */
 export interface PanelReport {
   readonly events: readonly WatchEvent[];
   readonly rarity: Rarity | undefined;
+  readonly stoppages: readonly Stoppage[];
   /** By window, the counts and what was expected: of each place beside the others, and last of the whole. */
   readonly latest: readonly { readonly values: Float32Array; readonly expected: Float32Array }[];
 }
@@ -92,7 +96,10 @@ function watch(panel: Panel, geography: Geography): PanelReport {
   );
   const events = chains.at(last).map((finding): WatchEvent => {
     const start = chains.startOf(finding, last);
-    return { ...finding, began: { period: origin + start.end, place: start.finding.centre } };
+    const outOf = (end: number): number =>
+      sumOf(finding.places, (i) => sumEnding(exposed.places[i]!.exposures, end, finding.window));
+    const earlier = finding.kind === 'rising' ? last - RISE_STEPS * finding.window : last;
+    return { ...finding, ...(panel.denominators && { outOf: { value: outOf(last), expected: outOf(earlier) } }), began: { period: origin + start.end, place: start.finding.centre, isWhole: start.finding.places.length === exposed.places.length } };
   });
 
   const latest = cadence.windows.map((window) => {
@@ -104,7 +111,7 @@ function watch(panel: Panel, geography: Geography): PanelReport {
       expected: Float32Array.from(all, ({ expected }) => expected),
     };
   });
-  return { events, rarity: rarityAt(last), latest };
+  return { events, rarity: rarityAt(last), stoppages: stoppagesOf(exposed), latest };
 }
 
 const REMEMBERED_PANELS = 4096;

@@ -11,20 +11,18 @@ export interface Cadence {
   readonly patience: number;
   /** How far back the places are compared with one another. */
   readonly memory: number;
+  /** How far back anything is read. */
+  readonly history: number;
 }
 
 export const CADENCES = {
-  day: { perYear: 365.25, windows: [1, 2, 4, 7, 14], cycle: 7, patience: 28, memory: 364 },
-  week: { perYear: 365.25 / 7, windows: [1, 2, 3, 4], cycle: 1, patience: 7, memory: 260 },
-  month: { perYear: 12, windows: [1, 2, 3, 4], cycle: 1, patience: 5, memory: 120 },
-  quarter: { perYear: 4, windows: [1, 2], cycle: 1, patience: 4, memory: 60 },
-  year: { perYear: 1, windows: [1, 2], cycle: 1, patience: 3, memory: 30 },
+  day: { perYear: 365.25, windows: [1, 2, 4, 7, 14], cycle: 7, patience: 28, memory: 364, history: 1500 },
+  week: { perYear: 365.25 / 7, windows: [1, 2, 3, 4], cycle: 1, patience: 7, memory: 260, history: 600 },
+  month: { perYear: 12, windows: [1, 2, 3, 4], cycle: 1, patience: 5, memory: 120, history: 144 },
+  quarter: { perYear: 4, windows: [1, 2], cycle: 1, patience: 4, memory: 60, history: 60 },
+  year: { perYear: 1, windows: [1, 2], cycle: 1, patience: 3, memory: 30, history: 30 },
 } as const satisfies Record<string, Cadence>;
 
-/** The years of figures that the watch can use. */
-export function yearsWatched({ memory, perYear }: Cadence): number {
-  return Math.max(10, Math.ceil(memory / perYear));
-}
 
 /** Some of a panel's places, by their indices in rising order. */
 export type Places = readonly number[];
@@ -45,8 +43,8 @@ export interface Panel {
   readonly counts: readonly Float64Array[];
   /** For a ratio, what each count is out of. */
   readonly denominators?: readonly Float64Array[] | undefined;
-  /** The share of their final counts that the last periods usually have by now, the newest last. */
-  readonly completeness?: readonly number[] | undefined;
+  /** For each place, the share of their final counts that its last periods usually have by now, the newest last. */
+  readonly completeness?: readonly (readonly number[])[] | undefined;
 }
 
 /** Counts, each beside the exposure that it is in proportion to. Both are 0 for a period with no report. */

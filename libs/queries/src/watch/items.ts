@@ -1,0 +1,108 @@
+// Turns what the watch has found into the items of the list.
+import { createHash } from 'node:crypto';
+import { compareText, type Day, formatDay, groupBy, range, type WatchItem, yearOf } from '@epistream/model';
+import type { Onset, RankedEvent, WatchedPanel } from '@epistream/signals';
+import type { View } from '../view';
+import type { WatchedPlaces } from './places';
+import { eventSentence, onsetSentence, silenceSentence, titleOf } from './sentences';
+import { type WatchedSeries, whereOf } from './subjects';
+
+export type Watched = WatchedSeries & WatchedPanel;
+
+/** A place whose reports of one series stopped on that day. */
+export interface Stopped {
+  readonly series: Watched;
+  readonly place: number;
+  readonly lastReport: Day;
+}
+
+/** More places than this that stop together are one item. */
+const SEPARATE_SILENCES = 3;
+
+function idOf(...parts: readonly (string | number)[]): string {
+  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
+}
+
+function rounded(figure: number): number {
+  return Number(figure.toPrecision(figure < 1000 ? 4 : Math.ceil(Math.log10(figure + 1))));
+}
+
+export class ItemMaker {
+  constructor(
+    private readonly view: View,
+    private readonly places: WatchedPlaces,
+  ) {}
+
+  event(event: RankedEvent<Watched>): WatchItem {
+    const { source, kind, centre, window, began, outOf, recurrence } = event;
+    const { periods, lastDay } = source.calendar;
+    const { by, areas, phrase } = this.places.name(event.places, { centre, areNeighbours: kind === 'hotspot' });
+    const scale = source.metric.quotient?.scale ?? 1;
+    const value = outOf ? (scale * event.value) / outOf.value : event.value;
+    const expected = outOf ? (scale * event.expected) / outOf.expected : event.expected;
+    return {
+      id: idOf(source.subject, began.period, this.places.locations[began.place]!.id, began.isWhole ? 'whole' : 'local'),
+      kind,
+      metric: source.name,
+      where: whereOf(this.view, source),
+      by,
+      areas,
+      from: formatDay(periods.at(-window)!.start),
+      date: formatDay(lastDay),
+      value,
+      expected: rounded(expected),
+      recurrence: Number(recurrence.toPrecision(2)),
+      text: eventSentence(source, event, { value, expected }, phrase, source.report.rarity),
+    };
+  }
+
+  onset(series: Watched, onset: Onset, lastDay: Day): WatchItem {
+    const { by, areas, phrase } = this.places.name(range(0, this.places.locations.length));
+    return {
+      id: idOf(series.subject, 'onset', yearOf(onset.season)),
+      kind: 'onset',
+      metric: series.name,
+      where: whereOf(this.view, series),
+      by,
+      areas,
+      from: formatDay(lastDay - 6),
+      date: formatDay(lastDay),
+      value: onset.value,
+      expected: rounded(onset.threshold),
+      recurrence: null,
+      text: onsetSentence(series, onset, phrase, lastDay),
+    };
+  }
+
+  /** One item for a place, however many of its series have stopped, and one for many places that stopped together. */
+  silences(all: readonly Stopped[], seriesIn: (place: number) => number): WatchItem[] {
+    const byPlace = [...groupBy(all, ({ place }) => place).values()];
+    const lastOf = (stops: readonly Stopped[]): Day => Math.max(...stops.map(({ lastReport }) => lastReport));
+    const together = [...groupBy(byPlace, lastOf)].sort(([a], [b]) => b - a);
+    return together.flatMap(([lastReport, ofPlaces]) =>
+      (ofPlaces.length > SEPARATE_SILENCES ? [ofPlaces] : ofPlaces.map((stops) => [stops]))
+        .map((group): WatchItem => {
+          const { by, areas, phrase } = this.places.name(group.map((stops) => stops[0]!.place).sort((a, b) => a - b));
+          const [series, ...others] = new Set(group.flat().map((stop) => stop.series));
+          const isEverything = group.every((stops) => stops.length >= seriesIn(stops[0]!.place));
+          const more = others.length === 0 ? '' : ` or ${others.length} more series`;
+          const { period, lastDay } = series!.calendar;
+          return {
+            id: idOf('silent', lastReport, group.length > 1 ? '' : areas[0]!),
+            kind: 'silent',
+            metric: series!.name,
+            where: others.length === 0 ? whereOf(this.view, series!) : [],
+            by,
+            areas,
+            from: formatDay(lastReport + 1),
+            date: formatDay(Math.max(lastDay, lastReport + 1)),
+            value: null,
+            expected: null,
+            recurrence: null,
+            text: silenceSentence(phrase, isEverything ? undefined : `"${titleOf(series!)}"${more}`, period, lastReport),
+          };
+        })
+        .sort((a, b) => compareText(a.areas[0]!, b.areas[0]!)),
+    );
+  }
+}

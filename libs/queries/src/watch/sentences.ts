@@ -1,0 +1,72 @@
+// The items' sentences. They take every name from the schema.
+import { type Day, formatCount, formatDay, type Period } from '@epistream/model';
+import { type Onset, type PanelReport, RISE_STEPS, type WatchEvent } from '@epistream/signals';
+import type { WatchedSeries } from './subjects';
+
+/** Such as `Measles cases (age 0-4)`. */
+export function titleOf({ name, metric, alternatives, part }: WatchedSeries): string {
+  const noun = metric.meaning.title ?? name.replaceAll('_', ' ');
+  const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  // A title that the schema gives to one alternative has its label in it already.
+  const labels = Object.values(alternatives).filter((label) => label !== '' && !bare(noun).includes(bare(label)));
+  const ofPart = part ? ` (${part.column.replaceAll('_', ' ')} ${part.label || 'not given'})` : '';
+  const title = `${labels.length > 0 ? `${labels.join(', ')}: ` : ''}${noun}${ofPart}`;
+  return title[0]!.toUpperCase() + title.slice(1);
+}
+
+function showFigure(figure: number, { metric }: WatchedSeries): string {
+  const { unit } = metric.meaning;
+  const digits = metric.quotient ? 3 : 2;
+  const number = figure >= 10 ** (digits - 1) && !(metric.quotient && figure < 100) ? formatCount(Math.round(figure)) : String(Number(figure.toPrecision(digits)));
+  return unit === undefined ? number : unit === '%' ? `${number}%` : `${number} ${unit}`;
+}
+
+function showLength(periods: number, period: Period): string {
+  return periods === 1 ? period : `${formatCount(periods)} ${period}s`;
+}
+
+function showWindow(periods: number, period: Period, lastDay: Day): string {
+  if (periods === 1 && period === 'day') return `on ${formatDay(lastDay)}`;
+  return `in the ${showLength(periods, period)} to ${formatDay(lastDay)}`;
+}
+
+export interface Figures {
+  readonly value: number;
+  readonly expected: number;
+}
+
+export function eventSentence(
+  series: WatchedSeries,
+  { kind, window }: WatchEvent,
+  { value, expected }: Figures,
+  place: string,
+  rarity: PanelReport['rarity'],
+): string {
+  const { period, lastDay, cadence } = series.calendar;
+  const title = titleOf(series);
+  const now = `${showFigure(value, series)} ${showWindow(window, period, lastDay)}`;
+  if (kind === 'rising') {
+    const steps = showLength(RISE_STEPS, period === 'day' ? 'week' : period);
+    return `${title} in ${place} rose for ${steps} running, from ${showFigure(expected, series)} to ${now}.`;
+  }
+  if (kind === 'rare' && rarity) {
+    const years = Math.round(rarity.reported / cadence.perYear);
+    const past = years >= 2 ? `${years} years` : showLength(rarity.reported, period);
+    const before = rarity.cases === 0 ? 'none' : `only ${formatCount(Math.round(rarity.cases))}`;
+    return `${title} in ${place} came to ${now}, after ${before} on record in the ${past} before.`;
+  }
+  const usual = expected < 0.1 && !series.metric.quotient ? 'next to none' : `about ${showFigure(expected, series)}`;
+  return `${title} in ${place} came to ${now}, against ${usual} expected.`;
+}
+
+export function onsetSentence(series: WatchedSeries, onset: Onset, place: string, lastDay: Day): string {
+  const passed = `passed the season's threshold of ${showFigure(onset.threshold, series)} ${showWindow(1, 'week', onset.since)}`;
+  const latest = onset.since === lastDay ? '' : ` ${showWindow(1, 'week', lastDay)}`;
+  return `${titleOf(series)} in ${place} ${passed}, and came to ${showFigure(onset.value, series)}${latest}, which is ${onset.level} for a season.`;
+}
+
+/** `what` is absent where everything has stopped. */
+export function silenceSentence(place: string, what: string | undefined, period: Period, lastReport: Day): string {
+  const last = period === 'day' ? formatDay(lastReport) : `the ${period} to ${formatDay(lastReport)}`;
+  return `No report${what === undefined ? '' : ` of ${what}`} has come from ${place} since that of ${last}.`;
+}
