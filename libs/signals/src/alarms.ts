@@ -1,6 +1,6 @@
 import { copyFloats, type Day, range } from '@epistream/model';
 import { earsBound, guardedEarsBound } from './ears';
-import { type Bound, farringtonBound } from './farrington';
+import { type Bound, farringtonBound, monthlyFarringtonBound } from './farrington';
 import { indexAt, type PeriodSeries } from './periods';
 import { endsInBatch, findSilences } from './silences';
 import { weeksOf } from './weeks';
@@ -45,11 +45,35 @@ export function isSwamped(bound: Bound): boolean {
   return hasCollapsed(bound) || (bound.expected >= MIN_CASES && bound.threshold > SWAMPED_RATIO * bound.expected);
 }
 
-function autoBound(series: PeriodSeries, index: number): Omit<Assessment, 'alarm'> | undefined {
-  const fitted = series.step === 7 ? farringtonBound(series, index) : undefined;
+type Test = Omit<Assessment, 'alarm'>;
+
+function fittedOrRecent(fitted: Bound | undefined, values: Float64Array, index: number): Test | undefined {
   const seasonal = fitted && !hasCollapsed(fitted) ? fitted : undefined;
-  const bound = seasonal ?? guardedEarsBound(series.values, index);
+  const bound = seasonal ?? guardedEarsBound(values, index);
   return bound && { method: seasonal ? 'farrington' : 'ears', ...bound };
+}
+
+function autoBound(series: PeriodSeries, index: number): Test | undefined {
+  return fittedOrRecent(series.step === 7 ? farringtonBound(series, index) : undefined, series.values, index);
+}
+
+/** `lacking` is how many cases the period needs to make five in four weeks. */
+function assessed(value: number, { method, expected, threshold: bound }: Test, lacking: number): Assessment {
+  const threshold = value < lacking ? Math.max(bound, lacking - 1, value) : bound;
+  return { alarm: value > threshold, method, expected, threshold };
+}
+
+/** Tests one of consecutive months. Undefined when it has no figure, or too little history. */
+export function assessMonth(months: Float64Array, index: number, method: AlertMethod): Assessment | undefined {
+  const value = months[index] ?? NaN;
+  if (Number.isNaN(value)) return undefined;
+  if (method === 'ears') {
+    const bound = earsBound(months, index);
+    return bound && assessed(value, { method, ...bound }, -Infinity);
+  }
+  const fitted = monthlyFarringtonBound(months, index);
+  const test = method === 'auto' ? fittedOrRecent(fitted, months, index) : fitted && { method, ...fitted };
+  return test && assessed(value, test, MIN_CASES);
 }
 
 /**
@@ -67,7 +91,7 @@ export function assessPeriods(
   const { values, step } = series;
   const punctual = method === 'auto' ? withoutSilences(series) : undefined;
 
-  function guardedBound(index: number): Omit<Assessment, 'alarm'> | undefined {
+  function guardedBound(index: number): Test | undefined {
     if (!punctual) {
       const bound = farringtonBound(series, index);
       return bound && { method: 'farrington', ...bound };
@@ -90,8 +114,7 @@ export function assessPeriods(
     if (!bound) return undefined;
     const earlier = values.subarray(Math.max(0, index + 1 - MIN_CASES_DAYS / step), index);
     const lacking = MIN_CASES - earlier.reduce((sum, count) => sum + (count > 0 ? count : 0), 0);
-    const threshold = value < lacking ? Math.max(bound.threshold, lacking - 1, value) : bound.threshold;
-    return { alarm: value > threshold, method: bound.method, expected: bound.expected, threshold };
+    return assessed(value, bound, lacking);
   });
 }
 

@@ -23,8 +23,8 @@ export interface Bound {
   readonly threshold: number;
 }
 
-/** A week of the baseline. Its time is in years from the week under test, and level 0 is that week's time of year. */
-interface Week {
+/** A count of the baseline. Its time is in years from the period under test, and level 0 is that period's time of year. */
+interface PastCount {
   readonly time: number;
   readonly level: number;
   readonly count: number;
@@ -40,8 +40,8 @@ function anniversary(series: PeriodSeries, index: number, years: number): number
 }
 
 /** Undefined when the series has too many gaps. */
-function baselineOf(series: PeriodSeries, index: number): Week[] | undefined {
-  const weeks: Week[] = [];
+function baselineOf(series: PeriodSeries, index: number): PastCount[] | undefined {
+  const weeks: PastCount[] = [];
   let at = 0;
   const take = (length: number, level: number): void => {
     for (const end = at + length; at < end; at++) {
@@ -67,47 +67,47 @@ function baselineOf(series: PeriodSeries, index: number): Week[] | undefined {
 }
 
 interface Fit {
-  /** For the week under test. */
+  /** For the period under test. */
   readonly expected: number;
   readonly dispersion: number;
-  leverage(week: Week): number;
+  leverage(past: PastCount): number;
 }
 
 /**
- * Quasi-Poisson regression on the seasonal levels and a trend, which sets each week's `fitted`. Given the slope, each
+ * Quasi-Poisson regression on the seasonal levels and a trend, which sets each count's `fitted`. Given the slope, each
  * level has a closed form, so Newton's method runs on the slope alone. Undefined when the slope has no finite estimate.
  */
-function fit(weeks: readonly Week[], withTrend: boolean): Fit | undefined {
+function fit(baseline: readonly PastCount[], withTrend: boolean): Fit | undefined {
   const byLevel = (): Float64Array => new Float64Array(SEASONAL_LEVELS);
   const counts = byLevel();
-  for (const { level, weight, count } of weeks) counts[level]! += weight * count;
+  for (const { level, weight, count } of baseline) counts[level]! += weight * count;
 
   for (let round = 0, slope = 0; round < 25; round++) {
     const exposure = byLevel();
     const moment = byLevel();
-    for (const week of weeks) {
-      week.fitted = Math.exp(slope * week.time);
-      exposure[week.level]! += week.weight * week.fitted;
-      moment[week.level]! += week.weight * week.fitted * week.time;
+    for (const past of baseline) {
+      past.fitted = Math.exp(slope * past.time);
+      exposure[past.level]! += past.weight * past.fitted;
+      moment[past.level]! += past.weight * past.fitted * past.time;
     }
-    const centred = ({ time, level }: Week): number => time - moment[level]! / exposure[level]!;
+    const centred = ({ time, level }: PastCount): number => time - moment[level]! / exposure[level]!;
     let score = 0;
     let information = 0;
     let pearson = 0;
-    for (const week of weeks) {
-      week.fitted *= counts[week.level]! / exposure[week.level]!;
-      score += week.weight * week.count * centred(week);
-      information += week.weight * week.fitted * centred(week) ** 2;
-      if (week.fitted > 0) pearson += (week.weight * (week.count - week.fitted) ** 2) / week.fitted;
+    for (const past of baseline) {
+      past.fitted *= counts[past.level]! / exposure[past.level]!;
+      score += past.weight * past.count * centred(past);
+      information += past.weight * past.fitted * centred(past) ** 2;
+      if (past.fitted > 0) pearson += (past.weight * (past.count - past.fitted) ** 2) / past.fitted;
     }
     const change = withTrend ? score / information : 0;
     if (Math.abs(change) < 1e-7) {
       const parameters = exposure.filter((sum) => sum > 0).length + Number(withTrend);
       return {
         expected: counts[0]! / exposure[0]!,
-        dispersion: Math.max(1, pearson / (weeks.length - parameters)),
-        leverage: (week) =>
-          week.weight * week.fitted * (1 / counts[week.level]! + (withTrend ? centred(week) ** 2 / information : 0)),
+        dispersion: Math.max(1, pearson / (baseline.length - parameters)),
+        leverage: (past) =>
+          past.weight * past.fitted * (1 / counts[past.level]! + (withTrend ? centred(past) ** 2 / information : 0)),
       };
     }
     slope += Math.max(-1, Math.min(1, change));
@@ -116,32 +116,35 @@ function fit(weeks: readonly Week[], withTrend: boolean): Fit | undefined {
 }
 
 /** Fits twice, the second time with less weight on past outbreaks, which are told by their Anscombe residuals. */
-function fitWithoutOutbreaks(weeks: readonly Week[], withTrend: boolean): Fit | undefined {
-  for (const week of weeks) week.weight = 1;
-  const first = fit(weeks, withTrend);
+function fitWithoutOutbreaks(baseline: readonly PastCount[], withTrend: boolean): Fit | undefined {
+  for (const past of baseline) past.weight = 1;
+  const first = fit(baseline, withTrend);
   if (!first) return undefined;
   let total = 0;
-  for (const week of weeks) {
-    const { count, fitted } = week;
+  for (const past of baseline) {
+    const { count, fitted } = past;
     if (count > fitted) {
-      const deviation = Math.sqrt(first.dispersion * (1 - first.leverage(week)));
+      const deviation = Math.sqrt(first.dispersion * (1 - first.leverage(past)));
       const residual = (1.5 * (count ** (2 / 3) - fitted ** (2 / 3))) / (fitted ** (1 / 6) * deviation);
-      if (residual > OUTLIER_RESIDUAL && residual < Infinity) week.weight = residual ** -2;
+      if (residual > OUTLIER_RESIDUAL && residual < Infinity) past.weight = residual ** -2;
     }
-    total += week.weight;
+    total += past.weight;
   }
-  for (const week of weeks) week.weight *= weeks.length / total;
-  return fit(weeks, withTrend);
+  for (const past of baseline) past.weight *= baseline.length / total;
+  return fit(baseline, withTrend);
+}
+
+function boundOf(baseline: readonly PastCount[]): Bound {
+  const trended = fitWithoutOutbreaks(baseline, true);
+  // A trend is not followed beyond every count that it was fitted to.
+  const plausible = trended && baseline.some(({ count }) => count >= trended.expected);
+  const { expected, dispersion } = plausible ? trended : fitWithoutOutbreaks(baseline, false)!;
+  return { expected, threshold: countQuantile(1 - FALSE_ALARM_PROBABILITY, expected, dispersion) };
 }
 
 function boundFrom(series: PeriodSeries, index: number): Bound | undefined {
   const weeks = baselineOf(series, index);
-  if (!weeks) return undefined;
-  const trended = fitWithoutOutbreaks(weeks, true);
-  // A trend is not followed beyond every count that it was fitted to.
-  const plausible = trended && weeks.some(({ count }) => count >= trended.expected);
-  const { expected, dispersion } = plausible ? trended : fitWithoutOutbreaks(weeks, false)!;
-  return { expected, threshold: countQuantile(1 - FALSE_ALARM_PROBABILITY, expected, dispersion) };
+  return weeks && boundOf(weeks);
 }
 
 /** Enough for half a year's weeks in each US county, in some 20 MB. */
@@ -154,4 +157,20 @@ export function farringtonBound(series: PeriodSeries, index: number): Bound | un
   // The fit is given its baseline alone, so a new week, or a revision of recent ones, does not call for it again.
   const values = series.values.subarray(start, index - RECENT_WEEKS_LEFT_OUT);
   return rememberedBound({ first: dateAt(series, start), step: series.step, values }, index - start);
+}
+
+/** A month's time of year is itself and its two neighbours, which makes four seasonal levels. */
+const MONTHS = { aLevel: 3, leftOut: 3, fewestYears: 3 };
+
+/** The bound for one of consecutive months, from up to five years before it; undefined with under three. */
+export function monthlyFarringtonBound(months: Float64Array, index: number): Bound | undefined {
+  const baseline: PastCount[] = [];
+  for (let back = Math.min(index, 12 * YEARS + 1); back > MONTHS.leftOut; back--) {
+    const count = months[index - back]!;
+    const level = Math.floor(((back + 1) % 12) / MONTHS.aLevel);
+    if (!Number.isNaN(count)) baseline.push({ time: -back / 12, level, count: Math.max(0, count), weight: 1, fitted: 0 });
+  }
+  const inSeason = baseline.filter(({ level }) => level === 0).length;
+  const isEnough = baseline.length >= 12 * MONTHS.fewestYears - MONTHS.leftOut && inSeason >= 2 * MONTHS.fewestYears;
+  return isEnough ? boundOf(baseline) : undefined;
 }

@@ -7,6 +7,7 @@ export * from './serial-interval';
 export * from './weeks';
 export * from './outlook';
 export * from './growth';
+export * from './shortfall';
 export * from './silences';
 export * from './sound-weeks';
 export * from './trend';

@@ -1,7 +1,8 @@
 // The instantaneous reproduction number of Cori, Ferguson, Fraser and Cauchemez 2013 (Am J Epidemiol 178:1505), and for
 // weekly counts that of Nash, Bhatt, Cori and Nouvellet 2023 (PLoS Comput Biol 19:e1011439).
+import type { Nowcast } from './chain-ladder';
 import { gammaQuantiles } from './distributions';
-import type { PeriodSeries } from './periods';
+import { indexAt, type PeriodSeries } from './periods';
 import { daysCovering, discretise, growthRateOf, type SerialInterval } from './serial-interval';
 
 /** A gamma prior of mean 5 and standard deviation 5. */
@@ -110,7 +111,21 @@ export class ReproductionEstimator {
     return cases;
   }
 
-  estimate(series: PeriodSeries): Reproduction {
+  /** From what the figures will become. The interval also holds the doubt about that, as an independent error. */
+  estimate(series: PeriodSeries, nowcasts: readonly Nowcast[] = []): Reproduction {
+    const result = this.estimateAsItIs(withNowcasts(series, nowcasts));
+    if (nowcasts.length === 0) return result;
+    for (const [side, sign] of [['lower', -1], ['upper', 1]] as const) {
+      const { mean } = this.estimateAsItIs(withNowcasts(series, nowcasts, side));
+      mean.forEach((other, i) => {
+        const own = result.mean[i]!;
+        if (other !== own) result[side][i] = own * Math.exp(sign * Math.hypot(Math.log(result[side][i]! / own), Math.log(other / own)));
+      });
+    }
+    return result;
+  }
+
+  private estimateAsItIs(series: PeriodSeries): Reproduction {
     const { step, values } = series;
     const blank = (): Float64Array => new Float64Array(values.length).fill(NaN);
     const result = { cases: this.windowCases(series), mean: blank(), median: blank(), lower: blank(), upper: blank() };
@@ -134,4 +149,16 @@ export class ReproductionEstimator {
     }
     return result;
   }
+}
+
+/** The series with that figure of each nowcast in place of its report. */
+export function withNowcasts(
+  series: PeriodSeries,
+  nowcasts: readonly Nowcast[],
+  figure: 'estimate' | 'lower' | 'upper' = 'estimate',
+): PeriodSeries {
+  if (nowcasts.length === 0) return series;
+  const values = series.values.slice();
+  for (const nowcast of nowcasts) if (nowcast[figure] >= 0) values[indexAt(series, nowcast.date)] = nowcast[figure];
+  return { ...series, values };
 }
