@@ -1,4 +1,4 @@
-import { choiceOption } from '@epistream/model';
+import { choiceOption, periodOf } from '@epistream/model';
 import { defineQuery } from '../query';
 import { SIGNAL_OPTIONS, SignalSource, WEEKS_OPTION } from '../signals/source';
 
@@ -36,9 +36,10 @@ export const alerts = defineQuery({
   },
 
   async run(view, options) {
-    const source = await SignalSource.open(view, options);
-    if (!source) return { rows: [] };
-    const { findAlerts } = await import('../signals/alerts');
-    return findAlerts(view, source, options);
+    const { findAlerts, findMonthlyAlerts } = await import('../signals/alerts');
+    const metric = view.metric(options.metric);
+    if (periodOf(metric) === 'month' && metric.lastDay !== null) return findMonthlyAlerts(view, metric, options);
+    const source = await SignalSource.open(view, options, { metric });
+    return source ? findAlerts(view, source, options) : { rows: [] };
   },
 });

@@ -13,7 +13,8 @@ import type { View } from '../view';
 import type { WeightedArea } from '../weights';
 import { AreaNotes } from './area-notes';
 import { sharedWorkOf } from './shared-work';
-import type { DatasetVintage, HistoryOptions, SignalSource } from './source';
+import type { HistoryOptions, SignalSource } from './source';
+import type { DatasetVintage } from './vintages';
 
 /** With fewer vintages, the oldest figures that are still being revised may not have been seen to settle. */
 const FEW_VINTAGES = 8;

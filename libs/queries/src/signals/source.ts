@@ -13,7 +13,7 @@ import {
 } from '@epistream/model';
 import { FARRINGTON_DAYS, indexAt, type KnownFigures, type PeriodSeries, WEEKS_LOOKED_BACK } from '@epistream/signals';
 import { EQUAL_WEIGHT } from '@epistream/statistics';
-import { daySpanOf, publishedDayOf, valueSpanOf } from '@epistream/store';
+import { valueSpanOf } from '@epistream/store';
 import { groupIntoAreas } from '../areas';
 import { type AreaLevel, byOption, type CommonOptions } from '../common-options';
 import { type ChosenMetric, partsOf } from '../strata';
@@ -21,6 +21,7 @@ import type { View } from '../view';
 import { weighAreas, type WeightedArea } from '../weights';
 import { type AreaSeries, Frame } from './frame';
 import { figuresOn } from './shared-work';
+import { type DatasetVintage, vintagesOf } from './vintages';
 
 /** Read before the oldest week that a signal needs, to see whether a silence reaches into that week. */
 const LEAD_IN_DAYS = 7 * 26;
@@ -33,17 +34,6 @@ export const WEEKS_OPTION = {
 };
 
 export type SourceOptions = CommonOptions & { readonly metric: string | undefined; readonly by: AreaLevel };
-
-/** An ingestion that changed some figure, as a state of the dataset that can be read again. */
-export interface DatasetVintage {
-  readonly ingestion: number;
-  readonly version: number;
-  readonly published: Day;
-  /** The last day of the last period for which any location then had a report of the metric. */
-  readonly lastDay: Day;
-  /** It changed figures that an earlier one gave. */
-  readonly revises: boolean;
-}
 
 export interface HistoryOptions {
   /** By default all of the source's. */
@@ -100,9 +90,8 @@ export class SignalSource {
   static async open(
     view: View,
     options: SourceOptions,
-    { aggregates = false } = {},
+    { aggregates = false, metric = view.metric(options.metric) } = {},
   ): Promise<SignalSource | undefined> {
-    const metric = view.metric(options.metric);
     const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations({ aggregates }), options.by), {});
     const name = JSON.stringify(publicNameOf(metric));
     if (metric.lastDay === null)
@@ -172,30 +161,8 @@ export class SignalSource {
 
   /** Oldest first. The last has the figures of the view's own version. */
   async vintages(): Promise<DatasetVintage[]> {
-    const { snapshot } = this.view;
-    const { ingestion, version, partial } = snapshot.metadata;
-    const entries = (await this.view.ingestions()).filter((entry) => entry.version && entry.version <= version);
-    const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
-    const names = new Set(partsOf(this.metric).map(({ name }) => name));
-    const vintages: DatasetVintage[] = [];
-    entries.forEach((entry, i) => {
-      const { version, metrics, tally } = metadata[i]!;
-      const { lastDay } = daySpanOf(metrics.filter(({ name }) => names.has(name)));
-      if (lastDay === null || tally.added + tally.revised + tally.withdrawn === 0) return;
-      vintages.push({
-        ingestion: entry.ingestion,
-        version,
-        published: publishedDayOf(entry),
-        lastDay: this.periodEndedBy(lastDay),
-        revises: tally.revised > 0,
-      });
-    });
-    // A paced replay may have gone on since the last ingestion closed.
-    if (partial) {
-      const published = vintages.at(-1)?.published ?? this.lastDay;
-      vintages.push({ ingestion: ingestion + 1, version, published, lastDay: this.lastDay, revises: false });
-    }
-    return vintages;
+    const vintages = await vintagesOf(this.view, partsOf(this.metric));
+    return vintages.map((vintage) => ({ ...vintage, lastDay: this.periodEndedBy(vintage.lastDay) }));
   }
 
   /** Each area's figures in each of those vintages, for the last `days` of the vintage. The logs are read once. */

@@ -12,7 +12,7 @@ import {
   weeksOf,
 } from '@epistream/signals';
 import type { CommonOptions } from '../common-options';
-import { type DatasetVintage, vintagesOf } from '../signals/source';
+import { type DatasetVintage, vintagesOf } from '../signals/vintages';
 import type { View } from '../view';
 import { ItemMaker, type Stopped, type Watched } from './items';
 import { completenessOf, isUsuallyLate, latenessOf } from './lateness';
@@ -73,14 +73,14 @@ class Watch {
     const common = learnsEachDelay ? undefined : await this.completenessOf(largest[0]!);
     for (const family of families) {
       const completeness = learnsEachDelay ? await this.completenessOf(family[0]!) : common;
-      for await (const [series, panel] of panelsOf(view, family, places.locations)) {
+      for await (const { series, panel, guessed } of panelsOf(view, family, places.locations)) {
         const { cadence, lastDay } = series.calendar;
         const year = Math.ceil(Math.max(8, cadence.perYear));
         const isReported = panel.counts.map((counts) => counts.subarray(-year).some((count) => count >= 0));
         if (!isReported.includes(true)) continue;
         const report = watchPanel({ ...panel, completeness }, places.geography);
         const peers = series.part || panel.denominators ? undefined : JSON.stringify([series.name, lastDay, cadence.perYear]);
-        const watched = { ...series, report, cadence, peers };
+        const watched = { ...series, report, cadence, peers, guessed };
         this.panels.push(watched);
         if (!series.part) this.wholes.push({ series: watched, weeks: weeksOfWhole(series, panel), isReported });
         await otherWork();

@@ -1,13 +1,14 @@
 // Turns what the watch has found into the items of the list.
 import { createHash } from 'node:crypto';
-import { compareText, type Day, formatDay, groupBy, range, type WatchItem, yearOf } from '@epistream/model';
+import { compareText, type Day, formatDay, groupBy, range, sumOf, type WatchItem, yearOf } from '@epistream/model';
 import type { Onset, RankedEvent, WatchedPanel } from '@epistream/signals';
 import type { View } from '../view';
+import type { ReadPanel } from './panels';
 import type { WatchedPlaces } from './places';
 import { eventSentence, onsetSentence, silenceSentence, titleOf } from './sentences';
 import { type WatchedSeries, whereOf } from './subjects';
 
-export type Watched = WatchedSeries & WatchedPanel;
+export type Watched = WatchedSeries & WatchedPanel & Pick<ReadPanel, 'guessed'>;
 
 /** A place whose reports of one series stopped on that day. */
 export interface Stopped {
@@ -38,7 +39,8 @@ export class ItemMaker {
     const { periods, lastDay } = source.calendar;
     const { by, areas, phrase } = this.places.name(event.places, { centre, areNeighbours: kind === 'hotspot' });
     const scale = source.metric.quotient?.scale ?? 1;
-    const value = outOf ? (scale * event.value) / outOf.value : event.value;
+    const guessed = sumOf(event.places, (place) => sumOf(source.guessed.get(place)?.subarray(-window) ?? [], Number));
+    const value = outOf ? (scale * event.value) / outOf.value : event.value - guessed;
     const expected = outOf ? (scale * event.expected) / outOf.expected : event.expected;
     return {
       id: idOf(source.subject, began.period, this.places.locations[began.place]!.id, began.isWhole ? 'whole' : 'local'),
@@ -52,7 +54,7 @@ export class ItemMaker {
       value,
       expected: rounded(expected),
       recurrence: Number(recurrence.toPrecision(2)),
-      text: eventSentence(source, event, { value, expected }, phrase, source.report.rarity),
+      text: eventSentence(source, event, { value, expected, lacksWithheld: guessed > 0 }, phrase, source.report.rarity),
     };
   }
 

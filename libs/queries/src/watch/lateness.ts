@@ -1,7 +1,7 @@
 // What a dataset's earlier vintages show of how late each place's reports usually are.
 import { type Location, range, sumOf } from '@epistream/model';
 import { longestWindow } from '@epistream/signals';
-import type { DatasetVintage } from '../signals/source';
+import type { DatasetVintage } from '../signals/vintages';
 import type { View } from '../view';
 import { countsOf } from './panels';
 import type { WatchedSeries } from './subjects';

@@ -1,5 +1,5 @@
 // The places that are watched: how they lie, and what any set of them is called.
-import { type Coordinates, formatCount, getOrCreate, type Location, type PlacesSchema, type Shape } from '@epistream/model';
+import { formatCount, getOrCreate, type Location, type PlacesSchema } from '@epistream/model';
 import { type Geography, nearestNeighbours, type Places } from '@epistream/signals';
 import { groupIntoAreas, NO_AREA, WHOLE_AREA } from '../areas';
 
@@ -16,24 +16,6 @@ const USUAL_LEVELS = ['province', 'country', 'continent'];
 /** A sentence gives the names of these levels' areas bare. */
 const UNSPOKEN_LEVELS = ['location', ...USUAL_LEVELS];
 const MAX_NAMED = 5;
-
-/** The centroid of the shape's largest polygon, so that an island does not move it. */
-function centreOf(shape: Shape): Coordinates | null {
-  let best: (Coordinates & { area: number }) | null = null;
-  for (const [ring = []] of shape) {
-    let [area, longitude, latitude] = [0, 0, 0];
-    ring.forEach(([x, y], i) => {
-      const [nextX, nextY] = ring[(i + 1) % ring.length]!;
-      const cross = x * nextY - nextX * y;
-      area += cross;
-      longitude += (x + nextX) * cross;
-      latitude += (y + nextY) * cross;
-    });
-    if (Math.abs(area) <= (best?.area ?? 0)) continue;
-    best = { area: Math.abs(area), longitude: longitude / (3 * area), latitude: latitude / (3 * area) };
-  }
-  return best;
-}
 
 function listed(names: readonly string[]): string {
   const comma = names.some((name) => name.includes(',')) ? '; ' : ', ';
@@ -64,7 +46,8 @@ export class WatchedPlaces {
         return [places];
       }),
     );
-    const centres = locations.map(({ coordinates, shape }) => coordinates ?? (shape ? centreOf(shape) : null));
+    // A place with a shape has its centre as its coordinates.
+    const centres = locations.map(({ coordinates }) => coordinates);
     this.geography = { levels, neighbours: nearestNeighbours(centres) };
   }
 

@@ -33,18 +33,20 @@ function showWindow(periods: number, period: Period, lastDay: Day): string {
 export interface Figures {
   readonly value: number;
   readonly expected: number;
+  /** The value lacks counts that were withheld as small. */
+  readonly lacksWithheld: boolean;
 }
 
 export function eventSentence(
   series: WatchedSeries,
   { kind, window }: WatchEvent,
-  { value, expected }: Figures,
+  { value, expected, lacksWithheld }: Figures,
   place: string,
   rarity: PanelReport['rarity'],
 ): string {
   const { period, lastDay, cadence } = series.calendar;
   const title = titleOf(series);
-  const now = `${showFigure(value, series)} ${showWindow(window, period, lastDay)}`;
+  const now = `${lacksWithheld ? 'at least ' : ''}${showFigure(value, series)} ${showWindow(window, period, lastDay)}`;
   if (kind === 'rising') {
     const steps = showLength(RISE_STEPS, period === 'day' ? 'week' : period);
     return `${title} in ${place} rose for ${steps} running, from ${showFigure(expected, series)} to ${now}.`;
