@@ -1,4 +1,4 @@
-import { InputError, parseDay, range } from '@epistream/model';
+import { EMPTY_SCHEMA, InputError, parseDay, range } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
 import { dailyFigures, DATASET, given } from '../../../test/support/pipeline';
 
@@ -14,6 +14,12 @@ function weekly(byLocation, meaning = {}) {
   });
   const metric = { name: 'cases', kind: 'daily', period: 'week', measure: 'count', ...meaning };
   return { dataset: DATASET, metrics: [metric], locations, warnings: [] };
+}
+
+/** The file with a schema that says more of its metric. */
+function inUnit(file, meaning) {
+  const { kind, ...metric } = file.metrics[0];
+  return { ...file, schema: { ...EMPTY_SCHEMA, metrics: [{ ...metric, cumulative: false, ...meaning }] } };
 }
 
 const noted = (pattern) => expect.arrayContaining([expect.stringMatching(pattern)]);
@@ -87,7 +93,7 @@ describe('the situation', () => {
     expect((await pipeline.query('situation')).data).toMatchObject([
       { value: 400, estimate: expect.closeTo(1000), rate: expect.closeTo(500), direction: 'steady' },
     ]);
-    expect((await pipeline.query('rt', { disease: 'flu' })).meta.notes).toEqual(noted(/get revised/));
+    expect((await pipeline.query('rt', { disease: 'flu' })).meta.notes).toEqual(noted(/allows for late reports/));
     expect((await pipeline.rows('nowcast', { 'as-of': 2 })).at(-1)).toEqual([
       'Peru',
       '2024-04-14',
@@ -137,14 +143,11 @@ describe('a method that cannot apply gives no figure, and says why', () => {
     expect(data).toMatchObject([{ rate: null, direction: 'rising', growth: expect.closeTo(0.3, 3) }]);
   });
 
-  it.each([['situation'], ['rt', { disease: 'covid' }], ['alerts'], ['nowcast']])(
-    '%s for months',
-    async (query, options) => {
-      const file = dailyFigures('Peru', '2024-01-31', [5]);
-      const pipeline = await given({ ...file, metrics: [{ ...file.metrics[0], period: 'month' }] });
-      expect(await pipeline.query(query, options)).toMatchObject({ data: [], meta: { notes: noted(/is monthly/) } });
-    },
-  );
+  it.each([['situation'], ['rt', { disease: 'covid' }], ['nowcast']])('%s for months', async (query, options) => {
+    const file = dailyFigures('Peru', '2024-01-31', [5]);
+    const pipeline = await given({ ...file, metrics: [{ ...file.metrics[0], period: 'month' }] });
+    expect(await pipeline.query(query, options)).toMatchObject({ data: [], meta: { notes: noted(/is monthly/) } });
+  });
 
   it('with too little history', async () => {
     const pipeline = await given(dailyFigures('Peru', '2024-01-01', [5, 6, 7]));
@@ -230,13 +233,12 @@ describe('a doubtful signal', () => {
   });
 
   it.each([
-    ['percent_occupied', 99, true],
-    ['percent_occupied', 104, false],
-    ['percent_change', 99, false],
-    ['incidence', 99, false],
-  ])('of %s that ends at %d stays within 100: %s', async (name, last, isHeld) => {
-    const file = weekly({ Peru: [70, 76, 81, 88, 93, last] }, { name, measure: 'rate' });
-    file.locations[0].reports.set(name, file.locations[0].reports.get('cases')).delete('cases');
+    ['%', 70, 99, true],
+    ['%', 70, 104, false],
+    ['%', -5, 99, false],
+    ['per 100,000', 70, 99, false],
+  ])('in %s that runs from %d to %d stays within 100: %s', async (unit, first, last, isHeld) => {
+    const file = inUnit(weekly({ Peru: [first, 76, 81, 88, 93, last] }, { measure: 'rate' }), { unit });
     const { data } = await (await given(file)).query('outlook');
     expect(Math.max(...data.map(({ value }) => value)) === 100).toBe(isHeld);
   });

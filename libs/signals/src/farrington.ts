@@ -168,7 +168,8 @@ export function monthlyFarringtonBound(months: Float64Array, index: number): Bou
   for (let back = Math.min(index, 12 * YEARS + 1); back > MONTHS.leftOut; back--) {
     const count = months[index - back]!;
     const level = Math.floor(((back + 1) % 12) / MONTHS.aLevel);
-    if (!Number.isNaN(count)) baseline.push({ time: -back / 12, level, count: Math.max(0, count), weight: 1, fitted: 0 });
+    if (!Number.isNaN(count))
+      baseline.push({ time: -back / 12, level, count: Math.max(0, count), weight: 1, fitted: 0 });
   }
   const inSeason = baseline.filter(({ level }) => level === 0).length;
   const isEnough = baseline.length >= 12 * MONTHS.fewestYears - MONTHS.leftOut && inSeason >= 2 * MONTHS.fewestYears;

@@ -115,11 +115,15 @@ export class ReproductionEstimator {
   estimate(series: PeriodSeries, nowcasts: readonly Nowcast[] = []): Reproduction {
     const result = this.estimateAsItIs(withNowcasts(series, nowcasts));
     if (nowcasts.length === 0) return result;
-    for (const [side, sign] of [['lower', -1], ['upper', 1]] as const) {
+    for (const [side, sign] of [
+      ['lower', -1],
+      ['upper', 1],
+    ] as const) {
       const { mean } = this.estimateAsItIs(withNowcasts(series, nowcasts, side));
       mean.forEach((other, i) => {
         const own = result.mean[i]!;
-        if (other !== own) result[side][i] = own * Math.exp(sign * Math.hypot(Math.log(result[side][i]! / own), Math.log(other / own)));
+        if (other !== own)
+          result[side][i] = own * Math.exp(sign * Math.hypot(Math.log(result[side][i]! / own), Math.log(other / own)));
       });
     }
     return result;

@@ -1,4 +1,14 @@
-import { type Day, type FirstWeekday, formatCount, formatDay, InputError, measureOf, noteOf, publicNameOf, range } from '@epistream/model';
+import {
+  type Day,
+  type FirstWeekday,
+  formatCount,
+  formatDay,
+  InputError,
+  measureOf,
+  noteOf,
+  publicNameOf,
+  range,
+} from '@epistream/model';
 import {
   type AlertMethod,
   type Assessment,
@@ -53,7 +63,9 @@ function checkTests(tests: number): void {
 function suits(view: View, metric: ChosenMetric, method: AlertMethod): boolean {
   const [name, measure] = [publicNameOf(metric), measureOf(metric)];
   if (measure === 'count' || method === 'ears') return true;
-  const others = metric.quotient ? 'method ears takes any figures, and watchlist tests ratios' : 'only method ears takes any figures';
+  const others = metric.quotient
+    ? 'method ears takes any figures, and watchlist tests ratios'
+    : 'only method ears takes any figures';
   const text = `${JSON.stringify(name)} is a ${measure}, and method ${method} tests counts; ${others}`;
   view.note(noteOf('method-needs-counts', { metric: name, measure, method }, text));
   return false;
@@ -102,7 +114,9 @@ class AlertTable {
         area.name,
         formatDay(date),
         value,
-        ...(found ? [orNull(found.expected), orNull(found.threshold), found.alarm, found.method] : [null, null, null, null]),
+        ...(found
+          ? [orNull(found.expected), orNull(found.threshold), found.alarm, found.method]
+          : [null, null, null, null]),
       ]),
     );
   }
@@ -133,7 +147,10 @@ export async function findAlerts(view: View, source: SignalSource, options: Aler
       (index) => !Number.isNaN(series.values[index]),
     );
     const assessments = assessPeriods(series, indices, method);
-    table.add(area, indices.map((index, i) => ({ date: dateAt(series, index), value: series.values[index]!, found: assessments[i] })));
+    table.add(
+      area,
+      indices.map((index, i) => ({ date: dateAt(series, index), value: series.values[index]!, found: assessments[i] })),
+    );
   }
   return { rows: table.finish(), settled };
 }
@@ -156,7 +173,14 @@ export async function findMonthlyAlerts(
   const table = new AlertTable(view, 'month', options);
   for await (const { area, values } of months.figures()) {
     const tested = indices.filter((index) => !Number.isNaN(values[index]));
-    table.add(area, tested.map((index) => ({ date: months.periods[index]!.date, value: values[index]!, found: assessMonth(values, index, method) })));
+    table.add(
+      area,
+      tested.map((index) => ({
+        date: months.periods[index]!.date,
+        value: values[index]!,
+        found: assessMonth(values, index, method),
+      })),
+    );
   }
   return { rows: table.finish() };
 }

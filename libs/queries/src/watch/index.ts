@@ -50,7 +50,9 @@ function weeksOfWhole({ calendar, metric }: WatchedSeries, { counts, denominator
   const weeks = weeklySumOf(counts);
   if (!(weeks.values.at(-1)! >= LEAST_ONSET_CASES)) return undefined;
   const outOf = denominators && weeklySumOf(denominators).values;
-  return outOf ? { ...weeks, values: weeks.values.map((count, t) => (metric.quotient!.scale * count) / outOf[t]!) } : weeks;
+  return outOf
+    ? { ...weeks, values: weeks.values.map((count, t) => (metric.quotient!.scale * count) / outOf[t]!) }
+    : weeks;
 }
 
 class Watch {
@@ -79,7 +81,8 @@ class Watch {
         const isReported = panel.counts.map((counts) => counts.subarray(-year).some((count) => count >= 0));
         if (!isReported.includes(true)) continue;
         const report = watchPanel({ ...panel, completeness }, places.geography);
-        const peers = series.part || panel.denominators ? undefined : JSON.stringify([series.name, lastDay, cadence.perYear]);
+        const peers =
+          series.part || panel.denominators ? undefined : JSON.stringify([series.name, lastDay, cadence.perYear]);
         const watched = { ...series, report, cadence, peers, guessed };
         this.panels.push(watched);
         if (!series.part) this.wholes.push({ series: watched, weeks: weeksOfWhole(series, panel), isReported });
@@ -96,7 +99,9 @@ class Watch {
     const bySubject = groupBy(events, ({ source }) => source.subject);
     const onsets = new Map<string, WatchItem>();
     for (const { series, weeks } of this.wholes) {
-      const general = bySubject.get(series.subject)?.find(({ places }) => places.length === this.places.locations.length);
+      const general = bySubject
+        .get(series.subject)
+        ?.find(({ places }) => places.length === this.places.locations.length);
       if (!weeks || onsets.has(series.subject) || (general && general.kind !== 'rising')) continue;
       const onset = onsetOf(weeks, general !== undefined);
       const lastDay: Day = weeks.first + 7 * (weeks.values.length - 1);
@@ -156,9 +161,14 @@ class Watch {
 /** What the figures alone show, the most pressing first. */
 export async function findItems(view: View, options: WatchOptions): Promise<WatchItem[]> {
   const all = view.families(options.metric);
-  const families = watchedSeriesOf(view, all.filter(({ whole }) => isWatchable(whole)));
+  const families = watchedSeriesOf(
+    view,
+    all.filter(({ whole }) => isWatchable(whole)),
+  );
   // A rate whose count is stored is watched through that count.
-  const unwatched = [...new Set(all.filter(({ whole }) => !isWatchable(whole) && !whole.count).map(({ name }) => name))];
+  const unwatched = [
+    ...new Set(all.filter(({ whole }) => !isWatchable(whole) && !whole.count).map(({ name }) => name)),
+  ];
   if (unwatched.length > 0) {
     const names = listSome(unwatched.map((name) => JSON.stringify(name)));
     const text = `only counts and ratios of counts are tested, so not the rates or levels of ${names}; a rule can watch any figure`;

@@ -101,7 +101,12 @@ export class ItemMaker {
             value: null,
             expected: null,
             recurrence: null,
-            text: silenceSentence(phrase, isEverything ? undefined : `"${titleOf(series!)}"${more}`, period, lastReport),
+            text: silenceSentence(
+              phrase,
+              isEverything ? undefined : `"${titleOf(series!)}"${more}`,
+              period,
+              lastReport,
+            ),
           };
         })
         .sort((a, b) => compareText(a.areas[0]!, b.areas[0]!)),

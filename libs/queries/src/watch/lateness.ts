@@ -32,7 +32,9 @@ export async function latenessOf(
   const { periods, cadence, lastDay } = calendar;
   if (all.at(-1)?.lastDay !== lastDay) return undefined;
   // A period's last issue is its fullest, so the shares learned are never too low, and no correction changes them.
-  const vintages = all.filter((vintage, v) => vintage.lastDay < (all[v + 1]?.lastDay ?? -Infinity)).slice(-VINTAGES.most);
+  const vintages = all
+    .filter((vintage, v) => vintage.lastDay < (all[v + 1]?.lastDay ?? -Infinity))
+    .slice(-VINTAGES.most);
   const ages = longestWindow(cadence);
   const ends = vintages.map((vintage) => periods.findLastIndex(({ end }) => end - 1 <= vintage.lastDay));
   if (vintages.length < VINTAGES.fewest || ends[0]! < 0) return undefined;
@@ -66,10 +68,15 @@ export function completenessOf(lateness: Lateness): number[][] {
     return { share: sumOf(known, ({ then }) => then) / cases, cases };
   };
   const common = lateness[0]!.map((examples, age) => {
-    const byVintage = examples.map((_, v) => shareOf(lateness.map((place) => place[age]![v]!))).filter(({ cases }) => cases > 0);
+    const byVintage = examples
+      .map((_, v) => shareOf(lateness.map((place) => place[age]![v]!)))
+      .filter(({ cases }) => cases > 0);
     const cases = sumOf(byVintage, (one) => one.cases);
     const share = sumOf(byVintage, (one) => one.share * one.cases) / cases;
-    return { share, margin: Math.sqrt(sumOf(byVintage, (one) => one.cases * (one.share - share) ** 2) / cases + 1 / cases) };
+    return {
+      share,
+      margin: Math.sqrt(sumOf(byVintage, (one) => one.cases * (one.share - share) ** 2) / cases + 1 / cases),
+    };
   });
   return lateness.map((place) =>
     place

@@ -17,7 +17,10 @@ export function titleOf({ name, metric, alternatives, part }: WatchedSeries): st
 function showFigure(figure: number, { metric }: WatchedSeries): string {
   const { unit } = metric.meaning;
   const digits = metric.quotient ? 3 : 2;
-  const number = figure >= 10 ** (digits - 1) && !(metric.quotient && figure < 100) ? formatCount(Math.round(figure)) : String(Number(figure.toPrecision(digits)));
+  const number =
+    figure >= 10 ** (digits - 1) && !(metric.quotient && figure < 100)
+      ? formatCount(Math.round(figure))
+      : String(Number(figure.toPrecision(digits)));
   return unit === undefined ? number : unit === '%' ? `${number}%` : `${number} ${unit}`;
 }
 

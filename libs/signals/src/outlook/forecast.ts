@@ -14,7 +14,7 @@ export interface OutlookSettings {
   readonly horizons: number;
   /** Quantile levels, in ascending order. */
   readonly levels: readonly number[];
-  /** What no figure can exceed, such as 100 for a percentage. An area whose figures have done so is not held to it. */
+  /** What no figure can exceed, such as 100 for a percentage. An area whose figures have done so, or have been negative, is not held to it. */
   readonly ceiling?: number;
 }
 
@@ -119,7 +119,7 @@ function forecastArea(area: RecentWeeks, regression: PooledRegression, settings:
     ]);
   }
 
-  const most = ceiling === Infinity || area.reported.some((value) => value > ceiling) ? Infinity : ceiling;
+  const most = ceiling === Infinity || area.reported.some((value) => value > ceiling || value < 0) ? Infinity : ceiling;
   const settle = (value: number): number =>
     measure === 'count' && model === 'auto' ? Math.round(value) : Math.min(value, most);
   for (const [method, quantilesAt] of candidates) {

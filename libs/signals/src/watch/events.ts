@@ -99,7 +99,15 @@ function watch(panel: Panel, geography: Geography): PanelReport {
     const outOf = (end: number): number =>
       sumOf(finding.places, (i) => sumEnding(exposed.places[i]!.exposures, end, finding.window));
     const earlier = finding.kind === 'rising' ? last - RISE_STEPS * finding.window : last;
-    return { ...finding, ...(panel.denominators && { outOf: { value: outOf(last), expected: outOf(earlier) } }), began: { period: origin + start.end, place: start.finding.centre, isWhole: start.finding.places.length === exposed.places.length } };
+    return {
+      ...finding,
+      ...(panel.denominators && { outOf: { value: outOf(last), expected: outOf(earlier) } }),
+      began: {
+        period: origin + start.end,
+        place: start.finding.centre,
+        isWhole: start.finding.places.length === exposed.places.length,
+      },
+    };
   });
 
   const latest = cadence.windows.map((window) => {

@@ -85,7 +85,9 @@ export class ExposedPanel {
         place.exposures[t] = exposure;
       }
       if (outOf) return place;
-      completeness[i]?.slice(-length).forEach((share, age, all) => (place.exposures[length - all.length + age]! *= share));
+      completeness[i]
+        ?.slice(-length)
+        .forEach((share, age, all) => (place.exposures[length - all.length + age]! *= share));
       if (cadence.cycle > 1) applyWeekdays(place, panel);
       excuseLapses(place, panel);
       return place;

@@ -23,7 +23,6 @@ export const CADENCES = {
   year: { perYear: 1, windows: [1, 2], cycle: 1, patience: 3, memory: 30, history: 30 },
 } as const satisfies Record<string, Cadence>;
 
-
 /** Some of a panel's places, by their indices in rising order. */
 export type Places = readonly number[];
 
