@@ -2,7 +2,7 @@
 import { MAIN_QUERIES } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
 import { APPLY_OPTIONS, DESCRIBING_OPTIONS, DRY_RUN_OPTIONS, UNDO_OPTIONS } from '@epistream/ingestion';
-import { choiceOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
+import { choiceOption, listOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
 import { findQuery, PAGE_OPTIONS, SUMMARY_OPTIONS } from '@epistream/queries';
 
 const dataset = textOption(
@@ -52,6 +52,45 @@ export function analysisOptions(): OptionSet {
   const top = textOption('how many locations weekly-stats (default: 100) and clusters (default: 50) take', 'N|all');
   const unpaged = Object.entries(options).filter(([name]) => !(name in PAGE_OPTIONS));
   return { ...Object.fromEntries(unpaged), top };
+}
+
+export const BULLETIN_OPTIONS = {
+  out: textOption('the file to write; by default bulletin.html', 'FILE'),
+  server,
+  dataset: listOption(
+    "one of a server's datasets, by default all; or the one dataset that all the sources are loaded into",
+    'ID',
+  ),
+  replace,
+  ...PLACES_OPTIONS,
+  ...DESCRIBING_OPTIONS,
+  title: textOption("the bulletin's heading; by default it names the diseases", 'TEXT'),
+};
+
+/** The query options of `bulletin`. Each is passed to the queries that take it. */
+export function bulletinQueryOptions(): OptionSet {
+  const shared = [
+    'metric',
+    'where',
+    'to',
+    'as-of',
+    'location',
+    'country',
+    'continent',
+    'exclude',
+    'season',
+    'skip-season',
+  ];
+  const { options } = findQuery('activity');
+  return {
+    ...Object.fromEntries(shared.map((name) => [name, options[name]!])),
+    metric: textOption('report on this metric alone; by default on all', 'NAME'),
+    suppress: numberOption(
+      'withhold counts from 1 to N−1, and whatever would give them away',
+      { min: 2, max: 1000, whole: true },
+      undefined,
+    ),
+  };
 }
 
 export const LISTEN_OPTIONS = {

@@ -8,6 +8,8 @@ import { withFlags } from './flags';
 import {
   analysisOptions,
   ANALYZE_OPTIONS,
+  BULLETIN_OPTIONS,
+  bulletinQueryOptions,
   DOCTOR_OPTIONS,
   EXPORT_OPTIONS,
   IMPORT_OPTIONS,
@@ -32,6 +34,7 @@ Each command and each query has its own --help. Examples:
   epistream query monthly-means jhu --country France
   epistream query trends cases.csv --order sum --top 10
   epistream analyze cases.csv --out results --report
+  epistream bulletin flu.csv covid.csv rsv.csv --out week.html
   epistream serve jhu
   epistream ingest newer.csv --server http://127.0.0.1:3000`;
 
@@ -74,6 +77,13 @@ export function createProgram(): Command {
   withFlags(analyzing, { [OPTIONS]: ANALYZE_OPTIONS, 'Queries:': analysisOptions(), [READING]: READING_OPTIONS })
     .argument('<SOURCE...>', SOURCES)
     .action((sources: string[]) => analyze(sources, analyzing));
+
+  const writing = program
+    .command('bulletin')
+    .description("write the week's bulletin, as one HTML file to print or send");
+  withFlags(writing, { [OPTIONS]: BULLETIN_OPTIONS, 'Queries:': bulletinQueryOptions(), [READING]: READING_OPTIONS })
+    .argument('[SOURCE...]', `${SOURCES}; each is a dataset of its own, unless --dataset joins them`)
+    .action(async (sources: string[]) => (await import('./commands/bulletin')).bulletin(sources, writing));
 
   const inspecting = program.command('inspect').description('say how a file would be read, and store nothing');
   withFlags(inspecting, { [OPTIONS]: INSPECT_OPTIONS, [READING]: READING_OPTIONS })

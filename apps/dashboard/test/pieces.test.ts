@@ -118,6 +118,7 @@ describe('a query’s notes', () => {
     notesForReaders(notes, {
       chosen: new Map([['age', ['0-4']]]),
       nameOf: (id) => ({ LAZ: 'Lazio', '01': 'Alabama' })[id] ?? id,
+      titleOf: (name) => name,
       hasControls,
     }).map(({ text }) => text);
 

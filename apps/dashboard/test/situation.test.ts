@@ -50,6 +50,7 @@ describeInChromium('the situation and a place', (open) => {
       'Kenya',
       grouped(first.value),
       about(first.rate),
+      'Very high',
       '▲ Rising',
       'Alarm',
       '',
@@ -58,7 +59,7 @@ describeInChromium('the situation and a place', (open) => {
       about(first.estimate),
       about(first.next),
     ]);
-    expect((await cellsOf(rows.last())).slice(0, 5)).toEqual(['Peru', '–', '–', '∅ Not reporting', '–']);
+    expect((await cellsOf(rows.last())).slice(0, 5)).toEqual(['Peru', '–', '–', '–', '∅ Not reporting']);
     const fills = (await drawnShapes(figureOf(page, 'map'))).map(({ fill }) => fill);
     expect(
       fills.filter((fill) => fill.startsWith('url(')),

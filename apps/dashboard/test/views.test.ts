@@ -203,7 +203,7 @@ describeInChromium('the views of the dashboard', (open) => {
     expect(await tipAfter(figureOf(page, 'means'), 'Home')).toEqual(['Mar 2021', 'Lombardia', '160', 'Lazio', '80']);
     await page.getByRole('link', { name: 'Linear forecasts' }).click();
     const forecast = figureOf(page, 'forecast-female.20-29');
-    await expect.poll(() => drawnText(forecast)).toEqual(['Lombardia', 'Lazio', '124', '62']);
+    await expect.poll(() => drawnText(forecast)).toEqual(['Lombardia', 'Lazio', '64', '32']);
     expect(await page.locator('nav a').allTextContents()).not.toContain('Thresholds');
   });
 
@@ -287,10 +287,10 @@ describeInChromium('the views of the dashboard', (open) => {
   ])('fits every view to the window, with no serious accessibility fault, when %s', async (_, options) => {
     const page = await visit('dataset=world', options);
     const titles = await page.locator('nav a').allTextContents();
-    expect(titles).toHaveLength(11);
+    expect(titles).toHaveLength(12);
     for (const title of titles) {
       await page.getByRole('navigation').getByRole('link', { name: title, exact: true }).click();
-      await page.getByRole('heading', { name: title, level: 1 }).waitFor();
+      await page.getByRole('heading', { name: title, level: 1, exact: true }).waitFor();
       await (title === 'Data' ? page.getByRole('link', { name: 'View as of 1' }).waitFor() : settled(page));
       const found = {
         refusals: await page.locator('main .problem:visible').count(),

@@ -58,7 +58,8 @@ function titleOf(name: string, { cumulative }: FigureMeaning): string {
     .split(/\s+/)
     .map(
       (word) =>
-        SPELLED_OUT.get(word.toLowerCase()) ?? (isShouted && /^\p{L}{5,}$/u.test(word) ? word.toLowerCase() : word),
+        SPELLED_OUT.get(word.toLowerCase()) ??
+        (isShouted && /^(\p{L}{5,}|OF|IN|PER|AND|ALL|NEW|AGE|RATE)$/u.test(word) ? word.toLowerCase() : word),
     )
     .filter(Boolean);
   // Charts say "new" or "total" of a running total, by what they draw.

@@ -1,39 +1,14 @@
-import { appendFileSync, closeSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { type Analysis, MAIN_QUERIES, suitedTables, type TablePlan } from '@epistream/analysis';
-import {
-  type DatasetSummary,
-  InputError,
-  messageOf,
-  pickOptions,
-  type RawOptions,
-  readOptions,
-} from '@epistream/model';
+import { InputError, messageOf, pickOptions, type RawOptions, readOptions } from '@epistream/model';
 import { findQuery, parseRequest, renderCsv, SUMMARY_OPTIONS } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { analysisOptions, ANALYZE_OPTIONS } from '../options';
-import { print, printNotes } from '../terminal/output';
+import { printNotes } from '../terminal/output';
 import { load } from './load';
-
-/** The file appears whole or not at all. */
-async function writeWhole(path: string, pieces: AsyncIterable<string> | Iterable<string>): Promise<void> {
-  const partial = `${path}.partial`;
-  try {
-    const file = openSync(partial, 'w');
-    try {
-      for await (const piece of pieces) appendFileSync(file, piece);
-    } finally {
-      closeSync(file);
-    }
-    renameSync(partial, path);
-  } catch (error) {
-    rmSync(partial, { force: true });
-    throw error;
-  }
-  await print([`${path}\n`]);
-}
+import { writeWhole } from './write-whole';
 
 function makeFolder(path: string): void {
   try {
@@ -52,15 +27,10 @@ function optionsFor(name: string, given: RawOptions): RawOptions {
   );
 }
 
-async function reportOf(analysis: Analysis, dataset: DatasetSummary, options: RawOptions): Promise<string> {
-  const { renderReport } = await import('../../../dashboard/src/report/write-report');
-  return renderReport({
-    dataset,
-    sources: analysis.ingestions.filter(({ ingestion }) => ingestion <= dataset.ingestion).map(({ source }) => source),
-    options,
-    assetsFolder: fileURLToPath(new URL('report', import.meta.url)),
-    query: (name, own) => analysis.query(name, { ...optionsFor(name, options), ...own }),
-  });
+async function reportOf(analysis: Analysis, options: RawOptions): Promise<string> {
+  const { renderReport, sourceOf } = await import('./render-report');
+  const source = await sourceOf(analysis, options, (name) => optionsFor(name, options));
+  return renderReport({ kind: 'report', sources: [source] }, options);
 }
 
 /** Every table is begun before any is written, so that a bad option leaves the folder as it was. */
@@ -101,5 +71,5 @@ export async function analyze(sources: readonly string[], command: Command): Pro
     const batch = plans.filter(({ query }) => (query === 'situation') === isLast);
     await writeTables(analysis, batch, options, own.out, noted);
   }
-  if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, dataset, options)]);
+  if (own.report) await writeWhole(join(own.out, 'report.html'), [await reportOf(analysis, options)]);
 }

@@ -18,11 +18,11 @@ const NAMING_OPTIONS = ['metric', 'x', 'y', 'per'];
 export async function load(
   sources: readonly string[],
   command: Command,
-  { dataset, replace }: { readonly dataset: string | undefined; readonly replace: boolean },
+  { dataset, replace, title }: Pick<LoadOptions, 'dataset' | 'replace' | 'title'>,
   queryOptions: RawOptions,
 ): Promise<Analysis> {
   tuneForShortRun();
-  const { published, title, credit } = readOptions(DESCRIBING_OPTIONS, givenFlags(command, DESCRIBING_OPTIONS));
+  const { published, credit } = readOptions(DESCRIBING_OPTIONS, givenFlags(command, DESCRIBING_OPTIONS));
   const bar = new ProgressBar();
   const options: LoadOptions = {
     dataset,

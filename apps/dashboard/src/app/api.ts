@@ -63,6 +63,11 @@ export function readAtlas(name: UsAtlas): Promise<UsTopology> {
   return request(US_ATLASES[name]).then((response) => response.json() as Promise<UsTopology>);
 }
 
+/** The build names the file by its content, and puts that name in the page. */
+export async function readReportTemplate(): Promise<string> {
+  return (await request(document.querySelector<HTMLMetaElement>('meta[name=report-template]')!.content)).text();
+}
+
 export function readStatus(): Promise<SystemStatus> {
   return read('v1/status');
 }

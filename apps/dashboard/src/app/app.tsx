@@ -7,6 +7,7 @@ import { DataPage } from '../data/data-page';
 import { titleOf } from '../figures/wording';
 import { isAnalysis } from '../views';
 import { readCsv } from './api';
+import { BULLETIN_TAB, BulletinPage } from './bulletin-page';
 import { Freshness } from './freshness';
 import { Header } from './header';
 import { type Live, useLive } from './live';
@@ -19,12 +20,15 @@ import { useDarkTheme } from './use-theme';
 import { ViewPage } from './view-page';
 
 const DATA_TAB = { id: 'data', title: 'Data' };
+/** The pages that are no view of one dataset's figures. */
+const OTHER_TABS = [BULLETIN_TAB, DATA_TAB];
 
 function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly live: Live }): JSX.Element {
   const { params } = useNavigation();
   const { datasets, dataset, shown, view, ingestions, page } = dashboard;
   if (needsSignIn(datasets.error, page.error)) return <SignIn />;
   if (!datasets.value) return datasets.error ? <Failure error={datasets.error} /> : <Skeleton />;
+  if (params.get('view') === BULLETIN_TAB.id) return <BulletinPage datasets={datasets.value} />;
   if (dataset && shown && view) {
     return (
       <>
@@ -48,9 +52,10 @@ export function App(): JSX.Element {
   const [params, change] = useRoute();
   const [dark, flipTheme] = useDarkTheme();
   const live = useLive();
-  const dashboard = useDashboard(params, live);
+  const otherTab = OTHER_TABS.find(({ id }) => id === params.get('view'));
+  const dashboard = useDashboard(params, live, otherTab === undefined);
   const { datasets, dataset, shown, view, views, directory, ingestions, page } = dashboard;
-  const { id: current, title } = view ?? DATA_TAB;
+  const { id: current, title } = view ?? otherTab ?? DATA_TAB;
 
   useEffect(
     () => void (document.title = [title, dataset?.id, 'epistream'].filter(Boolean).join(' · ')),
@@ -76,7 +81,7 @@ export function App(): JSX.Element {
       <Header
         datasets={datasets.value ?? []}
         dataset={dataset}
-        tabs={[...views.filter((other) => !isAnalysis(other)), DATA_TAB]}
+        tabs={[...views.filter((other) => !isAnalysis(other)), ...(views.length > 0 ? OTHER_TABS : [DATA_TAB])]}
         analyses={views.filter(isAnalysis)}
         current={current}
         places={directory?.entries ?? []}

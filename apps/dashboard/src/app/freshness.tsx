@@ -2,13 +2,11 @@ import { type DatasetSummary, type Ingestion, MS_PER_DAY } from '@epistream/mode
 import type { JSX } from 'preact';
 import { progressText } from '../data/progress';
 import { showAge, showDate } from '../figures/format';
+import { CURRENT_DAYS } from '../figures/wording';
 import type { Live } from './live';
 import { useTicks } from './use-ticks';
 
 const STATES = { connecting: 'Connecting', open: 'Live', old: 'Not current', lost: 'Offline, reconnecting' };
-
-/** How many days the newest figure may lie back, by the period of the reports, for the data to count as current. */
-const CURRENT_DAYS = { day: 14, week: 28, month: 92, quarter: 275, year: 730 };
 
 interface Props {
   readonly dataset: DatasetSummary;

@@ -21,7 +21,7 @@ export interface Dashboard {
   readonly directory: Directory | undefined;
   /** Those on offer, and the one that is open. */
   readonly views: readonly DashboardView[];
-  /** Undefined on the data page, and for a dataset that can feed no view. */
+  /** Undefined on the other pages, and for a dataset that can feed no view. */
   readonly view: DashboardView | undefined;
   readonly page: Loaded<ComposedView>;
 }
@@ -38,7 +38,7 @@ function useOwned<Value>(
 }
 
 /** All that the URL asks for, kept current. */
-export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
+export function useDashboard(params: URLSearchParams, live: Live, showsView: boolean): Dashboard {
   const datasets = useLoad('', live.revision, readDatasets);
   const all = datasets.value ?? [];
   const wanted = params.get('dataset');
@@ -61,8 +61,7 @@ export function useDashboard(params: URLSearchParams, live: Live): Dashboard {
   const views = shown ? viewsFor(shown) : [];
   // A view that only later data can feed is not offered, but a link to it opens and says so.
   const known = [...views, ...(dataset ? viewsFor(dataset) : [])];
-  const view =
-    params.get('view') === 'data' ? undefined : (known.find(({ id }) => id === params.get('view')) ?? known[0]);
+  const view = showsView ? (known.find(({ id }) => id === params.get('view')) ?? known[0]) : undefined;
 
   const asked = new URLSearchParams(params);
   for (const param of [...FACE_PARAMS, ...TABLE_PARAMS]) asked.delete(param);

@@ -8,9 +8,10 @@ import {
   VisualMapPiecewiseComponent,
 } from 'echarts/components';
 import { use } from 'echarts/core';
+import { LabelLayout } from 'echarts/features';
 import { SVGRenderer } from 'echarts/renderers';
 
-use([BarChart, HeatmapChart, LineChart, MapChart, ScatterChart]);
+use([LabelLayout, BarChart, HeatmapChart, LineChart, MapChart, ScatterChart]);
 use([GeoComponent, GraphicComponent, GridComponent, TooltipComponent, VisualMapPiecewiseComponent, SVGRenderer]);
 
 export { type EChartsType, init, registerMap } from 'echarts/core';

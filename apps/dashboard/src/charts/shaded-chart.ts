@@ -1,6 +1,6 @@
 import type { ShadedDrawing } from '../figures/drawing';
 import { type Region, type Ring, usRegions } from './atlases';
-import { type Canvas, itemPlot, type Plot } from './common';
+import { type Canvas, itemPlot, labelStyle, nameWithin, type Plot } from './common';
 import { registerMap } from './echarts';
 import { paint, type Theme } from './theme';
 import { centreOfCountry, countryRegions, project } from './world';
@@ -8,6 +8,8 @@ import { centreOfCountry, countryRegions, project } from './world';
 type Shade = ShadedDrawing['items'][number];
 
 const MAX_HEIGHT = 520;
+/** An agency's own map names its areas where it has no more than this, since paper has no tooltips. */
+const MAX_NAMED = 24;
 const STATE_BORDERS = 'state borders';
 /** The radius of the dot for a country too small for the atlas, as a share of the map's width. */
 const DOT = 0.0035;
@@ -123,8 +125,18 @@ export function shadedChart(drawing: ShadedDrawing, { theme, width }: Canvas): P
   const height = Math.min(drawing.height ?? MAX_HEIGHT, Math.round(width / aspect));
   const margin = (width - height * aspect) / 2;
   const isFine = drawing.atlas === 'us-counties';
-  const data = items.map(({ code, colour }) => ({
+  const isNamed = drawing.atlas === 'own' && items.length <= MAX_NAMED;
+  const labelOf = (name: string): object => ({
+    ...labelStyle(theme),
+    show: true,
+    color: theme.text,
+    textBorderColor: theme.surface,
+    textBorderWidth: 3,
+    formatter: () => nameWithin(name, Math.max(70, width / 7)),
+  });
+  const data = items.map(({ code, colour, name }) => ({
     name: code,
+    ...(isNamed && { label: labelOf(name) }),
     value: 1,
     itemStyle: { areaColor: paint(colour, theme), ...(colour === 'hatched' && { decal: hatching(theme) }) },
   }));
@@ -144,6 +156,7 @@ export function shadedChart(drawing: ShadedDrawing, { theme, width }: Canvas): P
           [box.right, box.bottom],
         ],
         selectedMode: false,
+        labelLayout: { hideOverlap: true },
         itemStyle: { areaColor: theme.unshaded, borderColor: theme.muted, borderWidth: isFine ? 0.1 : 0.6 },
         emphasis: {
           label: { show: false },

@@ -81,7 +81,8 @@ function Body({ figure }: { readonly figure: Figure }): JSX.Element {
       </div>
       {range && <Range control={range} />}
       {notes && <p class="note">{notes}</p>}
-      {face !== 'calls' && <Notes notes={figure.notes} />}
+      {/* A report gathers the notes of a section at its end. */}
+      {face !== 'calls' && navigation && <Notes notes={figure.notes} />}
       {failure && (
         <p class="note" role="alert">
           {failure}

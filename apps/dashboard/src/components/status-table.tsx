@@ -60,8 +60,8 @@ export function DirectionLabel({ row }: { readonly row: Partial<Rows['situation'
   );
 }
 
-/** Those that any row has a figure for. */
-function columnsOf({ rows, headings }: AreaStatuses): Column<AreaStatus>[] {
+/** Those that any row has a figure for. Paper is narrow, so there an alarm and an interval go under their neighbours. */
+function columnsOf({ rows, headings }: AreaStatuses, isForPaper: boolean): Column<AreaStatus>[] {
   type Figure = 'value' | 'estimate' | 'rate' | 'growth' | 'next';
   const numbers = (heading: string, key: Figure, show: (value: number) => string): Column<AreaStatus> => ({
     heading,
@@ -71,6 +71,23 @@ function columnsOf({ rows, headings }: AreaStatuses): Column<AreaStatus>[] {
   });
   const ifAny = (key: keyof AreaStatus, ...columns: Column<AreaStatus>[]): Column<AreaStatus>[] =>
     rows.some((row) => (row[key] ?? null) !== null) ? columns : [];
+  const growth = numbers('Growth a week', 'growth', showPercent);
+  const interval: Column<AreaStatus> = {
+    heading: '95% interval',
+    isNumeric: true,
+    sortKey: (row) => row.growth_lower ?? null,
+    show: (row) => <span class="faint">{growthInterval(row) ?? '–'}</span>,
+  };
+  const growthWithInterval: Column<AreaStatus> = {
+    ...growth,
+    heading: 'Growth a week, 95% interval',
+    show: (row) => (
+      <>
+        {growth.show(row)}
+        <small>{growthInterval(row)}</small>
+      </>
+    ),
+  };
   const curve = { heading: headings.curve, show: (row: AreaStatus) => <Sparkline curve={row.curve} /> };
   return [
     { heading: headings.place, sortKey: ({ name }) => name, show: (row) => <PlaceName row={row} /> },
@@ -85,21 +102,22 @@ function columnsOf({ rows, headings }: AreaStatuses): Column<AreaStatus>[] {
     ...ifAny('direction', {
       heading: rows.every(({ direction }) => direction) ? 'Direction' : 'Status',
       sortKey: ({ direction }) => (direction ? ORDER.indexOf(direction) : null),
-      show: (row) => <DirectionLabel row={row} />,
+      show: (row) => (
+        <>
+          <DirectionLabel row={row} /> {isForPaper && row.alarm && <b class="alarm">Alarm</b>}
+        </>
+      ),
     }),
-    ...ifAny('alarm', {
-      heading: 'Alarm',
-      sortKey: ({ alarm }) => (typeof alarm === 'boolean' ? Number(!alarm) : null),
-      show: ({ alarm }) =>
-        alarm ? <b class="alarm">Alarm</b> : <span class="faint">{alarm === false ? 'No' : '–'}</span>,
-    }),
+    ...(isForPaper
+      ? []
+      : ifAny('alarm', {
+          heading: 'Alarm',
+          sortKey: ({ alarm }) => (typeof alarm === 'boolean' ? Number(!alarm) : null),
+          show: ({ alarm }) =>
+            alarm ? <b class="alarm">Alarm</b> : <span class="faint">{alarm === false ? 'No' : '–'}</span>,
+        })),
     ...(rows.some((row) => row.curve.length > 0) ? [curve] : []),
-    ...ifAny('growth', numbers('Growth a week', 'growth', showPercent), {
-      heading: '95% interval',
-      isNumeric: true,
-      sortKey: (row) => row.growth_lower ?? null,
-      show: (row) => <span class="faint">{growthInterval(row) ?? '–'}</span>,
-    }),
+    ...ifAny('growth', ...(isForPaper ? [growthWithInterval] : [growth, interval])),
     ...ifAny('estimate', numbers('Nowcast', 'estimate', showAbout)),
     ...ifAny('next', numbers('Next week', 'next', showAbout)),
   ];
@@ -114,7 +132,8 @@ export function StatusTable({
   readonly statuses: AreaStatuses;
   readonly label: string;
 }): JSX.Element {
-  const columns = useMemo(() => columnsOf(statuses), [statuses]);
+  const isForPaper = !useSurroundings().navigation;
+  const columns = useMemo(() => columnsOf(statuses, isForPaper), [statuses, isForPaper]);
   return (
     <SortableTable
       id={id}

@@ -78,7 +78,7 @@ export function Definitions({ definitions }: Pick<DashboardView, 'definitions'>)
   return (
     <dl class="definitions">
       {definitions.map(([term, meaning]) => (
-        <div key={term}>
+        <div>
           <dt>{term}</dt>
           <dd>{meaning}</dd>
         </div>

@@ -1,12 +1,4 @@
-import {
-  getOrCreate,
-  type ItemState,
-  type WatchKind,
-  type PlaceLevel,
-  type QueryResult,
-  type RawOptions,
-  type ResultMeta,
-} from '@epistream/model';
+import { getOrCreate, type PlaceLevel, type QueryResult, type RawOptions, type ResultMeta } from '@epistream/model';
 
 /** The rows of each query. */
 export interface Rows {
@@ -101,22 +93,9 @@ export interface Rows {
     very_high: number;
     seasons: number;
   };
-  watchlist: {
-    rank: number;
-    kind: WatchKind;
-    metric: string | null;
-    series: string | null;
-    area: string;
-    from: string;
-    date: string;
-    value: number | null;
-    expected: number | null;
-    recurrence: number | null;
-    text: string;
-    id: string;
-    state: ItemState;
-    by: string;
-  };
+  shapes: { area: string; shape: string };
+  /** `meta.items` has each item whole. */
+  watchlist: { rank: number; id: string };
   rt: {
     area: string;
     date: string;

@@ -47,6 +47,12 @@ export function showDate(date: string | Day): string {
   return `${Number(text.slice(8, 10))} ${showMonth(text)}`;
 }
 
+/** The day that it is where the reader is, as `YYYY-MM-DD`. */
+export function localToday(): string {
+  const now = new Date();
+  return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+}
+
 export function showTime(time: string): string {
   return `${showDate(time)}, ${time.slice(11, 16)} UTC`;
 }

@@ -41,6 +41,11 @@ export function isRegional(scope: Places): boolean {
   return spreadOf(scope, 'country') === 1 || continents.some(({ length }) => length >= MOST * parts.length);
 }
 
+/** A place that the gazetteer does not know stands at the level of countries too, but has no code. */
+function areCountries(locations: readonly PlaceEntry[]): boolean {
+  return locations.filter(({ level, code }) => level === 'country' && code !== null).length > locations.length / 2;
+}
+
 /** The levels that have several areas, each with fewer than the one before, from the finest up. Continents are apart. */
 function levelsOf({ dataset, directory }: Places): Level[] {
   const { locations, countries, entries } = directory;
@@ -52,10 +57,7 @@ function levelsOf({ dataset, directory }: Places): Level[] {
   const namedAs = (areas: number): LevelOfPlaces | undefined => own.find((level) => level.areas === areas)?.named;
   const named = lowest?.plural === UNNAMED_PLACES.levels[0]!.plural ? undefined : lowest;
   // Where each country is one location, the result is the same, and its name is what the released links hold.
-  const isByCountry =
-    countries.length > 1 &&
-    countries.length === locations.length &&
-    locations.every(({ level }) => level === 'country');
+  const isByCountry = countries.length > 1 && countries.length === locations.length && areCountries(locations);
   const all: Level[] = [
     isByCountry ? { by: 'country', areas: countries.length } : { by: 'location', areas: locations.length, named },
     { by: 'country', areas: countries.length },
@@ -74,7 +76,8 @@ function gazetteerWords({ directory: { locations, countries } }: Places, by: str
   const level = by !== 'location' ? by : members.length >= MOST * locations.length ? commonest : undefined;
   const isUs =
     countries.length === 1 && locations.some(({ level, numeric }) => level !== 'country' && numeric !== null);
-  if (level === 'country') return { one: 'country', many: 'countries' };
+  if (level === 'country' && (by === 'country' || areCountries(locations)))
+    return { one: 'country', many: 'countries' };
   if (level === 'continent') return { one: 'continent', many: 'continents' };
   if (level === 'province' && isUs) return { one: 'state', many: 'states and territories' };
   if (level === 'province') return { one: 'region', many: 'regions' };

@@ -15,7 +15,7 @@ import { withCorrectionsMarked } from './corrections';
 import { Directory } from './directory';
 import { withDisplayNames } from './display-names';
 import type { Figure, RefusedFigure } from './figure';
-import { showDate, spaced } from './format';
+import { showDate } from './format';
 import { sumName } from './levels';
 import { notesForReaders, notesOf } from './reader-notes';
 import { type Scope, UNNAMED } from './scope';
@@ -56,13 +56,8 @@ function narrowed(
   if (lacking.length === 0) return { options, notes: [] };
   return {
     options: { ...options, where: where.filter((condition) => !lacking.some((column) => isAbout(condition, column))) },
-    notes: lacking.map((column) =>
-      noteOf(
-        'not-split-by',
-        { column },
-        `“${nounOf(metric!)}” is not split by ${spaced(column)}, so that choice does not narrow it`,
-      ),
-    ),
+    // Its words come from its code, as they do for the queries' own note of that kind.
+    notes: lacking.map((column) => noteOf('not-split-by', { metric: metric!.name, column }, '')),
   };
 }
 
@@ -93,7 +88,13 @@ export function openScope({ dataset, params, run, places, directory, hasControls
     const by = String(answer.meta.options.by ?? 'location');
     const nameOf = (id: string): string =>
       by === 'world' && id === 'World' ? sumName(scope) : directory.nameOf(id, by === 'world' ? 'location' : by);
-    const notes = notesForReaders([...added, ...notesOf(answer.meta)], { chosen: metric.chosen, nameOf, hasControls });
+    const metricTitle = (name: string): string => nounOf(metrics.find((one) => one.name === name) ?? { name });
+    const notes = notesForReaders([...added, ...notesOf(answer.meta)], {
+      chosen: metric.chosen,
+      nameOf,
+      titleOf: metricTitle,
+      hasControls,
+    });
     return { ...answer, meta: { ...answer.meta, notes: textsOf(notes), noteCodes: codesOf(notes) } };
   };
   return { ...scope, ask };

@@ -26,12 +26,23 @@ const TITLES = new Map([
   ['who', 'COVID-19'],
 ]);
 
+/** How the field spells some words that a dataset's id has in small letters. */
+const SPELLINGS = new Map([
+  ...'ARI CDC ECDC ED ERVISS HIV ICU ILI ILINet JHU RKI RSV SARI UK UKHSA US WHO FluSight'
+    .split(' ')
+    .map((word) => [word.toLowerCase(), word] as const),
+  ...Object.entries({ covid: 'COVID-19', covid19: 'COVID-19', flu: 'influenza' }),
+]);
+
 export const GENERATED_WARNING = 'These figures were generated for demonstration. They describe no real outbreak.';
 
 export const LONE_TOTAL = 'The running total had been reported only once by then, so there is no telling what is new.';
 
 export const SPREAD_CAUTION =
   'The file’s rows cover many days, such as years. A week’s figure may be an even share of one, which shows no real trend.';
+
+/** How many days the newest figure may lie back, by the period of the reports, for the data to count as current. */
+export const CURRENT_DAYS = { day: 14, week: 28, month: 92, quarter: 275, year: 730 };
 
 /** What figures say of where they come from. */
 export interface Origin {
@@ -49,7 +60,11 @@ export function isTitled({ id, title, generated }: Origin): boolean {
 }
 
 export function titleOf({ id, title, subject }: Origin): string {
-  return title ?? TITLES.get(id) ?? subject ?? DATASETS.get(id) ?? capitalise(id.replace(/[-_]+/g, ' '));
+  const words = id
+    .replace('covid-19', 'covid')
+    .split(/[-_]+/)
+    .map((word) => SPELLINGS.get(word) ?? word);
+  return title ?? TITLES.get(id) ?? subject ?? DATASETS.get(id) ?? capitalise(words.join(' '));
 }
 
 export function creditOf({ id, generated, title, credit }: Origin): string {

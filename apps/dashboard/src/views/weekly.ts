@@ -85,7 +85,10 @@ export const weekly: DashboardView = {
         'SD is the sample standard deviation; its band is cut off at the week’s minimum and maximum.',
     ],
   ],
-  makesSense: ({ metrics }, { countries }) => countries.length > 1 && metrics.some(({ period }) => period === 'day'),
+  makesSense: ({ metrics }, { countries, locations }) =>
+    countries.length > 1 &&
+    locations.some(({ code }) => code !== null) &&
+    metrics.some(({ period }) => period === 'day'),
 
   async compose(scope) {
     const { settings, ask } = scope;

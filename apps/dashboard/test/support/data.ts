@@ -93,3 +93,59 @@ export function countiesFile(metric) {
     .map((row) => `${row}\n`)
     .join('');
 }
+
+export const DISTRICTS = {
+  Northfield: 5,
+  Eastmere: 3,
+  Southgate: 9,
+  'Llanfair-upon-Westbrook and the Outer Marshes': 2,
+};
+
+/**
+ * An agency's laboratory reports for 240 weeks, to 12 January 2025. Influenza is near a peak well above those of its four
+ * earlier winters. RSV peaked in November, and COVID-19 has no season.
+ */
+export function respiratoryFile() {
+  const peaks = { Influenza: [0, 40], RSV: [-8, 15] };
+  const rows = days(240, (week) => {
+    const date = new Date(Date.UTC(2025, 0, 12 - 7 * (239 - week))).toISOString().slice(0, 10);
+    return ['Influenza', 'COVID-19', 'RSV'].flatMap((disease) =>
+      Object.entries(DISTRICTS).flatMap(([district, size], place) =>
+        ['0-14', '15-64', '65+'].map((age, band) => {
+          const [offset, height] = peaks[disease] ?? [0, 0];
+          const winter = Math.round((week - 241 - offset) / 52.18);
+          const fromPeak = week - 241 - offset - 52.18 * winter;
+          const strength = disease === 'Influenza' && winter === 0 ? 3 : 1 + 0.15 * (Math.abs(winter) % 3);
+          const ripple = (week * 7 + place * 3 + band * 5 + disease.length) % 5;
+          const positives = Math.round(
+            size * (2 + band) * (1 + (height / 4) * strength * Math.exp(-(fromPeak ** 2) / 24)) + ripple,
+          );
+          const tests = 2 * positives + 40 * size + 3 * ripple;
+          return `${date},${district},${disease},${age},${positives},${tests},${((100 * positives) / tests).toFixed(1)}\n`;
+        }),
+      ),
+    );
+  });
+  return `week_ending,district,disease,age_group,cases,tests,percent_positive\n${rows.flat().join('')}`;
+}
+
+/** The districts as squares in a row, two to a region. */
+export const districtShapes = JSON.stringify({
+  type: 'FeatureCollection',
+  features: Object.entries(DISTRICTS).map(([district, size], i) => ({
+    type: 'Feature',
+    properties: { district, region: i < 2 ? 'Coast' : 'Hills', population: 20_000 * size },
+    geometry: {
+      type: 'Polygon',
+      coordinates: [
+        [
+          [i, 50],
+          [i + 1, 50],
+          [i + 1, 51],
+          [i, 51],
+          [i, 50],
+        ],
+      ],
+    },
+  })),
+});

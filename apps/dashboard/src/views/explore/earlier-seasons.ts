@@ -57,7 +57,9 @@ async function likeForLike(
   if (unmatched.length === 0) return '';
   const shared = (now!.size + then!.size - unmatched.length) / 2;
   const differ = `The ${areaWords(scope, 'location').many} behind these figures differ`;
-  if (shared === 0 || unmatched.length > MAX_LEFT_OUT) return `${differ}, so they are not like for like.`;
+  // Where small counts are withheld, a second sum over most of the same places would give the rest away.
+  if (shared === 0 || unmatched.length > MAX_LEFT_OUT || scope.settings.params.has('suppress'))
+    return `${differ}, so they are not like for like.`;
 
   const [latest, earlier] = await Promise.all(
     pair.map(async (one) => {

@@ -17,6 +17,19 @@ const MAX_MULTIPLES = 30;
 const NO_SIGNALS =
   'Directions, alarms and forecasts need a full week of daily or weekly figures, so this shows what was reported.';
 
+export const DIRECTION_DEFINITION = [
+  'Direction',
+  'From the growth over the last weeks, allowing for late reports. Rising and falling need a change of at least 5% ' +
+    'a week, and a 95% interval that leaves out 0. Steady needs an interval within −20% and +25%, or weeks of ' +
+    'zeros. Uncertain means that the figures cannot tell, so a rise is not ruled out.',
+] as const;
+
+export const ALARM_DEFINITION = [
+  'Alarm',
+  'The week has more than its history explains: the same season in earlier years, or with under five years of ' +
+    'figures the weeks before it.',
+] as const;
+
 function spanControl(scope: Scope): ChoiceControl {
   const { settings, metric } = scope;
   const choices: Choices = [
@@ -112,18 +125,9 @@ export const situation: DashboardView = {
   id: 'situation',
   title: 'Situation',
   definitions: [
-    [
-      'Direction',
-      'From the growth over the last weeks, allowing for late reports. Rising and falling need a change of at least 5% ' +
-        'a week, and a 95% interval that leaves out 0. Steady needs an interval within −20% and +25%, or weeks of ' +
-        'zeros. Uncertain means that the figures cannot tell, so a rise is not ruled out.',
-    ],
+    DIRECTION_DEFINITION,
     ACTIVITY_DEFINITION,
-    [
-      'Alarm',
-      'The week has more than its history explains: the same season in earlier years, or with under five years of ' +
-        'figures the weeks before it.',
-    ],
+    ALARM_DEFINITION,
     [
       'Nowcast and next week',
       'The nowcast is what the week should reach once late reports are in, and the figure per 100,000 uses it. Next ' +

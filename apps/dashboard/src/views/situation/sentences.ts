@@ -51,7 +51,9 @@ function levelsText(rows: readonly AreaStatus[]): string | undefined {
       ? `at baseline in ${formatCount(some.length)}`
       : `${level} in ${formatCount(some.length)}${i === 0 ? ` (${namesOf(some)})` : ''}`,
   );
-  return parts.length > 0 ? `Activity is ${new Intl.ListFormat('en-GB').format(parts)}.` : undefined;
+  const ungraded = rows.filter(({ level, direction }) => !level && direction !== 'not reporting').length;
+  const rest = ungraded > 0 ? `; ${formatCount(ungraded)} ${ungraded === 1 ? 'has' : 'have'} no level` : '';
+  return parts.length > 0 ? `Activity is ${new Intl.ListFormat('en-GB').format(parts)}${rest}.` : undefined;
 }
 
 /** What was reported, what that will become, and what comes next. */
@@ -111,13 +113,40 @@ function highestText(rows: readonly AreaStatus[], unit: string | undefined): str
   return `highest ${hasRates ? 'per 100,000 people ' : ''}in ${names}`;
 }
 
+function headlineText({ rows, hasSignals, unit }: Survey, words: AreaWords): string {
+  return hasSignals ? directionsText(rows, words) : highestText(rows, unit);
+}
+
+function detailSentences({ rows, hasSignals, unit }: Survey): string[] {
+  return [
+    !hasSignals && rows.slice(0, NAMED).some(({ rate, value }) => rate && value! < FEW) && FEW_CAUTION,
+    levelsText(rows),
+    risingText(
+      rows.filter(({ direction }) => direction === 'rising'),
+      unit,
+    ),
+  ].filter((sentence) => typeof sentence === 'string');
+}
+
+function watchSentences(rows: readonly AreaStatus[]): string[] {
+  const alarmed = rows.filter(({ alarm }) => alarm);
+  const silent = rows.filter(({ direction }) => direction === 'not reporting');
+  const alarms =
+    alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : 'None is above its alert threshold.';
+  return [
+    ...(rows.some(({ alarm }) => typeof alarm === 'boolean') ? [alarms] : []),
+    ...(silent.length > 0 ? [`Not reporting: ${namesOf(silent)}.`] : []),
+  ];
+}
+
 /** `values` says what is counted, and `whole` is the situation of all the areas together. */
 export function sentencesOf(
-  { rows, when, hasSignals, unit }: Survey,
+  survey: Survey,
   values: string,
   words: AreaWords,
   whole: (Signals & { readonly name: string; readonly isSum: boolean }) | undefined,
 ): string[] {
+  const { rows, when, hasSignals, unit } = survey;
   const opening = `${capitalise(values)} ${when}`;
   const [only] = rows;
   if (hasSignals && only && rows.length === 1) {
@@ -127,28 +156,25 @@ export function sentencesOf(
       ...(only.alarm ? ['It is above its alert threshold.'] : []),
     ];
   }
-  const alarmed = rows.filter(({ alarm }) => alarm);
   const silent = rows.filter(({ direction }) => direction === 'not reporting');
-  const alarms =
-    alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : 'None is above its alert threshold.';
   return [
-    `${opening}: ${hasSignals ? directionsText(rows, words) : highestText(rows, unit)}.`,
-    !hasSignals && rows.slice(0, NAMED).some(({ rate, value }) => rate && value! < FEW) && FEW_CAUTION,
-    levelsText(rows),
-    risingText(
-      rows.filter(({ direction }) => direction === 'rising'),
-      unit,
-    ),
+    `${opening}: ${headlineText(survey, words)}.`,
+    ...detailSentences(survey),
     whole &&
       silent.length < rows.length - 1 &&
       whole.direction !== 'not reporting' &&
       `${whole.name}${whole.isSum && silent.length > 0 ? ', as far as reported' : ''}: ${trendText(whole)}. ${figuresText(whole, unit)}`,
-    [
-      rows.some(({ alarm }) => typeof alarm === 'boolean') && alarms,
-      silent.length > 0 && `Not reporting: ${namesOf(silent)}.`,
-      silent.length * 2 > rows.length && 'An earlier date, or the whole period, may show more.',
-    ]
+    [...watchSentences(rows), silent.length * 2 > rows.length && 'An earlier date, or the whole period, may show more.']
       .filter(Boolean)
       .join(' '),
   ].filter((sentence): sentence is string => !!sentence);
+}
+
+/** The same of the areas alone, for a document that has told of their whole already. */
+export function placeSentences(survey: Survey, words: AreaWords): string[] {
+  return [
+    `By ${words.one}: ${headlineText(survey, words)}.`,
+    ...detailSentences(survey),
+    ...watchSentences(survey.rows),
+  ];
 }

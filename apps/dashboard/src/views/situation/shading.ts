@@ -1,4 +1,5 @@
 // The areas at a glance: a shaded map where there are shapes for them, and a grid of small charts where there are none.
+import type { Shape } from '@epistream/model';
 import { ACTIVITY_LEVELS, levelColour } from '../../figures/activity';
 import type { PlaceEntry } from '../../figures/directory';
 import type { Colour, Details, Drawing, LegendEntry, ShadedDrawing } from '../../figures/drawing';
@@ -86,8 +87,10 @@ function chooseAtlas(entries: readonly (PlaceEntry | undefined)[]): ShadedDrawin
   });
 }
 
-async function ownShapes(scope: Scope, by: string): Promise<NonNullable<ShadedDrawing['shapes']>> {
-  return [];
+/** The outlines that came with the agency's own places, by area. */
+async function ownShapes({ ask }: Scope, by: string): Promise<NonNullable<ShadedDrawing['shapes']>> {
+  const { data } = await ask('shapes', { by, metric: undefined, where: undefined, from: undefined, to: undefined });
+  return data.map(({ area, shape }) => [area, JSON.parse(shape) as Shape]);
 }
 
 function detailsOf(row: AreaStatus, { valueHeading }: Survey): Details {

@@ -20,6 +20,9 @@ export interface Survey {
   readonly values: string;
   /** Of `value`, such as `%`. */
   readonly unit?: string | undefined;
+  /** The period that `value` is of, and its last day. For totals and ranges, the metric's own period and the last day. */
+  readonly every: Every;
+  readonly date: string;
   /** Such as "in the week to 20 Dec 2026". */
   readonly when: string;
   /** The heading of the column `value`. */
@@ -64,7 +67,9 @@ async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> 
     recentCurves(scope, by, 'week', date, weeks),
     askActivity(scope, { by }, date),
   ]);
-  const levels = new Map(activity?.data.map(({ area, level }) => [area, level]));
+  // Levels for a few of many areas would say more of which ones have a long history than of the season.
+  const graded = activity && 2 * activity.data.length >= answer.data.length ? activity : undefined;
+  const levels = new Map(graded?.data.map(({ area, level }) => [area, level]));
   return {
     rows: answer.data.map((row) => ({
       ...row,
@@ -74,6 +79,8 @@ async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> 
     })),
     values: valuesOf(scope.metric),
     unit: scope.metric.unit,
+    every: 'week',
+    date,
     when: `in the week to ${showDate(date)}`,
     valueHeading: inUnit(
       addsOverTime(scope.metric) || scope.metric.ratio || periodOf(scope.metric) === 'week'
@@ -83,7 +90,7 @@ async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> 
     ),
     curveHeading: `Last ${weeks} weeks`,
     hasSignals: true,
-    from: [answer, recent.answer, ...(activity && levels.size > 0 ? [activity] : [])],
+    from: [answer, recent.answer, ...(graded ? [graded] : [])],
   };
 }
 
@@ -106,14 +113,14 @@ async function ranked(
   return { rows, from: perHead ? [plain, perHead] : [plain] };
 }
 
-export function lastDayOf({ metric, dataset, settings }: Scope): string {
+function lastDayOf({ metric, dataset, settings }: Scope): string {
   const last = metric.lastDate ?? dataset.lastDate ?? formatDay(0);
   const to = settings.params.get('to');
   return to && to < last ? to : last;
 }
 
 /** The last day of the last month or year that has ended by then. */
-export function endedBy(date: string, every: Every): string {
+function endedBy(date: string, every: Every): string {
   return formatDay(firstDayOf(dayFrom(date) + 1, every) - 1);
 }
 
@@ -140,6 +147,8 @@ export async function surveyPeriod(scope: Scope, by: string, period: Every): Pro
   return {
     rows: [...rows, ...silent].map((row) => ({ ...row, curve: recent.curves.get(row.area) ?? [] })),
     values: valuesOf(scope.metric),
+    every: period,
+    date: last,
     when: isLong ? `in ${periodName(last, period)}` : `${period === 'day' ? 'on' : 'in the week to'} ${showDate(last)}`,
     unit: scope.metric.unit,
     valueHeading: inUnit('Reported', scope.metric),
@@ -154,6 +163,8 @@ async function byTotals(scope: Scope, by: string): Promise<Survey> {
   return {
     rows: rows.map((row) => ({ ...row, curve: [] })),
     values: `total ${nounOf(scope.metric)}`,
+    every: periodOf(scope.metric),
+    date: lastDayOf(scope),
     when: `up to ${showDate(lastDayOf(scope))}`,
     unit: scope.metric.unit,
     valueHeading: inUnit('Total', scope.metric),
@@ -181,6 +192,8 @@ export async function surveyRange(scope: Scope, by: string): Promise<Survey> {
   return {
     rows: rows.map((row) => ({ ...row, curve: recent?.curves.get(row.area) ?? [] })),
     values: valuesOf(metric),
+    every: periodOf(metric),
+    date: last,
     when: `from ${showDate(first)} to ${showDate(last)}`,
     unit: metric.unit,
     valueHeading: inUnit(addsOverTime(metric) ? 'Sum' : metric.ratio ? 'Pooled' : 'Mean', metric),
