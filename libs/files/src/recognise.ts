@@ -5,13 +5,16 @@ import { partsOf } from './content/unpack';
 import { DoubtError } from './doubt';
 import type { Layout } from './layouts/layout';
 import type { ReadOptions } from './options';
-import type { Header } from './table/header';
+import { blocksOf, holdRows, joinBlocks } from './table/blocks';
+import { columnKey, type Header } from './table/header';
 import { type FoundHeader, HeaderSearch } from './table/header-search';
 import { dialectsOf, passesOver, type PassOver } from './table/pass';
 import { quote } from './wording';
 
 /** An archive or a workbook with more parts than this is not searched for its table. */
 const MAX_PARTS = 50;
+/** A publisher adds or drops a few columns from one year's sheet to the next. */
+const SHARED_COLUMNS = 0.75;
 
 export interface FoundTable {
   readonly layout: Layout;
@@ -20,6 +23,8 @@ export interface FoundTable {
   readonly names: readonly string[];
   readonly warnings: readonly Note[];
   readonly pass: PassOver;
+  /** Gives the error to throw when the table cannot be read. Where it joins sheets, that offers each of them. */
+  readonly explain: (refusal: FileError) => FileError;
 }
 
 interface Candidate extends FoundHeader {
@@ -28,10 +33,10 @@ interface Candidate extends FoundHeader {
 
 const flagFor = ({ pickedBy }: Part): string => `--${pickedBy?.option} ${quote(pickedBy?.value ?? '')}`;
 
-function askWhich(parts: readonly Part[]): DoubtError {
+function askWhich(parts: readonly Part[], cause = 'the file holds several tables'): DoubtError {
   const picks = parts.flatMap(({ pickedBy }) => pickedBy ?? []);
   const choices = picks.map(({ option, value }) => ({ label: value, flags: { [option]: [value] } }));
-  const question = `the file holds several tables; pick one with ${listSome(parts.map(flagFor))}`;
+  const question = `${cause}; pick one with ${listSome(parts.map(flagFor))}`;
   return new DoubtError(
     [{ code: 'several-tables', params: {}, question, blocking: true, choices }],
     undefined,
@@ -42,6 +47,42 @@ function askWhich(parts: readonly Part[]): DoubtError {
 function onlyTableNote(part: Part, parts: number): Note {
   const text = `of the file's ${parts} parts, only one is a known table; it was read as with ${flagFor(part)}`;
   return noteOf('only-table', { parts, part: part.pickedBy?.value ?? '' }, text);
+}
+
+/** Whether the tables are sheets with mostly the same columns, as one for each year or region are. */
+function areOfOneShape(tables: readonly Candidate[]): boolean {
+  const keys = tables.map(({ header }) => header.names.filter(Boolean).map(columnKey));
+  const first = new Set(keys[0]);
+  return (
+    tables.every(({ layout, part }) => !layout.isBuiltIn && part.pickedBy?.option === 'sheet') &&
+    keys.every((own) => own.filter((key) => first.has(key)).length >= SHARED_COLUMNS * Math.max(own.length, first.size))
+  );
+}
+
+async function joinSheets(tables: readonly Candidate[]): Promise<FoundTable> {
+  const sheets = tables.map(({ part }) => part.pickedBy!.value);
+  const warnings = [
+    noteOf(
+      'sheets-joined',
+      { sheets },
+      `read sheets with the same columns as one table: ${listSome(sheets.map(quote))}`,
+    ),
+  ];
+  const blocks = [];
+  for (const [i, { header, dialect }] of tables.entries()) {
+    const { lines, remarks } = await holdRows(dialect);
+    warnings.push(...remarks);
+    const own = blocksOf(lines, header).flatMap((block) => block.lines);
+    blocks.push({ names: header.names, titles: new Map([['sheet', sheets[i]!]]), lines: own });
+  }
+  const { layout, part, header: first } = tables[0]!;
+  const { header, dialect } = joinBlocks(blocks, { delimiter: undefined, remarks: [] }, first.line);
+  const explain = (refusal: FileError): FileError =>
+    askWhich(
+      tables.map(({ part }) => part),
+      `the file's sheets cannot be read as one table (${refusal.message})`,
+    );
+  return { layout, header, names: part.names.slice(1), warnings, pass: passesOver(dialect, header), explain };
 }
 
 /** `storedHeaders` are those of the tables that the receiving dataset has been given. */
@@ -58,15 +99,27 @@ export async function findTable(
   let refusal: FileError | undefined;
   for (const part of parts) {
     const found =
-      part instanceof FileError ? part : await new HeaderSearch(options, storedHeaders).find(dialectsOf(part, options));
+      part instanceof FileError
+        ? part
+        : await new HeaderSearch(options, storedHeaders, 'cells' in part && !!part.hasHeader).find(
+            dialectsOf(part, options),
+          );
     if (found instanceof FileError) refusal ??= found;
     else tables.push({ ...found, part: part as Part });
   }
   // A publisher's table in a built-in layout may come with others that only describe it.
   if (tables.some(({ layout }) => layout.isBuiltIn)) tables = tables.filter(({ layout }) => layout.isBuiltIn);
   if (tables.length === 0) throw refusal ?? new FileError('the file is empty');
+  if (tables.length > 1 && areOfOneShape(tables)) return joinSheets(tables);
   if (tables.length > 1) throw askWhich(tables.map(({ part }) => part));
   const { layout, header, dialect, part } = tables[0]!;
-  const warnings = parts.length > 1 ? [onlyTableNote(part, parts.length)] : [];
-  return { layout, header, names: part.names, warnings, pass: passesOver(dialect, header) };
+  const warnings = [...(part.notes ?? []), ...(parts.length > 1 ? [onlyTableNote(part, parts.length)] : [])];
+  return {
+    layout,
+    header,
+    names: part.names,
+    warnings,
+    pass: passesOver(dialect, header),
+    explain: (refusal) => refusal,
+  };
 }

@@ -1,4 +1,4 @@
-import { FileError, LIMITS, TooLargeError } from '@epistream/model';
+import { FileError, LIMITS, type Note, TooLargeError } from '@epistream/model';
 import type { CellSource } from '../table/cell-rows';
 import { mebibytes } from '../wording';
 
@@ -18,6 +18,8 @@ interface Named {
   readonly names: readonly string[];
   /** The option that picks it from among its neighbours. */
   readonly pickedBy?: { readonly option: 'entry' | 'sheet'; readonly value: string };
+  /** What was guessed in opening it. */
+  readonly notes?: readonly Note[];
 }
 
 /** The bytes of the file itself, or of something that is packed in it. */

@@ -1,6 +1,9 @@
-import { FileError, type FilePosition, InputError } from '@epistream/model';
+import { isUtf8 } from 'node:buffer';
+import { FileError, type FilePosition, InputError, noteOf } from '@epistream/model';
 import { quote } from '../wording';
 import { checkExpandedSize, type Chunks, type Content } from './content';
+
+const LEAST_ODD_NAMES = 5;
 
 const BYTE_ORDER_MARKS = [
   ['efbbbf', 'utf-8'],
@@ -33,12 +36,31 @@ async function* transcode(chunks: Chunks, encoding: string): Chunks {
   yield Buffer.from(decoder.end() ?? '');
 }
 
-/** The content as UTF-8. What the file says of itself wins over `named`, the user's choice. */
-export function decoded(content: Content, head: Buffer, named: string | undefined): Content {
-  const encoding = markedEncoding(head);
-  const source = encoding ?? named;
-  if (source === undefined || encoding === 'utf-8') return content;
-  return { ...content, chunks: (onProgress) => transcode(content.chunks(onProgress), source) };
+/** The encoding of a text that is neither UTF-8 nor Western European. One odd name among others decides nothing. */
+async function foreignEncoding(head: Buffer): Promise<string | undefined> {
+  const whole = head.subarray(0, head.lastIndexOf('\n') + 1);
+  if (isUtf8(whole)) return undefined;
+  const fields = [...new Set(whole.toString('latin1').split(/[,;\t\r\n"]/))].filter((field) =>
+    /[\x80-\xff]/.test(field),
+  );
+  const odd = fields
+    .map((field) => Buffer.from(field, 'latin1'))
+    .filter((bytes) => !isUtf8(bytes) && !isWestern(decodeWindows1252(bytes)));
+  if (odd.length < LEAST_ODD_NAMES || odd.length <= fields.length / 2) return undefined;
+  const { analyse } = await import('chardet');
+  const [best] = analyse(Buffer.concat(odd.flatMap((bytes) => [bytes, Buffer.from(' ')])));
+  return best && /^(Shift_JIS|EUC-|GB|Big5|windows-125[1356]|KOI8)/.test(best.name) ? best.name : undefined;
+}
+
+/** The content as UTF-8. What the file says of itself wins over `named`, the user's choice, and that over a guess. */
+export async function decoded(content: Content, head: Buffer, named: string | undefined): Promise<Content> {
+  const marked = markedEncoding(head);
+  const guessed = (marked ?? named) ? undefined : await foreignEncoding(head);
+  const source = marked ?? named ?? guessed;
+  if (source === undefined || marked === 'utf-8') return content;
+  const text = `the file is not UTF-8 and was read as ${source}; if its names look wrong, pass --encoding`;
+  const notes = guessed ? [noteOf('encoding-guessed', { encoding: guessed }, text)] : [];
+  return { ...content, notes, chunks: (onProgress) => transcode(content.chunks(onProgress), source) };
 }
 
 /** Bytes 0x80 to 0x9f, the only ones in which Windows-1252 differs from Latin-1. */
@@ -57,10 +79,14 @@ export function decodeWindows1252(bytes: Buffer): string {
     );
 }
 
+function isWestern(text: string): boolean {
+  const isAllAccents = /[À-ž]/.test(text) && !/[a-z]/i.test(text);
+  return !UNLIKE_WESTERN.test(text) && !isAllAccents;
+}
+
 /** Refuses text that was not UTF-8, unless Windows-1252 has made a likely Western European name of it. */
 export function checkWestern(text: string, position: FilePosition): void {
-  const isAllAccents = /[À-ž]/.test(text) && !/[a-z]/i.test(text);
-  if (!UNLIKE_WESTERN.test(text) && !isAllAccents) return;
+  if (isWestern(text)) return;
   const advice = 'name the right one with --encoding, such as windows-1250, windows-1251, shift_jis or gbk';
   throw new FileError(`${quote(text)} is in an unknown encoding; ${advice}`, position);
 }

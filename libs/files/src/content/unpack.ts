@@ -20,7 +20,7 @@ const fs = { open: promisify(open), read: promisify(read), close: promisify(clos
 
 const FIRST_CHUNK_BYTES = 32 * 1024;
 const CHUNK_BYTES = 512 * 1024;
-const HEAD_BYTES = 1024;
+const SIGNATURE_BYTES = 1024;
 const DEEPEST_PACKING = 3;
 
 const ANNOUNCED_DELIMITER = /^(?:\xef\xbb\xbf)?sep=((?![\w"])[!-~])[\r\n]/;
@@ -89,8 +89,8 @@ export async function* partsOf(file: FileInput, options: ReadOptions): AsyncGene
 
   async function* unpack(content: Content, depth: number): AsyncGenerator<Part | FileError, void> {
     if (depth > DEEPEST_PACKING) throw new FileError('the file is packed too many times over; unpack it first');
-    const head = await firstBytes(content.chunks(), HEAD_BYTES);
-    const start = head.toString('latin1');
+    const head = await firstBytes(content.chunks(), FIRST_CHUNK_BYTES);
+    const start = head.toString('latin1', 0, SIGNATURE_BYTES);
     if (start.startsWith(GZIP)) {
       const { gunzipped } = await import('./gzip');
       yield* unpack(gunzipped(content, head), depth + 1);
@@ -102,7 +102,7 @@ export async function* partsOf(file: FileInput, options: ReadOptions): AsyncGene
     } else {
       const other = OTHER_FORMATS.find(([signature]) => signature.test(start));
       const delimiter = ANNOUNCED_DELIMITER.exec(start)?.[1];
-      const text = decoded({ ...content, delimiter }, head, options.encoding);
+      const text = await decoded({ ...content, delimiter }, head, options.encoding);
       if (other) yield new FileError(`the file is ${other[1]}`);
       // In UTF-16 the signature has a mark before it and zeros within it.
       else if (!JSON_START.test(start.replace(/^(\xff\xfe|\xfe\xff)|\0/g, ''))) yield text;

@@ -4,19 +4,20 @@ import type { Layout } from '../layouts/layout';
 import { longTable } from '../layouts/long-table';
 import type { ReadOptions } from '../options';
 import { quote } from '../wording';
-import { guessHeader, mayBeData } from './guess-header';
+import { blocksOf, datingTitleOf, hasBlocks, holdRows, joinBlocks, type PlainTable } from './blocks';
+import { guessHeader, isTime, mayBeData, mayHoldTime } from './guess-header';
 import { Header } from './header';
+import { isPacked, unpacked } from './packed-cells';
 import { type Dialect, walk } from './pass';
 import { RowError } from './row';
 import { withRowAbove } from './stacked-header';
 
 /** How far down the header may be, in rows that are not empty. */
 const HEADER_ROWS = 50;
+const ROWS_COMPARED = 3;
 
-export interface FoundHeader {
+export interface FoundHeader extends PlainTable {
   readonly layout: Layout;
-  readonly header: Header;
-  readonly dialect: Dialect;
 }
 
 /** pandas and R write the row's own label first, under no name. */
@@ -27,6 +28,18 @@ function withFirstNamed(header: Header): Header {
 /** The names that the columns go by in a table of no built-in layout. */
 function ownHeader(header: Header, above: Header | undefined): Header {
   return withFirstNamed(withRowAbove(header, above));
+}
+
+/** The first few rows under that line. */
+async function firstRows(dialect: Dialect, line: number): Promise<Header[]> {
+  const row = dialect();
+  const rows: Header[] = [];
+  try {
+    await walk(row, () => row.line <= line || rows.push(new Header(row.texts(), row.line)) < ROWS_COMPARED);
+  } finally {
+    await row.close();
+  }
+  return rows;
 }
 
 interface NearMiss {
@@ -49,6 +62,8 @@ export class HeaderSearch {
   constructor(
     private readonly options: ReadOptions,
     private readonly storedHeaders: readonly (readonly string[])[],
+    /** The format names its columns, so it has no titles. */
+    private readonly hasHeader: boolean,
   ) {}
 
   /**
@@ -58,9 +73,26 @@ export class HeaderSearch {
   async find(dialects: readonly Dialect[]): Promise<FoundHeader | FileError> {
     for (const dialect of dialects) {
       const found = await this.fitLayouts(dialect);
-      if (found) return found;
+      if (found) return found.layout.isBuiltIn ? found : this.madePlain(found);
     }
-    return this.guess() ?? this.refusal();
+    const found = this.guess();
+    return found ? this.madePlain(found) : this.refusal();
+  }
+
+  private async madePlain(found: FoundHeader): Promise<FoundHeader> {
+    const { header, dialect, layout } = found;
+    const mayBePacked = header.names[0]!.includes(',');
+    if (mayBePacked && isPacked(header, await firstRows(dialect, header.line))) return { ...unpacked(found), layout };
+    const tried = this.rowsTried.get(dialect)!;
+    const isDatedAbove = tried.some(({ line, names }) => line < header.line && names.some(isTime));
+    const below = tried.filter(({ line }) => line >= header.line).slice(0, ROWS_COMPARED);
+    const needsDate = isDatedAbove && below.length > 1 && !below.some(mayHoldTime);
+    if (this.hasHeader || !(needsDate || (await hasBlocks(dialect, header)))) return found;
+    const held = await holdRows(dialect);
+    const blocks = blocksOf(held.lines, header);
+    const joined = joinBlocks(blocks, held, header.line, needsDate ? datingTitleOf(blocks[0]) : undefined);
+    // Titles that tell no rows apart are skipped as notes, one by one and with a warning.
+    return joined.header.names.length > header.names.length ? { ...joined, layout } : found;
   }
 
   private async fitLayouts(dialect: Dialect): Promise<FoundHeader | undefined> {

@@ -1,8 +1,10 @@
 import { countOf, FileError, getOrCreate, noteOf, range } from '@epistream/model';
+import { sumKindOf } from '@epistream/places';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
+import { isTime } from './guess-header';
 import type { Header } from './header';
-import type { Rows } from './row';
+import type { Rows, Spelling } from './row';
 import { Scanner } from './scanner';
 
 const COMMA = 0x2c;
@@ -13,6 +15,9 @@ const REMARK = /^(#|```|(sources?|notes?|fonte) ?:)/i;
 /** The letters that `TOTAL` and `REMARK` can start with. */
 const ASIDE_INITIALS = 'fgnstFGNST';
 const FIGURE = /^[+-]?[\d., ]+$/;
+
+/** A sentence, a heading that ends in a colon, or what a footnote's mark opens. */
+const PROSE = /^(\S+ ){4}|:$|^[*†‡§¹²³©[(]/;
 
 type Kind = 'blank' | 'number' | 'text';
 
@@ -27,6 +32,13 @@ export class RowFilter {
   /** Typed rows may stop at their last filled cell. */
   private readonly isRagged: boolean;
   private isFirstRow = true;
+  /** The first field of the first row of data is a time. */
+  private leadsWithTime: boolean | undefined;
+  /** The line of the last row that was data. */
+  private lastLine: number;
+  /** The row above was a note or a total, so this one may go on with it. */
+  private isUnderAside = false;
+  private plainLead: Spelling = null;
   /** How many fields the previous row had. */
   private usualWidth = Infinity;
 
@@ -35,6 +47,7 @@ export class RowFilter {
     private readonly header: Header,
     private readonly warnings: Warnings,
   ) {
+    this.lastLine = header.line;
     this.isRagged = !(row instanceof Scanner);
     this.namedWidth = header.names.findLastIndex((name) => name !== '') + 1;
     this.unnamed = range(0, this.namedWidth).filter((column) => header.names[column] === '');
@@ -46,6 +59,9 @@ export class RowFilter {
     let first = 0;
     while (first < row.width && row.isBlank(first)) first++;
     if (first === row.width || this.isAside(first)) return false;
+    this.lastLine = row.line;
+    this.isUnderAside = false;
+    this.leadsWithTime ??= /\d/.test(row.text(0)) && isTime(row.text(0));
     if (row.width < this.namedWidth && !this.isRagged) {
       const cause = `it has ${countOf(row.width, 'field')} and the header has ${this.namedWidth}`;
       throw new FileError(`the row is cut short: ${cause}`, row.at(row.width));
@@ -77,9 +93,13 @@ export class RowFilter {
   private isAside(first: number): boolean {
     const { row, header } = this;
     const initial = row.initial(first);
+    const isAlone = first === row.width - 1 || row.isBlank(first + 1);
+    const isSuspect =
+      isAlone || this.isUnderAside || (this.leadsWithTime === true && initial > '9') || row.width < this.namedWidth;
     // Most rows are told from all that follows by their first character.
     const isPlainly = initial !== '' && !ASIDE_INITIALS.includes(initial) && initial !== header.names[first]?.[0];
-    if (isPlainly) return (this.isFirstRow = false);
+    if (isPlainly && !isSuspect) return (this.isFirstRow = false);
+    if (!this.isFirstRow && !isSuspect && !this.mayOpenAside(first)) return false;
     const lead = row.text(first);
     const rest = (): string[] =>
       row
@@ -89,16 +109,48 @@ export class RowFilter {
     let what: string | undefined;
     if (lead === header.names[first] && row.texts().every((text, column) => text === (header.names[column] ?? ''))) {
       what = 'a repeat of the header';
-    } else if (TOTAL.test(lead) && rest().every((text) => FIGURE.test(text))) {
+    } else if ((TOTAL.test(lead) || this.isTotalForTime(first, lead)) && rest().every((text) => FIGURE.test(text))) {
       what = 'a row of totals';
-    } else if (REMARK.test(lead) && !rest().some((text) => FIGURE.test(text))) {
+    } else if (this.isRemark(lead, rest)) {
       what = 'a remark';
     } else if (this.isFirstRow && row.width >= this.namedWidth && this.isUnits()) {
       what = 'a row of units';
     }
     this.isFirstRow = false;
+    this.isUnderAside = what === 'a remark' || what === 'a row of totals';
     if (what) this.warnings.addAt(row.line, noteOf('row-skipped', { what }, `skipped ${what}`));
     return what !== undefined;
+  }
+
+  /** A place's name repeats for many rows, so the last one that opened no note or total is remembered. */
+  private mayOpenAside(first: number): boolean {
+    const { row } = this;
+    if (row.isSpelled(first, this.plainLead)) return false;
+    const lead = row.text(first);
+    if (TOTAL.test(lead) || REMARK.test(lead) || lead === this.header.names[first] || this.leadsWithTime) return true;
+    this.plainLead = row.spelling(first);
+    return false;
+  }
+
+  /** In a column of times, a word for all sums them up in any language, and so do the rows of words under it. */
+  private isTotalForTime(first: number, lead: string): boolean {
+    if (first > 0 || !this.leadsWithTime || isTime(lead)) return false;
+    return sumKindOf(lead, isTime) === 'total' || (this.isUnderAside && !/\d/.test(lead));
+  }
+
+  /** A note has no figures, and is not as full as a row of data. A short name alone may be a row that was cut off. */
+  private isRemark(lead: string, rest: () => string[]): boolean {
+    const { row, namedWidth } = this;
+    const isMarked = REMARK.test(lead);
+    const isApart = this.isUnderAside || (row.line > this.lastLine + 1 && !this.isFirstRow);
+    if (!isMarked && !isApart && !PROSE.test(lead)) return false;
+    const others = rest();
+    if (others.some((text) => FIGURE.test(text))) return false;
+    if (isMarked) return true;
+    if (FIGURE.test(lead) || isTime(lead)) return false;
+    return others.length === 0
+      ? namedWidth > 1
+      : this.isUnderAside && others.length + 1 < namedWidth && !others.some(isTime);
   }
 
   /** Units stand in brackets, which sets them apart from a first row of bad data. */
