@@ -14,6 +14,11 @@ export interface Validators {
   readonly sha256: string;
 }
 
+export interface Downloaded extends Validators {
+  /** The `Link` header, which may point to a next page. */
+  readonly link?: string | undefined;
+}
+
 export interface DownloadOptions {
   readonly known?: Validators | undefined;
   /** How long to wait for an answer, and then between any two pieces of it. */
@@ -105,7 +110,7 @@ export async function download(
   address: string,
   path: string,
   options: DownloadOptions,
-): Promise<Validators | undefined> {
+): Promise<Downloaded | undefined> {
   const { known, idleTimeoutMs = DEFAULT_IDLE_TIMEOUT_MS, signal, onProgress } = options;
   const { origin, pathname } = new URL(address);
   const shown = origin + pathname;
@@ -154,7 +159,7 @@ export async function download(
     if (!marksItsEnd(response)) await confirmWhole(path, countAgain);
     // Giving up closes the connection, and that is how an unmarked body ends too.
     abort.signal.throwIfAborted();
-    return { etag, lastModified, sha256 };
+    return { etag, lastModified, sha256, link: response.headers.link?.toString() };
   } catch (error) {
     await rm(path, { force: true });
     if (error instanceof InputError || error instanceof DownloadError) throw error;

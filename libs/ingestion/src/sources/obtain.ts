@@ -38,7 +38,10 @@ export function statSource(path: string): Stats {
   }
   const names = /^[a-z-]+$/i.test(path) ? NAMED_SOURCES.map(({ name }) => name) : [];
   if (!stats) throw new InputError(`there is no file ${path}${suggestion(path, names)}`);
-  if (stats.isDirectory()) throw new InputError(`${path} is a folder, not a file`);
+  if (stats.isDirectory())
+    throw new InputError(
+      `${path} is a folder, not a file; if its files have dates in their names, pass --published from-name`,
+    );
   return stats;
 }
 
@@ -74,7 +77,7 @@ async function obtainRemote(
   builtIn: string | undefined,
   obtaining: Obtaining,
 ): Promise<Obtained[]> {
-  const { download } = await import('./download');
+  const { downloadWhole } = await import('./pages');
   const obtained: Obtained[] = [];
   for (const [i, url] of urls.entries()) {
     const known = obtaining.known?.[i];
@@ -86,7 +89,7 @@ async function obtainRemote(
       builtIn,
       ...(urls.length > 1 && { oneOfSeveral: true }),
     };
-    const validators = await namingRefusal(content, download(url, content.path, { ...obtaining, known }));
+    const validators = await namingRefusal(content, downloadWhole(url, content.path, { ...obtaining, known }));
     obtained.push(unlessKnown(content, validators ?? known!, known));
   }
   return obtained;

@@ -8,7 +8,11 @@ export interface SampleSize {
 }
 
 /** Where data comes from. `label` is safe to show: it holds no password or query. */
-export type Source = { readonly label: string } & (
+export type Source = {
+  readonly label: string;
+  /** The day in its name, as `YYYY-MM-DD`, where it is one of several vintages. */
+  readonly published?: string;
+} & (
   | { readonly kind: 'sample'; readonly size: SampleSize }
   | { readonly kind: 'sample'; readonly weekly: true; readonly today: Day | undefined }
   | { readonly kind: 'remote'; readonly urls: readonly string[]; readonly builtIn: boolean }
