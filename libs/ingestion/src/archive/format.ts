@@ -1,11 +1,12 @@
 // An archive is a dataset's whole history as gzipped lines of JSON: a header, then each ingestion's changes followed by
 // its end, then the SHA-256 of all the lines before. It names no partition, ordinal or version, so it fits any runtime.
 // It is a stored format: every later release must read it.
-import type { Day, Location, Metric } from '@epistream/model';
-import type { IngestionEntry } from '@epistream/store';
+import type { Day, Location } from '@epistream/model';
+import type { Defining, IngestionEntry } from '@epistream/store';
 
 export const ARCHIVE_NAME = 'epistream-archive';
-export const ARCHIVE_VERSION = 1;
+/** Version 2 adds schemas, removals, statements and undos. An archive of version 1 has the schema that its metrics imply. */
+export const ARCHIVE_VERSION = 2;
 export const ARCHIVE_MEDIA_TYPE = 'application/gzip';
 
 export interface ArchiveHeader {
@@ -20,7 +21,7 @@ export interface ArchiveHeader {
 export type ArchivedIngestion = Omit<IngestionEntry, 'job' | 'version' | 'lastImported'>;
 
 export type ArchiveLine =
-  | { readonly type: 'metrics'; readonly metrics: readonly Metric[]; readonly generated: boolean }
+  | Defining
   | { readonly type: 'location'; readonly location: string; readonly description: Location | null }
   /** The days ascend. Null withdraws a day's report. */
   | {
@@ -30,6 +31,7 @@ export type ArchiveLine =
       readonly days: readonly Day[];
       readonly values: readonly (number | null)[];
     }
+  | { readonly type: 'statement'; readonly part: number; readonly text: string }
   | ({ readonly type: 'ingestion' } & ArchivedIngestion);
 
 export interface ArchiveTrailer {

@@ -55,7 +55,10 @@ export async function importArchive(
     if ('format' in line) continue;
     if (ended < done.length) {
       if (line.type === 'ingestion') ended++;
-    } else if (line.type === 'metrics') {
+    } else if (line.type === 'statement') {
+      await log.append([{ partition: 0, message: { ...line, dataset, ingestion: ended + 1 } }]);
+    } else if (line.type === 'metrics' || line.type === 'schema' || line.type === 'removal') {
+      await flush();
       await log.append(head.toEveryPartition({ ...line, dataset }));
     } else if (line.type === 'ingestion') {
       await flush();

@@ -3,17 +3,13 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import {
-  type ArchiveSummary,
   blankRun,
   DATASET_ID,
   FileError,
   LIMITS,
   messageOf,
-  type Metric,
-  metricCountFault,
-  offPeriodFault,
   type Run,
-  weekEndOf,
+  SCHEMA_CHANGES,
 } from '@epistream/model';
 import * as schemas from '@epistream/store/schemas';
 import { z } from 'zod';
@@ -31,7 +27,10 @@ const header = z.object({
 });
 
 const archiveLine: z.ZodType<ArchiveLine> = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('metrics'), metrics: schemas.metrics, generated: z.boolean() }),
+  z.object({ type: z.literal('metrics'), metrics: schemas.metrics, generated: z.boolean(), admitsStrata: z.literal(true).optional() }),
+  z.object({ type: z.literal('schema'), schema: schemas.schemaDocument, change: z.enum(SCHEMA_CHANGES) }),
+  z.object({ type: z.literal('removal'), metrics: z.array(schemas.seriesName) }),
+  schemas.statementPart.extend({ type: z.literal('statement') }),
   z.object({ type: z.literal('location'), location: schemas.location, description: schemas.description.nullable() }),
   z.object({
     type: z.literal('cells'),
@@ -45,7 +44,7 @@ const archiveLine: z.ZodType<ArchiveLine> = z.discriminatedUnion('type', [
     .extend({ type: z.literal('ingestion'), error: schemas.error.optional() }),
 ]);
 
-function damaged(cause: string): FileError {
+export function damaged(cause: string): FileError {
   return new FileError(`the archive is damaged or cut short: ${cause}`);
 }
 
@@ -111,67 +110,3 @@ export function runOf({ days, values }: Extract<ArchiveLine, { type: 'cells' }>)
   return run;
 }
 
-/** Follows an archive's lines, and finds whatever the daily processor would set aside. */
-class Audit {
-  readonly metrics = new Map<string, Metric>();
-  readonly locations = new Set<string>();
-  ingestions = 0;
-  cells = 0;
-  /** Changes have come that no ingestion has closed. */
-  isOpen = false;
-
-  faultOf(line: ArchiveLine): string | undefined {
-    const wasOpen = this.isOpen;
-    this.isOpen = line.type !== 'ingestion';
-    switch (line.type) {
-      case 'metrics':
-        for (const metric of line.metrics) if (!this.metrics.has(metric.name)) this.metrics.set(metric.name, metric);
-        return metricCountFault([...this.metrics.values()]);
-      case 'location':
-        if ((line.description?.id ?? line.location) !== line.location) return 'it describes another location';
-        if (line.description) this.locations.add(line.location);
-        else this.locations.delete(line.location);
-        return undefined;
-      case 'cells':
-        return this.faultOfCells(line);
-      case 'ingestion':
-        if (line.ingestion !== ++this.ingestions) return `ingestion ${this.ingestions} is missing`;
-        return line.error && wasOpen ? 'a refused ingestion has changes' : undefined;
-    }
-  }
-
-  private faultOfCells(line: Extract<ArchiveLine, { type: 'cells' }>): string | undefined {
-    const { days, values, location } = line;
-    let metric = this.metrics.get(line.metric);
-    if (!metric) return 'its metric has not been declared';
-    if (days.length !== values.length || days.some((day, i) => i > 0 && day <= days[i - 1]!))
-      return 'its days are out of step';
-    this.cells += days.length;
-    const run = runOf(line);
-    if (!run) return undefined;
-    if (!this.locations.has(location)) return 'its location has not been described';
-    if (this.locations.size > LIMITS.locations) return 'there are too many locations';
-    if (metric.period === 'week' && !metric.weekEnds) {
-      this.metrics.set(metric.name, (metric = { ...metric, weekEnds: weekEndOf([run]) }));
-    }
-    return offPeriodFault(metric, [run]);
-  }
-}
-
-/** Reads the whole archive, and throws a `FileError` unless all of it can be imported. */
-export async function verifyArchive(path: string): Promise<ArchiveSummary> {
-  const audit = new Audit();
-  let declared!: ArchiveHeader;
-  let number = 0;
-  for await (const line of readArchive(path)) {
-    number++;
-    if ('format' in line) declared = line;
-    const fault = 'format' in line ? undefined : audit.faultOf(line);
-    if (fault) throw damaged(`line ${number}: ${fault}`);
-  }
-  const { ingestions, cells, isOpen } = audit;
-  if (isOpen || ingestions !== declared.ingestions)
-    throw damaged(`it holds ${ingestions} of ${declared.ingestions} ingestions`);
-  if (audit.metrics.size + audit.locations.size === 0) throw new FileError('the archive holds no finished ingestion');
-  return { dataset: declared.dataset, ingestions, changes: cells };
-}

@@ -3,33 +3,40 @@ import { type Duplex, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import {
   blankRun,
+  chunksOf,
   type Day,
   getOrCreate,
   groupBy,
   type Location,
-  type Metric,
   spanOf,
   valueOn,
 } from '@epistream/model';
 import {
   type DatasetStatus,
+  type Defining,
   type IngestionEntry,
   LocationIndex,
   type Patch,
   readIngestionEntries,
+  readDefining,
+  readStatementParts,
+  readVersionFacts,
   readVersionMetadata,
   Snapshot,
-  type VersionMetadata,
+  type VersionFacts,
 } from '@epistream/store';
 import { ARCHIVE_NAME, ARCHIVE_VERSION, type ArchiveHeader, type ArchiveLine, type ArchiveTrailer } from './format';
 
 /** The store is ordered by location and an archive by ingestion. One pass over the store holds back this many cells. */
 const CELLS_HELD_BACK = 4_000_000;
 
+/** Each line becomes one record of the log when it is imported, so it must fit one. */
+const SERIES_PER_LINE = 500;
+
 /** An ingestion that was applied, with the dataset as it left it. */
 interface Applied {
   readonly ingestion: number;
-  readonly metadata: VersionMetadata;
+  readonly metadata: VersionFacts;
 }
 
 /** Undefined for a version that no finished ingestion covers. A paced replay has several versions. */
@@ -37,6 +44,14 @@ type IngestionOf = (version: number) => number | undefined;
 
 function lineOf(line: ArchiveHeader | ArchiveLine | ArchiveTrailer): string {
   return `${JSON.stringify(line)}\n`;
+}
+
+/** A stratum that a record declared on its own partition is declared to all, since an import may have others. */
+function definingLines(message: Defining): string[] {
+  if (message.type !== 'metrics') return [lineOf(message)];
+  const { isByRecord, metrics, ...rest } = message;
+  const pieces = metrics.length === 0 ? [[]] : [...chunksOf(metrics, SERIES_PER_LINE)];
+  return pieces.map((some) => lineOf({ ...rest, metrics: some }));
 }
 
 /** By ingestion, the days of one series that ended it with another value than they began it with. */
@@ -77,6 +92,7 @@ class History {
     private readonly status: DatasetStatus,
     private readonly entries: readonly IngestionEntry[],
     private readonly applied: readonly Applied[],
+    private readonly definitions: readonly { version: number; message: Defining }[],
   ) {
     const byVersion: number[] = [];
     for (const { ingestion, metadata } of applied)
@@ -90,22 +106,25 @@ class History {
     const descriptions = groupBy((await LocationIndex.read(daily)).history(), ({ version }) =>
       this.ingestionOf(version),
     );
-    let declared = '';
+    const definitions = groupBy(this.definitions, ({ version }) => this.ingestionOf(version));
     let next = 0;
-    for (const { job, version, lastImported, ...entry } of this.entries) {
+    for (const whole of this.entries) {
+      const { job, version, lastImported, ...entry } = whole;
       if (version !== undefined) {
-        const { metrics, generated } = this.applied[next]!.metadata;
-        const plain = metrics.map(({ cells, locations, firstDay, lastDay, ...metric }): Metric => metric);
-        const declaration = lineOf({ type: 'metrics', metrics: plain, generated });
-        if (declaration !== declared) yield (declared = declaration);
+        const defining = (definitions.get(entry.ingestion) ?? []).map(({ message }) => message);
+        for (const message of defining) if (message.type !== 'removal') yield* definingLines(message);
         const described = descriptions.get(entry.ingestion) ?? [];
         const describe = (location: string, description: Location | null): string =>
           lineOf({ type: 'location', location, description });
         for (const { id, location } of described) if (location) yield describe(id, location);
         yield* this.cells(next++);
-        // Removals come last, since a report would bring its location back.
+        // Removals come last, since a report would bring its location back, and a withdrawal needs its series.
         for (const [id, location] of new Map(described.map(({ id, location }) => [id, location]))) {
           if (!location) yield describe(id, null);
+        }
+        for (const message of defining) if (message.type === 'removal') yield* definingLines(message);
+        for (const [part, text] of (await readStatementParts(daily, whole)).entries()) {
+          yield lineOf({ type: 'statement', part, text });
         }
       }
       yield lineOf({ type: 'ingestion', ...entry });
@@ -117,15 +136,16 @@ class History {
     const held = this.heldBack.get(ingestion);
     if (held) return yield* held.splice(0);
 
+    const { daily } = this.status;
     const pass = passOf(this.applied.slice(index));
-    const { metadata } = pass.at(-1)!;
     this.heldBack = new Map(pass.slice(1).map((later) => [later.ingestion, []]));
-    const snapshot = new Snapshot(this.status.daily, metadata);
+    const snapshot = new Snapshot(daily, (await readVersionMetadata(daily, [pass.at(-1)!.metadata.version]))[0]!);
     const locations = await snapshot.inStoredOrder(await snapshot.locations(true));
-    for (const { name: metric } of metadata.metrics) {
-      for await (const chunk of snapshot.patches(metric, locations)) {
+    const declared = this.definitions.flatMap(({ message }) => (message.type === 'metrics' ? message.metrics : []));
+    for await (const chunk of snapshot.patchesOfMany([...new Set(declared.map(({ name }) => name))], locations)) {
+      for (const [{ id: location }, series] of chunk) {
         let text = '';
-        for (const [{ id: location }, patches] of chunk) {
+        for (const [metric, patches] of series) {
           for (const [number, cells] of changesOf(patches, this.ingestionOf)) {
             if (number < ingestion) continue;
             const days = cells.map(([day]) => day);
@@ -146,7 +166,7 @@ async function* linesOf(status: DatasetStatus): AsyncGenerator<string> {
   const unfinished = all.findIndex(({ version = 0 }) => version > status.applied.daily.version);
   const entries = all.slice(0, unfinished < 0 ? undefined : unfinished);
   const closed = entries.filter(({ version }) => version !== undefined);
-  const metadata = await readVersionMetadata(
+  const metadata = await readVersionFacts(
     status.daily,
     closed.map(({ version }) => version!),
   );
@@ -154,7 +174,7 @@ async function* linesOf(status: DatasetStatus): AsyncGenerator<string> {
   // In a file of vintages that is still being published, the last one here is the last that the archive knows.
   const known = entries.map((entry) => ({ ...entry, last: entry.last && Math.min(entry.last, entries.length) }));
   const hash = createHash('sha256');
-  for await (const text of new History(status, known, applied).lines()) {
+  for await (const text of new History(status, known, applied, await readDefining(status.daily)).lines()) {
     hash.update(text);
     yield text;
   }

@@ -60,7 +60,7 @@ export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: Undo
     standing.filter((one) => one.ingestion > ingestion);
   const filesAfter = (entry: IngestionEntry | undefined): IngestionEntry[] =>
     entry
-      ? after(entry).filter(({ cells, job }) => cells !== 0 && (job !== entry.job || entry.last === undefined))
+      ? after(entry).filter(({ cells, last }) => cells !== 0 && (last === undefined || last !== entry.last))
       : [];
   const warnings: Note[] = [];
   const warn = (code: string, about: readonly IngestionEntry[], text: string): void => {

@@ -35,8 +35,8 @@ export interface Statement {
   readonly renames?: readonly (readonly [from: string, to: string])[] | undefined;
   /** The schema that it proposed, from which the dataset took what it lacked. */
   readonly schema?: Schema | undefined;
-  /** The parts of the schema that it set outright. */
-  readonly corrects?: Partial<Schema> | undefined;
+  /** The whole schema, where it set that outright. */
+  readonly corrects?: Schema | undefined;
   /** What the user gave, and what a built-in source offered to a dataset that had none. */
   readonly given?: Caption | undefined;
   readonly offered?: Caption | undefined;

@@ -17,7 +17,7 @@ import { schemaDocument } from '@epistream/model/schemas';
 import { watchChange } from '../../../model/src/schemas/watch';
 import { noteCode } from '../../../model/src/schemas/note-code';
 import { z } from 'zod';
-import { STATEMENT_PART_LENGTH } from '../format/statement';
+import { type Statement, STATEMENT_PART_LENGTH } from '../format/statement';
 import type { Control } from '../ports/messages';
 
 const dataset = z.string().regex(DATASET_ID);
@@ -79,6 +79,7 @@ export const description = z
     code: location.optional(),
     aliases: z.array(location).max(LIMITS.aliases).optional(),
     unlisted: z.boolean().optional(),
+    tabled: z.literal(true).optional(),
     continent: z.enum(CONTINENTS).nullable(),
     coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
     aggregate: z.boolean(),
@@ -110,6 +111,7 @@ const metric = z.object({
   summarised: z.literal(false).optional(),
 });
 export const metrics = z.array(metric).max(2 * LIMITS.strata);
+export { schemaDocument };
 export const error = z.object({
   detail: z.string(),
   line: count.optional(),
@@ -119,6 +121,28 @@ export const error = z.object({
 });
 
 export const statementPart = z.object({ part: count, text: z.string().max(STATEMENT_PART_LENGTH) });
+
+function ranges<Value extends z.ZodType>(value: Value): z.ZodArray<z.ZodTuple<[z.ZodString, Value], null>> {
+  return z.array(z.tuple([z.string(), value])).min(1);
+}
+
+const cellRanges = ranges(ranges(z.array(z.int())));
+const caption = z.object({ title: z.string().optional(), credit: z.string().optional() });
+
+/** What the parts of a statement must decode to. */
+export const statement: z.ZodType<Statement> = z.object({
+  metrics: ranges(z.boolean()),
+  cells: cellRanges,
+  blanks: cellRanges.optional(),
+  places: ranges(z.array(z.string()).nullable()),
+  replaces: z.union([z.array(name), z.literal('all')]).optional(),
+  renames: z.array(z.tuple([location, location])).optional(),
+  schema: schemaDocument.optional(),
+  corrects: schemaDocument.optional(),
+  given: caption.optional(),
+  offered: caption.optional(),
+  generated: z.boolean().optional(),
+});
 
 export const control: z.ZodType<Control> = z.discriminatedUnion('type', [
   z.object({

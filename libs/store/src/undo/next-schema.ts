@@ -97,7 +97,7 @@ export function nextSchema(
 ): Schema {
   if (corrects) {
     // Where an undo has brought a metric back, the correction knew nothing of it.
-    const { places = schema.places, dimensions = [], metrics = [] } = corrects;
+    const { places, dimensions, metrics } = corrects;
     return {
       places,
       dimensions: withThoseLacking(dimensions, schema.dimensions),
