@@ -82,9 +82,16 @@ export class Pipeline implements ObservationLog {
   }
 
   /** Gives the ingestion as the API would describe it. */
-  ingest(publication: Publication, { replace = false, ...delivery } = {}) {
+  ingest(publication: Publication, { replace = false, published = undefined, ...delivery } = {}) {
     const read = async () => publication;
-    return this.run((attempt) => this.publisher.publish(attempt, { read, replace, onProgress() {}, ...delivery }));
+    const dated = (attempt) => ({ ...attempt, label: { ...attempt.label, published } });
+    return this.run((attempt) =>
+      this.publisher.publish(dated(attempt), { read, replace, onProgress() {}, ...delivery }),
+    );
+  }
+
+  undo(ingestion?: number, wholeFile?: boolean) {
+    return this.run((attempt) => this.publisher.undo(attempt, { ingestion, wholeFile }));
   }
 
   /** Writes one record as another producer would. Nothing reads it yet. */
@@ -205,7 +212,7 @@ export class Pipeline implements ObservationLog {
     return name === 'daily' ? this.observations : this.changes;
   }
 
-  private async run(work, deletes = false) {
+  protected async run(work, deletes = false) {
     const ingestion = deletes ? 0 : ++this.lastIngestion;
     const label = { job: `job-${++this.jobs}`, ingestion, source: 'test', acceptedAt: '2024-01-01T00:00:00.000Z' };
     this.queue = [{ ...label, dataset: DATASET, deletes, progress: { phase: 'queued', done: 0, total: 0 } }];

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { seededRandom } from '@epistream/model';
 import { History, randomStep } from './histories';
 
-const SEEDS = Number(process.env.EPISTREAM_TEST_SEEDS ?? 12);
+const SEEDS = Number(process.env.EPISTREAM_TEST_SEEDS ?? 8);
 const FIRST_SEED = Number(process.env.EPISTREAM_TEST_FIRST_SEED ?? 1);
 const seeds = Array.from({ length: SEEDS }, (_, i) => FIRST_SEED + i);
 

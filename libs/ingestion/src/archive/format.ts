@@ -1,11 +1,11 @@
 // An archive is a dataset's whole history as gzipped lines of JSON: a header, then each ingestion's changes followed by
 // its end, then the SHA-256 of all the lines before. It names no partition, ordinal or version, so it fits any runtime.
 // It is a stored format: every later release must read it.
-import type { Day, Location } from '@epistream/model';
+import type { Day, Location, WatchChange } from '@epistream/model';
 import type { Defining, IngestionEntry } from '@epistream/store';
 
 export const ARCHIVE_NAME = 'epistream-archive';
-/** Version 2 adds schemas, removals, statements and undos. An archive of version 1 has the schema that its metrics imply. */
+/** Version 2 adds schemas, removals, statements, undos, rules and marks. An archive of version 1 has the schema that its metrics imply. */
 export const ARCHIVE_VERSION = 2;
 export const ARCHIVE_MEDIA_TYPE = 'application/gzip';
 
@@ -32,6 +32,8 @@ export type ArchiveLine =
       readonly values: readonly (number | null)[];
     }
   | { readonly type: 'statement'; readonly part: number; readonly text: string }
+  /** The rules and the marks that are in force. They come just ahead of the last ingestion's end. */
+  | { readonly type: 'watch'; readonly change: WatchChange }
   | ({ readonly type: 'ingestion' } & ArchivedIngestion);
 
 export interface ArchiveTrailer {

@@ -55,6 +55,8 @@ export async function importArchive(
     if ('format' in line) continue;
     if (ended < done.length) {
       if (line.type === 'ingestion') ended++;
+    } else if (line.type === 'watch') {
+      await log.append([{ partition: 0, message: { ...line, dataset, at: new Date(0).toISOString() } }]);
     } else if (line.type === 'statement') {
       await log.append([{ partition: 0, message: { ...line, dataset, ingestion: ended + 1 } }]);
     } else if (line.type === 'metrics' || line.type === 'schema' || line.type === 'removal') {

@@ -2,15 +2,8 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import {
-  blankRun,
-  DATASET_ID,
-  FileError,
-  LIMITS,
-  messageOf,
-  type Run,
-  SCHEMA_CHANGES,
-} from '@epistream/model';
+import { blankRun, DATASET_ID, FileError, LIMITS, messageOf, type Run, SCHEMA_CHANGES } from '@epistream/model';
+import { watchChange } from '@epistream/model/schemas';
 import * as schemas from '@epistream/store/schemas';
 import { z } from 'zod';
 import { ARCHIVE_NAME, ARCHIVE_VERSION, type ArchiveHeader, type ArchiveLine } from './format';
@@ -27,9 +20,15 @@ const header = z.object({
 });
 
 const archiveLine: z.ZodType<ArchiveLine> = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('metrics'), metrics: schemas.metrics, generated: z.boolean(), admitsStrata: z.literal(true).optional() }),
+  z.object({
+    type: z.literal('metrics'),
+    metrics: schemas.metrics,
+    generated: z.boolean(),
+    admitsStrata: z.literal(true).optional(),
+  }),
   z.object({ type: z.literal('schema'), schema: schemas.schemaDocument, change: z.enum(SCHEMA_CHANGES) }),
   z.object({ type: z.literal('removal'), metrics: z.array(schemas.seriesName) }),
+  z.object({ type: z.literal('watch'), change: watchChange }),
   schemas.statementPart.extend({ type: z.literal('statement') }),
   z.object({ type: z.literal('location'), location: schemas.location, description: schemas.description.nullable() }),
   z.object({
@@ -109,4 +108,3 @@ export function runOf({ days, values }: Extract<ArchiveLine, { type: 'cells' }>)
   for (let i = first; i <= last; i++) run.values[days[i]! - run.start] = values[i] ?? NaN;
   return run;
 }
-

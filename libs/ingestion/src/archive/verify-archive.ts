@@ -37,13 +37,15 @@ class Audit {
   private statement: string[] = [];
 
   faultOf(line: ArchiveLine): string | undefined {
+    // Rules and marks belong to no ingestion.
+    if (line.type === 'watch') return undefined;
     const wasOpen = this.isOpen;
     this.isOpen = line.type !== 'ingestion';
     switch (line.type) {
       case 'metrics':
       case 'schema':
       case 'removal':
-        this.definition = this.definition.changed(this.ingestions + 1, line);
+        this.definition = this.definition.extended([{ version: this.ingestions + 1, change: line, id: '' }]);
         return undefined;
       case 'statement':
         return line.part === this.statement.push(line.text) - 1 ? undefined : 'a part of a statement is missing';
@@ -64,7 +66,8 @@ class Audit {
     if (ingestion !== ++this.ingestions) return `ingestion ${this.ingestions} is missing`;
     if (undoes >= ingestion || undoesFrom > undoes) return 'it undoes an ingestion that has not come';
     const parts = this.statement.splice(0);
-    if (parts.length !== statementParts || (parts.length > 0 && !isStatement(parts))) return 'its statement is malformed';
+    if (parts.length !== statementParts || (parts.length > 0 && !isStatement(parts)))
+      return 'its statement is malformed';
     this.hasApplied ||= !error;
     if (this.counted === this.definition) return undefined;
     this.counted = this.definition;

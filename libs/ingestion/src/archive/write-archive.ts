@@ -1,16 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Duplex, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import {
-  blankRun,
-  chunksOf,
-  type Day,
-  getOrCreate,
-  groupBy,
-  type Location,
-  spanOf,
-  valueOn,
-} from '@epistream/model';
+import { blankRun, chunksOf, type Day, getOrCreate, groupBy, type Location, spanOf, valueOn } from '@epistream/model';
 import {
   type DatasetStatus,
   type Defining,
@@ -22,6 +13,7 @@ import {
   readStatementParts,
   readVersionFacts,
   readVersionMetadata,
+  readWatchChanges,
   Snapshot,
   type VersionFacts,
 } from '@epistream/store';
@@ -126,6 +118,9 @@ class History {
         for (const [part, text] of (await readStatementParts(daily, whole)).entries()) {
           yield lineOf({ type: 'statement', part, text });
         }
+      }
+      if (whole === this.entries.at(-1)) {
+        for (const change of await readWatchChanges(daily.store, dataset)) yield lineOf({ type: 'watch', change });
       }
       yield lineOf({ type: 'ingestion', ...entry });
     }

@@ -59,9 +59,7 @@ export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: Undo
   const after = ({ ingestion }: IngestionEntry): IngestionEntry[] =>
     standing.filter((one) => one.ingestion > ingestion);
   const filesAfter = (entry: IngestionEntry | undefined): IngestionEntry[] =>
-    entry
-      ? after(entry).filter(({ cells, last }) => cells !== 0 && (last === undefined || last !== entry.last))
-      : [];
+    entry ? after(entry).filter(({ cells, last }) => cells !== 0 && (last === undefined || last !== entry.last)) : [];
   const warnings: Note[] = [];
   const warn = (code: string, about: readonly IngestionEntry[], text: string): void => {
     if (about.length > 0) warnings.push(noteOf(code, { ingestions: numbersOf(about).slice(0, 20) }, text));

@@ -160,7 +160,7 @@ export class OpenVersion {
       }
       case 'watch':
         // One that a deletion has overtaken must not hold for the next dataset of that name.
-        if (this.state.lastIngestion === 0) return;
+        if (this.state.lastIngestion === 0 && !this.state.holds.definition) return;
         this.state.watchChangedAt = message.at;
         return putWatchChange(this.transaction, this.dataset, message.change);
       case 'marker':

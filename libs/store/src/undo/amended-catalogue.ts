@@ -5,6 +5,7 @@ import { type Caption, replacesMetric, type Statement, valueIn } from '../format
 import type { Defining } from '../ports/messages';
 import type { Step } from './amended-series';
 import { nextSchema, schemaWithout } from './next-schema';
+import { rebaseCorrection } from './rebased-correction';
 
 export interface Catalogue extends Caption {
   readonly series: ReadonlyMap<string, Metric>;
@@ -103,13 +104,19 @@ export function* amendCatalogue({ steps, definitions, earlier, reportedIn }: Cat
   for (const [index, step] of steps.entries()) {
     if (index === 0) continue;
     const { statement, stands, version, entry } = step;
-    const wasGenerated = recorded.generated;
+    const { generated: wasGenerated, schema: schemaBefore } = recorded;
     const added = recorded.readUpTo(version);
     if (stands) {
       const all = [...recorded.series.values()];
       const declared = statement ? all.filter(({ name }) => valueIn(statement.metrics, name)) : added;
+      const corrects = statement?.corrects && rebaseCorrection(schemaBefore, statement.corrects, held.schema);
       held = {
-        ...catalogueAfter(held, statement ?? { schema: recorded.schema }, declared, recorded.series),
+        ...catalogueAfter(
+          held,
+          statement ? { ...statement, corrects } : { schema: recorded.schema },
+          declared,
+          recorded.series,
+        ),
         ...captionAfter(held, step, caption),
         generated:
           (held.generated && statement?.replaces !== 'all') ||

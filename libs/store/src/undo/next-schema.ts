@@ -75,13 +75,6 @@ export function schemaWithout(schema: Schema, removed: readonly Metric[], remain
   };
 }
 
-function withThoseLacking<Item extends { readonly name: string }>(
-  own: readonly Item[],
-  other: readonly Item[],
-): Item[] {
-  return [...own, ...other.filter(({ name }) => !own.some((item) => item.name === name))];
-}
-
 /** The stored series that an ingestion bears on. */
 export interface SeriesChange {
   /** Those of the dataset that stay, and those that a replacement takes out. */
@@ -95,15 +88,7 @@ export function nextSchema(
   { schema: proposed, corrects, replaces }: Pick<Statement, 'schema' | 'corrects' | 'replaces'>,
   { kept, removed, declared }: SeriesChange,
 ): Schema {
-  if (corrects) {
-    // Where an undo has brought a metric back, the correction knew nothing of it.
-    const { places, dimensions, metrics } = corrects;
-    return {
-      places,
-      dimensions: withThoseLacking(dimensions, schema.dimensions),
-      metrics: withThoseLacking(metrics, schema.metrics),
-    };
-  }
+  if (corrects) return corrects;
   if (!proposed) return schema;
   if (replaces === 'all') return proposed;
   const remaining = schemaWithout(schema, removed, [...kept, ...declared]);
