@@ -8,10 +8,12 @@ import { isBuilt, isInstalled, root } from './stamps.mjs';
 /** The tests that need no process but their own. */
 const QUICK_TESTS = ['model', 'statistics', 'places', 'files', 'processors', 'queries'].map((name) => `libs/${name}/`);
 
+const SAMPLES = ['sample-agency', 'sample-weekly', 'sample'];
+
 const PROGRAMS = {
   build: ['scripts/build.mjs'],
   prepare: ['scripts/declarations.mjs'],
-  start: ['dist/cli.js', 'serve', '--if-empty', 'sample-weekly'],
+  start: ['dist/cli.js', 'serve', ...SAMPLES.flatMap((name) => ['--if-empty', name])],
   test: ['node_modules/vitest/vitest.mjs', 'run'],
   'test:quick': ['node_modules/vitest/vitest.mjs', 'run', '--project', 'node', ...QUICK_TESTS],
   stack: ['deploy/local/stack.ts'],

@@ -12,8 +12,10 @@ const dataset = textOption(
 const server = textOption('a running gateway; also EPISTREAM_SERVER', 'URL');
 const { replace } = APPLY_OPTIONS;
 
-export const PLACES_OPTIONS = {
+/** The agency's own files, which go with a dataset's figures. */
+export const AGENCY_OPTIONS = {
   places: textOption('a table or GeoJSON of your own places: their higher levels, populations and shapes', 'FILE'),
+  rules: textOption('your own rules for the watchlist, as JSON or YAML', 'FILE'),
 };
 
 export const SCHEMA_OPTIONS = {
@@ -32,7 +34,7 @@ export const QUERY_COMMAND_OPTIONS = {
   server,
   dataset: textOption("which of a server's datasets; by default its only one, or else jhu", 'ID'),
   replace,
-  ...PLACES_OPTIONS,
+  ...AGENCY_OPTIONS,
   ...DESCRIBING_OPTIONS,
 };
 
@@ -42,7 +44,7 @@ export const ANALYZE_OPTIONS = {
   tables: choiceOption('every table that suits the data, or only the three main ones', ['all', 'main'], 'all'),
   dataset,
   replace,
-  ...PLACES_OPTIONS,
+  ...AGENCY_OPTIONS,
   ...DESCRIBING_OPTIONS,
 };
 
@@ -62,7 +64,7 @@ export const BULLETIN_OPTIONS = {
     'ID',
   ),
   replace,
-  ...PLACES_OPTIONS,
+  ...AGENCY_OPTIONS,
   ...DESCRIBING_OPTIONS,
   title: textOption("the bulletin's heading; by default it names the diseases", 'TEXT'),
 };
@@ -105,10 +107,10 @@ export const LISTEN_OPTIONS = {
 
 export const SERVE_OPTIONS = {
   ...LISTEN_OPTIONS,
-  'if-empty': textOption('load this source when no other is given and nothing is stored', 'SOURCE'),
+  'if-empty': listOption('load this source when no other is given and nothing is stored', 'SOURCE'),
   'sample-if-empty': switchOption('the same as --if-empty sample'),
   dataset,
-  ...PLACES_OPTIONS,
+  ...AGENCY_OPTIONS,
   ...APPLY_OPTIONS,
 };
 
@@ -126,6 +128,11 @@ export const SCHEMA_COMMAND_OPTIONS = {
 };
 
 const data = textOption('a data folder that no server has open, in place of a server', 'DIR');
+
+export const RULES_COMMAND_OPTIONS = {
+  set: textOption('replace them with this JSON or YAML document', 'FILE'),
+  server,
+};
 
 export const EXPORT_OPTIONS = {
   out: textOption('the file to write; by default standard output', 'FILE'),
@@ -151,7 +158,7 @@ export const INGEST_OPTIONS = {
   format,
   dataset,
   ...DRY_RUN_OPTIONS,
-  ...PLACES_OPTIONS,
+  ...AGENCY_OPTIONS,
   ...APPLY_OPTIONS,
 };
 

@@ -20,6 +20,7 @@ import {
   READING_OPTIONS,
   REBUILD_OPTIONS,
   REMOTE_OPTIONS,
+  RULES_COMMAND_OPTIONS,
   SCHEMA_COMMAND_OPTIONS,
   SERVE_OPTIONS,
   UNDO_COMMAND_OPTIONS,
@@ -111,6 +112,11 @@ export function createProgram(): Command {
   withFlags(describing, { [OPTIONS]: SCHEMA_COMMAND_OPTIONS })
     .argument('<DATASET>')
     .action(async (dataset: string) => (await import('./commands/schema')).schema(dataset, describing));
+
+  const ruling = program.command('rules').description("print or replace a dataset's rules for the watchlist");
+  withFlags(ruling, { [OPTIONS]: RULES_COMMAND_OPTIONS })
+    .argument('<DATASET>')
+    .action(async (dataset: string) => (await import('./commands/rules')).rules(dataset, ruling));
 
   const deleting = program.command('delete').description('delete a dataset from a server');
   withFlags(deleting, { [OPTIONS]: REMOTE_OPTIONS })

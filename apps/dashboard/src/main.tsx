@@ -6,6 +6,7 @@ import './styles/figures.css';
 import './styles/app.css';
 import './styles/data.css';
 import './styles/range.css';
+import './styles/watchlist.css';
 import './styles/report.css';
 
 render(<App />, document.getElementById('app')!);

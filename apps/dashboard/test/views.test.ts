@@ -287,7 +287,7 @@ describeInChromium('the views of the dashboard', (open) => {
   ])('fits every view to the window, with no serious accessibility fault, when %s', async (_, options) => {
     const page = await visit('dataset=world', options);
     const titles = await page.locator('nav a').allTextContents();
-    expect(titles).toHaveLength(12);
+    expect(titles).toHaveLength(13);
     for (const title of titles) {
       await page.getByRole('navigation').getByRole('link', { name: title, exact: true }).click();
       await page.getByRole('heading', { name: title, level: 1, exact: true }).waitFor();

@@ -9,7 +9,7 @@ import {
   readOptions,
 } from '@epistream/model';
 import { type DatasetStatus, readIngestions, summarise } from '@epistream/store';
-import { type Answer, answer, collect, describeDataset, findQuery, parseRequest } from '@epistream/queries';
+import { type Answer, answer, collect, describeDataset, findQuery, parseRequest, parseRules } from '@epistream/queries';
 import type { LoadOptions } from './load-options';
 import { Loader } from './loader';
 import { withScratch } from './scratch';
@@ -27,6 +27,7 @@ export class Analysis {
     if (sources.length === 0) throw new InputError('give at least one source');
     const { reading = {}, places, onProgress, onWarning, onReading } = options;
     readOptions(READ_OPTIONS, reading);
+    const rules = options.rules && (await parseRules(JSON.stringify(options.rules)));
     const loader = new Loader(options);
     const all = [...sources, ...(places === undefined ? [] : [places])];
     for (const [i, source] of all.map(parseSource).entries()) {
@@ -47,6 +48,7 @@ export class Analysis {
         }
       });
     }
+    if (rules) await loader.setRules(rules);
     const status = await loader.status();
     const ingestions = await readIngestions(status);
     for (const { ingestion, last = ingestion, source, warnings, reading } of ingestions) {

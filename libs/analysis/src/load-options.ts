@@ -1,4 +1,4 @@
-import type { RawOptions, SchemaDocument } from '@epistream/model';
+import type { RawOptions, RulesDocument, SchemaDocument } from '@epistream/model';
 
 export interface LoadProgress {
   readonly source: string;
@@ -23,6 +23,8 @@ export interface LoadOptions {
   readonly schema?: SchemaDocument | undefined;
   /** The path or URL of the agency's own table or GeoJSON of places, which is applied after the sources. */
   readonly places?: string | undefined;
+  /** The agency's own rules, which the query `watchlist` applies. */
+  readonly rules?: Partial<RulesDocument> | undefined;
   /** Columns to read besides the layout's usual ones, where a file has them. */
   readonly alsoRead?: readonly string[];
   /** @deprecated It has no effect: a table is made when it is first asked for. */

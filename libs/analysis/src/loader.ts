@@ -1,7 +1,14 @@
 import { DirectLog } from '@epistream/adapters/direct';
 import { MemoryStore } from '@epistream/adapters/memory';
-import { type Content, defaultDatasetOf, DESCRIBING_OPTIONS, Publisher, readContent } from '@epistream/ingestion';
-import { checkDatasetId, pickOptions, type RawOptions, readOptions } from '@epistream/model';
+import {
+  type Content,
+  defaultDatasetOf,
+  DESCRIBING_OPTIONS,
+  Publisher,
+  publishWatchChange,
+  readContent,
+} from '@epistream/ingestion';
+import { checkDatasetId, pickOptions, type RawOptions, readOptions, type RulesDocument } from '@epistream/model';
 import { type DatasetStatus, readStatuses, type Snapshot, statusAt, type VersionMetadata } from '@epistream/store';
 import type { LoadOptions } from './load-options';
 import { LoneFile, LoneFileSnapshot } from './lone-file';
@@ -12,7 +19,8 @@ const UNNAMED_DATASET = 'data';
 /** Runs the publisher and the daily processor in memory, as one ingestion after another. */
 export class Loader {
   private readonly store = new MemoryStore();
-  private readonly publisher = new Publisher(this.store, new DirectLog(this.store, 1, []));
+  private readonly log = new DirectLog(this.store, 1, []);
+  private readonly publisher = new Publisher(this.store, this.log);
   private readonly signal = new AbortController().signal;
   private loneFile: LoneFile | undefined;
   private latest: Snapshot | undefined;
@@ -51,6 +59,10 @@ export class Loader {
     );
     if (refusal) throw refusal;
     await this.loneFile?.addToMetadata(this.store, dataset);
+  }
+
+  setRules(document: RulesDocument): Promise<void> {
+    return publishWatchChange(this.log, this.dataset!, { document }, this.signal);
   }
 
   /** The latest version's is made once, so that queries share its summaries. */

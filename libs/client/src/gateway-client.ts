@@ -99,8 +99,11 @@ export class GatewayClient {
 
   /** The only dataset, or else `jhu`. */
   async defaultDataset(): Promise<string> {
-    const ids = (await this.datasets()).map(({ id }) => id);
-    const id = ids.length === 1 ? ids[0] : ids.find((other) => other === 'jhu');
+    const datasets = await this.datasets();
+    const ids = datasets.map(({ id }) => id);
+    // A script may rely on `npm start` having loaded only this one sample.
+    const usual = datasets.every(({ generated }) => generated) ? 'sample-weekly' : 'jhu';
+    const id = ids.length === 1 ? ids[0] : ids.find((other) => other === usual);
     if (id !== undefined) return id;
     throw new InputError(
       ids.length > 0 ? `name one of ${ids.join(', ')} with --dataset` : 'the server has no dataset yet',

@@ -14,3 +14,4 @@ export { surveyOf } from './publishing/survey';
 export type { OpenSandbox, Sandbox } from './publishing/dry-run';
 export type { UndoRequest } from './publishing/undo-target';
 export { MAX_SCHEMA_BYTES, parseCorrection, parseFileSchema } from './schema-documents';
+export * from './publishing/watch-changes';

@@ -68,6 +68,11 @@ export interface Rule extends RawOptions {
   readonly notify?: readonly string[] | undefined;
 }
 
+/** The options of `series` that the rule has. */
+export function seriesOptionsOf({ name, over, 'at-least': atLeast, notify, ...options }: Rule): RawOptions {
+  return options;
+}
+
 /** Sends to some channels the items that meet each of its conditions. Of a condition's values, any one will do. */
 export interface Route {
   readonly metric?: readonly string[] | undefined;

@@ -32,3 +32,10 @@ export function countAround(random: Random, expected: number): number {
 export function normal(random: Random): number {
   return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 }
+
+/** A Poisson count: the arrivals, at exponential gaps, within a time of `mean`. */
+export function poisson(random: Random, mean: number): number {
+  let count = 0;
+  for (let time = -Math.log(1 - random()); time < mean; time -= Math.log(1 - random())) count++;
+  return count;
+}

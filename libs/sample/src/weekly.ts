@@ -121,13 +121,18 @@ function reportsOf(reporter: Reporter, newest: Day, weeks: number, lastWeekEnd: 
   return { location, reports: new Map(named.filter(([, run]) => run.values.length > 0)) };
 }
 
+/** The Sunday that ends the last week whose report has come out. */
+export function lastPublishedWeek(today: Day): Day {
+  return weekStart(today + 1 - DAYS_TO_PUBLICATION, 'monday') - 1;
+}
+
 /**
  * Makes up the weekly surveillance of a seasonal disease in real countries, as it would have been published up to
  * `today`: by age, with late reports, and in vintages. The same day gives the same figures, and a later day carries
  * the same seasons on.
  */
 export function generateSurveillance(today: Day): Publication {
-  const lastWeekEnd = weekStart(today + 1 - DAYS_TO_PUBLICATION, 'monday') - 1;
+  const lastWeekEnd = lastPublishedWeek(today);
   const reporters = COUNTRIES.slice(0, COUNTRY_COUNT).map(reporterOf);
   const vintages = range(0, VINTAGES).map((v) => {
     const weeksToEnd = VINTAGES - 1 - v;

@@ -6,7 +6,7 @@ import { groupBy, InputError, pickOptions, type RawOptions, readOptions } from '
 import { findQuery, SUMMARY_OPTIONS } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
-import { BULLETIN_OPTIONS, bulletinQueryOptions, PLACES_OPTIONS, READING_OPTIONS } from '../options';
+import { BULLETIN_OPTIONS, bulletinQueryOptions, AGENCY_OPTIONS, READING_OPTIONS } from '../options';
 import { note, printNotes } from '../terminal/output';
 import { connectTo } from './connect';
 import { load } from './load';
@@ -94,7 +94,7 @@ export async function bulletin(files: readonly string[], command: Command): Prom
   } else {
     if (!own.server && !process.env.EPISTREAM_SERVER)
       throw new InputError('give a source, such as a file or sample-weekly, or --server URL');
-    const forFiles = Object.keys(givenFlags(command, { ...READING_OPTIONS, ...APPLY_OPTIONS, ...PLACES_OPTIONS })).find(
+    const forFiles = Object.keys(givenFlags(command, { ...READING_OPTIONS, ...APPLY_OPTIONS, ...AGENCY_OPTIONS })).find(
       (name) => name !== 'title',
     );
     if (forFiles) throw new InputError(`--${forFiles} says how to load a source, so it has no meaning with --server`);

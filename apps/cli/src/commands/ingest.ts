@@ -21,6 +21,8 @@ import { describeDryRun, describeIngestion } from '../terminal/ingestions';
 import { print, printNotes } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 import { connectTo } from './connect';
+import { sendRules } from './rules';
+import { givenRules } from './rules-flag';
 import { givenSchema } from './schema-flag';
 
 async function* counted(chunks: AsyncIterable<Buffer>, onSent: (bytes: number) => void): AsyncGenerator<Buffer> {
@@ -139,16 +141,19 @@ class Sender {
 export async function ingest(sources: readonly string[], command: Command): Promise<void> {
   const own = readOptions(INGEST_OPTIONS, givenFlags(command, INGEST_OPTIONS));
   const isDryRun = own['dry-run'];
-  if (sources.length === 0 && (own.places === undefined || own.dataset === undefined)) {
-    throw new InputError('give a source, or --places with --dataset');
+  if (sources.length === 0 && ((own.places ?? own.rules) === undefined || own.dataset === undefined)) {
+    throw new InputError('give a source, or --places or --rules with --dataset');
   }
-  if (isDryRun && own.places !== undefined) throw new InputError('a dry run tries figures only, so leave out --places');
+  if (isDryRun && (own.places ?? own.rules) !== undefined)
+    throw new InputError('a dry run tries figures only, so leave out --places and --rules');
   if (isDryRun && sources.length > 1) printNotes(['each source is tried alone, on the dataset as it now stands']);
   const places = own.places === undefined ? undefined : parseSource(own.places);
   if (places?.kind === 'path') statSource(places.path);
   const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
   const schema = await givenSchema(command);
-  const sender = new Sender(connectTo(own.server), own.format);
+  const rules = await givenRules(command);
+  const client = connectTo(own.server);
+  const sender = new Sender(client, own.format);
   let shared = own.dataset;
   let last = own.dataset;
   for (const source of sources.map(parseSource)) {
@@ -157,4 +162,5 @@ export async function ingest(sources: readonly string[], command: Command): Prom
     if (!keepsOwnDataset(source)) shared = last;
   }
   if (places) await sender.setPlaces(places, shared ?? last!);
+  if (rules) await sendRules(client, shared ?? last!, rules);
 }

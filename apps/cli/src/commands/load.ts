@@ -4,11 +4,12 @@ import { DESCRIBING_OPTIONS } from '@epistream/ingestion';
 import { formatDay, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
-import { PLACES_OPTIONS } from '../options';
+import { AGENCY_OPTIONS } from '../options';
 import { tuneForShortRun } from '../short-run';
 import { exitingOnSignals } from '../signals';
 import { noteIfGenerated, printNotes } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
+import { givenRules } from './rules-flag';
 import { givenSchema } from './schema-flag';
 
 /** The options whose values name a column. */
@@ -30,8 +31,9 @@ export async function load(
     published: published === undefined ? undefined : formatDay(published),
     title,
     credit,
-    places: readOptions(PLACES_OPTIONS, givenFlags(command, PLACES_OPTIONS)).places,
+    places: readOptions(AGENCY_OPTIONS, givenFlags(command, AGENCY_OPTIONS)).places,
     schema: await givenSchema(command),
+    rules: await givenRules(command),
     reading: givenFlags(command, READ_OPTIONS),
     alsoRead: NAMING_OPTIONS.flatMap((name) => queryOptions[name] ?? []).map(String),
     onProgress: bar.show,

@@ -3,7 +3,7 @@ import { InputError, readOptions } from '@epistream/model';
 import { collect, FORMATS, parseRequest, type Query } from '@epistream/queries';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
-import { PLACES_OPTIONS, QUERY_COMMAND_OPTIONS, READING_OPTIONS } from '../options';
+import { AGENCY_OPTIONS, QUERY_COMMAND_OPTIONS, READING_OPTIONS } from '../options';
 import { printNotes } from '../terminal/output';
 import { printResult } from '../terminal/result';
 import { load } from './load';
@@ -24,7 +24,7 @@ export async function query(declared: Query, sources: readonly string[], command
 
   if (!own.server && !process.env.EPISTREAM_SERVER)
     throw new InputError('give a source, such as a file or sample, or --server URL');
-  const [forFiles] = Object.keys(givenFlags(command, { ...READING_OPTIONS, ...APPLY_OPTIONS, ...PLACES_OPTIONS }));
+  const [forFiles] = Object.keys(givenFlags(command, { ...READING_OPTIONS, ...APPLY_OPTIONS, ...AGENCY_OPTIONS }));
   if (forFiles) throw new InputError(`--${forFiles} says how to load a source, so it has no meaning with --server`);
   const { queryServer } = await import('./query-server');
   return printResult(await queryServer(declared.name, options, own), format);

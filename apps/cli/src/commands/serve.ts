@@ -8,6 +8,7 @@ import { runEmbedded } from '../embedded/embedded.module';
 import { givenFlags } from '../flags';
 import { SERVE_OPTIONS } from '../options';
 import { listenFlags } from './listen-flags';
+import { givenRules } from './rules-flag';
 import { givenSchema } from './schema-flag';
 
 function banner({ url, folder, datasets }: Started): string {
@@ -40,12 +41,13 @@ export async function serve(given: readonly string[], command: Command): Promise
   const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
   readOptions({ ...APPLY_OPTIONS, ...READ_OPTIONS }, options);
   const sources = given.map(parseSource);
-  const fallback = own['if-empty'] ?? (own['sample-if-empty'] ? 'sample' : undefined);
-  const ifEmpty = fallback === undefined ? undefined : parseSource(fallback);
+  const ifEmpty = [...new Set([...own['if-empty'], ...(own['sample-if-empty'] ? ['sample'] : [])])].map(parseSource);
   const places = own.places === undefined ? undefined : parseSource(own.places);
   for (const source of [...sources, places]) if (source?.kind === 'path') statSource(source.path);
   if (places && sources.length === 0 && !own.dataset) throw new InputError('--places needs a source, or --dataset');
   const schema = await givenSchema(command);
+  const rules = await givenRules(command);
+  if (rules && sources.length === 0 && !own.dataset) throw new InputError('--rules needs a source, or --dataset');
 
   const environment = {
     ...process.env,
@@ -58,6 +60,7 @@ export async function serve(given: readonly string[], command: Command): Promise
     return runEmbedded(context, {
       feeds: { ...configured, options: { ...configured.options, ...options }, schema, places, ...named },
       ifEmpty,
+      rules,
       onStarted: (started) => process.stdout.write(banner(started)),
     });
   });

@@ -1,10 +1,11 @@
 import type { Server } from 'node:http';
-import { type Source, type ScheduleParts } from '@epistream/ingestion';
+import { NAMED_SOURCES, type Source, type ScheduleParts } from '@epistream/ingestion';
 import {
   type DatasetSummary,
   InputError,
   type Logger,
   pause,
+  type RulesDocument,
   UnavailableError,
   untilAvailable,
 } from '@epistream/model';
@@ -40,7 +41,9 @@ export interface Started {
 
 export interface EmbeddedOptions {
   readonly feeds: Feeds;
-  readonly ifEmpty: Source | undefined;
+  readonly ifEmpty: readonly Source[];
+  /** For the datasets that the sources feed. */
+  readonly rules: RulesDocument | undefined;
   readonly onStarted: (started: Started) => void;
 }
 
@@ -56,12 +59,15 @@ const STALL_POLL_MS = 200;
 
 type Failures = Parameters<NonNullable<ScheduleParts['onFirstRound']>>[0];
 
-/** The feeds as given, or the fallback source if there is one and nothing else to show. */
+/** The feeds as given, or the fallback sources if there is nothing else to show. Each of those keeps its own dataset. */
 export async function feedsFor(store: Store, { feeds, ifEmpty }: EmbeddedOptions): Promise<Feeds> {
-  if (!ifEmpty || feeds.sources.length > 0) return feeds;
+  if (ifEmpty.length === 0 || feeds.sources.length > 0) return feeds;
   const ingestorStatus = await readIngestorStatus(store);
   if (ingestorStatus && [...(await readStatuses(store, ingestorStatus)).values()].some(holdsData)) return feeds;
-  return { ...feeds, sources: [ifEmpty], fromCommandLine: true };
+  const ownDatasets = ifEmpty.map(
+    ({ label }) => feeds.dataset ?? NAMED_SOURCES.find(({ name }) => name === label)?.dataset,
+  );
+  return { ...feeds, sources: ifEmpty, ownDatasets, fromCommandLine: true };
 }
 
 /** Runs the ingestor beside the API, and says when there is something to see. */
@@ -104,12 +110,21 @@ export class EmbeddedIngestor {
     while (!this.started && !signal.aborted && !this.runtime.ingestor.stall) await pause(STALL_POLL_MS, signal);
   }
 
+  private async setRules(): Promise<void> {
+    const { rules: document, feeds } = this.parts;
+    if (!document) return;
+    for (const { id, sources } of (await this.watcher.refresh()).statuses.values()) {
+      if (sources.length > 0 || id === feeds.dataset) await this.runtime.intake.watch(id, { document });
+    }
+  }
+
   /** Fails if a source that the command line named is refused. */
   private async reportStart(firstRound: Promise<Failures>, signal: AbortSignal): Promise<void> {
     const { feeds, folder, onStarted } = this.parts;
     const loaded = Promise.race([firstRound, pause(Infinity, signal)]).then((failures) => {
       const refused = failures?.find(({ error }) => feeds.fromCommandLine && error instanceof InputError);
       if (refused) throw new InputError(`${refused.source.label}: ${refused.error.message}`);
+      return signal.aborted ? undefined : this.setRules();
     });
     // Local files are there to be seen when the address shows. A download or a paced replay is there to be watched.
     const slow = feeds.options.pace !== undefined || feeds.sources.some(({ kind }) => kind === 'remote');

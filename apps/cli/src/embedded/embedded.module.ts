@@ -31,7 +31,12 @@ class EmbeddedModule {
 /** Holds the data folder for as long as the application runs. */
 export function runEmbedded(context: ServiceContext, options: EmbeddedOptions): Promise<void> {
   return withFolder(context.settings.DATA, context.logger, async ({ store, ...opened }) => {
-    const parts = { ...opened, feeds: await feedsFor(store, options), onStarted: options.onStarted };
+    const parts = {
+      ...opened,
+      feeds: await feedsFor(store, options),
+      rules: options.rules,
+      onStarted: options.onStarted,
+    };
     await runApplication(EmbeddedModule.over(store, parts), context);
   });
 }

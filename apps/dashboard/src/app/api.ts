@@ -28,13 +28,13 @@ function failureOf(status: number, body: string): Error {
   return status >= 500 || status === 429 ? new Error(message) : new InputError(message);
 }
 
-async function request(path: string, init?: RequestInit): Promise<Response> {
+export async function request(path: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(path, init).catch(() => Promise.reject(new Error(UNREACHABLE)));
   if (!response.ok) throw failureOf(response.status, await response.text());
   return response;
 }
 
-async function read<Document>(path: string): Promise<Document> {
+export async function read<Document>(path: string): Promise<Document> {
   const response = await request(path, { cache: 'no-cache', headers: { accept: 'application/json' } });
   return (await response.json()) as Document;
 }
@@ -43,7 +43,7 @@ async function read<Document>(path: string): Promise<Document> {
 export type Token = string | undefined;
 
 /** Refuses a token that cannot be right before a whole file is sent with it. */
-function authorisation(token: Token): Record<string, string> {
+export function authorisation(token: Token): Record<string, string> {
   if (token === undefined) return {};
   if (token === '') throw new InputError('this server needs its token. Enter it under “Load data”, and try again.');
   if (/[^\x21-\x7e]/.test(token)) throw new InputError('the token is wrong');

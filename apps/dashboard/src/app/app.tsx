@@ -6,6 +6,8 @@ import { type Navigation, SurroundingsContext, useNavigation } from '../componen
 import { DataPage } from '../data/data-page';
 import { titleOf } from '../figures/wording';
 import { isAnalysis } from '../views';
+import { opensWatchlist, WATCHLIST_TAB } from '../watchlist/first-page';
+import { WatchlistPage } from '../watchlist/watchlist-page';
 import { readCsv } from './api';
 import { BULLETIN_TAB, BulletinPage } from './bulletin-page';
 import { Freshness } from './freshness';
@@ -29,6 +31,7 @@ function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly 
   if (needsSignIn(datasets.error, page.error)) return <SignIn />;
   if (!datasets.value) return datasets.error ? <Failure error={datasets.error} /> : <Skeleton />;
   if (params.get('view') === BULLETIN_TAB.id) return <BulletinPage datasets={datasets.value} />;
+  if (opensWatchlist(params, datasets.value)) return <WatchlistPage datasets={datasets.value} live={live} />;
   if (dataset && shown && view) {
     return (
       <>
@@ -55,10 +58,11 @@ export function App(): JSX.Element {
   const otherTab = OTHER_TABS.find(({ id }) => id === params.get('view'));
   const dashboard = useDashboard(params, live, otherTab === undefined);
   const { datasets, dataset, shown, view, views, directory, ingestions, page } = dashboard;
-  const { id: current, title } = view ?? otherTab ?? DATA_TAB;
+  const isWatchlist = opensWatchlist(params, datasets.value ?? []);
+  const { id: current, title } = isWatchlist ? WATCHLIST_TAB : (view ?? otherTab ?? DATA_TAB);
 
   useEffect(
-    () => void (document.title = [title, dataset?.id, 'epistream'].filter(Boolean).join(' · ')),
+    () => void (document.title = [title, !isWatchlist && dataset?.id, 'epistream'].filter(Boolean).join(' · ')),
     [title, dataset?.id],
   );
   // A copied URL must keep showing this dataset when others are added.
@@ -81,7 +85,9 @@ export function App(): JSX.Element {
       <Header
         datasets={datasets.value ?? []}
         dataset={dataset}
-        tabs={[...views.filter((other) => !isAnalysis(other)), ...(views.length > 0 ? OTHER_TABS : [DATA_TAB])]}
+        tabs={
+          views.length > 0 ? [WATCHLIST_TAB, ...views.filter((other) => !isAnalysis(other)), ...OTHER_TABS] : [DATA_TAB]
+        }
         analyses={views.filter(isAnalysis)}
         current={current}
         places={directory?.entries ?? []}
@@ -94,7 +100,12 @@ export function App(): JSX.Element {
             <h1>{datasets.value ? title : 'epistream'}</h1>
             {view && dataset && <p class="dataset-title">{titleOf(origin)}</p>}
           </div>
-          {dataset && (
+          {isWatchlist && live.connection === 'lost' && (
+            <p class="problem" role="status">
+              The connection is lost, so this list may be out of date.
+            </p>
+          )}
+          {dataset && !isWatchlist && (
             <Freshness
               dataset={(view && shown) ?? dataset}
               complete={dataset.complete}

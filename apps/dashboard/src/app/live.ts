@@ -47,6 +47,8 @@ function listen(update: (change: (live: Live) => Partial<Live>) => void, onClose
   on('applied', (live, ingestion) => ({ ...heard(live, ingestion), ...revised(live) }));
   on('failed', (live, ingestion) => ({ ...heard(live, ingestion), ...revised(live) }));
   on('dataset', revised);
+  on('alert', revised);
+  on('watch', revised);
   on('deleted', (live, { dataset }) => ({
     ...revised(live),
     ingestions: new Map([...live.ingestions].filter(([, ingestion]) => ingestion.dataset !== dataset)),

@@ -6,6 +6,7 @@ import { asking, remembering } from '../figures/ask';
 import { Directory } from '../figures/directory';
 import { type ComposedView, composeView, type DashboardView } from '../figures/view';
 import { isAnalysis, isOffered, viewsFor } from '../views';
+import { opensWatchlist } from '../watchlist/first-page';
 import { queriesOf, readDataset, readDatasets, readIngestions } from './api';
 import { lastHeard, type Live } from './live';
 import { loadAtlases } from './load-atlases';
@@ -61,7 +62,10 @@ export function useDashboard(params: URLSearchParams, live: Live, showsView: boo
   const views = shown ? viewsFor(shown) : [];
   // A view that only later data can feed is not offered, but a link to it opens and says so.
   const known = [...views, ...(dataset ? viewsFor(dataset) : [])];
-  const view = showsView ? (known.find(({ id }) => id === params.get('view')) ?? known[0]) : undefined;
+  const view =
+    showsView && !opensWatchlist(params, all)
+      ? (known.find(({ id }) => id === params.get('view')) ?? known[0])
+      : undefined;
 
   const asked = new URLSearchParams(params);
   for (const param of [...FACE_PARAMS, ...TABLE_PARAMS]) asked.delete(param);

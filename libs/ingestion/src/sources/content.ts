@@ -23,7 +23,7 @@ import {
 } from '@epistream/model';
 import { type Definition, readDefinition } from '../definition';
 import { readCorrection } from '../schema-documents';
-import { SAMPLE_DATASET, type SampleSize, WEEKLY_SAMPLE } from './source';
+import { SAMPLE_DATASET, type SampleSize } from './source';
 
 /** What one ingestion brings. It is plain JSON, since the queue stores it. */
 export type Content =
@@ -39,7 +39,7 @@ export type Content =
       readonly builtIn?: string | undefined;
     } & FileInput)
   | { readonly kind: 'sample'; readonly name: string; readonly size: SampleSize }
-  | { readonly kind: 'weekly-sample'; readonly name: string; readonly today: Day }
+  | { readonly kind: 'weekly-sample' | 'agency-sample'; readonly name: string; readonly today: Day }
   | ({ readonly kind: 'definition'; readonly name: string } & Definition)
   | { readonly kind: 'correction'; readonly name: string; readonly schema: Schema };
 
@@ -92,6 +92,8 @@ export async function readContent(content: Content, context: ReadingContext): Pr
       return (await import('@epistream/sample')).generateOutbreak(content.size);
     case 'weekly-sample':
       return (await import('@epistream/sample')).generateSurveillance(content.today);
+    case 'agency-sample':
+      return (await import('@epistream/sample')).generateAgency(content.today);
     case 'definition':
       return readDefinition(content, context.outline);
     case 'correction':
@@ -101,7 +103,8 @@ export async function readContent(content: Content, context: ReadingContext): Pr
 
 /** The dataset that the content feeds unless the user names another: its source's, its layout's, or its own name. */
 export async function defaultDatasetOf(content: Content): Promise<string | undefined> {
-  if (content.kind === 'weekly-sample') return WEEKLY_SAMPLE;
+  if (content.kind === 'weekly-sample') return 'sample-weekly';
+  if (content.kind === 'agency-sample') return 'sample-agency';
   if (content.kind !== 'file') return content.kind === 'sample' ? SAMPLE_DATASET : undefined;
   const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn);
   if (builtIn) return builtIn.dataset;

@@ -100,8 +100,12 @@ export async function obtain(source: Source, obtaining: Obtaining): Promise<Obta
   switch (source.kind) {
     case 'sample': {
       const content: Content =
-        'weekly' in source
-          ? { kind: 'weekly-sample', name: source.label, today: source.today ?? Math.floor(Date.now() / MS_PER_DAY) }
+        'dated' in source
+          ? {
+              kind: source.dated === 'sample-weekly' ? 'weekly-sample' : 'agency-sample',
+              name: source.label,
+              today: source.today ?? Math.floor(Date.now() / MS_PER_DAY),
+            }
           : { kind: 'sample', name: source.label, size: source.size };
       return [unlessKnown(content, { sha256: source.label }, obtaining.known?.[0])];
     }

@@ -14,20 +14,24 @@ export type Source = {
   readonly published?: string;
 } & (
   | { readonly kind: 'sample'; readonly size: SampleSize }
-  | { readonly kind: 'sample'; readonly weekly: true; readonly today: Day | undefined }
+  | { readonly kind: 'sample'; readonly dated: DatedSample; readonly today: Day | undefined }
   | { readonly kind: 'remote'; readonly urls: readonly string[]; readonly builtIn: boolean }
   | { readonly kind: 'path'; readonly path: string }
   | { readonly kind: 'stdin' }
 );
 
 export const SAMPLE_DATASET = 'sample';
-/** The name of both the source and its dataset. */
-export const WEEKLY_SAMPLE = 'sample-weekly';
+/** The samples that are published up to a day, by the name of both the source and its dataset. */
+const DATED_SAMPLES = {
+  'sample-weekly': 'Generated weekly surveillance (made-up figures)',
+  'sample-agency': 'Generated agency with several diseases (made-up figures)',
+};
+export type DatedSample = keyof typeof DATED_SAMPLES;
 
 /** What a client may name over HTTP. */
 export const NAMED_SOURCES = [
   { name: 'sample', dataset: SAMPLE_DATASET, title: 'Generated outbreak (made-up figures)' },
-  { name: WEEKLY_SAMPLE, dataset: WEEKLY_SAMPLE, title: 'Generated weekly surveillance (made-up figures)' },
+  ...Object.entries(DATED_SAMPLES).map(([name, title]) => ({ name, dataset: name, title })),
   ...BUILT_IN_SOURCES.map(({ name, dataset, title, credit, staleAfterDays }) => ({
     name,
     dataset,
@@ -54,19 +58,20 @@ function parseSampleSize(text: string): SampleSize {
   );
 }
 
-/** The day up to which the weekly sample is published, or undefined for the day on which it is loaded. */
-function parseSampleDay(text: string): Day | undefined {
-  if (text === WEEKLY_SAMPLE) return undefined;
-  const day = parseDay(text.slice(WEEKLY_SAMPLE.length + 1));
+/** The day up to which the sample is published, or undefined for the day on which it is loaded. */
+function parseSampleDay(text: string, name: DatedSample): Day | undefined {
+  if (text === name) return undefined;
+  const day = parseDay(text.slice(name.length + 1));
   if (day !== undefined && yearOf(day) >= 2000 && yearOf(day) < 2100) return day;
-  throw new InputError(`${JSON.stringify(text)} must be ${WEEKLY_SAMPLE}:YYYY-MM-DD, in the years 2000 to 2099`);
+  throw new InputError(`${JSON.stringify(text)} must be ${name}:YYYY-MM-DD, in the years 2000 to 2099`);
 }
 
 /** A built-in name, or undefined. */
 export function namedSource(text: string): Source | undefined {
   if (/^sample(:|$)/.test(text)) return { kind: 'sample', label: text, size: parseSampleSize(text) };
-  if (text.split(':')[0] === WEEKLY_SAMPLE)
-    return { kind: 'sample', label: text, weekly: true, today: parseSampleDay(text) };
+  const dated = text.split(':')[0] as DatedSample;
+  if (Object.hasOwn(DATED_SAMPLES, dated))
+    return { kind: 'sample', label: text, dated, today: parseSampleDay(text, dated) };
   const builtIn = BUILT_IN_SOURCES.find(({ name }) => name === text);
   return builtIn && { kind: 'remote', label: text, urls: builtIn.urls, builtIn: true };
 }

@@ -7,12 +7,13 @@ import {
   periodOf,
   periodStart,
   type Rule,
+  seriesOptionsOf,
   type WatchItem,
 } from '@epistream/model';
 import { daySpanOf } from '@epistream/store';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
-import { notApplied, NO_DAYS, seriesOptionsOf } from './rule';
+import { notApplied, NO_DAYS } from './rule';
 import { findStretches, type Stretch, type Stretches } from './stretches';
 
 /** An item's id comes from the start of its stretch, which is looked for this many days back, and then ever further. */

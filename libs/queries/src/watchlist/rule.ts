@@ -1,9 +1,4 @@
-import { type InputError, LIMITS, type Note, noteOf, type RawOptions, type Rule } from '@epistream/model';
-
-/** The options of `series` that the rule has. */
-export function seriesOptionsOf({ name, over, 'at-least': atLeast, notify, ...options }: Rule): RawOptions {
-  return options;
-}
+import { type InputError, LIMITS, type Note, noteOf, type Rule } from '@epistream/model';
 
 /** With these options `series` settles its names and its period, and reads no figure. */
 export const NO_DAYS = { from: `${LIMITS.lastYear}-12-31` };

@@ -1,8 +1,16 @@
-import { InputError, messageOf, type Note, readOptions, type Rule, type RulesDocument } from '@epistream/model';
+import {
+  InputError,
+  messageOf,
+  type Note,
+  readOptions,
+  type Rule,
+  seriesOptionsOf,
+  type RulesDocument,
+} from '@epistream/model';
 import type { DatasetStatus } from '@epistream/store';
 import { answer, parseRequest } from '../answer';
 import { series } from '../catalogue/series';
-import { NO_DAYS, notApplied, seriesOptionsOf } from './rule';
+import { NO_DAYS, notApplied } from './rule';
 
 /** The document is one record on the log. */
 const MAX_BYTES = 256 * 1024;

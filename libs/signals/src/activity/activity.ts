@@ -1,4 +1,4 @@
-import { median } from 'simple-statistics';
+import { median, quantile } from 'simple-statistics';
 import type { PeriodSeries } from '../periods';
 import { type Thresholds, thresholdsOf } from './moving-epidemic';
 import { isSeasonal, type SeasonWeeks, seasonYearsOf, usualSeasonOf, wholeSeason } from './seasons';
@@ -7,6 +7,9 @@ export const LEAST_SEASONS = 3;
 const MOST_SEASONS = 10;
 /** A season is unlike the rest when its peak is this many times above or below their median. */
 const UNLIKE = 3;
+/** An epidemic rises to this many times its season's low weeks. A calendar of clinics or holidays moves figures less. */
+const LEAST_SWING = 2;
+const LOW_QUANTILE = 0.1;
 
 export interface ActivityOptions {
   /** By default the weeks around the usual peak. */
@@ -47,9 +50,10 @@ export function activityOf(weeks: PeriodSeries, options: ActivityOptions = {}): 
   const found = { season, start, isOver: weeks.values.length > start + length, years, unlikeYears: [] };
   if (earlier.length < LEAST_SEASONS) return { ...found, thresholds: 'too-few-seasons' };
   const thresholds = isSeasonal(weeks, earlier) && thresholdsOf(earlier.map(({ figures }) => figures));
-  if (!thresholds) return { ...found, thresholds: 'no-season' };
-
   const usualPeak = median(earlier.map(({ peak }) => peak));
+  const usualLow = median(earlier.map(({ figures }) => quantile(figures, LOW_QUANTILE)));
+  if (!thresholds || usualPeak < LEAST_SWING * usualLow) return { ...found, thresholds: 'no-season' };
+
   const unlike = earlier.filter(({ peak }) => peak > UNLIKE * usualPeak || peak < usualPeak / UNLIKE);
   return { ...found, thresholds, unlikeYears: unlike.map(({ year }) => year) };
 }
