@@ -52,7 +52,7 @@ const OWN = {
     stat,
     smooth: [2, 3],
     cumulate: ['true'],
-    every: ['day', 'week', 'month', 'year', 'all'],
+    every: ['day', 'week', 'month', 'quarter', 'year', 'all'],
     weeks: ['monday', 'sunday'],
   },
   forecasts: { top, metric: [['litres'], ['doses.*'], ['doses.second', 'cases', 'c*'], ['*']] },
@@ -127,11 +127,11 @@ describe.each(DESCRIPTIVE.map((query) => [query.name, query]))('%s', (name, quer
 
   it('has no option or choice that these tests leave out', () => {
     // Pages are compared with whole results, for every query, in the tests of paging.
-    expect([...Object.keys(tried), 'where', ...Object.keys(PAGE_OPTIONS)].sort()).toEqual(
-      Object.keys(query.options).sort(),
-    );
+    // Splits are in the tests of schemas, and limits and suppression have tests of their own.
+    const elsewhere = ['where', 'split', 'ci', 'suppress', ...Object.keys(PAGE_OPTIONS)];
+    expect(Object.keys(tried).sort()).toEqual(Object.keys(query.options).filter((option) => !elsewhere.includes(option)).sort());
     for (const [option, { schema }] of Object.entries(query.options)) {
-      const choices = [schema, ...(schema.oneOf ?? [])].flatMap((part) => part.enum ?? []);
+      const choices = [schema, ...(schema.oneOf ?? [])].flatMap((part) => part.enum ?? part.examples ?? []);
       expect(tried[option] ?? [], option).toEqual(expect.arrayContaining(choices));
     }
   });

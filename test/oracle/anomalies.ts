@@ -26,7 +26,7 @@ export function anomalies(scope: Scope) {
     for (const [i, date] of dates.entries()) {
       if (!scope.keeps(date)) continue;
       const value = values[i] ?? 0;
-      const total = area.totalOf(periods.get(date)?.at(-1)?.totals ?? []) ?? 0;
+      const total = area.totalOf(periods.get(date)?.at(-1) ?? { date, values: [], totals: [] }) ?? 0;
       const negative = [value, total].find((figure) => figure < 0);
       if (negative) rows.push({ location, date, kind: 'negative', value: negative });
 

@@ -6,7 +6,7 @@ import { slope, sortedGroups, standardDeviation, sum } from './arithmetic';
 import { dayNumber, firstOfNextMonth, isoWeekOf, mondayOf, monthOf, sundayOf } from './calendar';
 import { clusters, pointsOf } from './clusters';
 import type { Ledger } from './ledger';
-import { addsOverDays, isRate, meetsWhere } from './meaning';
+import { addsOverDays, isRate, meetsWhere, restartsBetween } from './meaning';
 import { type BatchOptions, Scope } from './scope';
 import { daily, series } from './series';
 
@@ -23,9 +23,9 @@ function monthlyMeans(scope: Scope): Row[] {
       const row = { area: name, month, days: days.length };
       if (of === 'total') {
         const total = isRate(metric) ? null : sum(days.map(({ totals }) => plainSum(totals)));
-        return { ...row, sum: total, mean: meanOfKnown(days.map(({ totals }) => area.totalOf(totals))) };
+        return { ...row, sum: total, mean: meanOfKnown(days.map((day) => area.totalOf(day))) };
       }
-      const value = area.periodValue(days);
+      const value = area.periodValue(days, [days[0].date]);
       if (!addsOverDays(metric)) return { ...row, sum: null, mean: value };
       const total = isRate(metric) ? value! / Number(scale) : sum(days.map(({ values }) => plainSum(values)));
       return { ...row, sum: total, mean: value === null ? null : value / days.length };
@@ -37,16 +37,18 @@ function rankByTrend(scope: Scope, locations: Location[], top: unknown) {
   const { order = 'slope', per, scale = 1 } = scope.options;
   const hasSum = addsOverDays(scope.meaning());
   const scored = locations.flatMap((location) => {
-    const days = scope.kept(scope.values(location.id));
+    const sizeOn = (date?: string) => (per === undefined || scope.dividesByFigures() ? 1 : scope.sizeOf(location, String(per), date ? [date] : undefined));
+    // Where populations differ by year, each day is divided by its own.
+    const size = scope.ledger.schema && sizeOn() ? 1 : sizeOn();
+    const days = scope.kept(scope.values(location.id)).map(([date, value]): [string, number] => [date, scope.ledger.schema ? value / sizeOn(date)! : value]);
     const values = days.map(([, value]) => value);
-    const size = per === undefined ? 1 : scope.sizeOf(location, String(per));
     if (days.length === 0 || !size) return [];
     const shown = (figure: number | null) => (figure === null ? null : (figure / size) * Number(scale));
     const measures = {
       slope: shown(slope(pointsOf(days))),
       sum: hasSum ? shown(sum(values)) : null,
       peak: shown(most(values)),
-      ...(!hasSum && { mean: shown(mean(values)) }),
+      ...(!hasSum && { mean: shown(scope.ratioScale() === undefined ? mean(values) : scope.pooled(location.id)) }),
     };
     return {
       id: location.id,
@@ -74,10 +76,11 @@ function weeklyStats(scope: Scope): Row[] {
     const days = over === 'totals' ? area.days() : members.flatMap((one) => new Area(scope, [one]).days());
     const kept = days.filter(({ date }) => scope.keeps(date));
     return sortedGroups(kept, ({ date }) => weekOf(date)).map(([week, days]) => {
-      const sample = days.map(({ values }) => (over === 'totals' ? area.valueOf(values)! : plainSum(values)));
+      const sample = days.map(({ values }) => (over === 'totals' ? area.valueOf(values) : plainSum(values))).filter((value) => value !== null);
+      if (sample.length === 0) return [];
       const spread = { stddev: standardDeviation(sample), min: least(sample), max: most(sample) };
-      return { continent, week, count: sample.length, mean: mean(sample), ...spread };
-    });
+      return { continent, week, count: sample.length, mean: scope.ratioScale() === undefined ? mean(sample) : area.pooled(days), ...spread };
+    }).flat();
   });
 }
 
@@ -104,9 +107,10 @@ function thresholds(scope: Scope): Row[] {
   const { above = 1000, by = 'country', sort = 'earliest', top = 'all' } = scope.options;
   const passed = scope.areas(by).flatMap(([id, members]) => {
     const area = new Area(scope, members);
-    const days = area.days().map(({ date, totals }) => ({ date, total: area.totalOf(totals) }));
-    const day = days.find(({ date, total }) => scope.keeps(date) && total !== null && total > Number(above));
-    return day ? { id, ...day, score: dayNumber(day.date) * (sort === 'latest' ? 1 : -1) } : [];
+    const days = area.days().map((day) => ({ date: day.date, total: area.totalOf(day) }));
+    const counts = (date: string) => !restartsBetween(scope.meaning(), date, String(scope.options.from ?? date));
+    const day = days.find(({ date, total }) => total !== null && total > Number(above) && counts(date));
+    return day && scope.keeps(day.date) ? { id, ...day, score: dayNumber(day.date) * (sort === 'latest' ? 1 : -1) } : [];
   });
   return ranked(passed, top).map(({ rank, id, date, total }) => ({ rank, area: id, date, total }));
 }
@@ -117,6 +121,7 @@ function compare(scope: Scope): Row[] {
     if (scope.isCumulative(name)) {
       return [...scope.totals(id, name)].findLast(([date]) => date <= (scope.options.to ?? date))?.[1];
     }
+    if (scope.ratioScale(name) !== undefined) return scope.pooled(id, name) ?? undefined;
     const values = scope.kept(scope.values(id, name)).map(([, value]) => value);
     return values.length > 0 ? mean(values) : undefined;
   };
@@ -176,5 +181,14 @@ export const ORACLE_QUERIES = Object.keys(ANSWERS);
 /** The rows that the query must give, keyed by column. The options are taken to be valid. */
 export function batchAnswer(ledger: Ledger, query: string, options: BatchOptions = {}): Row[] {
   if (!Object.hasOwn(ANSWERS, query)) throw new Error(`the oracle has no query ${query}`);
-  return ANSWERS[query](new Scope(ledger, options));
+  const scope = new Scope(ledger, options);
+  const [column, ...split] = scope.list('split');
+  if (column === undefined) return ANSWERS[query](scope);
+  const labels = new Set(scope.strataWhere(scope.metric).map(({ stratum }) => stratum!.labels[column]));
+  const where = scope.list('where').filter((text) => !text.startsWith(`${column}=`));
+  return [...labels].sort(byCodePoint).flatMap((label) => {
+    const rows = batchAnswer(ledger, query, { ...options, split, where: [...where, `${column}=${label}`] });
+    const own = (row: Row) => Object.entries(row).filter(([name]) => !split.includes(name));
+    return rows.map((row) => ({ ...Object.fromEntries(own(row)), [column]: label, ...row }));
+  });
 }

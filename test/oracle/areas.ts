@@ -1,11 +1,11 @@
 // An area's figures, by day and by longer periods.
 import type { Location } from '@epistream/model';
 import { mean, sortedGroups, sum } from './arithmetic';
-import { addsOverDays, isRate } from './meaning';
+import { addsOverDays, isRate, restartsBetween } from './meaning';
 import type { Scope } from './scope';
 
-/** A location's figure. */
-type Entry = readonly [location: Location, figure: number];
+/** A location's figure, and for a ratio the two sides of it, where it has both. */
+type Entry = readonly [location: Location, figure: number, above?: number, below?: number];
 
 export interface AreaDay {
   readonly date: string;
@@ -29,58 +29,74 @@ export class Area {
     private readonly scope: Scope,
     private readonly all: readonly Location[],
   ) {
-    const { per, stat } = scope.options;
+    const { stat } = scope.options;
+    const per = scope.dividesByFigures() ? undefined : scope.options.per;
     const sized = all.filter((location) => {
       const size = this.sizeOf(location);
       return per !== undefined && stat !== 'mean' ? size !== undefined : size;
     });
-    this.isWeighted = isRate(scope.meaning()) && stat === undefined && sized.length > all.length / 2;
+    this.isWeighted = isRate(scope.meaning()) && scope.ratioScale() === undefined && stat === undefined && sized.length > all.length / 2;
     this.members = (per !== undefined && sized.length > 0) || this.isWeighted ? sized : [...all];
   }
 
   /** Every day on which any member has a value, whatever `from` and `to` say. */
   days(): AreaDay[] {
     const series = this.members.map((location) => {
-      return { location, values: this.scope.values(location.id), totals: this.scope.totals(location.id) };
+      return { location, values: this.scope.values(location.id), totals: this.scope.totals(location.id), sides: this.scope.sides(location.id) ?? [] };
     });
-    const latest = new Map<Location, number>();
+    const latest = new Map<Location, [date: string, total: number]>();
     return [...new Set(series.flatMap(({ values }) => [...values.keys()]))].sort().map((date) => {
-      for (const { location, totals } of series) if (totals.has(date)) latest.set(location, totals.get(date)!);
-      const values = series.flatMap(({ location, values }): Entry[] =>
-        values.has(date) ? [[location, values.get(date)!]] : [],
+      for (const { location, totals } of series) if (totals.has(date)) latest.set(location, [date, totals.get(date)!]);
+      const values = series.flatMap(({ location, values, sides: [above, below] }): Entry[] =>
+        values.has(date) ? [[location, values.get(date)!, above?.get(date), below?.get(date)]] : [],
       );
-      return { date, values, totals: [...latest] };
+      const standing = [...latest].filter(([, [reported]]) => !restartsBetween(this.scope.meaning(), reported, date));
+      return { date, values, totals: standing.map(([location, [, total]]): Entry => [location, total]) };
     });
   }
 
-  valueOf(entries: readonly Entry[]): number | null {
-    return this.combine(entries, this.scope.options.stat === 'mean');
+  /** `dates` are those whose population counts. */
+  valueOf(entries: readonly Entry[], dates?: readonly string[]): number | null {
+    if (this.scope.ratioScale() !== undefined) return this.periodValue([{ date: '', values: [...entries], totals: [] }]);
+    return this.combine(entries, this.scope.options.stat === 'mean', dates);
   }
 
-  totalOf(entries: readonly Entry[]): number | null {
+  totalOf({ date, totals: entries }: AreaDay): number | null {
     const isMean = this.scope.options.stat === 'mean' && isRate(this.scope.meaning());
-    return entries.length === 0 ? null : this.combine(entries, isMean);
+    return entries.length === 0 ? null : this.combine(entries, isMean, [date]);
   }
 
-  /** The figure of a period that has these days. */
-  periodValue(days: readonly AreaDay[]): number | null {
+  /** A ratio's numerators over its denominators on these days. */
+  pooled(days: readonly AreaDay[]): number | null {
+    const [above, below] = [2, 3].map((side) => sum(days.flatMap(({ values }) => values.map((entry) => (entry[side] as number) ?? 0))));
+    return quotient(this.scope.ratioScale()! * Number(this.scope.options.scale ?? 1) * above, below);
+  }
+
+  /** The figure of a period that has values on these days. `dates` are all of its days that count. */
+  periodValue(days: readonly AreaDay[], dates?: readonly string[]): number | null {
+    if (this.scope.ratioScale() !== undefined) {
+      const entries = days.flatMap(({ values }) => values);
+      // The tests' ratios are weekly.
+      const isOneCell = days.length <= 7 && entries.every(([location]) => location === entries[0][0]);
+      return isOneCell && !this.scope.dividesByFigures() ? mean(figuresOf(entries)) : this.pooled(days);
+    }
     if (addsOverDays(this.scope.meaning())) {
       const byLocation = sortedGroups(
         days.flatMap(({ values }) => values),
         ([{ id }]) => id,
       );
-      return this.valueOf(byLocation.map(([, own]) => [own[0][0], plainSum(own)]));
+      return this.valueOf(byLocation.map(([, own]) => [own[0][0], plainSum(own)]), dates);
     }
     return meanOfKnown(days.map(({ values }) => this.valueOf(values)));
   }
 
-  private sizeOf(location: Location): number | undefined {
-    return this.scope.sizeOf(location, String(this.scope.options.per ?? 'population'));
+  private sizeOf(location: Location, dates?: readonly string[]): number | undefined {
+    return this.scope.sizeOf(location, String(this.scope.options.per ?? 'population'), dates);
   }
 
-  private combine(entries: readonly Entry[], isMean: boolean): number | null {
+  private combine(entries: readonly Entry[], isMean: boolean, dates?: readonly string[]): number | null {
     const { per, stat, scale = 1 } = this.scope.options;
-    const size = (location: Location) => this.sizeOf(location) ?? 0;
+    const size = (location: Location) => this.sizeOf(location, dates) ?? 0;
     const sizes = sum(entries.map(([location]) => size(location)));
     let figure: number | null = plainSum(entries);
     if (per !== undefined && isMean && sizes > 0) figure = mean(entries.map(([one, value]) => value / size(one)));

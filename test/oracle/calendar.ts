@@ -13,6 +13,9 @@ export const monthOf = (date: string) => date.slice(0, 7);
 export const monthNumber = (month: string) => Number(month.slice(0, 4)) * 12 + Number(month.slice(5));
 export const firstOfNextMonth = (month: string) => `${monthOf(plusDays(`${month}-01`, 31))}-01`;
 
+export const firstMonthOfQuarter = (date: string) =>
+  `${date.slice(0, 4)}-${['01', '04', '07', '10'][Math.floor((Number(date.slice(5, 7)) - 1) / 3)]}`;
+
 /** Both ends included. */
 export function datesFrom(first: string, last: string): string[] {
   return Array.from({ length: Math.max(0, dayNumber(last) - dayNumber(first) + 1) }, (_, i) => plusDays(first, i));

@@ -1,4 +1,4 @@
-import type { Location, Metric, Publication } from '@epistream/model';
+import type { Location, Metric, Publication, Schema } from '@epistream/model';
 import { describeLocation } from '@epistream/places';
 import { dateOf } from './calendar';
 
@@ -25,6 +25,8 @@ export interface State {
 /** Every cell of one dataset, with its history. Await `ingest` and `closeIngestion`: they look up continents. */
 export class Ledger {
   readonly edits: Edit[] = [];
+  /** That of the last file that had one. Without it, the oracle goes by the names of the tests' own strata. */
+  schema: Schema | undefined;
   private readonly closed: State[] = [];
   private readonly open: State = { metrics: new Map(), locations: new Map(), everLocated: new Map(), cells: new Map() };
   /** Series that the open ingestion has its own copy of. The others are shared with closed states. */
@@ -44,6 +46,7 @@ export class Ledger {
   /** Applies a file as the next ingestion. */
   async ingest(publication: Publication, { replace = false } = {}): Promise<void> {
     const { metrics, locations, cells } = this.open;
+    this.schema = publication.schema ?? this.schema;
     for (const metric of publication.metrics) {
       const { name } = metric;
       metrics.set(name, metric);

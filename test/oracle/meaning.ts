@@ -1,22 +1,38 @@
 // What reports mean, written out day by day, and which strata make up a metric.
 import type { Metric } from '@epistream/model';
 import { byCodePoint, sum } from './arithmetic';
-import { datesFrom, monthOf, plusDays } from './calendar';
+import { datesFrom, firstMonthOfQuarter, monthOf, plusDays } from './calendar';
 
 /** In date order. */
 export type Dated = Map<string, number>;
 
-export const isRate = ({ measure }: Metric) => measure === 'rate';
+export const isRate = ({ measure }: Metric) => measure === 'rate' || measure === 'ratio';
 export const addsOverDays = ({ kind, measure = 'count' }: Metric) => kind === 'cumulative' || measure === 'count';
 
 /** The days of the metric's period that ends on the date. */
 export function daysCovered({ period = 'day' }: Metric, date: string): string[] {
-  return datesFrom({ day: date, week: plusDays(date, -6), month: `${monthOf(date)}-01` }[period], date);
+  const months = { month: monthOf(date), quarter: firstMonthOfQuarter(date), year: `${date.slice(0, 4)}-01` };
+  return datesFrom(period === 'day' ? date : period === 'week' ? plusDays(date, -6) : `${months[period]}-01`, date);
+}
+
+/** Whether a running total starts again on any day after the first date, up to the second. */
+export const restartsBetween = ({ restarts }: Metric, after: string, upTo: string) =>
+  restarts !== undefined && datesFrom(plusDays(after, 1), upTo).some((date) => date.endsWith(restarts));
+
+/** A running total as it stands on the date. Undefined before its first report, and after a restart until the next. */
+export function totalOn(metric: Metric, reports: Dated, date: string): number | undefined {
+  const [reported, total] = [...reports].findLast(([other]) => other <= date) ?? [];
+  return reported === undefined || restartsBetween(metric, reported, date) ? undefined : total;
 }
 
 export function dailyValues(metric: Metric, reports: Dated, countsFirstTotal: boolean): Dated {
   const entries = [...reports].flatMap(([date, figure], i, all): [string, number][] => {
-    if (metric.kind === 'daily' || (i === 0 && countsFirstTotal)) {
+    const before = all[i - 1]?.[0] ?? plusDays(daysCovered(metric, date)[0], -1);
+    const hasRestarted = restartsBetween(metric, before, date);
+    if (hasRestarted && metric.period === 'day') {
+      return datesFrom(plusDays(before, 1), date).map((day) => [day, day === date ? figure : 0]);
+    }
+    if (metric.kind === 'daily' || hasRestarted || (i === 0 && countsFirstTotal)) {
       const days = daysCovered(metric, date);
       return days.map((day) => [day, addsOverDays(metric) ? figure / days.length : figure]);
     }
@@ -33,7 +49,7 @@ export function dailyValues(metric: Metric, reports: Dated, countsFirstTotal: bo
 export function addedUp(metric: Metric, strata: readonly Dated[]): Dated {
   const dates = [...new Set(strata.flatMap((reports) => [...reports.keys()]))].sort();
   const figureOn = (reports: Dated, date: string) =>
-    metric.kind === 'daily' ? reports.get(date) : [...reports].findLast(([other]) => other <= date)?.[1];
+    metric.kind === 'daily' ? reports.get(date) : totalOn(metric, reports, date);
   return new Map(dates.map((date) => [date, sum(strata.map((reports) => figureOn(reports, date) ?? 0))]));
 }
 

@@ -1,8 +1,9 @@
 import type { Location, Metric } from '@epistream/model';
-import { byCodePoint, sortedGroups, sum } from './arithmetic';
-import { datesFrom } from './calendar';
+import { byCodePoint, mean, sortedGroups, sum } from './arithmetic';
+import { datesFrom, plusDays } from './calendar';
+import { peopleIn, strataOfPlace } from './dimensions';
 import type { Ledger, State } from './ledger';
-import { addedUp, dailyValues, type Dated, meetsWhere, strataToUse } from './meaning';
+import { addedUp, dailyValues, type Dated, meetsWhere, restartsBetween, strataToUse } from './meaning';
 
 /** Named as the flags. Locations and countries go by their own names, in any case. */
 export type BatchOptions = Readonly<Record<string, string | number | readonly string[] | undefined>>;
@@ -29,9 +30,13 @@ export class Scope {
     return [...new Set([...this.state.metrics.values()].map(({ name, stratum }) => stratum?.metric ?? name))];
   }
 
+  strataOf(metric: string): Metric[] {
+    return [...this.state.metrics.values()].filter(({ name, stratum }) => (stratum?.metric ?? name) === metric);
+  }
+
   /** As stored. A condition on a column that the metric lacks is passed over. */
   strataWhere(metric: string): Metric[] {
-    const all = [...this.state.metrics.values()].filter(({ name, stratum }) => (stratum?.metric ?? name) === metric);
+    const all = this.strataOf(metric);
     const where = this.list('where').filter((text) => text.split('=')[0] in (all[0].stratum?.labels ?? {}));
     return all.filter((stratum) => meetsWhere(stratum, where));
   }
@@ -47,7 +52,59 @@ export class Scope {
   }
 
   meaning(metric = this.metric): Metric {
-    return this.parts(metric)[0];
+    if (!this.ledger.schema) return this.parts(metric)[0];
+    return { ...this.strataOf(metric)[0], ...(this.dividesByFigures() && { measure: 'ratio' }) };
+  }
+
+  /** Whether option `per` names a metric or a total, and not an attribute. */
+  dividesByFigures(): boolean {
+    const [per = ''] = this.list('per');
+    return per.startsWith('total') || this.metricNames().includes(per);
+  }
+
+  /** What a ratio is multiplied by. Undefined for any other metric. */
+  ratioScale(metric = this.metric): number | undefined {
+    return this.dividesByFigures() ? 1 : this.ledger.schema?.metrics.find(({ name }) => name === metric)?.ratio?.scale;
+  }
+
+  /** The stored strata that make up one place's figures. */
+  partsIn(id: string, metric: string, where = this.list('where')): Metric[] {
+    const has = ({ name }: Metric) => Boolean(this.state.cells.get(name)?.get(id)?.size);
+    if (this.ledger.schema) return strataOfPlace(this.ledger.schema.dimensions, this.strataOf(metric), where, has);
+    const parts = this.parts(metric);
+    const { age, target } = parts[0].stratum?.labels ?? {};
+    if (age !== 'all' || has(parts[0])) return parts;
+    return this.strataOf(metric).filter(({ stratum }) => stratum!.labels.target === target);
+  }
+
+  /** By the date of each report, a ratio's numerator and denominator, from the cells that have both. */
+  sideReports(id: string, metric = this.metric): [Dated, Dated] {
+    const [per] = this.list('per');
+    const { ratio } = this.ledger.schema!.metrics.find(({ name }) => name === metric)!;
+    const [above, below] = ratio ? [ratio.numerator.metric, ratio.denominator.metric] : [metric, per];
+    const lifted = this.list('where').filter((text) => !text.startsWith(`${per?.split(':')[1] ?? 'outcome'}=`));
+    const pairs = below.startsWith('total')
+      ? [[this.added(id, this.partsIn(id, above)), this.added(id, this.partsIn(id, above, lifted))]]
+      : this.partsIn(id, above).map((part) => [part, { ...part, name: part.name.replace(above, below) }].map((side) => this.added(id, [side])));
+    const whole = pairs.map((pair) => pair.map((side) => new Map([...side].filter(([date]) => pair.every((other) => other.has(date))))));
+    return [0, 1].map((side) => addedUp(this.strataOf(above)[0], whole.map((pair) => pair[side]))) as [Dated, Dated];
+  }
+
+  /** The same, by day. Undefined unless the metric is a ratio. */
+  sides(id: string, metric = this.metric): Dated[] | undefined {
+    if (this.ratioScale(metric) === undefined) return undefined;
+    return this.sideReports(id, metric).map((side) => dailyValues({ ...this.meaning(metric), measure: 'count' }, side, false));
+  }
+
+  /** A ratio over all the days that are kept. Null where it has no cell with both sides. */
+  pooled(id: string, metric = this.metric): number | null {
+    const [above, below] = this.sides(id, metric)!.map((side) => sum(this.kept(side).map(([, figure]) => figure)));
+    return below === 0 ? null : (this.ratioScale(metric)! * above) / below;
+  }
+
+  /** The first day on which any location reported the metric. */
+  firstDate(): string | undefined {
+    return [...this.state.locations.keys()].flatMap((id) => [...this.reports(id).keys()].slice(0, 1)).sort()[0];
   }
 
   /** The last day on which any location reported the metric. */
@@ -59,8 +116,18 @@ export class Scope {
   }
 
   /** A location's attribute, or the population of the strata in use where they have their own. */
-  sizeOf({ attributes }: Location, attribute: string): number | undefined {
+  sizeOf(location: Location, attribute: string, dates: readonly string[] = ['2020']): number | undefined {
+    const { attributes } = location;
+    if (this.ledger.schema) {
+      // A week has the population of its last day, and a longer period the mean over its days.
+      const years = (dates.length <= 7 ? dates.slice(-1) : dates).map((date) => Number(date.slice(0, 4)));
+      const sizes = new Map([...new Set(years)].map((year) => [year, peopleIn(location, this.list('where'), year)]));
+      return sizes.get(years[0]) === undefined ? undefined : mean(years.map((year) => sizes.get(year)!));
+    }
     const own = this.parts().map(({ stratum }) => stratum?.population);
+    // Some ages are never divided by all.
+    const isSubgroup = this.list('where').some((text) => text.startsWith('age=')) && this.parts()[0].stratum;
+    if (attribute === 'population' && isSubgroup && this.options.per !== undefined && !own.every(Boolean)) return undefined;
     const names = attribute === 'population' && own.every(Boolean) ? own : [attribute];
     return names.every((name) => name! in attributes) ? sum(names.map((name) => attributes[name!])) : undefined;
   }
@@ -110,11 +177,21 @@ export class Scope {
   }
 
   reports(id: string, metric = this.metric): Dated {
-    const strata = this.parts(metric).map(({ name }) => {
+    const parts = this.partsIn(id, metric);
+    const scale = this.ratioScale(metric);
+    if (scale === undefined) return this.added(id, parts);
+    const [above, below] = this.sideReports(id, metric);
+    const worked = [...above].map(([date, figure]) => [date, (scale * figure) / below.get(date)!] as const);
+    const published = parts.length === 1 && !this.dividesByFigures() ? this.added(id, parts) : [];
+    return new Map([...new Map([...worked, ...published])].sort(([a], [b]) => byCodePoint(a, b)));
+  }
+
+  private added(id: string, parts: readonly Metric[]): Dated {
+    const strata = parts.map(({ name }) => {
       const reports = this.state.cells.get(name)?.get(id) ?? new Map();
       return new Map([...reports.keys()].sort().map((date) => [date, reports.get(date)]));
     });
-    return strata.length === 1 ? strata[0] : addedUp(this.meaning(metric), strata);
+    return strata.length === 1 ? strata[0] : addedUp(parts[0], strata);
   }
 
   /** The latest total on each day from the first report to the last. Empty for a daily metric. */
@@ -123,7 +200,8 @@ export class Scope {
     if (!this.isCumulative(metric) || reports.size === 0) return new Map();
     const dates = [...reports.keys()];
     let latest = 0;
-    return new Map(datesFrom(dates[0], dates.at(-1)!).map((date) => [date, (latest = reports.get(date) ?? latest)]));
+    const carried = (date: string) => (restartsBetween(this.meaning(metric), plusDays(date, -1), date) ? 0 : latest);
+    return new Map(datesFrom(dates[0], dates.at(-1)!).map((date) => [date, (latest = reports.get(date) ?? carried(date))]));
   }
 
   values(id: string, metric = this.metric): Dated {
@@ -131,9 +209,10 @@ export class Scope {
   }
 
   areas(by: unknown, locations = this.locations()): [name: string, members: Location[]][] {
-    return sortedGroups(locations, ({ id, country, continent }): string => {
+    return sortedGroups(locations, ({ id, country, continent, within }): string => {
       const province = id.split('/').slice(0, 2).join('/');
-      return { location: id, province, country, continent: continent ?? 'Other', world: 'World' }[String(by)]!;
+      const usual = { location: id, province, country, continent: continent ?? 'Other', world: 'World' }[String(by)];
+      return usual ?? within?.[String(by)] ?? 'Other';
     });
   }
 }

@@ -44,7 +44,7 @@ export function subgroupColumnsOf(schema: Schema, { labels }: ChosenMetric): str
 function byYearOf(entries: readonly Population[]): PopulationByYear {
   return (year) => {
     const distance = (entry: Population): number =>
-      entry.year === undefined ? 0.5 : Math.abs(entry.year - year - 0.01);
+      entry.year === undefined ? 0.5 : Math.abs(entry.year - year + 0.01);
     return entries.reduce((best, entry) => (distance(entry) < distance(best) ? entry : best)).size;
   };
 }
