@@ -129,7 +129,11 @@ describe.each(DESCRIPTIVE.map((query) => [query.name, query]))('%s', (name, quer
     // Pages are compared with whole results, for every query, in the tests of paging.
     // Splits are in the tests of schemas, and limits and suppression have tests of their own.
     const elsewhere = ['where', 'split', 'ci', 'suppress', ...Object.keys(PAGE_OPTIONS)];
-    expect(Object.keys(tried).sort()).toEqual(Object.keys(query.options).filter((option) => !elsewhere.includes(option)).sort());
+    expect(Object.keys(tried).sort()).toEqual(
+      Object.keys(query.options)
+        .filter((option) => !elsewhere.includes(option))
+        .sort(),
+    );
     for (const [option, { schema }] of Object.entries(query.options)) {
       const choices = [schema, ...(schema.oneOf ?? [])].flatMap((part) => part.enum ?? part.examples ?? []);
       expect(tried[option] ?? [], option).toEqual(expect.arrayContaining(choices));

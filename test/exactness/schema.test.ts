@@ -51,7 +51,8 @@ describe('with dimensions, ratios, levels and restarts', async () => {
   it.each(Object.keys(OWN))('%s gives the batch answer', async (name) => {
     const dice = new Dice(4);
     const divides = ['series', 'daily', 'monthly-means', 'trends'].includes(name);
-    const subjects = name === 'thresholds' ? [{ metric: 'so-far' }, { metric: 'doses' }] : [...SUBJECTS, ...(divides ? DIVIDED : [])];
+    const subjects =
+      name === 'thresholds' ? [{ metric: 'so-far' }, { metric: 'doses' }] : [...SUBJECTS, ...(divides ? DIVIDED : [])];
     let rows = 0;
     for (const subject of subjects) {
       for (let draw = 0; draw < (name === 'series' ? 3 : 1) * DRAWS; draw++) {

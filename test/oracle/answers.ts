@@ -37,10 +37,15 @@ function rankByTrend(scope: Scope, locations: Location[], top: unknown) {
   const { order = 'slope', per, scale = 1 } = scope.options;
   const hasSum = addsOverDays(scope.meaning());
   const scored = locations.flatMap((location) => {
-    const sizeOn = (date?: string) => (per === undefined || scope.dividesByFigures() ? 1 : scope.sizeOf(location, String(per), date ? [date] : undefined));
+    const sizeOn = (date?: string) =>
+      per === undefined || scope.dividesByFigures()
+        ? 1
+        : scope.sizeOf(location, String(per), date ? [date] : undefined);
     // Where populations differ by year, each day is divided by its own.
     const size = scope.ledger.schema && sizeOn() ? 1 : sizeOn();
-    const days = scope.kept(scope.values(location.id)).map(([date, value]): [string, number] => [date, scope.ledger.schema ? value / sizeOn(date)! : value]);
+    const days = scope
+      .kept(scope.values(location.id))
+      .map(([date, value]): [string, number] => [date, scope.ledger.schema ? value / sizeOn(date)! : value]);
     const values = days.map(([, value]) => value);
     if (days.length === 0 || !size) return [];
     const shown = (figure: number | null) => (figure === null ? null : (figure / size) * Number(scale));
@@ -75,12 +80,22 @@ function weeklyStats(scope: Scope): Row[] {
     const area = new Area(scope, members);
     const days = over === 'totals' ? area.days() : members.flatMap((one) => new Area(scope, [one]).days());
     const kept = days.filter(({ date }) => scope.keeps(date));
-    return sortedGroups(kept, ({ date }) => weekOf(date)).map(([week, days]) => {
-      const sample = days.map(({ values }) => (over === 'totals' ? area.valueOf(values) : plainSum(values))).filter((value) => value !== null);
-      if (sample.length === 0) return [];
-      const spread = { stddev: standardDeviation(sample), min: least(sample), max: most(sample) };
-      return { continent, week, count: sample.length, mean: scope.ratioScale() === undefined ? mean(sample) : area.pooled(days), ...spread };
-    }).flat();
+    return sortedGroups(kept, ({ date }) => weekOf(date))
+      .map(([week, days]) => {
+        const sample = days
+          .map(({ values }) => (over === 'totals' ? area.valueOf(values) : plainSum(values)))
+          .filter((value) => value !== null);
+        if (sample.length === 0) return [];
+        const spread = { stddev: standardDeviation(sample), min: least(sample), max: most(sample) };
+        return {
+          continent,
+          week,
+          count: sample.length,
+          mean: scope.ratioScale() === undefined ? mean(sample) : area.pooled(days),
+          ...spread,
+        };
+      })
+      .flat();
   });
 }
 
@@ -110,7 +125,9 @@ function thresholds(scope: Scope): Row[] {
     const days = area.days().map((day) => ({ date: day.date, total: area.totalOf(day) }));
     const counts = (date: string) => !restartsBetween(scope.meaning(), date, String(scope.options.from ?? date));
     const day = days.find(({ date, total }) => total !== null && total > Number(above) && counts(date));
-    return day && scope.keeps(day.date) ? { id, ...day, score: dayNumber(day.date) * (sort === 'latest' ? 1 : -1) } : [];
+    return day && scope.keeps(day.date)
+      ? { id, ...day, score: dayNumber(day.date) * (sort === 'latest' ? 1 : -1) }
+      : [];
   });
   return ranked(passed, top).map(({ rank, id, date, total }) => ({ rank, area: id, date, total }));
 }

@@ -35,14 +35,23 @@ export class Area {
       const size = this.sizeOf(location);
       return per !== undefined && stat !== 'mean' ? size !== undefined : size;
     });
-    this.isWeighted = isRate(scope.meaning()) && scope.ratioScale() === undefined && stat === undefined && sized.length > all.length / 2;
+    this.isWeighted =
+      isRate(scope.meaning()) &&
+      scope.ratioScale() === undefined &&
+      stat === undefined &&
+      sized.length > all.length / 2;
     this.members = (per !== undefined && sized.length > 0) || this.isWeighted ? sized : [...all];
   }
 
   /** Every day on which any member has a value, whatever `from` and `to` say. */
   days(): AreaDay[] {
     const series = this.members.map((location) => {
-      return { location, values: this.scope.values(location.id), totals: this.scope.totals(location.id), sides: this.scope.sides(location.id) ?? [] };
+      return {
+        location,
+        values: this.scope.values(location.id),
+        totals: this.scope.totals(location.id),
+        sides: this.scope.sides(location.id) ?? [],
+      };
     });
     const latest = new Map<Location, [date: string, total: number]>();
     return [...new Set(series.flatMap(({ values }) => [...values.keys()]))].sort().map((date) => {
@@ -57,7 +66,8 @@ export class Area {
 
   /** `dates` are those whose population counts. */
   valueOf(entries: readonly Entry[], dates?: readonly string[]): number | null {
-    if (this.scope.ratioScale() !== undefined) return this.periodValue([{ date: '', values: [...entries], totals: [] }]);
+    if (this.scope.ratioScale() !== undefined)
+      return this.periodValue([{ date: '', values: [...entries], totals: [] }]);
     return this.combine(entries, this.scope.options.stat === 'mean', dates);
   }
 
@@ -68,7 +78,9 @@ export class Area {
 
   /** A ratio's numerators over its denominators on these days. */
   pooled(days: readonly AreaDay[]): number | null {
-    const [above, below] = [2, 3].map((side) => sum(days.flatMap(({ values }) => values.map((entry) => (entry[side] as number) ?? 0))));
+    const [above, below] = [2, 3].map((side) =>
+      sum(days.flatMap(({ values }) => values.map((entry) => (entry[side] as number) ?? 0))),
+    );
     return quotient(this.scope.ratioScale()! * Number(this.scope.options.scale ?? 1) * above, below);
   }
 
@@ -85,7 +97,10 @@ export class Area {
         days.flatMap(({ values }) => values),
         ([{ id }]) => id,
       );
-      return this.valueOf(byLocation.map(([, own]) => [own[0][0], plainSum(own)]), dates);
+      return this.valueOf(
+        byLocation.map(([, own]) => [own[0][0], plainSum(own)]),
+        dates,
+      );
     }
     return meanOfKnown(days.map(({ values }) => this.valueOf(values)));
   }

@@ -16,7 +16,12 @@ export function strataOfPlace(
 ): Metric[] {
   if (!dimension || strata.length === 0) return [...strata];
   const under = (label: string | undefined) =>
-    strataOfPlace(later, strata.filter((one) => labelOf(one, dimension.name) === label), where, has);
+    strataOfPlace(
+      later,
+      strata.filter((one) => labelOf(one, dimension.name) === label),
+      where,
+      has,
+    );
   const labels = [...new Set(strata.map((one) => labelOf(one, dimension.name)))];
   if (labels[0] === undefined) return under(undefined);
   const named = namedIn(where, dimension.name);

@@ -85,15 +85,26 @@ export class Scope {
     const lifted = this.list('where').filter((text) => !text.startsWith(`${per?.split(':')[1] ?? 'outcome'}=`));
     const pairs = below.startsWith('total')
       ? [[this.added(id, this.partsIn(id, above)), this.added(id, this.partsIn(id, above, lifted))]]
-      : this.partsIn(id, above).map((part) => [part, { ...part, name: part.name.replace(above, below) }].map((side) => this.added(id, [side])));
-    const whole = pairs.map((pair) => pair.map((side) => new Map([...side].filter(([date]) => pair.every((other) => other.has(date))))));
-    return [0, 1].map((side) => addedUp(this.strataOf(above)[0], whole.map((pair) => pair[side]))) as [Dated, Dated];
+      : this.partsIn(id, above).map((part) =>
+          [part, { ...part, name: part.name.replace(above, below) }].map((side) => this.added(id, [side])),
+        );
+    const whole = pairs.map((pair) =>
+      pair.map((side) => new Map([...side].filter(([date]) => pair.every((other) => other.has(date))))),
+    );
+    return [0, 1].map((side) =>
+      addedUp(
+        this.strataOf(above)[0],
+        whole.map((pair) => pair[side]),
+      ),
+    ) as [Dated, Dated];
   }
 
   /** The same, by day. Undefined unless the metric is a ratio. */
   sides(id: string, metric = this.metric): Dated[] | undefined {
     if (this.ratioScale(metric) === undefined) return undefined;
-    return this.sideReports(id, metric).map((side) => dailyValues({ ...this.meaning(metric), measure: 'count' }, side, false));
+    return this.sideReports(id, metric).map((side) =>
+      dailyValues({ ...this.meaning(metric), measure: 'count' }, side, false),
+    );
   }
 
   /** A ratio over all the days that are kept. Null where it has no cell with both sides. */
@@ -127,7 +138,8 @@ export class Scope {
     const own = this.parts().map(({ stratum }) => stratum?.population);
     // Some ages are never divided by all.
     const isSubgroup = this.list('where').some((text) => text.startsWith('age=')) && this.parts()[0].stratum;
-    if (attribute === 'population' && isSubgroup && this.options.per !== undefined && !own.every(Boolean)) return undefined;
+    if (attribute === 'population' && isSubgroup && this.options.per !== undefined && !own.every(Boolean))
+      return undefined;
     const names = attribute === 'population' && own.every(Boolean) ? own : [attribute];
     return names.every((name) => name! in attributes) ? sum(names.map((name) => attributes[name!])) : undefined;
   }
@@ -201,7 +213,9 @@ export class Scope {
     const dates = [...reports.keys()];
     let latest = 0;
     const carried = (date: string) => (restartsBetween(this.meaning(metric), plusDays(date, -1), date) ? 0 : latest);
-    return new Map(datesFrom(dates[0], dates.at(-1)!).map((date) => [date, (latest = reports.get(date) ?? carried(date))]));
+    return new Map(
+      datesFrom(dates[0], dates.at(-1)!).map((date) => [date, (latest = reports.get(date) ?? carried(date))]),
+    );
   }
 
   values(id: string, metric = this.metric): Dated {

@@ -1,6 +1,15 @@
 import { Area, meanOfKnown } from './areas';
 import { sortedGroups } from './arithmetic';
-import { datesFrom, dayNumber, firstMonthOfQuarter, firstOfNextMonth, mondayOf, monthOf, plusDays, sundayOf } from './calendar';
+import {
+  datesFrom,
+  dayNumber,
+  firstMonthOfQuarter,
+  firstOfNextMonth,
+  mondayOf,
+  monthOf,
+  plusDays,
+  sundayOf,
+} from './calendar';
 import { daysCovered } from './meaning';
 import type { Scope } from './scope';
 
@@ -8,7 +17,8 @@ import type { Scope } from './scope';
 export function periodEnds(scope: Scope, every: unknown): (date: string) => string {
   if (every === 'day') return (date) => date;
   if (every === 'month') return (date) => plusDays(firstOfNextMonth(monthOf(date)), -1);
-  if (every === 'quarter') return (date) => plusDays(`${monthOf(plusDays(`${firstMonthOfQuarter(date)}-01`, 95))}-01`, -1);
+  if (every === 'quarter')
+    return (date) => plusDays(`${monthOf(plusDays(`${firstMonthOfQuarter(date)}-01`, 95))}-01`, -1);
   if (every === 'year') return (date) => `${date.slice(0, 4)}-12-31`;
   if (scope.meaning().period !== 'week') {
     return (date) => plusDays((scope.options.weeks === 'sunday' ? sundayOf : mondayOf)(date), 6);
@@ -34,7 +44,14 @@ function overall(scope: Scope) {
     const value = area.periodValue(kept, datesFrom(daysCovered(scope.meaning(), endOf(first))[0], endOf(last)));
     const total = kept.map((day) => area.totalOf(day)).findLast((one) => one !== null) ?? null;
     const reporting = new Set(kept.flatMap((day) => day.values.map(([{ id }]) => id))).size;
-    return { area: name, date: endOf(last), value, total: cumulates ? (isRatio ? area.pooled(kept) : value) : total, days: kept.length, reporting };
+    return {
+      area: name,
+      date: endOf(last),
+      value,
+      total: cumulates ? (isRatio ? area.pooled(kept) : value) : total,
+      days: kept.length,
+      reporting,
+    };
   });
 }
 
@@ -77,9 +94,7 @@ export function series(scope: Scope, every: unknown = scope.options.every ?? sco
           area: name,
           date,
           value: isRatio && window.length > 1 ? area.pooled(daysOfWindow) : meanOfWindow,
-          total: cumulates
-            ? sum
-            : (kept.map((day) => area.totalOf(day)).findLast((total) => total !== null) ?? null),
+          total: cumulates ? sum : (kept.map((day) => area.totalOf(day)).findLast((total) => total !== null) ?? null),
           days: kept.length,
           reporting: new Set(kept.flatMap((day) => day.values.map(([{ id }]) => id))).size,
         };

@@ -181,17 +181,13 @@ export class Chooser {
     if ('term' in sum) {
       return { ...sum.term, meaning, sum, stored: sum.term, labels, ...(!isEverywhere(sum.term) && { zeroDays }) };
     }
-    const mostLocations = (terms: readonly MetricExtent[]): number =>
-      terms.reduce((most, { locations }) => Math.max(most, locations), 0);
-    // Parts that come in before their total must not make every place that has a total look late.
-    const { lastDay } = daySpanOf(mostLocations(first) >= mostLocations(all) ? first : all);
-    const extent = { firstDay: daySpanOf(all).firstDay, lastDay, cells: sumOf(first, ({ cells }) => cells) };
+    const locations = all.reduce((most, series) => Math.max(most, series.locations), 0);
+    const extent = { ...daySpanOf(all), locations, cells: sumOf(first, ({ cells }) => cells) };
     return {
       ...first[0]!,
       ...extent,
       name,
       stratum: undefined,
-      locations: mostLocations(all),
       meaning,
       sum,
       stored: this.snapshot.storedSum(whole),
