@@ -150,3 +150,15 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, dataset: flu }
             exp_annotations: { summary: 'The signals of flu are behind, so nothing is being announced' }
+
+  - name: a dataset of which the log has lost a part is named at once
+    interval: 1m
+    input_series:
+      - { series: 'epistream_lost_ingestions{dataset="flu"}', values: 0 2 }
+      - { series: 'epistream_lost_ingestions{dataset="whole"}', values: 0 0 }
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: EpistreamIngestionsLost
+        exp_alerts:
+          - exp_labels: { severity: critical, dataset: flu }
+            exp_annotations: { summary: The log has lost part of flu; epistream doctor gives the remedy }

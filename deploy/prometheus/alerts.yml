@@ -64,6 +64,11 @@ groups:
         labels: { severity: warning }
         annotations: { summary: 'The signals of {{ $labels.dataset }} are behind, so nothing is being announced' }
 
+      - alert: EpistreamIngestionsLost
+        expr: max by (dataset) (epistream_lost_ingestions) > 0
+        labels: { severity: critical }
+        annotations: { summary: 'The log has lost part of {{ $labels.dataset }}; epistream doctor gives the remedy' }
+
       - alert: EpistreamDataStale
         expr: max by (source) (epistream_source_stale) == 1
         for: 5m

@@ -114,7 +114,8 @@ describeWithBackends('the services on Kafka and Redis', (backends) => {
     await expect.poll(async () => (await monthly()).meta).toMatchObject({ ingestion: 2, complete: true });
     checkResult(ledger, {}, await monthly());
     const stale = await client.query('lagging', 'weekly-stats');
-    expect(stale.meta).toMatchObject({ ingestion: 1, complete: false });
+    const [{ acceptedAt }] = await ingestionsOf(system, stale.meta.dataset);
+    expect(stale.meta).toMatchObject({ ingestion: 1, complete: false, receivedThrough: acceptedAt });
     checkResult(ledger, {}, stale);
     expect((await ingestionsOf(system, 'lagging')).map(({ status }) => status)).toEqual(['applied', 'running']);
     // A change for each partition, and again if a rebalance came between.

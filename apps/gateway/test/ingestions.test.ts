@@ -62,6 +62,8 @@ describe('an upload', () => {
     const byNumber = responses.map(({ json }, i) => [json.ingestion, i + 1]).sort();
     expect(byNumber.map(([number]) => number)).toEqual([1, 2, 3, 4, 5, 6]);
     for (const [number, total] of byNumber) expect(await totals('raced', `as-of=${number}`)).toEqual([total]);
+    const { data: page } = await getJson(at('raced/ingestions?limit=2&before=6'));
+    expect(page.map(({ ingestion }) => ingestion)).toEqual([4, 5]);
   });
 });
 

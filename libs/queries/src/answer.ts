@@ -141,6 +141,14 @@ async function outputOf(
   return columns.length > 0 ? joinPieces(view, query, columns, pieces) : pieces[0]!.output;
 }
 
+/** Under a producer that never pauses an answer is never complete, so it says how far it reaches instead. */
+export function reachOf(
+  { updatedAt }: VersionMetadata,
+  complete: boolean,
+): Pick<ResultMeta, 'complete' | 'receivedThrough'> {
+  return complete || updatedAt === null ? { complete } : { complete, receivedThrough: updatedAt };
+}
+
 /** Answers from one version of the dataset, so a result never mixes two. */
 export async function answer(
   status: DatasetStatus,
@@ -182,7 +190,7 @@ export async function answer(
     query: query.name,
     ingestion: metadata.ingestion,
     lastDate: formatOptionalDay(daySpanOf(used).lastDay),
-    complete: metadata.version === latest.version && (past?.isFinal ?? isComplete(status, query.processor)),
+    ...reachOf(metadata, metadata.version === latest.version && (past?.isFinal ?? isComplete(status, query.processor))),
     generated: (hasData ? metadata : status.applied.daily).generated,
     columns: [...Object.keys(query.columns), ...(table.moreColumns ?? [])],
     options: inForce,

@@ -5,6 +5,7 @@ import {
   publishedDayOf,
   readAmendedMetadata,
   readIngestionEntries,
+  readMilestones,
   readVersionMetadata,
   standingEntries,
   type VersionMetadata,
@@ -35,7 +36,8 @@ async function metadataAfter(status: DatasetStatus, ingestion: number): Promise<
 async function publishedBy(status: DatasetStatus, date: string): Promise<PastVersion> {
   const day = parseDay(date)!;
   const latest = status.applied.daily;
-  const all = await readIngestionEntries(status);
+  // An undo may have taken back a day's last ingestion, and then the one before it is needed.
+  const all = await (latest.lastUndo === undefined ? readMilestones : readIngestionEntries)(status);
   const entries = standingEntries(all.filter(({ version }) => version && version <= latest.version));
   const at = entries.findLastIndex((entry) => publishedDayOf(entry) <= day);
   if (at < 0) {

@@ -10,7 +10,7 @@ import {
   tables,
   VERSION_FIELD,
 } from '@epistream/store';
-import { answer, parseRequest } from './answer';
+import { answer, parseRequest, reachOf } from './answer';
 import { pageOf, pinnedVersion } from './paging';
 import type { Answer, QueryRequest } from './query';
 
@@ -35,5 +35,5 @@ export async function materialisedAnswer(status: DatasetStatus, request: QueryRe
   if (!version || !bytes || bytesToJson<number>(version) !== status.applied.daily.version) return undefined;
   const { release, meta, rows } = bytesToJson<MaterialisedAnswer>(bytes);
   if (release !== VERSION || (metric !== undefined && metric !== meta.options.metric)) return undefined;
-  return pageOf(request, metadata, { ...meta, complete: isComplete(status, 'daily') }, [rows]);
+  return pageOf(request, metadata, { ...meta, ...reachOf(metadata, isComplete(status, 'daily')) }, [rows]);
 }

@@ -39,6 +39,7 @@ export * from './reading/ingestor-status';
 export * from './reading/last-decoded';
 export * from './reading/location-index';
 export * from './reading/losses';
+export * from './reading/milestones';
 export * from './reading/partitioned-dataset';
 export * from './reading/report-reader';
 export * from './reading/result-reader';

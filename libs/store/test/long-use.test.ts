@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { dailyFigures, DATASET, Pipeline } from '../../../test/support/pipeline';
 import { datasetsBetween, nextHead } from '../src/format/head';
-import { readIngestions, StatusFollower, tables } from '../src';
+import { readIngestions, readMilestones, StatusFollower, tables } from '../src';
 
 it('finds every dataset that differs between two heads, even of histories that have parted', () => {
   const commits = fc.array(fc.uniqueArray(fc.integer({ min: 0, max: 30 }).map(String), { maxLength: 3 }));
@@ -51,16 +51,19 @@ it('reads no more for a change among many datasets than among few', async () => 
 it('keeps hundreds of small ingestions in little room, and answers for each', async () => {
   const pipeline = new Pipeline(2);
   await pipeline.ingest(dailyFigures('Chile', '2021-01-01', [1]));
-  for (const day of range(1, 140)) {
+  for (const day of range(1, 270)) {
     pipeline.report('Chile', 'doses', formatDay(parseDay('2021-01-01') + day), day);
     await pipeline.closeIngestion();
   }
   const ingestions = await readIngestions(await pipeline.status());
-  expect(ingestions.map(({ ingestion, added }) => [ingestion, added])).toEqual(range(1, 141).map((n) => [n, 1]));
-  for (const n of [1, 7, 8, 127, 128, 129, 140]) expect(await pipeline.values('Chile', { 'as-of': n })).toHaveLength(n);
+  expect(ingestions.map(({ ingestion, added }) => [ingestion, added])).toEqual(range(1, 271).map((n) => [n, 1]));
+  for (const n of [1, 7, 8, 127, 128, 129, 270]) expect(await pipeline.values('Chile', { 'as-of': n })).toHaveLength(n);
+  const milestones = await readMilestones(await pipeline.status());
+  expect(milestones.map(({ ingestion }) => ingestion)).toEqual([1, 2, ...range(143, 271)]);
+  expect(await pipeline.values('Chile', { 'as-of': '2999-01-01' })).toHaveLength(270);
   for (const table of [tables.ingestions, tables.partitionMetadata]) {
     const rows = await pipeline.store.readAll('daily:0', table(DATASET));
-    expect(rows.size).toBeLessThan(10);
-    expect(sumOf(rows.values(), ({ length }) => length) / 140).toBeLessThan(60);
+    expect(rows.size).toBeLessThan(12);
+    expect(sumOf(rows.values(), ({ length }) => length) / 270).toBeLessThan(60);
   }
 });

@@ -9,6 +9,7 @@ const EXPOSED_HEADERS = [
   'content-disposition',
   'epistream-ingestion',
   'epistream-complete',
+  'epistream-received-through',
   'epistream-generated',
   NEXT_HEADER,
   NOTES_HEADER,

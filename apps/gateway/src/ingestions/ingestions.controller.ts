@@ -2,6 +2,7 @@ import { DRY_RUN_OPTIONS, UPLOAD_OPTIONS } from '@epistream/ingestion';
 import {
   type Ingestion,
   type Inspection,
+  numberOption,
   pickOptions,
   type RawOptions,
   readOptions,
@@ -26,6 +27,14 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { whenClientLeaves } from '../http/client-leaves';
 import { IngestionsService } from './ingestions.service';
 
+/** A live producer makes more ingestions than one answer can hold. */
+const MAX_LISTED = 10_000;
+
+export const LIST_OPTIONS = {
+  limit: numberOption('give only the latest so many', { min: 1, max: MAX_LISTED, whole: true }, MAX_LISTED),
+  before: numberOption('give only those with a lower number', { min: 1, max: 1e10, whole: true }, undefined),
+};
+
 export const POST_OPTIONS = {
   wait: switchOption('answer only when every service has applied the file, or it is refused'),
   ...DRY_RUN_OPTIONS,
@@ -40,8 +49,8 @@ export class IngestionsController {
   ) {}
 
   @Get('datasets/:id/ingestions')
-  async list(@Param('id') id: string): Promise<{ data: Ingestion[] }> {
-    return { data: await this.ingestions.list(id) };
+  async list(@Param('id') id: string, @Query() options: RawOptions): Promise<{ data: Ingestion[] }> {
+    return { data: await this.ingestions.list(id, readOptions(LIST_OPTIONS, pickOptions(LIST_OPTIONS, options))) };
   }
 
   @Get('datasets/:id/ingestions/:number')

@@ -5,6 +5,7 @@ import {
   type DryRun,
   type Declaration,
   NotFoundError,
+  range,
   refusalError,
   UnavailableError,
 } from '@epistream/model';
@@ -28,8 +29,13 @@ export class IngestionsService {
     @Inject(INTAKE) private readonly intake: Intake,
   ) {}
 
-  list(dataset: string): Promise<Ingestion[]> {
-    return readIngestions(this.watcher.dataset(dataset, true));
+  list(
+    dataset: string,
+    { limit, before = Infinity }: { limit: number; before: number | undefined },
+  ): Promise<Ingestion[]> {
+    const status = this.watcher.dataset(dataset, true);
+    const end = Math.min(before, Math.max(status.lastIngestion, ...status.queue.map(({ ingestion }) => ingestion)) + 1);
+    return readIngestions(status, range(Math.max(1, end - limit), end));
   }
 
   async one(dataset: string, number: string): Promise<Ingestion> {

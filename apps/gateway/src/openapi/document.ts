@@ -5,7 +5,7 @@ import * as documents from '@epistream/model/schemas';
 import { PARQUET_MEDIA_TYPE, QUERIES, type Query, SUMMARY_OPTIONS } from '@epistream/queries';
 import { z } from 'zod';
 import { UNDO_POST_OPTIONS } from '../ingestions/corrections.controller';
-import { POST_OPTIONS } from '../ingestions/ingestions.controller';
+import { LIST_OPTIONS, POST_OPTIONS } from '../ingestions/ingestions.controller';
 import { FORMAT_OPTION } from '../results/results.service';
 
 const SCHEMAS = {
@@ -159,7 +159,7 @@ function datasetPaths(): Json {
         'list-ingestions',
         "A dataset's ingestions",
         { 200: json('Oldest first', listOf(ref('Ingestion'))) },
-        { parameters },
+        { parameters: [...parameters, ...parametersOf(LIST_OPTIONS)] },
       ),
       post: uploadOperation('ingest-into', 'Ingest a file into this dataset', parameters),
     },

@@ -76,7 +76,7 @@ function cacheHeaders(etag: string): Headers & { etag: string } {
 
 /** CSV has no room for `meta`, so what matters most of it goes in headers. */
 function headersOf(
-  { dataset, query, ingestion, complete, generated, notes, next }: ResultMeta,
+  { dataset, query, ingestion, complete, receivedThrough, generated, notes, next }: ResultMeta,
   { format, etag }: Wanted,
 ): Representation['headers'] {
   const fileName = `${dataset}-${generated ? 'generated-' : ''}${query}.${format}`;
@@ -90,6 +90,7 @@ function headersOf(
       'content-disposition': `inline; filename="${fileName}"`,
       'epistream-ingestion': ingestion,
       'epistream-complete': String(complete),
+      ...(receivedThrough && { 'epistream-received-through': receivedThrough }),
       'epistream-generated': String(generated),
     }),
   };

@@ -1,5 +1,5 @@
 import { formatDay, type IngestionProgress, InputError, type Note, pause, refusalOf } from '@epistream/model';
-import type { Caption, ObservationLog, Store } from '@epistream/store';
+import { type Caption, type ObservationLog, runStartAfter, type Store } from '@epistream/store';
 import { type Baseline, baselineOf, outlineOf } from './baseline';
 import type { DatasetHead } from './dataset-head';
 import { redefinition } from './definitions';
@@ -77,6 +77,7 @@ export class Publisher {
       ...attempt.label,
       version: head.openVersion,
       closes: 'ingestion',
+      runFrom: runStartAfter(head.states[0]!.marker, attempt.label),
       ...warningFacts(warnings),
     });
   }

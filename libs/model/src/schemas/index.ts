@@ -123,6 +123,10 @@ export const meta = z.object({
   ingestion: count.describe('The latest ingestion that this result fully reflects'),
   lastDate: day.nullable(),
   complete: z.boolean().describe('False while a later ingestion is on its way'),
+  receivedThrough: z.iso
+    .datetime()
+    .optional()
+    .describe('While it is not complete: it has every record that Kafka had taken by this time'),
   generated: z.boolean(),
   columns: z.array(z.string()),
   options: z

@@ -1,5 +1,5 @@
 import { InputError, type Logger, type QueryResult, type RawOptions } from '@epistream/model';
-import { type DatasetStatus, type IngestionEntry, readIngestionEntries } from '@epistream/store';
+import { type DatasetStatus, type IngestionEntry, readMilestones } from '@epistream/store';
 
 /** Answers a query from the stored reports, at the daily processor's version in the status. */
 export type Ask = (status: DatasetStatus, query: string, options: RawOptions) => Promise<QueryResult>;
@@ -19,7 +19,7 @@ export interface Step {
 
 export async function beginStep(status: DatasetStatus, startedAt: string, ask: Ask, logger: Logger): Promise<Step> {
   const { version } = status.applied.daily;
-  const entries = (await readIngestionEntries(status)).filter((entry) => entry.version && entry.version <= version);
+  const entries = (await readMilestones(status)).filter((entry) => entry.version && entry.version <= version);
   return {
     status,
     entries,

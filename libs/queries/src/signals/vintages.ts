@@ -17,16 +17,25 @@ export interface DatasetVintage {
 export async function vintagesOf(view: View, series: readonly MetricExtent[]): Promise<DatasetVintage[]> {
   const { snapshot } = view;
   const { ingestion, version, partial } = snapshot.metadata;
-  const entries = (await view.ingestions()).filter((entry) => entry.version && entry.version <= version);
+  const entries = (await snapshot.milestones()).filter((entry) => entry.version && entry.version <= version);
   const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
   const names = new Set(series.map(({ name }) => name));
   const vintages: DatasetVintage[] = [];
   entries.forEach((entry, i) => {
     const { version, metrics, tally } = metadata[i]!;
     const { lastDay } = daySpanOf(metrics.filter(({ name }) => names.has(name)));
-    if (lastDay === null || tally.added + tally.revised + tally.withdrawn === 0) return;
+    // Its tally says nothing of the ingestions that were passed over before it.
+    const standsForMore =
+      (entry.runFrom ?? Infinity) < entry.ingestion && entries[i - 1]?.ingestion !== entry.ingestion - 1;
+    if (lastDay === null || (!standsForMore && tally.added + tally.revised + tally.withdrawn === 0)) return;
     const published = publishedDayOf(entry);
-    vintages.push({ ingestion: entry.ingestion, version, published, lastDay, revises: tally.revised > 0 });
+    vintages.push({
+      ingestion: entry.ingestion,
+      version,
+      published,
+      lastDay,
+      revises: standsForMore || tally.revised > 0,
+    });
   });
   // A paced replay may have gone on since the last ingestion closed.
   const { lastDay } = daySpanOf(series);

@@ -1,13 +1,7 @@
 // Makes one list of what the figures show, the agency's rules and its sources, and gives each item its state.
 import { createHash } from 'node:crypto';
 import { byState, continues, type ListedItem, type SourceStatus, VERSION, type WatchItem } from '@epistream/model';
-import {
-  type DatasetStatus,
-  type Findings,
-  readFindings,
-  readIngestionEntries,
-  readWatchSettings,
-} from '@epistream/store';
+import { type DatasetStatus, type Findings, readFindings, readMilestones, readWatchSettings } from '@epistream/store';
 import type { QueryContext, Row } from '../query';
 import type { View } from '../view';
 import type { WatchOptions } from '../watch';
@@ -21,7 +15,7 @@ async function storedFindings(status: DatasetStatus): Promise<Findings | undefin
   if (!findings) return undefined;
   // Versions go on counting after a deletion, so only an earlier one can be that of another dataset of this name.
   if (findings.version === status.applied.daily.version) return findings;
-  const first = (await readIngestionEntries(status)).find(({ version }) => version);
+  const first = (await readMilestones(status)).find(({ version }) => version);
   return findings.firstJob === first?.job ? findings : undefined;
 }
 

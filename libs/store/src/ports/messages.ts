@@ -45,6 +45,8 @@ export interface IngestionFacts extends IngestionLabel, DatasetFacts {
   readonly last?: number | undefined;
   /** How many parts its statement has. Absent for outside records, and in what an earlier release stored. */
   readonly statementParts?: number | undefined;
+  /** Of outside records: the first of the unbroken run of such ingestions, all of one day, that it continues. */
+  readonly runFrom?: number | undefined;
   /** Its file was read in another way than the earlier ones, and took the place of all their figures. */
   readonly anew?: true | undefined;
   /** Of an undo: the ingestion that it takes back, with all from `undoesFrom` on where that is a file of vintages. */

@@ -17,13 +17,14 @@ import {
   yearOf,
 } from '@epistream/model';
 import type { YearSummaries } from '@epistream/statistics';
-import type { DailyState, MetricExtent } from '../format/daily-state';
+import type { DailyState, IngestionEntry, MetricExtent } from '../format/daily-state';
 import { keyOfSum } from '../format/definition';
 import { tables } from '../format/layout';
 import { materialisedVersion } from '../format/results';
 import { holdsVersion, type RollupState } from '../format/rollup-state';
 import { vanished } from '../format/stored-definitions';
 import { LocationIndex } from './location-index';
+import { readMilestones } from './milestones';
 import { PartitionedDataset } from './partitioned-dataset';
 import { daysOfYears, type Patch, ReportReader } from './report-reader';
 import type { ResultReader } from './result-reader';
@@ -72,6 +73,11 @@ export class Snapshot {
   /** What the dataset held at each of those versions, none of them later than this one. */
   metadataAt(versions: readonly number[]): Promise<VersionMetadata[]> {
     return readVersionMetadata(this.daily, versions);
+  }
+
+  /** The ingestions up to this version, without those that a live producer has made in the course of a day. */
+  milestones(): Promise<IngestionEntry[]> {
+    return readMilestones({ daily: this.daily, lastIngestion: this.metadata.ingestion });
   }
 
   /** The dataset's locations, in id order. */
