@@ -14,7 +14,9 @@ export type Item = ListedItem & { readonly dataset: string };
 
 export interface MergedList extends Pick<ResultMeta, 'notes' | 'complete'> {
   readonly items: readonly Item[];
-  readonly datasets: readonly Pick<ResultMeta, 'dataset' | 'lastDate' | 'notes' | 'noteCodes'>[];
+  readonly datasets: readonly (Pick<ResultMeta, 'dataset' | 'lastDate' | 'notes' | 'noteCodes'> & {
+    readonly hasEnded: boolean;
+  })[];
   /** The names of the channels that the server has. */
   readonly channels: readonly string[];
 }

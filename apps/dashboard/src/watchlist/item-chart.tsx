@@ -40,11 +40,12 @@ async function readCourse(item: Item, period: Period): Promise<Course> {
     const adds = found?.length === 1 || meta.measure === 'count' || meta.measure === 'level';
     values.unshift([formatDay(day), found && adds ? found.reduce((a, b) => a + b) : NaN]);
   }
-  const periods = meta.measure === 'count' ? values.filter(([date]) => date >= item.from).length : 1;
+  const periods =
+    meta.measure === 'count' && item.kind !== 'onset' ? values.filter(([date]) => date >= item.from).length : 1;
   const start = values.findIndex(([, value]) => !Number.isNaN(value));
   return {
     values: start < 0 ? [] : values.slice(start),
-    expected: item.expected === null ? undefined : item.expected / periods,
+    expected: item.expected === null || item.kind === 'rising' ? undefined : item.expected / periods,
   };
 }
 

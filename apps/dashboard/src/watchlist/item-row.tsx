@@ -23,6 +23,7 @@ const KINDS: Record<WatchKind, string> = {
 const PERIODS_A_YEAR: Record<Period, number> = { day: 365, week: 52, month: 12, quarter: 4, year: 1 };
 /** No history is long enough to vouch for a rarer chance than this. */
 const MOST_YEARS = 100;
+const MOST_LINKS = 8;
 
 function rarityOf(recurrence: number, period: Period): string {
   const years = recurrence / PERIODS_A_YEAR[period];
@@ -36,10 +37,11 @@ function markText({ state, by, at, until, note }: ItemMark): string {
   return `${what}${by ? ` by ${by}` : ''}, ${showTime(at)}${until ? `, until ${showDate(until)}` : ''}${note ? `: ${note}` : ''}`;
 }
 
-/** The page of the item's place, or for all places the situation. A source's is the Data page. */
+/** The page of the item's place, or for many places the situation. A source's is the Data page. */
 function destinationsOf({ dataset, metric, where, by, areas }: Item): [label: string, to: Changes][] {
   if (metric === '') return [['See the source', { dataset, view: 'data' }]];
-  if (by === 'world') return [['See the situation', { dataset, metric, where, view: 'situation' }]];
+  if (by === 'world' || areas.length > MOST_LINKS)
+    return [['See the situation', { dataset, metric, where, view: 'situation' }]];
   return areas.map((place) => [place, { dataset, metric, where, view: 'place', place }]);
 }
 

@@ -17,21 +17,25 @@ import { RulesPanel } from './rules-panel';
 /** Each item asks for its own chart, so a long list is shown a part at a time. */
 const ITEMS_AT_ONCE = 15;
 
-const SETTLED: readonly (readonly [ItemState, string])[] = [
+/** The sections after the first. `ended` has the new items of datasets that stop long before the newest one. */
+const SECTIONS: readonly (readonly [ItemState | 'ended', string])[] = [
   ['acknowledged', 'Acknowledged'],
   ['muted', 'Muted'],
   ['withdrawn', 'Withdrawn after a revision'],
+  ['ended', 'From data that ended long ago'],
 ];
 
 interface ListProps {
   readonly items: readonly Item[];
+  /** How many show before more are asked for. */
+  readonly atFirst: number;
   readonly datasets: readonly DatasetSummary[];
   readonly writing: Writing;
 }
 
-function Items({ items, datasets, writing }: ListProps): JSX.Element {
+function Items({ items, atFirst, datasets, writing }: ListProps): JSX.Element {
   const linked = useNavigation().params.get('item');
-  const [wanted, setWanted] = useState(ITEMS_AT_ONCE);
+  const [wanted, setWanted] = useState(atFirst);
   const shown = Math.max(wanted, items.findIndex(({ id }) => id === linked) + 1);
   return (
     <>
@@ -48,7 +52,8 @@ function Items({ items, datasets, writing }: ListProps): JSX.Element {
       {items.length > shown && (
         <p>
           <button type="button" onClick={() => setWanted(shown + ITEMS_AT_ONCE)}>
-            Show more of the other {formatCount(items.length - shown)}
+            Show {formatCount(Math.min(ITEMS_AT_ONCE, items.length - shown))} of{' '}
+            {countOf(items.length - shown, shown > 0 ? 'more item' : 'item')}
           </button>
         </p>
       )}
@@ -103,7 +108,10 @@ export function WatchlistPage({
     token,
     onWritten: () => setWrites((count) => count + 1),
   };
-  const byState = groupBy(list.items, ({ state }) => state);
+  const ended = list.datasets.filter(({ hasEnded }) => hasEnded).map(({ dataset }) => dataset);
+  const byState = groupBy(list.items, ({ state, dataset }) =>
+    state === 'new' && ended.includes(dataset) ? 'ended' : state,
+  );
   const fresh = byState.get('new') ?? [];
   const watched = datasets.filter(({ metrics }) => metrics.length > 0);
   const linked = params.get('item');
@@ -133,13 +141,18 @@ export function WatchlistPage({
             />
           </label>
         )}
-        <Items items={fresh} datasets={datasets} writing={writing} />
+        <Items items={fresh} atFirst={ITEMS_AT_ONCE} datasets={datasets} writing={writing} />
       </Panel>
-      {SETTLED.map(
+      {SECTIONS.map(
         ([state, title]) =>
           byState.has(state) && (
             <Panel key={state} title={title}>
-              <Items items={byState.get(state)!} datasets={datasets} writing={writing} />
+              <Items
+                items={byState.get(state)!}
+                atFirst={state === 'ended' ? 0 : ITEMS_AT_ONCE}
+                datasets={datasets}
+                writing={writing}
+              />
             </Panel>
           ),
       )}

@@ -4,6 +4,7 @@ import {
   type ListedItem,
   messageOf,
   noteOf,
+  parseDay,
   problemOf,
   type QueryResult,
   codesOf,
@@ -21,6 +22,8 @@ import { StatusWatcher } from '../status/status-watcher';
 
 const WATCHLIST = findQuery('watchlist');
 const DATASETS_AT_ONCE = 2;
+/** A dataset this far behind the newest is about the past, so its items come after the others'. */
+const ENDED_AFTER_DAYS = 180;
 
 interface Entry {
   readonly item: ListedItem & { readonly dataset: string };
@@ -79,7 +82,16 @@ export class WatchlistService {
       });
     const filled = [...statuses.values()].filter(({ applied }) => applied.daily.metrics.length > 0);
     const lists = (await pLimit(DATASETS_AT_ONCE).map(filled, listOf)).flat();
-    const entries = lists.flatMap(entriesOf).sort((a, b) => byState(a.item, b.item) || b.pressure - a.pressure);
+    const lastDate =
+      lists
+        .flatMap(({ meta }) => meta.lastDate ?? [])
+        .sort()
+        .at(-1) ?? null;
+    const hasEnded = ({ meta }: QueryResult): boolean =>
+      meta.lastDate !== null && parseDay(meta.lastDate)! < parseDay(lastDate!)! - ENDED_AFTER_DAYS;
+    const entries = lists
+      .flatMap((list) => entriesOf(list).map((entry) => ({ ...entry, hasEnded: hasEnded(list) })))
+      .sort((a, b) => byState(a.item, b.item) || Number(a.hasEnded) - Number(b.hasEnded) || b.pressure - a.pressure);
 
     const columns = [...Object.keys(WATCHLIST.columns), 'dataset'];
     const rows = entries.map(({ item: { dataset }, row }, i) => Object.values({ ...row, rank: i + 1, dataset }));
@@ -87,11 +99,7 @@ export class WatchlistService {
       dataset: '',
       query: WATCHLIST.name,
       ingestion: 0,
-      lastDate:
-        lists
-          .flatMap(({ meta }) => meta.lastDate ?? [])
-          .sort()
-          .at(-1) ?? null,
+      lastDate,
       complete: failures.length === 0 && lists.every(({ meta }) => meta.complete),
       generated: lists.some(({ meta }) => meta.generated),
       columns,
@@ -99,8 +107,9 @@ export class WatchlistService {
       notes: textsOf(failures),
       noteCodes: codesOf(failures),
       items: entries.map(({ item }) => item),
-      datasets: lists.map(({ meta: { dataset, ingestion, lastDate, complete, generated, notes, noteCodes } }) => {
-        return { dataset, ingestion, lastDate, complete, generated, notes, noteCodes };
+      datasets: lists.map((list) => {
+        const { dataset, ingestion, lastDate, complete, generated, notes, noteCodes } = list.meta;
+        return { dataset, ingestion, lastDate, hasEnded: hasEnded(list), complete, generated, notes, noteCodes };
       }),
       channels: await readChannelNames(this.store),
     };
