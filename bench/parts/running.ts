@@ -160,9 +160,9 @@ function storedBytes(stack: Stack): Promise<number> {
 
 export async function slowProducer(stack: Stack, seconds: number): Promise<Row[]> {
   const producer = await LiveProducer.open(stack, 'slow');
-  // The places and their first pages cost the same however long the producer runs.
-  await producer.run(LIVE_PLACES, 1, LIVE_PLACES);
-  await producer.run(1, 30, LIVE_PLACES);
+  // The places, and the two copies of each summary that a rollup keeps, cost the same however long the producer runs.
+  await producer.run(LIVE_PLACES, 4, LIVE_PLACES);
+  await producer.run(1, 10, LIVE_PLACES);
   const before = await storedBytes(stack);
   const wait = await longestWait(stack, 'slow', producer, producer.run(1, seconds, LIVE_PLACES));
   const grown = (await storedBytes(stack)) - before;

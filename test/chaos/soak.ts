@@ -5,7 +5,7 @@ import { formatDay, messageOf, parseDay, pause, range, seededRandom, sumOf, Unav
 import pLimit from 'p-limit';
 import { median } from 'simple-statistics';
 import { usedCpuMs } from '../../bench/usage';
-import { ask, deploy, type Deployment, SERVICES, until, withRedis } from '../kafka/support/deployment';
+import { deploy, type Deployment, SERVICES, until, withRedis } from '../kafka/support/deployment';
 import { keyed } from '../kafka/support/outsider';
 import { WEEKLY_OPTIONS } from '../support/outbreak';
 
@@ -75,11 +75,7 @@ function ingest({ client }: Deployment, dataset: string, body: string) {
 
 async function undoMistake(system: Deployment, { dataset }: Source, file: string): Promise<void> {
   const { ingestion } = await ingest(system, dataset, file.replace(/\d$/gm, '$&00'));
-  const { status, text } = await ask(system, `/v1/datasets/${dataset}/ingestions/${ingestion}/undo`, {
-    method: 'POST',
-  });
-  assert.ok(status < 300, text);
-  await system.client.applied(JSON.parse(text));
+  await system.client.undo(dataset, ingestion, { wait: true });
 }
 
 /** Gives the number of records, each of which is one case in a cell of its own. */

@@ -219,6 +219,17 @@ describeWithBackends('a consumer', ({ brokers, redisUrl }) => {
     await expect(untilAvailable(() => log.settle(signal), silent, signal)).resolves.toBeUndefined();
   });
 
+  it('is not waited for in silence when the log has lost records that it had acknowledged', async () => {
+    const { topics, store, outsider } = await given(0);
+    const log = new KafkaLog(topics, store, 1);
+    const message = { type: 'metrics', dataset: 'any', metrics: [], generated: false };
+    await until('the topic takes records', () => log.append([{ partition: 0, message }]).then(() => true));
+    await outsider.deleteTopics();
+    const isEmpty = async () => (await topics.ensure()) && (await topics.bounds(topics.observations))[0].end === 0;
+    await until('the topic is new', isEmpty);
+    await expect(log.settleOwn(AbortSignal.timeout(60_000))).rejects.toThrow('had just acknowledged');
+  });
+
   it('waits, and says why, when the store and the log do not belong together', async () => {
     const [ahead, cut] = await Promise.all([given(5), given(5)]);
     await (await Transaction.open(ahead.store, SCOPE)).commit(9);

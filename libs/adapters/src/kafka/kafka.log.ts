@@ -1,11 +1,13 @@
 import { beforeDeadline, byProcessor, WakeSignal, type ProcessorName, PROCESSORS, sumOf } from '@epistream/model';
 import { type Addressed, type ObservationLog, readOffsets, readReports, scopes, type Store } from '@epistream/store';
-import { replaced } from './log-checks';
+import { LogError, replaced } from './log-checks';
 import { toRecords } from './observation-records';
 import type { Topics } from './topics';
 
 const POLL_MS = 500;
 const PROMPT_MS = 3000;
+/** A wait that lasts this long may be for records that the log no longer has. */
+const DOUBT_AFTER_MS = 5000;
 
 /** A server that has frozen keeps its connections open, and the clients would wait far longer than a probe may. */
 function promptly<Result>(server: 'Kafka' | 'Redis', asking: Promise<Result>): Promise<Result> {
@@ -81,7 +83,11 @@ export class KafkaLog implements ObservationLog {
     let awaited: string | undefined;
     const stopWatching = this.store.watch((committed) => committed === (awaited ?? committed) && wakeSignal.notify());
     try {
-      for (;;) {
+      for (let doubtAt = Date.now() + DOUBT_AFTER_MS; ;) {
+        if (Date.now() > doubtAt) {
+          await this.assertHolds(ends);
+          doubtAt = Date.now() + DOUBT_AFTER_MS;
+        }
         awaited = undefined;
         const behind = (await this.offsetsOf('daily', ends.length)).findLastIndex(
           (offset, i) => offset < (ends[i] ?? 0),
@@ -94,6 +100,14 @@ export class KafkaLog implements ObservationLog {
     } finally {
       stopWatching();
     }
+  }
+
+  private async assertHolds(ends: readonly (number | undefined)[]): Promise<void> {
+    const { observations, reader } = this.topics;
+    const short = (await reader.ends(observations)).findIndex((end, partition) => end < (ends[partition] ?? 0));
+    if (short < 0) return;
+    const remedy = 'Restart the ingestor, and once its queue is empty, ingest the files that were in it again';
+    throw new LogError(observations, short, 'has lost records that it had just acknowledged', remedy);
   }
 
   /** The topic may have been given more partitions than are in use. Their records are all sent on. */
