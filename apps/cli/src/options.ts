@@ -1,7 +1,13 @@
 // The options of the commands themselves. Those of queries and files come from their catalogues.
 import { MAIN_QUERIES } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
-import { APPLY_OPTIONS, DESCRIBING_OPTIONS, DRY_RUN_OPTIONS, UNDO_OPTIONS } from '@epistream/ingestion';
+import {
+  APPLY_OPTIONS,
+  DESCRIBING_OPTIONS,
+  PUBLISHED_OPTIONS,
+  DRY_RUN_OPTIONS,
+  UNDO_OPTIONS,
+} from '@epistream/ingestion';
 import { choiceOption, listOption, numberOption, type OptionSet, switchOption, textOption } from '@epistream/model';
 import { findQuery, PAGE_OPTIONS, SUMMARY_OPTIONS } from '@epistream/queries';
 
@@ -36,6 +42,7 @@ export const QUERY_COMMAND_OPTIONS = {
   replace,
   ...AGENCY_OPTIONS,
   ...DESCRIBING_OPTIONS,
+  ...PUBLISHED_OPTIONS,
 };
 
 export const ANALYZE_OPTIONS = {
@@ -46,6 +53,7 @@ export const ANALYZE_OPTIONS = {
   replace,
   ...AGENCY_OPTIONS,
   ...DESCRIBING_OPTIONS,
+  ...PUBLISHED_OPTIONS,
 };
 
 /** The query options of `analyze`. Each is passed to the tables whose query takes it. */
@@ -66,6 +74,7 @@ export const BULLETIN_OPTIONS = {
   replace,
   ...AGENCY_OPTIONS,
   ...DESCRIBING_OPTIONS,
+  ...PUBLISHED_OPTIONS,
   title: textOption("the bulletin's heading; by default it names the diseases", 'TEXT'),
 };
 
@@ -112,6 +121,7 @@ export const SERVE_OPTIONS = {
   dataset,
   ...AGENCY_OPTIONS,
   ...APPLY_OPTIONS,
+  ...PUBLISHED_OPTIONS,
 };
 
 export const REMOTE_OPTIONS = { server };
@@ -160,6 +170,7 @@ export const INGEST_OPTIONS = {
   ...DRY_RUN_OPTIONS,
   ...AGENCY_OPTIONS,
   ...APPLY_OPTIONS,
+  ...PUBLISHED_OPTIONS,
 };
 
 export const REBUILD_OPTIONS = {

@@ -1,5 +1,5 @@
 import { READ_OPTIONS } from '@epistream/files';
-import { asPlaces, contentsOf, namingFile, obtain, parseSource, withSchema } from '@epistream/ingestion';
+import { asPlaces, contentsOf, namingFile, obtain, parseSource, parseSources, withSchema } from '@epistream/ingestion';
 import {
   type DatasetSummary,
   type Ingestion,
@@ -29,20 +29,20 @@ export class Analysis {
     readOptions(READ_OPTIONS, reading);
     const rules = options.rules && (await parseRules(JSON.stringify(options.rules)));
     const loader = new Loader(options);
-    const all = [...sources, ...(places === undefined ? [] : [places])];
-    for (const [i, source] of all.map(parseSource).entries()) {
+    const all = [...parseSources(sources, options.published), ...(places === undefined ? [] : [parseSource(places)])];
+    for (const [i, source] of all.entries()) {
       await withScratch(async (newPath) => {
         const { label } = source;
         const onDownload = (done: number, total: number): void =>
           onProgress?.({ source: label, phase: 'downloading', done, total });
-        const isPlaces = i === sources.length;
+        const isPlaces = places !== undefined && i === all.length - 1;
         const obtained = await obtain(source, { options: isPlaces ? {} : reading, newPath, onProgress: onDownload });
         const contents = contentsOf(obtained).map((content) =>
           isPlaces ? asPlaces(content) : withSchema(content, options.schema),
         );
         const isOnlyFile = all.length === 1 && contents.length === 1;
         for (const content of contents) {
-          await loader.ingest(content, content.name || label, isOnlyFile).catch((error: unknown) => {
+          await loader.ingest(content, content.name || label, isOnlyFile, source.published).catch((error: unknown) => {
             throw error instanceof InputError ? namingFile(label, error) : error;
           });
         }

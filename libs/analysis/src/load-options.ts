@@ -13,7 +13,10 @@ export interface LoadOptions {
   readonly dataset?: string | undefined;
   /** Each source is the whole truth for its metrics. */
   readonly replace?: boolean | undefined;
-  /** The day on which the sources were published, as `YYYY-MM-DD`. By default it is today. */
+  /**
+   * The day on which the sources were published, as `YYYY-MM-DD`. By default it is today. With `from-name`
+   * each file has the day in its name, and a source may be a folder.
+   */
   readonly published?: string | undefined;
   readonly title?: string | undefined;
   readonly credit?: string | undefined;

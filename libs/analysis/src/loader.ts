@@ -4,6 +4,7 @@ import {
   type Content,
   defaultDatasetOf,
   DESCRIBING_OPTIONS,
+  PUBLISHED_OPTIONS,
   Publisher,
   publishWatchChange,
   readContent,
@@ -31,12 +32,12 @@ export class Loader {
     if (options.dataset !== undefined) this.dataset = checkDatasetId(options.dataset);
   }
 
-  async ingest(content: Content, source: string, isOnlyFile: boolean): Promise<void> {
+  async ingest(content: Content, source: string, isOnlyFile: boolean, dated?: string): Promise<void> {
     const { replace = false, alsoRead, onProgress } = this.options;
     const dataset = (this.dataset ??= (await defaultDatasetOf(content)) ?? UNNAMED_DATASET);
     const { published, ...titling } = readOptions(
-      DESCRIBING_OPTIONS,
-      pickOptions(DESCRIBING_OPTIONS, this.options as RawOptions),
+      { ...DESCRIBING_OPTIONS, ...PUBLISHED_OPTIONS },
+      { ...pickOptions(DESCRIBING_OPTIONS, this.options as RawOptions), ...(dated && { published: dated }) },
     );
     const ingestion = this.ingestions + 1;
     const label = { job: String(ingestion), ingestion, source, acceptedAt: new Date().toISOString(), published };

@@ -7,6 +7,7 @@ export * from './queue/local-intake';
 export * from './queue/spool';
 export * from './schedule/schedule';
 export * from './sources/content';
+export * from './sources/dated-files';
 export * from './sources/obtain';
 export { saveStream } from './sources/save-stream';
 export * from './sources/source';

@@ -8,7 +8,7 @@ export { groupingsAmong, isCompassName } from './groupings';
 export { areToldApart, codeKey, countryKey, placeKey } from './identity';
 export { type Lineage, lineageOf } from './lineage';
 export { countryNamed, parentsOf, type Place } from './place';
-export { explainPlaces, type PlaceColumn } from './place-column';
+export { explainPlaces, onlySpellsCode, type PlaceColumn } from './place-column';
 export {
   bundledCountryPopulation,
   type BundledPopulation,
@@ -19,5 +19,12 @@ export { type Region, REGION_CODES, regionNamed, regionNames, regionWithCode } f
 export { keysOf, numericCode, PlaceFinder } from './search';
 export { hasWordForAll, isPlaceholder, type SumKind, sumKindOf } from './special-names';
 export { isTotalLabel, isUnknownLabel, traitOf } from './stratum-labels';
-export { countyKey, dependencyNamed, looksLikeCode, subdivisionNamed, subdivisionsOf } from './subdivisions';
+export {
+  countyKey,
+  countyNamed,
+  dependencyNamed,
+  looksLikeCode,
+  subdivisionNamed,
+  subdivisionsOf,
+} from './subdivisions';
 export { remembered } from './gazetteer-parts';

@@ -135,6 +135,11 @@ function areCodesOfSeveral(values: readonly string[]): boolean {
   return countries.size > 1;
 }
 
+/** Whether a country's code is all that the name has in common with it, as Bo in Sierra Leone has with Bolivia. */
+export function onlySpellsCode(name: string): boolean {
+  return /^\p{Lu}\p{Ll}{1,2}$/u.test(name) && !/^(Uk|Us|Usa|Uae|Drc)$/.test(name);
+}
+
 function partsOf(code: string): Omit<PlaceColumn, 'level' | 'form'> {
   return { share: 1, country: countryWithCode(code), continent: territoryWithCode(code)!.continent, rivals: [] };
 }
@@ -146,7 +151,10 @@ function partsOf(code: string): Omit<PlaceColumn, 'level' | 'form'> {
 export function explainPlaces(texts: Iterable<string>, heading = ''): PlaceColumn {
   const values = [...texts].filter((text) => text !== '' && !isPlaceholder(text) && !sumKindOf(text));
   const form = values.filter(looksLikeCode).length > values.length / 2 ? 'code' : 'name';
-  const territories = values.flatMap((value) => territoryHolding(value) ?? []);
+  const mayBeCodes = values.length > 2 && values.every((value) => value.length <= 3);
+  const territories = values.flatMap((value) =>
+    !mayBeCodes && onlySpellsCode(value) ? [] : (territoryHolding(value) ?? []),
+  );
   const title = fold(heading);
   const numbered = numberingOf(values, title);
   if (numbered) return { ...partsOf(numbered.country), level: numbered.level, form };

@@ -9,6 +9,7 @@ import {
   namingFile,
   obtain,
   parseSource,
+  parseSources,
   type Source,
   statSource,
 } from '@epistream/ingestion';
@@ -156,8 +157,9 @@ export async function ingest(sources: readonly string[], command: Command): Prom
   const sender = new Sender(client, own.format);
   let shared = own.dataset;
   let last = own.dataset;
-  for (const source of sources.map(parseSource)) {
-    const request = { dataset: keepsOwnDataset(source) ? own.dataset : shared, options, schema };
+  for (const source of parseSources(sources, options.published)) {
+    const dated = { ...options, ...(source.published && { published: source.published }) };
+    const request = { dataset: keepsOwnDataset(source) ? own.dataset : shared, options: dated, schema };
     last = await (isDryRun ? sender.tryOut(source, request) : sender.ingest(source, request));
     if (!keepsOwnDataset(source)) shared = last;
   }

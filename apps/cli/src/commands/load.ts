@@ -1,7 +1,7 @@
 import { Analysis, type LoadOptions } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
-import { DESCRIBING_OPTIONS } from '@epistream/ingestion';
-import { formatDay, type RawOptions, readOptions } from '@epistream/model';
+import { DESCRIBING_OPTIONS, PUBLISHED_OPTIONS } from '@epistream/ingestion';
+import { type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { AGENCY_OPTIONS } from '../options';
@@ -23,12 +23,13 @@ export async function load(
   queryOptions: RawOptions,
 ): Promise<Analysis> {
   tuneForShortRun();
-  const { published, credit } = readOptions(DESCRIBING_OPTIONS, givenFlags(command, DESCRIBING_OPTIONS));
+  const describing = givenFlags(command, DESCRIBING_OPTIONS);
+  const { credit } = readOptions({ ...DESCRIBING_OPTIONS, ...PUBLISHED_OPTIONS }, describing);
   const bar = new ProgressBar();
   const options: LoadOptions = {
     dataset,
     replace,
-    published: published === undefined ? undefined : formatDay(published),
+    published: describing.published?.toString(),
     title,
     credit,
     places: readOptions(AGENCY_OPTIONS, givenFlags(command, AGENCY_OPTIONS)).places,

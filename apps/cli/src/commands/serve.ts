@@ -1,5 +1,5 @@
 import { READ_OPTIONS } from '@epistream/files';
-import { APPLY_OPTIONS, parseSource, statSource } from '@epistream/ingestion';
+import { APPLY_OPTIONS, parseSource, parseSources, PUBLISHED_OPTIONS, statSource } from '@epistream/ingestion';
 import { countOf, InputError, readOptions } from '@epistream/model';
 import { feedsOf, runProcess } from '@epistream/service';
 import type { Command } from 'commander';
@@ -39,8 +39,8 @@ function banner({ url, folder, datasets }: Started): string {
 export async function serve(given: readonly string[], command: Command): Promise<void> {
   const own = readOptions(SERVE_OPTIONS, givenFlags(command, SERVE_OPTIONS));
   const options = givenFlags(command, { ...APPLY_OPTIONS, ...READ_OPTIONS });
-  readOptions({ ...APPLY_OPTIONS, ...READ_OPTIONS }, options);
-  const sources = given.map(parseSource);
+  readOptions({ ...APPLY_OPTIONS, ...PUBLISHED_OPTIONS, ...READ_OPTIONS }, options);
+  const sources = parseSources(given, options.published);
   const ifEmpty = [...new Set([...own['if-empty'], ...(own['sample-if-empty'] ? ['sample'] : [])])].map(parseSource);
   const places = own.places === undefined ? undefined : parseSource(own.places);
   for (const source of [...sources, places]) if (source?.kind === 'path') statSource(source.path);

@@ -8,6 +8,7 @@ import {
   parentIdOf,
   pathOf,
   suggestion,
+  noteOf,
 } from '@epistream/model';
 import {
   countryNamed,
@@ -138,7 +139,9 @@ export function findAggregates(
       news.length === 1
         ? 'was taken for a sum of other locations, and is'
         : 'were taken for sums of other locations, and are';
-    warnings.add(`${listSome(news)} ${verdict} in a result only by name`);
+    warnings.add(
+      noteOf('aggregates-found', { count: news.length }, `${listSome(news)} ${verdict} in a result only by name`),
+    );
   }
   return new Set([...found.map(({ id }) => id), ...byHand]);
 }

@@ -7,6 +7,7 @@ import {
   locationIdFault,
   pathOf,
   type Publication,
+  noteOf,
 } from '@epistream/model';
 import { quote } from '../wording';
 import { factsOf, type PlaceContext } from './context';
@@ -67,7 +68,8 @@ export function applyAliases({ locations, metrics }: Publication, context: Place
     ]),
   );
   for (const old of aliases.keys())
-    if (!names.has(old)) warnings.add(`--alias names ${quote(old)}, which matched no location`);
+    if (!names.has(old))
+      warnings.add(noteOf('alias-unmatched', { name: old }, `--alias names ${quote(old)}, which matched no location`));
 
   return [...groups].map(([id, parts]) => {
     if (options.repeats !== 'add')

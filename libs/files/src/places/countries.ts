@@ -1,10 +1,11 @@
 // Decides what a file's first place column holds: countries, the parts of one country, or names that are neither.
-import { InputError, listSome, type Location, type LocationFacts, pathOf, provinceOf } from '@epistream/model';
+import { InputError, listSome, type Location, type LocationFacts, pathOf, provinceOf, noteOf } from '@epistream/model';
 import {
   countryNamed,
   explainPlaces,
   isPlaceholder,
   lineageOf,
+  onlySpellsCode,
   type Place,
   type PlaceColumn,
   REGION_CODES,
@@ -15,6 +16,7 @@ import {
 } from '@epistream/places';
 import { quote } from '../wording';
 import type { PlaceContext } from './context';
+import { settleCounties } from './counties';
 
 type Reading = Place | 'countries' | 'unknown';
 
@@ -37,7 +39,13 @@ function warnOfRivals({ country, rivals }: PlaceColumn, { warnings }: PlaceConte
     rival ? `parts of ${rival.name} (--in ${rival.code})` : 'countries (--in World)',
   );
   const taken = country ? `parts of ${country.name}` : 'countries';
-  warnings.add(`the places were read as ${taken}, but may also be ${listSome(choices, 3)}`);
+  warnings.add(
+    noteOf(
+      'country-in-doubt',
+      { country: country?.code ?? null, rivals: rivals.map((rival) => rival?.code ?? 'World') },
+      `the places were read as ${taken}, but may also be ${listSome(choices, 3)}`,
+    ),
+  );
 }
 
 /** The names decide. Where they say nothing, or leave a doubt, the codes beside them do. */
@@ -72,7 +80,11 @@ function inferReading(locations: readonly LocationFacts[], heading: string, cont
   if (locations.some(({ id }) => !context.stored.has(id))) warnOfRivals(column, context);
   if (column.country && stored.length === 0 && !/fips/i.test(heading) && heads.every((head) => /^[\d.]+$/.test(head))) {
     context.warnings.add(
-      "the places were read as US FIPS codes; if they are another country's numbers, pass --in COUNTRY",
+      noteOf(
+        'read-as-fips',
+        {},
+        "the places were read as US FIPS codes; if they are another country's numbers, pass --in COUNTRY",
+      ),
     );
   }
   return readingOf(column);
@@ -140,6 +152,12 @@ export function settleCountries(
   const reading = options.in === undefined ? inferReading(locations, heading!, context) : readingGiven(options.in);
   let placed: readonly LocationFacts[] = locations.map((facts) => withCountry(facts, reading, context));
   if (reading === 'unknown') return { placed, corrected: [] };
+  if (reading === 'countries' && placed.some(({ country }) => country.length > 3)) {
+    placed = placed.map((facts) =>
+      onlySpellsCode(facts.country) && territoryHolding(facts.country) ? { ...facts, unlisted: true } : facts,
+    );
+  }
+  placed = settleCounties(placed, heading);
   if (reading === 'countries') return { placed: withProvinces(placed, stored.values()), corrected: [] };
 
   const ids = new Set(locations.map(({ id }) => id));

@@ -13,6 +13,8 @@ import {
   sumOf,
   trimRun,
   valueOn,
+  type Note,
+  noteOf,
 } from '@epistream/model';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -97,7 +99,13 @@ export function warnOfPossibleSums(
     const names = found.map(({ location }) => quote(location.id));
     if (names.length === 0) return;
     const advice = `if it is their total, pass --aggregate ${names[0]}${names.length > 1 ? ', and so for each' : ''}`;
-    warnings.add(`${listSome(names)} may be counted twice: ${names.length > 1 ? 'each' : 'it'} ${reason}; ${advice}`);
+    warnings.add(
+      noteOf(
+        'may-be-counted-twice',
+        { count: names.length },
+        `${listSome(names)} may be counted twice: ${names.length > 1 ? 'each' : 'it'} ${reason}; ${advice}`,
+      ),
+    );
   };
   warn(wholes, 'has a row of its own beside rows for its parts');
   warn(
@@ -113,7 +121,7 @@ export function warnOfPossibleSums(
 export function endedTotalsWarning(
   locations: readonly LocationReports[],
   metrics: readonly Metric[],
-): string | undefined {
+): Note | undefined {
   const metric = metrics.find((candidate) => candidate.kind === 'cumulative' && measureOf(candidate) === 'count');
   if (!metric) return undefined;
   const totals = locations.flatMap(({ location, reports }) => {
@@ -130,5 +138,9 @@ export function endedTotalsWarning(
     .sort((a, b) => b.total - a.total)
     .map(({ location, lastDay, total }) => `${quote(location.id)} at ${total} on ${formatDay(lastDay)}`);
   const risk = 'it stays in later totals, so it counts twice if its figures were moved to other rows';
-  return `a running total of ${quote(metric.name)} ends while its neighbours go on (${listSome(names, 3)}); ${risk}`;
+  return noteOf(
+    'total-ends',
+    { metric: metric.name, count: ended.length },
+    `a running total of ${quote(metric.name)} ends while its neighbours go on (${listSome(names, 3)}); ${risk}`,
+  );
 }

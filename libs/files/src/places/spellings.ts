@@ -10,6 +10,7 @@ import {
   spanOf,
   trimRun,
   valueOn,
+  noteOf,
 } from '@epistream/model';
 import { areToldApart, codeKey, countryKey, placeKey } from '@epistream/places';
 import { quote } from '../wording';
@@ -141,11 +142,22 @@ export function joinSpellings(
     }
     current = current.flatMap((member) => replaced.get(member) ?? member);
   }
-  if (merges.length > 0) context.warnings.add(`spellings of one place were read as one location: ${listSome(merges)}`);
+  if (merges.length > 0)
+    context.warnings.add(
+      noteOf(
+        'spellings-merged',
+        { count: merges.length },
+        `spellings of one place were read as one location: ${listSome(merges)}`,
+      ),
+    );
   if (clashes.length > 0) {
     const advice = 'if one repeats the other, merge them with --alias OLD=NEW';
     context.warnings.add(
-      `spellings of one place that both have figures were kept apart: ${listSome(clashes)}; ${advice}`,
+      noteOf(
+        'spellings-kept-apart',
+        { count: clashes.length },
+        `spellings of one place that both have figures were kept apart: ${listSome(clashes)}; ${advice}`,
+      ),
     );
   }
   return { joined: current, keptApart };

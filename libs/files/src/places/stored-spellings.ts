@@ -1,5 +1,5 @@
 // Finds the file's locations that the dataset holds under another spelling.
-import { groupBy, listSome, type LocationFacts, parentIdOf, pathOf } from '@epistream/model';
+import { groupBy, listSome, type LocationFacts, parentIdOf, pathOf, noteOf } from '@epistream/model';
 import { areToldApart, codeKey, territoryCode } from '@epistream/places';
 import { quote } from '../wording';
 import { aliased, parseAliases } from './aliases';
@@ -72,5 +72,12 @@ export function matchStored(all: readonly Spellings[], context: PlaceContext): v
     }
   }
   if (!replace && fresh.size > 0) respellCountries(fresh, all, context);
-  if (matches.length > 0) warnings.add(`the dataset spells some places otherwise: ${listSome(matches)}`);
+  if (matches.length > 0)
+    warnings.add(
+      noteOf(
+        'stored-spellings-used',
+        { count: matches.length },
+        `the dataset spells some places otherwise: ${listSome(matches)}`,
+      ),
+    );
 }

@@ -1,25 +1,31 @@
 // With `--published from-name`, files with dates in their names are the vintages of one table.
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type Day, dayOf, dayOption, formatDay, InputError, type Option } from '@epistream/model';
+import { type Day, dayOf, dayOption, formatDay, InputError, type Option, type RawOptions } from '@epistream/model';
 import { parseSource, type Source } from './source';
 
-export const FROM_NAME = 'from-name';
-export type Published = Day | typeof FROM_NAME;
+const FROM_NAME = 'from-name';
 
 const YEAR_FIRST = /(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?=\D|$|\d{4}(?:\d\d)?(?!\d))/g;
 const YEAR_LAST = /(?<!\d)(\d\d?)([-_.])(\d\d?)\2((?:19|20)\d\d)(?!\d)/g;
 /** What lies beside the tables in a folder. */
 const CLUTTER = /^[.~]|^(readme|licen[sc]e)\b|\.(md|pdf)$/i;
 
-export function publishedOption(description: string): Option<Published | undefined> {
-  const day = dayOption(description);
-  return {
-    ...day,
-    placeholder: `${day.placeholder}|${FROM_NAME}`,
-    schema: { type: 'string', pattern: `^(\\d{4}-\\d\\d-\\d\\d|${FROM_NAME})$` },
-    read: (texts, name) => (texts.length === 1 && texts[0] === FROM_NAME ? FROM_NAME : day.read(texts, name)),
-  };
+const dayPublished = dayOption(
+  `the day on which the file was published, by default the day it arrives; ${FROM_NAME} takes it from each file's name, and reads folders`,
+);
+
+/** `--published` where the files are at hand. Each source then has its own day, so `from-name` reads as none. */
+export const PUBLISHED_OPTIONS: { readonly published: Option<Day | undefined> } = {
+  published: {
+    ...dayPublished,
+    placeholder: `${dayPublished.placeholder}|${FROM_NAME}`,
+    read: (texts, name) => (isFromName(texts) ? undefined : dayPublished.read(texts, name)),
+  },
+};
+
+export function isFromName(published: RawOptions[string]): boolean {
+  return String(published) === FROM_NAME;
 }
 
 /** The day in a name if its day comes before its month, and if it comes after. Of two dates the last counts. */
@@ -49,11 +55,6 @@ function daysInNames(names: readonly string[]): Day[] {
   );
 }
 
-/** The day on which the file of that name was published, or undefined for the day on which it arrives. */
-export function publishedDay(published: Published | undefined, name: string): Day | undefined {
-  return published === FROM_NAME ? daysInNames([basename(name)])[0] : published;
-}
-
 function filesOf(source: Source): Source[] {
   if (source.kind !== 'path' || !statSync(source.path, { throwIfNoEntry: false })?.isDirectory()) return [source];
   const paths = readdirSync(source.path)
@@ -66,9 +67,9 @@ function filesOf(source: Source): Source[] {
 }
 
 /** The sources in the order in which they are ingested. With `from-name` a folder is its files, and all go by date. */
-export function parseSources(texts: readonly string[], published: unknown): Source[] {
+export function parseSources(texts: readonly string[], published: RawOptions[string]): Source[] {
   const sources = texts.map(parseSource);
-  if (String(published) !== FROM_NAME) return sources;
+  if (!isFromName(published)) return sources;
   const files = sources.flatMap(filesOf);
   const days = daysInNames(files.map(({ label }) => basename(label)));
   return files
