@@ -60,10 +60,15 @@ describe('what a bulletin says', () => {
       'notified.csv',
       `week_ending,disease,cases\n${weeks(30, (back) => diseases.map((one) => `${one},${cases(one, back)}`))}`,
     );
-    const { overview, sections, text } = await written('bulletin', file);
+    const rules = await saved(
+      'rules.json',
+      JSON.stringify({ rules: [{ name: 'Whooping', where: ['disease=Pertussis'], 'at-least': 500 }] }),
+    );
+    const { overview, sections, text } = await written('bulletin', file, '--rules', rules);
     expect(overview.rows.map(({ name }) => name.text).sort()).toEqual(diseases);
     expect(sections.map(({ title }) => title)).toEqual(['Pertussis, cases']);
     expect(text).toMatch(/^640 in the week to 12 Jan 2025, against 320 the week before\. The trend is rising/);
+    expect(text).toContain('Whooping');
   });
 
   it('leads with the publisher’s national row, and else says that a sum is one', async () => {

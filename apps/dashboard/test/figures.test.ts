@@ -4,6 +4,7 @@ import { startServer } from '../../../test/support/serve';
 import { answer, NO_CORRECTIONS, takesSeveral, toggled } from '../src/data/corrections';
 import { searchOf } from '../src/figures/ask';
 import { Directory } from '../src/figures/directory';
+import { showAbout } from '../src/figures/format';
 import { composeView } from '../src/figures/view';
 import { isOffered, viewsFor } from '../src/views';
 import { clientOf, countiesFile, days, timeSeries, vaccinationFiles } from './support/data';
@@ -305,6 +306,66 @@ describe('the figures of a view', () => {
     expect((await compose('ages', 'situation', 'where=age=0-4')).strata).toBe('age: 0-4');
     expect((await compose('ages', 'place')).figure('course').title).toBe('Ages: weekly cases');
     expect((await compose('ages', 'monthly')).figures.map(({ id }) => id)).toEqual(['means']);
+  });
+
+  it('keep a chosen age group for a metric that has ages, and say so for one that has none', async () => {
+    await api.ingest(
+      'ages',
+      `date,tests\n${weeks(6, () => '70')}`,
+      'date-column=date&daily=tests&period=week&wait=true',
+    );
+    const [cases, tests] = await Promise.all(
+      ['cases', 'tests'].map((metric) => compose('ages', 'place', `where=age=0-4&metric=${metric}`)),
+    );
+    expect(cases.figure('daily')).toMatchObject({ strata: 'age: 0-4', labels: { age: '0-4' } });
+    expect(tests.figure('daily')).toMatchObject({
+      strata: '',
+      notes: expect.arrayContaining([expect.stringContaining('not split by age')]),
+    });
+    const { table, strata } = (await compose('ages', 'compare', 'where=age=0-4')).figure('two-metrics');
+    expect([strata, table.rows[0].slice(1)]).toEqual(['age: 0-4', [5, 70]]);
+  });
+
+  it('call districts districts, offer the agency’s levels, and pool a ratio', async () => {
+    const rows = ['Northfield,Coast,1000,10,1.0', 'Eastmere,Coast,20,5,25.0', 'Southgate,Hills,480,18,3.8'];
+    const varied = rows.map((row, i) =>
+      weeks(8, (week) =>
+        week === 7 ? row : `${row.split(',', 2)},${200 + 100 * week},${(2 + week) * (i + 2)},${(i + 2).toFixed(1)}`,
+      ),
+    );
+    await api.ingest('tested', `date,district,region,tests,positives,percent_positive\n${varied.join('')}`);
+    const { controls, summary, notes, figures } = await compose('tested', 'situation', 'metric=percent_positive');
+    expect(controls[0].choices).toEqual([
+      ['location', 'Districts'],
+      ['region', 'Regions'],
+    ]);
+    expect(summary.join(' ')).toMatch(/of the 3 districts.*All districts: .*The week’s figure is 2\.2%/);
+    expect(notes).toEqual([expect.stringContaining('the ratio of positives to tests')]);
+    expect(JSON.stringify([summary, figures.map(({ title, notes }) => [title, notes])])).not.toMatch(/countr|world/i);
+    const byRegion = await compose('tested', 'situation', 'metric=positives&by=region');
+    expect(
+      byRegion
+        .figure('standings')
+        .statuses.rows.map(({ name, value }) => `${name} ${value}`)
+        .sort(),
+    ).toEqual(['Coast 15', 'Hills 18']);
+  });
+
+  it('quote the national forecast that the query gives for the publisher’s own row', async () => {
+    const lines = Object.entries({ US: 110, Texas: 50, Ohio: 30, Utah: 20 }).map(([state, size]) =>
+      weeks(30, (week) => `${state},${size * (10 + week)}`),
+    );
+    await api.ingest('national', `date,state,admissions\n${lines.join('')}`);
+    const { summary, figure } = await compose('national', 'situation');
+    const [{ value }] = (await api.query('national', 'outlook?location=US&quantiles=0.5')).data;
+    expect(summary.join(' ')).toContain(
+      `The week’s figure is 4,290. The forecast for next week is about ${showAbout(value)}.`,
+    );
+    const { columns, rows } = figure('whole').table;
+    expect(rows.at(-4)[columns.indexOf('forecast')]).toBe(value);
+    expect((await compose('national', 'monthly', 'by=world')).controls[0].choices.at(-1)[1]).toMatch(
+      /^US \(sum of 3 states/,
+    );
   });
 
   it('come from every status of a line list that the reader ticks', async () => {

@@ -36,7 +36,14 @@ function Content({ dashboard, live }: { readonly dashboard: Dashboard; readonly 
     return (
       <>
         <Notices dataset={dataset} ingestions={ingestions} />
-        <ViewPage key={view.id} view={view} dataset={shown} ingestions={ingestions} loaded={page} />
+        <ViewPage
+          key={view.id}
+          view={view}
+          dataset={shown}
+          ingestions={ingestions}
+          loaded={page}
+          preview={dashboard.preview}
+        />
       </>
     );
   }

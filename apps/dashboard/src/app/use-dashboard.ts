@@ -1,5 +1,5 @@
 import type { DatasetSummary, Ingestion } from '@epistream/model';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { FACE_PARAMS } from '../components/figure-card';
 import { TABLE_PARAMS } from '../components/use-table-state';
 import { asking, remembering } from '../figures/ask';
@@ -25,6 +25,8 @@ export interface Dashboard {
   /** Undefined on the other pages, and for a dataset that can feed no view. */
   readonly view: DashboardView | undefined;
   readonly page: Loaded<ComposedView>;
+  /** What stands in for the page until it has first loaded. */
+  readonly preview: readonly string[];
 }
 
 /** Loads what belongs to `owner`, and never shows what an earlier owner loaded. Loads nothing without one. */
@@ -69,8 +71,14 @@ export function useDashboard(params: URLSearchParams, live: Live, showsView: boo
 
   const asked = new URLSearchParams(params);
   for (const param of [...FACE_PARAMS, ...TABLE_PARAMS]) asked.delete(param);
-  const page = useOwned(view && `${dataset!.id}/${view.id}`, asked.toString(), run, async () => {
-    const composed = await composeView(view!, { dataset: await readShown(), latest: dataset! }, params, run);
+  const owner = view && `${dataset!.id}/${view.id}`;
+  const key = `${owner}?${asked.toString()}`;
+  const [previewed, setPreviewed] = useState<{ key: string; sentences: readonly string[] }>();
+  const page: Loaded<ComposedView> = useOwned(owner, asked.toString(), run, async () => {
+    const onPreview = page.value ? undefined : (sentences: readonly string[]): void => setPreviewed({ key, sentences });
+    const composed = await composeView(view!, { dataset: await readShown(), latest: dataset! }, params, run, {
+      onPreview,
+    });
     await loadAtlases(composed);
     return composed;
   });
@@ -87,5 +95,6 @@ export function useDashboard(params: URLSearchParams, live: Live, showsView: boo
   );
   // The dates around a page are those of its figures, even while newer ones are on their way.
   const described = page.value && !page.error ? page.value.dataset : shown;
-  return { datasets, dataset, shown: described, ingestions, directory, views: offered, view, page };
+  const preview = previewed?.key === key ? previewed.sentences : [];
+  return { datasets, dataset, shown: described, ingestions, directory, views: offered, view, page, preview };
 }

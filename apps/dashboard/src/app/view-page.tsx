@@ -13,6 +13,7 @@ interface Props {
   readonly dataset: DatasetSummary;
   readonly ingestions: readonly Ingestion[];
   readonly loaded: Loaded<ComposedView>;
+  readonly preview: readonly string[];
 }
 
 function Results({ value: page, error }: Loaded<ComposedView>): JSX.Element {
@@ -21,7 +22,7 @@ function Results({ value: page, error }: Loaded<ComposedView>): JSX.Element {
   return page.notYet ? <TooEarly {...page.notYet} /> : <ViewBody {...page} />;
 }
 
-export function ViewPage({ loaded, ...props }: Props): JSX.Element {
+export function ViewPage({ loaded, preview, ...props }: Props): JSX.Element {
   const [unfolded, setUnfolded] = useState(false);
   return (
     <>
@@ -35,6 +36,7 @@ export function ViewPage({ loaded, ...props }: Props): JSX.Element {
       <div class="pickers">
         <Controls controls={loaded.value?.pickers ?? []} />
       </div>
+      {!loaded.value && !loaded.error && preview.length > 0 && <ViewBody summary={preview} figures={[]} />}
       <div class="results" aria-busy={loaded.busy}>
         <Results {...loaded} />
       </div>

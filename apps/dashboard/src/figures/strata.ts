@@ -129,10 +129,19 @@ export function shownMetrics(dataset: DatasetSummary, where: readonly string[]):
     .map((name) => shownMetric(dataset, name, where));
 }
 
+/** Alternatives, such as the disease, come before parts. */
+function inMenuOrder(
+  dataset: DatasetSummary,
+  strata: MetricSummary['strata'] = [],
+): NonNullable<MetricSummary['strata']> {
+  const isPart = (column: string): number => Number(dimensionOf(dataset, column).kind === 'parts');
+  return strata.toSorted((a, b) => isPart(a.column) - isPart(b.column));
+}
+
 /** The chosen labels that a reader must be told of: not a total, nor a column's only label, nor one in the title. */
-export function labelsToName(dataset: DatasetSummary, { strata = [], chosen, titled }: ShownMetric): ChosenLabels {
+export function labelsToName(dataset: DatasetSummary, { strata, chosen, titled }: ShownMetric): ChosenLabels {
   return new Map(
-    strata.flatMap(({ column, values }) => {
+    inMenuOrder(dataset, strata).flatMap(({ column, values }) => {
       const labels = chosen.get(column) ?? [];
       const isWhole = labels.every((label) => dimensionOf(dataset, column).totals?.includes(label));
       return isWhole || values.length === 1 || Object.hasOwn(titled, column) ? [] : [[column, labels] as const];
@@ -150,8 +159,8 @@ export function describeLabels(labels: ChosenLabels): string {
   return [...labels].map(([column, some]) => `${spaced(column)}: ${some.map(labelText).join(' + ')}`).join(', ');
 }
 
-export function stratumMenus(dataset: DatasetSummary, { strata = [], chosen }: ShownMetric): StratumMenu[] {
-  return strata
+export function stratumMenus(dataset: DatasetSummary, { strata, chosen }: ShownMetric): StratumMenu[] {
+  return inMenuOrder(dataset, strata)
     .filter(({ values }) => values.length > 1)
     .map(({ column, values }) => {
       const dimension = dimensionOf(dataset, column);

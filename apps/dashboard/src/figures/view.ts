@@ -50,6 +50,8 @@ export interface DashboardView {
   makesSense?(dataset: DatasetSummary, directory: Directory): boolean;
   /** Without it, any dataset that has a metric can feed the view. */
   suits?(dataset: DatasetSummary): boolean;
+  /** Sentences that can be had at once, for a page that takes seconds to compose. Empty where it does not. */
+  preview?(scope: Scope): Promise<readonly string[]>;
   compose(scope: Scope): Promise<ViewContent>;
 }
 
@@ -71,7 +73,7 @@ export async function composeView(
   { dataset, latest }: { readonly dataset: DatasetSummary; readonly latest: DatasetSummary },
   params: URLSearchParams,
   run: RunQuery,
-  hasControls = true,
+  { hasControls = true, onPreview }: { hasControls?: boolean; onPreview?: (sentences: readonly string[]) => void } = {},
 ): Promise<ComposedView> {
   const asOf = params.get('as-of') || undefined;
   const geography = await readGeography(dataset, asking(run, { 'as-of': asOf }));
@@ -83,6 +85,7 @@ export async function composeView(
     if (notYet) return { dataset, controls: [], figures: [], notYet };
   }
   const scope = openScope({ ...geography, dataset, params, run, hasControls, ignoresFrom: view.ignoresFrom?.(params) });
+  if (onPreview && view.preview) onPreview(await view.preview(scope));
   const page = await view.compose(scope);
   return { strata: strataOf(scope), ...page, figures: page.figures.map((one) => finishFigure(scope, one)), dataset };
 }

@@ -61,7 +61,7 @@ export async function analysisSections(
       summary = [],
       notes = [],
       figures,
-    } = await composeView(view, { dataset, latest: dataset }, params, run, false);
+    } = await composeView(view, { dataset, latest: dataset }, params, run, { hasControls: false });
     if (figures.length === 0) continue;
     sections.push(sectionOf({ id, title, summary, notes }, dataset, figures));
     for (const [term, meaning] of definitions) methods.set(term, meaning);

@@ -4,6 +4,7 @@ import type { ChoiceControl, Choices } from '../../figures/controls';
 import { type Figure, figure, type FigureTable, type RefusedFigure } from '../../figures/figure';
 import { capitalise } from '../../figures/format';
 import { areaLevel, areaWords } from '../../figures/levels';
+import { strataOf } from '../../figures/open-scope';
 import { askSituation, hasLoneTotal, type Scope, UNNAMED } from '../../figures/scope';
 import type { DashboardView } from '../../figures/view';
 import { inUnit, LONE_TOTAL, ratioText, SPREAD_CAUTION } from '../../figures/wording';
@@ -11,7 +12,7 @@ import { courseFigure } from '../place/course';
 import { headlineSubject } from '../subjects';
 import { sentencesOf } from './sentences';
 import { type Shade, shading } from './shading';
-import { goesByYears, type Survey, surveyLatest, surveyPeriod, surveyRange } from './survey';
+import { goesByYears, MANY_AREAS, type Survey, surveyLatest, surveyPeriod, surveyRange, surveySignals } from './survey';
 
 const MAX_MULTIPLES = 30;
 const NO_SIGNALS =
@@ -135,6 +136,20 @@ export const situation: DashboardView = {
     ],
   ],
   ignoresFrom: (params) => params.get('span') !== 'range',
+
+  // The server keeps the default situation by location ready, and anything else on this page it has to work out.
+  async preview(scope) {
+    const { dataset, metric, metrics, directory, settings } = scope;
+    const isDefault =
+      metric === metrics[0] && ['where', 'to', 'as-of', 'span'].every((param) => !settings.params.has(param));
+    const isReady = dataset.complete && dataset.services.signals === dataset.ingestion;
+    if (!isDefault || !isReady || directory.locations.length <= MANY_AREAS || metric.spread) return [];
+    const survey = await surveySignals(scope, 'location');
+    const strata = strataOf(scope);
+    return survey
+      ? sentencesOf(survey, `${survey.values}${strata && ` (${strata})`}`, areaWords(scope, 'location'), undefined)
+      : [];
+  },
 
   async compose(scope) {
     const { metric } = scope;

@@ -10,7 +10,7 @@ import type { AreaStatus } from '../../figures/area-status';
 import { inUnit, isRelative, nounOf, valuesOf } from '../../figures/wording';
 
 /** With more areas than this, curves are shorter. */
-const MANY_AREAS = 500;
+export const MANY_AREAS = 500;
 const CURVE_PERIODS: Record<Every, number> = { day: 7, week: 7, month: 24, quarter: 20, year: 20 };
 
 export interface Survey {
@@ -57,40 +57,48 @@ async function recentCurves(
   return { answer, curves: new Map(curves) };
 }
 
-/** Undefined where the signals do not apply. */
-async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> {
+/** The query `situation` alone, with no curves and no levels. Undefined where the signals do not apply. */
+export async function surveySignals(scope: Scope, by: string): Promise<Survey | undefined> {
+  const { metric } = scope;
   const answer = await askSituation(scope, { by: by === 'location' ? undefined : by });
   const date = answer.data[0]?.date;
   if (!date) return undefined;
-  const weeks = answer.data.length > MANY_AREAS ? 10 : 26;
+  const isAsReported = addsOverTime(metric) || metric.ratio || periodOf(metric) === 'week';
+  return {
+    rows: answer.data.map((row) => ({ ...row, ...identify(scope, row.area, by), curve: [] })),
+    values: valuesOf(metric),
+    unit: metric.unit,
+    every: 'week',
+    date,
+    when: `in the week to ${showDate(date)}`,
+    valueHeading: inUnit(isAsReported ? 'Reported' : 'Mean of the week', metric),
+    curveHeading: '',
+    hasSignals: true,
+    from: [answer],
+  };
+}
+
+async function bySignals(scope: Scope, by: string): Promise<Survey | undefined> {
+  const survey = await surveySignals(scope, by);
+  if (!survey) return undefined;
+  const { rows, date, from } = survey;
+  const weeks = rows.length > MANY_AREAS ? 10 : 26;
   const [recent, activity] = await Promise.all([
     recentCurves(scope, by, 'week', date, weeks),
     askActivity(scope, { by }, date),
   ]);
   // Levels for a few of many areas would say more of which ones have a long history than of the season.
-  const graded = activity && 2 * activity.data.length >= answer.data.length ? activity : undefined;
+  const graded = activity && 2 * activity.data.length >= rows.length ? activity : undefined;
   const levels = new Map(graded?.data.map(({ area, level }) => [area, level]));
   return {
-    rows: answer.data.map((row) => ({
+    ...survey,
+    rows: rows.map((row) => ({
       ...row,
-      ...identify(scope, row.area, by),
       level: row.direction === 'not reporting' ? undefined : levels.get(row.area),
       curve: recent.curves.get(row.area) ?? [],
     })),
-    values: valuesOf(scope.metric),
-    unit: scope.metric.unit,
-    every: 'week',
-    date,
-    when: `in the week to ${showDate(date)}`,
-    valueHeading: inUnit(
-      addsOverTime(scope.metric) || scope.metric.ratio || periodOf(scope.metric) === 'week'
-        ? 'Reported'
-        : 'Mean of the week',
-      scope.metric,
-    ),
     curveHeading: `Last ${weeks} weeks`,
-    hasSignals: true,
-    from: [answer, recent.answer, ...(graded ? [graded] : [])],
+    from: [...from, recent.answer, ...(graded ? [graded] : [])],
   };
 }
 
