@@ -68,7 +68,7 @@ async function wreakHavoc(backends, system: Deployment, seed: number, plan: Plan
   const results = await reading;
   await store.close();
   signal.throwIfAborted();
-  return { faults, results, attempts: workload.attempts };
+  return { faults, results, attempts: workload.attempts, mistakes: workload.mistakes };
 }
 
 /** A record that has been sent but not yet read shows in the lag alone. */
@@ -95,7 +95,7 @@ async function checkDataset({ client }: Deployment, dataset: string, ledger, lis
   return cells;
 }
 
-async function judge(system: Deployment, { faults, results, attempts }): Promise<Outcome> {
+async function judge(system: Deployment, { faults, results, attempts, mistakes }): Promise<Outcome> {
   const { outsider } = system;
   const [log, letters] = await Promise.all([outsider.read(), outsider.read('dead-letters')]);
   const [filed, streamed] = await Promise.all([ingestionsOf(system, FILED), ingestionsOf(system, STREAMED)]);
@@ -114,6 +114,7 @@ async function judge(system: Deployment, { faults, results, attempts }): Promise
     liveResults: results.length,
     cells:
       sumOf(results, (result) => checkResult(ledgers[result.meta.dataset], {}, result)) +
+      (await mistakes.check()) +
       (await checkDataset(system, FILED, ledgers[FILED], filed)) +
       (await checkDataset(system, STREAMED, ledgers[STREAMED], streamed)) +
       (await checkTables(system.client, STREAMED, ledgers[STREAMED], { tables: PERIOD_TABLES })),

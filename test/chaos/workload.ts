@@ -14,6 +14,7 @@ import { type Deployment, PARTITIONS, until } from '../kafka/support/deployment'
 import { CASES, firstFile, nextFile } from '../kafka/support/files';
 import { keyed } from '../kafka/support/outsider';
 import { shuffled } from './faults';
+import { Mistakes } from './mistakes';
 
 /** One dataset is fed by files, and one by another producer's records. */
 export const [FILED, STREAMED] = ['filed', 'streamed'];
@@ -57,6 +58,7 @@ export class Workload {
   /** By the name that the file was sent under. */
   readonly attempts = new Map<string, Attempt>();
   private readonly events = new EventEmitter();
+  readonly mistakes: Mistakes;
   private file: Publication;
   private finishing = false;
 
@@ -67,6 +69,7 @@ export class Workload {
     private readonly signal: AbortSignal,
   ) {
     this.file = firstFile(seed);
+    this.mistakes = new Mistakes(system, seed, signal);
   }
 
   async next(event: 'accepted' | 'applied'): Promise<void> {
@@ -75,6 +78,14 @@ export class Workload {
 
   async run(): Promise<void> {
     await this.system.client.define(STREAMED, STREAMED_METRICS);
+    await Promise.all([this.sendBursts(), this.makeMistakes()]);
+  }
+
+  private async makeMistakes(): Promise<void> {
+    for (let round = 0; !this.finishing; round++) await this.mistakes.round(round);
+  }
+
+  private async sendBursts(): Promise<void> {
     for (let burst = 0; !this.finishing; burst++) {
       const [last] = await Promise.all([this.sendFiles(burst), this.sendRecords()]);
       const isApplied = async () => (await this.system.client.dataset(FILED)).ingestion >= last;

@@ -4,11 +4,10 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { formatDay, InputError, parseDay, stratumName, withheldSeriesOf } from '@epistream/model';
 import { describeDataset } from '@epistream/queries';
-import { readIngestionEntries, readPastOf, snapshotOf, standingEntries } from '@epistream/store';
+import { readIngestionEntries, readPastOf, replayPatches, snapshotOf, standingEntries } from '@epistream/store';
 import { DATASET, Pipeline, runOf } from '../../../test/support/pipeline';
 import { scratchFolder } from '../../../test/support/serve';
 import { importArchive, verifyArchive, writeArchive } from '../src/archive';
-import { replayPatches } from '../../store/src/undo/amended-snapshot';
 
 const PLACES = ['Chad', 'Fiji', 'Mali', 'Peru'];
 const FIRST_PUBLISHED = parseDay('2022-01-01');
@@ -152,7 +151,7 @@ export class History extends Pipeline {
     if (!status) return [];
     const snapshot = snapshotOf(status.daily, status.applied.daily);
     const vintages = [];
-    for (const { entry, metadata } of await readPastOf(snapshot, this.entries)) {
+    for (const { entry, metadata } of await readPastOf(snapshot)) {
       const reports = {};
       for await (const chunk of snapshot.patchesOfMany(
         SERIES.map(({ name }) => name),

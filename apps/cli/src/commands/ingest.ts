@@ -13,7 +13,7 @@ import {
   type Source,
   statSource,
 } from '@epistream/ingestion';
-import { type DryRun, FileError, type Ingestion, InputError, type RawOptions, readOptions } from '@epistream/model';
+import { type DryRun, FileError, type Ingestion, InputError, listSome, type RawOptions, readOptions } from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { INGEST_OPTIONS } from '../options';
@@ -66,12 +66,16 @@ function send<Answer>(
 async function warningOfStrayDataset(client: GatewayClient, created: string): Promise<string | undefined> {
   const datasets = await client.datasets();
   const names = datasets.find(({ id }) => id === created)?.metrics.map(({ name }) => name) ?? [];
-  const alike = datasets.find(
+  const alike = datasets.filter(
     ({ id, metrics }) => id !== created && names.every((name) => metrics.some((metric) => metric.name === name)),
   );
-  return alike && names.length > 0
-    ? `it made a new dataset, ${created}; to add it to ${alike.id}, which has the same metrics, give --dataset ${alike.id}`
-    : undefined;
+  const ids = alike.map(({ id }) => id);
+  if (ids.length === 0 || names.length === 0) return undefined;
+  const advice =
+    ids.length === 1
+      ? `to add it to ${ids[0]}, which has the same metrics, give --dataset ${ids[0]}`
+      : `others have the same metrics (${listSome(ids)}), and inspect --server says which of them to give as --dataset`;
+  return `it made a new dataset, ${created}; ${advice}`;
 }
 
 /** One run of the command. */

@@ -3,12 +3,19 @@ import type { JSX } from 'preact';
 import { capitalise, showTime } from '../figures/format';
 import { Panel } from './panel';
 
-function Health({ source, failures, error, stale, lastSuccessAt }: SourceStatus): JSX.Element {
+function Health({ source, failures, error, stale, deleted, lastSuccessAt }: SourceStatus): JSX.Element {
   if (failures > 0) {
     const cause = capitalise((error ?? '').replace(`download ${source}:`, 'download it:'));
     return (
       <p>
         <b class="problem">Failing, after {countOf(failures, 'attempt')}.</b> {cause}
+      </p>
+    );
+  }
+  if (deleted) {
+    return (
+      <p>
+        <b class="problem">Its dataset was deleted.</b> It is loaded again when the source next changes.
       </p>
     );
   }

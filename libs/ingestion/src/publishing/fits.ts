@@ -12,7 +12,7 @@ import {
   type Publication,
   publicNameOf,
 } from '@epistream/model';
-import { daySpanOf, standingEntries } from '@epistream/store';
+import { daySpanOf, readMilestones, standingEntries } from '@epistream/store';
 import { type Baseline, baselineOf, metadataBefore, outlineOf } from './baseline';
 import { compareWithStored, sumOverlaps } from './comparison';
 import type { DatasetHead } from './dataset-head';
@@ -82,7 +82,7 @@ async function fitOf(
   const agreement = telling === 0 ? null : 1 - changed / telling;
   const guarded = { publication, comparison, before, storedIds: new Set(stored.keys()), today: file.today };
   const suspect = guardWarnings({ ...guarded, replaces: undefined, published: undefined }).length > 0;
-  const sources = standingEntries(await head.ingestions()).slice(-RECENT_NAMES);
+  const sources = standingEntries(await readMilestones(head)).slice(-RECENT_NAMES);
   const firstDay = own[0] ? periodStart(surveyOf(publication).days.start, periodOf(own[0])) : -Infinity;
   const evidence: Record<keyof typeof WEIGHTS, number> = {
     metrics,

@@ -1,5 +1,5 @@
 import type { Day } from '@epistream/model';
-import { daySpanOf, type MetricExtent, publishedDayOf } from '@epistream/store';
+import { daySpanOf, type MetricExtent, publishedDayOf, readPastOf } from '@epistream/store';
 import type { View } from '../view';
 
 /** An ingestion that changed some figure, as a state of the dataset that can be read again. */
@@ -13,20 +13,19 @@ export interface DatasetVintage {
   readonly revises: boolean;
 }
 
-/** The vintages of those stored series, oldest first. The last has the figures of the view's own version. */
+/** The vintages of those stored series, oldest first and without what was undone. The last has the figures of the view's own version. */
 export async function vintagesOf(view: View, series: readonly MetricExtent[]): Promise<DatasetVintage[]> {
   const { snapshot } = view;
   const { ingestion, version, partial } = snapshot.metadata;
-  const entries = (await snapshot.milestones()).filter((entry) => entry.version && entry.version <= version);
-  const metadata = await snapshot.metadataAt(entries.map((entry) => entry.version!));
+  const past = await readPastOf(snapshot);
   const names = new Set(series.map(({ name }) => name));
   const vintages: DatasetVintage[] = [];
-  entries.forEach((entry, i) => {
-    const { version, metrics, tally } = metadata[i]!;
+  past.forEach(({ entry, metadata }, i) => {
+    const { version, metrics, tally } = metadata;
     const { lastDay } = daySpanOf(metrics.filter(({ name }) => names.has(name)));
     // Its tally says nothing of the ingestions that were passed over before it.
     const standsForMore =
-      (entry.runFrom ?? Infinity) < entry.ingestion && entries[i - 1]?.ingestion !== entry.ingestion - 1;
+      (entry.runFrom ?? Infinity) < entry.ingestion && past[i - 1]?.entry.ingestion !== entry.ingestion - 1;
     if (lastDay === null || (!standsForMore && tally.added + tally.revised + tally.withdrawn === 0)) return;
     const published = publishedDayOf(entry);
     vintages.push({

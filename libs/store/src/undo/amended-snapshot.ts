@@ -182,10 +182,14 @@ export function snapshotOf(daily: PartitionedDataset, metadata: VersionMetadata)
 /** The ingestions that are a snapshot's past to learn from, each with what the dataset then held, oldest first. */
 export async function readPastOf(
   snapshot: Snapshot,
-  entries: readonly IngestionEntry[],
 ): Promise<{ entry: IngestionEntry; metadata: VersionMetadata }[]> {
   const { version, ingestion, lastUndo = 0 } = snapshot.metadata;
-  const known = standingEntries(entries.filter((entry) => entry.ingestion <= Math.max(ingestion, lastUndo)));
+  // An undo may have taken back a day's last ingestion, and then the one before it is needed.
+  const known = standingEntries(
+    await (snapshot instanceof AmendedSnapshot
+      ? readIngestionEntries({ daily: snapshot.dataset, lastIngestion: Math.max(ingestion, lastUndo) })
+      : snapshot.milestones()),
+  );
   const past = comparableEntries(known.filter((entry) => entry.version! <= version));
   const versions = past.map((entry) => entry.version!);
   const metadata = await (snapshot instanceof AmendedSnapshot
