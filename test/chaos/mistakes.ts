@@ -46,7 +46,10 @@ export class Mistakes {
   async check(): Promise<number> {
     const { client } = this.system;
     const listed: Ingestion[] = await ingestionsOf(this.system, MENDED);
-    assert.ok(listed.some(({ undoneBy }) => undoneBy), 'an ingestion was undone');
+    assert.ok(
+      listed.some(({ undoneBy }) => undoneBy),
+      'an ingestion was undone',
+    );
     const standing = listed.filter(stands);
     const corrected = standing.findLast(({ source }) => source === 'schema correction').ingestion;
     const [, title] = [...this.titles].find(([number]) => number >= corrected);
@@ -81,7 +84,8 @@ export class Mistakes {
 
   /** Tries again after an outage, and fails on anything else. */
   private async persist(request: () => Promise<unknown>) {
-    const tryOnce = () => request().catch((error) => (error instanceof UnavailableError ? Promise.reject(error) : error));
+    const tryOnce = () =>
+      request().catch((error) => (error instanceof UnavailableError ? Promise.reject(error) : error));
     const outcome = await until(`a request for ${MENDED} is answered`, tryOnce, this.signal);
     if (outcome instanceof Error) throw outcome;
     return outcome;

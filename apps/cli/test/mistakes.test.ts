@@ -10,7 +10,12 @@ import { DISTRICTS, weeklyReport } from '../../../test/support/weekly-report';
 
 const folder = temporaryFolder();
 const PLACES = `district,region,population\n${[...DISTRICTS.slice(1), 'Nowhere'].map((name) => `${name},Coast,1000\n`).join('')}`;
-const WRONG = weeklyReport({ seed: 2, level: 60, districts: [...DISTRICTS, 'Faraway'], diseases: ['Anthrax', 'Salmonella'] });
+const WRONG = weeklyReport({
+  seed: 2,
+  level: 60,
+  districts: [...DISTRICTS, 'Faraway'],
+  diseases: ['Anthrax', 'Salmonella'],
+});
 let server, client;
 
 function saved(name, text) {
@@ -19,10 +24,13 @@ function saved(name, text) {
 }
 const run = (...args) => epistream([...args, '--server', server.url]);
 const load = async (dataset, body, options = {}) => client.applied(await client.upload({ dataset, body, options }));
-const totals = async (dataset, options = {}) => (await client.query(dataset, 'series', { every: 'all', ...options })).data;
+const totals = async (dataset, options = {}) =>
+  (await client.query(dataset, 'series', { every: 'all', ...options })).data;
 
 beforeAll(async () => {
-  server = await startServer({ args: [saved('followed.csv', weeklyReport({ seed: 3 })), '--places', saved('places.csv', PLACES)] });
+  server = await startServer({
+    args: [saved('followed.csv', weeklyReport({ seed: 3 })), '--places', saved('places.csv', PLACES)],
+  });
   client = new GatewayClient(server.url);
 });
 afterAll(async () => {
@@ -44,14 +52,19 @@ it('a dry run says what loading does, and stores nothing', async () => {
   const world = async () => (await client.query('tried', 'series', { by: 'world' })).data.map(({ value }) => value);
   expect(tried.sample.points.map(({ before }) => before)).toEqual(await world());
 
-  const { added, revised, withdrawn, unchanged, warnings, warningCodes } = await load('tried', WRONG, { replace: true });
+  const { added, revised, withdrawn, unchanged, warnings, warningCodes } = await load('tried', WRONG, {
+    replace: true,
+  });
   expect(tried).toMatchObject({ added, revised, withdrawn, unchanged, warnings, warningCodes });
   expect(tried.sample.points.map(({ after }) => after)).toEqual(await world());
 });
 
 it('a dry run gives the refusal that loading would, and makes no dataset', async () => {
   await load('refusing', weeklyReport());
-  expect(await upload(server.url, 'refusing', WRONG, 'dry-run=true&guard=true')).toMatchObject({ status: 422, json: { code: 'guarded' } });
+  expect(await upload(server.url, 'refusing', WRONG, 'dry-run=true&guard=true')).toMatchObject({
+    status: 422,
+    json: { code: 'guarded' },
+  });
   const { stdout } = await run('ingest', saved('never.csv', weeklyReport()), '--dry-run');
   expect(stdout).toContain('never, dry run: 320 added');
   expect((await send(`${server.url}/v1/datasets/never`)).status).toBe(404);
@@ -66,7 +79,11 @@ it('undo takes a wrong file back, and says why when it cannot', async () => {
   expect(await client.dataset('mended')).toMatchObject({ title: null, locations: 4 });
 
   const undo = async (path) => (await send(`${server.url}/v1/datasets/${path}/undo`, { method: 'POST' })).status;
-  expect([await undo('mended/ingestions/2'), await undo('mended/ingestions/9'), await undo('none/ingestions/1')]).toEqual([400, 404, 404]);
+  expect([
+    await undo('mended/ingestions/2'),
+    await undo('mended/ingestions/9'),
+    await undo('none/ingestions/1'),
+  ]).toEqual([400, 404, 404]);
   expect(await undo('mended/ingestions/3')).toBe(200);
   expect((await client.dataset('mended')).title).toBe('Chlamydia');
 });
@@ -75,15 +92,22 @@ it('a correction of the schema holds for the whole history and for later files',
   await load('beds', weeklyReport());
   const [{ value: sum }] = await totals('beds');
   const schema = (await run('schema', 'beds')).stdout;
-  expect((await run('schema', 'beds', '--set', saved('level.json', schema.replace('"count"', '"level"')))).code).toBe(0);
+  expect((await run('schema', 'beds', '--set', saved('level.json', schema.replace('"count"', '"level"')))).code).toBe(
+    0,
+  );
   expect(await load('beds', weeklyReport({ weeks: 41 }))).toMatchObject({ added: 8, revised: 0 });
   expect((await totals('beds', { 'as-of': 1 }))[0].value).toBeCloseTo(sum / 40);
-  await expect(client.setSchema('beds', JSON.parse(schema.replace('"week"', '"month"').replace(/"weekEnds": "\w+",/, '')))).rejects.toThrow('the stored dates do not fit');
+  await expect(
+    client.setSchema('beds', JSON.parse(schema.replace('"week"', '"month"').replace(/"weekEnds": "\w+",/, ''))),
+  ).rejects.toThrow('the stored dates do not fit');
   await expect(client.setSchema('beds', JSON.parse(schema.replace('"cases"', '"case"')))).rejects.toThrow('lacks');
 });
 
 it('a schema reaches the server with its file', async () => {
-  const schema = saved('partial.json', JSON.stringify({ metrics: [{ name: 'cases', measure: 'level', unit: 'beds' }] }));
+  const schema = saved(
+    'partial.json',
+    JSON.stringify({ metrics: [{ name: 'cases', measure: 'level', unit: 'beds' }] }),
+  );
   await run('ingest', saved('stock.csv', weeklyReport({ seed: 4 })), '--schema', schema);
   expect((await client.schema('stock')).metrics).toMatchObject([{ measure: 'level', unit: 'beds' }]);
 });
@@ -94,12 +118,16 @@ it('a table of places says which names matched nothing, both ways', async () => 
     notInDataset: { count: 1, names: ['Nowhere'] },
     notInTable: { count: 1, names: ['Eastmere'] },
   });
-  for (const dataset of ['placed', 'followed']) expect((await totals(dataset, { by: 'region' }))[0]).toMatchObject({ area: 'Coast', reporting: 3 });
+  for (const dataset of ['placed', 'followed'])
+    expect((await totals(dataset, { by: 'region' }))[0]).toMatchObject({ area: 'Coast', reporting: 3 });
 });
 
 it("an inspection finds the dataset of next week's file, whatever its name", async () => {
   await load('giardia', weeklyReport({ seed: 6 }));
-  const { fits } = await client.inspect({ body: weeklyReport({ seed: 6, weeks: 41 }), options: { name: 'mended.csv' } });
+  const { fits } = await client.inspect({
+    body: weeklyReport({ seed: 6, weeks: 41 }),
+    options: { name: 'mended.csv' },
+  });
   expect(fits[0]).toMatchObject({ dataset: 'giardia', agreement: 1, suspect: false });
   expect(fits[1]).toMatchObject({ suspect: true });
 });

@@ -19,8 +19,17 @@ async function holding(file, options = {}) {
   }
   expect(await load(file, options)).toMatchObject({ status: 'applied' });
   const series = async (more) =>
-    (await collect(await answer(await status(), parseRequest(findQuery('series'), { by: 'world', every: 'all', ...more })))).data;
-  return { ...queue, load, summary: async () => describeDataset(await status(), {}), total: async (more) => (await series(more))[0].value };
+    (
+      await collect(
+        await answer(await status(), parseRequest(findQuery('series'), { by: 'world', every: 'all', ...more })),
+      )
+    ).data;
+  return {
+    ...queue,
+    load,
+    summary: async () => describeDataset(await status(), {}),
+    total: async (more) => (await series(more))[0].value,
+  };
 }
 
 describe('the guard', () => {
@@ -30,7 +39,12 @@ describe('the guard', () => {
     ['another disease that is as common', { seed: 2 }, {}, ['history-rewritten']],
     ['a file that is a third too low', { weeks: 41, figure: thirdLow }, {}, ['history-rewritten']],
     ['a replacement by the last weeks alone', { from: 25 }, { replace: true }, ['history-withdrawn']],
-    ['other places', { districts: ['Upton', 'Lowton', 'Eastmere'], weeks: 41, from: 40 }, {}, ['few-places-shared', 'places-lacking']],
+    [
+      'other places',
+      { districts: ['Upton', 'Lowton', 'Eastmere'], weeks: 41, from: 40 },
+      {},
+      ['few-places-shared', 'places-lacking'],
+    ],
     ['figures dated years ahead', { weeks: 3000, from: 2990 }, {}, ['dated-in-future']],
     ['a publication date years ahead', {}, { published: '2090-01-01' }, ['published-in-future']],
   ])('warns of %s', async (_, report, options, codes) => {
@@ -40,9 +54,15 @@ describe('the guard', () => {
 
   it.each([
     ['next week', { weeks: 41 }],
-    ['late reports that double the last six weeks', { weeks: 41, figure: (count, week) => (week >= 34 ? 2 * count : count) }],
+    [
+      'late reports that double the last six weeks',
+      { weeks: 41, figure: (count, week) => (week >= 34 ? 2 * count : count) },
+    ],
     ['a slight revision throughout', { level: 12, figure: (count) => count + Number(count > 12) }],
-    ['one old outbreak that is struck out', { figure: (count, week, place) => (week < 9 && place === 'Eastmere' ? 0 : count) }],
+    [
+      'one old outbreak that is struck out',
+      { figure: (count, week, place) => (week < 9 && place === 'Eastmere' ? 0 : count) },
+    ],
   ])('lets %s pass', async (_, report) => {
     const { load } = await holding(weeklyReport());
     expect(await load(weeklyReport(report), { guard: true })).toMatchObject({ status: 'applied', codes: [] });
@@ -69,7 +89,9 @@ describe('the guard', () => {
 
 describe('a replacement', () => {
   it('leaves no stray label, default or place', async () => {
-    const { load, summary } = await holding(weeklyReport({ diseases: ['Anthrax'], districts: [...DISTRICTS, 'Faraway'] }));
+    const { load, summary } = await holding(
+      weeklyReport({ diseases: ['Anthrax'], districts: [...DISTRICTS, 'Faraway'] }),
+    );
     await load(weeklyReport(), { replace: true });
     const { locations, metrics, schema } = await summary();
     expect([locations, metrics[0].strata?.[0].values]).toEqual([4, ['Salmonella', 'Shigella']]);

@@ -29,9 +29,18 @@ describe('an undo', () => {
 
   it('of the only ingestion leaves nothing, so the next file may mean something else', async () => {
     const pipeline = new Pipeline();
-    await pipeline.ingest({ ...dailyFigures('Peru', '2021-05-01', [1], { attributes: { beds: 3 } }), generated: true }, { title: 'Wrong' });
+    await pipeline.ingest(
+      { ...dailyFigures('Peru', '2021-05-01', [1], { attributes: { beds: 3 } }), generated: true },
+      { title: 'Wrong' },
+    );
     await pipeline.undo(1);
-    expect(await summaryOf(pipeline)).toMatchObject({ title: null, generated: false, locations: 0, metrics: [], attributes: [] });
+    expect(await summaryOf(pipeline)).toMatchObject({
+      title: null,
+      generated: false,
+      locations: 0,
+      metrics: [],
+      attributes: [],
+    });
     await pipeline.ingest({ ...doses('Mali', 1, 3), metrics: [{ name: 'doses', kind: 'cumulative' }] });
     expect((await pipeline.query('daily')).data.at(-1)).toMatchObject({ area: 'Mali', value: 2 });
   });
@@ -86,17 +95,28 @@ describe('an undo', () => {
     class Earlier extends Pipeline {
       isEarlier = true;
       append(messages) {
-        const bare = ({ partition, message }) => ({ partition, message: { ...message, marker: { ...message.marker, statementParts: undefined } } });
+        const bare = ({ partition, message }) => ({
+          partition,
+          message: { ...message, marker: { ...message.marker, statementParts: undefined } },
+        });
         return super.append(messages.map((one) => (this.isEarlier && one.message.type === 'marker' ? bare(one) : one)));
       }
     }
     const pipeline = new Earlier();
-    for (const file of [doses('Peru', 1), together(doses('Peru', 7), doses('Mali', 7)), doses('Peru', null, 2), doses('Peru', 9)])
+    for (const file of [
+      doses('Peru', 1),
+      together(doses('Peru', 7), doses('Mali', 7)),
+      doses('Peru', null, 2),
+      doses('Peru', 9),
+    ])
       await pipeline.ingest(file);
     pipeline.isEarlier = false;
     expect(codesOf(await pipeline.undo(4))).toEqual([]);
     expect(codesOf(await pipeline.undo(2))).toEqual(['undo-earlier-release']);
-    expect((await pipeline.query('daily')).data.map(({ area, value }) => [area, value])).toEqual([['Peru', 1], ['Peru', 2]]);
+    expect((await pipeline.query('daily')).data.map(({ area, value }) => [area, value])).toEqual([
+      ['Peru', 1],
+      ['Peru', 2],
+    ]);
   });
 
   it('leaves a nowcast as if the mistake had never been published', async () => {
@@ -107,7 +127,12 @@ describe('an undo', () => {
       const values = new Float64Array(7 * weeks - 6).fill(NaN);
       for (const i of range(0, weeks)) values[7 * i] = scale * (100 + week - weeks + i) * (i === weeks - 1 ? 1 : 2);
       const reports = new Map([['cases', { start: sunday + 7 * (week - weeks + 1), values }]]);
-      return { dataset: DATASET, metrics, locations: [{ location: { id: 'Peru', country: 'Peru' }, reports }], warnings: [] };
+      return {
+        dataset: DATASET,
+        metrics,
+        locations: [{ location: { id: 'Peru', country: 'Peru' }, reports }],
+        warnings: [],
+      };
     };
     const [clean, mended] = [new Pipeline(1), new Pipeline(1)];
     for (const week of range(2, 24)) {
@@ -119,7 +144,8 @@ describe('an undo', () => {
     const before = await nowcast(mended);
     await mended.undo(18);
     expect(before).not.toEqual(await nowcast(clean));
-    for (const options of [{}, { 'as-of': '2021-05-31' }]) expect(await nowcast(mended, options)).toEqual(await nowcast(clean, options));
+    for (const options of [{}, { 'as-of': '2021-05-31' }])
+      expect(await nowcast(mended, options)).toEqual(await nowcast(clean, options));
   });
 });
 
@@ -136,10 +162,15 @@ it('ends alike after whichever message the ingestor dies: a new reading, a corre
       return work().catch(work);
     }
   }
-  const totals = { ...together(doses('Peru', 1, 5), doses('Chad', 2)), metrics: [{ name: 'doses', kind: 'cumulative' }] };
+  const totals = {
+    ...together(doses('Peru', 1, 5), doses('Chad', 2)),
+    metrics: [{ name: 'doses', kind: 'cumulative' }],
+  };
   const run = async (left) => {
     const pipeline = new Dying(2);
-    await pipeline.ingest(together(doses('Peru', 1, 2, 3), dailyFigures('Mali', '2021-05-01', [4], { metric: 'beds' })));
+    await pipeline.ingest(
+      together(doses('Peru', 1, 2, 3), dailyFigures('Mali', '2021-05-01', [4], { metric: 'beds' })),
+    );
     const sent = pipeline.observations.flat().length;
     pipeline.left = left;
     await pipeline.ingest(totals, { replace: true });
@@ -156,7 +187,10 @@ it('ends alike after whichever message the ingestor dies: a new reading, a corre
   };
   const whole = await run(Infinity);
   expect(whole.states[0]).toMatchObject({ locations: 2, metrics: [{ name: 'doses', measure: 'level' }] });
-  expect(whole.states[4]).toMatchObject({ cells: 4, metrics: [{ name: 'doses', kind: 'daily', measure: 'count' }, { name: 'beds' }] });
+  expect(whole.states[4]).toMatchObject({
+    cells: 4,
+    metrics: [{ name: 'doses', kind: 'daily', measure: 'count' }, { name: 'beds' }],
+  });
   for (const left of range(0, whole.messages)) expect((await run(left)).states, `after ${left}`).toEqual(whole.states);
 });
 
@@ -171,16 +205,23 @@ describe('a statement', () => {
     const metrics = strata.map((stratum) => ({ name: stratumName(stratum), kind: 'daily', stratum }));
     const locations = range(0, 40).map((i) => ({
       location: { id: `Peru/${i}`, country: 'Peru' },
-      reports: new Map(metrics.filter((_, m) => (m * 7 + i) % 5 === 0).map(({ name }) => [name, runOf('2021-05-01', [1, null, 2])])),
+      reports: new Map(
+        metrics.filter((_, m) => (m * 7 + i) % 5 === 0).map(({ name }) => [name, runOf('2021-05-01', [1, null, 2])]),
+      ),
     }));
     const file = { dataset: DATASET, metrics, locations, warnings: [] };
     const days = [parseDay('2021-05-01'), parseDay('2021-05-04')];
-    expect(await lastStatement(await given(file, file))).toMatchObject({ cells: [['', [['', days]]]], places: [['', []]] });
+    expect(await lastStatement(await given(file, file))).toMatchObject({
+      cells: [['', [['', days]]]],
+      places: [['', []]],
+    });
   });
 
   it('that is large is cut into parts that each fit a record', async () => {
     const pipeline = await given(doses('Peru', 1));
-    const title = range(0, 60_000).map((i) => Math.sin(i)).join();
+    const title = range(0, 60_000)
+      .map((i) => Math.sin(i))
+      .join();
     await pipeline.ingest({ ...doses('Peru', 2), title });
     const parts = pipeline.observations[0].filter(({ type, ingestion }) => type === 'statement' && ingestion === 2);
     expect(parts.length).toBeGreaterThan(1);

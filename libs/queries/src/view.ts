@@ -274,7 +274,10 @@ export class View {
   /** A metric's name, and the conditions on its labels. A stratum also goes by the name under which it is stored. */
   private selectionOf(given: string | undefined): [name: string, conditions: Map<string, readonly string[]>] {
     const name = given ?? this.metricNames()[0];
-    if (name === undefined) throw new InputError(`the dataset has no metric yet${this.snapshot.metadata.locations > 0 ? ', only attributes' : ''}`);
+    if (name === undefined)
+      throw new InputError(
+        `the dataset has no metric yet${this.snapshot.metadata.locations > 0 ? ', only attributes' : ''}`,
+      );
     if (this.index.strataOf(name).length > 0) return [name, new Map(this.conditions)];
     const stratum = this.metrics.find((series) => series.name === name);
     if (!stratum) throw new InputError(`unknown metric ${JSON.stringify(name)}${suggestion(name, this.metricNames())}`);

@@ -13,7 +13,15 @@ import {
   type Source,
   statSource,
 } from '@epistream/ingestion';
-import { type DryRun, FileError, type Ingestion, InputError, listSome, type RawOptions, readOptions } from '@epistream/model';
+import {
+  type DryRun,
+  FileError,
+  type Ingestion,
+  InputError,
+  listSome,
+  type RawOptions,
+  readOptions,
+} from '@epistream/model';
 import type { Command } from 'commander';
 import { givenFlags } from '../flags';
 import { INGEST_OPTIONS } from '../options';

@@ -1,7 +1,16 @@
 // What an ingestion makes of the dataset's series and schema.
-import { EMPTY_SCHEMA, mergeSchemas, type Publication, type Schema } from '@epistream/model';
+import {
+  EMPTY_SCHEMA,
+  groupStrata,
+  mergeSchemas,
+  type Metric,
+  type Publication,
+  type Schema,
+  weekEndOf,
+} from '@epistream/model';
 import { type Addressed, impliedSchema, nextSchema, type Statement } from '@epistream/store';
 import type { Baseline } from './baseline';
+import { runsOf } from './dataset-head';
 import { type Replacement, replacedSeries } from './replacement';
 
 export interface Redefinition {
@@ -12,8 +21,27 @@ export interface Redefinition {
   readonly said: Pick<Statement, 'schema' | 'corrects' | 'replaces'>;
 }
 
+/**
+ * A series keeps the end of the week that it was declared with unless the schema gives another, so the schema has to
+ * when its weeks move. `series` are those whose weeks may have, each with the end that it now has.
+ */
+export function withWeekEnds(schema: Schema, series: readonly Metric[]): Schema {
+  const weekly = groupStrata(series.filter(({ weekEnds }) => weekEnds));
+  const metrics = schema.metrics.map((metric) => {
+    const [first, ...others] = new Set(weekly.get(metric.name)?.map(({ weekEnds }) => weekEnds));
+    return first && !metric.weekEnds ? { ...metric, weekEnds: others.length > 0 ? 'varies' : first } : metric;
+  });
+  return { ...schema, metrics };
+}
+
 /** Of a file that is read anew. If it is about the same places, the levels that an agency has given them stay. */
-function schemaAnew(proposed: Schema, { locations }: Publication, { head, stored }: Baseline): Schema {
+function schemaAnew(given: Schema, publication: Publication, { head, stored }: Baseline): Schema {
+  const { locations, metrics } = publication;
+  const weekly = metrics.filter(({ period }) => period === 'week');
+  const proposed = withWeekEnds(
+    given,
+    weekly.map((series) => ({ ...series, weekEnds: series.weekEnds ?? weekEndOf(runsOf(publication, series.name)) })),
+  );
   const shared = locations.filter(({ location }) => stored.has(location.id));
   if (shared.length < locations.length / 2) return proposed;
   return mergeSchemas({ ...EMPTY_SCHEMA, places: head.schema.places }, proposed);

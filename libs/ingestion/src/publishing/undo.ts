@@ -27,6 +27,7 @@ import {
   type Statement,
 } from '@epistream/store';
 import type { Baseline } from './baseline';
+import { withWeekEnds } from './definitions';
 import { CELLS_AT_ONCE, type LocationMessage, sizeOf } from './differences';
 import { warningFacts } from './log-writer';
 import { ExactCells } from './stated-cells';
@@ -203,11 +204,12 @@ export async function planUndo(label: IngestionLabel, request: UndoRequest, base
     repeatsUnrecorded: (entry) => unrecorded.has(entry),
     renames: (entry) => statementOfEntry(entry)?.renames !== undefined,
   });
+  const moved = series.filter(({ name, weekEnds }) => history.series.get(name)!.weekEnds !== weekEnds);
   const kept = new Set(series.map(({ name }) => name));
   const locations = amended.locations();
   return {
     opening: [
-      ...head.settingSchema(amended.schema, change),
+      ...head.settingSchema(withWeekEnds(amended.schema, moved), change),
       ...head.declaring({ dataset: undefined, metrics: series, locations: [], warnings: [] }),
     ],
     batches: inBatches(messagesOf(restorations, locations, baseline)),

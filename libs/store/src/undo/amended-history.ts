@@ -60,8 +60,8 @@ function locationsAfter(changes: readonly DescriptionChange[], version: number, 
 
 export class AmendedHistory {
   private readonly linked: ReadonlyMap<string, readonly string[]>;
-  /** By name, every series that the dataset has ever had. */
-  private readonly series: ReadonlyMap<string, Metric>;
+  /** By name, every series that the dataset has ever had, as it was last declared. */
+  readonly series: ReadonlyMap<string, Metric>;
   /** By version, whether it belongs to a step that does not stand. */
   private readonly isVoid: boolean[] = [];
 

@@ -180,9 +180,7 @@ export function snapshotOf(daily: PartitionedDataset, metadata: VersionMetadata)
 }
 
 /** The ingestions that are a snapshot's past to learn from, each with what the dataset then held, oldest first. */
-export async function readPastOf(
-  snapshot: Snapshot,
-): Promise<{ entry: IngestionEntry; metadata: VersionMetadata }[]> {
+export async function readPastOf(snapshot: Snapshot): Promise<{ entry: IngestionEntry; metadata: VersionMetadata }[]> {
   const { version, ingestion, lastUndo = 0 } = snapshot.metadata;
   // An undo may have taken back a day's last ingestion, and then the one before it is needed.
   const known = standingEntries(
