@@ -19,7 +19,7 @@ const SCRIPTS = {
   PySpark: 'with_spark.py',
 };
 const VENV = join(CACHE, 'venv');
-const PYTHON = join(VENV, 'bin/python');
+export const PYTHON = join(VENV, 'bin/python');
 
 export function pinnedPackages(): Promise<string> {
   return readFile(peerFile('requirements.txt'), 'utf8');

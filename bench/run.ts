@@ -15,6 +15,7 @@ import { consumers } from './parts/consumers';
 import { gateway } from './parts/gateway';
 import { huge } from './parts/huge';
 import { living } from './parts/living';
+import { long } from './parts/long';
 import { memory } from './parts/memory';
 import { replay } from './parts/replay';
 import { running } from './parts/running';
@@ -36,6 +37,7 @@ const PARTS = new Map<string, Part>(
     signals,
     vintages,
     living,
+    long,
     consumers,
     running,
     huge,

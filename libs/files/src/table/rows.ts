@@ -31,6 +31,9 @@ export class RowFilter {
   private readonly overflows = new Map<Kind, FileError>();
   /** Typed rows may stop at their last filled cell. */
   private readonly isRagged: boolean;
+  /** Every column has a name, and the first is no number, so a row that starts with a digit cannot repeat the header. */
+  private readonly isRegular: boolean;
+  private endsInCounts = false;
   private isFirstRow = true;
   /** The first field of the first row of data is a time. */
   private leadsWithTime: boolean | undefined;
@@ -38,7 +41,8 @@ export class RowFilter {
   private lastLine: number;
   /** The row above was a note or a total, so this one may go on with it. */
   private isUnderAside = false;
-  private plainLead: Spelling = null;
+  /** No field of a text file is spelled so, and no typed cell is equal to it. */
+  private plainLead: Spelling = NaN;
   /** How many fields the previous row had. */
   private usualWidth = Infinity;
 
@@ -51,10 +55,27 @@ export class RowFilter {
     this.isRagged = !(row instanceof Scanner);
     this.namedWidth = header.names.findLastIndex((name) => name !== '') + 1;
     this.unnamed = range(0, this.namedWidth).filter((column) => header.names[column] === '');
+    this.isRegular = header.names.every(Boolean) && !/^\d/.test(header.names[0]!);
   }
 
   /** Whether the current row is data. If so, it has a field for every named column. */
   admits(): boolean {
+    const { row } = this;
+    if (!this.isLikeLast()) return this.examine();
+    this.lastLine = row.line;
+    return true;
+  }
+
+  /** Nearly every row of a long table is as wide as the header, ends in a count and starts as the data above it did. */
+  private isLikeLast(): boolean {
+    const { row, namedWidth } = this;
+    if (!this.endsInCounts || this.isUnderAside || row.width !== namedWidth) return false;
+    if (row.integers[namedWidth - 1]! < 0) return false;
+    const initial = row.initial(0);
+    return (initial !== '' && initial <= '9') || row.isSpelled(0, this.plainLead);
+  }
+
+  private examine(): boolean {
     const { row, header } = this;
     let first = 0;
     while (first < row.width && row.isBlank(first)) first++;
@@ -72,6 +93,7 @@ export class RowFilter {
     const end = this.filledWidth();
     if (end > this.namedWidth || row.width > header.names.length) this.noteOverflow(end);
     else this.kindsInLastColumn.add(this.kindOf(this.namedWidth - 1));
+    this.endsInCounts = this.isRegular && this.kindsInLastColumn.has('number');
     for (const column of this.unnamed) if (!row.isBlank(column)) this.warnOfStray(column);
     return true;
   }

@@ -11,6 +11,8 @@ const SPACE = 0x20;
 const QUOTE = 0x22;
 const ZERO = 0x30;
 const NINE = 0x39;
+/** The first byte of a byte order mark. */
+const MARK_START = 0xef;
 
 /** So many digits fit 32 bits. */
 const INTEGER_DIGITS = 9;
@@ -210,6 +212,7 @@ export class Scanner implements Rows {
   /** Notes the fields of the row that starts at `at`, as far as there is room, and returns where it ends. */
   private split(at: number): number {
     const { bytes, delimiter, starts, integers } = this;
+    const highest = Math.max(delimiter, CR);
     let width = 0;
     let plainFrom = 0;
     for (; ; at++) {
@@ -221,8 +224,10 @@ export class Scanner implements Rows {
         byte = bytes[++at]!;
       }
       if ((byte !== delimiter && byte !== LF && byte !== CR) || at - start > INTEGER_DIGITS) {
-        at = this.fieldEnd(at === start ? this.afterQuotes(start, width) : at);
-        byte = bytes[at]!;
+        if (at === start && (byte <= QUOTE || byte === MARK_START))
+          byte = bytes[(at = this.afterQuotes(start, width))]!;
+        // Letters and digits lie above the usual delimiters, so most bytes take one test.
+        while (byte > highest || (byte !== delimiter && byte !== LF && byte !== CR)) byte = bytes[++at]!;
         integer = OTHER;
       } else if (at === start) {
         integer = EMPTY;
@@ -248,7 +253,7 @@ export class Scanner implements Rows {
   private afterQuotes(start: number, column: number): number {
     const { bytes, length } = this;
     let at = start;
-    if (bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf && at + 3 <= length) at += 3;
+    if (bytes[at] === MARK_START && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf && at + 3 <= length) at += 3;
     while (bytes[at] === SPACE) at++;
     if (bytes[at] !== QUOTE) return start;
     const breaksBefore = this.breaksInRow;

@@ -19,6 +19,7 @@ import type { Ingestor } from '../queue/ingestor';
 import { requireDataset, submitContents } from '../queue/local-intake';
 import { QueueFullError } from '../queue/capacity';
 import { asPlaces, namingFile, withSchema } from '../sources/content';
+import { PUBLISHED_OPTIONS } from '../sources/dated-files';
 import { contentsOf, obtain } from '../sources/obtain';
 import { builtInOf, keepsOwnDataset, NAMED_SOURCES, type Source } from '../sources/source';
 import { type SourceRecord, SourceRecords } from './source-records';
@@ -194,7 +195,10 @@ export class Schedule {
         // A source stays with the dataset that it has filled, whatever its file turns into.
         const filled = record.lastChangeAt === null ? null : record.dataset;
         record.dataset = dataset ?? this.sharedDataset(feed) ?? filled ?? (await requireDataset(contents[0]!));
-        const applying = readOptions(APPLY_OPTIONS, pickOptions(APPLY_OPTIONS, options));
+        const applying = readOptions(
+          { ...APPLY_OPTIONS, ...PUBLISHED_OPTIONS },
+          { ...pickOptions(APPLY_OPTIONS, options), ...(source.published && { published: source.published }) },
+        );
         // A day of publication can only be that of the file which the user had in hand.
         const published = record.lastChangeAt === null ? applying.published : undefined;
         // One of several files may rightly find only the others' metrics, as after a deletion.
