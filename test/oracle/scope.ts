@@ -118,10 +118,12 @@ export class Scope {
     return [...this.state.locations.keys()].flatMap((id) => [...this.reports(id).keys()].slice(0, 1)).sort()[0];
   }
 
-  /** The last day on which any location reported the metric. */
+  /** The last day on which any location reported a stratum that some location's figures come from. */
   lastDate(): string | undefined {
-    return [...this.state.locations.keys()]
-      .flatMap((id) => [...this.reports(id).keys()].slice(-1))
+    const used = new Set([...this.state.locations.keys()].flatMap((id) => this.partsIn(id, this.metric)));
+    const series = [...used].flatMap(({ name }) => [...this.state.cells.get(name)!.values()]);
+    return series
+      .flatMap((reports) => [...reports.keys()].sort().slice(-1))
       .sort()
       .at(-1);
   }

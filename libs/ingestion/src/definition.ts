@@ -3,17 +3,18 @@ import {
   type DatasetOutline,
   type Declaration,
   FileError,
-  meaningOf,
-  type Publication,
-  resolveSeries,
-  type Schema,
   InputError,
+  meaningOf,
   MEASURES,
   type Metric,
   METRIC_KINDS,
   metricCountFault,
   metricNameFault,
+  PER_PERIOD,
   PERIODS,
+  type Publication,
+  resolveSeries,
+  type Schema,
   type Stratum,
   stratumName,
   WEEK_ENDS,
@@ -99,7 +100,7 @@ export async function parseDefinition(text: string): Promise<Declaration> {
 export type Definition = Pick<Publication, 'metrics' | 'schema'>;
 
 function seriesNamed(schema: Schema, name: string): Metric {
-  return resolveSeries(schema, { name, kind: 'daily' });
+  return resolveSeries(schema, { name, kind: PER_PERIOD });
 }
 
 /** A schema does not list its labels, so where it has dimensions, each stratum is declared by its first record. */

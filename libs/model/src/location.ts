@@ -54,6 +54,8 @@ export interface Location extends OwnPlaceFacts {
   readonly coordinates: Coordinates | null;
   /** Its counts are also in other locations, so results leave it out unless it is named. */
   readonly aggregate: boolean;
+  /** Of an aggregate: it sums all the locations beside it, as a row `Total` does. */
+  readonly whole?: true;
   readonly attributes: Readonly<Record<string, number>>;
 }
 

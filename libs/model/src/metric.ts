@@ -1,7 +1,9 @@
 import { type Day, monthStarts, weekStart, yearOf } from './day';
 import { compareText } from './text';
 
-export const METRIC_KINDS = ['cumulative', 'daily'] as const;
+/** The kind of a metric whose reports are each period's own figure. Records and the API spell it so for any period. */
+export const PER_PERIOD = 'daily';
+export const METRIC_KINDS = ['cumulative', PER_PERIOD] as const;
 /** Whether reports are running totals, or each period's own figure. */
 export type MetricKind = (typeof METRIC_KINDS)[number];
 

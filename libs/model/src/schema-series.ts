@@ -1,5 +1,5 @@
 // Between a schema, which speaks of metrics and dimensions, and the stored series, of which there is one for each stratum.
-import { measureOf, type Metric, periodOf, type Stratum, stratumName } from './metric';
+import { measureOf, type Metric, PER_PERIOD, periodOf, type Stratum, stratumName } from './metric';
 import { type FigureMeaning, type Labels, meaningOfStratum, type MetricSchema, type Schema } from './schema';
 import { publicNameOf } from './strata';
 import { compareText } from './text';
@@ -48,7 +48,7 @@ export function resolveSeries(schema: Schema, series: Metric): Metric {
   const weekEnds = period === 'week' ? (meaning.weekEnds ?? series.weekEnds) : undefined;
   return {
     name,
-    kind: cumulative ? 'cumulative' : 'daily',
+    kind: cumulative ? 'cumulative' : PER_PERIOD,
     ...(!(undeclared && period === 'day' && measure === 'count') && { period, measure }),
     ...(weekEnds && { weekEnds }),
     ...(cumulative && restarts && { restarts }),

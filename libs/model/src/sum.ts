@@ -23,14 +23,22 @@ export function firstOf<Term>(sums: readonly Sum<Term>[]): Sum<Term> {
 
 /** Every term that some place may need. */
 export function termsOf<Term>(sum: Sum<Term>): Term[] {
-  if ('term' in sum) return [sum.term];
-  return ('add' in sum ? sum.add : sum.firstOf).flatMap(termsOf);
+  return collect(sum, (choices) => choices, []);
 }
 
 /** The terms of a place that has every first choice. */
 export function firstTermsOf<Term>(sum: Sum<Term>): Term[] {
-  if ('term' in sum) return [sum.term];
-  return 'add' in sum ? sum.add.flatMap(firstTermsOf) : firstTermsOf(sum.firstOf[0]!);
+  return collect(sum, (choices) => choices.slice(0, 1), []);
+}
+
+function collect<Term>(
+  sum: Sum<Term>,
+  among: (choices: readonly Sum<Term>[]) => readonly Sum<Term>[],
+  found: Term[],
+): Term[] {
+  if ('term' in sum) found.push(sum.term);
+  else for (const part of 'add' in sum ? sum.add : among(sum.firstOf)) collect(part, among, found);
+  return found;
 }
 
 /** The terms of a place that has reports of just those that pass the test. Each of them passes it. */

@@ -1,6 +1,6 @@
 // A count that its publisher withheld as small, such as `<5`, has no figure. It is stored as a 1 in a companion series,
 // which has a history like any other, and is never shown as a metric.
-import { type Metric, metricNameFault } from './metric';
+import { type Metric, metricNameFault, PER_PERIOD } from './metric';
 
 /** No metric's name holds a `*` before its labels, so a companion cannot take the name of one. */
 const WITHHELD_PREFIX = 'withheld*';
@@ -9,7 +9,7 @@ const WITHHELD_PREFIX = 'withheld*';
 export function withheldSeriesOf({ name }: Pick<Metric, 'name'>): Metric {
   return {
     name: WITHHELD_PREFIX + name,
-    kind: 'daily',
+    kind: PER_PERIOD,
     period: 'day',
     measure: 'count',
     withholds: name,

@@ -11,6 +11,7 @@ import {
 } from '@epistream/model';
 import { lookUpContinent, type Whereabouts } from './continent';
 import { territoryCode } from './gazetteer';
+import { namesTheWhole } from './whole-names';
 
 /** Publishers write 0,0 for a place that has no position. */
 function positionOf({ coordinates }: LocationFacts): Coordinates | undefined {
@@ -74,6 +75,8 @@ export function describeLocation(facts: LocationFacts, known?: Location): Locati
   const province = facts.province ?? (known?.country === facts.country ? known.province : undefined);
   const code = isTelling(facts) ? facts.code : known?.code;
   const aliases = aliasesOf(facts, known);
+  const aggregate = facts.aggregate ?? known?.aggregate ?? false;
+  const whole = aggregate && (known?.whole ?? namesTheWhole(facts));
   return {
     id,
     country,
@@ -86,7 +89,8 @@ export function describeLocation(facts: LocationFacts, known?: Location): Locati
         ? continentOf({ id, country, code: facts.code, coordinates, unlisted }, known)
         : facts.continent,
     coordinates: coordinates ?? null,
-    aggregate: facts.aggregate ?? known?.aggregate ?? false,
+    aggregate,
+    ...(whole && { whole }),
     attributes: { ...known?.attributes, ...facts.attributes },
     ...ownFactsOf(facts, known),
   };

@@ -1,5 +1,4 @@
 export { ageBandsOf, disjointBands } from './age-bands';
-export { partsOfAggregate } from './aggregate-parts';
 export { parseContinent, territoryOf } from './continent';
 export { describeLocation } from './describe-location';
 export { directoryOf, displayName, type DirectoryEntry, partsOf } from './directory';

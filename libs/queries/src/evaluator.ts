@@ -1,11 +1,14 @@
 // Works out one location's series from its stored cells. Every query, signal and summary gets its figures here.
 import {
+  addsOverTime,
   EMPTY_RUN,
-  hasFirstChoices,
   firstTermsOf,
+  hasFirstChoices,
   isLonger,
   type Location,
   overlap,
+  type Pair,
+  PER_PERIOD,
   periodOf,
   type Run,
   runEnd,
@@ -16,9 +19,7 @@ import {
   termsInPlace,
   termsOf,
   valueOn,
-  addsOverTime,
   yearOf,
-  type Pair,
 } from '@epistream/model';
 import { addReports, type Meaning, periodsOver } from '@epistream/statistics';
 import type { MetricExtent } from '@epistream/store';
@@ -30,7 +31,7 @@ import { type ChosenMetric, partsOf, type Quotient } from './strata';
 /** One location's reports, by the name of the stored series. One of which it has none is absent or empty. */
 export type Cells = ReadonlyMap<string, Run>;
 
-const MARKS: Meaning = { kind: 'daily' };
+const MARKS: Meaning = { kind: PER_PERIOD };
 
 function sumsOf({ sum, quotient, count }: ChosenMetric): Sum<MetricExtent>[] {
   if (quotient) return [...(quotient.per ? [] : [sum]), quotient.numerator.sum, quotient.denominator.sum];
@@ -194,7 +195,7 @@ export class Evaluator {
     const { numerator, denominator, scale, per } = quotient;
     // A published ratio of running totals, such as case fatality so far, divides the totals themselves.
     const asRead = (side: ChosenMetric): Meaning =>
-      side.kind === 'cumulative' && !per ? { kind: 'daily', period: side.period, measure: 'level' } : side;
+      side.kind === 'cumulative' && !per ? { kind: PER_PERIOD, period: side.period, measure: 'level' } : side;
     const meanings = [asRead(numerator), asRead(denominator)] as const;
     const areAlike =
       meanings[0].kind === meanings[1].kind &&
@@ -202,7 +203,7 @@ export class Evaluator {
       periodOf(numerator) === periodOf(denominator) &&
       (numerator.weekEnds ?? denominator.weekEnds) === (denominator.weekEnds ?? numerator.weekEnds);
     const aligned = meanings.map((own): Meaning =>
-      areAlike ? own : { kind: 'daily', period: metric.period, measure: addsOverTime(own) ? 'count' : 'level' },
+      areAlike ? own : { kind: PER_PERIOD, period: metric.period, measure: addsOverTime(own) ? 'count' : 'level' },
     );
     const hasCells = (pair: Pair<MetricExtent>): boolean =>
       [pair.numerator, pair.denominator].some((sum) => termsOf(sum).some((series) => this.has(cells, series)));

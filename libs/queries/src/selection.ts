@@ -65,7 +65,7 @@ class Names {
     const higher = this.higherPlace(name);
     if (exact.length > 0) {
       if (higher && !exact[0]!.aggregate && higher.members.some((member) => !exact.includes(member))) {
-        const text = `${JSON.stringify(name)} was taken for the ${this.places.levels[0]!.name}, and is also a ${higher.level}`;
+        const text = `${JSON.stringify(name)} was taken for the ${this.places.levels[0]!.singular ?? this.places.levels[0]!.name}, and is also a ${higher.level}`;
         this.note(
           noteWithAdvice(
             'name-of-two-levels',

@@ -5,6 +5,7 @@ import {
   type FigureMeaning,
   firstTermsOf,
   getOrCreate,
+  isLonger,
   labelOf,
   type Labels,
   labelsOfSeries,
@@ -13,6 +14,8 @@ import {
   type Operand,
   type Pair,
   paired,
+  PER_PERIOD,
+  periodOf,
   planSeries,
   type SeriesPlan,
   type Span,
@@ -21,8 +24,6 @@ import {
   sumOf,
   termsOf,
   withoutNeedlessChoices,
-  isLonger,
-  periodOf,
 } from '@epistream/model';
 import { daySpanOf, type MetricExtent, type Snapshot, valueSpanOf } from '@epistream/store';
 
@@ -87,7 +88,7 @@ function extentOfQuotient({ numerator, denominator }: Quotient): Partial<MetricE
   const longer = isLonger(periodOf(denominator), periodOf(numerator)) ? denominator : numerator;
   const { weekEnds, firstDay, lastDay } = longer;
   return {
-    kind: 'daily',
+    kind: PER_PERIOD,
     restarts: undefined,
     measure: 'ratio',
     period: periodOf(longer),

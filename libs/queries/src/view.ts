@@ -94,7 +94,7 @@ export class View {
 
   /** Such as `1 district` or `12 districts`. */
   countOfPlaces(count: number): string {
-    return `${formatCount(count)} ${count === 1 ? this.level.name : this.level.plural}`;
+    return `${formatCount(count)} ${count === 1 ? (this.level.singular ?? this.level.name) : this.level.plural}`;
   }
 
   /**

@@ -76,17 +76,8 @@ function noteCredits(view: View, used: readonly Denominator[]): void {
 }
 
 /** A file of cases alone names no place that has had none, unless a table of places came with it. */
-function mayLackPlaces(view: View, metric: ChosenMetric, locations: readonly Location[]): boolean {
-  const listed = Math.max(...view.index.metricNames().map((name) => mostLocationsOf(view.index.strataOf(name))));
-  return (
-    metric.missing === 'zero' &&
-    listed >= view.snapshot.metadata.locations &&
-    !locations.some(({ within, shape }) => within ?? shape)
-  );
-}
-
-function mostLocationsOf(series: readonly { readonly locations: number }[]): number {
-  return series.reduce((most, { locations }) => Math.max(most, locations), 0);
+function mayLackPlaces(metric: ChosenMetric, areas: readonly Area[]): boolean {
+  return metric.missing === 'zero' && !areas.some(({ locations }) => locations.some(({ tabled }) => tabled));
 }
 
 async function perHead(
@@ -123,14 +114,7 @@ async function perHead(
       totals,
     };
   });
-  if (
-    addsPopulations &&
-    mayLackPlaces(
-      view,
-      metric,
-      areas.flatMap(({ locations }) => locations),
-    )
-  ) {
+  if (addsPopulations && mayLackPlaces(metric, areas)) {
     const text = `places that the file never lists add nothing to the ${per}, so an area's figure may be too high`;
     view.note(noteOf('unlisted-places-lack-population', { per }, text));
   }

@@ -4,6 +4,7 @@ import {
   type LocationFacts,
   type LocationReports,
   type Metric,
+  PER_PERIOD,
   type Publication,
   range,
   type Run,
@@ -85,7 +86,7 @@ const SCHEMA: Schema = {
 
 function seriesOf(disease: string, age: string): Metric {
   const stratum = { metric: 'cases', labels: { disease, age } };
-  return { name: stratumName(stratum), kind: 'daily', ...WEEKLY_COUNT, stratum };
+  return { name: stratumName(stratum), kind: PER_PERIOD, ...WEEKLY_COUNT, stratum };
 }
 
 function districtOf(name: string, region: string, row: number, column: number): LocationFacts {

@@ -4,9 +4,10 @@ import {
   LIMITS,
   type LocationReports,
   type Metric,
+  parseDay,
+  PER_PERIOD,
   type Publication,
   type Run,
-  parseDay,
   suggestion,
   trimRun,
   yearOf,
@@ -62,7 +63,7 @@ const METRICS: readonly SampleMetric[] = [
   },
   {
     name: 'vaccinations',
-    kind: 'daily',
+    kind: PER_PERIOD,
     course: ({ doses }, { attributes }, lead) => ({ curve: doses, shift: lead, scale: attributes.population }),
   },
 ];

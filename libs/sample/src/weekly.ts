@@ -4,6 +4,7 @@ import {
   type LocationFacts,
   type LocationReports,
   type Metric,
+  PER_PERIOD,
   type Publication,
   range,
   type Run,
@@ -38,7 +39,7 @@ const AGE_BANDS = [
 ];
 const AGES = ['total', ...AGE_BANDS.map(({ age }) => age)];
 
-const WEEKLY = { kind: 'daily', period: 'week', weekEnds: 'sunday' } as const;
+const WEEKLY = { kind: PER_PERIOD, period: 'week', weekEnds: 'sunday' } as const;
 const CASES = AGES.map((age): Metric => {
   const stratum = { metric: 'cases', labels: { age }, population: populationName(age) };
   return { name: stratumName(stratum), ...WEEKLY, measure: 'count', stratum };

@@ -5,6 +5,7 @@ import {
   metricNameFault,
   metricSchemaOf,
   parseStratumName,
+  PER_PERIOD,
   resolveSeries,
   suggestion,
 } from '@epistream/model';
@@ -67,9 +68,9 @@ export class DefinitionEdits {
   private allowed(name: string): Metric | undefined {
     const { schema } = this.current();
     if (this.isFull() || metricNameFault(name)) return undefined;
-    if (metricSchemaOf(schema, name)) return resolveSeries(schema, { name, kind: 'daily' });
+    if (metricSchemaOf(schema, name)) return resolveSeries(schema, { name, kind: PER_PERIOD });
     const stratum = parseStratumName(name, schema);
-    return stratum && resolveSeries(schema, { name, kind: 'daily', stratum });
+    return stratum && resolveSeries(schema, { name, kind: PER_PERIOD, stratum });
   }
 
   private isFull(): boolean {

@@ -59,6 +59,7 @@ export const ingestionFacts = label.extend({
   statementParts: count.optional(),
   anew: z.literal(true).optional(),
   undoes: count.optional(),
+  runFrom: count.optional(),
   undoesFrom: count.optional(),
   resets: z.object({ attributes: z.array(name), generated: z.boolean() }).optional(),
 });
@@ -79,6 +80,7 @@ export const description = z
     code: location.optional(),
     aliases: z.array(location).max(LIMITS.aliases).optional(),
     unlisted: z.boolean().optional(),
+    whole: z.literal(true).optional(),
     tabled: z.literal(true).optional(),
     continent: z.enum(CONTINENTS).nullable(),
     coordinates: z.object({ latitude: z.number(), longitude: z.number() }).nullable(),
