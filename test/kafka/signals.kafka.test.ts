@@ -14,11 +14,12 @@ describeWithBackends('the signals service', (backends) => {
     onTestFinished(system.remove);
     onTestFailed(() => console.error(system.logs()));
     const { client } = system;
-    const hooked = [];
+    const [hooked, watched] = [[], []];
     const receiver = await serveOnLoopback(async (request, response) =>
-      response.end(String(hooked.push(await json(request)))),
+      response.end(String((request.url === '/duty' ? watched : hooked).push(await json(request)))),
     );
-    const startSignals = () => system.addReplica('signals', { EPISTREAM_WEBHOOK_URL: receiver });
+    const startSignals = () =>
+      system.addReplica('signals', { EPISTREAM_WEBHOOK_URL: receiver, EPISTREAM_CHANNELS: `duty=${receiver}/duty` });
     const ingest = async (places) =>
       (await upload(system.url, 'flu', weeklyFile(places), `wait=true&${new URLSearchParams(WEEKLY_OPTIONS)}`)).json;
     const caughtUp = (ingestion) =>
@@ -42,14 +43,20 @@ describeWithBackends('the signals service', (backends) => {
     await caughtUp(2);
     expect(await client.query('flu', 'situation', { by: 'location' })).toEqual(onDemand);
 
+    await client.setRules('flu', { rules: [{ name: 'High', location: 'Peru', 'at-least': 300 }] });
+    const ruleItem = async () => (await client.watchlist()).meta.items.find(({ kind }) => kind === 'rule');
+
     await first.kill();
     await ingest({ Chad: [...QUIET, 400, 100], Peru: [...QUIET, 100, 400] });
     await Promise.all([first.start(), startSignals()]);
     await announced(1);
+    await until('the rule is told', () => watched.length > 0);
+    await client.mark('flu', (await ruleItem()).id, { state: 'acknowledged' });
 
     await system.emptyRedis();
     await system.gateway.ready();
     await caughtUp(3);
+    expect((await ruleItem()).state).toBe('acknowledged');
     await until(
       'a revision is applied',
       async () => (await ingest({ Peru: [...QUIET, 100, 101] })).status === 'applied',
@@ -61,5 +68,15 @@ describeWithBackends('the signals service', (backends) => {
     expect(all[1].withdraws).toBe(all[0].id);
     expect(hooked).toEqual(all.map((announcement) => ({ event: 'alert', ...announcement })));
     await expect.poll(() => events.filter(({ name }) => name === 'alert').map(({ data }) => data)).toEqual(all);
+
+    await until('the rule is withdrawn', () => watched.length > 1);
+    const told = watched.flatMap(({ announcements }) => announcements.map(({ link, ...announcement }) => announcement));
+    expect(told.filter(({ item }) => item.kind === 'rule').map(({ status }) => status)).toEqual([
+      'raised',
+      'withdrawn',
+    ]);
+    await expect
+      .poll(async () => (await system.outsider.read('watch')).map(({ value }) => JSON.parse(value)))
+      .toEqual(told);
   });
 });

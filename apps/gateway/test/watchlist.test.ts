@@ -161,3 +161,40 @@ it('refuses bad rules and marks by their cause, and warns of what it cannot appl
   await ingest(HISTORY);
   expect(await client.rules('agency')).toEqual({ rules: [], routes: [] });
 });
+
+it('tells of a suspect file once, withdraws what it raised when it is undone, and keeps marks in an archive', async () => {
+  const messages = [];
+  const origin = await serveOnLoopback(async (request, response) =>
+    response.end(String(messages.push(await json(request)))),
+  );
+  const { client, ingest, rules } = await start({ env: { EPISTREAM_CHANNELS: `duty=${origin}` } });
+  const told = () =>
+    messages.map(({ announcements }) =>
+      announcements
+        .filter(({ item }) => (item?.kind ?? 'rule') === 'rule')
+        .map(({ status, item }) => `${status} ${item?.areas ?? ''}`),
+    );
+  await ingest(HISTORY);
+  await client.setRules('agency', RULES.replace(/routes:.*/s, ''));
+  await ingest(fileOf([WEEKS], { [`Mumps/Brook/${WEEKS}`]: 15 }));
+  await expect.poll(told).toEqual([['raised Brook']]);
+  await client.mark('agency', (await rules())[0].id, { state: 'acknowledged', note: 'Seen' });
+
+  const wrong = fileOf([...Array(WEEKS + 1).keys()]).replace(
+    /^(.*),(\d+)$/gm,
+    (_, row, count) => `${row},${(count * (row.startsWith('Cliff') ? 3 : 0.5)) | 0}`,
+  );
+  await ingest(wrong);
+  await expect.poll(() => told().slice(1)).toEqual([['rewritten ', 'raised Cliff']]);
+  await client.undo('agency');
+  await expect.poll(() => told().slice(2)).toEqual([['withdrawn Cliff']]);
+
+  await client.import({ dataset: 'copy', options: {}, body: await client.export('agency') });
+  await client.complete('copy');
+  expect(await client.rules('copy')).toEqual(await client.rules('agency'));
+  expect((await rules()).filter(({ state }) => state !== 'withdrawn')).toMatchObject(
+    ['agency', 'copy'].map((dataset) => ({ dataset, areas: ['Brook'], state: 'acknowledged', mark: { note: 'Seen' } })),
+  );
+  await expect.poll(async () => (await client.dataset('copy')).services.signals).toBe(4);
+  expect(messages).toHaveLength(3);
+});

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   continues,
-  GUARD_CODES,
+  isGuardWarning,
   type ListedItem,
   MS_PER_DAY,
   type QueryResult,
@@ -161,7 +161,7 @@ export class WatchRefresh {
 
   private rewritten(suspects: readonly IngestionEntry[]): Draft[] {
     return suspects.slice(-1).map(({ ingestion, source, warnings, warningCodes = [] }) => {
-      const reasons = warnings.filter((_, i) => GUARD_CODES.some((code) => code === warningCodes[i]?.code));
+      const reasons = warnings.filter((_, i) => warningCodes[i] && isGuardWarning(warningCodes[i]));
       const text = `Ingestion ${ingestion} (${source}) may be a mistake, and can be undone: ${reasons.join('; ')}.`;
       return { status: 'rewritten', text, channels: [...this.parts.named.keys()] };
     });
