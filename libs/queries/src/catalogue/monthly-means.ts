@@ -5,18 +5,19 @@ import {
   chunksOf,
   formatDay,
   getOrCreate,
+  measureOf,
   type Metric,
   splitByYear,
   yearOf,
 } from '@epistream/model';
-import { type CountrySums, monthlyResults, ResultReader, valueSpanOf } from '@epistream/store';
+import { type CountrySums, monthlyResults, ResultReader, valueSpanOf, yearsOf } from '@epistream/store';
 import { monthsOfYear, type MonthSum, sumAreaMonths, summariseMonths, sumMonths, tidySum } from '@epistream/statistics';
 import { areaFigures, type FigureTable } from '../area-figures';
 import { type Area, groupIntoAreas } from '../areas';
 import { byOption, PER_HEAD_OPTIONS } from '../common-options';
 import { noteCoverage } from '../coverage';
-import { notePartialEnd, noteSpreading } from '../period-notes';
-import { defineQuery, lasting, orNull, type QueryOutput, type Row } from '../query';
+import { noteCorrections, notePartialEnd, noteSpreading } from '../period-notes';
+import { type Batches, defineQuery, lasting, orNull, type Row } from '../query';
 import { within } from '../series';
 import { type ChosenMetric } from '../strata';
 import { summariesOf } from '../summaries';
@@ -24,6 +25,8 @@ import type { View } from '../view';
 
 /** Rows are made for this many areas at a time, so that a long result is never held whole. */
 const AREAS_PER_READ = 512;
+/** Notes come before rows, so only a result of at most this many rows is looked through for negative months. */
+const MAX_HELD_ROWS = 200_000;
 
 function rowsOf(area: string, months: readonly MonthSum[], metric: Metric): Row[] {
   return months.map(([month, days, figure]) => {
@@ -63,7 +66,7 @@ async function rowsOfSums(
   metric: ChosenMetric,
   areas: readonly Area[],
   areCountries: boolean,
-): Promise<QueryOutput['rows']> {
+): Promise<Batches> {
   const years = areCountries ? await view.materialised(materialisedSums, metric) : undefined;
   if (!years) return summedRows(view, metric, areas);
   return areas.flatMap(({ name }) => years.map((year) => year.get(name) ?? []));
@@ -96,6 +99,16 @@ async function* rowsOfTotals(view: View, table: FigureTable, metric: ChosenMetri
   }
 }
 
+async function withCorrectionsNoted(view: View, batches: Batches): Promise<Batches> {
+  const held: (readonly Row[])[] = [];
+  // The rows that a rollup stores are there already, and waiting for each batch would slow every request for them.
+  if (Symbol.iterator in batches) for (const batch of batches) held.push(batch);
+  else for await (const batch of batches) held.push(batch);
+  const negative = held.filter((batch) => batch.some((row) => (row[3] as number) < 0));
+  noteCorrections(view, [...new Set(negative.map(([row]) => row![0] as string))]);
+  return held;
+}
+
 export const monthlyMeans = defineQuery({
   name: 'monthly-means',
   summary: 'Mean daily value by area and month',
@@ -125,7 +138,9 @@ export const monthlyMeans = defineQuery({
     if (!ofTotals) noteSpreading(view, metric, 'month');
     notePartialEnd(view, metric, 'month');
     await noteCoverage(view, metric, table?.areas ?? areas, !table && by === 'country' ? 'countries' : undefined);
-    if (!table) return { rows: await rowsOfSums(view, metric, areas, by === 'country') };
-    return { rows: ofTotals ? rowsOfTotals(view, table, metric) : rowsOfWeighted(table, metric, scale) };
+    if (table && ofTotals) return { rows: rowsOfTotals(view, table, metric) };
+    const rows = table ? rowsOfWeighted(table, metric, scale) : await rowsOfSums(view, metric, areas, by === 'country');
+    const isHeld = measureOf(metric) === 'count' && areas.length * 12 * yearsOf(metric).length <= MAX_HELD_ROWS;
+    return { rows: isHeld ? await withCorrectionsNoted(view, rows) : rows };
   },
 });
