@@ -95,6 +95,9 @@ function indicatorsOf(
   return columns.find(({ column }) => TELLING.test(column));
 }
 
+/** A longer list is one of codes, whose titles would only fill the schema. */
+const MAX_TITLED_LABELS = 500;
+
 function named(metric: MetricSchema, strata: readonly Metric[], dimensions: readonly Dimension[]): MetricSchema {
   const { name, exceptions = [] } = metric;
   if (!UNTELLING.test(name)) {
@@ -104,7 +107,7 @@ function named(metric: MetricSchema, strata: readonly Metric[], dimensions: read
   }
   if (metric.title !== undefined || exceptions.some(({ title }) => title)) return metric;
   const { column = '', values = [] } = indicatorsOf(strata, dimensions) ?? {};
-  const titled = values.filter(Boolean).map((label) => {
+  const titled = (values.length > MAX_TITLED_LABELS ? [] : values).filter(Boolean).map((label) => {
     const where = { [column]: label };
     const meaning = meaningOfStratum(metric, where);
     return { where, ...proposedFor(label, meaning), title: titleOf(label, meaning) };

@@ -5,6 +5,7 @@ import {
   type Dimension,
   type FigureMeaning,
   type Labels,
+  type MeaningException,
   meaningOfStratum,
   type MetricSchema,
   type PlacesSchema,
@@ -19,8 +20,6 @@ export interface SeriesOfSchemas {
   readonly stored: readonly Metric[];
   readonly proposed: readonly Metric[];
 }
-
-type Exception = NonNullable<MetricSchema['exceptions']>[number];
 
 /** A stratum, and the properties in which it should differ from what its metric says. None, if it should not. */
 export interface StratumDifference {
@@ -44,14 +43,14 @@ export function differenceInMeaning(given: FigureMeaning, wanted: FigureMeaning)
 }
 
 /** Few exceptions that give each stratum its difference. One label stands for all its strata where they agree. */
-export function exceptionsFor(strata: readonly StratumDifference[]): Exception[] {
+export function exceptionsFor(strata: readonly StratumDifference[]): MeaningException[] {
   const pairsOf = (labels: Labels): [string, string, string][] =>
     Object.entries(labels).map(([column, label]) => [`${column}\0${label}`, column, label]);
   const byLabel = new Map<string, Set<string>>();
   for (const { labels, own } of strata) {
     for (const [key] of pairsOf(labels)) getOrCreate(byLabel, key, () => new Set()).add(JSON.stringify(own));
   }
-  const exceptions = new Map<string, Exception>();
+  const exceptions = new Map<string, MeaningException>();
   for (const { labels, own } of strata) {
     if (Object.keys(own).length === 0) continue;
     const pair = pairsOf(labels).find(([key]) => byLabel.get(key)!.size === 1);

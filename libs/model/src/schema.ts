@@ -1,5 +1,6 @@
 // A dataset's schema is the one document that says what its figures mean. Reading a file proposes it and the log keeps
 // it. Whatever comes after the log takes meaning from the schema, and never from the spelling of a name or a label.
+import { groupBy } from './collections';
 import type { Measure, Period, WeekEnd } from './metric';
 
 /** By dimension, one of its labels. Both are spelled as in the file. */
@@ -131,10 +132,31 @@ export function hasLabels(labels: Labels, where: Labels): boolean {
   return Object.entries(where).every(([name, label]) => Object.hasOwn(labels, name) && labels[name] === label);
 }
 
+export type MeaningException = NonNullable<MetricSchema['exceptions']>[number];
+
+const keyOfLabel = ([column, label]: [string, string]): string => `${column}\0${label}`;
+/** By one of its labels, or the empty text if it has none, each exception's place in its list. */
+const exceptionIndexes = new WeakMap<readonly MeaningException[], Map<string, number[]>>();
+
+/** In their order. There may be one for each of thousands of labels, so they are not gone through for every stratum. */
+function exceptionsThatFit(exceptions: readonly MeaningException[], labels: Labels): MeaningException[] {
+  let index = exceptionIndexes.get(exceptions);
+  if (!index) {
+    index = groupBy(exceptions.keys(), (i) => Object.entries(exceptions[i]!.where).map(keyOfLabel)[0] ?? '');
+    exceptionIndexes.set(exceptions, index);
+  }
+  return ['', ...Object.entries(labels).map(keyOfLabel)]
+    .flatMap((key) => index.get(key) ?? [])
+    .sort((a, b) => a - b)
+    .map((i) => exceptions[i]!)
+    .filter(({ where }) => hasLabels(labels, where));
+}
+
 /** What the metric's stratum with those labels means. Of several exceptions that fit it, the later wins. */
-export function meaningOfStratum({ name, exceptions = [], ...meaning }: MetricSchema, labels: Labels): FigureMeaning {
-  return exceptions.reduce<FigureMeaning>(
-    (found, { where, ...own }) => (hasLabels(labels, where) ? { ...found, ...own } : found),
+export function meaningOfStratum({ name, exceptions, ...meaning }: MetricSchema, labels: Labels): FigureMeaning {
+  if (!exceptions) return meaning;
+  return exceptionsThatFit(exceptions, labels).reduce<FigureMeaning>(
+    (found, { where, ...own }) => ({ ...found, ...own }),
     meaning,
   );
 }

@@ -27,13 +27,18 @@ export function strataColumnsOf(metrics: readonly Metric[]): { column: string; v
     .map((column) => ({ column, values: [...columns.get(column)!].sort(compareText) }));
 }
 
+/** Its labels in the order of their columns, as one text. */
+function sortKeyOf({ stratum }: Metric): string {
+  const labels = stratum?.labels ?? {};
+  return Object.keys(labels)
+    .sort(compareText)
+    .map((column) => labels[column])
+    .join('\0');
+}
+
 /** The order of preference where one stratum must stand for a metric: counts, levels, rates, then by code point. */
 export function compareStrata(a: Metric, b: Metric): number {
-  const labelsOf = (metric: Metric): string =>
-    strataColumnsOf([metric])
-      .flatMap(({ values }) => values)
-      .join('\0');
-  return MEASURES.indexOf(measureOf(a)) - MEASURES.indexOf(measureOf(b)) || compareText(labelsOf(a), labelsOf(b));
+  return MEASURES.indexOf(measureOf(a)) - MEASURES.indexOf(measureOf(b)) || compareText(sortKeyOf(a), sortKeyOf(b));
 }
 
 /** Why one dataset cannot hold these metrics, or undefined when it can. A name that repeats counts once. */

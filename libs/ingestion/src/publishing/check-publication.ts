@@ -1,9 +1,11 @@
 import {
+  EMPTY_SCHEMA,
   FileError,
   formatCount,
   LIMITS,
   listSome,
   type Location,
+  mergeSchemas,
   type Metric,
   metricCountFault,
   type Note,
@@ -40,12 +42,21 @@ function checkYears(publication: Publication, head: DatasetHead): void {
   if (fault) throw new FileError(fault);
 }
 
+function checkSchemaSize({ corrects, schema = EMPTY_SCHEMA }: Publication, head: DatasetHead, anew: boolean): void {
+  const bytes = Buffer.byteLength(JSON.stringify(corrects ?? (anew ? schema : mergeSchemas(head.schema, schema))));
+  if (bytes <= LIMITS.schemaBytes) return;
+  throw new FileError(
+    `the dataset's schema would take ${formatCount(bytes)} bytes, and the limit is ${formatCount(LIMITS.schemaBytes)}`,
+  );
+}
+
 /** Refuses a file that is sound in itself but does not fit the dataset. Nothing has been published yet. */
 export function checkPublication(publication: Publication, { head, stored }: Baseline, anew: boolean): void {
   const fault = metricCountFault([...(anew ? [] : head.metrics), ...publication.metrics]);
   if (fault) throw new FileError(fault);
   if (!anew) checkPeriodEnds(publication, head);
   checkYears(publication, head);
+  checkSchemaSize(publication, head, anew);
   const count = stored.size + publication.locations.filter(({ location }) => !stored.has(location.id)).length;
   if (count > LIMITS.locations) {
     throw new FileError(

@@ -8,6 +8,7 @@ import {
   pageOf,
   PRESENT,
   tables,
+  toggledInDigest,
   type Transaction,
   withDescriptions,
 } from '@epistream/store';
@@ -73,13 +74,18 @@ export class LocationEdits {
   }
 
   async write(): Promise<void> {
-    const { transaction, dataset } = this;
+    const { transaction, dataset, state } = this;
     const table = tables.descriptions(dataset);
     const fields = [...this.added.keys()].map(String);
     const logs = await transaction.read(table, fields);
     [...this.added.values()].forEach((descriptions, i) => {
-      transaction.put(table, fields[i]!, withDescriptions(logs[i], descriptions));
-      transaction.put(tables.openDescriptions(dataset), fields[i]!, PRESENT);
+      const [page, log] = [fields[i]!, withDescriptions(logs[i], descriptions)];
+      state.descriptions = toggledInDigest(state.descriptions, [
+        [page, logs[i]],
+        [page, log],
+      ]);
+      transaction.put(table, page, log);
+      transaction.put(tables.openDescriptions(dataset), page, PRESENT);
     });
   }
 }

@@ -57,6 +57,8 @@ export interface DailyState {
   received: number;
   /** How many ordinals the partition has given to locations. */
   slots: number;
+  /** A digest of their descriptions, by which a reader knows that it has decoded them before. */
+  descriptions?: string;
   /** The first and last year that has ever had a report. */
   years: [number, number] | null;
   /** On partition 0: the last job that ended, refused ones included, and the highest number used. */

@@ -1,4 +1,5 @@
 // Every description that one page's locations have had, oldest first, as the items of a JSON list without its brackets.
+import { createHash } from 'node:crypto';
 import type { Location, Schema } from '@epistream/model';
 import type { PageMembers } from '../ports/messages';
 import { bytesToText } from './bytes';
@@ -36,4 +37,18 @@ export function membersOf(rows: readonly (Location | null)[], { places }: Schema
     const { aggregates = {} } = places;
     return (Object.hasOwn(aggregates, id) ? aggregates[id] : location.aggregate) ? null : { id, country, continent };
   });
+}
+
+/**
+ * Adds some pages' logs to a digest of all of a partition's, or takes them out again. It is an exclusive or, so it
+ * depends on the pages alone, and not on the order in which they were written.
+ */
+export function toggledInDigest(
+  digest: string | undefined,
+  pages: Iterable<[page: string, log: Uint8Array | undefined]>,
+): string {
+  let bits = BigInt(`0x${digest ?? 0}`);
+  for (const [page, log] of pages)
+    if (log) bits ^= createHash('sha256').update(page).update(log).digest().readBigUInt64BE();
+  return bits.toString(16);
 }

@@ -18,10 +18,11 @@ export type PageYearBounds = readonly (readonly YearBounds[])[];
 
 /** A year is stored as doubles in the order of `YearBounds`. */
 const FIELDS = 5;
+const NO_YEARS: readonly YearBounds[] = [];
 
-function unpack(floats: Float64Array | undefined): YearBounds[] {
+function unpack(floats: Float64Array): YearBounds[] {
   const years: YearBounds[] = [];
-  for (let at = 0; floats && at < floats.length; at += FIELDS) {
+  for (let at = 0; at < floats.length; at += FIELDS) {
     // `| 0` keeps years and days small integers for V8, as they are everywhere else.
     years.push({
       year: floats[at]! | 0,
@@ -48,11 +49,11 @@ function pack(years: readonly YearBounds[]): Float64Array {
 
 export function readYearBounds(bytes: Uint8Array | undefined): PageYearBounds {
   const rows = readRows(bytes);
-  return range(0, PAGE_ROWS).map((row) => unpack(rows[row]));
+  return range(0, PAGE_ROWS).map((row) => (rows[row] ? unpack(rows[row]) : NO_YEARS));
 }
 
 export function yearBoundsToBytes(page: PageYearBounds): Uint8Array {
-  return rowsToBytes(page.map((years) => pack(years)));
+  return rowsToBytes(page.slice(0, page.findLastIndex(({ length }) => length > 0) + 1).map(pack));
 }
 
 /** A series' bounds once the year holds these reports, which run from its first to its last. */

@@ -4,6 +4,7 @@ import { type Metric, periodOf, range } from '@epistream/model';
 import { bytesToJson } from '../format/bytes';
 import type { DailyState, PartitionMetadata } from '../format/daily-state';
 import { entryAfter } from '../format/definition';
+import { toggledInDigest } from '../format/description-log';
 import { type Extent, Extents } from '../format/extents';
 import { readAllJson } from '../format/json-tables';
 import { scopes, tables } from '../format/layout';
@@ -126,7 +127,11 @@ async function stepOfDaily(transaction: Transaction, cursor: Cursor): Promise<Cu
 
   // The open version may have declared series, but has changed no extent.
   const [holds] = await convertMetadata(transaction, dataset, cursor, [[state.version + 1, state.holds]]);
-  transaction.putJson(tables.datasets, dataset, { ...state, holds });
+  const descriptions = toggledInDigest(
+    undefined,
+    await transaction.store.readAll(transaction.scope, tables.descriptions(dataset)),
+  );
+  transaction.putJson(tables.datasets, dataset, { ...state, descriptions, holds });
   return { dataset: cursor.dataset + 1, series: 0, versions: 0 };
 }
 

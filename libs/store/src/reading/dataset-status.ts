@@ -179,14 +179,27 @@ function summariseStored({ firstDay, lastDay, summarised, ...metric }: MetricExt
 /** A metric with strata has the meaning of the preferred one, and the extent of them all. */
 function summariseMetric(name: string, strata: readonly MetricExtent[]): MetricSummary {
   if (!strata.some(({ stratum }) => stratum)) return summariseStored(strata[0]!);
-  const preferred = strata.toSorted(compareStrata)[0]!;
+  const preferred = strata.reduce((a, b) => (compareStrata(b, a) < 0 ? b : a));
   const cells = sumOf(strata, (stratum) => stratum.cells);
-  const locations = Math.max(...strata.map((stratum) => stratum.locations));
+  const locations = strata.reduce((most, stratum) => Math.max(most, stratum.locations), 0);
   return {
     ...summariseStored({ ...preferred, ...daySpanOf(strata), name, stratum: undefined, cells, locations }),
     strata: strataColumnsOf(strata),
     stored: strata.map(summariseStored),
   };
+}
+
+/** A status is summarised for each request and event, and its metadata may list a hundred thousand strata. */
+const metricSummaries = new WeakMap<VersionMetadata, MetricSummary[]>();
+
+function summariseMetrics(metadata: VersionMetadata): MetricSummary[] {
+  if (!metricSummaries.has(metadata)) {
+    metricSummaries.set(
+      metadata,
+      [...groupStrata(metadata.metrics)].map(([name, strata]) => summariseMetric(name, strata)),
+    );
+  }
+  return metricSummaries.get(metadata)!;
 }
 
 export function summarise(status: DatasetStatus): DatasetSummary {
@@ -197,7 +210,7 @@ export function summarise(status: DatasetStatus): DatasetSummary {
     title: daily.title ?? null,
     credit: daily.credit ?? null,
     generated: daily.generated,
-    metrics: [...groupStrata(daily.metrics)].map(([name, strata]) => summariseMetric(name, strata)),
+    metrics: summariseMetrics(daily),
     schema: daily.schema,
     attributes: daily.attributes,
     locations: daily.locations,

@@ -1,12 +1,13 @@
 import { chunksOf, compareText, type Location, range, sumOf } from '@epistream/model';
-import { type Description, locationsAt, readDescriptions } from '../format/description-log';
+import { LRUCache } from 'lru-cache';
+import type { DailyState } from '../format/daily-state';
+import { type Description, locationsAt, readDescriptions, toggledInDigest } from '../format/description-log';
 import { tables } from '../format/layout';
 import { type Address, PAGE_ROWS, parseSeriesPageField, readRows, seriesPageField } from '../format/pages';
-import { LastDecoded } from './last-decoded';
 import type { PartitionedDataset, StoredPage } from './partitioned-dataset';
 
-/** Enough for the descriptions of some 50,000 locations. */
-const MAX_REMEMBERED_BYTES = 8 * 1024 * 1024;
+/** Enough for 200,000 locations, or for some thousands with their shapes and their populations by year and age. */
+const MAX_REMEMBERED_BYTES = 32 * 1024 * 1024;
 const FIELDS_PER_READ = 2048;
 
 /** A location as one version described it. Null removed it. */
@@ -59,7 +60,10 @@ class Descriptions {
   }
 }
 
-const lastDescriptions = new LastDecoded<Descriptions>(MAX_REMEMBERED_BYTES);
+/** By dataset, with its partitions' digests. A query thus reads no description unless one has changed, however large. */
+const remembered = new LRUCache<string, { readonly digests: string; readonly descriptions: Descriptions }>({
+  maxSize: MAX_REMEMBERED_BYTES,
+});
 
 /** The locations that the daily processor has ever had in a dataset, and where it stores each. */
 export class LocationIndex {
@@ -69,12 +73,23 @@ export class LocationIndex {
   ) {}
 
   static async read(daily: PartitionedDataset): Promise<LocationIndex> {
+    const known = remembered.get(daily.dataset);
+    if (known) {
+      const digests = (await daily.states<DailyState>()).map((state) => state?.descriptions ?? '0');
+      if (digests.join() === known.digests) return new LocationIndex(daily, known.descriptions);
+    }
+    // They may have changed since the states were read, so they are remembered under their own digests.
     const pages = await daily.readAll(tables.descriptions(daily.dataset));
-    const parts = pages.map(({ bytes }) => bytes);
-    return new LocationIndex(
-      daily,
-      lastDescriptions.get(daily.keyOf(pages), parts, () => new Descriptions(pages)),
+    const digests = daily.scopes.map((_, own) =>
+      toggledInDigest(
+        undefined,
+        pages.filter(({ partition }) => partition === own).map(({ page, bytes }) => [String(page), bytes]),
+      ),
     );
+    const descriptions = new Descriptions(pages);
+    const size = sumOf(pages, ({ bytes }) => bytes.length);
+    if (size > 0) remembered.set(daily.dataset, { digests: digests.join(), descriptions }, { size });
+    return new LocationIndex(daily, descriptions);
   }
 
   /** Of all partitions together. */
