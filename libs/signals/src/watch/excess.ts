@@ -9,7 +9,7 @@ import { SEASON_REACH, Yardstick } from './yardstick';
 import type { Family, Plan } from './zones';
 
 /** However few the tests, a sum under this deviate, or of fewer cases, is not worth anyone's time. */
-const LEAST = { deviate: 2.8, cases: 2 };
+const LEAST = { deviate: 2.58, cases: 2 };
 /** Findings that chance gives a panel more often than this in a period are not looked into. */
 export const MAX_CHANCE = 1;
 /** A zone must also be this far above its own past, or it only stands out because the others have fallen. */
@@ -57,7 +57,7 @@ export class ExcessFinder {
   readonly shares: ShareModel | undefined;
   private readonly cadence: Cadence;
   private readonly yardsticks = new Map<Family | undefined, Yardstick[]>();
-  private readonly ownHistories = new Map<Places, OwnHistory>();
+  private readonly ownHistories = new Map<string, OwnHistory>();
 
   constructor(
     private readonly exposed: ExposedPanel,
@@ -70,7 +70,7 @@ export class ExcessFinder {
 
   /** The findings of the windows that end at that period. No two local ones share a place. */
   at(end: number): Finding[] {
-    const local = this.select(this.candidatesAt(end), end).map((candidate) => this.describe(candidate, end));
+    const local = this.joinNeighbours(this.select(this.candidatesAt(end), end)).map((candidate) => this.describe(candidate, end));
     const whole = this.wholeAt(end, local);
     return whole ? [whole, ...local.filter(({ chance }) => chance < STANDS_APART)] : local;
   }
@@ -157,13 +157,30 @@ export class ExcessFinder {
     return chosen;
   }
 
+  /** Findings in places next to one another are one outbreak, told over the longest of their windows. */
+  private joinNeighbours(chosen: readonly Candidate[]): Candidate[] {
+    const { adjacent } = this.plan;
+    const joined: Candidate[] = [];
+    for (const candidate of chosen) {
+      const around = new Set(candidate.sort === 'area' ? [] : candidate.places.flatMap((i) => adjacent[i]!));
+      const index = joined.findIndex(({ sort, places }) => sort !== 'area' && places.some((i) => around.has(i)));
+      const stronger = joined[index];
+      if (!stronger) joined.push(candidate);
+      else {
+        const places = [...stronger.places, ...candidate.places].sort((a, b) => a - b);
+        joined[index] = { ...stronger, sort: 'circle', places, window: Math.max(stronger.window, candidate.window) };
+      }
+    }
+    return joined;
+  }
+
+  private ownHistoryOf(places: Places): OwnHistory {
+    return getOrCreate(this.ownHistories, places.join(), () => new OwnHistory(this.exposed.sumOver(places), this.cadence));
+  }
+
   private isAboveOwnPast({ places, window, yardstick, concentration }: Candidate, end: number): boolean {
-    const own = getOrCreate(
-      this.ownHistories,
-      places,
-      () => new OwnHistory(this.exposed.sumOver(places), this.cadence),
-    );
-    const comparison = { ...own.compare(end, window), doubt: 0, concentration };
+    
+    const comparison = { ...this.ownHistoryOf(places).compare(end, window), doubt: 0, concentration };
     return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison)) >= ABOVE_OWN_PAST;
   }
 
@@ -188,7 +205,11 @@ export class ExcessFinder {
       centre: this.centreOf(places, end, window),
       window,
       value: this.exposed.casesIn(places, end, window),
-      expected: this.shares!.compare(places, end, window, true).expected,
+      // Where the others have fallen, a place's own past is the fairer figure to show.
+      expected: Math.max(
+        this.shares!.compare(places, end, window, true).expected,
+        end === this.exposed.length - 1 ? this.ownHistoryOf(places).compare(end, window).expected : 0,
+      ),
       chance: Math.exp(logChance),
       test: { value, expected, variance: yardstick.varianceOf(candidate), deviate },
     };

@@ -15,6 +15,8 @@ export interface Family {
 
 export interface Plan {
   readonly families: readonly Family[];
+  /** For each place, those that are near it both from its side and from theirs. */
+  readonly adjacent: readonly Places[];
   /** The multiplier of each window. */
   readonly windows: readonly number[];
   /** The multipliers of the test of the whole, and of a rise in the whole or in any one zone that is no circle. */
@@ -27,6 +29,9 @@ export interface Plan {
 const CIRCLE_SIZES = [3, 5, 9, 16];
 /** A larger circle would leave too few places to compare it with. */
 const LARGEST_CIRCLE = 1 / 3;
+
+/** A place has about this many others around it, unless there are few in all. */
+const ADJACENT = 5;
 
 /** How the chance findings are shared. Any shares would be valid; these favour what is most often an outbreak. */
 const SHARES = { place: 0.55, area: 0.1, circle: 0.35, whole: 0.07, rise: 0.03 };
@@ -82,12 +87,14 @@ function makePlan({ levels, neighbours }: Geography, windows: number): Plan {
   const all = SHARES.whole + SHARES.rise + sumOf(sorts, (sort) => SHARES[sort]);
   const weights = WINDOW_SHARES.slice(0, windows);
   const tests = 1 + INDEPENDENT.window * sumOf(weights.slice(1), Number);
+  const adjacent = Math.min(ADJACENT, Math.ceil(count / 8));
   const named = sumOf(families, ({ sort, zones }) => (sort === 'circle' ? 0 : zones.length));
   return {
     families: families.map(({ sort, zones }) => {
       const share = SHARES[sort] / all / families.filter((family) => family.sort === sort).length;
       return { sort, zones, multiplier: (zones.length * (sort === 'circle' ? INDEPENDENT.circle : 1)) / share };
     }),
+    adjacent: neighbours.map((near, i) => near.slice(0, adjacent).filter((j) => neighbours[j]!.slice(0, adjacent).includes(i))),
     windows: weights.map((weight) => tests / weight),
     whole: all / SHARES.whole,
     wholeRise: (all / SHARES.rise) * (named > 0 ? 2 : 1),
