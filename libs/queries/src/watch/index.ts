@@ -25,7 +25,9 @@ export type WatchOptions = CommonOptions & { readonly metric: string | undefined
 /** Beyond this many series of single places, each metric's delays are learned from its largest alternative alone. */
 const MAX_OWN_DELAYS = 4000;
 /** A season of fewer cases a week than this is too faint to have a start. */
-const LEAST_ONSET_CASES = 10;
+const LEAST_ONSET_CASES = 20;
+/** The cases that must have been due for blanks to be a silence, where a place has stopped in all its series or in one. */
+const MISSED_CASES = { ofAll: 8, ofOneSeries: 20 };
 
 /** A family's whole, with what the items that are no events need of it. */
 interface WatchedWhole {
@@ -33,6 +35,7 @@ interface WatchedWhole {
   readonly weeks: PeriodSeries | undefined;
   /** For each place, whether it has reported within the last year. */
   readonly isReported: readonly boolean[];
+  readonly hasZeros: boolean;
 }
 
 /** All places together by weeks, as `activity` grades them. Undefined for longer periods, and with too few cases. */
@@ -85,7 +88,10 @@ class Watch {
           series.part || panel.denominators ? undefined : JSON.stringify([series.name, lastDay, cadence.perYear]);
         const watched = { ...series, report, cadence, peers, guessed };
         this.panels.push(watched);
-        if (!series.part) this.wholes.push({ series: watched, weeks: weeksOfWhole(series, panel), isReported });
+        if (!series.part) {
+          const hasZeros = panel.counts.some((counts) => counts.includes(0));
+          this.wholes.push({ series: watched, weeks: weeksOfWhole(series, panel), isReported, hasZeros });
+        }
         await otherWork();
       }
     }
@@ -108,12 +114,11 @@ class Watch {
       if (onset) onsets.set(series.subject, maker.onset(series, onset, lastDay));
     }
     const rises = events.filter(({ kind, source }) => kind === 'rising' && !onsets.has(source.subject));
-    const seriesIn = (place: number): number => sumOf(this.wholes, ({ isReported }) => Number(isReported[place]));
     return [
       ...events.filter(({ kind }) => kind !== 'rising').map((event) => maker.event(event)),
       ...onsets.values(),
       ...rises.map((event) => maker.event(event)),
-      ...maker.silences(await this.stopped(), seriesIn),
+      ...maker.silences(await this.stopped(), (place) => this.seriesIn(place)),
     ];
   }
 
@@ -132,15 +137,28 @@ class Watch {
     return lateness && completenessOf(lateness);
   }
 
-  /** A place that is no later than it usually is has not stopped. */
+  private seriesIn(place: number): number {
+    return sumOf(this.wholes, ({ isReported }) => Number(isReported[place]));
+  }
+
+  /**
+   * A blank where few cases were due may well be a 0 or a small count, unless the file writes its zeros and the place has
+   * sent nothing at all. A place that is no later than it usually is has not stopped.
+   */
   private async stopped(): Promise<Stopped[]> {
+    const stoppedIn = groupBy(this.wholes.flatMap(({ series }) => series.report.stoppages), ({ place }) => place);
     const found: Stopped[] = [];
-    for (const { series } of this.wholes) {
-      const { report, calendar } = series;
-      if (report.stoppages.length === 0) continue;
-      const locations = report.stoppages.map(({ place }) => this.places.locations[place]!);
+    for (const { series, hasZeros } of this.wholes) {
+      const { report, calendar, metric } = series;
+      const stoppages = report.stoppages.filter(({ place, missed }) =>
+        stoppedIn.get(place)!.length < this.seriesIn(place)
+          ? missed >= MISSED_CASES.ofOneSeries
+          : missed >= MISSED_CASES.ofAll || (hasZeros && !metric.missing),
+      );
+      if (stoppages.length === 0) continue;
+      const locations = stoppages.map(({ place }) => this.places.locations[place]!);
       const lateness = await latenessOf(this.view, series, await this.vintagesOf(series), locations);
-      report.stoppages.forEach(({ place, periods }, i) => {
+      stoppages.forEach(({ place, periods }, i) => {
         if (lateness && isUsuallyLate(lateness[i]!, periods - 1)) return;
         found.push({ series, place, lastReport: calendar.periods.at(-periods)!.start - 1 });
       });
@@ -152,7 +170,7 @@ class Watch {
     for (const [phrase, own] of groupBy(changes, ({ event }) => this.places.name(event.places).phrase)) {
       const factor = Number((sumOf(own, (change) => change.factor) / own.length).toPrecision(2));
       const { areas } = this.places.name(own[0]!.event.places);
-      const text = `nearly everything is up by about ${factor} times in ${phrase}, which looks like a change in reporting and is allowed for`;
+      const text = `nearly everything is up by about ${factor} times${phrase && ` in ${phrase}`}, which looks like a change in reporting and is allowed for`;
       this.view.note(noteOf('watch-reporting-change', { areas, factor, items: own.length }, text));
     }
   }

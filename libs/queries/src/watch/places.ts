@@ -7,7 +7,7 @@ import { groupIntoAreas, NO_AREA, WHOLE_AREA } from '../areas';
 export interface NamedPlaces {
   readonly by: string;
   readonly areas: readonly string[];
-  /** For a sentence, such as `the district of Eastmere`. */
+  /** For a sentence, such as `the district of Eastmere`. It is empty where there is only the one place. */
   readonly phrase: string;
 }
 
@@ -55,6 +55,8 @@ export class WatchedPlaces {
   name(places: Places, { centre = places[0]!, areNeighbours = false } = {}): NamedPlaces {
     const { locations, schema } = this;
     const ids = places.map((i) => locations[i]!.id);
+    // A file with no places has one location, whose name is of our own making.
+    if (this.isWhole && locations.length === 1 && !locations[0]!.continent) return { by: 'location', areas: ids, phrase: '' };
     if (ids.length === 1) return { by: 'location', areas: ids, phrase: this.phraseOf(schema.levels[0]!.name, ids[0]!) };
     const { plural } = schema.levels[0]!;
     if (this.isWhole && places.length === locations.length) {
@@ -71,7 +73,7 @@ export class WatchedPlaces {
   private phraseOf(by: string, name: string): string {
     const level = this.schema.levels.find((one) => one.name === by);
     const noun = level?.singular ?? by;
-    const isPlain = UNSPOKEN_LEVELS.includes(noun) || name.toLowerCase().includes(noun.toLowerCase());
+    const isPlain = UNSPOKEN_LEVELS.includes(noun) || noun.includes(' ') || name.toLowerCase().includes(noun.toLowerCase());
     return isPlain ? name : `the ${noun} of ${name}`;
   }
 }

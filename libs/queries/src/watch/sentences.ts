@@ -14,6 +14,10 @@ export function titleOf({ name, metric, alternatives, part }: WatchedSeries): st
   return title[0]!.toUpperCase() + title.slice(1);
 }
 
+function subjectOf(series: WatchedSeries, place: string): string {
+  return `${titleOf(series)}${place && ` in ${place}`}`;
+}
+
 function showFigure(figure: number, { metric }: WatchedSeries): string {
   const { unit } = metric.meaning;
   const digits = metric.quotient ? 3 : 2;
@@ -48,30 +52,30 @@ export function eventSentence(
   rarity: PanelReport['rarity'],
 ): string {
   const { period, lastDay, cadence } = series.calendar;
-  const title = titleOf(series);
+  const title = subjectOf(series, place);
   const now = `${lacksWithheld ? 'at least ' : ''}${showFigure(value, series)} ${showWindow(window, period, lastDay)}`;
   if (kind === 'rising') {
     const steps = showLength(RISE_STEPS, period === 'day' ? 'week' : period);
-    return `${title} in ${place} rose for ${steps} running, from ${showFigure(expected, series)} to ${now}.`;
+    return `${title} rose for ${steps} running, from ${showFigure(expected, series)} to ${now}.`;
   }
   if (kind === 'rare' && rarity) {
     const years = Math.round(rarity.reported / cadence.perYear);
     const past = years >= 2 ? `${years} years` : showLength(rarity.reported, period);
     const before = rarity.cases === 0 ? 'none' : `only ${formatCount(Math.round(rarity.cases))}`;
-    return `${title} in ${place} came to ${now}, after ${before} on record in the ${past} before.`;
+    return `${title} came to ${now}, after ${before} on record in the ${past} before.`;
   }
   const usual = expected < 0.1 && !series.metric.quotient ? 'next to none' : `about ${showFigure(expected, series)}`;
-  return `${title} in ${place} came to ${now}, against ${usual} expected.`;
+  return `${title} came to ${now}, against ${usual} expected.`;
 }
 
 export function onsetSentence(series: WatchedSeries, onset: Onset, place: string, lastDay: Day): string {
   const passed = `passed the season's threshold of ${showFigure(onset.threshold, series)} ${showWindow(1, 'week', onset.since)}`;
   const latest = onset.since === lastDay ? '' : ` ${showWindow(1, 'week', lastDay)}`;
-  return `${titleOf(series)} in ${place} ${passed}, and came to ${showFigure(onset.value, series)}${latest}, which is ${onset.level} for a season.`;
+  return `${subjectOf(series, place)} ${passed}, and came to ${showFigure(onset.value, series)}${latest}, which is ${onset.level} for a season.`;
 }
 
 /** `what` is absent where everything has stopped. */
 export function silenceSentence(place: string, what: string | undefined, period: Period, lastReport: Day): string {
   const last = period === 'day' ? formatDay(lastReport) : `the ${period} to ${formatDay(lastReport)}`;
-  return `No report${what === undefined ? '' : ` of ${what}`} has come from ${place} since that of ${last}.`;
+  return `No report${what === undefined ? '' : ` of ${what}`} has come${place && ` from ${place}`} since that of ${last}.`;
 }

@@ -109,3 +109,12 @@ export function stretchOf(deviates: readonly number[], overlap: number): number 
   }
   return stretch;
 }
+
+/**
+ * The deviate under a tail that is heavy by that stretch. Such a tail goes on getting heavier beyond where it was
+ * measured, so the deviate is raised to the power that undoes the stretch there, and leaves a deviate of 1 as it is.
+ */
+export function allowForTail(deviate: number, stretch: number): number {
+  const measuredAt = CHECKED_TAILS.at(-1)!.deviate;
+  return deviate > measuredAt * stretch ? deviate ** (Math.log(measuredAt) / Math.log(measuredAt * stretch)) : deviate / stretch;
+}

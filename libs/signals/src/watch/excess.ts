@@ -14,6 +14,8 @@ const LEAST = { deviate: 2.58, cases: 2 };
 export const MAX_CHANCE = 1;
 /** A zone must also be this far above its own past, or it only stands out because the others have fallen. */
 const ABOVE_OWN_PAST = 1;
+/** For the same reason, its deviate counts for at most this much more than that against its own past. */
+const BEYOND_OWN_PAST = 3;
 /** Without its highest place a zone must still reach this deviate, or that place explains it. */
 const REST_OF_ZONE = 1.5;
 /** A zone extends a finding that it overlaps when its other places reach this deviate. */
@@ -28,6 +30,7 @@ interface Candidate extends Comparison {
   readonly places: Places;
   readonly window: number;
   readonly yardstick: Yardstick;
+  readonly multiplier: number;
   readonly deviate: number;
   /** The logarithm of the chance, which still tells findings apart when the chance itself rounds to 0. */
   readonly logChance: number;
@@ -114,7 +117,7 @@ export class ExcessFinder {
           const deviate = yardstick.deviate(zone, end, comparison, crowding);
           if (!isStrong(deviate)) return;
           const logChance = logChanceOf(deviate, multiplier);
-          candidates.push({ ...comparison, sort, places, window, yardstick, deviate, logChance });
+          candidates.push({ ...comparison, sort, places, window, yardstick, multiplier, deviate, logChance });
         });
       }
     });
@@ -149,8 +152,10 @@ export class ExcessFinder {
         const isExplained = places.length > 1 && deviateIn(places.filter((i) => i !== centre)) < REST_OF_ZONE;
         if (isExplained && candidates.some((other) => other.places.length === 1 && other.places[0] === centre))
           continue;
-        if (!this.isAboveOwnPast(candidate, end)) continue;
-        owner = chosen.push(candidate) - 1;
+        const own = this.ownDeviateOf(candidate, end);
+        if (own < ABOVE_OWN_PAST) continue;
+        const deviate = Math.min(candidate.deviate, own + BEYOND_OWN_PAST);
+        owner = chosen.push({ ...candidate, deviate, logChance: logChanceOf(deviate, candidate.multiplier) }) - 1;
       }
       for (const i of free) owners.set(i, owner);
     }
@@ -178,10 +183,10 @@ export class ExcessFinder {
     return getOrCreate(this.ownHistories, places.join(), () => new OwnHistory(this.exposed.sumOver(places), this.cadence));
   }
 
-  private isAboveOwnPast({ places, window, yardstick, concentration }: Candidate, end: number): boolean {
+  private ownDeviateOf({ places, window, yardstick, concentration }: Candidate, end: number): number {
     
     const comparison = { ...this.ownHistoryOf(places).compare(end, window), doubt: 0, concentration };
-    return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison)) >= ABOVE_OWN_PAST;
+    return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison));
   }
 
   private excessIn(place: number, end: number, window: number): number {
@@ -205,11 +210,7 @@ export class ExcessFinder {
       centre: this.centreOf(places, end, window),
       window,
       value: this.exposed.casesIn(places, end, window),
-      // Where the others have fallen, a place's own past is the fairer figure to show.
-      expected: Math.max(
-        this.shares!.compare(places, end, window, true).expected,
-        end === this.exposed.length - 1 ? this.ownHistoryOf(places).compare(end, window).expected : 0,
-      ),
+      expected: this.shares!.compare(places, end, window, true).expected,
       chance: Math.exp(logChance),
       test: { value, expected, variance: yardstick.varianceOf(candidate), deviate },
     };

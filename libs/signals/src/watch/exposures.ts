@@ -7,8 +7,11 @@ import { type Exposed, type Panel, type Places, sumEnding } from './panel';
 const PATTERN_WEEKS = 12;
 /** A weekday's factor is drawn towards 1 as if by this many more cases. */
 const PATTERN_PRIOR = 10;
+/** A weekday that has had next to nothing may still get its reports, as after a holiday. */
+const LEAST_WEEKDAY = 0.15;
 /** A run of zeros in which this many cases were due is a lapse in reporting. */
-const LAPSE_CASES = 20;
+const LAPSE_CASES = 15;
+const LAPSE_CYCLES = 4;
 
 /** Each week's weekdays are scaled by their shares in the weeks before it. */
 function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, origin }: Panel): void {
@@ -23,35 +26,41 @@ function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, ori
     const weight = 1 / (1 + (rate * sumEnding(plain, end, cycle)) / (50 * cycle));
     for (let t = Math.max(0, start); t <= end; t++) {
       const day = t - start;
-      exposures[t]! *= (seen[day]! + PATTERN_PRIOR) / (due[day]! + PATTERN_PRIOR);
+      exposures[t]! *= Math.max(LEAST_WEEKDAY, (seen[day]! + PATTERN_PRIOR) / (due[day]! + PATTERN_PRIOR));
       seen[day] = kept * seen[day]! + weight * counts[t]!;
       due[day] = kept * due[day]! + weight * rate * plain[t]!;
     }
   }
 }
 
+/** The count that a period usually has by the cycles before `start`, of which at least two must have had cases. */
+function usualBefore({ counts, exposures }: Exposed, start: number, cycle: number): number {
+  const rates: number[] = [];
+  for (let end = start - 1; end >= 0 && rates.length < LAPSE_CYCLES; end -= cycle) {
+    rates.push(sumEnding(counts, end, cycle) / sumEnding(exposures, end, cycle) || 0);
+  }
+  // The second highest is no single outbreak, and the last shows a decline.
+  return Math.min(rates[0]!, rates.sort((a, b) => b - a)[1] ?? 0);
+}
+
 /**
- * Takes a sudden run of zeros for missed reports. The count that ends it may hold the cases of the whole run, and then
- * gets as much of the run's exposure as it needs.
+ * Takes a sudden run of zeros for missed reports. The day that ends it holds the cases of the whole run. A longer period
+ * may or may not, and so gets as much of the run's exposure as it needs.
  */
-function excuseLapses({ counts, exposures }: Exposed, { cadence: { cycle, patience } }: Panel): void {
-  const before = 3 * cycle;
-  for (let start = before; start < counts.length; start++) {
+function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): void {
+  const { counts, exposures } = place;
+  for (let start = 1; start < counts.length; start++) {
     if (counts[start]! > 0 || counts[start - 1] === 0 || exposures[start] === 0) continue;
-    const rateOf = (length: number): number =>
-      sumEnding(counts, start - 1, length) / sumEnding(exposures, start - 1, length);
-    // The middle of the last three cycles is no single outbreak, and the last one shows a decline.
-    const sums = [0, 1, 2].map((back) => sumEnding(counts, start - 1 - back * cycle, cycle));
-    if (Math.min(...sums) < LAPSE_CASES / 2) continue;
-    const rate = Math.min(rateOf(cycle), rateOf(before));
+    if (sumEnding(counts, start - 1, cycle) < LAPSE_CASES) continue;
     let end = start;
     while (end < counts.length && counts[end] === 0) end++;
+    const rate = usualBefore(place, start, cycle);
     const missed = sumEnding(exposures, end - 1, end - start);
-    if (rate * sumEnding(exposures, Math.min(end, start + cycle) - 1, Math.min(end - start, cycle)) < LAPSE_CASES)
-      continue;
+    if (rate * Math.min(missed, cycle) < LAPSE_CASES) continue;
     exposures.fill(0, start, Math.min(end, start + 2 * patience));
     if (end < counts.length && end - start <= patience) {
-      exposures[end] = Math.max(exposures[end]!, Math.min(exposures[end]! + missed, counts[end]! / rate));
+      const needed = cycle > 1 ? Infinity : counts[end]! / rate - exposures[end]!;
+      exposures[end]! += Math.max(0, Math.min(missed, needed));
     }
     start = end;
   }
@@ -88,8 +97,8 @@ export class ExposedPanel {
       completeness[i]
         ?.slice(-length)
         .forEach((share, age, all) => (place.exposures[length - all.length + age]! *= share));
-      if (cadence.cycle > 1) applyWeekdays(place, panel);
       excuseLapses(place, panel);
+      if (cadence.cycle > 1) applyWeekdays(place, panel);
       return place;
     });
     this.sizes = this.places.map(

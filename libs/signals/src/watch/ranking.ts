@@ -69,6 +69,12 @@ function byUrgency(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>): 
   );
 }
 
+/** A general rise shows in every part, and in some more surely by chance, so the widest and most general one tells it. */
+function byExplanation(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>): number {
+  const areRises = a.kind === 'rising' && b.kind === 'rising';
+  return (areRises && (b.places.length - a.places.length || b.source.weight - a.source.weight)) || byUrgency(a, b);
+}
+
 /** Whether two panels of one subject have found the same thing. A local outbreak within a general rise is another. */
 function isSameEvent(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>): boolean {
   if (a.source === b.source) return false;
@@ -105,7 +111,7 @@ export function rankEvents<Source extends WatchedPanel>(
   }
 
   const events: RankedEvent<Source>[] = [];
-  for (const ofSubject of groupBy(all.sort(byUrgency), ({ source }) => source.subject).values()) {
+  for (const ofSubject of groupBy(all.sort(byExplanation), ({ source }) => source.subject).values()) {
     const kept: RankedEvent<Source>[] = [];
     for (const event of [...ofSubject.filter(isListed), ...ofSubject.filter((one) => !isListed(one))]) {
       const index = kept.findIndex((stronger) => isSameEvent(stronger, event));

@@ -1,6 +1,6 @@
 // Turns comparisons of one sort into deviates that are as rare as they claim, by how such comparisons went in the past.
 import { range } from '@epistream/model';
-import { allowForFew, deviateUnder, type Dispersion, fitDispersion, stretchOf, varianceOf } from './deviates';
+import { allowForFew, allowForTail, deviateUnder, type Dispersion, fitDispersion, stretchOf, varianceOf } from './deviates';
 import { middleOf, yearsBefore } from './own-history';
 import { type Cadence, type Comparison, longestWindow } from './panel';
 
@@ -59,13 +59,14 @@ export class Yardstick {
 
   /** By what is usual for all the zones. No further allowance raises it. */
   roughDeviate(comparison: Comparison): number {
-    return this.isKnown ? deviateUnder(comparison, this.dispersion) / this.stretch : 0;
+    return this.isKnown ? allowForTail(deviateUnder(comparison, this.dispersion), this.stretch) : 0;
   }
 
   /** Also allows for a zone that is more erratic than the rest, always or at this time of year, and for `crowding`. */
   deviate(zone: number, end: number, comparison: Comparison, crowding = 1): number {
-    const stretch = Math.max(this.stretch * crowding, this.courseOf(zone).stretch, this.seasonalStretch(zone, end));
-    return allowForFew((this.roughDeviate(comparison) * this.stretch) / stretch, this.dispersion.degrees);
+    const stretch = Math.max(this.courseOf(zone).stretch, this.seasonalStretch(zone, end));
+    const own = deviateUnder(comparison, this.dispersion) / stretch;
+    return allowForFew(Math.min(own, this.roughDeviate(comparison) / crowding), this.dispersion.degrees);
   }
 
   /** Above 1 where most earlier years brought a surprise at about this time. */
