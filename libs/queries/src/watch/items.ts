@@ -1,11 +1,11 @@
 // Turns what the watch has found into the items of the list.
 import { createHash } from 'node:crypto';
-import { compareText, type Day, formatDay, groupBy, range, sumOf, type WatchItem, yearOf } from '@epistream/model';
+import { type Day, formatDay, groupBy, range, sumOf, type WatchItem, yearOf } from '@epistream/model';
 import type { Onset, RankedEvent, WatchedPanel } from '@epistream/signals';
 import type { View } from '../view';
 import type { ReadPanel } from './panels';
 import type { WatchedPlaces } from './places';
-import { eventSentence, onsetSentence, silenceSentence, titleOf } from './sentences';
+import { eventSentence, onsetSentence, silenceSentence } from './sentences';
 import { type WatchedSeries, whereOf } from './subjects';
 
 export type Watched = WatchedSeries & WatchedPanel & Pick<ReadPanel, 'guessed'>;
@@ -17,7 +17,7 @@ export interface Stopped {
   readonly lastReport: Day;
 }
 
-/** More places than this that stop together are one item. */
+/** More silent places than this are one item. */
 const SEPARATE_SILENCES = 3;
 
 function idOf(...parts: readonly (string | number)[]): string {
@@ -43,7 +43,7 @@ export class ItemMaker {
     const value = outOf ? (scale * event.value) / outOf.value : event.value - guessed;
     const expected = outOf ? (scale * event.expected) / outOf.expected : event.expected;
     return {
-      id: idOf(source.subject, began.period, this.places.locations[began.place]!.id, began.isWhole ? 'whole' : 'local'),
+      id: idOf(source.subject, began.period, began.place === undefined ? '' : this.places.locations[began.place]!.id),
       kind,
       metric: source.name,
       where: whereOf(this.view, source),
@@ -76,40 +76,33 @@ export class ItemMaker {
     };
   }
 
-  /** One item for a place, however many of its series have stopped, and one for many places that stopped together. */
+  /** One item for a place, however many of its series have stopped. Many places are one item, named by the latest to stop. */
   silences(all: readonly Stopped[], seriesIn: (place: number) => number): WatchItem[] {
-    const byPlace = [...groupBy(all, ({ place }) => place).values()];
-    const lastOf = (stops: readonly Stopped[]): Day => Math.max(...stops.map(({ lastReport }) => lastReport));
-    const together = [...groupBy(byPlace, lastOf)].sort(([a], [b]) => b - a);
-    return together.flatMap(([lastReport, ofPlaces]) =>
-      (ofPlaces.length > SEPARATE_SILENCES ? [ofPlaces] : ofPlaces.map((stops) => [stops]))
-        .map((group): WatchItem => {
-          const { by, areas, phrase } = this.places.name(group.map((stops) => stops[0]!.place).sort((a, b) => a - b));
-          const [series, ...others] = new Set(group.flat().map((stop) => stop.series));
-          const isEverything = group.every((stops) => stops.length >= seriesIn(stops[0]!.place));
-          const more = others.length === 0 ? '' : ` or ${others.length} more series`;
-          const { period, lastDay } = series!.calendar;
-          return {
-            id: idOf('silent', lastReport, group.length > 1 ? '' : areas[0]!),
-            kind: 'silent',
-            metric: series!.name,
-            where: others.length === 0 ? whereOf(this.view, series!) : [],
-            by,
-            areas,
-            from: formatDay(lastReport + 1),
-            date: formatDay(Math.max(lastDay, lastReport + 1)),
-            value: null,
-            expected: null,
-            recurrence: null,
-            text: silenceSentence(
-              phrase,
-              isEverything ? undefined : `"${titleOf(series!)}"${more}`,
-              period,
-              lastReport,
-            ),
-          };
-        })
-        .sort((a, b) => compareText(a.areas[0]!, b.areas[0]!)),
-    );
+    const byPlace = [...groupBy(all, ({ place }) => place)].sort(([a], [b]) => a - b);
+    const groups = byPlace.length > SEPARATE_SILENCES ? [byPlace] : byPlace.map((one) => [one]);
+    return groups.map((group): WatchItem => {
+      const stops = group.flatMap(([, own]) => own);
+      const latest = stops.reduce((a, b) => (b.lastReport > a.lastReport ? b : a));
+      const { lastReport } = latest;
+      const { by, areas, phrase } = this.places.name(group.map(([place]) => place), { centre: latest.place });
+      const series = [...new Set([latest.series, ...stops.map((stop) => stop.series)])];
+      const { period, lastDay } = latest.series.calendar;
+      const isEverything = group.every(([place, own]) => own.length >= seriesIn(place));
+      const isStaggered = stops.some((stop) => stop.lastReport < lastReport);
+      return {
+        id: idOf('silent', lastReport, group.length > 1 ? '' : areas[0]!),
+        kind: 'silent',
+        metric: latest.series.name,
+        where: series.length === 1 ? whereOf(this.view, latest.series) : [],
+        by,
+        areas,
+        from: formatDay(lastReport + 1),
+        date: formatDay(lastDay),
+        value: null,
+        expected: null,
+        recurrence: null,
+        text: silenceSentence(phrase, isEverything ? [] : series, { period, lastReport, isStaggered }),
+      };
+    });
   }
 }

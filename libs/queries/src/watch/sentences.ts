@@ -3,19 +3,20 @@ import { type Day, formatCount, formatDay, type Period } from '@epistream/model'
 import { type Onset, type PanelReport, RISE_STEPS, type WatchEvent } from '@epistream/signals';
 import type { WatchedSeries } from './subjects';
 
-/** Such as `Measles cases (age 0-4)`. */
-export function titleOf({ name, metric, alternatives, part }: WatchedSeries): string {
+/** Such as `Measles cases at age 0-4`. */
+function titleOf({ name, metric, alternatives, part }: WatchedSeries): string {
   const noun = metric.meaning.title ?? name.replaceAll('_', ' ');
   const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
   // A title that the schema gives to one alternative has its label in it already.
-  const labels = Object.values(alternatives).filter((label) => label !== '' && !bare(noun).includes(bare(label)));
-  const ofPart = part ? ` (${part.column.replaceAll('_', ' ')} ${part.label || 'not given'})` : '';
-  const title = `${labels.length > 0 ? `${labels.join(', ')}: ` : ''}${noun}${ofPart}`;
-  return title[0]!.toUpperCase() + title.slice(1);
+  const labels = Object.values(alternatives).filter((label) => !bare(noun).includes(bare(label)));
+  const whole = noun.includes(' ') && labels.length > 0 ? `${noun} (${labels.join(', ')})` : [...labels, noun].join(' ');
+  if (!part) return whole;
+  return part.isAge ? `${whole} at age ${part.label}` : `${whole} with ${part.column.replaceAll('_', ' ')} ${part.label || 'not given'}`;
 }
 
 function subjectOf(series: WatchedSeries, place: string): string {
-  return `${titleOf(series)}${place && ` in ${place}`}`;
+  const title = titleOf(series);
+  return `${title[0]!.toUpperCase()}${title.slice(1)}${place && ` in ${place}`}`;
 }
 
 function showFigure(figure: number, { metric }: WatchedSeries): string {
@@ -74,8 +75,14 @@ export function onsetSentence(series: WatchedSeries, onset: Onset, place: string
   return `${subjectOf(series, place)} ${passed}, and came to ${showFigure(onset.value, series)}${latest}, which is ${onset.level} for a season.`;
 }
 
-/** `what` is absent where everything has stopped. */
-export function silenceSentence(place: string, what: string | undefined, period: Period, lastReport: Day): string {
+/** `series` is empty where everything has stopped. With `isStaggered`, some stopped before that last report. */
+export function silenceSentence(
+  place: string,
+  series: readonly WatchedSeries[],
+  { period, lastReport, isStaggered }: { period: Period; lastReport: Day; isStaggered: boolean },
+): string {
+  const others = series.length > 1 ? ` or of ${formatCount(series.length - 1)} more series` : '';
+  const what = series[0] ? ` of ${titleOf(series[0])}${others}` : '';
   const last = period === 'day' ? formatDay(lastReport) : `the ${period} to ${formatDay(lastReport)}`;
-  return `No report${what === undefined ? '' : ` of ${what}`} has come${place && ` from ${place}`} since that of ${last}.`;
+  return `No report${what} has come${place && ` from ${place}`} since that of ${last}${isStaggered ? ' or earlier' : ''}.`;
 }

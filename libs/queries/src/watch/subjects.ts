@@ -33,7 +33,7 @@ export interface WatchedSeries {
   readonly name: string;
   readonly metric: ChosenMetric;
   readonly alternatives: Labels;
-  readonly part?: { readonly column: string; readonly label: string };
+  readonly part?: { readonly column: string; readonly label: string; readonly isAge: boolean };
   /** The same for all series of the same cases: a count, its parts, and a ratio of it to something. */
   readonly subject: string;
   /** Its share of the chance items. */
@@ -91,7 +91,7 @@ export function watchedSeriesOf(view: View, families: readonly Family[]): Watche
         .map(({ column, label, metric }) => ({
           ...common,
           metric: withZeros(metric),
-          part: { column, label },
+          part: { column, label, isAge: Object.hasOwn(view.index.dimension(column).bands ?? {}, label) },
           weight: WEIGHT_OF_PARTS / sumOf(parts, (other) => Number(other.column === column)),
         }));
       return [[{ ...common, metric: withZeros(whole), weight: 1 }, ...ofParts]];

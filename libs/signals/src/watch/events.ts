@@ -13,8 +13,11 @@ import { planFor } from './zones';
 export interface WatchEvent extends Finding {
   /** For a ratio, what `value` and `expected` are out of. */
   readonly outOf?: { readonly value: number; readonly expected: number };
-  /** The number of the period in which it was first found, its centre then, and whether it was of all places. */
-  readonly began: { readonly period: number; readonly place: number; readonly isWhole: boolean };
+  /**
+   * The number of the period in which it was first found, or -Infinity once that is long ago, and its centre then,
+   * unless it was general.
+   */
+  readonly began: { readonly period: number; readonly place: number | undefined };
 }
 
 /** What the watch finds in one panel at its last period. */
@@ -25,6 +28,9 @@ export interface PanelReport {
   /** By window, the counts and what was expected: of each place beside the others, and last of the whole. */
   readonly latest: readonly { readonly values: Float32Array; readonly expected: Float32Array }[];
 }
+
+/** A chain is followed back for this many times the cadence's patience, which is some five months of weeks. */
+const LONGEST_CHAIN = 3;
 
 /** The share of the places of either that both have. */
 function likeness(a: Finding, b: Finding): number {
@@ -47,13 +53,14 @@ class Chains {
     return end < 0 ? [] : getOrCreate(this.findings, end, () => this.find(end));
   }
 
-  /** The first finding of the chain, and its period. */
-  startOf(finding: Finding, end: number): { finding: Finding; end: number } {
-    for (let start = { finding, end }; ;) {
+  /** The first finding of the chain, and its period. Undefined for a chain of over `longest` periods. */
+  startOf(finding: Finding, end: number, longest: number): { finding: Finding; end: number } | undefined {
+    for (let start = { finding, end }; end - start.end <= longest; ) {
       const earlier = this.linksAt(start.end).get(start.finding);
       if (!earlier) return start;
       start = earlier;
     }
+    return undefined;
   }
 
   /** Pairs the findings with earlier ones, the most alike first. None is continued twice. */
@@ -94,20 +101,18 @@ function watch(panel: Panel, geography: Geography): PanelReport {
     },
     Math.ceil(cadence.cycle / 2),
   );
+  const beginningOf = (finding: Finding): WatchEvent['began'] => {
+    const start = chains.startOf(finding, last, LONGEST_CHAIN * cadence.patience);
+    const { kind, places, centre } = start?.finding ?? finding;
+    const isGeneral = places.length === exposed.places.length || (!start && kind === 'rising');
+    return { period: start ? origin + start.end : -Infinity, place: isGeneral ? undefined : centre };
+  };
+  const outOf = ({ places, window }: Finding, end: number): number =>
+    sumOf(places, (i) => sumEnding(exposed.places[i]!.exposures, end, window));
   const events = chains.at(last).map((finding): WatchEvent => {
-    const start = chains.startOf(finding, last);
-    const outOf = (end: number): number =>
-      sumOf(finding.places, (i) => sumEnding(exposed.places[i]!.exposures, end, finding.window));
     const earlier = finding.kind === 'rising' ? last - RISE_STEPS * finding.window : last;
-    return {
-      ...finding,
-      ...(panel.denominators && { outOf: { value: outOf(last), expected: outOf(earlier) } }),
-      began: {
-        period: origin + start.end,
-        place: start.finding.centre,
-        isWhole: start.finding.places.length === exposed.places.length,
-      },
-    };
+    const sides = panel.denominators && { outOf: { value: outOf(finding, last), expected: outOf(finding, earlier) } };
+    return { ...finding, ...sides, began: beginningOf(finding) };
   });
 
   const latest = cadence.windows.map((window) => {

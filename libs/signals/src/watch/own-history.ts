@@ -1,6 +1,6 @@
 // What one series should have, by its own past alone: a drifting level, times a season where it has one.
 import { type Cadence, type Comparison, type Exposed, longestWindow, sumEnding } from './panel';
-import { driftsFor, missOf, Noise, steadiestOf, Tracker } from './trackers';
+import { missOf, Noise, steadiestOf, Tracker, withBestDrift } from './trackers';
 
 const MIN_REPORTS = 4;
 /** A season is read from the periods within this share of a year on either side. */
@@ -100,9 +100,7 @@ export class OwnHistory {
     const season = hasYears ? seasonOf(series, cadence) : undefined;
     const bases = season ? [exposures, exposures.map((exposure, t) => exposure * (season[t]! || 1))] : [exposures];
     this.course = steadiestOf(
-      driftsFor(cadence.perYear).flatMap((drift) =>
-        bases.map((base) => follow(counts, base, cadence, drift, season ? secondYear : 0)),
-      ),
+      bases.map((base) => withBestDrift(cadence.perYear, (drift) => follow(counts, base, cadence, drift, season ? secondYear : 0))),
     );
     this.season = this.course.bases === exposures ? undefined : season;
     this.first = this.season ? secondYear : start;

@@ -2,7 +2,7 @@
 // in common, so a season that comes early, a holiday, a pandemic or a late week moves the level and surprises nobody.
 import type { ExposedPanel } from './exposures';
 import { type Cadence, type Comparison, type Exposed, longestWindow, type Places } from './panel';
-import { driftsFor, LEAST_SHAPE, missOf, Noise, ordinaryUpTo, steadiestOf, Tracker } from './trackers';
+import { LEAST_SHAPE, missOf, Noise, ordinaryUpTo, Tracker, withBestDrift } from './trackers';
 
 /** A place is compared only once it has reported this many times. */
 const MIN_REPORTS = 4;
@@ -140,12 +140,10 @@ export class ShareModel {
     const reporting = places.filter(({ exposures }) => exposures.some(Boolean));
     const stride = Math.max(1, Math.floor(reporting.length / TRIAL_PLACES));
     const tried = stride === 1 ? places : reporting.filter((_, i) => i % stride === 0);
-    const { drift, course } = steadiestOf(
-      driftsFor(cadence.perYear).map((drift) => {
-        const course = new Course(tried, { first, cadence, season }, drift, true);
-        return { drift, course, miss: course.miss };
-      }),
-    );
+    const { drift, course } = withBestDrift(cadence.perYear, (drift) => {
+      const course = new Course(tried, { first, cadence, season }, drift, true);
+      return { drift, course, miss: course.miss };
+    });
     this.places = places;
     this.levels = new Float64Array(longestWindow(cadence));
     this.course = tried === places ? course : new Course(places, { first, cadence, season }, drift, false);

@@ -106,14 +106,10 @@ export class Noise {
   }
 }
 
-/** The drifts in a week among which a model chooses, the steadiest first. */
-const WEEKLY_DRIFTS = [0.00001, 0.0005, 0.01, 0.2];
+/** The drifts in a week among which a model chooses. */
+const WEEKLY_DRIFTS = { steady: 0.00001, slow: 0.0005, lively: 0.01, wild: 0.2 };
 /** A livelier model must miss by this much less than a steadier one, since it also forgets an outbreak sooner. */
 const WORTHWHILE = 0.97;
-
-export function driftsFor(perYear: number): number[] {
-  return WEEKLY_DRIFTS.map((drift) => drift * Math.min(4, 52 / perYear));
-}
 
 /** How far a forecast missed: its deviance for an ordinary dispersion, flattened so that outbreaks do not decide. */
 export function missOf(count: number, expected: number): number {
@@ -125,4 +121,12 @@ export function missOf(count: number, expected: number): number {
 /** Of models in order of liveliness, the first that no later one clearly beats. */
 export function steadiestOf<Model extends { readonly miss: number }>(models: readonly Model[]): Model {
   return models.reduce((best, model) => (model.miss < WORTHWHILE * best.miss ? model : best));
+}
+
+/** The model with the drift that suits it. Most are steady, and where a lively drift does worse no other is tried. */
+export function withBestDrift<Model extends { readonly miss: number }>(perYear: number, fit: (drift: number) => Model): Model {
+  const at = (weekly: number): Model => fit(weekly * Math.min(4, 52 / perYear));
+  const [steady, lively] = [at(WEEKLY_DRIFTS.steady), at(WEEKLY_DRIFTS.lively)];
+  if (lively.miss > steady.miss) return steady;
+  return steadiestOf([steady, at(WEEKLY_DRIFTS.slow), lively, at(WEEKLY_DRIFTS.wild)]);
 }
