@@ -16,7 +16,7 @@ import { type DatasetVintage, vintagesOf } from '../signals/vintages';
 import type { View } from '../view';
 import { ItemMaker, type Stopped, type Watched } from './items';
 import { completenessOf, isUsuallyLate, latenessOf } from './lateness';
-import { panelsOf } from './panels';
+import { panelsOf, type ReadPanel } from './panels';
 import { WatchedPlaces } from './places';
 import { isWatchable, type WatchedSeries, watchedSeriesOf } from './subjects';
 
@@ -28,6 +28,12 @@ const MAX_OWN_DELAYS = 4000;
 const LEAST_ONSET_CASES = 20;
 /** The cases that must have been due for blanks to be a silence, where a place has stopped in all its series or in one. */
 const MISSED_CASES = { ofAll: 8, ofOneSeries: 20 };
+
+/** Parts are tested where, over the last cycles, at least this many places, or half of all, had cases in each. */
+const HIDING = { cycles: 13, places: 3 };
+const RARE_PART_CASES = 3;
+/** A year is taken to have at least this many periods. */
+const LEAST_YEAR = 8;
 
 /** A family's whole, with what the items that are no events need of it. */
 interface WatchedWhole {
@@ -58,6 +64,14 @@ function weeksOfWhole({ calendar, metric }: WatchedSeries, { counts, denominator
     : weeks;
 }
 
+/** Whether the whole has so many cases that an excess in one of its parts could be lost among them. */
+function canHideParts({ counts, cadence }: Panel): boolean {
+  const periods = Math.min(counts[0]!.length, HIDING.cycles * cadence.cycle);
+  const hasCases = (count: number): boolean => count > 0;
+  const active = sumOf(counts, (own) => own.subarray(-periods).filter(hasCases).length);
+  return active * cadence.cycle >= periods * Math.min(HIDING.places, counts.length / 2);
+}
+
 class Watch {
   private readonly panels: Watched[] = [];
   private readonly wholes: WatchedWhole[] = [];
@@ -76,25 +90,36 @@ class Watch {
     const { view, places } = this;
     const largest = families.reduce((a, b) => (b[0]!.metric.cells > a[0]!.metric.cells ? b : a));
     const common = learnsEachDelay ? undefined : await this.completenessOf(largest[0]!);
-    for (const family of families) {
-      const completeness = learnsEachDelay ? await this.completenessOf(family[0]!) : common;
-      for await (const { series, panel, guessed } of panelsOf(view, family, places.locations)) {
-        const { cadence, lastDay } = series.calendar;
-        const year = Math.ceil(Math.max(8, cadence.perYear));
-        const isReported = panel.counts.map((counts) => counts.subarray(-year).some((count) => count >= 0));
-        if (!isReported.includes(true)) continue;
-        const report = watchPanel({ ...panel, completeness }, places.geography);
-        const peers =
-          series.part || panel.denominators ? undefined : JSON.stringify([series.name, lastDay, cadence.perYear]);
-        const watched = { ...series, report, cadence, peers, guessed };
-        this.panels.push(watched);
-        if (!series.part) {
-          const hasZeros = panel.counts.some((counts) => counts.includes(0));
-          this.wholes.push({ series: watched, weeks: weeksOfWhole(series, panel), isReported, hasZeros });
-        }
-        await otherWork();
+    for (const [whole, ...parts] of families) {
+      const completeness = learnsEachDelay ? await this.completenessOf(whole!) : common;
+      let hidesParts = false;
+      for await (const read of panelsOf(view, [whole!], places.locations)) {
+        const series = await this.testPanel(read, completeness);
+        if (!series) continue;
+        const { counts } = read.panel;
+        const year = Math.ceil(Math.max(LEAST_YEAR, series.cadence.perYear));
+        const isReported = counts.map((own) => own.subarray(-year).some((count) => count >= 0));
+        const hasZeros = counts.some((own) => own.includes(0));
+        this.wholes.push({ series, weeks: weeksOfWhole(series, read.panel), isReported, hasZeros });
+        hidesParts = canHideParts(read.panel);
       }
+      if (!hidesParts || parts.length === 0) continue;
+      for await (const read of panelsOf(view, parts, places.locations)) await this.testPanel(read, completeness);
     }
+  }
+
+  /** Undefined for a panel with no report, which is no test. */
+  private async testPanel({ series, panel, guessed }: ReadPanel, completeness: Panel['completeness']): Promise<Watched | undefined> {
+    if (!panel.counts.some((counts) => counts.some((count) => count >= 0))) return undefined;
+    const { cadence, lastDay, period } = series.calendar;
+    const found = watchPanel({ ...panel, completeness }, this.places.geography);
+    // A case or two in a part that seldom has any is no news while the whole has many.
+    const report = series.part ? { ...found, events: found.events.filter(({ kind, value }) => kind !== 'rare' || value >= RARE_PART_CASES) } : found;
+    const peers = series.part || panel.denominators ? undefined : JSON.stringify([series.name, period, lastDay]);
+    const watched = { ...series, report, cadence, peers, guessed };
+    this.panels.push(watched);
+    await otherWork();
+    return watched;
   }
 
   /** Outbreaks come first, then seasons that have begun, other rises, and silences. A season's start stands for its rise. */

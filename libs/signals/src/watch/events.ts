@@ -2,9 +2,9 @@
 // began, which the figures alone decide, so it keeps its name as it grows, moves or changes its kind.
 import { getOrCreate, sumOf } from '@epistream/model';
 import { memoised } from '../memo';
-import { ExcessFinder } from './excess';
+import { ExcessFinder, type Latest, LEAST } from './excess';
 import { ExposedPanel } from './exposures';
-import { type Comparison, type Finding, type Geography, type Panel, sumEnding } from './panel';
+import { type Finding, type Geography, longestWindow, type Panel, sumEnding } from './panel';
 import { rareAt, type Rarity, rarityOf } from './rare';
 import { RISE_STEPS, RiseFinder } from './rising';
 import { type Stoppage, stoppagesOf } from './silent';
@@ -25,8 +25,8 @@ export interface PanelReport {
   readonly events: readonly WatchEvent[];
   readonly rarity: Rarity | undefined;
   readonly stoppages: readonly Stoppage[];
-  /** By window, the counts and what was expected: of each place beside the others, and last of the whole. */
-  readonly latest: readonly { readonly values: Float32Array; readonly expected: Float32Array }[];
+  /** By window. It is empty for a panel with next to no cases. */
+  readonly latest: readonly Latest[];
 }
 
 /** A chain is followed back for this many times the cadence's patience, which is some five months of weeks. */
@@ -88,15 +88,20 @@ function watch(panel: Panel, geography: Geography): PanelReport {
   const exposed = new ExposedPanel(panel);
   const last = exposed.length - 1;
   const plan = planFor(geography, cadence.windows.length);
-  const excess = new ExcessFinder(exposed, plan);
+  const whole = exposed.sumOver(exposed.everywhere);
+  // Many panels have too few cases for any model to be needed.
+  let finder: ExcessFinder | undefined;
+  const excess = (): ExcessFinder => (finder ??= new ExcessFinder(exposed, whole, plan));
+  const hasCases = (end: number): boolean => sumEnding(whole.counts, end, longestWindow(cadence)) >= LEAST.cases;
   const rises = new RiseFinder(exposed, plan);
-  const rarityAt = (end: number): Rarity | undefined => rarityOf(exposed, excess.whole.series, end);
+  const rarityAt = (end: number): Rarity | undefined => rarityOf(exposed, whole, end);
 
   const chains = new Chains(
     (end) => {
       const rarity = rarityAt(end);
       if (rarity) return [rareAt(exposed, rarity, end) ?? []].flat();
-      const found = excess.at(end);
+      if (!hasCases(end)) return [];
+    const found = excess().at(end);
       return [...found, ...rises.at(end, found)];
     },
     Math.ceil(cadence.cycle / 2),
@@ -115,15 +120,7 @@ function watch(panel: Panel, geography: Geography): PanelReport {
     return { ...finding, ...sides, began: beginningOf(finding) };
   });
 
-  const latest = cadence.windows.map((window) => {
-    const own = (i: number): Comparison =>
-      excess.shares?.compare([i], last, window) ?? excess.whole.compare(last, window);
-    const all = [...exposed.everywhere.map(own), excess.whole.compare(last, window)];
-    return {
-      values: Float32Array.from(all, ({ value }) => value),
-      expected: Float32Array.from(all, ({ expected }) => expected),
-    };
-  });
+  const latest = finder?.latest() ?? [];
   return { events, rarity: rarityAt(last), stoppages: stoppagesOf(exposed), latest };
 }
 

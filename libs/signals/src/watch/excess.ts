@@ -3,13 +3,13 @@ import { getOrCreate, sumOf } from '@epistream/model';
 import { deviateOf, tailOf } from './deviates';
 import type { ExposedPanel } from './exposures';
 import { middleOf, OwnHistory } from './own-history';
-import type { Cadence, Comparison, Finding, Places } from './panel';
+import type { Cadence, Comparison, Exposed, Finding, Places } from './panel';
 import { ShareModel } from './shares';
 import { SEASON_REACH, Yardstick } from './yardstick';
 import type { Family, Plan } from './zones';
 
 /** However few the tests, a sum under this deviate, or of fewer cases, is not worth anyone's time. */
-const LEAST = { deviate: 2.58, cases: 2 };
+export const LEAST = { deviate: 2.58, cases: 2 };
 /** Findings that chance gives a panel more often than this in a period are not looked into. */
 export const MAX_CHANCE = 1;
 /** A zone must also be this far above its own past, or it only stands out because the others have fallen. */
@@ -24,6 +24,12 @@ const EXTENSION = 3;
 const STANDS_APART = 1e-3;
 /** The places of one period show how unevenly a season is arriving, once there are this many. */
 const CROWD = 8;
+
+/** The counts of one window, and what was expected: of each place beside the others, and last of the whole. */
+export interface Latest {
+  readonly values: Float32Array;
+  readonly expected: Float32Array;
+}
 
 interface Candidate extends Comparison {
   readonly sort: Family['sort'];
@@ -56,18 +62,19 @@ function crowdingOf(deviates: readonly number[]): number {
 }
 
 export class ExcessFinder {
-  readonly whole: OwnHistory;
-  readonly shares: ShareModel | undefined;
+  private readonly whole: OwnHistory;
+  private readonly shares: ShareModel | undefined;
   private readonly cadence: Cadence;
   private readonly yardsticks = new Map<Family | undefined, Yardstick[]>();
   private readonly ownHistories = new Map<string, OwnHistory>();
 
   constructor(
     private readonly exposed: ExposedPanel,
+    whole: Exposed,
     private readonly plan: Plan,
   ) {
     this.cadence = exposed.panel.cadence;
-    this.whole = new OwnHistory(exposed.sumOver(exposed.everywhere), this.cadence);
+    this.whole = new OwnHistory(whole, this.cadence);
     this.shares = plan.families.length > 0 ? new ShareModel(exposed, this.whole.season) : undefined;
   }
 
@@ -76,6 +83,16 @@ export class ExcessFinder {
     const local = this.joinNeighbours(this.select(this.candidatesAt(end), end)).map((candidate) => this.describe(candidate, end));
     const whole = this.wholeAt(end, local);
     return whole ? [whole, ...local.filter(({ chance }) => chance < STANDS_APART)] : local;
+  }
+
+  /** For each window that ends with the last period. */
+  latest(): Latest[] {
+    const last = this.exposed.length - 1;
+    return this.cadence.windows.map((window) => {
+      const whole = this.whole.compare(last, window);
+      const all = [...this.exposed.everywhere.map((i) => this.shares?.compare([i], last, window) ?? whole), whole];
+      return { values: new Float32Array(all.map(({ value }) => value)), expected: new Float32Array(all.map(({ expected }) => expected)) };
+    });
   }
 
   /** The yardstick for each window, of a family or of the whole. */

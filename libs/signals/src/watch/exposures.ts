@@ -12,6 +12,7 @@ const LEAST_WEEKDAY = 0.15;
 /** A run of zeros in which this many cases were due is a lapse in reporting. */
 const LAPSE_CASES = 15;
 const LAPSE_CYCLES = 4;
+const BATCH_DAYS = 2;
 
 /** Each week's weekdays are scaled by their shares in the weeks before it. */
 function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, origin }: Panel): void {
@@ -25,6 +26,8 @@ function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, ori
     // A busy week teaches no more than an ordinary one, or one outbreak would set the pattern.
     const weight = 1 / (1 + (rate * sumEnding(plain, end, cycle)) / (50 * cycle));
     for (let t = Math.max(0, start); t <= end; t++) {
+      // A batch is the work of several weekdays.
+      if (plain[t]! >= BATCH_DAYS) continue;
       const day = t - start;
       exposures[t]! *= Math.max(LEAST_WEEKDAY, (seen[day]! + PATTERN_PRIOR) / (due[day]! + PATTERN_PRIOR));
       seen[day] = kept * seen[day]! + weight * counts[t]!;
@@ -44,23 +47,32 @@ function usualBefore({ counts, exposures }: Exposed, start: number, cycle: numbe
 }
 
 /**
- * Takes a sudden run of zeros for missed reports. The day that ends it holds the cases of the whole run. A longer period
- * may or may not, and so gets as much of the run's exposure as it needs.
+ * Takes a sudden run of zeros for missed reports. The day that ends a run of under a week holds the cases of all of it.
+ * After a longer run the backlog may come later or never, so the next periods get as much of its exposure as they need.
  */
 function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): void {
   const { counts, exposures } = place;
+  let lastBatch = -Infinity;
   for (let start = 1; start < counts.length; start++) {
     if (counts[start]! > 0 || counts[start - 1] === 0 || exposures[start] === 0) continue;
-    if (sumEnding(counts, start - 1, cycle) < LAPSE_CASES) continue;
+    // A place that reports in batches goes on doing so when its cases dwindle.
+    const least = start - lastBatch <= 2 * cycle ? 1 : LAPSE_CASES;
+    if (sumEnding(counts, start - 1, cycle) < least) continue;
     let end = start;
     while (end < counts.length && counts[end] === 0) end++;
     const rate = usualBefore(place, start, cycle);
-    const missed = sumEnding(exposures, end - 1, end - start);
-    if (rate * Math.min(missed, cycle) < LAPSE_CASES) continue;
+    let owed = sumEnding(exposures, end - 1, end - start);
+    if (rate * Math.min(owed, cycle) < least) continue;
     exposures.fill(0, start, Math.min(end, start + 2 * patience));
-    if (end < counts.length && end - start <= patience) {
-      const needed = cycle > 1 ? Infinity : counts[end]! / rate - exposures[end]!;
-      exposures[end]! += Math.max(0, Math.min(missed, needed));
+    if (end - start < cycle) {
+      if (exposures[end]! > 0) exposures[end]! += owed;
+      if (rate * owed >= LAPSE_CASES || end - start > 2) lastBatch = end;
+    } else if (end - start <= 2 * patience) {
+      for (let t = end; t < Math.min(counts.length, end + cycle + 1); t++) {
+        const taken = Math.max(0, Math.min(owed, counts[t]! / rate - exposures[t]!));
+        exposures[t]! += taken;
+        owed -= taken;
+      }
     }
     start = end;
   }

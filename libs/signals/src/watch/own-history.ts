@@ -90,7 +90,7 @@ export class OwnHistory {
   private readonly course: Course;
 
   constructor(
-    readonly series: Exposed,
+    private readonly series: Exposed,
     private readonly cadence: Cadence,
   ) {
     const { counts, exposures } = series;

@@ -31,6 +31,8 @@ export interface Ranking<Source extends WatchedPanel> {
 
 /** No history can vouch for a longer recurrence. */
 export const MAX_RECURRENCE = 1e6;
+/** A part tells an event only when it has this share of the whole's excess. */
+const MOST_OF_EXCESS = 0.85;
 /** It takes this many other things, each with this many cases expected, to show a change in reporting. */
 const WITNESSES = { panels: 6, expected: 3 };
 
@@ -38,6 +40,7 @@ const WITNESSES = { panels: 6, expected: 3 };
 function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonly WatchedPanel[]): number {
   const index = source.cadence.windows.indexOf(event.window);
   const logs = peers.flatMap(({ report, subject }) => {
+    if (index >= report.latest.length) return [];
     const { values, expected } = report.latest[index]!;
     const places = event.places.length === values.length - 1 ? [values.length - 1] : event.places;
     const due = sumOf(places, (i) => expected[i]!);
@@ -84,6 +87,12 @@ function isSameEvent(a: RankedEvent<WatchedPanel>, b: RankedEvent<WatchedPanel>)
   return b.kind === 'rising' ? 2 * shared > b.places.length : shared > 0;
 }
 
+/** Whether the first is of a whole, and much of its excess lies outside the part that the second is of. */
+function isBeyondPart(whole: RankedEvent<WatchedPanel>, part: RankedEvent<WatchedPanel>): boolean {
+  const isOfWhole = whole.source.weight > part.source.weight && whole.kind !== 'rising' && !whole.outOf && !part.outOf;
+  return isOfWhole && part.value - part.expected < MOST_OF_EXCESS * (whole.value - whole.expected);
+}
+
 /**
  * The events that chance would give no more than `falseAlarms` of in a period, by a weighted Bonferroni bound on their
  * expected number. Of those that a subject's panels share, the strongest stands for all, and began when the first did.
@@ -117,7 +126,11 @@ export function rankEvents<Source extends WatchedPanel>(
       const index = kept.findIndex((stronger) => isSameEvent(stronger, event));
       const stronger = kept[index];
       if (!stronger && isListed(event)) kept.push(event);
-      if (stronger && event.began.period < stronger.began.period) kept[index] = { ...stronger, began: event.began };
+      if (!stronger) continue;
+      const began = event.began.period < stronger.began.period ? event.began : stronger.began;
+      const { recurrence, chance } = stronger;
+      const teller = isListed(event) && isBeyondPart(event, stronger) ? { ...event, recurrence, chance: (chance * event.source.weight) / stronger.source.weight } : stronger;
+      kept[index] = { ...teller, began };
     }
     events.push(...kept);
   }
