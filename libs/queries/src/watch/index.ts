@@ -109,12 +109,17 @@ class Watch {
   }
 
   /** Undefined for a panel with no report, which is no test. */
-  private async testPanel({ series, panel, guessed }: ReadPanel, completeness: Panel['completeness']): Promise<Watched | undefined> {
+  private async testPanel(
+    { series, panel, guessed }: ReadPanel,
+    completeness: Panel['completeness'],
+  ): Promise<Watched | undefined> {
     if (!panel.counts.some((counts) => counts.some((count) => count >= 0))) return undefined;
     const { cadence, lastDay, period } = series.calendar;
     const found = watchPanel({ ...panel, completeness }, this.places.geography);
     // A case or two in a part that seldom has any is no news while the whole has many.
-    const report = series.part ? { ...found, events: found.events.filter(({ kind, value }) => kind !== 'rare' || value >= RARE_PART_CASES) } : found;
+    const report = series.part
+      ? { ...found, events: found.events.filter(({ kind, value }) => kind !== 'rare' || value >= RARE_PART_CASES) }
+      : found;
     const peers = series.part || panel.denominators ? undefined : JSON.stringify([series.name, period, lastDay]);
     const watched = { ...series, report, cadence, peers, guessed };
     this.panels.push(watched);
@@ -171,7 +176,10 @@ class Watch {
    * sent nothing at all. A place that is no later than it usually is has not stopped.
    */
   private async stopped(): Promise<Stopped[]> {
-    const stoppedIn = groupBy(this.wholes.flatMap(({ series }) => series.report.stoppages), ({ place }) => place);
+    const stoppedIn = groupBy(
+      this.wholes.flatMap(({ series }) => series.report.stoppages),
+      ({ place }) => place,
+    );
     const found: Stopped[] = [];
     for (const { series, hasZeros } of this.wholes) {
       const { report, calendar, metric } = series;

@@ -84,7 +84,10 @@ export class ItemMaker {
       const stops = group.flatMap(([, own]) => own);
       const latest = stops.reduce((a, b) => (b.lastReport > a.lastReport ? b : a));
       const { lastReport } = latest;
-      const { by, areas, phrase } = this.places.name(group.map(([place]) => place), { centre: latest.place });
+      const { by, areas, phrase } = this.places.name(
+        group.map(([place]) => place),
+        { centre: latest.place },
+      );
       const series = [...new Set([latest.series, ...stops.map((stop) => stop.series)])];
       const { period, lastDay } = latest.series.calendar;
       const isEverything = group.every(([place, own]) => own.length >= seriesIn(place));

@@ -56,7 +56,8 @@ export class WatchedPlaces {
     const { locations, schema } = this;
     const ids = places.map((i) => locations[i]!.id);
     // A file with no places has one location, whose name is of our own making.
-    if (this.isWhole && locations.length === 1 && !locations[0]!.continent) return { by: 'location', areas: ids, phrase: '' };
+    if (this.isWhole && locations.length === 1 && !locations[0]!.continent)
+      return { by: 'location', areas: ids, phrase: '' };
     if (ids.length === 1) return { by: 'location', areas: ids, phrase: this.phraseOf(schema.levels[0]!.name, ids[0]!) };
     const { plural } = schema.levels[0]!;
     if (this.isWhole && places.length === locations.length) {
@@ -73,7 +74,8 @@ export class WatchedPlaces {
   private phraseOf(by: string, name: string): string {
     const level = this.schema.levels.find((one) => one.name === by);
     const noun = level?.singular ?? by;
-    const isPlain = UNSPOKEN_LEVELS.includes(noun) || noun.includes(' ') || name.toLowerCase().includes(noun.toLowerCase());
+    const isPlain =
+      UNSPOKEN_LEVELS.includes(noun) || noun.includes(' ') || name.toLowerCase().includes(noun.toLowerCase());
     return isPlain ? name : `the ${noun} of ${name}`;
   }
 }

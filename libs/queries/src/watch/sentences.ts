@@ -9,9 +9,12 @@ function titleOf({ name, metric, alternatives, part }: WatchedSeries): string {
   const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
   // A title that the schema gives to one alternative has its label in it already.
   const labels = Object.values(alternatives).filter((label) => !bare(noun).includes(bare(label)));
-  const whole = noun.includes(' ') && labels.length > 0 ? `${noun} (${labels.join(', ')})` : [...labels, noun].join(' ');
+  const whole =
+    noun.includes(' ') && labels.length > 0 ? `${noun} (${labels.join(', ')})` : [...labels, noun].join(' ');
   if (!part) return whole;
-  return part.isAge ? `${whole} at age ${part.label}` : `${whole} with ${part.column.replaceAll('_', ' ')} ${part.label || 'not given'}`;
+  return part.isAge
+    ? `${whole} at age ${part.label}`
+    : `${whole} with ${part.column.replaceAll('_', ' ')} ${part.label || 'not given'}`;
 }
 
 function subjectOf(series: WatchedSeries, place: string): string {

@@ -116,5 +116,7 @@ export function stretchOf(deviates: readonly number[], overlap: number): number 
  */
 export function allowForTail(deviate: number, stretch: number): number {
   const measuredAt = CHECKED_TAILS.at(-1)!.deviate;
-  return deviate > measuredAt * stretch ? deviate ** (Math.log(measuredAt) / Math.log(measuredAt * stretch)) : deviate / stretch;
+  return deviate > measuredAt * stretch
+    ? deviate ** (Math.log(measuredAt) / Math.log(measuredAt * stretch))
+    : deviate / stretch;
 }

@@ -55,7 +55,7 @@ class Chains {
 
   /** The first finding of the chain, and its period. Undefined for a chain of over `longest` periods. */
   startOf(finding: Finding, end: number, longest: number): { finding: Finding; end: number } | undefined {
-    for (let start = { finding, end }; end - start.end <= longest; ) {
+    for (let start = { finding, end }; end - start.end <= longest;) {
       const earlier = this.linksAt(start.end).get(start.finding);
       if (!earlier) return start;
       start = earlier;
@@ -101,7 +101,7 @@ function watch(panel: Panel, geography: Geography): PanelReport {
       const rarity = rarityAt(end);
       if (rarity) return [rareAt(exposed, rarity, end) ?? []].flat();
       if (!hasCases(end)) return [];
-    const found = excess().at(end);
+      const found = excess().at(end);
       return [...found, ...rises.at(end, found)];
     },
     Math.ceil(cadence.cycle / 2),

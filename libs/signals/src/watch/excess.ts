@@ -80,7 +80,9 @@ export class ExcessFinder {
 
   /** The findings of the windows that end at that period. No two local ones share a place. */
   at(end: number): Finding[] {
-    const local = this.joinNeighbours(this.select(this.candidatesAt(end), end)).map((candidate) => this.describe(candidate, end));
+    const local = this.joinNeighbours(this.select(this.candidatesAt(end), end)).map((candidate) =>
+      this.describe(candidate, end),
+    );
     const whole = this.wholeAt(end, local);
     return whole ? [whole, ...local.filter(({ chance }) => chance < STANDS_APART)] : local;
   }
@@ -91,7 +93,10 @@ export class ExcessFinder {
     return this.cadence.windows.map((window) => {
       const whole = this.whole.compare(last, window);
       const all = [...this.exposed.everywhere.map((i) => this.shares?.compare([i], last, window) ?? whole), whole];
-      return { values: new Float32Array(all.map(({ value }) => value)), expected: new Float32Array(all.map(({ expected }) => expected)) };
+      return {
+        values: new Float32Array(all.map(({ value }) => value)),
+        expected: new Float32Array(all.map(({ expected }) => expected)),
+      };
     });
   }
 
@@ -197,11 +202,14 @@ export class ExcessFinder {
   }
 
   private ownHistoryOf(places: Places): OwnHistory {
-    return getOrCreate(this.ownHistories, places.join(), () => new OwnHistory(this.exposed.sumOver(places), this.cadence));
+    return getOrCreate(
+      this.ownHistories,
+      places.join(),
+      () => new OwnHistory(this.exposed.sumOver(places), this.cadence),
+    );
   }
 
   private ownDeviateOf({ places, window, yardstick, concentration }: Candidate, end: number): number {
-    
     const comparison = { ...this.ownHistoryOf(places).compare(end, window), doubt: 0, concentration };
     return deviateOf(comparison.value, comparison.expected, yardstick.varianceOf(comparison));
   }

@@ -13,6 +13,8 @@ const LEAST_WEEKDAY = 0.15;
 const LAPSE_CASES = 15;
 const LAPSE_CYCLES = 4;
 const BATCH_DAYS = 2;
+/** Soon after a lapse, this many times the usual count is its backlog. */
+const BACKLOG = 1.5;
 
 /** Each week's weekdays are scaled by their shares in the weeks before it. */
 function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, origin }: Panel): void {
@@ -48,7 +50,7 @@ function usualBefore({ counts, exposures }: Exposed, start: number, cycle: numbe
 
 /**
  * Takes a sudden run of zeros for missed reports. The day that ends a run of under a week holds the cases of all of it.
- * After a longer run the backlog may come later or never, so the next periods get as much of its exposure as they need.
+ * After a longer run the backlog may come later or never, so its exposure goes to the first period that looks like one.
  */
 function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): void {
   const { counts, exposures } = place;
@@ -61,18 +63,15 @@ function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): 
     let end = start;
     while (end < counts.length && counts[end] === 0) end++;
     const rate = usualBefore(place, start, cycle);
-    let owed = sumEnding(exposures, end - 1, end - start);
+    const owed = sumEnding(exposures, end - 1, end - start);
     if (rate * Math.min(owed, cycle) < least) continue;
     exposures.fill(0, start, Math.min(end, start + 2 * patience));
     if (end - start < cycle) {
       if (exposures[end]! > 0) exposures[end]! += owed;
       if (rate * owed >= LAPSE_CASES || end - start > 2) lastBatch = end;
     } else if (end - start <= 2 * patience) {
-      for (let t = end; t < Math.min(counts.length, end + cycle + 1); t++) {
-        const taken = Math.max(0, Math.min(owed, counts[t]! / rate - exposures[t]!));
-        exposures[t]! += taken;
-        owed -= taken;
-      }
+      const backlog = counts.subarray(end, end + cycle + 1).findIndex((count) => count > BACKLOG * rate);
+      if (backlog >= 0) exposures[end + backlog]! += owed;
     }
     start = end;
   }

@@ -100,7 +100,9 @@ export class OwnHistory {
     const season = hasYears ? seasonOf(series, cadence) : undefined;
     const bases = season ? [exposures, exposures.map((exposure, t) => exposure * (season[t]! || 1))] : [exposures];
     this.course = steadiestOf(
-      bases.map((base) => withBestDrift(cadence.perYear, (drift) => follow(counts, base, cadence, drift, season ? secondYear : 0))),
+      bases.map((base) =>
+        withBestDrift(cadence.perYear, (drift) => follow(counts, base, cadence, drift, season ? secondYear : 0)),
+      ),
     );
     this.season = this.course.bases === exposures ? undefined : season;
     this.first = this.season ? secondYear : start;

@@ -129,7 +129,10 @@ export function rankEvents<Source extends WatchedPanel>(
       if (!stronger) continue;
       const began = event.began.period < stronger.began.period ? event.began : stronger.began;
       const { recurrence, chance } = stronger;
-      const teller = isListed(event) && isBeyondPart(event, stronger) ? { ...event, recurrence, chance: (chance * event.source.weight) / stronger.source.weight } : stronger;
+      const teller =
+        isListed(event) && isBeyondPart(event, stronger)
+          ? { ...event, recurrence, chance: (chance * event.source.weight) / stronger.source.weight }
+          : stronger;
       kept[index] = { ...teller, began };
     }
     events.push(...kept);

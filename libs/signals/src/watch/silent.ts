@@ -30,7 +30,8 @@ export function stoppagesOf({ places, length, panel: { cadence } }: ExposedPanel
     // One earlier gap was a lapse of its own. Two make a habit, and so does the long break of a seasonal reporter.
     const [longest = 0, second = 0] = waits.toSorted((a, b) => b - a);
     const usual = longest > 2 * cadence.patience ? longest : second + (cadence.cycle > 1 ? HOLIDAY_DAYS : 0);
-    const rateOver = (cycles: number): number => sumEnding(counts, last, cycles * cadence.cycle) / (cycles * cadence.cycle);
+    const rateOver = (cycles: number): number =>
+      sumEnding(counts, last, cycles * cadence.cycle) / (cycles * cadence.cycle);
     const missed = periods * Math.min(rateOver(1), rateOver(3));
     return waits.length + 1 >= MIN_REPORTS && periods > usual ? [{ place, periods, missed }] : [];
   });

@@ -124,7 +124,10 @@ export function steadiestOf<Model extends { readonly miss: number }>(models: rea
 }
 
 /** The model with the drift that suits it. Most are steady, and where a lively drift does worse no other is tried. */
-export function withBestDrift<Model extends { readonly miss: number }>(perYear: number, fit: (drift: number) => Model): Model {
+export function withBestDrift<Model extends { readonly miss: number }>(
+  perYear: number,
+  fit: (drift: number) => Model,
+): Model {
   const at = (weekly: number): Model => fit(weekly * Math.min(4, 52 / perYear));
   const [steady, lively] = [at(WEEKLY_DRIFTS.steady), at(WEEKLY_DRIFTS.lively)];
   if (lively.miss > steady.miss) return steady;

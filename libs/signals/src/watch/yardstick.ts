@@ -1,6 +1,14 @@
 // Turns comparisons of one sort into deviates that are as rare as they claim, by how such comparisons went in the past.
 import { range } from '@epistream/model';
-import { allowForFew, allowForTail, deviateUnder, type Dispersion, fitDispersion, stretchOf, varianceOf } from './deviates';
+import {
+  allowForFew,
+  allowForTail,
+  deviateUnder,
+  type Dispersion,
+  fitDispersion,
+  stretchOf,
+  varianceOf,
+} from './deviates';
 import { middleOf, yearsBefore } from './own-history';
 import { type Cadence, type Comparison, longestWindow } from './panel';
 

@@ -94,7 +94,9 @@ function makePlan({ levels, neighbours }: Geography, windows: number): Plan {
       const share = SHARES[sort] / all / families.filter((family) => family.sort === sort).length;
       return { sort, zones, multiplier: (zones.length * (sort === 'circle' ? INDEPENDENT.circle : 1)) / share };
     }),
-    adjacent: neighbours.map((near, i) => near.slice(0, adjacent).filter((j) => neighbours[j]!.slice(0, adjacent).includes(i))),
+    adjacent: neighbours.map((near, i) =>
+      near.slice(0, adjacent).filter((j) => neighbours[j]!.slice(0, adjacent).includes(i)),
+    ),
     windows: weights.map((weight) => tests / weight),
     whole: all / SHARES.whole,
     wholeRise: (all / SHARES.rise) * (named > 0 ? 2 : 1),
