@@ -111,6 +111,15 @@ describe('a file that is read in another way', () => {
     expect(await load(list)).toMatchObject({ added: 0, revised: 0, reading: expect.stringContaining('report_date') });
   });
 
+  it('is not one that takes other figures from the same table', async () => {
+    const rows = range(1, 9).map((day) => `Peru,2022-01-0${day},2022-02-0${day},${day % 3},${day % 2}\n`);
+    const table = `country,onset,died,cases,deaths\n${rows.join('')}`;
+    const cases = { 'date-column': 'onset', count: 'cases', ignore: ['died', 'deaths'] };
+    const { load } = await holding(table, cases);
+    await load(table, { 'date-column': 'died', count: 'deaths', ignore: ['onset', 'cases'] });
+    expect(await load(table, cases)).toMatchObject({ status: 'applied', unchanged: 8 });
+  });
+
   it('may give a metric another meaning, while earlier versions keep theirs', async () => {
     const { load, total, summary } = await holding(weeklyReport());
     const sum = await total();

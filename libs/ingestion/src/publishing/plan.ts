@@ -15,7 +15,9 @@ export interface Offer {
   readonly replace: boolean;
   /** A file that looks like a mistake is refused. */
   readonly guard?: boolean | undefined;
-  /** The file is a later edition of a followed source that has filled the dataset. */
+  /** The file is a later edition of a followed source. Nobody has looked at it, so it is never read anew. */
+  readonly unattended?: boolean | undefined;
+  /** That source alone has filled the dataset. */
   readonly continues?: boolean | undefined;
 }
 
@@ -47,8 +49,7 @@ export async function planIngestion(
 ): Promise<IngestionPlan> {
   const { head, stored, locationIndex } = baseline;
   const before = await metadataBefore(head, label.job);
-  // Nobody has looked at a followed source's new file, so it never replaces more than its own metrics.
-  const reader = { read: offer.read.bind(offer), mayReplace: offer.replace && !offer.continues };
+  const reader = { read: offer.read.bind(offer), mayReplace: offer.replace && !offer.unattended };
   const { publication, anew } = await readForDataset(reader, outline, before.metrics);
   if (offer.continues) checkContinues(publication, head);
   checkPublication(publication, baseline, anew !== undefined);

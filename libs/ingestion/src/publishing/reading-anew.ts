@@ -18,6 +18,8 @@ const KEY_COLUMNS = { 'date-column': 'dates', 'location-column': 'places', 'stra
 /** Those that say what such a column's values stand for. */
 const KEY_SETTINGS = ['week-system', 'dated', 'bands'] as const;
 
+const FIGURE_COLUMNS = ['cumulative', 'daily', 'count', 'level', 'rate'] as const;
+
 function textsOfFlag({ flags }: Reading, name: string): string[] {
   return [flags[name] ?? []].flat().map(String);
 }
@@ -30,12 +32,23 @@ function areAlike(some: readonly string[], others: readonly string[]): boolean {
   return some.map(nameKey).sort().join('\0') === others.map(nameKey).sort().join('\0');
 }
 
+/** One table may be read twice, as for its cases by their onset and its deaths by their own date. */
+function readsOtherFigures(reading: Reading, earlier: Reading): boolean {
+  const [now, before] = [reading, earlier].map((one) =>
+    FIGURE_COLUMNS.flatMap((name) => textsOfFlag(one, name)).map((text) => nameKey(text.split('[')[0]!)),
+  );
+  return now!.length > 0 && before!.length > 0 && !now!.some((column) => before!.includes(column));
+}
+
 /** Only a file that could have been read as the earlier one was is read in another way. One with new columns need not be. */
 function differenceInKeys(reading: Reading, earlier: Reading): string | undefined {
+  if (readsOtherFigures(reading, earlier)) return undefined;
   const columns = new Set(reading.header.map(nameKey));
   const keys = Object.keys(KEY_COLUMNS).flatMap((name) => textsOfFlag(earlier, name));
   if (!keys.every((column) => columns.has(nameKey(column)))) return undefined;
-  const earlierColumns = new Set(earlier.header.map(nameKey));
+  // A column that is new, or had only one value, splits no stored figure in another way.
+  const varied = earlier.header.filter((name) => !Object.hasOwn(earlier.constants ?? {}, name));
+  const earlierColumns = new Set([...varied, ...keys].map(nameKey));
   for (const [name, what] of Object.entries(KEY_COLUMNS)) {
     const before = textsOfFlag(earlier, name);
     const now = textsOfFlag(reading, name);

@@ -12,6 +12,7 @@ export type Task =
       readonly guard?: boolean | undefined;
       readonly daysPerSecond?: number | undefined;
       readonly continues?: boolean | undefined;
+      readonly unattended?: boolean | undefined;
       readonly title?: string | undefined;
       readonly credit?: string | undefined;
     }

@@ -50,9 +50,10 @@ export async function requireDataset(content: Content): Promise<string> {
 }
 
 type Applying = OptionValues<typeof APPLY_OPTIONS>;
+type Following = Pick<PublishTask, 'continues' | 'unattended'>;
 
-function taskOf(content: Content, { replace, guard, pace, title, credit }: Applying, continues = false): PublishTask {
-  return { kind: 'publish', content, replace, guard, daysPerSecond: pace, continues, title, credit };
+function taskOf(content: Content, { replace, guard, pace, title, credit }: Applying, following?: Following): PublishTask {
+  return { kind: 'publish', content, replace, guard, daysPerSecond: pace, title, credit, ...following };
 }
 
 /** Queues a source's files in order. */
@@ -61,11 +62,11 @@ export async function submitContents(
   dataset: string,
   contents: readonly Content[],
   applying: Applying,
-  continues = false,
+  following?: Following,
 ): Promise<Submitted[]> {
   const submitted: Submitted[] = [];
   for (const content of contents) {
-    const task = taskOf(content, applying, continues);
+    const task = taskOf(content, applying, following);
     submitted.push(await ingestor.submit(dataset, content.name || 'upload', task, applying.published));
   }
   return submitted;

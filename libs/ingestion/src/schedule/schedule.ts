@@ -202,8 +202,8 @@ export class Schedule {
         // A day of publication can only be that of the file which the user had in hand.
         const published = record.lastChangeAt === null ? applying.published : undefined;
         // One of several files may rightly find only the others' metrics, as after a deletion.
-        const continues = filled !== null && this.isSoleFeed(feed);
-        const jobs = await submitContents(ingestor, record.dataset, contents, { ...applying, published }, continues);
+        const following = { continues: filled !== null && this.isSoleFeed(feed), unattended: filled !== null };
+        const jobs = await submitContents(ingestor, record.dataset, contents, { ...applying, published }, following);
         record.validators = obtained.map(({ validators }) => validators);
         record.awaited = jobs.map(({ job, ingestion }) => ({ job, name: ingestion.source }));
         record.refusal = null;

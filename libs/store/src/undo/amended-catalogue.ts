@@ -80,7 +80,9 @@ function catalogueAfter(
   // A file is read in the light of the stored schema, so its own may repeat what an undone file had brought.
   const strays = [...recorded.values()].filter(({ name }) => !series.has(name) && !held.series.has(name));
   const schema = nextSchema(held.schema, said, { kept, removed, declared });
-  return { ...held, series, schema: schemaWithout(schema, strays, [...series.values()]) };
+  // Every step's catalogue is kept, and most have the series of the one before.
+  const isAsBefore = removed.length === 0 && series.size === held.series.size;
+  return { ...held, series: isAsBefore ? held.series : series, schema: schemaWithout(schema, strays, [...series.values()]) };
 }
 
 export interface CatalogueHistory {
