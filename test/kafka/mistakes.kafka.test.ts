@@ -6,18 +6,27 @@ import { caseList, DISTRICTS, weeklyReport } from '../support/weekly-report';
 import { ingestionsOf, until } from './support/deployment';
 import { sharedDeployment } from './support/suites';
 
-const WRONG = weeklyReport({ seed: 2, level: 60, districts: [...DISTRICTS, 'Faraway'], diseases: ['Anthrax', 'Salmonella'] });
+const WRONG = weeklyReport({
+  seed: 2,
+  level: 60,
+  districts: [...DISTRICTS, 'Faraway'],
+  diseases: ['Anthrax', 'Salmonella'],
+});
 const PLACES = `district,region,population\n${DISTRICTS.map((name) => `${name},Coast,1000\n`).join('')}`;
 
 describeWithBackends('mistakes in a deployment', (backends) => {
   const system = sharedDeployment(backends);
-  const totals = async (dataset, options = {}) => (await system.client.query(dataset, 'series', { every: 'all', ...options })).data;
+  const totals = async (dataset, options = {}) =>
+    (await system.client.query(dataset, 'series', { every: 'all', ...options })).data;
 
   it('are foreseen, undone and corrected, and all of that outlasts a rebuild and an archive', async () => {
     const { client, ingest } = system;
     await ingest('mended', weeklyReport(), { published: '2022-10-03' });
     const tried = await client.dryRun({ dataset: 'mended', body: WRONG });
-    const { added, revised, unchanged, warningCodes } = await ingest('mended', WRONG, { title: 'Chlamydia', published: '2022-10-04' });
+    const { added, revised, unchanged, warningCodes } = await ingest('mended', WRONG, {
+      title: 'Chlamydia',
+      published: '2022-10-04',
+    });
     expect(tried).toMatchObject({ added, revised, unchanged, warningCodes, suspect: true });
     await ingest('mended', weeklyReport({ weeks: 41, from: 38 }), { published: '2022-10-10' });
     await client.undo('mended', 2);
@@ -54,7 +63,9 @@ describeWithBackends('mistakes in a deployment', (backends) => {
     const by = (column, other) => ({ 'count-rows': true, 'date-column': column, ignore: other });
     const list = caseList(range(0, 200));
     await system.ingest('list', list, by('onset_date', 'report_date'));
-    await expect(system.ingest('list', list, by('report_date', 'onset_date'))).rejects.toMatchObject({ note: { code: 'read-another-way' } });
+    await expect(system.ingest('list', list, by('report_date', 'onset_date'))).rejects.toMatchObject({
+      note: { code: 'read-another-way' },
+    });
     await system.ingest('list', list, { ...by('report_date', 'onset_date'), replace: true });
     expect(await totals('list', { by: 'world' })).toMatchObject([{ value: 200 }]);
   });

@@ -99,7 +99,10 @@ describe('an undo', () => {
           partition,
           message: { ...message, marker: { ...message.marker, statementParts: undefined } },
         });
-        return super.append(messages.map((one) => (this.isEarlier && one.message.type === 'marker' ? bare(one) : one)));
+        const earlier = messages
+          .filter(({ message }) => message.type !== 'schema')
+          .map((one) => (one.message.type === 'marker' ? bare(one) : one));
+        return super.append(this.isEarlier ? earlier : messages);
       }
     }
     const pipeline = new Earlier();
@@ -117,6 +120,7 @@ describe('an undo', () => {
       ['Peru', 1],
       ['Peru', 2],
     ]);
+    expect((await summaryOf(pipeline)).schema.metrics).toMatchObject([{ name: 'doses', cumulative: false }]);
   });
 
   it('leaves a nowcast as if the mistake had never been published', async () => {

@@ -52,7 +52,11 @@ export async function requireDataset(content: Content): Promise<string> {
 type Applying = OptionValues<typeof APPLY_OPTIONS>;
 type Following = Pick<PublishTask, 'continues' | 'unattended'>;
 
-function taskOf(content: Content, { replace, guard, pace, title, credit }: Applying, following?: Following): PublishTask {
+function taskOf(
+  content: Content,
+  { replace, guard, pace, title, credit }: Applying,
+  following?: Following,
+): PublishTask {
   return { kind: 'publish', content, replace, guard, daysPerSecond: pace, title, credit, ...following };
 }
 

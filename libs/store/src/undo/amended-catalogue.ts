@@ -1,6 +1,7 @@
 // Replays what the standing ingestions said of a dataset as a whole: its series, their schema, and its title.
-import { EMPTY_SCHEMA, type Metric, publicNameOf, type Schema } from '@epistream/model';
+import { type Metric, publicNameOf, type Schema } from '@epistream/model';
 import type { IngestionEntry } from '../format/daily-state';
+import { Definition } from '../format/definition';
 import { type Caption, replacesMetric, type Statement, valueIn } from '../format/statement';
 import type { Defining } from '../ports/messages';
 import type { Step } from './amended-series';
@@ -25,28 +26,32 @@ export function metricOfSeries(series: Metric, all: ReadonlyMap<string, Metric>)
 
 /** The catalogue as the log made it, one version after another. */
 class RecordedCatalogue {
+  /** Each as it was declared, whatever the schema has since made of it. */
   readonly series = new Map<string, Metric>();
-  schema = EMPTY_SCHEMA;
   generated = false;
-  private read = 0;
+  private definition = Definition.EMPTY;
 
   constructor(private readonly definitions: readonly Defined[]) {}
 
+  /** Where the log has given none, as an earlier release's does not, it is the one that the series imply. */
+  get schema(): Schema {
+    return this.definition.schema;
+  }
+
   /** Gives the series that were declared on the way. */
-  readUpTo(version: number): Metric[] {
-    const declared: Metric[] = [];
-    for (; (this.definitions[this.read]?.version ?? Infinity) <= version; this.read++) {
-      const { message } = this.definitions[this.read]!;
-      if (message.type === 'schema') this.schema = message.schema;
+  readUpTo(last: number): Metric[] {
+    const entries = this.definitions.slice(this.definition.entries.length).filter(({ version }) => version <= last);
+    this.definition = this.definition.extended(
+      entries.map(({ version, message }) => ({ version, change: message, id: '' })),
+    );
+    return entries.flatMap(({ message }) => {
       if (message.type === 'removal') for (const name of message.metrics) this.series.delete(name);
-      if (message.type !== 'metrics') continue;
+      if (message.type !== 'metrics') return [];
       this.generated ||= message.generated;
-      for (const series of message.metrics) {
-        this.series.set(series.name, series);
-        declared.push(series);
-      }
-    }
-    return declared;
+      const added = message.metrics.filter(({ name }) => !this.series.has(name));
+      for (const series of added) this.series.set(series.name, series);
+      return added;
+    });
   }
 }
 
@@ -82,7 +87,11 @@ function catalogueAfter(
   const schema = nextSchema(held.schema, said, { kept, removed, declared });
   // Every step's catalogue is kept, and most have the series of the one before.
   const isAsBefore = removed.length === 0 && series.size === held.series.size;
-  return { ...held, series: isAsBefore ? held.series : series, schema: schemaWithout(schema, strays, [...series.values()]) };
+  return {
+    ...held,
+    series: isAsBefore ? held.series : series,
+    schema: schemaWithout(schema, strays, [...series.values()]),
+  };
 }
 
 export interface CatalogueHistory {
