@@ -163,7 +163,7 @@ describe('GeoJSON of places', () => {
       ({ shape }) => new Set(shape[0][0].filter(([x]) => x > 0 && x < 2).map(String)),
     );
     expect(west).toEqual(east);
-    expect(west!.size).toBeLessThan(12_000);
+    expect(west!.size).toBeLessThan(6000);
     expect(found.Eastmere.coordinates.longitude).toBeCloseTo(1.5, 2);
     expect(found.Eastmere.coordinates.latitude).toBeCloseTo(0.5, 2);
   });

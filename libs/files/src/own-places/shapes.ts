@@ -1,4 +1,4 @@
-import type { Coordinates, Shape } from '@epistream/model';
+import { type Coordinates, type Shape, sumOf } from '@epistream/model';
 import { valueAt } from '../content/json/records';
 
 type Polygon = Shape[number];
@@ -7,6 +7,11 @@ type Point = Ring[number];
 
 /** All the shapes together keep about this many points, or this many each if that is more. */
 const POINTS = { inAll: 20_000, each: 40 };
+/** A place's description must fit one record of the log. */
+const MOST_POINTS = 6000;
+
+const pointsOf = (shape: Shape): number => shape.flat(2).length;
+const fitsRecord = (shape: Shape): boolean => pointsOf(shape) <= MOST_POINTS;
 /** Five decimals of a degree are about a metre. */
 const GRID = 1e5;
 const RING_POINTS = 4;
@@ -111,7 +116,7 @@ function sketchOf(shape: Shape): Shape {
 /** Drops the points that matter least (Visvalingam and Whyatt 1993). Neighbours still share their borders exactly. */
 export async function simplifyShapes(shapes: readonly Shape[]): Promise<readonly Shape[]> {
   const budget = Math.max(POINTS.inAll, POINTS.each * shapes.length);
-  if (shapes.reduce((sum, shape) => sum + shape.flat(2).length, 0) <= budget) return shapes;
+  if (sumOf(shapes, pointsOf) <= budget && shapes.every(fitsRecord)) return shapes;
   const [{ topology }, { presimplify, simplify }, { feature }] = await Promise.all([
     import('topojson-server'),
     import('topojson-simplify'),
@@ -122,9 +127,12 @@ export async function simplifyShapes(shapes: readonly Shape[]): Promise<readonly
   const weighed = presimplify(topology(given) as Parameters<typeof presimplify>[0]);
   const weights = Float64Array.from(weighed.arcs.flat(), (point) => point[2]!).sort();
   // A border is stored once for each of the two shapes that share it.
-  const simple = simplify(weighed, weights[Math.max(0, weights.length - Math.ceil(budget / 2))]);
-  return shapes.map((shape, i) => {
-    const kept = readGeometry(valueAt(feature(simple, simple.objects[i]!), 'geometry'));
-    return kept?.shape ?? sketchOf(shape);
-  });
+  for (let points = budget / 2; ; points /= 2) {
+    const simple = simplify(weighed, weights[Math.max(0, weights.length - Math.ceil(points))]);
+    const kept = shapes.map((shape, i) => {
+      return readGeometry(valueAt(feature(simple, simple.objects[i]!), 'geometry'))?.shape ?? sketchOf(shape);
+    });
+    if (kept.every(fitsRecord) || points < POINTS.each)
+      return kept.map((shape) => (fitsRecord(shape) ? shape : sketchOf(shape)));
+  }
 }
