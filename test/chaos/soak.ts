@@ -21,7 +21,8 @@ interface Stretch {
   readonly ingestions: number;
   readonly medianMs: number;
   readonly cpuMs: number;
-  readonly redisBytes: number;
+  readonly dataBytes: number;
+  readonly signalBytes: number;
   /** By service: the median of its resident memory at the end of each week. */
   readonly memory: readonly number[];
 }
@@ -108,10 +109,13 @@ function residentBytes({ pid }): number {
   return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
 }
 
-function storedBytes(redisUrl: string, { namespace }: Deployment): Promise<number> {
+/** The signals' findings and announcements follow the season, so they are counted apart from the data. */
+function storedBytes(redisUrl: string, { namespace }: Deployment): Promise<Pick<Stretch, 'dataBytes' | 'signalBytes'>> {
   return withRedis(redisUrl, async (redis) => {
     const keys = await redis.keys(`{${namespace}:*`);
-    return sumOf(await Promise.all(keys.map((key) => redis.memory('USAGE', key, 'SAMPLES', 0))), Number);
+    const sizes = await Promise.all(keys.map((key) => redis.memory('USAGE', key, 'SAMPLES', 0)));
+    const signalBytes = sumOf(keys.keys(), (i) => (/:(results:signals|watch):/.test(keys[i]) ? sizes[i] : 0));
+    return { dataBytes: sumOf(sizes, Number) - signalBytes, signalBytes };
   });
 }
 
@@ -147,7 +151,7 @@ async function liveThroughYear(
       medianMs: median(times),
       // A process that was killed takes its count with it.
       cpuMs: stretch === 0 ? NaN : ((await cpuMs()) - cpuBefore) / times.length,
-      redisBytes: await storedBytes(redisUrl, system),
+      ...(await storedBytes(redisUrl, system)),
       memory: SERVICES.map((_, i) => median(memory.map((sizes) => sizes[i]))),
     });
   }
@@ -156,15 +160,14 @@ async function liveThroughYear(
 
 /** Prints the stretches side by side. True when every measure has levelled off. */
 function report(stretches: readonly Stretch[]): boolean {
-  const added = stretches.map(
-    ({ redisBytes, ingestions }, i) => (redisBytes - stretches[i - 1]?.redisBytes) / ingestions,
-  );
+  const added = stretches.map(({ dataBytes, ingestions }, i) => (dataBytes - stretches[i - 1]?.dataBytes) / ingestions);
   const measures: [name: string, figures: number[], isJudged: boolean][] = [
     // The machine's other work decides too much of this one.
     ['time for a file, median ms', stretches.map(({ medianMs }) => medianMs), false],
     ['CPU for a file, ms', stretches.map(({ cpuMs }) => cpuMs), true],
-    ['Redis, MB', stretches.map(({ redisBytes }) => redisBytes / 1e6), false],
-    ['Redis added for a file, kB', added.map((bytes) => bytes / 1e3), true],
+    ['Redis, signals, MB', stretches.map(({ signalBytes }) => signalBytes / 1e6), false],
+    ['Redis, data, MB', stretches.map(({ dataBytes }) => dataBytes / 1e6), false],
+    ['data added for a file, kB', added.map((bytes) => bytes / 1e3), true],
     ...SERVICES.map((name, i) => [`${name}, resident MB`, stretches.map(({ memory }) => memory[i] / 1e6), true]),
   ];
   const row = (name, cells, verdict = '') =>
