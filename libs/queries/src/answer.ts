@@ -178,7 +178,7 @@ export async function answer(
 
   const named = typeof options.metric === 'string' ? options.metric : undefined;
   // Also refuses an unknown metric or stratum in a query that has no use for either.
-  const stored = hasData ? view.storedMetrics(named) : metrics;
+  const stored = hasData && view.chosen.length === 0 ? view.storedMetrics(named) : metrics;
   const inForce = { ...optionsInForce(request), metric: named ?? view.metricNames()[0] ?? null, ...table.settled };
   const isInForce = (metric: MetricExtent): boolean =>
     inForce.metric === null ||

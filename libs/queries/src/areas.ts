@@ -28,8 +28,7 @@ export function areaNameOf(location: Location, by: AreaLevel): string {
 
 /** What `by` means in this dataset: one of the usual levels, or the name of one of its own higher levels. */
 export function parseLevel(text: string, { levels }: PlacesSchema): AreaLevel {
-  const usual = AREA_LEVELS.find((level) => level === text.toLowerCase());
-  if (usual) return usual;
+  if (AREA_LEVELS.some((level) => level === text)) return text;
   const at = levels.findIndex(
     ({ name, plural }) => name === text || fold(name) === fold(text) || fold(plural) === fold(text),
   );

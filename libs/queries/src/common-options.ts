@@ -1,13 +1,4 @@
-import {
-  choiceOption,
-  dayOption,
-  listOption,
-  ingestionOption,
-  numberOption,
-  type Option,
-  type OptionValues,
-  textOption,
-} from '@epistream/model';
+import { choiceOption, dayOption, ingestionOption, listOption, numberOption, type Option, type OptionValues, switchOption, textOption } from '@epistream/model';
 import { TREND_ORDERS, WEEKLY_DEFAULTS } from '@epistream/statistics';
 
 export const COMMON_OPTIONS = {
@@ -42,7 +33,10 @@ export function byOption(fallback: (typeof AREA_LEVELS)[number]): Option<AreaLev
   const option: Option<AreaLevel> = {
     ...text,
     schema: { ...text.schema, anyOf: [{ enum: AREA_LEVELS }, text.schema], examples: AREA_LEVELS, default: fallback },
-    read: (texts, name) => text.read(texts, name) ?? fallback,
+    read(texts, name) {
+      const given = text.read(texts, name) ?? fallback;
+      return AREA_LEVELS.find((level) => level === given.toLowerCase()) ?? given;
+    },
   };
   levelOptions.add(option);
   return option;
@@ -70,6 +64,10 @@ export const statOption = choiceOption(
     'summed, ratios pooled, and rates weighted by population',
   ['sum', 'mean'],
   undefined,
+);
+
+export const ciOption = switchOption(
+  "add lower and upper, the 95% limits: Wilson's for a share, exact Poisson for a count or a rate per head",
 );
 
 export const orderOption = choiceOption('what locations are ranked by', TREND_ORDERS, WEEKLY_DEFAULTS.order);

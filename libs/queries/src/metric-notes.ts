@@ -43,6 +43,10 @@ function haveGaps({ sum }: ChosenMetric, isUnknown: (series: MetricExtent) => bo
   return known.some(({ cells }) => cells !== known[0]!.cells);
 }
 
+function lacksSides({ quotient, cells }: ChosenMetric): boolean {
+  return !!quotient && [quotient.numerator, quotient.denominator].some((side) => side.cells < cells && !side.missing);
+}
+
 export function metricNotes(metric: ChosenMetric, index: StrataIndex<MetricExtent>): Note[] {
   const params = { metric: publicNameOf(metric) };
   const name = JSON.stringify(params.metric);
@@ -56,6 +60,8 @@ export function metricNotes(metric: ChosenMetric, index: StrataIndex<MetricExten
         params,
         'some of the added strata lack figures that others have, so some sums may be too low',
       ),
+    lacksSides(metric) &&
+      noteOf('ratio-lacks-sides', params, `some figures of ${name} lack their numerator or denominator, and are left out wherever it is pooled`),
     doubtOverMeaning(metric),
     metric.missing === 'zero' && noteOf('missing-rows-are-zero', params, 'rows that the file lacks count as 0'),
     metric.spread &&

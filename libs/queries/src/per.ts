@@ -9,6 +9,7 @@ import {
   quoteAll,
   suggestion,
 } from '@epistream/model';
+import { combinationsOf } from './families';
 import { POPULATION } from './own-populations';
 import type { Choice, Chooser, ChosenMetric } from './strata';
 import { parseColumn } from './where';
@@ -49,15 +50,12 @@ function totalOver(chooser: Chooser, metric: ChosenMetric, column: string): Chos
     const held = totals.filter((label) => chooser.index.hasLabel(name, column, label));
     lifted.set(column, held.length > 0 ? held : chooser.index.labelsOf(name, column));
   }
-  const total = chooser.chooseDivisor(name, lifted).metric;
-  const hasWhole = kind === 'parts' ? !total.labels.has(column) : total.labels.get(column)?.length !== 1;
-  const isOnlyLabel = chooser.index.labelsOf(name, column).length === 1;
-  if (hasWhole || isOnlyLabel || metric.labels.get(column)?.[0] === undefined) return total;
-  if (total.labels.get(column)!.every((label) => metric.labels.get(column)!.includes(label)) && kind === 'parts')
-    return total;
-  throw new InputError(
-    `the labels of ${column} mean different things, so ${JSON.stringify(name)} has no total over them`,
-  );
+  const { metric: total, notes } = chooser.chooseDivisor(name, lifted);
+  const isOneOfSeveral =
+    notes.some(({ code, params }) => code === 'label-chosen' && params.column === column) &&
+    combinationsOf(chooser.index.strataWhere(name, lifted), [column]).length > 1;
+  if (!isOneOfSeveral) return total;
+  throw new InputError(`the labels of ${column} mean different things, so ${JSON.stringify(name)} has no total over them`);
 }
 
 function checkDivisible(metric: ChosenMetric, refusal: string): void {

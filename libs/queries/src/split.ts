@@ -10,6 +10,7 @@ import {
   type Note,
   noteOf,
 } from '@epistream/model';
+import { type MetricExtent } from '@epistream/store';
 import { combinationsOf } from './families';
 import type { Query, QueryOutput, Row } from './query';
 import type { View } from './view';
@@ -31,6 +32,15 @@ export function parseSplit(view: View, split: readonly string[]): string[] {
   return [...new Set(split.map((text) => parseColumn(text, view.index)))];
 }
 
+/** Where missing rows are 0, a label has rows of 0 in a part that it never came with, as an age with no death has. */
+function strataToSplit(view: View, columns: readonly string[], metric: string | undefined): readonly MetricExtent[] {
+  const { index, conditions } = view;
+  const strata = metric === undefined ? [] : index.strataOf(metric);
+  if (strata.length === 0 || !strata.every(({ missing }) => missing)) return view.storedMetrics(metric);
+  const kept = [...conditions].filter(([column]) => columns.includes(column) || index.dimension(column).kind !== 'parts');
+  return index.strataWhere(metric!, new Map(kept));
+}
+
 /** `metric` is the one that the query is about, or undefined where it may be about any. */
 export async function piecesOf(
   view: View,
@@ -38,7 +48,7 @@ export async function piecesOf(
   metric: string | undefined,
   run: (view: View) => Promise<QueryOutput>,
 ): Promise<Piece[]> {
-  const strata = view.storedMetrics(metric);
+  const strata = strataToSplit(view, columns, metric);
   const filled = strata.filter(({ cells }) => cells > 0);
   const all = combinationsOf(filled.length > 0 ? filled : strata, columns);
   const combinations = all.filter((labels) => Object.keys(labels).length === columns.length);

@@ -1,10 +1,6 @@
 import { addsOverPlaces, numberOption } from '@epistream/model';
-import { areaFigures } from '../area-figures';
-import { byOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
-import { countsBehind } from '../counts-behind';
-import { surveyed, surveyHistory } from '../coverage';
-import { noteSpreading } from '../period-notes';
-import { periodRows } from '../period-rows';
+import { byOption, ciOption, PER_HEAD_OPTIONS, statOption } from '../common-options';
+import { periodAnswer } from '../period-answer';
 import { defineQuery } from '../query';
 
 export const daily = defineQuery({
@@ -22,18 +18,12 @@ export const daily = defineQuery({
     stat: { ...statOption, schema: { ...statOption.schema, default: 'sum' } },
     smooth: numberOption('trailing mean over this many days', { min: 1, max: 366, whole: true }, 1),
     ...PER_HEAD_OPTIONS,
+    ci: ciOption,
   },
 
   async run(view, options) {
     const metric = view.metric(options.metric);
-    const table = await areaFigures(view, metric, { ...options, every: 'day', history: surveyHistory(options) });
-    noteSpreading(view, metric, table.every);
-    const pooled = metric.quotient && (await countsBehind(view, metric, table, options));
-    const rows = periodRows(table, await surveyed(view, metric, table), {
-      smooth: options.smooth,
-      coverage: false,
-      pooled,
-    });
-    return { rows, settled: { stat: options.stat ?? (addsOverPlaces(metric) ? 'sum' : null) } };
+    const output = await periodAnswer(view, metric, { ...options, every: 'day', coverage: false });
+    return { ...output, settled: { stat: options.stat ?? (addsOverPlaces(metric) ? 'sum' : null) } };
   },
 });
