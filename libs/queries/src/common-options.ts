@@ -1,4 +1,14 @@
-import { choiceOption, dayOption, ingestionOption, listOption, numberOption, type Option, type OptionValues, switchOption, textOption } from '@epistream/model';
+import {
+  choiceOption,
+  dayOption,
+  ingestionOption,
+  listOption,
+  numberOption,
+  type Option,
+  type OptionValues,
+  switchOption,
+  textOption,
+} from '@epistream/model';
 import { TREND_ORDERS, WEEKLY_DEFAULTS } from '@epistream/statistics';
 
 export const COMMON_OPTIONS = {

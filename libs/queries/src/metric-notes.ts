@@ -61,7 +61,11 @@ export function metricNotes(metric: ChosenMetric, index: StrataIndex<MetricExten
         'some of the added strata lack figures that others have, so some sums may be too low',
       ),
     lacksSides(metric) &&
-      noteOf('ratio-lacks-sides', params, `some figures of ${name} lack their numerator or denominator, and are left out wherever it is pooled`),
+      noteOf(
+        'ratio-lacks-sides',
+        params,
+        `some figures of ${name} lack their numerator or denominator, and are left out wherever it is pooled`,
+      ),
     doubtOverMeaning(metric),
     metric.missing === 'zero' && noteOf('missing-rows-are-zero', params, 'rows that the file lacks count as 0'),
     metric.spread &&

@@ -55,7 +55,9 @@ function totalOver(chooser: Chooser, metric: ChosenMetric, column: string): Chos
     notes.some(({ code, params }) => code === 'label-chosen' && params.column === column) &&
     combinationsOf(chooser.index.strataWhere(name, lifted), [column]).length > 1;
   if (!isOneOfSeveral) return total;
-  throw new InputError(`the labels of ${column} mean different things, so ${JSON.stringify(name)} has no total over them`);
+  throw new InputError(
+    `the labels of ${column} mean different things, so ${JSON.stringify(name)} has no total over them`,
+  );
 }
 
 function checkDivisible(metric: ChosenMetric, refusal: string): void {

@@ -21,9 +21,14 @@ interface PeriodOptions extends FigureOptions {
   readonly suppress?: number | undefined;
 }
 
-async function heldWhole(table: FigureTable, figures: Iterable<AreaFigures> | AsyncIterable<AreaFigures>): Promise<AreaFigures[]> {
+async function heldWhole(
+  table: FigureTable,
+  figures: Iterable<AreaFigures> | AsyncIterable<AreaFigures>,
+): Promise<AreaFigures[]> {
   if (table.areas.length * table.periods.length > MAX_HELD_WHOLE) {
-    throw new InputError(`options ci and suppress take at most ${formatCount(MAX_HELD_WHOLE)} figures: choose fewer places or longer periods`);
+    throw new InputError(
+      `options ci and suppress take at most ${formatCount(MAX_HELD_WHOLE)} figures: choose fewer places or longer periods`,
+    );
   }
   const held: AreaFigures[] = [];
   for await (const one of figures) held.push(one);
@@ -34,10 +39,16 @@ async function heldWhole(table: FigureTable, figures: Iterable<AreaFigures> | As
 function canCumulate(metric: ChosenMetric, isPooled: boolean): boolean {
   const { quotient } = metric;
   if (!quotient || !isPooled) return addsOverTime(metric);
-  return [quotient.numerator, quotient.denominator].every((side) => addsOverTime(side) && (!!quotient.per || side.kind !== 'cumulative'));
+  return [quotient.numerator, quotient.denominator].every(
+    (side) => addsOverTime(side) && (!!quotient.per || side.kind !== 'cumulative'),
+  );
 }
 
-export async function periodAnswer(view: View, metric: ChosenMetric, options: PeriodOptions): Promise<QueryOutput & Pick<FigureTable, 'every'>> {
+export async function periodAnswer(
+  view: View,
+  metric: ChosenMetric,
+  options: PeriodOptions,
+): Promise<QueryOutput & Pick<FigureTable, 'every'>> {
   const { smooth, ci, coverage, suppress: least } = options;
   const figureOptions = { ...options, history: surveyHistory(options) };
   const table = await areaFigures(view, metric, figureOptions);
@@ -52,8 +63,16 @@ export async function periodAnswer(view: View, metric: ChosenMetric, options: Pe
   const figures = await surveyed(view, metric, table);
   const held = needsCounts ? await heldWhole(table, figures) : [];
   const limits = ci ? (await import('./intervals')).limitsFor(view, metric, table, held, countsOf) : undefined;
-  const counted = least === undefined ? undefined : countedTable(metric, table, held, countsOf, { least, smooth, cumulate, ci });
+  const counted =
+    least === undefined ? undefined : countedTable(metric, table, held, countsOf, { least, smooth, cumulate, ci });
   const interval = limits && { limits, countsOf };
-  const rows = periodRows(table, needsCounts ? held : figures, { smooth, coverage, cumulate, pooled, interval, suppressed: counted?.areas });
+  const rows = periodRows(table, needsCounts ? held : figures, {
+    smooth,
+    coverage,
+    cumulate,
+    pooled,
+    interval,
+    suppressed: counted?.areas,
+  });
   return { rows, counted, moreColumns: ci ? ['lower', 'upper'] : [], every: table.every };
 }

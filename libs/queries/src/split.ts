@@ -37,7 +37,9 @@ function strataToSplit(view: View, columns: readonly string[], metric: string | 
   const { index, conditions } = view;
   const strata = metric === undefined ? [] : index.strataOf(metric);
   if (strata.length === 0 || !strata.every(({ missing }) => missing)) return view.storedMetrics(metric);
-  const kept = [...conditions].filter(([column]) => columns.includes(column) || index.dimension(column).kind !== 'parts');
+  const kept = [...conditions].filter(
+    ([column]) => columns.includes(column) || index.dimension(column).kind !== 'parts',
+  );
   return index.strataWhere(metric!, new Map(kept));
 }
 

@@ -1,5 +1,32 @@
 // The one series that a query is about, as an expression over the stored ones.
-import { type Conditions, describeSum, type FigureMeaning, firstTermsOf, getOrCreate, isLonger, isTotalOf, labelOf, type Labels, labelsOfSeries, NoSuchStratum, type Note, type Operand, type Pair, paired, PER_PERIOD, periodOf, planSeries, type SeriesPlan, type Span, type StrataIndex, stratumName, type Sum, sumOf, termsOf, withoutNeedlessChoices } from '@epistream/model';
+import {
+  type Conditions,
+  describeSum,
+  type FigureMeaning,
+  firstTermsOf,
+  getOrCreate,
+  isLonger,
+  isTotalOf,
+  labelOf,
+  type Labels,
+  labelsOfSeries,
+  NoSuchStratum,
+  type Note,
+  type Operand,
+  type Pair,
+  paired,
+  PER_PERIOD,
+  periodOf,
+  planSeries,
+  type SeriesPlan,
+  type Span,
+  type StrataIndex,
+  stratumName,
+  type Sum,
+  sumOf,
+  termsOf,
+  withoutNeedlessChoices,
+} from '@epistream/model';
 import { daySpanOf, type MetricExtent, type Snapshot, valueSpanOf } from '@epistream/store';
 
 /** `scale` times one metric over another, from the cells that have both. */
@@ -143,15 +170,35 @@ export class Chooser {
   /** Where missing rows are 0, parts that have never come together have had no case, as deaths among children may not. */
   private withoutCases(name: string, conditions: Conditions): Choice | undefined {
     const { index } = this;
-    if (conditions.size < 2 || !index.strataOf(name)[0]?.missing || index.strataWhere(name, conditions).length > 0) return undefined;
+    if (conditions.size < 2 || !index.strataOf(name)[0]?.missing || index.strataWhere(name, conditions).length > 0)
+      return undefined;
     const parts = [...conditions].filter(([column]) => index.dimension(column).kind === 'parts');
-    if (!parts.every(([column, labels]) => labels.every((label) => index.hasLabel(name, column, label)))) return undefined;
-    const whole = planSeries(index, name, new Map([...conditions].filter(([column]) => index.dimension(column).kind !== 'parts')));
+    if (!parts.every(([column, labels]) => labels.every((label) => index.hasLabel(name, column, label))))
+      return undefined;
+    const whole = planSeries(
+      index,
+      name,
+      new Map([...conditions].filter(([column]) => index.dimension(column).kind !== 'parts')),
+    );
     const { meaning } = whole;
     if (meaning.missing !== 'zero' || meaning.cumulative || meaning.measure !== 'count') return undefined;
-    const stratum = { metric: name, labels: Object.fromEntries([...whole.labels, ...parts].map(([column, [label]]) => [column, label!])) };
-    const term = { ...firstTermsOf(whole.sum)[0]!, name: stratumName(stratum), stratum, cells: 0, locations: 0, firstDay: null, lastDay: null };
-    const labels = new Map([...whole.labels, ...parts.filter(([column, named]) => !named.some((label) => isTotalOf(index.dimension(column), label)))]);
+    const stratum = {
+      metric: name,
+      labels: Object.fromEntries([...whole.labels, ...parts].map(([column, [label]]) => [column, label!])),
+    };
+    const term = {
+      ...firstTermsOf(whole.sum)[0]!,
+      name: stratumName(stratum),
+      stratum,
+      cells: 0,
+      locations: 0,
+      firstDay: null,
+      lastDay: null,
+    };
+    const labels = new Map([
+      ...whole.labels,
+      ...parts.filter(([column, named]) => !named.some((label) => isTotalOf(index.dimension(column), label))),
+    ]);
     const notes = whole.notes.filter(({ code }) => code === 'label-chosen');
     return { metric: withZeros(this.metricOf({ ...whole, sum: { term }, labels })), notes };
   }

@@ -1,4 +1,4 @@
-import { countOf, noteOf, publicNameOf, sumOf } from '@epistream/model';
+import { countOf, type Location, noteOf, publicNameOf, type Span, sumOf } from '@epistream/model';
 import { within } from './series';
 import { type ChosenMetric, partsOf } from './strata';
 import type { View } from './view';
@@ -15,16 +15,26 @@ export function hasWithheldCounts(view: View, metric: ChosenMetric): boolean {
   return withheld.size > 0 && partsOf(metric).some(({ name }) => withheld.has(name));
 }
 
+/** For each of the locations, how many of its counts in those days were withheld as small. */
+export async function withheldCounts(
+  view: View,
+  metric: ChosenMetric,
+  locations: readonly Location[],
+  days: Span,
+): Promise<number[]> {
+  if (!hasWithheldCounts(view, metric)) return locations.map(() => 0);
+  return view.mapSeries(
+    metric,
+    locations,
+    (series) => sumOf(within(series.withheld, days).values, (marks) => marks || 0),
+    days,
+  );
+}
+
 /** Says how many counts the answer's sums lack because their publisher withheld them as small. */
 export async function noteWithheld(view: View, metric: ChosenMetric): Promise<void> {
   if (!hasWithheldCounts(view, metric)) return;
-  const counts = await view.mapSeries(
-    metric,
-    await view.locations(),
-    (series) => sumOf(within(series.withheld, view.window).values, (marks) => marks || 0),
-    view.window,
-  );
-  const count = sumOf(counts, (marks) => marks);
+  const count = sumOf(await withheldCounts(view, metric, await view.locations(), view.window), (marks) => marks);
   if (count === 0) return;
   const text = `${countOf(count, 'count')} in these days ${count === 1 ? 'was' : 'were'} withheld as small, so sums that lack them are too low`;
   view.note(noteOf('counts-withheld', { metric: publicNameOf(metric), count }, text));

@@ -114,8 +114,15 @@ describe('per a metric', () => {
 });
 
 it('gives a case fatality of 0 at an age with no death', async () => {
-  const rows = [['A', 'cases', { age: 'old', outcome: 'died' }, [1]], ['A', 'cases', { age: 'old', outcome: 'lived' }, [9]], ['A', 'cases', { age: 'young', outcome: 'lived' }, [10]]];
-  const file = tableOf(rows, { metrics: [{ name: 'cases', missing: 'zero' }], dimensions: [AGE, { name: 'outcome', kind: 'parts' }] });
+  const rows = [
+    ['A', 'cases', { age: 'old', outcome: 'died' }, [1]],
+    ['A', 'cases', { age: 'old', outcome: 'lived' }, [9]],
+    ['A', 'cases', { age: 'young', outcome: 'lived' }, [10]],
+  ];
+  const file = tableOf(rows, {
+    metrics: [{ name: 'cases', missing: 'zero' }],
+    dimensions: [AGE, { name: 'outcome', kind: 'parts' }],
+  });
   const per = 'total:outcome';
   expect((await valuesOf(file, { where: ['outcome=died', 'age=young'], per })).values).toEqual([0]);
   expect((await valuesOf(file, { where: 'outcome=died', split: 'age', per })).values).toEqual([0.1, 0]);

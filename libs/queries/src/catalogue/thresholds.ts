@@ -11,7 +11,7 @@ import {
 import { rank } from '@epistream/statistics';
 import { areaFigures } from '../area-figures';
 import { byOption } from '../common-options';
-import { listedAreas } from '../place-words';
+import { listedAreas, spokenName } from '../place-words';
 import { defineQuery } from '../query';
 
 export const thresholds = defineQuery({
@@ -44,7 +44,10 @@ export const thresholds = defineQuery({
       passed.push({ id: area.name, score: options.sort === 'latest' ? day : -day, day, total: totals[index]! });
     }
     if (earlier.length > 0) {
-      const text = `left out, as they had passed that total before ${formatDay(view.window.start)}: ${listSome(earlier, 3)}`;
+      const text = `left out, as they had passed that total before ${formatDay(view.window.start)}: ${listSome(
+        earlier.map((name) => spokenName(view, name)),
+        3,
+      )}`;
       view.note(noteOf('passed-earlier', listedAreas(earlier), text));
     }
     return { rows: [rank(passed, options.top).map(({ id, day, total }, i) => [i + 1, id, formatDay(day), total])] };

@@ -1,8 +1,6 @@
 import { countOf, getOrCreate, listSome, noteOf } from '@epistream/model';
+import { listedAreas, spokenName } from '../place-words';
 import type { View } from '../view';
-
-/** A note's parameters name at most this many areas, and give the count of all. */
-const MAX_NAMED = 20;
 
 /** Gathers the areas to which each remark applies, so that three thousand counties give one note and not as many. */
 export class AreaNotes<Remark extends string> {
@@ -23,13 +21,12 @@ export class AreaNotes<Remark extends string> {
     for (const remark of Object.keys(this.remarks) as Remark[]) {
       const names = this.areas.get(remark);
       if (!names) continue;
-      const which = names.length === 1 ? names[0]! : `${countOf(names.length, 'area')} (${listSome(names, 3)})`;
+      const which =
+        names.length === 1
+          ? spokenName(this.view, names[0]!)
+          : `${countOf(names.length, 'area')} (${listSome(names, 3)})`;
       this.view.note(
-        noteOf(
-          `${this.topic}-${remark.replaceAll(' ', '-')}`,
-          { count: names.length, areas: names.slice(0, MAX_NAMED) },
-          `${which}: ${this.remarks[remark]}`,
-        ),
+        noteOf(`${this.topic}-${remark.replaceAll(' ', '-')}`, listedAreas(names), `${which}: ${this.remarks[remark]}`),
       );
     }
   }
