@@ -2,7 +2,6 @@ import { type Day, FileError, formatDay, LIMITS, type LocationFacts, type Metric
 import { Allowance } from './allowance';
 import type { Figures } from './layouts/layout';
 import { BlockPool, SparseRun } from './sparse-run';
-import { Reread } from './table/convention';
 import type { Table } from './table/table';
 import { quote } from './wording';
 
@@ -22,8 +21,9 @@ export interface CollectedLocation {
 }
 
 /** Two rows give different figures for one cell. */
-export function disagreement(id: string, day: Day, value: number, earlier: number, earlierLine: number): string {
-  return `${quote(id)} has ${value} on ${formatDay(day)}, but line ${earlierLine} gives ${earlier}; remove the wrong row`;
+export function disagreement(id: string, day: Day, value: number, earlier: number, line?: number): string {
+  const other = line === undefined ? 'an earlier line' : `line ${line}`;
+  return `${quote(id)} has ${value} on ${formatDay(day)}, but ${other} gives ${earlier}; remove the wrong row`;
 }
 
 /** Gathers the figures of a table that has a row for each location and day, in any order. */
@@ -64,24 +64,22 @@ export class Collector {
 
   /** Keeps the current row's figure, and says if there is one. Rows that repeat a day may not disagree. */
   merge(place: CollectedLocation, day: Day, { name, column, isCount }: MetricColumn): boolean {
-    const { numbers, state, row } = this.table;
+    const { numbers, first, row } = this.table;
     const value = numbers.read(column, isCount);
     if (Number.isNaN(value)) return false;
     const address = this.seriesOf(place, name).addressOf(day);
     const earlier = this.blocks.get(address);
-    const { disputed } = state;
+    const disputed = first?.disputed;
     const isDisputed = disputed?.day === day && disputed.metric === name && disputed.id === place.facts.id;
     if (Number.isNaN(earlier)) {
       this.blocks.set(address, value);
       if (isDisputed) this.disputedLine = row.line;
     } else if (earlier !== value) {
       const { id } = place.facts;
-      if (isDisputed) {
-        throw new FileError(disagreement(id, day, value, earlier, this.disputedLine) + this.advice, row.at(column));
-      }
+      const line = isDisputed ? this.disputedLine : undefined;
+      if (first) throw new FileError(disagreement(id, day, value, earlier, line) + this.advice, row.at(column));
       // A line number for every cell would take half as much memory again, in every file that has no such fault.
-      state.disputed = { id, metric: name, day };
-      throw new Reread();
+      this.table.disputed ??= { id, metric: name, day };
     }
     return true;
   }

@@ -1,4 +1,4 @@
-import { type Doubt, FileError, type FilePosition, type Flags, listSome, type Note } from '@epistream/model';
+import { type Doubt, FileError, type FilePosition, type Flags, listSome, type Note, noteWithAdvice } from '@epistream/model';
 
 const MAX_CHOICES_SHOWN = 6;
 
@@ -19,14 +19,18 @@ export function formatFlags(flags: Flags): string {
     .join(' ');
 }
 
+export function doubtOf(blocking: boolean, { code, params, text }: Note, choices: Doubt['choices']): Doubt {
+  return { code, params, question: text, blocking, choices };
+}
+
 /** A doubt that refuses the file until a choice is made. */
-export function question({ code, params, text }: Note, choices: Doubt['choices']): Doubt {
-  return { code, params, question: text, blocking: true, choices };
+export function question(note: Note, choices: Doubt['choices']): Doubt {
+  return doubtOf(true, note, choices);
 }
 
 /** A doubt of which the first choice was taken. */
 export function mention(note: Note, choices: Doubt['choices']): Doubt {
-  return { ...question(note, choices), blocking: false };
+  return doubtOf(false, note, choices);
 }
 
 /** The question and its choices as one sentence. Of a doubt that does not block, the first choice was taken. */
@@ -35,6 +39,11 @@ export function formatDoubt({ question, blocking, choices }: Doubt): string {
   if (offers.length === 0) return question;
   const lead = !blocking ? 'if that is wrong, pass' : offers.length > 1 ? 'pass one of:' : 'pass';
   return `${question}; ${lead} ${listSome(offers, MAX_CHOICES_SHOWN)}`;
+}
+
+/** A doubt that did not refuse the file, as a warning. */
+export function warningOf(doubt: Doubt): Note {
+  return noteWithAdvice(doubt.code, doubt.params, doubt.question, formatDoubt(doubt).slice(doubt.question.length));
 }
 
 /** A refusal that a choice of flags settles. */

@@ -1,41 +1,21 @@
-import {
-  codesOf,
-  FileError,
-  formatDay,
-  type InspectedColumn,
-  type Inspection,
-  meaningOf,
-  type Publication,
-  spanOf,
-  textsOf,
-  trimRun,
-} from '@epistream/model';
+import { codesOf, FileError, formatDay, holdsFigures, type InspectedColumn, type Inspection, meaningOf, type Publication, type Run, spanOf, trimRun } from '@epistream/model';
 import type { FileInput } from './content/content';
 import { DoubtError } from './doubt';
-import type { ReadOptions } from './options';
-import { type ReadContext, readWatched } from './read';
-import type { ReadState } from './table/table';
+import { type ReadOptions, textsOf } from './options';
+import { type Learnt, type ReadContext, readWatched } from './read';
 import { quote } from './wording';
 
-function extentOf({ locations, vintages }: Publication): Inspection['extent'] {
-  const { start, end } = spanOf(locations.flatMap(({ reports }) => [...reports.values()].map(trimRun)));
-  const [firstDay, lastDay] = start < end ? [formatDay(start), formatDay(end - 1)] : [null, null];
-  return { locations: locations.length, firstDay, lastDay, vintages: vintages?.length ?? 0 };
+/** The options that find the table in its file. A saved schema keeps them too. */
+const DIALECT_OPTIONS = ['encoding', 'delimiter', 'sheet', 'entry'];
+
+function* runsIn(locations: Publication['locations']): Generator<Run> {
+  for (const { reports } of locations) for (const run of reports.values()) yield trimRun(run);
 }
 
-/** The columns of a built-in layout, or of a table that was refused before it was profiled. */
-function plainColumns({ opened }: ReadState, sample: Inspection['sample']): InspectedColumn[] {
-  if (opened === undefined) return [];
-  const { header, layout } = opened;
-  const unread = new Set(header.unclaimed());
-  return header.names.map((name, column) => {
-    const isRead = layout.isBuiltIn && !unread.has(column);
-    const reason = layout.isBuiltIn
-      ? `${isRead ? 'read' : 'not read'} in ${layout.title}`
-      : 'the file was refused first';
-    const examples = [...new Set(sample.map((row) => row[column] ?? ''))].filter(Boolean).slice(0, 3);
-    return { name, role: isRead ? 'read' : 'ignored', reason, examples, roles: [] };
-  });
+function extentOf({ locations, vintages }: Publication): Inspection['extent'] {
+  const { start, end } = spanOf(runsIn(locations));
+  const [firstDay, lastDay] = start < end ? [formatDay(start), formatDay(end - 1)] : [null, null];
+  return { locations: locations.length, firstDay, lastDay, vintages: vintages?.length ?? 0 };
 }
 
 function summaryOf(title: string | undefined, publication: Publication | undefined): string {
@@ -52,29 +32,31 @@ export async function inspectFile(
   options: ReadOptions,
   context: ReadContext = {},
 ): Promise<Inspection> {
-  let state: ReadState | undefined;
-  const outcome = await readWatched(file, options, context, (own) => (state = own)).catch((error: unknown) => {
+  const learnt: Learnt = {};
+  const outcome = await readWatched(file, options, context, learnt).catch((error: unknown) => {
     if (error instanceof FileError) return error;
     throw error;
   });
   const [refusal, publication] = outcome instanceof FileError ? [outcome, undefined] : [undefined, outcome];
-  const { opened, findings } = state ?? {};
-  const title = opened?.layout.isBuiltIn ? opened.layout.title : undefined;
-  // Until a table has been profiled, nothing says that its rows are not about people.
-  const sample = state && !state.isPrivate && (title ?? findings) ? state.sample : [];
+  const { found, seen } = learnt;
+  const title = found?.layout.isBuiltIn ? found.layout.title : undefined;
+  const unread = (name: string): InspectedColumn => ({ name, role: 'ignored', reason: 'the file was refused first', examples: [], roles: [] });
+  const dialect = DIALECT_OPTIONS.map((name) => [name, textsOf(options, name)] as const).filter(([, texts]) => texts.length > 0);
+  const reading = publication?.reading && { reading: { ...seen!.flags, ...Object.fromEntries(dialect) } };
   return {
     layout: title ?? null,
-    dataset: opened?.layout.dataset(opened.header) ?? null,
+    dataset: found?.layout.dataset(found.header) ?? null,
     summary: summaryOf(title, publication),
     refusal: refusal?.message ?? null,
-    columns: findings?.inspect() ?? (state ? plainColumns(state, sample) : []),
-    sample,
-    doubts: [...new Set([...(refusal instanceof DoubtError ? refusal.doubts : []), ...(findings?.doubts ?? [])])],
-    flags: findings?.flags ?? {},
-    metrics: publication?.metrics ?? [],
-    schema: publication?.schema ? { ...publication.schema, ...(findings && { reading: findings.flags }) } : null,
+    columns: seen?.columns() ?? found?.header.names.map(unread) ?? [],
+    // Until a table has been profiled, nothing says that its rows are not about people.
+    sample: seen?.sample ?? [],
+    doubts: [...new Set([...(refusal instanceof DoubtError ? refusal.doubts : []), ...(seen?.doubts ?? [])])],
+    flags: seen?.flags ?? {},
+    metrics: publication?.metrics.filter(holdsFigures) ?? [],
+    schema: publication?.schema ? { ...publication.schema, ...reading } : null,
     extent: publication ? extentOf(publication) : null,
-    warnings: textsOf(publication?.warnings ?? []),
+    warnings: (publication?.warnings ?? []).map(({ text }) => text),
     warningCodes: codesOf(publication?.warnings ?? []),
   };
 }

@@ -17,7 +17,9 @@ export function reconcileMetrics(
   const reconciled = metrics.map((metric) => {
     const held = stored.get(metric.name);
     if (held === undefined) return metric;
-    if (meaningOf(held) === meaningOf(metric)) return held;
+    // A later file may be too small to show that its rate is a ratio.
+    const [was, is] = [held, metric].map((one) => meaningOf(one.measure === 'ratio' ? { ...one, measure: 'rate' } : one));
+    if (was === is) return held;
     const isFormat1 = held.period === undefined && held.measure === undefined;
     if (!isFormat1 || held.kind !== metric.kind || movesDates) {
       const change = `${quote(held.name)} is a ${meaningOf(held)} in the dataset and cannot become a ${meaningOf(metric)}`;

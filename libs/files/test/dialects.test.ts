@@ -132,9 +132,9 @@ describe('encodings', () => {
     ['北京', 'gbk'],
     ['Réunion', 'macintosh'],
     ['Łódź', 'windows-1250'],
-  ])('asks for the encoding of %s in %s', async (name, encoding) => {
+  ])('warns of the encoding of %s in %s', async (name, encoding) => {
     const bytes = iconv.encode(named(name), encoding);
-    expect(await refusalText(bytes)).toMatch(/^line 2, column 2: .*--encoding/);
+    expect((await read(bytes)).warnings).toEqual([expect.stringMatching(/--encoding/)]);
     expect(Object.keys(factsOf(await read(bytes, { encoding })))).toEqual([name]);
   });
 

@@ -60,8 +60,11 @@ describe('time', () => {
     expect(publication.warnings).toEqual([expect.stringContaining('the shorter stand')]);
   });
 
-  it('spreads a year over its days, and holds a rate on each', async () => {
-    const publication = await read(['year,cases,rate', '2023,730,1.5', '2024,366,0.5']);
+  it('keeps years as years, unless the dataset has them spread over their days', async () => {
+    const table = ['year,cases,rate', '2023,730,1.5', '2024,366,0.5'];
+    expect(figuresOf(await read(table))).toEqual({ '2023-12-31': 730, '2024-12-31': 366 });
+    const metrics = [{ name: 'cases', kind: 'daily', period: 'day', measure: 'count', spread: true }];
+    const publication = await read(table, {}, { outline: { metrics, locations: [] } });
     expect(figuresOf(publication)).toMatchObject({ '2023-07-01': 2, '2024-12-31': 1 });
     expect(figuresOf(publication, undefined, 'rate')['2023-07-01']).toBe(1.5);
   });
@@ -86,7 +89,6 @@ describe('time', () => {
       [...tableOf('date,site,cases', 'T,A,#n', SATURDAYS), ...tableOf('', 'T,B,#n', datesFrom('2024-01-09', 12, 7))],
       /not on the same weekday/,
     ],
-    [['year,week,cases', '2023,53,1'], /2023 has no ISO week 53$/],
     [['country,season,week,cases', 'Italy,2023/24,30,1'], /does not say in which year/],
     [['country,cases', 'Italy,1', 'Peru,2'], /--date-column/],
   ])('refuses what is in doubt (%#)', async (table, cause) => {
@@ -130,9 +132,9 @@ describe('metrics', () => {
     ]);
   });
 
-  it('never adds up a total that starts again each year', async () => {
+  it('tells a total that starts again each year', async () => {
     const rows = datesFrom('2023-10-07', 26, 7).map((day, i) => `${day},${10 * ((i % 13) + 1)}`);
-    expect(await flagsFor(['date,cases_ytd', ...rows])).toContain('--level cases_ytd');
+    expect(await flagsFor(['date,cases_ytd', ...rows])).toMatch(/--cumulative cases_ytd --restarts cases_ytd=01-04/);
   });
 
   it('reads marks as blank, with a warning, and refuses other text', async () => {

@@ -145,7 +145,7 @@ describe('any other long table', () => {
     expect(factsOf(publication)['Chile/Sur']).toEqual({
       id: 'Chile/Sur',
       country: 'Chile',
-      within: { land: 'Chile' },
+      within: { Land: 'Chile' },
       attributes: { einwohner: 900 },
     });
   });

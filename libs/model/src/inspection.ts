@@ -7,6 +7,7 @@ export const ROLE_FLAGS = {
   date: 'date-column',
   location: 'location-column',
   code: 'code-column',
+  within: 'within-column',
   continent: 'continent-column',
   version: 'version-column',
   stratum: 'stratum-column',

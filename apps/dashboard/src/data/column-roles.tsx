@@ -11,6 +11,7 @@ const ROLE_NAMES: Record<ColumnRole, string> = {
   date: 'Date',
   location: 'Place',
   code: 'Code of the place',
+  within: 'Larger area of the place',
   continent: 'Continent',
   version: 'Date of publication',
   stratum: 'Group, such as age',

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { FileError, type FilePosition, InputError, noteOf } from '@epistream/model';
+import { FileError, InputError, noteOf } from '@epistream/model';
 import { quote } from '../wording';
 import { checkExpandedSize, type Chunks, type Content } from './content';
 
@@ -82,11 +82,4 @@ export function decodeWindows1252(bytes: Buffer): string {
 function isWestern(text: string): boolean {
   const isAllAccents = /[À-ž]/.test(text) && !/[a-z]/i.test(text);
   return !UNLIKE_WESTERN.test(text) && !isAllAccents;
-}
-
-/** Refuses text that was not UTF-8, unless Windows-1252 has made a likely Western European name of it. */
-export function checkWestern(text: string, position: FilePosition): void {
-  if (isWestern(text)) return;
-  const advice = 'name the right one with --encoding, such as windows-1250, windows-1251, shift_jis or gbk';
-  throw new FileError(`${quote(text)} is in an unknown encoding; ${advice}`, position);
 }

@@ -1,6 +1,6 @@
 import { type Day, FileError, formatDay, listSome, noteOf } from '@epistream/model';
 import { parseDate, swapDayAndMonth } from '../table/date-text';
-import { type DateHabits, Dates } from '../table/dates';
+import { type DateHabits, Dates, settleStrays } from '../table/dates';
 import type { Table } from '../table/table';
 
 /** Text that was meant as a date, whether or not it is one. */
@@ -61,12 +61,12 @@ function withRepeats(table: Table, first: DateColumns, repeats: readonly { colum
 /** Finds the days in the header of a table that has a column for each. */
 export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   const { header } = table;
-  const dates = new Dates(table.state.dateOrder);
+  const dates = new Dates(table.dates.order);
   const columns = header.unclaimed().filter((column) => namesDate(header.names[column]!));
-  const days = columns.map((column) =>
-    dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column),
-  );
+  const read = (column: number): Day => dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column);
+  columns.forEach(read);
   dates.settle(habits);
+  const days = columns.map(read);
   if (areConsecutive(days)) return withReader(table, columns, days);
 
   // A day-first spreadsheet takes 2/1/20 for 2 January, and leaves 2/13/20 as text.
@@ -79,17 +79,17 @@ export function dateColumns(table: Table, habits: DateHabits): DateColumns {
     return withReader(table, columns, swapped);
   }
 
-  table.settleStrays(dates);
+  const dropped = settleStrays(dates.sightings(), table.file.options, table.warnings);
   const sorted = columns
     .map((column, i) => ({ column, day: days[i]! }))
-    .filter(({ day }) => !table.state.droppedDays.has(day))
+    .filter(({ day }) => !dropped.has(day))
     .sort((a, b) => a.day - b.day);
   const firsts = sorted.filter(({ day }, i) => day !== sorted[i - 1]?.day);
-  const read = withReader(
+  const once = withReader(
     table,
     firsts.map(({ column }) => column),
     firsts.map(({ day }) => day),
   );
   const repeats = sorted.filter(({ day }, i) => day === sorted[i - 1]?.day);
-  return repeats.length === 0 ? read : withRepeats(table, read, repeats);
+  return repeats.length === 0 ? once : withRepeats(table, once, repeats);
 }

@@ -4,7 +4,7 @@ import { italyDoses } from './italy-doses';
 import { italySummary } from './italy-summary';
 import { jhuDailyReport } from './jhu-daily-report';
 import { jhuTimeSeries } from './jhu-time-series';
-import type { Layout } from './layout';
+import type { BuiltInLayout, Layout } from './layout';
 import { longTable } from './long-table';
 import { owid } from './owid';
 import { who } from './who';
@@ -19,6 +19,8 @@ const LAYOUTS: readonly Layout[] = [
   italySummary,
   italyCentres,
 ].map((layout) => ({ ...layout, isBuiltIn: true }));
+
+export const isBuiltIn = (layout: Layout): layout is BuiltInLayout => layout.isBuiltIn === true;
 
 /** A user who names the columns has the last word on them. */
 export function layoutsFor(options: ReadOptions): readonly Layout[] {

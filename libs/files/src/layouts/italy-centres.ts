@@ -1,10 +1,10 @@
 import { Collector } from '../collector';
 import { ITALY_UNREAD, regionReader } from './italy';
-import type { Layout } from './layout';
+import type { BuiltInLayout } from './layout';
 
 const CENTRE = ['denominazione_struttura', 'presidio_ospedaliero'];
 
-export const italyCentres: Layout = {
+export const italyCentres: BuiltInLayout = {
   title: "Italy's list of vaccination centres",
   needs: (header) => ({ area: header.has('area'), denominazione_struttura: header.has(...CENTRE) }),
   dataset: () => 'italy-vaccines',

@@ -2,14 +2,14 @@ import { compareText, FileError, getOrCreate } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { quote } from '../wording';
 import { ITALY_DATE, ITALY_UNREAD, regionReader } from './italy';
-import type { Layout } from './layout';
+import type { BuiltInLayout } from './layout';
 
 const AGE = ['eta', 'età', 'fascia_anagrafica'];
 const FEMALE = ['f', 'sesso_femminile'];
 const MALE = ['m', 'sesso_maschile'];
 const AGE_BAND = /^\d{1,3}(-\d{1,3}|\+)$/;
 
-export const italyDoses: Layout = {
+export const italyDoses: BuiltInLayout = {
   title: "Italy's file of doses",
   needs: (header) => ({
     data: header.has(...ITALY_DATE),

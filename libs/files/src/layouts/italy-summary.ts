@@ -1,9 +1,9 @@
 import { type Day, getOrCreate } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { ITALY_DATE, ITALY_UNREAD, regionReader } from './italy';
-import type { Layout } from './layout';
+import type { BuiltInLayout } from './layout';
 
-export const italySummary: Layout = {
+export const italySummary: BuiltInLayout = {
   title: "Italy's summary of vaccinations",
   needs: (header) => ({ data: header.has(...ITALY_DATE), area: header.has('area'), totale: header.has('totale') }),
   dataset: () => 'italy-vaccines',

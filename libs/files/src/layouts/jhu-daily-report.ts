@@ -1,18 +1,19 @@
 import { type Day, FileError, formatDay, getOrCreate, LIMITS, type LocationFacts, noteOf } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { dayInOrder, parseDate } from '../table/date-text';
-import type { ReadState, Table } from '../table/table';
+import { checkYear } from '../table/dates';
+import type { FileContext, Table } from '../table/table';
 import { LONG_TABLE_ADVICE, quote } from '../wording';
 import { JHU_COUNTRY, placeColumns } from './jhu';
 import { fitReport } from './jhu-report-places';
-import type { Layout, RowReader } from './layout';
+import type { BuiltInLayout, RowReader } from './layout';
 import { selectMetrics } from './selection';
 
 const COLUMNS = new Map(Object.entries({ cases: 'Confirmed', deaths: 'Deaths', recovered: 'Recovered' }));
 const DATE_IN_NAME = /(?<!\d)(\d\d?([-_.])\d\d?\2\d{4}|\d{4}([-_.])\d\d\3\d\d|\d{8})(?!\d)/;
 
 /** The publisher's names put the month first. */
-function dayOfReport({ options, fileNames }: ReadState): Day {
+function dayOfReport({ options, fileNames }: FileContext): Day {
   if (options.date !== undefined) return options.date;
   for (const name of fileNames) {
     const date = parseDate(DATE_IN_NAME.exec(name)?.[0] ?? '');
@@ -25,7 +26,7 @@ function dayOfReport({ options, fileNames }: ReadState): Day {
 }
 
 function open(table: Table): RowReader {
-  const { header, state, warnings, row } = table;
+  const { header, file, warnings, row } = table;
   const dateColumn = header.find('Date', 'ObservationDate');
   if (dateColumn >= 0) {
     throw new FileError(
@@ -33,8 +34,8 @@ function open(table: Table): RowReader {
       header.at(dateColumn),
     );
   }
-  const day = dayOfReport(state);
-  table.dates.check(day, formatDay(day), {});
+  const day = dayOfReport(file);
+  checkYear(day, { text: formatDay(day), position: {} });
   const place = placeColumns(header);
   const offered = [...COLUMNS].filter(([, title]) => header.has(title)).map(([name]) => name);
   const metrics = selectMetrics(table, offered).map((name): MetricColumn => ({
@@ -54,7 +55,7 @@ function open(table: Table): RowReader {
 
   return {
     read() {
-      const target = collector.place(table.place(place.path, { mayBeNa: false }), describe);
+      const target = collector.place(table.place(place.path), describe);
       const { id } = target.facts;
       const text = JSON.stringify(row.texts());
       const original = linesByText.get(text);
@@ -78,14 +79,14 @@ function open(table: Table): RowReader {
     async finish() {
       const figures = collector.figures();
       const report = { day, metrics: metrics.map(({ name }) => name) };
-      const locations = await fitReport(figures.locations, report, state.outline, warnings);
+      const locations = await fitReport(figures.locations, report, file.outline, warnings);
       const reported = figures.metrics.filter(({ name }) => locations.some(({ reports }) => reports.has(name)));
       return { metrics: reported, locations, placesAreMatched: true };
     },
   };
 }
 
-export const jhuDailyReport: Layout = {
+export const jhuDailyReport: BuiltInLayout = {
   title: 'a Johns Hopkins daily report',
   needs: (header) => ({ [JHU_COUNTRY]: header.has(JHU_COUNTRY), Confirmed: header.has('Confirmed') }),
   dataset: () => 'jhu',

@@ -6,7 +6,7 @@ import type { Table } from '../table/table';
 import { quote } from '../wording';
 import { dateColumns, namesDate } from './date-columns';
 import { JHU_COUNTRY, placeColumns } from './jhu';
-import type { Layout, RowReader } from './layout';
+import type { BuiltInLayout, RowReader } from './layout';
 
 const DATES: DateHabits = { regular: true, own: { spelling: /^[1-9]\d?[/.][1-9]\d?[/.]\d\d$/, order: 'month-first' } };
 
@@ -19,9 +19,9 @@ interface SeriesRow {
   filledOn?: Map<number, number>;
 }
 
-function metricOf({ state, header, warnings }: Table): string {
-  if (state.options.as !== undefined) return state.options.as;
-  for (const name of state.fileNames) {
+function metricOf({ file, header, warnings }: Table): string {
+  if (file.options.as !== undefined) return file.options.as;
+  for (const name of file.fileNames) {
     const [deaths, recovered] = [/death/i.test(name), /recover/i.test(name)];
     if (deaths && recovered)
       throw new FileError(`${quote(name)} names two metrics; pass --as deaths or --as recovered`);
@@ -96,7 +96,7 @@ function open(table: Table): RowReader {
 
   return {
     read() {
-      const path = table.place(place.path, { mayBeNa: false });
+      const path = table.place(place.path);
       const id = path.join('/');
       const earlier = rows.get(id);
       if (earlier) return merge(earlier, readCounts());
@@ -115,7 +115,7 @@ function open(table: Table): RowReader {
   };
 }
 
-export const jhuTimeSeries: Layout = {
+export const jhuTimeSeries: BuiltInLayout = {
   title: 'a Johns Hopkins time series',
   needs: (header) => ({
     [JHU_COUNTRY]: header.has(JHU_COUNTRY),

@@ -8,7 +8,9 @@ import { matching } from './selection';
 
 /** The columns that flags name. The metric of a line list, or of a table with a column for each date, is no column. */
 function needs(header: Header, options: ReadOptions): Record<string, boolean> {
-  const figures = [...FIGURE_FLAGS, 'attribute' as const].flatMap((flag) => options[flag]);
+  // A cumulative rate is named by both of its flags.
+  const rates = options.rate.filter((name) => !options.cumulative.includes(name));
+  const figures = [...FIGURE_FLAGS, 'attribute' as const].flatMap((flag) => (flag === 'rate' ? rates : options[flag]));
   const twice = figures.find((name) => matching(name, figures).length > 1);
   if (twice !== undefined) throw new InputError(`the column ${quote(twice)} is named more than once`);
   const hasOneMetric = options['count-rows'] || options.across !== undefined;
@@ -17,7 +19,8 @@ function needs(header: Header, options: ReadOptions): Record<string, boolean> {
     const names = isFigure && hasOneMetric ? [] : [options[flag] ?? []].flat();
     return names.map((name) => ({ name: isFigure ? figureColumnOf(name, header) : name, flag }));
   });
-  return Object.fromEntries(wanted.map(({ name, flag }) => [`${quote(name)} (--${flag})`, header.has(name)]));
+  const strata = (['parts', 'alternatives', 'bands'] as const).flatMap((flag) => options[flag].map((text) => ({ name: flag === 'bands' ? text.replace(/=[^=]*$/, '') : text, flag })));
+  return Object.fromEntries([...wanted, ...strata].map(({ name, flag }) => [`${quote(name)} (--${flag})`, header.has(name)]));
 }
 
 /** Any other table of figures by date. Flags say how to read it, and inference says what they leave open. */
@@ -25,6 +28,4 @@ export const longTable: Layout = {
   title: 'the table that the options describe',
   needs,
   dataset: () => undefined,
-  unread: /^/,
-  open: async (table) => (await import('../inference/passes')).openLongTable(table),
 };

@@ -2,7 +2,7 @@ import type { LocationFacts, Measure } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import type { Table } from '../table/table';
 import { continentReader } from './continent-column';
-import type { Layout, RowReader } from './layout';
+import type { BuiltInLayout, RowReader } from './layout';
 import { matching, selectMetrics } from './selection';
 
 const USUAL_COLUMNS = `total_cases total_deaths new_cases new_cases_smoothed new_deaths new_deaths_smoothed
@@ -113,7 +113,7 @@ async function open(table: Table): Promise<RowReader> {
   };
 }
 
-export const owid: Layout = {
+export const owid: BuiltInLayout = {
   title: 'an Our World in Data file',
   needs: (header) => ({
     location: header.has(...LOCATION),

@@ -13,15 +13,15 @@ export function matching(pattern: string, names: readonly string[]): string[] {
  * Which of the metrics that a file offers to read: the usual ones or those of `--metrics`, and then any that the
  * dataset already holds or a query mentions.
  */
-export function selectMetrics({ state, header }: Table, offered: readonly string[], usual = offered): string[] {
-  const patterns = state.options.metrics.flatMap((list) => list.split(',').map((name) => name.trim())).filter(Boolean);
+export function selectMetrics({ file, header }: Pick<Table, 'file' | 'header'>, offered: readonly string[], usual = offered): string[] {
+  const patterns = file.options.metrics.flatMap((list) => list.split(',').map((name) => name.trim())).filter(Boolean);
   const asked = patterns.flatMap((pattern) => {
     const names = matching(pattern, offered);
     if (names.length > 0) return names;
     const cause = `--metrics names ${quote(pattern)}, which the file does not have`;
     throw new FileError(cause + suggestion(pattern, offered), { line: header.line });
   });
-  const wanted = [...(state.outline?.metrics.map(({ name }) => name) ?? []), ...state.alsoRead];
+  const wanted = [...(file.outline?.metrics.map(({ name }) => name) ?? []), ...file.alsoRead];
   const first = asked.length > 0 ? asked : usual.filter((name) => offered.includes(name));
   const selected = [...new Set([...first, ...wanted.flatMap((pattern) => matching(pattern, offered))])];
   if (selected.length <= LIMITS.metrics) return selected;

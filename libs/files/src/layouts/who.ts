@@ -3,7 +3,7 @@ import { Collector } from '../collector';
 import { EXPORTED_BLANK } from '../table/numbers';
 import { spacingOf } from '../table/spacing';
 import type { Table } from '../table/table';
-import type { Layout } from './layout';
+import type { BuiltInLayout } from './layout';
 import { selectMetrics } from './selection';
 
 const METRICS = new Map<string, { title: string; kind: MetricKind }>([
@@ -14,14 +14,14 @@ const METRICS = new Map<string, { title: string; kind: MetricKind }>([
 ]);
 
 /** The daily and the weekly file share a header. One with a single date is taken to go on as the dataset began. */
-function periodOfFile({ dates, state }: Table): Period {
-  const spacing = spacingOf(dates.days());
-  const held = state.outline?.metrics.find(({ name }) => METRICS.has(name))?.period;
-  const given = PERIODS.find((period) => period === state.options.period);
+function periodOfFile({ dates, file }: Table): Period {
+  const spacing = spacingOf(dates.sightings().keys());
+  const held = file.outline?.metrics.find(({ name }) => METRICS.has(name))?.period;
+  const given = PERIODS.find((period) => period === file.options.period);
   return given ?? (spacing === undefined ? (held ?? 'day') : spacing === 'week' ? 'week' : 'day');
 }
 
-export const who: Layout = {
+export const who: BuiltInLayout = {
   title: "WHO's global data",
   needs: (header) => ({
     Date_reported: header.has('Date_reported'),

@@ -3,7 +3,7 @@ import { FileError, fold, InputError, suggestion } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { FieldMemo } from '../table/field-memo';
 import type { Header } from '../table/header';
-import type { Table } from '../table/table';
+import type { Row } from '../table/row';
 import { quote } from '../wording';
 
 /** The flags that name a column of figures and say what they mean. */
@@ -29,7 +29,7 @@ export function splitCondition(flag: string, text: string, header: Header): { co
 }
 
 /** Says whether `--keep` admits the current row. It must have one of the values given for each column. */
-export function rowKeeper({ header, row }: Table, keep: ReadOptions['keep']): () => boolean {
+export function rowKeeper(header: Header, row: Row, keep: ReadOptions['keep']): () => boolean {
   const conditions = keep.map((text) => splitCondition('keep', text, header));
   if (conditions.length === 0) return () => true;
   const columns = [...new Set(conditions.map(({ column }) => column))];

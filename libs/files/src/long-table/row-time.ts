@@ -1,152 +1,146 @@
-import { type Day, dayOf, FileError, type FilePosition, formatDay, monthStart, yearOf } from '@epistream/model';
-import type { ReadOptions } from '../options';
+// Turns a row's cells of time into days, as `--period`, `--week-system` and `--dated` say.
+import {
+  calendarPeriodAround,
+  type CalendarPeriod,
+  type Day,
+  dayOf,
+  FileError,
+  formatDay,
+  noteOf,
+  type Period,
+  yearOf,
+} from '@epistream/model';
 import type { Sighting } from '../table/convention';
-import { SkipRow, type Table } from '../table/table';
-import { quote } from '../wording';
 import { weekEnd, weekHolding } from '../table/week-numbers';
-import { endOfMonthHolding, maybeSeason, monthEnd, parseTimePart, periodSpanned } from './calendar';
+import type { Warnings } from '../warnings';
+import { quote } from '../wording';
+import { periodSpanned, type Said } from './calendar';
+import type { Shape } from './plan';
 
 /** Seasons start in different weeks, but these are always in a season's first year or always in its second. */
 const SEASON = { firstAutumnWeek: 40, lastSpringWeek: 26 };
 
-/** The days that a row's figures belong to. A week or a month is its last day alone, and a longer stretch is spread. */
+/** The days that a row's figures belong to. A period is its last day alone, and any other stretch is spread. */
 export interface RowTime {
   readonly first: Day;
   readonly last: Day;
+  readonly period: Period;
+  /** The row holds only some days of its week, so that its count joins that of another row. */
+  readonly joins?: boolean;
 }
 
-/** What a row's cells say together. */
-interface Said {
-  readonly days: Day[];
-  readonly numbers: number[];
-  year?: number;
-  season?: number;
-  quarter?: number;
-  /** What the numbers count, if their spelling says so. */
-  unit?: 'week' | 'month';
+export interface TimeCells {
+  readonly said: Said;
+  /** The days of its dates. */
+  readonly days: readonly Day[];
+  readonly whole: Sighting;
 }
 
-const on = (day: Day): RowTime => ({ first: day, last: day });
+const on = (day: Day, period: Period): RowTime => ({ first: day, last: day, period });
 
-/** Turns a row's cells of time into days, as `--period`, `--week-system` and `--dated` say. */
 export class RowTimes {
-  private readonly options: ReadOptions;
-  /** The first cells that were read, and what they said. A bare year among dates is a slip, and not a whole year. */
-  private first: { readonly form: string; readonly cells: Sighting } | undefined;
+  /** By year, the numbers that the table has beside it. */
+  private readonly numbers = new Map<number, Set<number>>();
+  private readonly system;
+  /** Some year has a week 53 that neither it nor the year before can hold, so the publisher numbers weeks in its own way. */
+  private readonly hasSpareWeeks: boolean;
 
-  constructor(private readonly table: Table) {
-    this.options = table.state.options;
-  }
-
-  /** A year comes before its month, and that before its day. */
-  read(cells: readonly Sighting[]): RowTime {
-    const { dates, state } = this.table;
-    const said = this.gather(cells);
-    const whole = { text: cells.map(({ text }) => text).join(' '), position: cells[0]!.position };
-    const form = [said.days.length, said.numbers.length, said.quarter !== undefined].join();
-    this.first ??= { form, cells: whole };
-    if (form !== this.first.form) {
-      const { text, position } = this.first.cells;
-      const cause = `${quote(whole.text)} is not a date of the same kind as ${quote(text)} on line ${position.line}`;
-      throw new FileError(cause, whole.position);
+  constructor(
+    private readonly shape: Shape,
+    all: readonly Said[],
+    private readonly warnings: Warnings,
+  ) {
+    this.system = shape.options['week-system'] ?? 'iso';
+    for (const { year, numbers } of all) {
+      if (year !== undefined) this.numbers.set(year, (this.numbers.get(year) ?? new Set<number>()).add(numbers[0]!));
     }
-    const time = said.numbers.length > 0 ? this.numbered(said, whole) : this.dated(said, whole);
-    // Dates were noted as they were read.
-    const days = said.days.length > 0 ? said.days : [time.first, time.last];
-    for (const day of days) dates.check(day, whole.text, whole.position);
-    if (days.some((day) => state.droppedDays.has(day))) throw new SkipRow();
-    return time;
+    this.hasSpareWeeks = [...this.numbers].some(([year, own]) => own.has(53) && this.weeksIn(year) + this.weeksIn(year - 1) === 104);
   }
 
-  private gather(cells: readonly Sighting[]): Said {
-    const said: Said = { days: [], numbers: [] };
-    const parts = cells.map(({ text }) => parseTimePart(text));
-    const hasBareNumber = parts.some((part) => part?.kind === 'number' || part?.kind === 'week-number');
-    for (const [i, part] of parts.entries()) {
-      const { text, position } = cells[i]!;
-      if (part === undefined || part.kind === 'day' || part.kind === 'range') {
-        const texts = part?.kind === 'range' ? part.ends : [text];
-        said.days.push(...texts.map((date) => this.table.dates.read(date, position.line!, position.column! - 1)));
-      } else if ('year' in part && hasBareNumber && maybeSeason(part)) {
-        said.season = part.year;
-      } else {
-        if ('year' in part && part.kind !== 'season') said.year = part.year;
-        if (part.kind === 'quarter') said.quarter = part.number;
-        else if ('number' in part) said.numbers.push(part.number);
-        if (part.kind.startsWith('week')) said.unit = 'week';
-        if (part.kind.startsWith('month')) said.unit = 'month';
-      }
+  /** Undefined for a row of an unknown week. */
+  read(cells: TimeCells): RowTime | undefined {
+    const { said, days, whole } = cells;
+    const { period = 'day' } = this.shape.options;
+    const { year, season, unit, numbers } = said;
+    const [number, dayOfMonth] = numbers;
+    if (number === undefined && days.length > 0) return this.dated(days, whole);
+    if (number === undefined && year !== undefined) return this.around(dayOf(year, 1, 1)!, 'year');
+    if (number !== undefined && period === 'week' && (unit ?? 'week') === 'week') return this.week(cells);
+    if (number !== undefined && year !== undefined && unit !== 'week') {
+      const isQuarter = unit === 'quarter' || (unit === undefined && period === 'quarter');
+      const day = dayOf(year, isQuarter ? 3 * number : number, dayOfMonth ?? 1);
+      if (day !== undefined && dayOfMonth !== undefined) return this.dated([day], whole);
+      if (day !== undefined && (isQuarter || period !== 'day')) return this.around(day, isQuarter ? 'quarter' : 'month');
     }
-    return said;
+    const wanted = period === 'day' || season !== undefined ? 'a date; write it as YYYY-MM-DD' : `a ${period} of some year`;
+    throw new FileError(`${quote(whole.text)} is not ${wanted}`, whole.position);
   }
 
-  private dated({ days, year, quarter }: Said, { text, position }: Sighting): RowTime {
-    const { period, dated } = this.options;
-    const [day, last] = days;
-    if (day === undefined) {
-      if (year === undefined) throw notATime(text, position);
-      const [from, to] = quarter === undefined ? [1, 13] : [3 * quarter - 2, 3 * quarter + 1];
-      return { first: monthStart(year, from), last: monthStart(year, to) - 1 };
+  private around(day: Day, period: CalendarPeriod): RowTime {
+    const { start, end } = calendarPeriodAround(day, period);
+    const isSpread = period !== 'month' && (this.shape.spreadsYears || this.shape.options.period === 'day');
+    return isSpread ? { first: start, last: end - 1, period: 'day' } : on(end - 1, period);
+  }
+
+  private dated([day, last]: readonly Day[], { text, position }: Sighting): RowTime {
+    const { period = 'day', dated } = this.shape.options;
+    if (last === undefined) {
+      if (period === 'day' || period === 'week') return on(period === 'week' && dated === 'start' ? day! + 6 : day!, period);
+      return this.around(day!, period);
     }
-    if (last !== undefined) {
-      if (last < day) throw new FileError(`the row ends before it starts: ${quote(text)}`, position);
-      if (period !== 'week' && period !== 'month') return dated === 'end' ? on(last) : { first: day, last };
-      if (periodSpanned(day, last) === period) return on(last);
-      throw new FileError(`${quote(text)} is not one ${period}, as the other rows are`, position);
-    }
-    if (period === 'year') return { first: monthStart(yearOf(day), 1), last: monthStart(yearOf(day), 13) - 1 };
-    if (period === 'month') return on(endOfMonthHolding(day));
-    return on(period === 'week' && dated === 'start' ? day + 6 : day);
+    if (last < day!) throw new FileError(`the row ends before it starts: ${quote(text)}`, position);
+    if (period !== 'week' && period !== 'month') return { first: dated === 'end' ? last : day!, last, period: 'day' };
+    if (periodSpanned(day!, last) === period) return on(last, period);
+    throw new FileError(`${quote(text)} is not one ${period}, as the other rows are`, position);
   }
 
-  private numbered(said: Said, whole: Sighting): RowTime {
-    const { period } = this.options;
-    const { year, unit, numbers } = said;
-    const [number, dayOfMonth] = numbers as [number, number?];
-    if (period === 'week' && unit !== 'month') return on(this.week(said, whole));
-    const isMonth = period === 'month' && dayOfMonth === undefined;
-    const day =
-      year === undefined || unit === 'week'
-        ? undefined
-        : isMonth
-          ? monthEnd(year, number)
-          : dayOf(year, number, dayOfMonth ?? 0);
-    if (day !== undefined) return on(day);
-    throw notATime(whole.text, whole.position, period);
+  weeksIn(year: number): number {
+    return weekEnd(year, 53, this.system) === undefined ? 52 : 53;
   }
 
-  private week({ days: [day], numbers, year: written, season }: Said, { text, position }: Sighting): Day {
-    const system = this.options['week-system'] ?? 'iso';
-    const number = numbers[0]!;
+  /** The last week of a year, for a row that the calendar's year has put into the next. */
+  lastWeekOf(year: number): RowTime {
+    return { ...on(weekEnd(year, this.weeksIn(year), this.system)!, 'week'), joins: true };
+  }
+
+  /** Whether that week of the year can only be the first days of January. */
+  private isLastYears(year: number, number: number): boolean {
+    if (number !== this.weeksIn(year - 1)) return number === 0;
+    const own = [...(this.numbers.get(year) ?? [])];
+    const isEarly = own.some((other) => other <= 2) && !own.some((other) => other > SEASON.lastSpringWeek && other < 52);
+    return (isEarly && this.numbers.has(year - 1)) || (number > this.weeksIn(year) && (isEarly || (!this.hasSpareWeeks && this.numbers.has(year - 1))));
+  }
+
+  private week({ said, days: [day], whole }: TimeCells): RowTime | undefined {
+    const { system, warnings } = this;
+    const { text, position } = whole;
+    const number = said.numbers[0]!;
     const holding = day === undefined ? undefined : weekHolding(day, system);
     // Around New Year, a column of years may give the date's year and not the week's.
-    if (holding?.number === number && [undefined, holding.year, yearOf(day!)].includes(written)) return holding.end;
-    const year = written ?? (holding ? nearestYear(holding, number) : yearInSeason(season, number));
+    const fits = holding?.number === number && [undefined, holding.year, yearOf(day!)].includes(said.year);
+    if (holding && (fits || number === 0 || number > 53)) return on(holding.end, 'week');
+    if (number > 53) {
+      warnings.addAt(position.line!, noteOf('week-unknown', { week: number }, `the figures of week ${number}, which no year has, were left out`));
+      return undefined;
+    }
+    const year = said.year ?? (holding ? holding.year + Math.round((holding.number - number) / 52) : yearInSeason(said.season, number));
     if (year === undefined) throw new FileError(`${quote(text)} does not say in which year the week lies`, position);
+    if (this.isLastYears(year, number)) return this.lastWeekOf(year - 1);
     const end = weekEnd(year, number, system);
     if (end === undefined) {
-      const other = system === 'iso' ? 'mmwr' : 'iso';
-      const advice = weekEnd(year, number, other) === undefined ? '' : `; it has one with --week-system ${other}`;
-      throw new FileError(`${year} has no ${system.toUpperCase()} week ${number}${advice}`, position);
+      const warning = `${year} has no ${system.toUpperCase()} week 53, so its counts were added to week 52`;
+      warnings.addAt(position.line!, noteOf('week-53-joined', { year, system }, warning), 'week 53');
+      return this.lastWeekOf(year);
     }
     if (holding && holding.end !== end) {
       const warning = `the date and the week disagree in ${quote(text)}; the week, which ends on ${formatDay(end)}, was taken`;
-      this.table.warnings.addAt(position.line!, warning, 'week');
+      warnings.addAt(position.line!, noteOf('week-over-date', { text }, warning), 'week');
     }
-    return end;
+    return on(end, 'week');
   }
-}
-
-function nearestYear(near: { year: number; number: number }, number: number): number {
-  return near.year + Math.round((near.number - number) / 52);
 }
 
 function yearInSeason(season: number | undefined, week: number): number | undefined {
   if (season === undefined) return undefined;
   return week >= SEASON.firstAutumnWeek ? season : week <= SEASON.lastSpringWeek ? season + 1 : undefined;
-}
-
-function notATime(text: string, position: FilePosition, period = 'day'): FileError {
-  const advice = period === 'day' ? 'a date; write it as YYYY-MM-DD' : `a ${period} of some year`;
-  return new FileError(`${quote(text)} is not ${advice}`, position);
 }

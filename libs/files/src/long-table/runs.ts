@@ -1,6 +1,17 @@
 // Turns a series' figures into a run of days.
-import { addsOverTime, blankRun, type Day, EMPTY_RUN, type Metric, range, type Run, trimRun } from '@epistream/model';
-import { BLANK, type Reported } from './cells';
+import { addsOverTime, blankRun, calendarPeriodAround, type Day, EMPTY_RUN, type Metric, type Period, range, type Run, trimRun } from '@epistream/model';
+import type { Reported } from './grid';
+
+/** The last day of every period from the first of `known`, which are in order, to the last. */
+export function periodEnds(known: readonly Day[], period: Period): Day[] {
+  const after = (day: Day): Day => (period === 'day' ? day + 1 : period === 'week' ? day + 7 : calendarPeriodAround(day + 1, period).end - 1);
+  // A publisher may move its weeks to another weekday, so the steps start afresh from each date that it gave.
+  return known.flatMap((day, i) => {
+    const ends = [day];
+    for (let end = after(day); after(end) <= (known[i + 1] ?? -Infinity); end = after(end)) ends.push(end);
+    return ends;
+  });
+}
 
 /** Each figure on its period's last day. `zeroDays` are in order, and get 0 where no row is about them. */
 export function runOf({ stamps, values }: Reported, zeroDays: readonly Day[] = []): Run {
@@ -9,7 +20,7 @@ export function runOf({ stamps, values }: Reported, zeroDays: readonly Day[] = [
   if (start > last) return EMPTY_RUN;
   const run = blankRun(start, last + 1);
   for (const day of zeroDays) run.values[day - start] = 0;
-  for (let i = 0; i < stamps.length; i++) run.values[stamps[i]!.last - start] = values[i] === BLANK ? NaN : values[i]!;
+  for (let i = 0; i < stamps.length; i++) run.values[stamps[i]!.last - start] = Number.isFinite(values[i]) ? values[i]! : NaN;
   return trimRun(run);
 }
 
@@ -25,7 +36,7 @@ export function spreadRun(reported: Reported, metric: Metric, onOverlap?: (day: 
   const run = blankRun(start, stamps.at(-1)!.last + 1);
   const lengthAt = (i: number): number => stamps[i]!.last - stamps[i]!.first + 1;
   for (const i of range(0, stamps.length).sort((a, b) => lengthAt(a) - lengthAt(b))) {
-    if (values[i] === BLANK) continue;
+    if (!Number.isFinite(values[i])) continue;
     const days = run.values.subarray(stamps[i]!.first - start, stamps[i]!.last + 1 - start);
     let [open, taken] = [0, 0];
     for (const value of days) {

@@ -1,5 +1,5 @@
 import { groupBy, type LocationReports, type Publication } from '@epistream/model';
-import type { ReadState } from '../table/table';
+import type { FileContext } from '../table/table';
 import type { Warnings } from '../warnings';
 import { findAggregates } from './aggregates';
 import { applyAliases } from './aliases';
@@ -27,7 +27,7 @@ export interface PlaceHints {
 export function settlePlaces(
   publication: Publication,
   { placeHeading: heading, placesAreMatched }: PlaceHints,
-  { options, outline }: Pick<ReadState, 'options' | 'outline'>,
+  { options, outline }: Pick<FileContext, 'options' | 'outline'>,
   warnings: Warnings,
 ): Publication {
   const stored = new Map(outline?.locations.map((location) => [location.id, location]));

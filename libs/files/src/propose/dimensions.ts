@@ -96,9 +96,6 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
       evidence: {
         'dimension.usual': true,
         'name.measured': isLineList ? ROW.disease.test(words) : ROW.measured.test(words) && !isPeople,
-        'labels.unlike':
-          new Set([...measures.values()].map((own) => own.map((one) => one.kind + measureOf(one)).sort()[0])).size >
-            1 && !trait,
       },
     },
     {
@@ -106,6 +103,9 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
       evidence: {
         'name.people': isPeople,
         'labels.people': trait !== undefined || hasTraits,
+        'labels.unlike':
+          new Set([...measures.values()].map((own) => own.map((one) => one.kind + measureOf(one)).sort()[0])).size >
+            1 && !trait,
         'labels.countCases': isLineList,
         'labels.addToTotal': whole && others.length > 1 && matchOfSum(whole, figuresOf(others)) !== undefined,
         'labels.sameSums': laterSums.some((sum) => matchOfSum(firstSum!, [sum]) ?? matchOfSum(sum, [firstSum!])),

@@ -1,8 +1,5 @@
-import { FileError, type FilePosition } from '@epistream/model';
+import { FileError, type FilePosition, type Note } from '@epistream/model';
 import { quote } from '../wording';
-
-/** Something has been learnt that changes how earlier rows read, so the table is to be read again from the top. */
-export class Reread extends Error {}
 
 export interface Sighting {
   readonly text: string;
@@ -11,15 +8,17 @@ export interface Sighting {
 
 /**
  * A choice that holds for a whole file, such as its decimal mark. It starts as the user's, or else as a guess that the
- * first cell to allow only one reading confirms or overturns. It outlives a reread.
+ * first cell to allow only one reading confirms or overturns.
  */
 export class Convention<Choice extends string> {
   choice: Choice;
   settled: boolean;
   /** The first cell that was read on the guess and would read otherwise on another choice. */
   doubt: Sighting | undefined;
+  /** The guess was overturned after such a cell, so what was read before is wrong. */
+  wasOverturned = false;
   /** A warning, if the choice was inferred and not shown. */
-  inference: string | undefined;
+  inference: Note | undefined;
   /** How the dataset's earlier file had it, which holds where this one shows nothing. */
   habit: Choice | undefined;
   private proof: Sighting | undefined;
@@ -44,11 +43,10 @@ export class Convention<Choice extends string> {
   }
 
   settle(choice: Choice): void {
-    const misread = this.doubt !== undefined && choice !== this.choice;
+    this.wasOverturned ||= this.doubt !== undefined && choice !== this.choice;
     this.choice = choice;
     this.settled = true;
     this.doubt = undefined;
-    if (misread) throw new Reread();
   }
 
   misfit({ text, position }: Sighting): FileError {

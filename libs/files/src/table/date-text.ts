@@ -10,12 +10,13 @@ const SERIAL_OF_1970 = 25_569;
 /** Two-digit years from this one on are in the 1900s, as in POSIX. */
 const PIVOT_YEAR = 69;
 
-const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT)?([+-]\d\d(:?\d\d)?)?( \(.*\))?$/i;
+export const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT)?([+-]\d\d(:?\d\d)?)?( \(.*\))?$/i;
 const WEEKDAY =
   /^((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|\p{L}+(tag|di|dì|-feira)|mittwoch|dimanche|s[aá]ba[td]o|dom(enica|ingo)|lunes|martes|mi[eé]rcoles|jueves|viernes)\.?,? /iu;
 const YEAR_LAST = /^(\d\d?)([-/._])(\d\d?)\2(\d\d|\d{4})$/;
 /** R puts an X before a column's name that starts with a digit. */
 const YEAR_FIRST = /^X?(\d{4})([-/._])(\d\d?)\2(\d\d?)$|^(\d{4})(\d\d)(\d\d)$/;
+const EAST_ASIAN = /^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]$/;
 const WEEK_DATE = /^(\d{4})-W(\d\d)-([1-7])$/;
 const DAY_THEN_NAME =
   /^(?<day>\d\d?)(st|nd|rd|th|er|\.)?(?: de\b)?[- /]?(?<month>\p{L}{3,10})\.?,?(?: de)?[- /]?(?<year>\d\d|\d{4})$/iu;
@@ -43,9 +44,12 @@ export function swapDayAndMonth(day: Day): Day {
   return dayOf(year!, dayOfMonth!, month!) ?? day;
 }
 
+export function fullYear(year: string): number {
+  return Number(year) + (year.length > 2 ? 0 : Number(year) < PIVOT_YEAR ? 2000 : 1900);
+}
+
 function calendarDay(year: string, month: string | number, day: string): Day | undefined {
-  const century = year.length > 2 ? 0 : Number(year) < PIVOT_YEAR ? 2000 : 1900;
-  return dayOf(century + Number(year), Number(month), Number(day));
+  return dayOf(fullYear(year), Number(month), Number(day));
 }
 
 /** Monday is weekday 1. Undefined when the year has no such week. */
@@ -69,6 +73,8 @@ export function parseDate(written: string): Day | NumericDate | undefined {
   if (yearLast) return [yearLast[1]!, yearLast[3]!, yearLast[4]!];
   const parts = YEAR_FIRST.exec(text);
   if (parts) return calendarDay(parts[1] ?? parts[5]!, parts[3] ?? parts[6]!, parts[4] ?? parts[7]!);
+  const eastern = EAST_ASIAN.exec(text);
+  if (eastern) return calendarDay(eastern[1]!, eastern[2]!, eastern[3]!);
   const weekDate = WEEK_DATE.exec(text);
   if (weekDate) return isoWeekDay(Number(weekDate[1]), Number(weekDate[2]), Number(weekDate[3]));
   if (SERIAL.test(text)) return serialDay(parseInt(text));

@@ -1,10 +1,11 @@
-import { type Day, FileError, type FilePosition, formatDay, noteOf, yearOf, yearSpanFault } from '@epistream/model';
+import { type Day, FileError, formatDay, noteOf, noteWithAdvice, yearOf, yearSpanFault } from '@epistream/model';
 import { choiceError } from '../doubt';
-import type { DateOrder } from '../options';
+import type { DateOrder, ReadOptions } from '../options';
+import type { Warnings } from '../warnings';
 import { quote } from '../wording';
-import type { Convention, Sighting } from './convention';
+import { Convention, type Sighting } from './convention';
 import { dayInOrder, type NumericDate, parseDate, swapDayAndMonth } from './date-text';
-import { spacingOf } from './spacing';
+import { spacingOf, strayDays } from './spacing';
 
 /** Bounds the dates that are remembered by their text, since times of day can make every cell's text new. */
 const MAX_REMEMBERED = 50_000;
@@ -20,54 +21,64 @@ export interface DateHabits {
   readonly own?: { readonly spelling: RegExp; readonly order: DateOrder };
 }
 
-/** Reads a file's dates, all in one order, and holds them to the limit on years. */
+export function dateOrderOf(given: DateOrder | undefined, habit?: DateOrder): Convention<DateOrder> {
+  return Object.assign(new Convention<DateOrder>('--date-order', given, 'month-first'), { habit });
+}
+
+/** Refuses a day outside the years that a dataset can hold. */
+export function checkYear(day: Day, { text, position }: Sighting): Day {
+  const fault = yearSpanFault(yearOf(day), yearOf(day));
+  if (fault) throw new FileError(`${quote(text)} cannot be kept: ${fault}`, position);
+  return day;
+}
+
+/** The days to leave out. Dates that stand alone are refused, kept or dropped, as `--stray-dates` says. */
+export function settleStrays(sightings: ReadonlyMap<Day, Sighting>, options: ReadOptions, warnings: Warnings): Set<Day> {
+  const strays = options['stray-dates'] === 'keep' ? [] : strayDays(sightings.keys());
+  for (const { text, position } of strays.map((day) => sightings.get(day)!)) {
+    const cause = `${quote(text)} is years away from all other dates`;
+    if (options['stray-dates'] === undefined) {
+      const note = noteWithAdvice('stray-date', { text }, cause, '; correct it, or pass --stray-dates drop or --stray-dates keep');
+      throw choiceError(note, position, 'stray-dates', { drop: 'leave its figures out', keep: 'it is right' });
+    }
+    warnings.addAt(position.line!, noteOf('stray-date-dropped', { text }, `${cause}, and its figures were dropped`));
+  }
+  return new Set(strays);
+}
+
+/** Reads a file's dates, all in one order. Until `settle` has been called, that order may be a wrong guess. */
 export class Dates {
   private readonly known = new Map<string, Day>();
-  /** The dates whose order matters, by the day that each was read as. */
-  private readonly numeric = new Map<Day, NumericDate>();
+  private knownOrder: DateOrder;
+  /** The dates whose order matters, by their numbers. */
+  private readonly numeric = new Map<string, Sighting & { readonly date: NumericDate }>();
   /** The days that were written in some form with one reading, and where first. */
   private readonly plain = new Map<Day, Sighting>();
-  private firstNumeric: Sighting | undefined;
-  /** Every day that was read, and where first. */
-  private readonly sightings = new Map<Day, Sighting>();
 
-  constructor(private readonly order: Convention<DateOrder>) {}
+  constructor(readonly order: Convention<DateOrder>) {
+    this.knownOrder = order.choice;
+  }
 
   read(text: string, line: number, column: number): Day {
-    let day = this.known.get(text);
-    if (day === undefined) {
-      day = this.parse({ text, position: { line, column: column + 1 } });
-      if (this.known.size === MAX_REMEMBERED) this.known.clear();
-      this.known.set(text, day);
+    if (this.knownOrder !== this.order.choice || this.known.size === MAX_REMEMBERED) {
+      this.known.clear();
+      this.knownOrder = this.order.choice;
     }
+    let day = this.known.get(text);
+    if (day === undefined) this.known.set(text, (day = this.parse({ text, position: { line, column: column + 1 } })));
     return day;
   }
 
-  /** Takes note of a day of the file, and returns it if it is in the years that a dataset can hold. */
-  check(day: Day, text: string, position: FilePosition): Day {
-    if (this.sightings.has(day)) return day;
-    const fault = yearSpanFault(yearOf(day), yearOf(day));
-    if (fault) throw new FileError(`${quote(text)} cannot be kept: ${fault}`, position);
-    this.sightings.set(day, { text, position });
-    return day;
-  }
-
-  days(): Day[] {
-    return [...this.sightings.keys()];
-  }
-
-  has(day: Day): boolean {
-    return this.sightings.has(day);
-  }
-
-  /** Where one of `days()` was first written. */
-  sightingOf(day: Day): Sighting {
-    return this.sightings.get(day)!;
+  /** Every day that was read, and where. */
+  sightings(): Map<Day, Sighting> {
+    const numeric = [...this.numeric.values()].map((one) => [dayInOrder(one.date, this.order.choice)!, one] as const);
+    return new Map([...numeric, ...this.plain]);
   }
 
   /** Decides the order if the dates have not shown it. Call it after the last date. */
   settle({ regular, own }: DateHabits = {}): void {
-    const { order, firstNumeric } = this;
+    const { order } = this;
+    const [firstNumeric] = this.numeric.values();
     if (order.given || firstNumeric === undefined) return;
     if (order.doubt) {
       const { text, position } = order.doubt;
@@ -76,7 +87,8 @@ export class Dates {
       const choice = order.habit ?? (rival ? undefined : likely) ?? habitual ?? this.orderOfMonths();
       if (choice === undefined) throw ambiguity(order.doubt, ORDERS);
       if (choice === likely && choice !== habitual && choice !== order.habit) {
-        order.inference = `line ${position.line}: dates such as ${quote(text)} were read ${choice}, which puts them days apart and not months; if that is wrong, pass --date-order`;
+        const said = `line ${position.line}: dates such as ${quote(text)} were read ${choice}, which puts them days apart and not months`;
+        order.inference = noteWithAdvice('date-order-inferred', { text, order: choice }, said, '; if that is wrong, pass --date-order');
       }
       order.settle(choice);
     }
@@ -95,16 +107,14 @@ export class Dates {
     const { order, numeric, plain } = this;
     if (order.given || numeric.size === 0) return;
     const isEarlyInMonth = (day: Day): boolean => Number(formatDay(day).slice(-2)) <= 12;
-    const [asText, converted] = [[...numeric.keys()], [...plain.keys()]];
+    const [asText, converted] = [[...this.daysIn(order.choice)!], [...plain.keys()]];
     if (asText.some(isEarlyInMonth) || !converted.every(isEarlyInMonth)) return;
     const spanWith = (days: Day[]): number => daysSpanned(new Set([...asText, ...days]));
     if (spanWith(converted.map(swapDayAndMonth)) >= spanWith(converted)) return;
     const { text, position } = plain.get(converted.find((day) => swapDayAndMonth(day) !== day)!)!;
-    const advice = `use the file as it was before, or pass --date-order ${order.choice} if the dates are right`;
-    throw new FileError(
-      `a spreadsheet seems to have swapped day and month in dates such as ${quote(text)}; ${advice}`,
-      position,
-    );
+    const cause = `a spreadsheet seems to have swapped day and month in dates such as ${quote(text)}`;
+    const advice = `; use the file as it was before, or pass --date-order ${order.choice} if the dates are right`;
+    throw choiceError(noteWithAdvice('dates-swapped', { text }, cause, advice), position, 'date-order', { [order.choice]: 'the dates are right' });
   }
 
   /** The order that makes the dates the first of every month, where the other makes them early January of some years. */
@@ -118,13 +128,8 @@ export class Dates {
 
   /** Undefined if some date is impossible in that order. */
   private daysIn(order: DateOrder): Set<Day> | undefined {
-    const days = new Set<Day>();
-    for (const date of this.numeric.values()) {
-      const day = dayInOrder(date, order);
-      if (day === undefined) return undefined;
-      days.add(day);
-    }
-    return days;
+    const days = [...this.numeric.values()].map(({ date }) => dayInOrder(date, order));
+    return days.every((day) => day !== undefined) ? new Set(days) : undefined;
   }
 
   private parse(sighting: Sighting): Day {
@@ -132,25 +137,22 @@ export class Dates {
     const date = parseDate(text);
     const day = typeof date === 'object' ? this.choose(date, sighting) : date;
     if (typeof date === 'number' && !this.plain.has(date)) this.plain.set(date, sighting);
-    if (day !== undefined) return this.check(day, text, position);
+    if (day !== undefined) return checkYear(day, sighting);
     const cause = text === '' ? 'the date is missing' : `${quote(text)} is not a date`;
     throw new FileError(`${cause}; write it as YYYY-MM-DD`, position);
   }
 
   private choose(date: NumericDate, sighting: Sighting): Day | undefined {
     const { order } = this;
-    let day = dayInOrder(date, order.choice);
-    if (day === undefined || !order.settled) {
+    if (!order.settled || dayInOrder(date, order.choice) === undefined) {
       const [fitting, rival] = ORDERS.filter((choice) => dayInOrder(date, choice) !== undefined);
       if (fitting === undefined) return undefined;
       if (order.settled) throw order.misfit(sighting);
       if (rival === undefined) order.prove(fitting, sighting);
       else if (Number(date[0]) !== Number(date[1])) order.doubt ??= sighting;
-      day = dayInOrder(date, order.choice)!;
     }
-    this.firstNumeric ??= sighting;
-    this.numeric.set(day, date);
-    return day;
+    if (!this.numeric.has(date.join())) this.numeric.set(date.join(), { ...sighting, date });
+    return dayInOrder(date, order.choice);
   }
 }
 

@@ -1,19 +1,19 @@
 import { fold } from '@epistream/model';
 
-/** In English, German, French, Italian, Spanish and Portuguese, without accents. */
+/** In English, German, French, Italian, Spanish, Portuguese, Dutch and the Nordic languages, without accents. */
 const MONTH_NAMES = [
-  'january januar janner janvier gennaio enero janeiro',
-  'february februar fevrier febbraio febrero fevereiro',
-  'march marz maerz mrz mars marzo marco',
+  'january januar janner janvier gennaio enero janeiro januari',
+  'february februar fevrier febbraio febrero fevereiro februari',
+  'march marz maerz mrz mars marzo marco maart marts maret',
   'april avril aprile abril',
-  'may mai maggio mayo maio',
+  'may mai maggio mayo maio mei maj',
   'june juni juin giugno junio junho',
   'july juli juillet luglio julio julho',
-  'august aout agosto',
+  'august aout agosto augustus augusti agustus',
   'september septembre settembre septiembre setiembre setembro',
   'october oktober octobre ottobre octubre outubro',
   'november novembre noviembre novembro',
-  'december dezember decembre dicembre diciembre dezembro',
+  'december dezember decembre dicembre diciembre dezembro desember',
 ].map((names) => names.split(' '));
 
 /** The month, from 1 to 12, whose name starts with these three or more letters. Undefined for none, or for several. */

@@ -1,9 +1,9 @@
-import { allocateFloats, FileError, LIMITS, noteOf } from '@epistream/model';
+import { allocateFloats, FileError, LIMITS, noteOf, noteWithAdvice } from '@epistream/model';
 import { choiceError } from '../doubt';
 import type { DecimalMark } from '../options';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
-import type { Convention } from './convention';
+import type { Convention, Sighting } from './convention';
 import { EMPTY, type Row } from './row';
 
 /** What R, pandas and databases write for an empty cell. */
@@ -11,17 +11,17 @@ export const EXPORTED_BLANK = /^(NA|NaN|nan|NULL|null|\\N)$/;
 
 export const MARK_BYTES = { point: 0x2e, comma: 0x2c };
 const COMMA = MARK_BYTES.comma;
-const NO_MARK = -1;
+export const NO_MARK = -1;
 /** Digits are plain, or grouped in thousands by one sign throughout, or in lakhs. */
 const WITH_POINT =
   /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}([, '’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?(e[+-]?\d+)?$/i;
 
-/** Points to a remark on the figure before it. */
-export const FOOTNOTE = /(?<=[\d%]) ?(\*{1,3}|[†‡§]|[⁰¹²³⁴-⁹]+\)?|\[[a-z]\])$/;
+/** Points to a remark on the figure before it, as a statistical office's `p` for provisional does. */
+export const FOOTNOTE = /(?<=[\d%]) ?(\*{1,3}|[†‡§]|[⁰¹²³⁴-⁹]+\)?|\[[a-z]\]|\([a-zA-Z]\)|[pr]|(?<= )[bcdefnprsuz]{1,3}|(?<= )[EPR])$/;
 /** Normalising would turn these into digits of the number. */
 const SUPERSCRIPT = /[⁰¹²³⁴-⁹]/;
 
-const LONG_DECIMAL = /^\d{1,14}\.\d+$/;
+const PLAIN_DECIMAL = /^\d{1,14}\.\d+$/;
 const ACCOUNTING_NEGATIVE = /^\((\d.*)\)$|^(\d.*)-$/;
 
 /** The text's value when written with that decimal mark, or NaN. */
@@ -32,12 +32,18 @@ export function parseNumber(text: string, mark: DecimalMark): number {
   return WITH_POINT.test(plain) ? Number(plain.replace(/[, '’]/g, '')) + 0 : NaN;
 }
 
-/** Reads the current row's numbers, all by one decimal mark. A blank cell is NaN. */
+/** How a column writes its figures. */
+export interface NumberStyle {
+  /** The publisher gives whole numbers in it, which tells 1,234 from 1.234. */
+  readonly isCount: boolean;
+  /** A figure may end in a sign for percent, or in a footnote's mark. */
+  readonly hasSigns?: boolean;
+}
+
+const STYLES = { count: { isCount: true }, other: { isCount: false } };
+
+/** Reads a file's numbers, all by one decimal mark. A blank cell is NaN. Until `settle`, the mark may be a wrong guess. */
 export class Numbers {
-  /** The columns whose figures may end in a sign for percent. */
-  readonly percentages = new Set<number>();
-  /** The columns whose figures may end in a footnote's mark. */
-  readonly footnoted = new Set<number>();
   /** The mark that makes whole numbers of the counts in doubt. */
   private markOfWholeCounts: DecimalMark | undefined;
   /** Those of `blanks` that no cell has matched yet. */
@@ -47,7 +53,7 @@ export class Numbers {
 
   constructor(
     private readonly row: Row,
-    private readonly mark: Convention<DecimalMark>,
+    readonly mark: Convention<DecimalMark>,
     private readonly blanks: readonly string[],
     private readonly warnings: Warnings,
   ) {
@@ -56,12 +62,14 @@ export class Numbers {
     this.blankValues = new Map(values.filter(([value]) => !Number.isNaN(value)));
   }
 
-  /** `isCount` says that the publisher gives whole numbers there, which tells 1,234 from 1.234. */
+  /** The current row's figure in that column. */
   read(column: number, isCount: boolean): number {
-    const value = this.readFigure(column, isCount);
-    if (this.blankValues.size === 0 || !this.blankValues.has(value)) return value;
-    this.unmatched.delete(this.blankValues.get(value)!);
-    return NaN;
+    const { row, mark } = this;
+    const integer = row.integers[column]!;
+    if (integer === EMPTY) return NaN;
+    const plain = integer >= 0 ? integer : row.decimal(column, mark.settled ? MARK_BYTES[mark.choice] : NO_MARK);
+    if (!Number.isNaN(plain)) return this.unlessBlank(plain);
+    return this.readText({ text: row.text(column), position: row.at(column) }, isCount ? STYLES.count : STYLES.other);
   }
 
   /** The counts in the columns from `start` up to but not including `end`. Mostly one copy of memory. */
@@ -73,65 +81,36 @@ export class Numbers {
     return counts;
   }
 
-  /** Decides the mark if the whole file has not shown it. */
-  settle(): void {
-    const { doubt } = this.mark;
-    if (doubt === undefined) return;
-    const known = this.markOfWholeCounts ?? this.mark.habit;
-    if (known) return this.mark.settle(known);
-    const [point, comma] = [parseNumber(doubt.text, 'point'), parseNumber(doubt.text, 'comma')];
-    // Programs that write a decimal comma do not also put commas between fields.
-    if ((this.row.delimiter ?? COMMA) === COMMA && point > comma === point > 0) {
-      const advice = 'pass --decimal comma if that is wrong';
-      return this.warnings.addAt(doubt.position.line!, `${quote(doubt.text)} was read as ${point}; ${advice}`);
-    }
-    const readings = `${point} (--decimal point) or ${comma} (--decimal comma)`;
-    const reason = `${quote(doubt.text)} may be ${readings}, and no other number shows which`;
-    throw choiceError(noteOf('decimal-mark', { text: doubt.text }, reason), doubt.position, 'decimal', {
-      point: String(point),
-      comma: String(comma),
-    });
+  unlessBlank(value: number): number {
+    if (this.blankValues.size === 0 || !this.blankValues.has(value)) return value;
+    this.unmatched.delete(this.blankValues.get(value)!);
+    return NaN;
   }
 
-  /** Warns of each `--blank` that matched no cell, since the cells that it was meant for were then read as figures. */
-  warnOfUnmatchedBlanks(given: readonly string[]): void {
-    for (const text of given.filter((text) => this.unmatched.has(text)))
-      this.warnings.add(`--blank ${quote(text)} matched no figure in the file`);
-  }
-
-  private readFigure(column: number, isCount: boolean): number {
-    const integer = this.row.integers[column]!;
-    if (integer >= 0) return integer;
-    if (integer === EMPTY) return NaN;
-    const plain = this.row.decimal(column, this.mark.settled ? MARK_BYTES[this.mark.choice] : NO_MARK);
-    return Number.isNaN(plain) ? this.readText(column, isCount) : plain;
-  }
-
-  private readText(column: number, isCount: boolean): number {
-    const { row, mark } = this;
-    const text = row.text(column);
+  readText(sighting: Sighting, { isCount, hasSigns }: NumberStyle): number {
+    const { mark } = this;
+    const { text, position } = sighting;
     if (text === '' || this.blanks.includes(text)) {
       this.unmatched.delete(text);
       return NaN;
     }
     if (EXPORTED_BLANK.test(text)) {
-      this.warnings.addAt(row.line, `${quote(text)} was read as a figure not reported`);
+      const note = noteOf('marks-blank', { marks: [text] }, `${quote(text)} was read as a figure not reported`);
+      this.warnings.addAt(position.line!, note);
       return NaN;
     }
-    // A computed rate has more digits than the scanner reads.
-    if (mark.settled && mark.choice === 'point' && LONG_DECIMAL.test(text)) return Number(text);
-    const sighting = { text, position: row.at(column) };
-    const unmarked = this.footnoted.has(column) ? text.replace(FOOTNOTE, '') : text;
-    if (unmarked !== text)
-      this.warnings.addAt(row.line, "a footnote's mark was left off a figure; see what the publisher says of it");
-    const bare = this.percentages.has(column) ? unmarked.replace(/ ?%$/, '') : unmarked;
+    if (mark.settled && mark.choice === 'point' && PLAIN_DECIMAL.test(text)) return this.unlessBlank(Number(text));
+    const unmarked = hasSigns ? text.replace(FOOTNOTE, '') : text;
+    if (unmarked !== text) {
+      const warning = "a footnote's mark was left off a figure; see what the publisher says of it";
+      this.warnings.addAt(position.line!, noteOf('footnote-left-off', {}, warning));
+    }
+    const bare = hasSigns ? unmarked.replace(/ ?%$/, '') : unmarked;
     const readings = { point: parseNumber(bare, 'point'), comma: parseNumber(bare, 'comma') };
     if (Number.isNaN(readings.point) && Number.isNaN(readings.comma)) {
-      const advice = `correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
-      const reason = `${quote(text)} is not a number; ${advice}`;
-      throw choiceError(noteOf('not-a-number', { text }, reason), sighting.position, 'blank', {
-        [text]: 'it means that nothing was reported',
-      });
+      const advice = `; correct it, or pass --blank ${quote(text)} if it means that nothing was reported`;
+      const note = noteWithAdvice('not-a-number', { text }, `${quote(text)} is not a number`, advice);
+      throw choiceError(note, position, 'blank', { [text]: 'it means that nothing was reported' });
     }
     if (Number.isNaN(readings.comma)) mark.prove('point', sighting);
     else if (Number.isNaN(readings.point)) mark.prove('comma', sighting);
@@ -140,7 +119,30 @@ export class Numbers {
       if (isCount && !Number.isInteger(readings.point)) this.markOfWholeCounts ??= 'comma';
       if (isCount && !Number.isInteger(readings.comma)) this.markOfWholeCounts ??= 'point';
     }
-    if (Math.abs(readings[mark.choice]) <= LIMITS.magnitude) return readings[mark.choice];
-    throw new FileError(`${quote(text)} is beyond the limit of ${LIMITS.magnitude.toExponential()}`, sighting.position);
+    if (Math.abs(readings[mark.choice]) <= LIMITS.magnitude) return this.unlessBlank(readings[mark.choice]);
+    throw new FileError(`${quote(text)} is beyond the limit of ${LIMITS.magnitude.toExponential()}`, position);
+  }
+
+  /** Decides the mark if the whole file has not shown it. */
+  settle(): void {
+    const { doubt } = this.mark;
+    if (doubt === undefined) return;
+    const { text, position } = doubt;
+    const known = this.markOfWholeCounts ?? this.mark.habit;
+    if (known) return this.mark.settle(known);
+    const [point, comma] = [parseNumber(text, 'point'), parseNumber(text, 'comma')];
+    // Programs that write a decimal comma do not also put commas between fields.
+    if ((this.row.delimiter ?? COMMA) === COMMA && point > comma === point > 0) {
+      const [said, advice] = [`${quote(text)} was read as ${point}`, '; pass --decimal comma if that is wrong'];
+      return this.warnings.addAt(position.line!, noteWithAdvice('decimal-mark-assumed', { text }, said, advice));
+    }
+    const reason = `${quote(text)} may be ${point} (--decimal point) or ${comma} (--decimal comma), and no other number shows which`;
+    throw choiceError(noteOf('decimal-mark', { text }, reason), position, 'decimal', { point: String(point), comma: String(comma) });
+  }
+
+  /** Warns of each `--blank` that matched no cell, since the cells that it was meant for were then read as figures. */
+  warnOfUnmatchedBlanks(given: readonly string[]): void {
+    for (const text of given.filter((text) => this.unmatched.has(text)))
+      this.warnings.add(noteOf('blank-unmatched', { text }, `--blank ${quote(text)} matched no figure in the file`));
   }
 }

@@ -1,8 +1,5 @@
 import { type Day, formatDay, type Period, yearOf } from '@epistream/model';
 
-/** How far apart a file's dates are. Those that are scattered, as a rare disease's are, count as days. */
-export type Spacing = Exclude<Period, 'quarter'>;
-
 /** Publishers shift a report now and then, around a holiday, so a rhythm need not hold for every date. */
 const RHYTHM_SHARE = 0.8;
 const STRAY_DAYS = 2 * 365;
@@ -22,13 +19,8 @@ export function commonest<Key>(keys: readonly Key[]): { key: Key; share: number 
   return { key, share: count / keys.length };
 }
 
-/** From 0 for Monday to 6 for Sunday. */
-export function weekdayOf(day: Day): number {
-  return (((day + 3) % 7) + 7) % 7;
-}
-
-/** Undefined for a single date. */
-export function spacingOf(days: Iterable<Day>): Spacing | undefined {
+/** How far apart the dates are. Scattered ones, as a rare disease's are, count as days. Undefined for a single date. */
+export function spacingOf(days: Iterable<Day>): Period | undefined {
   const sorted = sortedDays(days);
   if (sorted.length < 2) return undefined;
   const gaps = gapsOf(sorted);
@@ -37,6 +29,7 @@ export function spacingOf(days: Iterable<Day>): Spacing | undefined {
   const placeInMonth = sorted.map((day) => (dayOfMonth(day + 1) === 1 ? 31 : dayOfMonth(day)));
   if (usualGap >= 28 && commonest(placeInMonth).share >= RHYTHM_SHARE) {
     if (gaps.some((gap) => gap <= 31)) return 'month';
+    if (gaps.every((gap) => gap >= 89) && usualGap <= 92) return 'quarter';
     if (new Set(sorted.map(yearOf)).size === sorted.length && usualGap <= 366) return 'year';
   }
   // A publisher may move its reports to another weekday, so it is the gaps that must be whole weeks.
