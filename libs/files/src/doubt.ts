@@ -1,4 +1,12 @@
-import { type Doubt, FileError, type FilePosition, type Flags, listSome, type Note, noteWithAdvice } from '@epistream/model';
+import {
+  type Doubt,
+  FileError,
+  type FilePosition,
+  type Flags,
+  listSome,
+  type Note,
+  noteWithAdvice,
+} from '@epistream/model';
 
 const MAX_CHOICES_SHOWN = 6;
 

@@ -1,4 +1,16 @@
-import { codesOf, FileError, formatDay, holdsFigures, type InspectedColumn, type Inspection, meaningOf, type Publication, type Run, spanOf, trimRun } from '@epistream/model';
+import {
+  codesOf,
+  FileError,
+  formatDay,
+  holdsFigures,
+  type InspectedColumn,
+  type Inspection,
+  meaningOf,
+  type Publication,
+  type Run,
+  spanOf,
+  trimRun,
+} from '@epistream/model';
 import type { FileInput } from './content/content';
 import { DoubtError } from './doubt';
 import { type ReadOptions, textsOf } from './options';
@@ -40,8 +52,16 @@ export async function inspectFile(
   const [refusal, publication] = outcome instanceof FileError ? [outcome, undefined] : [undefined, outcome];
   const { found, seen } = learnt;
   const title = found?.layout.isBuiltIn ? found.layout.title : undefined;
-  const unread = (name: string): InspectedColumn => ({ name, role: 'ignored', reason: 'the file was refused first', examples: [], roles: [] });
-  const dialect = DIALECT_OPTIONS.map((name) => [name, textsOf(options, name)] as const).filter(([, texts]) => texts.length > 0);
+  const unread = (name: string): InspectedColumn => ({
+    name,
+    role: 'ignored',
+    reason: 'the file was refused first',
+    examples: [],
+    roles: [],
+  });
+  const dialect = DIALECT_OPTIONS.map((name) => [name, textsOf(options, name)] as const).filter(
+    ([, texts]) => texts.length > 0,
+  );
   const reading = publication?.reading && { reading: { ...seen!.flags, ...Object.fromEntries(dialect) } };
   return {
     layout: title ?? null,

@@ -1,4 +1,14 @@
-import { choiceOption, dayOption, type Flags, InputError, listOption, type OptionValues, PERIODS, switchOption, textOption } from '@epistream/model';
+import {
+  choiceOption,
+  dayOption,
+  type Flags,
+  InputError,
+  listOption,
+  type OptionValues,
+  PERIODS,
+  switchOption,
+  textOption,
+} from '@epistream/model';
 
 export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -34,10 +44,16 @@ export const READ_OPTIONS = {
   'week-system': choiceOption('long table: how weeks are numbered', WEEK_SYSTEMS, undefined),
   dated: choiceOption("long table: whether a week's date is its first day or its last", ['start', 'end'], undefined),
   across: choiceOption('wide table: what the columns of figures are named by', ['dates', 'places'], undefined),
-  'version-column': textOption('long table: the column of the days on which its vintages were published, or its cases became known', 'COLUMN'),
+  'version-column': textOption(
+    'long table: the column of the days on which its vintages were published, or its cases became known',
+    'COLUMN',
+  ),
   'stratum-column': listOption('long table: a column that splits the figures, such as age or pathogen', 'COLUMN'),
   parts: listOption('long table: a stratum column whose labels divide the same events, and add up', 'COLUMN'),
-  alternatives: listOption('long table: a stratum column whose labels are different things, and never add up', 'COLUMN'),
+  alternatives: listOption(
+    'long table: a stratum column whose labels are different things, and never add up',
+    'COLUMN',
+  ),
   bands: listOption('long table: make age bands that start at these ages, as in age=0,5,15,65', 'COLUMN=AGES'),
   total: listOption(
     'long table: the stratum that is the total of the others, if its label does not say so',
@@ -46,7 +62,11 @@ export const READ_OPTIONS = {
   keep: listOption('long table: read only the rows with this value; repeat it for more', 'COLUMN=VALUE'),
   ignore: listOption('long table: a column to leave out', 'COLUMN'),
   'count-rows': switchOption('line list: count the rows, each of which is one case'),
-  missing: choiceOption('long table: what a missing row says of a count; sparse is 0, until the last row of a place that usually has one', ['zero', 'sparse', 'unreported'], undefined),
+  missing: choiceOption(
+    'long table: what a missing row says of a count; sparse is 0, until the last row of a place that usually has one',
+    ['zero', 'sparse', 'unreported'],
+    undefined,
+  ),
   cumulative: listOption('long table: a column of running totals', 'COLUMN'),
   daily: listOption("long table: a column of each day's own figures", 'COLUMN'),
   count: listOption("long table: a column of each period's events, which add up over time", 'COLUMN'),

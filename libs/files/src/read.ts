@@ -36,41 +36,72 @@ export interface Learnt {
 function withoutCells(error: FileError): FileError {
   if (error.position.column === undefined) return error;
   const reason = withoutQuotes(error.reason);
-  const doubts = error instanceof DoubtError ? error.doubts.filter(({ choices }) => !choices.some(({ flags }) => flags.blank)) : [];
+  const doubts =
+    error instanceof DoubtError ? error.doubts.filter(({ choices }) => !choices.some(({ flags }) => flags.blank)) : [];
   if (doubts.length === 0) return new FileError(reason, error.position);
   const bare = (doubt: Doubt): Doubt => ({ ...doubt, params: {}, question: withoutQuotes(doubt.question) });
   return new DoubtError(doubts.map(bare), error.position, reason);
 }
 
-async function figuresIn({ layout, pass }: FoundTable, file: FileContext, { onProgress }: ReadContext, watcher: Watcher): Promise<{ figures: Figures; warnings: Warnings }> {
+async function figuresIn(
+  { layout, pass }: FoundTable,
+  file: FileContext,
+  { onProgress }: ReadContext,
+  watcher: Watcher,
+): Promise<{ figures: Figures; warnings: Warnings }> {
   if (!isBuiltIn(layout)) {
     const { readLongTable } = await import('./long-table/read-table');
     const warnings = new Warnings();
     return { figures: await pass(onProgress, (rows) => readLongTable(rows, file, warnings, watcher)), warnings };
   }
   const first = await pass(onProgress, (rows) => readLayout(layout, rows, file, watcher));
-  const { table, figures } = first.figures ? first : await pass(onProgress, (rows) => readLayout(layout, rows, file, watcher, first.table));
+  const { table, figures } = first.figures
+    ? first
+    : await pass(onProgress, (rows) => readLayout(layout, rows, file, watcher, first.table));
   return { figures: figures!, warnings: table.warnings };
 }
 
 /** Reads a file whole, and keeps in `learnt` what an inspection shows. */
-export async function readWatched(input: FileInput, given: ReadOptions, context: ReadContext, learnt: Learnt): Promise<Publication> {
+export async function readWatched(
+  input: FileInput,
+  given: ReadOptions,
+  context: ReadContext,
+  learnt: Learnt,
+): Promise<Publication> {
   const { outline, schema: document, alsoRead = [] } = context;
   const options = document ? withDocument(given, document) : given;
   const found = await findTable(input, options, outline?.readings?.map(({ header }) => header) ?? []);
   const { layout, header } = (learnt.found = found);
-  const file = { options, document, outline, alsoRead, fileNames: found.names.map((name) => name.replace(/^.*[/\\]/s, '')) };
+  const file = {
+    options,
+    document,
+    outline,
+    alsoRead,
+    fileNames: found.names.map((name) => name.replace(/^.*[/\\]/s, '')),
+  };
   try {
     const { figures, warnings } = await figuresIn(found, file, context, (seen) => (learnt.seen = seen));
     const { locations, vintages, reading } = figures;
     if (!locations.some(({ location, reports }) => location.attributes ?? reports.size > 0)) {
       throw new FileError('there are no figures under the header', { line: header.line });
     }
-    const asSpelled = { dataset: layout.dataset(header), metrics: figures.metrics, locations, warnings: [], ...(vintages && { vintages }), ...(reading && { reading }) };
+    const asSpelled = {
+      dataset: layout.dataset(header),
+      metrics: figures.metrics,
+      locations,
+      warnings: [],
+      ...(vintages && { vintages }),
+      ...(reading && { reading }),
+    };
     const placed = settlePlaces(asSpelled, figures, { options: figures.options ?? options, outline }, warnings);
     const { schema, metrics } = finishSchema({ ...placed, schema: figures.schema }, document);
     const reconciled = reconcileMetrics({ ...figures, metrics }, outline, warnings);
-    return { ...placed, schema, metrics: reconciled, warnings: [...found.warnings, ...warnings.list(learnt.seen?.isPrivate)] };
+    return {
+      ...placed,
+      schema,
+      metrics: reconciled,
+      warnings: [...found.warnings, ...warnings.list(learnt.seen?.isPrivate)],
+    };
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
     const refusal = learnt.seen?.isPrivate ? withoutCells(error) : error;
@@ -79,7 +110,11 @@ export async function readWatched(input: FileInput, given: ReadOptions, context:
 }
 
 /** Reads a file whole, or throws a `FileError` that says where and why it cannot. */
-export function readPublication(file: FileInput, options: ReadOptions, context: ReadContext = {}): Promise<Publication> {
+export function readPublication(
+  file: FileInput,
+  options: ReadOptions,
+  context: ReadContext = {},
+): Promise<Publication> {
   return readWatched(file, options, context, {});
 }
 

@@ -1,5 +1,24 @@
 // Puts together the schema of a file that has been read.
-import { compareStrata, declaredMeaning, differenceInMeaning, exceptionsFor, type FigureMeaning, groupStrata, holdsFigures, labelsOfSeries, type LevelOfPlaces, type LocationFacts, type Metric, type MetricSchema, type PlacesSchema, type Publication, resolveSeries, type Schema, type SchemaDocument, UNNAMED_PLACES } from '@epistream/model';
+import {
+  compareStrata,
+  declaredMeaning,
+  differenceInMeaning,
+  exceptionsFor,
+  type FigureMeaning,
+  groupStrata,
+  holdsFigures,
+  labelsOfSeries,
+  type LevelOfPlaces,
+  type LocationFacts,
+  type Metric,
+  type MetricSchema,
+  type PlacesSchema,
+  type Publication,
+  resolveSeries,
+  type Schema,
+  type SchemaDocument,
+  UNNAMED_PLACES,
+} from '@epistream/model';
 import { territoryCode } from '@epistream/places';
 import { withReadersNames } from './readers-names';
 import { overlay } from './saved-schema';
@@ -48,11 +67,20 @@ export function placesSchemaOf(levels: readonly LevelOfPlaces[], locations: read
 }
 
 /** The file's schema once its places are known, and its series in agreement with that. */
-export function finishSchema({ schema: proposed, metrics, locations }: Publication, document: SchemaDocument | undefined): { schema: Schema; metrics: Metric[] } {
+export function finishSchema(
+  { schema: proposed, metrics, locations }: Publication,
+  document: SchemaDocument | undefined,
+): { schema: Schema; metrics: Metric[] } {
   const series = metrics.filter(holdsFigures);
   const levels = proposed === undefined || proposed.places === UNNAMED_PLACES ? [] : proposed.places.levels;
-  const places = placesSchemaOf(levels, locations.map(({ location }) => location));
-  const named = withReadersNames({ ...(proposed ?? { dimensions: [], metrics: metricSchemasOf(series) }), places }, series);
+  const places = placesSchemaOf(
+    levels,
+    locations.map(({ location }) => location),
+  );
+  const named = withReadersNames(
+    { ...(proposed ?? { dimensions: [], metrics: metricSchemasOf(series) }), places },
+    series,
+  );
   if (document === undefined) return { schema: named, metrics: [...metrics] };
   const schema = overlay(named, document);
   return { schema, metrics: metrics.map((one) => resolveSeries(schema, one)) };

@@ -18,7 +18,9 @@ export function reconcileMetrics(
     const held = stored.get(metric.name);
     if (held === undefined) return metric;
     // A later file may be too small to show that its rate is a ratio.
-    const [was, is] = [held, metric].map((one) => meaningOf(one.measure === 'ratio' ? { ...one, measure: 'rate' } : one));
+    const [was, is] = [held, metric].map((one) =>
+      meaningOf(one.measure === 'ratio' ? { ...one, measure: 'rate' } : one),
+    );
     if (was === is) return held;
     const isFormat1 = held.period === undefined && held.measure === undefined;
     if (!isFormat1 || held.kind !== metric.kind || movesDates) {

@@ -175,7 +175,9 @@ describe('figures', () => {
 
   it('that start again in January are differenced within each year', async () => {
     const rows = ['2023,50,500', '2023,51,520', '2023,52,550', '2024,1,25', '2024,2,45'];
-    expect(await flagsFor(['year,week,cases_ytd', ...rows])).toMatch(/--cumulative cases_ytd --restarts cases_ytd=01-04/);
+    expect(await flagsFor(['year,week,cases_ytd', ...rows])).toMatch(
+      /--cumulative cases_ytd --restarts cases_ytd=01-04/,
+    );
   });
 
   it('that all rise for a week need a choice', async () => {

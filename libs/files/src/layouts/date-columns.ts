@@ -63,7 +63,8 @@ export function dateColumns(table: Table, habits: DateHabits): DateColumns {
   const { header } = table;
   const dates = new Dates(table.dates.order);
   const columns = header.unclaimed().filter((column) => namesDate(header.names[column]!));
-  const read = (column: number): Day => dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column);
+  const read = (column: number): Day =>
+    dates.read(withoutPrefix(header.names[header.claim(column)]!), header.line, column);
   columns.forEach(read);
   dates.settle(habits);
   const days = columns.map(read);

@@ -5,7 +5,8 @@ import type { DateHabits } from '../table/dates';
 import type { Header } from '../table/header';
 import type { Table } from '../table/table';
 
-export interface Figures extends Pick<Publication, 'metrics' | 'schema' | 'locations' | 'vintages' | 'reading'>, PlaceHints {
+export interface Figures
+  extends Pick<Publication, 'metrics' | 'schema' | 'locations' | 'vintages' | 'reading'>, PlaceHints {
   /** The figures are dated otherwise than in the file, as a week is when the file gives its first day. */
   readonly movesDates?: boolean;
   /** The user's options, with what was proposed beside them. */

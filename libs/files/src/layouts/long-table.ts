@@ -19,8 +19,12 @@ function needs(header: Header, options: ReadOptions): Record<string, boolean> {
     const names = isFigure && hasOneMetric ? [] : [options[flag] ?? []].flat();
     return names.map((name) => ({ name: isFigure ? figureColumnOf(name, header) : name, flag }));
   });
-  const strata = (['parts', 'alternatives', 'bands'] as const).flatMap((flag) => options[flag].map((text) => ({ name: flag === 'bands' ? text.replace(/=[^=]*$/, '') : text, flag })));
-  return Object.fromEntries([...wanted, ...strata].map(({ name, flag }) => [`${quote(name)} (--${flag})`, header.has(name)]));
+  const strata = (['parts', 'alternatives', 'bands'] as const).flatMap((flag) =>
+    options[flag].map((text) => ({ name: flag === 'bands' ? text.replace(/=[^=]*$/, '') : text, flag })),
+  );
+  return Object.fromEntries(
+    [...wanted, ...strata].map(({ name, flag }) => [`${quote(name)} (--${flag})`, header.has(name)]),
+  );
 }
 
 /** Any other table of figures by date. Flags say how to read it, and inference says what they leave open. */

@@ -11,7 +11,13 @@ const SAMPLE_ROWS = 5;
  * One pass over a table in a built-in layout. It has no figures if it learnt late how its early rows should have been
  * read, as when the last date shows the order of the first. A second pass that is given its table always has.
  */
-export async function readLayout(layout: BuiltInLayout, { header, row, each }: Pass, file: FileContext, watcher: Watcher, first?: Table): Promise<{ table: Table; figures?: Figures }> {
+export async function readLayout(
+  layout: BuiltInLayout,
+  { header, row, each }: Pass,
+  file: FileContext,
+  watcher: Watcher,
+  first?: Table,
+): Promise<{ table: Table; figures?: Figures }> {
   const table = new Table(header, row, file, first);
   const { warnings, dates, numbers } = table;
   const sample: string[][] = [];
@@ -19,7 +25,13 @@ export async function readLayout(layout: BuiltInLayout, { header, row, each }: P
     header.names.map((name, column) => {
       const isRead = header.isClaimed(name);
       const examples = [...new Set(sample.map((cells) => cells[column] ?? ''))].filter(Boolean).slice(0, 3);
-      return { name, role: isRead ? 'read' : 'ignored', reason: `${isRead ? 'read' : 'not read'} in ${layout.title}`, examples, roles: [] };
+      return {
+        name,
+        role: isRead ? 'read' : 'ignored',
+        reason: `${isRead ? 'read' : 'not read'} in ${layout.title}`,
+        examples,
+        roles: [],
+      };
     });
   watcher({ isPrivate: false, sample, columns, doubts: [], flags: {} });
   const reader = await layout.open(table);

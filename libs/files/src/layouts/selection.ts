@@ -13,7 +13,11 @@ export function matching(pattern: string, names: readonly string[]): string[] {
  * Which of the metrics that a file offers to read: the usual ones or those of `--metrics`, and then any that the
  * dataset already holds or a query mentions.
  */
-export function selectMetrics({ file, header }: Pick<Table, 'file' | 'header'>, offered: readonly string[], usual = offered): string[] {
+export function selectMetrics(
+  { file, header }: Pick<Table, 'file' | 'header'>,
+  offered: readonly string[],
+  usual = offered,
+): string[] {
   const patterns = file.options.metrics.flatMap((list) => list.split(',').map((name) => name.trim())).filter(Boolean);
   const asked = patterns.flatMap((pattern) => {
     const names = matching(pattern, offered);

@@ -21,9 +21,22 @@ export interface Dialect {
   readonly numbers: Numbers;
 }
 
-export function arrange(profile: Profile, shape: Shape, file: FileContext, { dates, numbers }: Dialect, warnings: Warnings): Grid {
+export function arrange(
+  profile: Profile,
+  shape: Shape,
+  file: FileContext,
+  { dates, numbers }: Dialect,
+  warnings: Warnings,
+): Grid {
   const timeline = timelineOf(profile, shape, dates, warnings);
-  return new Grid(profile, shape, timeline, placesOf(profile, shape, file, warnings), labelsOf(profile, shape, file, warnings), numbers);
+  return new Grid(
+    profile,
+    shape,
+    timeline,
+    placesOf(profile, shape, file, warnings),
+    labelsOf(profile, shape, file, warnings),
+    numbers,
+  );
 }
 
 /** Refuses rows that disagree, with the choices that would tell them apart. Gives the number of rows that repeat others. */
@@ -44,7 +57,8 @@ export function checkRows(grid: Grid, choicesFor: (rows: readonly number[]) => D
       if (held?.stamp !== stamp) held = cell;
       else if (repeats === 'add' || bands.length > 0) {
         held = { ...held, value: held.value + value };
-        if (Math.abs(held.value) > LIMITS.magnitude) throw new FileError(`the rows add up beyond the limit of ${LIMITS.magnitude.toExponential()}`, position);
+        if (Math.abs(held.value) > LIMITS.magnitude)
+          throw new FileError(`the rows add up beyond the limit of ${LIMITS.magnitude.toExponential()}`, position);
       } else if (held.value !== value) {
         const line = profile.lineOf(held.row);
         const note = noteOf('rows-disagree', { id, line }, disagreement(id, stamp.last, value, held.value, line));
@@ -54,7 +68,8 @@ export function checkRows(grid: Grid, choicesFor: (rows: readonly number[]) => D
   };
   grid.survey((place, slice, days, hasRepeats) => {
     allowance.claimCells((names.length * days) / PERIOD_DAYS[grid.periodOf(slice)]);
-    if (hasRepeats && !isLineList && repeats !== 'last') for (const name of names) check(grid.cellsOf(name, place, slice), located.places[place]!.id);
+    if (hasRepeats && !isLineList && repeats !== 'last')
+      for (const name of names) check(grid.cellsOf(name, place, slice), located.places[place]!.id);
   });
   return repeated.size;
 }

@@ -80,7 +80,9 @@ export function parseTimePart(text: string): TimePart | undefined {
     if (number === undefined || year < LIMITS.firstYear || year > LIMITS.lastYear) continue;
     if (kind === 'season' && (Number(found.next) - year - 1) % 2000 !== 0) continue;
     if (kind === 'year' || kind === 'season') return { kind, year };
-    return kind === 'week' || kind === 'month' || kind === 'numbered' || kind === 'quarter' ? { kind, year, number } : { kind, number };
+    return kind === 'week' || kind === 'month' || kind === 'numbered' || kind === 'quarter'
+      ? { kind, year, number }
+      : { kind, number };
   }
   return undefined;
 }
@@ -112,9 +114,15 @@ export function saidBy(texts: readonly string[]): Said {
     if (part === undefined) said.unread ??= at;
     else if (part.kind === 'day') said.dates.push({ text: texts[at]!, at });
     else if (part.kind === 'range') said.dates.push(...part.ends.map((text) => ({ text, at })));
-    else if (part.kind === 'number' && at === 0 && parts.length > 1 && parts.every((one) => one?.kind.endsWith('number')))
+    else if (
+      part.kind === 'number' &&
+      at === 0 &&
+      parts.length > 1 &&
+      parts.every((one) => one?.kind.endsWith('number'))
+    )
       said.year = fullYear(String(part.number));
-    else if ('year' in part && (part.kind === 'season' || (hasBareNumber && maybeSeason(part)))) said.season = part.year;
+    else if ('year' in part && (part.kind === 'season' || (hasBareNumber && maybeSeason(part))))
+      said.season = part.year;
     else {
       if ('year' in part) said.year = part.year;
       if ('number' in part) said.numbers.push(part.number);

@@ -47,7 +47,8 @@ interface Source extends FigureColumn {
 function figuresByCode(columns: readonly FigureColumn[], { options }: Shape, numbers: Numbers): Float64Array[] {
   const read = (): Float64Array[] =>
     columns.map(({ column, ...style }) => {
-      if (column?.unlisted.texts) throw new FileError('too many of its cells are no numbers', sightingOf(column, column.values.at(-1)!).position);
+      if (column?.unlisted.texts)
+        throw new FileError('too many of its cells are no numbers', sightingOf(column, column.values.at(-1)!).position);
       column?.numbers?.forEach((number, row, all) => (all[row] = numbers.unlessBlank(number)));
       return Float64Array.from(column?.values ?? [], (value) => {
         if (!Number.isNaN(value.plain)) return numbers.unlessBlank(value.plain);
@@ -117,7 +118,8 @@ export class Grid implements Sample {
     this.names = [...this.sources.keys()];
 
     const { keys: placeKeys, placeAt } = located;
-    const keyOf = (row: number): number => placeAt[placeKeys ? placeKeys[row]! : 0]! * slices.length + sliceAt[sliceKeys ? sliceKeys[row]! : 0]!;
+    const keyOf = (row: number): number =>
+      placeAt[placeKeys ? placeKeys[row]! : 0]! * slices.length + sliceAt[sliceKeys ? sliceKeys[row]! : 0]!;
     const numberOf = numbering((located.places.length / located.headings.length) * slices.length);
     const [keys, next]: [number[], number[]] = [[], []];
     for (let row = 0; row < profile.rows; row++) {
@@ -151,7 +153,9 @@ export class Grid implements Sample {
 
   /** The periods of the rows that are left out, since their slice mostly has another. */
   periodsLeftOut(): Period[] {
-    const own = this.ownPeriods?.flatMap((period, slice) => [...new Set(this.periodsIn(slice))].filter((other) => other !== period));
+    const own = this.ownPeriods?.flatMap((period, slice) =>
+      [...new Set(this.periodsIn(slice))].filter((other) => other !== period),
+    );
     return [...new Set(own)];
   }
 
@@ -165,7 +169,9 @@ export class Grid implements Sample {
     const { length } = this.located.headings;
     const size = (group: number): number => this.starts[group + 1]! - this.starts[group]!;
     const groups = this.groupsIn(slice).toSorted((a, b) => size(b) - size(a));
-    return groups.flatMap((group) => range(0, length).map((heading) => Math.floor(this.groups[group]! / this.slices.length) * length + heading));
+    return groups.flatMap((group) =>
+      range(0, length).map((heading) => Math.floor(this.groups[group]! / this.slices.length) * length + heading),
+    );
   }
 
   figures(name: string, place: number, slice: number): Float64Array {
@@ -226,7 +232,8 @@ export class Grid implements Sample {
       }
       const width = this.located.headings.length;
       const place = Math.floor(groups[group]! / slices.length) * width;
-      for (let i = 0; i < width; i++) visit(place + i, groups[group]! % slices.length, Math.max(0, last - first + 1), hasRepeats);
+      for (let i = 0; i < width; i++)
+        visit(place + i, groups[group]! % slices.length, Math.max(0, last - first + 1), hasRepeats);
     }
   }
 
@@ -241,8 +248,14 @@ export class Grid implements Sample {
 
   private periodsIn(slice: number): Period[] {
     const { keys, stampAt, headings } = this.timeline;
-    const own = new Set(this.groupsIn(slice).flatMap((group) => Array.from(this.rows.subarray(this.starts[group], this.starts[group + 1]), (row) => keys?.[row] ?? 0)));
-    return [...own].flatMap((key) => headings.flatMap((_, heading) => stampAt[key * headings.length + heading]?.period ?? []));
+    const own = new Set(
+      this.groupsIn(slice).flatMap((group) =>
+        Array.from(this.rows.subarray(this.starts[group], this.starts[group + 1]), (row) => keys?.[row] ?? 0),
+      ),
+    );
+    return [...own].flatMap((key) =>
+      headings.flatMap((_, heading) => stampAt[key * headings.length + heading]?.period ?? []),
+    );
   }
 
   private usualPeriodOf(slice: number): Period {
@@ -266,7 +279,13 @@ export class Grid implements Sample {
     return positions.slice(firstNotBelow(positions, start), firstNotBelow(positions, end)).map((at) => this.rows[at]!);
   }
 
-  private visit(name: string, place: number, slice: number, cut: Cut, take: (stamp: Stamp, value: number, row: number, source: Source) => unknown): void {
+  private visit(
+    name: string,
+    place: number,
+    slice: number,
+    cut: Cut,
+    take: (stamp: Stamp, value: number, row: number, source: Source) => unknown,
+  ): void {
     const rows = this.rowsOf(place, slice, cut);
     const { keys, stampAt, headings } = this.timeline;
     const [upTo, period] = [cut.upTo ?? Infinity, this.ownPeriods?.[slice]];
@@ -277,7 +296,12 @@ export class Grid implements Sample {
         const row = rows[i]!;
         const stamp = stampAt[(keys ? keys[row]! * headings.length : 0) + heading];
         if (stamp === undefined || stamp.version > upTo || (period !== undefined && stamp.period !== period)) continue;
-        take(stamp, codes === undefined ? 1 : codes[row]! < 0 ? column!.numbers![row]! : byCode[codes[row]!]!, row, source);
+        take(
+          stamp,
+          codes === undefined ? 1 : codes[row]! < 0 ? column!.numbers![row]! : byCode[codes[row]!]!,
+          row,
+          source,
+        );
       }
     }
   }
@@ -294,9 +318,16 @@ export class Grid implements Sample {
         merged.stamps.push(stamp);
         merged.values.push(value);
       } else if (Number.isNaN(value)) continue;
-      else if (Number.isNaN(held) || isAttribute || (stamp === before && repeats === 'last') || (before.version !== stamp.version && !isLineList)) merged.values[at] = value;
+      else if (
+        Number.isNaN(held) ||
+        isAttribute ||
+        (stamp === before && repeats === 'last') ||
+        (before.version !== stamp.version && !isLineList)
+      )
+        merged.values[at] = value;
       else if (!Number.isFinite(held + value)) merged.values[at] = Math.max(held, value);
-      else if (isLineList || (stamp === before ? repeats === 'add' || bands.length > 0 : joins)) merged.values[at] = held + value;
+      else if (isLineList || (stamp === before ? repeats === 'add' || bands.length > 0 : joins))
+        merged.values[at] = held + value;
       before = stamp;
     }
     return merged;

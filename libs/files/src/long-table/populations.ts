@@ -32,7 +32,8 @@ interface Sighted {
 }
 
 const keyOf = (labels: Labels): string => stratumName({ metric: POPULATION, labels });
-const latestOf = (all: readonly Sighted[]): Sighted => all.reduce((best, other) => (other.day >= best.day ? other : best));
+const latestOf = (all: readonly Sighted[]): Sighted =>
+  all.reduce((best, other) => (other.day >= best.day ? other : best));
 const pick = (labels: Labels, keep: (name: string, label: string) => boolean): Labels =>
   Object.fromEntries(Object.entries(labels).filter(([name, label]) => keep(name, label)));
 
@@ -46,7 +47,10 @@ function sightedAt(grid: Grid, slices: readonly Labels[], name: string, place: n
   return grid.slicesAt(place).flatMap((slice) => {
     const { stamps, values } = grid.reported(name, place, slice);
     const byYear = new Map<number, Sighted>();
-    stamps.forEach(({ last: day }, i) => Number.isFinite(values[i]) && byYear.set(yearOf(day), { labels: slices[slice]!, day, size: values[i]! }));
+    stamps.forEach(
+      ({ last: day }, i) =>
+        Number.isFinite(values[i]) && byYear.set(yearOf(day), { labels: slices[slice]!, day, size: values[i]! }),
+    );
     return [...byYear.values()];
   });
 }
@@ -54,18 +58,25 @@ function sightedAt(grid: Grid, slices: readonly Labels[], name: string, place: n
 /** Whether two slices that differ in that column alone have different populations on one day. */
 function variesWith(column: string, sighted: readonly Sighted[]): boolean {
   const seen = new Map<string, number>();
-  return sighted.some(({ labels, day, size }) => getOrCreate(seen, `${day} ${keyOf({ ...labels, [column]: '' })}`, () => size) !== size);
+  return sighted.some(
+    ({ labels, day, size }) => getOrCreate(seen, `${day} ${keyOf({ ...labels, [column]: '' })}`, () => size) !== size,
+  );
 }
 
 /** One population for each part and year. A part whose size never changes needs no year. */
-function populationsOf(sighted: readonly Sighted[], best: (all: readonly Sighted[]) => Sighted | undefined): Population[] {
+function populationsOf(
+  sighted: readonly Sighted[],
+  best: (all: readonly Sighted[]) => Sighted | undefined,
+): Population[] {
   return [...groupBy(sighted, ({ labels }) => keyOf(labels)).values()].flatMap((own) => {
     const labels = Object.keys(own[0]!.labels).length > 0 && { labels: own[0]!.labels };
     const years = [...groupBy(own, ({ day }) => yearOf(day))].flatMap(([year, all]) => {
       const size = best(all)?.size;
       return size ? { size, year, ...labels } : [];
     });
-    return years.length > 0 && years.every(({ size }) => size === years[0]!.size) ? [{ size: years[0]!.size, ...labels }] : years;
+    return years.length > 0 && years.every(({ size }) => size === years[0]!.size)
+      ? [{ size: years[0]!.size, ...labels }]
+      : years;
   });
 }
 
@@ -85,7 +96,9 @@ function impliedAt(grid: Grid, pairs: readonly RatePair[], place: number): Popul
   });
   return populationsOf(sighted, (all) => {
     const sizes = all.map(({ size }) => size).sort((a, b) => a - b);
-    return sizes.at(-1)! <= AGREEMENT * sizes[0]! ? (all as typeof sighted).reduce((a, b) => (b.rate > a.rate ? b : a)) : undefined;
+    return sizes.at(-1)! <= AGREEMENT * sizes[0]!
+      ? (all as typeof sighted).reduce((a, b) => (b.rate > a.rate ? b : a))
+      : undefined;
   });
 }
 
@@ -97,14 +110,28 @@ interface RatePair {
   readonly labels: Labels;
 }
 
-function ratePairsOf(series: readonly Series[], schema: Schema, dimensions: ReadonlyMap<string, Dimension>): RatePair[] {
+function ratePairsOf(
+  series: readonly Series[],
+  schema: Schema,
+  dimensions: ReadonlyMap<string, Dimension>,
+): RatePair[] {
   const rates = series.filter(({ metric }) => metric.measure === 'rate');
-  const byKey = new Map(rates.length === 0 ? [] : series.map((one) => [stratumName({ metric: publicNameOf(one.metric), labels: labelsOfSeries(one.metric) }), one]));
+  const byKey = new Map(
+    rates.length === 0
+      ? []
+      : series.map((one) => [
+          stratumName({ metric: publicNameOf(one.metric), labels: labelsOfSeries(one.metric) }),
+          one,
+        ]),
+  );
   return rates.flatMap((rate) => {
     const { count: operand, people = 0 } = meaningOfSeries(schema, rate.metric).perHead ?? {};
     const own = labelsOfSeries(rate.metric);
     const count = operand && byKey.get(stratumName({ metric: operand.metric, labels: { ...own, ...operand.where } }));
-    const labels = pick(own, (name, label) => dimensions.get(name)?.divides === 'people' && !dimensions.get(name)!.totals?.includes(label));
+    const labels = pick(
+      own,
+      (name, label) => dimensions.get(name)?.divides === 'people' && !dimensions.get(name)!.totals?.includes(label),
+    );
     const isKnown = Object.entries(labels).every(([name, label]) => !dimensions.get(name)!.unknown?.includes(label));
     return count && isKnown ? { rate, count, people, labels } : [];
   });
@@ -114,11 +141,17 @@ function ratePairsOf(series: readonly Series[], schema: Schema, dimensions: Read
  * The places with their attributes and populations. A population column is also kept as `population`, whatever its
  * language. Where it differs between strata, each gets an attribute of its own, which `attributeOf` names.
  */
-export function describePlaces(grid: Grid, slices: readonly Labels[], series: readonly Series[], schema: Schema): { places: LocationFacts[]; attributeOf: (labels: Labels) => string | undefined } {
+export function describePlaces(
+  grid: Grid,
+  slices: readonly Labels[],
+  series: readonly Series[],
+  schema: Schema,
+): { places: LocationFacts[]; attributeOf: (labels: Labels) => string | undefined } {
   const { places } = grid.located;
   const column = populationColumnOf(grid);
   const dimensions = new Map(schema.dimensions.map((dimension) => [dimension.name, dimension]));
-  const sighted = column === undefined ? [] : range(0, places.length).map((place) => sightedAt(grid, slices, column, place));
+  const sighted =
+    column === undefined ? [] : range(0, places.length).map((place) => sightedAt(grid, slices, column, place));
   const dividing = new Set([...dimensions.keys()].filter((name) => sighted.some((own) => variesWith(name, own))));
   const partOf = (labels: Labels): Labels => pick(labels, (name) => dividing.has(name));
   const pairs = column === undefined ? ratePairsOf(series, schema, dimensions) : [];
@@ -133,14 +166,27 @@ export function describePlaces(grid: Grid, slices: readonly Labels[], series: re
     const parts = (sighted[place] ?? []).map(({ labels, day, size }) => {
       const part = partOf(labels);
       if (Object.keys(part).length > 0) named.add(keyOf(part));
-      return { part, labels: pick(part, (name, label) => !dimensions.get(name)!.totals?.includes(label)), day, size: unit * size };
+      return {
+        part,
+        labels: pick(part, (name, label) => !dimensions.get(name)!.totals?.includes(label)),
+        day,
+        size: unit * size,
+      };
     });
     const whole = parts.filter(({ labels }) => Object.keys(labels).length === 0);
     if (whole.length > 0) attributes.set(column!, latestOf(whole).size / unit).set(POPULATION, latestOf(whole).size);
-    for (const [name, own] of groupBy(parts, ({ part }) => keyOf(part))) if (named.has(name)) attributes.set(name, latestOf(own).size);
+    for (const [name, own] of groupBy(parts, ({ part }) => keyOf(part)))
+      if (named.has(name)) attributes.set(name, latestOf(own).size);
     const populations = pairs.length > 0 ? impliedAt(grid, pairs, place) : populationsOf(parts, latestOf);
     const saysMore = pairs.length > 0 ? populations.length > 0 : populations.some(({ year, labels }) => year ?? labels);
-    return { ...facts, ...(attributes.size > 0 && { attributes: Object.fromEntries(attributes) }), ...(saysMore && { populations }) };
+    return {
+      ...facts,
+      ...(attributes.size > 0 && { attributes: Object.fromEntries(attributes) }),
+      ...(saysMore && { populations }),
+    };
   });
-  return { places: described, attributeOf: (labels) => (named.has(keyOf(partOf(labels))) ? keyOf(partOf(labels)) : undefined) };
+  return {
+    places: described,
+    attributeOf: (labels) => (named.has(keyOf(partOf(labels))) ? keyOf(partOf(labels)) : undefined),
+  };
 }

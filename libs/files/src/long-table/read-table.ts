@@ -1,5 +1,13 @@
 // Reads a table in no built-in layout, in three steps: profile its rows, propose a schema, and read by that schema.
-import { FileError, type Flags, formatDay, type InspectedColumn, listSome, noteOf, type Reading } from '@epistream/model';
+import {
+  FileError,
+  type Flags,
+  formatDay,
+  type InspectedColumn,
+  listSome,
+  noteOf,
+  type Reading,
+} from '@epistream/model';
 import { DoubtError, warningOf } from '../doubt';
 import type { Figures, Watcher } from '../layouts/layout';
 import { DATE_ORDERS, DECIMAL_MARKS, type DecimalMark, type ReadOptions, textsOf } from '../options';
@@ -28,10 +36,14 @@ const MAX_CONSTANT_LENGTH = 100;
 /** The options that make up a reading, in the order in which it shows them. */
 const READING_OPTIONS = `across date-column period week-system dated date-order stray-dates location-column code-column
   within-column continent-column place in aggregate alias version-column stratum-column parts alternatives bands total keep
-  count-rows count daily cumulative level rate ratio restarts attribute missing repeats blank decimal ignore`.split(/\s+/);
+  count-rows count daily cumulative level rate ratio restarts attribute missing repeats blank decimal ignore`.split(
+  /\s+/,
+);
 
 function flagsOf(options: ReadOptions): Flags {
-  return Object.fromEntries(READING_OPTIONS.map((name) => [name, textsOf(options, name)] as const).filter(([, texts]) => texts.length > 0));
+  return Object.fromEntries(
+    READING_OPTIONS.map((name) => [name, textsOf(options, name)] as const).filter(([, texts]) => texts.length > 0),
+  );
 }
 
 function rolesOpenTo(column: Column): InspectedColumn['roles'] {
@@ -68,7 +80,10 @@ function accept(settled: Settled, isPrivate: boolean, watcher: Watcher): void {
 function dialectOf({ options, constraints: { recalled }, profile }: Settled, warnings: Warnings): Dialect {
   const mark = new Convention<DecimalMark>('--decimal', options.decimal, 'point');
   mark.habit = DECIMAL_MARKS.find((habit) => storedTexts(recalled, 'decimal').includes(habit));
-  const order = dateOrderOf(options['date-order'], DATE_ORDERS.find((habit) => storedTexts(recalled, 'date-order').includes(habit)));
+  const order = dateOrderOf(
+    options['date-order'],
+    DATE_ORDERS.find((habit) => storedTexts(recalled, 'date-order').includes(habit)),
+  );
   return { dates: new Dates(order), numbers: new Numbers(profile.row, mark, options.blank, warnings) };
 }
 
@@ -76,13 +91,21 @@ function readingOf({ settled, fractional }: Proposal, figures: Figures, isPrivat
   const { profile, options, constraints } = settled;
   const { given, recalled, open, fileNames } = constraints;
   const named = FIGURE_FLAGS.flatMap((flag) => given[flag]).map((text) => figureColumnOf(text, profile.header));
-  const constants = (isPrivate ? [] : columnsIn(settled, 'ignored')).filter(({ values }) => values.length === 1 && values[0]!.text.length <= MAX_CONSTANT_LENGTH);
+  const constants = (isPrivate ? [] : columnsIn(settled, 'ignored')).filter(
+    ({ values }) => values.length === 1 && values[0]!.text.length <= MAX_CONSTANT_LENGTH,
+  );
   return {
     header: profile.header.names,
     flags: flagsOf(options),
     summary: summarise(options, figures),
     file: fileNames[0] ?? '',
-    chosen: [...new Set([...(recalled?.chosen ?? []), ...named, ...(given.period !== undefined || !open.has('calendar') ? ['period'] : [])])],
+    chosen: [
+      ...new Set([
+        ...(recalled?.chosen ?? []),
+        ...named,
+        ...(given.period !== undefined || !open.has('calendar') ? ['period'] : []),
+      ]),
+    ],
     fractional: [...new Set([...(recalled?.fractional ?? []), ...fractional])],
     constants: Object.fromEntries(constants.map(({ name, values }) => [name, values[0]!.text])),
   };
@@ -99,7 +122,13 @@ function read(grid: Grid, { settled: { options }, schema, series, slices }: Prop
   const locations = reports.locations();
   if (reports.overlaps.size > 0) {
     const examples = [...reports.overlaps].map(([id, day]) => `${quote(id)} from ${formatDay(day)}`);
-    warnings.add(noteOf('spans-overlap', { count: examples.length }, `where rows overlap, the shorter stand and the longer fills in the rest: ${listSome(examples, 3)}`));
+    warnings.add(
+      noteOf(
+        'spans-overlap',
+        { count: examples.length },
+        `where rows overlap, the shorter stand and the longer fills in the rest: ${listSome(examples, 3)}`,
+      ),
+    );
   }
   const [heading] = options['location-column'];
   const isNamed = options.across === 'places' || options.place !== undefined;
@@ -114,11 +143,17 @@ function read(grid: Grid, { settled: { options }, schema, series, slices }: Prop
   };
 }
 
-export async function readLongTable(pass: Pass, file: FileContext, warnings: Warnings, watcher: Watcher): Promise<Figures> {
+export async function readLongTable(
+  pass: Pass,
+  file: FileContext,
+  warnings: Warnings,
+  watcher: Watcher,
+): Promise<Figures> {
   const constraints = constraintsOn(pass.header, file, file.document);
   const { keep } = constraints.options;
   const profile = await Profile.of(pass, keep, warnings);
-  if (profile.rows === 0 && keep.length > 0) throw new FileError(`no row has what --keep asks for: ${listSome(keep.map(quote))}`);
+  if (profile.rows === 0 && keep.length > 0)
+    throw new FileError(`no row has what --keep asks for: ${listSome(keep.map(quote))}`);
   if (profile.rows === 0) throw new FileError('there are no figures under the header', { line: pass.header.line });
 
   const shaped = proposeShape(profile, constraints);

@@ -112,14 +112,19 @@ export class Reports {
     const ends = new Map<Period, Day[]>();
     const zeroDays = (period: Period): Day[] =>
       getOrCreate(ends, period, () => {
-        const known = grid.timeline.stamps.filter((stamp) => stamp.period === period && stamp.version <= (cut.upTo ?? Infinity));
+        const known = grid.timeline.stamps.filter(
+          (stamp) => stamp.period === period && stamp.version <= (cut.upTo ?? Infinity),
+        );
         return periodEnds([...new Set(known.map(({ last }) => last))], period);
       });
     const lazy = this.places.map((location, place) => {
-      const has = (one: Series | undefined): boolean => !!one && ((!!one.metric.missing && everywhere.length > 0) || this.has(one, place, cut));
+      const has = (one: Series | undefined): boolean =>
+        !!one && ((!!one.metric.missing && everywhere.length > 0) || this.has(one, place, cut));
       const names = (): string[] => {
         const own = grid.slicesAt(place).flatMap((slice) => this.bySlice.get(slice) ?? []);
-        return (everywhere.length > 0 ? [...new Set([...everywhere, ...own])] : own).filter(has).map(({ metric }) => metric.name);
+        return (everywhere.length > 0 ? [...new Set([...everywhere, ...own])] : own)
+          .filter(has)
+          .map(({ metric }) => metric.name);
       };
       const make = (metric: string): Run => this.make(this.byName.get(metric)!, place, cut, zeroDays);
       return { location, reports: new LazyReports(names, (metric) => has(this.byName.get(metric)), make) };
@@ -145,19 +150,31 @@ export class Reports {
   }
 
   private make({ metric, name, slice }: Series, place: number, cut: Cut, zeroDays: (period: Period) => Day[]): Run {
-    const reported = this.grid.reported(name, place, slice, { ...cut, joins: metric.kind === 'daily' && addsOverTime(metric) });
-    if (metric.withholds !== undefined) return runOf({ ...reported, values: reported.values.map((value) => (value === WITHHELD ? 1 : NaN)) });
+    const reported = this.grid.reported(name, place, slice, {
+      ...cut,
+      joins: metric.kind === 'daily' && addsOverTime(metric),
+    });
+    if (metric.withholds !== undefined)
+      return runOf({ ...reported, values: reported.values.map((value) => (value === WITHHELD ? 1 : NaN)) });
     if (this.isSpread) return spreadRun(reported, metric, (day) => this.overlaps.set(this.places[place]!.id, day));
     if (!metric.missing) return runOf(reported);
     const days = zeroDays(periodOf(metric));
-    const last = this.isSparse ? getOrCreate(this.lastDays, place, () => this.lastDayOf(name, place, zeroDays(periodOf(metric)))) : Infinity;
+    const last = this.isSparse
+      ? getOrCreate(this.lastDays, place, () => this.lastDayOf(name, place, zeroDays(periodOf(metric))))
+      : Infinity;
     return runOf(reported, last === Infinity ? days : days.filter((day) => day <= last));
   }
 
   /** The day of the place's last row if it usually has one, since it has then stopped reporting. Otherwise no day. */
   private lastDayOf(name: string, place: number, days: readonly Day[]): Day {
-    const own = new Set(this.grid.slicesAt(place).flatMap((slice) => this.grid.reported(name, place, slice).stamps.map(({ last }) => last)));
+    const own = new Set(
+      this.grid
+        .slicesAt(place)
+        .flatMap((slice) => this.grid.reported(name, place, slice).stamps.map(({ last }) => last)),
+    );
     const periods = days.findLastIndex((day) => own.has(day)) + 1;
-    return own.size >= USUALLY.periods && own.size >= USUALLY.share * periods && periods < days.length ? days[periods - 1]! : Infinity;
+    return own.size >= USUALLY.periods && own.size >= USUALLY.share * periods && periods < days.length
+      ? days[periods - 1]!
+      : Infinity;
   }
 }

@@ -1,5 +1,14 @@
 // Gives each row of a long table its location.
-import { CONTINENTS, FileError, getOrCreate, groupBy, type LevelOfPlaces, type LocationFacts, locationIdFault, UNNAMED_PLACES } from '@epistream/model';
+import {
+  CONTINENTS,
+  FileError,
+  getOrCreate,
+  groupBy,
+  type LevelOfPlaces,
+  type LocationFacts,
+  locationIdFault,
+  UNNAMED_PLACES,
+} from '@epistream/model';
 import { parseContinent } from '@epistream/places';
 import { Allowance } from '../allowance';
 import { type Codes, type Column, isBlank } from '../profile/column';
@@ -43,7 +52,9 @@ function factsAt(profile: Profile, { options }: Shape, row: number, warnings: Wa
   }
   const axes = [profile.header.find('latitude', 'lat'), profile.header.find('longitude', 'long', 'lon', 'lng')];
   // A line list's coordinates are one person's.
-  const degrees = options['count-rows'] ? [] : axes.flatMap((axis) => profile.columns.filter(({ index }) => index === axis));
+  const degrees = options['count-rows']
+    ? []
+    : axes.flatMap((axis) => profile.columns.filter(({ index }) => index === axis));
   const texts = degrees.map((column) => column.textAt(row) || String(column.numberAt(row)));
   const coordinates = texts.length === 2 && coordinatesOf(texts, profile.lineOf(row), warnings);
   return {
@@ -57,7 +68,10 @@ export function placesOf(profile: Profile, shape: Shape, { outline }: FileContex
   const { options, figures } = shape;
   const columns = options['location-column'].map((name) => profile.column(name));
   const headings = [...new Set(figures.flatMap(({ place }) => place ?? []))];
-  const higher = [...options['within-column'].map((name) => profile.column(name)), ...columns.slice(0, headings.length > 0 ? undefined : -1).reverse()];
+  const higher = [
+    ...options['within-column'].map((name) => profile.column(name)),
+    ...columns.slice(0, headings.length > 0 ? undefined : -1).reverse(),
+  ];
   higher.sort((a, b) => b.filled.length - a.filled.length);
   for (const column of new Set([...columns, ...higher])) checkNames(column, shape, warnings);
   const stored = new Set(outline?.locations.map(({ id }) => id));
@@ -70,7 +84,8 @@ export function placesOf(profile: Profile, shape: Shape, { outline }: FileContex
     for (const column of columns) {
       const { text, position } = profile.cellAt(column, row);
       // `NA` is Naples or Namibia, unless its column holds no other name and the dataset has no such location.
-      const isName = text === 'NA' && (column.values.some((value) => !isBlank(value.text)) || stored.has(`${path.join('/')}/NA`));
+      const isName =
+        text === 'NA' && (column.values.some((value) => !isBlank(value.text)) || stored.has(`${path.join('/')}/NA`));
       if (path.length > 0 && isBlank(text) && !isName) continue;
       const fault = locationIdFault([...path, text].join('/'));
       if (fault) throw new FileError(fault, position);
@@ -87,7 +102,19 @@ export function placesOf(profile: Profile, shape: Shape, { outline }: FileContex
     higher.flatMap((column): [string, string][] => {
       const [text, depth] = [column.textAt(row), columns.indexOf(column)];
       const isShared = (namesakes[depth]?.get(text)?.length ?? 0) > 1;
-      return isBlank(text) ? [] : [[column.name, isShared ? columns.slice(0, depth + 1).map((one) => one.textAt(row)).join('/') : text]];
+      return isBlank(text)
+        ? []
+        : [
+            [
+              column.name,
+              isShared
+                ? columns
+                    .slice(0, depth + 1)
+                    .map((one) => one.textAt(row))
+                    .join('/')
+                : text,
+            ],
+          ];
     });
 
   const { ids: keys, firstRows } = profile.keyedBy(columns);
@@ -100,7 +127,10 @@ export function placesOf(profile: Profile, shape: Shape, { outline }: FileContex
     return getOrCreate(numbers, path.join('/'), () => {
       at.line = profile.lineOf(row);
       const within = withinAt(row);
-      const facts = { ...(headings.length === 0 && factsAt(profile, shape, row, warnings)), ...(within.length > 0 && { within: Object.fromEntries(within) }) };
+      const facts = {
+        ...(headings.length === 0 && factsAt(profile, shape, row, warnings)),
+        ...(within.length > 0 && { within: Object.fromEntries(within) }),
+      };
       for (const parts of headings.length > 0 ? headings.map((heading) => [...path, heading]) : [path]) {
         const fault = locationIdFault(parts.join('/'));
         if (fault) throw new FileError(fault, { line: profile.header.line });

@@ -54,7 +54,9 @@ export class RowTimes {
     for (const { year, numbers } of all) {
       if (year !== undefined) this.numbers.set(year, (this.numbers.get(year) ?? new Set<number>()).add(numbers[0]!));
     }
-    this.hasSpareWeeks = [...this.numbers].some(([year, own]) => own.has(53) && this.weeksIn(year) + this.weeksIn(year - 1) === 104);
+    this.hasSpareWeeks = [...this.numbers].some(
+      ([year, own]) => own.has(53) && this.weeksIn(year) + this.weeksIn(year - 1) === 104,
+    );
   }
 
   /** Undefined for a row of an unknown week. */
@@ -70,9 +72,11 @@ export class RowTimes {
       const isQuarter = unit === 'quarter' || (unit === undefined && period === 'quarter');
       const day = dayOf(year, isQuarter ? 3 * number : number, dayOfMonth ?? 1);
       if (day !== undefined && dayOfMonth !== undefined) return this.dated([day], whole);
-      if (day !== undefined && (isQuarter || period !== 'day')) return this.around(day, isQuarter ? 'quarter' : 'month');
+      if (day !== undefined && (isQuarter || period !== 'day'))
+        return this.around(day, isQuarter ? 'quarter' : 'month');
     }
-    const wanted = period === 'day' || season !== undefined ? 'a date; write it as YYYY-MM-DD' : `a ${period} of some year`;
+    const wanted =
+      period === 'day' || season !== undefined ? 'a date; write it as YYYY-MM-DD' : `a ${period} of some year`;
     throw new FileError(`${quote(whole.text)} is not ${wanted}`, whole.position);
   }
 
@@ -85,7 +89,8 @@ export class RowTimes {
   private dated([day, last]: readonly Day[], { text, position }: Sighting): RowTime {
     const { period = 'day', dated } = this.shape.options;
     if (last === undefined) {
-      if (period === 'day' || period === 'week') return on(period === 'week' && dated === 'start' ? day! + 6 : day!, period);
+      if (period === 'day' || period === 'week')
+        return on(period === 'week' && dated === 'start' ? day! + 6 : day!, period);
       return this.around(day!, period);
     }
     if (last < day!) throw new FileError(`the row ends before it starts: ${quote(text)}`, position);
@@ -107,8 +112,12 @@ export class RowTimes {
   private isLastYears(year: number, number: number): boolean {
     if (number !== this.weeksIn(year - 1)) return number === 0;
     const own = [...(this.numbers.get(year) ?? [])];
-    const isEarly = own.some((other) => other <= 2) && !own.some((other) => other > SEASON.lastSpringWeek && other < 52);
-    return (isEarly && this.numbers.has(year - 1)) || (number > this.weeksIn(year) && (isEarly || (!this.hasSpareWeeks && this.numbers.has(year - 1))));
+    const isEarly =
+      own.some((other) => other <= 2) && !own.some((other) => other > SEASON.lastSpringWeek && other < 52);
+    return (
+      (isEarly && this.numbers.has(year - 1)) ||
+      (number > this.weeksIn(year) && (isEarly || (!this.hasSpareWeeks && this.numbers.has(year - 1))))
+    );
   }
 
   private week({ said, days: [day], whole }: TimeCells): RowTime | undefined {
@@ -120,10 +129,15 @@ export class RowTimes {
     const fits = holding?.number === number && [undefined, holding.year, yearOf(day!)].includes(said.year);
     if (holding && (fits || number === 0 || number > 53)) return on(holding.end, 'week');
     if (number > 53) {
-      warnings.addAt(position.line!, noteOf('week-unknown', { week: number }, `the figures of week ${number}, which no year has, were left out`));
+      warnings.addAt(
+        position.line!,
+        noteOf('week-unknown', { week: number }, `the figures of week ${number}, which no year has, were left out`),
+      );
       return undefined;
     }
-    const year = said.year ?? (holding ? holding.year + Math.round((holding.number - number) / 52) : yearInSeason(said.season, number));
+    const year =
+      said.year ??
+      (holding ? holding.year + Math.round((holding.number - number) / 52) : yearInSeason(said.season, number));
     if (year === undefined) throw new FileError(`${quote(text)} does not say in which year the week lies`, position);
     if (this.isLastYears(year, number)) return this.lastWeekOf(year - 1);
     const end = weekEnd(year, number, system);

@@ -1,10 +1,22 @@
 // Turns a series' figures into a run of days.
-import { addsOverTime, blankRun, calendarPeriodAround, type Day, EMPTY_RUN, type Metric, type Period, range, type Run, trimRun } from '@epistream/model';
+import {
+  addsOverTime,
+  blankRun,
+  calendarPeriodAround,
+  type Day,
+  EMPTY_RUN,
+  type Metric,
+  type Period,
+  range,
+  type Run,
+  trimRun,
+} from '@epistream/model';
 import type { Reported } from './grid';
 
 /** The last day of every period from the first of `known`, which are in order, to the last. */
 export function periodEnds(known: readonly Day[], period: Period): Day[] {
-  const after = (day: Day): Day => (period === 'day' ? day + 1 : period === 'week' ? day + 7 : calendarPeriodAround(day + 1, period).end - 1);
+  const after = (day: Day): Day =>
+    period === 'day' ? day + 1 : period === 'week' ? day + 7 : calendarPeriodAround(day + 1, period).end - 1;
   // A publisher may move its weeks to another weekday, so the steps start afresh from each date that it gave.
   return known.flatMap((day, i) => {
     const ends = [day];
@@ -20,7 +32,8 @@ export function runOf({ stamps, values }: Reported, zeroDays: readonly Day[] = [
   if (start > last) return EMPTY_RUN;
   const run = blankRun(start, last + 1);
   for (const day of zeroDays) run.values[day - start] = 0;
-  for (let i = 0; i < stamps.length; i++) run.values[stamps[i]!.last - start] = Number.isFinite(values[i]) ? values[i]! : NaN;
+  for (let i = 0; i < stamps.length; i++)
+    run.values[stamps[i]!.last - start] = Number.isFinite(values[i]) ? values[i]! : NaN;
   return trimRun(run);
 }
 

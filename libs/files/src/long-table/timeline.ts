@@ -18,7 +18,8 @@ const NO_VERSION = 0;
 /** What databases and spreadsheets write for a date that is not known. */
 const NO_DATE = /^(0{3,}|9{3,})([-/.]\d+)*$|^(0+[-/.]){2}0+$|[-/.]9999$|^(1899-12-3[01]|1900-01-0[01]|0001-01-01)/;
 
-export const meansNoDate = (text: string): boolean => isBlank(text) || isMark(text) || NO_DATE.test(text) || (!/\d/.test(text) && isPlaceholder(text));
+export const meansNoDate = (text: string): boolean =>
+  isBlank(text) || isMark(text) || NO_DATE.test(text) || (!/\d/.test(text) && isPlaceholder(text));
 
 /** The days that some rows are about, and the vintage that they are in. A table has few, however many its rows. */
 export interface Stamp extends RowTime {
@@ -44,7 +45,10 @@ interface Entry {
   readonly said: Said;
 }
 
-const wholeOf = ({ cells }: Entry): Sighting => ({ text: cells.map(({ text }) => text).join(' '), position: cells[0]!.position });
+const wholeOf = ({ cells }: Entry): Sighting => ({
+  text: cells.map(({ text }) => text).join(' '),
+  position: cells[0]!.position,
+});
 const namesWeek = ({ year, season, numbers }: Said): boolean => numbers.length === 1 && (year ?? season) !== undefined;
 
 class TimeReader {
@@ -58,12 +62,16 @@ class TimeReader {
     const { options, skipsUndated } = this.shape;
     if (namesWeek(said) && options.period === 'week') return false;
     if (options['stray-dates'] === 'drop' && said.unread !== undefined) return true;
-    return (skipsUndated || options['stray-dates'] === 'drop') && cells.some(({ text }) => meansNoDate(text) || options.blank.includes(text));
+    return (
+      (skipsUndated || options['stray-dates'] === 'drop') &&
+      cells.some(({ text }) => meansNoDate(text) || options.blank.includes(text))
+    );
   }
 
   /** A week with its year is enough, so a mistyped date beside it is passed over. */
   daysOf({ cells, said }: Entry): Day[] {
-    const read = ({ text, at }: Said['dates'][number]): Day => this.dates.read(text, cells[at]!.position.line!, cells[at]!.position.column! - 1);
+    const read = ({ text, at }: Said['dates'][number]): Day =>
+      this.dates.read(text, cells[at]!.position.line!, cells[at]!.position.column! - 1);
     try {
       const unread = said.unread === undefined ? [] : [{ text: cells[said.unread]!.text, at: said.unread }];
       return [...unread, ...said.dates].map(read);
@@ -95,7 +103,10 @@ class TimeReader {
     const other = entries.find((entry) => formOf(entry) !== formOf(entries[0]!));
     if (other === undefined) return;
     const [first, { text, position }] = [wholeOf(entries[0]!), wholeOf(other)];
-    throw new FileError(`${quote(text)} is not a date of the same kind as ${quote(first.text)} on line ${first.position.line}`, position);
+    throw new FileError(
+      `${quote(text)} is not a date of the same kind as ${quote(first.text)} on line ${first.position.line}`,
+      position,
+    );
   }
 }
 
@@ -103,15 +114,31 @@ class TimeReader {
  * Gives keys of their own to the rows of a year's last week that stand between December's rows and those of week 1. They
  * have the calendar's year, and in a table of whole years only their place shows it.
  */
-function withJanuaryMoved(keys: Codes, saids: readonly Said[], times: (RowTime | undefined)[], rowTimes: RowTimes): Codes {
+function withJanuaryMoved(
+  keys: Codes,
+  saids: readonly Said[],
+  times: (RowTime | undefined)[],
+  rowTimes: RowTimes,
+): Codes {
   const moved = Int32Array.from(keys);
   const added = new Map<number, number>();
   for (let start = 0, end = 0; start < keys.length; start = end) {
     while (keys[end] === keys[start]) end++;
     const [before, own, after] = [start - 1, start, end].map((row) => saids[keys[row]!]);
     const year = own!.year!;
-    if (own!.numbers[0]! < 52 || before?.year !== year - 1 || before.numbers[0]! < 51 || after?.year !== year || after.numbers[0] !== 1) continue;
-    moved.fill(getOrCreate(added, year, () => times.push(rowTimes.lastWeekOf(year - 1)) - 1), start, end);
+    if (
+      own!.numbers[0]! < 52 ||
+      before?.year !== year - 1 ||
+      before.numbers[0]! < 51 ||
+      after?.year !== year ||
+      after.numbers[0] !== 1
+    )
+      continue;
+    moved.fill(
+      getOrCreate(added, year, () => times.push(rowTimes.lastWeekOf(year - 1)) - 1),
+      start,
+      end,
+    );
   }
   return moved;
 }
@@ -121,7 +148,9 @@ export function timelineOf(profile: Profile, shape: Shape, dates: Dates, warning
   const reader = new TimeReader(shape, dates, warnings);
   const columns = options['date-column'].map((name) => profile.column(name));
   const versionColumn = options['version-column'] === undefined ? undefined : profile.column(options['version-column']);
-  const headed = [...new Map(figures.flatMap(({ time, column }) => (time === undefined ? [] : [[time, column!] as const])))];
+  const headed = [
+    ...new Map(figures.flatMap(({ time, column }) => (time === undefined ? [] : [[time, column!] as const]))),
+  ];
   const headings = headed.map(([text, { index }]) => [{ text, position: profile.header.at(index) }]);
   const byDate = profile.keyedBy(columns);
   const entries = byDate.firstRows.flatMap((row) =>
@@ -132,7 +161,9 @@ export function timelineOf(profile: Profile, shape: Shape, dates: Dates, warning
   );
   const dated = new Set(entries.filter((entry) => entry.cells.length > 0 && !reader.isUndated(entry)));
   const readVersions = (): (Day | undefined)[] =>
-    versionColumn?.values.map(({ text, line }) => reader.versionOf({ text, position: { line, column: versionColumn.index + 1 } })) ?? [];
+    versionColumn?.values.map(({ text, line }) =>
+      reader.versionOf({ text, position: { line, column: versionColumn.index + 1 } }),
+    ) ?? [];
   // The last date may decide how the first is read.
   for (const entry of dated) reader.daysOf(entry);
   reader.refuseOtherForms([...dated]);
@@ -140,7 +171,11 @@ export function timelineOf(profile: Profile, shape: Shape, dates: Dates, warning
   dates.settle();
   dates.refuseHalfConverted();
 
-  const rowTimes = new RowTimes(shape, [...dated].map(({ said }) => said), warnings);
+  const rowTimes = new RowTimes(
+    shape,
+    [...dated].map(({ said }) => said),
+    warnings,
+  );
   const sightings = new Map<Day, Sighting>();
   const read = entries.map((entry): RowTime | undefined => {
     if (entry.cells.length === 0) return { first: 0, last: 0, period: 'day' };
@@ -155,17 +190,33 @@ export function timelineOf(profile: Profile, shape: Shape, dates: Dates, warning
   const isUndated = range(0, byDate.count).map((key) => columns.length > 0 && !dated.has(entries[key * width]!));
   if (isUndated.includes(true)) {
     const rows = range(0, profile.rows).filter((row) => isUndated[byDate.ids?.[row] ?? 0]).length;
-    warnings.add(noteOf('rows-undated', { rows }, `left out ${countOf(rows, 'row')} with no date in the chosen column`));
+    warnings.add(
+      noteOf('rows-undated', { rows }, `left out ${countOf(rows, 'row')} with no date in the chosen column`),
+    );
   }
 
   const byKey = new Map<string, Stamp>();
   const stampOf = (time: RowTime | undefined, version: Day): Stamp | undefined =>
-    time && getOrCreate(byKey, `${time.first} ${time.last} ${time.period} ${time.joins} ${version}`, () => ({ ...time, version, rank: 0 }));
+    time &&
+    getOrCreate(byKey, `${time.first} ${time.last} ${time.period} ${time.joins} ${version}`, () => ({
+      ...time,
+      version,
+      rank: 0,
+    }));
   let keys = byDate.ids;
   let stampAt: (Stamp | undefined)[];
   if (versionColumn === undefined) {
-    const mayMove = options.period === 'week' && width === 1 && entries.some(({ said }) => said.dates.length === 0 && said.numbers[0]! >= 52);
-    if (keys && mayMove && columns.length > 1) keys = withJanuaryMoved(keys, entries.map(({ said }) => said), times, rowTimes);
+    const mayMove =
+      options.period === 'week' &&
+      width === 1 &&
+      entries.some(({ said }) => said.dates.length === 0 && said.numbers[0]! >= 52);
+    if (keys && mayMove && columns.length > 1)
+      keys = withJanuaryMoved(
+        keys,
+        entries.map(({ said }) => said),
+        times,
+        rowTimes,
+      );
     stampAt = times.map((time) => stampOf(time, NO_VERSION));
   } else {
     const versions = readVersions();
@@ -178,13 +229,28 @@ export function timelineOf(profile: Profile, shape: Shape, dates: Dates, warning
         const version = versions[versionColumn.codes[row]!];
         if (!options['count-rows'] || time === undefined) return stampOf(time, version!);
         const onset = time.period === 'day' ? time.last : -Infinity;
-        if (version === undefined) warnings.addAt(profile.lineOf(row), noteOf('report-undated', {}, 'a case with no day of report counts in the last vintage'));
-        else if (version < onset) warnings.addAt(profile.lineOf(row), noteWithAdvice('report-before-onset', {}, 'a case was reported before its onset, and counts as known on the day of its onset', '; check the two dates'));
+        if (version === undefined)
+          warnings.addAt(
+            profile.lineOf(row),
+            noteOf('report-undated', {}, 'a case with no day of report counts in the last vintage'),
+          );
+        else if (version < onset)
+          warnings.addAt(
+            profile.lineOf(row),
+            noteWithAdvice(
+              'report-before-onset',
+              {},
+              'a case was reported before its onset, and counts as known on the day of its onset',
+              '; check the two dates',
+            ),
+          );
         return stampOf(time, Math.max(version ?? latest, onset));
       }),
     );
   }
-  const stamps = [...byKey.values()].sort((a, b) => a.last - b.last || a.first - b.first || a.version - b.version || Number(!!a.joins) - Number(!!b.joins));
+  const stamps = [...byKey.values()].sort(
+    (a, b) => a.last - b.last || a.first - b.first || a.version - b.version || Number(!!a.joins) - Number(!!b.joins),
+  );
   stamps.forEach((stamp, rank) => (stamp.rank = rank));
   const written = dates.sightings();
   const movesDates = written.size > 0 && stamps.some(({ last }) => !written.has(last));

@@ -81,7 +81,11 @@ export class Column {
 
   /** Holds the current row's cell, as that of row number `at`. */
   hold(at: number): void {
-    if (at === this.codes.length) this.codes = grown(this.codes, this.codes instanceof Int16Array ? new Int16Array(4 * at) : new Int32Array(4 * at));
+    if (at === this.codes.length)
+      this.codes = grown(
+        this.codes,
+        this.codes instanceof Int16Array ? new Int16Array(4 * at) : new Int32Array(4 * at),
+      );
     const value = this.values.length < this.room ? this.memo.get() : (this.memo.peek() ?? this.listedIfRoom(at));
     if (value !== undefined) value.rows++;
     this.codes[at] = value === undefined ? UNLISTED : value.code;
@@ -89,7 +93,9 @@ export class Column {
 
   /** The values that are neither blank nor a mark for a missing figure. */
   get filled(): readonly Value[] {
-    return (this.cachedFilled ??= this.values.filter(({ text, plain }) => !Number.isNaN(plain) || (!isBlank(text) && !isMark(text))));
+    return (this.cachedFilled ??= this.values.filter(
+      ({ text, plain }) => !Number.isNaN(plain) || (!isBlank(text) && !isMark(text)),
+    ));
   }
 
   get filledRows(): number {
@@ -137,14 +143,16 @@ export class Column {
     if (Number.isNaN(number)) {
       const text = row.text(index);
       // Times of day make every cell new, and only the day is ever read.
-      if (text.includes(':') && TIME_OF_DAY.test(text) && this.values.length < 2 * MAX_TEXTS) return this.listed(text.replace(TIME_OF_DAY, ''));
+      if (text.includes(':') && TIME_OF_DAY.test(text) && this.values.length < 2 * MAX_TEXTS)
+        return this.listed(text.replace(TIME_OF_DAY, ''));
       if (PLAIN_FRACTION.test(text)) number = Number(text.replace(',', '.'));
       else if (this.values.length < (/^-?\d+[.,]\d{3}$/.test(text) ? 10 : 1) * MAX_TEXTS) return this.memo.get();
       if (!(Math.abs(number) <= LIMITS.magnitude)) number = NaN;
     }
     this.unlisted[Number.isNaN(number) ? 'texts' : 'numbers']++;
     if (Number.isNaN(number)) return undefined;
-    if (at >= (this.numbers?.length ?? 0)) this.numbers = grown(this.numbers ?? new Float64Array(0), new Float64Array(this.codes.length));
+    if (at >= (this.numbers?.length ?? 0))
+      this.numbers = grown(this.numbers ?? new Float64Array(0), new Float64Array(this.codes.length));
     this.numbers![at] = number;
     return undefined;
   }

@@ -41,7 +41,8 @@ export class Movement {
     restarts?: string,
   ) {
     const years = restarts === undefined ? undefined : periods.map((day) => lastRestart(day, restarts));
-    for (let start = 0; start < figures.length; start += periods.length) this.add(figures.subarray(start, start + periods.length), years);
+    for (let start = 0; start < figures.length; start += periods.length)
+      this.add(figures.subarray(start, start + periods.length), years);
     this.bends.sort((a, b) => a - b);
   }
 
@@ -165,8 +166,12 @@ export function restartOf(movement: Movement, period: Period): string | undefine
   const ends = [...new Set(drops.map(([, day]) => formatDay(day).slice(5)))].sort();
   // A numbered week ends on one of seven days of the year, of which the first also serves in the years to come.
   const firstEnds = Array.from({ length: 52 }, (_, week) => formatDay(3 + 7 * week).slice(5));
-  const usual = period === 'week' ? [firstEnds[0]!, firstEnds[39]!, ...firstEnds] : ends.map((day) => `${day.slice(0, 2)}-01`);
-  const explained = (restarts: string): number => drops.filter(([before, day]) => lastRestart(day, restarts) > before).length;
-  const best = [...usual, ...ends].map((day) => ({ day, count: explained(day) })).reduce((a, b) => (b.count > a.count ? b : a));
+  const usual =
+    period === 'week' ? [firstEnds[0]!, firstEnds[39]!, ...firstEnds] : ends.map((day) => `${day.slice(0, 2)}-01`);
+  const explained = (restarts: string): number =>
+    drops.filter(([before, day]) => lastRestart(day, restarts) > before).length;
+  const best = [...usual, ...ends]
+    .map((day) => ({ day, count: explained(day) }))
+    .reduce((a, b) => (b.count > a.count ? b : a));
   return best.count >= 0.9 * drops.length ? best.day : undefined;
 }

@@ -49,7 +49,9 @@ export class Profile {
 
   /** The rows that are compared, as one group. Those of a large table are all the rows of some of its dates. */
   get compared(): RowGroups {
-    return (this.cachedCompared ??= RowGroups.of(this.rows <= 1.5 * COMPARED_ROWS ? this.rows : this.rowsOfSomeDates()));
+    return (this.cachedCompared ??= RowGroups.of(
+      this.rows <= 1.5 * COMPARED_ROWS ? this.rows : this.rowsOfSomeDates(),
+    ));
   }
 
   /** All the rows, grouped by columns that tell them apart. */
@@ -90,20 +92,26 @@ export class Profile {
     }
     this.nextLine = row.line + 1;
     if (at * columns.length > MAX_HELD_CELLS) {
-      throw new FileError(`the file passes the limit of ${formatCount(MAX_HELD_CELLS)} cells; choose rows with --keep`, { line: row.line });
+      throw new FileError(
+        `the file passes the limit of ${formatCount(MAX_HELD_CELLS)} cells; choose rows with --keep`,
+        { line: row.line },
+      );
     }
     for (let i = 0; i < columns.length; i++) columns[i]!.hold(at);
   }
 
   private rowsOfSomeDates(): Int32Array {
-    const dated = this.columns.filter((column) => column.filled.length > 1 && column.timeParts(20).every((part) => part && part.kind !== 'number'));
+    const dated = this.columns.filter(
+      (column) => column.filled.length > 1 && column.timeParts(20).every((part) => part && part.kind !== 'number'),
+    );
     const [column] = dated.sort((a, b) => b.values.length - a.values.length);
     if (column === undefined) return Int32Array.from(range(0, COMPARED_ROWS));
     const step = Math.max(1, Math.min(Math.ceil(this.rows / COMPARED_ROWS), column.values.length >> 1));
     const rows: number[] = [];
     const isTaken = Uint8Array.from(column.values, ({ code }) => Number(code % step === 0));
     const { codes } = column;
-    for (let row = 0; row < this.rows && rows.length < 10 * COMPARED_ROWS; row++) if (isTaken[codes[row]!]) rows.push(row);
+    for (let row = 0; row < this.rows && rows.length < 10 * COMPARED_ROWS; row++)
+      if (isTaken[codes[row]!]) rows.push(row);
     return Int32Array.from(rows);
   }
 }

@@ -45,7 +45,10 @@ export class RowGroups {
   }
 
   by(...columns: readonly Column[]): RowGroups {
-    return columns.reduce<RowGroups>((groups, column) => getOrCreate(groups.finer, column, () => groups.split(column)), this);
+    return columns.reduce<RowGroups>(
+      (groups, column) => getOrCreate(groups.finer, column, () => groups.split(column)),
+      this,
+    );
   }
 
   /** Whether the rows of each group have one value in the column. */
@@ -55,7 +58,11 @@ export class RowGroups {
     for (let i = 0; i < this.size; i++) {
       const row = rows ? rows[i]! : i;
       const first = firstRows[ids ? ids[i]! : 0]!;
-      if (codes[row] !== codes[first] || (codes[row] === UNLISTED && row !== first && !(numbers && numbers[row] === numbers[first]))) return false;
+      if (
+        codes[row] !== codes[first] ||
+        (codes[row] === UNLISTED && row !== first && !(numbers && numbers[row] === numbers[first]))
+      )
+        return false;
     }
     return true;
   }
@@ -65,7 +72,8 @@ export class RowGroups {
     const groups = new Map<number, number[]>();
     for (let i = 0; i < this.size; i++) {
       const [row, id] = [this.rows?.[i] ?? i, this.ids?.[i] ?? 0];
-      if (row !== this.firstRows[id] && (groups.size < most || groups.has(id))) getOrCreate(groups, id, () => [this.firstRows[id]!]).push(row);
+      if (row !== this.firstRows[id] && (groups.size < most || groups.has(id)))
+        getOrCreate(groups, id, () => [this.firstRows[id]!]).push(row);
     }
     return [...groups.values()];
   }
@@ -79,7 +87,8 @@ export class RowGroups {
     const firstRows: number[] = [];
     // Codes are numbered in the order of the file, so they are themselves the groups of all rows by one column.
     if (rows === undefined && ids === undefined && isListed) {
-      for (let row = 0; row < size && firstRows.length < values.length; row++) if (codes[row] === firstRows.length) firstRows.push(row);
+      for (let row = 0; row < size && firstRows.length < values.length; row++)
+        if (codes[row] === firstRows.length) firstRows.push(row);
       return new RowGroups(rows, size, codes, firstRows);
     }
     const pairs = this.count * values.length;

@@ -22,7 +22,10 @@ import { FIGURE, namesPopulation, PLACE, saysAny, speaksOfMeasure, wordsOf } fro
 const UNNAMED = { cases: 'cases', wide: 'value' };
 /** A year, a week or a date at either end of a heading, as in `Cases2001` and `2019_Deaths`. */
 const TIME_IN_HEADING = String.raw`(?:19|20)\d\d(?:[-_./ ]?[WwMmQq]?\d\d?(?:[-_./]\d\d?)?)?`;
-const HEADINGS = [new RegExp(`^(?<time>${TIME_IN_HEADING})(?<rest>\\D.*)$`), new RegExp(`^(?<rest>.*?\\D)(?<time>${TIME_IN_HEADING})[*)\\]]*$`)];
+const HEADINGS = [
+  new RegExp(`^(?<time>${TIME_IN_HEADING})(?<rest>\\D.*)$`),
+  new RegExp(`^(?<rest>.*?\\D)(?<time>${TIME_IN_HEADING})[*)\\]]*$`),
+];
 const MANY_COLUMNS = 30;
 const COMMA = 0x2c;
 
@@ -37,14 +40,18 @@ function soleName({ constraints, profile }: Settled, usual: string): string {
   const own = FIGURE_FLAGS.flatMap((flag) => given[flag]).map((text) => figureColumnOf(text, profile.header));
   const [name, other] = new Set(own.length > 0 ? own : storedFigures(recalled, profile.header));
   if (other === undefined) return name ?? document.metrics?.[0]?.name ?? usual;
-  throw new InputError(`this table has one metric, and the flags give it two names: ${quote(name!)} and ${quote(other)}`);
+  throw new InputError(
+    `this table has one metric, and the flags give it two names: ${quote(name!)} and ${quote(other)}`,
+  );
 }
 
 export function figureOf({ constraints, profile }: Settled, column: Column | undefined, name: string): FigureColumn {
   const isOpen = constraints.open.has('signs');
   const words = wordsOf(name);
   const countsPeople = FIGURE.count.test(words) && !saysAny(words, FIGURE.rate, FIGURE.incidence, FIGURE.average);
-  const hasSigns = isOpen && !!column?.filled.some(({ text, plain }) => text.endsWith('%') || (Number.isNaN(plain) && FOOTNOTE.test(text)));
+  const hasSigns =
+    isOpen &&
+    !!column?.filled.some(({ text, plain }) => text.endsWith('%') || (Number.isNaN(plain) && FOOTNOTE.test(text)));
   return { name, column, isCount: isOpen && (profile.row.delimiter ?? COMMA) !== COMMA && countsPeople, hasSigns };
 }
 
@@ -64,16 +71,29 @@ function acrossDates(settled: Settled, times: TimeColumns): Candidate<Arrangemen
     const heading = splitHeading(column.name);
     return heading && !(figureShareOf(column) < 0.5) && !namesPopulation(heading.rest) ? { column, ...heading } : [];
   });
-  const families = [...groupBy(split, ({ rest }) => rest.toLowerCase()).values()].filter((own) => own.length > 1 || (isGiven && !own[0]!.rest));
+  const families = [...groupBy(split, ({ rest }) => rest.toLowerCase()).values()].filter(
+    (own) => own.length > 1 || (isGiven && !own[0]!.rest),
+  );
   const dated = families.flat();
   const areNumbers = dated.every(({ time }) => /^\d\d?$/.test(time));
   if (!isGiven && dated.length < (areNumbers ? 12 : 2)) return [];
   const figures = families.flatMap((own) => {
-    const name = own[0]!.rest && (families.length > 1 || !isGiven) ? own[0]!.rest : soleName(settled, own[0]!.rest || UNNAMED.wide);
+    const name =
+      own[0]!.rest && (families.length > 1 || !isGiven)
+        ? own[0]!.rest
+        : soleName(settled, own[0]!.rest || UNNAMED.wide);
     return own.map(({ column, time }) => ({ ...figureOf(settled, column, name), time }));
   });
-  const hasOwnDates = times.of('day').some(({ filled }) => filled.length > 1) || times.labels().length > 0 || times.of('year').some((year) => !times.unnamed.has(year) && !split.some(({ column }) => column === year));
-  return [{ value: { kind: 'dates', figures }, evidence: { 'headings.dates': true, 'headings.besideDates': hasOwnDates && dated.some(({ rest }) => rest) } }];
+  const hasOwnDates =
+    times.of('day').some(({ filled }) => filled.length > 1) ||
+    times.labels().length > 0 ||
+    times.of('year').some((year) => !times.unnamed.has(year) && !split.some(({ column }) => column === year));
+  return [
+    {
+      value: { kind: 'dates', figures },
+      evidence: { 'headings.dates': true, 'headings.besideDates': hasOwnDates && dated.some(({ rest }) => rest) },
+    },
+  ];
 }
 
 /** The words that nearly all the names start with, which then say what is counted. */
@@ -84,17 +104,41 @@ function stemOf(names: readonly string[]): string {
   return speaksOfMeasure(wordsOf(stem)) ? stem : '';
 }
 
-function acrossPlaces(settled: Settled, open: readonly Column[], places: readonly PlaceCandidate[]): Candidate<Arrangement>[] {
+function acrossPlaces(
+  settled: Settled,
+  open: readonly Column[],
+  places: readonly PlaceCandidate[],
+): Candidate<Arrangement>[] {
   const { profile, options } = settled;
   const isGiven = options.across === 'places';
   // A place whose figures are all blank or withheld is a place still.
-  const isEmpty = (column: Column): boolean => column.filledRows === 0 && (isGiven || column.values.some(({ text }) => text !== ''));
-  const figures = figuresAmong(settled, open.filter((column) => !namesPopulation(column.name)));
-  const numeric = open.filter((column) => figures.includes(column) || isEmpty(column) || (figures.length > 3 && figureShareOf(column) >= 0.9 && /^[A-Z]{2}$/.test(column.name)));
+  const isEmpty = (column: Column): boolean =>
+    column.filledRows === 0 && (isGiven || column.values.some(({ text }) => text !== ''));
+  const figures = figuresAmong(
+    settled,
+    open.filter((column) => !namesPopulation(column.name)),
+  );
+  const numeric = open.filter(
+    (column) =>
+      figures.includes(column) ||
+      isEmpty(column) ||
+      (figures.length > 3 && figureShareOf(column) >= 0.9 && /^[A-Z]{2}$/.test(column.name)),
+  );
   const stem = stemOf(numeric.map(({ name }) => name));
   const nameOf = ({ name }: Column): string => name.slice(stem.length);
-  const placed = numeric.filter((column) => !isIdentifier(column) || column.name.length === 2).filter((column) => isGiven || numeric.length > MANY_COLUMNS || sumKindOf(nameOf(column)) || !FIGURE.count.test(wordsOf(nameOf(column))));
-  const [totals, parts] = [placed.filter((column) => sumKindOf(nameOf(column))), placed.filter((column) => !sumKindOf(nameOf(column)))];
+  const placed = numeric
+    .filter((column) => !isIdentifier(column) || column.name.length === 2)
+    .filter(
+      (column) =>
+        isGiven ||
+        numeric.length > MANY_COLUMNS ||
+        sumKindOf(nameOf(column)) ||
+        !FIGURE.count.test(wordsOf(nameOf(column))),
+    );
+  const [totals, parts] = [
+    placed.filter((column) => sumKindOf(nameOf(column))),
+    placed.filter((column) => !sumKindOf(nameOf(column))),
+  ];
   if (!isGiven && (parts.length < 2 || placed.length < numeric.length / 2)) return [];
   const names = spreadOver(parts, 500).map(nameOf);
   const { share, level, form } = explainPlaces(names);
@@ -103,30 +147,76 @@ function acrossPlaces(settled: Settled, open: readonly Column[], places: readonl
   const fractional = parts.filter((column) => column.sample(20).some(({ text }) => /[.,]\d*[1-9]/.test(text))).length;
   const metric = soleName(settled, stem.replace(/[\s_:.-]+$/, '') || UNNAMED.wide);
   const evidence = {
-    ...evidenceInNames(spreadOver(numeric, 500).map(nameOf).filter((name) => !sumKindOf(name))),
+    ...evidenceInNames(
+      spreadOver(numeric, 500)
+        .map(nameOf)
+        .filter((name) => !sumKindOf(name)),
+    ),
     'headings.known': level !== undefined && (form === 'name' || parts.length >= 4) && ramp(share, 0.4, 0.7),
-    'headings.kinds': ramp(names.filter((name) => saysAny(wordsOf(name), PLACE.any, PLACE.site)).length / names.length, 0.3, 0.6),
+    'headings.kinds': ramp(
+      names.filter((name) => saysAny(wordsOf(name), PLACE.any, PLACE.site)).length / names.length,
+      0.3,
+      0.6,
+    ),
     'headings.many': ramp(parts.length, 12, 2 * MANY_COLUMNS),
-    'headings.addToTotal': parts.length > 2 && names.every((name) => /^[\p{Lu}\p{Lo}]/u.test(name)) && totals.some((total) => matchOfSum(figuresIn(total), parts.map(figuresIn))),
+    'headings.addToTotal':
+      parts.length > 2 &&
+      names.every((name) => /^[\p{Lu}\p{Lo}]/u.test(name)) &&
+      totals.some((total) => matchOfSum(figuresIn(total), parts.map(figuresIn))),
     'headings.unlike': fractional > 0.1 * parts.length && fractional < 0.7 * parts.length,
     'headings.stem': stem !== '' && parts.length < MANY_COLUMNS,
     'headings.besidePlaces': places.some(({ column }) => !placed.includes(column) && column.filled.length > 1),
   };
-  return [{ value: { kind: 'places', figures: placed.map((column) => ({ ...figureOf(settled, column, metric), place: nameOf(column) })) }, evidence }];
+  return [
+    {
+      value: {
+        kind: 'places',
+        figures: placed.map((column) => ({ ...figureOf(settled, column, metric), place: nameOf(column) })),
+      },
+      evidence,
+    },
+  ];
 }
 
 /** `named` are the figures that options or an earlier file name. */
-export function arrangementsOf(settled: Settled, named: readonly FigureColumn[], times: TimeColumns, places: readonly PlaceCandidate[]): Candidate<Arrangement>[] {
+export function arrangementsOf(
+  settled: Settled,
+  named: readonly FigureColumn[],
+  times: TimeColumns,
+  places: readonly PlaceCandidate[],
+): Candidate<Arrangement>[] {
   const { options, constraints } = settled;
-  const cases = (): Candidate<Arrangement> => ({ value: { kind: 'cases', figures: [figureOf(settled, undefined, soleName(settled, UNNAMED.cases))] }, evidence: {} });
+  const cases = (): Candidate<Arrangement> => ({
+    value: { kind: 'cases', figures: [figureOf(settled, undefined, soleName(settled, UNNAMED.cases))] },
+    evidence: {},
+  });
   const undated = freeIn(settled).filter((column) => !times.kinds.has(column));
   if (options['count-rows']) return [cases()];
-  if (options.across !== undefined) return options.across === 'dates' ? acrossDates(settled, times) : acrossPlaces(settled, undated, places);
+  if (options.across !== undefined)
+    return options.across === 'dates' ? acrossDates(settled, times) : acrossPlaces(settled, undated, places);
   const isOpen = constraints.open.has('figures');
-  const others = isOpen ? figuresAmong(settled, undated.filter((column) => !places.some((place) => place.column === column))) : [];
-  const figures = [...named, ...others.filter(({ name }) => !namesPopulation(name)).map((column) => figureOf(settled, column, column.name))];
-  const counted = sumOf(figures, ({ column }) => Number(saysAny(column!.words, FIGURE.generic) || speaksOfMeasure(column!.words)));
-  const metrics: Candidate<Arrangement> = { value: { kind: 'metrics', figures }, evidence: { 'figures.usual': true, 'name.figures': counted > figures.length / 2 } };
+  const others = isOpen
+    ? figuresAmong(
+        settled,
+        undated.filter((column) => !places.some((place) => place.column === column)),
+      )
+    : [];
+  const figures = [
+    ...named,
+    ...others.filter(({ name }) => !namesPopulation(name)).map((column) => figureOf(settled, column, column.name)),
+  ];
+  const counted = sumOf(figures, ({ column }) =>
+    Number(saysAny(column!.words, FIGURE.generic) || speaksOfMeasure(column!.words)),
+  );
+  const metrics: Candidate<Arrangement> = {
+    value: { kind: 'metrics', figures },
+    evidence: { 'figures.usual': true, 'name.figures': counted > figures.length / 2 },
+  };
   if (!isOpen || named.length > 0 || constraints.recalled) return [metrics];
-  return [...(figures.length > 0 ? [metrics] : []), ...acrossDates(settled, times), ...acrossPlaces(settled, undated, places), cases()];
+  return [
+    ...(figures.length > 0 ? [metrics] : []),
+    ...acrossDates(settled, times),
+    ...acrossPlaces(settled, undated, places),
+    cases(),
+  ];
 }

@@ -28,7 +28,17 @@ const KEYS = ['date-column', 'location-column', 'version-column', 'stratum-colum
 const EXTRAS = ['code-column', 'within-column', 'parts', 'alternatives', 'continent-column', 'attribute'] as const;
 const LEAST_SHARED = 0.8;
 const TIME = ['period', 'week-system', 'dated'] as const;
-const SETTINGS = ['across', 'place', 'total', 'bands', 'keep', 'count-rows', 'missing', 'repeats', 'stray-dates'] as const;
+const SETTINGS = [
+  'across',
+  'place',
+  'total',
+  'bands',
+  'keep',
+  'count-rows',
+  'missing',
+  'repeats',
+  'stray-dates',
+] as const;
 
 export function storedTexts(reading: Reading | undefined, name: string): string[] {
   return [reading?.flags[name] ?? []].flat().map(String);
@@ -76,7 +86,10 @@ function refuseChanged(readings: readonly Reading[], header: Header, fileName: s
 /** The options that name a column, in lower case and without punctuation. */
 function columnsNamedIn(options: ReadOptions, header: Header): string[] {
   const texts = Object.values(ROLE_FLAGS).flatMap((flag) => textsOf(options, flag));
-  return [...texts.map((text) => figureColumnOf(text, header)), ...options.bands.map((text) => text.replace(/=[^=]*$/, ''))].map(columnKey);
+  return [
+    ...texts.map((text) => figureColumnOf(text, header)),
+    ...options.bands.map((text) => text.replace(/=[^=]*$/, '')),
+  ].map(columnKey);
 }
 
 /** Adds to the user's options those of a reading. The user's have the last word. */
@@ -84,17 +97,27 @@ function withRecalled(given: ReadOptions, recalled: Reading, header: Header): Re
   const named = columnsNamedIn(given, header);
   const isOpen = (name: string): boolean => header.has(name) && !named.includes(columnKey(name));
   const unless = (names: readonly string[], keep: (text: string) => boolean = () => true): Flags =>
-    Object.fromEntries(names.filter((name) => textsOf(given, name).length === 0).map((name) => [name, storedTexts(recalled, name).filter(keep)]));
+    Object.fromEntries(
+      names
+        .filter((name) => textsOf(given, name).length === 0)
+        .map((name) => [name, storedTexts(recalled, name).filter(keep)]),
+    );
   const options = withFlags(given, unless([...KEYS, ...EXTRAS], isOpen));
-  const hasSameDates = options['date-column'].map(columnKey).join() === storedTexts(recalled, 'date-column').map(columnKey).join();
+  const hasSameDates =
+    options['date-column'].map(columnKey).join() === storedTexts(recalled, 'date-column').map(columnKey).join();
   const blank = [...new Set([...given.blank, ...storedTexts(recalled, 'blank')])];
   return withFlags(options, { ...unless([...SETTINGS, ...(hasSameDates ? TIME : [])]), blank });
 }
 
 /** What the parts of a schema say of the columns that have their names. */
-function impliedByDocument({ dimensions = [], places = {} }: SchemaDocument, options: ReadOptions, header: Header): Flags {
+function impliedByDocument(
+  { dimensions = [], places = {} }: SchemaDocument,
+  options: ReadOptions,
+  header: Header,
+): Flags {
   const named = columnsNamedIn(options, header);
-  const open = (names: readonly { name: string }[]): string[] => names.map(({ name }) => name).filter((name) => header.has(name) && !named.includes(columnKey(name)));
+  const open = (names: readonly { name: string }[]): string[] =>
+    names.map(({ name }) => name).filter((name) => header.has(name) && !named.includes(columnKey(name)));
   const [lowest, ...higher] = open(places.levels ?? []);
   const isPlaced = options['location-column'].length > 0 || lowest !== places.levels?.[0]?.name;
   return {
@@ -107,12 +130,20 @@ function impliedByDocument({ dimensions = [], places = {} }: SchemaDocument, opt
  * The first release had `--daily`, `--cumulative` and `--attribute` alone, and read only the columns that they named, by
  * the day. A call that uses nothing later is still read so.
  */
-function firstReleaseFlags(given: ReadOptions, options: ReadOptions, header: Header, isRecalled: boolean): Flags | undefined {
+function firstReleaseFlags(
+  given: ReadOptions,
+  options: ReadOptions,
+  header: Header,
+  isRecalled: boolean,
+): Flags | undefined {
   const { daily, cumulative, attribute, count, level, rate, ratio, period, 'count-rows': countsRows } = given;
   const isLater = count.length + level.length + rate.length + ratio.length > 0 || period !== undefined || countsRows;
   if (daily.length === 0 && (cumulative.length + attribute.length === 0 || isLater)) return undefined;
   const named = columnsNamedIn(options, header);
-  const usual = (...names: string[]): string[] => header.names.filter((name) => columnKey(name) === names.find((one) => header.has(one) && !named.includes(one))).slice(0, 1);
+  const usual = (...names: string[]): string[] =>
+    header.names
+      .filter((name) => columnKey(name) === names.find((one) => header.has(one) && !named.includes(one)))
+      .slice(0, 1);
   const isPlaced = options['location-column'].length > 0 || options.place !== undefined || isRecalled;
   return {
     ...(options['date-column'].length === 0 && options.across !== 'dates' && { 'date-column': usual('date', 'day') }),
@@ -133,11 +164,20 @@ export function constraintsOn(header: Header, file: FileContext, document: Schem
   const banded = options.bands.map((text) => text.replace(/=[^=]*$/, ''));
   const strata = [...options['stratum-column'], ...options.parts, ...options.alternatives, ...banded];
   const firstRelease = firstReleaseFlags(given, options, header, recalled !== undefined);
-  options = withFlags(options, { ...firstRelease, 'stratum-column': [...new Map(strata.map((name) => [columnKey(name), name])).values()] });
+  options = withFlags(options, {
+    ...firstRelease,
+    'stratum-column': [...new Map(strata.map((name) => [columnKey(name), name])).values()],
+  });
   if (document.reading) {
-    const named = [...columnsNamedIn(options, header), ...options.keep.map((text) => columnKey(text.replace(/=.*/s, '')))];
-    const others = header.names.filter((name, column) => name !== '' && !header.isRepeated(column) && !named.includes(columnKey(name)));
-    if (options.across === undefined) options = withFlags(options, { ignore: [...options.ignore.filter((name) => header.has(name)), ...others] });
+    const named = [
+      ...columnsNamedIn(options, header),
+      ...options.keep.map((text) => columnKey(text.replace(/=.*/s, ''))),
+    ];
+    const others = header.names.filter(
+      (name, column) => name !== '' && !header.isRepeated(column) && !named.includes(columnKey(name)),
+    );
+    if (options.across === undefined)
+      options = withFlags(options, { ignore: [...options.ignore.filter((name) => header.has(name)), ...others] });
   }
   const open = new Set<Topic>(firstRelease ? [] : document.reading ? ['signs'] : TOPICS);
   return { ...file, given, options, document, recalled, recalledKeys: new Set(recalled?.header.map(columnKey)), open };

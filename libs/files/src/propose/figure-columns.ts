@@ -28,22 +28,36 @@ function numbersRows({ values, filledRows, unlisted }: Column): boolean {
 
 /** Whether its numbers are all as long as each other, and padded with zeros to be so. */
 function isPadded({ filled }: Column): boolean {
-  return filled.some(({ text }) => /^0\d{2,}$/.test(text)) && filled.every(({ text }) => text.length === filled[0]!.text.length);
+  return (
+    filled.some(({ text }) => /^0\d{2,}$/.test(text)) &&
+    filled.every(({ text }) => text.length === filled[0]!.text.length)
+  );
 }
 
 export function isIdentifier(column: Column): boolean {
   const { words } = column;
   if (ROW.serial.test(words) || (NUMBER_NAME.test(words) && numbersRows(column))) return true;
-  if (speaksOfFigure(words)) return ROW.identifier.test(words) && PLACE.code.test(words) && !FIGURE.events.test(words.replace(/\bcas(e|o)?\b/, ''));
+  if (speaksOfFigure(words))
+    return (
+      ROW.identifier.test(words) && PLACE.code.test(words) && !FIGURE.events.test(words.replace(/\bcas(e|o)?\b/, ''))
+    );
   return ROW.identifier.test(words) || isPadded(column);
 }
 
 /** Whether the column holds ages or sexes. Figures may be named by them too, as `cases_age_65` and `Age 0-4` are. */
 export function holdsTrait(column: Column, columns: readonly Column[]): boolean {
-  if (column.numberShare < NUMBER_SHARE) return traitIn(column.name, column.sample(200).map(({ text }) => text)) !== undefined;
+  if (column.numberShare < NUMBER_SHARE)
+    return (
+      traitIn(
+        column.name,
+        column.sample(200).map(({ text }) => text),
+      ) !== undefined
+    );
   if (traitOf(column.name) === undefined || isTotalLabel(column.name, column.name)) return false;
   const isBand = ({ name, words }: Column): boolean => traitOf(name) === 'age' && /\d/.test(words);
-  return column.filled.length > 0 && !speaksOfFigure(column.words) && !(isBand(column) && columns.filter(isBand).length > 1);
+  return (
+    column.filled.length > 0 && !speaksOfFigure(column.words) && !(isBand(column) && columns.filter(isBand).length > 1)
+  );
 }
 
 /** Short or recurring words among numbers, such as `NN`, stand for a figure that is lacking. */
@@ -64,17 +78,26 @@ export function figuresAmong({ profile, constraints }: Settled, columns: readonl
   const { header } = profile;
   const setAside = storedTexts(constraints.recalled, 'ignore');
   // Of two columns with one name neither can be chosen, which need not stop a table that has its cases elsewhere.
-  const hasOwnCases = columns.some((one) => FIGURE.cases.test(one.words) && one.numberShare > 0.5 && !header.isRepeated(one.index));
+  const hasOwnCases = columns.some(
+    (one) => FIGURE.cases.test(one.words) && one.numberShare > 0.5 && !header.isRepeated(one.index),
+  );
   return columns.filter((column) => {
     const { words, name, index } = column;
     const isNamed = speaksOfFigure(words);
-    if (!(figureShareOf(column) >= (isNamed ? 0.5 : NUMBER_SHARE)) || setAside.includes(name) || (hasOwnCases && header.isRepeated(index))) return false;
+    if (
+      !(figureShareOf(column) >= (isNamed ? 0.5 : NUMBER_SHARE)) ||
+      setAside.includes(name) ||
+      (hasOwnCases && header.isRepeated(index))
+    )
+      return false;
     const isGeneric = FIGURE.generic.test(words);
     const evidence: Evidence = {
       'figures.numbers': true,
       'name.identifier': isIdentifier(column),
       'name.trait': holdsTrait(column, columns),
-      'name.calendar': (TIME.calendar.test(words) && !isGeneric) || (TIME.date.test(words) && column.sample(5).every(({ text }) => UNIX_TIME.test(text))),
+      'name.calendar':
+        (TIME.calendar.test(words) && !isGeneric) ||
+        (TIME.date.test(words) && column.sample(5).every(({ text }) => UNIX_TIME.test(text))),
       'name.aboutRow': (ROW.bookkeeping.test(words) && !isGeneric) || (ROW.measured.test(words) && !isNamed),
       'name.coordinate': PLACE.coordinate.test(words) && (words !== 'y' || header.has('x')),
     };
@@ -83,35 +106,51 @@ export function figuresAmong({ profile, constraints }: Settled, columns: readonl
 }
 
 /** The columns of small numbers that are labels and no figures, as a 1 for "imported" or a serotype is. */
-export function codesAmong({ profile, options, constraints }: Settled, figures: readonly Column[], measured: readonly Column[]): Column[] {
+export function codesAmong(
+  { profile, options, constraints }: Settled,
+  figures: readonly Column[],
+  measured: readonly Column[],
+): Column[] {
   const coded = figures.filter(({ filled, filledRows, words }) => {
     const form = speaksOfFigure(words) ? /^[01]$/ : /^\d\d?$/;
-    return filled.length > 1 && filled.length <= MAX_CODES && filledRows >= ROWS_PER_CODE * filled.length && filled.every(({ text }) => form.test(text));
+    return (
+      filled.length > 1 &&
+      filled.length <= MAX_CODES &&
+      filledRows >= ROWS_PER_CODE * filled.length &&
+      filled.every(({ text }) => form.test(text))
+    );
   });
   if (coded.length === 0 || coded.length === figures.length || constraints.recalled || options.repeats) return [];
-  const rows = profile.compared.by(...profile.columns.filter((column) => !figures.includes(column) && !measured.includes(column)));
+  const rows = profile.compared.by(
+    ...profile.columns.filter((column) => !figures.includes(column) && !measured.includes(column)),
+  );
   const areUnique = (columns: readonly Column[]): boolean => rows.by(...columns).repeats === 0;
   const areNeeded = rows.repeats >= LEAST_REPEATS * rows.size && coded.length <= MAX_CODES && areUnique(coded);
   // Its rows of running totals have spans of their own, and so do not repeat the others.
-  const marksRunningTotals = ({ words }: Column): boolean => FIGURE.cumulative.test(words) && /\b(is|part|flag|series)\b/.test(words);
+  const marksRunningTotals = ({ words }: Column): boolean =>
+    FIGURE.cumulative.test(words) && /\b(is|part|flag|series)\b/.test(words);
   return coded.reduce((kept, column) => {
     const others = kept.filter((other) => other !== column);
     return !marksRunningTotals(column) && (!areNeeded || areUnique(others)) ? others : kept;
   }, coded);
 }
 
-const negativesOf = ({ values }: Column): Value[] => values.filter((value) => value.text.startsWith('-') && numberIn(value) < 0);
+const negativesOf = ({ values }: Column): Value[] =>
+  values.filter((value) => value.text.startsWith('-') && numberIn(value) < 0);
 
 function marksIn(column: Column): Value[] {
   const { values } = column;
   const negatives = negativesOf(column);
   const nines = values.filter(({ text }) => /^9{4,}([.,]0+)?$/.test(text));
-  const isApart = (value: Value): boolean => value.rows > 1 && values.every((other) => nines.includes(other) || !(2 * numberIn(other) > numberIn(value)));
+  const isApart = (value: Value): boolean =>
+    value.rows > 1 && values.every((other) => nines.includes(other) || !(2 * numberIn(other) > numberIn(value)));
   return [
     ...values.filter(({ text, plain }) => Number.isNaN(plain) && (isMark(text) || isWithheld(text)) && !isBlank(text)),
     ...wordsAmongNumbers(column),
     ...nines.filter(isApart),
-    ...(negatives.every(({ text }) => SENTINEL.test(text)) && !FIGURE.change.test(column.words) ? negatives.filter(({ text, rows }) => rows > 2 || text[1] === '9') : []),
+    ...(negatives.every(({ text }) => SENTINEL.test(text)) && !FIGURE.change.test(column.words)
+      ? negatives.filter(({ text, rows }) => rows > 2 || text[1] === '9')
+      : []),
   ];
 }
 
@@ -122,7 +161,11 @@ export function marksAmong({ options, constraints }: Settled, columns: readonly 
   const negatives = having.flatMap(negativesOf);
   const [code, other] = new Set(negatives.map(numberIn));
   const text = negatives[0]?.text ?? '';
-  const isLone = Number.isInteger(code) && other === undefined && sumOf(negatives, ({ rows }) => rows) > 1 && !having.some(({ words }) => FIGURE.change.test(words));
+  const isLone =
+    Number.isInteger(code) &&
+    other === undefined &&
+    sumOf(negatives, ({ rows }) => rows) > 1 &&
+    !having.some(({ words }) => FIGURE.change.test(words));
   const isOpen = isLone && !marks.has(text) && !options.blank.includes(text);
   // Corrections of -1 are rarer than counts of 1, so the only negative number is a code where its twin never occurs.
   const hasTwin = isOpen && having.some(({ filled }) => filled.some((value) => numberIn(value) === -code!));
@@ -134,7 +177,16 @@ export function marksAmong({ options, constraints }: Settled, columns: readonly 
   return {
     adds: { blank: unnamed },
     warnings: [
-      ...(hasTwin ? [noteWithAdvice('negative-kept', { text }, corrected, `; if it means that nothing was reported, pass --blank=${text}`)] : []),
+      ...(hasTwin
+        ? [
+            noteWithAdvice(
+              'negative-kept',
+              { text },
+              corrected,
+              `; if it means that nothing was reported, pass --blank=${text}`,
+            ),
+          ]
+        : []),
       ...(unnamed.length > 0 ? [noteOf('marks-blank', { marks: unnamed.slice(0, 100) }, blanked)] : []),
     ],
   };

@@ -37,7 +37,9 @@ export interface Settled {
 export function settle(before: Settled, ...findings: readonly (Finding | false | undefined)[]): Settled {
   const all = findings.filter((finding) => !!finding);
   const options = all.reduce((own, { flags = {}, adds = {} }) => {
-    const added = Object.entries(adds).map(([name, texts]) => [name, [...new Set([...textsOf(own, name), ...texts])]] as const);
+    const added = Object.entries(adds).map(
+      ([name, texts]) => [name, [...new Set([...textsOf(own, name), ...texts])]] as const,
+    );
     return withFlags(own, { ...Object.fromEntries(added), ...flags });
   }, before.options);
   return {
@@ -75,7 +77,10 @@ export function freeIn({ profile, parts }: Settled): Column[] {
   return profile.columns.filter((column) => !parts.has(column));
 }
 
-export function columnsIn({ profile, options }: Pick<Settled, 'profile' | 'options'>, ...roles: readonly (keyof typeof ROLE_FLAGS)[]): Column[] {
+export function columnsIn(
+  { profile, options }: Pick<Settled, 'profile' | 'options'>,
+  ...roles: readonly (keyof typeof ROLE_FLAGS)[]
+): Column[] {
   return roles.flatMap((role) => textsOf(options, ROLE_FLAGS[role])).map((name) => profile.column(name));
 }
 

@@ -38,41 +38,81 @@ function countsCases({ name, words, filled }: Column): boolean {
 }
 
 /** What speaks for a row being one case. `rows` are grouped by place and date, and `figures` are the rival reading's. */
-export function evidenceOfCases(settled: Settled, rows: RowGroups, figures: readonly FigureColumn[], areMostlyRepeats: boolean): Evidence {
+export function evidenceOfCases(
+  settled: Settled,
+  rows: RowGroups,
+  figures: readonly FigureColumn[],
+  areMostlyRepeats: boolean,
+): Evidence {
   const free = freeIn(settled);
   const traits = free.filter((column) => holdsTrait(column, free));
   const signs = {
     'list.identifier': rows.repeats > 0 && free.some((column) => hasRowForEach(settled, column)),
-    'list.exactAges': rows.repeats > 0 && traits.some((column) => column.numberShare > 0.9 && column.filled.length > MAX_AGE_BANDS),
+    'list.exactAges':
+      rows.repeats > 0 && traits.some((column) => column.numberShare > 0.9 && column.filled.length > MAX_AGE_BANDS),
     'list.status': traits.length > 0 && settled.profile.columns.some(isStatus),
   };
   const hasCounts = figures.some(({ column, time, place }) => (time ?? place) !== undefined || countsCases(column!));
-  return { ...signs, 'list.repeats': areMostlyRepeats && !Object.values(signs).includes(true), 'list.hasCounts': hasCounts };
+  return {
+    ...signs,
+    'list.repeats': areMostlyRepeats && !Object.values(signs).includes(true),
+    'list.hasCounts': hasCounts,
+  };
 }
 
 /** A table with no figures may only have lost them, as when they are written `12 cases`. */
 export function askIfRowsAreCases(settled: Settled, rows: RowGroups): Finding {
   const free = freeIn(settled);
   const failed = free.find(
-    (column) => saysAny(column.words, FIGURE.count, FIGURE.generic) && column.numberShare !== 1 && !isIdentifier(column) && !isStatus(column) && column.filled.every(({ text }) => /\d/.test(text)) && !column.timeParts(1)[0],
+    (column) =>
+      saysAny(column.words, FIGURE.count, FIGURE.generic) &&
+      column.numberShare !== 1 &&
+      !isIdentifier(column) &&
+      !isStatus(column) &&
+      column.filled.every(({ text }) => /\d/.test(text)) &&
+      !column.timeParts(1)[0],
   );
-  const isPersonal = free.some((column) => column !== failed && (hasRowForEach(settled, column) || isStatus(column) || holdsTrait(column, free)));
+  const isPersonal = free.some(
+    (column) => column !== failed && (hasRowForEach(settled, column) || isStatus(column) || holdsTrait(column, free)),
+  );
   if (failed === undefined && (rows.repeats > 0 || isPersonal)) return {};
   if (failed?.filled[0] && !isPersonal && failed.filled.every(({ text }) => RANGE.test(text))) {
-    return { refusal: new FileError(`${quote(failed.name)} holds only ranges, and no figures`, { line: failed.filled[0].line }) };
+    return {
+      refusal: new FileError(`${quote(failed.name)} holds only ranges, and no figures`, {
+        line: failed.filled[0].line,
+      }),
+    };
   }
   const cause = failed ? `${quote(failed.name)} holds no plain numbers` : 'no column holds figures';
-  return { doubts: [question(noteOf('no-figures', { column: failed?.name ?? null }, `${cause}, and the rows do not look like a list of cases`), [COUNT_ROWS])] };
+  return {
+    doubts: [
+      question(
+        noteOf(
+          'no-figures',
+          { column: failed?.name ?? null },
+          `${cause}, and the rows do not look like a list of cases`,
+        ),
+        [COUNT_ROWS],
+      ),
+    ],
+  };
 }
 
 /** Suspected and discarded cases are rows too, so the user has to say which count. */
 export function askForStatus(settled: Settled): Finding {
-  const columns = freeIn(settled).filter((column) => isStatus(column) && !wasRecalled(settled, column) && column.values.length > 1);
+  const columns = freeIn(settled).filter(
+    (column) => isStatus(column) && !wasRecalled(settled, column) && column.values.length > 1,
+  );
   const doubts = columns.map(({ name, filled }) =>
-    question(noteOf('case-status', { column: name }, `${quote(name)} says whether a row is a case, and --keep may repeat`), [
-      ...filled.toSorted((a, b) => b.rows - a.rows).map(({ text, rows }) => ({ label: `${rows} rows`, flags: { keep: [`${name}=${text}`] } })),
-      { label: 'count every row', flags: { ignore: [name] } },
-    ]),
+    question(
+      noteOf('case-status', { column: name }, `${quote(name)} says whether a row is a case, and --keep may repeat`),
+      [
+        ...filled
+          .toSorted((a, b) => b.rows - a.rows)
+          .map(({ text, rows }) => ({ label: `${rows} rows`, flags: { keep: [`${name}=${text}`] } })),
+        { label: 'count every row', flags: { ignore: [name] } },
+      ],
+    ),
   );
   return { doubts };
 }
@@ -81,13 +121,21 @@ export function askForStatus(settled: Settled): Finding {
 export function reportDayOf(settled: Settled, times: TimeColumns, onset: Column): Column | undefined {
   const { profile } = settled;
   const isLater = (column: Column): boolean => {
-    const days = daysOf(settled, [onset, column].flatMap((one) => one.filled.map((value) => sightingOf(one, value))));
+    const days = daysOf(
+      settled,
+      [onset, column].flatMap((one) => one.filled.map((value) => sightingOf(one, value))),
+    );
     const rows = spreadOver(profile.compared.by(onset, column).firstRows, 500);
-    const delays = rows.map((row) => days.get(column.textAt(row))! - days.get(onset.textAt(row))!).filter((delay) => !Number.isNaN(delay));
+    const delays = rows
+      .map((row) => days.get(column.textAt(row))! - days.get(onset.textAt(row))!)
+      .filter((delay) => !Number.isNaN(delay));
     return delays.filter((delay) => delay >= 0).length >= 0.7 * delays.length && delays.some((delay) => delay > 0);
   };
-  const isReport = ({ words }: Column): boolean => saysAny(words, VERSION.possible, VERSION.known) && !TIME.onset.test(words);
-  return times.of('day').find((column) => column !== onset && column.filled.length > 1 && isReport(column) && isLater(column));
+  const isReport = ({ words }: Column): boolean =>
+    saysAny(words, VERSION.possible, VERSION.known) && !TIME.onset.test(words);
+  return times
+    .of('day')
+    .find((column) => column !== onset && column.filled.length > 1 && isReport(column) && isLater(column));
 }
 
 /** One export that has both dates holds its own history, which is what a nowcast learns from. */
@@ -96,7 +144,11 @@ export function offerVintages(settled: Settled, times: TimeColumns): Finding {
   const isOpen = onset && !other && settled.options['version-column'] === undefined && !settled.constraints.recalled;
   const report = isOpen && !settled.doubts.some(({ blocking }) => blocking) && reportDayOf(settled, times, onset);
   if (!report || settled.parts.has(report)) return {};
-  const note = noteOf('report-day', { column: report.name }, `every case counts as known from the start, though ${quote(report.name)} may say when it became so`);
+  const note = noteOf(
+    'report-day',
+    { column: report.name },
+    `every case counts as known from the start, though ${quote(report.name)} may say when it became so`,
+  );
   const choices: Doubt['choices'] = [
     { label: 'count every case now', flags: { ignore: [report.name] } },
     { label: 'keep what was known on each day, for nowcasts', flags: { 'version-column': [report.name] } },

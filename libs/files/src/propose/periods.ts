@@ -58,10 +58,19 @@ interface Stretch {
   readonly last: Day;
 }
 
-const writtenIn = (column: Column): Written => ({ name: column.name, words: column.words, cells: column.filled.map((value) => sightingOf(column, value)) });
+const writtenIn = (column: Column): Written => ({
+  name: column.name,
+  words: column.words,
+  cells: column.filled.map((value) => sightingOf(column, value)),
+});
 const isMonday = (day: Day): boolean => weekStart(day, 'monday') === day;
 const join = (...findings: readonly TimeFinding[]): TimeFinding =>
-  findings.reduce((a, b) => ({ ...a, ...b, flags: { ...a.flags, ...b.flags }, doubts: [...(a.doubts ?? []), ...(b.doubts ?? [])] }));
+  findings.reduce((a, b) => ({
+    ...a,
+    ...b,
+    flags: { ...a.flags, ...b.flags },
+    doubts: [...(a.doubts ?? []), ...(b.doubts ?? [])],
+  }));
 
 /** The dates among the cells, by their text. Reading refuses those that are no dates, in its own words. */
 export function daysOf({ options, constraints }: Settled, cells: readonly Sighting[]): Map<string, Day> {
@@ -81,7 +90,11 @@ export function daysOf({ options, constraints }: Settled, cells: readonly Sighti
 }
 
 /** A stored period stands unless the dates now show another, and the user has not overruled them before. */
-function withPeriod({ options, constraints, profile }: Settled, found: Period | undefined, fallback: Period = 'day'): Finding {
+function withPeriod(
+  { options, constraints, profile }: Settled,
+  found: Period | undefined,
+  fallback: Period = 'day',
+): Finding {
   const { given, recalled } = constraints;
   const isContradicted = found !== undefined && options.period !== undefined && found !== options.period;
   // An earlier release spread quarters over their days.
@@ -95,12 +108,17 @@ function withPeriod({ options, constraints, profile }: Settled, found: Period | 
 const periodIn = ({ flags }: Finding): Period => flags!.period![0] as Period;
 
 /** `--week-system`, for weeks that no date goes with. */
-function ofWeekNumbers({ settled, continent }: TimeFacts, weeks: readonly Said[], columns: readonly Written[]): Finding {
+function ofWeekNumbers(
+  { settled, continent }: TimeFacts,
+  weeks: readonly Said[],
+  columns: readonly Written[],
+): Finding {
   if (settled.options['week-system'] !== undefined) return {};
   const words = wordsOf(columns.map(({ name }) => name).join(' '));
   const text = columns.at(-1)!.cells[0]?.text ?? '';
   const long = weeks.filter(({ year, numbers }) => year !== undefined && numbers[0] === 53);
-  const fits = (system: WeekSystem): boolean => long.length > 0 && long.every(({ year }) => weekEnd(year!, 53, system) !== undefined);
+  const fits = (system: WeekSystem): boolean =>
+    long.length > 0 && long.every(({ year }) => weekEnd(year!, 53, system) !== undefined);
   const place = continent();
   const { value, rivals } = choose<WeekSystem>([
     {
@@ -129,7 +147,11 @@ function ofWeekNumbers({ settled, continent }: TimeFacts, weeks: readonly Said[]
     label: `week ${number} of ${year} ends on ${formatDay(weekEnd(year, number, system)!)}`,
     flags: { 'week-system': [system] },
   }));
-  const note = noteOf('week-system', { system: value }, `nothing says how the weeks are numbered, so they were read as ${value.toUpperCase()} weeks`);
+  const note = noteOf(
+    'week-system',
+    { system: value },
+    `nothing says how the weeks are numbered, so they were read as ${value.toUpperCase()} weeks`,
+  );
   return { flags: { 'week-system': [value] }, doubts: [mention(note, choices)] };
 }
 
@@ -142,9 +164,12 @@ function ofDays({ settled, figureWords }: TimeFacts, { name, words, cells }: Wri
   const areWholeWeeks = gaps.every((gap) => gap % 7 === 0);
   let found: Finding;
   if (!constraints.open.has('calendar') || options['count-rows']) {
-    const isMisread = !options['count-rows'] && options.period === undefined && (spacing === 'week' || spacing === 'month');
+    const isMisread =
+      !options['count-rows'] && options.period === undefined && (spacing === 'week' || spacing === 'month');
     const text = `the dates are a ${spacing} apart, but each figure was read as one day's`;
-    const warnings = isMisread ? [noteWithAdvice('period-assumed', { spacing }, text, `; if it covers the ${spacing}, pass --period ${spacing}`)] : [];
+    const warnings = isMisread
+      ? [noteWithAdvice('period-assumed', { spacing }, text, `; if it covers the ${spacing}, pass --period ${spacing}`)]
+      : [];
     found = { ...withPeriod(settled, undefined), warnings };
   } else if (spacing !== undefined && (spacing !== 'day' || gaps.some((gap) => gap < 7))) {
     // A few dates of a daily table may be a week apart by chance.
@@ -153,15 +178,35 @@ function ofDays({ settled, figureWords }: TimeFacts, { name, words, cells }: Wri
   } else {
     const isHinted = hint === 'week' ? areWholeWeeks : hint === 'month' && gaps.every((gap) => gap >= 28);
     found = withPeriod(settled, undefined, isHinted ? hint : 'day');
-    if (!isHinted && options.period === undefined && gaps.length >= 3 && (areWholeWeeks || commonest(gaps).share > 0.5)) {
+    if (
+      !isHinted &&
+      options.period === undefined &&
+      gaps.length >= 3 &&
+      (areWholeWeeks || commonest(gaps).share > 0.5)
+    ) {
       const { key: apart } = commonest(gaps);
-      const note = noteOf('period', { column: name, apart }, `the dates in ${quote(name)} are mostly ${apart} days apart, so it is not clear what a figure covers`);
-      const choices = (['day', 'week', 'month'] as const).filter((period) => period !== 'month' || gaps.every((gap) => gap >= 28));
-      found = { ...found, doubts: [question(note, choices.map((period) => ({ label: `the ${period} of its date`, flags: { period: [period] } })))] };
+      const note = noteOf(
+        'period',
+        { column: name, apart },
+        `the dates in ${quote(name)} are mostly ${apart} days apart, so it is not clear what a figure covers`,
+      );
+      const choices = (['day', 'week', 'month'] as const).filter(
+        (period) => period !== 'month' || gaps.every((gap) => gap >= 28),
+      );
+      found = {
+        ...found,
+        doubts: [
+          question(
+            note,
+            choices.map((period) => ({ label: `the ${period} of its date`, flags: { period: [period] } })),
+          ),
+        ],
+      };
     }
   }
   if (periodIn(found) !== 'week' || options.dated !== undefined) return found;
-  const isStart = !TIME.end.test(words) && (TIME.start.test(words) || (days.length > 0 && commonest(days.map(isMonday)).key));
+  const isStart =
+    !TIME.end.test(words) && (TIME.start.test(words) || (days.length > 0 && commonest(days.map(isMonday)).key));
   return join(found, { flags: { dated: [isStart ? 'start' : 'end'] } });
 }
 
@@ -173,7 +218,10 @@ function periodOfAll(spans: readonly Stretch[]): Period | undefined {
 /** Whether the spans are of one length, and move on by less than that. */
 function slide(spans: readonly Stretch[]): boolean {
   const sorted = spans.toSorted((a, b) => a.first - b.first);
-  const overlapping = sorted.filter(({ first }, i) => i > 0 && first > sorted[i - 1]!.first && first < sorted[i - 1]!.last + Number(first === sorted[i - 1]!.first + 1));
+  const overlapping = sorted.filter(
+    ({ first }, i) =>
+      i > 0 && first > sorted[i - 1]!.first && first < sorted[i - 1]!.last + Number(first === sorted[i - 1]!.first + 1),
+  );
   return new Set(spans.map(({ first, last }) => last - first)).size === 1 && overlapping.length >= spans.length / 2;
 }
 
@@ -183,7 +231,10 @@ function ofStretches(settled: Settled, spans: readonly Stretch[]): TimeFinding {
 }
 
 function ofSpans({ settled }: TimeFacts, start: Column, end: Column, mayChange: boolean): TimeFinding {
-  const days = daysOf(settled, [start, end].flatMap((column) => writtenIn(column).cells));
+  const days = daysOf(
+    settled,
+    [start, end].flatMap((column) => writtenIn(column).cells),
+  );
   const spans = settled.profile
     .keyedBy([start, end])
     .firstRows.map((row) => ({ first: days.get(start.textAt(row))!, last: days.get(end.textAt(row))! }))
@@ -194,22 +245,40 @@ function ofSpans({ settled }: TimeFacts, start: Column, end: Column, mayChange: 
   // Some publishers give the day after the last as the end.
   if (mayChange && areChained && shortened && !periodOfAll(spans) && (shortened === 'day' || !slide(spans))) {
     const found = withPeriod(settled, shortened);
-    return join(found, { flags: { 'date-column': [start.name], ...(periodIn(found) === 'week' && { dated: ['start'] }) } });
+    return join(found, {
+      flags: { 'date-column': [start.name], ...(periodIn(found) === 'week' && { dated: ['start'] }) },
+    });
   }
   // A few mistyped dates among whole weeks are mended by the other end.
   const weeks = spans.filter(({ first, last }) => last - first === 6);
-  if (!mayChange || weeks.length === spans.length || weeks.length < 0.9 * spans.length || slide(weeks)) return ofStretches(settled, spans);
+  if (!mayChange || weeks.length === spans.length || weeks.length < 0.9 * spans.length || slide(weeks))
+    return ofStretches(settled, spans);
   const isRegular = (edge: keyof Stretch): boolean => spans.every((span) => (span[edge] - weeks[0]![edge]) % 7 === 0);
   const edge = isRegular('last') ? 'end' : isRegular('first') ? 'start' : undefined;
-  if (edge === undefined || spans.some(({ first, last }) => (last - first) % 7 === 6 && last - first < 100 && last - first > 6)) return ofStretches(settled, spans);
-  return join(withPeriod(settled, 'week'), { flags: { 'date-column': [(edge === 'end' ? end : start).name], dated: [edge] } });
+  if (
+    edge === undefined ||
+    spans.some(({ first, last }) => (last - first) % 7 === 6 && last - first < 100 && last - first > 6)
+  )
+    return ofStretches(settled, spans);
+  return join(withPeriod(settled, 'week'), {
+    flags: { 'date-column': [(edge === 'end' ? end : start).name], dated: [edge] },
+  });
 }
 
 /** If the columns name the weeks that the dates lie in, the dates also show which system they are of. */
-function ofDatedWeeks(facts: TimeFacts, column: Column, week: readonly Column[], isNamed: boolean): Finding | undefined {
+function ofDatedWeeks(
+  facts: TimeFacts,
+  column: Column,
+  week: readonly Column[],
+  isNamed: boolean,
+): Finding | undefined {
   const { settled, times } = facts;
   const last = week.at(-1)!;
-  if (!isNamed && (!['week', 'week-number', 'numbered'].includes(times.kinds.get(last)!) || TIME.month.test(last.words))) return undefined;
+  if (
+    !isNamed &&
+    (!['week', 'week-number', 'numbered'].includes(times.kinds.get(last)!) || TIME.month.test(last.words))
+  )
+    return undefined;
   const days = daysOf(settled, writtenIn(column).cells);
   const pairs = settled.profile.compared.by(column, ...week).firstRows.flatMap((row) => {
     const [day, [number]] = [days.get(column.textAt(row)), saidBy(week.map((part) => part.textAt(row))).numbers];
@@ -219,27 +288,50 @@ function ofDatedWeeks(facts: TimeFacts, column: Column, week: readonly Column[],
   const isFiner = own.length > 1.5 * new Set(own.map((day) => weekStart(day, 'monday'))).size;
   const [iso = 0, mmwr = 0] = WEEK_SYSTEMS.map((system) => {
     const agreeing = pairs.filter(({ day, number }) => weekHolding(day, system).number === number);
-    return agreeing.length < AGREEMENT * pairs.length ? 0 : agreeing.length + agreeing.filter(({ day }) => isEdgeOfWeek(day, system)).length;
+    return agreeing.length < AGREEMENT * pairs.length
+      ? 0
+      : agreeing.length + agreeing.filter(({ day }) => isEdgeOfWeek(day, system)).length;
   });
   const [isStart, isEnd] = [TIME.start.test(column.words), TIME.end.test(column.words)];
   // Weeks that are said to end on Fridays are of neither system.
-  const areOwnWeeks = (isStart || isEnd) && spacingOf(own) === 'week' && !own.some((day) => WEEK_SYSTEMS.some((system) => isEdgeOfWeek(day, system)));
+  const areOwnWeeks =
+    (isStart || isEnd) &&
+    spacingOf(own) === 'week' &&
+    !own.some((day) => WEEK_SYSTEMS.some((system) => isEdgeOfWeek(day, system)));
   if (!isNamed && (isFiner || iso + mmwr === 0 || areOwnWeeks)) return undefined;
   const byEdge = own.every((day) => weekStart(day, 'sunday') === day) && (isStart ? 'mmwr' : isEnd && 'iso');
   const system = settled.options['week-system'] ?? (iso === mmwr ? byEdge : iso > mmwr ? 'iso' : 'mmwr');
   const numbering = system ? { flags: { 'week-system': [system] } } : ofWeekNumbers(facts, [], week.map(writtenIn));
-  return join(withPeriod(settled, 'week'), numbering, isNamed ? {} : { ...assigned(week, 'date', 'it names the weeks of the dates'), adds: {} }, { flags: { 'date-column': [column, ...week].map(({ name }) => name) } });
+  return join(
+    withPeriod(settled, 'week'),
+    numbering,
+    isNamed ? {} : { ...assigned(week, 'date', 'it names the weeks of the dates'), adds: {} },
+    { flags: { 'date-column': [column, ...week].map(({ name }) => name) } },
+  );
 }
 
 function ofLabels(facts: TimeFacts, saids: readonly Said[], columns: readonly Written[]): Finding {
   const { settled, times } = facts;
   const { words, name, cells } = columns.at(-1)!;
   const example = cells[0]?.text ?? '';
-  if (columns.length === 3) return withPeriod(settled, settled.options.period ? undefined : spacingOf(saids.map(({ year = 0, numbers: [month = 0, day] }) => Date.UTC(year, month - 1, day) / 864e5).filter(Boolean)));
+  if (columns.length === 3)
+    return withPeriod(
+      settled,
+      settled.options.period
+        ? undefined
+        : spacingOf(
+            saids
+              .map(({ year = 0, numbers: [month = 0, day] }) => Date.UTC(year, month - 1, day) / 864e5)
+              .filter(Boolean),
+          ),
+    );
   const numbered = saids.filter(({ numbers }) => numbers.length > 0);
   if (numbered.length === 0) return withPeriod(settled, 'year');
   if (/^\D+[- ]\d\d$/.test(example) && numbered[0]!.unit === 'month') {
-    const [months, years] = [new Set(numbered.map(({ numbers }) => numbers[0])), new Set(numbered.map(({ year }) => year! % 100))];
+    const [months, years] = [
+      new Set(numbered.map(({ numbers }) => numbers[0])),
+      new Set(numbered.map(({ year }) => year! % 100)),
+    ];
     // `Nov-23` is a month among other months, and a day beside `Nov-24` and `Nov-25`.
     if ((months.size <= years.size && months.size < 12) || years.has(NO_YEARS.least) || years.has(NO_YEARS.most)) {
       throw new FileError(`${quote(example)} may be a month or a day; write the year in full`, cells[0]!.position);
@@ -253,9 +345,14 @@ function ofLabels(facts: TimeFacts, saids: readonly Said[], columns: readonly Wr
       evidence: {
         'numbers.spelled': unit === period,
         'name.period': TIME[period].test(words) || kind === `${period}-number`,
-        'numbers.tooLarge': numbered.filter(({ numbers }) => numbers[0]! > { month: 12, week: 99, quarter: 4 }[period]).length / numbered.length > 0.05,
+        'numbers.tooLarge':
+          numbered.filter(({ numbers }) => numbers[0]! > { month: 12, week: 99, quarter: 4 }[period]).length /
+            numbered.length >
+          0.05,
         // 2026-05 is a month in ISO 8601, and a table of weeks would not skip from week 12 to the next year.
-        'numbers.likeMonths': period === 'month' && (/^\d{4}-\d\d$|^\d\d?[/.]\d{4}$/.test(example) || new Set(numbered.map(({ year }) => year)).size > 1),
+        'numbers.likeMonths':
+          period === 'month' &&
+          (/^\d{4}-\d\d$|^\d\d?[/.]\d{4}$/.test(example) || new Set(numbered.map(({ year }) => year)).size > 1),
         'numbers.usual': period !== 'quarter',
       },
     })),
@@ -263,7 +360,11 @@ function ofLabels(facts: TimeFacts, saids: readonly Said[], columns: readonly Wr
   const isMixed = numbered.length < saids.filter(({ year }) => year !== undefined).length;
   const found = withPeriod(settled, isEven || isMixed ? undefined : value, value);
   const choices = [value, ...rivals].map((period) => ({ label: `a ${period}`, flags: { period: [period] } }));
-  const note = noteOf('period', { column: name }, `${quote(example)} in ${quote(name)} may be ${choices.map(({ label }) => label).join(' or ')}`);
+  const note = noteOf(
+    'period',
+    { column: name },
+    `${quote(example)} in ${quote(name)} may be ${choices.map(({ label }) => label).join(' or ')}`,
+  );
   const doubts = isEven && settled.options.period === undefined ? [doubtOf(true, note, choices)] : [];
   return join(found, { doubts }, periodIn(found) === 'week' ? ofWeekNumbers(facts, numbered, columns) : {});
 }
@@ -281,15 +382,21 @@ export function periodOfColumns(facts: TimeFacts, columns: readonly Column[], ma
       return part?.kind === 'range' ? [part.ends.map((end) => ({ text: end, position }))] : [];
     });
     const days = daysOf(settled, ranges.flat());
-    return ofStretches(settled, ranges.map(([from, to]) => ({ first: days.get(from!.text)!, last: days.get(to!.text)! })));
+    return ofStretches(
+      settled,
+      ranges.map(([from, to]) => ({ first: days.get(from!.text)!, last: days.get(to!.text)! })),
+    );
   }
   if (day === undefined) {
     const saids = profile.keyedBy(labels).firstRows.map((row) => saidBy(labels.map((column) => column.textAt(row))));
     return ofLabels(facts, saids, labels.map(writtenIn));
   }
   if (end !== undefined) return ofSpans(facts, day, end, mayChange);
-  const mayBeWeekly = mayChange && !options['count-rows'] && constraints.open.has('calendar') && (options.period ?? 'week') === 'week';
-  const offered = [...times.labels(), ...times.of('week-number').map((column) => [column])].filter((week) => week.every((one) => !settled.parts.has(one)));
+  const mayBeWeekly =
+    mayChange && !options['count-rows'] && constraints.open.has('calendar') && (options.period ?? 'week') === 'week';
+  const offered = [...times.labels(), ...times.of('week-number').map((column) => [column])].filter((week) =>
+    week.every((one) => !settled.parts.has(one)),
+  );
   for (const week of labels.length > 0 ? [labels] : mayBeWeekly ? offered : []) {
     const found = ofDatedWeeks(facts, day, week, labels.length > 0);
     if (found) return found;
@@ -305,7 +412,11 @@ export function periodOfHeadings(facts: TimeFacts, cells: readonly Sighting[], o
   if (parts[0]?.kind === 'day') return ofDays(facts, headings);
   if (other && cells.every(({ text }) => namesYear(text))) return periodOfColumns(facts, [other], false);
   // A table of several years has a column for week 53 whether or not each year has that week.
-  return ofLabels(facts, cells.map(({ text }) => saidBy([text])), [...(other ? [writtenIn(other)] : []), headings]);
+  return ofLabels(
+    facts,
+    cells.map(({ text }) => saidBy([text])),
+    [...(other ? [writtenIn(other)] : []), headings],
+  );
 }
 
 /** Warns that the rows of some periods were left out, and offers them in place of the others. */
@@ -313,6 +424,9 @@ export function periodsLeftOut(kept: Period, others: readonly Period[]): Finding
   if (others.length === 0) return {};
   const names = listSome(others.map((period) => PERIOD_ADJECTIVES[period]));
   const text = `the table has ${names} rows beside its ${PERIOD_ADJECTIVES[kept]} ones, and they were left out${others.some((other) => isLonger(other, kept)) ? ', since they may count the same events' : ''}`;
-  const choices = [kept, ...others].map((period) => ({ label: `read the ${PERIOD_ADJECTIVES[period]} rows`, flags: { period: [period] } }));
+  const choices = [kept, ...others].map((period) => ({
+    label: `read the ${PERIOD_ADJECTIVES[period]} rows`,
+    flags: { period: [period] },
+  }));
   return { doubts: [mention(noteOf('periods-mixed', { kept, others }, text), choices)] };
 }

@@ -31,19 +31,39 @@ export function isKindOfPlace({ words, filled }: Column): boolean {
 }
 
 export function explain(column: Column, heading = column.name): PlaceColumn {
-  return explainPlaces(column.sample(MAX_EXPLAINED).map(({ text }) => text), heading);
+  return explainPlaces(
+    column.sample(MAX_EXPLAINED).map(({ text }) => text),
+    heading,
+  );
 }
 
 /** What some names show of themselves, whether they are a column's values or a table's headings. */
 export function evidenceInNames(names: readonly string[]): Evidence {
-  const shareOf = (holds: (name: string, words: string) => boolean): number => names.filter((name) => holds(name, wordsOf(name))).length / names.length;
+  const shareOf = (holds: (name: string, words: string) => boolean): number =>
+    names.filter((name) => holds(name, wordsOf(name))).length / names.length;
   const proper = shareOf((name) => /^[\p{Lu}\p{Lo}][^_]*$/u.test(name) && name.split(' ').length <= 6);
   return {
     'names.proper': ramp(proper, 0.7, 0.9) * ramp(names.length, 3, 12),
-    'names.placeEndings': ramp(shareOf((name) => PLACE.ending.test(name)), 0.3, 0.6),
-    'names.diseases': ramp(shareOf((name, words) => LABEL.disease.test(words) || LABEL.diseaseEnding.test(name)), 0.03, 0.15),
-    'names.measures': ramp(shareOf((_, words) => speaksOfMeasure(words)), 0.15, 0.4),
-    'names.people': ramp(shareOf((name, words) => saysAny(words, LABEL.age, LABEL.sex) || FIGURE.openBand.test(name) || !!traitOf(name)), 0.15, 0.4),
+    'names.placeEndings': ramp(
+      shareOf((name) => PLACE.ending.test(name)),
+      0.3,
+      0.6,
+    ),
+    'names.diseases': ramp(
+      shareOf((name, words) => LABEL.disease.test(words) || LABEL.diseaseEnding.test(name)),
+      0.03,
+      0.15,
+    ),
+    'names.measures': ramp(
+      shareOf((_, words) => speaksOfMeasure(words)),
+      0.15,
+      0.4,
+    ),
+    'names.people': ramp(
+      shareOf((name, words) => saysAny(words, LABEL.age, LABEL.sex) || FIGURE.openBand.test(name) || !!traitOf(name)),
+      0.15,
+      0.4,
+    ),
   };
 }
 
@@ -51,11 +71,19 @@ export function candidateOf(column: Column): PlaceCandidate | undefined {
   const { words, name, filled } = column;
   const isNumeric = column.numberShare > 0.5;
   const isPostal = PLACE.postal.test(words) && !FIGURE.count.test(words) && !namesPopulation(name);
-  const isSite = isPostal || (PLACE.site.test(words) && (!isNumeric || PLACE.code.test(words)) && !PLACE.level.test(words));
+  const isSite =
+    isPostal || (PLACE.site.test(words) && (!isNumeric || PLACE.code.test(words)) && !PLACE.level.test(words));
   // Several points of the compass are regions, whatever their column is called. Each may repeat that name.
-  const directions = filled.length > MAX_REGIONS ? [] : filled.filter(({ text }) => isCompassName(wordsOf(text).replace(`${words} `, '')));
+  const directions =
+    filled.length > MAX_REGIONS
+      ? []
+      : filled.filter(({ text }) => isCompassName(wordsOf(text).replace(`${words} `, '')));
   const isNamed = PLACE.any.test(words);
-  const isOther = !!traitOf(name) || (ROW.measured.test(words) && !isNamed) || saysAny(words, PLACE.elsewhere, PLACE.continent, PLACE.coordinate) || isKindOfPlace(column);
+  const isOther =
+    !!traitOf(name) ||
+    (ROW.measured.test(words) && !isNamed) ||
+    saysAny(words, PLACE.elsewhere, PLACE.continent, PLACE.coordinate) ||
+    isKindOfPlace(column);
   if (filled.length === 0 || (isNumeric && !isNamed && !isSite) || (isOther && !isSite)) return undefined;
   const known = explain(column);
   // A few short codes, such as M and F, are some country's regions by chance.
@@ -73,9 +101,12 @@ export function candidateOf(column: Column): PlaceCandidate | undefined {
   };
   if (scoreOf(evidence) <= 0) return undefined;
   const isOnlySite = isSite && !isNamed && !isKnown;
-  const isCode = PLACE.code.test(words) || (!isOnlySite && (isNumeric || column.sample(20).every(({ text }) => looksLikeCode(text) && text.length <= 3)));
+  const isCode =
+    PLACE.code.test(words) ||
+    (!isOnlySite && (isNumeric || column.sample(20).every(({ text }) => looksLikeCode(text) && text.length <= 3)));
   const byName = LEVELS.findLastIndex((pattern) => pattern.test(words));
-  const byValues = known.level === undefined || isOnlySite ? NaN : ['country', 'province', 'county'].indexOf(known.level);
+  const byValues =
+    known.level === undefined || isOnlySite ? NaN : ['country', 'province', 'county'].indexOf(known.level);
   // "Land" and "state" name countries as well as their parts, and many values are better evidence than one word.
   const depth = byName < 0 || (isKnown && filled.length >= 4 && byName < 2) ? byValues : byName;
   return { column, evidence, known, isCode, isSite: isSite && !isNamed, depth };

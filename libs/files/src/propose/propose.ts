@@ -1,5 +1,23 @@
 // The second step of reading a long table: from its shape and its figures to a schema.
-import { type Dimension, type Doubt, type FigureMeaning, FileError, type Labels, LIMITS, type Metric, metricCountFault, metricNameFault, noteOf, noteWithAdvice, type Period, range, type Schema, stratumName, sumOf, UNNAMED_PLACES } from '@epistream/model';
+import {
+  type Dimension,
+  type Doubt,
+  type FigureMeaning,
+  FileError,
+  type Labels,
+  LIMITS,
+  type Metric,
+  metricCountFault,
+  metricNameFault,
+  noteOf,
+  noteWithAdvice,
+  type Period,
+  range,
+  type Schema,
+  stratumName,
+  sumOf,
+  UNNAMED_PLACES,
+} from '@epistream/model';
 import { question } from '../doubt';
 import type { Grid } from '../long-table/grid';
 import { populationColumnOf } from '../long-table/populations';
@@ -37,62 +55,116 @@ export interface Proposal {
 /** A publisher who writes many small counts and never a 0 writes rows only where there were cases. */
 function settleGaps({ options }: Settled, grid: Grid, meant: readonly Meant[]): Finding {
   if (options.missing !== undefined) return {};
-  const counts = meant.filter(({ variable, kind }) => variable.name === meant[0]!.variable.name && kind === 'count').map(({ variable }) => variable);
+  const counts = meant
+    .filter(({ variable, kind }) => variable.name === meant[0]!.variable.name && kind === 'count')
+    .map(({ variable }) => variable);
   const figures = sumOf(counts, ({ movement }) => movement.figures);
   const ones = sumOf(counts, ({ movement }) => movement.ones);
   const column = grid.shape.figures.find(({ name }) => name === counts[0]?.name)?.column;
-  const hasZero = counts.some(({ movement }) => movement.least < 1 || movement.fractions > 0) || column?.values.some(({ plain }) => plain === 0);
+  const hasZero =
+    counts.some(({ movement }) => movement.least < 1 || movement.fractions > 0) ||
+    column?.values.some(({ plain }) => plain === 0);
   const periods = periodEnds(grid.periods, grid.periodOf(0)).length / grid.timeline.headings.length;
-  const present = grid.profile.rows / ((periods * grid.located.places.length * grid.slices.length) / grid.located.headings.length);
-  const leavesZerosOut = !hasZero && ones > 0 && present < 1 && (present < 0.5 || (ones >= ONES.least && ones >= ONES.share * figures));
-  return { flags: { missing: [grid.isSpread ? 'unreported' : options['count-rows'] ? 'zero' : leavesZerosOut ? 'sparse' : 'unreported'] } };
+  const present =
+    grid.profile.rows / ((periods * grid.located.places.length * grid.slices.length) / grid.located.headings.length);
+  const leavesZerosOut =
+    !hasZero && ones > 0 && present < 1 && (present < 0.5 || (ones >= ONES.least && ones >= ONES.share * figures));
+  return {
+    flags: {
+      missing: [
+        grid.isSpread ? 'unreported' : options['count-rows'] ? 'zero' : leavesZerosOut ? 'sparse' : 'unreported',
+      ],
+    },
+  };
 }
 
 /** The table's dates hide a rhythm of weeks or months if its places or strata report on different days. */
 function doubtRhythm({ options, constraints }: Settled, meant: readonly Meant[]): Finding {
   if (constraints.given.period !== undefined || options['count-rows']) return {};
   const variables = meant.map(({ variable }) => variable);
-  const weekly = options.period === 'day' && !constraints.recalled ? variables.filter(({ movement }) => movement.isWeekly) : [];
-  const monthly = variables.find(({ movement, period }) => movement.isMonthly && (period === 'day' || period === 'week'));
+  const weekly =
+    options.period === 'day' && !constraints.recalled ? variables.filter(({ movement }) => movement.isWeekly) : [];
+  const monthly = variables.find(
+    ({ movement, period }) => movement.isMonthly && (period === 'day' || period === 'week'),
+  );
   const [odd, apart]: [typeof monthly, Period] = weekly[0] ? [weekly[0], 'week'] : [monthly, 'month'];
   if (odd === undefined) return {};
   const metric = flagNameOf(odd.name, odd.labels);
   const cause = `the figures of ${quote(metric)} are a ${apart} apart`;
   if (weekly.length < variables.length) {
     const advice = `; to read them as ${apart}s, ingest them alone with --keep or --metrics, and --period ${apart}`;
-    return { warnings: [noteWithAdvice('period-differs', { metric, apart }, `${cause}, but were read as one ${odd.period}'s like the others`, advice)] };
+    return {
+      warnings: [
+        noteWithAdvice(
+          'period-differs',
+          { metric, apart },
+          `${cause}, but were read as one ${odd.period}'s like the others`,
+          advice,
+        ),
+      ],
+    };
   }
   const choices: Doubt['choices'] = [
     { label: 'each covers the week up to its date', flags: { period: ['week'], dated: ['end'] } },
     { label: 'each is of that day alone', flags: { period: ['day'] } },
   ];
-  return { doubts: [question(noteOf('period', { metric }, `${cause} in each place, though not on the same weekday`), choices)] };
+  return {
+    doubts: [question(noteOf('period', { metric }, `${cause} in each place, though not on the same weekday`), choices)],
+  };
 }
 
 /** Another column may have settled the decimal mark in a way that makes fractions of a count's thousands. */
-function askIfGrouped({ constraints }: Settled, { shape }: Grid, fractional: readonly string[], mark: DecimalMark): Finding {
+function askIfGrouped(
+  { constraints }: Settled,
+  { shape }: Grid,
+  fractional: readonly string[],
+  mark: DecimalMark,
+): Finding {
   const grouped = shape.figures.flatMap(({ name, column, isCount }) => {
-    const marked = isCount && fractional.includes(name) ? (column?.filled ?? []).filter(({ text }) => /[.,]/.test(text)) : [];
+    const marked =
+      isCount && fractional.includes(name) ? (column?.filled ?? []).filter(({ text }) => /[.,]/.test(text)) : [];
     return marked.length > 0 && marked.every(({ text }) => GROUPED.test(text)) ? { name, text: marked[0]!.text } : [];
   });
   if (constraints.given.decimal !== undefined || grouped.length === 0) return {};
   const { name, text } = grouped[0]!;
   const cause = `${quote(text)} in ${quote(name)} looks like thousands, but the file has the decimal ${mark} elsewhere; write it without the mark`;
-  return { doubts: [question(noteOf('looks-grouped', { column: name, text }, cause), [{ label: 'it is a fraction', flags: { decimal: [mark] } }])] };
+  return {
+    doubts: [
+      question(noteOf('looks-grouped', { column: name, text }, cause), [
+        { label: 'it is a fraction', flags: { decimal: [mark] } },
+      ]),
+    ],
+  };
 }
 
 /** One series for each variable and slice that has a figure, with all that it means. */
-function seriesOf(settled: Settled, grid: Grid, sample: Sample, meant: readonly Meant[]): (Series & { meaning: FigureMeaning })[] {
+function seriesOf(
+  settled: Settled,
+  grid: Grid,
+  sample: Sample,
+  meant: readonly Meant[],
+): (Series & { meaning: FigureMeaning })[] {
   const { missing } = settled.options;
   const { isSpread } = grid;
-  const namesStrata = Object.values(settled.constraints.given).flat().some((text) => typeof text === 'string' && text.endsWith(']')) || settled.constraints.document.metrics;
+  const namesStrata =
+    Object.values(settled.constraints.given)
+      .flat()
+      .some((text) => typeof text === 'string' && text.endsWith(']')) || settled.constraints.document.metrics;
   return meant.flatMap(({ variable: { name, slices, period }, meaning: usual }) =>
     slices.map((slice) => {
       const labels = sample.slices[slice]!;
       const own = namesStrata && slices.length > 1 ? meaningGiven(settled, name, labels) : undefined;
-      const said = own && (own.measure !== usual.measure.replace('ratio', 'rate') || settled.constraints.document.metrics) ? own : usual;
+      const said =
+        own && (own.measure !== usual.measure.replace('ratio', 'rate') || settled.constraints.document.metrics)
+          ? own
+          : usual;
       const isZero = missing !== 'unreported' && said.measure === 'count' && !said.cumulative;
-      const meaning: FigureMeaning = { ...said, period, ...(isZero && { missing: 'zero' }), ...(isSpread && !said.cumulative && { spread: true }) };
+      const meaning: FigureMeaning = {
+        ...said,
+        period,
+        ...(isZero && { missing: 'zero' }),
+        ...(isSpread && !said.cumulative && { spread: true }),
+      };
       const metric = metricNameOf(name);
       const isStratum = Object.keys(labels).length > 0;
       const stored = isStratum ? stratumName({ metric, labels }) : metric;
@@ -118,8 +190,16 @@ function refuseTooMany({ profile, options }: Settled, series: readonly Series[])
   const fault = metricCountFault(series.map(({ metric }) => metric));
   if (fault === undefined) return {};
   const text = `${fault}; choose columns with --metrics`;
-  if (options.across !== undefined || series.length > LIMITS.strata) return { refusal: new FileError(text, { line: profile.header.line }) };
-  return { doubts: [question(noteOf('too-many-metrics', {}, text), [{ label: 'each column is of one place', flags: { across: ['places'] } }, { label: 'read only that column', flags: { metrics: [series[0]!.name] } }])] };
+  if (options.across !== undefined || series.length > LIMITS.strata)
+    return { refusal: new FileError(text, { line: profile.header.line }) };
+  return {
+    doubts: [
+      question(noteOf('too-many-metrics', {}, text), [
+        { label: 'each column is of one place', flags: { across: ['places'] } },
+        { label: 'read only that column', flags: { metrics: [series[0]!.name] } },
+      ]),
+    ],
+  };
 }
 
 export function propose({ settled: shaped, isRolling }: ProposedShape, grid: Grid, mark: DecimalMark): Proposal {
@@ -131,20 +211,42 @@ export function propose({ settled: shaped, isRolling }: ProposedShape, grid: Gri
   const all = range(0, grid.slices.length);
   const named = narrowed(grid, all, withoutTotals(grid.slices, options.total, profile));
   const counted = names.find((name) => !FIGURE.rate.test(wordsOf(name)));
-  let settled = settle(shaped, periodsLeftOut(options.period ?? 'day', grid.periodsLeftOut()), ...(mayFindSums && counted !== undefined ? findTotals(shaped, named, counted) : []));
+  let settled = settle(
+    shaped,
+    periodsLeftOut(options.period ?? 'day', grid.periodsLeftOut()),
+    ...(mayFindSums && counted !== undefined ? findTotals(shaped, named, counted) : []),
+  );
   const sample = narrowed(grid, all, withoutTotals(grid.slices, settled.options.total, profile));
 
-  const hasFigures = (name: string, slices: readonly number[]): boolean => slices.some((slice) => grid.placesIn(slice).some((place) => grid.hasFigure(name, place, slice)));
+  const hasFigures = (name: string, slices: readonly number[]): boolean =>
+    slices.some((slice) => grid.placesIn(slice).some((place) => grid.hasFigure(name, place, slice)));
   const variables = variablesOf(sample, names, populationColumnOf(grid), (slice) => grid.periodOf(slice)).filter(
-    ({ name, slices, movement }) => movement.figures > 0 || hasFigures(name, slices) || meaningGiven(settled, name, sample.slices[slices[0]!]!),
+    ({ name, slices, movement }) =>
+      movement.figures > 0 || hasFigures(name, slices) || meaningGiven(settled, name, sample.slices[slices[0]!]!),
   );
-  const constants = profile.columns.filter((column) => column.values.length === 1 && column.numberShare !== 1 && settled.parts.get(column)?.role === 'ignored');
+  const constants = profile.columns.filter(
+    (column) => column.values.length === 1 && column.numberShare !== 1 && settled.parts.get(column)?.role === 'ignored',
+  );
   const context = wordsOf([...constraints.fileNames, ...constants.map(({ values }) => values[0]!.text)].join(' '));
-  const percentages = new Set(figures.filter(({ hasSigns, column }) => hasSigns && column!.sample(50).filter(({ text }) => text.endsWith('%')).length > column!.sample(50).length / 2).map(({ name }) => name));
-  const { meant, ...meanings } = proposeMeanings(settled, { variables, isRolling, isSpread: grid.isSpread, isAcrossDates: options.across === 'dates', percentages, context }, sample);
+  const percentages = new Set(
+    figures
+      .filter(
+        ({ hasSigns, column }) =>
+          hasSigns &&
+          column!.sample(50).filter(({ text }) => text.endsWith('%')).length > column!.sample(50).length / 2,
+      )
+      .map(({ name }) => name),
+  );
+  const { meant, ...meanings } = proposeMeanings(
+    settled,
+    { variables, isRolling, isSpread: grid.isSpread, isAcrossDates: options.across === 'dates', percentages, context },
+    sample,
+  );
   const fractional = [...new Set(variables.filter(({ movement }) => movement.fractions > 0).map(({ name }) => name))];
   const summed = meant.find(({ kind }) => kind !== 'rate')?.variable.name;
-  const largest = meant.filter(({ kind, variable }) => kind !== 'rate' && variable.name === summed).sort((a, b) => b.variable.movement.sum - a.variable.movement.sum);
+  const largest = meant
+    .filter(({ kind, variable }) => kind !== 'rate' && variable.name === summed)
+    .sort((a, b) => b.variable.movement.sum - a.variable.movement.sum);
   settled = settle(
     settled,
     meanings,
@@ -160,11 +262,20 @@ export function propose({ settled: shaped, isRolling }: ProposedShape, grid: Gri
   const said = [...(constraints.outline?.schema?.dimensions ?? []), ...(constraints.document.dimensions ?? [])];
   const kinds = new Map<string, Dimension['kind']>([
     ...said.flatMap(({ name, kind }) => (kind ? [[name, kind] as const] : [])),
-    ...(['parts', 'alternatives'] as const).flatMap((kind) => options[kind].map((name) => [profile.column(name).name, kind] as const)),
+    ...(['parts', 'alternatives'] as const).flatMap((kind) =>
+      options[kind].map((name) => [profile.column(name).name, kind] as const),
+    ),
   ]);
-  const dimensions = metrics.length > 0 ? proposeDimensions({ sample, series: metrics, counted: summed, isLineList, kinds }) : [];
+  const dimensions =
+    metrics.length > 0 ? proposeDimensions({ sample, series: metrics, counted: summed, isLineList, kinds }) : [];
   const { levels } = grid.located;
   const places = levels.length > 0 ? { levels, whole: UNNAMED_PLACES.whole } : UNNAMED_PLACES;
   const schema = { places, dimensions, metrics: metricSchemasOf(metrics, (metric) => meaningsBySeries.get(metric)!) };
-  return { settled: settle(settled, refuseTooMany(settled, series)), schema, series, slices: sample.slices, fractional };
+  return {
+    settled: settle(settled, refuseTooMany(settled, series)),
+    schema,
+    series,
+    slices: sample.slices,
+    fractional,
+  };
 }

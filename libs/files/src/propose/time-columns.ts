@@ -36,12 +36,20 @@ export function timeKindOf(column: Column): TimeKind | undefined {
   const { key: kind } = commonest(parts.map((part) => part?.kind));
   // Years may stand among their own months or quarters.
   const hasYear = parts.some((part) => part && part.kind === kind && 'year' in part);
-  const share = parts.filter((part) => part && (part.kind === kind || (hasYear && 'year' in part))).length / parts.length;
+  const share =
+    parts.filter((part) => part && (part.kind === kind || (hasYear && 'year' in part))).length / parts.length;
   if (kind === undefined || share < LEAST_SHARE) return undefined;
   const isSeason = parts.every((part) => part && maybeSeason(part));
   if (isSeason && (TIME.season.test(words) || (TIME.year.test(words) && !TIME.week.test(words)))) return 'season';
-  const isDigits = column.sample(SAMPLED).every(({ text }) => /^\d+([.,]\d*)?$/.test(text) && !/^\d{4}\.\d\d?$/.test(text.replace(/\.0$/, '')));
-  if (kind !== 'number' && !isDigits && !(/^[\d.]+$/.test(column.filled[0]!.text) && !saysAny(words, TIME.date, TIME.week, TIME.month))) return kind;
+  const isDigits = column
+    .sample(SAMPLED)
+    .every(({ text }) => /^\d+([.,]\d*)?$/.test(text) && !/^\d{4}\.\d\d?$/.test(text.replace(/\.0$/, '')));
+  if (
+    kind !== 'number' &&
+    !isDigits &&
+    !(/^[\d.]+$/.test(column.filled[0]!.text) && !saysAny(words, TIME.date, TIME.week, TIME.month))
+  )
+    return kind;
   if (kind === 'year' && share === 1 && TIME.year.test(words) && !FIGURE.events.test(words)) return kind;
   if (speaksOfMeasure(words) && !TIME.calendar.test(words)) return undefined;
   if (kind === 'number') return bareNumberKind(column);
@@ -52,16 +60,27 @@ export function timeKindOf(column: Column): TimeKind | undefined {
 
 /** What numbers count when they run through the calendar evenly, as no figures do, whatever the language of their name. */
 function calendarKindOf(column: Column, rows: number): TimeKind | undefined {
-  const numbers = column.filled.length > 2000 || speaksOfFigure(column.words) || traitOf(column.name) ? undefined : wholeNumbersIn(column);
+  const numbers =
+    column.filled.length > 2000 || speaksOfFigure(column.words) || traitOf(column.name)
+      ? undefined
+      : wholeNumbersIn(column);
   if (!numbers?.length || column.filledRows < 0.95 * rows) return undefined;
   const [least, most, { length }] = [numbers[0]!, numbers.at(-1)!, numbers];
   if (least >= 1950 && most <= 2050) return length >= 0.6 * (most - least + 1) ? 'year' : undefined;
-  if (length >= 6 && least >= 195_001 && most <= 205_053) return numbers.every((number) => number % 100 <= 53) ? 'numbered' : undefined;
+  if (length >= 6 && least >= 195_001 && most <= 205_053)
+    return numbers.every((number) => number % 100 <= 53) ? 'numbered' : undefined;
   const sizes = column.filled.map((value) => value.rows).sort((a, b) => a - b);
   const missed = most - least + 1 - length;
-  const isEven = sizes.at(-1)! <= 3 * sizes[length >> 1]! && (missed <= 0.1 * length || (least === 1 && most >= 52 && length >= 10));
+  const isEven =
+    sizes.at(-1)! <= 3 * sizes[length >> 1]! && (missed <= 0.1 * length || (least === 1 && most >= 52 && length >= 10));
   if (!isEven || least < 0 || most > 53 || length < 4) return undefined;
-  return least >= 1 && most <= 12 ? (most === 12 ? 'month-number' : undefined) : least === 1 && most === 31 ? 'day-number' : 'week-number';
+  return least >= 1 && most <= 12
+    ? most === 12
+      ? 'month-number'
+      : undefined
+    : least === 1 && most === 31
+      ? 'day-number'
+      : 'week-number';
 }
 
 function periodNamed(text: string): 'week' | 'month' | undefined {
@@ -69,7 +88,8 @@ function periodNamed(text: string): 'week' | 'month' | undefined {
   return /\d/.test(words) ? undefined : periodNamedIn(words);
 }
 
-const sharedWords = (a: Column, b: Column): number => a.words.split(' ').filter((word) => b.words.split(' ').includes(word)).length;
+const sharedWords = (a: Column, b: Column): number =>
+  a.words.split(' ').filter((word) => b.words.split(' ').includes(word)).length;
 
 /** The free columns of time, by their kinds. */
 export class TimeColumns {
@@ -87,16 +107,33 @@ export class TimeColumns {
       if (kind !== undefined) this.kinds.set(column, kind);
     }
     if (this.of('day', ...LABELS).length > 0 || this.labels().length > 0 || options['date-column'].length > 0) return;
-    const numbers = free.find((column) => TIME.period.test(column.words) && column.timeParts(SAMPLED).every((part) => part?.kind === 'number'));
-    this.units = numbers && profile.columns.find(({ filled }) => filled.length > 0 && filled.length < 5 && filled.every(({ text }) => periodNamed(text)));
+    const numbers = free.find(
+      (column) => TIME.period.test(column.words) && column.timeParts(SAMPLED).every((part) => part?.kind === 'number'),
+    );
+    this.units =
+      numbers &&
+      profile.columns.find(
+        ({ filled }) => filled.length > 0 && filled.length < 5 && filled.every(({ text }) => periodNamed(text)),
+      );
     if (this.units) this.kinds.set(numbers!, `${periodNamed(this.units.filled[0]!.text)!}-number`);
     if (this.units || !constraints.open.has('calendar')) return;
-    const found = free.filter((column) => !this.kinds.has(column)).map((column) => [column, calendarKindOf(column, profile.rows)] as const);
+    const found = free
+      .filter((column) => !this.kinds.has(column))
+      .map((column) => [column, calendarKindOf(column, profile.rows)] as const);
     const has = (kind: TimeKind): boolean => this.of(kind).length > 0 || found.some(([, other]) => other === kind);
     for (const [column, shown] of found) {
       const kind = shown === 'day-number' && !has('month-number') ? 'week-number' : shown;
       // A number of a place, or of the row itself, runs as evenly as a week's. But a week has every place and year.
-      const isKey = kind !== 'year' && kind !== 'numbered' && free.some((other) => other.numberShare < 0.5 && other.filled.length > 1 && !this.kinds.has(other) && profile.compared.by(column).determines(other));
+      const isKey =
+        kind !== 'year' &&
+        kind !== 'numbered' &&
+        free.some(
+          (other) =>
+            other.numberShare < 0.5 &&
+            other.filled.length > 1 &&
+            !this.kinds.has(other) &&
+            profile.compared.by(column).determines(other),
+        );
       if (kind === undefined || isKey || this.of(kind).length > 0 || (kind !== 'numbered' && !has('year'))) continue;
       this.kinds.set(column, kind);
       this.unnamed.add(column);
@@ -106,20 +143,25 @@ export class TimeColumns {
   /** Names that speak only of the calendar come first. */
   of(...kinds: readonly TimeKind[]): Column[] {
     const rank = ({ words }: Column): number => Number(!TIME.calendar.test(words));
-    return [...this.kinds].flatMap(([column, kind]) => (kinds.includes(kind) ? column : [])).sort((a, b) => rank(a) - rank(b));
+    return [...this.kinds]
+      .flatMap(([column, kind]) => (kinds.includes(kind) ? column : []))
+      .sort((a, b) => rank(a) - rank(b));
   }
 
   /** The ways to name each row's day, week, month or quarter without a date, the finest first. */
   labels(): Column[][] {
     const withYear = (kind: TimeKind, ...years: TimeKind[]): Column[][] =>
       this.of(kind).flatMap((column) => {
-        const [year] = years.flatMap((one) => this.of(one).sort((a, b) => sharedWords(b, column) - sharedWords(a, column)));
+        const [year] = years.flatMap((one) =>
+          this.of(one).sort((a, b) => sharedWords(b, column) - sharedWords(a, column)),
+        );
         return year === undefined ? [] : [[year, column]];
       });
     const [day] = this.of('day-number');
     const months = withYear('month-number', 'year');
     const own = this.of(...LABELS).map((column) => [column]);
-    const isWeekly = ([column]: Column[]): boolean => this.kinds.get(column!) === 'week' || TIME.week.test(column!.words);
+    const isWeekly = ([column]: Column[]): boolean =>
+      this.kinds.get(column!) === 'week' || TIME.week.test(column!.words);
     return [
       ...(day === undefined ? [] : months.map((columns) => [...columns, day])),
       ...own.filter(isWeekly),
@@ -137,8 +179,15 @@ export class TimeColumns {
     const days = this.of('day').filter((column) => areFree([column]));
     const start = days.find(({ words }) => TIME.start.test(words) && !TIME.end.test(words));
     const end = days.find(({ words }) => TIME.end.test(words) && !TIME.start.test(words));
-    const sets = [...(start && end && !isLineList ? [[start, end]] : []), ...days.map((column) => [column]), ...this.labels(), ...this.of('year').map((column) => [column])].filter(areFree);
-    const counts = sets.map((columns) => (columns.length === 1 ? columns[0]!.filled.length : profile.compared.by(...columns).count));
+    const sets = [
+      ...(start && end && !isLineList ? [[start, end]] : []),
+      ...days.map((column) => [column]),
+      ...this.labels(),
+      ...this.of('year').map((column) => [column]),
+    ].filter(areFree);
+    const counts = sets.map((columns) =>
+      columns.length === 1 ? columns[0]!.filled.length : profile.compared.by(...columns).count,
+    );
     return sets.map((columns, i) => {
       const [first, last] = [columns[0]!, columns.at(-1)!];
       const kind = this.kinds.get(last);

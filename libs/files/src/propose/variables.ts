@@ -39,27 +39,50 @@ export interface Variable extends Relations {
   readonly total: 'sum' | 'mean' | undefined;
 }
 
-function relationsIn(panel: Panel, periods: number, wordsFor: (key: string) => string, operandOf: (key: string) => Operand, population?: string): Map<string, Relations> {
+function relationsIn(
+  panel: Panel,
+  periods: number,
+  wordsFor: (key: string) => string,
+  operandOf: (key: string) => Operand,
+  population?: string,
+): Map<string, Relations> {
   const found = new Map<string, Relations>();
   const note = (key: string, more: Relations): unknown => found.set(key, { ...found.get(key), ...more });
   const keys = [...panel.keys()].filter((key) => totalOf(panel.get(key)!) !== 0);
   const steps = new Map(keys.map((key) => [key, roundingOf(panel.get(key)!)]));
   const isRateNamed = (key: string): boolean => saysAny(wordsFor(key), FIGURE.rate, FIGURE.incidence);
-  const operands = keys.filter((key) => key === population || (!FIGURE.rate.test(wordsFor(key)) && (steps.get(key) === 1 || FIGURE.count.test(wordsFor(key)))));
+  const operands = keys.filter(
+    (key) =>
+      key === population ||
+      (!FIGURE.rate.test(wordsFor(key)) && (steps.get(key) === 1 || FIGURE.count.test(wordsFor(key)))),
+  );
   for (const [at, key] of keys.entries()) {
     if (key === population) continue;
     const [figures, step] = [panel.get(key)!, steps.get(key)!];
-    const around = (most: number): string[] => keys.slice(Math.max(0, at - most), at + most + 1).filter((other) => other !== key && other !== population);
+    const around = (most: number): string[] =>
+      keys.slice(Math.max(0, at - most), at + most + 1).filter((other) => other !== key && other !== population);
     const rises = around(COMPARED.columns).find((other) => isRunningSumOf(figures, panel.get(other)!, periods));
     if (rises !== undefined) note(key, { isRunningSum: true });
     if (rises !== undefined) note(rises, { areRises: true });
-    const rolled = rises === undefined ? around(COMPARED.rolled).find((other) => isRollingOf(figures, step, panel.get(other)!, periods)) : undefined;
+    const rolled =
+      rises === undefined
+        ? around(COMPARED.rolled).find((other) => isRollingOf(figures, step, panel.get(other)!, periods))
+        : undefined;
     if (rolled !== undefined) note(key, { rollingOf: operandOf(rolled) });
     if (rolled !== undefined) note(rolled, { areRolled: true });
-    const quotient = rolled === undefined && (step < 1 || isRateNamed(key)) && quotientOf(panel, key, wordsFor(key), operands, periods);
+    const quotient =
+      rolled === undefined &&
+      (step < 1 || isRateNamed(key)) &&
+      quotientOf(panel, key, wordsFor(key), operands, periods);
     if (!quotient || quotient.numerator === population) continue;
     const { numerator, denominator = population, scale } = quotient;
-    note(key, { quotient: { numerator: operandOf(numerator), scale, ...(denominator !== population && { denominator: operandOf(denominator!) }) } });
+    note(key, {
+      quotient: {
+        numerator: operandOf(numerator),
+        scale,
+        ...(denominator !== population && { denominator: operandOf(denominator!) }),
+      },
+    });
   }
   return found;
 }
@@ -92,23 +115,50 @@ export function narrowed(sample: Sample, slices: readonly number[], labels = sam
 }
 
 /** `names` are the sample's columns of figures, and `population` that of its people. */
-export function variablesOf(sample: Sample, names: readonly string[], population: string | undefined, periodOf: (slice: number) => Period): Variable[] {
+export function variablesOf(
+  sample: Sample,
+  names: readonly string[],
+  population: string | undefined,
+  periodOf: (slice: number) => Period,
+): Variable[] {
   const { slices, periods } = sample;
   const dimensions = [...new Set(slices.flatMap(Object.keys))];
-  const traits = new Map(dimensions.flatMap((name): [string, string][] => {
-    const trait = traitIn(name, labelsIn(sample, name)) ?? (ROW.people.test(wordsOf(name)) && 'people');
-    return trait ? [[name, trait]] : [];
-  }));
-  const own = (slice: number): Labels => Object.fromEntries(Object.entries(slices[slice]!).filter(([name]) => !traits.has(name)));
-  const groups = [...groupBy(range(0, slices.length), (slice) => stratumName({ metric: periodOf(slice), labels: own(slice) })).values()];
-  const amongColumns = sample.names.length < 2 ? new Map<string, Relations>() : relationsIn(panelOfColumns(sample, range(0, slices.length)), periods.length, wordsOf, (metric) => ({ metric }), population);
+  const traits = new Map(
+    dimensions.flatMap((name): [string, string][] => {
+      const trait = traitIn(name, labelsIn(sample, name)) ?? (ROW.people.test(wordsOf(name)) && 'people');
+      return trait ? [[name, trait]] : [];
+    }),
+  );
+  const own = (slice: number): Labels =>
+    Object.fromEntries(Object.entries(slices[slice]!).filter(([name]) => !traits.has(name)));
+  const groups = [
+    ...groupBy(range(0, slices.length), (slice) =>
+      stratumName({ metric: periodOf(slice), labels: own(slice) }),
+    ).values(),
+  ];
+  const amongColumns =
+    sample.names.length < 2
+      ? new Map<string, Relations>()
+      : relationsIn(
+          panelOfColumns(sample, range(0, slices.length)),
+          periods.length,
+          wordsOf,
+          (metric) => ({ metric }),
+          population,
+        );
   const comparable = dimensions.filter((name) => !traits.has(name) && labelsIn(sample, name).length <= COMPARED.labels);
   const amongLabels = new Map<string, Map<string, Relations>>();
   const relationsOf = (name: string, labels: Labels): Relations[] =>
-    comparable.filter(() => names.length <= COMPARED.columns).flatMap((dimension) => {
-      const find = (): Map<string, Relations> => relationsIn(panelOfLabels(sample, name, dimension), periods.length, wordsOf, (label) => ({ metric: name, where: { [dimension]: label } }));
-      return getOrCreate(amongLabels, `${name}\0${dimension}`, find).get(labels[dimension]!) ?? [];
-    });
+    comparable
+      .filter(() => names.length <= COMPARED.columns)
+      .flatMap((dimension) => {
+        const find = (): Map<string, Relations> =>
+          relationsIn(panelOfLabels(sample, name, dimension), periods.length, wordsOf, (label) => ({
+            metric: name,
+            where: { [dimension]: label },
+          }));
+        return getOrCreate(amongLabels, `${name}\0${dimension}`, find).get(labels[dimension]!) ?? [];
+      });
   const variables = groups.flatMap((group) => {
     const [labels, period] = [own(group[0]!), periodOf(group[0]!)];
     const panel = panelOfColumns(sample, group, Math.min(1, FULL_PANELS / groups.length));
@@ -117,10 +167,15 @@ export function variablesOf(sample: Sample, names: readonly string[], population
       const whole = new Movement(panel.get(name)!, periods);
       const day = restartOf(whole, period);
       const within = day === undefined ? undefined : new Movement(panel.get(name)!, periods, day);
-      const isYearly = within !== undefined && within.seldomFalls && within.crossings.falls >= 0.8 * within.crossings.all;
+      const isYearly =
+        within !== undefined && within.seldomFalls && within.crossings.falls >= 0.8 * within.crossings.all;
       const words = wordsOf(name);
       // One drop may be a correction, unless it comes with the year or the name expects it.
-      const restarts = isYearly && (whole.drops.length > 1 || day!.startsWith('01-') || FIGURE.cumulative.test(`${words} ${labelWords}`)) ? day : undefined;
+      const restarts =
+        isYearly &&
+        (whole.drops.length > 1 || day!.startsWith('01-') || FIGURE.cumulative.test(`${words} ${labelWords}`))
+          ? day
+          : undefined;
       const mayDiffer = whole.fractions > 0 || !FIGURE.events.test(words);
       return {
         name,
@@ -132,8 +187,11 @@ export function variablesOf(sample: Sample, names: readonly string[], population
         labelWords,
         movement: restarts === undefined ? whole : within!,
         restarts,
-        total: mayDiffer && groups.length <= 200 && group.length > 2 ? totalOver(narrowed(sample, group), name, traits) : undefined,
-        ...Object.assign({}, ...relationsOf(name, labels), amongColumns.get(name)) as Relations,
+        total:
+          mayDiffer && groups.length <= 200 && group.length > 2
+            ? totalOver(narrowed(sample, group), name, traits)
+            : undefined,
+        ...(Object.assign({}, ...relationsOf(name, labels), amongColumns.get(name)) as Relations),
       };
     });
   });

@@ -10,7 +10,8 @@ const SERIAL_OF_1970 = 25_569;
 /** Two-digit years from this one on are in the 1900s, as in POSIX. */
 const PIVOT_YEAR = 69;
 
-export const TIME_OF_DAY = /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT)?([+-]\d\d(:?\d\d)?)?( \(.*\))?$/i;
+export const TIME_OF_DAY =
+  /(T|,? )\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT)?([+-]\d\d(:?\d\d)?)?( \(.*\))?$/i;
 const WEEKDAY =
   /^((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|\p{L}+(tag|di|dì|-feira)|mittwoch|dimanche|s[aá]ba[td]o|dom(enica|ingo)|lunes|martes|mi[eé]rcoles|jueves|viernes)\.?,? /iu;
 const YEAR_LAST = /^(\d\d?)([-/._])(\d\d?)\2(\d\d|\d{4})$/;

@@ -33,12 +33,21 @@ export function checkYear(day: Day, { text, position }: Sighting): Day {
 }
 
 /** The days to leave out. Dates that stand alone are refused, kept or dropped, as `--stray-dates` says. */
-export function settleStrays(sightings: ReadonlyMap<Day, Sighting>, options: ReadOptions, warnings: Warnings): Set<Day> {
+export function settleStrays(
+  sightings: ReadonlyMap<Day, Sighting>,
+  options: ReadOptions,
+  warnings: Warnings,
+): Set<Day> {
   const strays = options['stray-dates'] === 'keep' ? [] : strayDays(sightings.keys());
   for (const { text, position } of strays.map((day) => sightings.get(day)!)) {
     const cause = `${quote(text)} is years away from all other dates`;
     if (options['stray-dates'] === undefined) {
-      const note = noteWithAdvice('stray-date', { text }, cause, '; correct it, or pass --stray-dates drop or --stray-dates keep');
+      const note = noteWithAdvice(
+        'stray-date',
+        { text },
+        cause,
+        '; correct it, or pass --stray-dates drop or --stray-dates keep',
+      );
       throw choiceError(note, position, 'stray-dates', { drop: 'leave its figures out', keep: 'it is right' });
     }
     warnings.addAt(position.line!, noteOf('stray-date-dropped', { text }, `${cause}, and its figures were dropped`));
@@ -88,7 +97,12 @@ export class Dates {
       if (choice === undefined) throw ambiguity(order.doubt, ORDERS);
       if (choice === likely && choice !== habitual && choice !== order.habit) {
         const said = `line ${position.line}: dates such as ${quote(text)} were read ${choice}, which puts them days apart and not months`;
-        order.inference = noteWithAdvice('date-order-inferred', { text, order: choice }, said, '; if that is wrong, pass --date-order');
+        order.inference = noteWithAdvice(
+          'date-order-inferred',
+          { text, order: choice },
+          said,
+          '; if that is wrong, pass --date-order',
+        );
       }
       order.settle(choice);
     }
@@ -114,7 +128,9 @@ export class Dates {
     const { text, position } = plain.get(converted.find((day) => swapDayAndMonth(day) !== day)!)!;
     const cause = `a spreadsheet seems to have swapped day and month in dates such as ${quote(text)}`;
     const advice = `; use the file as it was before, or pass --date-order ${order.choice} if the dates are right`;
-    throw choiceError(noteWithAdvice('dates-swapped', { text }, cause, advice), position, 'date-order', { [order.choice]: 'the dates are right' });
+    throw choiceError(noteWithAdvice('dates-swapped', { text }, cause, advice), position, 'date-order', {
+      [order.choice]: 'the dates are right',
+    });
   }
 
   /** The order that makes the dates the first of every month, where the other makes them early January of some years. */

@@ -17,7 +17,8 @@ const WITH_POINT =
   /^[+-]?(?=\.?\d)(\d*|[1-9]\d{0,2}([, '’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?(e[+-]?\d+)?$/i;
 
 /** Points to a remark on the figure before it, as a statistical office's `p` for provisional does. */
-export const FOOTNOTE = /(?<=[\d%]) ?(\*{1,3}|[†‡§]|[⁰¹²³⁴-⁹]+\)?|\[[a-z]\]|\([a-zA-Z]\)|[pr]|(?<= )[bcdefnprsuz]{1,3}|(?<= )[EPR])$/;
+export const FOOTNOTE =
+  /(?<=[\d%]) ?(\*{1,3}|[†‡§]|[⁰¹²³⁴-⁹]+\)?|\[[a-z]\]|\([a-zA-Z]\)|[pr]|(?<= )[bcdefnprsuz]{1,3}|(?<= )[EPR])$/;
 /** Normalising would turn these into digits of the number. */
 const SUPERSCRIPT = /[⁰¹²³⁴-⁹]/;
 
@@ -137,7 +138,10 @@ export class Numbers {
       return this.warnings.addAt(position.line!, noteWithAdvice('decimal-mark-assumed', { text }, said, advice));
     }
     const reason = `${quote(text)} may be ${point} (--decimal point) or ${comma} (--decimal comma), and no other number shows which`;
-    throw choiceError(noteOf('decimal-mark', { text }, reason), position, 'decimal', { point: String(point), comma: String(comma) });
+    throw choiceError(noteOf('decimal-mark', { text }, reason), position, 'decimal', {
+      point: String(point),
+      comma: String(comma),
+    });
   }
 
   /** Warns of each `--blank` that matched no cell, since the cells that it was meant for were then read as figures. */

@@ -1,4 +1,12 @@
-import { type Coordinates, type DatasetOutline, type Day, FileError, locationIdFault, noteOf, type SchemaDocument } from '@epistream/model';
+import {
+  type Coordinates,
+  type DatasetOutline,
+  type Day,
+  FileError,
+  locationIdFault,
+  noteOf,
+  type SchemaDocument,
+} from '@epistream/model';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -19,7 +27,12 @@ export interface FileContext {
 }
 
 /** Warns if the encoding of a text that will be stored was assumed, and refuses one that does not fit the given one. */
-export function checkEncoding({ text, position }: Sighting, isUtf8: boolean, { encoding }: ReadOptions, warnings: Warnings): void {
+export function checkEncoding(
+  { text, position }: Sighting,
+  isUtf8: boolean,
+  { encoding }: ReadOptions,
+  warnings: Warnings,
+): void {
   if (!isUtf8) {
     const warning = `${quote(text)} is not UTF-8 and was read as windows-1252; if it looks wrong, pass --encoding`;
     warnings.addAt(position.line!, noteOf('encoding-assumed', { text }, warning), 'encoding');
@@ -32,7 +45,8 @@ export function checkEncoding({ text, position }: Sighting, isUtf8: boolean, { e
 export function coordinatesOf(texts: readonly string[], line: number, warnings: Warnings): Coordinates | undefined {
   // Degrees never reach a thousand, so either mark is a decimal one.
   const [latitude = NaN, longitude = NaN] = texts.map((text) => parseNumber(text.replace(',', '.'), 'point'));
-  if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) return latitude || longitude ? { latitude, longitude } : undefined;
+  if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)
+    return latitude || longitude ? { latitude, longitude } : undefined;
   if (texts.some((text) => text === '' || EXPORTED_BLANK.test(text))) return undefined;
   const warning = `ignored ${texts.map(quote).join(' and ')}, which are not a latitude and a longitude`;
   warnings.addAt(line, noteOf('coordinates-ignored', { texts }, warning), 'coordinates');
@@ -68,7 +82,9 @@ export class Table {
 
   /** This pass has learnt something that changes how its earlier rows read. */
   get hasMisread(): boolean {
-    return this.dates.order.wasOverturned || this.numbers.mark.wasOverturned || this.droppedDays.size > 0 || !!this.disputed;
+    return (
+      this.dates.order.wasOverturned || this.numbers.mark.wasOverturned || this.droppedDays.size > 0 || !!this.disputed
+    );
   }
 
   isRowDropped(): boolean {
@@ -86,7 +102,8 @@ export class Table {
     const path: string[] = [];
     for (const column of columns) {
       const text = row.text(column);
-      if (/[^ -~]/.test(text)) checkEncoding({ text, position: row.at(column) }, row.isUtf8(column), this.file.options, this.warnings);
+      if (/[^ -~]/.test(text))
+        checkEncoding({ text, position: row.at(column) }, row.isUtf8(column), this.file.options, this.warnings);
       if (path.length > 0 && (text === '' || EXPORTED_BLANK.test(text))) continue;
       path.push(text);
       const fault = locationIdFault(path.join('/'));

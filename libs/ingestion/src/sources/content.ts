@@ -6,7 +6,6 @@ import {
   READ_OPTIONS,
   readPlaces,
   readPublication,
-  withReadersNames,
 } from '@epistream/files';
 import {
   type DatasetOutline,
@@ -85,8 +84,7 @@ export async function readContent(content: Content, context: ReadingContext): Pr
       const named = context.outline.metrics.length === 0 ? titleOfFile(content.name) : undefined;
       const { title = named, credit } = BUILT_IN_SOURCES.find(({ name }) => name === content.builtIn) ?? {};
       const publication = await namingRefusal(content, reading);
-      const schema = publication.schema && withReadersNames(publication.schema, publication.metrics);
-      return { ...publication, schema, title, credit };
+      return { ...publication, title, credit };
     }
     case 'sample':
       return (await import('@epistream/sample')).generateOutbreak(content.size);
