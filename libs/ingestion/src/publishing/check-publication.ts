@@ -50,7 +50,7 @@ function checkSchemaSize({ corrects, schema = EMPTY_SCHEMA }: Publication, head:
   );
 }
 
-/** Refuses a file that is sound in itself but does not fit the dataset. Nothing has been published yet. */
+/** Refuses a file that could be read but does not fit the dataset. Nothing has been published yet. */
 export function checkPublication(publication: Publication, { head, stored }: Baseline, anew: boolean): void {
   const fault = metricCountFault([...(anew ? [] : head.metrics), ...publication.metrics]);
   if (fault) throw new FileError(fault);

@@ -3,7 +3,6 @@ import {
   CodedRefusal,
   type DatasetOutline,
   FileError,
-  InputError,
   meaningOf,
   type Metric,
   nameKey,
@@ -95,7 +94,7 @@ function otherWay(
   // A dataset may be fed by several tables. The one that counts has this file's columns, or else is the latest.
   const [, inKeys] =
     differences.findLast(([{ header }]) => areAlike(header, reading!.header)) ?? differences.at(-1) ?? [];
-  return inKeys ?? differenceInMeaning(publication, stored);
+  return [inKeys, differenceInMeaning(publication, stored)].filter(Boolean).join(', and ') || undefined;
 }
 
 export interface FileReader {
@@ -104,33 +103,41 @@ export interface FileReader {
   readonly mayReplace: boolean;
 }
 
-/** Reads the file in the light of the dataset, or else anew. `anew` then says how the readings differ. */
+/** `anew` says how the file's reading differs from the dataset's, where it does. */
+export interface FileRead {
+  readonly publication: Publication;
+  readonly anew?: string | undefined;
+}
+
+/** Reads the file in the light of the dataset, or else anew. Throws the refusal of one that may not be read anew. */
 export async function readForDataset(
   reader: FileReader,
   outline: DatasetOutline,
   stored: readonly Metric[],
-): Promise<{ publication: Publication; anew?: string }> {
-  const differenceOf = (publication: Publication): string | undefined =>
-    otherWay(publication, stored, outline.readings ?? []);
-  const orRefusal = (error: unknown): InputError => {
-    if (error instanceof InputError) return error;
-    throw error;
-  };
-  const asStored = await reader.read(outline).catch(orRefusal);
-  const difference = asStored instanceof InputError ? undefined : differenceOf(asStored);
-  if (!(asStored instanceof InputError) && difference === undefined) return { publication: asStored };
-  if (asStored instanceof InputError && (stored.length === 0 || !(asStored instanceof FileError))) throw asStored;
+): Promise<FileRead> {
+  const { locations, replace, readings = [] } = outline;
+  const readIn = (light: DatasetOutline): Promise<FileRead | FileError> =>
+    reader.read(light).then(
+      (publication) => ({ publication, anew: otherWay(publication, stored, readings) }),
+      (error: unknown) => (error instanceof FileError ? error : Promise.reject(error as Error)),
+    );
+  const differs = (read: FileRead | FileError): read is Required<FileRead> =>
+    !(read instanceof FileError) && read.anew !== undefined;
 
-  // The places stay known, so that their spellings and facts outlast the new reading.
-  const { locations, replace } = outline;
-  const isNeeded = reader.mayReplace || difference === undefined;
-  const alone = isNeeded ? await reader.read({ metrics: [], locations, replace }).catch(orRefusal) : asStored;
-  const anew = alone instanceof InputError ? undefined : differenceOf(alone);
-  if (reader.mayReplace && anew !== undefined) return { publication: alone as Publication, anew };
-  // What the user said may only make a difference together with what is recalled of the stored reading.
-  if (reader.mayReplace && difference !== undefined) return { publication: asStored as Publication, anew: difference };
-  const how = difference ?? anew;
-  if (how === undefined) throw asStored as InputError;
+  const asStored = await readIn(outline);
+  if (!(asStored instanceof FileError) && asStored.anew === undefined) return asStored;
+  let other = asStored;
+  // It is read as into a new dataset, or failing that with the stored options. The places keep their spellings.
+  const isWorthReading = stored.length > 0 && (reader.mayReplace || !differs(asStored));
+  for (const recalled of isWorthReading ? [[], ...(readings.length > 0 && reader.mayReplace ? [readings] : [])] : []) {
+    const read = await readIn({ metrics: [], locations, replace, readings: recalled });
+    if (!differs(read)) continue;
+    other = read;
+    break;
+  }
+  if (other instanceof FileError) throw other;
+  if (reader.mayReplace) return other;
+  const how = other.anew!;
   const advice = "--replace puts its figures in place of all the dataset's, and keeps their history";
   throw new CodedRefusal(noteOf('read-another-way', { how }, `${how}, so it is read in another way; ${advice}`));
 }
