@@ -132,8 +132,13 @@ describe('a damaged archive', () => {
       () => resigned((text) => text.replace('"metric":"doses"', '"metric":"x"')),
       'not been declared',
     ],
-    ['a lost ingestion', () => resigned((text) => text.replace(/.*"ingestion":2,.*\n/, '')), 'ingestion 2 is missing'],
-    ['a later version', () => resigned((text) => text.replace('"version":1', '"version":2')), 'upgrade epistream'],
+    ['a lost ingestion', () => resigned((text) => text.replace(/.*"ingestion":1,.*\n/, '')), 'ingestion 1 is missing'],
+    [
+      'a spoilt statement',
+      () => resigned((text) => text.replace('"text":"', '"text":"AAAA')),
+      'statement is malformed',
+    ],
+    ['a later version', () => resigned((text) => text.replace('"version":2', '"version":3')), 'upgrade epistream'],
     ['a table in its place', () => Buffer.from('date,cases\n'), 'no archive that epistream export wrote'],
   ])('with %s leaves no trace', async (_, make, cause) => {
     const { intake, statuses, folder } = await startQueue();
