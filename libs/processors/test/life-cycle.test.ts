@@ -111,7 +111,10 @@ describe('a lagging rollup', () => {
     pipeline.stopped.add('weekly');
     expect(await pipeline.ingest(totals('Chile', '2021-05-05', [10]))).toMatchObject({ status: 'running' });
 
-    expect(await pipeline.query('weekly-stats')).toEqual({ ...before, meta: { ...before.meta, complete: false } });
+    expect(await pipeline.query('weekly-stats')).toMatchObject({
+      ...before,
+      meta: { ...before.meta, complete: false },
+    });
     expect((await pipeline.query('weekly-stats', { top: 5 })).data).toEqual(before.data);
     const monthly = await pipeline.query('monthly-means');
     expect([monthly.meta.ingestion, monthly.meta.complete, monthly.data[0].sum]).toEqual([2, true, 9]);

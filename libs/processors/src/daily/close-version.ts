@@ -62,7 +62,7 @@ async function publishChanges(
   const { store, scope } = transaction;
   const { holds, years } = state;
   const [described, fields, { definition: stored, extents }] = await Promise.all([
-    store.fields(scope, tables.openDescriptions(dataset)),
+    state.isDescribedAlike ? [] : store.fields(scope, tables.openDescriptions(dataset)),
     store.fields(scope, tables.openReports(dataset)),
     readHolding(store, scope, dataset, state),
   ]);
@@ -147,6 +147,13 @@ export async function closeVersion(closing: Closing, barrier: Barrier, sink: Cha
   const state = deleted ? deleteDataset(closing, barrier) : await closeData(closing, barrier, parts);
   await parts?.finish();
   transaction.drop(tables.openReports(dataset));
-  transaction.drop(tables.openDescriptions(dataset));
-  transaction.putJson(tables.datasets, dataset, { ...state, version, marker: barrier, closing: null, received: 0 });
+  if (!closing.state.isDescribedAlike) transaction.drop(tables.openDescriptions(dataset));
+  transaction.putJson(tables.datasets, dataset, {
+    ...state,
+    version,
+    marker: barrier,
+    closing: null,
+    received: 0,
+    isDescribedAlike: true,
+  });
 }

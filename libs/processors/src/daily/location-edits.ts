@@ -84,6 +84,7 @@ export class LocationEdits {
         [page, logs[i]],
         [page, log],
       ]);
+      state.isDescribedAlike = false;
       transaction.put(table, page, log);
       transaction.put(tables.openDescriptions(dataset), page, PRESENT);
     });

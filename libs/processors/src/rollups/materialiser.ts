@@ -81,7 +81,7 @@ async function putChanged({ results, done }: Pass, metric: string, combined: Map
 export class Materialiser {
   private readonly mutex = new Mutex();
   /** Of the dataset that this replica materialised last, with the head that it left the results at. */
-  private last: { readonly head: string | undefined; readonly recent: RecentSummaries } | undefined;
+  private last: (Pick<Pass, 'locations' | 'recent'> & { readonly head: string | undefined }) | undefined;
 
   constructor(
     private readonly rollup: Rollup,
@@ -116,9 +116,11 @@ export class Materialiser {
 
     if (!isUsable) results.drop(tables.results);
     const done = isUsable ? stored : 0;
-    const recent = new RecentSummaries(this.last?.head === results.head ? this.last?.recent : undefined);
-    const pass = { held, results, version, done, locations: await readMembers(held, version), recent };
+    const last = this.last?.head === results.head ? this.last : undefined;
+    const recent = new RecentSummaries(last?.recent);
     const redescribed = states.some(({ described }) => described > done);
+    const locations = last && isUsable && !redescribed ? last.locations : await readMembers(held, version);
+    const pass = { held, results, version, done, locations, recent };
     const blocks = states.flatMap(({ touched }) => touched);
     for (const [metric, years] of groupBy(blocks, (block) => block.metric)) {
       const touchedYears = distinctYears(years.filter((block) => redescribed || block.version > done));
@@ -134,7 +136,7 @@ export class Materialiser {
     results.putJson(tables.results, EDITION_FIELD, RESULTS_EDITION);
     await results.commit();
     recent.close();
-    this.last = { head: results.head, recent };
+    this.last = { head: results.head, locations, recent };
   }
 
   private async combine(

@@ -55,6 +55,8 @@ export interface DailyState {
   closing: Barrier | null;
   /** How many cells have arrived since the last barrier. */
   received: number;
+  /** No description has arrived since the last barrier. Where it is absent, one may have. */
+  isDescribedAlike?: boolean;
   /** How many ordinals the partition has given to locations. */
   slots: number;
   /** A digest of their descriptions, by which a reader knows that it has decoded them before. */

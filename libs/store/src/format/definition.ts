@@ -1,6 +1,5 @@
 // A dataset's definition is its series and its schema. A partition stores each change to it once, as a numbered entry, so
 // that neither a batch nor a version has to repeat what may be a hundred thousand strata.
-import { createHash } from 'node:crypto';
 import {
   describeSum,
   holdsFigures,
@@ -15,6 +14,7 @@ import {
 } from '@epistream/model';
 import { impliedSchema } from '../migrations/implied/implied-schema';
 import type { Defining } from '../ports/messages';
+import { digestOf } from './digest';
 
 /** A sum of parts that the daily processor stores as a series of its own. */
 export interface KeptSum {
@@ -33,13 +33,9 @@ export interface Upkeep {
   readonly summarised: readonly string[];
 }
 
-function digestOf(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('base64url').slice(0, 22);
-}
-
 /** The same for two sums only if they add the same series in the same order, and so agree to the last bit. */
 export function keyOfSum(sum: Sum<Pick<Metric, 'name'>>): string {
-  return digestOf(describeSum(sum, ({ name }) => JSON.stringify(name)));
+  return digestOf(Buffer.from(describeSum(sum, ({ name }) => JSON.stringify(name))));
 }
 
 export interface DefinitionEntry {
@@ -56,7 +52,7 @@ export function entryAfter(
   version: number,
   change: Defining | Upkeep,
 ): DefinitionEntry {
-  return { version, change, id: digestOf([previous?.id, version, change]) };
+  return { version, change, id: digestOf(Buffer.from(JSON.stringify([previous?.id, version, change]))) };
 }
 
 /** Names a definition in a partition's state: the first so many of the partition's entries. */

@@ -1,8 +1,8 @@
 // Every description that one page's locations have had, oldest first, as the items of a JSON list without its brackets.
-import { createHash } from 'node:crypto';
 import type { Location, Schema } from '@epistream/model';
 import type { PageMembers } from '../ports/messages';
 import { bytesToText } from './bytes';
+import { digestOf } from './digest';
 
 /** Null removes the location. A row's first description is never null. */
 export type Description = readonly [version: number, row: number, location: Location | null];
@@ -48,7 +48,6 @@ export function toggledInDigest(
   pages: Iterable<[page: string, log: Uint8Array | undefined]>,
 ): string {
   let bits = BigInt(`0x${digest ?? 0}`);
-  for (const [page, log] of pages)
-    if (log) bits ^= createHash('sha256').update(page).update(log).digest().readBigUInt64BE();
+  for (const [page, log] of pages) if (log) bits ^= BigInt(`0x${digestOf(Buffer.concat([Buffer.from(page), log]))}`);
   return bits.toString(16);
 }

@@ -11,11 +11,11 @@ const MAX_REMEMBERED_SERIES = 500_000;
 /** What a definition is taken to cost besides its series. */
 const OVERHEAD = 100;
 
+/** Up to this many are kept in a plain map, so that a one-shot command never loads the cache. */
+const FEW = 4;
+
 /** By id. An id is a digest of the content, so what is remembered holds for any store, partition and dataset. */
-const remembered = new LRUCache<string, Definition>({
-  maxSize: MAX_REMEMBERED_SERIES,
-  sizeCalculation: ({ size }) => size + OVERHEAD,
-});
+let remembered: Map<string, Definition> | LRUCache<string, Definition> = new Map();
 
 export function vanished(dataset: string): UnavailableError {
   return new UnavailableError(`dataset ${dataset} was deleted, or its state was lost, while it was being read`);
@@ -23,7 +23,13 @@ export function vanished(dataset: string): UnavailableError {
 
 function remember(definition: Definition): Definition {
   const id = definition.mark?.id;
-  if (id !== undefined && !remembered.has(id)) remembered.set(id, definition);
+  if (id === undefined || remembered.has(id)) return definition;
+  if (remembered instanceof Map && remembered.size >= FEW) {
+    const few = remembered;
+    remembered = new LRUCache({ maxSize: MAX_REMEMBERED_SERIES, sizeCalculation: ({ size }) => size + OVERHEAD });
+    for (const [known, one] of few) remembered.set(known, one);
+  }
+  remembered.set(id, definition);
   return definition;
 }
 

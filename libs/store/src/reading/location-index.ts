@@ -61,9 +61,7 @@ class Descriptions {
 }
 
 /** By dataset, with its partitions' digests. A query thus reads no description unless one has changed, however large. */
-const remembered = new LRUCache<string, { readonly digests: string; readonly descriptions: Descriptions }>({
-  maxSize: MAX_REMEMBERED_BYTES,
-});
+let remembered: LRUCache<string, { readonly digests: string; readonly descriptions: Descriptions }> | undefined;
 
 /** The locations that the daily processor has ever had in a dataset, and where it stores each. */
 export class LocationIndex {
@@ -73,7 +71,7 @@ export class LocationIndex {
   ) {}
 
   static async read(daily: PartitionedDataset): Promise<LocationIndex> {
-    const known = remembered.get(daily.dataset);
+    const known = remembered?.get(daily.dataset);
     if (known) {
       const digests = (await daily.states<DailyState>()).map((state) => state?.descriptions ?? '0');
       if (digests.join() === known.digests) return new LocationIndex(daily, known.descriptions);
@@ -88,7 +86,11 @@ export class LocationIndex {
     );
     const descriptions = new Descriptions(pages);
     const size = sumOf(pages, ({ bytes }) => bytes.length);
-    if (size > 0) remembered.set(daily.dataset, { digests: digests.join(), descriptions }, { size });
+    // A command that stores nothing then never loads the cache.
+    if (size > 0) {
+      remembered ??= new LRUCache({ maxSize: MAX_REMEMBERED_BYTES });
+      remembered.set(daily.dataset, { digests: digests.join(), descriptions }, { size });
+    }
     return new LocationIndex(daily, descriptions);
   }
 
