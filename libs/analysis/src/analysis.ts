@@ -1,5 +1,14 @@
 import { READ_OPTIONS } from '@epistream/files';
-import { asPlaces, contentsOf, namingFile, obtain, parseSource, parseSources, withSchema } from '@epistream/ingestion';
+import {
+  asPlaces,
+  contentsOf,
+  isRoutine,
+  namingFile,
+  obtain,
+  parseSource,
+  parseSources,
+  withSchema,
+} from '@epistream/ingestion';
 import {
   type DatasetSummary,
   type Ingestion,
@@ -51,10 +60,10 @@ export class Analysis {
     if (rules) await loader.setRules(rules);
     const status = await loader.status();
     const ingestions = await readIngestions(status);
-    for (const { ingestion, last = ingestion, source, warnings, reading } of ingestions) {
+    for (const { ingestion, last = ingestion, source, warnings, warningCodes, reading } of ingestions) {
       if (ingestion !== last) continue;
       if (reading) onReading?.(`${source}: ${reading}`);
-      for (const warning of warnings) onWarning?.(`${source}: ${warning}`);
+      warnings.forEach((text, i) => (isRoutine(warningCodes[i]) ? onReading : onWarning)?.(`${source}: ${text}`));
     }
     return new Analysis(loader, status, ingestions);
   }

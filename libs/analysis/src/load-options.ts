@@ -34,6 +34,6 @@ export interface LoadOptions {
   readonly materialise?: readonly string[];
   readonly onProgress?: (progress: LoadProgress) => void;
   readonly onWarning?: (warning: string) => void;
-  /** Hears, in one line, how each table in no built-in layout was read. */
+  /** Hears, in one line, how each table in no built-in layout was read, and when one replaces an earlier export. */
   readonly onReading?: (summary: string) => void;
 }

@@ -16,3 +16,4 @@ export type { OpenSandbox, Sandbox } from './publishing/dry-run';
 export type { UndoRequest } from './publishing/undo-target';
 export { MAX_SCHEMA_BYTES, parseCorrection, parseFileSchema } from './schema-documents';
 export * from './publishing/watch-changes';
+export { isRoutine } from './publishing/replacement';

@@ -5,6 +5,7 @@ import { READ_OPTIONS } from '@epistream/files';
 import {
   APPLY_OPTIONS,
   contentsOf,
+  isRoutine,
   keepsOwnDataset,
   namingFile,
   obtain,
@@ -146,7 +147,10 @@ class Sender {
     more: readonly string[] = [],
   ): Promise<void> {
     if (answer.reading) printNotes([`${label}: ${answer.reading}`]);
-    for (const warning of [...answer.warnings, ...more]) this.bar.warn(`${label}: ${warning}`);
+    for (const [i, warning] of [...answer.warnings, ...more].entries()) {
+      if (isRoutine(answer.warningCodes?.[i])) printNotes([`${label}: ${warning}`]);
+      else this.bar.warn(`${label}: ${warning}`);
+    }
     return print([`${this.format === 'json' ? JSON.stringify(answer) : text}\n`]);
   }
 }

@@ -47,7 +47,10 @@ export interface Guarded {
   readonly today: Day;
 }
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
+function compared(ratio: number): string {
+  if (ratio >= 3) return `${formatCount(Math.round(ratio))} times as high`;
+  return `${Math.round(100 * Math.abs(ratio - 1))}% ${ratio < 1 ? 'lower' : 'higher'}`;
+}
 
 function isRewritten({ cells, telling, changed, oldSum, newSum }: Overlap, held: number): boolean {
   if (changed < LEAST_REWRITTEN || (cells < REACHED_SHARE * held && changed < MANY_REWRITTEN)) return false;
@@ -75,9 +78,7 @@ function rewritten({ comparison, before }: Guarded): Note | undefined {
   const upTo = formatDay(strata.reduce((last, { settledBy }) => Math.max(last, settledBy), -Infinity));
   const metrics = found.map(({ name }) => name);
   const shift =
-    ratio === null || Math.abs(ratio - 1) < 0.05
-      ? ''
-      : `, and ${metrics[0]} would be ${percent(Math.abs(ratio - 1))} ${ratio < 1 ? 'lower' : 'higher'} there`;
+    ratio === null || Math.abs(ratio - 1) < 0.05 ? '' : `, and ${metrics[0]} would be ${compared(ratio)} there`;
   return noteOf(
     'history-rewritten',
     { metrics: metrics.slice(0, 20), changed, compared: telling, upTo, ratio },

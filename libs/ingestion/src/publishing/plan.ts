@@ -66,8 +66,8 @@ export async function planIngestion(
   const comparison = await compareWithStored(publication, baseline, before);
   const suspicions = guardWarnings({
     publication,
-    // Vintages that the history has passed are left out, and so rewrite nothing.
-    comparison: isWhole ? comparison : { series: [], largest: [] },
+    // A file whose vintages the history has all passed is left out, and so rewrites nothing.
+    comparison: isWhole || editions.at(-1)!.locations().length > 0 ? comparison : { series: [], largest: [] },
     before,
     storedIds: new Set(locationIndex.locations(before.version).map(({ id }) => id)),
     replaces: anew !== undefined ? 'all' : replaces ? metricsOfFile(publication) : undefined,

@@ -41,6 +41,11 @@ export function isLineList(reading: Reading | undefined): boolean {
   return Boolean(reading?.flags['count-rows']);
 }
 
+/** A terminal shows as a note what is only the usual course of things. */
+export function isRoutine(warning: Pick<Note, 'code'> | undefined): boolean {
+  return warning?.code === 'export-replaces';
+}
+
 /** Each day's cases over all the strata. A day with no report in any has NaN. */
 function casesByDay(runs: readonly Run[]): Run {
   const { start, end } = spanOf(runs);
