@@ -194,8 +194,11 @@ export function replay(logs: readonly PatchLog[], version: number, daysOf: (row:
     const end = Math.min(patched.end, wanted.end);
     return start < end ? blankRun(start, end) : EMPTY_RUN;
   });
+  if (rows.every((run) => run === EMPTY_RUN)) return rows;
   for (const log of logs) {
-    for (const patch = log.cursor(); patch.next(version);) patch.applyTo(rows[patch.row]!);
+    for (const patch = log.cursor(); patch.next(version);) {
+      if (rows[patch.row] !== EMPTY_RUN) patch.applyTo(rows[patch.row]!);
+    }
   }
   return rows.map(trimRun);
 }

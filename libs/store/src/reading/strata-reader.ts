@@ -116,7 +116,7 @@ export class StrataReader {
 }
 
 /** Bounds the days that the runs of one group of locations hold together, to some tens of megabytes. */
-const DAYS_AT_ONCE = 2_000_000;
+const DAYS_AT_ONCE = 8_000_000;
 const MAX_LOCATIONS_AT_ONCE = 512;
 
 /** How many locations to read at a time, of a dataset with so many, where each series has those days and locations. */
