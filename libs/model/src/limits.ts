@@ -16,8 +16,9 @@ export const LIMITS = {
   metrics: 200,
   /** Stored series that one location may have: each stratum of each metric counts. */
   strata: 100_000,
-  /** As JSON. It travels in one Kafka record. */
+  /** As JSON. A schema, and all that is said of one location, each travel in one Kafka record. */
   schemaBytes: MIB / 2,
+  descriptionBytes: (3 * MIB) / 4,
   /** Days from each series' first report to its last, added up over a file: what reading it holds in memory. */
   cells: 50_000_000,
   firstYear: 1900,

@@ -2,7 +2,7 @@ import { MemoryStore } from '@epistream/adapters/memory';
 import { parseDay, range, stratumName, sumOf } from '@epistream/model';
 import { expect, it } from 'vitest';
 import { DATASET, Pipeline } from '../../../test/support/pipeline';
-import { readVersionMetadata, Snapshot } from '../src';
+import { impliedSchema, readVersionMetadata, Snapshot } from '../src';
 
 const FIRST_DAY = parseDay('2023-12-01');
 
@@ -61,6 +61,22 @@ it('reads and writes at a cost that follows the cells, however many strata there
   expect(total).toBe(1199 * 1200 + 1);
   // Each of the 2,400 logs has two fields. Asking every page for every stratum would take ten times as many.
   expect(store.fieldsRead).toBeLessThan(5200);
+});
+
+it('refuses a file whose schema, or whose facts of one place, would not fit in a record', async () => {
+  const pipeline = new Pipeline(1);
+  const file = fileOf([0], 0);
+  const populations = range(0, 20_000).map((age) => ({ size: 1, year: 2024, labels: { age: String(age) } }));
+  const crowded = {
+    ...file,
+    locations: [{ ...file.locations[0], location: { id: 'P0', country: 'P0', populations } }],
+  };
+  expect((await pipeline.ingest(crowded)).error.detail).toContain('the populations and the shape of "P0" would take');
+  const schema = {
+    ...impliedSchema(file.metrics),
+    dimensions: [{ name: 'code', kind: 'parts', unknown: ['x'.repeat(600_000)] }],
+  };
+  expect((await pipeline.ingest({ ...file, schema })).error.detail).toContain("the dataset's schema would take");
 });
 
 it('knows how much each stratum held at every version', async () => {

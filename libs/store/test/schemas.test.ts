@@ -48,6 +48,13 @@ describe('the schema that series imply', () => {
     expect(parseSchema(JSON.parse(JSON.stringify(schema)))).toEqual(schema);
   });
 
+  it('needs no exception for a stratum that had no report to show where its weeks end', () => {
+    const strata = [series({ age: '0-4' }, { weekEnds: 'sunday' }), series({ age: 'unknown' })];
+    expect(impliedSchema(strata).metrics).toEqual([
+      { name: 'cases', period: 'week', weekEnds: 'sunday', cumulative: false, measure: 'count' },
+    ]);
+  });
+
   it('remembers that format 1 said nothing of a period or a measure', () => {
     expect(impliedSchema([{ name: 'cases_per_100k', kind: 'daily' }]).metrics).toMatchObject([
       { period: 'day', measure: 'count', undeclared: true, mayBe: 'rate' },

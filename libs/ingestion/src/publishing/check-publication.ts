@@ -16,6 +16,7 @@ import {
   yearOf,
   yearSpanFault,
 } from '@epistream/model';
+import { describeLocation } from '@epistream/places';
 import { NAMED_SOURCES } from '../sources/source';
 import type { Baseline } from './baseline';
 import { type DatasetHead, runsOf } from './dataset-head';
@@ -42,6 +43,19 @@ function checkYears(publication: Publication, head: DatasetHead): void {
   if (fault) throw new FileError(fault);
 }
 
+/** Only a shape, or populations by year and part, can make a description long. */
+function checkDescriptionSizes({ locations }: Publication, stored: Baseline['stored']): void {
+  for (const { location } of locations) {
+    if (!location.shape && !location.populations) continue;
+    const bytes = Buffer.byteLength(JSON.stringify(describeLocation(location, stored.get(location.id))));
+    if (bytes <= LIMITS.descriptionBytes) continue;
+    throw new FileError(
+      `the populations and the shape of ${JSON.stringify(location.id)} would take ${formatCount(bytes)} bytes, and the ` +
+        `limit is ${formatCount(LIMITS.descriptionBytes)}: give fewer years, or wider age bands`,
+    );
+  }
+}
+
 function checkSchemaSize({ corrects, schema = EMPTY_SCHEMA }: Publication, head: DatasetHead, anew: boolean): void {
   const bytes = Buffer.byteLength(JSON.stringify(corrects ?? (anew ? schema : mergeSchemas(head.schema, schema))));
   if (bytes <= LIMITS.schemaBytes) return;
@@ -56,6 +70,7 @@ export function checkPublication(publication: Publication, { head, stored }: Bas
   if (fault) throw new FileError(fault);
   if (!anew) checkPeriodEnds(publication, head);
   checkYears(publication, head);
+  checkDescriptionSizes(publication, stored);
   checkSchemaSize(publication, head, anew);
   const count = stored.size + publication.locations.filter(({ location }) => !stored.has(location.id)).length;
   if (count > LIMITS.locations) {

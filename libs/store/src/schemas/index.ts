@@ -13,9 +13,7 @@ import {
   WEEK_ENDS,
   yearStart,
 } from '@epistream/model';
-import { schemaDocument } from '@epistream/model/schemas';
-import { watchChange } from '../../../model/src/schemas/watch';
-import { noteCode } from '../../../model/src/schemas/note-code';
+import { noteCode, schemaDocument, watchChange } from '@epistream/model/schemas';
 import { z } from 'zod';
 import { type Statement, STATEMENT_PART_LENGTH } from '../format/statement';
 import type { Control } from '../ports/messages';
@@ -70,8 +68,6 @@ const barrier = z.discriminatedUnion('closes', [
   ingestionFacts.extend({ version: count, closes: z.literal('ingestion') }),
 ]);
 
-const MAX_DESCRIPTION_BYTES = 256 * 1024;
-
 export const description = z
   .object({
     id: location,
@@ -94,7 +90,7 @@ export const description = z
       .optional(),
     shape: z.array(z.array(z.array(z.tuple([z.number(), z.number()])))).optional(),
   })
-  .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= MAX_DESCRIPTION_BYTES, 'it is too long');
+  .refine((given) => Buffer.byteLength(JSON.stringify(given)) <= LIMITS.descriptionBytes, 'it is too long');
 
 const metric = z.object({
   name: seriesName,

@@ -21,8 +21,12 @@ import { withReleasedTitles } from './released-titles';
 import { isNameOfARate, isTotalLabel, isUnknownLabel, traitOf } from './released-words';
 
 function impliedMetric(name: string, strata: readonly Metric[]): MetricSchema {
+  // A stratum that had no report was declared with no last day of its weeks.
+  const weekEnds = strata.find((series) => series.weekEnds)?.weekEnds;
   const meanings = strata.map((series): FigureMeaning => {
-    const meaning = declaredMeaning(series);
+    const meaning = declaredMeaning(
+      series.period === 'week' ? { ...series, weekEnds: series.weekEnds ?? weekEnds } : series,
+    );
     return meaning.measure === 'count' && isNameOfARate(name) ? { ...meaning, mayBe: 'rate' } : meaning;
   });
   const preferred = strata.reduce((best, series, i) => (compareStrata(series, strata[best]!) < 0 ? i : best), 0);
