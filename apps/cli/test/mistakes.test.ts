@@ -114,7 +114,10 @@ it('a schema reaches the server with its file', async () => {
 
 it('a table of places says which names matched nothing, both ways', async () => {
   await load('placed', weeklyReport({ seed: 5 }));
-  expect((await client.setPlaces('placed', { body: PLACES })).unmatched).toEqual({
+  const tried = await client.tryPlaces('placed', { body: PLACES });
+  const applied = await client.setPlaces('placed', { body: PLACES });
+  expect(applied).toMatchObject({ ingestion: 2, unmatched: tried.unmatched });
+  expect(applied.unmatched).toEqual({
     notInDataset: { count: 1, names: ['Nowhere'] },
     notInTable: { count: 1, names: ['Eastmere'] },
   });

@@ -141,7 +141,7 @@ it('warns of a file that rewrites nearly everything, or belongs to another datas
   await post('owid', rising(10));
   expect((await post('owid', rising(1))).json.warnings).toEqual([
     expect.stringContaining('for the dataset jhu was mixed into owid'),
-    expect.stringContaining('--as NAME'),
+    expect.stringContaining('rewrites the settled history of cases'),
   ]);
 });
 

@@ -12,6 +12,7 @@ import {
   type InspectionWithFits,
   type AppliedPlaces,
   type DryRun,
+  type TriedPlaces,
   type Schema,
   type SchemaDocument,
   type Declaration,
@@ -175,6 +176,12 @@ export class GatewayClient {
   /** How the file would be read, in the light of what the dataset holds, or with no dataset, which ones it fits. Nothing is stored. */
   inspect(request: UploadRequest): Promise<InspectionWithFits> {
     return this.remote.json(posting(request, 'inspections'));
+  }
+
+  /** What `setPlaces` would do. Nothing is stored. */
+  tryPlaces(dataset: string, file: Pick<UploadRequest, 'options' | 'body' | 'bytes'>): Promise<TriedPlaces> {
+    const options = { ...file.options, 'dry-run': true };
+    return this.remote.json({ ...file, options, method: 'PUT', path: pathUnder(dataset, 'places') });
   }
 
   /** The bytes of an archive that holds the dataset's whole history. */

@@ -50,7 +50,7 @@ export const UPLOAD_OPTIONS = { ...FILE_OPTIONS, ...APPLY_OPTIONS, ...READ_OPTIO
 export const INSPECTION_OPTIONS = { ...FILE_OPTIONS, ...READ_OPTIONS };
 
 export const DRY_RUN_OPTIONS = { 'dry-run': switchOption('say what loading it would do, and store nothing') };
-export const PLACES_UPLOAD_OPTIONS = { name: textOption("the file's name", 'NAME'), ...READ_OPTIONS };
+export const PLACES_UPLOAD_OPTIONS = { name: textOption("the file's name", 'NAME'), ...DRY_RUN_OPTIONS, ...READ_OPTIONS };
 export const UNDO_OPTIONS = {
   'whole-file': switchOption("where the ingestion is one vintage of a file, take back all of the file's"),
 };
@@ -76,8 +76,8 @@ export interface Intake {
   undo(dataset: string, request: UndoRequest): Promise<Ingestion>;
   /** Corrects what the dataset's figures mean. */
   setSchema(dataset: string, schema: Schema): Promise<Ingestion>;
-  /** Takes `PLACES_UPLOAD_OPTIONS`, and the agency's own table or GeoJSON of places. */
-  setPlaces(upload: Upload & { readonly dataset: string }): Promise<Ingestion>;
+  /** Takes `PLACES_UPLOAD_OPTIONS`, and the agency's own table or GeoJSON of places. It may be a dry run. */
+  setPlaces(upload: Upload & { readonly dataset: string }): Promise<Ingestion | DryRun>;
   /** Takes no option. The archive is verified first, so a damaged one leaves no trace. */
   import(upload: Upload): Promise<ArchiveSummary>;
   define(dataset: string, declaration: Declaration): Promise<Ingestion>;

@@ -15,6 +15,7 @@ export type IngestionProgress = Document<typeof schemas.progress>;
 export type Ingestion = Document<typeof schemas.ingestion>;
 export type DryRun = Document<typeof schemas.dryRun>;
 export type AppliedPlaces = Document<typeof schemas.appliedPlaces>;
+export type TriedPlaces = DryRun & Pick<AppliedPlaces, 'unmatched'>;
 export type Fit = Document<typeof schemas.fit>;
 /** A server's inspection, which knows the stored datasets. */
 export type InspectionWithFits = Inspection & { readonly fits: readonly Fit[] };

@@ -6,6 +6,7 @@ import {
   readOptions,
   type Schema,
   switchOption,
+  type TriedPlaces,
 } from '@epistream/model';
 import { correctionOf, ingestionNumberOf, uploadOf, WriteGuard } from '@epistream/service';
 import { Controller, Get, Inject, Param, Post, Put, Query, Res, UseGuards } from '@nestjs/common';
@@ -55,7 +56,7 @@ export class CorrectionsController {
     @Param('id') id: string,
     // It always waits, since the answer has to say what matched.
     @Query() { wait, ...options }: RawOptions,
-  ): Promise<AppliedPlaces> {
+  ): Promise<AppliedPlaces | TriedPlaces> {
     return this.corrections.setPlaces(id, uploadOf(reply.request, id, options), whenClientLeaves(reply));
   }
 }

@@ -1,5 +1,5 @@
 import type { Intake, UndoRequest, Upload } from '@epistream/ingestion';
-import type { AppliedPlaces, Ingestion, RawOptions, Schema } from '@epistream/model';
+import type { AppliedPlaces, Ingestion, RawOptions, Schema, TriedPlaces } from '@epistream/model';
 import { describeDataset } from '@epistream/queries';
 import { INTAKE } from '@epistream/service';
 import { Inject, Injectable } from '@nestjs/common';
@@ -8,7 +8,7 @@ import { IngestionsService } from './ingestions.service';
 
 type Names = AppliedPlaces['unmatched']['notInTable'];
 
-function namesWarnedOf({ warningCodes }: Ingestion, code: string): Names {
+function namesWarnedOf({ warningCodes }: Pick<Ingestion, 'warningCodes'>, code: string): Names {
   const { count = 0, names = [] } = (warningCodes.find((warning) => warning.code === code)?.params ??
     {}) as Partial<Names>;
   return { count, names };
@@ -37,8 +37,9 @@ export class CorrectionsService {
     return this.ingestions.applied(await this.intake.setSchema(dataset, schema), signal);
   }
 
-  async setPlaces(dataset: string, upload: Upload, signal: AbortSignal): Promise<AppliedPlaces> {
-    const applied = await this.ingestions.applied(await this.intake.setPlaces({ ...upload, dataset }), signal);
+  async setPlaces(dataset: string, upload: Upload, signal: AbortSignal): Promise<AppliedPlaces | TriedPlaces> {
+    const accepted = await this.intake.setPlaces({ ...upload, dataset });
+    const applied = 'dryRun' in accepted ? accepted : await this.ingestions.applied(accepted, signal);
     const unmatched = {
       notInDataset: namesWarnedOf(applied, 'places-only-in-file'),
       notInTable: namesWarnedOf(applied, 'places-only-in-dataset'),

@@ -48,7 +48,7 @@ export class RemoteIntake implements Intake {
     return (await this.awake()).setSchema(dataset, schema);
   }
 
-  async setPlaces({ dataset, ...file }: Upload & { readonly dataset: string }): Promise<Ingestion> {
+  async setPlaces({ dataset, ...file }: Upload & { readonly dataset: string }): Promise<Ingestion | DryRun> {
     return (await this.awake()).setPlaces(dataset, file);
   }
 

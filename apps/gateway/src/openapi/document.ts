@@ -257,7 +257,7 @@ function correctionPaths(queries: Readonly<Record<string, Json>>): Json {
         'datasets',
         'set-places',
         "Apply a table or GeoJSON of the dataset's places",
-        { 200: json('Applied', ref('AppliedPlaces')) },
+        { 200: json('Applied. With dry-run: a `DryRun` in its place, with `unmatched`', ref('AppliedPlaces')) },
         { ...guarded, parameters: [id, ...parametersOf(PLACES_UPLOAD_OPTIONS)], requestBody: file },
       ),
     },

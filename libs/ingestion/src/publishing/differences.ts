@@ -11,7 +11,7 @@ import {
   type Location,
   type LocationReports,
   type Note,
-  noteOf,
+  noteWithAdvice,
   type Publication,
   type Run,
   runEnd,
@@ -173,10 +173,11 @@ export class Differences {
       !isOneDay && names.every((name) => head.extentsOf(name).every(({ firstDay }) => start <= (firstDay ?? start)));
     const advice = replaceable ? ' (--replace withdraws what a file lacks)' : '';
     return [
-      noteOf(
+      noteWithAdvice(
         'places-lacking',
         { count: lacking.length, places: lacking.slice(0, 20), replaceable },
-        `the file lacks ${countOf(lacking.length, 'stored location')}, kept unchanged${advice}: ${listSome(lacking)}`,
+        `the file lacks ${countOf(lacking.length, 'stored location')}, kept unchanged: ${listSome(lacking)}`,
+        advice,
       ),
     ];
   }

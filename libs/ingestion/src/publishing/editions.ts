@@ -101,6 +101,8 @@ export async function planEditions(
     const warnings = published === undefined ? [] : orderWarnings(published, await applied());
     return { editions: [{ published, isWhole: true, locations: () => locations }], warnings };
   }
-  if (published !== undefined) throw new InputError('the file dates its own vintages, so leave out --published');
+  if (published !== undefined) {
+    throw new CodedRefusal(noteWithAdvice('dates-own-vintages', {}, 'the file dates its own vintages', ', so leave out --published'));
+  }
   return planVintages(publication, vintages, job, await applied());
 }

@@ -31,7 +31,9 @@ const REACHED_SHARE = 0.05;
 const MANY_REWRITTEN = 100;
 /** One stratum of many may be the broken one. There are many to look at, so more of it must have changed. */
 const REWRITTEN_STRATUM_SHARE = 0.5;
+/** Of the stored cells of the metrics that are replaced. In a tiny dataset, only the loss of most of them counts. */
 const WITHDRAWN_SHARE = 0.2;
+const LEAST_WITHDRAWN = 5;
 const SHARED_PLACES = 0.5;
 /** Somewhere on earth it is tomorrow already. */
 const TIME_ZONE_DAYS = 1;
@@ -90,11 +92,12 @@ function rewritten({ comparison, before }: Guarded): Note | undefined {
 function withdrawn({ comparison, before, replaces }: Guarded): Note | undefined {
   const held = sumOf(replacedSeries(before.metrics, replaces), ({ cells }) => cells);
   const lost = held - sumOf(comparison.series, ({ settled, recent }) => settled.cells + recent.cells);
-  if (!replaces || lost === 0 || lost < WITHDRAWN_SHARE * held) return undefined;
+  const isMost = lost > held / 2;
+  if (!isMost && lost < Math.max(LEAST_WITHDRAWN, WITHDRAWN_SHARE * held)) return undefined;
   return noteOf(
     'history-withdrawn',
     { withdrawn: lost, stored: held },
-    `the replacement withdraws ${lost > held / 2 ? 'most' : 'much'} of the dataset: ${formatCount(lost)} of the ` +
+    `the replacement withdraws ${isMost ? 'most' : 'much'} of the dataset: ${formatCount(lost)} of the ` +
       `${countOf(held, 'stored cell')} of its metrics; as-of still reaches them`,
   );
 }

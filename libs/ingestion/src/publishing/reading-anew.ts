@@ -6,7 +6,7 @@ import {
   meaningOf,
   type Metric,
   nameKey,
-  noteOf,
+  noteWithAdvice,
   type Publication,
   type Reading,
 } from '@epistream/model';
@@ -138,6 +138,6 @@ export async function readForDataset(
   if (other instanceof FileError) throw other;
   if (reader.mayReplace) return other;
   const how = other.anew!;
-  const advice = "--replace puts its figures in place of all the dataset's, and keeps their history";
-  throw new CodedRefusal(noteOf('read-another-way', { how }, `${how}, so it is read in another way; ${advice}`));
+  const advice = "; --replace puts its figures in place of all the dataset's, and keeps their history";
+  throw new CodedRefusal(noteWithAdvice('read-another-way', { how }, `${how}, so it is read in another way`, advice));
 }

@@ -6,6 +6,7 @@ import {
   type Metric,
   type Note,
   noteOf,
+  noteWithAdvice,
   type Publication,
   publicNameOf,
   type Reading,
@@ -105,6 +106,7 @@ export async function judgeExport(
   }
   const text =
     `the line list overlaps the stored one but holds only ${share}, so it was merged: its counts take the place of ` +
-    'those on the same days, and a case that has moved may count twice (--replace takes it for the whole list)';
-  return { replaces: false, warnings: [noteOf('export-overlaps', { stored, held }, text)] };
+    'those on the same days, and a case that has moved may count twice';
+  const advice = ' (--replace takes it for the whole list)';
+  return { replaces: false, warnings: [noteWithAdvice('export-overlaps', { stored, held }, text, advice)] };
 }

@@ -1,5 +1,5 @@
 // Which ingestions an undo takes back, and what the user should know of that.
-import { countOf, InputError, listSome, type Note, noteOf, NotFoundError } from '@epistream/model';
+import { countOf, InputError, listSome, type Note, noteWithAdvice, NotFoundError } from '@epistream/model';
 import { type IngestionEntry, standingEntries, undoersOf } from '@epistream/store';
 
 export interface UndoRequest {
@@ -61,8 +61,8 @@ export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: Undo
   const filesAfter = (entry: IngestionEntry | undefined): IngestionEntry[] =>
     entry ? after(entry).filter(({ cells, last }) => cells !== 0 && (last === undefined || last !== entry.last)) : [];
   const warnings: Note[] = [];
-  const warn = (code: string, about: readonly IngestionEntry[], text: string): void => {
-    if (about.length > 0) warnings.push(noteOf(code, { ingestions: numbersOf(about).slice(0, 20) }, text));
+  const warn = (code: string, about: readonly IngestionEntry[], text: string, advice = ''): void => {
+    if (about.length > 0) warnings.push(noteWithAdvice(code, { ingestions: numbersOf(about).slice(0, 20) }, text, advice));
   };
 
   const later = toggled[0] ? after(toggled[0]) : [];
@@ -104,7 +104,8 @@ export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: Undo
     'undo-one-vintage',
     others,
     `ingestion ${target.ingestion} is one vintage of a file, and its ${countOf(others.length, 'other')} still stand` +
-      `${others.length === 1 ? 's' : ''} (--whole-file takes back all of them)`,
+      `${others.length === 1 ? 's' : ''}`,
+    ' (--whole-file takes back all of them)',
   );
   return warnings;
 }

@@ -161,13 +161,17 @@ export class LocalIntake implements Intake {
     return this.submitPlainly(dataset, { kind: 'correction', name: 'schema correction', schema });
   }
 
-  async setPlaces(upload: Upload & { readonly dataset: string }): Promise<Ingestion> {
-    const { name = 'places' } = readOptions(PLACES_UPLOAD_OPTIONS, upload.options);
+  async setPlaces(upload: Upload & { readonly dataset: string }): Promise<Ingestion | DryRun> {
+    const { dataset } = upload;
+    const { name = 'places', 'dry-run': isDryRun } = readOptions(PLACES_UPLOAD_OPTIONS, upload.options);
     checkUpload(upload, undefined);
     await this.assertAvailable();
-    this.ingestor.assertExists(upload.dataset);
-    await this.ingestor.checkCapacity(upload.dataset, false);
-    return this.receive(upload, undefined, { name }, ([file]) => this.submitPlainly(upload.dataset, asPlaces(file!)));
+    this.ingestor.assertExists(dataset);
+    await this.ingestor.checkCapacity(dataset, false);
+    if (!isDryRun) return this.receive(upload, undefined, { name }, ([file]) => this.submitPlainly(dataset, asPlaces(file!)));
+    return this.preview(upload, { name }, (file) =>
+      this.ingestor.dryRun(dataset, name, { kind: 'publish', content: asPlaces(file), replace: false }),
+    );
   }
 
   async import(upload: Upload): Promise<ArchiveSummary> {
