@@ -48,7 +48,11 @@ export class IntakeController {
 
   @Put('datasets/:id/places')
   @UseGuards(WriteGuard)
-  setPlaces(@Req() request: FastifyRequest, @Query() options: RawOptions, @Param('id') id: string): Promise<Ingestion | DryRun> {
+  setPlaces(
+    @Req() request: FastifyRequest,
+    @Query() options: RawOptions,
+    @Param('id') id: string,
+  ): Promise<Ingestion | DryRun> {
     return this.ingestor.intake.setPlaces({ ...uploadOf(request, id, options), dataset: id });
   }
 

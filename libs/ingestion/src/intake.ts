@@ -50,7 +50,11 @@ export const UPLOAD_OPTIONS = { ...FILE_OPTIONS, ...APPLY_OPTIONS, ...READ_OPTIO
 export const INSPECTION_OPTIONS = { ...FILE_OPTIONS, ...READ_OPTIONS };
 
 export const DRY_RUN_OPTIONS = { 'dry-run': switchOption('say what loading it would do, and store nothing') };
-export const PLACES_UPLOAD_OPTIONS = { name: textOption("the file's name", 'NAME'), ...DRY_RUN_OPTIONS, ...READ_OPTIONS };
+export const PLACES_UPLOAD_OPTIONS = {
+  name: textOption("the file's name", 'NAME'),
+  ...DRY_RUN_OPTIONS,
+  ...READ_OPTIONS,
+};
 export const UNDO_OPTIONS = {
   'whole-file': switchOption("where the ingestion is one vintage of a file, take back all of the file's"),
 };

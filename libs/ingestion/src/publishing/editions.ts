@@ -2,7 +2,8 @@ import {
   countOf,
   type Day,
   formatDay,
-  InputError,
+  CodedRefusal,
+  noteWithAdvice,
   type Note,
   noteOf,
   type Publication,
@@ -102,7 +103,9 @@ export async function planEditions(
     return { editions: [{ published, isWhole: true, locations: () => locations }], warnings };
   }
   if (published !== undefined) {
-    throw new CodedRefusal(noteWithAdvice('dates-own-vintages', {}, 'the file dates its own vintages', ', so leave out --published'));
+    throw new CodedRefusal(
+      noteWithAdvice('dates-own-vintages', {}, 'the file dates its own vintages', ', so leave out --published'),
+    );
   }
   return planVintages(publication, vintages, job, await applied());
 }

@@ -62,7 +62,8 @@ export function undoWarnings({ entries, undo, repeatsUnrecorded, renames }: Undo
     entry ? after(entry).filter(({ cells, last }) => cells !== 0 && (last === undefined || last !== entry.last)) : [];
   const warnings: Note[] = [];
   const warn = (code: string, about: readonly IngestionEntry[], text: string, advice = ''): void => {
-    if (about.length > 0) warnings.push(noteWithAdvice(code, { ingestions: numbersOf(about).slice(0, 20) }, text, advice));
+    if (about.length > 0)
+      warnings.push(noteWithAdvice(code, { ingestions: numbersOf(about).slice(0, 20) }, text, advice));
   };
 
   const later = toggled[0] ? after(toggled[0]) : [];

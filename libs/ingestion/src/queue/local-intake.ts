@@ -168,7 +168,8 @@ export class LocalIntake implements Intake {
     await this.assertAvailable();
     this.ingestor.assertExists(dataset);
     await this.ingestor.checkCapacity(dataset, false);
-    if (!isDryRun) return this.receive(upload, undefined, { name }, ([file]) => this.submitPlainly(dataset, asPlaces(file!)));
+    if (!isDryRun)
+      return this.receive(upload, undefined, { name }, ([file]) => this.submitPlainly(dataset, asPlaces(file!)));
     return this.preview(upload, { name }, (file) =>
       this.ingestor.dryRun(dataset, name, { kind: 'publish', content: asPlaces(file), replace: false }),
     );
