@@ -334,6 +334,8 @@ describe('the figures of a view', () => {
       ),
     );
     await api.ingest('tested', `date,district,region,tests,positives,percent_positive\n${varied.join('')}`);
+    const body = 'district,region\nNorthfield,Coast\nEastmere,Coast\nSouthgate,Hills\n';
+    await fetch(`${server.url}/v1/datasets/tested/places?wait=true`, { method: 'PUT', body });
     const { controls, summary, notes, figures } = await compose('tested', 'situation', 'metric=percent_positive');
     expect(controls[0].choices).toEqual([
       ['location', 'Districts'],
