@@ -80,6 +80,14 @@ describe('what a bulletin says', () => {
     expect((await written('bulletin', await saved('us.csv', file(3)))).text).toMatch(/^950 in US \(sum of 3 states/);
   });
 
+  it('names the one age group that rates with no total are shown for', async () => {
+    const file = `week_ending,age,rate_per_100k\n${weeks(12, (back) => [`0-4,${30.5 + (back % 2)}`, '5-64,2.5', '65+,9.5'])}`;
+    const { findings, dateline, figure } = await written('bulletin', await saved('rsv.csv', file));
+    expect(findings[0]).toMatchObject({ subject: expect.stringMatching(/^RSV, .*, age: 0-4$/), text: expect.stringMatching(/^30\.5 in the week/) });
+    expect(dateline[0]).toMatch(/^Week of/);
+    expect(figure('ages').drawing.lines.map(({ name }) => name)).toEqual(['0-4', '5-64', '65+']);
+  });
+
   it('says when fewer places are behind the latest figure', async () => {
     const file = `week_ending,district,cases\n${weeks(12, (back) => ['Northfield,50', 'Eastmere,30', ...(back > 0 ? ['Southgate,20'] : [])])}`;
     expect((await written('bulletin', await saved('late.csv', file))).text).toContain(

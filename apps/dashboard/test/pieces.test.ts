@@ -87,6 +87,10 @@ describe('a heat map', () => {
     expect(binsOf([0.012, 0.03, 0.11])).toEqual(['under 0.015', '0.03–0.05', '0.1 or more']);
   });
 
+  it('tells one value from the zeros around it', () => {
+    expect(binsOf([0, 20, 0])).toEqual(['under 10', '10 or more', 'under 10']);
+  });
+
   it('does not call zeros positive', () => {
     expect(binsOf([0, 0])).toEqual(['0 or more', '0 or more']);
   });

@@ -58,7 +58,7 @@ describeInChromium('the report and the bulletin', (open) => {
     expect(rows.find((row) => row.startsWith('RSV'))).toMatch(/Baseline|Low/);
     const influenza = page.locator('#topic-1');
     const figures = await influenza.locator('figure').evaluateAll((all) => all.map(({ dataset }) => dataset.figure));
-    expect(figures).toEqual(['seasons', 'course', 'ages', 'positivity', 'map', 'standings']);
+    expect(figures).toEqual(['seasons', 'course', 'map', 'ages', 'positivity', 'standings']);
     expect(await drawnText(figureOf(influenza, 'seasons'))).toEqual(expect.arrayContaining(['Baseline', 'Very high']));
     expect(await drawnShapes(figureOf(influenza, 'map'))).toHaveLength(4);
     expect(await page.locator('.sheet').innerText()).not.toMatch(/countr|world|not shown/i);

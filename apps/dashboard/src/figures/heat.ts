@@ -17,7 +17,10 @@ function binEdges(values: readonly number[]): number[] {
       .flatMap((power) => steps.map((step) => Number(`${step}e${power}`)))
       .filter((edge) => edge > low && edge <= high),
   );
-  return ladders.find((edges) => edges.length < MAX_BINS) ?? ladders.at(-1)!.slice(1 - MAX_BINS);
+  const edges = ladders.find(({ length }) => length < MAX_BINS) ?? ladders.at(-1)!.slice(1 - MAX_BINS);
+  // One place with cases must not share its colour with those that have none.
+  const lowest = Number(`1e${Math.floor(Math.log10(positive[0]!))}`);
+  return edges.length === 0 && values.includes(0) ? [lowest] : edges;
 }
 
 function binName(low: number | undefined, high: number | undefined): string {

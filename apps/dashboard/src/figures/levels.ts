@@ -119,6 +119,12 @@ export function wholeOf(scope: Places): string {
   return countries.length >= COUNTRIES_OF_A_WORLD ? 'World' : `All ${formatCount(locations.length)} ${many}`;
 }
 
+/** The schema has the whole's name as it stands within a sentence, such as `the island`, and headings capitalise it. */
+export function withinSentence({ dataset }: Places, name: string): string {
+  const { whole } = dataset.schema.places;
+  return name.startsWith(capitalise(whole)) ? whole + name.slice(whole.length) : name;
+}
+
 /** The name of the figure that is made from all the locations. It says so where the publisher has a total of its own. */
 export function sumName(scope: Places): string {
   const { length } = scope.directory.locations;

@@ -1,7 +1,7 @@
 // What needs attention: the head of each dataset's watchlist.
 import { countOf, InputError, type ListedItem, type WatchKind } from '@epistream/model';
 import { capitalise, listOf, sentenceOf, showDate } from '../figures/format';
-import { wholeOf } from '../figures/levels';
+import { wholeOf, withinSentence } from '../figures/levels';
 import { withNames } from '../figures/reader-notes';
 import type { Scope } from '../figures/scope';
 import { conditionsOf } from '../figures/strata';
@@ -10,6 +10,9 @@ import type { Finding, Report } from './report';
 import type { Topic } from './topics';
 
 const MAX_ITEMS = 10;
+const MAX_NAMED = 3;
+/** The queries write days for programs too. A bulletin writes them all in one way. */
+const ISO_DATE = /\b\d{4}-(?:0\d|1[0-2])-[0-3]\d\b/g;
 
 /** Each kind's heading, and what can be said of it with no figure. */
 const KINDS: Record<WatchKind, readonly [heading: string, plain: string]> = {
@@ -47,10 +50,22 @@ export function isAboutTopic({ metric, where }: ListedItem, topic: Topic): boole
   );
 }
 
+function areaName(scope: Scope, id: string, by: string): string {
+  return by === 'world' ? withinSentence(scope, wholeOf(scope)) : scope.directory.nameOf(id, by);
+}
+
+/** Such as `On the watchlist for Greyford.` A season's start or a rise needs no such word, as the level and trend tell it. */
+export function watchedText(scope: Scope, items: readonly ListedItem[]): string[] {
+  const events = items.filter(({ kind }) => kind !== 'onset' && kind !== 'rising');
+  const names = [...new Set(events.flatMap(({ areas, by }) => areas.map((id) => areaName(scope, id, by))))];
+  const rest = names.length > MAX_NAMED ? [`${names.length - MAX_NAMED} more`] : [];
+  return names.length > 0 ? [`It is on the watchlist for ${listOf([...names.slice(0, MAX_NAMED), ...rest])}.`] : [];
+}
+
 /** An item has no text of its own where small counts are withheld. */
 function textOf(scope: Scope, { kind, rule, metric: name, where, by, areas, date, text }: ListedItem): string {
-  const nameOf = (id: string): string => (by === 'world' ? wholeOf(scope) : scope.directory.nameOf(id, by));
-  if (text !== '') return sentenceOf(withNames(text, areas, nameOf));
+  const nameOf = (id: string): string => areaName(scope, id, by);
+  if (text !== '') return sentenceOf(withNames(text, areas, nameOf).replace(ISO_DATE, showDate));
   const metric = scope.metrics.find((other) => other.name === name);
   const labels = where.length > 0 && `(${where.map((condition) => condition.replace('=', ': ')).join(', ')})`;
   const series = [metric && nounOf(metric), labels].filter(Boolean).join(' ');

@@ -2,7 +2,7 @@
 // the DOM nor a file.
 import { type DatasetSummary, formatCount, InputError, listSome, suggestion } from '@epistream/model';
 import { capitalise, showDate, showNumber, withUnit } from '../figures/format';
-import { areaWords, usualLevel, wholeOf } from '../figures/levels';
+import { areaWords, usualLevel, withinSentence } from '../figures/levels';
 import { isPartial, periodName } from '../figures/periods';
 import { AS_REPORTED, hasLoneTotal } from '../figures/scope';
 import { strataIndexOf } from '../figures/strata';
@@ -10,10 +10,10 @@ import { nounOf, SPREAD_CAUTION } from '../figures/wording';
 import { placeSentences } from '../views/situation/sentences';
 import { analysisSections } from './analyses';
 import { assess, type AssessedSource, type AssessedTopic, fullName } from './assess';
-import { attentionOf } from './attention';
-import { daysCovered, headingOf, placesOf } from './heading';
+import { attentionOf, watchedText } from './attention';
+import { daysCovered, headingOf, placeOf, placesOf } from './heading';
 import { creditsOf, methodsOf, suppressionText } from './methods';
-import { findingOf, overviewRow } from './overview';
+import { findingOf, outlookOf, overviewRow } from './overview';
 import type { Finding, Report, ReportRequest, Section } from './report';
 import { sectionOf, withSharedNotes } from './sections';
 import { suppressionOf } from './suppression';
@@ -22,10 +22,10 @@ import { surveyByPlace } from './topic-status';
 
 type Topics = readonly AssessedTopic[];
 
-/** With no more topics than this, each has a section, whether or not anything is happening. */
-const FEW_TOPICS = 4;
+/** With no more main topics than this, each has a section, whether or not anything is happening. */
+const FEW_TOPICS = 5;
 const MAX_SECTIONS = 8;
-const MAX_FINDINGS = 4;
+const MAX_FINDINGS = 5;
 
 /** Of a server's datasets, those that a bulletin covers when none is named: all, but for samples beside real data. */
 export function usualDatasets(datasets: readonly DatasetSummary[]): DatasetSummary[] {
@@ -36,10 +36,11 @@ export function usualDatasets(datasets: readonly DatasetSummary[]): DatasetSumma
 /** It names its place, unless the heading does. */
 function findingFor(topic: AssessedTopic, topics: Topics): Finding {
   const [place, other] = placesOf(topics);
-  const own = topic.whole?.name;
+  const own = placeOf(topic) && topic.whole?.name;
+  const isToldAlready = !own || (other === undefined && own === place);
   return {
     subject: fullName(topic),
-    text: findingOf(topic, other === undefined && own === place ? undefined : own).join(' '),
+    text: [...findingOf(topic, isToldAlready ? undefined : withinSentence(topic.scope, own)), ...watchedText(topic.scope, topic.items)].join(' '),
   };
 }
 
@@ -89,7 +90,11 @@ async function topicSection(topic: AssessedTopic, id: string, opening: readonly 
   const byPlace = whole && scope.directory.locations.length > 1 ? await surveyByPlace(scope) : survey;
   const summary = [
     ...opening,
+    ...outlookOf(topic),
     ...(byPlace.rows.length > 1 ? placeSentences(byPlace, areaWords(scope, usualLevel(scope))) : []),
+    ...(!whole && byPlace.rows.length > 1
+      ? [`These rates cannot be pooled, so the charts are of ${byPlace.rows[0]!.name}, which heads the table.`]
+      : []),
     ...(scope.metric.spread && survey.hasSignals ? [SPREAD_CAUTION] : []),
   ];
   const notes = whole ? survey.from.flatMap(({ meta }) => meta.notes) : [];
@@ -99,14 +104,22 @@ async function topicSection(topic: AssessedTopic, id: string, opening: readonly 
 /** `sections` are those of the first topics. A row names its own place and period where the rows differ in them. */
 function overviewOf(topics: Topics, sections: readonly Section[], least: number | undefined): Report['overview'] {
   const periods = [...new Set(topics.map(({ survey }) => survey.when))];
+  const [counted] = topics.every(({ name }) => name.detail === topics[0]!.name.detail)
+    ? topics.map(({ name }) => name.detail)
+    : [];
   const hasPlaces = placesOf(topics).length > 1;
   const rows = topics.map((topic, i) => {
-    const { name, survey, scope } = topic;
-    const detail = [name.detail, hasPlaces && wholeOf(scope), periods.length > 1 && `to ${showDate(survey.date)}`];
+    const { name, survey } = topic;
+    const detail = [
+      counted === undefined && name.detail,
+      hasPlaces && placeOf(topic),
+      periods.length > 1 && `to ${showDate(survey.date)}`,
+    ];
     return { ...overviewRow(topic, { ...name, detail: detail.filter(Boolean).join(', ') }), section: sections[i]?.id };
   });
   const remarks = [
-    periods.length === 1 && `The latest figures are those ${periods[0]}.`,
+    (counted !== undefined || periods.length === 1) &&
+      `The latest figures are ${counted ?? 'those'}${periods.length === 1 ? ` ${periods[0]}` : ''}.`,
     rows.some(({ outlook }) => outlook) && 'Next week is the middle of a forecast, with its 95% range under it.',
     rows.some(({ level, trend }) => trend && !level) &&
       'A level needs three whole earlier seasons that rise and fall together.',
@@ -117,6 +130,14 @@ function overviewOf(topics: Topics, sections: readonly Section[], least: number 
   );
   const ratioHeading = capitalise(otherRatio === undefined && ratio ? ratio : 'ratio');
   return { rows, ratioHeading, remarks: remarks.filter((remark) => remark !== false) };
+}
+
+/** The topics that get a section: those in which something is happening, and all the main ones where they are few. */
+function featuredOf(topics: Topics): Topics {
+  const hasFew = topics.filter(({ isMain }) => isMain).length <= FEW_TOPICS;
+  const matters = ({ isMain, urgency }: AssessedTopic): boolean =>
+    urgency > 0 || (isMain && hasFew) || topics.length <= FEW_TOPICS;
+  return (topics.some(matters) ? topics.filter(matters) : topics.slice(0, 1)).slice(0, MAX_SECTIONS);
 }
 
 function refuseUnknownMetric({ sources, params }: ReportRequest): void {
@@ -137,10 +158,9 @@ export async function composeReport(request: ReportRequest): Promise<Report> {
     if (assessed) sources.push(assessed);
   }
   const inOrder = sources.flatMap((source) => source.topics);
-  const topics = inOrder.toSorted((a, b) => b.urgency - a.urgency);
-  const featured = topics
-    .filter(({ urgency }, i) => topics.length <= FEW_TOPICS || urgency > 0 || i === 0)
-    .slice(0, MAX_SECTIONS);
+  const byUrgency = inOrder.toSorted((a, b) => Number(b.isMain) - Number(a.isMain) || b.urgency - a.urgency);
+  const featured = featuredOf(byUrgency);
+  const topics = [...featured, ...byUrgency.filter((topic) => !featured.includes(topic))];
   const told = featured.slice(0, MAX_FINDINGS);
   const sections: Section[] = [];
   for (const [i, topic] of featured.entries()) {

@@ -3,7 +3,8 @@ import { formatDay, PERIOD_ADJECTIVES } from '@epistream/model';
 import { capitalise, dayFrom, listOf, showAge, showDate } from '../figures/format';
 import { wholeOf } from '../figures/levels';
 import { firstDayOf, periodName } from '../figures/periods';
-import { describeLabels, labelsToName } from '../figures/strata';
+import { UNNAMED } from '../figures/scope';
+import { describeLabels, labelsIn, labelsToName } from '../figures/strata';
 import { CURRENT_DAYS, GENERATED_WARNING, isTitled, titleOf } from '../figures/wording';
 import type { AssessedTopic } from './assess';
 import type { Report, ReportRequest } from './report';
@@ -20,8 +21,13 @@ export function daysCovered({ scope: { metric, settings } }: AssessedTopic): [st
   return [from && from > first ? from : first, to && to < metric.lastDate! ? to : metric.lastDate!];
 }
 
+/** Undefined for a file that names no place. */
+export function placeOf({ scope }: AssessedTopic): string | undefined {
+  return scope.places.size === 1 && scope.places.has(UNNAMED) ? undefined : wholeOf(scope);
+}
+
 export function placesOf(topics: Topics): string[] {
-  return [...new Set(topics.map(({ scope }) => wholeOf(scope)))];
+  return [...new Set(topics.flatMap((topic) => placeOf(topic) ?? []))];
 }
 
 function lastDates(topics: Topics): string[] {
@@ -52,7 +58,9 @@ function periodText({ kind }: ReportRequest, topics: Topics): string {
 
 /** Such as `Age: 65+`, where the options keep only some parts. */
 function partsText({ scope: { dataset, metric }, topic }: AssessedTopic): string {
-  const parts = [...labelsToName(dataset, metric)].filter(([column]) => !Object.hasOwn(topic.labels, column));
+  const isAsked = (column: string): boolean =>
+    labelsIn(topic.where, column).length > 0 && !Object.hasOwn(topic.labels, column);
+  const parts = [...labelsToName(dataset, metric)].filter(([column]) => isAsked(column));
   return capitalise(describeLabels(new Map(parts)));
 }
 
@@ -61,13 +69,13 @@ function staleWarnings({ kind, sources, params, today }: ReportRequest, topics: 
   if (kind === 'report' || params.has('to') || params.has('as-of')) return [];
   const isOld = ({ survey: { date, every } }: AssessedTopic): boolean =>
     dayFrom(today) - dayFrom(date) > CURRENT_DAYS[every === 'day' ? 'week' : every];
-  return sources.flatMap(({ dataset }) => {
+  const ends = sources.flatMap(({ dataset }) => {
     const own = topics.filter(({ scope }) => scope.dataset === dataset);
     if (own.length === 0 || !own.every(isOld)) return [];
     const date = lastDates(own).at(-1)!;
-    const whose = sources.length > 1 ? ` of ${titleOf(dataset)}` : '';
-    return `The latest figures${whose} end on ${showDate(date)}, ${showAge(date, Date.parse(today))}. They may not describe the present.`;
+    return `${sources.length > 1 ? `of ${titleOf(dataset)} ` : ''}end on ${showDate(date)} (${showAge(date, Date.parse(today))})`;
   });
+  return ends.length > 0 ? [`The latest figures ${ends.join('; those ')}. They may not describe the present.`] : [];
 }
 
 export function headingOf(

@@ -96,8 +96,7 @@ export function overviewRow(status: TopicStatus, name: Entry): OverviewRow {
 function trendSentence(whole: WholeStatus): string | undefined {
   const { direction, growth } = whole;
   if (direction === undefined || direction === 'not reporting' || isQuiet(whole)) return undefined;
-  if (direction === 'withheld') return 'The trend is withheld, as it rests on small counts.';
-  if (direction === 'uncertain') return 'There is no clear trend.';
+  if (direction === 'withheld' || direction === 'uncertain') return undefined;
   const pace =
     typeof growth === 'number' ? `, at ${showPercent(growth)} a week (95% interval ${growthInterval(whole)})` : '';
   return `The trend is ${direction}${pace}.`;
@@ -105,13 +104,13 @@ function trendSentence(whole: WholeStatus): string | undefined {
 
 /** In plain words. `place` is set where the document's heading does not name this topic's place. */
 export function findingOf(status: TopicStatus, place: string | undefined): string[] {
-  const { whole, survey, scope, positivity } = status;
+  const { whole, survey, scope } = status;
   if (!whole) {
     if (survey.rows.length === 0) return [`There is no figure ${survey.when}.`];
     const words = areaWords(scope, usualLevel(scope));
     return sentencesOf(survey, `by ${words.one},`, words, undefined).slice(0, 2);
   }
-  const { value, rate, level, next, range, reporting, estimate } = whole;
+  const { value, rate, level, reporting, estimate } = whole;
   const show = (figure: number): string => withUnit(showNumber(figure), survey.unit);
   const when = `${place ? `in ${place} ` : ''}${survey.when}`;
   if (value === null) {
@@ -125,13 +124,23 @@ export function findingOf(status: TopicStatus, place: string | undefined): strin
       ? `, when ${formatCount(reporting[0])} ${areaWords(scope, 'location').many} reported and not ${formatCount(reporting[1])}`
       : '';
   const perHead = rate !== null && value > 0 && !isRevised(whole) ? ` (${showNumber(rate)} per 100,000 people)` : '';
-  const ratio = (figure: number): string => showRatio(figure, positivity?.scope.metric.unit);
   return [
     `${show(value)} ${when}${perHead}${before === null ? '' : `, against ${show(before)} the ${survey.every} before${unlike}`}.`,
     isRevised(whole) &&
       `With late reports it should settle near ${withUnit(showForecast(status, estimate!), survey.unit)}.`,
     level && levelText(level),
     trendSentence(whole),
+  ].filter((sentence): sentence is string => !!sentence);
+}
+
+/** What a topic's own section adds to its finding: the positivity and the forecast. */
+export function outlookOf(status: TopicStatus): string[] {
+  const { whole, survey, positivity } = status;
+  if (!whole) return [];
+  const { next, range } = whole;
+  const ratio = (figure: number): string => showRatio(figure, positivity?.scope.metric.unit);
+  return [
+    whole.direction === 'uncertain' && 'There is no clear trend.',
     typeof positivity?.latest === 'number' &&
       `${capitalise(nounOf(positivity.scope.metric))}: ${ratio(positivity.latest)}${positivity.before === null ? '' : `, against ${ratio(positivity.before)}`}.`,
     typeof next === 'number' &&

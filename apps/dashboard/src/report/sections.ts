@@ -4,10 +4,10 @@ import type { Figure, RefusedFigure } from '../figures/figure';
 import type { Section } from './report';
 
 /** The most pixels that a chart takes of a page, by its share of the width. */
-const HEIGHTS = { full: 240, half: 190, map: 300, scatter: 360 };
+const HEIGHTS = { full: 215, half: 170, map: 280, halfMap: 210, scatter: 360 };
 
 function fitted(drawing: Drawing, width: Figure['width']): Drawing {
-  if (drawing.kind === 'shaded') return { ...drawing, height: HEIGHTS.map };
+  if (drawing.kind === 'shaded') return { ...drawing, height: width === 'half' ? HEIGHTS.halfMap : HEIGHTS.map };
   if (drawing.kind === 'scatter') return { ...drawing, height: HEIGHTS.scatter };
   if (drawing.kind !== 'time') return drawing;
   return { ...drawing, height: Math.min(drawing.height ?? Infinity, width === 'full' ? HEIGHTS.full : HEIGHTS.half) };

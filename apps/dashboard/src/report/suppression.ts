@@ -79,7 +79,9 @@ class Suppression {
           direction: 'withheld',
         } as Row;
       })
-      .sort((a, b) => String(a.area).localeCompare(String(b.area), 'en'));
+      .sort(
+        (a, b) => Number(b.value ?? -1) - Number(a.value ?? -1) || String(a.area).localeCompare(String(b.area), 'en'),
+      );
     const silent = shown!
       .filter(({ direction }) => direction === 'not reporting')
       .map((row) => blanked(row, ['area', 'date', 'direction']));

@@ -1,6 +1,7 @@
 // The figures of one topic's section: this season against earlier ones, the outlook, ages, positivity and places.
 import { breakdownsOf, disjointLabels, formatDay, groupBy, isLonger, type RawOptions } from '@epistream/model';
 import type { Rows } from '../figures/ask';
+import { isEmpty } from '../figures/drawing';
 import { type Figure, figure, type RefusedFigure, tableOf } from '../figures/figure';
 import { capitalise, dayFrom, spaced } from '../figures/format';
 import { usualLevel } from '../figures/levels';
@@ -8,7 +9,15 @@ import { finishFigure } from '../figures/open-scope';
 import { firstDayOf, periodEnds, periodPoints, seriesLine, STEPS, xOf } from '../figures/periods';
 import { AS_REPORTED, hasLoneTotal, PER_HEAD, type Scope } from '../figures/scope';
 import { seasonsOf, usualFirstMonth } from '../figures/seasons';
-import { dimensionOf, inReadingOrder, labelText } from '../figures/strata';
+import {
+  dimensionOf,
+  inReadingOrder,
+  labelsIn,
+  labelsToName,
+  labelText,
+  describeLabels,
+  joinedLabels,
+} from '../figures/strata';
 import { figuresOf, isRelative, ratioText } from '../figures/wording';
 import { askSeries } from '../views/explore/curves';
 import { seasonsOverlaid } from '../views/explore/overlay';
@@ -22,7 +31,8 @@ type Made = Figure | RefusedFigure;
 
 const SEASONS = 6;
 const RECENT_PERIODS = 26;
-const MOST = { places: 8, ages: 10 };
+/** A table has so many places beside a map, and every place where there is no map and they are no more than `listed`. */
+const MOST = { places: 6, listed: 16, ages: 10 };
 
 function recentDays({ date, every }: Survey): RawOptions {
   const [first] = periodEnds(dayFrom(date), every, RECENT_PERIODS);
@@ -46,14 +56,14 @@ async function seasonsFigure(scope: Scope, subject: Subject, { every, date }: Su
   });
 }
 
-/** Age bands that do not overlap, from the youngest up. Undefined where the metric has none, or one is chosen. */
-function ageBandsOf({ dataset, metric }: Scope): { column: string; labels: string[] } | undefined {
+/** Age bands that do not overlap, from the youngest up. Undefined where the metric has none, or the user has chosen one. */
+function ageBandsOf({ dataset, metric, settings }: Scope): { column: string; labels: string[] } | undefined {
   const found = (metric.strata ?? []).flatMap(({ column, values }) => {
     const dimension = dimensionOf(dataset, column);
     const banded = values.filter(
       (label) => Object.hasOwn(dimension.bands ?? {}, label) && !dimension.totals?.includes(label),
     );
-    if (banded.length < 2 || metric.chosen.has(column)) return [];
+    if (banded.length < 2 || labelsIn(settings.params.getAll('where'), column).length > 0) return [];
     return {
       column,
       labels: inReadingOrder(dimension, disjointLabels(dimension, breakdownsOf(dimension, banded)[0]!)),
@@ -67,7 +77,8 @@ async function agesFigure(scope: Scope, subject: Subject, survey: Survey): Promi
   const bands = ageBandsOf(scope);
   if (!bands) return undefined;
   const { column, labels } = bands;
-  const { metric, settings } = scope;
+  const { dataset, metric, settings } = scope;
+  const others = new Map([...labelsToName(dataset, metric)].filter(([other]) => other !== column));
   const where = [...settings.params.getAll('where'), ...labels.map((label) => `${column}=${label}`)];
   const options = { ...subject.options, ...AS_REPORTED, ...recentDays(survey), where, split: column };
   const title = (perHead: boolean): string =>
@@ -87,6 +98,8 @@ async function agesFigure(scope: Scope, subject: Subject, survey: Survey): Promi
     const drawn = labels.filter((label) => byLabel.has(label) && highest.includes(label));
     return {
       subtitle: `${subject.name}.${labels.length > MOST.ages ? ` The ${MOST.ages} highest of ${labels.length} groups.` : ''}${perHead || isRelative(metric) ? '' : ' The groups may differ in size.'}`,
+      strata: describeLabels(others),
+      labels: joinedLabels(others),
       hasDisplayNames: true,
       drawing: {
         kind: 'time',
@@ -131,15 +144,28 @@ function positivityFigure(scope: Scope, subject: Subject, survey: Survey): Promi
 }
 
 /** A map shows levels where there are any, since they compare each place with its own past, and else figures per head. */
-function placeFigures(scope: Scope, survey: Survey): Promise<Made>[] {
-  if (survey.rows.length < 2) return [];
+async function placeFigures(scope: Scope, survey: Survey): Promise<{ map?: Made; table?: Made }> {
+  if (survey.rows.length < 2) return {};
   const level = usualLevel(scope);
   const offered = shadesOf(survey).map(([shade]) => shade);
   const shade = (['level', 'rate'] as const).find((one) => offered.includes(one)) ?? 'value';
-  return [
-    mapFigure(scope, survey, level, { shade, mostMultiples: MOST.places, width: 'full' }),
-    statusFigure(scope, survey, level, survey.rows.length > 2 * MOST.places ? MOST.places : Infinity),
-  ];
+  const made = await mapFigure(scope, survey, level, { shade, mostMultiples: 0, width: 'half' });
+  const drawing = 'drawing' in made ? made.drawing : undefined;
+  // Small charts in place of a map would only repeat the curves of the table.
+  const map = drawing?.kind === 'multiples' ? undefined : made;
+  const isWide = drawing?.kind === 'shaded' && drawing.atlas === 'world';
+  const most = map || survey.rows.length > MOST.listed ? MOST.places : Infinity;
+  return {
+    map: map && { ...map, width: isWide ? 'full' : 'half' },
+    table: await statusFigure(scope, survey, level, most),
+  };
+}
+
+/** The seasons take half a row where another chart would stand alone, unless the names of their levels need the room. */
+function paired(figures: readonly Made[]): Made[] {
+  const isOdd = figures.filter(({ width }) => width === 'half').length % 2 === 1;
+  const mayShrink = (one: Made): boolean => one.id === 'seasons' && 'drawing' in one && one.drawing?.kind === 'time' && !one.drawing.levels;
+  return figures.map((one) => (isOdd && mayShrink(one) ? { ...one, width: 'half' } : one));
 }
 
 /** Without a whole, the charts of one series are of the most pressing place. `byPlace` is the topic's survey of places. */
@@ -152,25 +178,18 @@ export async function topicFigures(
   const subject = whole?.subject ?? (entry && placeSubject(entry));
   const hasCourse = subject && !hasLoneTotal(scope);
   const every = isLonger(survey.every, 'month') ? survey.every : undefined;
-  const [seasons, course, ages, ratio, ...places] = await Promise.all([
+  const [seasons, course, ages, ratio, { map, table }] = await Promise.all([
     hasCourse ? seasonsFigure(scope, subject, survey) : undefined,
     hasCourse
       ? courseFigure(scope, { ...subject, id: 'course', width: 'half', isBrief: true, isAhead: true, every })
       : undefined,
     hasCourse ? agesFigure(scope, subject, survey) : undefined,
     hasCourse && positivity ? positivityFigure(positivity.scope, subject, survey) : undefined,
-    ...placeFigures(scope, byPlace),
+    placeFigures(scope, byPlace),
   ]);
-  const charts = [
-    ...[seasons, course, ages].flatMap((one) => (one ? finishFigure(scope, one) : [])),
-    ...(ratio ? [finishFigure(positivity!.scope, ratio)] : []),
-  ];
-  const lacksPartner = charts.filter(({ width }) => width === 'half').length % 2 === 1;
-  const laidOut = places.flatMap((one): Made[] => {
-    const drawing = 'drawing' in one ? one.drawing : undefined;
-    // Small charts in place of a map would only repeat the curves of the table.
-    if (drawing?.kind === 'multiples') return [];
-    return [lacksPartner && drawing?.kind === 'shaded' && drawing.atlas !== 'world' ? { ...one, width: 'half' } : one];
-  });
-  return [...charts, ...laidOut.map((one) => finishFigure(scope, one))];
+  const hasContent = (one: Made | undefined): one is Made =>
+    !!one && !('drawing' in one && one.drawing && isEmpty(one.drawing));
+  const inOrder =
+    map?.width === 'half' ? [seasons, course, map, ages, ratio, table] : [seasons, course, ages, ratio, map, table];
+  return paired(inOrder.filter(hasContent).map((one) => finishFigure(one === ratio ? positivity!.scope : scope, one)));
 }

@@ -73,12 +73,19 @@ export function figuresText(
 }
 
 function directionsText(rows: readonly AreaStatus[], words: AreaWords): string {
+  const withheld = rows.filter(({ direction }) => direction === 'withheld').length;
+  if (withheld > 0) {
+    const rest = rows.filter(({ direction }) => direction !== 'withheld' && direction !== 'not reporting');
+    const few = `${formatCount(withheld)} ${withheld === 1 ? words.one : words.many} with small counts`;
+    const others = rest.length > 1 ? directionsText(rest, { ...words, many: 'others' }) : rest[0] && `in ${rest[0].name} it is ${trendText(rest[0])}`;
+    return `the trend is withheld in ${few}${others ? `; ${others}` : ''}`;
+  }
   const reporting = rows.filter(({ direction }) => direction !== 'not reporting');
   const [first] = reporting;
   if (!first) return `none of the ${formatCount(rows.length)} ${words.many} has reported`;
   if (reporting.length === 1) return `only ${first.name} has reported (${trendText(first)})`;
   const count = (text: string): number => reporting.filter((row) => directionText(row) === text).length;
-  const others = ['steady', 'falling', 'steady at 0', 'uncertain', 'withheld']
+  const others = ['steady', 'falling', 'steady at 0', 'uncertain']
     .filter((text) => count(text) > 0)
     .map((text) => `${text} in ${formatCount(count(text))}`);
   const field = `${formatCount(reporting.length)} ${words.many}${reporting.length < rows.length ? ' that reported' : ''}`;
@@ -132,7 +139,7 @@ function watchSentences(rows: readonly AreaStatus[]): string[] {
   const alarmed = rows.filter(({ alarm }) => alarm);
   const silent = rows.filter(({ direction }) => direction === 'not reporting');
   const alarms =
-    alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : 'None is above its alert threshold.';
+    alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : `None${rows.some(({ direction }) => direction === 'withheld') ? ' of the others' : ''} is above its alert threshold.`;
   return [
     ...(rows.some(({ alarm }) => typeof alarm === 'boolean') ? [alarms] : []),
     ...(silent.length > 0 ? [`Not reporting: ${namesOf(silent)}.`] : []),

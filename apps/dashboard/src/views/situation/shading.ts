@@ -154,6 +154,6 @@ export async function shading(
       ...(atlas === 'own' && { shapes }),
       items: drawn.map(({ code, item }) => ({ ...item, code })),
     },
-    legend: [...legend, { name: shade === 'level' ? 'No level' : 'No figure', colour: 'unshaded', shape: 'box' }],
+    legend: [...legend, { name: `No ${shade === 'level' ? 'level' : 'figure'}${scope.settings.params.has('suppress') ? ', or withheld' : ''}`, colour: 'unshaded', shape: 'box' }],
   };
 }
