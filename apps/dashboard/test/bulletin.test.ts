@@ -83,7 +83,10 @@ describe('what a bulletin says', () => {
   it('names the one age group that rates with no total are shown for', async () => {
     const file = `week_ending,age,rate_per_100k\n${weeks(12, (back) => [`0-4,${30.5 + (back % 2)}`, '5-64,2.5', '65+,9.5'])}`;
     const { findings, dateline, figure } = await written('bulletin', await saved('rsv.csv', file));
-    expect(findings[0]).toMatchObject({ subject: expect.stringMatching(/^RSV, .*, age: 0-4$/), text: expect.stringMatching(/^30\.5 in the week/) });
+    expect(findings[0]).toMatchObject({
+      subject: expect.stringMatching(/^RSV, .*, age: 0-4$/),
+      text: expect.stringMatching(/^30\.5 in the week/),
+    });
     expect(dateline[0]).toMatch(/^Week of/);
     expect(figure('ages').drawing.lines.map(({ name }) => name)).toEqual(['0-4', '5-64', '65+']);
   });

@@ -10,7 +10,7 @@ const FORMALITIES = new Set(
    islands kingdom peoples plurinational principality republic sar socialist state states sultanate`.split(/\s+/),
 );
 
-function wordsOf(name: string): string[] {
+function keyWordsOf(name: string): string[] {
   // Normalising loads Unicode tables, which short commands notice.
   const plain = /^[ -~]*$/.test(name) ? name : name.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
   const words = plain
@@ -23,12 +23,12 @@ function wordsOf(name: string): string[] {
 
 /** Ignores case, accents, punctuation and word order: `Korea, South` has the key of `South Korea`. */
 export function nameKey(name: string): string {
-  return wordsOf(name).sort().join(' ');
+  return keyWordsOf(name).sort().join(' ');
 }
 
 /** Also ignores remarks in brackets and forms of government: `Iran (Islamic Republic of)` has the key of `Iran`. */
 export function looseNameKey(name: string): string {
-  return wordsOf(name.replace(/[([].*$/, ''))
+  return keyWordsOf(name.replace(/[([].*$/, ''))
     .filter((word) => !FORMALITIES.has(word))
     .sort()
     .join(' ');

@@ -48,7 +48,7 @@ const PLACEHOLDER = new RegExp(
     nao.informad[oa] em.branco onbekend ukjent ukendt okand`)}( |$)`,
 );
 
-function wordsOf(name: string): string {
+function plainSpelling(name: string): string {
   // Unicode's tables are slow to load, and most names need none.
   if (/^[ -~]*$/.test(name))
     return name
@@ -76,7 +76,7 @@ export function sumKindOf(name: string, holder: (name: string) => boolean = () =
   // Antarctica and Micronesia are territories as well as regions. A remark in brackets may yet say `total`.
   const isTerritory = territoryCode(name) !== undefined;
   if (isTerritory && !name.includes('(')) return undefined;
-  const words = wordsOf(name);
+  const words = plainSpelling(name);
   if (SHORT_TOTAL.test(name)) return 'total';
   if (HAS_WORD_FOR_ALL.test(words)) {
     const rest = words.split(' ').filter((word) => !WORD_FOR_ALL.test(word));
@@ -91,5 +91,5 @@ export function sumKindOf(name: string, holder: (name: string) => boolean = () =
 
 /** Whether the name holds the figures that the publisher could not place, as `Unknown` does. */
 export function isPlaceholder(name: string): boolean {
-  return PLACEHOLDER.test(wordsOf(name));
+  return PLACEHOLDER.test(plainSpelling(name));
 }

@@ -22,7 +22,7 @@ function optionOf({ calls }: Figure, name: string): string | undefined {
 
 /** The first and last day or month that it covers. Undefined for a figure of one time, which its own words name. */
 function datesOf(figure: Figure, origin: Origin): readonly [string, string] | undefined {
-  const { drawing, dates, title, subtitle, lastDate } = figure;
+  const { drawing, dates, namesItsTime, lastDate } = figure;
   if (dates) return dates;
   if (drawing?.kind === 'heat' && drawing.months.length > 0) return [drawing.months[0]!, drawing.months.at(-1)!];
   if (drawing?.kind === 'time' && drawing.step !== 'week-number') {
@@ -31,7 +31,7 @@ function datesOf(figure: Figure, origin: Origin): readonly [string, string] | un
     const text = (day: number): string => formatDay(day).slice(0, length);
     if (ends.length > 0) return [text(Math.min(...ends)), text(Math.max(...ends))];
   }
-  if (/\b(19|20)\d\d\b/.test(`${title} ${subtitle}`)) return undefined;
+  if (namesItsTime) return undefined;
   const [from, to] = [optionOf(figure, 'from') ?? origin.firstDate, optionOf(figure, 'to') ?? lastDate];
   return from && to ? [from, to] : undefined;
 }

@@ -53,6 +53,8 @@ interface Content {
   readonly whenEmpty?: string;
   /** Its names are for people already, and must not be taken for ids. */
   readonly hasDisplayNames?: boolean;
+  /** Its title or subtitle says when it is of, so a download adds no range of dates. */
+  readonly namesItsTime?: boolean;
   /** Its first and last day, where the drawing does not give them. */
   readonly dates?: readonly [first: string, last: string];
 }

@@ -19,12 +19,12 @@ interface Analysis extends DashboardView {
 /** Vaccination data is about regions and age bands, where continents and clusters have nothing to say. */
 function wantedViews({ dataset, metric, directory }: Scope): string[] {
   const hasCentres = dataset.attributes.includes('centres');
-  if (hasCentres || familiesOf(dataset).length > 0 || dataset.id === 'italy-vaccines')
-    return [hasCentres ? 'centres' : 'monthly', 'forecasts'];
+  if (hasCentres || dataset.id === 'italy-vaccines') return [hasCentres ? 'centres' : 'monthly', 'forecasts'];
   // Weekly statistics and clusters describe daily values, which a longer period's figures only have as even shares.
   const isDaily = metric.period === 'day' && !metric.spread;
   return [
     ...(isLonger(metric.period, 'month') ? [] : ['monthly']),
+    ...(familiesOf(dataset).length > 0 ? ['forecasts'] : []),
     ...(isDaily ? ['weekly', 'compare', 'thresholds'] : []),
     ...(isDaily && directory.locations.length >= LEAST_CLUSTERED ? ['clusters'] : []),
   ];

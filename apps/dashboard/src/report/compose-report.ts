@@ -40,7 +40,10 @@ function findingFor(topic: AssessedTopic, topics: Topics): Finding {
   const isToldAlready = !own || (other === undefined && own === place);
   return {
     subject: fullName(topic),
-    text: [...findingOf(topic, isToldAlready ? undefined : withinSentence(topic.scope, own)), ...watchedText(topic.scope, topic.items)].join(' '),
+    text: [
+      ...findingOf(topic, isToldAlready ? undefined : withinSentence(topic.scope, own)),
+      ...watchedText(topic.scope, topic.items),
+    ].join(' '),
   };
 }
 

@@ -164,7 +164,8 @@ async function placeFigures(scope: Scope, survey: Survey): Promise<{ map?: Made;
 /** The seasons take half a row where another chart would stand alone, unless the names of their levels need the room. */
 function paired(figures: readonly Made[]): Made[] {
   const isOdd = figures.filter(({ width }) => width === 'half').length % 2 === 1;
-  const mayShrink = (one: Made): boolean => one.id === 'seasons' && 'drawing' in one && one.drawing?.kind === 'time' && !one.drawing.levels;
+  const mayShrink = (one: Made): boolean =>
+    one.id === 'seasons' && 'drawing' in one && one.drawing?.kind === 'time' && !one.drawing.levels;
   return figures.map((one) => (isOdd && mayShrink(one) ? { ...one, width: 'half' } : one));
 }
 

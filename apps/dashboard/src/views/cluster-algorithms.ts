@@ -32,6 +32,7 @@ function partition(answer: Answer<Member>, { month, k }: Clustering): Made {
       y: { name: log ? 'Slope (log scale)' : 'Slope', log },
       items: members.map((row) => ({ ...clusterItem(row, k), x: row.rank, y: row.slope })),
     },
+    namesItsTime: month !== 'all',
     legend: clusterLegend(members, k),
     table: tableOf(answer, members),
     from: [answer],

@@ -188,6 +188,7 @@ export const clusters: DashboardView = {
             ...whereaboutsOf(scope, row.location),
           })),
         },
+        namesItsTime: month.value !== 'all',
         legend: clusterLegend(members, count),
         table: tableOf(answer, members),
         from: [answer],

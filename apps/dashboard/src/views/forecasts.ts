@@ -83,6 +83,7 @@ export const forecasts: DashboardView = {
             details: [['Forecast', `${showNumber(forecast)} (${showOrdinal(rank)})`]],
           })),
         },
+        namesItsTime: true,
         table: tableOf(answer, rows),
         from: [answer],
       }));

@@ -33,7 +33,7 @@ export interface RowPatch extends Run {
   readonly row: number;
 }
 
-function wordsOf({ buffer, byteOffset, length }: Float64Array): Uint32Array {
+function bitsOf({ buffer, byteOffset, length }: Float64Array): Uint32Array {
   return new Uint32Array(buffer, byteOffset, 2 * length);
 }
 
@@ -50,7 +50,7 @@ export class PatchCursor {
     private readonly floats: Float64Array,
     private readonly firstDay: Day,
   ) {
-    this.words = wordsOf(floats);
+    this.words = bitsOf(floats);
   }
 
   /** Moves to the next patch. False after the last one that is no later than `version`. */
@@ -153,7 +153,7 @@ export class PatchLog {
     const floats = allocateFloats(earlier.length + added);
     const bytes = floatsToBytes(floats);
     bytes.set(floatsToBytes(earlier));
-    const words = wordsOf(floats);
+    const words = bitsOf(floats);
     let next = earlier.length;
     for (const { row, start, values } of patches) {
       words[2 * next] = version;

@@ -93,7 +93,7 @@ export function mapFigure(
       drawing.kind === 'shaded'
         ? `By ${words.one}.`
         : `${some}${survey.curveHeading}, each ${words.one} on its own scale.`;
-    return { subtitle, drawing, legend, table: surveyTable(survey), from };
+    return { subtitle, namesItsTime: true, drawing, legend, table: surveyTable(survey), from };
   });
 }
 
@@ -113,6 +113,7 @@ export function statusFigure(
       : `${capitalise(order)} first.`;
   return figure({ id: 'standings', title: `${capitalise(values)} by ${words.one}, ${when}`, width: 'full' }, () => ({
     subtitle: `${which}${rows.some(({ curve }) => curve.length > 0) ? ' Each curve has its own scale.' : ''}`,
+    namesItsTime: true,
     statuses: {
       rows: rows.slice(0, most),
       headings: { place: capitalise(words.one), curve: survey.curveHeading, value: survey.valueHeading },

@@ -77,7 +77,10 @@ function directionsText(rows: readonly AreaStatus[], words: AreaWords): string {
   if (withheld > 0) {
     const rest = rows.filter(({ direction }) => direction !== 'withheld' && direction !== 'not reporting');
     const few = `${formatCount(withheld)} ${withheld === 1 ? words.one : words.many} with small counts`;
-    const others = rest.length > 1 ? directionsText(rest, { ...words, many: 'others' }) : rest[0] && `in ${rest[0].name} it is ${trendText(rest[0])}`;
+    const others =
+      rest.length > 1
+        ? directionsText(rest, { ...words, many: 'others' })
+        : rest[0] && `in ${rest[0].name} it is ${trendText(rest[0])}`;
     return `the trend is withheld in ${few}${others ? `; ${others}` : ''}`;
   }
   const reporting = rows.filter(({ direction }) => direction !== 'not reporting');
@@ -139,7 +142,9 @@ function watchSentences(rows: readonly AreaStatus[]): string[] {
   const alarmed = rows.filter(({ alarm }) => alarm);
   const silent = rows.filter(({ direction }) => direction === 'not reporting');
   const alarms =
-    alarmed.length > 0 ? `Above the alert threshold: ${namesOf(alarmed)}.` : `None${rows.some(({ direction }) => direction === 'withheld') ? ' of the others' : ''} is above its alert threshold.`;
+    alarmed.length > 0
+      ? `Above the alert threshold: ${namesOf(alarmed)}.`
+      : `None${rows.some(({ direction }) => direction === 'withheld') ? ' of the others' : ''} is above its alert threshold.`;
   return [
     ...(rows.some(({ alarm }) => typeof alarm === 'boolean') ? [alarms] : []),
     ...(silent.length > 0 ? [`Not reporting: ${namesOf(silent)}.`] : []),

@@ -154,6 +154,13 @@ export async function shading(
       ...(atlas === 'own' && { shapes }),
       items: drawn.map(({ code, item }) => ({ ...item, code })),
     },
-    legend: [...legend, { name: `No ${shade === 'level' ? 'level' : 'figure'}${scope.settings.params.has('suppress') ? ', or withheld' : ''}`, colour: 'unshaded', shape: 'box' }],
+    legend: [
+      ...legend,
+      {
+        name: `No ${shade === 'level' ? 'level' : 'figure'}${scope.settings.params.has('suppress') ? ', or withheld' : ''}`,
+        colour: 'unshaded',
+        shape: 'box',
+      },
+    ],
   };
 }

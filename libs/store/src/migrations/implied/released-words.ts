@@ -41,7 +41,7 @@ const GROUPS =
 const BOTH_SEXES = /^(both|persons?|people|t|b|mf|m f|(les )?deux|beide|entrambi|ambos)( sex\w*| genders)?$/;
 const UNKNOWN = /^(unk|un|u|na|n\/a|nc|nd|ns|nk|not (available|given))$/i;
 
-function wordsOf(text: string): string {
+function lettersOf(text: string): string {
   return fold(text.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' '))
     .replace(/[^\p{L}]+/gu, ' ')
     .trim();
@@ -49,7 +49,7 @@ function wordsOf(text: string): string {
 
 /** Ages and sexes divide the same people, so their counts add up. Nothing says that of any other column. */
 export function traitOf(column: string): 'age' | 'sex' | undefined {
-  const words = wordsOf(column);
+  const words = lettersOf(column);
   // Such a column says how ages are banded or counted, and the same people are under each of its labels.
   if (/\b(type|typ|unit|scheme|system)\b/.test(words)) return undefined;
   return AGE.test(words) ? 'age' : SEX.test(words) ? 'sex' : undefined;
@@ -59,10 +59,10 @@ export function traitOf(column: string): 'age' | 'sex' | undefined {
 export function isTotalLabel(column: string, label: string): boolean {
   const trait = traitOf(column);
   if (trait === 'age' && /\d/.test(label)) return isAllAges(label);
-  if (trait === 'sex' && BOTH_SEXES.test(wordsOf(label))) return true;
+  if (trait === 'sex' && BOTH_SEXES.test(lettersOf(label))) return true;
   const namesTheColumn = (words: string): boolean =>
     (trait !== undefined && traitOf(words) === trait) ||
-    wordsOf(column).includes(words.replace(/e?s$/, '')) ||
+    lettersOf(column).includes(words.replace(/e?s$/, '')) ||
     GROUPS.test(words);
   if (SHORT_TOTAL.test(label)) return true;
   const words = fold(label)
@@ -80,6 +80,6 @@ export function isNameOfARate(name: string): boolean {
 
 /** Whether the label holds those whose age or sex is not known. */
 export function isUnknownLabel(label: string): boolean {
-  const bare = wordsOf(label).replace(AGE, '').replace(SEX, '');
+  const bare = lettersOf(label).replace(AGE, '').replace(SEX, '');
   return PLACEHOLDER.test(bare.trim().replace(/ +/g, ' ')) || UNKNOWN.test(label);
 }
