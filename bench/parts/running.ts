@@ -12,7 +12,7 @@ const FIRST_DAY = parseDay('2024-01-01')!;
 const FILE_PLACES = 20;
 const LIVE_PLACES = 200;
 const SECONDS_A_DAY = 86_400;
-/** Long enough for the signals and every poll that follows an ingestion. */
+/** Long enough for every poll that follows an ingestion. */
 const SETTLING_MS = 3000;
 const COMING_TO_REST_MS = 10_000;
 
@@ -51,6 +51,11 @@ async function ingestDay({ client }: Stack, dataset: string, day: number): Promi
   await client.upload({ dataset, body, options: { wait: true, daily: 'cases' } });
 }
 
+/** No upload waits for the signals, so their work on earlier files would count against later ones. */
+async function signalsCaughtUp({ client }: Stack): Promise<void> {
+  while ((await client.datasets()).some(({ services }) => services.signals < services.daily)) await pause(1000);
+}
+
 /** A small file and an idle server, with 5 datasets and then with 100. */
 export async function manyDatasets(stack: Stack, files: number, idleSeconds: number): Promise<Row[]> {
   let datasets = 0;
@@ -58,10 +63,12 @@ export async function manyDatasets(stack: Stack, files: number, idleSeconds: num
     // So that each round's files meet the same history.
     await stack.client.delete('d0');
     for (const day of range(0, files)) await ingestDay(stack, 'd0', day);
+    await signalsCaughtUp(stack);
     await pause(SETTLING_MS);
   };
   const fill = async (count: number): Promise<void> => {
     for (; datasets < count; datasets++) await ingestDay(stack, `d${datasets}`, 0);
+    await signalsCaughtUp(stack);
   };
   await fill(5);
   // The first files only let the services compile their hot code.
