@@ -152,12 +152,10 @@ export async function readUncorrectedMetadata(
     const marks = own.map(({ extents }, i) => ({ version: versions[i]!, mark: extents }));
     const extents = await Extents.read(store, scopes[partition]!, dataset, marks);
     if (!extents) throw vanished(dataset);
-    const holdings: Holding[] = [];
-    for (const [i, holds] of own.entries()) {
-      const definition = await readDefinition(store, scopes[partition]!, dataset, holds.definition);
-      holdings.push({ holds, definition, extents: extents[i]! });
-    }
-    return holdings;
+    // Each definition begins with all the earlier ones, so only the last has to be read.
+    const last = own[versions.indexOf(versions.reduce((a, b) => Math.max(a, b), 0))];
+    const latest = await readDefinition(store, scopes[partition]!, dataset, last?.definition);
+    return own.map((holds, i) => ({ holds, definition: definitionAt(latest, versions[i]!), extents: extents[i]! }));
   });
   const byPartition = await Promise.all(reads);
   return versions.map((version, i) =>
