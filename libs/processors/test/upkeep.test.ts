@@ -229,6 +229,20 @@ describe('a new schema', () => {
     expect(versions.map(({ metrics }) => metrics[0].measure)).toEqual(['count', 'rate', 'rate']);
   });
 
+  it.each([
+    [{ cumulative: false, mayBe: 'cumulative' }, { cumulative: true }, 'looks like a running total'],
+    [{ cumulative: true, mayBe: 'count' }, { cumulative: false }, 'was loaded as a running total'],
+    [{ cumulative: false, mayBe: 'level' }, { measure: 'level' }, 'looks like a level'],
+  ])('settles the doubt in %j when it says %j', async (doubted, correction, text) => {
+    const meaning = { period: 'week', measure: 'count', ...doubted };
+    const pipeline = new Pipeline(1);
+    const notes = async () => (await pipeline.query('series')).meta.notes.join();
+    await pipeline.ingest(weeks([10, 20], meaning));
+    expect(await notes()).toContain(text);
+    await correct(pipeline, weeks([0], { ...meaning, ...correction }).schema);
+    expect(await notes()).not.toContain('looks like');
+  });
+
   it('is not undone by a later file', async () => {
     const pipeline = new Pipeline();
     await pipeline.ingest(weeks([10], { ...count, period: 'week', title: 'bed' }));

@@ -22,16 +22,21 @@ function looksWeekly({ cells, locations, firstDay, lastDay }: ChosenMetric): boo
 
 /** A metric that was declared with no period and no measure, as all were in stored format 1, is a daily count. */
 function doubtOverMeaning(metric: ChosenMetric): Note | undefined {
-  const { measure, period, mayBe = measure, undeclared } = metric.meaning;
+  const { measure, period, cumulative, mayBe, undeclared } = metric.meaning;
+  // A correction settles the doubt by giving the metric what it may have been. `count` stands for each period's own.
+  const isSettled = mayBe === 'cumulative' ? cumulative : mayBe === measure && !(mayBe === 'count' && cumulative);
+  const rival = mayBe === 'cumulative' ? 'running total' : mayBe === 'count' ? "count of each period's own" : mayBe;
+  const isInDoubt = mayBe !== undefined && !isSettled;
   const name = publicNameOf(metric);
   if (undeclared && measure === 'count' && period === 'day') {
-    const looks = mayBe !== measure ? `like a ${mayBe}` : looksWeekly(metric) ? 'weekly' : undefined;
+    const looks = isInDoubt ? `like a ${rival}` : looksWeekly(metric) ? 'weekly' : undefined;
     const text = `${JSON.stringify(name)} looks ${looks}, but was stored with no period or measure and is taken for a daily count`;
     return looks === undefined ? undefined : noteWithAdvice('meaning-undeclared', { metric: name }, text, CORRECTION);
   }
-  if (mayBe === measure) return undefined;
-  const taken = measure === 'count' ? 'a count and is added up' : `a ${measure}`;
-  const text = `${JSON.stringify(name)} looks like a ${mayBe}, but was loaded as ${taken}`;
+  if (!isInDoubt) return undefined;
+  const isTotal = cumulative && mayBe === 'count';
+  const taken = isTotal ? 'a running total' : measure === 'count' ? 'a count and is added up' : `a ${measure}`;
+  const text = `${JSON.stringify(name)} looks like a ${rival}, but was loaded as ${taken}`;
   return noteWithAdvice('measure-in-doubt', { metric: name, measure, mayBe }, text, CORRECTION);
 }
 

@@ -152,7 +152,7 @@ export class DatasetHead {
     const version = this.openVersion - 1;
     const years = daysOfYears(this.yearBounds);
     return {
-      ...(this.metrics.length > 0 && { schema: this.schema }),
+      ...(this.schema.metrics.length > 0 && { schema: this.schema }),
       metrics: this.metrics.filter(holdsFigures),
       locations: locationIndex.locations(version),
       replace,
