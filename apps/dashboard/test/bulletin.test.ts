@@ -85,14 +85,14 @@ describe('what a bulletin says', () => {
     const { findings, dateline, figure } = await written('bulletin', await saved('rsv.csv', file));
     expect(findings[0]).toMatchObject({
       subject: expect.stringMatching(/^RSV, .*, age: 0-4$/),
-      text: expect.stringMatching(/^30\.5 in the week/),
+      text: expect.stringMatching(/^30\.5 per 100,000 in the week/),
     });
     expect(dateline[0]).toMatch(/^Week of/);
     expect(figure('ages').drawing.lines.map(({ name }) => name)).toEqual(['0-4', '5-64', '65+']);
   });
 
   it('says when fewer places are behind the latest figure', async () => {
-    const file = `week_ending,district,cases\n${weeks(12, (back) => ['Northfield,50', 'Eastmere,30', ...(back > 0 ? ['Southgate,20'] : [])])}`;
+    const file = `week_ending,district,cases\n${weeks(12, (back) => ['Northfield,45', 'Eastmere,35', ...(back > 0 ? ['Southgate,20'] : [])])}`;
     expect((await written('bulletin', await saved('late.csv', file))).text).toContain(
       'against 100 the week before, when 3 districts reported and not 2',
     );

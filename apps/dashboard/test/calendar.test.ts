@@ -51,7 +51,7 @@ describe('a download', () => {
     );
     expect(captionOf(figure, origin)).toMatchObject({
       warning: expect.stringContaining('generated'),
-      heading: 'Flu · 5 Jan 2020 to 28 Jan 2024',
+      heading: 'Influenza · 5 Jan 2020 to 28 Jan 2024',
       subtitle: 'Age 65+. Summed.',
       source: expect.stringContaining('as of 1 Feb 2024'),
     });

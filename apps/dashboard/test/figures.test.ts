@@ -354,7 +354,7 @@ describe('the figures of a view', () => {
   });
 
   it('quote the national forecast that the query gives for the publisher’s own row', async () => {
-    const lines = Object.entries({ US: 110, Texas: 50, Ohio: 30, Utah: 20 }).map(([state, size]) =>
+    const lines = Object.entries({ US: 110, Texas: 55, Ohio: 31, Utah: 17 }).map(([state, size]) =>
       weeks(30, (week) => `${state},${size * (10 + week)}`),
     );
     await api.ingest('national', `date,state,admissions\n${lines.join('')}`);

@@ -86,7 +86,8 @@ export function valuesOf(metric: TitledMetric): string {
 
 /** Such as "positivity (%)", for a title or a heading that stands over bare numbers. */
 export function inUnit(words: string, { unit }: Pick<TitledMetric, 'unit'>): string {
-  return unit === undefined ? words : `${words} (${unit})`;
+  // Words such as "cases per million" need no second "per".
+  return unit === undefined || words.split(' ').includes(unit.split(' ')[0]!) ? words : `${words} (${unit})`;
 }
 
 /** A rate or a ratio. It is not divided by a population, and is never added up. */
