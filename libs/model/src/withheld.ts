@@ -1,5 +1,6 @@
 // A count that its publisher withheld as small, such as `<5`, has no figure. It is stored as a 1 in a companion series,
-// which has a history like any other, and is never shown as a metric.
+// which has a history like any other, and is never shown as a metric. A mark beside a figure says instead that the
+// figure is a running total which its publisher only carried forward, for lack of a report.
 import { type Metric, metricNameFault, PER_PERIOD } from './metric';
 
 /** No metric's name holds a `*` before its labels, so a companion cannot take the name of one. */

@@ -96,7 +96,7 @@ export class Evaluator {
       sliceRun(reports, metric.firstDay ?? 0, (metric.lastDay ?? -1) + 1),
       metric,
       this.first,
-      { withheld },
+      { withheld, carried: 'term' in own.sum ? alongside(this.marksOf(cells, own.sum.term), reports) : EMPTY_RUN },
     );
   }
 

@@ -62,6 +62,8 @@ interface Declaration<Options extends OptionSet> {
   readonly splits?: false;
   /** The columns in order, with the JSON types that each may hold besides null. */
   readonly columns: Readonly<Record<string, ColumnType | readonly ColumnType[]>>;
+  /** Columns of numbers that the programs which read this query's Parquet expect as text. */
+  readonly textInParquet?: readonly string[];
   readonly options: Options;
 }
 

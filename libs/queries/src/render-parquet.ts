@@ -27,6 +27,11 @@ function typeOf(name: string, declared: readonly ColumnType[], example: Cell | u
   return type === 'string' && holdsDays ? 'day' : type;
 }
 
+function cellAs(type: keyof typeof ELEMENTS, cell: Cell): Cell | undefined {
+  if (cell === null) return null;
+  return type === 'day' ? parseDay(String(cell)) : type === 'string' ? String(cell) : cell;
+}
+
 /** There is at least one, so that a result with no rows still gets its columns. */
 async function* groupsOf({ rows }: Answer): AsyncGenerator<Row[]> {
   let group: Row[] = [];
@@ -44,7 +49,7 @@ async function* groupsOf({ rows }: Answer): AsyncGenerator<Row[]> {
 export async function* renderParquet(result: Answer): AsyncGenerator<Buffer> {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   const { meta } = result;
-  const declared = findQuery(meta.query).columns;
+  const { columns: declared, textInParquet = [] } = findQuery(meta.query);
   const writer = new ByteWriter();
   const written = (): Buffer => {
     const bytes = Buffer.from(writer.getBuffer());
@@ -56,6 +61,7 @@ export async function* renderParquet(result: Answer): AsyncGenerator<Buffer> {
   let file: InstanceType<typeof ParquetWriter> | undefined;
   for await (const group of groupsOf(result)) {
     types ??= meta.columns.map((name, i) => {
+      if (textInParquet.includes(name)) return 'string';
       const own = Object.hasOwn(declared, name) ? declared[name]! : 'number';
       return typeOf(name, [own].flat(), group.find((row) => row[i] !== null)?.[i]);
     });
@@ -73,7 +79,7 @@ export async function* renderParquet(result: Answer): AsyncGenerator<Buffer> {
     });
     const columnData = types.map((type, i) => ({
       name: meta.columns[i]!,
-      data: group.map((row) => (type === 'day' && row[i] !== null ? parseDay(String(row[i])) : row[i])),
+      data: group.map((row) => cellAs(type, row[i]!)),
     }));
     await file.write({ columnData, rowGroupSize: ROWS_PER_GROUP });
     yield written();

@@ -38,6 +38,8 @@ export class Series {
   readonly sides: Sides | undefined;
   /** On each period's last day, how many counts the figure lacks because they were withheld as small. */
   readonly withheld: Run;
+  /** Has a figure on each day whose running total was only carried forward. To the signals that is no report. */
+  readonly carried: Run;
   private dailyValues: Run | undefined;
 
   constructor(
@@ -46,10 +48,11 @@ export class Series {
     readonly reports: Run,
     readonly metric: Meaning,
     private readonly first: 'zero' | 'total',
-    { sides, withheld = EMPTY_RUN }: { readonly sides?: Sides; readonly withheld?: Run } = {},
+    { sides, withheld = EMPTY_RUN, carried = EMPTY_RUN }: Partial<Pick<Series, 'sides' | 'withheld' | 'carried'>> = {},
   ) {
     this.sides = sides;
     this.withheld = withheld;
+    this.carried = carried;
   }
 
   values(): Run {

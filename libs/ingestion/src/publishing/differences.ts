@@ -223,7 +223,9 @@ export class Differences {
     for (const name of this.counterparts.size > 0 ? reported.keys() : []) {
       const figures = this.counterparts.get(name);
       if (figures === undefined || name !== withheldSeriesOf({ name: figures }).name) continue;
-      stated.blanks.add(location.id, figures, spansOfDays(reportDaysOf(reported.get(name)!)));
+      const given = reported.get(figures) ?? EMPTY_RUN;
+      const blank = reportDaysOf(reported.get(name)!).filter((day) => Number.isNaN(valueOn(given, day)));
+      stated.blanks.add(location.id, figures, spansOfDays(blank));
     }
   }
 

@@ -39,7 +39,7 @@ export const alerts = defineQuery({
     const { findAlerts, findMonthlyAlerts } = await import('../signals/alerts');
     const metric = view.metric(options.metric);
     if (periodOf(metric) === 'month' && metric.lastDay !== null) return findMonthlyAlerts(view, metric, options);
-    const source = await SignalSource.open(view, options, { metric });
+    const source = await SignalSource.open(view, options, { chosen: metric });
     return source ? findAlerts(view, source, options) : { rows: [] };
   },
 });

@@ -1,4 +1,5 @@
 import {
+  choiceOption,
   countOf,
   dayOption,
   formatDay,
@@ -6,22 +7,18 @@ import {
   InputError,
   listSome,
   noteOf,
+  noteWithAdvice,
   publicNameOf,
   textOption,
+  weekdayOf,
 } from '@epistream/model';
 import { FORECAST_OPTIONS, quantilesOption } from '../outlook/options';
 import { defineQuery, type Row } from '../query';
 import { SignalSource } from '../signals/source';
+import type { ChosenMetric } from '../strata';
+import type { View } from '../view';
 
-export const hubverse = defineQuery({
-  name: 'hubverse',
-  summary: 'The outlook as a submission to a hubverse forecast hub',
-  definition:
-    "Save it as CSV or Parquet. `location` is the file's code for the place, or else its name, and aggregates such as " +
-    'the nation are included. `horizon` counts weeks from `reference_date`, so by default it starts at 0.',
-  processor: 'daily',
-  heavy: true,
-  columns: {
+const COLUMNS = {
     reference_date: 'string',
     target: 'string',
     horizon: 'integer',
@@ -30,10 +27,36 @@ export const hubverse = defineQuery({
     output_type: 'string',
     output_type_id: 'number',
     value: 'number',
-  },
+  } as const;
+
+/** The hubs' own files have a column `target`. Otherwise the metric's name must serve, unless a submission uses it. */
+function targetOf(view: View, metric: ChosenMetric): string {
+  const [label, other] = metric.labels.get('target') ?? [];
+  if (label !== undefined && other === undefined) return label;
+  const name = publicNameOf(metric);
+  const example = 'option target gives it, as in "wk inc flu hosp"';
+  if (Object.hasOwn(COLUMNS, name)) {
+    throw new InputError(`${JSON.stringify(name)} does not say what is forecast, and a hub needs its own name for that: ${example}`);
+  }
+  const text = `the target is the metric's name, ${JSON.stringify(name)}, and a hub accepts only its own`;
+  view.note(noteWithAdvice('hub-target-assumed', { target: name }, text, `; ${example}`));
+  return name;
+}
+
+export const hubverse = defineQuery({
+  name: 'hubverse',
+  summary: 'The outlook as a submission to a hubverse forecast hub',
+  definition:
+    "Save it as CSV or Parquet. `location` is the file's code for the place, or else its name, and aggregates such as " +
+    'the nation are included. `horizon` counts weeks from `reference_date`, so by default it starts at 0. Counts are whole.',
+  processor: 'daily',
+  heavy: true,
+  columns: COLUMNS,
+  textInParquet: ['output_type_id'],
   options: {
     ...FORECAST_OPTIONS,
     quantiles: quantilesOption('hub'),
+    weeks: choiceOption('the first day of weeks that are formed from days; hubs begin theirs on Sunday', ['monday', 'sunday'], 'sunday'),
     target: textOption(
       "the hub's name for what is forecast; by default the file's target, or the metric's name",
       'TEXT',
@@ -50,7 +73,12 @@ export const hubverse = defineQuery({
     if ((reference - origin) % 7 !== 0) {
       throw new InputError(`option reference-date must end a week, as ${formatDay(origin + 7)} does`);
     }
-    const target = options.target ?? source.metric.stratum?.labels.target ?? publicNameOf(source.metric);
+    if (weekdayOf(reference) !== 'saturday') {
+      const text = `these weeks do not end on Saturdays, which the CDC's hubs require of reference_date`;
+      view.note(noteOf('hub-weeks', { weekEnds: weekdayOf(reference) }, text));
+    }
+    const target = options.target ?? targetOf(view, source.metric);
+    const settle = source.measure === 'count' ? Math.round : (value: number): number => value;
 
     // Publishers use placeholder and parent codes, which name no one place.
     const codes = areas.map(([{ locations }]) => (options.by === 'location' ? locations[0]!.code : undefined));
@@ -72,7 +100,7 @@ export const hubverse = defineQuery({
         yield quantiles.flatMap((values, h) => {
           const date = origin + 7 * (h + 1);
           const task = [formatDay(reference), target, (date - reference) / 7, formatDay(date), ids[a] ?? name];
-          return values.map((value, i) => [...task, 'quantile', levels[i]!, value]);
+          return values.map((value, i) => [...task, 'quantile', levels[i]!, settle(value)]);
         });
       }
     }

@@ -26,7 +26,9 @@ export function weeklyFiguresOf(
   // A level or a rate that can fall below 0 is no count of anything, so the rules for counts do not apply to it.
   if (week.measure !== 'count' && values.some((value) => value < 0)) return { weeks, nowcasts };
 
-  const wasZero = values.at(-1) === 0;
+  // A 0 that the next vintages have always filled in is a week that is not yet known.
+  const isPending = nowcasts.some(({ date, lower }) => date === week.end && lower > 0);
+  const wasZero = values.at(-1) === 0 && !isPending;
   values.set(sound.weeks.values, values.length - sound.weeks.values.length);
   const isBlank = Number.isNaN(values.at(-1));
   // A running total that has stood still for months has zeros that are sound by now, and yet is no longer kept up.

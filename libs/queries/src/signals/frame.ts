@@ -7,6 +7,16 @@ import type { WeightedArea } from '../weights';
 /** One location's figures for a frame's periods. A ratio's are followed by its numerators, scaled, and its denominators. */
 export type PlaceFigures = readonly Float64Array[];
 
+/**
+ * Blanks the periods for which a running total was only carried forward. Where reports resume, the last of them keeps
+ * its 0, which is how the signals know that the next report may hold the cases of several periods.
+ */
+export function withoutCarried(figures: Float64Array, { carried }: Series, periods: readonly Span[]): Float64Array {
+  if (carried.values.length === 0) return figures;
+  const isCarried = (i: number): boolean => i === periods.length || valueOn(carried, periods[i]!.end - 1) > 0;
+  return figures.map((figure, i) => (figure === 0 && isCarried(i) && isCarried(i + 1) ? NaN : figure));
+}
+
 /** Combines the figures of one area's locations, period by period. */
 export class AreaSeries {
   private readonly sum: AreaSum | undefined;
@@ -80,7 +90,7 @@ export class Frame {
   /** May share the series' memory. */
   figuresOf(series: Series): PlaceFigures {
     const { sides } = series;
-    if (!sides) return [this.valuesOf(series)];
+    if (!sides) return [withoutCarried(this.valuesOf(series), series, this.periods)];
     const [above, below] = sidesByPeriod(sides, this.periods);
     return [this.valuesOf(series), above.map((figure) => sides.scale * figure), below];
   }

@@ -2,6 +2,7 @@ import { compareText, type FirstWeekday, formatDay, noteOf, publicNameOf } from 
 import {
   alarmInWeek,
   type Direction,
+  type PeriodSeries,
   soundWeeksOf,
   type Trend,
   trendOf,
@@ -20,6 +21,7 @@ import { noteWeakBasis, nowcastBasisOf, weekNowcastsOf } from './nowcast';
 import { type Panel, panelsOf } from './panels';
 import { perHeadOf } from './per-head';
 import type { SignalSource } from './source';
+import { usualLagsOf } from './usual-lags';
 import { weekUnderReview } from './week-under-review';
 
 const REMARKS = {
@@ -30,6 +32,8 @@ const REMARKS = {
   'one week':
     'uncertain, since only the newest figures suggest a trend, as a backlog or late reports would; growth leaves out the last week',
   jump: 'uncertain, since the last week alone jumped, which may be a backlog or the start of a rise; growth is that of this one week',
+  'usually late': 'the latest figures are not in yet, as is usual there, so growth is that of the weeks before',
+  'never reported': 'no figures of this series, at any time',
   'earlier weeks': 'growth leaves out the last week, which is higher still but may hold a backlog',
   panel:
     'growth leaves out the locations that missed reports or had a backlog, though the value has all that was reported',
@@ -51,12 +55,15 @@ interface AreaSituation {
   readonly next: number;
 }
 
+/** A place that does not take part in a series has not stopped reporting it. */
+const NEVER_REPORTED: Trend = { ...trendWithout(true), reservation: 'never reported' };
+
 const TIERS: Record<Direction, number> = { rising: 1, uncertain: 3, steady: 3, falling: 4, 'not reporting': 5 };
 
 /** Rising with an alarm, then rising, then other alarms, then by direction. The surest growth, or most cases, lead. */
 function byUrgency(a: AreaSituation, b: AreaSituation): number {
   const tier = ({ trend, alarm }: AreaSituation): number =>
-    alarm ? Number(trend.direction !== 'rising') * 2 : TIERS[trend.direction];
+    alarm ? Number(trend.direction !== 'rising') * 2 : trend === NEVER_REPORTED ? Number.MAX_SAFE_INTEGER : TIERS[trend.direction];
   const weight = ({ trend, estimate, value }: AreaSituation): number =>
     trend.direction === 'rising' ? trend.lower : estimate || value || 0;
   return tier(a) - tier(b) || weight(b) - weight(a) || compareText(a.area.name, b.area.name);
@@ -118,7 +125,7 @@ function giveNotes(
     if (trend.direction === 'not reporting' || Number.isNaN(value)) continue;
     if (panel?.area) notes.add('panel', area);
     if (!lack && Number.isNaN(estimate)) notes.add('unrevised', area);
-    if (measure === 'count' && alarm === undefined) notes.add('untested', area);
+    if (measure === 'count' && alarm === undefined && trend.reservation !== 'usually late') notes.add('untested', area);
     if (Number.isNaN(next)) notes.add('unforeseen', area);
     if (isContrary(situation)) notes.add('contrary', area);
   }
@@ -134,13 +141,14 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
   const trends = await trendsOfSums(view, source, week, panels);
   const nowcastsOf = await weekNowcastsOf(view, source, week);
 
-  const present: Omit<AreaSituation, 'next'>[] = [];
   const weeklyFigures = new Map<WeightedArea, WeeklyFigures>();
+  const silent = new Map<WeightedArea, PeriodSeries>();
+  const present = new Map<WeightedArea, Omit<AreaSituation, 'next'>>();
   for await (const [area, whole] of source.figuresFor(week.end)) {
     const series = until(whole, view.window.end - 1);
     const sound = soundWeeksOf(series, week);
     const nowcasts = nowcastsOf(area);
-    const trend = trends.get(area.name) ?? trendOf(sound, nowcasts);
+    const trend = series.values.every(Number.isNaN) ? NEVER_REPORTED : (trends.get(area.name) ?? trendOf(sound, nowcasts));
     const value = sound.reported.values.at(-1) ?? NaN;
     const hasFigure = trend.direction !== 'not reporting' && !Number.isNaN(value);
     // A week that is too old to have a nowcast is final.
@@ -148,11 +156,20 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
       hasFigure && !basis.lack ? (nowcasts.find(({ date }) => date === week.end)?.estimate ?? value) : NaN;
     const alarm = hasFigure && week.measure === 'count' ? alarmInWeek(series, week.end, sound.reported) : undefined;
     weeklyFigures.set(area, weeklyFiguresOf(series, nowcasts, week, sound));
-    present.push({ area, panel: panels.get(area), value, estimate, trend, alarm });
+    present.set(area, { area, panel: panels.get(area), value, estimate, trend, alarm });
+    if (trend.direction === 'not reporting' && week.end + 7 > source.lastDay) silent.set(area, series);
+  }
+  for (const [area, lag] of await usualLagsOf(source, [...silent.keys()])) {
+    const end = week.end - 7 * Math.max(0, Math.ceil((lag - (source.lastDay - week.end)) / 7));
+    const earlier = trendOf(soundWeeksOf(until(silent.get(area)!, end), { ...week, end }), nowcastsOf(area));
+    const estimate = nowcastsOf(area).find(({ date }) => date === week.end)?.estimate ?? NaN;
+    const direction = earlier.direction === 'not reporting' ? 'uncertain' : earlier.direction;
+    const trend = { ...earlier, direction, reservation: 'usually late' } as const;
+    present.set(area, { ...present.get(area)!, panel: undefined, estimate, trend });
   }
 
   const medians = await nextWeekMedians(view, source, week, weeklyFigures);
-  const situations = present.map((situation): AreaSituation => {
+  const situations = [...present.values()].map((situation): AreaSituation => {
     const { area, panel, trend } = situation;
     const isMostlyMissing = trend.direction === 'not reporting' || (panel && !panel.area);
     return { next: isMostlyMissing ? NaN : medians.get(area)!, ...situation };

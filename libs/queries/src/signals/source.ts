@@ -16,7 +16,7 @@ import { EQUAL_WEIGHT } from '@epistream/statistics';
 import { valueSpanOf } from '@epistream/store';
 import { groupIntoAreas } from '../areas';
 import { type AreaLevel, byOption, type CommonOptions } from '../common-options';
-import { type ChosenMetric, partsOf } from '../strata';
+import { type ChosenMetric, partsOf, withZeros } from '../strata';
 import type { View } from '../view';
 import { weighAreas, type WeightedArea } from '../weights';
 import { type AreaSeries, Frame } from './frame';
@@ -90,8 +90,10 @@ export class SignalSource {
   static async open(
     view: View,
     options: SourceOptions,
-    { aggregates = false, metric = view.metric(options.metric) } = {},
+    { aggregates = false, chosen = view.metric(options.metric) } = {},
   ): Promise<SignalSource | undefined> {
+    // Where only cases are listed, a place that has had none has reported.
+    const metric = withZeros(chosen);
     const areas = await weighAreas(view, metric, groupIntoAreas(await view.locations({ aggregates }), options.by), {});
     const name = JSON.stringify(publicNameOf(metric));
     if (metric.lastDay === null)

@@ -3,6 +3,7 @@ import { chunksOf, type Location, valueOn } from '@epistream/model';
 import type { Panel } from '@epistream/signals';
 import { sumByPeriod } from '@epistream/statistics';
 import { type Series, sidesByPeriod } from '../series';
+import { withoutCarried } from '../signals/frame';
 import type { View } from '../view';
 import type { Calendar, WatchedSeries } from './subjects';
 
@@ -57,7 +58,7 @@ export async function* panelsOf(
             [panel.counts[place], panel.denominators![place]] = sidesByPeriod(series.sides, periods);
             return;
           }
-          const counts = (panel.counts[place] = countsOf(series, calendar));
+          const counts = (panel.counts[place] = withoutCarried(countsOf(series, calendar), series, periods));
           if (series.withheld.values.length === 0) return;
           const guesses = sumByPeriod(series.withheld, periods).map((marks) => WITHHELD_COUNT * marks || 0);
           guesses.forEach((guess, t) => guess > 0 && (counts[t] = (counts[t]! || 0) + guess));

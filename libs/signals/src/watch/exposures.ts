@@ -56,14 +56,16 @@ function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): 
   const { counts, exposures } = place;
   let lastBatch = -Infinity;
   for (let start = 1; start < counts.length; start++) {
-    if (counts[start]! > 0 || counts[start - 1] === 0 || exposures[start] === 0) continue;
+    if (counts[start]! > 0 || counts[start - 1] === 0) continue;
     // A place that reports in batches goes on doing so when its cases dwindle.
     const least = start - lastBatch <= 2 * cycle ? 1 : LAPSE_CASES;
     if (sumEnding(counts, start - 1, cycle) < least) continue;
     let end = start;
     while (end < counts.length && counts[end] === 0) end++;
     const rate = usualBefore(place, start, cycle);
-    const owed = sumEnding(exposures, end - 1, end - start);
+    // After mere blanks, a report holds its own period's cases.
+    if (exposures[end - 1] === 0) continue;
+    const owed = end - start;
     if (rate * Math.min(owed, cycle) < least) continue;
     exposures.fill(0, start, Math.min(end, start + 2 * patience));
     if (end - start < cycle) {
