@@ -11,6 +11,7 @@ import {
   type Schema,
   strataColumnsOf,
 } from '@epistream/model';
+import { publishersUnitsOf } from './publishers-units';
 
 /** A long table may hold every figure in one such column, and say in one of the others what each is. */
 const UNTELLING = /^((metric|obs|observed)[ _.]?)?(value|val|observation|figure|wert|valeur|valore|valor)$/i;
@@ -119,5 +120,9 @@ function named(metric: MetricSchema, strata: readonly Metric[], dimensions: read
 /** Fills in the titles and units that a proposed schema lacks. `series` are the file's. */
 export function withReadersNames(schema: Schema, series: readonly Metric[]): Schema {
   const strata = groupStrata(series);
-  return { ...schema, metrics: schema.metrics.map((one) => named(one, strata.get(one.name) ?? [], schema.dimensions)) };
+  const metrics = schema.metrics.map((metric) => {
+    const own = strata.get(metric.name) ?? [];
+    return named({ ...publishersUnitsOf(own), ...metric }, own, schema.dimensions);
+  });
+  return { ...schema, metrics };
 }

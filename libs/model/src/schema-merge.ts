@@ -119,8 +119,9 @@ function mergeDimension(stored: Dimension, proposed: Dimension, held: ReadonlySe
 function mergeMetric(stored: MetricSchema, proposed: MetricSchema, series: SeriesOfSchemas): MetricSchema {
   const isAlike = stored.measure === proposed.measure && stored.period === proposed.period;
   const { title = proposed.title, unit = proposed.unit, weekEnds = proposed.weekEnds } = stored;
+  const { unitsByPlace = proposed.unitsByPlace } = stored;
   const merged = isAlike
-    ? { ...stored, ...(title && { title }), ...(unit && { unit }), ...(weekEnds && { weekEnds }) }
+    ? { ...stored, ...(title && { title }), ...(unit && { unit }), ...(unitsByPlace && { unitsByPlace }), ...(weekEnds && { weekEnds }) }
     : stored;
 
   const held = new Set(series.stored.map(({ name }) => name));

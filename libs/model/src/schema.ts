@@ -86,6 +86,8 @@ export interface FigureMeaning {
   readonly perHead?: { readonly count?: Operand; readonly people: number };
   /** For readers, such as `%` or `per 100,000`. Figures in different units are never averaged. */
   readonly unit?: string;
+  /** By location id, the unit of each place that does not use `unit`. */
+  readonly unitsByPlace?: Readonly<Record<string, string>>;
   /** Its name for readers, as it stands within a sentence, such as `influenza admissions`. */
   readonly title?: string;
   /** Its publisher has averaged it over several days already, so charts do not smooth it again. */

@@ -215,13 +215,34 @@ async function meansOfRates(view: View, metric: ChosenMetric, areas: readonly Ar
   return weighted;
 }
 
+/** Each area with only those of its locations that have its commonest unit, since figures in different units never combine. */
+function inOneUnit(view: View, { meaning: { unit, unitsByPlace } }: ChosenMetric, areas: readonly Area[]): readonly Area[] {
+  if (!unitsByPlace) return areas;
+  const unitOf = ({ id }: Location): string | undefined => (Object.hasOwn(unitsByPlace, id) ? unitsByPlace[id] : unit);
+  const others: Location[] = [];
+  const kept = areas.map((area) => {
+    const [locations = [], ...rest] = [...groupBy(area.locations, unitOf).values()].sort((a, b) => b.length - a.length);
+    others.push(...rest.flat());
+    return { ...area, locations };
+  });
+  noteLeftOut(view, 'other-unit', "left out of their area's figure, since theirs are in another unit", others);
+  const unusual = kept.filter(({ locations: [first] }) => first && unitOf(first) !== unit);
+  for (const [own = '', same] of groupBy(unusual, ({ locations }) => unitOf(locations[0]!))) {
+    const names = same.map(({ name }) => name);
+    const text = `${listSome(names, 3)}: the figures are ${own}, and cannot be compared with those in other units`;
+    view.note(noteOf('own-unit', { unit: own, ...listedAreas(names) }, text));
+  }
+  return kept;
+}
+
 /** Settles how each area's locations combine, and notes what was assumed or left out. */
 export async function weighAreas(
   view: View,
   metric: ChosenMetric,
-  areas: readonly Area[],
+  allAreas: readonly Area[],
   { stat, per }: WeightOptions,
 ): Promise<WeightedArea[]> {
+  const areas = inOneUnit(view, metric, allAreas);
   if (per !== undefined && !metric.quotient?.per) return perHead(view, metric, areas, per, stat === 'mean');
   const combinesRates = !addsOverPlaces(metric) && areas.some(({ locations }) => locations.length > 1);
   // With `per`, a sum has always meant the sum over the sum.

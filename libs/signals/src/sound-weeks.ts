@@ -1,5 +1,6 @@
 // Which of an area's recent weeks can be believed, and whether it still reports.
 import type { Day, Measure } from '@epistream/model';
+import { median } from 'simple-statistics';
 import { NOISE_WEEKS } from './growth';
 import { dateAt, indexAt, lastOf, type PeriodSeries } from './periods';
 import { endsInBatch, findSilences, type Silence } from './silences';
@@ -13,6 +14,8 @@ export interface WeekUnderReview {
   readonly isCumulative: boolean;
   /** A 0 may stand for a row that the file lacks, as it does in every week without cases. */
   readonly listsOnlyCases: boolean;
+  /** Of a ratio of a count to something, what that is multiplied by. */
+  readonly scale?: number | undefined;
 }
 
 /** An area's recent weeks, up to the one under review, less those whose figures say nothing of the outbreak. */
@@ -21,8 +24,10 @@ export interface SoundWeeks {
   readonly reported: PeriodSeries;
   /** NaN for a week that is partial, silent, or distorted by a backlog or a correction. */
   readonly weeks: PeriodSeries;
-  /** What stands for one case: 1, or for a rate an amount too small to matter. */
+  /** What stands for one case: 1; for a ratio, one out of its usual denominator; for a rate, an amount too small to matter. */
   readonly unit: number;
+  /** For a ratio, the count behind each of `weeks`. */
+  readonly cases?: Float64Array | undefined;
   readonly isReporting: boolean;
 }
 
@@ -114,12 +119,14 @@ export function soundWeeksOf(series: PeriodSeries, week: WeekUnderReview): Sound
   const { end, measure, isCumulative, listsOnlyCases } = week;
   const all = weeksOf(series, end, measure);
   const weeks = lastOf(all, RECENT_WEEKS);
-  const unit = unitOf(weeks, measure);
+  const outOf = week.scale === undefined ? undefined : weeks.denominators?.filter((one) => one > 0);
+  const unit = outOf?.length ? week.scale! / median([...outOf]) : unitOf(weeks, measure);
   const skipped = all.values.length - weeks.values.length;
 
   let isSilent = false;
   const counts = unit === 1 ? all : { ...all, values: all.values.map((value) => value / unit) };
-  for (const silence of findSilences(counts, skipped - 1)) {
+  // A ratio of 0 has a denominator, and so is a report.
+  for (const silence of outOf ? [] : findSilences(counts, skipped - 1)) {
     // Where only cases are listed, a long run without any is what the end of an outbreak looks like.
     if (listsOnlyCases && silence.end - silence.start >= QUIET_WEEKS) continue;
     const after = silence.end + Number(measure === 'count' && endsInBatch(all, silence));
@@ -138,5 +145,6 @@ export function soundWeeksOf(series: PeriodSeries, week: WeekUnderReview): Sound
   const since = series.values.subarray(Math.max(0, indexAt(series, end - 7) + 1));
   const hasResumed = series.values.subarray(Math.max(0, indexAt(series, end) + 1)).some((value) => value > 0);
   const isReporting = since.some((value) => !Number.isNaN(value)) && (!isSilent || hasResumed || listsOnlyCases);
-  return { reported: all, weeks, unit, isReporting };
+  const cases = outOf && weeks.values.map((value, i) => (value * weeks.denominators![i]!) / week.scale!);
+  return { reported: all, weeks, unit, cases, isReporting };
 }

@@ -29,7 +29,7 @@ export function trendWithout(isReporting: boolean): Trend {
 const INTERVAL_WIDTH = 3.92;
 
 /** The trend in the week under review. `nowcasts` are those of the same weeks, if there are any. */
-export function trendOf({ reported, weeks, unit, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
+export function trendOf({ reported, weeks, unit, cases, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
   const { values } = weeks;
   const isSound = values.at(-1)! >= 0;
   if (!isReporting || !(isSound || reported.values.at(-1)! > values.at(-2)!)) return trendWithout(isReporting);
@@ -40,7 +40,10 @@ export function trendOf({ reported, weeks, unit, isReporting }: SoundWeeks, nowc
     if (Number.isNaN(value)) return;
     const found = nowcasts.find(({ date, estimate }) => date === dateAt(weeks, time) && estimate >= 0);
     const doubt = found ? (Math.log((found.upper + unit) / (found.lower + unit)) / INTERVAL_WIDTH) ** 2 : 0;
-    counts.push({ time, count: (found?.estimate ?? value) / unit, doubt });
+    const count = (found?.estimate ?? value) / unit;
+    // A week with a smaller denominator than usual rests on fewer cases than its count suggests.
+    const thinness = cases ? Math.max(0, 1 / (cases[time]! + 0.5) - 1 / (count + 0.5)) || 0 : 0;
+    counts.push({ time, count, doubt: doubt + thinness });
     isCorrected = found !== undefined;
   });
   if (!isSound) {

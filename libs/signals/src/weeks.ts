@@ -11,7 +11,7 @@ function weekAt(
   { values, denominators }: PeriodSeries,
   end: number,
   measure: Measure,
-): { days: number; figure: number } {
+): { days: number; figure: number; weights: number } {
   let days = 0;
   let sum = 0;
   let weights = 0;
@@ -22,7 +22,7 @@ function weekAt(
     sum += weight * values[i]!;
     weights += weight;
   }
-  return { days, figure: days > 0 && measure === 'count' ? sum : sum / weights };
+  return { days, weights, figure: days > 0 && measure === 'count' ? sum : sum / weights };
 }
 
 /**
@@ -35,8 +35,9 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
   const weeks = { first: lastWeekEnd - 7 * (length - 1), step: 7, values: allocateFloats(length).fill(NaN) } as const;
   if (series.step === 7) {
     weeks.values.set(series.values.subarray(0, length));
-    return weeks;
+    return { ...weeks, ...(series.denominators && { denominators: series.denominators }) };
   }
+  const denominators = series.denominators && new Float64Array(length);
   const firstReport = series.values.findIndex((value) => !Number.isNaN(value));
   const lastReport = series.values.findLastIndex((value) => !Number.isNaN(value));
   // The days reported in each of the three weeks before.
@@ -46,8 +47,9 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
   let isFirst = true;
   for (let week = 0; week < length; week++) {
     const end = dateAt(weeks, week) - series.first;
-    const { days, figure } = weekAt(series, end, measure);
+    const { days, figure, weights } = weekAt(series, end, measure);
     if (days === 0) continue;
+    if (denominators) denominators[week] = weights;
     const usualDays = a + b + c - Math.min(a, b, c) - Math.max(a, b, c);
     const isCut = end - 6 < firstReport || end > lastReport;
     if (measure !== 'count' || days >= usualDays - (isCut ? 0 : 1)) weeks.values[week] = figure;
@@ -56,7 +58,7 @@ export function weeksOf(series: PeriodSeries, lastWeekEnd: Day, measure: Measure
     c = days;
     isFirst = false;
   }
-  return weeks;
+  return { ...weeks, ...(denominators && { denominators }) };
 }
 
 /** For each day of a daily series, the figure of the seven days that end with it. */

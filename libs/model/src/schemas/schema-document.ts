@@ -47,6 +47,7 @@ const meaning = z.strictObject({
   ratio: z.strictObject({ numerator: operand, denominator: operand, scale: z.number().positive() }).optional(),
   perHead: z.strictObject({ count: operand.optional(), people: z.number().positive() }).optional(),
   unit: text.optional(),
+  unitsByPlace: z.record(text, text).optional().describe('By location id, the unit of each place that has another'),
   title: text.optional().describe('Its name for readers'),
   smoothed: z.literal(true).optional().describe('Its publisher has averaged it over several days'),
   missing: z.literal('zero').optional().describe('Rows that the file lacks were read as 0'),

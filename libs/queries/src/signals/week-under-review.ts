@@ -1,11 +1,13 @@
-import { type Day, type FirstWeekday, noteOf } from '@epistream/model';
+import { addsOverTime, type Day, type FirstWeekday, noteOf } from '@epistream/model';
 import { lastFullWeek, type WeekUnderReview } from '@epistream/signals';
 import { valueSpanOf } from '@epistream/store';
 import type { View } from '../view';
 import type { SignalSource } from './source';
 
 export function weekEnding({ metric, measure }: SignalSource, end: Day): WeekUnderReview {
-  return { end, measure, isCumulative: metric.kind === 'cumulative', listsOnlyCases: metric.missing === 'zero' };
+  const { quotient } = metric;
+  const scale = quotient && addsOverTime(quotient.numerator) && quotient.numerator.kind !== 'cumulative' ? quotient.scale : undefined;
+  return { end, measure, isCumulative: metric.kind === 'cumulative', listsOnlyCases: metric.missing === 'zero', scale };
 }
 
 /** The last full week that the view keeps. Undefined when there is none, and a note then says so. */
