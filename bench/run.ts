@@ -23,6 +23,7 @@ import { scaling } from './parts/scaling';
 import { signals } from './parts/signals';
 import { update } from './parts/update';
 import { vintages } from './parts/vintages';
+import { watch } from './parts/watch';
 import { markdownTable, type Part, type Settings } from './report';
 
 const PARTS = new Map<string, Part>(
@@ -35,6 +36,7 @@ const PARTS = new Map<string, Part>(
     memory,
     clustering,
     signals,
+    watch,
     vintages,
     living,
     long,

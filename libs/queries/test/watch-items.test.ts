@@ -101,7 +101,7 @@ describe('a ratio', async () => {
     DISTRICTS.map((district) => {
       const isTiny = district === 'Frome';
       const tests = isTiny ? 12 : district === 'Ashby' && back === 0 ? 100 : 400 + random.draw(100, 4);
-      const positives = isTiny ? (back < 4 ? 4 - back : random.draw(1.5)) : district === 'Ashby' && back === 0 ? 50 : random.draw(tests / 10);
+      const positives = isTiny ? (back < 4 ? [3, 2, 2, 1][back] : random.draw(1.5)) : district === 'Ashby' && back === 0 ? 50 : random.draw(tests / 10);
       return [weekOf(back), district, tests, positives, ((100 * positives) / tests).toFixed(1)];
     }),
   );

@@ -2,7 +2,7 @@
 // began, which the figures alone decide, so it keeps its name as it grows, moves or changes its kind.
 import { getOrCreate, sumOf } from '@epistream/model';
 import { memoised } from '../memo';
-import { ExcessFinder, type Latest, LEAST } from './excess';
+import { CONVINCING, ExcessFinder, type Latest, LEAST } from './excess';
 import { ExposedPanel } from './exposures';
 import { type Finding, type Geography, longestWindow, type Panel, sumEnding } from './panel';
 import { rareAt, type Rarity, rarityOf } from './rare';
@@ -32,6 +32,9 @@ export interface PanelReport {
 /** A chain is followed back for this many times the cadence's patience, which is some five months of weeks. */
 const LONGEST_CHAIN = 3;
 
+/** Findings that share this much of their places are one event, however weak the earlier was. */
+const ALIKE = 1 / 3;
+
 /** The share of the places of either that both have. */
 function likeness(a: Finding, b: Finding): number {
   const places = new Set(a.places);
@@ -45,8 +48,8 @@ class Chains {
 
   constructor(
     private readonly find: (end: number) => readonly Finding[],
-    /** An event may go unseen for this many periods and still be the same. */
-    private readonly pause: number,
+    /** The period before that one in which to look. */
+    private readonly before: (end: number) => number,
   ) {}
 
   at(end: number): readonly Finding[] {
@@ -63,18 +66,20 @@ class Chains {
     return undefined;
   }
 
-  /** Pairs the findings with earlier ones, the most alike first. None is continued twice. */
+  /** Pairs the findings with earlier ones, the most alike first. One look may miss an event, and none is continued twice. */
   private linksAt(now: number): Map<Finding, { finding: Finding; end: number }> {
     return getOrCreate(this.links, now, () => {
       const links = new Map<Finding, { finding: Finding; end: number }>();
       const between: Finding[] = [];
-      for (let end = now - 1; end >= now - 1 - this.pause && links.size < this.at(now).length; end--) {
+      for (const end of [this.before(now), this.before(this.before(now))]) {
+        if (links.size === this.at(now).length) break;
         const open = new Set(this.at(end).filter((finding) => !between.some((later) => likeness(later, finding) > 0)));
         const pairs = this.at(now).flatMap((later) =>
           [...open].map((finding) => ({ later, finding, alike: likeness(later, finding) })),
         );
         for (const { later, finding, alike } of pairs.sort((a, b) => b.alike - a.alike)) {
-          if (alike > 0 && !links.has(later) && open.delete(finding)) links.set(later, { finding, end });
+          const isLinked = alike >= ALIKE || (alike > 0 && finding.chance < CONVINCING);
+          if (isLinked && !links.has(later) && open.delete(finding)) links.set(later, { finding, end });
         }
         between.push(...this.at(end));
       }
@@ -96,6 +101,8 @@ function watch(panel: Panel, geography: Geography): PanelReport {
   const rises = new RiseFinder(exposed, plan);
   const rarityAt = (end: number): Rarity | undefined => rarityOf(exposed, whole, end);
 
+  // Days are looked back on once a week, and an event belongs to the first look that is not before it.
+  const lookOf = (end: number): number => cadence.cycle * Math.ceil((origin + end) / cadence.cycle) - origin;
   const chains = new Chains(
     (end) => {
       const rarity = rarityAt(end);
@@ -104,13 +111,13 @@ function watch(panel: Panel, geography: Geography): PanelReport {
       const found = excess().at(end);
       return [...found, ...rises.at(end, found)];
     },
-    Math.ceil(cadence.cycle / 2),
+    (end) => lookOf(end) - cadence.cycle,
   );
   const beginningOf = (finding: Finding): WatchEvent['began'] => {
     const start = chains.startOf(finding, last, LONGEST_CHAIN * cadence.patience);
     const { kind, places, centre } = start?.finding ?? finding;
     const isGeneral = places.length === exposed.places.length || (!start && kind === 'rising');
-    return { period: start ? origin + start.end : -Infinity, place: isGeneral ? undefined : centre };
+    return { period: start ? origin + lookOf(start.end) : -Infinity, place: isGeneral ? undefined : centre };
   };
   const outOf = ({ places, window }: Finding, end: number): number =>
     sumOf(places, (i) => sumEnding(exposed.places[i]!.exposures, end, window));

@@ -12,6 +12,8 @@ import type { Family, Plan } from './zones';
 export const LEAST = { deviate: 2.58, cases: 2 };
 /** Findings that chance gives a panel more often than this in a period are not looked into. */
 export const MAX_CHANCE = 1;
+/** A finding must be rarer than this to be taken for a part, or the start, of another that it only touches. */
+export const CONVINCING = 0.05;
 /** A zone must also be this far above its own past, or it only stands out because the others have fallen. */
 const ABOVE_OWN_PAST = 1;
 /** For the same reason, its deviate counts for at most this much more than that against its own past. */
@@ -189,7 +191,8 @@ export class ExcessFinder {
     const { adjacent } = this.plan;
     const joined: Candidate[] = [];
     for (const candidate of chosen) {
-      const around = new Set(candidate.sort === 'area' ? [] : candidate.places.flatMap((i) => adjacent[i]!));
+      const canJoin = candidate.sort !== 'area' && candidate.logChance < Math.log(CONVINCING);
+      const around = new Set(!canJoin ? [] : candidate.places.flatMap((i) => adjacent[i]!));
       const index = joined.findIndex(({ sort, places }) => sort !== 'area' && places.some((i) => around.has(i)));
       const stronger = joined[index];
       if (!stronger) joined.push(candidate);

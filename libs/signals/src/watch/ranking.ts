@@ -2,6 +2,7 @@
 import { groupBy, sumOf } from '@epistream/model';
 import { deviateOf, tailOf } from './deviates';
 import type { PanelReport, WatchEvent } from './events';
+import type { Latest } from './excess';
 import { middleOf } from './own-history';
 import type { Cadence } from './panel';
 
@@ -31,27 +32,32 @@ export interface Ranking<Source extends WatchedPanel> {
 
 /** No history can vouch for a longer recurrence. */
 export const MAX_RECURRENCE = 1e6;
+/** A smaller change in reporting is allowed for, but is not worth telling of. */
+const NOTABLE_FACTOR = 1.4;
 /** A part tells an event only when it has this share of the whole's excess. */
 const MOST_OF_EXCESS = 0.85;
 /** It takes this many other things, each with this many cases expected, to show a change in reporting. */
-const WITNESSES = { panels: 6, expected: 3 };
+const WITNESSES = { panels: 5, expected: 1.5 };
 
-/** By what factor the event's places have more than was expected of most other things too. */
-function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonly WatchedPanel[]): number {
-  const index = source.cadence.windows.indexOf(event.window);
-  const logs = peers.flatMap(({ report, subject }) => {
-    if (index >= report.latest.length) return [];
-    const { values, expected } = report.latest[index]!;
-    const places = event.places.length === values.length - 1 ? [values.length - 1] : event.places;
-    const due = sumOf(places, (i) => expected[i]!);
-    return subject === source.subject || due < WITNESSES.expected
-      ? []
-      : [Math.log((sumOf(places, (i) => values[i]!) + 0.25) / due)];
-  });
+/** By what factor one place, or the whole, has more than was expected of most other things too. */
+function factorIn(place: number, others: readonly Latest[]): number {
+  const logs = others.flatMap(({ values, expected }) =>
+    expected[place]! < WITNESSES.expected ? [] : [Math.log((values[place]! + 0.25) / expected[place]!)],
+  );
   if (logs.length < WITNESSES.panels) return 1;
   // A sign test: nearly all of them must be up.
   const ups = logs.filter((log) => log > 0).length;
-  return ups - logs.length / 2 >= 1.15 * Math.sqrt(logs.length) ? Math.exp(middleOf(logs)) : 1;
+  return ups - logs.length / 2 >= Math.sqrt(logs.length) ? Math.exp(middleOf(logs)) : 1;
+}
+
+/** By what factor changes in reporting raise what was expected of the event's places. */
+function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonly WatchedPanel[]): number {
+  const index = source.cadence.windows.indexOf(event.window);
+  const others = peers.flatMap(({ report, subject }) => (subject === source.subject ? [] : (report.latest[index] ?? [])));
+  const { expected } = source.report.latest[index]!;
+  const whole = expected.length - 1;
+  const places = event.places.length === whole ? [whole] : event.places;
+  return sumOf(places, (i) => expected[i]! * factorIn(i, others)) / sumOf(places, (i) => expected[i]!) || 1;
 }
 
 function chanceGiven({ chance, test }: WatchEvent, factor: number): number {
@@ -114,7 +120,7 @@ export function rankEvents<Source extends WatchedPanel>(
         found.test && source.peers !== undefined ? reportingFactor(found, source, peers.get(source.peers)!) : 1;
       const chance = chanceGiven(found, factor);
       const allowed = { ...event, chance, recurrence: recurrenceOf(chance), expected: found.expected * factor };
-      if (isListed(event) && !isListed(allowed)) reportingChanges.push({ event, factor });
+      if (isListed(event) && !isListed(allowed) && factor >= NOTABLE_FACTOR) reportingChanges.push({ event, factor });
       all.push(allowed);
     }
   }

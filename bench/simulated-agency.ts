@@ -1,9 +1,32 @@
 // Made-up agencies for the watchlist, each with one of the troubles that real ones have.
-import { range, sumOf } from '@epistream/model';
-import { CADENCES, nearestNeighbours, rankEvents, watchPanel } from '../src';
-import { Counts } from './simulation';
+import { type Coordinates, range, sumOf } from '@epistream/model';
+import { CADENCES, type Geography, nearestNeighbours, type Panel, type RankedEvent, rankEvents, type WatchedPanel, watchPanel } from '@epistream/signals';
+import { Counts } from './counts';
 
 const YEAR = 365.25 / 7;
+
+type Trouble = 'sharp' | 'pandemic' | 'step' | 'holidays' | 'late' | 'clustered' | 'daily' | 'monthly';
+type Scenario = Partial<Record<Trouble, boolean>> & { readonly weeks?: number };
+
+interface Size {
+  readonly diseases?: number;
+  readonly districts?: number;
+  readonly outbreaks?: number;
+}
+
+interface Planted {
+  readonly disease: number;
+  readonly districts: readonly number[];
+}
+
+interface Agency {
+  readonly panels: readonly Panel[];
+  readonly places: readonly Coordinates[];
+  readonly geography: Geography;
+  readonly planted: readonly Planted[];
+}
+
+type Listed = RankedEvent<WatchedPanel & { readonly disease: number }>;
 
 /** What each scenario changes in the plain agency. */
 export const SCENARIOS = {
@@ -17,16 +40,17 @@ export const SCENARIOS = {
   overdispersion: { clustered: true },
   'daily counts': { daily: true },
   'monthly counts': { monthly: true },
-};
+} satisfies Record<string, Scenario>;
 
 /** The outbreaks, as standard deviations added to the last weeks of one district, or of several neighbours. */
 const OUTBREAKS = [
-  { shape: 'jump', districts: 1, deviations: [6] },
-  { shape: 'climb', districts: 1, deviations: [1.5, 3, 4.5] },
-  { shape: 'regional', districts: 4, deviations: [2.5, 2.5] },
+  { districts: 1, deviations: [6] },
+  { districts: 1, deviations: [1.5, 3, 4.5] },
+  { districts: 4, deviations: [2.5, 2.5] },
 ];
 
-function courseOf(random, { sharp, pandemic, holidays }, weeks, phase) {
+/** One disease's level in each week, for a district whose season is `lag` weeks late. */
+function courseOf(random: Counts, { sharp, pandemic, holidays }: Scenario, weeks: number, phase: number): (week: number, lag: number) => number {
   const [swing, peak, trend] = [random.uniform(), random.uniform() * YEAR, 0.04 * random.normal()];
   const isSharp = sharp && random.uniform() < 0.5;
   const seasons = range(-2, 12).map((year) => ({
@@ -48,7 +72,7 @@ function courseOf(random, { sharp, pandemic, holidays }, weeks, phase) {
 }
 
 /** One panel of counts for each disease, the first `outbreaks` of which end in one. */
-export function simulatedAgency(seed, scenario, { diseases = 40, districts = 30, outbreaks = 0 } = {}) {
+export function simulatedAgency(seed: number, scenario: Scenario, { diseases = 40, districts = 30, outbreaks = 0 }: Size = {}): Agency {
   const random = new Counts(seed);
   const { daily, monthly, step, late, clustered, sharp } = scenario;
   const cadence = CADENCES[daily ? 'day' : monthly ? 'month' : 'week'];
@@ -67,7 +91,7 @@ export function simulatedAgency(seed, scenario, { diseases = 40, districts = 30,
     weekend: 0.2 + 0.6 * random.uniform(),
   }));
   const geography = { levels: [], neighbours: nearestNeighbours(places) };
-  const planted = [];
+  const planted: Planted[] = [];
   const panels = range(0, diseases).map((disease) => {
     const rate = 0.05 * 600 ** random.uniform() * span;
     const size = clustered ? 2 + Math.floor(4 * random.uniform()) : 10 + Math.floor(30 * random.uniform());
@@ -75,8 +99,8 @@ export function simulatedAgency(seed, scenario, { diseases = 40, districts = 30,
     const course = courseOf(random, scenario, weeks, phase);
     const outbreak = disease < outbreaks ? OUTBREAKS[disease % OUTBREAKS.length] : undefined;
     const centre = Math.floor(districts * random.uniform());
-    const hit = outbreak ? [centre, ...geography.neighbours[centre]].slice(0, outbreak.districts) : [];
-    if (outbreak) planted.push({ disease, districts: hit, shape: outbreak.shape });
+    const hit = outbreak ? [centre, ...geography.neighbours[centre]!].slice(0, outbreak.districts) : [];
+    if (outbreak) planted.push({ disease, districts: hit });
 
     const counts = places.map((place, i) => {
       const level = rate * place.size * Math.exp(0.3 * random.normal());
@@ -88,7 +112,7 @@ export function simulatedAgency(seed, scenario, { diseases = 40, districts = 30,
         const mean = level * course(week, lag) * (week >= place.stepAt ? place.stepBy : 1) * weekday;
         const sum = daily ? 7 * mean : mean;
         const deviation = Math.sqrt(sum * (1 + 2 * household) + (sum * mean) / size);
-        const added = hit.includes(i) ? (outbreak.deviations.at(-1 - Math.floor(age / cadence.cycle)) ?? 0) : 0;
+        const added = hit.includes(i) ? (outbreak!.deviations.at(-1 - Math.floor(age / cadence.cycle)) ?? 0) : 0;
         const extra = (added * (deviation + 0.4)) / cadence.cycle + (t === pastOutbreak ? 4 + 6 * deviation : 0);
         const known = 1 - place.delay ** (age + 1);
         const households = random.draw((known * mean) / (1 + household), size);
@@ -97,11 +121,11 @@ export function simulatedAgency(seed, scenario, { diseases = 40, districts = 30,
     });
     return { cadence, origin: 0, counts };
   });
-  return { panels, geography, planted };
+  return { panels, places, geography, planted };
 }
 
 /** The agency's excesses, hotspots and rare cases, each with the number of its disease. */
-export function outbreaksListed({ panels, geography }, falseAlarms = 1) {
+export function outbreaksListed({ panels, geography }: Pick<Agency, 'panels' | 'geography'>, falseAlarms = 1): Listed[] {
   const watched = panels.map((panel, disease) => ({
     report: watchPanel(panel, geography),
     cadence: panel.cadence,
@@ -114,12 +138,12 @@ export function outbreaksListed({ panels, geography }, falseAlarms = 1) {
 }
 
 /** Over some seeds: the share of outbreaks found, and the chance items in a period whose recurrence is at least 1 and 10. */
-export function scoreScenario(scenario, seeds, size = {}) {
+export function scoreScenario(scenario: Scenario, seeds: readonly number[], size: Size = {}): { found: number; once: number; tenth: number } {
   const sums = { planted: 0, found: 0, once: 0, tenth: 0 };
   for (const seed of seeds) {
     const agency = simulatedAgency(seed, scenario, { outbreaks: 9, ...size });
     const events = outbreaksListed(agency);
-    const names = (event, { disease, districts }) =>
+    const names = (event: Listed, { disease, districts }: Planted): boolean =>
       event.source.disease === disease && event.places.some((i) => districts.includes(i));
     const chance = events.filter((event) => !agency.planted.some((outbreak) => names(event, outbreak)));
     sums.planted += agency.planted.length;
