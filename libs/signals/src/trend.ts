@@ -7,7 +7,7 @@ import { QUIET_WEEKS, type SoundWeeks } from './sound-weeks';
 export type Direction = Growth['direction'] | 'not reporting';
 
 /** Why a trend has no growth, or is not believed. */
-export type Reservation = 'unsound week' | 'too little' | 'one week' | 'jump' | 'earlier weeks' | 'usually late' | 'never reported';
+export type Reservation = 'unsound week' | 'too little' | 'one week' | 'jump' | 'earlier weeks' | 'usually late' | 'never reported' | 'withheld';
 
 /** The growth and its bounds are NaN where there is none. */
 export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {

@@ -16,6 +16,7 @@ import { weeklyFiguresOf } from '../outlook/weekly-figures';
 import { orNull, type Row } from '../query';
 import type { View } from '../view';
 import type { WeightedArea } from '../weights';
+import { withheldCounts } from '../withheld-note';
 import { AreaNotes } from './area-notes';
 import { noteWeakBasis, nowcastBasisOf, weekNowcastsOf } from './nowcast';
 import { type Panel, panelsOf } from './panels';
@@ -34,6 +35,7 @@ const REMARKS = {
   jump: 'uncertain, since the last week alone jumped, which may be a backlog or the start of a rise; growth is that of this one week',
   'usually late': 'the latest figures are not in yet, as is usual there, so growth is that of the weeks before',
   'never reported': 'no figures of this series, at any time',
+  withheld: "no growth, since the week's count was withheld as small",
   'earlier weeks': 'growth leaves out the last week, which is higher still but may hold a backlog',
   panel:
     'growth leaves out the locations that missed reports or had a backlog, though the value has all that was reported',
@@ -132,6 +134,14 @@ function giveNotes(
   notes.give();
 }
 
+/** Those of the areas that have reported a count for the week, which was withheld as small. */
+async function withWithheldCounts(view: View, { metric }: SignalSource, areas: readonly WeightedArea[], { end }: WeekUnderReview): Promise<WeightedArea[]> {
+  const locations = areas.flatMap((area) => area.locations);
+  const counts = await withheldCounts(view, metric, locations, { start: end - 6, end: end + 1 });
+  const marked = new Set(locations.filter((_, i) => counts[i]! > 0));
+  return areas.filter((area) => area.locations.some((location) => marked.has(location)));
+}
+
 /** The rows of `situation`. */
 export async function situationRows(view: View, source: SignalSource, weeks: FirstWeekday): Promise<Row[]> {
   const week = weekUnderReview(view, source, weeks);
@@ -157,9 +167,13 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
     const alarm = hasFigure && week.measure === 'count' ? alarmInWeek(series, week.end, sound.reported) : undefined;
     weeklyFigures.set(area, weeklyFiguresOf(series, nowcasts, week, sound));
     present.set(area, { area, panel: panels.get(area), value, estimate, trend, alarm });
-    if (trend.direction === 'not reporting' && week.end + 7 > source.lastDay) silent.set(area, series);
+    if (trend.direction === 'not reporting' || trend === NEVER_REPORTED) silent.set(area, series);
   }
-  for (const [area, lag] of await usualLagsOf(source, [...silent.keys()])) {
+  for (const area of await withWithheldCounts(view, source, [...silent.keys()], week)) {
+    present.set(area, { ...present.get(area)!, trend: { ...trendWithout(true), reservation: 'withheld' } });
+    silent.delete(area);
+  }
+  for (const [area, lag] of await usualLagsOf(source, week.end + 7 > source.lastDay ? [...silent.keys()] : [])) {
     const end = week.end - 7 * Math.max(0, Math.ceil((lag - (source.lastDay - week.end)) / 7));
     const earlier = trendOf(soundWeeksOf(until(silent.get(area)!, end), { ...week, end }), nowcastsOf(area));
     const estimate = nowcastsOf(area).find(({ date }) => date === week.end)?.estimate ?? NaN;

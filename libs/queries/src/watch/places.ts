@@ -1,6 +1,6 @@
 // The places that are watched: how they lie, and what any set of them is called.
 import { formatCount, getOrCreate, type Location, type PlacesSchema } from '@epistream/model';
-import { type Geography, nearestNeighbours, type Places } from '@epistream/signals';
+import { type Geography, memoised, nearestNeighbours, type Places } from '@epistream/signals';
 import { groupIntoAreas, NO_AREA, WHOLE_AREA } from '../areas';
 
 /** Some places as an item names them. */
@@ -16,6 +16,9 @@ const USUAL_LEVELS = ['province', 'country', 'continent'];
 /** A sentence gives the names of these levels' areas bare. */
 const UNSPOKEN_LEVELS = ['location', ...USUAL_LEVELS];
 const MAX_NAMED = 5;
+
+/** Places seldom move, and finding their neighbours takes time in the square of their number. */
+const rememberedNeighbours = memoised(nearestNeighbours, 16);
 
 function listed(names: readonly string[]): string {
   const comma = names.some((name) => name.includes(',')) ? '; ' : ', ';
@@ -48,7 +51,7 @@ export class WatchedPlaces {
     );
     // A place with a shape has its centre as its coordinates.
     const centres = locations.map(({ coordinates }) => coordinates);
-    this.geography = { levels, neighbours: nearestNeighbours(centres) };
+    this.geography = { levels, neighbours: rememberedNeighbours(centres) };
   }
 
   /** `centre` is named first in the phrase. */

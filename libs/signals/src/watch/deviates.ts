@@ -55,7 +55,12 @@ const CLUSTER_EVIDENCE = 2;
 export function fitDispersion(past: readonly Comparison[], overlap: number): Dispersion {
   let fit: Dispersion = { linear: 0.5, square: 0.2, degrees: past.length / overlap };
   for (let round = 0; round < ROUNDS; round++) {
-    let [ll, ls, ss, le, se, ee] = [0, 0, 0, 0, 0, 0];
+    let ll = 0;
+    let ls = 0;
+    let ss = 0;
+    let le = 0;
+    let se = 0;
+    let ee = 0;
     for (const one of past) {
       const { value, expected, doubt, concentration } = one;
       const variance = varianceOf(one, fit);

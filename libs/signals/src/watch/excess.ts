@@ -1,5 +1,6 @@
 // Finds more cases than history explains: in zones against the other places, and in the whole against its own past.
 import { getOrCreate, sumOf } from '@epistream/model';
+import { normalQuantile } from '../distributions';
 import { deviateOf, tailOf } from './deviates';
 import type { ExposedPanel } from './exposures';
 import { middleOf, OwnHistory } from './own-history';
@@ -24,6 +25,8 @@ const REST_OF_ZONE = 1.5;
 const EXTENSION = 3;
 /** Inside an excess of the whole, a local finding stays apart only when chance gives it this seldom. */
 const STANDS_APART = 1e-3;
+/** A zone is compared when its score reaches this share of the deviate needed, which allows for its own part in the level. */
+const PROMISE = 0.8;
 /** The places of one period show how unevenly a season is arriving, once there are this many. */
 const CROWD = 8;
 
@@ -61,6 +64,26 @@ function crowdingOf(deviates: readonly number[]): number {
   const middle = sorted[sorted.length >> 1]!;
   const spread = Math.min(middle - sorted[outer]!, sorted.at(-1 - outer)! - middle);
   return Math.max(1, spread / (1 + 3 / Math.sqrt(sorted.length)));
+}
+
+/** The score statistic of any places for a common rise, which costs little and shows which zones are worth comparing. */
+function promiseOf(singles: readonly Comparison[], yardstick: Yardstick): (places: Places) => number {
+  const scores = new Float64Array(singles.length);
+  const informations = new Float64Array(singles.length);
+  singles.forEach((one, i) => {
+    const weight = one.expected / yardstick.varianceOf(one) || 0;
+    scores[i] = weight * (one.value - one.expected);
+    informations[i] = weight * one.expected;
+  });
+  return (places) => {
+    let score = 0;
+    let information = 0;
+    for (const i of places) {
+      score += scores[i]!;
+      information += informations[i]!;
+    }
+    return score / Math.sqrt(information) || 0;
+  };
 }
 
 export class ExcessFinder {
@@ -121,38 +144,45 @@ export class ExcessFinder {
   }
 
   private candidatesAt(end: number): Candidate[] {
-    const candidates: Candidate[] = [];
-    this.cadence.windows.forEach((window, index) => {
-      let crowding: number | undefined;
-      for (const family of this.plan.families) {
-        const { sort, zones } = family;
-        const multiplier = family.multiplier * this.plan.windows[index]!;
-        const isStrong = (deviate: number): boolean =>
-          deviate >= LEAST.deviate && multiplier * tailOf(deviate) <= MAX_CHANCE;
-        zones.forEach((places, zone) => {
-          const comparison = this.shares!.compare(places, end, window);
-          const { value, expected, doubt } = comparison;
-          // Most zones are not unusual even for Poisson counts, and then need no yardstick.
-          if (value < LEAST.cases || value < expected + 2 * Math.sqrt(expected)) return;
-          if (!isStrong(deviateOf(value, expected, expected * (1 + expected * doubt)))) return;
-          const yardstick = this.yardstickOf(family, index);
-          if (!isStrong(yardstick.roughDeviate(comparison))) return;
-          crowding ??= this.crowdingAt(end, index);
-          const deviate = yardstick.deviate(zone, end, comparison, crowding);
-          if (!isStrong(deviate)) return;
-          const logChance = logChanceOf(deviate, multiplier);
-          candidates.push({ ...comparison, sort, places, window, yardstick, multiplier, deviate, logChance });
-        });
-      }
-    });
+    const hasZones = this.plan.families.length > 0;
+    const candidates = hasZones ? this.cadence.windows.flatMap((_, index) => this.candidatesIn(end, index)) : [];
     return candidates.sort((a, b) => a.logChance - b.logChance);
   }
 
-  private crowdingAt(end: number, index: number): number {
-    const places = this.plan.families[0]!;
-    const yardstick = this.yardstickOf(places, index);
-    const comparisons = places.zones.map((zone) => this.shares!.compare(zone, end, this.cadence.windows[index]!));
-    return crowdingOf(comparisons.filter(({ expected }) => expected >= 1).map((one) => yardstick.roughDeviate(one)));
+  /** The zones that are unusual in one window. */
+  private candidatesIn(end: number, index: number): Candidate[] {
+    const { plan, shares } = this;
+    const window = this.cadence.windows[index]!;
+    const singles = this.exposed.everywhere.map((i) => shares!.compare(plan.families[0]!.zones[i]!, end, window));
+    if (!singles.some(({ value, expected }) => value > expected)) return [];
+    const ofPlaces = this.yardstickOf(plan.families[0], index);
+    const promises = promiseOf(singles, ofPlaces);
+    let crowding: number | undefined;
+    const candidates: Candidate[] = [];
+    for (const family of plan.families) {
+      const { sort, zones } = family;
+      const multiplier = family.multiplier * plan.windows[index]!;
+      const isStrong = (deviate: number): boolean => deviate >= LEAST.deviate && multiplier * tailOf(deviate) <= MAX_CHANCE;
+      const least = sort === 'area' ? 0 : PROMISE * normalQuantile(1 - Math.min(0.005, MAX_CHANCE / multiplier));
+      zones.forEach((places, zone) => {
+        if (!(promises(places) > least)) return;
+        const comparison = sort === 'place' ? singles[zone]! : shares!.compare(places, end, window);
+        if (comparison.value < LEAST.cases) return;
+        const yardstick = this.yardstickOf(family, index);
+        if (!isStrong(yardstick.roughDeviate(comparison))) return;
+        crowding ??= crowdingOf(singles.filter(({ expected }) => expected >= 1).map((one) => ofPlaces.roughDeviate(one)));
+        // Circles are too many to follow each one's past, and an erratic one has an erratic place at its heart.
+        const stretch =
+          sort === 'circle'
+            ? ofPlaces.ownStretch(places.reduce((a, b) => (promises([b]) > promises([a]) ? b : a)), end)
+            : yardstick.ownStretch(zone, end);
+        const deviate = yardstick.deviate(comparison, stretch, crowding);
+        if (!isStrong(deviate)) return;
+        const logChance = logChanceOf(deviate, multiplier);
+        candidates.push({ ...comparison, sort, places, window, yardstick, multiplier, deviate, logChance });
+      });
+    }
+    return candidates;
   }
 
   /** The strongest candidate explains its places. A weaker one that overlaps it may only extend it. */
@@ -257,7 +287,7 @@ export class ExcessFinder {
         return Math.max(0, own.value - own.expected);
       });
       const yardstick = this.yardstickOf(undefined, index);
-      const deviate = yardstick.deviate(0, end, { ...comparison, value: value - explained });
+      const deviate = yardstick.deviate({ ...comparison, value: value - explained }, yardstick.ownStretch(0, end));
       const chance = plan.whole * plan.windows[index]! * tailOf(deviate);
       if (deviate < LEAST.deviate || chance > MAX_CHANCE || (best && chance >= best.chance)) return;
       if (this.isOrdinary(value - explained, end, window, yardstick)) return;

@@ -56,7 +56,8 @@ class Course {
     for (let t = 0; t < length; t++) {
       const row = t * count;
       if (season) level *= season[first + t]! / season[first + t - 1]! || 1;
-      let [total, size] = [0, 0];
+      let total = 0;
+      let size = 0;
       for (let i = 0; i < count; i++) {
         total += counts[i] = places[i]!.counts[first + t]!;
         size += trackers[i]!.rate * (exposures[i] = places[i]!.exposures[first + t]!);
@@ -105,7 +106,8 @@ class Course {
     noise: number,
   ): [cases: number, sizes: number] {
     let level = rough;
-    let [cases, sizes] = [0, 0];
+    let cases = 0;
+    let sizes = 0;
     for (let round = 0; round < CLIPPING_ROUNDS; round++) {
       cases = sizes = 0;
       for (let i = 0; i < counts.length; i++) {
@@ -159,10 +161,12 @@ export class ShareModel {
     const start = end + 1 - window;
     const before = (start - 1 - first) * places.length;
     if (before < 0) return NOTHING;
-    let [levelSum, levelVariance] = [0, 0];
+    let levelSum = 0;
+    let levelVariance = 0;
     for (let t = start; t <= end; t++) {
       const row = (t - first) * places.length;
-      let [ownCases, ownSize] = [0, 0];
+      let ownCases = 0;
+      let ownSize = 0;
       for (const i of members) {
         ownCases += cases[row + i]!;
         ownSize += sizes[row + i]!;
@@ -175,12 +179,17 @@ export class ShareModel {
     }
 
     const noise = plain ? 0 : noises[start - 1 - first]! / window;
-    let [value, expected, counting, squares, shareVariance] = [0, 0, 0, 0, 0];
+    let value = 0;
+    let expected = 0;
+    let counting = 0;
+    let squares = 0;
+    let shareVariance = 0;
     for (const i of members) {
       const share = shares[before + i]!;
       if (!(share > 0)) continue;
       const { counts, exposures } = places[i]!;
-      let [count, due] = [0, 0];
+      let count = 0;
+      let due = 0;
       for (let t = start; t <= end; t++) {
         count += counts[t]!;
         due += share * exposures[t]! * levels[t - start]!;

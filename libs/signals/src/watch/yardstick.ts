@@ -13,7 +13,7 @@ import { middleOf, yearsBefore } from './own-history';
 import { type Cadence, type Comparison, longestWindow } from './panel';
 
 /** About this many past sums are learned from. */
-const SAMPLE = 2500;
+const SAMPLE = 2000;
 /** With fewer, nothing can be called unusual. */
 const MIN_SAMPLE = 3;
 /** A season may come this share of a year early or late. */
@@ -70,11 +70,15 @@ export class Yardstick {
     return this.isKnown ? allowForTail(deviateUnder(comparison, this.dispersion), this.stretch) : 0;
   }
 
-  /** Also allows for a zone that is more erratic than the rest, always or at this time of year, and for `crowding`. */
-  deviate(zone: number, end: number, comparison: Comparison, crowding = 1): number {
-    const stretch = Math.max(this.courseOf(zone).stretch, this.seasonalStretch(zone, end));
-    const own = deviateUnder(comparison, this.dispersion) / stretch;
+  /** Also allows for a zone's own stretch, and for the `crowding` of all the places in its period. */
+  deviate(comparison: Comparison, ownStretch: number, crowding = 1): number {
+    const own = deviateUnder(comparison, this.dispersion) / ownStretch;
     return allowForFew(Math.min(own, this.roughDeviate(comparison) / crowding), this.dispersion.degrees);
+  }
+
+  /** By how much the zone is more erratic than its dispersion says, always or at this time of year. It is at least 1. */
+  ownStretch(zone: number, end: number): number {
+    return Math.max(this.courseOf(zone).stretch, this.seasonalStretch(zone, end));
   }
 
   /** Above 1 where most earlier years brought a surprise at about this time. */
