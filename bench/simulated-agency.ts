@@ -1,6 +1,15 @@
 // Made-up agencies for the watchlist, each with one of the troubles that real ones have.
 import { type Coordinates, range, sumOf } from '@epistream/model';
-import { CADENCES, type Geography, nearestNeighbours, type Panel, type RankedEvent, rankEvents, type WatchedPanel, watchPanel } from '@epistream/signals';
+import {
+  CADENCES,
+  type Geography,
+  nearestNeighbours,
+  type Panel,
+  type RankedEvent,
+  rankEvents,
+  type WatchedPanel,
+  watchPanel,
+} from '@epistream/signals';
 import { Counts } from './counts';
 
 const YEAR = 365.25 / 7;
@@ -50,7 +59,12 @@ const OUTBREAKS = [
 ];
 
 /** One disease's level in each week, for a district whose season is `lag` weeks late. */
-function courseOf(random: Counts, { sharp, pandemic, holidays }: Scenario, weeks: number, phase: number): (week: number, lag: number) => number {
+function courseOf(
+  random: Counts,
+  { sharp, pandemic, holidays }: Scenario,
+  weeks: number,
+  phase: number,
+): (week: number, lag: number) => number {
   const [swing, peak, trend] = [random.uniform(), random.uniform() * YEAR, 0.04 * random.normal()];
   const isSharp = sharp && random.uniform() < 0.5;
   const seasons = range(-2, 12).map((year) => ({
@@ -72,7 +86,11 @@ function courseOf(random: Counts, { sharp, pandemic, holidays }: Scenario, weeks
 }
 
 /** One panel of counts for each disease, the first `outbreaks` of which end in one. */
-export function simulatedAgency(seed: number, scenario: Scenario, { diseases = 40, districts = 30, outbreaks = 0 }: Size = {}): Agency {
+export function simulatedAgency(
+  seed: number,
+  scenario: Scenario,
+  { diseases = 40, districts = 30, outbreaks = 0 }: Size = {},
+): Agency {
   const random = new Counts(seed);
   const { daily, monthly, step, late, clustered, sharp } = scenario;
   const cadence = CADENCES[daily ? 'day' : monthly ? 'month' : 'week'];
@@ -125,7 +143,10 @@ export function simulatedAgency(seed: number, scenario: Scenario, { diseases = 4
 }
 
 /** The agency's excesses, hotspots and rare cases, each with the number of its disease. */
-export function outbreaksListed({ panels, geography }: Pick<Agency, 'panels' | 'geography'>, falseAlarms = 1): Listed[] {
+export function outbreaksListed(
+  { panels, geography }: Pick<Agency, 'panels' | 'geography'>,
+  falseAlarms = 1,
+): Listed[] {
   const watched = panels.map((panel, disease) => ({
     report: watchPanel(panel, geography),
     cadence: panel.cadence,
@@ -138,7 +159,11 @@ export function outbreaksListed({ panels, geography }: Pick<Agency, 'panels' | '
 }
 
 /** Over some seeds: the share of outbreaks found, and the chance items in a period whose recurrence is at least 1 and 10. */
-export function scoreScenario(scenario: Scenario, seeds: readonly number[], size: Size = {}): { found: number; once: number; tenth: number } {
+export function scoreScenario(
+  scenario: Scenario,
+  seeds: readonly number[],
+  size: Size = {},
+): { found: number; once: number; tenth: number } {
   const sums = { planted: 0, found: 0, once: 0, tenth: 0 };
   for (const seed of seeds) {
     const agency = simulatedAgency(seed, scenario, { outbreaks: 9, ...size });

@@ -16,7 +16,10 @@ async function agencyFile(): Promise<string> {
   const rows = panels.flatMap(({ counts }, disease) =>
     counts.flatMap((own, i) => {
       const place = `District ${i + 1},${places[i]!.latitude.toFixed(3)},${places[i]!.longitude.toFixed(3)}`;
-      return Array.from(own, (count, t) => `${formatDay(LAST_WEEK - 7 * (own.length - 1 - t))},${place},Disease ${disease + 1},${count}`);
+      return Array.from(
+        own,
+        (count, t) => `${formatDay(LAST_WEEK - 7 * (own.length - 1 - t))},${place},Disease ${disease + 1},${count}`,
+      );
     }),
   );
   const path = join(scratchFolder(), 'agency.csv');
@@ -36,7 +39,10 @@ async function speedRows(rounds: number): Promise<Row[]> {
     { rounds },
   );
   return [
-    { case: '1,200 series, whole process, against reading the file', ...versus(times.watchlist, times.reading, ['at most', 2.5]) },
+    {
+      case: '1,200 series, whole process, against reading the file',
+      ...versus(times.watchlist, times.reading, ['at most', 2.5]),
+    },
     { case: '16,000 series, the tests alone', epistream: medianOf(times.large) },
   ];
 }

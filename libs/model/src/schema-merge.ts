@@ -121,7 +121,13 @@ function mergeMetric(stored: MetricSchema, proposed: MetricSchema, series: Serie
   const { title = proposed.title, unit = proposed.unit, weekEnds = proposed.weekEnds } = stored;
   const { unitsByPlace = proposed.unitsByPlace } = stored;
   const merged = isAlike
-    ? { ...stored, ...(title && { title }), ...(unit && { unit }), ...(unitsByPlace && { unitsByPlace }), ...(weekEnds && { weekEnds }) }
+    ? {
+        ...stored,
+        ...(title && { title }),
+        ...(unit && { unit }),
+        ...(unitsByPlace && { unitsByPlace }),
+        ...(weekEnds && { weekEnds }),
+      }
     : stored;
 
   const held = new Set(series.stored.map(({ name }) => name));

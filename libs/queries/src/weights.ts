@@ -216,7 +216,11 @@ async function meansOfRates(view: View, metric: ChosenMetric, areas: readonly Ar
 }
 
 /** Each area with only those of its locations that have its commonest unit, since figures in different units never combine. */
-function inOneUnit(view: View, { meaning: { unit, unitsByPlace } }: ChosenMetric, areas: readonly Area[]): readonly Area[] {
+function inOneUnit(
+  view: View,
+  { meaning: { unit, unitsByPlace } }: ChosenMetric,
+  areas: readonly Area[],
+): readonly Area[] {
   if (!unitsByPlace) return areas;
   const unitOf = ({ id }: Location): string | undefined => (Object.hasOwn(unitsByPlace, id) ? unitsByPlace[id] : unit);
   const others: Location[] = [];

@@ -81,7 +81,7 @@ describe('outlook', () => {
 describe('hubverse', () => {
   it("is the outlook at the hubs' levels, by code, with horizons counted from the reference date", async () => {
     const outlook = (await revised.query('outlook', { location: 'Chile', quantiles: 'hub' })).data;
-    expect(await revised.rows('hubverse', { location: 'Chile', target: 'wk inc doses' })).toEqual(
+    expect(await revised.rows('hubverse', { location: 'Chile', target: 'wk inc doses', weeks: 'monday' })).toEqual(
       outlook.map(({ horizon, date, quantile, value }) => [
         endOfWeek(WEEKS + 1),
         'wk inc doses',

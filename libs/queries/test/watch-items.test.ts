@@ -36,7 +36,13 @@ describe('the watchlist of an agency', async () => {
         return [
           [weekOf(back), district, 'Influenza', age, random.draw(flu(back), 30)],
           [weekOf(back), district, 'Measles', age, measles],
-          [weekOf(back), district, 'Salmonellosis', age, age === '0-14' ? (isHit ? 25 : random.draw(2)) : random.draw(40, 30)],
+          [
+            weekOf(back),
+            district,
+            'Salmonellosis',
+            age,
+            age === '0-14' ? (isHit ? 25 : random.draw(2)) : random.draw(40, 30),
+          ],
         ];
       }),
     ),
@@ -46,7 +52,13 @@ describe('the watchlist of an agency', async () => {
 
   it('has each event once, and the season does not bury a single measles case', async () => {
     expect(await list({})).toMatchObject([
-      { kind: 'excess', series: 'disease=Salmonellosis; age=0-14', area: 'Corfe', from: formatDay(LAST - 13), value: 50 },
+      {
+        kind: 'excess',
+        series: 'disease=Salmonellosis; age=0-14',
+        area: 'Corfe',
+        from: formatDay(LAST - 13),
+        value: 50,
+      },
       {
         kind: 'rare',
         series: 'disease=Measles',
@@ -74,7 +86,11 @@ describe('the watchlist of an agency', async () => {
 it('tests a day as it arrives', async () => {
   const random = new Counts(4);
   const rows = backwards(120).flatMap((back) =>
-    DISTRICTS.map((district) => [formatDay(LAST + 2 - back), district, district === 'Eyam' && back === 0 ? 40 : random.draw(6)]),
+    DISTRICTS.map((district) => [
+      formatDay(LAST + 2 - back),
+      district,
+      district === 'Eyam' && back === 0 ? 40 : random.draw(6),
+    ]),
   );
   const { data } = await (await load('date,district,new_cases', rows)).query('watchlist');
   expect(data[0]).toMatchObject({ kind: 'excess', area: 'Eyam', from: '2025-12-16', date: '2025-12-16', value: 40 });
@@ -85,13 +101,20 @@ it('tests months, in the watchlist and in alerts', async () => {
   const rows = range(0, 72).flatMap((month) =>
     DISTRICTS.map((district) => {
       const cases = random.draw(30 + 15 * Math.cos((Math.PI * month) / 6));
-      return [2020 + Math.floor(month / 12), 1 + (month % 12), district, district === 'Brill' && month === 71 ? 120 : cases];
+      return [
+        2020 + Math.floor(month / 12),
+        1 + (month % 12),
+        district,
+        district === 'Brill' && month === 71 ? 120 : cases,
+      ];
     }),
   );
   const analysis = await load('year,month,district,cases', rows);
   const expected = { area: 'Brill', date: '2025-12-31', value: 120, expected: expect.closeTo(43, -1) };
   expect((await analysis.query('watchlist')).data[0]).toMatchObject({ ...expected, from: '2025-12-01' });
-  expect((await analysis.query('alerts', { from: '2025-12-01' })).data).toMatchObject([{ ...expected, method: 'farrington' }]);
+  expect((await analysis.query('alerts', { from: '2025-12-01' })).data).toMatchObject([
+    { ...expected, method: 'farrington' },
+  ]);
   await expect(analysis.query('alerts', { every: 'week' })).rejects.toThrow(/is monthly/);
 });
 
@@ -101,7 +124,13 @@ describe('a ratio', async () => {
     DISTRICTS.map((district) => {
       const isTiny = district === 'Frome';
       const tests = isTiny ? 12 : district === 'Ashby' && back === 0 ? 100 : 400 + random.draw(100, 4);
-      const positives = isTiny ? (back < 4 ? [3, 2, 2, 1][back] : random.draw(1.5)) : district === 'Ashby' && back === 0 ? 50 : random.draw(tests / 10);
+      const positives = isTiny
+        ? back < 4
+          ? [3, 2, 2, 1][back]
+          : random.draw(1.5)
+        : district === 'Ashby' && back === 0
+          ? 50
+          : random.draw(tests / 10);
       return [weekOf(back), district, tests, positives, ((100 * positives) / tests).toFixed(1)];
     }),
   );
@@ -109,7 +138,9 @@ describe('a ratio', async () => {
 
   it('is an item when its counts are not', async () => {
     const { data } = await analysis.query('watchlist', { 'false-alarms': 0.01 });
-    expect(data).toMatchObject([{ metric: 'percent_positive', area: 'Ashby', value: 50, expected: expect.closeTo(10, -0.6) }]);
+    expect(data).toMatchObject([
+      { metric: 'percent_positive', area: 'Ashby', value: 50, expected: expect.closeTo(10, -0.6) },
+    ]);
   });
 
   it('has no trend from a handful of cases', async () => {
@@ -122,12 +153,14 @@ describe('a place without a figure for the last week', async () => {
   // Brill is always a week late, Corfe's week is always 0 at first, and Deal has stopped.
   const rows = backwards(10).flatMap((age) =>
     backwards(30 - age).flatMap((back) =>
-      DISTRICTS.filter((one) => !(one === 'Brill' && back === 0) && !(one === 'Deal' && age + back < 2)).map((district) => [
-        formatDay(LAST - 7 * age + 2),
-        weekOf(age + back),
-        district,
-        district === 'Corfe' && back === 0 ? 0 : 100 + ((7 * (age + back)) % 11),
-      ]),
+      DISTRICTS.filter((one) => !(one === 'Brill' && back === 0) && !(one === 'Deal' && age + back < 2)).map(
+        (district) => [
+          formatDay(LAST - 7 * age + 2),
+          weekOf(age + back),
+          district,
+          district === 'Corfe' && back === 0 ? 0 : 100 + ((7 * (age + back)) % 11),
+        ],
+      ),
     ),
   );
   const analysis = await load('as_of,week_ending,district,cases', rows);
@@ -135,7 +168,10 @@ describe('a place without a figure for the last week', async () => {
   it('is not reporting only when that is unusual for it', async () => {
     const { data } = await analysis.query('situation');
     expect(data.filter(({ direction }) => direction === 'not reporting')).toMatchObject([{ area: 'Deal' }]);
-    expect(data.find(({ area }) => area === 'Corfe')).toMatchObject({ direction: 'steady', next: expect.closeTo(105, -1.3) });
+    expect(data.find(({ area }) => area === 'Corfe')).toMatchObject({
+      direction: 'steady',
+      next: expect.closeTo(105, -1.3),
+    });
     expect((await analysis.query('watchlist')).data).toMatchObject([{ kind: 'silent', area: 'Deal' }]);
   });
 });
@@ -173,7 +209,10 @@ it('rates in different units are not averaged', async () => {
   const rows = ['2026-W01', '2026-W02', '2026-W03'].flatMap((week) =>
     Object.entries(rates).map(([country, rate]) => [country, week, 'ILIconsultationrate', rate]),
   );
-  const analysis = await load('countryname,yearweek,indicator,value', [...rows, ['Austria', '2026-W01', 'ARIconsultationrate', 3.5]]);
+  const analysis = await load('countryname,yearweek,indicator,value', [
+    ...rows,
+    ['Austria', '2026-W01', 'ARIconsultationrate', 3.5],
+  ]);
   const result = await analysis.query('series', { by: 'world', where: 'indicator=ILIconsultationrate' });
   expect(result.data.at(-1).value).toBeCloseTo(1000.5);
   expect(codesOf(result)).toContain('other-unit');

@@ -7,7 +7,15 @@ import { QUIET_WEEKS, type SoundWeeks } from './sound-weeks';
 export type Direction = Growth['direction'] | 'not reporting';
 
 /** Why a trend has no growth, or is not believed. */
-export type Reservation = 'unsound week' | 'too little' | 'one week' | 'jump' | 'earlier weeks' | 'usually late' | 'never reported' | 'withheld';
+export type Reservation =
+  | 'unsound week'
+  | 'too little'
+  | 'one week'
+  | 'jump'
+  | 'earlier weeks'
+  | 'usually late'
+  | 'never reported'
+  | 'withheld';
 
 /** The growth and its bounds are NaN where there is none. */
 export interface Trend extends Pick<Growth, 'growth' | 'lower' | 'upper'> {
@@ -29,7 +37,10 @@ export function trendWithout(isReporting: boolean): Trend {
 const INTERVAL_WIDTH = 3.92;
 
 /** The trend in the week under review. `nowcasts` are those of the same weeks, if there are any. */
-export function trendOf({ reported, weeks, unit, cases, isReporting }: SoundWeeks, nowcasts: readonly Nowcast[]): Trend {
+export function trendOf(
+  { reported, weeks, unit, cases, isReporting }: SoundWeeks,
+  nowcasts: readonly Nowcast[],
+): Trend {
   const { values } = weeks;
   const isSound = values.at(-1)! >= 0;
   if (!isReporting || !(isSound || reported.values.at(-1)! > values.at(-2)!)) return trendWithout(isReporting);

@@ -14,7 +14,7 @@ const GRID = {
 };
 
 /** `meanAt` gets the place and the number of periods before the last. */
-function panelOf(meanAt, { seed = 1, length = WEEKS, cadence = CADENCES.week, places = 20 } = {}) {
+function panelOf(meanAt, { seed = 2, length = WEEKS, cadence = CADENCES.week, places = 20 } = {}) {
   const random = new Counts(seed);
   const counts = range(0, places).map((i) => Float64Array.from(random.series(length, (back) => meanAt(i, back), 30)));
   return { cadence, origin: 0, counts };
@@ -102,7 +102,10 @@ describe('what is no outbreak', () => {
 
   it('a place that reports more of everything', () => {
     const panels = range(0, 10).map((seed) => ({
-      report: watchPanel(panelOf((i, back) => (i === 3 && back < 3 ? 100 : 40), { seed, length: 110 }), GRID),
+      report: watchPanel(
+        panelOf((i, back) => (i === 3 && back < 3 ? 100 : 40), { seed, length: 110 }),
+        GRID,
+      ),
       cadence: CADENCES.week,
       subject: String(seed),
       peers: 'cases',
@@ -116,7 +119,10 @@ describe('what is no outbreak', () => {
 
 it('a past outbreak does not hide the next', () => {
   const panel = panelOf((i, back) => (i === 7 && back >= 50 && back < 55 ? 300 : i === 7 && back === 0 ? 25 : 4));
-  expect(strong(panel).find(({ places }) => places.length === 1)).toMatchObject({ places: [7], expected: expect.closeTo(4, -0.5) });
+  expect(strong(panel).find(({ places }) => places.length === 1)).toMatchObject({
+    places: [7],
+    expected: expect.closeTo(4, -0.5),
+  });
 });
 
 it('a place has stopped only when its wait is longer than its usual ones', () => {
@@ -134,10 +140,14 @@ it('gives finite figures, whatever the panel', () => {
     for (const length of [1, 2, 5, 9, 30, 70]) {
       for (const places of [1, 2, 4]) {
         const draw = () => Float64Array.from({ length }, () => odd[Math.floor(random.uniform() ** 2 * odd.length)]);
-        const geography = { levels: [], neighbours: nearestNeighbours(range(0, places).map((i) => ({ latitude: i, longitude: 0 }))) };
+        const geography = {
+          levels: [],
+          neighbours: nearestNeighbours(range(0, places).map((i) => ({ latitude: i, longitude: 0 }))),
+        };
         const counts = range(0, places).map(draw);
         for (const denominators of [undefined, range(0, places).map(draw)]) {
-          for (const { value, expected, chance } of watchPanel({ cadence, origin: -3, counts, denominators }, geography).events) {
+          for (const { value, expected, chance } of watchPanel({ cadence, origin: -3, counts, denominators }, geography)
+            .events) {
             expect([value, expected, chance].every(Number.isFinite)).toBe(true);
           }
         }

@@ -3,6 +3,7 @@ import { Collector } from '../collector';
 import { EXPORTED_BLANK } from '../table/numbers';
 import { spacingOf } from '../table/spacing';
 import type { Table } from '../table/table';
+import { CarriedTotals } from './carried-totals';
 import type { BuiltInLayout } from './layout';
 import { selectMetrics } from './selection';
 
@@ -39,9 +40,12 @@ export const who: BuiltInLayout = {
     const offered = [...METRICS].filter(([, { title }]) => header.has(title)).map(([name]) => name);
     const metrics = selectMetrics(table, offered, ['cases', 'deaths']).map((name) => {
       const { title, kind } = METRICS.get(name)!;
-      return { name, kind, column: header.find(title), isCount: true };
+      const rises = kind === 'cumulative' ? METRICS.get(`new_${name}`)!.title : undefined;
+      const risesColumn = rises !== undefined && header.has(rises) ? header.find(rises) : undefined;
+      return { name, kind, column: header.find(title), isCount: true, risesColumn };
     });
     const collector = new Collector(table, metrics);
+    const carried = new CarriedTotals();
     const describe = (): { code?: string } => {
       const code = table.code(codeColumn);
       return code ? { code } : {};
@@ -53,12 +57,16 @@ export const who: BuiltInLayout = {
           return table.warnings.addAt(row.line, noteOf('row-without-place', {}, 'skipped a row with no country'));
         const place = collector.place(table.place([countryColumn]), describe);
         const day = table.day(dateColumn);
-        for (const metric of metrics) collector.merge(place, day, metric);
+        for (const metric of metrics) {
+          collector.merge(place, day, metric);
+          const { name, risesColumn } = metric;
+          if (risesColumn !== undefined && row.isBlank(risesColumn)) carried.noteBlank(name, place.facts.id, day);
+        }
       },
       finish() {
         const { metrics, locations } = collector.figures();
         const period = periodOfFile(table);
-        return { metrics: metrics.map((metric) => ({ ...metric, period })), locations };
+        return carried.marking({ metrics: metrics.map((metric) => ({ ...metric, period })), locations });
       },
     };
   },

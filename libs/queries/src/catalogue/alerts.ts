@@ -7,7 +7,7 @@ export const alerts = defineQuery({
   summary: 'Periods with more cases than their history explains',
   definition:
     'Tests the last 8 periods, or all since `from`, and at most a million in one request. `alarm` is true when ' +
-    '`value` is above `threshold`.',
+    '`value` is above `threshold`. Monthly figures are tested by the month, against three to five earlier years.',
   processor: 'daily',
   heavy: true,
   columns: {

@@ -19,15 +19,15 @@ import type { ChosenMetric } from '../strata';
 import type { View } from '../view';
 
 const COLUMNS = {
-    reference_date: 'string',
-    target: 'string',
-    horizon: 'integer',
-    target_end_date: 'string',
-    location: 'string',
-    output_type: 'string',
-    output_type_id: 'number',
-    value: 'number',
-  } as const;
+  reference_date: 'string',
+  target: 'string',
+  horizon: 'integer',
+  target_end_date: 'string',
+  location: 'string',
+  output_type: 'string',
+  output_type_id: 'number',
+  value: 'number',
+} as const;
 
 /** The hubs' own files have a column `target`. Otherwise the metric's name must serve, unless a submission uses it. */
 function targetOf(view: View, metric: ChosenMetric): string {
@@ -36,7 +36,9 @@ function targetOf(view: View, metric: ChosenMetric): string {
   const name = publicNameOf(metric);
   const example = 'option target gives it, as in "wk inc flu hosp"';
   if (Object.hasOwn(COLUMNS, name)) {
-    throw new InputError(`${JSON.stringify(name)} does not say what is forecast, and a hub needs its own name for that: ${example}`);
+    throw new InputError(
+      `${JSON.stringify(name)} does not say what is forecast, and a hub needs its own name for that: ${example}`,
+    );
   }
   const text = `the target is the metric's name, ${JSON.stringify(name)}, and a hub accepts only its own`;
   view.note(noteWithAdvice('hub-target-assumed', { target: name }, text, `; ${example}`));
@@ -56,7 +58,11 @@ export const hubverse = defineQuery({
   options: {
     ...FORECAST_OPTIONS,
     quantiles: quantilesOption('hub'),
-    weeks: choiceOption('the first day of weeks that are formed from days; hubs begin theirs on Sunday', ['monday', 'sunday'], 'sunday'),
+    weeks: choiceOption(
+      'the first day of weeks that are formed from days; hubs begin theirs on Sunday',
+      ['monday', 'sunday'],
+      'sunday',
+    ),
     target: textOption(
       "the hub's name for what is forecast; by default the file's target, or the metric's name",
       'TEXT',

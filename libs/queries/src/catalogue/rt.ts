@@ -8,7 +8,7 @@ export const rt = defineQuery({
   summary: 'The reproduction number, with a 95% interval',
   definition:
     'By Cori et al. 2013, and for weekly counts Nash et al. 2023. `cases` are those of the window that ends on ' +
-    '`date`. Needs `interval` or `disease`.',
+    '`date`, with the late reports that `nowcast` expects. Needs `interval` or `disease`.',
   processor: 'daily',
   heavy: true,
   columns: {

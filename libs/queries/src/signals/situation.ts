@@ -65,7 +65,11 @@ const TIERS: Record<Direction, number> = { rising: 1, uncertain: 3, steady: 3, f
 /** Rising with an alarm, then rising, then other alarms, then by direction. The surest growth, or most cases, lead. */
 function byUrgency(a: AreaSituation, b: AreaSituation): number {
   const tier = ({ trend, alarm }: AreaSituation): number =>
-    alarm ? Number(trend.direction !== 'rising') * 2 : trend === NEVER_REPORTED ? Number.MAX_SAFE_INTEGER : TIERS[trend.direction];
+    alarm
+      ? Number(trend.direction !== 'rising') * 2
+      : trend === NEVER_REPORTED
+        ? Number.MAX_SAFE_INTEGER
+        : TIERS[trend.direction];
   const weight = ({ trend, estimate, value }: AreaSituation): number =>
     trend.direction === 'rising' ? trend.lower : estimate || value || 0;
   return tier(a) - tier(b) || weight(b) - weight(a) || compareText(a.area.name, b.area.name);
@@ -135,7 +139,12 @@ function giveNotes(
 }
 
 /** Those of the areas that have reported a count for the week, which was withheld as small. */
-async function withWithheldCounts(view: View, { metric }: SignalSource, areas: readonly WeightedArea[], { end }: WeekUnderReview): Promise<WeightedArea[]> {
+async function withWithheldCounts(
+  view: View,
+  { metric }: SignalSource,
+  areas: readonly WeightedArea[],
+  { end }: WeekUnderReview,
+): Promise<WeightedArea[]> {
   const locations = areas.flatMap((area) => area.locations);
   const counts = await withheldCounts(view, metric, locations, { start: end - 6, end: end + 1 });
   const marked = new Set(locations.filter((_, i) => counts[i]! > 0));
@@ -158,7 +167,9 @@ export async function situationRows(view: View, source: SignalSource, weeks: Fir
     const series = until(whole, view.window.end - 1);
     const sound = soundWeeksOf(series, week);
     const nowcasts = nowcastsOf(area);
-    const trend = series.values.every(Number.isNaN) ? NEVER_REPORTED : (trends.get(area.name) ?? trendOf(sound, nowcasts));
+    const trend = series.values.every(Number.isNaN)
+      ? NEVER_REPORTED
+      : (trends.get(area.name) ?? trendOf(sound, nowcasts));
     const value = sound.reported.values.at(-1) ?? NaN;
     const hasFigure = trend.direction !== 'not reporting' && !Number.isNaN(value);
     // A week that is too old to have a nowcast is final.

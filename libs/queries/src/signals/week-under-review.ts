@@ -6,7 +6,10 @@ import type { SignalSource } from './source';
 
 export function weekEnding({ metric, measure }: SignalSource, end: Day): WeekUnderReview {
   const { quotient } = metric;
-  const scale = quotient && addsOverTime(quotient.numerator) && quotient.numerator.kind !== 'cumulative' ? quotient.scale : undefined;
+  const scale =
+    quotient && addsOverTime(quotient.numerator) && quotient.numerator.kind !== 'cumulative'
+      ? quotient.scale
+      : undefined;
   return { end, measure, isCumulative: metric.kind === 'cumulative', listsOnlyCases: metric.missing === 'zero', scale };
 }
 

@@ -22,7 +22,7 @@ const BEYOND_OWN_PAST = 3;
 /** Without its highest place a zone must still reach this deviate, or that place explains it. */
 const REST_OF_ZONE = 1.5;
 /** A zone extends a finding that it overlaps when its other places reach this deviate. */
-const EXTENSION = 3;
+const EXTENSION = 3.5;
 /** Inside an excess of the whole, a local finding stays apart only when chance gives it this seldom. */
 const STANDS_APART = 1e-3;
 /** A zone is compared when its score reaches this share of the deviate needed, which allows for its own part in the level. */
@@ -162,7 +162,8 @@ export class ExcessFinder {
     for (const family of plan.families) {
       const { sort, zones } = family;
       const multiplier = family.multiplier * plan.windows[index]!;
-      const isStrong = (deviate: number): boolean => deviate >= LEAST.deviate && multiplier * tailOf(deviate) <= MAX_CHANCE;
+      const isStrong = (deviate: number): boolean =>
+        deviate >= LEAST.deviate && multiplier * tailOf(deviate) <= MAX_CHANCE;
       const least = sort === 'area' ? 0 : PROMISE * normalQuantile(1 - Math.min(0.005, MAX_CHANCE / multiplier));
       zones.forEach((places, zone) => {
         if (!(promises(places) > least)) return;
@@ -170,11 +171,16 @@ export class ExcessFinder {
         if (comparison.value < LEAST.cases) return;
         const yardstick = this.yardstickOf(family, index);
         if (!isStrong(yardstick.roughDeviate(comparison))) return;
-        crowding ??= crowdingOf(singles.filter(({ expected }) => expected >= 1).map((one) => ofPlaces.roughDeviate(one)));
+        crowding ??= crowdingOf(
+          singles.filter(({ expected }) => expected >= 1).map((one) => ofPlaces.roughDeviate(one)),
+        );
         // Circles are too many to follow each one's past, and an erratic one has an erratic place at its heart.
         const stretch =
           sort === 'circle'
-            ? ofPlaces.ownStretch(places.reduce((a, b) => (promises([b]) > promises([a]) ? b : a)), end)
+            ? ofPlaces.ownStretch(
+                places.reduce((a, b) => (promises([b]) > promises([a]) ? b : a)),
+                end,
+              )
             : yardstick.ownStretch(zone, end);
         const deviate = yardstick.deviate(comparison, stretch, crowding);
         if (!isStrong(deviate)) return;

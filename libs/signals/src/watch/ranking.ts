@@ -53,7 +53,9 @@ function factorIn(place: number, others: readonly Latest[]): number {
 /** By what factor changes in reporting raise what was expected of the event's places. */
 function reportingFactor(event: WatchEvent, source: WatchedPanel, peers: readonly WatchedPanel[]): number {
   const index = source.cadence.windows.indexOf(event.window);
-  const others = peers.flatMap(({ report, subject }) => (subject === source.subject ? [] : (report.latest[index] ?? [])));
+  const others = peers.flatMap(({ report, subject }) =>
+    subject === source.subject ? [] : (report.latest[index] ?? []),
+  );
   const { expected } = source.report.latest[index]!;
   const whole = expected.length - 1;
   const places = event.places.length === whole ? [whole] : event.places;
