@@ -24,19 +24,22 @@ describeWithReference('the facts about schemas', () => {
   const facts = JSON.parse(readFileSync(reference('expected/facts.json'), 'utf8'));
   const loaded = new Map();
 
-  it.each(facts.filter(({ name }) => name.startsWith('schema-')))('$name', async ({ args, row = {}, is, says, never }) => {
-    const { query, sources, load, options } = parse(args);
-    const key = JSON.stringify([sources, load]);
-    if (!loaded.has(key)) loaded.set(key, await Analysis.load(sources, load));
-    const { data, meta } = await loaded.get(key).query(query, options);
-    const matching = data.filter((one) => Object.entries(row).every(([column, value]) => one[column] === value));
-    expect(matching).toHaveLength(1);
-    for (const [column, wanted] of Object.entries(is)) {
-      const [low, high] = Array.isArray(wanted) ? wanted : [wanted * (1 - 1e-9), wanted * (1 + 1e-9)];
-      expect(matching[0][column], column).toBeGreaterThanOrEqual(low);
-      expect(matching[0][column], column).toBeLessThanOrEqual(high);
-    }
-    if (says) expect(meta.notes.join('\n')).toMatch(new RegExp(says, 'i'));
-    if (never) expect(meta.notes.join('\n')).not.toMatch(new RegExp(never, 'i'));
-  });
+  it.each(facts.filter(({ name }) => name.startsWith('schema-')))(
+    '$name',
+    async ({ args, row = {}, is, says, never }) => {
+      const { query, sources, load, options } = parse(args);
+      const key = JSON.stringify([sources, load]);
+      if (!loaded.has(key)) loaded.set(key, await Analysis.load(sources, load));
+      const { data, meta } = await loaded.get(key).query(query, options);
+      const matching = data.filter((one) => Object.entries(row).every(([column, value]) => one[column] === value));
+      expect(matching).toHaveLength(1);
+      for (const [column, wanted] of Object.entries(is)) {
+        const [low, high] = Array.isArray(wanted) ? wanted : [wanted * (1 - 1e-9), wanted * (1 + 1e-9)];
+        expect(matching[0][column], column).toBeGreaterThanOrEqual(low);
+        expect(matching[0][column], column).toBeLessThanOrEqual(high);
+      }
+      if (says) expect(meta.notes.join('\n')).toMatch(new RegExp(says, 'i'));
+      if (never) expect(meta.notes.join('\n')).not.toMatch(new RegExp(never, 'i'));
+    },
+  );
 });

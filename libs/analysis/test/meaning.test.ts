@@ -18,6 +18,16 @@ async function rowOf(analysis, query, options, wanted = {}) {
   return data.find((row) => Object.entries(wanted).every(([column, value]) => row[column] === value));
 }
 
+it('adds the parts of a district that has no total row, also where missing rows are 0', async () => {
+  const rows = range(0, 6).flatMap((i) =>
+    ['Alder,0-17,1', 'Alder,18+,2', 'Alder,All ages,3', 'Birch,0-17,4', 'Birch,18+,5'].map(
+      (row) => `${formatDay(parseDay('2024-01-06') + 7 * i)},${row}`,
+    ),
+  );
+  const analysis = load(['week_end,district,age_group,cases', ...rows], { reading: { missing: 'zero' } });
+  expect((await rowOf(analysis, 'series', { by: 'world' })).value).toBe(12);
+});
+
 describe('7,000 cases a week', () => {
   const weeks = range(0, 11).map(
     (i) => `${formatDay(parseDay('2021-12-26') + 7 * i)},DE,Germany,EURO,7000,${7000 * (i + 1)}`,

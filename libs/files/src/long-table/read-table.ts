@@ -118,7 +118,7 @@ function read(grid: Grid, { settled: { options }, schema, series, slices }: Prop
     const population = stratum && attributeOf(stratum.labels);
     return population ? { ...one, metric: { ...one.metric, stratum: { ...stratum, population } } } : one;
   });
-  const reports = new Reports(grid, populated, places, options.missing === 'sparse');
+  const reports = new Reports(grid, populated, places, options.missing === 'sparse', schema.dimensions);
   const locations = reports.locations();
   if (reports.overlaps.size > 0) {
     const examples = [...reports.overlaps].map(([id, day]) => `${quote(id)} from ${formatDay(day)}`);

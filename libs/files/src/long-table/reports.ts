@@ -2,9 +2,13 @@
 import {
   addsOverTime,
   type Day,
+  type Dimension,
+  finerBandsOf,
   getOrCreate,
   groupBy,
   InputError,
+  isTotalOf,
+  labelOf,
   LIMITS,
   type LocationFacts,
   type LocationReports,
@@ -88,6 +92,7 @@ export class Reports {
     series: readonly Series[],
     private readonly places: readonly LocationFacts[],
     private readonly isSparse: boolean,
+    private readonly dimensions: readonly Dimension[],
   ) {
     const withheld = new Set(grid.names.filter((name) => grid.hasWithheld(name)));
     const companions = series
@@ -118,8 +123,9 @@ export class Reports {
         return periodEnds([...new Set(known.map(({ last }) => last))], period);
       });
     const lazy = this.places.map((location, place) => {
+      const isTold = this.toldInOtherLabels(place);
       const has = (one: Series | undefined): boolean =>
-        !!one && ((!!one.metric.missing && everywhere.length > 0) || this.has(one, place, cut));
+        !!one && ((!!one.metric.missing && everywhere.length > 0 && !isTold(one)) || this.has(one, place, cut));
       const names = (): string[] => {
         const own = grid.slicesAt(place).flatMap((slice) => this.bySlice.get(slice) ?? []);
         return (everywhere.length > 0 ? [...new Set([...everywhere, ...own])] : own)
@@ -142,6 +148,32 @@ export class Reports {
       published: upTo,
       locations: () => this.locations({ upTo, isAlone }).filter(({ reports }) => reports.size > 0),
     }));
+  }
+
+  /**
+   * Tells whether the place gives a series' cases under other labels alone: it has parts and never their total, or
+   * another breakdown, or finer bands. Zeros there would pass for its own report that it had no case.
+   */
+  private toldInOtherLabels(place: number): (one: Series) => boolean {
+    if (this.everywhere.length === 0) return () => false;
+    const own = this.grid.slicesAt(place).flatMap((slice) => this.bySlice.get(slice) ?? []);
+    const tests = this.dimensions
+      .filter(({ kind }) => kind === 'parts')
+      .map((dimension) => {
+        const used = [...new Set(own.flatMap(({ metric }) => labelOf(metric, dimension.name) ?? []))];
+        const isTold = (label: string): boolean => {
+          const breakdown = dimension.breakdowns?.find((labels) => labels.includes(label));
+          if (used.length === 0 || (breakdown ?? [label]).some((other) => used.includes(other))) return false;
+          const finer = finerBandsOf(dimension, label, Object.keys(dimension.bands ?? {})) ?? [];
+          return isTotalOf(dimension, label) || !!breakdown || finer.some((other) => used.includes(other));
+        };
+        const known = new Map<string, boolean>();
+        return ({ metric }: Series): boolean => {
+          const label = labelOf(metric, dimension.name);
+          return label !== undefined && getOrCreate(known, label, () => isTold(label));
+        };
+      });
+    return (one) => tests.some((test) => test(one));
   }
 
   private has({ metric, name, slice }: Series, place: number, cut: Cut): boolean {
