@@ -31,6 +31,9 @@ import { surveyOf } from './survey';
 
 /** How many cells are sent at once. It bounds the memory that their records take. */
 export const CELLS_AT_ONCE = 100_000;
+/** Each batch rewrites every page that it reaches, so one of a file with many strata should hold several locations. */
+const CELLS_FOR_EACH_SERIES = 10_000;
+const MOST_CELLS_AT_ONCE = 10_000_000;
 
 export type LocationMessage = Extract<Observation, { location: string }>;
 
@@ -122,6 +125,7 @@ export class Differences {
 
     const renames = groupBy(this.renames, ({ to }) => to);
     let messages: LocationMessage[] = [];
+    const atOnce = Math.min(MOST_CELLS_AT_ONCE, Math.max(CELLS_AT_ONCE, CELLS_FOR_EACH_SERIES * this.declared.size));
     let cells = 0;
     let done = 0;
     for await (const chunk of withStoredSeries(baseline, items, wanted)) {
@@ -137,7 +141,7 @@ export class Differences {
         for (const rename of renames.get(item) ?? []) own.push(...(await renameMessages(rename, replaced, baseline)));
         for (const message of own) messages.push(message);
         cells += sumOf(own, sizeOf);
-        if (cells < CELLS_AT_ONCE && done < items.length) continue;
+        if (cells < atOnce && done < items.length) continue;
         await head.assertNotLost();
         yield { messages, share: done / items.length };
         [messages, cells] = [[], 0];
