@@ -1,5 +1,4 @@
 import {
-  choiceOption,
   countOf,
   dayOption,
   formatDay,
@@ -58,11 +57,6 @@ export const hubverse = defineQuery({
   options: {
     ...FORECAST_OPTIONS,
     quantiles: quantilesOption('hub'),
-    weeks: choiceOption(
-      'the first day of weeks that are formed from days; hubs begin theirs on Sunday',
-      ['monday', 'sunday'],
-      'sunday',
-    ),
     target: textOption(
       "the hub's name for what is forecast; by default the file's target, or the metric's name",
       'TEXT',
@@ -81,7 +75,8 @@ export const hubverse = defineQuery({
     }
     if (weekdayOf(reference) !== 'saturday') {
       const text = `these weeks do not end on Saturdays, which the CDC's hubs require of reference_date`;
-      view.note(noteOf('hub-weeks', { weekEnds: weekdayOf(reference) }, text));
+      const advice = source.step === 1 ? '; option weeks=sunday forms such weeks' : '';
+      view.note(noteWithAdvice('hub-weeks', { weekEnds: weekdayOf(reference) }, text, advice));
     }
     const target = options.target ?? targetOf(view, source.metric);
     const settle = source.measure === 'count' ? Math.round : (value: number): number => value;

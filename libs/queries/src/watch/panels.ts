@@ -45,7 +45,8 @@ export async function* panelsOf(
   for (const some of chunksOf(family, size)) {
     const read = some.map((series) => {
       const denominators = series.metric.quotient && new Array<Float64Array>(locations.length);
-      const panel = { cadence, origin, counts: new Array<Float64Array>(locations.length), denominators };
+      const isCumulative = series.metric.kind === 'cumulative';
+      const panel = { cadence, origin, isCumulative, counts: new Array<Float64Array>(locations.length), denominators };
       return { series, panel, guessed: new Map<number, Float64Array>() };
     });
     const metrics = some.map(({ metric }) => metric);

@@ -38,21 +38,28 @@ function applyWeekdays({ counts, exposures }: Exposed, { cadence: { cycle }, ori
   }
 }
 
-/** The count that a period usually has by the cycles before `start`, of which at least two must have had cases. */
-function usualBefore({ counts, exposures }: Exposed, start: number, cycle: number): number {
+/** The count that a period usually has by the cycles before `start`. */
+function usualBefore(
+  { counts, exposures }: Exposed,
+  start: number,
+  { cadence: { cycle }, isCumulative }: Panel,
+): number {
   const rates: number[] = [];
   for (let end = start - 1; end >= 0 && rates.length < LAPSE_CYCLES; end -= cycle) {
     rates.push(sumEnding(counts, end, cycle) / sumEnding(exposures, end, cycle) || 0);
   }
+  // A running total also stands still when nobody updates it, so there one busy cycle is enough to doubt the zeros.
+  if (isCumulative && cycle > 1) return rates[0]!;
   // The second highest is no single outbreak, and the last shows a decline.
   return Math.min(rates[0]!, rates.sort((a, b) => b - a)[1] ?? 0);
 }
 
 /**
  * Takes a sudden run of zeros for missed reports. The day that ends a run of under a week holds the cases of all of it.
- * After a longer run the backlog may come later or never, so its exposure goes to the first period that looks like one.
+ * After a longer run the backlog may come later or never, so its exposure goes to the highest of the next periods, if that looks like one.
  */
-function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): void {
+function excuseLapses(place: Exposed, panel: Panel): void {
+  const { cycle, patience } = panel.cadence;
   const { counts, exposures } = place;
   let lastBatch = -Infinity;
   for (let start = 1; start < counts.length; start++) {
@@ -62,18 +69,19 @@ function excuseLapses(place: Exposed, { cadence: { cycle, patience } }: Panel): 
     if (sumEnding(counts, start - 1, cycle) < least) continue;
     let end = start;
     while (end < counts.length && counts[end] === 0) end++;
-    const rate = usualBefore(place, start, cycle);
+    const rate = usualBefore(place, start, panel);
     // After mere blanks, a report holds its own period's cases.
     if (exposures[end - 1] === 0) continue;
     const owed = end - start;
-    if (rate * Math.min(owed, cycle) < least) continue;
+    if (rate * Math.min(owed, panel.isCumulative ? patience : cycle) < least) continue;
     exposures.fill(0, start, Math.min(end, start + 2 * patience));
     if (end - start < cycle) {
       if (exposures[end]! > 0) exposures[end]! += owed;
       if (rate * owed >= LAPSE_CASES || end - start > 2) lastBatch = end;
     } else if (end - start <= 2 * patience) {
-      const backlog = counts.subarray(end, end + cycle + 1).findIndex((count) => count > BACKLOG * rate);
-      if (backlog >= 0) exposures[end + backlog]! += owed;
+      const next = counts.subarray(end, end + cycle + 1);
+      const most = Math.max(...next);
+      if (most > BACKLOG * rate) exposures[end + next.indexOf(most)]! += owed;
     }
     start = end;
   }

@@ -40,6 +40,8 @@ export interface Panel {
   readonly origin: number;
   /** For each place, a count for each period, all of one length. NaN stands for no report. */
   readonly counts: readonly Float64Array[];
+  /** The counts are the rises of a running total. */
+  readonly isCumulative?: boolean;
   /** For a ratio, what each count is out of. */
   readonly denominators?: readonly Float64Array[] | undefined;
   /** For each place, the share of their final counts that its last periods usually have by now, the newest last. */
