@@ -89,6 +89,7 @@ export class Grid implements Sample {
   /** By slice, in a table whose rows are of several periods, as years beside months are. */
   private readonly ownPeriods: Period[] | undefined;
   private readonly isWhole: boolean;
+  private readonly placesBySlice = new Map<number, number[]>();
   private groupsBySlice: Map<number, number[]> | undefined;
   private positionsByVersion: Map<Day | undefined, number[]> | undefined;
 
@@ -166,12 +167,7 @@ export class Grid implements Sample {
   }
 
   placesIn(slice: number): number[] {
-    const { length } = this.located.headings;
-    const size = (group: number): number => this.starts[group + 1]! - this.starts[group]!;
-    const groups = this.groupsIn(slice).toSorted((a, b) => size(b) - size(a));
-    return groups.flatMap((group) =>
-      range(0, length).map((heading) => Math.floor(this.groups[group]! / this.slices.length) * length + heading),
-    );
+    return getOrCreate(this.placesBySlice, slice, () => this.placesWithRows(slice));
   }
 
   figures(name: string, place: number, slice: number): Float64Array {
@@ -235,6 +231,15 @@ export class Grid implements Sample {
       for (let i = 0; i < width; i++)
         visit(place + i, groups[group]! % slices.length, Math.max(0, last - first + 1), hasRepeats);
     }
+  }
+
+  private placesWithRows(slice: number): number[] {
+    const { length } = this.located.headings;
+    const size = (group: number): number => this.starts[group + 1]! - this.starts[group]!;
+    const groups = this.groupsIn(slice).toSorted((a, b) => size(b) - size(a));
+    return groups.flatMap((group) =>
+      range(0, length).map((heading) => Math.floor(this.groups[group]! / this.slices.length) * length + heading),
+    );
   }
 
   private sourcesOf(name: string, place: number): Source[] {

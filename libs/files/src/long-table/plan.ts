@@ -20,8 +20,8 @@ export interface Shape {
   readonly options: ReadOptions;
   readonly figures: readonly FigureColumn[];
   readonly attributes: readonly FigureColumn[];
-  /** Rows with a blank or a code for their date are left out, and do not refuse the file. */
-  readonly skipsUndated: boolean;
+  /** A row with no date is left out and a garbled name is cut short, where the first release's options refuse the file. */
+  readonly isLenient: boolean;
   /** Years and quarters are spread over their days, as in a dataset that an earlier release stored. */
   readonly spreadsYears: boolean;
 }

@@ -7,6 +7,7 @@ import {
   type LevelOfPlaces,
   type LocationFacts,
   locationIdFault,
+  noteOf,
   UNNAMED_PLACES,
 } from '@epistream/model';
 import { parseContinent } from '@epistream/places';
@@ -21,6 +22,8 @@ import type { Shape } from './plan';
 
 const ONLY_PLACE = 'All';
 const UNKNOWN_PLACE = 'Unknown';
+/** A longer name is garbled, and must not cost the rest of the file. */
+const LONGEST_NAME = 180;
 const PLACEHOLDER_CODE = /^(0+|-\d*)(\.0)?$/;
 
 export interface RowPlaces {
@@ -82,7 +85,15 @@ export function placesOf(profile: Profile, shape: Shape, { outline }: FileContex
     if (fallback !== undefined && columns[0]!.textAt(row) === '') return [fallback];
     const path: string[] = [];
     for (const column of columns) {
-      const { text, position } = profile.cellAt(column, row);
+      const { text: whole, position } = profile.cellAt(column, row);
+      const text =
+        shape.isLenient && whole.length > LONGEST_NAME ? `${whole.slice(0, LONGEST_NAME / 2).trim()}…` : whole;
+      if (text !== whole)
+        warnings.addAt(
+          position.line!,
+          noteOf('name-cut', {}, `the name of a place was cut short to ${quote(text)}`),
+          'name-cut',
+        );
       // `NA` is Naples or Namibia, unless its column holds no other name and the dataset has no such location.
       const isName =
         text === 'NA' && (column.values.some((value) => !isBlank(value.text)) || stored.has(`${path.join('/')}/NA`));

@@ -59,11 +59,11 @@ class TimeReader {
   ) {}
 
   isUndated({ cells, said }: Entry): boolean {
-    const { options, skipsUndated } = this.shape;
+    const { options, isLenient } = this.shape;
     if (namesWeek(said) && options.period === 'week') return false;
     if (options['stray-dates'] === 'drop' && said.unread !== undefined) return true;
     return (
-      (skipsUndated || options['stray-dates'] === 'drop') &&
+      (isLenient || options['stray-dates'] === 'drop') &&
       cells.some(({ text }) => meansNoDate(text) || options.blank.includes(text))
     );
   }

@@ -1,11 +1,13 @@
 // Whether some figures follow from others. Each test takes figures of one panel, where NaN is a figure not given.
-import { sumOf } from '@epistream/model';
 
 /** A total may hold those whose part is not known too, and its parts may be rounded. */
 const NEAR = { least: 0.99, most: 1.05 };
 /** A relation must hold in this share of the cells that could show it, and in this many. */
 const HOLDS = { share: 0.8, cells: 4 };
+/** The share of cells in which a publisher's own figures may contradict each other. */
+const FEW = 0.01;
 const SCALES = [100, 1, 1e5, 1e3, 1e4, 1e6];
+const WINDOWS = [7, 14, 3, 2, 4, 28, 12];
 const MAX_DECIMALS = 6;
 /** From one period to the next, a population changes by no more than this. */
 const GROWTH = 1.03;
@@ -68,38 +70,40 @@ export function liesBetween(whole: Float64Array, parts: readonly Float64Array[])
   );
 }
 
-/** Whether `outer` counts the events of `inner`: it is never less, and too often the same for chance. */
+/**
+ * Whether `outer`, which has more in all, counts the events of `inner`. It is never less, and either too often the same
+ * for chance or, in a table of few rows, there whenever `inner` is.
+ */
 export function includes(outer: Float64Array, inner: Float64Array): boolean {
-  let [shown, same, less, sameAndLarge] = [0, 0, 0, 0];
+  let [shown, same, less, sameAndLarge, filled, alone] = [0, 0, 0, 0, 0, 0];
   for (let i = 0; i < outer.length; i++) {
-    if (!(inner[i]! > 0 && outer[i]! >= 0)) continue;
-    shown++;
+    filled += Number(outer[i]! > 0);
+    if (!(inner[i]! > 0)) continue;
+    alone += Number(Number.isNaN(outer[i]));
+    shown += Number(outer[i]! >= 0);
     less += Number(outer[i]! < inner[i]!);
+    if (less > 3 + FEW * shown) return false;
     same += Number(outer[i] === inner[i]);
     sameAndLarge += Number(outer[i] === inner[i] && inner[i]! > 2);
   }
-  return (
-    less <= 0.01 * shown &&
-    same >= shown / 3 &&
-    (same >= 30 || sameAndLarge >= HOLDS.cells) &&
-    totalOf(outer) > totalOf(inner)
-  );
+  const goTogether =
+    filled < outer.length / 4 && shown >= HOLDS.cells && alone + less <= 0.2 * shown && same >= shown / 4;
+  return goTogether || (less <= FEW * shown && same >= shown / 3 && (same >= 30 || sameAndLarge >= HOLDS.cells));
 }
 
-/** Those of the others that add up to `whole` exactly, if taking the largest that still fit finds any. */
+/** Those of the others, which come largest first, that add up to `whole` exactly, if taking each that still fits finds any. */
 export function partsOfSum<Key>(whole: Float64Array, others: readonly (readonly [Key, Float64Array])[]): Key[] {
   const left = whole.slice();
-  const sizes = new Map(others.map(([key, figures]) => [key, totalOf(figures)]));
-  const parts = others
-    .toSorted(([a], [b]) => sizes.get(b)! - sizes.get(a)!)
-    .filter(([key, figures]) => {
-      const { matches, tested } = tally(left.length, (i) =>
-        figures[i]! > 0 && left[i]! >= 0 ? figures[i]! <= left[i]! : undefined,
-      );
-      if (tested === 0 || matches < 0.99 * tested || sizes.get(key)! >= totalOf(whole)) return false;
-      for (let i = 0; i < left.length; i++) left[i]! -= figures[i]! || 0;
-      return true;
-    });
+  const parts = others.filter(([, figures]) => {
+    let [fitting, exceeding] = [0, 0];
+    for (let i = 0; i < left.length && exceeding <= 3 + FEW * fitting; i++) {
+      if (figures[i]! > left[i]!) exceeding++;
+      else if (figures[i]! > 0) fitting++;
+    }
+    if (fitting === 0 || exceeding > FEW * fitting) return false;
+    for (let i = 0; i < left.length; i++) left[i]! -= figures[i]! || 0;
+    return true;
+  });
   const isSum =
     parts.length > 1 &&
     matchOfSum(
@@ -173,18 +177,20 @@ export function isRunningSumOf(total: Float64Array, own: Float64Array, periods: 
 
 /** Whether the figures are the sums or the means of `own` over a window that ends on them or lies around them. */
 export function isRollingOf(rolling: Float64Array, step: number, own: Float64Array, periods: number): boolean {
-  return [7, 14, 3, 2, 4, 28, 12].some((window) =>
-    [0, ...(window % 2 ? [window >> 1] : [])].some((ahead) =>
-      [1, window].some((divisor) =>
-        holds(
-          tally(rolling.length, (i) => {
-            const [first, at] = [i + ahead - window + 1, (i % periods) + ahead];
-            if (at < window - 1 || at >= periods || !(rolling[i]! > 3) || rolling[i] === own[i]) return undefined;
-            const sum = sumOf(own.subarray(first, first + window), (value) => value);
-            return Number.isNaN(sum) ? undefined : Math.abs(sum / divisor - rolling[i]!) <= 0.51 * step + 1e-9 * sum;
-          }),
-        ),
-      ),
-    ),
+  const fits = (window: number, divisor: number, ahead: number): boolean =>
+    holds(
+      tally(rolling.length, (i) => {
+        const at = (i % periods) + ahead;
+        if (at < window - 1 || at >= periods || !(rolling[i]! > 3) || rolling[i] === own[i]) return undefined;
+        let sum = 0;
+        for (let back = 0; back < window; back++) sum += own[i + ahead - back]!;
+        return Number.isNaN(sum) ? undefined : Math.abs(sum / divisor - rolling[i]!) <= 0.51 * step + 1e-9 * sum;
+      }),
+    );
+  const times = totalOf(rolling) / totalOf(own);
+  return WINDOWS.some((window) =>
+    [1, window]
+      .filter((divisor) => Math.abs(Math.log((times * divisor) / window)) < 0.5)
+      .some((divisor) => fits(window, divisor, 0) || (window % 2 === 1 && fits(window, divisor, window >> 1))),
   );
 }

@@ -66,6 +66,7 @@ export class Column {
   private readonly byText = new Map<string, Value>();
   private readonly memo: FieldMemo<Value>;
   private cachedNumbers: number | undefined;
+  private cachedRows: number | undefined;
   private cachedFilled: Value[] | undefined;
 
   /** Once it has `room` values, it lists no further number. */
@@ -99,7 +100,7 @@ export class Column {
   }
 
   get filledRows(): number {
-    return sumOf(this.filled, ({ rows }) => rows) + this.unlisted.numbers + this.unlisted.texts;
+    return (this.cachedRows ??= sumOf(this.filled, ({ rows }) => rows) + this.unlisted.numbers + this.unlisted.texts);
   }
 
   /** The share of the filled rows that hold a number. NaN for an empty column. */

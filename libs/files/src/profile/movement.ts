@@ -9,7 +9,19 @@ export const RISES = { doubt: 8, proof: 30 };
 const PROOF_LENGTH = 10;
 /** Smaller figures are too coarse to show how rough they are, and fewer too few. */
 const ROUGHNESS = { figure: 10, steps: 30 };
+const GLITCH = { figure: 20, beforeZero: 3, periods: 3, zeros: 31, rise: 1.05 };
+/** A stock does not rise for longer than this. */
+export const LONG_RISE = 3 * RISES.proof;
 const MOSTLY = 0.8;
+
+/** Whether a large figure falls away and is back at once, as a total does when a blank is written as 0. */
+function isGlitch(series: Float64Array, before: number, at: number): boolean {
+  const last = series[before]!;
+  if (!(last >= (series[at] === 0 ? GLITCH.beforeZero : GLITCH.figure) && series[at]! < last / 2)) return false;
+  const reach = series[at] === 0 ? GLITCH.zeros : GLITCH.periods;
+  const next = series.subarray(at + 1, before + reach + 2).find((value) => value >= last / 2);
+  return next !== undefined && next >= last && next <= GLITCH.rise * last;
+}
 
 /** The movement of the series of a panel. `restarts` is a day of the year across which nothing is compared. */
 export class Movement {
@@ -69,7 +81,9 @@ export class Movement {
   }
 
   get accumulates(): boolean {
-    return this.seldomFalls && this.fallen <= this.risen / 4;
+    const isLongRise =
+      this.longest >= LONG_RISE && this.rises >= Math.max(RISES.proof, 2 * this.falls) && this.fallen <= this.risen / 8;
+    return isLongRise || (this.seldomFalls && this.fallen <= this.risen / 4);
   }
 
   get isClearlyTotal(): boolean {
@@ -123,7 +137,7 @@ export class Movement {
     let [at, length] = [-1, 0];
     for (let i = 0; i < series.length; i++) {
       const value = series[i]!;
-      if (Number.isNaN(value)) continue;
+      if (Number.isNaN(value) || isGlitch(series, at, i)) continue;
       length++;
       this.fractions += Number(!Number.isInteger(value));
       this.zeros += Number(value === 0);

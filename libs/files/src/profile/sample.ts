@@ -2,7 +2,7 @@
 import { type Day, groupBy, type Labels, range, stratumName } from '@epistream/model';
 
 /** A panel holds about this many figures at most, and this many series for each key. */
-const PANEL = { figures: 400_000, series: 60 };
+const PANEL = { figures: 200_000, series: 40 };
 
 /** A table's figures by the name of their column, their place and their slice, which is a set of labels. */
 export interface Sample {

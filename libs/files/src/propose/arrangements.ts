@@ -8,6 +8,7 @@ import type { FigureColumn } from '../long-table/plan';
 import { matchOfSum } from '../profile/arithmetic';
 import type { Column } from '../profile/column';
 import { spreadOver } from '../profile/sample';
+import { columnKey } from '../table/header';
 import { FOOTNOTE } from '../table/numbers';
 import { quote } from '../wording';
 import { storedFigures } from './constraints';
@@ -76,7 +77,8 @@ function acrossDates(settled: Settled, times: TimeColumns): Candidate<Arrangemen
   );
   const dated = families.flat();
   const areNumbers = dated.every(({ time }) => /^\d\d?$/.test(time));
-  if (!isGiven && dated.length < (areNumbers ? 12 : 2)) return [];
+  const lackYears = dated.every(({ time }) => parseTimePart(time)!.kind.endsWith('number'));
+  if (!isGiven && dated.length < (areNumbers ? 12 : lackYears ? 3 : 2)) return [];
   const figures = families.flatMap((own) => {
     const name =
       own[0]!.rest && (families.length > 1 || !isGiven)
@@ -98,8 +100,9 @@ function acrossDates(settled: Settled, times: TimeColumns): Candidate<Arrangemen
 
 /** The words that nearly all the names start with, which then say what is counted. */
 function stemOf(names: readonly string[]): string {
-  const [first = '', last = ''] = [names.toSorted()[0], names.toSorted().at(-1)];
-  const shared = [...first].findIndex((sign, i) => sign !== last[i]);
+  const [sorted, odd] = [names.toSorted(), Math.floor(names.length / MANY_COLUMNS)];
+  const [first = '', last = ''] = [sorted[odd], sorted.at(-1 - odd)];
+  const shared = first.split('').findIndex((sign, i) => sign !== last[i]);
   const stem = /^.*[\s_:.-]/s.exec(first.slice(0, Math.max(0, shared)))?.[0] ?? '';
   return speaksOfMeasure(wordsOf(stem)) ? stem : '';
 }
@@ -112,19 +115,21 @@ function acrossPlaces(
   const { profile, options } = settled;
   const isGiven = options.across === 'places';
   // A place whose figures are all blank or withheld is a place still.
-  const isEmpty = (column: Column): boolean =>
-    column.filledRows === 0 && (isGiven || column.values.some(({ text }) => text !== ''));
-  const figures = figuresAmong(
-    settled,
-    open.filter((column) => !namesPopulation(column.name)),
-  );
-  const numeric = open.filter(
+  const isEmpty = (column: Column): boolean => column.filledRows === 0 && column.values.some(({ text }) => text !== '');
+  const counted = open.filter((column) => !namesPopulation(column.name));
+  // Two sites may have one name, where two metrics may not.
+  const figures = [
+    ...figuresAmong(settled, counted),
+    ...counted.filter(({ index, numberShare }) => numberShare > 0.9 && profile.header.isRepeated(index)),
+  ];
+  const all = open.filter(
     (column) =>
       figures.includes(column) ||
       isEmpty(column) ||
       (figures.length > 3 && figureShareOf(column) >= 0.9 && /^[A-Z]{2}$/.test(column.name)),
   );
-  const stem = stemOf(numeric.map(({ name }) => name));
+  const stem = stemOf(all.map(({ name }) => name));
+  const numeric = all.filter(({ name }) => name.startsWith(stem));
   const nameOf = ({ name }: Column): string => name.slice(stem.length);
   const placed = numeric
     .filter((column) => !isIdentifier(column) || column.name.length === 2)
@@ -146,6 +151,11 @@ function acrossPlaces(
   const figuresIn = (column: Column): Float64Array => Float64Array.from(rows, (row) => column.numberAt(row));
   const fractional = parts.filter((column) => column.sample(20).some(({ text }) => /[.,]\d*[1-9]/.test(text))).length;
   const metric = soleName(settled, stem.replace(/[\s_:.-]+$/, '') || UNNAMED.wide);
+  const namesakes = groupBy(placed, ({ name }) => columnKey(name));
+  const ordinalOf = (column: Column): string => {
+    const at = namesakes.get(columnKey(column.name))!.indexOf(column);
+    return at === 0 ? '' : ` (${at + 1})`;
+  };
   const evidence = {
     ...evidenceInNames(
       spreadOver(numeric, 500)
@@ -158,7 +168,7 @@ function acrossPlaces(
       0.3,
       0.6,
     ),
-    'headings.many': ramp(parts.length, 12, 2 * MANY_COLUMNS),
+    'headings.many': names.every((name) => !/^\p{Ll}.*[_\d]/u.test(name)) && ramp(parts.length, 12, 2 * MANY_COLUMNS),
     'headings.addToTotal':
       parts.length > 2 &&
       names.every((name) => /^[\p{Lu}\p{Lo}]/u.test(name)) &&
@@ -171,11 +181,51 @@ function acrossPlaces(
     {
       value: {
         kind: 'places',
-        figures: placed.map((column) => ({ ...figureOf(settled, column, metric), place: nameOf(column) })),
+        figures: placed.map((column) => ({
+          ...figureOf(settled, column, metric),
+          place: nameOf(column) + ordinalOf(column),
+        })),
       },
       evidence,
     },
   ];
+}
+
+/** A column for each metric and place, as in `Cases_Guinea` and `Guinea_Deaths`. */
+function acrossPlacesByMetric(settled: Settled, open: readonly Column[]): Candidate<Arrangement>[] {
+  const columns = figuresAmong(settled, open);
+  return [/^(?<metric>[^_:]+?) ?[_:] ?(?<place>.+)$/, /^(?<place>.+?) ?[_:] ?(?<metric>[^_:]+)$/].flatMap(
+    (form): Candidate<Arrangement>[] => {
+      const split = columns.flatMap((column) => {
+        const { metric = '', place = '' } = form.exec(column.name)?.groups ?? {};
+        return speaksOfMeasure(wordsOf(metric)) ? { column, metric, place } : [];
+      });
+      const [metrics, places] = [
+        new Set(split.map(({ metric }) => metric)),
+        [...new Set(split.map(({ place }) => place))],
+      ];
+      if (
+        metrics.size < 2 ||
+        places.length < 3 ||
+        split.length < 0.8 * Math.max(columns.length, metrics.size * places.length)
+      )
+        return [];
+      const { share, level, form: spelling } = explainPlaces(places);
+      const evidence = {
+        ...evidenceInNames(places),
+        'headings.known': level !== undefined && spelling === 'name' && ramp(share, 0.4, 0.7),
+      };
+      return [
+        {
+          value: {
+            kind: 'places',
+            figures: split.map(({ column, metric, place }) => ({ ...figureOf(settled, column, metric), place })),
+          },
+          evidence,
+        },
+      ];
+    },
+  );
 }
 
 /** `named` are the figures that options or an earlier file name. */
@@ -192,8 +242,11 @@ export function arrangementsOf(
   });
   const undated = freeIn(settled).filter((column) => !times.kinds.has(column));
   if (options['count-rows']) return [cases()];
-  if (options.across !== undefined)
-    return options.across === 'dates' ? acrossDates(settled, times) : acrossPlaces(settled, undated, places);
+  if (options.across === 'dates') return acrossDates(settled, times);
+  if (options.across === 'places') {
+    const crossed = acrossPlacesByMetric(settled, undated).slice(0, 1);
+    return crossed.length > 0 ? crossed : acrossPlaces(settled, undated, places);
+  }
   const isOpen = constraints.open.has('figures');
   const others = isOpen
     ? figuresAmong(
@@ -217,6 +270,7 @@ export function arrangementsOf(
     ...(figures.length > 0 ? [metrics] : []),
     ...acrossDates(settled, times),
     ...acrossPlaces(settled, undated, places),
+    ...acrossPlacesByMetric(settled, undated),
     cases(),
   ];
 }

@@ -1,7 +1,15 @@
 // What each stratum column is: parts of the same events or different things, and how its labels relate.
-import { compareStrata, type Dimension, groupBy, labelsOfSeries, measureOf, type Metric } from '@epistream/model';
+import {
+  type AgeBand,
+  compareStrata,
+  type Dimension,
+  groupBy,
+  labelsOfSeries,
+  measureOf,
+  type Metric,
+} from '@epistream/model';
 import { ageBandsOf, isTotalLabel, isUnknownLabel, traitOf } from '@epistream/places';
-import { includes, matchOfSum, partsOfSum, sumOfAll } from '../profile/arithmetic';
+import { includes, matchOfSum, partsOfSum, sumOfAll, totalOf } from '../profile/arithmetic';
 import { type Panel, panelOfLabels, type Sample } from '../profile/sample';
 import { choose } from './evidence';
 import { FIGURE, LABEL, ROW, wordsOf } from './vocabulary';
@@ -46,12 +54,21 @@ function breakdownsOf(sample: Sample, name: string, parts: readonly string[]): {
 /** By label, the others that the figures show to be counted in it. */
 function containmentIn(panel: Panel, labels: readonly string[]): Record<string, readonly string[]> {
   const given = labels.length > MAX_COMPARED ? [] : [...panel].filter(([label]) => labels.includes(label));
+  const sizes = new Map(given.map(([label, figures]) => [label, totalOf(figures)]));
+  given.sort(([a], [b]) => sizes.get(b)! - sizes.get(a)!);
   const entries = given.map(([label, figures]) => {
-    const others = given.filter(([other]) => other !== label);
+    const others = given.filter(([other]) => sizes.get(other)! < sizes.get(label)!);
     const inner = others.filter(([, own]) => includes(figures, own)).map(([other]) => other);
     return [label, [...new Set([...inner, ...partsOfSum(figures, others)])]] as const;
   });
   return Object.fromEntries(entries.filter(([, inner]) => inner.length > 0));
+}
+
+/** Where many labels have the ages of another, they say more than an age, as `0-4 male` does, and are plain parts. */
+function distinctBandsOf(labels: readonly string[]): Record<string, AgeBand> {
+  const bands = ageBandsOf(labels);
+  const all = Object.values(bands).map(({ from, below }) => `${from} ${below}`);
+  return new Set(all).size <= all.length / 2 && all.length > 2 ? {} : bands;
 }
 
 function withoutEmpty<Fields extends Record<string, object>>(fields: Fields): Partial<Fields> {
@@ -79,7 +96,7 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
   const known = others.filter((label) => isKnownPart(name, label));
   const stacked = isLineList ? { sets: [] } : breakdownsOf(sample, name, known);
   const panel: Panel =
-    counted === undefined || isLineList
+    counted === undefined || isLineList || (labels.length > MAX_COMPARED && totals.length === 0)
       ? new Map()
       : panelOfLabels(sample, counted, name, stacked.by ? [stacked.by] : []);
   const figuresOf = (own: readonly string[]): Float64Array[] => own.flatMap((label) => panel.get(label) ?? []);
@@ -132,7 +149,7 @@ function dimensionOf(name: string, { sample, series, counted, isLineList, kinds 
     ...withoutEmpty({
       totals: isBlankTotal ? [...totals, ''] : totals,
       unknown: others.filter((label) => (label === '' ? !isBlankTotal : isUnknownLabel(label))),
-      bands: ageBandsOf(ages),
+      bands: distinctBandsOf(ages),
       contains: trait ? {} : containmentIn(panel, known),
       breakdowns: stacked.sets,
     }),

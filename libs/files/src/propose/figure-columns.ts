@@ -8,7 +8,7 @@ import { storedTexts } from './constraints';
 import { traitIn } from './dimensions';
 import { type Evidence, scoreOf } from './evidence';
 import type { Finding, Settled } from './findings';
-import { FIGURE, PLACE, ROW, speaksOfFigure, TIME } from './vocabulary';
+import { FIGURE, namesOnlyWhatIsMeasured, PLACE, ROW, speaksOfFigure, TIME } from './vocabulary';
 
 /** A column with more text than this among its numbers holds figures only if its name says so. */
 const NUMBER_SHARE = 0.9;
@@ -98,7 +98,7 @@ export function figuresAmong({ profile, constraints }: Settled, columns: readonl
       'name.calendar':
         (TIME.calendar.test(words) && !isGeneric) ||
         (TIME.date.test(words) && column.sample(5).every(({ text }) => UNIX_TIME.test(text))),
-      'name.aboutRow': (ROW.bookkeeping.test(words) && !isGeneric) || (ROW.measured.test(words) && !isNamed),
+      'name.aboutRow': (ROW.bookkeeping.test(words) && !isGeneric) || namesOnlyWhatIsMeasured(words),
       'name.coordinate': PLACE.coordinate.test(words) && (words !== 'y' || header.has('x')),
     };
     return scoreOf(evidence) > 0;

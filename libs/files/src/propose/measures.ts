@@ -1,6 +1,6 @@
 // Weighs what a variable's figures are: each period's events, running totals, a level or a rate.
 import { groupBy, sumOf } from '@epistream/model';
-import { RISES } from '../profile/movement';
+import { LONG_RISE, RISES } from '../profile/movement';
 import { type Candidate, type Evidence, ramp } from './evidence';
 import type { Variable } from './variables';
 import { FIGURE, LABEL, saysAny, wordsOf } from './vocabulary';
@@ -10,8 +10,6 @@ export type Kind = 'count' | 'cumulative' | 'level' | 'rate';
 const PERIOD_DAYS = { day: 1, week: 7, month: 28, quarter: 90, year: 365 };
 /** From this length on, a series that only rises is borne out by other columns that do so too. */
 const POOLED_LENGTH = 6;
-/** A stock does not rise for longer than this. */
-const LONG_RISE = 3 * RISES.proof;
 /** Smaller figures for a lone day are taken for that day's without a doubt. */
 const LEAST_SNAPSHOT = 1000;
 /** Figures with no roughness at all come from a formula, and show nothing. */
@@ -124,7 +122,12 @@ export function measuresIn(table: TableFacts): (variable: Variable) => Candidate
               ...events,
               'name.cumulative': isNamedCumulative || (accumulates && hinted(FIGURE.cumulative) / 2),
               'name.total':
-                says(FIGURE.total) && !isStock && !isFresh && !isSpread && (accumulates || movement.mayAccumulate),
+                says(FIGURE.total) &&
+                !isStock &&
+                !says(FIGURE.ownEvents) &&
+                !isSpread &&
+                (!isFresh || isClear) &&
+                (accumulates || movement.mayAccumulate),
               'name.totalOfOneDate': says(FIGURE.total) && hasOneDate,
               'moves.onlyRises': isClear,
               'moves.risesForLong': isClear && movement.longest >= LONG_RISE,

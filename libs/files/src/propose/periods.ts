@@ -117,8 +117,8 @@ function ofWeekNumbers(
   const words = wordsOf(columns.map(({ name }) => name).join(' '));
   const text = columns.at(-1)!.cells[0]?.text ?? '';
   const long = weeks.filter(({ year, numbers }) => year !== undefined && numbers[0] === 53);
-  const fits = (system: WeekSystem): boolean =>
-    long.length > 0 && long.every(({ year }) => weekEnd(year!, 53, system) !== undefined);
+  const fits = (system: WeekSystem): number =>
+    (long.filter(({ year }) => weekEnd(year!, 53, system) !== undefined).length / long.length) ** 2 || 0;
   const place = continent();
   const { value, rivals } = choose<WeekSystem>([
     {

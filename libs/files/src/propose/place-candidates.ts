@@ -2,7 +2,17 @@
 import { explainPlaces, isCompassName, looksLikeCode, type PlaceColumn, traitOf } from '@epistream/places';
 import type { Column } from '../profile/column';
 import { type Evidence, ramp, scoreOf } from './evidence';
-import { FIGURE, LABEL, namesPopulation, PLACE, ROW, saysAny, speaksOfMeasure, wordsOf } from './vocabulary';
+import {
+  FIGURE,
+  LABEL,
+  namesPopulation,
+  PLACE,
+  ROW,
+  saysAny,
+  speaksOfFigure,
+  speaksOfMeasure,
+  wordsOf,
+} from './vocabulary';
 
 const MAX_KINDS = 8;
 const MAX_REGIONS = 20;
@@ -55,9 +65,9 @@ export function evidenceInNames(names: readonly string[]): Evidence {
       0.15,
     ),
     'names.measures': ramp(
-      shareOf((_, words) => speaksOfMeasure(words)),
-      0.15,
-      0.4,
+      shareOf((_, words) => speaksOfFigure(words)),
+      0.08,
+      0.25,
     ),
     'names.people': ramp(
       shareOf((name, words) => saysAny(words, LABEL.age, LABEL.sex) || FIGURE.openBand.test(name) || !!traitOf(name)),

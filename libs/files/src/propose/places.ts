@@ -26,8 +26,11 @@ function mostlyLiesIn(rows: RowGroups, inner: Column, ...outer: readonly Column[
 }
 
 /** Whether the column's values are to the places what districts are, each in one of them. */
-export function divides(rows: RowGroups, column: Column, path: readonly Column[]): boolean {
-  return column.filled.length > rows.by(...path).count && mostlyLiesIn(rows, column, ...path);
+export function divides(rows: RowGroups, column: Column, path: readonly Column[], hasTotal = false): boolean {
+  const places = rows.by(...path).count;
+  // Every place may have a row for its total.
+  const pairs = rows.by(column, ...path).count - (hasTotal ? places - 1 : 0);
+  return column.filled.length > places + Number(hasTotal) && pairs <= (1 + SHARED_NAMES) * rows.by(column).count;
 }
 
 /** Whether the column repeats another's names in some rows, and is blank in the rest. */
@@ -64,7 +67,9 @@ function pathAmong({ profile, options }: Settled, candidates: readonly PlaceCand
       sizeOf(candidate) < sizeOf(other)
         ? !(candidate.depth >= other.depth)
         : candidate.depth < other.depth && !candidate.isCode;
-    if (path.length === 0 || addsPlaces || (!Number.isNaN(candidate.depth) && path.every(isAbove)))
+    // Numbers that cut across named places, as those of the offices that report do, are no places themselves.
+    const cutsAcross = candidate.column.numberShare > 0.5 && path.some((other) => sizeOf(other) > sizeOf(candidate));
+    if (path.length === 0 || (addsPlaces && !cutsAcross) || (!Number.isNaN(candidate.depth) && path.every(isAbove)))
       path.push(candidate);
   }
   const hasDepths = path.every(({ depth }) => !Number.isNaN(depth));

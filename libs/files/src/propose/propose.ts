@@ -243,14 +243,15 @@ export function propose({ settled: shaped, isRolling }: ProposedShape, grid: Gri
     sample,
   );
   const fractional = [...new Set(variables.filter(({ movement }) => movement.fractions > 0).map(({ name }) => name))];
-  const summed = meant.find(({ kind }) => kind !== 'rate')?.variable.name;
+  const counts = [...new Set(meant.flatMap(({ kind, variable }) => (kind === 'rate' ? [] : variable.name)))];
+  const [summed] = counts;
   const largest = meant
     .filter(({ kind, variable }) => kind !== 'rate' && variable.name === summed)
     .sort((a, b) => b.variable.movement.sum - a.variable.movement.sum);
   settled = settle(
     settled,
     meanings,
-    mayFindSums && findPlaceSums(settled, sample, grid.located.places, summed, largest[0]?.variable.slices ?? []),
+    mayFindSums && findPlaceSums(settled, sample, grid.located.places, counts, largest[0]?.variable.slices ?? []),
     constraints.open.has('calendar') && !grid.isSpread && doubtRhythm(settled, meant),
     askIfGrouped(settled, grid, fractional, mark),
     settleGaps(settled, grid, meant),

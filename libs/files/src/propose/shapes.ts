@@ -520,7 +520,7 @@ export function proposeShape(profile: Profile, constraints: Constraints): Propos
       options: settled.options,
       figures: best.figures,
       attributes,
-      skipsUndated: isLineList || constraints.open.has('signs'),
+      isLenient: isLineList || constraints.open.has('signs'),
       spreadsYears,
     },
     isRolling: best.isRolling,

@@ -12,7 +12,7 @@ import { assigned, columnsIn, type Finding, freeIn, settle, type Settled, wasRec
 import { evidenceInNames, explain, type PlaceCandidate } from './place-candidates';
 import { divides } from './places';
 import type { TimeColumns } from './time-columns';
-import { FIGURE, namesPopulation, PLACE, ROW, saysAny, TIME, VERSION } from './vocabulary';
+import { FIGURE, namesOnlyWhatIsMeasured, namesPopulation, PLACE, ROW, saysAny, TIME, VERSION } from './vocabulary';
 
 const MAX_LABELS = 5000;
 const GROUPS_COMPARED = 200;
@@ -38,7 +38,7 @@ function namesMeasured({ words, filled, numberShare }: Column): boolean {
     !saysAny(words, ROW.remark, PLACE.any) &&
     filled.length > 0 &&
     filled.length <= MAX_LABELS &&
-    (numberShare < 1 || ROW.disease.test(words))
+    (numberShare < 1 || (ROW.disease.test(words) && namesOnlyWhatIsMeasured(words)))
   );
 }
 
@@ -67,12 +67,10 @@ function asStratum({ constraints: { recalled }, options }: Settled, column: Colu
     { column: name },
     `the rows are now split by ${quote(name)}, and none is the total that the dataset holds`,
   );
-  const heirs = column
-    .sample(3)
-    .map(({ text }) => ({
-      label: 'the stored figures are of that one',
-      flags: { 'stratum-column': [...options['stratum-column'], name], total: [`${name}=${text}`] },
-    }));
+  const heirs = column.sample(3).map(({ text }) => ({
+    label: 'the stored figures are of that one',
+    flags: { 'stratum-column': [...options['stratum-column'], name], total: [`${name}=${text}`] },
+  }));
   return {
     ...found,
     doubts: [question(note, [{ label: ADD.label, flags: { ...ADD.flags, ignore: [name] } }, ...heirs])],
@@ -111,7 +109,7 @@ function fewestNeeded(settled: Settled, facts: KeyFacts, before: RowGroups): Col
     const isLabel =
       !(numberShare > 0.5) ||
       holdsTrait(column, free) ||
-      ROW.measured.test(words) ||
+      namesOnlyWhatIsMeasured(words) ||
       (isIdentifier(column) && !ROW.serial.test(words));
     const isRowId = values.length > 8 && values.length > settled.profile.rows / 2;
     return isLabel && values.length <= MAX_LABELS && !isRowId && !ROW.aside.test(words);
@@ -148,7 +146,7 @@ function asPlaceOrStratum(settled: Settled, column: Column): Finding {
   const path = columnsIn(settled, 'location');
   const [rows, own] = [profile.compared, profile.compared.by(column)];
   const isPlaced = rows.by(...path).count > 1;
-  const isNested = isPlaced && !hasTotal(column) && divides(rows, column, path);
+  const isNested = isPlaced && divides(rows, column, path, hasTotal(column));
   if ((isPlaced && !isNested) || path.length === 3 || (constraints.given['location-column'].length > 0 && !isNested))
     return stratum;
   const describers = profile.columns.filter(({ words, name }) => PLACE.coordinate.test(words) || namesPopulation(name));

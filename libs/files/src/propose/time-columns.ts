@@ -123,6 +123,7 @@ export class TimeColumns {
     const has = (kind: TimeKind): boolean => this.of(kind).length > 0 || found.some(([, other]) => other === kind);
     for (const [column, shown] of found) {
       const kind = shown === 'day-number' && !has('month-number') ? 'week-number' : shown;
+      if (kind === undefined || this.of(kind).length > 0 || (kind !== 'numbered' && !has('year'))) continue;
       // A number of a place, or of the row itself, runs as evenly as a week's. But a week has every place and year.
       const isKey =
         kind !== 'year' &&
@@ -134,7 +135,7 @@ export class TimeColumns {
             !this.kinds.has(other) &&
             profile.compared.by(column).determines(other),
         );
-      if (kind === undefined || isKey || this.of(kind).length > 0 || (kind !== 'numbered' && !has('year'))) continue;
+      if (isKey) continue;
       this.kinds.set(column, kind);
       this.unnamed.add(column);
     }

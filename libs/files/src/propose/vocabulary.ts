@@ -77,6 +77,14 @@ export function speaksOfFigure(words: string): boolean {
   return speaksOfMeasure(words) || saysAny(words, generic, maybeRate, average, fresh, cumulative);
 }
 
+/** Whether the name is that of a column of diseases or indicators, as `disease_code` is and `Lyme disease` is not. */
+export function namesOnlyWhatIsMeasured(words: string): boolean {
+  return (
+    ROW.measured.test(words) &&
+    words.split(' ').every((word) => saysAny(word, ROW.measured, ROW.identifier, ROW.category))
+  );
+}
+
 export function periodNamedIn(words: string): 'week' | 'month' | undefined {
   return TIME.weekly.test(words) ? 'week' : TIME.monthly.test(words) ? 'month' : undefined;
 }

@@ -24,8 +24,8 @@ const RESIDENTS = / (residents|population)$/i;
 const CODE = /^[A-Z\d_-]+$/;
 /** Some offices fill a region's code up with zeros to the length of its districts'. */
 const PADDING = /(?<=^\d\d)000+$/;
-/** So many periods are compared, of so many slices. */
-const COMPARED = { periods: 60, slices: 4 };
+/** So many periods are compared, of so many slices, and at least so many cells. */
+const COMPARED = { periods: 60, slices: 4, cells: 12 };
 /** No more than so many places are tried as one tier of regions, or as the sums of the rows next to them. */
 const MAX_REGIONS = 40;
 
@@ -134,23 +134,28 @@ function subtotalsAmong(rows: readonly Row[]): Tier[] {
 
 /** Whether all the names are alike but for a number or a letter, as `Board A` and `Board D` are. */
 function areSiblings(rows: readonly Row[]): boolean {
-  return new Set(rows.map(({ facts }) => facts.id.replace(/\d+$|(?<=[ _-]|^)[A-Z]$/, ''))).size === 1;
+  const [stem, other] = new Set(rows.map(({ facts }) => facts.id.replace(/\d+$|(?<=[ _-])[A-Z]$/, '')));
+  return stem !== '' && other === undefined;
 }
 
-/** `--aggregate` for each place that is a sum. `name` is a column of counts, and `slices` are those to compare. */
+/** `--aggregate` for each place that is a sum. `names` are columns of counts, and `slices` are those to compare. */
 export function findPlaceSums(
   { options, constraints }: Settled,
   sample: Sample,
   places: readonly LocationFacts[],
-  name: string | undefined,
+  names: readonly string[],
   slices: readonly number[],
 ): Finding {
   if (places.length < 3) return {};
-  const compared = name === undefined ? [] : spreadOver(slices, COMPARED.slices);
+  // A table of few periods makes up for them with its other columns.
+  const columns = names.slice(0, Math.ceil(COMPARED.cells / sample.periods.length));
+  const compared = columns.flatMap((name) => spreadOver(slices, COMPARED.slices).map((slice) => ({ name, slice })));
   const periods = spreadOver(range(0, sample.periods.length), COMPARED.periods);
   const rows = places.map((facts, place): Row => {
     const figures = Float64Array.from(
-      compared.map((slice) => sample.figures(name!, place, slice)).flatMap((own) => periods.map((i) => own[i]!)),
+      compared
+        .map(({ name, slice }) => sample.figures(name, place, slice))
+        .flatMap((own) => periods.map((i) => own[i]!)),
     );
     return { facts, figures, size: totalOf(figures) };
   });

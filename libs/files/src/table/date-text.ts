@@ -6,6 +6,7 @@ import { weekEnd } from './week-numbers';
 /** The three numbers of a date such as 01/02/20, as written. Which day it is depends on their order. */
 export type NumericDate = readonly [string, string, string];
 
+const LONGEST_DATE = 100;
 const SERIAL_OF_1970 = 25_569;
 /** Two-digit years from this one on are in the 1900s, as in POSIX. */
 const PIVOT_YEAR = 69;
@@ -68,6 +69,7 @@ export function dayInOrder(date: NumericDate, order: DateOrder): Day | undefined
 
 /** A day where the text has one reading, or its numbers where their order matters. A weekday and a time are ignored. */
 export function parseDate(written: string): Day | NumericDate | undefined {
+  if (written.length > LONGEST_DATE || !/\d/.test(written)) return undefined;
   const dated = written.includes(':') ? written.replace(TIME_OF_DAY, '') : written;
   const text = /^\D.* .*\d$/.test(dated) ? dated.replace(WEEKDAY, '') : dated;
   const yearLast = YEAR_LAST.exec(text);
