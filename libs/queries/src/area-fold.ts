@@ -3,21 +3,13 @@ import {
   addsOverTime,
   type Day,
   nextRestart,
-  PER_PERIOD,
   type Period,
   periodOf,
   type Run,
   runEnd,
   type Span,
 } from '@epistream/model';
-import {
-  AreaSum,
-  type Combination,
-  deriveValues,
-  lastByPeriod,
-  meanByPeriod,
-  sumByPeriod,
-} from '@epistream/statistics';
+import { AreaSum, type Combination, lastByPeriod, meanByPeriod, sumByPeriod } from '@epistream/statistics';
 import { valueSpanOf } from '@epistream/store';
 import type { Area } from './areas';
 import { filledFrom, mapRun } from './runs';
@@ -134,9 +126,7 @@ export class AreaFold {
   }
 
   private addWithheld(series: Series): void {
-    // A withheld report speaks for all the days of its period, as a level does.
-    const days = deriveValues(series.withheld, { kind: PER_PERIOD, period: this.metric.period, measure: 'level' });
-    const [marks, sums] = [sumByPeriod(days, this.periods), series.sums(this.periods)];
+    const [marks, sums] = [sumByPeriod(series.withheldDays(), this.periods), series.sums(this.periods)];
     const withheld = (this.withheld ??= new Uint32Array(this.periods.length));
     for (let i = 0; i < marks.length; i++) if (marks[i]! > 0 && Number.isNaN(sums[i])) withheld[i]!++;
   }

@@ -11,8 +11,10 @@ import {
   type Note,
   noteOf,
   range,
+  sumOf,
+  yearSpan,
 } from '@epistream/model';
-import { countReporting, monthFigure, type YearSummaries } from '@epistream/statistics';
+import { countReporting, monthFigure, periodsOver, sumByPeriod, type YearSummaries } from '@epistream/statistics';
 import { monthlyResults, ResultReader, type VersionMetadata, type YearCoverage, yearsOf } from '@epistream/store';
 import type { AreaFigures, FigureTable } from './area-figures';
 import type { Area } from './areas';
@@ -123,6 +125,36 @@ const NONE_IN_A_YEAR: readonly number[] = new Array<number>(12).fill(0);
 /** Says that the areas are all the view's locations, by country or as one. The monthly processor maintains their counts. */
 type Grouping = 'countries' | 'one';
 
+/** Summaries do not show who withheld a count, and such a place has reported, so this goes by the reports. */
+async function notesCountingWithheld(
+  view: View,
+  metric: ChosenMetric,
+  areas: readonly Area[],
+  months: readonly string[],
+): Promise<Note[]> {
+  const spans = yearsOf(metric)
+    .flatMap((year) => periodsOver(yearSpan(year), 'month', 0))
+    .slice(0, months.length);
+  const figures = await view.mapSeries(
+    metric,
+    areas.flatMap(({ locations }) => locations),
+    (series) => {
+      const marks = sumByPeriod(series.withheldDays(), spans);
+      return series.sums(spans).map((sum, i) => Number(!Number.isNaN(sum) || marks[i]! > 0));
+    },
+  );
+  const tally = new ReportingTally(view);
+  for (const area of areas) {
+    const own = figures.splice(0, area.locations.length);
+    tally.add(
+      area,
+      spans.map((_, i) => sumOf(own, (reported) => reported[i]!)),
+      (index) => `in ${months[index]}`,
+    );
+  }
+  return tally.notes();
+}
+
 async function coverageNotes(
   view: View,
   metric: ChosenMetric,
@@ -133,9 +165,9 @@ async function coverageNotes(
   const surveyedAreas = isCumulative ? areas : areas.filter(({ locations }) => locations.length > 1);
   const needed = surveyedAreas.flatMap(({ locations }) => locations);
   if (needed.length === 0) return [];
-  // Summaries do not show who withheld a count, and such a place has reported.
-  if (hasWithheldCounts(view, metric)) return [];
   const months = monthsUpToEnd(view, metric);
+  if (!isCumulative && hasWithheldCounts(view, metric))
+    return notesCountingWithheld(view, metric, surveyedAreas, months);
   const years = grouping && (await view.materialised(materialisedCoverage, metric));
   const byMonth = (countsIn: (year: NonNullable<typeof years>[number]) => readonly number[] | undefined): number[] =>
     years!.flatMap((year) => countsIn(year) ?? NONE_IN_A_YEAR).slice(0, months.length);

@@ -13,6 +13,13 @@ export function provinceCover(parts: readonly Location[]): number {
   return provinces.filter((one) => present.has(one)).length / provinces.length;
 }
 
+/** Whether the locations are all the provinces of one country, so that none of its people is left out. */
+export function areAllProvinces(locations: readonly Location[]): boolean {
+  return (
+    locations.every((location) => lineageOf(location).place?.level === 'province') && provinceCover(locations) === 1
+  );
+}
+
 /**
  * A file of England alone gives an area called United Kingdom, which the file never named. Says so for each country
  * of which the dataset has under half the provinces.

@@ -3,6 +3,7 @@ import {
   countValues,
   EMPTY_RUN,
   type Location,
+  PER_PERIOD,
   periodOf,
   periodStart,
   type Run,
@@ -57,6 +58,11 @@ export class Series {
 
   values(): Run {
     return (this.dailyValues ??= deriveValues(this.reports, this.metric, this.stretch()));
+  }
+
+  /** Above 0 on every day of a period for which a count was withheld. */
+  withheldDays(): Run {
+    return deriveValues(this.withheld, { kind: PER_PERIOD, period: this.metric.period, measure: 'level' });
   }
 
   /** Empty unless the metric is cumulative. */

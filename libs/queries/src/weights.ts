@@ -15,6 +15,7 @@ import { valueSpanOf } from '@epistream/store';
 import { aggregatesOf, standsFor } from './aggregates';
 import type { Area } from './areas';
 import { POPULATION, subgroupColumnsOf } from './own-populations';
+import { areAllProvinces } from './partial-countries';
 import { listedAreas, spokenName } from './place-words';
 import { type Denominator, denominatorsOf, sizeDuring } from './populations';
 import { within } from './series';
@@ -77,7 +78,10 @@ function noteCredits(view: View, used: readonly Denominator[]): void {
 
 /** A file of cases alone names no place that has had none, unless a table of places came with it. */
 function mayLackPlaces(metric: ChosenMetric, areas: readonly Area[]): boolean {
-  return metric.missing === 'zero' && !areas.some(({ locations }) => locations.some(({ tabled }) => tabled));
+  return (
+    metric.missing === 'zero' &&
+    !areas.some(({ locations }) => locations.some(({ tabled }) => tabled) || areAllProvinces(locations))
+  );
 }
 
 async function perHead(

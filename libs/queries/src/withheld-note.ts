@@ -1,6 +1,6 @@
 import { countOf, type Location, noteOf, publicNameOf, type Span, sumOf } from '@epistream/model';
 import { within } from './series';
-import { type ChosenMetric, partsOf } from './strata';
+import { type ChosenMetric, keyOf, partsOf } from './strata';
 import type { View } from './view';
 
 /** By version, the stored series that have withheld counts. A split asks once for each label. */
@@ -31,10 +31,19 @@ export async function withheldCounts(
   );
 }
 
+/** By version and metric, for views with no filter. An answer that a rollup stores should not read every report again. */
+const knownCounts = new WeakMap<object, Map<string, number>>();
+
 /** Says how many counts the answer's sums lack because their publisher withheld them as small. */
 export async function noteWithheld(view: View, metric: ChosenMetric): Promise<void> {
   if (!hasWithheldCounts(view, metric)) return;
-  const count = sumOf(await withheldCounts(view, metric, await view.locations(), view.window), (marks) => marks);
+  const { metadata } = view.snapshot;
+  if (!knownCounts.has(metadata)) knownCounts.set(metadata, new Map());
+  const known = view.isAsMaterialised(metric) ? knownCounts.get(metadata) : undefined;
+  const count =
+    known?.get(keyOf(metric)) ??
+    sumOf(await withheldCounts(view, metric, await view.locations(), view.window), (marks) => marks);
+  known?.set(keyOf(metric), count);
   if (count === 0) return;
   const text = `${countOf(count, 'count')} in these days ${count === 1 ? 'was' : 'were'} withheld as small, so sums that lack them are too low`;
   view.note(noteOf('counts-withheld', { metric: publicNameOf(metric), count }, text));

@@ -155,6 +155,18 @@ describe('withheld counts', () => {
     },
   );
 
+  it('do not hide that other places have stopped', async () => {
+    const weeks = (first, later) => [first, first, first, first, ...(later ? [later, later, later] : [])];
+    const rows = (later) => [
+      ['A', 'cases', {}, weeks(9, 9)],
+      ['B', 'cases', {}, weeks('<5', '<5')],
+      ['C', 'cases', {}, weeks(7, later)],
+    ];
+    const codesOf = async (later) => (await valuesOf(tableOf(rows(later)), { by: 'world' }, 'monthly-means')).codes;
+    expect(await codesOf(undefined)).toContain('fewer-report');
+    expect(await codesOf('<5')).not.toContain('fewer-report');
+  });
+
   it('are never shown as 0', async () => {
     expect((await valuesOf(file, { location: 'B' })).values).toEqual([null, null]);
   });

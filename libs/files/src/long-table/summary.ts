@@ -1,4 +1,4 @@
-import { countOf, groupStrata, meaningOf } from '@epistream/model';
+import { countOf, groupStrata, holdsFigures, meaningOf } from '@epistream/model';
 import type { Figures } from '../layouts/layout';
 import type { ReadOptions } from '../options';
 import { quote } from '../wording';
@@ -20,7 +20,7 @@ function timeOf(options: ReadOptions): string {
 /** The reading in one line. */
 export function summarise(options: ReadOptions, { metrics, locations, vintages }: Figures): string {
   const { across, 'location-column': places, 'stratum-column': strata, 'version-column': version } = options;
-  const named = [...groupStrata(metrics)].map(
+  const named = [...groupStrata(metrics.filter(holdsFigures))].map(
     ([name, own]) => `${quote(name)} (${[...new Set(own.map(meaningOf))].join(' or ')})`,
   );
   const more = named.length > MAX_METRICS_NAMED ? ` and ${named.length - MAX_METRICS_NAMED} more` : '';
