@@ -14,7 +14,7 @@ import {
 import type { CommonOptions } from '../common-options';
 import { type DatasetVintage, vintagesOf } from '../signals/vintages';
 import type { View } from '../view';
-import { ItemMaker, type Stopped, type Watched } from './items';
+import { ItemMaker, type Stopped, type Watched, withDistinctIds } from './items';
 import { completenessOf, isUsuallyLate, latenessOf } from './lateness';
 import { panelsOf, type ReadPanel } from './panels';
 import { WatchedPlaces } from './places';
@@ -233,5 +233,5 @@ export async function findItems(view: View, options: WatchOptions): Promise<Watc
   for (const ofMetric of groupBy(families, ([whole]) => `${whole!.calendar.period} ${whole!.name}`).values()) {
     await watch.test(ofMetric, learnsEachDelay);
   }
-  return watch.items(options['false-alarms']);
+  return withDistinctIds(await watch.items(options['false-alarms']));
 }

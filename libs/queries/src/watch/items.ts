@@ -28,6 +28,16 @@ function rounded(figure: number): number {
   return Number(figure.toPrecision(figure < 1000 ? 4 : Math.ceil(Math.log10(figure + 1))));
 }
 
+/** Two events can trace their start to one finding. The more pressing keeps the id, and the other's comes from its area too. */
+export function withDistinctIds(items: readonly WatchItem[]): WatchItem[] {
+  const taken = new Set<string>();
+  return items.map((item) => {
+    const id = taken.has(item.id) ? idOf(item.id, item.kind, ...item.where, item.areas[0]!) : item.id;
+    taken.add(id);
+    return { ...item, id };
+  });
+}
+
 export class ItemMaker {
   constructor(
     private readonly view: View,

@@ -116,7 +116,7 @@ function watch(panel: Panel, geography: Geography): PanelReport {
   const beginningOf = (finding: Finding): WatchEvent['began'] => {
     const start = chains.startOf(finding, last, LONGEST_CHAIN * cadence.patience);
     const { kind, places, centre } = start?.finding ?? finding;
-    const isGeneral = places.length === exposed.places.length || (!start && kind === 'rising');
+    const isGeneral = places.length === exposed.places.length || (!start && kind === 'rising' && places.length > 1);
     return { period: start ? origin + lookOf(start.end) : -Infinity, place: isGeneral ? undefined : centre };
   };
   const outOf = ({ places, window }: Finding, end: number): number =>
