@@ -151,6 +151,16 @@ describe("a line list's new export", () => {
     expect(await total()).toBe(110);
   });
 
+  it('replaces it though a day of report has gone with its only case', async () => {
+    const { load, total } = await holding(caseList(range(0, 30)), {
+      ...options,
+      ignore: undefined,
+      'version-column': 'report_date',
+    });
+    expect((await load(caseList([0, ...range(2, 32)], (number) => number))).codes).toContain('export-replaces');
+    expect(await total()).toBe(31);
+  });
+
   it('is merged when it holds other cases, with a warning only if they overlap', async () => {
     const { load, total } = await holding(caseList(range(0, 100)), options);
     expect((await load(caseList(range(100, 160), (number) => 30 + (number % 30)))).codes).toEqual([]);

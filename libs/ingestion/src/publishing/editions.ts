@@ -10,6 +10,7 @@ import {
   type Vintage,
 } from '@epistream/model';
 import { type IngestionEntry, type IngestionLabel, publishedDayOf } from '@epistream/store';
+import { isLineList } from './replacement';
 
 /** What one ingestion takes from a file: one of its vintages, or all of a file that has none. */
 export interface Edition {
@@ -45,7 +46,7 @@ function latestOf(days: readonly Day[]): Day {
 }
 
 function planVintages(
-  { locations }: Publication,
+  { locations, reading }: Publication,
   vintages: readonly Vintage[],
   job: string,
   entries: readonly IngestionEntry[],
@@ -56,7 +57,8 @@ function planVintages(
   const reached = latestOf(entries.flatMap(({ published }) => published ?? []));
   const dates = new Set(vintages.map(({ published }) => published));
   // Such a file knows all that the dataset does, so what its publisher has changed in an old vintage can be taken too.
-  const isCurrent = stored.every((day) => day < vintages[0]!.published || dates.has(day));
+  // A line list has no vintage for a day whose only case has since been struck out.
+  const isCurrent = isLineList(reading) || stored.every((day) => day < vintages[0]!.published || dates.has(day));
   const isWhole = isCurrent && vintages.at(-1)!.published >= latest;
 
   const editions = vintages
