@@ -4,7 +4,7 @@ import { formatDay, parseDay } from '@epistream/model';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { epistream } from '../../../test/support/cli';
 import { temporaryFolder } from '../../../test/support/serve';
-import { days } from './support/data';
+import { days, timeSeries } from './support/data';
 
 /** The lines of each of so many weeks, of which the last ends on 12 January 2025. `back` counts from that one. */
 const weeks = (count, lines) =>
@@ -89,6 +89,15 @@ describe('what a bulletin says', () => {
     });
     expect(dateline[0]).toMatch(/^Week of/);
     expect(figure('ages').drawing.lines.map(({ name }) => name)).toEqual(['0-4', '5-64', '65+']);
+  });
+
+  it('goes by the countries that it is confined to', async () => {
+    const file = await saved(
+      'world.csv',
+      timeSeries({ Peru: days(30, () => 9), Chile: days(30, () => 4), Fiji: days(30, () => 2) }),
+    );
+    const { dateline, overview } = await written('bulletin', file, '--country', 'PE', '--country', 'CL');
+    expect([dateline[0], overview.rows[0].latest.text]).toEqual(['Chile and Peru', '91']);
   });
 
   it('says when fewer places are behind the latest figure', async () => {

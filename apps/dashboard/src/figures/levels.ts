@@ -2,10 +2,10 @@
 import { formatCount, groupBy, type LevelOfPlaces, UNNAMED_PLACES } from '@epistream/model';
 import type { ChoiceControl, Choices } from './controls';
 import type { PlaceEntry } from './directory';
-import { capitalise, spaced } from './format';
+import { capitalise, listOf, spaced } from './format';
 import type { Scope } from './scope';
 
-type Places = Pick<Scope, 'dataset' | 'directory' | 'places'>;
+type Places = Pick<Scope, 'dataset' | 'directory' | 'places' | 'settings'>;
 
 /** What holds for this share of the locations, such as a level or a continent, is said of them all. */
 const MOST = 0.9;
@@ -13,6 +13,7 @@ const MOST = 0.9;
 const COUNTRIES_OF_A_WORLD = 150;
 /** A page does not open on one of the agency's own levels that has fewer areas than this. */
 const LEAST_AREAS = 8;
+const MAX_NAMED = 3;
 
 /** What one area is called, and several. */
 export interface AreaWords {
@@ -74,8 +75,10 @@ function gazetteerWords({ directory: { locations, countries } }: Places, by: str
   const kinds = [...groupBy(locations, ({ level }) => level)].sort((a, b) => b[1].length - a[1].length);
   const [commonest, members = []] = kinds[0] ?? [];
   const level = by !== 'location' ? by : members.length >= MOST * locations.length ? commonest : undefined;
+  // A territory that is filed under a country has the three digits of a country, and no FIPS code.
   const isUs =
-    countries.length === 1 && locations.some(({ level, numeric }) => level !== 'country' && numeric !== null);
+    countries.length === 1 &&
+    locations.some(({ level, numeric }) => level !== 'country' && numeric !== null && numeric.length !== 3);
   if (level === 'country' && (by === 'country' || areCountries(locations)))
     return { one: 'country', many: 'countries' };
   if (level === 'continent') return { one: 'continent', many: 'continents' };
@@ -106,13 +109,21 @@ export function publishedTotal({ directory: { entries, countries } }: Places): P
   );
 }
 
+/** A report that its options confine to a few whole countries or continents goes by their names. */
+function selectionName({ settings: { params }, directory, places }: Places): string | undefined {
+  const [filter, other] = ['country', 'continent', 'location', 'exclude'].filter((name) => params.has(name));
+  if (other !== undefined || (filter !== 'country' && filter !== 'continent')) return undefined;
+  const names = new Set([...places.values()].map((place) => directory.nameOf(String(place[filter]), filter)));
+  return names.size <= MAX_NAMED ? listOf([...names]) : undefined;
+}
+
 /** What all the locations together are called: the schema's name for them, the world, or their one country. */
 export function wholeOf(scope: Places): string {
   const { directory, dataset, places } = scope;
   const { locations, countries } = directory;
   if (locations.length === 1) return locations[0]!.name;
   const { many } = areaWords(scope, 'location');
-  if (places.size < dataset.locations) return `Selected ${many}`;
+  if (places.size < dataset.locations) return selectionName(scope) ?? `Selected ${many}`;
   if (dataset.schema.places.whole !== UNNAMED_PLACES.whole) return capitalise(dataset.schema.places.whole);
   const country = countries.length === 1 && locations.every(({ area }) => area !== countries[0]);
   if (country) return directory.nameOf(countries[0]!, 'country');

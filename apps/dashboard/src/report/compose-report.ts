@@ -24,6 +24,8 @@ type Topics = readonly AssessedTopic[];
 
 /** With no more main topics than this, each has a section, whether or not anything is happening. */
 const FEW_TOPICS = 5;
+/** So has each further column, such as deaths beside cases, where there are no more topics in all than this. */
+const FEW_COLUMNS = 3;
 const MAX_SECTIONS = 8;
 const MAX_FINDINGS = 5;
 
@@ -70,12 +72,14 @@ async function rangeFindings(topic: AssessedTopic): Promise<Finding[]> {
   return [{ subject: fullName(topic), text }];
 }
 
+function isSilent({ urgency, survey }: AssessedTopic): boolean {
+  return urgency === 0 && survey.rows.every(({ direction }) => direction === 'not reporting');
+}
+
 /** The topics that are told in full, and then a word on the rest. */
 function mainFindings(told: Topics, topics: Topics): Finding[] {
   const untold = topics.filter((topic) => !told.includes(topic));
   const stirring = untold.filter(({ urgency }) => urgency > 0).map(fullName);
-  const isSilent = ({ urgency, survey }: AssessedTopic): boolean =>
-    urgency === 0 && survey.rows.every(({ direction }) => direction === 'not reporting');
   const silent = untold.filter(isSilent).map(fullName);
   const quiet = untold.length - stirring.length - silent.length;
   const sentences = [
@@ -138,8 +142,8 @@ function overviewOf(topics: Topics, sections: readonly Section[], least: number 
 /** The topics that get a section: those in which something is happening, and all the main ones where they are few. */
 function featuredOf(topics: Topics): Topics {
   const hasFew = topics.filter(({ isMain }) => isMain).length <= FEW_TOPICS;
-  const matters = ({ isMain, urgency }: AssessedTopic): boolean =>
-    urgency > 0 || (isMain && hasFew) || topics.length <= FEW_TOPICS;
+  const matters = (topic: AssessedTopic): boolean =>
+    topic.urgency > 0 || (topic.isMain ? hasFew : topics.length <= FEW_COLUMNS && !isSilent(topic));
   return (topics.some(matters) ? topics.filter(matters) : topics.slice(0, 1)).slice(0, MAX_SECTIONS);
 }
 

@@ -8,7 +8,7 @@ import {
   type DatasetSummary,
   type Operand,
 } from '@epistream/model';
-import { capitalise } from '../figures/format';
+import { capitalise, spaced } from '../figures/format';
 import {
   conditionsOf,
   dimensionOf,
@@ -103,7 +103,7 @@ export function topicsOf(dataset: DatasetSummary, params: URLSearchParams): Topi
     const named = [...labelsToName(dataset, choice.metric)].filter(([column]) => Object.hasOwn(choice.labels, column));
     return {
       ...choice,
-      label: capitalise(named.flatMap(([, labels]) => labels.map(labelText)).join(', ')),
+      label: capitalise(named.flatMap(([, labels]) => labels.map((label) => spaced(labelText(label)))).join(', ')),
       positivity: ratios.find((ratio) => isOperandOf(choice, ratio.metric.ratio!.numerator, ratio)),
     };
   });
