@@ -36,7 +36,7 @@ async function textsInRedis(redis, namespace) {
 describeWithBackends("a dataset's history", (backends) => {
   const system = sharedDeployment(backends, { env: { EPISTREAM_LOG_LEVEL: 'debug' } });
 
-  it('holds a line list's counts, and none of its rows, in Kafka, Redis, the logs and the data folder', async () => {
+  it("holds a line list's counts, and none of its rows, in Kafka, Redis, the logs and the data folder", async () => {
     const answers = [];
     for (const list of [LINE_LIST, ...REFUSED_LINE_LISTS]) answers.push(await upload(system.url, 'people', list));
     expect(answers.map(({ status }) => status)).toEqual([200, 422, 422]);
