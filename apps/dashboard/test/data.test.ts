@@ -1,6 +1,7 @@
+import { formatDay } from '@epistream/model';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../../../test/support/serve';
-import { accessibilityFaults, describeInChromium } from './support/browser';
+import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
 import { clientOf, days, HOSTILE_NAME, timeSeries } from './support/data';
 import { download, figureOf, settled, tipAfter } from './support/figures';
 
@@ -16,11 +17,25 @@ const WEEKLY = [
   ]),
 ].join('\n');
 
+const DISTRICTS = ['Northfield', 'Eastwick', 'Southam'];
+
+/** A row for each district and week of 2024 in the range. `figures` has the week and the district's index. */
+const report = (heading, [first, last], figures, districts = DISTRICTS) =>
+  [
+    `week,district,${heading}`,
+    ...days(last - first + 1, (i) => first + i).flatMap((week) =>
+      districts.flatMap((district, i) =>
+        [figures(week, i)].flat().map((cells) => `2024-W${String(week).padStart(2, '0')},${district},${cells}`),
+      ),
+    ),
+  ].join('\n');
+const usual = (week, i) => 10 + ((7 * week + 5 * i) % 13);
+
 describeInChromium('loading data in the dashboard', (open) => {
   let server;
   let api;
-  const openDataPage = async (token = TOKEN) => {
-    const page = await open(`${server.url}/?view=data`);
+  const openDataPage = async (token = TOKEN, dataset) => {
+    const page = await open(`${server.url}/?view=data${dataset ? `&dataset=${dataset}` : ''}`);
     await page.getByLabel('Token').fill(token);
     return page;
   };
@@ -30,6 +45,12 @@ describeInChromium('loading data in the dashboard', (open) => {
   const verdictOf = (page) => page.locator('.verdict').innerText();
   const rolesOf = (page) => page.locator('.roles select').evaluateAll((menus) => menus.map(({ value }) => value));
   const attemptsOf = (page) => page.getByRole('list', { name: 'What you have loaded' });
+  const unfold = (within, title) => within.locator('summary', { hasText: title }).first().click();
+  const groupOf = (page, name) => page.getByRole('group', { name, exact: true });
+  const changesOf = (page) => groupOf(page, 'What will change').innerText();
+  const latestOf = (page) => page.locator('.review[aria-busy=false] .sample figcaption').innerText();
+  const valuesOf = async (dataset, options = '') =>
+    (await api.query(dataset, `series?by=world&${options}`)).data.map(({ value }) => value);
   const lastDay = (page) => page.locator('.freshness b').first().innerText();
 
   beforeAll(async () => {
@@ -49,13 +70,13 @@ describeInChromium('loading data in the dashboard', (open) => {
     await expect.poll(() => verdictOf(page)).toMatch(/Ready to load[^]*2 locations[^]*new dataset “jhu”/);
     await expect(api.summary('jhu')).rejects.toThrow('404');
     await load(page);
-    await attemptsOf(page).getByText('Cells: 40 added.').waitFor();
+    await attemptsOf(page).getByText('Figures: 40 added, 0 revised, 0 withdrawn.').waitFor();
     await page.getByRole('link', { name: 'Open jhu' }).click();
     await settled(page);
     expect(await lastDay(page)).toBe('20 Mar 2024');
   });
 
-  it('loads a weekly file of one’s own with no flag, in four actions', async () => {
+  it('loads a weekly file of one’s own with no flag', async () => {
     const own = await startServer();
     onTestFinished(() => own.stop());
     await clientOf(own.url).ingest('other', steady(20));
@@ -63,7 +84,8 @@ describeInChromium('loading data in the dashboard', (open) => {
     await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
     await choose(page, 'grippe.csv', WEEKLY);
     await expect.poll(() => verdictOf(page)).toMatch(/"Fälle" \(weekly count\)[^]*7 Jan 2024 to 25 Feb 2024/);
-    expect(await rolesOf(page)).toEqual(['date', 'location', 'count', 'level']);
+    await unfold(page, 'How the file is read');
+    await expect.poll(() => rolesOf(page)).toEqual(['date', 'location', 'count', 'level']);
     expect(await page.locator('.columns tbody tr').nth(1).innerText()).toMatch(/2024-W01\s+Bayern\s+12/);
     await load(page);
     await page.getByRole('link', { name: 'Open grippe' }).click();
@@ -77,11 +99,12 @@ describeInChromium('loading data in the dashboard', (open) => {
   it('stores a file as its menus have corrected it', async () => {
     const page = await openDataPage();
     await choose(page, 'corrected.csv', WEEKLY);
+    await unfold(page, 'How the file is read');
     await page.getByLabel('Role of Betten').selectOption('rate');
     await expect.poll(() => verdictOf(page)).toContain('"Betten" (weekly rate)');
     await page.getByLabel('Role of Fälle').selectOption('ignored');
     await expect.poll(() => verdictOf(page)).toMatch(/Ready to load\. "Betten" \(weekly rate\);/);
-    await page.getByRole('button', { name: 'Undo my corrections' }).click();
+    await page.getByRole('button', { name: 'Forget my corrections' }).click();
     await expect.poll(() => rolesOf(page)).toEqual(['date', 'location', 'count', 'level']);
     await page.getByLabel('Role of Betten').selectOption('cumulative');
     await expect.poll(() => verdictOf(page)).toContain('"Betten" (weekly running total)');
@@ -109,11 +132,12 @@ describeInChromium('loading data in the dashboard', (open) => {
     await expect.poll(() => verdictOf(page)).toMatch(/Not read.*token/i);
 
     await page.getByLabel('Token').fill(TOKEN);
-    await page.getByRole('button', { name: 'Try again' }).click();
+    await page.getByLabel('Token').press('Enter');
     const open = page.locator('.unsettled select').first();
     await open.waitFor();
     expect(await page.getByRole('button', { name: 'Load the file' }).isDisabled()).toBe(true);
     expect(await accessibilityFaults(page)).toEqual([]);
+    expect(await page.locator('.review').innerText()).not.toContain('--');
     await page.getByLabel('may be').selectOption('2024-02-01');
     await page.getByLabel('is not a number').selectOption('It means that nothing was reported');
     await expect.poll(() => verdictOf(page)).toContain('1 Feb 2024 to 4 Feb 2024');
@@ -122,20 +146,148 @@ describeInChromium('loading data in the dashboard', (open) => {
     expect(await page.locator('img').count()).toBe(0);
   });
 
-  it('takes flags, and applies several files in the order given', async () => {
+  it('sends next week’s file to the dataset that it fits, whatever its name, or to another', async () => {
     const page = await openDataPage();
-    await page.getByText('More options').click();
-    await page.getByLabel('Into dataset').fill('ordered');
-    await page.locator('textarea').fill('--as admissions');
-    const file = (name, value) => ({
-      name,
-      mimeType: 'text/csv',
-      buffer: Buffer.from(timeSeries({ Peru: [1, value] })),
-    });
-    await page.locator('input[type=file]').setInputFiles([file('first.csv', 2), file('second.csv', 5)]);
+    const file = (name, last) => ({ name, mimeType: 'text/csv', buffer: Buffer.from(report('mumps', [1, last], usual)) });
+    await page.locator('input[type=file]').setInputFiles([file('周报.csv', 30), file('Weekly report W31.csv', 31)]);
     await page.getByRole('button', { name: 'Load 2 files' }).click();
-    await attemptsOf(page).getByText('1 revised').waitFor();
-    expect((await api.query('ordered', 'revisions')).data).toMatchObject([{ metric: 'admissions', old: 3, new: 6 }]);
+    await attemptsOf(page).getByText('3 added, 0 revised').waitFor();
+    expect(await api.summary('data-88abd7f6')).toMatchObject({ title: '周报', cells: 93 });
+
+    await page.locator('input[type=file]').setInputFiles(file('Weekly report W32.csv', 32));
+    await expect.poll(() => verdictOf(page)).toContain('Updates the dataset “data-88abd7f6”');
+    await page.getByLabel('Into dataset').selectOption('A new dataset');
+    await expect.poll(() => verdictOf(page)).toContain('Makes the new dataset “weekly-report-w32”');
+    await page.getByLabel('Into dataset').selectOption('data-88abd7f6: 周报');
+    await load(page);
+    await expect.poll(async () => (await api.summary('data-88abd7f6')).cells).toBe(96);
+    await expect(api.summary('weekly-report-w32')).rejects.toThrow('404');
+  });
+
+  it('shows what a file will change, and every refusal, before it is loaded', async () => {
+    await api.ingest('rubella', report('rubella', [1, 30], usual));
+    const page = await openDataPage();
+    page.tolerate(/status of 422/);
+    const revised = report('rubella', [1, 31], (week, i) => (week === 30 && i === 0 ? 99 : usual(week, i)));
+    await choose(page, 'later.csv', `${revised}\n2024-W31,Westbury,100`);
+    await expect.poll(() => changesOf(page)).toMatch(/added\s+4\s+Figures revised\s+1\s[^]*New places \(1\): Westbury/);
+    expect(await latestOf(page)).toContain(`Latest: ${100 + usual(31, 0) + usual(31, 1) + usual(31, 2)}, on 4 Aug 2024`);
+    expect(await page.locator('.sample .legend').innerText()).toMatch(/With this file\s+As it is now/);
+    await unfold(page, 'The largest revisions');
+    expect(await groupOf(page, 'The largest revisions').innerText()).toMatch(/Northfield\s+28 Jul 2024\s+12\s+99/);
+
+    await page.getByRole('navigation').getByRole('link', { name: 'Bulletin' }).click();
+    await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
+    await unfold(page, 'More options');
+    await page.getByLabel('Published on').fill(`${new Date().getFullYear() + 2}-01-01`);
+    await expect.poll(() => verdictOf(page)).toContain('This looks like a mistake');
+    await page.getByLabel('Published on').fill('');
+
+    // The file itself reads well in this way. Only the dataset refuses it.
+    await unfold(page, 'How the file is read');
+    await page.getByLabel('Role of rubella').selectOption('level');
+    await expect.poll(() => verdictOf(page)).toMatch(/cannot be loaded[^]*read in another way\.$/);
+    expect(await page.getByRole('button', { name: 'Load the file' }).isDisabled()).toBe(true);
+    await page.getByRole('button', { name: 'in place of all the figures' }).click();
+    await expect.poll(() => changesOf(page)).toContain('It takes the place of all the dataset’s figures');
+    expect(await page.locator('.review').innerText()).not.toContain('--');
+    expect(await api.summary('rubella')).toMatchObject({ ingestion: 1, cells: 90 });
+  });
+
+  it('has controls for what a wide table’s columns and figures are, and for a place that is the total', async () => {
+    const page = await openDataPage();
+    const rows = days(12, (day) => [usual(day, 0), usual(day, 1)]).map(
+      ([a, b], day) => `2024-03-${10 + day},${a},${b},${a + b + 300 + (day % 3)}`,
+    );
+    await choose(page, 'wards.csv', ['date,Ashby,Brook,Riverland', ...rows].join('\n'));
+    await unfold(page, 'How the file is read');
+    await page.getByLabel('Columns of figures are named by').selectOption({ label: 'Places' });
+    await expect.poll(() => latestOf(page)).toContain('Latest: 374,');
+    await unfold(page, 'What the figures mean');
+    await page.getByLabel('Totals of other places', { exact: true }).selectOption({ label: 'Riverland' });
+    await expect.poll(() => latestOf(page)).toContain('Latest: 36,');
+    await page.getByLabel('Each figure is').selectOption({ label: 'A level, such as beds in use' });
+    await page.getByLabel('Name for readers').fill('beds in use');
+    await page.getByLabel('Unit').fill('beds');
+    await page.getByLabel('All places together').fill('the county');
+    await page.getByLabel('All places together').press('Enter');
+    await page.setViewportSize({ width: 375, height: 700 });
+    await expect.poll(() => latestOf(page)).toContain('Beds in use');
+    await expect.poll(() => overflowOf(page)).toBe(0);
+    expect(await accessibilityFaults(page)).toEqual([]);
+    await load(page);
+    await attemptsOf(page).getByText('Applied').waitFor();
+    expect((await api.summary('wards')).schema).toMatchObject({
+      places: { whole: 'the county' },
+      metrics: [{ measure: 'level', title: 'beds in use', unit: 'beds' }],
+    });
+    expect((await valuesOf('wards')).at(-1)).toBe(36);
+  });
+
+  it('corrects what stored figures mean, label by label', async () => {
+    const figures = (week, i) => [`A,${100 + 100 * i + (week % 5)}`, `B,${10 + ((3 * week) % 7)}`, `C,${usual(week, i)}`];
+    await api.ingest('labs', report('item,value', [1, 10], figures), 'count=value&alternatives=item&wait=true');
+    const page = await openDataPage(TOKEN, 'labs');
+    await unfold(page, 'See or correct it');
+    await page.getByLabel('Where item is', { exact: true }).selectOption({ label: 'C' });
+    const own = groupOf(page, 'Where item is C');
+    await own.getByLabel('Each figure is').selectOption({ label: 'A ratio of two others' });
+    await own.getByLabel('Numerator: item').selectOption({ label: 'B' });
+    await own.getByLabel('Denominator: item').selectOption({ label: 'A' });
+    await unfold(groupOf(page, 'The dimension item'), 'item');
+    await page.getByLabel('Shown when none is chosen').selectOption({ label: 'B' });
+    await page.getByLabel('Totals of other places', { exact: true }).selectOption({ label: 'Southam' });
+    await page.getByRole('button', { name: 'Save the correction' }).click();
+    await page.getByText('Saved as ingestion 2.').waitFor();
+    expect((await valuesOf('labs')).at(-1)).toBe(24);
+    expect((await valuesOf('labs', 'where=item=C')).at(-1)).toBe(8);
+  });
+
+  it('counts what each ingestion changed in all metrics, and undoes it', async () => {
+    const both = (factor) => (week, i) => `${factor * usual(week, i)},${factor * (1 + ((week + i) % 3))}`;
+    await api.ingest('salmonella', report('salmonella,deaths', [1, 30], both(1)));
+    const before = await valuesOf('salmonella');
+    await api.ingest('salmonella', report('salmonella,deaths', [1, 31], both(9)));
+    const page = await openDataPage(TOKEN, 'salmonella');
+    const latest = page.getByRole('region', { name: 'Ingestions of' }).getByRole('listitem').first();
+    expect(await latest.innerText()).toContain('6 added, 180 revised, 0 withdrawn. It looked like a mistake.');
+    await page.getByRole('button', { name: 'Undo ingestion 2' }).click();
+    await page.getByRole('button', { name: 'Undo it' }).click();
+    await page.getByText('Undone by 3.').waitFor();
+    await expect.poll(() => latest.innerText()).toContain('0 added, 180 revised, 6 withdrawn');
+    expect(await valuesOf('salmonella')).toEqual(before);
+  });
+
+  it('lets no option outlive its file', async () => {
+    await api.ingest('pertussis', report('pertussis', [1, 30], usual));
+    const page = await openDataPage();
+    await choose(page, 'shorter.csv', report('pertussis', [2, 30], usual));
+    await unfold(page, 'More options');
+    await page.getByLabel('Withdraw what the file lacks').check();
+    await expect.poll(() => changesOf(page)).toMatch(/withdrawn\s+3\s/);
+    await load(page);
+    await attemptsOf(page).getByText('3 withdrawn').waitFor();
+
+    await choose(page, 'one-week.csv', report('pertussis', [31, 31], usual));
+    await unfold(page, 'More options');
+    expect(await page.getByLabel('Withdraw what the file lacks').isChecked()).toBe(false);
+    await load(page);
+    await attemptsOf(page).getByText('3 added, 0 revised, 0 withdrawn').waitFor();
+    expect((await api.summary('pertussis')).cells).toBe(90);
+  });
+
+  it('knows a table of places, and shows the names that do not match', async () => {
+    await api.ingest('scarlet', report('scarlet fever', [1, 10], usual));
+    const page = await openDataPage(TOKEN, 'scarlet');
+    page.tolerate(/status of 422/);
+    const places = 'district,region,population\nNorthfield,Coast,50000\nEastwick,Hills,20000\nFarley,Hills,900\n';
+    await choose(page, 'ours.csv', places);
+    await expect.poll(() => verdictOf(page)).toContain('Describes the places of “scarlet”');
+    const unmatched = /not in the dataset \(1\): Farley\s.*not in the file \(1\): Southam/;
+    expect(await page.getByRole('list', { name: 'Names that did not match' }).innerText()).toMatch(unmatched);
+    await load(page);
+    await expect.poll(() => attemptsOf(page).innerText()).toMatch(unmatched);
+    expect((await api.query('scarlet', 'series?by=region')).data.map(({ area }) => area)).toContain('Coast');
   });
 
   it('asks for the token, and sends nothing without one that could be right', async () => {
@@ -166,17 +318,18 @@ describeInChromium('loading data in the dashboard', (open) => {
   it('shows how each upload ended after its dataset is deleted', async () => {
     const page = await openDataPage();
     page.tolerate(/status of 404/);
-    await page.getByText('More options').click();
-    await page.getByLabel('Into dataset').fill('brief');
-    await choose(page, 'whole.csv', steady(2));
+    const lasting = (count) => `date,country,plague\n${days(count, (day) => `${formatDay(15_000 + day)},Peru,${3 + (day % 2)}\n`).join('')}`;
+    await choose(page, 'brief.csv', lasting(14));
     await load(page);
-    await attemptsOf(page).getByText('4 added').waitFor();
+    await attemptsOf(page).getByText('14 added').waitFor();
+    await choose(page, 'replayed.csv', lasting(3000));
+    await unfold(page, 'More options');
     await page.getByLabel('Replay').fill('4');
-    await choose(page, 'replayed.csv', steady(3000));
+    await page.getByLabel('Replay').press('Enter');
     await load(page);
     await attemptsOf(page).getByText('Replaying').waitFor();
     await api.remove('brief');
-    await expect.poll(() => attemptsOf(page).innerText()).toMatch(/Not loaded.*deleted[^]*whole\.csv\s+Applied/);
+    await expect.poll(() => attemptsOf(page).innerText()).toMatch(/Not loaded.*deleted[^]*brief\.csv\s+Applied/);
   });
 
   it('shows a correction as it arrives, marks it, and can go back to before it', async () => {
@@ -224,6 +377,7 @@ describeInChromium('loading data in the dashboard', (open) => {
     const page = await openDataPage();
     page.tolerate(/status of 502/);
     const asked = [];
+    await unfold(page, 'Or fetch');
     // The request stops here, so that the server never turns to the publisher.
     await page.route(/v1\/ingestions/, (route) => {
       asked.push(new URL(route.request().url()).search);
@@ -240,6 +394,7 @@ describeInChromium('loading data in the dashboard', (open) => {
 
   it('loads the built-in sample, marks it as generated, and deletes it after asking', async () => {
     const page = await openDataPage();
+    await unfold(page, 'Or fetch');
     await page.getByRole('button', { name: 'sample', exact: true }).click();
     await page.getByRole('link', { name: 'Open sample' }).click();
     await settled(page);
@@ -250,7 +405,6 @@ describeInChromium('loading data in the dashboard', (open) => {
     expect(String(image.bytes)).toContain('They describe no real outbreak.');
 
     await page.getByRole('navigation').getByRole('link', { name: 'Data' }).click();
-    await page.getByLabel('Token').fill(TOKEN);
     await page.getByRole('button', { name: 'Delete sample' }).click();
     // A request about the dataset may be on its way as it goes.
     page.tolerate(/status of 404/);

@@ -1,7 +1,7 @@
 import { formatDay, parseDay } from '@epistream/model';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startServer } from '../../../test/support/serve';
-import { answer, NO_CORRECTIONS, takesSeveral, toggled } from '../src/data/corrections';
+import { answer, NO_CORRECTIONS, toggled } from '../src/data/corrections';
 import { searchOf } from '../src/figures/ask';
 import { Directory } from '../src/figures/directory';
 import { showAbout } from '../src/figures/format';
@@ -375,7 +375,7 @@ describe('the figures of a view', () => {
     const rows = days(40, (i) => `C${i},2024-01-${10 + (i % 7)},Peru,${statuses[i % 4]}\n`);
     const body = `case_id,date,country,status\n${rows.join('')}`;
     const { doubts } = await (await fetch(`${server.url}/v1/inspections`, { method: 'POST', body })).json();
-    const doubt = doubts.find(takesSeveral);
+    const doubt = doubts.find(({ code }) => code === 'case-status');
     const ticking = (...choices) =>
       choices.reduce(
         (so, choice) => answer(so, { doubt, chosen: toggled(so.answers[0] ?? { doubt, chosen: [] }, choice) }),

@@ -2,8 +2,7 @@ import { formatDay, noteOf, noteWithAdvice, parseDay } from '@epistream/model';
 import { describe, expect, it } from 'vitest';
 import { fitName } from '../src/charts/fit-name';
 import { dayTicks } from '../src/charts/time-axis';
-import { parseReadingOptions } from '../src/data/reading-options';
-import { remembering, searchOf } from '../src/figures/ask';
+import { remembering } from '../src/figures/ask';
 import { showAge, showNumber, showOrdinal, showPercent } from '../src/figures/format';
 import { magnitudeHeat } from '../src/figures/heat';
 import { notesForReaders } from '../src/figures/reader-notes';
@@ -152,15 +151,6 @@ describe('a query’s notes', () => {
   it('name the places that they list, and leave dates and other words alone', () => {
     const note = noteOf('late', { areas: ['LAZ', '01'] }, 'LAZY on 2024-01-01: LAZ; 01');
     expect(reworded([note])).toEqual(['LAZY on 2024-01-01: Lazio; Alabama']);
-  });
-});
-
-describe('options for reading a file', () => {
-  it('are read as flags or as lines, with spaces and repeats', () => {
-    const options = parseReadingOptions('--date-column "Day of report" --daily=a --daily b c\nblank --\n');
-    expect(decodeURIComponent(searchOf(options).toString())).toBe(
-      'date-column=Day+of+report&daily=a&daily=b+c&blank=--',
-    );
   });
 });
 

@@ -19,9 +19,16 @@ import { quote } from './wording';
 
 /** The options that find the table in its file. A saved schema keeps them too. */
 const DIALECT_OPTIONS = ['encoding', 'delimiter', 'sheet', 'entry'];
+const MAX_PLACES_LISTED = 1000;
 
 function* runsIn(locations: Publication['locations']): Generator<Run> {
   for (const { reports } of locations) for (const run of reports.values()) yield trimRun(run);
+}
+
+function placesOf({ locations }: Publication): Inspection['places'] {
+  const ids = locations.slice(0, MAX_PLACES_LISTED).map(({ location }) => location.id);
+  const aggregates = locations.flatMap(({ location }) => (location.aggregate ? location.id : []));
+  return { ids, more: locations.length - ids.length, aggregates };
 }
 
 function extentOf({ locations, vintages }: Publication): Inspection['extent'] {
@@ -76,6 +83,7 @@ export async function inspectFile(
     metrics: publication?.metrics.filter(holdsFigures) ?? [],
     schema: publication?.schema ? { ...publication.schema, ...reading } : null,
     extent: publication ? extentOf(publication) : null,
+    places: publication ? placesOf(publication) : null,
     warnings: (publication?.warnings ?? []).map(({ text }) => text),
     warningCodes: codesOf(publication?.warnings ?? []),
   };

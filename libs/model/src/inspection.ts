@@ -81,6 +81,8 @@ export interface Inspection {
     readonly lastDay: string | null;
     readonly vintages: number;
   } | null;
+  /** The ids of its first thousand locations, how many more it has, and those that are sums. Null if it is refused. */
+  readonly places: { readonly ids: readonly string[]; readonly more: number; readonly aggregates: readonly string[] } | null;
   readonly warnings: readonly string[];
   readonly warningCodes: readonly Omit<Note, 'text'>[];
 }

@@ -1,9 +1,9 @@
 // Paths are relative to the page, so that the dashboard works under a proxy's prefix.
 import {
+  CodedRefusal,
   type DatasetSummary,
   type Ingestion,
   InputError,
-  type Inspection,
   type Problem,
   type RawOptions,
   type SystemStatus,
@@ -16,14 +16,15 @@ import type { UsAtlas } from '../figures/drawing';
 const UNREACHABLE = 'the server cannot be reached';
 
 /** A refusal of what was asked is an InputError. Anything else may pass, and is worth trying again. */
-function failureOf(status: number, body: string): Error {
-  let detail: string | undefined;
+export function failureOf(status: number, body: string): Error {
+  let problem: Partial<Problem> = {};
   try {
-    detail = (JSON.parse(body) as Partial<Problem>).detail;
+    problem = { ...(JSON.parse(body) as Partial<Problem>) };
   } catch {
     // A proxy's error page is no problem document.
   }
-  const message = detail ?? `the server answered with status ${status}`;
+  const { code, params = {}, detail: message = `the server answered with status ${status}` } = problem;
+  if (code !== undefined) return new CodedRefusal({ code, params, text: message });
   if (status === 401) return new UnauthorizedError(message);
   return status >= 500 || status === 429 ? new Error(message) : new InputError(message);
 }
@@ -99,42 +100,4 @@ export async function readCsv(dataset: string, query: string, options: RawOption
 
 export async function deleteDataset(id: string, token: Token): Promise<void> {
   await request(datasetPath(id), { method: 'DELETE', headers: authorisation(token) });
-}
-
-export interface Submission {
-  /** Empty to let the file's layout choose. */
-  readonly dataset: string;
-  readonly options: RawOptions;
-  readonly file?: File;
-  readonly token: Token;
-}
-
-function pathFor(route: string, { dataset, options }: Submission): string {
-  return `${dataset ? datasetPath(dataset) : 'v1'}/${route}?${searchOf(options).toString()}`;
-}
-
-function headersFor({ file, token }: Submission): Record<string, string> {
-  return { ...authorisation(token), ...(file && { 'content-type': 'application/octet-stream' }) };
-}
-
-/** How the file would be read. Nothing is stored. */
-export async function inspect(submission: Submission): Promise<Inspection> {
-  const init = { method: 'POST', headers: headersFor(submission), body: submission.file };
-  return (await (await request(pathFor('inspections', submission), init)).json()) as Inspection;
-}
-
-/** Uses XMLHttpRequest because `fetch` reports no upload progress. */
-export function submit(submission: Submission, onSent: (bytes: number) => void): Promise<Ingestion> {
-  return new Promise((resolve, reject) => {
-    const upload = new XMLHttpRequest();
-    upload.open('POST', pathFor('ingestions', submission));
-    for (const [name, value] of Object.entries(headersFor(submission))) upload.setRequestHeader(name, value);
-    upload.upload.onprogress = ({ loaded }) => onSent(loaded);
-    upload.onerror = () => reject(new Error(`the upload was cut off: ${UNREACHABLE}, or the file cannot be read`));
-    upload.onload = () => {
-      if (upload.status < 300) resolve(JSON.parse(upload.responseText) as Ingestion);
-      else reject(failureOf(upload.status, upload.responseText));
-    };
-    upload.send(submission.file);
-  });
 }

@@ -40,7 +40,12 @@ interface ChartState {
   open?: (index: number) => void;
 }
 
-export function Chart({ figure, drawing }: { readonly figure: Figure; readonly drawing: Drawing }): JSX.Element {
+interface Props {
+  readonly figure: Pick<Figure, 'title' | 'legend' | 'drawing'>;
+  readonly drawing: Drawing;
+}
+
+export function Chart({ figure, drawing }: Props): JSX.Element {
   const { theme, navigation } = useSurroundings();
   const host = useRef<HTMLDivElement>(null);
   const live = useRef<ChartState>({}).current;

@@ -1,14 +1,15 @@
 import { type Ingestion, InputError } from '@epistream/model';
 import type { JSX } from 'preact';
-import { useRef } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { readIngestion } from '../app/api';
 import { lastHeard, type Live } from '../app/live';
 import { keeping } from '../app/route';
 import { useLoad } from '../app/use-load';
 import { Link } from '../components/link';
 import { useNavigation } from '../components/surroundings';
+import { type Attempt, changeAttempt } from './attempts';
+import { Unmatched } from './changes';
 import { Outcome, Progress, Refused } from './progress';
-import type { Attempt } from './use-submissions';
 
 /** Follows an ingestion to its end, even if events are missed, and keeps that end when its dataset is deleted. */
 function useFollowed(accepted: Ingestion | undefined, live: Live): Ingestion | undefined {
@@ -33,9 +34,13 @@ interface Props {
   readonly onRetry: () => void;
 }
 
-export function AttemptRow({ attempt: { source, sentBytes, accepted, refusal }, live, onRetry }: Props): JSX.Element {
+export function AttemptRow({ attempt, live, onRetry }: Props): JSX.Element {
+  const { id, source, sentBytes, ingestion: accepted, refusal } = attempt;
   const { params } = useNavigation();
   const ingestion = useFollowed(accepted, live);
+  useEffect(() => {
+    if (accepted?.status === 'running' && ingestion?.status !== 'running') changeAttempt(id, { ingestion });
+  }, [ingestion?.status]);
   const failed = refusal !== undefined || ingestion?.status === 'failed';
   const isFile = typeof source !== 'string';
   return (
@@ -44,6 +49,7 @@ export function AttemptRow({ attempt: { source, sentBytes, accepted, refusal }, 
         <p>{isFile ? source.file.name : source}</p>
         {refusal !== undefined && <Refused cause={refusal} />}
         {ingestion && <Outcome ingestion={ingestion} />}
+        {accepted?.unmatched && <Unmatched unmatched={accepted.unmatched} />}
         {!ingestion && !failed && (
           <Progress text={isFile ? 'Uploading' : 'Fetching'} done={sentBytes} total={isFile ? source.file.size : 0} />
         )}

@@ -80,7 +80,7 @@ export function ColumnRoles({ inspection: { columns, sample, layout }, onRole }:
                 <td key={i} class={classOf(column)}>
                   <RoleMenu column={column} onRole={onRole} />
                   {layout === null && (
-                    <p class="note">{capitalise(column.reason.replace(/^named by --.*/, 'your choice'))}</p>
+                    <p class="note">{capitalise(column.reason)}</p>
                   )}
                 </td>
               ))}

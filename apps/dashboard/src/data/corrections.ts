@@ -1,4 +1,4 @@
-// What the reader has changed in how a file is read, as the flags that say so. All else is left to inference.
+// What the user has changed in how a file is read, as the flags that say so. All else is left to inference.
 import { type Doubt, type Flags, type Inspection, ROLE_FLAGS } from '@epistream/model';
 
 export type Role = keyof typeof ROLE_FLAGS;
@@ -43,14 +43,9 @@ function namesColumn(name: string, value: string, column: string): boolean {
   return isRole && (value === column || value.startsWith(`${column}[`));
 }
 
-/** A choice that leaves a word for the reader to fill in cannot be taken from a menu. */
-export function isWhole({ flags }: Doubt['choices'][number]): boolean {
-  return !Object.values(flags).some((values) => values.some((value) => /^COLUMN$|=VALUE$/.test(value)));
-}
-
-/** Whether several of its values may be kept at once, as confirmed and probable cases may. */
-export function takesSeveral({ question }: Doubt): boolean {
-  return question.endsWith('--keep may repeat');
+/** The same doubt has the same key in each inspection of a file. */
+export function keyOfDoubt({ code, params }: Doubt): string {
+  return JSON.stringify([code, params]);
 }
 
 /** What is chosen after one box is ticked or cleared. A choice that keeps no value stands alone. */
@@ -65,7 +60,7 @@ function flagsOf({ doubt, chosen }: Answered): Flags {
 }
 
 export function answer({ flags, answers }: Corrections, given: Answered): Corrections {
-  const earlier = answers.find(({ doubt }) => doubt.question === given.doubt.question);
+  const earlier = answers.find(({ doubt }) => keyOfDoubt(doubt) === keyOfDoubt(given.doubt));
   const undone = earlier ? flagsOf(earlier) : {};
   return {
     flags: merge(
@@ -84,9 +79,11 @@ function withFlags({ answers }: Corrections, flags: Flags): Corrections {
   return { flags, answers: answers.filter(holds) };
 }
 
-export function setFlag(corrections: Corrections, name: string, value: string): Corrections {
+/** With no value, the option is left to inference again. */
+export function setFlag(corrections: Corrections, name: string, given?: string | readonly string[]): Corrections {
   const others = without(corrections.flags, (other) => other === name);
-  return withFlags(corrections, value ? { ...others, [name]: [value] } : others);
+  const values = [given ?? []].flat();
+  return withFlags(corrections, values.length > 0 ? { ...others, [name]: values } : others);
 }
 
 export function setRole(corrections: Corrections, inspection: Inspection, column: string, role: Role): Corrections {

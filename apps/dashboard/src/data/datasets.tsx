@@ -32,8 +32,8 @@ export function Datasets({ datasets, writable, token }: Props): JSX.Element {
                 {credit && <span>{credit}</span>}
               </p>
             </div>
-            <Link to={{ ...afresh, dataset: id, view: 'data' }} label={`Ingestions of ${id}`}>
-              Ingestions
+            <Link to={{ ...afresh, dataset: id, view: 'data' }} label={`Ingestions and meaning of ${id}`}>
+              Ingestions and meaning
             </Link>
             {writable && <DeleteDataset id={id} token={token} />}
           </li>

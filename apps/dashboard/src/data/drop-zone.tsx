@@ -28,8 +28,8 @@ export function DropZone({ compact, onFiles }: Props): JSX.Element {
       <b>{compact ? 'Add more files' : 'Drop files here, or choose them'}</b>
       {!compact && (
         <span>
-          Any table of counts or rates by date, or a line list, as CSV, Excel, Parquet, gzip or zip. You see how it will
-          be read before anything is stored.
+          Any table of counts or rates by date, a line list, or your places with their populations or shapes, as CSV,
+          Excel, Parquet, JSON, GeoJSON, gzip or zip. You see what will change before anything is stored.
         </span>
       )}
     </label>

@@ -1,128 +1,148 @@
-import { countOf, type Inspection, type RawOptions } from '@epistream/model';
+import { isGuardWarning, type Schema } from '@epistream/model';
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import { useLoad } from '../app/use-load';
-import { capitalise, showDate } from '../figures/format';
+import { useEffect } from 'preact/hooks';
+import { loadDraft } from './attempts';
+import { Changes, Unmatched } from './changes';
 import { ColumnRoles } from './column-roles';
-import { type Corrections, isWhole, NO_CORRECTIONS, setRole } from './corrections';
+import { type Corrections, NO_CORRECTIONS, type Role, setRole } from './corrections';
+import { Destination } from './destination';
+import { Doubts } from './doubts';
+import { basisOf, changeDraft, type Draft, keyOf, refreshReview, removeDraft } from './drafts';
+import { Fold } from './fields';
+import { FileOptionFields } from './file-options';
 import { Progress, Warnings } from './progress';
-import { Doubts, TableSettings } from './reading-menus';
+import { FormatSettings, ReadingSettings } from './reading-settings';
+import type { Review, Server } from './review';
+import { withoutColumn } from './schema/edits';
+import { ProposedSchema } from './schema/proposed-schema';
+import { Verdict } from './verdict';
+import { MEANING, type Message, READING, warningsOf, withAdvice } from './wording';
 
-/** A file that the reader has chosen and not yet loaded. */
-export interface Draft {
-  readonly id: number;
-  readonly file: File;
-  readonly corrections: Corrections;
-  /** Its latest inspection failed, or says that it would be refused. */
-  readonly isRefused?: boolean;
-}
+/** The options by which a file gives other metrics altogether, so that nothing said of the old ones holds. */
+const RESHAPING = ['across', 'count-rows', 'sheet', 'entry', 'metrics', 'as', 'period', 'encoding', 'delimiter'];
 
 interface Props {
   readonly draft: Draft;
-  /** Changes when the form's settings call for another inspection. */
-  readonly settings: string;
-  /** One of several files shows its columns only on request. */
-  readonly isAlone: boolean;
-  readonly existing: readonly string[];
-  readonly inspect: (file: File, flags: RawOptions) => Promise<Inspection>;
-  readonly onChange: (change: Partial<Draft>) => void;
-  readonly onRemove: () => void;
+  readonly server: Server;
+  /** The files are being loaded in order, so none may be loaded out of turn. */
+  readonly isHeld: boolean;
 }
 
-function Extent({ inspection, existing }: { readonly inspection: Inspection } & Pick<Props, 'existing'>): JSX.Element {
-  const { extent, dataset } = inspection;
-  const { locations, firstDay, lastDay, vintages } = extent!;
+/** Those that neither the verdict nor a doubt's menu says already. */
+function otherWarnings({ dryRun, inspection }: Review): Message[] {
+  const doubted = inspection?.doubts.map(({ code }) => code) ?? [];
+  return (dryRun ? warningsOf(dryRun) : []).filter(({ code = '' }) => !isGuardWarning({ code }) && !doubted.includes(code));
+}
+
+interface ControlsProps extends Omit<Props, 'isHeld'> {
+  readonly review: Review;
+}
+
+function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.Element {
+  const { id, corrections, options } = draft;
+  const { inspection, dryRun, refusal, proposal } = review;
+  const joined = datasets.find((dataset) => dataset.id === review.dataset && dataset.metrics.length > 0);
+  // A file that is being corrected stays with the dataset that it was found to fit.
+  const change = (changed: Partial<Draft>): void =>
+    changeDraft(id, { ...(joined && { dataset: draft.dataset ?? joined.id }), kind: draft.kind ?? review.kind, ...changed });
+  const correct = (changed: Corrections): void => {
+    const isReshaped = RESHAPING.some((name) => String(changed.flags[name]) !== String(corrections.flags[name]));
+    change({ corrections: changed, ...(isReshaped && { schema: {} }) });
+  };
+  const giveRole = (column: string, role: Role): void =>
+    change({ corrections: setRole(corrections, inspection!, column, role), schema: withoutColumn(draft.schema, column) });
+  const isOtherWay = refusal?.code === 'read-another-way';
+  const isCorrected = Object.keys({ ...corrections.flags, ...draft.schema }).length > 0;
+  const menus = { corrections, onChange: correct };
   return (
-    <p class="note particulars">
-      {firstDay && lastDay && <span>{`${showDate(firstDay)} to ${showDate(lastDay)}`}</span>}
-      <span>{countOf(locations, 'location')}</span>
-      {vintages > 1 && <span>{countOf(vintages, 'vintage')}</span>}
-      {dataset && <span>{`${existing.includes(dataset) ? 'Updates the' : 'Makes the new'} dataset “${dataset}”`}</span>}
-    </p>
-  );
-}
-
-function Verdict({ inspection, existing }: { readonly inspection: Inspection } & Pick<Props, 'existing'>): JSX.Element {
-  const { refusal, doubts, summary } = inspection;
-  if (refusal === null) {
-    return (
-      <>
-        <p>
-          <b class="good">Ready to load.</b> {capitalise(summary)}
+    <>
+      {isOtherWay && (
+        <p class="row">
+          <button type="button" onClick={() => change({ options: { ...options, replace: true } })}>
+            See it in place of all the figures of {review.dataset}
+          </button>
+          <span class="note">Their history would be kept. Or choose another dataset.</span>
         </p>
-        <Extent inspection={inspection} existing={existing} />
-      </>
-    );
-  }
-  const blocking = doubts.filter((doubt) => doubt.blocking);
-  const isAChoice =
-    blocking.length > 0 && blocking.every(({ choices }) => choices.length > 0 && choices.every(isWhole));
-  return isAChoice ? (
-    <p>
-      <b class="problem">It needs your choice.</b>{' '}
-      {/^line \d+(, column \d+)?/i.exec(capitalise(refusal))?.[0].replace(/^Line 1$/, '')}
-    </p>
-  ) : (
-    <p>
-      <b class="problem">It cannot be loaded as it is.</b> {capitalise(refusal)}
-    </p>
+      )}
+      {inspection && <Doubts inspection={inspection} {...menus} />}
+      {dryRun?.unmatched && <Unmatched unmatched={dryRun.unmatched} />}
+      {dryRun && inspection && <Changes dryRun={dryRun} schema={(joined?.schema as Schema | undefined) ?? proposal?.schema ?? undefined} />}
+      <Warnings warnings={otherWarnings(review)} word={withAdvice} open />
+      <Destination draft={draft} review={review} datasets={datasets} onChange={(changed) => changeDraft(id, changed)} />
+      <div>
+        <Fold title={READING} open={!!refusal && !isOtherWay}>
+          {inspection && inspection.columns.length > 0 && <ColumnRoles inspection={inspection} onRole={giveRole} />}
+          {inspection ? <ReadingSettings inspection={inspection} {...menus} /> : <FormatSettings {...menus} />}
+        </Fold>
+        {proposal && proposal.metrics.length > 0 && (
+          <Fold title={MEANING}>
+            <ProposedSchema
+              draft={draft}
+              review={review}
+              stored={dryRun?.anew || isOtherWay ? undefined : (joined?.schema as Schema | undefined)}
+              onChange={change}
+            />
+          </Fold>
+        )}
+        {inspection && (
+          <Fold title="More options">
+            <FileOptionFields options={options} isFirst={!joined} onChange={(changed) => change({ options: changed })} />
+          </Fold>
+        )}
+      </div>
+      {isCorrected && (
+        <p>
+          <button type="button" onClick={() => change({ corrections: NO_CORRECTIONS, schema: {} })}>
+            Forget my corrections
+          </button>
+        </p>
+      )}
+    </>
   );
 }
 
-/** How one file will be read, with the menus that correct it. Each correction is inspected afresh. */
-export function FileReview({ draft, settings, isAlone, existing, inspect, onChange, onRemove }: Props): JSX.Element {
-  const { file, corrections } = draft;
-  const [tries, setTries] = useState(0);
-  const key = JSON.stringify([corrections.flags, settings, tries]);
-  const { value: inspection, error, busy } = useLoad(key, undefined, () => inspect(file, corrections.flags));
-  const isRefused = !busy && (error !== undefined || inspection?.refusal !== null);
-  useEffect(() => onChange({ isRefused }), [isRefused]);
-  const correct = (changed: Corrections): void => onChange({ corrections: changed });
-  const menus = inspection && { inspection, corrections, onChange: correct };
-  // A doubt that does not block is among the warnings too.
-  const warnings = inspection?.warnings.filter(
-    (text) => !inspection.doubts.some(({ question }) => text.includes(question)),
-  );
+/** What loading one file would do, with the controls that correct it. Each correction is tried afresh. */
+export function FileReview({ draft, server, isHeld }: Props): JSX.Element {
+  const { id, file, review, failure, reviewed } = draft;
+  const key = keyOf(draft, server);
+  const busy = reviewed !== key;
+  const isStale = draft.basis !== basisOf(review, server);
+  useEffect(() => {
+    if ((busy || isStale) && !isHeld) void refreshReview(id, server);
+  }, [key, reviewed, draft.basis, isStale, isHeld]);
+  const dryRun = busy || failure ? undefined : review?.dryRun;
 
   return (
-    <section class="review" aria-label={`How ${file.name} will be read`} aria-busy={busy}>
-      <div class="row">
-        <h3>{file.name}</h3>
-        {error && (
-          <button type="button" onClick={() => setTries(tries + 1)}>
+    <section class="review" aria-label={`What ${file.name} will do`} aria-busy={busy}>
+      <h3>{file.name}</h3>
+      <div class="verdict" role="status">
+        {busy && <Progress text="Reading" />}
+        {!busy && failure && (
+          <p>
+            <b class="problem">Not read.</b> {withAdvice(failure)}
+          </p>
+        )}
+        {!busy && !failure && review && <Verdict review={review} />}
+      </div>
+      {review && <Controls draft={draft} review={failure ? { ...review, dryRun: undefined } : review} server={server} />}
+      <p class="row">
+        <button
+          type="button"
+          class={dryRun?.suspect ? 'danger' : 'primary'}
+          disabled={!dryRun || isHeld}
+          onClick={() => void loadDraft(draft, review!, server.token)}
+        >
+          {dryRun?.suspect ? 'Load it all the same' : 'Load the file'}
+        </button>
+        {failure && !busy && (
+          <button type="button" onClick={() => changeDraft(id, { reviewed: undefined })}>
             Try again
           </button>
         )}
-        {Object.keys(corrections.flags).length > 0 && (
-          <button type="button" onClick={() => correct(NO_CORRECTIONS)}>
-            Undo my corrections
-          </button>
-        )}
-        <button type="button" aria-label={`Remove ${file.name}`} onClick={onRemove}>
+        <button type="button" aria-label={`Remove ${file.name}`} onClick={() => removeDraft(id)}>
           Remove
         </button>
-      </div>
-      <div class="verdict" role="status">
-        {busy && <Progress text="Reading" />}
-        {error && (
-          <p>
-            <b class="problem">Not read.</b> {capitalise(error.message)}
-          </p>
-        )}
-        {!busy && !error && inspection && <Verdict inspection={inspection} existing={existing} />}
-      </div>
-      {menus && <Doubts {...menus} />}
-      {warnings && <Warnings warnings={warnings} open={isAlone} />}
-      {menus && inspection.columns.length > 0 && (
-        <details open={isAlone}>
-          <summary>Columns and first rows</summary>
-          <ColumnRoles
-            inspection={inspection}
-            onRole={(column, role) => correct(setRole(corrections, inspection, column, role))}
-          />
-          {inspection.layout === null && <TableSettings {...menus} />}
-        </details>
-      )}
+      </p>
     </section>
   );
 }
