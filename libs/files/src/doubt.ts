@@ -1,12 +1,4 @@
-import {
-  type Doubt,
-  FileError,
-  type FilePosition,
-  type Flags,
-  listSome,
-  type Note,
-  noteWithAdvice,
-} from '@epistream/model';
+import { CodedRefusal, type Doubt, type FilePosition, type Flags, listSome, type Note, noteOf, noteWithAdvice } from '@epistream/model';
 
 const MAX_CHOICES_SHOWN = 6;
 
@@ -55,13 +47,14 @@ export function warningOf(doubt: Doubt): Note {
 }
 
 /** A refusal that a choice of flags settles. */
-export class DoubtError extends FileError {
+export class DoubtError extends CodedRefusal {
   constructor(
     readonly doubts: readonly Doubt[],
     position?: FilePosition,
     reason = doubts.map(formatDoubt).join('. Also, '),
   ) {
-    super(reason, position);
+    const questions = doubts.map(({ question, params }) => question.replace(String(params.advice ?? ''), ''));
+    super(noteOf('choice-needed', { questions }, reason), position);
   }
 }
 

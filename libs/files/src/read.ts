@@ -1,4 +1,4 @@
-import { type DatasetOutline, type Doubt, FileError, type Publication, type SchemaDocument } from '@epistream/model';
+import { CodedRefusal, type DatasetOutline, type Doubt, FileError, noteOf, type Publication, type SchemaDocument } from '@epistream/model';
 import type { FileInput, OnProgress } from './content/content';
 import { DoubtError } from './doubt';
 import { isBuiltIn } from './layouts';
@@ -12,7 +12,7 @@ import { finishSchema } from './schema';
 import { reconcileMetrics } from './stored-metrics';
 import type { Header } from './table/header';
 import type { FileContext } from './table/table';
-import { Warnings } from './warnings';
+import { Warnings, withoutCells as noteWithoutCells } from './warnings';
 import { withoutQuotes } from './wording';
 
 export interface ReadContext {
@@ -38,8 +38,15 @@ function withoutCells(error: FileError): FileError {
   const reason = withoutQuotes(error.reason);
   const doubts =
     error instanceof DoubtError ? error.doubts.filter(({ choices }) => !choices.some(({ flags }) => flags.blank)) : [];
-  if (doubts.length === 0) return new FileError(reason, error.position);
-  const bare = (doubt: Doubt): Doubt => ({ ...doubt, params: {}, question: withoutQuotes(doubt.question) });
+  if (doubts.length === 0) {
+    const [first] = error instanceof DoubtError ? error.doubts : [];
+    const note = first ? noteOf(first.code, first.params, error.reason) : error instanceof CodedRefusal && error.note;
+    return note ? new CodedRefusal(noteWithoutCells(note), error.position) : new FileError(reason, error.position);
+  }
+  const bare = (doubt: Doubt): Doubt => {
+    const { params, text } = noteWithoutCells({ ...doubt, text: doubt.question });
+    return { ...doubt, params, question: text };
+  };
   return new DoubtError(doubts.map(bare), error.position, reason);
 }
 

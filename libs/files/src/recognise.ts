@@ -1,5 +1,5 @@
 // Finds the table in a file: the part that holds it, how its rows are split, its header and its layout.
-import { FileError, listSome, type Note, noteOf } from '@epistream/model';
+import { FileError, listSome, type Note, noteOf, noteWithAdvice } from '@epistream/model';
 import type { FileInput, Part } from './content/content';
 import { partsOf } from './content/unpack';
 import { DoubtError } from './doubt';
@@ -36,17 +36,18 @@ const flagFor = ({ pickedBy }: Part): string => `--${pickedBy?.option} ${quote(p
 function askWhich(parts: readonly Part[], cause = 'the file holds several tables'): DoubtError {
   const picks = parts.flatMap(({ pickedBy }) => pickedBy ?? []);
   const choices = picks.map(({ option, value }) => ({ label: value, flags: { [option]: [value] } }));
-  const question = `${cause}; pick one with ${listSome(parts.map(flagFor))}`;
+  const advice = `; pick one with ${listSome(parts.map(flagFor))}`;
+  const question = cause + advice;
   return new DoubtError(
-    [{ code: 'several-tables', params: {}, question, blocking: true, choices }],
+    [{ code: 'several-tables', params: { advice }, question, blocking: true, choices }],
     undefined,
     question,
   );
 }
 
 function onlyTableNote(part: Part, parts: number): Note {
-  const text = `of the file's ${parts} parts, only one is a known table; it was read as with ${flagFor(part)}`;
-  return noteOf('only-table', { parts, part: part.pickedBy?.value ?? '' }, text);
+  const text = `of the file's ${parts} parts, only one is a known table`;
+  return noteWithAdvice('only-table', { parts, part: part.pickedBy?.value ?? '' }, text, `; it was read as with ${flagFor(part)}`);
 }
 
 /** Whether the tables are sheets with mostly the same columns, as one for each year or region are. */

@@ -6,7 +6,8 @@ const asNote = (note: Note | string): Note => (typeof note === 'string' ? noteOf
 /** The note with nothing in it that a cell may have held. */
 export function withoutCells({ code, params, text }: Note): Note {
   const numbers = Object.entries(params).filter(([, value]) => typeof value === 'number');
-  return noteOf(code, Object.fromEntries(numbers), withoutQuotes(text));
+  const advice = typeof params.advice === 'string' && { advice: withoutQuotes(params.advice) };
+  return noteOf(code, { ...Object.fromEntries(numbers), ...advice }, withoutQuotes(text));
 }
 
 /** What the user should know about a file that was accepted. Each is said once, however often it happens. */

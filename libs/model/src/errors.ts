@@ -27,8 +27,11 @@ export class FileError extends InputError {
 
 /** A refusal that a program can settle, and so has a code and parameters as a note does. */
 export class CodedRefusal extends FileError {
-  constructor(readonly note: Note) {
-    super(note.text);
+  constructor(
+    readonly note: Note,
+    position?: FilePosition,
+  ) {
+    super(note.text, position);
   }
 }
 

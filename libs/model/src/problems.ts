@@ -40,10 +40,13 @@ export function problemOf(error: unknown): Problem | undefined {
 }
 
 export function errorOf({ status, detail, line, column, code, params = {} }: Omit<Problem, 'type' | 'title'>): Error {
-  if (code !== undefined) return new CodedRefusal({ code, params, text: detail });
   const [kind = Error] = KINDS.find((other) => other[1] === status) ?? [];
+  const error =
+    code === undefined
+      ? new (kind as new (message: string) => Error)(detail)
+      : new CodedRefusal({ code, params, text: detail });
   // The detail has the position in it already.
-  return Object.assign(new (kind as new (message: string) => Error)(detail), { position: { line, column } });
+  return Object.assign(error, { position: { line, column } });
 }
 
 export function refusalOf(error: InputError): Refusal {

@@ -14,8 +14,7 @@ interface Props {
 }
 
 function questionOf({ question, params }: Doubt): string {
-  const line = params.line === undefined ? '' : ` See line ${String(params.line)}.`;
-  return statementOf({ text: question, params }) + line;
+  return statementOf({ text: question, params });
 }
 
 /** A choice of one flag's value is worded as that value, unless its label says more than a number does. */

@@ -185,7 +185,7 @@ export function Fold({ title, open = false, children }: FoldProps): JSX.Element 
   const [isOpen, setOpen] = useState(open);
   useEffect(() => void (open && setOpen(true)), [open]);
   return (
-    <details class="fold" open={isOpen} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+    <details class="folded-part" open={isOpen} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
       <summary>{title}</summary>
       {isOpen && <div class="stack">{children}</div>}
     </details>

@@ -193,7 +193,7 @@ export function ReadingSettings({ inspection, ...props }: Props & { readonly ins
             </>
           )}
           {list('metrics', 'Read only the figures in', names, false)}
-          {list('blank', 'Text that means “not reported”', [], true)}
+          {list('blank', 'Text for a missing figure', [], true)}
           <FlagPairs
             {...props}
             flag="alias"

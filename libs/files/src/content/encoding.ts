@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { FileError, InputError, noteOf } from '@epistream/model';
+import { InputError, noteWithAdvice } from '@epistream/model';
 import { quote } from '../wording';
 import { checkExpandedSize, type Chunks, type Content } from './content';
 
@@ -58,8 +58,9 @@ export async function decoded(content: Content, head: Buffer, named: string | un
   const guessed = (marked ?? named) ? undefined : await foreignEncoding(head);
   const source = marked ?? named ?? guessed;
   if (source === undefined || marked === 'utf-8') return content;
-  const text = `the file is not UTF-8 and was read as ${source}; if its names look wrong, pass --encoding`;
-  const notes = guessed ? [noteOf('encoding-guessed', { encoding: guessed }, text)] : [];
+  const text = `the file is not UTF-8 and was read as ${source}`;
+  const advice = '; if its names look wrong, pass --encoding';
+  const notes = guessed ? [noteWithAdvice('encoding-guessed', { encoding: guessed }, text, advice)] : [];
   return { ...content, notes, chunks: (onProgress) => transcode(content.chunks(onProgress), source) };
 }
 

@@ -1,4 +1,4 @@
-import { FileError, listSome } from '@epistream/model';
+import { CodedRefusal, listSome, noteOf } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { type Cell } from '../table/cell-rows';
 import { quote } from '../wording';
@@ -115,7 +115,7 @@ function pick(sheets: readonly Sheet[], wanted: string | undefined): Sheet[] {
   const sheet = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
   if (sheet) return [sheet];
   const names = listSome(sheets.map(({ name }) => quote(name)));
-  throw new FileError(`the workbook has no sheet ${quote(wanted)}; --sheet may be ${names}`);
+  throw new CodedRefusal(noteOf('part-unknown', { wanted, parts: sheets.slice(0, 20).map(({ name }) => name) }, `the workbook has no sheet ${quote(wanted)}; --sheet may be ${names}`));
 }
 
 export async function sheetsOf(

@@ -1,4 +1,4 @@
-import { FileError, listSome } from '@epistream/model';
+import { CodedRefusal, FileError, listSome, noteOf } from '@epistream/model';
 import type { ReadOptions } from '../options';
 import { quote } from '../wording';
 import { Archive } from './archive';
@@ -28,7 +28,8 @@ export async function* zipContents(
   const wanted = outer.pickedBy ? undefined : options.entry;
   const picked = files.filter((name) => wanted === undefined || name === wanted);
   if (picked.length === 0) {
-    throw new FileError(`the archive has no ${quote(wanted!)}; --entry may be ${listSome(files.map(quote))}`);
+    const text = `the archive has no ${quote(wanted!)}; --entry may be ${listSome(files.map(quote))}`;
+    throw new CodedRefusal(noteOf('part-unknown', { wanted: wanted!, parts: files.slice(0, 20) }, text));
   }
   for (const name of picked) {
     yield {

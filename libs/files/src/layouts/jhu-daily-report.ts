@@ -1,4 +1,4 @@
-import { type Day, FileError, formatDay, getOrCreate, LIMITS, type LocationFacts, noteOf } from '@epistream/model';
+import { CodedRefusal, type Day, formatDay, getOrCreate, LIMITS, type LocationFacts, noteOf, noteWithAdvice } from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { dayInOrder, parseDate } from '../table/date-text';
 import { checkYear } from '../table/dates';
@@ -20,8 +20,8 @@ function dayOfReport({ options, fileNames }: FileContext): Day {
     const day = typeof date === 'object' ? dayInOrder(date, options['date-order'] ?? 'month-first') : date;
     if (day !== undefined) return day;
   }
-  throw new FileError(
-    "a daily report needs its day: pass --date YYYY-MM-DD, or keep the publisher's MM-DD-YYYY.csv name",
+  throw new CodedRefusal(
+    noteWithAdvice('day-needed', {}, 'a daily report needs its day', ": pass --date YYYY-MM-DD, or keep the publisher's MM-DD-YYYY.csv name"),
   );
 }
 
@@ -29,8 +29,8 @@ function open(table: Table): RowReader {
   const { header, file, warnings, row } = table;
   const dateColumn = header.find('Date', 'ObservationDate');
   if (dateColumn >= 0) {
-    throw new FileError(
-      `a daily report holds one day, and this table has a date on each row; ${LONG_TABLE_ADVICE}`,
+    throw new CodedRefusal(
+      noteWithAdvice('rows-dated', {}, 'a daily report holds one day, and this table has a date on each row', `; ${LONG_TABLE_ADVICE}`),
       header.at(dateColumn),
     );
   }

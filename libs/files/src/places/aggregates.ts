@@ -1,15 +1,5 @@
 // Finds the locations whose names, or `--aggregate`, say that their figures are also in other rows.
-import {
-  fold,
-  groupBy,
-  InputError,
-  listSome,
-  type LocationFacts,
-  parentIdOf,
-  pathOf,
-  suggestion,
-  noteOf,
-} from '@epistream/model';
+import { fold, groupBy, InputError, listSome, type LocationFacts, noteOf, parentIdOf, pathOf, suggestion } from '@epistream/model';
 import {
   countryNamed,
   dependencyNamed,
@@ -120,7 +110,7 @@ function named(all: readonly LocationFacts[], name: string): LocationFacts[] {
     name,
     all.map(({ id }) => id),
   );
-  throw new InputError(`--aggregate names ${quote(name)}, which is no location of the file or the dataset${hint}`);
+  throw new InputError(`the aggregate ${quote(name)} is no location of the file or the dataset${hint}`);
 }
 
 /** The ids of the aggregates among the file's locations and the dataset's other ones. */

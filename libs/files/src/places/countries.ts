@@ -1,5 +1,5 @@
 // Decides what a file's first place column holds: countries, the parts of one country, or names that are neither.
-import { InputError, listSome, type Location, type LocationFacts, pathOf, provinceOf, noteOf } from '@epistream/model';
+import { InputError, listSome, type Location, type LocationFacts, noteWithAdvice, pathOf, provinceOf } from '@epistream/model';
 import {
   countryNamed,
   explainPlaces,
@@ -40,10 +40,10 @@ function warnOfRivals({ country, rivals }: PlaceColumn, { warnings }: PlaceConte
   );
   const taken = country ? `parts of ${country.name}` : 'countries';
   warnings.add(
-    noteOf(
+    noteWithAdvice(
       'country-in-doubt',
       { country: country?.code ?? null, rivals: rivals.map((rival) => rival?.code ?? 'World') },
-      `the places were read as ${taken}, but may also be ${listSome(choices, 3)}`,
+      `the places were read as ${taken}`, `, but may also be ${listSome(choices, 3)}`,
     ),
   );
 }
@@ -80,10 +80,10 @@ function inferReading(locations: readonly LocationFacts[], heading: string, cont
   if (locations.some(({ id }) => !context.stored.has(id))) warnOfRivals(column, context);
   if (column.country && stored.length === 0 && !/fips/i.test(heading) && heads.every((head) => /^[\d.]+$/.test(head))) {
     context.warnings.add(
-      noteOf(
+      noteWithAdvice(
         'read-as-fips',
         {},
-        "the places were read as US FIPS codes; if they are another country's numbers, pass --in COUNTRY",
+        "the places were read as US FIPS codes", "; if they are another country's numbers, pass --in COUNTRY",
       ),
     );
   }

@@ -1,4 +1,4 @@
-import { fold, groupBy, listSome, type LocationFacts, pathOf, noteOf } from '@epistream/model';
+import { fold, groupBy, listSome, type LocationFacts, noteWithAdvice, pathOf } from '@epistream/model';
 import { quote } from '../wording';
 import type { PlaceContext } from './context';
 
@@ -27,10 +27,10 @@ export function warnOfLookalikes(
     .map((group) => group.slice(0, 2).map(quote).join(' and '));
   if (pairs.length === 0) return;
   warnings.add(
-    noteOf(
+    noteWithAdvice(
       'places-alike',
       { count: pairs.length },
-      `places spelled almost alike were kept apart: ${listSome(pairs)}; if they are one, pass --alias OLD=NEW`,
+      `places spelled almost alike were kept apart: ${listSome(pairs)}`, '; if they are one, pass --alias OLD=NEW',
     ),
   );
 }

@@ -1,4 +1,4 @@
-import { listSome, type Location, type LocationFacts, pathOf, readOptions, type Note, noteOf } from '@epistream/model';
+import { listSome, type Location, type LocationFacts, type Note, noteWithAdvice, pathOf, readOptions } from '@epistream/model';
 import { READ_OPTIONS } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -35,10 +35,10 @@ export function settleNewcomers(
   if (pairs.length > 0) {
     const advice = "send the dataset's id, and merge the two by ingesting a file with --alias OLD=NEW";
     warnings.add(
-      noteOf(
+      noteWithAdvice(
         'spelling-added',
         { count: pairs.length },
-        `records added another spelling of a stored place: ${listSome(pairs)}; ${advice}`,
+        `records added another spelling of a stored place: ${listSome(pairs)}`, `; ${advice}`,
       ),
     );
   }

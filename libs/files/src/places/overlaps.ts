@@ -1,21 +1,5 @@
 // Warns of figures that may be counted twice, where only the user can tell.
-import {
-  formatDay,
-  getOrCreate,
-  groupBy,
-  listSome,
-  type LocationReports,
-  measureOf,
-  type Metric,
-  parentIdOf,
-  type Run,
-  runEnd,
-  sumOf,
-  trimRun,
-  valueOn,
-  type Note,
-  noteOf,
-} from '@epistream/model';
+import { formatDay, getOrCreate, groupBy, listSome, type LocationReports, measureOf, type Metric, type Note, noteOf, noteWithAdvice, parentIdOf, type Run, runEnd, sumOf, trimRun, valueOn } from '@epistream/model';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
 import { areDependencies } from './aggregates';
@@ -100,10 +84,10 @@ export function warnOfPossibleSums(
     if (names.length === 0) return;
     const advice = `if it is their total, pass --aggregate ${names[0]}${names.length > 1 ? ', and so for each' : ''}`;
     warnings.add(
-      noteOf(
+      noteWithAdvice(
         'may-be-counted-twice',
         { count: names.length },
-        `${listSome(names)} may be counted twice: ${names.length > 1 ? 'each' : 'it'} ${reason}; ${advice}`,
+        `${listSome(names)} may be counted twice: ${names.length > 1 ? 'each' : 'it'} ${reason}`, `; ${advice}`,
       ),
     );
   };

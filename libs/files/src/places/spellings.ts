@@ -1,17 +1,5 @@
 // Makes one location of the spellings that a file has for one place.
-import {
-  EMPTY_RUN,
-  groupBy,
-  listSome,
-  type LocationFacts,
-  type LocationReports,
-  type Publication,
-  type Span,
-  spanOf,
-  trimRun,
-  valueOn,
-  noteOf,
-} from '@epistream/model';
+import { EMPTY_RUN, groupBy, listSome, type LocationFacts, type LocationReports, noteOf, noteWithAdvice, type Publication, type Span, spanOf, trimRun, valueOn } from '@epistream/model';
 import { areToldApart, codeKey, countryKey, placeKey } from '@epistream/places';
 import { quote } from '../wording';
 import type { PlaceContext } from './context';
@@ -153,10 +141,10 @@ export function joinSpellings(
   if (clashes.length > 0) {
     const advice = 'if one repeats the other, merge them with --alias OLD=NEW';
     context.warnings.add(
-      noteOf(
+      noteWithAdvice(
         'spellings-kept-apart',
         { count: clashes.length },
-        `spellings of one place that both have figures were kept apart: ${listSome(clashes)}; ${advice}`,
+        `spellings of one place that both have figures were kept apart: ${listSome(clashes)}`, `; ${advice}`,
       ),
     );
   }

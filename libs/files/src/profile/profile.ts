@@ -1,5 +1,5 @@
 // The first step of reading a long table. One pass holds its rows, and nothing is decided.
-import { FileError, formatCount, LIMITS, range } from '@epistream/model';
+import { CodedRefusal, FileError, formatCount, LIMITS, noteWithAdvice, range } from '@epistream/model';
 import { rowKeeper } from '../long-table/columns';
 import type { Sighting } from '../table/convention';
 import type { Header } from '../table/header';
@@ -92,8 +92,8 @@ export class Profile {
     }
     this.nextLine = row.line + 1;
     if (at * columns.length > MAX_HELD_CELLS) {
-      throw new FileError(
-        `the file passes the limit of ${formatCount(MAX_HELD_CELLS)} cells; choose rows with --keep`,
+      throw new CodedRefusal(
+        noteWithAdvice('too-many-cells', {}, `the file passes the limit of ${formatCount(MAX_HELD_CELLS)} cells`, '; choose rows with --keep'),
         { line: row.line },
       );
     }

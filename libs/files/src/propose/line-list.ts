@@ -1,5 +1,5 @@
 // A line list has a row for each case. Its rows are counted, and none of them is ever shown.
-import { type Doubt, FileError, noteOf } from '@epistream/model';
+import { type Doubt, FileError, noteOf, noteWithAdvice } from '@epistream/model';
 import { traitOf } from '@epistream/places';
 import { mention, question } from '../doubt';
 import type { FigureColumn } from '../long-table/plan';
@@ -105,7 +105,7 @@ export function askForStatus(settled: Settled): Finding {
   );
   const doubts = columns.map(({ name, filled }) =>
     question(
-      noteOf('case-status', { column: name }, `${quote(name)} says whether a row is a case, and --keep may repeat`),
+      noteWithAdvice('case-status', { column: name }, `${quote(name)} says whether a row is a case`, ', and --keep may repeat'),
       [
         ...filled
           .toSorted((a, b) => b.rows - a.rows)

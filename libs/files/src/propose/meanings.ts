@@ -1,26 +1,5 @@
 // Settles what each variable means, by the saved schema, the options, the dataset or the evidence, in that order.
-import {
-  type Doubt,
-  type FigureMeaning,
-  formatCount,
-  groupBy,
-  InputError,
-  type Labels,
-  labelsOfSeries,
-  meaningOf,
-  meaningOfSeries,
-  meaningOfStratum,
-  type Metric,
-  type MetricSchema,
-  noteOf,
-  noteWithAdvice,
-  type Operand,
-  publicNameOf,
-  stratumName,
-  suggestion,
-  EMPTY_SCHEMA,
-  hasLabels,
-} from '@epistream/model';
+import { type Doubt, EMPTY_SCHEMA, type FigureMeaning, formatCount, groupBy, hasLabels, InputError, type Labels, labelsOfSeries, meaningOf, meaningOfSeries, meaningOfStratum, type Metric, type MetricSchema, noteOf, noteWithAdvice, type Operand, publicNameOf, stratumName, suggestion } from '@epistream/model';
 import { doubtOf, question } from '../doubt';
 import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
 import type { Sample } from '../profile/sample';
@@ -69,6 +48,8 @@ const plainly = (kind: Kind): Meaning => ({
   cumulative: kind === 'cumulative',
   measure: kind === 'cumulative' ? 'count' : kind,
 });
+
+const BY_SCHEMA = 'named by the schema';
 
 /** The value after the variable's name in an option such as `--restarts NAME=MM-DD`. */
 function valueFor(texts: readonly string[], { name, labels }: Variable): string | undefined {
@@ -199,7 +180,7 @@ function weighAll(settled: Settled, table: TableFacts, sample: Sample): Meant[] 
           variable,
           kind: kindOf(given),
           meaning: given,
-          reason: `named by --${flagsNaming(settled, name, labels)[0] ?? (ratio ? 'ratio' : 'schema')}`,
+          reason: flagsNaming(settled, name, labels).length > 0 || ratio ? 'named by the user' : BY_SCHEMA,
         },
       ];
     const held = stored.get(keyOf(metricNameOf(name), labels));
@@ -242,7 +223,7 @@ function refined(
   const { variable, kind, rival, reason } = meant;
   const { name, words, labelWords, movement, quotient, period } = variable;
   const isInferred = !reason.startsWith('named by') && !reason.startsWith('as the dataset');
-  if (constraints.document.reading || reason.startsWith('as the dataset') || reason.endsWith('--schema')) return meant;
+  if (constraints.document.reading || reason.startsWith('as the dataset') || reason === BY_SCHEMA) return meant;
   const kindOfSide = ({ metric, where }: Operand): Kind | undefined =>
     byName.get(metric)?.find((other) => hasLabels(other.variable.labels, { ...variable.labels, ...where }))?.kind;
   const named = (operand: Operand): Operand => ({ ...operand, metric: metricNameOf(operand.metric) });

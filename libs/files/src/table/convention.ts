@@ -1,4 +1,4 @@
-import { FileError, type FilePosition, type Note } from '@epistream/model';
+import { CodedRefusal, FileError, type FilePosition, type Note, noteOf } from '@epistream/model';
 import { quote } from '../wording';
 
 export interface Sighting {
@@ -52,6 +52,6 @@ export class Convention<Choice extends string> {
   misfit({ text, position }: Sighting): FileError {
     const rule = `${this.flag} ${this.choice}`;
     const basis = this.proof ? `, which ${quote(this.proof.text)} on line ${this.proof.position.line} calls for` : '';
-    return new FileError(`${quote(text)} does not fit ${rule}${basis}; a file must keep to one way`, position);
+    return new CodedRefusal(noteOf('option-misfit', { text, value: this.choice }, `${quote(text)} does not fit ${rule}${basis}; a file must keep to one way`), position);
   }
 }

@@ -186,6 +186,6 @@ function ambiguity({ text, position }: Sighting, orders: readonly DateOrder[]): 
   const date = parseDate(text) as NumericDate;
   const days = orders.map((order) => [order, formatDay(dayInOrder(date, order)!)] as const);
   const choices = days.map(([order, day]) => `${day} (--date-order ${order})`).join(' or ');
-  const reason = `${quote(text)} may be ${choices}, and no other date shows which`;
-  return choiceError(noteOf('date-order', { text }, reason), position, 'date-order', Object.fromEntries(days));
+  const reason = `${quote(text)} may be read in more than one way, and no other date shows which`;
+  return choiceError(noteWithAdvice('date-order', { text }, reason, `: ${choices}`), position, 'date-order', Object.fromEntries(days));
 }

@@ -1,4 +1,4 @@
-import { FileError, formatCount, LIMITS, listSome } from '@epistream/model';
+import { CodedRefusal, FileError, formatCount, LIMITS, listSome, noteWithAdvice } from '@epistream/model';
 import { layoutsFor } from '../layouts';
 import type { Layout } from '../layouts/layout';
 import { longTable } from '../layouts/long-table';
@@ -155,7 +155,8 @@ export class HeaderSearch {
       lacking.length > 0 && isOnlyLayout
         ? ''
         : '. No column seems to hold dates; if one does, name it with --date-column';
-    return new FileError(`the header is not recognised: ${guess}. ${found}${advice}`, {
+    const cause = `the header is not recognised: ${guess}. ${found}`;
+    return new CodedRefusal(noteWithAdvice('header-unknown', {}, cause, advice), {
       line: header.line,
       column: 1,
     });

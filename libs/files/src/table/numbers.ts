@@ -137,8 +137,9 @@ export class Numbers {
       const [said, advice] = [`${quote(text)} was read as ${point}`, '; pass --decimal comma if that is wrong'];
       return this.warnings.addAt(position.line!, noteWithAdvice('decimal-mark-assumed', { text }, said, advice));
     }
-    const reason = `${quote(text)} may be ${point} (--decimal point) or ${comma} (--decimal comma), and no other number shows which`;
-    throw choiceError(noteOf('decimal-mark', { text }, reason), position, 'decimal', {
+    const advice = `: ${point} (--decimal point) or ${comma} (--decimal comma)`;
+    const reason = `${quote(text)} may be read in two ways, and no other number shows which${advice}`;
+    throw choiceError(noteOf('decimal-mark', { text, advice }, reason), position, 'decimal', {
       point: String(point),
       comma: String(comma),
     });

@@ -1,12 +1,4 @@
-import {
-  type Coordinates,
-  type DatasetOutline,
-  type Day,
-  FileError,
-  locationIdFault,
-  noteOf,
-  type SchemaDocument,
-} from '@epistream/model';
+import { CodedRefusal, type Coordinates, type DatasetOutline, type Day, FileError, locationIdFault, noteOf, noteWithAdvice, type SchemaDocument } from '@epistream/model';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -34,10 +26,11 @@ export function checkEncoding(
   warnings: Warnings,
 ): void {
   if (!isUtf8) {
-    const warning = `${quote(text)} is not UTF-8 and was read as windows-1252; if it looks wrong, pass --encoding`;
-    warnings.addAt(position.line!, noteOf('encoding-assumed', { text }, warning), 'encoding');
+    const warning = `${quote(text)} is not UTF-8 and was read as windows-1252`;
+    const advice = '; if it looks wrong, pass --encoding';
+    warnings.addAt(position.line!, noteWithAdvice('encoding-assumed', { text }, warning, advice), 'encoding');
   } else if (encoding !== undefined && text.includes('\ufffd')) {
-    throw new FileError(`${quote(text)} does not fit --encoding ${encoding}`, position);
+    throw new CodedRefusal(noteOf('option-misfit', { text, value: encoding }, `${quote(text)} does not fit --encoding ${encoding}`), position);
   }
 }
 
