@@ -148,7 +148,11 @@ describeInChromium('loading data in the dashboard', (open) => {
 
   it('sends next week’s file to the dataset that it fits, whatever its name, or to another', async () => {
     const page = await openDataPage();
-    const file = (name, last) => ({ name, mimeType: 'text/csv', buffer: Buffer.from(report('mumps', [1, last], usual)) });
+    const file = (name, last) => ({
+      name,
+      mimeType: 'text/csv',
+      buffer: Buffer.from(report('mumps', [1, last], usual)),
+    });
     await page.locator('input[type=file]').setInputFiles([file('周报.csv', 30), file('Weekly report W31.csv', 31)]);
     await page.getByRole('button', { name: 'Load 2 files' }).click();
     await attemptsOf(page).getByText('3 added, 0 revised').waitFor();
@@ -171,7 +175,9 @@ describeInChromium('loading data in the dashboard', (open) => {
     const revised = report('rubella', [1, 31], (week, i) => (week === 30 && i === 0 ? 99 : usual(week, i)));
     await choose(page, 'later.csv', `${revised}\n2024-W31,Westbury,100`);
     await expect.poll(() => changesOf(page)).toMatch(/added\s+4\s+Figures revised\s+1\s[^]*New places \(1\): Westbury/);
-    expect(await latestOf(page)).toContain(`Latest: ${100 + usual(31, 0) + usual(31, 1) + usual(31, 2)}, on 4 Aug 2024`);
+    expect(await latestOf(page)).toContain(
+      `Latest: ${100 + usual(31, 0) + usual(31, 1) + usual(31, 2)}, on 4 Aug 2024`,
+    );
     expect(await page.locator('.sample .legend').innerText()).toMatch(/With this file\s+As it is now/);
     await unfold(page, 'The largest revisions');
     expect(await groupOf(page, 'The largest revisions').innerText()).toMatch(/Northfield\s+28 Jul 2024\s+12\s+99/);
@@ -225,7 +231,11 @@ describeInChromium('loading data in the dashboard', (open) => {
   });
 
   it('corrects what stored figures mean, label by label', async () => {
-    const figures = (week, i) => [`A,${100 + 100 * i + (week % 5)}`, `B,${10 + ((3 * week) % 7)}`, `C,${usual(week, i)}`];
+    const figures = (week, i) => [
+      `A,${100 + 100 * i + (week % 5)}`,
+      `B,${10 + ((3 * week) % 7)}`,
+      `C,${usual(week, i)}`,
+    ];
     await api.ingest('labs', report('item,value', [1, 10], figures), 'count=value&alternatives=item&wait=true');
     const page = await openDataPage(TOKEN, 'labs');
     await unfold(page, 'See or correct it');
@@ -318,7 +328,8 @@ describeInChromium('loading data in the dashboard', (open) => {
   it('shows how each upload ended after its dataset is deleted', async () => {
     const page = await openDataPage();
     page.tolerate(/status of 404/);
-    const lasting = (count) => `date,country,plague\n${days(count, (day) => `${formatDay(15_000 + day)},Peru,${3 + (day % 2)}\n`).join('')}`;
+    const lasting = (count) =>
+      `date,country,plague\n${days(count, (day) => `${formatDay(15_000 + day)},Peru,${3 + (day % 2)}\n`).join('')}`;
     await choose(page, 'brief.csv', lasting(14));
     await load(page);
     await attemptsOf(page).getByText('14 added').waitFor();

@@ -1,4 +1,13 @@
-import { CodedRefusal, type Doubt, type FilePosition, type Flags, listSome, type Note, noteOf, noteWithAdvice } from '@epistream/model';
+import {
+  CodedRefusal,
+  type Doubt,
+  type FilePosition,
+  type Flags,
+  listSome,
+  type Note,
+  noteOf,
+  noteWithAdvice,
+} from '@epistream/model';
 
 const MAX_CHOICES_SHOWN = 6;
 

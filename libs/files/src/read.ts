@@ -1,4 +1,12 @@
-import { CodedRefusal, type DatasetOutline, type Doubt, FileError, noteOf, type Publication, type SchemaDocument } from '@epistream/model';
+import {
+  CodedRefusal,
+  type DatasetOutline,
+  type Doubt,
+  FileError,
+  noteOf,
+  type Publication,
+  type SchemaDocument,
+} from '@epistream/model';
 import type { FileInput, OnProgress } from './content/content';
 import { DoubtError } from './doubt';
 import { isBuiltIn } from './layouts';

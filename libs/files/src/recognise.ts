@@ -47,7 +47,12 @@ function askWhich(parts: readonly Part[], cause = 'the file holds several tables
 
 function onlyTableNote(part: Part, parts: number): Note {
   const text = `of the file's ${parts} parts, only one is a known table`;
-  return noteWithAdvice('only-table', { parts, part: part.pickedBy?.value ?? '' }, text, `; it was read as with ${flagFor(part)}`);
+  return noteWithAdvice(
+    'only-table',
+    { parts, part: part.pickedBy?.value ?? '' },
+    text,
+    `; it was read as with ${flagFor(part)}`,
+  );
 }
 
 /** Whether the tables are sheets with mostly the same columns, as one for each year or region are. */

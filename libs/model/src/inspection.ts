@@ -82,7 +82,11 @@ export interface Inspection {
     readonly vintages: number;
   } | null;
   /** The ids of its first thousand locations, how many more it has, and those that are sums. Null if it is refused. */
-  readonly places: { readonly ids: readonly string[]; readonly more: number; readonly aggregates: readonly string[] } | null;
+  readonly places: {
+    readonly ids: readonly string[];
+    readonly more: number;
+    readonly aggregates: readonly string[];
+  } | null;
   readonly warnings: readonly string[];
   readonly warningCodes: readonly Omit<Note, 'text'>[];
 }

@@ -35,7 +35,7 @@ async function sample(
   );
   const dates = [...new Set([...was!.keys(), ...is!.keys()])].sort().slice(-2 * MAX_POINTS);
   const points = dates.map((date) => ({ date, before: was!.get(date) ?? null, after: is!.get(date) ?? null }));
-  return { metric, period, notes: result.meta.notes, points };
+  return { metric, period, labels: result.meta.labels ?? [], notes: result.meta.notes, points };
 }
 
 export function openSandbox(real: Store, partitions: number): Sandbox {

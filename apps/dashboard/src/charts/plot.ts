@@ -57,7 +57,10 @@ export function draw(chart: EChartsType, drawing: Drawing, canvas: Canvas): Plot
 }
 
 /** The figure's own legend, or else what its drawing calls for at this width. */
-export function legendOf({ legend, drawing }: Pick<Figure, 'legend' | 'drawing'>, width: number): readonly LegendEntry[] {
+export function legendOf(
+  { legend, drawing }: Pick<Figure, 'legend' | 'drawing'>,
+  width: number,
+): readonly LegendEntry[] {
   if (legend) return legend;
   if (drawing?.kind === 'heat') return drawing.bins;
   if (drawing?.kind !== 'time' || hasEndLabels(drawing, width)) return [];

@@ -19,7 +19,13 @@ const STEPS: Record<Period, TimeDrawing['step']> = {
 
 type Names = DryRun['places']['new'];
 
-function NameList({ label, names: { count, names } }: { readonly label: string; readonly names: Names }): JSX.Element | null {
+function NameList({
+  label,
+  names: { count, names },
+}: {
+  readonly label: string;
+  readonly names: Names;
+}): JSX.Element | null {
   if (count === 0) return null;
   const heading = `${label} (${formatCount(count)})`;
   const all = names.join(', ') + (count > names.length ? `, and ${formatCount(count - names.length)} more` : '');
@@ -48,8 +54,14 @@ export function Unmatched({ unmatched }: Required<WithUnmatched>): JSX.Element {
   );
 }
 
-function SampleChart({ sample, schema }: { sample: NonNullable<DryRun['sample']>; schema: Schema | undefined }): JSX.Element {
-  const { metric, period, points } = sample;
+function SampleChart({
+  sample,
+  schema,
+}: {
+  sample: NonNullable<DryRun['sample']>;
+  schema: Schema | undefined;
+}): JSX.Element {
+  const { metric, period, labels, points } = sample;
   const lineOf = (side: 'before' | 'after', line: Omit<Line, 'points'>): Line[] =>
     points.some((point) => point[side] !== null)
       ? [{ ...line, points: points.map((point) => [dayFrom(point.date), point[side]]) }]
@@ -60,7 +72,8 @@ function SampleChart({ sample, schema }: { sample: NonNullable<DryRun['sample']>
   ];
   const drawing: TimeDrawing = { kind: 'time', step: STEPS[period as Period] ?? 'day', lines, height: CHART_HEIGHT };
   const name = schema?.metrics.find((one) => one.name === metric)?.title ?? metric;
-  const title = `${capitalise(name)} by ${period}, over all places`;
+  const confined = labels.map(({ column, values }) => `${column}: ${values.join(', ')}`).join('; ');
+  const title = `${capitalise(name)}${confined && ` (${confined})`} by ${period}, over all places`;
   const last = points.findLast(({ after }) => after !== null);
   return (
     <figure class="sample">
@@ -81,8 +94,12 @@ function LargestChanges({ changes }: { readonly changes: DryRun['largestChanges'
           <tr>
             <th scope="col">Place</th>
             <th scope="col">Date</th>
-            <th scope="col" class="number">Stored</th>
-            <th scope="col" class="number">In the file</th>
+            <th scope="col" class="number">
+              Stored
+            </th>
+            <th scope="col" class="number">
+              In the file
+            </th>
             <th scope="col">Figure</th>
           </tr>
         </thead>
@@ -102,8 +119,15 @@ function LargestChanges({ changes }: { readonly changes: DryRun['largestChanges'
   );
 }
 
-export function Changes({ dryRun, schema }: { readonly dryRun: DryRun; readonly schema: Schema | undefined }): JSX.Element {
-  const { sample, creates, replaces, anew, ingestions, total, unchanged, places, metrics, labels, largestChanges } = dryRun;
+export function Changes({
+  dryRun,
+  schema,
+}: {
+  readonly dryRun: DryRun;
+  readonly schema: Schema | undefined;
+}): JSX.Element {
+  const { sample, creates, replaces, anew, ingestions, total, unchanged, places, metrics, labels, largestChanges } =
+    dryRun;
   const counts = creates ? { added: total.added } : { ...total, ...(ingestions === 1 && { unchanged }) };
   return (
     <div class="changes">
@@ -119,7 +143,9 @@ export function Changes({ dryRun, schema }: { readonly dryRun: DryRun; readonly 
         </dl>
         {ingestions > 1 && <p>Each of its {formatCount(ingestions)} vintages becomes an ingestion.</p>}
         {replaces && !creates && (
-          <p class="problem">{anew ? 'It takes the place of all the dataset’s figures.' : 'What it lacks is withdrawn.'}</p>
+          <p class="problem">
+            {anew ? 'It takes the place of all the dataset’s figures.' : 'What it lacks is withdrawn.'}
+          </p>
         )}
         <ul class="names">
           <NameList label={creates ? 'Places' : 'New places'} names={places.new} />

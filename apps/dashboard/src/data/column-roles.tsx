@@ -79,9 +79,7 @@ export function ColumnRoles({ inspection: { columns, sample, layout }, onRole }:
               {shown.map(([i, column]) => (
                 <td key={i} class={classOf(column)}>
                   <RoleMenu column={column} onRole={onRole} />
-                  {layout === null && (
-                    <p class="note">{capitalise(column.reason)}</p>
-                  )}
+                  {layout === null && <p class="note">{capitalise(column.reason)}</p>}
                 </td>
               ))}
             </tr>

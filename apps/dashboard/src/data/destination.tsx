@@ -6,7 +6,10 @@ import { type Choices, choicesOf, Menu, TextField } from './fields';
 import type { FileKind } from './requests';
 import { freeId, type Review } from './review';
 
-const KINDS: Record<FileKind, string> = { figures: 'Figures, or a list of cases', places: 'Places: populations, shapes' };
+const KINDS: Record<FileKind, string> = {
+  figures: 'Figures, or a list of cases',
+  places: 'Places: populations, shapes',
+};
 
 interface Props {
   readonly draft: Draft;
@@ -31,6 +34,7 @@ export function Destination({ draft, review, datasets, onChange }: Props): JSX.E
     .toSorted((a, b) => (fitOf(b.id)?.score ?? -1) - (fitOf(a.id)?.score ?? -1))
     .map(({ id, title }) => [id, title ? `${id}: ${title}` : id]);
   const fit = fitOf(chosen);
+  const rejected = isNew ? fits.find(({ suspect }) => suspect) : undefined;
   // What was to be withdrawn from one dataset must not be from another.
   const choose = (dataset = freeId(draft.file, datasets)): void =>
     onChange({ dataset, options: { ...draft.options, replace: undefined } });
@@ -72,6 +76,11 @@ export function Destination({ draft, review, datasets, onChange }: Props): JSX.E
         </>
       )}
       {fit && <p class="note check">{evidenceOf(fit)}</p>}
+      {rejected && (
+        <p class="note check">
+          It resembles “{rejected.dataset}”, but would look like a mistake there. Choose that to see why.
+        </p>
+      )}
     </div>
   );
 }

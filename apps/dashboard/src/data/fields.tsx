@@ -78,7 +78,7 @@ export function TextField({ label, value = '', onChange, suggestions, ...input }
     <label class="field">
       {label}
       <input
-        {...{ type: 'text', ...input, ...(input.type === 'number' && { min: 0, step: 'any' }) } as object}
+        {...({ type: 'text', ...input, ...(input.type === 'number' && { min: 0, step: 'any' }) } as object)}
         list={suggestions && listId}
         value={typed ?? value}
         onInput={({ currentTarget }) => setTyped(currentTarget.value)}
@@ -136,7 +136,12 @@ interface ChipsProps {
 }
 
 /** Values that can each be removed, after the controls that add one. */
-export function Chips({ label, values, onChange, children }: ChipsProps & { children: ComponentChildren }): JSX.Element {
+export function Chips({
+  label,
+  values,
+  onChange,
+  children,
+}: ChipsProps & { children: ComponentChildren }): JSX.Element {
   return (
     <div class="controls list-field">
       {children}
@@ -156,7 +161,11 @@ export function Chips({ label, values, onChange, children }: ChipsProps & { chil
 }
 
 /** Any number of labels. */
-export function ListField({ options, isOpen, ...list }: ChipsProps & Pick<PickerProps, 'options' | 'isOpen'>): JSX.Element {
+export function ListField({
+  options,
+  isOpen,
+  ...list
+}: ChipsProps & Pick<PickerProps, 'options' | 'isOpen'>): JSX.Element {
   const { label, values, onChange } = list;
   const taken = new Set(values);
   return (

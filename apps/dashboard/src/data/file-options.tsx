@@ -11,7 +11,9 @@ interface Props {
 }
 
 export function FileOptionFields({ options, isFirst, onChange }: Props): JSX.Element {
-  const text = (name: Exclude<keyof FileOptions, 'replace'>): Pick<Parameters<typeof TextField>[0], 'value' | 'onChange'> => ({
+  const text = (
+    name: Exclude<keyof FileOptions, 'replace'>,
+  ): Pick<Parameters<typeof TextField>[0], 'value' | 'onChange'> => ({
     value: options[name],
     onChange: (value) => onChange({ ...options, [name]: value }),
   });
@@ -21,7 +23,9 @@ export function FileOptionFields({ options, isFirst, onChange }: Props): JSX.Ele
       <TextField label="Credit" placeholder="who published it" {...text('credit')} />
       <TextField label="Published on, if not today" type="date" {...text('published')} />
       <TextField label="Replay, days a second" type="number" placeholder="all at once" {...text('pace')} />
-      {!isFirst && <Check label={REPLACE} value={options.replace} onChange={(replace) => onChange({ ...options, replace })} />}
+      {!isFirst && (
+        <Check label={REPLACE} value={options.replace} onChange={(replace) => onChange({ ...options, replace })} />
+      )}
     </div>
   );
 }

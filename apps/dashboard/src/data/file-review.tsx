@@ -31,7 +31,9 @@ interface Props {
 /** Those that neither the verdict nor a doubt's menu says already. */
 function otherWarnings({ dryRun, inspection }: Review): Message[] {
   const doubted = inspection?.doubts.map(({ code }) => code) ?? [];
-  return (dryRun ? warningsOf(dryRun) : []).filter(({ code = '' }) => !isGuardWarning({ code }) && !doubted.includes(code));
+  return (dryRun ? warningsOf(dryRun) : []).filter(
+    ({ code = '' }) => !isGuardWarning({ code }) && !doubted.includes(code),
+  );
 }
 
 interface ControlsProps extends Omit<Props, 'isHeld'> {
@@ -44,13 +46,20 @@ function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.E
   const joined = datasets.find((dataset) => dataset.id === review.dataset && dataset.metrics.length > 0);
   // A file that is being corrected stays with the dataset that it was found to fit.
   const change = (changed: Partial<Draft>): void =>
-    changeDraft(id, { ...(joined && { dataset: draft.dataset ?? joined.id }), kind: draft.kind ?? review.kind, ...changed });
+    changeDraft(id, {
+      ...(joined && { dataset: draft.dataset ?? joined.id }),
+      kind: draft.kind ?? review.kind,
+      ...changed,
+    });
   const correct = (changed: Corrections): void => {
     const isReshaped = RESHAPING.some((name) => String(changed.flags[name]) !== String(corrections.flags[name]));
     change({ corrections: changed, ...(isReshaped && { schema: {} }) });
   };
   const giveRole = (column: string, role: Role): void =>
-    change({ corrections: setRole(corrections, inspection!, column, role), schema: withoutColumn(draft.schema, column) });
+    change({
+      corrections: setRole(corrections, inspection!, column, role),
+      schema: withoutColumn(draft.schema, column),
+    });
   const isOtherWay = refusal?.code === 'read-another-way';
   const isCorrected = Object.keys({ ...corrections.flags, ...draft.schema }).length > 0;
   const menus = { corrections, onChange: correct };
@@ -66,7 +75,9 @@ function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.E
       )}
       {inspection && <Doubts inspection={inspection} {...menus} />}
       {dryRun?.unmatched && <Unmatched unmatched={dryRun.unmatched} />}
-      {dryRun && inspection && <Changes dryRun={dryRun} schema={(joined?.schema as Schema | undefined) ?? proposal?.schema ?? undefined} />}
+      {dryRun && inspection && (
+        <Changes dryRun={dryRun} schema={(joined?.schema as Schema | undefined) ?? proposal?.schema ?? undefined} />
+      )}
       <Warnings warnings={otherWarnings(review)} word={withAdvice} open />
       <Destination draft={draft} review={review} datasets={datasets} onChange={(changed) => changeDraft(id, changed)} />
       <div>
@@ -86,7 +97,11 @@ function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.E
         )}
         {inspection && (
           <Fold title="More options">
-            <FileOptionFields options={options} isFirst={!joined} onChange={(changed) => change({ options: changed })} />
+            <FileOptionFields
+              options={options}
+              isFirst={!joined}
+              onChange={(changed) => change({ options: changed })}
+            />
           </Fold>
         )}
       </div>
@@ -124,7 +139,9 @@ export function FileReview({ draft, server, isHeld }: Props): JSX.Element {
         )}
         {!busy && !failure && review && <Verdict review={review} />}
       </div>
-      {review && <Controls draft={draft} review={failure ? { ...review, dryRun: undefined } : review} server={server} />}
+      {review && (
+        <Controls draft={draft} review={failure ? { ...review, dryRun: undefined } : review} server={server} />
+      )}
       <p class="row">
         <button
           type="button"

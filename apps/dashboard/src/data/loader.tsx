@@ -57,8 +57,8 @@ export function Loader({ status, server, live }: Props): JSX.Element {
             Load {countOf(waiting.length, 'file')}, in this order
           </button>
           <span class="note">
-            Each is checked again once the one before it is in, and joins that one’s dataset if it fits. Loading stops at
-            a file that needs you.
+            Each is checked again once the one before it is in, and joins that one’s dataset if it fits. Loading stops
+            at a file that needs you.
           </span>
         </p>
       )}

@@ -36,7 +36,10 @@ const MENUS = {
     'A missing row means',
     { unreported: 'Not reported', zero: 'Zero', sparse: 'Zero, until a place stops reporting' },
   ],
-  repeats: ['Rows for the same place and date', { agree: 'Must agree', add: 'Are added up', last: 'The last one stands' }],
+  repeats: [
+    'Rows for the same place and date',
+    { agree: 'Must agree', add: 'Are added up', last: 'The last one stands' },
+  ],
   'stray-dates': ['Missing or far-off dates', { keep: 'Are kept', drop: 'Are left out' }],
   'date-order': ['Dates start with', { 'day-first': 'The day', 'month-first': 'The month', 'year-first': 'The year' }],
   decimal: ['Decimal mark', { point: 'Point', comma: 'Comma' }],

@@ -40,7 +40,13 @@ export function Sources({ sources, open, onLoad }: Props): JSX.Element {
             </button>
           ))}
       </div>
-      <TextField label="Replay, days a second" type="number" placeholder="all at once" value={pace} onChange={setPace} />
+      <TextField
+        label="Replay, days a second"
+        type="number"
+        placeholder="all at once"
+        value={pace}
+        onChange={setPace}
+      />
     </Fold>
   );
 }

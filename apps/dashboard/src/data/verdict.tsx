@@ -6,7 +6,8 @@ import { statementOf, warningsOf, withAdvice } from './wording';
 
 function Particulars({ review: { inspection, dataset, dryRun, kind } }: { readonly review: Review }): JSX.Element {
   const { locations, firstDay, lastDay } = inspection?.extent ?? {};
-  const action = kind === 'places' ? 'Describes the places of' : dryRun!.creates ? 'Makes the new dataset' : 'Updates the dataset';
+  const action =
+    kind === 'places' ? 'Describes the places of' : dryRun!.creates ? 'Makes the new dataset' : 'Updates the dataset';
   return (
     <p class="note particulars">
       <span>{`${action} “${dataset}”`}</span>

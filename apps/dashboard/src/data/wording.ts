@@ -31,7 +31,8 @@ const STATEMENTS: Readonly<Record<string, (params: Note['params']) => string>> =
   'metrics-unmatched': ({ pattern }) => `the file has no figures called ${quoted(pattern)}`,
   'option-misfit': ({ text, value }) =>
     `${quoted(text)} does not fit the way in which the file is read${value === undefined ? '' : ` (${String(value)})`}`,
-  'part-unknown': ({ wanted, parts }) => `the file has no ${quoted(wanted)}, only ${listed(parts).map(quoted).join(', ')}`,
+  'part-unknown': ({ wanted, parts }) =>
+    `the file has no ${quoted(wanted)}, only ${listed(parts).map(quoted).join(', ')}`,
   'only-table': ({ part }) => `of the file’s parts, only ${quoted(part)} is a table that can be read`,
 };
 

@@ -115,7 +115,13 @@ function pick(sheets: readonly Sheet[], wanted: string | undefined): Sheet[] {
   const sheet = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
   if (sheet) return [sheet];
   const names = listSome(sheets.map(({ name }) => quote(name)));
-  throw new CodedRefusal(noteOf('part-unknown', { wanted, parts: sheets.slice(0, 20).map(({ name }) => name) }, `the workbook has no sheet ${quote(wanted)}; --sheet may be ${names}`));
+  throw new CodedRefusal(
+    noteOf(
+      'part-unknown',
+      { wanted, parts: sheets.slice(0, 20).map(({ name }) => name) },
+      `the workbook has no sheet ${quote(wanted)}; --sheet may be ${names}`,
+    ),
+  );
 }
 
 export async function sheetsOf(

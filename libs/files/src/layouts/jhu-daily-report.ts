@@ -1,4 +1,13 @@
-import { CodedRefusal, type Day, formatDay, getOrCreate, LIMITS, type LocationFacts, noteOf, noteWithAdvice } from '@epistream/model';
+import {
+  CodedRefusal,
+  type Day,
+  formatDay,
+  getOrCreate,
+  LIMITS,
+  type LocationFacts,
+  noteOf,
+  noteWithAdvice,
+} from '@epistream/model';
 import { Collector, type MetricColumn } from '../collector';
 import { dayInOrder, parseDate } from '../table/date-text';
 import { checkYear } from '../table/dates';
@@ -21,7 +30,12 @@ function dayOfReport({ options, fileNames }: FileContext): Day {
     if (day !== undefined) return day;
   }
   throw new CodedRefusal(
-    noteWithAdvice('day-needed', {}, 'a daily report needs its day', ": pass --date YYYY-MM-DD, or keep the publisher's MM-DD-YYYY.csv name"),
+    noteWithAdvice(
+      'day-needed',
+      {},
+      'a daily report needs its day',
+      ": pass --date YYYY-MM-DD, or keep the publisher's MM-DD-YYYY.csv name",
+    ),
   );
 }
 
@@ -30,7 +44,12 @@ function open(table: Table): RowReader {
   const dateColumn = header.find('Date', 'ObservationDate');
   if (dateColumn >= 0) {
     throw new CodedRefusal(
-      noteWithAdvice('rows-dated', {}, 'a daily report holds one day, and this table has a date on each row', `; ${LONG_TABLE_ADVICE}`),
+      noteWithAdvice(
+        'rows-dated',
+        {},
+        'a daily report holds one day, and this table has a date on each row',
+        `; ${LONG_TABLE_ADVICE}`,
+      ),
       header.at(dateColumn),
     );
   }

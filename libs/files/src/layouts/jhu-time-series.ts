@@ -1,4 +1,13 @@
-import { blankRun, CodedRefusal, type Day, FileError, type LocationFacts, noteWithAdvice, type Run, trimRun } from '@epistream/model';
+import {
+  blankRun,
+  CodedRefusal,
+  type Day,
+  FileError,
+  type LocationFacts,
+  noteWithAdvice,
+  type Run,
+  trimRun,
+} from '@epistream/model';
 import { Allowance } from '../allowance';
 import { disagreement } from '../collector';
 import type { DateHabits } from '../table/dates';
@@ -24,7 +33,9 @@ function metricOf({ file, header, warnings }: Table): string {
   for (const name of file.fileNames) {
     const [deaths, recovered] = [/death/i.test(name), /recover/i.test(name)];
     if (deaths && recovered)
-      throw new CodedRefusal(noteWithAdvice('metric-needed', {}, `${quote(name)} names two metrics`, '; pass --as deaths or --as recovered'));
+      throw new CodedRefusal(
+        noteWithAdvice('metric-needed', {}, `${quote(name)} names two metrics`, '; pass --as deaths or --as recovered'),
+      );
     if (deaths || recovered) return deaths ? 'deaths' : 'recovered';
     if (/confirmed/i.test(name)) return 'cases';
   }

@@ -23,7 +23,9 @@ export function selectMetrics(
     const names = matching(pattern, offered);
     if (names.length > 0) return names;
     const cause = `--metrics names ${quote(pattern)}, which the file does not have`;
-    throw new CodedRefusal(noteOf('metrics-unmatched', { pattern }, cause + suggestion(pattern, offered)), { line: header.line });
+    throw new CodedRefusal(noteOf('metrics-unmatched', { pattern }, cause + suggestion(pattern, offered)), {
+      line: header.line,
+    });
   });
   const wanted = [...(file.outline?.metrics.map(({ name }) => name) ?? []), ...file.alsoRead];
   const first = asked.length > 0 ? asked : usual.filter((name) => offered.includes(name));

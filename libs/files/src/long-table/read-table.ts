@@ -1,5 +1,6 @@
 // Reads a table in no built-in layout, in three steps: profile its rows, propose a schema, and read by that schema.
 import {
+  CodedRefusal,
   FileError,
   type Flags,
   formatDay,
@@ -153,7 +154,13 @@ export async function readLongTable(
   const { keep } = constraints.options;
   const profile = await Profile.of(pass, keep, warnings);
   if (profile.rows === 0 && keep.length > 0)
-    throw new FileError(`no row has what --keep asks for: ${listSome(keep.map(quote))}`);
+    throw new CodedRefusal(
+      noteOf(
+        'keep-unmatched',
+        { text: keep.join(', ') },
+        `no row has what --keep asks for: ${listSome(keep.map(quote))}`,
+      ),
+    );
   if (profile.rows === 0) throw new FileError('there are no figures under the header', { line: pass.header.line });
 
   const shaped = proposeShape(profile, constraints);

@@ -108,7 +108,9 @@ export class Reports {
     this.everywhere = zeroed.length * places.length * grid.periods.length <= MAX_ZEROS ? zeroed : [];
     this.isSpread = grid.isSpread;
     if (this.isSpread && this.hasZeros) {
-      throw new InputError('--missing zero needs rows of one period each, and these have their own start and end');
+      throw new InputError(
+        'reading missing rows as zero needs rows of one period each, and these have their own start and end',
+      );
     }
   }
 

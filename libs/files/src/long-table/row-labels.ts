@@ -1,5 +1,18 @@
 // Gives each row of a long table its labels.
-import { CodedRefusal, fold, formatCount, getOrCreate, InputError, type Labels, LIMITS, listSome, noteOf, noteWithAdvice, strataColumnsOf, stratumName } from '@epistream/model';
+import {
+  CodedRefusal,
+  fold,
+  formatCount,
+  getOrCreate,
+  InputError,
+  type Labels,
+  LIMITS,
+  listSome,
+  noteOf,
+  noteWithAdvice,
+  strataColumnsOf,
+  stratumName,
+} from '@epistream/model';
 import { ageBandsOf, traitOf } from '@epistream/places';
 import type { Codes, Column } from '../profile/column';
 import type { Profile } from '../profile/profile';
@@ -142,7 +155,9 @@ export function labelsOf(profile: Profile, shape: Shape, { outline }: FileContex
     const own = Object.fromEntries(columns.map(({ name, codes }, i) => [name, labels[i]![codes[row]!]!]));
     if (slices.length * figures > LIMITS.strata) {
       const cause = `the values of ${columns.map(({ name }) => quote(name)).join(' and ')} make more than the limit of ${formatCount(LIMITS.strata)} strata in all`;
-      throw new CodedRefusal(noteWithAdvice('too-many-strata', {}, cause, '; choose some with --keep COLUMN=VALUE'), { line: profile.lineOf(row) });
+      throw new CodedRefusal(noteWithAdvice('too-many-strata', {}, cause, '; choose some with --keep COLUMN=VALUE'), {
+        line: profile.lineOf(row),
+      });
     }
     return getOrCreate(numbers, stratumName({ metric: '', labels: own }), () => slices.push(own) - 1);
   });

@@ -1,5 +1,15 @@
 // Finds the locations whose names, or `--aggregate`, say that their figures are also in other rows.
-import { fold, groupBy, InputError, listSome, type LocationFacts, noteOf, parentIdOf, pathOf, suggestion } from '@epistream/model';
+import {
+  fold,
+  groupBy,
+  InputError,
+  listSome,
+  type LocationFacts,
+  noteOf,
+  parentIdOf,
+  pathOf,
+  suggestion,
+} from '@epistream/model';
 import {
   countryNamed,
   dependencyNamed,

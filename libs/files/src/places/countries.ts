@@ -1,5 +1,13 @@
 // Decides what a file's first place column holds: countries, the parts of one country, or names that are neither.
-import { InputError, listSome, type Location, type LocationFacts, noteWithAdvice, pathOf, provinceOf } from '@epistream/model';
+import {
+  InputError,
+  listSome,
+  type Location,
+  type LocationFacts,
+  noteWithAdvice,
+  pathOf,
+  provinceOf,
+} from '@epistream/model';
 import {
   countryNamed,
   explainPlaces,
@@ -43,7 +51,8 @@ function warnOfRivals({ country, rivals }: PlaceColumn, { warnings }: PlaceConte
     noteWithAdvice(
       'country-in-doubt',
       { country: country?.code ?? null, rivals: rivals.map((rival) => rival?.code ?? 'World') },
-      `the places were read as ${taken}`, `, but may also be ${listSome(choices, 3)}`,
+      `the places were read as ${taken}`,
+      `, but may also be ${listSome(choices, 3)}`,
     ),
   );
 }
@@ -83,7 +92,8 @@ function inferReading(locations: readonly LocationFacts[], heading: string, cont
       noteWithAdvice(
         'read-as-fips',
         {},
-        "the places were read as US FIPS codes", "; if they are another country's numbers, pass --in COUNTRY",
+        'the places were read as US FIPS codes',
+        "; if they are another country's numbers, pass --in COUNTRY",
       ),
     );
   }

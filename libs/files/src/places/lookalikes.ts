@@ -30,7 +30,8 @@ export function warnOfLookalikes(
     noteWithAdvice(
       'places-alike',
       { count: pairs.length },
-      `places spelled almost alike were kept apart: ${listSome(pairs)}`, '; if they are one, pass --alias OLD=NEW',
+      `places spelled almost alike were kept apart: ${listSome(pairs)}`,
+      '; if they are one, pass --alias OLD=NEW',
     ),
   );
 }

@@ -1,4 +1,16 @@
-import { blankRun, CodedRefusal, type Day, formatDay, type LocationReports, type Metric, noteOf, type Run, runEnd, spanOf, valueOn } from '@epistream/model';
+import {
+  blankRun,
+  CodedRefusal,
+  type Day,
+  formatDay,
+  type LocationReports,
+  type Metric,
+  noteOf,
+  type Run,
+  runEnd,
+  spanOf,
+  valueOn,
+} from '@epistream/model';
 import { quote } from '../wording';
 
 /** The names of the metrics whose zeros were filled in for absent rows, and so are no sign of a report. */
@@ -35,7 +47,9 @@ export function refuseDisagreement(one: LocationReports, other: LocationReports,
   const names = `${quote(one.location.id)} and ${quote(other.location.id)}`;
   const advice = 'remove the wrong row, or pass --repeats add if each holds a part';
   const text = `--alias makes one location of ${names}, but they differ on ${formatDay(day)}; ${advice}`;
-  throw new CodedRefusal(noteOf('aliases-differ', { ids: [one.location.id, other.location.id], date: formatDay(day) }, text));
+  throw new CodedRefusal(
+    noteOf('aliases-differ', { ids: [one.location.id, other.location.id], date: formatDay(day) }, text),
+  );
 }
 
 /** The reports of all as one location's. Where two have a figure, they are added if `adds` says so, and else agree. */

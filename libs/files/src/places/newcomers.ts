@@ -1,4 +1,12 @@
-import { listSome, type Location, type LocationFacts, type Note, noteWithAdvice, pathOf, readOptions } from '@epistream/model';
+import {
+  listSome,
+  type Location,
+  type LocationFacts,
+  type Note,
+  noteWithAdvice,
+  pathOf,
+  readOptions,
+} from '@epistream/model';
 import { READ_OPTIONS } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -38,7 +46,8 @@ export function settleNewcomers(
       noteWithAdvice(
         'spelling-added',
         { count: pairs.length },
-        `records added another spelling of a stored place: ${listSome(pairs)}`, `; ${advice}`,
+        `records added another spelling of a stored place: ${listSome(pairs)}`,
+        `; ${advice}`,
       ),
     );
   }

@@ -1,5 +1,22 @@
 // Warns of figures that may be counted twice, where only the user can tell.
-import { formatDay, getOrCreate, groupBy, listSome, type LocationReports, measureOf, type Metric, type Note, noteOf, noteWithAdvice, parentIdOf, type Run, runEnd, sumOf, trimRun, valueOn } from '@epistream/model';
+import {
+  formatDay,
+  getOrCreate,
+  groupBy,
+  listSome,
+  type LocationReports,
+  measureOf,
+  type Metric,
+  type Note,
+  noteOf,
+  noteWithAdvice,
+  parentIdOf,
+  type Run,
+  runEnd,
+  sumOf,
+  trimRun,
+  valueOn,
+} from '@epistream/model';
 import type { Warnings } from '../warnings';
 import { quote } from '../wording';
 import { areDependencies } from './aggregates';
@@ -87,7 +104,8 @@ export function warnOfPossibleSums(
       noteWithAdvice(
         'may-be-counted-twice',
         { count: names.length },
-        `${listSome(names)} may be counted twice: ${names.length > 1 ? 'each' : 'it'} ${reason}`, `; ${advice}`,
+        `${listSome(names)} may be counted twice: ${names.length > 1 ? 'each' : 'it'} ${reason}`,
+        `; ${advice}`,
       ),
     );
   };

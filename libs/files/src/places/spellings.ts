@@ -1,5 +1,18 @@
 // Makes one location of the spellings that a file has for one place.
-import { EMPTY_RUN, groupBy, listSome, type LocationFacts, type LocationReports, noteOf, noteWithAdvice, type Publication, type Span, spanOf, trimRun, valueOn } from '@epistream/model';
+import {
+  EMPTY_RUN,
+  groupBy,
+  listSome,
+  type LocationFacts,
+  type LocationReports,
+  noteOf,
+  noteWithAdvice,
+  type Publication,
+  type Span,
+  spanOf,
+  trimRun,
+  valueOn,
+} from '@epistream/model';
 import { areToldApart, codeKey, countryKey, placeKey } from '@epistream/places';
 import { quote } from '../wording';
 import type { PlaceContext } from './context';
@@ -144,7 +157,8 @@ export function joinSpellings(
       noteWithAdvice(
         'spellings-kept-apart',
         { count: clashes.length },
-        `spellings of one place that both have figures were kept apart: ${listSome(clashes)}`, `; ${advice}`,
+        `spellings of one place that both have figures were kept apart: ${listSome(clashes)}`,
+        `; ${advice}`,
       ),
     );
   }

@@ -93,7 +93,12 @@ export class Profile {
     this.nextLine = row.line + 1;
     if (at * columns.length > MAX_HELD_CELLS) {
       throw new CodedRefusal(
-        noteWithAdvice('too-many-cells', {}, `the file passes the limit of ${formatCount(MAX_HELD_CELLS)} cells`, '; choose rows with --keep'),
+        noteWithAdvice(
+          'too-many-cells',
+          {},
+          `the file passes the limit of ${formatCount(MAX_HELD_CELLS)} cells`,
+          '; choose rows with --keep',
+        ),
         { line: row.line },
       );
     }

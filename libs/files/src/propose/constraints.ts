@@ -1,5 +1,13 @@
 // What is fixed before anything is proposed: by the user's options, by a saved schema, and by the dataset's earlier files.
-import { CodedRefusal, type Flags, listSome, noteWithAdvice, type Reading, ROLE_FLAGS, type SchemaDocument } from '@epistream/model';
+import {
+  CodedRefusal,
+  type Flags,
+  listSome,
+  noteWithAdvice,
+  type Reading,
+  ROLE_FLAGS,
+  type SchemaDocument,
+} from '@epistream/model';
 import { FIGURE_FLAGS, figureColumnOf } from '../long-table/columns';
 import { namesColumns, type ReadOptions, textsOf, withFlags } from '../options';
 import { columnKey, type Header } from '../table/header';
@@ -80,7 +88,9 @@ function refuseChanged(readings: readonly Reading[], header: Header, fileName: s
   const gone = listSome([...new Set(lacking(earlier, header))].map(quote));
   const advice = 'if the figures still mean the same, say how to read it with --date-column and other flags';
   const cause = `the header has changed: the dataset's earlier files were read by ${gone}, which this one lacks`;
-  throw new CodedRefusal(noteWithAdvice('header-changed', {}, cause, `; ${advice}, or else use another dataset`), { line: header.line });
+  throw new CodedRefusal(noteWithAdvice('header-changed', {}, cause, `; ${advice}, or else use another dataset`), {
+    line: header.line,
+  });
 }
 
 /** The options that name a column, in lower case and without punctuation. */

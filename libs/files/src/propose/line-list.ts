@@ -105,7 +105,12 @@ export function askForStatus(settled: Settled): Finding {
   );
   const doubts = columns.map(({ name, filled }) =>
     question(
-      noteWithAdvice('case-status', { column: name }, `${quote(name)} says whether a row is a case`, ', and --keep may repeat'),
+      noteWithAdvice(
+        'case-status',
+        { column: name },
+        `${quote(name)} says whether a row is a case`,
+        ', and --keep may repeat',
+      ),
       [
         ...filled
           .toSorted((a, b) => b.rows - a.rows)

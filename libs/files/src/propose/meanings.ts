@@ -1,5 +1,26 @@
 // Settles what each variable means, by the saved schema, the options, the dataset or the evidence, in that order.
-import { type Doubt, EMPTY_SCHEMA, type FigureMeaning, formatCount, groupBy, hasLabels, InputError, type Labels, labelsOfSeries, meaningOf, meaningOfSeries, meaningOfStratum, type Metric, type MetricSchema, noteOf, noteWithAdvice, type Operand, publicNameOf, stratumName, suggestion } from '@epistream/model';
+import {
+  type Doubt,
+  EMPTY_SCHEMA,
+  type FigureMeaning,
+  formatCount,
+  groupBy,
+  hasLabels,
+  InputError,
+  type Labels,
+  labelsOfSeries,
+  meaningOf,
+  meaningOfSeries,
+  meaningOfStratum,
+  type Metric,
+  type MetricSchema,
+  noteOf,
+  noteWithAdvice,
+  type Operand,
+  publicNameOf,
+  stratumName,
+  suggestion,
+} from '@epistream/model';
 import { doubtOf, question } from '../doubt';
 import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
 import type { Sample } from '../profile/sample';

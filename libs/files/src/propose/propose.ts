@@ -1,5 +1,6 @@
 // The second step of reading a long table: from its shape and its figures to a schema.
 import {
+  CodedRefusal,
   type Dimension,
   type Doubt,
   type FigureMeaning,
@@ -189,12 +190,12 @@ function seriesOf(
 function refuseTooMany({ profile, options }: Settled, series: readonly Series[]): Finding {
   const fault = metricCountFault(series.map(({ metric }) => metric));
   if (fault === undefined) return {};
-  const text = `${fault}; choose columns with --metrics`;
+  const note = noteWithAdvice('too-many-metrics', {}, fault, '; choose columns with --metrics');
   if (options.across !== undefined || series.length > LIMITS.strata)
-    return { refusal: new FileError(text, { line: profile.header.line }) };
+    return { refusal: new CodedRefusal(note, { line: profile.header.line }) };
   return {
     doubts: [
-      question(noteOf('too-many-metrics', {}, text), [
+      question(note, [
         { label: 'each column is of one place', flags: { across: ['places'] } },
         { label: 'read only that column', flags: { metrics: [series[0]!.name] } },
       ]),

@@ -1,5 +1,6 @@
 // Builds each whole shape that the table could have, from its arrangement to its keys, and chooses by their evidence.
 import {
+  CodedRefusal,
   type Doubt,
   FileError,
   fold,
@@ -107,7 +108,7 @@ function fromConstraints(profile: Profile, constraints: Constraints): Settled {
         columnsIn(start, role),
         role,
         textsOf(given, ROLE_FLAGS[role]).length > 0
-          ? `named by --${ROLE_FLAGS[role]}`
+          ? 'named by the user'
           : constraints.recalled
             ? 'as in the earlier file'
             : 'the other options imply it',
@@ -120,7 +121,7 @@ function fromConstraints(profile: Profile, constraints: Constraints): Settled {
     const warnings = column.values.some((other) => fold(other.text) === fold(value))
       ? []
       : [noteOf('keep-unmatched', { text }, `--keep ${quote(text)} matched no row`)];
-    return { ...(!named.parts.has(column) && described([column], 'filter', 'named by --keep')), warnings };
+    return { ...(!named.parts.has(column) && described([column], 'filter', 'named by the user')), warnings };
   });
   return settle(named, ...kept);
 }
@@ -249,8 +250,9 @@ function timeOf(facts: TimeFacts, { kind, figures }: Arrangement, dates: readonl
   if (dates.length === 0 && figures.length === 0) return {};
   if (dates.length === 0) {
     const found = listSome(header.names.filter(Boolean).map(quote), 8);
-    throw new FileError(
-      `no column holds dates, weeks or months; name one with --date-column. The columns are ${found}`,
+    const advice = '; name one with --date-column';
+    throw new CodedRefusal(
+      noteOf('no-dates', { advice }, `no column holds dates, weeks or months${advice}. The columns are ${found}`),
       { line: header.line },
     );
   }

@@ -52,6 +52,13 @@ export class Convention<Choice extends string> {
   misfit({ text, position }: Sighting): FileError {
     const rule = `${this.flag} ${this.choice}`;
     const basis = this.proof ? `, which ${quote(this.proof.text)} on line ${this.proof.position.line} calls for` : '';
-    return new CodedRefusal(noteOf('option-misfit', { text, value: this.choice }, `${quote(text)} does not fit ${rule}${basis}; a file must keep to one way`), position);
+    return new CodedRefusal(
+      noteOf(
+        'option-misfit',
+        { text, value: this.choice },
+        `${quote(text)} does not fit ${rule}${basis}; a file must keep to one way`,
+      ),
+      position,
+    );
   }
 }

@@ -187,5 +187,10 @@ function ambiguity({ text, position }: Sighting, orders: readonly DateOrder[]): 
   const days = orders.map((order) => [order, formatDay(dayInOrder(date, order)!)] as const);
   const choices = days.map(([order, day]) => `${day} (--date-order ${order})`).join(' or ');
   const reason = `${quote(text)} may be read in more than one way, and no other date shows which`;
-  return choiceError(noteWithAdvice('date-order', { text }, reason, `: ${choices}`), position, 'date-order', Object.fromEntries(days));
+  return choiceError(
+    noteWithAdvice('date-order', { text }, reason, `: ${choices}`),
+    position,
+    'date-order',
+    Object.fromEntries(days),
+  );
 }

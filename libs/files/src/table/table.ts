@@ -1,4 +1,14 @@
-import { CodedRefusal, type Coordinates, type DatasetOutline, type Day, FileError, locationIdFault, noteOf, noteWithAdvice, type SchemaDocument } from '@epistream/model';
+import {
+  CodedRefusal,
+  type Coordinates,
+  type DatasetOutline,
+  type Day,
+  FileError,
+  locationIdFault,
+  noteOf,
+  noteWithAdvice,
+  type SchemaDocument,
+} from '@epistream/model';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options';
 import { Warnings } from '../warnings';
 import { quote } from '../wording';
@@ -30,7 +40,10 @@ export function checkEncoding(
     const advice = '; if it looks wrong, pass --encoding';
     warnings.addAt(position.line!, noteWithAdvice('encoding-assumed', { text }, warning, advice), 'encoding');
   } else if (encoding !== undefined && text.includes('\ufffd')) {
-    throw new CodedRefusal(noteOf('option-misfit', { text, value: encoding }, `${quote(text)} does not fit --encoding ${encoding}`), position);
+    throw new CodedRefusal(
+      noteOf('option-misfit', { text, value: encoding }, `${quote(text)} does not fit --encoding ${encoding}`),
+      position,
+    );
   }
 }
 

@@ -45,7 +45,11 @@ export function inspectionOf(metric: z.ZodType<Metric>): z.ZodType<Inspection> {
       .object({ locations: count, firstDay: day.nullable(), lastDay: day.nullable(), vintages: count })
       .nullable(),
     places: z
-      .object({ ids: texts.describe('The first thousand'), more: count, aggregates: texts.describe('The sums of others') })
+      .object({
+        ids: texts.describe('The first thousand'),
+        more: count,
+        aggregates: texts.describe('The sums of others'),
+      })
       .nullable(),
     warnings: texts,
     warningCodes: z.array(noteCode),

@@ -37,6 +37,9 @@ export const dryRun = z.object({
     .object({
       metric: z.string(),
       period: z.string().describe('What one point covers'),
+      labels: z
+        .array(z.object({ column: z.string(), values: z.array(z.string()) }))
+        .describe('The labels that it is confined to by default'),
       notes: z.array(z.string()),
       points: z.array(z.object({ date: day, before: z.number().nullable(), after: z.number().nullable() })),
     })

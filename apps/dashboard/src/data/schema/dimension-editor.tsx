@@ -35,8 +35,18 @@ function LabelFields({ dimension, labels, onChange }: Props): JSX.Element {
         <Picker label="The label" options={labels} value={label} onChange={setLabel} />
         {dimension.kind === 'parts' && (
           <>
-            <NumberField label="Is of ages from" placeholder="no age band" value={band?.from} onChange={(from) => setBand(from, band?.below)} />
-            <NumberField label="Up to, not including" placeholder="no limit" value={band?.below} onChange={(below) => setBand(band?.from ?? 0, below)} />
+            <NumberField
+              label="Is of ages from"
+              placeholder="no age band"
+              value={band?.from}
+              onChange={(from) => setBand(from, band?.below)}
+            />
+            <NumberField
+              label="Up to, not including"
+              placeholder="no limit"
+              value={band?.below}
+              onChange={(below) => setBand(band?.from ?? 0, below)}
+            />
           </>
         )}
         <ListField
@@ -70,7 +80,10 @@ function Breakdowns({ dimension, labels, onChange }: Props): JSX.Element {
           options={free}
           values={own}
           onChange={(changed) =>
-            onChange({ ...dimension, breakdowns: breakdowns.toSpliced(i, 1, changed).filter(({ length }) => length > 0) })
+            onChange({
+              ...dimension,
+              breakdowns: breakdowns.toSpliced(i, 1, changed).filter(({ length }) => length > 0),
+            })
           }
         />
       ))}
@@ -82,7 +95,10 @@ export function DimensionEditor(props: Props): JSX.Element {
   const { dimension, labels, onChange } = props;
   const { name, kind, totals = [], unknown = [] } = dimension;
   const set = (change: Partial<Dimension>): void => onChange({ ...dimension, ...change });
-  const summary = [countOf(labels.length, kind === 'parts' ? 'part' : 'alternative'), ...totals.map((total) => `total: ${showLabel(total)}`)];
+  const summary = [
+    countOf(labels.length, kind === 'parts' ? 'part' : 'alternative'),
+    ...totals.map((total) => `total: ${showLabel(total)}`),
+  ];
   const title = (
     <>
       <b>{name}</b> <span class="note">{summary.join('; ')}</span>
@@ -101,13 +117,33 @@ export function DimensionEditor(props: Props): JSX.Element {
             }
           />
           {kind === 'parts' ? (
-            <Menu label="They divide" choices={choicesOf(DIVIDED)} value={dimension.divides} onChange={(divides) => set({ divides })} />
+            <Menu
+              label="They divide"
+              choices={choicesOf(DIVIDED)}
+              value={dimension.divides}
+              onChange={(divides) => set({ divides })}
+            />
           ) : (
-            <Picker label="Shown when none is chosen" options={labels} value={dimension.default} onChange={(label) => set({ default: label })} />
+            <Picker
+              label="Shown when none is chosen"
+              options={labels}
+              value={dimension.default}
+              onChange={(label) => set({ default: label })}
+            />
           )}
-          <ListField label="Totals of the other labels" options={labels} values={totals} onChange={(all) => set({ totals: all })} />
+          <ListField
+            label="Totals of the other labels"
+            options={labels}
+            values={totals}
+            onChange={(all) => set({ totals: all })}
+          />
           {kind === 'parts' && (
-            <ListField label="Labels that mean “not known”" options={labels} values={unknown} onChange={(all) => set({ unknown: all })} />
+            <ListField
+              label="Labels that mean “not known”"
+              options={labels}
+              values={unknown}
+              onChange={(all) => set({ unknown: all })}
+            />
           )}
         </div>
         {labels.length > 0 && (

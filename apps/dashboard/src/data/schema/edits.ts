@@ -32,7 +32,11 @@ export function withMeasure(meaning: FigureMeaning, measure: Measure, operands: 
 }
 
 /** The exception that gives some strata this meaning. It holds only what differs from what they would mean. */
-export function exceptionFor(metric: MetricSchema, where: MeaningException['where'], wanted: FigureMeaning): MeaningException {
+export function exceptionFor(
+  metric: MetricSchema,
+  where: MeaningException['where'],
+  wanted: FigureMeaning,
+): MeaningException {
   return { ...differenceInMeaning(meaningOfStratum(metric, where), wanted), where };
 }
 
@@ -56,7 +60,8 @@ export function withDocument({ places, dimensions, metrics }: Schema, said: Sche
 export function documentAfter(said: SchemaDocument, before: Schema, after: Schema): SchemaDocument {
   const changed = <Part extends Named>(was: readonly Part[], is: readonly Part[], own: readonly Named[] = []): Part[] =>
     is.filter(
-      (part, i) => was[0]!.name !== is[0]!.name || !isSameDocument(part, was[i]) || own.some(({ name }) => name === part.name),
+      (part, i) =>
+        was[0]!.name !== is[0]!.name || !isSameDocument(part, was[i]) || own.some(({ name }) => name === part.name),
     );
   const places = Object.entries(after.places).filter(
     ([key, value]) => !isSameDocument(value, before.places[key as keyof Schema['places']]),
@@ -70,7 +75,10 @@ export function documentAfter(said: SchemaDocument, before: Schema, after: Schem
 }
 
 /** A column with a new role loses what was said of it, as do the metrics that depend on it and the levels of places. */
-export function withoutColumn({ places = {}, dimensions = [], metrics = [] }: SchemaDocument, column: string): SchemaDocument {
+export function withoutColumn(
+  { places = {}, dimensions = [], metrics = [] }: SchemaDocument,
+  column: string,
+): SchemaDocument {
   const mentions = ({ ratio, perHead, where = {} }: Partial<MeaningException>): boolean =>
     Object.hasOwn(where, column) ||
     [ratio?.numerator, ratio?.denominator, perHead?.count].some(
@@ -80,7 +88,9 @@ export function withoutColumn({ places = {}, dimensions = [], metrics = [] }: Sc
   const parts = {
     places: unlevelled,
     dimensions: dimensions.filter(({ name }) => name !== column),
-    metrics: metrics.filter((metric) => metric.name !== column && ![metric, ...(metric.exceptions ?? [])].some(mentions)),
+    metrics: metrics.filter(
+      (metric) => metric.name !== column && ![metric, ...(metric.exceptions ?? [])].some(mentions),
+    ),
   };
   return Object.fromEntries(Object.entries(parts).filter(([, part]) => Object.keys(part).length > 0));
 }

@@ -124,7 +124,12 @@ export function MeaningFields({ metric, meaning, strata, onChange }: Props): JSX
             onChange={(weekEnds) => set({ weekEnds })}
           />
         )}
-        <TextField label="Name for readers" placeholder={metric} value={meaning.title} onChange={(title) => set({ title })} />
+        <TextField
+          label="Name for readers"
+          placeholder={metric}
+          value={meaning.title}
+          onChange={(title) => set({ title })}
+        />
         <TextField label="Unit" placeholder="such as %" value={meaning.unit} onChange={(unit) => set({ unit })} />
       </div>
       {measure === 'ratio' && ratio && (
@@ -138,7 +143,11 @@ export function MeaningFields({ metric, meaning, strata, onChange }: Props): JSX
               onChange={(operand) => set({ ratio: { ...ratio, [side]: operand } })}
             />
           ))}
-          <NumberField label="Times" value={ratio.scale} onChange={(scale) => set({ ratio: { ...ratio, scale: scale || 1 } })} />
+          <NumberField
+            label="Times"
+            value={ratio.scale}
+            onChange={(scale) => set({ ratio: { ...ratio, scale: scale || 1 } })}
+          />
         </div>
       )}
       {measure === 'rate' && (
@@ -179,7 +188,11 @@ export function MeaningFields({ metric, meaning, strata, onChange }: Props): JSX
           />
         )}
         {period === 'day' && (
-          <Check label="Its publisher has smoothed it" value={meaning.smoothed} onChange={(smoothed) => set({ smoothed })} />
+          <Check
+            label="Its publisher has smoothed it"
+            value={meaning.smoothed}
+            onChange={(smoothed) => set({ smoothed })}
+          />
         )}
         {(meaning.mayBe ?? meaning.undeclared) && (
           <button type="button" onClick={() => set({ mayBe: undefined, undeclared: undefined })}>

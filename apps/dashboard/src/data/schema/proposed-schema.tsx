@@ -48,7 +48,11 @@ export function ProposedSchema({ draft, review, stored, onChange }: Props): JSX.
       <SchemaEditor
         schema={schema}
         strata={strata}
-        locations={{ ids: places?.ids ?? [], aggregates: places?.aggregates ?? [], isPartial: !places || places.more > 0 }}
+        locations={{
+          ids: places?.ids ?? [],
+          aggregates: places?.aggregates ?? [],
+          isPartial: !places || places.more > 0,
+        }}
         stored={stored}
         onChange={edit}
       />

@@ -21,7 +21,10 @@ interface Props {
 
 async function readLocations(dataset: string): Promise<Locations> {
   const rows = (await asking(queriesOf(dataset), {})('places')).data.filter(({ by }) => by === 'location');
-  return { ids: rows.map(({ area }) => area), aggregates: rows.flatMap(({ area, aggregate }) => (aggregate ? area : [])) };
+  return {
+    ids: rows.map(({ area }) => area),
+    aggregates: rows.flatMap(({ area, aggregate }) => (aggregate ? area : [])),
+  };
 }
 
 /** Only the changed parts are held, so what a file adds to the dataset meanwhile is not lost on saving. */
@@ -76,7 +79,9 @@ function Correction({ dataset, token }: Props): JSX.Element {
 export function StoredSchema(props: Props): JSX.Element {
   return (
     <Panel title={`What the figures of ${props.dataset.id} mean`}>
-      <p class="note">A correction needs no file. It holds for the whole history and for later files, and can be undone.</p>
+      <p class="note">
+        A correction needs no file. It holds for the whole history and for later files, and can be undone.
+      </p>
       <Fold title="See or correct it">
         <Correction {...props} />
       </Fold>
