@@ -25,7 +25,7 @@ type Topics = readonly AssessedTopic[];
 /** With no more main topics than this, each has a section, whether or not anything is happening. */
 const FEW_TOPICS = 5;
 /** So has each further column, such as deaths beside cases, where there are no more topics in all than this. */
-const FEW_COLUMNS = 3;
+const FEW_COLUMNS = 4;
 const MAX_SECTIONS = 8;
 const MAX_FINDINGS = 5;
 

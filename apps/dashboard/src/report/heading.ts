@@ -37,7 +37,11 @@ function lastDates(topics: Topics): string[] {
 function titleFor({ title, sources }: ReportRequest, topics: Topics): string {
   if (title) return title;
   const [only, second] = sources.map(({ dataset }) => dataset);
-  const subjects = [...new Set(topics.map(({ name }) => name.text))];
+  // A rate in a further column restates a disease, where a further count may be another one.
+  const named = topics.filter(
+    ({ isMain, topic }) => isMain || topic.metric.measure === topics[0]!.topic.metric.measure,
+  );
+  const subjects = [...new Set(named.map(({ name }) => name.text))];
   if (!second && isTitled(only!)) return titleOf(only!);
   if (subjects.length > 0 && subjects.length <= MAX_NAMED) return listOf(subjects);
   return listOf([...new Set(sources.map(({ dataset }) => titleOf(dataset)))]);

@@ -116,7 +116,7 @@ export const monthly: DashboardView = {
     [
       'Monthly mean',
       'The sum of an area’s daily values in the month, divided by the days on which it has one. A month that has ' +
-        'just begun is thus comparable with whole ones. A country’s provinces are added up day by day.',
+        'just begun is thus comparable with whole ones. The places within an area are added up day by day.',
     ],
   ],
 
