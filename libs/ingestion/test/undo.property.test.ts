@@ -5,7 +5,9 @@ import { History, randomStep } from './histories';
 
 const SEEDS = Number(process.env.EPISTREAM_TEST_SEEDS ?? 8);
 const FIRST_SEED = Number(process.env.EPISTREAM_TEST_FIRST_SEED ?? 1);
-const seeds = Array.from({ length: SEEDS }, (_, i) => FIRST_SEED + i);
+/** Few do as these: the one corrects the schema after the last undo, and the other brings a correction back. */
+const RARE_SEEDS = [137, 141];
+const seeds = [...Array.from({ length: SEEDS }, (_, i) => FIRST_SEED + i), ...RARE_SEEDS];
 
 describe('a history with ingestions undone answers like that history without them', () => {
   it.each(seeds)('seed %i', async (seed) => {

@@ -30,7 +30,7 @@ export class CorrectionsService {
   }
 
   async schema(dataset: string, options: RawOptions): Promise<Schema> {
-    return (await describeDataset(this.watcher.dataset(dataset), options)).schema as Schema;
+    return (await describeDataset(this.watcher.dataset(dataset), options)).schema;
   }
 
   async setSchema(dataset: string, schema: Schema, signal: AbortSignal): Promise<Ingestion> {

@@ -22,6 +22,7 @@ import {
   type IngestionFacts,
   type IngestionLabel,
   daysOfYears,
+  readStatement,
   readVersionFacts,
   replayPatches,
   type Statement,
@@ -188,28 +189,29 @@ export async function planUndo(label: IngestionLabel, request: UndoRequest, base
     },
   );
   const amended = versions.get(last.version)!;
-  const series = amended.series.map(({ cells, locations, firstDay, lastDay, ...one }): Metric => one);
+  const { schema, series: extents } = amended.meaning([]);
+  const series = extents.map(({ cells, locations, firstDay, lastDay, ...one }): Metric => one);
   checkPeriods(series, restorations);
   await spareOutsideRecords(restorations, baseline);
 
   const toggled = toggledBy(entries, undo);
-  const statementOfEntry = (entry: IngestionEntry): Statement | undefined =>
-    history.steps.find((step) => step.entry === entry)?.statement;
-  const isCorrection = toggled.some((entry) => statementOfEntry(entry)?.corrects);
+  const statements = new Map<IngestionEntry, Statement | undefined>();
+  for (const entry of toggled) statements.set(entry, await readStatement(head.daily, entry));
+  const isCorrection = [...statements.values()].some((statement) => statement?.corrects);
   const change = toggled.some(({ anew }) => anew) ? 'replacement' : isCorrection ? 'correction' : 'extension';
   const unrecorded = await unrecordedRepeats(history, baseline);
   const warnings = undoWarnings({
     entries,
     undo,
     repeatsUnrecorded: (entry) => unrecorded.has(entry),
-    renames: (entry) => statementOfEntry(entry)?.renames !== undefined,
+    renames: (entry) => statements.get(entry)?.renames !== undefined,
   });
   const moved = series.filter(({ name, weekEnds }) => history.series.get(name)!.weekEnds !== weekEnds);
   const kept = new Set(series.map(({ name }) => name));
   const locations = amended.locations();
   return {
     opening: [
-      ...head.settingSchema(withWeekEnds(amended.schema, moved), change),
+      ...head.settingSchema(withWeekEnds(schema, moved), change),
       ...head.declaring({ dataset: undefined, metrics: series, locations: [], warnings: [] }),
     ],
     batches: inBatches(messagesOf(restorations, locations, baseline)),

@@ -1,7 +1,7 @@
 // Replays what the standing ingestions said of a dataset as a whole: its series, their schema, and its title.
 import { type Metric, publicNameOf, type Schema } from '@epistream/model';
 import type { IngestionEntry } from '../format/daily-state';
-import { Definition } from '../format/definition';
+import { Definition, type DefinitionEntry } from '../format/definition';
 import { type Caption, replacesMetric, type Statement, valueIn } from '../format/statement';
 import type { Defining } from '../ports/messages';
 import type { Step } from './amended-series';
@@ -17,6 +17,11 @@ export interface Catalogue extends Caption {
 export interface Defined {
   readonly version: number;
   readonly message: Defining;
+}
+
+/** Only a definition that is stored needs an id. */
+export function asEntry({ version, message }: Defined): DefinitionEntry {
+  return { version, change: message, id: '' };
 }
 
 /** The metric under whose name a series is replaced. A companion of withheld counts goes with the series that it marks. */
@@ -41,9 +46,7 @@ class RecordedCatalogue {
   /** Gives the series that were declared on the way. */
   readUpTo(last: number): Metric[] {
     const entries = this.definitions.slice(this.definition.entries.length).filter(({ version }) => version <= last);
-    this.definition = this.definition.extended(
-      entries.map(({ version, message }) => ({ version, change: message, id: '' })),
-    );
+    this.definition = this.definition.extended(entries.map(asEntry));
     return entries.flatMap(({ message }) => {
       if (message.type === 'removal') for (const name of message.metrics) this.series.delete(name);
       if (message.type !== 'metrics') return [];

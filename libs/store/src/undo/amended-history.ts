@@ -1,8 +1,7 @@
 // A dataset's history as it would have been had the undone ingestions never come. The stored history is only ever added
 // to, so this one is worked out from it: an undo publishes its end, and `as-of` and the nowcasts read its course.
-import { compareText, groupBy, type Location, type Metric, resolveSeries } from '@epistream/model';
+import { compareText, groupBy, type Location, type Metric, resolveSeries, type Schema } from '@epistream/model';
 import type { CellChanges, IngestionEntry, MetricExtent } from '../format/daily-state';
-import type { DefinitionEntry } from '../format/definition';
 import { noExtent } from '../format/extents';
 import { correctedSchema } from '../reading/corrected-schema';
 import { type DescriptionChange, LocationIndex } from '../reading/location-index';
@@ -10,7 +9,7 @@ import type { PartitionedDataset } from '../reading/partitioned-dataset';
 import type { Patch } from '../reading/report-reader';
 import { Snapshot } from '../reading/snapshot';
 import { inSchemaOrder, readDefining, readVersionMetadata } from '../reading/version-metadata';
-import { amendCatalogue, type Catalogue, type Defined, metricOfSeries } from './amended-catalogue';
+import { amendCatalogue, asEntry, type Catalogue, type Defined, metricOfSeries } from './amended-catalogue';
 import { amendDescriptions } from './amended-places';
 import { amendPatches, type Step } from './amended-series';
 import { AmendedSurvey } from './amended-survey';
@@ -18,9 +17,12 @@ import { standingEntries } from './standing';
 import { readStatement } from './statements';
 
 /** What the dataset would have held after one ingestion, but for the figures themselves. */
-export interface AmendedVersion extends Omit<Catalogue, 'series'> {
-  /** With the meaning that the schema gives them. The companions of withheld counts are among them. */
-  readonly series: readonly MetricExtent[];
+export interface AmendedVersion extends Omit<Catalogue, 'series' | 'schema'> {
+  /**
+   * Its schema, and its series with the meaning that this gives them, the companions of withheld counts included. A
+   * correction holds for it whether that is a later step or among `since`, which follow the last step.
+   */
+  meaning(since: readonly Defined[]): { schema: Schema; series: MetricExtent[] };
   /** In id order. */
   locations(includeRemoved?: boolean): Location[];
   readonly tally: CellChanges;
@@ -152,23 +154,27 @@ export class AmendedHistory {
     for (const [index, { version }] of steps.entries()) {
       const [catalogue, extents, tally] = [catalogues[index]!, survey.extents[index], survey.tallies[index]!];
       if (!extents) continue;
-      const schema = correctedSchema(catalogue.schema, schemas.slice(index + 1));
-      const series = inSchemaOrder([...catalogue.series.values()], schema).map((one) => ({
-        ...resolveSeries(schema, one),
-        ...(extents.get(one.name) ?? noExtent()),
-      }));
+      const meaning: AmendedVersion['meaning'] = (since) => {
+        const schema = correctedSchema(catalogue.schema, [...schemas.slice(index + 1), ...since].map(asEntry));
+        const series = inSchemaOrder([...catalogue.series.values()], schema).map((one) => ({
+          ...resolveSeries(schema, one),
+          ...(extents.get(one.name) ?? noExtent()),
+        }));
+        return { schema, series };
+      };
+      const { title, credit, generated } = catalogue;
       const locations = (includeRemoved = false): Location[] => locationsAfter(descriptions, version, includeRemoved);
-      versions.set(version, { ...catalogue, schema, series, locations, tally });
+      versions.set(version, { title, credit, generated, meaning, locations, tally });
     }
     return versions;
   }
 
   /** By step, the schema as the log would have set it, so that a standing correction holds for the steps before it. */
-  private schemaChanges(catalogues: readonly Catalogue[]): DefinitionEntry[] {
+  private schemaChanges(catalogues: readonly Catalogue[]): Defined[] {
     return this.steps.map(({ version, stands, statement }, index) => {
       const said = stands ? statement : undefined;
       const change = said?.corrects ? 'correction' : said?.replaces === 'all' ? 'replacement' : 'extension';
-      return { version, id: '', change: { type: 'schema', schema: catalogues[index]!.schema, change } };
+      return { version, message: { type: 'schema', schema: catalogues[index]!.schema, change } };
     });
   }
 

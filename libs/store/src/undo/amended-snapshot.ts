@@ -1,13 +1,14 @@
 // How queries pass over undone ingestions.
 import { blankRun, holdsFigures, type Location, type Run, spanOf, trimRun, EMPTY_RUN } from '@epistream/model';
 import { LRUCache } from 'lru-cache';
-import type { IngestionEntry, MetricExtent } from '../format/daily-state';
+import type { DailyState, IngestionEntry, MetricExtent } from '../format/daily-state';
 import type { Store } from '../ports/store';
 import { readIngestionEntries } from '../reading/ingestions';
 import type { PartitionedDataset } from '../reading/partitioned-dataset';
 import type { Patch } from '../reading/report-reader';
 import { Snapshot } from '../reading/snapshot';
-import { readVersionMetadata, type VersionMetadata } from '../reading/version-metadata';
+import { readDefining, readVersionMetadata, type VersionMetadata } from '../reading/version-metadata';
+import type { Defined } from './amended-catalogue';
 import { AmendedHistory, type AmendedVersion } from './amended-history';
 import { comparableEntries, standingEntries } from './standing';
 
@@ -76,9 +77,10 @@ async function readUndoneHistory(daily: PartitionedDataset, lastUndo: number): P
 }
 
 /** No rollup has summaries of an amended version, and no sum was stored for it. */
-function amendMetadata(recorded: VersionMetadata, amended: AmendedVersion): VersionMetadata {
-  const { schema, title, credit, generated, tally } = amended;
-  const series = amended.series.map((one): MetricExtent => ({ ...one, summarised: false }));
+function amendMetadata(recorded: VersionMetadata, amended: AmendedVersion, since: readonly Defined[]): VersionMetadata {
+  const { title, credit, generated, tally } = amended;
+  const { schema, series: resolved } = amended.meaning(since);
+  const series = resolved.map((one): MetricExtent => ({ ...one, summarised: false }));
   const locations = amended.locations();
   return {
     ...recorded,
@@ -99,10 +101,13 @@ export async function readAmendedMetadata(
   const recorded = await readVersionMetadata(daily, versions);
   if (lastUndo === undefined) return recorded;
   const undone = await readUndoneHistory(daily, lastUndo);
+  const closed = Math.min(...(await daily.states<DailyState>()).map((state) => state?.version ?? 0));
+  const undoVersion = undone.history.steps.at(-1)!.version;
+  const since = (await readDefining(daily)).filter(({ version }) => version > undoVersion && version <= closed);
   return Promise.all(
     recorded.map(async (metadata) => {
       const amended = await undone.at(metadata.version);
-      return { ...(amended ? amendMetadata(metadata, amended) : metadata), lastUndo };
+      return { ...(amended ? amendMetadata(metadata, amended, since) : metadata), lastUndo };
     }),
   );
 }
@@ -123,7 +128,10 @@ class AmendedSnapshot extends Snapshot {
   }
 
   override async *reports(...args: Parameters<Snapshot['reports']>): ReturnType<Snapshot['reports']> {
-    if (!(await this.amended())) return yield* super.reports(...args);
+    if (!(await this.amended())) {
+      yield* super.reports(...args);
+      return;
+    }
     const [metric, locations] = args;
     for await (const chunk of this.reportsOfMany([metric], locations)) {
       yield chunk.map(([location, runs]) => [location, runs.get(metric.name) ?? EMPTY_RUN]);
@@ -131,7 +139,10 @@ class AmendedSnapshot extends Snapshot {
   }
 
   override async *reportsOfMany(...args: Parameters<Snapshot['reportsOfMany']>): ReturnType<Snapshot['reportsOfMany']> {
-    if (!(await this.amended())) return yield* super.reportsOfMany(...args);
+    if (!(await this.amended())) {
+      yield* super.reportsOfMany(...args);
+      return;
+    }
     const [metrics, locations] = args;
     const names = metrics.map(({ name }) => name);
     for await (const chunk of this.patchesOfMany(names, locations)) {
