@@ -1,6 +1,7 @@
 // Finds more cases than history explains: in zones against the other places, and in the whole against its own past.
 import { getOrCreate, sumOf } from '@epistream/model';
 import { normalQuantile } from '../distributions';
+import { crowdingOf, promiseOf } from './cross-section';
 import { deviateOf, tailOf } from './deviates';
 import type { ExposedPanel } from './exposures';
 import { middleOf, OwnHistory } from './own-history';
@@ -27,8 +28,6 @@ const EXTENSION = 3.5;
 const STANDS_APART = 1e-3;
 /** A zone is compared when its score reaches this share of the deviate needed, which allows for its own part in the level. */
 const PROMISE = 0.8;
-/** The places of one period show how unevenly a season is arriving, once there are this many. */
-const CROWD = 8;
 
 /** The counts of one window, and what was expected: of each place beside the others, and last of the whole. */
 export interface Latest {
@@ -51,39 +50,6 @@ function logChanceOf(deviate: number, multiplier: number): number {
   return (
     Math.log(multiplier) + (deviate < 30 ? Math.log(tailOf(deviate)) : -(deviate ** 2) / 2 - Math.log(2.5 * deviate))
   );
-}
-
-/**
- * How much more widely than usual the places' deviates are spread in one period, beyond what chance explains. An
- * outbreak widens only the upper side, so the narrower side is the one that counts.
- */
-function crowdingOf(deviates: readonly number[]): number {
-  if (deviates.length < CROWD) return 1;
-  const sorted = Float64Array.from(deviates).sort();
-  const outer = Math.floor(0.16 * sorted.length);
-  const middle = sorted[sorted.length >> 1]!;
-  const spread = Math.min(middle - sorted[outer]!, sorted.at(-1 - outer)! - middle);
-  return Math.max(1, spread / (1 + 3 / Math.sqrt(sorted.length)));
-}
-
-/** The score statistic of any places for a common rise, which costs little and shows which zones are worth comparing. */
-function promiseOf(singles: readonly Comparison[], yardstick: Yardstick): (places: Places) => number {
-  const scores = new Float64Array(singles.length);
-  const informations = new Float64Array(singles.length);
-  singles.forEach((one, i) => {
-    const weight = one.expected / yardstick.varianceOf(one) || 0;
-    scores[i] = weight * (one.value - one.expected);
-    informations[i] = weight * one.expected;
-  });
-  return (places) => {
-    let score = 0;
-    let information = 0;
-    for (const i of places) {
-      score += scores[i]!;
-      information += informations[i]!;
-    }
-    return score / Math.sqrt(information) || 0;
-  };
 }
 
 export class ExcessFinder {
@@ -280,7 +246,7 @@ export class ExcessFinder {
     };
   }
 
-  /** The whole has an excess only if it still has one without the excess of the local findings. */
+  /** The whole must have an excess without that of the local findings, unless it explains the counts better than they do. */
   private wholeAt(end: number, local: readonly Finding[]): Finding | undefined {
     const { cadence, whole, plan, exposed } = this;
     let best: Finding | undefined;
@@ -293,8 +259,12 @@ export class ExcessFinder {
         return Math.max(0, own.value - own.expected);
       });
       const yardstick = this.yardstickOf(undefined, index);
-      const deviate = yardstick.deviate({ ...comparison, value: value - explained }, yardstick.ownStretch(0, end));
-      const chance = plan.whole * plan.windows[index]! * tailOf(deviate);
+      const deviateAt = (sum: number): number => yardstick.deviate({ ...comparison, value: sum }, yardstick.ownStretch(0, end));
+      const [full, rest] = [deviateAt(value), deviateAt(value - explained)];
+      const chanceOf = (deviate: number): number => plan.whole * plan.windows[index]! * tailOf(deviate);
+      const explainsBest = rest >= REST_OF_ZONE && local.every(({ chance }) => chanceOf(full) < chance);
+      const deviate = explainsBest ? full : rest;
+      const chance = chanceOf(deviate);
       if (deviate < LEAST.deviate || chance > MAX_CHANCE || (best && chance >= best.chance)) return;
       if (this.isOrdinary(value - explained, end, window, yardstick)) return;
       const test = { value, expected, variance: yardstick.varianceOf(comparison), deviate };

@@ -77,7 +77,7 @@ function follow(
       tracker.update(counts[t]!, bases[t]!, noise.value);
     }
     rates[t] = tracker.seen >= MIN_REPORTS ? tracker.rate : NaN;
-    doubts[t] = 1 / tracker.shape;
+    doubts[t] = tracker.doubt;
   }
   return { bases, rates, doubts, miss };
 }

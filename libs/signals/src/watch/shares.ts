@@ -73,7 +73,7 @@ class Course {
           movement.settle(kept);
           const surprise =
             (Math.abs(seen - due) - 1) ** 2 / (Math.min(seen, due) + 1 + Math.min(seen, due) ** 2 / prior);
-          if (surprise > JUMP ** 2 && Math.abs(seen - due) > 1) prior *= JUMP ** 2 / surprise;
+          if (surprise > JUMP ** 2 && Math.abs(seen - due) > 1) prior *= (JUMP ** 2 / surprise) ** 3;
         }
         shape = this.allCases[t] = prior + seen;
         this.allSizes[t] = prior / level + weight;
@@ -89,7 +89,7 @@ class Course {
           tracker.update(counts[i]!, exposure, noise.value);
         }
         this.shares[row + i] = tracker.seen >= MIN_REPORTS ? tracker.rate : NaN;
-        this.doubts[row + i] = 1 / tracker.shape;
+        this.doubts[row + i] = tracker.doubt;
       }
       noise.settle(kept);
       this.noises[t] = noise.value;

@@ -50,6 +50,11 @@ export class Tracker {
     private readonly patience: number,
   ) {}
 
+  /** The squared relative error of the rate so far. How far it will drift is left to be learned from the errors. */
+  get doubt(): number {
+    return Math.max(0, 1 / this.shape - this.drift);
+  }
+
   /** `noise` is the squared relative error that a count has beyond Poisson's. */
   update(count: number, exposure: number, noise: number): void {
     const expected = this.rate * exposure;

@@ -34,7 +34,7 @@ const LARGEST_CIRCLE = 1 / 3;
 const ADJACENT = 5;
 
 /** How the chance findings are shared. Any shares would be valid; these favour what is most often an outbreak. */
-const SHARES = { place: 0.55, area: 0.1, circle: 0.35, whole: 0.07, rise: 0.03 };
+const SHARES = { place: 0.55, area: 0.1, circle: 0.35, whole: 0.1, rise: 0.03 };
 /**
  * Overlapping windows, and overlapping circles, pass a bound together and make one finding. So each counts as this part
  * of an independent test, as measured on simulated agencies with no outbreak.
