@@ -265,7 +265,11 @@ describe('forecasts on a short history', async () => {
 
   it('make a submission that a hub accepts', async () => {
     await expect(analysis.query('hubverse')).rejects.toThrow(/does not say what is forecast/);
-    const answer = await analysis.answer('hubverse', { target: 'wk inc flu hosp', model: 'baseline', weeks: 'sunday' });
+    const answer = await analysis.answer('hubverse', {
+      target: 'wk inc flu hosp',
+      model: 'baseline',
+      'reference-date': '2025-12-20',
+    });
     const rows = await parquetReadObjects({ file: new Uint8Array(await buffer(renderParquet(answer))).buffer });
     expect(rows[0]).toMatchObject({ output_type_id: '0.01', reference_date: new Date('2025-12-20') });
     expect(rows.every(({ value }) => Number.isInteger(value))).toBe(true);

@@ -159,7 +159,12 @@ it('gives finite figures, whatever the panel', () => {
 // The benchmark's part `watch` measures the same on more and larger agencies.
 describe('recurrence means roughly what it says', () => {
   it.each(Object.entries(SCENARIOS))('with %s', (_, scenario) => {
-    const { found, once } = scoreScenario(scenario, [1, 2, 3, 4], { diseases: 8, districts: 16, outbreaks: 3 });
+    // A step in reporting is told from an outbreak by the other diseases, so it takes more of them.
+    const { found, once } = scoreScenario(scenario, [1, 2, 3, 4], {
+      diseases: scenario.step ? 24 : 8,
+      districts: 16,
+      outbreaks: 3,
+    });
     expect(once).toBeLessThanOrEqual(2.5);
     expect(found).toBeGreaterThanOrEqual(2 / 3);
   });

@@ -66,10 +66,14 @@ export const hubverse = defineQuery({
 
   async run(view, options) {
     const source = await SignalSource.open(view, options, { aggregates: options.by === 'location' });
-    const found = source && (await (await import('../outlook/forecasts')).outlookOf(view, source, options));
+    // A reference date that is a Saturday can only end the hubs' own weeks.
+    const given = options['reference-date'];
+    const weeks = given !== undefined && weekdayOf(given) === 'saturday' ? 'sunday' : options.weeks;
+    const found =
+      source && (await (await import('../outlook/forecasts')).outlookOf(view, source, { ...options, weeks }));
     if (!found) return { rows: [] };
     const { origin, levels, areas } = found;
-    const reference = options['reference-date'] ?? origin + 7;
+    const reference = given ?? origin + 7;
     if ((reference - origin) % 7 !== 0) {
       throw new InputError(`option reference-date must end a week, as ${formatDay(origin + 7)} does`);
     }

@@ -259,7 +259,8 @@ export class ExcessFinder {
         return Math.max(0, own.value - own.expected);
       });
       const yardstick = this.yardstickOf(undefined, index);
-      const deviateAt = (sum: number): number => yardstick.deviate({ ...comparison, value: sum }, yardstick.ownStretch(0, end));
+      const deviateAt = (sum: number): number =>
+        yardstick.deviate({ ...comparison, value: sum }, yardstick.ownStretch(0, end));
       const [full, rest] = [deviateAt(value), deviateAt(value - explained)];
       const chanceOf = (deviate: number): number => plan.whole * plan.windows[index]! * tailOf(deviate);
       const explainsBest = rest >= REST_OF_ZONE && local.every(({ chance }) => chanceOf(full) < chance);
