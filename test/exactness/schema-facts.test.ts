@@ -1,4 +1,4 @@
-// Right values for files whose meaning lies in their schema, from the file to the answer.
+// Right values for files whose meaning lies in their schema or in how they are read, from the file to the answer.
 import { readFileSync } from 'node:fs';
 import { Analysis } from '@epistream/analysis';
 import { READ_OPTIONS } from '@epistream/files';
@@ -20,11 +20,11 @@ function parse([query, ...args]) {
   return { query, sources: paths.slice(0, firstFlag), load: { reading, places, dataset }, options: own };
 }
 
-describeWithReference('the facts about schemas', () => {
+describeWithReference('the facts about schemas and reading', () => {
   const facts = JSON.parse(readFileSync(reference('expected/facts.json'), 'utf8'));
   const loaded = new Map();
 
-  it.each(facts.filter(({ name }) => name.startsWith('schema-')))(
+  it.each(facts.filter(({ name }) => /^(schema|reading)-/.test(name)))(
     '$name',
     async ({ args, row = {}, is, says, never }) => {
       const { query, sources, load, options } = parse(args);

@@ -138,7 +138,9 @@ export function scaleOfRatio(
       if (!(a[i]! >= 0 && b[i]! > 0)) return undefined;
       // Some publishers cut the digits off and do not round them.
       const excess = (scale * a[i]!) / b[i]! - figures[i]!;
-      const fits = excess < step + 1e-6 * figures[i]! && excess >= -0.501 * step - 1e-6 * figures[i]!;
+      // Others keep a number of significant digits, so that their larger figures have fewer decimals.
+      const slack = (step < 1e-3 ? 1e-4 : 1e-6) * figures[i]!;
+      const fits = excess < step + slack && excess >= -0.501 * step - slack;
       if (fits && values.size < HOLDS.cells) values.add(figures[i]!);
       return fits;
     });

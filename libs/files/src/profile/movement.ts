@@ -20,7 +20,8 @@ function isGlitch(series: Float64Array, before: number, at: number): boolean {
   if (!(last >= (series[at] === 0 ? GLITCH.beforeZero : GLITCH.figure) && series[at]! < last / 2)) return false;
   const reach = series[at] === 0 ? GLITCH.zeros : GLITCH.periods;
   const next = series.subarray(at + 1, before + reach + 2).find((value) => value >= last / 2);
-  return next !== undefined && next >= last && next <= GLITCH.rise * last;
+  if (next === undefined) return series[at] === 0 && before + GLITCH.periods >= series.length - 1;
+  return next >= last && next <= GLITCH.rise * last;
 }
 
 /** The movement of the series of a panel. `restarts` is a day of the year across which nothing is compared. */
@@ -103,7 +104,7 @@ export class Movement {
   /** It rises as a total does, but is corrected too often, or by too much, to be sure of. */
   get mayAccumulate(): boolean {
     const hasSmallFalls = this.falls <= this.rises / 4 && this.fallen <= this.risen / 20;
-    return this.rises >= RISES.proof && this.longest >= 2 * PROOF_LENGTH && (this.seldomFalls || hasSmallFalls);
+    return this.rises >= RISES.proof && this.longest >= 2 * PROOF_LENGTH && ((this.seldomFalls && this.drops.length < 2) || hasSmallFalls);
   }
 
   /** It adds up for a while, and then starts again. */

@@ -313,7 +313,7 @@ function ofDatedWeeks(
 function ofLabels(facts: TimeFacts, saids: readonly Said[], columns: readonly Written[]): Finding {
   const { settled, times } = facts;
   const { words, name, cells } = columns.at(-1)!;
-  const example = cells[0]?.text ?? '';
+  const example = (cells.find(({ text }) => parseTimePart(text)?.kind !== 'year') ?? cells[0])?.text ?? '';
   if (columns.length === 3)
     return withPeriod(
       settled,

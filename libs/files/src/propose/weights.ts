@@ -130,6 +130,8 @@ export const WEIGHTS = {
   'whole.ofMany': [2, 'no part of so many would by chance'],
   'whole.isNamed': [4, 'its name could hold theirs'],
   'whole.isSibling': [-5, 'it is named as the others are'],
+  'whole.isSteady': [-5, 'figures that never change may add up by chance'],
+  'whole.isKnown': [-5, 'the gazetteer knows it as a place like the others'],
   'whole.isBand': [-9, 'it is a band of ages beside the others'],
 
   // Whether a dimension's labels are parts of the same events, or different things.

@@ -54,7 +54,7 @@ function weighWhole(whole: Float64Array, parts: readonly Float64Array[], more: E
     { value: false, evidence: { 'whole.usual': true } },
     {
       value: true,
-      evidence: { 'whole.exact': match === 'exact', 'whole.near': match === 'near', 'whole.ofMany': many, ...more },
+      evidence: { 'whole.exact': match === 'exact', 'whole.near': match === 'near', 'whole.ofMany': many, 'whole.isSteady': new Set(whole.filter((value) => value > 0)).size < 3, ...more },
     },
   ]);
 }
@@ -173,6 +173,9 @@ export function findPlaceSums(
     rows.filter(
       (row) => !found.has(row) && !isTold(row) && constraints.document.places?.aggregates?.[row.facts.id] !== false,
     );
+  const isKnown = ({ facts: { id } }: Row): boolean => !!(country ? subdivisionNamed(country.code, id) : level && countryNamed(id));
+  // Where the file's own total is the sum of all that are left, none of them can be a sum too.
+  const areAllParts = (): boolean => rows.some((row) => isTold(row) && matchOfSum(row.figures, figuresOf(left())));
   const doubts: Doubt[] = [];
   const weigh = ({ wholes, parts, isNamed }: Tier): boolean => {
     const isLone = wholes.length === 1;
@@ -180,7 +183,7 @@ export function findPlaceSums(
       parts.length > Number(!isNamed) &&
       weighWhole(sumOfAll(figuresOf(wholes)), figuresOf(parts), {
         'whole.isNamed': isNamed,
-        'whole.isSibling': !isNamed && areSiblings([...wholes, ...parts]),
+        'whole.isSibling': !isNamed && areSiblings([...wholes, ...parts]), 'whole.isKnown': !isNamed && wholes.every(isKnown),
       });
     // Among the many ways to pick a few places, some come near to the rest by chance.
     if (!choice || (!isNamed && !isLone && matchOfSum(sumOfAll(figuresOf(wholes)), figuresOf(parts)) !== 'exact'))
@@ -204,7 +207,7 @@ export function findPlaceSums(
   };
   namedTiers(rows, country).forEach(weigh);
   // Each round takes one tier off, as the districts leave their regions to be compared with the nation.
-  for (let before = -1; found.size > before && left().length > 2;) {
+  for (let before = -1; found.size > before && left().length > 2 && !areAllParts();) {
     before = found.size;
     subtotalsAmong(left()).forEach(weigh);
     if (found.size === before) tiersOver(left(), country).some(weigh);
