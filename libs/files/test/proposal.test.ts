@@ -10,9 +10,11 @@ const WEEKS = datesFrom('2024-01-07', 12, 7);
 const DISTRICTS = ['Ashby', 'Brook', 'Carver', 'Dunmow', 'Elmet', 'Fenby', 'Garth', 'Holt'];
 
 const inspect = (table, raw = {}, context = {}) => inspectFile(fileOf(table), optionsOf(raw), context);
-const metricOf = async (table, name, raw = {}) => (await read(table, raw)).schema!.metrics.find((one) => one.name === name)!;
+const metricOf = async (table, name, raw = {}) =>
+  (await read(table, raw)).schema!.metrics.find((one) => one.name === name)!;
 const dimensionOf = async (table, raw = {}) => (await read(table, raw)).schema!.dimensions[0]!;
-const aggregatesIn = async (table) => (await read(table)).locations.flatMap(({ location }) => (location.aggregate ? location.id : []));
+const aggregatesIn = async (table) =>
+  (await read(table)).locations.flatMap(({ location }) => (location.aggregate ? location.id : []));
 const columnsOf = (times, columns: Record<string, (string | number)[]>) => [
   ['date', ...Object.keys(columns)].join(),
   ...times.map((time, t) => [time, ...Object.values(columns).map((figures) => figures[t])].join()),
@@ -24,12 +26,15 @@ function flow(seed, mean = 100) {
   return DAYS.map(() => range(0, 10 * mean).filter(() => random() < 0.1).length);
 }
 const running = (figures) => figures.map((_, t) => sumOf(figures.slice(0, t + 1), Number));
-const rolling = (figures, days) => figures.map((_, t) => sumOf(range(0, days), (back) => figures[(t - back + figures.length) % figures.length]));
+const rolling = (figures, days) =>
+  figures.map((_, t) => sumOf(range(0, days), (back) => figures[(t - back + figures.length) % figures.length]));
 
 describe('a measure', () => {
   it('is a level where figures move too smoothly for counts, and a count where they do not', async () => {
     expect(await metricOf(columnsOf(DAYS, { xyz: rolling(flow(1), 10) }), 'xyz')).toMatchObject({ measure: 'level' });
-    expect(await metricOf(columnsOf(DAYS, { xyz: flow(1) }), 'xyz')).toEqual(expect.not.objectContaining({ mayBe: expect.anything() }));
+    expect(await metricOf(columnsOf(DAYS, { xyz: flow(1) }), 'xyz')).toEqual(
+      expect.not.objectContaining({ mayBe: expect.anything() }),
+    );
     expect((await metricOf(columnsOf(DAYS, { xyz: flow(1) }), 'xyz')).measure).toBe('count');
   });
 
@@ -51,12 +56,18 @@ describe('a measure', () => {
   });
 
   it('is a level where a column named cumulative falls as often as it rises', async () => {
-    expect(await metricOf(columnsOf(DAYS, { hosp_cum: rolling(flow(5), 10) }), 'hosp_cum')).toMatchObject({ measure: 'level', cumulative: false });
+    expect(await metricOf(columnsOf(DAYS, { hosp_cum: rolling(flow(5), 10) }), 'hosp_cum')).toMatchObject({
+      measure: 'level',
+      cumulative: false,
+    });
   });
 
-  it.each(['otitis_media_cases', 'index_cases', 'Influenza and pneumonia (J09-J18)'])('of %s is a count', async (name) => {
-    expect((await metricOf(columnsOf(DAYS, { [name]: flow(6) }), name)).measure).toBe('count');
-  });
+  it.each(['otitis_media_cases', 'index_cases', 'Influenza and pneumonia (J09-J18)'])(
+    'of %s is a count',
+    async (name) => {
+      expect((await metricOf(columnsOf(DAYS, { [name]: flow(6) }), name)).measure).toBe('count');
+    },
+  );
 
   it('is a running total although a few blanks were written as 0', async () => {
     const totals = running(flow(7, 3)).map((total, t) => (t > 60 && t % 7 === 0 ? 0 : total));
@@ -65,7 +76,8 @@ describe('a measure', () => {
 
   it('is a total that restarts only where its drops fall on one day of the year', async () => {
     const weeks = datesFrom('2021-10-09', 156, 7);
-    const restarting = (length) => columnsOf(weeks, { cases_cumulative: weeks.map((_, t) => sumOf(range(t - (t % length), t + 1), wave)) });
+    const restarting = (length) =>
+      columnsOf(weeks, { cases_cumulative: weeks.map((_, t) => sumOf(range(t - (t % length), t + 1), wave)) });
     expect(await metricOf(restarting(52), 'cases_cumulative')).toMatchObject({ cumulative: true, restarts: '10-04' });
     expect(await metricOf(restarting(20), 'cases_cumulative')).toMatchObject({ cumulative: false, measure: 'level' });
   });
@@ -82,7 +94,11 @@ describe('a ratio', () => {
   const RATIO = { numerator: { metric: 'positives' }, denominator: { metric: 'tests' }, scale: 100 };
 
   it('is found within its rounding, and not beyond it', async () => {
-    expect(await metricOf(columnsOf(WEEKS, { tests, positives, xyz: share(0) }), 'xyz')).toMatchObject({ measure: 'ratio', ratio: RATIO, unit: '%' });
+    expect(await metricOf(columnsOf(WEEKS, { tests, positives, xyz: share(0) }), 'xyz')).toMatchObject({
+      measure: 'ratio',
+      ratio: RATIO,
+      unit: '%',
+    });
     expect((await metricOf(columnsOf(WEEKS, { tests, positives, xyz: share(0.2) }), 'xyz')).measure).toBe('rate');
   });
 
@@ -93,26 +109,41 @@ describe('a ratio', () => {
   });
 
   it('is found among the labels of one column', async () => {
-    const rows = WEEKS.flatMap((week, t) => [`${week},tests,${tests[t]}`, `${week},detections,${positives[t]}`, `${week},positivity,${share(0)[t]}`]);
+    const rows = WEEKS.flatMap((week, t) => [
+      `${week},tests,${tests[t]}`,
+      `${week},detections,${positives[t]}`,
+      `${week},positivity,${share(0)[t]}`,
+    ]);
     expect((await metricOf(['date,indicator,value', ...rows], 'value')).exceptions).toContainEqual(
       expect.objectContaining({
         where: { indicator: 'positivity' },
-        ratio: { numerator: { metric: 'value', where: { indicator: 'detections' } }, denominator: { metric: 'value', where: { indicator: 'tests' } }, scale: 100 },
+        ratio: {
+          numerator: { metric: 'value', where: { indicator: 'detections' } },
+          denominator: { metric: 'value', where: { indicator: 'tests' } },
+          scale: 100,
+        },
       }),
     );
   });
 
   it('over people implies their number, for each age', async () => {
     const people = { '0-14': 20_000, '15+': 80_000 };
-    const rows = WEEKS.flatMap((week, t) => Object.entries(people).map(([age, size], i) => `${week},${age},${wave(t, i)},${(1e5 * wave(t, i)) / size}`));
-    expect(factsOf(await read(['date,age,cases,cases per 100k', ...rows])).All.populations).toEqual(Object.entries(people).map(([age, size]) => ({ size, labels: { age } })));
+    const rows = WEEKS.flatMap((week, t) =>
+      Object.entries(people).map(([age, size], i) => `${week},${age},${wave(t, i)},${(1e5 * wave(t, i)) / size}`),
+    );
+    expect(factsOf(await read(['date,age,cases,cases per 100k', ...rows])).All.populations).toEqual(
+      Object.entries(people).map(([age, size]) => ({ size, labels: { age } })),
+    );
   });
 });
 
 describe('a sum among the places', () => {
   const withWhole = (whole, parts, times) => [
     'date,district,cases',
-    ...WEEKS.flatMap((week, t) => [...parts.map((part, i) => `${week},${part},${10 * wave(t, i)}`), `${week},${whole},${Math.round(times * sumOf(range(0, parts.length), (i) => 10 * wave(t, i)))}`]),
+    ...WEEKS.flatMap((week, t) => [
+      ...parts.map((part, i) => `${week},${part},${10 * wave(t, i)}`),
+      `${week},${whole},${Math.round(times * sumOf(range(0, parts.length), (i) => 10 * wave(t, i)))}`,
+    ]),
   ];
 
   it.each([
@@ -131,46 +162,79 @@ describe('a sum among the places', () => {
   });
 
   it('is not seen in figures that never change', async () => {
-    expect(await aggregatesIn(tableOf('date,district,cases', 'T,S', WEEKS, ['Ashby,50', 'Brook,30', 'Carver,20']))).toEqual([]);
+    expect(
+      await aggregatesIn(tableOf('date,district,cases', 'T,S', WEEKS, ['Ashby,50', 'Brook,30', 'Carver,20'])),
+    ).toEqual([]);
   });
 
   it('may be a region beside its own districts', async () => {
     const regions = { Upland: [0, 1, 2], Wold: [3, 4, 5, 6, 7] };
-    const rows = WEEKS.flatMap((week, t) => Object.entries(regions).flatMap(([name, own]) => [...own.map((i) => `${week},${DISTRICTS[i]},${wave(t, i)}`), `${week},${name},${sumOf(own, (i) => wave(t, i))}`]));
+    const rows = WEEKS.flatMap((week, t) =>
+      Object.entries(regions).flatMap(([name, own]) => [
+        ...own.map((i) => `${week},${DISTRICTS[i]},${wave(t, i)}`),
+        `${week},${name},${sumOf(own, (i) => wave(t, i))}`,
+      ]),
+    );
     expect(await aggregatesIn(['date,area,cases', ...rows])).toEqual(['Upland', 'Wold']);
   });
 
   it('is not seen in an age band that happens to hold half', async () => {
-    const rows = WEEKS.flatMap((week, t) => [`${week},0-17,${wave(t)}`, `${week},18-64,${wave(t, 1)}`, `${week},65+,${wave(t) + wave(t, 1)}`]);
+    const rows = WEEKS.flatMap((week, t) => [
+      `${week},0-17,${wave(t)}`,
+      `${week},18-64,${wave(t, 1)}`,
+      `${week},65+,${wave(t) + wave(t, 1)}`,
+    ]);
     expect(await flagsFor(['date,age,cases', ...rows])).not.toContain('--total');
   });
 });
 
 describe('a dimension', () => {
   it('of ages has parts, with the dates that a spreadsheet made of them put back', async () => {
-    const dimension = await dimensionOf(tableOf('date,age,cases', 'T,S,#n', WEEKS, ['0-4', '05-Sep', 'Oct-14', '15+', 'unknown']));
-    expect(dimension).toMatchObject({ kind: 'parts', divides: 'people', unknown: ['unknown'], bands: { '5-9': { from: 5, below: 10 }, '10-14': { from: 10, below: 15 } } });
+    const dimension = await dimensionOf(
+      tableOf('date,age,cases', 'T,S,#n', WEEKS, ['0-4', '05-Sep', 'Oct-14', '15+', 'unknown']),
+    );
+    expect(dimension).toMatchObject({
+      kind: 'parts',
+      divides: 'people',
+      unknown: ['unknown'],
+      bands: { '5-9': { from: 5, below: 10 }, '10-14': { from: 10, below: 15 } },
+    });
   });
 
   it('of diseases has alternatives, none of which contains another for being larger', async () => {
     const rows = WEEKS.flatMap((week, t) => [`${week},Mumps,${wave(t)}`, `${week},Norovirus,${9 * wave(t, 1)}`]);
-    expect(await dimensionOf(['date,disease,cases', ...rows])).toEqual({ name: 'disease', kind: 'alternatives', default: 'Mumps' });
+    expect(await dimensionOf(['date,disease,cases', ...rows])).toEqual({
+      name: 'disease',
+      kind: 'alternatives',
+      default: 'Mumps',
+    });
   });
 
   it('has as its default the alternative that contains the others', async () => {
-    const rows = WEEKS.flatMap((week, t) => [`${week},A,${wave(t)}`, `${week},B,${wave(t, 1)}`, `${week},Influenza,${wave(t) + wave(t, 1)}`]);
+    const rows = WEEKS.flatMap((week, t) => [
+      `${week},A,${wave(t)}`,
+      `${week},B,${wave(t, 1)}`,
+      `${week},Influenza,${wave(t) + wave(t, 1)}`,
+    ]);
     const { default: chosen, contains } = await dimensionOf(['date,virus,cases', ...rows]);
     expect([chosen, contains!.Influenza!.toSorted()]).toEqual(['Influenza', ['A', 'B']]);
   });
 
   it('is of the kind that an option names', async () => {
     const table = tableOf('date,setting,cases', 'T,S,#n', WEEKS, ['home', 'school']);
-    expect([(await dimensionOf(table)).kind, (await dimensionOf(table, { parts: 'setting' })).kind]).toEqual(['alternatives', 'parts']);
+    expect([(await dimensionOf(table)).kind, (await dimensionOf(table, { parts: 'setting' })).kind]).toEqual([
+      'alternatives',
+      'parts',
+    ]);
   });
 
   it('keeps a stored label that comes back with a stray stop', async () => {
     const first = await read(tableOf('date,disease,cases', 'T,S,#n', WEEKS, ['Measles', 'Mumps']));
-    const later = await read(tableOf('date,disease,cases', 'T,S,#n', WEEKS, ['Measles.', 'Mumps']), {}, { outline: outlineOf(first) });
+    const later = await read(
+      tableOf('date,disease,cases', 'T,S,#n', WEEKS, ['Measles.', 'Mumps']),
+      {},
+      { outline: outlineOf(first) },
+    );
     expect([namesOf(later), later.notes.map(({ code }) => code)]).toEqual([namesOf(first), ['labels-respelled']]);
   });
 });
@@ -191,17 +255,31 @@ describe('a shape', () => {
   });
 
   it('takes years and metrics out of headings', async () => {
-    const publication = await read(['State,2019_Cases,2019_Deaths,2020*_Cases,2020*_Deaths', 'Goa,50,2,30,1', 'Kerala,70,4,90,3']);
-    expect([namesOf(publication), figuresOf(publication, 'Goa')]).toEqual([['Cases', 'Deaths'], { '2019-12-31': 50, '2020-12-31': 30 }]);
+    const publication = await read([
+      'State,2019_Cases,2019_Deaths,2020*_Cases,2020*_Deaths',
+      'Goa,50,2,30,1',
+      'Kerala,70,4,90,3',
+    ]);
+    expect([namesOf(publication), figuresOf(publication, 'Goa')]).toEqual([
+      ['Cases', 'Deaths'],
+      { '2019-12-31': 50, '2020-12-31': 30 },
+    ]);
   });
 
   it('takes places and metrics out of headings', async () => {
     const publication = await read(across(crossing('_', ['Cases', 'Deaths'], ['Guinea', 'Liberia', 'Mali'])));
-    expect([namesOf(publication), Object.keys(factsOf(publication))]).toEqual([['Cases', 'Deaths'], ['Guinea', 'Liberia', 'Mali']]);
+    expect([namesOf(publication), Object.keys(factsOf(publication))]).toEqual([
+      ['Cases', 'Deaths'],
+      ['Guinea', 'Liberia', 'Mali'],
+    ]);
   });
 
   it('has as its default the cases, and never the weather or a counter', async () => {
-    const table = columnsOf(WEEKS, { rainfall: WEEKS.map((_, t) => wave(t)), xyz: range(1, 13), abc: WEEKS.map((_, t) => wave(t, 1)) });
+    const table = columnsOf(WEEKS, {
+      rainfall: WEEKS.map((_, t) => wave(t)),
+      xyz: range(1, 13),
+      abc: WEEKS.map((_, t) => wave(t, 1)),
+    });
     expect(namesOf(await read(table))[0]).toBe('abc');
   });
 });
@@ -227,29 +305,52 @@ describe('time', () => {
   it('keeps the months where years stand among them, and offers the years', async () => {
     const table = numbered('time', ['2023', '2024-01', '2024-02', '2024-03']);
     expect(Object.keys(figuresOf(await read(table)))).toEqual(['2024-01-31', '2024-02-29', '2024-03-31']);
-    expect(Object.keys(figuresOf(await read(table, (await inspect(table)).doubts[0]!.choices[1]!.flags)))).toEqual(['2023-12-31']);
+    expect(Object.keys(figuresOf(await read(table, (await inspect(table)).doubts[0]!.choices[1]!.flags)))).toEqual([
+      '2023-12-31',
+    ]);
   });
 
   it("adds a count's spare week 53 to week 52, leaves a rate's out, and drops week 99", async () => {
-    const publication = await read(['year,week,cases,rate', '2023,51,9,1.5', '2023,52,4,2.5', '2023,53,3,0.5', '2023,99,7,0.5']);
-    expect([figuresOf(publication), figuresOf(publication, undefined, 'rate')['2023-12-31']]).toEqual([{ '2023-12-24': 9, '2023-12-31': 7 }, 2.5]);
-    expect(publication.notes.map(({ code }) => code)).toEqual(expect.arrayContaining(['week-53-joined', 'week-unknown']));
+    const publication = await read([
+      'year,week,cases,rate',
+      '2023,51,9,1.5',
+      '2023,52,4,2.5',
+      '2023,53,3,0.5',
+      '2023,99,7,0.5',
+    ]);
+    expect([figuresOf(publication), figuresOf(publication, undefined, 'rate')['2023-12-31']]).toEqual([
+      { '2023-12-24': 9, '2023-12-31': 7 },
+      2.5,
+    ]);
+    expect(publication.notes.map(({ code }) => code)).toEqual(
+      expect.arrayContaining(['week-53-joined', 'week-unknown']),
+    );
   });
 
   it("gives January's week 52 to the year before, also in a table of whole years", async () => {
     const cells = ['2021,51', '2021,52', '2022,52', ...range(1, 53).map((week) => `2022,${week}`)];
-    expect(figuresOf(await read(numbered('year,week', cells)))).toMatchObject({ '2022-01-02': wave(1) + wave(2), '2023-01-01': wave(54) });
+    expect(figuresOf(await read(numbered('year,week', cells)))).toMatchObject({
+      '2022-01-02': wave(1) + wave(2),
+      '2023-01-01': wave(54),
+    });
   });
 
   it('leaves out a few rows with a code for no date, and asks about many', async () => {
-    expect((await read(numbered('date', [...WEEKS, '9999-12-31']))).notes).toMatchObject([{ code: 'rows-undated', params: { rows: 1 } }]);
+    expect((await read(numbered('date', [...WEEKS, '9999-12-31']))).notes).toMatchObject([
+      { code: 'rows-undated', params: { rows: 1 } },
+    ]);
     expect(await refusalText(numbered('date', [...WEEKS, 'NA', 'NA', 'NA', 'NA']))).toContain('--stray-dates drop');
   });
 });
 
 describe('a missing row', () => {
   const rowsOf = (place, weeks, count) => weeks.map((t) => `${WEEKS[t]},${place},${count(t)}`);
-  const table = (least) => ['date,district,cases', ...rowsOf('Ashby', range(0, 10), wave), ...rowsOf('Brook', [0, 2, 3, 5, 6, 9], () => least), ...rowsOf('Carver', range(0, 12), wave)];
+  const table = (least) => [
+    'date,district,cases',
+    ...rowsOf('Ashby', range(0, 10), wave),
+    ...rowsOf('Brook', [0, 2, 3, 5, 6, 9], () => least),
+    ...rowsOf('Carver', range(0, 12), wave),
+  ];
 
   it('is 0 where small counts are common, but not after the last row of a place that usually has one', async () => {
     const publication = await read(table(1));
@@ -263,12 +364,22 @@ describe('a missing row', () => {
 });
 
 describe('rows that disagree', () => {
-  const twice = (second) => ['date,cases', ...WEEKS.flatMap((week, t) => [`${week},${10 * wave(t)}`, `${week},${second(t)}`])];
+  const twice = (second) => [
+    'date,cases',
+    ...WEEKS.flatMap((week, t) => [`${week},${10 * wave(t)}`, `${week},${second(t)}`]),
+  ];
 
   it('may be added only if they are not editions of one figure', async () => {
     expect(await refusalText(twice((t) => 3 * wave(t, 1)))).toMatch(/pass --repeats add \([^)]*\)$/);
     expect(await refusalText(twice((t) => 10 * wave(t) + 4))).toMatch(/pass --repeats last \([^)]*\)$/);
-    expect(figuresOf(await read(twice((t) => 10 * wave(t) + 4), { repeats: 'last' }))[WEEKS[0]!]).toBe(204);
+    expect(
+      figuresOf(
+        await read(
+          twice((t) => 10 * wave(t) + 4),
+          { repeats: 'last' },
+        ),
+      )[WEEKS[0]!],
+    ).toBe(204);
   });
 });
 
@@ -281,28 +392,52 @@ describe('a withheld count', () => {
 });
 
 describe('a line list with both dates', () => {
-  const table = ['id,onset,report_date,age', '1,2024-03-01,2024-03-03,4', '2,2024-03-01,2024-03-05,70', '3,2024-03-04,2024-03-02,', '4,2024-03-01,2024-03-03,30', '5,2024-03-02,2024-03-05,6 months'];
+  const table = [
+    'id,onset,report_date,age',
+    '1,2024-03-01,2024-03-03,4',
+    '2,2024-03-01,2024-03-05,70',
+    '3,2024-03-04,2024-03-02,',
+    '4,2024-03-01,2024-03-03,30',
+    '5,2024-03-02,2024-03-05,6 months',
+  ];
   const flags = { 'date-column': 'onset', 'version-column': 'report_date' };
 
   it('is offered as vintages', async () => {
-    expect((await inspect(table)).doubts[0]!.choices.at(-1)!.flags).toEqual({ 'date-column': ['onset'], 'version-column': ['report_date'] });
-    expect((await inspect(table, { 'date-column': 'onset' })).doubts).toMatchObject([{ code: 'report-day', blocking: false }]);
+    expect((await inspect(table)).doubts[0]!.choices.at(-1)!.flags).toEqual({
+      'date-column': ['onset'],
+      'version-column': ['report_date'],
+    });
+    expect((await inspect(table, { 'date-column': 'onset' })).doubts).toMatchObject([
+      { code: 'report-day', blocking: false },
+    ]);
   });
 
   it('counts each case from the day on which it became known, and never before its onset', async () => {
     const { vintages, notes } = await read(table, flags);
-    expect(vintages!.map(({ locations }) => Object.values(figuresOf({ locations: locations() }, 'All', 'cases')))).toEqual([[2], [2, 0, 0, 1], [3, 1, 0, 1]]);
+    expect(
+      vintages!.map(({ locations }) => Object.values(figuresOf({ locations: locations() }, 'All', 'cases'))),
+    ).toEqual([[2], [2, 0, 0, 1], [3, 1, 0, 1]]);
     expect(notes).toMatchObject([{ code: 'report-before-onset', params: { line: 4 } }]);
   });
 
   it('has its ages put into bands', async () => {
-    expect(namesOf(await read(table, { ...flags, bands: 'age=0,5,65' })).sort()).toEqual(['cases[age=0-4]', 'cases[age=5-64]', 'cases[age=65+]', 'cases[age=unknown]']);
+    expect(namesOf(await read(table, { ...flags, bands: 'age=0,5,65' })).sort()).toEqual([
+      'cases[age=0-4]',
+      'cases[age=5-64]',
+      'cases[age=65+]',
+      'cases[age=unknown]',
+    ]);
     await expect(read(table, { ...flags, bands: 'age=5,0' })).rejects.toThrow(/ages that rise/);
   });
 });
 
 describe('a saved schema', () => {
-  const table = tableOf('date,district,age,cases,beds', 'T,S,#n,#n', WEEKS, crossing(',', ['Ashby', 'Brook'], ['0-14', '15+']));
+  const table = tableOf(
+    'date,district,age,cases,beds',
+    'T,S,#n,#n',
+    WEEKS,
+    crossing(',', ['Ashby', 'Brook'], ['0-14', '15+']),
+  );
 
   it('reads the file as it was inspected, and proposes nothing for a new column', async () => {
     const schema = JSON.parse(JSON.stringify((await inspect(table)).schema));
@@ -314,13 +449,26 @@ describe('a saved schema', () => {
   it('has the last word where it has been edited', async () => {
     const { schema } = await inspect(table);
     const metrics = schema!.metrics.map((metric) => ({ ...metric, measure: 'rate' })).reverse();
-    const edited = await read(table, {}, { schema: { ...schema, metrics, places: { ...schema!.places, aggregates: { Brook: true } } } });
-    expect([edited.metrics[0], factsOf(edited).Brook.aggregate]).toMatchObject([{ name: 'beds[age=0-14]', measure: 'rate' }, true]);
+    const edited = await read(
+      table,
+      {},
+      { schema: { ...schema, metrics, places: { ...schema!.places, aggregates: { Brook: true } } } },
+    );
+    expect([edited.metrics[0], factsOf(edited).Brook.aggregate]).toMatchObject([
+      { name: 'beds[age=0-14]', measure: 'rate' },
+      true,
+    ]);
   });
 
   it('may give only a part, which must be in the file', async () => {
-    const { schema } = await read(table, {}, { schema: { metrics: [{ name: 'beds', measure: 'count', unit: 'beds' }] } });
+    const { schema } = await read(
+      table,
+      {},
+      { schema: { metrics: [{ name: 'beds', measure: 'count', unit: 'beds' }] } },
+    );
     expect(schema!.metrics).toMatchObject([{ name: 'cases' }, { name: 'beds', measure: 'count', unit: 'beds' }]);
-    await expect(read(table, {}, { schema: { metrics: [{ name: 'bed', measure: 'count' }] } })).rejects.toThrow(/"bed".*did you mean "beds"/);
+    await expect(read(table, {}, { schema: { metrics: [{ name: 'bed', measure: 'count' }] } })).rejects.toThrow(
+      /"bed".*did you mean "beds"/,
+    );
   });
 });

@@ -42,9 +42,10 @@ export function populationColumnOf({ shape }: Grid): string | undefined {
   return names.find((name) => name === POPULATION) ?? names.find(namesPopulation);
 }
 
-/** The attribute's last number in each year, for each slice of the place. */
-function sightedAt(grid: Grid, slices: readonly Labels[], name: string, place: number): Sighted[] {
-  return grid.slicesAt(place).flatMap((slice) => {
+/** The attribute's last number in each year, for each slice of the place. One slice shows a number that `isFixed`. */
+function sightedAt(grid: Grid, slices: readonly Labels[], name: string, place: number, isFixed = false): Sighted[] {
+  const all = grid.slicesAt(place);
+  return (isFixed ? all.slice(0, 1) : all).flatMap((slice) => {
     const { stamps, values } = grid.reported(name, place, slice);
     const byYear = new Map<number, Sighted>();
     stamps.forEach(
@@ -150,8 +151,14 @@ export function describePlaces(
   const { places } = grid.located;
   const column = populationColumnOf(grid);
   const dimensions = new Map(schema.dimensions.map((dimension) => [dimension.name, dimension]));
+  const { profile, shape } = grid;
+  const isFixed =
+    column !== undefined &&
+    profile
+      .keyedBy(shape.options['location-column'].map((name) => profile.column(name)))
+      .determines(profile.column(column));
   const sighted =
-    column === undefined ? [] : range(0, places.length).map((place) => sightedAt(grid, slices, column, place));
+    column === undefined ? [] : range(0, places.length).map((place) => sightedAt(grid, slices, column, place, isFixed));
   const dividing = new Set([...dimensions.keys()].filter((name) => sighted.some((own) => variesWith(name, own))));
   const partOf = (labels: Labels): Labels => pick(labels, (name) => dividing.has(name));
   const pairs = column === undefined ? ratePairsOf(series, schema, dimensions) : [];

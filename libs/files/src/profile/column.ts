@@ -4,12 +4,13 @@ import { wordsOf } from '../propose/vocabulary';
 import { TIME_OF_DAY } from '../table/date-text';
 import { FieldMemo } from '../table/field-memo';
 import { EXPORTED_BLANK, FOOTNOTE, NO_MARK, parseNumber } from '../table/numbers';
-import type { Row } from '../table/row';
+import type { Row, Spelling } from '../table/row';
 import { spreadOver } from './sample';
 
 /** The code of a cell whose value is not among the column's listed ones. */
 export const UNLISTED = -1;
 const MAX_TEXTS = LIMITS.locations + 1;
+const SMALL = 1024;
 const MAX_SHORT_CODE = 2 ** 15 - 1;
 /** A number that reads the same under either decimal mark, since it cannot be a group of thousands. */
 const PLAIN_FRACTION = /^-?(0[.,]\d+|\d{1,14}[.,](\d\d?|\d{4,}))(e[+-]?0?\d)?$/i;
@@ -35,6 +36,13 @@ export interface Value {
   readonly plain: number;
   readonly isUtf8: boolean;
   rows: number;
+}
+
+/** One way in which the file spells a value. */
+interface Seen {
+  readonly value: Value;
+  readonly spelling: Spelling;
+  follower: Seen | undefined;
 }
 
 export type Codes = Int16Array | Int32Array;
@@ -64,7 +72,9 @@ export class Column {
   numbers: Float64Array | undefined;
   readonly unlisted = { numbers: 0, texts: 0 };
   private readonly byText = new Map<string, Value>();
-  private readonly memo: FieldMemo<Value>;
+  private readonly memo: FieldMemo<Seen>;
+  private readonly byInteger: (Seen | undefined)[] = [];
+  private above: Seen | undefined;
   private cachedNumbers: number | undefined;
   private cachedRows: number | undefined;
   private cachedFilled: Value[] | undefined;
@@ -77,7 +87,7 @@ export class Column {
     private readonly room: number,
   ) {
     this.words = wordsOf(name);
-    this.memo = new FieldMemo(row, [index], () => this.listed(row.text(index)));
+    this.memo = new FieldMemo(row, [index], () => this.seen(row.text(index)));
   }
 
   /** Holds the current row's cell, as that of row number `at`. */
@@ -87,7 +97,7 @@ export class Column {
         this.codes,
         this.codes instanceof Int16Array ? new Int16Array(4 * at) : new Int32Array(4 * at),
       );
-    const value = this.values.length < this.room ? this.memo.get() : (this.memo.peek() ?? this.listedIfRoom(at));
+    const value = this.expected() ?? this.found(at);
     if (value !== undefined) value.rows++;
     this.codes[at] = value === undefined ? UNLISTED : value.code;
   }
@@ -128,6 +138,28 @@ export class Column {
     return value ? numberIn(value) : (this.numbers?.[row] ?? NaN);
   }
 
+  /** The row's value, if it is a small number that was seen before, or the one that followed the row above last time. */
+  private expected(): Value | undefined {
+    const { row, index } = this;
+    const integer = row.integers[index]!;
+    const seen = integer >= 0 && integer < SMALL ? this.byInteger[integer] : this.above?.follower;
+    if (seen === undefined || !row.isSpelled(index, seen.spelling)) return undefined;
+    return (this.above = seen).value;
+  }
+
+  private found(at: number): Value | undefined {
+    const seen = this.values.length < this.room ? this.memo.get() : (this.memo.peek() ?? this.listedIfRoom(at));
+    const integer = this.row.integers[this.index]!;
+    if (integer >= 0 && integer < SMALL) this.byInteger[integer] = seen;
+    // One change in a long run of the same value is no reason to expect another.
+    if (this.above && seen && this.above.follower !== this.above) this.above.follower = seen;
+    return (this.above = seen)?.value;
+  }
+
+  private seen(text: string): Seen {
+    return { value: this.listed(text), spelling: this.row.spelling(this.index), follower: undefined };
+  }
+
   private listed(text: string): Value {
     const { row, index, values } = this;
     return getOrCreate(this.byText, text, () => {
@@ -138,14 +170,14 @@ export class Column {
     });
   }
 
-  private listedIfRoom(at: number): Value | undefined {
+  private listedIfRoom(at: number): Seen | undefined {
     const { row, index } = this;
     let number = row.decimal(index, NO_MARK);
     if (Number.isNaN(number)) {
       const text = row.text(index);
       // Times of day make every cell new, and only the day is ever read.
       if (text.includes(':') && TIME_OF_DAY.test(text) && this.values.length < 2 * MAX_TEXTS)
-        return this.listed(text.replace(TIME_OF_DAY, ''));
+        return this.seen(text.replace(TIME_OF_DAY, ''));
       if (PLAIN_FRACTION.test(text)) number = Number(text.replace(',', '.'));
       else if (this.values.length < (/^-?\d+[.,]\d{3}$/.test(text) ? 10 : 1) * MAX_TEXTS) return this.memo.get();
       if (!(Math.abs(number) <= LIMITS.magnitude)) number = NaN;

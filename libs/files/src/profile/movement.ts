@@ -1,5 +1,5 @@
 // How figures move from one period to the next: as a flow does, as a stock does, or only upwards.
-import { type Day, formatDay, lastRestart, type Period } from '@epistream/model';
+import { type Day, formatDay, lastRestart, type Period, yearOf } from '@epistream/model';
 
 /** A series of each period's own figures falls about as often as it rises. A running total falls only when corrected. */
 const MAX_FALLS = 0.05;
@@ -12,6 +12,8 @@ const ROUGHNESS = { figure: 10, steps: 30 };
 const GLITCH = { figure: 20, beforeZero: 3, periods: 3, zeros: 31, rise: 1.05 };
 /** A stock does not rise for longer than this. */
 export const LONG_RISE = 3 * RISES.proof;
+/** Drops on more days of a year than this are no restart and a few corrections. */
+const MAX_RESTARTS = 4;
 const MOSTLY = 0.8;
 
 /** Whether a large figure falls away and is back at once, as a total does when a blank is written as 0. */
@@ -104,7 +106,11 @@ export class Movement {
   /** It rises as a total does, but is corrected too often, or by too much, to be sure of. */
   get mayAccumulate(): boolean {
     const hasSmallFalls = this.falls <= this.rises / 4 && this.fallen <= this.risen / 20;
-    return this.rises >= RISES.proof && this.longest >= 2 * PROOF_LENGTH && ((this.seldomFalls && this.drops.length < 2) || hasSmallFalls);
+    return (
+      this.rises >= RISES.proof &&
+      this.longest >= 2 * PROOF_LENGTH &&
+      ((this.seldomFalls && this.drops.length < 2) || hasSmallFalls)
+    );
   }
 
   /** It adds up for a while, and then starts again. */
@@ -178,7 +184,9 @@ export class Movement {
 export function restartOf(movement: Movement, period: Period): string | undefined {
   const { drops } = movement;
   if (!movement.startsAgain) return undefined;
-  const ends = [...new Set(drops.map(([, day]) => formatDay(day).slice(5)))].sort();
+  const days = [...new Set(drops.map(([, day]) => day))];
+  if (days.length > MAX_RESTARTS * new Set(days.map(yearOf)).size) return undefined;
+  const ends = [...new Set(days.map((day) => formatDay(day).slice(5)))].sort();
   // A numbered week ends on one of seven days of the year, of which the first also serves in the years to come.
   const firstEnds = Array.from({ length: 52 }, (_, week) => formatDay(3 + 7 * week).slice(5));
   const usual =

@@ -54,7 +54,13 @@ function weighWhole(whole: Float64Array, parts: readonly Float64Array[], more: E
     { value: false, evidence: { 'whole.usual': true } },
     {
       value: true,
-      evidence: { 'whole.exact': match === 'exact', 'whole.near': match === 'near', 'whole.ofMany': many, 'whole.isSteady': new Set(whole.filter((value) => value > 0)).size < 3, ...more },
+      evidence: {
+        'whole.exact': match === 'exact',
+        'whole.near': match === 'near',
+        'whole.ofMany': many,
+        'whole.isSteady': new Set(whole.filter((value) => value > 0)).size < 3,
+        ...more,
+      },
     },
   ]);
 }
@@ -173,7 +179,8 @@ export function findPlaceSums(
     rows.filter(
       (row) => !found.has(row) && !isTold(row) && constraints.document.places?.aggregates?.[row.facts.id] !== false,
     );
-  const isKnown = ({ facts: { id } }: Row): boolean => !!(country ? subdivisionNamed(country.code, id) : level && countryNamed(id));
+  const isKnown = ({ facts: { id } }: Row): boolean =>
+    !!(country ? subdivisionNamed(country.code, id) : level && countryNamed(id));
   // Where the file's own total is the sum of all that are left, none of them can be a sum too.
   const areAllParts = (): boolean => rows.some((row) => isTold(row) && matchOfSum(row.figures, figuresOf(left())));
   const doubts: Doubt[] = [];
@@ -183,7 +190,8 @@ export function findPlaceSums(
       parts.length > Number(!isNamed) &&
       weighWhole(sumOfAll(figuresOf(wholes)), figuresOf(parts), {
         'whole.isNamed': isNamed,
-        'whole.isSibling': !isNamed && areSiblings([...wholes, ...parts]), 'whole.isKnown': !isNamed && wholes.every(isKnown),
+        'whole.isSibling': !isNamed && areSiblings([...wholes, ...parts]),
+        'whole.isKnown': !isNamed && wholes.every(isKnown),
       });
     // Among the many ways to pick a few places, some come near to the rest by chance.
     if (!choice || (!isNamed && !isLone && matchOfSum(sumOfAll(figuresOf(wholes)), figuresOf(parts)) !== 'exact'))
