@@ -15,7 +15,8 @@ export interface Page {
 }
 
 const [LF, QUOTE] = [0x0a, 0x22];
-const PACKED = /^(\x1f\x8b|PK\x03\x04|PAR1)/;
+/** How gzip, zip and Parquet files start. */
+const PACKED = ['\x1f\x8b', 'PK\x03\x04', 'PAR1'];
 
 const objectOf = (value: unknown): JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as JsonObject) : {};
@@ -71,7 +72,8 @@ export function parsePage(body: Buffer): Page {
 export function joinPages(pages: readonly Page[]): Buffer[] {
   const [first, ...rest] = pages as [Page, ...Page[]];
   const others = rest.filter(({ rows }) => rows > 0);
-  if (pages.some(({ body }) => PACKED.test(body.toString('latin1', 0, 4)))) throw new Error('its pages are not text');
+  if (pages.some(({ body }) => PACKED.some((start) => body.toString('latin1', 0, start.length) === start)))
+    throw new Error('its pages are not text');
   if (others.some(({ json }) => !json !== !first.json)) throw new Error('its pages are in different formats');
   if (first.json) {
     const { document, records } = first.json;
