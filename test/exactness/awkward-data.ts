@@ -179,7 +179,14 @@ export function awkwardHistory(dice: Dice, length: number, places = PLACES, all 
     const metrics = kind === 'odd' ? [] : dice.chance(0.4) ? all : dice.some(all, 0.6);
     return { file: awkwardFile(dice, { places: dice.some(places, 0.6), metrics }), replace: dice.chance(0.4) };
   });
-  return [{ file: first }, ...later];
+  // A replacement does away with the strata that it lacks, and no record can then name them.
+  const held = new Map(all.map((metric) => [metric.name, publicNameOf(metric)]));
+  return [{ file: first }, ...later].map((step) => {
+    const names = step.replace ? step.file.metrics.map(publicNameOf) : [];
+    for (const [name, metric] of held) if (names.includes(metric)) held.delete(name);
+    for (const metric of step.file?.metrics ?? []) held.set(metric.name, publicNameOf(metric));
+    return step.records ? { records: step.records.filter(([, name]) => held.has(name)) } : step;
+  });
 }
 
 /** Gives one ingestion to the ledger, then to the pipeline. */

@@ -47,10 +47,12 @@ export class Ledger {
   async ingest(publication: Publication, { replace = false } = {}): Promise<void> {
     const { metrics, locations, cells } = this.open;
     this.schema = publication.schema ?? this.schema;
-    for (const metric of publication.metrics) {
-      const { name } = metric;
-      metrics.set(name, metric);
-      if (replace || !cells.has(name)) cells.set(name, new Map());
+    for (const metric of publication.metrics) metrics.set(metric.name, metric);
+    // A replacement is the whole truth for its metrics, with all their strata.
+    const publicName = ({ name, stratum }: Metric) => stratum?.metric ?? name;
+    const replaced = replace ? publication.metrics.map(publicName) : [];
+    for (const [name, metric] of metrics) {
+      if (replaced.includes(publicName(metric)) || !cells.has(name)) cells.set(name, new Map());
     }
     for (const { location, reports } of publication.locations) {
       locations.set(location.id, describeLocation(location, locations.get(location.id)));
@@ -86,7 +88,7 @@ export class Ledger {
     const { metrics, locations, everLocated, cells } = this.open;
     for (const [id, series] of [...cells.values()].flatMap((byLocation) => [...byLocation])) {
       if (series.size === 0 || locations.has(id)) continue;
-      locations.set(id, describeLocation({ id, country: id.split('/')[0] }));
+      locations.set(id, describeLocation({ id, country: id.split('/')[0], aggregate: id === 'World' }));
     }
     for (const [id, location] of locations) everLocated.set(id, location);
     this.noteEdits();
