@@ -1,6 +1,7 @@
 import { formatDay } from '@epistream/model';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../../../test/support/serve';
+import { warningsOf, withAdvice } from '../src/data/wording';
 import { accessibilityFaults, describeInChromium, overflowOf } from './support/browser';
 import { clientOf, days, HOSTILE_NAME, timeSeries } from './support/data';
 import { download, figureOf, settled, tipAfter } from './support/figures';
@@ -67,7 +68,7 @@ describeInChromium('loading data in the dashboard', (open) => {
     ).toEqual(['daily', 'weekly', 'monthly', 'signals']);
     await page.getByLabel('Token').fill(TOKEN);
     await choose(page, 'confirmed.csv', steady(20));
-    await expect.poll(() => verdictOf(page)).toMatch(/Ready to load[^]*2 locations[^]*new dataset “jhu”/);
+    await expect.poll(() => verdictOf(page)).toMatch(/Ready to load[^]*new dataset “jhu”[^]*2 locations/);
     await expect(api.summary('jhu')).rejects.toThrow('404');
     await load(page);
     await attemptsOf(page).getByText('Figures: 40 added, 0 revised, 0 withdrawn.').waitFor();
@@ -300,6 +301,32 @@ describeInChromium('loading data in the dashboard', (open) => {
     expect((await api.query('scarlet', 'series?by=region')).data.map(({ area }) => area)).toContain('Coast');
   });
 
+  const plain = report('cases', [1, 12], usual);
+  const lineList = (row) => `case_id,onset,district,status\n${days(40, row).join('\n')}`;
+  it.each([
+    ['no dates', 'district,cases\nNorthfield,4\nEastwick,5', ''],
+    ['dates in doubt', 'date,cases\n01/02/2024,4\n02/02/2024,5\n03/02/2024,2', ''],
+    ['dates of another order', 'date,cases\n13/02/2024,4\n14/02/2024,5', 'date-order=month-first'],
+    ['a word among figures', `${plain}\n2024-W13,Southam,lots`, ''],
+    ['options that match nothing', plain, 'blank=zz&alias=Nowhere=Southam&keep=district=Southam&keep=district=Oz'],
+    ['an unknown column', plain, 'metrics=deaths'],
+    ['another encoding', Buffer.from(plain.replaceAll('Southam', 'Süd'), 'latin1'), ''],
+    [
+      'a line list’s statuses',
+      lineList((i) => `C${i},2024-01-${10 + (i % 7)},Eastwick,${i % 3 ? 'confirmed' : 'discarded'}`),
+      '',
+    ],
+    ['a line list’s stray date', lineList((i) => `C${i},${i ? 2024 : 1994}-01-${10 + (i % 7)},Eastwick,confirmed`), ''],
+  ])('names no flag in what it says of %s', async (_, body, options) => {
+    const init = { method: 'POST', body, headers: { authorization: `Bearer ${TOKEN}` } };
+    const answer = await (
+      await fetch(`${server.url}/v1/datasets/none/ingestions?dry-run=true&${options}`, init)
+    ).json();
+    const messages = answer.dryRun ? warningsOf(answer) : [{ ...answer, text: answer.detail }];
+    expect(messages.map(({ text }) => text).join()).toMatch(/--[a-z]/);
+    expect(messages.map(withAdvice).join()).not.toMatch(/--[a-z]/);
+  });
+
   it('asks for the token, and sends nothing without one that could be right', async () => {
     await api.ingest('guarded', steady(2));
     const page = await openDataPage('');
@@ -335,8 +362,8 @@ describeInChromium('loading data in the dashboard', (open) => {
     await attemptsOf(page).getByText('14 added').waitFor();
     await choose(page, 'replayed.csv', lasting(3000));
     await unfold(page, 'More options');
-    await page.getByLabel('Replay').fill('4');
-    await page.getByLabel('Replay').press('Enter');
+    await page.getByLabel('Replay, days').fill('4');
+    await page.getByLabel('Replay, days').press('Enter');
     await load(page);
     await attemptsOf(page).getByText('Replaying').waitFor();
     await api.remove('brief');

@@ -100,7 +100,7 @@ function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.E
             <FileOptionFields
               options={options}
               isFirst={!joined}
-              onChange={(changed) => change({ options: changed })}
+              onChange={(changed) => changeDraft(id, { options: changed })}
             />
           </Fold>
         )}

@@ -18,6 +18,8 @@ import { type Message, messageFrom } from './wording';
 const LEAST_METRICS = 0.5;
 /** A file without dates is tried as the table of places of at most so many datasets. */
 const MAX_PLACES_TRIED = 5;
+/** The refusals of a table in which no dates were found. */
+const UNDATED = ['no-dates', 'header-unknown'];
 
 export interface Review {
   readonly kind: FileKind;
@@ -89,21 +91,10 @@ async function reviewPlaces(draft: Draft, { datasets, token }: Server): Promise<
   return reviews.sort((a, b) => missed(a) - missed(b))[0]!;
 }
 
-function isUndated({ layout, flags, metrics }: Inspection): boolean {
-  return layout === null && metrics.length === 0 && !flags['date-column'] && flags.across?.[0] !== 'dates';
-}
-
-export async function reviewOf(draft: Draft, server: Server): Promise<Review> {
+async function reviewFigures(draft: Draft, { datasets, token }: Server): Promise<Review> {
   const { file, corrections, schema, options, review: earlier } = draft;
-  const { datasets, token } = server;
-  if (draft.kind === 'places' && datasets.length > 0) return reviewPlaces(draft, server);
-
   const reading = { file, schema, options: corrections.flags, token };
   const found = await inspect({ ...reading, dataset: draft.dataset });
-  if (draft.kind === undefined && datasets.length > 0 && isUndated(found)) {
-    const asPlaces = await reviewPlaces(draft, server);
-    if (asPlaces.dryRun) return asPlaces;
-  }
   const dataset = draft.dataset ?? proposedDataset(found, file, datasets);
   const inspection = dataset === found.dataset ? found : await inspect({ ...reading, dataset });
   const to = { kind: 'figures', dataset } as const;
@@ -117,4 +108,19 @@ export async function reviewOf(draft: Draft, server: Server): Promise<Review> {
     proposal: inspection.schema ? inspection : earlier?.proposal,
     ...(isAsking ? { dryRun: outcome.dryRun } : outcome),
   };
+}
+
+function holdsNoFigures({ inspection, refusal, dryRun }: Review): boolean {
+  if (dryRun) return inspection?.layout === null && inspection.metrics.length === 0;
+  return UNDATED.includes(refusal?.code ?? '');
+}
+
+/** Unless the user has said what the file holds, one with no dated figures is tried as a table of places. */
+export async function reviewOf(draft: Draft, server: Server): Promise<Review> {
+  const kind = server.datasets.length === 0 ? 'figures' : draft.kind;
+  if (kind === 'places') return reviewPlaces(draft, server);
+  const asFigures = await reviewFigures(draft, server);
+  if (kind === 'figures' || !holdsNoFigures(asFigures)) return asFigures;
+  const asPlaces = await reviewPlaces(draft, server);
+  return asPlaces.dryRun ? asPlaces : asFigures;
 }

@@ -13,7 +13,7 @@ const under = (control: string, section = READING): string => `“${control}”,
 const MERGE = `If they are one place, merge them with ${under('Two spellings of one place')}.`;
 const NAME_COUNTRY = `If that is wrong, fill in ${under('The places lie in')}.`;
 const NAME_ENCODING = `If its names look wrong, choose its ${under('Encoding')}.`;
-const NAME_DATES = `If a column holds the dates, give it the role “Date”, under “${READING}”.`;
+const MAY_BE_PLACES = 'If it is a table of places, load their figures first, and then say so in “The file holds”.';
 const KEEP_FEWER = `Choose fewer rows with ${under('Read only rows where')}.`;
 
 /** A line list's messages lose the parameters that a cell may have held. */
@@ -48,12 +48,12 @@ const ADVICE: Readonly<Record<string, string>> = {
   'encoding-guessed': NAME_ENCODING,
   'export-overlaps': `If the file is the whole list, tick ${under(REPLACE, 'More options')}.`,
   'header-changed': `If the figures still mean the same, tick ${under(REPLACE, 'More options')} to read it anew. Otherwise choose another dataset.`,
-  'header-unknown': `Check that it has a column of dates, and its format, under “${READING}”.`,
+  'header-unknown': `Check that it has a column of dates, and its format, under “${READING}”. ${MAY_BE_PLACES}`,
   'may-be-counted-twice': `If it is their total, add it to ${under('Totals of other places', MEANING)}.`,
   'may-be-deaths': `If they are deaths, say so in ${under('The figures are called')}.`,
   'metric-needed': `Say which it holds in ${under('The figures are called')}.`,
   'negative-kept': `If it means that nothing was reported, add it to ${under('Text for a missing figure')}.`,
-  'no-dates': NAME_DATES,
+  'no-dates': `If a column holds the dates, give it the role “Date”, under “${READING}”. ${MAY_BE_PLACES}`,
   'period-assumed': `If that is wrong, choose ${under('Each figure covers')}.`,
   'places-alike': MERGE,
   'read-as-fips': NAME_COUNTRY,
