@@ -48,6 +48,22 @@ function weeksByAge(from, to, { diseases = ['Measles', 'Pertussis'], extra = 0 }
   return ['week_ending,country,disease,age_group,new_cases,beds_occupied', ...rows, ''].join('\n');
 }
 
+/** What format 3 added: a withheld count, an undo and a correction. An earlier release has no schema to give. */
+async function undoAndCorrect(url) {
+  const kept = `${url}/v1/datasets/kept`;
+  const { status, json: schema } = await send(`${kept}/schema`);
+  if (status !== 200) return;
+  const applied = async (sent) => {
+    const { json } = await sent;
+    if (json.status !== 'applied') throw new Error(JSON.stringify(json));
+  };
+  await applied(upload(url, 'kept', weeksByAge(20, 21).replace(/,0-4,\d+,/, ',0-4,<5,')));
+  await applied(upload(url, 'kept', weeksByAge(10, 12, { diseases: ['Mumps'] })));
+  await applied(send(`${kept}/ingestions/5/undo?wait=true`, { method: 'POST' }));
+  schema.metrics[1].measure = 'rate';
+  await applied(send(`${kept}/schema`, { method: 'PUT', body: JSON.stringify(schema) }));
+}
+
 const strata = {
   suffix: '-strata',
   results: ofKept([
@@ -75,6 +91,8 @@ const strata = {
       await caughtUp('kept');
     }
     await upload(url, 'vintages', vintageFile(5));
+    await undoAndCorrect(url);
+    await caughtUp('kept');
     const metrics = [
       { name: 'rate_per_100k', kind: 'daily' },
       { name: 'visits', kind: 'daily', period: 'week' },
