@@ -1,8 +1,6 @@
 import { countOf, type Note, noteOf } from '@epistream/model';
 import { withoutQuotes } from './wording';
 
-const asNote = (note: Note | string): Note => (typeof note === 'string' ? noteOf('reading', {}, note) : note);
-
 /** The note with nothing in it that a cell may have held. */
 export function withoutCells({ code, params, text }: Note): Note {
   const numbers = Object.entries(params).filter(([, value]) => typeof value === 'number');
@@ -14,15 +12,14 @@ export function withoutCells({ code, params, text }: Note): Note {
 export class Warnings {
   private readonly byKind = new Map<string, { note: Note; first?: number; last?: number; lines: number }>();
 
-  add(given: Note | string): void {
-    const note = asNote(given);
+  add(note: Note): void {
     this.byKind.set(note.text, { note, lines: 0 });
   }
 
   /** Of the warnings of one `kind`, the first is kept and the lines of the rest are counted. */
-  addAt(line: number, given: Note | string, kind = asNote(given).text): void {
+  addAt(line: number, note: Note, kind = note.text): void {
     const earlier = this.byKind.get(kind);
-    if (earlier === undefined) this.byKind.set(kind, { note: asNote(given), first: line, last: line, lines: 1 });
+    if (earlier === undefined) this.byKind.set(kind, { note, first: line, last: line, lines: 1 });
     else if (earlier.last !== line) Object.assign(earlier, { last: line, lines: earlier.lines + 1 });
   }
 

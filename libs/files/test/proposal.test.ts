@@ -239,6 +239,14 @@ describe('a dimension', () => {
   });
 });
 
+describe('a new label of a stored metric', () => {
+  it('means what the others do, however few its figures', async () => {
+    const first = await read(tableOf('date,disease,cases', 'T,S,#c', DAYS, ['Measles', 'Mumps']));
+    const later = await read(['date,disease,cases', '2024-05-01,Rubella,3'], {}, { outline: outlineOf(first) });
+    expect(later.metrics).toMatchObject([{ name: 'cases[disease=Rubella]', kind: 'cumulative' }]);
+  });
+});
+
 describe('a shape', () => {
   const twelve = [...DISTRICTS, 'Ickham', 'Jevon', 'Kelby', 'Lowick'];
   const across = (names) => tableOf(`date,${names.join()}`, `T,${names.map(() => '#n').join()}`, WEEKS);
@@ -247,6 +255,13 @@ describe('a shape', () => {
     expect(Object.keys(factsOf(await read(across(twelve))))).toEqual(twelve);
     expect(namesOf(await read(across([...twelve.slice(3), 'Measles', 'Dengue', 'Hepatitis'])))).toHaveLength(12);
     expect(namesOf(await read(across(twelve.slice(0, 3))))).toHaveLength(3);
+  });
+
+  it('asks where the headings may be either, and each choice settles it', async () => {
+    const table = across(twelve.slice(0, 9));
+    const { blocking, choices } = (await inspect(table)).doubts[0]!;
+    const metrics = await Promise.all(choices.map(async ({ flags }) => namesOf(await read(table, flags)).length));
+    expect([blocking, metrics.sort()]).toEqual([true, [1, 9]]);
   });
 
   it('has places down a column of many proper names, whatever its language', async () => {

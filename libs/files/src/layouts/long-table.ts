@@ -13,7 +13,7 @@ function needs(header: Header, options: ReadOptions): Record<string, boolean> {
   const figures = [...FIGURE_FLAGS, 'attribute' as const].flatMap((flag) => (flag === 'rate' ? rates : options[flag]));
   const twice = figures.find((name) => matching(name, figures).length > 1);
   if (twice !== undefined) throw new InputError(`the column ${quote(twice)} is named more than once`);
-  const hasOneMetric = options['count-rows'] || options.across !== undefined;
+  const hasOneMetric = options['count-rows'] || (options.across ?? 'metrics') !== 'metrics';
   const wanted = Object.values(ROLE_FLAGS).flatMap((flag) => {
     const isFigure = FIGURE_FLAGS.some((other) => other === flag);
     const names = isFigure && hasOneMetric ? [] : [options[flag] ?? []].flat();

@@ -169,7 +169,10 @@ export function constraintsOn(header: Header, file: FileContext, document: Schem
   const fitting = readings.filter((reading) => lacking(reading, header).length === 0 && isOfItsKind(reading, header));
   const recalled = fitting.find((reading) => header.isSameAs(reading.header)) ?? fitting[0];
   if (recalled === undefined && !namesColumns(given)) refuseChanged(readings, header, fileNames[0] ?? '');
-  let options = recalled ? withRecalled(given, recalled, header) : given;
+  // The choices of two doubts may both name a column.
+  const keys = KEYS.map((flag) => [flag, [...new Set(textsOf(given, flag))]] as const);
+  let options = withFlags(given, { ...Object.fromEntries(keys), ...(given.across === 'metrics' && { across: [] }) });
+  if (recalled) options = withRecalled(options, recalled, header);
   options = withFlags(options, impliedByDocument(document, options, header));
   const banded = options.bands.map((text) => text.replace(/=[^=]*$/, ''));
   const strata = [...options['stratum-column'], ...options.parts, ...options.alternatives, ...banded];

@@ -1,26 +1,5 @@
 // Settles what each variable means, by the saved schema, the options, the dataset or the evidence, in that order.
-import {
-  type Doubt,
-  EMPTY_SCHEMA,
-  type FigureMeaning,
-  formatCount,
-  groupBy,
-  hasLabels,
-  InputError,
-  type Labels,
-  labelsOfSeries,
-  meaningOf,
-  meaningOfSeries,
-  meaningOfStratum,
-  type Metric,
-  type MetricSchema,
-  noteOf,
-  noteWithAdvice,
-  type Operand,
-  publicNameOf,
-  stratumName,
-  suggestion,
-} from '@epistream/model';
+import { type Doubt, EMPTY_SCHEMA, type FigureMeaning, formatCount, groupBy, groupStrata, hasLabels, InputError, type Labels, labelsOfSeries, meaningOf, meaningOfSeries, meaningOfStratum, type Metric, type MetricSchema, noteOf, noteWithAdvice, type Operand, publicNameOf, stratumName, suggestion } from '@epistream/model';
 import { doubtOf, question } from '../doubt';
 import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
 import type { Sample } from '../profile/sample';
@@ -30,7 +9,7 @@ import { choose, ranked, reasonOf } from './evidence';
 import type { Finding, Settled } from './findings';
 import { evidenceForDefault, type Kind, measuresIn, type TableFacts } from './measures';
 import type { Variable } from './variables';
-import { FIGURE, peopleBehind } from './vocabulary';
+import { FIGURE, peopleBehind, wordsOf } from './vocabulary';
 
 const MAX_NAME = 100;
 const LABELS: Record<Kind, string> = {
@@ -186,6 +165,10 @@ function weighAll(settled: Settled, table: TableFacts, sample: Sample): Meant[] 
   const stored = new Map(
     outline?.metrics.map((metric) => [keyOf(publicNameOf(metric), labelsOfSeries(metric)), metric]),
   );
+  const byName = groupStrata(outline?.metrics ?? []);
+  const usual = new Map([...byName].filter(([, own]) => own.every((one) => meaningOf(one) === meaningOf(own[0]!))));
+  // A new disease is counted as the stored ones are. Under a name such as `value`, a new label may be anything.
+  const usualOf = (name: string): Metric | undefined => (FIGURE.generic.test(wordsOf(name)) ? undefined : usual.get(name)?.[0]);
   return table.variables.flatMap((variable): Meant[] => {
     const { name, labels, slices } = variable;
     const ratio = valueFor(settled.options.ratio, variable);
@@ -204,7 +187,7 @@ function weighAll(settled: Settled, table: TableFacts, sample: Sample): Meant[] 
           reason: flagsNaming(settled, name, labels).length > 0 || ratio ? 'named by the user' : BY_SCHEMA,
         },
       ];
-    const held = stored.get(keyOf(metricNameOf(name), labels));
+    const held = stored.get(keyOf(metricNameOf(name), labels)) ?? usualOf(metricNameOf(name));
     if (held) {
       const { period, weekEnds, missing, spread, undeclared, ...meaning } = meaningOfSeries(
         outline!.schema ?? EMPTY_SCHEMA,
@@ -352,7 +335,7 @@ function inOrder({ constraints, options }: Settled, byName: ReadonlyMap<string, 
 }
 
 /** An even doubt about the default metric refuses the file. Any other is a warning, and a note on each answer. */
-function doubtsOver({ options }: Settled, all: readonly Meant[], sample: Sample): Doubt[] {
+function doubtsOver({ options, constraints: { given } }: Settled, all: readonly Meant[], sample: Sample): Doubt[] {
   return [...groupBy(all, ({ variable }) => variable.name)].flatMap(([name, own], i) => {
     const doubted = own.find(({ rival }) => rival);
     if (doubted === undefined) return own.flatMap(({ doubt }) => doubt ?? []).slice(0, 1);
@@ -371,8 +354,8 @@ function doubtsOver({ options }: Settled, all: readonly Meant[], sample: Sample)
       label: LABELS[choice],
       flags: {
         [choice]: names,
-        ...(choice === 'cumulative' && { period: [options.period!] }),
-        ...(options.across && { across: [options.across] }),
+        ...(choice === 'cumulative' && given.period === undefined && { period: [options.period!] }),
+        ...(options.across && given.across === undefined && { across: [options.across] }),
       },
     }));
     const isBlocking = i === 0 && alike.filter((other) => other.rival!.isEven).length > own.length / 2;

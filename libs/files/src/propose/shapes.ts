@@ -61,6 +61,8 @@ const MAX_UNDATED = 0.2;
 /** A candidate that is this far behind cannot catch up by how well its rows are keyed. */
 const OUT_OF_REACH = MARGINS.mention + WEIGHTS['rows.unique'][0];
 
+const BY_METRICS = { label: 'each column is a metric', flags: { across: ['metrics'] } };
+
 export interface ProposedShape {
   readonly settled: Settled;
   readonly shape: Shape;
@@ -325,7 +327,7 @@ function choiceOf({ kind, figures, dates, settled }: Whole, byDates: boolean): D
   if (kind === 'cases') return COUNT_ROWS;
   if (kind !== 'metrics') return { label: `each column is of one ${kind.slice(0, -1)}`, flags: { across: [kind] } };
   const { name } = figures.find((figure) => sumKindOf(figure.name) === 'total') ?? figures[0]!;
-  return { label: `each column is a metric, and ${quote(name)} counts cases`, flags: { count: [name] } };
+  return { label: `${quote(name)} counts cases`, flags: { count: [name] } };
 }
 
 function doubtsAmong(best: Whole, rivals: readonly Whole[], isEven: boolean, times: TimeColumns): Doubt[] {
@@ -339,7 +341,7 @@ function doubtsAmong(best: Whole, rivals: readonly Whole[], isEven: boolean, tim
       doubtOf(
         isEven,
         noteOf('arrangement', { kinds }, text),
-        [best, other].map((whole) => choiceOf(whole, false)),
+        [best, other].map((whole) => (whole.kind === 'metrics' && !kinds.includes('cases') ? BY_METRICS : choiceOf(whole, false))),
       ),
     ];
   }
