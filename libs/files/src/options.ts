@@ -43,7 +43,11 @@ export const READ_OPTIONS = {
   'date-column': listOption('long table: the column of dates; repeat it for year and week, or start and end', 'COLUMN'),
   'week-system': choiceOption('long table: how weeks are numbered', WEEK_SYSTEMS, undefined),
   dated: choiceOption("long table: whether a week's date is its first day or its last", ['start', 'end'], undefined),
-  across: choiceOption('wide table: what the columns of figures are named by', ['dates', 'places', 'metrics'], undefined),
+  across: choiceOption(
+    'wide table: what the columns of figures are named by',
+    ['dates', 'places', 'metrics'],
+    undefined,
+  ),
   'version-column': textOption(
     'long table: the column of the days on which its vintages were published, or its cases became known',
     'COLUMN',

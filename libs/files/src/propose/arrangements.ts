@@ -266,8 +266,9 @@ export function arrangementsOf(
     evidence: { 'figures.usual': true, 'name.figures': counted > figures.length / 2 },
   };
   if (!isOpen || named.length > 0 || constraints.recalled) return [metrics];
-    if (constraints.given.across === 'metrics') return figures.length > 0 ? [metrics] : [cases()];
-  return [...(figures.length > 0 ? [metrics] : []),
+  if (constraints.given.across === 'metrics') return figures.length > 0 ? [metrics] : [cases()];
+  return [
+    ...(figures.length > 0 ? [metrics] : []),
     ...acrossDates(settled, times),
     ...acrossPlaces(settled, undated, places),
     ...acrossPlacesByMetric(settled, undated),

@@ -1,5 +1,27 @@
 // Settles what each variable means, by the saved schema, the options, the dataset or the evidence, in that order.
-import { type Doubt, EMPTY_SCHEMA, type FigureMeaning, formatCount, groupBy, groupStrata, hasLabels, InputError, type Labels, labelsOfSeries, meaningOf, meaningOfSeries, meaningOfStratum, type Metric, type MetricSchema, noteOf, noteWithAdvice, type Operand, publicNameOf, stratumName, suggestion } from '@epistream/model';
+import {
+  type Doubt,
+  EMPTY_SCHEMA,
+  type FigureMeaning,
+  formatCount,
+  groupBy,
+  groupStrata,
+  hasLabels,
+  InputError,
+  type Labels,
+  labelsOfSeries,
+  meaningOf,
+  meaningOfSeries,
+  meaningOfStratum,
+  type Metric,
+  type MetricSchema,
+  noteOf,
+  noteWithAdvice,
+  type Operand,
+  publicNameOf,
+  stratumName,
+  suggestion,
+} from '@epistream/model';
 import { doubtOf, question } from '../doubt';
 import { FIGURE_FLAGS, type FigureFlag } from '../long-table/columns';
 import type { Sample } from '../profile/sample';
@@ -168,7 +190,8 @@ function weighAll(settled: Settled, table: TableFacts, sample: Sample): Meant[] 
   const byName = groupStrata(outline?.metrics ?? []);
   const usual = new Map([...byName].filter(([, own]) => own.every((one) => meaningOf(one) === meaningOf(own[0]!))));
   // A new disease is counted as the stored ones are. Under a name such as `value`, a new label may be anything.
-  const usualOf = (name: string): Metric | undefined => (FIGURE.generic.test(wordsOf(name)) ? undefined : usual.get(name)?.[0]);
+  const usualOf = (name: string): Metric | undefined =>
+    FIGURE.generic.test(wordsOf(name)) ? undefined : usual.get(name)?.[0];
   return table.variables.flatMap((variable): Meant[] => {
     const { name, labels, slices } = variable;
     const ratio = valueFor(settled.options.ratio, variable);

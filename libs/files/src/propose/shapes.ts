@@ -341,7 +341,9 @@ function doubtsAmong(best: Whole, rivals: readonly Whole[], isEven: boolean, tim
       doubtOf(
         isEven,
         noteOf('arrangement', { kinds }, text),
-        [best, other].map((whole) => (whole.kind === 'metrics' && !kinds.includes('cases') ? BY_METRICS : choiceOf(whole, false))),
+        [best, other].map((whole) =>
+          whole.kind === 'metrics' && !kinds.includes('cases') ? BY_METRICS : choiceOf(whole, false),
+        ),
       ),
     ];
   }
