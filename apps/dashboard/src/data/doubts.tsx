@@ -2,7 +2,7 @@ import { compareText, type Doubt, type Inspection } from '@epistream/model';
 import type { JSX } from 'preact';
 import { capitalise } from '../figures/format';
 import { answer, type Answered, type Corrections, keyOfDoubt, toggled } from './corrections';
-import { statementOf } from './wording';
+import { statementOf, withAdvice } from './wording';
 
 /** The doubts of which several choices may be taken at once, as both confirmed and probable cases may count. */
 const OF_SEVERAL_CHOICES = ['case-status'];
@@ -13,8 +13,8 @@ interface Props {
   readonly onChange: (corrections: Corrections) => void;
 }
 
-function questionOf({ question, params }: Doubt): string {
-  return statementOf({ text: question, params });
+function questionOf({ question, code, params, blocking }: Doubt): string {
+  return (blocking ? withAdvice : statementOf)({ text: question, code, params });
 }
 
 /** A choice of one flag's value is worded as that value, unless its label says more than a number does. */

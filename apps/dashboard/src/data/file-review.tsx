@@ -20,6 +20,7 @@ import { MEANING, type Message, READING, warningsOf, withAdvice } from './wordin
 
 /** The options by which a file gives other metrics altogether, so that nothing said of the old ones holds. */
 const RESHAPING = ['across', 'count-rows', 'sheet', 'entry', 'metrics', 'as', 'period', 'encoding', 'delimiter'];
+const UNMATCHED = ['places-only-in-file', 'places-only-in-dataset'];
 
 interface Props {
   readonly draft: Draft;
@@ -28,11 +29,11 @@ interface Props {
   readonly isHeld: boolean;
 }
 
-/** Those that neither the verdict nor a doubt's menu says already. */
+/** Those that the verdict, the doubts' menus and the lists of unmatched names do not say already. */
 function otherWarnings({ dryRun, inspection }: Review): Message[] {
-  const doubted = inspection?.doubts.map(({ code }) => code) ?? [];
+  const shown = inspection?.doubts.map(({ code }) => code) ?? UNMATCHED;
   return (dryRun ? warningsOf(dryRun) : []).filter(
-    ({ code = '' }) => !isGuardWarning({ code }) && !doubted.includes(code),
+    ({ code = '' }) => !isGuardWarning({ code }) && !shown.includes(code),
   );
 }
 

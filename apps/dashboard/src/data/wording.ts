@@ -13,7 +13,7 @@ const under = (control: string, section = READING): string => `“${control}”,
 const MERGE = `If they are one place, merge them with ${under('Two spellings of one place')}.`;
 const NAME_COUNTRY = `If that is wrong, fill in ${under('The places lie in')}.`;
 const NAME_ENCODING = `If its names look wrong, choose its ${under('Encoding')}.`;
-const MAY_BE_PLACES = 'If it is a table of places, load their figures first, and then say so in “The file holds”.';
+const MAY_BE_PLACES = 'If it is a table of places, say so in “The file holds”, once their figures are in a dataset.';
 const KEEP_FEWER = `Choose fewer rows with ${under('Read only rows where')}.`;
 
 /** A line list's messages lose the parameters that a cell may have held. */
@@ -54,6 +54,7 @@ const ADVICE: Readonly<Record<string, string>> = {
   'metric-needed': `Say which it holds in ${under('The figures are called')}.`,
   'negative-kept': `If it means that nothing was reported, add it to ${under('Text for a missing figure')}.`,
   'no-dates': `If a column holds the dates, give it the role “Date”, under “${READING}”. ${MAY_BE_PLACES}`,
+  'no-figures': MAY_BE_PLACES,
   'period-assumed': `If that is wrong, choose ${under('Each figure covers')}.`,
   'places-alike': MERGE,
   'read-as-fips': NAME_COUNTRY,
