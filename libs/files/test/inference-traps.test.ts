@@ -192,7 +192,7 @@ describe('figures', () => {
     expect(await refusalText(['date,cases', ...rows])).toContain('--cumulative cases');
   });
 
-  it.each(['1-4', '[c]', 'n.p.'])('withheld as %s are blank', async (mark) => {
+  it.each(['1-4', '[c]', 'n.p.', '#DIV/0!'])('withheld as %s are blank', async (mark) => {
     const table = ['date,cases', '2024-03-01,9', `2024-03-02,${mark}`, '2024-03-03,7'];
     expect(figuresOf(await read(table))).toEqual({ '2024-03-01': 9, '2024-03-03': 7 });
   });

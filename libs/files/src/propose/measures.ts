@@ -101,7 +101,14 @@ export function measuresIn(table: TableFacts): (variable: Variable) => Candidate
         (movement.risesInSteps || rises >= (table.isAcrossDates && period === 'day' ? 2 : RISES.doubt))) ||
       (movement.mayAccumulate && !isSpread);
     const { roughness, persistence } = movement;
-    const isMoving = !accumulates && !movement.mayAccumulate && !isRateLike && roughness > ROUGHNESS.none;
+    const startsAgain =
+      movement.startsAgain &&
+      !accumulates &&
+      !movement.mayAccumulate &&
+      !isRateLike &&
+      (isNamedCumulative || (movement.seldomFalls && !isFresh));
+    const isMoving =
+      !startsAgain && !accumulates && !movement.mayAccumulate && !isRateLike && roughness > ROUGHNESS.none;
     const events: Evidence = { 'name.events': says(FIGURE.count) && !isRate && !isStock };
     return [
       {
@@ -116,43 +123,44 @@ export function measuresIn(table: TableFacts): (variable: Variable) => Candidate
       },
       {
         value: 'cumulative',
-        evidence: isRateLike
-          ? {}
-          : {
-              ...events,
-              'name.cumulative': isNamedCumulative || (accumulates && hinted(FIGURE.cumulative) / 2),
-              'name.total':
-                says(FIGURE.total) &&
-                !isStock &&
-                !says(FIGURE.ownEvents) &&
-                !isSpread &&
-                (!isFresh || isClear) &&
-                (accumulates || movement.mayAccumulate),
-              'name.totalOfOneDate': says(FIGURE.total) && hasOneDate,
-              'moves.onlyRises': isClear,
-              'moves.risesForLong': isClear && movement.longest >= LONG_RISE,
-              'moves.mayRise': mayRise && !isClear,
-              'moves.risesBriefly': accumulates && movement.rises > 1 && !mayRise && !isClear,
-              'moves.fallsOften':
-                movement.fallsOften || (movement.startsAgain && !accumulates && !movement.mayAccumulate),
-              'sums.isRunning': variable.isRunningSum && !isStock && (accumulates || movement.mayAccumulate),
-              'table.hasNew':
-                !isStock &&
-                (accumulates || hasOneDate) &&
-                subjectOf(words) !== '' &&
-                fresh.get(subjectOf(words))?.some((twin) => twin.movement.most < movement.most),
-              'table.hasTotals':
-                !isClear &&
-                !isSpread &&
-                totals > 1 &&
-                (accumulates ? totals > flows : says(FIGURE.events) && movement.mayBeSmallTotal),
-              'table.isSnapshot':
-                hasOneDate &&
-                !says(FIGURE.total) &&
-                period === 'day' &&
-                says(FIGURE.events) &&
-                movement.most >= LEAST_SNAPSHOT,
-            },
+        evidence:
+          isRateLike || startsAgain
+            ? { 'moves.wasReset': startsAgain && movement.rises >= LONG_RISE * movement.drops.length }
+            : {
+                ...events,
+                'name.cumulative': isNamedCumulative || (accumulates && hinted(FIGURE.cumulative) / 2),
+                'name.total':
+                  says(FIGURE.total) &&
+                  !isStock &&
+                  !says(FIGURE.ownEvents) &&
+                  !isSpread &&
+                  (!isFresh || isClear) &&
+                  (accumulates || movement.mayAccumulate),
+                'name.totalOfOneDate': says(FIGURE.total) && hasOneDate,
+                'moves.onlyRises': isClear,
+                'moves.risesForLong': isClear && movement.longest >= LONG_RISE,
+                'moves.mayRise': mayRise && !isClear,
+                'moves.risesBriefly': accumulates && movement.rises > 1 && !mayRise && !isClear,
+                'moves.fallsOften':
+                  movement.fallsOften || (movement.startsAgain && !accumulates && !movement.mayAccumulate),
+                'sums.isRunning': variable.isRunningSum && !isStock && (accumulates || movement.mayAccumulate),
+                'table.hasNew':
+                  !isStock &&
+                  (accumulates || hasOneDate) &&
+                  subjectOf(words) !== '' &&
+                  fresh.get(subjectOf(words))?.some((twin) => twin.movement.most < movement.most),
+                'table.hasTotals':
+                  !isClear &&
+                  !isSpread &&
+                  totals > 1 &&
+                  (accumulates ? totals > flows : says(FIGURE.events) && movement.mayBeSmallTotal),
+                'table.isSnapshot':
+                  hasOneDate &&
+                  !says(FIGURE.total) &&
+                  period === 'day' &&
+                  says(FIGURE.events) &&
+                  movement.most >= LEAST_SNAPSHOT,
+              },
       },
       {
         value: 'level',
@@ -167,12 +175,7 @@ export function measuresIn(table: TableFacts): (variable: Variable) => Candidate
           'moves.steadily':
             isMoving && period === 'day' && movement.weeklyRhythm < persistence && ramp(persistence, 0.05, 0.2),
           'moves.roughly': roughness > ROUGHNESS.rough && persistence < -0.2,
-          'moves.startsAgain':
-            movement.startsAgain &&
-            !accumulates &&
-            !movement.mayAccumulate &&
-            !isRateLike &&
-            (isNamedCumulative || (movement.seldomFalls && !isFresh)),
+          'moves.startsAgain': startsAgain,
         },
       },
       {

@@ -84,6 +84,7 @@ export const WEIGHTS = {
   'moves.mayRise': [3, 'its figures fall seldom or little'],
   'moves.risesBriefly': [1.5, 'its few figures only rise'],
   'moves.fallsOften': [-14, 'its figures fall about as often as they rise'],
+  'moves.wasReset': [9.5, 'it is a total that its publisher has seldom set back'],
   'sums.isRunning': [9, 'it is the running sum of another column'],
   'table.hasNew': [8, 'another column holds its new events'],
   'table.hasTotals': [4.5, 'it seldom falls, and the figures beside it are running totals'],
