@@ -1,10 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { generateOutbreak, toTimeSeriesCsv } from '@epistream/sample';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { runProgram } from './support/cli';
 import { blocksOf, checkExamples, examplesOf, readersShell, readPage, root, SERVER, STACK } from './support/manual';
-import { scratchFolder, startServer } from './support/serve';
+import { describeWithReference, reference } from './support/reference';
+import { startServer } from './support/serve';
+
+/** A page's examples are a dozen or more commands in turn. */
+const PAGE_TIMEOUT_MS = 300_000;
 
 const pages = [
   'README.md',
@@ -17,21 +21,38 @@ let server;
 beforeAll(async () => void (server = await startServer()));
 afterAll(() => server.stop());
 
-it("prints what the README's example shows", async () => {
-  await checkExamples('README.md', examplesOf('README.md'), readersShell({}));
+describeWithReference('on the Johns Hopkins file', () => {
+  it('prints what the README shows', async () => {
+    const { run } = readersShell({});
+    const saved = ` '${reference('data/jhu/confirmed_global.csv')}' `;
+    await checkExamples('README.md', examplesOf('README.md'), { run: (command) => run(command.replace(' jhu ', saved)) });
+  });
 });
 
-// The steps on Kafka are in test/kafka/tutorial.kafka.test.ts.
-it('prints what the tutorial shows', async () => {
-  const empty = await startServer();
-  onTestFinished(async () => void (await empty.stop()));
-  const examples = examplesOf('docs/tutorial.md').filter(({ command }) => !command.includes(STACK));
-  const shell = readersShell({}, { EPISTREAM_SERVER: empty.url });
-  await checkExamples('docs/tutorial.md', examples, shell);
-  expect((await shell.run('epistream query alerts --as-of 2025-03-05')).stdout).toMatch(/Victoria +2025-03-02 +430/);
+// The tutorial's steps on Kafka are in test/kafka/tutorial.kafka.test.ts.
+it.each(['tutorial', 'loading', 'correcting', 'watching', 'operations'])(
+  'prints what docs/%s.md shows, on an empty server',
+  async (name) => {
+    const page = `docs/${name}.md`;
+    const empty = await startServer();
+    onTestFinished(async () => void (await empty.stop()));
+    const examples = examplesOf(page).filter(({ command }) => !command.includes(STACK));
+    await checkExamples(page, examples, readersShell({ [SERVER]: empty.url }, { EPISTREAM_SERVER: empty.url }));
+  },
+  PAGE_TIMEOUT_MS,
+);
 
-  const forgetful = await shell.run('epistream ingest update.csv --date-order day-first');
-  expect(forgetful.stderr).toMatch(/warning: update.csv: it made a new dataset, update; .* give --dataset pertussis/);
+it('prints what docs/reporting.md shows, with no server', { timeout: PAGE_TIMEOUT_MS }, async () => {
+  const shell = readersShell({});
+  await checkExamples('docs/reporting.md', examplesOf('docs/reporting.md'), shell);
+  expect(readFileSync(join(shell.cwd, 'week-50.html'), 'utf8')).toMatch(/Salmonellosis[^.]*Fernhill/);
+});
+
+it('tells a reader who forgets --dataset where the file belongs', async () => {
+  const shell = readersShell({}, { EPISTREAM_SERVER: server.url });
+  await shell.run('epistream ingest notifications.csv');
+  const { stderr } = await shell.run('epistream ingest week-50.csv');
+  expect(stderr).toMatch(/warning: week-50.csv: it made a new dataset, week-50; .* give --dataset notifications/);
 });
 
 it.each(['docs/api.md', 'docs/command-line.md'])('runs the commands of %s', async (page) => {
@@ -48,15 +69,28 @@ it.each(['docs/api.md', 'docs/command-line.md'])('runs the commands of %s', asyn
   }
 });
 
-it('runs the example of the Node API', async () => {
-  const cwd = scratchFolder();
+it.each([
+  ['docs/api.md', /rank: .*3[^]*2024-01/],
+  ['docs/extending.md', /^excess: Salmonellosis cases in the district of Fernhill/],
+])('runs the script of %s', async (page, printed) => {
+  const { cwd } = readersShell({});
   mkdirSync(join(cwd, 'node_modules'));
   symlinkSync(root, join(cwd, 'node_modules/epistream'));
-  writeFileSync(join(cwd, 'example.mjs'), blocksOf('docs/api.md', 'js')[0].replaceAll(SERVER, server.url));
+  writeFileSync(join(cwd, 'example.mjs'), blocksOf(page, 'js')[0].replaceAll(SERVER, server.url));
   expect(await runProgram(process.execPath, ['example.mjs'], { cwd })).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/rank: .*3[^]*2024-01/),
+    stdout: expect.stringMatching(printed),
   });
+});
+
+it("accepts the schema page's example", async () => {
+  const body = blocksOf('docs/schema.md', 'json')[0];
+  const response = await fetch(`${server.url}/v1/datasets/declared`, { method: 'PUT', body });
+  expect(response.ok, await response.text()).toBe(true);
+});
+
+it('lists every page in the README', () => {
+  expect(pages.slice(1).filter((page) => !readPage('README.md').includes(`](${page})`))).toEqual([]);
 });
 
 it('links only to pages and headings that exist', () => {

@@ -1,4 +1,4 @@
-# docs/operations.md explains each setting. Pods read them when they start.
+# docs/settings.md explains each setting. Pods read them when they start.
 apiVersion: v1
 kind: ConfigMap
 metadata:

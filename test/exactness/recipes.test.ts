@@ -16,7 +16,7 @@ const FILES = {
 
 const page = readFileSync(new URL('../../docs/recipes.md', import.meta.url), 'utf8');
 const commands = [...page.matchAll(/^```sh\n(.*?)\n```/gms)].flatMap(([, block]) => block.match(/^[^#\n].*/gm));
-const usesSample = (command) => command.includes(' sample-weekly ');
+const usesSample = (command) => / sample-(weekly|agency) /.test(command);
 
 async function expectRows(command) {
   const [program, ...words] = command.split(' ').map((word) => word.replace(/^'(.*)'$/, '$1'));

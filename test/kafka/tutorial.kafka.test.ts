@@ -13,9 +13,9 @@ describeWithBackends('the tutorial', (backends) => {
     const shell = readersShell({ [SERVER]: server.url, [STACK]: system.url }, { EPISTREAM_SERVER: server.url });
     await checkExamples('docs/tutorial.md', examplesOf('docs/tutorial.md'), shell);
 
-    for (const query of ['revisions', 'situation', 'outlook', 'alerts --as-of 2025-03-05']) {
+    for (const query of ['revisions', 'watchlist', 'situation', 'series --as-of 3 --from 2025-12-01']) {
       const embedded = await shell.run(`epistream query ${query} --format csv`);
-      expect(embedded.stdout).toMatch(/Queensland|Victoria/);
+      expect(embedded.stdout).toMatch(/Fernhill/);
       expect(await shell.run(`epistream query ${query} --format csv --server ${STACK}`)).toEqual(embedded);
     }
   });

@@ -17,10 +17,13 @@ export function blocksOf(page, language) {
   return [...readPage(page).matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
 }
 
+/** `end` is where the example's output ends in the page. */
 export function examplesOf(page) {
-  return blocksOf(page, 'console')
-    .flatMap((block) => block.split(/^\$ /m).slice(1))
-    .map((text) => ({ command: text.slice(0, text.indexOf('\n')), output: text.slice(text.indexOf('\n') + 1) }));
+  return [...readPage(page).matchAll(/^\$ (.*)\n([^]*?)(?=^\$ |^```)/gm)].map((match) => ({
+    command: match[1],
+    output: match[2],
+    end: match.index + match[0].length,
+  }));
 }
 
 /**
@@ -44,13 +47,15 @@ export function readersShell(addresses, env = {}) {
 /** Each command must print just what the page shows, notes included. `UPDATE_MANUAL=1` rewrites the page instead. */
 export async function checkExamples(page, examples, shell) {
   expect(examples).not.toEqual([]);
-  for (const { command, output } of examples) {
+  let text = readPage(page);
+  const shownLength = text.length;
+  for (const { command, output, end } of examples) {
     const { code, stdout } = await shell.run(`exec 2>&1; ${command}`);
     expect(code, `${command}\n${stdout}`).toBe(0);
     if (process.env.UPDATE_MANUAL) {
-      const shown = (text) => `$ ${command}\n${text}`;
-      const updated = readPage(page).replace(shown(output), () => shown(stdout));
-      writeFileSync(join(root, page), updated);
+      const movedEnd = end + text.length - shownLength;
+      text = text.slice(0, movedEnd - output.length) + stdout + text.slice(movedEnd);
+      writeFileSync(join(root, page), text);
     } else {
       expect(stdout, `${page}: ${command} (UPDATE_MANUAL=1 rewrites the page)`).toBe(output);
     }

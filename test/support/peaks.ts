@@ -1,4 +1,4 @@
-// The small processor that docs/development.md adds.
+// The small processor that docs/extending.md adds.
 import { type Rollup, RollupProcessor } from '@epistream/processors';
 import { unpackTrend } from '@epistream/statistics';
 import { materialisedVersion, PAGE_ROWS, readJson, resultField, scopes, tables } from '@epistream/store';

@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** Each is set well above real use. docs/operations.md lists them. */
+/** Each is set well above real use. docs/settings.md lists them. */
 export const LIMITS = {
   /** A file as uploaded or downloaded. */
   fileBytes: 512 * MIB,

@@ -74,7 +74,7 @@ const pem = z
   .includes('-----BEGIN ', { error: 'must be in PEM form; give a path with the _FILE suffix' })
   .optional();
 
-/** Each is the variable's name without `EPISTREAM_`. docs/operations.md explains them. */
+/** Each is the variable's name without `EPISTREAM_`. docs/settings.md explains them. */
 const VARIABLES = {
   HOST: z.string().default('127.0.0.1'),
   PORT: whole(0, 65535, 3000),

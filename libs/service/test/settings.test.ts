@@ -50,6 +50,6 @@ it('warns of a misspelt name', () => {
 });
 
 it('has every setting in the manual', () => {
-  const manual = readFileSync(new URL('../../../docs/operations.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../../docs/settings.md', import.meta.url), 'utf8');
   expect(SETTING_NAMES.filter((name) => !manual.includes(`\`${name.replace('EPISTREAM_', '')}\``))).toEqual([]);
 });
