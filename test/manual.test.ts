@@ -25,7 +25,9 @@ describeWithReference('on the Johns Hopkins file', () => {
   it('prints what the README shows', async () => {
     const { run } = readersShell({});
     const saved = ` '${reference('data/jhu/confirmed_global.csv')}' `;
-    await checkExamples('README.md', examplesOf('README.md'), { run: (command) => run(command.replace(' jhu ', saved)) });
+    await checkExamples('README.md', examplesOf('README.md'), {
+      run: (command) => run(command.replace(' jhu ', saved)),
+    });
   });
 });
 
