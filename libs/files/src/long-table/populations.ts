@@ -38,7 +38,7 @@ const pick = (labels: Labels, keep: (name: string, label: string) => boolean): L
   Object.fromEntries(Object.entries(labels).filter(([name, label]) => keep(name, label)));
 
 export function populationColumnOf({ shape }: Grid): string | undefined {
-  const names = shape.attributes.map(({ name }) => name);
+  const names = shape.options.attribute;
   return names.find((name) => name === POPULATION) ?? names.find(namesPopulation);
 }
 
