@@ -38,7 +38,7 @@ describe('query', () => {
       input,
     });
     expect(stdout).toBe('ingestion,location,metric,date,old,new,published\n2,Peru,cases,2020-04-02,20,25,2020-04-04\n');
-    expect(stderr).toMatch(/^warning: newer.csv: .*Chad\n$/);
+    expect(stderr).toMatch(/^warning: newer.csv: .*Chad \(--replace .*\n$/);
   });
 
   it.each([
