@@ -96,6 +96,8 @@ describe('hubverse', () => {
   });
 
   it('refuses a reference date that ends no week', async () => {
+    const { data } = await revised.query('hubverse', { location: 'Chile', target: 'wk inc doses' });
+    expect(new Date(data[0].reference_date).getUTCDay()).toBe(6);
     await expect(revised.query('hubverse', { 'reference-date': MONDAY })).rejects.toThrow(/must end a week/);
   });
 });

@@ -1,4 +1,5 @@
 import {
+  choiceOption,
   countOf,
   dayOption,
   formatDay,
@@ -56,6 +57,11 @@ export const hubverse = defineQuery({
   textInParquet: ['output_type_id'],
   options: {
     ...FORECAST_OPTIONS,
+    weeks: choiceOption(
+      "the first day of weeks that are formed from days; the CDC's hubs start theirs on Sunday",
+      ['monday', 'sunday'],
+      'sunday',
+    ),
     quantiles: quantilesOption('hub'),
     target: textOption(
       "the hub's name for what is forecast; by default the file's target, or the metric's name",
@@ -66,9 +72,9 @@ export const hubverse = defineQuery({
 
   async run(view, options) {
     const source = await SignalSource.open(view, options, { aggregates: options.by === 'location' });
-    // A reference date that is a Saturday can only end the hubs' own weeks.
+    // A reference date ends a week, and so says which weeks are meant.
     const given = options['reference-date'];
-    const weeks = given !== undefined && weekdayOf(given) === 'saturday' ? 'sunday' : options.weeks;
+    const weeks = given === undefined ? options.weeks : weekdayOf(given) === 'sunday' ? 'monday' : 'sunday';
     const found =
       source && (await (await import('../outlook/forecasts')).outlookOf(view, source, { ...options, weeks }));
     if (!found) return { rows: [] };
