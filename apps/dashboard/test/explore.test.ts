@@ -171,6 +171,7 @@ describeInChromium('exploring, revisions and export', (open) => {
 
   it('leads from an ingestion to the figures that it changed', async () => {
     const page = await open(`${server.url}/?dataset=late&view=data`);
+    await page.getByRole('button', { name: 'Show earlier ones' }).click();
     await page.getByRole('link', { name: 'What it revised: ingestion 3', exact: true }).click();
     await page.getByText('Every revision', { exact: true }).click();
     await expect

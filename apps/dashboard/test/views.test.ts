@@ -291,7 +291,8 @@ describeInChromium('the views of the dashboard', (open) => {
     for (const title of titles) {
       await page.getByRole('navigation').getByRole('link', { name: title, exact: true }).click();
       await page.getByRole('heading', { name: title, level: 1, exact: true }).waitFor();
-      await (title === 'Data' ? page.getByRole('link', { name: 'View as of 1' }).waitFor() : settled(page));
+      const last = { Data: 'View as of 1', Watchlist: 'What is watched' }[title];
+      await (last ? page.getByText(last, { exact: true }).waitFor() : settled(page));
       const found = {
         refusals: await page.locator('main .problem:visible').count(),
         overflow: await overflowOf(page),
