@@ -11,7 +11,7 @@ export function weeklyReport({
   level = 12,
   districts = DISTRICTS,
   diseases = ['Salmonella', 'Shigella'],
-  figure = (count, _week, _district) => count,
+  figure = (count) => count,
 } = {}): string {
   const random = seededRandom(seed);
   const rows = range(0, weeks).flatMap((week) =>

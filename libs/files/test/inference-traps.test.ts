@@ -25,6 +25,16 @@ async function aggregatesIn(table: string[]) {
 }
 
 describe('time', () => {
+  it('takes a date that never passes 31 for the day of the month beside it', async () => {
+    const rows = DAYS.map((day, t) => `${day.split('-').map(Number)},${wave(t, 0)}`);
+    expect(Object.keys(figuresOf(await read(['year,month,date,cases', ...rows])))).toEqual(DAYS);
+  });
+
+  it('does not take times of day for bands of ages', async () => {
+    const rows = DAYS.map((day, t) => `${day},${10 + (t % 8)}:30,${wave(t, 0)}`);
+    expect((await read(['date,time,cases', ...rows])).metrics.map(({ name }) => name)).toEqual(['cases']);
+  });
+
   it.each([
     ['w/c', '2024-03-03', '2024-03-09'],
     ['Semaine du', '2024-03-03', '2024-03-09'],

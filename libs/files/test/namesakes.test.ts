@@ -5,7 +5,7 @@ import { factsOf, read } from './support';
 async function populationsOf(heading, places) {
   const rows = places.flatMap((place) => [1, 2].map((day) => `2024-01-0${day},${place},${day}`));
   const facts = Object.values(factsOf(await read([`date,${heading},new_cases`, ...rows])));
-  return Object.fromEntries(facts.map((one: any) => [one.id, bundledPopulation(describeLocation(one))?.population]));
+  return Object.fromEntries(facts.map((one) => [one.id, bundledPopulation(describeLocation(one))?.population]));
 }
 
 it('takes no district for the country whose code its name spells', async () => {

@@ -126,8 +126,11 @@ export class SeriesReader {
     series: readonly MetricExtent[],
     locations: readonly Location[],
     days: Span,
-  ): AsyncGenerator<[Location, Cells][]> {
-    if (series.length !== 1) return yield* this.snapshot.reportsOfMany(series, locations, days);
+  ): AsyncGenerator<[Location, Cells][], void> {
+    if (series.length !== 1) {
+      yield* this.snapshot.reportsOfMany(series, locations, days);
+      return;
+    }
     const only = series[0]!;
     for await (const chunk of this.snapshot.reports(only, locations, days)) {
       yield chunk.map(([location, run]) => [location, new Map([[only.name, run]])]);
@@ -138,7 +141,7 @@ export class SeriesReader {
     series: readonly MetricExtent[],
     locations: readonly Location[],
     days: Span,
-  ): AsyncGenerator<[Location, Cells][]> {
+  ): AsyncGenerator<[Location, Cells][], void> {
     const { kept } = this;
     const isKept = ({ name }: MetricExtent): boolean => locations.every(({ id }) => kept?.get(name)?.has(id));
     const unread = kept ? series.filter((one) => !isKept(one)) : series;

@@ -78,7 +78,7 @@ export function TextField({ label, value = '', onChange, suggestions, ...input }
     <label class="field">
       {label}
       <input
-        {...({ type: 'text', ...input, ...(input.type === 'number' && { min: 0, step: 'any' }) } as object)}
+        {...{ type: 'text', ...input, ...(input.type === 'number' && { min: 0, step: 'any' }) }}
         list={suggestions && listId}
         value={typed ?? value}
         onInput={({ currentTarget }) => setTyped(currentTarget.value)}

@@ -1,4 +1,4 @@
-import { isGuardWarning, type Schema } from '@epistream/model';
+import { isGuardWarning } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { loadDraft } from './attempts';
@@ -76,9 +76,7 @@ function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.E
       )}
       {inspection && <Doubts inspection={inspection} {...menus} />}
       {dryRun?.unmatched && <Unmatched unmatched={dryRun.unmatched} />}
-      {dryRun && inspection && (
-        <Changes dryRun={dryRun} schema={(joined?.schema as Schema | undefined) ?? proposal?.schema ?? undefined} />
-      )}
+      {dryRun && inspection && <Changes dryRun={dryRun} schema={joined?.schema ?? proposal?.schema ?? undefined} />}
       <Warnings warnings={otherWarnings(review)} word={withAdvice} open />
       <Destination draft={draft} review={review} datasets={datasets} onChange={(changed) => changeDraft(id, changed)} />
       <div>
@@ -91,7 +89,7 @@ function Controls({ draft, review, server: { datasets } }: ControlsProps): JSX.E
             <ProposedSchema
               draft={draft}
               review={review}
-              stored={dryRun?.anew || isOtherWay ? undefined : (joined?.schema as Schema | undefined)}
+              stored={dryRun?.anew || isOtherWay ? undefined : joined?.schema}
               onChange={change}
             />
           </Fold>

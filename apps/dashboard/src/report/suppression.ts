@@ -72,12 +72,12 @@ class Suppression {
       answer.data.filter((row) => (recent.has(row.area!) && row.direction !== 'not reporting') === wanted),
     );
     const rows = withheld!
-      .map((row) => {
+      .map((row): Row => {
         const isLatest = recent.get(row.area!)!.some((week) => week.date === date);
         return {
           ...blanked(row, ['area', 'date', ...(isLatest ? [] : ['value', 'estimate', 'rate'])]),
           direction: 'withheld',
-        } as Row;
+        };
       })
       .sort(
         (a, b) => Number(b.value ?? -1) - Number(a.value ?? -1) || String(a.area).localeCompare(String(b.area), 'en'),

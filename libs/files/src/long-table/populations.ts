@@ -90,7 +90,7 @@ function impliedAt(grid: Grid, pairs: readonly RatePair[], place: number): Popul
     const least = roundingOf(rates) / 2 / PRECISION;
     const best = new Map<number, Sighted & { rate: number }>();
     grid.periods.forEach((day, i) => {
-      if (!(rates[i]! >= least && counts[i]! > 0) || best.get(yearOf(day))?.rate! >= rates[i]!) return;
+      if (!(rates[i]! >= least && counts[i]! > 0) || (best.get(yearOf(day))?.rate ?? -Infinity) >= rates[i]!) return;
       best.set(yearOf(day), { labels, day, size: Math.round((people * counts[i]!) / rates[i]!), rate: rates[i]! });
     });
     return [...best.values()].sort((a, b) => b.rate - a.rate);

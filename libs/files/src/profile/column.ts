@@ -17,7 +17,7 @@ const PLAIN_FRACTION = /^-?(0[.,]\d+|\d{1,14}[.,](\d\d?|\d{4,}))(e[+-]?0?\d)?$/i
 
 /** What publishers write for a figure that they lack or withhold. */
 const MARK =
-  /^([-–—.:*?_/]+|: [a-z]{1,3}|x+|n[./]? ?[acdrs]\.?|k\.? ?a\.?|s[./]? ?[di]\.?|#(n\/[ad]|nv|[a-z\/0]{3,8}[!?])|none|nil|missing|unknown|suppressed.*|not (available|reported)|no data|(<=?|≤) ?\d+|\[[a-z]\]|n\.? ?[pv]\.?|not (published|applicable))$/i;
+  /^([-–—.:*?_/]+|: [a-z]{1,3}|x+|n[./]? ?[acdrs]\.?|k\.? ?a\.?|s[./]? ?[di]\.?|#(n\/[ad]|nv|[a-z/0]{3,8}[!?])|none|nil|missing|unknown|suppressed.*|not (available|reported)|no data|(<=?|≤) ?\d+|\[[a-z]\]|n\.? ?[pv]\.?|not (published|applicable))$/i;
 /** Among figures, `1-4` stands for a small count, though elsewhere it may be a band of ages. */
 const WITHHELD = /^([<≤]=? ?\d|[01] ?(-|–|to) ?\d$|suppressed|\[c\]$|\*$)/i;
 

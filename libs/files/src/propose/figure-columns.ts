@@ -46,13 +46,12 @@ export function isIdentifier(column: Column): boolean {
 
 /** Whether the column holds ages or sexes. Figures may be named by them too, as `cases_age_65` and `Age 0-4` are. */
 export function holdsTrait(column: Column, columns: readonly Column[]): boolean {
-  if (column.numberShare < NUMBER_SHARE)
-    return (
-      traitIn(
-        column.name,
-        column.sample(200).map(({ text }) => text),
-      ) !== undefined
-    );
+  if (column.numberShare < NUMBER_SHARE) {
+    const labels = column.sample(200).map(({ text }) => text);
+    // The two numbers of a time of day would pass for a band of ages.
+    if (traitOf(column.name) === undefined && labels.some((label) => /^\d\d?:[0-5]\d/.test(label))) return false;
+    return traitIn(column.name, labels) !== undefined;
+  }
   if (traitOf(column.name) === undefined || isTotalLabel(column.name, column.name)) return false;
   const isBand = ({ name, words }: Column): boolean => traitOf(name) === 'age' && /\d/.test(words);
   return (

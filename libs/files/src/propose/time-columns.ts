@@ -19,13 +19,17 @@ const wholeNumbersIn = (column: Column): number[] | undefined => {
   return numbers.every(Number.isInteger) ? numbers.sort((a, b) => a - b) : undefined;
 };
 
-function bareNumberKind({ words }: Column): TimeKind | undefined {
+function bareNumberKind(column: Column): TimeKind | undefined {
+  const { words } = column;
   if (TIME.dayOfMonth.test(words) && !TIME.month.test(words.replace(/ of month$/, ''))) return 'day-number';
   if (TIME.ofWeek.test(words)) return undefined;
   if (TIME.week.test(words)) return 'week-number';
   if (TIME.month.test(words)) return 'month-number';
   if (TIME.quarter.test(words)) return 'quarter-number';
-  return TIME.year.test(words) && TIME.calendar.test(words) ? 'year' : undefined;
+  if (TIME.year.test(words) && TIME.calendar.test(words)) return 'year';
+  // A date that never passes 31 can only be the day of a month.
+  const numbers = TIME.plainDate.test(words) ? wholeNumbersIn(column) : undefined;
+  return numbers && numbers[0]! >= 1 && numbers.at(-1)! <= 31 ? 'day-number' : undefined;
 }
 
 /** What the column says of time. Digits alone could be figures, so there the name must speak of time too. */

@@ -19,5 +19,5 @@ export function schemaWithin(document: unknown): unknown {
 
 /** Checks what a user says of a file, which may be any part of a schema, given as parsed JSON. */
 export function parsePartialSchema(document: unknown): SchemaDocument {
-  return parseDocument('the schema', partialSchema, schemaWithin(document)) as SchemaDocument;
+  return parseDocument('the schema', partialSchema, schemaWithin(document));
 }

@@ -8,7 +8,6 @@ import {
   type WatchItem,
 } from '@epistream/model';
 import { groupIntoAreas } from '../areas';
-import type { AreaLevel } from '../common-options';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
 
@@ -21,9 +20,7 @@ export function meetsWhere(item: WatchItem, where: readonly string[]): boolean {
 
 /** Whether any of the locations lies in one of the item's areas. An item about a source has no area. */
 export function isAmong(item: WatchItem, locations: readonly Location[]): boolean {
-  return (
-    item.metric !== '' && groupIntoAreas(locations, item.by as AreaLevel).some(({ name }) => item.areas.includes(name))
-  );
+  return item.metric !== '' && groupIntoAreas(locations, item.by).some(({ name }) => item.areas.includes(name));
 }
 
 /** The locations that the names stand for. A name that the dataset lacks stands for none. */

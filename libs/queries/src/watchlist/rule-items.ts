@@ -33,7 +33,8 @@ function itemOf(rule: Rule, stretch: Stretch, { meta }: Stretches): WatchItem {
   const period = String(meta.options.every);
   const date = formatDay(last);
   const labels = where.map((condition) => condition.slice(condition.indexOf('=') + 1)).join(', ');
-  const what = labels ? `${meta.options.metric} (${labels})` : meta.options.metric;
+  const metric = String(meta.options.metric);
+  const what = labels ? `${metric} (${labels})` : metric;
   const scale = Number(rule.scale ?? 1);
   const per = rule.per === undefined ? '' : ` per ${scale === 1 ? '' : `${figure(scale)} `}${String(rule.per)}`;
   const when =
@@ -45,7 +46,7 @@ function itemOf(rule: Rule, stretch: Stretch, { meta }: Stretches): WatchItem {
       .slice(0, 16),
     kind: 'rule',
     rule: name,
-    metric: String(meta.options.metric),
+    metric,
     where,
     by: String(meta.options.by),
     areas: [area],
