@@ -107,15 +107,13 @@ export function agencyFile(dice: Dice) {
         (figure, day) => Math.round((1000 * above[day]) / below[day]) / 10 || figure,
       );
     }
-    const populations = dice
-      .pick([[2020, 2021], [2020, 2021], [2019, 2023], []])
-      .flatMap((year) =>
-        [undefined, ...(i === 5 ? [] : AGES)].map((age) => ({
-          year,
-          size: 100 + dice.below(5000),
-          ...(age && { labels: { age } }),
-        })),
-      );
+    const populations = dice.pick([[2020, 2021], [2020, 2021], [2019, 2023], []]).flatMap((year) =>
+      [undefined, ...(i === 5 ? [] : AGES)].map((age) => ({
+        year,
+        size: 100 + dice.below(5000),
+        ...(age && { labels: { age } }),
+      })),
+    );
     const within = i < 5 ? { region: i < 3 ? 'Coast' : 'Hills' } : {};
     const location = { id: `Kenya/Ward ${i}`, country: 'Kenya', within, populations };
     return { location, reports: new Map([...reports].map(([name, run]) => [name, trimRun(run)])) };
