@@ -33,6 +33,8 @@ import { note, print } from '../terminal/output';
 import { ProgressBar } from '../terminal/progress-bar';
 
 const POLL_MS = 200;
+/** A running service may repeat its report of a stall for a dozen seconds after clearing has mended the cause. */
+const REPORT_GRACE_MS = 20_000;
 
 /** A processor that is not awaited leaves a dataset alone in the middle of an ingestion, which may never end here. */
 function isRestored(status: DatasetStatus, processor: ProcessorName): boolean {
@@ -102,12 +104,13 @@ async function awaitWhole(
 }
 
 /** Someone is waiting at a terminal, so a fault that needs an operator ends the command. */
-async function failOnStall(backends: Backends, signal: AbortSignal): Promise<void> {
+async function failOnStall(backends: Backends, isCleared: boolean, signal: AbortSignal): Promise<void> {
+  const trustedFrom = isCleared ? Date.now() + REPORT_GRACE_MS : 0;
   while (!signal.aborted) {
     const cause =
       backends.stall ??
       (await Promise.resolve()
-        .then(() => backends.log.stall())
+        .then(() => (Date.now() < trustedFrom ? undefined : backends.log.stall()))
         .catch(() => undefined));
     if (cause !== undefined) throw new PermanentError(cause);
     await pause(POLL_MS, signal);
@@ -152,7 +155,7 @@ async function rebuildState(context: ServiceContext, clear: boolean): Promise<vo
     const replicas = processors.map((name) => async (signal: AbortSignal) => {
       await runApplication(await APPLICATIONS[name](), { settings, logger, signal }, { http: false });
     });
-    const watch = (signal: AbortSignal): Promise<void> => failOnStall(backends, signal);
+    const watch = (signal: AbortSignal): Promise<void> => failOnStall(backends, clear, signal);
     await runTogether(AbortSignal.any([context.signal, done.signal]), ...replicas, watch, async (signal) => {
       await backends.connect(signal);
       const statuses = await untilAvailable(() => awaitWhole(backends, processors, signal), logger, signal);

@@ -21,6 +21,11 @@ const LONGEST_DELETION_WAIT_MS = 10_000;
 /** Work that is younger than this is only taking its time. */
 const LATE_AFTER_MS = 3000;
 
+async function findIn({ statuses }: Overview, dataset: string, number: number): Promise<Ingestion | undefined> {
+  const status = statuses.get(dataset);
+  return status && (await readIngestions(status, [number]))[0];
+}
+
 @Injectable()
 export class IngestionsService {
   constructor(
@@ -39,9 +44,9 @@ export class IngestionsService {
   }
 
   async one(dataset: string, number: string): Promise<Ingestion> {
-    const status = this.watcher.dataset(dataset, true);
-    const [ingestion] = /^[1-9]\d{0,9}$/.test(number) ? await readIngestions(status, [Number(number)]) : [];
+    const ingestion = /^[1-9]\d{0,9}$/.test(number) ? await this.find(dataset, Number(number)) : undefined;
     if (ingestion) return { ...ingestion, stalled: this.stallOf(ingestion) };
+    this.watcher.dataset(dataset, true);
     throw new NotFoundError(`dataset ${dataset} has no ingestion ${JSON.stringify(number)}`);
   }
 
@@ -76,21 +81,26 @@ export class IngestionsService {
   async applied(accepted: Ingestion, signal: AbortSignal): Promise<Ingestion> {
     const { dataset, ingestion: number } = accepted;
     let seen = false;
-    const finished = async ({ statuses }: Overview): Promise<Ingestion | undefined> => {
-      const status = statuses.get(dataset);
-      const [ingestion] = status ? await readIngestions(status, [number]) : [];
+    const finished = async (overview: Overview): Promise<Ingestion | undefined> => {
+      const ingestion = await (seen ? this.find(dataset, number) : findIn(overview, dataset, number));
       if (!ingestion && seen) throw new NotFoundError(`dataset ${dataset} was deleted meanwhile`);
       seen = ingestion !== undefined;
       if (ingestion?.error) throw refusalError(ingestion.error);
       const stall = this.stallOf(ingestion ?? accepted);
       if (stall !== undefined) throw new UnavailableError(stall);
       if (ingestion?.status !== 'applied') return undefined;
-      return ingestion.last ? (await readIngestions(status!, [ingestion.last]))[0] : ingestion;
+      return ingestion.last ? this.find(dataset, ingestion.last) : ingestion;
     };
     return this.watcher.until(finished, signal).catch((error: Error) => {
       if (error instanceof UnavailableError) error.message += `; ingestion ${number} is accepted, and will go on`;
       throw Object.assign(error, { ingestion: number });
     });
+  }
+
+  /** A store that has just been lost lacks it too, so its absence counts only after a fresh look, which throws then. */
+  private async find(dataset: string, number: number): Promise<Ingestion | undefined> {
+    const { watcher } = this;
+    return (await findIn(watcher.overview, dataset, number)) ?? findIn(await watcher.refresh(), dataset, number);
   }
 
   private stallOf({ dataset, status, acceptedAt }: Ingestion): string | undefined {
