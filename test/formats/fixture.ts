@@ -33,9 +33,17 @@ export async function answersOf(url, paths) {
   return answers;
 }
 
-/** The answers to a fixture's paths, without the columns that later releases have added after the ones it knew. */
+/** The notes that answers have gained since notes had no codes. */
+const LATER_NOTES = ['negative-is-correction'];
+
+/** The answers to a fixture's paths, without the columns and the notes that later releases have added. */
 export async function answersLike(url, expected) {
   const answers = await answersOf(url, Object.keys(expected));
-  for (const [path, { meta }] of Object.entries(answers)) meta?.columns.splice(expected[path].meta.columns.length);
+  for (const [path, { meta }] of Object.entries(answers)) {
+    if (!meta) continue;
+    meta.columns.splice(expected[path].meta.columns.length);
+    if (expected[path].meta.noteCodes) continue;
+    meta.notes = meta.notes.filter((_, i) => !LATER_NOTES.includes(meta.noteCodes[i].code));
+  }
   return answers;
 }
