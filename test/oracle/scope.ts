@@ -131,7 +131,7 @@ export class Scope {
   /** A location's attribute, or the population of the strata in use where they have their own. */
   sizeOf(location: Location, attribute: string, dates: readonly string[] = ['2020']): number | undefined {
     const { attributes } = location;
-    if (this.ledger.schema) {
+    if (this.ledger.schema && attribute === 'population') {
       // A week has the population of its last day, and a longer period the mean over its days.
       const years = (dates.length <= 7 ? dates.slice(-1) : dates).map((date) => Number(date.slice(0, 4)));
       const sizes = new Map([...new Set(years)].map((year) => [year, peopleIn(location, this.list('where'), year)]));
