@@ -30,6 +30,11 @@ describe('time', () => {
     expect(Object.keys(figuresOf(await read(['year,month,date,cases', ...rows])))).toEqual(DAYS);
   });
 
+  it('does not take small values beside a month for its days', async () => {
+    const rows = range(1, 13).map((month) => `2024,${month},${1 + ((7 * month) % 20)}`);
+    expect((await read(['year,month,value', ...rows])).metrics).toMatchObject([{ name: 'value', period: 'month' }]);
+  });
+
   it('does not take times of day for bands of ages', async () => {
     const rows = DAYS.map((day, t) => `${day},${10 + (t % 8)}:30,${wave(t, 0)}`);
     expect((await read(['date,time,cases', ...rows])).metrics.map(({ name }) => name)).toEqual(['cases']);

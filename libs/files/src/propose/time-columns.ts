@@ -19,17 +19,19 @@ const wholeNumbersIn = (column: Column): number[] | undefined => {
   return numbers.every(Number.isInteger) ? numbers.sort((a, b) => a - b) : undefined;
 };
 
-function bareNumberKind(column: Column): TimeKind | undefined {
-  const { words } = column;
+function isDayOfMonth(column: Column): boolean {
+  const isNamed = TIME.day.test(column.words) && TIME.plainDate.test(column.words);
+  const numbers = isNamed ? wholeNumbersIn(column) : undefined;
+  return numbers !== undefined && numbers[0]! >= 1 && numbers.at(-1)! <= 31;
+}
+
+function bareNumberKind({ words }: Column): TimeKind | undefined {
   if (TIME.dayOfMonth.test(words) && !TIME.month.test(words.replace(/ of month$/, ''))) return 'day-number';
   if (TIME.ofWeek.test(words)) return undefined;
   if (TIME.week.test(words)) return 'week-number';
   if (TIME.month.test(words)) return 'month-number';
   if (TIME.quarter.test(words)) return 'quarter-number';
-  if (TIME.year.test(words) && TIME.calendar.test(words)) return 'year';
-  // A date that never passes 31 can only be the day of a month.
-  const numbers = TIME.plainDate.test(words) ? wholeNumbersIn(column) : undefined;
-  return numbers && numbers[0]! >= 1 && numbers.at(-1)! <= 31 ? 'day-number' : undefined;
+  return TIME.year.test(words) && TIME.calendar.test(words) ? 'year' : undefined;
 }
 
 /** What the column says of time. Digits alone could be figures, so there the name must speak of time too. */
@@ -109,6 +111,11 @@ export class TimeColumns {
     for (const column of free) {
       const kind = timeKindOf(column);
       if (kind !== undefined) this.kinds.set(column, kind);
+    }
+    // Beside a year and a month, a date that never passes 31 is the day of that month.
+    if (this.of('year').length > 0 && this.of('month-number').length > 0 && this.of('day', 'day-number').length === 0) {
+      const day = free.find((column) => !this.kinds.has(column) && isDayOfMonth(column));
+      if (day) this.kinds.set(day, 'day-number');
     }
     if (this.of('day', ...LABELS).length > 0 || this.labels().length > 0 || options['date-column'].length > 0) return;
     const numbers = free.find(
