@@ -26,3 +26,11 @@ export function codesOf(notes: readonly Note[]): Omit<Note, 'text'>[] {
 export function textsOf(notes: readonly Note[]): string[] {
   return notes.map(({ text }) => text);
 }
+
+/** The whole notes of an answer, from the two fields that carry them. */
+export function notesIn(meta: {
+  readonly notes: readonly string[];
+  readonly noteCodes: readonly Omit<Note, 'text'>[];
+}): Note[] {
+  return meta.noteCodes.map((note, i) => ({ ...note, text: meta.notes[i]! }));
+}

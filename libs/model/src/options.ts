@@ -145,6 +145,11 @@ export function listOption(description: string, placeholder: string): Option<rea
   return { description, placeholder, repeats: true, schema, read: (texts) => texts };
 }
 
+/** The values that an option was given, as texts. None when it was not given. */
+export function givenTexts(given: RawOptions[string]): string[] {
+  return [given ?? []].flat().map(String);
+}
+
 /** Checks every given option and fills in the defaults. An unknown option is an error. */
 export function readOptions<Set extends OptionSet>(set: Set, raw: RawOptions): OptionValues<Set> {
   const unknown = Object.keys(raw).find((name) => raw[name] !== undefined && !Object.hasOwn(set, name));
@@ -153,7 +158,7 @@ export function readOptions<Set extends OptionSet>(set: Set, raw: RawOptions): O
     throw new InputError(`unknown option ${JSON.stringify(shown)}${suggestion(shown, Object.keys(set))}`);
   }
   const values = Object.entries(set).map(([name, option]) => {
-    const texts = [raw[name] ?? []].flat().map(String);
+    const texts = givenTexts(raw[name]);
     if (texts.length > LIMITS.optionRepeats) {
       throw new InputError(`option ${name} may be given at most ${LIMITS.optionRepeats} times`);
     }

@@ -1,4 +1,4 @@
-import type { DatasetSummary, Rule } from '@epistream/model';
+import { type DatasetSummary, givenTexts, type Rule } from '@epistream/model';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { Select } from '../components/controls';
@@ -17,10 +17,6 @@ interface Props {
   readonly channels: readonly string[];
   readonly onSave: (rule: Rule) => void;
   readonly onCancel: () => void;
-}
-
-function textsOf(option: Rule[string]): string[] {
-  return [option ?? []].flat().map(String);
 }
 
 /** Some choices, and the present value too where a document has set one that the form does not offer. */
@@ -42,7 +38,7 @@ export function RuleForm({ dataset, rule: given, channels, onSave, onCancel }: P
   const [rule, setRule] = useState(given);
   const change = (fields: Partial<Rule>): void => setRule({ ...rule, ...fields });
   const metric = dataset.metrics.find(({ name }) => name === rule.metric) ?? dataset.metrics[0]!;
-  const [where, split, notify] = [textsOf(rule.where), textsOf(rule.split), rule.notify ?? []];
+  const [where, split, notify] = [givenTexts(rule.where), givenTexts(rule.split), rule.notify ?? []];
   const chooseLabel = (column: string, label: string): void =>
     change({
       where: [

@@ -1,5 +1,6 @@
 // A file that is read in another way than the dataset's earlier files gives figures that cannot stand beside theirs.
 import {
+  givenTexts,
   CodedRefusal,
   type DatasetOutline,
   FileError,
@@ -20,7 +21,7 @@ const KEY_SETTINGS = ['week-system', 'dated', 'bands'] as const;
 const FIGURE_COLUMNS = ['cumulative', 'daily', 'count', 'level', 'rate'] as const;
 
 function textsOfFlag({ flags }: Reading, name: string): string[] {
-  return [flags[name] ?? []].flat().map(String);
+  return givenTexts(flags[name]);
 }
 
 function quoted(texts: readonly string[]): string {

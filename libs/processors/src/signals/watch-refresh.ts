@@ -4,6 +4,7 @@ import {
   isGuardWarning,
   type ListedItem,
   MS_PER_DAY,
+  notesIn,
   type QueryResult,
   VERSION,
   type WatchAnnouncement,
@@ -201,9 +202,9 @@ export class WatchRefresh {
 
 /** What the figures alone gave. Rules and sources can change with no new version, so the query looks at them itself. */
 function foundIn(result: QueryResult | undefined, listed: readonly ListedItem[]): Pick<Findings, 'items' | 'notes'> {
-  const { notes = [], noteCodes = [] } = result?.meta ?? {};
+  const notes = result ? notesIn(result.meta) : [];
   return {
     items: listed.filter((item) => item.kind !== 'rule' && !isAboutSource(item)).map(watchItemOf),
-    notes: noteCodes.map((note, i) => ({ ...note, text: notes[i]! })).filter(({ code }) => code !== 'rule-not-applied'),
+    notes: notes.filter(({ code }) => code !== 'rule-not-applied'),
   };
 }

@@ -1,4 +1,4 @@
-import { formatDay, numberOption, type RawOptions } from '@epistream/model';
+import { formatDay, notesIn, numberOption, type RawOptions } from '@epistream/model';
 import { daySpanOf } from '@epistream/store';
 import { defineQuery } from '../query';
 import { series } from './series';
@@ -31,8 +31,8 @@ export const firings = defineQuery({
     );
     const { findStretches } = await import('../watchlist/stretches');
     const days = { start: options.from ?? lastDay + 1 - DAYS_BY_DEFAULT, end: lastDay + 1 };
-    const { stretches, notes } = await findStretches(view, context, { options: own, over, atLeast }, days);
-    for (const note of notes) view.note(note);
+    const { stretches, meta } = await findStretches(view, context, { options: own, over, atLeast }, days);
+    for (const note of notesIn(meta)) view.note(note);
     const rows = stretches.map(({ where, area, first, last, periods, peak }) => {
       return [where.join('; '), area, formatDay(first), formatDay(last), periods, peak];
     });

@@ -1,8 +1,8 @@
 // Turns what the watch has found into the items of the list.
-import { createHash } from 'node:crypto';
 import { type Day, formatDay, groupBy, range, sumOf, type WatchItem, yearOf } from '@epistream/model';
 import type { Onset, RankedEvent, WatchedPanel } from '@epistream/signals';
 import type { View } from '../view';
+import { itemIdOf } from './item-id';
 import type { ReadPanel } from './panels';
 import type { WatchedPlaces } from './places';
 import { eventSentence, onsetSentence, silenceSentence } from './sentences';
@@ -20,10 +20,6 @@ export interface Stopped {
 /** More silent places than this are one item. */
 const SEPARATE_SILENCES = 3;
 
-function idOf(...parts: readonly (string | number)[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
-}
-
 function rounded(figure: number): number {
   return Number(figure.toPrecision(figure < 1000 ? 4 : Math.ceil(Math.log10(figure + 1))));
 }
@@ -32,7 +28,7 @@ function rounded(figure: number): number {
 export function withDistinctIds(items: readonly WatchItem[]): WatchItem[] {
   const taken = new Set<string>();
   return items.map((item) => {
-    const id = taken.has(item.id) ? idOf(item.id, item.kind, ...item.where, item.areas[0]!) : item.id;
+    const id = taken.has(item.id) ? itemIdOf(item.id, item.kind, ...item.where, item.areas[0]!) : item.id;
     taken.add(id);
     return { ...item, id };
   });
@@ -53,7 +49,11 @@ export class ItemMaker {
     const value = outOf ? (scale * event.value) / outOf.value : event.value - guessed;
     const expected = outOf ? (scale * event.expected) / outOf.expected : event.expected;
     return {
-      id: idOf(source.subject, began.period, began.place === undefined ? '' : this.places.locations[began.place]!.id),
+      id: itemIdOf(
+        source.subject,
+        began.period,
+        began.place === undefined ? '' : this.places.locations[began.place]!.id,
+      ),
       kind,
       metric: source.name,
       where: whereOf(this.view, source),
@@ -71,7 +71,7 @@ export class ItemMaker {
   onset(series: Watched, onset: Onset, lastDay: Day): WatchItem {
     const { by, areas, phrase } = this.places.name(range(0, this.places.locations.length));
     return {
-      id: idOf(series.subject, 'onset', yearOf(onset.season)),
+      id: itemIdOf(series.subject, 'onset', yearOf(onset.season)),
       kind: 'onset',
       metric: series.name,
       where: whereOf(this.view, series),
@@ -103,7 +103,7 @@ export class ItemMaker {
       const isEverything = group.every(([place, own]) => own.length >= seriesIn(place));
       const isStaggered = stops.some((stop) => stop.lastReport < lastReport);
       return {
-        id: idOf('silent', lastReport, group.length > 1 ? '' : areas[0]!),
+        id: itemIdOf('silent', lastReport, group.length > 1 ? '' : areas[0]!),
         kind: 'silent',
         metric: latest.series.name,
         where: series.length === 1 ? whereOf(this.view, latest.series) : [],

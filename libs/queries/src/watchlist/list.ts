@@ -1,10 +1,10 @@
 // Makes one list of what the figures show, the agency's rules and its sources, and gives each item its state.
-import { createHash } from 'node:crypto';
 import { byState, continues, type ListedItem, type SourceStatus, VERSION, type WatchItem } from '@epistream/model';
 import { type DatasetStatus, type Findings, readFindings, readMilestones, readWatchSettings } from '@epistream/store';
 import type { QueryContext, Row } from '../query';
 import type { View } from '../view';
 import type { WatchOptions } from '../watch';
+import { itemIdOf } from '../watch/item-id';
 import { isAmong, meetsWhere, routing } from './routing';
 import { ruleItems } from './rule-items';
 import { stateOf } from './states';
@@ -31,10 +31,7 @@ export async function hasCurrentFindings({ daily, id, applied }: DatasetStatus):
 function silenceOf({ source, lastChangeAt, error }: SourceStatus, today: string): WatchItem {
   const from = lastChangeAt?.slice(0, 10);
   return {
-    id: createHash('sha256')
-      .update(JSON.stringify([source, from]))
-      .digest('hex')
-      .slice(0, 16),
+    id: itemIdOf(source, from),
     kind: 'silent',
     metric: '',
     where: [],

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import {
   type Day,
   formatDay,
@@ -13,6 +12,7 @@ import {
 import { daySpanOf } from '@epistream/store';
 import type { QueryContext } from '../query';
 import type { View } from '../view';
+import { itemIdOf } from '../watch/item-id';
 import { notApplied, NO_DAYS } from './rule';
 import { findStretches, type Stretch, type Stretches } from './stretches';
 
@@ -40,10 +40,7 @@ function itemOf(rule: Rule, stretch: Stretch, { meta }: Stretches): WatchItem {
   const when =
     period === 'day' && over === 1 ? `on ${date}` : `in the ${over === 1 ? period : `${over} ${period}s`} to ${date}`;
   return {
-    id: createHash('sha256')
-      .update(JSON.stringify([name, where, area, first]))
-      .digest('hex')
-      .slice(0, 16),
+    id: itemIdOf(name, where, area, first),
     kind: 'rule',
     rule: name,
     metric,

@@ -2,8 +2,8 @@
 import {
   type Day,
   formatDay,
+  givenTexts,
   groupBy,
-  type Note,
   parseDay,
   type Period,
   periodStart,
@@ -44,20 +44,13 @@ export interface Stretches {
   /** The last days of the periods that were looked at. */
   readonly dates: readonly Day[];
   readonly meta: QueryResult['meta'];
-  readonly notes: readonly Note[];
 }
 
 /** A sum of fractions may fall short of a threshold that it meets on paper. */
 const ROUNDING = 1e-12;
 
 function startOfWindow(last: Day, over: number, period: Period): Day {
-  let start = last + 1;
-  for (let i = 0; i < over; i++) start = periodStart(start - 1, period);
-  return start;
-}
-
-function textsOf(option: RawOptions[string]): string[] {
-  return [option ?? []].flat().map(String);
+  return periodStart(windowEnds(last, over, period).at(-1)!, period);
 }
 
 /** The stretches within those days. One that began earlier is cut to them. */
@@ -78,7 +71,7 @@ export async function findStretches(
   // One more period is read than the first window needs, since `from` may cut the earliest short.
   const from = formatDay(startOfWindow(days.start, over + 1, period) - 31);
   const { meta, data } = await ask({ from, ...(!isSum && over > 1 && { smooth: over }) });
-  const split = textsOf(options.split);
+  const split = givenTexts(options.split);
   const labelled = meta.columns.filter((column) => split.some((name) => name.toLowerCase() === column.toLowerCase()));
   const dates = periodEnds(data, period, days);
   const stretches: Stretch[] = [];
@@ -88,7 +81,7 @@ export async function findStretches(
     const values = new Map(
       rows.flatMap(({ date, value }) => (value === null ? [] : [[parseDay(String(date))!, Number(value)] as const])),
     );
-    const own = textsOf(options.where).filter((text) => !labelled.some((name) => text.startsWith(`${name}=`)));
+    const own = givenTexts(options.where).filter((text) => !labelled.some((name) => text.startsWith(`${name}=`)));
     const where = [...own, ...labelled.map((name) => `${name}=${rows[0]![name]}`)];
     let open: Stretch | undefined;
     for (const last of dates) {
@@ -115,8 +108,7 @@ export async function findStretches(
       stretches.push(open);
     }
   }
-  const notes = (meta.noteCodes ?? []).map((note, i) => ({ ...note, text: meta.notes[i]! }));
-  return { stretches, dates, meta, notes };
+  return { stretches, dates, meta };
 }
 
 function windowEnds(last: Day, over: number, period: Period): Day[] {
